@@ -1,0 +1,97 @@
+/** Ship types and navigational statuses of ITU-R M.1371, and NOAA's own types. */
+
+export const VESSEL_CLASSES = [
+  'unspecified',
+  'cargo',
+  'tanker',
+  'passenger',
+  'fishing',
+  'tug/tow',
+  'high-speed craft',
+  'service',
+  'leisure',
+  'wing-in-ground',
+  'other',
+] as const;
+export type VesselClass = (typeof VESSEL_CLASSES)[number];
+
+export interface VesselType {
+  name: string;
+  vesselClass: VesselClass;
+}
+
+type TypeRange = [first: number, last: number, name: string, vesselClass: VesselClass];
+
+const TYPE_RANGES: TypeRange[] = [
+  [0, 0, 'Not available', 'unspecified'],
+  [1, 19, 'Reserved', 'other'],
+  [20, 29, 'Wing in ground', 'wing-in-ground'],
+  [30, 30, 'Fishing', 'fishing'],
+  [31, 31, 'Towing', 'tug/tow'],
+  [32, 32, 'Towing, long or wide', 'tug/tow'],
+  [33, 33, 'Dredging', 'service'],
+  [34, 34, 'Diving', 'service'],
+  [35, 35, 'Military', 'service'],
+  [36, 36, 'Sailing', 'leisure'],
+  [37, 37, 'Pleasure craft', 'leisure'],
+  [38, 39, 'Reserved', 'other'],
+  [40, 49, 'High-speed craft', 'high-speed craft'],
+  [50, 50, 'Pilot', 'service'],
+  [51, 51, 'Search and rescue', 'service'],
+  [52, 52, 'Tug', 'tug/tow'],
+  [53, 53, 'Port tender', 'service'],
+  [54, 54, 'Anti-pollution', 'service'],
+  [55, 55, 'Law enforcement', 'service'],
+  [56, 57, 'Local vessel', 'other'],
+  [58, 58, 'Medical transport', 'service'],
+  [59, 59, 'Not party to conflict', 'service'],
+  [60, 69, 'Passenger', 'passenger'],
+  [70, 79, 'Cargo', 'cargo'],
+  [80, 89, 'Tanker', 'tanker'],
+  [90, 99, 'Other', 'other'],
+  [100, 199, 'Regional use', 'other'],
+  [200, 255, 'Reserved', 'other'],
+  // NOAA's; the later ranges override this first one.
+  [1001, 1025, 'Other', 'other'],
+  [1001, 1002, 'Fishing', 'fishing'],
+  [1003, 1004, 'Cargo', 'cargo'],
+  [1012, 1015, 'Passenger', 'passenger'],
+  [1016, 1016, 'Cargo', 'cargo'],
+  [1017, 1017, 'Tanker', 'tanker'],
+  [1019, 1019, 'Pleasure craft', 'leisure'],
+  [1021, 1021, 'Rescue aircraft', 'service'],
+  [1023, 1023, 'Towing', 'tug/tow'],
+  [1024, 1024, 'Tanker', 'tanker'],
+  [1025, 1025, 'Towing', 'tug/tow'],
+];
+
+export const VESSEL_TYPES: ReadonlyMap<number, VesselType> = new Map(
+  TYPE_RANGES.flatMap(([first, last, name, vesselClass]) =>
+    Array.from({ length: last - first + 1 }, (_, offset) => [first + offset, { name, vesselClass }] as const),
+  ),
+);
+
+export const NAV_STATUS_NAMES = [
+  'Under way using engine',
+  'At anchor',
+  'Not under command',
+  'Restricted manoeuvrability',
+  'Constrained by draught',
+  'Moored',
+  'Aground',
+  'Engaged in fishing',
+  'Under way sailing',
+  'Reserved for high-speed craft',
+  'Reserved for wing in ground',
+  'Towing astern',
+  'Pushing ahead or towing alongside',
+  'Reserved',
+  'Distress beacon active',
+  'Not defined',
+] as const;
+
+/** Stored for a status that was reported but is none of the above. */
+export const UNKNOWN_STATUS = -1;
+
+/** Transmitters that are not vessels, by how their MMSI starts. They get no trajectories. */
+export const STATION_PREFIXES = { '00': 'base station', '99': 'aid to navigation', '111': 'aircraft' } as const;

@@ -1,0 +1,11 @@
+/** A fault that no retry can mend. Its message names the cause and the way out. */
+export class InputError extends Error {
+  override name = 'InputError';
+}
+
+export class NotFoundError extends InputError {}
+
+export function messageOf(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,59 @@
+/** Distances and bearings on a sphere of the Earth's mean radius, within 0.6% of WGS84. */
+
+export interface Position {
+  lat: number;
+  lon: number;
+}
+
+export const METRES_PER_NM = 1852;
+/** Metres a second in one knot. */
+export const KNOT = METRES_PER_NM / 3600;
+export const RADIANS = Math.PI / 180;
+const EARTH_RADIUS_M = 6_371_008.8;
+export const METRES_PER_DEGREE = EARTH_RADIUS_M * RADIANS;
+
+/** Below this many degrees a flat map is right to 1 part in 10,000, and several times quicker. */
+const FLAT_DEGREES = 0.2;
+
+/** The same angle in [-180, 180): a longitude, or the shorter way round between two. */
+export function wrapDegrees(degrees: number): number {
+  return degrees >= -180 && degrees < 180 ? degrees : degrees - 360 * Math.floor((degrees + 180) / 360);
+}
+
+export const compassDegrees = (degrees: number): number => degrees - 360 * Math.floor(degrees / 360);
+
+export function distanceMetres(lat1: number, lon1: number, lat2: number, lon2: number): number {
+  const north = lat2 - lat1;
+  const east = wrapDegrees(lon2 - lon1);
+  if (Math.abs(north) < FLAT_DEGREES && Math.abs(east) < FLAT_DEGREES) {
+    const scaledEast = east * Math.cos((lat1 + north / 2) * RADIANS);
+    return METRES_PER_DEGREE * Math.sqrt(north * north + scaledEast * scaledEast);
+  }
+  const haversine =
+    Math.sin((north * RADIANS) / 2) ** 2 +
+    Math.cos(lat1 * RADIANS) * Math.cos(lat2 * RADIANS) * Math.sin((east * RADIANS) / 2) ** 2;
+  return 2 * EARTH_RADIUS_M * Math.asin(Math.min(1, Math.sqrt(haversine)));
+}
+
+export const metresBetween = (a: Position, b: Position): number => distanceMetres(a.lat, a.lon, b.lat, b.lon);
+
+/** The course at the middle of a leg, clockwise from north. */
+export function courseDegrees(lat1: number, lon1: number, lat2: number, lon2: number): number {
+  const east = wrapDegrees(lon2 - lon1) * Math.cos(((lat1 + lat2) / 2) * RADIANS);
+  return compassDegrees(Math.atan2(east, lat2 - lat1) / RADIANS);
+}
+
+/** The point `fraction` of the way along the great circle. */
+export function interpolate(lat1: number, lon1: number, lat2: number, lon2: number, fraction: number): Position {
+  const east = wrapDegrees(lon2 - lon1);
+  if (Math.abs(lat2 - lat1) < FLAT_DEGREES && Math.abs(east) < FLAT_DEGREES) {
+    return { lat: lat1 + (lat2 - lat1) * fraction, lon: wrapDegrees(lon1 + east * fraction) };
+  }
+  const angle = distanceMetres(lat1, lon1, lat2, lon2) / EARTH_RADIUS_M;
+  const first = Math.sin((1 - fraction) * angle);
+  const second = Math.sin(fraction * angle);
+  const x = first * Math.cos(lat1 * RADIANS) + second * Math.cos(lat2 * RADIANS) * Math.cos(east * RADIANS);
+  const y = second * Math.cos(lat2 * RADIANS) * Math.sin(east * RADIANS);
+  const z = first * Math.sin(lat1 * RADIANS) + second * Math.sin(lat2 * RADIANS);
+  return { lat: Math.atan2(z, Math.hypot(x, y)) / RADIANS, lon: wrapDegrees(lon1 + Math.atan2(y, x) / RADIANS) };
+}

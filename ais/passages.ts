@@ -1,0 +1,83 @@
+/**
+ * A passage runs from the moment a vessel last leaves one area to the moment it first enters the other. Both are
+ * interpolated: with a report every ten minutes, the nearest reports would add ten minutes to every passage.
+ */
+import type { Area, Polygons } from './areas.js';
+import { DAY, HOUR, MINUTE } from './calendar.js';
+import { firstAtLeast, quantile } from './statistics.js';
+import { legKnots, type Track } from './track.js';
+
+export interface Route {
+  name: string;
+  from: Polygons;
+  to: Polygons;
+}
+
+export interface Passage {
+  departure: number;
+  arrival: number;
+}
+
+/** A longer silence may hide a port call, unless the vessel kept up this speed through it. */
+const MAX_IDLE_SILENCE = 2 * HOUR;
+const MAKING_WAY_KNOTS = 5;
+
+export function findPassages(strand: Track, from: Area, to: Area, maxSeconds: number): Passage[] {
+  const { time, lat, lon } = strand;
+  const passages: Passage[] = [];
+  let departure = Number.NaN;
+  for (let a = 0, b = 1; b < time.length; a++, b++) {
+    const seconds = time[b] - time[a];
+    if (seconds > MAX_IDLE_SILENCE && legKnots(strand, a, b) < MAKING_WAY_KNOTS) {
+      departure = Number.NaN;
+      continue;
+    }
+    const inOrigin = from.overlap(lat[a], lon[a], lat[b], lon[b]);
+    if (!inOrigin && Number.isNaN(departure)) continue;
+    const inDestination = to.overlap(lat[a], lon[a], lat[b], lon[b]);
+    const left = inOrigin ? time[a] + inOrigin[1] * seconds : Number.NaN;
+    if (inDestination) {
+      const arrival = time[a] + inDestination[0] * seconds;
+      if (left < arrival) departure = left;
+      if (arrival - departure <= maxSeconds) passages.push({ departure, arrival });
+      departure = left > arrival ? left : Number.NaN;
+    } else if (inOrigin) {
+      departure = left;
+    }
+  }
+  return passages;
+}
+
+/** How far back a vessel's speeds are taken. Earlier ones may be from another voyage, with another load. */
+export const SPEED_HISTORY_SECONDS = DAY;
+const MOVING_KNOTS = 1;
+/** An older report says nothing of the speed now, and a longer leg nothing of the speed at its end. */
+const FRESH_SECONDS = 30 * MINUTE;
+
+export interface SpeedHistory {
+  /** The 90th percentile of speeds above 1 kn; NaN if there are none. */
+  sog90Knots: number;
+  /** The last speed known; NaN if it is stale. */
+  departureKnots: number;
+}
+
+/** What was known of a vessel's speed at `moment`, from reports up to it and none after. */
+export function speedsBefore(track: Track, moment: number): SpeedHistory {
+  const { time, sog } = track;
+  const moving: number[] = [];
+  let departureKnots = Number.NaN;
+  for (let report = firstAtLeast(time, moment - SPEED_HISTORY_SECONDS); time[report] <= moment; report++) {
+    const knots = Number.isNaN(sog[report]) ? derivedKnots(track, report) : sog[report];
+    if (knots > MOVING_KNOTS) moving.push(knots);
+    if (moment - time[report] <= FRESH_SECONDS && !Number.isNaN(knots)) departureKnots = knots;
+  }
+  return { sog90Knots: quantile(moving, 0.9), departureKnots };
+}
+
+/** Over at least half a minute, since between closer reports the error of a fix swamps the distance sailed. */
+function derivedKnots(track: Track, report: number): number {
+  let earlier = report - 1;
+  while (earlier >= 0 && track.time[report] - track.time[earlier] < 30) earlier--;
+  if (earlier < 0 || track.time[report] - track.time[earlier] > FRESH_SECONDS) return Number.NaN;
+  return legKnots(track, earlier, report);
+}

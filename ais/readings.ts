@@ -1,0 +1,41 @@
+/** What a report's numbers may be. The curated stage and the API both clean by these. */
+import { InputError } from './errors.js';
+
+export const LIMITS = {
+  sog: { min: 0, max: 70 },
+  length_m: { min: 1, max: 450 },
+  width_m: { min: 1, max: 70 },
+  /** Zero, "not available", is excluded. */
+  draught_m: { min: 0, max: 25 },
+} as const;
+
+/** Older NOAA files stored course in a signed 12-bit field, so courses from 204.8° up came out negative. */
+export const COURSE_OVERFLOW_DEGREES = 409.6;
+/** The same for speed, in a signed 10-bit field. */
+export const SPEED_OVERFLOW_KNOTS = 102.4;
+
+const withoutOverflow = (value: number, overflow: number): number =>
+  value < 0 && value >= -overflow / 2 ? Math.round((value + overflow) * 1000) / 1000 : value;
+
+/** NaN where the speed is missing or "not available". */
+export function cleanSog(reported: number | null | undefined): number {
+  const sog = withoutOverflow(reported ?? Number.NaN, SPEED_OVERFLOW_KNOTS);
+  return sog >= LIMITS.sog.min && sog <= LIMITS.sog.max ? sog : Number.NaN;
+}
+
+/** NaN where the course is missing or "not available". */
+export function cleanCog(reported: number | null | undefined): number {
+  const cog = withoutOverflow(reported ?? Number.NaN, COURSE_OVERFLOW_DEGREES);
+  return cog >= 0 && cog < 360 ? cog : Number.NaN;
+}
+
+export function isUsablePosition(lat: number, lon: number): boolean {
+  return Math.abs(lat) <= 90 && Math.abs(lon) <= 360 && lon !== 181 && !(lat === 0 && lon === 0);
+}
+
+/** An MMSI as the lake keeps it: left-padded to nine digits. Any other id stays as given. */
+export function parseVesselId(id: string | number): string {
+  const text = String(id).trim();
+  if (!/^[^\p{Cc}]{1,64}$/u.test(text)) throw new InputError('An MMSI is up to nine digits, like 367000140.');
+  return /^\d{1,9}(\.0*)?$/.test(text) ? String(Number(text)).padStart(9, '0') : text;
+}

@@ -1,0 +1,34 @@
+/** The quantile of ascending values, interpolated as numpy and DuckDB's quantile_cont do. */
+export function quantileOfSorted(sorted: ArrayLike<number>, share: number): number {
+  if (sorted.length === 0) return Number.NaN;
+  const place = (sorted.length - 1) * share;
+  const below = Math.floor(place);
+  return sorted[below] + (sorted[Math.ceil(place)] - sorted[below]) * (place - below);
+}
+
+export const quantile = (values: ArrayLike<number>, share: number): number =>
+  quantileOfSorted(Float64Array.from(values).sort(), share);
+
+export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
+
+export function mean(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum / values.length;
+}
+
+export const rootMeanSquare = (values: number[]): number => Math.sqrt(mean(values.map((value) => value * value)));
+
+/** The first index whose value is at least `target`, in ascending values. */
+export function firstAtLeast(sorted: ArrayLike<number>, target: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < target) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export const roundTo = (value: number, decimals: number): number => Math.round(value * 10 ** decimals) / 10 ** decimals;

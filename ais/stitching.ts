@@ -1,0 +1,37 @@
+/** Joins the open ends of one vessel's pieces. Joined pieces are pieces again, so days join into months and months into years. */
+import { metresBetween, type Position } from './geodesy.js';
+import { type CutSettings, continues, maxSilence, type PieceKind } from './pieces.js';
+
+export interface TimedPosition extends Position {
+  time: number;
+}
+
+export interface LooseEnds {
+  start: TimedPosition;
+  end: TimedPosition;
+  openStart: boolean;
+  openEnd: boolean;
+}
+
+/**
+ * For pieces of one kind in order of their start: the index of the piece that each continues, or -1.
+ * Where a shared MMSI leaves a choice, the nearest end wins.
+ */
+export function findPredecessors(kind: PieceKind, pieces: LooseEnds[], settings: CutSettings): number[] {
+  let waiting: number[] = [];
+  return pieces.map(({ start, openStart, openEnd }, index) => {
+    let best = -1;
+    let bestMetres = Number.POSITIVE_INFINITY;
+    for (const candidate of openStart ? waiting : []) {
+      const { end } = pieces[candidate];
+      const metres = metresBetween(end, start);
+      if (end.time < start.time && metres < bestMetres && continues(kind, metres, start.time - end.time, settings)) {
+        [best, bestMetres] = [candidate, metres];
+      }
+    }
+    const earliestEnd = start.time - maxSilence(kind, settings);
+    waiting = waiting.filter((candidate) => candidate !== best && pieces[candidate].end.time >= earliestEnd);
+    if (openEnd) waiting.push(index);
+    return best;
+  });
+}

@@ -1,0 +1,56 @@
+/**
+ * A moored ship keeps reporting, and its fix wanders; an anchored one swings round its cable. Neither is a voyage.
+ * Stops are found from positions alone, since SOG is often missing and the status is typed in by the crew.
+ */
+import { HOUR, MINUTE } from './calendar.js';
+import type { TrackSettings } from './settings.js';
+import { legMetres, type Track } from './track.js';
+
+/** After a longer silence the vessel may have been away and come back. */
+export const STOP_MAX_SILENCE = HOUR;
+/** Two stops are one if the vessel only wandered this many radii, for this long, between them. */
+const WANDER_RADII = 2.5;
+const WANDER_SECONDS = 30 * MINUTE;
+
+/** Indexes of a run's first and last report. */
+export interface Span {
+  first: number;
+  last: number;
+}
+
+export function findStops(track: Track, settings: TrackSettings): Span[] {
+  const { time } = track;
+  const minSeconds = settings.stopMinutes * MINUTE;
+  const stops: Span[] = [];
+  let last = 0;
+  for (let first = 0; first < time.length; first++) {
+    while (last < time.length && time[last] - time[first] < minSeconds) last++;
+    if (last === time.length) break;
+    // With sparse reports the span overshoots the minimum, so the radius grows with it, up to a ship's swing.
+    const radius = settings.stopRadiusMetres * Math.min(WANDER_RADII, (time[last] - time[first]) / minSeconds);
+    if (!staysWithin(track, first, last, radius)) continue;
+    const previous = stops[stops.length - 1];
+    if (previous && (first <= previous.last || onlyWandered(track, previous.last, first, settings))) {
+      previous.last = last;
+    } else {
+      stops.push({ first, last });
+    }
+  }
+  return stops;
+}
+
+function onlyWandered(track: Track, from: number, to: number, settings: TrackSettings): boolean {
+  return (
+    track.time[to] - track.time[from] <= WANDER_SECONDS &&
+    staysWithin(track, from, to, WANDER_RADII * settings.stopRadiusMetres)
+  );
+}
+
+function staysWithin(track: Track, first: number, last: number, metres: number): boolean {
+  // Backwards, because a moving vessel fails at once on its last report.
+  for (let report = last; report > first; report--) {
+    if (track.time[report] - track.time[report - 1] > STOP_MAX_SILENCE) return false;
+    if (legMetres(track, first, report) > metres) return false;
+  }
+  return true;
+}

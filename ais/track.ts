@@ -1,0 +1,47 @@
+import { courseDegrees, distanceMetres, KNOT } from './geodesy.js';
+
+export const TRACK_COLUMNS = ['time', 'lat', 'lon', 'sog', 'cog'] as const;
+
+/** One vessel's reports as columns, in strictly rising time (seconds since 1970). NaN is a missing value. */
+export type Track = Record<(typeof TRACK_COLUMNS)[number], Float64Array>;
+
+export function buildTrack(column: (name: keyof Track) => Float64Array): Track {
+  const track = {} as Track;
+  for (const name of TRACK_COLUMNS) track[name] = column(name);
+  return track;
+}
+
+export const sliceTrack = (track: Track, start: number, end: number): Track =>
+  buildTrack((name) => track[name].subarray(start, end));
+
+export function pickReports(track: Track, indexes: ArrayLike<number>): Track {
+  return buildTrack((name) => {
+    const source = track[name];
+    const picked = new Float64Array(indexes.length);
+    for (let i = 0; i < picked.length; i++) picked[i] = source[indexes[i]];
+    return picked;
+  });
+}
+
+export function joinTracks(parts: Track[]): Track {
+  if (parts.length === 1) return parts[0];
+  const length = parts.reduce((sum, part) => sum + part.time.length, 0);
+  return buildTrack((name) => {
+    const joined = new Float64Array(length);
+    let offset = 0;
+    for (const part of parts) {
+      joined.set(part[name], offset);
+      offset += part[name].length;
+    }
+    return joined;
+  });
+}
+
+export const legMetres = ({ lat, lon }: Track, from: number, to: number): number =>
+  distanceMetres(lat[from], lon[from], lat[to], lon[to]);
+
+export const legKnots = (track: Track, from: number, to: number): number =>
+  legMetres(track, from, to) / (track.time[to] - track.time[from]) / KNOT;
+
+export const legCourse = ({ lat, lon }: Track, from: number, to: number): number =>
+  courseDegrees(lat[from], lon[from], lat[to], lon[to]);

@@ -1,0 +1,88 @@
+/** Moves numeric columns between DuckDB and kernels by copying memory, without making a JavaScript value a cell. */
+import { DOUBLE, type DuckDBAppender, DuckDBDataChunk } from '@duckdb/node-api';
+import bindings from '@duckdb/node-bindings';
+import { makeTable, type Table } from 'apache-arrow';
+import type { Duck } from './duck.js';
+
+const VECTOR_ROWS = 2048;
+const BATCH_ROWS = 32 * VECTOR_ROWS;
+const BYTES = Float64Array.BYTES_PER_ELEMENT;
+
+/** Streams a query's columns as Arrow tables of doubles, in its order. NULL arrives as NaN. */
+export async function* readColumns(duck: Duck, query: string): AsyncGenerator<Table> {
+  const connection = await duck.connect();
+  const result = await connection.stream(`SELECT coalesce(COLUMNS(*)::DOUBLE, 'NaN') FROM (${query})`);
+  const names = result.columnNames();
+  for (let finished = false; !finished; ) {
+    const columns = names.map(() => new Float64Array(BATCH_ROWS));
+    let rows = 0;
+    while (rows + VECTOR_ROWS <= BATCH_ROWS) {
+      const chunk = await result.fetchChunk();
+      finished = !chunk?.rowCount;
+      if (!chunk || finished) break;
+      const byteCount = chunk.rowCount * BYTES;
+      for (const [index, column] of columns.entries()) {
+        const data = bindings.vector_get_data(bindings.data_chunk_get_vector(chunk.chunk, index), byteCount);
+        new Uint8Array(column.buffer, rows * BYTES, byteCount).set(data);
+      }
+      rows += chunk.rowCount;
+    }
+    if (rows > 0) yield makeTable(Object.fromEntries(names.map((name, i) => [name, columns[i].subarray(0, rows)])));
+  }
+  connection.closeSync();
+}
+
+export const columnOf = (batch: Table, name: string): Float64Array => batch.getChild(name)?.toArray();
+
+/** A DuckDB table of doubles that a kernel fills row by row. */
+export class NumberTable {
+  private readonly values: Float64Array;
+  private readonly chunk: DuckDBDataChunk;
+  private cursor = 0;
+  private rows = 0;
+
+  private constructor(
+    private readonly appender: DuckDBAppender,
+    private readonly width: number,
+  ) {
+    this.values = new Float64Array(width * VECTOR_ROWS);
+    this.chunk = DuckDBDataChunk.create(new Array(width).fill(DOUBLE));
+  }
+
+  static async create(duck: Duck, name: string, columns: readonly string[]): Promise<NumberTable> {
+    await duck.run(`CREATE OR REPLACE TABLE ${name} (${columns.map((column) => `"${column}" DOUBLE`)})`);
+    return new NumberTable(await (await duck.connect()).createAppender(name), columns.length);
+  }
+
+  /** Adds the next cell; a row ends by itself after its last column. */
+  add(value: number): this {
+    this.values[this.cursor * VECTOR_ROWS + this.rows] = value;
+    if (++this.cursor === this.width) {
+      this.cursor = 0;
+      if (++this.rows === VECTOR_ROWS) this.flush();
+    }
+    return this;
+  }
+
+  addAll(values: ArrayLike<number>): this {
+    for (let i = 0; i < values.length; i++) this.add(values[i]);
+    return this;
+  }
+
+  close(): void {
+    this.flush();
+    this.appender.closeSync();
+  }
+
+  private flush(): void {
+    if (this.rows === 0) return;
+    this.chunk.rowCount = this.rows;
+    for (let column = 0; column < this.width; column++) {
+      const vector = bindings.data_chunk_get_vector(this.chunk.chunk, column);
+      const buffer = this.values.buffer as ArrayBuffer;
+      bindings.copy_data_to_vector(vector, 0, buffer, column * VECTOR_ROWS * BYTES, this.rows * BYTES);
+    }
+    this.appender.appendDataChunk(this.chunk);
+    this.rows = 0;
+  }
+}

@@ -1,0 +1,129 @@
+import { randomBytes } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import {
+  type DuckDBConnection,
+  DuckDBInstance,
+  DuckDBTypeId,
+  type DuckDBValue,
+  type DuckDBValueConverter,
+  type Json,
+  JsonDuckDBValueConverter,
+} from '@duckdb/node-api';
+import { isoTime } from '../../ais/calendar.js';
+import { literal } from './sql.js';
+import { type TableName, typedColumns } from './tables.js';
+
+export interface DuckOptions {
+  /** Where work that exceeds the memory limit spills. */
+  spillFolder?: string;
+  memoryMb?: number;
+}
+
+export type Bindings = Record<string, DuckDBValue>;
+
+const { BIGINT, UBIGINT, HUGEINT, UHUGEINT, DECIMAL, DOUBLE, FLOAT, INTERVAL } = DuckDBTypeId;
+const { TIMESTAMP, TIMESTAMP_TZ, TIMESTAMP_S, TIMESTAMP_MS, TIMESTAMP_NS } = DuckDBTypeId;
+
+/** Counts become numbers and times ISO 8601. An integer too large for JSON stays exact, as text. */
+const toJson: DuckDBValueConverter<Json> = (value, type, converter) => {
+  if (value === null) return null;
+  switch (type.typeId) {
+    case BIGINT:
+    case UBIGINT:
+    case HUGEINT:
+    case UHUGEINT:
+      return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+    case DECIMAL:
+    case DOUBLE:
+    case FLOAT:
+      return Number.isFinite(Number(value)) ? Number(value) : null;
+    case TIMESTAMP:
+    case TIMESTAMP_TZ: {
+      const date = new Date(Number((value as { micros: bigint }).micros / 1000n));
+      return Number.isNaN(date.getTime()) ? String(value) : isoTime(date);
+    }
+    case TIMESTAMP_S:
+    case TIMESTAMP_MS:
+    case TIMESTAMP_NS:
+      return `${String(value).replace(' ', 'T')}Z`;
+    case INTERVAL:
+      return String(value);
+    default:
+      return JsonDuckDBValueConverter(value, type, converter);
+  }
+};
+
+/** An in-memory DuckDB with bounded memory, in UTC, that never downloads an extension. */
+export class Duck {
+  private readonly connections = new Set<DuckDBConnection>();
+
+  private constructor(
+    private readonly instance: DuckDBInstance,
+    readonly connection: DuckDBConnection,
+  ) {}
+
+  static async open({ spillFolder, memoryMb = 1024 }: DuckOptions = {}): Promise<Duck> {
+    const instance = await DuckDBInstance.create(':memory:', {
+      memory_limit: `${memoryMb}MiB`,
+      temp_directory: spillFolder ?? join(tmpdir(), `wakeline-${randomBytes(8).toString('hex')}`),
+      autoinstall_known_extensions: 'false',
+    });
+    const duck = new Duck(instance, await instance.connect());
+    await duck.run("SET GLOBAL TimeZone = 'UTC'");
+    return duck;
+  }
+
+  static async use<T>(work: (duck: Duck) => Promise<T>, options?: DuckOptions): Promise<T> {
+    const duck = await Duck.open(options);
+    try {
+      return await work(duck);
+    } finally {
+      duck.close();
+    }
+  }
+
+  /** A further connection, since each holds only one unfinished stream. */
+  async connect(): Promise<DuckDBConnection> {
+    const connection = await this.instance.connect();
+    this.connections.add(connection);
+    return connection;
+  }
+
+  async run(sql: string, values?: Bindings): Promise<void> {
+    await this.connection.run(sql, values);
+  }
+
+  /** For results of a bounded size; the caller states their shape. */
+  async rows<Row>(sql: string, values?: Bindings): Promise<Row[]> {
+    return (await this.connection.runAndReadAll(sql, values)).convertRowObjects(toJson) as Row[];
+  }
+
+  async row<Row>(sql: string, values?: Bindings): Promise<Row> {
+    return (await this.rows<Row>(sql, values))[0];
+  }
+
+  async stream(sql: string): Promise<{ columns: string[]; batches: AsyncIterable<Json[][]> }> {
+    const result = await this.connection.stream(sql);
+    return { columns: result.deduplicatedColumnNames(), batches: result.yieldConvertedRows(toJson) };
+  }
+
+  /** Writes a query as one file of a lake table, and returns its row count. */
+  write(table: TableName, query: string, path: string, orderBy?: string): Promise<number> {
+    return this.copy(`SELECT ${typedColumns(table)} FROM (${query}) ${orderBy ? `ORDER BY ${orderBy}` : ''}`, path);
+  }
+
+  async copy(query: string, path: string): Promise<number> {
+    const copy = `COPY (${query}) TO ${literal(path)} (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1)`;
+    return (await this.row<{ Count: number }>(copy)).Count;
+  }
+
+  interrupt(): void {
+    for (const connection of [this.connection, ...this.connections]) connection.interrupt();
+  }
+
+  close(): void {
+    for (const connection of [this.connection, ...this.connections]) connection.closeSync();
+    this.instance.closeSync();
+  }
+}

@@ -1,0 +1,63 @@
+/** Pieces of DuckDB SQL that several stages and views share. */
+import { STATION_PREFIXES, VESSEL_TYPES, type VesselType } from '../../ais/codes.js';
+import { emptyTable, PARTICULAR_COLUMNS, type TableName } from './tables.js';
+
+/** For the places where DuckDB takes no bound value: views, COPY targets and table functions. */
+export const literal = (text: string): string => `'${text.replaceAll('\0', '').replaceAll("'", "''")}'`;
+
+/** DuckDB takes every path for a glob pattern. */
+export const pathLiteral = (path: string): string => literal(path.replace(/[*?[]/g, '[$&]'));
+
+export function scan(table: TableName, paths: string[]): string {
+  if (paths.length === 0) return emptyTable(table);
+  return `read_parquet([${paths.map(pathLiteral).join(', ')}], hive_partitioning = false)`;
+}
+
+/** Between timestamps and the seconds since 1970 that kernels work in. */
+export const seconds = (timestamp: string): string => `(epoch_us(${timestamp}) / 1e6)`;
+export const timestamp = (secondsSql: string | number): string => `make_timestamp(round(${secondsSql} * 1e6)::BIGINT)`;
+/** Kernels write a missing value as NaN. */
+export const nanAsNull = (column: string): string => `nullif(${column}, 'NaN'::DOUBLE)`;
+
+export const stationKind = (mmsi: string): string => `CASE
+  ${Object.entries(STATION_PREFIXES)
+    .map(([prefix, kind]) => `WHEN starts_with(${mmsi}, '${prefix}') THEN '${kind}'`)
+    .join(' ')}
+  ELSE 'vessel' END`;
+
+/** The same rule on the numeric key, which is quicker to read. Keys from 10⁹ up stand for opaque ids. */
+export const IS_VESSEL = Object.keys(STATION_PREFIXES)
+  .map((prefix) => `vessel_key NOT BETWEEN ${Number(prefix.padEnd(9, '0'))} AND ${Number(prefix.padEnd(9, '9'))}`)
+  .join(' AND ');
+
+function byVesselType(code: string, property: keyof VesselType, otherwise: string): string {
+  const runs: { first: number; last: number; value: string }[] = [];
+  for (const [type, { [property]: value }] of [...VESSEL_TYPES].sort(([a], [b]) => a - b)) {
+    const run = runs.at(-1);
+    if (run?.value === value && run.last === type - 1) run.last = type;
+    else runs.push({ first: type, last: type, value });
+  }
+  const cases = runs.map(({ first, last, value }) => `WHEN ${code} BETWEEN ${first} AND ${last} THEN '${value}'`);
+  return `CASE ${cases.join(' ')} ELSE ${otherwise} END`;
+}
+
+export const vesselClass = (code: string): string => byVesselType(code, 'vesselClass', "'unspecified'");
+export const vesselTypeName = (code: string): string => byVesselType(code, 'name', 'NULL');
+
+/** For each vessel and particular, the value that the most reports gave; of equals, the latest, then the greatest. */
+export function bestKnownParticulars(vesselDays: string): string {
+  const votes = PARTICULAR_COLUMNS.map(
+    (column) => `
+    LEFT JOIN (
+      SELECT vessel_key, max((reports, last_time, ${column}))[3] AS ${column}
+      FROM (SELECT vessel_key, ${column}, sum(reports) AS reports, max(last_time) AS last_time
+            FROM ${vesselDays} WHERE ${column} IS NOT NULL GROUP BY ALL)
+      GROUP BY ALL
+    ) USING (vessel_key)`,
+  );
+  return `(
+    FROM (SELECT vessel_key, min(mmsi) AS mmsi, sum(reports) AS reports,
+                 min(first_time) AS first_time, max(last_time) AS last_time
+          FROM ${vesselDays} GROUP BY ALL)
+    ${votes.join('')})`;
+}

@@ -1,0 +1,166 @@
+/** The lake's tables and their columns, in file order. docs/data.md explains them. */
+
+const PARTICULARS = {
+  vessel_name: 'VARCHAR',
+  imo: 'VARCHAR',
+  call_sign: 'VARCHAR',
+  vessel_type: 'SMALLINT',
+  length_m: 'DOUBLE',
+  width_m: 'DOUBLE',
+} as const;
+export const PARTICULAR_COLUMNS = Object.keys(PARTICULARS);
+
+const VESSEL = { vessel_key: 'BIGINT', mmsi: 'VARCHAR' } as const;
+const ENDS = {
+  start_time: 'TIMESTAMP',
+  end_time: 'TIMESTAMP',
+  start_lat: 'DOUBLE',
+  start_lon: 'DOUBLE',
+  end_lat: 'DOUBLE',
+  end_lon: 'DOUBLE',
+} as const;
+const PIECE = {
+  ...VESSEL,
+  kind: 'VARCHAR',
+  ...ENDS,
+  lat: 'DOUBLE',
+  lon: 'DOUBLE',
+  open_start: 'BOOLEAN',
+  open_end: 'BOOLEAN',
+  reports: 'INTEGER',
+  metres: 'DOUBLE',
+  piece_starts: 'TIMESTAMP[]',
+} as const;
+const SIGHTINGS = { reports: 'BIGINT', first_time: 'TIMESTAMP', last_time: 'TIMESTAMP' } as const;
+
+export const TABLES = {
+  /** Values as the file gave them. A number that could not be read is NaN. */
+  raw: {
+    line: 'BIGINT',
+    mmsi: 'VARCHAR',
+    time: 'TIMESTAMP',
+    lat: 'DOUBLE',
+    lon: 'DOUBLE',
+    sog: 'DOUBLE',
+    cog: 'DOUBLE',
+    heading: 'DOUBLE',
+    vessel_name: 'VARCHAR',
+    imo: 'VARCHAR',
+    call_sign: 'VARCHAR',
+    vessel_type: 'VARCHAR',
+    nav_status: 'VARCHAR',
+    length_m: 'DOUBLE',
+    width_m: 'DOUBLE',
+    draught_m: 'DOUBLE',
+    cargo: 'VARCHAR',
+    transceiver: 'VARCHAR',
+    destination: 'VARCHAR',
+    eta: 'VARCHAR',
+    source_file: 'VARCHAR',
+    ingested_at: 'TIMESTAMP',
+  },
+  rejects: { source_file: 'VARCHAR', line: 'BIGINT', reason: 'VARCHAR', text: 'VARCHAR' },
+  curated: {
+    ...VESSEL,
+    time: 'TIMESTAMP',
+    lat: 'DOUBLE',
+    lon: 'DOUBLE',
+    sog: 'DOUBLE',
+    cog: 'DOUBLE',
+    heading: 'SMALLINT',
+    nav_status: 'TINYINT',
+    ...PARTICULARS,
+    draught_m: 'DOUBLE',
+    cargo: 'SMALLINT',
+    transceiver: 'VARCHAR',
+    destination: 'VARCHAR',
+    eta: 'VARCHAR',
+    source_file: 'VARCHAR',
+    ingested_at: 'TIMESTAMP',
+  },
+  /** A row for each day and each set of particulars that a vessel reported on it. */
+  vessel_days: {
+    ...VESSEL,
+    ...PARTICULARS,
+    ...SIGHTINGS,
+    west: 'DOUBLE',
+    south: 'DOUBLE',
+    east: 'DOUBLE',
+    north: 'DOUBLE',
+  },
+  vessels: { ...VESSEL, ...PARTICULARS, ...SIGHTINGS },
+  pieces: PIECE,
+  /** Pieces that may continue in another month. */
+  open_pieces: PIECE,
+  vertices: {
+    vessel_key: 'BIGINT',
+    profile: 'VARCHAR',
+    piece_start: 'TIMESTAMP',
+    time: 'TIMESTAMP',
+    lat: 'DOUBLE',
+    lon: 'DOUBLE',
+    sog: 'DOUBLE',
+    cog: 'DOUBLE',
+  },
+  trajectories: {
+    id: 'VARCHAR',
+    profile: 'VARCHAR',
+    ...VESSEL,
+    ...ENDS,
+    points: 'INTEGER',
+    reports: 'INTEGER',
+    distance_nm: 'DOUBLE',
+    piece_starts: 'TIMESTAMP[]',
+  },
+  stops: {
+    id: 'VARCHAR',
+    ...VESSEL,
+    start_time: 'TIMESTAMP',
+    end_time: 'TIMESTAMP',
+    lat: 'DOUBLE',
+    lon: 'DOUBLE',
+    reports: 'INTEGER',
+  },
+  /** A bounded sample of each month's windows. It has a further column for each feature. */
+  windows: { vessel_key: 'BIGINT', start_time: 'TIMESTAMP', end_time: 'TIMESTAMP' },
+  passages: {
+    route: 'VARCHAR',
+    mmsi: 'VARCHAR',
+    departure_time: 'TIMESTAMP',
+    arrival_time: 'TIMESTAMP',
+    hours: 'DOUBLE',
+    sog90_knots: 'DOUBLE',
+    departure_knots: 'DOUBLE',
+    length_m: 'DOUBLE',
+    vessel_class: 'VARCHAR',
+  },
+  scores: {
+    mmsi: 'VARCHAR',
+    start_time: 'TIMESTAMP',
+    end_time: 'TIMESTAMP',
+    score: 'DOUBLE',
+    model_version: 'VARCHAR',
+  },
+  /** The windows above the threshold, each with its reason. */
+  flags: {
+    mmsi: 'VARCHAR',
+    start_time: 'TIMESTAMP',
+    end_time: 'TIMESTAMP',
+    lat: 'DOUBLE',
+    lon: 'DOUBLE',
+    score: 'DOUBLE',
+    reason: 'VARCHAR',
+    model_version: 'VARCHAR',
+  },
+} as const satisfies Record<string, Record<string, string>>;
+
+export type TableName = keyof typeof TABLES;
+
+/** A select list that gives a query exactly the table's columns and types. */
+export const typedColumns = (table: TableName): string =>
+  Object.entries(TABLES[table])
+    .map(([name, type]) => `"${name}"::${type} AS "${name}"`)
+    .join(', ');
+
+export const emptyTable = (table: TableName): string =>
+  `(SELECT ${Object.entries(TABLES[table]).map(([name, type]) => `NULL::${type} AS "${name}"`)} WHERE false)`;

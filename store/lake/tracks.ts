@@ -1,0 +1,60 @@
+/** Reads curated reports a vessel at a time, so memory is bounded by the longest track and not by the file. */
+import type { Period } from '../../ais/calendar.js';
+import { buildTrack, joinTracks, sliceTrack, TRACK_COLUMNS, type Track } from '../../ais/track.js';
+import { columnOf, readColumns } from './columns.js';
+import type { Duck } from './duck.js';
+import { IS_VESSEL, scan, seconds, timestamp } from './sql.js';
+
+export interface VesselTrack {
+  vesselKey: number;
+  track: Track;
+}
+
+const COLUMNS = `vessel_key, ${TRACK_COLUMNS.map((name) => (name === 'time' ? `${seconds('time')} AS time` : name))}`;
+
+export const during = ({ start, end }: Period): string => `time >= ${timestamp(start)} AND time < ${timestamp(end)}`;
+
+/** Tracks of the reports that match `where`, which may be any condition on any number of files. */
+export function selectTracks(duck: Duck, paths: string[], where: string): AsyncGenerator<VesselTrack> {
+  const matching = `FROM ${scan('curated', paths)} WHERE ${IS_VESSEL} AND (${where})`;
+  return groupByVessel(duck, `SELECT ${COLUMNS} FROM (${matching} ORDER BY vessel_key, time)`);
+}
+
+/** Every vessel's track during a period, from a few consecutive days. The files are sorted, so they are only merged. */
+export async function* mergeTracks(duck: Duck, dayPaths: string[], period: Period): AsyncGenerator<VesselTrack> {
+  const days = dayPaths.map((path) =>
+    groupByVessel(duck, `SELECT ${COLUMNS} FROM (FROM ${scan('curated', [path])} WHERE ${IS_VESSEL} AND ${during(period)})`),
+  );
+  const heads: (VesselTrack | undefined)[] = [];
+  for (const day of days) heads.push((await day.next()).value);
+  while (heads.some(Boolean)) {
+    const vesselKey = Math.min(...heads.map((head) => head?.vesselKey ?? Number.POSITIVE_INFINITY));
+    const parts: Track[] = [];
+    for (const [index, head] of heads.entries()) {
+      if (head?.vesselKey !== vesselKey) continue;
+      parts.push(head.track);
+      heads[index] = (await days[index].next()).value;
+    }
+    yield { vesselKey, track: joinTracks(parts) };
+  }
+}
+
+async function* groupByVessel(duck: Duck, query: string): AsyncGenerator<VesselTrack> {
+  let vesselKey = -1;
+  let parts: Track[] = [];
+  for await (const batch of readColumns(duck, query)) {
+    const keys = columnOf(batch, 'vessel_key');
+    const reports = buildTrack((name) => columnOf(batch, name));
+    for (let start = 0, end = 0; start < keys.length; start = end) {
+      while (keys[end] === keys[start]) end++;
+      if (keys[start] < vesselKey) throw new Error('A curated file is not sorted by vessel.');
+      if (keys[start] !== vesselKey && parts.length > 0) {
+        yield { vesselKey, track: joinTracks(parts) };
+        parts = [];
+      }
+      vesselKey = keys[start];
+      parts.push(sliceTrack(reports, start, end));
+    }
+  }
+  if (parts.length > 0) yield { vesselKey, track: joinTracks(parts) };
+}

@@ -1,0 +1,73 @@
+/** The public views. What is cheaper to derive than to store is derived here. */
+import { NAV_STATUS_NAMES } from '../../ais/codes.js';
+import { KNOT } from '../../ais/geodesy.js';
+import { literal, stationKind, vesselClass, vesselTypeName } from './sql.js';
+import type { TableName } from './tables.js';
+
+/** Spreads an integer's bits apart, leaving a gap after each. */
+function spreadBits(value: string): string {
+  const masks = [0x0000ffff0000ffffn, 0x00ff00ff00ff00ffn, 0x0f0f0f0f0f0f0f0fn, 0x3333333333333333n, 0x5555555555555555n];
+  return masks.reduce((bits, mask, step) => `((${bits} | (${bits} << ${16 >> step})) & ${mask}::BIGINT)`, value);
+}
+
+/** Nine characters are 45 bits: 23 of longitude interleaved with 22 of latitude, longitude first. */
+const GEOHASH_CELLS = `
+  least(floor((lon + 180) / 360 * ${2 ** 23}), ${2 ** 23 - 1})::BIGINT AS lon_cell,
+  least(floor((lat + 90) / 180 * ${2 ** 22}), ${2 ** 22 - 1})::BIGINT AS lat_cell`;
+const GEOHASH_BITS = `${spreadBits('lon_cell')} | (${spreadBits('lat_cell')} << 1)`;
+const GEOHASH = `concat(${[40, 35, 30, 25, 20, 15, 10, 5, 0].map(
+  (shift) => `'0123456789bcdefghjkmnpqrstuvwxyz'[((geohash_bits >> ${shift}) & 31) + 1]`,
+)})`;
+
+const TYPE_NAME_AND_CLASS = `${vesselTypeName('vessel_type')} AS vessel_type_name, ${vesselClass('vessel_type')} AS vessel_class`;
+
+export interface View {
+  tables: TableName[];
+  /** Is given one relation for each of `tables`. */
+  select(...relations: string[]): string;
+}
+
+const plain = (table: TableName, hidden?: string): View => ({
+  tables: [table],
+  select: (relation) => `SELECT * ${hidden ? `EXCLUDE (${hidden})` : ''} FROM ${relation}`,
+});
+
+export const LAKE_VIEWS = {
+  positions: {
+    tables: ['curated'],
+    select: (curated) => `
+      SELECT mmsi, time, lat, lon, sog, cog, heading, vessel_name, imo, call_sign, vessel_type, ${TYPE_NAME_AND_CLASS},
+             CASE WHEN r.nav_status >= 0 THEN r.nav_status END AS nav_status,
+             CASE WHEN r.nav_status IS NULL THEN 'Not reported'
+                  WHEN r.nav_status < 0 THEN 'Unknown'
+                  ELSE [${NAV_STATUS_NAMES.map(literal)}][r.nav_status + 1] END AS nav_status_name,
+             length_m, width_m, draught_m, cargo, transceiver, destination, eta,
+             CASE WHEN vessel_key < 1e9 THEN ${stationKind('mmsi')} ELSE 'vessel' END AS station_kind,
+             strftime(time, '%Y-%m') AS month, time::DATE AS date, hour(time)::TINYINT AS hour,
+             isodow(time)::TINYINT AS weekday, week(time)::TINYINT AS iso_week, quarter(time)::TINYINT AS quarter,
+             round(sog * ${KNOT}::DOUBLE, 4) AS sog_mps, ${GEOHASH} AS geohash9, source_file, ingested_at
+      FROM (SELECT *, ${GEOHASH_BITS} AS geohash_bits FROM (SELECT *, ${GEOHASH_CELLS} FROM ${curated})) r`,
+  },
+  raw: plain('raw'),
+  rejects: plain('rejects'),
+  vessels: {
+    tables: ['vessels'],
+    select: (vessels) => `SELECT * EXCLUDE (vessel_key), ${TYPE_NAME_AND_CLASS} FROM ${vessels}`,
+  },
+  trajectories: plain('trajectories', 'vessel_key, piece_starts'),
+  trajectory_points: {
+    tables: ['trajectories', 'vertices'],
+    select: (trajectories, vertices) => `
+      SELECT t.id AS trajectory_id, profile, t.mmsi, v.time, v.lat, v.lon, v.sog, v.cog
+      FROM (SELECT *, unnest(piece_starts) AS piece_start FROM ${trajectories}) t
+      JOIN ${vertices} v USING (vessel_key, profile, piece_start)
+      WHERE v.time > t.start_time AND v.time < t.end_time
+      UNION ALL SELECT id, profile, mmsi, start_time, start_lat, start_lon, NULL, NULL FROM ${trajectories}
+      UNION ALL SELECT id, profile, mmsi, end_time, end_lat, end_lon, NULL, NULL FROM ${trajectories}`,
+  },
+  stops: plain('stops', 'vessel_key'),
+  passages: plain('passages'),
+  scores: plain('scores'),
+} satisfies Record<string, View>;
+
+export type LakeViewName = keyof typeof LAKE_VIEWS;

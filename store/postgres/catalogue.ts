@@ -1,0 +1,95 @@
+/** The catalogue says which files make up each partition. A file that it does not list does not exist for readers. */
+import { and, eq, inArray, lt, sql } from 'drizzle-orm';
+import { type Day, type Month, monthOf } from '../../ais/calendar.js';
+import type { Lake } from '../lake/lake.js';
+import type { TableName } from '../lake/tables.js';
+import { type Database, inChunks } from './database.js';
+import { partitions, retiredFiles } from './schema.js';
+
+export type Partition = typeof partitions.$inferSelect;
+
+/** Both ends included. Days and months both work. */
+export interface KeyRange {
+  first: string;
+  last: string;
+}
+
+const byKey = sql`${partitions.key} COLLATE "C"`;
+
+export async function filesOf(db: Database, table: TableName, keys?: KeyRange): Promise<string[]> {
+  const inRange = keys && sql`${byKey} BETWEEN ${keys.first} AND ${`${keys.last}~`}`;
+  const rows = await db
+    .select({ names: sql<string[]>`${partitions.files} -> ${table}::text` })
+    .from(partitions)
+    .where(and(sql`${partitions.files} ? ${table}`, inRange))
+    .orderBy(byKey, partitions.stage);
+  return rows.flatMap((row) => row.names);
+}
+
+/** Reads the catalogue, each stage and month once. Make a new one to see later commits. */
+export class Catalogue {
+  private readonly loaded = new Map<string, Promise<Partition[]>>();
+
+  constructor(readonly db: Database) {}
+
+  /** In key order; every month's if none is given. */
+  list(stage: string, month?: Month): Promise<Partition[]> {
+    const id = `${stage}/${month}`;
+    const where = and(eq(partitions.stage, stage), month === undefined ? undefined : eq(partitions.month, month));
+    const rows = this.loaded.get(id) ?? this.db.select().from(partitions).where(where).orderBy(byKey).execute();
+    this.loaded.set(id, rows);
+    return rows;
+  }
+
+  async onDays(stage: string, days: Day[]): Promise<Partition[]> {
+    const found: Partition[] = [];
+    for (const month of new Set(days.map(monthOf))) found.push(...(await this.list(stage, month)));
+    return found.filter(({ key }) => days.includes(key.slice(0, 10)));
+  }
+
+  /** The months in which a stage has partitions. */
+  async months(stage: string): Promise<Month[]> {
+    const rows = await this.db
+      .selectDistinct({ month: partitions.month })
+      .from(partitions)
+      .where(eq(partitions.stage, stage));
+    return rows.map(({ month }) => month).sort();
+  }
+}
+
+/** Call it in a transaction: the old partitions go and the new ones appear together. */
+export async function replacePartitions(
+  transaction: Database,
+  stage: string,
+  oldKeys: string[],
+  replacements: Partition[],
+): Promise<void> {
+  for (const keys of inChunks(oldKeys)) {
+    const old = await transaction
+      .delete(partitions)
+      .where(and(eq(partitions.stage, stage), inArray(partitions.key, keys)))
+      .returning();
+    await retireFiles(transaction, old.flatMap(fileNames));
+  }
+  for (const rows of inChunks(replacements)) {
+    await transaction.insert(partitions).values(rows);
+    for (const names of inChunks(rows.flatMap(fileNames))) {
+      const claimed = await transaction.delete(retiredFiles).where(inArray(retiredFiles.name, names)).returning();
+      if (claimed.length < names.length) throw new Error('New files were cleared away before they were committed.');
+    }
+  }
+}
+
+const fileNames = ({ files }: Partition): string[] => Object.values(files).flat();
+
+/** New files start out retired too, so that those of an attempt that never commits get cleared away. */
+export async function retireFiles(db: Database, names: string[]): Promise<void> {
+  for (const some of inChunks(names)) await db.insert(retiredFiles).values(some.map((name) => ({ name })));
+}
+
+export async function removeRetiredFiles(db: Database, lake: Lake, graceSeconds: number): Promise<void> {
+  await db.transaction(async (transaction) => {
+    const expired = lt(retiredFiles.retiredAt, sql`now() - make_interval(secs => ${graceSeconds})`);
+    for (const { name } of await transaction.delete(retiredFiles).where(expired).returning()) await lake.remove(name);
+  });
+}

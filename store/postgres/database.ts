@@ -1,0 +1,72 @@
+import { randomBytes } from 'node:crypto';
+import { sql } from 'drizzle-orm';
+import { drizzle, type NodePgQueryResultHKT } from 'drizzle-orm/node-postgres';
+import { migrate } from 'drizzle-orm/node-postgres/migrator';
+import type { PgDatabase } from 'drizzle-orm/pg-core';
+import pg from 'pg';
+import { InputError, messageOf } from '../../ais/errors.js';
+import { packageFile } from '../package-files.js';
+import { installation } from './schema.js';
+
+/** A pool or a transaction. */
+export type Database = PgDatabase<NodePgQueryResultHKT>;
+
+export interface OpenDatabase {
+  db: Database;
+  installationId: string;
+  close(): Promise<void>;
+}
+
+/** Of the lake, the tables and the models together. Raise it when an older release could misread them. */
+const FORMAT_VERSION = 1;
+
+/** Connects, and brings the schema up to date. */
+export async function openDatabase(url: string): Promise<OpenDatabase> {
+  const pool = new pg.Pool({ connectionString: url, max: 12, connectionTimeoutMillis: 15_000 });
+  // A connection that the server drops fails its next query; without listeners it would end the process instead.
+  pool.on('error', () => {});
+  pool.on('connect', (client) => client.on('error', () => {}));
+  try {
+    return { db: drizzle(pool), installationId: await prepareSchema(pool), close: () => pool.end() };
+  } catch (error) {
+    await pool.end();
+    throw error;
+  }
+}
+
+async function prepareSchema(pool: pg.Pool): Promise<string> {
+  const client = await pool.connect().catch((error: unknown) => {
+    throw new InputError(`Cannot connect to Postgres: ${messageOf(error)}. If DATABASE_URL is set, check it.`);
+  });
+  try {
+    await client.query("SELECT pg_advisory_lock(hashtext('wakeline migrations'))");
+    const db = drizzle(client);
+    const migrationsFolder = packageFile('store/postgres/migrations');
+    await migrate(db, { migrationsFolder, migrationsSchema: 'wakeline_migrations' });
+    const [found] = await db.select().from(installation);
+    if (found && found.formatVersion > FORMAT_VERSION) {
+      throw new InputError(
+        `This data is in format ${found.formatVersion}, and this Wakeline reads up to ${FORMAT_VERSION}. Upgrade Wakeline.`,
+      );
+    }
+    const id = found?.id ?? randomBytes(4).toString('hex');
+    if (!found) await db.insert(installation).values({ id, formatVersion: FORMAT_VERSION });
+    return id;
+  } finally {
+    // Ending the connection releases the lock.
+    client.release(true);
+  }
+}
+
+/** Runs `work` in a transaction, one at a time for each name, across all workers. */
+export function exclusively<T>(db: Database, name: string, work: (transaction: Database) => Promise<T>): Promise<T> {
+  return db.transaction(async (transaction) => {
+    await transaction.execute(sql`SELECT pg_advisory_xact_lock(hashtextextended(${name}, 0))`);
+    return work(transaction);
+  });
+}
+
+/** Postgres takes at most 65,535 bound values in a statement. */
+export function* inChunks<Row>(rows: Row[]): Generator<Row[]> {
+  for (let start = 0; start < rows.length; start += 1000) yield rows.slice(start, start + 1000);
+}

@@ -1,0 +1,113 @@
+/** Runs and their steps: what a progress bar shows, and what remains when Temporal has dropped the history. */
+import { and, desc, eq, gt, isNotNull, sql } from 'drizzle-orm';
+import { type Database, inChunks } from './database.js';
+import { runSteps, runs } from './schema.js';
+
+export type RunRecord = typeof runs.$inferSelect;
+export type Step = typeof runSteps.$inferSelect;
+export type NewStep = typeof runSteps.$inferInsert;
+
+export async function startRun(db: Database, run: typeof runs.$inferInsert): Promise<void> {
+  await db.insert(runs).values(run).onConflictDoNothing();
+}
+
+export async function finishRun(db: Database, runId: string, summary: unknown): Promise<void> {
+  await db.update(runs).set({ summary, finishedAt: new Date() }).where(eq(runs.runId, runId));
+}
+
+export async function findRun(db: Database, runId: string): Promise<RunRecord | undefined> {
+  return (await db.select().from(runs).where(eq(runs.runId, runId)))[0];
+}
+
+/** The latest run of each workflow id, or of just one, newest first. */
+export function latestRuns(db: Database, workflowId?: string): Promise<RunRecord[]> {
+  const latest = db
+    .selectDistinctOn([runs.workflowId])
+    .from(runs)
+    .where(workflowId === undefined ? undefined : eq(runs.workflowId, workflowId))
+    .orderBy(runs.workflowId, desc(runs.startedAt))
+    .as('latest');
+  return db.select().from(latest).orderBy(desc(latest.startedAt));
+}
+
+/** A step that is already listed keeps its state, so a retry does not forget finished work. */
+export async function addSteps(db: Database, steps: NewStep[]): Promise<void> {
+  for (const some of inChunks(steps)) await db.insert(runSteps).values(some).onConflictDoNothing();
+}
+
+export function pendingSteps(
+  db: Database,
+  { runId, stage, month }: Pick<Step, 'runId' | 'stage' | 'month'>,
+  afterId: number,
+  limit: number,
+): Promise<Step[]> {
+  const where = and(eq(runSteps.runId, runId), eq(runSteps.stage, stage), eq(runSteps.month, month));
+  return db
+    .select()
+    .from(runSteps)
+    .where(and(where, eq(runSteps.state, 'pending'), gt(runSteps.id, afterId)))
+    .orderBy(runSteps.id)
+    .limit(limit);
+}
+
+export const stepsOfStage = (db: Database, runId: string, stage: string): Promise<Step[]> =>
+  db
+    .select()
+    .from(runSteps)
+    .where(and(eq(runSteps.runId, runId), eq(runSteps.stage, stage)))
+    .orderBy(runSteps.id);
+
+export async function beginStep(db: Database, id: number): Promise<Step> {
+  const startedAt = sql`coalesce(${runSteps.startedAt}, now())`;
+  return (await db.update(runSteps).set({ startedAt }).where(eq(runSteps.id, id)).returning())[0];
+}
+
+export type StepOutcome = Pick<NewStep, 'state' | 'rows' | 'note'>;
+
+export async function endStep(db: Database, id: number, outcome: StepOutcome): Promise<void> {
+  await db
+    .update(runSteps)
+    .set({ ...outcome, finishedAt: sql`now()` })
+    .where(and(eq(runSteps.id, id), sql`${runSteps.state} <> 'built'`));
+}
+
+export interface StageProgress {
+  stage: string;
+  steps: number;
+  pending: number;
+  built: number;
+  unchanged: number;
+  failed: number;
+  rows: number;
+  seconds: number;
+}
+
+/** In the order in which the stages began. */
+export function stageProgress(db: Database, runId: string): Promise<StageProgress[]> {
+  const inState = (state: Step['state']) => sql`count(*) FILTER (WHERE ${runSteps.state} = ${state})`.mapWith(Number);
+  const elapsed = sql`extract(epoch FROM max(${runSteps.finishedAt}) - min(${runSteps.startedAt}))`;
+  return db
+    .select({
+      stage: runSteps.stage,
+      steps: sql`count(*) FILTER (WHERE ${runSteps.state} <> 'skipped')`.mapWith(Number),
+      pending: inState('pending'),
+      built: inState('built'),
+      unchanged: inState('unchanged'),
+      failed: inState('failed'),
+      rows: sql`sum(${runSteps.rows})`.mapWith(Number),
+      seconds: sql`round(coalesce(${elapsed}, 0), 2)`.mapWith(Number),
+    })
+    .from(runSteps)
+    .where(eq(runSteps.runId, runId))
+    .groupBy(runSteps.stage)
+    .orderBy(sql`min(${runSteps.id})`);
+}
+
+export async function stepNotes(db: Database, runId: string): Promise<string[]> {
+  const rows = await db
+    .select({ note: runSteps.note })
+    .from(runSteps)
+    .where(and(eq(runSteps.runId, runId), isNotNull(runSteps.note), sql`${runSteps.state} <> 'failed'`))
+    .orderBy(runSteps.id);
+  return rows.flatMap(({ note }) => note?.split('\n') ?? []);
+}

@@ -1,0 +1,177 @@
+/** After a change here, `npm run db:generate` writes the next migration. */
+import { sql } from 'drizzle-orm';
+import {
+  bigint,
+  boolean,
+  doublePrecision,
+  index,
+  integer,
+  jsonb,
+  pgSchema,
+  primaryKey,
+  text,
+  timestamp,
+  uniqueIndex,
+} from 'drizzle-orm/pg-core';
+import type { Polygons } from '../../ais/areas.js';
+import type { TableName } from '../lake/tables.js';
+
+/** A schema of its own, so that Wakeline can share a database. */
+export const wakeline = pgSchema('wakeline');
+
+const instant = (name: string) => timestamp(name, { withTimezone: true, precision: 3 });
+const count = (name: string) => bigint(name, { mode: 'number' }).notNull();
+
+/** One row. Its id keeps installations apart on a shared Temporal server. */
+export const installation = wakeline.table('installation', {
+  id: text().primaryKey(),
+  formatVersion: integer('format_version').notNull(),
+});
+
+export const settings = wakeline.table('settings', {
+  name: text().primaryKey(),
+  value: doublePrecision().notNull(),
+});
+
+export const sources = wakeline.table('sources', {
+  name: text().primaryKey(),
+  location: text().notNull(),
+});
+
+export const sourceFiles = wakeline.table('source_files', {
+  id: text().primaryKey(),
+  location: text().notNull(),
+  name: text().notNull(),
+  /** Size, times and read options: while they stay the same, the file is not even hashed. */
+  signature: text().notNull(),
+  fingerprint: text().notNull(),
+  lines: count('lines'),
+  rows: count('rows'),
+  rejected: count('rejected'),
+  rejectReasons: jsonb('reject_reasons').$type<Record<string, number>>().notNull(),
+  days: text().array().notNull(),
+  notes: text().array().notNull(),
+  ingestedAt: instant('ingested_at').notNull(),
+});
+
+export interface PartitionCounts {
+  rows: number;
+  [name: string]: number | Record<string, number>;
+}
+
+export const partitions = wakeline.table(
+  'partitions',
+  {
+    stage: text().notNull(),
+    key: text().notNull(),
+    /** Empty for a partition that belongs to no month. */
+    month: text().notNull(),
+    fingerprint: text().notNull(),
+    files: jsonb().$type<Partial<Record<TableName, string[]>>>().notNull(),
+    counts: jsonb().$type<PartitionCounts>().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.stage, table.key] }), index().on(table.stage, table.month)],
+);
+
+/** Files that left the catalogue. They stay a while for queries that are still reading them. */
+export const retiredFiles = wakeline.table('retired_files', {
+  name: text().primaryKey(),
+  retiredAt: instant('retired_at').notNull().defaultNow(),
+});
+
+export const runs = wakeline.table(
+  'runs',
+  {
+    runId: text('run_id').primaryKey(),
+    workflowId: text('workflow_id').notNull(),
+    request: jsonb().notNull(),
+    summary: jsonb(),
+    startedAt: instant('started_at').notNull().defaultNow(),
+    finishedAt: instant('finished_at'),
+  },
+  (table) => [index().on(table.workflowId, table.startedAt)],
+);
+
+export const runSteps = wakeline.table(
+  'run_steps',
+  {
+    id: bigint({ mode: 'number' }).generatedAlwaysAsIdentity().primaryKey(),
+    runId: text('run_id')
+      .notNull()
+      .references(() => runs.runId, { onDelete: 'cascade' }),
+    stage: text().notNull(),
+    key: text().notNull(),
+    month: text().notNull(),
+    state: text().$type<'pending' | 'built' | 'unchanged' | 'skipped' | 'failed'>().notNull(),
+    rows: count('rows').default(0),
+    /** What the step needs beyond its key, kept here so that it stays out of workflow histories. */
+    input: jsonb(),
+    note: text(),
+    startedAt: instant('started_at'),
+    finishedAt: instant('finished_at'),
+  },
+  (table) => [uniqueIndex().on(table.runId, table.stage, table.key)],
+);
+
+export const routes = wakeline.table('routes', {
+  name: text().primaryKey(),
+  from: jsonb('from_area').$type<Polygons>().notNull(),
+  to: jsonb('to_area').$type<Polygons>().notNull(),
+  discovered: boolean().notNull(),
+});
+
+export const models = wakeline.table(
+  'models',
+  {
+    version: text().primaryKey(),
+    kind: text().$type<'autoencoder' | 'travel-time'>().notNull(),
+    /** Empty for the autoencoder. */
+    route: text().notNull(),
+    active: boolean().notNull(),
+    trainedFrom: text('trained_from').notNull(),
+    trainedTo: text('trained_to').notNull(),
+    dataFingerprint: text('data_fingerprint').notNull(),
+    seed: integer(),
+    backend: text().notNull(),
+    /** Weights, scaler and threshold, or coefficients. */
+    artefact: jsonb().notNull(),
+    metrics: jsonb().$type<Record<string, unknown>>().notNull(),
+    createdAt: instant('created_at').notNull().defaultNow(),
+  },
+  (table) => [uniqueIndex('one_active_model').on(table.kind, table.route).where(sql`active`)],
+);
+
+/** Which autoencoder scores a month. A month keeps it until a backfill names that month again. */
+export const monthModels = wakeline.table('month_models', {
+  month: text().primaryKey(),
+  version: text()
+    .notNull()
+    .references(() => models.version),
+});
+
+export const anomalies = wakeline.table(
+  'anomalies',
+  {
+    id: text().primaryKey(),
+    /** The partition that found it, and that replaces it when redone. */
+    partition: text().notNull(),
+    kind: text().notNull(),
+    mmsi: text(),
+    otherMmsi: text('other_mmsi'),
+    startTime: instant('start_time').notNull(),
+    endTime: instant('end_time').notNull(),
+    lat: doublePrecision().notNull(),
+    lon: doublePrecision().notNull(),
+    score: doublePrecision().notNull(),
+    reason: text().notNull(),
+    modelVersion: text('model_version'),
+  },
+  (table) => [
+    index().on(table.score, table.id),
+    index().on(table.kind, table.score, table.id),
+    index().on(table.mmsi),
+    index().on(table.otherMmsi),
+    index().on(table.startTime),
+    index().on(table.partition),
+  ],
+);
