@@ -40,13 +40,21 @@ export function circlePolygons({ lat, lon }: Position, radiusMetres: number): Po
   return [[ring]];
 }
 
-const rings = z.array(z.array(z.tuple([z.number().min(-360).max(360), z.number().min(-90).max(90)], z.number())).min(3));
+const rings = z.array(
+  z.array(z.tuple([z.number().min(-360).max(360), z.number().min(-90).max(90)], z.number())).min(3),
+);
 const geometry = z.union([
   z.object({ type: z.literal('Polygon'), coordinates: rings.min(1) }).transform((shape) => [shape.coordinates]),
-  z.object({ type: z.literal('MultiPolygon'), coordinates: z.array(rings.min(1)) }).transform((shape) => shape.coordinates),
+  z
+    .object({ type: z.literal('MultiPolygon'), coordinates: z.array(rings.min(1)) })
+    .transform((shape) => shape.coordinates),
 ]);
 const feature = z.object({ geometry }).transform((shape) => shape.geometry);
-const geoJson = z.union([geometry, feature, z.object({ features: z.array(feature) }).transform((all) => all.features.flat())]);
+const geoJson = z.union([
+  geometry,
+  feature,
+  z.object({ features: z.array(feature) }).transform((all) => all.features.flat()),
+]);
 
 export function geoJsonPolygons(document: unknown): Polygons {
   const polygons = geoJson.safeParse(document).data;

@@ -5,6 +5,9 @@ export class InputError extends Error {
 
 export class NotFoundError extends InputError {}
 
+/** The request is sound, but needs something that has not been made yet, such as a model. */
+export class NotReadyError extends InputError {}
+
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
   return error instanceof Error ? error.message : String(error);

@@ -58,7 +58,11 @@ export function cutPieces(strand: Track, period: Period, settings: CutSettings):
 
     for (let first = start, last = start; first < end; first = ++last) {
       let metres = 0;
-      while (last + 1 < end && suits(last) && continues(kind, metresTo[last + 1], time[last + 1] - time[last], settings)) {
+      while (
+        last + 1 < end &&
+        suits(last) &&
+        continues(kind, metresTo[last + 1], time[last + 1] - time[last], settings)
+      ) {
         metres += metresTo[++last];
       }
       const openStart = first === start && suits(first - 1);

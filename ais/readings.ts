@@ -33,9 +33,9 @@ export function isUsablePosition(lat: number, lon: number): boolean {
   return Math.abs(lat) <= 90 && Math.abs(lon) <= 360 && lon !== 181 && !(lat === 0 && lon === 0);
 }
 
-/** An MMSI as the lake keeps it: left-padded to nine digits. Any other id stays as given. */
-export function parseVesselId(id: string | number): string {
+/** The ways in which the lake may hold an id: as an MMSI, left-padded to nine digits, or as given. */
+export function spellingsOf(id: string | number): string[] {
   const text = String(id).trim();
   if (!/^[^\p{Cc}]{1,64}$/u.test(text)) throw new InputError('An MMSI is up to nine digits, like 367000140.');
-  return /^\d{1,9}(\.0*)?$/.test(text) ? String(Number(text)).padStart(9, '0') : text;
+  return [...new Set([/^\d{1,9}(\.0*)?$/.test(text) ? String(Number(text)).padStart(9, '0') : text, text])];
 }

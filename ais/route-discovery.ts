@@ -1,6 +1,6 @@
 /** Finds the pairs of places that vessels most often stop at one after the other. */
 import { Area, circlePolygons } from './areas.js';
-import { METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
+import { courseDegrees, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
 import type { Route } from './passages.js';
 import { nearestPort, type Port, slug } from './ports.js';
 
@@ -56,16 +56,22 @@ export function chooseRoutes(corridors: Corridor[], known: KnownRoutes, ports: P
       new Area(route.from).touches(new Area(areas.from)) && new Area(route.to).touches(new Area(areas.to));
     if ([...known.discovered, ...chosen].some(serves)) continue;
 
-    const base = `${placeName(from, ports)}-to-${placeName(to, ports)}`;
-    let name = base;
-    for (let suffix = 2; names.has(name); suffix++) name = `${base}-${suffix}`;
+    const [origin, destination] = [placeNames(from, ports), placeNames(to, ports)];
+    const [plain, precise] = [0, 1].map((detail) => `${origin[detail]}-to-${destination[detail]}`);
+    let name = origin[0] === destination[0] || names.has(plain) ? precise : plain;
+    for (let suffix = 2; names.has(name); suffix++) name = `${precise}-${suffix}`;
     names.add(name);
     chosen.push({ name, ...areas });
   }
   return chosen;
 }
 
-function placeName(place: Position, ports: Port[]): string {
+const COMPASS = ['n', 'ne', 'e', 'se', 's', 'sw', 'w', 'nw'];
+
+/** After the nearest port; and the same with the side of it, for where that is not enough. */
+function placeNames(place: Position, ports: Port[]): [plain: string, precise: string] {
   const port = nearestPort(ports, place);
-  return `${metresBetween(port, place) > 10 * METRES_PER_NM ? 'off-' : ''}${slug(port.name)}`;
+  const name = `${metresBetween(port, place) > 10 * METRES_PER_NM ? 'off-' : ''}${slug(port.name)}`;
+  const side = COMPASS[Math.round(courseDegrees(port.lat, port.lon, place.lat, place.lon) / 45) % COMPASS.length];
+  return [name, `${name}-${side}`];
 }

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 /** A file that ships with Wakeline, found from the source tree and from dist/ alike. */
@@ -6,3 +6,5 @@ export function packageFile(path: string): string {
   const parent = join(import.meta.dirname, '..');
   return join(parent, existsSync(join(parent, 'package.json')) ? '' : '..', path);
 }
+
+export const packageVersion = (): string => JSON.parse(readFileSync(packageFile('package.json'), 'utf8')).version;

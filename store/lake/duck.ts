@@ -61,6 +61,7 @@ export class Duck {
   private constructor(
     private readonly instance: DuckDBInstance,
     readonly connection: DuckDBConnection,
+    private readonly ownsInstance = true,
   ) {}
 
   static async open({ spillFolder, memoryMb = 1024 }: DuckOptions = {}): Promise<Duck> {
@@ -81,6 +82,11 @@ export class Duck {
     } finally {
       duck.close();
     }
+  }
+
+  /** Another user of the same database, who can be closed alone. */
+  async session(): Promise<Duck> {
+    return new Duck(this.instance, await this.instance.connect(), false);
   }
 
   /** A further connection, since each holds only one unfinished stream. */
@@ -124,6 +130,6 @@ export class Duck {
 
   close(): void {
     for (const connection of [this.connection, ...this.connections]) connection.closeSync();
-    this.instance.closeSync();
+    if (this.ownsInstance) this.instance.closeSync();
   }
 }

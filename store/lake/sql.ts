@@ -61,3 +61,6 @@ export function bestKnownParticulars(vesselDays: string): string {
           FROM ${vesselDays} GROUP BY ALL)
     ${votes.join('')})`;
 }
+
+/** How pandas, R, databases and spreadsheets write "nothing". */
+export const NULL_WORDS = "('', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NULL', 'null', 'None', '\\N', '-')";

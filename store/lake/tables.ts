@@ -38,6 +38,7 @@ export const TABLES = {
   raw: {
     line: 'BIGINT',
     mmsi: 'VARCHAR',
+    opaque_id: 'BOOLEAN',
     time: 'TIMESTAMP',
     lat: 'DOUBLE',
     lon: 'DOUBLE',

@@ -23,7 +23,10 @@ export function selectTracks(duck: Duck, paths: string[], where: string): AsyncG
 /** Every vessel's track during a period, from a few consecutive days. The files are sorted, so they are only merged. */
 export async function* mergeTracks(duck: Duck, dayPaths: string[], period: Period): AsyncGenerator<VesselTrack> {
   const days = dayPaths.map((path) =>
-    groupByVessel(duck, `SELECT ${COLUMNS} FROM (FROM ${scan('curated', [path])} WHERE ${IS_VESSEL} AND ${during(period)})`),
+    groupByVessel(
+      duck,
+      `SELECT ${COLUMNS} FROM (FROM ${scan('curated', [path])} WHERE ${IS_VESSEL} AND ${during(period)})`,
+    ),
   );
   const heads: (VesselTrack | undefined)[] = [];
   for (const day of days) heads.push((await day.next()).value);

@@ -6,7 +6,13 @@ import type { TableName } from './tables.js';
 
 /** Spreads an integer's bits apart, leaving a gap after each. */
 function spreadBits(value: string): string {
-  const masks = [0x0000ffff0000ffffn, 0x00ff00ff00ff00ffn, 0x0f0f0f0f0f0f0f0fn, 0x3333333333333333n, 0x5555555555555555n];
+  const masks = [
+    0x0000ffff0000ffffn,
+    0x00ff00ff00ff00ffn,
+    0x0f0f0f0f0f0f0f0fn,
+    0x3333333333333333n,
+    0x5555555555555555n,
+  ];
   return masks.reduce((bits, mask, step) => `((${bits} | (${bits} << ${16 >> step})) & ${mask}::BIGINT)`, value);
 }
 

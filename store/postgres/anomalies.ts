@@ -1,5 +1,6 @@
-import { and, between, count, desc, eq, gte, lt, lte, or, type SQL, sql } from 'drizzle-orm';
+import { and, between, count, desc, eq, gte, inArray, lt, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
+import { spellingsOf } from '../../ais/readings.js';
 import { type Database, inChunks } from './database.js';
 import { anomalies } from './schema.js';
 
@@ -23,7 +24,9 @@ function matching({ from, to, mmsi, kind, bbox, minScore, after }: AnomalyFilter
   return and(
     from && gte(anomalies.endTime, from),
     to && lt(anomalies.startTime, to),
-    mmsi === undefined ? undefined : or(eq(anomalies.mmsi, mmsi), eq(anomalies.otherMmsi, mmsi)),
+    mmsi === undefined
+      ? undefined
+      : or(...[anomalies.mmsi, anomalies.otherMmsi].map((column) => inArray(column, spellingsOf(mmsi)))),
     kind === undefined ? undefined : eq(anomalies.kind, kind),
     bbox && between(lat, bbox[1], bbox[3]),
     bbox && (bbox[0] < bbox[2] ? and : or)(gte(lon, bbox[0]), lte(lon, bbox[2])),

@@ -14,6 +14,10 @@ export interface KeyRange {
   last: string;
 }
 
+/** The key of a partition that covers the whole lake. */
+export const WHOLE_LAKE = 'all';
+export const WHOLE_LAKE_ONLY: KeyRange = { first: WHOLE_LAKE, last: WHOLE_LAKE };
+
 const byKey = sql`${partitions.key} COLLATE "C"`;
 
 export async function filesOf(db: Database, table: TableName, keys?: KeyRange): Promise<string[]> {

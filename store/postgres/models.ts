@@ -20,12 +20,18 @@ export async function findModel(db: Database, version: string): Promise<ModelRec
 
 export async function requireModel(db: Database, version: string): Promise<ModelRecord> {
   const model = await findModel(db, version);
-  if (!model) throw new NotFoundError(`There is no model "${version}". "wakeline models" and GET /v1/models list them.`);
+  if (!model)
+    throw new NotFoundError(`There is no model "${version}". "wakeline models" and GET /v1/models list them.`);
   return model;
 }
 
 export async function activeModel(db: Database, kind: ModelKind, route = ''): Promise<ModelRecord | undefined> {
-  return (await db.select().from(models).where(and(rivalsOf(kind, route), models.active.getSQL())))[0];
+  return (
+    await db
+      .select()
+      .from(models)
+      .where(and(rivalsOf(kind, route), models.active.getSQL()))
+  )[0];
 }
 
 /** Stores a version and makes it the active one, unless an earlier attempt already stored it. */

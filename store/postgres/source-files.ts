@@ -7,7 +7,8 @@ export type SourceFileRecord = typeof sourceFiles.$inferSelect;
 export async function findSourceFiles(db: Database, ids: string[]): Promise<Map<string, SourceFileRecord>> {
   const found = new Map<string, SourceFileRecord>();
   for (const some of inChunks(ids)) {
-    for (const file of await db.select().from(sourceFiles).where(inArray(sourceFiles.id, some))) found.set(file.id, file);
+    for (const file of await db.select().from(sourceFiles).where(inArray(sourceFiles.id, some)))
+      found.set(file.id, file);
   }
   return found;
 }

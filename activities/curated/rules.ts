@@ -1,0 +1,76 @@
+/** The cleaning rules, as SQL over raw columns. docs/data.md has them in words. */
+import { NAV_STATUS_NAMES, UNKNOWN_STATUS, VESSEL_TYPES } from '../../ais/codes.js';
+import { COURSE_OVERFLOW_DEGREES, LIMITS, SPEED_OVERFLOW_KNOTS } from '../../ais/readings.js';
+import { NULL_WORDS } from '../../store/lake/sql.js';
+
+const within = (value: string, { min, max }: { min: number; max: number }): string =>
+  `CASE WHEN ${value} BETWEEN ${min} AND ${max} THEN ${value} END`;
+
+const withoutOverflow = (column: string, overflow: number): string =>
+  `(CASE WHEN ${column} < 0 AND ${column} >= ${-overflow / 2} THEN round(${column} + ${overflow}, 3) ELSE ${column} END)`;
+
+const belowFullCircle = (angle: string): string => `CASE WHEN ${angle} >= 0 AND ${angle} < 360 THEN ${angle} END`;
+
+/** AIS pads text with `@`. */
+function text(column: string): string {
+  const trimmed = `regexp_replace(${column}, '^[\\s\\pZ]+|[@\\s\\pZ]+$', '', 'g')`;
+  return `CASE WHEN ${trimmed} NOT IN ${NULL_WORDS} AND upper(${trimmed}) NOT IN ('UNKNOWN', 'UNDEFINED')
+               THEN nfc_normalize(upper(regexp_replace(${trimmed}, '[\\s\\pZ]+', ' ', 'g'))) END`;
+}
+
+/** Whole numbers come as `60`, `60.0`, `60,0` or, from a spreadsheet, `'60` and `="60"`. */
+const digits = (column: string, pattern: string): string =>
+  `regexp_extract(${column}, '^[\\s\\pZ''="]*${pattern}([.,]0*)?[\\s\\pZ"]*$', 1)`;
+
+const code = (column: string): string => `try_cast(${digits(column, '(\\d{1,4})')} AS SMALLINT)`;
+
+const IMO_DIGITS = digits('upper(imo)', '(?:IMO)?\\s*([1-9]\\d{6})');
+const imoDigit = (place: number): string => `try_cast(${IMO_DIGITS}[${place}] AS INTEGER)`;
+const IMO_CHECK = `(${[1, 2, 3, 4, 5, 6].map((place) => `${8 - place} * ${imoDigit(place)}`).join(' + ')}) % 10`;
+
+/** Numbers are cleaned row by row. */
+export const NUMBER_RULES = {
+  sog: within(withoutOverflow('sog', SPEED_OVERFLOW_KNOTS), LIMITS.sog),
+  cog: belowFullCircle(withoutOverflow('cog', COURSE_OVERFLOW_DEGREES)),
+  heading: `round(${belowFullCircle('heading')})::SMALLINT % 360`,
+  length_m: within('length_m', LIMITS.length_m),
+  width_m: within('width_m', LIMITS.width_m),
+  draught_m: `nullif(${within('draught_m', LIMITS.draught_m)}, 0)`,
+};
+
+/** Text repeats on every report of a vessel, so these run once for each distinct value. */
+export const TEXT_RULES = {
+  vessel_name: text('vessel_name'),
+  imo: `CASE WHEN ${IMO_CHECK} = ${imoDigit(7)} THEN ${IMO_DIGITS} END`,
+  call_sign: text('call_sign'),
+  vessel_type: `CASE WHEN list_contains([${[...VESSEL_TYPES.keys()]}], ${code('vessel_type')}) THEN nullif(${code('vessel_type')}, 0) END`,
+  nav_status: `CASE WHEN ${code('nav_status')} < ${NAV_STATUS_NAMES.length} THEN ${code('nav_status')}
+                    WHEN try_cast(nav_status AS DOUBLE) IS NOT NULL THEN ${UNKNOWN_STATUS} END`,
+  cargo: code('cargo'),
+  transceiver: text('transceiver'),
+  destination: text('destination'),
+  eta: text('eta'),
+};
+
+/** A spreadsheet may have grouped the digits in threes. */
+const UNGROUPED = `regexp_replace(mmsi, '^(\\d{1,3})[,.''\\pZ](\\d{3})[,.''\\pZ](\\d{3})', '\\1\\2\\3')`;
+const MMSI_NUMBER = `nullif(try_cast(${digits(UNGROUPED, '(\\d{1,9})')} AS BIGINT), 0)`;
+
+/** Null for an id that cannot be used. */
+export const MMSI = `CASE WHEN opaque_id THEN CASE WHEN length(trim(mmsi)) BETWEEN 1 AND 64 THEN trim(mmsi) END
+                          ELSE lpad((${MMSI_NUMBER})::VARCHAR, 9, '0') END`;
+
+/** Kernels know a vessel by a number: its MMSI, or for an opaque id 52 bits of a hash, above every MMSI. */
+export const VESSEL_KEY = `CASE WHEN regexp_full_match(${MMSI}, '\\d{9}') THEN (${MMSI})::BIGINT
+                                ELSE 1000000000 + (md5_number_lower(${MMSI}) >> 12)::BIGINT END`;
+
+export const LATITUDE = 'round(lat, 5) + 0.0';
+export const LONGITUDE =
+  'round(CASE WHEN lon > 180 THEN lon - 360 WHEN lon < -180 THEN lon + 360 ELSE lon END, 5) + 0.0';
+
+/** Why a row is dropped; null if it is kept. Duplicates are found afterwards. */
+export const DROP_REASON = `CASE
+  WHEN vessel_key IS NULL THEN 'invalid MMSI'
+  WHEN lat IS NULL OR lon IS NULL OR lat = 91 OR lon = 181 THEN 'position not available'
+  WHEN abs(lat) > 90 OR abs(lon) > 360 THEN 'position out of range'
+  WHEN lat = 0 AND lon = 0 THEN 'position 0,0' END`;

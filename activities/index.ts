@@ -1,0 +1,83 @@
+/** The activities that workflows call. Each stage has its own name for taking a step, so the Temporal UI reads well. */
+import { ApplicationFailure, Context } from '@temporalio/activity';
+import { HOUR, type Month } from '../ais/calendar.js';
+import { InputError } from '../ais/errors.js';
+import { removeRetiredFiles, WHOLE_LAKE } from '../store/postgres/catalogue.js';
+import { pendingSteps, type StepOutcome, startRun } from '../store/postgres/runs.js';
+import type { Attempt, WorkerContext } from './context.js';
+import { adoptActiveModel, planFiles, planMonths, planSteps, requireData } from './runs/planning.js';
+import { takeStep } from './runs/steps.js';
+import { summariseRun } from './runs/summary.js';
+import type { Failure, RunRequest, RunSummary, StageName, StepKind, StepQuery, StepRef } from './runs/types.js';
+
+export interface PlanningActivities {
+  openRun(runId: string, workflowId: string, request: RunRequest): Promise<void>;
+  planFiles(runId: string): Promise<Month[]>;
+  requireData(runId: string): Promise<void>;
+  planMonths(runId: string, stages: StageName[]): Promise<Month[]>;
+  /** The next steps to take, after the one with the given id; 0 also plans them. */
+  nextSteps(query: StepQuery, afterId: number, limit: number): Promise<StepRef[]>;
+  adoptActiveModel(runId: string): Promise<void>;
+  closeRun(runId: string, state: RunSummary['state'], failures: Failure[]): Promise<RunSummary>;
+}
+
+export type StepActivities = Record<StepKind, (step: StepRef) => Promise<Pick<StepOutcome, 'state' | 'rows'>>>;
+
+const HEARTBEAT_MS = 1000;
+/** Longer than any query that may still be reading a superseded file. */
+const RETIRED_FILE_GRACE_SECONDS = HOUR;
+
+export function createActivities(worker: WorkerContext): PlanningActivities & StepActivities {
+  const { db, lake } = worker;
+
+  /** Heartbeats while the work runs, and keeps Temporal from retrying what no retry can mend. */
+  const activity =
+    <Args extends unknown[], Result>(work: (attempt: Attempt, ...args: Args) => Promise<Result>) =>
+    async (...args: Args): Promise<Result> => {
+      const context = Context.current();
+      const beat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
+      try {
+        return await work({ ...worker, signal: context.cancellationSignal }, ...args);
+      } catch (error) {
+        if (context.cancellationSignal.aborted) await context.cancelled;
+        throw error instanceof InputError ? ApplicationFailure.nonRetryable(error.message, error.name) : error;
+      } finally {
+        clearInterval(beat);
+      }
+    };
+
+  const step = activity(async (attempt, { id }: StepRef) => {
+    const { state, rows } = await takeStep(attempt, id);
+    return { state, rows };
+  });
+
+  return {
+    openRun: activity((_, runId, workflowId, request) => startRun(db, { runId, workflowId, request })),
+    planFiles: activity((_, runId) => planFiles(db, runId)),
+    requireData: activity((_, runId) => requireData(db, runId)),
+    planMonths: activity((_, runId, stages) => planMonths(db, runId, stages)),
+    nextSteps: activity(async (_, query, afterId, limit) => {
+      if (afterId === 0) await planSteps(db, query);
+      const steps = await pendingSteps(db, { ...query, stage: query.kind }, afterId, limit);
+      return steps.map(({ id, key }) => ({ id, label: key === WHOLE_LAKE ? '' : key }));
+    }),
+    adoptActiveModel: activity((_, runId) => adoptActiveModel(db, runId)),
+    closeRun: activity(async (_, runId, state, failures) => {
+      await removeRetiredFiles(db, lake, RETIRED_FILE_GRACE_SECONDS);
+      return summariseRun(worker, runId, state, failures);
+    }),
+    raw: step,
+    curated: step,
+    vessels: step,
+    pieces: step,
+    trajectories: step,
+    'month-ends': step,
+    routes: step,
+    windows: step,
+    passages: step,
+    autoencoder: step,
+    'travel-time': step,
+    scores: step,
+    anomalies: step,
+  };
+}

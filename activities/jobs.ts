@@ -1,0 +1,25 @@
+/** The heavy work, by name. It runs in a process of its own, so heartbeats go on and cancelling is a kill. */
+import { join } from 'node:path';
+import { Duck } from '../store/lake/duck.js';
+import { findBusyCorridors } from './features/routes.js';
+import type { Workbench } from './job.js';
+import { buildPartition } from './partitions/stages.js';
+import { convertFile } from './raw/convert.js';
+import { fitAutoencoder } from './training/autoencoder.js';
+import { fitTravelTime } from './training/travel-time.js';
+
+const JOBS = { convertFile, buildPartition, findBusyCorridors, fitAutoencoder, fitTravelTime };
+
+export type JobName = keyof typeof JOBS;
+export type JobInput<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[0];
+export type JobOutput<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;
+
+export function runJob<Name extends JobName>(
+  name: Name,
+  input: JobInput<Name>,
+  folder: string,
+  memoryMb?: number,
+): Promise<JobOutput<Name>> {
+  const job = JOBS[name] as (input: JobInput<Name>, bench: Workbench) => Promise<JobOutput<Name>>;
+  return Duck.use((duck) => job(input, { duck, folder }), { spillFolder: join(folder, 'spill'), memoryMb });
+}

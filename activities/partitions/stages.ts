@@ -1,0 +1,33 @@
+import { curated } from '../curated/stage.js';
+import { vessels } from '../curated/vessels.js';
+import { passages } from '../features/passages.js';
+import { windows } from '../features/windows.js';
+import type { Workbench } from '../job.js';
+import { anomalies } from '../scoring/anomalies.js';
+import { scores } from '../scoring/scores.js';
+import { pieces } from '../trajectories/pieces.js';
+import { monthEnds, trajectories } from '../trajectories/stitching.js';
+import type { Built, Stage, Task } from './stage.js';
+
+const STAGES = {
+  curated,
+  vessels,
+  pieces,
+  trajectories,
+  'month-ends': monthEnds,
+  windows,
+  passages,
+  scores,
+  anomalies,
+};
+
+export type StageName = keyof typeof STAGES;
+
+export const stageNamed = (name: StageName): Stage<unknown, unknown, unknown> => STAGES[name];
+
+export function buildPartition(
+  { stage, task }: { stage: StageName; task: Task<unknown, unknown> },
+  bench: Workbench,
+): Promise<Built<unknown>> {
+  return stageNamed(stage).build(task, bench);
+}

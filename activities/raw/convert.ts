@@ -1,0 +1,134 @@
+/** Turns one source file into raw Parquet, a file for each day that its rows fall on, and accounts for every line. */
+import { join } from 'node:path';
+import type { Day } from '../../ais/calendar.js';
+import { InputError } from '../../ais/errors.js';
+import { literal } from '../../store/lake/sql.js';
+import { typedColumns } from '../../store/lake/tables.js';
+import { outputPath, type Workbench } from '../job.js';
+import { detectLayout, type Layout } from './layout.js';
+import { MAX_REJECT_CHARACTERS } from './limits.js';
+import { type Member, openMembers } from './members.js';
+import type { ReadOptions } from './options.js';
+import { chooseReader } from './readers/index.js';
+import { type Batch, NotAisError, type Reading } from './readers/reader.js';
+import { RejectLog } from './reject-log.js';
+
+const BATCH_BYTES = 256 * 1024 * 1024;
+
+export interface ConvertRequest {
+  path: string;
+  name: string;
+  options: ReadOptions;
+  /** ISO 8601. */
+  ingestedAt: string;
+}
+
+export interface RawPart {
+  day: Day;
+  path: string;
+  rows: number;
+}
+
+export interface Converted {
+  parts: RawPart[];
+  /** Lines that should each hold a report: those that became rows, and those that were rejected. */
+  lines: number;
+  rejectReasons: Record<string, number>;
+  notes: string[];
+}
+
+export async function convertFile(request: ConvertRequest, bench: Workbench): Promise<Converted | { notAis: string }> {
+  const conversion = new Conversion(request, bench, await RejectLog.create(bench.duck));
+  try {
+    for await (const member of openMembers(request.path, request.name)) await conversion.add(member);
+  } catch (error) {
+    if (error instanceof NotAisError) return { notAis: error.message };
+    throw error;
+  }
+  return conversion.finish();
+}
+
+class Conversion {
+  private readonly parts: RawPart[] = [];
+  private readonly notes = new Set<string>();
+  private lines = 0;
+  private batches = 0;
+
+  constructor(
+    private readonly request: ConvertRequest,
+    private readonly bench: Workbench,
+    private readonly rejects: RejectLog,
+  ) {}
+
+  async add(member: Member): Promise<void> {
+    const { options } = this.request;
+    const reader = await chooseReader(member, options);
+    const tally = { rows: 0, rejected: 0, passedOver: 0 };
+    const reading: Reading = {
+      ...this.bench,
+      options,
+      batchBytes: BATCH_BYTES,
+      reject: (line, reason, text) => {
+        this.rejects.add(member.name, line, reason, text);
+        tally.rejected++;
+      },
+      passOver: (lines) => {
+        tally.passedOver += lines;
+      },
+      note: (text) => this.notes.add(`${member.name}: ${text}`),
+    };
+
+    const batches = reader.read(member, reading);
+    let current: { header: string[]; layout: Layout } | undefined;
+    let next = await batches.next();
+    for (; !next.done; next = await batches.next()) {
+      const batch = next.value;
+      if (current?.header !== batch.header)
+        current = { header: batch.header, layout: await detectLayout(batch, reading) };
+      const { rows, rejected } = await this.write(batch, current.layout, member.name);
+      tally.rows += rows;
+      tally.rejected += rejected;
+    }
+
+    const lines = next.value - tally.passedOver;
+    if (tally.rows + tally.rejected !== lines) {
+      throw new InputError(
+        `It does not add up: ${lines} lines, but ${tally.rows} rows and ${tally.rejected} rejects. Nothing was published. This is a fault in Wakeline.`,
+      );
+    }
+    if (tally.rejected > tally.rows) {
+      throw new InputError(
+        `${tally.rejected} of its ${lines} lines are unreadable. The first: ${await this.rejects.firstOf(member.name)}`,
+      );
+    }
+    this.lines += lines;
+  }
+
+  private async write({ relation }: Batch, layout: Layout, name: string): Promise<{ rows: number; rejected: number }> {
+    const { duck, folder } = this.bench;
+    const { options, ingestedAt } = this.request;
+    const files = await duck.rows<{ filename: string; count: number }>(`
+      COPY (
+        SELECT ${typedColumns('raw')}, CASE WHEN fault IS NULL THEN time::DATE END AS day
+        FROM (SELECT *, ${options.ids === 'opaque'} AS opaque_id, ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at
+              FROM ${layout.select(relation)})
+      ) TO ${literal(join(folder, `batch-${this.batches++}`))}
+      (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, PARTITION_BY (day), RETURN_STATS)`);
+
+    let rows = 0;
+    let hasFaults = false;
+    for (const { filename, count } of files) {
+      const day = /day=(\d{4}-\d\d-\d\d)[\\/][^\\/]+$/.exec(filename)?.[1];
+      if (day) this.parts.push({ day, path: filename, rows: count });
+      rows += day ? count : 0;
+      hasFaults ||= !day;
+    }
+    const faults = `SELECT ${literal(name)}, line, fault, left(text, ${MAX_REJECT_CHARACTERS}) FROM ${layout.select(relation)} WHERE fault IS NOT NULL`;
+    return { rows, rejected: hasFaults ? await this.rejects.addAll(faults) : 0 };
+  }
+
+  async finish(): Promise<Converted> {
+    const rejectReasons = await this.rejects.write(outputPath(this.bench.folder, 'rejects'));
+    return { parts: this.parts, lines: this.lines, rejectReasons, notes: [...this.notes] };
+  }
+}

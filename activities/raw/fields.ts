@@ -1,0 +1,97 @@
+/** Finds the columns that matter by their headers, whatever their order, case, spacing and units in brackets. */
+import { InputError } from '../../ais/errors.js';
+
+/** In order of preference, reduced to letters and digits. */
+const ALIASES = {
+  mmsi: 'mmsi mmsinumber mmsino userid sourcemmsi shipmmsi vesselmmsi ssvid vesselid shipid',
+  time: `basedatetime timestamp timestamputc datetime datetimeutc datetimestamp timeutc utctime positiontimestamp
+    positiontime dtposutc msgtime messagetime reporttime time createdat receivedat recordedat epoch unixtime ts utc t`,
+  date: 'date dateutc',
+  lat: 'lat latitude latdeg latitudedeg latitudedegrees latdd',
+  lon: 'lon longitude lng long londeg longitudedeg longitudedegrees londd',
+  /** A GeoJSON or WKT point: longitude first. */
+  position:
+    'loccoordinates locationcoordinates geometrycoordinates positioncoordinates coordinates geometry geom loc location position wkt',
+  sog: 'sog speedoverground sogknots sogkn speed speedknots speedkn',
+  cog: 'cog courseoverground course cogdeg cogdegrees',
+  heading: 'heading trueheading hdg',
+  vessel_name: 'vesselname shipname name',
+  imo: 'imo imonumber imono',
+  call_sign: 'callsign',
+  vessel_type: 'vesseltypecode shiptypecode vesseltype shiptype shipandcargotype',
+  nav_status: 'navstatuscode navigationalstatus navigationstatus navstatus navstat status',
+  length_m: 'length lengthm loa vessellength shiplength',
+  width_m: 'width widthm beam breadth',
+  draught_m: 'draft draught draughtm draftm',
+  cargo: 'cargo',
+  transceiver: 'transceiverclass transcieverclass transceiver typeofmobile aisclass',
+  destination: 'destination',
+  eta: 'eta',
+};
+
+export type Field = keyof typeof ALIASES;
+export const FIELDS = Object.keys(ALIASES) as Field[];
+
+const aliasesOf = (field: Field): string[] => {
+  const names = ALIASES[field].split(/\s+/);
+  // Exports spread a GeoJSON point over `loc.coordinates[0]` and `[1]`.
+  const spread =
+    field === 'lon' || field === 'lat' ? aliasesOf('position').filter((name) => name.endsWith('coordinates')) : [];
+  return [...names, ...spread.map((name) => `${name}${field === 'lon' ? 0 : 1}`)];
+};
+const NAMES = new Map(FIELDS.map((field) => [field, aliasesOf(field)]));
+
+/** A bracket that names the field's own unit can be ignored. Any other, such as "(km/h)" or "(local)", cannot. */
+const OWN_UNITS = /[([]\s*(kn|kts?|knots?|m|met(er|re)s?|deg(rees?)?|°|dd|utc|gmt|z|wgs ?84)\s*[)\]]/g;
+
+const reduced = (header: string): string =>
+  header
+    .toLowerCase()
+    .replace(/\.\$\w+/g, '')
+    .replace(OWN_UNITS, '')
+    .replace(/[^\p{L}\p{N}]/gu, '');
+
+/** The index of the column that a user named; -1 if there is none. */
+export const findColumn = (header: string[], name: string): number =>
+  header.includes(name) ? header.indexOf(name) : header.map(reduced).indexOf(reduced(name));
+
+/** For each field, the indexes of the columns that could hold it, best first. */
+export type Candidates = Partial<Record<Field, number[]>>;
+
+export function findFields(header: string[], chosen: Partial<Record<Field, string>> = {}): Candidates {
+  const whole = header.map(reduced);
+  // Nested records are flattened to `properties.mmsi`.
+  const leaves = header.map((name) => reduced(name.replace(/\.\$\w+/g, '').replace(/^.*\.(?=[a-z])/i, '')));
+  const indexesOf = (names: string[], wanted: string): number[] =>
+    names.flatMap((name, i) => (name === wanted ? [i] : []));
+
+  const found: Candidates = {};
+  for (const [field, name] of Object.entries(chosen) as [Field, string][]) {
+    if (findColumn(header, name) >= 0) found[field] = [findColumn(header, name)];
+  }
+  const taken = Object.values(found).flat();
+  for (const [field, aliases] of NAMES) {
+    if (found[field]) continue;
+    const matches = [whole, leaves].flatMap((names) => aliases.flatMap((alias) => indexesOf(names, alias)));
+    const free = [...new Set(matches)].filter((index) => !taken.includes(index));
+    if (free.length > 0) found[field] = free;
+  }
+  return found;
+}
+
+export function missingFields({ mmsi, time, date, lat, lon, position }: Candidates): Field[] {
+  const present = { mmsi, time: time ?? date, lat: lat ?? position, lon: lon ?? position };
+  return (Object.keys(present) as (keyof typeof present)[]).filter((field) => !present[field]);
+}
+
+/** Reads `mmsi=ID,time=stamp`. Any alias will do for a field's name. */
+export function parseColumnChoices(text: string): Partial<Record<Field, string>> {
+  const choices: Partial<Record<Field, string>> = {};
+  for (const pair of text.split(/,(?=[^,=]*=)/)) {
+    const [, name = '', header] = /^([^=]*)=(.+)$/.exec(pair) ?? [];
+    const field = FIELDS.find((each) => each === name.trim() || NAMES.get(each)?.includes(reduced(name)));
+    if (!field) throw new InputError(`"${pair}" is not FIELD=HEADER. The fields are ${FIELDS.join(', ')}.`);
+    choices[field] = header.trim();
+  }
+  return choices;
+}

@@ -1,0 +1,14 @@
+/** All far above real use. docs/sources.md states them. */
+
+/** A line of a hundred columns is about 2 kB. */
+export const MAX_LINE_BYTES = 64 * 1024;
+/** A line that runs on this far is no corrupt line in a good file, but a file of another kind. */
+export const MAX_UNBROKEN_BYTES = 16 * 1024 * 1024;
+export const MAX_COLUMNS = 1000;
+/** How far down the header may be, below titles and notes. */
+export const MAX_TITLE_LINES = 200;
+/** AIS files expand 3 to 30 times. Below the allowance, the ratio is not held against a file. */
+export const MAX_EXPANSION_RATIO = 200;
+export const EXPANSION_ALLOWANCE_BYTES = 32 * 1024 * 1024;
+/** Of a rejected line, this much is kept. */
+export const MAX_REJECT_CHARACTERS = 2000;

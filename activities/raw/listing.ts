@@ -1,0 +1,59 @@
+/** Lists the files of a folder. Names only hint at months: any file may hold any day, so all are read. */
+import { readdir, realpath, stat } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import type { Month } from '../../ais/calendar.js';
+import { InputError, messageOf } from '../../ais/errors.js';
+
+export interface ListedFile {
+  location: string;
+  /** Relative to the source; becomes `source_file`. */
+  name: string;
+  /** The month in its name, which answers for it if it cannot be read. Empty if there is none. */
+  month: Month;
+  /** Whether it is a failure, and no stray file, if it holds no AIS data. */
+  required: boolean;
+}
+
+export const MAX_FILES = 200_000;
+const DATA_NAME = /\.(csv|tsv|gz|zip|zst|parquet|jsonl|ndjson|nmea)$/i;
+
+function monthInName(name: string): Month {
+  const [, year, month] =
+    [...name.matchAll(/(?<!\d)(199\d|20\d\d)[-_./]?(0[1-9]|1[0-2])(?:[-_./]?[0-3]\d|(?!\d))/g)].at(-1) ?? [];
+  return year ? `${year}-${month}` : '';
+}
+
+export async function listFiles(source: string): Promise<ListedFile[]> {
+  const info = await stat(source).catch((error: NodeJS.ErrnoException) => {
+    const cause = error.code === 'ENOENT' ? 'There is no such file or folder' : messageOf(error);
+    throw new InputError(`${cause}: ${source}. --source takes a folder, a file, or a name from "wakeline sources".`);
+  });
+  if (!info.isDirectory()) {
+    return [{ location: source, name: basename(source), month: monthInName(basename(source)), required: true }];
+  }
+
+  const files: ListedFile[] = [];
+  const visited = new Set<string>();
+  const walk = async (folder: string, prefix: string): Promise<void> => {
+    // A link may lead back to a folder above it.
+    if (visited.size === visited.add(await realpath(folder)).size) return;
+    for (const entry of (await readdir(folder)).sort()) {
+      if (entry.startsWith('.') || entry === '__MACOSX') continue;
+      const [location, name] = [join(folder, entry), `${prefix}${entry}`];
+      if ((await stat(location).catch(() => undefined))?.isDirectory()) await walk(location, `${name}/`);
+      else
+        files.push({
+          location,
+          name,
+          month: monthInName(name),
+          required: DATA_NAME.test(entry) && monthInName(entry) !== '',
+        });
+      if (files.length > MAX_FILES)
+        throw new InputError(`${source} holds over ${MAX_FILES} files, the limit. Name a folder inside it.`);
+    }
+  };
+  await walk(source, '').catch((error: NodeJS.ErrnoException) => {
+    throw error.code === 'EACCES' ? new InputError(`${error.message}. Give this user the right to read it.`) : error;
+  });
+  return files;
+}

@@ -1,0 +1,13 @@
+import type { Field } from './fields.js';
+
+/** What a user can say about files that do not speak for themselves. */
+export interface ReadOptions {
+  /** The header of the column that holds a field. */
+  columns?: Partial<Record<Field, string>>;
+  /** One of the named forms in times.ts, or a strptime pattern. */
+  timeFormat?: string;
+  /** The IANA zone of times that carry no offset. */
+  timezone?: string;
+  /** `opaque` keeps ids as given; `mmsi` insists that they are MMSIs. */
+  ids?: 'mmsi' | 'opaque';
+}

@@ -1,0 +1,85 @@
+import { monthPeriod, monthsBetween } from '../../ais/calendar.js';
+import { roundTo } from '../../ais/statistics.js';
+import { Duck } from '../../store/lake/duck.js';
+import { scan, timestamp } from '../../store/lake/sql.js';
+import { countAnomalies } from '../../store/postgres/anomalies.js';
+import { Catalogue, type Partition, WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
+import { findRun, finishRun, stageProgress, stepNotes, stepsOfStage } from '../../store/postgres/runs.js';
+import { findSourceFiles } from '../../store/postgres/source-files.js';
+import { tablePaths } from '../../store/query.js';
+import type { Store } from '../../store/store.js';
+import { fileId } from '../raw/ingest.js';
+import type { ListedFile } from '../raw/listing.js';
+import { requestOf } from './planning.js';
+import type { Failure, RunSummary } from './types.js';
+
+const MAX_NOTES = 100;
+
+const total = <Item>(items: Item[], count: (item: Item) => number): number =>
+  items.reduce((sum, item) => sum + count(item), 0);
+
+export async function summariseRun(
+  store: Store,
+  runId: string,
+  state: RunSummary['state'],
+  failures: Failure[],
+): Promise<RunSummary> {
+  const { db } = store;
+  const { from, to } = await requestOf(db, runId);
+  const catalogue = new Catalogue(db);
+  const inRange = async (stage: string): Promise<Partition[]> =>
+    (await catalogue.list(stage)).filter(({ month }) => month >= from && month <= to);
+  const rowsOf = async (stage: string): Promise<number> => total(await inRange(stage), ({ counts }) => counts.rows);
+
+  const read = (await stepsOfStage(db, runId, 'raw')).filter(
+    (step) => step.state === 'built' || step.state === 'unchanged',
+  );
+  const files = [
+    ...(
+      await findSourceFiles(
+        db,
+        read.map(({ input }) => fileId(input as ListedFile)),
+      )
+    ).values(),
+  ];
+  const days = await inRange('curated');
+  const dropped: Record<string, number> = {};
+  for (const [reason, rows] of days.flatMap(({ counts }) => Object.entries(counts.drops)))
+    dropped[reason] = (dropped[reason] ?? 0) + rows;
+  const [start, end] = [monthPeriod(from).start, monthPeriod(to).end];
+  const months = [...new Set(days.map(({ month }) => month))];
+  const notes = await stepNotes(db, runId);
+
+  const summary: RunSummary = {
+    from,
+    to,
+    state,
+    failures,
+    months,
+    emptyMonths: monthsBetween({ from, to }).filter((month) => !months.includes(month)),
+    counts: {
+      files: files.length,
+      lines: total(files, (file) => file.lines),
+      rawRows: total(files, (file) => file.rows),
+      rejected: total(files, (file) => file.rejected),
+      positions: await rowsOf('curated'),
+      dropped,
+      trajectories: (await rowsOf('trajectories')) + (await trajectoriesAtMonthEnds(store, start, end)),
+      passages: await rowsOf('passages'),
+      scoredWindows: await rowsOf('scores'),
+      anomalies: await countAnomalies(db, { from: new Date(start * 1000), to: new Date(end * 1000) }),
+    },
+    stages: await stageProgress(db, runId),
+    notes:
+      notes.length > MAX_NOTES ? [...notes.slice(0, MAX_NOTES), `and ${notes.length - MAX_NOTES} more notes`] : notes,
+    seconds: roundTo((Date.now() - Number((await findRun(db, runId))?.startedAt)) / 1000, 1),
+  };
+  await finishRun(db, runId, summary);
+  return summary;
+}
+
+async function trajectoriesAtMonthEnds(store: Store, start: number, end: number): Promise<number> {
+  const paths = await tablePaths(store, 'trajectories', WHOLE_LAKE_ONLY);
+  const query = `SELECT count(*) AS total FROM ${scan('trajectories', paths)} WHERE start_time >= ${timestamp(start)} AND start_time < ${timestamp(end)}`;
+  return (await Duck.use((duck) => duck.row<{ total: number }>(query))).total;
+}

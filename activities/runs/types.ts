@@ -1,0 +1,63 @@
+/** What passes between workflows and activities: names and counts only. */
+import type { Month, MonthRange } from '../../ais/calendar.js';
+import type { StageProgress } from '../../store/postgres/runs.js';
+import type { StageName } from '../partitions/stages.js';
+import type { ReadOptions } from '../raw/options.js';
+
+export type { StageName };
+
+/** The partition stages, and the steps that are not partitions. */
+export type StepKind = StageName | 'raw' | 'routes' | 'autoencoder' | 'travel-time';
+
+export interface RunRequest extends MonthRange {
+  /** An absolute path. Absent for a run that only works on what the lake holds. */
+  source?: string;
+  read?: ReadOptions;
+  train: boolean;
+  /** Trains only this route's travel time. */
+  route?: string;
+  seed: number;
+}
+
+export interface StepQuery {
+  runId: string;
+  kind: StepKind;
+  /** Empty for steps that belong to no month. */
+  month: Month;
+}
+
+export interface StepRef {
+  id: number;
+  /** The file, day, month or route. */
+  label: string;
+}
+
+export interface Failure {
+  month: Month;
+  message: string;
+}
+
+export interface RunSummary extends MonthRange {
+  state: 'completed' | 'failed' | 'cancelled';
+  failures: Failure[];
+  /** Of the range: those with reports, and those without. */
+  months: Month[];
+  emptyMonths: Month[];
+  counts: {
+    /** Of the source's files. */
+    files: number;
+    lines: number;
+    rawRows: number;
+    rejected: number;
+    /** Of the range, whichever source they came from. */
+    positions: number;
+    dropped: Record<string, number>;
+    trajectories: number;
+    passages: number;
+    scoredWindows: number;
+    anomalies: number;
+  };
+  stages: StageProgress[];
+  notes: string[];
+  seconds: number;
+}

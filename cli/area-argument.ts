@@ -1,0 +1,29 @@
+import { readFileSync, statSync } from 'node:fs';
+import { boxPolygons, circlePolygons, geoJsonPolygons, type Polygons, parseBox } from '../ais/areas.js';
+import { InputError, messageOf } from '../ais/errors.js';
+import { findPort, portRadiusMetres } from '../ais/ports.js';
+import { loadPorts } from '../store/ports.js';
+import { parsedBy } from './options.js';
+
+export const AREA_HELP = 'west,south,east,north, a GeoJSON file, a port name or a UN/LOCODE';
+const MAX_FILE_BYTES = 10_000_000;
+
+function readGeoJson(path: string): Polygons {
+  let document: unknown;
+  try {
+    if (statSync(path).size > MAX_FILE_BYTES) throw new Error(`it is over the limit of ${MAX_FILE_BYTES} bytes`);
+    const bytes = readFileSync(path);
+    // Windows tools write a byte-order mark, and PowerShell writes UTF-16.
+    document = JSON.parse(new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes));
+  } catch (error) {
+    throw new InputError(`Cannot read ${path} as GeoJSON: ${messageOf(error)}.`);
+  }
+  return geoJsonPolygons(document);
+}
+
+export const parseArea = parsedBy((text): Polygons => {
+  if (/^[-+\d.,;\s]+$/.test(text)) return boxPolygons(parseBox(text));
+  if (/\.(geo)?json$/i.test(text) || statSync(text, { throwIfNoEntry: false })?.isFile()) return readGeoJson(text);
+  const port = findPort(loadPorts(), text);
+  return circlePolygons(port, portRadiusMetres(port));
+});

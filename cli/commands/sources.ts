@@ -1,0 +1,37 @@
+import { existsSync, realpathSync } from 'node:fs';
+import type { Command } from 'commander';
+import { InputError } from '../../ais/errors.js';
+import { listSources, removeSource, saveSource } from '../../store/postgres/sources.js';
+import { withStore } from '../lifetime.js';
+import { parseName } from '../options.js';
+import { printList } from '../output.js';
+
+export function addSources(program: Command): void {
+  const sources = program.command('sources').description('name the folders that API callers may backfill from');
+
+  sources
+    .command('list', { isDefault: true })
+    .description('list sources')
+    .option('--json', 'print JSON')
+    .action(({ json }: { json?: boolean }) =>
+      withStore(async ({ db }) =>
+        printList(await listSources(db), json, { name: ({ name }) => name, location: ({ location }) => location }, ''),
+      ),
+    );
+
+  sources
+    .command('add')
+    .description('give a folder or file a name')
+    .argument('<name>', 'what backfills call it', parseName)
+    .argument('<path>')
+    .action((name: string, path: string) => {
+      if (!existsSync(path)) throw new InputError(`There is no file or folder "${path}".`);
+      return withStore(({ db }) => saveSource(db, { name, location: realpathSync(path) }));
+    });
+
+  sources
+    .command('remove')
+    .description('forget a name; its data stays')
+    .argument('<name>')
+    .action((name: string) => withStore(({ db }) => removeSource(db, name)));
+}

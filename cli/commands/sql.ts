@@ -1,0 +1,66 @@
+import { type Command, Option } from 'commander';
+import { InputError, messageOf } from '../../ais/errors.js';
+import { Duck } from '../../store/lake/duck.js';
+import { defineViews, VIEW_NAMES } from '../../store/query.js';
+import { withStack } from '../lifetime.js';
+import { csvLine, formatTable, print, say } from '../output.js';
+
+type Result = Awaited<ReturnType<Duck['stream']>>;
+
+/** A table is aligned, so it is held in memory; the other formats stream. */
+const MAX_TABLE_ROWS = 10_000;
+
+/** False once nobody reads any more. */
+const write = (text: string): Promise<boolean> =>
+  new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
+
+const FORMATS = {
+  async table({ columns, batches }: Result): Promise<void> {
+    const rows: unknown[][] = [];
+    for await (const batch of batches) if (rows.push(...batch) > MAX_TABLE_ROWS) break;
+    print(formatTable(columns, rows.slice(0, MAX_TABLE_ROWS)));
+    if (rows.length > MAX_TABLE_ROWS)
+      say(`Only the first ${MAX_TABLE_ROWS} rows are shown; --format csv or json gives them all.`);
+  },
+  async json({ columns, batches }: Result): Promise<void> {
+    let opening = '[';
+    for await (const batch of batches) {
+      const objects = batch.map((row) =>
+        JSON.stringify(Object.fromEntries(columns.map((name, index) => [name, row[index]]))),
+      );
+      if (!(await write(`${opening}${objects.join(',\n')}`))) return;
+      opening = ',\n';
+    }
+    await write(opening === '[' ? '[]\n' : ']\n');
+  },
+  async csv({ columns, batches }: Result): Promise<void> {
+    await write(csvLine(columns));
+    for await (const batch of batches) if (!(await write(batch.map(csvLine).join('')))) return;
+  },
+};
+
+export function addSql(program: Command): void {
+  program
+    .command('sql')
+    .description(`run DuckDB SQL over the views ${VIEW_NAMES.join(', ')}`)
+    .summary('run SQL over positions, trajectories, anomalies and the other views')
+    .argument('<query>')
+    .addOption(new Option('--format <format>', 'how to print the rows').choices(Object.keys(FORMATS)).default('table'))
+    .action((query: string, { format }: { format: keyof typeof FORMATS }) =>
+      withStack(async (stack, stop) => {
+        const store = await stack.store();
+        const run = async (duck: Duck): Promise<void> => {
+          stop.addEventListener('abort', () => duck.interrupt());
+          await defineViews(duck, store, query);
+          stop.throwIfAborted();
+          try {
+            await FORMATS[format](await duck.stream(query));
+          } catch (error) {
+            const hint = /Table with name/.test(messageOf(error)) ? `\nThe views are ${VIEW_NAMES.join(', ')}.` : '';
+            throw new InputError(`${messageOf(error)}${hint}`);
+          }
+        };
+        await Duck.use(run, { memoryMb: 2 * stack.config.jobMemoryMb });
+      }),
+    );
+}

@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+import { startWorker, untilStopped, withStack } from '../lifetime.js';
+import { say } from '../output.js';
+
+export function addWorker(program: Command): void {
+  program
+    .command('worker')
+    .description('run a worker without the API')
+    .action(() =>
+      withStack(async (stack, stop) => {
+        const worker = await startWorker(stack);
+        const { address, taskQueue } = await stack.temporal();
+        say(`Worker ready on ${taskQueue} at ${address}. Ctrl-C stops it.`);
+        await untilStopped(stop, worker);
+      }),
+    );
+}

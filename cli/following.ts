@@ -1,0 +1,141 @@
+/** Starts a run, shows its progress, and reports how it ended. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describeRange } from '../ais/calendar.js';
+import { InputError, messageOf } from '../ais/errors.js';
+import type { TemporalRuns } from '../infra/runs.js';
+import type { Stack } from '../infra/stack.js';
+import type { StageProgress } from '../store/postgres/runs.js';
+import type { RunStatus } from '../web-api/services.js';
+import type { RunRequest, RunSummary, RunWorkflow } from '../workflows/contract.js';
+import { startWorker } from './lifetime.js';
+import { counted, formatTable, print, printJson, say } from './output.js';
+
+const POLL_MS = 200;
+/** How long Postgres or Temporal may stay away before the command gives up watching. */
+const PATIENCE_MS = 120_000;
+const BAR_CELLS = 30;
+
+export async function openRuns(stack: Stack): Promise<TemporalRuns> {
+  const [{ TemporalRuns }, temporal] = await Promise.all([import('../infra/runs.js'), stack.temporal()]);
+  return new TemporalRuns((await stack.store()).db, temporal);
+}
+
+const hasWorker = (stack: Stack): boolean => stack.home.visitors().some((visitor) => visitor.isWorker);
+
+/** A bar on a terminal; in a log, a line for each stage. */
+function progressDisplay(): (stages?: StageProgress[]) => void {
+  const announced = new Set<string>();
+  return (stages) => {
+    const busy = stages?.find(({ pending }) => pending > 0);
+    if (process.stderr.isTTY && !stages) process.stderr.write('\r\x1b[K');
+    if (!busy) return;
+    const done = busy.steps - busy.pending;
+    if (process.stderr.isTTY) {
+      const bar = '█'.repeat((BAR_CELLS * done) / busy.steps).padEnd(BAR_CELLS, '░');
+      process.stderr.write(`\r\x1b[K${busy.stage.padEnd(13)} ${bar} ${done}/${busy.steps}`);
+    } else if (!announced.has(busy.stage)) {
+      announced.add(busy.stage);
+      say(`${busy.stage}…`);
+    }
+  };
+}
+
+/** Waits for a run to end, and works on it whenever this home has no other worker. */
+export async function follow(stack: Stack, started: RunStatus, stop: AbortSignal): Promise<RunStatus> {
+  const runs = await openRuns(stack);
+  const show = progressDisplay();
+  let worker: { failure: Promise<never> } | undefined;
+  let status = started;
+  try {
+    for (let heardAt = Date.now(); status.state === 'running'; ) {
+      if (stop.aborted) {
+        throw new InputError(
+          `Interrupted. The run goes on whenever a worker is up; the same command attaches to it, and "wakeline cancel ${status.id}" ends it.`,
+        );
+      }
+      if (!hasWorker(stack)) worker = await startWorker(stack);
+      show(status.stages);
+      await Promise.race([sleep(POLL_MS), worker?.failure ?? sleep(POLL_MS)]);
+      try {
+        [status, heardAt] = [await runs.statusOfRun(started.runId), Date.now()];
+      } catch (error) {
+        if (Date.now() - heardAt > PATIENCE_MS)
+          throw new InputError(`Lost sight of the run: ${messageOf(error)}. The same command attaches to it again.`);
+      }
+    }
+  } finally {
+    show();
+  }
+  return status;
+}
+
+export function printSummary({
+  counts,
+  stages,
+  notes,
+  emptyMonths,
+  months,
+  seconds,
+  state,
+  ...range
+}: RunSummary): void {
+  for (const note of notes) say(`Note: ${note}`);
+  if (months.length === 0) return;
+  const rows = stages.filter(({ steps }) => steps > 0);
+  print(
+    `${describeRange(range)}: ${state} in ${seconds} s${rows.some(({ built }) => built > 0) ? '' : ', with nothing to do'}\n`,
+  );
+  print(
+    formatTable(
+      ['stage', 'built', 'unchanged', 'failed', 'rows', 'time'],
+      rows.map((row) => [
+        row.stage,
+        row.built,
+        row.unchanged,
+        row.failed,
+        counted(row.rows),
+        `${row.seconds.toFixed(1)} s`,
+      ]),
+    ),
+  );
+  print();
+  const { files, lines, rawRows, rejected, positions, dropped, trajectories, passages, anomalies } = counts;
+  if (files > 0)
+    print(
+      `Read ${counted(lines)} lines in ${counted(files)} file${files === 1 ? '' : 's'}: ${counted(rawRows)} rows, ${counted(rejected)} rejected.`,
+    );
+  const drops = Object.entries(dropped).map(([reason, count]) => `${counted(count)} ${reason}`);
+  if (drops.length > 0) print(`Dropped: ${drops.join(', ')}.`);
+  print(
+    `${counted(positions)} positions, ${counted(trajectories)} trajectories, ${counted(passages)} passages, ${counted(anomalies)} anomalies.`,
+  );
+  if (emptyMonths.length > 0) print(`No data for ${emptyMonths.join(', ')}.`);
+}
+
+export function requireCompleted({ id, state, summary }: RunStatus): void {
+  if (state === 'completed') return;
+  const causes = summary?.failures.map(({ month, message }) => (month ? `${month} failed: ${message}` : message)) ?? [];
+  throw new InputError(causes.length > 0 ? causes.join('\n') : `The run ${id} was ${state}.`);
+}
+
+export async function runAndReport(
+  stack: Stack,
+  stop: AbortSignal,
+  workflow: RunWorkflow,
+  request: RunRequest,
+  { detach, json }: { detach?: boolean; json?: boolean },
+): Promise<void> {
+  const started = await (await openRuns(stack)).start(workflow, request);
+  say(`${started.attached ? 'Attached to' : 'Started'} ${started.id}`);
+  if (started.temporalUi && (!detach || stack.home.visitors().length > 1)) say(`Watch it at ${started.temporalUi}`);
+  if (detach) {
+    if (!hasWorker(stack))
+      say('This home has no worker now. The run goes on once "wakeline up" or "wakeline worker" runs.');
+    return json ? printJson(started) : print(started.id);
+  }
+  const ended = await follow(stack, started, stop);
+  const { summary, ...status } = ended;
+  if (json) printJson({ ...status, ...summary, attached: started.attached });
+  else if (summary) printSummary(summary);
+  requireCompleted(ended);
+}

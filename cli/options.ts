@@ -1,0 +1,60 @@
+/** Reading of arguments. Whatever is refused here is wrong usage, with exit code 2. */
+import { type Command, InvalidArgumentError } from 'commander';
+import { type MonthRange, monthsBetween, parseMonth } from '../ais/calendar.js';
+import { InputError, messageOf } from '../ais/errors.js';
+import { DEFAULT_SEED } from '../workflows/contract.js';
+
+export class UsageError extends InputError {}
+
+/** Turns one of the domain's parsers into commander's. */
+export function parsedBy<T>(parse: (text: string) => T): (text: string) => T {
+  return (text) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      throw new InvalidArgumentError(messageOf(error));
+    }
+  };
+}
+
+export function asUsage<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof InputError ? new UsageError(error.message) : error;
+  }
+}
+
+export const number = parsedBy((text) => {
+  if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InputError('It must be a number.');
+  return Number(text);
+});
+
+export const wholeNumber = (min: number, max: number): ((text: string) => number) =>
+  parsedBy((text) => {
+    if (!/^\d+$/.test(text) || Number(text) < min || Number(text) > max)
+      throw new InputError(`It must be a whole number from ${min} to ${max}.`);
+    return Number(text);
+  });
+
+export const parseName = parsedBy((text) => {
+  if (!/^[\p{L}\p{N}][^\p{Cc}/\\]{0,99}$/u.test(text))
+    throw new InputError('A name starts with a letter or digit, has no slash, and is at most 100 characters.');
+  return text;
+});
+
+export interface RunOptions extends MonthRange {
+  seed: number;
+  detach?: boolean;
+  json?: boolean;
+}
+
+export function withRunOptions(command: Command): Command {
+  return command
+    .requiredOption('--from <YYYY-MM>', 'first month', parsedBy(parseMonth))
+    .requiredOption('--to <YYYY-MM>', 'last month, included', parsedBy(parseMonth))
+    .option('--seed <number>', 'seed for training', wholeNumber(0, 2 ** 31 - 1), DEFAULT_SEED)
+    .option('--detach', 'start the run and return')
+    .option('--json', 'print the result as JSON')
+    .hook('preAction', (self) => void asUsage(() => monthsBetween(self.opts<MonthRange>())));
+}

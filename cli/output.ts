@@ -1,0 +1,53 @@
+/** Results go to stdout, everything else to stderr. */
+
+/** Names come from the air, and an escape sequence in one must not reach a terminal. */
+const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
+
+export const say = (message: string): void => void process.stderr.write(`${printable(message)}\n`);
+export const print = (text = ''): void => void process.stdout.write(`${printable(text)}\n`);
+export const printJson = (value: unknown): void => void process.stdout.write(`${JSON.stringify(value)}\n`);
+
+export const counted = (count: number): string => count.toLocaleString('en-US');
+
+export const cellText = (value: unknown): string =>
+  value === null || value === undefined ? '' : typeof value === 'object' ? JSON.stringify(value) : String(value);
+
+export function formatTable(header: string[], rows: unknown[][]): string {
+  const cells = [header, ...rows].map((row) => row.map((value) => cellText(value).replaceAll('\n', ' ')));
+  const widths = header.map((_, column) => cells.reduce((widest, row) => Math.max(widest, row[column].length), 0));
+  const isNumeric = header.map((_, column) => cells.slice(1).every((row) => /^(-?[\d,.]+( s|%)?)?$/.test(row[column])));
+  const line = (row: string[]): string =>
+    row
+      .map((cell, column) => (isNumeric[column] ? cell.padStart(widths[column]) : cell.padEnd(widths[column])))
+      .join('  ')
+      .trimEnd();
+  return [cells[0], widths.map((width) => '─'.repeat(width)), ...cells.slice(1)].map(line).join('\n');
+}
+
+/** Prints items as JSON, as a table with the given columns, or says that there are none. */
+export function printList<Item>(
+  items: Item[],
+  json: boolean | undefined,
+  columns: Record<string, (item: Item) => unknown>,
+  whenEmpty: string,
+): void {
+  if (json) printJson(items);
+  else if (items.length === 0) say(whenEmpty);
+  else
+    print(
+      formatTable(
+        Object.keys(columns),
+        items.map((item) => Object.values(columns).map((cell) => cell(item))),
+      ),
+    );
+}
+
+/** Text that a spreadsheet would run as a formula gets an apostrophe before it. */
+export function csvLine(values: unknown[]): string {
+  const cells = values.map((value) => {
+    const isFormula = typeof value === 'string' && /^[=+\-@\t\r]/.test(value);
+    const text = `${isFormula ? "'" : ''}${cellText(value)}`;
+    return /[",;\r\n\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  });
+  return `${cells.join(',')}\n`;
+}

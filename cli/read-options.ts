@@ -1,0 +1,35 @@
+import { type Command, Option } from 'commander';
+import { parseColumnChoices } from '../activities/raw/fields.js';
+import type { ReadOptions } from '../activities/raw/options.js';
+import { checkTimeFormat, checkTimezone, TIME_FORMATS } from '../activities/raw/times.js';
+import { parsedBy } from './options.js';
+
+export type ReadFlags = ReadOptions;
+
+export function withReadOptions(command: Command): Command {
+  return command
+    .optionsGroup('For files that do not speak for themselves:')
+    .option(
+      '--columns <field=header,…>',
+      'which column holds a field, like mmsi=ID,time=stamp',
+      parsedBy(parseColumnChoices),
+    )
+    .option(
+      '--time-format <format>',
+      `${TIME_FORMATS.join(', ')}, or a pattern like "%d/%m/%Y %H:%M"`,
+      parsedBy(checkTimeFormat),
+    )
+    .option(
+      '--timezone <zone>',
+      'zone of times without an offset, like Europe/Copenhagen (default: UTC)',
+      parsedBy(checkTimezone),
+    )
+    .addOption(new Option('--ids <kind>', '"opaque" keeps anonymised ids as given').choices(['mmsi', 'opaque']));
+}
+
+export const readOptionsOf = ({ columns, timeFormat, timezone, ids }: ReadFlags): ReadOptions => ({
+  columns,
+  timeFormat,
+  timezone,
+  ids,
+});

@@ -1,0 +1,29 @@
+import type { Command } from 'commander';
+import type { Stack } from '../infra/stack.js';
+import { wholeNumber } from './options.js';
+import { print, printJson, say } from './output.js';
+
+export interface ServeOptions {
+  port?: number;
+  json?: boolean;
+}
+
+export const withPortOption = (command: Command): Command =>
+  command.option('--port <number>', 'port of the API (default: 8340, or a free one)', wholeNumber(0, 65_535));
+
+export const withServeOptions = (command: Command): Command =>
+  withPortOption(command).option('--json', 'print one line of JSON once ready');
+
+/** Starts the API and prints where things are. */
+export async function serveApi(stack: Stack, { port, json }: ServeOptions): Promise<string> {
+  const api = await (await import('../infra/api-server.js')).startApi(stack, port);
+  const { uiUrl } = await stack.temporal();
+  if (json) {
+    printJson({ api, temporalUi: uiUrl ?? null });
+  } else {
+    print(`API and its docs  ${api}/docs`);
+    if (uiUrl) print(`Temporal UI       ${uiUrl}`);
+    say('Ctrl-C stops it.');
+  }
+  return api;
+}

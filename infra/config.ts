@@ -1,0 +1,69 @@
+/** Everything that is read from the environment. docs/operating.md lists it. */
+import { availableParallelism, homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { z } from 'zod';
+import { InputError } from '../ais/errors.js';
+import type { Backend } from '../models/tensorflow.js';
+
+const whole = (min: number, max: number) => z.coerce.number().int().min(min).max(max);
+
+const environment = z.object({
+  WAKELINE_HOME: z.string().optional(),
+  WAKELINE_LAKE: z
+    .string()
+    .regex(/^(?!\w+:\/\/)/, 'must be a folder')
+    .optional(),
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, 'must start with postgres://')
+    .optional(),
+  TEMPORAL_ADDRESS: z.string().optional(),
+  TEMPORAL_NAMESPACE: z.string().default('default'),
+  TEMPORAL_UI_URL: z.url().optional(),
+  WAKELINE_TEMPORAL_CLI: z.string().optional(),
+  WAKELINE_PORT: whole(0, 65_535).optional(),
+  WAKELINE_JOBS: whole(1, 256).default(Math.min(4, Math.max(2, availableParallelism() >> 1))),
+  WAKELINE_JOB_MEMORY_MB: whole(256, 1_000_000).default(1024),
+  WAKELINE_TF_BACKEND: z.enum(['tensorflow', 'wasm']).optional(),
+  WAKELINE_LOG: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('warn'),
+  XDG_CACHE_HOME: z.string().default(join(homedir(), '.cache')),
+});
+
+export interface Config {
+  home: string;
+  lake: string;
+  /** For downloaded programs, shared by all homes. */
+  cache: string;
+  databaseUrl?: string;
+  temporal: { address?: string; namespace: string; uiUrl?: string; cli?: string };
+  apiPort?: number;
+  jobs: number;
+  jobMemoryMb: number;
+  tensorflowBackend?: Backend;
+  logLevel: string;
+}
+
+export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessEnv = process.env): Config {
+  const { data: env, error } = environment.safeParse(
+    Object.fromEntries(Object.entries(variables).filter(([, value]) => value)),
+  );
+  if (!env) throw new InputError(error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('\n'));
+  const home = resolve(env.WAKELINE_HOME ?? defaultHome);
+  return {
+    home,
+    lake: resolve(env.WAKELINE_LAKE ?? join(home, 'lake')),
+    cache: join(env.XDG_CACHE_HOME, 'wakeline'),
+    databaseUrl: env.DATABASE_URL,
+    temporal: {
+      address: env.TEMPORAL_ADDRESS,
+      namespace: env.TEMPORAL_NAMESPACE,
+      uiUrl: env.TEMPORAL_UI_URL,
+      cli: env.WAKELINE_TEMPORAL_CLI,
+    },
+    apiPort: env.WAKELINE_PORT,
+    jobs: env.WAKELINE_JOBS,
+    jobMemoryMb: env.WAKELINE_JOB_MEMORY_MB,
+    tensorflowBackend: env.WAKELINE_TF_BACKEND,
+    logLevel: env.WAKELINE_LOG,
+  };
+}

@@ -1,0 +1,150 @@
+/**
+ * The commands that run in one home share its embedded servers. Each signs in; the first to need a server starts it,
+ * and the last to leave stops it. Servers that a killed command left behind are taken over by the next.
+ */
+import { mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { lock } from 'proper-lockfile';
+import { InputError, messageOf } from '../../ais/errors.js';
+import { identify, isRunning, type Launch, type ProcessId, spawnServer, stopProcess } from './processes.js';
+
+export interface Server<Address> {
+  name: 'postgres' | 'temporal';
+  /** Readies its files and picks its ports; `retry` is set when the last try failed, perhaps over a port. */
+  prepare(retry: boolean): Promise<{ launch: Launch; address: Address }>;
+  isReady(address: Address): Promise<boolean>;
+}
+
+export interface Visitor extends ProcessId {
+  isWorker?: boolean;
+  apiUrl?: string;
+}
+
+const START_SECONDS = 120;
+const START_TRIES = 4;
+const STOP_GRACE_MS = 20_000;
+
+export class Home {
+  private readonly runFolder: string;
+  private self: Visitor = identify(process.pid);
+
+  private constructor(readonly folder: string) {
+    this.runFolder = join(folder, 'run');
+  }
+
+  static async enter(folder: string): Promise<Home> {
+    try {
+      for (const name of ['run', 'logs']) mkdirSync(join(folder, name), { recursive: true });
+    } catch (error) {
+      throw new InputError(
+        `Cannot use ${folder} (${messageOf(error)}). Set WAKELINE_HOME to a folder that you can write to.`,
+      );
+    }
+    const home = new Home(realpathSync(folder));
+    await home.locked(async () => {
+      home.announce({});
+      home.clearAfterTheDead();
+    });
+    return home;
+  }
+
+  /** Only this process writes here. */
+  get scratchFolder(): string {
+    return join(this.folder, 'scratch', String(process.pid));
+  }
+
+  announce(news: Partial<Visitor>): void {
+    this.self = { ...this.self, ...news };
+    this.write(`visitor-${process.pid}`, this.self);
+  }
+
+  /** This process is among them. */
+  visitors(): Visitor[] {
+    return this.visitorNames().flatMap((name) => this.running<Visitor>(name) ?? []);
+  }
+
+  addressOf<Address>(name: Server<Address>['name']): Address | undefined {
+    return this.running<ProcessId & { address: Address }>(name)?.address;
+  }
+
+  /** Starts the server unless it runs, and waits until it answers. */
+  serve<Address>(server: Server<Address>): Promise<Address> {
+    const logPath = join(this.folder, 'logs', `${server.name}.log`);
+    return this.locked(async () => {
+      for (let tries = 0; tries < START_TRIES; tries++) {
+        let address = this.addressOf<Address>(server.name);
+        if (!address) {
+          const prepared = await server.prepare(tries > 0);
+          address = prepared.address;
+          this.write(server.name, { ...(await spawnServer(prepared.launch, logPath)), address });
+        }
+        for (const deadline = Date.now() + START_SECONDS * 1000; this.running(server.name); await sleep(20)) {
+          if (await server.isReady(address)) return address;
+          if (Date.now() > deadline)
+            throw new Error(`${server.name} does not answer after ${START_SECONDS} s. See ${logPath}.`);
+        }
+        await sleep(300 * tries);
+      }
+      throw new InputError(
+        `${server.name} did not start. ${logPath} ends:\n${readFileSync(logPath, 'utf8').slice(-800)}`,
+      );
+    });
+  }
+
+  leave(): Promise<void> {
+    return this.locked(async () => {
+      rmSync(this.pathOf(`visitor-${process.pid}`), { force: true });
+      this.clearAfterTheDead();
+      if (this.visitors().length > 0) return;
+      const stops = ['temporal', 'postgres'].map(async (name) => {
+        const server = this.running(name);
+        if (server) await stopProcess(server, STOP_GRACE_MS);
+        rmSync(this.pathOf(name), { force: true });
+      });
+      await Promise.all(stops);
+    });
+  }
+
+  private clearAfterTheDead(): void {
+    for (const name of this.visitorNames()) if (!this.running(name)) rmSync(this.pathOf(name), { force: true });
+    const scratch = join(this.folder, 'scratch');
+    mkdirSync(scratch, { recursive: true });
+    for (const pid of readdirSync(scratch)) {
+      if (!this.running(`visitor-${pid}`)) rmSync(join(scratch, pid), { recursive: true, force: true, maxRetries: 3 });
+    }
+  }
+
+  private visitorNames(): string[] {
+    return readdirSync(this.runFolder).flatMap((file) => /^(visitor-\d+)\.json$/.exec(file)?.[1] ?? []);
+  }
+
+  private pathOf(name: string): string {
+    return join(this.runFolder, `${name}.json`);
+  }
+
+  private write(name: string, record: object): void {
+    writeFileSync(`${this.pathOf(name)}.new`, JSON.stringify({ ...record, home: this.folder }));
+    renameSync(`${this.pathOf(name)}.new`, this.pathOf(name));
+  }
+
+  private running<Entry extends ProcessId>(name: string): Entry | undefined {
+    try {
+      const entry = JSON.parse(readFileSync(this.pathOf(name), 'utf8'));
+      // A copy of a running home must not take over the original's servers.
+      return entry.home === this.folder && isRunning(entry) ? entry : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private async locked<T>(work: () => Promise<T>): Promise<T> {
+    const retries = { retries: 6000, factor: 1, minTimeout: 50 };
+    const release = await lock(this.runFolder, { retries, onCompromised: () => {} });
+    try {
+      return await work();
+    } finally {
+      await release().catch(() => {});
+    }
+  }
+}

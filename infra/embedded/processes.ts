@@ -1,0 +1,76 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError } from '../../ais/errors.js';
+
+export const LOOPBACK = '127.0.0.1';
+
+/** A process id is reused, after a reboot almost surely; with its start time it names one process. */
+export interface ProcessId {
+  pid: number;
+  started: string;
+}
+
+function startTimeOf(pid: number): string | undefined {
+  try {
+    if (existsSync('/proc/self/stat')) {
+      const [state, ...fields] = readFileSync(`/proc/${pid}/stat`, 'utf8')
+        .replace(/^.*\) /s, '')
+        .split(' ');
+      return state === 'Z' ? undefined : fields[18];
+    }
+    if (process.platform === 'win32') return String(process.kill(pid, 0));
+    const env = { PATH: process.env.PATH, TZ: 'UTC' };
+    return execFileSync('ps', ['-o', 'lstart=', '-p', String(pid)], { encoding: 'utf8', env }).trim();
+  } catch {
+    return undefined;
+  }
+}
+
+export const identify = (pid: number): ProcessId => ({ pid, started: startTimeOf(pid) ?? 'gone' });
+export const isRunning = ({ pid, started }: ProcessId): boolean => startTimeOf(pid) === started;
+
+export interface Launch {
+  command: string;
+  args: string[];
+  uid?: number;
+  gid?: number;
+}
+
+/** In a process group of its own: Ctrl-C must reach Wakeline first, which then stops its servers in order. */
+export async function spawnServer({ command, args, ...user }: Launch, logPath: string): Promise<ProcessId> {
+  const log = openSync(logPath, 'w');
+  const child = spawn(command, args, {
+    ...user,
+    cwd: '/',
+    detached: true,
+    stdio: ['ignore', log, log],
+    windowsHide: true,
+  });
+  closeSync(log);
+  await new Promise((resolve, reject) => child.once('spawn', resolve).once('error', reject)).catch((error: Error) => {
+    throw new InputError(`Cannot run ${command}: ${error.message}`);
+  });
+  child.unref();
+  return identify(child.pid as number);
+}
+
+export async function stopProcess(target: ProcessId, graceMs: number): Promise<void> {
+  for (const signal of ['SIGINT', 'SIGKILL'] as const) {
+    if (isRunning(target)) process.kill(target.pid, signal);
+    for (const deadline = Date.now() + graceMs; isRunning(target) && Date.now() < deadline; ) await sleep(10);
+  }
+}
+
+/** The preferred port if it is free, else any free one. */
+export function freePort(preferred = 0): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const server = createServer();
+    server.once('error', (error) => (preferred === 0 ? reject(error) : resolve(freePort())));
+    server.listen(preferred, LOOPBACK, () => {
+      const { port } = server.address() as AddressInfo;
+      server.close(() => resolve(port));
+    });
+  });
+}

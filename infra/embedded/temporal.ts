@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import { fingerprintOf } from '../../store/fingerprint.js';
+import type { Config } from '../config.js';
+import type { Home } from './home.js';
+import { freePort, LOOPBACK } from './processes.js';
+import { findTemporalCli } from './temporal-cli.js';
+
+export interface TemporalAddress {
+  address: string;
+  uiUrl?: string;
+}
+
+const [DEFAULT_PORT, DEFAULT_UI_PORT] = [7233, 8233];
+
+/** Returns the address of the home's own Temporal server, which it starts if need be. */
+export async function embeddedTemporal(
+  home: Home,
+  config: Config,
+  say: (message: string) => void,
+): Promise<TemporalAddress> {
+  const { namespace } = config.temporal;
+  // Fetched before the home is locked, as it may take a while.
+  const cli = home.addressOf('temporal') ? undefined : await findTemporalCli(config, say);
+  return home.serve<TemporalAddress & { owner: string }>({
+    name: 'temporal',
+    async prepare(retry) {
+      const [port, uiPort] = [await freePort(retry ? 0 : DEFAULT_PORT), await freePort(retry ? 0 : DEFAULT_UI_PORT)];
+      // Two homes that start together may both see a port free. A namespace of its own tells whose server got it.
+      const owner = `home-${fingerprintOf(home.folder).slice(0, 8)}`;
+      const args = [
+        ...['server', 'start-dev', '--db-filename', join(home.folder, 'temporal.db'), '--log-level', 'error'],
+        ...['--ip', LOOPBACK, '--port', String(port), '--ui-port', String(uiPort), '--ui-disable-news-fetch'],
+        ...[namespace, owner].flatMap((name) => ['--namespace', name]),
+      ];
+      return {
+        launch: { command: cli ?? (await findTemporalCli(config, say)), args },
+        address: { address: `${LOOPBACK}:${port}`, uiUrl: `http://${LOOPBACK}:${uiPort}`, owner },
+      };
+    },
+    isReady: ({ uiUrl, owner }) =>
+      fetch(`${uiUrl}/api/v1/namespaces/${owner}`, { signal: AbortSignal.timeout(3000) }).then(
+        async (response) => (await response.text()) !== '' && response.ok,
+        () => false,
+      ),
+  });
+}

@@ -1,0 +1,94 @@
+/** Starts, watches and cancels runs, for the CLI and the API alike. */
+import { basename } from 'node:path';
+import { WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
+import { describeRange, isoTime } from '../ais/calendar.js';
+import { NotFoundError } from '../ais/errors.js';
+import { slug } from '../ais/ports.js';
+import { fingerprintOf } from '../store/fingerprint.js';
+import type { Database } from '../store/postgres/database.js';
+import { findRun, latestRuns, type RunRecord, stageProgress, startRun } from '../store/postgres/runs.js';
+import type { RunStatus, Runs } from '../web-api/services.js';
+import type { RunRequest, RunSummary, RunWorkflow } from '../workflows/contract.js';
+import type { Temporal } from './temporal-client.js';
+
+export class TemporalRuns implements Runs {
+  constructor(
+    private readonly db: Database,
+    private readonly temporal: Temporal,
+  ) {}
+
+  /** The id comes from the request, so asking again for a run that is under way attaches to it. */
+  async start(
+    workflow: RunWorkflow,
+    request: RunRequest,
+    distinction?: unknown,
+  ): Promise<RunStatus & { attached: boolean }> {
+    const { client, taskQueue } = this.temporal;
+    const range = describeRange(request);
+    const source = request.source && slug(basename(request.source)).slice(0, 24);
+    const hash = fingerprintOf(taskQueue, request, distinction).slice(0, 6);
+    const workflowId = slug([workflow === 'updateRoutes' ? 'routes' : workflow, range, source, hash].join(' '));
+    let runId: string;
+    let attached = false;
+    try {
+      const staticSummary = `${workflow} ${range}${source ? ` from ${source}` : ''}`;
+      runId = (await client.workflow.start(workflow, { workflowId, taskQueue, args: [request], staticSummary }))
+        .firstExecutionRunId;
+    } catch (error) {
+      if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
+      runId = (await client.workflow.getHandle(workflowId).describe()).runId;
+      attached = true;
+    }
+    await startRun(this.db, { runId, workflowId, request });
+    return { ...(await this.statusOfRun(runId)), attached };
+  }
+
+  async status(id: string): Promise<RunStatus> {
+    const [run] = await latestRuns(this.db, id);
+    if (!run) throw new NotFoundError(`There is no run "${id}". "wakeline status" and GET /v1/backfills list them.`);
+    return this.describe(run);
+  }
+
+  async statusOfRun(runId: string): Promise<RunStatus> {
+    return this.describe((await findRun(this.db, runId)) as RunRecord);
+  }
+
+  async cancel(id: string): Promise<RunStatus> {
+    const status = await this.status(id);
+    if (status.state === 'running')
+      await this.temporal.client.workflow.getHandle(id, status.runId).cancel().catch(unlessGone);
+    return status;
+  }
+
+  async isReachable(): Promise<boolean> {
+    const { client } = this.temporal;
+    const answer = client.withDeadline(Date.now() + 3000, () => client.workflowService.getSystemInfo({}));
+    return answer.then(Boolean, () => false);
+  }
+
+  private async describe(run: RunRecord): Promise<RunStatus> {
+    const { client, uiUrl, namespace } = this.temporal;
+    const { workflowId: id, runId } = run;
+    const { from, to } = run.request as RunRequest;
+    const execution = await client.workflow.getHandle(id, runId).describe().catch(unlessGone);
+    const isRunning = execution?.status.name === 'RUNNING';
+    // Read again, as it may have ended meanwhile. One that was terminated from outside has no summary.
+    const summary = isRunning ? null : ((await findRun(this.db, runId))?.summary as RunSummary | null);
+    return {
+      id,
+      runId,
+      from,
+      to,
+      state: isRunning ? 'running' : (summary?.state ?? 'terminated'),
+      startedAt: isoTime(run.startedAt),
+      temporalUi: uiUrl ? `${uiUrl}/namespaces/${namespace}/workflows/${id}/${runId}` : null,
+      stages: summary?.stages ?? (await stageProgress(this.db, runId)),
+      summary,
+    };
+  }
+}
+
+function unlessGone(error: unknown): undefined {
+  if (error instanceof WorkflowNotFoundError) return undefined;
+  throw error;
+}

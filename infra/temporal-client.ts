@@ -1,0 +1,54 @@
+import { Client, Connection } from '@temporalio/client';
+import { InputError, messageOf } from '../ais/errors.js';
+import { MONTH, STAGE } from '../workflows/contract.js';
+import type { TemporalAddress } from './embedded/temporal.js';
+
+export interface Temporal extends TemporalAddress {
+  client: Client;
+  namespace: string;
+  /** The workflow queue; the others are named after it. */
+  taskQueue: string;
+}
+
+const INDEXED_AS_KEYWORD = 2;
+/** The development server keeps a finished run for a day, which is too short to look into a weekend's failure. */
+const EMBEDDED_RETENTION_DAYS = 30;
+
+export async function connectTemporal(address: string, namespace: string, isEmbedded: boolean): Promise<Client> {
+  const connection = await Connection.connect({ address, connectTimeout: '10s' }).catch((error: unknown) => {
+    throw new InputError(`Cannot reach Temporal at ${address} (${messageOf(error)}). Check TEMPORAL_ADDRESS.`);
+  });
+  try {
+    await registerSearchAttributes(connection, namespace, isEmbedded);
+  } catch (error) {
+    await connection.close();
+    throw new InputError(
+      `Cannot prepare the Temporal namespace "${namespace}" (${messageOf(error)}). It must exist (TEMPORAL_NAMESPACE), ` +
+        `with the Keyword search attributes ${MONTH.name} and ${STAGE.name}.`,
+    );
+  }
+  return new Client({ connection, namespace });
+}
+
+async function registerSearchAttributes(
+  { operatorService, workflowService }: Connection,
+  namespace: string,
+  isEmbedded: boolean,
+): Promise<void> {
+  const missing = async (): Promise<string[]> => {
+    const { customAttributes } = await operatorService.listSearchAttributes({ namespace });
+    return [MONTH.name, STAGE.name].filter((name) => !(name in customAttributes));
+  };
+  const names = await missing();
+  if (names.length === 0) return;
+  if (isEmbedded) {
+    // The type asks for a Long, but protobuf takes a number.
+    const workflowExecutionRetentionTtl = { seconds: (EMBEDDED_RETENTION_DAYS * 86_400) as never };
+    await workflowService.updateNamespace({ namespace, config: { workflowExecutionRetentionTtl } }).catch(() => {});
+  }
+  const searchAttributes = Object.fromEntries(names.map((name) => [name, INDEXED_AS_KEYWORD]));
+  await operatorService.addSearchAttributes({ namespace, searchAttributes }).catch(async (error: unknown) => {
+    // Another command may have been quicker.
+    if ((await missing()).length > 0) throw error;
+  });
+}

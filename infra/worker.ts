@@ -1,0 +1,87 @@
+import {
+  type LogLevel,
+  type LogMetadata,
+  NativeConnection,
+  Runtime,
+  Worker,
+  type WorkerOptions,
+} from '@temporalio/worker';
+import type { Logger } from 'pino';
+import { createActivities } from '../activities/index.js';
+import { packageFile } from '../store/package-files.js';
+import { queueFor, ROLES, type Role } from '../workflows/contract.js';
+import { startJobPool } from './job-pool.js';
+import type { Stack } from './stack.js';
+
+/** What is as intended, and failures that the run itself reports in better words. */
+const isNoise = (message: string, meta?: LogMetadata): boolean =>
+  /^(Workflow failed|No workflows registered)/.test(message) ||
+  meta?.error?.nonRetryable === true ||
+  meta?.error?.message === 'WORKER_SHUTDOWN';
+
+function installRuntime(logger: Logger): void {
+  const log = (level: LogLevel, message: string, meta?: LogMetadata): void => {
+    const { error, taskToken: _token, ...context } = meta ?? {};
+    const method = isNoise(message, meta) ? 'debug' : (level.toLowerCase() as Lowercase<LogLevel>);
+    logger[method]({ ...context, err: error }, message);
+  };
+  const at = (level: LogLevel) => (message: string, meta?: LogMetadata) => log(level, message, meta);
+  Runtime.install({
+    logger: { log, trace: at('TRACE'), debug: at('DEBUG'), info: at('INFO'), warn: at('WARN'), error: at('ERROR') },
+    telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } },
+    shutdownSignals: [],
+  });
+}
+
+/** Runs workflows and activities until the stack closes. The returned `failure` rejects if it breaks down before. */
+export async function startWorker(stack: Stack): Promise<{ failure: Promise<never> }> {
+  const { config, home } = stack;
+  const pool = startJobPool(config);
+  stack.onClose(pool.close);
+  const { address, namespace, taskQueue } = await stack.temporal();
+  installRuntime(stack.log);
+  const connection = await NativeConnection.connect({ address });
+  stack.onClose(() => connection.close());
+
+  const activities = createActivities({
+    ...(await stack.store()),
+    compute: pool.compute,
+    scratchFolder: home.scratchFolder,
+    tensorflowBackend: config.tensorflowBackend,
+  });
+  const byRole: Record<Role, Partial<WorkerOptions>> = {
+    workflow: {
+      workflowBundle: { codePath: packageFile('dist/workflow-bundle.js') },
+      maxConcurrentActivityTaskExecutions: 4,
+      // After a worker dies, its runs wait this long before another may take them up.
+      stickyQueueScheduleToStartTimeout: '2s',
+    },
+    // One more than can compute, to commit while the next job starts; any further would be kept from idle workers.
+    compute: { maxConcurrentActivityTaskExecutions: config.jobs + 1 },
+    training: { maxConcurrentActivityTaskExecutions: 1 },
+  };
+  const runs: Promise<void>[] = [];
+  const workers: Worker[] = [];
+  stack.onClose(() => {
+    for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();
+    return Promise.allSettled(runs);
+  });
+  for (const role of ROLES) {
+    const worker = await Worker.create({
+      connection,
+      namespace,
+      taskQueue: queueFor(taskQueue, role),
+      activities,
+      // Cancellation reaches an activity only in the answer to a heartbeat.
+      maxHeartbeatThrottleInterval: '2s',
+      shutdownForceTime: '15s',
+      ...byRole[role],
+    });
+    workers.push(worker);
+    runs.push(worker.run());
+  }
+  home.announce({ isWorker: true });
+  const failure = Promise.all(runs).then(() => new Promise<never>(() => {}));
+  failure.catch(() => {});
+  return { failure };
+}

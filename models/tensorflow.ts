@@ -1,0 +1,41 @@
+/** Native TensorFlow is optional: its install downloads a library, and newer Node versions break it. */
+import { createRequire } from 'node:module';
+import type * as Core from '@tensorflow/tfjs-core';
+import type * as Layers from '@tensorflow/tfjs-layers';
+import { InputError, messageOf } from '../ais/errors.js';
+
+export type Backend = 'tensorflow' | 'wasm';
+
+export interface TensorFlow {
+  core: typeof Core;
+  layers: typeof Layers;
+  backend: Backend;
+}
+
+const require = createRequire(import.meta.url);
+
+async function start(backend: Backend): Promise<TensorFlow> {
+  const core: typeof Core = require('@tensorflow/tfjs-core');
+  const layers: typeof Layers = require('@tensorflow/tfjs-layers');
+  require(backend === 'wasm' ? '@tensorflow/tfjs-backend-wasm' : '@tensorflow/tfjs-node');
+  core.enableProdMode();
+  if (!(await core.setBackend(backend))) throw new Error(`The ${backend} back end did not start.`);
+
+  // Loading proves little: the native binding loads on Node 23 and fails on its first step.
+  const probe = layers.sequential({ layers: [layers.layers.dense({ units: 1, inputShape: [1] })] });
+  probe.compile({ optimizer: 'sgd', loss: 'meanSquaredError' });
+  const one = core.tensor2d([[1]]);
+  await probe.trainOnBatch(one, one);
+  one.dispose();
+  probe.dispose();
+  return { core, layers, backend };
+}
+
+/** The back end that was asked for; without one, native where it works and else WebAssembly. */
+export function loadTensorFlow(wanted?: Backend): Promise<TensorFlow> {
+  if (!wanted) return start('tensorflow').catch(() => start('wasm'));
+  return start(wanted).catch((error: unknown) => {
+    const cause = messageOf(error).split('\n')[0];
+    throw new InputError(`The ${wanted} back end does not work here (${cause}). Unset WAKELINE_TF_BACKEND.`);
+  });
+}

@@ -1,0 +1,191 @@
+/** Linear models of a route's passage time, each judged on passages later than those it was fitted on. */
+import { HOUR } from '../ais/calendar.js';
+import { mean, quantile, rootMeanSquare } from '../ais/statistics.js';
+import { fitRobustly } from './robust-regression.js';
+
+/** What is known at departure. */
+export interface Voyage {
+  sog90Knots?: number | null;
+  departureKnots?: number | null;
+  lengthM?: number | null;
+  vesselClass?: string | null;
+}
+
+export interface PastPassage extends Voyage {
+  departure: number;
+  hours: number;
+}
+
+const known = (value: number | null | undefined): number => value ?? Number.NaN;
+
+const TERMS = {
+  sog90: (voyage) => known(voyage.sog90Knots),
+  '1/sog90': (voyage) => 1 / known(voyage.sog90Knots),
+  // A vessel that is only just getting under way must not be taken for one that will crawl all the way.
+  '1/departure speed': (voyage) => 1 / Math.max(2, known(voyage.departureKnots)),
+  length: (voyage) => known(voyage.lengthM),
+} satisfies Record<string, (voyage: Voyage) => number>;
+type Term = keyof typeof TERMS;
+
+/** Simplest first. */
+const FORMULAS: Term[][] = [
+  [],
+  ['sog90'],
+  ['1/sog90'],
+  ['1/departure speed'],
+  ['sog90', 'length'],
+  ['1/sog90', 'length'],
+  ['1/sog90', '1/departure speed'],
+];
+const FORMULAS_BY_CLASS: Term[][] = [[], ['sog90'], ['1/sog90']];
+
+export const MIN_PASSAGES = 8;
+const MIN_FITTED = 4;
+const PASSAGES_PER_TERM = 5;
+const MIN_CLASS_PASSAGES = 20;
+const FOLDS = 8;
+/** A further term or a narrower class must cut the error by this share to be worth it. */
+const COMPLEXITY_COST = 0.02;
+
+interface Fit {
+  intercept: number;
+  /** An input outside the range that was seen is held at its edge. */
+  terms: { name: Term; coefficient: number; min: number; max: number }[];
+  shortestHours: number;
+}
+
+export interface Candidate extends Fit {
+  name: string;
+  vesselClass: string | null;
+  passages: number;
+  heldOutPassages: number;
+  rmseHours: number;
+  meanAbsoluteErrorHours: number;
+  /** Its error over that of the route's mean on the same passages; the lowest is preferred. */
+  relativeError: number;
+  /** Multiples of a prediction between which 80% of held-out passages fell. */
+  interval: [low: number, high: number];
+}
+
+export interface TravelTimeModel {
+  passages: number;
+  /** Best first. The first whose inputs are known answers; the mean needs none. */
+  candidates: Candidate[];
+}
+
+function fitFormula(terms: Term[], passages: PastPassage[]): Fit | undefined {
+  if (passages.length < MIN_FITTED + PASSAGES_PER_TERM * terms.length) return undefined;
+  const inputs = passages.map((passage) => terms.map((name) => TERMS[name](passage)));
+  const hours = passages.map((passage) => passage.hours);
+  const coefficients = fitRobustly(inputs, hours);
+  return {
+    intercept: coefficients[terms.length],
+    terms: terms.map((name, i) => {
+      const seen = inputs.map((row) => row[i]);
+      return { name, coefficient: coefficients[i], min: quantile(seen, 0), max: quantile(seen, 1) };
+    }),
+    shortestHours: quantile(hours, 0),
+  };
+}
+
+/** NaN if an input is missing. */
+function estimate({ intercept, terms, shortestHours }: Fit, voyage: Voyage): number {
+  let hours = intercept;
+  for (const { name, coefficient, min, max } of terms) {
+    hours += coefficient * Math.min(max, Math.max(min, TERMS[name](voyage)));
+  }
+  return Math.max(hours, 0.8 * shortestHours);
+}
+
+/** Predicts the later passages block by block, each from those that had arrived before the block began. */
+function predictForward(terms: Term[], passages: PastPassage[]): Map<PastPassage, number> {
+  const predictions = new Map<PastPassage, number>();
+  const first = Math.max(MIN_FITTED, Math.floor(passages.length / 4));
+  const size = Math.ceil((passages.length - first) / FOLDS);
+  for (let start = first; start < passages.length; start += size) {
+    const arrived = passages.filter(({ departure, hours }) => departure + hours * HOUR <= passages[start].departure);
+    const model = fitFormula(terms, arrived);
+    for (const passage of model ? passages.slice(start, start + size) : []) {
+      predictions.set(passage, estimate(model as Fit, passage));
+    }
+  }
+  return predictions;
+}
+
+/** Quantiles of few errors understate the spread of the next one; the k-th of n leaves k/(n+1) below it. */
+function intervalOf(ratios: number[]): [number, number] {
+  const tail = Math.max(0, (0.1 * (ratios.length + 1) - 1) / (ratios.length - 1));
+  return [Math.min(0.99, quantile(ratios, tail)), Math.max(1.01, quantile(ratios, 1 - tail))];
+}
+
+function evaluate(
+  terms: Term[],
+  vesselClass: string | null,
+  all: PastPassage[],
+  baseline: Map<PastPassage, number>,
+): Candidate[] {
+  const passages = all.filter(
+    (passage) =>
+      (vesselClass === null || passage.vesselClass === vesselClass) &&
+      terms.every((name) => Number.isFinite(TERMS[name](passage))),
+  );
+  const model = fitFormula(terms, passages);
+  const heldOut = [...predictForward(terms, passages)].filter(([passage]) => baseline.has(passage));
+  if (!model || heldOut.length < MIN_PASSAGES - MIN_FITTED) return [];
+
+  const errors = heldOut.map(([{ hours }, predicted]) => hours - predicted);
+  // Capped, so that long waits, which no formula foresees, do not drown the differences between formulas.
+  const loss = (predicted: (passage: PastPassage, own: number) => number): number =>
+    rootMeanSquare(
+      heldOut.map(([passage, own]) => Math.min(0.5, Math.abs(1 - predicted(passage, own) / passage.hours))),
+    );
+  const relativeError = (loss((_, own) => own) + 1e-6) / (loss((passage) => baseline.get(passage) ?? 0) + 1e-6);
+  return [
+    {
+      name: `${terms.join(' + ') || 'mean'}${vesselClass === null ? '' : ` (${vesselClass})`}`,
+      vesselClass,
+      ...model,
+      passages: passages.length,
+      heldOutPassages: heldOut.length,
+      rmseHours: rootMeanSquare(errors),
+      meanAbsoluteErrorHours: mean(errors.map(Math.abs)),
+      relativeError,
+      interval: intervalOf(heldOut.map(([{ hours }, predicted]) => hours / predicted)),
+    },
+  ];
+}
+
+/** `passages` are in order of departure. Undefined if there are too few to fit and to judge even the mean. */
+export function trainTravelTime(passages: PastPassage[]): TravelTimeModel | undefined {
+  if (passages.length < MIN_PASSAGES) return undefined;
+  const baseline = predictForward([], passages);
+  const candidates = FORMULAS.flatMap((terms) => evaluate(terms, null, passages, baseline));
+  if (candidates[0]?.terms.length !== 0) return undefined;
+
+  for (const vesselClass of new Set(passages.map((passage) => passage.vesselClass ?? 'unspecified'))) {
+    const count = passages.filter((passage) => passage.vesselClass === vesselClass).length;
+    if (vesselClass === 'unspecified' || count < MIN_CLASS_PASSAGES || count === passages.length) continue;
+    candidates.push(...FORMULAS_BY_CLASS.flatMap((terms) => evaluate(terms, vesselClass, passages, baseline)));
+  }
+  const cost = ({ relativeError, terms, vesselClass }: Candidate): number =>
+    relativeError * (1 + COMPLEXITY_COST * (terms.length + (vesselClass === null ? 0 : 1)));
+  return { passages: passages.length, candidates: candidates.sort((a, b) => cost(a) - cost(b)) };
+}
+
+export interface TravelTime {
+  hours: number;
+  lowHours: number;
+  highHours: number;
+  formula: string;
+}
+
+export function predictTravelTime({ candidates }: TravelTimeModel, voyage: Voyage): TravelTime {
+  for (const candidate of candidates) {
+    const hours = estimate(candidate, voyage);
+    if (Number.isNaN(hours) || (candidate.vesselClass !== null && candidate.vesselClass !== voyage.vesselClass))
+      continue;
+    const [low, high] = candidate.interval;
+    return { hours, lowHours: hours * low, highHours: hours * high, formula: candidate.name };
+  }
+  throw new Error('The travel-time model lacks its mean.');
+}

@@ -1,0 +1,69 @@
+import swagger from '@fastify/swagger';
+import swaggerUi from '@fastify/swagger-ui';
+import { type FastifyBaseLogger, type FastifyInstance, fastify } from 'fastify';
+import { jsonSchemaTransform, jsonSchemaTransformObject, validatorCompiler } from 'fastify-type-provider-zod';
+import { packageVersion } from '../store/package-files.js';
+import { refuseForeignPages } from './local-only.js';
+import { handleError, sendProblem } from './problems.js';
+import { anomalyRoutes } from './routes/anomalies.js';
+import { backfillRoutes } from './routes/backfills.js';
+import { healthRoutes, measureRequests } from './routes/health.js';
+import { modelRoutes } from './routes/models.js';
+import { predictionRoutes } from './routes/predictions.js';
+import { routeRoutes } from './routes/routes.js';
+import { trajectoryRoutes } from './routes/trajectories.js';
+import { vesselRoutes } from './routes/vessels.js';
+import type { Services } from './services.js';
+
+const RESOURCES = [
+  backfillRoutes,
+  anomalyRoutes,
+  predictionRoutes,
+  routeRoutes,
+  modelRoutes,
+  vesselRoutes,
+  trajectoryRoutes,
+];
+const MAX_BODY_BYTES = 8 * 1024 * 1024;
+
+export async function createApi(services: Services, logger?: FastifyBaseLogger): Promise<FastifyInstance> {
+  const app = fastify({
+    loggerInstance: logger,
+    bodyLimit: MAX_BODY_BYTES,
+    forceCloseConnections: true,
+    routerOptions: { maxParamLength: 600 },
+    frameworkErrors: handleError,
+  });
+  app.setValidatorCompiler(validatorCompiler);
+  // Response schemas type the handlers and document them; checking each answer again would only cost time.
+  app.setSerializerCompiler(() => (body) => JSON.stringify(body));
+  app.setErrorHandler(handleError);
+  app.setNotFoundHandler((request, reply) =>
+    sendProblem(reply, 404, `There is no ${request.method} here. /docs lists the routes.`),
+  );
+  app.addHook('onRequest', refuseForeignPages);
+  const registry = measureRequests(app);
+
+  await app.register(swagger, {
+    openapi: {
+      openapi: '3.1.0',
+      info: {
+        title: 'Wakeline',
+        version: packageVersion(),
+        description: 'Backfills, anomalies and travel times from AIS reports.',
+      },
+    },
+    transform: jsonSchemaTransform,
+    transformObject: jsonSchemaTransformObject,
+  });
+  await app.register(swaggerUi, {
+    routePrefix: '/docs',
+    theme: { title: 'Wakeline API' },
+    uiConfig: { layout: 'BaseLayout' },
+  });
+  app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger());
+  app.get('/', { schema: { hide: true } }, (_request, reply) => reply.redirect('/docs'));
+  for (const routes of RESOURCES) await app.register(routes, { prefix: '/v1', services });
+  await app.register(healthRoutes, { services, registry });
+  return app;
+}

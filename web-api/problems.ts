@@ -1,0 +1,39 @@
+/** Every error leaves as an RFC 9457 problem document. */
+import { STATUS_CODES } from 'node:http';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { InputError, NotFoundError, NotReadyError } from '../ais/errors.js';
+
+const problem = z
+  .object({ type: z.string(), title: z.string(), status: z.number().int(), detail: z.string() })
+  .meta({ id: 'Problem' });
+
+const PROBLEM = 'application/problem+json';
+
+export const problems = {
+  default: { description: 'What went wrong, and the way out', content: { [PROBLEM]: { schema: problem } } },
+};
+
+export function sendProblem(reply: FastifyReply, status: number, detail: string): FastifyReply {
+  return reply
+    .status(status)
+    .type(PROBLEM)
+    .send(JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail }));
+}
+
+export function handleError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  if (error instanceof NotFoundError) return sendProblem(reply, 404, error.message);
+  if (error instanceof NotReadyError) return sendProblem(reply, 409, error.message);
+  if (error instanceof InputError) return sendProblem(reply, 400, error.message);
+  if (error.validation) {
+    const faults = error.validation
+      .slice(0, 5)
+      .map(({ instancePath, message }) => `${instancePath.slice(1) || error.validationContext}: ${message}`);
+    return sendProblem(reply, 400, faults.join('; '));
+  }
+  if (error.statusCode === 413)
+    return sendProblem(reply, 413, `The body is over the limit of ${request.routeOptions.bodyLimit} bytes.`);
+  if (error.statusCode && error.statusCode < 500) return sendProblem(reply, error.statusCode, error.message);
+  request.log.error({ err: error }, 'A request failed');
+  return sendProblem(reply, 500, "Something failed on the server; the server's log has the cause.");
+}

@@ -1,0 +1,137 @@
+import { z } from 'zod';
+import { monthsBetween } from '../../ais/calendar.js';
+import { InputError } from '../../ais/errors.js';
+import { latestRuns } from '../../store/postgres/runs.js';
+import { listSources } from '../../store/postgres/sources.js';
+import { DEFAULT_SEED } from '../../workflows/contract.js';
+import { problems } from '../problems.js';
+import { instant, month, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
+
+const whole = z.number().int();
+const stages = z.array(
+  z.object({
+    stage: z.string(),
+    steps: whole,
+    pending: whole,
+    built: whole,
+    unchanged: whole,
+    failed: whole,
+    rows: whole,
+    seconds: z.number(),
+  }),
+);
+
+const backfill = z
+  .object({
+    id: z.string(),
+    runId: z.string(),
+    from: z.string(),
+    to: z.string(),
+    state: z.enum(['running', 'completed', 'failed', 'cancelled', 'terminated']),
+    startedAt: instant,
+    temporalUi: z
+      .string()
+      .nullable()
+      .describe('The run in the Temporal UI; null for an external server without TEMPORAL_UI_URL'),
+    stages,
+    summary: z
+      .object({
+        failures: z.array(z.object({ month: z.string(), message: z.string() })),
+        months: z.array(z.string()),
+        emptyMonths: z.array(z.string()),
+        counts: z.record(z.string(), z.union([whole, z.record(z.string(), whole)])),
+        notes: z.array(z.string()),
+        seconds: z.number(),
+      })
+      .nullable()
+      .describe('Once it has ended'),
+  })
+  .meta({ id: 'Backfill' });
+
+const tags = ['backfills'];
+const params = z.object({ id: name });
+
+export const backfillRoutes: Routes = async (app, { services: { db, runs } }) => {
+  app.post(
+    '/backfills',
+    {
+      schema: {
+        tags,
+        summary: 'Start a backfill, or attach to the same one under way',
+        body: z.strictObject({
+          from: month,
+          to: month,
+          source: name.meta({
+            description: 'The name of a configured source, never a path or URL',
+            examples: ['sample'],
+          }),
+          train: z.boolean().default(true),
+        }),
+        response: { 202: backfill.extend({ attached: z.boolean() }), ...problems },
+      },
+    },
+    async ({ body: { from, to, source, train } }, reply) => {
+      monthsBetween({ from, to });
+      const sources = await listSources(db);
+      const location = sources.find((known) => known.name === source)?.location;
+      if (!location) {
+        const names = sources.map((known) => known.name).join(', ');
+        throw new InputError(`source must be one of: ${names}. An operator adds others with "wakeline sources add".`);
+      }
+      const status = await runs.start('backfill', { from, to, source: location, read: {}, train, seed: DEFAULT_SEED });
+      return reply.status(202).header('location', `/v1/backfills/${status.id}`).send(status);
+    },
+  );
+
+  app.get(
+    '/backfills',
+    {
+      schema: {
+        tags,
+        summary: 'List runs, newest first',
+        querystring: z.strictObject(paging),
+        response: { 200: pageOf(backfill), ...problems },
+      },
+    },
+    async ({ query }) => {
+      const { items, nextCursor } = slicePage(await latestRuns(db), query);
+      return { items: await Promise.all(items.map((run) => runs.status(run.workflowId))), nextCursor };
+    },
+  );
+
+  app.get(
+    '/backfills/:id',
+    { schema: { tags, summary: 'Progress of a backfill', params, response: { 200: backfill, ...problems } } },
+    (request) => runs.status(request.params.id),
+  );
+
+  app.delete(
+    '/backfills/:id',
+    {
+      schema: {
+        tags,
+        summary: 'Cancel a backfill; what it has committed stays',
+        params,
+        response: { 202: backfill, ...problems },
+      },
+    },
+    async (request, reply) => reply.status(202).send(await runs.cancel(request.params.id)),
+  );
+
+  app.get(
+    '/sources',
+    {
+      schema: {
+        tags,
+        summary: 'List the sources that a backfill can name',
+        querystring: z.strictObject(paging),
+        response: { 200: pageOf(z.object({ name: z.string() })), ...problems },
+      },
+    },
+    async ({ query }) =>
+      slicePage(
+        (await listSources(db)).map((source) => ({ name: source.name })),
+        query,
+      ),
+  );
+};

@@ -1,0 +1,55 @@
+import { sql } from 'drizzle-orm';
+import type { FastifyInstance } from 'fastify';
+import type { FastifyPluginAsyncZod } from 'fastify-type-provider-zod';
+import { collectDefaultMetrics, Histogram, Registry } from 'prom-client';
+import { z } from 'zod';
+import { problems, sendProblem } from '../problems.js';
+import type { Services } from '../services.js';
+
+export function measureRequests(app: FastifyInstance): Registry {
+  const registry = new Registry();
+  collectDefaultMetrics({ register: registry });
+  const durations = new Histogram({
+    name: 'wakeline_http_request_duration_seconds',
+    help: 'Time to answer a request',
+    labelNames: ['method', 'route', 'status'],
+    registers: [registry],
+  });
+  app.addHook('onResponse', async ({ method, routeOptions }, reply) => {
+    durations.observe(
+      { method, route: routeOptions.url ?? 'none', status: reply.statusCode },
+      reply.elapsedTime / 1000,
+    );
+  });
+  return registry;
+}
+
+export const healthRoutes: FastifyPluginAsyncZod<{ services: Services; registry: Registry }> = async (
+  app,
+  { services, registry },
+) => {
+  const schema = (summary: string) => ({
+    summary,
+    tags: ['health'],
+    response: { 200: z.object({ status: z.literal('ok') }), ...problems },
+  });
+
+  app.get('/healthz', { schema: schema('Whether the server is up') }, async () => ({ status: 'ok' as const }));
+
+  app.get('/readyz', { schema: schema('Whether Postgres and Temporal answer') }, async (_request, reply) => {
+    const [postgres, temporal] = await Promise.all([
+      services.db.execute(sql`SELECT 1`).then(Boolean, () => false),
+      services.runs.isReachable(),
+    ]);
+    if (postgres && temporal) return { status: 'ok' as const };
+    sendProblem(reply, 503, `${postgres ? 'Temporal' : 'Postgres'} does not answer.`);
+    return reply;
+  });
+
+  const text = { description: 'Prometheus text format', content: { 'text/plain': { schema: z.string() } } };
+  app.get(
+    '/metrics',
+    { schema: { summary: 'Metrics', tags: ['health'], response: { 200: text, ...problems } } },
+    async (_request, reply) => reply.type(registry.contentType).send(await registry.metrics()),
+  );
+};

@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { requireVessel } from '../../store/vessels.js';
+import { problems } from '../problems.js';
+import { instant, name, type Routes } from '../schemas.js';
+
+const vessel = z
+  .object({
+    mmsi: z.string(),
+    name: z.string().nullable(),
+    imo: z.string().nullable(),
+    callSign: z.string().nullable(),
+    vesselType: z.number().int().nullable(),
+    vesselTypeName: z.string().nullable(),
+    vesselClass: z.string(),
+    lengthM: z.number().nullable(),
+    widthM: z.number().nullable(),
+    reports: z.number().int(),
+    firstTime: instant,
+    lastTime: instant,
+  })
+  .meta({ id: 'Vessel' });
+
+export const vesselRoutes: Routes = async (app, { services }) => {
+  app.get(
+    '/vessels/:mmsi',
+    {
+      schema: {
+        tags: ['vessels'],
+        summary: "A vessel's best-known particulars",
+        params: z.object({ mmsi: name.max(64) }),
+        response: { 200: vessel, ...problems },
+      },
+    },
+    ({ params }) => services.queries.use((duck) => requireVessel(duck, services, params.mmsi)),
+  );
+};

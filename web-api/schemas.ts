@@ -1,0 +1,73 @@
+/** Shapes that several resources share. */
+import type { FastifyPluginAsyncZod } from 'fastify-type-provider-zod';
+import { z } from 'zod';
+import { parseBox } from '../ais/areas.js';
+import { parseMonth, parseTime } from '../ais/calendar.js';
+import { InputError, messageOf } from '../ais/errors.js';
+import type { Services } from './services.js';
+
+export type Routes = FastifyPluginAsyncZod<{ services: Services }>;
+
+/** Text that one of the domain's parsers reads, so the API and the CLI refuse the same things in the same words. */
+function parsedBy<T>(parse: (text: string) => T, description: string, example: string): z.ZodType<T, string> {
+  const read = (text: string, context: z.RefinementCtx): T => {
+    try {
+      return parse(text);
+    } catch (error) {
+      context.addIssue({ code: 'custom', message: messageOf(error) });
+      return z.NEVER;
+    }
+  };
+  return z
+    .string()
+    .max(100)
+    .meta({ description, examples: [example] })
+    .transform(read);
+}
+
+export const month = parsedBy(parseMonth, 'YYYY-MM', '2020-12');
+export const time = parsedBy(parseTime, 'ISO 8601 date or time; UTC unless it has an offset', '2020-12-03T14:00:00Z');
+export const box = parsedBy(parseBox, 'west,south,east,north', '-74.1,40.6,-74.0,40.7');
+/** Postgres takes no NUL in text. */
+export const name = z.string().regex(/^[^\p{Cc}]{1,200}$/u, 'must be 1 to 200 printable characters');
+export const mmsi = z.union([name.max(64), z.number().int().min(1).max(999_999_999)]).transform(String);
+export const instant = z.string().meta({ format: 'date-time' });
+/** A number in a query string, where an empty value must not pass for zero. */
+export const queryNumber = (number: z.ZodNumber) => z.preprocess((text) => (text === '' ? text : Number(text)), number);
+
+export const MAX_PAGE_ITEMS = 1000;
+
+export const paging = {
+  limit: queryNumber(z.number().int().min(1).max(MAX_PAGE_ITEMS)).default(100),
+  cursor: z.string().max(1000).optional().describe('nextCursor of the page before'),
+};
+
+export const pageOf = <Item extends z.ZodType>(item: Item) =>
+  z.object({ items: z.array(item), nextCursor: z.string().nullable() });
+
+export interface Page<Item> {
+  items: Item[];
+  nextCursor: string | null;
+}
+
+/** `found` holds up to one item more than the limit, which shows that another page follows. */
+export function toPage<Item>(found: Item[], limit: number, positionOf: (last: Item) => unknown): Page<Item> {
+  const items = found.slice(0, limit);
+  const nextCursor =
+    found.length > limit ? Buffer.from(JSON.stringify(positionOf(items[limit - 1]))).toString('base64url') : null;
+  return { items, nextCursor };
+}
+
+export function readCursor<Position>(cursor: string | undefined, position: z.ZodType<Position>): Position | undefined {
+  try {
+    return cursor === undefined ? undefined : position.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+  } catch {
+    throw new InputError('The cursor is not one that this list gave. Pass nextCursor as it came, or leave it out.');
+  }
+}
+
+/** For lists that are small enough to load whole. */
+export function slicePage<Item>(all: Item[], { limit, cursor }: { limit: number; cursor?: string }): Page<Item> {
+  const start = readCursor(cursor, z.number().int().min(0)) ?? 0;
+  return toPage(all.slice(start, start + limit + 1), limit, () => start + limit);
+}

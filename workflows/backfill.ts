@@ -1,0 +1,38 @@
+import type { RunRequest, RunSummary } from './contract.js';
+import { type Run, withRun } from './run.js';
+
+/** The main job: source files to anomalies and travel-time models, for a range of months. */
+export function backfill(request: RunRequest): Promise<RunSummary> {
+  return withRun(request, async (run) => {
+    await run.readSource();
+    await run.eachMonth('curate', ['curated']);
+    await run.eachMonth('trajectories', ['pieces', 'trajectories']);
+    await run.once('month-ends', 'vessels', 'routes');
+    await trainAndScore(run, request);
+  });
+}
+
+/** New models from months that the lake already holds. */
+export function train(request: RunRequest): Promise<RunSummary> {
+  return withRun(request, async (run) => {
+    await run.requireData();
+    await trainAndScore(run, request);
+  });
+}
+
+/** Passages and travel-time models, after a route was added or removed. */
+export function updateRoutes(request: RunRequest): Promise<RunSummary> {
+  return withRun(request, async (run) => {
+    await run.eachMonth('passages', ['passages']);
+    if (request.train) await run.once('travel-time');
+  });
+}
+
+async function trainAndScore(run: Run, request: RunRequest): Promise<void> {
+  await run.eachMonth('features', ['windows', 'passages']);
+  if (request.train) await run.once('autoencoder', 'travel-time');
+  await run.adoptActiveModel();
+  await run.eachMonth('score', ['scores']);
+  // Apart from scoring, because an anomaly may run on into the next month.
+  await run.eachMonth('anomalies', ['anomalies']);
+}

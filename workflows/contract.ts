@@ -1,0 +1,18 @@
+/** What clients of the workflows need to know. */
+import { defineSearchAttributeKey } from '@temporalio/common';
+
+export type { RunRequest, RunSummary } from '../activities/runs/types.js';
+
+export const MONTH = defineSearchAttributeKey('WakelineMonth', 'KEYWORD');
+export const STAGE = defineSearchAttributeKey('WakelineStage', 'KEYWORD');
+
+export type RunWorkflow = 'backfill' | 'train' | 'updateRoutes';
+
+/** Heavy steps have queues of their own, so that planning never waits behind them. */
+export const ROLES = ['workflow', 'compute', 'training'] as const;
+export type Role = (typeof ROLES)[number];
+
+export const queueFor = (workflowQueue: string, role: Role): string =>
+  role === 'workflow' ? workflowQueue : `${workflowQueue}-${role}`;
+
+export const DEFAULT_SEED = 1;

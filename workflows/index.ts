@@ -1,0 +1,2 @@
+export { backfill, train, updateRoutes } from './backfill.js';
+export { monthPhase } from './month.js';

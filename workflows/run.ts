@@ -1,0 +1,99 @@
+import {
+  ApplicationFailure,
+  CancellationScope,
+  executeChild,
+  isCancellation,
+  workflowInfo,
+} from '@temporalio/workflow';
+import type { Failure, StageName, StepKind } from '../activities/runs/types.js';
+import { MONTH, type RunRequest, type RunSummary } from './contract.js';
+import { monthPhase } from './month.js';
+import { causeOf, forEachBounded, planning, STEPS_A_PAGE, showStage, takeSteps } from './steps.js';
+
+const MONTHS_AT_ONCE = 4;
+
+/** The phases of a run. What fails is noted, and the rest goes on. */
+export class Run {
+  readonly failures: Failure[] = [];
+  /** Months that failed a stage are left out of later ones. */
+  private readonly halted = new Set<string>();
+  private readonly runId = workflowInfo().runId;
+
+  /** A month with an unreadable file fails, but its other files still go through every stage. */
+  async readSource(): Promise<void> {
+    showStage('raw');
+    await this.startChildren('read', ['raw'], await planning.planFiles(this.runId));
+    this.halted.clear();
+    await this.requireData();
+  }
+
+  requireData(): Promise<void> {
+    return planning.requireData(this.runId);
+  }
+
+  async eachMonth(phase: string, stages: StageName[]): Promise<void> {
+    showStage(phase);
+    const months = await planning.planMonths(this.runId, stages);
+    await this.startChildren(
+      phase,
+      stages,
+      months.filter((month) => !this.halted.has(month)),
+    );
+  }
+
+  /** Stages that belong to no month. */
+  async once(...kinds: StepKind[]): Promise<void> {
+    for (const kind of kinds) {
+      showStage(kind);
+      for (let afterId = 0, isLast = false; !isLast; ) {
+        const steps = await planning.nextSteps({ runId: this.runId, kind, month: '' }, afterId, STEPS_A_PAGE);
+        for (const message of await takeSteps(kind, steps)) this.failures.push({ month: '', message });
+        [afterId, isLast] = [steps.at(-1)?.id ?? 0, steps.length < STEPS_A_PAGE];
+      }
+    }
+  }
+
+  adoptActiveModel(): Promise<void> {
+    return planning.adoptActiveModel(this.runId);
+  }
+
+  private startChildren(phase: string, kinds: StepKind[], months: string[]): Promise<void> {
+    return forEachBounded(months, MONTHS_AT_ONCE, async (month) => {
+      const label = month || 'other-files';
+      try {
+        await executeChild(monthPhase, {
+          workflowId: `${label}-${phase}-of-${workflowInfo().workflowId}`,
+          args: [{ runId: this.runId, month, kinds }],
+          staticSummary: `${label} ${phase}`,
+          typedSearchAttributes: [{ key: MONTH, value: label }],
+        });
+      } catch (error) {
+        this.failures.push({ month, message: causeOf(error) });
+        this.halted.add(month);
+      }
+    });
+  }
+}
+
+/** Records the run from start to end, however it ends, and fails it if any part failed. */
+export async function withRun(request: RunRequest, phases: (run: Run) => Promise<void>): Promise<RunSummary> {
+  const { runId, workflowId } = workflowInfo();
+  const run = new Run();
+  await CancellationScope.nonCancellable(() => planning.openRun(runId, workflowId, request));
+  const close = (state: RunSummary['state']): Promise<RunSummary> =>
+    CancellationScope.nonCancellable(() => planning.closeRun(runId, state, run.failures));
+  try {
+    await phases(run);
+  } catch (error) {
+    if (isCancellation(error)) await close('cancelled');
+    run.failures.push({ month: '', message: causeOf(error) });
+  }
+  if (run.failures.length === 0) {
+    showStage('done');
+    return close('completed');
+  }
+  showStage('failed');
+  await close('failed');
+  const lines = run.failures.map(({ month, message }) => (month ? `${month} failed: ${message}` : message));
+  throw ApplicationFailure.nonRetryable(lines.join('\n').slice(0, 8000), 'RunFailed');
+}

@@ -1,0 +1,64 @@
+/** How activities are called: time-outs, retries and bounded fan-out. */
+import {
+  type ActivityOptions,
+  CancellationScope,
+  isCancellation,
+  proxyActivities,
+  rootCause,
+  upsertSearchAttributes,
+  workflowInfo,
+} from '@temporalio/workflow';
+import type { PlanningActivities, StepActivities } from '../activities/index.js';
+import type { StepKind, StepRef } from '../activities/runs/types.js';
+import { queueFor, STAGE } from './contract.js';
+
+const OPTIONS: ActivityOptions = {
+  startToCloseTimeout: '12 hours',
+  // How soon the work of a worker that died goes to another.
+  heartbeatTimeout: '15 seconds',
+  // About ten minutes in all: enough for a restart of Postgres or of a worker.
+  retry: { initialInterval: '1 second', backoffCoefficient: 2, maximumInterval: '2 minutes', maximumAttempts: 12 },
+};
+
+export const planning = proxyActivities<PlanningActivities>(OPTIONS);
+
+const STEPS_AT_ONCE = 16;
+/** A page of steps is a few thousand history events. */
+export const STEPS_A_PAGE = 500;
+
+export const showStage = (stage: string): void => upsertSearchAttributes([{ key: STAGE, value: stage }]);
+
+export function causeOf(error: unknown): string {
+  if (isCancellation(error)) throw error;
+  return (rootCause(error) ?? String(error)).slice(0, 1500);
+}
+
+export async function forEachBounded<Item>(
+  items: Item[],
+  limit: number,
+  work: (item: Item) => Promise<void>,
+): Promise<void> {
+  const queue = [...items];
+  const lanes = await Promise.allSettled(
+    Array.from({ length: limit }, async () => {
+      while (queue.length > 0 && !CancellationScope.current().consideredCancelled) await work(queue.shift() as Item);
+    }),
+  );
+  for (const lane of lanes) if (lane.status === 'rejected') throw lane.reason;
+  if (CancellationScope.current().consideredCancelled) await CancellationScope.current().cancelRequested;
+}
+
+/** Takes all the steps, whichever fail, and returns the failures. */
+export async function takeSteps(kind: StepKind, steps: StepRef[]): Promise<string[]> {
+  const failures: string[] = [];
+  const taskQueue = queueFor(workflowInfo().taskQueue, kind === 'autoencoder' ? 'training' : 'compute');
+  await forEachBounded(steps, STEPS_AT_ONCE, async (step) => {
+    const options = { ...OPTIONS, taskQueue, summary: step.label.slice(-150) || undefined };
+    try {
+      await proxyActivities<StepActivities>(options)[kind](step);
+    } catch (error) {
+      failures.push(`${kind === 'raw' ? step.label : `${kind} ${step.label}`.trim()}: ${causeOf(error)}`);
+    }
+  });
+  return failures.sort();
+}
