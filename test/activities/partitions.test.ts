@@ -1,0 +1,84 @@
+import { readdirSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { sql } from 'drizzle-orm';
+import { expect, test } from 'vitest';
+import { refreshPartition } from '../../activities/partitions/refresh.js';
+import { removeRetiredFiles } from '../../store/postgres/catalogue.js';
+import { openDatabase } from '../../store/postgres/database.js';
+import { folderWith } from '../support/files.js';
+import { usePipelines } from '../support/pipeline.js';
+import { csvOf, sail } from '../support/tracks.js';
+
+const newPipeline = usePipelines();
+const day = (date, minutes = 30) =>
+  csvOf({ 367000001: sail({ start: `2024-01-${date}T12:00:00Z` }, { minutes, knots: 10 }) });
+const count = async (pipeline) => (await pipeline.sql('SELECT count(*) AS n FROM positions'))[0].n;
+
+test('a changed file redoes its own day, and the pieces of the days beside it', async () => {
+  const pipeline = await newPipeline();
+  const source = folderWith(Object.fromEntries([10, 11, 12, 13, 14].map((date) => [`${date}.csv`, day(date)])));
+  await pipeline.ingest(source);
+  await pipeline.refresh('curated', 'pieces');
+
+  utimesSync(join(source, '10.csv'), 1, 1);
+  await pipeline.ingest(source);
+  expect(await pipeline.refresh('curated', 'pieces')).toEqual([]);
+
+  writeFileSync(join(source, '13.csv'), day(13, 10));
+  await pipeline.ingest(source);
+  expect(await pipeline.refresh('curated', 'pieces')).toEqual([
+    'curated 2024-01-13',
+    'pieces 2024-01-12',
+    'pieces 2024-01-13',
+    'pieces 2024-01-14',
+  ]);
+  expect(await count(pipeline)).toBe(4 * 31 + 11);
+});
+
+test('a day that a corrected file no longer has disappears, and its files are cleared away in time', async () => {
+  const pipeline = await newPipeline();
+  const source = folderWith({ 'a.csv': day(10) });
+  for (const date of [10, 20]) {
+    writeFileSync(join(source, 'a.csv'), day(date));
+    await pipeline.ingest(source);
+    await pipeline.refresh('curated');
+  }
+  expect(await pipeline.sql('SELECT DISTINCT date FROM positions')).toEqual([{ date: '2024-01-20' }]);
+
+  const days = async () =>
+    readdirSync(await pipeline.lake.localPath('curated/month=2024-01')).map((name) => name.slice(8, 10));
+  await removeRetiredFiles(pipeline.db, pipeline.lake, 3600);
+  expect(await days()).toEqual(['10', '20']);
+  await removeRetiredFiles(pipeline.db, pipeline.lake, 0);
+  expect(await days()).toEqual(['20']);
+});
+
+test('an attempt that was given up on does not overwrite its successor', async () => {
+  const pipeline = await newPipeline();
+  const source = folderWith({ 'a.csv': day(10, 30) });
+  await pipeline.ingest(source);
+  const overtaken = async (...job) => {
+    const stale = await pipeline.compute(...job);
+    writeFileSync(join(source, 'a.csv'), day(10, 5));
+    await pipeline.ingest(source);
+    await pipeline.refresh('curated');
+    return stale;
+  };
+  const outcome = await refreshPartition({ ...pipeline.attempt, compute: overtaken }, 'curated', '2024-01-10');
+  expect(outcome).toEqual({ state: 'unchanged', rows: 6 });
+  expect(await count(pipeline)).toBe(6);
+});
+
+test('counts that do not add up publish nothing', async () => {
+  const pipeline = await newPipeline();
+  await pipeline.ingest(folderWith({ 'a.csv': day(10) }));
+  await pipeline.db.execute(sql`UPDATE wakeline.partitions SET counts = '{"rows": 32}'`);
+  await expect(pipeline.refresh('curated')).rejects.toThrow(/does not add up: 32 raw rows, but 31 curated/);
+  expect(await count(pipeline)).toBe(0);
+});
+
+test('data in a newer format is refused', async () => {
+  const { db, databaseUrl } = await newPipeline();
+  await db.execute(sql`UPDATE wakeline.installation SET format_version = 99`);
+  await expect(openDatabase(databaseUrl)).rejects.toThrow(/format 99.*Upgrade Wakeline/);
+});

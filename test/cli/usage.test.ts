@@ -1,0 +1,36 @@
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { csvLine, formatTable } from '../../cli/output.js';
+import { backfill, newHome } from '../support/cli.js';
+
+test.each([
+  [backfill('2020-13', '2020-12', 'sample'), /not a month/],
+  [backfill('2021-01', '2020-12', 'sample'), /after it ends/],
+  [backfill('2020-12', '2020-12', 'sample', '--timezone', 'Mars'), /no time zone/],
+  [['backfill', '--from', '2020-12'], /required option/],
+  [['routes', 'add', 'x', '--from', '1,2,3', '--to', 'Hoboken'], /not a box/],
+  [['routes', 'add', 'x', '--from', 'New York City', '--to', 'Hoboken'], /overlap/],
+  [['settings', 'set', 'short.gapMinutes', '0'], /from 1 to/],
+  [['sql', 'SELECT 1', '--format', 'xml'], /table, json, csv/],
+  [['frobnicate'], /unknown command/],
+])('wrong usage exits with 2, says why and starts nothing: %j', async (args, message) => {
+  const home = newHome();
+  expect(await home.run(...args)).toEqual({ code: 2, stdout: '', stderr: expect.stringMatching(message) });
+  expect(readdirSync(home.folder)).toEqual([]);
+});
+
+test('text stays text in a spreadsheet, and numbers stay numbers', () => {
+  expect(csvLine(['=cmd()', '@x', -74.5, 'A "B", C', null])).toBe(`'=cmd(),'@x,-74.5,"A ""B"", C",\n`);
+});
+
+test('a table aligns numbers to the right', () => {
+  expect(
+    formatTable(
+      ['name', 'n'],
+      [
+        ['a', 1],
+        ['bb', 100],
+      ],
+    ),
+  ).toBe('name    n\n────  ───\na       1\nbb    100');
+});

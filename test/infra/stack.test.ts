@@ -1,0 +1,58 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { isRunning } from '../../infra/embedded/processes.js';
+import { backfill, eventually, newHome } from '../support/cli.js';
+import { HOUR_FILE } from '../support/files.js';
+import { usePipelines } from '../support/pipeline.js';
+
+const newPipeline = usePipelines();
+const serversOf = (home) =>
+  ['postgres', 'temporal'].map((name) => JSON.parse(readFileSync(join(home.folder, 'run', `${name}.json`), 'utf8')));
+
+test('two homes run side by side on loopback, and Ctrl-C stops each cleanly', async () => {
+  const homes = [newHome(), newHome()];
+  const stacks = await Promise.all(homes.map((home) => home.serve()));
+  const urls = stacks.flatMap(({ api, temporalUi }) => [api, temporalUi]);
+  expect(new Set(urls).size).toBe(4);
+  for (const url of urls) expect([new URL(url).hostname, (await fetch(url)).status]).toEqual(['127.0.0.1', 200]);
+
+  const servers = homes.flatMap(serversOf);
+  for (const { command } of stacks) expect((await command.stop()).code).toBe(0);
+  expect(servers.filter(isRunning)).toEqual([]);
+});
+
+test('servers that a killed command left behind are taken over and then stopped', async () => {
+  const home = newHome();
+  await (await home.serve()).command.stop('SIGKILL');
+  const servers = serversOf(home);
+  expect(servers.every(isRunning)).toBe(true);
+  expect(await home.sql('SELECT count(*) AS n FROM positions')).toEqual([{ n: 0 }]);
+  expect(servers.filter(isRunning)).toEqual([]);
+});
+
+test('after everything was killed, the same command finishes the run', async () => {
+  const home = newHome();
+  const args = backfill('2020-06', '2020-06', HOUR_FILE, '--no-train');
+  const first = home.start(...args);
+  await eventually(() => first.stderr.includes('Started'));
+  await first.stop('SIGKILL');
+  for (const { pid } of serversOf(home)) process.kill(pid, 'SIGKILL');
+  expect(await home.json(...args)).toMatchObject({ attached: true, counts: { positions: 8687 } });
+});
+
+test("DATABASE_URL and TEMPORAL_ADDRESS replace the home's own servers", async () => {
+  const lender = newHome();
+  await lender.serve('serve');
+  const { databaseUrl } = await newPipeline();
+  const home = newHome({ DATABASE_URL: databaseUrl, TEMPORAL_ADDRESS: serversOf(lender)[1].address.address });
+  expect((await home.json(...backfill('2020-06', '2020-06', HOUR_FILE, '--no-train'))).counts.positions).toBe(8687);
+  expect(['postgres', 'temporal.db'].filter((name) => existsSync(join(home.folder, name)))).toEqual([]);
+});
+
+test('a Postgres that refuses the connection is named, without its password', async () => {
+  const { databaseUrl } = await newPipeline();
+  const { code, stderr } = await newHome({ DATABASE_URL: databaseUrl.replace(/:\w+@/, ':hunter2@') }).run('status');
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/Cannot connect to Postgres.*DATABASE_URL/)]);
+  expect(stderr).not.toContain('hunter2');
+});

@@ -1,0 +1,104 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, expect } from 'vitest';
+import { folderWith, ROOT } from './files.js';
+
+const running = new Set();
+afterAll(() => Promise.all([...running].map((command) => command.stop())));
+
+export async function eventually(check, seconds = 120) {
+  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await sleep(50)) {
+    const result = await check();
+    if (result) return result;
+  }
+  throw new Error(`Still not true after ${seconds} s: ${check}`);
+}
+
+/** Order-free digests of the public tables, without the ingest time. */
+const DIGESTS = `SELECT ${[
+  'positions',
+  'trajectories',
+  'trajectory_points',
+  'stops',
+  'vessels',
+  'passages',
+  'scores',
+  'anomalies',
+].map(
+  (view) =>
+    `(SELECT count(*) || ' ' || coalesce(sum(hash(t)), 0) FROM (SELECT COLUMNS(c -> c <> 'ingested_at') FROM ${view}) t) AS "${view} "`,
+)}`;
+
+/** The built CLI, in a home of its own. */
+export function newHome(extraEnv = {}) {
+  const folder = folderWith();
+  const { DATABASE_URL, TEMPORAL_ADDRESS, WAKELINE_LAKE, ...inherited } = process.env;
+  const env = { ...inherited, WAKELINE_HOME: folder, ...extraEnv };
+
+  function start(...args) {
+    const child = spawn(process.execPath, [join(ROOT, 'bin/wakeline.js'), ...args], { env, cwd: folder });
+    const command = { child, stdout: '', stderr: '' };
+    for (const name of ['stdout', 'stderr'])
+      child[name].setEncoding('utf8').on('data', (text) => (command[name] += text));
+    command.ended = once(child, 'close').then(([code]) => {
+      running.delete(command);
+      return { code, stdout: command.stdout, stderr: command.stderr };
+    });
+    command.stop = (signal = 'SIGINT') => {
+      child.kill(signal);
+      return command.ended;
+    };
+    running.add(command);
+    return command;
+  }
+
+  const run = (...args) => start(...args).ended;
+
+  async function succeed(...args) {
+    const { code, stdout, stderr } = await run(...args);
+    expect(code, stderr).toBe(0);
+    return stdout;
+  }
+
+  const sql = async (query) => JSON.parse(await succeed('sql', query, '--format', 'json'));
+
+  return {
+    folder,
+    start,
+    run,
+    succeed,
+    sql,
+    json: async (...args) => JSON.parse(await succeed(...args, '--json')),
+    digests: async () =>
+      Object.fromEntries(Object.entries((await sql(DIGESTS))[0]).map(([view, digest]) => [view.trim(), digest])),
+    async serve(name = 'up', ...args) {
+      const command = start(name, '--json', ...args);
+      await eventually(() => command.stdout.includes('\n') || command.child.exitCode !== null);
+      expect(command.child.exitCode, command.stderr).toBeNull();
+      const links = JSON.parse(command.stdout);
+      const call = async (method, path, body) => {
+        const headers = body && { 'content-type': 'application/json' };
+        const response = await fetch(links.api + path, { method, headers, body: body && JSON.stringify(body) });
+        return { status: response.status, type: response.headers.get('content-type'), body: await response.json() };
+      };
+      return { ...links, command, call, get: async (path) => (await call('GET', path)).body };
+    },
+  };
+}
+
+export const backfill = (from, to, source, ...flags) => [
+  'backfill',
+  '--from',
+  from,
+  '--to',
+  to,
+  '--source',
+  source,
+  ...flags,
+];
+
+/** How many steps each stage had to take. */
+export const builtBy = ({ stages }) =>
+  Object.fromEntries(stages.filter(({ built }) => built > 0).map(({ stage, built }) => [stage, built]));

@@ -1,0 +1,78 @@
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import { sql } from 'drizzle-orm';
+import { afterAll, beforeAll } from 'vitest';
+import { runJob } from '../../activities/jobs.js';
+import { refreshPartition } from '../../activities/partitions/refresh.js';
+import { Survey } from '../../activities/partitions/survey.js';
+import { ingestFile } from '../../activities/raw/ingest.js';
+import { listFiles } from '../../activities/raw/listing.js';
+import { Home } from '../../infra/embedded/home.js';
+import { embeddedPostgres } from '../../infra/embedded/postgres.js';
+import { Duck } from '../../store/lake/duck.js';
+import { FolderLake } from '../../store/lake/lake.js';
+import { Catalogue } from '../../store/postgres/catalogue.js';
+import { openDatabase } from '../../store/postgres/database.js';
+import { defineViews } from '../../store/query.js';
+import { folderWith } from './files.js';
+
+/** One real Postgres for a test file. The returned function makes an empty installation on it, whose stages run in-process. */
+export function usePipelines() {
+  const opened = [];
+  let home;
+  let url;
+  beforeAll(async () => {
+    home = await Home.enter(folderWith());
+    url = await embeddedPostgres(home);
+    opened.push(await openDatabase(url));
+  });
+  afterAll(async () => {
+    for (const { close } of opened) await close();
+    await home.leave();
+  });
+
+  return async () => {
+    const name = `test_${randomUUID().replaceAll('-', '')}`;
+    await opened[0].db.execute(sql.raw(`CREATE DATABASE ${name}`));
+    const databaseUrl = url.replace('/postgres?', `/${name}?`);
+    opened.push(await openDatabase(databaseUrl));
+    return { databaseUrl, ...pipelineOn(opened.at(-1).db) };
+  };
+}
+
+function pipelineOn(db) {
+  const folder = folderWith();
+  const attempt = {
+    db,
+    lake: new FolderLake(join(folder, 'lake')),
+    scratchFolder: join(folder, 'scratch'),
+    signal: new AbortController().signal,
+    compute: (job, input, where) => runJob(job, input, where),
+  };
+  return {
+    ...attempt,
+    attempt,
+    async ingest(source, options = {}) {
+      for (const file of await listFiles(source)) await ingestFile(attempt, file, options);
+    },
+    /** Returns the partitions that had to be built. */
+    async refresh(...stages) {
+      const built = [];
+      for (const stage of stages) {
+        for (const month of await new Catalogue(db).months('raw')) {
+          for (const { key } of await (await Survey.of(db)).month(stage, month)) {
+            if ((await refreshPartition(attempt, stage, key)).state === 'built') built.push(`${stage} ${key}`);
+          }
+        }
+      }
+      return built;
+    },
+    sql: (query) =>
+      Duck.use(async (duck) => {
+        await defineViews(duck, attempt, query);
+        return duck.rows(query);
+      }),
+  };
+}
+
+export const THROUGH_TRAJECTORIES = ['curated', 'pieces', 'trajectories', 'month-ends', 'vessels'];

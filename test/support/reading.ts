@@ -1,0 +1,26 @@
+import { join } from 'node:path';
+import { runJob } from '../../activities/jobs.js';
+import { Duck } from '../../store/lake/duck.js';
+import { scan } from '../../store/lake/sql.js';
+import { LAKE_VIEWS } from '../../store/lake/views.js';
+import { folderWith } from './files.js';
+
+/** Takes a file through the raw and curated jobs, without a catalogue. */
+export async function read(content, options = {}, name = 'reports.csv') {
+  const folder = folderWith();
+  const path = join(folderWith({ [name]: content }), name);
+  const converted = await runJob('convertFile', { path, name, options, ingestedAt: '2025-01-01T00:00:00Z' }, folder);
+  if (converted.notAis) return converted;
+
+  const rawRows = converted.parts.reduce((sum, { rows }) => sum + rows, 0);
+  const task = { key: 'any', options: { rawRows }, paths: { raw: converted.parts.map((part) => part.path) } };
+  const { counts } = await runJob('buildPartition', { stage: 'curated', task }, folder);
+  return Duck.use(async (duck) => ({
+    ...converted,
+    ...counts,
+    positions: await duck.rows(LAKE_VIEWS.positions.select(scan('curated', [join(folder, 'curated.parquet')]))),
+    rejects: await duck.rows(`SELECT line, reason, text FROM ${scan('rejects', [join(folder, 'rejects.parquet')])}`),
+  }));
+}
+
+export const withoutOrigin = (positions) => positions.map(({ source_file, ingested_at, ...values }) => values);

@@ -1,0 +1,260 @@
+/** The demo, and then the API and the CLI on what it left. */
+import { request } from 'node:http';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { lacksBrowser, withPage } from '../support/browser.js';
+import { backfill, builtBy, eventually, newHome } from '../support/cli.js';
+import { isoOf, sail } from '../support/tracks.js';
+
+const home = newHome();
+const FERRY = 'st-george-to-whitehall';
+let demo;
+let server;
+beforeAll(async () => {
+  demo = await home.succeed('demo', '--once');
+  server = await home.serve();
+});
+
+const predict = (body) => server.call('POST', '/v1/predictions/travel-time', { route: FERRY, ...body });
+
+async function allPages(path) {
+  const items = [];
+  for (let cursor = ''; cursor !== null; ) {
+    const page = await server.get(`${path}${cursor && `&cursor=${cursor}`}`);
+    items.push(...page.items);
+    cursor = page.nextCursor;
+  }
+  return items;
+}
+
+describe('the demo', () => {
+  test('takes in the whole week and says what it found', async () => {
+    expect(demo).toMatch(/172,679 positions/);
+    expect(demo).toMatch(new RegExp(`${FERRY}: 1\\d\\.\\d min`));
+    expect(
+      await home.sql('SELECT count(*) AS n, count(DISTINCT mmsi) AS vessels, min(time) AS first FROM positions'),
+    ).toEqual([{ n: 172_679, vessels: 140, first: '2020-12-01T04:49:45Z' }]);
+  });
+
+  test('a second run does no work and changes nothing', async () => {
+    const before = [await home.digests(), await server.get('/v1/models')];
+    expect(builtBy(await home.json(...backfill('2020-12', '2020-12', 'sample')))).toEqual({});
+    expect([await home.digests(), await server.get('/v1/models')]).toEqual(before);
+  });
+
+  test.each([
+    [
+      'positions',
+      'mmsi time lat lon sog cog heading vessel_name vessel_type vessel_class nav_status length_m geohash9 source_file',
+    ],
+    ['rejects', 'source_file line reason text'],
+    ['trajectories', 'id profile mmsi start_time end_time points distance_nm'],
+    ['scores', 'mmsi start_time end_time score model_version'],
+    ['anomalies', 'id kind mmsi other_mmsi start_time end_time lat lon score reason'],
+    ['passages', 'route mmsi departure_time arrival_time hours'],
+  ])('the view %s has its promised columns', async (view, columns) => {
+    const header = await home.succeed('sql', `FROM ${view} LIMIT 0`, '--format', 'csv');
+    expect(header.trim().split(',')).toEqual(expect.arrayContaining(columns.split(' ')));
+  });
+});
+
+describe('travel time', () => {
+  test('the Staten Island Ferry has about 125 passages, and takes 15 to 21 minutes', async () => {
+    const { body } = await predict({ departureTime: '2020-12-08T12:00:00Z' });
+    expect(Math.abs(body.passages - 125)).toBeLessThan(8);
+    expect(Math.abs(body.hours * 60 - 18)).toBeLessThanOrEqual(3);
+    expect([body.lowHours < body.hours, body.hours < body.highHours, body.highHours < 0.5]).toEqual([true, true, true]);
+    expect((Date.parse(body.arrivalTime) - Date.parse('2020-12-08T12:00:00Z')) / 3.6e6).toBeCloseTo(body.hours, 3);
+    expect(await home.json('predict', FERRY, '--departure', '2020-12-08T12:00:00Z')).toEqual(body);
+  });
+
+  test('with an MMSI it uses the speeds that training saw for that departure', async () => {
+    const [passage] = await home.sql(
+      `FROM passages WHERE route = '${FERRY}' ORDER BY departure_time LIMIT 1 OFFSET 60`,
+    );
+    const { body } = await predict({ mmsi: passage.mmsi, departureTime: passage.departure_time });
+    expect(body.inputs).toMatchObject({ sog90Knots: passage.sog90_knots, departureKnots: passage.departure_knots });
+    expect(passage.sog90_knots).toBeGreaterThan(12);
+  });
+
+  test('a vessel half-way has about half the time left', async () => {
+    const [whole, half] = [await predict({}), await predict({ position: { lat: 40.6725, lon: -74.043 } })];
+    expect(half.body.hours / whole.body.hours).toBeCloseTo(0.5, 0.5);
+  });
+
+  test('busy routes are discovered, named after ports, and predict with no set-up', async () => {
+    const discovered = (await server.get('/v1/routes')).items.filter((route) => route.discovered);
+    expect(discovered.map(({ name }) => name)).toContain('new-york-city-to-tompkinsville-si');
+    const { body } = await predict({ route: 'new-york-city-to-tompkinsville-si' });
+    expect(Math.abs(body.hours * 60 - 18)).toBeLessThan(3);
+  });
+
+  test('a route added after the backfill is trained at once, and can be removed', async () => {
+    const [route] = await home.json(
+      'routes',
+      'add',
+      "ferry's return",
+      '--from',
+      '-74.018,40.696,-74.009,40.703',
+      '--to',
+      '-74.078,40.640,-74.066,40.649',
+    );
+    expect(Math.abs(route.passages - 125)).toBeLessThan(8);
+    expect((await predict({ route: route.name })).body.modelVersion).toBe(route.modelVersion);
+    await home.succeed('routes', 'remove', route.name);
+    expect((await predict({ route: route.name })).status).toBe(404);
+    expect(await home.sql("FROM passages WHERE route LIKE 'ferry%'")).toEqual([]);
+  });
+});
+
+describe('anomalies', () => {
+  test('pages give every anomaly once, strangest first', async () => {
+    const items = await allPages('/v1/anomalies?limit=7');
+    expect(items.length).toBeGreaterThan(7);
+    expect(items.map(({ id }) => id)).toEqual(
+      (await home.sql('SELECT id FROM anomalies ORDER BY score DESC, id DESC')).map(({ id }) => id),
+    );
+  });
+
+  test('filters agree with SQL', async () => {
+    const [top] = (await server.get('/v1/anomalies?limit=1')).items;
+    const filters = {
+      [`mmsi=${top.mmsi}`]: `'${top.mmsi}' IN (mmsi, other_mmsi)`,
+      [`minScore=${top.score}`]: `score >= ${top.score}`,
+      'from=2020-12-03&to=2020-12-05': "end_time >= '2020-12-03' AND start_time < '2020-12-05'",
+      'bbox=-74.03,40.68,-73.9,40.8': 'lon BETWEEN -74.03 AND -73.9 AND lat BETWEEN 40.68 AND 40.8',
+      "kind=x'--": 'false',
+    };
+    const [expected] = await home.sql(
+      `SELECT [${Object.values(filters).map((where) => `count_if(${where})`)}] AS counts FROM anomalies`,
+    );
+    const found = await Promise.all(
+      Object.keys(filters).map(async (query) => (await allPages(`/v1/anomalies?${query}`)).length),
+    );
+    expect(found).toEqual(expected.counts);
+  });
+
+  test("a caller's track gets the scores that the backfill gave it", async () => {
+    const where = "mmsi = '367000150' AND date = '2020-12-02'";
+    const positions = await home.sql(
+      `SELECT mmsi, time, lat, lon FROM positions WHERE mmsi = '367000150' AND date <= '2020-12-02' ORDER BY lat`,
+    );
+    const { body } = await server.call('POST', '/v1/anomalies/score', { positions });
+    const stored = await home.sql(
+      `SELECT end_time, score FROM (SELECT *, end_time::DATE AS date FROM scores) WHERE ${where} AND hour(end_time) BETWEEN 12 AND 20`,
+    );
+    const brought = new Map(body.windows.map(({ endTime, score }) => [endTime, score]));
+    const shared = stored.filter(({ end_time }) => brought.has(end_time));
+    expect(shared.length).toBeGreaterThan(20);
+    expect(shared.map(({ end_time }) => brought.get(end_time))).toEqual(shared.map(({ score }) => score));
+  });
+
+  test('a track that lurches sideways is flagged with a reason, and a steady one is not', async () => {
+    const steady = sail({ lat: 40.62, lon: -74.055 }, { minutes: 15, knots: 12, course: 15 }).map((report) => ({
+      ...report,
+      mmsi: 367000001,
+      time: isoOf(report.time),
+    }));
+    const lurching = steady.map((report, index) => (index === 8 ? { ...report, lon: report.lon + 0.012 } : report));
+    const score = async (positions) => (await server.call('POST', '/v1/anomalies/score', { positions })).body.anomalies;
+    expect(await score(steady)).toEqual([]);
+    expect(await score(lurching)).toMatchObject([{ mmsi: '367000001', reason: expect.stringMatching(/report/) }]);
+  });
+});
+
+describe('look-ups', () => {
+  test('a vessel, its trajectories and their vertices', async () => {
+    expect(await server.get('/v1/vessels/367000150')).toMatchObject({
+      name: 'ANDREW J BARBERI',
+      vesselClass: 'passenger',
+      lengthM: 94,
+    });
+    const items = await allPages('/v1/trajectories?mmsi=367000150&profile=short&limit=10');
+    expect([{ n: items.length }]).toEqual(
+      await home.sql("SELECT count(*) AS n FROM trajectories WHERE mmsi = '367000150' AND profile = 'short'"),
+    );
+    const { vertices, points, startTime } = await server.get(`/v1/trajectories/${items[3].id}`);
+    expect([vertices.length, vertices[0].time]).toEqual([points, startTime]);
+  });
+
+  test('the autoencoder is on record with its origin', async () => {
+    const active = (await server.get('/v1/models')).items.filter(
+      (model) => model.kind === 'autoencoder' && model.active,
+    );
+    expect(active).toMatchObject([
+      { trainedFrom: '2020-12', seed: 1, backend: expect.stringMatching(/^(wasm|tensorflow)$/) },
+    ]);
+    expect(await home.sql('SELECT DISTINCT model_version AS version FROM scores')).toEqual([
+      { version: active[0].version },
+    ]);
+  });
+
+  test('health and metrics', async () => {
+    expect([await server.get('/healthz'), await server.get('/readyz')]).toEqual([{ status: 'ok' }, { status: 'ok' }]);
+    expect(await (await fetch(`${server.api}/metrics`)).text()).toContain('route="/readyz",status="200"');
+  });
+
+  test.skipIf(lacksBrowser)('the docs page shows the routes without leaving the server', () =>
+    withPage(server.api, async (page, faults) => {
+      await page.goto(`${server.api}/docs`);
+      await page.getByText('Predict a passage').click();
+      await page.getByText('Try it out').click();
+      await page.getByRole('button', { name: 'Execute' }).click();
+      await page.locator('.live-responses-table').getByText('"lowHours"').waitFor();
+      expect(faults).toEqual([]);
+    }),
+  );
+});
+
+describe('refusals', () => {
+  const range = { from: '2020-12', to: '2020-12' };
+  test.each([
+    ['POST', '/v1/backfills', { ...range, source: '/etc' }, 400, /source must be one of: .*sample/],
+    ['POST', '/v1/backfills', { from: '2021-01', to: '2020-12', source: 'sample' }, 400, /after it ends/],
+    ['GET', '/v1/backfills/none', undefined, 404, /no run/],
+    ['GET', '/v1/anomalies?limit=5000', undefined, 400, /limit.*1000/],
+    ['GET', '/v1/anomalies?cursor=zzz', undefined, 400, /cursor/],
+    ['GET', '/v1/anomalies?min_score=1', undefined, 400, /min_score/],
+    ['GET', '/v1/anomalies?kind=%00', undefined, 400, /printable/],
+    ['GET', "/v1/vessels/1'%20OR%20'1'='1", undefined, 404, /no reports/],
+    ['POST', '/v1/predictions/travel-time', { route: FERRY, sog90Knots: -3 }, 400, /sog90Knots/],
+    [
+      'POST',
+      '/v1/anomalies/score',
+      { positions: [{ mmsi: 1, time: '2020-01-01', lat: 1, lon: 1 }] },
+      400,
+      /Nothing to score/,
+    ],
+    ['GET', '/nowhere', undefined, 404, /docs/],
+  ])('%s %s is answered with a problem document', async (method, path, body, status, detail) => {
+    expect(await server.call(method, path, body)).toMatchObject({
+      status,
+      type: expect.stringContaining('application/problem+json'),
+      body: { status, detail: expect.stringMatching(detail) },
+    });
+  });
+
+  test.each([{ host: 'rebound.example' }, { origin: 'https://elsewhere.example' }])(
+    'a foreign page is turned away: %j',
+    async (headers) => {
+      const response = await new Promise((resolve) => request(`${server.api}/v1/models`, { headers }, resolve).end());
+      expect(response.resume().statusCode).toBe(403);
+    },
+  );
+});
+
+test('a backfill is started and followed over REST', async () => {
+  const { status, body } = await server.call('POST', '/v1/backfills', {
+    from: '2020-11',
+    to: '2020-12',
+    source: 'sample',
+  });
+  expect([status, body.temporalUi]).toEqual([
+    202,
+    expect.stringContaining(`${server.temporalUi}/namespaces/default/workflows/${body.id}`),
+  ]);
+  await eventually(async () => (await server.get(`/v1/backfills/${body.id}`)).state !== 'running');
+  expect(await server.get(`/v1/backfills/${body.id}`)).toMatchObject({
+    state: 'completed',
+    summary: { emptyMonths: ['2020-11'], counts: { positions: 172_679 } },
+  });
+});
