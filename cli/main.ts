@@ -1,21 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../ais/errors.js';
 import { packageVersion } from '../store/package-files.js';
-import { addAnomalies } from './commands/anomalies.js';
-import { addBackfill } from './commands/backfill.js';
-import { addCancel } from './commands/cancel.js';
-import { addDemo } from './commands/demo.js';
-import { addModels } from './commands/models.js';
-import { addPredict } from './commands/predict.js';
-import { addRoutes } from './commands/routes.js';
-import { addServe } from './commands/serve.js';
-import { addSettings } from './commands/settings.js';
-import { addSources } from './commands/sources.js';
-import { addSql } from './commands/sql.js';
-import { addStatus } from './commands/status.js';
-import { addTrain } from './commands/train.js';
-import { addUp } from './commands/up.js';
-import { addWorker } from './commands/worker.js';
 import { UsageError } from './options.js';
 import { say } from './output.js';
 
@@ -26,11 +11,15 @@ const program = new Command('wakeline')
   .exitOverride();
 
 // biome-ignore format: in the order of the help page
-const commands = [
-  addDemo, addUp, addBackfill, addStatus, addCancel, addSql, addAnomalies, addRoutes, addPredict,
-  addModels, addTrain, addSources, addSettings, addWorker, addServe,
+const COMMANDS = [
+  'demo', 'up', 'backfill', 'status', 'cancel', 'sql', 'anomalies', 'routes', 'predict',
+  'models', 'train', 'sources', 'settings', 'worker', 'serve',
 ];
-for (const add of commands) add(program);
+// Loading only the command that is asked for halves the time to start.
+for (const name of COMMANDS.includes(process.argv[2]) ? [process.argv[2]] : COMMANDS) {
+  const { register }: { register(program: Command): void } = await import(`./commands/${name}.js`);
+  register(program);
+}
 
 // A reader that has seen enough, such as `head`, is no failure, and the servers must still be stopped.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});

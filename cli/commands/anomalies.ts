@@ -25,7 +25,7 @@ export function printAnomalies(anomalies: Anomaly[]): void {
 
 const date = parsedBy((text) => new Date(parseTime(text) * 1000));
 
-export function addAnomalies(program: Command): void {
+export function register(program: Command): void {
   program
     .command('anomalies')
     .description('list anomalies, strangest first')

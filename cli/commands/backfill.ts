@@ -19,7 +19,7 @@ async function locate(db: Database, source: string): Promise<string> {
   );
 }
 
-export function addBackfill(program: Command): void {
+export function register(program: Command): void {
   const command = program
     .command('backfill')
     .description('read a range of months, build trajectories, train the models and score')

@@ -3,7 +3,7 @@ import { follow, openRuns } from '../following.js';
 import { withStack } from '../lifetime.js';
 import { print } from '../output.js';
 
-export function addCancel(program: Command): void {
+export function register(program: Command): void {
   program
     .command('cancel')
     .description('cancel a run; what it has committed stays')

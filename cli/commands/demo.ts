@@ -22,7 +22,7 @@ const FERRY = {
   discovered: false,
 };
 
-export function addDemo(program: Command): void {
+export function register(program: Command): void {
   withPortOption(
     program.command('demo').description('backfill a bundled week of New York Harbor, show what it found, and serve it'),
   )

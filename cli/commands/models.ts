@@ -5,7 +5,7 @@ import { presentModel } from '../../web-api/routes/models.js';
 import { withStore } from '../lifetime.js';
 import { print, printJson, printList } from '../output.js';
 
-export function addModels(program: Command): void {
+export function register(program: Command): void {
   const models = program.command('models').description('list and show model versions');
 
   models

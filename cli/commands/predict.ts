@@ -24,7 +24,7 @@ interface Flags {
   json?: boolean;
 }
 
-export function addPredict(program: Command): void {
+export function register(program: Command): void {
   program
     .command('predict')
     .description('predict the travel time on a route')

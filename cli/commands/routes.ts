@@ -46,7 +46,7 @@ async function updatePassages(stack: Stack, stop: AbortSignal, route?: string): 
   requireCompleted(ended);
 }
 
-export function addRoutes(program: Command): void {
+export function register(program: Command): void {
   const routes = program.command('routes').description('list, add and remove routes');
 
   routes

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { untilStopped, withStack } from '../lifetime.js';
 import { type ServeOptions, serveApi, withServeOptions } from '../serving.js';
 
-export function addServe(program: Command): void {
+export function register(program: Command): void {
   withServeOptions(program.command('serve').description('run the API without a worker')).action(
     (options: ServeOptions) =>
       withStack(async (stack, stop) => {

@@ -11,7 +11,7 @@ async function change(name: string, value?: number): Promise<void> {
   say('The next backfill redoes what depends on it, in every month.');
 }
 
-export function addSettings(program: Command): void {
+export function register(program: Command): void {
   const settings = program
     .command('settings')
     .description('list and change thresholds, such as the trajectory profiles');

@@ -6,7 +6,7 @@ import { withStore } from '../lifetime.js';
 import { parseName } from '../options.js';
 import { printList } from '../output.js';
 
-export function addSources(program: Command): void {
+export function register(program: Command): void {
   const sources = program.command('sources').description('name the folders that API callers may backfill from');
 
   sources

@@ -39,7 +39,7 @@ const FORMATS = {
   },
 };
 
-export function addSql(program: Command): void {
+export function register(program: Command): void {
   program
     .command('sql')
     .description(`run DuckDB SQL over the views ${VIEW_NAMES.join(', ')}`)

@@ -38,7 +38,7 @@ async function monthStatuses(db: Database): Promise<MonthStatus[]> {
   return statuses;
 }
 
-export function addStatus(program: Command): void {
+export function register(program: Command): void {
   program
     .command('status')
     .description('show what runs, the latest runs, and what the lake holds')

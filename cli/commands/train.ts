@@ -3,7 +3,7 @@ import { runAndReport } from '../following.js';
 import { withStack } from '../lifetime.js';
 import { type RunOptions, withRunOptions } from '../options.js';
 
-export function addTrain(program: Command): void {
+export function register(program: Command): void {
   withRunOptions(
     program.command('train').description('train on months that are already backfilled, and score them again'),
   ).action(({ from, to, seed, ...output }: RunOptions) =>

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { startWorker, untilStopped, withStack } from '../lifetime.js';
 import { type ServeOptions, serveApi, withServeOptions } from '../serving.js';
 
-export function addUp(program: Command): void {
+export function register(program: Command): void {
   withServeOptions(
     program.command('up').description('run Temporal with its UI, Postgres, a worker and the API'),
   ).action((options: ServeOptions) =>

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { startWorker, untilStopped, withStack } from '../lifetime.js';
 import { say } from '../output.js';
 
-export function addWorker(program: Command): void {
+export function register(program: Command): void {
   program
     .command('worker')
     .description('run a worker without the API')

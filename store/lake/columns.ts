@@ -2,7 +2,7 @@
 import { DOUBLE, type DuckDBAppender, DuckDBDataChunk } from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 import { makeTable, type Table } from 'apache-arrow';
-import type { Duck } from './duck.js';
+import { chunksOf, type Duck } from './duck.js';
 
 const VECTOR_ROWS = 2048;
 const BATCH_ROWS = 32 * VECTOR_ROWS;
@@ -11,24 +11,27 @@ const BYTES = Float64Array.BYTES_PER_ELEMENT;
 /** Streams a query's columns as Arrow tables of doubles, in its order. NULL arrives as NaN. */
 export async function* readColumns(duck: Duck, query: string): AsyncGenerator<Table> {
   const connection = await duck.connect();
-  const result = await connection.stream(`SELECT coalesce(COLUMNS(*)::DOUBLE, 'NaN') FROM (${query})`);
+  const sql = `SELECT coalesce(COLUMNS(*)::DOUBLE, 'NaN') FROM (${query})`;
+  const result = await connection.stream(sql);
   const names = result.columnNames();
-  for (let finished = false; !finished; ) {
-    const columns = names.map(() => new Float64Array(BATCH_ROWS));
-    let rows = 0;
-    while (rows + VECTOR_ROWS <= BATCH_ROWS) {
-      const chunk = await result.fetchChunk();
-      finished = !chunk?.rowCount;
-      if (!chunk || finished) break;
-      const byteCount = chunk.rowCount * BYTES;
-      for (const [index, column] of columns.entries()) {
-        const data = bindings.vector_get_data(bindings.data_chunk_get_vector(chunk.chunk, index), byteCount);
-        new Uint8Array(column.buffer, rows * BYTES, byteCount).set(data);
-      }
-      rows += chunk.rowCount;
+  let columns: Float64Array[] = [];
+  let rows = 0;
+  const batch = (): Table =>
+    makeTable(Object.fromEntries(names.map((name, i) => [name, columns[i].subarray(0, rows)])));
+  for await (const chunk of chunksOf(result, connection, sql)) {
+    if (rows === 0) columns = names.map(() => new Float64Array(BATCH_ROWS));
+    const byteCount = chunk.rowCount * BYTES;
+    for (const [index, column] of columns.entries()) {
+      const data = bindings.vector_get_data(bindings.data_chunk_get_vector(chunk.chunk, index), byteCount);
+      new Uint8Array(column.buffer, rows * BYTES, byteCount).set(data);
     }
-    if (rows > 0) yield makeTable(Object.fromEntries(names.map((name, i) => [name, columns[i].subarray(0, rows)])));
+    rows += chunk.rowCount;
+    if (rows + VECTOR_ROWS > BATCH_ROWS) {
+      yield batch();
+      rows = 0;
+    }
   }
+  if (rows > 0) yield batch();
   connection.closeSync();
 }
 

@@ -3,12 +3,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import {
   type DuckDBConnection,
+  type DuckDBDataChunk,
   DuckDBInstance,
+  type DuckDBResult,
   DuckDBTypeId,
   type DuckDBValue,
   type DuckDBValueConverter,
   type Json,
   JsonDuckDBValueConverter,
+  ResultReturnType,
 } from '@duckdb/node-api';
 import { isoTime } from '../../ais/calendar.js';
 import { literal } from './sql.js';
@@ -53,6 +56,20 @@ const toJson: DuckDBValueConverter<Json> = (value, type, converter) => {
       return JsonDuckDBValueConverter(value, type, converter);
   }
 };
+
+/** DuckDB's client ends a stream that fails as if it were complete, and keeps the error to itself. */
+export async function* chunksOf(
+  result: DuckDBResult,
+  connection: DuckDBConnection,
+  sql: string,
+): AsyncGenerator<DuckDBDataChunk> {
+  for (let chunk = await result.fetchChunk(); chunk?.rowCount; chunk = await result.fetchChunk()) yield chunk;
+  if (result.returnType !== ResultReturnType.INVALID) return;
+  // Running it again without a stream raises the error, unless that was a passing one.
+  const statements = await connection.extractStatements(sql);
+  if (statements.count === 1) await connection.run(`EXPLAIN ANALYZE ${sql}`);
+  throw new Error('The query failed part of the way through; its result is incomplete.');
+}
 
 /** An in-memory DuckDB with bounded memory, in UTC, that never downloads an extension. */
 export class Duck {
@@ -109,9 +126,13 @@ export class Duck {
     return (await this.rows<Row>(sql, values))[0];
   }
 
+  /** For results of any size. */
   async stream(sql: string): Promise<{ columns: string[]; batches: AsyncIterable<Json[][]> }> {
     const result = await this.connection.stream(sql);
-    return { columns: result.deduplicatedColumnNames(), batches: result.yieldConvertedRows(toJson) };
+    const batches = async function* (connection: DuckDBConnection): AsyncGenerator<Json[][]> {
+      for await (const chunk of chunksOf(result, connection, sql)) yield chunk.convertRows(toJson);
+    };
+    return { columns: result.deduplicatedColumnNames(), batches: batches(this.connection) };
   }
 
   /** Writes a query as one file of a lake table, and returns its row count. */

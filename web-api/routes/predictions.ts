@@ -41,7 +41,9 @@ export const predictionRoutes: Routes = async (app, { services }) => {
       schema: {
         tags: ['travel time'],
         summary: 'Predict a passage, with an 80% interval',
-        body: predictionRequest.meta({ examples: [{ route: 'st-george-to-whitehall', sog90Knots: 15 }] }),
+        body: predictionRequest.meta({
+          'x-examples': { ferry: { value: { route: 'st-george-to-whitehall', sog90Knots: 15 } } },
+        }),
         response: { 200: prediction, ...problems },
       },
     },
