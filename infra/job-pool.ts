@@ -1,35 +1,67 @@
+import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
-import workerpool from 'workerpool';
 import type { Compute } from '../activities/context.js';
 import { InputError } from '../ais/errors.js';
 import type { Config } from './config.js';
+import type { JobReply } from './job-process.js';
 
-export function startJobPool({ jobs, jobMemoryMb }: Config): { compute: Compute; close(): Promise<void> } {
-  const pool = workerpool.pool(join(import.meta.dirname, 'job-process.js'), {
-    workerType: 'process',
-    minWorkers: jobs,
-    maxWorkers: jobs,
-    workerTerminateTimeout: 100,
-    forkOpts: {
+/** A fixed number of processes for jobs. One that is killed or crashes is replaced when it is next needed. */
+export class JobPool {
+  private readonly children = new Set<ChildProcess>();
+  private readonly idle: ChildProcess[];
+  private readonly waiting: ((child: ChildProcess) => void)[] = [];
+
+  constructor(private readonly config: Pick<Config, 'jobs' | 'jobMemoryMb'>) {
+    this.idle = Array.from({ length: config.jobs }, () => this.spawn());
+  }
+
+  readonly compute: Compute = async (name, input, folder, signal) => {
+    let child = this.idle.pop() ?? (await new Promise<ChildProcess>((resolve) => this.waiting.push(resolve)));
+    const kill = (): boolean => child.kill('SIGKILL');
+    try {
+      signal.throwIfAborted();
+      if (!this.children.has(child) || child.killed) child = this.spawn();
+      signal.addEventListener('abort', kill);
+      const reply = await this.ask(child, [name, input, folder, this.config.jobMemoryMb]);
+      if ('result' in reply) return reply.result as never;
+      throw reply.isInputError
+        ? new InputError(reply.error)
+        : Object.assign(new Error(reply.error), { stack: reply.stack });
+    } finally {
+      signal.removeEventListener('abort', kill);
+      const next = this.waiting.shift();
+      if (next) next(child);
+      else this.idle.push(child);
+    }
+  };
+
+  async close(): Promise<void> {
+    await Promise.all(
+      [...this.children].map((child) => new Promise((resolve) => child.once('exit', resolve).kill('SIGKILL'))),
+    );
+  }
+
+  private ask(child: ChildProcess, job: unknown[]): Promise<JobReply> {
+    return new Promise((resolve, reject) => {
+      const died = (code: number | null, signal: string | null): void =>
+        reject(new Error(`The job's process ended (${signal ?? code}). If memory ran out, lower WAKELINE_JOBS.`));
+      child.once('exit', died).once('message', (reply: JobReply) => {
+        child.off('exit', died);
+        resolve(reply);
+      });
+      child.send(job);
+    });
+  }
+
+  private spawn(): ChildProcess {
+    const child = fork(join(import.meta.dirname, 'job-process.js'), {
       serialization: 'advanced',
       // Libraries print to stdout, which is for results.
       stdio: ['ignore', 2, 2, 'ipc'],
       env: { ...process.env, TF_CPP_MIN_LOG_LEVEL: '2' },
-    },
-  });
-  const compute: Compute = async (name, input, folder, signal) => {
-    signal.throwIfAborted();
-    const job = pool.exec('runJob', [name, input, folder, jobMemoryMb]);
-    const cancel = (): unknown => job.cancel();
-    signal.addEventListener('abort', cancel);
-    try {
-      return await job;
-    } catch (error) {
-      // An error loses its class between processes.
-      throw (error as Error).name === 'InputError' ? new InputError((error as Error).message) : error;
-    } finally {
-      signal.removeEventListener('abort', cancel);
-    }
-  };
-  return { compute, close: async () => void (await pool.terminate(true)) };
+    });
+    this.children.add(child);
+    // A send to a process that has just died fails; its exit is what gets reported.
+    return child.once('exit', () => this.children.delete(child)).on('error', () => {});
+  }
 }

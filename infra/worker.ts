@@ -10,7 +10,7 @@ import type { Logger } from 'pino';
 import { createActivities } from '../activities/index.js';
 import { packageFile } from '../store/package-files.js';
 import { queueFor, ROLES, type Role } from '../workflows/contract.js';
-import { startJobPool } from './job-pool.js';
+import { JobPool } from './job-pool.js';
 import type { Stack } from './stack.js';
 
 /** What is as intended, and failures that the run itself reports in better words. */
@@ -36,8 +36,8 @@ function installRuntime(logger: Logger): void {
 /** Runs workflows and activities until the stack closes. The returned `failure` rejects if it breaks down before. */
 export async function startWorker(stack: Stack): Promise<{ failure: Promise<never> }> {
   const { config, home } = stack;
-  const pool = startJobPool(config);
-  stack.onClose(pool.close);
+  const pool = new JobPool(config);
+  stack.onClose(() => pool.close());
   const { address, namespace, taskQueue } = await stack.temporal();
   installRuntime(stack.log);
   const connection = await NativeConnection.connect({ address });

@@ -10,7 +10,7 @@ const newPipeline = usePipelines();
 const serversOf = (home) =>
   ['postgres', 'temporal'].map((name) => JSON.parse(readFileSync(join(home.folder, 'run', `${name}.json`), 'utf8')));
 
-test('two homes run side by side on loopback, and Ctrl-C stops each cleanly', async () => {
+test('two homes run side by side on loopback, and Ctrl-C or SIGTERM stops each cleanly', async () => {
   const homes = [newHome(), newHome()];
   const stacks = await Promise.all(homes.map((home) => home.serve()));
   const urls = stacks.flatMap(({ api, temporalUi }) => [api, temporalUi]);
@@ -18,7 +18,11 @@ test('two homes run side by side on loopback, and Ctrl-C stops each cleanly', as
   for (const url of urls) expect([new URL(url).hostname, (await fetch(url)).status]).toEqual(['127.0.0.1', 200]);
 
   const servers = homes.flatMap(serversOf);
-  for (const { command } of stacks) expect((await command.stop()).code).toBe(0);
+  // To the whole process group, as a terminal and a service manager send them.
+  for (const [index, { command }] of stacks.entries()) {
+    process.kill(-command.child.pid, ['SIGINT', 'SIGTERM'][index]);
+    expect((await command.ended).code).toBe(0);
+  }
   expect(servers.filter(isRunning)).toEqual([]);
 });
 

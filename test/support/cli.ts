@@ -38,7 +38,11 @@ export function newHome(extraEnv = {}) {
   const env = { ...inherited, WAKELINE_HOME: folder, ...extraEnv };
 
   function start(...args) {
-    const child = spawn(process.execPath, [join(ROOT, 'bin/wakeline.js'), ...args], { env, cwd: folder });
+    const child = spawn(process.execPath, [join(ROOT, 'bin/wakeline.js'), ...args], {
+      env,
+      cwd: folder,
+      detached: true,
+    });
     const command = { child, stdout: '', stderr: '' };
     for (const name of ['stdout', 'stderr'])
       child[name].setEncoding('utf8').on('data', (text) => (command[name] += text));
