@@ -98,3 +98,18 @@ export function describeDuration(seconds: number): string {
   if (seconds < 90 * MINUTE) return `${Math.round(seconds / MINUTE)} min`;
   return seconds < 2 * DAY ? `${(seconds / HOUR).toFixed(1)} h` : `${(seconds / DAY).toFixed(1)} days`;
 }
+
+export function parseDayOrMonth(text: string): Day | Month {
+  return text.length <= 7 ? parseMonth(text) : dayOf(parseTime(text));
+}
+
+/** Ascending days, with runs of consecutive ones as ranges. */
+export function describeDays(days: Day[]): string {
+  const runs: MonthRange[] = [];
+  for (const day of days) {
+    const run = runs.at(-1);
+    if (run && day.length === 10 && run.to === addDays(day, -1)) run.to = day;
+    else runs.push({ from: day, to: day });
+  }
+  return runs.map(describeRange).join(', ');
+}

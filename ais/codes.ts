@@ -71,6 +71,41 @@ export const VESSEL_TYPES: ReadonlyMap<number, VesselType> = new Map(
   ),
 );
 
+/** Other sources' words for a type, beside the names above. Most are the Danish Maritime Authority's. */
+const TYPE_SYNONYMS = {
+  WIG: 20,
+  'Towing long/wide': 32,
+  Pleasure: 37,
+  Yacht: 37,
+  HSC: 40,
+  'Pilot vessel': 50,
+  SAR: 51,
+  'Spare 1': 56,
+  'Spare 2': 57,
+  Medical: 58,
+  'Passenger ship': 60,
+  Ferry: 60,
+  'Cargo ship': 70,
+  'General cargo': 70,
+  'Bulk carrier': 70,
+  'Container ship': 70,
+  'Oil tanker': 80,
+  'Fishing vessel': 30,
+  'Sailing vessel': 36,
+};
+
+/** Words are compared by their letters and digits alone, in lower case. */
+const byWord = (words: [string, number][]): ReadonlyMap<string, number> =>
+  new Map(words.map(([word, code]) => [word.toLowerCase().replace(/[^a-z0-9]/g, ''), code]));
+
+/** A name that several codes share stands for the first. */
+export const TYPE_CODES = byWord([
+  ...TYPE_RANGES.filter(([first]) => first > 0 && first < 100)
+    .map(([first, , name]): [string, number] => [name, first])
+    .reverse(),
+  ...Object.entries(TYPE_SYNONYMS),
+]);
+
 export const NAV_STATUS_NAMES = [
   'Under way using engine',
   'At anchor',
@@ -90,8 +125,37 @@ export const NAV_STATUS_NAMES = [
   'Not defined',
 ] as const;
 
+const STATUS_SYNONYMS = {
+  'Under way': 0,
+  Anchored: 1,
+  'Restricted maneuverability': 3,
+  'Restricted manoeuverability': 3,
+  'Constrained by her draught': 4,
+  'Constrained by draft': 4,
+  Fishing: 7,
+  'Reserved for future amendment [HSC]': 9,
+  'Reserved for future amendment [WIG]': 10,
+  'Power-driven vessel towing astern': 11,
+  'Power-driven vessel pushing ahead or towing alongside': 12,
+  'Reserved for future use': 13,
+  'AIS-SART': 14,
+  'AIS-SART is active': 14,
+};
+
+export const STATUS_CODES = byWord([
+  ...NAV_STATUS_NAMES.map((name, code): [string, number] => [name, code]),
+  ...Object.entries(STATUS_SYNONYMS),
+]);
+
 /** Stored for a status that was reported but is none of the above. */
 export const UNKNOWN_STATUS = -1;
 
 /** Transmitters that are not vessels, by how their MMSI starts. They get no trajectories. */
 export const STATION_PREFIXES = { '00': 'base station', '99': 'aid to navigation', '111': 'aircraft' } as const;
+
+/** The same, as the Danish "Type of mobile" says it, whatever the MMSI. */
+export const STATION_TRANSCEIVERS = {
+  'BASE STATION': 'base station',
+  ATON: 'aid to navigation',
+  'SAR AIRBORNE': 'aircraft',
+} as const;

@@ -32,3 +32,15 @@ export function firstAtLeast(sorted: ArrayLike<number>, target: number): number 
 }
 
 export const roundTo = (value: number, decimals: number): number => Math.round(value * 10 ** decimals) / 10 ** decimals;
+
+/** How many there are of each kind, such as drops by reason. */
+export type Counts = Record<string, number>;
+
+export function addCounts(parts: (Counts | undefined)[]): Counts {
+  const sums: Counts = {};
+  for (const [name, count] of parts.flatMap((part) => Object.entries(part ?? {})))
+    sums[name] = (sums[name] ?? 0) + count;
+  return sums;
+}
+
+export const totalOf = (counts: Counts): number => Object.values(counts).reduce((sum, count) => sum + count, 0);

@@ -1,19 +1,25 @@
 /** Turns one source file into raw Parquet, a file for each day that its rows fall on, and accounts for every line. */
+
 import { join } from 'node:path';
 import type { Day } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
+import { addCounts, type Counts, totalOf } from '../../ais/statistics.js';
 import { literal } from '../../store/lake/sql.js';
 import { typedColumns } from '../../store/lake/tables.js';
 import { outputPath, type Workbench } from '../job.js';
 import { detectLayout, type Layout } from './layout.js';
 import { MAX_REJECT_CHARACTERS } from './limits.js';
+import { looksLikeData } from './listing.js';
 import { type Member, openMembers } from './members.js';
 import type { ReadOptions } from './options.js';
 import { chooseReader } from './readers/index.js';
 import { type Batch, NotAisError, type Reading } from './readers/reader.js';
 import { RejectLog } from './reject-log.js';
+import { selectRows } from './selection.js';
 
-const BATCH_BYTES = 256 * 1024 * 1024;
+export const BATCH_BYTES = 256 * 1024 * 1024;
+
+const MAX_NOTES = 50;
 
 export interface ConvertRequest {
   path: string;
@@ -27,31 +33,49 @@ export interface RawPart {
   day: Day;
   path: string;
   rows: number;
+  leftOut?: Counts;
 }
 
 export interface Converted {
   parts: RawPart[];
-  /** Lines that should each hold a report: those that became rows, and those that were rejected. */
+  /** Lines that should each hold a report: `rows`, `rejected` and `leftOut` together. */
   lines: number;
-  rejectReasons: Record<string, number>;
+  rows: number;
+  rejected: number;
+  leftOut: number;
+  /** Headers, titles, blank rows, and NMEA lines with nothing to keep. */
+  otherLines: number;
+  rejectsByDay: Record<Day, Counts>;
   notes: string[];
 }
 
 export async function convertFile(request: ConvertRequest, bench: Workbench): Promise<Converted | { notAis: string }> {
   const conversion = new Conversion(request, bench, await RejectLog.create(bench.duck));
+  const strays: { name: string; reason: string }[] = [];
+  let members = 0;
   try {
-    for await (const member of openMembers(request.path, request.name)) await conversion.add(member);
+    for await (const member of openMembers(request.path, request.name, bench.folder)) {
+      members++;
+      await conversion.add(member).catch((error: unknown) => {
+        const isInner = member.name !== request.name;
+        if (error instanceof NotAisError && !(isInner && looksLikeData(member.name)))
+          strays.push({ name: member.name, reason: error.message });
+        else throw error instanceof InputError && isInner ? new InputError(`${member.name}: ${error.message}`) : error;
+      });
+    }
   } catch (error) {
     if (error instanceof NotAisError) return { notAis: error.message };
     throw error;
   }
-  return conversion.finish();
+  if (strays.length === members) return { notAis: strays[0]?.reason ?? 'The archive is empty.' };
+  return conversion.finish(strays.map(({ name, reason }) => `Skipped ${name}: ${reason}`));
 }
 
 class Conversion {
   private readonly parts: RawPart[] = [];
   private readonly notes = new Set<string>();
   private lines = 0;
+  private otherLines = 0;
   private batches = 0;
 
   constructor(
@@ -66,6 +90,7 @@ class Conversion {
     const tally = { rows: 0, rejected: 0, passedOver: 0 };
     const reading: Reading = {
       ...this.bench,
+      name: member.name,
       options,
       batchBytes: BATCH_BYTES,
       reject: (line, reason, text) => {
@@ -83,7 +108,7 @@ class Conversion {
     let next = await batches.next();
     for (; !next.done; next = await batches.next()) {
       const batch = next.value;
-      if (current?.header !== batch.header)
+      if (current?.header !== batch.header || current.layout.isProvisional)
         current = { header: batch.header, layout: await detectLayout(batch, reading) };
       const { rows, rejected } = await this.write(batch, current.layout, member.name);
       tally.rows += rows;
@@ -91,17 +116,14 @@ class Conversion {
     }
 
     const lines = next.value - tally.passedOver;
-    if (tally.rows + tally.rejected !== lines) {
-      throw new InputError(
-        `It does not add up: ${lines} lines, but ${tally.rows} rows and ${tally.rejected} rejects. Nothing was published. This is a fault in Wakeline.`,
-      );
-    }
+    requireSum(lines, tally.rows, tally.rejected);
     if (tally.rejected > tally.rows) {
       throw new InputError(
         `${tally.rejected} of its ${lines} lines are unreadable. The first: ${await this.rejects.firstOf(member.name)}`,
       );
     }
     this.lines += lines;
+    this.otherLines += tally.passedOver;
   }
 
   private async write({ relation }: Batch, layout: Layout, name: string): Promise<{ rows: number; rejected: number }> {
@@ -127,8 +149,31 @@ class Conversion {
     return { rows, rejected: hasFaults ? await this.rejects.addAll(faults) : 0 };
   }
 
-  async finish(): Promise<Converted> {
-    const rejectReasons = await this.rejects.write(outputPath(this.bench.folder, 'rejects'));
-    return { parts: this.parts, lines: this.lines, rejectReasons, notes: [...this.notes] };
+  async finish(strays: string[]): Promise<Converted> {
+    const { duck, folder } = this.bench;
+    const { lines, otherLines } = this;
+    const rejected = await this.rejects.write(outputPath(folder, 'rejects'));
+    const rejectsByDay = rejected > 0 ? await this.rejects.byDay(this.parts.map(({ path }) => path)) : {};
+    const parts = await selectRows(duck, this.parts, this.request.options.selection ?? {});
+    const rows = parts.reduce((sum, part) => sum + part.rows, 0);
+    const leftOut = totalOf(addCounts(parts.map((part) => part.leftOut)));
+    requireSum(lines, rows + leftOut, rejected);
+    return {
+      parts,
+      lines,
+      rows,
+      rejected,
+      leftOut,
+      otherLines,
+      rejectsByDay,
+      notes: [...this.notes, ...strays].slice(0, MAX_NOTES),
+    };
   }
+}
+
+function requireSum(lines: number, rows: number, rejected: number): void {
+  if (rows + rejected === lines) return;
+  throw new InputError(
+    `It does not add up: ${lines} lines, but ${rows} rows and ${rejected} rejects. Nothing was published. This is a fault in Wakeline.`,
+  );
 }

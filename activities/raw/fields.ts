@@ -4,7 +4,7 @@ import { InputError } from '../../ais/errors.js';
 /** In order of preference, reduced to letters and digits. */
 const ALIASES = {
   mmsi: 'mmsi mmsinumber mmsino userid sourcemmsi shipmmsi vesselmmsi ssvid vesselid shipid',
-  time: `basedatetime timestamp timestamputc datetime datetimeutc datetimestamp timeutc utctime positiontimestamp
+  time: `basedatetime datetime datetimeutc timestamp timestamputc datetimestamp timeutc utctime positiontimestamp
     positiontime dtposutc msgtime messagetime reporttime time createdat receivedat recordedat epoch unixtime ts utc t`,
   date: 'date dateutc',
   lat: 'lat latitude latdeg latitudedeg latitudedegrees latdd',
@@ -44,10 +44,12 @@ const NAMES = new Map(FIELDS.map((field) => [field, aliasesOf(field)]));
 /** A bracket that names the field's own unit can be ignored. Any other, such as "(km/h)" or "(local)", cannot. */
 const OWN_UNITS = /[([]\s*(kn|kts?|knots?|m|met(er|re)s?|deg(rees?)?|°|dd|utc|gmt|z|wgs ?84)\s*[)\]]/g;
 
+/** Without a document store's type wrappers, such as `.$date`. */
+export const baseName = (name: string): string => name.replace(/\.\$\w+/g, '');
+
 const reduced = (header: string): string =>
-  header
+  baseName(header)
     .toLowerCase()
-    .replace(/\.\$\w+/g, '')
     .replace(OWN_UNITS, '')
     .replace(/[^\p{L}\p{N}]/gu, '');
 
@@ -61,13 +63,14 @@ export type Candidates = Partial<Record<Field, number[]>>;
 export function findFields(header: string[], chosen: Partial<Record<Field, string>> = {}): Candidates {
   const whole = header.map(reduced);
   // Nested records are flattened to `properties.mmsi`.
-  const leaves = header.map((name) => reduced(name.replace(/\.\$\w+/g, '').replace(/^.*\.(?=[a-z])/i, '')));
+  const leaves = header.map((name) => reduced(baseName(name).replace(/^.*\.(?=[a-z])/i, '')));
   const indexesOf = (names: string[], wanted: string): number[] =>
     names.flatMap((name, i) => (name === wanted ? [i] : []));
 
   const found: Candidates = {};
   for (const [field, name] of Object.entries(chosen) as [Field, string][]) {
-    if (findColumn(header, name) >= 0) found[field] = [findColumn(header, name)];
+    const chosenName = header[findColumn(header, name)];
+    if (chosenName !== undefined) found[field] = indexesOf(header.map(baseName), baseName(chosenName));
   }
   const taken = Object.values(found).flat();
   for (const [field, aliases] of NAMES) {
@@ -78,6 +81,10 @@ export function findFields(header: string[], chosen: Partial<Record<Field, strin
   }
   return found;
 }
+
+/** SQL for the first of these columns that has a value. */
+export const cellOf = (indexes: number[]): string =>
+  indexes.length === 1 ? `c${indexes[0]}` : `coalesce(${indexes.map((index) => `c${index}`)})`;
 
 export function missingFields({ mmsi, time, date, lat, lon, position }: Candidates): Field[] {
   const present = { mmsi, time: time ?? date, lat: lat ?? position, lon: lon ?? position };

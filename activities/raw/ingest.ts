@@ -4,13 +4,16 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { monthOf } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
+import { addCounts } from '../../ais/statistics.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { newFileName } from '../../store/lake/lake.js';
+import { dropArchive, findArchive } from '../../store/postgres/archives.js';
 import { type Partition, replacePartitions } from '../../store/postgres/catalogue.js';
 import { type Database, exclusively } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import {
-  findSourceFiles,
+  readingsOf,
+  removeSourceFile,
   type SourceFileRecord,
   saveSignature,
   saveSourceFile,
@@ -25,17 +28,50 @@ import type { ReadOptions } from './options.js';
 /** Raise it when the same file would now give other rows. */
 const READER_VERSION = 1;
 
-export const fileId = (file: ListedFile): string => fingerprintOf(file.location).slice(0, 16);
+/** Each selection from a file is kept apart, so that asking for a second harbour does not lose the first. */
+const readingId = (location: string, { selection }: ReadOptions): string =>
+  fingerprintOf(location, selection).slice(0, 16);
+const withoutSelection = ({ selection: _, ...options }: ReadOptions): ReadOptions => options;
 
 /** Cheap to take, and different after any change. Undefined for what is no regular file. */
-export async function signatureOf(file: ListedFile, options: ReadOptions): Promise<string | undefined> {
+async function signatureOf(file: ListedFile, options: ReadOptions): Promise<string | undefined> {
+  const how = [withoutSelection(options), READER_VERSION];
+  // What a provider has published does not change, and the archive may be gone by now.
+  if (file.provider) return fingerprintOf(how);
   const info = await stat(file.location).catch(() => undefined);
-  return info?.isFile() ? fingerprintOf(info.size, info.mtimeMs, info.ctimeMs, options, READER_VERSION) : undefined;
+  return info?.isFile() ? fingerprintOf(info.size, info.mtimeMs, info.ctimeMs, how) : undefined;
 }
 
-export const unchanged = ({ rows, notes }: SourceFileRecord): StepOutcome => ({
-  state: 'unchanged',
+/** Of a file's readings, those that hold what these options ask for: the same selection, or the whole file. */
+const covering = (readings: SourceFileRecord[], options: ReadOptions): SourceFileRecord[] =>
+  readings.filter(({ id, location }) => id === readingId(location, options) || id === readingId(location, {}));
+
+/** By location, the files that need no reading. */
+export async function findCurrent(
+  db: Database,
+  files: ListedFile[],
+  options: ReadOptions,
+): Promise<Map<string, SourceFileRecord>> {
+  const readings = covering(
+    await readingsOf(
+      db,
+      files.map(({ location }) => location),
+    ),
+    options,
+  );
+  const byLocation = new Map(files.map((file) => [file.location, file]));
+  const current = new Map<string, SourceFileRecord>();
+  for (const reading of readings) {
+    if (reading.signature === (await signatureOf(byLocation.get(reading.location) as ListedFile, options)))
+      current.set(reading.location, reading);
+  }
+  return current;
+}
+
+export const outcomeOf = (state: 'built' | 'unchanged', { id, rows, notes }: SourceFileRecord): StepOutcome => ({
+  state,
   rows,
+  sourceFileId: id,
   note: notes.join('\n') || undefined,
 });
 
@@ -44,92 +80,129 @@ async function contentHash(path: string, signal: AbortSignal): Promise<string> {
   try {
     for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20, signal })) hash.update(chunk);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EACCES') throw error;
-    throw new InputError('Permission denied. Give this user the right to read it.');
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EACCES') throw new InputError('Permission denied. Give this user the right to read it.');
+    throw code === 'ENOENT' ? new InputError('It is gone. Run the backfill again.') : error;
   }
   return hash.digest('hex');
 }
 
-const findRecord = async (db: Database, id: string): Promise<SourceFileRecord | undefined> =>
-  (await findSourceFiles(db, [id])).get(id);
-
 export async function ingestFile(attempt: Attempt, file: ListedFile, options: ReadOptions): Promise<StepOutcome> {
+  const { db, lake } = attempt;
+  const current = (await findCurrent(db, [file], options)).get(file.location);
+  if (current) return outcomeOf('unchanged', current);
+  if (!file.provider) return ingestFrom(attempt, file, file.location, options);
+
+  const archive = await findArchive(db, file.location);
+  if (!archive) throw new InputError('Another run dropped its archive. Run the backfill again.');
+  try {
+    return await ingestFrom(attempt, { ...file, name: archive.name }, await lake.localPath(archive.lakeName), options);
+  } catch (error) {
+    // So that the next run fetches it afresh.
+    if (error instanceof InputError) await dropArchive(db, lake, file.location);
+    throw error;
+  }
+}
+
+async function ingestFrom(
+  attempt: Attempt,
+  file: ListedFile,
+  path: string,
+  options: ReadOptions,
+): Promise<StepOutcome> {
   const { db, signal } = attempt;
   const { location, name } = file;
   const stray = (reason: string): StepOutcome => {
     if (file.required) throw new InputError(reason);
-    return { state: 'skipped', rows: 0, note: `Skipped ${name}: ${reason}` };
+    return { state: 'skipped', note: `Skipped ${name}: ${reason}` };
   };
   const signature = await signatureOf(file, options);
   if (!signature) return stray('It is gone, or is no regular file.');
-  const id = fileId(file);
-  const fingerprint = fingerprintOf(await contentHash(location, signal), options, READER_VERSION);
-  const known = await findRecord(db, id);
-  if (known?.fingerprint === fingerprint) {
-    await saveSignature(db, id, signature);
-    return unchanged(known);
+  const id = readingId(location, options);
+  const fingerprint = fingerprintOf(await contentHash(path, signal), withoutSelection(options), READER_VERSION);
+  const same = covering(await readingsOf(db, [location]), options).find(
+    (reading) => reading.fingerprint === fingerprint,
+  );
+  if (same) {
+    await saveSignature(db, same.id, signature);
+    return outcomeOf('unchanged', same);
   }
 
   return inScratchFolder(attempt, async (folder) => {
     const ingestedAt = new Date();
-    const request = { path: location, name, options, ingestedAt: ingestedAt.toISOString() };
-    const converted = await attempt.compute('convertFile', request, folder, signal);
+    const converted = await attempt.compute(
+      'convertFile',
+      { path, name, options, ingestedAt: ingestedAt.toISOString() },
+      folder,
+      signal,
+    );
     if ('notAis' in converted) return stray(converted.notAis);
 
-    const { lines, rejectReasons, notes } = converted;
-    const raw = await uploadDays(attempt, converted, id, fingerprintOf(fingerprint, name));
-    const rows = raw.reduce((sum, { counts }) => sum + counts.rows, 0);
-    const rejects: Partition[] = [];
-    if (lines > rows) {
-      const files = { rejects: [await upload(attempt, outputPath(folder, 'rejects'), newFileName('rejects', '', id))] };
-      rejects.push({ stage: 'rejects', key: id, month: '', fingerprint, files, counts: { rows: lines - rows } });
-    }
+    const { parts, rejectsByDay, ...counts } = converted;
+    const raw = await uploadDays(attempt, converted, id, fingerprintOf(fingerprint, name, options.selection));
+    const record = {
+      id,
+      location,
+      name,
+      signature,
+      fingerprint,
+      ...counts,
+      days: raw.map(({ key }) => key.slice(0, 10)),
+      ingestedAt,
+    };
+    // Rejects are the same for every selection, so they are filed under the file.
+    const rejects: Partition = {
+      stage: 'rejects',
+      key: readingId(location, {}),
+      month: '',
+      fingerprint,
+      files: {},
+      counts: { rows: counts.rejected },
+    };
+    if (counts.rejected > 0)
+      rejects.files.rejects = [await upload(attempt, outputPath(folder, 'rejects'), newFileName('rejects', '', id))];
 
-    return exclusively(db, `raw/${id}`, async (transaction) => {
+    return exclusively(db, `raw/${location}`, async (transaction) => {
       if ((await signatureOf(file, options)) !== signature) throw new Error(`${name} changed while it was being read.`);
-      const old = await findRecord(transaction, id);
-      if (old?.fingerprint === fingerprint) return unchanged(old);
-      if (old && old.ingestedAt > ingestedAt) return unchanged(old);
-      await replacePartitions(transaction, 'raw', old?.days.map((day) => `${day}/${id}`) ?? [], raw);
-      await replacePartitions(transaction, 'rejects', [id], rejects);
-      const days = raw.map(({ key }) => key.slice(0, 10));
-      const counts = { lines, rows, rejected: lines - rows, rejectReasons };
-      await saveSourceFile(transaction, {
-        id,
-        location,
-        name,
-        signature,
-        fingerprint,
-        ...counts,
-        days,
-        notes,
-        ingestedAt,
-      });
-      return { state: 'built', rows, note: notes.join('\n') || undefined };
+      const readings = await readingsOf(transaction, [location]);
+      const successor = covering(readings, options).find(
+        (old) => old.fingerprint === fingerprint || old.ingestedAt > ingestedAt,
+      );
+      if (successor) return outcomeOf('unchanged', successor);
+      // Other selections go if they are of an older content, or if this is the whole file.
+      for (const old of readings.filter((each) => each.fingerprint !== fingerprint || !options.selection)) {
+        await replacePartitions(
+          transaction,
+          'raw',
+          old.days.map((day) => `${day}/${old.id}`),
+          [],
+        );
+        await removeSourceFile(transaction, old.id);
+      }
+      await replacePartitions(transaction, 'raw', [], raw);
+      await replacePartitions(transaction, 'rejects', [rejects.key], counts.rejected > 0 ? [rejects] : []);
+      await saveSourceFile(transaction, record);
+      return outcomeOf('built', record);
     });
   });
 }
 
 async function uploadDays(
   attempt: Attempt,
-  { parts }: Converted,
+  { parts, rejectsByDay }: Converted,
   id: string,
   fingerprint: string,
 ): Promise<Partition[]> {
-  const days = new Map<string, Partition>();
-  for (const { day, path, rows } of parts) {
+  const partitions: Partition[] = [];
+  for (const day of new Set(parts.map((part) => part.day))) {
+    const own = parts.filter((part) => part.day === day);
     const month = monthOf(day);
-    const partition = days.get(day) ?? {
-      stage: 'raw',
-      key: `${day}/${id}`,
-      month,
-      fingerprint,
-      files: {},
-      counts: { rows: 0 },
-    };
-    partition.files.raw = [...(partition.files.raw ?? []), await upload(attempt, path, newFileName('raw', month, day))];
-    partition.counts.rows += rows;
-    days.set(day, partition);
+    const raw: string[] = [];
+    for (const { path, rows } of own)
+      if (rows > 0) raw.push(await upload(attempt, path, newFileName('raw', month, day)));
+    const rows = own.reduce((sum, part) => sum + part.rows, 0);
+    const counts = { rows, leftOut: addCounts(own.map((part) => part.leftOut)), rejects: rejectsByDay[day] ?? {} };
+    partitions.push({ stage: 'raw', key: `${day}/${id}`, month, fingerprint, files: { raw }, counts });
   }
-  return [...days.values()];
+  return partitions;
 }

@@ -12,3 +12,9 @@ export const MAX_EXPANSION_RATIO = 200;
 export const EXPANSION_ALLOWANCE_BYTES = 32 * 1024 * 1024;
 /** Of a rejected line, this much is kept. */
 export const MAX_REJECT_CHARACTERS = 2000;
+export const MAX_JSON_DEPTH = 32;
+/** A zip of gzip files is two deep. */
+export const MAX_ARCHIVE_DEPTH = 3;
+export const MAX_MEMBERS = 10_000;
+
+export const LINE_TOO_LONG = `line over the limit of ${MAX_LINE_BYTES} bytes`;

@@ -1,8 +1,10 @@
 /** Lists the files of a folder. Names only hint at months: any file may hold any day, so all are read. */
+
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Month } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
+import type { Provider } from '../download/providers.js';
 
 export interface ListedFile {
   location: string;
@@ -12,16 +14,24 @@ export interface ListedFile {
   month: Month;
   /** Whether it is a failure, and no stray file, if it holds no AIS data. */
   required: boolean;
+  /** Set for an archive that is downloaded; `name` is then its day or month. */
+  provider?: Provider;
 }
 
 export const MAX_FILES = 200_000;
 const DATA_NAME = /\.(csv|tsv|gz|zip|zst|parquet|jsonl|ndjson|nmea)$/i;
 
-function monthInName(name: string): Month {
+/** Files that an operating system or an editor leaves about. */
+export const isLitter = (name: string): boolean => /(^|\/)(\.[^./]|~\$|__MACOSX(\/|$))/.test(name);
+
+export function monthInName(name: string): Month {
   const [, year, month] =
     [...name.matchAll(/(?<!\d)(199\d|20\d\d)[-_./]?(0[1-9]|1[0-2])(?:[-_./]?[0-3]\d|(?!\d))/g)].at(-1) ?? [];
   return year ? `${year}-${month}` : '';
 }
+
+/** A dated file with a data file's ending is meant as data, whatever is in it. */
+export const looksLikeData = (name: string): boolean => DATA_NAME.test(name) && monthInName(basename(name)) !== '';
 
 export async function listFiles(source: string): Promise<ListedFile[]> {
   const info = await stat(source).catch((error: NodeJS.ErrnoException) => {
@@ -38,7 +48,7 @@ export async function listFiles(source: string): Promise<ListedFile[]> {
     // A link may lead back to a folder above it.
     if (visited.size === visited.add(await realpath(folder)).size) return;
     for (const entry of (await readdir(folder)).sort()) {
-      if (entry.startsWith('.') || entry === '__MACOSX') continue;
+      if (isLitter(entry)) continue;
       const [location, name] = [join(folder, entry), `${prefix}${entry}`];
       if ((await stat(location).catch(() => undefined))?.isDirectory()) await walk(location, `${name}/`);
       else
@@ -46,7 +56,7 @@ export async function listFiles(source: string): Promise<ListedFile[]> {
           location,
           name,
           month: monthInName(name),
-          required: DATA_NAME.test(entry) && monthInName(entry) !== '',
+          required: looksLikeData(name),
         });
       if (files.length > MAX_FILES)
         throw new InputError(`${source} holds over ${MAX_FILES} files, the limit. Name a folder inside it.`);

@@ -1,5 +1,8 @@
 import type { DuckDBAppender } from '@duckdb/node-api';
+import type { Day } from '../../ais/calendar.js';
+import type { Counts } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
+import { scan } from '../../store/lake/sql.js';
 import { emptyTable } from '../../store/lake/tables.js';
 import { MAX_REJECT_CHARACTERS } from './limits.js';
 
@@ -38,13 +41,20 @@ export class RejectLog {
     return first.map(({ line, reason, text }) => `line ${line}, ${reason}: ${JSON.stringify(text)}`).join('; ');
   }
 
-  /** Returns the count for each reason. */
-  async write(path: string): Promise<Record<string, number>> {
+  /** Returns how many there are. */
+  write(path: string): Promise<number> {
     this.appender.closeSync();
-    await this.duck.write('rejects', 'FROM rejects', path, 'source_file, line');
-    const counts = await this.duck.rows<{ reason: string; lines: number }>(
-      'SELECT reason, count(*) AS lines FROM rejects GROUP BY ALL ORDER BY ALL',
-    );
-    return Object.fromEntries(counts.map(({ reason, lines }) => [reason, lines]));
+    return this.duck.write('rejects', 'FROM rejects', path, 'source_file, line');
+  }
+
+  /** A rejected line has no time of its own, so it counts for the day that began last before it in its file. */
+  async byDay(rawPaths: string[]): Promise<Record<Day, Counts>> {
+    const counts = await this.duck.rows<{ day: Day; reason: string; lines: number }>(`
+      WITH firsts AS (SELECT source_file, time::DATE AS day, min(line) AS first FROM ${scan('raw', rawPaths)} GROUP BY ALL),
+           starts AS (SELECT *, CASE WHEN first = min(first) OVER (PARTITION BY source_file) THEN 0 ELSE first END AS line FROM firsts)
+      SELECT day, reason, count(*) AS lines FROM rejects ASOF JOIN starts USING (source_file, line) GROUP BY ALL ORDER BY ALL`);
+    const byDay: Record<Day, Counts> = {};
+    for (const { day, reason, lines } of counts) byDay[day] = { ...byDay[day], [reason]: lines };
+    return byDay;
   }
 }

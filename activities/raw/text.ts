@@ -57,16 +57,17 @@ export function* linesOf(block: Buffer): Generator<Buffer> {
 
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 
-/** Line by line, since concatenated files mix encodings and bring their byte-order marks along. */
+/** On bytes read as Latin-1: runs of sound UTF-8 sequences, or else one byte. */
+const BEYOND_ASCII = /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)|[\x80-\xff]/g;
+
+/** Character by character, since concatenated files mix encodings and bring their byte-order marks along. */
 function asUtf8(block: Buffer, note: (text: string) => void): Buffer {
   if (isUtf8(block) && !block.includes(BYTE_ORDER_MARK)) return block;
-  let text = '';
-  for (const line of linesOf(block)) {
-    const valid = isUtf8(line);
-    if (!valid) note('lines that are not UTF-8 were read as Windows-1252');
-    text += `${valid ? line.toString().replaceAll('\ufeff', '') : iconv.decode(line, 'windows-1252')}\n`;
-  }
-  return Buffer.from(text);
+  const text = block.toString('latin1').replace(BEYOND_ASCII, (bytes, isSound) => {
+    if (!isSound) note('bytes that are not UTF-8 were read as Windows-1252');
+    return iconv.decode(Buffer.from(bytes, 'latin1'), isSound ? 'utf8' : 'windows-1252');
+  });
+  return Buffer.from(text.replaceAll('\ufeff', ''));
 }
 
 /** Blocks of whole lines. A line over the limit may come cut, but still over it, for the reader to reject. */

@@ -1,8 +1,10 @@
 /** Works out how a column writes its times, and never guesses between day and month. */
 import { FIRST_YEAR, LAST_YEAR } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
-import type { Duck } from '../../store/lake/duck.js';
+import type { Counts } from '../../ais/statistics.js';
 import { literal } from '../../store/lake/sql.js';
+import { monthInName } from './listing.js';
+import type { Reading } from './readers/reader.js';
 
 const CLOCKS = ['%H:%M:%S', '%H:%M', '%H:%M:%S.%f', '%I:%M:%S %p', '%I:%M %p', '%H.%M.%S', '%H.%M'];
 const withClocks = (dates: string[]): string[] => dates.flatMap((date) => CLOCKS.map((clock) => `${date} ${clock}`));
@@ -48,24 +50,40 @@ export function commonestFormat(values: (string | null)[]): string | undefined {
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
-/** Tells day from month by a part above 12. One corrupt line must not decide it, nor block it. */
-export async function settleDayOrder(duck: Duck, relation: string, cell: string): Promise<string> {
+/**
+ * Tells day from month by a part above 12, or failing that by the month in the file's name. One corrupt line must not
+ * decide it, nor block it. Undefined if every date reads the same both ways.
+ */
+export async function settleDayOrder(
+  { duck, name, note }: Reading,
+  relation: string,
+  cell: string,
+): Promise<string | undefined> {
   const part = (group: number): string =>
     `try_cast(regexp_extract(trim(${cell}), '${DAY_AND_MONTH}', ${group}) AS INTEGER)`;
-  const { dayFirst, monthFirst, ambiguous, example } = await duck.row<{
-    dayFirst: number;
-    monthFirst: number;
-    ambiguous: number;
-    example: string;
-  }>(`
+  const namedMonth = Number(monthInName(name).slice(5));
+  const { example, ...count } = await duck.row<Counts & { example: string }>(`
     SELECT count_if(a BETWEEN 13 AND 31 AND b <= 12) AS dayFirst, count_if(b BETWEEN 13 AND 31 AND a <= 12) AS monthFirst,
-           count_if(a <= 12 AND b <= 12 AND a <> b) AS ambiguous,
-           arg_min('line ' || line || ' has "' || value || '"', (NOT (a <= 12 AND b <= 12 AND a <> b), line)) AS example
-    FROM (SELECT line, ${cell} AS value, ${part(1)} AS a, ${part(2)} AS b FROM ${relation}) WHERE a IS NOT NULL`);
-  const outweighs = (count: number, against: number): boolean =>
-    count >= 20 * against && count >= ambiguous / 1000 && count > 0;
-  if (outweighs(monthFirst, dayFirst)) return 'month-first';
-  if (outweighs(dayFirst, monthFirst) || dayFirst + monthFirst + ambiguous === 0) return 'day-first';
+           count_if(twofold) AS twofold, count_if(twofold AND b = ${namedMonth}) AS namedSecond,
+           count_if(twofold AND a = ${namedMonth}) AS namedFirst,
+           arg_min('line ' || line || ' has "' || value || '"', (NOT twofold, line)) AS example
+    FROM (SELECT line, ${cell} AS value, ${part(1)} AS a, ${part(2)} AS b, a <= 12 AND b <= 12 AND a <> b AS twofold FROM ${relation})
+    WHERE a IS NOT NULL`);
+  const outweighs = (votes: number, against: number): boolean =>
+    votes >= 20 * against && votes >= Math.min(100, count.twofold / 100) && votes > 0;
+  if (outweighs(count.dayFirst, count.monthFirst)) return 'day-first';
+  if (outweighs(count.monthFirst, count.dayFirst)) return 'month-first';
+  if (!count.dayFirst && !count.monthFirst) {
+    if (!count.twofold) return undefined;
+    const byName =
+      count.namedSecond === count.twofold
+        ? 'day-first'
+        : count.namedFirst === count.twofold
+          ? 'month-first'
+          : undefined;
+    if (byName) note(`dates were read ${byName}, which fits the month in its name; --time-format chooses`);
+    if (byName) return byName;
+  }
   throw new InputError(
     `Day and month cannot be told apart: ${example}. Pass --time-format day-first or --time-format month-first.`,
   );

@@ -4,7 +4,6 @@ import yauzl from 'yauzl';
 
 export interface ZipEntry {
   name: string;
-  packedBytes: number;
   /** Fails at its end if the checksum is wrong. Valid until the next entry is asked for. */
   bytes(): AsyncGenerator<Buffer>;
 }
@@ -27,7 +26,7 @@ export async function* zipEntries(path: string): AsyncGenerator<ZipEntry> {
       if (name.endsWith('/')) continue;
       yield {
         name,
-        packedBytes: entry.compressedSize,
+
         async *bytes() {
           let checksum = 0;
           const open = promisify<yauzl.Entry, NodeJS.ReadableStream>(zip.openReadStream.bind(zip));

@@ -14,6 +14,7 @@ import {
   ResultReturnType,
 } from '@duckdb/node-api';
 import { isoTime } from '../../ais/calendar.js';
+import type { Counts } from '../../ais/statistics.js';
 import { literal } from './sql.js';
 import { type TableName, typedColumns } from './tables.js';
 
@@ -124,6 +125,14 @@ export class Duck {
 
   async row<Row>(sql: string, values?: Bindings): Promise<Row> {
     return (await this.rows<Row>(sql, values))[0];
+  }
+
+  /** How often each value of a query's one column occurs. */
+  async tally(query: string): Promise<Counts> {
+    const rows = await this.rows<{ value: string; count: number }>(
+      `SELECT value, count(*) AS count FROM (${query}) t(value) GROUP BY ALL ORDER BY ALL`,
+    );
+    return Object.fromEntries(rows.map(({ value, count }) => [value, count]));
   }
 
   /** For results of any size. */

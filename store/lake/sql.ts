@@ -1,5 +1,5 @@
 /** Pieces of DuckDB SQL that several stages and views share. */
-import { STATION_PREFIXES, VESSEL_TYPES, type VesselType } from '../../ais/codes.js';
+import { STATION_PREFIXES, STATION_TRANSCEIVERS, VESSEL_TYPES, type VesselType } from '../../ais/codes.js';
 import { emptyTable, PARTICULAR_COLUMNS, type TableName } from './tables.js';
 
 /** For the places where DuckDB takes no bound value: views, COPY targets and table functions. */
@@ -19,16 +19,20 @@ export const timestamp = (secondsSql: string | number): string => `make_timestam
 /** Kernels write a missing value as NaN. */
 export const nanAsNull = (column: string): string => `nullif(${column}, 'NaN'::DOUBLE)`;
 
-export const stationKind = (mmsi: string): string => `CASE
+/** Keys from 10⁹ up stand for opaque ids, which say nothing of this. */
+export const STATION_KIND = `CASE
   ${Object.entries(STATION_PREFIXES)
-    .map(([prefix, kind]) => `WHEN starts_with(${mmsi}, '${prefix}') THEN '${kind}'`)
+    .map(
+      ([prefix, kind]) =>
+        `WHEN vessel_key BETWEEN ${Number(prefix.padEnd(9, '0'))} AND ${Number(prefix.padEnd(9, '9'))} THEN '${kind}'`,
+    )
+    .join(' ')}
+  ${Object.entries(STATION_TRANSCEIVERS)
+    .map(([word, kind]) => `WHEN transceiver = '${word}' THEN '${kind}'`)
     .join(' ')}
   ELSE 'vessel' END`;
 
-/** The same rule on the numeric key, which is quicker to read. Keys from 10⁹ up stand for opaque ids. */
-export const IS_VESSEL = Object.keys(STATION_PREFIXES)
-  .map((prefix) => `vessel_key NOT BETWEEN ${Number(prefix.padEnd(9, '0'))} AND ${Number(prefix.padEnd(9, '9'))}`)
-  .join(' AND ');
+export const IS_VESSEL = `${STATION_KIND} = 'vessel'`;
 
 function byVesselType(code: string, property: keyof VesselType, otherwise: string): string {
   const runs: { first: number; last: number; value: string }[] = [];

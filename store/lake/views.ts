@@ -1,7 +1,7 @@
 /** The public views. What is cheaper to derive than to store is derived here. */
 import { NAV_STATUS_NAMES } from '../../ais/codes.js';
 import { KNOT } from '../../ais/geodesy.js';
-import { literal, stationKind, vesselClass, vesselTypeName } from './sql.js';
+import { literal, STATION_KIND, vesselClass, vesselTypeName } from './sql.js';
 import type { TableName } from './tables.js';
 
 /** Spreads an integer's bits apart, leaving a gap after each. */
@@ -48,7 +48,7 @@ export const LAKE_VIEWS = {
                   WHEN r.nav_status < 0 THEN 'Unknown'
                   ELSE [${NAV_STATUS_NAMES.map(literal)}][r.nav_status + 1] END AS nav_status_name,
              length_m, width_m, draught_m, cargo, transceiver, destination, eta,
-             CASE WHEN vessel_key < 1e9 THEN ${stationKind('mmsi')} ELSE 'vessel' END AS station_kind,
+             ${STATION_KIND} AS station_kind,
              strftime(time, '%Y-%m') AS month, time::DATE AS date, hour(time)::TINYINT AS hour,
              isodow(time)::TINYINT AS weekday, week(time)::TINYINT AS iso_week, quarter(time)::TINYINT AS quarter,
              round(sog * ${KNOT}::DOUBLE, 4) AS sog_mps, ${GEOHASH} AS geohash9, source_file, ingested_at

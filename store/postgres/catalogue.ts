@@ -77,10 +77,15 @@ export async function replacePartitions(
   }
   for (const rows of inChunks(replacements)) {
     await transaction.insert(partitions).values(rows);
-    for (const names of inChunks(rows.flatMap(fileNames))) {
-      const claimed = await transaction.delete(retiredFiles).where(inArray(retiredFiles.name, names)).returning();
-      if (claimed.length < names.length) throw new Error('New files were cleared away before they were committed.');
-    }
+    await claimFiles(transaction, rows.flatMap(fileNames));
+  }
+}
+
+/** Keeps new files from being cleared away, in the transaction that starts to list them. */
+export async function claimFiles(transaction: Database, names: string[]): Promise<void> {
+  for (const some of inChunks(names)) {
+    const claimed = await transaction.delete(retiredFiles).where(inArray(retiredFiles.name, some)).returning();
+    if (claimed.length < some.length) throw new Error('New files were cleared away before they were committed.');
   }
 }
 

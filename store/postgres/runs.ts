@@ -57,12 +57,24 @@ export const stepsOfStage = (db: Database, runId: string, stage: string): Promis
     .where(and(eq(runSteps.runId, runId), eq(runSteps.stage, stage)))
     .orderBy(runSteps.id);
 
+export async function findStep(
+  db: Database,
+  { runId, stage, key }: Pick<Step, 'runId' | 'stage' | 'key'>,
+): Promise<Step | undefined> {
+  return (
+    await db
+      .select()
+      .from(runSteps)
+      .where(and(eq(runSteps.runId, runId), eq(runSteps.stage, stage), eq(runSteps.key, key)))
+  )[0];
+}
+
 export async function beginStep(db: Database, id: number): Promise<Step> {
   const startedAt = sql`coalesce(${runSteps.startedAt}, now())`;
   return (await db.update(runSteps).set({ startedAt }).where(eq(runSteps.id, id)).returning())[0];
 }
 
-export type StepOutcome = Pick<NewStep, 'state' | 'rows' | 'note'>;
+export type StepOutcome = Pick<NewStep, 'state' | 'rows' | 'note' | 'sourceFileId'>;
 
 export async function endStep(db: Database, id: number, outcome: StepOutcome): Promise<void> {
   await db
@@ -89,7 +101,7 @@ export function stageProgress(db: Database, runId: string): Promise<StageProgres
   return db
     .select({
       stage: runSteps.stage,
-      steps: sql`count(*) FILTER (WHERE ${runSteps.state} <> 'skipped')`.mapWith(Number),
+      steps: sql`count(*) FILTER (WHERE ${runSteps.state} NOT IN ('skipped', 'missing'))`.mapWith(Number),
       pending: inState('pending'),
       built: inState('built'),
       unchanged: inState('unchanged'),

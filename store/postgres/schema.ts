@@ -38,20 +38,32 @@ export const sources = wakeline.table('sources', {
   location: text().notNull(),
 });
 
-export const sourceFiles = wakeline.table('source_files', {
-  id: text().primaryKey(),
-  location: text().notNull(),
+export const sourceFiles = wakeline.table(
+  'source_files',
+  {
+    id: text().primaryKey(),
+    location: text().notNull(),
+    name: text().notNull(),
+    /** Size, times and read options: while they stay the same, the file is not even hashed. */
+    signature: text().notNull(),
+    fingerprint: text().notNull(),
+    lines: count('lines'),
+    rows: count('rows'),
+    rejected: count('rejected'),
+    leftOut: count('left_out'),
+    otherLines: count('other_lines'),
+    days: text().array().notNull(),
+    notes: text().array().notNull(),
+    ingestedAt: instant('ingested_at').notNull(),
+  },
+  (table) => [index().on(table.location)],
+);
+
+export const archives = wakeline.table('archives', {
+  location: text().primaryKey(),
   name: text().notNull(),
-  /** Size, times and read options: while they stay the same, the file is not even hashed. */
-  signature: text().notNull(),
-  fingerprint: text().notNull(),
-  lines: count('lines'),
-  rows: count('rows'),
-  rejected: count('rejected'),
-  rejectReasons: jsonb('reject_reasons').$type<Record<string, number>>().notNull(),
-  days: text().array().notNull(),
-  notes: text().array().notNull(),
-  ingestedAt: instant('ingested_at').notNull(),
+  lakeName: text('lake_name').notNull(),
+  bytes: count('bytes'),
 });
 
 export interface PartitionCounts {
@@ -102,11 +114,12 @@ export const runSteps = wakeline.table(
     stage: text().notNull(),
     key: text().notNull(),
     month: text().notNull(),
-    state: text().$type<'pending' | 'built' | 'unchanged' | 'skipped' | 'failed'>().notNull(),
+    state: text().$type<'pending' | 'built' | 'unchanged' | 'skipped' | 'missing' | 'failed'>().notNull(),
     rows: count('rows').default(0),
     /** What the step needs beyond its key, kept here so that it stays out of workflow histories. */
     input: jsonb(),
     note: text(),
+    sourceFileId: text('source_file_id'),
     startedAt: instant('started_at'),
     finishedAt: instant('finished_at'),
   },

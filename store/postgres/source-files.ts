@@ -1,20 +1,30 @@
-import { eq, inArray } from 'drizzle-orm';
+/** A row for each reading of a file: the whole of it, or one selection. */
+import { eq, getTableColumns, inArray } from 'drizzle-orm';
 import { type Database, inChunks } from './database.js';
-import { sourceFiles } from './schema.js';
+import { runSteps, sourceFiles } from './schema.js';
 
 export type SourceFileRecord = typeof sourceFiles.$inferSelect;
 
-export async function findSourceFiles(db: Database, ids: string[]): Promise<Map<string, SourceFileRecord>> {
-  const found = new Map<string, SourceFileRecord>();
-  for (const some of inChunks(ids)) {
-    for (const file of await db.select().from(sourceFiles).where(inArray(sourceFiles.id, some)))
-      found.set(file.id, file);
-  }
+export async function readingsOf(db: Database, locations: string[]): Promise<SourceFileRecord[]> {
+  const found: SourceFileRecord[] = [];
+  for (const some of inChunks(locations))
+    found.push(...(await db.select().from(sourceFiles).where(inArray(sourceFiles.location, some))));
   return found;
 }
 
+export const filesOfRun = (db: Database, runId: string): Promise<SourceFileRecord[]> =>
+  db
+    .select(getTableColumns(sourceFiles))
+    .from(sourceFiles)
+    .innerJoin(runSteps, eq(runSteps.sourceFileId, sourceFiles.id))
+    .where(eq(runSteps.runId, runId));
+
 export async function saveSourceFile(db: Database, file: SourceFileRecord): Promise<void> {
-  await db.insert(sourceFiles).values(file).onConflictDoUpdate({ target: sourceFiles.id, set: file });
+  await db.insert(sourceFiles).values(file);
+}
+
+export async function removeSourceFile(db: Database, id: string): Promise<void> {
+  await db.delete(sourceFiles).where(eq(sourceFiles.id, id));
 }
 
 export async function saveSignature(db: Database, id: string, signature: string): Promise<void> {

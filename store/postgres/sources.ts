@@ -7,7 +7,11 @@ import { sources } from './schema.js';
 
 export type NamedSource = typeof sources.$inferSelect;
 
-const builtIn = (): NamedSource[] => [{ name: 'sample', location: packageFile('samples/new-york-week') }];
+const builtIn = (): NamedSource[] => [
+  { name: 'noaa', location: 'noaa' },
+  { name: 'dma', location: 'dma' },
+  { name: 'sample', location: packageFile('samples/new-york-week') },
+];
 
 export async function listSources(db: Database): Promise<NamedSource[]> {
   return [...builtIn(), ...(await db.select().from(sources).orderBy(sources.name))];

@@ -1,7 +1,7 @@
 /** CSV and its relatives. A header may stand below titles, and again, even changed, wherever files were joined. */
 import { InputError } from '../../../ais/errors.js';
 import { type Field, findFields, missingFields } from '../fields.js';
-import { MAX_COLUMNS, MAX_LINE_BYTES } from '../limits.js';
+import { LINE_TOO_LONG, MAX_COLUMNS, MAX_LINE_BYTES } from '../limits.js';
 import type { Member } from '../members.js';
 import type { ReadOptions } from '../options.js';
 import { textBlocks } from '../text.js';
@@ -115,7 +115,7 @@ function stageSoundLines(
 
 /** Undefined for a blank row. */
 function faultOf(line: string, { names, delimiter }: Header): string | undefined {
-  if (Buffer.byteLength(line) > MAX_LINE_BYTES) return `line over the limit of ${MAX_LINE_BYTES} bytes`;
+  if (Buffer.byteLength(line) > MAX_LINE_BYTES) return LINE_TOO_LONG;
   const fields = splitLine(line, delimiter);
   if (!fields.some(Boolean)) return undefined;
   if (fields.length === names.length) return 'no numbers';

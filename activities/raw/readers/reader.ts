@@ -10,9 +10,15 @@ export interface Batch {
   /** SQL with `line`, `text` (the line, for `rejects`) and a text column `c0`, `c1`… for each header. */
   relation: string;
   rows: number;
+  /** The reader made the columns, so options that describe a user's columns do not apply. */
+  isDecoded?: boolean;
+  /** Each record names its own fields, so a field is whichever of its aliases the record has. */
+  isSparse?: boolean;
 }
 
 export interface Reading {
+  /** Of the file, or of the member of an archive. */
+  name: string;
   duck: Duck;
   /** For temporary files. */
   folder: string;

@@ -10,6 +10,9 @@ import type { Batch, Reading } from './reader.js';
 
 export const SEPARATOR = 0x1f;
 
+export const stagedLine = (line: number, cells: unknown[]): string =>
+  `${[line, ...cells.map((cell) => (typeof cell === 'string' ? cell.replace(/\p{Cc}/gu, ' ') : cell))].join(String.fromCharCode(SEPARATOR))}\n`;
+
 export class Staging {
   private readonly path: string;
   private rows = 0;

@@ -15,6 +15,13 @@ CREATE TABLE "wakeline"."anomalies" (
 	"model_version" text
 );
 --> statement-breakpoint
+CREATE TABLE "wakeline"."archives" (
+	"location" text PRIMARY KEY NOT NULL,
+	"name" text NOT NULL,
+	"lake_name" text NOT NULL,
+	"bytes" bigint NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "wakeline"."installation" (
 	"id" text PRIMARY KEY NOT NULL,
 	"format_version" integer NOT NULL
@@ -72,6 +79,7 @@ CREATE TABLE "wakeline"."run_steps" (
 	"rows" bigint DEFAULT 0 NOT NULL,
 	"input" jsonb,
 	"note" text,
+	"source_file_id" text,
 	"started_at" timestamp (3) with time zone,
 	"finished_at" timestamp (3) with time zone
 );
@@ -99,7 +107,8 @@ CREATE TABLE "wakeline"."source_files" (
 	"lines" bigint NOT NULL,
 	"rows" bigint NOT NULL,
 	"rejected" bigint NOT NULL,
-	"reject_reasons" jsonb NOT NULL,
+	"left_out" bigint NOT NULL,
+	"other_lines" bigint NOT NULL,
 	"days" text[] NOT NULL,
 	"notes" text[] NOT NULL,
 	"ingested_at" timestamp (3) with time zone NOT NULL
@@ -121,4 +130,5 @@ CREATE INDEX "anomalies_partition_index" ON "wakeline"."anomalies" USING btree (
 CREATE UNIQUE INDEX "one_active_model" ON "wakeline"."models" USING btree ("kind","route") WHERE active;--> statement-breakpoint
 CREATE INDEX "partitions_stage_month_index" ON "wakeline"."partitions" USING btree ("stage","month");--> statement-breakpoint
 CREATE UNIQUE INDEX "run_steps_run_id_stage_key_index" ON "wakeline"."run_steps" USING btree ("run_id","stage","key");--> statement-breakpoint
-CREATE INDEX "runs_workflow_id_started_at_index" ON "wakeline"."runs" USING btree ("workflow_id","started_at");
+CREATE INDEX "runs_workflow_id_started_at_index" ON "wakeline"."runs" USING btree ("workflow_id","started_at");--> statement-breakpoint
+CREATE INDEX "source_files_location_index" ON "wakeline"."source_files" USING btree ("location");

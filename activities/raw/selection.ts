@@ -1,0 +1,46 @@
+/** Keeps one harbour, or one class of vessel, out of a national file, and counts what it leaves out. */
+import { rm } from 'node:fs/promises';
+import type { Duck } from '../../store/lake/duck.js';
+import { literal, scan, vesselClass } from '../../store/lake/sql.js';
+import { LATITUDE, LONGITUDE, TEXT_RULES } from '../curated/rules.js';
+import type { RawPart } from './convert.js';
+import type { Selection } from './options.js';
+
+export async function selectRows(duck: Duck, parts: RawPart[], { bbox, vesselClasses }: Selection): Promise<RawPart[]> {
+  const reasons: string[] = [];
+  if (bbox) {
+    const [west, south, east, north] = bbox;
+    const inside = `${LATITUDE} BETWEEN ${south} AND ${north} AND (${LONGITUDE} >= ${west} ${west < east ? 'AND' : 'OR'} ${LONGITUDE} <= ${east})`;
+    reasons.push(`WHEN (${inside}) IS NOT TRUE THEN 'outside the box'`);
+  }
+  if (vesselClasses) {
+    // By vessel, not by row: many rows of a vessel lack the type that others have.
+    await duck.run(`
+      CREATE TABLE wanted AS
+      SELECT mmsi FROM (
+        SELECT mmsi, ${TEXT_RULES.vessel_type} AS code, reports
+        FROM (SELECT mmsi, vessel_type, count(*) AS reports FROM ${scan(
+          'raw',
+          parts.map(({ path }) => path),
+        )} GROUP BY ALL))
+      GROUP BY mmsi
+      HAVING ${vesselClass('arg_max(code, (reports, code))')} IN (${vesselClasses.map(literal)})`);
+    reasons.push("WHEN (mmsi IN (FROM wanted)) IS NOT TRUE THEN 'other vessel class'");
+  }
+  if (reasons.length === 0) return parts;
+
+  const selected: RawPart[] = [];
+  for (const part of parts) {
+    const judged = `(SELECT *, CASE ${reasons.join(' ')} END AS reason FROM ${scan('raw', [part.path])})`;
+    const path = `${part.path}.selected`;
+    const rows = await duck.write('raw', `FROM ${judged} WHERE reason IS NULL`, path);
+    selected.push({
+      ...part,
+      path,
+      rows,
+      leftOut: await duck.tally(`SELECT reason FROM ${judged} WHERE reason IS NOT NULL`),
+    });
+    await rm(part.path);
+  }
+  return selected;
+}

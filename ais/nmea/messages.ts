@@ -1,0 +1,151 @@
+/** Decodes the AIS messages of ITU-R M.1371 that carry a vessel's position or particulars. */
+
+export interface Particulars {
+  vessel_name?: string;
+  imo?: number;
+  call_sign?: string;
+  vessel_type?: number;
+  length_m?: number;
+  width_m?: number;
+  draught_m?: number;
+  destination?: string;
+  /** Month, day, hour and minute: the message has no year. */
+  eta?: number[];
+}
+
+/** "Not available" values are left as they were sent, for the cleaning rules to count. */
+export interface Motion {
+  lat: number;
+  lon: number;
+  sog: number;
+  cog: number;
+  heading?: number;
+  nav_status?: number;
+  transceiver?: string;
+}
+
+export interface AisMessage {
+  type: number;
+  mmsi: number;
+  motion?: Motion;
+  particulars?: Particulars;
+}
+
+/** Six bits a character. */
+class Payload {
+  constructor(private readonly armoured: string) {}
+
+  unsigned(start: number, width: number): number {
+    let value = 0;
+    for (let bit = start; bit < start + width; bit++) {
+      const code = (this.armoured.charCodeAt(Math.floor(bit / 6)) || 48) - 48;
+      value = value * 2 + (((code > 40 ? code - 8 : code) >> (5 - (bit % 6))) & 1);
+    }
+    return value;
+  }
+
+  signed(start: number, width: number): number {
+    const value = this.unsigned(start, width);
+    return value < 2 ** (width - 1) ? value : value - 2 ** width;
+  }
+
+  /** `@` ends the text; some transponders leave rubbish after it. */
+  text(start: number, characters: number): string {
+    let text = '';
+    for (let index = 0; index < characters; index++) {
+      const code = this.unsigned(start + 6 * index, 6);
+      if (code === 0) break;
+      text += String.fromCharCode(code < 32 ? code + 64 : code);
+    }
+    return text.trim();
+  }
+
+  /** From the antenna to bow, stern, port and starboard. */
+  size(start: number): Particulars {
+    return {
+      length_m: this.unsigned(start, 9) + this.unsigned(start + 9, 9),
+      width_m: this.unsigned(start + 18, 6) + this.unsigned(start + 24, 6),
+    };
+  }
+
+  /** Classes A and B lay these out alike, from the speed on. */
+  motion(start: number): Motion {
+    return {
+      sog: this.unsigned(start, 10) / 10,
+      lon: this.signed(start + 11, 28) / 600_000,
+      lat: this.signed(start + 39, 27) / 600_000,
+      cog: this.unsigned(start + 66, 12) / 10,
+      heading: this.unsigned(start + 78, 9),
+    };
+  }
+}
+
+type Content = Pick<AisMessage, 'motion' | 'particulars'>;
+
+const classA = (bits: Payload): Content => ({
+  motion: { ...bits.motion(50), nav_status: bits.unsigned(38, 4), transceiver: 'A' },
+});
+const classB = (bits: Payload): Content => ({ motion: { ...bits.motion(46), transceiver: 'B' } });
+
+const voyage = (bits: Payload): Content => ({
+  particulars: {
+    imo: bits.unsigned(40, 30),
+    call_sign: bits.text(70, 7),
+    vessel_name: bits.text(112, 20),
+    vessel_type: bits.unsigned(232, 8),
+    ...bits.size(240),
+    eta: [bits.unsigned(274, 4), bits.unsigned(278, 5), bits.unsigned(283, 5), bits.unsigned(288, 6)],
+    draught_m: bits.unsigned(294, 8) / 10,
+    destination: bits.text(302, 20),
+  },
+});
+
+const extendedClassB = (bits: Payload): Content => ({
+  ...classB(bits),
+  particulars: { vessel_name: bits.text(143, 20), vessel_type: bits.unsigned(263, 8), ...bits.size(271) },
+});
+
+function staticClassB(bits: Payload, mmsi: number): Content {
+  if (bits.unsigned(38, 2) === 0) return { particulars: { vessel_name: bits.text(40, 20) } };
+  // A ship's boat (98…) sends its mother ship's MMSI in place of a size.
+  const size = Math.floor(mmsi / 1e7) === 98 ? {} : bits.size(132);
+  return { particulars: { vessel_type: bits.unsigned(40, 8), call_sign: bits.text(90, 7), ...size } };
+}
+
+function longRange(bits: Payload): Content {
+  const sog = bits.unsigned(79, 6);
+  const position = { lon: bits.signed(44, 18) / 600, lat: bits.signed(62, 17) / 600 };
+  // 63 is this message's "not available", and would pass for a speed.
+  return {
+    motion: { ...position, sog: sog === 63 ? 102.3 : sog, cog: bits.unsigned(85, 9), nav_status: bits.unsigned(40, 4) },
+  };
+}
+
+/** With the fewest bits that a sound message has: some transponders leave off spare bits at the end. */
+const DECODERS: Record<number, [minBits: number, decode: (bits: Payload, mmsi: number) => Content]> = {
+  1: [163, classA],
+  2: [163, classA],
+  3: [163, classA],
+  5: [420, voyage],
+  18: [163, classB],
+  19: [306, extendedClassB],
+  24: [160, staticClassB],
+  27: [95, longRange],
+};
+
+/** A message of another type comes back with neither motion nor particulars. Undefined if it is cut short. */
+export function decodeMessage(armoured: string): AisMessage | undefined {
+  const bits = new Payload(armoured);
+  const [type, mmsi] = [bits.unsigned(0, 6), bits.unsigned(8, 30)];
+  const [minBits, decode] = DECODERS[type] ?? [38];
+  return armoured.length * 6 < minBits ? undefined : { type, mmsi, ...decode?.(bits, mmsi) };
+}
+
+/** The ETA in whichever year puts it nearest to `now`; undefined if it is "not available" or no date. */
+export function resolveEta([month, day, hour, minute]: number[], now: number): number | undefined {
+  if (month < 1 || month > 12 || hour > 23 || minute > 59) return undefined;
+  const year = new Date(now * 1000).getUTCFullYear();
+  const dates = [year - 1, year, year + 1].map((each) => new Date(Date.UTC(each, month - 1, day, hour, minute)));
+  const times = dates.filter((date) => date.getUTCDate() === day).map((date) => date.getTime() / 1000);
+  return times.sort((a, b) => Math.abs(a - now) - Math.abs(b - now))[0];
+}
