@@ -1,5 +1,6 @@
 import type { Backend } from '../models/tensorflow.js';
 import type { Store } from '../store/store.js';
+import type { Addresses } from './download/providers.js';
 import type { JobInput, JobName, JobOutput } from './jobs.js';
 
 /** Runs a job away from the worker's main thread. It writes into `folder`; aborting the signal ends it. */
@@ -14,6 +15,9 @@ export type Compute = <Name extends JobName>(
 export interface WorkerContext extends Store {
   compute: Compute;
   scratchFolder: string;
+  /** For partial downloads, which must outlive a worker. */
+  downloadFolder: string;
+  addresses: Addresses;
   tensorflowBackend?: Backend;
 }
 

@@ -2,10 +2,10 @@
 import { ApplicationFailure, Context } from '@temporalio/activity';
 import { HOUR, type Month } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
-import { removeRetiredFiles, WHOLE_LAKE } from '../store/postgres/catalogue.js';
-import { pendingSteps, type StepOutcome, startRun } from '../store/postgres/runs.js';
+import { removeRetiredFiles } from '../store/postgres/catalogue.js';
+import { type StepOutcome, startRun } from '../store/postgres/runs.js';
 import type { Attempt, WorkerContext } from './context.js';
-import { adoptActiveModel, planFiles, planMonths, planSteps, requireData } from './runs/planning.js';
+import { adoptActiveModel, nextSteps, planFiles, planMonths, requireData } from './runs/planning.js';
 import { takeStep } from './runs/steps.js';
 import { summariseRun } from './runs/summary.js';
 import type { Failure, RunRequest, RunSummary, StageName, StepKind, StepQuery, StepRef } from './runs/types.js';
@@ -15,7 +15,6 @@ export interface PlanningActivities {
   planFiles(runId: string): Promise<Month[]>;
   requireData(runId: string): Promise<void>;
   planMonths(runId: string, stages: StageName[]): Promise<Month[]>;
-  /** The next steps to take, after the one with the given id; 0 also plans them. */
   nextSteps(query: StepQuery, afterId: number, limit: number): Promise<StepRef[]>;
   adoptActiveModel(runId: string): Promise<void>;
   closeRun(runId: string, state: RunSummary['state'], failures: Failure[]): Promise<RunSummary>;
@@ -56,16 +55,13 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
     planFiles: activity((_, runId) => planFiles(db, runId)),
     requireData: activity((_, runId) => requireData(db, runId)),
     planMonths: activity((_, runId, stages) => planMonths(db, runId, stages)),
-    nextSteps: activity(async (_, query, afterId, limit) => {
-      if (afterId === 0) await planSteps(db, query);
-      const steps = await pendingSteps(db, { ...query, stage: query.kind }, afterId, limit);
-      return steps.map(({ id, key }) => ({ id, label: key === WHOLE_LAKE ? '' : key }));
-    }),
+    nextSteps: activity(nextSteps),
     adoptActiveModel: activity((_, runId) => adoptActiveModel(db, runId)),
     closeRun: activity(async (_, runId, state, failures) => {
       await removeRetiredFiles(db, lake, RETIRED_FILE_GRACE_SECONDS);
       return summariseRun(worker, runId, state, failures);
     }),
+    download: step,
     raw: step,
     curated: step,
     vessels: step,

@@ -1,6 +1,6 @@
 /** Starts a run, shows its progress, and reports how it ended. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeRange } from '../ais/calendar.js';
+import { describeDays, describeRange } from '../ais/calendar.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import type { TemporalRuns } from '../infra/runs.js';
 import type { Stack } from '../infra/stack.js';
@@ -74,12 +74,14 @@ export function printSummary({
   stages,
   notes,
   emptyMonths,
+  missingDays,
   months,
   seconds,
   state,
   ...range
 }: RunSummary): void {
   for (const note of notes) say(`Note: ${note}`);
+  if (missingDays.length > 0) say(`Not published, and left for a later run: ${describeDays(missingDays)}.`);
   if (months.length === 0) return;
   const rows = stages.filter(({ steps }) => steps > 0);
   print(
@@ -99,10 +101,10 @@ export function printSummary({
     ),
   );
   print();
-  const { files, lines, rawRows, rejected, positions, dropped, trajectories, passages, anomalies } = counts;
+  const { files, lines, rawRows, rejected, leftOut, positions, dropped, trajectories, passages, anomalies } = counts;
   if (files > 0)
     print(
-      `Read ${counted(lines)} lines in ${counted(files)} file${files === 1 ? '' : 's'}: ${counted(rawRows)} rows, ${counted(rejected)} rejected.`,
+      `Read ${counted(lines)} lines in ${counted(files)} file${files === 1 ? '' : 's'}: ${counted(rawRows)} rows, ${counted(rejected)} rejected${leftOut ? `, ${counted(leftOut)} left out` : ''}.`,
     );
   const drops = Object.entries(dropped).map(([reason, count]) => `${counted(count)} ${reason}`);
   if (drops.length > 0) print(`Dropped: ${drops.join(', ')}.`);

@@ -1,11 +1,18 @@
 /** Everything that is read from the environment. docs/operating.md lists it. */
+
 import { availableParallelism, homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
+import { type Addresses, addressesOf } from '../activities/download/providers.js';
 import { InputError } from '../ais/errors.js';
 import type { Backend } from '../models/tensorflow.js';
 
 const whole = (min: number, max: number) => z.coerce.number().int().min(min).max(max);
+
+const addressSetting = z
+  .string()
+  .regex(/^(https?:\/\/[^\s@]+\s*)+$/, 'must be http(s) URLs, without a user name')
+  .optional();
 
 const environment = z.object({
   WAKELINE_HOME: z.string().optional(),
@@ -24,6 +31,9 @@ const environment = z.object({
   WAKELINE_PORT: whole(0, 65_535).optional(),
   WAKELINE_JOBS: whole(1, 256).default(Math.min(4, Math.max(2, availableParallelism() >> 1))),
   WAKELINE_JOB_MEMORY_MB: whole(256, 1_000_000).default(1024),
+  WAKELINE_DOWNLOADS: whole(1, 32).default(3),
+  WAKELINE_NOAA_URL: addressSetting,
+  WAKELINE_DMA_URL: addressSetting,
   WAKELINE_TF_BACKEND: z.enum(['tensorflow', 'wasm']).optional(),
   WAKELINE_LOG: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('warn'),
   XDG_CACHE_HOME: z.string().default(join(homedir(), '.cache')),
@@ -37,6 +47,8 @@ export interface Config {
   databaseUrl?: string;
   temporal: { address?: string; namespace: string; uiUrl?: string; cli?: string };
   apiPort?: number;
+  addresses: Addresses;
+  downloads: number;
   jobs: number;
   jobMemoryMb: number;
   tensorflowBackend?: Backend;
@@ -61,6 +73,8 @@ export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessE
       cli: env.WAKELINE_TEMPORAL_CLI,
     },
     apiPort: env.WAKELINE_PORT,
+    addresses: { noaa: addressesOf('noaa', env.WAKELINE_NOAA_URL), dma: addressesOf('dma', env.WAKELINE_DMA_URL) },
+    downloads: env.WAKELINE_DOWNLOADS,
     jobs: env.WAKELINE_JOBS,
     jobMemoryMb: env.WAKELINE_JOB_MEMORY_MB,
     tensorflowBackend: env.WAKELINE_TF_BACKEND,

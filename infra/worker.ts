@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import {
   type LogLevel,
   type LogMetadata,
@@ -47,6 +48,8 @@ export async function startWorker(stack: Stack): Promise<{ failure: Promise<neve
     ...(await stack.store()),
     compute: pool.compute,
     scratchFolder: home.scratchFolder,
+    downloadFolder: join(home.folder, 'downloads'),
+    addresses: config.addresses,
     tensorflowBackend: config.tensorflowBackend,
   });
   const byRole: Record<Role, Partial<WorkerOptions>> = {
@@ -58,6 +61,7 @@ export async function startWorker(stack: Stack): Promise<{ failure: Promise<neve
     },
     // One more than can compute, to commit while the next job starts; any further would be kept from idle workers.
     compute: { maxConcurrentActivityTaskExecutions: config.jobs + 1 },
+    download: { maxConcurrentActivityTaskExecutions: config.downloads },
     training: { maxConcurrentActivityTaskExecutions: 1 },
   };
   const runs: Promise<void>[] = [];

@@ -10,6 +10,7 @@ import { backfillRoutes } from './routes/backfills.js';
 import { healthRoutes, measureRequests } from './routes/health.js';
 import { modelRoutes } from './routes/models.js';
 import { predictionRoutes } from './routes/predictions.js';
+import { qualityRoutes } from './routes/quality.js';
 import { routeRoutes } from './routes/routes.js';
 import { trajectoryRoutes } from './routes/trajectories.js';
 import { vesselRoutes } from './routes/vessels.js';
@@ -17,6 +18,7 @@ import type { Services } from './services.js';
 
 const RESOURCES = [
   backfillRoutes,
+  qualityRoutes,
   anomalyRoutes,
   predictionRoutes,
   routeRoutes,

@@ -2,7 +2,7 @@
 import type { FastifyPluginAsyncZod } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { parseBox } from '../ais/areas.js';
-import { parseMonth, parseTime } from '../ais/calendar.js';
+import { parseDayOrMonth, parseMonth, parseTime } from '../ais/calendar.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import type { Services } from './services.js';
 
@@ -26,6 +26,7 @@ function parsedBy<T>(parse: (text: string) => T, description: string, example: s
 }
 
 export const month = parsedBy(parseMonth, 'YYYY-MM', '2020-12');
+export const dayOrMonth = parsedBy(parseDayOrMonth, 'YYYY-MM-DD or YYYY-MM, included', '2020-12');
 export const time = parsedBy(parseTime, 'ISO 8601 date or time; UTC unless it has an offset', '2020-12-03T14:00:00Z');
 export const box = parsedBy(parseBox, 'west,south,east,north', '-74.1,40.6,-74.0,40.7');
 /** Postgres takes no NUL in text. */

@@ -1,5 +1,7 @@
 /** What clients of the workflows need to know. */
+
 import { defineSearchAttributeKey } from '@temporalio/common';
+import type { Selection } from '../activities/raw/options.js';
 
 export type { RunRequest, RunSummary } from '../activities/runs/types.js';
 
@@ -9,10 +11,15 @@ export const STAGE = defineSearchAttributeKey('WakelineStage', 'KEYWORD');
 export type RunWorkflow = 'backfill' | 'train' | 'updateRoutes';
 
 /** Heavy steps have queues of their own, so that planning never waits behind them. */
-export const ROLES = ['workflow', 'compute', 'training'] as const;
+export const ROLES = ['workflow', 'download', 'compute', 'training'] as const;
 export type Role = (typeof ROLES)[number];
 
 export const queueFor = (workflowQueue: string, role: Role): string =>
   role === 'workflow' ? workflowQueue : `${workflowQueue}-${role}`;
 
 export const DEFAULT_SEED = 1;
+
+/** In one spelling, since it becomes part of a run's id and of fingerprints. */
+export function selectionOf(bbox: Selection['bbox'], classes: Selection['vesselClasses']): Selection | undefined {
+  return bbox || classes ? { bbox, vesselClasses: classes && [...new Set(classes)].sort() } : undefined;
+}

@@ -23,6 +23,8 @@ const OPTIONS: ActivityOptions = {
 export const planning = proxyActivities<PlanningActivities>(OPTIONS);
 
 const STEPS_AT_ONCE = 16;
+/** An archive is read before the next is fetched in its place, so downloads cannot outrun the disk. */
+const ARCHIVES_AT_ONCE = 4;
 /** A page of steps is a few thousand history events. */
 export const STEPS_A_PAGE = 500;
 
@@ -48,16 +50,24 @@ export async function forEachBounded<Item>(
   if (CancellationScope.current().consideredCancelled) await CancellationScope.current().cancelRequested;
 }
 
+function take(kind: StepKind, step: StepRef): ReturnType<StepActivities[StepKind]> {
+  const role = kind === 'download' ? 'download' : kind === 'autoencoder' ? 'training' : 'compute';
+  const taskQueue = queueFor(workflowInfo().taskQueue, role);
+  return proxyActivities<StepActivities>({ ...OPTIONS, taskQueue, summary: step.label.slice(-150) || undefined })[kind](
+    step,
+  );
+}
+
 /** Takes all the steps, whichever fail, and returns the failures. */
 export async function takeSteps(kind: StepKind, steps: StepRef[]): Promise<string[]> {
   const failures: string[] = [];
-  const taskQueue = queueFor(workflowInfo().taskQueue, kind === 'autoencoder' ? 'training' : 'compute');
-  await forEachBounded(steps, STEPS_AT_ONCE, async (step) => {
-    const options = { ...OPTIONS, taskQueue, summary: step.label.slice(-150) || undefined };
+  const limit = steps.some(({ downloadId }) => downloadId) ? ARCHIVES_AT_ONCE : STEPS_AT_ONCE;
+  await forEachBounded(steps, limit, async ({ id, label, downloadId }) => {
     try {
-      await proxyActivities<StepActivities>(options)[kind](step);
+      if (downloadId && (await take('download', { id: downloadId, label })).state === 'missing') return;
+      await take(kind, { id, label });
     } catch (error) {
-      failures.push(`${kind === 'raw' ? step.label : `${kind} ${step.label}`.trim()}: ${causeOf(error)}`);
+      failures.push(`${kind === 'raw' ? label : `${kind} ${label}`.trim()}: ${causeOf(error)}`);
     }
   });
   return failures.sort();

@@ -1,7 +1,8 @@
 /** The cleaning rules, as SQL over raw columns. docs/data.md has them in words. */
-import { NAV_STATUS_NAMES, UNKNOWN_STATUS, VESSEL_TYPES } from '../../ais/codes.js';
+import { NAV_STATUS_NAMES, STATUS_CODES, TYPE_CODES, UNKNOWN_STATUS, VESSEL_TYPES } from '../../ais/codes.js';
 import { COURSE_OVERFLOW_DEGREES, LIMITS, SPEED_OVERFLOW_KNOTS } from '../../ais/readings.js';
-import { NULL_WORDS } from '../../store/lake/sql.js';
+import { literal, NULL_WORDS } from '../../store/lake/sql.js';
+import { isPlausible } from '../raw/times.js';
 
 const within = (value: string, { min, max }: { min: number; max: number }): string =>
   `CASE WHEN ${value} BETWEEN ${min} AND ${max} THEN ${value} END`;
@@ -24,11 +25,14 @@ const digits = (column: string, pattern: string): string =>
 
 const code = (column: string): string => `try_cast(${digits(column, '(\\d{1,4})')} AS SMALLINT)`;
 
+const codeOfWord = (column: string, codes: ReadonlyMap<string, number>): string =>
+  `[${[...codes.values()]}][list_position([${[...codes.keys()].map(literal)}], regexp_replace(lower(${column}), '[^a-z0-9]', '', 'g'))]`;
+
 const IMO_DIGITS = digits('upper(imo)', '(?:IMO)?\\s*([1-9]\\d{6})');
 const imoDigit = (place: number): string => `try_cast(${IMO_DIGITS}[${place}] AS INTEGER)`;
 const IMO_CHECK = `(${[1, 2, 3, 4, 5, 6].map((place) => `${8 - place} * ${imoDigit(place)}`).join(' + ')}) % 10`;
 
-/** Numbers are cleaned row by row. */
+/** Numbers and times are cleaned row by row. */
 export const NUMBER_RULES = {
   sog: within(withoutOverflow('sog', SPEED_OVERFLOW_KNOTS), LIMITS.sog),
   cog: belowFullCircle(withoutOverflow('cog', COURSE_OVERFLOW_DEGREES)),
@@ -36,6 +40,7 @@ export const NUMBER_RULES = {
   length_m: within('length_m', LIMITS.length_m),
   width_m: within('width_m', LIMITS.width_m),
   draught_m: `nullif(${within('draught_m', LIMITS.draught_m)}, 0)`,
+  eta: `CASE WHEN ${isPlausible('eta')} THEN eta END`,
 };
 
 /** Text repeats on every report of a vessel, so these run once for each distinct value. */
@@ -43,13 +48,14 @@ export const TEXT_RULES = {
   vessel_name: text('vessel_name'),
   imo: `CASE WHEN ${IMO_CHECK} = ${imoDigit(7)} THEN ${IMO_DIGITS} END`,
   call_sign: text('call_sign'),
-  vessel_type: `CASE WHEN list_contains([${[...VESSEL_TYPES.keys()]}], ${code('vessel_type')}) THEN nullif(${code('vessel_type')}, 0) END`,
+  vessel_type: `CASE WHEN list_contains([${[...VESSEL_TYPES.keys()]}], ${code('vessel_type')}) THEN nullif(${code('vessel_type')}, 0)
+                     ELSE ${codeOfWord('vessel_type', TYPE_CODES)} END`,
   nav_status: `CASE WHEN ${code('nav_status')} < ${NAV_STATUS_NAMES.length} THEN ${code('nav_status')}
-                    WHEN try_cast(nav_status AS DOUBLE) IS NOT NULL THEN ${UNKNOWN_STATUS} END`,
+                    WHEN try_cast(nav_status AS DOUBLE) IS NOT NULL THEN ${UNKNOWN_STATUS}
+                    ELSE ${codeOfWord('nav_status', STATUS_CODES)} END`,
   cargo: code('cargo'),
-  transceiver: text('transceiver'),
+  transceiver: `regexp_replace(${text('transceiver')}, '^CLASS ', '')`,
   destination: text('destination'),
-  eta: text('eta'),
 };
 
 /** A spreadsheet may have grouped the digits in threes. */
@@ -68,9 +74,13 @@ export const LATITUDE = 'round(lat, 5) + 0.0';
 export const LONGITUDE =
   'round(CASE WHEN lon > 180 THEN lon - 360 WHEN lon < -180 THEN lon + 360 ELSE lon END, 5) + 0.0';
 
+/** Such as a static NMEA message: dropped from positions, but it still tells of its vessel. */
+export const NO_POSITION = 'no position';
+
 /** Why a row is dropped; null if it is kept. Duplicates are found afterwards. */
 export const DROP_REASON = `CASE
   WHEN vessel_key IS NULL THEN 'invalid MMSI'
+  WHEN lat IS NULL AND lon IS NULL THEN '${NO_POSITION}'
   WHEN lat IS NULL OR lon IS NULL OR lat = 91 OR lon = 181 THEN 'position not available'
   WHEN abs(lat) > 90 OR abs(lon) > 360 THEN 'position out of range'
   WHEN lat = 0 AND lon = 0 THEN 'position 0,0' END`;

@@ -1,10 +1,12 @@
 /** A day's raw rows, from whichever files they came, become one clean file sorted by vessel and time. */
+
 import { InputError } from '../../ais/errors.js';
+import { type Counts, totalOf } from '../../ais/statistics.js';
 import { scan } from '../../store/lake/sql.js';
 import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
 import { outputPath, type Workbench } from '../job.js';
 import type { Built, Stage, Task } from '../partitions/stage.js';
-import { DROP_REASON, LATITUDE, LONGITUDE, MMSI, NUMBER_RULES, TEXT_RULES, VESSEL_KEY } from './rules.js';
+import { DROP_REASON, LATITUDE, LONGITUDE, MMSI, NO_POSITION, NUMBER_RULES, TEXT_RULES, VESSEL_KEY } from './rules.js';
 
 interface Options {
   rawRows: number;
@@ -72,7 +74,7 @@ async function curateDay({ key, paths, options }: Task<Options>, { duck, folder 
   );
   const drops: Record<string, number> = duplicate ? { duplicate } : {};
   for (const tally of tallies) if (tally.drop_reason) drops[tally.drop_reason] = tally.rows;
-  const dropped = Object.values(drops).reduce((sum, count) => sum + count, 0);
+  const dropped = totalOf(drops);
   if (rows + dropped !== options.rawRows) {
     throw new InputError(
       `${key} does not add up: ${options.rawRows} raw rows, but ${rows} curated and ${dropped} dropped. ` +
@@ -84,11 +86,17 @@ async function curateDay({ key, paths, options }: Task<Options>, { duck, folder 
     'vessel_days',
     `SELECT vessel_key, mmsi, ${PARTICULAR_COLUMNS}, count(*) AS reports, min(time) AS first_time, max(time) AS last_time,
             min(lon) AS west, min(lat) AS south, max(lon) AS east, max(lat) AS north
-     FROM ${scan('curated', [path])} GROUP BY ALL`,
+     FROM ${scan('curated', [path])} GROUP BY ALL
+     UNION ALL BY NAME
+     SELECT vessel_key, mmsi, ${PARTICULAR_COLUMNS}, 0 AS reports, min(time) AS first_time, max(time) AS last_time
+     FROM cleaned WHERE ${NO_POSITION in drops} AND drop_reason = '${NO_POSITION}' GROUP BY ALL`,
     outputPath(folder, 'vessel_days'),
     'ALL',
   );
   const kept = tallies.find((tally) => tally.drop_reason === null);
   const nulled = Object.fromEntries(OPTIONAL.filter((name) => kept?.[name]).map((name) => [name, kept?.[name] ?? 0]));
-  return { counts: { rows, rawRows: options.rawRows, drops, nulled } };
+  const { vessels, ...extent } = await duck.row<Counts>(`
+    SELECT count(DISTINCT vessel_key) AS vessels, min(west) AS west, min(south) AS south, max(east) AS east, max(north) AS north
+    FROM ${scan('vessel_days', [outputPath(folder, 'vessel_days')])} WHERE reports > 0`);
+  return { counts: { rows, rawRows: options.rawRows, drops, nulled, vessels, extent } };
 }

@@ -1,16 +1,19 @@
 /** Works out which steps a run has to take, and lists them in Postgres for its workflows to page through. */
 import { describeRange, type Month, monthsBetween } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
+import { dropArchive } from '../../store/postgres/archives.js';
 import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { activeModel, assignModel } from '../../store/postgres/models.js';
 import { listRoutes } from '../../store/postgres/routes.js';
-import { addSteps, findRun, type NewStep, stepNotes } from '../../store/postgres/runs.js';
-import { findSourceFiles } from '../../store/postgres/source-files.js';
+import { addSteps, findRun, findStep, type NewStep, pendingSteps, stepNotes } from '../../store/postgres/runs.js';
+import type { Attempt } from '../context.js';
+import { listArchives } from '../download/archives.js';
+import { isProvider } from '../download/providers.js';
 import { Survey } from '../partitions/survey.js';
-import { fileId, signatureOf, unchanged } from '../raw/ingest.js';
-import { listFiles } from '../raw/listing.js';
-import type { RunRequest, StageName, StepQuery } from './types.js';
+import { findCurrent, outcomeOf } from '../raw/ingest.js';
+import { type ListedFile, listFiles } from '../raw/listing.js';
+import type { RunRequest, StageName, StepQuery, StepRef } from './types.js';
 
 export async function requestOf(db: Database, runId: string): Promise<RunRequest> {
   const run = await findRun(db, runId);
@@ -18,21 +21,47 @@ export async function requestOf(db: Database, runId: string): Promise<RunRequest
   return run.request as RunRequest;
 }
 
-/** Lists the source's files. Returns the months, by name, of those that must be read; '' stands for all others. */
-export async function planFiles(db: Database, runId: string): Promise<Month[]> {
-  const { source, read = {}, from, to } = await requestOf(db, runId);
-  const files = source === undefined ? [] : await listFiles(source);
-  const known = await findSourceFiles(db, files.map(fileId));
-  const steps: NewStep[] = [];
-  for (const listed of files) {
-    const month = listed.month >= from && listed.month <= to ? listed.month : '';
-    const record = known.get(fileId(listed));
-    const isKnown = record !== undefined && record.signature === (await signatureOf(listed, read));
-    const outcome = isKnown ? unchanged(record) : ({ state: 'pending' } as const);
-    steps.push({ runId, stage: 'raw', key: listed.name, month, input: listed, ...outcome });
-  }
+async function addFileSteps(db: Database, runId: string, files: ListedFile[], request: RunRequest): Promise<NewStep[]> {
+  const { from, to, read = {} } = request;
+  const current = await findCurrent(db, files, read);
+  const steps = files.flatMap((file): NewStep[] => {
+    const month = file.month >= from && file.month <= to ? file.month : '';
+    const step = { runId, stage: 'raw', key: file.name, month, input: file, state: 'pending' } as const;
+    const record = current.get(file.location);
+    if (record) return [{ ...step, ...outcomeOf('unchanged', record) }];
+    return file.provider ? [{ ...step, stage: 'download' }, step] : [step];
+  });
   await addSteps(db, steps);
+  return steps;
+}
+
+/** Returns the months, by name, whose files must be read; '' stands for all other files. */
+export async function planFiles(db: Database, runId: string): Promise<Month[]> {
+  const request = await requestOf(db, runId);
+  // Each month asks the provider for itself, so that one month's trouble is not the whole run's.
+  if (isProvider(request.source)) return monthsBetween(request);
+  const steps = await addFileSteps(
+    db,
+    runId,
+    request.source === undefined ? [] : await listFiles(request.source),
+    request,
+  );
   return [...new Set(steps.filter(({ state }) => state === 'pending').map(({ month }) => month))].sort();
+}
+
+async function planArchives(attempt: Attempt, runId: string, month: Month): Promise<void> {
+  const { db, lake } = attempt;
+  const request = await requestOf(db, runId);
+  if (!isProvider(request.source)) return;
+  const steps = await addFileSteps(
+    db,
+    runId,
+    await listArchives(attempt, request.source, month, request.read ?? {}),
+    request,
+  );
+  for (const { state, input } of request.dropArchives ? steps : []) {
+    if (state === 'unchanged') await dropArchive(db, lake, (input as ListedFile).location);
+  }
 }
 
 /** Fails, saying what there is instead, unless some month of the range has reports. */
@@ -40,6 +69,11 @@ export async function requireData(db: Database, runId: string): Promise<void> {
   const request = await requestOf(db, runId);
   const months = await new Catalogue(db).months('raw');
   if (months.some((month) => month >= request.from && month <= request.to)) return;
+  if (isProvider(request.source)) {
+    throw new InputError(
+      `No data for ${describeRange(request)}: nothing could be had from ${request.source}, which may not have published it yet.`,
+    );
+  }
   const held =
     months.length > 0
       ? `The reports read so far are from ${describeRange({ from: months[0], to: months[months.length - 1] })}`
@@ -70,8 +104,9 @@ export async function planMonths(db: Database, runId: string, stages: StageName[
   return months;
 }
 
-export async function planSteps(db: Database, { runId, kind, month }: StepQuery): Promise<void> {
-  if (kind === 'raw') return;
+async function planSteps(attempt: Attempt, { runId, kind, month }: StepQuery): Promise<void> {
+  const { db } = attempt;
+  if (kind === 'raw' || kind === 'download') return planArchives(attempt, runId, month);
   const step = { runId, stage: kind, month, state: 'pending' } as const;
   if (kind === 'routes' || kind === 'autoencoder') return addSteps(db, [{ ...step, key: WHOLE_LAKE }]);
   if (kind === 'travel-time') {
@@ -89,6 +124,23 @@ export async function planSteps(db: Database, { runId, kind, month }: StepQuery)
       isCurrent ? { ...step, key, state: 'unchanged', rows: existing?.counts.rows ?? 0 } : { ...step, key },
     ),
   );
+}
+
+/** The next steps to take, after the one with the given id; 0 also plans them. */
+export async function nextSteps(
+  attempt: Attempt,
+  query: StepQuery,
+  afterId: number,
+  limit: number,
+): Promise<StepRef[]> {
+  if (afterId === 0) await planSteps(attempt, query);
+  const refs: StepRef[] = [];
+  for (const step of await pendingSteps(attempt.db, { ...query, stage: query.kind }, afterId, limit)) {
+    const download =
+      (step.input as ListedFile | null)?.provider && (await findStep(attempt.db, { ...step, stage: 'download' }));
+    refs.push({ id: step.id, label: step.key === WHOLE_LAKE ? '' : step.key, downloadId: download?.id });
+  }
+  return refs;
 }
 
 /** Has the active autoencoder, if there is one, score the run's months from now on. */

@@ -1,6 +1,9 @@
 import { InputError, messageOf } from '../../ais/errors.js';
-import { beginStep, endStep, type Step, type StepOutcome } from '../../store/postgres/runs.js';
+import { dropArchive } from '../../store/postgres/archives.js';
+import type { Database } from '../../store/postgres/database.js';
+import { beginStep, endStep, findStep, type Step, type StepOutcome } from '../../store/postgres/runs.js';
 import type { Attempt } from '../context.js';
+import { downloadArchive } from '../download/archives.js';
 import { discoverRoutes } from '../features/routes.js';
 import { refreshPartition } from '../partitions/refresh.js';
 import { ingestFile } from '../raw/ingest.js';
@@ -17,16 +20,27 @@ export async function takeStep(attempt: Attempt, id: number): Promise<StepOutcom
   try {
     const outcome = await perform(attempt, step, await requestOf(db, step.runId));
     await endStep(db, id, outcome);
+    if (outcome.state === 'missing') await skipReading(db, step);
     return outcome;
   } catch (error) {
-    if (error instanceof InputError) await endStep(db, id, { state: 'failed', note: messageOf(error) });
+    if (error instanceof InputError) {
+      await endStep(db, id, { state: 'failed', note: messageOf(error) });
+      if (step.stage === 'download') await skipReading(db, step);
+    }
     throw error;
   }
+}
+
+async function skipReading(db: Database, download: Step): Promise<void> {
+  const reading = await findStep(db, { ...download, stage: 'raw' });
+  if (reading) await endStep(db, reading.id, { state: 'skipped' });
 }
 
 function perform(attempt: Attempt, { stage, key, input }: Step, request: RunRequest): Promise<StepOutcome> {
   const kind = stage as StepKind;
   switch (kind) {
+    case 'download':
+      return downloadArchive(attempt, input as ListedFile);
     case 'raw':
       return ingestListed(attempt, input as ListedFile, request);
     case 'routes':
@@ -44,10 +58,12 @@ function perform(attempt: Attempt, { stage, key, input }: Step, request: RunRequ
 async function ingestListed(
   attempt: Attempt,
   file: ListedFile,
-  { from, to, read = {} }: RunRequest,
+  { from, to, read = {}, dropArchives }: RunRequest,
 ): Promise<StepOutcome> {
   try {
-    return await ingestFile(attempt, file, read);
+    const outcome = await ingestFile(attempt, file, read);
+    if (dropArchives) await dropArchive(attempt.db, attempt.lake, file.location);
+    return outcome;
   } catch (error) {
     const isElsewhere = file.month !== '' && (file.month < from || file.month > to);
     if (!(error instanceof InputError && isElsewhere)) throw error;

@@ -1,15 +1,13 @@
 import { monthPeriod, monthsBetween } from '../../ais/calendar.js';
-import { roundTo } from '../../ais/statistics.js';
+import { addCounts, type Counts, roundTo } from '../../ais/statistics.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan, timestamp } from '../../store/lake/sql.js';
 import { countAnomalies } from '../../store/postgres/anomalies.js';
 import { Catalogue, type Partition, WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
 import { findRun, finishRun, stageProgress, stepNotes, stepsOfStage } from '../../store/postgres/runs.js';
-import { findSourceFiles } from '../../store/postgres/source-files.js';
+import { filesOfRun } from '../../store/postgres/source-files.js';
 import { tablePaths } from '../../store/query.js';
 import type { Store } from '../../store/store.js';
-import { fileId } from '../raw/ingest.js';
-import type { ListedFile } from '../raw/listing.js';
 import { requestOf } from './planning.js';
 import type { Failure, RunSummary } from './types.js';
 
@@ -31,21 +29,8 @@ export async function summariseRun(
     (await catalogue.list(stage)).filter(({ month }) => month >= from && month <= to);
   const rowsOf = async (stage: string): Promise<number> => total(await inRange(stage), ({ counts }) => counts.rows);
 
-  const read = (await stepsOfStage(db, runId, 'raw')).filter(
-    (step) => step.state === 'built' || step.state === 'unchanged',
-  );
-  const files = [
-    ...(
-      await findSourceFiles(
-        db,
-        read.map(({ input }) => fileId(input as ListedFile)),
-      )
-    ).values(),
-  ];
+  const files = await filesOfRun(db, runId);
   const days = await inRange('curated');
-  const dropped: Record<string, number> = {};
-  for (const [reason, rows] of days.flatMap(({ counts }) => Object.entries(counts.drops)))
-    dropped[reason] = (dropped[reason] ?? 0) + rows;
   const [start, end] = [monthPeriod(from).start, monthPeriod(to).end];
   const months = [...new Set(days.map(({ month }) => month))];
   const notes = await stepNotes(db, runId);
@@ -57,13 +42,18 @@ export async function summariseRun(
     failures,
     months,
     emptyMonths: monthsBetween({ from, to }).filter((month) => !months.includes(month)),
+    missingDays: (await stepsOfStage(db, runId, 'download'))
+      .filter((step) => step.state === 'missing')
+      .map(({ key }) => key)
+      .sort(),
     counts: {
       files: files.length,
       lines: total(files, (file) => file.lines),
       rawRows: total(files, (file) => file.rows),
       rejected: total(files, (file) => file.rejected),
+      leftOut: total(files, (file) => file.leftOut),
       positions: await rowsOf('curated'),
-      dropped,
+      dropped: addCounts(days.map(({ counts }) => counts.drops as Counts)),
       trajectories: (await rowsOf('trajectories')) + (await trajectoriesAtMonthEnds(store, start, end)),
       passages: await rowsOf('passages'),
       scoredWindows: await rowsOf('scores'),

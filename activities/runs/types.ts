@@ -7,12 +7,13 @@ import type { ReadOptions } from '../raw/options.js';
 export type { StageName };
 
 /** The partition stages, and the steps that are not partitions. */
-export type StepKind = StageName | 'raw' | 'routes' | 'autoencoder' | 'travel-time';
+export type StepKind = StageName | 'download' | 'raw' | 'routes' | 'autoencoder' | 'travel-time';
 
 export interface RunRequest extends MonthRange {
-  /** An absolute path. Absent for a run that only works on what the lake holds. */
+  /** An absolute path, or a provider. Absent for a run that only works on what the lake holds. */
   source?: string;
   read?: ReadOptions;
+  dropArchives?: boolean;
   train: boolean;
   /** Trains only this route's travel time. */
   route?: string;
@@ -30,6 +31,8 @@ export interface StepRef {
   id: number;
   /** The file, day, month or route. */
   label: string;
+  /** A download that must come first. */
+  downloadId?: number;
 }
 
 export interface Failure {
@@ -43,12 +46,15 @@ export interface RunSummary extends MonthRange {
   /** Of the range: those with reports, and those without. */
   months: Month[];
   emptyMonths: Month[];
+  /** Those that the provider has not published. */
+  missingDays: string[];
   counts: {
     /** Of the source's files. */
     files: number;
     lines: number;
     rawRows: number;
     rejected: number;
+    leftOut: number;
     /** Of the range, whichever source they came from. */
     positions: number;
     dropped: Record<string, number>;

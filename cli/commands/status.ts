@@ -1,15 +1,19 @@
 import type { Command } from 'commander';
-import { isoTime } from '../../ais/calendar.js';
+import { describeDays, isoTime, parseDayOrMonth } from '../../ais/calendar.js';
+import type { Counts } from '../../ais/statistics.js';
 import type { TemporalAddress } from '../../infra/embedded/temporal.js';
 import { Catalogue } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { listModels } from '../../store/postgres/models.js';
 import { latestRuns } from '../../store/postgres/runs.js';
+import { type DayQuality, qualityByDay } from '../../store/quality.js';
 import type { RunSummary } from '../../workflows/contract.js';
 import { withStack } from '../lifetime.js';
+import { parsedBy } from '../options.js';
 import { counted, print, printJson, printList } from '../output.js';
 
 const RUNS_SHOWN = 10;
+const DAYS_SHOWN = 31;
 
 interface MonthStatus {
   month: string;
@@ -38,12 +42,48 @@ async function monthStatuses(db: Database): Promise<MonthStatus[]> {
   return statuses;
 }
 
+const listed = (counts: Counts): string =>
+  Object.entries(counts)
+    .map(([name, count]) => `${counted(count)} ${name}`)
+    .join(', ');
+
+function printDays(days: DayQuality[], limit: number): void {
+  const present = days.filter(({ state }) => state !== 'missing');
+  if (present.length === 0) return;
+  print();
+  printList(
+    present.slice(-limit),
+    false,
+    {
+      day: ({ day }) => day,
+      lines: ({ lines }) => counted(lines),
+      positions: ({ positions }) => counted(positions),
+      vessels: ({ vessels }) => counted(vessels),
+      extent: ({ extent }) => extent?.map((degrees) => degrees.toFixed(2)).join(' '),
+      'rejected, left out or dropped': ({ rejects, leftOut, drops }) => listed({ ...rejects, ...leftOut, ...drops }),
+      nulled: ({ nulled }) => listed(nulled),
+    },
+    '',
+  );
+  if (present.length > limit)
+    print(`These are the last ${limit} of ${present.length} days; --from and --to show others.`);
+  for (const [state, label] of [
+    ['thin', 'Thin'],
+    ['missing', 'Missing'],
+  ]) {
+    const some = days.filter((day) => day.state === state).map(({ day }) => day);
+    if (some.length > 0) print(`${label}: ${describeDays(some)}`);
+  }
+}
+
 export function register(program: Command): void {
   program
     .command('status')
-    .description('show what runs, the latest runs, and what the lake holds')
+    .description('show what runs, the latest runs, and what came in by month and day')
+    .option('--from <day|month>', 'first day to show', parsedBy(parseDayOrMonth))
+    .option('--to <day|month>', 'last day to show', parsedBy(parseDayOrMonth))
     .option('--json', 'print JSON')
-    .action(({ json }: { json?: boolean }) =>
+    .action(({ json, ...range }: { json?: boolean; from?: string; to?: string }) =>
       withStack(async (stack) => {
         const { db } = await stack.store();
         const visitors = stack.home.visitors();
@@ -60,7 +100,8 @@ export function register(program: Command): void {
         }));
         const months = await monthStatuses(db);
         const activeModels = (await listModels(db)).filter(({ active }) => active).map(({ version }) => version);
-        if (json) return printJson({ ...services, runs, months, activeModels });
+        const days = await qualityByDay(db, range);
+        if (json) return printJson({ ...services, runs, months, days, activeModels });
 
         print(`Home         ${services.home}\nAPI          ${services.api ?? 'not running'}`);
         print(
@@ -86,6 +127,7 @@ export function register(program: Command): void {
           },
           'The lake is empty. "wakeline backfill" fills it.',
         );
+        printDays(days, range.from || range.to ? days.length : DAYS_SHOWN);
       }),
     );
 }

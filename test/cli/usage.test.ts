@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { csvLine, formatTable } from '../../cli/output.js';
 import { backfill, newHome } from '../support/cli.js';
+import { HOUR_FILE } from '../support/files.js';
 
 test.each([
   [backfill('2020-13', '2020-12', 'sample'), /not a month/],
@@ -33,4 +34,13 @@ test('a table aligns numbers to the right', () => {
       ],
     ),
   ).toBe('name    n\n────  ───\na       1\nbb    100');
+});
+
+test('inspect shows the layout, the mapping and the first rows, and writes nothing', async () => {
+  const home = newHome();
+  const shown = await home.succeed('inspect', HOUR_FILE, '--rows', '1');
+  expect(shown).toMatch(
+    /delimited text, NOAA classic, iso times.*\nlat +LAT\n.*2020-06-30T00:00:00Z.*SAMUEL I NEWHOUSE/s,
+  );
+  expect(readdirSync(home.folder)).toEqual([]);
 });

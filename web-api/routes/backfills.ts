@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { monthsBetween } from '../../ais/calendar.js';
+import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { InputError } from '../../ais/errors.js';
 import { latestRuns } from '../../store/postgres/runs.js';
 import { listSources } from '../../store/postgres/sources.js';
-import { DEFAULT_SEED } from '../../workflows/contract.js';
+import { DEFAULT_SEED, selectionOf } from '../../workflows/contract.js';
 import { problems } from '../problems.js';
-import { instant, month, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
+import { box, instant, month, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
 
 const whole = z.number().int();
 const stages = z.array(
@@ -39,6 +40,7 @@ const backfill = z
         failures: z.array(z.object({ month: z.string(), message: z.string() })),
         months: z.array(z.string()),
         emptyMonths: z.array(z.string()),
+        missingDays: z.array(z.string()),
         counts: z.record(z.string(), z.union([whole, z.record(z.string(), whole)])),
         notes: z.array(z.string()),
         seconds: z.number(),
@@ -66,11 +68,14 @@ export const backfillRoutes: Routes = async (app, { services: { db, runs } }) =>
             examples: ['sample'],
           }),
           train: z.boolean().default(true),
+          bbox: box.optional(),
+          vesselClasses: z.array(z.enum(VESSEL_CLASSES)).min(1).max(VESSEL_CLASSES.length).optional(),
+          dropArchives: z.boolean().optional(),
         }),
         response: { 202: backfill.extend({ attached: z.boolean() }), ...problems },
       },
     },
-    async ({ body: { from, to, source, train } }, reply) => {
+    async ({ body: { from, to, source, train, bbox, vesselClasses, dropArchives } }, reply) => {
       monthsBetween({ from, to });
       const sources = await listSources(db);
       const location = sources.find((known) => known.name === source)?.location;
@@ -78,7 +83,15 @@ export const backfillRoutes: Routes = async (app, { services: { db, runs } }) =>
         const names = sources.map((known) => known.name).join(', ');
         throw new InputError(`source must be one of: ${names}. An operator adds others with "wakeline sources add".`);
       }
-      const status = await runs.start('backfill', { from, to, source: location, read: {}, train, seed: DEFAULT_SEED });
+      const status = await runs.start('backfill', {
+        from,
+        to,
+        source: location,
+        read: { selection: selectionOf(bbox, vesselClasses) },
+        dropArchives: dropArchives || undefined,
+        train,
+        seed: DEFAULT_SEED,
+      });
       return reply.status(202).header('location', `/v1/backfills/${status.id}`).send(status);
     },
   );

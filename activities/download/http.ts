@@ -1,0 +1,88 @@
+/** Requests to a provider, made politely. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError, messageOf } from '../../ais/errors.js';
+import { packageVersion } from '../../store/package-files.js';
+
+/** A connection that is silent for this long is dead. */
+export const SILENCE_MS = 60_000;
+const MAX_THROTTLED = 8;
+const MAX_WAIT_SECONDS = 3600;
+
+/** An address without its query, which may hold a token. */
+export const shown = (url: string): string => url.replace(/\?.*/, '');
+
+/** Retry-After is a number of seconds or a date. */
+function waitSeconds(header: string | null, tries: number): number {
+  const asked = /^\d+$/.test(header ?? '') ? Number(header) : (Date.parse(header ?? '') - Date.now()) / 1000;
+  return Number.isNaN(asked) ? 2 ** tries : Math.max(0, asked);
+}
+
+/** Waits as long as a 429 or 503 asks. Undefined if the file is not there. */
+export async function request(
+  url: string,
+  headers: Record<string, string>,
+  signal: AbortSignal,
+): Promise<Response | undefined> {
+  for (let tries = 0; ; tries++) {
+    const silence = new AbortController();
+    const timer = setTimeout(() => silence.abort(new Error('no answer')), SILENCE_MS);
+    const response = await fetch(url, {
+      // Lengths and ranges must count the file's own bytes.
+      headers: { 'user-agent': `wakeline/${packageVersion()}`, 'accept-encoding': 'identity', ...headers },
+      signal: AbortSignal.any([signal, silence.signal]),
+    })
+      .catch((error: Error) => {
+        throw new Error(`Cannot reach ${shown(url)}: ${messageOf(error.cause ?? error)}`);
+      })
+      .finally(() => clearTimeout(timer));
+    const { status } = response;
+    if (response.ok || status === 416) return response;
+    await response.body?.cancel().catch(() => {});
+    if (status === 404 || status === 410) return undefined;
+
+    const answer = `${shown(url)} answers ${status}`;
+    if (status !== 429 && status !== 503) {
+      throw status < 500 && status !== 408
+        ? new InputError(`${answer}. Check the address and any proxy.`)
+        : new Error(answer);
+    }
+    const seconds = waitSeconds(response.headers.get('retry-after'), tries);
+    if (seconds > MAX_WAIT_SECONDS)
+      throw new InputError(`${answer}, and asks for a wait of ${Math.round(seconds)} s. Run it again after that.`);
+    await sleep(seconds * 1000, undefined, { signal });
+    if (tries === MAX_THROTTLED) throw new Error(`${answer}, again and again`);
+  }
+}
+
+/** The whole file's size, where the answer tells it. */
+export function sizeOf(response: Response): number | undefined {
+  const size =
+    response.status === 206
+      ? response.headers.get('content-range')?.split('/')[1]
+      : response.headers.get('content-length');
+  return /^\d+$/.test(size ?? '') ? Number(size) : undefined;
+}
+
+/** The first address that gives a result. An address's fault counts only if no other has the file. */
+export async function firstOf<Result>(
+  urls: string[],
+  attempt: (url: string) => Promise<Result | undefined>,
+): Promise<Result | undefined> {
+  const faults: unknown[] = [];
+  for (const url of urls) {
+    const result = await attempt(url).catch((error: unknown) => void faults.push(error));
+    if (result !== undefined) return result;
+  }
+  if (faults.length > 0) throw faults.find((fault) => !(fault instanceof InputError)) ?? faults[0];
+  return undefined;
+}
+
+/** Finds a file without fetching it. Asks for one byte, since not every server answers HEAD. */
+export function probe(urls: string[], signal: AbortSignal): Promise<{ url: string; bytes?: number } | undefined> {
+  return firstOf(urls, async (url) => {
+    const response = await request(url, { range: 'bytes=0-0' }, signal);
+    await response?.body?.cancel().catch(() => {});
+    if (!response?.ok || response.headers.get('content-type')?.includes('html')) return undefined;
+    return { url, bytes: sizeOf(response) };
+  });
+}

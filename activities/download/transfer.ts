@@ -1,0 +1,89 @@
+/** Fetches one file to disk, going on from where any earlier attempt broke off. */
+import { createReadStream } from 'node:fs';
+import { open, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { InputError, messageOf } from '../../ais/errors.js';
+import { headOf, packingOf } from '../raw/members.js';
+import { zipEntries } from '../raw/zip.js';
+import { request, SILENCE_MS, shown, sizeOf } from './http.js';
+
+/** Breaks in a row that brought nothing new, before Temporal's slower retries take over. */
+const MAX_FRUITLESS = 3;
+
+class Break extends Error {}
+
+const bytesIn = async (path: string): Promise<number> => (await stat(path).catch(() => undefined))?.size ?? 0;
+const validatorPath = (path: string): string => `${path}.validator`;
+
+export async function discard(path: string): Promise<void> {
+  await Promise.all([path, validatorPath(path)].map((file) => rm(file, { force: true })));
+}
+
+/** False if the server does not have it. */
+export async function transfer(url: string, path: string, signal: AbortSignal): Promise<boolean> {
+  for (let fruitless = 0, furthest = await bytesIn(path); ; ) {
+    try {
+      if (!(await fetchRest(url, path, signal))) return false;
+      await requireArchive(url, path);
+      return true;
+    } catch (error) {
+      const held = await bytesIn(path);
+      [fruitless, furthest] = held > furthest ? [0, held] : [fruitless + 1, furthest];
+      if (!(error instanceof Break) || signal.aborted) throw error;
+      if (fruitless < MAX_FRUITLESS) continue;
+      throw error.cause === 'content' ? new InputError(error.message) : error;
+    }
+  }
+}
+
+async function fetchRest(url: string, path: string, signal: AbortSignal): Promise<boolean> {
+  const held = await bytesIn(path);
+  const validator = await readFile(validatorPath(path), 'utf8').catch(() => '');
+  // With If-Range, a file that has changed meanwhile comes whole instead of being spliced onto the old one.
+  const resume = { range: `bytes=${held}-`, ...(validator && { 'if-range': validator }) };
+  const silence = new AbortController();
+  const response = await request(url, held > 0 ? resume : {}, AbortSignal.any([signal, silence.signal]));
+  if (!response) return false;
+  const isPartial = response.status === 206;
+  if (response.status === 416 || (isPartial && !response.headers.get('content-range')?.startsWith(`bytes ${held}-`))) {
+    await Promise.all([response.body?.cancel(), discard(path)]);
+    throw new Break(`${shown(url)} cannot be resumed`);
+  }
+  const etag = response.headers.get('etag');
+  if (!isPartial)
+    await writeFile(validatorPath(path), (etag?.startsWith('"') ? etag : response.headers.get('last-modified')) ?? '');
+
+  const file = await open(path, isPartial ? 'a' : 'w');
+  const timer = setTimeout(() => silence.abort(new Error('the connection went silent')), SILENCE_MS);
+  try {
+    for await (const chunk of response.body ?? []) {
+      await file.writeFile(chunk);
+      timer.refresh();
+    }
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).syscall) throw error;
+    throw new Break(`The download of ${shown(url)} broke off: ${messageOf(error)}`);
+  } finally {
+    clearTimeout(timer);
+    await file.close();
+  }
+  const [expected, received] = [sizeOf(response), await bytesIn(path)];
+  if (expected !== undefined && received !== expected)
+    throw new Break(`${shown(url)} gave ${received} of ${expected} bytes`);
+  return true;
+}
+
+/** Turns away error pages and zip files without their end. Reading the archive later checks the rest. */
+async function requireArchive(url: string, path: string): Promise<void> {
+  const head = await headOf(createReadStream(path), 512);
+  let fault = head.length === 0 ? 'nothing' : /^\W*<[!?a-z]/i.test(head.toString()) ? 'a web page' : undefined;
+  if (!fault && packingOf(head) === 'zip') {
+    const entries = zipEntries(path);
+    await entries.next().catch(() => {
+      fault = 'a cut archive';
+    });
+    await entries.return(undefined);
+  }
+  if (!fault) return;
+  await discard(path);
+  throw new Break(`${shown(url)} gives ${fault} instead of data. Run it again later.`, { cause: 'content' });
+}

@@ -1,0 +1,35 @@
+import { statfsSync } from 'node:fs';
+import { planDryRun } from '../activities/download/dry-run.js';
+import type { Stack } from '../infra/stack.js';
+import type { RunRequest } from '../workflows/contract.js';
+import { print, printJson, printList } from './output.js';
+
+function sized(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  return `${(bytes / 1000 ** power).toFixed(power === 0 ? 0 : 1)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
+}
+
+export async function printDryRun(
+  stack: Stack,
+  signal: AbortSignal,
+  request: RunRequest & { source: string },
+  json?: boolean,
+): Promise<void> {
+  const { db } = await stack.store();
+  const plan = await planDryRun({ db, addresses: stack.config.addresses, signal }, request);
+  const { bavail, bsize } = statfsSync(stack.home.folder);
+  if (json) return printJson({ ...plan, freeBytes: bavail * bsize });
+  printList(
+    plan.files,
+    false,
+    {
+      file: ({ name }) => name,
+      action: ({ action }) => action,
+      size: ({ bytes }) => (bytes === null ? '' : sized(bytes)),
+    },
+    'The source has no files for this range.',
+  );
+  print(
+    `\nTo download: ${sized(plan.downloadBytes)}. Disk needed: about ${sized(plan.diskBytes)}${request.read?.selection ? ' at most' : ''}; free in the home: ${sized(bavail * bsize)}.`,
+  );
+}
