@@ -16,6 +16,8 @@ export interface Period {
   end: number;
 }
 
+export const ALL_TIME: Period = { start: Number.NEGATIVE_INFINITY, end: Number.POSITIVE_INFINITY };
+
 export const MINUTE = 60;
 export const HOUR = 3600;
 export const DAY = 86_400;

@@ -13,7 +13,7 @@ export interface Flag extends Position {
 export const EPISODE_GAP_SECONDS = 10 * MINUTE;
 
 /** Merges flags, in order of their start. An episode takes its place, score and reason from its strongest flag. */
-export function mergeFlags<Item extends Flag>(flags: Item[]): Item[] {
+export function mergeFlags<Item extends Pick<Flag, 'start' | 'end' | 'score'>>(flags: Item[]): Item[] {
   const episodes: Item[] = [];
   for (const flag of flags) {
     const open = episodes.at(-1);

@@ -57,3 +57,6 @@ export function interpolate(lat1: number, lon1: number, lat2: number, lon2: numb
   const z = first * Math.sin(lat1 * RADIANS) + second * Math.sin(lat2 * RADIANS);
   return { lat: Math.atan2(z, Math.hypot(x, y)) / RADIANS, lon: wrapDegrees(lon1 + Math.atan2(y, x) / RADIANS) };
 }
+
+export const describeMetres = (metres: number): string =>
+  metres < METRES_PER_NM ? `${Math.round(metres / 10) * 10} m` : `${(metres / METRES_PER_NM).toFixed(1)} nm`;

@@ -2,8 +2,10 @@
  * A passage runs from the moment a vessel last leaves one area to the moment it first enters the other. Both are
  * interpolated: with a report every ten minutes, the nearest reports would add ten minutes to every passage.
  */
+
 import type { Area, Polygons } from './areas.js';
 import { DAY, HOUR, MINUTE } from './calendar.js';
+import { interpolate } from './geodesy.js';
 import { firstAtLeast, quantile } from './statistics.js';
 import { legKnots, type Track } from './track.js';
 
@@ -81,3 +83,23 @@ function derivedKnots(track: Track, report: number): number {
   if (earlier < 0 || track.time[report] - track.time[earlier] > FRESH_SECONDS) return Number.NaN;
   return legKnots(track, earlier, report);
 }
+
+const PATH_LEGS = 10;
+
+/** Where the vessel was at even shares of a passage's time: latitude and longitude in turns. */
+export function pathOf({ time, lat, lon }: Track, { departure, arrival }: Passage): number[] {
+  return Array.from({ length: PATH_LEGS + 1 }, (_, point) => {
+    const moment = departure + ((arrival - departure) * point) / PATH_LEGS;
+    const to = Math.min(time.length - 1, Math.max(1, firstAtLeast(time, moment)));
+    const at = interpolate(
+      lat[to - 1],
+      lon[to - 1],
+      lat[to],
+      lon[to],
+      (moment - time[to - 1]) / (time[to] - time[to - 1]),
+    );
+    return [at.lat, at.lon];
+  }).flat();
+}
+
+export const PATH_VALUES = 2 * (PATH_LEGS + 1);

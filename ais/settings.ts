@@ -1,6 +1,8 @@
 /** Every threshold that a user can change, with its default and its meaning. */
+
 import { z } from 'zod';
 import { InputError } from './errors.js';
+import { MAX_PORT_METRES } from './waters.js';
 
 const setting = (fallback: number, min: number, max: number, meaning: string): z.ZodDefault<z.ZodNumber> =>
   z.number().min(min).max(max).default(fallback).describe(meaning);
@@ -28,6 +30,81 @@ const GROUPS = {
   passages: group({
     maxDays: setting(21, 1, 60, 'A longer voyage between two areas is no passage'),
     discoveredRoutes: setting(10, 0, 100, 'How many routes to discover from where vessels stop'),
+  }),
+  anomalies: group({
+    budget: setting(2, 0.001, 500, "The autoencoder's flags in 1,000 vessel-hours of ordinary traffic"),
+  }),
+  silence: group({
+    minHours: setting(3, 0.5, 240, 'A vessel is silent after this long'),
+    maxHours: setting(72, 1, 672, 'After longer it has simply been away'),
+    minKnots: setting(2, 0, 70, 'It must have been making this speed'),
+  }),
+  jump: group({
+    minMetres: setting(2000, 100, 1_000_000, 'A jump, or a second vessel with the MMSI, must be this far off'),
+  }),
+  laneStop: group({
+    maxKnots: setting(1, 0.1, 5, 'A vessel has stopped below this speed'),
+    minMinutes: setting(15, 1, 120, 'for this long,'),
+    minPasses: setting(15, 1, 100_000, 'where this many others passed and none stopped'),
+  }),
+  offRoute: group({
+    minMinutes: setting(20, 1, 120, 'Time spent where, or in a direction that, no other vessel sailed,'),
+    minPasses: setting(30, 30, 100_000, 'with this many passes nearby'),
+  }),
+  speed: group({
+    minExcess: setting(
+      1.5,
+      0.1,
+      20,
+      "How far outside its class's range, in units of 1 kn plus a quarter of the range,",
+    ),
+    minMinutes: setting(15, 1, 120, 'and for how long'),
+  }),
+  turn: group({
+    minDegrees: setting(60, 10, 180, 'A sharp turn is this large,'),
+    maxMinutes: setting(2.5, 1, 20, 'within this time,'),
+    minKnots: setting(10, 1, 70, 'at this speed,'),
+    minLengthM: setting(50, 0, 450, 'by a vessel not known to be shorter; in a harbour, known to be twice as long'),
+  }),
+  moored: group({
+    minKnots: setting(3, 0.5, 70, 'Speed that contradicts "moored" or "at anchor",'),
+    minMinutes: setting(20, 1, 120, 'if kept up this long'),
+  }),
+  draught: group({
+    deviations: setting(4, 1, 50, 'Robust deviations from vessels of its class and size,'),
+    minVessels: setting(5, 3, 10_000, 'of which the month must have this many'),
+  }),
+  loitering: group({
+    maxKnots: setting(2, 0.1, 10, 'Loitering is below this speed,'),
+    minHours: setting(3, 0.25, 240, 'for this long,'),
+    fromPortMetres: setting(20_000, 0, MAX_PORT_METRES, 'this far from ports and anchorages'),
+  }),
+  encounter: group({
+    maxMetres: setting(500, 10, 5000, 'Two vessels meet within this distance,'),
+    maxKnots: setting(2, 0.1, 10, 'below this speed,'),
+    minHours: setting(2, 0.25, 240, 'for this long,'),
+    fromPortMetres: setting(10_000, 0, MAX_PORT_METRES, 'this far from ports and anchorages'),
+  }),
+  collision: group({
+    maxMetres: setting(
+      200,
+      10,
+      2000,
+      'A risk is a closest approach within this distance (in a harbour, a quarter of it),',
+    ),
+    maxMinutes: setting(6, 1, 30, 'due within this time,'),
+    minKnots: setting(3, 0.5, 70, 'with both vessels making this speed'),
+    minClosingKnots: setting(3, 0.1, 70, 'and closing at this one'),
+    routinePairs: setting(6, 2, 1_000_000, 'Where this many pairs pass so close, it is a channel and not reported'),
+  }),
+  traffic: group({
+    bandWidth: setting(4, 0.5, 50, 'Half the width of the forecast band, in deviations'),
+    minVessels: setting(8, 1, 10_000, 'Cells and classes that never have this many vessels are not watched'),
+    hourly: setting(1, 0, 1, '1 watches hours'),
+    daily: setting(1, 0, 1, '1 watches days'),
+    byCell: setting(1, 0, 1, '1 watches each cell of 0.1°'),
+    byClass: setting(1, 0, 1, '1 watches each class'),
+    byVessel: setting(0, 0, 1, "1 watches each vessel's mean speed"),
   }),
 };
 

@@ -1,6 +1,6 @@
 import { courseDegrees, distanceMetres, KNOT } from './geodesy.js';
 
-export const TRACK_COLUMNS = ['time', 'lat', 'lon', 'sog', 'cog'] as const;
+export const TRACK_COLUMNS = ['time', 'lat', 'lon', 'sog', 'cog', 'heading', 'nav_status'] as const;
 
 /** One vessel's reports as columns, in strictly rising time (seconds since 1970). NaN is a missing value. */
 export type Track = Record<(typeof TRACK_COLUMNS)[number], Float64Array>;

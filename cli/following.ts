@@ -1,12 +1,14 @@
 /** Starts a run, shows its progress, and reports how it ended. */
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeDays, describeRange } from '../ais/calendar.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import type { TemporalRuns } from '../infra/runs.js';
 import type { Stack } from '../infra/stack.js';
+import { Catalogue } from '../store/postgres/catalogue.js';
 import type { StageProgress } from '../store/postgres/runs.js';
 import type { RunStatus } from '../web-api/services.js';
-import type { RunRequest, RunSummary, RunWorkflow } from '../workflows/contract.js';
+import { DEFAULT_SEED, type RunRequest, type RunSummary, type RunWorkflow } from '../workflows/contract.js';
 import { startWorker } from './lifetime.js';
 import { counted, formatTable, print, printJson, say } from './output.js';
 
@@ -139,5 +141,27 @@ export async function runAndReport(
   const { summary, ...status } = ended;
   if (json) printJson({ ...status, ...summary, attached: started.attached });
   else if (summary) printSummary(summary);
+  requireCompleted(ended);
+}
+
+/** Runs a workflow over every month in the lake, if it has any. `change` keeps it from attaching to a run that began before. */
+export async function updateLake(
+  stack: Stack,
+  stop: AbortSignal,
+  workflow: RunWorkflow,
+  change: unknown,
+  route?: string,
+): Promise<void> {
+  const months = await new Catalogue((await stack.store()).db).months('curated');
+  if (months.length === 0) return;
+  const request = {
+    from: months[0],
+    to: months[months.length - 1],
+    train: route !== undefined,
+    route,
+    seed: DEFAULT_SEED,
+  };
+  const ended = await follow(stack, await (await openRuns(stack)).start(workflow, request, change), stop);
+  for (const note of ended.summary?.notes ?? []) say(`Note: ${note}`);
   requireCompleted(ended);
 }

@@ -13,7 +13,7 @@ const program = new Command('wakeline')
 // biome-ignore format: in the order of the help page
 const COMMANDS = [
   'demo', 'up', 'backfill', 'inspect', 'status', 'cancel', 'sql', 'anomalies', 'routes', 'predict',
-  'models', 'train', 'sources', 'settings', 'worker', 'serve',
+  'models', 'train', 'score', 'evaluate', 'zones', 'sources', 'settings', 'worker', 'serve',
 ];
 // Loading only the command that is asked for halves the time to start.
 for (const name of COMMANDS.includes(process.argv[2]) ? [process.argv[2]] : COMMANDS) {

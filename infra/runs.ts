@@ -27,7 +27,7 @@ export class TemporalRuns implements Runs {
     const range = describeRange(request);
     const source = request.source && slug(basename(request.source)).slice(0, 24);
     const hash = fingerprintOf(taskQueue, request, distinction).slice(0, 6);
-    const workflowId = slug([workflow === 'updateRoutes' ? 'routes' : workflow, range, source, hash].join(' '));
+    const workflowId = slug([workflow.replace(/[A-Z]/, ' $&'), range, source, hash].join(' '));
     let runId: string;
     let attached = false;
     try {

@@ -1,74 +1,259 @@
 /** Learns to reproduce ordinary windows of movement. What it cannot reproduce is strange. */
+import { inverse, Matrix } from 'ml-matrix';
+import type { Period } from '../ais/calendar.js';
+import type { Port } from '../ais/ports.js';
 import { mean, quantile, rootMeanSquare } from '../ais/statistics.js';
-import { FEATURES } from '../ais/windows.js';
+import { stepsOf, UNDER_WAY_KNOTS } from '../ais/steps.js';
+import type { Track } from '../ais/track.js';
+import { type Vessel, Waters } from '../ais/waters.js';
+import type { UsualManoeuvres } from '../ais/window-reasons.js';
+import { FEATURES, type Feature, forEachWindow, JUDGED_FEATURES, type Window } from '../ais/windows.js';
+import { type Baseline, BaselineTraffic, buildBaseline } from './baseline.js';
+import { type Calibration, calibrate, type Judged, vesselHours } from './calibration.js';
+import { FeatureHistogram } from './drift.js';
 import { forwardPass, type Layer, trainToReproduce } from './network.js';
+import { seededRandom, shuffled } from './random.js';
 import type { TensorFlow } from './tensorflow.js';
 
-export interface Autoencoder {
-  features: string[];
+export type Setting = 'harbour' | 'sea';
+
+interface Reconstruction {
   scaler: { means: number[]; deviations: number[] };
   layers: Layer[];
-  threshold: number;
+  /** The inverse covariance of ordinary residuals, row by row. */
+  precision: number[];
+}
+
+export interface Autoencoder extends Reconstruction {
+  features: readonly Feature[];
+  calibration: Record<Setting, Calibration>;
+  usualManoeuvres: UsualManoeuvres;
+  /** Of the training data, to measure drift against. */
+  histogram: number[];
+}
+
+/** With the traffic that its context features are measured against. */
+export interface AnomalyModel {
+  artefact: Autoencoder;
+  baseline: Baseline;
+}
+
+/** One vessel's day, without jumps. */
+export interface VesselDay {
+  vessel: Vessel;
+  strand: Track;
 }
 
 export const MIN_TRAINING_WINDOWS = 1000;
-const HELD_OUT_SHARE = 0.25;
-const FLAGGED_SHARE = 0.002;
-/** Keeps a feature that never varied in training, such as drift without SOG, from dominating later. */
-const MIN_DEVIATION = 0.1;
+const HELD_OUT_SHARE = 0.3;
+const MAX_TRAINING_WINDOWS = 40_000;
+const MAX_RESTING_SHARE = 0.25;
+/** Less than this in a harbour or at sea, and the two share one calibration. */
+const MIN_SETTING_HOURS = 300;
+const NETWORK = { hidden: [12, 3, 12], steps: 600 };
+const RIDGE = 0.05;
 
-export interface TrainedAutoencoder {
-  artefact: Autoencoder;
-  metrics: Record<string, number>;
+/**
+ * Scaling by the data alone would let a feature that hardly varied in training outweigh all others. Motion that
+ * contradicts the reports is the surest sign; manoeuvres and context have many innocent causes.
+ */
+const MIN_DEVIATIONS: [RegExp, number][] = [
+  [/overrun/, 0.05],
+  [/drift|spike/, 0.07],
+  [/here|route/, 0.2],
+  [/./, 0.3],
+];
+const minDeviation = (feature: Feature): number => MIN_DEVIATIONS.find(([names]) => names.test(feature))?.[1] ?? 1;
+
+/** The network never sees further out than this, or it would learn to reproduce the oddities in its training data. */
+const clipped = (deviations: number): number => Math.max(-2, Math.min(2, deviations));
+
+export const settingOf = (waters: Waters, { steps }: Window): Setting =>
+  waters.isNearPort(steps[1].step.lat, steps[1].step.lon) ? 'harbour' : 'sea';
+
+interface Example extends Omit<Judged, 'error'> {
+  features: Float64Array;
+  setting: Setting;
+  isResting: boolean;
 }
 
-/** `windows` are in time order: the last quarter is held out and sets the threshold. */
-export async function trainAutoencoder(
-  tf: TensorFlow,
-  windows: Float64Array[],
-  seed: number,
-): Promise<TrainedAutoencoder> {
-  const split = Math.floor(windows.length * (1 - HELD_OUT_SHARE));
-  const [training, heldOut] = [windows.slice(0, split), windows.slice(split)];
-  const means = FEATURES.map((_, i) => mean(training.map((row) => row[i])));
-  const deviations = means.map((centre, i) =>
-    Math.max(MIN_DEVIATION, rootMeanSquare(training.map((row) => row[i] - centre))),
-  );
-  const scaled = training.map((row) => row.map((value, i) => (value - means[i]) / deviations[i]));
-  const layers = await trainToReproduce(tf, scaled, { hidden: [16, 4, 16], steps: 1200, seed });
+export interface TrainedModel extends AnomalyModel {
+  metrics: Record<string, number>;
+  heldOut: VesselDay[];
+}
 
-  const model = { features: FEATURES, scaler: { means, deviations }, layers, threshold: 0 };
-  const score = windowScorer(model);
-  const heldOutErrors = heldOut.map((row) => score(row).score);
+/** `days` are in order of vessel and time. The latest are held out, and calibrate the scores. */
+export async function trainAnomalyModel(
+  tf: TensorFlow,
+  days: VesselDay[],
+  ports: Port[],
+  period: Period,
+  seed: number,
+): Promise<TrainedModel | { windows: number }> {
+  const passings = days.map((day) => ({ ...day, steps: stepsOf(day.strand) }));
+  const baseline = buildBaseline(passings, period);
+  const usual = new BaselineTraffic(baseline);
+  const waters = new Waters(ports);
+  const examples: Example[] = [];
+  for (const { vessel, strand, steps } of passings) {
+    forEachWindow(strand, steps, period, vessel, usual, (window) => {
+      const { start, end, features } = window;
+      const isResting = window.steps.every(({ step }) => step.knots < UNDER_WAY_KNOTS);
+      examples.push({
+        vesselKey: vessel.key,
+        start,
+        end,
+        features: features.slice(),
+        setting: settingOf(waters, window),
+        isResting,
+      });
+    });
+  }
+  if (examples.length < MIN_TRAINING_WINDOWS) return { windows: examples.length };
+
+  const split = quantile(
+    examples.map(({ end }) => end),
+    1 - HELD_OUT_SHARE,
+  );
+  const training = balancedSample(
+    examples.filter(({ end }) => end <= split),
+    seed,
+  ).map(({ features }) => features);
+  const reconstruction = await fitReconstruction(tf, training, seed);
+
+  const judge = windowJudge(reconstruction);
+  const heldOut = examples
+    .filter(({ end }) => end >= split)
+    .map((example) => ({ ...example, error: judge.errorOf(example.features) }));
+  const calibrationIn = (setting: Setting): Calibration => {
+    const own = heldOut.filter((example) => example.setting === setting);
+    return calibrate(vesselHours(own) >= MIN_SETTING_HOURS ? own : heldOut);
+  };
+  const histogram = new FeatureHistogram();
+  for (const { features } of examples) histogram.add(features);
+  const rare = (name: Feature): number =>
+    Math.expm1(
+      quantile(
+        training.map((row) => row[FEATURES.indexOf(name)]),
+        0.99,
+      ),
+    );
   return {
-    artefact: { ...model, threshold: quantile(heldOutErrors, 1 - FLAGGED_SHARE) },
+    artefact: {
+      ...reconstruction,
+      features: FEATURES,
+      calibration: { harbour: calibrationIn('harbour'), sea: calibrationIn('sea') },
+      usualManoeuvres: { acceleration: rare('acceleration'), turn: rare('turn') },
+      histogram: histogram.counts,
+    },
+    baseline,
+    heldOut: days.filter(({ strand }) => strand.time[strand.time.length - 1] >= split),
     metrics: {
       trainingWindows: training.length,
       heldOutWindows: heldOut.length,
-      trainingError: mean(training.map((row) => score(row).score)),
-      heldOutError: mean(heldOutErrors),
+      heldOutHours: Math.round(vesselHours(heldOut)),
+      trainingError: mean(training.map(judge.errorOf)),
+      heldOutError: mean(heldOut.map(({ error }) => error)),
     },
   };
 }
 
-export interface WindowScore {
-  score: number;
-  /** The feature that most exceeds its reconstruction. */
-  driver: number;
+/** Takes from each vessel in turn, so that a ferry with a thousand trips, or a ship that never moves, is one voice among many. */
+export function balancedSample<Item extends { vesselKey: number; isResting: boolean }>(
+  items: Item[],
+  seed: number,
+): Item[] {
+  const inTurns = (some: Item[], most: number): Item[] => {
+    const taken = new Map<number, number>();
+    const turns = shuffled(some, seededRandom(seed)).map((item) => {
+      taken.set(item.vesselKey, (taken.get(item.vesselKey) ?? 0) + 1);
+      return { item, turn: taken.get(item.vesselKey) as number };
+    });
+    const perVessel = Math.max(100, quantile([...taken.values()], 0.75));
+    return turns
+      .filter(({ turn }) => turn <= perVessel)
+      .sort((a, b) => a.turn - b.turn)
+      .slice(0, most)
+      .map(({ item }) => item);
+  };
+  const moving = inTurns(
+    items.filter(({ isResting }) => !isResting),
+    MAX_TRAINING_WINDOWS * (1 - MAX_RESTING_SHARE),
+  );
+  const room = Math.max(200, (moving.length * MAX_RESTING_SHARE) / (1 - MAX_RESTING_SHARE));
+  return [
+    ...moving,
+    ...inTurns(
+      items.filter(({ isResting }) => isResting),
+      room,
+    ),
+  ];
 }
 
-export function windowScorer({ scaler, layers }: Autoencoder): (features: Float64Array) => WindowScore {
+async function fitReconstruction(tf: TensorFlow, rows: Float64Array[], seed: number): Promise<Reconstruction> {
+  const means = FEATURES.map((_, i) => mean(rows.map((row) => row[i])));
+  const deviations = FEATURES.map((name, i) =>
+    Math.max(minDeviation(name), rootMeanSquare(rows.map((row) => row[i] - means[i]))),
+  );
+  const scaled = rows.map((row) => row.map((value, i) => (value - means[i]) / deviations[i]));
+  const layers = await trainToReproduce(
+    tf,
+    scaled.map((row) => row.map(clipped)),
+    { ...NETWORK, seed },
+  );
+
+  // Errors that usually come together, as in one clumsy manoeuvre, must not count twice.
   const reconstruct = forwardPass(layers);
-  const scaled = new Float64Array(scaler.means.length);
-  return (features) => {
-    for (let i = 0; i < scaled.length; i++) scaled[i] = (features[i] - scaler.means[i]) / scaler.deviations[i];
-    const output = reconstruct(scaled);
-    let sum = 0;
-    let driver = 0;
-    for (let i = 0; i < scaled.length; i++) {
-      sum += (scaled[i] - output[i]) ** 2;
-      if (scaled[i] - output[i] > scaled[driver] - output[driver]) driver = i;
-    }
-    return { score: sum / scaled.length, driver };
+  const residuals = new Matrix(
+    scaled.map((row) =>
+      Array.from(reconstruct(row.map(clipped)).subarray(0, JUDGED_FEATURES), (output, i) => row[i] - output),
+    ),
+  );
+  const covariance = residuals.transpose().mmul(residuals).div(rows.length);
+  // The ridge tops each variance up, so that the floors of the scaler hold here too.
+  for (let i = 0; i < JUDGED_FEATURES; i++) {
+    const spread = mean(scaled.map((row) => row[i] ** 2));
+    covariance.set(i, i, covariance.get(i, i) + RIDGE + Math.max(0, 1 - spread));
+  }
+  return { scaler: { means, deviations }, layers, precision: inverse(covariance).to1DArray() };
+}
+
+export interface WindowJudge {
+  errorOf(features: Float64Array): number;
+  /** Of the window last judged: the feature that most exceeds its reconstruction. */
+  driver(): Feature;
+}
+
+export function windowJudge({ scaler, layers, precision }: Reconstruction): WindowJudge {
+  const reconstruct = forwardPass(layers);
+  const [means, deviations, weights] = [scaler.means, scaler.deviations, precision].map((values) =>
+    Float64Array.from(values),
+  );
+  const scaled = new Float64Array(means.length);
+  const input = new Float64Array(means.length);
+  const residual = new Float64Array(JUDGED_FEATURES);
+  return {
+    errorOf(features) {
+      for (let i = 0; i < scaled.length; i++) {
+        scaled[i] = (features[i] - means[i]) / deviations[i];
+        input[i] = clipped(scaled[i]);
+      }
+      const output = reconstruct(input);
+      let error = 0;
+      for (let i = 0; i < JUDGED_FEATURES; i++) {
+        residual[i] = scaled[i] - output[i];
+        let cross = 0;
+        for (let j = 0; j < i; j++) cross += weights[i * JUDGED_FEATURES + j] * residual[j];
+        error += residual[i] * (2 * cross + weights[i * JUDGED_FEATURES + i] * residual[i]);
+      }
+      return error;
+    },
+    driver() {
+      // A feature that is zero has nothing to report, however the network reconstructs it.
+      const excess = Array.from(residual, (value, i) =>
+        scaled[i] > 0 ? value * Math.sqrt(weights[i * JUDGED_FEATURES + i]) : Number.NEGATIVE_INFINITY,
+      );
+      return FEATURES[excess.indexOf(Math.max(...excess))];
+    },
   };
 }

@@ -12,7 +12,7 @@ export interface Layer {
 }
 
 export interface Training {
-  /** Units of the hidden layers, which are tanh. The output is linear. */
+  /** Units of the hidden layers, which are softsign: bounded like tanh, and quicker. The output is linear. */
   hidden: number[];
   steps: number;
   seed: number;
@@ -31,7 +31,7 @@ export async function trainToReproduce(tf: TensorFlow, rows: Float64Array[], tra
       layers.layers.dense({
         units,
         inputShape: index === 0 ? [width] : undefined,
-        activation: index < training.hidden.length ? 'tanh' : 'linear',
+        activation: index < training.hidden.length ? 'softsign' : 'linear',
         kernelInitializer: layers.initializers.glorotNormal({ seed: 1 + Math.floor(random() * 2 ** 30) }),
       }),
     ),
@@ -77,7 +77,7 @@ export function forwardPass(layers: Layer[]): (input: Float64Array) => Float64Ar
       for (let unit = 0; unit < units; unit++) {
         let sum = biases[unit];
         for (let i = 0; i < values.length; i++) sum += values[i] * weights[i * units + unit];
-        output[unit] = index < compiled.length - 1 ? Math.tanh(sum) : sum;
+        output[unit] = index < compiled.length - 1 ? sum / (1 + Math.abs(sum)) : sum;
       }
       values = output;
     }

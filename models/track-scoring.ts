@@ -1,34 +1,51 @@
-/** The one way in which a track is scored, for backfills and the API alike. */
+/** The one way in which a track is scored, for backfills, the API and comparisons of models alike. */
 import type { Period } from '../ais/calendar.js';
 import type { Flag } from '../ais/episodes.js';
-import type { TrackSettings } from '../ais/settings.js';
+import type { Port } from '../ais/ports.js';
 import { roundTo } from '../ais/statistics.js';
-import { separateStrands } from '../ais/strands.js';
+import { stepsOf } from '../ais/steps.js';
 import type { Track } from '../ais/track.js';
+import { type Vessel, Waters } from '../ais/waters.js';
 import { describeWindow } from '../ais/window-reasons.js';
-import { movementWindows } from '../ais/windows.js';
-import { type Autoencoder, windowScorer } from './autoencoder.js';
+import { forEachWindow, type Window } from '../ais/windows.js';
+import { type AnomalyModel, type Autoencoder, settingOf, type WindowJudge, windowJudge } from './autoencoder.js';
+import { BaselineTraffic } from './baseline.js';
+import { scoreOf } from './calibration.js';
 
-export type ScoreSink = (start: number, end: number, score: number) => void;
+export class TrackScorer {
+  private readonly model: Autoencoder;
+  private readonly usual: BaselineTraffic;
+  private readonly waters: Waters;
+  private readonly judge: WindowJudge;
 
-/** The returned function reports every window that ends in the period, and returns those above the threshold. */
-export function trackScorer(
-  model: Autoencoder,
-  settings: TrackSettings,
-): (track: Track, period: Period, onScore: ScoreSink) => Flag[] {
-  const scoreWindow = windowScorer(model);
-  return (track, period, onScore) => {
+  constructor({ artefact, baseline }: AnomalyModel, ports: Port[]) {
+    this.model = artefact;
+    this.usual = new BaselineTraffic(baseline);
+    this.waters = new Waters(ports);
+    this.judge = windowJudge(artefact);
+  }
+
+  /** Reports every window that ends in the period, and returns those that score `minScore` or more. */
+  score(
+    strand: Track,
+    vessel: Vessel,
+    period: Period,
+    minScore: number,
+    onScore: (window: Window, score: number) => void,
+  ): Flag[] {
+    const { model, judge } = this;
     const flags: Flag[] = [];
-    for (const strand of separateStrands(track, settings.maxKnots).strands) {
-      for (const window of movementWindows(strand, period)) {
-        const { start, end, lat, lon, features } = window;
-        const { score: exact, driver } = scoreWindow(features);
-        const score = roundTo(exact, 4);
-        onScore(start, end, score);
-        if (score >= model.threshold)
-          flags.push({ start, end, lat, lon, score, reason: describeWindow(window, driver) });
-      }
-    }
-    return flags.sort((a, b) => a.start - b.start);
-  };
+    forEachWindow(strand, stepsOf(strand), period, vessel, this.usual, (window) => {
+      const score = roundTo(
+        scoreOf(model.calibration[settingOf(this.waters, window)], judge.errorOf(window.features)),
+        4,
+      );
+      onScore(window, score);
+      if (score < minScore) return;
+      const { lat, lon } = window.steps[1].step;
+      const reason = describeWindow(window, judge.driver(), vessel, model.usualManoeuvres);
+      flags.push({ start: window.start, end: window.end, lat: roundTo(lat, 5), lon: roundTo(lon, 5), score, reason });
+    });
+    return flags;
+  }
 }

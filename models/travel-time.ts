@@ -1,7 +1,10 @@
 /** Linear models of a route's passage time, each judged on passages later than those it was fitted on. */
+
 import { HOUR } from '../ais/calendar.js';
-import { mean, quantile, rootMeanSquare } from '../ais/statistics.js';
+import type { Position } from '../ais/geodesy.js';
+import { mean, median, quantile, rootMeanSquare } from '../ais/statistics.js';
 import { fitRobustly } from './robust-regression.js';
+import { typicalPath } from './route-progress.js';
 
 /** What is known at departure. */
 export interface Voyage {
@@ -9,11 +12,14 @@ export interface Voyage {
   departureKnots?: number | null;
   lengthM?: number | null;
   vesselClass?: string | null;
+  /** How long its own earlier passages on the route took. */
+  ownHours?: number | null;
 }
 
 export interface PastPassage extends Voyage {
   departure: number;
   hours: number;
+  path: number[];
 }
 
 const known = (value: number | null | undefined): number => value ?? Number.NaN;
@@ -24,6 +30,7 @@ const TERMS = {
   // A vessel that is only just getting under way must not be taken for one that will crawl all the way.
   '1/departure speed': (voyage) => 1 / Math.max(2, known(voyage.departureKnots)),
   length: (voyage) => known(voyage.lengthM),
+  'own hours': (voyage) => known(voyage.ownHours),
 } satisfies Record<string, (voyage: Voyage) => number>;
 type Term = keyof typeof TERMS;
 
@@ -36,6 +43,8 @@ const FORMULAS: Term[][] = [
   ['sog90', 'length'],
   ['1/sog90', 'length'],
   ['1/sog90', '1/departure speed'],
+  ['own hours'],
+  ['own hours', '1/departure speed'],
 ];
 const FORMULAS_BY_CLASS: Term[][] = [[], ['sog90'], ['1/sog90']];
 
@@ -71,6 +80,7 @@ export interface TravelTimeModel {
   passages: number;
   /** Best first. The first whose inputs are known answers; the mean needs none. */
   candidates: Candidate[];
+  path: Position[];
 }
 
 function fitFormula(terms: Term[], passages: PastPassage[]): Fit | undefined {
@@ -118,6 +128,10 @@ function intervalOf(ratios: number[]): [number, number] {
   return [Math.min(0.99, quantile(ratios, tail)), Math.max(1.01, quantile(ratios, 1 - tail))];
 }
 
+/** Relative, and capped, so that long waits, which no formula foresees, do not drown the differences between formulas. */
+const cappedError = (pairs: [actual: number, predicted: number][]): number =>
+  rootMeanSquare(pairs.map(([actual, predicted]) => Math.min(0.5, Math.abs(1 - predicted / actual))));
+
 function evaluate(
   terms: Term[],
   vesselClass: string | null,
@@ -134,12 +148,9 @@ function evaluate(
   if (!model || heldOut.length < MIN_PASSAGES - MIN_FITTED) return [];
 
   const errors = heldOut.map(([{ hours }, predicted]) => hours - predicted);
-  // Capped, so that long waits, which no formula foresees, do not drown the differences between formulas.
-  const loss = (predicted: (passage: PastPassage, own: number) => number): number =>
-    rootMeanSquare(
-      heldOut.map(([passage, own]) => Math.min(0.5, Math.abs(1 - predicted(passage, own) / passage.hours))),
-    );
-  const relativeError = (loss((_, own) => own) + 1e-6) / (loss((passage) => baseline.get(passage) ?? 0) + 1e-6);
+  const loss = (predictions: Map<PastPassage, number>): number =>
+    cappedError(heldOut.map(([passage]) => [passage.hours, predictions.get(passage) ?? 0]));
+  const relativeError = (loss(new Map(heldOut)) + 1e-6) / (loss(baseline) + 1e-6);
   return [
     {
       name: `${terms.join(' + ') || 'mean'}${vesselClass === null ? '' : ` (${vesselClass})`}`,
@@ -169,7 +180,11 @@ export function trainTravelTime(passages: PastPassage[]): TravelTimeModel | unde
   }
   const cost = ({ relativeError, terms, vesselClass }: Candidate): number =>
     relativeError * (1 + COMPLEXITY_COST * (terms.length + (vesselClass === null ? 0 : 1)));
-  return { passages: passages.length, candidates: candidates.sort((a, b) => cost(a) - cost(b)) };
+  return {
+    passages: passages.length,
+    path: typicalPath(passages.map(({ path }) => path)),
+    candidates: candidates.sort((a, b) => cost(a) - cost(b)),
+  };
 }
 
 export interface TravelTime {
@@ -188,4 +203,26 @@ export function predictTravelTime({ candidates }: TravelTimeModel, voyage: Voyag
     return { hours, lowHours: hours * low, highHours: hours * high, formula: candidate.name };
   }
   throw new Error('The travel-time model lacks its mean.');
+}
+
+/** A new model may be this much worse than the active one on a few passages by chance alone. */
+const ERROR_TOLERANCE = 1.15;
+
+/** Judges the active model, and one trained on all but the latest quarter of the passages, on that quarter. */
+export function compareWithActive(
+  passages: PastPassage[],
+  active: TravelTimeModel,
+): { error: number; activeError: number; holdsUp: boolean } {
+  const split = Math.floor(passages.length * 0.75);
+  const errorOf = (model?: TravelTimeModel): number =>
+    cappedError(
+      passages
+        .slice(split)
+        .map((passage) => [
+          passage.hours,
+          model ? predictTravelTime(model, passage).hours : median(passages.slice(0, split).map(({ hours }) => hours)),
+        ]),
+    );
+  const [error, activeError] = [errorOf(trainTravelTime(passages.slice(0, split))), errorOf(active)];
+  return { error, activeError, holdsUp: error <= activeError * ERROR_TOLERANCE };
 }

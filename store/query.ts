@@ -33,14 +33,41 @@ export async function defineViews(duck: Duck, store: Store, query: string): Prom
 async function copyAnomalies(duck: Duck, { db }: Store): Promise<void> {
   await duck.run(`
     CREATE TABLE anomalies (id VARCHAR, kind VARCHAR, mmsi VARCHAR, other_mmsi VARCHAR, start_time TIMESTAMP,
-      end_time TIMESTAMP, lat DOUBLE, lon DOUBLE, score DOUBLE, reason VARCHAR, model_version VARCHAR)`);
+      end_time TIMESTAMP, lat DOUBLE, lon DOUBLE, score DOUBLE, reason VARCHAR, model_version VARCHAR, verdict VARCHAR, note VARCHAR)`);
   const appender = await duck.connection.createAppender('anomalies');
   await db.transaction(
     async (snapshot) => {
       for (let page = await listAnomalies(snapshot, {}, 20_000); page.length > 0; ) {
-        for (const { id, kind, mmsi, otherMmsi, startTime, endTime, lat, lon, score, reason, modelVersion } of page) {
+        for (const {
+          id,
+          kind,
+          mmsi,
+          otherMmsi,
+          startTime,
+          endTime,
+          lat,
+          lon,
+          score,
+          reason,
+          modelVersion,
+          verdict,
+          note,
+        } of page) {
           const times = [startTime.toISOString(), endTime.toISOString()];
-          for (const cell of [id, kind, mmsi, otherMmsi, ...times, lat, lon, score, reason, modelVersion]) {
+          for (const cell of [
+            id,
+            kind,
+            mmsi,
+            otherMmsi,
+            ...times,
+            lat,
+            lon,
+            score,
+            reason,
+            modelVersion,
+            verdict,
+            note,
+          ]) {
             if (cell === null) appender.appendNull();
             else if (typeof cell === 'number') appender.appendDouble(cell);
             else appender.appendVarchar(cell);

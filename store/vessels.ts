@@ -1,11 +1,14 @@
 /** Look-ups of one vessel in the lake. */
+
 import { dayOf, type Period } from '../ais/calendar.js';
+import type { VesselClass } from '../ais/codes.js';
 import { NotFoundError } from '../ais/errors.js';
 import { spellingsOf } from '../ais/readings.js';
 import type { Track } from '../ais/track.js';
 import type { Duck } from './lake/duck.js';
-import { literal } from './lake/sql.js';
+import { literal, scan } from './lake/sql.js';
 import { during, selectTracks } from './lake/tracks.js';
+import { LAKE_VIEWS } from './lake/views.js';
 import { tablePaths, viewRelation } from './query.js';
 import type { Store } from './store.js';
 
@@ -39,4 +42,27 @@ export async function readTrack(duck: Duck, store: Store, mmsi: string, period: 
   const paths = await tablePaths(store, 'curated', { first: dayOf(period.start), last: dayOf(period.end) });
   for await (const { track } of selectTracks(duck, paths, `${isVessel(mmsi)} AND ${during(period)}`)) return track;
   return undefined;
+}
+
+export async function classesOf(duck: Duck, store: Store, ids: string[]): Promise<Map<string, VesselClass>> {
+  const query = `SELECT mmsi, vessel_class FROM ${await viewRelation(store, 'vessels')} WHERE mmsi IN (${['', ...ids].map(literal)})`;
+  return new Map(
+    (await duck.rows<{ mmsi: string; vessel_class: VesselClass }>(query)).map((row) => [row.mmsi, row.vessel_class]),
+  );
+}
+
+export interface PortCall {
+  port: string;
+  country: string;
+  arrivalTime: string;
+  departureTime: string;
+  hours: number;
+}
+
+/** Latest first. */
+export async function portCallsOf(duck: Duck, store: Store, mmsi: string): Promise<PortCall[]> {
+  const stops = `(FROM ${scan('stops', await tablePaths(store, 'stops'))} WHERE ${isVessel(mmsi)})`;
+  return duck.rows(`
+    SELECT port, country, arrival_time AS arrivalTime, departure_time AS departureTime, hours
+    FROM (${LAKE_VIEWS.port_calls.select(stops)}) ORDER BY arrival_time DESC`);
 }

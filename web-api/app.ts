@@ -14,12 +14,14 @@ import { qualityRoutes } from './routes/quality.js';
 import { routeRoutes } from './routes/routes.js';
 import { trajectoryRoutes } from './routes/trajectories.js';
 import { vesselRoutes } from './routes/vessels.js';
+import { zoneRoutes } from './routes/zones.js';
 import type { Services } from './services.js';
 
 const RESOURCES = [
   backfillRoutes,
   qualityRoutes,
   anomalyRoutes,
+  zoneRoutes,
   predictionRoutes,
   routeRoutes,
   modelRoutes,

@@ -72,3 +72,8 @@ export function slicePage<Item>(all: Item[], { limit, cursor }: { limit: number;
   const start = readCursor(cursor, z.number().int().min(0)) ?? 0;
   return toPage(all.slice(start, start + limit + 1), limit, () => start + limit);
 }
+
+export const area = z.object({
+  type: z.literal('MultiPolygon'),
+  coordinates: z.array(z.array(z.array(z.array(z.number())))),
+});

@@ -1,17 +1,24 @@
 /** Scores positions that a caller brings, cleaned and windowed as a backfill would. */
-import { isoTime } from '../ais/calendar.js';
+import { ALL_TIME, isoTime } from '../ais/calendar.js';
 import { mergeFlags } from '../ais/episodes.js';
 import { InputError, NotReadyError } from '../ais/errors.js';
+import { identityEvents } from '../ais/events/identity.js';
+import { finishEpisode } from '../ais/events/kinds.js';
 import { wrapDegrees } from '../ais/geodesy.js';
 import { cleanCog, cleanSog, isUsablePosition, spellingsOf } from '../ais/readings.js';
 import { roundTo } from '../ais/statistics.js';
+import { separateStrands } from '../ais/strands.js';
 import { buildTrack, type Track } from '../ais/track.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
-import type { Autoencoder } from '../models/autoencoder.js';
-import { trackScorer } from '../models/track-scoring.js';
+import { scoreForBudget } from '../models/calibration.js';
+import { TrackScorer } from '../models/track-scoring.js';
+import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';
+import { loadPorts } from '../store/ports.js';
 import type { Database } from '../store/postgres/database.js';
-import { activeModel } from '../store/postgres/models.js';
+import { activeModel, loadAnomalyModel } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
+import { classesOf } from '../store/vessels.js';
+import type { Services } from './services.js';
 
 export interface Report {
   mmsi: string;
@@ -49,7 +56,15 @@ function toTracks(reports: Report[]): Map<string, Track> {
     if (!rows.has(id)) rows.set(id, []);
     rows
       .get(id)
-      ?.push({ time, lat: roundTo(lat, 5), lon: roundTo(wrapDegrees(lon), 5), sog: cleanSog(sog), cog: cleanCog(cog) });
+      ?.push({
+        time,
+        lat: roundTo(lat, 5),
+        lon: roundTo(wrapDegrees(lon), 5),
+        sog: cleanSog(sog),
+        cog: cleanCog(cog),
+        heading: Number.NaN,
+        nav_status: Number.NaN,
+      });
   }
   const gaps = ({ sog, cog }: Row): number => Number(Number.isNaN(sog)) + Number(Number.isNaN(cog));
   return new Map(
@@ -61,25 +76,51 @@ function toTracks(reports: Report[]): Map<string, Track> {
   );
 }
 
-const ALL_TIME = { start: Number.NEGATIVE_INFINITY, end: Number.POSITIVE_INFINITY };
+/** A baseline takes a while to load, so the active version's is kept until another becomes active. */
+export class ScorerCache {
+  private latest?: { version: string; scorer: TrackScorer };
 
-export async function scorePositions(db: Database, reports: Report[]): Promise<TrackScores> {
+  async get(db: Database, version: string): Promise<TrackScorer> {
+    if (this.latest?.version !== version)
+      this.latest = { version, scorer: new TrackScorer(await loadAnomalyModel(db, version), loadPorts()) };
+    return this.latest.scorer;
+  }
+}
+
+export async function scorePositions(
+  services: Services,
+  scorers: ScorerCache,
+  reports: Report[],
+): Promise<TrackScores> {
+  const { db } = services;
   const model = await activeModel(db, 'autoencoder');
   if (!model) throw new NotReadyError('There is no trained autoencoder yet. Run a backfill first.');
-  const artefact = model.artefact as Autoencoder;
-  const scoreTrack = trackScorer(artefact, (await loadSettings(db)).tracks);
+  const [scorer, settings, tracks] = [await scorers.get(db, model.version), await loadSettings(db), toTracks(reports)];
+  const threshold = scoreForBudget(settings.anomalies.budget);
+  const classes = await services.queries.use((duck) => classesOf(duck, services, [...tracks.keys()]));
 
   const windows: Scored[] = [];
   const anomalies: TrackScores['anomalies'] = [];
   let droppedPositions = reports.length;
-  for (const [mmsi, track] of toTracks(reports)) {
+  for (const [mmsi, track] of tracks) {
     droppedPositions -= track.time.length;
+    const vessel = { ...UNKNOWN_VESSEL, key: 0, vesselClass: classes.get(mmsi) ?? UNKNOWN_VESSEL.vesselClass };
     const span = (start: number, end: number) => ({ mmsi, startTime: isoTime(start), endTime: isoTime(end) });
-    const flags = scoreTrack(track, ALL_TIME, (start, end, score) => windows.push({ ...span(start, end), score }));
-    for (const { start, end, ...rest } of mergeFlags(flags))
+    const separation = separateStrands(track, settings.tracks.maxKnots);
+    const flags = separation.strands.flatMap((strand) =>
+      scorer.score(strand, vessel, ALL_TIME, threshold, ({ start, end }, score) =>
+        windows.push({ ...span(start, end), score }),
+      ),
+    );
+    // The autoencoder never sees a jump, which is left out before it; the caller should still hear of it.
+    const events = identityEvents(track, separation, settings).flatMap(
+      (event) => finishEpisode(event.kind, event, settings) ?? [],
+    );
+    for (const { start, end, ...rest } of [...mergeFlags(flags.sort((a, b) => a.start - b.start)), ...events]) {
       anomalies.push({ kind: 'autoencoder', ...span(start, end), ...rest });
+    }
   }
   if (windows.length === 0) throw new InputError(`Nothing to score: it takes ${WINDOW_NEEDS}.`);
   const maxScore = windows.reduce((highest, { score }) => Math.max(highest, score), Number.NEGATIVE_INFINITY);
-  return { modelVersion: model.version, threshold: artefact.threshold, maxScore, droppedPositions, windows, anomalies };
+  return { modelVersion: model.version, threshold, maxScore, droppedPositions, windows, anomalies };
 }

@@ -1,16 +1,20 @@
 /** Predicts a passage, for the API and the CLI alike. */
+
 import { Area } from '../ais/areas.js';
 import { HOUR, isoTime } from '../ais/calendar.js';
 import { NotReadyError } from '../ais/errors.js';
-import { metresBetween, type Position } from '../ais/geodesy.js';
+import type { Position } from '../ais/geodesy.js';
 import { SPEED_HISTORY_SECONDS, speedsBefore } from '../ais/passages.js';
 import { roundTo } from '../ais/statistics.js';
 import { separateStrands } from '../ais/strands.js';
+import { shareLeft } from '../models/route-progress.js';
 import { MIN_PASSAGES, predictTravelTime, type TravelTimeModel, type Voyage } from '../models/travel-time.js';
 import type { Duck } from '../store/lake/duck.js';
+import { ownHoursBefore } from '../store/passages.js';
 import { activeModel } from '../store/postgres/models.js';
-import { requireRoute, type StoredRoute } from '../store/postgres/routes.js';
+import { requireRoute } from '../store/postgres/routes.js';
 import { loadSettings } from '../store/postgres/settings.js';
+import { tablePaths } from '../store/query.js';
 import type { Store } from '../store/store.js';
 import { readTrack, requireVessel } from '../store/vessels.js';
 import type { LakeQueries } from './lake-queries.js';
@@ -46,19 +50,29 @@ export async function predict(store: Store, queries: LakeQueries, request: Predi
     );
   }
   const seen =
-    mmsi === undefined ? {} : await queries.use((duck) => knownAtDeparture(duck, store, mmsi, departureTime));
+    mmsi === undefined
+      ? {}
+      : await queries.use((duck) => knownAtDeparture(duck, store, route.name, mmsi, departureTime));
   const inputs = {
     sog90Knots: request.sog90Knots ?? seen.sog90Knots ?? null,
     // A speed that the caller states is not to be overruled by the vessel's last one.
     departureKnots: request.departureKnots ?? (request.sog90Knots ? null : seen.departureKnots) ?? null,
+    ownHours: (request.sog90Knots ? null : seen.ownHours) ?? null,
     lengthM: request.lengthM ?? seen.lengthM ?? null,
     vesselClass: request.vesselClass ?? seen.vesselClass ?? null,
   };
   const artefact = model.artefact as TravelTimeModel;
   const whole = predictTravelTime(artefact, inputs);
-  const share = position ? shareLeft(route, position) : 1;
+  const share = position
+    ? new Area(route.to).contains(position.lat, position.lon)
+      ? 0
+      : shareLeft(artefact.path, position)
+    : 1;
+  // Delays partly even out over a whole passage, so a part of it is less certain in proportion.
+  const bound = (edge: number): number =>
+    Math.max(0, whole.hours * share + (edge - whole.hours) * (share < 1 ? share ** 0.7 : share));
   const [hours, lowHours, highHours] = [whole.hours, whole.lowHours, whole.highHours].map((value) =>
-    roundTo(value * share, 4),
+    roundTo(bound(value), 4),
   );
   return {
     route: route.name,
@@ -74,27 +88,25 @@ export async function predict(store: Store, queries: LakeQueries, request: Predi
   };
 }
 
-async function knownAtDeparture(duck: Duck, store: Store, mmsi: string, departure: number): Promise<Voyage> {
-  const { lengthM, vesselClass } = await requireVessel(duck, store, mmsi);
+async function knownAtDeparture(
+  duck: Duck,
+  store: Store,
+  route: string,
+  mmsi: string,
+  departure: number,
+): Promise<Voyage> {
+  const { lengthM, vesselClass, mmsi: id } = await requireVessel(duck, store, mmsi);
+  const ownHours = await ownHoursBefore(duck, await tablePaths(store, 'passages'), route, id, departure);
   const track = await readTrack(duck, store, mmsi, {
     start: departure - SPEED_HISTORY_SECONDS - HOUR,
     end: departure + 1e-3,
   });
-  if (!track) return { lengthM, vesselClass };
+  if (!track) return { lengthM, vesselClass, ownHours };
   const { strands } = separateStrands(track, (await loadSettings(store.db)).tracks.maxKnots);
   const latest = strands.reduce((best, strand) =>
     (strand.time.at(-1) ?? 0) > (best.time.at(-1) ?? 0) ? strand : best,
   );
   const { sog90Knots, departureKnots } = speedsBefore(latest, departure);
   const orNull = (knots: number): number | null => (Number.isNaN(knots) ? null : roundTo(knots, 3));
-  return { lengthM, vesselClass, sog90Knots: orNull(sog90Knots), departureKnots: orNull(departureKnots) };
-}
-
-/** The straight distance that is left to the destination's edge, over that between the two areas' edges. */
-function shareLeft(route: StoredRoute, position: Position): number {
-  const [from, to] = [new Area(route.from), new Area(route.to)];
-  const along = (start: Position, area: Area): [number, number] =>
-    area.overlap(start.lat, start.lon, to.centre.lat, to.centre.lon) ?? [1, 0];
-  const wholeMetres = metresBetween(from.centre, to.centre) * (along(from.centre, to)[0] - along(from.centre, from)[1]);
-  return (metresBetween(position, to.centre) * along(position, to)[0]) / Math.max(1, wholeMetres);
+  return { lengthM, vesselClass, ownHours, sog90Knots: orNull(sog90Knots), departureKnots: orNull(departureKnots) };
 }

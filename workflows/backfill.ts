@@ -20,19 +20,30 @@ export function train(request: RunRequest): Promise<RunSummary> {
   });
 }
 
+/** The same months again, with the active model. */
+export const score = (request: RunRequest): Promise<RunSummary> => train({ ...request, train: false });
+
 /** Passages and travel-time models, after a route was added or removed. */
 export function updateRoutes(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.eachMonth('passages', ['passages']);
     if (request.train) await run.once('travel-time');
+    await run.eachMonth('drift', ['drift']);
   });
 }
 
+/** After a change of zones. Each month keeps its model. */
+export const updateAnomalies = (request: RunRequest): Promise<RunSummary> => withRun(request, findAnomalies);
+
 async function trainAndScore(run: Run, request: RunRequest): Promise<void> {
-  await run.eachMonth('features', ['windows', 'passages']);
+  await run.eachMonth('features', request.train ? ['sample', 'passages'] : ['passages']);
   if (request.train) await run.once('autoencoder', 'travel-time');
   await run.adoptActiveModel();
-  await run.eachMonth('score', ['scores']);
+  await findAnomalies(run);
+}
+
+async function findAnomalies(run: Run): Promise<void> {
+  await run.eachMonth('score', ['scores', 'events']);
   // Apart from scoring, because an anomaly may run on into the next month.
-  await run.eachMonth('anomalies', ['anomalies']);
+  await run.eachMonth('anomalies', ['anomalies', 'drift']);
 }

@@ -1,2 +1,2 @@
-export { backfill, train, updateRoutes } from './backfill.js';
+export { backfill, score, train, updateAnomalies, updateRoutes } from './backfill.js';
 export { monthPhase } from './month.js';

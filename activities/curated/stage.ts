@@ -84,7 +84,8 @@ async function curateDay({ key, paths, options }: Task<Options>, { duck, folder 
 
   await duck.write(
     'vessel_days',
-    `SELECT vessel_key, mmsi, ${PARTICULAR_COLUMNS}, count(*) AS reports, min(time) AS first_time, max(time) AS last_time,
+    `SELECT vessel_key, mmsi, ${PARTICULAR_COLUMNS}, draught_m, count(*) AS reports,
+            arg_min(lat, time) AS first_lat, arg_min(lon, time) AS first_lon, min(time) AS first_time, max(time) AS last_time,
             min(lon) AS west, min(lat) AS south, max(lon) AS east, max(lat) AS north
      FROM ${scan('curated', [path])} GROUP BY ALL
      UNION ALL BY NAME

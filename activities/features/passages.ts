@@ -1,7 +1,14 @@
 /** The passages that depart in a month, on every route, with what was known of the vessel at departure. */
 import { Area } from '../../ais/areas.js';
 import { DAY, daysOf, HOUR, type Month, monthPeriod, type Period } from '../../ais/calendar.js';
-import { findPassages, type Route, SPEED_HISTORY_SECONDS, speedsBefore } from '../../ais/passages.js';
+import {
+  findPassages,
+  PATH_VALUES,
+  pathOf,
+  type Route,
+  SPEED_HISTORY_SECONDS,
+  speedsBefore,
+} from '../../ais/passages.js';
 import { separateStrands } from '../../ais/strands.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import { bestKnownParticulars, literal, nanAsNull, scan, timestamp, vesselClass } from '../../store/lake/sql.js';
@@ -15,6 +22,8 @@ interface Options {
   maxDays: number;
   maxKnots: number;
 }
+
+const PATH_COLUMNS = Array.from({ length: PATH_VALUES }, (_, index) => `path_${index}`);
 
 function reach(month: Month, maxDays: number): Period {
   const { start, end } = monthPeriod(month);
@@ -59,6 +68,7 @@ async function findMonthPassages({ key, paths, options }: Task<Options>, { duck,
     'arrival',
     'sog90',
     'knots',
+    ...PATH_COLUMNS,
   ]);
   for await (const { vesselKey, track } of selectTracks(
     duck,
@@ -71,7 +81,9 @@ async function findMonthPassages({ key, paths, options }: Task<Options>, { duck,
         for (const { departure, arrival } of findPassages(strand, from, to, options.maxDays * DAY)) {
           if (departure < month.start || departure >= month.end) continue;
           const { sog90Knots, departureKnots } = speedsBefore(strand, departure);
-          table.addAll([index, vesselKey, departure, arrival, sog90Knots, departureKnots]);
+          table
+            .addAll([index, vesselKey, departure, arrival, sog90Knots, departureKnots])
+            .addAll(pathOf(strand, { departure, arrival }));
         }
       }
     }
@@ -84,7 +96,7 @@ async function findMonthPassages({ key, paths, options }: Task<Options>, { duck,
     `SELECT [${options.routes.map(({ name }) => literal(name))}][route::INTEGER + 1] AS route, mmsi,
             ${timestamp('ceil(departure * 1000) / 1000')} AS departure_time, ${timestamp('ceil(arrival * 1000) / 1000')} AS arrival_time,
             round((arrival - departure) / ${HOUR}, 6) AS hours, round(${nanAsNull('sog90')}, 3) AS sog90_knots,
-            round(${nanAsNull('knots')}, 3) AS departure_knots, length_m, ${vesselClass('vessel_type')} AS vessel_class
+            round(${nanAsNull('knots')}, 3) AS departure_knots, [${PATH_COLUMNS.map((name) => `round(${name}, 5)`)}] AS path, length_m, ${vesselClass('vessel_type')} AS vessel_class
      FROM found JOIN ${bestKnownParticulars(`(FROM ${vesselDays} WHERE first_time < ${timestamp(month.end)})`)} USING (vessel_key)`,
     outputPath(folder, 'passages'),
     'route, departure_time, mmsi',

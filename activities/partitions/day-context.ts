@@ -13,8 +13,7 @@ export async function planDay<Options>(
   options: Options,
 ): Promise<Plan<Options> | undefined> {
   const days = await catalogue.onDays('curated', [addDays(day, -1), day, addDays(day, 1)]);
-  const own = days.filter(({ key }) => key === day);
-  return own.length > 0 ? { inputs: { curated: days, vessel_days: own }, options } : undefined;
+  return days.some(({ key }) => key === day) ? { inputs: { curated: days, vessel_days: days }, options } : undefined;
 }
 
 export function tracksAround(duck: Duck, { key, paths }: Task<unknown, unknown>): AsyncGenerator<VesselTrack> {
@@ -22,6 +21,9 @@ export function tracksAround(duck: Duck, { key, paths }: Task<unknown, unknown>)
   return mergeTracks(duck, paths.curated ?? [], { start: start - CONTEXT_SECONDS, end: end + CONTEXT_SECONDS });
 }
 
+export const mmsiByKey = ({ paths }: Task<unknown, unknown>): string =>
+  `(SELECT DISTINCT vessel_key::DOUBLE AS vessel_key, mmsi FROM ${scan('vessel_days', paths.vessel_days ?? [])})`;
+
 /** Joins kernel output, which knows vessels by key, back to their MMSIs. */
-export const withMmsi = (table: string, { paths }: Task<unknown, unknown>): string =>
-  `${table} JOIN (SELECT DISTINCT vessel_key::DOUBLE AS vessel_key, mmsi FROM ${scan('vessel_days', paths.vessel_days ?? [])}) USING (vessel_key)`;
+export const withMmsi = (table: string, task: Task<unknown, unknown>): string =>
+  `${table} JOIN ${mmsiByKey(task)} USING (vessel_key)`;

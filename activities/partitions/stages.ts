@@ -1,9 +1,11 @@
 import { curated } from '../curated/stage.js';
 import { vessels } from '../curated/vessels.js';
+import { events } from '../events/day.js';
 import { passages } from '../features/passages.js';
-import { windows } from '../features/windows.js';
+import { sample } from '../features/sample.js';
 import type { Workbench } from '../job.js';
 import { anomalies } from '../scoring/anomalies.js';
+import { drift } from '../scoring/drift.js';
 import { scores } from '../scoring/scores.js';
 import { pieces } from '../trajectories/pieces.js';
 import { monthEnds, trajectories } from '../trajectories/stitching.js';
@@ -15,10 +17,12 @@ const STAGES = {
   pieces,
   trajectories,
   'month-ends': monthEnds,
-  windows,
+  sample,
   passages,
   scores,
+  events,
   anomalies,
+  drift,
 };
 
 export type StageName = keyof typeof STAGES;

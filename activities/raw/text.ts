@@ -17,7 +17,7 @@ function wideEncoding(head: Buffer): string | undefined {
   return undefined;
 }
 
-async function* narrowed(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* narrowed(chunks: AsyncIterable<Buffer> | Buffer[]): AsyncGenerator<Buffer> {
   let decoder: ReturnType<typeof iconv.getDecoder> | undefined;
   let first = true;
   for await (const chunk of chunks) {
@@ -71,7 +71,10 @@ function asUtf8(block: Buffer, note: (text: string) => void): Buffer {
 }
 
 /** Blocks of whole lines. A line over the limit may come cut, but still over it, for the reader to reject. */
-export async function* textBlocks(chunks: AsyncIterable<Buffer>, note: (text: string) => void): AsyncGenerator<Buffer> {
+export async function* textBlocks(
+  chunks: AsyncIterable<Buffer> | Buffer[],
+  note: (text: string) => void,
+): AsyncGenerator<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
   let unbroken = 0;
   for await (const chunk of withLineFeeds(narrowed(chunks))) {

@@ -147,6 +147,7 @@ export async function nextSteps(
 export async function adoptActiveModel(db: Database, runId: string): Promise<void> {
   const model = await activeModel(db, 'autoencoder');
   if (model) return assignModel(db, monthsBetween(await requestOf(db, runId)), model.version);
-  const note = 'Nothing was scored: there is no trained autoencoder yet.';
+  const note =
+    'There is no trained autoencoder yet, so no window was scored, and only the events that need no model were looked for.';
   return addSteps(db, [{ runId, stage: 'scores', key: WHOLE_LAKE, month: '', state: 'skipped', note }]);
 }

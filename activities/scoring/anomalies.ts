@@ -1,47 +1,82 @@
-/** Merges flagged windows into anomalies. An anomaly belongs to the month in which it starts. */
+/** A month's anomalies: those that start in it, from the days' flags and from the rules that need more than a day. */
 import { addMonths, DAY, daysOf, monthPeriod } from '../../ais/calendar.js';
-import { type Flag, mergeFlags } from '../../ais/episodes.js';
+import { HISTORY_DAYS } from '../../ais/events/forecast.js';
+import type { EventSettings } from '../../ais/events/kinds.js';
+import { addCounts, roundTo } from '../../ais/statistics.js';
+import { scoreForBudget } from '../../models/calibration.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
-import { scan, seconds } from '../../store/lake/sql.js';
-import { type Anomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
+import { scan } from '../../store/lake/sql.js';
+import { type FoundAnomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
+import { eventSettings } from '../events/day.js';
+import { findOddDraughts } from '../events/draughts.js';
+import { findSilences } from '../events/silences.js';
+import { findUnusualTraffic } from '../events/traffic.js';
 import type { Workbench } from '../job.js';
 import type { Built, Stage, Task } from '../partitions/stage.js';
+import { mergeEpisodes } from './episodes.js';
 
-type Found = Omit<Anomaly, 'partition'>[];
+interface Options {
+  minScore: number;
+  settings: EventSettings;
+}
 
-export const anomalies: Stage<null, undefined, Found> = {
+/** The feed counts as down in an hour with under this share of the vessels that are usual at that time of day. */
+const FEED_DOWN_SHARE = 0.25;
+
+export const anomalies: Stage<Options, undefined, FoundAnomaly[]> = {
   version: 1,
   grain: 'month',
   tables: [],
-  async plan(month, catalogue) {
-    const reach = { start: monthPeriod(month).start - DAY, end: monthPeriod(addMonths(month, 1)).end };
-    const flags = await catalogue.onDays('scores', daysOf(reach));
-    const hasData = (await catalogue.list('curated', month)).length > 0;
-    return hasData && flags.length > 0 ? { inputs: { flags }, options: null } : undefined;
+  async plan(month, catalogue, settings) {
+    const curated = await catalogue.list('curated', month);
+    if (curated.length === 0) return undefined;
+    // A forecast looks back, and an episode may run on into the next month.
+    const [start, end] = [monthPeriod(month).start, monthPeriod(addMonths(month, 1)).end];
+    const around = await catalogue.onDays('events', daysOf({ start: start - HISTORY_DAYS * DAY, end }));
+    const flags = [
+      ...(await catalogue.onDays('scores', daysOf({ start: start - DAY, end }))),
+      ...(await catalogue.onDays('events', daysOf({ start: start - DAY, end }))),
+    ];
+    return {
+      inputs: { flags, sightings: around, activity: around, vessel_days: curated },
+      options: { minScore: scoreForBudget(settings.anomalies.budget), settings: eventSettings(settings) },
+    };
   },
-  build: mergeMonth,
+  build: findAnomalies,
   publish: (transaction, month, found = []) => replaceAnomalies(transaction, month, found),
 };
 
-async function mergeMonth({ key, paths }: Task<null>, { duck }: Workbench): Promise<Built<Found>> {
+async function findAnomalies(
+  { key, paths, options }: Task<Options>,
+  { duck }: Workbench,
+): Promise<Built<FoundAnomaly[]>> {
+  const { settings, minScore } = options;
   const month = monthPeriod(key);
-  const vessels = await duck.rows<{ mmsi: string; flags: (Flag & { modelVersion: string })[] }>(`
-    SELECT mmsi, list({start: ${seconds('start_time')}, "end": ${seconds('end_time')}, lat: lat, lon: lon, score: score,
-                       reason: reason, modelVersion: model_version} ORDER BY start_time, end_time) AS flags
-    FROM ${scan('flags', paths.flags ?? [])} GROUP BY mmsi`);
-  const kind = 'autoencoder';
-  const rows = vessels.flatMap(({ mmsi, flags }) =>
-    mergeFlags(flags)
-      .filter(({ start }) => start >= month.start && start < month.end)
-      .map(({ start, end, ...strongest }) => ({
-        id: fingerprintOf(kind, mmsi, start).slice(0, 20),
-        kind,
-        mmsi,
-        otherMmsi: null,
+  for (const table of ['flags', 'sightings', 'activity', 'vessel_days'] as const)
+    await duck.run(`CREATE VIEW ${table} AS FROM ${scan(table, paths[table] ?? [])}`);
+  await duck.run(`
+    CREATE TABLE feed_hours AS
+    SELECT hour FROM (SELECT hour, count(DISTINCT mmsi) AS vessels FROM activity GROUP BY ALL)
+    QUALIFY vessels >= ${FEED_DOWN_SHARE} * median(vessels) OVER (PARTITION BY hour(hour))`);
+
+  const episodes = [
+    ...(await mergeEpisodes(duck, minScore, settings)),
+    ...(await findSilences(duck, settings)),
+    ...(await findOddDraughts(duck, month, settings)),
+    ...(await findUnusualTraffic(duck, month, settings)),
+  ];
+  const rows = episodes
+    .filter(({ start }) => start >= month.start && start < month.end)
+    .map(
+      ({ kind, mmsi, otherMmsi = null, subject = '', start, end, lat, lon, score, reason, modelVersion = null }) => ({
+        id: fingerprintOf(kind, mmsi, otherMmsi, subject, start).slice(0, 20),
+        ...{ kind, mmsi, otherMmsi, subject, score, reason, modelVersion },
         startTime: new Date(start * 1000),
         endTime: new Date(end * 1000),
-        ...strongest,
-      })),
-  );
-  return { counts: { rows: rows.length }, rows };
+        lat: roundTo(lat, 5),
+        lon: roundTo(lon, 5),
+      }),
+    );
+  const byKind = addCounts(rows.map(({ kind }) => ({ [kind]: 1 })));
+  return { counts: { rows: rows.length, byKind }, rows };
 }

@@ -1,7 +1,7 @@
 import { describeRange, type MonthRange, monthPeriod } from '../../ais/calendar.js';
-import { MIN_PASSAGES, type PastPassage, type TravelTimeModel, trainTravelTime } from '../../models/travel-time.js';
+import { compareWithActive, MIN_PASSAGES, type TravelTimeModel, trainTravelTime } from '../../models/travel-time.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
-import { scan, seconds, timestamp } from '../../store/lake/sql.js';
+import { readPassages } from '../../store/passages.js';
 import { exclusively } from '../../store/postgres/database.js';
 import { activateModel, activeModel, findModel, saveModel } from '../../store/postgres/models.js';
 import { listRoutes } from '../../store/postgres/routes.js';
@@ -12,13 +12,18 @@ import { inScratchFolder, type Workbench } from '../job.js';
 
 /** Raise it when the same passages would now give another model. */
 const METHOD_VERSION = 1;
-/** The latest are taken; more would not sharpen a handful of coefficients. */
-const MAX_PASSAGES = 5000;
 
 export async function refreshTravelTime(attempt: Attempt, route: string, range: MonthRange): Promise<StepOutcome> {
   const paths = await tablePaths(attempt, 'passages', { first: range.from, last: range.to });
-  const { model, passages, dataFingerprint } = await inScratchFolder(attempt, (folder) =>
-    attempt.compute('fitTravelTime', { paths, route, before: monthPeriod(range.to).end }, folder, attempt.signal),
+  const active = await activeModel(attempt.db, 'travel-time', route);
+  const rival = active?.artefact as TravelTimeModel | undefined;
+  const { model, passages, dataFingerprint, comparison } = await inScratchFolder(attempt, (folder) =>
+    attempt.compute(
+      'fitTravelTime',
+      { paths, route, rival, before: monthPeriod(range.to).end },
+      folder,
+      attempt.signal,
+    ),
   );
   if (!model) {
     const note = `Too little data to train ${route}: ${passages} passages in ${describeRange(range)}, and it needs ${MIN_PASSAGES} that do not all overlap in time.`;
@@ -34,32 +39,48 @@ export async function refreshTravelTime(attempt: Attempt, route: string, range: 
       if (!(await activeModel(db, 'travel-time', route))) await activateModel(db, identity);
       return { state: 'unchanged', rows: 1 };
     }
-    await saveModel(db, {
-      ...identity,
-      trainedFrom: range.from,
-      trainedTo: range.to,
-      dataFingerprint,
-      seed: null,
-      backend: 'ml-regression',
-      artefact: model,
-      metrics: { passages, formula: name, heldOutPassages, rmseHours, meanAbsoluteErrorHours },
-    });
-    return { state: 'built', rows: 1 };
+    await saveModel(
+      db,
+      {
+        ...identity,
+        trainedFrom: range.from,
+        trainedTo: range.to,
+        dataFingerprint,
+        seed: null,
+        backend: 'ml-regression',
+        artefact: model,
+        metrics: {
+          passages,
+          formula: name,
+          heldOutPassages,
+          rmseHours,
+          meanAbsoluteErrorHours,
+          latestError: comparison?.error,
+          activeLatestError: comparison?.activeError,
+        },
+      },
+      comparison?.holdsUp ?? true,
+    );
+    const note = `${version} predicts the latest passages of ${route} less well than ${active?.version}, so it is not active. "wakeline models promote" overrules that.`;
+    return { state: 'built', rows: 1, note: comparison?.holdsUp === false ? note : undefined };
   });
 }
 
 export async function fitTravelTime(
-  { paths, route, before }: { paths: string[]; route: string; before: number },
+  { paths, route, before, rival }: { paths: string[]; route: string; before: number; rival?: TravelTimeModel },
   { duck }: Workbench,
-): Promise<{ model?: TravelTimeModel; passages: number; dataFingerprint: string }> {
-  const latest = await duck.rows<PastPassage>(
-    `SELECT mmsi, ${seconds('departure_time')} AS departure, hours, sog90_knots AS sog90Knots,
-            departure_knots AS departureKnots, length_m AS lengthM, vessel_class AS vesselClass
-     FROM ${scan('passages', paths)}
-     WHERE route = $route AND arrival_time < ${timestamp(before)} AND hours > 0
-     ORDER BY departure_time DESC, mmsi LIMIT ${MAX_PASSAGES}`,
-    { route },
-  );
-  const passages = latest.reverse();
-  return { model: trainTravelTime(passages), passages: passages.length, dataFingerprint: fingerprintOf(passages) };
+): Promise<{
+  model?: TravelTimeModel;
+  passages: number;
+  dataFingerprint: string;
+  comparison?: ReturnType<typeof compareWithActive>;
+}> {
+  const passages = await readPassages(duck, paths, route, before);
+  const model = trainTravelTime(passages);
+  return {
+    model,
+    passages: passages.length,
+    dataFingerprint: fingerprintOf(passages),
+    comparison: model && rival && compareWithActive(passages, rival),
+  };
 }

@@ -2,6 +2,7 @@
  * A month joins its days' pieces, and sets aside those that might run on into another month. One small step for the
  * whole lake then joins these, so adding a month never rewrites another's trajectories.
  */
+
 import { MINUTE, monthPeriod, type Period } from '../../ais/calendar.js';
 import { METRES_PER_NM, metresBetween } from '../../ais/geodesy.js';
 import { type CutSettings, maxSilence, PIECE_KINDS, type PieceKind } from '../../ais/pieces.js';
@@ -13,6 +14,7 @@ import { literal, scan, seconds, timestamp } from '../../store/lake/sql.js';
 import { outputPath, type Workbench } from '../job.js';
 import type { Built, Stage } from '../partitions/stage.js';
 import { cutSettings } from './pieces.js';
+import { withPorts } from './ports.js';
 import { KIND_NAME, Vertices } from './vertices.js';
 
 export const trajectories: Stage<CutSettings> = {
@@ -101,7 +103,7 @@ async function writeClosedChains(settings: CutSettings, { duck, folder }: Workbe
   );
   const stops = await duck.write(
     'stops',
-    `SELECT * REPLACE (round(lat, 5) AS lat, round(lon, 5) AS lon) FROM ${closed} WHERE kind = 'stop'`,
+    `SELECT * REPLACE (round(lat, 5) AS lat, round(lon, 5) AS lon) FROM ${await withPorts(duck, `(FROM ${closed} WHERE kind = 'stop')`)}`,
     outputPath(folder, 'stops'),
     'vessel_key, start_time',
   );

@@ -1,7 +1,14 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { parseBox } from '../../ais/areas.js';
 import { describeDuration, isoTime, parseTime } from '../../ais/calendar.js';
-import { type Anomaly, type AnomalyFilter, listAnomalies } from '../../store/postgres/anomalies.js';
+import { ANOMALY_KINDS } from '../../ais/events/kinds.js';
+import {
+  type Anomaly,
+  type AnomalyFilter,
+  judgeAnomaly,
+  listAnomalies,
+  VERDICT_FILTERS,
+} from '../../store/postgres/anomalies.js';
 import { presentAnomaly } from '../../web-api/routes/anomalies.js';
 import { withStore } from '../lifetime.js';
 import { number, parsedBy, wholeNumber } from '../options.js';
@@ -12,12 +19,13 @@ export function printAnomalies(anomalies: Anomaly[]): void {
     anomalies,
     false,
     {
+      id: ({ id }) => id,
       score: ({ score }) => score.toFixed(2),
       kind: ({ kind }) => kind,
-      mmsi: ({ mmsi }) => mmsi,
+      mmsi: ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].filter(Boolean).join(' '),
       start: ({ startTime }) => isoTime(startTime),
       lasted: ({ startTime, endTime }) => describeDuration((Number(endTime) - Number(startTime)) / 1000),
-      reason: ({ reason }) => reason,
+      reason: ({ reason, verdict }) => (verdict ? `[${verdict}] ${reason}` : reason),
     },
     'No anomalies match.',
   );
@@ -26,13 +34,15 @@ export function printAnomalies(anomalies: Anomaly[]): void {
 const date = parsedBy((text) => new Date(parseTime(text) * 1000));
 
 export function register(program: Command): void {
-  program
-    .command('anomalies')
+  const group = program.command('anomalies').description('list anomalies, and confirm or dismiss them');
+  group
+    .command('list', { isDefault: true })
     .description('list anomalies, strangest first')
     .option('--from <time>', 'ending at or after this ISO 8601 date or time', date)
     .option('--to <time>', 'starting before this', date)
     .option('--mmsi <mmsi>', 'of this vessel')
-    .option('--kind <kind>', 'of this kind')
+    .addOption(new Option('--kind <kind>', 'of this kind').choices(ANOMALY_KINDS))
+    .addOption(new Option('--verdict <verdict>', 'with this verdict').choices(VERDICT_FILTERS))
     .option('--bbox <west,south,east,north>', 'within this box', parsedBy(parseBox))
     .option('--min-score <score>', 'at least this strange', number)
     .option('--limit <count>', 'how many', wholeNumber(1, 100_000), 20)
@@ -44,4 +54,19 @@ export function register(program: Command): void {
         else printAnomalies(anomalies);
       }),
     );
+
+  for (const [name, verdict] of [
+    ['confirm', 'confirmed'],
+    ['dismiss', 'dismissed'],
+    ['reopen', null],
+  ] as const) {
+    group
+      .command(name)
+      .description(verdict ? `mark an anomaly as ${verdict}; that survives a rescore` : 'take a verdict back')
+      .argument('<id>')
+      .option('--note <text>', 'why')
+      .action((id: string, { note }: { note?: string }) =>
+        withStore(async ({ db }) => printAnomalies([await judgeAnomaly(db, id, verdict, note)])),
+      );
+  }
 }

@@ -1,12 +1,41 @@
 import type { Command } from 'commander';
 import { describeRange } from '../../ais/calendar.js';
-import { listModels, requireModel } from '../../store/postgres/models.js';
+import type { Candidate, TravelTimeModel } from '../../models/travel-time.js';
+import { listDrift } from '../../store/postgres/drift.js';
+import { listModels, promoteModel, requireModel, rollBackModel } from '../../store/postgres/models.js';
 import { presentModel } from '../../web-api/routes/models.js';
 import { withStore } from '../lifetime.js';
 import { print, printJson, printList } from '../output.js';
 
+export function printFormulas(candidates: Candidate[]): void {
+  const equation = ({ intercept, terms }: Candidate): string =>
+    [
+      intercept.toPrecision(4),
+      ...terms.map(
+        ({ name, coefficient }) => `${coefficient < 0 ? '-' : '+'} ${Math.abs(coefficient).toPrecision(4)} × ${name}`,
+      ),
+    ].join(' ');
+  printList(
+    candidates,
+    false,
+    {
+      'hours =': equation,
+      class: ({ vesselClass }) => vesselClass ?? 'any',
+      passages: ({ passages }) => passages,
+      'held-out RMSE (h)': ({ rmseHours }) => rmseHours.toFixed(3),
+      "error, of the mean's": ({ relativeError }) => `${Math.round(100 * relativeError)}%`,
+    },
+    'It has no model yet.',
+  );
+}
+
+const reportActive = ({ version }: { version: string }): void =>
+  print(`${version} is active. Months that are already scored keep their version until "wakeline score".`);
+
 export function register(program: Command): void {
-  const models = program.command('models').description('list and show model versions');
+  const models = program
+    .command('models')
+    .description('list, show, promote and roll back model versions, and show drift');
 
   models
     .command('list', { isDefault: true })
@@ -38,8 +67,65 @@ export function register(program: Command): void {
       withStore(async ({ db }) => {
         const model = presentModel(await requireModel(db, version));
         if (json) return printJson(model);
-        const { artefact: _, metrics, ...facts } = model;
+        const { artefact, metrics, ...facts } = model;
         for (const [name, value] of Object.entries({ ...facts, ...metrics })) print(`${name.padEnd(24)}${value ?? ''}`);
+        if (model.kind === 'travel-time') printFormulas((artefact as TravelTimeModel).candidates);
+      }),
+    );
+
+  models
+    .command('promote')
+    .description('make a version the active one')
+    .argument('<version>')
+    .action((version: string) => withStore(async ({ db }) => reportActive(await promoteModel(db, version))));
+
+  models
+    .command('rollback')
+    .description('return to the version that was active before')
+    .option('--route <route>', "of this route's travel time, not of the autoencoder")
+    .action(({ route }: { route?: string }) =>
+      withStore(async ({ db }) => reportActive(await rollBackModel(db, route))),
+    );
+
+  models
+    .command('drift')
+    .description('show by month how features, flag rate and prediction error have moved')
+    .option('--json', 'print JSON')
+    .action(({ json }: { json?: boolean }) =>
+      withStore(async ({ db }) => {
+        const months = await listDrift(db);
+        printList(
+          months,
+          json,
+          {
+            month: ({ month }) => month,
+            model: ({ modelVersion }) => modelVersion,
+            'vessel-hours': ({ vesselHours }) => Math.round(vesselHours),
+            'flags per 1,000': ({ flagsPer1000Hours }) => flagsPer1000Hours?.toFixed(1),
+            'most changed feature (PSI)': ({ features }) =>
+              Object.entries(features)
+                .sort((a, b) => b[1] - a[1])[0]
+                ?.join(' '),
+          },
+          'No month has been scored yet.',
+        );
+        const routes = json
+          ? []
+          : months.flatMap(({ month, routes: some }) => some.map((route) => ({ month, ...route })));
+        if (routes.length === 0) return;
+        print();
+        printList(
+          routes,
+          false,
+          {
+            month: ({ month }) => month,
+            route: ({ route }) => route,
+            passages: ({ passages }) => passages,
+            'relative RMSE': ({ relativeRmse }) => `${(100 * relativeRmse).toFixed(1)}%`,
+            'within interval': ({ coverage }) => `${Math.round(100 * coverage)}%`,
+          },
+          '',
+        );
       }),
     );
 }

@@ -2,15 +2,15 @@ import type { Command } from 'commander';
 import { Area, type Polygons } from '../../ais/areas.js';
 import { describeDuration, HOUR } from '../../ais/calendar.js';
 import type { Stack } from '../../infra/stack.js';
-import { Catalogue } from '../../store/postgres/catalogue.js';
+import type { PassageStatistics } from '../../store/passages.js';
 import { listRoutes, removeRoute, saveRoute } from '../../store/postgres/routes.js';
-import { describeRoutes, type RouteDescription } from '../../web-api/routes/routes.js';
-import { DEFAULT_SEED } from '../../workflows/contract.js';
+import { describeRoute, describeRoutes, type RouteDescription } from '../../web-api/routes/routes.js';
 import { AREA_HELP, parseArea } from '../area-argument.js';
-import { follow, openRuns, requireCompleted } from '../following.js';
+import { updateLake } from '../following.js';
 import { lakeQueries, withStack, withStore } from '../lifetime.js';
 import { parseName, UsageError } from '../options.js';
-import { print, printList, say } from '../output.js';
+import { print, printJson, printList } from '../output.js';
+import { printFormulas } from './models.js';
 
 function printRoutes(routes: RouteDescription[], json?: boolean): void {
   printList(
@@ -27,24 +27,8 @@ function printRoutes(routes: RouteDescription[], json?: boolean): void {
   );
 }
 
-/** Brings the passages of every month in the lake up to date, and trains the route that is named. */
-async function updatePassages(stack: Stack, stop: AbortSignal, route?: string): Promise<void> {
-  const { db } = await stack.store();
-  const months = await new Catalogue(db).months('curated');
-  if (months.length === 0) return;
-  const request = {
-    from: months[0],
-    to: months[months.length - 1],
-    train: route !== undefined,
-    route,
-    seed: DEFAULT_SEED,
-  };
-  // With the routes in its id, it cannot attach to a run that began before this change.
-  const started = await (await openRuns(stack)).start('updateRoutes', request, await listRoutes(db));
-  const ended = await follow(stack, started, stop);
-  for (const note of ended.summary?.notes ?? []) say(`Note: ${note}`);
-  requireCompleted(ended);
-}
+const updatePassages = async (stack: Stack, stop: AbortSignal, route?: string): Promise<void> =>
+  updateLake(stack, stop, 'updateRoutes', await listRoutes((await stack.store()).db), route);
 
 export function register(program: Command): void {
   const routes = program.command('routes').description('list, add and remove routes');
@@ -55,6 +39,38 @@ export function register(program: Command): void {
     .option('--json', 'print JSON')
     .action(({ json }: { json?: boolean }) =>
       withStore(async (store, queries) => printRoutes(await describeRoutes(store, queries), json)),
+    );
+
+  routes
+    .command('show')
+    .description("show a route's passage times by direction, weekday and class, and its formulas")
+    .argument('<name>')
+    .option('--json', 'print JSON')
+    .action((name: string, { json }: { json?: boolean }) =>
+      withStore(async (store, queries) => {
+        const route = await describeRoute(store, queries, name);
+        if (json) return printJson(route);
+        const hours = (field: keyof PassageStatistics) => (row: PassageStatistics) =>
+          (row[field] as number | null)?.toFixed(2);
+        printList(
+          route.statistics,
+          false,
+          {
+            direction: ({ direction }) => direction,
+            group: ({ group }) => group ?? 'all',
+            passages: ({ passages }) => passages,
+            'q1 (h)': hours('q1Hours'),
+            median: hours('medianHours'),
+            q3: hours('q3Hours'),
+            mean: hours('meanHours'),
+            deviation: hours('deviationHours'),
+          },
+          'It has no passages yet.',
+        );
+        if (route.returnRoute) print(`The return is ${route.returnRoute}.`);
+        print();
+        printFormulas(route.formulas);
+      }),
     );
 
   routes

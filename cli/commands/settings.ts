@@ -8,7 +8,7 @@ import { printList, say } from '../output.js';
 async function change(name: string, value?: number): Promise<void> {
   asUsage(() => checkSetting(name, value));
   await withStore(({ db }) => changeSetting(db, name, value));
-  say('The next backfill redoes what depends on it, in every month.');
+  say('The next backfill redoes what depends on it, in every month; for anomalies, so does "wakeline score".');
 }
 
 export function register(program: Command): void {

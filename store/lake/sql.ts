@@ -49,8 +49,8 @@ export const vesselClass = (code: string): string => byVesselType(code, 'vesselC
 export const vesselTypeName = (code: string): string => byVesselType(code, 'name', 'NULL');
 
 /** For each vessel and particular, the value that the most reports gave; of equals, the latest, then the greatest. */
-export function bestKnownParticulars(vesselDays: string): string {
-  const votes = PARTICULAR_COLUMNS.map(
+export function bestKnownParticulars(vesselDays: string, columns = PARTICULAR_COLUMNS): string {
+  const votes = columns.map(
     (column) => `
     LEFT JOIN (
       SELECT vessel_key, max((reports, last_time, ${column}))[3] AS ${column}

@@ -83,7 +83,10 @@ export const TABLES = {
   vessel_days: {
     ...VESSEL,
     ...PARTICULARS,
+    draught_m: 'DOUBLE',
     ...SIGHTINGS,
+    first_lat: 'DOUBLE',
+    first_lon: 'DOUBLE',
     west: 'DOUBLE',
     south: 'DOUBLE',
     east: 'DOUBLE',
@@ -121,9 +124,32 @@ export const TABLES = {
     lat: 'DOUBLE',
     lon: 'DOUBLE',
     reports: 'INTEGER',
+    port: 'VARCHAR',
+    port_country: 'VARCHAR',
   },
-  /** A bounded sample of each month's windows. It has a further column for each feature. */
-  windows: { vessel_key: 'BIGINT', start_time: 'TIMESTAMP', end_time: 'TIMESTAMP' },
+  /** Whole vessel-days of each month, to train on. */
+  sample: {
+    vessel_key: 'BIGINT',
+    time: 'TIMESTAMP',
+    lat: 'DOUBLE',
+    lon: 'DOUBLE',
+    sog: 'DOUBLE',
+    cog: 'DOUBLE',
+    heading: 'SMALLINT',
+    nav_status: 'TINYINT',
+  },
+  /** Runs of reports without a silence. */
+  sightings: { mmsi: 'VARCHAR', ...ENDS, end_knots: 'DOUBLE' },
+  /** A row for each vessel, hour and cell of 0.1°. Decimals, so that sums do not depend on their order. */
+  activity: {
+    mmsi: 'VARCHAR',
+    vessel_class: 'VARCHAR',
+    hour: 'TIMESTAMP',
+    cell_row: 'SMALLINT',
+    cell_column: 'SMALLINT',
+    hours_under_way: 'DECIMAL(12, 5)',
+    miles: 'DECIMAL(12, 4)',
+  },
   passages: {
     route: 'VARCHAR',
     mmsi: 'VARCHAR',
@@ -134,6 +160,7 @@ export const TABLES = {
     departure_knots: 'DOUBLE',
     length_m: 'DOUBLE',
     vessel_class: 'VARCHAR',
+    path: 'DOUBLE[]',
   },
   scores: {
     mmsi: 'VARCHAR',
@@ -142,9 +169,12 @@ export const TABLES = {
     score: 'DOUBLE',
     model_version: 'VARCHAR',
   },
-  /** The windows above the threshold, each with its reason. */
+  /** Strange windows and named events, before they are merged into anomalies. */
   flags: {
+    kind: 'VARCHAR',
     mmsi: 'VARCHAR',
+    other_mmsi: 'VARCHAR',
+    subject: 'VARCHAR',
     start_time: 'TIMESTAMP',
     end_time: 'TIMESTAMP',
     lat: 'DOUBLE',

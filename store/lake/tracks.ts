@@ -1,9 +1,11 @@
 /** Reads curated reports a vessel at a time, so memory is bounded by the longest track and not by the file. */
+
 import type { Period } from '../../ais/calendar.js';
 import { buildTrack, joinTracks, sliceTrack, TRACK_COLUMNS, type Track } from '../../ais/track.js';
+import type { Vessel } from '../../ais/waters.js';
 import { columnOf, readColumns } from './columns.js';
 import type { Duck } from './duck.js';
-import { IS_VESSEL, scan, seconds, timestamp } from './sql.js';
+import { bestKnownParticulars, IS_VESSEL, scan, seconds, timestamp, vesselClass } from './sql.js';
 
 export interface VesselTrack {
   vesselKey: number;
@@ -16,8 +18,21 @@ export const during = ({ start, end }: Period): string => `time >= ${timestamp(s
 
 /** Tracks of the reports that match `where`, which may be any condition on any number of files. */
 export function selectTracks(duck: Duck, paths: string[], where: string): AsyncGenerator<VesselTrack> {
-  const matching = `FROM ${scan('curated', paths)} WHERE ${IS_VESSEL} AND (${where})`;
-  return groupByVessel(duck, `SELECT ${COLUMNS} FROM (${matching} ORDER BY vessel_key, time)`);
+  return tracksOf(duck, `FROM ${scan('curated', paths)} WHERE ${IS_VESSEL} AND (${where})`);
+}
+
+export const tracksOf = (duck: Duck, query: string): AsyncGenerator<VesselTrack> =>
+  groupByVessel(duck, `SELECT ${COLUMNS} FROM (${query} ORDER BY vessel_key, time)`);
+
+export const UNKNOWN_VESSEL = { vesselClass: 'unspecified', lengthM: Number.NaN } as const;
+
+/** Each vessel's class and length, as best known from these days. */
+export async function readVessels(duck: Duck, vesselDayPaths: string[]): Promise<(key: number) => Vessel> {
+  const rows = await duck.rows<Vessel>(`
+    SELECT vessel_key AS key, ${vesselClass('vessel_type')} AS vesselClass, length_m AS lengthM
+    FROM ${bestKnownParticulars(scan('vessel_days', vesselDayPaths), ['vessel_type', 'length_m'])}`);
+  const vessels = new Map(rows.map((vessel) => [vessel.key, { ...vessel, lengthM: vessel.lengthM ?? Number.NaN }]));
+  return (key) => vessels.get(key) ?? { key, ...UNKNOWN_VESSEL };
 }
 
 /** Every vessel's track during a period, from a few consecutive days. The files are sorted, so they are only merged. */

@@ -1,12 +1,18 @@
-import { and, between, count, desc, eq, gte, inArray, lt, lte, or, type SQL, sql } from 'drizzle-orm';
+import { and, between, count, desc, eq, gte, inArray, isNull, lt, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
+import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
-import { type Database, inChunks } from './database.js';
-import { anomalies } from './schema.js';
+import { type Database, exclusively, inChunks } from './database.js';
+import { anomalies, type Verdict, verdicts } from './schema.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
 
+export type FoundAnomaly = Omit<Anomaly, 'partition' | 'verdict' | 'note'>;
+
+export const VERDICT_FILTERS = ['confirmed', 'dismissed', 'none'] as const;
+
 export interface AnomalyFilter {
+  verdict?: (typeof VERDICT_FILTERS)[number];
   /** Anomalies that overlap the time from `from` up to, but not including, `to`. */
   from?: Date;
   to?: Date;
@@ -19,7 +25,7 @@ export interface AnomalyFilter {
   after?: Pick<Anomaly, 'score' | 'id'>;
 }
 
-function matching({ from, to, mmsi, kind, bbox, minScore, after }: AnomalyFilter): SQL | undefined {
+function matching({ from, to, mmsi, kind, bbox, minScore, verdict, after }: AnomalyFilter): SQL | undefined {
   const { lat, lon } = anomalies;
   return and(
     from && gte(anomalies.endTime, from),
@@ -31,6 +37,7 @@ function matching({ from, to, mmsi, kind, bbox, minScore, after }: AnomalyFilter
     bbox && between(lat, bbox[1], bbox[3]),
     bbox && (bbox[0] < bbox[2] ? and : or)(gte(lon, bbox[0]), lte(lon, bbox[2])),
     minScore === undefined ? undefined : gte(anomalies.score, minScore),
+    verdict && (verdict === 'none' ? isNull(anomalies.verdict) : eq(anomalies.verdict, verdict)),
     after && sql`(${anomalies.score}, ${anomalies.id}) < (${after.score}::float8, ${after.id})`,
   );
 }
@@ -43,13 +50,59 @@ export async function countAnomalies(db: Database, filter: AnomalyFilter): Promi
   return (await db.select({ total: count() }).from(anomalies).where(matching(filter)))[0].total;
 }
 
-export async function replaceAnomalies(
-  transaction: Database,
-  partition: string,
-  found: Omit<Anomaly, 'partition'>[],
-): Promise<void> {
-  await transaction.delete(anomalies).where(eq(anomalies.partition, partition));
-  for (const some of inChunks(found)) {
-    await transaction.insert(anomalies).values(some.map((anomaly) => ({ ...anomaly, partition })));
-  }
+export async function requireAnomaly(db: Database, id: string): Promise<Anomaly> {
+  const [anomaly] = await db.select().from(anomalies).where(eq(anomalies.id, id));
+  if (!anomaly)
+    throw new NotFoundError(
+      `There is no anomaly "${id}". It may have been found afresh under another id: list them again.`,
+    );
+  return anomaly;
+}
+
+const aboutOf = (table: string): SQL =>
+  sql.raw(`concat(${['kind', 'mmsi', 'other_mmsi', 'subject'].map((column) => `${table}.${column}, '/'`)})`);
+const overlap = (a: string, b: string): SQL =>
+  sql.raw(`${a}.start_time <= ${b}.end_time AND ${b}.start_time <= ${a}.end_time`);
+
+export function judgeAnomaly(
+  db: Database,
+  id: string,
+  verdict: Verdict | null,
+  note: string | null = null,
+): Promise<Anomaly> {
+  return exclusively(db, 'verdicts', async (transaction) => {
+    await transaction.execute(sql`
+      INSERT INTO ${verdicts} (about, start_time, end_time, verdict, note)
+      SELECT ${aboutOf('a')}, start_time, end_time, ${verdict}, ${note} FROM ${anomalies} a WHERE id = ${id}`);
+    await transaction.update(anomalies).set({ verdict, note }).where(eq(anomalies.id, id));
+    return requireAnomaly(transaction, id);
+  });
+}
+
+/**
+ * A new anomaly takes the latest verdict on the same kind and vessels at an overlapping time.
+ * A confirmed one that is no longer found stays, since an analyst vouched for it.
+ */
+export function replaceAnomalies(db: Database, partition: string, found: FoundAnomaly[]): Promise<void> {
+  return exclusively(db, 'verdicts', async (transaction) => {
+    const own = eq(anomalies.partition, partition);
+    const confirmed = await transaction
+      .select()
+      .from(anomalies)
+      .where(and(own, eq(anomalies.verdict, 'confirmed')));
+    await transaction.delete(anomalies).where(own);
+    const isSame = (a: FoundAnomaly, b: FoundAnomaly): boolean =>
+      (['kind', 'mmsi', 'otherMmsi', 'subject'] as const).every((field) => a[field] === b[field]) &&
+      a.startTime <= b.endTime &&
+      b.startTime <= a.endTime;
+    const kept = confirmed.filter((old) => !found.some((fresh) => isSame(old, fresh)));
+    for (const some of inChunks([...found, ...kept]))
+      await transaction.insert(anomalies).values(some.map((anomaly) => ({ ...anomaly, partition })));
+    await transaction.execute(sql`
+      UPDATE ${anomalies} SET verdict = latest.verdict, note = latest.note
+      FROM (SELECT DISTINCT ON (a.id) a.id, v.verdict, v.note
+            FROM ${anomalies} a JOIN ${verdicts} v ON v.about = ${aboutOf('a')} AND ${overlap('a', 'v')}
+            WHERE a.partition = ${partition} ORDER BY a.id, v.id DESC) latest
+      WHERE ${anomalies.id} = latest.id`);
+  });
 }

@@ -32,17 +32,22 @@ export async function filesOf(db: Database, table: TableName, keys?: KeyRange): 
 
 /** Reads the catalogue, each stage and month once. Make a new one to see later commits. */
 export class Catalogue {
-  private readonly loaded = new Map<string, Promise<Partition[]>>();
+  private readonly loaded = new Map<string, Promise<unknown>>();
 
   constructor(readonly db: Database) {}
 
+  /** Reads something once for all the plans that are made from this catalogue. */
+  remember<Value>(name: string, read: (db: Database) => Promise<Value>): Promise<Value> {
+    if (!this.loaded.has(name)) this.loaded.set(name, read(this.db));
+    return this.loaded.get(name) as Promise<Value>;
+  }
+
   /** In key order; every month's if none is given. */
   list(stage: string, month?: Month): Promise<Partition[]> {
-    const id = `${stage}/${month}`;
     const where = and(eq(partitions.stage, stage), month === undefined ? undefined : eq(partitions.month, month));
-    const rows = this.loaded.get(id) ?? this.db.select().from(partitions).where(where).orderBy(byKey).execute();
-    this.loaded.set(id, rows);
-    return rows;
+    return this.remember(`partitions/${stage}/${month}`, (db) =>
+      db.select().from(partitions).where(where).orderBy(byKey).execute(),
+    );
   }
 
   async onDays(stage: string, days: Day[]): Promise<Partition[]> {

@@ -1,21 +1,22 @@
-import { and, desc, eq, getTableColumns } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, isNotNull, sql } from 'drizzle-orm';
 import type { Month } from '../../ais/calendar.js';
-import { NotFoundError } from '../../ais/errors.js';
+import { NotFoundError, NotReadyError } from '../../ais/errors.js';
 import { type Database, exclusively } from './database.js';
 import { models, monthModels } from './schema.js';
 
-export type ModelRecord = typeof models.$inferSelect;
+export type ModelRecord = Omit<typeof models.$inferSelect, 'baseline' | 'activatedAt'>;
 export type ModelKind = ModelRecord['kind'];
 export type ModelInfo = Omit<ModelRecord, 'artefact'>;
 
-const { artefact: _artefact, ...infoColumns } = getTableColumns(models);
+const { baseline: _baseline, activatedAt: _activatedAt, ...recordColumns } = getTableColumns(models);
+const { artefact: _artefact, ...infoColumns } = recordColumns;
 const rivalsOf = (kind: ModelKind, route: string) => and(eq(models.kind, kind), eq(models.route, route));
 
 export const listModels = (db: Database): Promise<ModelInfo[]> =>
   db.select(infoColumns).from(models).orderBy(models.kind, models.route, desc(models.createdAt), models.version);
 
 export async function findModel(db: Database, version: string): Promise<ModelRecord | undefined> {
-  return (await db.select().from(models).where(eq(models.version, version)))[0];
+  return (await db.select(recordColumns).from(models).where(eq(models.version, version)))[0];
 }
 
 export async function requireModel(db: Database, version: string): Promise<ModelRecord> {
@@ -28,28 +29,69 @@ export async function requireModel(db: Database, version: string): Promise<Model
 export async function activeModel(db: Database, kind: ModelKind, route = ''): Promise<ModelRecord | undefined> {
   return (
     await db
-      .select()
+      .select(recordColumns)
       .from(models)
       .where(and(rivalsOf(kind, route), models.active.getSQL()))
   )[0];
 }
 
-/** Stores a version and makes it the active one, unless an earlier attempt already stored it. */
-export function saveModel(db: Database, model: Omit<ModelRecord, 'active' | 'createdAt'>): Promise<void> {
+/** An autoencoder with its baseline. */
+export async function loadAnomalyModel<Model>(db: Database, version: string): Promise<Model> {
+  return (
+    await db
+      .select({ artefact: models.artefact, baseline: models.baseline })
+      .from(models)
+      .where(eq(models.version, version))
+  )[0] as Model;
+}
+
+/** Does nothing if an earlier attempt already stored the version. */
+export function saveModel(
+  db: Database,
+  model: Omit<typeof models.$inferInsert, 'active'>,
+  activate: boolean,
+): Promise<void> {
   return db.transaction(async (transaction) => {
     const added = await transaction
       .insert(models)
       .values({ ...model, active: false })
       .onConflictDoNothing()
       .returning({ version: models.version });
-    if (added.length > 0) await activateModel(transaction, model);
+    if (added.length > 0 && activate) await activateModel(transaction, model);
+  });
+}
+
+export async function promoteModel(db: Database, version: string): Promise<ModelRecord> {
+  const model = await requireModel(db, version);
+  await activateModel(db, model);
+  return { ...model, active: true };
+}
+
+/** Returns to the version that was active before the present one; without a route, of the autoencoder. */
+export function rollBackModel(db: Database, route = ''): Promise<ModelRecord> {
+  return exclusively(db, 'models', async (transaction) => {
+    const [present, previous] = await transaction
+      .select({ version: models.version })
+      .from(models)
+      .where(and(rivalsOf(route ? 'travel-time' : 'autoencoder', route), isNotNull(models.activatedAt)))
+      .orderBy(desc(models.activatedAt))
+      .limit(2);
+    if (!previous)
+      throw new NotReadyError(
+        `No earlier version of ${route || 'the autoencoder'} has been active. "wakeline models promote" takes any version.`,
+      );
+    await transaction.update(models).set({ activatedAt: null }).where(eq(models.version, present.version));
+    return promoteModel(transaction, previous.version);
   });
 }
 
 export function activateModel(db: Database, model: Pick<ModelRecord, 'kind' | 'route' | 'version'>): Promise<void> {
   return exclusively(db, 'models', async (transaction) => {
     await transaction.update(models).set({ active: false }).where(rivalsOf(model.kind, model.route));
-    await transaction.update(models).set({ active: true }).where(eq(models.version, model.version));
+    await transaction
+      .update(models)
+      .set({ active: true, activatedAt: sql`clock_timestamp()` })
+      .where(eq(models.version, model.version));
   });
 }
 

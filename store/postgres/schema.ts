@@ -68,7 +68,7 @@ export const archives = wakeline.table('archives', {
 
 export interface PartitionCounts {
   rows: number;
-  [name: string]: number | Record<string, number>;
+  [name: string]: number | number[] | Record<string, number>;
 }
 
 export const partitions = wakeline.table(
@@ -148,7 +148,11 @@ export const models = wakeline.table(
     backend: text().notNull(),
     /** Weights, scaler and threshold, or coefficients. */
     artefact: jsonb().notNull(),
+    /** The usual traffic that an autoencoder measures context against. It may be large. */
+    baseline: jsonb(),
     metrics: jsonb().$type<Record<string, unknown>>().notNull(),
+    /** When it last became active. A rollback goes to the latest before it, and clears this. */
+    activatedAt: timestamp('activated_at', { withTimezone: true }),
     createdAt: instant('created_at').notNull().defaultNow(),
   },
   (table) => [uniqueIndex('one_active_model').on(table.kind, table.route).where(sql`active`)],
@@ -162,6 +166,8 @@ export const monthModels = wakeline.table('month_models', {
     .references(() => models.version),
 });
 
+export type Verdict = 'confirmed' | 'dismissed';
+
 export const anomalies = wakeline.table(
   'anomalies',
   {
@@ -171,6 +177,7 @@ export const anomalies = wakeline.table(
     kind: text().notNull(),
     mmsi: text(),
     otherMmsi: text('other_mmsi'),
+    subject: text().notNull(),
     startTime: instant('start_time').notNull(),
     endTime: instant('end_time').notNull(),
     lat: doublePrecision().notNull(),
@@ -178,6 +185,8 @@ export const anomalies = wakeline.table(
     score: doublePrecision().notNull(),
     reason: text().notNull(),
     modelVersion: text('model_version'),
+    verdict: text().$type<Verdict>(),
+    note: text(),
   },
   (table) => [
     index().on(table.score, table.id),
@@ -188,3 +197,37 @@ export const anomalies = wakeline.table(
     index().on(table.partition),
   ],
 );
+
+/** Kept apart from the anomalies, whose ids and times may change when they are found afresh. */
+export const verdicts = wakeline.table(
+  'verdicts',
+  {
+    id: bigint({ mode: 'number' }).generatedAlwaysAsIdentity().primaryKey(),
+    /** Kind, vessels and subject. */
+    about: text().notNull(),
+    startTime: instant('start_time').notNull(),
+    endTime: instant('end_time').notNull(),
+    /** Null takes an earlier verdict back. */
+    verdict: text().$type<Verdict>(),
+    note: text(),
+    givenAt: instant('given_at').notNull().defaultNow(),
+  },
+  (table) => [index().on(table.about)],
+);
+
+export const zones = wakeline.table('zones', {
+  name: text().primaryKey(),
+  area: jsonb().$type<Polygons>().notNull(),
+});
+
+export const drift = wakeline.table('drift', {
+  month: text().primaryKey(),
+  modelVersion: text('model_version'),
+  vesselHours: doublePrecision('vessel_hours').notNull(),
+  flagsPer1000Hours: doublePrecision('flags_per_1000_hours'),
+  /** Population stability index by feature. */
+  features: jsonb().$type<Record<string, number>>().notNull(),
+  routes: jsonb()
+    .$type<{ route: string; modelVersion: string; passages: number; relativeRmse: number; coverage: number }[]>()
+    .notNull(),
+});

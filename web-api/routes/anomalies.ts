@@ -1,6 +1,13 @@
 import { z } from 'zod';
 import { isoTime } from '../../ais/calendar.js';
-import { type Anomaly, listAnomalies } from '../../store/postgres/anomalies.js';
+import { ANOMALY_KINDS } from '../../ais/events/kinds.js';
+import {
+  type Anomaly,
+  judgeAnomaly,
+  listAnomalies,
+  requireAnomaly,
+  VERDICT_FILTERS,
+} from '../../store/postgres/anomalies.js';
 import { problems } from '../problems.js';
 import {
   box,
@@ -15,10 +22,10 @@ import {
   time,
   toPage,
 } from '../schemas.js';
-import { scorePositions } from '../track-scores.js';
+import { ScorerCache, scorePositions } from '../track-scores.js';
 
 const episode = z.object({
-  kind: z.string(),
+  kind: z.string().describe(ANOMALY_KINDS.join(', ')),
   mmsi: z.string().nullable(),
   startTime: instant,
   endTime: instant,
@@ -28,11 +35,19 @@ const episode = z.object({
   reason: z.string(),
 });
 
+const verdict = z.enum(['confirmed', 'dismissed']).nullable();
+
 const anomaly = episode
-  .extend({ id: z.string(), otherMmsi: z.string().nullable(), modelVersion: z.string().nullable() })
+  .extend({
+    id: z.string(),
+    otherMmsi: z.string().nullable(),
+    modelVersion: z.string().nullable(),
+    verdict: verdict,
+    note: z.string().nullable(),
+  })
   .meta({ id: 'Anomaly' });
 
-export const presentAnomaly = ({ partition: _, ...found }: Anomaly): z.infer<typeof anomaly> => ({
+export const presentAnomaly = ({ partition, subject, ...found }: Anomaly): z.infer<typeof anomaly> => ({
   ...found,
   startTime: isoTime(found.startTime),
   endTime: isoTime(found.endTime),
@@ -42,7 +57,9 @@ const MAX_POSITIONS = 50_000;
 const tags = ['anomalies'];
 const date = time.transform((seconds) => new Date(seconds * 1000));
 
-export const anomalyRoutes: Routes = async (app, { services: { db } }) => {
+export const anomalyRoutes: Routes = async (app, { services }) => {
+  const { db } = services;
+  const scorers = new ScorerCache();
   app.get(
     '/anomalies',
     {
@@ -54,6 +71,7 @@ export const anomalyRoutes: Routes = async (app, { services: { db } }) => {
           to: date.optional(),
           mmsi: name.max(64).optional(),
           kind: name.optional(),
+          verdict: z.enum(VERDICT_FILTERS).optional(),
           bbox: box.optional(),
           minScore: queryNumber(z.number()).optional(),
           ...paging,
@@ -66,6 +84,34 @@ export const anomalyRoutes: Routes = async (app, { services: { db } }) => {
       const found = await listAnomalies(db, { ...filter, after }, limit + 1);
       return toPage(found.map(presentAnomaly), limit, ({ score, id }) => ({ score, id }));
     },
+  );
+
+  const params = z.object({ id: name });
+  app.get(
+    '/anomalies/:id',
+    { schema: { tags, summary: 'One anomaly', params, response: { 200: anomaly, ...problems } } },
+    async (request) => presentAnomaly(await requireAnomaly(db, request.params.id)),
+  );
+
+  app.put(
+    '/anomalies/:id/verdict',
+    {
+      schema: {
+        tags,
+        summary: 'Confirm or dismiss an anomaly, or with null take that back',
+        params,
+        body: z.strictObject({
+          verdict,
+          note: z
+            .string()
+            .max(2000)
+            .regex(/^[^\0]*$/)
+            .optional(),
+        }),
+        response: { 200: anomaly, ...problems },
+      },
+    },
+    async ({ params: { id }, body }) => presentAnomaly(await judgeAnomaly(db, id, body.verdict, body.note)),
   );
 
   app.post(
@@ -102,6 +148,6 @@ export const anomalyRoutes: Routes = async (app, { services: { db } }) => {
         },
       },
     },
-    ({ body }) => scorePositions(db, body.positions),
+    ({ body }) => scorePositions(services, scorers, body.positions),
   );
 };

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isoTime } from '../../ais/calendar.js';
-import { listModels, type ModelInfo, requireModel } from '../../store/postgres/models.js';
+import { listDrift } from '../../store/postgres/drift.js';
+import { listModels, type ModelInfo, promoteModel, requireModel, rollBackModel } from '../../store/postgres/models.js';
 import { problems } from '../problems.js';
 import { instant, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
 
@@ -24,6 +25,25 @@ export const presentModel = <Model extends ModelInfo>(found: Model) => ({
   ...found,
   route: found.route || null,
   createdAt: isoTime(found.createdAt),
+});
+
+const monthDrift = z.object({
+  month: z.string(),
+  modelVersion: z.string().nullable(),
+  vesselHours: z.number(),
+  flagsPer1000Hours: z.number().nullable(),
+  features: z
+    .record(z.string(), z.number())
+    .describe('Population stability index; over 0.25 is usually read as changed'),
+  routes: z.array(
+    z.object({
+      route: z.string(),
+      modelVersion: z.string(),
+      passages: z.number().int(),
+      relativeRmse: z.number(),
+      coverage: z.number(),
+    }),
+  ),
 });
 
 const tags = ['models'];
@@ -53,5 +73,47 @@ export const modelRoutes: Routes = async (app, { services: { db } }) => {
       },
     },
     async ({ params }) => presentModel(await requireModel(db, params.version)),
+  );
+
+  const activated = { 200: model.extend({ artefact: z.unknown() }), ...problems };
+  app.post(
+    '/models/:version/promote',
+    {
+      schema: {
+        tags,
+        summary: 'Make a version the active one',
+        params: z.object({ version: name }),
+        response: activated,
+      },
+    },
+    async ({ params }) => presentModel(await promoteModel(db, params.version)),
+  );
+
+  app.post(
+    '/models/rollback',
+    {
+      schema: {
+        tags,
+        summary: 'Return to the version that was active before',
+        querystring: z.strictObject({
+          route: name.optional().describe("Of this route's travel time, not of the autoencoder"),
+        }),
+        response: activated,
+      },
+    },
+    async ({ query }) => presentModel(await rollBackModel(db, query.route)),
+  );
+
+  app.get(
+    '/drift',
+    {
+      schema: {
+        tags,
+        summary: 'Drift of features, flag rate and prediction error, by month',
+        querystring: z.strictObject(paging),
+        response: { 200: pageOf(monthDrift), ...problems },
+      },
+    },
+    async ({ query }) => slicePage(await listDrift(db), query),
   );
 };

@@ -1,13 +1,15 @@
 import { z } from 'zod';
-import { listModels } from '../../store/postgres/models.js';
-import { listRoutes } from '../../store/postgres/routes.js';
-import { viewRelation } from '../../store/query.js';
+import { Area, type Polygons } from '../../ais/areas.js';
+import { metresBetween } from '../../ais/geodesy.js';
+import type { Candidate, TravelTimeModel } from '../../models/travel-time.js';
+import { type PassageStatistics, passageStatistics } from '../../store/passages.js';
+import { activeModel, listModels } from '../../store/postgres/models.js';
+import { listRoutes, requireRoute } from '../../store/postgres/routes.js';
+import { tablePaths, viewRelation } from '../../store/query.js';
 import type { Store } from '../../store/store.js';
 import type { LakeQueries } from '../lake-queries.js';
 import { problems } from '../problems.js';
-import { pageOf, paging, type Routes, slicePage } from '../schemas.js';
-
-const area = z.object({ type: z.literal('MultiPolygon'), coordinates: z.array(z.array(z.array(z.array(z.number())))) });
+import { area, name as nameSchema, pageOf, paging, type Routes, slicePage } from '../schemas.js';
 
 const route = z
   .object({
@@ -47,6 +49,59 @@ export async function describeRoutes(store: Store, queries: LakeQueries): Promis
   return routes.sort((a, b) => b.passages - a.passages);
 }
 
+export interface RouteDetail extends RouteDescription {
+  /** The route between the same areas the other way, if there is one. */
+  returnRoute: string | null;
+  statistics: PassageStatistics[];
+  formulas: Candidate[];
+}
+
+export async function describeRoute(store: Store, queries: LakeQueries, name: string): Promise<RouteDetail> {
+  const own = await requireRoute(store.db, name);
+  const routes = await describeRoutes(store, queries);
+  const offset = (a: Polygons, b: Polygons): number =>
+    new Area(a).touches(new Area(b)) ? metresBetween(new Area(a).centre, new Area(b).centre) : Number.NaN;
+  const [back] = routes
+    .map((other) => ({
+      name: other.name,
+      metres: offset(other.from.coordinates, own.to) + offset(other.to.coordinates, own.from),
+    }))
+    .filter(({ metres }) => metres >= 0)
+    .sort((a, b) => a.metres - b.metres);
+  const paths = await tablePaths(store, 'passages');
+  const model = (await activeModel(store.db, 'travel-time', name))?.artefact as TravelTimeModel | undefined;
+  return {
+    ...(routes.find((each) => each.name === name) as RouteDescription),
+    returnRoute: back?.name ?? null,
+    statistics: await queries.use((duck) => passageStatistics(duck, paths, name, back?.name)),
+    formulas: model?.candidates ?? [],
+  };
+}
+
+const hours = z.number();
+const routeDetail = route.extend({
+  returnRoute: z.string().nullable(),
+  statistics: z.array(
+    z.object({
+      direction: z.enum(['outward', 'return']),
+      by: z.enum(['all', 'weekday', 'class']),
+      group: z.string().nullable(),
+      passages: z.number().int(),
+      ...{ q1Hours: hours, medianHours: hours, q3Hours: hours, meanHours: hours, deviationHours: hours.nullable() },
+    }),
+  ),
+  formulas: z
+    .array(
+      z.object({
+        name: z.string(),
+        intercept: hours,
+        terms: z.array(z.object({ name: z.string(), coefficient: z.number() })),
+        rmseHours: hours,
+      }),
+    )
+    .describe('Best first; the first whose inputs are known answers'),
+});
+
 export const routeRoutes: Routes = async (app, { services }) => {
   app.get(
     '/routes',
@@ -59,5 +114,18 @@ export const routeRoutes: Routes = async (app, { services }) => {
       },
     },
     async ({ query }) => slicePage(await describeRoutes(services, services.queries), query),
+  );
+
+  app.get(
+    '/routes/:name',
+    {
+      schema: {
+        tags: ['travel time'],
+        summary: "A route's passage times by direction, weekday and class, and its formulas",
+        params: z.object({ name: nameSchema }),
+        response: { 200: routeDetail, ...problems },
+      },
+    },
+    ({ params }) => describeRoute(services, services.queries, params.name),
   );
 };

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { requireVessel } from '../../store/vessels.js';
+import { portCallsOf, requireVessel } from '../../store/vessels.js';
 import { problems } from '../problems.js';
-import { instant, name, type Routes } from '../schemas.js';
+import { instant, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
 
 const vessel = z
   .object({
@@ -32,5 +32,31 @@ export const vesselRoutes: Routes = async (app, { services }) => {
       },
     },
     ({ params }) => services.queries.use((duck) => requireVessel(duck, services, params.mmsi)),
+  );
+
+  app.get(
+    '/vessels/:mmsi/port-calls',
+    {
+      schema: {
+        tags: ['vessels'],
+        summary: "A vessel's port calls, latest first",
+        params: z.object({ mmsi: name.max(64) }),
+        querystring: z.strictObject(paging),
+        response: {
+          200: pageOf(
+            z.object({
+              port: z.string(),
+              country: z.string(),
+              arrivalTime: instant,
+              departureTime: instant,
+              hours: z.number(),
+            }),
+          ),
+          ...problems,
+        },
+      },
+    },
+    async ({ params, query }) =>
+      slicePage(await services.queries.use((duck) => portCallsOf(duck, services, params.mmsi)), query),
   );
 };

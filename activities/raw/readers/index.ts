@@ -13,12 +13,9 @@ const READERS: Reader[] = [parquet, jsonLines, delimited, nmea];
 
 export async function chooseReader(member: Member, options: ReadOptions): Promise<Reader> {
   const bytes = await headOf(member.bytes(), 4 * MAX_LINE_BYTES);
-  const only = async function* (): AsyncGenerator<Buffer> {
-    yield bytes;
-  };
   const text = (
     await headOf(
-      textBlocks(only(), () => {}),
+      textBlocks([bytes], () => {}),
       Number.POSITIVE_INFINITY,
     )
   ).toString();

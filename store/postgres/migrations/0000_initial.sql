@@ -6,13 +6,16 @@ CREATE TABLE "wakeline"."anomalies" (
 	"kind" text NOT NULL,
 	"mmsi" text,
 	"other_mmsi" text,
+	"subject" text NOT NULL,
 	"start_time" timestamp (3) with time zone NOT NULL,
 	"end_time" timestamp (3) with time zone NOT NULL,
 	"lat" double precision NOT NULL,
 	"lon" double precision NOT NULL,
 	"score" double precision NOT NULL,
 	"reason" text NOT NULL,
-	"model_version" text
+	"model_version" text,
+	"verdict" text,
+	"note" text
 );
 --> statement-breakpoint
 CREATE TABLE "wakeline"."archives" (
@@ -20,6 +23,15 @@ CREATE TABLE "wakeline"."archives" (
 	"name" text NOT NULL,
 	"lake_name" text NOT NULL,
 	"bytes" bigint NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "wakeline"."drift" (
+	"month" text PRIMARY KEY NOT NULL,
+	"model_version" text,
+	"vessel_hours" double precision NOT NULL,
+	"flags_per_1000_hours" double precision,
+	"features" jsonb NOT NULL,
+	"routes" jsonb NOT NULL
 );
 --> statement-breakpoint
 CREATE TABLE "wakeline"."installation" (
@@ -38,7 +50,9 @@ CREATE TABLE "wakeline"."models" (
 	"seed" integer,
 	"backend" text NOT NULL,
 	"artefact" jsonb NOT NULL,
+	"baseline" jsonb,
 	"metrics" jsonb NOT NULL,
+	"activated_at" timestamp with time zone,
 	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL
 );
 --> statement-breakpoint
@@ -119,6 +133,21 @@ CREATE TABLE "wakeline"."sources" (
 	"location" text NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE "wakeline"."verdicts" (
+	"id" bigint PRIMARY KEY GENERATED ALWAYS AS IDENTITY (sequence name "wakeline"."verdicts_id_seq" INCREMENT BY 1 MINVALUE 1 MAXVALUE 9223372036854775807 START WITH 1 CACHE 1),
+	"about" text NOT NULL,
+	"start_time" timestamp (3) with time zone NOT NULL,
+	"end_time" timestamp (3) with time zone NOT NULL,
+	"verdict" text,
+	"note" text,
+	"given_at" timestamp (3) with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "wakeline"."zones" (
+	"name" text PRIMARY KEY NOT NULL,
+	"area" jsonb NOT NULL
+);
+--> statement-breakpoint
 ALTER TABLE "wakeline"."month_models" ADD CONSTRAINT "month_models_version_models_version_fk" FOREIGN KEY ("version") REFERENCES "wakeline"."models"("version") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "wakeline"."run_steps" ADD CONSTRAINT "run_steps_run_id_runs_run_id_fk" FOREIGN KEY ("run_id") REFERENCES "wakeline"."runs"("run_id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "anomalies_score_id_index" ON "wakeline"."anomalies" USING btree ("score","id");--> statement-breakpoint
@@ -131,4 +160,5 @@ CREATE UNIQUE INDEX "one_active_model" ON "wakeline"."models" USING btree ("kind
 CREATE INDEX "partitions_stage_month_index" ON "wakeline"."partitions" USING btree ("stage","month");--> statement-breakpoint
 CREATE UNIQUE INDEX "run_steps_run_id_stage_key_index" ON "wakeline"."run_steps" USING btree ("run_id","stage","key");--> statement-breakpoint
 CREATE INDEX "runs_workflow_id_started_at_index" ON "wakeline"."runs" USING btree ("workflow_id","started_at");--> statement-breakpoint
-CREATE INDEX "source_files_location_index" ON "wakeline"."source_files" USING btree ("location");
+CREATE INDEX "source_files_location_index" ON "wakeline"."source_files" USING btree ("location");--> statement-breakpoint
+CREATE INDEX "verdicts_about_index" ON "wakeline"."verdicts" USING btree ("about");

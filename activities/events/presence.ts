@@ -1,0 +1,99 @@
+/** Where and when each vessel was heard: unbroken sightings, for silences, and hours by cell, for traffic. */
+import { HOUR, type Period } from '../../ais/calendar.js';
+import { VESSEL_CLASSES } from '../../ais/codes.js';
+import type { EventSettings } from '../../ais/events/kinds.js';
+import { firstAtLeast } from '../../ais/statistics.js';
+import { type Step, UNDER_WAY_KNOTS } from '../../ais/steps.js';
+import type { Track } from '../../ais/track.js';
+import type { Vessel } from '../../ais/waters.js';
+import { NumberTable } from '../../store/lake/columns.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { literal, nanAsNull, timestamp } from '../../store/lake/sql.js';
+import { outputPath } from '../job.js';
+import { withMmsi } from '../partitions/day-context.js';
+import type { Task } from '../partitions/stage.js';
+
+/** About 11 km. */
+export const CELL_DEGREES = 0.1;
+
+export class Presence {
+  private constructor(
+    private readonly duck: Duck,
+    private readonly sightings: NumberTable,
+    private readonly activity: NumberTable,
+    private readonly day: Period,
+    private readonly silenceSeconds: number,
+  ) {}
+
+  static async create(duck: Duck, day: Period, settings: EventSettings): Promise<Presence> {
+    const ends = ['start', 'end'].flatMap((end) => [`${end}_time`, `${end}_lat`, `${end}_lon`]);
+    const sightings = await NumberTable.create(duck, 'new_sightings', ['vessel_key', ...ends, 'end_knots']);
+    const activity = await NumberTable.create(duck, 'new_activity', [
+      'vessel_key',
+      'class',
+      'hour',
+      'cell_row',
+      'cell_column',
+      'hours_under_way',
+      'miles',
+    ]);
+    return new Presence(duck, sightings, activity, day, settings.silence.minHours * HOUR);
+  }
+
+  add(vessel: Vessel, { time, lat, lon }: Track, steps: Step[]): void {
+    const [start, end] = [firstAtLeast(time, this.day.start), firstAtLeast(time, this.day.end)];
+    const vesselClass = VESSEL_CLASSES.indexOf(vessel.vesselClass);
+    let [first, next, hours, miles] = [start, 0, 0, 0];
+    let latest: Step | undefined;
+    const place = (report: number): number =>
+      (Math.floor(time[report] / HOUR) * 2000 + Math.floor(lat[report] / CELL_DEGREES)) * 4000 +
+      Math.floor(lon[report] / CELL_DEGREES);
+    for (let report = start; report < end; report++) {
+      for (; steps[next]?.to <= report; next++) {
+        latest = steps[next];
+        if (latest.to < start || latest.knots < UNDER_WAY_KNOTS) continue;
+        hours += (latest.end - latest.start) / HOUR;
+        miles += ((latest.end - latest.start) / HOUR) * latest.knots;
+      }
+      if (report === end - 1 || place(report) !== place(report + 1)) {
+        const cell = [Math.floor(lat[report] / CELL_DEGREES), Math.floor(lon[report] / CELL_DEGREES)];
+        this.activity.addAll([vessel.key, vesselClass, Math.floor(time[report] / HOUR) * HOUR, ...cell, hours, miles]);
+        [hours, miles] = [0, 0];
+      }
+      if (report === end - 1 || time[report + 1] - time[report] >= this.silenceSeconds) {
+        const knots = latest && time[report] - latest.end < 60 ? latest.knots : Number.NaN;
+        this.sightings.addAll([
+          vessel.key,
+          time[first],
+          lat[first],
+          lon[first],
+          time[report],
+          lat[report],
+          lon[report],
+          knots,
+        ]);
+        first = report + 1;
+      }
+    }
+  }
+
+  async write(task: Task<unknown, unknown>, folder: string): Promise<void> {
+    this.sightings.close();
+    this.activity.close();
+    await this.duck.write(
+      'sightings',
+      `SELECT * REPLACE (${timestamp('start_time')} AS start_time, ${timestamp('end_time')} AS end_time, ${nanAsNull('end_knots')} AS end_knots)
+       FROM ${withMmsi('new_sightings', task)}`,
+      outputPath(folder, 'sightings'),
+      'ALL',
+    );
+    await this.duck.write(
+      'activity',
+      `SELECT mmsi, [${VESSEL_CLASSES.map(literal)}][class::INTEGER + 1] AS vessel_class, ${timestamp('hour')} AS hour, cell_row, cell_column,
+              sum(hours_under_way::DECIMAL(12, 5)) AS hours_under_way, sum(miles::DECIMAL(12, 4)) AS miles
+       FROM ${withMmsi('new_activity', task)} GROUP BY ALL`,
+      outputPath(folder, 'activity'),
+      'ALL',
+    );
+  }
+}

@@ -1,0 +1,29 @@
+import { HARBOUR_METRES, Waters } from '../../ais/waters.js';
+import { columnOf, NumberTable, readColumns } from '../../store/lake/columns.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { literal } from '../../store/lake/sql.js';
+import { loadPorts } from '../../store/ports.js';
+
+/** The stops, each with `port` and `port_country`: the nearest, if it is in a harbour. */
+export async function withPorts(duck: Duck, stops: string): Promise<string> {
+  const ports = loadPorts();
+  const waters = new Waters(ports);
+  const numbers = new Map<(typeof ports)[0], number>();
+  const places = await NumberTable.create(duck, 'stop_ports', ['lat', 'lon', 'port_number']);
+  for await (const batch of readColumns(duck, `SELECT DISTINCT lat, lon FROM ${stops}`)) {
+    const [lat, lon] = [columnOf(batch, 'lat'), columnOf(batch, 'lon')];
+    for (let row = 0; row < batch.numRows; row++) {
+      const port = waters.portNear(lat[row], lon[row], HARBOUR_METRES);
+      if (port && !numbers.has(port)) numbers.set(port, numbers.size + 1);
+      if (port)
+        places
+          .add(lat[row])
+          .add(lon[row])
+          .add(numbers.get(port) as number);
+    }
+  }
+  places.close();
+  const lookUp = (field: 'name' | 'country'): string =>
+    `([${[...numbers.keys()].map((port) => literal(port[field]))}]::VARCHAR[])[port_number::INTEGER]`;
+  return `(SELECT *, ${lookUp('name')} AS port, ${lookUp('country')} AS port_country FROM ${stops} LEFT JOIN stop_ports USING (lat, lon))`;
+}

@@ -1,0 +1,41 @@
+/** Traffic has a daily and a weekly rhythm, so an hour or a day is compared with its like in the weeks before. */
+import { DAY } from '../calendar.js';
+import { median } from '../statistics.js';
+
+export const HISTORY_DAYS = 28;
+const MIN_WEEKS = 3;
+const MIN_DAYS = 4;
+
+export interface Band {
+  expected: number;
+  low: number;
+  high: number;
+}
+
+export type Measure = 'vessels' | 'speed';
+
+const isWeekend = (time: number): boolean => [0, 6].includes(new Date(time * 1000).getUTCDay());
+
+/**
+ * From the same weekday where there are enough of those, else from the same kind of day; undefined with less history.
+ * `valueAt` gives undefined for a time of which nothing is known.
+ */
+export function forecastBand(
+  valueAt: (time: number) => number | undefined,
+  time: number,
+  measure: Measure,
+  width: number,
+): Band | undefined {
+  const earlier = Array.from({ length: HISTORY_DAYS }, (_, index) => time - (index + 1) * DAY);
+  const valuesAt = (times: number[]): number[] => times.flatMap((each) => valueAt(each) ?? []);
+  const weekly = valuesAt(earlier.filter((_, index) => index % 7 === 6));
+  const alike = valuesAt(earlier.filter((each) => isWeekend(each) === isWeekend(time)));
+  if (weekly.length < MIN_WEEKS && alike.length < MIN_DAYS) return undefined;
+
+  const expected = median(weekly.length >= MIN_WEEKS ? weekly : alike);
+  const centre = median(alike);
+  // A few values can agree by chance, so the spread is never taken for less than counting noise, or a knot.
+  const floor = measure === 'vessels' ? Math.sqrt(Math.max(1, expected)) : Math.max(1, 0.1 * expected);
+  const spread = Math.max(floor, 1.4826 * median(alike.map((value) => Math.abs(value - centre))));
+  return { expected, low: Math.max(0, expected - width * spread), high: expected + width * spread };
+}

@@ -1,0 +1,93 @@
+import { readFileSync } from 'node:fs';
+import type { Command } from 'commander';
+import { parse } from 'csv-parse/sync';
+import { textBlocks } from '../../activities/raw/text.js';
+import { parseTime } from '../../ais/calendar.js';
+import { InputError, messageOf } from '../../ais/errors.js';
+import { spellingsOf } from '../../ais/readings.js';
+import { roundTo } from '../../ais/statistics.js';
+import { rankingQuality } from '../../models/ranking.js';
+import { literal, timestamp } from '../../store/lake/sql.js';
+import { viewRelation } from '../../store/query.js';
+import { withStore } from '../lifetime.js';
+import { print, printJson } from '../output.js';
+
+interface Label {
+  ids: string[];
+  start: number;
+  end: number;
+  isPositive: boolean;
+}
+
+const COLUMNS = ['mmsi', 'track_start', 'track_end', 'anomaly_start'];
+
+async function readLabels(path: string): Promise<Label[]> {
+  try {
+    let text = '';
+    for await (const block of textBlocks([readFileSync(path)], () => {})) text += block;
+    const columns = (header: string[]): string[] => {
+      const names = header.map((name) => name.toLowerCase());
+      if (COLUMNS.some((name) => !names.includes(name)))
+        throw new InputError(`It needs the columns ${COLUMNS.join(', ')}.`);
+      return names;
+    };
+    return parse<Record<string, string>>(text, {
+      columns,
+      trim: true,
+      delimiter: [',', ';', '\t'],
+      skip_empty_lines: true,
+    }).map((row) => ({
+      ids: spellingsOf(row.mmsi),
+      start: parseTime(row.track_start),
+      end: parseTime(row.track_end),
+      isPositive: row.anomaly_start !== '' && parseTime(row.anomaly_start) > 0,
+    }));
+  } catch (error) {
+    throw new InputError(`Cannot read the labels in ${path}: ${messageOf(error)}`);
+  }
+}
+
+export function register(program: Command): void {
+  program
+    .command('evaluate')
+    .description('rank labelled tracks by their highest window in the scores view')
+    .argument('<labels>', `a CSV file with ${COLUMNS.join(', ')}; the last is empty for a normal track`)
+    .option('--json', 'print JSON')
+    .action(async (path: string, { json }: { json?: boolean }) => {
+      const labels = await readLabels(path);
+      const positives = labels.filter(({ isPositive }) => isPositive).length;
+      if (positives === 0 || positives === labels.length)
+        throw new InputError('The labels must have both anomalous and normal tracks.');
+      await withStore(async (store, queries) => {
+        const rows = labels.flatMap(({ ids, start, end }, track) =>
+          ids.map((id) => `(${track}, ${literal(id)}, ${timestamp(start)}, ${timestamp(end)})`),
+        );
+        const query = `
+          SELECT track, max(score) AS score FROM (VALUES ${rows}) labels(track, mmsi, first, last)
+          JOIN ${await viewRelation(store, 'scores')} s ON s.mmsi = labels.mmsi AND end_time >= first AND start_time <= last GROUP BY ALL`;
+        const highest = new Map(
+          (await queries.use((duck) => duck.rows<{ track: number; score: number }>(query))).map(({ track, score }) => [
+            track,
+            score,
+          ]),
+        );
+        if (highest.size === 0)
+          throw new InputError(
+            'None of the labelled tracks has scores. Backfill their months with a trained model first.',
+          );
+        const quality = rankingQuality(
+          labels.map(({ isPositive }, track) => ({
+            isPositive,
+            score: highest.get(track) ?? Number.NEGATIVE_INFINITY,
+          })),
+        );
+        const [rocAuc, averagePrecision] = [roundTo(quality.rocAuc, 4), roundTo(quality.averagePrecision, 4)];
+        const unscored = labels.length - highest.size;
+        if (json) return printJson({ tracks: labels.length, anomalous: positives, unscored, rocAuc, averagePrecision });
+        print(
+          `${labels.length} tracks, ${positives} anomalous${unscored ? `, ${unscored} without scores (ranked last)` : ''}`,
+        );
+        print(`ROC AUC ${rocAuc.toFixed(3)}, average precision ${averagePrecision.toFixed(3)}`);
+      });
+    });
+}

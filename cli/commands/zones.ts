@@ -1,0 +1,50 @@
+import type { Command } from 'commander';
+import { Area, type Polygons } from '../../ais/areas.js';
+import { listZones, removeZone, saveZone } from '../../store/postgres/zones.js';
+import { AREA_HELP, parseArea } from '../area-argument.js';
+import { updateLake } from '../following.js';
+import { withStack, withStore } from '../lifetime.js';
+import { parseName } from '../options.js';
+import { printList } from '../output.js';
+
+export function register(program: Command): void {
+  const zones = program.command('zones').description('list, add and remove zones whose entries are anomalies');
+
+  zones
+    .command('list', { isDefault: true })
+    .description('list zones')
+    .option('--json', 'print JSON')
+    .action(({ json }: { json?: boolean }) =>
+      withStore(async ({ db }) =>
+        printList(
+          await listZones(db),
+          json,
+          { zone: ({ name }) => name, bounds: ({ area }) => new Area(area).bounds.join() },
+          'No zones yet.',
+        ),
+      ),
+    );
+
+  zones
+    .command('add')
+    .description('add or redraw a zone, and find its entries')
+    .argument('<name>', 'what reasons call it', parseName)
+    .requiredOption('--area <area>', AREA_HELP, parseArea)
+    .action((name: string, { area }: { area: Polygons }) =>
+      withStack(async (stack, stop) => {
+        await saveZone((await stack.store()).db, { name, area });
+        await updateLake(stack, stop, 'updateAnomalies', await listZones((await stack.store()).db));
+      }),
+    );
+
+  zones
+    .command('remove')
+    .description('remove a zone and its entries')
+    .argument('<name>')
+    .action((name: string) =>
+      withStack(async (stack, stop) => {
+        await removeZone((await stack.store()).db, name);
+        await updateLake(stack, stop, 'updateAnomalies', await listZones((await stack.store()).db));
+      }),
+    );
+}

@@ -1,0 +1,29 @@
+/** Tells when the traffic no longer looks like what a model was trained on. */
+import { FEATURES } from '../ais/windows.js';
+
+/** Features are logarithms, so even bins of half a unit cover all that occurs. */
+const BINS = 18;
+
+export class FeatureHistogram {
+  readonly counts: number[] = new Array(FEATURES.length * BINS).fill(0);
+
+  add(features: Float64Array): void {
+    for (let i = 0; i < features.length; i++) this.counts[i * BINS + Math.min(BINS - 1, Math.floor(features[i] * 2))]++;
+  }
+}
+
+/** The population stability index of each feature. Under 0.1 is usually read as stable, over 0.25 as changed. */
+export function featureDrift(trained: number[], observed: number[]): Record<string, number> {
+  const shares = (counts: number[], feature: number): number[] => {
+    const own = counts.slice(feature * BINS, (feature + 1) * BINS);
+    const total = own.reduce((sum, count) => sum + count, 0);
+    return own.map((count) => count / Math.max(1, total) + 1e-4);
+  };
+  return Object.fromEntries(
+    FEATURES.map((name, feature) => {
+      const [before, now] = [shares(trained, feature), shares(observed, feature)];
+      const index = before.reduce((sum, share, bin) => sum + (now[bin] - share) * Math.log(now[bin] / share), 0);
+      return [name, Math.round(index * 1000) / 1000];
+    }),
+  );
+}

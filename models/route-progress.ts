@@ -1,0 +1,38 @@
+/** How much of a passage is left from a position. Routes bend, and ships slow down near their ends, so distance alone misleads. */
+import { METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from '../ais/geodesy.js';
+import { median } from '../ais/statistics.js';
+import { magnitude } from '../ais/steps.js';
+
+/** Where the typical passage is at even shares of its time, from departure to arrival. */
+export function typicalPath(paths: number[][]): Position[] {
+  return Array.from({ length: paths[0].length / 2 }, (_, point) => {
+    const origin = paths[0][2 * point + 1];
+    const east = median(paths.map((path) => wrapDegrees(path[2 * point + 1] - origin)));
+    return { lat: median(paths.map((path) => path[2 * point])), lon: wrapDegrees(origin + east) };
+  });
+}
+
+/** The share of the time that is left from the nearest point of the path, and from beyond its start more than 1. */
+export function shareLeft(path: Position[], position: Position): number {
+  const points = path.map(({ lat, lon }) => [
+    wrapDegrees(lon - position.lon) * Math.cos(position.lat * RADIANS) * METRES_PER_DEGREE,
+    (lat - position.lat) * METRES_PER_DEGREE,
+  ]);
+  const legs = points.slice(1).map(([x, y], index) => {
+    const [startX, startY] = points[index];
+    const metres = magnitude(x - startX, y - startY);
+    const along =
+      metres === 0 ? 0 : Math.min(1, Math.max(0, -(startX * (x - startX) + startY * (y - startY)) / metres ** 2));
+    const aside = magnitude(startX + along * (x - startX), startY + along * (y - startY));
+    return { index, metres, along, aside };
+  });
+  const { index, metres, along, aside } = legs.reduce((best, leg) => (leg.aside < best.aside ? leg : best));
+  const whole = Math.max(
+    1,
+    legs.reduce((sum, leg) => sum + leg.metres, 0),
+  );
+  const ahead = legs.slice(index + 1).reduce((sum, leg) => sum + leg.metres, (1 - along) * metres);
+  // Beside the path a vessel closes in as it goes; before its start it must first get there.
+  const detour = index === 0 && along === 0 ? aside : magnitude(ahead, aside) - ahead;
+  return 1 - (index + along) / legs.length + detour / whole;
+}

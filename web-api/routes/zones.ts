@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { geoJsonPolygons } from '../../ais/areas.js';
+import { listZones, removeZone, type StoredZone, saveZone } from '../../store/postgres/zones.js';
+import { problems } from '../problems.js';
+import { area, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
+
+const zone = z.object({ name: z.string(), area }).meta({ id: 'Zone' });
+const present = (stored: StoredZone): z.infer<typeof zone> => ({
+  name: stored.name,
+  area: { type: 'MultiPolygon', coordinates: stored.area },
+});
+
+const tags = ['anomalies'];
+const params = z.object({ name });
+
+export const zoneRoutes: Routes = async (app, { services: { db } }) => {
+  app.get(
+    '/zones',
+    {
+      schema: {
+        tags,
+        summary: 'List zones',
+        querystring: z.strictObject(paging),
+        response: { 200: pageOf(zone), ...problems },
+      },
+    },
+    async ({ query }) => slicePage((await listZones(db)).map(present), query),
+  );
+
+  app.put(
+    '/zones/:name',
+    {
+      schema: {
+        tags,
+        summary: 'Add or redraw a zone; the next run finds its entries',
+        params,
+        body: z.strictObject({ area: z.looseObject({ type: z.string() }).describe('GeoJSON that holds polygons') }),
+        response: { 200: zone, ...problems },
+      },
+    },
+    async (request) => {
+      const stored = { name: request.params.name, area: geoJsonPolygons(request.body.area) };
+      await saveZone(db, stored);
+      return present(stored);
+    },
+  );
+
+  app.delete(
+    '/zones/:name',
+    { schema: { tags, summary: 'Remove a zone', params, response: { 204: z.null(), ...problems } } },
+    async (request, reply) => {
+      await removeZone(db, request.params.name);
+      return reply.status(204).send(null);
+    },
+  );
+};
