@@ -6,7 +6,9 @@
 import type { Area, Polygons } from './areas.js';
 import { DAY, HOUR, MINUTE } from './calendar.js';
 import { interpolate } from './geodesy.js';
+import type { Settings } from './settings.js';
 import { firstAtLeast, quantile } from './statistics.js';
+import { UNDER_WAY_KNOTS } from './steps.js';
 import { legKnots, type Track } from './track.js';
 
 export interface Route {
@@ -24,10 +26,13 @@ export interface Passage {
 const MAX_IDLE_SILENCE = 2 * HOUR;
 const MAKING_WAY_KNOTS = 5;
 
-export function findPassages(strand: Track, from: Area, to: Area, maxSeconds: number): Passage[] {
+export type PassageLimits = Pick<Settings['passages'], 'maxDays' | 'maxWaitHours'>;
+
+export function findPassages(strand: Track, from: Area, to: Area, { maxDays, maxWaitHours }: PassageLimits): Passage[] {
   const { time, lat, lon } = strand;
   const passages: Passage[] = [];
   let departure = Number.NaN;
+  let waited = 0;
   for (let a = 0, b = 1; b < time.length; a++, b++) {
     const seconds = time[b] - time[a];
     if (seconds > MAX_IDLE_SILENCE && legKnots(strand, a, b) < MAKING_WAY_KNOTS) {
@@ -36,12 +41,14 @@ export function findPassages(strand: Track, from: Area, to: Area, maxSeconds: nu
     }
     const inOrigin = from.overlap(lat[a], lon[a], lat[b], lon[b]);
     if (!inOrigin && Number.isNaN(departure)) continue;
+    if (inOrigin) waited = 0;
+    else if (legKnots(strand, a, b) < UNDER_WAY_KNOTS) waited += seconds;
     const inDestination = to.overlap(lat[a], lon[a], lat[b], lon[b]);
     const left = inOrigin ? time[a] + inOrigin[1] * seconds : Number.NaN;
     if (inDestination) {
       const arrival = time[a] + inDestination[0] * seconds;
       if (left < arrival) departure = left;
-      if (arrival - departure <= maxSeconds) passages.push({ departure, arrival });
+      if (arrival - departure <= maxDays * DAY && waited <= maxWaitHours * HOUR) passages.push({ departure, arrival });
       departure = left > arrival ? left : Number.NaN;
     } else if (inOrigin) {
       departure = left;

@@ -29,6 +29,7 @@ const GROUPS = {
   long: profile(24 * 60, 60, 60, 60),
   passages: group({
     maxDays: setting(21, 1, 60, 'A longer voyage between two areas is no passage'),
+    maxWaitHours: setting(12, 0.1, 1440, 'With more time at rest on the way, it is two voyages and no passage'),
     discoveredRoutes: setting(10, 0, 100, 'How many routes to discover from where vessels stop'),
   }),
   anomalies: group({
@@ -38,6 +39,7 @@ const GROUPS = {
     minHours: setting(3, 0.5, 240, 'A vessel is silent after this long'),
     maxHours: setting(72, 1, 672, 'After longer it has simply been away'),
     minKnots: setting(2, 0, 70, 'It must have been making this speed'),
+    inshoreLengthM: setting(100, 0, 450, 'Inshore, where boats switch off at their berth, it must be this long'),
   }),
   jump: group({
     minMetres: setting(2000, 100, 1_000_000, 'A jump, or a second vessel with the MMSI, must be this far off'),
@@ -48,8 +50,8 @@ const GROUPS = {
     minPasses: setting(15, 1, 100_000, 'where this many others passed and none stopped'),
   }),
   offRoute: group({
-    minMinutes: setting(20, 1, 120, 'Time spent where, or in a direction that, no other vessel sailed,'),
-    minPasses: setting(30, 30, 100_000, 'with this many passes nearby'),
+    minMinutes: setting(30, 1, 120, 'Time spent where, or in a direction that, no other vessel sailed,'),
+    minPasses: setting(60, 30, 100_000, 'with this many passes nearby'),
   }),
   speed: group({
     minExcess: setting(
@@ -64,7 +66,7 @@ const GROUPS = {
     minDegrees: setting(60, 10, 180, 'A sharp turn is this large,'),
     maxMinutes: setting(2.5, 1, 20, 'within this time,'),
     minKnots: setting(10, 1, 70, 'at this speed,'),
-    minLengthM: setting(50, 0, 450, 'by a vessel not known to be shorter; in a harbour, known to be twice as long'),
+    minLengthM: setting(50, 0, 450, 'by a vessel not known to be shorter; inshore, known to be twice as long'),
   }),
   moored: group({
     minKnots: setting(3, 0.5, 70, 'Speed that contradicts "moored" or "at anchor",'),
@@ -86,12 +88,7 @@ const GROUPS = {
     fromPortMetres: setting(10_000, 0, MAX_PORT_METRES, 'this far from ports and anchorages'),
   }),
   collision: group({
-    maxMetres: setting(
-      200,
-      10,
-      2000,
-      'A risk is a closest approach within this distance (in a harbour, a quarter of it),',
-    ),
+    maxMetres: setting(200, 10, 2000, 'A risk is a closest approach within this distance (inshore, a quarter of it),'),
     maxMinutes: setting(6, 1, 30, 'due within this time,'),
     minKnots: setting(3, 0.5, 70, 'with both vessels making this speed'),
     minClosingKnots: setting(3, 0.1, 70, 'and closing at this one'),
@@ -99,7 +96,7 @@ const GROUPS = {
   }),
   traffic: group({
     bandWidth: setting(4, 0.5, 50, 'Half the width of the forecast band, in deviations'),
-    minVessels: setting(8, 1, 10_000, 'Cells and classes that never have this many vessels are not watched'),
+    minVessels: setting(8, 1, 10_000, 'A count is unusual only if it, or its forecast, is this many vessels'),
     hourly: setting(1, 0, 1, '1 watches hours'),
     daily: setting(1, 0, 1, '1 watches days'),
     byCell: setting(1, 0, 1, '1 watches each cell of 0.1°'),

@@ -28,6 +28,7 @@ export interface UsualTraffic {
 
 /** The port list gives a point; berths, roads and their approaches reach about this far from it. */
 export const HARBOUR_METRES = 10_000;
+const BERTH_METRES = 3000;
 export const MAX_PORT_METRES = 50_000;
 const CELL_DEGREES = 0.25;
 
@@ -55,6 +56,13 @@ export class Waters {
 
   isNearPort(lat: number, lon: number, metres = HARBOUR_METRES): boolean {
     return this.candidates(lat, lon).some((port) => distanceMetres(lat, lon, port.lat, port.lon) <= metres);
+  }
+
+  /** Where ferries, tugs and boats go about their day: around a port, or by berths that the port list lacks. */
+  isInshore(lat: number, lon: number): boolean {
+    return (
+      this.isNearPort(lat, lon, 2 * HARBOUR_METRES) || this.usual?.isNearAnchorage(lat, lon, BERTH_METRES) === true
+    );
   }
 
   /** At least `metres` from every port and known anchorage. */

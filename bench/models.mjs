@@ -19,20 +19,29 @@ const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 
 async function measureTravelTimes(api) {
-  const passages = JSON.parse(wakeline('sql', "FROM passages WHERE departure_time >= '2023-09-01'", '--format', 'json'));
+  const passages = JSON.parse(
+    wakeline('sql', "FROM passages WHERE departure_time >= '2023-09-01'", '--format', 'json'),
+  );
   const [errors, inside] = [[], []];
   for (const { name } of routes) {
     const outcomes = [];
-    for (const { mmsi, departure_time: departureTime, hours: actual } of passages.filter(({ route }) => route === name)) {
+    for (const { mmsi, departure_time: departureTime, hours: actual } of passages.filter(
+      ({ route }) => route === name,
+    )) {
       const body = JSON.stringify({ route: name, mmsi, departureTime });
       const headers = { 'content-type': 'application/json', connection: 'close' };
       const response = await fetch(`${api}/v1/predictions/travel-time`, { method: 'POST', headers, body });
       outcomes.push({ actual, ...(await response.json()) });
     }
-    errors.push(Math.sqrt(mean(outcomes.map(({ actual, hours }) => (actual - hours) ** 2))) / mean(outcomes.map(({ actual }) => actual)));
+    errors.push(
+      Math.sqrt(mean(outcomes.map(({ actual, hours }) => (actual - hours) ** 2))) /
+        mean(outcomes.map(({ actual }) => actual)),
+    );
     const within = outcomes.map(({ actual, lowHours, highHours }) => Number(actual >= lowHours && actual <= highHours));
     inside.push(...within);
-    console.log(`${name}: ${outcomes[0].passages} / ${outcomes.length} passages, relative RMSE ${percent(errors.at(-1))}, inside ${percent(mean(within))}`);
+    console.log(
+      `${name}: ${outcomes[0].passages} / ${outcomes.length} passages, relative RMSE ${percent(errors.at(-1))}, inside ${percent(mean(within))}`,
+    );
   }
   console.log(`mean relative RMSE ${percent(mean(errors))}, inside the interval ${percent(mean(inside))}`);
 }
@@ -58,7 +67,12 @@ try {
   }
   await measureTravelTimes(api);
   console.log(wakeline('models', 'drift'));
-  console.log(wakeline('sql', 'SELECT kind, count(*) AS in_august FROM anomalies WHERE month(start_time) = 8 GROUP BY ALL ORDER BY 2 DESC'));
+  console.log(
+    wakeline(
+      'sql',
+      'SELECT kind, count(*) AS in_august FROM anomalies WHERE month(start_time) = 8 GROUP BY ALL ORDER BY 2 DESC',
+    ),
+  );
 } finally {
   server.kill('SIGINT');
   await once(server, 'exit');

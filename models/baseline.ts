@@ -67,10 +67,10 @@ export function buildBaseline(passings: Passing[], period: Period): Baseline {
   const lastStopped = new Map<number, number>();
   const countsOf = (cell: number): number[] =>
     cells.get(cell) ?? (cells.set(cell, new Array(CELL_WIDTH).fill(0)).get(cell) as number[]);
-  // Largest cells first: smaller ones are kept only inside busy ones, which bounds the size.
+  // Largest cells first: the smallest are kept only inside busy ones, which bounds the size.
   for (let level = CELL_DEGREES.length - 1; level >= 0; level--) {
     const isKept = ({ lat, lon }: Step): boolean =>
-      level > 0 || (cells.get(cellKey(2, lat, lon))?.[PASSES] ?? 0) >= MIN_NEARBY_PASSES / 3;
+      level > 0 || (cells.get(cellKey(1, lat, lon))?.[PASSES] ?? 0) >= MIN_NEARBY_PASSES / 2;
     for (const { vessel, steps } of passings) {
       const kept = steps.filter(isKept);
       forEachPass(kept, level, (cell, { course }) => {

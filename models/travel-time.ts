@@ -28,37 +28,43 @@ const TERMS = {
   sog90: (voyage) => known(voyage.sog90Knots),
   '1/sog90': (voyage) => 1 / known(voyage.sog90Knots),
   // A vessel that is only just getting under way must not be taken for one that will crawl all the way.
-  '1/departure speed': (voyage) => 1 / Math.max(2, known(voyage.departureKnots)),
+  '1/departure speed': (voyage) => 1 / Math.max(2, known(voyage.departureKnots), 0.8 * (voyage.sog90Knots ?? 0)),
   length: (voyage) => known(voyage.lengthM),
   'own hours': (voyage) => known(voyage.ownHours),
 } satisfies Record<string, (voyage: Voyage) => number>;
 type Term = keyof typeof TERMS;
 
-/** Simplest first. */
-const FORMULAS: Term[][] = [
-  [],
-  ['sog90'],
-  ['1/sog90'],
-  ['1/departure speed'],
-  ['sog90', 'length'],
-  ['1/sog90', 'length'],
-  ['1/sog90', '1/departure speed'],
-  ['own hours'],
-  ['own hours', '1/departure speed'],
+interface Formula {
+  terms: Term[];
+  /** Without an intercept: the route's length over a speed. With one number to fit, it needs few passages and extrapolates well. */
+  isProportional?: boolean;
+}
+
+const linear = (...terms: Term[]): Formula => ({ terms });
+const proportional = (term: Term): Formula => ({ terms: [term], isProportional: true });
+const parametersOf = ({ terms, isProportional }: Formula): number => terms.length + (isProportional ? 0 : 1);
+
+const MEAN = linear();
+const FORMULAS = [
+  MEAN,
+  ...(['1/sog90', '1/departure speed', 'own hours'] as const).flatMap((term) => [proportional(term), linear(term)]),
+  linear('sog90'),
+  linear('sog90', 'length'),
+  linear('1/sog90', 'length'),
+  linear('1/sog90', '1/departure speed'),
+  linear('own hours', '1/departure speed'),
 ];
-const FORMULAS_BY_CLASS: Term[][] = [[], ['sog90'], ['1/sog90']];
+const FORMULAS_BY_CLASS = [MEAN, linear('sog90'), proportional('1/sog90'), proportional('1/departure speed')];
 
 export const MIN_PASSAGES = 8;
 const MIN_FITTED = 4;
 const PASSAGES_PER_TERM = 5;
 const MIN_CLASS_PASSAGES = 20;
 const FOLDS = 8;
-/** A further term or a narrower class must cut the error by this share to be worth it. */
-const COMPLEXITY_COST = 0.02;
 
 interface Fit {
   intercept: number;
-  /** An input outside the range that was seen is held at its edge. */
+  /** An input far outside the range that was seen is held at these. */
   terms: { name: Term; coefficient: number; min: number; max: number }[];
   shortestHours: number;
 }
@@ -66,6 +72,7 @@ interface Fit {
 export interface Candidate extends Fit {
   name: string;
   vesselClass: string | null;
+  parameters: number;
   passages: number;
   heldOutPassages: number;
   rmseHours: number;
@@ -83,18 +90,28 @@ export interface TravelTimeModel {
   path: Position[];
 }
 
-function fitFormula(terms: Term[], passages: PastPassage[]): Fit | undefined {
-  if (passages.length < MIN_FITTED + PASSAGES_PER_TERM * terms.length) return undefined;
+function fitFormula(formula: Formula, passages: PastPassage[]): Fit | undefined {
+  const { terms, isProportional } = formula;
+  if (passages.length < MIN_FITTED + PASSAGES_PER_TERM * (parametersOf(formula) - 1)) return undefined;
   const inputs = passages.map((passage) => terms.map((name) => TERMS[name](passage)));
   const hours = passages.map((passage) => passage.hours);
-  const coefficients = fitRobustly(inputs, hours);
+  const coefficients = isProportional
+    ? [
+        ...fitRobustly(
+          inputs.map(() => []),
+          hours.map((each, i) => each / inputs[i][0]),
+        ),
+        0,
+      ]
+    : fitRobustly(inputs, hours);
+  const reach = isProportional ? 2 : 1.1;
   return {
     intercept: coefficients[terms.length],
     terms: terms.map((name, i) => {
       const seen = inputs.map((row) => row[i]);
-      return { name, coefficient: coefficients[i], min: quantile(seen, 0), max: quantile(seen, 1) };
+      return { name, coefficient: coefficients[i], min: quantile(seen, 0) / reach, max: quantile(seen, 1) * reach };
     }),
-    shortestHours: quantile(hours, 0),
+    shortestHours: quantile(hours, 0) / reach,
   };
 }
 
@@ -104,17 +121,17 @@ function estimate({ intercept, terms, shortestHours }: Fit, voyage: Voyage): num
   for (const { name, coefficient, min, max } of terms) {
     hours += coefficient * Math.min(max, Math.max(min, TERMS[name](voyage)));
   }
-  return Math.max(hours, 0.8 * shortestHours);
+  return Math.max(hours, shortestHours);
 }
 
 /** Predicts the later passages block by block, each from those that had arrived before the block began. */
-function predictForward(terms: Term[], passages: PastPassage[]): Map<PastPassage, number> {
+function predictForward(formula: Formula, passages: PastPassage[]): Map<PastPassage, number> {
   const predictions = new Map<PastPassage, number>();
   const first = Math.max(MIN_FITTED, Math.floor(passages.length / 4));
   const size = Math.ceil((passages.length - first) / FOLDS);
   for (let start = first; start < passages.length; start += size) {
     const arrived = passages.filter(({ departure, hours }) => departure + hours * HOUR <= passages[start].departure);
-    const model = fitFormula(terms, arrived);
+    const model = fitFormula(formula, arrived);
     for (const passage of model ? passages.slice(start, start + size) : []) {
       predictions.set(passage, estimate(model as Fit, passage));
     }
@@ -133,18 +150,19 @@ const cappedError = (pairs: [actual: number, predicted: number][]): number =>
   rootMeanSquare(pairs.map(([actual, predicted]) => Math.min(0.5, Math.abs(1 - predicted / actual))));
 
 function evaluate(
-  terms: Term[],
+  formula: Formula,
   vesselClass: string | null,
   all: PastPassage[],
   baseline: Map<PastPassage, number>,
 ): Candidate[] {
+  const { terms, isProportional } = formula;
   const passages = all.filter(
     (passage) =>
       (vesselClass === null || passage.vesselClass === vesselClass) &&
       terms.every((name) => Number.isFinite(TERMS[name](passage))),
   );
-  const model = fitFormula(terms, passages);
-  const heldOut = [...predictForward(terms, passages)].filter(([passage]) => baseline.has(passage));
+  const model = fitFormula(formula, passages);
+  const heldOut = [...predictForward(formula, passages)].filter(([passage]) => baseline.has(passage));
   if (!model || heldOut.length < MIN_PASSAGES - MIN_FITTED) return [];
 
   const errors = heldOut.map(([{ hours }, predicted]) => hours - predicted);
@@ -153,8 +171,9 @@ function evaluate(
   const relativeError = (loss(new Map(heldOut)) + 1e-6) / (loss(baseline) + 1e-6);
   return [
     {
-      name: `${terms.join(' + ') || 'mean'}${vesselClass === null ? '' : ` (${vesselClass})`}`,
+      name: `${isProportional ? 'proportional to ' : ''}${terms.join(' + ') || 'mean'}${vesselClass === null ? '' : ` (${vesselClass})`}`,
       vesselClass,
+      parameters: parametersOf(formula),
       ...model,
       passages: passages.length,
       heldOutPassages: heldOut.length,
@@ -169,17 +188,18 @@ function evaluate(
 /** `passages` are in order of departure. Undefined if there are too few to fit and to judge even the mean. */
 export function trainTravelTime(passages: PastPassage[]): TravelTimeModel | undefined {
   if (passages.length < MIN_PASSAGES) return undefined;
-  const baseline = predictForward([], passages);
-  const candidates = FORMULAS.flatMap((terms) => evaluate(terms, null, passages, baseline));
+  const baseline = predictForward(MEAN, passages);
+  const candidates = FORMULAS.flatMap((formula) => evaluate(formula, null, passages, baseline));
   if (candidates[0]?.terms.length !== 0) return undefined;
 
   for (const vesselClass of new Set(passages.map((passage) => passage.vesselClass ?? 'unspecified'))) {
     const count = passages.filter((passage) => passage.vesselClass === vesselClass).length;
     if (vesselClass === 'unspecified' || count < MIN_CLASS_PASSAGES || count === passages.length) continue;
-    candidates.push(...FORMULAS_BY_CLASS.flatMap((terms) => evaluate(terms, vesselClass, passages, baseline)));
+    candidates.push(...FORMULAS_BY_CLASS.flatMap((formula) => evaluate(formula, vesselClass, passages, baseline)));
   }
-  const cost = ({ relativeError, terms, vesselClass }: Candidate): number =>
-    relativeError * (1 + COMPLEXITY_COST * (terms.length + (vesselClass === null ? 0 : 1)));
+  // A further parameter must cut the error by more than its sampling error, or the luckiest formula would win.
+  const cost = ({ relativeError, parameters, vesselClass, heldOutPassages }: Candidate): number =>
+    relativeError * (1 + (parameters - 1 + (vesselClass === null ? 0 : 1)) / Math.sqrt(2 * heldOutPassages));
   return {
     passages: passages.length,
     path: typicalPath(passages.map(({ path }) => path)),

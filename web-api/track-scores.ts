@@ -54,17 +54,15 @@ function toTracks(reports: Report[]): Map<string, Track> {
   )) {
     const [id] = spellingsOf(mmsi);
     if (!rows.has(id)) rows.set(id, []);
-    rows
-      .get(id)
-      ?.push({
-        time,
-        lat: roundTo(lat, 5),
-        lon: roundTo(wrapDegrees(lon), 5),
-        sog: cleanSog(sog),
-        cog: cleanCog(cog),
-        heading: Number.NaN,
-        nav_status: Number.NaN,
-      });
+    rows.get(id)?.push({
+      time,
+      lat: roundTo(lat, 5),
+      lon: roundTo(wrapDegrees(lon), 5),
+      sog: cleanSog(sog),
+      cog: cleanCog(cog),
+      heading: Number.NaN,
+      nav_status: Number.NaN,
+    });
   }
   const gaps = ({ sog, cog }: Row): number => Number(Number.isNaN(sog)) + Number(Number.isNaN(cog));
   return new Map(

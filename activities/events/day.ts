@@ -56,7 +56,7 @@ async function findEvents(task: Task<Options, Baseline | undefined>, { duck, fol
   const zones = task.options.zones.map(({ name, area }) => ({ name, area: new Area(area) }));
   const vesselOf = await readVessels(duck, task.paths.vessel_days ?? []);
   const flags = await FlagLog.create(duck);
-  const presence = await Presence.create(duck, day, settings);
+  const presence = await Presence.create(duck, day, settings, waters);
   const fixes = await NumberTable.create(duck, 'fixes', FIX_COLUMNS);
   // An event near midnight is seen by both days, and the month merges the two.
   const keep = (key: number, event: VesselEvent): void => {

@@ -5,7 +5,7 @@ import type { EventSettings } from '../../ais/events/kinds.js';
 import { firstAtLeast } from '../../ais/statistics.js';
 import { type Step, UNDER_WAY_KNOTS } from '../../ais/steps.js';
 import type { Track } from '../../ais/track.js';
-import type { Vessel } from '../../ais/waters.js';
+import type { Vessel, Waters } from '../../ais/waters.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { literal, nanAsNull, timestamp } from '../../store/lake/sql.js';
@@ -22,12 +22,18 @@ export class Presence {
     private readonly sightings: NumberTable,
     private readonly activity: NumberTable,
     private readonly day: Period,
-    private readonly silenceSeconds: number,
+    private readonly rule: EventSettings['silence'],
+    private readonly waters: Waters,
   ) {}
 
-  static async create(duck: Duck, day: Period, settings: EventSettings): Promise<Presence> {
+  static async create(duck: Duck, day: Period, settings: EventSettings, waters: Waters): Promise<Presence> {
     const ends = ['start', 'end'].flatMap((end) => [`${end}_time`, `${end}_lat`, `${end}_lon`]);
-    const sightings = await NumberTable.create(duck, 'new_sightings', ['vessel_key', ...ends, 'end_knots']);
+    const sightings = await NumberTable.create(duck, 'new_sightings', [
+      'vessel_key',
+      ...ends,
+      'end_knots',
+      'may_switch_off',
+    ]);
     const activity = await NumberTable.create(duck, 'new_activity', [
       'vessel_key',
       'class',
@@ -37,7 +43,7 @@ export class Presence {
       'hours_under_way',
       'miles',
     ]);
-    return new Presence(duck, sightings, activity, day, settings.silence.minHours * HOUR);
+    return new Presence(duck, sightings, activity, day, settings.silence, waters);
   }
 
   add(vessel: Vessel, { time, lat, lon }: Track, steps: Step[]): void {
@@ -60,8 +66,12 @@ export class Presence {
         this.activity.addAll([vessel.key, vesselClass, Math.floor(time[report] / HOUR) * HOUR, ...cell, hours, miles]);
         [hours, miles] = [0, 0];
       }
-      if (report === end - 1 || time[report + 1] - time[report] >= this.silenceSeconds) {
+      if (report === end - 1 || time[report + 1] - time[report] >= this.rule.minHours * HOUR) {
         const knots = latest && time[report] - latest.end < 60 ? latest.knots : Number.NaN;
+        const maySwitchOff =
+          !(vessel.lengthM >= this.rule.inshoreLengthM) &&
+          this.rule.inshoreLengthM > 0 &&
+          this.waters.isInshore(lat[report], lon[report]);
         this.sightings.addAll([
           vessel.key,
           time[first],
@@ -71,6 +81,7 @@ export class Presence {
           lat[report],
           lon[report],
           knots,
+          Number(maySwitchOff),
         ]);
         first = report + 1;
       }

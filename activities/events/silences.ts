@@ -12,6 +12,9 @@ const POOR_RECEPTION_SHARE = 0.1;
 /** With fewer visits by others, nothing is known of the reception there. */
 const MIN_OTHER_VISITS = 3;
 
+/** Coverage may end just over the edge of the cell, so the place that it was heading for counts too. */
+const AHEAD_DEGREES = 0.03;
+
 interface Silence {
   mmsi: string;
   start: number;
@@ -28,7 +31,7 @@ interface Silence {
 export async function findSilences(duck: Duck, { silence: rule }: EventSettings): Promise<Episode[]> {
   const found = await duck.rows<Silence>(`
     WITH ordered AS (
-      SELECT mmsi, ${seconds('end_time')} AS start, end_lat AS lat, end_lon AS lon, end_knots AS knots,
+      SELECT mmsi, ${seconds('end_time')} AS start, end_lat AS lat, end_lon AS lon, end_knots AS knots, may_switch_off,
              ${seconds('lead(start_time) OVER later')} AS "end", lead(start_lat) OVER later AS nextLat, lead(start_lon) OVER later AS nextLon,
              end_time < max(end_time) OVER later AS is_outlasted,
              floor(end_lat / ${CELL_DEGREES}) AS cell_row, floor(end_lon / ${CELL_DEGREES}) AS cell_column
@@ -42,11 +45,17 @@ export async function findSilences(duck: Duck, { silence: rule }: EventSettings)
     cells AS (
       SELECT cell_row, cell_column, mmsi, sum(days) OVER cell - days AS other_visits,
              coalesce(sum(times) OVER cell, 0) - coalesce(times, 0) AS other_silences
-      FROM visits LEFT JOIN lost USING (cell_row, cell_column, mmsi) WINDOW cell AS (PARTITION BY cell_row, cell_column))
+      FROM visits LEFT JOIN lost USING (cell_row, cell_column, mmsi) WINDOW cell AS (PARTITION BY cell_row, cell_column)),
+    poor AS (
+      SELECT cell_row, cell_column FROM visits LEFT JOIN lost USING (cell_row, cell_column, mmsi) GROUP BY ALL
+      HAVING count(times) >= 2 AND sum(times) >= ${POOR_RECEPTION_SHARE} * sum(days))
     SELECT mmsi, start, "end", lat, lon, nextLat, nextLon, knots, heardHours
-    FROM silences JOIN cells USING (cell_row, cell_column, mmsi)
-    WHERE "end" - start <= ${rule.maxHours * HOUR} AND other_visits >= ${MIN_OTHER_VISITS}
-      AND other_silences < ${POOR_RECEPTION_SHARE} * other_visits`);
+    FROM silences s JOIN cells USING (cell_row, cell_column, mmsi)
+    WHERE NOT may_switch_off AND "end" - start <= ${rule.maxHours * HOUR} AND other_visits >= ${MIN_OTHER_VISITS}
+      AND other_silences < ${POOR_RECEPTION_SHARE} * other_visits
+      AND NOT EXISTS (
+        FROM poor WHERE poor.cell_row = floor((lat + ${AHEAD_DEGREES} * sign(round(nextLat - lat, 1))) / ${CELL_DEGREES})
+                    AND poor.cell_column = floor((lon + ${AHEAD_DEGREES} * sign(round(nextLon - lon, 1))) / ${CELL_DEGREES}))`);
 
   return found.map(({ mmsi, start, end, lat, lon, nextLat, nextLon, knots, heardHours }) => ({
     kind: 'silence',

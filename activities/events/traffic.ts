@@ -60,6 +60,7 @@ export async function findUnusualTraffic(
             const band =
               value === undefined ? undefined : forecastBand(measured(measure), start, measure, rule.bandWidth);
             if (value === undefined || !band || (value >= band.low && value <= band.high)) return [];
+            if (measure === 'vessels' && Math.max(value, band.expected) < fewest) return [];
             const [label, per] = [GROUPINGS[name].label(series.subject), length === DAY ? 'a day' : 'an hour'];
             const reason =
               measure === 'vessels'

@@ -20,6 +20,7 @@ import type { Built, Stage, Task } from '../partitions/stage.js';
 interface Options {
   routes: Route[];
   maxDays: number;
+  maxWaitHours: number;
   maxKnots: number;
 }
 
@@ -34,11 +35,11 @@ export const passages: Stage<Options> = {
   version: 1,
   grain: 'month',
   tables: ['passages'],
-  async plan(month, catalogue, { passages: { maxDays }, tracks: { maxKnots } }) {
+  async plan(month, catalogue, { passages: { maxDays, maxWaitHours }, tracks: { maxKnots } }) {
     const routes = (await listRoutes(catalogue.db)).map(({ name, from, to }) => ({ name, from, to }));
     const days = await catalogue.onDays('curated', daysOf(reach(month, maxDays)));
     if (routes.length === 0 || !days.some((day) => day.month === month)) return undefined;
-    return { inputs: { curated: days, vessel_days: days }, options: { routes, maxDays, maxKnots } };
+    return { inputs: { curated: days, vessel_days: days }, options: { routes, maxDays, maxWaitHours, maxKnots } };
   },
   build: findMonthPassages,
 };
@@ -78,7 +79,7 @@ async function findMonthPassages({ key, paths, options }: Task<Options>, { duck,
     for (const strand of separateStrands(track, options.maxKnots).strands) {
       for (const [index, { from, to }] of routes.entries()) {
         if (!onRoute.get(vesselKey)?.[index]) continue;
-        for (const { departure, arrival } of findPassages(strand, from, to, options.maxDays * DAY)) {
+        for (const { departure, arrival } of findPassages(strand, from, to, options)) {
           if (departure < month.start || departure >= month.end) continue;
           const { sog90Knots, departureKnots } = speedsBefore(strand, departure);
           table

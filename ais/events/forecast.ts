@@ -34,8 +34,9 @@ export function forecastBand(
 
   const expected = median(weekly.length >= MIN_WEEKS ? weekly : alike);
   const centre = median(alike);
-  // A few values can agree by chance, so the spread is never taken for less than counting noise, or a knot.
-  const floor = measure === 'vessels' ? Math.sqrt(Math.max(1, expected)) : Math.max(1, 0.1 * expected);
+  // A few values can agree by chance, so the spread is never taken for less than a knot, or than the noise
+  // of counting vessels that tend to come in groups.
+  const floor = measure === 'vessels' ? 1.5 * Math.sqrt(1 + expected) : Math.max(1, 0.1 * expected);
   const spread = Math.max(floor, 1.4826 * median(alike.map((value) => Math.abs(value - centre))));
   return { expected, low: Math.max(0, expected - width * spread), high: expected + width * spread };
 }

@@ -99,9 +99,9 @@ function unusualSpeeds({
 
 function sharpTurns({ vessel, steps, waters, settings: { turn } }: Sailing): VesselEvent[] {
   if (ROAMING.includes(vessel.vesselClass) || vessel.lengthM < turn.minLengthM) return [];
-  // Ferries and unnamed boats turn hard in every harbour; a ship that is known to be large should not.
+  // Ferries and unnamed boats turn hard all day inshore; a ship that is known to be large should not.
   const isExcused = ({ lat, lon }: Step): boolean =>
-    !(vessel.lengthM >= 2 * turn.minLengthM) && waters.isNearPort(lat, lon);
+    !(vessel.lengthM >= 2 * turn.minLengthM) && waters.isInshore(lat, lon);
   const events: VesselEvent[] = [];
   for (let last = 1; last < steps.length; last++) {
     for (let first = last - 1; first >= 0 && steps[first + 1].follows && steps[last].knots >= turn.minKnots; first--) {
@@ -111,7 +111,14 @@ function sharpTurns({ vessel, steps, waters, settings: { turn } }: Sailing): Ves
       const degrees = Math.abs(wrapDegrees(after.course - before.course));
       if (degrees < turn.minDegrees || before.knots < turn.minKnots || isExcused(after)) continue;
       const reason = `Turned ${Math.round(degrees)}° in ${describeDuration(seconds)} at ${typicalKnots([before, after])}`;
-      events.push(eventOver('sharp_turn', steps.slice(first, last + 1), degrees / turn.minDegrees, reason));
+      events.push(
+        eventOver(
+          'sharp_turn',
+          steps.slice(first, last + 1),
+          Math.sqrt((degrees / turn.minDegrees) * ((turn.maxMinutes * MINUTE) / seconds)),
+          reason,
+        ),
+      );
     }
   }
   return events;

@@ -23,9 +23,9 @@ export interface Fix {
 const MAX_COLLISION_AGE = 3 * MINUTE;
 /** Pilots, tugs and patrol boats come alongside for a living. */
 const COMES_ALONGSIDE = ['tug/tow', 'service'];
-/** In a harbour small craft pass within a boat's length all day, so only ships count, and only when much closer. */
-const HARBOUR_MIN_LENGTH_M = 100;
-const HARBOUR_SHARE = 0.25;
+/** Inshore, small craft pass within a boat's length all day, so only ships count, and only when much closer. */
+const INSHORE_MIN_LENGTH_M = 50;
+const INSHORE_SHARE = 0.25;
 
 /** Undefined if this report can take part in neither kind of event, as is so for most. */
 export function fixAt(
@@ -40,7 +40,7 @@ export function fixAt(
   const { encounter, collision } = settings;
   const mayMeet = knots < encounter.maxKnots && waters.isOpenSea(lat[at], lon[at], encounter.fromPortMetres);
   const mayCollide =
-    knots >= collision.minKnots && (vessel.lengthM >= HARBOUR_MIN_LENGTH_M || !waters.isNearPort(lat[at], lon[at]));
+    knots >= collision.minKnots && (vessel.lengthM >= INSHORE_MIN_LENGTH_M || !waters.isInshore(lat[at], lon[at]));
   if (!mayMeet && !mayCollide) return undefined;
   const course = Number.isNaN(cog[at]) ? (Number.isNaN(heading[at]) ? step.course : heading[at]) : cog[at];
   return {
@@ -134,7 +134,7 @@ export class Proximity {
     if (!(seconds > 0 && seconds <= rule.maxMinutes * MINUTE) || speed < rule.minClosingKnots * KNOT) return;
     const metres = magnitude(east + closingEast * seconds, north + closingNorth * seconds);
     if (metres > rule.maxMetres) return;
-    if (this.waters.isNearPort(fix.lat, fix.lon) && metres > rule.maxMetres * HARBOUR_SHARE) return;
+    if (this.waters.isInshore(fix.lat, fix.lon) && metres > rule.maxMetres * INSHORE_SHARE) return;
     const worksAlongside = [fix, other].some(({ key }) => COMES_ALONGSIDE.includes(this.vesselOf(key).vesselClass));
     // A tug that meets a ship head-on is at risk like any other; one that draws up from astern or abeam is at work.
     if (worksAlongside && fix.east * other.east + fix.north * other.north > 0) return;

@@ -139,7 +139,7 @@ export const TABLES = {
     nav_status: 'TINYINT',
   },
   /** Runs of reports without a silence. */
-  sightings: { mmsi: 'VARCHAR', ...ENDS, end_knots: 'DOUBLE' },
+  sightings: { mmsi: 'VARCHAR', ...ENDS, end_knots: 'DOUBLE', may_switch_off: 'BOOLEAN' },
   /** A row for each vessel, hour and cell of 0.1°. Decimals, so that sums do not depend on their order. */
   activity: {
     mmsi: 'VARCHAR',

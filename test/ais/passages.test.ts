@@ -9,7 +9,7 @@ const START = at('2024-01-10T06:00:00Z');
 /** A band across the course of a vessel that sails north from 40°, in miles from its start. */
 const band = (from, to) => new Area(boxPolygons([-71, 40 + from * NM, -69, 40 + to * NM]));
 const minutesOf = (reports, from = band(-1, 1), to = band(11, 13)) =>
-  findPassages(trackOf(reports), from, to, 86_400).map(({ departure, arrival }) =>
+  findPassages(trackOf(reports), from, to, { maxDays: 1, maxWaitHours: 12 }).map(({ departure, arrival }) =>
     [departure, arrival].map((time) => Math.round((time - START) / 6) / 10),
   );
 
@@ -32,6 +32,12 @@ describe('passages', () => {
       { minutes: 70, knots: 12 },
     );
     expect(minutesOf(reports)).toEqual([[45, 95]]);
+  });
+
+  test('a wait on the way is part of the passage, unless it lasts half a day', () => {
+    const waiting = (hours) =>
+      sail({}, { minutes: 20, knots: 12 }, { minutes: hours * 60, knots: 0 }, { minutes: 60, knots: 12 });
+    expect([minutesOf(waiting(11)), minutesOf(waiting(13))]).toEqual([[[5, 55 + 11 * 60]], []]);
   });
 
   test('the way back is no passage', () => {

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../models/random.js';
-import { predictTravelTime, trainTravelTime } from '../../models/travel-time.js';
+import { shareLeft } from '../../models/route-progress.js';
+import { compareWithActive, predictTravelTime, trainTravelTime } from '../../models/travel-time.js';
 
 /** A route of 100 miles, sailed at each vessel's own speed give or take 5%. */
 function passages(count, change = () => ({}), seed = 1) {
@@ -8,7 +9,7 @@ function passages(count, change = () => ({}), seed = 1) {
   return Array.from({ length: count }, (_, index) => {
     const knots = 8 + 12 * random();
     const passage = {
-      mmsi: String(index),
+      path: [0, 0, 1, 0],
       departure: index * 86_400,
       sog90Knots: knots,
       hours: (100 / knots) * (0.95 + 0.1 * random()),
@@ -64,5 +65,51 @@ test('errors are measured on later passages, so a change that the fit could not 
 
 test('seven passages are too few, and eight are enough', () => {
   expect(trainTravelTime(passages(7))).toBeUndefined();
-  expect(trainTravelTime(passages(8)).candidates[0].name).toBe('mean');
+  expect(predictTravelTime(trainTravelTime(passages(8)), { sog90Knots: 10 }).hours).toBeCloseTo(10, 0);
+});
+
+test("a vessel's own earlier passages are used where they tell more than its speed", () => {
+  const model = trainTravelTime(
+    passages(100, ({ hours }, index) => ({
+      hours: hours * (1 + (index % 3)),
+      ownHours: hours * (1 + (index % 3)) * (index % 2 ? 1.02 : 0.98),
+    })),
+  );
+  expect(predictTravelTime(model, { sog90Knots: 10, ownHours: 20 })).toMatchObject({
+    formula: expect.stringMatching(/own hours/),
+    hours: expect.closeTo(20, 0),
+  });
+});
+
+test('a model that lost its inputs does not hold up against the active one, and one that follows a change does', () => {
+  const active = trainTravelTime(passages(100));
+  expect(
+    compareWithActive(
+      passages(60, (_, index) => (index < 45 ? { sog90Knots: null } : {}), 2),
+      active,
+    ).holdsUp,
+  ).toBe(false);
+  expect(
+    compareWithActive(
+      passages(60, ({ hours }) => ({ hours: hours * 1.3 }), 2),
+      active,
+    ).holdsUp,
+  ).toBe(true);
+});
+
+test('the time that is left follows the path round a bend, and its slow last leg', () => {
+  const path = [
+    [0, 0],
+    [1, 0],
+    [1, 1],
+    [0.9, 1],
+  ].map(([lat, lon]) => ({ lat, lon }));
+  expect(
+    [
+      { lat: 0, lon: 0 },
+      { lat: 1, lon: 0.5 },
+      { lat: 0.95, lon: 1 },
+    ].map((position) => shareLeft(path, position)),
+  ).toEqual([1, 0.5, 1 / 6].map((share) => expect.closeTo(share, 2)));
+  expect(shareLeft(path, { lat: -1, lon: 0 })).toBeCloseTo(1 + 1 / 2.1, 2);
 });

@@ -7,12 +7,14 @@ import { refreshPartition } from '../../activities/partitions/refresh.js';
 import { Survey } from '../../activities/partitions/survey.js';
 import { ingestFile } from '../../activities/raw/ingest.js';
 import { listFiles } from '../../activities/raw/listing.js';
+import { refreshAutoencoder } from '../../activities/training/autoencoder.js';
 import { Home } from '../../infra/embedded/home.js';
 import { embeddedPostgres } from '../../infra/embedded/postgres.js';
 import { Duck } from '../../store/lake/duck.js';
 import { FolderLake } from '../../store/lake/lake.js';
 import { Catalogue } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
+import { activeModel, assignModel } from '../../store/postgres/models.js';
 import { defineViews } from '../../store/query.js';
 import { folderWith } from './files.js';
 
@@ -52,6 +54,13 @@ function pipelineOn(db) {
   return {
     ...attempt,
     attempt,
+    /** Trains on a month, and has the active model score it. */
+    async train(month, seed = 1) {
+      await this.refresh('sample');
+      const outcome = await refreshAutoencoder(attempt, { from: month, to: month }, seed);
+      await assignModel(db, [month], (await activeModel(db, 'autoencoder')).version);
+      return outcome;
+    },
     async ingest(source, options = {}) {
       for (const file of await listFiles(source)) await ingestFile(attempt, file, options);
     },

@@ -242,6 +242,58 @@ describe('refusals', () => {
   );
 });
 
+test('an anomaly is confirmed over REST, and can be filtered by that', async () => {
+  const [{ id }] = (await server.get('/v1/anomalies?limit=1')).items;
+  await server.call('PUT', `/v1/anomalies/${id}/verdict`, { verdict: 'confirmed', note: 'seen on radar' });
+  expect(await home.json('anomalies', '--verdict', 'confirmed')).toMatchObject([{ id, note: 'seen on radar' }]);
+});
+
+test('all kinds together flag under 1% of the vessel-hours', async () => {
+  const [{ vesselHours }] = (await server.get('/v1/drift')).items;
+  const [{ hours }] = await home.sql(
+    'SELECT sum(epoch(end_time - start_time) * (1 + (other_mmsi IS NOT NULL)::INTEGER)) / 3600 AS hours FROM anomalies',
+  );
+  expect(hours / vesselHours).toBeLessThan(0.01);
+});
+
+test("a route's statistics agree with SQL, in both directions", async () => {
+  const { statistics, returnRoute, formulas } = await server.get(`/v1/routes/${FERRY}`);
+  const [friday] = await home.sql(
+    `SELECT count(*) AS passages, round(median(hours), 4) AS medianHours FROM passages WHERE route = '${FERRY}' AND isodow(departure_time) = 5`,
+  );
+  expect(statistics.find(({ direction, group }) => direction === 'outward' && group === 'Friday')).toMatchObject(
+    friday,
+  );
+  expect([returnRoute, formulas.map(({ name }) => name)]).toEqual([
+    'new-york-city-to-tompkinsville-si',
+    expect.arrayContaining(['mean']),
+  ]);
+});
+
+test('a new version, a rollback and a promotion take effect in the running API, and leave old anomalies their version', async () => {
+  const positions = sail({}, { minutes: 5, knots: 10 }).map((report) => ({
+    ...report,
+    mmsi: 1,
+    time: isoOf(report.time),
+  }));
+  const scoringVersion = async () =>
+    (await server.call('POST', '/v1/anomalies/score', { positions })).body.modelVersion;
+  const first = await scoringVersion();
+  await home.succeed('train', '--from', '2020-12', '--to', '2020-12', '--seed', '2');
+  const second = await scoringVersion();
+  expect((await server.get(`/v1/models/${second}`)).metrics.activeFaultAuc).toBeGreaterThan(0.5);
+
+  expect((await server.call('POST', '/v1/models/rollback')).body.version).toBe(first);
+  expect([await scoringVersion(), (await server.call('POST', '/v1/models/rollback')).status]).toEqual([first, 409]);
+  expect(
+    await home.sql(
+      "SELECT DISTINCT model_version AS version FROM anomalies WHERE verdict IS NULL AND kind = 'autoencoder'",
+    ),
+  ).toEqual([{ version: second }]);
+  await home.succeed('models', 'promote', second);
+  expect(await scoringVersion()).toBe(second);
+});
+
 test('a backfill is started and followed over REST', async () => {
   const { status, body } = await server.call('POST', '/v1/backfills', {
     from: '2020-11',
