@@ -47,7 +47,8 @@ const GROUPS = {
   laneStop: group({
     maxKnots: setting(1, 0.1, 5, 'A vessel has stopped below this speed'),
     minMinutes: setting(15, 1, 120, 'for this long,'),
-    minPasses: setting(15, 1, 100_000, 'where this many others passed and none stopped'),
+    minPasses: setting(15, 1, 100_000, 'where this many others passed and none stopped,'),
+    fromPortMetres: setting(2500, 0, MAX_PORT_METRES, 'this far from any port'),
   }),
   offRoute: group({
     minMinutes: setting(30, 1, 120, 'Time spent where, or in a direction that, no other vessel sailed,'),
@@ -67,6 +68,7 @@ const GROUPS = {
     maxMinutes: setting(2.5, 1, 20, 'within this time,'),
     minKnots: setting(10, 1, 70, 'at this speed,'),
     minLengthM: setting(50, 0, 450, 'by a vessel not known to be shorter; inshore, known to be twice as long'),
+    habit: setting(4, 2, 1_000_000, 'A vessel that does it this often, such as a pilot boat, is not reported'),
   }),
   moored: group({
     minKnots: setting(3, 0.5, 70, 'Speed that contradicts "moored" or "at anchor",'),

@@ -45,7 +45,8 @@ export interface VesselDay {
 }
 
 export const MIN_TRAINING_WINDOWS = 1000;
-const HELD_OUT_SHARE = 0.3;
+/** The network is small and needs little; reading a rate of one in a thousand hours needs much. */
+const HELD_OUT_SHARE = 0.5;
 const MAX_TRAINING_WINDOWS = 40_000;
 const MAX_RESTING_SHARE = 0.25;
 /** Less than this in a harbour or at sea, and the two share one calibration. */

@@ -34,18 +34,37 @@ export async function mergeEpisodes(
       }
     }
   }
-  return withoutRoutinePassing(episodes, settings.collision.routinePairs);
-}
-
-/** In a river or a dredged channel every ship passes close to every other. */
-function withoutRoutinePassing(episodes: Episode[], routinePairs: number): Episode[] {
   const cellOf = ({ lat, lon }: Episode): string =>
     [lat, lon].map((degrees) => Math.floor(degrees / CHANNEL_CELL_DEGREES)).join();
-  const pairs = new Map<string, Set<string>>();
-  for (const risk of episodes.filter(({ kind }) => kind === 'collision_risk')) {
-    pairs.set(cellOf(risk), (pairs.get(cellOf(risk)) ?? new Set<string>()).add(`${risk.mmsi}/${risk.otherMmsi}`));
-  }
-  return episodes.filter(
-    (episode) => episode.kind !== 'collision_risk' || (pairs.get(cellOf(episode))?.size ?? 0) < routinePairs,
+  // In a river or a dredged channel every ship passes close to every other.
+  const isChannel = isRoutine(
+    episodes,
+    'collision_risk',
+    settings.collision.routinePairs,
+    cellOf,
+    ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].join(),
   );
+  const isHabit = isRoutine(
+    episodes,
+    'sharp_turn',
+    settings.turn.habit,
+    ({ mmsi }) => mmsi,
+    ({ start }) => start,
+  );
+  return episodes.filter((episode) => !isChannel(episode) && !isHabit(episode));
+}
+
+/** Tells whether an episode of this kind is in a group with at least `limit` distinct occasions. */
+function isRoutine(
+  episodes: Episode[],
+  kind: string,
+  limit: number,
+  groupOf: (episode: Episode) => unknown,
+  occasionOf: (episode: Episode) => unknown,
+): (episode: Episode) => boolean {
+  const occasions = new Map<unknown, Set<unknown>>();
+  for (const episode of episodes.filter((each) => each.kind === kind)) {
+    occasions.set(groupOf(episode), (occasions.get(groupOf(episode)) ?? new Set()).add(occasionOf(episode)));
+  }
+  return (episode) => episode.kind === kind && (occasions.get(groupOf(episode))?.size ?? 0) >= limit;
 }

@@ -44,10 +44,13 @@ function eventOver(kind: EventKind, run: Step[], severity: number, reason: strin
   };
 }
 
-function stopsInLane({ vessel, steps, waters: { usual }, settings: { laneStop } }: Sailing): VesselEvent[] {
+function stopsInLane({ vessel, steps, waters, settings: { laneStop } }: Sailing): VesselEvent[] {
+  const { usual } = waters;
   if (!usual || ROAMING.includes(vessel.vesselClass)) return [];
   return runsOf(steps, ({ knots }) => knots < laneStop.maxKnots, laneStop.minMinutes * MINUTE).flatMap((run) => {
     const { lat, lon, start } = middleOf(run);
+    // A quay beside a narrow fairway is in the same cell as the fairway.
+    if (waters.isNearPort(lat, lon, laneStop.fromPortMetres)) return [];
     const passes = usual.passesWithoutStopping(lat, lon, start);
     const reason = `Stopped for ${DURATION} in a lane, where none of ${passes} others that passed did`;
     return passes >= laneStop.minPasses

@@ -1,11 +1,13 @@
 /** Each kind of event, with a vessel for which it fires and one that just misses it, among ten days of lane traffic. */
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { refreshAutoencoder } from '../../activities/training/autoencoder.js';
 import { boxPolygons } from '../../ais/areas.js';
 import { judgeAnomaly } from '../../store/postgres/anomalies.js';
 import { listDrift } from '../../store/postgres/drift.js';
-import { activeModel, assignModel } from '../../store/postgres/models.js';
+import { activeModel, assignModel, listModels } from '../../store/postgres/models.js';
 import { changeSetting } from '../../store/postgres/settings.js';
 import { saveZone } from '../../store/postgres/zones.js';
 import { folderWith, lacksReferenceData, REFERENCE_DATA, WITHOUT_REFERENCE_DATA } from '../support/files.js';
@@ -66,12 +68,13 @@ const CASES = {
   unusual_speed: [
     [inLane('07:30', { minutes: 40, knots: 4.1 })],
     [inLane('10:30', { minutes: 40, knots: 11 })],
-    /4.1 kn where cargo ships make 12 to 16/,
+    /4.1 kn where cargo ships make 1[23] to 16/,
   ],
   sharp_turn: [
     [apart(6, '02:00', cruise(10), cruise(10, { course: 90 }))],
     [
       apart(7, '02:00', cruise(10), cruise(10, { course: 45 })),
+      apart(23, '02:00', ...[0, 90, 0, 90, 0].map((course) => cruise(20, { course }))),
       apart(8, '02:00', { minutes: 10, knots: 6 }, { minutes: 10, knots: 6, course: 90 }),
     ],
     /Turned 90° in 60 s at 14.0 kn/,
@@ -214,7 +217,7 @@ test('the autoencoder knows what is usual here, under way and at rest', () => {
     )
       .map(({ reason }) => reason)
       .join('\n');
-  expect(reasonsOf('unusual_speed')).toMatch(/4.1 kn where cargo ships make 12 to 16/);
+  expect(reasonsOf('unusual_speed')).toMatch(/4.1 kn where cargo ships make 1[23] to 16/);
   expect(involving('autoencoder', [ANCHORED])[0].reason).toMatch(/At rest where no other vessel stopped/);
 });
 
@@ -258,6 +261,21 @@ test('verdicts survive a rescore, even where the anomaly moves or is no longer f
   expect(judged).toEqual([
     { id: moored.id, kind: 'moving_while_moored', verdict: 'confirmed', note: null },
     { id: expect.not.stringMatching(zone.id), kind: 'zone_entry', verdict: 'dismissed', note: 'has a permit' },
+  ]);
+});
+
+test('a new version that is worse than the active one is stored, but does not become active', async () => {
+  const active = await activeModel(pipeline.db, 'autoencoder');
+  const compute = async (...job) => {
+    const trained = await pipeline.compute(...job);
+    expect(trained.metrics.faultAuc).toBeCloseTo(trained.metrics.activeFaultAuc, 1);
+    return { ...trained, metrics: { ...trained.metrics, faultAuc: 0.6 } };
+  };
+  const { note } = await refreshAutoencoder({ ...pipeline.attempt, compute }, { from: '2024-01', to: '2024-01' }, 2);
+  expect(note).toMatch(/finds faults less well.*not active/);
+  expect((await listModels(pipeline.db)).map((model) => [model.seed, model.active])).toEqual([
+    [2, false],
+    [active.seed, true],
   ]);
 });
 

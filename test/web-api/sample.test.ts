@@ -1,8 +1,11 @@
 /** The demo, and then the API and the CLI on what it left. */
+
 import { request } from 'node:http';
+import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { lacksBrowser, withPage } from '../support/browser.js';
 import { backfill, builtBy, eventually, newHome } from '../support/cli.js';
+import { folderWith } from '../support/files.js';
 import { isoOf, sail } from '../support/tracks.js';
 
 const home = newHome();
@@ -256,6 +259,22 @@ test('all kinds together flag under 1% of the vessel-hours', async () => {
   expect(hours / vesselHours).toBeLessThan(0.01);
 });
 
+test('evaluate ranks labelled tracks by their highest window', async () => {
+  const ranked = await home.sql('SELECT mmsi FROM scores GROUP BY ALL ORDER BY max(score) DESC LIMIT 4');
+  const rows = ranked.map(({ mmsi }, rank) => `${mmsi};2020-12-01;2020-12-09;${rank % 2 ? '' : '2020-12-02'}`);
+  const labels = join(
+    folderWith({ 'labels.csv': `\ufeffMMSI;track_start;track_end;anomaly_start\r\n${rows.join('\r\n')}` }),
+    'labels.csv',
+  );
+  expect(await home.json('evaluate', labels)).toEqual({
+    tracks: 4,
+    anomalous: 2,
+    unscored: 0,
+    rocAuc: 0.75,
+    averagePrecision: 0.8333,
+  });
+});
+
 test("a route's statistics agree with SQL, in both directions", async () => {
   const { statistics, returnRoute, formulas } = await server.get(`/v1/routes/${FERRY}`);
   const [friday] = await home.sql(
@@ -292,6 +311,18 @@ test('a new version, a rollback and a promotion take effect in the running API, 
   ).toEqual([{ version: second }]);
   await home.succeed('models', 'promote', second);
   expect(await scoringVersion()).toBe(second);
+});
+
+test('a zone that is added finds its entries, and takes them away when it is removed', async () => {
+  const entries = async () =>
+    (await server.get('/v1/anomalies?kind=zone_entry&mmsi=367000150&limit=1000')).items.length;
+  await home.succeed('zones', 'add', 'Whitehall', '--area', '-74.018,40.696,-74.009,40.703');
+  const [{ arrivals }] = await home.sql(
+    `SELECT count(*) AS arrivals FROM passages WHERE route = '${FERRY}' AND mmsi = '367000150'`,
+  );
+  expect(Math.abs((await entries()) - arrivals)).toBeLessThan(arrivals / 5);
+  await home.succeed('zones', 'remove', 'Whitehall');
+  expect([await entries(), await server.get('/v1/zones')]).toEqual([0, { items: [], nextCursor: null }]);
 });
 
 test('a backfill is started and followed over REST', async () => {
