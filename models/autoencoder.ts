@@ -59,8 +59,8 @@ const RIDGE = 0.05;
  * contradicts the reports is the surest sign; manoeuvres and context have many innocent causes.
  */
 const MIN_DEVIATIONS: [RegExp, number][] = [
-  [/overrun/, 0.05],
-  [/drift|spike/, 0.07],
+  [/overrun/, 0.045],
+  [/drift|spike/, 0.075],
   [/here|route/, 0.2],
   [/./, 0.3],
 ];

@@ -1,4 +1,4 @@
-import { readdirSync, utimesSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
@@ -75,6 +75,16 @@ test('counts that do not add up publish nothing', async () => {
   await pipeline.db.execute(sql`UPDATE wakeline.partitions SET counts = '{"rows": 32}'`);
   await expect(pipeline.refresh('curated')).rejects.toThrow(/does not add up: 32 raw rows, but 31 curated/);
   expect(await count(pipeline)).toBe(0);
+});
+
+test('a file that has gone from the lake is named at once, not retried', async () => {
+  const pipeline = await newPipeline();
+  await pipeline.ingest(folderWith({ 'a.csv': day(10) }));
+  rmSync(await pipeline.lake.localPath('raw'), { recursive: true });
+  await expect(pipeline.refresh('curated')).rejects.toMatchObject({
+    name: 'InputError',
+    message: expect.stringMatching(/raw.month=2024-01/),
+  });
 });
 
 test('data in a newer format is refused', async () => {
