@@ -1,7 +1,9 @@
 /** Gives a command its stack, and closes it however the command ends. */
+
 import { InputError } from '../ais/errors.js';
 import { loadConfig } from '../infra/config.js';
 import type { Stack } from '../infra/stack.js';
+import { Duck } from '../store/lake/duck.js';
 import type { Store } from '../store/store.js';
 import { LakeQueries } from '../web-api/lake-queries.js';
 import { asUsage } from './options.js';
@@ -28,6 +30,20 @@ export async function withStack<T>(
 
 export function withStore<T>(work: (store: Store, queries: LakeQueries) => Promise<T>): Promise<T> {
   return withStack(async (stack) => work(await stack.store(), lakeQueries(stack)));
+}
+
+/** For a query that may be long: Ctrl-C interrupts it. */
+export function withDuck(work: (duck: Duck, store: Store) => Promise<void>): Promise<void> {
+  return withStack(async (stack, stop) => {
+    const store = await stack.store();
+    const interruptible = (duck: Duck): Promise<void> => {
+      stop.throwIfAborted();
+      // Again and again, since it stops only the statement that is running.
+      const timer = setInterval(() => stop.aborted && duck.interrupt(), 100);
+      return work(duck, store).finally(() => clearInterval(timer));
+    };
+    await Duck.use(interruptible, { memoryMb: 2 * stack.config.jobMemoryMb });
+  });
 }
 
 export function lakeQueries(stack: Stack): LakeQueries {

@@ -1,4 +1,5 @@
 /** Results go to stdout, everything else to stderr. */
+import { cellText } from '../store/exports/csv.js';
 
 /** Names come from the air, and an escape sequence in one must not reach a terminal. */
 const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
@@ -8,9 +9,6 @@ export const print = (text = ''): void => void process.stdout.write(`${printable
 export const printJson = (value: unknown): void => void process.stdout.write(`${JSON.stringify(value)}\n`);
 
 export const counted = (count: number): string => count.toLocaleString('en-US');
-
-export const cellText = (value: unknown): string =>
-  value === null || value === undefined ? '' : typeof value === 'object' ? JSON.stringify(value) : String(value);
 
 export function formatTable(header: string[], rows: unknown[][]): string {
   const cells = [header, ...rows].map((row) => row.map((value) => cellText(value).replaceAll('\n', ' ')));
@@ -40,14 +38,4 @@ export function printList<Item>(
         items.map((item) => Object.values(columns).map((cell) => cell(item))),
       ),
     );
-}
-
-/** Text that a spreadsheet would run as a formula gets an apostrophe before it. */
-export function csvLine(values: unknown[]): string {
-  const cells = values.map((value) => {
-    const isFormula = typeof value === 'string' && /^[=+\-@\t\r]/.test(value);
-    const text = `${isFormula ? "'" : ''}${cellText(value)}`;
-    return /[",;\r\n\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  });
-  return `${cells.join(',')}\n`;
 }

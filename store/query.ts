@@ -3,7 +3,7 @@ import type { Duck } from './lake/duck.js';
 import { scan } from './lake/sql.js';
 import type { TableName } from './lake/tables.js';
 import { LAKE_VIEWS, type LakeViewName, type View } from './lake/views.js';
-import { listAnomalies } from './postgres/anomalies.js';
+import { type Anomaly, listAnomalies } from './postgres/anomalies.js';
 import { filesOf, type KeyRange } from './postgres/catalogue.js';
 import type { Store } from './store.js';
 
@@ -30,47 +30,34 @@ export async function defineViews(duck: Duck, store: Store, query: string): Prom
   }
 }
 
+const ANOMALY_COLUMNS: [name: string, type: string, field: keyof Anomaly][] = [
+  ['id', 'VARCHAR', 'id'],
+  ['kind', 'VARCHAR', 'kind'],
+  ['mmsi', 'VARCHAR', 'mmsi'],
+  ['other_mmsi', 'VARCHAR', 'otherMmsi'],
+  ['start_time', 'TIMESTAMP', 'startTime'],
+  ['end_time', 'TIMESTAMP', 'endTime'],
+  ['lat', 'DOUBLE', 'lat'],
+  ['lon', 'DOUBLE', 'lon'],
+  ['score', 'DOUBLE', 'score'],
+  ['reason', 'VARCHAR', 'reason'],
+  ['model_version', 'VARCHAR', 'modelVersion'],
+  ['verdict', 'VARCHAR', 'verdict'],
+  ['note', 'VARCHAR', 'note'],
+];
+
 async function copyAnomalies(duck: Duck, { db }: Store): Promise<void> {
-  await duck.run(`
-    CREATE TABLE anomalies (id VARCHAR, kind VARCHAR, mmsi VARCHAR, other_mmsi VARCHAR, start_time TIMESTAMP,
-      end_time TIMESTAMP, lat DOUBLE, lon DOUBLE, score DOUBLE, reason VARCHAR, model_version VARCHAR, verdict VARCHAR, note VARCHAR)`);
+  await duck.run(`CREATE TABLE anomalies (${ANOMALY_COLUMNS.map(([name, type]) => `${name} ${type}`)})`);
   const appender = await duck.connection.createAppender('anomalies');
   await db.transaction(
     async (snapshot) => {
       for (let page = await listAnomalies(snapshot, {}, 20_000); page.length > 0; ) {
-        for (const {
-          id,
-          kind,
-          mmsi,
-          otherMmsi,
-          startTime,
-          endTime,
-          lat,
-          lon,
-          score,
-          reason,
-          modelVersion,
-          verdict,
-          note,
-        } of page) {
-          const times = [startTime.toISOString(), endTime.toISOString()];
-          for (const cell of [
-            id,
-            kind,
-            mmsi,
-            otherMmsi,
-            ...times,
-            lat,
-            lon,
-            score,
-            reason,
-            modelVersion,
-            verdict,
-            note,
-          ]) {
+        for (const anomaly of page) {
+          for (const [, , field] of ANOMALY_COLUMNS) {
+            const cell = anomaly[field];
             if (cell === null) appender.appendNull();
             else if (typeof cell === 'number') appender.appendDouble(cell);
-            else appender.appendVarchar(cell);
+            else appender.appendVarchar(cell instanceof Date ? cell.toISOString() : cell);
           }
           appender.endRow();
         }

@@ -1,18 +1,14 @@
 /** Keeps one harbour, or one class of vessel, out of a national file, and counts what it leaves out. */
 import { rm } from 'node:fs/promises';
 import type { Duck } from '../../store/lake/duck.js';
-import { literal, scan, vesselClass } from '../../store/lake/sql.js';
+import { inBox, literal, scan, vesselClass } from '../../store/lake/sql.js';
 import { LATITUDE, LONGITUDE, TEXT_RULES } from '../curated/rules.js';
 import type { RawPart } from './convert.js';
 import type { Selection } from './options.js';
 
 export async function selectRows(duck: Duck, parts: RawPart[], { bbox, vesselClasses }: Selection): Promise<RawPart[]> {
   const reasons: string[] = [];
-  if (bbox) {
-    const [west, south, east, north] = bbox;
-    const inside = `${LATITUDE} BETWEEN ${south} AND ${north} AND (${LONGITUDE} >= ${west} ${west < east ? 'AND' : 'OR'} ${LONGITUDE} <= ${east})`;
-    reasons.push(`WHEN (${inside}) IS NOT TRUE THEN 'outside the box'`);
-  }
+  if (bbox) reasons.push(`WHEN ${inBox(bbox, LATITUDE, LONGITUDE)} IS NOT TRUE THEN 'outside the box'`);
   if (vesselClasses) {
     // By vessel, not by row: many rows of a vessel lack the type that others have.
     await duck.run(`

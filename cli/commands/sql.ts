@@ -1,9 +1,10 @@
 import { type Command, Option } from 'commander';
 import { InputError, messageOf } from '../../ais/errors.js';
-import { Duck } from '../../store/lake/duck.js';
+import { csvLine } from '../../store/exports/csv.js';
+import type { Duck } from '../../store/lake/duck.js';
 import { defineViews, VIEW_NAMES } from '../../store/query.js';
-import { withStack } from '../lifetime.js';
-import { csvLine, formatTable, print, say } from '../output.js';
+import { withDuck } from '../lifetime.js';
+import { formatTable, print, say } from '../output.js';
 
 type Result = Awaited<ReturnType<Duck['stream']>>;
 
@@ -47,20 +48,14 @@ export function register(program: Command): void {
     .argument('<query>')
     .addOption(new Option('--format <format>', 'how to print the rows').choices(Object.keys(FORMATS)).default('table'))
     .action((query: string, { format }: { format: keyof typeof FORMATS }) =>
-      withStack(async (stack, stop) => {
-        const store = await stack.store();
-        const run = async (duck: Duck): Promise<void> => {
-          stop.addEventListener('abort', () => duck.interrupt());
-          await defineViews(duck, store, query);
-          stop.throwIfAborted();
-          try {
-            await FORMATS[format](await duck.stream(query));
-          } catch (error) {
-            const hint = /Table with name/.test(messageOf(error)) ? `\nThe views are ${VIEW_NAMES.join(', ')}.` : '';
-            throw new InputError(`${messageOf(error)}${hint}`);
-          }
-        };
-        await Duck.use(run, { memoryMb: 2 * stack.config.jobMemoryMb });
+      withDuck(async (duck, store) => {
+        await defineViews(duck, store, query);
+        try {
+          await FORMATS[format](await duck.stream(query));
+        } catch (error) {
+          const hint = /Table with name/.test(messageOf(error)) ? `\nThe views are ${VIEW_NAMES.join(', ')}.` : '';
+          throw new InputError(`${messageOf(error)}${hint}`);
+        }
       }),
     );
 }

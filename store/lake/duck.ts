@@ -58,6 +58,8 @@ const toJson: DuckDBValueConverter<Json> = (value, type, converter) => {
   }
 };
 
+const interrupted = new WeakSet<DuckDBConnection>();
+
 /** DuckDB's client ends a stream that fails as if it were complete, and keeps the error to itself. */
 export async function* chunksOf(
   result: DuckDBResult,
@@ -68,7 +70,7 @@ export async function* chunksOf(
   if (result.returnType !== ResultReturnType.INVALID) return;
   // Running it again without a stream raises the error, unless that was a passing one.
   const statements = await connection.extractStatements(sql);
-  if (statements.count === 1) await connection.run(`EXPLAIN ANALYZE ${sql}`);
+  if (statements.count === 1 && !interrupted.has(connection)) await connection.run(`EXPLAIN ANALYZE ${sql}`);
   throw new Error('The query failed part of the way through; its result is incomplete.');
 }
 
@@ -155,7 +157,10 @@ export class Duck {
   }
 
   interrupt(): void {
-    for (const connection of [this.connection, ...this.connections]) connection.interrupt();
+    for (const connection of [this.connection, ...this.connections]) {
+      interrupted.add(connection);
+      connection.interrupt();
+    }
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 /** Pieces of DuckDB SQL that several stages and views share. */
+import type { Box } from '../../ais/areas.js';
 import { STATION_PREFIXES, STATION_TRANSCEIVERS, VESSEL_TYPES, type VesselType } from '../../ais/codes.js';
 import { emptyTable, PARTICULAR_COLUMNS, type TableName } from './tables.js';
 
@@ -68,3 +69,7 @@ export function bestKnownParticulars(vesselDays: string, columns = PARTICULAR_CO
 
 /** How pandas, R, databases and spreadsheets write "nothing". */
 export const NULL_WORDS = "('', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NULL', 'null', 'None', '\\N', '-')";
+
+export function inBox([west, south, east, north]: Box, lat = 'lat', lon = 'lon'): string {
+  return `(${lat} BETWEEN ${south} AND ${north} AND (${lon} >= ${west} ${west < east ? 'AND' : 'OR'} ${lon} <= ${east}))`;
+}

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { csvLine, formatTable } from '../../cli/output.js';
+import { formatTable } from '../../cli/output.js';
+import { csvLine } from '../../store/exports/csv.js';
 import { backfill, newHome } from '../support/cli.js';
 import { HOUR_FILE } from '../support/files.js';
 
@@ -13,6 +14,7 @@ test.each([
   [['routes', 'add', 'x', '--from', 'New York City', '--to', 'Hoboken'], /overlap/],
   [['settings', 'set', 'short.gapMinutes', '0'], /from 1 to/],
   [['sql', 'SELECT 1', '--format', 'xml'], /table, json, csv/],
+  [['export', 'stops', 'stops.xlsx'], /does not tell the format/],
   [['frobnicate'], /unknown command/],
 ])('wrong usage exits with 2, says why and starts nothing: %j', async (args, message) => {
   const home = newHome();
