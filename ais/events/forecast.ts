@@ -14,7 +14,8 @@ export interface Band {
 
 export type Measure = 'vessels' | 'speed';
 
-const isWeekend = (time: number): boolean => [0, 6].includes(new Date(time * 1000).getUTCDay());
+/** 1 January 1970 was a Thursday. */
+const isWeekend = (time: number): boolean => (Math.floor(time / DAY) + 3) % 7 >= 5;
 
 /**
  * From the same weekday where there are enough of those, else from the same kind of day; undefined with less history.
