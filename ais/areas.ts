@@ -9,7 +9,7 @@ export type Box = [west: number, south: number, east: number, north: number];
 /** GeoJSON MultiPolygon coordinates. Longitudes run on past 180 where an area spans the antimeridian. */
 export type Polygons = number[][][][];
 
-export const MAX_AREA_VERTICES = 10_000;
+const MAX_AREA_VERTICES = 10_000;
 
 export function parseBox(text: string): Box {
   const parts = text.split(',').map((part) => (part.trim() === '' ? Number.NaN : Number(part)));

@@ -10,7 +10,7 @@ export interface Flag extends Position {
 }
 
 /** Flags this close are one episode: a single quiet window between them changes nothing. */
-export const EPISODE_GAP_SECONDS = 10 * MINUTE;
+const EPISODE_GAP_SECONDS = 10 * MINUTE;
 
 /** Merges flags, in order of their start. An episode takes its place, score and reason from its strongest flag. */
 export function mergeFlags<Item extends Pick<Flag, 'start' | 'end' | 'score'>>(flags: Item[]): Item[] {

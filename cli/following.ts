@@ -71,7 +71,7 @@ export async function follow(stack: Stack, started: RunStatus, stop: AbortSignal
   return status;
 }
 
-export function printSummary({
+function printSummary({
   counts,
   stages,
   notes,
@@ -116,7 +116,7 @@ export function printSummary({
   if (emptyMonths.length > 0) print(`No data for ${emptyMonths.join(', ')}.`);
 }
 
-export function requireCompleted({ id, state, summary }: RunStatus): void {
+function requireCompleted({ id, state, summary }: RunStatus): void {
   if (state === 'completed') return;
   const causes = summary?.failures.map(({ month, message }) => (month ? `${month} failed: ${message}` : message)) ?? [];
   throw new InputError(causes.length > 0 ? causes.join('\n') : `The run ${id} was ${state}.`);

@@ -34,7 +34,7 @@ export function vesselHours(windows: Judged[]): number {
   return seconds / 3600;
 }
 
-export function countEpisodes(windows: Judged[], minError: number): number {
+function countEpisodes(windows: Judged[], minError: number): number {
   const byVessel = new Map<number, (Judged & { score: number })[]>();
   for (const window of windows.filter(({ error }) => error >= minError)) {
     if (!byVessel.has(window.vesselKey)) byVessel.set(window.vesselKey, []);

@@ -36,7 +36,7 @@ export const instant = z.string().meta({ format: 'date-time' });
 /** A number in a query string, where an empty value must not pass for zero. */
 export const queryNumber = (number: z.ZodNumber) => z.preprocess((text) => (text === '' ? text : Number(text)), number);
 
-export const MAX_PAGE_ITEMS = 1000;
+const MAX_PAGE_ITEMS = 1000;
 
 export const paging = {
   limit: queryNumber(z.number().int().min(1).max(MAX_PAGE_ITEMS)).default(100),

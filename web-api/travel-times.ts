@@ -2,7 +2,7 @@
 
 import { Area } from '../ais/areas.js';
 import { HOUR, isoTime } from '../ais/calendar.js';
-import { NotReadyError } from '../ais/errors.js';
+import { NotFoundError, NotReadyError } from '../ais/errors.js';
 import type { Position } from '../ais/geodesy.js';
 import { SPEED_HISTORY_SECONDS, speedsBefore } from '../ais/passages.js';
 import { roundTo } from '../ais/statistics.js';
@@ -41,7 +41,7 @@ export interface Prediction {
 }
 
 export async function predict(store: Store, queries: LakeQueries, request: PredictionRequest): Promise<Prediction> {
-  const { mmsi, position, departureTime = Math.floor(Date.now() / 1000) } = request;
+  const { position, departureTime = Math.floor(Date.now() / 1000) } = request;
   const route = await requireRoute(store.db, request.route);
   const model = await activeModel(store.db, 'travel-time', route.name);
   if (!model) {
@@ -49,10 +49,7 @@ export async function predict(store: Store, queries: LakeQueries, request: Predi
       `${route.name} has no model yet: it takes a backfill with ${MIN_PASSAGES} of its passages or more.`,
     );
   }
-  const seen =
-    mmsi === undefined
-      ? {}
-      : await queries.use((duck) => knownAtDeparture(duck, store, route.name, mmsi, departureTime));
+  const seen = await vesselInputs(store, queries, request, departureTime);
   const inputs = {
     sog90Knots: request.sog90Knots ?? seen.sog90Knots ?? null,
     // A speed that the caller states is not to be overruled by the vessel's last one.
@@ -63,11 +60,8 @@ export async function predict(store: Store, queries: LakeQueries, request: Predi
   };
   const artefact = model.artefact as TravelTimeModel;
   const whole = predictTravelTime(artefact, inputs);
-  const share = position
-    ? new Area(route.to).contains(position.lat, position.lon)
-      ? 0
-      : shareLeft(artefact.path, position)
-    : 1;
+  const hasArrived = position && new Area(route.to).contains(position.lat, position.lon);
+  const share = hasArrived ? 0 : position ? shareLeft(artefact.path, position) : 1;
   // Delays partly even out over a whole passage, so a part of it is less certain in proportion.
   const bound = (edge: number): number =>
     Math.max(0, whole.hours * share + (edge - whole.hours) * (share < 1 ? share ** 0.7 : share));
@@ -86,6 +80,23 @@ export async function predict(store: Store, queries: LakeQueries, request: Predi
     formula: whole.formula,
     inputs,
   };
+}
+
+/** A vessel that the lake has never heard of is an error only if the caller gave no speed in its place. */
+async function vesselInputs(
+  store: Store,
+  queries: LakeQueries,
+  request: PredictionRequest,
+  departure: number,
+): Promise<Voyage> {
+  const { route, mmsi, sog90Knots, departureKnots } = request;
+  try {
+    return mmsi === undefined ? {} : await queries.use((duck) => knownAtDeparture(duck, store, route, mmsi, departure));
+  } catch (error) {
+    if (!(error instanceof NotFoundError)) throw error;
+    if ((sog90Knots ?? departureKnots) !== undefined) return {};
+    throw new NotFoundError(`${error.message} Give its speed instead, or leave the MMSI out.`);
+  }
 }
 
 async function knownAtDeparture(

@@ -1,7 +1,7 @@
 /** Where the national archives keep their files. Files move, so each has several addresses, tried in order. */
 import type { Day, Month } from '../../ais/calendar.js';
 
-export const PROVIDERS = {
+const PROVIDERS = {
   noaa: [
     'https://noaaocm.blob.core.windows.net/ais/csv2/csv{YYYY}/ais-{YYYY}-{MM}-{DD}.csv.zst',
     'https://coast.noaa.gov/htdata/CMSP/AISDataHandler/{YYYY}/AIS_{YYYY}_{MM}_{DD}.zip',

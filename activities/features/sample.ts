@@ -3,7 +3,7 @@ import { IS_VESSEL, scan } from '../../store/lake/sql.js';
 import { outputPath } from '../job.js';
 import type { Stage } from '../partitions/stage.js';
 
-export const MAX_SAMPLE_REPORTS = 1_500_000;
+const MAX_SAMPLE_REPORTS = 1_500_000;
 
 /** The vessel-days, in an order that looks random and depends only on the seed, up to the limit of reports. */
 export const drawnDays = (counted: string, seed: number): string => `(

@@ -30,7 +30,7 @@ const ALIASES = {
 };
 
 export type Field = keyof typeof ALIASES;
-export const FIELDS = Object.keys(ALIASES) as Field[];
+const FIELDS = Object.keys(ALIASES) as Field[];
 
 const aliasesOf = (field: Field): string[] => {
   const names = ALIASES[field].split(/\s+/);

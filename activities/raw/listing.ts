@@ -1,5 +1,6 @@
 /** Lists the files of a folder. Names only hint at months: any file may hold any day, so all are read. */
 
+import { existsSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Month } from '../../ais/calendar.js';
@@ -18,7 +19,7 @@ export interface ListedFile {
   provider?: Provider;
 }
 
-export const MAX_FILES = 200_000;
+const MAX_FILES = 200_000;
 const DATA_NAME = /\.(csv|tsv|gz|zip|zst|parquet|jsonl|ndjson|nmea)$/i;
 
 /** Files that an operating system or an editor leaves about. */
@@ -45,6 +46,8 @@ export async function listFiles(source: string): Promise<ListedFile[]> {
   const files: ListedFile[] = [];
   const visited = new Set<string>();
   const walk = async (folder: string, prefix: string): Promise<void> => {
+    // A home inside the source holds the same reports again, as Parquet.
+    if (prefix !== '' && existsSync(join(folder, 'run')) && existsSync(join(folder, 'scratch'))) return;
     // A link may lead back to a folder above it.
     if (visited.size === visited.add(await realpath(folder)).size) return;
     for (const entry of (await readdir(folder)).sort()) {

@@ -1,5 +1,9 @@
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { listFiles } from '../../activities/raw/listing.js';
+import { folderWith } from '../support/files.js';
 import { read } from '../support/reading.js';
 
 const HEADER = 'MMSI,BaseDateTime,LAT,LON,VesselName';
@@ -92,4 +96,22 @@ test('a file that is mostly rejects fails with its first reasons', async () => {
 test('quotes and glob characters in a file name stay text', async () => {
   const name = "o'brien [1]*.csv";
   expect((await read([HEADER, row(1)].join('\n'), {}, name)).positions).toMatchObject([{ source_file: name }]);
+});
+
+test('a listing takes nested files, but not litter, loops or a home inside the source', async () => {
+  const files = [
+    'a/AIS_2020_06_30.csv',
+    'b.txt',
+    '.DS_Store',
+    '~$b.xlsx',
+    'home/run/x',
+    'home/scratch/x',
+    'home/lake/raw/x.parquet',
+  ];
+  const source = folderWith(Object.fromEntries(files.map((name) => [name, ''])));
+  symlinkSync(source, join(source, 'a/loop'));
+  expect(await listFiles(source)).toMatchObject([
+    { name: 'a/AIS_2020_06_30.csv', month: '2020-06', required: true },
+    { name: 'b.txt', month: '', required: false },
+  ]);
 });
