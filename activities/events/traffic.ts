@@ -14,9 +14,7 @@ interface Series {
   subject: string;
   lat: number;
   lon: number;
-  times: number[];
-  vessels: number[];
-  speed: (number | null)[];
+  periods: { time: number; vessels: number; speed: number | null }[];
 }
 
 const GROUPINGS = {
@@ -45,14 +43,12 @@ export async function findUnusualTraffic(
       if (!rule[name] || judged.length === 0) continue;
       const fewest = name === 'byVessel' ? 1 : rule.minVessels;
       for await (const series of readSeries(duck, GROUPINGS[name].subject, length, fewest)) {
-        const at = new Map(series.times.map((time, index) => [time, index]));
+        const at = new Map(series.periods.map((period) => [period.time, period]));
         const measured =
           (measure: Measure) =>
           (time: number): number | undefined => {
             if (!whole.has(time)) return undefined;
-            return measure === 'vessels'
-              ? (series.vessels[at.get(time) ?? -1] ?? 0)
-              : (series.speed[at.get(time) ?? -1] ?? undefined);
+            return measure === 'vessels' ? (at.get(time)?.vessels ?? 0) : (at.get(time)?.speed ?? undefined);
           };
         for (const measure of (name === 'byVessel' ? ['speed'] : ['vessels', 'speed']) as Measure[]) {
           const flags = judged.flatMap((start): Episode[] => {
@@ -97,7 +93,7 @@ export async function findUnusualTraffic(
 async function* readSeries(duck: Duck, subject: string, length: number, fewest: number): AsyncGenerator<Series> {
   const { columns, batches } = await duck.stream(`
     SELECT subject, (median(cell_row) + 0.5) * ${CELL_DEGREES} AS lat, (median(cell_column) + 0.5) * ${CELL_DEGREES} AS lon,
-           list(time ORDER BY time) AS times, list(vessels ORDER BY time) AS vessels, list(speed ORDER BY time) AS speed
+           list({time: time, vessels: vessels, speed: speed}) AS periods
     FROM (SELECT ${subject} AS subject, floor(epoch(hour) / ${length}) * ${length} AS time, count(DISTINCT mmsi) AS vessels,
                  median(cell_row) AS cell_row, median(cell_column) AS cell_column,
                  CASE WHEN count(DISTINCT mmsi) FILTER (hours_under_way > 0) >= ${fewest} THEN sum(miles) / sum(hours_under_way) END AS speed

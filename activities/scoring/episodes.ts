@@ -21,19 +21,23 @@ export async function mergeEpisodes(
   minAutoencoderScore: number,
   settings: EventSettings,
 ): Promise<Episode[]> {
+  // Sorted and streamed: a sorted list for each vessel would take DuckDB a buffer each, and it cannot spill those.
   const { batches } = await duck.stream(`
-    SELECT list({kind: kind, mmsi: mmsi, otherMmsi: other_mmsi, subject: subject, start: ${seconds('start_time')}, "end": ${seconds('end_time')},
-                 lat: lat, lon: lon, score: score, reason: reason, modelVersion: model_version} ORDER BY start_time, end_time, score, reason, lat)
-    FROM flags WHERE kind <> 'autoencoder' OR score >= ${minAutoencoderScore} GROUP BY kind, mmsi, other_mmsi, subject`);
-  const episodes: Episode[] = [];
+    SELECT concat_ws('/', kind, mmsi, other_mmsi, subject) AS about,
+           {kind: kind, mmsi: mmsi, otherMmsi: other_mmsi, subject: subject, start: ${seconds('start_time')}, "end": ${seconds('end_time')},
+            lat: lat, lon: lon, score: score, reason: reason, modelVersion: model_version}
+    FROM flags WHERE kind <> 'autoencoder' OR score >= ${minAutoencoderScore}
+    ORDER BY about, start_time, end_time, score, reason, lat`);
+  const merged: Episode[] = [];
+  let previous: unknown;
   for await (const batch of batches) {
-    for (const [flags] of batch) {
-      for (const merged of mergeFlags(flags as unknown as Episode[])) {
-        const finished = finishEpisode(merged.kind, merged, settings);
-        if (finished) episodes.push(finished);
-      }
+    for (const [about, flag] of batch) {
+      const open = about === previous ? merged.splice(-1) : [];
+      merged.push(...mergeFlags([...open, flag as unknown as Episode]));
+      previous = about;
     }
   }
+  const episodes = merged.flatMap((episode) => finishEpisode(episode.kind, episode, settings) ?? []);
   const cellOf = ({ lat, lon }: Episode): string =>
     [lat, lon].map((degrees) => Math.floor(degrees / CHANNEL_CELL_DEGREES)).join();
   // In a river or a dredged channel every ship passes close to every other.

@@ -62,10 +62,10 @@ export async function selectLayer(duck: Duck, store: Store, layer: Layer, filter
     return `FROM ${points} QUALIFY bool_or(${here}) OVER (PARTITION BY trajectory_id) ORDER BY trajectory_id, time`;
   }
   return `
-    SELECT id, profile, mmsi, start_time, end_time, points, reports, distance_nm, times, lats, lons
+    SELECT id, profile, mmsi, start_time, end_time, points, reports, distance_nm,
+           ${['time', 'lat', 'lon'].map((name, index) => `list_transform(vertices, vertex -> vertex[${index + 1}]) AS ${name}s`)}
     FROM ${trajectories} JOIN (
-      SELECT trajectory_id AS id, list(time ORDER BY time) AS times, list(lat ORDER BY time) AS lats, list(lon ORDER BY time) AS lons
-      FROM ${points} GROUP BY ALL HAVING bool_or(${here})
+      SELECT trajectory_id AS id, list_sort(list((time, lat, lon))) AS vertices FROM ${points} GROUP BY ALL HAVING bool_or(${here})
     ) USING (id)
     ORDER BY start_time, id`;
 }
