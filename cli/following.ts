@@ -8,7 +8,13 @@ import type { Stack } from '../infra/stack.js';
 import { Catalogue } from '../store/postgres/catalogue.js';
 import type { StageProgress } from '../store/postgres/runs.js';
 import type { RunStatus } from '../web-api/services.js';
-import { DEFAULT_SEED, type RunRequest, type RunSummary, type RunWorkflow } from '../workflows/contract.js';
+import {
+  DEFAULT_SEED,
+  describeFailure,
+  type RunRequest,
+  type RunSummary,
+  type RunWorkflow,
+} from '../workflows/contract.js';
 import { startWorker } from './lifetime.js';
 import { counted, formatTable, print, printJson, say } from './output.js';
 
@@ -118,7 +124,7 @@ function printSummary({
 
 function requireCompleted({ id, state, summary }: RunStatus): void {
   if (state === 'completed') return;
-  const causes = summary?.failures.map(({ month, message }) => (month ? `${month} failed: ${message}` : message)) ?? [];
+  const causes = summary?.failures.map(describeFailure) ?? [];
   throw new InputError(causes.length > 0 ? causes.join('\n') : `The run ${id} was ${state}.`);
 }
 

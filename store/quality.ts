@@ -2,7 +2,7 @@
 import type { Box } from '../ais/areas.js';
 import { type Day, dayOf, daysOf, type Month, monthPeriod } from '../ais/calendar.js';
 import { addCounts, type Counts, median, totalOf } from '../ais/statistics.js';
-import { Catalogue } from './postgres/catalogue.js';
+import { Catalogue, rowsIn } from './postgres/catalogue.js';
 import type { Database } from './postgres/database.js';
 
 export interface DayQuality {
@@ -47,7 +47,7 @@ export async function qualityByDay(
     const [rejects, leftOut] = ['rejects', 'leftOut'].map((name) =>
       addCounts(raw.map((partition) => partition.counts[name] as Counts)),
     );
-    const rawRows = raw.reduce((sum, partition) => sum + partition.counts.rows, 0);
+    const rawRows = rowsIn(raw);
     const extent = counts?.extent as Counts | undefined;
     days.push({
       day,

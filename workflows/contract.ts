@@ -2,6 +2,7 @@
 
 import { defineSearchAttributeKey } from '@temporalio/common';
 import type { Selection } from '../activities/raw/options.js';
+import type { Failure } from '../activities/runs/types.js';
 
 export type { RunRequest, RunSummary } from '../activities/runs/types.js';
 
@@ -23,3 +24,6 @@ export const DEFAULT_SEED = 1;
 export function selectionOf(bbox: Selection['bbox'], classes: Selection['vesselClasses']): Selection | undefined {
   return bbox || classes ? { bbox, vesselClasses: classes && [...new Set(classes)].sort() } : undefined;
 }
+
+export const describeFailure = ({ month, message }: Failure): string =>
+  month ? `${month} failed: ${message}` : message;

@@ -6,7 +6,7 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { Failure, StageName, StepKind } from '../activities/runs/types.js';
-import { MONTH, type RunRequest, type RunSummary } from './contract.js';
+import { describeFailure, MONTH, type RunRequest, type RunSummary } from './contract.js';
 import { monthPhase } from './month.js';
 import { causeOf, forEachBounded, planning, STEPS_A_PAGE, showStage, takeSteps } from './steps.js';
 
@@ -94,6 +94,6 @@ export async function withRun(request: RunRequest, phases: (run: Run) => Promise
   }
   showStage('failed');
   await close('failed');
-  const lines = run.failures.map(({ month, message }) => (month ? `${month} failed: ${message}` : message));
+  const lines = run.failures.map(describeFailure);
   throw ApplicationFailure.nonRetryable(lines.join('\n').slice(0, 8000), 'RunFailed');
 }

@@ -4,6 +4,7 @@ import { InputError } from '../../ais/errors.js';
 import { type Counts, totalOf } from '../../ais/statistics.js';
 import { scan } from '../../store/lake/sql.js';
 import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
+import { rowsIn } from '../../store/postgres/catalogue.js';
 import { outputPath, type Workbench } from '../job.js';
 import type { Built, Stage, Task } from '../partitions/stage.js';
 import { DROP_REASON, LATITUDE, LONGITUDE, MMSI, NO_POSITION, NUMBER_RULES, TEXT_RULES, VESSEL_KEY } from './rules.js';
@@ -18,7 +19,7 @@ export const curated: Stage<Options> = {
   tables: ['curated', 'vessel_days'],
   async plan(day, catalogue) {
     const raw = await catalogue.onDays('raw', [day]);
-    const rawRows = raw.reduce((sum, { counts }) => sum + counts.rows, 0);
+    const rawRows = rowsIn(raw);
     return raw.length > 0 ? { inputs: { raw }, options: { rawRows } } : undefined;
   },
   build: curateDay,

@@ -3,7 +3,7 @@ import { addCounts, type Counts, roundTo } from '../../ais/statistics.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan, timestamp } from '../../store/lake/sql.js';
 import { countAnomalies } from '../../store/postgres/anomalies.js';
-import { Catalogue, type Partition, WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
+import { Catalogue, type Partition, rowsIn, WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
 import { findRun, finishRun, stageProgress, stepNotes, stepsOfStage } from '../../store/postgres/runs.js';
 import { filesOfRun } from '../../store/postgres/source-files.js';
 import { tablePaths } from '../../store/query.js';
@@ -27,7 +27,7 @@ export async function summariseRun(
   const catalogue = new Catalogue(db);
   const inRange = async (stage: string): Promise<Partition[]> =>
     (await catalogue.list(stage)).filter(({ month }) => month >= from && month <= to);
-  const rowsOf = async (stage: string): Promise<number> => total(await inRange(stage), ({ counts }) => counts.rows);
+  const rowsOf = async (stage: string): Promise<number> => rowsIn(await inRange(stage));
 
   const files = await filesOfRun(db, runId);
   const days = await inRange('curated');

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { describeDays, isoTime, parseDayOrMonth } from '../../ais/calendar.js';
 import type { Counts } from '../../ais/statistics.js';
 import type { TemporalAddress } from '../../infra/embedded/temporal.js';
-import { Catalogue } from '../../store/postgres/catalogue.js';
+import { Catalogue, rowsIn } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { listModels } from '../../store/postgres/models.js';
 import { latestRuns } from '../../store/postgres/runs.js';
@@ -28,8 +28,7 @@ async function monthStatuses(db: Database): Promise<MonthStatus[]> {
   const catalogue = new Catalogue(db);
   const statuses: MonthStatus[] = [];
   for (const month of await catalogue.months('curated')) {
-    const rows = async (stage: string): Promise<number> =>
-      (await catalogue.list(stage, month)).reduce((sum, { counts }) => sum + counts.rows, 0);
+    const rows = async (stage: string): Promise<number> => rowsIn(await catalogue.list(stage, month));
     statuses.push({
       month,
       days: (await catalogue.list('curated', month)).length,

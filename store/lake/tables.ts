@@ -11,6 +11,15 @@ const PARTICULARS = {
 export const PARTICULAR_COLUMNS = Object.keys(PARTICULARS);
 
 const VESSEL = { vessel_key: 'BIGINT', mmsi: 'VARCHAR' } as const;
+const TRACK = {
+  time: 'TIMESTAMP',
+  lat: 'DOUBLE',
+  lon: 'DOUBLE',
+  sog: 'DOUBLE',
+  cog: 'DOUBLE',
+  heading: 'SMALLINT',
+  nav_status: 'TINYINT',
+} as const;
 const ENDS = {
   start_time: 'TIMESTAMP',
   end_time: 'TIMESTAMP',
@@ -63,13 +72,7 @@ export const TABLES = {
   rejects: { source_file: 'VARCHAR', line: 'BIGINT', reason: 'VARCHAR', text: 'VARCHAR' },
   curated: {
     ...VESSEL,
-    time: 'TIMESTAMP',
-    lat: 'DOUBLE',
-    lon: 'DOUBLE',
-    sog: 'DOUBLE',
-    cog: 'DOUBLE',
-    heading: 'SMALLINT',
-    nav_status: 'TINYINT',
+    ...TRACK,
     ...PARTICULARS,
     draught_m: 'DOUBLE',
     cargo: 'SMALLINT',
@@ -128,16 +131,7 @@ export const TABLES = {
     port_country: 'VARCHAR',
   },
   /** Whole vessel-days of each month, to train on. */
-  sample: {
-    vessel_key: 'BIGINT',
-    time: 'TIMESTAMP',
-    lat: 'DOUBLE',
-    lon: 'DOUBLE',
-    sog: 'DOUBLE',
-    cog: 'DOUBLE',
-    heading: 'SMALLINT',
-    nav_status: 'TINYINT',
-  },
+  sample: { vessel_key: 'BIGINT', ...TRACK },
   /** Runs of reports without a silence. */
   sightings: { mmsi: 'VARCHAR', ...ENDS, end_knots: 'DOUBLE', may_switch_off: 'BOOLEAN' },
   /** A row for each vessel, hour and cell of 0.1°. Decimals, so that sums do not depend on their order. */

@@ -8,6 +8,8 @@ import { partitions, retiredFiles } from './schema.js';
 
 export type Partition = typeof partitions.$inferSelect;
 
+export const rowsIn = (some: Partition[]): number => some.reduce((sum, { counts }) => sum + counts.rows, 0);
+
 /** Both ends included. Days and months both work. */
 export interface KeyRange {
   first: string;
