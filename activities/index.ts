@@ -69,6 +69,8 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
     trajectories: step,
     'month-ends': step,
     routes: step,
+    marts: step,
+    'month-marts': step,
     sample: step,
     events: step,
     drift: step,

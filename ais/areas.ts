@@ -146,3 +146,11 @@ export class Area {
     return Math.abs(lon - this.middleLon) <= 180 ? lon : this.middleLon + wrapDegrees(lon - this.middleLon);
   }
 }
+
+/** For the two ends of a route. */
+export function requireApart(from: Polygons, to: Polygons): void {
+  if (new Area(from).touches(new Area(to)))
+    throw new InputError(
+      'The two areas overlap, so a vessel could arrive before it left. Give smaller ones, as boxes.',
+    );
+}

@@ -5,16 +5,10 @@ import { describeDays, describeRange } from '../ais/calendar.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import type { TemporalRuns } from '../infra/runs.js';
 import type { Stack } from '../infra/stack.js';
-import { Catalogue } from '../store/postgres/catalogue.js';
 import type { StageProgress } from '../store/postgres/runs.js';
 import type { RunStatus } from '../web-api/services.js';
-import {
-  DEFAULT_SEED,
-  describeFailure,
-  type RunRequest,
-  type RunSummary,
-  type RunWorkflow,
-} from '../workflows/contract.js';
+import { wholeLakeRequest } from '../web-api/services.js';
+import { describeFailure, type RunRequest, type RunSummary, type RunWorkflow } from '../workflows/contract.js';
 import { startWorker } from './lifetime.js';
 import { counted, formatTable, print, printJson, say } from './output.js';
 
@@ -158,15 +152,8 @@ export async function updateLake(
   change: unknown,
   route?: string,
 ): Promise<void> {
-  const months = await new Catalogue((await stack.store()).db).months('curated');
-  if (months.length === 0) return;
-  const request = {
-    from: months[0],
-    to: months[months.length - 1],
-    train: route !== undefined,
-    route,
-    seed: DEFAULT_SEED,
-  };
+  const request = await wholeLakeRequest((await stack.store()).db, route);
+  if (!request) return;
   const ended = await follow(stack, await (await openRuns(stack)).start(workflow, request, change), stop);
   for (const note of ended.summary?.notes ?? []) say(`Note: ${note}`);
   requireCompleted(ended);

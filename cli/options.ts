@@ -1,7 +1,11 @@
 /** Reading of arguments. Whatever is refused here is wrong usage, with exit code 2. */
-import { type Command, InvalidArgumentError } from 'commander';
-import { type MonthRange, monthsBetween, parseMonth } from '../ais/calendar.js';
+
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { parseBox } from '../ais/areas.js';
+import { type MonthRange, monthsBetween, parseMonth, parseTime } from '../ais/calendar.js';
+import { VESSEL_CLASSES } from '../ais/codes.js';
 import { InputError, messageOf } from '../ais/errors.js';
+import { NAME_PATTERN, NAME_RULE } from '../ais/names.js';
 import { DEFAULT_SEED } from '../workflows/contract.js';
 
 export class UsageError extends InputError {}
@@ -30,6 +34,12 @@ export const number = parsedBy((text) => {
   return Number(text);
 });
 
+export const numberWithin = (min: number, max: number): ((text: string) => number) =>
+  parsedBy((text) => {
+    if (!(number(text) >= min && number(text) <= max)) throw new InputError(`It must be from ${min} to ${max}.`);
+    return number(text);
+  });
+
 export const wholeNumber = (min: number, max: number): ((text: string) => number) =>
   parsedBy((text) => {
     if (!/^\d+$/.test(text) || Number(text) < min || Number(text) > max)
@@ -38,8 +48,7 @@ export const wholeNumber = (min: number, max: number): ((text: string) => number
   });
 
 export const parseName = parsedBy((text) => {
-  if (!/^[\p{L}\p{N}][^\p{Cc}/\\]{0,99}$/u.test(text))
-    throw new InputError('A name starts with a letter or digit, has no slash, and is at most 100 characters.');
+  if (!NAME_PATTERN.test(text)) throw new InputError(NAME_RULE);
   return text;
 });
 
@@ -58,3 +67,11 @@ export function withRunOptions(command: Command): Command {
     .option('--json', 'print the result as JSON')
     .hook('preAction', (self) => void asUsage(() => monthsBetween(self.opts<MonthRange>())));
 }
+
+export const withFilterOptions = (command: Command): Command =>
+  command
+    .option('--from <time>', 'ending at or after this ISO 8601 date or time', parsedBy(parseTime))
+    .option('--to <time>', 'starting before this', parsedBy(parseTime))
+    .option('--bbox <west,south,east,north>', 'within this box', parsedBy(parseBox))
+    .option('--mmsi <mmsi>', 'of this vessel')
+    .addOption(new Option('--vessel-class <class>', 'of vessels of this class').choices(VESSEL_CLASSES));

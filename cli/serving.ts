@@ -21,6 +21,7 @@ export async function serveApi(stack: Stack, { port, json }: ServeOptions): Prom
   if (json) {
     printJson({ api, temporalUi: uiUrl ?? null });
   } else {
+    print(`Dashboard         ${api}/`);
     print(`API and its docs  ${api}/docs`);
     if (uiUrl) print(`Temporal UI       ${uiUrl}`);
     say('Ctrl-C stops it.');

@@ -13,7 +13,7 @@ export async function startApi(stack: Stack, port = stack.config.apiPort): Promi
   const queries = new LakeQueries();
   stack.onClose(() => queries.close());
   const api = await createApi(
-    { ...store, queries, runs: new TemporalRuns(store.db, await stack.temporal()) },
+    { ...store, queries, mapStyle: stack.config.mapStyle, runs: new TemporalRuns(store.db, await stack.temporal()) },
     stack.log,
   );
   stack.onClose(() => api.close());

@@ -29,6 +29,7 @@ const environment = z.object({
   TEMPORAL_UI_URL: z.url().optional(),
   WAKELINE_TEMPORAL_CLI: z.string().optional(),
   WAKELINE_PORT: whole(0, 65_535).optional(),
+  WAKELINE_MAP_STYLE: z.url({ protocol: /^https?$/ }).optional(),
   WAKELINE_JOBS: whole(1, 256).default(Math.min(4, Math.max(2, availableParallelism() >> 1))),
   WAKELINE_JOB_MEMORY_MB: whole(256, 1_000_000).default(1024),
   WAKELINE_DOWNLOADS: whole(1, 32).default(3),
@@ -47,6 +48,7 @@ export interface Config {
   databaseUrl?: string;
   temporal: { address?: string; namespace: string; uiUrl?: string; cli?: string };
   apiPort?: number;
+  mapStyle?: string;
   addresses: Addresses;
   downloads: number;
   jobs: number;
@@ -73,6 +75,7 @@ export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessE
       cli: env.WAKELINE_TEMPORAL_CLI,
     },
     apiPort: env.WAKELINE_PORT,
+    mapStyle: env.WAKELINE_MAP_STYLE,
     addresses: { noaa: addressesOf('noaa', env.WAKELINE_NOAA_URL), dma: addressesOf('dma', env.WAKELINE_DMA_URL) },
     downloads: env.WAKELINE_DOWNLOADS,
     jobs: env.WAKELINE_JOBS,

@@ -1,6 +1,9 @@
 /** Look-ups of passages in the lake. */
+
 import type { Duck } from './lake/duck.js';
-import { scan, seconds, timestamp } from './lake/sql.js';
+import { literal, scan, seconds, timestamp } from './lake/sql.js';
+import type { MartFilter } from './marts.js';
+import { isVessel } from './vessels.js';
 
 export interface PassageRecord {
   mmsi: string;
@@ -83,3 +86,16 @@ export function passageStatistics(
     { route, returnRoute },
   );
 }
+
+/** A query for a route's passages, latest first. */
+export const selectPassages = (
+  paths: string[],
+  route: string,
+  { from = 0, to = 1e11, mmsi, vesselClass }: MartFilter,
+): string => `
+  SELECT mmsi, departure_time AS departureTime, arrival_time AS arrivalTime, hours, sog90_knots AS sog90Knots,
+         departure_knots AS departureKnots, length_m AS lengthM, vessel_class AS vesselClass
+  FROM ${scan('passages', paths)}
+  WHERE route = ${literal(route)} AND departure_time >= ${timestamp(from)} AND departure_time < ${timestamp(to)}
+    AND ${mmsi ? isVessel(mmsi) : true} AND ${vesselClass ? `vessel_class = ${literal(vesselClass)}` : true}
+  ORDER BY departure_time DESC, mmsi`;

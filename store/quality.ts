@@ -72,3 +72,25 @@ export async function qualityByDay(
   }
   return days.filter(({ day }) => day >= from && day <= `${to}~`);
 }
+
+export interface Coverage {
+  firstDay: Day | null;
+  lastDay: Day | null;
+  extent: Box | null;
+}
+
+export async function coverageOf(db: Database): Promise<Coverage> {
+  const days = (await new Catalogue(db).list('curated')).filter(({ counts }) => counts.rows > 0);
+  if (days.length === 0) return { firstDay: null, lastDay: null, extent: null };
+  const edges = (side: string): number[] => days.map(({ counts }) => (counts.extent as Counts)[side]);
+  return {
+    firstDay: days[0].key,
+    lastDay: days[days.length - 1].key,
+    extent: [
+      Math.min(...edges('west')),
+      Math.min(...edges('south')),
+      Math.max(...edges('east')),
+      Math.max(...edges('north')),
+    ],
+  };
+}

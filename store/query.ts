@@ -1,4 +1,5 @@
 /** SQL over the public views, whether their rows are in the lake or in Postgres. */
+import { isoTime } from '../ais/calendar.js';
 import type { Duck } from './lake/duck.js';
 import { scan } from './lake/sql.js';
 import type { TableName } from './lake/tables.js';
@@ -46,6 +47,15 @@ const ANOMALY_COLUMNS: [name: string, type: string, field: keyof Anomaly][] = [
   ['note', 'VARCHAR', 'note'],
 ];
 
+/** With the view's column names. */
+export const anomalyRow = (anomaly: Anomaly): Record<string, string | number | null> =>
+  Object.fromEntries(
+    ANOMALY_COLUMNS.map(([name, , field]) => [
+      name,
+      anomaly[field] instanceof Date ? isoTime(anomaly[field]) : anomaly[field],
+    ]),
+  );
+
 async function copyAnomalies(duck: Duck, { db }: Store): Promise<void> {
   await duck.run(`CREATE TABLE anomalies (${ANOMALY_COLUMNS.map(([name, type]) => `${name} ${type}`)})`);
   const appender = await duck.connection.createAppender('anomalies');
@@ -53,11 +63,10 @@ async function copyAnomalies(duck: Duck, { db }: Store): Promise<void> {
     async (snapshot) => {
       for (let page = await listAnomalies(snapshot, {}, 20_000); page.length > 0; ) {
         for (const anomaly of page) {
-          for (const [, , field] of ANOMALY_COLUMNS) {
-            const cell = anomaly[field];
+          for (const cell of Object.values(anomalyRow(anomaly))) {
             if (cell === null) appender.appendNull();
             else if (typeof cell === 'number') appender.appendDouble(cell);
-            else appender.appendVarchar(cell instanceof Date ? cell.toISOString() : cell);
+            else appender.appendVarchar(cell);
           }
           appender.endRow();
         }

@@ -1,10 +1,10 @@
 /** Look-ups of trajectories in the lake. */
-import { dayOf, parseTime } from '../ais/calendar.js';
+import type { Day } from '../ais/calendar.js';
 import { NotFoundError } from '../ais/errors.js';
 import type { Duck } from './lake/duck.js';
 import { literal, scan, timestamp } from './lake/sql.js';
 import { LAKE_VIEWS } from './lake/views.js';
-import { WHOLE_LAKE_ONLY } from './postgres/catalogue.js';
+import { filesOverlapping } from './postgres/catalogue.js';
 import { tablePaths } from './query.js';
 import type { Store } from './store.js';
 import { isVessel } from './vessels.js';
@@ -69,11 +69,20 @@ export async function requireTrajectory(
 ): Promise<Trajectory & { vertices: Vertex[] }> {
   const [trajectory] = await listTrajectories(duck, store, { id }, 1);
   if (!trajectory) throw new NotFoundError(`There is no trajectory "${id}". GET /v1/trajectories lists them.`);
-  // Vertices are filed by day, or for the legs between days by month or for the whole lake.
-  const [first, last] = [trajectory.startTime, trajectory.endTime].map((time) => dayOf(parseTime(time)));
-  const months = await tablePaths(store, 'vertices', { first: first.slice(0, 7), last });
-  const paths = [...months, ...(await tablePaths(store, 'vertices', WHOLE_LAKE_ONLY))];
   const own = `(FROM ${scan('trajectories', await tablePaths(store, 'trajectories'))} WHERE id = ${literal(id)})`;
-  const points = LAKE_VIEWS.trajectory_points.select(own, scan('vertices', paths));
-  return { ...trajectory, vertices: await duck.rows(`SELECT time, lat, lon, sog, cog FROM (${points}) ORDER BY time`) };
+  const vertices = await duck.rows<Vertex>(
+    `SELECT time, lat, lon, sog, cog FROM ${await pointsOf(duck, store, own)} ORDER BY time`,
+  );
+  return { ...trajectory, vertices };
+}
+
+/** The view `trajectory_points` for some rows of the table `trajectories`. It reads only the days that they span. */
+export async function pointsOf(duck: Duck, store: Store, trajectories: string): Promise<string> {
+  const { first, last } = await duck.row<{ first: Day | null; last: Day }>(
+    `SELECT min(start_time)::DATE AS first, max(end_time)::DATE AS last FROM ${trajectories}`,
+  );
+  // Vertices are filed by day, or for the legs between days by month or for the whole lake.
+  const names = first ? await filesOverlapping(store.db, 'vertices', { first, last }) : [];
+  const paths = await Promise.all(names.map((name) => store.lake.localPath(name)));
+  return `(${LAKE_VIEWS.trajectory_points.select(trajectories, scan('vertices', paths))})`;
 }

@@ -9,6 +9,7 @@ import type { Duck } from './lake/duck.js';
 import { literal, scan } from './lake/sql.js';
 import { during, selectTracks } from './lake/tracks.js';
 import { LAKE_VIEWS } from './lake/views.js';
+import { daysWithin } from './marts.js';
 import { tablePaths, viewRelation } from './query.js';
 import type { Store } from './store.js';
 
@@ -29,13 +30,44 @@ export interface Vessel {
 
 export const isVessel = (mmsi: string): string => `mmsi IN (${spellingsOf(mmsi).map(literal)})`;
 
+const VESSEL_FIELDS = `
+  mmsi, vessel_name AS name, imo, call_sign AS callSign, vessel_type AS vesselType, vessel_type_name AS vesselTypeName,
+  vessel_class AS vesselClass, length_m AS lengthM, width_m AS widthM, reports, first_time AS firstTime, last_time AS lastTime`;
+
+export const vesselsOfClass = async (store: Store, vesselClass: string): Promise<string> =>
+  `SELECT mmsi FROM ${await viewRelation(store, 'vessels')} WHERE vessel_class = ${literal(vesselClass)}`;
+
+export async function mmsisOfClass(duck: Duck, store: Store, vesselClass?: string): Promise<string[] | undefined> {
+  if (vesselClass === undefined) return undefined;
+  return (await duck.rows<{ mmsi: string }>(await vesselsOfClass(store, vesselClass))).map(({ mmsi }) => mmsi);
+}
+
+/** A query for the vessels with this text in their name, MMSI, IMO number or call sign: exact matches, then the most heard. */
+export async function searchVessels(
+  store: Store,
+  { search = '', vesselClass }: { search?: string; vesselClass?: string },
+): Promise<string> {
+  const text = `upper(${literal(search.trim().replace(/^IMO\s*(?=\d)/i, ''))})`;
+  const names = 'vessel_name, upper(mmsi), imo, call_sign';
+  return `
+    SELECT ${VESSEL_FIELDS} FROM ${await viewRelation(store, 'vessels')}
+    WHERE contains(concat_ws(chr(10), ${names}), ${text}) ${vesselClass ? `AND vessel_class = ${literal(vesselClass)}` : ''}
+    ORDER BY list_contains([${names}], ${text}) DESC, reports DESC, mmsi`;
+}
+
 export async function requireVessel(duck: Duck, store: Store, mmsi: string): Promise<Vessel> {
-  const vessel = await duck.row<Vessel | undefined>(`
-    SELECT mmsi, vessel_name AS name, imo, call_sign AS callSign, vessel_type AS vesselType, vessel_type_name AS vesselTypeName,
-           vessel_class AS vesselClass, length_m AS lengthM, width_m AS widthM, reports, first_time AS firstTime, last_time AS lastTime
-    FROM ${await viewRelation(store, 'vessels')} WHERE ${isVessel(mmsi)}`);
+  const vessel = await duck.row<Vessel | undefined>(
+    `SELECT ${VESSEL_FIELDS} FROM ${await viewRelation(store, 'vessels')} WHERE ${isVessel(mmsi)}`,
+  );
   if (!vessel) throw new NotFoundError(`The lake has no reports of a vessel ${mmsi}.`);
   return vessel;
+}
+
+/** A query for a vessel's reports, earliest first. */
+export async function selectReports(store: Store, mmsi: string, period: Period): Promise<string> {
+  const positions = await viewRelation(store, 'positions', daysWithin({ from: period.start, to: period.end }));
+  return `SELECT time, lat, lon, sog, cog, heading, nav_status_name AS status FROM ${positions}
+          WHERE ${isVessel(mmsi)} AND ${during(period)} ORDER BY time`;
 }
 
 export async function readTrack(duck: Duck, store: Store, mmsi: string, period: Period): Promise<Track | undefined> {

@@ -3,15 +3,21 @@ import swaggerUi from '@fastify/swagger-ui';
 import { type FastifyBaseLogger, type FastifyInstance, fastify } from 'fastify';
 import { jsonSchemaTransform, jsonSchemaTransformObject, validatorCompiler } from 'fastify-type-provider-zod';
 import { packageVersion } from '../store/package-files.js';
+import { answerAsArrow } from './arrow-lists.js';
+import { serveDashboard } from './dashboard-files.js';
 import { refuseForeignPages } from './local-only.js';
 import { handleError, sendProblem } from './problems.js';
+import { aboutRoutes } from './routes/about.js';
 import { anomalyRoutes } from './routes/anomalies.js';
 import { backfillRoutes } from './routes/backfills.js';
 import { healthRoutes, measureRequests } from './routes/health.js';
 import { modelRoutes } from './routes/models.js';
+import { ogcRoutes } from './routes/ogc.js';
 import { predictionRoutes } from './routes/predictions.js';
 import { qualityRoutes } from './routes/quality.js';
+import { reportRoutes } from './routes/reports.js';
 import { routeRoutes } from './routes/routes.js';
+import { tileRoutes } from './routes/tiles.js';
 import { trajectoryRoutes } from './routes/trajectories.js';
 import { vesselRoutes } from './routes/vessels.js';
 import { zoneRoutes } from './routes/zones.js';
@@ -27,6 +33,9 @@ const RESOURCES = [
   modelRoutes,
   vesselRoutes,
   trajectoryRoutes,
+  reportRoutes,
+  tileRoutes,
+  aboutRoutes,
 ];
 const MAX_BODY_BYTES = 8 * 1024 * 1024;
 
@@ -46,6 +55,7 @@ export async function createApi(services: Services, logger?: FastifyBaseLogger):
     sendProblem(reply, 404, `There is no ${request.method} here. /docs lists the routes.`),
   );
   app.addHook('onRequest', refuseForeignPages);
+  app.addHook('onSend', answerAsArrow);
   const registry = measureRequests(app);
 
   await app.register(swagger, {
@@ -66,8 +76,9 @@ export async function createApi(services: Services, logger?: FastifyBaseLogger):
     uiConfig: { layout: 'BaseLayout' },
   });
   app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger());
-  app.get('/', { schema: { hide: true } }, (_request, reply) => reply.redirect('/docs'));
+  await app.register(serveDashboard, { mapStyle: services.mapStyle });
   for (const routes of RESOURCES) await app.register(routes, { prefix: '/v1', services });
+  await app.register(ogcRoutes, { prefix: '/ogc', services });
   await app.register(healthRoutes, { services, registry });
   return app;
 }

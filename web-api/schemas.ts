@@ -1,15 +1,19 @@
 /** Shapes that several resources share. */
+
+import type { FastifyRequest } from 'fastify';
 import type { FastifyPluginAsyncZod } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { parseBox } from '../ais/areas.js';
 import { parseDayOrMonth, parseMonth, parseTime } from '../ais/calendar.js';
+import { VESSEL_CLASSES } from '../ais/codes.js';
 import { InputError, messageOf } from '../ais/errors.js';
+import type { Duck } from '../store/lake/duck.js';
 import type { Services } from './services.js';
 
 export type Routes = FastifyPluginAsyncZod<{ services: Services }>;
 
 /** Text that one of the domain's parsers reads, so the API and the CLI refuse the same things in the same words. */
-function parsedBy<T>(parse: (text: string) => T, description: string, example: string): z.ZodType<T, string> {
+export function parsedBy<T>(parse: (text: string) => T, description: string, example: string): z.ZodType<T, string> {
   const read = (text: string, context: z.RefinementCtx): T => {
     try {
       return parse(text);
@@ -36,12 +40,27 @@ export const instant = z.string().meta({ format: 'date-time' });
 /** A number in a query string, where an empty value must not pass for zero. */
 export const queryNumber = (number: z.ZodNumber) => z.preprocess((text) => (text === '' ? text : Number(text)), number);
 
+/** The filters that the dashboard's views share. */
+export const sharedFilters = {
+  from: time.optional(),
+  to: time.optional().describe('Not included'),
+  bbox: box.optional(),
+  mmsi: name.max(64).optional(),
+  vesselClass: z.enum(VESSEL_CLASSES).optional(),
+};
+
+/** As the caller wrote it, for links. */
+export const urlOf = ({ protocol, host, url }: FastifyRequest): URL => new URL(`${protocol}://${host}${url}`);
+
 const MAX_PAGE_ITEMS = 1000;
 
 export const paging = {
   limit: queryNumber(z.number().int().min(1).max(MAX_PAGE_ITEMS)).default(100),
   cursor: z.string().max(1000).optional().describe('nextCursor of the page before'),
 };
+
+/** For small items, of which a map needs many at once. */
+export const widePaging = { ...paging, limit: queryNumber(z.number().int().min(1).max(50_000)).default(100) };
 
 export const pageOf = <Item extends z.ZodType>(item: Item) =>
   z.object({ items: z.array(item), nextCursor: z.string().nullable() });
@@ -67,9 +86,21 @@ export function readCursor<Position>(cursor: string | undefined, position: z.Zod
   }
 }
 
+const offsetOf = (cursor?: string): number => readCursor(cursor, z.number().int().min(0)) ?? 0;
+
+/** For a query in a stable order. */
+export async function queryPage<Item>(
+  duck: Duck,
+  query: string,
+  { limit, cursor }: { limit: number; cursor?: string },
+): Promise<Page<Item>> {
+  const start = offsetOf(cursor);
+  return toPage(await duck.rows<Item>(`${query} LIMIT ${limit + 1} OFFSET ${start}`), limit, () => start + limit);
+}
+
 /** For lists that are small enough to load whole. */
 export function slicePage<Item>(all: Item[], { limit, cursor }: { limit: number; cursor?: string }): Page<Item> {
-  const start = readCursor(cursor, z.number().int().min(0)) ?? 0;
+  const start = offsetOf(cursor);
   return toPage(all.slice(start, start + limit + 1), limit, () => start + limit);
 }
 
@@ -77,3 +108,5 @@ export const area = z.object({
   type: z.literal('MultiPolygon'),
   coordinates: z.array(z.array(z.array(z.array(z.number())))),
 });
+
+export const geoJsonArea = z.looseObject({ type: z.string() }).describe('GeoJSON that holds polygons');

@@ -1,6 +1,9 @@
+import { Catalogue } from '../store/postgres/catalogue.js';
+import type { Database } from '../store/postgres/database.js';
 import type { StageProgress } from '../store/postgres/runs.js';
 import type { Store } from '../store/store.js';
 import type { RunRequest, RunSummary, RunWorkflow } from '../workflows/contract.js';
+import { DEFAULT_SEED } from '../workflows/contract.js';
 import type { LakeQueries } from './lake-queries.js';
 
 export interface RunStatus {
@@ -16,7 +19,7 @@ export interface RunStatus {
 }
 
 export interface Runs {
-  start(workflow: RunWorkflow, request: RunRequest): Promise<RunStatus & { attached: boolean }>;
+  start(workflow: RunWorkflow, request: RunRequest, distinction?: unknown): Promise<RunStatus & { attached: boolean }>;
   status(id: string): Promise<RunStatus>;
   cancel(id: string): Promise<RunStatus>;
   isReachable(): Promise<boolean>;
@@ -26,4 +29,13 @@ export interface Runs {
 export interface Services extends Store {
   runs: Runs;
   queries: LakeQueries;
+  /** The URL of a MapLibre style. */
+  mapStyle?: string;
+}
+
+/** A request for every month in the lake; undefined if it is empty. With a route, that route is trained. */
+export async function wholeLakeRequest(db: Database, route?: string): Promise<RunRequest | undefined> {
+  const months = await new Catalogue(db).months('curated');
+  if (months.length === 0) return undefined;
+  return { from: months[0], to: months[months.length - 1], train: route !== undefined, route, seed: DEFAULT_SEED };
 }

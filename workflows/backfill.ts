@@ -8,6 +8,7 @@ export function backfill(request: RunRequest): Promise<RunSummary> {
     await run.eachMonth('curate', ['curated']);
     await run.eachMonth('trajectories', ['pieces', 'trajectories']);
     await run.once('month-ends', 'vessels', 'routes');
+    await run.eachMonth('marts', ['marts', 'month-marts']);
     await trainAndScore(run, request);
   });
 }

@@ -1,4 +1,5 @@
 /** Where and when each vessel was heard: unbroken sightings, for silences, and hours by cell, for traffic. */
+
 import { HOUR, type Period } from '../../ais/calendar.js';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
 import type { EventSettings } from '../../ais/events/kinds.js';
@@ -9,12 +10,10 @@ import type { Vessel, Waters } from '../../ais/waters.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { literal, nanAsNull, timestamp } from '../../store/lake/sql.js';
+import { CELL_DEGREES } from '../../store/marts.js';
 import { outputPath } from '../job.js';
 import { withMmsi } from '../partitions/day-context.js';
 import type { Task } from '../partitions/stage.js';
-
-/** About 11 km. */
-export const CELL_DEGREES = 0.1;
 
 export class Presence {
   private constructor(

@@ -1,11 +1,12 @@
 /** A vessel under way that falls silent, where others are heard well and while the feed is up. */
+
 import { describeDuration, HOUR } from '../../ais/calendar.js';
 import { type EventSettings, eventScore } from '../../ais/events/kinds.js';
 import { describeMetres, distanceMetres } from '../../ais/geodesy.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { seconds } from '../../store/lake/sql.js';
+import { CELL_DEGREES } from '../../store/marts.js';
 import type { Episode } from '../scoring/episodes.js';
-import { CELL_DEGREES } from './presence.js';
 
 /** Reception is poor where this share of the other vessels' visits end in a silence too, as at the edge of coverage. */
 const POOR_RECEPTION_SHARE = 0.1;

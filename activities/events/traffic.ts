@@ -1,14 +1,15 @@
 /** Hours and days whose count of vessels, or mean speed, is outside the seasonal forecast. */
+
 import { DAY, HOUR, type Period } from '../../ais/calendar.js';
 import type { VesselClass } from '../../ais/codes.js';
 import { mergeFlags } from '../../ais/episodes.js';
-import { forecastBand, type Measure } from '../../ais/events/forecast.js';
+import { forecastBand, type Measure, wholePeriods } from '../../ais/events/forecast.js';
 import { type EventSettings, eventScore } from '../../ais/events/kinds.js';
 import { pluralOf } from '../../ais/waters.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { seconds } from '../../store/lake/sql.js';
+import { CELL_DEGREES } from '../../store/marts.js';
 import type { Episode } from '../scoring/episodes.js';
-import { CELL_DEGREES } from './presence.js';
 
 interface Series {
   subject: string;
@@ -29,14 +30,13 @@ export async function findUnusualTraffic(
   month: Period,
   { traffic: rule }: EventSettings,
 ): Promise<Episode[]> {
-  const feedHours = new Set(
-    (await duck.rows<{ hour: number }>(`SELECT ${seconds('hour')} AS hour FROM feed_hours`)).map(({ hour }) => hour),
-  );
+  const heard = await duck.rows<{ hour: number }>(`SELECT ${seconds('hour')} AS hour FROM feed_hours`);
   const episodes: Episode[] = [];
   for (const length of [rule.hourly ? HOUR : [], rule.daily ? DAY : []].flat()) {
-    const isWhole = (time: number): boolean =>
-      Array.from({ length: length / HOUR }, (_, hour) => time + hour * HOUR).every((hour) => feedHours.has(hour));
-    const whole = new Set([...feedHours].filter((time) => time % length === 0 && isWhole(time)));
+    const whole = wholePeriods(
+      heard.map(({ hour }) => hour),
+      length,
+    );
     const judged = [...whole].filter((time) => time >= month.start && time < month.end).sort((a, b) => a - b);
 
     for (const name of Object.keys(GROUPINGS) as (keyof typeof GROUPINGS)[]) {

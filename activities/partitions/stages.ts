@@ -4,6 +4,8 @@ import { events } from '../events/day.js';
 import { passages } from '../features/passages.js';
 import { sample } from '../features/sample.js';
 import type { Workbench } from '../job.js';
+import { marts } from '../marts/day.js';
+import { monthMarts } from '../marts/month.js';
 import { anomalies } from '../scoring/anomalies.js';
 import { drift } from '../scoring/drift.js';
 import { scores } from '../scoring/scores.js';
@@ -11,12 +13,29 @@ import { pieces } from '../trajectories/pieces.js';
 import { monthEnds, trajectories } from '../trajectories/stitching.js';
 import type { Built, Stage, Task } from './stage.js';
 
-const STAGES = {
+export type StageName =
+  | 'curated'
+  | 'vessels'
+  | 'pieces'
+  | 'trajectories'
+  | 'month-ends'
+  | 'marts'
+  | 'month-marts'
+  | 'sample'
+  | 'passages'
+  | 'scores'
+  | 'events'
+  | 'anomalies'
+  | 'drift';
+
+const STAGES: Record<StageName, Stage<unknown, unknown, unknown>> = {
   curated,
   vessels,
   pieces,
   trajectories,
   'month-ends': monthEnds,
+  marts,
+  'month-marts': monthMarts,
   sample,
   passages,
   scores,
@@ -24,8 +43,6 @@ const STAGES = {
   anomalies,
   drift,
 };
-
-export type StageName = keyof typeof STAGES;
 
 export const stageNamed = (name: StageName): Stage<unknown, unknown, unknown> => STAGES[name];
 

@@ -1,4 +1,5 @@
 /** A month's anomalies: those that start in it, from the days' flags and from the rules that need more than a day. */
+
 import { addMonths, DAY, daysOf, monthPeriod } from '../../ais/calendar.js';
 import { HISTORY_DAYS } from '../../ais/events/forecast.js';
 import type { EventSettings } from '../../ais/events/kinds.js';
@@ -6,6 +7,7 @@ import { addCounts, roundTo } from '../../ais/statistics.js';
 import { scoreForBudget } from '../../models/calibration.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { scan } from '../../store/lake/sql.js';
+import { feedHoursOf } from '../../store/marts.js';
 import { type FoundAnomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
 import { eventSettings } from '../events/day.js';
 import { findOddDraughts } from '../events/draughts.js';
@@ -19,9 +21,6 @@ interface Options {
   minScore: number;
   settings: EventSettings;
 }
-
-/** The feed counts as down in an hour with under this share of the vessels that are usual at that time of day. */
-const FEED_DOWN_SHARE = 0.25;
 
 export const anomalies: Stage<Options, undefined, FoundAnomaly[]> = {
   version: 1,
@@ -54,10 +53,7 @@ async function findAnomalies(
   const month = monthPeriod(key);
   for (const table of ['flags', 'sightings', 'activity', 'vessel_days'] as const)
     await duck.run(`CREATE VIEW ${table} AS FROM ${scan(table, paths[table] ?? [])}`);
-  await duck.run(`
-    CREATE TABLE feed_hours AS
-    SELECT hour FROM (SELECT hour, count(DISTINCT mmsi) AS vessels FROM activity GROUP BY ALL)
-    QUALIFY vessels >= ${FEED_DOWN_SHARE} * median(vessels) OVER (PARTITION BY hour(hour))`);
+  await duck.run(`CREATE TABLE feed_hours AS ${feedHoursOf('activity')}`);
 
   const episodes = [
     ...(await mergeEpisodes(duck, minScore, settings)),

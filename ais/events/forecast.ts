@@ -1,5 +1,5 @@
 /** Traffic has a daily and a weekly rhythm, so an hour or a day is compared with its like in the weeks before. */
-import { DAY } from '../calendar.js';
+import { DAY, HOUR } from '../calendar.js';
 import { median } from '../statistics.js';
 
 export const HISTORY_DAYS = 28;
@@ -40,4 +40,12 @@ export function forecastBand(
   const floor = measure === 'vessels' ? 1.5 * Math.sqrt(1 + expected) : Math.max(1, 0.1 * expected);
   const spread = Math.max(floor, 1.4826 * median(alike.map((value) => Math.abs(value - centre))));
   return { expected, low: Math.max(0, expected - width * spread), high: expected + width * spread };
+}
+
+/** The starts of the periods of this length in all of whose hours the feed was up. */
+export function wholePeriods(feedHours: number[], length: number): Set<number> {
+  const heard = new Set(feedHours);
+  const isWhole = (time: number): boolean =>
+    Array.from({ length: length / HOUR }, (_, hour) => time + hour * HOUR).every((hour) => heard.has(hour));
+  return new Set(feedHours.filter((time) => time % length === 0 && isWhole(time)));
 }

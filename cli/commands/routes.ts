@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { Area, type Polygons } from '../../ais/areas.js';
+import type { Polygons } from '../../ais/areas.js';
+import { requireApart } from '../../ais/areas.js';
 import { describeDuration, HOUR } from '../../ais/calendar.js';
 import type { Stack } from '../../infra/stack.js';
 import type { PassageStatistics } from '../../store/passages.js';
@@ -8,7 +9,7 @@ import { describeRoute, describeRoutes, type RouteDescription } from '../../web-
 import { AREA_HELP, parseArea } from '../area-argument.js';
 import { updateLake } from '../following.js';
 import { lakeQueries, withStack, withStore } from '../lifetime.js';
-import { parseName, UsageError } from '../options.js';
+import { asUsage, parseName } from '../options.js';
 import { print, printJson, printList } from '../output.js';
 import { printFormulas } from './models.js';
 
@@ -86,11 +87,7 @@ export function register(program: Command): void {
         name: string,
         { from, to, replace, json }: { from: Polygons; to: Polygons; replace?: boolean; json?: boolean },
       ) => {
-        if (new Area(from).touches(new Area(to))) {
-          throw new UsageError(
-            'The two areas overlap, so a vessel could arrive before it left. Give smaller ones, as boxes.',
-          );
-        }
+        asUsage(() => requireApart(from, to));
         return withStack(async (stack, stop) => {
           const store = await stack.store();
           await saveRoute(store.db, { name, from, to, discovered: false }, replace);

@@ -1,44 +1,9 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { InputError, messageOf } from '../../ais/errors.js';
-import { csvLine } from '../../store/exports/csv.js';
-import type { Duck } from '../../store/lake/duck.js';
 import { defineViews, VIEW_NAMES } from '../../store/query.js';
 import { withDuck } from '../lifetime.js';
-import { formatTable, print, say } from '../output.js';
-
-type Result = Awaited<ReturnType<Duck['stream']>>;
-
-/** A table is aligned, so it is held in memory; the other formats stream. */
-const MAX_TABLE_ROWS = 10_000;
-
-/** False once nobody reads any more. */
-const write = (text: string): Promise<boolean> =>
-  new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
-
-const FORMATS = {
-  async table({ columns, batches }: Result): Promise<void> {
-    const rows: unknown[][] = [];
-    for await (const batch of batches) if (rows.push(...batch) > MAX_TABLE_ROWS) break;
-    print(formatTable(columns, rows.slice(0, MAX_TABLE_ROWS)));
-    if (rows.length > MAX_TABLE_ROWS)
-      say(`Only the first ${MAX_TABLE_ROWS} rows are shown; --format csv or json gives them all.`);
-  },
-  async json({ columns, batches }: Result): Promise<void> {
-    let opening = '[';
-    for await (const batch of batches) {
-      const objects = batch.map((row) =>
-        JSON.stringify(Object.fromEntries(columns.map((name, index) => [name, row[index]]))),
-      );
-      if (!(await write(`${opening}${objects.join(',\n')}`))) return;
-      opening = ',\n';
-    }
-    await write(opening === '[' ? '[]\n' : ']\n');
-  },
-  async csv({ columns, batches }: Result): Promise<void> {
-    await write(csvLine(columns));
-    for await (const batch of batches) if (!(await write(batch.map(csvLine).join('')))) return;
-  },
-};
+import type { RowFormat } from '../row-formats.js';
+import { ROW_FORMATS, rowFormatOption } from '../row-formats.js';
 
 export function register(program: Command): void {
   program
@@ -46,12 +11,12 @@ export function register(program: Command): void {
     .description(`run DuckDB SQL over the views ${VIEW_NAMES.join(', ')}`)
     .summary('run SQL over positions, trajectories, anomalies and the other views')
     .argument('<query>')
-    .addOption(new Option('--format <format>', 'how to print the rows').choices(Object.keys(FORMATS)).default('table'))
-    .action((query: string, { format }: { format: keyof typeof FORMATS }) =>
+    .addOption(rowFormatOption())
+    .action((query: string, { format }: { format: RowFormat }) =>
       withDuck(async (duck, store) => {
         await defineViews(duck, store, query);
         try {
-          await FORMATS[format](await duck.stream(query));
+          await ROW_FORMATS[format](await duck.stream(query));
         } catch (error) {
           const hint = /Table with name/.test(messageOf(error)) ? `\nThe views are ${VIEW_NAMES.join(', ')}.` : '';
           throw new InputError(`${messageOf(error)}${hint}`);

@@ -1,4 +1,5 @@
 /** Writes a layer to a file, a batch at a time. */
+
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { DuckDBListType, type DuckDBType, DuckDBTypeId, type Json } from '@duckdb/node-api';
@@ -19,12 +20,11 @@ import {
 } from 'apache-arrow';
 import type { Duck } from '../lake/duck.js';
 import { csvLine } from './csv.js';
+import { htmlMap } from './html-map.js';
+import { toFeature, UNBROKEN_LONS, withCoordinates } from './layers.js';
 
 /** `query` is one of `selectLayer`'s. Returns the number of rows. */
 type Writer = (duck: Duck, query: string, path: string, hasLines: boolean) => Promise<number>;
-
-/** Longitudes run on past ±180 where a line crosses the antimeridian, or maps would draw it round the world. */
-const UNBROKEN_LONS = 'list_transform(lons, lon -> round(lon - 360 * round((lon - lons[1]) / 360), 5))';
 
 const geoparquet: Writer = (duck, query, path, hasLines) => {
   const wkt = hasLines
@@ -61,27 +61,15 @@ const csv: Writer = (duck, query, path, hasLines) =>
     tail: '',
   });
 
-const geojson: Writer = (duck, query, path, hasLines) => {
-  const coordinates = hasLines
-    ? `list_transform(list_zip(${UNBROKEN_LONS}, lats), vertex -> [vertex[1], vertex[2]])`
-    : '[lon, lat]';
-  return writeText(
-    duck,
-    `SELECT ${coordinates} AS coordinates, * EXCLUDE (${hasLines ? 'lats, lons' : 'lat, lon'}) FROM (${query})`,
-    path,
-    {
-      head: () => '{"type":"FeatureCollection","features":[',
-      row(columns, row, index) {
-        const { coordinates: points, ...properties } = Object.fromEntries(
-          columns.map((name, column) => [name, row[column]]),
-        );
-        const geometry = { type: hasLines ? 'LineString' : 'Point', coordinates: points };
-        return `${index === 0 ? '' : ','}\n${JSON.stringify({ type: 'Feature', id: properties.id, geometry, properties })}`;
-      },
-      tail: '\n]}\n',
+const geojson: Writer = (duck, query, path, hasLines) =>
+  writeText(duck, withCoordinates(query, hasLines), path, {
+    head: () => '{"type":"FeatureCollection","features":[',
+    row(columns, row, index) {
+      const feature = toFeature(Object.fromEntries(columns.map((name, column) => [name, row[column]])));
+      return `${index === 0 ? '' : ','}\n${JSON.stringify(feature)}`;
     },
-  );
-};
+    tail: '\n]}\n',
+  });
 
 function arrowType(type: DuckDBType): DataType {
   const { TIMESTAMP, DOUBLE, BOOLEAN, TINYINT, SMALLINT, INTEGER } = DuckDBTypeId;
@@ -125,7 +113,7 @@ const arrow: Writer = async (duck, query, path) => {
   return rows;
 };
 
-export const FORMATS = { geoparquet, geojson, csv, arrow };
+export const FORMATS = { geoparquet, geojson, csv, arrow, html: htmlMap };
 export type Format = keyof typeof FORMATS;
 
 export const FORMAT_BY_ENDING: Record<string, Format> = {
@@ -136,4 +124,5 @@ export const FORMAT_BY_ENDING: Record<string, Format> = {
   '.csv': 'csv',
   '.arrow': 'arrow',
   '.feather': 'arrow',
+  '.html': 'html',
 };

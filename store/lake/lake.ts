@@ -9,6 +9,8 @@ export interface Lake {
   put(localPath: string, name: string): Promise<void>;
   /** A path at which DuckDB can read the file. */
   localPath(name: string): Promise<string>;
+  /** Where other tools find it. */
+  locationOf(name: string): string;
   remove(name: string): Promise<void>;
 }
 
@@ -34,6 +36,10 @@ export class FolderLake implements Lake {
   }
 
   async localPath(name: string): Promise<string> {
+    return this.locationOf(name);
+  }
+
+  locationOf(name: string): string {
     return join(this.root, name);
   }
 

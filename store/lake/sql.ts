@@ -1,6 +1,13 @@
 /** Pieces of DuckDB SQL that several stages and views share. */
+
 import type { Box } from '../../ais/areas.js';
-import { STATION_PREFIXES, STATION_TRANSCEIVERS, VESSEL_TYPES, type VesselType } from '../../ais/codes.js';
+import {
+  NAV_STATUS_NAMES,
+  STATION_PREFIXES,
+  STATION_TRANSCEIVERS,
+  VESSEL_TYPES,
+  type VesselType,
+} from '../../ais/codes.js';
 import { emptyTable, PARTICULAR_COLUMNS, type TableName } from './tables.js';
 
 /** For the places where DuckDB takes no bound value: views, COPY targets and table functions. */
@@ -48,6 +55,9 @@ function byVesselType(code: string, property: keyof VesselType, otherwise: strin
 
 export const vesselClass = (code: string): string => byVesselType(code, 'vesselClass', "'unspecified'");
 export const vesselTypeName = (code: string): string => byVesselType(code, 'name', 'NULL');
+
+export const navStatusName = (code: string): string =>
+  `CASE WHEN ${code} IS NULL THEN 'Not reported' WHEN ${code} < 0 THEN 'Unknown' ELSE [${NAV_STATUS_NAMES.map(literal)}][${code} + 1] END`;
 
 /** For each vessel and particular, the value that the most reports gave; of equals, the latest, then the greatest. */
 export function bestKnownParticulars(vesselDays: string, columns = PARTICULAR_COLUMNS): string {

@@ -42,6 +42,9 @@ const PIECE = {
 } as const;
 const SIGHTINGS = { reports: 'BIGINT', first_time: 'TIMESTAMP', last_time: 'TIMESTAMP' } as const;
 
+const DAY_AND_CELL = { day: 'DATE', mmsi: 'VARCHAR', cell_row: 'SMALLINT', cell_column: 'SMALLINT' } as const;
+const DENSITY = { level: 'TINYINT', x: 'INTEGER', y: 'INTEGER', vessel_class: 'VARCHAR', reports: 'BIGINT' } as const;
+
 export const TABLES = {
   /** Values as the file gave them. A number that could not be read is NaN. */
   raw: {
@@ -144,6 +147,47 @@ export const TABLES = {
     hours_under_way: 'DECIMAL(12, 5)',
     miles: 'DECIMAL(12, 4)',
   },
+  /** How many reports a vessel sent in a cell with each status, draught and speed, and the sums of their directions. */
+  motion: {
+    ...DAY_AND_CELL,
+    nav_status: 'TINYINT',
+    draught_m: 'DOUBLE',
+    speed: 'DOUBLE',
+    reports: 'INTEGER',
+    headings: 'INTEGER',
+    heading_sin: 'DOUBLE',
+    heading_cos: 'DOUBLE',
+    courses: 'INTEGER',
+    course_sin: 'DOUBLE',
+    course_cos: 'DOUBLE',
+  },
+  vessel_cells: {
+    ...DAY_AND_CELL,
+    destination: 'VARCHAR',
+    reports: 'INTEGER',
+    speeds: 'INTEGER',
+    speed_sum: 'DECIMAL(15, 3)',
+    last_time: 'TIMESTAMP',
+    last_lat: 'DOUBLE',
+    last_lon: 'DOUBLE',
+    last_speed: 'DOUBLE',
+    last_course: 'DOUBLE',
+  },
+  /** `speed` is the lower of the two reports'. */
+  turns: {
+    mmsi: 'VARCHAR',
+    time: 'TIMESTAMP',
+    lat: 'DOUBLE',
+    lon: 'DOUBLE',
+    speed: 'DOUBLE',
+    course_before: 'DOUBLE',
+    course: 'DOUBLE',
+    degrees: 'DOUBLE',
+    seconds: 'DOUBLE',
+  },
+  density: DENSITY,
+  month_density: DENSITY,
+  vessel_months: { month: 'VARCHAR', mmsi: 'VARCHAR', reports: 'BIGINT', mean_knots: 'DOUBLE' },
   passages: {
     route: 'VARCHAR',
     mmsi: 'VARCHAR',

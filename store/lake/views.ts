@@ -1,7 +1,7 @@
 /** The public views. What is cheaper to derive than to store is derived here. */
-import { NAV_STATUS_NAMES } from '../../ais/codes.js';
+
 import { KNOT } from '../../ais/geodesy.js';
-import { literal, STATION_KIND, vesselClass, vesselTypeName } from './sql.js';
+import { navStatusName, STATION_KIND, vesselClass, vesselTypeName } from './sql.js';
 import type { TableName } from './tables.js';
 
 /** Spreads an integer's bits apart, leaving a gap after each. */
@@ -44,9 +44,7 @@ export const LAKE_VIEWS = {
     select: (curated) => `
       SELECT mmsi, time, lat, lon, sog, cog, heading, vessel_name, imo, call_sign, vessel_type, ${TYPE_NAME_AND_CLASS},
              CASE WHEN r.nav_status >= 0 THEN r.nav_status END AS nav_status,
-             CASE WHEN r.nav_status IS NULL THEN 'Not reported'
-                  WHEN r.nav_status < 0 THEN 'Unknown'
-                  ELSE [${NAV_STATUS_NAMES.map(literal)}][r.nav_status + 1] END AS nav_status_name,
+             ${navStatusName('r.nav_status')} AS nav_status_name,
              length_m, width_m, draught_m, cargo, transceiver, destination, eta,
              ${STATION_KIND} AS station_kind,
              strftime(time, '%Y-%m') AS month, time::DATE AS date, hour(time)::TINYINT AS hour,
@@ -60,6 +58,7 @@ export const LAKE_VIEWS = {
     tables: ['vessels'],
     select: (vessels) => `SELECT * EXCLUDE (vessel_key), ${TYPE_NAME_AND_CLASS} FROM ${vessels}`,
   },
+  vessel_months: plain('vessel_months'),
   trajectories: plain('trajectories', 'vessel_key, piece_starts'),
   trajectory_points: {
     tables: ['trajectories', 'vertices'],

@@ -18,6 +18,9 @@ export interface AnomalyFilter {
   to?: Date;
   /** As either of the two vessels. */
   mmsi?: string;
+  /** The same, for any of many. */
+  among?: string[];
+  id?: string;
   kind?: string;
   bbox?: Box;
   minScore?: number;
@@ -25,9 +28,11 @@ export interface AnomalyFilter {
   after?: Pick<Anomaly, 'score' | 'id'>;
 }
 
-function matching({ from, to, mmsi, kind, bbox, minScore, verdict, after }: AnomalyFilter): SQL | undefined {
+function matching({ id, from, to, mmsi, among, kind, bbox, minScore, verdict, after }: AnomalyFilter): SQL | undefined {
   const { lat, lon } = anomalies;
   return and(
+    id === undefined ? undefined : eq(anomalies.id, id),
+    among && or(...[anomalies.mmsi, anomalies.otherMmsi].map((column) => sql`${column} = ANY(${sql.param(among)})`)),
     from && gte(anomalies.endTime, from),
     to && lt(anomalies.startTime, to),
     mmsi === undefined
@@ -43,8 +48,14 @@ function matching({ from, to, mmsi, kind, bbox, minScore, verdict, after }: Anom
 }
 
 /** Strangest first. */
-export const listAnomalies = (db: Database, filter: AnomalyFilter, limit: number): Promise<Anomaly[]> =>
-  db.select().from(anomalies).where(matching(filter)).orderBy(desc(anomalies.score), desc(anomalies.id)).limit(limit);
+export const listAnomalies = (db: Database, filter: AnomalyFilter, limit: number, offset = 0): Promise<Anomaly[]> =>
+  db
+    .select()
+    .from(anomalies)
+    .where(matching(filter))
+    .orderBy(desc(anomalies.score), desc(anomalies.id))
+    .limit(limit)
+    .offset(offset);
 
 export async function countAnomalies(db: Database, filter: AnomalyFilter): Promise<number> {
   return (await db.select({ total: count() }).from(anomalies).where(matching(filter)))[0].total;

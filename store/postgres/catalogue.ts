@@ -1,5 +1,6 @@
 /** The catalogue says which files make up each partition. A file that it does not list does not exist for readers. */
-import { and, eq, inArray, lt, sql } from 'drizzle-orm';
+import type { SQL } from 'drizzle-orm';
+import { and, eq, inArray, lt, or, sql } from 'drizzle-orm';
 import { type Day, type Month, monthOf } from '../../ais/calendar.js';
 import type { Lake } from '../lake/lake.js';
 import type { TableName } from '../lake/tables.js';
@@ -22,12 +23,21 @@ export const WHOLE_LAKE_ONLY: KeyRange = { first: WHOLE_LAKE, last: WHOLE_LAKE }
 
 const byKey = sql`${partitions.key} COLLATE "C"`;
 
-export async function filesOf(db: Database, table: TableName, keys?: KeyRange): Promise<string[]> {
-  const inRange = keys && sql`${byKey} BETWEEN ${keys.first} AND ${`${keys.last}~`}`;
+/** Of the partitions whose keys are in the range. */
+export const filesOf = (db: Database, table: TableName, keys?: KeyRange): Promise<string[]> =>
+  filesWhere(db, table, keys && inRange(keys));
+
+/** The same, and of the partitions for a month or for the whole lake, which may hold rows of those days too. */
+export const filesOverlapping = (db: Database, table: TableName, keys: KeyRange): Promise<string[]> =>
+  filesWhere(db, table, or(inRange(keys), eq(partitions.key, keys.first.slice(0, 7)), eq(partitions.month, '')));
+
+const inRange = ({ first, last }: KeyRange): SQL => sql`${byKey} BETWEEN ${first} AND ${`${last}~`}`;
+
+async function filesWhere(db: Database, table: TableName, condition?: SQL): Promise<string[]> {
   const rows = await db
     .select({ names: sql<string[]>`${partitions.files} -> ${table}::text` })
     .from(partitions)
-    .where(and(sql`${partitions.files} ? ${table}`, inRange))
+    .where(and(sql`${partitions.files} ? ${table}`, condition))
     .orderBy(byKey, partitions.stage);
   return rows.flatMap((row) => row.names);
 }

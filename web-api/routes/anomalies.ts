@@ -8,6 +8,7 @@ import {
   requireAnomaly,
   VERDICT_FILTERS,
 } from '../../store/postgres/anomalies.js';
+import { mmsisOfClass } from '../../store/vessels.js';
 import { problems } from '../problems.js';
 import {
   box,
@@ -19,6 +20,7 @@ import {
   queryNumber,
   type Routes,
   readCursor,
+  sharedFilters,
   time,
   toPage,
 } from '../schemas.js';
@@ -47,7 +49,9 @@ const anomaly = episode
   })
   .meta({ id: 'Anomaly' });
 
-export const presentAnomaly = ({ partition, subject, ...found }: Anomaly): z.infer<typeof anomaly> => ({
+export type AnomalyDescription = z.infer<typeof anomaly>;
+
+export const presentAnomaly = ({ partition, subject, ...found }: Anomaly): AnomalyDescription => ({
   ...found,
   startTime: isoTime(found.startTime),
   endTime: isoTime(found.endTime),
@@ -69,7 +73,8 @@ export const anomalyRoutes: Routes = async (app, { services }) => {
         querystring: z.strictObject({
           from: date.optional(),
           to: date.optional(),
-          mmsi: name.max(64).optional(),
+          mmsi: sharedFilters.mmsi,
+          vesselClass: sharedFilters.vesselClass,
           kind: name.optional(),
           verdict: z.enum(VERDICT_FILTERS).optional(),
           bbox: box.optional(),
@@ -79,9 +84,10 @@ export const anomalyRoutes: Routes = async (app, { services }) => {
         response: { 200: pageOf(anomaly), ...problems },
       },
     },
-    async ({ query: { limit, cursor, ...filter } }) => {
+    async ({ query: { limit, cursor, vesselClass, ...filter } }) => {
       const after = readCursor(cursor, z.object({ score: z.number(), id: name }));
-      const found = await listAnomalies(db, { ...filter, after }, limit + 1);
+      const among = vesselClass && (await services.queries.use((duck) => mmsisOfClass(duck, services, vesselClass)));
+      const found = await listAnomalies(db, { ...filter, among, after }, limit + 1);
       return toPage(found.map(presentAnomaly), limit, ({ score, id }) => ({ score, id }));
     },
   );

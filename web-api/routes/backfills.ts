@@ -50,6 +50,20 @@ const backfill = z
   })
   .meta({ id: 'Backfill' });
 
+const backfillBody = z.strictObject({
+  from: month,
+  to: month,
+  source: name.meta({
+    description: 'The name of a configured source, never a path or URL',
+    examples: ['sample'],
+  }),
+  train: z.boolean().default(true),
+  bbox: box.optional(),
+  vesselClasses: z.array(z.enum(VESSEL_CLASSES)).min(1).max(VESSEL_CLASSES.length).optional(),
+  dropArchives: z.boolean().optional(),
+});
+export type BackfillBody = z.input<typeof backfillBody>;
+
 const tags = ['backfills'];
 const params = z.object({ id: name });
 
@@ -60,18 +74,7 @@ export const backfillRoutes: Routes = async (app, { services: { db, runs } }) =>
       schema: {
         tags,
         summary: 'Start a backfill, or attach to the same one under way',
-        body: z.strictObject({
-          from: month,
-          to: month,
-          source: name.meta({
-            description: 'The name of a configured source, never a path or URL',
-            examples: ['sample'],
-          }),
-          train: z.boolean().default(true),
-          bbox: box.optional(),
-          vesselClasses: z.array(z.enum(VESSEL_CLASSES)).min(1).max(VESSEL_CLASSES.length).optional(),
-          dropArchives: z.boolean().optional(),
-        }),
+        body: backfillBody,
         response: { 202: backfill.extend({ attached: z.boolean() }), ...problems },
       },
     },

@@ -21,6 +21,8 @@ const model = z
   })
   .meta({ id: 'Model' });
 
+export type ModelDescription = z.infer<typeof model>;
+
 export const presentModel = <Model extends ModelInfo>(found: Model) => ({
   ...found,
   route: found.route || null,

@@ -21,6 +21,8 @@ export const predictionRequest = z.strictObject({
     .describe('Where a vessel under way is at departureTime; the answer is then the time that remains'),
 });
 
+export type PredictionBody = z.input<typeof predictionRequest>;
+
 const prediction = z.object({
   route: z.string(),
   hours: z.number(),

@@ -1,15 +1,29 @@
 import { z } from 'zod';
-import { Area, type Polygons } from '../../ais/areas.js';
+import { Area, boxPolygons, geoJsonPolygons, type Polygons, requireApart } from '../../ais/areas.js';
 import { metresBetween } from '../../ais/geodesy.js';
+import { NAME_PATTERN, NAME_RULE } from '../../ais/names.js';
 import type { Candidate, TravelTimeModel } from '../../models/travel-time.js';
-import { type PassageStatistics, passageStatistics } from '../../store/passages.js';
+import { type PassageStatistics, passageStatistics, selectPassages } from '../../store/passages.js';
 import { activeModel, listModels } from '../../store/postgres/models.js';
-import { listRoutes, requireRoute } from '../../store/postgres/routes.js';
+import { listRoutes, requireRoute, saveRoute } from '../../store/postgres/routes.js';
 import { tablePaths, viewRelation } from '../../store/query.js';
 import type { Store } from '../../store/store.js';
 import type { LakeQueries } from '../lake-queries.js';
 import { problems } from '../problems.js';
-import { area, name as nameSchema, pageOf, paging, type Routes, slicePage } from '../schemas.js';
+import {
+  area,
+  box,
+  geoJsonArea,
+  instant,
+  name as nameSchema,
+  pageOf,
+  paging,
+  queryPage,
+  type Routes,
+  sharedFilters,
+  slicePage,
+} from '../schemas.js';
+import { wholeLakeRequest } from '../services.js';
 
 const route = z
   .object({
@@ -102,6 +116,29 @@ const routeDetail = route.extend({
     .describe('Best first; the first whose inputs are known answers'),
 });
 
+const passage = z.object({
+  mmsi: z.string(),
+  departureTime: instant,
+  arrivalTime: instant,
+  hours,
+  sog90Knots: z.number().nullable(),
+  departureKnots: z.number().nullable(),
+  lengthM: z.number().nullable(),
+  vesselClass: z.string(),
+});
+export type Passage = z.infer<typeof passage>;
+
+const areaInput = z.union([box.transform(boxPolygons), geoJsonArea]);
+const polygonsOf = (given: z.infer<typeof areaInput>): Polygons =>
+  Array.isArray(given) ? given : geoJsonPolygons(given);
+
+const routeBody = z.strictObject({
+  from: areaInput,
+  to: areaInput,
+  replace: z.boolean().optional().describe('Give an existing route these areas'),
+});
+export type RouteBody = z.input<typeof routeBody>;
+
 export const routeRoutes: Routes = async (app, { services }) => {
   app.get(
     '/routes',
@@ -127,5 +164,51 @@ export const routeRoutes: Routes = async (app, { services }) => {
       },
     },
     ({ params }) => describeRoute(services, services.queries, params.name),
+  );
+
+  app.put(
+    '/routes/:name',
+    {
+      schema: {
+        tags: ['travel time'],
+        summary: 'Add a route, and start the run that finds its passages and trains its model',
+        params: z.object({ name: nameSchema.regex(NAME_PATTERN, NAME_RULE) }),
+        body: routeBody,
+        response: {
+          202: z.object({
+            name: z.string(),
+            run: z.string().nullable().describe('Follow it at /v1/backfills/{id}; null if the lake is empty'),
+          }),
+          ...problems,
+        },
+      },
+    },
+    async ({ params: { name }, body }, reply) => {
+      const [from, to] = [body.from, body.to].map(polygonsOf);
+      requireApart(from, to);
+      await saveRoute(services.db, { name, from, to, discovered: false }, body.replace);
+      const request = await wholeLakeRequest(services.db, name);
+      const run = request && (await services.runs.start('updateRoutes', request, await listRoutes(services.db)));
+      return reply.status(202).send({ name, run: run?.id ?? null });
+    },
+  );
+
+  const { bbox: _, ...filters } = sharedFilters;
+  app.get(
+    '/routes/:name/passages',
+    {
+      schema: {
+        tags: ['travel time'],
+        summary: "A route's passages, latest first",
+        params: z.object({ name: nameSchema }),
+        querystring: z.strictObject({ ...filters, ...paging }),
+        response: { 200: pageOf(passage), ...problems },
+      },
+    },
+    async ({ params, query }) => {
+      await requireRoute(services.db, params.name);
+      const passages = selectPassages(await tablePaths(services, 'passages'), params.name, query);
+      return services.queries.use((duck) => queryPage<Passage>(duck, passages, query));
+    },
   );
 };

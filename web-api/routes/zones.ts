@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { geoJsonPolygons } from '../../ais/areas.js';
 import { listZones, removeZone, type StoredZone, saveZone } from '../../store/postgres/zones.js';
 import { problems } from '../problems.js';
-import { area, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
+import { area, geoJsonArea, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
 
 const zone = z.object({ name: z.string(), area }).meta({ id: 'Zone' });
 const present = (stored: StoredZone): z.infer<typeof zone> => ({
@@ -34,7 +34,7 @@ export const zoneRoutes: Routes = async (app, { services: { db } }) => {
         tags,
         summary: 'Add or redraw a zone; the next run finds its entries',
         params,
-        body: z.strictObject({ area: z.looseObject({ type: z.string() }).describe('GeoJSON that holds polygons') }),
+        body: z.strictObject({ area: geoJsonArea }),
         response: { 200: zone, ...problems },
       },
     },

@@ -1,0 +1,39 @@
+import type { Command } from 'commander';
+import type { MartFilter } from '../../store/marts.js';
+import { REPORTS, reportQuery } from '../../store/reports/index.js';
+import { withDuck } from '../lifetime.js';
+import { numberWithin, wholeNumber, withFilterOptions } from '../options.js';
+import type { RowFormat } from '../row-formats.js';
+import { ROW_FORMATS, rowFormatOption } from '../row-formats.js';
+
+interface Flags extends MartFilter {
+  format: RowFormat;
+  json?: boolean;
+  limit?: number;
+}
+
+export function register(program: Command): void {
+  const group = program.command('report').description('run one of the traffic analyses');
+  for (const [name, report] of Object.entries(REPORTS)) {
+    const command = group.command(name).summary(report.title).description(`${report.title}. ${report.method}`);
+    for (const [key, { min, max, meaning, default: fallback }] of Object.entries(report.parameters)) {
+      const flag = key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+      command.option(`--${flag} <number>`, meaning, numberWithin(min, max), fallback);
+    }
+    withFilterOptions(command)
+      .option('--limit <count>', 'only the first rows', wholeNumber(1, 1e9))
+      .addOption(rowFormatOption())
+      .option('--json', 'the same as --format json')
+      .action(({ format, json, limit, from, to, bbox, mmsi, vesselClass, ...values }: Flags) =>
+        withDuck(async (duck, store) => {
+          const query = await reportQuery(report, {
+            duck,
+            store,
+            filter: { from, to, bbox, mmsi, vesselClass },
+            values,
+          });
+          await ROW_FORMATS[json ? 'json' : format](await duck.stream(`${query} ${limit ? `LIMIT ${limit}` : ''}`));
+        }),
+      );
+  }
+}

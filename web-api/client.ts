@@ -1,0 +1,163 @@
+/** A typed client of the REST API, for Node and browsers. It needs nothing but fetch. */
+
+import type { Feature } from '../store/exports/layers.js';
+import type { LatestPosition } from '../store/marts.js';
+import type { MonthDrift } from '../store/postgres/drift.js';
+import type { DayQuality } from '../store/quality.js';
+import type { Trajectory, Vertex } from '../store/trajectories.js';
+import type { PortCall, Vessel } from '../store/vessels.js';
+import type { About, PortArea } from './routes/about.js';
+import type { AnomalyDescription } from './routes/anomalies.js';
+import type { BackfillBody } from './routes/backfills.js';
+import type { ModelDescription } from './routes/models.js';
+import type { PredictionBody } from './routes/predictions.js';
+import type { ReportDescription } from './routes/reports.js';
+import type { Passage, RouteBody, RouteDescription, RouteDetail } from './routes/routes.js';
+import type { VesselReport } from './routes/vessels.js';
+import type { Page } from './schemas.js';
+import type { RunStatus } from './services.js';
+import type { TrackScores } from './track-scores.js';
+import type { Prediction } from './travel-times.js';
+
+export type {
+  About,
+  AnomalyDescription as Anomaly,
+  DayQuality,
+  Feature,
+  LatestPosition,
+  ModelDescription as Model,
+  MonthDrift,
+  Page,
+  Passage,
+  PortArea,
+  PortCall,
+  Prediction,
+  ReportDescription,
+  RouteDescription as Route,
+  RouteDetail,
+  RunStatus,
+  TrackScores,
+  Trajectory,
+  Vessel,
+  VesselReport,
+};
+
+export type Query = Record<string, string | number | undefined>;
+export type Paging = { limit?: number; cursor?: string };
+export type Filters = { from?: string; to?: string; bbox?: string; mmsi?: string; vesselClass?: string };
+export type AnomalyQuery = Filters & Paging & { kind?: string; verdict?: string; minScore?: number };
+export type ReportRow = Record<string, string | number | null>;
+export type PositionInput = {
+  mmsi: string | number;
+  time: string;
+  lat: number;
+  lon: number;
+  sog?: number | null;
+  cog?: number | null;
+};
+
+/** The server's problem document; its `detail` is the message. */
+export class ApiError extends Error {
+  constructor(
+    readonly status: number,
+    detail: string,
+  ) {
+    super(detail);
+  }
+}
+
+export function queryString(query: Query): string {
+  const given = Object.entries(query).flatMap(([name, value]): [string, string][] =>
+    value === undefined || value === '' ? [] : [[name, String(value)]],
+  );
+  return given.length > 0 ? `?${new URLSearchParams(given)}` : '';
+}
+
+/** Every item of a list, page after page: `for await (const anomaly of everyItem((paging) => client.anomalies(paging)))`. */
+export async function* everyItem<Item>(list: (paging: Paging) => Promise<Page<Item>>): AsyncGenerator<Item> {
+  for (let cursor: string | undefined | null; cursor !== null; ) {
+    const page: Page<Item> = await list({ limit: 1000, cursor });
+    yield* page.items;
+    cursor = page.nextCursor;
+  }
+}
+
+const segment = encodeURIComponent;
+
+export class WakelineClient {
+  constructor(private readonly options: { url: string; apiKey?: string }) {}
+
+  about = (): Promise<About> => this.get('/v1/about');
+  quality = (query: Paging & { from?: string; to?: string } = {}): Promise<Page<DayQuality>> =>
+    this.get('/v1/quality', query);
+
+  sources = (): Promise<Page<{ name: string }>> => this.get('/v1/sources');
+  startBackfill = (body: BackfillBody): Promise<RunStatus & { attached: boolean }> =>
+    this.send('POST', '/v1/backfills', body);
+  backfills = (query: Paging = {}): Promise<Page<RunStatus>> => this.get('/v1/backfills', query);
+  backfill = (id: string): Promise<RunStatus> => this.get(`/v1/backfills/${segment(id)}`);
+  cancelBackfill = (id: string): Promise<RunStatus> => this.send('DELETE', `/v1/backfills/${segment(id)}`);
+
+  anomalies = (query: AnomalyQuery = {}): Promise<Page<AnomalyDescription>> => this.get('/v1/anomalies', query);
+  anomaly = (id: string): Promise<AnomalyDescription> => this.get(`/v1/anomalies/${segment(id)}`);
+  judge = (id: string, verdict: AnomalyDescription['verdict'], note?: string): Promise<AnomalyDescription> =>
+    this.send('PUT', `/v1/anomalies/${segment(id)}/verdict`, { verdict, note });
+  score = (positions: PositionInput[]): Promise<TrackScores> => this.send('POST', '/v1/anomalies/score', { positions });
+
+  vessels = (query: Paging & { search?: string; vesselClass?: string } = {}): Promise<Page<Vessel>> =>
+    this.get('/v1/vessels', query);
+  vessel = (mmsi: string): Promise<Vessel> => this.get(`/v1/vessels/${segment(mmsi)}`);
+  positions = (mmsi: string, query: Paging & { from: string; to: string }): Promise<Page<VesselReport>> =>
+    this.get(`/v1/vessels/${segment(mmsi)}/positions`, query);
+  portCalls = (mmsi: string, query: Paging = {}): Promise<Page<PortCall>> =>
+    this.get(`/v1/vessels/${segment(mmsi)}/port-calls`, query);
+  latestPositions = (query: Filters & Paging = {}): Promise<Page<LatestPosition>> =>
+    this.get('/v1/latest-positions', query);
+  trajectories = (
+    query: Pick<Filters, 'from' | 'to' | 'mmsi'> & Paging & { profile?: 'short' | 'long' } = {},
+  ): Promise<Page<Trajectory>> => this.get('/v1/trajectories', query);
+  trajectory = (id: string): Promise<Trajectory & { vertices: Vertex[] }> =>
+    this.get(`/v1/trajectories/${segment(id)}`);
+  features = (
+    collection: 'trajectories' | 'stops' | 'anomalies',
+    query: Query = {},
+  ): Promise<{ features: Feature[]; numberMatched: number }> => this.get(`/ogc/collections/${collection}/items`, query);
+
+  ports = (query: Paging & { search?: string } = {}): Promise<Page<PortArea>> => this.get('/v1/ports', query);
+  routes = (query: Paging = {}): Promise<Page<RouteDescription>> => this.get('/v1/routes', query);
+  route = (name: string): Promise<RouteDetail> => this.get(`/v1/routes/${segment(name)}`);
+  addRoute = (name: string, body: RouteBody): Promise<{ name: string; run: string | null }> =>
+    this.send('PUT', `/v1/routes/${segment(name)}`, body);
+  passages = (route: string, query: Omit<Filters, 'bbox'> & Paging = {}): Promise<Page<Passage>> =>
+    this.get(`/v1/routes/${segment(route)}/passages`, query);
+  predict = (body: PredictionBody): Promise<Prediction> => this.send('POST', '/v1/predictions/travel-time', body);
+
+  reports = (): Promise<Page<ReportDescription>> => this.get('/v1/reports');
+  report = (name: string, query: Query = {}): Promise<Page<ReportRow>> =>
+    this.get(`/v1/reports/${segment(name)}`, query);
+  models = (query: Paging = {}): Promise<Page<ModelDescription>> => this.get('/v1/models', query);
+  drift = (query: Paging = {}): Promise<Page<MonthDrift>> => this.get('/v1/drift', query);
+
+  private get<Answer>(path: string, query: Query = {}): Promise<Answer> {
+    return this.send('GET', path + queryString(query));
+  }
+
+  private async send<Answer>(method: string, path: string, body?: object): Promise<Answer> {
+    return (await this.request(path, { method, body: body && JSON.stringify(body) })).json() as Promise<Answer>;
+  }
+
+  private async request(
+    path: string,
+    init: { method?: string; body?: string; signal?: AbortSignal },
+  ): Promise<Response> {
+    const { url, apiKey } = this.options;
+    const headers = {
+      ...(init.body && { 'content-type': 'application/json' }),
+      ...(apiKey && { authorization: `Bearer ${apiKey}` }),
+    };
+    const response = await fetch(url.replace(/\/$/, '') + path, { ...init, headers });
+    if (response.ok) return response;
+    const problem = (await response.json().catch(() => ({}))) as { detail?: string };
+    throw new ApiError(response.status, problem.detail ?? `The server answered ${response.status}.`);
+  }
+}

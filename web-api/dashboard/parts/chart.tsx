@@ -1,0 +1,56 @@
+import * as Plot from '@observablehq/plot';
+import type { JSX } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
+
+export const COLOURS = { main: '#0b6e99', alarm: '#d9480f', other: '#6d28d9', faint: '#b9c6cf' };
+
+/** An Observable Plot as wide as its place. `data` says when to draw it again. */
+export function Chart({
+  label,
+  data,
+  options,
+}: {
+  label: string;
+  data: unknown;
+  options: () => Plot.PlotOptions;
+}): JSX.Element {
+  const place = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    const element = place.current as HTMLDivElement;
+    let drawnWidth = 0;
+    const observer = new ResizeObserver(() => {
+      if (element.clientWidth === drawnWidth) return;
+      drawnWidth = element.clientWidth;
+      const plot = Plot.plot({
+        width: drawnWidth,
+        height: 220,
+        marginLeft: 48,
+        marginTop: 26,
+        marginBottom: 38,
+        ariaLabel: label,
+        ...options(),
+      });
+      requestAnimationFrame(() => element.replaceChildren(plot));
+    });
+    observer.observe(element);
+    return () => observer.disconnect();
+  }, [data]);
+  return <div class="chart" ref={place} />;
+}
+
+/** Horizontal bars, in the order of the rows. */
+export function bars<Row>(
+  rows: Row[],
+  name: (row: Row) => string,
+  value: (row: Row) => unknown,
+  label: string,
+): Plot.PlotOptions {
+  const shown = rows.filter((row) => value(row) !== null).slice(0, 20);
+  return {
+    height: 64 + 22 * shown.length,
+    marginLeft: 24 + 6.5 * Math.min(24, Math.max(0, ...shown.map((row) => name(row).length))),
+    x: { label, grid: true, ticks: 5 },
+    y: { label: null, domain: shown.map(name), tickSize: 0, tickFormat: (text: string) => text.slice(0, 24) },
+    marks: [Plot.barX(shown, { x: value, y: name, fill: COLOURS.main, tip: true }), Plot.ruleX([0])],
+  };
+}

@@ -1,0 +1,22 @@
+export const formatNumber = (value: number): string => value.toLocaleString('en-US', { maximumFractionDigits: 2 });
+
+export const formatTime = (iso: string): string => iso.slice(0, 16).replace('T', ' ');
+
+export const formatHours = (hours: number): string =>
+  hours < 1.5 ? `${(hours * 60).toFixed(1)} min` : `${hours.toFixed(1)} h`;
+
+export const secondsOf = (iso: string): number => Date.parse(iso) / 1000;
+
+const UNITS: Record<string, string> = { m: '(m)', nm: '(nm)', knots: '(kn)', mmsi: 'MMSI', rmse: 'RMSE', auc: 'AUC' };
+
+/** `meanKnots` as "Mean (kn)", `collision_risk` as "Collision risk". */
+export function labelOf(name: string): string {
+  const words = name
+    .replace(/[A-Z]|\d+/g, ' $&')
+    .toLowerCase()
+    .split(/[ _]/);
+  const text = name === 'knots' ? name : words.map((word) => UNITS[word] ?? word).join(' ');
+  return text[0].toUpperCase() + text.slice(1);
+}
+
+export const WEEKDAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
