@@ -94,9 +94,10 @@ export const highSpeeds = defineReport({
         SELECT vessel_type, ${speedAt('floor(place)')} AS below,
                round(below + (${speedAt('ceil(place)')} - below) * min(place - floor(place)), 9) AS thresholdKnots
         FROM counted GROUP BY vessel_type)
-      SELECT ${VESSEL_SQL}, ${TYPE_SQL}, thresholdKnots, max(speed) AS maxKnots, sum(reports) AS reports
+      SELECT ${VESSEL_SQL}, ${TYPE_SQL}, thresholdKnots, max(speed) AS maxKnots, max(speed - thresholdKnots) AS excess,
+             sum(reports) AS reports
       FROM speeds JOIN thresholds USING (vessel_type) WHERE speed > thresholdKnots AND ${isWanted}
-      GROUP BY ALL ORDER BY maxKnots - thresholdKnots DESC, mmsi`;
+      GROUP BY ALL ORDER BY excess DESC, mmsi`;
   },
 });
 

@@ -35,6 +35,7 @@ function exported(layer, format, filter = {}) {
 
 test.each(Object.keys(FORMATS))('every layer is written as %s, even an empty one', async (format) => {
   const rowsIn = {
+    html: ({ bytes }) => String(bytes).split('</title></path>').length - 1,
     geoparquet: async ({ path }) =>
       (await Duck.use((duck) => duck.rows(`SELECT 1 FROM read_parquet('${path}')`))).length,
     geojson: ({ bytes }) => JSON.parse(bytes).features.length,

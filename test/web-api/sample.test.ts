@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { lacksBrowser, withPage } from '../support/browser.js';
 import { backfill, builtBy, eventually, newHome } from '../support/cli.js';
+import { fillWithDemo } from '../support/demo.js';
 import { folderWith } from '../support/files.js';
 import { isoOf, sail } from '../support/tracks.js';
 
@@ -13,7 +14,7 @@ const FERRY = 'st-george-to-whitehall';
 let demo;
 let server;
 beforeAll(async () => {
-  demo = await home.succeed('demo', '--once');
+  demo = await fillWithDemo(home);
   server = await home.serve();
 });
 

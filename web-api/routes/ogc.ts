@@ -52,7 +52,8 @@ const params = z.object({ collection: z.enum(FEATURE_LAYERS) });
 const schema = (summary: string, type = JSON_TYPE) => ({
   tags: ['OGC API Features'],
   summary,
-  querystring: z.strictObject(format),
+  // GDAL repeats the filters in a user's URL on every request.
+  querystring: z.object(format),
   response: { 200: { description: summary, content: { [type]: { schema: document } } }, ...problems },
 });
 
@@ -71,6 +72,13 @@ export const ogcRoutes: Routes = async (app, { services }) => {
       links: [link('self', `${root}/collections/${id}`), link('items', `${root}/collections/${id}/items`, GEOJSON)],
     }));
   }
+
+  // GDAL adds the filters in a user's URL to the link to the next page, which has them already.
+  app.addHook('preValidation', async (request) => {
+    const query = request.query as Record<string, unknown>;
+    for (const [key, value] of Object.entries(query))
+      if (Array.isArray(value) && new Set(value).size === 1) query[key] = value[0];
+  });
 
   app.get('/', { schema: schema('The landing page') }, async (request) => ({
     title: 'Wakeline',

@@ -54,15 +54,14 @@ export function Overview({ about }: { about: About }): JSX.Element {
             <Chart
               label="Vessels by class"
               data={rows}
-              options={() => ({
-                ...bars(
+              options={() =>
+                bars(
                   rows,
                   (row) => String(row.vesselClass),
                   (row) => row.vessels,
                   'Vessels',
-                ),
-                height: 254,
-              })}
+                )
+              }
             />
           )}
         </Loaded>
@@ -77,17 +76,19 @@ export function Overview({ about }: { about: About }): JSX.Element {
         </div>
         <Loaded answer={ranking} empty={NOTHING}>
           {({ items }) => (
-            <ReportTable
-              rows={items}
-              columns={{
-                mmsi: 'text',
-                name: 'text',
-                vesselClass: 'text',
-                reports: 'count',
-                meanKnots: 'number',
-                distanceNm: 'number',
-              }}
-            />
+            <div class="short">
+              <ReportTable
+                rows={items}
+                columns={{
+                  mmsi: 'text',
+                  name: 'text',
+                  vesselClass: 'text',
+                  reports: 'count',
+                  meanKnots: 'number',
+                  distanceNm: 'number',
+                }}
+              />
+            </div>
           )}
         </Loaded>
       </Card>

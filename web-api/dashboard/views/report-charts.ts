@@ -5,7 +5,7 @@ import type { ReportRow } from '../../client.js';
 import { bars, COLOURS } from '../parts/chart.js';
 import { WEEKDAYS } from '../wording.js';
 
-const vesselOf = (row: ReportRow): string => String(row.name ? `${row.name} ${row.mmsi}` : row.mmsi);
+const vesselOf = (row: ReportRow): string => String(row.name ? `${row.mmsi} ${row.name}` : row.mmsi);
 const typeOf = (row: ReportRow): string => `${row.vesselType} ${row.typeName}`;
 const dateOf =
   (column: string) =>

@@ -14,7 +14,7 @@ import { PredictionForm } from './prediction-form.js';
 
 export function RoutesView({ about }: { about: About }): JSX.Element {
   const { route, adding } = useAddress();
-  const routes = useAnswer(() => firstItems(api.routes), [adding], { keep: true });
+  const routes = useAnswer(() => firstItems(api.routes), [adding, route], { keep: true });
   const selected = adding ? undefined : (route ?? routes.value?.[0]?.name);
 
   return (
@@ -43,7 +43,7 @@ export function RoutesView({ about }: { about: About }): JSX.Element {
         </Loaded>
       </Card>
       <div class="stack span-9">
-        {adding && <NewRoute about={about} />}
+        {(adding || routes.value?.length === 0) && <NewRoute about={about} />}
         {selected && <RouteAnalysis key={selected} name={selected} about={about} />}
       </div>
     </>
@@ -142,6 +142,7 @@ function againstSpeed({ formulas }: RouteDetail, trips: Trip[]): Plot.PlotOption
     ({ terms, vesselClass }) => !vesselClass && terms.length === 1 && terms[0].name.endsWith('sog90'),
   );
   const speeds = points.map(({ sog90Knots }) => Number(sog90Knots)).sort((a, b) => a - b);
+  const longest = Math.max(...points.map(({ hours }) => hours));
   const fitted = (knots: number): number =>
     fit ? fit.intercept + fit.terms[0].coefficient * (fit.terms[0].name === 'sog90' ? knots : 1 / knots) : Number.NaN;
   return {
@@ -150,7 +151,10 @@ function againstSpeed({ formulas }: RouteDetail, trips: Trip[]): Plot.PlotOption
     y: { label: fit ? `${label}; the line is the fit to ${fit.terms[0].name}` : label, grid: true },
     marks: [
       Plot.dot(points, { x: 'sog90Knots', y: ({ hours }) => hours * scale, fill: COLOURS.main, fillOpacity: 0.5 }),
-      Plot.line(fit ? speeds : [], { x: (knots) => knots, y: (knots) => fitted(knots) * scale, stroke: COLOURS.alarm }),
+      Plot.line(
+        speeds.filter((knots) => fitted(knots) <= longest),
+        { x: (knots) => knots, y: (knots) => fitted(knots) * scale, stroke: COLOURS.alarm },
+      ),
     ],
   };
 }

@@ -1,0 +1,286 @@
+/** The dashboard in Chromium, from the demo's data. */
+
+import { join } from 'node:path';
+import { VectorTile } from '@mapbox/vector-tile';
+import { tableFromIPC } from 'apache-arrow';
+import { PbfReader } from 'pbf';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { lacksBrowser, withPage } from '../support/browser.js';
+import { eventually, newHome } from '../support/cli.js';
+import { fillWithDemo } from '../support/demo.js';
+import { folderWith } from '../support/files.js';
+
+const home = newHome();
+const NAME = '<SCRIPT>ALERT(1)</SCRIPT><IMG SRC=X ONERROR=ALERT(2)>';
+let server;
+beforeAll(async () => {
+  await fillWithDemo(home);
+  const rows = [0, 1, 2].map(
+    (minute) => `366999999,2020-12-20T10:0${minute}:00,40.61${minute},-74.04,${NAME.toLowerCase()}`,
+  );
+  await home.succeed(
+    'sources',
+    'add',
+    'extra',
+    folderWith({ 'odd.csv': `MMSI,BaseDateTime,LAT,LON,VesselName\n${rows.join('\n')}\n` }),
+  );
+  server = await home.serve();
+});
+
+const settled = (page) =>
+  page.waitForFunction(() => document.querySelector('main section') && !document.querySelector('[aria-busy=true]'));
+const open = async (page, search = '') => {
+  await page.goto(`${server.api}/${search}`);
+  await settled(page);
+};
+const inPage = (work, viewport?) =>
+  withPage(
+    server.api,
+    async (page, faults) => {
+      page.setDefaultTimeout(120_000);
+      await work(page);
+      expect(faults).toEqual([]);
+    },
+    viewport,
+  );
+
+describe.skipIf(lacksBrowser)('the dashboard', () => {
+  test("leads from the overview to an anomaly's detail and its verdict, by keyboard alone", () =>
+    inPage(async (page) => {
+      const tabTo = async (text) => {
+        const hasFocus = () =>
+          page.evaluate(
+            (wanted) =>
+              document.activeElement.matches('a, button') && document.activeElement.textContent.includes(wanted),
+            text,
+          );
+        for (let presses = 0; !(await hasFocus()); presses++) {
+          expect(presses, text).toBeLessThan(80);
+          await page.keyboard.press('Tab');
+        }
+        await page.keyboard.press('Enter');
+      };
+      await open(page);
+      await page.getByText('172,679').waitFor();
+      await page.getByText('Missing: 2020-12-08 to 2020-12-31').waitFor();
+      await tabTo('Anomalies');
+      const second = (await server.get('/v1/anomalies?limit=2')).items[1];
+      await page.getByText(second.reason).first().waitFor();
+      await tabTo(second.reason);
+      await page.getByRole('heading', { name: second.reason }).waitFor();
+      await page.locator('svg[aria-label="Speed over time"] [aria-label=line] path').waitFor();
+      expect(new URL(page.url()).searchParams.get('id')).toBe(second.id);
+      await tabTo('Confirm');
+      await page.locator('.choices .tag.confirmed').waitFor();
+      expect((await server.get(`/v1/anomalies/${second.id}`)).verdict).toBe('confirmed');
+
+      await page.getByRole('slider').fill('3.5');
+      const above = (await server.get('/v1/anomalies?minScore=3.5')).items.length;
+      await eventually(async () => (await page.locator('.choices li').count()) === above);
+    }));
+
+  test('predicts a passage, and adds a route that is drawn on the map', () =>
+    inPage(async (page) => {
+      await open(page, '?view=routes');
+      await page.getByRole('link', { name: 'st-george-to-whitehall' }).click();
+      await page.getByRole('heading', { name: 'st-george-to-whitehall' }).waitFor();
+      await page.getByLabel('SOG90 (kn)').fill('16');
+      await page.getByRole('button', { name: 'Predict' }).click();
+      const { body } = await server.call('POST', '/v1/predictions/travel-time', {
+        route: 'st-george-to-whitehall',
+        sog90Knots: 16,
+      });
+      await page
+        .locator('.answer b')
+        .getByText(`${(body.hours * 60).toFixed(1)} min`)
+        .waitFor();
+
+      await page.getByRole('button', { name: 'Add a route' }).click();
+      await page.getByLabel('Name').fill('from-the-sea');
+      await page.getByLabel('To area', { exact: true }).fill('-74.08,40.62,-74.02,40.66');
+      await page.getByRole('button', { name: 'Draw the from area' }).click();
+      const map = page.locator('.map canvas');
+      const { width, height } = await map.boundingBox();
+      await map.click({ position: { x: width * 0.4, y: height * 0.7 } });
+      await page.getByText('the opposite corner').waitFor();
+      await map.click({ position: { x: width * 0.7, y: height * 0.9 } });
+      await page.getByRole('button', { name: 'Find its passages' }).click();
+      await page.getByRole('heading', { name: 'from-the-sea' }).waitFor();
+      expect((await server.get('/v1/routes/from-the-sea')).passages).toBeGreaterThan(5);
+    }));
+
+  test('starts a backfill and follows it, and shows the <script> name that came in as text', () =>
+    inPage(async (page) => {
+      await open(page, '?view=runs');
+      await page.getByLabel('Source').selectOption('extra');
+      await page.getByLabel('Train', { exact: true }).uncheck();
+      await page.getByRole('button', { name: 'Start' }).click();
+      await page.waitForURL(/run=backfill/);
+      const id = new URL(page.url()).searchParams.get('run');
+      await page.getByRole('status').filter({ hasText: id }).getByText('completed').waitFor();
+      expect(await page.getByRole('link', { name: 'Temporal UI' }).getAttribute('href')).toContain(
+        `${server.temporalUi}/namespaces/default/workflows/${id}`,
+      );
+
+      await page.getByRole('link', { name: 'Vessel', exact: true }).click();
+      await page.getByLabel('Name, MMSI or IMO').fill('<script');
+      await page.keyboard.press('Enter');
+      await page.getByRole('heading', { name: NAME }).waitFor();
+      await open(page, '?view=map&mmsi=366999999&layers=vessels&at=-74.05,40.602,-74.03,40.622');
+      await page.locator('.map canvas').click();
+      await page.locator('.maplibregl-popup').getByText(NAME).waitFor();
+      expect(await page.locator('#app script, #app img').count()).toBe(0);
+    }));
+
+  test('keeps filters in the address, across views and a reload, and plays tracks back', () =>
+    inPage(async (page) => {
+      await open(page, '?to=2020-12-03&from=2020-12-03');
+      await page.getByLabel('Class', { exact: false }).first().selectOption('passenger');
+      const [{ n }] = await home.sql(
+        "SELECT count(*) AS n FROM positions WHERE date = '2020-12-03' AND vessel_class = 'passenger'",
+      );
+      await page.locator('.facts').getByText(n.toLocaleString('en-US')).waitFor();
+      await page.getByRole('link', { name: 'Map', exact: true }).click();
+      await page.getByLabel('Tracks', { exact: true }).check();
+      await page.reload();
+      expect(await page.getByLabel('From (UTC)').inputValue()).toBe('2020-12-03');
+      const before = await page.getByText(/^Time: /).textContent();
+      await page.getByRole('button', { name: 'Play' }).click();
+      await eventually(async () => (await page.getByText(/^Time: /).textContent()) > before);
+    }));
+
+  test('every view and analysis fits a phone', () =>
+    inPage(
+      async (page) => {
+        const overflow = () => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
+        for (const view of ['overview', 'map', 'anomalies', 'vessel', 'routes', 'runs', 'analyses']) {
+          await open(page, `?view=${view}`);
+          expect(await overflow(), view).toBeLessThanOrEqual(0);
+        }
+        const analyses = await page.locator('.choices a').all();
+        expect(analyses).toHaveLength(11);
+        for (const link of analyses) {
+          await link.click();
+          await page
+            .getByRole('region', { name: await link.textContent() })
+            .locator('.chart svg, .notice:not([role])')
+            .first()
+            .waitFor();
+          expect(await overflow()).toBeLessThanOrEqual(0);
+        }
+        expect(await page.getByRole('alert').count()).toBe(0);
+      },
+      { width: 375, height: 740 },
+    ));
+
+  test('says when it is loading, when nothing matches, and what went wrong', () =>
+    withPage(server.api, async (page) => {
+      await open(page, '?view=anomalies&from=2019-01-01&to=2019-01-02');
+      await page.getByText('No anomalies match').waitFor();
+      await open(page, '?view=anomalies&bbox=1,2,3');
+      await page.getByRole('alert').getByText('"1,2,3" is not a box').waitFor();
+
+      const held = [];
+      await page.route('**/v1/reports/**', (route) => void held.push(route));
+      await page.goto(`${server.api}/?view=analyses&report=traffic`);
+      await eventually(() => held.length > 0);
+      await page.getByRole('status').getByText('Loading…').waitFor();
+      await held[0].abort();
+      await page.getByText('The server does not answer').waitFor();
+      await page.unroute('**/v1/reports/**');
+      await page.getByRole('button', { name: 'Try again' }).click();
+      await page.locator('.chart svg').waitFor();
+    }));
+
+  test('an exported map opens from its file, with coastlines and without a request', async () => {
+    const path = join(home.folder, 'map.html');
+    await home.succeed('export', 'anomalies', path);
+    await withPage('file://', async (page, faults) => {
+      await page.goto(`file://${path}`);
+      const { items } = await server.get('/v1/anomalies?limit=1000');
+      expect(await page.locator('#features path').count()).toBe(items.length);
+      expect((await page.locator('svg > g').first().innerHTML()).length).toBeGreaterThan(10_000);
+      await page.locator('#features path').first().dispatchEvent('click');
+      expect(await page.locator('#detail').textContent()).toMatch(/^id: \w+\nkind: /);
+      expect(faults).toEqual([]);
+    });
+  });
+});
+
+describe('map layers', () => {
+  const count = async (rows) => (await home.sql(`SELECT count(*) AS n FROM ${rows}`))[0].n;
+  const tile = async (path) =>
+    new VectorTile(new PbfReader(await (await fetch(`${server.api}/v1/tiles/${path}`)).arrayBuffer()));
+  const featuresOf = (layer) => Array.from({ length: layer.length }, (_, index) => layer.feature(index));
+
+  test.each([
+    ['0/0/0.mvt', 'true'],
+    [
+      '3/2/3.mvt?from=2020-12-02&to=2020-12-04&vesselClass=passenger',
+      "date IN ('2020-12-02', '2020-12-03') AND vessel_class = 'passenger'",
+    ],
+    // The tile's edges, from the formulas on OpenStreetMap's wiki.
+    ['12/1205/1540.mvt', 'lon >= -74.091796875 AND lon < -74.00390625 AND lat > 40.647303562 AND lat <= 40.713955826'],
+  ])('the density tile %s counts every report once', async (path, where) => {
+    const cells = featuresOf((await tile(`density/${path}`)).layers.density);
+    expect(cells.reduce((sum, cell) => sum + Number(cell.properties.reports), 0)).toBe(
+      await count(`positions WHERE ${where}`),
+    );
+  });
+
+  test('a tile of anomalies puts each at its place, and an empty tile is no error', async () => {
+    const [top] = (await server.get('/v1/anomalies?limit=1')).items;
+    const found = featuresOf((await tile('anomalies/6/18/24.mvt')).layers.anomalies).find(
+      ({ properties }) => properties.id === top.id,
+    );
+    expect(found.toGeoJSON(18, 24, 6).geometry).toMatchObject({
+      coordinates: [expect.closeTo(top.lon, 2), expect.closeTo(top.lat, 2)],
+    });
+    expect((await fetch(`${server.api}/v1/tiles/stops/6/1/1.mvt`)).status).toBe(204);
+    expect((await fetch(`${server.api}/v1/tiles/stops/2/4/1.mvt`)).status).toBe(404);
+  });
+
+  const IN_BOX = 'lon BETWEEN -74.1 AND -73.95 AND lat BETWEEN 40.55 AND 40.75';
+  test.each([
+    ['trajectories', `profile = 'short' AND id IN (SELECT trajectory_id FROM trajectory_points WHERE ${IN_BOX})`, 150],
+    ['stops', IN_BOX, 150],
+    ['anomalies', IN_BOX, 2],
+  ])('OGC pages give each of the %s in a box and an interval once', async (collection, where, limit) => {
+    const { collections } = await server.get('/ogc/collections');
+    const { href } = collections.find(({ id }) => id === collection).links.find(({ rel }) => rel === 'items');
+    const features = [];
+    let pages = 0;
+    for (
+      let next = `${href}?bbox=-74.1,40.55,-73.95,40.75&datetime=2020-12-02T00:00:00Z/2020-12-04&limit=${limit}`;
+      next;
+      pages++
+    ) {
+      const page = await (await fetch(next)).json();
+      features.push(...page.features);
+      next = page.links.find(({ rel }) => rel === 'next')?.href;
+    }
+    const expected = await home.sql(
+      `SELECT id FROM ${collection} WHERE ${where} AND end_time >= '2020-12-02' AND start_time < '2020-12-05' ORDER BY id`,
+    );
+    expect(pages).toBeGreaterThan(1);
+    expect(features.map(({ id }) => id).sort()).toEqual(expected.map(({ id }) => id));
+    expect(await (await fetch(`${href}/${features[0].id}`)).json()).toMatchObject(features[0]);
+  });
+
+  test('a list answers as an Arrow stream, with its types and its cursor', async () => {
+    const { items, nextCursor } = await server.get('/v1/anomalies?limit=3');
+    const response = await fetch(`${server.api}/v1/anomalies?limit=3`, {
+      headers: { accept: 'application/vnd.apache.arrow.stream' },
+    });
+    const table = tableFromIPC(await response.arrayBuffer());
+    expect(table.toArray().map((row) => row.toJSON())).toEqual(
+      items.map((item) => ({ ...item, startTime: Date.parse(item.startTime), endTime: Date.parse(item.endTime) })),
+    );
+    expect(response.headers.get('wakeline-next-cursor')).toBe(nextCursor);
+  });
+
+  test('the listed files hold each row once, though superseded ones lie beside them', async () => {
+    const files = await home.json('files', 'vessel_months');
+    expect(await count(`read_parquet(${JSON.stringify(files).replaceAll('"', "'")})`)).toBe(await count('vessels'));
+  });
+});
