@@ -1,14 +1,29 @@
 /** The activities that workflows call. Each stage has its own name for taking a step, so the Temporal UI reads well. */
+
 import { ApplicationFailure, Context } from '@temporalio/activity';
 import { HOUR, type Month } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
 import { removeRetiredFiles } from '../store/postgres/catalogue.js';
-import { type StepOutcome, startRun } from '../store/postgres/runs.js';
+import { finishRun, pruneRepeatedRuns, type StepOutcome, startRun } from '../store/postgres/runs.js';
+import { abandonDelivery } from '../store/postgres/webhooks.js';
+import { deliverAlert } from './alerts/deliver.js';
+import { announceRun } from './alerts/run-notices.js';
 import type { Attempt, WorkerContext } from './context.js';
-import { adoptActiveModel, nextSteps, planFiles, planMonths, requireData } from './runs/planning.js';
+import { foldBatches, settleBatches } from './feed/fold.js';
+import { adoptActiveModel, nextSteps, planFiles, planMonths, requestOf, requireData } from './runs/planning.js';
+import { catchUpRequest, dueTraining } from './runs/schedules.js';
 import { takeStep } from './runs/steps.js';
 import { summariseRun } from './runs/summary.js';
-import type { Failure, RunRequest, RunSummary, StageName, StepKind, StepQuery, StepRef } from './runs/types.js';
+import type {
+  Failure,
+  RunRequest,
+  RunSummary,
+  ScheduleSpec,
+  StageName,
+  StepKind,
+  StepQuery,
+  StepRef,
+} from './runs/types.js';
 
 export interface PlanningActivities {
   openRun(runId: string, workflowId: string, request: RunRequest): Promise<void>;
@@ -17,7 +32,19 @@ export interface PlanningActivities {
   planMonths(runId: string, stages: StageName[]): Promise<Month[]>;
   nextSteps(query: StepQuery, afterId: number, limit: number): Promise<StepRef[]>;
   adoptActiveModel(runId: string): Promise<void>;
+  catchUpRequest(spec: ScheduleSpec): Promise<RunRequest>;
+  dueTraining(spec: ScheduleSpec): Promise<RunRequest | undefined>;
   closeRun(runId: string, state: RunSummary['state'], failures: Failure[]): Promise<RunSummary>;
+}
+
+export interface FeedActivities {
+  foldBatches(through: number): Promise<RunRequest[]>;
+  settleBatches(through: number): Promise<void>;
+}
+
+export interface AlertActivities {
+  deliverAlert(deliveryId: string): Promise<void>;
+  abandonAlert(deliveryId: string): Promise<void>;
 }
 
 export type StepActivities = Record<StepKind, (step: StepRef) => Promise<Pick<StepOutcome, 'state' | 'rows'>>>;
@@ -26,7 +53,9 @@ const HEARTBEAT_MS = 1000;
 /** Longer than any query that may still be reading a superseded file. */
 const RETIRED_FILE_GRACE_SECONDS = HOUR;
 
-export function createActivities(worker: WorkerContext): PlanningActivities & StepActivities {
+export function createActivities(
+  worker: WorkerContext,
+): PlanningActivities & StepActivities & FeedActivities & AlertActivities {
   const { db, lake } = worker;
 
   /** Heartbeats while the work runs, and keeps Temporal from retrying what no retry can mend. */
@@ -59,8 +88,18 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
     adoptActiveModel: activity((_, runId) => adoptActiveModel(db, runId)),
     closeRun: activity(async (_, runId, state, failures) => {
       await removeRetiredFiles(db, lake, RETIRED_FILE_GRACE_SECONDS);
-      return summariseRun(worker, runId, state, failures);
+      const [request, summary] = [await requestOf(db, runId), await summariseRun(worker, runId, state, failures)];
+      await announceRun(db, request, summary);
+      await finishRun(db, runId, summary);
+      if (request.onlyChanges) await pruneRepeatedRuns(db, request.source);
+      return summary;
     }),
+    catchUpRequest: activity(async (_, spec) => catchUpRequest(spec)),
+    dueTraining: activity((_, spec) => dueTraining(db, spec)),
+    foldBatches: activity(foldBatches),
+    settleBatches: activity((_, through) => settleBatches(db, through)),
+    deliverAlert: activity(deliverAlert),
+    abandonAlert: activity((_, id) => abandonDelivery(db, id)),
     download: step,
     raw: step,
     curated: step,

@@ -2,7 +2,6 @@ import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Duck } from '../store/lake/duck.js';
 import type { TableName } from '../store/lake/tables.js';
-import type { Attempt } from './context.js';
 
 /** What a job works with. A job reads files and writes files; only the activity that ran it can commit them. */
 export interface Workbench {
@@ -12,7 +11,10 @@ export interface Workbench {
 
 export const outputPath = (folder: string, table: TableName): string => join(folder, `${table}.parquet`);
 
-export async function inScratchFolder<T>({ scratchFolder }: Attempt, work: (folder: string) => Promise<T>): Promise<T> {
+export async function inScratchFolder<T>(
+  { scratchFolder }: { scratchFolder: string },
+  work: (folder: string) => Promise<T>,
+): Promise<T> {
   await mkdir(scratchFolder, { recursive: true });
   const folder = await mkdtemp(join(scratchFolder, 'job-'));
   try {

@@ -4,13 +4,14 @@ import { join } from 'node:path';
 import { InputError, messageOf } from '../ais/errors.js';
 import { Duck } from '../store/lake/duck.js';
 import { findBusyCorridors } from './features/routes.js';
+import { convertBatches } from './feed/fold.js';
 import type { Workbench } from './job.js';
 import { buildPartition } from './partitions/stages.js';
 import { convertFile } from './raw/convert.js';
 import { fitAutoencoder } from './training/autoencoder.js';
 import { fitTravelTime } from './training/travel-time.js';
 
-const JOBS = { convertFile, buildPartition, findBusyCorridors, fitAutoencoder, fitTravelTime };
+const JOBS = { convertFile, convertBatches, buildPartition, findBusyCorridors, fitAutoencoder, fitTravelTime };
 
 export type JobName = keyof typeof JOBS;
 export type JobInput<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[0];

@@ -25,7 +25,7 @@ export const DAY = 86_400;
 /** Times outside these years come from a wrong clock or a misread column. */
 export const FIRST_YEAR = 1990;
 export const LAST_YEAR = 2099;
-const MAX_MONTHS = 240;
+export const MAX_MONTHS = 240;
 
 export function parseMonth(text: string): Month {
   const year = Number(text.slice(0, 4));

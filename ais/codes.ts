@@ -94,9 +94,19 @@ const TYPE_SYNONYMS = {
   'Sailing vessel': 36,
 };
 
+const reduced = (word: string): string => word.toLowerCase().replace(/[^a-z0-9]/g, '');
+
+/** A code as a number or a word gives it; NaN if it is neither. */
+export const codeOf = (given: string | number | undefined, codes: ReadonlyMap<string, number>): number =>
+  given === undefined
+    ? Number.NaN
+    : Number.isNaN(Number(given))
+      ? (codes.get(reduced(String(given))) ?? Number.NaN)
+      : Number(given);
+
 /** Words are compared by their letters and digits alone, in lower case. */
 const byWord = (words: [string, number][]): ReadonlyMap<string, number> =>
-  new Map(words.map(([word, code]) => [word.toLowerCase().replace(/[^a-z0-9]/g, ''), code]));
+  new Map(words.map(([word, code]) => [reduced(word), code]));
 
 /** A name that several codes share stands for the first. */
 export const TYPE_CODES = byWord([
@@ -159,3 +169,13 @@ export const STATION_TRANSCEIVERS = {
   ATON: 'aid to navigation',
   'SAR AIRBORNE': 'aircraft',
 } as const;
+
+const STATION_PATTERN = new RegExp(`^(${Object.keys(STATION_PREFIXES).join('|')})`);
+
+/** Whether this is an MMSI, and a vessel's. */
+export const isVesselStation = (mmsi: number, transceiver: string | number = ''): boolean =>
+  Number.isInteger(mmsi) &&
+  mmsi > 0 &&
+  mmsi < 1e9 &&
+  !STATION_PATTERN.test(String(mmsi).padStart(9, '0')) &&
+  !(String(transceiver).toUpperCase() in STATION_TRANSCEIVERS);

@@ -10,7 +10,7 @@ export interface Flag extends Position {
 }
 
 /** Flags this close are one episode: a single quiet window between them changes nothing. */
-const EPISODE_GAP_SECONDS = 10 * MINUTE;
+export const EPISODE_GAP_SECONDS = 10 * MINUTE;
 
 /** Merges flags, in order of their start. An episode takes its place, score and reason from its strongest flag. */
 export function mergeFlags<Item extends Pick<Flag, 'start' | 'end' | 'score'>>(flags: Item[]): Item[] {
@@ -26,3 +26,16 @@ export function mergeFlags<Item extends Pick<Flag, 'start' | 'end' | 'score'>>(f
   }
   return episodes;
 }
+
+/** Flags with the same text here may be one episode. */
+export const aboutOf = ({
+  kind,
+  mmsi,
+  otherMmsi,
+  subject,
+}: {
+  kind: string;
+  mmsi: string | null;
+  otherMmsi?: string | null;
+  subject?: string;
+}): string => [kind, mmsi, otherMmsi, subject, ''].join('/');

@@ -12,3 +12,7 @@ export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Libraries wrap what went wrong in what they were doing, which may quote a whole query with its values. */
+export const causeText = (error: unknown): string =>
+  error instanceof Error && error.cause instanceof Error ? causeText(error.cause) : messageOf(error);

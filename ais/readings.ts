@@ -29,6 +29,9 @@ export function cleanCog(reported: number | null | undefined): number {
   return cog >= 0 && cog < 360 ? cog : Number.NaN;
 }
 
+export const cleanHeading = (reported = Number.NaN): number =>
+  reported >= 0 && reported < 360 ? Math.round(reported) % 360 : Number.NaN;
+
 export function isUsablePosition(lat: number, lon: number): boolean {
   return Math.abs(lat) <= 90 && Math.abs(lon) <= 360 && lon !== 181 && !(lat === 0 && lon === 0);
 }

@@ -35,6 +35,15 @@ const GROUPS = {
   anomalies: group({
     budget: setting(2, 0.001, 500, "The autoencoder's flags in 1,000 vessel-hours of ordinary traffic"),
   }),
+  live: group({
+    latenessMinutes: setting(10, 0, 120, "A report further behind its vessel's newest is stored, but not judged live"),
+    foldSeconds: setting(60, 1, 86_400, 'How often a feed that does not pause is folded into the lake'),
+  }),
+  alerts: group({
+    maxAgeHours: setting(48, 0, 8760, 'A run announces only anomalies that ended this recently'),
+    silentMinutes: setting(10, 0.01, 10_080, 'A feed is silent after this long'),
+    driftIndex: setting(0.25, 0.001, 10, "A month has drifted when a feature's stability index is above this"),
+  }),
   silence: group({
     minHours: setting(3, 0.5, 240, 'A vessel is silent after this long'),
     maxHours: setting(72, 1, 672, 'After longer it has simply been away'),

@@ -9,7 +9,7 @@ import type { StageProgress } from '../store/postgres/runs.js';
 import type { RunStatus } from '../web-api/services.js';
 import { wholeLakeRequest } from '../web-api/services.js';
 import { describeFailure, type RunRequest, type RunSummary, type RunWorkflow } from '../workflows/contract.js';
-import { startWorker } from './lifetime.js';
+import { hasWorker, sendAlerts, startWorker } from './lifetime.js';
 import { counted, formatTable, print, printJson, say } from './output.js';
 
 const POLL_MS = 200;
@@ -21,8 +21,6 @@ export async function openRuns(stack: Stack): Promise<TemporalRuns> {
   const [{ TemporalRuns }, temporal] = await Promise.all([import('../infra/runs.js'), stack.temporal()]);
   return new TemporalRuns((await stack.store()).db, temporal);
 }
-
-const hasWorker = (stack: Stack): boolean => stack.home.visitors().some((visitor) => visitor.isWorker);
 
 /** A bar on a terminal; in a log, a line for each stage. */
 function progressDisplay(): (stages?: StageProgress[]) => void {
@@ -138,6 +136,7 @@ export async function runAndReport(
     return json ? printJson(started) : print(started.id);
   }
   const ended = await follow(stack, started, stop);
+  await sendAlerts(stack);
   const { summary, ...status } = ended;
   if (json) printJson({ ...status, ...summary, attached: started.attached });
   else if (summary) printSummary(summary);

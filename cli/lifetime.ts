@@ -1,13 +1,22 @@
 /** Gives a command its stack, and closes it however the command ends. */
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../ais/errors.js';
 import { loadConfig } from '../infra/config.js';
 import type { Stack } from '../infra/stack.js';
 import { Duck } from '../store/lake/duck.js';
+import { countUntried } from '../store/postgres/webhooks.js';
 import type { Store } from '../store/store.js';
 import { LakeQueries } from '../web-api/lake-queries.js';
 import { asUsage } from './options.js';
 import { say } from './output.js';
+
+export function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+    process.on(signal, () => stop.abort(new InputError('Interrupted.')));
+  return stop.signal;
+}
 
 /** `stop` aborts on Ctrl-C. Work that takes long must heed it. */
 export async function withStack<T>(
@@ -15,14 +24,12 @@ export async function withStack<T>(
   defaultHome?: string,
 ): Promise<T> {
   const config = asUsage(() => loadConfig(defaultHome));
-  const stop = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
-    process.on(signal, () => stop.abort(new InputError('Interrupted.')));
+  const stop = stopSignal();
   // Loaded late, like the worker and the API, so that --help and wrong usage answer at once.
   const { Stack } = await import('../infra/stack.js');
   const stack = await Stack.open(config, say);
   try {
-    return await work(stack, stop.signal);
+    return await work(stack, stop);
   } finally {
     await stack.close();
   }
@@ -54,6 +61,30 @@ export function lakeQueries(stack: Stack): LakeQueries {
 
 export const startWorker = async (stack: Stack): Promise<{ failure: Promise<never> }> =>
   (await import('../infra/worker.js')).startWorker(stack);
+
+/** A worker that stays up also keeps watch over feeds and sends alerts. */
+export async function startStandingWorker(stack: Stack): Promise<{ failure: Promise<never> }> {
+  const worker = await startWorker(stack);
+  (await import('../infra/keeper.js')).startKeeper(stack);
+  return worker;
+}
+
+export const hasWorker = (stack: Stack): boolean => stack.home.visitors().some((visitor) => visitor.isWorker);
+
+const FIRST_ATTEMPT_MS = 15_000;
+
+/** Sees that each waiting alert is tried once, since no worker may be up after this command. */
+export async function sendAlerts(stack: Stack): Promise<void> {
+  const { db } = await stack.store();
+  for (
+    const deadline = Date.now() + FIRST_ATTEMPT_MS;
+    Date.now() < deadline && (await countUntried(db)) > 0;
+    await sleep(100)
+  ) {
+    if (!hasWorker(stack)) await startWorker(stack);
+    await (await import('../infra/keeper.js')).dispatchAlerts(db, await stack.temporal());
+  }
+}
 
 export async function untilStopped(stop: AbortSignal, worker?: { failure: Promise<never> }): Promise<void> {
   const stopped = new Promise((resolve) =>

@@ -12,7 +12,8 @@ const program = new Command('wakeline')
 
 // biome-ignore format: in the order of the help page
 const COMMANDS = [
-  'demo', 'up', 'backfill', 'inspect', 'status', 'cancel', 'sql', 'report', 'export', 'files', 'anomalies', 'routes', 'predict',
+  'demo', 'up', 'backfill', 'inspect', 'live', 'replay', 'schedule', 'alerts',
+'status', 'cancel', 'sql', 'report', 'export', 'files', 'anomalies', 'routes', 'predict',
   'models', 'train', 'score', 'evaluate', 'zones', 'sources', 'settings', 'worker', 'serve',
 ];
 // Loading only the command that is asked for halves the time to start.

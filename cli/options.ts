@@ -6,7 +6,7 @@ import { type MonthRange, monthsBetween, parseMonth, parseTime } from '../ais/ca
 import { VESSEL_CLASSES } from '../ais/codes.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import { NAME_PATTERN, NAME_RULE } from '../ais/names.js';
-import { DEFAULT_SEED } from '../workflows/contract.js';
+import { DEFAULT_SEED } from '../ais/seed.js';
 
 export class UsageError extends InputError {}
 

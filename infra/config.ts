@@ -36,6 +36,10 @@ const environment = z.object({
   WAKELINE_NOAA_URL: addressSetting,
   WAKELINE_DMA_URL: addressSetting,
   WAKELINE_TF_BACKEND: z.enum(['tensorflow', 'wasm']).optional(),
+  WAKELINE_KAFKA_USERNAME: z.string().optional(),
+  WAKELINE_KAFKA_PASSWORD: z.string().default(''),
+  WAKELINE_KAFKA_MECHANISM: z.enum(['plain', 'scram-sha-256', 'scram-sha-512']).default('plain'),
+  WAKELINE_API_KEY: z.string().optional(),
   WAKELINE_LOG: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('warn'),
   XDG_CACHE_HOME: z.string().default(join(homedir(), '.cache')),
 });
@@ -54,6 +58,9 @@ export interface Config {
   jobs: number;
   jobMemoryMb: number;
   tensorflowBackend?: Backend;
+  kafkaLogin?: { mechanism: string; username: string; password: string };
+  /** For commands that call an API. */
+  apiKey?: string;
   logLevel: string;
 }
 
@@ -81,6 +88,14 @@ export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessE
     jobs: env.WAKELINE_JOBS,
     jobMemoryMb: env.WAKELINE_JOB_MEMORY_MB,
     tensorflowBackend: env.WAKELINE_TF_BACKEND,
+    kafkaLogin: env.WAKELINE_KAFKA_USERNAME
+      ? {
+          mechanism: env.WAKELINE_KAFKA_MECHANISM,
+          username: env.WAKELINE_KAFKA_USERNAME,
+          password: env.WAKELINE_KAFKA_PASSWORD,
+        }
+      : undefined,
+    apiKey: env.WAKELINE_API_KEY,
     logLevel: env.WAKELINE_LOG,
   };
 }

@@ -1,6 +1,8 @@
 /** What a command runs on. Each part is the user's own or the home's, and is started when it is first needed. */
+
 import { type Logger, pino } from 'pino';
 import { FolderLake } from '../store/lake/lake.js';
+import type { OpenDatabase } from '../store/postgres/database.js';
 import { openDatabase } from '../store/postgres/database.js';
 import type { Store } from '../store/store.js';
 import type { Config } from './config.js';
@@ -12,7 +14,7 @@ import type { Temporal } from './temporal-client.js';
 export class Stack {
   readonly log: Logger;
   private readonly closers: (() => Promise<unknown>)[] = [];
-  private storeOnce?: Promise<Store & { installationId: string }>;
+  private storeOnce?: Promise<Store & Omit<OpenDatabase, 'close'>>;
   private temporalOnce?: Promise<Temporal>;
 
   private constructor(
@@ -27,13 +29,11 @@ export class Stack {
     return new Stack(config, await Home.enter(config.home), say);
   }
 
-  store(): Promise<Store & { installationId: string }> {
+  store(): Promise<Store & Omit<OpenDatabase, 'close'>> {
     this.storeOnce ??= (async () => {
-      const { db, installationId, close } = await openDatabase(
-        this.config.databaseUrl ?? (await embeddedPostgres(this.home)),
-      );
+      const { close, ...database } = await openDatabase(this.config.databaseUrl ?? (await embeddedPostgres(this.home)));
       this.onClose(close);
-      return { db, installationId, lake: new FolderLake(this.config.lake) };
+      return { ...database, lake: new FolderLake(this.config.lake) };
     })();
     return this.storeOnce;
   }

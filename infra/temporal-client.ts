@@ -12,7 +12,7 @@ export interface Temporal extends TemporalAddress {
 
 const INDEXED_AS_KEYWORD = 2;
 /** The development server keeps a finished run for a day, which is too short to look into a weekend's failure. */
-const EMBEDDED_RETENTION_DAYS = 30;
+const EMBEDDED_RETENTION_DAYS = 7;
 
 export async function connectTemporal(address: string, namespace: string, isEmbedded: boolean): Promise<Client> {
   const connection = await Connection.connect({ address, connectTimeout: '10s' }).catch((error: unknown) => {

@@ -55,7 +55,8 @@ export async function startWorker(stack: Stack): Promise<{ failure: Promise<neve
   const byRole: Record<Role, Partial<WorkerOptions>> = {
     workflow: {
       workflowBundle: { codePath: packageFile('dist/workflow-bundle.js') },
-      maxConcurrentActivityTaskExecutions: 4,
+      // Enough that webhooks which hang do not hold up the planning of runs.
+      maxConcurrentActivityTaskExecutions: 64,
       // After a worker dies, its runs wait this long before another may take them up.
       stickyQueueScheduleToStartTimeout: '2s',
     },

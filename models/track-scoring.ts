@@ -32,10 +32,11 @@ export class TrackScorer {
     period: Period,
     minScore: number,
     onScore: (window: Window, score: number) => void,
+    steps = stepsOf(strand),
   ): Flag[] {
     const { model, judge } = this;
     const flags: Flag[] = [];
-    forEachWindow(strand, stepsOf(strand), period, vessel, this.usual, (window) => {
+    forEachWindow(strand, steps, period, vessel, this.usual, (window) => {
       const score = roundTo(
         scoreOf(model.calibration[settingOf(this.waters, window)], judge.errorOf(window.features)),
         4,

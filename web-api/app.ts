@@ -11,6 +11,7 @@ import { aboutRoutes } from './routes/about.js';
 import { anomalyRoutes } from './routes/anomalies.js';
 import { backfillRoutes } from './routes/backfills.js';
 import { healthRoutes, measureRequests } from './routes/health.js';
+import { liveRoutes } from './routes/live.js';
 import { modelRoutes } from './routes/models.js';
 import { ogcRoutes } from './routes/ogc.js';
 import { predictionRoutes } from './routes/predictions.js';
@@ -33,6 +34,7 @@ const RESOURCES = [
   modelRoutes,
   vesselRoutes,
   trajectoryRoutes,
+  liveRoutes,
   reportRoutes,
   tileRoutes,
   aboutRoutes,

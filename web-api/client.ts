@@ -2,13 +2,15 @@
 
 import type { Feature } from '../store/exports/layers.js';
 import type { LatestPosition } from '../store/marts.js';
+import type { Alert } from '../store/postgres/alerts.js';
+import type { AnomalyView } from '../store/postgres/anomalies.js';
 import type { MonthDrift } from '../store/postgres/drift.js';
 import type { DayQuality } from '../store/quality.js';
 import type { Trajectory, Vertex } from '../store/trajectories.js';
 import type { PortCall, Vessel } from '../store/vessels.js';
 import type { About, PortArea } from './routes/about.js';
-import type { AnomalyDescription } from './routes/anomalies.js';
 import type { BackfillBody } from './routes/backfills.js';
+import type { FeedStatus, PositionInput } from './routes/live.js';
 import type { ModelDescription } from './routes/models.js';
 import type { PredictionBody } from './routes/predictions.js';
 import type { ReportDescription } from './routes/reports.js';
@@ -21,9 +23,11 @@ import type { Prediction } from './travel-times.js';
 
 export type {
   About,
-  AnomalyDescription as Anomaly,
+  Alert,
+  AnomalyView as Anomaly,
   DayQuality,
   Feature,
+  FeedStatus,
   LatestPosition,
   ModelDescription as Model,
   MonthDrift,
@@ -31,6 +35,7 @@ export type {
   Passage,
   PortArea,
   PortCall,
+  PositionInput,
   Prediction,
   ReportDescription,
   RouteDescription as Route,
@@ -47,14 +52,6 @@ export type Paging = { limit?: number; cursor?: string };
 export type Filters = { from?: string; to?: string; bbox?: string; mmsi?: string; vesselClass?: string };
 export type AnomalyQuery = Filters & Paging & { kind?: string; verdict?: string; minScore?: number };
 export type ReportRow = Record<string, string | number | null>;
-export type PositionInput = {
-  mmsi: string | number;
-  time: string;
-  lat: number;
-  lon: number;
-  sog?: number | null;
-  cog?: number | null;
-};
 
 /** The server's problem document; its `detail` is the message. */
 export class ApiError extends Error {
@@ -98,11 +95,48 @@ export class WakelineClient {
   backfill = (id: string): Promise<RunStatus> => this.get(`/v1/backfills/${segment(id)}`);
   cancelBackfill = (id: string): Promise<RunStatus> => this.send('DELETE', `/v1/backfills/${segment(id)}`);
 
-  anomalies = (query: AnomalyQuery = {}): Promise<Page<AnomalyDescription>> => this.get('/v1/anomalies', query);
-  anomaly = (id: string): Promise<AnomalyDescription> => this.get(`/v1/anomalies/${segment(id)}`);
-  judge = (id: string, verdict: AnomalyDescription['verdict'], note?: string): Promise<AnomalyDescription> =>
+  anomalies = (query: AnomalyQuery = {}): Promise<Page<AnomalyView>> => this.get('/v1/anomalies', query);
+  anomaly = (id: string): Promise<AnomalyView> => this.get(`/v1/anomalies/${segment(id)}`);
+  judge = (id: string, verdict: AnomalyView['verdict'], note?: string): Promise<AnomalyView> =>
     this.send('PUT', `/v1/anomalies/${segment(id)}/verdict`, { verdict, note });
   score = (positions: PositionInput[]): Promise<TrackScores> => this.send('POST', '/v1/anomalies/score', { positions });
+
+  sendPositions = (positions: PositionInput[]): Promise<{ accepted: number }> =>
+    this.send('POST', '/v1/positions', { positions });
+  feeds = (): Promise<Page<FeedStatus>> => this.get('/v1/feeds');
+
+  /** Alerts as they come, until the connection ends. To resume, pass as `after` the last id that `onPosition` was given. */
+  async *stream({
+    after,
+    signal,
+    onPosition,
+  }: {
+    after?: number;
+    signal?: AbortSignal;
+    onPosition?(id: number): void;
+  } = {}): AsyncGenerator<Alert> {
+    const { body } = await this.request(`/v1/stream${queryString({ after })}`, { signal });
+    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+    let rest = '';
+    try {
+      for (let chunk = await reader?.read(); chunk?.value; chunk = await reader?.read()) {
+        const events = (rest + chunk.value).split('\n\n');
+        rest = events.pop() ?? '';
+        for (const event of events) {
+          const [id, data] = ['id: ', 'data: '].map((field) =>
+            event
+              .split('\n')
+              .find((line) => line.startsWith(field))
+              ?.slice(field.length),
+          );
+          if (data) yield JSON.parse(data);
+          if (id) onPosition?.(Number(id));
+        }
+      }
+    } finally {
+      await reader?.cancel().catch(() => {});
+    }
+  }
 
   vessels = (query: Paging & { search?: string; vesselClass?: string } = {}): Promise<Page<Vessel>> =>
     this.get('/v1/vessels', query);

@@ -86,20 +86,24 @@ export function readCursor<Position>(cursor: string | undefined, position: z.Zod
   }
 }
 
+type Paging = { limit: number; cursor?: string };
+
 const offsetOf = (cursor?: string): number => readCursor(cursor, z.number().int().min(0)) ?? 0;
 
-/** For a query in a stable order. */
-export async function queryPage<Item>(
-  duck: Duck,
-  query: string,
-  { limit, cursor }: { limit: number; cursor?: string },
+/** For a list in a stable order. */
+export async function offsetPage<Item>(
+  { limit, cursor }: Paging,
+  read: (limit: number, offset: number) => Promise<Item[]>,
 ): Promise<Page<Item>> {
   const start = offsetOf(cursor);
-  return toPage(await duck.rows<Item>(`${query} LIMIT ${limit + 1} OFFSET ${start}`), limit, () => start + limit);
+  return toPage(await read(limit + 1, start), limit, () => start + limit);
 }
 
+export const queryPage = <Item>(duck: Duck, query: string, page: Paging): Promise<Page<Item>> =>
+  offsetPage(page, (limit, offset) => duck.rows<Item>(`${query} LIMIT ${limit} OFFSET ${offset}`));
+
 /** For lists that are small enough to load whole. */
-export function slicePage<Item>(all: Item[], { limit, cursor }: { limit: number; cursor?: string }): Page<Item> {
+export function slicePage<Item>(all: Item[], { limit, cursor }: Paging): Page<Item> {
   const start = offsetOf(cursor);
   return toPage(all.slice(start, start + limit + 1), limit, () => start + limit);
 }
@@ -110,3 +114,12 @@ export const area = z.object({
 });
 
 export const geoJsonArea = z.looseObject({ type: z.string() }).describe('GeoJSON that holds polygons');
+
+export const positionReport = z.object({
+  mmsi,
+  time,
+  lat: z.number(),
+  lon: z.number(),
+  sog: z.number().nullish(),
+  cog: z.number().nullish(),
+});

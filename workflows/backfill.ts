@@ -17,6 +17,7 @@ export function backfill(request: RunRequest): Promise<RunSummary> {
 export function train(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.requireData();
+    if (request.data) await run.once('routes');
     await trainAndScore(run, request);
   });
 }

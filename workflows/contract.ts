@@ -4,7 +4,7 @@ import { defineSearchAttributeKey } from '@temporalio/common';
 import type { Selection } from '../activities/raw/options.js';
 import type { Failure } from '../activities/runs/types.js';
 
-export type { RunRequest, RunSummary } from '../activities/runs/types.js';
+export type { RunRequest, RunSummary, ScheduleSpec } from '../activities/runs/types.js';
 
 export const MONTH = defineSearchAttributeKey('WakelineMonth', 'KEYWORD');
 export const STAGE = defineSearchAttributeKey('WakelineStage', 'KEYWORD');
@@ -17,8 +17,6 @@ export type Role = (typeof ROLES)[number];
 
 export const queueFor = (workflowQueue: string, role: Role): string =>
   role === 'workflow' ? workflowQueue : `${workflowQueue}-${role}`;
-
-export const DEFAULT_SEED = 1;
 
 /** In one spelling, since it becomes part of a run's id and of fingerprints. */
 export function selectionOf(bbox: Selection['bbox'], classes: Selection['vesselClasses']): Selection | undefined {

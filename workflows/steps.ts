@@ -1,4 +1,5 @@
 /** How activities are called: time-outs, retries and bounded fan-out. */
+
 import {
   type ActivityOptions,
   CancellationScope,
@@ -10,6 +11,7 @@ import {
 } from '@temporalio/workflow';
 import type { PlanningActivities, StepActivities } from '../activities/index.js';
 import type { StepKind, StepRef } from '../activities/runs/types.js';
+import type { Role } from './contract.js';
 import { queueFor, STAGE } from './contract.js';
 
 const OPTIONS: ActivityOptions = {
@@ -50,12 +52,12 @@ export async function forEachBounded<Item>(
   if (CancellationScope.current().consideredCancelled) await CancellationScope.current().cancelRequested;
 }
 
+export const onQueue = <Activities>(role: Role, summary?: string): ReturnType<typeof proxyActivities<Activities>> =>
+  proxyActivities<Activities>({ ...OPTIONS, taskQueue: queueFor(workflowInfo().taskQueue, role), summary });
+
 function take(kind: StepKind, step: StepRef): ReturnType<StepActivities[StepKind]> {
   const role = kind === 'download' ? 'download' : kind === 'autoencoder' ? 'training' : 'compute';
-  const taskQueue = queueFor(workflowInfo().taskQueue, role);
-  return proxyActivities<StepActivities>({ ...OPTIONS, taskQueue, summary: step.label.slice(-150) || undefined })[kind](
-    step,
-  );
+  return onQueue<StepActivities>(role, step.label.slice(-150) || undefined)[kind](step);
 }
 
 /** Takes all the steps, whichever fail, and returns the failures. */

@@ -29,7 +29,8 @@ interface Options {
   modelVersion?: string;
 }
 
-export const eventSettings = ({ short, long, passages, anomalies, ...rules }: Settings): EventSettings => rules;
+export const eventSettings = ({ short, long, passages, anomalies, live, alerts, ...rules }: Settings): EventSettings =>
+  rules;
 
 export const events: Stage<Options, Baseline | undefined> = {
   version: 1,

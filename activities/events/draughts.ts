@@ -1,11 +1,12 @@
 /** A draught that is far from those of the other vessels of its class and size. Crews type it in, so it is often a slip. */
+
 import type { Period } from '../../ais/calendar.js';
 import type { VesselClass } from '../../ais/codes.js';
 import { type EventSettings, eventScore } from '../../ais/events/kinds.js';
+import type { Episode } from '../../ais/events/routine.js';
 import { pluralOf } from '../../ais/waters.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { bestKnownParticulars, seconds, timestamp, vesselClass } from '../../store/lake/sql.js';
-import type { Episode } from '../scoring/episodes.js';
 
 interface Outlier extends Period {
   mmsi: string;

@@ -5,11 +5,11 @@ import type { VesselClass } from '../../ais/codes.js';
 import { mergeFlags } from '../../ais/episodes.js';
 import { forecastBand, type Measure, wholePeriods } from '../../ais/events/forecast.js';
 import { type EventSettings, eventScore } from '../../ais/events/kinds.js';
+import type { Episode } from '../../ais/events/routine.js';
 import { pluralOf } from '../../ais/waters.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { seconds } from '../../store/lake/sql.js';
 import { CELL_DEGREES } from '../../store/marts.js';
-import type { Episode } from '../scoring/episodes.js';
 
 interface Series {
   subject: string;

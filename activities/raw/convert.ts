@@ -5,8 +5,9 @@ import type { Day } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { addCounts, type Counts, totalOf } from '../../ais/statistics.js';
 import { literal } from '../../store/lake/sql.js';
-import { typedColumns } from '../../store/lake/tables.js';
 import { outputPath, type Workbench } from '../job.js';
+import type { RawPart } from './day-files.js';
+import { writeByDay } from './day-files.js';
 import { detectLayout, type Layout } from './layout.js';
 import { MAX_REJECT_CHARACTERS } from './limits.js';
 import { looksLikeData } from './listing.js';
@@ -27,13 +28,6 @@ export interface ConvertRequest {
   options: ReadOptions;
   /** ISO 8601. */
   ingestedAt: string;
-}
-
-export interface RawPart {
-  day: Day;
-  path: string;
-  rows: number;
-  leftOut?: Counts;
 }
 
 export interface Converted {
@@ -129,22 +123,16 @@ class Conversion {
   private async write({ relation }: Batch, layout: Layout, name: string): Promise<{ rows: number; rejected: number }> {
     const { duck, folder } = this.bench;
     const { options, ingestedAt } = this.request;
-    const files = await duck.rows<{ filename: string; count: number }>(`
-      COPY (
-        SELECT ${typedColumns('raw')}, CASE WHEN fault IS NULL THEN time::DATE END AS day
-        FROM (SELECT *, ${options.ids === 'opaque'} AS opaque_id, ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at
-              FROM ${layout.select(relation)})
-      ) TO ${literal(join(folder, `batch-${this.batches++}`))}
-      (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, PARTITION_BY (day), RETURN_STATS)`);
-
-    let rows = 0;
-    let hasFaults = false;
-    for (const { filename, count } of files) {
-      const day = /day=(\d{4}-\d\d-\d\d)[\\/][^\\/]+$/.exec(filename)?.[1];
-      if (day) this.parts.push({ day, path: filename, rows: count });
-      rows += day ? count : 0;
-      hasFaults ||= !day;
-    }
+    const parts = await writeByDay(
+      duck,
+      `SELECT *, ${options.ids === 'opaque'} AS opaque_id, ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at
+       FROM ${layout.select(relation)}`,
+      'CASE WHEN fault IS NULL THEN time::DATE END',
+      join(folder, `batch-${this.batches++}`),
+    );
+    const sound = parts.filter(({ day }) => day);
+    this.parts.push(...sound);
+    const [rows, hasFaults] = [sound.reduce((sum, part) => sum + part.rows, 0), sound.length < parts.length];
     const faults = `SELECT ${literal(name)}, line, fault, left(text, ${MAX_REJECT_CHARACTERS}) FROM ${layout.select(relation)} WHERE fault IS NOT NULL`;
     return { rows, rejected: hasFaults ? await this.rejects.addAll(faults) : 0 };
   }

@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import type { Duck } from '../../store/lake/duck.js';
 import { inBox, literal, scan, vesselClass } from '../../store/lake/sql.js';
 import { LATITUDE, LONGITUDE, TEXT_RULES } from '../curated/rules.js';
-import type { RawPart } from './convert.js';
+import type { RawPart } from './day-files.js';
 import type { Selection } from './options.js';
 
 export async function selectRows(duck: Duck, parts: RawPart[], { bbox, vesselClasses }: Selection): Promise<RawPart[]> {

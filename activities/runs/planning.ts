@@ -1,12 +1,21 @@
 /** Works out which steps a run has to take, and lists them in Postgres for its workflows to page through. */
+
 import { describeRange, type Month, monthsBetween } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { dropArchive } from '../../store/postgres/archives.js';
 import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
-import { activeModel, assignModel } from '../../store/postgres/models.js';
+import { activeVersion, assignModel, modelOfMonth } from '../../store/postgres/models.js';
 import { listRoutes } from '../../store/postgres/routes.js';
-import { addSteps, findRun, findStep, type NewStep, pendingSteps, stepNotes } from '../../store/postgres/runs.js';
+import {
+  addSteps,
+  findRun,
+  findStep,
+  type NewStep,
+  pendingSteps,
+  saveRequest,
+  stepNotes,
+} from '../../store/postgres/runs.js';
 import type { Attempt } from '../context.js';
 import { listArchives } from '../download/archives.js';
 import { isProvider } from '../download/providers.js';
@@ -68,7 +77,17 @@ async function planArchives(attempt: Attempt, runId: string, month: Month): Prom
 export async function requireData(db: Database, runId: string): Promise<void> {
   const request = await requestOf(db, runId);
   const months = await new Catalogue(db).months('raw');
-  if (months.some((month) => month >= request.from && month <= request.to)) return;
+  const present = months.filter((month) => month >= request.from && month <= request.to);
+  // A schedule cannot know the months of a folder's files, and for it nothing new is no fault.
+  if (request.onlyChanges) {
+    const from = isProvider(request.source) ? request.from : (present[0] ?? request.to);
+    return saveRequest(db, runId, {
+      ...request,
+      from,
+      to: isProvider(request.source) ? request.to : (present.at(-1) ?? request.to),
+    });
+  }
+  if (present.length > 0) return;
   if (isProvider(request.source)) {
     throw new InputError(
       `No data for ${describeRange(request)}: nothing could be had from ${request.source}, which may not have published it yet.`,
@@ -88,7 +107,7 @@ export async function requireData(db: Database, runId: string): Promise<void> {
  * whose last day now has a next day, or every month after a change of settings.
  */
 export async function planMonths(db: Database, runId: string, stages: StageName[]): Promise<Month[]> {
-  const { from, to } = await requestOf(db, runId);
+  const { from, to, onlyChanges } = await requestOf(db, runId);
   const survey = await Survey.of(db);
   const { catalogue } = survey;
   const inRange = (month: Month): boolean => month >= from && month <= to;
@@ -97,7 +116,7 @@ export async function planMonths(db: Database, runId: string, stages: StageName[
 
   const months: Month[] = [];
   for (const month of [...known].sort()) {
-    let isDue = inRange(month);
+    let isDue = !onlyChanges && inRange(month);
     for (const stage of stages) isDue ||= (await survey.month(stage, month)).some(({ isCurrent }) => !isCurrent);
     if (isDue) months.push(month);
   }
@@ -108,6 +127,8 @@ async function planSteps(attempt: Attempt, { runId, kind, month }: StepQuery): P
   const { db } = attempt;
   if (kind === 'raw' || kind === 'download') return planArchives(attempt, runId, month);
   const step = { runId, stage: kind, month, state: 'pending' } as const;
+  // Routes are discovered when there is training to go with them.
+  if (kind === 'routes' && (await requestOf(db, runId)).onlyChanges) return;
   if (kind === 'routes' || kind === 'autoencoder') return addSteps(db, [{ ...step, key: WHOLE_LAKE }]);
   if (kind === 'travel-time') {
     const { route } = await requestOf(db, runId);
@@ -145,8 +166,12 @@ export async function nextSteps(
 
 /** Has the active autoencoder, if there is one, score the run's months from now on. */
 export async function adoptActiveModel(db: Database, runId: string): Promise<void> {
-  const model = await activeModel(db, 'autoencoder');
-  if (model) return assignModel(db, monthsBetween(await requestOf(db, runId)), model.version);
+  const [request, version] = [await requestOf(db, runId), await activeVersion(db, 'autoencoder')];
+  const months: Month[] = [];
+  for (const month of await new Catalogue(db).months('curated'))
+    if (month >= request.from && month <= request.to && !(request.onlyChanges && (await modelOfMonth(db, month))))
+      months.push(month);
+  if (version) return months.length > 0 ? assignModel(db, months, version) : undefined;
   const note =
     'There is no trained autoencoder yet, so no window was scored, and only the events that need no model were looked for.';
   return addSteps(db, [{ runId, stage: 'scores', key: WHOLE_LAKE, month: '', state: 'skipped', note }]);

@@ -4,7 +4,7 @@ import { Duck } from '../../store/lake/duck.js';
 import { scan, timestamp } from '../../store/lake/sql.js';
 import { countAnomalies } from '../../store/postgres/anomalies.js';
 import { Catalogue, type Partition, rowsIn, WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
-import { findRun, finishRun, stageProgress, stepNotes, stepsOfStage } from '../../store/postgres/runs.js';
+import { findRun, stageProgress, stepNotes, stepsOfStage } from '../../store/postgres/runs.js';
 import { filesOfRun } from '../../store/postgres/source-files.js';
 import { tablePaths } from '../../store/query.js';
 import type { Store } from '../../store/store.js';
@@ -35,7 +35,7 @@ export async function summariseRun(
   const months = [...new Set(days.map(({ month }) => month))];
   const notes = await stepNotes(db, runId);
 
-  const summary: RunSummary = {
+  return {
     from,
     to,
     state,
@@ -64,8 +64,6 @@ export async function summariseRun(
       notes.length > MAX_NOTES ? [...notes.slice(0, MAX_NOTES), `and ${notes.length - MAX_NOTES} more notes`] : notes,
     seconds: roundTo((Date.now() - Number((await findRun(db, runId))?.startedAt)) / 1000, 1),
   };
-  await finishRun(db, runId, summary);
-  return summary;
 }
 
 async function trajectoriesAtMonthEnds(store: Store, start: number, end: number): Promise<number> {

@@ -18,6 +18,16 @@ export interface RunRequest extends MonthRange {
   /** Trains only this route's travel time. */
   route?: string;
   seed: number;
+  /** For runs that repeat: only what is out of date is looked at, and months that have a model keep it. */
+  onlyChanges?: boolean;
+  /** A fingerprint of what a schedule found in the lake when it asked for this training. */
+  data?: string;
+}
+
+export interface ScheduleSpec extends Pick<RunRequest, 'source' | 'read' | 'dropArchives' | 'train'> {
+  from?: Month;
+  retrainSeconds?: number;
+  retrainOnDrift?: boolean;
 }
 
 export interface StepQuery {

@@ -3,9 +3,8 @@
 import { addMonths, DAY, daysOf, monthPeriod } from '../../ais/calendar.js';
 import { HISTORY_DAYS } from '../../ais/events/forecast.js';
 import type { EventSettings } from '../../ais/events/kinds.js';
-import { addCounts, roundTo } from '../../ais/statistics.js';
+import { addCounts } from '../../ais/statistics.js';
 import { scoreForBudget } from '../../models/calibration.js';
-import { fingerprintOf } from '../../store/fingerprint.js';
 import { scan } from '../../store/lake/sql.js';
 import { feedHoursOf } from '../../store/marts.js';
 import { type FoundAnomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
@@ -15,7 +14,7 @@ import { findSilences } from '../events/silences.js';
 import { findUnusualTraffic } from '../events/traffic.js';
 import type { Workbench } from '../job.js';
 import type { Built, Stage, Task } from '../partitions/stage.js';
-import { mergeEpisodes } from './episodes.js';
+import { mergeEpisodes, toAnomaly } from './episodes.js';
 
 interface Options {
   minScore: number;
@@ -61,18 +60,7 @@ async function findAnomalies(
     ...(await findOddDraughts(duck, month, settings)),
     ...(await findUnusualTraffic(duck, month, settings)),
   ];
-  const rows = episodes
-    .filter(({ start }) => start >= month.start && start < month.end)
-    .map(
-      ({ kind, mmsi, otherMmsi = null, subject = '', start, end, lat, lon, score, reason, modelVersion = null }) => ({
-        id: fingerprintOf(kind, mmsi, otherMmsi, subject, start).slice(0, 20),
-        ...{ kind, mmsi, otherMmsi, subject, score, reason, modelVersion },
-        startTime: new Date(start * 1000),
-        endTime: new Date(end * 1000),
-        lat: roundTo(lat, 5),
-        lon: roundTo(lon, 5),
-      }),
-    );
+  const rows = episodes.filter(({ start }) => start >= month.start && start < month.end).map(toAnomaly);
   const byKind = addCounts(rows.map(({ kind }) => ({ [kind]: 1 })));
   return { counts: { rows: rows.length, byKind }, rows };
 }

@@ -1,19 +1,14 @@
 /** Merges the days' flags into episodes. */
-import { type Flag, mergeFlags } from '../../ais/episodes.js';
+
+import { mergeFlags } from '../../ais/episodes.js';
 import { type EventSettings, finishEpisode } from '../../ais/events/kinds.js';
+import type { Episode } from '../../ais/events/routine.js';
+import { routineAmong } from '../../ais/events/routine.js';
+import { roundTo } from '../../ais/statistics.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { seconds } from '../../store/lake/sql.js';
-
-export interface Episode extends Flag {
-  kind: string;
-  mmsi: string | null;
-  otherMmsi?: string | null;
-  subject?: string;
-  modelVersion?: string | null;
-}
-
-/** About 5 km. */
-const CHANNEL_CELL_DEGREES = 0.05;
+import type { FoundAnomaly } from '../../store/postgres/anomalies.js';
 
 /** Reads the view `flags`. */
 export async function mergeEpisodes(
@@ -38,37 +33,30 @@ export async function mergeEpisodes(
     }
   }
   const episodes = merged.flatMap((episode) => finishEpisode(episode.kind, episode, settings) ?? []);
-  const cellOf = ({ lat, lon }: Episode): string =>
-    [lat, lon].map((degrees) => Math.floor(degrees / CHANNEL_CELL_DEGREES)).join();
-  // In a river or a dredged channel every ship passes close to every other.
-  const isChannel = isRoutine(
-    episodes,
-    'collision_risk',
-    settings.collision.routinePairs,
-    cellOf,
-    ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].join(),
-  );
-  const isHabit = isRoutine(
-    episodes,
-    'sharp_turn',
-    settings.turn.habit,
-    ({ mmsi }) => mmsi,
-    ({ start }) => start,
-  );
-  return episodes.filter((episode) => !isChannel(episode) && !isHabit(episode));
+  const isRoutine = routineAmong(episodes, settings);
+  return episodes.filter((episode) => !isRoutine(episode));
 }
 
-/** Tells whether an episode of this kind is in a group with at least `limit` distinct occasions. */
-function isRoutine(
-  episodes: Episode[],
-  kind: string,
-  limit: number,
-  groupOf: (episode: Episode) => unknown,
-  occasionOf: (episode: Episode) => unknown,
-): (episode: Episode) => boolean {
-  const occasions = new Map<unknown, Set<unknown>>();
-  for (const episode of episodes.filter((each) => each.kind === kind)) {
-    occasions.set(groupOf(episode), (occasions.get(groupOf(episode)) ?? new Set()).add(occasionOf(episode)));
-  }
-  return (episode) => episode.kind === kind && (occasions.get(groupOf(episode))?.size ?? 0) >= limit;
+export function toAnomaly(episode: Episode): FoundAnomaly {
+  const {
+    kind,
+    mmsi,
+    otherMmsi = null,
+    subject = '',
+    start,
+    end,
+    lat,
+    lon,
+    score,
+    reason,
+    modelVersion = null,
+  } = episode;
+  return {
+    id: fingerprintOf(kind, mmsi, otherMmsi, subject, start).slice(0, 20),
+    ...{ kind, mmsi, otherMmsi, subject, score, reason, modelVersion },
+    startTime: new Date(start * 1000),
+    endTime: new Date(end * 1000),
+    lat: roundTo(lat, 5),
+    lon: roundTo(lon, 5),
+  };
 }

@@ -36,7 +36,7 @@ export interface VesselEvent extends Flag {
   subject?: string;
 }
 
-export type EventSettings = Omit<Settings, 'short' | 'long' | 'passages' | 'anomalies'>;
+export type EventSettings = Omit<Settings, 'short' | 'long' | 'passages' | 'anomalies' | 'live' | 'alerts'>;
 
 /** `severity` is how many times its threshold the event is; ten times adds one to the score, which is the most. */
 export const eventScore = (kind: EventKind, severity = 1): number =>

@@ -75,7 +75,8 @@ class Grid {
         const cell = this.cells.get(this.cellKey(near, fix.lon, side));
         for (const other of cell?.values() ?? []) {
           if (fix.time - other.time > this.maxAge) cell?.delete(other.key);
-          else visit(other);
+          // A feed may bring one vessel's reports well after another's.
+          else if (other.time - fix.time <= this.maxAge) visit(other);
         }
       }
     }
@@ -121,7 +122,12 @@ export class Proximity {
     const [east, north] = offsetMetres(fix, other);
     if (magnitude(east, north) > maxMetres) return;
     const reason = `Within ${maxMetres} m of each other for ${DURATION}, under ${maxKnots} kn and over ${describeMetres(fromPortMetres)} from any port or anchorage`;
-    this.report(fix, other, { kind: 'encounter', start: other.time, score: eventScore('encounter'), reason });
+    this.report(fix, other, {
+      kind: 'encounter',
+      start: Math.min(other.time, fix.time),
+      score: eventScore('encounter'),
+      reason,
+    });
   }
 
   private judgeCollision(fix: Fix, other: Fix): void {

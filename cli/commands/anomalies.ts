@@ -7,9 +7,10 @@ import {
   type AnomalyFilter,
   judgeAnomaly,
   listAnomalies,
+  presentAnomaly,
   VERDICT_FILTERS,
 } from '../../store/postgres/anomalies.js';
-import { presentAnomaly } from '../../web-api/routes/anomalies.js';
+
 import { withStore } from '../lifetime.js';
 import { number, parsedBy, wholeNumber } from '../options.js';
 import { printJson, printList } from '../output.js';

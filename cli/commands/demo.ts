@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { boxPolygons } from '../../ais/areas.js';
+import { DEFAULT_SEED } from '../../ais/seed.js';
 import { packageFile } from '../../store/package-files.js';
 import { listAnomalies } from '../../store/postgres/anomalies.js';
 import { saveRoute } from '../../store/postgres/routes.js';
 import { describeRoutes } from '../../web-api/routes/routes.js';
 import { predict } from '../../web-api/travel-times.js';
-import { DEFAULT_SEED } from '../../workflows/contract.js';
 import { runAndReport } from '../following.js';
-import { lakeQueries, startWorker, untilStopped, withStack } from '../lifetime.js';
+import { lakeQueries, startStandingWorker, untilStopped, withStack } from '../lifetime.js';
 import { print, say } from '../output.js';
 import { serveApi, withPortOption } from '../serving.js';
 import { printAnomalies } from './anomalies.js';
@@ -30,7 +30,7 @@ export function register(program: Command): void {
     .action(({ once, port }: { once?: boolean; port?: number }) =>
       withStack(async (stack, stop) => {
         say(`New York Harbor, 1 to 7 December 2020, in ${stack.home.folder}`);
-        const worker = await startWorker(stack);
+        const worker = await startStandingWorker(stack);
         const store = await stack.store();
         await saveRoute(store.db, FERRY);
         const source = packageFile('samples/new-york-week');

@@ -4,9 +4,12 @@ import type { Counts } from '../../ais/statistics.js';
 import type { TemporalAddress } from '../../infra/embedded/temporal.js';
 import { Catalogue, rowsIn } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
+import { listFeeds } from '../../store/postgres/feed.js';
 import { listModels } from '../../store/postgres/models.js';
 import { latestRuns } from '../../store/postgres/runs.js';
 import { type DayQuality, qualityByDay } from '../../store/quality.js';
+import type { FeedStatus } from '../../web-api/routes/live.js';
+import { presentFeed } from '../../web-api/routes/live.js';
 import type { RunSummary } from '../../workflows/contract.js';
 import { withStack } from '../lifetime.js';
 import { parsedBy } from '../options.js';
@@ -75,6 +78,24 @@ function printDays(days: DayQuality[], limit: number): void {
   }
 }
 
+function printFeeds(feeds: FeedStatus[]): void {
+  if (feeds.length === 0) return;
+  print();
+  printList(
+    feeds,
+    false,
+    {
+      feed: ({ name }) => name,
+      'last heard': ({ heardAt }) => heardAt,
+      reports: ({ reports }) => counted(reports),
+      rejected: ({ rejected }) => counted(rejected),
+      late: ({ late }) => counted(late),
+      lost: ({ lost }) => counted(lost),
+    },
+    '',
+  );
+}
+
 export function register(program: Command): void {
   program
     .command('status')
@@ -100,7 +121,8 @@ export function register(program: Command): void {
         const months = await monthStatuses(db);
         const activeModels = (await listModels(db)).filter(({ active }) => active).map(({ version }) => version);
         const days = await qualityByDay(db, range);
-        if (json) return printJson({ ...services, runs, months, days, activeModels });
+        const feeds = (await listFeeds(db)).map(presentFeed);
+        if (json) return printJson({ ...services, feeds, runs, months, days, activeModels });
 
         print(`Home         ${services.home}\nAPI          ${services.api ?? 'not running'}`);
         print(
@@ -127,6 +149,7 @@ export function register(program: Command): void {
           'The lake is empty. "wakeline backfill" fills it.',
         );
         printDays(days, range.from || range.to ? days.length : DAYS_SHOWN);
+        printFeeds(feeds);
       }),
     );
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { startWorker, untilStopped, withStack } from '../lifetime.js';
+import { startStandingWorker, untilStopped, withStack } from '../lifetime.js';
 import { type ServeOptions, serveApi, withServeOptions } from '../serving.js';
 
 export function register(program: Command): void {
@@ -7,7 +7,7 @@ export function register(program: Command): void {
     program.command('up').description('run Temporal with its UI, Postgres, a worker and the API'),
   ).action((options: ServeOptions) =>
     withStack(async (stack, stop) => {
-      const worker = await startWorker(stack);
+      const worker = await startStandingWorker(stack);
       await serveApi(stack, options);
       await untilStopped(stop, worker);
     }),

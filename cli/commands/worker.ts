@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { startWorker, untilStopped, withStack } from '../lifetime.js';
+import { startStandingWorker, untilStopped, withStack } from '../lifetime.js';
 import { say } from '../output.js';
 
 export function register(program: Command): void {
@@ -8,7 +8,7 @@ export function register(program: Command): void {
     .description('run a worker without the API')
     .action(() =>
       withStack(async (stack, stop) => {
-        const worker = await startWorker(stack);
+        const worker = await startStandingWorker(stack);
         const { address, taskQueue } = await stack.temporal();
         say(`Worker ready on ${taskQueue} at ${address}. Ctrl-C stops it.`);
         await untilStopped(stop, worker);

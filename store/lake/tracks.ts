@@ -26,12 +26,19 @@ export const tracksOf = (duck: Duck, query: string): AsyncGenerator<VesselTrack>
 
 export const UNKNOWN_VESSEL = { vesselClass: 'unspecified', lengthM: Number.NaN } as const;
 
+export async function vesselsIn(duck: Duck, particulars: string): Promise<Map<number, Vessel>> {
+  const rows = await duck.rows<Vessel>(
+    `SELECT vessel_key AS key, ${vesselClass('vessel_type')} AS vesselClass, length_m AS lengthM FROM ${particulars}`,
+  );
+  return new Map(rows.map((vessel) => [vessel.key, { ...vessel, lengthM: vessel.lengthM ?? Number.NaN }]));
+}
+
 /** Each vessel's class and length, as best known from these days. */
 export async function readVessels(duck: Duck, vesselDayPaths: string[]): Promise<(key: number) => Vessel> {
-  const rows = await duck.rows<Vessel>(`
-    SELECT vessel_key AS key, ${vesselClass('vessel_type')} AS vesselClass, length_m AS lengthM
-    FROM ${bestKnownParticulars(scan('vessel_days', vesselDayPaths), ['vessel_type', 'length_m'])}`);
-  const vessels = new Map(rows.map((vessel) => [vessel.key, { ...vessel, lengthM: vessel.lengthM ?? Number.NaN }]));
+  const vessels = await vesselsIn(
+    duck,
+    bestKnownParticulars(scan('vessel_days', vesselDayPaths), ['vessel_type', 'length_m']),
+  );
   return (key) => vessels.get(key) ?? { key, ...UNKNOWN_VESSEL };
 }
 

@@ -1,13 +1,40 @@
 import { and, between, count, desc, eq, gte, inArray, isNull, lt, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
+import { isoTime } from '../../ais/calendar.js';
+import { aboutOf, EPISODE_GAP_SECONDS } from '../../ais/episodes.js';
 import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { type Database, exclusively, inChunks } from './database.js';
-import { anomalies, type Verdict, verdicts } from './schema.js';
+import { alerts, anomalies, type Verdict, verdicts } from './schema.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
 
-export type FoundAnomaly = Omit<Anomaly, 'partition' | 'verdict' | 'note'>;
+export type FoundAnomaly = Omit<Anomaly, 'partition' | 'verdict' | 'note' | 'feedBatch'>;
+
+/** As the API, the stream and webhooks give it. */
+export type AnomalyView = Omit<Anomaly, 'partition' | 'subject' | 'feedBatch' | 'startTime' | 'endTime'> & {
+  startTime: string;
+  endTime: string;
+};
+
+export function presentAnomaly({
+  partition,
+  subject,
+  feedBatch,
+  ...found
+}: Omit<Anomaly, 'partition' | 'feedBatch'> & Partial<Anomaly>): AnomalyView {
+  return { ...found, startTime: isoTime(found.startTime), endTime: isoTime(found.endTime) };
+}
+
+/** The rows whose time is so near that they would merge into one episode. */
+export const isNear = (
+  table: typeof anomalies | typeof alerts,
+  { startTime, endTime }: Pick<Anomaly, 'startTime' | 'endTime'>,
+): SQL | undefined =>
+  and(
+    lte(table.startTime, new Date(Number(endTime) + EPISODE_GAP_SECONDS * 1000)),
+    gte(table.endTime, new Date(Number(startTime) - EPISODE_GAP_SECONDS * 1000)),
+  );
 
 export const VERDICT_FILTERS = ['confirmed', 'dismissed', 'none'] as const;
 
@@ -62,7 +89,7 @@ export async function countAnomalies(db: Database, filter: AnomalyFilter): Promi
 }
 
 export async function requireAnomaly(db: Database, id: string): Promise<Anomaly> {
-  const [anomaly] = await db.select().from(anomalies).where(eq(anomalies.id, id));
+  const anomaly = (await db.select().from(anomalies).where(eq(anomalies.id, id)))[0] ?? (await successorOf(db, id));
   if (!anomaly)
     throw new NotFoundError(
       `There is no anomaly "${id}". It may have been found afresh under another id: list them again.`,
@@ -70,21 +97,36 @@ export async function requireAnomaly(db: Database, id: string): Promise<Anomaly>
   return anomaly;
 }
 
-const aboutOf = (table: string): SQL =>
+/** The lake may date an episode a little differently from the alert that told of it, which changes its id. */
+async function successorOf(db: Database, id: string): Promise<Anomaly | undefined> {
+  const [told] = await db.select().from(alerts).where(sql`${alerts.ids} @> ARRAY[${id}]`);
+  return (
+    told &&
+    (
+      await db
+        .select()
+        .from(anomalies)
+        .where(and(eq(aboutSql('anomalies'), told.about), isNear(anomalies, told)))
+    )[0]
+  );
+}
+
+const aboutSql = (table: string): SQL =>
   sql.raw(`concat(${['kind', 'mmsi', 'other_mmsi', 'subject'].map((column) => `${table}.${column}, '/'`)})`);
 const overlap = (a: string, b: string): SQL =>
   sql.raw(`${a}.start_time <= ${b}.end_time AND ${b}.start_time <= ${a}.end_time`);
 
 export function judgeAnomaly(
   db: Database,
-  id: string,
+  given: string,
   verdict: Verdict | null,
   note: string | null = null,
 ): Promise<Anomaly> {
   return exclusively(db, 'verdicts', async (transaction) => {
+    const { id } = await requireAnomaly(transaction, given);
     await transaction.execute(sql`
       INSERT INTO ${verdicts} (about, start_time, end_time, verdict, note)
-      SELECT ${aboutOf('a')}, start_time, end_time, ${verdict}, ${note} FROM ${anomalies} a WHERE id = ${id}`);
+      SELECT ${aboutSql('a')}, start_time, end_time, ${verdict}, ${note} FROM ${anomalies} a WHERE id = ${id}`);
     await transaction.update(anomalies).set({ verdict, note }).where(eq(anomalies.id, id));
     return requireAnomaly(transaction, id);
   });
@@ -103,17 +145,68 @@ export function replaceAnomalies(db: Database, partition: string, found: FoundAn
       .where(and(own, eq(anomalies.verdict, 'confirmed')));
     await transaction.delete(anomalies).where(own);
     const isSame = (a: FoundAnomaly, b: FoundAnomaly): boolean =>
-      (['kind', 'mmsi', 'otherMmsi', 'subject'] as const).every((field) => a[field] === b[field]) &&
-      a.startTime <= b.endTime &&
-      b.startTime <= a.endTime;
+      aboutOf(a) === aboutOf(b) && a.startTime <= b.endTime && b.startTime <= a.endTime;
     const kept = confirmed.filter((old) => !found.some((fresh) => isSame(old, fresh)));
+    const live = await transaction.select().from(anomalies).where(eq(anomalies.partition, LIVE));
+    const byAbout = new Map<string, FoundAnomaly[]>(live.map((anomaly) => [aboutOf(anomaly), []]));
+    for (const fresh of [...found, ...kept]) byAbout.get(aboutOf(fresh))?.push(fresh);
+    const overtaken = live.filter((old) => byAbout.get(aboutOf(old))?.some((fresh) => isSame(old, fresh)));
+    for (const some of inChunks(overtaken))
+      await transaction.delete(anomalies).where(
+        inArray(
+          anomalies.id,
+          some.map(({ id }) => id),
+        ),
+      );
     for (const some of inChunks([...found, ...kept]))
       await transaction.insert(anomalies).values(some.map((anomaly) => ({ ...anomaly, partition })));
     await transaction.execute(sql`
       UPDATE ${anomalies} SET verdict = latest.verdict, note = latest.note
       FROM (SELECT DISTINCT ON (a.id) a.id, v.verdict, v.note
-            FROM ${anomalies} a JOIN ${verdicts} v ON v.about = ${aboutOf('a')} AND ${overlap('a', 'v')}
+            FROM ${anomalies} a JOIN ${verdicts} v ON v.about = ${aboutSql('a')} AND ${overlap('a', 'v')}
             WHERE a.partition = ${partition} ORDER BY a.id, v.id DESC) latest
       WHERE ${anomalies.id} = latest.id`);
   });
+}
+
+const LIVE = 'live';
+
+/** What the watch finds is listed at once, unless the lake has the same episode already. */
+export async function saveLiveAnomalies(db: Database, found: FoundAnomaly[], feedBatch: number): Promise<void> {
+  if (found.length === 0) return;
+  await exclusively(db, 'verdicts', async (transaction) => {
+    for (const { id, ...anomaly } of found) {
+      const same = and(
+        eq(anomalies.mmsi, anomaly.mmsi ?? ''),
+        eq(aboutSql('anomalies'), aboutOf(anomaly)),
+        isNear(anomalies, anomaly),
+      );
+      const [old] = await transaction.select().from(anomalies).where(same);
+      if (!old)
+        await transaction
+          .insert(anomalies)
+          .values({ id, ...anomaly, partition: LIVE, feedBatch })
+          .onConflictDoNothing();
+      else if (old.partition === LIVE)
+        await transaction
+          .update(anomalies)
+          .set({ ...anomaly, feedBatch })
+          .where(eq(anomalies.id, old.id));
+    }
+  });
+}
+
+/** Those that the lake, which has now seen the same reports and more, did not bear out. A confirmed one stays. */
+export async function dropLiveAnomalies(db: Database, through: number): Promise<void> {
+  await exclusively(db, 'verdicts', (transaction) =>
+    transaction
+      .delete(anomalies)
+      .where(
+        and(
+          eq(anomalies.partition, LIVE),
+          lte(anomalies.feedBatch, through),
+          sql`${anomalies.verdict} IS DISTINCT FROM 'confirmed'`,
+        ),
+      ),
+  );
 }

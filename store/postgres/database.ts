@@ -14,6 +14,8 @@ export type Database = PgDatabase<NodePgQueryResultHKT>;
 export interface OpenDatabase {
   db: Database;
   installationId: string;
+  /** Does the work unless another process holds the lock. `lost` aborts if the connection that holds it breaks. */
+  whileLocked(name: string, work: (lost: AbortSignal) => Promise<void>): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -27,10 +29,30 @@ export async function openDatabase(url: string): Promise<OpenDatabase> {
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
   try {
-    return { db: drizzle(pool), installationId: await prepareSchema(pool), close: () => pool.end() };
+    return {
+      db: drizzle(pool),
+      installationId: await prepareSchema(pool),
+      whileLocked: (name, work) => whileLocked(pool, name, work),
+      close: () => pool.end(),
+    };
   } catch (error) {
     await pool.end();
     throw error;
+  }
+}
+
+async function whileLocked(pool: pg.Pool, name: string, work: (lost: AbortSignal) => Promise<void>): Promise<void> {
+  const client = await pool.connect();
+  const lost = new AbortController();
+  const onError = (): void => lost.abort();
+  let isHeld = true;
+  try {
+    isHeld = (
+      await client.on('error', onError).query('SELECT pg_try_advisory_lock(hashtextextended($1, 0)) AS held', [name])
+    ).rows[0].held;
+    if (isHeld) await work(lost.signal);
+  } finally {
+    client.off('error', onError).release(isHeld);
   }
 }
 

@@ -35,6 +35,15 @@ export async function activeModel(db: Database, kind: ModelKind, route = ''): Pr
   )[0];
 }
 
+export async function activeVersion(db: Database, kind: ModelKind, route = ''): Promise<string | undefined> {
+  return (
+    await db
+      .select({ version: models.version })
+      .from(models)
+      .where(and(rivalsOf(kind, route), models.active.getSQL()))
+  )[0]?.version;
+}
+
 /** An autoencoder with its baseline. */
 export async function loadAnomalyModel<Model>(db: Database, version: string): Promise<Model> {
   return (

@@ -1,5 +1,5 @@
 /** Runs and their steps: what a progress bar shows, and what remains when Temporal has dropped the history. */
-import { and, desc, eq, gt, isNotNull, sql } from 'drizzle-orm';
+import { and, desc, eq, gt, inArray, isNotNull, sql } from 'drizzle-orm';
 import { type Database, inChunks } from './database.js';
 import { runSteps, runs } from './schema.js';
 
@@ -122,4 +122,30 @@ export async function stepNotes(db: Database, runId: string): Promise<string[]> 
     .where(and(eq(runSteps.runId, runId), isNotNull(runSteps.note), sql`${runSteps.state} <> 'failed'`))
     .orderBy(runSteps.id);
   return rows.flatMap(({ note }) => note?.split('\n') ?? []);
+}
+
+export async function saveRequest(db: Database, runId: string, request: unknown): Promise<void> {
+  await db.update(runs).set({ request }).where(eq(runs.runId, runId));
+}
+
+export async function hasCompletedRun(db: Database, request: object): Promise<boolean> {
+  return (
+    (await db.$count(
+      runs,
+      sql`${runs.request} = ${JSON.stringify(request)}::jsonb AND ${runs.summary} ->> 'state' = 'completed'`,
+    )) > 0
+  );
+}
+
+/** Feeds and schedules run again and again. Of each source's runs that have ended, the latest few are kept. */
+export async function pruneRepeatedRuns(db: Database, source: string | undefined): Promise<void> {
+  const own = sql`${runs.request} ? 'onlyChanges' AND ${runs.request} ->> 'source' IS NOT DISTINCT FROM ${source ?? null} AND ${runs.finishedAt} IS NOT NULL`;
+  await db
+    .delete(runs)
+    .where(
+      inArray(
+        runs.runId,
+        db.select({ runId: runs.runId }).from(runs).where(own).orderBy(desc(runs.startedAt)).offset(5),
+      ),
+    );
 }

@@ -1,8 +1,10 @@
 /** After a change here, `npm run db:generate` writes the next migration. */
+
 import { sql } from 'drizzle-orm';
 import {
   bigint,
   boolean,
+  customType,
   doublePrecision,
   index,
   integer,
@@ -12,14 +14,17 @@ import {
   text,
   timestamp,
   uniqueIndex,
+  uuid,
 } from 'drizzle-orm/pg-core';
 import type { Polygons } from '../../ais/areas.js';
 import type { TableName } from '../lake/tables.js';
+import type { AnomalyView } from './anomalies.js';
 
 /** A schema of its own, so that Wakeline can share a database. */
 export const wakeline = pgSchema('wakeline');
 
 const instant = (name: string) => timestamp(name, { withTimezone: true, precision: 3 });
+const serial = () => bigint({ mode: 'number' }).generatedAlwaysAsIdentity().primaryKey();
 const count = (name: string) => bigint(name, { mode: 'number' }).notNull();
 
 /** One row. Its id keeps installations apart on a shared Temporal server. */
@@ -107,7 +112,7 @@ export const runs = wakeline.table(
 export const runSteps = wakeline.table(
   'run_steps',
   {
-    id: bigint({ mode: 'number' }).generatedAlwaysAsIdentity().primaryKey(),
+    id: serial(),
     runId: text('run_id')
       .notNull()
       .references(() => runs.runId, { onDelete: 'cascade' }),
@@ -187,8 +192,11 @@ export const anomalies = wakeline.table(
     modelVersion: text('model_version'),
     verdict: text().$type<Verdict>(),
     note: text(),
+    /** Set while only the watch has found it: the last batch that it had seen. */
+    feedBatch: bigint('feed_batch', { mode: 'number' }),
   },
   (table) => [
+    index().on(table.endTime),
     index().on(table.score, table.id),
     index().on(table.kind, table.score, table.id),
     index().on(table.mmsi),
@@ -202,7 +210,7 @@ export const anomalies = wakeline.table(
 export const verdicts = wakeline.table(
   'verdicts',
   {
-    id: bigint({ mode: 'number' }).generatedAlwaysAsIdentity().primaryKey(),
+    id: serial(),
     /** Kind, vessels and subject. */
     about: text().notNull(),
     startTime: instant('start_time').notNull(),
@@ -231,3 +239,85 @@ export const drift = wakeline.table('drift', {
     .$type<{ route: string; modelVersion: string; passages: number; relativeRmse: number; coverage: number }[]>()
     .notNull(),
 });
+
+const bytes = customType<{ data: Buffer }>({ dataType: () => 'bytea' });
+
+export const feeds = wakeline.table('feeds', {
+  name: text().primaryKey(),
+  followed: boolean().notNull().default(true),
+  reports: count('reports').default(0),
+  rejected: count('rejected').default(0),
+  late: count('late').default(0),
+  lost: count('lost').default(0),
+  /** The time of its latest report, in seconds since 1970. */
+  newest: doublePrecision(),
+  heardAt: instant('heard_at').notNull().defaultNow(),
+});
+
+export const feedFiles = wakeline.table(
+  'feed_files',
+  { feed: text().notNull(), name: text().notNull(), signature: text().notNull() },
+  (table) => [primaryKey({ columns: [table.feed, table.name] })],
+);
+
+export const feedBatches = wakeline.table('feed_batches', {
+  id: serial(),
+  feed: text().notNull(),
+  /** `folded`: its rows are in the raw table. `settled`: every stage has taken them in. */
+  state: text().$type<'new' | 'folded' | 'settled'>().notNull().default('new'),
+  /** JSON Lines in gzip: one that names the feed, then the reports and the rejects. */
+  payload: bytes().notNull(),
+  reports: integer().notNull(),
+  rejected: integer().notNull(),
+  days: text().array().notNull(),
+  oldest: doublePrecision(),
+  newest: doublePrecision(),
+  receivedAt: instant('received_at').notNull().defaultNow(),
+});
+
+/** One row: how far the watch has come, and what it knew of each vessel when it last saved that. */
+export const watch = wakeline.table('watch', {
+  id: integer().primaryKey(),
+  judgedThrough: count('judged_through').default(0),
+  savedThrough: count('saved_through').default(0),
+  state: bytes(),
+});
+
+export const alerts = wakeline.table(
+  'alerts',
+  {
+    id: serial(),
+    kind: text().notNull(),
+    about: text().notNull(),
+    startTime: instant('start_time').notNull(),
+    endTime: instant('end_time').notNull(),
+    message: text().notNull(),
+    anomaly: jsonb().$type<AnomalyView>(),
+    /** Every id that its anomaly has had. */
+    ids: text().array().notNull().default([]),
+    announcedAt: instant('announced_at').notNull().defaultNow(),
+  },
+  (table) => [index().on(table.about)],
+);
+
+export const webhooks = wakeline.table('webhooks', {
+  name: text().primaryKey(),
+  url: text().notNull(),
+  secret: text().notNull(),
+  format: text().$type<'json' | 'slack'>().notNull(),
+  filter: jsonb().$type<{ kinds?: string[]; area?: Polygons; mmsis?: string[]; minScore?: number }>().notNull(),
+});
+
+export const deliveries = wakeline.table(
+  'deliveries',
+  {
+    id: uuid().primaryKey().defaultRandom(),
+    alertId: count('alert_id').references(() => alerts.id),
+    webhook: text().notNull(),
+    state: text().$type<'new' | 'sending' | 'delivered' | 'failed'>().notNull().default('new'),
+    attempts: integer().notNull().default(0),
+    outcome: text(),
+    triedAt: instant('tried_at'),
+  },
+  (table) => [uniqueIndex().on(table.alertId, table.webhook), index().on(table.state)],
+);

@@ -17,19 +17,20 @@ export async function eventually(check, seconds = 120) {
 }
 
 /** Order-free digests of the public tables, without the ingest time. */
-const DIGESTS = `SELECT ${[
-  'positions',
-  'trajectories',
-  'trajectory_points',
-  'stops',
-  'vessels',
-  'passages',
-  'scores',
-  'anomalies',
-].map(
-  (view) =>
-    `(SELECT count(*) || ' ' || coalesce(sum(hash(t)), 0) FROM (SELECT COLUMNS(c -> c <> 'ingested_at') FROM ${view}) t) AS "${view} "`,
-)}`;
+const digestQuery = (...ignored) =>
+  `SELECT ${[
+    'positions',
+    'trajectories',
+    'trajectory_points',
+    'stops',
+    'vessels',
+    'passages',
+    'scores',
+    'anomalies',
+  ].map(
+    (view) =>
+      `(SELECT count(*) || ' ' || coalesce(sum(hash(t)), 0) FROM (SELECT COLUMNS(c -> c NOT IN ('${['ingested_at', ...ignored].join("', '")}')) FROM ${view}) t) AS "${view} "`,
+  )}`;
 
 /** The built CLI, in a home of its own. */
 export function newHome(extraEnv = {}) {
@@ -75,8 +76,10 @@ export function newHome(extraEnv = {}) {
     succeed,
     sql,
     json: async (...args) => JSON.parse(await succeed(...args, '--json')),
-    digests: async () =>
-      Object.fromEntries(Object.entries((await sql(DIGESTS))[0]).map(([view, digest]) => [view.trim(), digest])),
+    digests: async (...ignored) =>
+      Object.fromEntries(
+        Object.entries((await sql(digestQuery(...ignored)))[0]).map(([view, digest]) => [view.trim(), digest]),
+      ),
     async serve(name = 'up', ...args) {
       const command = start(name, '--json', ...args);
       await eventually(() => command.stdout.includes('\n') || command.child.exitCode !== null);

@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import { isoTime } from '../../ais/calendar.js';
 import { ANOMALY_KINDS } from '../../ais/events/kinds.js';
 import {
-  type Anomaly,
   judgeAnomaly,
   listAnomalies,
+  presentAnomaly,
   requireAnomaly,
   VERDICT_FILTERS,
 } from '../../store/postgres/anomalies.js';
@@ -13,10 +12,10 @@ import { problems } from '../problems.js';
 import {
   box,
   instant,
-  mmsi,
   name,
   pageOf,
   paging,
+  positionReport,
   queryNumber,
   type Routes,
   readCursor,
@@ -48,14 +47,6 @@ const anomaly = episode
     note: z.string().nullable(),
   })
   .meta({ id: 'Anomaly' });
-
-export type AnomalyDescription = z.infer<typeof anomaly>;
-
-export const presentAnomaly = ({ partition, subject, ...found }: Anomaly): AnomalyDescription => ({
-  ...found,
-  startTime: isoTime(found.startTime),
-  endTime: isoTime(found.endTime),
-});
 
 const MAX_POSITIONS = 50_000;
 const tags = ['anomalies'];
@@ -127,19 +118,7 @@ export const anomalyRoutes: Routes = async (app, { services }) => {
         tags,
         summary: 'Score tracks with the active autoencoder; nothing is stored',
         body: z.strictObject({
-          positions: z
-            .array(
-              z.object({
-                mmsi,
-                time,
-                lat: z.number(),
-                lon: z.number(),
-                sog: z.number().nullish(),
-                cog: z.number().nullish(),
-              }),
-            )
-            .min(1)
-            .max(MAX_POSITIONS),
+          positions: z.array(positionReport).min(1).max(MAX_POSITIONS),
         }),
         response: {
           200: z.object({

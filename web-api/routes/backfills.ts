@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { monthsBetween } from '../../ais/calendar.js';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { InputError } from '../../ais/errors.js';
+import { DEFAULT_SEED } from '../../ais/seed.js';
 import { latestRuns } from '../../store/postgres/runs.js';
 import { listSources } from '../../store/postgres/sources.js';
-import { DEFAULT_SEED, selectionOf } from '../../workflows/contract.js';
+import { selectionOf } from '../../workflows/contract.js';
 import { problems } from '../problems.js';
 import { box, instant, month, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
 

@@ -44,6 +44,13 @@ function parseWindow(text: string): Box {
   return isFlat ? (held as Box) : parseBox(held.join());
 }
 
+/** GDAL adds the parameters of a user's URL to the link to the next page, which has them already. */
+async function dropRepeats(request: FastifyRequest): Promise<void> {
+  const query = request.query as Record<string, unknown>;
+  for (const [key, value] of Object.entries(query))
+    if (Array.isArray(value) && new Set(value).size === 1) query[key] = value[0];
+}
+
 const link = (rel: string, href: string, type = JSON_TYPE) => ({ rel, href, type });
 const document = z.looseObject({});
 const format = { f: z.enum(['json', 'geojson']).optional() };
@@ -58,6 +65,7 @@ const schema = (summary: string, type = JSON_TYPE) => ({
 });
 
 export const ogcRoutes: Routes = async (app, { services }) => {
+  app.addHook('preValidation', dropRepeats);
   const rootOf = (request: FastifyRequest): string => `${urlOf(request).origin}/ogc`;
 
   async function describeCollections(root: string) {
@@ -72,13 +80,6 @@ export const ogcRoutes: Routes = async (app, { services }) => {
       links: [link('self', `${root}/collections/${id}`), link('items', `${root}/collections/${id}/items`, GEOJSON)],
     }));
   }
-
-  // GDAL adds the filters in a user's URL to the link to the next page, which has them already.
-  app.addHook('preValidation', async (request) => {
-    const query = request.query as Record<string, unknown>;
-    for (const [key, value] of Object.entries(query))
-      if (Array.isArray(value) && new Set(value).size === 1) query[key] = value[0];
-  });
 
   app.get('/', { schema: schema('The landing page') }, async (request) => ({
     title: 'Wakeline',
@@ -104,10 +105,17 @@ export const ogcRoutes: Routes = async (app, { services }) => {
     async (request) => (await describeCollections(rootOf(request)))[FEATURE_LAYERS.indexOf(request.params.collection)],
   );
 
+  const window = parsedBy(parseWindow, 'west,south,east,north', '-74.1,40.6,-74.0,40.7');
   const querystring = z.strictObject({
     ...format,
-    bbox: parsedBy(parseWindow, 'west,south,east,north', '-74.1,40.6,-74.0,40.7').optional(),
-    datetime: parsedBy(parseInterval, 'A time, or start/end', '2020-12-03T00:00:00Z/..').optional(),
+    bbox: window.optional(),
+    // GDAL sends one for each condition on a time.
+    datetime: z
+      .preprocess(
+        (given) => [given].flat(),
+        z.array(parsedBy(parseInterval, 'A time, or start/end', '2020-12-03T00:00:00Z/..')).max(10),
+      )
+      .optional(),
     limit: queryNumber(z.number().int().min(1)).default(1000).describe(`A page has ${MAX_FEATURES} at most`),
     offset: queryNumber(z.number().int().min(0)).default(0),
     mmsi: sharedFilters.mmsi,
@@ -120,13 +128,19 @@ export const ogcRoutes: Routes = async (app, { services }) => {
     '/collections/:collection/items',
     { schema: { ...schema('A page of features', GEOJSON), params, querystring } },
     async (request, reply) => {
-      const { datetime, offset, limit, f, ...filter } = request.query;
+      const { datetime = [], offset, limit, f, ...filter } = request.query;
+      const [from, to] = (['from', 'to'] as const).map((end) =>
+        datetime.flatMap((interval) => interval[end] ?? []).sort((a, b) => a - b),
+      );
       const page = { offset, limit: Math.min(limit, MAX_FEATURES) };
       const { features, matched } = await services.queries.use((duck) =>
-        readFeatures(duck, services, request.params.collection, { ...filter, ...datetime }, page),
+        readFeatures(duck, services, request.params.collection, { ...filter, from: from.at(-1), to: to[0] }, page),
       );
       const url = urlOf(request);
       const links = [link('self', url.href, GEOJSON)];
+      for (const key of new Set(url.searchParams.keys()))
+        if (new Set(url.searchParams.getAll(key)).size === 1)
+          url.searchParams.set(key, url.searchParams.get(key) as string);
       url.searchParams.set('offset', String(offset + features.length));
       if (offset + features.length < matched) links.push(link('next', url.href, GEOJSON));
       return reply

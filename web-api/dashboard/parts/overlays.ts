@@ -111,10 +111,12 @@ export const areaOverlay = (data: GeoJSON.Feature[]): Overlay => ({
   ],
 });
 
+export const openAnomaly: Overlay['onClick'] = ({ id }) => void navigate({ view: 'anomalies', id: String(id) });
+
 export const anomalyOverlay = (filters: Filters): Overlay => ({
   data: tilesOf('anomalies', { ...filters, bbox: undefined }),
   layers: [{ type: 'circle', 'source-layer': 'anomalies', paint: dots(COLOURS.alarm, 5.5) }],
-  onClick: ({ id }) => void navigate({ view: 'anomalies', id: String(id) }),
+  onClick: openAnomaly,
 });
 
 export function vesselPoint(vessel: Omit<LatestPosition, 'vesselClass' | 'course'>): GeoJSON.Feature {

@@ -12,11 +12,13 @@ import {
   anomalyOverlay,
   densityOverlay,
   lineOverlay,
+  openAnomaly,
   pointOverlay,
   vesselOverlay,
   vesselPoint,
 } from '../parts/overlays.js';
 import { formatNumber, formatTime } from '../wording.js';
+import { alertPoints, LiveCard, useAlerts } from './live.js';
 import { usePlayback } from './playback.js';
 
 const LAYER_NAMES = {
@@ -58,6 +60,8 @@ export function TrafficMap({ about }: { about: About }): JSX.Element {
       isOn('tracks') ? tracksFor(day ? { ...filters, from: day, to: addDays(day, 1) } : filters, destination) : null,
     [filters, day, destination, isOn('tracks')],
   );
+  const live = useAlerts();
+  const livePoints = useMemo(() => alertPoints(live.alerts), [live.alerts]);
   const playback = usePlayback(tracks.value?.features);
 
   // Where the user left the map counts only when the page opens; after that the map leads.
@@ -119,7 +123,8 @@ export function TrafficMap({ about }: { about: About }): JSX.Element {
             </button>
           )}
         </Card>
-      </div>
+        <LiveCard {...live} />
+      </div>{' '}
       <div class="span-9">
         <ChartMap
           about={about}
@@ -139,6 +144,7 @@ export function TrafficMap({ about }: { about: About }): JSX.Element {
             anomalies: isOn('anomalies') && anomalyOverlay(filters),
             vessels: !playback.positions && vesselOverlay(vessels.value ?? []),
             playback: playback.positions && pointOverlay(playback.positions, '#0f766e'),
+            live: { ...pointOverlay(livePoints, '#dc2626', 9), onClick: openAnomaly },
           }}
         />
       </div>

@@ -1,0 +1,76 @@
+/** Merges a feed's flags into episodes, and says which are news. */
+
+import { DAY, HOUR, MINUTE } from '../../ais/calendar.js';
+import { aboutOf, mergeFlags } from '../../ais/episodes.js';
+import type { EventSettings } from '../../ais/events/kinds.js';
+import { finishEpisode } from '../../ais/events/kinds.js';
+import type { Episode } from '../../ais/events/routine.js';
+import { MAY_BE_ROUTINE, routineAmong } from '../../ais/events/routine.js';
+
+interface Entry {
+  episode: Episode;
+  /** As it was when it was last news. */
+  told?: Pick<Episode, 'end' | 'score'>;
+  /** By the wall clock. */
+  touchedAt: number;
+}
+
+/** An episode that only goes on is brought up to date this often. */
+const RETOLD_AFTER_SECONDS = 5 * MINUTE;
+/** As a backfill tells routine within a month. */
+const ROUTINE_MEMORY_SECONDS = 31 * DAY;
+const MAX_PAST_ENTRIES = 20_000;
+
+export class EpisodeBook {
+  private readonly changed = new Set<Entry>();
+
+  /** The latest episode about each kind, vessels and subject, and earlier ones of the kinds that may be routine. */
+  constructor(readonly entries = { open: new Map<string, Entry>(), past: [] as Entry[] }) {}
+
+  add(flag: Episode): void {
+    const about = aboutOf(flag);
+    const open = this.entries.open.get(about);
+    const merged = open ? mergeFlags([open.episode, flag].sort((a, b) => a.start - b.start)) : [];
+    if (open && merged.length === 1) {
+      this.changed.add(Object.assign(open, { episode: merged[0] }));
+      return;
+    }
+    const entry = { episode: flag, touchedAt: 0 };
+    this.changed.add(entry);
+    if (open && open.episode.start > flag.start) return;
+    if (open && MAY_BE_ROUTINE.includes(flag.kind)) this.entries.past.push(open);
+    this.entries.open.set(about, entry);
+  }
+
+  takeNews(settings: EventSettings, now: number): Episode[] {
+    const news: Episode[] = [];
+    for (const entry of this.changed) {
+      entry.touchedAt = now;
+      const { told } = entry;
+      const episode = finishEpisode(entry.episode.kind, entry.episode, settings);
+      if (!episode || (told && episode.score < told.score + 0.05 && episode.end < told.end + RETOLD_AFTER_SECONDS))
+        continue;
+      entry.told = { end: episode.end, score: episode.score };
+      news.push(episode);
+    }
+    this.changed.clear();
+    if (!news.some(({ kind }) => MAY_BE_ROUTINE.includes(kind))) return news;
+    const isRoutine = routineAmong(
+      [...this.entries.past, ...this.entries.open.values()].map(({ episode }) => episode),
+      settings,
+    );
+    return news.filter((episode) => !isRoutine(episode));
+  }
+
+  forget(now: number): void {
+    const { open, past } = this.entries;
+    for (const [about, entry] of open) {
+      if (entry.touchedAt > now - HOUR) continue;
+      open.delete(about);
+      if (MAY_BE_ROUTINE.includes(entry.episode.kind)) past.push(entry);
+    }
+    this.entries.past = past
+      .filter(({ touchedAt }) => touchedAt > now - ROUTINE_MEMORY_SECONDS)
+      .slice(-MAX_PAST_ENTRIES);
+  }
+}

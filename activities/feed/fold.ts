@@ -1,0 +1,184 @@
+/** Moves judged batches from Postgres into the lake's raw table, from where every stage takes them like any file. */
+
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { HOUR, MINUTE, monthOf } from '../../ais/calendar.js';
+import { InputError } from '../../ais/errors.js';
+import { FEED_NUMBERS, FEED_TEXTS } from '../../ais/feed.js';
+import { DEFAULT_SEED } from '../../ais/seed.js';
+import type { Counts } from '../../ais/statistics.js';
+import { addCounts, totalOf } from '../../ais/statistics.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
+import { newFileName } from '../../store/lake/lake.js';
+import { pathLiteral, scan, timestamp } from '../../store/lake/sql.js';
+import type { TableName } from '../../store/lake/tables.js';
+import { PARTICULAR_COLUMNS, TABLES } from '../../store/lake/tables.js';
+import { announceEndedBetween } from '../../store/postgres/alerts.js';
+import { dropLiveAnomalies } from '../../store/postgres/anomalies.js';
+import type { Partition } from '../../store/postgres/catalogue.js';
+import { Catalogue, replacePartitions, rowsIn } from '../../store/postgres/catalogue.js';
+import type { Database } from '../../store/postgres/database.js';
+import { exclusively } from '../../store/postgres/database.js';
+import type { StoredBatch } from '../../store/postgres/feed.js';
+import { markFolded, markSettled, monthsOfBatches, spanOfBatches, unfoldedBatches } from '../../store/postgres/feed.js';
+import { loadSettings } from '../../store/postgres/settings.js';
+import { tablePaths } from '../../store/query.js';
+import type { Attempt } from '../context.js';
+import type { Workbench } from '../job.js';
+import { inScratchFolder, outputPath } from '../job.js';
+import { upload } from '../partitions/refresh.js';
+import type { RawPart } from '../raw/day-files.js';
+import { writeByDay } from '../raw/day-files.js';
+import type { RunRequest } from '../runs/types.js';
+
+const MAX_FOLD_REPORTS = 1_000_000;
+/** A day's feed file that is smaller is rewritten with the new rows, so that a day has few files. */
+const FULL_ROWS = 1_000_000;
+
+const isFeed = ({ key }: Partition): boolean => key.includes('feed-');
+
+/** Folds every batch up to `through`, and returns a run for each month that they touch, latest first. Doing it again does no harm. */
+export async function foldBatches(attempt: Attempt, through: number): Promise<RunRequest[]> {
+  for (;;) {
+    const batches = await unfoldedBatches(attempt.db, through, MAX_FOLD_REPORTS);
+    if (batches.length === 0) break;
+    await inScratchFolder(attempt, (folder) => foldSome(attempt, batches, folder));
+  }
+  const months = (await monthsOfBatches(attempt.db, through)).reverse();
+  return months.map((month) => ({ from: month, to: month, train: false, seed: DEFAULT_SEED, onlyChanges: true }));
+}
+
+async function foldSome(attempt: Attempt, batches: StoredBatch[], folder: string): Promise<void> {
+  const { db, lake } = attempt;
+  const catalogue = new Catalogue(db);
+  const days = [...new Set(batches.flatMap((batch) => batch.days))];
+  const isSmall = (partition: Partition): boolean => isFeed(partition) && partition.counts.rows < FULL_ROWS;
+  const old = (await catalogue.onDays('raw', days)).filter(isSmall);
+  const rejected = batches.reduce((sum, batch) => sum + batch.rejected, 0);
+  const oldRejects = rejected > 0 ? (await catalogue.list('rejects')).filter(isSmall) : [];
+  const pathsOf = (some: Partition[], table: TableName): Promise<string[]> =>
+    Promise.all(some.flatMap(({ files }) => files[table] ?? []).map((name) => lake.localPath(name)));
+
+  const path = join(folder, 'batches.jsonl.gz');
+  await writeFile(
+    path,
+    batches.map(({ payload }) => payload),
+  );
+  const request = {
+    path,
+    earlier: await pathsOf(old, 'raw'),
+    earlierRejects: await pathsOf(oldRejects, 'rejects'),
+    vessels: await tablePaths(attempt, 'vessels'),
+  };
+  const { parts, rejects } = await attempt.compute('convertBatches', request, folder, attempt.signal);
+  const expected = rowsIn([...old, ...oldRejects]) + rejected + batches.reduce((sum, batch) => sum + batch.reports, 0);
+  const written = parts.reduce((sum, { rows }) => sum + rows, 0) + totalOf(rejects) + rowsIn(oldRejects);
+  if (written !== expected)
+    throw new InputError(`The feed does not add up: ${expected} rows, but ${written} written. Nothing was published.`);
+
+  const id = `feed-${batches[batches.length - 1].id}`;
+  const fingerprint = fingerprintOf(id, batches[0].receivedAt);
+  const raw: Partition[] = [];
+  for (const [index, day] of [...new Set(parts.map((part) => part.day))].entries()) {
+    const own = parts.filter((part) => part.day === day);
+    const files: string[] = [];
+    for (const part of own) files.push(await upload(attempt, part.path, newFileName('raw', monthOf(day), day)));
+    // A rejected line has no time, so it counts for a day that came with it.
+    const earlier = old.filter(({ key }) => key.startsWith(day)).map(({ counts }) => counts.rejects as Counts);
+    const counts = {
+      rows: own.reduce((sum, { rows }) => sum + rows, 0),
+      rejects: addCounts([...earlier, index === 0 ? rejects : {}]),
+    };
+    raw.push({ stage: 'raw', key: `${day}/${id}`, month: monthOf(day), fingerprint, files: { raw: files }, counts });
+  }
+  const rejectFiles =
+    rejected > 0 ? [await upload(attempt, outputPath(folder, 'rejects'), newFileName('rejects', '', id))] : [];
+
+  await exclusively(db, 'feed', async (transaction) => {
+    if (
+      !(await markFolded(
+        transaction,
+        batches.map((batch) => batch.id),
+      ))
+    )
+      return;
+    await replacePartitions(
+      transaction,
+      'raw',
+      old.map(({ key }) => key),
+      raw,
+    );
+    if (rejected === 0) return;
+    const partition = {
+      stage: 'rejects',
+      key: id,
+      month: '',
+      fingerprint,
+      files: { rejects: rejectFiles },
+      counts: { rows: rejected + rowsIn(oldRejects) },
+    };
+    await replacePartitions(
+      transaction,
+      'rejects',
+      oldRejects.map(({ key }) => key),
+      [partition],
+    );
+  });
+}
+
+interface ConvertRequest {
+  path: string;
+  earlier: string[];
+  earlierRejects: string[];
+  vessels: string[];
+}
+
+/** A job. Particulars that a report lacks are taken from the vessel table. */
+export async function convertBatches(
+  request: ConvertRequest,
+  { duck, folder }: Workbench,
+): Promise<{ parts: RawPart[]; rejects: Counts }> {
+  const columns = [
+    ...['time', 'eta', 'received', ...FEED_NUMBERS].map((name) => `${name}: 'DOUBLE'`),
+    ...['mmsi', 'feed', 'reason', 'text', ...FEED_TEXTS].map((name) => `${name}: 'VARCHAR'`),
+  ];
+  // Each batch starts with a line that names its feed.
+  await duck.run(`
+    CREATE TABLE lines AS
+    SELECT *, row_number() OVER () AS line FROM read_json(${pathLiteral(request.path)}, format = 'newline_delimited', columns = {${columns}})`);
+  await duck.run(`
+    CREATE VIEW sent AS
+    SELECT l.* EXCLUDE (feed, received), head.feed AS source_file, ${timestamp('head.received')} AS ingested_at
+    FROM (FROM lines WHERE feed IS NULL) l ASOF JOIN (SELECT line, feed, received FROM lines WHERE feed IS NOT NULL) head USING (line)`);
+
+  const enriched = PARTICULAR_COLUMNS.map(
+    (name) => `coalesce(s.${name}, v.${name}::${TABLES.raw[name as 'imo']}) AS ${name}`,
+  );
+  const parts = await writeByDay(
+    duck,
+    `FROM ${scan('raw', request.earlier)} UNION ALL BY NAME
+     SELECT s.* REPLACE (${timestamp('time')} AS time, ${timestamp('eta')} AS eta, ${enriched}), false AS opaque_id
+     FROM sent s LEFT JOIN ${scan('vessels', request.vessels)} v ON v.vessel_key = try_cast(s.mmsi AS BIGINT) WHERE reason IS NULL`,
+    'time::DATE',
+    join(folder, 'days'),
+  );
+  await duck.write(
+    'rejects',
+    `FROM ${scan('rejects', request.earlierRejects)} UNION ALL SELECT source_file, line, reason, text FROM sent WHERE reason IS NOT NULL`,
+    outputPath(folder, 'rejects'),
+  );
+  return { parts, rejects: await duck.tally('SELECT reason FROM lines WHERE reason IS NOT NULL') };
+}
+
+/** Once the lake has caught up with these batches, its anomalies take the place of the watch's. */
+export async function settleBatches(db: Database, through: number): Promise<void> {
+  const { live, alerts } = await loadSettings(db);
+  const span = await spanOfBatches(db, through);
+  // What only the lake can find, such as a silence. An hour of traffic that is not over yet is no news.
+  const from = span && Math.max(span.oldest - live.latenessMinutes * MINUTE, span.feedTime - alerts.maxAgeHours * HOUR);
+  if (span) await announceEndedBetween(db, from as number, span.newest);
+  await db.transaction(async (transaction) => {
+    await dropLiveAnomalies(transaction, through);
+    await markSettled(transaction, through);
+  });
+}

@@ -1,0 +1,199 @@
+/**
+ * Judges reports as they arrive, by the rules and the model that judge history. Nothing is held back: a report that is
+ * late is put in its place and its vessel is judged again, unless it is behind that vessel's watermark.
+ */
+
+import { HOUR, MINUTE } from '../../ais/calendar.js';
+import type { VesselClass } from '../../ais/codes.js';
+import { codeOf, isVesselStation, STATUS_CODES, TYPE_CODES, VESSEL_TYPES } from '../../ais/codes.js';
+import { identityEvents } from '../../ais/events/identity.js';
+import type { VesselEvent } from '../../ais/events/kinds.js';
+import type { Zone } from '../../ais/events/movement.js';
+import { movementEvents } from '../../ais/events/movement.js';
+import type { Fix } from '../../ais/events/proximity.js';
+import { fixAt, Proximity } from '../../ais/events/proximity.js';
+import type { Episode } from '../../ais/events/routine.js';
+import type { FeedReport } from '../../ais/feed.js';
+import { CLOCK_SLACK_SECONDS } from '../../ais/feed.js';
+import { wrapDegrees } from '../../ais/geodesy.js';
+import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../../ais/readings.js';
+import type { RecentReports } from '../../ais/recent-track.js';
+import { dropReportsBefore, insertReport, trackFrom } from '../../ais/recent-track.js';
+import type { Settings } from '../../ais/settings.js';
+import { roundTo } from '../../ais/statistics.js';
+import { MAX_STEP_SECONDS, stepsOf } from '../../ais/steps.js';
+import { separateStrands } from '../../ais/strands.js';
+import type { Vessel, Waters } from '../../ais/waters.js';
+import { scoreForBudget } from '../../models/calibration.js';
+import type { TrackScorer } from '../../models/track-scoring.js';
+import { UNKNOWN_VESSEL } from '../../store/lake/tracks.js';
+import { EpisodeBook } from './episode-book.js';
+
+export interface JudgeContext {
+  settings: Settings;
+  zones: Zone[];
+  waters: Waters;
+  model?: { version: string; scorer: TrackScorer };
+  /** From the vessel table. */
+  known: Map<number, Vessel>;
+}
+
+export interface VesselState {
+  recent: RecentReports;
+  newest: number;
+  /** Cutting the track at one of these keeps later windows where a backfill would put them. */
+  windowStarts: number[];
+  fix?: Fix;
+  /** What the feed itself has said of it. */
+  vesselClass?: VesselClass;
+  lengthM?: number;
+  /** By the wall clock. */
+  heardAt: number;
+}
+
+/** Plain data, so that it can be saved. */
+export interface JudgeState {
+  vessels: Map<number, VesselState>;
+  episodes: EpisodeBook['entries'];
+}
+
+const MAX_VESSELS = 500_000;
+const FORGOTTEN_AFTER_SECONDS = 6 * HOUR;
+const mmsiOf = (key: number): string => String(key).padStart(9, '0');
+
+export class Judge {
+  private readonly vessels: Map<number, VesselState>;
+  private readonly book: EpisodeBook;
+  /** For each vessel with news, the earliest time of it. */
+  private readonly changedFrom = new Map<number, number>();
+  private proximity!: Proximity;
+  private context!: JudgeContext;
+
+  constructor(context: JudgeContext, state?: JudgeState) {
+    this.vessels = state?.vessels ?? new Map();
+    this.book = new EpisodeBook(state?.episodes);
+    this.use(context);
+  }
+
+  use(context: JudgeContext): void {
+    this.context = context;
+    let isRestoring = true;
+    this.proximity = new Proximity(
+      (key) => this.vesselOf(key),
+      context.waters,
+      context.settings,
+      (key, event) => isRestoring || this.flag(key, event),
+    );
+    for (const { fix } of this.vessels.values()) if (fix) this.proximity.push(fix);
+    isRestoring = false;
+  }
+
+  /** Returns whether the report was behind its vessel's watermark. `now` is the wall clock. */
+  add(report: FeedReport, now: number): boolean {
+    const { settings } = this.context;
+    const { time, lat = Number.NaN, lon = Number.NaN } = report;
+    const key = Number(report.mmsi);
+    if (!isVesselStation(key, report.transceiver) || time > now + CLOCK_SLACK_SECONDS) return false;
+    if (!this.vessels.has(key) && this.vessels.size >= MAX_VESSELS) return false;
+    const state = this.vessels.get(key) ?? { recent: [], newest: 0, windowStarts: [], heardAt: now };
+    this.vessels.set(key, state);
+    if (time < state.newest - settings.live.latenessMinutes * MINUTE) return true;
+
+    state.heardAt = now;
+    if (report.vessel_type)
+      state.vesselClass = VESSEL_TYPES.get(codeOf(report.vessel_type, TYPE_CODES))?.vesselClass ?? state.vesselClass;
+    if (Number(report.length_m) >= LIMITS.length_m.min && Number(report.length_m) <= LIMITS.length_m.max)
+      state.lengthM = report.length_m;
+    if (!isUsablePosition(lat, lon)) return false;
+    state.newest = Math.max(state.newest, time);
+    const values = [
+      time,
+      roundTo(lat, 5),
+      roundTo(wrapDegrees(lon), 5),
+      cleanSog(report.sog),
+      cleanCog(report.cog),
+      cleanHeading(report.heading),
+      codeOf(report.nav_status, STATUS_CODES),
+    ];
+    if (insertReport(state.recent, values, settings.tracks.maxKnots))
+      this.changedFrom.set(key, Math.min(time, this.changedFrom.get(key) ?? time));
+    return false;
+  }
+
+  /** The episodes that the reports since the last call began or made worse. `pause` lets other work run meanwhile. */
+  async judge(now: number, pause: () => Promise<void> | undefined): Promise<Episode[]> {
+    const fixes: Fix[] = [];
+    for (const [key, since] of this.changedFrom) {
+      this.changedFrom.delete(key);
+      this.judgeVessel(key, since, fixes);
+      await pause();
+    }
+    for (const fix of fixes.sort((a, b) => a.time - b.time || a.key - b.key)) {
+      this.proximity.push(fix);
+      const paused = pause();
+      if (paused) await paused;
+    }
+    return this.book.takeNews(this.context.settings, now);
+  }
+
+  /** Forgets what has long been quiet, and returns the rest. */
+  save(now: number): JudgeState {
+    for (const [key, { heardAt }] of this.vessels)
+      if (heardAt < now - FORGOTTEN_AFTER_SECONDS) this.vessels.delete(key);
+    this.book.forget(now);
+    return { vessels: this.vessels, episodes: this.book.entries };
+  }
+
+  private judgeVessel(key: number, since: number, fixes: Fix[]): void {
+    const { settings, waters, zones, model } = this.context;
+    const state = this.vessels.get(key) as VesselState;
+    const [vessel, track] = [this.vesselOf(key), trackFrom(state.recent)];
+    const separation = separateStrands(track, settings.tracks.maxKnots);
+    const events = identityEvents(track, separation, settings);
+    const fixedTo = state.fix?.time ?? 0;
+
+    for (const strand of separation.strands) {
+      const steps = stepsOf(strand);
+      events.push(...movementEvents({ vessel, strand, steps, waters, zones, settings }));
+      for (const step of steps) {
+        const fix = step.end >= since && step.end > fixedTo && fixAt(strand, step, vessel, waters, settings);
+        if (!fix) continue;
+        fixes.push(fix);
+        if (fix.time > (state.fix?.time ?? 0)) state.fix = fix;
+      }
+      const period = { start: since, end: Number.POSITIVE_INFINITY };
+      const minScore = scoreForBudget(settings.anomalies.budget);
+      for (const flag of model?.scorer.score(
+        strand,
+        vessel,
+        period,
+        minScore,
+        ({ start }) => state.windowStarts.push(start),
+        steps,
+      ) ?? [])
+        this.book.add({ ...flag, kind: 'autoencoder', mmsi: mmsiOf(key), modelVersion: model?.version });
+    }
+    for (const event of events) if (event.end >= since) this.flag(key, event);
+
+    const cutoff = state.newest - spanOf(settings);
+    const cut = Math.max(...state.windowStarts.filter((start) => start <= cutoff && start > cutoff - MAX_STEP_SECONDS));
+    state.windowStarts = state.windowStarts.filter((start) => start > cutoff - MAX_STEP_SECONDS && start >= cut);
+    dropReportsBefore(state.recent, Number.isFinite(cut) ? cut : cutoff);
+  }
+
+  private flag(key: number, { otherKey, ...event }: VesselEvent): void {
+    const otherMmsi = otherKey === undefined ? null : mmsiOf(otherKey);
+    this.book.add({ ...event, mmsi: mmsiOf(key), otherMmsi, modelVersion: this.context.model?.version });
+  }
+
+  private vesselOf(key: number): Vessel {
+    const [known, heard] = [this.context.known.get(key) ?? UNKNOWN_VESSEL, this.vessels.get(key)];
+    return { key, vesselClass: heard?.vesselClass ?? known.vesselClass, lengthM: heard?.lengthM ?? known.lengthM };
+  }
+}
+
+/** How far back the rules look. Longer episodes are put together from their flags. */
+const spanOf = ({ laneStop, offRoute, speed, moored, live }: Settings): number =>
+  (Math.max(laneStop.minMinutes, offRoute.minMinutes, speed.minMinutes, moored.minMinutes) + live.latenessMinutes) *
+    MINUTE +
+  MAX_STEP_SECONDS;

@@ -1,0 +1,54 @@
+/**
+ * A feed repeats itself, runs out of order, and reports a fast ferry every two seconds. This keeps the last hour or so
+ * of one vessel in order of time, and only the reports that the rules would use.
+ */
+
+import { distanceMetres } from './geodesy.js';
+import { MIN_STEP_SECONDS } from './steps.js';
+import { isReachable } from './strands.js';
+import type { Track } from './track.js';
+import { buildTrack, TRACK_COLUMNS } from './track.js';
+
+/** One after another, each as the values of TRACK_COLUMNS. A plain array, so that it can be saved and is cheap to grow. */
+export type RecentReports = number[];
+
+const WIDTH = TRACK_COLUMNS.length;
+/** Bounds the work on placeholder MMSIs that hundreds of boats share. */
+const MAX_REPORTS = 2000;
+
+/** False if the report adds nothing: a repeat, or under a step from a neighbour that it agrees with. */
+export function insertReport(recent: RecentReports, report: number[], maxKnots: number): boolean {
+  const [time, lat, lon] = report;
+  let at = recent.length;
+  while (at > 0 && recent[at - WIDTH] > time) at -= WIDTH;
+  for (const neighbour of [at - WIDTH, at]) {
+    if (neighbour < 0 || neighbour >= recent.length) continue;
+    const seconds = Math.abs(time - recent[neighbour]);
+    if (seconds >= MIN_STEP_SECONDS) continue;
+    if (
+      seconds === 0 ||
+      isReachable(distanceMetres(lat, lon, recent[neighbour + 1], recent[neighbour + 2]), seconds, maxKnots)
+    )
+      return false;
+  }
+  recent.splice(at, 0, ...report);
+  return true;
+}
+
+export function dropReportsBefore(recent: RecentReports, time: number): void {
+  let end = Math.max(0, recent.length - MAX_REPORTS * WIDTH);
+  while (recent[end] < time) end += WIDTH;
+  recent.splice(0, end);
+}
+
+export function trackFrom(recent: RecentReports): Track {
+  const count = recent.length / WIDTH;
+  const values = new Float64Array(recent.length);
+  let start = 0;
+  return buildTrack((name) => {
+    const column = TRACK_COLUMNS.indexOf(name);
+    for (let report = 0; report < count; report++) values[start + report] = recent[report * WIDTH + column];
+    start += count;
+    return values.subarray(start - count, start);
+  });
+}

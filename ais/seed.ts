@@ -1,0 +1,2 @@
+/** Training is seeded, so that the same data gives the same model. */
+export const DEFAULT_SEED = 1;

@@ -1,0 +1,150 @@
+import { randomBytes, randomUUID } from 'node:crypto';
+import type { Command } from 'commander';
+import { Option } from 'commander';
+import type { Polygons } from '../../ais/areas.js';
+import { Area } from '../../ais/areas.js';
+import { InputError } from '../../ais/errors.js';
+import { ANOMALY_KINDS } from '../../ais/events/kinds.js';
+import { spellingsOf } from '../../ais/readings.js';
+import { announce, SYSTEM_KINDS } from '../../store/postgres/alerts.js';
+import type { Delivery, Webhook } from '../../store/postgres/webhooks.js';
+import {
+  listDeliveries,
+  listWebhooks,
+  removeWebhook,
+  requireWebhook,
+  saveWebhook,
+} from '../../store/postgres/webhooks.js';
+import { AREA_HELP, parseArea } from '../area-argument.js';
+import { sendAlerts, withStack, withStore } from '../lifetime.js';
+import { number, parsedBy, parseName, UsageError, wholeNumber } from '../options.js';
+import { print, printJson, printList } from '../output.js';
+
+interface AddFlags {
+  format: Webhook['format'];
+  kind?: string[];
+  area?: Polygons;
+  mmsi?: string[];
+  minScore?: number;
+  secret?: string;
+  json?: boolean;
+}
+
+const KINDS = [...ANOMALY_KINDS, ...SYSTEM_KINDS];
+
+const listOf =
+  (parse: (text: string) => string) =>
+  (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(',').map(parsedBy(parse))];
+
+function parseKind(text: string): string {
+  if (!KINDS.includes(text.trim())) throw new InputError(`The kinds are ${KINDS.join(', ')}.`);
+  return text.trim();
+}
+
+function printDeliveries(deliveries: Delivery[], json?: boolean): void {
+  printList(
+    deliveries,
+    json,
+    {
+      tried: ({ triedAt }) => triedAt,
+      webhook: ({ webhook }) => webhook,
+      state: ({ state }) => state,
+      attempts: ({ attempts }) => attempts,
+      outcome: ({ outcome }) => outcome,
+      alert: ({ message }) => message,
+    },
+    'Nothing has been sent yet.',
+  );
+}
+
+export function register(program: Command): void {
+  const alerts = program.command('alerts').description('list, add, test and remove webhooks, and show what was sent');
+
+  alerts
+    .command('list', { isDefault: true })
+    .description('list webhooks, without the secret parts of their addresses')
+    .option('--json', 'print JSON')
+    .action(({ json }: { json?: boolean }) =>
+      withStore(async ({ db }) =>
+        printList(
+          (await listWebhooks(db)).map(({ name, url, format, filter }) => ({
+            name,
+            origin: new URL(url).origin,
+            format,
+            ...filter,
+          })),
+          json,
+          {
+            webhook: ({ name }) => name,
+            to: ({ origin }) => origin,
+            format: ({ format }) => format,
+            kinds: ({ kinds }) => kinds?.join() ?? 'all',
+            area: ({ area }) => area && new Area(area).bounds.join(),
+            vessels: ({ mmsis }) => mmsis?.join(),
+            'least score': ({ minScore }) => minScore,
+          },
+          'No webhooks yet.',
+        ),
+      ),
+    );
+
+  alerts
+    .command('add')
+    .description('add or replace a webhook, and print the secret that its alerts are signed with')
+    .argument('<name>', 'what the log calls it', parseName)
+    .argument('<url>')
+    .addOption(new Option('--format <format>', 'of the body').choices(['json', 'slack']).default('json'))
+    .option('--kind <kind,…>', `of anomaly, or ${SYSTEM_KINDS.join(', ')} (default: all)`, listOf(parseKind))
+    .option('--area <area>', AREA_HELP, parseArea)
+    .option(
+      '--mmsi <mmsi,…>',
+      'of these vessels',
+      listOf((text) => spellingsOf(text)[0]),
+    )
+    .option('--min-score <score>', 'at least this strange', number)
+    .option('--secret <secret>', 'to sign with (default: a new one)')
+    .option('--json', 'print JSON')
+    .action((name: string, url: string, { format, kind, area, mmsi, minScore, json, ...flags }: AddFlags) => {
+      if (!URL.canParse(url) || !/^https?:$/.test(new URL(url).protocol))
+        throw new UsageError('The address must start with http:// or https://.');
+      const secret = flags.secret || `whsec_${randomBytes(32).toString('base64')}`;
+      return withStore(async ({ db }) => {
+        await saveWebhook(db, { name, url, secret, format, filter: { kinds: kind, area, mmsis: mmsi, minScore } });
+        if (json) printJson({ name, secret });
+        else print(`Added ${name}.${flags.secret ? '' : ` Its alerts are signed with ${secret}`}`);
+      });
+    });
+
+  alerts
+    .command('test')
+    .description('send a webhook a test alert')
+    .argument('<name>')
+    .action((name: string) =>
+      withStack(async (stack) => {
+        const { db } = await stack.store();
+        await requireWebhook(db, name);
+        await announce(db, 'test', randomUUID(), `This is a test of the webhook "${name}".`, name);
+        await sendAlerts(stack);
+        const sent = (await listDeliveries(db, 100))
+          .filter(({ kind, webhook }) => kind === 'test' && webhook === name)
+          .slice(0, 1);
+        printDeliveries(sent);
+        if (sent[0].state !== 'delivered') throw new InputError('It was not delivered. A worker keeps trying.');
+      }),
+    );
+
+  alerts
+    .command('log')
+    .description('show deliveries, newest first')
+    .option('--limit <count>', 'how many', wholeNumber(1, 100_000), 20)
+    .option('--json', 'print JSON')
+    .action(({ limit, json }: { limit: number; json?: boolean }) =>
+      withStore(async ({ db }) => printDeliveries(await listDeliveries(db, limit), json)),
+    );
+
+  alerts
+    .command('remove')
+    .description('remove a webhook')
+    .argument('<name>')
+    .action((name: string) => withStore(({ db }) => removeWebhook(db, name)));
+}

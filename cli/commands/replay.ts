@@ -1,0 +1,39 @@
+import { statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import type { Command } from 'commander';
+import { inScratchFolder } from '../../activities/job.js';
+import { InputError } from '../../ais/errors.js';
+import { loadConfig } from '../../infra/config.js';
+import { apiOutlet, openOutlet, openRecording, play } from '../../infra/feeds/replay.js';
+import { parseFeedSource } from '../../infra/feeds/source.js';
+import { stopSignal } from '../lifetime.js';
+import { asUsage, numberWithin } from '../options.js';
+import { counted, say } from '../output.js';
+import type { ReadFlags } from '../read-options.js';
+import { readOptionsOf, withReadOptions } from '../read-options.js';
+
+export function register(program: Command): void {
+  withReadOptions(
+    program
+      .command('replay')
+      .description('play a recording as a feed, for trying "wakeline live" out')
+      .argument('<file>', 'of any kind that a backfill reads')
+      .option('--speed <times>', 'how many times faster than it happened', numberWithin(0.01, 1e9), 1)
+      .option(
+        '--to <target>',
+        'tcp://HOST:PORT to listen there; udp://, kafka:// or the API’s http:// to send there',
+        'tcp://127.0.0.1:10110',
+      ),
+  ).action(async (file: string, { speed, to, ...flags }: ReadFlags & { speed: number; to: string }) => {
+    const target = /^https?:/.test(to) ? undefined : asUsage(() => parseFeedSource(to));
+    const { kafkaLogin, apiKey } = asUsage(() => loadConfig());
+    if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new InputError(`There is no file "${file}".`);
+    const stop = stopSignal();
+    await inScratchFolder({ scratchFolder: tmpdir() }, async (scratch) => {
+      const lines = await openRecording(file, readOptionsOf(flags), scratch, !target);
+      const outlet = target ? await openOutlet(target, kafkaLogin, stop, say) : apiOutlet(to, apiKey);
+      const sent = await play(lines, outlet, speed, stop).finally(outlet.close);
+      say(`Sent ${counted(sent)} lines.`);
+    });
+  });
+}

@@ -1,0 +1,123 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { Option } from 'commander';
+import { isProvider } from '../../activities/download/providers.js';
+import { addMonths, DAY, dayOf, describeDuration, HOUR, MINUTE, monthOf, parseMonth } from '../../ais/calendar.js';
+import type { Schedules } from '../../infra/schedules.js';
+import type { Stack } from '../../infra/stack.js';
+import { hasWorker, withStack } from '../lifetime.js';
+import { parsedBy, parseName, UsageError } from '../options.js';
+import { print, printList, say } from '../output.js';
+import type { ReadFlags } from '../read-options.js';
+import { withReadOptions } from '../read-options.js';
+import type { SelectionFlags } from '../source-options.js';
+import { locateSource, selectedReadOptions, withSelectionOptions } from '../source-options.js';
+
+interface AddFlags extends ReadFlags, SelectionFlags {
+  source?: string;
+  from?: string;
+  every: string;
+  cron?: string;
+  train: boolean;
+  retrain?: string;
+  retrainOnDrift?: boolean;
+}
+
+const UNIT_SECONDS: Record<string, number> = { s: 1, m: MINUTE, h: HOUR, d: DAY, w: 7 * DAY };
+
+function secondsIn(text: string): number {
+  const [, count, unit] = /^([1-9]\d{0,3})([smhdw])$/.exec(text) ?? [];
+  if (!unit) throw new UsageError(`"${text}" is no interval. Write one like 30s, 15m, 6h, 1d or 4w.`);
+  return Number(count) * UNIT_SECONDS[unit];
+}
+
+const withSchedules = (work: (schedules: Schedules, stack: Stack) => Promise<unknown>): Promise<void> =>
+  withStack(
+    async (stack) =>
+      void (await work(new (await import('../../infra/schedules.js')).Schedules(await stack.temporal()), stack)),
+  );
+
+export function register(program: Command): void {
+  const group = program
+    .command('schedule')
+    .description('have new files picked up and models retrained, with no command typed');
+
+  group
+    .command('list', { isDefault: true })
+    .description('list schedules')
+    .option('--json', 'print JSON')
+    .action(({ json }: { json?: boolean }) =>
+      withSchedules(async (schedules) =>
+        printList(
+          await schedules.list(),
+          json,
+          {
+            schedule: ({ name }) => name,
+            source: ({ source }) => source,
+            when: ({ when }) => when,
+            retrains: ({ retrainSeconds, retrainOnDrift }) =>
+              [retrainSeconds && `after ${describeDuration(retrainSeconds)}`, retrainOnDrift && 'on drift']
+                .filter(Boolean)
+                .join(', '),
+            last: ({ lastRun }) => lastRun,
+            next: ({ nextRun }) => nextRun ?? 'paused',
+          },
+          'No schedules yet.',
+        ),
+      ),
+    );
+
+  const add = group
+    .command('add')
+    .description('add a schedule; it runs at once, and then whenever a worker is up')
+    .argument('<name>', 'what the other commands call it', parseName)
+    .option('--source <source>', 'as for a backfill; without one it only trains')
+    .option(
+      '--from <YYYY-MM>',
+      'first month (default: all of a folder; last month of a provider)',
+      parsedBy(parseMonth),
+    )
+    .option('--every <interval>', 'like 30s, 15m, 6h or 1d', '1h')
+    .addOption(new Option('--cron <line>', 'in UTC, like "0 3 * * *"').conflicts('every'))
+    .option('--retrain <interval>', 'train again when the newest model is this old')
+    .option('--retrain-on-drift', 'train again when the latest month has drifted')
+    .addOption(new Option('--no-train', 'do not even train a first model').conflicts(['retrain', 'retrainOnDrift']));
+  withReadOptions(withSelectionOptions(add)).action((name: string, flags: AddFlags) => {
+    const { every, cron, train, retrain, retrainOnDrift, dropArchives } = flags;
+    const timing = cron ? { when: cron } : { when: `every ${every}`, seconds: secondsIn(every) };
+    const retrainSeconds = retrain === undefined ? undefined : secondsIn(retrain);
+    if (!flags.source && !retrain && !retrainOnDrift)
+      throw new UsageError('It would have nothing to do. Give --source, --retrain or --retrain-on-drift.');
+    return withSchedules(async (schedules, stack) => {
+      const source = flags.source && (await locateSource((await stack.store()).db, flags.source));
+      const from = flags.from ?? (isProvider(source) ? addMonths(monthOf(dayOf(Date.now() / 1000)), -1) : undefined);
+      await schedules.add(name, timing, {
+        source,
+        from,
+        read: selectedReadOptions(flags),
+        dropArchives,
+        train,
+        retrainSeconds,
+        retrainOnDrift,
+      });
+      for (let tries = 0; tries < 50 && !(await schedules.list()).some((each) => each.name === name); tries++)
+        await sleep(100);
+      print(`Added ${name}${from ? `, from ${from} on` : ''}.`);
+      if (!hasWorker(stack)) say('It runs while "wakeline up" or "wakeline worker" does.');
+    });
+  });
+
+  for (const [name, description, action] of [
+    ['pause', 'pause a schedule; a run under way goes on', 'pause'],
+    ['resume', 'resume a schedule', 'unpause'],
+    ['remove', 'remove a schedule', 'delete'],
+  ] as const) {
+    group
+      .command(name)
+      .description(description)
+      .argument('<name>')
+      .action((schedule: string) =>
+        withSchedules((schedules) => schedules.with(schedule, (handle) => handle[action]())),
+      );
+  }
+}

@@ -1,0 +1,58 @@
+/** What `backfill` and `schedule add` both take. */
+
+import { existsSync, realpathSync } from 'node:fs';
+import type { Command } from 'commander';
+import type { ReadOptions } from '../activities/raw/options.js';
+import type { Box } from '../ais/areas.js';
+import { parseBox } from '../ais/areas.js';
+import type { VesselClass } from '../ais/codes.js';
+import { VESSEL_CLASSES } from '../ais/codes.js';
+import { InputError } from '../ais/errors.js';
+import { slug } from '../ais/ports.js';
+import type { Database } from '../store/postgres/database.js';
+import { listSources } from '../store/postgres/sources.js';
+import { selectionOf } from '../workflows/contract.js';
+import { parsedBy } from './options.js';
+import type { ReadFlags } from './read-options.js';
+import { readOptionsOf } from './read-options.js';
+
+/** A name wins over a folder that happens to be called the same; `./name` reaches the folder. */
+export async function locateSource(db: Database, source: string): Promise<string> {
+  const sources = await listSources(db);
+  const named = sources.find(({ name }) => name === source);
+  if (named) return named.location;
+  if (existsSync(source)) return realpathSync(source);
+  throw new InputError(
+    `There is no file or folder "${source}". --source also takes: ${sources.map(({ name }) => name).join(', ')}.`,
+  );
+}
+
+const parseClasses = parsedBy((text) =>
+  text.split(',').map((name) => {
+    const found = VESSEL_CLASSES.find((known) =>
+      [known, ...known.split('/')].some((form) => slug(form) === slug(name)),
+    );
+    if (!found) throw new InputError(`The classes are ${VESSEL_CLASSES.join(', ')}.`);
+    return found;
+  }),
+);
+
+export interface SelectionFlags {
+  bbox?: Box;
+  vesselClass?: VesselClass[];
+  dropArchives?: boolean;
+}
+
+export const withSelectionOptions = (command: Command): Command =>
+  command
+    .option('--bbox <west,south,east,north>', 'keep only reports within this box', parsedBy(parseBox))
+    .option('--vessel-class <class,…>', 'keep only vessels of these classes', (text, earlier: VesselClass[] = []) => [
+      ...earlier,
+      ...parseClasses(text),
+    ])
+    .option('--drop-archives', 'delete each downloaded archive once it is read');
+
+export const selectedReadOptions = (flags: ReadFlags & SelectionFlags): ReadOptions => ({
+  ...readOptionsOf(flags),
+  selection: selectionOf(flags.bbox, flags.vesselClass),
+});

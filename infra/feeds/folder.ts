@@ -1,0 +1,68 @@
+/** A folder in which files land, as a feed. */
+
+import { stat } from 'node:fs/promises';
+import { readRecording } from '../../activities/feed/recording.js';
+import { inScratchFolder } from '../../activities/job.js';
+import { listFiles } from '../../activities/raw/listing.js';
+import type { ReadOptions } from '../../activities/raw/options.js';
+import { InputError } from '../../ais/errors.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
+import { markFileTaken, takenFiles } from '../../store/postgres/feed.js';
+import { pause } from '../back-off.js';
+import type { Stack } from '../stack.js';
+import type { Intake } from './intake.js';
+
+const POLL_MS = 1000;
+/** Names that copying programs give a file until it is whole. */
+const UNFINISHED = /\.(part|partial|tmp|crdownload|filepart)$/i;
+
+/** A file is taken once it has stopped changing, and whole again if it changes later; repeats do no harm. */
+export async function followFolder(
+  stack: Stack,
+  folder: string,
+  options: ReadOptions,
+  intake: Intake,
+  stop: AbortSignal,
+): Promise<void> {
+  const { db } = await stack.store();
+  const taken = await takenFiles(db, intake.name);
+  intake.say(`Watching ${folder}.`);
+  for (let seen = new Map<string, string>(); !stop.aborted; await pause(POLL_MS, stop)) {
+    const now = new Map<string, string>();
+    for (const { name, location } of await listFiles(folder)) {
+      const info = await stat(location).catch(() => undefined);
+      if (!info?.isFile() || UNFINISHED.test(name)) continue;
+      const signature = fingerprintOf(info.size, info.mtimeMs, options);
+      now.set(name, signature);
+      if (taken.get(name) === signature || seen.get(name) !== signature) continue;
+      await inScratchFolder(stack.home, (scratch) => takeFile(location, name, options, scratch, intake, stop));
+      if (stop.aborted) return;
+      await markFileTaken(db, intake.name, name, signature);
+      taken.set(name, signature);
+    }
+    seen = now;
+  }
+}
+
+async function takeFile(
+  path: string,
+  name: string,
+  options: ReadOptions,
+  scratch: string,
+  intake: Intake,
+  stop: AbortSignal,
+): Promise<void> {
+  try {
+    for await (const { reports, rejects } of readRecording(path, options, scratch)) {
+      for (const report of reports) intake.report(report);
+      for (const { reason, text } of rejects) intake.reject(reason, text);
+      if (intake.isFull) await intake.flush();
+      if (stop.aborted) return;
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    intake.say(`Skipped ${name}: ${error.message}`);
+    intake.reject('unreadable file', `${name}: ${error.message}`);
+  }
+  await intake.flush();
+}

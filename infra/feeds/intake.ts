@@ -1,0 +1,70 @@
+/** Collects a feed's reports into batches and makes them durable. It holds a bounded number, however far Postgres is behind. */
+
+import type { FeedSink } from '../../activities/feed/decoder.js';
+import { causeText } from '../../ais/errors.js';
+import type { FeedBatch, FeedReport } from '../../ais/feed.js';
+import type { Database } from '../../store/postgres/database.js';
+import { appendBatch } from '../../store/postgres/feed.js';
+import { BackOff } from '../back-off.js';
+
+const FLUSH_MS = 100;
+const MAX_HELD_LINES = 50_000;
+const MAX_HELD_CHARACTERS = 20_000_000;
+
+export class Intake implements FeedSink {
+  private batch: FeedBatch = { reports: [], rejects: [] };
+  private rejectedCharacters = 0;
+  private lost = 0;
+  private writing: Promise<void> = Promise.resolve();
+  private timer?: NodeJS.Timeout;
+
+  constructor(
+    private readonly db: Database,
+    readonly name: string,
+    readonly say: (message: string) => void,
+  ) {}
+
+  get isFull(): boolean {
+    return (
+      this.batch.reports.length + this.batch.rejects.length >= MAX_HELD_LINES ||
+      this.rejectedCharacters >= MAX_HELD_CHARACTERS
+    );
+  }
+
+  report(report: FeedReport): void {
+    this.batch.reports.push(report);
+    this.flushSoon();
+  }
+
+  reject(reason: string, text: string): void {
+    this.batch.rejects.push({ reason, text });
+    this.rejectedCharacters += text.length;
+    this.flushSoon();
+  }
+
+  lose(count: number): void {
+    this.lost += count;
+    this.flushSoon();
+  }
+
+  /** Resolves once everything given so far is durable. It keeps trying while Postgres is away. */
+  flush(): Promise<void> {
+    this.writing = this.writing.then(async () => {
+      const [batch, lost] = [this.batch, this.lost];
+      [this.batch, this.lost, this.rejectedCharacters, this.timer] = [{ reports: [], rejects: [] }, 0, 0, undefined];
+      if (batch.reports.length + batch.rejects.length + lost === 0) return;
+      for (const backOff = new BackOff(); ; await backOff.wait()) {
+        try {
+          return await appendBatch(this.db, this.name, batch, lost);
+        } catch (error) {
+          this.say(`Cannot store reports (${causeText(error)}). Trying again.`);
+        }
+      }
+    });
+    return this.writing;
+  }
+
+  private flushSoon(): void {
+    this.timer ??= setTimeout(() => this.flush(), FLUSH_MS);
+  }
+}

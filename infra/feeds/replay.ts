@@ -1,0 +1,139 @@
+/** Plays a recording as a feed: an NMEA log as its own sentences, any other file as a line of JSON for each report. */
+
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { type AddressInfo, createServer, isIPv6, type Socket } from 'node:net';
+import { readRecording, readSentences } from '../../activities/feed/recording.js';
+import type { ReadOptions } from '../../activities/raw/options.js';
+import { isoTime } from '../../ais/calendar.js';
+import { InputError, messageOf } from '../../ais/errors.js';
+import { WakelineClient } from '../../web-api/client.js';
+import type { PositionInput } from '../../web-api/routes/live.js';
+import { pause } from '../back-off.js';
+import type { Config } from '../config.js';
+import type { FeedSource } from './source.js';
+
+export interface Outlet {
+  send(lines: string[]): Promise<unknown>;
+  close(): Promise<unknown>;
+}
+
+type TimedLines = AsyncIterable<{ time?: number; line: string }>;
+
+const MAX_LINES_AT_ONCE = 1000;
+
+/** The file has been read, and any fault in it told, by the time this resolves. */
+export async function openRecording(
+  path: string,
+  options: ReadOptions,
+  scratch: string,
+  asJson: boolean,
+): Promise<TimedLines> {
+  const sentences = asJson ? undefined : await readSentences(path, scratch);
+  if (sentences) return sentences;
+  const batches = readRecording(path, options, scratch);
+  const first = await batches.next();
+  return (async function* () {
+    for (let next = first; !next.done; next = await batches.next()) {
+      for (const { time, eta, ...report } of next.value.reports)
+        yield { time, line: JSON.stringify({ time: isoTime(time), ...report, eta: eta && isoTime(eta) }) };
+    }
+  })();
+}
+
+/** Returns how many lines were sent. */
+export async function play(lines: TimedLines, outlet: Outlet, speed: number, stop: AbortSignal): Promise<number> {
+  const began = Date.now();
+  let [held, sent]: [string[], number] = [[], 0];
+  let origin: number | undefined;
+  const send = async (): Promise<void> => {
+    if (held.length > 0) await outlet.send(held);
+    [held, sent] = [[], sent + held.length];
+  };
+  for await (const { time, line } of lines) {
+    origin ??= time;
+    const due = began + (1000 * ((time ?? 0) - (origin ?? 0))) / speed;
+    if (due > Date.now() + 5 || held.length >= MAX_LINES_AT_ONCE) {
+      await send();
+      if (due > Date.now()) await pause(Math.min(due - Date.now(), 2 ** 31 - 1), stop);
+    }
+    if (stop.aborted) return sent;
+    held.push(line);
+  }
+  await send();
+  return sent;
+}
+
+/** Over TCP it is the server, as a provider is, and waits for the first client. */
+export async function openOutlet(
+  target: FeedSource,
+  login: Config['kafkaLogin'],
+  stop: AbortSignal,
+  say: (message: string) => void,
+): Promise<Outlet> {
+  if (target.kind === 'folder') throw new InputError('To feed a folder, copy the file into it.');
+  if (target.kind === 'kafka') {
+    const producer = (await import('./kafka.js')).kafkaFor(target, login).producer();
+    await producer.connect();
+    // One key, so that the lines stay in order.
+    return {
+      send: (lines) =>
+        producer.send({ topic: target.topic, messages: lines.map((value) => ({ key: 'replay', value })) }),
+      close: () => producer.disconnect(),
+    };
+  }
+  const { host, port } = target;
+  if (target.kind === 'udp') {
+    const socket = createSocket(isIPv6(host) ? 'udp6' : 'udp4');
+    return {
+      async send(lines) {
+        for (const line of lines) await new Promise((resolve) => socket.send(`${line}\n`, port, host, resolve));
+      },
+      close: async () => socket.close(),
+    };
+  }
+
+  const clients = new Set<Socket>();
+  const server = createServer((client) =>
+    clients.add(
+      client
+        .resume()
+        .on('error', () => {})
+        .on('close', () => clients.delete(client)),
+    ),
+  );
+  await once(server.listen(port, host), 'listening').catch((error: unknown) => {
+    throw new InputError(`Cannot listen on ${target.name} (${messageOf(error)}). Choose another with --to.`);
+  });
+  say(`Waiting for: wakeline live --source tcp://${host}:${(server.address() as AddressInfo).port}`);
+  const someoneListens = async (): Promise<void> => {
+    while (clients.size === 0 && !stop.aborted) await pause(20, stop);
+  };
+  await someoneListens();
+  const toAll = (act: (client: Socket, done: () => void) => void): Promise<unknown> =>
+    Promise.all([...clients].map((client) => new Promise<void>((resolve) => act(client, () => resolve()))));
+  return {
+    send: (lines) =>
+      someoneListens().then(() => toAll((client, done) => client.write(`${lines.join('\r\n')}\r\n`, done))),
+    close: () => toAll((client, done) => client.end(done)).then(() => server.close()),
+  };
+}
+
+/** To `POST /v1/positions`. */
+export function apiOutlet(url: string, apiKey?: string): Outlet {
+  const client = new WakelineClient({ url, apiKey });
+  const positionOf = (line: string): PositionInput[] => {
+    const { vessel_name, call_sign, vessel_type, nav_status, length_m, width_m, draught_m, ...same } = JSON.parse(line);
+    const renamed = {
+      vesselName: vessel_name,
+      callSign: call_sign,
+      vesselType: vessel_type,
+      navStatus: nav_status,
+      lengthM: length_m,
+      widthM: width_m,
+      draughtM: draught_m,
+    };
+    return same.mmsi && same.lat !== undefined && same.lon !== undefined ? [{ ...same, ...renamed }] : [];
+  };
+  return { send: (lines) => client.sendPositions(lines.flatMap(positionOf)), close: async () => {} };
+}

@@ -1,0 +1,141 @@
+/**
+ * What goes on by itself in a worker that stays up: judging the feed, having it folded into the lake, noticing its
+ * silence, and sending alerts. Of all such workers, the one that holds the lock does it.
+ */
+
+import { WorkflowFailedError } from '@temporalio/client';
+import { Watch } from '../activities/feed/watch.js';
+import { isoTime, MINUTE } from '../ais/calendar.js';
+import { causeText } from '../ais/errors.js';
+import { announce } from '../store/postgres/alerts.js';
+import type { Database } from '../store/postgres/database.js';
+import { feedBacklog, listFeeds } from '../store/postgres/feed.js';
+import { loadSettings } from '../store/postgres/settings.js';
+import { markSending, newDeliveries } from '../store/postgres/webhooks.js';
+import { BackOff, pause } from './back-off.js';
+import type { Stack } from './stack.js';
+import type { Temporal } from './temporal-client.js';
+
+const IDLE_MS = 100;
+const UPKEEP_MS = 1000;
+/** A feed that pauses this long is folded without waiting for more. */
+const QUIET_SECONDS = 2;
+/** A day is redone whole, so a large one gets a rest of this many times what that took. */
+const REST_RATIO = 2;
+const FAILED_FOLD_MS = 60_000;
+
+export function startKeeper(stack: Stack): void {
+  const closing = new AbortController();
+  const keeping = (async () => {
+    for (const backOff = new BackOff(); !closing.signal.aborted; ) {
+      try {
+        await (await stack.store()).whileLocked('keeper', (lost) =>
+          keep(stack, AbortSignal.any([closing.signal, lost]), () => backOff.reset()),
+        );
+        await pause(UPKEEP_MS, closing.signal);
+      } catch (error) {
+        stack.log.warn({ cause: causeText(error) }, 'The watch broke off, and starts again');
+        await backOff.wait(closing.signal);
+      }
+    }
+  })();
+  stack.onClose(() => {
+    closing.abort();
+    return keeping;
+  });
+}
+
+async function keep(stack: Stack, stop: AbortSignal, onSuccess: () => void): Promise<void> {
+  const [store, temporal] = [await stack.store(), await stack.temporal()];
+  const watch = await Watch.resume(store);
+  const ended = new AbortController();
+  const signal = AbortSignal.any([stop, ended.signal]);
+  /** For work that needs Temporal, whose absence must not hold up the watch. */
+  const repeat = async (ms: number, work: () => Promise<unknown>): Promise<void> => {
+    for (; !signal.aborted; await pause(ms, signal)) {
+      await work().catch((error: unknown) => {
+        if (!signal.aborted) stack.log.warn({ cause: causeText(error) }, 'Upkeep failed, and will be tried again');
+        return pause(5 * UPKEEP_MS, signal);
+      });
+    }
+  };
+  const folding = new Folding(store.db, temporal, signal);
+  const chores = [
+    repeat(IDLE_MS, () => dispatchAlerts(store.db, temporal)),
+    repeat(UPKEEP_MS / 2, () => folding.foldIfDue()),
+    repeat(UPKEEP_MS, () => noticeSilence(store.db)),
+  ];
+  try {
+    while (!stop.aborted) {
+      await pause((await watch.takeRound()) ? 0 : IDLE_MS, stop);
+      onSuccess();
+    }
+    await watch.save();
+  } finally {
+    ended.abort();
+    await Promise.all(chores);
+  }
+}
+
+class Folding {
+  private restUntil = 0;
+
+  constructor(
+    private readonly db: Database,
+    private readonly temporal: Temporal,
+    private readonly stop: AbortSignal,
+  ) {}
+
+  async foldIfDue(): Promise<void> {
+    const backlog = await feedBacklog(this.db);
+    if (!backlog) return;
+    const isQuiet = backlog.quiet >= QUIET_SECONDS && backlog.judgedThrough >= backlog.last;
+    if (!isQuiet && (backlog.waited < (await loadSettings(this.db)).live.foldSeconds || Date.now() < this.restUntil))
+      return;
+
+    const { client, taskQueue } = this.temporal;
+    const began = Date.now();
+    await client
+      .withAbortSignal(this.stop, () =>
+        client.workflow.execute('foldFeed', {
+          workflowId: `feed-${taskQueue}`,
+          workflowIdConflictPolicy: 'USE_EXISTING',
+          taskQueue,
+          args: [backlog.judgedThrough],
+        }),
+      )
+      .catch(async (error: unknown) => {
+        if (error instanceof WorkflowFailedError) await pause(FAILED_FOLD_MS, this.stop);
+        throw error;
+      });
+    this.restUntil = Date.now() + REST_RATIO * (Date.now() - began);
+  }
+}
+
+async function noticeSilence(db: Database): Promise<void> {
+  const followed = (await listFeeds(db)).filter((feed) => feed.followed);
+  const minutes = followed.length > 0 ? (await loadSettings(db)).alerts.silentMinutes : 0;
+  for (const { name, heardAt } of followed.filter(
+    (feed) => Date.now() - Number(feed.heardAt) > minutes * MINUTE * 1000,
+  ))
+    await announce(
+      db,
+      'feed_silent',
+      `${name}/${Number(heardAt)}`,
+      `The feed ${name} has brought no report since ${isoTime(heardAt)}.`,
+    );
+}
+
+/** Starts a workflow for each new delivery. */
+export async function dispatchAlerts(db: Database, { client, taskQueue }: Temporal): Promise<void> {
+  const start = async (id: string): Promise<void> => {
+    await client.workflow.start('sendAlert', {
+      workflowId: `alert-${id}`,
+      workflowIdConflictPolicy: 'USE_EXISTING',
+      taskQueue,
+      args: [id],
+    });
+    await markSending(db, id);
+  };
+  await Promise.all((await newDeliveries(db, 20)).map(start));
+}

@@ -1,0 +1,88 @@
+/** Wakeline's schedules on Temporal. Their ids start with the task queue, so installations can share a server. */
+
+import { ScheduleAlreadyRunning, type ScheduleHandle, ScheduleNotFoundError } from '@temporalio/client';
+import type { ScheduleSpec } from '../activities/runs/types.js';
+import { isoTime } from '../ais/calendar.js';
+import { causeText, InputError, NotFoundError } from '../ais/errors.js';
+import { slug } from '../ais/ports.js';
+import type { Temporal } from './temporal-client.js';
+
+export interface ScheduleStatus extends ScheduleSpec {
+  name: string;
+  /** An interval or a cron line, as it was given. */
+  when: string;
+  paused: boolean;
+  lastRun: string | null;
+  nextRun: string | null;
+}
+
+export class Schedules {
+  constructor(private readonly temporal: Temporal) {}
+
+  /** It runs once at once. While a run lasts, the next is left out. */
+  async add(name: string, timing: { when: string; seconds?: number }, spec: ScheduleSpec): Promise<void> {
+    const { client, taskQueue } = this.temporal;
+    const { when, seconds } = timing;
+    await client.schedule
+      .create({
+        scheduleId: this.idOf(name),
+        spec: seconds ? { intervals: [{ every: seconds * 1000 }] } : { cronExpressions: [when] },
+        action: {
+          type: 'startWorkflow',
+          workflowType: 'scheduled',
+          workflowId: `${slug(name)}-${taskQueue.slice(-8)}`,
+          taskQueue,
+          args: [spec],
+        },
+        policies: { overlap: 'SKIP' },
+        memo: { when },
+        state: { triggerImmediately: true },
+      })
+      .catch((error: Error) => {
+        if (error instanceof ScheduleAlreadyRunning)
+          throw new InputError(`A schedule "${name}" exists. Remove it first, or choose another name.`);
+        throw new InputError(`Temporal refused the schedule: ${causeText(error)}`);
+      });
+  }
+
+  /** Temporal's list shows a new schedule only after a moment. */
+  async list(): Promise<ScheduleStatus[]> {
+    const found: ScheduleStatus[] = [];
+    for await (const { scheduleId } of this.temporal.client.schedule.list()) {
+      if (!scheduleId.startsWith(this.idOf(''))) continue;
+      const name = scheduleId.slice(this.idOf('').length);
+      const schedule = await this.with(name, (handle) => handle.describe()).catch((error: unknown) =>
+        error instanceof NotFoundError ? undefined : Promise.reject(error),
+      );
+      if (!schedule) continue;
+      const {
+        action,
+        state: { paused },
+        info,
+        memo,
+      } = schedule;
+      const [last, next] = [info.recentActions.at(-1)?.takenAt, paused ? undefined : info.nextActionTimes[0]];
+      found.push({
+        name,
+        ...(action.args?.[0] as ScheduleSpec),
+        when: String(memo?.when),
+        paused,
+        lastRun: last ? isoTime(last) : null,
+        nextRun: next ? isoTime(next) : null,
+      });
+    }
+    return found.sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  async with<T>(name: string, act: (handle: ScheduleHandle) => Promise<T>): Promise<T> {
+    return act(this.temporal.client.schedule.getHandle(this.idOf(name))).catch((error: unknown) => {
+      throw error instanceof ScheduleNotFoundError
+        ? new NotFoundError(`There is no schedule "${name}". "wakeline schedule" lists them.`)
+        : error;
+    });
+  }
+
+  private idOf(name: string): string {
+    return `${this.temporal.taskQueue}.${name}`;
+  }
+}

@@ -1,0 +1,230 @@
+/** The durable log of live reports. A batch is acknowledged once it is here, and goes when the lake and the watch have it. */
+
+import { gunzipSync, gzipSync } from 'node:zlib';
+import type { SQL } from 'drizzle-orm';
+import { and, eq, gt, inArray, lt, lte, sql } from 'drizzle-orm';
+import type { Day, Month } from '../../ais/calendar.js';
+import { DAY, dayOf, monthOf } from '../../ais/calendar.js';
+import type { FeedBatch, FeedReject, FeedReport } from '../../ais/feed.js';
+import { CLOCK_SLACK_SECONDS } from '../../ais/feed.js';
+import type { Counts } from '../../ais/statistics.js';
+import { roundTo } from '../../ais/statistics.js';
+import type { Database } from './database.js';
+import { exclusively } from './database.js';
+import { feedBatches, feedFiles, feeds, watch } from './schema.js';
+
+export type StoredBatch = typeof feedBatches.$inferSelect;
+export type Feed = typeof feeds.$inferSelect;
+
+const MAX_TEXT_CHARACTERS = 2000;
+
+/** JSON may spell half of a surrogate pair, which DuckDB refuses. */
+const soundText = (text: string): string => text.slice(0, MAX_TEXT_CHARACTERS).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
+
+function lineOf(row: FeedReport | FeedReject): string {
+  const line = JSON.stringify(row);
+  const isPlain = line.length < MAX_TEXT_CHARACTERS && !line.includes('\\');
+  return isPlain ? line : JSON.stringify(row, (_, value) => (typeof value === 'string' ? soundText(value) : value));
+}
+
+export function unpackReports(payload: Buffer): FeedReport[] {
+  const rows: (FeedReport | object)[] = JSON.parse(
+    `[${gunzipSync(payload).toString().trimEnd().replaceAll('\n', ',')}]`,
+  );
+  return rows.filter((row) => 'mmsi' in row);
+}
+
+/** `lost` counts what the feed had to drop since its last batch. */
+export async function appendBatch(
+  db: Database,
+  feed: string,
+  { reports, rejects }: FeedBatch,
+  lost = 0,
+): Promise<void> {
+  const now = Date.now() / 1000;
+  const lines = [JSON.stringify({ feed, received: roundTo(now, 3) }), ...reports.map(lineOf), ...rejects.map(lineOf)];
+  const payload = gzipSync(`${lines.join('\n')}\n`, { level: 1 });
+  const days = [...new Set(reports.map(({ time }) => Math.floor(time / DAY)))].map((day) => dayOf(day * DAY));
+  const times = reports.map(({ time }) => time).filter((time) => time <= now + CLOCK_SLACK_SECONDS);
+  const [oldest, newest] = [Math.min, Math.max].map((pick) =>
+    times.length > 0 ? times.reduce((a, b) => pick(a, b)) : null,
+  );
+  const counts = { reports: reports.length, rejected: rejects.length };
+
+  // One at a time, so that ids become visible in order and a reader who follows them misses none.
+  await exclusively(db, 'feed batches', async (transaction) => {
+    if (lines.length > 1)
+      await transaction.insert(feedBatches).values({ feed, payload, days, oldest, newest, ...counts });
+    const heardAt = reports.length > 0 ? sql`now()` : undefined;
+    await transaction
+      .insert(feeds)
+      .values({ name: feed, ...counts, lost, newest })
+      .onConflictDoUpdate({
+        target: feeds.name,
+        set: {
+          reports: sql`${feeds.reports} + ${counts.reports}`,
+          rejected: sql`${feeds.rejected} + ${counts.rejected}`,
+          lost: sql`${feeds.lost} + ${lost}`,
+          newest: sql`greatest(${feeds.newest}, ${newest})`,
+          heardAt,
+        },
+      });
+  });
+}
+
+/** A feed that was stopped on purpose is not silent. */
+export async function setFollowed(db: Database, name: string, followed: boolean): Promise<void> {
+  await db
+    .insert(feeds)
+    .values({ name, followed })
+    .onConflictDoUpdate({ target: feeds.name, set: { followed, heardAt: followed ? sql`now()` : undefined } });
+}
+
+export function listFeeds(db: Database): Promise<Feed[]> {
+  return db.select().from(feeds).orderBy(feeds.name);
+}
+
+/** For a folder: by name, the signature of each file that has been taken. */
+export async function takenFiles(db: Database, feed: string): Promise<Map<string, string>> {
+  return new Map(
+    (await db.select().from(feedFiles).where(eq(feedFiles.feed, feed))).map(({ name, signature }) => [name, signature]),
+  );
+}
+
+export async function markFileTaken(db: Database, feed: string, name: string, signature: string): Promise<void> {
+  await db
+    .insert(feedFiles)
+    .values({ feed, name, signature })
+    .onConflictDoUpdate({ target: [feedFiles.feed, feedFiles.name], set: { signature } });
+}
+
+/** The first batches that match, until they hold `reports` lines. */
+async function firstBatches(db: Database, where: SQL | undefined, reports: number): Promise<StoredBatch[]> {
+  const sizes = await db
+    .select({ id: feedBatches.id, lines: sql<number>`${feedBatches.reports} + ${feedBatches.rejected}` })
+    .from(feedBatches)
+    .where(where)
+    .orderBy(feedBatches.id)
+    .limit(10_000);
+  let total = 0;
+  const last =
+    sizes.find(({ lines }) => {
+      total += lines;
+      return total >= reports;
+    }) ?? sizes.at(-1);
+  return last
+    ? db
+        .select()
+        .from(feedBatches)
+        .where(and(where, lte(feedBatches.id, last.id)))
+        .orderBy(feedBatches.id)
+    : [];
+}
+
+const upTo = (through: number, state: StoredBatch['state']): SQL | undefined =>
+  and(lte(feedBatches.id, through), eq(feedBatches.state, state));
+
+export const batchesAfter = (db: Database, id: number, reports: number): Promise<StoredBatch[]> =>
+  firstBatches(db, gt(feedBatches.id, id), reports);
+
+export const unfoldedBatches = (db: Database, through: number, reports: number): Promise<StoredBatch[]> =>
+  firstBatches(db, upTo(through, 'new'), reports);
+
+/** False if another attempt was quicker. Call it under the lock that folding commits under. */
+export async function markFolded(transaction: Database, ids: number[]): Promise<boolean> {
+  const own = and(inArray(feedBatches.id, ids), eq(feedBatches.state, 'new'));
+  if ((await transaction.$count(feedBatches, own)) < ids.length) return false;
+  await transaction.update(feedBatches).set({ state: 'folded' }).where(own);
+  return true;
+}
+
+export async function monthsOfBatches(db: Database, through: number): Promise<Month[]> {
+  const days = await db
+    .selectDistinct({ day: sql<Day>`unnest(${feedBatches.days})` })
+    .from(feedBatches)
+    .where(upTo(through, 'folded'));
+  return [...new Set(days.map(({ day }) => monthOf(day)))].sort();
+}
+
+/** The times of their reports, and the latest that their feeds have ever brought. */
+export async function spanOfBatches(
+  db: Database,
+  through: number,
+): Promise<{ oldest: number; newest: number; feedTime: number } | undefined> {
+  const [span] = await db
+    .select({
+      oldest: sql<number>`min(${feedBatches.oldest})`,
+      newest: sql<number>`max(${feedBatches.newest})`,
+      feedTime: sql<number>`max(${feeds.newest})`,
+    })
+    .from(feedBatches)
+    .innerJoin(feeds, eq(feeds.name, feedBatches.feed))
+    .where(upTo(through, 'folded'));
+  return span.oldest === null ? undefined : span;
+}
+
+export async function markSettled(db: Database, through: number): Promise<void> {
+  await db.update(feedBatches).set({ state: 'settled' }).where(upTo(through, 'folded'));
+  await dropSpentBatches(db);
+}
+
+const dropSpentBatches = (db: Database): Promise<unknown> =>
+  db
+    .delete(feedBatches)
+    .where(
+      and(eq(feedBatches.state, 'settled'), lte(feedBatches.id, sql`(SELECT ${watch.savedThrough} FROM ${watch})`)),
+    );
+
+export interface Backlog {
+  /** Of the batches that the lake's tables do not show yet. */
+  reports: number;
+  first: number;
+  last: number;
+  /** Seconds since the first and the last of them came. */
+  waited: number;
+  quiet: number;
+  judgedThrough: number;
+}
+
+export async function feedBacklog(db: Database): Promise<Backlog | undefined> {
+  const age = (pick: SQL): SQL<number> =>
+    sql`extract(epoch FROM now() - ${pick}(${feedBatches.receivedAt}))`.mapWith(Number);
+  const [backlog] = await db
+    .select({
+      reports: sql`sum(${feedBatches.reports})`.mapWith(Number),
+      first: sql`min(${feedBatches.id})`.mapWith(Number),
+      last: sql`max(${feedBatches.id})`.mapWith(Number),
+      waited: age(sql`min`),
+      quiet: age(sql`max`),
+      judgedThrough: sql`coalesce((SELECT judged_through FROM ${watch}), 0)`.mapWith(Number),
+    })
+    .from(feedBatches)
+    .where(sql`${feedBatches.state} <> 'settled'`);
+  return backlog.last ? backlog : undefined;
+}
+
+export async function loadWatch(db: Database): Promise<typeof watch.$inferSelect> {
+  await db.insert(watch).values({ id: 1 }).onConflictDoNothing();
+  return (await db.select().from(watch))[0];
+}
+
+/** False for batches that were judged before a restart. `late` is by feed. */
+export async function markJudged(transaction: Database, through: number, late: Counts): Promise<boolean> {
+  const moved = await transaction
+    .update(watch)
+    .set({ judgedThrough: through })
+    .where(lt(watch.judgedThrough, through))
+    .returning({ id: watch.id });
+  for (const [name, count] of moved.length > 0 ? Object.entries(late) : [])
+    if (count > 0)
+      await transaction
+        .update(feeds)
+        .set({ late: sql`${feeds.late} + ${count}` })
+        .where(eq(feeds.name, name));
+  return moved.length > 0;
+}
+
+export async function saveWatch(db: Database, savedThrough: number, state: Buffer): Promise<void> {
+  await db.update(watch).set({ savedThrough, state }).where(lt(watch.savedThrough, savedThrough));
+  await dropSpentBatches(db);
+}

@@ -1,0 +1,140 @@
+/** Where alerts go, and the log of their deliveries. Only the command line changes a webhook. */
+
+import { and, desc, eq, inArray, sql } from 'drizzle-orm';
+import { Area } from '../../ais/areas.js';
+import { isoTime } from '../../ais/calendar.js';
+import { NotFoundError } from '../../ais/errors.js';
+import type { Alert } from './alerts.js';
+import { presentAlert } from './alerts.js';
+import type { Database } from './database.js';
+import { alerts, deliveries, webhooks } from './schema.js';
+
+export type Webhook = typeof webhooks.$inferSelect;
+
+export const listWebhooks = (db: Database): Promise<Webhook[]> => db.select().from(webhooks).orderBy(webhooks.name);
+
+export async function saveWebhook(db: Database, webhook: Webhook): Promise<void> {
+  await db.insert(webhooks).values(webhook).onConflictDoUpdate({ target: webhooks.name, set: webhook });
+}
+
+export async function requireWebhook(db: Database, name: string): Promise<Webhook> {
+  const [webhook] = await db.select().from(webhooks).where(eq(webhooks.name, name));
+  if (!webhook) throw new NotFoundError(`There is no webhook "${name}". "wakeline alerts" lists them.`);
+  return webhook;
+}
+
+/** Its deliveries stay in the log. */
+export async function removeWebhook(db: Database, name: string): Promise<void> {
+  await requireWebhook(db, name);
+  await db.delete(webhooks).where(eq(webhooks.name, name));
+  await db
+    .update(deliveries)
+    .set({ state: 'failed', outcome: 'webhook removed' })
+    .where(and(eq(deliveries.webhook, name), isPending));
+}
+
+/** Area, vessels and score say nothing of an alert about the system, which only the kinds filter. */
+export function wants({ filter: { kinds, area, mmsis, minScore } }: Webhook, alert: Alert): boolean {
+  if (kinds && !kinds.includes(alert.kind)) return false;
+  if (alert.score === undefined) return true;
+  return (
+    alert.score >= (minScore ?? alert.score) &&
+    (!mmsis || mmsis.some((mmsi) => mmsi === alert.mmsi || mmsi === alert.otherMmsi)) &&
+    (!area || new Area(area).contains(Number(alert.lat), Number(alert.lon)))
+  );
+}
+
+export async function addDeliveries(transaction: Database, alertId: number, targets: Webhook[]): Promise<void> {
+  if (targets.length > 0)
+    await transaction
+      .insert(deliveries)
+      .values(targets.map(({ name }) => ({ alertId, webhook: name })))
+      .onConflictDoNothing();
+}
+
+const isPending = inArray(deliveries.state, ['new', 'sending']);
+
+/** Those that no workflow has been started for. */
+export async function newDeliveries(db: Database, limit: number): Promise<string[]> {
+  return (
+    await db.select().from(deliveries).where(eq(deliveries.state, 'new')).orderBy(deliveries.alertId).limit(limit)
+  ).map(({ id }) => id);
+}
+
+export async function markSending(db: Database, id: string): Promise<void> {
+  await db
+    .update(deliveries)
+    .set({ state: 'sending' })
+    .where(and(eq(deliveries.id, id), eq(deliveries.state, 'new')));
+}
+
+export const countUntried = (db: Database): Promise<number> =>
+  db.$count(deliveries, and(isPending, eq(deliveries.attempts, 0)));
+
+export async function pendingDelivery(
+  db: Database,
+  id: string,
+): Promise<{ webhook: Webhook; alert: Alert } | undefined> {
+  const [found] = await db
+    .select({ webhook: webhooks, alert: alerts })
+    .from(deliveries)
+    .innerJoin(webhooks, eq(webhooks.name, deliveries.webhook))
+    .innerJoin(alerts, eq(alerts.id, deliveries.alertId))
+    .where(and(eq(deliveries.id, id), isPending));
+  return found && { webhook: found.webhook, alert: presentAlert(found.alert) };
+}
+
+export async function recordAttempt(db: Database, id: string, outcome: string, isDelivered: boolean): Promise<void> {
+  await db
+    .update(deliveries)
+    .set({
+      outcome,
+      attempts: sql`${deliveries.attempts} + 1`,
+      triedAt: new Date(),
+      state: isDelivered ? 'delivered' : undefined,
+    })
+    .where(eq(deliveries.id, id));
+}
+
+export async function abandonDelivery(db: Database, id: string): Promise<void> {
+  await db
+    .update(deliveries)
+    .set({ state: 'failed' })
+    .where(and(eq(deliveries.id, id), isPending));
+}
+
+export interface Delivery {
+  /** Its idempotency key. */
+  id: string;
+  webhook: string;
+  sequence: number;
+  kind: string;
+  message: string;
+  state: string;
+  attempts: number;
+  outcome: string | null;
+  triedAt: string | null;
+}
+
+/** Newest first. */
+export async function listDeliveries(db: Database, limit: number, offset = 0): Promise<Delivery[]> {
+  const { id, webhook, state, attempts, outcome, triedAt } = deliveries;
+  const rows = await db
+    .select({
+      id,
+      webhook,
+      sequence: alerts.id,
+      kind: alerts.kind,
+      message: alerts.message,
+      state,
+      attempts,
+      outcome,
+      triedAt,
+    })
+    .from(deliveries)
+    .innerJoin(alerts, eq(alerts.id, deliveries.alertId))
+    .orderBy(desc(deliveries.alertId), webhook)
+    .limit(limit)
+    .offset(offset);
+  return rows.map((row) => ({ ...row, triedAt: row.triedAt && isoTime(row.triedAt) }));
+}

@@ -1,0 +1,115 @@
+import { describe, expect, test } from 'vitest';
+import { FeedDecoder } from '../../activities/feed/decoder.js';
+import { Judge } from '../../activities/feed/judge.js';
+import { resolveSettings } from '../../ais/settings.js';
+import { Waters } from '../../ais/waters.js';
+import { positionsOf } from '../support/feeds.js';
+import { positionSentence } from '../support/formats.js';
+import { at, sail } from '../support/tracks.js';
+
+const START = at('2024-01-10T06:00:00Z');
+
+describe('decoding a feed', () => {
+  function decode(...lines) {
+    const batch = { reports: [], rejects: [] };
+    const decoder = new FeedDecoder({
+      report: (report) => batch.reports.push(report),
+      reject: (reason) => batch.rejects.push(reason),
+    });
+    for (const line of lines) decoder.pushMessage(line, START + 0.7);
+    return batch;
+  }
+  const REPORT = { mmsi: '366000001', time: START, lat: 40.5, lon: -70.25, sog: 12.5 };
+
+  test.each([
+    '{"mmsi": 366000001, "time": "2024-01-10T06:00:00Z", "lat": 40.5, "lon": -70.25, "sog": 12.5, "added": {"later": [1]}}',
+    '{"MMSI": "366000001", "BaseDateTime": "2024-01-10 06:00:00", "LAT": "40.5", "LON": "-70,25", "SOG": "12.5", "COG": ""}',
+    `[{"mmsi": 366000001, "timestamp": ${START * 1000}, "location": {"coordinates": [-70.25, 40.5]}, "speed": 12.5, "cog": null}]`,
+    '{\n "meta": {"mmsi": 366000001, "time_utc": "2024-01-10 07:00:00 +0100 UTC"},\n "latitude": 40.5, "longitude": -70.25, "sog": 12.5\n}',
+  ])('reads %s', (line) => expect(decode(line)).toEqual({ reports: [REPORT], rejects: [] }));
+
+  test('a sentence without a time takes the time at which it came', () => {
+    const sentence = positionSentence({ MMSI: 366000001, SOG: 12.5, COG: 10, LAT: 40.5, LON: -70.25, Heading: 511 });
+    expect(decode(sentence, `${sentence},1600000000`).reports).toMatchObject([REPORT, { time: 1600000000 }]);
+  });
+
+  test('what cannot be read is rejected with its reason, and takes no other report with it', () => {
+    const sound = JSON.stringify(REPORT);
+    const lines = [
+      '{"mmsi": 1',
+      '{"time": 1700000000}',
+      '{"mmsi": 1, "lat": 1, "lon": 1}',
+      '{"mmsi": 1, "time": "10/01/2024"}',
+      `[7, ${sound}]`,
+    ];
+    expect(
+      decode(...lines, sound.replace('40.5', '"north"'), `${'{"a":'.repeat(40)}1${'}'.repeat(40)}`, 'hello'),
+    ).toMatchObject({
+      rejects: [
+        'not JSON',
+        'no MMSI',
+        'no time',
+        'unreadable time',
+        'not a sound sentence',
+        'unreadable position',
+        'nested deeper than the limit of 32',
+        'not a sound sentence',
+      ],
+    });
+    expect(decode(`[{"mmsi": 1}, ${sound}]`)).toEqual({ reports: [REPORT], rejects: ['no time'] });
+  });
+});
+
+describe('the judge', () => {
+  const context = { settings: resolveSettings(), zones: [], waters: new Waters([]), known: new Map() };
+  const asReport = (position) => ({ ...position, time: at(position.time) });
+  async function judgeEach(judge, positions) {
+    const news = [];
+    for (const position of positions) {
+      judge.add(asReport(position), START + 1e6);
+      news.push(...(await judge.judge(START + 1e6, () => undefined)));
+    }
+    return news;
+  }
+  const turning = positionsOf({
+    366000001: sail({}, { minutes: 10, knots: 15 }, { minutes: 20, knots: 15, course: 90 }),
+  });
+
+  test('a report that is late within the watermark is put in order, and a later one is not judged', async () => {
+    const [expected] = await judgeEach(new Judge(context), turning);
+    expect(expected).toMatchObject({ kind: 'sharp_turn' });
+    const [before, missing, after] = [turning.slice(0, 8), turning.slice(8, 13), turning.slice(13)];
+    const judge = new Judge(context);
+    expect(await judgeEach(judge, [...before, ...after.slice(0, 4)])).toEqual([]);
+    expect((await judgeEach(judge, missing.toReversed())).at(-1)).toMatchObject({
+      kind: 'sharp_turn',
+      reason: expected.reason,
+    });
+
+    const behind = new Judge(context);
+    await judgeEach(behind, [...before, ...after]);
+    expect(missing.map((position) => behind.add(asReport(position), START + 1e6))).toEqual([
+      true,
+      true,
+      true,
+      true,
+      true,
+    ]);
+  });
+
+  test('loitering for longer than the track that is kept is one episode, across a restart', async () => {
+    const drifting = positionsOf({ 366000001: sail({ every: 120 }, { minutes: 184, knots: 0.5 }) });
+    const first = new Judge(context);
+    expect(await judgeEach(first, drifting.slice(0, 80))).toEqual([]);
+    const second = new Judge(context, structuredClone(first.save(START + 1e6)));
+    expect(await judgeEach(second, drifting.slice(80))).toMatchObject([
+      { kind: 'loitering', start: START, end: START + 3 * 3600 },
+    ]);
+  });
+
+  test('a report from a clock in the future does not make the true ones late', async () => {
+    const judge = new Judge(context);
+    await judgeEach(judge, [{ ...turning[0], time: '2090-01-01T00:00:00Z' }]);
+    expect(await judgeEach(judge, turning)).not.toEqual([]);
+  });
+});

@@ -1,0 +1,187 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { z } from 'zod';
+import { isoTime } from '../../ais/calendar.js';
+import type { FeedReport } from '../../ais/feed.js';
+import { alertsAfter, lastSequence } from '../../store/postgres/alerts.js';
+import type { Feed } from '../../store/postgres/feed.js';
+import { appendBatch, listFeeds } from '../../store/postgres/feed.js';
+import { listDeliveries } from '../../store/postgres/webhooks.js';
+import { problems, sendProblem } from '../problems.js';
+import type { Routes } from '../schemas.js';
+import { instant, offsetPage, pageOf, paging, positionReport, queryNumber, slicePage } from '../schemas.js';
+
+const MAX_POSITIONS = 50_000;
+const MAX_LISTENERS = 200;
+const POLL_MS = 250;
+const KEEP_ALIVE_MS = 15_000;
+
+const words = z.union([z.string().max(200), z.number()]).nullish();
+const measure = z.number().nullish();
+
+/** Fields that it does not know are ignored, so that a sender may add some. */
+const position = positionReport.extend({
+  heading: measure,
+  navStatus: words,
+  vesselName: words,
+  imo: words,
+  callSign: words,
+  vesselType: words,
+  lengthM: measure,
+  widthM: measure,
+  draughtM: measure,
+  destination: words,
+});
+export type PositionInput = z.input<typeof position>;
+
+function toReport({
+  navStatus,
+  vesselName,
+  callSign,
+  vesselType,
+  lengthM,
+  widthM,
+  draughtM,
+  ...same
+}: z.output<typeof position>): FeedReport {
+  const renamed = {
+    nav_status: navStatus,
+    vessel_name: vesselName,
+    call_sign: callSign,
+    vessel_type: vesselType,
+    length_m: lengthM,
+    width_m: widthM,
+    draught_m: draughtM,
+  };
+  return Object.fromEntries(
+    Object.entries({ ...same, ...renamed }).filter(([, value]) => value !== null && value !== undefined),
+  ) as FeedReport;
+}
+
+const whole = z.number().int();
+const feed = z.object({
+  name: z.string(),
+  followed: z.boolean(),
+  reports: whole,
+  rejected: whole.describe('Unreadable lines'),
+  late: whole.describe('Behind the watermark: stored, but judged only by the lake'),
+  lost: whole.describe('UDP datagrams that came faster than they could be stored'),
+  heardAt: instant,
+  newestReport: instant.nullable(),
+});
+export type FeedStatus = z.infer<typeof feed>;
+
+export const presentFeed = ({ heardAt, newest, ...counts }: Feed): FeedStatus => ({
+  ...counts,
+  heardAt: isoTime(heardAt),
+  newestReport: newest === null ? null : isoTime(newest),
+});
+
+const delivery = z.object({
+  id: z.string().describe('Its idempotency key'),
+  webhook: z.string(),
+  sequence: whole,
+  kind: z.string(),
+  message: z.string(),
+  state: z.string().describe('new, sending, delivered or failed'),
+  attempts: whole,
+  outcome: z.string().nullable().describe('Of the last attempt'),
+  triedAt: instant.nullable(),
+});
+
+const tags = ['live'];
+const sequence = queryNumber(z.number().int().min(0));
+
+export const liveRoutes: Routes = async (app, { services: { db } }) => {
+  const positions = z.array(position).max(MAX_POSITIONS);
+  app.post(
+    '/positions',
+    {
+      schema: {
+        tags,
+        summary: 'Send live reports; they are durable when the answer comes, and sending them again does no harm',
+        body: z.preprocess((body) => (Array.isArray(body) ? { positions: body } : body), z.object({ positions })),
+        response: { 202: z.object({ accepted: whole }), ...problems },
+      },
+    },
+    async ({ body }, reply) => {
+      await appendBatch(db, 'api', { reports: body.positions.map(toReport), rejects: [] });
+      return reply.status(202).send({ accepted: body.positions.length });
+    },
+  );
+
+  let listeners = 0;
+  const events = {
+    description: 'Server-sent events, each an alert as JSON',
+    content: { 'text/event-stream': { schema: z.string() } },
+  };
+  app.get(
+    '/stream',
+    {
+      exposeHeadRoute: false,
+      schema: {
+        tags,
+        summary: 'Follow anomalies and other alerts as they are found',
+        querystring: z.strictObject({
+          after: sequence.optional().describe('Start after this event id; 0 gives all. By default, only what is new'),
+        }),
+        headers: z.looseObject({ 'last-event-id': sequence.optional() }),
+        response: { 200: events, ...problems },
+      },
+    },
+    async (request, reply) => {
+      if (listeners >= MAX_LISTENERS)
+        return sendProblem(reply, 429, `The stream has its limit of ${MAX_LISTENERS} listeners. Try again later.`);
+      let last = request.headers['last-event-id'] ?? request.query.after ?? (await lastSequence(db));
+      const response = reply.hijack().raw;
+      response.writeHead(200, {
+        'content-type': 'text/event-stream',
+        'cache-control': 'no-store',
+        'x-accel-buffering': 'no',
+      });
+      // With an id, so that a listener who has had no event yet can still resume.
+      response.write(`retry: 1000\nid: ${last}\n\n`);
+      listeners++;
+      try {
+        for (let wroteAt = Date.now(); !response.destroyed; await sleep(POLL_MS)) {
+          if (response.writableNeedDrain) continue;
+          const news = await alertsAfter(db, last, 1000);
+          if (news.length === 0 && Date.now() - wroteAt < KEEP_ALIVE_MS) continue;
+          response.write(
+            news.map((alert) => `id: ${alert.sequence}\ndata: ${JSON.stringify(alert)}\n\n`).join('') || ':\n\n',
+          );
+          [last, wroteAt] = [news.at(-1)?.sequence ?? last, Date.now()];
+        }
+      } finally {
+        listeners--;
+        response.end();
+      }
+      return reply;
+    },
+  );
+
+  app.get(
+    '/feeds',
+    {
+      schema: {
+        tags,
+        summary: 'List live feeds, with what they brought and lost',
+        querystring: z.strictObject(paging),
+        response: { 200: pageOf(feed), ...problems },
+      },
+    },
+    async ({ query }) => slicePage((await listFeeds(db)).map(presentFeed), query),
+  );
+
+  app.get(
+    '/deliveries',
+    {
+      schema: {
+        tags,
+        summary: 'The log of webhook deliveries, newest first',
+        querystring: z.strictObject(paging),
+        response: { 200: pageOf(delivery), ...problems },
+      },
+    },
+    ({ query }) => offsetPage(query, (limit, offset) => listDeliveries(db, limit, offset)),
+  );
+};
