@@ -26,8 +26,11 @@ export async function followTcp(
   stop: AbortSignal,
   onData: () => void,
 ): Promise<void> {
-  const socket = connect({ host, port, signal: stop, keepAlive: true, timeout: IDLE_MS }).setEncoding('utf8');
-  socket.on('timeout', () => socket.destroy(new Error('it has gone silent')));
+  const socket = connect({ host, port, keepAlive: true, timeout: IDLE_MS }).setEncoding('utf8');
+  // Not through the option `signal`, which leaves a listener behind for each connection.
+const hangUp = (): void => void socket.destroy();
+stop.addEventListener('abort', hangUp);
+socket.on('timeout', () => socket.destroy(new Error('it has gone silent')));
   socket.once('connect', () => intake.say(`Connected to ${intake.name}.`));
   const decoder = new FeedDecoder(intake);
   let rest = '';
@@ -41,6 +44,7 @@ export async function followTcp(
       if (intake.isFull) await intake.flush();
     }
   } finally {
+stop.removeEventListener('abort', hangUp);
     // A line that was cut short fails its checksum, or is no JSON.
     decoder.push(rest, Date.now() / 1000);
     decoder.end();
