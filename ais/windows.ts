@@ -90,7 +90,7 @@ function reckon({ sog, cog }: Track, step: Step): Reckoning {
 }
 
 /** Near zero while a ratio is within its tolerance, and growing only slowly far beyond it. */
-const surprise = (ratio: number): number => Math.log1p(ratio * ratio);
+const surprise = (ratio: number): number => (ratio === 0 ? 0 : Math.log1p(ratio * ratio));
 
 const minutesBetween = (a: Step, b: Step): number => (b.end - a.start) / 2 / MINUTE;
 export const knotsPerMinute = (a: Step, b: Step): number => Math.abs(b.knots - a.knots) / minutesBetween(a, b);
@@ -175,7 +175,9 @@ export function forEachWindow(
     let miles = 0;
     for (let index = 0; index < STEPS; index++) {
       const step = steps[last - STEPS + 1 + index];
-      window.steps[index] = reckon(strand, step);
+      // Where windows overlap, the last one has reckoned it.
+      const known = window.steps[index + 1];
+      window.steps[index] = known?.step === step ? known : reckon(strand, step);
       miles += step.knots * (step.end - step.start);
     }
     window.features.fill(0);

@@ -75,7 +75,9 @@ export async function fleetDays(count, shape = 'plain') {
       const format = `%Y-%m-%dT%H:%M:%S${SHAPES[shape].giant ? '.%g' : ''}`;
       for (const [day, path] of paths.entries()) {
         if (existsSync(path)) continue;
-        await duck.run(`COPY (${dayRows(SHAPES[shape], day)}) TO ${literal(`${path}.part`)} (HEADER, TIMESTAMPFORMAT '${format}')`);
+        await duck.run(
+          `COPY (${dayRows(SHAPES[shape], day)}) TO ${literal(`${path}.part`)} (HEADER, TIMESTAMPFORMAT '${format}')`,
+        );
         renameSync(`${path}.part`, path);
       }
     },

@@ -30,8 +30,11 @@ export async function withHome(work, extraEnv = {}) {
   const children = [];
   const wakeline = (...args) => run(process.execPath, [CLI, ...args], { env });
   const start = (...args) => {
-    children.push(spawn(process.execPath, [CLI, ...args], { env, stdio: ['ignore', 'pipe', 'inherit'] }));
-    return children.at(-1);
+    const child = spawn(process.execPath, [CLI, ...args], { env });
+    // Only logs, which are JSON, tell of trouble.
+    child.stderr.on('data', (text) => /^(\{|wakeline:)/m.test(text) && process.stderr.write(text));
+    children.push(child);
+    return child;
   };
   try {
     return await work({

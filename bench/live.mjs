@@ -21,7 +21,12 @@ const listen = async (server) => (await once(server.listen(0, '127.0.0.1'), 'lis
 
 function probe(tick, time) {
   const report = (secondsBefore, lat) =>
-    JSON.stringify({ mmsi: PROBE_MMSI + tick, time: new Date(time - 1000 * secondsBefore), lat, lon: -40 + tick / 100 });
+    JSON.stringify({
+      mmsi: PROBE_MMSI + tick,
+      time: new Date(time - 1000 * secondsBefore),
+      lat,
+      lon: -40 + tick / 100,
+    });
   return [report(60, -0.001), report(0, 0.001)];
 }
 
@@ -61,7 +66,8 @@ async function feedAt(rate, home) {
   const { seconds: catchUp } = await timed(async () => {
     const isInLake = async () =>
       (await (await fetch(`${api}/v1/vessels/${PROBE_MMSI + sentAt.size - 1}`)).text()).includes('firstTime');
-    for (let tries = 0; tries < 600 && !(delays.length >= sentAt.size && (await isInLake())); tries++) await sleep(1000);
+    for (let tries = 0; tries < 600 && !(delays.length >= sentAt.size && (await isInLake())); tries++)
+      await sleep(1000);
   });
   const [{ stored }] = await home.sql("SELECT count(*) AS stored FROM raw WHERE source_file LIKE 'tcp:%'");
   for (const server of [receiver, provider]) server.close();

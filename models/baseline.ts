@@ -118,7 +118,10 @@ export class BaselineTraffic implements UsualTraffic {
   /** From a cell's key to where its counts start. */
   private readonly cells = new Map<number, number>();
   private readonly ranges = new Map<number, SpeedRange>();
-  private readonly anchorageNear = new Map<string, boolean>();
+  /** By distance, then by cell. */
+  private readonly anchorageNear = new Map<number, Map<number, boolean>>();
+  /** A vessel at rest asks the same all day. */
+  private lastStop = { finest: -1, next: -1, own: 0, passes: 0 };
 
   constructor(private readonly baseline: Baseline) {
     const { cells, speeds } = baseline;
@@ -156,19 +159,25 @@ export class BaselineTraffic implements UsualTraffic {
 
   passesWithoutStopping(lat: number, lon: number, time: number): number {
     const own = this.own(time);
+    const finest = cellKey(0, lat, lon);
+    const next = cellKey(1, lat, lon);
+    const last = this.lastStop;
+    if (finest === last.finest && next === last.next && own === last.own) return last.passes;
     let passes = 0;
     for (let level = 0; level < CELL_DEGREES.length - 1; level++) {
       const cell = cellKey(level, lat, lon);
       if (!AROUND.some((offset) => this.count(cell + offset, STOPS) > own))
         passes = Math.max(passes, this.count(cell, PASSES) - own);
     }
+    this.lastStop = { finest, next, own, passes };
     return passes;
   }
 
   isNearAnchorage(lat: number, lon: number, metres: number): boolean {
     const cell = cellKey(ANCHORAGE_LEVEL, lat, lon);
-    const question = `${cell}/${metres}`;
-    let isNear = this.anchorageNear.get(question);
+    if (!this.anchorageNear.has(metres)) this.anchorageNear.set(metres, new Map());
+    const answers = this.anchorageNear.get(metres) as Map<number, boolean>;
+    let isNear = answers.get(cell);
     if (isNear === undefined) {
       const rows = metres / METRES_PER_DEGREE / CELL_DEGREES[ANCHORAGE_LEVEL];
       const squeeze = Math.max(0.1, Math.cos(Math.round(lat) * RADIANS));
@@ -179,7 +188,7 @@ export class BaselineTraffic implements UsualTraffic {
           isNear ||= this.count(cell + row * ROW + column, STOPPED_VESSELS) >= MIN_ANCHORAGE_VESSELS;
         }
       }
-      this.anchorageNear.set(question, isNear);
+      answers.set(cell, isNear);
     }
     return isNear;
   }

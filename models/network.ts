@@ -74,11 +74,25 @@ export function forwardPass(layers: Layer[]): (input: Float64Array) => Float64Ar
     for (let index = 0; index < compiled.length; index++) {
       const { weights, biases, output } = compiled[index];
       const units = output.length;
-      for (let unit = 0; unit < units; unit++) {
-        let sum = biases[unit];
-        for (let i = 0; i < values.length; i++) sum += values[i] * weights[i * units + unit];
-        output[unit] = index < compiled.length - 1 ? sum / (1 + Math.abs(sum)) : sum;
+      // Three sums at once, since each addition must wait for the last of its own sum.
+      for (let unit = 0; unit < units; unit += 3) {
+        const second = Math.min(unit + 1, units - 1);
+        const third = Math.min(unit + 2, units - 1);
+        let a = biases[unit];
+        let b = biases[second];
+        let c = biases[third];
+        for (let i = 0, row = 0; i < values.length; i++, row += units) {
+          const value = values[i];
+          a += value * weights[row + unit];
+          b += value * weights[row + second];
+          c += value * weights[row + third];
+        }
+        output[unit] = a;
+        output[second] = b;
+        output[third] = c;
       }
+      if (index < compiled.length - 1)
+        for (let unit = 0; unit < units; unit++) output[unit] /= 1 + Math.abs(output[unit]);
       values = output;
     }
     return values;

@@ -45,7 +45,8 @@ async function trainAndScore(run: Run, request: RunRequest): Promise<void> {
 }
 
 async function findAnomalies(run: Run): Promise<void> {
-  await run.eachMonth('score', ['scores', 'events']);
+  // Side by side, since each keeps only one core busy with a day.
+  await Promise.all([run.eachMonth('score', ['scores']), run.eachMonth('events', ['events'])]);
   // Apart from scoring, because an anomaly may run on into the next month.
   await run.eachMonth('anomalies', ['anomalies', 'drift']);
 }

@@ -1,7 +1,8 @@
 /** The cleaning rules, as SQL over raw columns. docs/data.md has them in words. */
+
 import { NAV_STATUS_NAMES, STATUS_CODES, TYPE_CODES, UNKNOWN_STATUS, VESSEL_TYPES } from '../../ais/codes.js';
 import { COURSE_OVERFLOW_DEGREES, LIMITS, SPEED_OVERFLOW_KNOTS } from '../../ais/readings.js';
-import { literal, NULL_WORDS } from '../../store/lake/sql.js';
+import { isNullWord, literal } from '../../store/lake/sql.js';
 import { isPlausible } from '../raw/times.js';
 
 const within = (value: string, { min, max }: { min: number; max: number }): string =>
@@ -15,7 +16,7 @@ const belowFullCircle = (angle: string): string => `CASE WHEN ${angle} >= 0 AND 
 /** AIS pads text with `@`. */
 function text(column: string): string {
   const trimmed = `regexp_replace(${column}, '^[\\s\\pZ]+|[@\\s\\pZ]+$', '', 'g')`;
-  return `CASE WHEN ${trimmed} NOT IN ${NULL_WORDS} AND upper(${trimmed}) NOT IN ('UNKNOWN', 'UNDEFINED')
+  return `CASE WHEN NOT ${isNullWord(trimmed)} AND upper(${trimmed}) NOT IN ('UNKNOWN', 'UNDEFINED')
                THEN nfc_normalize(upper(regexp_replace(${trimmed}, '[\\s\\pZ]+', ' ', 'g'))) END`;
 }
 
@@ -77,9 +78,8 @@ export const LONGITUDE =
 /** Such as a static NMEA message: dropped from positions, but it still tells of its vessel. */
 export const NO_POSITION = 'no position';
 
-/** Why a row is dropped; null if it is kept. Duplicates are found afterwards. */
-export const DROP_REASON = `CASE
-  WHEN vessel_key IS NULL THEN 'invalid MMSI'
+/** Why a row's position cannot be used; null if it can. */
+export const POSITION_FAULT = `CASE
   WHEN lat IS NULL AND lon IS NULL THEN '${NO_POSITION}'
   WHEN lat IS NULL OR lon IS NULL OR lat = 91 OR lon = 181 THEN 'position not available'
   WHEN abs(lat) > 90 OR abs(lon) > 360 THEN 'position out of range'

@@ -1,4 +1,5 @@
 /** One pass over a day for the named events, and for the summaries that the month's rules need. */
+
 import { Area, type Polygons } from '../../ais/areas.js';
 import { dayPeriod, monthOf } from '../../ais/calendar.js';
 import { identityEvents } from '../../ais/events/identity.js';
@@ -20,6 +21,7 @@ import { outputPath, type Workbench } from '../job.js';
 import { planDay, tracksAround } from '../partitions/day-context.js';
 import type { Built, Stage, Task } from '../partitions/stage.js';
 import { FlagLog } from '../scoring/flag-log.js';
+import { OpenEncounters } from './encounters.js';
 import { Presence } from './presence.js';
 
 interface Options {
@@ -57,11 +59,13 @@ async function findEvents(task: Task<Options, Baseline | undefined>, { duck, fol
   const zones = task.options.zones.map(({ name, area }) => ({ name, area: new Area(area) }));
   const vesselOf = await readVessels(duck, task.paths.vessel_days ?? []);
   const flags = await FlagLog.create(duck);
+  const encounters = new OpenEncounters((key, event) => flags.add(key, event));
   const presence = await Presence.create(duck, day, settings, waters);
   const fixes = await NumberTable.create(duck, 'fixes', FIX_COLUMNS);
   // An event near midnight is seen by both days, and the month merges the two.
   const keep = (key: number, event: VesselEvent): void => {
-    if (event.end >= day.start && event.start < day.end) flags.add(key, event);
+    if (event.end >= day.start && event.start < day.end)
+      (event.kind === 'encounter' ? encounters : flags).add(key, event);
   };
 
   for await (const { vesselKey, track } of tracksAround(duck, task)) {
@@ -80,6 +84,7 @@ async function findEvents(task: Task<Options, Baseline | undefined>, { duck, fol
   }
   fixes.close();
   await replayFixes(duck, new Proximity(vesselOf, waters, settings, keep));
+  encounters.close();
   await presence.write(task, folder);
   return { counts: { rows: await flags.write(task, outputPath(folder, 'flags'), modelVersion) } };
 }

@@ -100,13 +100,18 @@ class Conversion {
     const batches = reader.read(member, reading);
     let current: { header: string[]; layout: Layout } | undefined;
     let next = await batches.next();
-    for (; !next.done; next = await batches.next()) {
+    while (!next.done) {
       const batch = next.value;
       if (current?.header !== batch.header || current.layout.isProvisional)
         current = { header: batch.header, layout: await detectLayout(batch, reading) };
-      const { rows, rejected } = await this.write(batch, current.layout, member.name);
+      // The next batch is read while DuckDB writes this one. Both end before a fault of either is raised.
+      const [writing, following] = [this.write(batch, current.layout, member.name), batches.next()];
+      await Promise.allSettled([writing, following]);
+      const { rows, rejected } = await writing;
       tally.rows += rows;
       tally.rejected += rejected;
+      await batch.discard?.();
+      next = await following;
     }
 
     const lines = next.value - tally.passedOver;

@@ -1,6 +1,7 @@
 /** Decides what a file's columns mean, from its header and its first rows, and says so as SQL. */
+
 import { InputError } from '../../ais/errors.js';
-import { NULL_WORDS } from '../../store/lake/sql.js';
+import { isNullWord } from '../../store/lake/sql.js';
 import { TABLES } from '../../store/lake/tables.js';
 import { cellOf, type Field, findColumn, findFields, missingFields } from './fields.js';
 import { checkIds, checkPositions } from './plausibility.js';
@@ -31,10 +32,9 @@ const KNOWN_LAYOUTS: [name: string, header: RegExp][] = [
 ];
 
 /** No AIS quantity reaches a thousand, so a comma can only be a decimal one. */
-const numberSql = (cell: string): string => `CASE WHEN ${cell} IS NOT NULL THEN coalesce(
-  nullif(try_cast(${cell} AS DOUBLE), 'NaN'),
-  CASE WHEN trim(${cell}) NOT IN ${NULL_WORDS}
-       THEN coalesce(try_cast(trim(translate(${cell}, ',−''', '.-')) AS DOUBLE), 'NaN') END) END`;
+const numberSql = (cell: string, plain: string): string => `CASE
+  WHEN ${cell} IS NULL OR NOT isnan(${plain}) THEN ${plain}
+  WHEN NOT ${isNullWord(`trim(${cell})`)} THEN coalesce(try_cast(trim(translate(${cell}, ',−''', '.-')) AS DOUBLE), 'NaN') END`;
 
 const POINT = '(?i)(?:\\[|POINT\\s*Z?\\s*\\()\\s*([-+\\d.e]+)[\\s,]+([-+\\d.e]+)';
 const pointPart = (cell: string, group: number): string =>
@@ -103,8 +103,10 @@ function selection(cells: Cells, time: TimeColumns, timezone?: string): Layout['
   const values = Object.entries(valueColumns).map(([field, type]) => {
     const cell = cells[field as Field];
     if (!cell) return `NULL::${type} AS ${field}`;
-    return `${type === 'DOUBLE' ? numberSql(cell) : cell} AS ${field}`;
+    return `${type === 'DOUBLE' ? numberSql(cell, `plain_${field}`) : cell} AS ${field}`;
   });
+  // In a step of their own, or DuckDB casts a cell once for each time that a CASE mentions it.
+  const plain = Object.entries(cells).map(([field, cell]) => `try_cast(${cell} AS DOUBLE) AS plain_${field}`);
   const etaSql = cells.eta
     ? `coalesce(${[...new Set([time.format, 'iso'])].map((format) => timeSql(cells.eta as string, format, timezone))})`
     : 'NULL';
@@ -112,5 +114,6 @@ function selection(cells: Cells, time: TimeColumns, timezone?: string): Layout['
     SELECT *, CASE WHEN time IS NULL THEN 'unreadable time'
                    WHEN NOT (${isPlausible('time')}) THEN 'implausible year'
                    WHEN isnan(lat) OR isnan(lon) THEN 'unreadable position' END AS fault
-    FROM (SELECT line, text, ${timeSql(time.cell, time.format, timezone)} AS time, ${etaSql}::TIMESTAMP AS eta, ${values} FROM ${relation}))`;
+    FROM (SELECT line, text, ${timeSql(time.cell, time.format, timezone)} AS time, ${etaSql}::TIMESTAMP AS eta, ${values}
+          FROM (SELECT *, ${plain} FROM ${relation})))`;
 }

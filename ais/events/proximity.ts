@@ -2,11 +2,13 @@
  * Events between two vessels. Reports are taken in order of time, and each is compared with the latest of the vessels
  * in the cells around it, so nothing later than a report is used, and a feed can be judged as history is.
  */
+
 import { describeDuration, MINUTE } from '../calendar.js';
 import { describeMetres, KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../geodesy.js';
 import { MAX_STEP_SECONDS, magnitude, type Step } from '../steps.js';
 import type { Track } from '../track.js';
 import type { Vessel, Waters } from '../waters.js';
+import type { EventKind } from './kinds.js';
 import { DURATION, type EventSettings, eventScore, type VesselEvent } from './kinds.js';
 
 /** A vessel as one report, and the step that led to it, show it. Velocity is in knots. */
@@ -55,8 +57,8 @@ export function fixAt(
 
 /** The latest fix of each vessel, by cell. Cells widen towards the poles, so that they stay as wide as they are high. */
 class Grid {
-  private readonly cells = new Map<number, Map<number, Fix>>();
-  private readonly cellOf = new Map<number, Map<number, Fix>>();
+  private readonly cells = new Map<number, Fix[]>();
+  private readonly cellOf = new Map<number, Fix[]>();
   private readonly degrees: number;
 
   constructor(
@@ -68,36 +70,50 @@ class Grid {
 
   /** Visits the fresh fixes of other vessels that may be within reach, then keeps this one. */
   meet(fix: Fix, visit: (other: Fix) => void): void {
-    this.cellOf.get(fix.key)?.delete(fix.key);
     const row = Math.floor(fix.lat / this.degrees);
+    const old = this.cellOf.get(fix.key);
+    let own: Fix[] = [];
+    if (old) this.sift(old, fix);
     for (let near = row - 1; near <= row + 1; near++) {
+      const columns = Math.max(
+        3,
+        Math.floor((360 * Math.cos((Math.abs(near) + 1) * this.degrees * RADIANS)) / this.degrees),
+      );
+      const column = Math.floor(((fix.lon + 180) / 360) * columns);
       for (let side = -1; side <= 1; side++) {
-        const cell = this.cells.get(this.cellKey(near, fix.lon, side));
-        for (const other of cell?.values() ?? []) {
-          if (fix.time - other.time > this.maxAge) cell?.delete(other.key);
-          // A feed may bring one vessel's reports well after another's.
-          else if (other.time - fix.time <= this.maxAge) visit(other);
-        }
+        const key = near * 40_000 + ((column + side + columns) % columns);
+        const cell = this.cells.get(key);
+        if (cell) this.sift(cell, fix, visit);
+        if (near !== row || side !== 0) continue;
+        if (cell) own = cell;
+        else this.cells.set(key, own);
       }
     }
-    const key = this.cellKey(row, fix.lon, 0);
-    const cell = this.cells.get(key) ?? new Map<number, Fix>();
-    this.cells.set(key, cell);
-    this.cellOf.set(fix.key, cell.set(fix.key, fix));
+    own.push(fix);
+    if (own !== old) this.cellOf.set(fix.key, own);
   }
 
-  private cellKey(row: number, lon: number, side: number): number {
-    const columns = Math.max(
-      3,
-      Math.floor((360 * Math.cos((Math.abs(row) + 1) * this.degrees * RADIANS)) / this.degrees),
-    );
-    return row * 40_000 + ((Math.floor(((lon + 180) / 360) * columns) + side + columns) % columns);
+  /** Drops a cell's stale fixes and the vessel's own, and visits the others. */
+  private sift(cell: Fix[], fix: Fix, visit?: (other: Fix) => void): void {
+    for (let index = cell.length - 1; index >= 0; index--) {
+      const other = cell[index];
+      if (other.key === fix.key || fix.time - other.time > this.maxAge) {
+        cell[index] = cell[cell.length - 1];
+        cell.pop();
+      } else if (other.time - fix.time <= this.maxAge) {
+        // A feed may bring one vessel's reports well after another's.
+        visit?.(other);
+      }
+    }
   }
 }
 
 export class Proximity {
   private readonly slow: Grid;
   private readonly underWay: Grid;
+  private readonly encounterReason: string;
+  /** At the fix that is being judged. */
+  private eastScale = 1;
 
   constructor(
     private readonly vesselOf: (key: number) => Vessel,
@@ -106,33 +122,29 @@ export class Proximity {
     /** Is given the vessel with the lower key, and an event whose `otherKey` is the higher. */
     private readonly emit: (key: number, event: VesselEvent) => void,
   ) {
-    this.slow = new Grid(settings.encounter.maxMetres, MAX_STEP_SECONDS);
+    const { maxMetres, maxKnots, fromPortMetres } = settings.encounter;
+    this.encounterReason = `Within ${maxMetres} m of each other for ${DURATION}, under ${maxKnots} kn and over ${describeMetres(fromPortMetres)} from any port or anchorage`;
+    this.slow = new Grid(maxMetres, MAX_STEP_SECONDS);
     // Two ships head-on at 20 kn.
     this.underWay = new Grid(settings.collision.maxMinutes * MINUTE * 40 * KNOT, MAX_COLLISION_AGE);
   }
 
   push(fix: Fix): void {
     const knots = magnitude(fix.east, fix.north);
+    this.eastScale = Math.cos(fix.lat * RADIANS);
     if (knots < this.settings.encounter.maxKnots) this.slow.meet(fix, (other) => this.judgeEncounter(fix, other));
     if (knots >= this.settings.collision.minKnots) this.underWay.meet(fix, (other) => this.judgeCollision(fix, other));
   }
 
   private judgeEncounter(fix: Fix, other: Fix): void {
-    const { maxMetres, maxKnots, fromPortMetres } = this.settings.encounter;
-    const [east, north] = offsetMetres(fix, other);
-    if (magnitude(east, north) > maxMetres) return;
-    const reason = `Within ${maxMetres} m of each other for ${DURATION}, under ${maxKnots} kn and over ${describeMetres(fromPortMetres)} from any port or anchorage`;
-    this.report(fix, other, {
-      kind: 'encounter',
-      start: Math.min(other.time, fix.time),
-      score: eventScore('encounter'),
-      reason,
-    });
+    if (magnitude(this.eastOf(fix, other), northOf(fix, other)) > this.settings.encounter.maxMetres) return;
+    this.report(fix, other, 'encounter', Math.min(other.time, fix.time), 1, this.encounterReason);
   }
 
   private judgeCollision(fix: Fix, other: Fix): void {
     const rule = this.settings.collision;
-    const [east, north] = offsetMetres(fix, other);
+    const east = this.eastOf(fix, other);
+    const north = northOf(fix, other);
     const closingEast = (other.east - fix.east) * KNOT;
     const closingNorth = (other.north - fix.north) * KNOT;
     const speed = magnitude(closingEast, closingNorth);
@@ -149,30 +161,32 @@ export class Proximity {
     const severity = Math.sqrt(
       (rule.maxMetres / Math.max(20, metres)) * ((rule.maxMinutes * MINUTE) / Math.max(30, seconds)),
     );
-    this.report(fix, other, {
-      kind: 'collision_risk',
-      start: fix.time,
-      score: eventScore('collision_risk', severity),
-      reason,
-    });
+    this.report(fix, other, 'collision_risk', fix.time, severity, reason);
   }
 
-  private report(fix: Fix, other: Fix, event: Pick<VesselEvent, 'kind' | 'start' | 'score' | 'reason'>): void {
+  private report(fix: Fix, other: Fix, kind: EventKind, start: number, severity: number, reason: string): void {
+    const { time: end, lat, lon } = fix;
+    const otherKey = Math.max(fix.key, other.key);
     this.emit(Math.min(fix.key, other.key), {
-      ...event,
-      end: fix.time,
-      lat: fix.lat,
-      lon: fix.lon,
-      otherKey: Math.max(fix.key, other.key),
+      kind,
+      start,
+      end,
+      lat,
+      lon,
+      score: eventScore(kind, severity),
+      reason,
+      otherKey,
     });
+  }
+
+  /** Metres from a fix to where the other vessel is reckoned to be at that moment. */
+  private eastOf(fix: Fix, other: Fix): number {
+    return (
+      wrapDegrees(other.lon - fix.lon) * this.eastScale * METRES_PER_DEGREE +
+      other.east * ((fix.time - other.time) * KNOT)
+    );
   }
 }
 
-/** From a fix to where the other vessel is reckoned to be at that moment. */
-function offsetMetres(fix: Fix, other: Fix): [east: number, north: number] {
-  const run = (fix.time - other.time) * KNOT;
-  return [
-    wrapDegrees(other.lon - fix.lon) * Math.cos(fix.lat * RADIANS) * METRES_PER_DEGREE + other.east * run,
-    (other.lat - fix.lat) * METRES_PER_DEGREE + other.north * run,
-  ];
-}
+const northOf = (fix: Fix, other: Fix): number =>
+  (other.lat - fix.lat) * METRES_PER_DEGREE + other.north * ((fix.time - other.time) * KNOT);

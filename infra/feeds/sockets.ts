@@ -28,9 +28,9 @@ export async function followTcp(
 ): Promise<void> {
   const socket = connect({ host, port, keepAlive: true, timeout: IDLE_MS }).setEncoding('utf8');
   // Not through the option `signal`, which leaves a listener behind for each connection.
-const hangUp = (): void => void socket.destroy();
-stop.addEventListener('abort', hangUp);
-socket.on('timeout', () => socket.destroy(new Error('it has gone silent')));
+  const hangUp = (): void => void socket.destroy();
+  stop.addEventListener('abort', hangUp);
+  socket.on('timeout', () => socket.destroy(new Error('it has gone silent')));
   socket.once('connect', () => intake.say(`Connected to ${intake.name}.`));
   const decoder = new FeedDecoder(intake);
   let rest = '';
@@ -44,7 +44,7 @@ socket.on('timeout', () => socket.destroy(new Error('it has gone silent')));
       if (intake.isFull) await intake.flush();
     }
   } finally {
-stop.removeEventListener('abort', hangUp);
+    stop.removeEventListener('abort', hangUp);
     // A line that was cut short fails its checksum, or is no JSON.
     decoder.push(rest, Date.now() / 1000);
     decoder.end();

@@ -77,8 +77,9 @@ export function bestKnownParticulars(vesselDays: string, columns = PARTICULAR_CO
     ${votes.join('')})`;
 }
 
-/** How pandas, R, databases and spreadsheets write "nothing". */
-export const NULL_WORDS = "('', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NULL', 'null', 'None', '\\N', '-')";
+/** How pandas, R, databases and spreadsheets write "nothing". With IN, DuckDB would join every row, even inside a CASE. */
+export const isNullWord = (text: string): string =>
+  `list_contains(['', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NULL', 'null', 'None', '\\N', '-'], ${text})`;
 
 export function inBox([west, south, east, north]: Box, lat = 'lat', lon = 'lon'): string {
   return `(${lat} BETWEEN ${south} AND ${north} AND (${lon} >= ${west} ${west < east ? 'AND' : 'OR'} ${lon} <= ${east}))`;

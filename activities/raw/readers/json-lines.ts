@@ -40,9 +40,11 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
   let header: string[] = [];
   const batches = async function* (): AsyncGenerator<Batch> {
     for (const staged of staging.take(['record'], '')) {
-      const batch = await toColumns(staged, reading);
+      // The batch before may still be using the first connection.
+      const duck = await reading.duck.session();
+      const batch = await toColumns(staged, { ...reading, duck }).finally(() => duck.close());
       if (String(batch.header) !== String(header)) header = batch.header;
-      if (batch.rows > 0) yield { ...batch, header };
+      if (batch.rows > 0) yield { ...staged, ...batch, header };
     }
   };
   let line = 0;

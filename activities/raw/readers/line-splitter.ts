@@ -4,6 +4,22 @@ import { SEPARATOR } from './staging.js';
 
 const [SPACE, QUOTE, ZERO, NINE] = [0x20, 0x22, 0x30, 0x39];
 
+/** Flags above the byte that is to be written. */
+const [IS_DELIMITER, IS_DIGIT, NEEDS_CARE] = [0x100, 0x200, 0x400];
+const codeTables: Int32Array[] = [];
+
+function codesFor(delimiter: number): Int32Array {
+  codeTables[delimiter] ??= Int32Array.from({ length: 256 }, (_, byte) => {
+    if (byte === delimiter) return SEPARATOR | IS_DELIMITER;
+    return (
+      Math.max(byte, SPACE) |
+      (byte >= ZERO && byte <= NINE ? IS_DIGIT : 0) |
+      (byte === SPACE || byte === QUOTE ? NEEDS_CARE : 0)
+    );
+  });
+  return codeTables[delimiter];
+}
+
 export class LineSplitter {
   /** Of the last line. */
   fields = 0;
@@ -34,6 +50,33 @@ export class LineSplitter {
   }
 
   split(delimiter: number): void {
+    if (this.input[this.next] === QUOTE || !this.splitPlain(codesFor(delimiter))) this.splitWithCare(delimiter);
+  }
+
+  /** Without branches, which is twice as quick. False if a field starts with a quote or a space. */
+  private splitPlain(codes: Int32Array): boolean {
+    const { input, output } = this;
+    let at = this.next;
+    let to = this.written;
+    let delimiters = 0;
+    let firsts = 0;
+    for (let byte = input[at], isFirst = 1; byte !== LF; byte = input[++at]) {
+      const code = codes[byte];
+      output[to++] = code;
+      firsts |= code & -isFirst;
+      isFirst = (code >> 8) & 1;
+      delimiters += isFirst;
+    }
+    if (firsts & NEEDS_CARE) return false;
+    output[to] = LF;
+    this.next = at + 1;
+    this.written = to + 1;
+    this.fields = delimiters + 1;
+    this.hasNumber = (firsts & IS_DIGIT) !== 0;
+    return true;
+  }
+
+  private splitWithCare(delimiter: number): void {
     const { input, output } = this;
     let at = this.next;
     let to = this.written;

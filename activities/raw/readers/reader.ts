@@ -14,6 +14,8 @@ export interface Batch {
   isDecoded?: boolean;
   /** Each record names its own fields, so a field is whichever of its aliases the record has. */
   isSparse?: boolean;
+  /** Frees its temporary file. */
+  discard?(): Promise<void>;
 }
 
 export interface Reading {
@@ -43,7 +45,7 @@ export interface Head {
 export interface Reader {
   format: string;
   recognises(head: Head, options: ReadOptions): boolean;
-  /** A batch is valid until the next is asked for. Returns how many lines the file has, counted independently. */
+  /** Returns how many lines the file has, counted independently. */
   read(member: Member, reading: Reading): AsyncGenerator<Batch, number>;
 }
 

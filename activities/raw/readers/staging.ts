@@ -3,7 +3,8 @@
  * between fields, no quoting. So DuckDB still scans and casts, and a bad line can never take others with it.
  */
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, rmSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { literal, pathLiteral } from '../../../store/lake/sql.js';
 import type { Batch, Reading } from './reader.js';
@@ -14,13 +15,11 @@ export const stagedLine = (line: number, cells: unknown[]): string =>
   `${[line, ...cells.map((cell) => (typeof cell === 'string' ? cell.replace(/\p{Cc}/gu, ' ') : cell))].join(String.fromCharCode(SEPARATOR))}\n`;
 
 export class Staging {
-  private readonly path: string;
+  private path = '';
   private rows = 0;
   private bytes = 0;
 
-  constructor(private readonly reading: Reading) {
-    this.path = join(reading.folder, `staged-${randomBytes(4).toString('hex')}.txt`);
-  }
+  constructor(private readonly reading: Reading) {}
 
   get isFull(): boolean {
     return this.bytes >= this.reading.batchBytes;
@@ -28,6 +27,7 @@ export class Staging {
 
   append(lines: Buffer, rows: number): void {
     if (rows === 0) return;
+    this.path ||= join(this.reading.folder, `staged-${randomBytes(4).toString('hex')}.txt`);
     appendFileSync(this.path, lines);
     this.bytes += lines.length;
     this.rows += rows;
@@ -42,8 +42,8 @@ export class Staging {
       FROM read_csv(${pathLiteral(this.path)}, columns = {line: 'BIGINT', ${cells.map((cell) => `${cell}: 'VARCHAR'`)}},
                     auto_detect = false, header = false, hive_partitioning = false, delim = chr(${SEPARATOR}),
                     new_line = '\\n', quote = '', escape = '', buffer_size = 4194304))`;
-    yield { header, relation, rows: this.rows };
-    rmSync(this.path);
-    [this.rows, this.bytes] = [0, 0];
+    const { path, rows } = this;
+    [this.path, this.rows, this.bytes] = ['', 0, 0];
+    yield { header, relation, rows, discard: () => rm(path) };
   }
 }

@@ -1,0 +1,14 @@
+// Usage: npm run bench [-- PART…]. docs/performance.md has the method.
+
+import { api } from './api.mjs';
+import { hardDays, tenDays } from './backfill.mjs';
+import { live } from './live.mjs';
+import { peers } from './peers.mjs';
+
+const PARTS = { peers, 'ten-days': tenDays, 'hard-days': hardDays, api, live };
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!names.every((name) => Object.hasOwn(PARTS, name))) {
+  console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
+  process.exit(2);
+}
+for (const name of names) await PARTS[name]();

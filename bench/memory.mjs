@@ -1,0 +1,29 @@
+import { readdirSync, readFileSync } from 'node:fs';
+
+function read(path) {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+function descendants(pid) {
+  const parents = readdirSync('/proc')
+    .filter((name) => /^\d+$/.test(name))
+    .map((name) => [Number(name), Number(/\) \S (\d+)/.exec(read(`/proc/${name}/stat`))?.[1])]);
+  const below = (parent) => parents.flatMap(([child, own]) => (own === parent ? [child, ...below(child)] : []));
+  return below(pid);
+}
+
+/** Samples the proportional set size of every process that this one started, in GB. Linux only. */
+export function watchMemory() {
+  const samples = [];
+  const kilobytes = (pid) => Number(/^Pss:\s+(\d+)/m.exec(read(`/proc/${pid}/smaps_rollup`))?.[1] ?? 0);
+  const sample = () => samples.push(descendants(process.pid).reduce((sum, pid) => sum + kilobytes(pid), 0) * 1.024e-6);
+  const timer = setInterval(sample, 1000);
+  return () => {
+    clearInterval(timer);
+    return Math.max(...samples);
+  };
+}
