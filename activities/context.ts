@@ -13,6 +13,7 @@ export type Compute = <Name extends JobName>(
 
 /** What a worker gives its activities. */
 export interface WorkerContext extends Store {
+  lakeId: string;
   compute: Compute;
   scratchFolder: string;
   /** For partial downloads, which must outlive a worker. */

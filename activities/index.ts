@@ -1,8 +1,12 @@
 /** The activities that workflows call. Each stage has its own name for taking a step, so the Temporal UI reads well. */
 
+import { randomBytes } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
 import { ApplicationFailure, Context } from '@temporalio/activity';
-import { HOUR, type Month } from '../ais/calendar.js';
+import type { Month } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
+import { requireLake } from '../store/lake-mark.js';
 import { removeRetiredFiles } from '../store/postgres/catalogue.js';
 import { finishRun, pruneRepeatedRuns, type StepOutcome, startRun } from '../store/postgres/runs.js';
 import { abandonDelivery } from '../store/postgres/webhooks.js';
@@ -50,8 +54,6 @@ export interface AlertActivities {
 export type StepActivities = Record<StepKind, (step: StepRef) => Promise<Pick<StepOutcome, 'state' | 'rows'>>>;
 
 const HEARTBEAT_MS = 1000;
-/** Longer than any query that may still be reading a superseded file. */
-const RETIRED_FILE_GRACE_SECONDS = HOUR;
 
 export function createActivities(
   worker: WorkerContext,
@@ -64,18 +66,23 @@ export function createActivities(
     async (...args: Args): Promise<Result> => {
       const context = Context.current();
       const beat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
+      const held = join(worker.scratchFolder, `held-${randomBytes(6).toString('hex')}`);
       try {
-        return await work({ ...worker, signal: context.cancellationSignal }, ...args);
+        return await work({ ...worker, lake: lake.holdingIn(held), signal: context.cancellationSignal }, ...args);
       } catch (error) {
         if (context.cancellationSignal.aborted) await context.cancelled;
         throw error instanceof InputError ? ApplicationFailure.nonRetryable(error.message, error.name) : error;
       } finally {
         clearInterval(beat);
+        await rm(held, { recursive: true, force: true });
       }
     };
 
-  const step = activity(async (attempt, { id }: StepRef) => {
+  const step = activity(async (attempt, { id, label }: StepRef) => {
+    await requireLake(db, worker.lakeId);
+    const began = Date.now();
     const { state, rows } = await takeStep(attempt, id);
+    Context.current().log.info('A step ended', { label, state, rows, seconds: (Date.now() - began) / 1000 });
     return { state, rows };
   });
 
@@ -86,9 +93,9 @@ export function createActivities(
     planMonths: activity((_, runId, stages) => planMonths(db, runId, stages)),
     nextSteps: activity(nextSteps),
     adoptActiveModel: activity((_, runId) => adoptActiveModel(db, runId)),
-    closeRun: activity(async (_, runId, state, failures) => {
-      await removeRetiredFiles(db, lake, RETIRED_FILE_GRACE_SECONDS);
-      const [request, summary] = [await requestOf(db, runId), await summariseRun(worker, runId, state, failures)];
+    closeRun: activity(async (attempt, runId, state, failures) => {
+      await removeRetiredFiles(db, lake);
+      const [request, summary] = [await requestOf(db, runId), await summariseRun(attempt, runId, state, failures)];
       await announceRun(db, request, summary);
       await finishRun(db, runId, summary);
       if (request.onlyChanges) await pruneRepeatedRuns(db, request.source);
@@ -96,7 +103,9 @@ export function createActivities(
     }),
     catchUpRequest: activity(async (_, spec) => catchUpRequest(spec)),
     dueTraining: activity((_, spec) => dueTraining(db, spec)),
-    foldBatches: activity(foldBatches),
+    foldBatches: activity((attempt, through) =>
+      requireLake(db, worker.lakeId).then(() => foldBatches(attempt, through)),
+    ),
     settleBatches: activity((_, through) => settleBatches(db, through)),
     deliverAlert: activity(deliverAlert),
     abandonAlert: activity((_, id) => abandonDelivery(db, id)),

@@ -115,3 +115,11 @@ export function describeDays(days: Day[]): string {
   }
   return runs.map(describeRange).join(', ');
 }
+
+const UNIT_SECONDS: Record<string, number> = { s: 1, m: MINUTE, h: HOUR, d: DAY, w: 7 * DAY };
+
+export function parseInterval(text: string): number {
+  const [, count, unit] = /^([1-9]\d{0,3})([smhdw])$/.exec(text) ?? [];
+  if (!unit) throw new InputError(`"${text}" is no interval. Write one like 30s, 15m, 6h, 1d or 4w.`);
+  return Number(count) * UNIT_SECONDS[unit];
+}

@@ -16,3 +16,15 @@ export function messageOf(error: unknown): string {
 /** Libraries wrap what went wrong in what they were doing, which may quote a whole query with its values. */
 export const causeText = (error: unknown): string =>
   error instanceof Error && error.cause instanceof Error ? causeText(error.cause) : messageOf(error);
+
+/** Refuses what a later release wrote. */
+export function requireFormat(what: string, format: number | undefined, known: number): void {
+  if (Number(format) > known)
+    throw new InputError(`${what} is in format ${format}, and this Wakeline reads up to ${known}. Upgrade Wakeline.`);
+}
+
+/** For `catch`, where a file may be absent. */
+export function unlessMissing(error: unknown): undefined {
+  if ((error as { code?: string }).code === 'ENOENT') return undefined;
+  throw error;
+}

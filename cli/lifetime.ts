@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../ais/errors.js';
 import { loadConfig } from '../infra/config.js';
 import type { Stack } from '../infra/stack.js';
+import type { WorkerChoices } from '../infra/worker.js';
 import { Duck } from '../store/lake/duck.js';
 import { countUntried } from '../store/postgres/webhooks.js';
 import type { Store } from '../store/store.js';
@@ -42,14 +43,17 @@ export function withStore<T>(work: (store: Store, queries: LakeQueries) => Promi
 /** For a query that may be long: Ctrl-C interrupts it. */
 export function withDuck(work: (duck: Duck, store: Store) => Promise<void>): Promise<void> {
   return withStack(async (stack, stop) => {
-    const store = await stack.store();
-    const interruptible = (duck: Duck): Promise<void> => {
-      stop.throwIfAborted();
-      // Again and again, since it stops only the statement that is running.
-      const timer = setInterval(() => stop.aborted && duck.interrupt(), 100);
-      return work(duck, store).finally(() => clearInterval(timer));
-    };
-    await Duck.use(interruptible, { memoryMb: 2 * stack.config.jobMemoryMb });
+    const { db, lake } = await stack.store();
+    const store = { db, lake: lake.holdingIn(stack.home.scratchFolder) };
+    stop.throwIfAborted();
+    await Duck.use(
+      (duck) =>
+        duck.interruptedWhen(
+          () => stop.aborted,
+          () => work(duck, store),
+        ),
+      { memoryMb: 2 * stack.config.jobMemoryMb },
+    );
   });
 }
 
@@ -59,13 +63,16 @@ export function lakeQueries(stack: Stack): LakeQueries {
   return queries;
 }
 
-export const startWorker = async (stack: Stack): Promise<{ failure: Promise<never> }> =>
-  (await import('../infra/worker.js')).startWorker(stack);
+export const startWorker = async (stack: Stack, choices?: WorkerChoices): Promise<{ failure: Promise<never> }> =>
+  (await import('../infra/worker.js')).startWorker(stack, choices);
 
 /** A worker that stays up also keeps watch over feeds and sends alerts. */
-export async function startStandingWorker(stack: Stack): Promise<{ failure: Promise<never> }> {
-  const worker = await startWorker(stack);
-  (await import('../infra/keeper.js')).startKeeper(stack);
+export async function startStandingWorker(
+  stack: Stack,
+  choices: WorkerChoices = {},
+): Promise<{ failure: Promise<never> }> {
+  const worker = await startWorker(stack, choices);
+  if (choices.queues?.includes('workflow') ?? true) (await import('../infra/keeper.js')).startKeeper(stack);
   return worker;
 }
 

@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { InputError, messageOf } from '../ais/errors.js';
+import { causeText, InputError } from '../ais/errors.js';
 import { packageVersion } from '../store/package-files.js';
 import { UsageError } from './options.js';
 import { say } from './output.js';
@@ -15,6 +15,7 @@ const COMMANDS = [
   'demo', 'up', 'backfill', 'inspect', 'live', 'replay', 'schedule', 'alerts',
 'status', 'cancel', 'sql', 'report', 'export', 'files', 'anomalies', 'routes', 'predict',
   'models', 'train', 'score', 'evaluate', 'zones', 'sources', 'settings', 'worker', 'serve',
+  'keys', 'doctor', 'clean', 'backup', 'restore',
 ];
 // Loading only the command that is asked for halves the time to start.
 for (const name of COMMANDS.includes(process.argv[2]) ? [process.argv[2]] : COMMANDS) {
@@ -32,7 +33,7 @@ try {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
     const isExpected = error instanceof InputError || process.env.WAKELINE_LOG !== 'debug';
-    say(`wakeline: ${isExpected ? messageOf(error) : (error as Error).stack}`);
+    say(`wakeline: ${isExpected ? causeText(error) : (error as Error).stack}`);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   }
 }

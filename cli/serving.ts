@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
+import type { Listening } from '../infra/api-server.js';
 import type { Stack } from '../infra/stack.js';
 import { wholeNumber } from './options.js';
 import { print, printJson, say } from './output.js';
 
-export interface ServeOptions {
-  port?: number;
+export interface ServeOptions extends Listening {
   json?: boolean;
 }
 
@@ -12,11 +12,14 @@ export const withPortOption = (command: Command): Command =>
   command.option('--port <number>', 'port of the API (default: 8340, or a free one)', wholeNumber(0, 65_535));
 
 export const withServeOptions = (command: Command): Command =>
-  withPortOption(command).option('--json', 'print one line of JSON once ready');
+  withPortOption(command)
+    .option('--host <address>', 'listen there; beyond loopback, callers need a key (default: 127.0.0.1)')
+    .option('--require-keys', 'ask for keys on loopback too, as behind a proxy')
+    .option('--json', 'print one line of JSON once ready');
 
 /** Starts the API and prints where things are. */
-export async function serveApi(stack: Stack, { port, json }: ServeOptions): Promise<string> {
-  const api = await (await import('../infra/api-server.js')).startApi(stack, port);
+export async function serveApi(stack: Stack, { json, ...listening }: ServeOptions): Promise<string> {
+  const api = await (await import('../infra/api-server.js')).startApi(stack, listening);
   const { uiUrl } = await stack.temporal();
   if (json) {
     printJson({ api, temporalUi: uiUrl ?? null });

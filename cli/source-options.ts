@@ -2,6 +2,7 @@
 
 import { existsSync, realpathSync } from 'node:fs';
 import type { Command } from 'commander';
+import { isBucket } from '../activities/raw/bucket-source.js';
 import type { ReadOptions } from '../activities/raw/options.js';
 import type { Box } from '../ais/areas.js';
 import { parseBox } from '../ais/areas.js';
@@ -21,10 +22,16 @@ export async function locateSource(db: Database, source: string): Promise<string
   const sources = await listSources(db);
   const named = sources.find(({ name }) => name === source);
   if (named) return named.location;
-  if (existsSync(source)) return realpathSync(source);
-  throw new InputError(
-    `There is no file or folder "${source}". --source also takes: ${sources.map(({ name }) => name).join(', ')}.`,
+  return locatePath(
+    source,
+    ` --source also takes s3://BUCKET/PREFIX, or: ${sources.map(({ name }) => name).join(', ')}.`,
   );
+}
+
+export function locatePath(path: string, hint = ''): string {
+  if (isBucket(path)) return path.replace(/\/+$/, '');
+  if (existsSync(path)) return realpathSync(path);
+  throw new InputError(`There is no file or folder "${path}".${hint}`);
 }
 
 const parseClasses = parsedBy((text) =>

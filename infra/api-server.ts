@@ -1,4 +1,5 @@
 import { InputError } from '../ais/errors.js';
+import { listKeys } from '../store/postgres/api-keys.js';
 import { createApi } from '../web-api/app.js';
 import { LakeQueries } from '../web-api/lake-queries.js';
 import { LOOPBACK } from './embedded/processes.js';
@@ -7,23 +8,41 @@ import type { Stack } from './stack.js';
 
 const DEFAULT_PORT = 8340;
 
+/** Requests a minute. On loopback it only stops a loop that has run away. */
+const [LOCAL_RATE, KEYED_RATE] = [1_000_000, 6000];
+
+export interface Listening {
+  host?: string;
+  port?: number;
+  requireKeys?: boolean;
+}
+
 /** Serves until the stack closes, and returns the URL. Only the default port gives way when it is taken. */
-export async function startApi(stack: Stack, port = stack.config.apiPort): Promise<string> {
-  const store = await stack.store();
-  const queries = new LakeQueries();
+export async function startApi(stack: Stack, listening: Listening): Promise<string> {
+  const { config } = stack;
+  const { host = config.apiHost ?? LOOPBACK, port = config.apiPort } = listening;
+  const { lake } = await stack.store();
+  const { db } = await stack.connect(config.querySeconds);
+  const requireKeys = listening.requireKeys || !/^(localhost|127(\.\d+){3}|::1)$/.test(host);
+  if (requireKeys && (await listKeys(db)).length === 0)
+    throw new InputError(
+      'Serving beyond loopback takes an API key. Make one first: wakeline keys add NAME --role write',
+    );
+
+  const queries = new LakeQueries(config.querySeconds);
   stack.onClose(() => queries.close());
   const api = await createApi(
-    { ...store, queries, mapStyle: stack.config.mapStyle, runs: new TemporalRuns(store.db, await stack.temporal()) },
+    { db, lake, queries, mapStyle: config.mapStyle, runs: new TemporalRuns(db, await stack.temporal()) },
+    { requireKeys, requestsAMinute: config.requestsAMinute ?? (requireKeys ? KEYED_RATE : LOCAL_RATE) },
     stack.log,
   );
   stack.onClose(() => api.close());
-  const apiUrl = await api
-    .listen({ host: LOOPBACK, port: port ?? DEFAULT_PORT })
-    .catch((error: NodeJS.ErrnoException) => {
-      if (error.code !== 'EADDRINUSE') throw error;
-      if (port !== undefined) throw new InputError(`Port ${port} is taken. Choose another, or none to get a free one.`);
-      return api.listen({ host: LOOPBACK, port: 0 });
-    });
+  const apiUrl = await api.listen({ host, port: port ?? DEFAULT_PORT }).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EADDRINUSE')
+      throw new InputError(`Cannot listen on ${host} (${error.message}). Check --host and --port.`);
+    if (port !== undefined) throw new InputError(`Port ${port} is taken. Choose another, or none to get a free one.`);
+    return api.listen({ host, port: 0 });
+  });
   stack.home.announce({ apiUrl });
   return apiUrl;
 }

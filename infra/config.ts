@@ -1,5 +1,6 @@
 /** Everything that is read from the environment. docs/operating.md lists it. */
 
+import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism, homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
@@ -14,12 +15,19 @@ const addressSetting = z
   .regex(/^(https?:\/\/[^\s@]+\s*)+$/, 'must be http(s) URLs, without a user name')
   .optional();
 
+const fileSetting = z
+  .string()
+  .refine(existsSync, 'there is no such file')
+  .transform((path) => readFileSync(path))
+  .optional();
+
 const environment = z.object({
   WAKELINE_HOME: z.string().optional(),
   WAKELINE_LAKE: z
     .string()
-    .regex(/^(?!\w+:\/\/)/, 'must be a folder')
+    .regex(/^(s3:\/\/[^/]|(?!\w+:\/\/))/, 'must be a folder, or s3://BUCKET/PREFIX')
     .optional(),
+  WAKELINE_CACHE_MB: whole(1, 1e9).default(10_000),
   DATABASE_URL: z
     .string()
     .regex(/^postgres(ql)?:\/\//, 'must start with postgres://')
@@ -27,7 +35,15 @@ const environment = z.object({
   TEMPORAL_ADDRESS: z.string().optional(),
   TEMPORAL_NAMESPACE: z.string().default('default'),
   TEMPORAL_UI_URL: z.url().optional(),
+  TEMPORAL_API_KEY: z.string().optional(),
+  TEMPORAL_TLS: z.stringbool().optional(),
+  TEMPORAL_TLS_SERVER_CA_CERT_PATH: fileSetting,
+  TEMPORAL_TLS_CLIENT_CERT_PATH: fileSetting,
+  TEMPORAL_TLS_CLIENT_KEY_PATH: fileSetting,
   WAKELINE_TEMPORAL_CLI: z.string().optional(),
+  WAKELINE_HOST: z.string().optional(),
+  WAKELINE_RATE_LIMIT: whole(1, 1e9).optional(),
+  WAKELINE_QUERY_SECONDS: z.coerce.number().min(0.001).max(1800).default(30),
   WAKELINE_PORT: whole(0, 65_535).optional(),
   WAKELINE_MAP_STYLE: z.url({ protocol: /^https?$/ }).optional(),
   WAKELINE_JOBS: whole(1, 256).default(Math.min(4, Math.max(2, availableParallelism() >> 1))),
@@ -44,13 +60,34 @@ const environment = z.object({
   XDG_CACHE_HOME: z.string().default(join(homedir(), '.cache')),
 });
 
+export interface TemporalLogin {
+  apiKey?: string;
+  tls?: false | { serverRootCACertificate?: Buffer; clientCertPair?: { crt: Buffer; key: Buffer } };
+}
+
+/** A key or a certificate turns TLS on. */
+function temporalLogin(env: z.output<typeof environment>): TemporalLogin {
+  const { TEMPORAL_API_KEY: apiKey, TEMPORAL_TLS_CLIENT_CERT_PATH: crt, TEMPORAL_TLS_CLIENT_KEY_PATH: key } = env;
+  const serverRootCACertificate = env.TEMPORAL_TLS_SERVER_CA_CERT_PATH;
+  if (!env.TEMPORAL_ADDRESS) return {};
+  if (!crt !== !key)
+    throw new InputError('Set both TEMPORAL_TLS_CLIENT_CERT_PATH and TEMPORAL_TLS_CLIENT_KEY_PATH, or neither.');
+  const usesTls = env.TEMPORAL_TLS ?? Boolean(apiKey || crt || serverRootCACertificate);
+  return { apiKey, tls: usesTls && { serverRootCACertificate, clientCertPair: crt && key && { crt, key } } };
+}
+
 export interface Config {
   home: string;
+  /** A folder, or an s3:// address. */
   lake: string;
+  lakeCacheMb: number;
   /** For downloaded programs, shared by all homes. */
   cache: string;
   databaseUrl?: string;
-  temporal: { address?: string; namespace: string; uiUrl?: string; cli?: string };
+  temporal: { address?: string; namespace: string; uiUrl?: string; cli?: string; login: TemporalLogin };
+  apiHost?: string;
+  requestsAMinute?: number;
+  querySeconds: number;
   apiPort?: number;
   mapStyle?: string;
   addresses: Addresses;
@@ -72,7 +109,8 @@ export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessE
   const home = resolve(env.WAKELINE_HOME ?? defaultHome);
   return {
     home,
-    lake: resolve(env.WAKELINE_LAKE ?? join(home, 'lake')),
+    lake: env.WAKELINE_LAKE?.startsWith('s3://') ? env.WAKELINE_LAKE : resolve(env.WAKELINE_LAKE ?? join(home, 'lake')),
+    lakeCacheMb: env.WAKELINE_CACHE_MB,
     cache: join(env.XDG_CACHE_HOME, 'wakeline'),
     databaseUrl: env.DATABASE_URL,
     temporal: {
@@ -80,7 +118,11 @@ export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessE
       namespace: env.TEMPORAL_NAMESPACE,
       uiUrl: env.TEMPORAL_UI_URL,
       cli: env.WAKELINE_TEMPORAL_CLI,
+      login: temporalLogin(env),
     },
+    apiHost: env.WAKELINE_HOST,
+    requestsAMinute: env.WAKELINE_RATE_LIMIT,
+    querySeconds: env.WAKELINE_QUERY_SECONDS,
     apiPort: env.WAKELINE_PORT,
     mapStyle: env.WAKELINE_MAP_STYLE,
     addresses: { noaa: addressesOf('noaa', env.WAKELINE_NOAA_URL), dma: addressesOf('dma', env.WAKELINE_DMA_URL) },

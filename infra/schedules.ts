@@ -2,7 +2,7 @@
 
 import { ScheduleAlreadyRunning, type ScheduleHandle, ScheduleNotFoundError } from '@temporalio/client';
 import type { ScheduleSpec } from '../activities/runs/types.js';
-import { isoTime } from '../ais/calendar.js';
+import { isoTime, parseInterval } from '../ais/calendar.js';
 import { causeText, InputError, NotFoundError } from '../ais/errors.js';
 import { slug } from '../ais/ports.js';
 import type { Temporal } from './temporal-client.js';
@@ -20,9 +20,9 @@ export class Schedules {
   constructor(private readonly temporal: Temporal) {}
 
   /** It runs once at once. While a run lasts, the next is left out. */
-  async add(name: string, timing: { when: string; seconds?: number }, spec: ScheduleSpec): Promise<void> {
+  async add(name: string, when: string, spec: ScheduleSpec, paused = false): Promise<void> {
     const { client, taskQueue } = this.temporal;
-    const { when, seconds } = timing;
+    const seconds = when.startsWith('every ') && parseInterval(when.slice('every '.length));
     await client.schedule
       .create({
         scheduleId: this.idOf(name),
@@ -36,7 +36,7 @@ export class Schedules {
         },
         policies: { overlap: 'SKIP' },
         memo: { when },
-        state: { triggerImmediately: true },
+        state: { paused, triggerImmediately: !paused },
       })
       .catch((error: Error) => {
         if (error instanceof ScheduleAlreadyRunning)

@@ -1,7 +1,16 @@
+type OpenStore = Store & Omit<OpenDatabase, 'close'> & { lakeId: string };
+
 /** What a command runs on. Each part is the user's own or the home's, and is started when it is first needed. */
 
+import { join } from 'node:path';
 import { type Logger, pino } from 'pino';
+import { MINUTE } from '../ais/calendar.js';
+import { causeText } from '../ais/errors.js';
+import { FileCache } from '../store/lake/file-cache.js';
+import type { Lake } from '../store/lake/lake.js';
 import { FolderLake } from '../store/lake/lake.js';
+import { S3Lake } from '../store/lake/s3-lake.js';
+import { attachLake } from '../store/lake-mark.js';
 import type { OpenDatabase } from '../store/postgres/database.js';
 import { openDatabase } from '../store/postgres/database.js';
 import type { Store } from '../store/store.js';
@@ -14,7 +23,9 @@ import type { Temporal } from './temporal-client.js';
 export class Stack {
   readonly log: Logger;
   private readonly closers: (() => Promise<unknown>)[] = [];
-  private storeOnce?: Promise<Store & Omit<OpenDatabase, 'close'>>;
+  private databaseUrlOnce?: Promise<string>;
+  private databaseOnce?: Promise<OpenDatabase>;
+  private storeOnce?: Promise<OpenStore>;
   private temporalOnce?: Promise<Temporal>;
 
   private constructor(
@@ -22,31 +33,68 @@ export class Stack {
     readonly home: Home,
     private readonly say: (message: string) => void,
   ) {
-    this.log = pino({ level: config.logLevel, base: undefined }, process.stderr);
+    this.log = pino(
+      {
+        level: config.logLevel,
+        base: undefined,
+        timestamp: pino.stdTimeFunctions.isoTime,
+        formatters: { level: (level) => ({ level }) },
+        serializers: { err: describeError },
+      },
+      process.stderr,
+    );
   }
 
   static async open(config: Config, say: (message: string) => void): Promise<Stack> {
-    return new Stack(config, await Home.enter(config.home), say);
+    return new Stack(config, await Home.enter(config.home, say), say);
   }
 
-  store(): Promise<Store & Omit<OpenDatabase, 'close'>> {
+  databaseUrl(): Promise<string> {
+    this.databaseUrlOnce ??= Promise.resolve(this.config.databaseUrl ?? embeddedPostgres(this.home));
+    return this.databaseUrlOnce;
+  }
+
+  database(): Promise<OpenDatabase> {
+    this.databaseOnce ??= this.connect();
+    return this.databaseOnce;
+  }
+
+  /** A further pool of connections, whose statements may have a time limit. */
+  async connect(limitSeconds?: number): Promise<OpenDatabase> {
+    const database = await openDatabase(await this.databaseUrl(), limitSeconds);
+    this.onClose(database.close);
+    return database;
+  }
+
+  /** Not yet checked against the database. */
+  async lake(): Promise<Lake> {
+    const { lake, lakeCacheMb, querySeconds } = this.config;
+    if (!lake.startsWith('s3://')) return new FolderLake(lake);
+    const bucket = new (await import('../store/lake/bucket.js')).Bucket(lake);
+    this.onClose(async () => bucket.close());
+    const { folder, scratchFolder } = this.home;
+    const limits = { limitBytes: lakeCacheMb * 2 ** 20, leaseSeconds: 2 * querySeconds + MINUTE };
+    return new S3Lake(bucket, new FileCache({ folder: join(folder, 'cache'), scratchFolder, ...limits }));
+  }
+
+  store(): Promise<OpenStore> {
     this.storeOnce ??= (async () => {
-      const { close, ...database } = await openDatabase(this.config.databaseUrl ?? (await embeddedPostgres(this.home)));
-      this.onClose(close);
-      return { ...database, lake: new FolderLake(this.config.lake) };
+      const { close, ...database } = await this.database();
+      const store = { ...database, lake: await this.lake() };
+      return { ...store, lakeId: await attachLake(store, store.installationId, this.home.scratchFolder) };
     })();
     return this.storeOnce;
   }
 
   temporal(): Promise<Temporal> {
     this.temporalOnce ??= (async () => {
-      const { address, uiUrl, namespace } = this.config.temporal;
+      const { address, uiUrl, namespace, login } = this.config.temporal;
       const [{ installationId }, { connectTemporal }] = await Promise.all([
-        this.store(),
+        this.database(),
         import('./temporal-client.js'),
       ]);
       const server = address ? { address, uiUrl } : await embeddedTemporal(this.home, this.config, this.say);
-      const client = await connectTemporal(server.address, namespace, !address);
+      const client = await connectTemporal(server.address, namespace, !address, login);
       this.onClose(() => client.connection.close());
       return { ...server, client, namespace, taskQueue: `wakeline-${installationId}` };
     })();
@@ -59,10 +107,16 @@ export class Stack {
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled([this.storeOnce, this.temporalOnce]);
+    await Promise.allSettled([this.databaseUrlOnce, this.databaseOnce, this.storeOnce, this.temporalOnce]);
     for (let close = this.closers.pop(); close; close = this.closers.pop()) {
       await close().catch((error: unknown) => this.log.warn({ err: error }, 'A part did not stop cleanly'));
     }
     await this.home.leave();
   }
 }
+
+/** Only the cause and where it arose: a library's error may carry a request's headers, or a query's values. */
+const describeError = (error: unknown): object => ({
+  message: causeText(error),
+  stack: (error as Error | undefined)?.stack?.match(/^ +at .*/gm)?.join('\n'),
+});

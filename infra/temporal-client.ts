@@ -1,6 +1,7 @@
 import { Client, Connection } from '@temporalio/client';
 import { InputError, messageOf } from '../ais/errors.js';
 import { MONTH, STAGE } from '../workflows/contract.js';
+import type { TemporalLogin } from './config.js';
 import type { TemporalAddress } from './embedded/temporal.js';
 
 export interface Temporal extends TemporalAddress {
@@ -14,12 +15,30 @@ const INDEXED_AS_KEYWORD = 2;
 /** The development server keeps a finished run for a day, which is too short to look into a weekend's failure. */
 const EMBEDDED_RETENTION_DAYS = 7;
 
-export async function connectTemporal(address: string, namespace: string, isEmbedded: boolean): Promise<Client> {
-  const connection = await Connection.connect({ address, connectTimeout: '10s' }).catch((error: unknown) => {
-    throw new InputError(`Cannot reach Temporal at ${address} (${messageOf(error)}). Check TEMPORAL_ADDRESS.`);
+export async function connectTemporal(
+  address: string,
+  namespace: string,
+  isEmbedded: boolean,
+  login: TemporalLogin = {},
+): Promise<Client> {
+  const connection = await Connection.connect({
+    address,
+    ...login,
+    connectTimeout: '10s',
+    channelArgs: { 'grpc.max_reconnect_backoff_ms': 5000 },
+  }).catch((error: unknown) => {
+    throw new InputError(
+      `Cannot reach Temporal at ${address} (${messageOf(error)}). Check TEMPORAL_ADDRESS, and any TEMPORAL_API_KEY and TEMPORAL_TLS settings.`,
+    );
   });
   try {
-    await registerSearchAttributes(connection, namespace, isEmbedded);
+    await registerSearchAttributes(connection, namespace, isEmbedded).catch(() =>
+      // Temporal Cloud has no operator service, but a query tells whether they were added by hand.
+      connection.workflowService.countWorkflowExecutions({
+        namespace,
+        query: `${MONTH.name} = '' AND ${STAGE.name} = ''`,
+      }),
+    );
   } catch (error) {
     await connection.close();
     throw new InputError(

@@ -20,7 +20,14 @@ const isNoise = (message: string, meta?: LogMetadata): boolean =>
   meta?.error?.nonRetryable === true ||
   meta?.error?.message === 'WORKER_SHUTDOWN';
 
-function installRuntime(logger: Logger): void {
+export interface WorkerChoices {
+  /** By default, all. */
+  queues?: Role[];
+  /** HOST:PORT, for Prometheus. */
+  metrics?: string;
+}
+
+function installRuntime(logger: Logger, metrics?: string): void {
   const log = (level: LogLevel, message: string, meta?: LogMetadata): void => {
     const { error, taskToken: _token, ...context } = meta ?? {};
     const method = isNoise(message, meta) ? 'debug' : (level.toLowerCase() as Lowercase<LogLevel>);
@@ -29,19 +36,28 @@ function installRuntime(logger: Logger): void {
   const at = (level: LogLevel) => (message: string, meta?: LogMetadata) => log(level, message, meta);
   Runtime.install({
     logger: { log, trace: at('TRACE'), debug: at('DEBUG'), info: at('INFO'), warn: at('WARN'), error: at('ERROR') },
-    telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } },
+    telemetryOptions: {
+      logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} },
+      metrics: metrics ? { prometheus: { bindAddress: metrics, useSecondsForDurations: true } } : undefined,
+    },
     shutdownSignals: [],
   });
 }
 
 /** Runs workflows and activities until the stack closes. The returned `failure` rejects if it breaks down before. */
-export async function startWorker(stack: Stack): Promise<{ failure: Promise<never> }> {
+export async function startWorker(
+  stack: Stack,
+  { queues = [...ROLES], metrics }: WorkerChoices = {},
+): Promise<{ failure: Promise<never> }> {
   const { config, home } = stack;
-  const pool = new JobPool(config);
+  const pool = new JobPool({
+    ...config,
+    jobs: queues.includes('compute') ? config.jobs : Number(queues.includes('training')),
+  });
   stack.onClose(() => pool.close());
   const { address, namespace, taskQueue } = await stack.temporal();
-  installRuntime(stack.log);
-  const connection = await NativeConnection.connect({ address });
+  installRuntime(stack.log, metrics);
+  const connection = await NativeConnection.connect({ address, ...config.temporal.login });
   stack.onClose(() => connection.close());
 
   const activities = createActivities({
@@ -71,7 +87,7 @@ export async function startWorker(stack: Stack): Promise<{ failure: Promise<neve
     for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();
     return Promise.allSettled(runs);
   });
-  for (const role of ROLES) {
+  for (const role of new Set(queues)) {
     const worker = await Worker.create({
       connection,
       namespace,
@@ -85,7 +101,7 @@ export async function startWorker(stack: Stack): Promise<{ failure: Promise<neve
     workers.push(worker);
     runs.push(worker.run());
   }
-  home.announce({ isWorker: true });
+  home.announce({ isWorker: ROLES.every((role) => queues.includes(role)) });
   const failure = Promise.all(runs).then(() => new Promise<never>(() => {}));
   failure.catch(() => {});
   return { failure };

@@ -6,9 +6,11 @@ import { join } from 'node:path';
 const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 const run = (command) => execSync(command, { stdio: ['ignore', process.stderr, process.stderr] });
 
-if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
-  run('npm ci --include=dev --no-audit --no-fund');
-}
+// npm calls this after it has installed, but for a global install from git it has left the build tools out.
+const lacksPackages = process.argv.includes('--prepare')
+  ? !existsSync('node_modules/typescript')
+  : modified('node_modules/.package-lock.json') < modified('package-lock.json');
+if (lacksPackages) run('npm ci --include=dev --global=false --no-audit --no-fund');
 
 const sources = JSON.parse(readFileSync('tsconfig.json', 'utf8')).include.flatMap((folder) =>
   readdirSync(folder, { recursive: true }).map((file) => join(folder, file)),

@@ -3,14 +3,16 @@ import swaggerUi from '@fastify/swagger-ui';
 import { type FastifyBaseLogger, type FastifyInstance, fastify } from 'fastify';
 import { jsonSchemaTransform, jsonSchemaTransformObject, validatorCompiler } from 'fastify-type-provider-zod';
 import { packageVersion } from '../store/package-files.js';
+import type { Access } from './access.js';
+import { guardAccess } from './access.js';
 import { answerAsArrow } from './arrow-lists.js';
 import { serveDashboard } from './dashboard-files.js';
-import { refuseForeignPages } from './local-only.js';
+import { collectMetrics } from './metrics.js';
 import { handleError, sendProblem } from './problems.js';
 import { aboutRoutes } from './routes/about.js';
 import { anomalyRoutes } from './routes/anomalies.js';
 import { backfillRoutes } from './routes/backfills.js';
-import { healthRoutes, measureRequests } from './routes/health.js';
+import { healthRoutes } from './routes/health.js';
 import { liveRoutes } from './routes/live.js';
 import { modelRoutes } from './routes/models.js';
 import { ogcRoutes } from './routes/ogc.js';
@@ -41,7 +43,11 @@ const RESOURCES = [
 ];
 const MAX_BODY_BYTES = 8 * 1024 * 1024;
 
-export async function createApi(services: Services, logger?: FastifyBaseLogger): Promise<FastifyInstance> {
+export async function createApi(
+  services: Services,
+  access: Access,
+  logger?: FastifyBaseLogger,
+): Promise<FastifyInstance> {
   const app = fastify({
     loggerInstance: logger,
     bodyLimit: MAX_BODY_BYTES,
@@ -56,9 +62,9 @@ export async function createApi(services: Services, logger?: FastifyBaseLogger):
   app.setNotFoundHandler((request, reply) =>
     sendProblem(reply, 404, `There is no ${request.method} here. /docs lists the routes.`),
   );
-  app.addHook('onRequest', refuseForeignPages);
+  await guardAccess(app, services.db, access);
   app.addHook('onSend', answerAsArrow);
-  const registry = measureRequests(app);
+  const registry = collectMetrics(app, services.db);
 
   await app.register(swagger, {
     openapi: {
@@ -68,6 +74,8 @@ export async function createApi(services: Services, logger?: FastifyBaseLogger):
         version: packageVersion(),
         description: 'Backfills, anomalies and travel times from AIS reports.',
       },
+      components: { securitySchemes: { apiKey: { type: 'http', scheme: 'bearer' } } },
+      security: access.requireKeys ? [{ apiKey: [] }] : undefined,
     },
     transform: jsonSchemaTransform,
     transformObject: jsonSchemaTransformObject,

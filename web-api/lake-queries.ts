@@ -1,14 +1,22 @@
+import { InputError } from '../ais/errors.js';
 import { Duck } from '../store/lake/duck.js';
+
+export class TooSlowError extends Error {}
 
 /** Opening DuckDB takes longer than most look-ups, so a server opens it once and gives each request a connection. */
 export class LakeQueries {
   private shared?: Promise<Duck>;
 
+  constructor(private readonly limitSeconds = Number.POSITIVE_INFINITY) {}
+
   async use<T>(work: (duck: Duck) => Promise<T>): Promise<T> {
     this.shared ??= Duck.open();
     const duck = await (await this.shared).session();
+    const deadline = Date.now() + this.limitSeconds * 1000;
     try {
-      return await work(duck);
+      return await duck.interruptedWhen(() => Date.now() > deadline, work);
+    } catch (error) {
+      throw Date.now() > deadline && !(error instanceof InputError) ? new TooSlowError() : error;
     } finally {
       duck.close();
     }

@@ -1,13 +1,16 @@
 /** Every error leaves as an RFC 9457 problem document. */
+
 import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { InputError, NotFoundError, NotReadyError } from '../ais/errors.js';
+import { TooSlowError } from './lake-queries.js';
 
 const problem = z
   .object({ type: z.string(), title: z.string(), status: z.number().int(), detail: z.string() })
   .meta({ id: 'Problem' });
 
+const STATEMENT_TIMEOUT = '57014';
 const PROBLEM = 'application/problem+json';
 
 export const problems = {
@@ -25,6 +28,12 @@ export function handleError(error: FastifyError, request: FastifyRequest, reply:
   if (error instanceof NotFoundError) return sendProblem(reply, 404, error.message);
   if (error instanceof NotReadyError) return sendProblem(reply, 409, error.message);
   if (error instanceof InputError) return sendProblem(reply, 400, error.message);
+  if (error instanceof TooSlowError || (error.cause as { code?: string } | undefined)?.code === STATEMENT_TIMEOUT)
+    return sendProblem(
+      reply,
+      503,
+      'The query ran past its time limit. Narrow it, or have WAKELINE_QUERY_SECONDS raised.',
+    );
   if (error.validation) {
     const faults = error.validation
       .slice(0, 5)

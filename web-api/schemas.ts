@@ -50,7 +50,8 @@ export const sharedFilters = {
 };
 
 /** As the caller wrote it, for links. */
-export const urlOf = ({ protocol, host, url }: FastifyRequest): URL => new URL(`${protocol}://${host}${url}`);
+export const urlOf = ({ headers, host, url }: FastifyRequest): URL =>
+  new URL(`${headers['x-forwarded-proto'] === 'https' ? 'https' : 'http'}://${host}${url}`);
 
 const MAX_PAGE_ITEMS = 1000;
 

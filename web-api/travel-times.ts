@@ -11,7 +11,9 @@ import { shareLeft } from '../models/route-progress.js';
 import { MIN_PASSAGES, predictTravelTime, type TravelTimeModel, type Voyage } from '../models/travel-time.js';
 import type { Duck } from '../store/lake/duck.js';
 import { ownHoursBefore } from '../store/passages.js';
+import type { ModelRecord } from '../store/postgres/models.js';
 import { activeModel } from '../store/postgres/models.js';
+import type { StoredRoute } from '../store/postgres/routes.js';
 import { requireRoute } from '../store/postgres/routes.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { tablePaths } from '../store/query.js';
@@ -40,15 +42,22 @@ export interface Prediction {
   inputs: Required<Voyage>;
 }
 
-export async function predict(store: Store, queries: LakeQueries, request: PredictionRequest): Promise<Prediction> {
+export async function routeWithModel({ db }: Store, name: string): Promise<{ route: StoredRoute; model: ModelRecord }> {
+  const [route, model] = [await requireRoute(db, name), await activeModel(db, 'travel-time', name)];
+  if (model) return { route, model };
+  throw new NotReadyError(
+    `${name} has no model yet: it takes a backfill with ${MIN_PASSAGES} of its passages or more.`,
+  );
+}
+
+export async function predict(
+  store: Store,
+  queries: LakeQueries,
+  request: PredictionRequest,
+  found = routeWithModel(store, request.route),
+): Promise<Prediction> {
   const { position, departureTime = Math.floor(Date.now() / 1000) } = request;
-  const route = await requireRoute(store.db, request.route);
-  const model = await activeModel(store.db, 'travel-time', route.name);
-  if (!model) {
-    throw new NotReadyError(
-      `${route.name} has no model yet: it takes a backfill with ${MIN_PASSAGES} of its passages or more.`,
-    );
-  }
+  const { route, model } = await found;
   const seen = await vesselInputs(store, queries, request, departureTime);
   const inputs = {
     sog90Knots: request.sog90Knots ?? seen.sog90Knots ?? null,

@@ -45,7 +45,7 @@ export async function planDryRun(listing: Listing, request: RunRequest & { sourc
       return {
         name: file.name,
         action: 'read',
-        bytes: (await stat(file.location).catch(() => undefined))?.size ?? null,
+        bytes: file.object?.bytes ?? (await stat(file.location).catch(() => undefined))?.size ?? null,
       };
     const archive = await findArchive(db, file.location);
     if (archive) return { name: archive.name, action: 'read', bytes: archive.bytes };

@@ -1,7 +1,9 @@
 /** Brings one source file into the lake, unless it is there already. Its rows replace those that it gave before. */
+
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import { monthOf } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { addCounts } from '../../ais/statistics.js';
@@ -21,6 +23,7 @@ import {
 import type { Attempt } from '../context.js';
 import { inScratchFolder, outputPath } from '../job.js';
 import { upload } from '../partitions/refresh.js';
+import { fetchObject } from './bucket-source.js';
 import type { Converted } from './convert.js';
 import type { ListedFile } from './listing.js';
 import type { ReadOptions } from './options.js';
@@ -38,6 +41,7 @@ async function signatureOf(file: ListedFile, options: ReadOptions): Promise<stri
   const how = [withoutSelection(options), READER_VERSION];
   // What a provider has published does not change, and the archive may be gone by now.
   if (file.provider) return fingerprintOf(how);
+  if (file.object) return fingerprintOf(file.object, how);
   const info = await stat(file.location).catch(() => undefined);
   return info?.isFile() ? fingerprintOf(info.size, info.mtimeMs, info.ctimeMs, how) : undefined;
 }
@@ -91,12 +95,19 @@ export async function ingestFile(attempt: Attempt, file: ListedFile, options: Re
   const { db, lake } = attempt;
   const current = (await findCurrent(db, [file], options)).get(file.location);
   if (current) return outcomeOf('unchanged', current);
+  if (file.object) {
+    return inScratchFolder(attempt, async (folder) => {
+      await fetchObject(file.location, join(folder, 'object'), file.object?.etag, attempt.signal);
+      return ingestFrom(attempt, file, join(folder, 'object'), options);
+    });
+  }
   if (!file.provider) return ingestFrom(attempt, file, file.location, options);
 
   const archive = await findArchive(db, file.location);
   if (!archive) throw new InputError('Another run dropped its archive. Run the backfill again.');
+  const path = await lake.localPath(archive.lakeName);
   try {
-    return await ingestFrom(attempt, { ...file, name: archive.name }, await lake.localPath(archive.lakeName), options);
+    return await ingestFrom(attempt, { ...file, name: archive.name }, path, options);
   } catch (error) {
     // So that the next run fetches it afresh.
     if (error instanceof InputError) await dropArchive(db, lake, file.location);

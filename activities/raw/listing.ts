@@ -6,6 +6,7 @@ import { basename, join } from 'node:path';
 import type { Month } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
 import type { Provider } from '../download/providers.js';
+import { isBucket, listObjects } from './bucket-source.js';
 
 export interface ListedFile {
   location: string;
@@ -17,6 +18,8 @@ export interface ListedFile {
   required: boolean;
   /** Set for an archive that is downloaded; `name` is then its day or month. */
   provider?: Provider;
+  /** Set for an object in a bucket. */
+  object?: { bytes: number; etag?: string };
 }
 
 const MAX_FILES = 200_000;
@@ -34,7 +37,22 @@ export function monthInName(name: string): Month {
 /** A dated file with a data file's ending is meant as data, whatever is in it. */
 export const looksLikeData = (name: string): boolean => DATA_NAME.test(name) && monthInName(basename(name)) !== '';
 
+const tooMany = (source: string): Error =>
+  new InputError(`${source} holds over ${MAX_FILES} files, the limit. Name a folder inside it.`);
+
+async function listBucket(source: string): Promise<ListedFile[]> {
+  const objects = await listObjects(source, MAX_FILES);
+  if (objects.length > MAX_FILES) throw tooMany(source);
+  return objects
+    .filter(({ name }) => !isLitter(name))
+    .map(({ location, name: below, ...object }) => {
+      const name = below || basename(location);
+      return { location, name, month: monthInName(name), required: !below || looksLikeData(name), object };
+    });
+}
+
 export async function listFiles(source: string): Promise<ListedFile[]> {
+  if (isBucket(source)) return listBucket(source);
   const info = await stat(source).catch((error: NodeJS.ErrnoException) => {
     const cause = error.code === 'ENOENT' ? 'There is no such file or folder' : messageOf(error);
     throw new InputError(`${cause}: ${source}. --source takes a folder, a file, or a name from "wakeline sources".`);
@@ -61,8 +79,7 @@ export async function listFiles(source: string): Promise<ListedFile[]> {
           month: monthInName(name),
           required: looksLikeData(name),
         });
-      if (files.length > MAX_FILES)
-        throw new InputError(`${source} holds over ${MAX_FILES} files, the limit. Name a folder inside it.`);
+      if (files.length > MAX_FILES) throw tooMany(source);
     }
   };
   await walk(source, '').catch((error: NodeJS.ErrnoException) => {

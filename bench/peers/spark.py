@@ -40,13 +40,13 @@ placed = raw.where(
 cleaned = placed.withColumns(
     {
         "mmsi": F.lpad("mmsi", 9, "0"),
-        "sog": within("sog", 0, 102.2),
+        "sog": within("sog", 0, 70),
         "cog": within("cog", 0, 359.9),
         "heading": within("heading", 0, 359).cast("short"),
-        "length_m": within("length_m", 1, 500),
-        "width_m": within("width_m", 1, 100),
-        "draught_m": within("draught_m", 0.1, 25.5),
-        "vessel_name": F.upper(F.trim("vessel_name")),
+        "length_m": within("length_m", 1, 450),
+        "width_m": within("width_m", 1, 70),
+        "draught_m": within("draught_m", 0.1, 25),
+        "vessel_name": F.upper(F.regexp_replace(F.trim("vessel_name"), r"\s+", " ")),
         "call_sign": F.upper(F.trim("call_sign")),
         "imo": F.nullif(F.regexp_extract("imo", r"[1-9]\d{6}", 0), F.lit("")),
     }

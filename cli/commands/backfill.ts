@@ -16,7 +16,10 @@ interface Flags extends RunOptions, ReadFlags, SelectionFlags {
 export function register(program: Command): void {
   const command = withRunOptions(program.command('backfill'))
     .description('read a range of months, build trajectories, train the models and score')
-    .requiredOption('--source <source>', 'noaa, dma, a folder, a file, or a name from "wakeline sources"')
+    .requiredOption(
+      '--source <source>',
+      'noaa, dma, a folder, a file, s3://BUCKET/PREFIX, or a name from "wakeline sources"',
+    )
     .option('--no-train', 'score with the active models, if there are any')
     .option('--dry-run', 'list the files, their size and the disk needed, and stop');
   withReadOptions(withSelectionOptions(command)).action((flags: Flags) =>

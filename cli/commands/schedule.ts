@@ -2,11 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { Option } from 'commander';
 import { isProvider } from '../../activities/download/providers.js';
-import { addMonths, DAY, dayOf, describeDuration, HOUR, MINUTE, monthOf, parseMonth } from '../../ais/calendar.js';
+import { addMonths, dayOf, describeDuration, monthOf, parseInterval, parseMonth } from '../../ais/calendar.js';
 import type { Schedules } from '../../infra/schedules.js';
 import type { Stack } from '../../infra/stack.js';
 import { hasWorker, withStack } from '../lifetime.js';
-import { parsedBy, parseName, UsageError } from '../options.js';
+import { asUsage, parsedBy, parseName, UsageError } from '../options.js';
 import { print, printList, say } from '../output.js';
 import type { ReadFlags } from '../read-options.js';
 import { withReadOptions } from '../read-options.js';
@@ -21,14 +21,6 @@ interface AddFlags extends ReadFlags, SelectionFlags {
   train: boolean;
   retrain?: string;
   retrainOnDrift?: boolean;
-}
-
-const UNIT_SECONDS: Record<string, number> = { s: 1, m: MINUTE, h: HOUR, d: DAY, w: 7 * DAY };
-
-function secondsIn(text: string): number {
-  const [, count, unit] = /^([1-9]\d{0,3})([smhdw])$/.exec(text) ?? [];
-  if (!unit) throw new UsageError(`"${text}" is no interval. Write one like 30s, 15m, 6h, 1d or 4w.`);
-  return Number(count) * UNIT_SECONDS[unit];
 }
 
 const withSchedules = (work: (schedules: Schedules, stack: Stack) => Promise<unknown>): Promise<void> =>
@@ -84,14 +76,14 @@ export function register(program: Command): void {
     .addOption(new Option('--no-train', 'do not even train a first model').conflicts(['retrain', 'retrainOnDrift']));
   withReadOptions(withSelectionOptions(add)).action((name: string, flags: AddFlags) => {
     const { every, cron, train, retrain, retrainOnDrift, dropArchives } = flags;
-    const timing = cron ? { when: cron } : { when: `every ${every}`, seconds: secondsIn(every) };
-    const retrainSeconds = retrain === undefined ? undefined : secondsIn(retrain);
+    asUsage(() => parseInterval(every));
+    const retrainSeconds = retrain === undefined ? undefined : asUsage(() => parseInterval(retrain));
     if (!flags.source && !retrain && !retrainOnDrift)
       throw new UsageError('It would have nothing to do. Give --source, --retrain or --retrain-on-drift.');
     return withSchedules(async (schedules, stack) => {
       const source = flags.source && (await locateSource((await stack.store()).db, flags.source));
       const from = flags.from ?? (isProvider(source) ? addMonths(monthOf(dayOf(Date.now() / 1000)), -1) : undefined);
-      await schedules.add(name, timing, {
+      await schedules.add(name, cron ?? `every ${every}`, {
         source,
         from,
         read: selectedReadOptions(flags),

@@ -1,10 +1,9 @@
-import { existsSync, realpathSync } from 'node:fs';
 import type { Command } from 'commander';
-import { InputError } from '../../ais/errors.js';
 import { listSources, removeSource, saveSource } from '../../store/postgres/sources.js';
 import { withStore } from '../lifetime.js';
 import { parseName } from '../options.js';
 import { printList } from '../output.js';
+import { locatePath } from '../source-options.js';
 
 export function register(program: Command): void {
   const sources = program.command('sources').description('name the folders that API callers may backfill from');
@@ -21,12 +20,12 @@ export function register(program: Command): void {
 
   sources
     .command('add')
-    .description('give a folder or file a name')
+    .description('give a folder, a file or s3://BUCKET/PREFIX a name')
     .argument('<name>', 'what backfills call it', parseName)
     .argument('<path>')
     .action((name: string, path: string) => {
-      if (!existsSync(path)) throw new InputError(`There is no file or folder "${path}".`);
-      return withStore(({ db }) => saveSource(db, { name, location: realpathSync(path) }));
+      const location = locatePath(path);
+      return withStore(({ db }) => saveSource(db, { name, location }));
     });
 
   sources

@@ -2,17 +2,19 @@
  * The commands that run in one home share its embedded servers. Each signs in; the first to need a server starts it,
  * and the last to leave stops it. Servers that a killed command left behind are taken over by the next.
  */
+
 import { mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lock } from 'proper-lockfile';
 import { InputError, messageOf } from '../../ais/errors.js';
+import { pause } from '../back-off.js';
 import { identify, isRunning, type Launch, type ProcessId, spawnServer, stopProcess } from './processes.js';
 
 export interface Server<Address> {
   name: 'postgres' | 'temporal';
-  /** Readies its files and picks its ports; `retry` is set when the last try failed, perhaps over a port. */
-  prepare(retry: boolean): Promise<{ launch: Launch; address: Address }>;
+  /** Readies its files and picks its ports; `retry` is set when the last try failed, perhaps over a port. Commands may be waiting at `previous`. */
+  prepare(retry: boolean, previous?: Address): Promise<{ launch: Launch; address: Address }>;
   isReady(address: Address): Promise<boolean>;
 }
 
@@ -24,16 +26,22 @@ export interface Visitor extends ProcessId {
 const START_SECONDS = 120;
 const START_TRIES = 4;
 const STOP_GRACE_MS = 20_000;
+const LOOK_MS = 1000;
 
 export class Home {
   private readonly runFolder: string;
   private self: Visitor = identify(process.pid);
 
-  private constructor(readonly folder: string) {
+  private readonly leaving = new AbortController();
+
+  private constructor(
+    readonly folder: string,
+    private readonly say: (message: string) => void,
+  ) {
     this.runFolder = join(folder, 'run');
   }
 
-  static async enter(folder: string): Promise<Home> {
+  static async enter(folder: string, say: (message: string) => void = () => {}): Promise<Home> {
     try {
       for (const name of ['run', 'logs']) mkdirSync(join(folder, name), { recursive: true });
     } catch (error) {
@@ -41,7 +49,7 @@ export class Home {
         `Cannot use ${folder} (${messageOf(error)}). Set WAKELINE_HOME to a folder that you can write to.`,
       );
     }
-    const home = new Home(realpathSync(folder));
+    const home = new Home(realpathSync(folder), say);
     await home.locked(async () => {
       home.announce({});
       home.clearAfterTheDead();
@@ -68,14 +76,34 @@ export class Home {
     return this.running<ProcessId & { address: Address }>(name)?.address;
   }
 
-  /** Starts the server unless it runs, and waits until it answers. */
-  serve<Address>(server: Server<Address>): Promise<Address> {
+  /** Starts the server unless it runs, and waits until it answers. If it dies later, it is started again. */
+  async serve<Address>(server: Server<Address>): Promise<Address> {
+    const address = await this.start(server);
+    void this.keepAlive(server, address);
+    return address;
+  }
+
+  private async keepAlive<Address>(server: Server<Address>, address: Address): Promise<void> {
+    const { signal } = this.leaving;
+    for (await pause(LOOK_MS, signal); !signal.aborted; await pause(LOOK_MS, signal)) {
+      if (this.running(server.name)) continue;
+      this.say(`The embedded ${server.name} has ended. Starting it again.`);
+      await this.start(server, address).catch((error: unknown) => {
+        if (!signal.aborted) this.say(messageOf(error));
+        return pause(10 * LOOK_MS, signal);
+      });
+    }
+  }
+
+  private start<Address>(server: Server<Address>, known?: Address): Promise<Address> {
     const logPath = join(this.folder, 'logs', `${server.name}.log`);
     return this.locked(async () => {
+      this.leaving.signal.throwIfAborted();
+      const previous = known ?? this.read<ProcessId & { address: Address }>(server.name)?.address;
       for (let tries = 0; tries < START_TRIES; tries++) {
         let address = this.addressOf<Address>(server.name);
         if (!address) {
-          const prepared = await server.prepare(tries > 0);
+          const prepared = await server.prepare(tries > 0, previous);
           address = prepared.address;
           this.write(server.name, { ...(await spawnServer(prepared.launch, logPath)), address });
         }
@@ -93,6 +121,7 @@ export class Home {
   }
 
   leave(): Promise<void> {
+    this.leaving.abort();
     return this.locked(async () => {
       rmSync(this.pathOf(`visitor-${process.pid}`), { force: true });
       this.clearAfterTheDead();
@@ -129,10 +158,15 @@ export class Home {
   }
 
   private running<Entry extends ProcessId>(name: string): Entry | undefined {
+    const entry = this.read<Entry>(name);
+    return entry && isRunning(entry) ? entry : undefined;
+  }
+
+  private read<Entry>(name: string): Entry | undefined {
     try {
       const entry = JSON.parse(readFileSync(this.pathOf(name), 'utf8'));
       // A copy of a running home must not take over the original's servers.
-      return entry.home === this.folder && isRunning(entry) ? entry : undefined;
+      return entry.home === this.folder ? entry : undefined;
     } catch {
       return undefined;
     }

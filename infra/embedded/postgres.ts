@@ -50,14 +50,14 @@ export async function embeddedPostgres(home: Home): Promise<string> {
 
   const port = await home.serve<number>({
     name: 'postgres',
-    async prepare(retry) {
+    async prepare(retry, previous) {
       const binaries = binariesFolder();
       mkdirSync(folder, { recursive: true, mode: 0o700 });
       const user = postgresUser(folder, join(binaries, 'postgres'));
       if (!existsSync(data)) await createCluster(folder, binaries, user);
       // No server of this home runs, but after a reboot or a copy its old process id may be another process's.
       if (retry) rmSync(join(data, 'postmaster.pid'), { force: true });
-      const address = await freePort();
+      const address = await freePort(previous);
       const settings = [`listen_addresses=${LOOPBACK}`, `port=${address}`, 'unix_socket_directories=', 'timezone=UTC'];
       const args = ['-D', data, ...settings.flatMap((setting) => ['-c', setting])];
       return { address, launch: user.launch(join(binaries, 'postgres'), args) };

@@ -23,8 +23,13 @@ export async function embeddedTemporal(
   const cli = home.addressOf('temporal') ? undefined : await findTemporalCli(config, say);
   return home.serve<TemporalAddress & { owner: string }>({
     name: 'temporal',
-    async prepare(retry) {
-      const [port, uiPort] = [await freePort(retry ? 0 : DEFAULT_PORT), await freePort(retry ? 0 : DEFAULT_UI_PORT)];
+    async prepare(retry, previous) {
+      const pick = (usual: number, was?: string): Promise<number> =>
+        freePort(was ? Number(was.split(':').at(-1)) : retry ? 0 : usual);
+      const [port, uiPort] = [
+        await pick(DEFAULT_PORT, previous?.address),
+        await pick(DEFAULT_UI_PORT, previous?.uiUrl),
+      ];
       // Two homes that start together may both see a port free. A namespace of its own tells whose server got it.
       const owner = `home-${fingerprintOf(home.folder).slice(0, 8)}`;
       const args = [

@@ -156,6 +156,12 @@ export class Duck {
     return (await this.row<{ Count: number }>(copy)).Count;
   }
 
+  /** Again and again once it is due, since that stops only the statement that is running. */
+  interruptedWhen<T>(isDue: () => boolean, work: (duck: Duck) => Promise<T>): Promise<T> {
+    const timer = setInterval(() => isDue() && this.interrupt(), 100);
+    return work(this).finally(() => clearInterval(timer));
+  }
+
   interrupt(): void {
     for (const connection of [this.connection, ...this.connections]) {
       interrupted.add(connection);

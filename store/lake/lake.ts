@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { copyFile, mkdir, open, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { copyFile, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join, sep } from 'node:path';
+import { unlessMissing } from '../../ais/errors.js';
 import type { TableName } from './tables.js';
 
 /** Where Parquet files live. A file is never changed, and counts only once the catalogue lists it. */
@@ -9,6 +10,12 @@ export interface Lake {
   put(localPath: string, name: string): Promise<void>;
   /** A path at which DuckDB can read the file. */
   localPath(name: string): Promise<string>;
+  /** The same lake, whose local paths stay valid for as long as this folder does, however small a cache. */
+  holdingIn(folder: string): Lake;
+  /** Never from a cache. Undefined if it is not there. */
+  readText(name: string): Promise<string | undefined>;
+  /** Of every file, by name. */
+  sizes(): Promise<Map<string, number>>;
   /** Where other tools find it. */
   locationOf(name: string): string;
   remove(name: string): Promise<void>;
@@ -20,23 +27,58 @@ export function newFileName(table: TableName, month: string, label: string): str
   return `${folder}/${label}-${randomBytes(6).toString('hex')}.parquet`;
 }
 
+/** So that it outlives a power cut, as the record of it will. */
+export async function syncFile(path: string): Promise<void> {
+  const file = await open(path, 'r+');
+  await file.sync().finally(() => file.close());
+}
+
+export async function putText(lake: Lake, name: string, text: string, scratchFolder: string): Promise<void> {
+  await mkdir(scratchFolder, { recursive: true });
+  const path = join(scratchFolder, `text-${randomBytes(6).toString('hex')}`);
+  await writeFile(path, text);
+  await lake.put(path, name).finally(() => rm(path, { force: true }));
+}
+
 export class FolderLake implements Lake {
   constructor(private readonly root: string) {}
 
   async put(localPath: string, name: string): Promise<void> {
     const target = join(this.root, name);
     await mkdir(dirname(target), { recursive: true });
-    await rename(localPath, target).catch((error: NodeJS.ErrnoException) => {
+    await syncFile(localPath);
+    await rename(localPath, target).catch(async (error: NodeJS.ErrnoException) => {
       if (error.code !== 'EXDEV') throw error;
-      return copyFile(localPath, target);
+      const draft = join(dirname(target), `draft-${basename(target)}`);
+      try {
+        await copyFile(localPath, draft);
+        await syncFile(draft);
+        await rename(draft, target);
+      } finally {
+        await rm(draft, { force: true });
+      }
     });
-    // The catalogue must not outlive the file in a power cut.
-    const file = await open(target, 'r+');
-    await file.sync().finally(() => file.close());
   }
 
   async localPath(name: string): Promise<string> {
     return this.locationOf(name);
+  }
+
+  holdingIn(): Lake {
+    return this;
+  }
+
+  readText(name: string): Promise<string | undefined> {
+    return readFile(this.locationOf(name), 'utf8').catch(unlessMissing);
+  }
+
+  async sizes(): Promise<Map<string, number>> {
+    const sizes = new Map<string, number>();
+    for (const name of (await readdir(this.root, { recursive: true }).catch(unlessMissing)) ?? []) {
+      const info = await stat(this.locationOf(name)).catch(unlessMissing);
+      if (info?.isFile()) sizes.set(name.replaceAll(sep, '/'), info.size);
+    }
+    return sizes;
   }
 
   locationOf(name: string): string {

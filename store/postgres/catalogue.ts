@@ -1,11 +1,12 @@
 /** The catalogue says which files make up each partition. A file that it does not list does not exist for readers. */
+
 import type { SQL } from 'drizzle-orm';
 import { and, eq, inArray, lt, or, sql } from 'drizzle-orm';
-import { type Day, type Month, monthOf } from '../../ais/calendar.js';
+import { type Day, MINUTE, type Month, monthOf } from '../../ais/calendar.js';
 import type { Lake } from '../lake/lake.js';
 import type { TableName } from '../lake/tables.js';
 import { type Database, inChunks } from './database.js';
-import { partitions, retiredFiles } from './schema.js';
+import { archives, partitions, retiredFiles } from './schema.js';
 
 export type Partition = typeof partitions.$inferSelect;
 
@@ -113,9 +114,35 @@ export async function retireFiles(db: Database, names: string[]): Promise<void> 
   for (const some of inChunks(names)) await db.insert(retiredFiles).values(some.map((name) => ({ name })));
 }
 
-export async function removeRetiredFiles(db: Database, lake: Lake, graceSeconds: number): Promise<void> {
-  await db.transaction(async (transaction) => {
-    const expired = lt(retiredFiles.retiredAt, sql`now() - make_interval(secs => ${graceSeconds})`);
-    for (const { name } of await transaction.delete(retiredFiles).where(expired).returning()) await lake.remove(name);
-  });
+/** Longer than any query that may still be reading a superseded file. */
+export const RETIRED_GRACE_MINUTES = 60;
+
+/** Returns how many. A few at a time, since each stays locked against a late commit until it is gone. */
+export async function removeRetiredFiles(
+  db: Database,
+  lake: Lake,
+  graceSeconds = RETIRED_GRACE_MINUTES * MINUTE,
+): Promise<number> {
+  const expired = lt(retiredFiles.retiredAt, sql`now() - make_interval(secs => ${graceSeconds})`);
+  const some = db
+    .select({ name: retiredFiles.name })
+    .from(retiredFiles)
+    .where(expired)
+    .limit(50)
+    .for('update', { skipLocked: true });
+  for (let total = 0; ; ) {
+    const removed = await db.transaction(async (transaction) => {
+      const files = await transaction.delete(retiredFiles).where(inArray(retiredFiles.name, some)).returning();
+      await Promise.all(files.map(({ name }) => lake.remove(name)));
+      return files.length;
+    });
+    if (removed === 0) return total;
+    total += removed;
+  }
+}
+
+/** Every file that the lake must hold. */
+export async function listedFiles(db: Database): Promise<string[]> {
+  const downloaded = await db.select({ name: archives.lakeName }).from(archives);
+  return [...(await db.select().from(partitions)).flatMap(fileNames), ...downloaded.map(({ name }) => name)];
 }

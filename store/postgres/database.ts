@@ -4,7 +4,7 @@ import { drizzle, type NodePgQueryResultHKT } from 'drizzle-orm/node-postgres';
 import { migrate } from 'drizzle-orm/node-postgres/migrator';
 import type { PgDatabase } from 'drizzle-orm/pg-core';
 import pg from 'pg';
-import { InputError, messageOf } from '../../ais/errors.js';
+import { InputError, messageOf, requireFormat } from '../../ais/errors.js';
 import { packageFile } from '../package-files.js';
 import { installation } from './schema.js';
 
@@ -19,12 +19,24 @@ export interface OpenDatabase {
   close(): Promise<void>;
 }
 
-/** Of the lake, the tables and the models together. Raise it when an older release could misread them. */
+/** Of the tables. Raise it when an older release could misread them. */
 const FORMAT_VERSION = 1;
 
+export const MIGRATIONS_FOLDER = packageFile('store/postgres/migrations');
+/** A process that is frozen or cut off for this long loses its locks. */
+const IDLE_MS = 60_000;
+
 /** Connects, and brings the schema up to date. */
-export async function openDatabase(url: string): Promise<OpenDatabase> {
-  const pool = new pg.Pool({ connectionString: url, max: 12, connectionTimeoutMillis: 15_000 });
+export async function openDatabase(url: string, limitSeconds?: number): Promise<OpenDatabase> {
+  const pool = new pg.Pool({
+    connectionString: url,
+    max: 12,
+    connectionTimeoutMillis: 15_000,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: IDLE_MS,
+    idle_in_transaction_session_timeout: IDLE_MS,
+    statement_timeout: limitSeconds && limitSeconds * 1000,
+  });
   // A connection that the server drops fails its next query; without listeners it would end the process instead.
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
@@ -46,12 +58,16 @@ async function whileLocked(pool: pg.Pool, name: string, work: (lost: AbortSignal
   const lost = new AbortController();
   const onError = (): void => lost.abort();
   let isHeld = true;
+  const beat = setInterval(() => client.query('SELECT').catch(onError), IDLE_MS / 6);
   try {
     isHeld = (
       await client.on('error', onError).query('SELECT pg_try_advisory_lock(hashtextextended($1, 0)) AS held', [name])
     ).rows[0].held;
-    if (isHeld) await work(lost.signal);
+    if (!isHeld) return;
+    await client.query(`SET idle_session_timeout = ${IDLE_MS}`);
+    await work(lost.signal);
   } finally {
+    clearInterval(beat);
     client.off('error', onError).release(isHeld);
   }
 }
@@ -61,16 +77,12 @@ async function prepareSchema(pool: pg.Pool): Promise<string> {
     throw new InputError(`Cannot connect to Postgres: ${messageOf(error)}. If DATABASE_URL is set, check it.`);
   });
   try {
+    await client.query(`SET statement_timeout = 0; SET idle_session_timeout = ${IDLE_MS}`);
     await client.query("SELECT pg_advisory_lock(hashtext('wakeline migrations'))");
     const db = drizzle(client);
-    const migrationsFolder = packageFile('store/postgres/migrations');
-    await migrate(db, { migrationsFolder, migrationsSchema: 'wakeline_migrations' });
+    await migrate(db, { migrationsFolder: MIGRATIONS_FOLDER, migrationsSchema: 'wakeline_migrations' });
     const [found] = await db.select().from(installation);
-    if (found && found.formatVersion > FORMAT_VERSION) {
-      throw new InputError(
-        `This data is in format ${found.formatVersion}, and this Wakeline reads up to ${FORMAT_VERSION}. Upgrade Wakeline.`,
-      );
-    }
+    requireFormat('This database', found?.formatVersion, FORMAT_VERSION);
     const id = found?.id ?? randomBytes(4).toString('hex');
     if (!found) await db.insert(installation).values({ id, formatVersion: FORMAT_VERSION });
     return id;

@@ -1,6 +1,6 @@
 import { and, desc, eq, getTableColumns, isNotNull, sql } from 'drizzle-orm';
 import type { Month } from '../../ais/calendar.js';
-import { NotFoundError, NotReadyError } from '../../ais/errors.js';
+import { NotFoundError, NotReadyError, requireFormat } from '../../ais/errors.js';
 import { type Database, exclusively } from './database.js';
 import { models, monthModels } from './schema.js';
 
@@ -10,13 +10,21 @@ export type ModelInfo = Omit<ModelRecord, 'artefact'>;
 
 const { baseline: _baseline, activatedAt: _activatedAt, ...recordColumns } = getTableColumns(models);
 const { artefact: _artefact, ...infoColumns } = recordColumns;
+/** Raise it when an older release could misread an artefact. */
+const MODEL_FORMAT = 1;
+
+function readable<Model extends { version: string; format: number } | undefined>(model: Model): Model {
+  requireFormat(`The model ${model?.version}`, model?.format, MODEL_FORMAT);
+  return model;
+}
+
 const rivalsOf = (kind: ModelKind, route: string) => and(eq(models.kind, kind), eq(models.route, route));
 
 export const listModels = (db: Database): Promise<ModelInfo[]> =>
   db.select(infoColumns).from(models).orderBy(models.kind, models.route, desc(models.createdAt), models.version);
 
 export async function findModel(db: Database, version: string): Promise<ModelRecord | undefined> {
-  return (await db.select(recordColumns).from(models).where(eq(models.version, version)))[0];
+  return readable((await db.select(recordColumns).from(models).where(eq(models.version, version)))[0]);
 }
 
 export async function requireModel(db: Database, version: string): Promise<ModelRecord> {
@@ -27,12 +35,14 @@ export async function requireModel(db: Database, version: string): Promise<Model
 }
 
 export async function activeModel(db: Database, kind: ModelKind, route = ''): Promise<ModelRecord | undefined> {
-  return (
-    await db
-      .select(recordColumns)
-      .from(models)
-      .where(and(rivalsOf(kind, route), models.active.getSQL()))
-  )[0];
+  return readable(
+    (
+      await db
+        .select(recordColumns)
+        .from(models)
+        .where(and(rivalsOf(kind, route), models.active.getSQL()))
+    )[0],
+  );
 }
 
 export async function activeVersion(db: Database, kind: ModelKind, route = ''): Promise<string | undefined> {
@@ -46,12 +56,8 @@ export async function activeVersion(db: Database, kind: ModelKind, route = ''): 
 
 /** An autoencoder with its baseline. */
 export async function loadAnomalyModel<Model>(db: Database, version: string): Promise<Model> {
-  return (
-    await db
-      .select({ artefact: models.artefact, baseline: models.baseline })
-      .from(models)
-      .where(eq(models.version, version))
-  )[0] as Model;
+  const { artefact, baseline } = readable((await db.select().from(models).where(eq(models.version, version)))[0]);
+  return { artefact, baseline } as Model;
 }
 
 /** Does nothing if an earlier attempt already stored the version. */
@@ -63,7 +69,7 @@ export function saveModel(
   return db.transaction(async (transaction) => {
     const added = await transaction
       .insert(models)
-      .values({ ...model, active: false })
+      .values({ ...model, format: MODEL_FORMAT, active: false })
       .onConflictDoNothing()
       .returning({ version: models.version });
     if (added.length > 0 && activate) await activateModel(transaction, model);

@@ -31,6 +31,8 @@ const count = (name: string) => bigint(name, { mode: 'number' }).notNull();
 export const installation = wakeline.table('installation', {
   id: text().primaryKey(),
   formatVersion: integer('format_version').notNull(),
+  /** What the mark in its lake says. */
+  lakeId: text('lake_id'),
 });
 
 export const settings = wakeline.table('settings', {
@@ -148,6 +150,8 @@ export const models = wakeline.table(
     active: boolean().notNull(),
     trainedFrom: text('trained_from').notNull(),
     trainedTo: text('trained_to').notNull(),
+    /** Of the artefact and the baseline. */
+    format: integer().notNull().default(1),
     dataFingerprint: text('data_fingerprint').notNull(),
     seed: integer(),
     backend: text().notNull(),
@@ -321,3 +325,10 @@ export const deliveries = wakeline.table(
   },
   (table) => [uniqueIndex().on(table.alertId, table.webhook), index().on(table.state)],
 );
+
+export const apiKeys = wakeline.table('api_keys', {
+  name: text().primaryKey(),
+  role: text().$type<'read' | 'write'>().notNull(),
+  hash: text().notNull(),
+  createdAt: instant('created_at').notNull().defaultNow(),
+});

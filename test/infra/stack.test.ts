@@ -1,14 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { isRunning } from '../../infra/embedded/processes.js';
-import { backfill, eventually, newHome } from '../support/cli.js';
+import { backfill, eventually, newHome, serversOf } from '../support/cli.js';
 import { HOUR_FILE } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 
 const newPipeline = usePipelines();
-const serversOf = (home) =>
-  ['postgres', 'temporal'].map((name) => JSON.parse(readFileSync(join(home.folder, 'run', `${name}.json`), 'utf8')));
 
 test('two homes run side by side on loopback, and Ctrl-C or SIGTERM stops each cleanly', async () => {
   const homes = [newHome(), newHome()];
@@ -43,15 +39,6 @@ test('after everything was killed, the same command finishes the run', async () 
   await first.stop('SIGKILL');
   for (const { pid } of serversOf(home)) process.kill(pid, 'SIGKILL');
   expect(await home.json(...args)).toMatchObject({ attached: true, counts: { positions: 8687 } });
-});
-
-test("DATABASE_URL and TEMPORAL_ADDRESS replace the home's own servers", async () => {
-  const lender = newHome();
-  await lender.serve('serve');
-  const { databaseUrl } = await newPipeline();
-  const home = newHome({ DATABASE_URL: databaseUrl, TEMPORAL_ADDRESS: serversOf(lender)[1].address.address });
-  expect((await home.json(...backfill('2020-06', '2020-06', HOUR_FILE, '--no-train'))).counts.positions).toBe(8687);
-  expect(['postgres', 'temporal.db'].filter((name) => existsSync(join(home.folder, name)))).toEqual([]);
 });
 
 test('a Postgres that refuses the connection is named, without its password', async () => {

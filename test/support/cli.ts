@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect } from 'vitest';
@@ -94,6 +95,13 @@ export function newHome(extraEnv = {}) {
     },
   };
 }
+
+/** Postgres and Temporal, as the home last started them. */
+export const serversOf = (home) =>
+  ['postgres', 'temporal'].map((name) => JSON.parse(readFileSync(join(home.folder, 'run', `${name}.json`), 'utf8')));
+
+export const databaseUrlOf = (home) =>
+  `postgres://wakeline:${readFileSync(join(home.folder, 'postgres/password'), 'utf8')}@127.0.0.1:${serversOf(home)[0].address}/postgres?sslmode=disable`;
 
 export const backfill = (from, to, source, ...flags) => [
   'backfill',

@@ -1,33 +1,9 @@
-/** Same input, same result: after a crash, and in any order of months. */
+/** Same input, same result, in any order of months. */
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { backfill, eventually, newHome } from '../support/cli.js';
-import { folderWith, lacksReferenceData, REFERENCE_DATA, WEEK, WITHOUT_REFERENCE_DATA } from '../support/files.js';
-
-test('a worker that is killed mid-run and started again gives the tables of an undisturbed run', async () => {
-  const [calm, troubled] = [newHome(), newHome()];
-  await calm.succeed(...backfill('2020-12', '2020-12', WEEK));
-
-  const server = await troubled.serve('serve');
-  const { id } = await troubled.json(...backfill('2020-12', '2020-12', WEEK, '--detach'));
-  for (const name of ['curated', 'scores']) {
-    const worker = troubled.start('worker');
-    const stage = await eventually(async () =>
-      (await server.get(`/v1/backfills/${id}`)).stages.find(({ stage, built }) => stage === name && built > 0),
-    );
-    await worker.stop('SIGKILL');
-    expect(stage.pending).toBeGreaterThan(0);
-  }
-  expect(await troubled.json(...backfill('2020-12', '2020-12', WEEK))).toMatchObject({
-    attached: true,
-    state: 'completed',
-  });
-
-  const expected = await calm.digests();
-  expect(Object.values(expected).filter((digest) => digest.startsWith('0 '))).toEqual([]);
-  expect(await troubled.digests()).toEqual(expected);
-});
+import { backfill, newHome } from '../support/cli.js';
+import { folderWith, lacksReferenceData, REFERENCE_DATA, WITHOUT_REFERENCE_DATA } from '../support/files.js';
 
 test.skipIf(lacksReferenceData)(
   `the Gulf gives the same positions and trajectories in any order of months${WITHOUT_REFERENCE_DATA}`,

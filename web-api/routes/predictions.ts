@@ -3,7 +3,8 @@ import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { LIMITS } from '../../ais/readings.js';
 import { problems } from '../problems.js';
 import { instant, mmsi, name, type Routes, time } from '../schemas.js';
-import { predict } from '../travel-times.js';
+import { sharedReads } from '../shared-reads.js';
+import { predict, routeWithModel } from '../travel-times.js';
 
 export const predictionRequest = z.strictObject({
   route: name,
@@ -37,6 +38,8 @@ const prediction = z.object({
 });
 
 export const predictionRoutes: Routes = async (app, { services }) => {
+  const find = sharedReads((route) => routeWithModel(services, route));
+
   app.post(
     '/predictions/travel-time',
     {
@@ -49,6 +52,6 @@ export const predictionRoutes: Routes = async (app, { services }) => {
         response: { 200: prediction, ...problems },
       },
     },
-    ({ body }) => predict(services, services.queries, body),
+    ({ body }) => predict(services, services.queries, body, find(body.route)),
   );
 };

@@ -1,0 +1,26 @@
+import type { Command } from 'commander';
+import { MINUTE } from '../../ais/calendar.js';
+import { RETIRED_GRACE_MINUTES, removeRetiredFiles } from '../../store/postgres/catalogue.js';
+import { withStore } from '../lifetime.js';
+import { numberWithin } from '../options.js';
+import { counted, print, printJson } from '../output.js';
+
+export function register(program: Command): void {
+  program
+    .command('clean')
+    .description('delete superseded and unfinished files from the lake, as every run does when it ends')
+    .option(
+      '--older-than <minutes>',
+      'spare those that a query may still be reading',
+      numberWithin(0, 1e6),
+      RETIRED_GRACE_MINUTES,
+    )
+    .option('--json', 'print JSON')
+    .action(({ olderThan, json }: { olderThan: number; json?: boolean }) =>
+      withStore(async ({ db, lake }) => {
+        const removed = await removeRetiredFiles(db, lake, olderThan * MINUTE);
+        if (json) printJson({ removed });
+        else print(`Removed ${counted(removed)} files.`);
+      }),
+    );
+}

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import { InputError } from '../../ais/errors.js';
+import type { Finding } from '../../infra/checks.js';
+import { withStack } from '../lifetime.js';
+import { printList } from '../output.js';
+
+export function register(program: Command): void {
+  program
+    .command('doctor')
+    .description('check the machine, Postgres, the lake, Temporal and the workers')
+    .option('--json', 'print JSON')
+    .action(({ json }: { json?: boolean }) =>
+      withStack(async (stack) => {
+        const findings = await (await import('../../infra/checks.js')).examine(stack);
+        const columns = {
+          check: ({ check }: Finding) => check,
+          state: ({ ok }: Finding) => (ok ? 'ok' : 'FAULT'),
+          found: ({ detail }: Finding) => detail,
+        };
+        printList(findings, json, columns, '');
+        const faults = findings.filter(({ ok }) => !ok).map(({ check }) => check);
+        if (faults.length > 0) throw new InputError(`Not in order: ${faults.join(', ')}.`);
+      }),
+    );
+}

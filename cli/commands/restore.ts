@@ -1,0 +1,18 @@
+import type { Command } from 'commander';
+import { withStack } from '../lifetime.js';
+import { counted, print, printJson } from '../output.js';
+
+export function register(program: Command): void {
+  program
+    .command('restore')
+    .description('fill an empty installation from a backup')
+    .argument('<folder>')
+    .option('--json', 'print JSON')
+    .action((folder: string, { json }: { json?: boolean }) =>
+      withStack(async (stack, stop) => {
+        const result = await (await import('../../infra/backup.js')).restore(stack, folder, stop);
+        if (json) printJson(result);
+        else print(`Restored the state at ${result.takenAt}, with ${counted(result.files)} files.`);
+      }),
+    );
+}

@@ -1,0 +1,55 @@
+// Adds a file of workflow histories for the replay test. Usage: node scripts/record-histories.mjs NAME
+
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import { historyToJSON } from '@temporalio/common/lib/proto-utils';
+import { withHome } from '../bench/home.mjs';
+import { connectTemporal } from '../dist/infra/temporal-client.js';
+
+const target = `test/workflows/histories/${process.argv[2]}.json.gz`;
+const MONTH = ['--from', '2020-06', '--to', '2020-06'];
+/** Paths and names of the recording machine. */
+const withoutMachine = (folder) => (key, value) => {
+  if (key === 'identity' || key === 'stackTrace' || key === 'stickyTaskQueue') return undefined;
+  if (key === 'taskQueue' && value.normalName) return { name: value.normalName };
+  return key === 'data' ? btoa(atob(value).replaceAll(folder, '/data')) : value;
+};
+
+await withHome(async ({ folder, wakeline, json, serve }) => {
+  const source = join(folder, 'source');
+  cpSync('samples/new-york-hour', source, { recursive: true });
+  const api = await serve();
+  await wakeline('backfill', ...MONTH, '--source', source);
+  for (const command of ['train', 'score']) await wakeline(command, ...MONTH);
+  await wakeline(
+    'routes',
+    'add',
+    'ferry',
+    '--from',
+    '-74.078,40.640,-74.066,40.649',
+    '--to',
+    '-74.018,40.696,-74.009,40.703',
+  );
+  await wakeline('zones', 'add', 'narrows', '--area', '-74.06,40.6,-74.03,40.61');
+  await wakeline('cancel', (await json('backfill', ...MONTH, '--source', source, '--seed', '2', '--detach')).id);
+  await wakeline('backfill', '--from', '2019-01', '--to', '2019-01', '--source', source).catch(() => {});
+  await wakeline('alerts', 'add', 'own', `${api}/v1/absent`, '--kind', 'thin_day');
+  await wakeline('alerts', 'test', 'own').catch(() => {});
+  await wakeline('alerts', 'remove', 'own');
+  await wakeline('schedule', 'add', 'hourly', '--source', source);
+  const body = JSON.stringify([{ mmsi: 366000001, time: '2020-06-30T01:00:00Z', lat: 40.6, lon: -74 }]);
+  await fetch(`${api}/v1/positions`, { method: 'POST', headers: { 'content-type': 'application/json' }, body });
+  await sleep(25_000);
+
+  const { address } = JSON.parse(readFileSync(join(folder, 'run/temporal.json'), 'utf8')).address;
+  const client = await connectTemporal(address, 'default', true);
+  const histories = [];
+  for await (const { workflowId, history } of client.workflow.list().intoHistories())
+    histories.push({ workflowId, history: JSON.parse(historyToJSON(history), withoutMachine(folder)) });
+  await client.connection.close();
+  mkdirSync('test/workflows/histories', { recursive: true });
+  writeFileSync(target, gzipSync(JSON.stringify(histories), { level: 9 }), { flag: 'wx' });
+  console.log(`${histories.length} histories in ${target}`);
+});

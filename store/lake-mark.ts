@@ -1,0 +1,51 @@
+import { randomBytes } from 'node:crypto';
+import { InputError, requireFormat } from '../ais/errors.js';
+import { putText } from './lake/lake.js';
+import type { Database } from './postgres/database.js';
+import { exclusively } from './postgres/database.js';
+import { archives, installation, partitions } from './postgres/schema.js';
+import type { Store } from './store.js';
+
+/** A small file in the lake gives its format, and shows that it is the lake that this database's catalogue lists. */
+
+/** Raise it when an older release could misread the files. */
+const LAKE_FORMAT = 1;
+
+export const markName = (installationId: string): string => `wakeline-${installationId}.json`;
+export const MARK_PATTERN = /(?<=^|\/)wakeline-[0-9a-f]{8}\.json$/;
+
+const SHARE_ONE = 'All commands and workers of one database must have the same WAKELINE_LAKE.';
+
+/** Returns the lake's id. Until the catalogue lists a file, another lake may take the place of the first. */
+export async function attachLake(store: Store, installationId: string, scratchFolder: string): Promise<string> {
+  const { lake } = store;
+  const name = markName(installationId);
+  const markedId = async (db: Database): Promise<string | undefined> => {
+    const mark = JSON.parse((await lake.readText(name)) ?? '{}');
+    requireFormat('This lake', mark.format, LAKE_FORMAT);
+    return mark.id === (await lakeIdOf(db)) ? mark.id : undefined;
+  };
+  return (
+    (await markedId(store.db)) ??
+    exclusively(store.db, 'lake', async (transaction) => {
+      const meanwhile = await markedId(transaction);
+      if (meanwhile) return meanwhile;
+      if ((await transaction.$count(partitions)) + (await transaction.$count(archives)) > 0) {
+        throw new InputError(
+          `${lake.locationOf('')} is not the lake that holds this database's files. ${SHARE_ONE} If that lake is lost, restore a backup or start a new home.`,
+        );
+      }
+      const id = randomBytes(8).toString('hex');
+      await putText(lake, name, JSON.stringify({ format: LAKE_FORMAT, id }), scratchFolder);
+      await transaction.update(installation).set({ lakeId: id });
+      return id;
+    })
+  );
+}
+
+const lakeIdOf = async (db: Database): Promise<string | null> => (await db.select().from(installation))[0].lakeId;
+
+/** For a worker, whose lake may have been replaced while the catalogue was still empty. */
+export async function requireLake(db: Database, lakeId: string): Promise<void> {
+  if ((await lakeIdOf(db)) !== lakeId) throw new InputError(`A worker has another lake than the rest. ${SHARE_ONE}`);
+}

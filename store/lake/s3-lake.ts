@@ -1,0 +1,52 @@
+import { extname } from 'node:path';
+import { NotFoundError } from '../../ais/errors.js';
+import { fingerprintOf } from '../fingerprint.js';
+import type { Bucket } from './bucket.js';
+import type { FileCache } from './file-cache.js';
+import type { Lake } from './lake.js';
+/** A lake in a bucket. DuckDB reads local copies, since its own S3 reader is an extension that must be downloaded. */
+export class S3Lake implements Lake {
+  constructor(
+    private readonly bucket: Bucket,
+    private readonly cache: FileCache,
+    private readonly holder?: string,
+  ) {}
+
+  async put(localPath: string, name: string): Promise<void> {
+    await this.bucket.upload(localPath, name);
+    await this.cache.add(this.keyOf(name), localPath);
+  }
+
+  localPath(name: string): Promise<string> {
+    return this.cache.get(this.keyOf(name), (path) => this.bucket.download(name, path), this.holder);
+  }
+
+  holdingIn(folder: string): Lake {
+    return new S3Lake(this.bucket, this.cache, folder);
+  }
+
+  locationOf(name: string): string {
+    return this.bucket.urlOf(name);
+  }
+
+  readText(name: string): Promise<string | undefined> {
+    return this.bucket
+      .readText(name)
+      .catch((error: unknown) => (error instanceof NotFoundError ? undefined : Promise.reject(error)));
+  }
+
+  async sizes(): Promise<Map<string, number>> {
+    const sizes = new Map<string, number>();
+    for await (const { name, bytes } of this.bucket.list()) sizes.set(name, bytes);
+    return sizes;
+  }
+
+  async remove(name: string): Promise<void> {
+    await this.bucket.remove(name);
+    await this.cache.remove(this.keyOf(name));
+  }
+
+  private keyOf(name: string): string {
+    return `${fingerprintOf(this.locationOf(name))}${extname(name)}`;
+  }
+}

@@ -1,0 +1,29 @@
+/** Workflows that were running under an earlier build must go on under this one. */
+
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
+import { expect, test } from 'vitest';
+import { ROOT } from '../support/files.js';
+
+Runtime.install({ logger: new DefaultLogger('ERROR') });
+const folder = join(import.meta.dirname, 'histories');
+const options = { workflowBundle: { codePath: join(ROOT, 'dist/workflow-bundle.js') } };
+const recorded = () => readdirSync(folder).flatMap((name) => JSON.parse(gunzipSync(readFileSync(join(folder, name)))));
+const typeOf = ({ history }) => history.events[0].workflowExecutionStartedEventAttributes.workflowType.name;
+
+test('every workflow has a recorded history, and all of them replay', async () => {
+  const exported = readFileSync(join(ROOT, 'workflows/index.ts'), 'utf8').match(/(?<=[{,] )\w+/g);
+  expect([...new Set(recorded().map(typeOf))].sort()).toEqual(exported.sort());
+  const errors = [];
+  for await (const { workflowId, error } of Worker.runReplayHistories(options, recorded()))
+    errors.push(error && `${workflowId}: ${error.message}`);
+  expect(errors).toEqual(recorded().map(() => undefined));
+});
+
+test('a history with other steps does not replay', async () => {
+  const { workflowId, history } = recorded().find((each) => typeOf(each) === 'backfill');
+  const changed = JSON.parse(JSON.stringify(history).replace('"planFiles"', '"planOther"'));
+  await expect(Worker.runReplayHistory(options, changed, workflowId)).rejects.toThrow(/Nondeterminism/);
+});
