@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { InputError, requireFormat } from '../ais/errors.js';
 import { putText } from './lake/lake.js';
+import { listedFiles } from './postgres/catalogue.js';
 import type { Database } from './postgres/database.js';
 import { exclusively } from './postgres/database.js';
-import { archives, installation, partitions } from './postgres/schema.js';
+import { installation } from './postgres/schema.js';
 import type { Store } from './store.js';
 
 /** A small file in the lake gives its format, and shows that it is the lake that this database's catalogue lists. */
@@ -16,7 +17,7 @@ export const MARK_PATTERN = /(?<=^|\/)wakeline-[0-9a-f]{8}\.json$/;
 
 const SHARE_ONE = 'All commands and workers of one database must have the same WAKELINE_LAKE.';
 
-/** Returns the lake's id. Until the catalogue lists a file, another lake may take the place of the first. */
+/** Returns the lake's id. Another lake may take the place of the first if it holds every listed file. */
 export async function attachLake(store: Store, installationId: string, scratchFolder: string): Promise<string> {
   const { lake } = store;
   const name = markName(installationId);
@@ -30,7 +31,8 @@ export async function attachLake(store: Store, installationId: string, scratchFo
     exclusively(store.db, 'lake', async (transaction) => {
       const meanwhile = await markedId(transaction);
       if (meanwhile) return meanwhile;
-      if ((await transaction.$count(partitions)) + (await transaction.$count(archives)) > 0) {
+      const [listed, sizes] = [await listedFiles(transaction), await lake.sizes()];
+      if (!listed.every((file) => sizes.has(file))) {
         throw new InputError(
           `${lake.locationOf('')} is not the lake that holds this database's files. ${SHARE_ONE} If that lake is lost, restore a backup or start a new home.`,
         );

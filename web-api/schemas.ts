@@ -33,8 +33,13 @@ export const month = parsedBy(parseMonth, 'YYYY-MM', '2020-12');
 export const dayOrMonth = parsedBy(parseDayOrMonth, 'YYYY-MM-DD or YYYY-MM, included', '2020-12');
 export const time = parsedBy(parseTime, 'ISO 8601 date or time; UTC unless it has an offset', '2020-12-03T14:00:00Z');
 export const box = parsedBy(parseBox, 'west,south,east,north', '-74.1,40.6,-74.0,40.7');
-/** Postgres takes no NUL in text. */
-export const name = z.string().regex(/^[^\p{Cc}]{1,200}$/u, 'must be 1 to 200 printable characters');
+/** Postgres takes no NUL in text. Not as a pattern, which many readers of OpenAPI could not use. */
+export const name = z
+  .string()
+  .min(1)
+  .max(200)
+  .refine((text) => !/\p{Cc}/u.test(text), 'must be printable characters');
+
 export const mmsi = z.union([name.max(64), z.number().int().min(1).max(999_999_999)]).transform(String);
 export const instant = z.string().meta({ format: 'date-time' });
 /** A number in a query string, where an empty value must not pass for zero. */

@@ -102,7 +102,7 @@ export const anomalyRoutes: Routes = async (app, { services }) => {
           note: z
             .string()
             .max(2000)
-            .regex(/^[^\0]*$/)
+            .refine((text) => !text.includes('\0'), 'must not hold a NUL')
             .optional(),
         }),
         response: { 200: anomaly, ...problems },

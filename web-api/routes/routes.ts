@@ -172,7 +172,7 @@ export const routeRoutes: Routes = async (app, { services }) => {
       schema: {
         tags: ['travel time'],
         summary: 'Add a route, and start the run that finds its passages and trains its model',
-        params: z.object({ name: nameSchema.regex(NAME_PATTERN, NAME_RULE) }),
+        params: z.object({ name: nameSchema.refine((text) => NAME_PATTERN.test(text), NAME_RULE) }),
         body: routeBody,
         response: {
           202: z.object({
