@@ -12,6 +12,9 @@ export const STOP_MAX_SILENCE = HOUR;
 const WANDER_RADII = 2.5;
 const WANDER_SECONDS = 30 * MINUTE;
 
+/** One report in each is tried as a stop's start, or a track with many reports a second would take hours. */
+const START_SLOT_SECONDS = 5;
+
 /** Indexes of a run's first and last report. */
 export interface Span {
   first: number;
@@ -24,6 +27,7 @@ export function findStops(track: Track, settings: TrackSettings): Span[] {
   const stops: Span[] = [];
   let last = 0;
   for (let first = 0; first < time.length; first++) {
+    if (Math.floor(time[first] / START_SLOT_SECONDS) === Math.floor(time[first - 1] / START_SLOT_SECONDS)) continue;
     while (last < time.length && time[last] - time[first] < minSeconds) last++;
     if (last === time.length) break;
     // With sparse reports the span overshoots the minimum, so the radius grows with it, up to a ship's swing.

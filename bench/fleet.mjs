@@ -12,15 +12,16 @@ import { WORK_FOLDER } from './home.mjs';
 export const MONTH = '2024-01';
 const FIRST_DAY = `${MONTH}-01`;
 
-/** `crowd` fleets share each harbour. `giant` is the number of reports from one further vessel. */
+/** `crowd` fleets share each harbour. `giant` reports come from 50 boats with one MMSI, and twice as many from one that sails, then stops. */
 const SHAPES = {
   plain: { fleets: 182, crowd: 1, giant: 0 },
   crowded: { fleets: 182, crowd: 26, giant: 0 },
-  giant: { fleets: 114, crowd: 1, giant: 3_000_000 },
+  giant: { fleets: 114, crowd: 1, giant: 1_000_000 },
 };
 const MOORED_A_FLEET = 40;
 
 const noise = (...keys) => `(hash(${keys}) % 10000 / 10000 - 0.5)`;
+const shares = (count) => `(SELECT tick, tick / ${count} AS share FROM range(${count}) t(tick))`;
 const sample = (path) => literal(packageFile(`samples/${path}`));
 
 const templates = ({ fleets, crowd }) => `
@@ -52,7 +53,9 @@ const dayRows = ({ giant }, day) => `
            LAT + lat_shift, LON + lon_shift, 0, hash(fleet, hull, tick // 20) % 3600 / 10, 5
     FROM fleets, hulls, range(480) t(tick) WHERE stillness <= ${MOORED_A_FLEET}
     UNION ALL
-    SELECT 999, 1, 7, tick * 86400 / ${giant || 1}, 30 + tick * 4 / ${giant || 1}, -50, 10, 0, 0 FROM range(${giant}) t(tick))
+    SELECT 999, 1, 7, share * 86400, 30 + 4 * least(share, 0.5), -50, 10 * (share < 0.5)::INTEGER, 0, 0 FROM ${shares(2 * giant)}
+    UNION ALL
+    SELECT 999, 2, 8, share * 86400, 20 + hash(tick) % 50 / 10 + 2 * share, -50, 5, 0, 0 FROM ${shares(giant)})
   SELECT 366000000 + fleet * 1000 + vessel AS MMSI, TIMESTAMP '${addDays(FIRST_DAY, day)}' + to_milliseconds(round(second * 1000)::BIGINT) AS BaseDateTime,
          CASE WHEN hash(fleet, vessel, second) % 50000 = 0 THEN 91 ELSE round(m.lat + 6e-5 * ${noise('fleet, vessel, second', day)}, 5) END AS LAT,
          round(m.lon + 8e-5 * ${noise('vessel, second, fleet', day)}, 5) AS LON,

@@ -4,7 +4,6 @@
  */
 
 import { randomInt } from 'node:crypto';
-import { DAY } from '../../ais/calendar.js';
 import type { Counts } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { TABLES } from '../../store/lake/tables.js';
@@ -18,13 +17,14 @@ const CODED = ['mmsi', 'source_file', ...TEXTS].filter((name) => TABLES.curated[
 /** Rows by why they are dropped, and in how many of them each field is nulled. */
 export type Tally = Counts & { drop_reason: string | null };
 
-/** Defines the view `cleaned`, in which `place` rises with vessel and time of day. */
+/** Defines the view `cleaned`, in which `place` rises with vessel and time. */
 export async function cleanReports(duck: Duck, raw: string): Promise<Tally[]> {
   // Joining on a hash is much quicker than on the text. Should two collide, the next attempt has another salt.
   const hash = `hash(${randomInt(2 ** 31)}, ${DESCRIPTION})`;
   await duck.run(`
     CREATE TABLE seen AS
     SELECT ${DESCRIPTION}, ${POSITION_FAULT} AS position_fault, count(*) AS rows,
+           min(epoch_us(time)) AS first, max(epoch_us(time)) AS last,
            ${Object.entries(NUMBER_RULES).map(([name, rule]) => `count(${name}) - count(${rule}) AS lost_${name}`)}
     FROM ${raw} GROUP BY ${DESCRIPTION}, position_fault`);
   await duck.run(`
@@ -44,10 +44,13 @@ export async function cleanReports(duck: Duck, raw: string): Promise<Tally[]> {
     CREATE TABLE descriptions AS
     SELECT * REPLACE (${CODED.map((name) => `${name}::${name}_code AS ${name}`)}), dense_rank() OVER (ORDER BY vessel_key) AS vessel_rank
     FROM described`);
+  const { first, span } = await duck.row<Counts>(
+    'SELECT min(first) AS first, max(last) - min(first) + 1 AS span FROM seen',
+  );
   const dropReason = "CASE WHEN vessel_key IS NULL THEN 'invalid MMSI' ELSE position_fault END AS drop_reason";
   await duck.run(`
     CREATE VIEW cleaned AS
-    SELECT *, vessel_rank * ${DAY * 1e6} + epoch_us(time) % ${DAY * 1e6} AS place, ${dropReason}
+    SELECT *, vessel_rank * ${span} + (epoch_us(time) - ${first}) AS place, ${dropReason}
     FROM (SELECT ${hash} AS description, time, ingested_at, ${LATITUDE} AS lat, ${LONGITUDE} AS lon, ${POSITION_FAULT} AS position_fault,
                  ${Object.entries(NUMBER_RULES).map(([name, rule]) => `${rule} AS ${name}`)}
           FROM ${raw})

@@ -1,13 +1,16 @@
 /** A bounded sample of a month's tracks, to train on. It takes whole vessel-days, so that rates and passes can be counted. */
+import { DAY } from '../../ais/calendar.js';
 import { IS_VESSEL, scan } from '../../store/lake/sql.js';
 import { outputPath } from '../job.js';
 import type { Stage } from '../partitions/stage.js';
 
 const MAX_SAMPLE_REPORTS = 1_500_000;
+/** More than one a second is no single transponder, and would crowd all others out. */
+const MAX_DAY_REPORTS = DAY;
 
 /** The vessel-days, in an order that looks random and depends only on the seed, up to the limit of reports. */
 export const drawnDays = (counted: string, seed: number): string => `(
-  SELECT vessel_key, day FROM ${counted}
+  SELECT vessel_key, day FROM ${counted} WHERE reports <= ${MAX_DAY_REPORTS}
   QUALIFY sum(reports) OVER (ORDER BY md5_number(concat_ws('/', ${seed}, vessel_key, day))) - reports < ${MAX_SAMPLE_REPORTS})`;
 
 export const sample: Stage<null> = {
