@@ -3,7 +3,7 @@ import { fingerprintOf } from '../../store/fingerprint.js';
 import type { Config } from '../config.js';
 import type { Home } from './home.js';
 import { freePort, LOOPBACK } from './processes.js';
-import { findTemporalCli } from './temporal-cli.js';
+import { findTemporalCli, serverHelp } from './temporal-cli.js';
 
 export interface TemporalAddress {
   address: string;
@@ -11,6 +11,8 @@ export interface TemporalAddress {
 }
 
 const [DEFAULT_PORT, DEFAULT_UI_PORT] = [7233, 8233];
+/** Keeps the UI off the internet. Older servers refuse the flag. */
+const NO_NEWS = '--ui-disable-news-fetch';
 
 /** Returns the address of the home's own Temporal server, which it starts if need be. */
 export async function embeddedTemporal(
@@ -32,13 +34,15 @@ export async function embeddedTemporal(
       ];
       // Two homes that start together may both see a port free. A namespace of its own tells whose server got it.
       const owner = `home-${fingerprintOf(home.folder).slice(0, 8)}`;
+      const command = cli ?? (await findTemporalCli(config, say));
       const args = [
         ...['server', 'start-dev', '--db-filename', join(home.folder, 'temporal.db'), '--log-level', 'error'],
-        ...['--ip', LOOPBACK, '--port', String(port), '--ui-port', String(uiPort), '--ui-disable-news-fetch'],
+        ...['--ip', LOOPBACK, '--port', String(port), '--ui-port', String(uiPort)],
+        ...((await serverHelp(command)).includes(NO_NEWS) ? [NO_NEWS] : []),
         ...[namespace, owner].flatMap((name) => ['--namespace', name]),
       ];
       return {
-        launch: { command: cli ?? (await findTemporalCli(config, say)), args },
+        launch: { command, args },
         address: { address: `${LOOPBACK}:${port}`, uiUrl: `http://${LOOPBACK}:${uiPort}`, owner },
       };
     },
