@@ -35,6 +35,13 @@ export function parseMonth(text: string): Month {
   return text;
 }
 
+/** Of times, or of days and months. One that runs backwards would pass for a range in which nothing happened. */
+export function requireForwardRange({ from, to }: Partial<Record<'from' | 'to', number | Date | string>>): void {
+  if (from === undefined || to === undefined) return;
+  if ((typeof from === 'string' ? from.slice(0, String(to).length) : from) > to)
+    throw new InputError('The range starts after it ends. Swap "from" and "to".');
+}
+
 export function monthsBetween({ from, to }: MonthRange): Month[] {
   if (parseMonth(from) > parseMonth(to)) {
     throw new InputError(`The range starts (${from}) after it ends (${to}). Put the earlier month first.`);

@@ -2,7 +2,7 @@
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseBox } from '../ais/areas.js';
-import { type MonthRange, monthsBetween, parseMonth, parseTime } from '../ais/calendar.js';
+import { type MonthRange, monthsBetween, parseMonth, parseTime, requireForwardRange } from '../ais/calendar.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import { NAME_PATTERN, NAME_RULE } from '../ais/names.js';
@@ -68,8 +68,11 @@ export function withRunOptions(command: Command): Command {
     .hook('preAction', (self) => void asUsage(() => monthsBetween(self.opts<MonthRange>())));
 }
 
+export const checkRange = (command: Command): void => asUsage(() => requireForwardRange(command.opts()));
+
 export const withFilterOptions = (command: Command): Command =>
   command
+    .hook('preAction', checkRange)
     .option('--from <time>', 'ending at or after this ISO 8601 date or time', parsedBy(parseTime))
     .option('--to <time>', 'starting before this', parsedBy(parseTime))
     .option('--bbox <west,south,east,north>', 'within this box', parsedBy(parseBox))

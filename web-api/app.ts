@@ -2,6 +2,7 @@ import swagger from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
 import { type FastifyBaseLogger, type FastifyInstance, fastify } from 'fastify';
 import { jsonSchemaTransform, jsonSchemaTransformObject, validatorCompiler } from 'fastify-type-provider-zod';
+import { requireForwardRange } from '../ais/calendar.js';
 import { packageVersion } from '../store/package-files.js';
 import type { Access } from './access.js';
 import { guardAccess } from './access.js';
@@ -24,6 +25,7 @@ import { tileRoutes } from './routes/tiles.js';
 import { trajectoryRoutes } from './routes/trajectories.js';
 import { vesselRoutes } from './routes/vessels.js';
 import { zoneRoutes } from './routes/zones.js';
+
 import type { Services } from './services.js';
 
 const RESOURCES = [
@@ -63,6 +65,7 @@ export async function createApi(
     sendProblem(reply, 404, `There is no ${request.method} here. /docs lists the routes.`),
   );
   await guardAccess(app, services.db, access);
+  app.addHook('preHandler', async ({ query }) => requireForwardRange(query ?? {}));
   app.addHook('onSend', answerAsArrow);
   const registry = collectMetrics(app, services.db);
 

@@ -12,7 +12,7 @@ import {
 } from '../../store/postgres/anomalies.js';
 
 import { withStore } from '../lifetime.js';
-import { number, parsedBy, wholeNumber } from '../options.js';
+import { checkRange, number, parsedBy, wholeNumber } from '../options.js';
 import { printJson, printList } from '../output.js';
 
 export function printAnomalies(anomalies: Anomaly[]): void {
@@ -41,6 +41,7 @@ export function register(program: Command): void {
     .description('list anomalies, strangest first')
     .option('--from <time>', 'ending at or after this ISO 8601 date or time', date)
     .option('--to <time>', 'starting before this', date)
+    .hook('preAction', checkRange)
     .option('--mmsi <mmsi>', 'of this vessel')
     .addOption(new Option('--kind <kind>', 'of this kind').choices(ANOMALY_KINDS))
     .addOption(new Option('--verdict <verdict>', 'with this verdict').choices(VERDICT_FILTERS))

@@ -5,7 +5,7 @@ import type { TableName } from '../../store/lake/tables.js';
 import { TABLES } from '../../store/lake/tables.js';
 import { filesOverlapping } from '../../store/postgres/catalogue.js';
 import { withStore } from '../lifetime.js';
-import { parsedBy } from '../options.js';
+import { checkRange, parsedBy } from '../options.js';
 import { print, printJson } from '../output.js';
 
 export function register(program: Command): void {
@@ -15,6 +15,7 @@ export function register(program: Command): void {
     .addArgument(new Argument('<table>').choices(Object.keys(TABLES)))
     .option('--from <day|month>', 'first day', parsedBy(parseDayOrMonth))
     .option('--to <day|month>', 'last day', parsedBy(parseDayOrMonth))
+    .hook('preAction', checkRange)
     .option('--json', 'print JSON')
     .action((table: TableName, { from = '', to = '9999', json }: { from?: string; to?: string; json?: boolean }) =>
       withStore(async ({ db, lake }) => {

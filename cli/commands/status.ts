@@ -12,7 +12,7 @@ import type { FeedStatus } from '../../web-api/routes/live.js';
 import { presentFeed } from '../../web-api/routes/live.js';
 import type { RunSummary } from '../../workflows/contract.js';
 import { withStack } from '../lifetime.js';
-import { parsedBy } from '../options.js';
+import { checkRange, parsedBy } from '../options.js';
 import { counted, print, printJson, printList } from '../output.js';
 
 const RUNS_SHOWN = 10;
@@ -102,6 +102,7 @@ export function register(program: Command): void {
     .description('show what runs, the latest runs, and what came in by month and day')
     .option('--from <day|month>', 'first day to show', parsedBy(parseDayOrMonth))
     .option('--to <day|month>', 'last day to show', parsedBy(parseDayOrMonth))
+    .hook('preAction', checkRange)
     .option('--json', 'print JSON')
     .action(({ json, ...range }: { json?: boolean; from?: string; to?: string }) =>
       withStack(async (stack) => {

@@ -1,11 +1,11 @@
-import { and, between, count, desc, eq, gte, inArray, isNull, lt, lte, or, type SQL, sql } from 'drizzle-orm';
+import { and, between, count, desc, eq, gte, inArray, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
 import { isoTime } from '../../ais/calendar.js';
 import { aboutOf, EPISODE_GAP_SECONDS } from '../../ais/episodes.js';
 import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { type Database, exclusively, inChunks } from './database.js';
-import { alerts, anomalies, type Verdict, verdicts } from './schema.js';
+import { alerts, anomalies, periodOf, type Verdict, verdicts } from './schema.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
 
@@ -55,13 +55,15 @@ export interface AnomalyFilter {
   after?: Pick<Anomaly, 'score' | 'id'>;
 }
 
+const during = (from: Date | null = null, to: Date | null = null): SQL =>
+  from && to && from > to ? sql`false` : sql`${periodOf(anomalies)} && tstzrange(${from}, ${to})`;
+
 function matching({ id, from, to, mmsi, among, kind, bbox, minScore, verdict, after }: AnomalyFilter): SQL | undefined {
   const { lat, lon } = anomalies;
   return and(
     id === undefined ? undefined : eq(anomalies.id, id),
     among && or(...[anomalies.mmsi, anomalies.otherMmsi].map((column) => sql`${column} = ANY(${sql.param(among)})`)),
-    from && gte(anomalies.endTime, from),
-    to && lt(anomalies.startTime, to),
+    (from || to) && during(from, to),
     mmsi === undefined
       ? undefined
       : or(...[anomalies.mmsi, anomalies.otherMmsi].map((column) => inArray(column, spellingsOf(mmsi)))),

@@ -1,6 +1,6 @@
 /** After a change here, `npm run db:generate` writes the next migration. */
 
-import { sql } from 'drizzle-orm';
+import { type AnyColumn, type SQL, sql } from 'drizzle-orm';
 import {
   bigint,
   boolean,
@@ -177,6 +177,10 @@ export const monthModels = wakeline.table('month_models', {
 
 export type Verdict = 'confirmed' | 'dismissed';
 
+/** As one value, or Postgres takes a day's anomalies for a large share of all, and walks down the scores to find them. */
+export const periodOf = ({ startTime, endTime }: Record<'startTime' | 'endTime', AnyColumn>): SQL =>
+  sql`tstzrange(${startTime}, greatest(${startTime}, ${endTime}), '[]')`;
+
 export const anomalies = wakeline.table(
   'anomalies',
   {
@@ -205,7 +209,8 @@ export const anomalies = wakeline.table(
     index().on(table.kind, table.score, table.id),
     index().on(table.mmsi),
     index().on(table.otherMmsi),
-    index().on(table.startTime),
+    index('anomalies_period_index').using('gist', periodOf(table)),
+    index().on(table.lat, table.lon),
     index().on(table.partition),
   ],
 );

@@ -130,6 +130,8 @@ describe('anomalies', () => {
       [`mmsi=${top.mmsi}`]: `'${top.mmsi}' IN (mmsi, other_mmsi)`,
       [`minScore=${top.score}`]: `score >= ${top.score}`,
       'from=2020-12-03&to=2020-12-05': "end_time >= '2020-12-03' AND start_time < '2020-12-05'",
+      'from=2020-12-05': "end_time >= '2020-12-05'",
+      'to=2020-12-03': "start_time < '2020-12-03'",
       'bbox=-74.03,40.68,-73.9,40.8': 'lon BETWEEN -74.03 AND -73.9 AND lat BETWEEN 40.68 AND 40.8',
       "kind=x'--": 'false',
     };
@@ -222,6 +224,9 @@ describe('refusals', () => {
     ['GET', '/v1/backfills/none', undefined, 404, /no run/],
     ['GET', '/v1/anomalies?limit=5000', undefined, 400, /limit.*1000/],
     ['GET', '/v1/anomalies?cursor=zzz', undefined, 400, /cursor/],
+    ['GET', '/v1/anomalies?from=2020-12-05&to=2020-12-03', undefined, 400, /starts after it ends/],
+    ['GET', '/v1/trajectories?from=2020-12-05&to=2020-12-03', undefined, 400, /starts after it ends/],
+    ['GET', '/v1/quality?from=2021-01-01&to=2020-12', undefined, 400, /starts after it ends/],
     ['GET', '/v1/anomalies?min_score=1', undefined, 400, /min_score/],
     ['GET', '/v1/anomalies?kind=%00', undefined, 400, /printable/],
     ['GET', "/v1/vessels/1'%20OR%20'1'='1", undefined, 404, /no reports/],
