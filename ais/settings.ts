@@ -119,7 +119,6 @@ const GROUPS = {
 type GroupName = keyof typeof GROUPS;
 export type Settings = { [Name in GroupName]: z.infer<(typeof GROUPS)[Name]> };
 export type TrackSettings = Settings['tracks'];
-export type Profile = Settings['short'];
 
 /** Changed values by name, such as `short.gapMinutes`. */
 export type SettingChanges = Record<string, number>;

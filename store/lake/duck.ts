@@ -162,7 +162,7 @@ export class Duck {
     return work(this).finally(() => clearInterval(timer));
   }
 
-  interrupt(): void {
+  private interrupt(): void {
     for (const connection of [this.connection, ...this.connections]) {
       interrupted.add(connection);
       connection.interrupt();
