@@ -1,4 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { constants, getPriority, setPriority } from 'node:os';
 import { join } from 'node:path';
 import type { Compute } from '../activities/context.js';
 import { InputError } from '../ais/errors.js';
@@ -60,6 +61,8 @@ export class JobPool {
       stdio: ['ignore', 2, 2, 'ipc'],
       env: { ...process.env, TF_CPP_MIN_LOG_LEVEL: '2' },
     });
+    // The watch, the API and heartbeats must not wait for the bulk work. Set from here, its later threads inherit it.
+    if (child.pid) setPriority(child.pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
     this.children.add(child);
     // A send to a process that has just died fails; its exit is what gets reported.
     return child.once('exit', () => this.children.delete(child)).on('error', () => {});

@@ -23,5 +23,6 @@ export class OpenEncounters {
 
   close(): void {
     for (const [key, own] of this.byVessel) for (const event of own.values()) this.emit(key, event);
+    this.byVessel.clear();
   }
 }

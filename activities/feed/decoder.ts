@@ -24,6 +24,9 @@ export class FeedDecoder {
   private readonly particulars = new Map<number, Particulars>();
   private readonly fieldsByShape = new Map<string, Candidates>();
   private readonly sentences: SentenceStream;
+  /** A busy feed has the same fields, and the same second, many times in a row. */
+  private lastShape: { names: string[]; fields: Candidates } = { names: [], fields: {} };
+  private lastTime?: { written: unknown; seconds: number };
   private lines = 0;
   private receivedAt = 0;
 
@@ -65,7 +68,7 @@ export class FeedDecoder {
   }
 
   private takeMessage({ mmsi, motion, particulars }: AisMessage, written: string | undefined): void {
-    const time = written === undefined ? this.receivedAt : readTime(written);
+    const time = written === undefined ? this.receivedAt : this.timeOf(written);
     if (particulars && (this.particulars.size < MAX_VESSELS || this.particulars.has(mmsi))) {
       const given = Object.entries(particulars).filter(([, value]) => value);
       this.particulars.set(mmsi, { ...this.particulars.get(mmsi), ...Object.fromEntries(given) });
@@ -91,26 +94,47 @@ export class FeedDecoder {
   private takeRecord(record: unknown): void {
     const [names, values]: [string[], unknown[]] = [[], []];
     flatten(record, '', names, values);
-    const shape = names.join();
-    if (this.fieldsByShape.size >= MAX_SHAPES) this.fieldsByShape.clear();
-    const fields = this.fieldsByShape.get(shape) ?? findFields(names);
-    this.fieldsByShape.set(shape, fields);
-    const cell = (field: Field): unknown =>
-      values[fields[field]?.find((index) => values[index] !== null && values[index] !== '') ?? -1];
+    const fields = this.fieldsOf(names);
+    const cell = (field: Field): unknown => firstGiven(values, fields[field]);
 
     if (cell('mmsi') === undefined) throw new InputError('no MMSI');
-    const report: FeedReport = { mmsi: String(cell('mmsi')), time: readTime(cell('time')) };
+    const report: FeedReport = { mmsi: String(cell('mmsi')), time: this.timeOf(cell('time')) };
     for (const field of FEED_NUMBERS) {
       const value = cell(field);
       const number = typeof value === 'string' ? Number(value.trim().replace(',', '.') || Number.NaN) : value;
       if (Number.isFinite(number)) report[field] = number as number;
       else if (value !== undefined && (field === 'lat' || field === 'lon')) throw new InputError('unreadable position');
     }
-    for (const field of FEED_TEXTS) if (cell(field) !== undefined) report[field] = String(cell(field));
+    for (const field of FEED_TEXTS) {
+      const value = cell(field);
+      if (value !== undefined) report[field] = String(value);
+    }
     if (/^\d{4}-/.test(String(cell('eta'))))
       report.eta = Date.parse(`${String(cell('eta')).replace(/(:\d\d)$/, '$1Z')}`) / 1000 || undefined;
     this.sink.report(report);
   }
+
+  private fieldsOf(names: string[]): Candidates {
+    const last = this.lastShape;
+    if (names.length === last.names.length && names.every((name, index) => name === last.names[index]))
+      return last.fields;
+    const shape = names.join();
+    if (this.fieldsByShape.size >= MAX_SHAPES) this.fieldsByShape.clear();
+    const fields = this.fieldsByShape.get(shape) ?? findFields(names);
+    this.fieldsByShape.set(shape, fields);
+    this.lastShape = { names, fields };
+    return fields;
+  }
+
+  private timeOf(written: unknown): number {
+    if (!this.lastTime || written !== this.lastTime.written) this.lastTime = { written, seconds: readTime(written) };
+    return this.lastTime.seconds;
+  }
+}
+
+function firstGiven(values: unknown[], indexes?: number[]): unknown {
+  if (indexes) for (const index of indexes) if (values[index] !== null && values[index] !== '') return values[index];
+  return undefined;
 }
 
 /** ISO 8601, or seconds or milliseconds since 1970. */
@@ -134,9 +158,11 @@ function flatten(value: unknown, name: string, names: string[], values: unknown[
     return;
   }
   if (depth > MAX_JSON_DEPTH) throw new InputError(`nested deeper than the limit of ${MAX_JSON_DEPTH}`);
-  const entries = Array.isArray(value)
-    ? value.slice(0, 2).map((item, index) => [`${name}[${index}]`, item])
-    : Object.entries(value).map(([key, item]) => [name ? `${name}.${key}` : key, item]);
-  if (names.length + entries.length > MAX_COLUMNS) throw new InputError(`over the limit of ${MAX_COLUMNS} fields`);
-  for (const [inner, item] of entries) flatten(item, inner, names, values, depth + 1);
+  const isList = Array.isArray(value);
+  const keys = Object.keys(isList ? value.slice(0, 2) : value);
+  if (names.length + keys.length > MAX_COLUMNS) throw new InputError(`over the limit of ${MAX_COLUMNS} fields`);
+  for (const key of keys) {
+    const inner = isList ? `${name}[${key}]` : name ? `${name}.${key}` : key;
+    flatten((value as Record<string, unknown>)[key], inner, names, values, depth + 1);
+  }
 }

@@ -27,6 +27,7 @@ import type { Vessel, Waters } from '../../ais/waters.js';
 import { scoreForBudget } from '../../models/calibration.js';
 import type { TrackScorer } from '../../models/track-scoring.js';
 import { UNKNOWN_VESSEL } from '../../store/lake/tracks.js';
+import { OpenEncounters } from '../events/encounters.js';
 import { EpisodeBook } from './episode-book.js';
 
 export interface JudgeContext {
@@ -66,6 +67,7 @@ export class Judge {
   private readonly book: EpisodeBook;
   /** For each vessel with news, the earliest time of it. */
   private readonly changedFrom = new Map<number, number>();
+  private readonly encounters = new OpenEncounters((key, event) => this.flag(key, event));
   private proximity!: Proximity;
   private context!: JudgeContext;
 
@@ -82,7 +84,11 @@ export class Judge {
       (key) => this.vesselOf(key),
       context.waters,
       context.settings,
-      (key, event) => isRestoring || this.flag(key, event),
+      (key, event) => {
+        if (isRestoring) return;
+        if (event.kind === 'encounter') this.encounters.add(key, event);
+        else this.flag(key, event);
+      },
     );
     for (const { fix } of this.vessels.values()) if (fix) this.proximity.push(fix);
     isRestoring = false;
@@ -133,6 +139,7 @@ export class Judge {
       const paused = pause();
       if (paused) await paused;
     }
+    this.encounters.close();
     return this.book.takeNews(this.context.settings, now);
   }
 

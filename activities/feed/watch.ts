@@ -71,7 +71,8 @@ export class Watch {
       const pause = pauser();
       const late: Counts = {};
       for (const { feed, payload } of batches) {
-        late[feed] = (late[feed] ?? 0) + unpackReports(payload).filter((report) => this.judge.add(report, now)).length;
+        const reports = await unpackReports(payload);
+        late[feed] = (late[feed] ?? 0) + reports.filter((report) => this.judge.add(report, now)).length;
         await pause();
       }
       const found = (await this.judge.judge(now, pause)).map(toAnomaly);

@@ -1,13 +1,15 @@
 /** The log of what was announced, which the stream follows and webhooks are sent from. An episode enters it once. */
 
-import { and, between, desc, eq, gt, isNull } from 'drizzle-orm';
+import { and, between, desc, eq, gt, isNull, sql } from 'drizzle-orm';
 import { isoTime } from '../../ais/calendar.js';
 import { aboutOf } from '../../ais/episodes.js';
 import type { AnomalyView, FoundAnomaly } from './anomalies.js';
-import { isNear, presentAnomaly } from './anomalies.js';
+import { presentAnomaly } from './anomalies.js';
 import type { Database } from './database.js';
-import { exclusively } from './database.js';
+import { exclusively, inChunks } from './database.js';
+import { isNear, KnownEpisodes } from './episodes.js';
 import { alerts, anomalies } from './schema.js';
+import { upsertRows } from './upsert.js';
 import type { Webhook } from './webhooks.js';
 import { addDeliveries, listWebhooks, wants } from './webhooks.js';
 
@@ -56,49 +58,55 @@ export function announce(
       .values({ kind, about, message, startTime: new Date(), endTime: new Date() })
       .returning();
     const webhooks = await listWebhooks(transaction);
-    await addDeliveries(
-      transaction,
-      added.id,
-      webhooks.filter((webhook) => (only ? webhook.name === only : wants(webhook, presentAlert(added)))),
-    );
+    const isFor = (webhook: Webhook): boolean => (only ? webhook.name === only : wants(webhook, presentAlert(added)));
+    await addDeliveries(transaction, [{ alertId: added.id, webhooks: webhooks.filter(isFor) }]);
   });
 }
 
 /** An episode that was announced before is brought up to date, and goes only to webhooks that did not want it then. */
 export async function announceAnomalies(db: Database, found: FoundAnomaly[]): Promise<void> {
-  if (found.length === 0) return;
-  await writing(db, async (transaction) => {
-    const webhooks = await listWebhooks(transaction);
-    for (const each of found) {
-      const { kind, startTime, endTime } = each;
-      const [about, anomaly] = [aboutOf(each), presentAnomaly({ verdict: null, note: null, ...each })];
-      const vessels = [each.mmsi, each.otherMmsi].filter(Boolean).join(' and ');
-      const message = `${kind.replaceAll('_', ' ')}${vessels && `, ${vessels}`}, at ${anomaly.startTime} near ${each.lat}, ${each.lon}: ${each.reason}`;
-      const [old] = await transaction
-        .select()
-        .from(alerts)
-        .where(and(eq(alerts.about, about), isNear(alerts, each)))
-        .limit(1);
-      const [row] = old
-        ? await transaction
-            .update(alerts)
-            .set({
-              anomaly,
-              message,
-              ids: [...new Set([...old.ids, each.id])],
-              endTime: new Date(Math.max(Number(endTime), Number(old.endTime))),
-            })
-            .where(eq(alerts.id, old.id))
-            .returning()
-        : await transaction
-            .insert(alerts)
-            .values({ kind, about, anomaly, ids: [each.id], message, startTime, endTime })
-            .returning();
-      const isNewTo = (webhook: Webhook): boolean =>
-        wants(webhook, presentAlert(row)) && !(old && wants(webhook, presentAlert(old)));
-      await addDeliveries(transaction, row.id, webhooks.filter(isNewTo));
-    }
-  });
+  for (const some of inChunks(found)) await writing(db, (transaction) => announceSome(transaction, some));
+}
+
+async function announceSome(transaction: Database, found: FoundAnomaly[]): Promise<void> {
+  const webhooks = await listWebhooks(transaction);
+  const aboutThese = sql`${alerts.about} = ANY(${sql.param(found.map(aboutOf))})`;
+  const stored = await transaction
+    .select()
+    .from(alerts)
+    .where(and(aboutThese, isNear(alerts, found)))
+    .orderBy(alerts.id);
+  const known = new KnownEpisodes(stored, ({ about }) => about);
+  const wanting = (row: AlertRow): Webhook[] => webhooks.filter((webhook) => wants(webhook, presentAlert(row)));
+  const targets = new Map<AlertRow, Webhook[]>();
+  const added: AlertRow[] = [];
+  for (const each of found) {
+    const { id, kind, startTime, endTime } = each;
+    const [about, anomaly] = [aboutOf(each), presentAnomaly({ verdict: null, note: null, ...each })];
+    const vessels = [each.mmsi, each.otherMmsi].filter(Boolean).join(' and ');
+    const message = `${kind.replaceAll('_', ' ')}${vessels && `, ${vessels}`}, at ${anomaly.startTime} near ${each.lat}, ${each.lon}: ${each.reason}`;
+    const old = known.continuedBy(about, each);
+    const served = old ? wanting(old) : [];
+    const row =
+      old ?? known.add({ id: 0, kind, about, anomaly, message, ids: [], startTime, endTime, announcedAt: new Date() });
+    if (!old) added.push(row);
+    Object.assign(row, {
+      anomaly,
+      message,
+      ids: [...new Set([...row.ids, id])],
+      endTime: new Date(Math.max(Number(endTime), Number(row.endTime))),
+    });
+    targets.set(row, [...(targets.get(row) ?? []), ...wanting(row).filter((webhook) => !served.includes(webhook))]);
+  }
+
+  const sequences = await transaction.execute<{ id: number }>(sql`
+    SELECT nextval(pg_get_serial_sequence('wakeline.alerts', 'id'))::integer AS id FROM generate_series(1, ${added.length})`);
+  for (const [index, row] of added.entries()) row.id = sequences.rows[index].id;
+  await upsertRows(transaction, alerts, [...targets.keys()]);
+  await addDeliveries(
+    transaction,
+    [...targets].map(([{ id }, webhooks]) => ({ alertId: id, webhooks })),
+  );
 }
 
 /** The lake's anomalies that ended in this time, in seconds since 1970. */

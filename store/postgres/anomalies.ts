@@ -1,11 +1,13 @@
 import { and, between, count, desc, eq, gte, inArray, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
 import { isoTime } from '../../ais/calendar.js';
-import { aboutOf, EPISODE_GAP_SECONDS } from '../../ais/episodes.js';
+import { aboutOf } from '../../ais/episodes.js';
 import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { type Database, exclusively, inChunks } from './database.js';
+import { isNear, KnownEpisodes } from './episodes.js';
 import { alerts, anomalies, periodOf, type Verdict, verdicts } from './schema.js';
+import { upsertRows } from './upsert.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
 
@@ -25,16 +27,6 @@ export function presentAnomaly({
 }: Omit<Anomaly, 'partition' | 'feedBatch'> & Partial<Anomaly>): AnomalyView {
   return { ...found, startTime: isoTime(found.startTime), endTime: isoTime(found.endTime) };
 }
-
-/** The rows whose time is so near that they would merge into one episode. */
-export const isNear = (
-  table: typeof anomalies | typeof alerts,
-  { startTime, endTime }: Pick<Anomaly, 'startTime' | 'endTime'>,
-): SQL | undefined =>
-  and(
-    lte(table.startTime, new Date(Number(endTime) + EPISODE_GAP_SECONDS * 1000)),
-    gte(table.endTime, new Date(Number(startTime) - EPISODE_GAP_SECONDS * 1000)),
-  );
 
 export const VERDICT_FILTERS = ['confirmed', 'dismissed', 'none'] as const;
 
@@ -108,7 +100,7 @@ async function successorOf(db: Database, id: string): Promise<Anomaly | undefine
       await db
         .select()
         .from(anomalies)
-        .where(and(eq(aboutSql('anomalies'), told.about), isNear(anomalies, told)))
+        .where(and(eq(aboutSql('anomalies'), told.about), isNear(anomalies, [told])))
     )[0]
   );
 }
@@ -160,8 +152,11 @@ export function replaceAnomalies(db: Database, partition: string, found: FoundAn
           some.map(({ id }) => id),
         ),
       );
-    for (const some of inChunks([...found, ...kept]))
-      await transaction.insert(anomalies).values(some.map((anomaly) => ({ ...anomaly, partition })));
+    await upsertRows(
+      transaction,
+      anomalies,
+      [...found, ...kept].map((anomaly) => ({ ...anomaly, partition })),
+    );
     await transaction.execute(sql`
       UPDATE ${anomalies} SET verdict = latest.verdict, note = latest.note
       FROM (SELECT DISTINCT ON (a.id) a.id, v.verdict, v.note
@@ -175,27 +170,23 @@ const LIVE = 'live';
 
 /** What the watch finds is listed at once, unless the lake has the same episode already. */
 export async function saveLiveAnomalies(db: Database, found: FoundAnomaly[], feedBatch: number): Promise<void> {
-  if (found.length === 0) return;
-  await exclusively(db, 'verdicts', async (transaction) => {
-    for (const { id, ...anomaly } of found) {
-      const same = and(
-        eq(anomalies.mmsi, anomaly.mmsi ?? ''),
-        eq(aboutSql('anomalies'), aboutOf(anomaly)),
-        isNear(anomalies, anomaly),
-      );
-      const [old] = await transaction.select().from(anomalies).where(same);
-      if (!old)
-        await transaction
-          .insert(anomalies)
-          .values({ id, ...anomaly, partition: LIVE, feedBatch })
-          .onConflictDoNothing();
-      else if (old.partition === LIVE)
-        await transaction
-          .update(anomalies)
-          .set({ ...anomaly, feedBatch })
-          .where(eq(anomalies.id, old.id));
-    }
-  });
+  for (const some of inChunks(found)) {
+    await exclusively(db, 'verdicts', async (transaction) => {
+      const ofVessels = sql`${anomalies.mmsi} = ANY(${sql.param(some.map(({ mmsi }) => mmsi))})`;
+      const stored = await transaction
+        .select()
+        .from(anomalies)
+        .where(and(ofVessels, isNear(anomalies, some)));
+      const known = new KnownEpisodes<typeof anomalies.$inferInsert>(stored, (row) => aboutOf({ mmsi: null, ...row }));
+      const changed = new Set<typeof anomalies.$inferInsert>();
+      for (const anomaly of some) {
+        const old = known.continuedBy(aboutOf(anomaly), anomaly);
+        if (!old) changed.add(known.add({ ...anomaly, partition: LIVE, feedBatch }));
+        else if (old.partition === LIVE) changed.add(Object.assign(old, anomaly, { id: old.id, feedBatch }));
+      }
+      await upsertRows(transaction, anomalies, [...changed], eq(anomalies.partition, LIVE));
+    });
+  }
 }
 
 /** Those that the lake, which has now seen the same reports and more, did not bear out. A confirmed one stays. */

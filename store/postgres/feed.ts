@@ -1,6 +1,7 @@
 /** The durable log of live reports. A batch is acknowledged once it is here, and goes when the lake and the watch have it. */
 
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { gunzip, gzip } from 'node:zlib';
 import type { SQL } from 'drizzle-orm';
 import { and, eq, gt, inArray, lt, lte, sql } from 'drizzle-orm';
 import type { Day, Month } from '../../ais/calendar.js';
@@ -17,6 +18,8 @@ export type StoredBatch = typeof feedBatches.$inferSelect;
 export type Feed = typeof feeds.$inferSelect;
 
 const MAX_TEXT_CHARACTERS = 2000;
+/** Each chunk waits for a turn on the main thread, which may be busy. */
+const ZLIB = { level: 1, chunkSize: 1 << 20 };
 
 /** JSON may spell half of a surrogate pair, which DuckDB refuses. */
 const soundText = (text: string): string => text.slice(0, MAX_TEXT_CHARACTERS).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
@@ -27,10 +30,9 @@ function lineOf(row: FeedReport | FeedReject): string {
   return isPlain ? line : JSON.stringify(row, (_, value) => (typeof value === 'string' ? soundText(value) : value));
 }
 
-export function unpackReports(payload: Buffer): FeedReport[] {
-  const rows: (FeedReport | object)[] = JSON.parse(
-    `[${gunzipSync(payload).toString().trimEnd().replaceAll('\n', ',')}]`,
-  );
+export async function unpackReports(payload: Buffer): Promise<FeedReport[]> {
+  const text = (await promisify(gunzip)(payload, ZLIB)).toString();
+  const rows: (FeedReport | object)[] = JSON.parse(`[${text.trimEnd().replaceAll('\n', ',')}]`);
   return rows.filter((row) => 'mmsi' in row);
 }
 
@@ -43,7 +45,7 @@ export async function appendBatch(
 ): Promise<void> {
   const now = Date.now() / 1000;
   const lines = [JSON.stringify({ feed, received: roundTo(now, 3) }), ...reports.map(lineOf), ...rejects.map(lineOf)];
-  const payload = gzipSync(`${lines.join('\n')}\n`, { level: 1 });
+  const payload = await promisify(gzip)(`${lines.join('\n')}\n`, ZLIB);
   const days = [...new Set(reports.map(({ time }) => Math.floor(time / DAY)))].map((day) => dayOf(day * DAY));
   const times = reports.map(({ time }) => time).filter((time) => time <= now + CLOCK_SLACK_SECONDS);
   const [oldest, newest] = [Math.min, Math.max].map((pick) =>

@@ -6,7 +6,7 @@ import { isoTime } from '../../ais/calendar.js';
 import { NotFoundError } from '../../ais/errors.js';
 import type { Alert } from './alerts.js';
 import { presentAlert } from './alerts.js';
-import type { Database } from './database.js';
+import { type Database, inChunks } from './database.js';
 import { alerts, deliveries, webhooks } from './schema.js';
 
 export type Webhook = typeof webhooks.$inferSelect;
@@ -44,12 +44,12 @@ export function wants({ filter: { kinds, area, mmsis, minScore } }: Webhook, ale
   );
 }
 
-export async function addDeliveries(transaction: Database, alertId: number, targets: Webhook[]): Promise<void> {
-  if (targets.length > 0)
-    await transaction
-      .insert(deliveries)
-      .values(targets.map(({ name }) => ({ alertId, webhook: name })))
-      .onConflictDoNothing();
+export async function addDeliveries(
+  transaction: Database,
+  targets: { alertId: number; webhooks: Webhook[] }[],
+): Promise<void> {
+  const rows = targets.flatMap(({ alertId, webhooks }) => webhooks.map(({ name }) => ({ alertId, webhook: name })));
+  for (const some of inChunks(rows)) await transaction.insert(deliveries).values(some).onConflictDoNothing();
 }
 
 const isPending = inArray(deliveries.state, ['new', 'sending']);

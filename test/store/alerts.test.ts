@@ -1,0 +1,48 @@
+import { expect, test } from 'vitest';
+import { alertsAfter, announceAnomalies } from '../../store/postgres/alerts.js';
+import { judgeAnomaly, listAnomalies, replaceAnomalies, saveLiveAnomalies } from '../../store/postgres/anomalies.js';
+import { listDeliveries, saveWebhook } from '../../store/postgres/webhooks.js';
+import { usePipelines } from '../support/pipeline.js';
+
+const newPipeline = usePipelines();
+
+const minute = (count) => new Date(Date.UTC(2024, 0, 10, 6, count));
+const episode = (id, mmsi, start, end, score = 3) => ({
+  ...{ id, kind: 'loitering', mmsi, otherMmsi: null, subject: '', modelVersion: null },
+  ...{ startTime: minute(start), endTime: minute(end), lat: 40.5, lon: -70, score, reason: `"${id}" \\ '` },
+});
+
+test('an episode is one alert whether its parts come together or apart, and reaches each webhook once', async () => {
+  const { db } = await newPipeline();
+  const hook = { url: 'http://127.0.0.1:1', secret: 's', format: 'json' };
+  await saveWebhook(db, { ...hook, name: 'all', filter: {} });
+  await saveWebhook(db, { ...hook, name: 'grave', filter: { minScore: 5 } });
+  await announceAnomalies(db, [episode('a', '1', 0, 5), episode('b', '2', 0, 5), episode('c', '1', 15, 20)]);
+  await announceAnomalies(db, [episode('d', '1', 30, 35, 6), episode('e', '2', 16, 20), episode('f', '1', 36, 40, 7)]);
+
+  expect((await alertsAfter(db, 0, 10)).map(({ sequence, id }) => [sequence, id])).toEqual([
+    [1, 'f'],
+    [2, 'b'],
+    [3, 'e'],
+  ]);
+  expect((await listDeliveries(db, 10)).map(({ sequence, webhook }) => `${sequence} ${webhook}`)).toEqual([
+    '3 all',
+    '2 all',
+    '1 all',
+    '1 grave',
+  ]);
+});
+
+test("a live episode grows under its first id and keeps its verdict, and leaves the lake's alone", async () => {
+  const { db } = await newPipeline();
+  await replaceAnomalies(db, '2024-01', [episode('lake', '2', 0, 5, 4)]);
+  await saveLiveAnomalies(db, [episode('first', '1', 0, 5), episode('again', '2', 3, 9, 9)], 1);
+  await judgeAnomaly(db, 'first', 'confirmed');
+  await saveLiveAnomalies(db, [episode('grown', '1', 0, 30, 5), episode('later', '1', 41, 50)], 2);
+
+  expect(await listAnomalies(db, {}, 10)).toMatchObject([
+    { ...episode('grown', '1', 0, 30, 5), id: 'first', verdict: 'confirmed', feedBatch: 2 },
+    { ...episode('lake', '2', 0, 5, 4), feedBatch: null },
+    { id: 'later', verdict: null },
+  ]);
+});
