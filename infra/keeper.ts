@@ -73,7 +73,7 @@ async function keep(stack: Stack, stop: AbortSignal, onSuccess: () => void): Pro
     await watch.save();
   } finally {
     ended.abort();
-    await Promise.all(chores);
+    await Promise.all([...chores, watch.close()]);
   }
 }
 

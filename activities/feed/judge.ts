@@ -126,19 +126,12 @@ export class Judge {
     return false;
   }
 
-  /** The episodes that the reports since the last call began or made worse. `pause` lets other work run meanwhile. */
-  async judge(now: number, pause: () => Promise<void> | undefined): Promise<Episode[]> {
+  /** The episodes that the reports since the last call began or made worse. */
+  judge(now: number): Episode[] {
     const fixes: Fix[] = [];
-    for (const [key, since] of this.changedFrom) {
-      this.changedFrom.delete(key);
-      this.judgeVessel(key, since, fixes);
-      await pause();
-    }
-    for (const fix of fixes.sort((a, b) => a.time - b.time || a.key - b.key)) {
-      this.proximity.push(fix);
-      const paused = pause();
-      if (paused) await paused;
-    }
+    for (const [key, since] of this.changedFrom) this.judgeVessel(key, since, fixes);
+    this.changedFrom.clear();
+    for (const fix of fixes.sort((a, b) => a.time - b.time || a.key - b.key)) this.proximity.push(fix);
     this.encounters.close();
     return this.book.takeNews(this.context.settings, now);
   }

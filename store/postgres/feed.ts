@@ -1,40 +1,19 @@
 /** The durable log of live reports. A batch is acknowledged once it is here, and goes when the lake and the watch have it. */
 
-import { promisify } from 'node:util';
-import { gunzip, gzip } from 'node:zlib';
 import type { SQL } from 'drizzle-orm';
 import { and, eq, gt, inArray, lt, lte, sql } from 'drizzle-orm';
 import type { Day, Month } from '../../ais/calendar.js';
 import { DAY, dayOf, monthOf } from '../../ais/calendar.js';
-import type { FeedBatch, FeedReject, FeedReport } from '../../ais/feed.js';
+import type { FeedBatch } from '../../ais/feed.js';
 import { CLOCK_SLACK_SECONDS } from '../../ais/feed.js';
 import type { Counts } from '../../ais/statistics.js';
-import { roundTo } from '../../ais/statistics.js';
+import { packBatch } from '../feed-payload.js';
 import type { Database } from './database.js';
 import { exclusively } from './database.js';
 import { feedBatches, feedFiles, feeds, watch } from './schema.js';
 
 export type StoredBatch = typeof feedBatches.$inferSelect;
 export type Feed = typeof feeds.$inferSelect;
-
-const MAX_TEXT_CHARACTERS = 2000;
-/** Each chunk waits for a turn on the main thread, which may be busy. */
-const ZLIB = { level: 1, chunkSize: 1 << 20 };
-
-/** JSON may spell half of a surrogate pair, which DuckDB refuses. */
-const soundText = (text: string): string => text.slice(0, MAX_TEXT_CHARACTERS).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
-
-function lineOf(row: FeedReport | FeedReject): string {
-  const line = JSON.stringify(row);
-  const isPlain = line.length < MAX_TEXT_CHARACTERS && !line.includes('\\');
-  return isPlain ? line : JSON.stringify(row, (_, value) => (typeof value === 'string' ? soundText(value) : value));
-}
-
-export async function unpackReports(payload: Buffer): Promise<FeedReport[]> {
-  const text = (await promisify(gunzip)(payload, ZLIB)).toString();
-  const rows: (FeedReport | object)[] = JSON.parse(`[${text.trimEnd().replaceAll('\n', ',')}]`);
-  return rows.filter((row) => 'mmsi' in row);
-}
 
 /** `lost` counts what the feed had to drop since its last batch. */
 export async function appendBatch(
@@ -44,8 +23,7 @@ export async function appendBatch(
   lost = 0,
 ): Promise<void> {
   const now = Date.now() / 1000;
-  const lines = [JSON.stringify({ feed, received: roundTo(now, 3) }), ...reports.map(lineOf), ...rejects.map(lineOf)];
-  const payload = await promisify(gzip)(`${lines.join('\n')}\n`, ZLIB);
+  const payload = await packBatch(feed, now, { reports, rejects });
   const days = [...new Set(reports.map(({ time }) => Math.floor(time / DAY)))].map((day) => dayOf(day * DAY));
   const times = reports.map(({ time }) => time).filter((time) => time <= now + CLOCK_SLACK_SECONDS);
   const [oldest, newest] = [Math.min, Math.max].map((pick) =>
@@ -55,7 +33,7 @@ export async function appendBatch(
 
   // One at a time, so that ids become visible in order and a reader who follows them misses none.
   await exclusively(db, 'feed batches', async (transaction) => {
-    if (lines.length > 1)
+    if (counts.reports + counts.rejected > 0)
       await transaction.insert(feedBatches).values({ feed, payload, days, oldest, newest, ...counts });
     const heardAt = reports.length > 0 ? sql`now()` : undefined;
     await transaction

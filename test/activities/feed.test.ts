@@ -63,11 +63,11 @@ describe('decoding a feed', () => {
 describe('the judge', () => {
   const context = { settings: resolveSettings(), zones: [], waters: new Waters([]), known: new Map() };
   const asReport = (position) => ({ ...position, time: at(position.time) });
-  async function judgeEach(judge, positions) {
+  function judgeEach(judge, positions) {
     const news = [];
     for (const position of positions) {
       judge.add(asReport(position), START + 1e6);
-      news.push(...(await judge.judge(START + 1e6, () => undefined)));
+      news.push(...judge.judge(START + 1e6));
     }
     return news;
   }
@@ -75,19 +75,19 @@ describe('the judge', () => {
     366000001: sail({}, { minutes: 10, knots: 15 }, { minutes: 20, knots: 15, course: 90 }),
   });
 
-  test('a report that is late within the watermark is put in order, and a later one is not judged', async () => {
-    const [expected] = await judgeEach(new Judge(context), turning);
+  test('a report that is late within the watermark is put in order, and a later one is not judged', () => {
+    const [expected] = judgeEach(new Judge(context), turning);
     expect(expected).toMatchObject({ kind: 'sharp_turn' });
     const [before, missing, after] = [turning.slice(0, 8), turning.slice(8, 13), turning.slice(13)];
     const judge = new Judge(context);
-    expect(await judgeEach(judge, [...before, ...after.slice(0, 4)])).toEqual([]);
-    expect((await judgeEach(judge, missing.toReversed())).at(-1)).toMatchObject({
+    expect(judgeEach(judge, [...before, ...after.slice(0, 4)])).toEqual([]);
+    expect(judgeEach(judge, missing.toReversed()).at(-1)).toMatchObject({
       kind: 'sharp_turn',
       reason: expected.reason,
     });
 
     const behind = new Judge(context);
-    await judgeEach(behind, [...before, ...after]);
+    judgeEach(behind, [...before, ...after]);
     expect(missing.map((position) => behind.add(asReport(position), START + 1e6))).toEqual([
       true,
       true,
@@ -97,19 +97,19 @@ describe('the judge', () => {
     ]);
   });
 
-  test('loitering for longer than the track that is kept is one episode, across a restart', async () => {
+  test('loitering for longer than the track that is kept is one episode, across a restart', () => {
     const drifting = positionsOf({ 366000001: sail({ every: 120 }, { minutes: 184, knots: 0.5 }) });
     const first = new Judge(context);
-    expect(await judgeEach(first, drifting.slice(0, 80))).toEqual([]);
+    expect(judgeEach(first, drifting.slice(0, 80))).toEqual([]);
     const second = new Judge(context, structuredClone(first.save(START + 1e6)));
-    expect(await judgeEach(second, drifting.slice(80))).toMatchObject([
+    expect(judgeEach(second, drifting.slice(80))).toMatchObject([
       { kind: 'loitering', start: START, end: START + 3 * 3600 },
     ]);
   });
 
-  test('a report from a clock in the future does not make the true ones late', async () => {
+  test('a report from a clock in the future does not make the true ones late', () => {
     const judge = new Judge(context);
-    await judgeEach(judge, [{ ...turning[0], time: '2090-01-01T00:00:00Z' }]);
-    expect(await judgeEach(judge, turning)).not.toEqual([]);
+    judgeEach(judge, [{ ...turning[0], time: '2090-01-01T00:00:00Z' }]);
+    expect(judgeEach(judge, turning)).not.toEqual([]);
   });
 });

@@ -1,0 +1,74 @@
+/** The entry point of the thread that the judge runs in, so that a busy feed holds up neither its intake nor the API. */
+
+import { deserialize, serialize } from 'node:v8';
+import { parentPort, workerData } from 'node:worker_threads';
+import { Area } from '../../ais/areas.js';
+import type { Episode } from '../../ais/events/routine.js';
+import type { Settings } from '../../ais/settings.js';
+import type { Counts } from '../../ais/statistics.js';
+import { type Vessel, Waters } from '../../ais/waters.js';
+import type { AnomalyModel } from '../../models/autoencoder.js';
+import { BaselineTraffic } from '../../models/baseline.js';
+import { TrackScorer } from '../../models/track-scoring.js';
+import { unpackReports } from '../../store/feed-payload.js';
+import { loadPorts } from '../../store/ports.js';
+import type { listZones } from '../../store/postgres/zones.js';
+import { Judge, type JudgeContext } from './judge.js';
+
+/** Raise it when JudgeState changes. A state of another version is dropped, and the vessels are learnt afresh. */
+const STATE_VERSION = 1;
+
+export interface Rules {
+  settings: Settings;
+  zones: Awaited<ReturnType<typeof listZones>>;
+  model?: AnomalyModel & { version: string };
+}
+
+/** Both come with the first round, and later only when they have changed. */
+export interface ContextNews {
+  rules?: Rules;
+  known?: Map<number, Vessel>;
+}
+
+export interface Round extends ContextNews {
+  batches: { feed: string; payload: Uint8Array }[];
+}
+
+export interface Findings {
+  episodes: Episode[];
+  /** By feed. */
+  late: Counts;
+}
+
+let judge: Judge;
+let context: JudgeContext;
+
+const contextOf = ({ settings, zones, model }: Rules, known: JudgeContext['known']): JudgeContext => ({
+  settings,
+  zones: zones.map(({ name, area }) => ({ name, area: new Area(area) })),
+  waters: new Waters(loadPorts(), model && new BaselineTraffic(model.baseline)),
+  model: model && { version: model.version, scorer: new TrackScorer(model, loadPorts()) },
+  known,
+});
+
+function takeRound({ rules, known = context.known, batches }: Round): Findings {
+  context = rules ? contextOf(rules, known) : Object.assign(context, { known });
+  if (!judge) {
+    const saved = workerData && deserialize(workerData);
+    judge = new Judge(context, saved?.version === STATE_VERSION ? saved.state : undefined);
+  } else if (rules) judge.use(context);
+
+  const now = Date.now() / 1000;
+  const late: Counts = {};
+  for (const { feed, payload } of batches)
+    late[feed] = (late[feed] ?? 0) + unpackReports(payload).filter((report) => judge.add(report, now)).length;
+  return { episodes: judge.judge(now), late };
+}
+
+parentPort?.on('message', (request: Round | 'save') =>
+  parentPort?.postMessage(
+    request === 'save'
+      ? serialize({ version: STATE_VERSION, state: judge.save(Date.now() / 1000) })
+      : takeRound(request),
+  ),
+);
