@@ -12,6 +12,8 @@ const BYTES = Float64Array.BYTES_PER_ELEMENT;
 export async function* readColumns(duck: Duck, query: string): AsyncGenerator<Table> {
   const connection = await duck.connect();
   const sql = `SELECT coalesce(COLUMNS(*)::DOUBLE, 'NaN') FROM (${query})`;
+  // With the default of 1 MB, DuckDB's threads stand idle while the kernel works.
+  await connection.run("SET streaming_buffer_size = '16MB'");
   const result = await connection.stream(sql);
   const names = result.columnNames();
   let columns: Float64Array[] = [];
