@@ -1,10 +1,10 @@
 /** SQL over the public views, whether their rows are in the lake or in Postgres. */
-import { isoTime } from '../ais/calendar.js';
+
 import type { Duck } from './lake/duck.js';
 import { scan } from './lake/sql.js';
 import type { TableName } from './lake/tables.js';
 import { LAKE_VIEWS, type LakeViewName, type View } from './lake/views.js';
-import { type Anomaly, listAnomalies } from './postgres/anomalies.js';
+import { type AnomalyView, listAnomalies } from './postgres/anomalies.js';
 import { filesOf, type KeyRange } from './postgres/catalogue.js';
 import type { Store } from './store.js';
 
@@ -31,7 +31,7 @@ export async function defineViews(duck: Duck, store: Store, query: string): Prom
   }
 }
 
-const ANOMALY_COLUMNS: [name: string, type: string, field: keyof Anomaly][] = [
+const ANOMALY_COLUMNS: [name: string, type: string, field: keyof AnomalyView][] = [
   ['id', 'VARCHAR', 'id'],
   ['kind', 'VARCHAR', 'kind'],
   ['mmsi', 'VARCHAR', 'mmsi'],
@@ -48,13 +48,8 @@ const ANOMALY_COLUMNS: [name: string, type: string, field: keyof Anomaly][] = [
 ];
 
 /** With the view's column names. */
-export const anomalyRow = (anomaly: Anomaly): Record<string, string | number | null> =>
-  Object.fromEntries(
-    ANOMALY_COLUMNS.map(([name, , field]) => [
-      name,
-      anomaly[field] instanceof Date ? isoTime(anomaly[field]) : anomaly[field],
-    ]),
-  );
+export const anomalyRow = (anomaly: AnomalyView): Record<string, string | number | null> =>
+  Object.fromEntries(ANOMALY_COLUMNS.map(([name, , field]) => [name, anomaly[field]]));
 
 async function copyAnomalies(duck: Duck, { db }: Store): Promise<void> {
   await duck.run(`CREATE TABLE anomalies (${ANOMALY_COLUMNS.map(([name, type]) => `${name} ${type}`)})`);

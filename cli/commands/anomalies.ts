@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { parseBox } from '../../ais/areas.js';
-import { describeDuration, isoTime, parseTime } from '../../ais/calendar.js';
+import { describeDuration, parseTime } from '../../ais/calendar.js';
 import { ANOMALY_KINDS } from '../../ais/events/kinds.js';
 import {
-  type Anomaly,
   type AnomalyFilter,
+  type AnomalyView,
   judgeAnomaly,
   listAnomalies,
   presentAnomaly,
@@ -15,7 +15,7 @@ import { withStore } from '../lifetime.js';
 import { checkRange, number, parsedBy, wholeNumber } from '../options.js';
 import { printJson, printList } from '../output.js';
 
-export function printAnomalies(anomalies: Anomaly[]): void {
+export function printAnomalies(anomalies: AnomalyView[]): void {
   printList(
     anomalies,
     false,
@@ -24,8 +24,8 @@ export function printAnomalies(anomalies: Anomaly[]): void {
       score: ({ score }) => score.toFixed(2),
       kind: ({ kind }) => kind,
       mmsi: ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].filter(Boolean).join(' '),
-      start: ({ startTime }) => isoTime(startTime),
-      lasted: ({ startTime, endTime }) => describeDuration((Number(endTime) - Number(startTime)) / 1000),
+      start: ({ startTime }) => startTime,
+      lasted: ({ startTime, endTime }) => describeDuration((Date.parse(endTime) - Date.parse(startTime)) / 1000),
       reason: ({ reason, verdict }) => (verdict ? `[${verdict}] ${reason}` : reason),
     },
     'No anomalies match.',
@@ -52,7 +52,7 @@ export function register(program: Command): void {
     .action(({ limit, json, ...filter }: AnomalyFilter & { limit: number; json?: boolean }) =>
       withStore(async ({ db }) => {
         const anomalies = await listAnomalies(db, filter, limit);
-        if (json) printJson(anomalies.map(presentAnomaly));
+        if (json) printJson(anomalies);
         else printAnomalies(anomalies);
       }),
     );
@@ -68,7 +68,7 @@ export function register(program: Command): void {
       .argument('<id>')
       .option('--note <text>', 'why')
       .action((id: string, { note }: { note?: string }) =>
-        withStore(async ({ db }) => printAnomalies([await judgeAnomaly(db, id, verdict, note)])),
+        withStore(async ({ db }) => printAnomalies([presentAnomaly(await judgeAnomaly(db, id, verdict, note))])),
       );
   }
 }

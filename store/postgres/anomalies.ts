@@ -1,6 +1,6 @@
-import { and, between, count, desc, eq, gte, inArray, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
+import { and, between, count, eq, gte, inArray, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
-import { isoTime } from '../../ais/calendar.js';
+import { DAY, isoTime } from '../../ais/calendar.js';
 import { aboutOf } from '../../ais/episodes.js';
 import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
@@ -68,15 +68,30 @@ function matching({ id, from, to, mmsi, among, kind, bbox, minScore, verdict, af
   );
 }
 
-/** Strangest first. */
-export const listAnomalies = (db: Database, filter: AnomalyFilter, limit: number, offset = 0): Promise<Anomaly[]> =>
-  db
-    .select()
-    .from(anomalies)
-    .where(matching(filter))
-    .orderBy(desc(anomalies.score), desc(anomalies.id))
-    .limit(limit)
-    .offset(offset);
+const BRIEF_MS = 2 * DAY * 1000;
+
+/** Postgres would walk down every score in search of a brief period's few. `+ 0` keeps it off that index. */
+const ranking = ({ from, to }: AnomalyFilter): SQL =>
+  sql.raw(from && to && to.getTime() - from.getTime() <= BRIEF_MS ? 'score + 0 DESC, id DESC' : 'score DESC, id DESC');
+
+const isoText = (column: string): SQL =>
+  sql.raw(`replace(to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'), '.000Z', 'Z')`);
+
+/** Strangest first. Postgres shapes the rows: mapping them to objects and back took half of a request's time. */
+export async function listAnomalies(
+  db: Database,
+  filter: AnomalyFilter,
+  limit: number,
+  offset = 0,
+): Promise<AnomalyView[]> {
+  const { rows } = await db.execute<AnomalyView>(sql`
+    SELECT id, kind, mmsi, other_mmsi AS "otherMmsi", lat, lon, score, reason, model_version AS "modelVersion", verdict, note,
+           ${isoText('start_time')} AS "startTime", ${isoText('end_time')} AS "endTime"
+    FROM (SELECT * FROM ${anomalies} WHERE ${matching(filter) ?? sql`true`}
+          ORDER BY ${ranking(filter)} LIMIT ${limit} OFFSET ${offset}) page
+    ORDER BY ${ranking(filter)}`);
+  return rows;
+}
 
 export async function countAnomalies(db: Database, filter: AnomalyFilter): Promise<number> {
   return (await db.select({ total: count() }).from(anomalies).where(matching(filter)))[0].total;

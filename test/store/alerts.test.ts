@@ -1,6 +1,14 @@
 import { expect, test } from 'vitest';
 import { alertsAfter, announceAnomalies } from '../../store/postgres/alerts.js';
-import { judgeAnomaly, listAnomalies, replaceAnomalies, saveLiveAnomalies } from '../../store/postgres/anomalies.js';
+import {
+  dropLiveAnomalies,
+  judgeAnomaly,
+  listAnomalies,
+  presentAnomaly,
+  replaceAnomalies,
+  requireAnomaly,
+  saveLiveAnomalies,
+} from '../../store/postgres/anomalies.js';
 import { listDeliveries, saveWebhook } from '../../store/postgres/webhooks.js';
 import { usePipelines } from '../support/pipeline.js';
 
@@ -41,8 +49,24 @@ test("a live episode grows under its first id and keeps its verdict, and leaves 
   await saveLiveAnomalies(db, [episode('grown', '1', 0, 30, 5), episode('later', '1', 41, 50)], 2);
 
   expect(await listAnomalies(db, {}, 10)).toMatchObject([
-    { ...episode('grown', '1', 0, 30, 5), id: 'first', verdict: 'confirmed', feedBatch: 2 },
-    { ...episode('lake', '2', 0, 5, 4), feedBatch: null },
+    { id: 'first', endTime: '2024-01-10T06:30:00Z', score: 5, reason: `"grown" \\ '`, verdict: 'confirmed' },
+    { id: 'lake', endTime: '2024-01-10T06:05:00Z', score: 4 },
     { id: 'later', verdict: null },
   ]);
+
+  await dropLiveAnomalies(db, 1);
+  expect(await listAnomalies(db, {}, 10)).toHaveLength(3);
+  await dropLiveAnomalies(db, 2);
+  expect((await listAnomalies(db, {}, 10)).map(({ id }) => id)).toEqual(['first', 'lake']);
+});
+
+test('a listed anomaly is the same as one asked for by id, to the millisecond, in a brief period or a long one', async () => {
+  const { db } = await newPipeline();
+  const precise = { ...episode('b', '2', 0, 5, 4.0001), endTime: new Date('2024-01-10T06:05:00.250Z'), otherMmsi: '3' };
+  await replaceAnomalies(db, '2024-01', [episode('a', '1', 0, 5), precise, episode('c', '1', 60, 65, 9)]);
+  const expected = await Promise.all(['b', 'a'].map(async (id) => presentAnomaly(await requireAnomaly(db, id))));
+
+  expect(expected[0].endTime).toBe('2024-01-10T06:05:00.250Z');
+  for (const from of [minute(0), minute(-99_999)])
+    expect(await listAnomalies(db, { from, to: minute(60) }, 10)).toEqual(expected);
 });

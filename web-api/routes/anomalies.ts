@@ -79,7 +79,7 @@ export const anomalyRoutes: Routes = async (app, { services }) => {
       const after = readCursor(cursor, z.object({ score: z.number(), id: name }));
       const among = vesselClass && (await services.queries.use((duck) => mmsisOfClass(duck, services, vesselClass)));
       const found = await listAnomalies(db, { ...filter, among, after }, limit + 1);
-      return toPage(found.map(presentAnomaly), limit, ({ score, id }) => ({ score, id }));
+      return toPage(found, limit, ({ score, id }) => ({ score, id }));
     },
   );
 
