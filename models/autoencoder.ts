@@ -11,6 +11,7 @@ import { FEATURES, type Feature, forEachWindow, JUDGED_FEATURES, type Window } f
 import { type Baseline, BaselineTraffic, buildBaseline } from './baseline.js';
 import { type Calibration, calibrate, type Judged, vesselHours } from './calibration.js';
 import { FeatureHistogram } from './drift.js';
+import { FeatureRows } from './feature-rows.js';
 import { forwardPass, type Layer, trainToReproduce } from './network.js';
 import { seededRandom, shuffled } from './random.js';
 import type { TensorFlow } from './tensorflow.js';
@@ -72,8 +73,8 @@ const clipped = (deviations: number): number => Math.max(-2, Math.min(2, deviati
 export const settingOf = (waters: Waters, { steps }: Window): Setting =>
   waters.isNearPort(steps[1].step.lat, steps[1].step.lon) ? 'harbour' : 'sea';
 
-interface Example extends Omit<Judged, 'error'> {
-  features: Float64Array;
+interface Example extends Judged {
+  row: number;
   setting: Setting;
   isResting: boolean;
 }
@@ -91,20 +92,30 @@ export async function trainAnomalyModel(
   period: Period,
   seed: number,
 ): Promise<TrainedModel | { windows: number }> {
-  const passings = days.map((day) => ({ ...day, steps: stepsOf(day.strand) }));
+  // Steps are quicker to make again than to keep.
+  const passings = days.map((day) => ({
+    ...day,
+    get steps() {
+      return stepsOf(day.strand);
+    },
+  }));
   const baseline = buildBaseline(passings, period);
   const usual = new BaselineTraffic(baseline);
   const waters = new Waters(ports);
   const examples: Example[] = [];
+  const rows = new FeatureRows(FEATURES.length);
+  const histogram = new FeatureHistogram();
   for (const { vessel, strand, steps } of passings) {
     forEachWindow(strand, steps, period, vessel, usual, (window) => {
       const { start, end, features } = window;
       const isResting = window.steps.every(({ step }) => step.knots < UNDER_WAY_KNOTS);
+      histogram.add(features);
       examples.push({
         vesselKey: vessel.key,
         start,
         end,
-        features: features.slice(),
+        row: rows.add(features),
+        error: Number.NaN,
         setting: settingOf(waters, window),
         isResting,
       });
@@ -119,19 +130,17 @@ export async function trainAnomalyModel(
   const training = balancedSample(
     examples.filter(({ end }) => end <= split),
     seed,
-  ).map(({ features }) => features);
+  ).map(({ row }) => rows.at(row));
   const reconstruction = await fitReconstruction(tf, training, seed);
 
   const judge = windowJudge(reconstruction);
-  const heldOut = examples
-    .filter(({ end }) => end >= split)
-    .map((example) => ({ ...example, error: judge.errorOf(example.features) }));
+  const heldOut = examples.filter(({ end }) => end >= split);
+  for (const example of heldOut) example.error = judge.errorOf(rows.at(example.row));
   const calibrationIn = (setting: Setting): Calibration => {
     const own = heldOut.filter((example) => example.setting === setting);
     return calibrate(vesselHours(own) >= MIN_SETTING_HOURS ? own : heldOut);
   };
-  const histogram = new FeatureHistogram();
-  for (const { features } of examples) histogram.add(features);
+
   const rare = (name: Feature): number =>
     Math.expm1(
       quantile(
