@@ -55,15 +55,18 @@ function assignReports(track: Track, maxKnots: number): number[][] {
       const metres = legMetres(track, last(strand), report);
       if (!isReachable(metres, track.time[report] - track.time[last(strand)], maxKnots)) continue;
       const cost = strand.length < MIN_STRAND_REPORTS ? 4 * metres + SLACK_METRES : metres;
-      if (cost < bestCost) [best, bestCost] = [strand, cost];
+      if (cost >= bestCost) continue;
+      best = strand;
+      bestCost = cost;
     }
-    if (!best) {
-      best = [];
-      strands.push(best);
-      if (open.length === MAX_OPEN_STRANDS) open.sort((a, b) => last(b) - last(a)).pop();
-      open.push(best);
+    if (best) {
+      best.push(report);
+      continue;
     }
-    best.push(report);
+    const strand = [report];
+    strands.push(strand);
+    if (open.length === MAX_OPEN_STRANDS) open.sort((a, b) => last(b) - last(a)).pop();
+    open.push(strand);
   }
   return strands;
 }

@@ -1,5 +1,6 @@
 /** Events in what a transponder sends rather than in how a hull moves: jumps, and one MMSI on two vessels. */
 import { describeDuration, MINUTE } from '../calendar.js';
+import { mergeFlags } from '../episodes.js';
 import { describeMetres, distanceMetres } from '../geodesy.js';
 import { firstAtLeast } from '../statistics.js';
 import type { Separation } from '../strands.js';
@@ -47,7 +48,13 @@ export function identityEvents(track: Track, { strands, strays }: Separation, se
     return [{ kind: 'position_jump', start: time, end: time, lat, lon, score, reason }];
   };
 
-  const events = strays.flatMap((report) => jumpTo(offsetOf(track, report)));
+  // Dozens of boats on one MMSI make a million strays a day. Those of one minute are one episode in any case.
+  const events: VesselEvent[] = [];
+  const minuteOf = (stray: number): number => Math.floor(track.time[strays[stray]] / MINUTE);
+  for (let first = 0, end = 0; first < strays.length; first = end) {
+    while (minuteOf(end) === minuteOf(first)) end++;
+    events.push(...mergeFlags(strays.slice(first, end).flatMap((report) => jumpTo(offsetOf(track, report)))));
+  }
   for (const strand of strands.filter((each) => each !== main)) {
     const start = Math.max(strand.time[0], main.time[0]);
     const end = Math.min(strand.time[strand.time.length - 1], main.time[main.time.length - 1]);

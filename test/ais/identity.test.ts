@@ -1,0 +1,17 @@
+import { expect, test } from 'vitest';
+import { identityEvents } from '../../ais/events/identity.js';
+import { resolveSettings } from '../../ais/settings.js';
+import { separateStrands } from '../../ais/strands.js';
+import { buildTrack } from '../../ais/track.js';
+
+test('the wild reports of one minute are one jump, told by the strongest', () => {
+  const wildLatitudes = { 61: 41, 63: 45, 65: 43, 121: 38 };
+  const time = Float64Array.from({ length: 200 }, (_, second) => second);
+  const columns = { time, lat: time.map((second) => wildLatitudes[second] ?? 40) };
+  const track = buildTrack((name) => columns[name] ?? new Float64Array(200));
+
+  expect(identityEvents(track, separateStrands(track, 70), resolveSettings({}))).toMatchObject([
+    { kind: 'position_jump', start: 61, end: 65, reason: expect.stringContaining('Reported 45, 0') },
+    { kind: 'position_jump', start: 121, end: 121, reason: expect.stringContaining('Reported 38, 0') },
+  ]);
+});
