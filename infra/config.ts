@@ -47,7 +47,7 @@ const environment = z.object({
   WAKELINE_PORT: whole(0, 65_535).optional(),
   WAKELINE_MAP_STYLE: z.url({ protocol: /^https?$/ }).optional(),
   WAKELINE_JOBS: whole(1, 256).default(Math.min(4, Math.max(2, availableParallelism() >> 1))),
-  WAKELINE_JOB_MEMORY_MB: whole(256, 1_000_000).default(1024),
+  WAKELINE_JOB_MEMORY_MB: whole(256, 1_000_000).default(800),
   WAKELINE_DOWNLOADS: whole(1, 32).default(3),
   WAKELINE_NOAA_URL: addressSetting,
   WAKELINE_DMA_URL: addressSetting,
