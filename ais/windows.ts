@@ -26,6 +26,8 @@ const [DRIFT, OVERRUN, SPIKE, ACCELERATION, TURN, SPEED_HERE, OFF_ROUTE, STOP_HE
 ];
 /** The features from here on only set the scene: a vessel is not strange for its speed alone. */
 export const JUDGED_FEATURES = SPEED;
+/** The features before this compare motion with the reported speed, and are zero without it. */
+export const SOG_FEATURES = ACCELERATION;
 
 /** A step against what its two reports said, in knots. Without SOG, the reports are taken to agree with it. */
 export interface Reckoning {
@@ -90,7 +92,7 @@ function reckon({ sog, cog }: Track, step: Step): Reckoning {
 }
 
 /** Near zero while a ratio is within its tolerance, and growing only slowly far beyond it. */
-const surprise = (ratio: number): number => (ratio === 0 ? 0 : Math.log1p(ratio * ratio));
+export const surprise = (ratio: number): number => (ratio === 0 ? 0 : Math.log1p(ratio * ratio));
 
 const minutesBetween = (a: Step, b: Step): number => (b.end - a.start) / 2 / MINUTE;
 export const knotsPerMinute = (a: Step, b: Step): number => Math.abs(b.knots - a.knots) / minutesBetween(a, b);

@@ -7,7 +7,15 @@ import { stepsOf, UNDER_WAY_KNOTS } from '../ais/steps.js';
 import type { Track } from '../ais/track.js';
 import { type Vessel, Waters } from '../ais/waters.js';
 import type { UsualManoeuvres } from '../ais/window-reasons.js';
-import { FEATURES, type Feature, forEachWindow, JUDGED_FEATURES, type Window } from '../ais/windows.js';
+import {
+  FEATURES,
+  type Feature,
+  forEachWindow,
+  JUDGED_FEATURES,
+  SOG_FEATURES,
+  surprise,
+  type Window,
+} from '../ais/windows.js';
 import { type Baseline, BaselineTraffic, buildBaseline } from './baseline.js';
 import { type Calibration, calibrate, type Judged, vesselHours } from './calibration.js';
 import { FeatureHistogram } from './drift.js';
@@ -19,7 +27,8 @@ import type { TensorFlow } from './tensorflow.js';
 export type Setting = 'harbour' | 'sea';
 
 interface Reconstruction {
-  scaler: { means: number[]; deviations: number[] };
+  /** `sogAllowance` is first taken off the features that need SOG. */
+  scaler: { means: number[]; deviations: number[]; sogAllowance?: number };
   layers: Layer[];
   /** The inverse covariance of ordinary residuals, row by row. */
   precision: number[];
@@ -67,6 +76,13 @@ const MIN_DEVIATIONS: [RegExp, number][] = [
 ];
 const minDeviation = (feature: Feature): number => MIN_DEVIATIONS.find(([names]) => names.test(feature))?.[1] ?? 1;
 
+/**
+ * A model calibrated on tracks without SOG has never met its ordinary noise, and would flag that in a feed which has it.
+ * So below this share of windows with SOG, it overlooks up to three times what errors and manoeuvres explain.
+ */
+const MIN_SOG_SHARE = 0.2;
+const UNKNOWN_SOG_ALLOWANCE = surprise(3);
+
 /** The network never sees further out than this, or it would learn to reproduce the oddities in its training data. */
 const clipped = (deviations: number): number => Math.max(-2, Math.min(2, deviations));
 
@@ -77,6 +93,7 @@ interface Example extends Judged {
   row: number;
   setting: Setting;
   isResting: boolean;
+  hasSog: boolean;
 }
 
 export interface TrainedModel extends AnomalyModel {
@@ -118,6 +135,7 @@ export async function trainAnomalyModel(
         error: Number.NaN,
         setting: settingOf(waters, window),
         isResting,
+        hasSog: !Number.isNaN(strand.sog[window.steps[1].step.from]),
       });
     });
   }
@@ -133,8 +151,10 @@ export async function trainAnomalyModel(
   ).map(({ row }) => rows.at(row));
   const reconstruction = await fitReconstruction(tf, training, seed);
 
-  const judge = windowJudge(reconstruction);
   const heldOut = examples.filter(({ end }) => end >= split);
+  if (heldOut.filter(({ hasSog }) => hasSog).length < MIN_SOG_SHARE * heldOut.length)
+    reconstruction.scaler.sogAllowance = UNKNOWN_SOG_ALLOWANCE;
+  const judge = windowJudge(reconstruction);
   for (const example of heldOut) example.error = judge.errorOf(rows.at(example.row));
   const calibrationIn = (setting: Setting): Calibration => {
     const own = heldOut.filter((example) => example.setting === setting);
@@ -239,13 +259,15 @@ export function windowJudge({ scaler, layers, precision }: Reconstruction): Wind
   const [means, deviations, weights] = [scaler.means, scaler.deviations, precision].map((values) =>
     Float64Array.from(values),
   );
+  const { sogAllowance = 0 } = scaler;
   const scaled = new Float64Array(means.length);
   const input = new Float64Array(means.length);
   const residual = new Float64Array(JUDGED_FEATURES);
   return {
     errorOf(features) {
       for (let i = 0; i < scaled.length; i++) {
-        scaled[i] = (features[i] - means[i]) / deviations[i];
+        const value = i < SOG_FEATURES ? Math.max(0, features[i] - sogAllowance) : features[i];
+        scaled[i] = (value - means[i]) / deviations[i];
         input[i] = clipped(scaled[i]);
       }
       const output = reconstruct(input);

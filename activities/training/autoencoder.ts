@@ -26,7 +26,7 @@ import { drawnDays } from '../features/sample.js';
 import { inScratchFolder, type Workbench } from '../job.js';
 
 /** Raise it when the same tracks would now give another model. */
-const METHOD_VERSION = 1;
+const METHOD_VERSION = 2;
 
 export async function refreshAutoencoder(attempt: Attempt, range: MonthRange, seed: number): Promise<StepOutcome> {
   const { db } = attempt;

@@ -49,6 +49,23 @@ test('a wrong speed is named, observed against the ground covered', () => {
   );
 });
 
+test('a model trained without SOG lets its ordinary noise pass, and still names a plainly wrong speed', async () => {
+  const withSog = (sogOf) =>
+    days.map(({ vessel, strand }) => ({ vessel, strand: { ...strand, sog: strand.sog.map(sogOf) } }));
+  const positionsOnly = withSog(() => Number.NaN);
+  const unknowing = new TrackScorer(
+    await trainAnomalyModel(await loadTensorFlow('wasm'), positionsOnly, [], ALL_TIME, 1),
+    [],
+  );
+  const flagsIn = (some) => some.flatMap(({ strand }) => unknowing.score(strand, vessel, ALL_TIME, 2.7, () => {}));
+  const random = seededRandom(1);
+  const noisy = withSog((sog) => sog + random() - 0.5);
+  expect(flagsIn(noisy).length).toBeLessThanOrEqual(flagsIn(positionsOnly).length + 2);
+
+  const [wrong] = withSog((sog, index) => (index === 10 ? 30 : sog));
+  expect(flagsIn([wrong]).map(({ reason }) => reason)).toContainEqual(expect.stringMatching(/^Reported 30.0 kn while/));
+});
+
 test('a model that is blind to faults loses the comparison', () => {
   const blind = { ...model, artefact: { ...model.artefact, precision: model.artefact.precision.map(() => 0) } };
   expect(faultDetection(scorer, model.heldOut)).toBeGreaterThan(0.95);
