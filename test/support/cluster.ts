@@ -28,15 +28,20 @@ function onSmallDisk({ folder }) {
 }
 
 /** Tries again while a server is away. */
-export const patiently = async (work) =>
-  (
-    await eventually(() =>
-      work().then(
-        (value) => [value],
-        () => undefined,
-      ),
-    )
-  )[0];
+export async function patiently(work) {
+  let cause;
+  const attempt = async () => {
+    try {
+      return [await work()];
+    } catch (error) {
+      cause = error;
+    }
+  };
+  const [value] = await eventually(attempt).catch(({ message }) => {
+    throw new Error(message, { cause });
+  });
+  return value;
+}
 
 /** Starts it again when it has ended, as an orchestrator would. */
 function superviseWorker(home) {
