@@ -6,6 +6,7 @@
 import { mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { lock } from 'proper-lockfile';
 import { InputError, messageOf } from '../../ais/errors.js';
 import { pause } from '../back-off.js';
@@ -86,7 +87,12 @@ export class Home {
   private async keepAlive<Address>(server: Server<Address>, address: Address): Promise<void> {
     const { signal } = this.leaving;
     for (await pause(LOOK_MS, signal); !signal.aborted; await pause(LOOK_MS, signal)) {
-      if (this.running(server.name)) continue;
+      const current = this.addressOf<Address>(server.name);
+      if (isDeepStrictEqual(current, address)) continue;
+      if (current) {
+        const moved = `The embedded ${server.name} has moved to another port, as its own was taken.`;
+        return this.say(`${moved} Nothing is lost, but this command cannot follow: stop it and start it again.`);
+      }
       this.say(`The embedded ${server.name} has ended. Starting it again.`);
       await this.start(server, address).catch((error: unknown) => {
         if (!signal.aborted) this.say(messageOf(error));

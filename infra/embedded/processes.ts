@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../ais/errors.js';
 
 export const LOOPBACK = '127.0.0.1';
+const RECLAIM_MS = 5000;
 
 /** A process id is reused, after a reboot almost surely; with its start time it names one process. */
 export interface ProcessId {
@@ -73,4 +74,12 @@ export function freePort(preferred = 0): Promise<number> {
       server.close(() => resolve(port));
     });
   });
+}
+
+/** Waits before it settles for another: a killed server holds its port a moment longer than it counts as running. */
+export async function reclaimPort(port: number): Promise<number> {
+  for (const deadline = Date.now() + RECLAIM_MS; ; await sleep(50)) {
+    const free = await freePort(port);
+    if (free === port || Date.now() > deadline) return free;
+  }
 }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import type { Config } from '../config.js';
 import type { Home } from './home.js';
-import { freePort, LOOPBACK } from './processes.js';
+import { freePort, LOOPBACK, reclaimPort } from './processes.js';
 import { findTemporalCli, serverHelp } from './temporal-cli.js';
 
 export interface TemporalAddress {
@@ -27,7 +27,7 @@ export async function embeddedTemporal(
     name: 'temporal',
     async prepare(retry, previous) {
       const pick = (usual: number, was?: string): Promise<number> =>
-        freePort(was ? Number(was.split(':').at(-1)) : retry ? 0 : usual);
+        was ? reclaimPort(Number(was.split(':').at(-1))) : freePort(retry ? 0 : usual);
       const [port, uiPort] = [
         await pick(DEFAULT_PORT, previous?.address),
         await pick(DEFAULT_UI_PORT, previous?.uiUrl),

@@ -1,3 +1,5 @@
+import { createServer } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { isRunning } from '../../infra/embedded/processes.js';
 import { backfill, eventually, newHome, serversOf } from '../support/cli.js';
@@ -39,6 +41,36 @@ test('after everything was killed, the same command finishes the run', async () 
   await first.stop('SIGKILL');
   for (const { pid } of serversOf(home)) process.kill(pid, 'SIGKILL');
   expect(await home.json(...args)).toMatchObject({ attached: true, counts: { positions: 8687 } });
+});
+
+test('a server that died waits for its port, and a command that loses it all the same says what to do', async () => {
+  const home = newHome();
+  const { command, call } = await home.serve('serve');
+  const portOf = () => serversOf(home)[0].address;
+  const port = portOf();
+  async function killAndTakePort() {
+    const [postgres] = serversOf(home);
+    command.child.kill('SIGSTOP');
+    process.kill(postgres.pid, 'SIGKILL');
+    const squatter = createServer((socket) => socket.destroy()).on('error', () => {});
+    await eventually(() => squatter.listening || !squatter.listen(port, '127.0.0.1'));
+    command.child.kill('SIGCONT');
+    return squatter.unref();
+  }
+
+  const briefly = await killAndTakePort();
+  await eventually(() => command.stderr.includes('Starting it again'));
+  await sleep(1000);
+  briefly.close();
+  await eventually(() => isRunning(serversOf(home)[0]));
+  expect(portOf()).toBe(port);
+  await eventually(async () => (await call('GET', '/readyz')).status === 200);
+  expect(command.stderr).not.toContain('another port');
+
+  const forGood = await killAndTakePort();
+  await eventually(() => /postgres has moved to another port.*start it again/.test(command.stderr));
+  forGood.close();
+  expect(await home.sql('SELECT count(*) AS n FROM positions')).toEqual([{ n: 0 }]);
 });
 
 test('a Postgres that refuses the connection is named, without its password', async () => {
