@@ -50,7 +50,9 @@ export class Stack {
   }
 
   databaseUrl(): Promise<string> {
-    this.databaseUrlOnce ??= Promise.resolve(this.config.databaseUrl ?? embeddedPostgres(this.home));
+    this.databaseUrlOnce ??= Promise.resolve(
+      this.config.databaseUrl ?? embeddedPostgres(this.home, this.config.cache, this.say),
+    );
     return this.databaseUrlOnce;
   }
 

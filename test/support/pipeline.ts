@@ -8,6 +8,7 @@ import { Survey } from '../../activities/partitions/survey.js';
 import { ingestFile } from '../../activities/raw/ingest.js';
 import { listFiles } from '../../activities/raw/listing.js';
 import { refreshAutoencoder } from '../../activities/training/autoencoder.js';
+import { loadConfig } from '../../infra/config.js';
 import { Home } from '../../infra/embedded/home.js';
 import { embeddedPostgres } from '../../infra/embedded/postgres.js';
 import { Duck } from '../../store/lake/duck.js';
@@ -25,7 +26,7 @@ export function usePipelines() {
   let url;
   beforeAll(async () => {
     home = await Home.enter(folderWith());
-    url = await embeddedPostgres(home);
+    url = await embeddedPostgres(home, loadConfig().cache, console.error);
     opened.push(await openDatabase(url));
   });
   afterAll(async () => {
