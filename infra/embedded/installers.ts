@@ -1,10 +1,14 @@
 /** The package managers that a machine may have. */
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
+import { messageOf } from '../../ais/errors.js';
 
 export const DOWNLOAD_MS = 300_000;
 
 export class NotInstalledError extends Error {}
+
+/** An installer that fails prints a lot, and the cause last. */
+export const lastLineOf = (error: unknown): string | undefined => messageOf(error).trim().split('\n').at(-1);
 
 /** Runs the first of these command lines whose program is installed. */
 export async function runFirst(commands: string[][]): Promise<void> {

@@ -7,9 +7,9 @@ import { delimiter, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import { zipEntries } from '../../activities/raw/zip.js';
-import { InputError, messageOf } from '../../ais/errors.js';
+import { InputError } from '../../ais/errors.js';
 import type { Config } from '../config.js';
-import { DOWNLOAD_MS, installFromCondaForge, runFirst } from './installers.js';
+import { DOWNLOAD_MS, installFromCondaForge, lastLineOf, runFirst } from './installers.js';
 
 const run = promisify(execFile);
 
@@ -83,7 +83,7 @@ export async function findTemporalCli(config: Config, say: (message: string) => 
       await rename(join(folder, PROGRAM), cached(version));
       return cached(version);
     } catch (error) {
-      causes.push(`${name}: ${messageOf(error).trim().split('\n').at(-1)}`);
+      causes.push(`${name}: ${lastLineOf(error)}`);
     } finally {
       await rm(folder, { recursive: true, force: true });
     }
