@@ -77,9 +77,11 @@ export class FileCache {
 
   private async moveIn(key: string, path: string): Promise<void> {
     await mkdir(this.options.folder, { recursive: true });
-    this.addedBytes += (await stat(path)).size;
+    const { size } = await stat(path);
     await syncFile(path);
     await rename(path, join(this.options.folder, key));
+    // Only now, or a trim under way would reset the count without having seen the file.
+    this.addedBytes += size;
   }
 
   /** To nine tenths of the limit, and again once a tenth has been added. */
