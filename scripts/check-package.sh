@@ -11,6 +11,7 @@ for package in "$work"/wakeline-*.tgz "git+file://$work/clone"; do
   cd "$(mktemp -d "$work/user-XXXX")"
   echo '{"type": "module"}' >package.json
   npm install --no-audit --no-fund "$package"
+  node "$work/clone/scripts/check-versions.mjs" "$work/clone/package-lock.json"
   npx --no-install wakeline demo --once | grep 'positions,'
   node -e "import('wakeline/client').then(({ WakelineClient }) => new WakelineClient({ url: '' }))"
   echo "import { WakelineClient } from 'wakeline/client';
