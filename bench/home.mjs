@@ -9,7 +9,6 @@ import { promisify } from 'node:util';
 
 /** Generated days are kept here between runs. */
 export const WORK_FOLDER = process.env.WAKELINE_BENCH_FOLDER ?? join(tmpdir(), 'wakeline-bench');
-const CLI = resolve(import.meta.dirname, '../bin/wakeline.js');
 
 export const run = async (command, args, options) =>
   (await promisify(execFile)(command, args, { maxBuffer: 1 << 28, ...options })).stdout;
@@ -22,23 +21,29 @@ export async function timed(work) {
 
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
 
-export async function withHome(work, extraEnv = {}) {
+/** `root` is the build to run. */
+export async function withHome(work, extraEnv = {}, root = resolve(import.meta.dirname, '..')) {
+  const cli = join(root, 'bin/wakeline.js');
   mkdirSync(WORK_FOLDER, { recursive: true });
   const folder = mkdtempSync(join(WORK_FOLDER, 'home-'));
   const { DATABASE_URL, TEMPORAL_ADDRESS, WAKELINE_LAKE, ...inherited } = process.env;
   const env = { ...inherited, WAKELINE_HOME: folder, ...extraEnv };
   const children = [];
-  const wakeline = (...args) => run(process.execPath, [CLI, ...args], { env });
+  const wakeline = (...args) => run(process.execPath, [cli, ...args], { env });
   const start = (...args) => {
-    const child = spawn(process.execPath, [CLI, ...args], { env });
+    const child = spawn(process.execPath, [cli, ...args], { env });
     // Only logs, which are JSON, tell of trouble.
     child.stderr.on('data', (text) => /^(\{|wakeline:)/m.test(text) && process.stderr.write(text));
     children.push(child);
     return child;
   };
+  const stop = async () => {
+    for (const child of children.splice(0).reverse()) if (child.kill('SIGINT')) await once(child, 'exit');
+  };
   try {
     return await work({
       folder,
+      stop,
       wakeline,
       start,
       json: async (...args) => JSON.parse(await wakeline(...args, '--json')),
@@ -46,7 +51,7 @@ export async function withHome(work, extraEnv = {}) {
       serve: async (command = 'up') => JSON.parse((await once(start(command, '--json').stdout, 'data'))[0]).api,
     });
   } finally {
-    for (const child of children.reverse()) if (child.kill('SIGINT')) await once(child, 'exit');
+    await stop();
     rmSync(folder, { recursive: true });
   }
 }

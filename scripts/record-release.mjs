@@ -1,0 +1,75 @@
+// Builds a commit, and keeps a small home that it made and a record of what it offers, for test/release.
+// Usage: node scripts/record-release.mjs COMMIT. It needs pg_dump beside the Postgres that Wakeline starts.
+
+import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { brotliCompressSync } from 'node:zlib';
+import { run, WORK_FOLDER, withHome } from '../bench/home.mjs';
+import { answersOf, RANGE } from './release-answers.mjs';
+import { offerOf } from './release-offer.mjs';
+
+const commit = (await run('git', ['rev-parse', '--short=7', process.argv[2]])).trim();
+const target = resolve('test/release', commit);
+const root = join(WORK_FOLDER, `release-${commit}`);
+if (!existsSync(join(root, 'dist'))) {
+  rmSync(root, { recursive: true, force: true });
+  await run('git', ['clone', '--no-checkout', '.', root]);
+  await run('git', ['checkout', commit], { cwd: root });
+  await run('npm', ['ci'], { cwd: root });
+}
+const cache = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'wakeline');
+const pgDump = ['/usr/lib/postgresql/18', join(cache, 'postgres-18')]
+  .map((at) => join(at, 'bin/pg_dump'))
+  .find(existsSync);
+
+await withHome(
+  async ({ folder, wakeline, json, serve, stop }) => {
+    const source = join(folder, 'source');
+    cpSync(join(root, 'samples/new-york-week/AIS_2020_12_02.csv.gz'), join(source, 'AIS_2020_12_02.csv.gz'));
+    await wakeline('settings', 'set', 'passages.discoveredRoutes', '1');
+    await wakeline('backfill', ...RANGE, '--source', source);
+    await wakeline(
+      'routes',
+      'add',
+      'ferry',
+      '--from=-74.078,40.640,-74.066,40.649',
+      '--to=-74.018,40.696,-74.009,40.703',
+    );
+    await wakeline('zones', 'add', 'narrows', '--area=-74.06,40.6,-74.03,40.61');
+    const [first, second] = await json('anomalies', '--kind', 'zone_entry');
+    await wakeline('anomalies', 'confirm', first.id, '--note', 'Seen on radar');
+    await wakeline('anomalies', 'dismiss', second.id);
+    await wakeline('sources', 'add', 'drop', source);
+    await wakeline('alerts', 'add', 'ops', 'http://127.0.0.1:9/hook', '--kind', 'feed_silent');
+    const { key } = await json('keys', 'add', 'reader', '--role', 'read');
+
+    // Without the finished runs' histories, Temporal's file stays small.
+    await run('sh', ['-c', 'rm temporal.db*'], { cwd: folder });
+    await wakeline('schedule', 'add', 'nightly', '--cron', '0 3 * * *', '--retrain', '4w');
+    await wakeline('schedule', 'pause', 'nightly');
+
+    const offer = await offerOf(root, wakeline, await serve());
+    const answers = await answersOf(wakeline, offer);
+    await wakeline('backup', join(folder, 'backup'));
+    const [port, password] = ['run/postgres.json', 'postgres/password'].map((name) =>
+      readFileSync(join(folder, name), 'utf8'),
+    );
+    const url = `postgres://wakeline:${password}@127.0.0.1:${JSON.parse(port).address}/postgres`;
+    const dump = await run(pgDump, ['--inserts', '--no-owner', url]);
+    writeFileSync(join(folder, 'postgres.sql'), dump.replace(/^\\(un)?restrict .*$/gm, ''));
+    await stop();
+
+    await run('sh', ['-c', 'tar -cf home.tar --owner=0 --group=0 lake backup postgres.sql temporal.db*'], {
+      cwd: folder,
+    });
+    mkdirSync(target, { recursive: true });
+    // Brotli's window is wide enough to store the backup's copy of the lake for nothing.
+    writeFileSync(join(target, 'home.tar.br'), brotliCompressSync(readFileSync(join(folder, 'home.tar'))));
+    writeFileSync(join(target, 'offer.txt'), `${offer.join('\n')}\n`);
+    writeFileSync(join(target, 'answers.json'), `${JSON.stringify({ key, answers }, null, 1)}\n`);
+    console.log(`${offer.length} facts and a home in ${target}`);
+  },
+  {},
+  root,
+);

@@ -1,0 +1,73 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { brotliDecompressSync } from 'node:zlib';
+import pg from 'pg';
+import { describe, expect, test } from 'vitest';
+import { loadConfig } from '../../infra/config.js';
+import { Home } from '../../infra/embedded/home.js';
+import { embeddedPostgres } from '../../infra/embedded/postgres.js';
+import { answersOf, RANGE, viewDigests } from '../../scripts/release-answers.mjs';
+import { offerOf } from '../../scripts/release-offer.mjs';
+import { newHome } from '../support/cli.js';
+import { folderWith, ROOT } from '../support/files.js';
+
+const RELEASES = readdirSync(import.meta.dirname).filter((name) => /^[0-9a-f]{7}$/.test(name));
+
+/** Loads the release's tables into the home's own Postgres, before today's code has migrated anything. */
+async function loadDump(folder) {
+  const home = await Home.enter(folder);
+  const client = new pg.Client(await embeddedPostgres(home, loadConfig().cache, console.error));
+  await client.connect();
+  await client.query(readFileSync(join(folder, 'postgres.sql'), 'utf8'));
+  await client.end();
+  await home.leave();
+}
+
+describe.each(RELEASES)('the release %s', (release) => {
+  const read = (name) => readFileSync(join(import.meta.dirname, release, name));
+  const offer = String(read('offer.txt')).trim().split('\n');
+  const { key, answers } = JSON.parse(read('answers.json'));
+  const unpack = (folder) =>
+    execFileSync('tar', ['-xf', '-'], { cwd: folder, input: brotliDecompressSync(read('home.tar.br')) });
+
+  test('everything that it offered is still offered, unchanged', async () => {
+    const home = newHome();
+    const { api, command } = await home.serve('serve');
+    const today = new Set(await offerOf(ROOT, home.succeed, api));
+    await command.stop();
+    expect(offer.filter((fact) => !today.has(fact))).toEqual([]);
+  });
+
+  test('its home opens whole, and its model and verdicts go on working', async () => {
+    const home = newHome();
+    unpack(home.folder);
+    await loadDump(home.folder);
+    const { api, command } = await home.serve('serve', '--require-keys');
+    expect(await answersOf(home.succeed, offer)).toMatchObject(answers);
+    const statusWith = async (token) =>
+      (await fetch(`${api}/v1/zones`, { headers: { authorization: `Bearer ${token}` } })).status;
+    expect([await statusWith(key), await statusWith('wl_other')]).toEqual([200, 401]);
+
+    // A change that has every day scored again, and alters no score.
+    await home.succeed('settings', 'set', 'tracks.stopMinutes', '6');
+    const { stages } = await home.json('score', ...RANGE);
+    expect(stages.find(({ stage }) => stage === 'scores').built).toBe(1);
+    const scores = offer.filter((fact) => fact.startsWith('view scores '));
+    expect(await viewDigests(home.succeed, scores)).toEqual({ scores: answers.views.scores });
+    expect(await home.sql('SELECT verdict, note FROM anomalies WHERE verdict NOTNULL ORDER BY 1')).toEqual([
+      { verdict: 'confirmed', note: 'Seen on radar' },
+      { verdict: 'dismissed', note: null },
+    ]);
+    await command.stop();
+  });
+
+  test('its backup restores whole', async () => {
+    const [folder, home] = [folderWith(), newHome()];
+    unpack(folder);
+    await home.succeed('restore', join(folder, 'backup'));
+    const { command } = await home.serve('serve');
+    expect(await answersOf(home.succeed, offer)).toMatchObject(answers);
+    await command.stop();
+  });
+});
