@@ -1,6 +1,6 @@
 import type { Backend } from '../models/tensorflow.js';
+import type { Addresses } from '../sources/providers.js';
 import type { Store } from '../store/store.js';
-import type { Addresses } from './download/providers.js';
 import type { JobInput, JobName, JobOutput } from './jobs.js';
 
 /** Runs a job away from the worker's main thread. It writes into `folder`; aborting the signal ends it. */

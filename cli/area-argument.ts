@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { boxPolygons, circlePolygons, geoJsonPolygons, type Polygons, parseBox } from '../ais/areas.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import { findPort, portRadiusMetres } from '../ais/ports.js';
-import { loadPorts } from '../store/ports.js';
+import { loadPorts } from '../reference/ports.js';
 import { parsedBy } from './options.js';
 
 export const AREA_HELP = 'west,south,east,north, a GeoJSON file, a port name or a UN/LOCODE';

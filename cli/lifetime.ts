@@ -5,10 +5,10 @@ import { InputError } from '../ais/errors.js';
 import { loadConfig } from '../infra/config.js';
 import type { Stack } from '../infra/stack.js';
 import type { WorkerChoices } from '../infra/worker.js';
+import { LakeQueries } from '../queries/lake-queries.js';
 import { Duck } from '../store/lake/duck.js';
 import { countUntried } from '../store/postgres/webhooks.js';
 import type { Store } from '../store/store.js';
-import { LakeQueries } from '../web-api/lake-queries.js';
 import { asUsage } from './options.js';
 import { say } from './output.js';
 

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { causeText, InputError } from '../ais/errors.js';
-import { packageVersion } from '../store/package-files.js';
+import { packageVersion } from '../reference/package-files.js';
 import { UsageError } from './options.js';
 import { say } from './output.js';
 

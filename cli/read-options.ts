@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { parseColumnChoices } from '../activities/raw/fields.js';
-import type { ReadOptions } from '../activities/raw/options.js';
-import { checkTimeFormat, checkTimezone, TIME_FORMATS } from '../activities/raw/times.js';
+import { parseColumnChoices } from '../sources/layout/fields.js';
+import { checkTimeFormat, checkTimezone, TIME_FORMATS } from '../sources/layout/times.js';
+import type { ReadOptions } from '../sources/options.js';
 import { parsedBy } from './options.js';
 
 export type ReadFlags = ReadOptions;

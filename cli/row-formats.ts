@@ -1,7 +1,7 @@
 /** Prints a query's rows. */
 
 import { Option } from 'commander';
-import { csvLine } from '../store/exports/csv.js';
+import { csvLine } from '../queries/exports/csv.js';
 import type { Duck } from '../store/lake/duck.js';
 import { formatTable, print, say } from './output.js';
 

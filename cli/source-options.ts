@@ -3,13 +3,13 @@
 import { existsSync, realpathSync } from 'node:fs';
 import type { Command } from 'commander';
 import { isBucket } from '../activities/raw/bucket-source.js';
-import type { ReadOptions } from '../activities/raw/options.js';
 import type { Box } from '../ais/areas.js';
 import { parseBox } from '../ais/areas.js';
 import type { VesselClass } from '../ais/codes.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
 import { InputError } from '../ais/errors.js';
 import { slug } from '../ais/ports.js';
+import type { ReadOptions } from '../sources/options.js';
 import type { Database } from '../store/postgres/database.js';
 import { listSources } from '../store/postgres/sources.js';
 import { selectionOf } from '../workflows/contract.js';

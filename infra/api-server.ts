@@ -1,7 +1,7 @@
 import { InputError } from '../ais/errors.js';
+import { LakeQueries } from '../queries/lake-queries.js';
 import { listKeys } from '../store/postgres/api-keys.js';
 import { createApi } from '../web-api/app.js';
-import { LakeQueries } from '../web-api/lake-queries.js';
 import { LOOPBACK } from './embedded/processes.js';
 import { TemporalRuns } from './runs.js';
 import type { Stack } from './stack.js';

@@ -4,9 +4,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism, homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
-import { type Addresses, addressesOf } from '../activities/download/providers.js';
 import { InputError } from '../ais/errors.js';
 import type { Backend } from '../models/tensorflow.js';
+import { type Addresses, addressesOf } from '../sources/providers.js';
 
 const whole = (min: number, max: number) => z.coerce.number().int().min(min).max(max);
 

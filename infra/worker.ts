@@ -9,7 +9,7 @@ import {
 } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { createActivities } from '../activities/index.js';
-import { packageFile } from '../store/package-files.js';
+import { packageFile } from '../reference/package-files.js';
 import { queueFor, ROLES, type Role } from '../workflows/contract.js';
 import { JobPool } from './job-pool.js';
 import type { Stack } from './stack.js';

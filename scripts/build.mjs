@@ -4,8 +4,7 @@ import { resolve } from 'node:path';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 
 rmSync('dist', { recursive: true, force: true });
-for (const step of ['tsc', 'node scripts/cut-land.mjs', 'vite build web-api/dashboard'])
-  execSync(step, { stdio: 'inherit' });
+for (const step of ['tsc', 'node scripts/cut-land.mjs', 'vite build dashboard']) execSync(step, { stdio: 'inherit' });
 
 const { code } = await bundleWorkflowCode({
   workflowsPath: resolve('dist/workflows/index.js'),

@@ -3,7 +3,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { fromGeojsonVt } from '@maplibre/vt-pbf';
 import GeoJSONVT from 'geojson-vt';
-import { MAX_LAND_ZOOM } from '../dist/store/land.js';
+import { MAX_LAND_ZOOM } from '../dist/reference/coastlines.js';
 
 const EXTENT = 8192;
 const cache = `node_modules/.cache/wakeline-land-${MAX_LAND_ZOOM}`;

@@ -42,7 +42,7 @@ test.each(Object.entries(RULES))('%s imports only what it may', (folder, { value
 });
 
 test('the dashboard knows the server only through its client', () => {
-  const outside = importsOf('web-api/dashboard').filter(
+  const outside = importsOf('dashboard').filter(
     ({ isOurs, isType, target }) => isOurs && !isType && !/^(ais|web-api\/dashboard)\//.test(target),
   );
   expect([...new Set(outside.map(({ target }) => target))]).toEqual(['web-api/client.js']);

@@ -13,7 +13,7 @@ import {
 } from 'apache-arrow';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { cellText } from '../store/exports/csv.js';
+import { cellText } from '../queries/exports/csv.js';
 import type { Page } from './schemas.js';
 
 const ARROW_STREAM = 'application/vnd.apache.arrow.stream';

@@ -1,25 +1,25 @@
 /** A typed client of the REST API, for Node and browsers. It needs nothing but fetch. */
 
-import type { Feature } from '../store/exports/layers.js';
-import type { LatestPosition } from '../store/marts.js';
+import type { Feature } from '../queries/exports/layers.js';
+import type { LatestPosition } from '../queries/marts.js';
+import type { DayQuality } from '../queries/quality.js';
+import type { TrackScores } from '../queries/track-scores.js';
+import type { Trajectory, Vertex } from '../queries/trajectories.js';
+import type { Prediction } from '../queries/travel-times.js';
+import type { PortCall, Vessel } from '../queries/vessels.js';
 import type { Alert } from '../store/postgres/alerts.js';
 import type { AnomalyView } from '../store/postgres/anomalies.js';
 import type { MonthDrift } from '../store/postgres/drift.js';
-import type { DayQuality } from '../store/quality.js';
-import type { Trajectory, Vertex } from '../store/trajectories.js';
-import type { PortCall, Vessel } from '../store/vessels.js';
-import type { About, PortArea } from './routes/about.js';
-import type { BackfillBody } from './routes/backfills.js';
-import type { FeedStatus, PositionInput } from './routes/live.js';
-import type { ModelDescription } from './routes/models.js';
-import type { PredictionBody } from './routes/predictions.js';
-import type { ReportDescription } from './routes/reports.js';
-import type { Passage, RouteBody, RouteDescription, RouteDetail } from './routes/routes.js';
-import type { VesselReport } from './routes/vessels.js';
+import type { About, PortArea } from './endpoints/about.js';
+import type { ReportDescription } from './endpoints/analyses.js';
+import type { BackfillBody } from './endpoints/backfills.js';
+import type { FeedStatus, PositionInput } from './endpoints/live.js';
+import type { ModelDescription } from './endpoints/models.js';
+import type { PredictionBody } from './endpoints/predictions.js';
+import type { Passage, RouteBody, RouteDescription, RouteDetail } from './endpoints/routes.js';
+import type { VesselReport } from './endpoints/vessels.js';
 import type { Page } from './schemas.js';
 import type { RunStatus } from './services.js';
-import type { TrackScores } from './track-scores.js';
-import type { Prediction } from './travel-times.js';
 
 export type {
   About,

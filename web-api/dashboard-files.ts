@@ -1,6 +1,6 @@
 import fastifyStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
-import { packageFile } from '../store/package-files.js';
+import { packageFile } from '../reference/package-files.js';
 
 /** The page may call only this server, unless the operator chose a base map, whose tiles may be anywhere. */
 export async function serveDashboard(app: FastifyInstance, { mapStyle }: { mapStyle?: string }): Promise<void> {

@@ -4,7 +4,7 @@ import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { InputError, NotFoundError, NotReadyError } from '../ais/errors.js';
-import { TooSlowError } from './lake-queries.js';
+import { TooSlowError } from '../queries/lake-queries.js';
 
 const problem = z
   .object({ type: z.string(), title: z.string(), status: z.number().int(), detail: z.string() })

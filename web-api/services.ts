@@ -1,11 +1,10 @@
 import { DEFAULT_SEED } from '../ais/seed.js';
+import type { LakeQueries } from '../queries/lake-queries.js';
 import { Catalogue } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
 import type { StageProgress } from '../store/postgres/runs.js';
 import type { Store } from '../store/store.js';
 import type { RunRequest, RunSummary, RunWorkflow } from '../workflows/contract.js';
-
-import type { LakeQueries } from './lake-queries.js';
 
 export interface RunStatus {
   id: string;

@@ -1,8 +1,8 @@
 /** What clients of the workflows need to know. */
 
 import { defineSearchAttributeKey } from '@temporalio/common';
-import type { Selection } from '../activities/raw/options.js';
 import type { Failure } from '../activities/runs/types.js';
+import type { Selection } from '../sources/options.js';
 
 export type { RunRequest, RunSummary, ScheduleSpec } from '../activities/runs/types.js';
 

@@ -2,7 +2,7 @@
 
 import { createHmac } from 'node:crypto';
 import { InputError } from '../../ais/errors.js';
-import { packageVersion } from '../../store/package-files.js';
+import { packageVersion } from '../../reference/package-files.js';
 import { pendingDelivery, recordAttempt } from '../../store/postgres/webhooks.js';
 import type { Attempt } from '../context.js';
 

@@ -1,12 +1,12 @@
 /** What a run that has ended has to tell. Each thing is told once, however often runs come upon it. */
 
 import { dayOf, describeRange, HOUR } from '../../ais/calendar.js';
+import { qualityByDay } from '../../queries/quality.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { announce, announceEndedBetween } from '../../store/postgres/alerts.js';
 import type { Database } from '../../store/postgres/database.js';
 import { latestDrift } from '../../store/postgres/drift.js';
 import { loadSettings } from '../../store/postgres/settings.js';
-import { qualityByDay } from '../../store/quality.js';
 import type { RunRequest, RunSummary } from '../runs/types.js';
 
 /** A backfill of years must not send an alert for every thin day in them. */

@@ -4,6 +4,8 @@ import { mkdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { lock } from 'proper-lockfile';
 import { DAY, type Day, daysOf, type Month, monthPeriod } from '../../ais/calendar.js';
+import type { ReadOptions } from '../../sources/options.js';
+import { type Addresses, type Provider, urlsFor } from '../../sources/providers.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { findArchive, saveArchive } from '../../store/postgres/archives.js';
 import type { Database } from '../../store/postgres/database.js';
@@ -12,9 +14,7 @@ import type { Attempt } from '../context.js';
 import { upload } from '../partitions/refresh.js';
 import { findCurrent } from '../raw/ingest.js';
 import type { ListedFile } from '../raw/listing.js';
-import type { ReadOptions } from '../raw/options.js';
 import { firstOf, probe } from './http.js';
-import { type Addresses, type Provider, urlsFor } from './providers.js';
 import { discard, transfer } from './transfer.js';
 
 /** It is known by provider and period, so it stays the same file wherever the provider moves it. */

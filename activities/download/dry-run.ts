@@ -1,13 +1,13 @@
 /** What a backfill would fetch and read, and the disk that would take. Nothing is downloaded. */
 import { stat } from 'node:fs/promises';
 import { monthsBetween } from '../../ais/calendar.js';
+import { isProvider, urlsFor } from '../../sources/providers.js';
 import { findArchive } from '../../store/postgres/archives.js';
 import { findCurrent } from '../raw/ingest.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
 import type { RunRequest } from '../runs/types.js';
 import { fileNameIn, type Listing, listArchives } from './archives.js';
 import { probe } from './http.js';
-import { isProvider, urlsFor } from './providers.js';
 
 export interface PlannedFile {
   name: string;

@@ -1,7 +1,7 @@
 /** Requests to a provider, made politely. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '../../ais/errors.js';
-import { packageVersion } from '../../store/package-files.js';
+import { packageVersion } from '../../reference/package-files.js';
 
 /** A connection that is silent for this long is dead. */
 export const SILENCE_MS = 60_000;

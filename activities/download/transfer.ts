@@ -2,8 +2,8 @@
 import { createReadStream } from 'node:fs';
 import { open, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { InputError, messageOf } from '../../ais/errors.js';
-import { headOf, packingOf } from '../raw/members.js';
-import { zipEntries } from '../raw/zip.js';
+import { headOf, packingOf } from '../../sources/containers/members.js';
+import { zipEntries } from '../../sources/containers/zip.js';
 import { request, SILENCE_MS, shown, sizeOf } from './http.js';
 
 /** Breaks in a row that brought nothing new, before Temporal's slower retries take over. */

@@ -4,9 +4,9 @@ import { describeDuration, HOUR } from '../../ais/calendar.js';
 import { type EventSettings, eventScore } from '../../ais/events/kinds.js';
 import type { Episode } from '../../ais/events/routine.js';
 import { describeMetres, distanceMetres } from '../../ais/geodesy.js';
+import { CELL_DEGREES } from '../../queries/marts.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { seconds } from '../../store/lake/sql.js';
-import { CELL_DEGREES } from '../../store/marts.js';
 
 /** Reception is poor where this share of the other vessels' visits end in a silence too, as at the edge of coverage. */
 const POOR_RECEPTION_SHARE = 0.1;

@@ -7,9 +7,9 @@ import { forecastBand, type Measure, wholePeriods } from '../../ais/events/forec
 import { type EventSettings, eventScore } from '../../ais/events/kinds.js';
 import type { Episode } from '../../ais/events/routine.js';
 import { pluralOf } from '../../ais/waters.js';
+import { CELL_DEGREES } from '../../queries/marts.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { seconds } from '../../store/lake/sql.js';
-import { CELL_DEGREES } from '../../store/marts.js';
 
 interface Series {
   subject: string;

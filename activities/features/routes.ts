@@ -2,14 +2,14 @@
 import { DAY, type MonthRange } from '../../ais/calendar.js';
 import { METRES_PER_DEGREE } from '../../ais/geodesy.js';
 import { type Corridor, chooseRoutes, findCorridors, type Hop, PLACE_RADII_METRES } from '../../ais/route-discovery.js';
+import { tablePaths } from '../../queries/views.js';
+import { loadPorts } from '../../reference/ports.js';
 import { scan } from '../../store/lake/sql.js';
-import { loadPorts } from '../../store/ports.js';
 import { WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
 import { exclusively } from '../../store/postgres/database.js';
 import { listRoutes, saveRoute } from '../../store/postgres/routes.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
-import { tablePaths } from '../../store/query.js';
 import type { Attempt } from '../context.js';
 import { inScratchFolder, type Workbench } from '../job.js';
 

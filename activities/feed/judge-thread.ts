@@ -10,8 +10,8 @@ import { type Vessel, Waters } from '../../ais/waters.js';
 import type { AnomalyModel } from '../../models/autoencoder.js';
 import { BaselineTraffic } from '../../models/baseline.js';
 import { TrackScorer } from '../../models/track-scoring.js';
+import { loadPorts } from '../../reference/ports.js';
 import { unpackReports } from '../../store/feed-payload.js';
-import { loadPorts } from '../../store/ports.js';
 import type { listZones } from '../../store/postgres/zones.js';
 import { Judge, type JudgeContext } from './judge.js';
 

@@ -5,17 +5,17 @@ import { isoTime } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import type { FeedBatch, FeedReject, FeedReport } from '../../ais/feed.js';
 import { FEED_NUMBERS, FEED_TEXTS } from '../../ais/feed.js';
-import { SentenceStream } from '../../ais/nmea/sentences.js';
+import type { Member } from '../../sources/containers/members.js';
+import { openMembers } from '../../sources/containers/members.js';
+import { SentenceStream } from '../../sources/nmea/sentences.js';
+import type { ReadOptions } from '../../sources/options.js';
+import { chooseReader } from '../../sources/readers/index.js';
+import { nmea } from '../../sources/readers/nmea.js';
+import { linesOf, textBlocks } from '../../sources/text.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan, seconds } from '../../store/lake/sql.js';
 import { outputPath } from '../job.js';
 import { runJob } from '../jobs.js';
-import type { Member } from '../raw/members.js';
-import { openMembers } from '../raw/members.js';
-import type { ReadOptions } from '../raw/options.js';
-import { chooseReader } from '../raw/readers/index.js';
-import { nmea } from '../raw/readers/nmea.js';
-import { linesOf, textBlocks } from '../raw/text.js';
 
 /** In order of time. `folder` is for temporary files. */
 export async function* readRecording(path: string, options: ReadOptions, folder: string): AsyncGenerator<FeedBatch> {

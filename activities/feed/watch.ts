@@ -3,6 +3,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { AnomalyModel } from '../../models/autoencoder.js';
+import { tablePaths } from '../../queries/views.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
@@ -14,7 +15,6 @@ import { batchesAfter, loadWatch, markJudged, saveWatch } from '../../store/post
 import { activeVersion, loadAnomalyModel } from '../../store/postgres/models.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { listZones } from '../../store/postgres/zones.js';
-import { tablePaths } from '../../store/query.js';
 import type { Store } from '../../store/store.js';
 import { toAnomaly } from '../scoring/episodes.js';
 import type { ContextNews, Findings, Round } from './judge-thread.js';

@@ -1,6 +1,6 @@
 /** A month's summaries, so that a year is twelve files to read. */
 
-import { DENSITY_ORDER } from '../../store/density.js';
+import { DENSITY_ORDER } from '../../queries/density.js';
 import { scan } from '../../store/lake/sql.js';
 import { outputPath } from '../job.js';
 import type { Stage } from '../partitions/stage.js';

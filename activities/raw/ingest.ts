@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { monthOf } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { addCounts } from '../../ais/statistics.js';
+import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { newFileName } from '../../store/lake/lake.js';
 import { dropArchive, findArchive } from '../../store/postgres/archives.js';
@@ -26,7 +27,6 @@ import { upload } from '../partitions/refresh.js';
 import { fetchObject } from './bucket-source.js';
 import type { Converted } from './convert.js';
 import type { ListedFile } from './listing.js';
-import type { ReadOptions } from './options.js';
 
 /** Raise it when the same file would now give other rows. */
 const READER_VERSION = 1;

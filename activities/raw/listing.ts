@@ -5,7 +5,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Month } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
-import type { Provider } from '../download/providers.js';
+import type { Provider } from '../../sources/providers.js';
 import { isBucket, listObjects } from './bucket-source.js';
 
 export interface ListedFile {

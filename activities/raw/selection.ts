@@ -1,10 +1,10 @@
 /** Keeps one harbour, or one class of vessel, out of a national file, and counts what it leaves out. */
 import { rm } from 'node:fs/promises';
+import type { Selection } from '../../sources/options.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { inBox, literal, scan, vesselClass } from '../../store/lake/sql.js';
 import { LATITUDE, LONGITUDE, TEXT_RULES } from '../curated/rules.js';
 import type { RawPart } from './day-files.js';
-import type { Selection } from './options.js';
 
 export async function selectRows(duck: Duck, parts: RawPart[], { bbox, vesselClasses }: Selection): Promise<RawPart[]> {
   const reasons: string[] = [];

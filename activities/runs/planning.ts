@@ -2,6 +2,7 @@
 
 import { describeRange, type Month, monthsBetween } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
+import { isProvider } from '../../sources/providers.js';
 import { dropArchive } from '../../store/postgres/archives.js';
 import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
@@ -18,7 +19,6 @@ import {
 } from '../../store/postgres/runs.js';
 import type { Attempt } from '../context.js';
 import { listArchives } from '../download/archives.js';
-import { isProvider } from '../download/providers.js';
 import { Survey } from '../partitions/survey.js';
 import { findCurrent, outcomeOf } from '../raw/ingest.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';

@@ -1,8 +1,8 @@
 /** What passes between workflows and activities: names and counts only. */
 import type { Month, MonthRange } from '../../ais/calendar.js';
+import type { ReadOptions } from '../../sources/options.js';
 import type { StageProgress } from '../../store/postgres/runs.js';
 import type { StageName } from '../partitions/stages.js';
-import type { ReadOptions } from '../raw/options.js';
 
 export type { StageName };
 

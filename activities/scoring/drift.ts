@@ -3,7 +3,7 @@ import { mean, rootMeanSquare, roundTo } from '../../ais/statistics.js';
 import type { Autoencoder } from '../../models/autoencoder.js';
 import { featureDrift } from '../../models/drift.js';
 import { predictTravelTime, type TravelTimeModel } from '../../models/travel-time.js';
-import { readPassages } from '../../store/passages.js';
+import { readPassages } from '../../queries/passages.js';
 import { type MonthDrift, saveDrift } from '../../store/postgres/drift.js';
 import { listModels, modelOfMonth, requireModel } from '../../store/postgres/models.js';
 import type { Workbench } from '../job.js';

@@ -12,15 +12,15 @@ import {
 import { AUC_TOLERANCE, faultDetection } from '../../models/comparison.js';
 import { type Backend, loadTensorFlow } from '../../models/tensorflow.js';
 import { TrackScorer } from '../../models/track-scoring.js';
+import { tablePaths } from '../../queries/views.js';
+import { loadPorts } from '../../reference/ports.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { scan } from '../../store/lake/sql.js';
 import { readVessels, tracksOf } from '../../store/lake/tracks.js';
-import { loadPorts } from '../../store/ports.js';
 import { Catalogue } from '../../store/postgres/catalogue.js';
 import { activeModel, findModel, loadAnomalyModel, saveModel } from '../../store/postgres/models.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
-import { tablePaths } from '../../store/query.js';
 import type { Attempt } from '../context.js';
 import { drawnDays } from '../features/sample.js';
 import { inScratchFolder, type Workbench } from '../job.js';

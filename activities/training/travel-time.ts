@@ -1,12 +1,12 @@
 import { describeRange, type MonthRange, monthPeriod } from '../../ais/calendar.js';
 import { compareWithActive, MIN_PASSAGES, type TravelTimeModel, trainTravelTime } from '../../models/travel-time.js';
+import { readPassages } from '../../queries/passages.js';
+import { tablePaths } from '../../queries/views.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
-import { readPassages } from '../../store/passages.js';
 import { exclusively } from '../../store/postgres/database.js';
 import { activateModel, activeModel, findModel, saveModel } from '../../store/postgres/models.js';
 import { listRoutes } from '../../store/postgres/routes.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
-import { tablePaths } from '../../store/query.js';
 import type { Attempt } from '../context.js';
 import { inScratchFolder, type Workbench } from '../job.js';
 

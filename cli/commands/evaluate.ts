@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { parse } from 'csv-parse/sync';
-import { textBlocks } from '../../activities/raw/text.js';
 import { parseTime } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { roundTo } from '../../ais/statistics.js';
 import { rankingQuality } from '../../models/ranking.js';
+import { viewRelation } from '../../queries/views.js';
+import { textBlocks } from '../../sources/text.js';
 import { literal, timestamp } from '../../store/lake/sql.js';
-import { viewRelation } from '../../store/query.js';
 import { withStore } from '../lifetime.js';
 import { print, printJson } from '../output.js';
 

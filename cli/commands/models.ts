@@ -3,7 +3,7 @@ import { describeRange } from '../../ais/calendar.js';
 import type { Candidate, TravelTimeModel } from '../../models/travel-time.js';
 import { listDrift } from '../../store/postgres/drift.js';
 import { listModels, promoteModel, requireModel, rollBackModel } from '../../store/postgres/models.js';
-import { presentModel } from '../../web-api/routes/models.js';
+import { presentModel } from '../../web-api/endpoints/models.js';
 import { withStore } from '../lifetime.js';
 import { print, printJson, printList } from '../output.js';
 

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
-import { predictionRequest } from '../../web-api/routes/predictions.js';
-import { type Prediction, predict } from '../../web-api/travel-times.js';
+import { type Prediction, predict } from '../../queries/travel-times.js';
+import { predictionRequest } from '../../web-api/endpoints/predictions.js';
 import { withStore } from '../lifetime.js';
 import { number, UsageError } from '../options.js';
 import { print, printJson } from '../output.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { MartFilter } from '../../store/marts.js';
-import { REPORTS, reportQuery } from '../../store/reports/index.js';
+import { REPORTS, reportQuery } from '../../queries/analyses/index.js';
+import type { MartFilter } from '../../queries/marts.js';
 import { withDuck } from '../lifetime.js';
 import { numberWithin, wholeNumber, withFilterOptions } from '../options.js';
 import type { RowFormat } from '../row-formats.js';

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { Option } from 'commander';
-import { isProvider } from '../../activities/download/providers.js';
 import { addMonths, dayOf, describeDuration, monthOf, parseInterval, parseMonth } from '../../ais/calendar.js';
 import type { Schedules } from '../../infra/schedules.js';
 import type { Stack } from '../../infra/stack.js';
+import { isProvider } from '../../sources/providers.js';
 import { hasWorker, withStack } from '../lifetime.js';
 import { asUsage, parsedBy, parseName, UsageError } from '../options.js';
 import { print, printList, say } from '../output.js';

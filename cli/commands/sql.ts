@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { InputError, messageOf } from '../../ais/errors.js';
-import { defineViews, VIEW_NAMES } from '../../store/query.js';
+import { defineViews, VIEW_NAMES } from '../../queries/views.js';
 import { withDuck } from '../lifetime.js';
 import type { RowFormat } from '../row-formats.js';
 import { ROW_FORMATS, rowFormatOption } from '../row-formats.js';

@@ -6,8 +6,8 @@ import { chmod, copyFile, mkdir, mkdtemp, readdir, readFile, rename, rm } from '
 import { delimiter, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
-import { zipEntries } from '../../activities/raw/zip.js';
 import { InputError } from '../../ais/errors.js';
+import { zipEntries } from '../../sources/containers/zip.js';
 import type { Config } from '../config.js';
 import { DOWNLOAD_MS, installFromCondaForge, lastLineOf, runFirst } from './installers.js';
 

@@ -1,8 +1,8 @@
 /** Collects a feed's reports into batches and makes them durable. It holds a bounded number, however far Postgres is behind. */
 
-import type { FeedSink } from '../../activities/feed/decoder.js';
 import { causeText } from '../../ais/errors.js';
 import type { FeedBatch, FeedReport } from '../../ais/feed.js';
+import type { FeedSink } from '../../sources/feed-decoder.js';
 import type { Database } from '../../store/postgres/database.js';
 import { appendBatch } from '../../store/postgres/feed.js';
 import { BackOff } from '../back-off.js';

@@ -1,6 +1,6 @@
 import kafkajs from 'kafkajs';
-import { FeedDecoder } from '../../activities/feed/decoder.js';
 import { InputError, messageOf } from '../../ais/errors.js';
+import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { pause } from '../back-off.js';
 import type { Config } from '../config.js';
 import type { Intake } from './intake.js';

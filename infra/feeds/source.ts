@@ -2,8 +2,8 @@
 
 import { realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import type { ReadOptions } from '../../activities/raw/options.js';
 import { causeText, InputError } from '../../ais/errors.js';
+import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { setFollowed } from '../../store/postgres/feed.js';
 import { BackOff } from '../back-off.js';

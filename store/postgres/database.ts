@@ -5,7 +5,7 @@ import { migrate } from 'drizzle-orm/node-postgres/migrator';
 import type { PgDatabase } from 'drizzle-orm/pg-core';
 import pg from 'pg';
 import { InputError, messageOf, requireFormat } from '../../ais/errors.js';
-import { packageFile } from '../package-files.js';
+import { packageFile } from '../../reference/package-files.js';
 import { installation } from './schema.js';
 
 /** A pool or a transaction. */

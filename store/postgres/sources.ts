@@ -1,7 +1,7 @@
 /** Named sources: the only ones that an API caller can backfill from. */
 import { eq } from 'drizzle-orm';
 import { InputError, NotFoundError } from '../../ais/errors.js';
-import { packageFile } from '../package-files.js';
+import { packageFile } from '../../reference/package-files.js';
 import type { Database } from './database.js';
 import { sources } from './schema.js';
 

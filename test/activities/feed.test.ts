@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { FeedDecoder } from '../../activities/feed/decoder.js';
 import { Judge } from '../../activities/feed/judge.js';
 import { resolveSettings } from '../../ais/settings.js';
 import { Waters } from '../../ais/waters.js';
+import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { positionsOf } from '../support/feeds.js';
 import { positionSentence } from '../support/formats.js';
 import { at, sail } from '../support/tracks.js';

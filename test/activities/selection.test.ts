@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { qualityByDay } from '../../store/quality.js';
+import { qualityByDay } from '../../queries/quality.js';
 import { folderWith } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 

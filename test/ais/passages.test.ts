@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Area, boxPolygons, geoJsonPolygons, parseBox } from '../../ais/areas.js';
 import { findPassages, speedsBefore } from '../../ais/passages.js';
 import { findPort } from '../../ais/ports.js';
-import { loadPorts } from '../../store/ports.js';
+import { loadPorts } from '../../reference/ports.js';
 import { at, NM, sail, trackOf } from '../support/tracks.js';
 
 const START = at('2024-01-10T06:00:00Z');

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { formatTable } from '../../cli/output.js';
-import { csvLine } from '../../store/exports/csv.js';
+import { csvLine } from '../../queries/exports/csv.js';
 import { backfill, newHome } from '../support/cli.js';
 import { HOUR_FILE } from '../support/files.js';
 

@@ -11,12 +11,12 @@ import { refreshAutoencoder } from '../../activities/training/autoencoder.js';
 import { loadConfig } from '../../infra/config.js';
 import { Home } from '../../infra/embedded/home.js';
 import { embeddedPostgres } from '../../infra/embedded/postgres.js';
+import { defineViews } from '../../queries/views.js';
 import { Duck } from '../../store/lake/duck.js';
 import { FolderLake } from '../../store/lake/lake.js';
 import { Catalogue } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
 import { activeModel, assignModel } from '../../store/postgres/models.js';
-import { defineViews } from '../../store/query.js';
 import { folderWith } from './files.js';
 
 /** One real Postgres for a test file. The returned function makes an empty installation on it, whose stages run in-process. */

@@ -1,8 +1,8 @@
 import { sql } from 'drizzle-orm';
 import { beforeAll, expect, test } from 'vitest';
+import { LakeQueries, TooSlowError } from '../../queries/lake-queries.js';
 import { openDatabase } from '../../store/postgres/database.js';
 import { WakelineClient } from '../../web-api/client.js';
-import { LakeQueries, TooSlowError } from '../../web-api/lake-queries.js';
 import { sharedReads } from '../../web-api/shared-reads.js';
 import { lacksBrowser, withPage } from '../support/browser.js';
 import { databaseUrlOf, newHome } from '../support/cli.js';

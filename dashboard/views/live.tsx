@@ -1,0 +1,63 @@
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { Alert } from '../../web-api/client.js';
+import { Link } from '../address.js';
+import { api } from '../answers.js';
+import { Card } from '../parts/layout.js';
+import { pointAt } from '../parts/overlays.js';
+import { labelOf } from '../wording.js';
+
+const KEPT = 200;
+const RETRY_MS = 2000;
+
+/** The alerts since the view opened, newest first. It resumes after a break. */
+export function useAlerts(): { alerts: Alert[]; isConnected: boolean } {
+  const [alerts, setAlerts] = useState<Alert[]>([]);
+  const [isConnected, setConnected] = useState(true);
+  useEffect(() => {
+    const stop = new AbortController();
+    let after: number | undefined;
+    const onPosition = (id: number): void => {
+      after = id;
+      setConnected(true);
+    };
+    const listen = async (): Promise<void> => {
+      for await (const alert of api.stream({ after, signal: stop.signal, onPosition }))
+        setAlerts((earlier) => [alert, ...earlier].slice(0, KEPT));
+    };
+    const keepListening = async (): Promise<void> => {
+      while (!stop.signal.aborted) {
+        await listen().catch(() => {});
+        setConnected(false);
+        await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      }
+    };
+    keepListening();
+    return () => stop.abort();
+  }, []);
+  return { alerts, isConnected };
+}
+
+export function LiveCard({ alerts, isConnected }: ReturnType<typeof useAlerts>): JSX.Element {
+  return (
+    <Card title="Live">
+      {!isConnected && <p class="error">The connection is lost. Trying again…</p>}
+      {alerts.length === 0 && <p class="muted">What a live feed shows appears here, and on the map.</p>}
+      <ol class="choices" aria-live="polite">
+        {alerts.map(({ sequence, id, kind, message, mmsi, reason }) => (
+          <li key={sequence}>
+            <Link view={id ? 'anomalies' : 'runs'} to={{ id }}>
+              <b>{labelOf(kind)}</b> {mmsi}
+              <small>{reason ?? message}</small>
+            </Link>
+          </li>
+        ))}
+      </ol>
+    </Card>
+  );
+}
+
+export const alertPoints = (alerts: Alert[]): GeoJSON.Feature[] =>
+  alerts.flatMap(({ id, kind, lat, lon }) =>
+    lat === undefined || lon === undefined ? [] : pointAt({ lat, lon }, { id, label: labelOf(kind) }),
+  );

@@ -1,0 +1,99 @@
+/** Moves vessels along their tracks. */
+
+import type { JSX } from 'preact';
+import { useEffect, useMemo, useState } from 'preact/hooks';
+import { HOUR, isoTime, MINUTE } from '../../ais/calendar.js';
+import { interpolate } from '../../ais/geodesy.js';
+import { firstAtLeast } from '../../ais/statistics.js';
+import type { Feature } from '../../web-api/client.js';
+import { navigate, useAddress } from '../address.js';
+import { Field } from '../parts/fields.js';
+import { pointAt } from '../parts/overlays.js';
+import { formatTime, secondsOf } from '../wording.js';
+
+const TICK_MS = 100;
+const SPEEDS = { '1 min a second': MINUTE, '10 min a second': 10 * MINUTE, '1 h a second': HOUR };
+
+/** `positions` is undefined until the user has chosen a moment. */
+export function usePlayback(tracks: Feature[] | undefined): { controls?: JSX.Element; positions?: GeoJSON.Feature[] } {
+  const timed = useMemo(
+    () =>
+      (tracks ?? []).map(({ geometry, properties }) => ({
+        mmsi: String(properties.mmsi),
+        times: (properties.times as string[]).map(secondsOf),
+        points: geometry.coordinates as number[][],
+      })),
+    [tracks],
+  );
+  const start = Math.min(...timed.map(({ times }) => times[0]));
+  const end = Math.max(...timed.map(({ times }) => times[times.length - 1]));
+
+  const { time } = useAddress();
+  const [chosen, setChosen] = useState(time ? secondsOf(time) : Number.NaN);
+  const [isPlaying, setPlaying] = useState(false);
+  const [speed, setSpeed] = useState(10 * MINUTE);
+  const moment = Math.min(end, Math.max(start, chosen || start));
+
+  useEffect(() => {
+    if (!isPlaying) return undefined;
+    const timer = setTimeout(
+      () => (moment < end ? setChosen(moment + (speed * TICK_MS) / 1000) : setPlaying(false)),
+      TICK_MS,
+    );
+    return () => clearTimeout(timer);
+  }, [isPlaying, moment, speed]);
+
+  const positions = useMemo(
+    () =>
+      timed.flatMap(({ mmsi, times, points }) => {
+        if (moment < times[0] || moment > times[times.length - 1]) return [];
+        const next = Math.max(1, firstAtLeast(times, moment));
+        const [[lon1, lat1], [lon2, lat2]] = [points[next - 1], points[next]];
+        return pointAt(
+          interpolate(lat1, lon1, lat2, lon2, (moment - times[next - 1]) / (times[next] - times[next - 1] || 1)),
+          { label: mmsi },
+        );
+      }),
+    [timed, moment],
+  );
+  if (timed.length === 0) return {};
+
+  const remember = (): void => navigate({ time: isoTime(Math.round(moment)) }, 'replace');
+  const playOrPause = (): void => {
+    if (isPlaying) remember();
+    else if (moment >= end) setChosen(start);
+    setPlaying(!isPlaying);
+  };
+  const controls = (
+    <div class="stack">
+      <Field label={`Time: ${formatTime(isoTime(moment))} UTC`}>
+        <input
+          type="range"
+          min={start}
+          max={end}
+          step={MINUTE}
+          value={moment}
+          onInput={({ currentTarget }) => setChosen(Number(currentTarget.value))}
+          onChange={remember}
+        />
+      </Field>
+      <div class="fields">
+        <button type="button" class="primary" onClick={playOrPause}>
+          {isPlaying ? 'Pause' : 'Play'}
+        </button>
+        <select
+          aria-label="Speed of playback"
+          value={speed}
+          onChange={({ currentTarget }) => setSpeed(Number(currentTarget.value))}
+        >
+          {Object.entries(SPEEDS).map(([text, value]) => (
+            <option key={text} value={value}>
+              {text}
+            </option>
+          ))}
+        </select>
+      </div>
+    </div>
+  );
+  return { controls, positions: chosen ? positions : undefined };
+}

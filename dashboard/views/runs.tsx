@@ -1,0 +1,96 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import type { About } from '../../web-api/client.js';
+import { Link, navigate, useAddress } from '../address.js';
+import { api, Loaded, useAction, useAnswer } from '../answers.js';
+import { Field, optionsOf } from '../parts/fields.js';
+import { Card, Table, Tag } from '../parts/layout.js';
+import { formatTime } from '../wording.js';
+import { DriftCard, ModelsCard } from './models.js';
+import { RunProgress } from './run-progress.js';
+
+export function RunsView({ about }: { about: About }): JSX.Element {
+  const { run } = useAddress();
+  // A run that is asked for again has the same id.
+  const [starts, setStarts] = useState(0);
+  const [ends, setEnds] = useState(0);
+  const runs = useAnswer(() => api.backfills({ limit: 20 }), [starts, ends], { keep: true });
+  const selected = run ?? runs.value?.items[0]?.id;
+
+  return (
+    <>
+      <div class="stack span-6">
+        <BackfillForm about={about} onStart={() => setStarts(starts + 1)} />
+        <Card title="Runs">
+          <Loaded answer={runs} empty="There has been no run yet.">
+            {({ items }) => (
+              <Table
+                rows={items}
+                columns={{
+                  Run: ({ id }) => (
+                    <Link to={{ run: id }} current={id === selected}>
+                      {id}
+                    </Link>
+                  ),
+                  'Started (UTC)': ({ startedAt }) => formatTime(startedAt),
+                  State: ({ state }) => <Tag word={state} />,
+                }}
+              />
+            )}
+          </Loaded>
+        </Card>
+        <DriftCard round={ends} />
+      </div>
+      {selected && (
+        <Card title="Progress" span={6}>
+          <RunProgress key={`${selected}/${starts}`} id={selected} onEnd={() => setEnds((count) => count + 1)} />
+        </Card>
+      )}
+      <ModelsCard round={ends} />
+    </>
+  );
+}
+
+function BackfillForm({ about, onStart }: { about: About; onStart(): void }): JSX.Element {
+  const sources = useAnswer(async () => (await api.sources()).items.map(({ name }) => name), []);
+  const action = useAction();
+  const start = action.submit(async ({ from, to, source, train }) => {
+    navigate({ run: (await api.startBackfill({ from, to, source, train: Boolean(train) })).id });
+    onStart();
+  });
+  const month = {
+    type: 'month',
+    required: true,
+    placeholder: 'YYYY-MM',
+    defaultValue: about.lastDay?.slice(0, 7) ?? '2020-12',
+  } as const;
+  return (
+    <Card title="Start a backfill">
+      <Loaded answer={sources}>
+        {(names) => (
+          <form class="fields" onSubmit={start}>
+            <Field label="First month">
+              <input name="from" {...month} />
+            </Field>
+            <Field label="Last month">
+              <input name="to" {...month} />
+            </Field>
+            <Field label="Source">
+              <select name="source" required>
+                {optionsOf(['', ...names], (name) => name || 'Choose…')}
+              </select>
+            </Field>
+            <label class="check">
+              <input name="train" type="checkbox" defaultChecked />
+              Train
+            </label>
+            <button type="submit" class="primary">
+              Start
+            </button>
+          </form>
+        )}
+      </Loaded>
+      {action.failure}
+    </Card>
+  );
+}

@@ -1,0 +1,166 @@
+import type { JSX } from 'preact';
+import { useMemo, useRef, useState } from 'preact/hooks';
+import { addDays } from '../../ais/calendar.js';
+import type { About, Filters } from '../../web-api/client.js';
+import { navigate, useAddress, useFilters } from '../address.js';
+import { api, Loaded, useAnswer } from '../answers.js';
+import { boxOf, boxShape, boxText } from '../parts/boxes.js';
+import { AddressInput, AddressSelect, optionsOf } from '../parts/fields.js';
+import { Card } from '../parts/layout.js';
+import { ChartMap } from '../parts/map.js';
+import {
+  anomalyOverlay,
+  densityOverlay,
+  lineOverlay,
+  openAnomaly,
+  pointOverlay,
+  vesselOverlay,
+  vesselPoint,
+} from '../parts/overlays.js';
+import { formatNumber, formatTime } from '../wording.js';
+import { alertPoints, LiveCard, useAlerts } from './live.js';
+import { usePlayback } from './playback.js';
+
+const LAYER_NAMES = {
+  density: 'Traffic density',
+  vessels: 'Latest positions',
+  tracks: 'Tracks',
+  anomalies: 'Anomalies',
+};
+const MAX_TRACKS = 2000;
+
+export function TrafficMap({ about }: { about: About }): JSX.Element {
+  const filters = useFilters();
+  const {
+    layers = filters.mmsi ? 'tracks,vessels,anomalies' : 'density,vessels,anomalies',
+    day,
+    destination,
+    at,
+  } = useAddress();
+  const isOn = (name: string): boolean => layers.split(',').includes(name);
+  const toggle = (name: string): void =>
+    navigate({
+      layers:
+        Object.keys(LAYER_NAMES)
+          .filter((each) => isOn(each) !== (each === name))
+          .join() || 'none',
+    });
+
+  const vessels = useAnswer(
+    async () =>
+      isOn('vessels') ? (await api.latestPositions({ ...filters, limit: 50_000 })).items.map(vesselPoint) : [],
+    [filters, isOn('vessels')],
+  );
+  const destinations = useAnswer(
+    async () => (await api.report('destinations', filters)).items.map((row) => String(row.destination)),
+    [filters],
+  );
+  const tracks = useAnswer(
+    async () =>
+      isOn('tracks') ? tracksFor(day ? { ...filters, from: day, to: addDays(day, 1) } : filters, destination) : null,
+    [filters, day, destination, isOn('tracks')],
+  );
+  const live = useAlerts();
+  const livePoints = useMemo(() => alertPoints(live.alerts), [live.alerts]);
+  const playback = usePlayback(tracks.value?.features);
+
+  // Where the user left the map counts only when the page opens; after that the map leads.
+  const [opening] = useState({ at: boxOf(at), bbox: filters.bbox });
+  const area = boxOf(filters.bbox);
+  const view = useRef<number[] | undefined>(undefined);
+  const areaShapes = useMemo(() => (area ? [boxShape(area)] : []), [filters.bbox]);
+
+  return (
+    <>
+      <div class="stack span-3">
+        <Card title="Layers">
+          {Object.entries(LAYER_NAMES).map(([name, text]) => (
+            <label key={name} class="check">
+              <input type="checkbox" checked={isOn(name)} onChange={() => toggle(name)} />
+              {text}
+            </label>
+          ))}
+          {isOn('density') && (
+            <>
+              <div class="ramp" />
+              <p class="muted">From 1 to over 3,000 reports in a cell{filters.mmsi && ', of all vessels'}.</p>
+            </>
+          )}
+          <Loaded answer={vessels}>
+            {(points) =>
+              isOn('vessels') && <p class="muted">{formatNumber(points.length)} vessels, where last heard.</p>
+            }
+          </Loaded>
+          <button type="button" onClick={() => view.current && navigate({ bbox: boxText(view.current) })}>
+            Filter to this view
+          </button>
+        </Card>
+        <Card title="Tracks and playback">
+          {isOn('tracks') ? (
+            <>
+              <div class="fields">
+                <AddressInput
+                  label="One day"
+                  name="day"
+                  type="date"
+                  min={about.firstDay ?? undefined}
+                  max={about.lastDay ?? undefined}
+                />
+                {Boolean(destinations.value?.length) && (
+                  <AddressSelect label="Destination" name="destination">
+                    {optionsOf(destinations.value ?? [])}
+                  </AddressSelect>
+                )}
+              </div>
+              <Loaded answer={tracks}>
+                {(found) => found && <p class="muted">{describeTracks(found.features.length, found.numberMatched)}</p>}
+              </Loaded>
+              {playback.controls}
+            </>
+          ) : (
+            <button type="button" onClick={() => toggle('tracks')}>
+              Show tracks
+            </button>
+          )}
+        </Card>
+        <LiveCard {...live} />
+      </div>{' '}
+      <div class="span-9">
+        <ChartMap
+          about={about}
+          label="Map of traffic"
+          isTall
+          frame={(filters.bbox === opening.bbox && opening.at) || area || about.extent}
+          onMove={(box, byUser) => {
+            view.current = box;
+            if (byUser) navigate({ at: boxText(box) }, 'replace');
+          }}
+          overlays={{
+            density: isOn('density') && densityOverlay(filters, isOn('tracks') ? 0.35 : undefined),
+            area: lineOverlay(areaShapes, '#14212b', 1),
+            tracks: tracks.value
+              ? { ...lineOverlay(tracks.value.features, '#a21caf', 1.3, 0.55), onClick: describeTrack }
+              : false,
+            anomalies: isOn('anomalies') && anomalyOverlay(filters),
+            vessels: !playback.positions && vesselOverlay(vessels.value ?? []),
+            playback: playback.positions && pointOverlay(playback.positions, '#0f766e'),
+            live: { ...pointOverlay(livePoints, '#dc2626', 9), onClick: openAnomaly },
+          }}
+        />
+      </div>
+    </>
+  );
+}
+
+export function tracksFor({ from, to, ...filters }: Filters, destination?: string): ReturnType<typeof api.features> {
+  const datetime = (from || to) && `${from ?? '..'}/${to ? addDays(to, -1) : '..'}`;
+  return api.features('trajectories', { ...filters, datetime, destination, limit: MAX_TRACKS });
+}
+
+function describeTracks(shown: number, matched: number): string {
+  if (shown === matched) return shown === 0 ? 'No tracks match these filters.' : `${formatNumber(shown)} tracks.`;
+  return `The first ${formatNumber(shown)} of ${formatNumber(matched)} tracks. Choose a day, an area or a vessel to see the rest.`;
+}
+
+const describeTrack = (track: Record<string, string | number>): string =>
+  `MMSI ${track.mmsi}\n${formatTime(String(track.start_time))} to ${formatTime(String(track.end_time))} UTC\n${formatNumber(Number(track.distance_nm))} nm`;

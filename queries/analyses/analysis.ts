@@ -1,0 +1,54 @@
+/** What an analysis is. The REST route, the command and the dashboard's table are all made from this. */
+
+import type { Duck } from '../../store/lake/duck.js';
+import type { Store } from '../../store/store.js';
+import type { MartFilter } from '../marts.js';
+import { isVessel } from '../vessels.js';
+
+export type ColumnType = 'text' | 'count' | 'number' | 'time';
+
+export interface Parameter {
+  default: number;
+  min: number;
+  max: number;
+  meaning: string;
+}
+
+export interface ReportContext<Name extends string> {
+  duck: Duck;
+  store: Store;
+  filter: MartFilter;
+  values: Record<Name, number>;
+}
+
+export interface Report<Name extends string = string> {
+  title: string;
+  /** How it is worked out, in a sentence or two. */
+  method: string;
+  parameters: Record<Name, Parameter>;
+  columns: Record<string, ColumnType>;
+  /** SQL that gives the columns in a stable order. */
+  query(context: ReportContext<Name>): Promise<string>;
+}
+
+export const defineReport = <Name extends string = never>(report: Report<Name>): Report => report;
+
+export const parameter = (fallback: number, min: number, max: number, meaning: string): Parameter => ({
+  default: fallback,
+  min,
+  max,
+  meaning,
+});
+
+export const VESSEL_COLUMNS = { mmsi: 'text', name: 'text' } as const;
+export const VESSEL_SQL = 'mmsi, vessel_name AS name';
+export const TYPE_COLUMNS = { vesselType: 'count', typeName: 'text' } as const;
+export const TYPE_SQL = 'vessel_type AS vesselType, vessel_type_name AS typeName';
+
+export const MEAN_SPEED = 'sum(speed * reports) / sum(reports) FILTER (speed IS NOT NULL)';
+
+/** One vessel is compared with all the others, so its filter applies only after they have been summed up. */
+export const amongPeers = ({ mmsi, ...peers }: MartFilter): { peers: MartFilter; isWanted: string } => ({
+  peers,
+  isWanted: mmsi === undefined ? 'true' : isVessel(mmsi),
+});

@@ -1,0 +1,51 @@
+/** How much traffic there is, and whose. */
+
+import { martRelation } from '../marts.js';
+import type { Report } from './analysis.js';
+import { defineReport, parameter, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
+
+export const dailyTraffic = defineReport({
+  title: 'Reports and vessels by day',
+  method: 'Days without reports are left out.',
+  parameters: {},
+  columns: { day: 'text', reports: 'count', vessels: 'count' },
+  query: async ({ store, filter }) => `
+    SELECT day, sum(reports) AS reports, count(DISTINCT mmsi) AS vessels
+    FROM ${await martRelation(store, 'vessel_cells', filter)} GROUP BY ALL ORDER BY day`,
+});
+
+export const classMix = defineReport({
+  title: 'Class mix',
+  method: "A vessel's class is that of the type which most of its reports gave.",
+  parameters: {},
+  columns: { vesselClass: 'text', vessels: 'count', reports: 'count' },
+  query: async ({ store, filter }) => `
+    SELECT vessel_class AS vesselClass, count(DISTINCT mmsi) AS vessels, sum(reports) AS reports
+    FROM ${await martRelation(store, 'vessel_cells', filter)} GROUP BY ALL ORDER BY vessels DESC, vesselClass`,
+});
+
+export const vesselsBy = (column: 'reports' | 'meanKnots' | 'distanceNm', words: string): Report =>
+  defineReport({
+    title: `Vessels by ${words}`,
+    method:
+      'Mean speed is over reports, those at rest too. Distance is what was sailed at 2 kn or more, without jumps.',
+    parameters: { minReports: parameter(1, 1, 1e9, 'Vessels with fewer reports are left out') },
+    columns: { ...VESSEL_COLUMNS, vesselClass: 'text', reports: 'count', meanKnots: 'number', distanceNm: 'number' },
+    query: async ({ store, filter, values }) => `
+      SELECT *, coalesce(miles, 0) AS distanceNm
+      FROM (SELECT ${VESSEL_SQL}, vessel_class AS vesselClass, sum(reports) AS reports, sum(speed_sum) / sum(speeds) AS meanKnots
+            FROM ${await martRelation(store, 'vessel_cells', filter)} GROUP BY ALL)
+      LEFT JOIN (SELECT mmsi, sum(miles) AS miles FROM ${await martRelation(store, 'activity', filter)} GROUP BY ALL) USING (mmsi)
+      WHERE reports >= ${values.minReports} ORDER BY ${column} DESC NULLS LAST, mmsi`,
+  });
+
+export const destinations = defineReport({
+  title: 'Destinations',
+  method: 'As crews typed them. Not every source has them.',
+  parameters: {},
+  columns: { destination: 'text', vessels: 'count', reports: 'count' },
+  query: async ({ store, filter }) => `
+    SELECT destination, count(DISTINCT mmsi) AS vessels, sum(reports) AS reports
+    FROM ${await martRelation(store, 'vessel_cells', filter)}
+    WHERE destination IS NOT NULL GROUP BY ALL ORDER BY vessels DESC, destination`,
+});

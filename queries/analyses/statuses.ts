@@ -1,0 +1,48 @@
+/** Analyses of the navigational status that crews set. */
+
+import { LIMITS } from '../../ais/readings.js';
+import { navStatusName } from '../../store/lake/sql.js';
+import { martRelation } from '../marts.js';
+import { defineReport, MEAN_SPEED, parameter, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
+
+const STATUS = `${navStatusName('nav_status')} AS status`;
+
+export const statusByDay = defineReport({
+  title: 'Status by day',
+  method: 'Reports and vessels with each status. Class B transponders send none.',
+  parameters: {},
+  columns: { day: 'text', status: 'text', reports: 'count', vessels: 'count' },
+  query: async ({ store, filter }) => `
+    SELECT day, ${STATUS}, sum(reports) AS reports, count(DISTINCT mmsi) AS vessels
+    FROM ${await martRelation(store, 'motion', filter)} GROUP BY ALL ORDER BY day, status`,
+});
+
+export const statusByWeekday = defineReport({
+  title: 'Commonest status by weekday',
+  method: 'Of the reports that give a status, by weekday in UTC.',
+  parameters: {},
+  columns: { weekday: 'text', status: 'text', reports: 'count', share: 'number' },
+  query: async ({ store, filter }) => `
+    SELECT *, reports / sum(reports) OVER (PARTITION BY weekday) AS share
+    FROM (SELECT isodow(day) AS number, dayname(day) AS weekday, ${STATUS}, sum(reports) AS reports
+          FROM ${await martRelation(store, 'motion', filter)} WHERE nav_status >= 0 GROUP BY ALL)
+    QUALIFY row_number() OVER (PARTITION BY weekday ORDER BY reports DESC, status) = 1 ORDER BY number`,
+});
+
+/** At anchor, moored and aground; under way by engine and by sail. */
+const [AT_REST, UNDER_WAY] = ['(1, 5, 6)', '(0, 8)'];
+
+export const statusContradictions = defineReport({
+  title: 'Status that contradicts speed',
+  method: 'Reports that say at anchor, moored or aground while moving, or under way while still.',
+  parameters: {
+    movingKnots: parameter(3, 0.1, LIMITS.sog.max, 'Moving, from this speed'),
+    stillKnots: parameter(0.5, 0, LIMITS.sog.max, 'Still, below this speed'),
+  },
+  columns: { ...VESSEL_COLUMNS, status: 'text', reports: 'count', meanKnots: 'number', maxKnots: 'number' },
+  query: async ({ store, filter, values }) => `
+    SELECT ${VESSEL_SQL}, ${STATUS}, sum(reports) AS reports, ${MEAN_SPEED} AS meanKnots, max(speed) AS maxKnots
+    FROM ${await martRelation(store, 'motion', filter)}
+    WHERE nav_status IN ${AT_REST} AND speed >= ${values.movingKnots} OR nav_status IN ${UNDER_WAY} AND speed < ${values.stillKnots}
+    GROUP BY ALL ORDER BY maxKnots DESC, reports DESC, mmsi, status`,
+});

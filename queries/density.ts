@@ -1,0 +1,79 @@
+/** Counts of reports on the map's own grid, kept at a few sizes so that a tile reads only a little. */
+
+import { daysOf, monthPeriod } from '../ais/calendar.js';
+import type { Tile } from '../ais/mercator.js';
+import { MAX_MERCATOR_LAT } from '../ais/mercator.js';
+import type { Duck } from '../store/lake/duck.js';
+import { literal, scan } from '../store/lake/sql.js';
+import { Catalogue } from '../store/postgres/catalogue.js';
+import type { Store } from '../store/store.js';
+import type { MartFilter } from './marts.js';
+import { daysWithin } from './marts.js';
+import { tablePaths } from './views.js';
+
+/** A level has 2^level cells round the equator; the finest are 76 m there. */
+const LEVELS = [10, 13, 16, 19];
+const FINEST = LEVELS[LEVELS.length - 1];
+
+/** A tile has 2^7 cells a side. */
+export const TILE_CELL_BITS = 7;
+export const MAX_DENSITY_ZOOM = FINEST - TILE_CELL_BITS;
+
+const cell = (share: string): string => `least(floor((${share}) * ${2 ** FINEST}), ${2 ** FINEST - 1})::INTEGER`;
+const HELD_LAT = `greatest(${-MAX_MERCATOR_LAT}, least(${MAX_MERCATOR_LAT}, lat))`;
+
+export const DENSITY_CELL = `${cell('(lon + 180) / 360')} AS x, ${cell(`0.5 - ln(tan(radians(45 + ${HELD_LAT} / 2))) / (2 * pi())`)} AS y`;
+
+/** In strips, so that a row group covers little of the map and Parquet's statistics rule most of them out. */
+export const DENSITY_ORDER = 'level, x >> 10, y, x, vessel_class';
+
+export const atEveryLevel = (finest: string): string =>
+  LEVELS.map(
+    (
+      level,
+    ) => `SELECT ${level} AS level, x >> ${FINEST - level} AS x, y >> ${FINEST - level} AS y, vessel_class, sum(reports) AS reports
+                FROM ${finest} GROUP BY 2, 3, 4`,
+  ).join(' UNION ALL ');
+
+export interface DensityCell {
+  /** Within the tile. */
+  column: number;
+  row: number;
+  reports: number;
+}
+
+/** Whole months come from their own summary, and only the days at the ends from theirs. */
+async function densityPaths(store: Store, filter: MartFilter): Promise<string[]> {
+  const { first, last } = daysWithin(filter);
+  const paths: string[] = [];
+  for (const month of await new Catalogue(store.db).months('marts')) {
+    const days = daysOf(monthPeriod(month));
+    const wanted = days.filter((day) => day >= first && day <= last);
+    if (wanted.length === 0) continue;
+    const whole =
+      wanted.length === days.length ? await tablePaths(store, 'month_density', { first: month, last: month }) : [];
+    paths.push(
+      ...(whole.length > 0
+        ? whole
+        : await tablePaths(store, 'density', { first: wanted[0], last: wanted[wanted.length - 1] })),
+    );
+  }
+  return paths;
+}
+
+export async function densityOfTile(
+  duck: Duck,
+  store: Store,
+  { z, x, y }: Tile,
+  filter: MartFilter,
+): Promise<DensityCell[]> {
+  const level = LEVELS.find((each) => each >= z + TILE_CELL_BITS) ?? FINEST;
+  const side = 2 ** (level - z);
+  const shift = level - z - TILE_CELL_BITS;
+  return duck.rows(`
+    SELECT (x - ${x * side}) >> ${shift} AS "column", (y - ${y * side}) >> ${shift} AS "row", sum(reports) AS reports
+    FROM ${scan('density', await densityPaths(store, filter))}
+    WHERE level = ${level} AND x BETWEEN ${x * side} AND ${(x + 1) * side - 1} AND y BETWEEN ${y * side} AND ${(y + 1) * side - 1}
+      ${filter.vesselClass ? `AND vessel_class = ${literal(filter.vesselClass)}` : ''}
+    GROUP BY ALL ORDER BY ALL`);
+}

@@ -1,0 +1,113 @@
+/** The tables that have a place on a map, filtered and with a geometry, for exports, tiles and OGC API Features. */
+
+import type { Box } from '../../ais/areas.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { inBox, literal, scan, timestamp } from '../../store/lake/sql.js';
+import type { Store } from '../../store/store.js';
+import { daysWithin } from '../marts.js';
+import { pointsOf } from '../trajectories.js';
+import { isVessel, vesselsOfClass } from '../vessels.js';
+import { defineViews, tablePaths, viewRelation } from '../views.js';
+
+export const LAYERS = ['positions', 'trajectories', 'trajectory_points', 'stops', 'anomalies'] as const;
+export type Layer = (typeof LAYERS)[number];
+
+export interface LayerFilter {
+  /** What overlaps the time from `from` up to, but not including, `to`. */
+  from?: number;
+  to?: number;
+  /** A trajectory counts, whole, if any of its vertices is in the box. */
+  bbox?: Box;
+  mmsi?: string;
+  vesselClass?: string;
+  /** Of trajectories. */
+  profile?: 'short' | 'long';
+  /** Of trajectories whose vessel gave it on the day they began. */
+  destination?: string;
+  id?: string;
+}
+
+async function conditionFor(store: Store, layer: Layer, filter: LayerFilter): Promise<string> {
+  const { from, to, mmsi, vesselClass, id } = filter;
+  const [start, end] = layer === 'positions' ? ['time', 'time'] : ['start_time', 'end_time'];
+  const ofVessel = (condition: string): string =>
+    layer === 'anomalies' ? `(${condition} OR other_${condition})` : condition;
+  return [
+    'true',
+    id !== undefined && `id = ${literal(id)}`,
+    from !== undefined && `${end} >= ${timestamp(from)}`,
+    to !== undefined && `${start} < ${timestamp(to)}`,
+    mmsi !== undefined && ofVessel(isVessel(mmsi)),
+    vesselClass !== undefined && ofVessel(`mmsi IN (${await vesselsOfClass(store, vesselClass)})`),
+  ]
+    .filter(Boolean)
+    .join(' AND ');
+}
+
+/** Rows of the table `trajectories`, without their vertices. */
+export async function matchingTrajectories(duck: Duck, store: Store, filter: LayerFilter): Promise<string> {
+  const { bbox, profile, destination, id } = filter;
+  const conditions = [await conditionFor(store, 'trajectories', filter)];
+  if (id === undefined) conditions.push(`profile = '${profile ?? 'short'}'`);
+  if (destination !== undefined) {
+    const cells = scan('vessel_cells', await tablePaths(store, 'vessel_cells'));
+    conditions.push(
+      `(mmsi, start_time::DATE) IN (SELECT (mmsi, day) FROM ${cells} WHERE destination = upper(${literal(destination)}))`,
+    );
+  }
+  const all = `(FROM ${scan('trajectories', await tablePaths(store, 'trajectories'))} WHERE ${conditions.join(' AND ')})`;
+  return bbox
+    ? `(FROM ${all} WHERE id IN (SELECT trajectory_id FROM ${await pointsOf(duck, store, all)} WHERE ${inBox(bbox)}))`
+    : all;
+}
+
+/** The trajectories, each with its vertices in the lists `times`, `lats` and `lons`. */
+export const withVertices = async (duck: Duck, store: Store, trajectories: string): Promise<string> => `
+  SELECT id, profile, mmsi, start_time, end_time, points, reports, distance_nm,
+         ${['time', 'lat', 'lon'].map((name, index) => `list_transform(vertices, vertex -> vertex[${index + 1}]) AS ${name}s`)}
+  FROM ${trajectories} JOIN (
+    SELECT trajectory_id AS id, list_sort(list((time, lat, lon))) AS vertices
+    FROM ${await pointsOf(duck, store, trajectories)} GROUP BY ALL
+  ) USING (id) ORDER BY start_time, id`;
+
+/** A query for the layer, in a stable order. Every row but a trajectory has `lat` and `lon`. */
+export async function selectLayer(duck: Duck, store: Store, layer: Layer, filter: LayerFilter): Promise<string> {
+  if (layer === 'trajectories') return withVertices(duck, store, await matchingTrajectories(duck, store, filter));
+  if (layer === 'trajectory_points') {
+    return `FROM ${await pointsOf(duck, store, await matchingTrajectories(duck, store, filter))} ORDER BY trajectory_id, time`;
+  }
+  const wanted = `${await conditionFor(store, layer, filter)} AND ${filter.bbox ? inBox(filter.bbox) : true}`;
+  // Already sorted by day, vessel and time; sorting again would cost more than all the rest.
+  if (layer === 'positions') return `FROM ${await viewRelation(store, layer, daysWithin(filter))} WHERE ${wanted}`;
+  if (layer === 'anomalies') await defineViews(duck, store, layer);
+  return `FROM ${layer === 'stops' ? await viewRelation(store, layer) : layer} WHERE ${wanted} ORDER BY start_time, id`;
+}
+
+/** Longitudes run on past ±180 where a line crosses the antimeridian, or maps would draw it round the world. */
+export const UNBROKEN_LONS = 'list_transform(lons, lon -> round(lon - 360 * round((lon - lons[1]) / 360), 5))';
+
+/** A layer's query with the column `coordinates` in place of its latitudes and longitudes. */
+export function withCoordinates(query: string, hasLines: boolean): string {
+  const coordinates = hasLines
+    ? `list_transform(list_zip(${UNBROKEN_LONS}, lats), vertex -> [vertex[1], vertex[2]])`
+    : '[lon, lat]';
+  return `SELECT ${coordinates} AS coordinates, * EXCLUDE (${hasLines ? 'lats, lons' : 'lat, lon'}) FROM (${query})`;
+}
+
+export interface Feature {
+  type: 'Feature';
+  id?: string;
+  geometry: { type: 'Point'; coordinates: number[] } | { type: 'LineString'; coordinates: number[][] };
+  properties: Record<string, unknown>;
+}
+
+/** From a row of `withCoordinates`. */
+export function toFeature({ coordinates, ...properties }: Record<string, unknown>): Feature {
+  const type = Array.isArray((coordinates as unknown[])[0]) ? 'LineString' : 'Point';
+  return {
+    type: 'Feature',
+    id: properties.id as string,
+    geometry: { type, coordinates } as Feature['geometry'],
+    properties,
+  };
+}

@@ -1,0 +1,96 @@
+/** What came in on each day, and what became of it. All from the catalogue: no file is read. */
+import type { Box } from '../ais/areas.js';
+import { type Day, dayOf, daysOf, type Month, monthPeriod } from '../ais/calendar.js';
+import { addCounts, type Counts, median, totalOf } from '../ais/statistics.js';
+import { Catalogue, rowsIn } from '../store/postgres/catalogue.js';
+import type { Database } from '../store/postgres/database.js';
+
+export interface DayQuality {
+  day: Day;
+  /** `missing`: no lines. `thin`: under half the lines of the days around it. */
+  state: 'ok' | 'thin' | 'missing';
+  /** Raw rows, rejects and rows left out. */
+  lines: number;
+  rejects: Counts;
+  leftOut: Counts;
+  /** Positions and drops. */
+  rawRows: number;
+  drops: Counts;
+  positions: number;
+  nulled: Counts;
+  vessels: number;
+  extent: Box | null;
+}
+
+const THIN_SHARE = 0.5;
+const NEIGHBOURS = 7;
+
+/** Every past day from the first month that was backfilled to the last. */
+export async function qualityByDay(
+  db: Database,
+  { from = '', to = '9999' }: { from?: Day | Month; to?: Day | Month } = {},
+): Promise<DayQuality[]> {
+  const catalogue = new Catalogue(db);
+  const curated = new Map((await catalogue.list('curated')).map(({ key, counts }) => [key, counts]));
+  const known = [...curated.keys()];
+  if (known.length === 0) return [];
+  const period = {
+    start: monthPeriod(known[0].slice(0, 7)).start,
+    end: monthPeriod(known[known.length - 1].slice(0, 7)).end,
+  };
+  const today = dayOf(Date.now() / 1000);
+
+  const days: DayQuality[] = [];
+  for (const day of daysOf(period).filter((each) => each < today || curated.has(each))) {
+    const counts = curated.get(day);
+    const raw = counts ? await catalogue.onDays('raw', [day]) : [];
+    const [rejects, leftOut] = ['rejects', 'leftOut'].map((name) =>
+      addCounts(raw.map((partition) => partition.counts[name] as Counts)),
+    );
+    const rawRows = rowsIn(raw);
+    const extent = counts?.extent as Counts | undefined;
+    days.push({
+      day,
+      state: counts ? 'ok' : 'missing',
+      lines: rawRows + totalOf(rejects) + totalOf(leftOut),
+      rejects,
+      leftOut,
+      rawRows,
+      drops: (counts?.drops ?? {}) as Counts,
+      positions: counts?.rows ?? 0,
+      nulled: (counts?.nulled ?? {}) as Counts,
+      vessels: Number(counts?.vessels ?? 0),
+      extent: extent && counts?.rows ? [extent.west, extent.south, extent.east, extent.north] : null,
+    });
+  }
+  for (const [index, quality] of days.entries()) {
+    const around = days
+      .slice(Math.max(0, index - NEIGHBOURS), index + NEIGHBOURS + 1)
+      .filter((other) => other !== quality && other.lines > 0);
+    if (quality.state === 'ok' && quality.lines < THIN_SHARE * median(around.map(({ lines }) => lines)))
+      quality.state = 'thin';
+  }
+  return days.filter(({ day }) => day >= from && day <= `${to}~`);
+}
+
+export interface Coverage {
+  firstDay: Day | null;
+  lastDay: Day | null;
+  extent: Box | null;
+}
+
+export async function coverageOf(db: Database): Promise<Coverage> {
+  const days = (await new Catalogue(db).list('curated')).filter(({ counts }) => counts.rows > 0);
+  if (days.length === 0) return { firstDay: null, lastDay: null, extent: null };
+  const edges = (side: string): number[] => days.map(({ counts }) => (counts.extent as Counts)[side]);
+  return {
+    firstDay: days[0].key,
+    lastDay: days[days.length - 1].key,
+    extent: [
+      Math.min(...edges('west')),
+      Math.min(...edges('south')),
+      Math.max(...edges('east')),
+      Math.max(...edges('north')),
+    ],
+  };
+}

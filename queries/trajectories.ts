@@ -1,0 +1,88 @@
+/** Look-ups of trajectories in the lake. */
+import type { Day } from '../ais/calendar.js';
+import { NotFoundError } from '../ais/errors.js';
+import type { Duck } from '../store/lake/duck.js';
+import { literal, scan, timestamp } from '../store/lake/sql.js';
+import { LAKE_VIEWS } from '../store/lake/views.js';
+import { filesOverlapping } from '../store/postgres/catalogue.js';
+import type { Store } from '../store/store.js';
+import { isVessel } from './vessels.js';
+import { tablePaths } from './views.js';
+
+export interface Trajectory {
+  id: string;
+  profile: 'short' | 'long';
+  mmsi: string;
+  startTime: string;
+  endTime: string;
+  points: number;
+  reports: number;
+  distanceNm: number;
+}
+
+export interface Vertex {
+  time: string;
+  lat: number;
+  lon: number;
+  sog: number | null;
+  cog: number | null;
+}
+
+export interface TrajectoryFilter {
+  id?: string;
+  mmsi?: string;
+  profile?: string;
+  /** Trajectories that overlap the time from `from` up to, but not including, `to`. */
+  from?: number;
+  to?: number;
+  /** The last trajectory of the page before. */
+  after?: { startTime: number; id: string };
+}
+
+/** Earliest first. */
+export async function listTrajectories(
+  duck: Duck,
+  store: Store,
+  filter: TrajectoryFilter,
+  limit: number,
+): Promise<Trajectory[]> {
+  const { id, mmsi, profile, from, to, after } = filter;
+  const start = "date_trunc('milliseconds', start_time)";
+  const conditions = [
+    id && `id = ${literal(id)}`,
+    mmsi && isVessel(mmsi),
+    profile && `profile = ${literal(profile)}`,
+    from && `end_time >= ${timestamp(from)}`,
+    to && `start_time < ${timestamp(to)}`,
+    after && `(${start}, id) > (${timestamp(after.startTime)}, ${literal(after.id)})`,
+  ];
+  return duck.rows(`
+    SELECT id, profile, mmsi, start_time AS startTime, end_time AS endTime, points, reports, distance_nm AS distanceNm
+    FROM ${scan('trajectories', await tablePaths(store, 'trajectories'))}
+    WHERE ${[true, ...conditions].filter(Boolean).join(' AND ')} ORDER BY ${start}, id LIMIT ${limit}`);
+}
+
+export async function requireTrajectory(
+  duck: Duck,
+  store: Store,
+  id: string,
+): Promise<Trajectory & { vertices: Vertex[] }> {
+  const [trajectory] = await listTrajectories(duck, store, { id }, 1);
+  if (!trajectory) throw new NotFoundError(`There is no trajectory "${id}". GET /v1/trajectories lists them.`);
+  const own = `(FROM ${scan('trajectories', await tablePaths(store, 'trajectories'))} WHERE id = ${literal(id)})`;
+  const vertices = await duck.rows<Vertex>(
+    `SELECT time, lat, lon, sog, cog FROM ${await pointsOf(duck, store, own)} ORDER BY time`,
+  );
+  return { ...trajectory, vertices };
+}
+
+/** The view `trajectory_points` for some rows of the table `trajectories`. It reads only the days that they span. */
+export async function pointsOf(duck: Duck, store: Store, trajectories: string): Promise<string> {
+  const { first, last } = await duck.row<{ first: Day | null; last: Day }>(
+    `SELECT min(start_time)::DATE AS first, max(end_time)::DATE AS last FROM ${trajectories}`,
+  );
+  // Vertices are filed by day, or for the legs between days by month or for the whole lake.
+  const names = first ? await filesOverlapping(store.db, 'vertices', { first, last }) : [];
+  const paths = await Promise.all(names.map((name) => store.lake.localPath(name)));
+  return `(${LAKE_VIEWS.trajectory_points.select(trajectories, scan('vertices', paths))})`;
+}

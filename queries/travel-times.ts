@@ -1,0 +1,132 @@
+/** Predicts a passage, for the API and the CLI alike. */
+
+import { Area } from '../ais/areas.js';
+import { HOUR, isoTime } from '../ais/calendar.js';
+import { NotFoundError, NotReadyError } from '../ais/errors.js';
+import type { Position } from '../ais/geodesy.js';
+import { SPEED_HISTORY_SECONDS, speedsBefore } from '../ais/passages.js';
+import { roundTo } from '../ais/statistics.js';
+import { separateStrands } from '../ais/strands.js';
+import { shareLeft } from '../models/route-progress.js';
+import { MIN_PASSAGES, predictTravelTime, type TravelTimeModel, type Voyage } from '../models/travel-time.js';
+import type { Duck } from '../store/lake/duck.js';
+import type { ModelRecord } from '../store/postgres/models.js';
+import { activeModel } from '../store/postgres/models.js';
+import type { StoredRoute } from '../store/postgres/routes.js';
+import { requireRoute } from '../store/postgres/routes.js';
+import { loadSettings } from '../store/postgres/settings.js';
+import type { Store } from '../store/store.js';
+import type { LakeQueries } from './lake-queries.js';
+import { ownHoursBefore } from './passages.js';
+import { readTrack, requireVessel } from './vessels.js';
+import { tablePaths } from './views.js';
+
+export interface PredictionRequest extends Voyage {
+  route: string;
+  /** Seconds since 1970; now if absent. With `position`, the time at which the vessel is there. */
+  departureTime?: number;
+  mmsi?: string;
+  position?: Position;
+}
+
+export interface Prediction {
+  route: string;
+  hours: number;
+  lowHours: number;
+  highHours: number;
+  departureTime: string;
+  arrivalTime: string;
+  modelVersion: string;
+  passages: number;
+  formula: string;
+  inputs: Required<Voyage>;
+}
+
+export async function routeWithModel({ db }: Store, name: string): Promise<{ route: StoredRoute; model: ModelRecord }> {
+  const [route, model] = [await requireRoute(db, name), await activeModel(db, 'travel-time', name)];
+  if (model) return { route, model };
+  throw new NotReadyError(
+    `${name} has no model yet: it takes a backfill with ${MIN_PASSAGES} of its passages or more.`,
+  );
+}
+
+export async function predict(
+  store: Store,
+  queries: LakeQueries,
+  request: PredictionRequest,
+  found = routeWithModel(store, request.route),
+): Promise<Prediction> {
+  const { position, departureTime = Math.floor(Date.now() / 1000) } = request;
+  const { route, model } = await found;
+  const seen = await vesselInputs(store, queries, request, departureTime);
+  const inputs = {
+    sog90Knots: request.sog90Knots ?? seen.sog90Knots ?? null,
+    // A speed that the caller states is not to be overruled by the vessel's last one.
+    departureKnots: request.departureKnots ?? (request.sog90Knots ? null : seen.departureKnots) ?? null,
+    ownHours: (request.sog90Knots ? null : seen.ownHours) ?? null,
+    lengthM: request.lengthM ?? seen.lengthM ?? null,
+    vesselClass: request.vesselClass ?? seen.vesselClass ?? null,
+  };
+  const artefact = model.artefact as TravelTimeModel;
+  const whole = predictTravelTime(artefact, inputs);
+  const hasArrived = position && new Area(route.to).contains(position.lat, position.lon);
+  const share = hasArrived ? 0 : position ? shareLeft(artefact.path, position) : 1;
+  // Delays partly even out over a whole passage, so a part of it is less certain in proportion.
+  const bound = (edge: number): number =>
+    Math.max(0, whole.hours * share + (edge - whole.hours) * (share < 1 ? share ** 0.7 : share));
+  const [hours, lowHours, highHours] = [whole.hours, whole.lowHours, whole.highHours].map((value) =>
+    roundTo(bound(value), 4),
+  );
+  return {
+    route: route.name,
+    hours,
+    lowHours,
+    highHours,
+    departureTime: isoTime(departureTime),
+    arrivalTime: isoTime(Math.round(departureTime + hours * HOUR)),
+    modelVersion: model.version,
+    passages: artefact.passages,
+    formula: whole.formula,
+    inputs,
+  };
+}
+
+/** A vessel that the lake has never heard of is an error only if the caller gave no speed in its place. */
+async function vesselInputs(
+  store: Store,
+  queries: LakeQueries,
+  request: PredictionRequest,
+  departure: number,
+): Promise<Voyage> {
+  const { route, mmsi, sog90Knots, departureKnots } = request;
+  try {
+    return mmsi === undefined ? {} : await queries.use((duck) => knownAtDeparture(duck, store, route, mmsi, departure));
+  } catch (error) {
+    if (!(error instanceof NotFoundError)) throw error;
+    if ((sog90Knots ?? departureKnots) !== undefined) return {};
+    throw new NotFoundError(`${error.message} Give its speed instead, or leave the MMSI out.`);
+  }
+}
+
+async function knownAtDeparture(
+  duck: Duck,
+  store: Store,
+  route: string,
+  mmsi: string,
+  departure: number,
+): Promise<Voyage> {
+  const { lengthM, vesselClass, mmsi: id } = await requireVessel(duck, store, mmsi);
+  const ownHours = await ownHoursBefore(duck, await tablePaths(store, 'passages'), route, id, departure);
+  const track = await readTrack(duck, store, mmsi, {
+    start: departure - SPEED_HISTORY_SECONDS - HOUR,
+    end: departure + 1e-3,
+  });
+  if (!track) return { lengthM, vesselClass, ownHours };
+  const { strands } = separateStrands(track, (await loadSettings(store.db)).tracks.maxKnots);
+  const latest = strands.reduce((best, strand) =>
+    (strand.time.at(-1) ?? 0) > (best.time.at(-1) ?? 0) ? strand : best,
+  );
+  const { sog90Knots, departureKnots } = speedsBefore(latest, departure);
+  const orNull = (knots: number): number | null => (Number.isNaN(knots) ? null : roundTo(knots, 3));
+  return { lengthM, vesselClass, ownHours, sog90Knots: orNull(sog90Knots), departureKnots: orNull(departureKnots) };
+}

@@ -1,0 +1,100 @@
+/** Look-ups of one vessel in the lake. */
+
+import { dayOf, type Period } from '../ais/calendar.js';
+import type { VesselClass } from '../ais/codes.js';
+import { NotFoundError } from '../ais/errors.js';
+import { spellingsOf } from '../ais/readings.js';
+import type { Track } from '../ais/track.js';
+import type { Duck } from '../store/lake/duck.js';
+import { literal, scan } from '../store/lake/sql.js';
+import { during, selectTracks } from '../store/lake/tracks.js';
+import { LAKE_VIEWS } from '../store/lake/views.js';
+import type { Store } from '../store/store.js';
+import { daysWithin } from './marts.js';
+import { tablePaths, viewRelation } from './views.js';
+
+export interface Vessel {
+  mmsi: string;
+  name: string | null;
+  imo: string | null;
+  callSign: string | null;
+  vesselType: number | null;
+  vesselTypeName: string | null;
+  vesselClass: string;
+  lengthM: number | null;
+  widthM: number | null;
+  reports: number;
+  firstTime: string;
+  lastTime: string;
+}
+
+export const isVessel = (mmsi: string): string => `mmsi IN (${spellingsOf(mmsi).map(literal)})`;
+
+const VESSEL_FIELDS = `
+  mmsi, vessel_name AS name, imo, call_sign AS callSign, vessel_type AS vesselType, vessel_type_name AS vesselTypeName,
+  vessel_class AS vesselClass, length_m AS lengthM, width_m AS widthM, reports, first_time AS firstTime, last_time AS lastTime`;
+
+export const vesselsOfClass = async (store: Store, vesselClass: string): Promise<string> =>
+  `SELECT mmsi FROM ${await viewRelation(store, 'vessels')} WHERE vessel_class = ${literal(vesselClass)}`;
+
+export async function mmsisOfClass(duck: Duck, store: Store, vesselClass?: string): Promise<string[] | undefined> {
+  if (vesselClass === undefined) return undefined;
+  return (await duck.rows<{ mmsi: string }>(await vesselsOfClass(store, vesselClass))).map(({ mmsi }) => mmsi);
+}
+
+/** A query for the vessels with this text in their name, MMSI, IMO number or call sign: exact matches, then the most heard. */
+export async function searchVessels(
+  store: Store,
+  { search = '', vesselClass }: { search?: string; vesselClass?: string },
+): Promise<string> {
+  const text = `upper(${literal(search.trim().replace(/^IMO\s*(?=\d)/i, ''))})`;
+  const names = 'vessel_name, upper(mmsi), imo, call_sign';
+  return `
+    SELECT ${VESSEL_FIELDS} FROM ${await viewRelation(store, 'vessels')}
+    WHERE contains(concat_ws(chr(10), ${names}), ${text}) ${vesselClass ? `AND vessel_class = ${literal(vesselClass)}` : ''}
+    ORDER BY list_contains([${names}], ${text}) DESC, reports DESC, mmsi`;
+}
+
+export async function requireVessel(duck: Duck, store: Store, mmsi: string): Promise<Vessel> {
+  const vessel = await duck.row<Vessel | undefined>(
+    `SELECT ${VESSEL_FIELDS} FROM ${await viewRelation(store, 'vessels')} WHERE ${isVessel(mmsi)}`,
+  );
+  if (!vessel) throw new NotFoundError(`The lake has no reports of a vessel ${mmsi}.`);
+  return vessel;
+}
+
+/** A query for a vessel's reports, earliest first. */
+export async function selectReports(store: Store, mmsi: string, period: Period): Promise<string> {
+  const positions = await viewRelation(store, 'positions', daysWithin({ from: period.start, to: period.end }));
+  return `SELECT time, lat, lon, sog, cog, heading, nav_status_name AS status FROM ${positions}
+          WHERE ${isVessel(mmsi)} AND ${during(period)} ORDER BY time`;
+}
+
+export async function readTrack(duck: Duck, store: Store, mmsi: string, period: Period): Promise<Track | undefined> {
+  const paths = await tablePaths(store, 'curated', { first: dayOf(period.start), last: dayOf(period.end) });
+  for await (const { track } of selectTracks(duck, paths, `${isVessel(mmsi)} AND ${during(period)}`)) return track;
+  return undefined;
+}
+
+export async function classesOf(duck: Duck, store: Store, ids: string[]): Promise<Map<string, VesselClass>> {
+  const query = `SELECT mmsi, vessel_class FROM ${await viewRelation(store, 'vessels')} WHERE mmsi IN (${['', ...ids].map(literal)})`;
+  return new Map(
+    (await duck.rows<{ mmsi: string; vessel_class: VesselClass }>(query)).map((row) => [row.mmsi, row.vessel_class]),
+  );
+}
+
+export interface PortCall {
+  port: string;
+  country: string;
+  arrivalTime: string;
+  departureTime: string;
+  hours: number;
+}
+
+/** Latest first. */
+export async function portCallsOf(duck: Duck, store: Store, mmsi: string): Promise<PortCall[]> {
+  const stops = `(FROM ${scan('stops', await tablePaths(store, 'stops'))} WHERE ${isVessel(mmsi)})`;
+  return duck.rows(`
+    SELECT port, country, arrival_time AS arrivalTime, departure_time AS departureTime, hours
+    FROM (${LAKE_VIEWS.port_calls.select(stops)}) ORDER BY arrival_time DESC`);
+}

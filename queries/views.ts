@@ -1,0 +1,74 @@
+/** SQL over the public views, whether their rows are in the lake or in Postgres. */
+
+import type { Duck } from '../store/lake/duck.js';
+import { scan } from '../store/lake/sql.js';
+import type { TableName } from '../store/lake/tables.js';
+import { LAKE_VIEWS, type LakeViewName, type View } from '../store/lake/views.js';
+import { type AnomalyView, listAnomalies } from '../store/postgres/anomalies.js';
+import { filesOf, type KeyRange } from '../store/postgres/catalogue.js';
+import type { Store } from '../store/store.js';
+
+export const VIEW_NAMES = [...Object.keys(LAKE_VIEWS), 'anomalies'];
+
+export async function tablePaths({ db, lake }: Store, table: TableName, keys?: KeyRange): Promise<string[]> {
+  return Promise.all((await filesOf(db, table, keys)).map((name) => lake.localPath(name)));
+}
+
+/** A view as a subquery over the files that are current now. `keys` narrows it to some days or months. */
+export async function viewRelation(store: Store, name: LakeViewName, keys?: KeyRange): Promise<string> {
+  const view: View = LAKE_VIEWS[name];
+  const relations = view.tables.map(async (table) => scan(table, await tablePaths(store, table, keys)));
+  return `(${view.select(...(await Promise.all(relations)))})`;
+}
+
+/** Defines the views that a query may use: those it mentions, or all if it looks at the schema. */
+export async function defineViews(duck: Duck, store: Store, query: string): Promise<void> {
+  const readsSchema = /\b(show|describe|information_schema|duckdb_\w+|pragma)\b/i.test(query);
+  for (const name of VIEW_NAMES) {
+    if (!readsSchema && !new RegExp(`\\b${name}\\b`, 'i').test(query)) continue;
+    if (name === 'anomalies') await copyAnomalies(duck, store);
+    else await duck.run(`CREATE VIEW ${name} AS ${await viewRelation(store, name as LakeViewName)}`);
+  }
+}
+
+const ANOMALY_COLUMNS: [name: string, type: string, field: keyof AnomalyView][] = [
+  ['id', 'VARCHAR', 'id'],
+  ['kind', 'VARCHAR', 'kind'],
+  ['mmsi', 'VARCHAR', 'mmsi'],
+  ['other_mmsi', 'VARCHAR', 'otherMmsi'],
+  ['start_time', 'TIMESTAMP', 'startTime'],
+  ['end_time', 'TIMESTAMP', 'endTime'],
+  ['lat', 'DOUBLE', 'lat'],
+  ['lon', 'DOUBLE', 'lon'],
+  ['score', 'DOUBLE', 'score'],
+  ['reason', 'VARCHAR', 'reason'],
+  ['model_version', 'VARCHAR', 'modelVersion'],
+  ['verdict', 'VARCHAR', 'verdict'],
+  ['note', 'VARCHAR', 'note'],
+];
+
+/** With the view's column names. */
+export const anomalyRow = (anomaly: AnomalyView): Record<string, string | number | null> =>
+  Object.fromEntries(ANOMALY_COLUMNS.map(([name, , field]) => [name, anomaly[field]]));
+
+async function copyAnomalies(duck: Duck, { db }: Store): Promise<void> {
+  await duck.run(`CREATE TABLE anomalies (${ANOMALY_COLUMNS.map(([name, type]) => `${name} ${type}`)})`);
+  const appender = await duck.connection.createAppender('anomalies');
+  await db.transaction(
+    async (snapshot) => {
+      for (let page = await listAnomalies(snapshot, {}, 20_000); page.length > 0; ) {
+        for (const anomaly of page) {
+          for (const cell of Object.values(anomalyRow(anomaly))) {
+            if (cell === null) appender.appendNull();
+            else if (typeof cell === 'number') appender.appendDouble(cell);
+            else appender.appendVarchar(cell);
+          }
+          appender.endRow();
+        }
+        page = await listAnomalies(snapshot, { after: page.at(-1) }, 20_000);
+      }
+    },
+    { isolationLevel: 'repeatable read', accessMode: 'read only' },
+  );
+  appender.closeSync();
+}

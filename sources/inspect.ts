@@ -1,0 +1,85 @@
+/** Reads the start of a file as a backfill would, and says what it made of it. */
+import type { Workbench } from '../activities/job.js';
+import { BATCH_BYTES } from '../activities/raw/convert.js';
+import { type Member, openMembers } from './containers/members.js';
+import { detectLayout, type Layout } from './layout/layout.js';
+import type { ReadOptions } from './options.js';
+import { chooseReader } from './readers/index.js';
+import { NotAisError } from './readers/reader.js';
+
+export interface Inspection extends Partial<Pick<Layout, 'mapping' | 'timeFormat'>> {
+  name: string;
+  /** Why a backfill would pass it over. */
+  skipped?: string;
+  format?: string;
+  layout?: string;
+  ignoredColumns?: string[];
+  /** As read, before cleaning. */
+  rows: Record<string, unknown>[];
+  /** The first few. */
+  rejects: { line: number; reason: string; text: string }[];
+  notes: string[];
+}
+
+const MEMBERS_SHOWN = 5;
+const REJECTS_SHOWN = 5;
+
+export async function inspectFile(
+  path: string,
+  name: string,
+  options: ReadOptions,
+  rowCount: number,
+  bench: Workbench,
+): Promise<Inspection[]> {
+  const inspections: Inspection[] = [];
+  for await (const member of openMembers(path, name, bench.folder)) {
+    const found: Inspection = { name: member.name, rows: [], rejects: [], notes: [] };
+    await inspectMember(member, options, rowCount, bench, found).catch((error: unknown) => {
+      if (!(error instanceof NotAisError)) throw error;
+      found.skipped = error.message;
+    });
+    if (inspections.push(found) >= MEMBERS_SHOWN && !found.skipped) break;
+  }
+  return inspections;
+}
+
+async function inspectMember(
+  member: Member,
+  options: ReadOptions,
+  rowCount: number,
+  bench: Workbench,
+  found: Inspection,
+): Promise<void> {
+  const reader = await chooseReader(member, options);
+  found.format = reader.format;
+  const reading = {
+    ...bench,
+    name: member.name,
+    options,
+    batchBytes: BATCH_BYTES,
+    reject: (line: number, reason: string, text: string): void => {
+      if (found.rejects.length < REJECTS_SHOWN) found.rejects.push({ line, reason, text: text.slice(0, 200) });
+    },
+    passOver: (): void => {},
+    note: (text: string): void => {
+      if (!found.notes.includes(text)) found.notes.push(text);
+    },
+  };
+  for await (const batch of reader.read(member, reading)) {
+    const { name, mapping, timeFormat, select } = await detectLayout(batch, reading);
+    const fields = Object.keys(mapping).flatMap((field) =>
+      field === 'position' ? ['lat', 'lon'] : field === 'date' ? [] : [field],
+    );
+    const first = select(`(FROM ${batch.relation} LIMIT ${rowCount + 1000})`);
+    const faults = await bench.duck.rows<Inspection['rejects'][0]>(
+      `SELECT line, fault AS reason, text FROM ${first} WHERE fault IS NOT NULL`,
+    );
+    for (const { line, reason, text } of faults) reading.reject(line, reason, text);
+    const ignoredColumns = batch.header.filter((header) => header && !Object.values(mapping).includes(header));
+    const rows = await bench.duck.rows(
+      `SELECT line, ${fields} FROM ${first} WHERE fault IS NULL ORDER BY line LIMIT ${rowCount}`,
+    );
+    Object.assign(found, { layout: name, mapping, timeFormat, ignoredColumns, rows });
+    break;
+  }
+}

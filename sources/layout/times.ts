@@ -1,0 +1,140 @@
+/** Works out how a column writes its times, and never guesses between day and month. */
+
+import { monthInName } from '../../activities/raw/listing.js';
+import { FIRST_YEAR, LAST_YEAR } from '../../ais/calendar.js';
+import { InputError } from '../../ais/errors.js';
+import type { Counts } from '../../ais/statistics.js';
+import { literal } from '../../store/lake/sql.js';
+import type { Reading } from '../readers/reader.js';
+
+const CLOCKS = ['%H:%M:%S', '%H:%M', '%H:%M:%S.%f', '%I:%M:%S %p', '%I:%M %p', '%H.%M.%S', '%H.%M'];
+const withClocks = (dates: string[]): string[] => dates.flatMap((date) => CLOCKS.map((clock) => `${date} ${clock}`));
+const slashed = (first: string, second: string): string[] =>
+  withClocks(['%y', '%Y'].flatMap((year) => ['/', '.', '-'].map((mark) => [first, second, year].join(mark))));
+
+const PATTERNS = {
+  'day-first': slashed('%d', '%m'),
+  'month-first': slashed('%m', '%d'),
+  'year-first': withClocks(['%Y/%m/%d', '%Y.%m.%d', '%Y-%m-%d']),
+  'month-name': withClocks(['%d %b %Y', '%d-%b-%y', '%d-%b-%Y', '%b %d, %Y', '%b %d %Y', '%d %B %Y', '%B %d, %Y']),
+  compact: [
+    '%Y%m%d_%H%M%S',
+    '%Y%m%dT%H%M%S',
+    '%Y%m%dT%H%M%SZ',
+    '%Y%m%d %H%M%S',
+    '%Y%m%d%H%M%S',
+    '%Y%m%d%H%M',
+    '%Y%m%d %H:%M:%S',
+  ],
+};
+export const TIME_FORMATS = ['iso', 'epoch', 'spreadsheet', ...Object.keys(PATTERNS)];
+
+const DAY_AND_MONTH = '^(\\d{1,2})[/.-](\\d{1,2})[/.-](\\d{4}|\\d\\d) ';
+/** Tried in this order. `day-first` stands for either order until the data tells. */
+const SHAPES: [format: string, shape: RegExp][] = [
+  ['year-first', /^\d{4}([/.]\d\d?[/.]\d\d? \d|-\d\d?-\d\d? .*[AP]M$)/i],
+  ['iso', /^\d{4}-\d\d?-\d\d?[T ]\d\d?:\d\d/],
+  ['compact', /^(19|20)\d\d[01]\d[0-3]\d([_T ]\d\d:?\d\d:?\d\dZ?|\d{4}|\d{6})$/],
+  ['epoch', /^(\d{9,19}([.,]\d+)?|\d\.\d{8,}e\+?\d\d?)$/i],
+  ['spreadsheet', /^[3-7]\d{4}[.,]\d+$/],
+  ['day-first', new RegExp(`${DAY_AND_MONTH}\\d`)],
+  ['month-name', /^(\d\d?[ -][a-z]{3,9}[ -]|[a-z]{3,9} \d\d?,? )\d{2,4} \d/i],
+];
+
+/** The format that most of the values have. */
+export function commonestFormat(values: (string | null)[]): string | undefined {
+  const counts = new Map<string, number>();
+  for (const value of values) {
+    const format = SHAPES.find(([, shape]) => shape.test(value?.trim() ?? ''))?.[0];
+    if (format) counts.set(format, (counts.get(format) ?? 0) + 1);
+  }
+  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
+}
+
+/**
+ * Tells day from month by a part above 12, or failing that by the month in the file's name. One corrupt line must not
+ * decide it, nor block it. Undefined if every date reads the same both ways.
+ */
+export async function settleDayOrder(
+  { duck, name, note }: Reading,
+  relation: string,
+  cell: string,
+): Promise<string | undefined> {
+  const part = (group: number): string =>
+    `try_cast(regexp_extract(trim(${cell}), '${DAY_AND_MONTH}', ${group}) AS INTEGER)`;
+  const namedMonth = Number(monthInName(name).slice(5));
+  const { example, ...count } = await duck.row<Counts & { example: string }>(`
+    SELECT count_if(a BETWEEN 13 AND 31 AND b <= 12) AS dayFirst, count_if(b BETWEEN 13 AND 31 AND a <= 12) AS monthFirst,
+           count_if(twofold) AS twofold, count_if(twofold AND b = ${namedMonth}) AS namedSecond,
+           count_if(twofold AND a = ${namedMonth}) AS namedFirst,
+           arg_min('line ' || line || ' has "' || value || '"', (NOT twofold, line)) AS example
+    FROM (SELECT line, ${cell} AS value, ${part(1)} AS a, ${part(2)} AS b, a <= 12 AND b <= 12 AND a <> b AS twofold FROM ${relation})
+    WHERE a IS NOT NULL`);
+  const outweighs = (votes: number, against: number): boolean =>
+    votes >= 20 * against && votes >= Math.min(100, count.twofold / 100) && votes > 0;
+  if (outweighs(count.dayFirst, count.monthFirst)) return 'day-first';
+  if (outweighs(count.monthFirst, count.dayFirst)) return 'month-first';
+  if (!count.dayFirst && !count.monthFirst) {
+    if (!count.twofold) return undefined;
+    const byName =
+      count.namedSecond === count.twofold
+        ? 'day-first'
+        : count.namedFirst === count.twofold
+          ? 'month-first'
+          : undefined;
+    if (byName) note(`dates were read ${byName}, which fits the month in its name; --time-format chooses`);
+    if (byName) return byName;
+  }
+  throw new InputError(
+    `Day and month cannot be told apart: ${example}. Pass --time-format day-first or --time-format month-first.`,
+  );
+}
+
+const asNumber = (cell: string): string => `try_cast(replace(${cell}, ',', '.') AS DOUBLE)`;
+
+/** SQL for the UTC timestamp in a text cell; null if it is unreadable. */
+export function timeSql(cell: string, format: string, timezone = 'UTC'): string {
+  const fromLocal = (local: string): string =>
+    timezone === 'UTC' ? local : `make_timestamp(epoch_us(timezone(${literal(timezone)}, ${local})))`;
+  if (format === 'iso') {
+    // Casting through a time zone is ten times slower, and nearly all times have none.
+    return `CASE
+      WHEN ${cell} LIKE '____-__-_____:__:__' THEN ${fromLocal(`try_cast(${cell} AS TIMESTAMP)`)}
+      WHEN ends_with(${cell}, 'Z') THEN try_cast(${cell} AS TIMESTAMP)
+      WHEN regexp_matches(${cell}, ':[\\d.]+\\s*[+-]\\d|[A-Za-z]\\s*$')
+        THEN make_timestamp(epoch_us(try(regexp_replace(trim(${cell}), '\\s+([+-][\\d:]+)( [A-Z]+)?$', '\\1')::TIMESTAMPTZ)))
+      WHEN contains(${cell}, ':') THEN ${fromLocal(`try_cast(replace(${cell}, ',', '.') AS TIMESTAMP)`)} END`;
+  }
+  if (format === 'epoch') {
+    // Within the plausible years, size alone tells seconds from milli-, micro- and nanoseconds.
+    const value = asNumber(cell);
+    return `try(make_timestamp(round(${value} * CASE WHEN ${value} < 1e11 THEN 1e3 WHEN ${value} < 1e14 THEN 1 WHEN ${value} < 1e17 THEN 1e-3 ELSE 1e-6 END)::BIGINT * 1000))`;
+  }
+  if (format === 'spreadsheet') {
+    return fromLocal(`try(make_timestamp(round((${asNumber(cell)} - 25569) * 86400)::BIGINT * 1000000))`);
+  }
+  const patterns: string[] = PATTERNS[format as keyof typeof PATTERNS] ?? [format];
+  const read = `try_strptime(trim(${cell}), [${patterns.map(literal)}])`;
+  return /%z/i.test(format) ? `make_timestamp(epoch_us(${read}))` : fromLocal(read);
+}
+
+export const isPlausible = (time: string): string =>
+  `${time} >= TIMESTAMP '${FIRST_YEAR}-01-01' AND ${time} < TIMESTAMP '${LAST_YEAR + 1}-01-01'`;
+
+export function checkTimeFormat(format: string): string {
+  if (TIME_FORMATS.includes(format) || (/%[Yy]/.test(format) && /^([^%]|%-?[aAbBcdfgHIjmMnpSxXyYzZ%])+$/.test(format)))
+    return format;
+  throw new InputError(
+    `"${format}" is no time format. Use ${TIME_FORMATS.join(', ')}, or a pattern like "%d/%m/%Y %H:%M".`,
+  );
+}
+
+export function checkTimezone(name: string): string {
+  try {
+    // Intl would take "+02:00" on newer Node versions, which DuckDB does not.
+    if (/^[A-Za-z]/.test(name)) return new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
+  } catch {
+    // Reported below.
+  }
+  throw new InputError(`"${name}" is no time zone. Use an IANA name, like Europe/Copenhagen or Etc/GMT-2.`);
+}

@@ -1,0 +1,22 @@
+import type { Box } from '../ais/areas.js';
+import type { VesselClass } from '../ais/codes.js';
+import type { Field } from './layout/fields.js';
+
+/** The rows to keep. */
+export interface Selection {
+  bbox?: Box;
+  vesselClasses?: VesselClass[];
+}
+
+/** What a user can say about files that do not speak for themselves. */
+export interface ReadOptions {
+  selection?: Selection;
+  /** The header of the column that holds a field. */
+  columns?: Partial<Record<Field, string>>;
+  /** One of the named forms in times.ts, or a strptime pattern. */
+  timeFormat?: string;
+  /** The IANA zone of times that carry no offset. */
+  timezone?: string;
+  /** `opaque` keeps ids as given; `mmsi` insists that they are MMSIs. */
+  ids?: 'mmsi' | 'opaque';
+}

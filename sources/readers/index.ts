@@ -1,0 +1,42 @@
+import { InputError } from '../../ais/errors.js';
+import { headOf, type Member } from '../containers/members.js';
+import { MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';
+import type { ReadOptions } from '../options.js';
+import { textBlocks } from '../text.js';
+import { closestHeader, delimited } from './delimited.js';
+import { jsonLines } from './json-lines.js';
+import { nmea } from './nmea.js';
+import { parquet } from './parquet.js';
+import { NotAisError, type Reader } from './reader.js';
+
+const READERS: Reader[] = [parquet, jsonLines, delimited, nmea];
+
+export async function chooseReader(member: Member, options: ReadOptions): Promise<Reader> {
+  const bytes = await headOf(member.bytes(), 4 * MAX_LINE_BYTES);
+  const text = (
+    await headOf(
+      textBlocks([bytes], () => {}),
+      Number.POSITIVE_INFINITY,
+    )
+  ).toString();
+  const head = { bytes, lines: text.split('\n', MAX_TITLE_LINES).filter((line) => line.trim() !== '') };
+  // A tar file holds its members as they are, and would be read as one text with rubbish in it.
+  if (bytes.toString('latin1', 257, 262) === 'ustar') throw new InputError('It is a tar archive. Unpack it first.');
+  const reader = READERS.find((each) => each.recognises(head, options));
+  if (reader) return reader;
+
+  if (head.lines.length === 0) throw new NotAisError('It is empty.');
+  if (/^\s*<(!doctype|html|\?xml)/i.test(text)) throw new NotAisError('It is a web page or XML, not AIS data.');
+  if (text.includes('\0')) throw new NotAisError('It is in no format that Wakeline reads. Save a spreadsheet as CSV.');
+  if (/^\s*[[{]/.test(text))
+    throw new NotAisError('It is JSON, but not one object a line. Convert it, with jq -c for instance.');
+  if (head.lines[0].length > MAX_LINE_BYTES) {
+    throw new NotAisError(`Its first line is longer than the limit of ${MAX_LINE_BYTES} bytes.`);
+  }
+  const { names, missing } = closestHeader(head.lines, options);
+  const message =
+    `No column for ${missing.join(', ')} among: ${names.join(', ').slice(0, 300)}. ` +
+    `If it holds AIS reports, name the columns: --columns ${missing.map((field) => `${field}=HEADER`)}`;
+  // With one field missing it is surely meant as data; a list of ports or of vessels lacks more.
+  throw missing.length === 1 ? new InputError(message) : new NotAisError(message);
+}

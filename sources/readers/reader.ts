@@ -1,0 +1,53 @@
+import { InputError } from '../../ais/errors.js';
+import type { Duck } from '../../store/lake/duck.js';
+import type { Member } from '../containers/members.js';
+import type { ReadOptions } from '../options.js';
+
+/** Some rows of a file, still as text. What the columns mean is decided afterwards, in the same way for every format. */
+export interface Batch {
+  /** The same array for all batches that share it. */
+  header: string[];
+  /** SQL with `line`, `text` (the line, for `rejects`) and a text column `c0`, `c1`… for each header. */
+  relation: string;
+  rows: number;
+  /** The reader made the columns, so options that describe a user's columns do not apply. */
+  isDecoded?: boolean;
+  /** Each record names its own fields, so a field is whichever of its aliases the record has. */
+  isSparse?: boolean;
+  /** Frees its temporary file. */
+  discard?(): Promise<void>;
+}
+
+export interface Reading {
+  /** Of the file, or of the member of an archive. */
+  name: string;
+  duck: Duck;
+  /** For temporary files. */
+  folder: string;
+  options: ReadOptions;
+  /** A batch ends once it is this large. */
+  batchBytes: number;
+  /** Every data line goes either into a batch or here. */
+  reject(line: number, reason: string, text: string): void;
+  /** Counts lines that are sound but hold no report: headers, titles, blank rows. */
+  passOver(lines: number): void;
+  /** Tells the user of a choice that was made for them. */
+  note(text: string): void;
+}
+
+/** The start of a file, as bytes and as lines of text. */
+export interface Head {
+  bytes: Buffer;
+  lines: string[];
+}
+
+/** One format. To add one, write a reader and list it in index.ts. */
+export interface Reader {
+  format: string;
+  recognises(head: Head, options: ReadOptions): boolean;
+  /** Returns how many lines the file has, counted independently. */
+  read(member: Member, reading: Reading): AsyncGenerator<Batch, number>;
+}
+
+/** The file holds no AIS reports. In a folder, that is no failure. */
+export class NotAisError extends InputError {}

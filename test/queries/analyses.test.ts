@@ -1,0 +1,257 @@
+/** Every analysis against plain arithmetic on the lines of the New York hour, and on made-up days where an hour cannot tell. */
+
+import { parse } from 'csv-parse/sync';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { NAV_STATUS_NAMES, VESSEL_TYPES } from '../../ais/codes.js';
+import { REPORTS, reportQuery } from '../../queries/analyses/index.js';
+import { Duck } from '../../store/lake/duck.js';
+import { folderWith, HOUR_FILE, hourText } from '../support/files.js';
+import { usePipelines } from '../support/pipeline.js';
+import { csvOf, sail } from '../support/tracks.js';
+
+const newPipeline = usePipelines();
+const STAGES = ['curated', 'vessels', 'marts', 'month-marts', 'events'];
+
+async function lakeOf(source) {
+  const pipeline = await newPipeline();
+  await pipeline.ingest(source);
+  await pipeline.refresh(...STAGES);
+  const report = (name, values = {}, filter = {}) =>
+    Duck.use(async (duck) => {
+      const defaults = Object.fromEntries(
+        Object.entries(REPORTS[name].parameters).map(([key, each]) => [key, each.default]),
+      );
+      return duck.rows(
+        await reportQuery(REPORTS[name], { duck, store: pipeline, filter, values: { ...defaults, ...values } }),
+      );
+    });
+  return { ...pipeline, report };
+}
+
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const mean = (values) => sum(values) / values.length;
+const deviation = (values) => Math.sqrt(sum(values.map((value) => (value - mean(values)) ** 2)) / (values.length - 1));
+const known = (rows, field) => rows.map((row) => row[field]).filter((value) => value !== null);
+const near = (value) => (Number.isFinite(value) ? expect.closeTo(value, 3) : null);
+const distinct = (rows, keyOf) => [...new Map(rows.map((row) => [keyOf(row), row])).values()];
+const groups = (rows, keyOf) => distinct(rows, keyOf).map((first) => rows.filter((row) => keyOf(row) === keyOf(first)));
+
+function pearson(rows, x, y) {
+  const [xs, ys] = [known(rows, x), known(rows, y)];
+  const [meanX, meanY] = [mean(xs), mean(ys)];
+  const product = (a, meanA, b, meanB) => sum(a.map((value, index) => (value - meanA) * (b[index] - meanB)));
+  const scale = Math.sqrt(product(xs, meanX, xs, meanX) * product(ys, meanY, ys, meanY));
+  return scale < 1e-6 ? Number.NaN : product(xs, meanX, ys, meanY) / scale;
+}
+
+function expectRows(actual, expected) {
+  expect(expected.length).toBeGreaterThan(0);
+  expect(actual).toHaveLength(expected.length);
+  for (const row of expected) expect(actual).toContainEqual(expect.objectContaining(row));
+}
+
+describe('on the New York hour', () => {
+  const within = (text, min, max) => (text !== '' && Number(text) >= min && Number(text) <= max ? Number(text) : null);
+  const unsigned = (text, overflow) => (Number(text) < 0 ? (Number(text) + overflow).toFixed(1) : text);
+  const lines = distinct(parse(hourText(), { columns: true }), (line) => line.MMSI + line.BaseDateTime)
+    .map((line) => ({
+      mmsi: line.MMSI.padStart(9, '0'),
+      time: Date.parse(`${line.BaseDateTime}Z`) / 1000,
+      lat: Number(line.LAT),
+      lon: Number(line.LON),
+      sog: within(unsigned(line.SOG, 102.4), 0, 70),
+      cog: within(unsigned(line.COG, 409.6), 0, 359.9),
+      heading: within(line.Heading, 0, 359),
+      type: within(line.VesselType, 1, 2000),
+      status: within(line.Status, 0, 15),
+      length: within(line.Length, 1, 450),
+      width: within(line.Width, 1, 70),
+      draught: within(line.Draft, 0.01, 25),
+    }))
+    .map((line) => ({ ...line, vesselClass: VESSEL_TYPES.get(line.type ?? 0).vesselClass }))
+    .sort((a, b) => a.time - b.time);
+  const having = (...fields) => lines.filter((line) => fields.every((field) => line[field] !== null));
+  const byType = (rows) => groups(rows, ({ type }) => type);
+  const byVessel = (rows) => groups(rows, ({ mmsi }) => mmsi);
+  let lake;
+  beforeAll(async () => {
+    lake = await lakeOf(HOUR_FILE);
+  });
+
+  test('draught outliers', async () => {
+    const expected = byType(distinct(having('type', 'draught'), ({ mmsi, draught }) => `${mmsi}/${draught}`))
+      .flatMap((peers) => {
+        const draughts = known(peers, 'draught');
+        return peers.map(({ mmsi, draught }) => ({ mmsi, z: (draught - mean(draughts)) / deviation(draughts) }));
+      })
+      .filter(({ z }) => Math.abs(z) >= 1.5);
+    expectRows(
+      await lake.report('draught-outliers', { z: 1.5 }),
+      expected.map(({ mmsi, z }) => ({ mmsi, z: near(z) })),
+    );
+    expect(await lake.report('draught-outliers', { z: 1.5 }, { mmsi: expected[0].mmsi })).toMatchObject([
+      { z: near(expected[0].z) },
+    ]);
+  });
+
+  test('sharp course changes, in a box', async () => {
+    const expected = byVessel(lines).flatMap((track) =>
+      track.slice(1).flatMap((now, index) => {
+        const before = track[index];
+        const angle = ((now.cog - before.cog) * Math.PI) / 180;
+        const degrees = Math.abs((Math.atan2(Math.sin(angle), Math.cos(angle)) * 180) / Math.PI);
+        const counts =
+          now.cog !== null &&
+          before.cog !== null &&
+          Math.min(now.sog, before.sog) >= 2 &&
+          now.time - before.time <= 120;
+        return counts && degrees >= 40 - 1e-9 && now.lat >= 40.65 && now.lon >= -74.05
+          ? { mmsi: now.mmsi, degrees: near(degrees) }
+          : [];
+      }),
+    );
+    expectRows(
+      await lake.report('sharp-turns', { angle: 40, interval: 2 }, { bbox: [-74.05, 40.65, -70, 45] }),
+      expected,
+    );
+  });
+
+  test.each([
+    ['speed-draught', () => having('sog', 'draught'), 'draught', 'sog'],
+    ['length-width', () => distinct(having('length', 'width'), ({ mmsi }) => mmsi), 'length', 'width'],
+  ])('%s correlation', async (name, rows, x, y) => {
+    const row = (some, vesselClass) => ({
+      vesselClass,
+      observations: some.length,
+      correlation: near(pearson(some, x, y)),
+    });
+    const classes = groups(rows(), ({ vesselClass }) => vesselClass).map((some) => row(some, some[0].vesselClass));
+    expectRows(await lake.report(name), [row(rows(), 'all'), ...classes]);
+  });
+
+  test('status by day, and the commonest by weekday', async () => {
+    const counts = groups(lines, ({ status }) => status).map((some) => ({
+      status: NAV_STATUS_NAMES[some[0].status] ?? 'Not reported',
+      reports: some.length,
+      vessels: byVessel(some).length,
+    }));
+    expectRows(
+      await lake.report('status-by-day'),
+      counts.map((row) => ({ day: '2020-06-30', ...row })),
+    );
+    const [{ status, reports }] = counts
+      .filter((row) => row.status !== 'Not reported')
+      .sort((a, b) => b.reports - a.reports);
+    expect(await lake.report('status-by-weekday')).toEqual([
+      { weekday: 'Tuesday', status, reports, share: near(reports / having('status').length) },
+    ]);
+  });
+
+  test('status that contradicts speed', async () => {
+    const odd = having('status', 'sog').filter(({ status, sog }) =>
+      [1, 5, 6].includes(status) ? sog >= 0.3 : [0, 8].includes(status) && sog < 0.5,
+    );
+    expectRows(
+      await lake.report('status-contradictions', { movingKnots: 0.3 }),
+      groups(odd, ({ mmsi, status }) => `${mmsi}/${status}`).map((some) => ({
+        mmsi: some[0].mmsi,
+        reports: some.length,
+        maxKnots: Math.max(...known(some, 'sog')),
+      })),
+    );
+  });
+
+  test('variability, with circular statistics', async () => {
+    const circular = (angles, name) => {
+      const [sin, cos] = [Math.sin, Math.cos].map((part) => mean(angles.map((angle) => part((angle * Math.PI) / 180))));
+      const spread = (Math.sqrt(Math.abs(2 * Math.log(Math.hypot(sin, cos)))) * 180) / Math.PI;
+      return {
+        [`${name}Mean`]: near(((Math.atan2(sin, cos) * 180) / Math.PI + 360) % 360),
+        [`${name}Deviation`]: angles.length > 0 ? expect.closeTo(spread, 2) : null,
+      };
+    };
+    expectRows(
+      await lake.report('variability'),
+      byType(having('type')).map((some) => ({
+        vesselType: some[0].type,
+        deviationKnots: near(deviation(known(some, 'sog'))),
+        ...circular(known(some, 'heading'), 'heading'),
+        ...circular(known(some, 'cog'), 'course'),
+      })),
+    );
+  });
+
+  test("speeds above their type's percentile", async () => {
+    const expected = byType(having('type', 'sog')).flatMap((some) => {
+      const speeds = known(some, 'sog').sort((a, b) => a - b);
+      const place = 0.9 * (speeds.length - 1);
+      const threshold =
+        speeds[Math.floor(place)] + (place % 1) * (speeds[Math.ceil(place)] - speeds[Math.floor(place)]);
+      return byVessel(some.filter(({ sog }) => sog > threshold)).map((own) => ({
+        mmsi: own[0].mmsi,
+        reports: own.length,
+        thresholdKnots: near(threshold),
+      }));
+    });
+    expectRows(await lake.report('high-speeds', { percentile: 90 }), expected);
+  });
+
+  test('speed by weekday, traffic, and reports and mean speed for each vessel', async () => {
+    const speeds = known(lines, 'sog');
+    expect(await lake.report('speed-by-weekday')).toEqual([
+      { week: '2020-W27', weekday: 'Tuesday', reports: speeds.length, meanKnots: near(mean(speeds)) },
+    ]);
+    const ships = lines.filter(({ mmsi }) => !/^(00|99|111)/.test(mmsi));
+    expect(await lake.report('traffic')).toMatchObject([
+      { time: '2020-06-30T00:00:00Z', vessels: byVessel(ships).length, expected: null },
+    ]);
+    const vessels = byVessel(lines).map((own) => ({
+      mmsi: own[0].mmsi,
+      reports: own.length,
+      meanKnots: near(mean(known(own, 'sog'))),
+    }));
+    expectRows(await lake.report('vessels-by-speed'), vessels);
+    expectRows(await lake.sql('SELECT *, mean_knots AS meanKnots FROM vessel_months'), vessels);
+  });
+
+  test('an area takes the whole cells that it touches', async () => {
+    const inside = lines.filter(({ lat, lon }) => lat >= 40.6 && lat < 40.7 && lon >= -74.1 && lon < -74);
+    for (const bbox of [
+      [-74.1, 40.6, -74, 40.7],
+      [-74.06, 40.61, -74.05, 40.62],
+    ])
+      expect(await lake.report('daily-traffic', {}, { bbox })).toEqual([
+        { day: '2020-06-30', reports: inside.length, vessels: byVessel(inside).length },
+      ]);
+  });
+});
+
+test('a turn over midnight and through north is found once, also in a file without speeds and courses', async () => {
+  const csv = csvOf({
+    366000001: sail(
+      { start: '2024-01-10T23:50:30Z' },
+      { minutes: 9, knots: 10, course: 330 },
+      { minutes: 10, knots: 10, course: 40 },
+    ),
+  });
+  for (const text of [csv, csv.replace(/,[^,\n]*,[^,\n]*$/gm, '')]) {
+    const lake = await lakeOf(folderWith({ 'turn.csv': text }));
+    expect(await lake.report('sharp-turns')).toMatchObject([
+      { time: '2024-01-11T00:00:30Z', degrees: expect.closeTo(70, 0), knots: expect.closeTo(10, 0) },
+    ]);
+  }
+});
+
+test('the traffic series has a band once there are four like days before', async () => {
+  const vessels = [1, 2, 3].map((number) => [
+    366000000 + number,
+    sail({ start: '2024-01-08T00:00:00Z', every: 1800, lat: 40 + number }, { minutes: 5 * 1440 - 30, knots: 0 }),
+  ]);
+  const series = await (await lakeOf(folderWith({ 'days.csv': csvOf(Object.fromEntries(vessels)) }))).report(
+    'traffic',
+    { hours: 24 },
+  );
+  expect(series.map(({ expected }) => expected)).toEqual([null, null, null, null, 3]);
+  // Four deviations of the counting noise, 1.5 √(1 + 3).
+  expect(series[4]).toEqual({ time: '2024-01-12T00:00:00Z', vessels: 3, expected: 3, low: 0, high: 15 });
+});

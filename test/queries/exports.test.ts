@@ -1,0 +1,88 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { tableFromIPC } from 'apache-arrow';
+import { parse } from 'csv-parse/sync';
+import { beforeAll, expect, test } from 'vitest';
+import { FORMATS } from '../../queries/exports/formats.js';
+import { LAYERS, selectLayer } from '../../queries/exports/layers.js';
+import { Duck } from '../../store/lake/duck.js';
+import { folderWith } from '../support/files.js';
+import { THROUGH_TRAJECTORIES, usePipelines } from '../support/pipeline.js';
+import { at, csvOf, sail } from '../support/tracks.js';
+
+const newPipeline = usePipelines();
+let pipeline;
+beforeAll(async () => {
+  pipeline = await newPipeline();
+  const pacific = sail({ lat: 0.5, lon: 179.995 }, { minutes: 3, knots: 12, course: 90 });
+  const atlantic = sail({ start: '2024-01-11T06:00:00Z' }, { minutes: 10, knots: 12 }, { minutes: 10, knots: 0 });
+  const named = 'MMSI,BaseDateTime,LAT,LON,VesselName,VesselType\n367000002,2024-01-12T00:00:00,41,-70,=HØJ(),70';
+  await pipeline.ingest(folderWith({ 'a.csv': csvOf({ 367000001: pacific, 367000002: atlantic }), 'b.csv': named }));
+  await pipeline.refresh(...THROUGH_TRAJECTORIES);
+});
+
+function exported(layer, format, filter = {}) {
+  const path = join(folderWith(), 'out');
+  return Duck.use(async (duck) => {
+    const query = await selectLayer(duck, pipeline.attempt, layer, { profile: 'short', ...filter });
+    return {
+      path,
+      rows: await FORMATS[format](duck, query, path, layer === 'trajectories'),
+      bytes: readFileSync(path),
+    };
+  });
+}
+
+test.each(Object.keys(FORMATS))('every layer is written as %s, even an empty one', async (format) => {
+  const rowsIn = {
+    html: ({ bytes }) => String(bytes).split('</title></path>').length - 1,
+    geoparquet: async ({ path }) =>
+      (await Duck.use((duck) => duck.rows(`SELECT 1 FROM read_parquet('${path}')`))).length,
+    geojson: ({ bytes }) => JSON.parse(bytes).features.length,
+    csv: ({ bytes }) => parse(bytes).length - 1,
+    arrow: ({ bytes }) => tableFromIPC(bytes).numRows,
+  };
+  const counts = {};
+  for (const layer of LAYERS) counts[layer] = await rowsIn[format](await exported(layer, format));
+  expect(counts).toEqual({ positions: 26, trajectories: 2, trajectory_points: 15, stops: 1, anomalies: 0 });
+});
+
+test('a trajectory keeps its vertex times, and does not wrap round the world at the antimeridian', async () => {
+  const times = [0, 1, 2, 3].map((minute) => `2024-01-10T06:0${minute}:00Z`);
+  const [{ geometry, properties }] = JSON.parse((await exported('trajectories', 'geojson')).bytes).features;
+  expect([geometry.coordinates, properties.times]).toEqual([
+    [179.995, 179.99833, 180.00166, 180.00499].map((lon) => [lon, 0.5]),
+    times,
+  ]);
+  expect([...tableFromIPC((await exported('trajectories', 'arrow')).bytes).get(0).times]).toEqual(
+    times.map(Date.parse),
+  );
+
+  const { path } = await exported('trajectories', 'geoparquet');
+  const [metadata, first] = await Duck.use(async (duck) => [
+    await duck.row(`SELECT decode(value) AS geo FROM parquet_kv_metadata('${path}') WHERE key = 'geo'`),
+    await duck.row(`SELECT times, geometry::VARCHAR AS line FROM read_parquet('${path}')`),
+  ]);
+  expect(JSON.parse(metadata.geo).columns.geometry).toMatchObject({ encoding: 'WKB', geometry_types: ['LineString'] });
+  expect(first).toEqual({ times, line: 'LINESTRING (179.995 0.5, 179.99833 0.5, 180.00166 0.5, 180.00499 0.5)' });
+});
+
+test('a name that looks like a formula is safe in CSV, and unchanged elsewhere', async () => {
+  const filter = { from: at('2024-01-12') };
+  expect(parse((await exported('positions', 'csv', filter)).bytes, { bom: true, columns: true })).toMatchObject([
+    { vessel_name: "'=HØJ()", lon: '-70' },
+  ]);
+  expect(tableFromIPC((await exported('positions', 'arrow', filter)).bytes).get(0).vessel_name).toBe('=HØJ()');
+});
+
+test.each([
+  ['positions', { to: at('2024-01-11') }, 4],
+  ['positions', { vesselClass: 'cargo' }, 22],
+  ['positions', { mmsi: "1' OR '1'='1" }, 0],
+  ['positions', { bbox: [179.997, 0, -179.997, 1] }, 2],
+  ['trajectory_points', { bbox: [179.997, 0, -179.997, 1] }, 4],
+  ['trajectories', { from: at('2024-01-11T06:05Z') }, 1],
+  ['trajectories', { profile: 'long' }, 1],
+])('%s filtered by %j has %i rows', async (layer, filter, rows) =>
+  expect((await exported(layer, 'csv', filter)).rows).toBe(rows),
+);

@@ -1,0 +1,138 @@
+import { z } from 'zod';
+import { ANOMALY_KINDS } from '../../ais/events/kinds.js';
+import { ScorerCache, scorePositions } from '../../queries/track-scores.js';
+import { mmsisOfClass } from '../../queries/vessels.js';
+import {
+  judgeAnomaly,
+  listAnomalies,
+  presentAnomaly,
+  requireAnomaly,
+  VERDICT_FILTERS,
+} from '../../store/postgres/anomalies.js';
+import { problems } from '../problems.js';
+import {
+  box,
+  instant,
+  name,
+  pageOf,
+  paging,
+  positionReport,
+  queryNumber,
+  type Routes,
+  readCursor,
+  sharedFilters,
+  time,
+  toPage,
+} from '../schemas.js';
+
+const episode = z.object({
+  kind: z.string().describe(ANOMALY_KINDS.join(', ')),
+  mmsi: z.string().nullable(),
+  startTime: instant,
+  endTime: instant,
+  lat: z.number(),
+  lon: z.number(),
+  score: z.number().describe('Higher is stranger'),
+  reason: z.string(),
+});
+
+const verdict = z.enum(['confirmed', 'dismissed']).nullable();
+
+const anomaly = episode
+  .extend({
+    id: z.string(),
+    otherMmsi: z.string().nullable(),
+    modelVersion: z.string().nullable(),
+    verdict: verdict,
+    note: z.string().nullable(),
+  })
+  .meta({ id: 'Anomaly' });
+
+const MAX_POSITIONS = 50_000;
+const tags = ['anomalies'];
+const date = time.transform((seconds) => new Date(seconds * 1000));
+
+export const anomalyRoutes: Routes = async (app, { services }) => {
+  const { db } = services;
+  const scorers = new ScorerCache();
+  app.get(
+    '/anomalies',
+    {
+      schema: {
+        tags,
+        summary: 'List anomalies, strangest first',
+        querystring: z.strictObject({
+          from: date.optional(),
+          to: date.optional(),
+          mmsi: sharedFilters.mmsi,
+          vesselClass: sharedFilters.vesselClass,
+          kind: name.optional(),
+          verdict: z.enum(VERDICT_FILTERS).optional(),
+          bbox: box.optional(),
+          minScore: queryNumber(z.number()).optional(),
+          ...paging,
+        }),
+        response: { 200: pageOf(anomaly), ...problems },
+      },
+    },
+    async ({ query: { limit, cursor, vesselClass, ...filter } }) => {
+      const after = readCursor(cursor, z.object({ score: z.number(), id: name }));
+      const among = vesselClass && (await services.queries.use((duck) => mmsisOfClass(duck, services, vesselClass)));
+      const found = await listAnomalies(db, { ...filter, among, after }, limit + 1);
+      return toPage(found, limit, ({ score, id }) => ({ score, id }));
+    },
+  );
+
+  const params = z.object({ id: name });
+  app.get(
+    '/anomalies/:id',
+    { schema: { tags, summary: 'One anomaly', params, response: { 200: anomaly, ...problems } } },
+    async (request) => presentAnomaly(await requireAnomaly(db, request.params.id)),
+  );
+
+  app.put(
+    '/anomalies/:id/verdict',
+    {
+      schema: {
+        tags,
+        summary: 'Confirm or dismiss an anomaly, or with null take that back',
+        params,
+        body: z.strictObject({
+          verdict,
+          note: z
+            .string()
+            .max(2000)
+            .refine((text) => !text.includes('\0'), 'must not hold a NUL')
+            .optional(),
+        }),
+        response: { 200: anomaly, ...problems },
+      },
+    },
+    async ({ params: { id }, body }) => presentAnomaly(await judgeAnomaly(db, id, body.verdict, body.note)),
+  );
+
+  app.post(
+    '/anomalies/score',
+    {
+      schema: {
+        tags,
+        summary: 'Score tracks with the active autoencoder; nothing is stored',
+        body: z.strictObject({
+          positions: z.array(positionReport).min(1).max(MAX_POSITIONS),
+        }),
+        response: {
+          200: z.object({
+            modelVersion: z.string(),
+            threshold: z.number(),
+            maxScore: z.number(),
+            droppedPositions: z.number().int().describe('Duplicates, and positions that are not available'),
+            windows: z.array(z.object({ mmsi: z.string(), startTime: instant, endTime: instant, score: z.number() })),
+            anomalies: z.array(episode),
+          }),
+          ...problems,
+        },
+      },
+    },
+    ({ body }) => scorePositions(services, scorers, body.positions),
+  );
+};

@@ -1,0 +1,214 @@
+import { z } from 'zod';
+import { Area, boxPolygons, geoJsonPolygons, type Polygons, requireApart } from '../../ais/areas.js';
+import { metresBetween } from '../../ais/geodesy.js';
+import { NAME_PATTERN, NAME_RULE } from '../../ais/names.js';
+import type { Candidate, TravelTimeModel } from '../../models/travel-time.js';
+import type { LakeQueries } from '../../queries/lake-queries.js';
+import { type PassageStatistics, passageStatistics, selectPassages } from '../../queries/passages.js';
+import { tablePaths, viewRelation } from '../../queries/views.js';
+import { activeModel, listModels } from '../../store/postgres/models.js';
+import { listRoutes, requireRoute, saveRoute } from '../../store/postgres/routes.js';
+import type { Store } from '../../store/store.js';
+import { problems } from '../problems.js';
+import {
+  area,
+  box,
+  geoJsonArea,
+  instant,
+  name as nameSchema,
+  pageOf,
+  paging,
+  queryPage,
+  type Routes,
+  sharedFilters,
+  slicePage,
+} from '../schemas.js';
+import { wholeLakeRequest } from '../services.js';
+
+const route = z
+  .object({
+    name: z.string(),
+    discovered: z.boolean(),
+    passages: z.number().int(),
+    medianHours: z.number().nullable(),
+    modelVersion: z.string().nullable().describe('Null until it has enough passages'),
+    from: area,
+    to: area,
+  })
+  .meta({ id: 'Route' });
+
+export type RouteDescription = z.infer<typeof route>;
+
+/** Busiest first. */
+export async function describeRoutes(store: Store, queries: LakeQueries): Promise<RouteDescription[]> {
+  const passages = await viewRelation(store, 'passages');
+  const totals = await queries.use((duck) =>
+    duck.rows<{ route: string; passages: number; medianHours: number }>(
+      `SELECT route, count(*) AS passages, round(median(hours), 4) AS medianHours FROM ${passages} GROUP BY ALL`,
+    ),
+  );
+  const models = (await listModels(store.db)).filter(({ active, kind }) => active && kind === 'travel-time');
+  const routes = (await listRoutes(store.db)).map(({ name, discovered, from, to }): RouteDescription => {
+    const total = totals.find((each) => each.route === name);
+    return {
+      name,
+      discovered,
+      passages: total?.passages ?? 0,
+      medianHours: total?.medianHours ?? null,
+      modelVersion: models.find((model) => model.route === name)?.version ?? null,
+      from: { type: 'MultiPolygon', coordinates: from },
+      to: { type: 'MultiPolygon', coordinates: to },
+    };
+  });
+  return routes.sort((a, b) => b.passages - a.passages);
+}
+
+export interface RouteDetail extends RouteDescription {
+  /** The route between the same areas the other way, if there is one. */
+  returnRoute: string | null;
+  statistics: PassageStatistics[];
+  formulas: Candidate[];
+}
+
+export async function describeRoute(store: Store, queries: LakeQueries, name: string): Promise<RouteDetail> {
+  const own = await requireRoute(store.db, name);
+  const routes = await describeRoutes(store, queries);
+  const offset = (a: Polygons, b: Polygons): number =>
+    new Area(a).touches(new Area(b)) ? metresBetween(new Area(a).centre, new Area(b).centre) : Number.NaN;
+  const [back] = routes
+    .map((other) => ({
+      name: other.name,
+      metres: offset(other.from.coordinates, own.to) + offset(other.to.coordinates, own.from),
+    }))
+    .filter(({ metres }) => metres >= 0)
+    .sort((a, b) => a.metres - b.metres);
+  const paths = await tablePaths(store, 'passages');
+  const model = (await activeModel(store.db, 'travel-time', name))?.artefact as TravelTimeModel | undefined;
+  return {
+    ...(routes.find((each) => each.name === name) as RouteDescription),
+    returnRoute: back?.name ?? null,
+    statistics: await queries.use((duck) => passageStatistics(duck, paths, name, back?.name)),
+    formulas: model?.candidates ?? [],
+  };
+}
+
+const hours = z.number();
+const routeDetail = route.extend({
+  returnRoute: z.string().nullable(),
+  statistics: z.array(
+    z.object({
+      direction: z.enum(['outward', 'return']),
+      by: z.enum(['all', 'weekday', 'class']),
+      group: z.string().nullable(),
+      passages: z.number().int(),
+      ...{ q1Hours: hours, medianHours: hours, q3Hours: hours, meanHours: hours, deviationHours: hours.nullable() },
+    }),
+  ),
+  formulas: z
+    .array(
+      z.object({
+        name: z.string(),
+        intercept: hours,
+        terms: z.array(z.object({ name: z.string(), coefficient: z.number() })),
+        rmseHours: hours,
+      }),
+    )
+    .describe('Best first; the first whose inputs are known answers'),
+});
+
+const passage = z.object({
+  mmsi: z.string(),
+  departureTime: instant,
+  arrivalTime: instant,
+  hours,
+  sog90Knots: z.number().nullable(),
+  departureKnots: z.number().nullable(),
+  lengthM: z.number().nullable(),
+  vesselClass: z.string(),
+});
+export type Passage = z.infer<typeof passage>;
+
+const areaInput = z.union([box.transform(boxPolygons), geoJsonArea]);
+const polygonsOf = (given: z.infer<typeof areaInput>): Polygons =>
+  Array.isArray(given) ? given : geoJsonPolygons(given);
+
+const routeBody = z.strictObject({
+  from: areaInput,
+  to: areaInput,
+  replace: z.boolean().optional().describe('Give an existing route these areas'),
+});
+export type RouteBody = z.input<typeof routeBody>;
+
+export const routeRoutes: Routes = async (app, { services }) => {
+  app.get(
+    '/routes',
+    {
+      schema: {
+        tags: ['travel time'],
+        summary: 'List routes, busiest first',
+        querystring: z.strictObject(paging),
+        response: { 200: pageOf(route), ...problems },
+      },
+    },
+    async ({ query }) => slicePage(await describeRoutes(services, services.queries), query),
+  );
+
+  app.get(
+    '/routes/:name',
+    {
+      schema: {
+        tags: ['travel time'],
+        summary: "A route's passage times by direction, weekday and class, and its formulas",
+        params: z.object({ name: nameSchema }),
+        response: { 200: routeDetail, ...problems },
+      },
+    },
+    ({ params }) => describeRoute(services, services.queries, params.name),
+  );
+
+  app.put(
+    '/routes/:name',
+    {
+      schema: {
+        tags: ['travel time'],
+        summary: 'Add a route, and start the run that finds its passages and trains its model',
+        params: z.object({ name: nameSchema.refine((text) => NAME_PATTERN.test(text), NAME_RULE) }),
+        body: routeBody,
+        response: {
+          202: z.object({
+            name: z.string(),
+            run: z.string().nullable().describe('Follow it at /v1/backfills/{id}; null if the lake is empty'),
+          }),
+          ...problems,
+        },
+      },
+    },
+    async ({ params: { name }, body }, reply) => {
+      const [from, to] = [body.from, body.to].map(polygonsOf);
+      requireApart(from, to);
+      await saveRoute(services.db, { name, from, to, discovered: false }, body.replace);
+      const request = await wholeLakeRequest(services.db, name);
+      const run = request && (await services.runs.start('updateRoutes', request, await listRoutes(services.db)));
+      return reply.status(202).send({ name, run: run?.id ?? null });
+    },
+  );
+
+  const { bbox: _, ...filters } = sharedFilters;
+  app.get(
+    '/routes/:name/passages',
+    {
+      schema: {
+        tags: ['travel time'],
+        summary: "A route's passages, latest first",
+        params: z.object({ name: nameSchema }),
+        querystring: z.strictObject({ ...filters, ...paging }),
+        response: { 200: pageOf(passage), ...problems },
+      },
+    },
+    async ({ params, query }) => {
+      await requireRoute(services.db, params.name);
+      const passages = selectPassages(await tablePaths(services, 'passages'), params.name, query);
+      return services.queries.use((duck) => queryPage<Passage>(duck, passages, query));
+    },
+  );
+};

@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import { listTrajectories, requireTrajectory } from '../../queries/trajectories.js';
+import { problems } from '../problems.js';
+import { instant, name, pageOf, paging, type Routes, readCursor, time, toPage } from '../schemas.js';
+
+const profile = z.enum(['short', 'long']);
+
+const trajectory = z
+  .object({
+    id: z.string(),
+    profile,
+    mmsi: z.string(),
+    startTime: instant,
+    endTime: instant,
+    points: z.number().int().describe('Vertices after resampling'),
+    reports: z.number().int(),
+    distanceNm: z.number(),
+  })
+  .meta({ id: 'Trajectory' });
+
+const vertex = z.object({
+  time: instant,
+  lat: z.number(),
+  lon: z.number(),
+  sog: z.number().nullable(),
+  cog: z.number().nullable(),
+});
+const tags = ['vessels'];
+
+export const trajectoryRoutes: Routes = async (app, { services }) => {
+  app.get(
+    '/trajectories',
+    {
+      schema: {
+        tags,
+        summary: 'List trajectories, earliest first',
+        querystring: z.strictObject({
+          mmsi: name.max(64).optional(),
+          profile: profile.optional(),
+          from: time.optional(),
+          to: time.optional(),
+          ...paging,
+        }),
+        response: { 200: pageOf(trajectory), ...problems },
+      },
+    },
+    async ({ query: { limit, cursor, ...filter } }) => {
+      const after = readCursor(cursor, z.object({ startTime: time, id: name }));
+      const found = await services.queries.use((duck) =>
+        listTrajectories(duck, services, { ...filter, after }, limit + 1),
+      );
+      return toPage(found, limit, ({ startTime, id }) => ({ startTime, id }));
+    },
+  );
+
+  app.get(
+    '/trajectories/:id',
+    {
+      schema: {
+        tags,
+        summary: 'One trajectory with its vertices',
+        params: z.object({ id: name }),
+        response: { 200: trajectory.extend({ vertices: z.array(vertex) }), ...problems },
+      },
+    },
+    ({ params }) => services.queries.use((duck) => requireTrajectory(duck, services, params.id)),
+  );
+};

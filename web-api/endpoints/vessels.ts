@@ -1,0 +1,153 @@
+import { z } from 'zod';
+import { DAY } from '../../ais/calendar.js';
+import { InputError } from '../../ais/errors.js';
+import type { LatestPosition } from '../../queries/marts.js';
+import { selectLatestPositions } from '../../queries/marts.js';
+import { portCallsOf, requireVessel, searchVessels, selectReports } from '../../queries/vessels.js';
+import { problems } from '../problems.js';
+import {
+  instant,
+  name,
+  pageOf,
+  paging,
+  queryPage,
+  type Routes,
+  sharedFilters,
+  slicePage,
+  time,
+  widePaging,
+} from '../schemas.js';
+
+const vessel = z
+  .object({
+    mmsi: z.string(),
+    name: z.string().nullable(),
+    imo: z.string().nullable(),
+    callSign: z.string().nullable(),
+    vesselType: z.number().int().nullable(),
+    vesselTypeName: z.string().nullable(),
+    vesselClass: z.string(),
+    lengthM: z.number().nullable(),
+    widthM: z.number().nullable(),
+    reports: z.number().int(),
+    firstTime: instant,
+    lastTime: instant,
+  })
+  .meta({ id: 'Vessel' });
+
+const measured = z.number().nullable();
+const report = z.object({
+  time: instant,
+  lat: z.number(),
+  lon: z.number(),
+  sog: measured,
+  cog: measured,
+  heading: measured,
+  status: z.string(),
+});
+export type VesselReport = z.infer<typeof report>;
+
+const latest = z.object({
+  mmsi: z.string(),
+  name: z.string().nullable(),
+  vesselClass: z.string(),
+  time: instant,
+  lat: z.number(),
+  lon: z.number(),
+  knots: measured,
+  course: measured,
+});
+
+const MAX_TRACK_DAYS = 31;
+
+export const vesselRoutes: Routes = async (app, { services }) => {
+  app.get(
+    '/vessels',
+    {
+      schema: {
+        tags: ['vessels'],
+        summary: 'Search vessels by name, MMSI, IMO number or call sign',
+        querystring: z.strictObject({ search: name.optional(), vesselClass: sharedFilters.vesselClass, ...paging }),
+        response: { 200: pageOf(vessel), ...problems },
+      },
+    },
+    ({ query }) =>
+      services.queries.use(async (duck) =>
+        queryPage<z.infer<typeof vessel>>(duck, await searchVessels(services, query), query),
+      ),
+  );
+
+  app.get(
+    '/latest-positions',
+    {
+      schema: {
+        tags: ['vessels'],
+        summary: 'Where each vessel was last heard, newest first',
+        querystring: z.strictObject({ ...sharedFilters, ...widePaging }),
+        response: { 200: pageOf(latest), ...problems },
+      },
+    },
+    ({ query }) =>
+      services.queries.use(async (duck) =>
+        queryPage<LatestPosition>(duck, await selectLatestPositions(services, query), query),
+      ),
+  );
+
+  app.get(
+    '/vessels/:mmsi/positions',
+    {
+      schema: {
+        tags: ['vessels'],
+        summary: `A vessel's reports over ${MAX_TRACK_DAYS} days at most, earliest first`,
+        params: z.object({ mmsi: name.max(64) }),
+        querystring: z.strictObject({ from: time, to: time, ...widePaging }),
+        response: { 200: pageOf(report), ...problems },
+      },
+    },
+    async ({ params, query }) => {
+      if (query.to - query.from > MAX_TRACK_DAYS * DAY)
+        throw new InputError(`That is over the limit of ${MAX_TRACK_DAYS} days. Ask for it in parts.`);
+      const reports = await selectReports(services, params.mmsi, { start: query.from, end: query.to });
+      return services.queries.use((duck) => queryPage<VesselReport>(duck, reports, query));
+    },
+  );
+
+  app.get(
+    '/vessels/:mmsi',
+    {
+      schema: {
+        tags: ['vessels'],
+        summary: "A vessel's best-known particulars",
+        params: z.object({ mmsi: name.max(64) }),
+        response: { 200: vessel, ...problems },
+      },
+    },
+    ({ params }) => services.queries.use((duck) => requireVessel(duck, services, params.mmsi)),
+  );
+
+  app.get(
+    '/vessels/:mmsi/port-calls',
+    {
+      schema: {
+        tags: ['vessels'],
+        summary: "A vessel's port calls, latest first",
+        params: z.object({ mmsi: name.max(64) }),
+        querystring: z.strictObject(paging),
+        response: {
+          200: pageOf(
+            z.object({
+              port: z.string(),
+              country: z.string(),
+              arrivalTime: instant,
+              departureTime: instant,
+              hours: z.number(),
+            }),
+          ),
+          ...problems,
+        },
+      },
+    },
+    async ({ params, query }) =>
+      slicePage(await services.queries.use((duck) => portCallsOf(duck, services, params.mmsi)), query),
+  );
+};
