@@ -2,9 +2,9 @@
 
 import { join } from 'node:path';
 import { InputError, messageOf } from '../ais/errors.js';
+import { convertBatches } from '../live/lake-writer.js';
 import { Duck } from '../store/lake/duck.js';
 import { findBusyCorridors } from './features/routes.js';
-import { convertBatches } from './feed/fold.js';
 import type { Workbench } from './job.js';
 import { buildPartition } from './partitions/stages.js';
 import { convertFile } from './raw/convert.js';

@@ -72,7 +72,7 @@ export async function startStandingWorker(
   choices: WorkerChoices = {},
 ): Promise<{ failure: Promise<never> }> {
   const worker = await startWorker(stack, choices);
-  if (choices.queues?.includes('workflow') ?? true) (await import('../infra/keeper.js')).startKeeper(stack);
+  if (choices.queues?.includes('workflow') ?? true) (await import('../live/supervisor.js')).startKeeper(stack);
   return worker;
 }
 
@@ -89,7 +89,7 @@ export async function sendAlerts(stack: Stack): Promise<void> {
     await sleep(100)
   ) {
     if (!hasWorker(stack)) await startWorker(stack);
-    await (await import('../infra/keeper.js')).dispatchAlerts(db, await stack.temporal());
+    await (await import('../live/supervisor.js')).dispatchAlerts(db, await stack.temporal());
   }
 }
 

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { pause } from '../../infra/back-off.js';
-import type { FeedSource } from '../../infra/feeds/source.js';
-import { followFeed, parseFeedSource } from '../../infra/feeds/source.js';
 import type { Stack } from '../../infra/stack.js';
+import { pause } from '../../live/back-off.js';
+import type { FeedSource } from '../../live/feeds/source.js';
+import { followFeed, parseFeedSource } from '../../live/feeds/source.js';
 import type { Feed } from '../../store/postgres/feed.js';
 import { feedBacklog, listFeeds } from '../../store/postgres/feed.js';
 import { sendAlerts, startStandingWorker, withStack } from '../lifetime.js';

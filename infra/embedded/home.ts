@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { lock } from 'proper-lockfile';
 import { InputError, messageOf } from '../../ais/errors.js';
-import { pause } from '../back-off.js';
+import { pause } from '../../live/back-off.js';
 import { identify, isRunning, type Launch, type ProcessId, spawnServer, stopProcess } from './processes.js';
 
 export interface Server<Address> {

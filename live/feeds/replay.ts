@@ -3,14 +3,14 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, isIPv6, type Socket } from 'node:net';
-import { readRecording, readSentences } from '../../activities/feed/recording.js';
 import { isoTime } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
+import type { Config } from '../../infra/config.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { WakelineClient } from '../../web-api/client.js';
 import type { PositionInput } from '../../web-api/endpoints/live.js';
 import { pause } from '../back-off.js';
-import type { Config } from '../config.js';
+import { readRecording, readSentences } from './recording.js';
 import type { FeedSource } from './source.js';
 
 export interface Outlet {

@@ -3,11 +3,11 @@
 import { realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { causeText, InputError } from '../../ais/errors.js';
+import type { Stack } from '../../infra/stack.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { setFollowed } from '../../store/postgres/feed.js';
 import { BackOff } from '../back-off.js';
-import type { Stack } from '../stack.js';
 import { followFolder } from './folder.js';
 import { Intake } from './intake.js';
 import type { Topic } from './kafka.js';

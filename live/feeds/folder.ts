@@ -1,16 +1,16 @@
 /** A folder in which files land, as a feed. */
 
 import { stat } from 'node:fs/promises';
-import { readRecording } from '../../activities/feed/recording.js';
 import { inScratchFolder } from '../../activities/job.js';
 import { listFiles } from '../../activities/raw/listing.js';
 import { InputError } from '../../ais/errors.js';
+import type { Stack } from '../../infra/stack.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { markFileTaken, takenFiles } from '../../store/postgres/feed.js';
 import { pause } from '../back-off.js';
-import type { Stack } from '../stack.js';
 import type { Intake } from './intake.js';
+import { readRecording } from './recording.js';
 
 const POLL_MS = 1000;
 /** Names that copying programs give a file until it is whole. */

@@ -3,32 +3,32 @@
  * late is put in its place and its vessel is judged again, unless it is behind that vessel's watermark.
  */
 
-import { HOUR, MINUTE } from '../../ais/calendar.js';
-import type { VesselClass } from '../../ais/codes.js';
-import { codeOf, isVesselStation, STATUS_CODES, TYPE_CODES, VESSEL_TYPES } from '../../ais/codes.js';
-import { identityEvents } from '../../ais/events/identity.js';
-import type { VesselEvent } from '../../ais/events/kinds.js';
-import type { Zone } from '../../ais/events/movement.js';
-import { movementEvents } from '../../ais/events/movement.js';
-import type { Fix } from '../../ais/events/proximity.js';
-import { fixAt, Proximity } from '../../ais/events/proximity.js';
-import type { Episode } from '../../ais/events/routine.js';
-import type { FeedReport } from '../../ais/feed.js';
-import { CLOCK_SLACK_SECONDS } from '../../ais/feed.js';
-import { wrapDegrees } from '../../ais/geodesy.js';
-import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../../ais/readings.js';
-import type { RecentReports } from '../../ais/recent-track.js';
-import { dropReportsBefore, insertReport, trackFrom } from '../../ais/recent-track.js';
-import type { Settings } from '../../ais/settings.js';
-import { roundTo } from '../../ais/statistics.js';
-import { MAX_STEP_SECONDS, stepsOf } from '../../ais/steps.js';
-import { separateStrands } from '../../ais/strands.js';
-import type { Vessel, Waters } from '../../ais/waters.js';
-import { scoreForBudget } from '../../models/calibration.js';
-import type { TrackScorer } from '../../models/track-scoring.js';
-import { UNKNOWN_VESSEL } from '../../store/lake/tracks.js';
-import { OpenEncounters } from '../events/encounters.js';
-import { EpisodeBook } from './episode-book.js';
+import { OpenEncounters } from '../activities/events/encounters.js';
+import { HOUR, MINUTE } from '../ais/calendar.js';
+import type { VesselClass } from '../ais/codes.js';
+import { codeOf, isVesselStation, STATUS_CODES, TYPE_CODES, VESSEL_TYPES } from '../ais/codes.js';
+import { identityEvents } from '../ais/events/identity.js';
+import type { VesselEvent } from '../ais/events/kinds.js';
+import type { Zone } from '../ais/events/movement.js';
+import { movementEvents } from '../ais/events/movement.js';
+import type { Fix } from '../ais/events/proximity.js';
+import { fixAt, Proximity } from '../ais/events/proximity.js';
+import type { Episode } from '../ais/events/routine.js';
+import type { FeedReport } from '../ais/feed.js';
+import { CLOCK_SLACK_SECONDS } from '../ais/feed.js';
+import { wrapDegrees } from '../ais/geodesy.js';
+import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../ais/readings.js';
+import type { Settings } from '../ais/settings.js';
+import { roundTo } from '../ais/statistics.js';
+import { MAX_STEP_SECONDS, stepsOf } from '../ais/steps.js';
+import { separateStrands } from '../ais/strands.js';
+import type { Vessel, Waters } from '../ais/waters.js';
+import { scoreForBudget } from '../models/calibration.js';
+import type { TrackScorer } from '../models/track-scoring.js';
+import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';
+import { EpisodeBook } from './open-episodes.js';
+import type { RecentReports } from './recent-track.js';
+import { dropReportsBefore, insertReport, trackFrom } from './recent-track.js';
 
 export interface JudgeContext {
   settings: Settings;

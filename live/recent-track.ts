@@ -3,11 +3,11 @@
  * of one vessel in order of time, and only the reports that the rules would use.
  */
 
-import { distanceMetres } from './geodesy.js';
-import { MIN_STEP_SECONDS } from './steps.js';
-import { isReachable } from './strands.js';
-import type { Track } from './track.js';
-import { buildTrack, TRACK_COLUMNS } from './track.js';
+import { distanceMetres } from '../ais/geodesy.js';
+import { MIN_STEP_SECONDS } from '../ais/steps.js';
+import { isReachable } from '../ais/strands.js';
+import type { Track } from '../ais/track.js';
+import { buildTrack, TRACK_COLUMNS } from '../ais/track.js';
 
 /** One after another, each as the values of TRACK_COLUMNS. A plain array, so that it can be saved and is cheap to grow. */
 export type RecentReports = number[];

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { Judge } from '../../activities/feed/judge.js';
 import { resolveSettings } from '../../ais/settings.js';
 import { Waters } from '../../ais/waters.js';
+import { Judge } from '../../live/detector.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { positionsOf } from '../support/feeds.js';
 import { positionSentence } from '../support/formats.js';

@@ -2,18 +2,18 @@
 
 import { deserialize, serialize } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
-import { Area } from '../../ais/areas.js';
-import type { Episode } from '../../ais/events/routine.js';
-import type { Settings } from '../../ais/settings.js';
-import type { Counts } from '../../ais/statistics.js';
-import { type Vessel, Waters } from '../../ais/waters.js';
-import type { AnomalyModel } from '../../models/autoencoder.js';
-import { BaselineTraffic } from '../../models/baseline.js';
-import { TrackScorer } from '../../models/track-scoring.js';
-import { loadPorts } from '../../reference/ports.js';
-import { unpackReports } from '../../store/feed-payload.js';
-import type { listZones } from '../../store/postgres/zones.js';
-import { Judge, type JudgeContext } from './judge.js';
+import { Area } from '../ais/areas.js';
+import type { Episode } from '../ais/events/routine.js';
+import type { Settings } from '../ais/settings.js';
+import type { Counts } from '../ais/statistics.js';
+import { type Vessel, Waters } from '../ais/waters.js';
+import type { AnomalyModel } from '../models/autoencoder.js';
+import { BaselineTraffic } from '../models/baseline.js';
+import { TrackScorer } from '../models/track-scoring.js';
+import { loadPorts } from '../reference/ports.js';
+import { unpackReports } from '../store/feed-payload.js';
+import type { listZones } from '../store/postgres/zones.js';
+import { Judge, type JudgeContext } from './detector.js';
 
 /** Raise it when JudgeState changes. A state of another version is dropped, and the vessels are learnt afresh. */
 const STATE_VERSION = 1;

@@ -1,6 +1,8 @@
 /** Reads a file of any kind that a backfill takes, as the reports that a feed would have brought. */
 
 import { basename, join } from 'node:path';
+import { outputPath } from '../../activities/job.js';
+import { runJob } from '../../activities/jobs.js';
 import { isoTime } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import type { FeedBatch, FeedReject, FeedReport } from '../../ais/feed.js';
@@ -14,8 +16,6 @@ import { nmea } from '../../sources/readers/nmea.js';
 import { linesOf, textBlocks } from '../../sources/text.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan, seconds } from '../../store/lake/sql.js';
-import { outputPath } from '../job.js';
-import { runJob } from '../jobs.js';
 
 /** In order of time. `folder` is for temporary files. */
 export async function* readRecording(path: string, options: ReadOptions, folder: string): AsyncGenerator<FeedBatch> {

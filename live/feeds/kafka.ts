@@ -1,8 +1,8 @@
 import kafkajs from 'kafkajs';
 import { InputError, messageOf } from '../../ais/errors.js';
+import type { Config } from '../../infra/config.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { pause } from '../back-off.js';
-import type { Config } from '../config.js';
 import type { Intake } from './intake.js';
 
 export interface Topic {

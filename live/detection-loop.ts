@@ -2,22 +2,22 @@
 
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import type { AnomalyModel } from '../../models/autoencoder.js';
-import { tablePaths } from '../../queries/views.js';
-import { fingerprintOf } from '../../store/fingerprint.js';
-import { Duck } from '../../store/lake/duck.js';
-import { scan } from '../../store/lake/sql.js';
-import { vesselsIn } from '../../store/lake/tracks.js';
-import { announceAnomalies } from '../../store/postgres/alerts.js';
-import { saveLiveAnomalies } from '../../store/postgres/anomalies.js';
-import { filesOf } from '../../store/postgres/catalogue.js';
-import { batchesAfter, loadWatch, markJudged, saveWatch } from '../../store/postgres/feed.js';
-import { activeVersion, loadAnomalyModel } from '../../store/postgres/models.js';
-import { loadSettings } from '../../store/postgres/settings.js';
-import { listZones } from '../../store/postgres/zones.js';
-import type { Store } from '../../store/store.js';
-import { toAnomaly } from '../scoring/episodes.js';
-import type { ContextNews, Findings, Round } from './judge-thread.js';
+import { toAnomaly } from '../activities/scoring/episodes.js';
+import type { AnomalyModel } from '../models/autoencoder.js';
+import { tablePaths } from '../queries/views.js';
+import { fingerprintOf } from '../store/fingerprint.js';
+import { Duck } from '../store/lake/duck.js';
+import { scan } from '../store/lake/sql.js';
+import { vesselsIn } from '../store/lake/tracks.js';
+import { announceAnomalies } from '../store/postgres/alerts.js';
+import { saveLiveAnomalies } from '../store/postgres/anomalies.js';
+import { filesOf } from '../store/postgres/catalogue.js';
+import { batchesAfter, loadWatch, markJudged, saveWatch } from '../store/postgres/feed.js';
+import { activeVersion, loadAnomalyModel } from '../store/postgres/models.js';
+import { loadSettings } from '../store/postgres/settings.js';
+import { listZones } from '../store/postgres/zones.js';
+import type { Store } from '../store/store.js';
+import type { ContextNews, Findings, Round } from './detector-thread.js';
 
 /** A vessel is judged once for all its reports in a round, so a watch that is behind catches up. */
 const MAX_ROUND_REPORTS = 200_000;

@@ -4,17 +4,17 @@
  */
 
 import { WorkflowFailedError } from '@temporalio/client';
-import { Watch } from '../activities/feed/watch.js';
 import { isoTime, MINUTE } from '../ais/calendar.js';
 import { causeText } from '../ais/errors.js';
+import type { Stack } from '../infra/stack.js';
+import type { Temporal } from '../infra/temporal-client.js';
 import { announce } from '../store/postgres/alerts.js';
 import type { Database } from '../store/postgres/database.js';
 import { feedBacklog, listFeeds } from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { markSending, newDeliveries } from '../store/postgres/webhooks.js';
 import { BackOff, pause } from './back-off.js';
-import type { Stack } from './stack.js';
-import type { Temporal } from './temporal-client.js';
+import { Watch } from './detection-loop.js';
 
 const IDLE_MS = 100;
 const UPKEEP_MS = 1000;
