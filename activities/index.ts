@@ -12,12 +12,9 @@ import { requireLake } from '../store/lake-mark.js';
 import { removeRetiredFiles } from '../store/postgres/catalogue.js';
 import { finishRun, pruneRepeatedRuns, type StepOutcome, startRun } from '../store/postgres/runs.js';
 import { abandonDelivery } from '../store/postgres/webhooks.js';
-import { announceRun } from './alerts/run-notices.js';
-import type { Attempt, WorkerContext } from './context.js';
-import { adoptActiveModel, nextSteps, planFiles, planMonths, requestOf, requireData } from './runs/planning.js';
-import { catchUpRequest, dueTraining } from './runs/schedules.js';
-import { takeStep } from './runs/steps.js';
-import { summariseRun } from './runs/summary.js';
+import type { Attempt, WorkerContext } from './engine/context.js';
+import { announceRun } from './engine/notices.js';
+import { adoptActiveModel, nextSteps, planFiles, planMonths, requestOf, requireData } from './engine/planning.js';
 import type {
   Failure,
   RunRequest,
@@ -27,7 +24,10 @@ import type {
   StepKind,
   StepQuery,
   StepRef,
-} from './runs/types.js';
+} from './engine/run-types.js';
+import { catchUpRequest, dueTraining } from './engine/schedules.js';
+import { takeStep } from './engine/steps.js';
+import { summariseRun } from './engine/summary.js';
 
 export interface PlanningActivities {
   openRun(runId: string, workflowId: string, request: RunRequest): Promise<void>;

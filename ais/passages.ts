@@ -6,9 +6,9 @@
 import type { Area, Polygons } from './areas.js';
 import { DAY, HOUR, MINUTE } from './calendar.js';
 import { interpolate } from './geodesy.js';
+import { UNDER_WAY_KNOTS } from './legs.js';
 import type { Settings } from './settings.js';
 import { firstAtLeast, quantile } from './statistics.js';
-import { UNDER_WAY_KNOTS } from './steps.js';
 import { legKnots, type Track } from './track.js';
 
 export interface Route {

@@ -2,7 +2,7 @@
 
 import { z } from 'zod';
 import { InputError } from './errors.js';
-import { MAX_PORT_METRES } from './waters.js';
+import { MAX_PORT_METRES } from './place-index.js';
 
 const setting = (fallback: number, min: number, max: number, meaning: string): z.ZodDefault<z.ZodNumber> =>
   z.number().min(min).max(max).default(fallback).describe(meaning);

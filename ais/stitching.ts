@@ -1,6 +1,7 @@
 /** Joins the open ends of one vessel's pieces. Joined pieces are pieces again, so days join into months and months into years. */
+
+import { type CutSettings, continues, maxSilence, type PieceKind } from './fragments.js';
 import { metresBetween, type Position } from './geodesy.js';
-import { type CutSettings, continues, maxSilence, type PieceKind } from './pieces.js';
 
 export interface TimedPosition extends Position {
   time: number;

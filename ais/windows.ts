@@ -4,9 +4,9 @@
  */
 import { MINUTE, type Period } from './calendar.js';
 import { KNOT, RADIANS, wrapDegrees } from './geodesy.js';
-import { MAX_STEP_SECONDS, MIN_STEP_SECONDS, magnitude, type Step, UNDER_WAY_KNOTS } from './steps.js';
+import { MAX_STEP_SECONDS, MIN_STEP_SECONDS, magnitude, type Step, UNDER_WAY_KNOTS } from './legs.js';
+import { type SpeedRange, speedExcess, type UsualTraffic, type Vessel } from './place-index.js';
 import type { Track } from './track.js';
-import { type SpeedRange, speedExcess, type UsualTraffic, type Vessel } from './waters.js';
 
 const STEPS = 3;
 /** Windows overlap where reports are sparse, and follow each other where they are dense. */

@@ -3,7 +3,7 @@
 import { copyFile, mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { drizzle } from 'drizzle-orm/node-postgres';
-import { inScratchFolder } from '../activities/job.js';
+import { inScratchFolder } from '../activities/engine/job.js';
 import { isoTime } from '../ais/calendar.js';
 import { InputError, requireFormat } from '../ais/errors.js';
 import type { Lake } from '../store/lake/lake.js';

@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { constants, getPriority, setPriority } from 'node:os';
 import { join } from 'node:path';
-import type { Compute } from '../activities/context.js';
+import type { Compute } from '../activities/engine/context.js';
 import { InputError } from '../ais/errors.js';
 import type { Config } from './config.js';
 import type { JobReply } from './job-process.js';

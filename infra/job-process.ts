@@ -1,5 +1,5 @@
 /** The entry point of the processes that jobs run in, one job at a time. */
-import { runJob } from '../activities/jobs.js';
+import { runJob } from '../activities/engine/run-job.js';
 import { InputError, messageOf } from '../ais/errors.js';
 
 export type JobReply = { result: unknown } | { error: string; isInputError: boolean; stack?: string };

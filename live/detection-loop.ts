@@ -2,7 +2,7 @@
 
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { toAnomaly } from '../activities/scoring/episodes.js';
+import { toAnomaly } from '../activities/anomalies/episodes.js';
 import type { AnomalyModel } from '../models/autoencoder.js';
 import { tablePaths } from '../queries/views.js';
 import { fingerprintOf } from '../store/fingerprint.js';

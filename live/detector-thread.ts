@@ -3,10 +3,10 @@
 import { deserialize, serialize } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Area } from '../ais/areas.js';
-import type { Episode } from '../ais/events/routine.js';
+import type { Episode } from '../ais/detection/routine.js';
+import { type Vessel, Waters } from '../ais/place-index.js';
 import type { Settings } from '../ais/settings.js';
 import type { Counts } from '../ais/statistics.js';
-import { type Vessel, Waters } from '../ais/waters.js';
 import type { AnomalyModel } from '../models/autoencoder.js';
 import { BaselineTraffic } from '../models/baseline.js';
 import { TrackScorer } from '../models/track-scoring.js';

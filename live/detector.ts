@@ -3,26 +3,26 @@
  * late is put in its place and its vessel is judged again, unless it is behind that vessel's watermark.
  */
 
-import { OpenEncounters } from '../activities/events/encounters.js';
 import { HOUR, MINUTE } from '../ais/calendar.js';
 import type { VesselClass } from '../ais/codes.js';
 import { codeOf, isVesselStation, STATUS_CODES, TYPE_CODES, VESSEL_TYPES } from '../ais/codes.js';
-import { identityEvents } from '../ais/events/identity.js';
-import type { VesselEvent } from '../ais/events/kinds.js';
-import type { Zone } from '../ais/events/movement.js';
-import { movementEvents } from '../ais/events/movement.js';
-import type { Fix } from '../ais/events/proximity.js';
-import { fixAt, Proximity } from '../ais/events/proximity.js';
-import type { Episode } from '../ais/events/routine.js';
-import type { FeedReport } from '../ais/feed.js';
-import { CLOCK_SLACK_SECONDS } from '../ais/feed.js';
+import { OpenEncounters } from '../ais/detection/pair-runs.js';
+import type { Fix } from '../ais/detection/proximity.js';
+import { fixAt, Proximity } from '../ais/detection/proximity.js';
+import type { Episode } from '../ais/detection/routine.js';
+import type { VesselEvent } from '../ais/detection/rule.js';
+import type { Zone } from '../ais/detection/track-detections.js';
+import { movementEvents } from '../ais/detection/track-detections.js';
 import { wrapDegrees } from '../ais/geodesy.js';
+import { MAX_STEP_SECONDS, stepsOf } from '../ais/legs.js';
+import type { Vessel, Waters } from '../ais/place-index.js';
 import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../ais/readings.js';
+import type { FeedReport } from '../ais/report.js';
+import { CLOCK_SLACK_SECONDS } from '../ais/report.js';
+import { identityEvents } from '../ais/rules/position-jump.js';
+import { separateStrands } from '../ais/segments.js';
 import type { Settings } from '../ais/settings.js';
 import { roundTo } from '../ais/statistics.js';
-import { MAX_STEP_SECONDS, stepsOf } from '../ais/steps.js';
-import { separateStrands } from '../ais/strands.js';
-import type { Vessel, Waters } from '../ais/waters.js';
 import { scoreForBudget } from '../models/calibration.js';
 import type { TrackScorer } from '../models/track-scoring.js';
 import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';

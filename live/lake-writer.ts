@@ -2,16 +2,16 @@
 
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Attempt } from '../activities/context.js';
-import type { Workbench } from '../activities/job.js';
-import { inScratchFolder, outputPath } from '../activities/job.js';
-import { upload } from '../activities/partitions/refresh.js';
+import type { Attempt } from '../activities/engine/context.js';
+import type { Workbench } from '../activities/engine/job.js';
+import { inScratchFolder, outputPath } from '../activities/engine/job.js';
+import { upload } from '../activities/engine/refresh.js';
+import type { RunRequest } from '../activities/engine/run-types.js';
 import type { RawPart } from '../activities/raw/day-files.js';
 import { writeByDay } from '../activities/raw/day-files.js';
-import type { RunRequest } from '../activities/runs/types.js';
 import { HOUR, MINUTE, monthOf } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
-import { FEED_NUMBERS, FEED_TEXTS } from '../ais/feed.js';
+import { FEED_NUMBERS, FEED_TEXTS } from '../ais/report.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
 import type { Counts } from '../ais/statistics.js';
 import { addCounts, totalOf } from '../ais/statistics.js';

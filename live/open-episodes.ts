@@ -1,11 +1,11 @@
 /** Merges a feed's flags into episodes, and says which are news. */
 
 import { DAY, HOUR, MINUTE } from '../ais/calendar.js';
-import { aboutOf, mergeFlags } from '../ais/episodes.js';
-import type { EventSettings } from '../ais/events/kinds.js';
-import { finishEpisode } from '../ais/events/kinds.js';
-import type { Episode } from '../ais/events/routine.js';
-import { MAY_BE_ROUTINE, routineAmong } from '../ais/events/routine.js';
+import { aboutOf, mergeFlags } from '../ais/detection/episodes.js';
+import type { Episode } from '../ais/detection/routine.js';
+import { MAY_BE_ROUTINE, routineAmong } from '../ais/detection/routine.js';
+import type { EventSettings } from '../ais/detection/rule.js';
+import { finishEpisode } from '../ais/detection/rule.js';
 
 interface Entry {
   episode: Episode;

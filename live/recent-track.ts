@@ -4,8 +4,8 @@
  */
 
 import { distanceMetres } from '../ais/geodesy.js';
-import { MIN_STEP_SECONDS } from '../ais/steps.js';
-import { isReachable } from '../ais/strands.js';
+import { MIN_STEP_SECONDS } from '../ais/legs.js';
+import { isReachable } from '../ais/segments.js';
 import type { Track } from '../ais/track.js';
 import { buildTrack, TRACK_COLUMNS } from '../ais/track.js';
 

@@ -1,7 +1,7 @@
 /** Sends one alert to one webhook. Its address and secret are read here, so they stay out of workflow histories. */
 
 import { createHmac } from 'node:crypto';
-import type { Attempt } from '../activities/context.js';
+import type { Attempt } from '../activities/engine/context.js';
 import { InputError } from '../ais/errors.js';
 import { packageVersion } from '../reference/package-files.js';
 import { pendingDelivery, recordAttempt } from '../store/postgres/webhooks.js';

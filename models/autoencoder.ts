@@ -1,12 +1,12 @@
 /** Learns to reproduce ordinary windows of movement. What it cannot reproduce is strange. */
 import { inverse, Matrix } from 'ml-matrix';
 import type { Period } from '../ais/calendar.js';
+import { stepsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
+import { type Vessel, Waters } from '../ais/place-index.js';
 import type { Port } from '../ais/ports.js';
+import type { UsualManoeuvres } from '../ais/rules/autoencoder.js';
 import { mean, quantile, rootMeanSquare } from '../ais/statistics.js';
-import { stepsOf, UNDER_WAY_KNOTS } from '../ais/steps.js';
 import type { Track } from '../ais/track.js';
-import { type Vessel, Waters } from '../ais/waters.js';
-import type { UsualManoeuvres } from '../ais/window-reasons.js';
 import {
   FEATURES,
   type Feature,

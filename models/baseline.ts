@@ -5,9 +5,9 @@
 import type { Period } from '../ais/calendar.js';
 import { VESSEL_CLASSES, type VesselClass } from '../ais/codes.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../ais/geodesy.js';
+import { type Step, UNDER_WAY_KNOTS } from '../ais/legs.js';
+import type { SpeedRange, UsualTraffic, Vessel } from '../ais/place-index.js';
 import { quantileOfSorted, roundTo } from '../ais/statistics.js';
-import { type Step, UNDER_WAY_KNOTS } from '../ais/steps.js';
-import type { SpeedRange, UsualTraffic, Vessel } from '../ais/waters.js';
 
 /** About 550 m, 2.8 km and 14 km. */
 const CELL_DEGREES = [0.005, 0.025, 0.125];

@@ -4,7 +4,7 @@
  */
 import { ALL_TIME } from '../ais/calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS } from '../ais/geodesy.js';
-import { stepsOf } from '../ais/steps.js';
+import { stepsOf } from '../ais/legs.js';
 import { pickReports, type Track } from '../ais/track.js';
 import type { VesselDay } from './autoencoder.js';
 import { seededRandom, shuffled } from './random.js';

@@ -1,12 +1,12 @@
 /** The one way in which a track is scored, for backfills, the API and comparisons of models alike. */
 import type { Period } from '../ais/calendar.js';
-import type { Flag } from '../ais/episodes.js';
+import type { Flag } from '../ais/detection/episodes.js';
+import { stepsOf } from '../ais/legs.js';
+import { type Vessel, Waters } from '../ais/place-index.js';
 import type { Port } from '../ais/ports.js';
+import { describeWindow } from '../ais/rules/autoencoder.js';
 import { roundTo } from '../ais/statistics.js';
-import { stepsOf } from '../ais/steps.js';
 import type { Track } from '../ais/track.js';
-import { type Vessel, Waters } from '../ais/waters.js';
-import { describeWindow } from '../ais/window-reasons.js';
 import { forEachWindow, type Window } from '../ais/windows.js';
 import { type AnomalyModel, type Autoencoder, settingOf, type WindowJudge, windowJudge } from './autoencoder.js';
 import { BaselineTraffic } from './baseline.js';

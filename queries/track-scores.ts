@@ -1,13 +1,13 @@
 /** Scores positions that a caller brings, cleaned and windowed as a backfill would. */
 import { ALL_TIME, isoTime } from '../ais/calendar.js';
-import { mergeFlags } from '../ais/episodes.js';
+import { mergeFlags } from '../ais/detection/episodes.js';
+import { finishEpisode } from '../ais/detection/rule.js';
 import { InputError, NotReadyError } from '../ais/errors.js';
-import { identityEvents } from '../ais/events/identity.js';
-import { finishEpisode } from '../ais/events/kinds.js';
 import { wrapDegrees } from '../ais/geodesy.js';
 import { cleanCog, cleanSog, isUsablePosition, spellingsOf } from '../ais/readings.js';
+import { identityEvents } from '../ais/rules/position-jump.js';
+import { separateStrands } from '../ais/segments.js';
 import { roundTo } from '../ais/statistics.js';
-import { separateStrands } from '../ais/strands.js';
 import { buildTrack, type Track } from '../ais/track.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
 import { scoreForBudget } from '../models/calibration.js';

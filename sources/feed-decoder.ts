@@ -2,8 +2,8 @@
 
 import { isoTime, parseTime } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
-import type { FeedReport } from '../ais/feed.js';
-import { FEED_NUMBERS, FEED_TEXTS } from '../ais/feed.js';
+import type { FeedReport } from '../ais/report.js';
+import { FEED_NUMBERS, FEED_TEXTS } from '../ais/report.js';
 import type { Candidates, Field } from './layout/fields.js';
 import { findFields } from './layout/fields.js';
 import { LINE_TOO_LONG, MAX_COLUMNS, MAX_JSON_DEPTH, MAX_LINE_BYTES } from './limits.js';

@@ -1,5 +1,5 @@
 /** Reads the start of a file as a backfill would, and says what it made of it. */
-import type { Workbench } from '../activities/job.js';
+import type { Workbench } from '../activities/engine/job.js';
 import { BATCH_BYTES } from '../activities/raw/convert.js';
 import { type Member, openMembers } from './containers/members.js';
 import { detectLayout, type Layout } from './layout/layout.js';

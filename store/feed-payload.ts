@@ -2,7 +2,7 @@
 
 import { promisify } from 'node:util';
 import { gunzipSync, gzip } from 'node:zlib';
-import type { FeedBatch, FeedReject, FeedReport } from '../ais/feed.js';
+import type { FeedBatch, FeedReject, FeedReport } from '../ais/report.js';
 import { roundTo } from '../ais/statistics.js';
 
 const MAX_TEXT_CHARACTERS = 2000;

@@ -1,5 +1,5 @@
 import { ApplicationFailure, continueAsNew } from '@temporalio/workflow';
-import type { StepKind } from '../activities/runs/types.js';
+import type { StepKind } from '../activities/engine/run-types.js';
 import { planning, STEPS_A_PAGE, showStage, takeSteps } from './steps.js';
 
 export interface MonthPhase {

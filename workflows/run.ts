@@ -5,7 +5,7 @@ import {
   isCancellation,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { Failure, StageName, StepKind } from '../activities/runs/types.js';
+import type { Failure, StageName, StepKind } from '../activities/engine/run-types.js';
 import { describeFailure, MONTH, type RunRequest, type RunSummary } from './contract.js';
 import { monthPhase } from './month.js';
 import { causeOf, forEachBounded, planning, STEPS_A_PAGE, showStage, takeSteps } from './steps.js';

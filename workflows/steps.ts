@@ -9,8 +9,8 @@ import {
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
+import type { StepKind, StepRef } from '../activities/engine/run-types.js';
 import type { PlanningActivities, StepActivities } from '../activities/index.js';
-import type { StepKind, StepRef } from '../activities/runs/types.js';
 import type { Role } from './contract.js';
 import { queueFor, STAGE } from './contract.js';
 

@@ -6,8 +6,8 @@ import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
 import { rowsIn } from '../../store/postgres/catalogue.js';
-import { outputPath, type Workbench } from '../job.js';
-import type { Built, Stage, Task } from '../partitions/stage.js';
+import { outputPath, type Workbench } from '../engine/job.js';
+import type { Built, Stage, Task } from '../engine/stage.js';
 import { cleanReports, NUMBERS, TEXTS } from './descriptions.js';
 import { NO_POSITION } from './rules.js';
 

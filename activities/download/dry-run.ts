@@ -3,11 +3,11 @@ import { stat } from 'node:fs/promises';
 import { monthsBetween } from '../../ais/calendar.js';
 import { isProvider, urlsFor } from '../../sources/providers.js';
 import { findArchive } from '../../store/postgres/archives.js';
-import { findCurrent } from '../raw/ingest.js';
+import type { RunRequest } from '../engine/run-types.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
-import type { RunRequest } from '../runs/types.js';
-import { fileNameIn, type Listing, listArchives } from './archives.js';
+import { findCurrent } from '../raw/stage.js';
 import { probe } from './http.js';
+import { fileNameIn, type Listing, listArchives } from './stage.js';
 
 export interface PlannedFile {
   name: string;

@@ -2,18 +2,18 @@
 
 import { HOUR, type Period } from '../../ais/calendar.js';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
-import type { EventSettings } from '../../ais/events/kinds.js';
+import type { EventSettings } from '../../ais/detection/rule.js';
+import { type Step, UNDER_WAY_KNOTS } from '../../ais/legs.js';
+import type { Vessel, Waters } from '../../ais/place-index.js';
 import { firstAtLeast } from '../../ais/statistics.js';
-import { type Step, UNDER_WAY_KNOTS } from '../../ais/steps.js';
 import type { Track } from '../../ais/track.js';
-import type { Vessel, Waters } from '../../ais/waters.js';
 import { CELL_DEGREES } from '../../queries/marts.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { literal, nanAsNull, timestamp } from '../../store/lake/sql.js';
-import { outputPath } from '../job.js';
-import { withMmsi } from '../partitions/day-context.js';
-import type { Task } from '../partitions/stage.js';
+import { withMmsi } from '../engine/day-context.js';
+import { outputPath } from '../engine/job.js';
+import type { Task } from '../engine/stage.js';
 
 export class Presence {
   private constructor(

@@ -1,8 +1,8 @@
 /** A report's speed and course for the summaries: as reported, or made good where its file gives none at all. */
 
 import { KNOT, METRES_PER_DEGREE } from '../../ais/geodesy.js';
+import { MAX_STEP_SECONDS } from '../../ais/legs.js';
 import { LIMITS } from '../../ais/readings.js';
-import { MAX_STEP_SECONDS } from '../../ais/steps.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { literal } from '../../store/lake/sql.js';
 

@@ -11,7 +11,7 @@ import type { ReadOptions } from '../../sources/options.js';
 import { chooseReader } from '../../sources/readers/index.js';
 import { type Batch, NotAisError, type Reading } from '../../sources/readers/reader.js';
 import { literal } from '../../store/lake/sql.js';
-import { outputPath, type Workbench } from '../job.js';
+import { outputPath, type Workbench } from '../engine/job.js';
 import type { RawPart } from './day-files.js';
 import { writeByDay } from './day-files.js';
 import { looksLikeData } from './listing.js';

@@ -1,4 +1,4 @@
-import { HARBOUR_METRES, Waters } from '../../ais/waters.js';
+import { HARBOUR_METRES, Waters } from '../../ais/place-index.js';
 import { loadPorts } from '../../reference/ports.js';
 import { columnOf, NumberTable, readColumns } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';

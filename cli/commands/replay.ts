@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import type { Command } from 'commander';
-import { inScratchFolder } from '../../activities/job.js';
+import { inScratchFolder } from '../../activities/engine/job.js';
 import { InputError } from '../../ais/errors.js';
 import { loadConfig } from '../../infra/config.js';
 import { apiOutlet, openOutlet, openRecording, play } from '../../live/feeds/replay.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { ANOMALY_KINDS } from '../../ais/events/kinds.js';
+import { ANOMALY_KINDS } from '../../ais/detection/rule.js';
 import type { About, Anomaly } from '../../web-api/client.js';
 import { Link, navigate, useAddress, useFilters } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';

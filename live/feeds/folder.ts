@@ -1,7 +1,7 @@
 /** A folder in which files land, as a feed. */
 
 import { stat } from 'node:fs/promises';
-import { inScratchFolder } from '../../activities/job.js';
+import { inScratchFolder } from '../../activities/engine/job.js';
 import { listFiles } from '../../activities/raw/listing.js';
 import { InputError } from '../../ais/errors.js';
 import type { Stack } from '../../infra/stack.js';

@@ -1,7 +1,7 @@
 /** Collects a feed's reports into batches and makes them durable. It holds a bounded number, however far Postgres is behind. */
 
 import { causeText } from '../../ais/errors.js';
-import type { FeedBatch, FeedReport } from '../../ais/feed.js';
+import type { FeedBatch, FeedReport } from '../../ais/report.js';
 import type { FeedSink } from '../../sources/feed-decoder.js';
 import type { Database } from '../../store/postgres/database.js';
 import { appendBatch } from '../../store/postgres/feed.js';

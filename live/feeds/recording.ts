@@ -1,12 +1,12 @@
 /** Reads a file of any kind that a backfill takes, as the reports that a feed would have brought. */
 
 import { basename, join } from 'node:path';
-import { outputPath } from '../../activities/job.js';
-import { runJob } from '../../activities/jobs.js';
+import { outputPath } from '../../activities/engine/job.js';
+import { runJob } from '../../activities/engine/run-job.js';
 import { isoTime } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
-import type { FeedBatch, FeedReject, FeedReport } from '../../ais/feed.js';
-import { FEED_NUMBERS, FEED_TEXTS } from '../../ais/feed.js';
+import type { FeedBatch, FeedReject, FeedReport } from '../../ais/report.js';
+import { FEED_NUMBERS, FEED_TEXTS } from '../../ais/report.js';
 import type { Member } from '../../sources/containers/members.js';
 import { openMembers } from '../../sources/containers/members.js';
 import { SentenceStream } from '../../sources/nmea/sentences.js';

@@ -1,6 +1,6 @@
 import { DAY, HOUR } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
-import { forecastBand, HISTORY_DAYS, wholePeriods } from '../../ais/events/forecast.js';
+import { forecastBand, HISTORY_DAYS, wholePeriods } from '../../ais/forecast.js';
 import { literal, scan, timestamp } from '../../store/lake/sql.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { daysWithin, feedHoursOf, martRelation } from '../marts.js';

@@ -1,8 +1,8 @@
 /** Reads curated reports a vessel at a time, so memory is bounded by the longest track and not by the file. */
 
 import type { Period } from '../../ais/calendar.js';
+import type { Vessel } from '../../ais/place-index.js';
 import { buildTrack, joinTracks, sliceTrack, TRACK_COLUMNS, type Track } from '../../ais/track.js';
-import type { Vessel } from '../../ais/waters.js';
 import { columnOf, readColumns } from './columns.js';
 import type { Duck } from './duck.js';
 import { bestKnownParticulars, IS_VESSEL, scan, seconds, timestamp, vesselClass } from './sql.js';

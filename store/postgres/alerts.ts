@@ -2,7 +2,7 @@
 
 import { and, between, desc, eq, gt, isNull, sql } from 'drizzle-orm';
 import { isoTime } from '../../ais/calendar.js';
-import { aboutOf } from '../../ais/episodes.js';
+import { aboutOf } from '../../ais/detection/episodes.js';
 import type { AnomalyView, FoundAnomaly } from './anomalies.js';
 import { presentAnomaly } from './anomalies.js';
 import type { Database } from './database.js';

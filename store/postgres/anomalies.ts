@@ -1,7 +1,7 @@
 import { and, between, count, eq, gte, inArray, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
 import { DAY, isoTime } from '../../ais/calendar.js';
-import { aboutOf } from '../../ais/episodes.js';
+import { aboutOf } from '../../ais/detection/episodes.js';
 import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { type Database, exclusively, inChunks } from './database.js';

@@ -1,7 +1,7 @@
 /** Finding the stored episode that a fresh one continues, for anomalies and alerts alike. */
 
 import { and, gte, lte, type SQL } from 'drizzle-orm';
-import { EPISODE_GAP_SECONDS } from '../../ais/episodes.js';
+import { EPISODE_GAP_SECONDS } from '../../ais/detection/episodes.js';
 import type { alerts, anomalies } from './schema.js';
 
 interface Timed {

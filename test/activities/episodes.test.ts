@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { mergeEpisodes } from '../../activities/scoring/episodes.js';
+import { mergeEpisodes } from '../../activities/anomalies/episodes.js';
 import { resolveSettings } from '../../ais/settings.js';
 import { Duck } from '../../store/lake/duck.js';
 

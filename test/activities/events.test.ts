@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { refreshAutoencoder } from '../../activities/training/autoencoder.js';
+import { refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { boxPolygons } from '../../ais/areas.js';
 import { judgeAnomaly } from '../../store/postgres/anomalies.js';
 import { listDrift } from '../../store/postgres/drift.js';

@@ -2,7 +2,7 @@ import { readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
-import { refreshPartition } from '../../activities/partitions/refresh.js';
+import { refreshPartition } from '../../activities/engine/refresh.js';
 import { removeRetiredFiles } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
 import { folderWith } from '../support/files.js';

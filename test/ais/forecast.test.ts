@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { forecastBand } from '../../ais/events/forecast.js';
+import { forecastBand } from '../../ais/forecast.js';
 import { at } from '../support/tracks.js';
 
 /** 100 vessels on weekdays, 20 on Saturdays and 10 on Sundays, known since `start`. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { identityEvents } from '../../ais/events/identity.js';
+import { identityEvents } from '../../ais/rules/position-jump.js';
+import { separateStrands } from '../../ais/segments.js';
 import { resolveSettings } from '../../ais/settings.js';
-import { separateStrands } from '../../ais/strands.js';
 import { buildTrack } from '../../ais/track.js';
 
 test('the wild reports of one minute are one jump, told by the strongest', () => {

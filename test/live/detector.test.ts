@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { Waters } from '../../ais/place-index.js';
 import { resolveSettings } from '../../ais/settings.js';
-import { Waters } from '../../ais/waters.js';
 import { Judge } from '../../live/detector.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { positionsOf } from '../support/feeds.js';

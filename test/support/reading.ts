@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { runJob } from '../../activities/jobs.js';
+import { runJob } from '../../activities/engine/run-job.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { LAKE_VIEWS } from '../../store/lake/views.js';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { isoTime } from '../../ais/calendar.js';
-import type { FeedReport } from '../../ais/feed.js';
+import type { FeedReport } from '../../ais/report.js';
 import { alertsAfter, lastSequence } from '../../store/postgres/alerts.js';
 import type { Feed } from '../../store/postgres/feed.js';
 import { appendBatch, listFeeds } from '../../store/postgres/feed.js';

@@ -1,0 +1,88 @@
+/** A provider's archives: which there are for a month, and getting one into the lake. */
+import { randomBytes } from 'node:crypto';
+import { mkdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { lock } from 'proper-lockfile';
+import { DAY, type Day, daysOf, type Month, monthPeriod } from '../../ais/calendar.js';
+import type { ReadOptions } from '../../sources/options.js';
+import { type Addresses, type Provider, urlsFor } from '../../sources/providers.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
+import { findArchive, saveArchive } from '../../store/postgres/archives.js';
+import type { Database } from '../../store/postgres/database.js';
+import type { StepOutcome } from '../../store/postgres/runs.js';
+import type { Attempt } from '../engine/context.js';
+import { upload } from '../engine/refresh.js';
+import type { ListedFile } from '../raw/listing.js';
+import { findCurrent } from '../raw/stage.js';
+import { firstOf, probe } from './http.js';
+import { discard, transfer } from './transfer.js';
+
+/** It is known by provider and period, so it stays the same file wherever the provider moves it. */
+const archiveOf = (provider: Provider, period: Day | Month): ListedFile => ({
+  location: `${provider}:${period}`,
+  name: period,
+  month: period.slice(0, 7),
+  required: true,
+  provider,
+});
+
+export const fileNameIn = (url: string): string => new URL(url).pathname.split('/').at(-1) ?? '';
+
+export interface Listing {
+  db: Database;
+  addresses: Addresses;
+  signal: AbortSignal;
+}
+
+/** The month's one archive, if the provider has one; else an archive for each day that is over. */
+export async function listArchives(
+  { db, addresses, signal }: Listing,
+  provider: Provider,
+  month: Month,
+  options: ReadOptions,
+): Promise<ListedFile[]> {
+  const { start, end } = monthPeriod(month);
+  const whole = archiveOf(provider, month);
+  const days = daysOf({ start, end: Math.min(end, Math.floor(Date.now() / 1000 / DAY) * DAY) }).map((day) =>
+    archiveOf(provider, day),
+  );
+  const isHeld = async (files: ListedFile[]): Promise<boolean> => {
+    for (const file of files) if (await findArchive(db, file.location)) return true;
+    return (await findCurrent(db, files, options)).size > 0;
+  };
+  if (await isHeld([whole])) return [whole];
+  if (days.length === 0 || (await findCurrent(db, days, options)).size === days.length) return days;
+  return (await probe(urlsFor(addresses[provider], month), signal)) ? [whole] : days;
+}
+
+export async function downloadArchive(
+  attempt: Attempt,
+  { location, name: period, provider }: ListedFile,
+): Promise<StepOutcome> {
+  const { db, signal, downloadFolder } = attempt;
+  await mkdir(downloadFolder, { recursive: true });
+  // Two runs may want the same archive, and must not write the same partial file at once.
+  const retries = { retries: 120, factor: 1, minTimeout: 1000 };
+  const release = await lock(join(downloadFolder, `${provider}-${period}`), {
+    realpath: false,
+    retries,
+    onCompromised: () => {},
+  });
+  try {
+    if (await findArchive(db, location)) return { state: 'unchanged' };
+    const urls = urlsFor(attempt.addresses[provider as Provider], period);
+    const pathFor = (url: string): string =>
+      join(downloadFolder, `${provider}-${period}-${fingerprintOf(url).slice(0, 8)}.part`);
+    const url = await firstOf(urls, async (each) => ((await transfer(each, pathFor(each), signal)) ? each : undefined));
+    if (!url) return { state: 'missing' };
+
+    const { size: bytes } = await stat(pathFor(url));
+    const name = fileNameIn(url);
+    const lakeName = `archives/${provider}/${randomBytes(3).toString('hex')}-${name.replace(/[^\w.-]/g, '_')}`;
+    await saveArchive(db, { location, name, bytes, lakeName: await upload(attempt, pathFor(url), lakeName) });
+    await Promise.all(urls.map((each) => discard(pathFor(each))));
+    return { state: 'built' };
+  } finally {
+    await release().catch(() => {});
+  }
+}

@@ -1,0 +1,100 @@
+/** How far a month is from what the models were trained on: in features, in flags, and in travel times. */
+import { mean, rootMeanSquare, roundTo } from '../../ais/statistics.js';
+import type { Autoencoder } from '../../models/autoencoder.js';
+import { featureDrift } from '../../models/drift.js';
+import { predictTravelTime, type TravelTimeModel } from '../../models/travel-time.js';
+import { readPassages } from '../../queries/passages.js';
+import { type MonthDrift, saveDrift } from '../../store/postgres/drift.js';
+import { listModels, modelOfMonth, requireModel } from '../../store/postgres/models.js';
+import type { Workbench } from '../engine/job.js';
+import type { Built, Stage, Task } from '../engine/stage.js';
+
+interface Options {
+  modelVersion?: string;
+  /** By route. */
+  travelVersions: Record<string, string>;
+  histogram: number[];
+  vesselHours: number;
+  flags: number;
+}
+
+interface Models {
+  trainedHistogram?: number[];
+  travel: Record<string, TravelTimeModel>;
+}
+
+type Measured = Omit<MonthDrift, 'month'>;
+
+export const drift: Stage<Options, Models, Measured> = {
+  version: 1,
+  grain: 'month',
+  tables: [],
+  async plan(month, catalogue) {
+    const [found] = await catalogue.list('anomalies', month);
+    if (!found) return undefined;
+    const days = (await catalogue.list('scores', month)).map(({ counts }) => counts);
+    const active = (await catalogue.remember('models', listModels)).filter(
+      ({ kind, active: isActive }) => isActive && kind === 'travel-time',
+    );
+    const histograms = days.map(({ histogram }) => histogram as number[]);
+    return {
+      inputs: { passages: await catalogue.list('passages', month) },
+      options: {
+        modelVersion: await modelOfMonth(catalogue.db, month),
+        travelVersions: Object.fromEntries(active.map(({ route, version }) => [route, version])),
+        histogram: histograms[0]?.map((_, bin) => histograms.reduce((sum, counts) => sum + counts[bin], 0)) ?? [],
+        vesselHours: days.reduce((sum, { vesselHours }) => sum + Number(vesselHours), 0),
+        flags: (found.counts.byKind as Record<string, number>).autoencoder ?? 0,
+      },
+    };
+  },
+  async load({ modelVersion, travelVersions }, db) {
+    const travel: Models['travel'] = {};
+    for (const version of Object.values(travelVersions))
+      travel[version] = (await requireModel(db, version)).artefact as TravelTimeModel;
+    return {
+      travel,
+      trainedHistogram: modelVersion
+        ? ((await requireModel(db, modelVersion)).artefact as Autoencoder).histogram
+        : undefined,
+    };
+  },
+  build: measureDrift,
+  publish: saveDrift,
+};
+
+async function measureDrift(
+  { options, extras, paths }: Task<Options, Models>,
+  { duck }: Workbench,
+): Promise<Built<Measured>> {
+  const { histogram, vesselHours, flags, modelVersion = null } = options;
+  const routes: Measured['routes'] = [];
+  for (const [route, version] of Object.entries(options.travelVersions)) {
+    const passages = await readPassages(duck, paths.passages ?? [], route);
+    const outcomes = passages.map((passage) => ({
+      actual: passage.hours,
+      ...predictTravelTime(extras.travel[version], passage),
+    }));
+    if (outcomes.length === 0) continue;
+    routes.push({
+      route,
+      modelVersion: version,
+      passages: outcomes.length,
+      relativeRmse: roundTo(
+        rootMeanSquare(outcomes.map(({ actual, hours }) => actual - hours)) /
+          mean(outcomes.map(({ actual }) => actual)),
+        4,
+      ),
+      coverage: roundTo(
+        mean(outcomes.map(({ actual, lowHours, highHours }) => Number(actual >= lowHours && actual <= highHours))),
+        4,
+      ),
+    });
+  }
+  const features = extras.trainedHistogram && vesselHours > 0 ? featureDrift(extras.trainedHistogram, histogram) : {};
+  const flagsPer1000Hours = vesselHours > 0 ? roundTo((1000 * flags) / vesselHours, 3) : null;
+  return {
+    counts: { rows: 1 },
+    rows: { modelVersion, vesselHours: roundTo(vesselHours, 1), flagsPer1000Hours, features, routes },
+  };
+}

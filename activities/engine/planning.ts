@@ -1,0 +1,178 @@
+/** Works out which steps a run has to take, and lists them in Postgres for its workflows to page through. */
+
+import { describeRange, type Month, monthsBetween } from '../../ais/calendar.js';
+import { InputError } from '../../ais/errors.js';
+import { isProvider } from '../../sources/providers.js';
+import { dropArchive } from '../../store/postgres/archives.js';
+import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
+import type { Database } from '../../store/postgres/database.js';
+import { activeVersion, assignModel, modelOfMonth } from '../../store/postgres/models.js';
+import { listRoutes } from '../../store/postgres/routes.js';
+import {
+  addSteps,
+  findRun,
+  findStep,
+  type NewStep,
+  pendingSteps,
+  saveRequest,
+  stepNotes,
+} from '../../store/postgres/runs.js';
+import { listArchives } from '../download/stage.js';
+import { type ListedFile, listFiles } from '../raw/listing.js';
+import { findCurrent, outcomeOf } from '../raw/stage.js';
+import type { Attempt } from './context.js';
+import type { RunRequest, StageName, StepQuery, StepRef } from './run-types.js';
+import { Survey } from './survey.js';
+
+export async function requestOf(db: Database, runId: string): Promise<RunRequest> {
+  const run = await findRun(db, runId);
+  if (!run) throw new InputError('This worker does not know the run. All workers must share one DATABASE_URL.');
+  return run.request as RunRequest;
+}
+
+async function addFileSteps(db: Database, runId: string, files: ListedFile[], request: RunRequest): Promise<NewStep[]> {
+  const { from, to, read = {} } = request;
+  const current = await findCurrent(db, files, read);
+  const steps = files.flatMap((file): NewStep[] => {
+    const month = file.month >= from && file.month <= to ? file.month : '';
+    const step = { runId, stage: 'raw', key: file.name, month, input: file, state: 'pending' } as const;
+    const record = current.get(file.location);
+    if (record) return [{ ...step, ...outcomeOf('unchanged', record) }];
+    return file.provider ? [{ ...step, stage: 'download' }, step] : [step];
+  });
+  await addSteps(db, steps);
+  return steps;
+}
+
+/** Returns the months, by name, whose files must be read; '' stands for all other files. */
+export async function planFiles(db: Database, runId: string): Promise<Month[]> {
+  const request = await requestOf(db, runId);
+  // Each month asks the provider for itself, so that one month's trouble is not the whole run's.
+  if (isProvider(request.source)) return monthsBetween(request);
+  const steps = await addFileSteps(
+    db,
+    runId,
+    request.source === undefined ? [] : await listFiles(request.source),
+    request,
+  );
+  return [...new Set(steps.filter(({ state }) => state === 'pending').map(({ month }) => month))].sort();
+}
+
+async function planArchives(attempt: Attempt, runId: string, month: Month): Promise<void> {
+  const { db, lake } = attempt;
+  const request = await requestOf(db, runId);
+  if (!isProvider(request.source)) return;
+  const steps = await addFileSteps(
+    db,
+    runId,
+    await listArchives(attempt, request.source, month, request.read ?? {}),
+    request,
+  );
+  for (const { state, input } of request.dropArchives ? steps : []) {
+    if (state === 'unchanged') await dropArchive(db, lake, (input as ListedFile).location);
+  }
+}
+
+/** Fails, saying what there is instead, unless some month of the range has reports. */
+export async function requireData(db: Database, runId: string): Promise<void> {
+  const request = await requestOf(db, runId);
+  const months = await new Catalogue(db).months('raw');
+  const present = months.filter((month) => month >= request.from && month <= request.to);
+  // A schedule cannot know the months of a folder's files, and for it nothing new is no fault.
+  if (request.onlyChanges) {
+    const from = isProvider(request.source) ? request.from : (present[0] ?? request.to);
+    return saveRequest(db, runId, {
+      ...request,
+      from,
+      to: isProvider(request.source) ? request.to : (present.at(-1) ?? request.to),
+    });
+  }
+  if (present.length > 0) return;
+  if (isProvider(request.source)) {
+    throw new InputError(
+      `No data for ${describeRange(request)}: nothing could be had from ${request.source}, which may not have published it yet.`,
+    );
+  }
+  const held =
+    months.length > 0
+      ? `The reports read so far are from ${describeRange({ from: months[0], to: months[months.length - 1] })}`
+      : 'No reports were found at all';
+  const hint =
+    (await stepNotes(db, runId)).length > 0 ? 'see the notes, and check --source' : 'check --from, --to and --source';
+  throw new InputError(`No data for ${describeRange(request)}. ${held}: ${hint}.`);
+}
+
+/**
+ * The range's months that have data, and any other month that these stages have left out of date: a neighbour
+ * whose last day now has a next day, or every month after a change of settings.
+ */
+export async function planMonths(db: Database, runId: string, stages: StageName[]): Promise<Month[]> {
+  const { from, to, onlyChanges } = await requestOf(db, runId);
+  const survey = await Survey.of(db);
+  const { catalogue } = survey;
+  const inRange = (month: Month): boolean => month >= from && month <= to;
+  const known = new Set([...(await catalogue.months('raw')).filter(inRange), ...(await catalogue.months('curated'))]);
+  for (const stage of stages) for (const month of await catalogue.months(stage)) known.add(month);
+
+  const months: Month[] = [];
+  for (const month of [...known].sort()) {
+    let isDue = !onlyChanges && inRange(month);
+    for (const stage of stages) isDue ||= (await survey.month(stage, month)).some(({ isCurrent }) => !isCurrent);
+    if (isDue) months.push(month);
+  }
+  return months;
+}
+
+async function planSteps(attempt: Attempt, { runId, kind, month }: StepQuery): Promise<void> {
+  const { db } = attempt;
+  if (kind === 'raw' || kind === 'download') return planArchives(attempt, runId, month);
+  const step = { runId, stage: kind, month, state: 'pending' } as const;
+  // Routes are discovered when there is training to go with them.
+  if (kind === 'routes' && (await requestOf(db, runId)).onlyChanges) return;
+  if (kind === 'routes' || kind === 'autoencoder') return addSteps(db, [{ ...step, key: WHOLE_LAKE }]);
+  if (kind === 'travel-time') {
+    const { route } = await requestOf(db, runId);
+    const names = route === undefined ? (await listRoutes(db)).map(({ name }) => name) : [route];
+    return addSteps(
+      db,
+      names.map((key) => ({ ...step, key })),
+    );
+  }
+  const standings = await (await Survey.of(db)).month(kind, month);
+  return addSteps(
+    db,
+    standings.map(({ key, isCurrent, existing }) =>
+      isCurrent ? { ...step, key, state: 'unchanged', rows: existing?.counts.rows ?? 0 } : { ...step, key },
+    ),
+  );
+}
+
+/** The next steps to take, after the one with the given id; 0 also plans them. */
+export async function nextSteps(
+  attempt: Attempt,
+  query: StepQuery,
+  afterId: number,
+  limit: number,
+): Promise<StepRef[]> {
+  if (afterId === 0) await planSteps(attempt, query);
+  const refs: StepRef[] = [];
+  for (const step of await pendingSteps(attempt.db, { ...query, stage: query.kind }, afterId, limit)) {
+    const download =
+      (step.input as ListedFile | null)?.provider && (await findStep(attempt.db, { ...step, stage: 'download' }));
+    refs.push({ id: step.id, label: step.key === WHOLE_LAKE ? '' : step.key, downloadId: download?.id });
+  }
+  return refs;
+}
+
+/** Has the active autoencoder, if there is one, score the run's months from now on. */
+export async function adoptActiveModel(db: Database, runId: string): Promise<void> {
+  const [request, version] = [await requestOf(db, runId), await activeVersion(db, 'autoencoder')];
+  const months: Month[] = [];
+  for (const month of await new Catalogue(db).months('curated'))
+    if (month >= request.from && month <= request.to && !(request.onlyChanges && (await modelOfMonth(db, month))))
+      months.push(month);
+  if (version) return months.length > 0 ? assignModel(db, months, version) : undefined;
+  const note =
+    'There is no trained autoencoder yet, so no window was scored, and only the events that need no model were looked for.';
+  return addSteps(db, [{ runId, stage: 'scores', key: WHOLE_LAKE, month: '', state: 'skipped', note }]);
+}

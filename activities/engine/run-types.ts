@@ -1,0 +1,79 @@
+/** What passes between workflows and activities: names and counts only. */
+import type { Month, MonthRange } from '../../ais/calendar.js';
+import type { ReadOptions } from '../../sources/options.js';
+import type { StageProgress } from '../../store/postgres/runs.js';
+import type { StageName } from '../pipeline.js';
+
+export type { StageName };
+
+/** The partition stages, and the steps that are not partitions. */
+export type StepKind = StageName | 'download' | 'raw' | 'routes' | 'autoencoder' | 'travel-time';
+
+export interface RunRequest extends MonthRange {
+  /** An absolute path, or a provider. Absent for a run that only works on what the lake holds. */
+  source?: string;
+  read?: ReadOptions;
+  dropArchives?: boolean;
+  train: boolean;
+  /** Trains only this route's travel time. */
+  route?: string;
+  seed: number;
+  /** For runs that repeat: only what is out of date is looked at, and months that have a model keep it. */
+  onlyChanges?: boolean;
+  /** A fingerprint of what a schedule found in the lake when it asked for this training. */
+  data?: string;
+}
+
+export interface ScheduleSpec extends Pick<RunRequest, 'source' | 'read' | 'dropArchives' | 'train'> {
+  from?: Month;
+  retrainSeconds?: number;
+  retrainOnDrift?: boolean;
+}
+
+export interface StepQuery {
+  runId: string;
+  kind: StepKind;
+  /** Empty for steps that belong to no month. */
+  month: Month;
+}
+
+export interface StepRef {
+  id: number;
+  /** The file, day, month or route. */
+  label: string;
+  /** A download that must come first. */
+  downloadId?: number;
+}
+
+export interface Failure {
+  month: Month;
+  message: string;
+}
+
+export interface RunSummary extends MonthRange {
+  state: 'completed' | 'failed' | 'cancelled';
+  failures: Failure[];
+  /** Of the range: those with reports, and those without. */
+  months: Month[];
+  emptyMonths: Month[];
+  /** Those that the provider has not published. */
+  missingDays: string[];
+  counts: {
+    /** Of the source's files. */
+    files: number;
+    lines: number;
+    rawRows: number;
+    rejected: number;
+    leftOut: number;
+    /** Of the range, whichever source they came from. */
+    positions: number;
+    dropped: Record<string, number>;
+    trajectories: number;
+    passages: number;
+    scoredWindows: number;
+    anomalies: number;
+  };
+  stages: StageProgress[];
+  notes: string[];
+  seconds: number;
+}

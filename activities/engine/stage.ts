@@ -1,0 +1,44 @@
+import type { Month } from '../../ais/calendar.js';
+import type { Settings } from '../../ais/settings.js';
+import type { TableName } from '../../store/lake/tables.js';
+import { type Catalogue, type Partition, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
+import type { Database } from '../../store/postgres/database.js';
+import type { PartitionCounts } from '../../store/postgres/schema.js';
+import type { Workbench } from './job.js';
+
+/** Everything that a partition depends on. Its fingerprint is made of this and the stage's version. */
+export interface Plan<Options> {
+  inputs: Partial<Record<TableName, Partition[]>>;
+  options: Options;
+}
+
+export interface Task<Options, Extras = undefined> {
+  key: string;
+  options: Options;
+  extras: Extras;
+  /** Local paths of the planned inputs, in key order. */
+  paths: Partial<Record<TableName, string[]>>;
+}
+
+export interface Built<Rows = undefined> {
+  counts: PartitionCounts;
+  /** For `publish`. */
+  rows?: Rows;
+}
+
+export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> {
+  /** Raise it when the same input would now give another result: that has the stage redone. */
+  version: number;
+  grain: 'day' | 'month' | 'lake';
+  /** The files that `build` writes. */
+  tables: TableName[];
+  /** Undefined if there is nothing to build from; an existing partition is then removed. */
+  plan(key: string, catalogue: Catalogue, settings: Settings): Promise<Plan<Options> | undefined>;
+  /** Fetches what the options only name, such as a model's weights. */
+  load?(options: Options, db: Database): Promise<Extras>;
+  build(task: Task<Options, Extras>, bench: Workbench): Promise<Built<Rows>>;
+  /** Updates Postgres tables in the transaction that commits or removes the partition. */
+  publish?(transaction: Database, key: string, rows: Rows | undefined): Promise<void>;
+}
+
+export const monthOfKey = (key: string): Month => (key === WHOLE_LAKE ? '' : key.slice(0, 7));

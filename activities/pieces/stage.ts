@@ -1,0 +1,65 @@
+/** One pass over a day: jumps out, stops found, trajectories cut and resampled. */
+import { dayPeriod } from '../../ais/calendar.js';
+import { type CutSettings, cutPieces, PIECE_KINDS } from '../../ais/fragments.js';
+import { separateStrands } from '../../ais/segments.js';
+import type { Settings } from '../../ais/settings.js';
+import { NumberTable } from '../../store/lake/columns.js';
+import { timestamp } from '../../store/lake/sql.js';
+import { planDay, tracksAround, withMmsi } from '../engine/day-context.js';
+import { outputPath, type Workbench } from '../engine/job.js';
+import type { Built, Stage, Task } from '../engine/stage.js';
+import { KIND_NAME, Vertices } from './vertices.js';
+
+export const cutSettings = ({ tracks, short, long }: Settings): CutSettings => ({ tracks, short, long });
+
+export const pieces: Stage<CutSettings> = {
+  version: 1,
+  grain: 'day',
+  tables: ['pieces', 'vertices'],
+  plan: (day, catalogue, settings) => planDay(day, catalogue, cutSettings(settings)),
+  build: cutDay,
+};
+
+// biome-ignore format: in the groups in which they are written
+const PIECE_COLUMNS = [
+  'vessel_key', 'kind', 'open_start', 'open_end', 'reports', 'metres',
+  'start_time', 'start_lat', 'start_lon', 'end_time', 'end_lat', 'end_lon', 'lat', 'lon',
+];
+
+async function cutDay(task: Task<CutSettings>, { duck, folder }: Workbench): Promise<Built> {
+  const { options } = task;
+  const day = dayPeriod(task.key);
+  const table = await NumberTable.create(duck, 'new_pieces', PIECE_COLUMNS);
+  const vertices = await Vertices.create(duck, options);
+  let jumps = 0;
+  for await (const { vesselKey, track } of tracksAround(duck, task)) {
+    const { strands, strays } = separateStrands(track, options.tracks.maxKnots);
+    jumps += strays.filter((report) => track.time[report] >= day.start && track.time[report] < day.end).length;
+    for (const strand of strands) {
+      const { time, lat, lon } = strand;
+      for (const piece of cutPieces(strand, day, options)) {
+        const { kind, first, last, middle } = piece;
+        table.addAll([
+          vesselKey,
+          PIECE_KINDS.indexOf(kind),
+          +piece.openStart,
+          +piece.openEnd,
+          last - first + 1,
+          piece.metres,
+        ]);
+        table.addAll([time[first], lat[first], lon[first], time[last], lat[last], lon[last], middle.lat, middle.lon]);
+        vertices.add(vesselKey, kind, time[first], strand, piece);
+      }
+    }
+  }
+  table.close();
+  const rows = await duck.write(
+    'pieces',
+    `SELECT * REPLACE (${KIND_NAME} AS kind, ${timestamp('start_time')} AS start_time, ${timestamp('end_time')} AS end_time),
+            [${timestamp('start_time')}] AS piece_starts
+     FROM ${withMmsi('new_pieces', task)}`,
+    outputPath(folder, 'pieces'),
+    'vessel_key, kind, start_time',
+  );
+  return { counts: { rows, jumps, vertices: await vertices.write(outputPath(folder, 'vertices')) } };
+}

@@ -1,0 +1,86 @@
+import { describeRange, type MonthRange, monthPeriod } from '../../ais/calendar.js';
+import { compareWithActive, MIN_PASSAGES, type TravelTimeModel, trainTravelTime } from '../../models/travel-time.js';
+import { readPassages } from '../../queries/passages.js';
+import { tablePaths } from '../../queries/views.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
+import { exclusively } from '../../store/postgres/database.js';
+import { activateModel, activeModel, findModel, saveModel } from '../../store/postgres/models.js';
+import { listRoutes } from '../../store/postgres/routes.js';
+import type { StepOutcome } from '../../store/postgres/runs.js';
+import type { Attempt } from '../engine/context.js';
+import { inScratchFolder, type Workbench } from '../engine/job.js';
+
+/** Raise it when the same passages would now give another model. */
+const METHOD_VERSION = 1;
+
+export async function refreshTravelTime(attempt: Attempt, route: string, range: MonthRange): Promise<StepOutcome> {
+  const paths = await tablePaths(attempt, 'passages', { first: range.from, last: range.to });
+  const active = await activeModel(attempt.db, 'travel-time', route);
+  const rival = active?.artefact as TravelTimeModel | undefined;
+  const { model, passages, dataFingerprint, comparison } = await inScratchFolder(attempt, (folder) =>
+    attempt.compute(
+      'fitTravelTime',
+      { paths, route, rival, before: monthPeriod(range.to).end },
+      folder,
+      attempt.signal,
+    ),
+  );
+  if (!model) {
+    const note = `Too little data to train ${route}: ${passages} passages in ${describeRange(range)}, and it needs ${MIN_PASSAGES} that do not all overlap in time.`;
+    return { state: 'skipped', rows: 0, note };
+  }
+  const version = `travel-time-${fingerprintOf(route, dataFingerprint, METHOD_VERSION).slice(0, 10)}`;
+  const identity = { version, kind: 'travel-time', route } as const;
+  const { name, rmseHours, meanAbsoluteErrorHours, heldOutPassages } = model.candidates[0];
+  return exclusively(attempt.db, 'routes', async (db) => {
+    if (!(await listRoutes(db)).some((known) => known.name === route)) return { state: 'skipped', rows: 0 };
+    if (await findModel(db, version)) {
+      // The route was removed and added again.
+      if (!(await activeModel(db, 'travel-time', route))) await activateModel(db, identity);
+      return { state: 'unchanged', rows: 1 };
+    }
+    await saveModel(
+      db,
+      {
+        ...identity,
+        trainedFrom: range.from,
+        trainedTo: range.to,
+        dataFingerprint,
+        seed: null,
+        backend: 'ml-regression',
+        artefact: model,
+        metrics: {
+          passages,
+          formula: name,
+          heldOutPassages,
+          rmseHours,
+          meanAbsoluteErrorHours,
+          latestError: comparison?.error,
+          activeLatestError: comparison?.activeError,
+        },
+      },
+      comparison?.holdsUp ?? true,
+    );
+    const note = `${version} predicts the latest passages of ${route} less well than ${active?.version}, so it is not active. "wakeline models promote" overrules that.`;
+    return { state: 'built', rows: 1, note: comparison?.holdsUp === false ? note : undefined };
+  });
+}
+
+export async function fitTravelTime(
+  { paths, route, before, rival }: { paths: string[]; route: string; before: number; rival?: TravelTimeModel },
+  { duck }: Workbench,
+): Promise<{
+  model?: TravelTimeModel;
+  passages: number;
+  dataFingerprint: string;
+  comparison?: ReturnType<typeof compareWithActive>;
+}> {
+  const passages = await readPassages(duck, paths, route, before);
+  const model = trainTravelTime(passages);
+  return {
+    model,
+    passages: passages.length,
+    dataFingerprint: fingerprintOf(passages),
+    comparison: model && rival && compareWithActive(passages, rival),
+  };
+}

@@ -1,0 +1,51 @@
+/** Traffic has a daily and a weekly rhythm, so an hour or a day is compared with its like in the weeks before. */
+import { DAY, HOUR } from './calendar.js';
+import { median } from './statistics.js';
+
+export const HISTORY_DAYS = 28;
+const MIN_WEEKS = 3;
+const MIN_DAYS = 4;
+
+export interface Band {
+  expected: number;
+  low: number;
+  high: number;
+}
+
+export type Measure = 'vessels' | 'speed';
+
+/** 1 January 1970 was a Thursday. */
+const isWeekend = (time: number): boolean => (Math.floor(time / DAY) + 3) % 7 >= 5;
+
+/**
+ * From the same weekday where there are enough of those, else from the same kind of day; undefined with less history.
+ * `valueAt` gives undefined for a time of which nothing is known.
+ */
+export function forecastBand(
+  valueAt: (time: number) => number | undefined,
+  time: number,
+  measure: Measure,
+  width: number,
+): Band | undefined {
+  const earlier = Array.from({ length: HISTORY_DAYS }, (_, index) => time - (index + 1) * DAY);
+  const valuesAt = (times: number[]): number[] => times.flatMap((each) => valueAt(each) ?? []);
+  const weekly = valuesAt(earlier.filter((_, index) => index % 7 === 6));
+  const alike = valuesAt(earlier.filter((each) => isWeekend(each) === isWeekend(time)));
+  if (weekly.length < MIN_WEEKS && alike.length < MIN_DAYS) return undefined;
+
+  const expected = median(weekly.length >= MIN_WEEKS ? weekly : alike);
+  const centre = median(alike);
+  // A few values can agree by chance, so the spread is never taken for less than a knot, or than the noise
+  // of counting vessels that tend to come in groups.
+  const floor = measure === 'vessels' ? 1.5 * Math.sqrt(1 + expected) : Math.max(1, 0.1 * expected);
+  const spread = Math.max(floor, 1.4826 * median(alike.map((value) => Math.abs(value - centre))));
+  return { expected, low: Math.max(0, expected - width * spread), high: expected + width * spread };
+}
+
+/** The starts of the periods of this length in all of whose hours the feed was up. */
+export function wholePeriods(feedHours: number[], length: number): Set<number> {
+  const heard = new Set(feedHours);
+  const isWhole = (time: number): boolean =>
+    Array.from({ length: length / HOUR }, (_, hour) => time + hour * HOUR).every((hour) => heard.has(hour));
+  return new Set(feedHours.filter((time) => time % length === 0 && isWhole(time)));
+}

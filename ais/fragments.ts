@@ -1,0 +1,77 @@
+/**
+ * Voyages ignore midnight, but work is done a day at a time, in any order. So each day is cut into pieces of
+ * trajectories and stops that say which of their ends are open, and stitching.ts joins those ends later.
+ */
+import { HOUR, MINUTE, type Period } from './calendar.js';
+import { interpolate, type Position } from './geodesy.js';
+import { isReachable } from './segments.js';
+import type { Settings } from './settings.js';
+import { firstAtLeast } from './statistics.js';
+import { findStops, type Span, STOP_MAX_SILENCE } from './stops.js';
+import { legMetres, type Track } from './track.js';
+
+/** How much of the neighbouring days is read, to tell whether a vessel was stopped at midnight. */
+export const CONTEXT_SECONDS = 2 * HOUR;
+
+export const PIECE_KINDS = ['short', 'long', 'stop'] as const;
+export type PieceKind = (typeof PIECE_KINDS)[number];
+export type CutSettings = Pick<Settings, 'tracks' | 'short' | 'long'>;
+
+export interface Piece extends Span {
+  kind: PieceKind;
+  /** Whether it may continue an earlier piece, and be continued by a later one. */
+  openStart: boolean;
+  openEnd: boolean;
+  metres: number;
+  /** Half-way through its reports: where a stop is. */
+  middle: Position;
+}
+
+export const maxSilence = (kind: PieceKind, settings: CutSettings): number =>
+  kind === 'stop' ? STOP_MAX_SILENCE : settings[kind].gapMinutes * MINUTE;
+
+/** Whether two reports that no stop separates belong to the same trajectory or stop. */
+export function continues(kind: PieceKind, metres: number, seconds: number, settings: CutSettings): boolean {
+  if (seconds > maxSilence(kind, settings) || !isReachable(metres, seconds, settings.tracks.maxKnots)) return false;
+  // A vessel that reappears where it fell silent has been lying there, for instance switched off at its berth.
+  return seconds <= STOP_MAX_SILENCE || metres > 5 * settings.tracks.stopRadiusMetres;
+}
+
+/** The pieces made of a strand's reports within `period`; reports around it only give context. */
+export function cutPieces(strand: Track, period: Period, settings: CutSettings): Piece[] {
+  const { time, lat, lon } = strand;
+  const start = firstAtLeast(time, period.start);
+  const end = firstAtLeast(time, period.end);
+  const stops = findStops(strand, settings.tracks);
+  const metresTo = new Float64Array(end);
+  for (let report = start + 1; report < end; report++) metresTo[report] = legMetres(strand, report - 1, report);
+
+  const pieces: Piece[] = [];
+  for (const kind of PIECE_KINDS) {
+    // restsAfter[i] is about the leg from report i to the next.
+    const restsAfter = new Uint8Array(time.length);
+    const minStopSeconds = kind === 'stop' ? 0 : settings[kind].stopMinutes * MINUTE;
+    for (const stop of stops) {
+      if (time[stop.last] - time[stop.first] >= minStopSeconds) restsAfter.fill(1, stop.first, stop.last);
+    }
+    const suits = (leg: number): boolean => (restsAfter[leg] === 1) === (kind === 'stop');
+
+    for (let first = start, last = start; first < end; first = ++last) {
+      let metres = 0;
+      while (
+        last + 1 < end &&
+        suits(last) &&
+        continues(kind, metresTo[last + 1], time[last + 1] - time[last], settings)
+      ) {
+        metres += metresTo[++last];
+      }
+      const openStart = first === start && suits(first - 1);
+      const openEnd = last === end - 1 && suits(last);
+      if (last === first && !openStart && !openEnd) continue;
+      const [early, late] = [(first + last) >> 1, (first + last + 1) >> 1];
+      const middle = interpolate(lat[early], lon[early], lat[late], lon[late], 0.5);
+      pieces.push({ kind, first, last, openStart, openEnd, metres, middle });
+    }
+  }
+  return pieces;
+}
