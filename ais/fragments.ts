@@ -1,5 +1,5 @@
 /**
- * Voyages ignore midnight, but work is done a day at a time, in any order. So each day is cut into pieces of
+ * Voyages ignore midnight, but work is done a day at a time, in any order. So each day is cut into fragments of
  * trajectories and stops that say which of their ends are open, and stitching.ts joins those ends later.
  */
 import { HOUR, MINUTE, type Period } from './calendar.js';
@@ -13,13 +13,13 @@ import { legMetres, type Track } from './track.js';
 /** How much of the neighbouring days is read, to tell whether a vessel was stopped at midnight. */
 export const CONTEXT_SECONDS = 2 * HOUR;
 
-export const PIECE_KINDS = ['short', 'long', 'stop'] as const;
-export type PieceKind = (typeof PIECE_KINDS)[number];
+export const FRAGMENT_KINDS = ['short', 'long', 'stop'] as const;
+export type FragmentKind = (typeof FRAGMENT_KINDS)[number];
 export type CutSettings = Pick<Settings, 'tracks' | 'short' | 'long'>;
 
-export interface Piece extends Span {
-  kind: PieceKind;
-  /** Whether it may continue an earlier piece, and be continued by a later one. */
+export interface Fragment extends Span {
+  kind: FragmentKind;
+  /** Whether it may continue an earlier fragment, and be continued by a later one. */
   openStart: boolean;
   openEnd: boolean;
   metres: number;
@@ -27,27 +27,27 @@ export interface Piece extends Span {
   middle: Position;
 }
 
-export const maxSilence = (kind: PieceKind, settings: CutSettings): number =>
+export const maxSilence = (kind: FragmentKind, settings: CutSettings): number =>
   kind === 'stop' ? STOP_MAX_SILENCE : settings[kind].gapMinutes * MINUTE;
 
 /** Whether two reports that no stop separates belong to the same trajectory or stop. */
-export function continues(kind: PieceKind, metres: number, seconds: number, settings: CutSettings): boolean {
+export function continues(kind: FragmentKind, metres: number, seconds: number, settings: CutSettings): boolean {
   if (seconds > maxSilence(kind, settings) || !isReachable(metres, seconds, settings.tracks.maxKnots)) return false;
   // A vessel that reappears where it fell silent has been lying there, for instance switched off at its berth.
   return seconds <= STOP_MAX_SILENCE || metres > 5 * settings.tracks.stopRadiusMetres;
 }
 
-/** The pieces made of a strand's reports within `period`; reports around it only give context. */
-export function cutPieces(strand: Track, period: Period, settings: CutSettings): Piece[] {
-  const { time, lat, lon } = strand;
+/** The fragments made of a segment's reports within `period`; reports around it only give context. */
+export function cutFragments(segment: Track, period: Period, settings: CutSettings): Fragment[] {
+  const { time, lat, lon } = segment;
   const start = firstAtLeast(time, period.start);
   const end = firstAtLeast(time, period.end);
-  const stops = findStops(strand, settings.tracks);
+  const stops = findStops(segment, settings.tracks);
   const metresTo = new Float64Array(end);
-  for (let report = start + 1; report < end; report++) metresTo[report] = legMetres(strand, report - 1, report);
+  for (let report = start + 1; report < end; report++) metresTo[report] = legMetres(segment, report - 1, report);
 
-  const pieces: Piece[] = [];
-  for (const kind of PIECE_KINDS) {
+  const fragments: Fragment[] = [];
+  for (const kind of FRAGMENT_KINDS) {
     // restsAfter[i] is about the leg from report i to the next.
     const restsAfter = new Uint8Array(time.length);
     const minStopSeconds = kind === 'stop' ? 0 : settings[kind].stopMinutes * MINUTE;
@@ -70,8 +70,8 @@ export function cutPieces(strand: Track, period: Period, settings: CutSettings):
       if (last === first && !openStart && !openEnd) continue;
       const [early, late] = [(first + last) >> 1, (first + last + 1) >> 1];
       const middle = interpolate(lat[early], lon[early], lat[late], lon[late], 0.5);
-      pieces.push({ kind, first, last, openStart, openEnd, metres, middle });
+      fragments.push({ kind, first, last, openStart, openEnd, metres, middle });
     }
   }
-  return pieces;
+  return fragments;
 }

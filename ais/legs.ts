@@ -1,18 +1,18 @@
 /**
  * Reports come every 2 seconds or every 10 minutes. Between close ones the error of a fix swamps the distance
- * sailed, so windows and event rules work on steps of about a minute or more.
+ * sailed, so windows and event rules work on legs of about a minute or more.
  */
 import { MINUTE } from './calendar.js';
 import { compassDegrees, KNOT, METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from './geodesy.js';
 import type { Track } from './track.js';
 
-export const MIN_STEP_SECONDS = 50;
-export const MAX_STEP_SECONDS = 20 * MINUTE;
+export const MIN_LEG_SECONDS = 50;
+export const MAX_LEG_SECONDS = 20 * MINUTE;
 /** Slower than this, a vessel is at rest, and its course is noise. */
 export const UNDER_WAY_KNOTS = 2;
 
 /** Its position is its middle. Velocity is made good between the two positions, in knots. */
-export interface Step extends Position {
+export interface Leg extends Position {
   /** Indexes of its two reports. */
   from: number;
   to: number;
@@ -22,21 +22,21 @@ export interface Step extends Position {
   north: number;
   knots: number;
   course: number;
-  /** Whether it starts where the step before it ended. */
+  /** Whether it starts where the leg before it ended. */
   follows: boolean;
 }
 
-export function stepsOf({ time, lat, lon }: Track): Step[] {
-  const steps: Step[] = [];
+export function legsOf({ time, lat, lon }: Track): Leg[] {
+  const legs: Leg[] = [];
   for (let from = 0, to = 1, follows = false; to < time.length; to++) {
     const seconds = time[to] - time[from];
-    if (seconds < MIN_STEP_SECONDS) continue;
-    if (seconds <= MAX_STEP_SECONDS) {
+    if (seconds < MIN_LEG_SECONDS) continue;
+    if (seconds <= MAX_LEG_SECONDS) {
       const [middleLat, eastDegrees] = [(lat[from] + lat[to]) / 2, wrapDegrees(lon[to] - lon[from])];
       const scale = METRES_PER_DEGREE / seconds / KNOT;
       const east = eastDegrees * Math.cos(middleLat * RADIANS) * scale;
       const north = (lat[to] - lat[from]) * scale;
-      steps.push({
+      legs.push({
         from,
         to,
         start: time[from],
@@ -50,22 +50,22 @@ export function stepsOf({ time, lat, lon }: Track): Step[] {
         follows,
       });
     }
-    follows = seconds <= MAX_STEP_SECONDS;
+    follows = seconds <= MAX_LEG_SECONDS;
     from = to;
   }
-  return steps;
+  return legs;
 }
 
 /** Math.hypot guards against overflow, and is ten times slower. */
 export const magnitude = (x: number, y: number): number => Math.sqrt(x * x + y * y);
 
-/** The unbroken runs of steps that pass a test and last at least `minSeconds`. */
-export function runsOf(steps: Step[], passes: (step: Step) => boolean, minSeconds: number): Step[][] {
-  const runs: Step[][] = [];
-  for (let first = 0, end = 1; first < steps.length; first = end++) {
-    if (!passes(steps[first])) continue;
-    while (end < steps.length && steps[end].follows && passes(steps[end])) end++;
-    if (steps[end - 1].end - steps[first].start >= minSeconds) runs.push(steps.slice(first, end));
+/** The unbroken runs of legs that pass a test and last at least `minSeconds`. */
+export function runsOf(legs: Leg[], passes: (leg: Leg) => boolean, minSeconds: number): Leg[][] {
+  const runs: Leg[][] = [];
+  for (let first = 0, end = 1; first < legs.length; first = end++) {
+    if (!passes(legs[first])) continue;
+    while (end < legs.length && legs[end].follows && passes(legs[end])) end++;
+    if (legs[end - 1].end - legs[first].start >= minSeconds) runs.push(legs.slice(first, end));
   }
   return runs;
 }

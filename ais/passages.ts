@@ -28,21 +28,26 @@ const MAKING_WAY_KNOTS = 5;
 
 export type PassageLimits = Pick<Settings['passages'], 'maxDays' | 'maxWaitHours'>;
 
-export function findPassages(strand: Track, from: Area, to: Area, { maxDays, maxWaitHours }: PassageLimits): Passage[] {
-  const { time, lat, lon } = strand;
+export function findPassages(
+  segment: Track,
+  from: Area,
+  to: Area,
+  { maxDays, maxWaitHours }: PassageLimits,
+): Passage[] {
+  const { time, lat, lon } = segment;
   const passages: Passage[] = [];
   let departure = Number.NaN;
   let waited = 0;
   for (let a = 0, b = 1; b < time.length; a++, b++) {
     const seconds = time[b] - time[a];
-    if (seconds > MAX_IDLE_SILENCE && legKnots(strand, a, b) < MAKING_WAY_KNOTS) {
+    if (seconds > MAX_IDLE_SILENCE && legKnots(segment, a, b) < MAKING_WAY_KNOTS) {
       departure = Number.NaN;
       continue;
     }
     const inOrigin = from.overlap(lat[a], lon[a], lat[b], lon[b]);
     if (!inOrigin && Number.isNaN(departure)) continue;
     if (inOrigin) waited = 0;
-    else if (legKnots(strand, a, b) < UNDER_WAY_KNOTS) waited += seconds;
+    else if (legKnots(segment, a, b) < UNDER_WAY_KNOTS) waited += seconds;
     const inDestination = to.overlap(lat[a], lon[a], lat[b], lon[b]);
     const left = inOrigin ? time[a] + inOrigin[1] * seconds : Number.NaN;
     if (inDestination) {

@@ -35,7 +35,7 @@ const CELL_DEGREES = 0.25;
 const cellOf = (lat: number, lon: number): number =>
   Math.floor(lat / CELL_DEGREES) * 2048 + Math.floor(wrapDegrees(lon) / CELL_DEGREES);
 
-export class Waters {
+export class PlaceIndex {
   private readonly portsAround = new Map<number, Port[]>();
 
   constructor(

@@ -36,8 +36,8 @@ const GROUPS = {
     budget: setting(2, 0.001, 500, "The autoencoder's flags in 1,000 vessel-hours of ordinary traffic"),
   }),
   live: group({
-    latenessMinutes: setting(10, 0, 120, "A report further behind its vessel's newest is stored, but not judged live"),
-    foldSeconds: setting(60, 1, 86_400, 'How often a feed that does not pause is folded into the lake'),
+    latenessMinutes: setting(10, 0, 120, "A report further behind its vessel's newest is stored, but not checked live"),
+    foldSeconds: setting(60, 1, 86_400, 'How often a feed that does not pause is written to the lake'),
   }),
   alerts: group({
     maxAgeHours: setting(48, 0, 8760, 'A run announces only anomalies that ended this recently'),

@@ -1,6 +1,6 @@
-/** Joins the open ends of one vessel's pieces. Joined pieces are pieces again, so days join into months and months into years. */
+/** Joins the open ends of one vessel's fragments. Joined fragments are fragments again, so days join into months and months into years. */
 
-import { type CutSettings, continues, maxSilence, type PieceKind } from './fragments.js';
+import { type CutSettings, continues, type FragmentKind, maxSilence } from './fragments.js';
 import { metresBetween, type Position } from './geodesy.js';
 
 export interface TimedPosition extends Position {
@@ -15,23 +15,23 @@ export interface LooseEnds {
 }
 
 /**
- * For pieces of one kind in order of their start: the index of the piece that each continues, or -1.
+ * For fragments of one kind in order of their start: the index of the fragment that each continues, or -1.
  * Where a shared MMSI leaves a choice, the nearest end wins.
  */
-export function findPredecessors(kind: PieceKind, pieces: LooseEnds[], settings: CutSettings): number[] {
+export function findPredecessors(kind: FragmentKind, fragments: LooseEnds[], settings: CutSettings): number[] {
   let waiting: number[] = [];
-  return pieces.map(({ start, openStart, openEnd }, index) => {
+  return fragments.map(({ start, openStart, openEnd }, index) => {
     let best = -1;
     let bestMetres = Number.POSITIVE_INFINITY;
     for (const candidate of openStart ? waiting : []) {
-      const { end } = pieces[candidate];
+      const { end } = fragments[candidate];
       const metres = metresBetween(end, start);
       if (end.time < start.time && metres < bestMetres && continues(kind, metres, start.time - end.time, settings)) {
         [best, bestMetres] = [candidate, metres];
       }
     }
     const earliestEnd = start.time - maxSilence(kind, settings);
-    waiting = waiting.filter((candidate) => candidate !== best && pieces[candidate].end.time >= earliestEnd);
+    waiting = waiting.filter((candidate) => candidate !== best && fragments[candidate].end.time >= earliestEnd);
     if (openEnd) waiting.push(index);
     return best;
   });

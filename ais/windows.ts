@@ -1,17 +1,17 @@
 /**
- * What the autoencoder sees: three steps of movement. A vessel that manoeuvres between two reports is not where
+ * What the autoencoder sees: three legs of movement. A vessel that manoeuvres between two reports is not where
  * either points, and that is no fault. So each measure is divided by what the manoeuvring around it can explain.
  */
 import { MINUTE, type Period } from './calendar.js';
 import { KNOT, RADIANS, wrapDegrees } from './geodesy.js';
-import { MAX_STEP_SECONDS, MIN_STEP_SECONDS, magnitude, type Step, UNDER_WAY_KNOTS } from './legs.js';
+import { type Leg, MAX_LEG_SECONDS, MIN_LEG_SECONDS, magnitude, UNDER_WAY_KNOTS } from './legs.js';
 import { type SpeedRange, speedExcess, type UsualTraffic, type Vessel } from './place-index.js';
 import type { Track } from './track.js';
 
-const STEPS = 3;
+const LEGS = 3;
 /** Windows overlap where reports are sparse, and follow each other where they are dense. */
-const MIN_STRIDE_SECONDS = STEPS * MIN_STEP_SECONDS;
-export const WINDOW_NEEDS = `${STEPS + 1} reports of one vessel, each ${MIN_STEP_SECONDS} s to ${MAX_STEP_SECONDS / MINUTE} min after the last`;
+const MIN_STRIDE_SECONDS = LEGS * MIN_LEG_SECONDS;
+export const WINDOW_NEEDS = `${LEGS + 1} reports of one vessel, each ${MIN_LEG_SECONDS} s to ${MAX_LEG_SECONDS / MINUTE} min after the last`;
 
 // biome-ignore format: motion against the reports, manoeuvres, context, and what the others depend on
 export const FEATURES = [
@@ -29,9 +29,9 @@ export const JUDGED_FEATURES = SPEED;
 /** The features before this compare motion with the reported speed, and are zero without it. */
 export const SOG_FEATURES = ACCELERATION;
 
-/** A step against what its two reports said, in knots. Without SOG, the reports are taken to agree with it. */
+/** A leg against what its two reports said, in knots. Without SOG, the reports are taken to agree with it. */
 export interface Reckoning {
-  step: Step;
+  leg: Leg;
   startKnots: number;
   endKnots: number;
   /** Between the velocity made good and the mean of the two reported. */
@@ -40,14 +40,14 @@ export interface Reckoning {
   change: number;
   speedChange: number;
   turning: number;
-  /** What errors of fix and clock amount to over this step. */
+  /** What errors of fix and clock amount to over this leg. */
   noise: number;
 }
 
 export interface Window {
   start: number;
   end: number;
-  steps: Reckoning[];
+  legs: Reckoning[];
   usualSpeeds?: SpeedRange;
   nearbyPasses: number;
   features: Float64Array;
@@ -56,14 +56,14 @@ export interface Window {
 const FIX_ERROR_METRES = 15;
 const CLOCK_ERROR_SECONDS = 5;
 
-function reckon({ sog, cog }: Track, step: Step): Reckoning {
-  const { from, to } = step;
-  const noise = (FIX_ERROR_METRES / KNOT + CLOCK_ERROR_SECONDS * step.knots) / (step.end - step.start);
+function reckon({ sog, cog }: Track, leg: Leg): Reckoning {
+  const { from, to } = leg;
+  const noise = (FIX_ERROR_METRES / KNOT + CLOCK_ERROR_SECONDS * leg.knots) / (leg.end - leg.start);
   if (Number.isNaN(sog[from] + sog[to])) {
     return {
-      step,
-      startKnots: step.knots,
-      endKnots: step.knots,
+      leg,
+      startKnots: leg.knots,
+      endKnots: leg.knots,
       drift: 0,
       change: 0,
       speedChange: 0,
@@ -71,8 +71,8 @@ function reckon({ sog, cog }: Track, step: Step): Reckoning {
       noise,
     };
   }
-  const startAngle = (Number.isNaN(cog[from]) ? step.course : cog[from]) * RADIANS;
-  const endAngle = (Number.isNaN(cog[to]) ? step.course : cog[to]) * RADIANS;
+  const startAngle = (Number.isNaN(cog[from]) ? leg.course : cog[from]) * RADIANS;
+  const endAngle = (Number.isNaN(cog[to]) ? leg.course : cog[to]) * RADIANS;
   const startEast = sog[from] * Math.sin(startAngle);
   const startNorth = sog[from] * Math.cos(startAngle);
   const endEast = sog[to] * Math.sin(endAngle);
@@ -80,10 +80,10 @@ function reckon({ sog, cog }: Track, step: Step): Reckoning {
   const change = magnitude(endEast - startEast, endNorth - startNorth);
   const speedChange = Math.abs(sog[to] - sog[from]);
   return {
-    step,
+    leg,
     startKnots: sog[from],
     endKnots: sog[to],
-    drift: magnitude(step.east - (startEast + endEast) / 2, step.north - (startNorth + endNorth) / 2),
+    drift: magnitude(leg.east - (startEast + endEast) / 2, leg.north - (startNorth + endNorth) / 2),
     change,
     speedChange,
     turning: Math.sqrt(Math.max(0, change * change - speedChange * speedChange)),
@@ -94,53 +94,53 @@ function reckon({ sog, cog }: Track, step: Step): Reckoning {
 /** Near zero while a ratio is within its tolerance, and growing only slowly far beyond it. */
 export const surprise = (ratio: number): number => (ratio === 0 ? 0 : Math.log1p(ratio * ratio));
 
-const minutesBetween = (a: Step, b: Step): number => (b.end - a.start) / 2 / MINUTE;
-export const knotsPerMinute = (a: Step, b: Step): number => Math.abs(b.knots - a.knots) / minutesBetween(a, b);
+const minutesBetween = (a: Leg, b: Leg): number => (b.end - a.start) / 2 / MINUTE;
+export const knotsPerMinute = (a: Leg, b: Leg): number => Math.abs(b.knots - a.knots) / minutesBetween(a, b);
 /** Sideways acceleration, so a swing at anchor counts for nothing. */
-export const turnKnotsPerMinute = (a: Step, b: Step): number =>
+export const turnKnotsPerMinute = (a: Leg, b: Leg): number =>
   (Math.abs(wrapDegrees(b.course - a.course)) * RADIANS * Math.min(a.knots, b.knots)) / minutesBetween(a, b);
 
-function describeMotion(steps: Reckoning[], features: Float64Array): void {
-  const [first, second, third] = steps;
-  const speedUnrest = (first.speedChange + second.speedChange + third.speedChange) / STEPS;
-  const unrest = speedUnrest + (first.turning + second.turning + third.turning) / STEPS;
-  const swerve = (a: Step, b: Step): number => magnitude(b.east - a.east, b.north - a.north);
-  const trackUnrest = (swerve(first.step, second.step) + swerve(second.step, third.step)) / 2;
+function describeMotion(legs: Reckoning[], features: Float64Array): void {
+  const [first, second, third] = legs;
+  const speedUnrest = (first.speedChange + second.speedChange + third.speedChange) / LEGS;
+  const unrest = speedUnrest + (first.turning + second.turning + third.turning) / LEGS;
+  const swerve = (a: Leg, b: Leg): number => magnitude(b.east - a.east, b.north - a.north);
+  const trackUnrest = (swerve(first.leg, second.leg) + swerve(second.leg, third.leg)) / 2;
 
-  for (let index = 0; index < STEPS; index++) {
-    const { step, startKnots, endKnots, drift, change, noise } = steps[index];
+  for (let index = 0; index < LEGS; index++) {
+    const { leg, startKnots, endKnots, drift, change, noise } = legs[index];
     features[DRIFT + index] = surprise(drift / (0.7 + noise + 0.3 * change + 0.3 * unrest));
     // A detour explains covering less ground than the reported speed allows. Nothing explains covering more.
     features[OVERRUN + index] = surprise(
-      Math.max(0, step.knots - Math.max(startKnots, endKnots)) / (0.7 + noise + 0.5 * speedUnrest),
+      Math.max(0, leg.knots - Math.max(startKnots, endKnots)) / (0.7 + noise + 0.5 * speedUnrest),
     );
     if (index === 0) continue;
     // A reported speed that agrees neither with the ground covered on each side of it, nor with its neighbours.
-    const before = steps[index - 1];
+    const before = legs[index - 1];
     const offTrack = Math.max(
       0,
-      startKnots - Math.max(before.step.knots, step.knots),
-      Math.min(before.step.knots, step.knots) - startKnots,
+      startKnots - Math.max(before.leg.knots, leg.knots),
+      Math.min(before.leg.knots, leg.knots) - startKnots,
     );
     const offTrend = Math.abs(startKnots - (before.startKnots + endKnots) / 2);
     features[SPIKE + index - 1] = surprise(Math.min(offTrack, offTrend) / (0.5 + noise + 0.35 * trackUnrest));
   }
   features[ACCELERATION] = Math.log1p(
-    Math.max(knotsPerMinute(first.step, second.step), knotsPerMinute(second.step, third.step)),
+    Math.max(knotsPerMinute(first.leg, second.leg), knotsPerMinute(second.leg, third.leg)),
   );
   features[TURN] = Math.log1p(
-    Math.max(turnKnotsPerMinute(first.step, second.step), turnKnotsPerMinute(second.step, third.step)),
+    Math.max(turnKnotsPerMinute(first.leg, second.leg), turnKnotsPerMinute(second.leg, third.leg)),
   );
 }
 
 function describeContext(window: Window, vessel: Vessel, usual: UsualTraffic): void {
-  const { steps, features } = window;
-  const { lat, lon, course, start } = steps[1].step;
-  const slowest = Math.min(steps[0].step.knots, steps[1].step.knots, steps[2].step.knots);
-  const fastest = Math.max(steps[0].step.knots, steps[1].step.knots, steps[2].step.knots);
+  const { legs, features } = window;
+  const { lat, lon, course, start } = legs[1].leg;
+  const slowest = Math.min(legs[0].leg.knots, legs[1].leg.knots, legs[2].leg.knots);
+  const fastest = Math.max(legs[0].leg.knots, legs[1].leg.knots, legs[2].leg.knots);
   if (slowest >= UNDER_WAY_KNOTS) {
     const range = usual.speeds(lat, lon, course, vessel.vesselClass);
-    // All three steps must be outside: one alone may be a ferry leaving its slip.
+    // All three legs must be outside: one alone may be a ferry leaving its slip.
     if (range) features[SPEED_HERE] = surprise(speedExcess(Math.min(fastest, Math.max(slowest, range.low)), range));
     window.usualSpeeds = range;
     window.nearbyPasses = usual.passesElsewhere(lat, lon, course, start);
@@ -151,10 +151,10 @@ function describeContext(window: Window, vessel: Vessel, usual: UsualTraffic): v
   }
 }
 
-/** Visits the windows of a strand that end within `period`. The window is reused: copy what you keep. */
+/** Visits the windows of a segment that end within `period`. The window is reused: copy what you keep. */
 export function forEachWindow(
-  strand: Track,
-  steps: Step[],
+  segment: Track,
+  legs: Leg[],
   period: Period,
   vessel: Vessel,
   usual: UsualTraffic,
@@ -163,27 +163,27 @@ export function forEachWindow(
   const window: Window = {
     start: 0,
     end: 0,
-    steps: [],
+    legs: [],
     usualSpeeds: undefined,
     nearbyPasses: 0,
     features: new Float64Array(FEATURES.length),
   };
-  for (let last = 0, inRow = 0; last < steps.length && steps[last].end < period.end; last++) {
-    inRow = steps[last].follows ? inRow + 1 : 1;
-    if (inRow < STEPS || steps[last].end - window.end < MIN_STRIDE_SECONDS) continue;
-    window.start = steps[last - STEPS + 1].start;
-    window.end = steps[last].end;
+  for (let last = 0, inRow = 0; last < legs.length && legs[last].end < period.end; last++) {
+    inRow = legs[last].follows ? inRow + 1 : 1;
+    if (inRow < LEGS || legs[last].end - window.end < MIN_STRIDE_SECONDS) continue;
+    window.start = legs[last - LEGS + 1].start;
+    window.end = legs[last].end;
     if (window.end < period.start) continue;
     let miles = 0;
-    for (let index = 0; index < STEPS; index++) {
-      const step = steps[last - STEPS + 1 + index];
+    for (let index = 0; index < LEGS; index++) {
+      const leg = legs[last - LEGS + 1 + index];
       // Where windows overlap, the last one has reckoned it.
-      const known = window.steps[index + 1];
-      window.steps[index] = known?.step === step ? known : reckon(strand, step);
-      miles += step.knots * (step.end - step.start);
+      const known = window.legs[index + 1];
+      window.legs[index] = known?.leg === leg ? known : reckon(segment, leg);
+      miles += leg.knots * (leg.end - leg.start);
     }
     window.features.fill(0);
-    describeMotion(window.steps, window.features);
+    describeMotion(window.legs, window.features);
     describeContext(window, vessel, usual);
     window.features[SPEED] = Math.log1p(miles / (window.end - window.start));
     window.features[DURATION] = Math.log(window.end - window.start);

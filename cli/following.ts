@@ -6,8 +6,7 @@ import { InputError, messageOf } from '../ais/errors.js';
 import type { TemporalRuns } from '../infra/runs.js';
 import type { Stack } from '../infra/stack.js';
 import type { StageProgress } from '../store/postgres/runs.js';
-import type { RunStatus } from '../web-api/services.js';
-import { wholeLakeRequest } from '../web-api/services.js';
+import { type RunStatus, wholeLakeRequest } from '../web-api/services.js';
 import { describeFailure, type RunRequest, type RunSummary, type RunWorkflow } from '../workflows/contract.js';
 import { hasWorker, sendAlerts, startWorker } from './lifetime.js';
 import { counted, formatTable, print, printJson, say } from './output.js';
@@ -129,7 +128,8 @@ export async function runAndReport(
 ): Promise<void> {
   const started = await (await openRuns(stack)).start(workflow, request);
   say(`${started.attached ? 'Attached to' : 'Started'} ${started.id}`);
-  if (started.temporalUi && (!detach || stack.home.visitors().length > 1)) say(`Watch it at ${started.temporalUi}`);
+  if (started.temporalUi && (!detach || stack.home.visitors().length > 1))
+    say(`DetectionLoop it at ${started.temporalUi}`);
   if (detach) {
     if (!hasWorker(stack))
       say('This home has no worker now. The run goes on once "wakeline up" or "wakeline worker" runs.');

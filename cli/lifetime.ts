@@ -66,13 +66,13 @@ export function lakeQueries(stack: Stack): LakeQueries {
 export const startWorker = async (stack: Stack, choices?: WorkerChoices): Promise<{ failure: Promise<never> }> =>
   (await import('../infra/worker.js')).startWorker(stack, choices);
 
-/** A worker that stays up also keeps watch over feeds and sends alerts. */
+/** A worker that stays up also checks live feeds and sends alerts. */
 export async function startStandingWorker(
   stack: Stack,
   choices: WorkerChoices = {},
 ): Promise<{ failure: Promise<never> }> {
   const worker = await startWorker(stack, choices);
-  if (choices.queues?.includes('workflow') ?? true) (await import('../live/supervisor.js')).startKeeper(stack);
+  if (choices.queues?.includes('workflow') ?? true) (await import('../live/supervisor.js')).startSupervisor(stack);
   return worker;
 }
 

@@ -3,10 +3,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import type { Command } from 'commander';
 import { isBucket } from '../activities/raw/bucket-source.js';
-import type { Box } from '../ais/areas.js';
-import { parseBox } from '../ais/areas.js';
-import type { VesselClass } from '../ais/codes.js';
-import { VESSEL_CLASSES } from '../ais/codes.js';
+import { type Box, parseBox } from '../ais/areas.js';
+import { VESSEL_CLASSES, type VesselClass } from '../ais/codes.js';
 import { InputError } from '../ais/errors.js';
 import { slug } from '../ais/ports.js';
 import type { ReadOptions } from '../sources/options.js';
@@ -14,8 +12,7 @@ import type { Database } from '../store/postgres/database.js';
 import { listSources } from '../store/postgres/sources.js';
 import { selectionOf } from '../workflows/contract.js';
 import { parsedBy } from './options.js';
-import type { ReadFlags } from './read-options.js';
-import { readOptionsOf } from './read-options.js';
+import { type ReadFlags, readOptionsOf } from './read-options.js';
 
 /** A name wins over a folder that happens to be called the same; `./name` reaches the folder. */
 export async function locateSource(db: Database, source: string): Promise<string> {

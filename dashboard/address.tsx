@@ -3,8 +3,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { addDays } from '../ais/calendar.js';
-import type { Filters } from '../web-api/client.js';
-import { queryString } from '../web-api/client.js';
+import { type Filters, queryString } from '../web-api/client.js';
 
 export type Address = Record<string, string | undefined>;
 

@@ -3,8 +3,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../ais/errors.js';
-import type { Page, Paging } from '../web-api/client.js';
-import { everyItem, WakelineClient } from '../web-api/client.js';
+import { everyItem, type Page, type Paging, WakelineClient } from '../web-api/client.js';
 
 export const api = new WakelineClient({ url: '' });
 

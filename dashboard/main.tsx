@@ -1,5 +1,4 @@
-import type { JSX } from 'preact';
-import { render } from 'preact';
+import { type JSX, render } from 'preact';
 import type { About } from '../web-api/client.js';
 import { Link, useAddress } from './address.js';
 import { api, Loaded, useAnswer } from './answers.js';

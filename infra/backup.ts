@@ -6,15 +6,12 @@ import { drizzle } from 'drizzle-orm/node-postgres';
 import { inScratchFolder } from '../activities/engine/job.js';
 import { isoTime } from '../ais/calendar.js';
 import { InputError, requireFormat } from '../ais/errors.js';
-import type { Lake } from '../store/lake/lake.js';
-import { FolderLake, putText } from '../store/lake/lake.js';
+import { FolderLake, type Lake, putText } from '../store/lake/lake.js';
 import { MARK_PATTERN, markName } from '../store/lake-mark.js';
 import { listedFiles } from '../store/postgres/catalogue.js';
 import { openDatabase } from '../store/postgres/database.js';
-import type { Dump } from '../store/postgres/dump.js';
-import { dumpTables, filledTables, inSnapshot, loadTables } from '../store/postgres/dump.js';
-import type { ScheduleStatus } from './schedules.js';
-import { Schedules } from './schedules.js';
+import { type Dump, dumpTables, filledTables, inSnapshot, loadTables } from '../store/postgres/dump.js';
+import { type ScheduleStatus, Schedules } from './schedules.js';
 import type { Stack } from './stack.js';
 
 const BACKUP_FORMAT = 1;

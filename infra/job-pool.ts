@@ -61,7 +61,7 @@ export class JobPool {
       stdio: ['ignore', 2, 2, 'ipc'],
       env: { ...process.env, TF_CPP_MIN_LOG_LEVEL: '2' },
     });
-    // The watch, the API and heartbeats must not wait for the bulk work. Set from here, its later threads inherit it.
+    // Live detection, the API and heartbeats must not wait for the bulk work. Set from here, its later threads inherit it.
     if (child.pid) setPriority(child.pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
     this.children.add(child);
     // A send to a process that has just died fails; its exit is what gets reported.

@@ -1,4 +1,4 @@
-/** Takes the stored batches through the judge, in order, and announces what it finds. One runs at a time. */
+/** Takes the stored batches through the detector, in order, and announces what it finds. One runs at a time. */
 
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
@@ -12,25 +12,25 @@ import { vesselsIn } from '../store/lake/tracks.js';
 import { announceAnomalies } from '../store/postgres/alerts.js';
 import { saveLiveAnomalies } from '../store/postgres/anomalies.js';
 import { filesOf } from '../store/postgres/catalogue.js';
-import { batchesAfter, loadWatch, markJudged, saveWatch } from '../store/postgres/feed.js';
+import { batchesAfter, loadDetectorState, markChecked, saveDetectorState } from '../store/postgres/feed.js';
 import { activeVersion, loadAnomalyModel } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
 import type { Store } from '../store/store.js';
 import type { ContextNews, Findings, Round } from './detector-thread.js';
 
-/** A vessel is judged once for all its reports in a round, so a watch that is behind catches up. */
+/** A vessel is checked once for all its reports in a round, so a detector that is behind catches up. */
 const MAX_ROUND_REPORTS = 200_000;
 const CONTEXT_MS = 2000;
 const SAVE_MS = 30_000;
 
-export class Watch {
+export class DetectionLoop {
   /** Started by the first batch, since most installations have no feed. */
   private thread?: Worker;
-  /** Fingerprints of what the judge was last given. */
+  /** Fingerprints of what the detector was last given. */
   private given = { rules: '', vessels: '', at: 0 };
   private saveAt = Date.now() + SAVE_MS;
-  /** The last batch that was judged. */
+  /** The last batch that was checked. */
   private position: number;
 
   private constructor(
@@ -42,10 +42,10 @@ export class Watch {
     this.position = savedPosition;
   }
 
-  /** Goes on from the saved state. The batches since are judged again, and what they show is not announced twice. */
-  static async resume(store: Store): Promise<Watch> {
-    const { savedThrough, state } = await loadWatch(store.db);
-    return new Watch(store, savedThrough, state);
+  /** Goes on from the saved state. The batches since are checked again, and what they show is not announced twice. */
+  static async resume(store: Store): Promise<DetectionLoop> {
+    const { savedThrough, state } = await loadDetectorState(store.db);
+    return new DetectionLoop(store, savedThrough, state);
   }
 
   /** False if there was nothing new. After a failure, close it and resume afresh. */
@@ -57,7 +57,7 @@ export class Watch {
       const found = episodes.map(toAnomaly);
       const through = batches[batches.length - 1].id;
       await db.transaction(async (transaction) => {
-        if (!(await markJudged(transaction, through, late))) return;
+        if (!(await markChecked(transaction, through, late))) return;
         await saveLiveAnomalies(transaction, found, through);
         await announceAnomalies(transaction, found);
       });
@@ -70,7 +70,7 @@ export class Watch {
   async save(): Promise<void> {
     if (this.position === this.savedPosition) return;
     const began = Date.now();
-    await saveWatch(this.store.db, this.position, Buffer.from(await this.ask<Uint8Array>('save')));
+    await saveDetectorState(this.store.db, this.position, Buffer.from(await this.ask<Uint8Array>('save')));
     this.savedPosition = this.position;
     // With very many vessels, saving must still take only a small share of the time.
     this.saveAt = Date.now() + Math.max(SAVE_MS, 50 * (Date.now() - began));
@@ -81,7 +81,7 @@ export class Watch {
   }
 
   private async ask<Answer>(request: Round | 'save'): Promise<Answer> {
-    this.thread ??= new Worker(new URL('judge-thread.js', import.meta.url), { workerData: this.firstState });
+    this.thread ??= new Worker(new URL('detector-thread.js', import.meta.url), { workerData: this.firstState });
     this.firstState = null;
     this.thread.postMessage(request);
     return (await once(this.thread, 'message'))[0];

@@ -1,10 +1,10 @@
-/** The entry point of the thread that the judge runs in, so that a busy feed holds up neither its intake nor the API. */
+/** The entry point of the thread that the detector runs in, so that a busy feed holds up neither its intake nor the API. */
 
 import { deserialize, serialize } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Area } from '../ais/areas.js';
 import type { Episode } from '../ais/detection/routine.js';
-import { type Vessel, Waters } from '../ais/place-index.js';
+import { PlaceIndex, type Vessel } from '../ais/place-index.js';
 import type { Settings } from '../ais/settings.js';
 import type { Counts } from '../ais/statistics.js';
 import type { AnomalyModel } from '../models/autoencoder.js';
@@ -13,9 +13,9 @@ import { TrackScorer } from '../models/track-scoring.js';
 import { loadPorts } from '../reference/ports.js';
 import { unpackReports } from '../store/feed-payload.js';
 import type { listZones } from '../store/postgres/zones.js';
-import { Judge, type JudgeContext } from './detector.js';
+import { type DetectorContext, LiveDetector } from './detector.js';
 
-/** Raise it when JudgeState changes. A state of another version is dropped, and the vessels are learnt afresh. */
+/** Raise it when DetectorState changes. A state of another version is dropped, and the vessels are learnt afresh. */
 const STATE_VERSION = 1;
 
 export interface Rules {
@@ -40,35 +40,35 @@ export interface Findings {
   late: Counts;
 }
 
-let judge: Judge;
-let context: JudgeContext;
+let detector: LiveDetector;
+let context: DetectorContext;
 
-const contextOf = ({ settings, zones, model }: Rules, known: JudgeContext['known']): JudgeContext => ({
+const contextOf = ({ settings, zones, model }: Rules, known: DetectorContext['known']): DetectorContext => ({
   settings,
   zones: zones.map(({ name, area }) => ({ name, area: new Area(area) })),
-  waters: new Waters(loadPorts(), model && new BaselineTraffic(model.baseline)),
+  places: new PlaceIndex(loadPorts(), model && new BaselineTraffic(model.baseline)),
   model: model && { version: model.version, scorer: new TrackScorer(model, loadPorts()) },
   known,
 });
 
 function takeRound({ rules, known = context.known, batches }: Round): Findings {
   context = rules ? contextOf(rules, known) : Object.assign(context, { known });
-  if (!judge) {
+  if (!detector) {
     const saved = workerData && deserialize(workerData);
-    judge = new Judge(context, saved?.version === STATE_VERSION ? saved.state : undefined);
-  } else if (rules) judge.use(context);
+    detector = new LiveDetector(context, saved?.version === STATE_VERSION ? saved.state : undefined);
+  } else if (rules) detector.use(context);
 
   const now = Date.now() / 1000;
   const late: Counts = {};
   for (const { feed, payload } of batches)
-    late[feed] = (late[feed] ?? 0) + unpackReports(payload).filter((report) => judge.add(report, now)).length;
-  return { episodes: judge.judge(now), late };
+    late[feed] = (late[feed] ?? 0) + unpackReports(payload).filter((report) => detector.add(report, now)).length;
+  return { episodes: detector.detect(now), late };
 }
 
 parentPort?.on('message', (request: Round | 'save') =>
   parentPort?.postMessage(
     request === 'save'
-      ? serialize({ version: STATE_VERSION, state: judge.save(Date.now() / 1000) })
+      ? serialize({ version: STATE_VERSION, state: detector.save(Date.now() / 1000) })
       : takeRound(request),
   ),
 );

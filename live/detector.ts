@@ -1,39 +1,34 @@
 /**
- * Judges reports as they arrive, by the rules and the model that judge history. Nothing is held back: a report that is
- * late is put in its place and its vessel is judged again, unless it is behind that vessel's watermark.
+ * Checks reports as they arrive, by the rules and the model that detector history. Nothing is held back: a report that is
+ * late is put in its place and its vessel is checked again, unless it is behind that vessel's watermark.
  */
 
 import { HOUR, MINUTE } from '../ais/calendar.js';
-import type { VesselClass } from '../ais/codes.js';
-import { codeOf, isVesselStation, STATUS_CODES, TYPE_CODES, VESSEL_TYPES } from '../ais/codes.js';
-import { OpenEncounters } from '../ais/detection/pair-runs.js';
-import type { Fix } from '../ais/detection/proximity.js';
-import { fixAt, Proximity } from '../ais/detection/proximity.js';
+import { codeOf, isVesselStation, STATUS_CODES, TYPE_CODES, VESSEL_TYPES, type VesselClass } from '../ais/codes.js';
+import { PairRuns } from '../ais/detection/pair-runs.js';
+import { type Fix, fixAt, Proximity } from '../ais/detection/proximity.js';
 import type { Episode } from '../ais/detection/routine.js';
 import type { VesselEvent } from '../ais/detection/rule.js';
-import type { Zone } from '../ais/detection/track-detections.js';
-import { movementEvents } from '../ais/detection/track-detections.js';
+import { movementEvents, type Zone } from '../ais/detection/track-detections.js';
 import { wrapDegrees } from '../ais/geodesy.js';
-import { MAX_STEP_SECONDS, stepsOf } from '../ais/legs.js';
-import type { Vessel, Waters } from '../ais/place-index.js';
+import { legsOf, MAX_LEG_SECONDS } from '../ais/legs.js';
+import type { PlaceIndex, Vessel } from '../ais/place-index.js';
 import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../ais/readings.js';
-import type { FeedReport } from '../ais/report.js';
-import { CLOCK_SLACK_SECONDS } from '../ais/report.js';
+import { CLOCK_SLACK_SECONDS, type FeedReport } from '../ais/report.js';
 import { identityEvents } from '../ais/rules/position-jump.js';
-import { separateStrands } from '../ais/segments.js';
+import { splitSegments } from '../ais/segments.js';
 import type { Settings } from '../ais/settings.js';
 import { roundTo } from '../ais/statistics.js';
 import { scoreForBudget } from '../models/calibration.js';
 import type { TrackScorer } from '../models/track-scoring.js';
 import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';
-import { EpisodeBook } from './open-episodes.js';
-import type { RecentReports } from './recent-track.js';
-import { dropReportsBefore, insertReport, trackFrom } from './recent-track.js';
+import { OpenEpisodes } from './open-episodes.js';
+import { dropReportsBefore, insertReport, type RecentReports, trackFrom } from './recent-track.js';
 
-export interface JudgeContext {
+export interface DetectorContext {
   settings: Settings;
   zones: Zone[];
-  waters: Waters;
+  places: PlaceIndex;
   model?: { version: string; scorer: TrackScorer };
   /** From the vessel table. */
   known: Map<number, Vessel>;
@@ -53,41 +48,41 @@ export interface VesselState {
 }
 
 /** Plain data, so that it can be saved. */
-export interface JudgeState {
+export interface DetectorState {
   vessels: Map<number, VesselState>;
-  episodes: EpisodeBook['entries'];
+  episodes: OpenEpisodes['entries'];
 }
 
 const MAX_VESSELS = 500_000;
 const FORGOTTEN_AFTER_SECONDS = 6 * HOUR;
 const mmsiOf = (key: number): string => String(key).padStart(9, '0');
 
-export class Judge {
+export class LiveDetector {
   private readonly vessels: Map<number, VesselState>;
-  private readonly book: EpisodeBook;
+  private readonly episodes: OpenEpisodes;
   /** For each vessel with news, the earliest time of it. */
   private readonly changedFrom = new Map<number, number>();
-  private readonly encounters = new OpenEncounters((key, event) => this.flag(key, event));
+  private readonly encounters = new PairRuns((key, event) => this.detection(key, event));
   private proximity!: Proximity;
-  private context!: JudgeContext;
+  private context!: DetectorContext;
 
-  constructor(context: JudgeContext, state?: JudgeState) {
+  constructor(context: DetectorContext, state?: DetectorState) {
     this.vessels = state?.vessels ?? new Map();
-    this.book = new EpisodeBook(state?.episodes);
+    this.episodes = new OpenEpisodes(state?.episodes);
     this.use(context);
   }
 
-  use(context: JudgeContext): void {
+  use(context: DetectorContext): void {
     this.context = context;
     let isRestoring = true;
     this.proximity = new Proximity(
       (key) => this.vesselOf(key),
-      context.waters,
+      context.places,
       context.settings,
       (key, event) => {
         if (isRestoring) return;
         if (event.kind === 'encounter') this.encounters.add(key, event);
-        else this.flag(key, event);
+        else this.detection(key, event);
       },
     );
     for (const { fix } of this.vessels.values()) if (fix) this.proximity.push(fix);
@@ -127,63 +122,63 @@ export class Judge {
   }
 
   /** The episodes that the reports since the last call began or made worse. */
-  judge(now: number): Episode[] {
+  detect(now: number): Episode[] {
     const fixes: Fix[] = [];
-    for (const [key, since] of this.changedFrom) this.judgeVessel(key, since, fixes);
+    for (const [key, since] of this.changedFrom) this.checkVessel(key, since, fixes);
     this.changedFrom.clear();
     for (const fix of fixes.sort((a, b) => a.time - b.time || a.key - b.key)) this.proximity.push(fix);
     this.encounters.close();
-    return this.book.takeNews(this.context.settings, now);
+    return this.episodes.takeNews(this.context.settings, now);
   }
 
   /** Forgets what has long been quiet, and returns the rest. */
-  save(now: number): JudgeState {
+  save(now: number): DetectorState {
     for (const [key, { heardAt }] of this.vessels)
       if (heardAt < now - FORGOTTEN_AFTER_SECONDS) this.vessels.delete(key);
-    this.book.forget(now);
-    return { vessels: this.vessels, episodes: this.book.entries };
+    this.episodes.forget(now);
+    return { vessels: this.vessels, episodes: this.episodes.entries };
   }
 
-  private judgeVessel(key: number, since: number, fixes: Fix[]): void {
-    const { settings, waters, zones, model } = this.context;
+  private checkVessel(key: number, since: number, fixes: Fix[]): void {
+    const { settings, places, zones, model } = this.context;
     const state = this.vessels.get(key) as VesselState;
     const [vessel, track] = [this.vesselOf(key), trackFrom(state.recent)];
-    const separation = separateStrands(track, settings.tracks.maxKnots);
-    const events = identityEvents(track, separation, settings);
+    const segmentation = splitSegments(track, settings.tracks.maxKnots);
+    const events = identityEvents(track, segmentation, settings);
     const fixedTo = state.fix?.time ?? 0;
 
-    for (const strand of separation.strands) {
-      const steps = stepsOf(strand);
-      events.push(...movementEvents({ vessel, strand, steps, waters, zones, settings }));
-      for (const step of steps) {
-        const fix = step.end >= since && step.end > fixedTo && fixAt(strand, step, vessel, waters, settings);
+    for (const segment of segmentation.segments) {
+      const legs = legsOf(segment);
+      events.push(...movementEvents({ vessel, segment, legs, places, zones, settings }));
+      for (const leg of legs) {
+        const fix = leg.end >= since && leg.end > fixedTo && fixAt(segment, leg, vessel, places, settings);
         if (!fix) continue;
         fixes.push(fix);
         if (fix.time > (state.fix?.time ?? 0)) state.fix = fix;
       }
       const period = { start: since, end: Number.POSITIVE_INFINITY };
       const minScore = scoreForBudget(settings.anomalies.budget);
-      for (const flag of model?.scorer.score(
-        strand,
+      for (const detection of model?.scorer.score(
+        segment,
         vessel,
         period,
         minScore,
         ({ start }) => state.windowStarts.push(start),
-        steps,
+        legs,
       ) ?? [])
-        this.book.add({ ...flag, kind: 'autoencoder', mmsi: mmsiOf(key), modelVersion: model?.version });
+        this.episodes.add({ ...detection, kind: 'autoencoder', mmsi: mmsiOf(key), modelVersion: model?.version });
     }
-    for (const event of events) if (event.end >= since) this.flag(key, event);
+    for (const event of events) if (event.end >= since) this.detection(key, event);
 
     const cutoff = state.newest - spanOf(settings);
-    const cut = Math.max(...state.windowStarts.filter((start) => start <= cutoff && start > cutoff - MAX_STEP_SECONDS));
-    state.windowStarts = state.windowStarts.filter((start) => start > cutoff - MAX_STEP_SECONDS && start >= cut);
+    const cut = Math.max(...state.windowStarts.filter((start) => start <= cutoff && start > cutoff - MAX_LEG_SECONDS));
+    state.windowStarts = state.windowStarts.filter((start) => start > cutoff - MAX_LEG_SECONDS && start >= cut);
     dropReportsBefore(state.recent, Number.isFinite(cut) ? cut : cutoff);
   }
 
-  private flag(key: number, { otherKey, ...event }: VesselEvent): void {
+  private detection(key: number, { otherKey, ...event }: VesselEvent): void {
     const otherMmsi = otherKey === undefined ? null : mmsiOf(otherKey);
-    this.book.add({ ...event, mmsi: mmsiOf(key), otherMmsi, modelVersion: this.context.model?.version });
+    this.episodes.add({ ...event, mmsi: mmsiOf(key), otherMmsi, modelVersion: this.context.model?.version });
   }
 
   private vesselOf(key: number): Vessel {
@@ -192,8 +187,8 @@ export class Judge {
   }
 }
 
-/** How far back the rules look. Longer episodes are put together from their flags. */
+/** How far back the rules look. Longer episodes are put together from their detections. */
 const spanOf = ({ laneStop, offRoute, speed, moored, live }: Settings): number =>
   (Math.max(laneStop.minMinutes, offRoute.minMinutes, speed.minMinutes, moored.minMinutes) + live.latenessMinutes) *
     MINUTE +
-  MAX_STEP_SECONDS;
+  MAX_LEG_SECONDS;

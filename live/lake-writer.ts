@@ -1,54 +1,54 @@
-/** Moves judged batches from Postgres into the lake's raw table, from where every stage takes them like any file. */
+/** Moves checked batches from Postgres into the lake's raw table, from where every stage takes them like any file. */
 
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Attempt } from '../activities/engine/context.js';
-import type { Workbench } from '../activities/engine/job.js';
-import { inScratchFolder, outputPath } from '../activities/engine/job.js';
+import { inScratchFolder, outputPath, type Workbench } from '../activities/engine/job.js';
 import { upload } from '../activities/engine/refresh.js';
 import type { RunRequest } from '../activities/engine/run-types.js';
-import type { RawPart } from '../activities/raw/day-files.js';
-import { writeByDay } from '../activities/raw/day-files.js';
+import { type RawPart, writeByDay } from '../activities/raw/day-files.js';
 import { HOUR, MINUTE, monthOf } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
 import { FEED_NUMBERS, FEED_TEXTS } from '../ais/report.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
-import type { Counts } from '../ais/statistics.js';
-import { addCounts, totalOf } from '../ais/statistics.js';
+import { addCounts, type Counts, totalOf } from '../ais/statistics.js';
 import { tablePaths } from '../queries/views.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { newFileName } from '../store/lake/lake.js';
 import { pathLiteral, scan, timestamp } from '../store/lake/sql.js';
-import type { TableName } from '../store/lake/tables.js';
-import { PARTICULAR_COLUMNS, TABLES } from '../store/lake/tables.js';
+import { PARTICULAR_COLUMNS, TABLES, type TableName } from '../store/lake/tables.js';
 import { announceEndedBetween } from '../store/postgres/alerts.js';
 import { dropLiveAnomalies } from '../store/postgres/anomalies.js';
-import type { Partition } from '../store/postgres/catalogue.js';
-import { Catalogue, replacePartitions, rowsIn } from '../store/postgres/catalogue.js';
-import type { Database } from '../store/postgres/database.js';
-import { exclusively } from '../store/postgres/database.js';
-import type { StoredBatch } from '../store/postgres/feed.js';
-import { markFolded, markSettled, monthsOfBatches, spanOfBatches, unfoldedBatches } from '../store/postgres/feed.js';
+import { Catalogue, type Partition, replacePartitions, rowsIn } from '../store/postgres/catalogue.js';
+import { type Database, exclusively } from '../store/postgres/database.js';
+import {
+  markSettled,
+  markWritten,
+  monthsOfBatches,
+  type StoredBatch,
+  spanOfBatches,
+  unwrittenBatches,
+} from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
 
-const MAX_FOLD_REPORTS = 1_000_000;
+const MAX_WRITE_REPORTS = 1_000_000;
 /** A day's feed file that is smaller is rewritten with the new rows, so that a day has few files. */
 const FULL_ROWS = 1_000_000;
 
 const isFeed = ({ key }: Partition): boolean => key.includes('feed-');
 
-/** Folds every batch up to `through`, and returns a run for each month that they touch, latest first. Doing it again does no harm. */
+/** Writes every batch up to `through` to the lake, and returns a run for each month that they touch, latest first. Doing it again does no harm. */
 export async function foldBatches(attempt: Attempt, through: number): Promise<RunRequest[]> {
   for (;;) {
-    const batches = await unfoldedBatches(attempt.db, through, MAX_FOLD_REPORTS);
+    const batches = await unwrittenBatches(attempt.db, through, MAX_WRITE_REPORTS);
     if (batches.length === 0) break;
-    await inScratchFolder(attempt, (folder) => foldSome(attempt, batches, folder));
+    await inScratchFolder(attempt, (folder) => writeSome(attempt, batches, folder));
   }
   const months = (await monthsOfBatches(attempt.db, through)).reverse();
   return months.map((month) => ({ from: month, to: month, train: false, seed: DEFAULT_SEED, onlyChanges: true }));
 }
 
-async function foldSome(attempt: Attempt, batches: StoredBatch[], folder: string): Promise<void> {
+async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: string): Promise<void> {
   const { db, lake } = attempt;
   const catalogue = new Catalogue(db);
   const days = [...new Set(batches.flatMap((batch) => batch.days))];
@@ -96,7 +96,7 @@ async function foldSome(attempt: Attempt, batches: StoredBatch[], folder: string
 
   await exclusively(db, 'feed', async (transaction) => {
     if (
-      !(await markFolded(
+      !(await markWritten(
         transaction,
         batches.map((batch) => batch.id),
       ))
@@ -170,7 +170,7 @@ export async function convertBatches(
   return { parts, rejects: await duck.tally('SELECT reason FROM lines WHERE reason IS NOT NULL') };
 }
 
-/** Once the lake has caught up with these batches, its anomalies take the place of the watch's. */
+/** Once the lake has caught up with these batches, its anomalies take the place of the live detector's. */
 export async function settleBatches(db: Database, through: number): Promise<void> {
   const { live, alerts } = await loadSettings(db);
   const span = await spanOfBatches(db, through);

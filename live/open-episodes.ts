@@ -1,11 +1,9 @@
-/** Merges a feed's flags into episodes, and says which are news. */
+/** Merges a feed's detections into episodes, and says which are news. */
 
 import { DAY, HOUR, MINUTE } from '../ais/calendar.js';
-import { aboutOf, mergeFlags } from '../ais/detection/episodes.js';
-import type { Episode } from '../ais/detection/routine.js';
-import { MAY_BE_ROUTINE, routineAmong } from '../ais/detection/routine.js';
-import type { EventSettings } from '../ais/detection/rule.js';
-import { finishEpisode } from '../ais/detection/rule.js';
+import { aboutOf, mergeDetections } from '../ais/detection/episodes.js';
+import { type Episode, MAY_BE_ROUTINE, routineAmong } from '../ais/detection/routine.js';
+import { type EventSettings, finishEpisode } from '../ais/detection/rule.js';
 
 interface Entry {
   episode: Episode;
@@ -21,24 +19,24 @@ const RETOLD_AFTER_SECONDS = 5 * MINUTE;
 const ROUTINE_MEMORY_SECONDS = 31 * DAY;
 const MAX_PAST_ENTRIES = 20_000;
 
-export class EpisodeBook {
+export class OpenEpisodes {
   private readonly changed = new Set<Entry>();
 
   /** The latest episode about each kind, vessels and subject, and earlier ones of the kinds that may be routine. */
   constructor(readonly entries = { open: new Map<string, Entry>(), past: [] as Entry[] }) {}
 
-  add(flag: Episode): void {
-    const about = aboutOf(flag);
+  add(detection: Episode): void {
+    const about = aboutOf(detection);
     const open = this.entries.open.get(about);
-    const merged = open ? mergeFlags([open.episode, flag].sort((a, b) => a.start - b.start)) : [];
+    const merged = open ? mergeDetections([open.episode, detection].sort((a, b) => a.start - b.start)) : [];
     if (open && merged.length === 1) {
       this.changed.add(Object.assign(open, { episode: merged[0] }));
       return;
     }
-    const entry = { episode: flag, touchedAt: 0 };
+    const entry = { episode: detection, touchedAt: 0 };
     this.changed.add(entry);
-    if (open && open.episode.start > flag.start) return;
-    if (open && MAY_BE_ROUTINE.includes(flag.kind)) this.entries.past.push(open);
+    if (open && open.episode.start > detection.start) return;
+    if (open && MAY_BE_ROUTINE.includes(detection.kind)) this.entries.past.push(open);
     this.entries.open.set(about, entry);
   }
 

@@ -4,10 +4,9 @@
  */
 
 import { distanceMetres } from '../ais/geodesy.js';
-import { MIN_STEP_SECONDS } from '../ais/legs.js';
+import { MIN_LEG_SECONDS } from '../ais/legs.js';
 import { isReachable } from '../ais/segments.js';
-import type { Track } from '../ais/track.js';
-import { buildTrack, TRACK_COLUMNS } from '../ais/track.js';
+import { buildTrack, TRACK_COLUMNS, type Track } from '../ais/track.js';
 
 /** One after another, each as the values of TRACK_COLUMNS. A plain array, so that it can be saved and is cheap to grow. */
 export type RecentReports = number[];
@@ -16,7 +15,7 @@ const WIDTH = TRACK_COLUMNS.length;
 /** Bounds the work on placeholder MMSIs that hundreds of boats share. */
 const MAX_REPORTS = 2000;
 
-/** False if the report adds nothing: a repeat, or under a step from a neighbour that it agrees with. */
+/** False if the report adds nothing: a repeat, or under a leg from a neighbour that it agrees with. */
 export function insertReport(recent: RecentReports, report: number[], maxKnots: number): boolean {
   const [time, lat, lon] = report;
   let at = recent.length;
@@ -24,7 +23,7 @@ export function insertReport(recent: RecentReports, report: number[], maxKnots: 
   for (const neighbour of [at - WIDTH, at]) {
     if (neighbour < 0 || neighbour >= recent.length) continue;
     const seconds = Math.abs(time - recent[neighbour]);
-    if (seconds >= MIN_STEP_SECONDS) continue;
+    if (seconds >= MIN_LEG_SECONDS) continue;
     if (
       seconds === 0 ||
       isReachable(distanceMetres(lat, lon, recent[neighbour + 1], recent[neighbour + 2]), seconds, maxKnots)

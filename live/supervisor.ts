@@ -1,5 +1,5 @@
 /**
- * What goes on by itself in a worker that stays up: judging the feed, having it folded into the lake, noticing its
+ * What goes on by itself in a worker that stays up: checking the feed, having it written to the lake, noticing its
  * silence, and sending alerts. Of all such workers, the one that holds the lock does it.
  */
 
@@ -14,17 +14,17 @@ import { feedBacklog, listFeeds } from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { markSending, newDeliveries } from '../store/postgres/webhooks.js';
 import { BackOff, pause } from './back-off.js';
-import { Watch } from './detection-loop.js';
+import { DetectionLoop } from './detection-loop.js';
 
 const IDLE_MS = 100;
 const UPKEEP_MS = 1000;
-/** A feed that pauses this long is folded without waiting for more. */
+/** A feed that pauses this long is written to the lake without waiting for more. */
 const QUIET_SECONDS = 2;
 /** A day is redone whole, so a large one gets a rest of this many times what that took. */
 const REST_RATIO = 2;
-const FAILED_FOLD_MS = 60_000;
+const FAILED_WRITE_MS = 60_000;
 
-export function startKeeper(stack: Stack): void {
+export function startSupervisor(stack: Stack): void {
   const closing = new AbortController();
   const keeping = (async () => {
     for (const backOff = new BackOff(); !closing.signal.aborted; ) {
@@ -34,7 +34,7 @@ export function startKeeper(stack: Stack): void {
         );
         await pause(UPKEEP_MS, closing.signal);
       } catch (error) {
-        stack.log.warn({ cause: causeText(error) }, 'The watch broke off, and starts again');
+        stack.log.warn({ cause: causeText(error) }, 'Live detection broke off, and starts again');
         await backOff.wait(closing.signal);
       }
     }
@@ -47,10 +47,10 @@ export function startKeeper(stack: Stack): void {
 
 async function keep(stack: Stack, stop: AbortSignal, onSuccess: () => void): Promise<void> {
   const [store, temporal] = [await stack.store(), await stack.temporal()];
-  const watch = await Watch.resume(store);
+  const loop = await DetectionLoop.resume(store);
   const ended = new AbortController();
   const signal = AbortSignal.any([stop, ended.signal]);
-  /** For work that needs Temporal, whose absence must not hold up the watch. */
+  /** For work that needs Temporal, whose absence must not hold up detection. */
   const repeat = async (ms: number, work: () => Promise<unknown>): Promise<void> => {
     for (; !signal.aborted; await pause(ms, signal)) {
       await work().catch((error: unknown) => {
@@ -59,25 +59,25 @@ async function keep(stack: Stack, stop: AbortSignal, onSuccess: () => void): Pro
       });
     }
   };
-  const folding = new Folding(store.db, temporal, signal);
+  const writing = new LakeWriting(store.db, temporal, signal);
   const chores = [
     repeat(IDLE_MS, () => dispatchAlerts(store.db, temporal)),
-    repeat(UPKEEP_MS / 2, () => folding.foldIfDue()),
+    repeat(UPKEEP_MS / 2, () => writing.writeIfDue()),
     repeat(UPKEEP_MS, () => noticeSilence(store.db)),
   ];
   try {
     while (!stop.aborted) {
-      await pause((await watch.takeRound()) ? 0 : IDLE_MS, stop);
+      await pause((await loop.takeRound()) ? 0 : IDLE_MS, stop);
       onSuccess();
     }
-    await watch.save();
+    await loop.save();
   } finally {
     ended.abort();
-    await Promise.all([...chores, watch.close()]);
+    await Promise.all([...chores, loop.close()]);
   }
 }
 
-class Folding {
+class LakeWriting {
   private restUntil = 0;
 
   constructor(
@@ -86,7 +86,7 @@ class Folding {
     private readonly stop: AbortSignal,
   ) {}
 
-  async foldIfDue(): Promise<void> {
+  async writeIfDue(): Promise<void> {
     const backlog = await feedBacklog(this.db);
     if (!backlog) return;
     const isQuiet = backlog.quiet >= QUIET_SECONDS && backlog.judgedThrough >= backlog.last;
@@ -105,7 +105,7 @@ class Folding {
         }),
       )
       .catch(async (error: unknown) => {
-        if (error instanceof WorkflowFailedError) await pause(FAILED_FOLD_MS, this.stop);
+        if (error instanceof WorkflowFailedError) await pause(FAILED_WRITE_MS, this.stop);
         throw error;
       });
     this.restUntil = Date.now() + REST_RATIO * (Date.now() - began);

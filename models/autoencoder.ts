@@ -1,8 +1,8 @@
 /** Learns to reproduce ordinary windows of movement. What it cannot reproduce is strange. */
 import { inverse, Matrix } from 'ml-matrix';
 import type { Period } from '../ais/calendar.js';
-import { stepsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
-import { type Vessel, Waters } from '../ais/place-index.js';
+import { legsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
+import { PlaceIndex, type Vessel } from '../ais/place-index.js';
 import type { Port } from '../ais/ports.js';
 import type { UsualManoeuvres } from '../ais/rules/autoencoder.js';
 import { mean, quantile, rootMeanSquare } from '../ais/statistics.js';
@@ -51,7 +51,7 @@ export interface AnomalyModel {
 /** One vessel's day, without jumps. */
 export interface VesselDay {
   vessel: Vessel;
-  strand: Track;
+  segment: Track;
 }
 
 export const MIN_TRAINING_WINDOWS = 1000;
@@ -86,8 +86,8 @@ const UNKNOWN_SOG_ALLOWANCE = surprise(3);
 /** The network never sees further out than this, or it would learn to reproduce the oddities in its training data. */
 const clipped = (deviations: number): number => Math.max(-2, Math.min(2, deviations));
 
-export const settingOf = (waters: Waters, { steps }: Window): Setting =>
-  waters.isNearPort(steps[1].step.lat, steps[1].step.lon) ? 'harbour' : 'sea';
+export const settingOf = (places: PlaceIndex, { legs }: Window): Setting =>
+  places.isNearPort(legs[1].leg.lat, legs[1].leg.lon) ? 'harbour' : 'sea';
 
 interface Example extends Judged {
   row: number;
@@ -109,23 +109,23 @@ export async function trainAnomalyModel(
   period: Period,
   seed: number,
 ): Promise<TrainedModel | { windows: number }> {
-  // Steps are quicker to make again than to keep.
+  // Legs are quicker to make again than to keep.
   const passings = days.map((day) => ({
     ...day,
-    get steps() {
-      return stepsOf(day.strand);
+    get legs() {
+      return legsOf(day.segment);
     },
   }));
   const baseline = buildBaseline(passings, period);
   const usual = new BaselineTraffic(baseline);
-  const waters = new Waters(ports);
+  const places = new PlaceIndex(ports);
   const examples: Example[] = [];
   const rows = new FeatureRows(FEATURES.length);
   const histogram = new FeatureHistogram();
-  for (const { vessel, strand, steps } of passings) {
-    forEachWindow(strand, steps, period, vessel, usual, (window) => {
+  for (const { vessel, segment, legs } of passings) {
+    forEachWindow(segment, legs, period, vessel, usual, (window) => {
       const { start, end, features } = window;
-      const isResting = window.steps.every(({ step }) => step.knots < UNDER_WAY_KNOTS);
+      const isResting = window.legs.every(({ leg }) => leg.knots < UNDER_WAY_KNOTS);
       histogram.add(features);
       examples.push({
         vesselKey: vessel.key,
@@ -133,9 +133,9 @@ export async function trainAnomalyModel(
         end,
         row: rows.add(features),
         error: Number.NaN,
-        setting: settingOf(waters, window),
+        setting: settingOf(places, window),
         isResting,
-        hasSog: !Number.isNaN(strand.sog[window.steps[1].step.from]),
+        hasSog: !Number.isNaN(segment.sog[window.legs[1].leg.from]),
       });
     });
   }
@@ -154,7 +154,7 @@ export async function trainAnomalyModel(
   const heldOut = examples.filter(({ end }) => end >= split);
   if (heldOut.filter(({ hasSog }) => hasSog).length < MIN_SOG_SHARE * heldOut.length)
     reconstruction.scaler.sogAllowance = UNKNOWN_SOG_ALLOWANCE;
-  const judge = windowJudge(reconstruction);
+  const judge = windowError(reconstruction);
   for (const example of heldOut) example.error = judge.errorOf(rows.at(example.row));
   const calibrationIn = (setting: Setting): Calibration => {
     const own = heldOut.filter((example) => example.setting === setting);
@@ -177,7 +177,7 @@ export async function trainAnomalyModel(
       histogram: histogram.counts,
     },
     baseline,
-    heldOut: days.filter(({ strand }) => strand.time[strand.time.length - 1] >= split),
+    heldOut: days.filter(({ segment }) => segment.time[segment.time.length - 1] >= split),
     metrics: {
       trainingWindows: training.length,
       heldOutWindows: heldOut.length,
@@ -248,13 +248,13 @@ async function fitReconstruction(tf: TensorFlow, rows: Float64Array[], seed: num
   return { scaler: { means, deviations }, layers, precision: inverse(covariance).to1DArray() };
 }
 
-export interface WindowJudge {
+export interface WindowError {
   errorOf(features: Float64Array): number;
   /** Of the window last judged: the feature that most exceeds its reconstruction. */
   driver(): Feature;
 }
 
-export function windowJudge({ scaler, layers, precision }: Reconstruction): WindowJudge {
+export function windowError({ scaler, layers, precision }: Reconstruction): WindowError {
   const reconstruct = forwardPass(layers);
   const [means, deviations, weights] = [scaler.means, scaler.deviations, precision].map((values) =>
     Float64Array.from(values),

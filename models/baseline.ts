@@ -5,7 +5,7 @@
 import type { Period } from '../ais/calendar.js';
 import { VESSEL_CLASSES, type VesselClass } from '../ais/codes.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../ais/geodesy.js';
-import { type Step, UNDER_WAY_KNOTS } from '../ais/legs.js';
+import { type Leg, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import type { SpeedRange, UsualTraffic, Vessel } from '../ais/place-index.js';
 import { quantileOfSorted, roundTo } from '../ais/statistics.js';
 
@@ -32,7 +32,7 @@ export interface Baseline extends Period {
 /** One vessel's day. */
 export interface Passing {
   vessel: Vessel;
-  steps: Step[];
+  legs: Leg[];
 }
 
 const ROW = 2 ** 17;
@@ -45,17 +45,17 @@ const speedKey = (cell: number, octant: number, vesselClass: VesselClass): numbe
   (cell * OCTANTS + octant) * 16 + VESSEL_CLASSES.indexOf(vesselClass);
 
 /** Visits each cell once for each time that the vessel enters it, also those that it crosses between two reports. */
-function forEachPass(steps: Step[], level: number, visit: (cell: number, step: Step) => void): void {
+function forEachPass(legs: Leg[], level: number, visit: (cell: number, leg: Leg) => void): void {
   let previous = -1;
-  for (const step of steps) {
-    if (step.knots < UNDER_WAY_KNOTS) continue;
-    const scale = ((step.end - step.start) * KNOT) / METRES_PER_DEGREE;
-    const [north, east] = [step.north * scale, (step.east * scale) / Math.cos(step.lat * RADIANS)];
+  for (const leg of legs) {
+    if (leg.knots < UNDER_WAY_KNOTS) continue;
+    const scale = ((leg.end - leg.start) * KNOT) / METRES_PER_DEGREE;
+    const [north, east] = [leg.north * scale, (leg.east * scale) / Math.cos(leg.lat * RADIANS)];
     const samples = Math.min(200, Math.ceil((1.5 * Math.max(Math.abs(north), Math.abs(east))) / CELL_DEGREES[level]));
     for (let sample = 0; sample < samples; sample++) {
       const along = (sample + 0.5) / samples - 0.5;
-      const cell = cellKey(level, step.lat + north * along, step.lon + east * along);
-      if (cell !== previous) visit(cell, step);
+      const cell = cellKey(level, leg.lat + north * along, leg.lon + east * along);
+      if (cell !== previous) visit(cell, leg);
       previous = cell;
     }
   }
@@ -69,10 +69,10 @@ export function buildBaseline(passings: Passing[], period: Period): Baseline {
     cells.get(cell) ?? (cells.set(cell, new Array(CELL_WIDTH).fill(0)).get(cell) as number[]);
   // Largest cells first: the smallest are kept only inside busy ones, which bounds the size.
   for (let level = CELL_DEGREES.length - 1; level >= 0; level--) {
-    const isKept = ({ lat, lon }: Step): boolean =>
+    const isKept = ({ lat, lon }: Leg): boolean =>
       level > 0 || (cells.get(cellKey(1, lat, lon))?.[PASSES] ?? 0) >= MIN_NEARBY_PASSES / 2;
-    for (const { vessel, steps } of passings) {
-      const kept = steps.filter(isKept);
+    for (const { vessel, legs } of passings) {
+      const kept = legs.filter(isKept);
       forEachPass(kept, level, (cell, { course }) => {
         countsOf(cell)[PASSES]++;
         countsOf(cell)[octantOf(course)]++;
@@ -91,9 +91,9 @@ export function buildBaseline(passings: Passing[], period: Period): Baseline {
 
 function speedRanges(passings: Passing[], cells: Map<number, number[]>): number[] {
   const seen = new Map<number, { knots: number[]; vessels: number; lastVessel: number }>();
-  for (const { vessel, steps } of passings) {
+  for (const { vessel, legs } of passings) {
     for (const level of CELL_DEGREES.keys()) {
-      forEachPass(steps, level, (cell, { course, knots }) => {
+      forEachPass(legs, level, (cell, { course, knots }) => {
         if ((cells.get(cell)?.[PASSES] ?? 0) < MIN_SPEED_PASSES) return;
         // In the two nearest octants, so that a lane on the border between them is not halved.
         for (const side of [-22.5, 22.5]) {

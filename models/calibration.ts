@@ -2,7 +2,7 @@
  * Turns a reconstruction error into a score that means the same everywhere: 3 is as strange as what happens once in
  * 1,000 vessel-hours, 4 once in 10,000. A threshold on it is therefore an alert budget.
  */
-import { mergeFlags } from '../ais/detection/episodes.js';
+import { mergeDetections } from '../ais/detection/episodes.js';
 import { firstAtLeast } from '../ais/statistics.js';
 
 /** Both ascending. Between knots, and beyond the ends, the score is linear in the logarithm of the error. */
@@ -40,7 +40,7 @@ function countEpisodes(windows: Judged[], minError: number): number {
     if (!byVessel.has(window.vesselKey)) byVessel.set(window.vesselKey, []);
     byVessel.get(window.vesselKey)?.push({ ...window, score: window.error });
   }
-  return [...byVessel.values()].reduce((sum, flags) => sum + mergeFlags(flags).length, 0);
+  return [...byVessel.values()].reduce((sum, flags) => sum + mergeDetections(flags).length, 0);
 }
 
 export function calibrate(heldOut: Judged[]): Calibration {

@@ -4,7 +4,7 @@
  */
 import { ALL_TIME } from '../ais/calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS } from '../ais/geodesy.js';
-import { stepsOf } from '../ais/legs.js';
+import { legsOf } from '../ais/legs.js';
 import { pickReports, type Track } from '../ais/track.js';
 import type { VesselDay } from './autoencoder.js';
 import { seededRandom, shuffled } from './random.js';
@@ -37,18 +37,18 @@ function withFault(track: Track, random: () => number): Track {
 /** ROC AUC; NaN if no track is long enough. */
 export function faultDetection(scorer: TrackScorer, heldOut: VesselDay[]): number {
   const random = seededRandom(1);
-  const pieces = heldOut.flatMap(({ vessel, strand }) => {
-    const reports = stepsOf(strand).map(({ to }) => to);
+  const pieces = heldOut.flatMap(({ vessel, segment }) => {
+    const reports = legsOf(segment).map(({ to }) => to);
     return Array.from({ length: reports.length / REPORTS }, (_, piece) => ({
       vessel,
-      strand,
+      segment,
       reports: reports.slice(piece * REPORTS, (piece + 1) * REPORTS),
     }));
   });
   const trials = shuffled(pieces, random)
     .slice(0, MAX_TRIALS)
-    .flatMap(({ vessel, strand, reports }) => {
-      const sound = pickReports(strand, reports);
+    .flatMap(({ vessel, segment, reports }) => {
+      const sound = pickReports(segment, reports);
       return [sound, withFault(sound, random)].map((track) => {
         let highest = Number.NEGATIVE_INFINITY;
         scorer.score(track, vessel, ALL_TIME, Number.POSITIVE_INFINITY, (_, score) => {

@@ -1,14 +1,12 @@
 /** Counts of reports on the map's own grid, kept at a few sizes so that a tile reads only a little. */
 
 import { daysOf, monthPeriod } from '../ais/calendar.js';
-import type { Tile } from '../ais/mercator.js';
-import { MAX_MERCATOR_LAT } from '../ais/mercator.js';
+import { MAX_MERCATOR_LAT, type Tile } from '../ais/mercator.js';
 import type { Duck } from '../store/lake/duck.js';
 import { literal, scan } from '../store/lake/sql.js';
 import { Catalogue } from '../store/postgres/catalogue.js';
 import type { Store } from '../store/store.js';
-import type { MartFilter } from './marts.js';
-import { daysWithin } from './marts.js';
+import { daysWithin, type MartFilter } from './marts.js';
 import { tablePaths } from './views.js';
 
 /** A level has 2^level cells round the equator; the finest are 76 m there. */

@@ -1,12 +1,12 @@
 /** Scores positions that a caller brings, cleaned and windowed as a backfill would. */
 import { ALL_TIME, isoTime } from '../ais/calendar.js';
-import { mergeFlags } from '../ais/detection/episodes.js';
+import { mergeDetections } from '../ais/detection/episodes.js';
 import { finishEpisode } from '../ais/detection/rule.js';
 import { InputError, NotReadyError } from '../ais/errors.js';
 import { wrapDegrees } from '../ais/geodesy.js';
 import { cleanCog, cleanSog, isUsablePosition, spellingsOf } from '../ais/readings.js';
 import { identityEvents } from '../ais/rules/position-jump.js';
-import { separateStrands } from '../ais/segments.js';
+import { splitSegments } from '../ais/segments.js';
 import { roundTo } from '../ais/statistics.js';
 import { buildTrack, type Track } from '../ais/track.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
@@ -104,17 +104,20 @@ export async function scorePositions(
     droppedPositions -= track.time.length;
     const vessel = { ...UNKNOWN_VESSEL, key: 0, vesselClass: classes.get(mmsi) ?? UNKNOWN_VESSEL.vesselClass };
     const span = (start: number, end: number) => ({ mmsi, startTime: isoTime(start), endTime: isoTime(end) });
-    const separation = separateStrands(track, settings.tracks.maxKnots);
-    const flags = separation.strands.flatMap((strand) =>
-      scorer.score(strand, vessel, ALL_TIME, threshold, ({ start, end }, score) =>
+    const segmentation = splitSegments(track, settings.tracks.maxKnots);
+    const detections = segmentation.segments.flatMap((segment) =>
+      scorer.score(segment, vessel, ALL_TIME, threshold, ({ start, end }, score) =>
         windows.push({ ...span(start, end), score }),
       ),
     );
     // The autoencoder never sees a jump, which is left out before it; the caller should still hear of it.
-    const events = identityEvents(track, separation, settings).flatMap(
+    const events = identityEvents(track, segmentation, settings).flatMap(
       (event) => finishEpisode(event.kind, event, settings) ?? [],
     );
-    for (const { start, end, ...rest } of [...mergeFlags(flags.sort((a, b) => a.start - b.start)), ...events]) {
+    for (const { start, end, ...rest } of [
+      ...mergeDetections(detections.sort((a, b) => a.start - b.start)),
+      ...events,
+    ]) {
       anomalies.push({ kind: 'autoencoder', ...span(start, end), ...rest });
     }
   }

@@ -5,15 +5,13 @@ import { HOUR, isoTime } from '../ais/calendar.js';
 import { NotFoundError, NotReadyError } from '../ais/errors.js';
 import type { Position } from '../ais/geodesy.js';
 import { SPEED_HISTORY_SECONDS, speedsBefore } from '../ais/passages.js';
-import { separateStrands } from '../ais/segments.js';
+import { splitSegments } from '../ais/segments.js';
 import { roundTo } from '../ais/statistics.js';
 import { shareLeft } from '../models/route-progress.js';
 import { MIN_PASSAGES, predictTravelTime, type TravelTimeModel, type Voyage } from '../models/travel-time.js';
 import type { Duck } from '../store/lake/duck.js';
-import type { ModelRecord } from '../store/postgres/models.js';
-import { activeModel } from '../store/postgres/models.js';
-import type { StoredRoute } from '../store/postgres/routes.js';
-import { requireRoute } from '../store/postgres/routes.js';
+import { activeModel, type ModelRecord } from '../store/postgres/models.js';
+import { requireRoute, type StoredRoute } from '../store/postgres/routes.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import type { Store } from '../store/store.js';
 import type { LakeQueries } from './lake-queries.js';
@@ -122,9 +120,9 @@ async function knownAtDeparture(
     end: departure + 1e-3,
   });
   if (!track) return { lengthM, vesselClass, ownHours };
-  const { strands } = separateStrands(track, (await loadSettings(store.db)).tracks.maxKnots);
-  const latest = strands.reduce((best, strand) =>
-    (strand.time.at(-1) ?? 0) > (best.time.at(-1) ?? 0) ? strand : best,
+  const { segments } = splitSegments(track, (await loadSettings(store.db)).tracks.maxKnots);
+  const latest = segments.reduce((best, segment) =>
+    (segment.time.at(-1) ?? 0) > (best.time.at(-1) ?? 0) ? segment : best,
   );
   const { sog90Knots, departureKnots } = speedsBefore(latest, departure);
   const orNull = (knots: number): number | null => (Number.isNaN(knots) ? null : roundTo(knots, 3));

@@ -12,7 +12,7 @@ const lacksPackages = process.argv.includes('--prepare')
   : modified('node_modules/.package-lock.json') < modified('package-lock.json');
 if (lacksPackages) run('npm ci --include=dev --global=false --no-audit --no-fund');
 
-const sources = JSON.parse(readFileSync('tsconfig.json', 'utf8')).include.flatMap((folder) =>
+const sources = [...JSON.parse(readFileSync('tsconfig.json', 'utf8')).include, 'dashboard'].flatMap((folder) =>
   readdirSync(folder, { recursive: true }).map((file) => join(folder, file)),
 );
 // The build writes the workflow bundle last.

@@ -2,13 +2,10 @@
 
 import { isoTime, parseTime } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
-import type { FeedReport } from '../ais/report.js';
-import { FEED_NUMBERS, FEED_TEXTS } from '../ais/report.js';
-import type { Candidates, Field } from './layout/fields.js';
-import { findFields } from './layout/fields.js';
+import { FEED_NUMBERS, FEED_TEXTS, type FeedReport } from '../ais/report.js';
+import { type Candidates, type Field, findFields } from './layout/fields.js';
 import { LINE_TOO_LONG, MAX_COLUMNS, MAX_JSON_DEPTH, MAX_LINE_BYTES } from './limits.js';
-import type { AisMessage, Particulars } from './nmea/messages.js';
-import { resolveEta } from './nmea/messages.js';
+import { type AisMessage, type Particulars, resolveEta } from './nmea/messages.js';
 import { SentenceStream } from './nmea/sentences.js';
 
 /** More than the world's fleet; it only bounds memory on a noisy feed. */

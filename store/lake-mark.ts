@@ -2,8 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { InputError, requireFormat } from '../ais/errors.js';
 import { putText } from './lake/lake.js';
 import { listedFiles } from './postgres/catalogue.js';
-import type { Database } from './postgres/database.js';
-import { exclusively } from './postgres/database.js';
+import { type Database, exclusively } from './postgres/database.js';
 import { installation } from './postgres/schema.js';
 import type { Store } from './store.js';
 

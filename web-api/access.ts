@@ -2,8 +2,7 @@
 
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { ApiKey } from '../store/postgres/api-keys.js';
-import { hashOfKey, listKeys } from '../store/postgres/api-keys.js';
+import { type ApiKey, hashOfKey, listKeys } from '../store/postgres/api-keys.js';
 import type { Database } from '../store/postgres/database.js';
 import { sendProblem } from './problems.js';
 import { sharedReads } from './shared-reads.js';

@@ -4,44 +4,43 @@ import { type FastifyBaseLogger, type FastifyInstance, fastify } from 'fastify';
 import { jsonSchemaTransform, jsonSchemaTransformObject, validatorCompiler } from 'fastify-type-provider-zod';
 import { requireForwardRange } from '../ais/calendar.js';
 import { packageVersion } from '../reference/package-files.js';
-import type { Access } from './access.js';
-import { guardAccess } from './access.js';
+import { type Access, guardAccess } from './access.js';
 import { answerAsArrow } from './arrow-lists.js';
 import { serveDashboard } from './dashboard-files.js';
-import { aboutRoutes } from './endpoints/about.js';
-import { reportRoutes } from './endpoints/analyses.js';
-import { anomalyRoutes } from './endpoints/anomalies.js';
-import { backfillRoutes } from './endpoints/backfills.js';
-import { healthRoutes } from './endpoints/health.js';
-import { liveRoutes } from './endpoints/live.js';
-import { modelRoutes } from './endpoints/models.js';
-import { ogcRoutes } from './endpoints/ogc.js';
-import { predictionRoutes } from './endpoints/predictions.js';
-import { qualityRoutes } from './endpoints/quality.js';
-import { routeRoutes } from './endpoints/routes.js';
-import { tileRoutes } from './endpoints/tiles.js';
-import { trajectoryRoutes } from './endpoints/trajectories.js';
-import { vesselRoutes } from './endpoints/vessels.js';
-import { zoneRoutes } from './endpoints/zones.js';
+import { aboutEndpoints } from './endpoints/about.js';
+import { analysisEndpoints } from './endpoints/analyses.js';
+import { anomalyEndpoints } from './endpoints/anomalies.js';
+import { backfillEndpoints } from './endpoints/backfills.js';
+import { healthEndpoints } from './endpoints/health.js';
+import { liveEndpoints } from './endpoints/live.js';
+import { modelEndpoints } from './endpoints/models.js';
+import { ogcEndpoints } from './endpoints/ogc.js';
+import { predictionEndpoints } from './endpoints/predictions.js';
+import { qualityEndpoints } from './endpoints/quality.js';
+import { routeEndpoints } from './endpoints/routes.js';
+import { tileEndpoints } from './endpoints/tiles.js';
+import { trajectoryEndpoints } from './endpoints/trajectories.js';
+import { vesselEndpoints } from './endpoints/vessels.js';
+import { zoneEndpoints } from './endpoints/zones.js';
 import { collectMetrics } from './metrics.js';
 import { handleError, sendProblem } from './problems.js';
 
 import type { Services } from './services.js';
 
 const RESOURCES = [
-  backfillRoutes,
-  qualityRoutes,
-  anomalyRoutes,
-  zoneRoutes,
-  predictionRoutes,
-  routeRoutes,
-  modelRoutes,
-  vesselRoutes,
-  trajectoryRoutes,
-  liveRoutes,
-  reportRoutes,
-  tileRoutes,
-  aboutRoutes,
+  backfillEndpoints,
+  qualityEndpoints,
+  anomalyEndpoints,
+  zoneEndpoints,
+  predictionEndpoints,
+  routeEndpoints,
+  modelEndpoints,
+  vesselEndpoints,
+  trajectoryEndpoints,
+  liveEndpoints,
+  analysisEndpoints,
+  tileEndpoints,
+  aboutEndpoints,
 ];
 const MAX_BODY_BYTES = 8 * 1024 * 1024;
 
@@ -90,8 +89,8 @@ export async function createApi(
   });
   app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger());
   await app.register(serveDashboard, { mapStyle: services.mapStyle });
-  for (const routes of RESOURCES) await app.register(routes, { prefix: '/v1', services });
-  await app.register(ogcRoutes, { prefix: '/ogc', services });
-  await app.register(healthRoutes, { services, registry });
+  for (const endpoints of RESOURCES) await app.register(endpoints, { prefix: '/v1', services });
+  await app.register(ogcEndpoints, { prefix: '/ogc', services });
+  await app.register(healthEndpoints, { services, registry });
   return app;
 }

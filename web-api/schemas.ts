@@ -10,7 +10,7 @@ import { InputError, messageOf } from '../ais/errors.js';
 import type { Duck } from '../store/lake/duck.js';
 import type { Services } from './services.js';
 
-export type Routes = FastifyPluginAsyncZod<{ services: Services }>;
+export type Endpoints = FastifyPluginAsyncZod<{ services: Services }>;
 
 /** Text that one of the domain's parsers reads, so the API and the CLI refuse the same things in the same words. */
 export function parsedBy<T>(parse: (text: string) => T, description: string, example: string): z.ZodType<T, string> {

@@ -25,7 +25,7 @@ export interface Runs {
   isReachable(): Promise<boolean>;
 }
 
-/** What the routes are given. */
+/** What the endpoints are given. */
 export interface Services extends Store {
   runs: Runs;
   queries: LakeQueries;

@@ -11,8 +11,7 @@ import {
 } from '@temporalio/workflow';
 import type { StepKind, StepRef } from '../activities/engine/run-types.js';
 import type { PlanningActivities, StepActivities } from '../activities/index.js';
-import type { Role } from './contract.js';
-import { queueFor, STAGE } from './contract.js';
+import { queueFor, type Role, STAGE } from './contract.js';
 
 const OPTIONS: ActivityOptions = {
   startToCloseTimeout: '12 hours',

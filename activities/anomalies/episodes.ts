@@ -1,8 +1,7 @@
-/** Merges the days' flags into episodes. */
+/** Merges the days' detections into episodes. */
 
-import { mergeFlags } from '../../ais/detection/episodes.js';
-import type { Episode } from '../../ais/detection/routine.js';
-import { routineAmong } from '../../ais/detection/routine.js';
+import { mergeDetections } from '../../ais/detection/episodes.js';
+import { type Episode, routineAmong } from '../../ais/detection/routine.js';
 import { type EventSettings, finishEpisode } from '../../ais/detection/rule.js';
 import { roundTo } from '../../ais/statistics.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
@@ -26,9 +25,9 @@ export async function mergeEpisodes(
   const merged: Episode[] = [];
   let previous: unknown;
   for await (const batch of batches) {
-    for (const [about, flag] of batch) {
+    for (const [about, detection] of batch) {
       const open = about === previous ? merged.splice(-1) : [];
-      merged.push(...mergeFlags([...open, flag as unknown as Episode]));
+      merged.push(...mergeDetections([...open, detection as unknown as Episode]));
       previous = about;
     }
   }

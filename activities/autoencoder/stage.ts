@@ -1,5 +1,5 @@
 import { DAY, describeRange, type MonthRange, type Period } from '../../ais/calendar.js';
-import { separateStrands } from '../../ais/segments.js';
+import { splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import { firstAtLeast, roundTo } from '../../ais/statistics.js';
 import { sliceTrack } from '../../ais/track.js';
@@ -87,8 +87,8 @@ export async function fitAutoencoder(
       const midnight = Math.floor(track.time[start] / DAY) * DAY;
       end = firstAtLeast(track.time, midnight + DAY);
       [period.start, period.end] = [Math.min(period.start, midnight), Math.max(period.end, midnight + DAY)];
-      for (const strand of separateStrands(sliceTrack(track, start, end), tracks.maxKnots).strands)
-        days.push({ vessel: vesselOf(vesselKey), strand });
+      for (const segment of splitSegments(sliceTrack(track, start, end), tracks.maxKnots).segments)
+        days.push({ vessel: vesselOf(vesselKey), segment });
     }
   }
 

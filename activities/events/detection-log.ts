@@ -1,26 +1,26 @@
 import type { DuckDBAppender } from '@duckdb/node-api';
-import type { Flag } from '../../ais/detection/episodes.js';
+import type { Detection } from '../../ais/detection/episodes.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { literal, nanAsNull, timestamp } from '../../store/lake/sql.js';
 import { mmsiByKey } from '../engine/day-context.js';
 import type { Task } from '../engine/stage.js';
 
-/** Collects a day's flags, the autoencoder's or a rule's, for the month to merge. */
-export class FlagLog {
+/** Collects a day's detections, the autoencoder's or a rule's, for the month to merge. */
+export class DetectionLog {
   private constructor(
     private readonly duck: Duck,
     private readonly appender: DuckDBAppender,
   ) {}
 
-  static async create(duck: Duck): Promise<FlagLog> {
+  static async create(duck: Duck): Promise<DetectionLog> {
     await duck.run(`
       CREATE TABLE new_flags (vessel_key DOUBLE, other_key DOUBLE, start_time DOUBLE, end_time DOUBLE, lat DOUBLE, lon DOUBLE,
                               score DOUBLE, kind VARCHAR, subject VARCHAR, reason VARCHAR)`);
-    return new FlagLog(duck, await (await duck.connect()).createAppender('new_flags'));
+    return new DetectionLog(duck, await (await duck.connect()).createAppender('new_flags'));
   }
 
-  add(vesselKey: number, flag: Flag & { kind: string; otherKey?: number; subject?: string }): void {
-    const { otherKey = Number.NaN, start, end, lat, lon, score, kind, subject = '', reason } = flag;
+  add(vesselKey: number, detection: Detection & { kind: string; otherKey?: number; subject?: string }): void {
+    const { otherKey = Number.NaN, start, end, lat, lon, score, kind, subject = '', reason } = detection;
     for (const value of [vesselKey, otherKey, start, end, lat, lon, score]) this.appender.appendDouble(value);
     for (const text of [kind, subject, reason]) this.appender.appendVarchar(text);
     this.appender.endRow();

@@ -3,8 +3,8 @@
 import { HOUR, type Period } from '../../ais/calendar.js';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
 import type { EventSettings } from '../../ais/detection/rule.js';
-import { type Step, UNDER_WAY_KNOTS } from '../../ais/legs.js';
-import type { Vessel, Waters } from '../../ais/place-index.js';
+import { type Leg, UNDER_WAY_KNOTS } from '../../ais/legs.js';
+import type { PlaceIndex, Vessel } from '../../ais/place-index.js';
 import { firstAtLeast } from '../../ais/statistics.js';
 import type { Track } from '../../ais/track.js';
 import { CELL_DEGREES } from '../../queries/marts.js';
@@ -22,10 +22,10 @@ export class Presence {
     private readonly activity: NumberTable,
     private readonly day: Period,
     private readonly rule: EventSettings['silence'],
-    private readonly waters: Waters,
+    private readonly places: PlaceIndex,
   ) {}
 
-  static async create(duck: Duck, day: Period, settings: EventSettings, waters: Waters): Promise<Presence> {
+  static async create(duck: Duck, day: Period, settings: EventSettings, places: PlaceIndex): Promise<Presence> {
     const ends = ['start', 'end'].flatMap((end) => [`${end}_time`, `${end}_lat`, `${end}_lon`]);
     const sightings = await NumberTable.create(duck, 'new_sightings', [
       'vessel_key',
@@ -42,20 +42,20 @@ export class Presence {
       'hours_under_way',
       'miles',
     ]);
-    return new Presence(duck, sightings, activity, day, settings.silence, waters);
+    return new Presence(duck, sightings, activity, day, settings.silence, places);
   }
 
-  add(vessel: Vessel, { time, lat, lon }: Track, steps: Step[]): void {
+  add(vessel: Vessel, { time, lat, lon }: Track, legs: Leg[]): void {
     const [start, end] = [firstAtLeast(time, this.day.start), firstAtLeast(time, this.day.end)];
     const vesselClass = VESSEL_CLASSES.indexOf(vessel.vesselClass);
     let [first, next, hours, miles] = [start, 0, 0, 0];
-    let latest: Step | undefined;
+    let latest: Leg | undefined;
     const place = (report: number): number =>
       (Math.floor(time[report] / HOUR) * 2000 + Math.floor(lat[report] / CELL_DEGREES)) * 4000 +
       Math.floor(lon[report] / CELL_DEGREES);
     for (let report = start; report < end; report++) {
-      for (; steps[next]?.to <= report; next++) {
-        latest = steps[next];
+      for (; legs[next]?.to <= report; next++) {
+        latest = legs[next];
         if (latest.to < start || latest.knots < UNDER_WAY_KNOTS) continue;
         hours += (latest.end - latest.start) / HOUR;
         miles += ((latest.end - latest.start) / HOUR) * latest.knots;
@@ -70,7 +70,7 @@ export class Presence {
         const maySwitchOff =
           !(vessel.lengthM >= this.rule.inshoreLengthM) &&
           this.rule.inshoreLengthM > 0 &&
-          this.waters.isInshore(lat[report], lon[report]);
+          this.places.isInshore(lat[report], lon[report]);
         this.sightings.addAll([
           vessel.key,
           time[first],

@@ -2,14 +2,14 @@
 
 import { Area, type Polygons } from '../../ais/areas.js';
 import { dayPeriod, monthOf } from '../../ais/calendar.js';
-import { OpenEncounters } from '../../ais/detection/pair-runs.js';
+import { PairRuns } from '../../ais/detection/pair-runs.js';
 import { fixAt, Proximity } from '../../ais/detection/proximity.js';
 import type { EventSettings, VesselEvent } from '../../ais/detection/rule.js';
 import { movementEvents } from '../../ais/detection/track-detections.js';
-import { stepsOf } from '../../ais/legs.js';
-import { Waters } from '../../ais/place-index.js';
+import { legsOf } from '../../ais/legs.js';
+import { PlaceIndex } from '../../ais/place-index.js';
 import { identityEvents } from '../../ais/rules/position-jump.js';
-import { separateStrands } from '../../ais/segments.js';
+import { splitSegments } from '../../ais/segments.js';
 import type { Settings } from '../../ais/settings.js';
 import { type Baseline, BaselineTraffic } from '../../models/baseline.js';
 import { loadPorts } from '../../reference/ports.js';
@@ -21,7 +21,7 @@ import { listZones } from '../../store/postgres/zones.js';
 import { planDay, tracksAround } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
-import { FlagLog } from './detection-log.js';
+import { DetectionLog } from './detection-log.js';
 import { Presence } from './presence.js';
 
 interface Options {
@@ -55,38 +55,38 @@ const FIX_COLUMNS = ['key', 'time', 'lat', 'lon', 'east', 'north'];
 async function findEvents(task: Task<Options, Baseline | undefined>, { duck, folder }: Workbench): Promise<Built> {
   const { settings, modelVersion } = task.options;
   const day = dayPeriod(task.key);
-  const waters = new Waters(loadPorts(), task.extras && new BaselineTraffic(task.extras));
+  const places = new PlaceIndex(loadPorts(), task.extras && new BaselineTraffic(task.extras));
   const zones = task.options.zones.map(({ name, area }) => ({ name, area: new Area(area) }));
   const vesselOf = await readVessels(duck, task.paths.vessel_days ?? []);
-  const flags = await FlagLog.create(duck);
-  const encounters = new OpenEncounters((key, event) => flags.add(key, event));
-  const presence = await Presence.create(duck, day, settings, waters);
+  const detections = await DetectionLog.create(duck);
+  const encounters = new PairRuns((key, event) => detections.add(key, event));
+  const presence = await Presence.create(duck, day, settings, places);
   const fixes = await NumberTable.create(duck, 'fixes', FIX_COLUMNS);
   // An event near midnight is seen by both days, and the month merges the two.
   const keep = (key: number, event: VesselEvent): void => {
     if (event.end >= day.start && event.start < day.end)
-      (event.kind === 'encounter' ? encounters : flags).add(key, event);
+      (event.kind === 'encounter' ? encounters : detections).add(key, event);
   };
 
   for await (const { vesselKey, track } of tracksAround(duck, task)) {
     const vessel = vesselOf(vesselKey);
-    const separation = separateStrands(track, settings.tracks.maxKnots);
-    for (const event of identityEvents(track, separation, settings)) keep(vesselKey, event);
-    for (const strand of separation.strands) {
-      const steps = stepsOf(strand);
-      for (const event of movementEvents({ vessel, strand, steps, waters, zones, settings })) keep(vesselKey, event);
-      presence.add(vessel, strand, steps);
-      for (const step of steps) {
-        const fix = step.end < day.end && fixAt(strand, step, vessel, waters, settings);
+    const segmentation = splitSegments(track, settings.tracks.maxKnots);
+    for (const event of identityEvents(track, segmentation, settings)) keep(vesselKey, event);
+    for (const segment of segmentation.segments) {
+      const legs = legsOf(segment);
+      for (const event of movementEvents({ vessel, segment, legs, places, zones, settings })) keep(vesselKey, event);
+      presence.add(vessel, segment, legs);
+      for (const leg of legs) {
+        const fix = leg.end < day.end && fixAt(segment, leg, vessel, places, settings);
         if (fix) fixes.add(fix.key).add(fix.time).add(fix.lat).add(fix.lon).add(fix.east).add(fix.north);
       }
     }
   }
   fixes.close();
-  await replayFixes(duck, new Proximity(vesselOf, waters, settings, keep));
+  await replayFixes(duck, new Proximity(vesselOf, places, settings, keep));
   encounters.close();
   await presence.write(task, folder);
-  return { counts: { rows: await flags.write(task, outputPath(folder, 'flags'), modelVersion) } };
+  return { counts: { rows: await detections.write(task, outputPath(folder, 'flags'), modelVersion) } };
 }
 
 async function replayFixes(duck: Duck, proximity: Proximity): Promise<void> {

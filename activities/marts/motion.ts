@@ -1,7 +1,7 @@
 /** A report's speed and course for the summaries: as reported, or made good where its file gives none at all. */
 
 import { KNOT, METRES_PER_DEGREE } from '../../ais/geodesy.js';
-import { MAX_STEP_SECONDS } from '../../ais/legs.js';
+import { MAX_LEG_SECONDS } from '../../ais/legs.js';
 import { LIMITS } from '../../ais/readings.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { literal } from '../../store/lake/sql.js';
@@ -28,7 +28,7 @@ export function withMotion(curated: string, silent: SilentSources): string {
   if (silent.sog.length + silent.cog.length === 0) return `(SELECT *, sog AS speed, cog AS course FROM ${curated})`;
   const from = (names: string[]): string =>
     `list_contains([${names.map(literal)}]::VARCHAR[], source_file) AND vessel_key = vessel_key_before
-     AND epoch(time - time_before) <= ${MAX_STEP_SECONDS} AND knots <= ${LIMITS.sog.max}`;
+     AND epoch(time - time_before) <= ${MAX_LEG_SECONDS} AND knots <= ${LIMITS.sog.max}`;
   return `(
     SELECT * EXCLUDE (vessel_key_before, time_before),
            CASE WHEN ${from(silent.sog)} THEN round(knots, 1) ELSE sog END AS speed,

@@ -6,8 +6,7 @@ import { CELL_DEGREES, MAX_TURN_SECONDS, MIN_TURN_DEGREES, MIN_TURN_KNOTS } from
 import { bestKnownParticulars, scan, timestamp, vesselClass } from '../../store/lake/sql.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { during } from '../../store/lake/tracks.js';
-import type { Workbench } from '../engine/job.js';
-import { outputPath } from '../engine/job.js';
+import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 import { earlier, sourcesWithoutMotion, withMotion } from './motion.js';
 

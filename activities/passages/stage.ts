@@ -9,7 +9,7 @@ import {
   SPEED_HISTORY_SECONDS,
   speedsBefore,
 } from '../../ais/passages.js';
-import { separateStrands } from '../../ais/segments.js';
+import { splitSegments } from '../../ais/segments.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import { bestKnownParticulars, literal, nanAsNull, scan, timestamp, vesselClass } from '../../store/lake/sql.js';
 import { selectTracks } from '../../store/lake/tracks.js';
@@ -76,15 +76,15 @@ async function findMonthPassages({ key, paths, options }: Task<Options>, { duck,
     paths.curated ?? [],
     `vessel_key IN (${[0, ...onRoute.keys()]})`,
   )) {
-    for (const strand of separateStrands(track, options.maxKnots).strands) {
+    for (const segment of splitSegments(track, options.maxKnots).segments) {
       for (const [index, { from, to }] of routes.entries()) {
         if (!onRoute.get(vesselKey)?.[index]) continue;
-        for (const { departure, arrival } of findPassages(strand, from, to, options)) {
+        for (const { departure, arrival } of findPassages(segment, from, to, options)) {
           if (departure < month.start || departure >= month.end) continue;
-          const { sog90Knots, departureKnots } = speedsBefore(strand, departure);
+          const { sog90Knots, departureKnots } = speedsBefore(segment, departure);
           table
             .addAll([index, vesselKey, departure, arrival, sog90Knots, departureKnots])
-            .addAll(pathOf(strand, { departure, arrival }));
+            .addAll(pathOf(segment, { departure, arrival }));
         }
       }
     }

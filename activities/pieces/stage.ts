@@ -1,7 +1,7 @@
 /** One pass over a day: jumps out, stops found, trajectories cut and resampled. */
 import { dayPeriod } from '../../ais/calendar.js';
-import { type CutSettings, cutPieces, PIECE_KINDS } from '../../ais/fragments.js';
-import { separateStrands } from '../../ais/segments.js';
+import { type CutSettings, cutFragments, FRAGMENT_KINDS } from '../../ais/fragments.js';
+import { splitSegments } from '../../ais/segments.js';
 import type { Settings } from '../../ais/settings.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import { timestamp } from '../../store/lake/sql.js';
@@ -21,7 +21,7 @@ export const pieces: Stage<CutSettings> = {
 };
 
 // biome-ignore format: in the groups in which they are written
-const PIECE_COLUMNS = [
+const FRAGMENT_COLUMNS = [
   'vessel_key', 'kind', 'open_start', 'open_end', 'reports', 'metres',
   'start_time', 'start_lat', 'start_lon', 'end_time', 'end_lat', 'end_lon', 'lat', 'lon',
 ];
@@ -29,26 +29,26 @@ const PIECE_COLUMNS = [
 async function cutDay(task: Task<CutSettings>, { duck, folder }: Workbench): Promise<Built> {
   const { options } = task;
   const day = dayPeriod(task.key);
-  const table = await NumberTable.create(duck, 'new_pieces', PIECE_COLUMNS);
+  const table = await NumberTable.create(duck, 'new_pieces', FRAGMENT_COLUMNS);
   const vertices = await Vertices.create(duck, options);
   let jumps = 0;
   for await (const { vesselKey, track } of tracksAround(duck, task)) {
-    const { strands, strays } = separateStrands(track, options.tracks.maxKnots);
+    const { segments, strays } = splitSegments(track, options.tracks.maxKnots);
     jumps += strays.filter((report) => track.time[report] >= day.start && track.time[report] < day.end).length;
-    for (const strand of strands) {
-      const { time, lat, lon } = strand;
-      for (const piece of cutPieces(strand, day, options)) {
-        const { kind, first, last, middle } = piece;
+    for (const segment of segments) {
+      const { time, lat, lon } = segment;
+      for (const fragment of cutFragments(segment, day, options)) {
+        const { kind, first, last, middle } = fragment;
         table.addAll([
           vesselKey,
-          PIECE_KINDS.indexOf(kind),
-          +piece.openStart,
-          +piece.openEnd,
+          FRAGMENT_KINDS.indexOf(kind),
+          +fragment.openStart,
+          +fragment.openEnd,
           last - first + 1,
-          piece.metres,
+          fragment.metres,
         ]);
         table.addAll([time[first], lat[first], lon[first], time[last], lat[last], lon[last], middle.lat, middle.lon]);
-        vertices.add(vesselKey, kind, time[first], strand, piece);
+        vertices.add(vesselKey, kind, time[first], segment, fragment);
       }
     }
   }

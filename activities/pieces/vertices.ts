@@ -1,5 +1,5 @@
 import { MINUTE } from '../../ais/calendar.js';
-import { type CutSettings, PIECE_KINDS, type PieceKind } from '../../ais/fragments.js';
+import { type CutSettings, FRAGMENT_KINDS, type FragmentKind } from '../../ais/fragments.js';
 import { resample } from '../../ais/resampling.js';
 import type { Span } from '../../ais/stops.js';
 import type { Track } from '../../ais/track.js';
@@ -7,10 +7,10 @@ import { NumberTable } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { literal, timestamp } from '../../store/lake/sql.js';
 
-/** Kernels write a piece's kind as its index. */
-export const KIND_NAME = `[${PIECE_KINDS.map(literal)}][kind::INTEGER + 1]`;
+/** Kernels write a fragment's kind as its index. */
+export const KIND_NAME = `[${FRAGMENT_KINDS.map(literal)}][kind::INTEGER + 1]`;
 
-/** Collects resampled vertices. Each is filed under the start of its piece, which is how a trajectory finds it. */
+/** Collects resampled vertices. Each is filed under the start of its fragment, which is how a trajectory finds it. */
 export class Vertices {
   private constructor(
     private readonly duck: Duck,
@@ -23,11 +23,11 @@ export class Vertices {
     return new Vertices(duck, await NumberTable.create(duck, 'new_vertices', columns), settings);
   }
 
-  add(vesselKey: number, kind: PieceKind, pieceStart: number, track: Track, { first, last }: Span): void {
+  add(vesselKey: number, kind: FragmentKind, fragmentStart: number, track: Track, { first, last }: Span): void {
     if (kind === 'stop') return;
-    const kindIndex = PIECE_KINDS.indexOf(kind);
+    const kindIndex = FRAGMENT_KINDS.indexOf(kind);
     resample(track, first, last, this.settings[kind].stepMinutes * MINUTE, (time, lat, lon, sog, cog) => {
-      this.table.add(vesselKey).add(kindIndex).add(pieceStart).add(time).add(lat).add(lon).add(sog).add(cog);
+      this.table.add(vesselKey).add(kindIndex).add(fragmentStart).add(time).add(lat).add(lon).add(sog).add(cog);
     });
   }
 

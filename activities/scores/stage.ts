@@ -1,6 +1,6 @@
-/** Scores every window that ends on a day, and keeps the reasons of those that any likely threshold would flag. */
+/** Scores every window that ends on a day, and keeps the reasons of those that any likely threshold would detection. */
 import { dayPeriod, HOUR, monthOf } from '../../ais/calendar.js';
-import { separateStrands } from '../../ais/segments.js';
+import { splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import type { AnomalyModel } from '../../models/autoencoder.js';
 import { scoreForBudget } from '../../models/calibration.js';
@@ -14,7 +14,7 @@ import { loadAnomalyModel, modelOfMonth } from '../../store/postgres/models.js';
 import { planDay, tracksAround, withMmsi } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
-import { FlagLog } from '../events/detection-log.js';
+import { DetectionLog } from '../events/detection-log.js';
 
 interface Options {
   modelVersion: string;
@@ -22,7 +22,7 @@ interface Options {
   minScore: number;
 }
 
-/** Any budget up to this many flags in 1,000 vessel-hours takes effect without scoring again. */
+/** Any budget up to this many detections in 1,000 vessel-hours takes effect without scoring again. */
 const KEPT_BUDGET = 20;
 
 export const scores: Stage<Options, AnomalyModel> = {
@@ -44,23 +44,23 @@ async function scoreDay(task: Task<Options, AnomalyModel>, { duck, folder }: Wor
   const scorer = new TrackScorer(task.extras, loadPorts());
   const vesselOf = await readVessels(duck, task.paths.vessel_days ?? []);
   const scored = await NumberTable.create(duck, 'scored', ['vessel_key', 'start_time', 'end_time', 'score']);
-  const flags = await FlagLog.create(duck);
+  const detections = await DetectionLog.create(duck);
   const histogram = new FeatureHistogram();
   let seconds = 0;
   for await (const { vesselKey, track } of tracksAround(duck, task)) {
-    for (const strand of separateStrands(track, tracks.maxKnots).strands) {
+    for (const segment of splitSegments(track, tracks.maxKnots).segments) {
       let coveredTo = 0;
-      const found = scorer.score(strand, vesselOf(vesselKey), day, minScore, ({ start, end, features }, score) => {
+      const found = scorer.score(segment, vesselOf(vesselKey), day, minScore, ({ start, end, features }, score) => {
         scored.add(vesselKey).add(start).add(end).add(score);
         histogram.add(features);
         seconds += end - Math.max(start, coveredTo);
         coveredTo = end;
       });
-      for (const flag of found) flags.add(vesselKey, { ...flag, kind: 'autoencoder' });
+      for (const detection of found) detections.add(vesselKey, { ...detection, kind: 'autoencoder' });
     }
   }
   scored.close();
-  await flags.write(task, outputPath(folder, 'flags'), modelVersion);
+  await detections.write(task, outputPath(folder, 'flags'), modelVersion);
   const rows = await duck.write(
     'scores',
     `SELECT mmsi, vessel_key, ${timestamp('start_time')} AS start_time, ${timestamp('end_time')} AS end_time, score, ${literal(modelVersion)} AS model_version

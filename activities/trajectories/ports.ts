@@ -1,4 +1,4 @@
-import { HARBOUR_METRES, Waters } from '../../ais/place-index.js';
+import { HARBOUR_METRES, PlaceIndex } from '../../ais/place-index.js';
 import { loadPorts } from '../../reference/ports.js';
 import { columnOf, NumberTable, readColumns } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
@@ -7,13 +7,13 @@ import { literal } from '../../store/lake/sql.js';
 /** The stops, each with `port` and `port_country`: the nearest, if it is in a harbour. */
 export async function withPorts(duck: Duck, stops: string): Promise<string> {
   const ports = loadPorts();
-  const waters = new Waters(ports);
+  const index = new PlaceIndex(ports);
   const numbers = new Map<(typeof ports)[0], number>();
   const places = await NumberTable.create(duck, 'stop_ports', ['lat', 'lon', 'port_number']);
   for await (const batch of readColumns(duck, `SELECT DISTINCT lat, lon FROM ${stops}`)) {
     const [lat, lon] = [columnOf(batch, 'lat'), columnOf(batch, 'lon')];
     for (let row = 0; row < batch.numRows; row++) {
-      const port = waters.portNear(lat[row], lon[row], HARBOUR_METRES);
+      const port = index.portNear(lat[row], lon[row], HARBOUR_METRES);
       if (port && !numbers.has(port)) numbers.set(port, numbers.size + 1);
       if (port)
         places

@@ -1,10 +1,10 @@
 /**
- * A month joins its days' pieces, and sets aside those that might run on into another month. One small step for the
+ * A month joins its days' fragments, and sets aside those that might run on into another month. One small step for the
  * whole lake then joins these, so adding a month never rewrites another's trajectories.
  */
 
 import { MINUTE, monthPeriod, type Period } from '../../ais/calendar.js';
-import { type CutSettings, maxSilence, PIECE_KINDS, type PieceKind } from '../../ais/fragments.js';
+import { type CutSettings, FRAGMENT_KINDS, type FragmentKind, maxSilence } from '../../ais/fragments.js';
 import { METRES_PER_NM, metresBetween } from '../../ais/geodesy.js';
 import { findPredecessors, type LooseEnds } from '../../ais/stitching.js';
 import { buildTrack } from '../../ais/track.js';
@@ -40,13 +40,13 @@ export const monthEnds: Stage<CutSettings> = {
   build: ({ paths, options }, bench) => stitch(scan('open_pieces', paths.open_pieces ?? []), options, bench),
 };
 
-const byKind = (value: (kind: PieceKind) => number): string =>
-  `CASE kind ${PIECE_KINDS.map((kind) => `WHEN '${kind}' THEN ${value(kind)}`).join(' ')} END`;
+const byKind = (value: (kind: FragmentKind) => number): string =>
+  `CASE kind ${FRAGMENT_KINDS.map((kind) => `WHEN '${kind}' THEN ${value(kind)}`).join(' ')} END`;
 
-async function stitch(pieces: string, settings: CutSettings, bench: Workbench, month?: Period): Promise<Built> {
+async function stitch(fragments: string, settings: CutSettings, bench: Workbench, month?: Period): Promise<Built> {
   const { duck, folder } = bench;
   const vertices = await Vertices.create(duck, settings);
-  await linkPieces(duck, pieces, settings, vertices);
+  await linkFragments(duck, fragments, settings, vertices);
   await vertices.write(outputPath(folder, 'vertices'));
 
   const silence = byKind((kind) => maxSilence(kind, settings));
@@ -66,7 +66,7 @@ async function stitch(pieces: string, settings: CutSettings, bench: Workbench, m
            ${openStart} AS open_start, ${openEnd} AS open_end, sum(reports) AS reports,
            sum(round(1000 * (metres + coalesce(bridge_metres, 0)))::BIGINT) / 1000 AS metres,
            list_sort(flatten(list(piece_starts))) AS piece_starts
-    FROM ${pieces} LEFT JOIN (
+    FROM ${fragments} LEFT JOIN (
       SELECT vessel_key::BIGINT AS vessel_key, ${KIND_NAME} AS kind, ${timestamp('start_time')} AS start_time,
              ${timestamp('chain_start')} AS chain_start, bridge_metres
       FROM links
@@ -110,8 +110,8 @@ async function writeClosedChains(settings: CutSettings, { duck, folder }: Workbe
   return { rows, stops };
 }
 
-/** Fills the table `links` with a row for each piece that continues another, and resamples the leg between them. */
-async function linkPieces(duck: Duck, pieces: string, settings: CutSettings, vertices: Vertices): Promise<void> {
+/** Fills the table `links` with a row for each fragment that continues another, and resamples the leg between them. */
+async function linkFragments(duck: Duck, fragments: string, settings: CutSettings, vertices: Vertices): Promise<void> {
   const links = await NumberTable.create(duck, 'links', [
     'vessel_key',
     'kind',
@@ -119,8 +119,8 @@ async function linkPieces(duck: Duck, pieces: string, settings: CutSettings, ver
     'chain_start',
     'bridge_metres',
   ]);
-  for await (const { vesselKey, kindIndex, ends } of readLooseEnds(duck, pieces)) {
-    const kind = PIECE_KINDS[kindIndex];
+  for await (const { vesselKey, kindIndex, ends } of readLooseEnds(duck, fragments)) {
+    const kind = FRAGMENT_KINDS[kindIndex];
     const chainStarts = ends.map(({ start }) => start.time);
     for (const [index, predecessor] of findPredecessors(kind, ends, settings).entries()) {
       if (predecessor < 0) continue;
@@ -144,11 +144,11 @@ interface VesselEnds {
   ends: LooseEnds[];
 }
 
-async function* readLooseEnds(duck: Duck, pieces: string): AsyncGenerator<VesselEnds> {
+async function* readLooseEnds(duck: Duck, fragments: string): AsyncGenerator<VesselEnds> {
   const query = `
-    SELECT vessel_key, list_position([${PIECE_KINDS.map(literal)}], kind) - 1 AS kind_index, open_start, open_end,
+    SELECT vessel_key, list_position([${FRAGMENT_KINDS.map(literal)}], kind) - 1 AS kind_index, open_start, open_end,
            ${seconds('start_time')} AS start_seconds, start_lat, start_lon, ${seconds('end_time')} AS end_seconds, end_lat, end_lon
-    FROM ${pieces} WHERE open_start OR open_end ORDER BY vessel_key, kind_index, start_time`;
+    FROM ${fragments} WHERE open_start OR open_end ORDER BY vessel_key, kind_index, start_time`;
   let group: VesselEnds | undefined;
   for await (const batch of readColumns(duck, query)) {
     const columns = batch.schema.names.map((name) => columnOf(batch, String(name)));

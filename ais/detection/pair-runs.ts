@@ -1,8 +1,8 @@
 import { EPISODE_GAP_SECONDS } from './episodes.js';
 import type { VesselEvent } from './rule.js';
 
-/** Two vessels that lie side by side are flagged at every report of either. This keeps one flag for each unbroken time. */
-export class OpenEncounters {
+/** Two vessels that lie side by side are flagged at every report of either. This keeps one detection for each unbroken time. */
+export class PairRuns {
   private readonly byVessel = new Map<number, Map<number | undefined, VesselEvent>>();
 
   constructor(private readonly emit: (key: number, event: VesselEvent) => void) {}

@@ -5,13 +5,12 @@
 
 import { describeDuration, MINUTE } from '../calendar.js';
 import { describeMetres, KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../geodesy.js';
-import { MAX_STEP_SECONDS, magnitude, type Step } from '../legs.js';
-import type { Vessel, Waters } from '../place-index.js';
+import { type Leg, MAX_LEG_SECONDS, magnitude } from '../legs.js';
+import type { PlaceIndex, Vessel } from '../place-index.js';
 import type { Track } from '../track.js';
-import type { EventKind } from './rule.js';
-import { DURATION, type EventSettings, eventScore, type VesselEvent } from './rule.js';
+import { DURATION, type EventKind, type EventSettings, eventScore, type VesselEvent } from './rule.js';
 
-/** A vessel as one report, and the step that led to it, show it. Velocity is in knots. */
+/** A vessel as one report, and the leg that led to it, show it. Velocity is in knots. */
 export interface Fix {
   key: number;
   time: number;
@@ -32,19 +31,19 @@ const INSHORE_SHARE = 0.25;
 /** Undefined if this report can take part in neither kind of event, as is so for most. */
 export function fixAt(
   { time, lat, lon, sog, cog, heading }: Track,
-  step: Step,
+  leg: Leg,
   vessel: Vessel,
-  waters: Waters,
+  places: PlaceIndex,
   settings: EventSettings,
 ): Fix | undefined {
-  const at = step.to;
-  const knots = Number.isNaN(sog[at]) ? step.knots : sog[at];
+  const at = leg.to;
+  const knots = Number.isNaN(sog[at]) ? leg.knots : sog[at];
   const { encounter, collision } = settings;
-  const mayMeet = knots < encounter.maxKnots && waters.isOpenSea(lat[at], lon[at], encounter.fromPortMetres);
+  const mayMeet = knots < encounter.maxKnots && places.isOpenSea(lat[at], lon[at], encounter.fromPortMetres);
   const mayCollide =
-    knots >= collision.minKnots && (vessel.lengthM >= INSHORE_MIN_LENGTH_M || !waters.isInshore(lat[at], lon[at]));
+    knots >= collision.minKnots && (vessel.lengthM >= INSHORE_MIN_LENGTH_M || !places.isInshore(lat[at], lon[at]));
   if (!mayMeet && !mayCollide) return undefined;
-  const course = Number.isNaN(cog[at]) ? (Number.isNaN(heading[at]) ? step.course : heading[at]) : cog[at];
+  const course = Number.isNaN(cog[at]) ? (Number.isNaN(heading[at]) ? leg.course : heading[at]) : cog[at];
   return {
     key: vessel.key,
     time: time[at],
@@ -117,14 +116,14 @@ export class Proximity {
 
   constructor(
     private readonly vesselOf: (key: number) => Vessel,
-    private readonly waters: Waters,
+    private readonly places: PlaceIndex,
     private readonly settings: EventSettings,
     /** Is given the vessel with the lower key, and an event whose `otherKey` is the higher. */
     private readonly emit: (key: number, event: VesselEvent) => void,
   ) {
     const { maxMetres, maxKnots, fromPortMetres } = settings.encounter;
     this.encounterReason = `Within ${maxMetres} m of each other for ${DURATION}, under ${maxKnots} kn and over ${describeMetres(fromPortMetres)} from any port or anchorage`;
-    this.slow = new Grid(maxMetres, MAX_STEP_SECONDS);
+    this.slow = new Grid(maxMetres, MAX_LEG_SECONDS);
     // Two ships head-on at 20 kn.
     this.underWay = new Grid(settings.collision.maxMinutes * MINUTE * 40 * KNOT, MAX_COLLISION_AGE);
   }
@@ -152,7 +151,7 @@ export class Proximity {
     if (!(seconds > 0 && seconds <= rule.maxMinutes * MINUTE) || speed < rule.minClosingKnots * KNOT) return;
     const metres = magnitude(east + closingEast * seconds, north + closingNorth * seconds);
     if (metres > rule.maxMetres) return;
-    if (this.waters.isInshore(fix.lat, fix.lon) && metres > rule.maxMetres * INSHORE_SHARE) return;
+    if (this.places.isInshore(fix.lat, fix.lon) && metres > rule.maxMetres * INSHORE_SHARE) return;
     const worksAlongside = [fix, other].some(({ key }) => COMES_ALONGSIDE.includes(this.vesselOf(key).vesselClass));
     // A tug that meets a ship head-on is at risk like any other; one that draws up from astern or abeam is at work.
     if (worksAlongside && fix.east * other.east + fix.north * other.north > 0) return;

@@ -1,9 +1,9 @@
 /** What happens again and again in one place, or to one vessel, is how things are done there, and no anomaly. */
 
-import type { Flag } from './episodes.js';
+import type { Detection } from './episodes.js';
 import type { EventSettings } from './rule.js';
 
-export interface Episode extends Flag {
+export interface Episode extends Detection {
   kind: string;
   mmsi: string | null;
   otherMmsi?: string | null;

@@ -1,8 +1,8 @@
-/** The kinds of anomaly, and how flags of one kind become an episode. */
+/** The kinds of anomaly, and how detections of one kind become an episode. */
 import { describeDuration, HOUR } from '../calendar.js';
 import type { Settings } from '../settings.js';
 import { roundTo } from '../statistics.js';
-import type { Flag } from './episodes.js';
+import type { Detection } from './episodes.js';
 
 /**
  * Where an event that only just meets its rule ranks, on the autoencoder's scale. These are judgements of
@@ -28,7 +28,7 @@ const BASE_SCORES = {
 export type EventKind = keyof typeof BASE_SCORES;
 export const ANOMALY_KINDS = ['autoencoder', ...Object.keys(BASE_SCORES)];
 
-export interface VesselEvent extends Flag {
+export interface VesselEvent extends Detection {
   kind: EventKind;
   /** The second vessel's key. */
   otherKey?: number;
@@ -46,7 +46,7 @@ export const eventScore = (kind: EventKind, severity = 1): number =>
 export const DURATION = '{duration}';
 
 /** Undefined if the episode is too short to be one of its kind. */
-export function finishEpisode<Episode extends Flag>(
+export function finishEpisode<Episode extends Detection>(
   kind: string,
   episode: Episode,
   settings: EventSettings,

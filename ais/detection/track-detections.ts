@@ -1,10 +1,10 @@
-/** Events in how one vessel moves. Each rule asks for a run of steps, since a single step may be a bad fix. */
+/** Events in how one vessel moves. Each rule asks for a run of legs, since a single leg may be a bad fix. */
 import type { Area } from '../areas.js';
 import { describeDuration, MINUTE } from '../calendar.js';
 import { NAV_STATUS_NAMES, type VesselClass } from '../codes.js';
 import { describeMetres, interpolate, wrapDegrees } from '../geodesy.js';
-import { runsOf, type Step, UNDER_WAY_KNOTS } from '../legs.js';
-import { describeSpeed, speedExcess, type Vessel, type Waters } from '../place-index.js';
+import { type Leg, runsOf, UNDER_WAY_KNOTS } from '../legs.js';
+import { describeSpeed, type PlaceIndex, speedExcess, type Vessel } from '../place-index.js';
 import { median } from '../statistics.js';
 import type { Track } from '../track.js';
 import { DURATION, type EventKind, type EventSettings, eventScore, type VesselEvent } from './rule.js';
@@ -16,9 +16,9 @@ export interface Zone {
 
 export interface Sailing {
   vessel: Vessel;
-  strand: Track;
-  steps: Step[];
-  waters: Waters;
+  segment: Track;
+  legs: Leg[];
+  places: PlaceIndex;
   zones: Zone[];
   settings: EventSettings;
 }
@@ -27,11 +27,11 @@ export interface Sailing {
 const ROAMING: VesselClass[] = ['fishing', 'leisure', 'service', 'tug/tow', 'wing-in-ground'];
 const [AT_ANCHOR, MOORED] = [1, 5];
 
-const middleOf = (run: Step[]): Step => run[run.length >> 1];
-const minutesOf = (run: Step[]): number => (run[run.length - 1].end - run[0].start) / MINUTE;
-const typicalKnots = (run: Step[]): string => `${median(run.map(({ knots }) => knots)).toFixed(1)} kn`;
+const middleOf = (run: Leg[]): Leg => run[run.length >> 1];
+const minutesOf = (run: Leg[]): number => (run[run.length - 1].end - run[0].start) / MINUTE;
+const typicalKnots = (run: Leg[]): string => `${median(run.map(({ knots }) => knots)).toFixed(1)} kn`;
 
-function eventOver(kind: EventKind, run: Step[], severity: number, reason: string): VesselEvent {
+function eventOver(kind: EventKind, run: Leg[], severity: number, reason: string): VesselEvent {
   const { lat, lon } = middleOf(run);
   return {
     kind,
@@ -44,13 +44,13 @@ function eventOver(kind: EventKind, run: Step[], severity: number, reason: strin
   };
 }
 
-function stopsInLane({ vessel, steps, waters, settings: { laneStop } }: Sailing): VesselEvent[] {
-  const { usual } = waters;
+function stopsInLane({ vessel, legs, places, settings: { laneStop } }: Sailing): VesselEvent[] {
+  const { usual } = places;
   if (!usual || ROAMING.includes(vessel.vesselClass)) return [];
-  return runsOf(steps, ({ knots }) => knots < laneStop.maxKnots, laneStop.minMinutes * MINUTE).flatMap((run) => {
+  return runsOf(legs, ({ knots }) => knots < laneStop.maxKnots, laneStop.minMinutes * MINUTE).flatMap((run) => {
     const { lat, lon, start } = middleOf(run);
     // A quay beside a narrow fairway is in the same cell as the fairway.
-    if (waters.isNearPort(lat, lon, laneStop.fromPortMetres)) return [];
+    if (places.isNearPort(lat, lon, laneStop.fromPortMetres)) return [];
     const passes = usual.passesWithoutStopping(lat, lon, start);
     const reason = `Stopped for ${DURATION} in a lane, where none of ${passes} others that passed did`;
     return passes >= laneStop.minPasses
@@ -59,12 +59,12 @@ function stopsInLane({ vessel, steps, waters, settings: { laneStop } }: Sailing)
   });
 }
 
-function offRoute({ vessel, steps, waters: { usual }, settings: { offRoute: rule } }: Sailing): VesselEvent[] {
+function offRoute({ vessel, legs, places: { usual }, settings: { offRoute: rule } }: Sailing): VesselEvent[] {
   if (!usual || ROAMING.includes(vessel.vesselClass)) return [];
-  const passes = ({ lat, lon, course, start }: Step): number => usual.passesElsewhere(lat, lon, course, start);
+  const passes = ({ lat, lon, course, start }: Leg): number => usual.passesElsewhere(lat, lon, course, start);
   return runsOf(
-    steps,
-    (step) => step.knots >= UNDER_WAY_KNOTS && passes(step) >= rule.minPasses,
+    legs,
+    (leg) => leg.knots >= UNDER_WAY_KNOTS && passes(leg) >= rule.minPasses,
     rule.minMinutes * MINUTE,
   ).map((run) => {
     const reason = `Sailed for ${DURATION} at ${typicalKnots(run)} where, or in a direction that, none of ${passes(middleOf(run))} others nearby did`;
@@ -74,41 +74,41 @@ function offRoute({ vessel, steps, waters: { usual }, settings: { offRoute: rule
 
 function unusualSpeeds({
   vessel: { vesselClass },
-  steps,
-  waters: { usual },
+  legs,
+  places: { usual },
   settings: { speed },
 }: Sailing): VesselEvent[] {
   if (!usual || vesselClass === 'unspecified') return [];
-  const rangeAt = ({ lat, lon, course }: Step) => usual.speeds(lat, lon, course, vesselClass);
-  const excess = (step: Step): number => {
-    const range = step.knots >= UNDER_WAY_KNOTS && rangeAt(step);
-    return range ? speedExcess(step.knots, range) / speed.minExcess : 0;
+  const rangeAt = ({ lat, lon, course }: Leg) => usual.speeds(lat, lon, course, vesselClass);
+  const excess = (leg: Leg): number => {
+    const range = leg.knots >= UNDER_WAY_KNOTS && rangeAt(leg);
+    return range ? speedExcess(leg.knots, range) / speed.minExcess : 0;
   };
-  return runsOf(steps, (step) => excess(step) >= 1, speed.minMinutes * MINUTE).flatMap((run) => {
-    const step = middleOf(run);
-    const range = rangeAt(step);
+  return runsOf(legs, (leg) => excess(leg) >= 1, speed.minMinutes * MINUTE).flatMap((run) => {
+    const leg = middleOf(run);
+    const range = rangeAt(leg);
     return range
       ? [
           eventOver(
             'unusual_speed',
             run,
-            excess(step),
-            `${describeSpeed(step.knots, vesselClass, range)}, for ${DURATION}`,
+            excess(leg),
+            `${describeSpeed(leg.knots, vesselClass, range)}, for ${DURATION}`,
           ),
         ]
       : [];
   });
 }
 
-function sharpTurns({ vessel, steps, waters, settings: { turn } }: Sailing): VesselEvent[] {
+function sharpTurns({ vessel, legs, places, settings: { turn } }: Sailing): VesselEvent[] {
   if (ROAMING.includes(vessel.vesselClass) || vessel.lengthM < turn.minLengthM) return [];
   // Ferries and unnamed boats turn hard all day inshore; a ship that is known to be large should not.
-  const isExcused = ({ lat, lon }: Step): boolean =>
-    !(vessel.lengthM >= 2 * turn.minLengthM) && waters.isInshore(lat, lon);
+  const isExcused = ({ lat, lon }: Leg): boolean =>
+    !(vessel.lengthM >= 2 * turn.minLengthM) && places.isInshore(lat, lon);
   const events: VesselEvent[] = [];
-  for (let last = 1; last < steps.length; last++) {
-    for (let first = last - 1; first >= 0 && steps[first + 1].follows && steps[last].knots >= turn.minKnots; first--) {
-      const [before, after] = [steps[first], steps[last]];
+  for (let last = 1; last < legs.length; last++) {
+    for (let first = last - 1; first >= 0 && legs[first + 1].follows && legs[last].knots >= turn.minKnots; first--) {
+      const [before, after] = [legs[first], legs[last]];
       const seconds = (after.start + after.end - before.start - before.end) / 2;
       if (seconds > turn.maxMinutes * MINUTE) break;
       const degrees = Math.abs(wrapDegrees(after.course - before.course));
@@ -117,7 +117,7 @@ function sharpTurns({ vessel, steps, waters, settings: { turn } }: Sailing): Ves
       events.push(
         eventOver(
           'sharp_turn',
-          steps.slice(first, last + 1),
+          legs.slice(first, last + 1),
           Math.sqrt((degrees / turn.minDegrees) * ((turn.maxMinutes * MINUTE) / seconds)),
           reason,
         ),
@@ -127,25 +127,25 @@ function sharpTurns({ vessel, steps, waters, settings: { turn } }: Sailing): Ves
   return events;
 }
 
-function movingWhileMoored({ strand: { nav_status: status }, steps, settings: { moored } }: Sailing): VesselEvent[] {
+function movingWhileMoored({ segment: { nav_status: status }, legs, settings: { moored } }: Sailing): VesselEvent[] {
   const claimsRest = (report: number): boolean => status[report] === AT_ANCHOR || status[report] === MOORED;
-  const contradicts = ({ from, to, knots }: Step): boolean =>
+  const contradicts = ({ from, to, knots }: Leg): boolean =>
     knots >= moored.minKnots && claimsRest(from) && claimsRest(to);
-  return runsOf(steps, contradicts, moored.minMinutes * MINUTE).map((run) => {
+  return runsOf(legs, contradicts, moored.minMinutes * MINUTE).map((run) => {
     const reason = `Made ${typicalKnots(run)} for ${DURATION} while reporting "${NAV_STATUS_NAMES[status[middleOf(run).to]]}"`;
     return eventOver('moving_while_moored', run, Math.sqrt(minutesOf(run) / moored.minMinutes), reason);
   });
 }
 
 /** Any length: whether it lasted long enough is known only once the days are joined. */
-function loitering({ steps, waters, settings: { loitering: rule } }: Sailing): VesselEvent[] {
+function loitering({ legs, places, settings: { loitering: rule } }: Sailing): VesselEvent[] {
   const reason = `Under ${rule.maxKnots} kn for ${DURATION}, over ${describeMetres(rule.fromPortMetres)} from any port or anchorage`;
-  const lingers = ({ knots, lat, lon }: Step): boolean =>
-    knots < rule.maxKnots && waters.isOpenSea(lat, lon, rule.fromPortMetres);
-  return runsOf(steps, lingers, 0).map((run) => eventOver('loitering', run, 1, reason));
+  const lingers = ({ knots, lat, lon }: Leg): boolean =>
+    knots < rule.maxKnots && places.isOpenSea(lat, lon, rule.fromPortMetres);
+  return runsOf(legs, lingers, 0).map((run) => eventOver('loitering', run, 1, reason));
 }
 
-function zoneEntries({ strand: { time, lat, lon }, zones }: Sailing): VesselEvent[] {
+function zoneEntries({ segment: { time, lat, lon }, zones }: Sailing): VesselEvent[] {
   const events: VesselEvent[] = [];
   for (const { name, area } of zones) {
     let open: VesselEvent | undefined;

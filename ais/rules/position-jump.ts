@@ -1,9 +1,9 @@
 /** Events in what a transponder sends rather than in how a hull moves: jumps, and one MMSI on two vessels. */
 import { describeDuration, MINUTE } from '../calendar.js';
-import { mergeFlags } from '../detection/episodes.js';
+import { mergeDetections } from '../detection/episodes.js';
 import { DURATION, type EventSettings, eventScore, type VesselEvent } from '../detection/rule.js';
 import { describeMetres, distanceMetres } from '../geodesy.js';
-import type { Separation } from '../segments.js';
+import type { Segmentation } from '../segments.js';
 import { firstAtLeast } from '../statistics.js';
 import type { Track } from '../track.js';
 
@@ -25,8 +25,12 @@ function alternations(one: Track, other: Track): number {
   return turns;
 }
 
-export function identityEvents(track: Track, { strands, strays }: Separation, settings: EventSettings): VesselEvent[] {
-  const main = strands.reduce((longest, strand) => (strand.time.length > longest.time.length ? strand : longest));
+export function identityEvents(
+  track: Track,
+  { segments, strays }: Segmentation,
+  settings: EventSettings,
+): VesselEvent[] {
+  const main = segments.reduce((longest, segment) => (segment.time.length > longest.time.length ? segment : longest));
   const offsetOf = (from: Track, report: number) => {
     const [time, lat, lon] = [from.time[report], from.lat[report], from.lon[report]];
     const near = nearestReport(main, time);
@@ -53,13 +57,13 @@ export function identityEvents(track: Track, { strands, strays }: Separation, se
   const minuteOf = (stray: number): number => Math.floor(track.time[strays[stray]] / MINUTE);
   for (let first = 0, end = 0; first < strays.length; first = end) {
     while (minuteOf(end) === minuteOf(first)) end++;
-    events.push(...mergeFlags(strays.slice(first, end).flatMap((report) => jumpTo(offsetOf(track, report)))));
+    events.push(...mergeDetections(strays.slice(first, end).flatMap((report) => jumpTo(offsetOf(track, report)))));
   }
-  for (const strand of strands.filter((each) => each !== main)) {
-    const start = Math.max(strand.time[0], main.time[0]);
-    const end = Math.min(strand.time[strand.time.length - 1], main.time[main.time.length - 1]);
-    const offset = offsetOf(strand, nearestReport(strand, start));
-    if (end - start < MIN_SHARED_SECONDS || alternations(main, strand) < MIN_ALTERNATIONS) {
+  for (const segment of segments.filter((each) => each !== main)) {
+    const start = Math.max(segment.time[0], main.time[0]);
+    const end = Math.min(segment.time[segment.time.length - 1], main.time[main.time.length - 1]);
+    const offset = offsetOf(segment, nearestReport(segment, start));
+    if (end - start < MIN_SHARED_SECONDS || alternations(main, segment) < MIN_ALTERNATIONS) {
       events.push(...jumpTo(offset));
     } else if (offset.metres >= settings.jump.minMetres) {
       const reason = `Two vessels ${describeMetres(offset.metres)} apart used this MMSI for ${DURATION}; the other was at ${offset.claimed}`;

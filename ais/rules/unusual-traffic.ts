@@ -5,7 +5,7 @@ import type { Duck } from '../../store/lake/duck.js';
 import { seconds } from '../../store/lake/sql.js';
 import { DAY, HOUR, type Period } from '../calendar.js';
 import type { VesselClass } from '../codes.js';
-import { mergeFlags } from '../detection/episodes.js';
+import { mergeDetections } from '../detection/episodes.js';
 import type { Episode } from '../detection/routine.js';
 import { type EventSettings, eventScore } from '../detection/rule.js';
 import { forecastBand, type Measure, wholePeriods } from '../forecast.js';
@@ -51,7 +51,7 @@ export async function findUnusualTraffic(
             return measure === 'vessels' ? (at.get(time)?.vessels ?? 0) : (at.get(time)?.speed ?? undefined);
           };
         for (const measure of (name === 'byVessel' ? ['speed'] : ['vessels', 'speed']) as Measure[]) {
-          const flags = judged.flatMap((start): Episode[] => {
+          const detections = judged.flatMap((start): Episode[] => {
             const value = measured(measure)(start);
             const band =
               value === undefined ? undefined : forecastBand(measured(measure), start, measure, rule.bandWidth);
@@ -81,7 +81,7 @@ export async function findUnusualTraffic(
               },
             ];
           });
-          episodes.push(...mergeFlags(flags));
+          episodes.push(...mergeDetections(detections));
         }
       }
     }

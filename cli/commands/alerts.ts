@@ -1,19 +1,18 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import type { Command } from 'commander';
-import { Option } from 'commander';
-import type { Polygons } from '../../ais/areas.js';
-import { Area } from '../../ais/areas.js';
+import { type Command, Option } from 'commander';
+import { Area, type Polygons } from '../../ais/areas.js';
 import { ANOMALY_KINDS } from '../../ais/detection/rule.js';
 import { InputError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { announce, SYSTEM_KINDS } from '../../store/postgres/alerts.js';
-import type { Delivery, Webhook } from '../../store/postgres/webhooks.js';
 import {
+  type Delivery,
   listDeliveries,
   listWebhooks,
   removeWebhook,
   requireWebhook,
   saveWebhook,
+  type Webhook,
 } from '../../store/postgres/webhooks.js';
 import { AREA_HELP, parseArea } from '../area-argument.js';
 import { sendAlerts, withStack, withStore } from '../lifetime.js';

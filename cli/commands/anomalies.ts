@@ -5,9 +5,9 @@ import { ANOMALY_KINDS } from '../../ais/detection/rule.js';
 import {
   type AnomalyFilter,
   type AnomalyView,
-  judgeAnomaly,
   listAnomalies,
   presentAnomaly,
+  setVerdict,
   VERDICT_FILTERS,
 } from '../../store/postgres/anomalies.js';
 
@@ -68,7 +68,7 @@ export function register(program: Command): void {
       .argument('<id>')
       .option('--note <text>', 'why')
       .action((id: string, { note }: { note?: string }) =>
-        withStore(async ({ db }) => printAnomalies([presentAnomaly(await judgeAnomaly(db, id, verdict, note))])),
+        withStore(async ({ db }) => printAnomalies([presentAnomaly(await setVerdict(db, id, verdict, note))])),
       );
   }
 }

@@ -3,8 +3,7 @@ import { runAndReport } from '../following.js';
 import { withStack } from '../lifetime.js';
 import { type RunOptions, withRunOptions } from '../options.js';
 import { type ReadFlags, withReadOptions } from '../read-options.js';
-import type { SelectionFlags } from '../source-options.js';
-import { locateSource, selectedReadOptions, withSelectionOptions } from '../source-options.js';
+import { locateSource, type SelectionFlags, selectedReadOptions, withSelectionOptions } from '../source-options.js';
 
 interface Flags extends RunOptions, ReadFlags, SelectionFlags {
   source: string;

@@ -1,8 +1,6 @@
-import type { Command } from 'commander';
-import { Argument } from 'commander';
+import { Argument, type Command } from 'commander';
 import { parseDayOrMonth } from '../../ais/calendar.js';
-import type { TableName } from '../../store/lake/tables.js';
-import { TABLES } from '../../store/lake/tables.js';
+import { TABLES, type TableName } from '../../store/lake/tables.js';
 import { filesOverlapping } from '../../store/postgres/catalogue.js';
 import { withStore } from '../lifetime.js';
 import { checkRange, parsedBy } from '../options.js';

@@ -1,7 +1,6 @@
 import { type Command, Option } from 'commander';
 import { isoTime } from '../../ais/calendar.js';
-import type { KeyRole } from '../../store/postgres/api-keys.js';
-import { addKey, KEY_ROLES, listKeys, removeKey } from '../../store/postgres/api-keys.js';
+import { addKey, KEY_ROLES, type KeyRole, listKeys, removeKey } from '../../store/postgres/api-keys.js';
 import { withStore } from '../lifetime.js';
 import { parseName } from '../options.js';
 import { print, printJson, printList } from '../output.js';

@@ -1,21 +1,18 @@
 import type { Command } from 'commander';
 import type { Stack } from '../../infra/stack.js';
 import { pause } from '../../live/back-off.js';
-import type { FeedSource } from '../../live/feeds/source.js';
-import { followFeed, parseFeedSource } from '../../live/feeds/source.js';
-import type { Feed } from '../../store/postgres/feed.js';
-import { feedBacklog, listFeeds } from '../../store/postgres/feed.js';
+import { type FeedSource, followFeed, parseFeedSource } from '../../live/feeds/source.js';
+import { type Feed, feedBacklog, listFeeds } from '../../store/postgres/feed.js';
 import { sendAlerts, startStandingWorker, withStack } from '../lifetime.js';
 import { parsedBy } from '../options.js';
 import { counted, say } from '../output.js';
-import type { ReadFlags } from '../read-options.js';
-import { readOptionsOf, withReadOptions } from '../read-options.js';
+import { type ReadFlags, readOptionsOf, withReadOptions } from '../read-options.js';
 
 export function register(program: Command): void {
   withReadOptions(
     program
       .command('live')
-      .description('follow a feed until stopped: store it, judge it, and fold it into the lake')
+      .description('follow a feed until stopped: check it for anomalies, and write it to the lake')
       .requiredOption(
         '--source <source>',
         'tcp://HOST:PORT, udp://HOST:PORT, kafka://HOST:PORT/TOPIC or a folder',
@@ -40,7 +37,7 @@ export function register(program: Command): void {
 
 const PATIENCE_MS = 60_000;
 
-/** Whatever is left is safe in Postgres, and the next worker that stays up folds it. */
+/** Whatever is left is safe in Postgres, and the next worker that stays up writes it to the lake. */
 async function catchUp(stack: Stack): Promise<void> {
   const { db } = await stack.store();
   const last = (await feedBacklog(db))?.last;

@@ -9,8 +9,7 @@ import { parseFeedSource } from '../../live/feeds/source.js';
 import { stopSignal } from '../lifetime.js';
 import { asUsage, numberWithin } from '../options.js';
 import { counted, say } from '../output.js';
-import type { ReadFlags } from '../read-options.js';
-import { readOptionsOf, withReadOptions } from '../read-options.js';
+import { type ReadFlags, readOptionsOf, withReadOptions } from '../read-options.js';
 
 export function register(program: Command): void {
   withReadOptions(

@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
-import { REPORTS, reportQuery } from '../../queries/analyses/index.js';
+import { ANALYSES, analysisQuery } from '../../queries/analyses/index.js';
 import type { MartFilter } from '../../queries/marts.js';
 import { withDuck } from '../lifetime.js';
 import { numberWithin, wholeNumber, withFilterOptions } from '../options.js';
-import type { RowFormat } from '../row-formats.js';
-import { ROW_FORMATS, rowFormatOption } from '../row-formats.js';
+import { ROW_FORMATS, type RowFormat, rowFormatOption } from '../row-formats.js';
 
 interface Flags extends MartFilter {
   format: RowFormat;
@@ -14,9 +13,9 @@ interface Flags extends MartFilter {
 
 export function register(program: Command): void {
   const group = program.command('report').description('run one of the traffic analyses');
-  for (const [name, report] of Object.entries(REPORTS)) {
-    const command = group.command(name).summary(report.title).description(`${report.title}. ${report.method}`);
-    for (const [key, { min, max, meaning, default: fallback }] of Object.entries(report.parameters)) {
+  for (const [name, analysis] of Object.entries(ANALYSES)) {
+    const command = group.command(name).summary(analysis.title).description(`${analysis.title}. ${analysis.method}`);
+    for (const [key, { min, max, meaning, default: fallback }] of Object.entries(analysis.parameters)) {
       const flag = key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
       command.option(`--${flag} <number>`, meaning, numberWithin(min, max), fallback);
     }
@@ -26,7 +25,7 @@ export function register(program: Command): void {
       .option('--json', 'the same as --format json')
       .action(({ format, json, limit, from, to, bbox, mmsi, vesselClass, ...values }: Flags) =>
         withDuck(async (duck, store) => {
-          const query = await reportQuery(report, {
+          const query = await analysisQuery(analysis, {
             duck,
             store,
             filter: { from, to, bbox, mmsi, vesselClass },

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Polygons } from '../../ais/areas.js';
-import { requireApart } from '../../ais/areas.js';
+import { type Polygons, requireApart } from '../../ais/areas.js';
 import { describeDuration, HOUR } from '../../ais/calendar.js';
 import type { Stack } from '../../infra/stack.js';
 import type { PassageStatistics } from '../../queries/passages.js';

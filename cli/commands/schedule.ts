@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Command } from 'commander';
-import { Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { addMonths, dayOf, describeDuration, monthOf, parseInterval, parseMonth } from '../../ais/calendar.js';
 import type { Schedules } from '../../infra/schedules.js';
 import type { Stack } from '../../infra/stack.js';
@@ -8,10 +7,8 @@ import { isProvider } from '../../sources/providers.js';
 import { hasWorker, withStack } from '../lifetime.js';
 import { asUsage, parsedBy, parseName, UsageError } from '../options.js';
 import { print, printList, say } from '../output.js';
-import type { ReadFlags } from '../read-options.js';
-import { withReadOptions } from '../read-options.js';
-import type { SelectionFlags } from '../source-options.js';
-import { locateSource, selectedReadOptions, withSelectionOptions } from '../source-options.js';
+import { type ReadFlags, withReadOptions } from '../read-options.js';
+import { locateSource, type SelectionFlags, selectedReadOptions, withSelectionOptions } from '../source-options.js';
 
 interface AddFlags extends ReadFlags, SelectionFlags {
   source?: string;

@@ -2,8 +2,7 @@ import type { Command } from 'commander';
 import { InputError, messageOf } from '../../ais/errors.js';
 import { defineViews, VIEW_NAMES } from '../../queries/views.js';
 import { withDuck } from '../lifetime.js';
-import type { RowFormat } from '../row-formats.js';
-import { ROW_FORMATS, rowFormatOption } from '../row-formats.js';
+import { ROW_FORMATS, type RowFormat, rowFormatOption } from '../row-formats.js';
 
 export function register(program: Command): void {
   program

@@ -1,5 +1,4 @@
-import type { Command } from 'commander';
-import { Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { InputError } from '../../ais/errors.js';
 import type { WorkerChoices } from '../../infra/worker.js';
 import { ROLES } from '../../workflows/contract.js';

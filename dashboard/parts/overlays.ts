@@ -1,8 +1,7 @@
 /** How each kind of thing is drawn on a map. */
 
 import { wrapDegrees } from '../../ais/geodesy.js';
-import type { Filters, LatestPosition, Query } from '../../web-api/client.js';
-import { queryString } from '../../web-api/client.js';
+import { type Filters, type LatestPosition, type Query, queryString } from '../../web-api/client.js';
 import { navigate } from '../address.js';
 import { formatTime } from '../wording.js';
 import { COLOURS } from './chart.js';

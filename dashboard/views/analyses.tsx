@@ -1,6 +1,5 @@
 import type { JSX } from 'preact';
-import type { ReportDescription } from '../../web-api/client.js';
-import { queryString } from '../../web-api/client.js';
+import { queryString, type ReportDescription } from '../../web-api/client.js';
 import { Link, useAddress, useFilters } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';
 import { Chart } from '../parts/chart.js';

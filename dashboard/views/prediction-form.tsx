@@ -1,7 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { VesselClass } from '../../ais/codes.js';
-import { VESSEL_CLASSES } from '../../ais/codes.js';
+import { VESSEL_CLASSES, type VesselClass } from '../../ais/codes.js';
 import type { Prediction, Route } from '../../web-api/client.js';
 import { api, useAction } from '../answers.js';
 import { Field, optionsOf } from '../parts/fields.js';

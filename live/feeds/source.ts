@@ -11,8 +11,7 @@ import { BackOff } from '../back-off.js';
 import { followFolder } from './folder.js';
 import { Intake } from './intake.js';
 import type { Topic } from './kafka.js';
-import type { Endpoint } from './sockets.js';
-import { followTcp, followUdp } from './sockets.js';
+import { type Endpoint, followTcp, followUdp } from './sockets.js';
 
 export type FeedSource = { name: string } & (
   | ({ kind: 'tcp' | 'udp' } & Endpoint)

@@ -14,24 +14,24 @@ export interface Parameter {
   meaning: string;
 }
 
-export interface ReportContext<Name extends string> {
+export interface AnalysisContext<Name extends string> {
   duck: Duck;
   store: Store;
   filter: MartFilter;
   values: Record<Name, number>;
 }
 
-export interface Report<Name extends string = string> {
+export interface Analysis<Name extends string = string> {
   title: string;
   /** How it is worked out, in a sentence or two. */
   method: string;
   parameters: Record<Name, Parameter>;
   columns: Record<string, ColumnType>;
   /** SQL that gives the columns in a stable order. */
-  query(context: ReportContext<Name>): Promise<string>;
+  query(context: AnalysisContext<Name>): Promise<string>;
 }
 
-export const defineReport = <Name extends string = never>(report: Report<Name>): Report => report;
+export const defineAnalysis = <Name extends string = never>(analysis: Analysis<Name>): Analysis => analysis;
 
 export const parameter = (fallback: number, min: number, max: number, meaning: string): Parameter => ({
   default: fallback,

@@ -2,9 +2,17 @@
 
 import { LIMITS } from '../../ais/readings.js';
 import { martRelation } from '../marts.js';
-import { amongPeers, defineReport, parameter, TYPE_COLUMNS, TYPE_SQL, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
+import {
+  amongPeers,
+  defineAnalysis,
+  parameter,
+  TYPE_COLUMNS,
+  TYPE_SQL,
+  VESSEL_COLUMNS,
+  VESSEL_SQL,
+} from './analysis.js';
 
-export const draughtOutliers = defineReport({
+export const draughtOutliers = defineAnalysis({
   title: 'Draught outliers by type',
   method:
     "Each draught that a vessel reported counts once, however often it was sent. The z-score is against its type's mean and sample deviation.",
@@ -50,7 +58,7 @@ const CORRELATION_COLUMNS = {
   slope: 'number',
 } as const;
 
-export const speedDraughtCorrelation = defineReport({
+export const speedDraughtCorrelation = defineAnalysis({
   title: 'Speed against draught',
   method: "Pearson's r over the reports that give both. The slope is in knots for each metre of draught.",
   parameters: { minKnots: parameter(0, 0, LIMITS.sog.max, 'Least speed, in knots') },
@@ -61,7 +69,7 @@ export const speedDraughtCorrelation = defineReport({
       FROM ${await martRelation(store, 'motion', filter)} WHERE speed >= ${values.minKnots}`),
 });
 
-export const lengthWidthCorrelation = defineReport({
+export const lengthWidthCorrelation = defineAnalysis({
   title: 'Length against width, by class',
   method: "Pearson's r over vessels, each counted once. The slope is in metres of width for each metre of length.",
   parameters: {},

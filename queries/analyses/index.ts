@@ -1,13 +1,13 @@
 /** The analyses, by the name that the route and the command give them. */
 
-import type { Report, ReportContext } from './analysis.js';
+import type { Analysis, AnalysisContext } from './analysis.js';
 import { draughtOutliers, lengthWidthCorrelation, speedDraughtCorrelation } from './hulls.js';
 import { highSpeeds, sharpTurns, speedByWeekday, variability } from './movement.js';
 import { classMix, dailyTraffic, destinations, vesselsBy } from './overview.js';
 import { statusByDay, statusByWeekday, statusContradictions } from './statuses.js';
 import { traffic } from './traffic.js';
 
-export const REPORTS: Record<string, Report> = {
+export const ANALYSES: Record<string, Analysis> = {
   'draught-outliers': draughtOutliers,
   'sharp-turns': sharpTurns,
   'speed-draught': speedDraughtCorrelation,
@@ -27,10 +27,10 @@ export const REPORTS: Record<string, Report> = {
   destinations,
 };
 
-/** SQL for exactly the report's columns. */
-export async function reportQuery(report: Report, context: ReportContext<string>): Promise<string> {
-  const columns = Object.entries(report.columns).map(([name, type]) =>
+/** SQL for exactly the analysis's columns. */
+export async function analysisQuery(analysis: Analysis, context: AnalysisContext<string>): Promise<string> {
+  const columns = Object.entries(analysis.columns).map(([name, type]) =>
     type === 'number' ? `round("${name}", 5) AS "${name}"` : `"${name}"`,
   );
-  return `SELECT ${columns} FROM (${await report.query(context)})`;
+  return `SELECT ${columns} FROM (${await analysis.query(context)})`;
 }

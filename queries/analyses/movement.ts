@@ -6,7 +6,7 @@ import { timestamp } from '../../store/lake/sql.js';
 import { MAX_TURN_SECONDS, MIN_TURN_DEGREES, MIN_TURN_KNOTS, martRelation } from '../marts.js';
 import {
   amongPeers,
-  defineReport,
+  defineAnalysis,
   MEAN_SPEED,
   parameter,
   TYPE_COLUMNS,
@@ -17,7 +17,7 @@ import {
 
 const minKnots = parameter(0, 0, LIMITS.sog.max, 'Least speed, in knots');
 
-export const sharpTurns = defineReport({
+export const sharpTurns = defineAnalysis({
   title: 'Sharp course changes',
   method: 'Between consecutive reports of a vessel, the shorter way round: 350° to 10° is 20°.',
   parameters: {
@@ -51,7 +51,7 @@ function circular(angle: 'heading' | 'course'): string {
           CASE WHEN ${count} > 0 AND ${resultant} > 0 THEN degrees(sqrt(abs(2 * ln(least(1, ${resultant}))))) END AS ${angle}Deviation`;
 }
 
-export const variability = defineReport({
+export const variability = defineAnalysis({
   title: 'Variability of speed and heading, by type',
   method:
     'The sample deviation of speed. Heading and course have a circular mean and deviation, so 359° and 1° are 2° apart.',
@@ -76,7 +76,7 @@ export const variability = defineReport({
     WHERE vessel_type IS NOT NULL AND coalesce(speed, 0) >= ${values.minKnots} GROUP BY 1, 2 ORDER BY vesselType`,
 });
 
-export const highSpeeds = defineReport({
+export const highSpeeds = defineAnalysis({
   title: "Speeds above their type's percentile",
   method: "The percentile is interpolated over the type's reports. A row is a vessel with reports above it.",
   parameters: { percentile: parameter(95, 0, 100, 'The percentile'), minKnots },
@@ -101,7 +101,7 @@ export const highSpeeds = defineReport({
   },
 });
 
-export const speedByWeekday = defineReport({
+export const speedByWeekday = defineAnalysis({
   title: 'Speed by weekday and week',
   method: 'The mean over reports, by ISO week and weekday in UTC.',
   parameters: { minKnots },

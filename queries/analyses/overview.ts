@@ -1,10 +1,9 @@
 /** How much traffic there is, and whose. */
 
 import { martRelation } from '../marts.js';
-import type { Report } from './analysis.js';
-import { defineReport, parameter, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
+import { type Analysis, defineAnalysis, parameter, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
 
-export const dailyTraffic = defineReport({
+export const dailyTraffic = defineAnalysis({
   title: 'Reports and vessels by day',
   method: 'Days without reports are left out.',
   parameters: {},
@@ -14,7 +13,7 @@ export const dailyTraffic = defineReport({
     FROM ${await martRelation(store, 'vessel_cells', filter)} GROUP BY ALL ORDER BY day`,
 });
 
-export const classMix = defineReport({
+export const classMix = defineAnalysis({
   title: 'Class mix',
   method: "A vessel's class is that of the type which most of its reports gave.",
   parameters: {},
@@ -24,8 +23,8 @@ export const classMix = defineReport({
     FROM ${await martRelation(store, 'vessel_cells', filter)} GROUP BY ALL ORDER BY vessels DESC, vesselClass`,
 });
 
-export const vesselsBy = (column: 'reports' | 'meanKnots' | 'distanceNm', words: string): Report =>
-  defineReport({
+export const vesselsBy = (column: 'reports' | 'meanKnots' | 'distanceNm', words: string): Analysis =>
+  defineAnalysis({
     title: `Vessels by ${words}`,
     method:
       'Mean speed is over reports, those at rest too. Distance is what was sailed at 2 kn or more, without jumps.',
@@ -39,7 +38,7 @@ export const vesselsBy = (column: 'reports' | 'meanKnots' | 'distanceNm', words:
       WHERE reports >= ${values.minReports} ORDER BY ${column} DESC NULLS LAST, mmsi`,
   });
 
-export const destinations = defineReport({
+export const destinations = defineAnalysis({
   title: 'Destinations',
   method: 'As crews typed them. Not every source has them.',
   parameters: {},

@@ -3,11 +3,11 @@
 import { LIMITS } from '../../ais/readings.js';
 import { navStatusName } from '../../store/lake/sql.js';
 import { martRelation } from '../marts.js';
-import { defineReport, MEAN_SPEED, parameter, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
+import { defineAnalysis, MEAN_SPEED, parameter, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
 
 const STATUS = `${navStatusName('nav_status')} AS status`;
 
-export const statusByDay = defineReport({
+export const statusByDay = defineAnalysis({
   title: 'Status by day',
   method: 'Reports and vessels with each status. Class B transponders send none.',
   parameters: {},
@@ -17,7 +17,7 @@ export const statusByDay = defineReport({
     FROM ${await martRelation(store, 'motion', filter)} GROUP BY ALL ORDER BY day, status`,
 });
 
-export const statusByWeekday = defineReport({
+export const statusByWeekday = defineAnalysis({
   title: 'Commonest status by weekday',
   method: 'Of the reports that give a status, by weekday in UTC.',
   parameters: {},
@@ -32,7 +32,7 @@ export const statusByWeekday = defineReport({
 /** At anchor, moored and aground; under way by engine and by sail. */
 const [AT_REST, UNDER_WAY] = ['(1, 5, 6)', '(0, 8)'];
 
-export const statusContradictions = defineReport({
+export const statusContradictions = defineAnalysis({
   title: 'Status that contradicts speed',
   method: 'Reports that say at anchor, moored or aground while moving, or under way while still.',
   parameters: {

@@ -5,9 +5,9 @@ import { literal, scan, timestamp } from '../../store/lake/sql.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { daysWithin, feedHoursOf, martRelation } from '../marts.js';
 import { tablePaths } from '../views.js';
-import { defineReport, parameter } from './analysis.js';
+import { defineAnalysis, parameter } from './analysis.js';
 
-export const traffic = defineReport({
+export const traffic = defineAnalysis({
   title: 'Traffic and its forecast',
   method:
     'Vessels heard in each period. The band is the one by which unusual traffic is found; it needs four earlier days of the same kind.',

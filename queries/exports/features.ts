@@ -5,8 +5,15 @@ import { countAnomalies, listAnomalies } from '../../store/postgres/anomalies.js
 import type { Store } from '../../store/store.js';
 import { mmsisOfClass } from '../vessels.js';
 import { anomalyRow } from '../views.js';
-import type { Feature, LayerFilter } from './layers.js';
-import { matchingTrajectories, selectLayer, toFeature, withCoordinates, withVertices } from './layers.js';
+import {
+  type Feature,
+  type LayerFilter,
+  matchingTrajectories,
+  selectLayer,
+  toFeature,
+  withCoordinates,
+  withVertices,
+} from './layers.js';
 
 export const FEATURE_LAYERS = ['trajectories', 'stops', 'anomalies'] as const;
 export type FeatureLayer = (typeof FEATURE_LAYERS)[number];

@@ -2,8 +2,7 @@
 
 import { writeFile } from 'node:fs/promises';
 import { InputError } from '../../ais/errors.js';
-import type { Tile } from '../../ais/mercator.js';
-import { mercatorX, mercatorY } from '../../ais/mercator.js';
+import { mercatorX, mercatorY, type Tile } from '../../ais/mercator.js';
 import { roundTo } from '../../ais/statistics.js';
 import { LAND_CREDIT, landRings, MAX_LAND_ZOOM } from '../../reference/coastlines.js';
 import type { Duck } from '../../store/lake/duck.js';

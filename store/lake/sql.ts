@@ -1,4 +1,4 @@
-/** Pieces of DuckDB SQL that several stages and views share. */
+/** DuckDB SQL that several stages and views share. */
 
 import type { Box } from '../../ais/areas.js';
 import {

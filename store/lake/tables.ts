@@ -28,7 +28,7 @@ const ENDS = {
   end_lat: 'DOUBLE',
   end_lon: 'DOUBLE',
 } as const;
-const PIECE = {
+const FRAGMENT = {
   ...VESSEL,
   kind: 'VARCHAR',
   ...ENDS,
@@ -99,9 +99,9 @@ export const TABLES = {
     north: 'DOUBLE',
   },
   vessels: { ...VESSEL, ...PARTICULARS, ...SIGHTINGS },
-  pieces: PIECE,
-  /** Pieces that may continue in another month. */
-  open_pieces: PIECE,
+  pieces: FRAGMENT,
+  /** Fragments that may continue in another month. */
+  open_pieces: FRAGMENT,
   vertices: {
     vessel_key: 'BIGINT',
     profile: 'VARCHAR',

@@ -3,15 +3,12 @@
 import { and, between, desc, eq, gt, isNull, sql } from 'drizzle-orm';
 import { isoTime } from '../../ais/calendar.js';
 import { aboutOf } from '../../ais/detection/episodes.js';
-import type { AnomalyView, FoundAnomaly } from './anomalies.js';
-import { presentAnomaly } from './anomalies.js';
-import type { Database } from './database.js';
-import { exclusively, inChunks } from './database.js';
+import { type AnomalyView, type FoundAnomaly, presentAnomaly } from './anomalies.js';
+import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
 import { alerts, anomalies } from './schema.js';
 import { upsertRows } from './upsert.js';
-import type { Webhook } from './webhooks.js';
-import { addDeliveries, listWebhooks, wants } from './webhooks.js';
+import { addDeliveries, listWebhooks, type Webhook, wants } from './webhooks.js';
 
 export const SYSTEM_KINDS = ['backfill_failed', 'feed_silent', 'thin_day', 'model_drift'] as const;
 

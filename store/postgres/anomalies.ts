@@ -125,7 +125,7 @@ const aboutSql = (table: string): SQL =>
 const overlap = (a: string, b: string): SQL =>
   sql.raw(`${a}.start_time <= ${b}.end_time AND ${b}.start_time <= ${a}.end_time`);
 
-export function judgeAnomaly(
+export function setVerdict(
   db: Database,
   given: string,
   verdict: Verdict | null,
@@ -183,7 +183,7 @@ export function replaceAnomalies(db: Database, partition: string, found: FoundAn
 
 const LIVE = 'live';
 
-/** What the watch finds is listed at once, unless the lake has the same episode already. */
+/** What the live detector finds is listed at once, unless the lake has the same episode already. */
 export async function saveLiveAnomalies(db: Database, found: FoundAnomaly[], feedBatch: number): Promise<void> {
   for (const some of inChunks(found)) {
     await exclusively(db, 'verdicts', async (transaction) => {

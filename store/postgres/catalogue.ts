@@ -1,7 +1,6 @@
 /** The catalogue says which files make up each partition. A file that it does not list does not exist for readers. */
 
-import type { SQL } from 'drizzle-orm';
-import { and, eq, inArray, lt, or, sql } from 'drizzle-orm';
+import { and, eq, inArray, lt, or, type SQL, sql } from 'drizzle-orm';
 import { type Day, MINUTE, type Month, monthOf } from '../../ais/calendar.js';
 import type { Lake } from '../lake/lake.js';
 import type { TableName } from '../lake/tables.js';

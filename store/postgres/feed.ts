@@ -1,15 +1,11 @@
-/** The durable log of live reports. A batch is acknowledged once it is here, and goes when the lake and the watch have it. */
+/** The durable log of live reports. A batch is acknowledged once it is here, and goes when the lake and the detector have it. */
 
-import type { SQL } from 'drizzle-orm';
-import { and, eq, gt, inArray, lt, lte, sql } from 'drizzle-orm';
-import type { Day, Month } from '../../ais/calendar.js';
-import { DAY, dayOf, monthOf } from '../../ais/calendar.js';
-import type { FeedBatch } from '../../ais/report.js';
-import { CLOCK_SLACK_SECONDS } from '../../ais/report.js';
+import { and, eq, gt, inArray, lt, lte, type SQL, sql } from 'drizzle-orm';
+import { DAY, type Day, dayOf, type Month, monthOf } from '../../ais/calendar.js';
+import { CLOCK_SLACK_SECONDS, type FeedBatch } from '../../ais/report.js';
 import type { Counts } from '../../ais/statistics.js';
 import { packBatch } from '../feed-payload.js';
-import type { Database } from './database.js';
-import { exclusively } from './database.js';
+import { type Database, exclusively } from './database.js';
 import { feedBatches, feedFiles, feeds, watch } from './schema.js';
 
 export type StoredBatch = typeof feedBatches.$inferSelect;
@@ -107,11 +103,11 @@ const upTo = (through: number, state: StoredBatch['state']): SQL | undefined =>
 export const batchesAfter = (db: Database, id: number, reports: number): Promise<StoredBatch[]> =>
   firstBatches(db, gt(feedBatches.id, id), reports);
 
-export const unfoldedBatches = (db: Database, through: number, reports: number): Promise<StoredBatch[]> =>
+export const unwrittenBatches = (db: Database, through: number, reports: number): Promise<StoredBatch[]> =>
   firstBatches(db, upTo(through, 'new'), reports);
 
-/** False if another attempt was quicker. Call it under the lock that folding commits under. */
-export async function markFolded(transaction: Database, ids: number[]): Promise<boolean> {
+/** False if another attempt was quicker. Call it under the lock that writing to the lake commits under. */
+export async function markWritten(transaction: Database, ids: number[]): Promise<boolean> {
   const own = and(inArray(feedBatches.id, ids), eq(feedBatches.state, 'new'));
   if ((await transaction.$count(feedBatches, own)) < ids.length) return false;
   await transaction.update(feedBatches).set({ state: 'folded' }).where(own);
@@ -183,13 +179,13 @@ export async function feedBacklog(db: Database): Promise<Backlog | undefined> {
   return backlog.last ? backlog : undefined;
 }
 
-export async function loadWatch(db: Database): Promise<typeof watch.$inferSelect> {
+export async function loadDetectorState(db: Database): Promise<typeof watch.$inferSelect> {
   await db.insert(watch).values({ id: 1 }).onConflictDoNothing();
   return (await db.select().from(watch))[0];
 }
 
-/** False for batches that were judged before a restart. `late` is by feed. */
-export async function markJudged(transaction: Database, through: number, late: Counts): Promise<boolean> {
+/** False for batches that were checked before a restart. `late` is by feed. */
+export async function markChecked(transaction: Database, through: number, late: Counts): Promise<boolean> {
   const moved = await transaction
     .update(watch)
     .set({ judgedThrough: through })
@@ -204,7 +200,7 @@ export async function markJudged(transaction: Database, through: number, late: C
   return moved.length > 0;
 }
 
-export async function saveWatch(db: Database, savedThrough: number, state: Buffer): Promise<void> {
+export async function saveDetectorState(db: Database, savedThrough: number, state: Buffer): Promise<void> {
   await db.update(watch).set({ savedThrough, state }).where(lt(watch.savedThrough, savedThrough));
   await dropSpentBatches(db);
 }

@@ -200,7 +200,7 @@ export const anomalies = wakeline.table(
     modelVersion: text('model_version'),
     verdict: text().$type<Verdict>(),
     note: text(),
-    /** Set while only the watch has found it: the last batch that it had seen. */
+    /** Set while only the live detector has found it: the last batch that it had seen. */
     feedBatch: bigint('feed_batch', { mode: 'number' }),
   },
   (table) => [
@@ -284,7 +284,7 @@ export const feedBatches = wakeline.table('feed_batches', {
   receivedAt: instant('received_at').notNull().defaultNow(),
 });
 
-/** One row: how far the watch has come, and what it knew of each vessel when it last saved that. */
+/** One row: how far the live detector has come, and what it knew of each vessel when it last saved that. */
 export const watch = wakeline.table('watch', {
   id: integer().primaryKey(),
   judgedThrough: count('judged_through').default(0),

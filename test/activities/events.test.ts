@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { boxPolygons } from '../../ais/areas.js';
-import { judgeAnomaly } from '../../store/postgres/anomalies.js';
+import { setVerdict } from '../../store/postgres/anomalies.js';
 import { listDrift } from '../../store/postgres/drift.js';
 import { activeModel, assignModel, listModels } from '../../store/postgres/models.js';
 import { changeSetting } from '../../store/postgres/settings.js';
@@ -248,10 +248,10 @@ test('verdicts survive a rescore, even where the anomaly moves or is no longer f
         cast.filter((vessel) => vessel.kind === kind),
       )[0],
   );
-  await judgeAnomaly(pipeline.db, zone.id, 'dismissed', 'has a permit');
-  await judgeAnomaly(pipeline.db, moored.id, 'confirmed');
-  await judgeAnomaly(pipeline.db, turn.id, 'confirmed');
-  await judgeAnomaly(pipeline.db, turn.id, null);
+  await setVerdict(pipeline.db, zone.id, 'dismissed', 'has a permit');
+  await setVerdict(pipeline.db, moored.id, 'confirmed');
+  await setVerdict(pipeline.db, turn.id, 'confirmed');
+  await setVerdict(pipeline.db, turn.id, null);
   await saveZone(pipeline.db, { name: 'wind farm', area: boxPolygons([-38.1, 35.05, -37.9, 35.2]) });
   await changeSetting(pipeline.db, 'moored.minMinutes', 100);
   await pipeline.refresh('events', 'anomalies');

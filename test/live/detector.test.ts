@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { Waters } from '../../ais/place-index.js';
+import { PlaceIndex } from '../../ais/place-index.js';
 import { resolveSettings } from '../../ais/settings.js';
-import { Judge } from '../../live/detector.js';
+import { LiveDetector } from '../../live/detector.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { positionsOf } from '../support/feeds.js';
 import { positionSentence } from '../support/formats.js';
@@ -60,14 +60,14 @@ describe('decoding a feed', () => {
   });
 });
 
-describe('the judge', () => {
-  const context = { settings: resolveSettings(), zones: [], waters: new Waters([]), known: new Map() };
+describe('the detector', () => {
+  const context = { settings: resolveSettings(), zones: [], places: new PlaceIndex([]), known: new Map() };
   const asReport = (position) => ({ ...position, time: at(position.time) });
-  function judgeEach(judge, positions) {
+  function detectEach(detector, positions) {
     const news = [];
     for (const position of positions) {
-      judge.add(asReport(position), START + 1e6);
-      news.push(...judge.judge(START + 1e6));
+      detector.add(asReport(position), START + 1e6);
+      news.push(...detector.detect(START + 1e6));
     }
     return news;
   }
@@ -75,19 +75,19 @@ describe('the judge', () => {
     366000001: sail({}, { minutes: 10, knots: 15 }, { minutes: 20, knots: 15, course: 90 }),
   });
 
-  test('a report that is late within the watermark is put in order, and a later one is not judged', () => {
-    const [expected] = judgeEach(new Judge(context), turning);
+  test('a report that is late within the watermark is put in order, and a later one is not checked', () => {
+    const [expected] = detectEach(new LiveDetector(context), turning);
     expect(expected).toMatchObject({ kind: 'sharp_turn' });
     const [before, missing, after] = [turning.slice(0, 8), turning.slice(8, 13), turning.slice(13)];
-    const judge = new Judge(context);
-    expect(judgeEach(judge, [...before, ...after.slice(0, 4)])).toEqual([]);
-    expect(judgeEach(judge, missing.toReversed()).at(-1)).toMatchObject({
+    const detector = new LiveDetector(context);
+    expect(detectEach(detector, [...before, ...after.slice(0, 4)])).toEqual([]);
+    expect(detectEach(detector, missing.toReversed()).at(-1)).toMatchObject({
       kind: 'sharp_turn',
       reason: expected.reason,
     });
 
-    const behind = new Judge(context);
-    judgeEach(behind, [...before, ...after]);
+    const behind = new LiveDetector(context);
+    detectEach(behind, [...before, ...after]);
     expect(missing.map((position) => behind.add(asReport(position), START + 1e6))).toEqual([
       true,
       true,
@@ -99,17 +99,17 @@ describe('the judge', () => {
 
   test('loitering for longer than the track that is kept is one episode, across a restart', () => {
     const drifting = positionsOf({ 366000001: sail({ every: 120 }, { minutes: 184, knots: 0.5 }) });
-    const first = new Judge(context);
-    expect(judgeEach(first, drifting.slice(0, 80))).toEqual([]);
-    const second = new Judge(context, structuredClone(first.save(START + 1e6)));
-    expect(judgeEach(second, drifting.slice(80))).toMatchObject([
+    const first = new LiveDetector(context);
+    expect(detectEach(first, drifting.slice(0, 80))).toEqual([]);
+    const second = new LiveDetector(context, structuredClone(first.save(START + 1e6)));
+    expect(detectEach(second, drifting.slice(80))).toMatchObject([
       { kind: 'loitering', start: START, end: START + 3 * 3600 },
     ]);
   });
 
   test('a report from a clock in the future does not make the true ones late', () => {
-    const judge = new Judge(context);
-    judgeEach(judge, [{ ...turning[0], time: '2090-01-01T00:00:00Z' }]);
-    expect(judgeEach(judge, turning)).not.toEqual([]);
+    const detector = new LiveDetector(context);
+    detectEach(detector, [{ ...turning[0], time: '2090-01-01T00:00:00Z' }]);
+    expect(detectEach(detector, turning)).not.toEqual([]);
   });
 });

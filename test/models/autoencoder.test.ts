@@ -15,7 +15,7 @@ import { sail, trackOf } from '../support/tracks.js';
 const vessel = { key: 1, vesselClass: 'cargo', lengthM: 200 };
 const days = laneTraffic('2024-01-01T00:00:00Z', 40).map(({ mmsi, reports }) => ({
   vessel: { ...vessel, key: mmsi },
-  strand: trackOf(reports),
+  segment: trackOf(reports),
 }));
 const train = async (seed) => trainAnomalyModel(await loadTensorFlow('wasm'), days, [], ALL_TIME, seed);
 const model = await train(1);
@@ -51,13 +51,13 @@ test('a wrong speed is named, observed against the ground covered', () => {
 
 test('a model trained without SOG lets its ordinary noise pass, and still names a plainly wrong speed', async () => {
   const withSog = (sogOf) =>
-    days.map(({ vessel, strand }) => ({ vessel, strand: { ...strand, sog: strand.sog.map(sogOf) } }));
+    days.map(({ vessel, segment }) => ({ vessel, segment: { ...segment, sog: segment.sog.map(sogOf) } }));
   const positionsOnly = withSog(() => Number.NaN);
   const unknowing = new TrackScorer(
     await trainAnomalyModel(await loadTensorFlow('wasm'), positionsOnly, [], ALL_TIME, 1),
     [],
   );
-  const flagsIn = (some) => some.flatMap(({ strand }) => unknowing.score(strand, vessel, ALL_TIME, 2.7, () => {}));
+  const flagsIn = (some) => some.flatMap(({ segment }) => unknowing.score(segment, vessel, ALL_TIME, 2.7, () => {}));
   const random = seededRandom(1);
   const noisy = withSog((sog) => sog + random() - 0.5);
   expect(flagsIn(noisy).length).toBeLessThanOrEqual(flagsIn(positionsOnly).length + 2);

@@ -3,7 +3,7 @@
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { NAV_STATUS_NAMES, VESSEL_TYPES } from '../../ais/codes.js';
-import { REPORTS, reportQuery } from '../../queries/analyses/index.js';
+import { ANALYSES, analysisQuery } from '../../queries/analyses/index.js';
 import { Duck } from '../../store/lake/duck.js';
 import { folderWith, HOUR_FILE, hourText } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
@@ -19,10 +19,10 @@ async function lakeOf(source) {
   const report = (name, values = {}, filter = {}) =>
     Duck.use(async (duck) => {
       const defaults = Object.fromEntries(
-        Object.entries(REPORTS[name].parameters).map(([key, each]) => [key, each.default]),
+        Object.entries(ANALYSES[name].parameters).map(([key, each]) => [key, each.default]),
       );
       return duck.rows(
-        await reportQuery(REPORTS[name], { duck, store: pipeline, filter, values: { ...defaults, ...values } }),
+        await analysisQuery(ANALYSES[name], { duck, store: pipeline, filter, values: { ...defaults, ...values } }),
       );
     });
   return { ...pipeline, report };

@@ -2,12 +2,12 @@ import { expect, test } from 'vitest';
 import { alertsAfter, announceAnomalies } from '../../store/postgres/alerts.js';
 import {
   dropLiveAnomalies,
-  judgeAnomaly,
   listAnomalies,
   presentAnomaly,
   replaceAnomalies,
   requireAnomaly,
   saveLiveAnomalies,
+  setVerdict,
 } from '../../store/postgres/anomalies.js';
 import { listDeliveries, saveWebhook } from '../../store/postgres/webhooks.js';
 import { usePipelines } from '../support/pipeline.js';
@@ -45,7 +45,7 @@ test("a live episode grows under its first id and keeps its verdict, and leaves 
   const { db } = await newPipeline();
   await replaceAnomalies(db, '2024-01', [episode('lake', '2', 0, 5, 4)]);
   await saveLiveAnomalies(db, [episode('first', '1', 0, 5), episode('again', '2', 3, 9, 9)], 1);
-  await judgeAnomaly(db, 'first', 'confirmed');
+  await setVerdict(db, 'first', 'confirmed');
   await saveLiveAnomalies(db, [episode('grown', '1', 0, 30, 5), episode('later', '1', 41, 50)], 2);
 
   expect(await listAnomalies(db, {}, 10)).toMatchObject([

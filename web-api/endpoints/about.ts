@@ -1,13 +1,11 @@
 import { z } from 'zod';
 import { circlePolygons } from '../../ais/areas.js';
-import type { Port } from '../../ais/ports.js';
-import { portRadiusMetres, slug } from '../../ais/ports.js';
+import { type Port, portRadiusMetres, slug } from '../../ais/ports.js';
 import { coverageOf } from '../../queries/quality.js';
 import { packageVersion } from '../../reference/package-files.js';
 import { loadPorts } from '../../reference/ports.js';
 import { problems } from '../problems.js';
-import type { Routes } from '../schemas.js';
-import { area, name, pageOf, paging, slicePage } from '../schemas.js';
+import { area, type Endpoints, name, pageOf, paging, slicePage } from '../schemas.js';
 
 const about = z.object({
   version: z.string(),
@@ -21,7 +19,7 @@ export type About = z.infer<typeof about>;
 const port = z.object({ name: z.string(), country: z.string(), lat: z.number(), lon: z.number(), area });
 export type PortArea = z.infer<typeof port>;
 
-export const aboutRoutes: Routes = async (app, { services: { db, mapStyle } }) => {
+export const aboutEndpoints: Endpoints = async (app, { services: { db, mapStyle } }) => {
   app.get(
     '/about',
     {

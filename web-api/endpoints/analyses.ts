@@ -1,8 +1,16 @@
 import { z } from 'zod';
-import { REPORTS, reportQuery } from '../../queries/analyses/index.js';
+import { ANALYSES, analysisQuery } from '../../queries/analyses/index.js';
 import { problems } from '../problems.js';
-import type { Routes } from '../schemas.js';
-import { instant, pageOf, paging, queryNumber, queryPage, sharedFilters, slicePage } from '../schemas.js';
+import {
+  type Endpoints,
+  instant,
+  pageOf,
+  paging,
+  queryNumber,
+  queryPage,
+  sharedFilters,
+  slicePage,
+} from '../schemas.js';
 
 const CELLS = { text: z.string(), count: z.number().int(), number: z.number(), time: instant };
 
@@ -22,7 +30,7 @@ export type ReportDescription = z.infer<typeof description>;
 
 const tags = ['reports'];
 
-export const reportRoutes: Routes = async (app, { services }) => {
+export const analysisEndpoints: Endpoints = async (app, { services }) => {
   app.get(
     '/reports',
     {
@@ -35,24 +43,24 @@ export const reportRoutes: Routes = async (app, { services }) => {
     },
     async ({ query }) =>
       slicePage(
-        Object.entries(REPORTS).map(([name, { query: _, ...report }]) => ({ name, ...report })),
+        Object.entries(ANALYSES).map(([name, { query: _, ...analysis }]) => ({ name, ...analysis })),
         query,
       ),
   );
 
-  for (const [name, report] of Object.entries(REPORTS)) {
-    const parameters = Object.entries(report.parameters).map(([key, { min, max, meaning, default: fallback }]) => [
+  for (const [name, analysis] of Object.entries(ANALYSES)) {
+    const parameters = Object.entries(analysis.parameters).map(([key, { min, max, meaning, default: fallback }]) => [
       key,
       queryNumber(z.number().min(min).max(max)).default(fallback).describe(meaning),
     ]);
-    const columns = Object.entries(report.columns).map(([key, type]) => [key, CELLS[type].nullable()]);
+    const columns = Object.entries(analysis.columns).map(([key, type]) => [key, CELLS[type].nullable()]);
     app.get(
       `/reports/${name}`,
       {
         schema: {
           tags,
-          summary: report.title,
-          description: report.method,
+          summary: analysis.title,
+          description: analysis.method,
           querystring: z.strictObject({ ...(Object.fromEntries(parameters) as object), ...sharedFilters, ...paging }),
           response: { 200: pageOf(z.object(Object.fromEntries(columns))), ...problems },
         },
@@ -60,7 +68,7 @@ export const reportRoutes: Routes = async (app, { services }) => {
       ({ query: { from, to, bbox, mmsi, vesselClass, limit, cursor, ...values } }) =>
         services.queries.use(async (duck) => {
           const filter = { from, to, bbox, mmsi, vesselClass };
-          return queryPage(duck, await reportQuery(report, { duck, store: services, filter, values }), {
+          return queryPage(duck, await analysisQuery(analysis, { duck, store: services, filter, values }), {
             limit,
             cursor,
           });

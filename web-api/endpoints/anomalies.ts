@@ -3,22 +3,22 @@ import { ANOMALY_KINDS } from '../../ais/detection/rule.js';
 import { ScorerCache, scorePositions } from '../../queries/track-scores.js';
 import { mmsisOfClass } from '../../queries/vessels.js';
 import {
-  judgeAnomaly,
   listAnomalies,
   presentAnomaly,
   requireAnomaly,
+  setVerdict,
   VERDICT_FILTERS,
 } from '../../store/postgres/anomalies.js';
 import { problems } from '../problems.js';
 import {
   box,
+  type Endpoints,
   instant,
   name,
   pageOf,
   paging,
   positionReport,
   queryNumber,
-  type Routes,
   readCursor,
   sharedFilters,
   time,
@@ -52,7 +52,7 @@ const MAX_POSITIONS = 50_000;
 const tags = ['anomalies'];
 const date = time.transform((seconds) => new Date(seconds * 1000));
 
-export const anomalyRoutes: Routes = async (app, { services }) => {
+export const anomalyEndpoints: Endpoints = async (app, { services }) => {
   const { db } = services;
   const scorers = new ScorerCache();
   app.get(
@@ -108,7 +108,7 @@ export const anomalyRoutes: Routes = async (app, { services }) => {
         response: { 200: anomaly, ...problems },
       },
     },
-    async ({ params: { id }, body }) => presentAnomaly(await judgeAnomaly(db, id, body.verdict, body.note)),
+    async ({ params: { id }, body }) => presentAnomaly(await setVerdict(db, id, body.verdict, body.note)),
   );
 
   app.post(

@@ -7,7 +7,7 @@ import { latestRuns } from '../../store/postgres/runs.js';
 import { listSources } from '../../store/postgres/sources.js';
 import { selectionOf } from '../../workflows/contract.js';
 import { problems } from '../problems.js';
-import { box, instant, month, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
+import { box, type Endpoints, instant, month, name, pageOf, paging, slicePage } from '../schemas.js';
 
 const whole = z.number().int();
 const stages = z.array(
@@ -68,7 +68,7 @@ export type BackfillBody = z.input<typeof backfillBody>;
 const tags = ['backfills'];
 const params = z.object({ id: name });
 
-export const backfillRoutes: Routes = async (app, { services: { db, runs } }) => {
+export const backfillEndpoints: Endpoints = async (app, { services: { db, runs } }) => {
   app.post(
     '/backfills',
     {

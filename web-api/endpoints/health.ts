@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { problems, sendProblem } from '../problems.js';
 import type { Services } from '../services.js';
 
-export const healthRoutes: FastifyPluginAsyncZod<{ services: Services; registry: Registry }> = async (
+export const healthEndpoints: FastifyPluginAsyncZod<{ services: Services; registry: Registry }> = async (
   app,
   { services, registry },
 ) => {

@@ -3,12 +3,19 @@ import { z } from 'zod';
 import { isoTime } from '../../ais/calendar.js';
 import type { FeedReport } from '../../ais/report.js';
 import { alertsAfter, lastSequence } from '../../store/postgres/alerts.js';
-import type { Feed } from '../../store/postgres/feed.js';
-import { appendBatch, listFeeds } from '../../store/postgres/feed.js';
+import { appendBatch, type Feed, listFeeds } from '../../store/postgres/feed.js';
 import { listDeliveries } from '../../store/postgres/webhooks.js';
 import { problems, sendProblem } from '../problems.js';
-import type { Routes } from '../schemas.js';
-import { instant, offsetPage, pageOf, paging, positionReport, queryNumber, slicePage } from '../schemas.js';
+import {
+  type Endpoints,
+  instant,
+  offsetPage,
+  pageOf,
+  paging,
+  positionReport,
+  queryNumber,
+  slicePage,
+} from '../schemas.js';
 
 const MAX_POSITIONS = 50_000;
 const MAX_LISTENERS = 200;
@@ -63,7 +70,7 @@ const feed = z.object({
   followed: z.boolean(),
   reports: whole,
   rejected: whole.describe('Unreadable lines'),
-  late: whole.describe('Behind the watermark: stored, but judged only by the lake'),
+  late: whole.describe('Too late for a live alert: stored, and checked once it is in the lake'),
   lost: whole.describe('UDP datagrams that came faster than they could be stored'),
   heardAt: instant,
   newestReport: instant.nullable(),
@@ -91,7 +98,7 @@ const delivery = z.object({
 const tags = ['live'];
 const sequence = queryNumber(z.number().int().min(0));
 
-export const liveRoutes: Routes = async (app, { services: { db } }) => {
+export const liveEndpoints: Endpoints = async (app, { services: { db } }) => {
   const positions = z.array(position).max(MAX_POSITIONS);
   app.post(
     '/positions',

@@ -3,7 +3,7 @@ import { isoTime } from '../../ais/calendar.js';
 import { listDrift } from '../../store/postgres/drift.js';
 import { listModels, type ModelInfo, promoteModel, requireModel, rollBackModel } from '../../store/postgres/models.js';
 import { problems } from '../problems.js';
-import { instant, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
+import { type Endpoints, instant, name, pageOf, paging, slicePage } from '../schemas.js';
 
 const model = z
   .object({
@@ -50,7 +50,7 @@ const monthDrift = z.object({
 
 const tags = ['models'];
 
-export const modelRoutes: Routes = async (app, { services: { db } }) => {
+export const modelEndpoints: Endpoints = async (app, { services: { db } }) => {
   app.get(
     '/models',
     {

@@ -2,16 +2,13 @@
 
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { Box } from '../../ais/areas.js';
-import { parseBox } from '../../ais/areas.js';
+import { type Box, parseBox } from '../../ais/areas.js';
 import { DAY, parseTime } from '../../ais/calendar.js';
 import { InputError, NotFoundError } from '../../ais/errors.js';
-import type { FeatureLayer } from '../../queries/exports/features.js';
-import { FEATURE_LAYERS, readFeatures } from '../../queries/exports/features.js';
+import { FEATURE_LAYERS, type FeatureLayer, readFeatures } from '../../queries/exports/features.js';
 import { coverageOf } from '../../queries/quality.js';
 import { problems } from '../problems.js';
-import type { Routes } from '../schemas.js';
-import { name, parsedBy, queryNumber, sharedFilters, urlOf } from '../schemas.js';
+import { type Endpoints, name, parsedBy, queryNumber, sharedFilters, urlOf } from '../schemas.js';
 
 const CONFORMS_TO = ['core', 'geojson'].map((part) => `http://www.opengis.net/spec/ogcapi-features-1/1.0/conf/${part}`);
 const CRS84 = 'http://www.opengis.net/def/crs/OGC/1.3/CRS84';
@@ -64,7 +61,7 @@ const schema = (summary: string, type = JSON_TYPE) => ({
   response: { 200: { description: summary, content: { [type]: { schema: document } } }, ...problems },
 });
 
-export const ogcRoutes: Routes = async (app, { services }) => {
+export const ogcEndpoints: Endpoints = async (app, { services }) => {
   app.addHook('preValidation', dropRepeats);
   const rootOf = (request: FastifyRequest): string => `${urlOf(request).origin}/ogc`;
 

@@ -3,7 +3,7 @@ import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { LIMITS } from '../../ais/readings.js';
 import { predict, routeWithModel } from '../../queries/travel-times.js';
 import { problems } from '../problems.js';
-import { instant, mmsi, name, type Routes, time } from '../schemas.js';
+import { type Endpoints, instant, mmsi, name, time } from '../schemas.js';
 import { sharedReads } from '../shared-reads.js';
 
 export const predictionRequest = z.strictObject({
@@ -37,7 +37,7 @@ const prediction = z.object({
   inputs: z.record(z.string(), z.union([z.number(), z.string(), z.null()])),
 });
 
-export const predictionRoutes: Routes = async (app, { services }) => {
+export const predictionEndpoints: Endpoints = async (app, { services }) => {
   const find = sharedReads((route) => routeWithModel(services, route));
 
   app.post(

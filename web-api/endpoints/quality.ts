@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { qualityByDay } from '../../queries/quality.js';
 import { problems } from '../problems.js';
-import { dayOrMonth, pageOf, paging, type Routes, slicePage } from '../schemas.js';
+import { dayOrMonth, type Endpoints, pageOf, paging, slicePage } from '../schemas.js';
 
 const whole = z.number().int();
 const counts = z.record(z.string(), whole);
@@ -22,7 +22,7 @@ const dayQuality = z
   })
   .meta({ id: 'DayQuality' });
 
-export const qualityRoutes: Routes = async (app, { services: { db } }) => {
+export const qualityEndpoints: Endpoints = async (app, { services: { db } }) => {
   app.get(
     '/quality',
     {

@@ -13,13 +13,13 @@ import { problems } from '../problems.js';
 import {
   area,
   box,
+  type Endpoints,
   geoJsonArea,
   instant,
   name as nameSchema,
   pageOf,
   paging,
   queryPage,
-  type Routes,
   sharedFilters,
   slicePage,
 } from '../schemas.js';
@@ -139,7 +139,7 @@ const routeBody = z.strictObject({
 });
 export type RouteBody = z.input<typeof routeBody>;
 
-export const routeRoutes: Routes = async (app, { services }) => {
+export const routeEndpoints: Endpoints = async (app, { services }) => {
   app.get(
     '/routes',
     {

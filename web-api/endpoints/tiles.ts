@@ -2,16 +2,13 @@ import { fromGeojsonVt } from '@maplibre/vt-pbf';
 import GeoJSONVT from 'geojson-vt';
 import { z } from 'zod';
 import { InputError, NotFoundError } from '../../ais/errors.js';
-import type { Tile } from '../../ais/mercator.js';
-import { boxOfTile } from '../../ais/mercator.js';
-import type { DensityCell } from '../../queries/density.js';
-import { densityOfTile, MAX_DENSITY_ZOOM, TILE_CELL_BITS } from '../../queries/density.js';
+import { boxOfTile, type Tile } from '../../ais/mercator.js';
+import { type DensityCell, densityOfTile, MAX_DENSITY_ZOOM, TILE_CELL_BITS } from '../../queries/density.js';
 import { FEATURE_LAYERS, readFeatures } from '../../queries/exports/features.js';
 import type { LayerFilter } from '../../queries/exports/layers.js';
 import { LAND_CREDIT, landTile, MAX_LAND_ZOOM } from '../../reference/coastlines.js';
 import { problems } from '../problems.js';
-import type { Routes } from '../schemas.js';
-import { queryNumber, sharedFilters, urlOf } from '../schemas.js';
+import { type Endpoints, queryNumber, sharedFilters, urlOf } from '../schemas.js';
 import type { Services } from '../services.js';
 
 const TILE_LAYERS = ['density', 'land', ...FEATURE_LAYERS] as const;
@@ -76,7 +73,7 @@ const index = queryNumber(
     .max(2 ** 14),
 );
 
-export const tileRoutes: Routes = async (app, { services }) => {
+export const tileEndpoints: Endpoints = async (app, { services }) => {
   const tileJson = z.looseObject({ tilejson: z.string(), tiles: z.array(z.string()), maxzoom: z.number() });
   app.get(
     '/tiles/:layer',

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { listTrajectories, requireTrajectory } from '../../queries/trajectories.js';
 import { problems } from '../problems.js';
-import { instant, name, pageOf, paging, type Routes, readCursor, time, toPage } from '../schemas.js';
+import { type Endpoints, instant, name, pageOf, paging, readCursor, time, toPage } from '../schemas.js';
 
 const profile = z.enum(['short', 'long']);
 
@@ -27,7 +27,7 @@ const vertex = z.object({
 });
 const tags = ['vessels'];
 
-export const trajectoryRoutes: Routes = async (app, { services }) => {
+export const trajectoryEndpoints: Endpoints = async (app, { services }) => {
   app.get(
     '/trajectories',
     {

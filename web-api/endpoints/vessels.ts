@@ -1,17 +1,16 @@
 import { z } from 'zod';
 import { DAY } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
-import type { LatestPosition } from '../../queries/marts.js';
-import { selectLatestPositions } from '../../queries/marts.js';
+import { type LatestPosition, selectLatestPositions } from '../../queries/marts.js';
 import { portCallsOf, requireVessel, searchVessels, selectReports } from '../../queries/vessels.js';
 import { problems } from '../problems.js';
 import {
+  type Endpoints,
   instant,
   name,
   pageOf,
   paging,
   queryPage,
-  type Routes,
   sharedFilters,
   slicePage,
   time,
@@ -60,7 +59,7 @@ const latest = z.object({
 
 const MAX_TRACK_DAYS = 31;
 
-export const vesselRoutes: Routes = async (app, { services }) => {
+export const vesselEndpoints: Endpoints = async (app, { services }) => {
   app.get(
     '/vessels',
     {

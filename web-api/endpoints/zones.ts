@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { geoJsonPolygons } from '../../ais/areas.js';
 import { listZones, removeZone, type StoredZone, saveZone } from '../../store/postgres/zones.js';
 import { problems } from '../problems.js';
-import { area, geoJsonArea, name, pageOf, paging, type Routes, slicePage } from '../schemas.js';
+import { area, type Endpoints, geoJsonArea, name, pageOf, paging, slicePage } from '../schemas.js';
 
 const zone = z.object({ name: z.string(), area }).meta({ id: 'Zone' });
 const present = (stored: StoredZone): z.infer<typeof zone> => ({
@@ -13,7 +13,7 @@ const present = (stored: StoredZone): z.infer<typeof zone> => ({
 const tags = ['anomalies'];
 const params = z.object({ name });
 
-export const zoneRoutes: Routes = async (app, { services: { db } }) => {
+export const zoneEndpoints: Endpoints = async (app, { services: { db } }) => {
   app.get(
     '/zones',
     {
