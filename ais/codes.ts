@@ -179,3 +179,6 @@ export const isVesselStation = (mmsi: number, transceiver: string | number = '')
   mmsi < 1e9 &&
   !STATION_PATTERN.test(String(mmsi).padStart(9, '0')) &&
   !(String(transceiver).toUpperCase() in STATION_TRANSCEIVERS);
+
+/** These go where their work or their whim takes them, stop there, and turn on the spot. */
+export const ROAMING: VesselClass[] = ['fishing', 'leisure', 'service', 'tug/tow', 'wing-in-ground'];

@@ -60,3 +60,6 @@ export function interpolate(lat1: number, lon1: number, lat2: number, lon2: numb
 
 export const describeMetres = (metres: number): string =>
   metres < METRES_PER_NM ? `${Math.round(metres / 10) * 10} m` : `${(metres / METRES_PER_NM).toFixed(1)} nm`;
+
+/** Of the traffic summaries' grid: about 11 km. */
+export const CELL_DEGREES = 0.1;

@@ -2,8 +2,10 @@
  * Reports come every 2 seconds or every 10 minutes. Between close ones the error of a fix swamps the distance
  * sailed, so windows and event rules work on legs of about a minute or more.
  */
+
 import { MINUTE } from './calendar.js';
 import { compassDegrees, KNOT, METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from './geodesy.js';
+import { median } from './statistics.js';
 import type { Track } from './track.js';
 
 export const MIN_LEG_SECONDS = 50;
@@ -69,3 +71,7 @@ export function runsOf(legs: Leg[], passes: (leg: Leg) => boolean, minSeconds: n
   }
   return runs;
 }
+
+export const middleOf = (run: Leg[]): Leg => run[run.length >> 1];
+export const minutesOf = (run: Leg[]): number => (run[run.length - 1].end - run[0].start) / MINUTE;
+export const typicalKnots = (run: Leg[]): string => `${median(run.map(({ knots }) => knots)).toFixed(1)} kn`;

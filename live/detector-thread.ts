@@ -3,7 +3,7 @@
 import { deserialize, serialize } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Area } from '../ais/areas.js';
-import type { Episode } from '../ais/detection/routine.js';
+import type { Episode } from '../ais/detection/episodes.js';
 import { PlaceIndex, type Vessel } from '../ais/place-index.js';
 import type { Settings } from '../ais/settings.js';
 import type { Counts } from '../ais/statistics.js';
@@ -18,7 +18,7 @@ import { type DetectorContext, LiveDetector } from './detector.js';
 /** Raise it when DetectorState changes. A state of another version is dropped, and the vessels are learnt afresh. */
 const STATE_VERSION = 1;
 
-export interface Rules {
+export interface Criteria {
   settings: Settings;
   zones: Awaited<ReturnType<typeof listZones>>;
   model?: AnomalyModel & { version: string };
@@ -26,7 +26,7 @@ export interface Rules {
 
 /** Both come with the first round, and later only when they have changed. */
 export interface ContextNews {
-  rules?: Rules;
+  rules?: Criteria;
   known?: Map<number, Vessel>;
 }
 
@@ -43,7 +43,7 @@ export interface Findings {
 let detector: LiveDetector;
 let context: DetectorContext;
 
-const contextOf = ({ settings, zones, model }: Rules, known: DetectorContext['known']): DetectorContext => ({
+const contextOf = ({ settings, zones, model }: Criteria, known: DetectorContext['known']): DetectorContext => ({
   settings,
   zones: zones.map(({ name, area }) => ({ name, area: new Area(area) })),
   places: new PlaceIndex(loadPorts(), model && new BaselineTraffic(model.baseline)),

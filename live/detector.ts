@@ -3,32 +3,30 @@
  * late is put in its place and its vessel is checked again, unless it is behind that vessel's watermark.
  */
 
-import { HOUR, MINUTE } from '../ais/calendar.js';
+import { ALL_TIME, HOUR, MINUTE, type Period } from '../ais/calendar.js';
 import { codeOf, isVesselStation, STATUS_CODES, TYPE_CODES, VESSEL_TYPES, type VesselClass } from '../ais/codes.js';
+import type { Detection, Episode } from '../ais/detection/episodes.js';
 import { PairRuns } from '../ais/detection/pair-runs.js';
-import { type Fix, fixAt, Proximity } from '../ais/detection/proximity.js';
-import type { Episode } from '../ais/detection/routine.js';
-import type { VesselEvent } from '../ais/detection/rule.js';
-import { movementEvents, type Zone } from '../ais/detection/track-detections.js';
+import { Proximity } from '../ais/detection/proximity.js';
+import { type Fix, type Surroundings, thresholdsOf } from '../ais/detection/rule.js';
+import { RULES } from '../ais/detection/rules.js';
+import { detectOnTrack } from '../ais/detection/track-detections.js';
 import { wrapDegrees } from '../ais/geodesy.js';
-import { legsOf, MAX_LEG_SECONDS } from '../ais/legs.js';
-import type { PlaceIndex, Vessel } from '../ais/place-index.js';
+import { type Leg, MAX_LEG_SECONDS } from '../ais/legs.js';
+import type { Vessel } from '../ais/place-index.js';
 import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../ais/readings.js';
 import { CLOCK_SLACK_SECONDS, type FeedReport } from '../ais/report.js';
-import { identityEvents } from '../ais/rules/position-jump.js';
-import { splitSegments } from '../ais/segments.js';
 import type { Settings } from '../ais/settings.js';
 import { roundTo } from '../ais/statistics.js';
+import type { Track } from '../ais/track.js';
 import { scoreForBudget } from '../models/calibration.js';
 import type { TrackScorer } from '../models/track-scoring.js';
 import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';
 import { OpenEpisodes } from './open-episodes.js';
 import { dropReportsBefore, insertReport, type RecentReports, trackFrom } from './recent-track.js';
 
-export interface DetectorContext {
+export interface DetectorContext extends Surroundings {
   settings: Settings;
-  zones: Zone[];
-  places: PlaceIndex;
   model?: { version: string; scorer: TrackScorer };
   /** From the vessel table. */
   known: Map<number, Vessel>;
@@ -62,7 +60,7 @@ export class LiveDetector {
   private readonly episodes: OpenEpisodes;
   /** For each vessel with news, the earliest time of it. */
   private readonly changedFrom = new Map<number, number>();
-  private readonly encounters = new PairRuns((key, event) => this.detection(key, event));
+  private readonly pairRuns = new PairRuns((key, event) => this.record(key, event));
   private proximity!: Proximity;
   private context!: DetectorContext;
 
@@ -74,19 +72,8 @@ export class LiveDetector {
 
   use(context: DetectorContext): void {
     this.context = context;
-    let isRestoring = true;
-    this.proximity = new Proximity(
-      (key) => this.vesselOf(key),
-      context.places,
-      context.settings,
-      (key, event) => {
-        if (isRestoring) return;
-        if (event.kind === 'encounter') this.encounters.add(key, event);
-        else this.detection(key, event);
-      },
-    );
-    for (const { fix } of this.vessels.values()) if (fix) this.proximity.push(fix);
-    isRestoring = false;
+    this.proximity = new Proximity({ ...context, vesselOf: (key) => this.vesselOf(key) }, context.settings);
+    for (const { fix } of this.vessels.values()) if (fix) this.proximity.push(fix, () => {});
   }
 
   /** Returns whether the report was behind its vessel's watermark. `now` is the wall clock. */
@@ -126,8 +113,9 @@ export class LiveDetector {
     const fixes: Fix[] = [];
     for (const [key, since] of this.changedFrom) this.checkVessel(key, since, fixes);
     this.changedFrom.clear();
-    for (const fix of fixes.sort((a, b) => a.time - b.time || a.key - b.key)) this.proximity.push(fix);
-    this.encounters.close();
+    for (const fix of fixes.sort((a, b) => a.time - b.time || a.key - b.key))
+      this.proximity.push(fix, (key, found) => this.pairRuns.add(key, found));
+    this.pairRuns.close();
     return this.episodes.takeNews(this.context.settings, now);
   }
 
@@ -142,33 +130,21 @@ export class LiveDetector {
   private checkVessel(key: number, since: number, fixes: Fix[]): void {
     const { settings, places, zones, model } = this.context;
     const state = this.vessels.get(key) as VesselState;
-    const [vessel, track] = [this.vesselOf(key), trackFrom(state.recent)];
-    const segmentation = splitSegments(track, settings.tracks.maxKnots);
-    const events = identityEvents(track, segmentation, settings);
-    const fixedTo = state.fix?.time ?? 0;
-
-    for (const segment of segmentation.segments) {
-      const legs = legsOf(segment);
-      events.push(...movementEvents({ vessel, segment, legs, places, zones, settings }));
+    const [vessel, fixedTo] = [this.vesselOf(key), state.fix?.time ?? 0];
+    const eachSegment = (segment: Track, legs: Leg[]): Detection[] => {
       for (const leg of legs) {
-        const fix = leg.end >= since && leg.end > fixedTo && fixAt(segment, leg, vessel, places, settings);
+        const fix = leg.end >= since && leg.end > fixedTo && this.proximity.fixAt(key, segment, leg);
         if (!fix) continue;
         fixes.push(fix);
         if (fix.time > (state.fix?.time ?? 0)) state.fix = fix;
       }
-      const period = { start: since, end: Number.POSITIVE_INFINITY };
-      const minScore = scoreForBudget(settings.anomalies.budget);
-      for (const detection of model?.scorer.score(
-        segment,
-        vessel,
-        period,
-        minScore,
-        ({ start }) => state.windowStarts.push(start),
-        legs,
-      ) ?? [])
-        this.episodes.add({ ...detection, kind: 'autoencoder', mmsi: mmsiOf(key), modelVersion: model?.version });
-    }
-    for (const event of events) if (event.end >= since) this.detection(key, event);
+      const [period, minScore] = [{ ...ALL_TIME, start: since }, scoreForBudget(settings.anomalies.budget)];
+      const onScore = ({ start }: Period): unknown => state.windowStarts.push(start);
+      return model?.scorer.score(segment, vessel, period, minScore, onScore, legs) ?? [];
+    };
+    const checks = { settings, rules: RULES, places, zones, eachSegment };
+    for (const found of detectOnTrack(vessel, trackFrom(state.recent), checks))
+      if (found.end >= since) this.record(key, found);
 
     const cutoff = state.newest - spanOf(settings);
     const cut = Math.max(...state.windowStarts.filter((start) => start <= cutoff && start > cutoff - MAX_LEG_SECONDS));
@@ -176,7 +152,7 @@ export class LiveDetector {
     dropReportsBefore(state.recent, Number.isFinite(cut) ? cut : cutoff);
   }
 
-  private detection(key: number, { otherKey, ...event }: VesselEvent): void {
+  private record(key: number, { otherKey, ...event }: Detection): void {
     const otherMmsi = otherKey === undefined ? null : mmsiOf(otherKey);
     this.episodes.add({ ...event, mmsi: mmsiOf(key), otherMmsi, modelVersion: this.context.model?.version });
   }
@@ -188,7 +164,7 @@ export class LiveDetector {
 }
 
 /** How far back the rules look. Longer episodes are put together from their detections. */
-const spanOf = ({ laneStop, offRoute, speed, moored, live }: Settings): number =>
-  (Math.max(laneStop.minMinutes, offRoute.minMinutes, speed.minMinutes, moored.minMinutes) + live.latenessMinutes) *
-    MINUTE +
-  MAX_LEG_SECONDS;
+function spanOf(settings: Settings): number {
+  const minutes = RULES.map((rule) => thresholdsOf(rule, settings)?.minMinutes ?? 0);
+  return (Math.max(...minutes) + settings.live.latenessMinutes) * MINUTE + MAX_LEG_SECONDS;
+}

@@ -1,9 +1,9 @@
 /** Merges a feed's detections into episodes, and says which are news. */
 
 import { DAY, HOUR, MINUTE } from '../ais/calendar.js';
-import { aboutOf, mergeDetections } from '../ais/detection/episodes.js';
-import { type Episode, MAY_BE_ROUTINE, routineAmong } from '../ais/detection/routine.js';
-import { type EventSettings, finishEpisode } from '../ais/detection/rule.js';
+import { aboutOf, type Episode, mergeDetections } from '../ais/detection/episodes.js';
+import { finishEpisode, routineAmong, ruleOf } from '../ais/detection/rules.js';
+import type { DetectionSettings } from '../ais/settings.js';
 
 interface Entry {
   episode: Episode;
@@ -36,23 +36,23 @@ export class OpenEpisodes {
     const entry = { episode: detection, touchedAt: 0 };
     this.changed.add(entry);
     if (open && open.episode.start > detection.start) return;
-    if (open && MAY_BE_ROUTINE.includes(detection.kind)) this.entries.past.push(open);
+    if (open && ruleOf(detection.kind).routine) this.entries.past.push(open);
     this.entries.open.set(about, entry);
   }
 
-  takeNews(settings: EventSettings, now: number): Episode[] {
+  takeNews(settings: DetectionSettings, now: number): Episode[] {
     const news: Episode[] = [];
     for (const entry of this.changed) {
       entry.touchedAt = now;
       const { told } = entry;
-      const episode = finishEpisode(entry.episode.kind, entry.episode, settings);
+      const episode = finishEpisode(entry.episode, settings);
       if (!episode || (told && episode.score < told.score + 0.05 && episode.end < told.end + RETOLD_AFTER_SECONDS))
         continue;
       entry.told = { end: episode.end, score: episode.score };
       news.push(episode);
     }
     this.changed.clear();
-    if (!news.some(({ kind }) => MAY_BE_ROUTINE.includes(kind))) return news;
+    if (!news.some(({ kind }) => ruleOf(kind).routine)) return news;
     const isRoutine = routineAmong(
       [...this.entries.past, ...this.entries.open.values()].map(({ episode }) => episode),
       settings,
@@ -65,7 +65,7 @@ export class OpenEpisodes {
     for (const [about, entry] of open) {
       if (entry.touchedAt > now - HOUR) continue;
       open.delete(about);
-      if (MAY_BE_ROUTINE.includes(entry.episode.kind)) past.push(entry);
+      if (ruleOf(entry.episode.kind).routine) past.push(entry);
     }
     this.entries.past = past
       .filter(({ touchedAt }) => touchedAt > now - ROUTINE_MEMORY_SECONDS)

@@ -15,7 +15,7 @@ import { scoreOf } from './calibration.js';
 export class TrackScorer {
   private readonly model: Autoencoder;
   private readonly usual: BaselineTraffic;
-  private readonly places: PlaceIndex;
+  readonly places: PlaceIndex;
   private readonly judge: WindowError;
 
   constructor({ artefact, baseline }: AnomalyModel, ports: Port[]) {
@@ -45,14 +45,8 @@ export class TrackScorer {
       if (score < minScore) return;
       const { lat, lon } = window.legs[1].leg;
       const reason = describeWindow(window, judge.driver(), vessel, model.usualManoeuvres);
-      detections.push({
-        start: window.start,
-        end: window.end,
-        lat: roundTo(lat, 5),
-        lon: roundTo(lon, 5),
-        score,
-        reason,
-      });
+      const place = { lat: roundTo(lat, 5), lon: roundTo(lon, 5) };
+      detections.push({ kind: 'autoencoder', start: window.start, end: window.end, ...place, score, reason });
     });
     return detections;
   }

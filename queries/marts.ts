@@ -2,15 +2,13 @@
 
 import type { Box } from '../ais/areas.js';
 import { dayOf, HOUR } from '../ais/calendar.js';
+import { CELL_DEGREES } from '../ais/geodesy.js';
 import { roundTo } from '../ais/statistics.js';
 import { inBox, literal, scan } from '../store/lake/sql.js';
 import type { KeyRange } from '../store/postgres/catalogue.js';
 import type { Store } from '../store/store.js';
 import { isVessel } from './vessels.js';
 import { tablePaths, viewRelation } from './views.js';
-
-/** About 11 km. */
-export const CELL_DEGREES = 0.1;
 
 /** What the table `turns` holds. At rest a course is noise, and small changes are most reports. */
 export const MIN_TURN_KNOTS = 1;

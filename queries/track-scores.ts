@@ -1,12 +1,14 @@
 /** Scores positions that a caller brings, cleaned and windowed as a backfill would. */
-import { ALL_TIME, isoTime } from '../ais/calendar.js';
-import { mergeDetections } from '../ais/detection/episodes.js';
-import { finishEpisode } from '../ais/detection/rule.js';
+
+import { ALL_TIME, isoTime, type Period } from '../ais/calendar.js';
+import { type Detection, mergeDetections } from '../ais/detection/episodes.js';
+import { finishEpisode } from '../ais/detection/rules.js';
+import { detectOnTrack } from '../ais/detection/track-detections.js';
 import { InputError, NotReadyError } from '../ais/errors.js';
 import { wrapDegrees } from '../ais/geodesy.js';
 import { cleanCog, cleanSog, isUsablePosition, spellingsOf } from '../ais/readings.js';
-import { identityEvents } from '../ais/rules/position-jump.js';
-import { splitSegments } from '../ais/segments.js';
+import { positionJump } from '../ais/rules/position-jump.js';
+import { sharedMmsi } from '../ais/rules/shared-mmsi.js';
 import { roundTo } from '../ais/statistics.js';
 import { buildTrack, type Track } from '../ais/track.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
@@ -104,22 +106,13 @@ export async function scorePositions(
     droppedPositions -= track.time.length;
     const vessel = { ...UNKNOWN_VESSEL, key: 0, vesselClass: classes.get(mmsi) ?? UNKNOWN_VESSEL.vesselClass };
     const span = (start: number, end: number) => ({ mmsi, startTime: isoTime(start), endTime: isoTime(end) });
-    const segmentation = splitSegments(track, settings.tracks.maxKnots);
-    const detections = segmentation.segments.flatMap((segment) =>
-      scorer.score(segment, vessel, ALL_TIME, threshold, ({ start, end }, score) =>
-        windows.push({ ...span(start, end), score }),
-      ),
-    );
+    const onScore = ({ start, end }: Period, score: number): unknown => windows.push({ ...span(start, end), score });
+    const eachSegment = (segment: Track): Detection[] =>
+      mergeDetections(scorer.score(segment, vessel, ALL_TIME, threshold, onScore));
     // The autoencoder never sees a jump, which is left out before it; the caller should still hear of it.
-    const events = identityEvents(track, segmentation, settings).flatMap(
-      (event) => finishEpisode(event.kind, event, settings) ?? [],
-    );
-    for (const { start, end, ...rest } of [
-      ...mergeDetections(detections.sort((a, b) => a.start - b.start)),
-      ...events,
-    ]) {
-      anomalies.push({ kind: 'autoencoder', ...span(start, end), ...rest });
-    }
+    const checks = { settings, rules: [positionJump, sharedMmsi], places: scorer.places, zones: [], eachSegment };
+    const found = detectOnTrack(vessel, track, checks).flatMap((each) => finishEpisode(each, settings) ?? []);
+    for (const { start, end, ...rest } of found) anomalies.push({ ...span(start, end), ...rest });
   }
   if (windows.length === 0) throw new InputError(`Nothing to score: it takes ${WINDOW_NEEDS}.`);
   const maxScore = windows.reduce((highest, { score }) => Math.max(highest, score), Number.NEGATIVE_INFINITY);

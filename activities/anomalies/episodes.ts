@@ -1,8 +1,8 @@
 /** Merges the days' detections into episodes. */
 
-import { mergeDetections } from '../../ais/detection/episodes.js';
-import { type Episode, routineAmong } from '../../ais/detection/routine.js';
-import { type EventSettings, finishEpisode } from '../../ais/detection/rule.js';
+import { type Episode, mergeDetections } from '../../ais/detection/episodes.js';
+import { finishEpisode, routineAmong } from '../../ais/detection/rules.js';
+import type { DetectionSettings } from '../../ais/settings.js';
 import { roundTo } from '../../ais/statistics.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import type { Duck } from '../../store/lake/duck.js';
@@ -13,7 +13,7 @@ import type { FoundAnomaly } from '../../store/postgres/anomalies.js';
 export async function mergeEpisodes(
   duck: Duck,
   minAutoencoderScore: number,
-  settings: EventSettings,
+  settings: DetectionSettings,
 ): Promise<Episode[]> {
   // Sorted and streamed: a sorted list for each vessel would take DuckDB a buffer each, and it cannot spill those.
   const { batches } = await duck.stream(`
@@ -31,25 +31,14 @@ export async function mergeEpisodes(
       previous = about;
     }
   }
-  const episodes = merged.flatMap((episode) => finishEpisode(episode.kind, episode, settings) ?? []);
+  const episodes = merged.flatMap((episode) => finishEpisode(episode, settings) ?? []);
   const isRoutine = routineAmong(episodes, settings);
   return episodes.filter((episode) => !isRoutine(episode));
 }
 
 export function toAnomaly(episode: Episode): FoundAnomaly {
-  const {
-    kind,
-    mmsi,
-    otherMmsi = null,
-    subject = '',
-    start,
-    end,
-    lat,
-    lon,
-    score,
-    reason,
-    modelVersion = null,
-  } = episode;
+  const { kind, mmsi, otherMmsi = null, subject = '', modelVersion = null } = episode;
+  const { start, end, lat, lon, score, reason } = episode;
   return {
     id: fingerprintOf(kind, mmsi, otherMmsi, subject, start).slice(0, 20),
     ...{ kind, mmsi, otherMmsi, subject, score, reason, modelVersion },

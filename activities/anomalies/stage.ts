@@ -1,24 +1,22 @@
 /** A month's anomalies: those that start in it, from the days' flags and from the rules that need more than a day. */
 
 import { addMonths, DAY, daysOf, monthPeriod } from '../../ais/calendar.js';
-import type { EventSettings } from '../../ais/detection/rule.js';
+import { type MonthContext, thresholdsOf, toDetection } from '../../ais/detection/rule.js';
+import { RULES } from '../../ais/detection/rules.js';
 import { HISTORY_DAYS } from '../../ais/forecast.js';
-import { findSilences } from '../../ais/rules/silence.js';
-import { findOddDraughts } from '../../ais/rules/unusual-draught.js';
-import { findUnusualTraffic } from '../../ais/rules/unusual-traffic.js';
+import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
 import { addCounts } from '../../ais/statistics.js';
 import { scoreForBudget } from '../../models/calibration.js';
 import { feedHoursOf } from '../../queries/marts.js';
-import { scan } from '../../store/lake/sql.js';
+import { bestKnownParticulars, scan, vesselClass } from '../../store/lake/sql.js';
 import { type FoundAnomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
 import type { Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
-import { eventSettings } from '../events/stage.js';
 import { mergeEpisodes, toAnomaly } from './episodes.js';
 
 interface Options {
   minScore: number;
-  settings: EventSettings;
+  settings: DetectionSettings;
 }
 
 export const anomalies: Stage<Options, undefined, FoundAnomaly[]> = {
@@ -37,7 +35,7 @@ export const anomalies: Stage<Options, undefined, FoundAnomaly[]> = {
     ];
     return {
       inputs: { flags, sightings: around, activity: around, vessel_days: curated },
-      options: { minScore: scoreForBudget(settings.anomalies.budget), settings: eventSettings(settings) },
+      options: { minScore: scoreForBudget(settings.anomalies.budget), settings: detectionSettings(settings) },
     };
   },
   build: findAnomalies,
@@ -54,12 +52,15 @@ async function findAnomalies(
     await duck.run(`CREATE VIEW ${table} AS FROM ${scan(table, paths[table] ?? [])}`);
   await duck.run(`CREATE TABLE feed_hours AS ${feedHoursOf('activity')}`);
 
-  const episodes = [
-    ...(await mergeEpisodes(duck, minScore, settings)),
-    ...(await findSilences(duck, settings)),
-    ...(await findOddDraughts(duck, month, settings)),
-    ...(await findUnusualTraffic(duck, month, settings)),
-  ];
+  await duck.run(
+    `CREATE VIEW particulars AS SELECT *, ${vesselClass('vessel_type')} AS vessel_class FROM ${bestKnownParticulars('vessel_days')}`,
+  );
+
+  const episodes = await mergeEpisodes(duck, minScore, settings);
+  const context: MonthContext = { month, rows: (query) => duck.eachRow(query) };
+  for (const rule of RULES)
+    for await (const seen of rule.detectInMonth?.(context, thresholdsOf(rule, settings)) ?? [])
+      episodes.push(toDetection(rule, seen));
   const rows = episodes.filter(({ start }) => start >= month.start && start < month.end).map(toAnomaly);
   const byKind = addCounts(rows.map(({ kind }) => ({ [kind]: 1 })));
   return { counts: { rows: rows.length, byKind }, rows };

@@ -19,7 +19,7 @@ export class DetectionLog {
     return new DetectionLog(duck, await (await duck.connect()).createAppender('new_flags'));
   }
 
-  add(vesselKey: number, detection: Detection & { kind: string; otherKey?: number; subject?: string }): void {
+  add(vesselKey: number, detection: Detection): void {
     const { otherKey = Number.NaN, start, end, lat, lon, score, kind, subject = '', reason } = detection;
     for (const value of [vesselKey, otherKey, start, end, lat, lon, score]) this.appender.appendDouble(value);
     for (const text of [kind, subject, reason]) this.appender.appendVarchar(text);

@@ -2,12 +2,14 @@
 
 import { HOUR, type Period } from '../../ais/calendar.js';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
-import type { EventSettings } from '../../ais/detection/rule.js';
+import { thresholdsOf } from '../../ais/detection/rule.js';
+import { CELL_DEGREES } from '../../ais/geodesy.js';
 import { type Leg, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import type { PlaceIndex, Vessel } from '../../ais/place-index.js';
+import { silence } from '../../ais/rules/silence.js';
+import type { DetectionSettings } from '../../ais/settings.js';
 import { firstAtLeast } from '../../ais/statistics.js';
 import type { Track } from '../../ais/track.js';
-import { CELL_DEGREES } from '../../queries/marts.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { literal, nanAsNull, timestamp } from '../../store/lake/sql.js';
@@ -21,11 +23,11 @@ export class Presence {
     private readonly sightings: NumberTable,
     private readonly activity: NumberTable,
     private readonly day: Period,
-    private readonly rule: EventSettings['silence'],
+    private readonly rule: Record<'minHours' | 'inshoreLengthM', number>,
     private readonly places: PlaceIndex,
   ) {}
 
-  static async create(duck: Duck, day: Period, settings: EventSettings, places: PlaceIndex): Promise<Presence> {
+  static async create(duck: Duck, day: Period, settings: DetectionSettings, places: PlaceIndex): Promise<Presence> {
     const ends = ['start', 'end'].flatMap((end) => [`${end}_time`, `${end}_lat`, `${end}_lon`]);
     const sightings = await NumberTable.create(duck, 'new_sightings', [
       'vessel_key',
@@ -42,7 +44,7 @@ export class Presence {
       'hours_under_way',
       'miles',
     ]);
-    return new Presence(duck, sightings, activity, day, settings.silence, places);
+    return new Presence(duck, sightings, activity, day, thresholdsOf(silence, settings), places);
   }
 
   add(vessel: Vessel, { time, lat, lon }: Track, legs: Leg[]): void {

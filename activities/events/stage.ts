@@ -2,19 +2,18 @@
 
 import { Area, type Polygons } from '../../ais/areas.js';
 import { dayPeriod, monthOf } from '../../ais/calendar.js';
+import type { Detection } from '../../ais/detection/episodes.js';
 import { PairRuns } from '../../ais/detection/pair-runs.js';
-import { fixAt, Proximity } from '../../ais/detection/proximity.js';
-import type { EventSettings, VesselEvent } from '../../ais/detection/rule.js';
-import { movementEvents } from '../../ais/detection/track-detections.js';
-import { legsOf } from '../../ais/legs.js';
+import { Proximity } from '../../ais/detection/proximity.js';
+import { RULES } from '../../ais/detection/rules.js';
+import { detectOnTrack } from '../../ais/detection/track-detections.js';
+import type { Leg } from '../../ais/legs.js';
 import { PlaceIndex } from '../../ais/place-index.js';
-import { identityEvents } from '../../ais/rules/position-jump.js';
-import { splitSegments } from '../../ais/segments.js';
-import type { Settings } from '../../ais/settings.js';
+import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
+import type { Track } from '../../ais/track.js';
 import { type Baseline, BaselineTraffic } from '../../models/baseline.js';
 import { loadPorts } from '../../reference/ports.js';
 import { columnOf, NumberTable, readColumns } from '../../store/lake/columns.js';
-import type { Duck } from '../../store/lake/duck.js';
 import { readVessels } from '../../store/lake/tracks.js';
 import { loadAnomalyModel, modelOfMonth } from '../../store/postgres/models.js';
 import { listZones } from '../../store/postgres/zones.js';
@@ -25,14 +24,11 @@ import { DetectionLog } from './detection-log.js';
 import { Presence } from './presence.js';
 
 interface Options {
-  settings: EventSettings;
+  settings: DetectionSettings;
   zones: { name: string; area: Polygons }[];
   /** Whose baseline tells lanes and anchorages. Rules that need none work without a model. */
   modelVersion?: string;
 }
-
-export const eventSettings = ({ short, long, passages, anomalies, live, alerts, ...rules }: Settings): EventSettings =>
-  rules;
 
 export const events: Stage<Options, Baseline | undefined> = {
   version: 1,
@@ -43,7 +39,7 @@ export const events: Stage<Options, Baseline | undefined> = {
       `events/${monthOf(day)}`,
       async (db) => [await modelOfMonth(db, monthOf(day)), await listZones(db)] as const,
     );
-    return planDay(day, catalogue, { settings: eventSettings(settings), zones, modelVersion });
+    return planDay(day, catalogue, { settings: detectionSettings(settings), zones, modelVersion });
   },
   load: async ({ modelVersion }, db) =>
     modelVersion ? (await loadAnomalyModel<{ baseline: Baseline }>(db, modelVersion)).baseline : undefined,
@@ -59,48 +55,35 @@ async function findEvents(task: Task<Options, Baseline | undefined>, { duck, fol
   const zones = task.options.zones.map(({ name, area }) => ({ name, area: new Area(area) }));
   const vesselOf = await readVessels(duck, task.paths.vessel_days ?? []);
   const detections = await DetectionLog.create(duck);
-  const encounters = new PairRuns((key, event) => detections.add(key, event));
+  const pairRuns = new PairRuns((key, detection) => detections.add(key, detection));
+  const proximity = new Proximity({ places, zones, vesselOf }, settings);
   const presence = await Presence.create(duck, day, settings, places);
   const fixes = await NumberTable.create(duck, 'fixes', FIX_COLUMNS);
-  // An event near midnight is seen by both days, and the month merges the two.
-  const keep = (key: number, event: VesselEvent): void => {
-    if (event.end >= day.start && event.start < day.end)
-      (event.kind === 'encounter' ? encounters : detections).add(key, event);
-  };
+  // What happens near midnight is seen by both days, and the month merges the two.
+  const isToday = ({ start, end }: Detection): boolean => end >= day.start && start < day.end;
 
   for await (const { vesselKey, track } of tracksAround(duck, task)) {
     const vessel = vesselOf(vesselKey);
-    const segmentation = splitSegments(track, settings.tracks.maxKnots);
-    for (const event of identityEvents(track, segmentation, settings)) keep(vesselKey, event);
-    for (const segment of segmentation.segments) {
-      const legs = legsOf(segment);
-      for (const event of movementEvents({ vessel, segment, legs, places, zones, settings })) keep(vesselKey, event);
+    const eachSegment = (segment: Track, legs: Leg[]): Detection[] => {
       presence.add(vessel, segment, legs);
       for (const leg of legs) {
-        const fix = leg.end < day.end && fixAt(segment, leg, vessel, places, settings);
+        const fix = leg.end < day.end && proximity.fixAt(vesselKey, segment, leg);
         if (fix) fixes.add(fix.key).add(fix.time).add(fix.lat).add(fix.lon).add(fix.east).add(fix.north);
       }
-    }
+      return [];
+    };
+    for (const found of detectOnTrack(vessel, track, { settings, rules: RULES, places, zones, eachSegment }))
+      if (isToday(found)) detections.add(vesselKey, found);
   }
   fixes.close();
-  await replayFixes(duck, new Proximity(vesselOf, places, settings, keep));
-  encounters.close();
-  await presence.write(task, folder);
-  return { counts: { rows: await detections.write(task, outputPath(folder, 'flags'), modelVersion) } };
-}
 
-async function replayFixes(duck: Duck, proximity: Proximity): Promise<void> {
+  const keep = (key: number, found: Detection): unknown => isToday(found) && pairRuns.add(key, found);
   for await (const batch of readColumns(duck, 'FROM fixes ORDER BY time, key')) {
     const [key, time, lat, lon, east, north] = FIX_COLUMNS.map((name) => columnOf(batch, name));
-    for (let row = 0; row < batch.numRows; row++) {
-      proximity.push({
-        key: key[row],
-        time: time[row],
-        lat: lat[row],
-        lon: lon[row],
-        east: east[row],
-        north: north[row],
-      });
-    }
+    for (let i = 0; i < batch.numRows; i++)
+      proximity.push({ key: key[i], time: time[i], lat: lat[i], lon: lon[i], east: east[i], north: north[i] }, keep);
   }
+  pairRuns.close();
+  await presence.write(task, folder);
+  return { counts: { rows: await detections.write(task, outputPath(folder, 'flags'), modelVersion) } };
 }

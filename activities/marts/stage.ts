@@ -1,8 +1,9 @@
 /** A day's summaries, from which the dashboard and the analyses are answered without reading its reports. */
 
 import { addDays, dayPeriod } from '../../ais/calendar.js';
+import { CELL_DEGREES } from '../../ais/geodesy.js';
 import { atEveryLevel, DENSITY_CELL, DENSITY_ORDER } from '../../queries/density.js';
-import { CELL_DEGREES, MAX_TURN_SECONDS, MIN_TURN_DEGREES, MIN_TURN_KNOTS } from '../../queries/marts.js';
+import { MAX_TURN_SECONDS, MIN_TURN_DEGREES, MIN_TURN_KNOTS } from '../../queries/marts.js';
 import { bestKnownParticulars, scan, timestamp, vesselClass } from '../../store/lake/sql.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { during } from '../../store/lake/tracks.js';

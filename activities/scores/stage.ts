@@ -1,7 +1,12 @@
 /** Scores every window that ends on a day, and keeps the reasons of those that any likely threshold would detection. */
+
 import { dayPeriod, HOUR, monthOf } from '../../ais/calendar.js';
-import { splitSegments } from '../../ais/segments.js';
+import type { Detection } from '../../ais/detection/episodes.js';
+import { detectOnTrack } from '../../ais/detection/track-detections.js';
+import type { Leg } from '../../ais/legs.js';
 import type { TrackSettings } from '../../ais/settings.js';
+import type { Track } from '../../ais/track.js';
+import type { Window } from '../../ais/windows.js';
 import type { AnomalyModel } from '../../models/autoencoder.js';
 import { scoreForBudget } from '../../models/calibration.js';
 import { FeatureHistogram } from '../../models/drift.js';
@@ -48,16 +53,19 @@ async function scoreDay(task: Task<Options, AnomalyModel>, { duck, folder }: Wor
   const histogram = new FeatureHistogram();
   let seconds = 0;
   for await (const { vesselKey, track } of tracksAround(duck, task)) {
-    for (const segment of splitSegments(track, tracks.maxKnots).segments) {
+    const vessel = vesselOf(vesselKey);
+    const eachSegment = (segment: Track, legs: Leg[]): Detection[] => {
       let coveredTo = 0;
-      const found = scorer.score(segment, vesselOf(vesselKey), day, minScore, ({ start, end, features }, score) => {
+      const onScore = ({ start, end, features }: Window, score: number): void => {
         scored.add(vesselKey).add(start).add(end).add(score);
         histogram.add(features);
         seconds += end - Math.max(start, coveredTo);
         coveredTo = end;
-      });
-      for (const detection of found) detections.add(vesselKey, { ...detection, kind: 'autoencoder' });
-    }
+      };
+      return scorer.score(segment, vessel, day, minScore, onScore, legs);
+    };
+    const checks = { settings: { tracks }, rules: [], places: scorer.places, zones: [], eachSegment };
+    for (const found of detectOnTrack(vessel, track, checks)) detections.add(vesselKey, found);
   }
   scored.close();
   await detections.write(task, outputPath(folder, 'flags'), modelVersion);

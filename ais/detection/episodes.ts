@@ -1,13 +1,19 @@
 /** An analyst wants one entry for one thing that happened, however many windows noticed it. */
-import { MINUTE } from '../calendar.js';
+import { MINUTE, type Period } from '../calendar.js';
 import type { Position } from '../geodesy.js';
 
-export interface Detection extends Position {
-  start: number;
-  end: number;
+/** What one rule or one window noticed. */
+export interface Detection extends Position, Period {
+  kind: string;
   score: number;
   reason: string;
+  /** The second vessel's key. */
+  otherKey?: number;
+  /** Keeps apart detections of one kind and vessel that are about different things, such as two zones. */
+  subject?: string;
 }
+
+export type Episode = Detection & { mmsi: string | null; otherMmsi?: string | null; modelVersion?: string | null };
 
 /** Detections this close are one episode: a single quiet window between them changes nothing. */
 export const EPISODE_GAP_SECONDS = 10 * MINUTE;
@@ -33,9 +39,4 @@ export const aboutOf = ({
   mmsi,
   otherMmsi,
   subject,
-}: {
-  kind: string;
-  mmsi: string | null;
-  otherMmsi?: string | null;
-  subject?: string;
-}): string => [kind, mmsi, otherMmsi, subject, ''].join('/');
+}: Pick<Episode, 'kind' | 'mmsi' | 'otherMmsi' | 'subject'>): string => [kind, mmsi, otherMmsi, subject, ''].join('/');

@@ -1,28 +1,31 @@
-import { EPISODE_GAP_SECONDS } from './episodes.js';
-import type { VesselEvent } from './rule.js';
+import { type Detection, EPISODE_GAP_SECONDS } from './episodes.js';
+import { ruleOf } from './rules.js';
 
 /** Two vessels that lie side by side are flagged at every report of either. This keeps one detection for each unbroken time. */
 export class PairRuns {
-  private readonly byVessel = new Map<number, Map<number | undefined, VesselEvent>>();
+  private readonly open = new Map<string, [key: number, run: Detection]>();
 
-  constructor(private readonly emit: (key: number, event: VesselEvent) => void) {}
+  constructor(private readonly emit: (key: number, event: Detection) => void) {}
 
-  /** In order of their end. */
-  add(key: number, event: VesselEvent): void {
-    if (!this.byVessel.has(key)) this.byVessel.set(key, new Map());
-    const own = this.byVessel.get(key) as Map<number | undefined, VesselEvent>;
-    const open = own.get(event.otherKey);
+  /** In order of their end. Only a rule that asks for a length of time is held back. */
+  add(key: number, event: Detection): void {
+    if (!ruleOf(event.kind).minSeconds) {
+      this.emit(key, event);
+      return;
+    }
+    const about = `${key}/${event.otherKey}/${event.kind}`;
+    const open = this.open.get(about)?.[1];
     const continues = open && event.start - open.end <= EPISODE_GAP_SECONDS;
     if (continues && open.start <= event.start) {
       open.end = event.end;
       return;
     }
     if (open && !continues) this.emit(key, open);
-    own.set(event.otherKey, event);
+    this.open.set(about, [key, event]);
   }
 
   close(): void {
-    for (const [key, own] of this.byVessel) for (const event of own.values()) this.emit(key, event);
-    this.byVessel.clear();
+    for (const [key, run] of this.open.values()) this.emit(key, run);
+    this.open.clear();
   }
 }

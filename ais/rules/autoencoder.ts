@@ -1,7 +1,9 @@
 import { describeDuration } from '../calendar.js';
+import { defineRule } from '../detection/rule.js';
 import { describeMetres, KNOT, wrapDegrees } from '../geodesy.js';
 import type { Leg } from '../legs.js';
 import { describeSpeed, type Vessel } from '../place-index.js';
+import { setting } from '../setting.js';
 import { type Feature, knotsPerMinute, turnKnotsPerMinute, type Window } from '../windows.js';
 
 const knots = (value: number): string => `${value.toFixed(1)} kn`;
@@ -47,3 +49,15 @@ export function describeWindow(window: Window, feature: Feature, vessel: Vessel,
     return `Steering ${Math.round(leg.course)}° at ${knots(leg.knots)} where no other vessel did, of ${nearbyPasses} passes nearby`;
   return `At rest where no other vessel stopped, of ${nearbyPasses} that passed`;
 }
+
+/** The model in models/ does the detecting, and gives each window its own score. */
+export const autoencoder = defineRule({
+  kind: 'autoencoder',
+  title: 'Strange movement',
+  firesWhen: 'The trained model finds a few minutes of movement strange.',
+  score: 0,
+  group: 'anomalies',
+  thresholds: {
+    budget: setting(2, 0.001, 500, "The autoencoder's flags in 1,000 vessel-hours of ordinary traffic"),
+  },
+});

@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { type Command, Option } from 'commander';
 import { Area, type Polygons } from '../../ais/areas.js';
-import { ANOMALY_KINDS } from '../../ais/detection/rule.js';
+import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
 import { InputError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { announce, SYSTEM_KINDS } from '../../store/postgres/alerts.js';

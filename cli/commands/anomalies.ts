@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { parseBox } from '../../ais/areas.js';
 import { describeDuration, parseTime } from '../../ais/calendar.js';
-import { ANOMALY_KINDS } from '../../ais/detection/rule.js';
+import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
 import {
   type AnomalyFilter,
   type AnomalyView,

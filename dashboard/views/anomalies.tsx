@@ -1,6 +1,5 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { ANOMALY_KINDS } from '../../ais/detection/rule.js';
 import type { About, Anomaly } from '../../web-api/client.js';
 import { Link, navigate, useAddress, useFilters } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';
@@ -28,7 +27,10 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
       <Card title="Strangest first" span={4}>
         <div class="fields">
           <AddressSelect label="Kind" name="kind">
-            {optionsOf(ANOMALY_KINDS, labelOf)}
+            {optionsOf(
+              about.kinds.map(({ kind }) => kind),
+              labelOf,
+            )}
           </AddressSelect>
           <AddressSelect label="Verdict" name="verdict">
             {optionsOf(['none', 'confirmed', 'dismissed'], labelOf)}

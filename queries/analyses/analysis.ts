@@ -1,18 +1,12 @@
 /** What an analysis is. The REST route, the command and the dashboard's table are all made from this. */
 
+import type { Setting } from '../../ais/setting.js';
 import type { Duck } from '../../store/lake/duck.js';
 import type { Store } from '../../store/store.js';
 import type { MartFilter } from '../marts.js';
 import { isVessel } from '../vessels.js';
 
 export type ColumnType = 'text' | 'count' | 'number' | 'time';
-
-export interface Parameter {
-  default: number;
-  min: number;
-  max: number;
-  meaning: string;
-}
 
 export interface AnalysisContext<Name extends string> {
   duck: Duck;
@@ -25,20 +19,13 @@ export interface Analysis<Name extends string = string> {
   title: string;
   /** How it is worked out, in a sentence or two. */
   method: string;
-  parameters: Record<Name, Parameter>;
+  parameters: Record<Name, Setting>;
   columns: Record<string, ColumnType>;
   /** SQL that gives the columns in a stable order. */
   query(context: AnalysisContext<Name>): Promise<string>;
 }
 
 export const defineAnalysis = <Name extends string = never>(analysis: Analysis<Name>): Analysis => analysis;
-
-export const parameter = (fallback: number, min: number, max: number, meaning: string): Parameter => ({
-  default: fallback,
-  min,
-  max,
-  meaning,
-});
 
 export const VESSEL_COLUMNS = { mmsi: 'text', name: 'text' } as const;
 export const VESSEL_SQL = 'mmsi, vessel_name AS name';

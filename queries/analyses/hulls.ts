@@ -1,22 +1,15 @@
 /** Analyses of draught and size. */
 
 import { LIMITS } from '../../ais/readings.js';
+import { setting } from '../../ais/setting.js';
 import { martRelation } from '../marts.js';
-import {
-  amongPeers,
-  defineAnalysis,
-  parameter,
-  TYPE_COLUMNS,
-  TYPE_SQL,
-  VESSEL_COLUMNS,
-  VESSEL_SQL,
-} from './analysis.js';
+import { amongPeers, defineAnalysis, TYPE_COLUMNS, TYPE_SQL, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
 
 export const draughtOutliers = defineAnalysis({
   title: 'Draught outliers by type',
   method:
     "Each draught that a vessel reported counts once, however often it was sent. The z-score is against its type's mean and sample deviation.",
-  parameters: { z: parameter(2, 0, 100, 'Least z-score, either way') },
+  parameters: { z: setting(2, 0, 100, 'Least z-score, either way') },
   columns: {
     ...VESSEL_COLUMNS,
     ...TYPE_COLUMNS,
@@ -61,7 +54,7 @@ const CORRELATION_COLUMNS = {
 export const speedDraughtCorrelation = defineAnalysis({
   title: 'Speed against draught',
   method: "Pearson's r over the reports that give both. The slope is in knots for each metre of draught.",
-  parameters: { minKnots: parameter(0, 0, LIMITS.sog.max, 'Least speed, in knots') },
+  parameters: { minKnots: setting(0, 0, LIMITS.sog.max, 'Least speed, in knots') },
   columns: CORRELATION_COLUMNS,
   query: async ({ store, filter, values }) =>
     correlationByClass(`

@@ -2,28 +2,28 @@
 
 import { MINUTE } from '../../ais/calendar.js';
 import { LIMITS } from '../../ais/readings.js';
+import { setting } from '../../ais/setting.js';
 import { timestamp } from '../../store/lake/sql.js';
 import { MAX_TURN_SECONDS, MIN_TURN_DEGREES, MIN_TURN_KNOTS, martRelation } from '../marts.js';
 import {
   amongPeers,
   defineAnalysis,
   MEAN_SPEED,
-  parameter,
   TYPE_COLUMNS,
   TYPE_SQL,
   VESSEL_COLUMNS,
   VESSEL_SQL,
 } from './analysis.js';
 
-const minKnots = parameter(0, 0, LIMITS.sog.max, 'Least speed, in knots');
+const minKnots = setting(0, 0, LIMITS.sog.max, 'Least speed, in knots');
 
 export const sharpTurns = defineAnalysis({
   title: 'Sharp course changes',
   method: 'Between consecutive reports of a vessel, the shorter way round: 350° to 10° is 20°.',
   parameters: {
-    angle: parameter(45, MIN_TURN_DEGREES, 180, 'Least change, in degrees'),
-    interval: parameter(10, 0.01, MAX_TURN_SECONDS / MINUTE, 'Most minutes between the two reports'),
-    minKnots: parameter(2, MIN_TURN_KNOTS, LIMITS.sog.max, 'Least speed in both'),
+    angle: setting(45, MIN_TURN_DEGREES, 180, 'Least change, in degrees'),
+    interval: setting(10, 0.01, MAX_TURN_SECONDS / MINUTE, 'Most minutes between the two reports'),
+    minKnots: setting(2, MIN_TURN_KNOTS, LIMITS.sog.max, 'Least speed in both'),
   },
   columns: {
     ...VESSEL_COLUMNS,
@@ -79,7 +79,7 @@ export const variability = defineAnalysis({
 export const highSpeeds = defineAnalysis({
   title: "Speeds above their type's percentile",
   method: "The percentile is interpolated over the type's reports. A row is a vessel with reports above it.",
-  parameters: { percentile: parameter(95, 0, 100, 'The percentile'), minKnots },
+  parameters: { percentile: setting(95, 0, 100, 'The percentile'), minKnots },
   columns: { ...VESSEL_COLUMNS, ...TYPE_COLUMNS, thresholdKnots: 'number', maxKnots: 'number', reports: 'count' },
   async query({ store, filter, values }) {
     const { peers, isWanted } = amongPeers(filter);

@@ -1,7 +1,8 @@
 /** How much traffic there is, and whose. */
 
+import { setting } from '../../ais/setting.js';
 import { martRelation } from '../marts.js';
-import { type Analysis, defineAnalysis, parameter, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
+import { type Analysis, defineAnalysis, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
 
 export const dailyTraffic = defineAnalysis({
   title: 'Reports and vessels by day',
@@ -28,7 +29,7 @@ export const vesselsBy = (column: 'reports' | 'meanKnots' | 'distanceNm', words:
     title: `Vessels by ${words}`,
     method:
       'Mean speed is over reports, those at rest too. Distance is what was sailed at 2 kn or more, without jumps.',
-    parameters: { minReports: parameter(1, 1, 1e9, 'Vessels with fewer reports are left out') },
+    parameters: { minReports: setting(1, 1, 1e9, 'Vessels with fewer reports are left out') },
     columns: { ...VESSEL_COLUMNS, vesselClass: 'text', reports: 'count', meanKnots: 'number', distanceNm: 'number' },
     query: async ({ store, filter, values }) => `
       SELECT *, coalesce(miles, 0) AS distanceNm

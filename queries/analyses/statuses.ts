@@ -1,9 +1,10 @@
 /** Analyses of the navigational status that crews set. */
 
 import { LIMITS } from '../../ais/readings.js';
+import { setting } from '../../ais/setting.js';
 import { navStatusName } from '../../store/lake/sql.js';
 import { martRelation } from '../marts.js';
-import { defineAnalysis, MEAN_SPEED, parameter, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
+import { defineAnalysis, MEAN_SPEED, VESSEL_COLUMNS, VESSEL_SQL } from './analysis.js';
 
 const STATUS = `${navStatusName('nav_status')} AS status`;
 
@@ -36,8 +37,8 @@ export const statusContradictions = defineAnalysis({
   title: 'Status that contradicts speed',
   method: 'Reports that say at anchor, moored or aground while moving, or under way while still.',
   parameters: {
-    movingKnots: parameter(3, 0.1, LIMITS.sog.max, 'Moving, from this speed'),
-    stillKnots: parameter(0.5, 0, LIMITS.sog.max, 'Still, below this speed'),
+    movingKnots: setting(3, 0.1, LIMITS.sog.max, 'Moving, from this speed'),
+    stillKnots: setting(0.5, 0, LIMITS.sog.max, 'Still, below this speed'),
   },
   columns: { ...VESSEL_COLUMNS, status: 'text', reports: 'count', meanKnots: 'number', maxKnots: 'number' },
   query: async ({ store, filter, values }) => `

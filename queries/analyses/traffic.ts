@@ -1,17 +1,18 @@
 import { DAY, HOUR } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { forecastBand, HISTORY_DAYS, wholePeriods } from '../../ais/forecast.js';
+import { setting } from '../../ais/setting.js';
 import { literal, scan, timestamp } from '../../store/lake/sql.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { daysWithin, feedHoursOf, martRelation } from '../marts.js';
 import { tablePaths } from '../views.js';
-import { defineAnalysis, parameter } from './analysis.js';
+import { defineAnalysis } from './analysis.js';
 
 export const traffic = defineAnalysis({
   title: 'Traffic and its forecast',
   method:
     'Vessels heard in each period. The band is the one by which unusual traffic is found; it needs four earlier days of the same kind.',
-  parameters: { hours: parameter(1, 1, 24, 'Length of a period: a whole number that divides 24') },
+  parameters: { hours: setting(1, 1, 24, 'Length of a period: a whole number that divides 24') },
   columns: { time: 'time', vessels: 'count', expected: 'number', low: 'number', high: 'number' },
 
   async query({ duck, store, filter, values: { hours } }) {

@@ -146,6 +146,12 @@ export class Duck {
     return { columns: result.deduplicatedColumnNames(), batches: batches(this.connection) };
   }
 
+  async *eachRow<Row>(sql: string): AsyncGenerator<Row> {
+    const { columns, batches } = await this.stream(sql);
+    for await (const batch of batches)
+      for (const row of batch) yield Object.fromEntries(columns.map((name, index) => [name, row[index]])) as Row;
+  }
+
   /** Writes a query as one file of a lake table, and returns its row count. */
   write(table: TableName, query: string, path: string, orderBy?: string): Promise<number> {
     return this.copy(`SELECT ${typedColumns(table)} FROM (${query}) ${orderBy ? `ORDER BY ${orderBy}` : ''}`, path);

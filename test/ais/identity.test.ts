@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { identityEvents } from '../../ais/rules/position-jump.js';
+import { positionJump } from '../../ais/rules/position-jump.js';
 import { splitSegments } from '../../ais/segments.js';
 import { resolveSettings } from '../../ais/settings.js';
 import { buildTrack } from '../../ais/track.js';
@@ -10,8 +10,8 @@ test('the wild reports of one minute are one jump, told by the strongest', () =>
   const columns = { time, lat: time.map((second) => wildLatitudes[second] ?? 40) };
   const track = buildTrack((name) => columns[name] ?? new Float64Array(200));
 
-  expect(identityEvents(track, splitSegments(track, 70), resolveSettings({}))).toMatchObject([
-    { kind: 'position_jump', start: 61, end: 65, reason: expect.stringContaining('Reported 45, 0') },
-    { kind: 'position_jump', start: 121, end: 121, reason: expect.stringContaining('Reported 38, 0') },
+  expect(positionJump.detectInReports({ track, ...splitSegments(track, 70) }, resolveSettings().jump)).toMatchObject([
+    { start: 61, end: 65, reason: expect.stringContaining('Reported 45, 0') },
+    { start: 121, end: 121, reason: expect.stringContaining('Reported 38, 0') },
   ]);
 });

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { circlePolygons } from '../../ais/areas.js';
+import { RULES } from '../../ais/detection/rules.js';
 import { type Port, portRadiusMetres, slug } from '../../ais/ports.js';
 import { coverageOf } from '../../queries/quality.js';
 import { packageVersion } from '../../reference/package-files.js';
@@ -12,9 +13,12 @@ const about = z.object({
   firstDay: z.string().nullable(),
   lastDay: z.string().nullable(),
   extent: z.array(z.number()).nullable().describe('West, south, east, north'),
+  kinds: z.array(z.object({ kind: z.string(), title: z.string() })).describe('Of anomaly'),
   mapStyle: z.string().nullable().describe("The URL of the operator's base map"),
 });
 export type About = z.infer<typeof about>;
+
+const kinds = RULES.map(({ kind, title }) => ({ kind, title }));
 
 const port = z.object({ name: z.string(), country: z.string(), lat: z.number(), lon: z.number(), area });
 export type PortArea = z.infer<typeof port>;
@@ -29,7 +33,7 @@ export const aboutEndpoints: Endpoints = async (app, { services: { db, mapStyle 
         response: { 200: about, ...problems },
       },
     },
-    async () => ({ version: packageVersion(), ...(await coverageOf(db)), mapStyle: mapStyle ?? null }),
+    async () => ({ version: packageVersion(), ...(await coverageOf(db)), kinds, mapStyle: mapStyle ?? null }),
   );
 
   app.get(

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ANOMALY_KINDS } from '../../ais/detection/rule.js';
+import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
 import { ScorerCache, scorePositions } from '../../queries/track-scores.js';
 import { mmsisOfClass } from '../../queries/vessels.js';
 import {

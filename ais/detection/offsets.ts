@@ -1,0 +1,50 @@
+/** How far a vessel's stray reports and further segments lie from its main track. */
+
+import { MINUTE, type Period } from '../calendar.js';
+import { distanceMetres, type Position } from '../geodesy.js';
+import { firstAtLeast } from '../statistics.js';
+import type { Track } from '../track.js';
+
+/** Two vessels are heard in turns. A fix that sticks somewhere wrong for a while, and comes back, is not. */
+const MIN_ALTERNATIONS = 6;
+const MIN_SHARED_SECONDS = 10 * MINUTE;
+
+/** The report that is nearest in time. */
+function nearestReport({ time }: Track, moment: number): number {
+  const after = Math.min(time.length - 1, firstAtLeast(time, moment));
+  return after > 0 && moment - time[after - 1] < time[after] - moment ? after - 1 : after;
+}
+
+function alternations(one: Track, other: Track): number {
+  let turns = 0;
+  for (let report = 1; report < other.time.length; report++) {
+    if (one.time[firstAtLeast(one.time, other.time[report - 1])] < other.time[report]) turns += 2;
+  }
+  return turns;
+}
+
+/** Placed where the vessel really was, so that it shows among that area's anomalies. */
+export type Offset = Position & { time: number; metres: number; seconds: number; claimed: string };
+
+export const mainSegment = (segments: Track[]): Track =>
+  segments.reduce((longest, segment) => (segment.time.length > longest.time.length ? segment : longest));
+
+export function offsetOf(main: Track, from: Track, report: number): Offset {
+  const [time, claimed] = [from.time[report], `${from.lat[report]}, ${from.lon[report]}`];
+  const near = nearestReport(main, time);
+  const [lat, lon] = [main.lat[near], main.lon[near]];
+  const metres = distanceMetres(from.lat[report], from.lon[report], lat, lon);
+  return { time, lat, lon, metres, seconds: Math.abs(time - main.time[near]), claimed };
+}
+
+/** Each segment but the main one, and the time in which both were heard. */
+export function otherSegments(segments: Track[]): (Offset & Period & { isSecondVessel: boolean })[] {
+  const main = mainSegment(segments);
+  return segments.flatMap((segment) => {
+    if (segment === main) return [];
+    const start = Math.max(segment.time[0], main.time[0]);
+    const end = Math.min(segment.time[segment.time.length - 1], main.time[main.time.length - 1]);
+    const isSecondVessel = end - start >= MIN_SHARED_SECONDS && alternations(main, segment) >= MIN_ALTERNATIONS;
+    return { ...offsetOf(main, segment, nearestReport(segment, start)), start, end, isSecondVessel };
+  });
+}

@@ -1,0 +1,62 @@
+import { describeDuration, MINUTE } from '../calendar.js';
+import { defineRule } from '../detection/rule.js';
+import { describeMetres, KNOT } from '../geodesy.js';
+import { magnitude } from '../legs.js';
+import { setting } from '../setting.js';
+
+/** Pilots, tugs and patrol boats come alongside for a living. */
+const COMES_ALONGSIDE = ['tug/tow', 'service'];
+/** Inshore, small craft pass within a boat's length all day, so only ships count, and only when much closer. */
+const INSHORE_MIN_LENGTH_M = 50;
+const INSHORE_SHARE = 0.25;
+/** About 5 km. */
+const CHANNEL_CELL_DEGREES = 0.05;
+
+/** Uses nothing later than each report, so a live feed warns before the ships meet. */
+export const collisionRisk = defineRule({
+  kind: 'collision_risk',
+  title: 'Risk of collision',
+  firesWhen: 'Two vessels under way are due to pass very close within minutes, outside a channel.',
+  score: 4,
+  group: 'collision',
+  thresholds: {
+    maxMetres: setting(200, 10, 2000, 'A risk is a closest approach within this distance (inshore, a quarter of it),'),
+    maxMinutes: setting(6, 1, 30, 'due within this time,'),
+    minKnots: setting(3, 0.5, 70, 'with both vessels making this speed'),
+    minClosingKnots: setting(3, 0.1, 70, 'and closing at this one'),
+    routinePairs: setting(6, 2, 1_000_000, 'Where this many pairs pass so close, it is a channel and not reported'),
+  },
+  detectInPairs: ({ places, vesselOf }, rule) => ({
+    // Two ships head-on at 20 kn.
+    reachMetres: rule.maxMinutes * MINUTE * 40 * KNOT,
+    // An older report says too little of where a vessel under way is now.
+    maxAgeSeconds: 3 * MINUTE,
+    admits: ({ key, lat, lon }, knots) =>
+      knots >= rule.minKnots && (vesselOf(key).lengthM >= INSHORE_MIN_LENGTH_M || !places.isInshore(lat, lon)),
+    compare(fix, other, east, north) {
+      const closingEast = (other.east - fix.east) * KNOT;
+      const closingNorth = (other.north - fix.north) * KNOT;
+      const speed = magnitude(closingEast, closingNorth);
+      const seconds = -(east * closingEast + north * closingNorth) / (speed * speed);
+      if (!(seconds > 0 && seconds <= rule.maxMinutes * MINUTE) || speed < rule.minClosingKnots * KNOT) return;
+      const metres = magnitude(east + closingEast * seconds, north + closingNorth * seconds);
+      if (metres > rule.maxMetres) return;
+      if (places.isInshore(fix.lat, fix.lon) && metres > rule.maxMetres * INSHORE_SHARE) return;
+      const worksAlongside = [fix, other].some(({ key }) => COMES_ALONGSIDE.includes(vesselOf(key).vesselClass));
+      // A tug that meets a ship head-on is at risk like any other; one that draws up from astern or abeam is at work.
+      if (worksAlongside && fix.east * other.east + fix.north * other.north > 0) return;
+
+      const reason = `On course to pass ${describeMetres(metres)} apart in ${describeDuration(seconds)}, closing at ${(speed / KNOT).toFixed(1)} kn from ${describeMetres(magnitude(east, north))}`;
+      const severity = Math.sqrt(
+        (rule.maxMetres / Math.max(20, metres)) * ((rule.maxMinutes * MINUTE) / Math.max(30, seconds)),
+      );
+      return { start: fix.time, severity, reason };
+    },
+  }),
+  // In a river or a dredged channel every ship passes close to every other.
+  routine: {
+    limit: ({ routinePairs }) => routinePairs,
+    groupOf: ({ lat, lon }) => [lat, lon].map((degrees) => Math.floor(degrees / CHANNEL_CELL_DEGREES)).join(),
+    occasionOf: ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].join(),
+  },
+});

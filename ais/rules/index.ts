@@ -1,0 +1,15 @@
+export { autoencoder } from './autoencoder.js';
+export { collisionRisk } from './collision-risk.js';
+export { encounter } from './encounter.js';
+export { loitering } from './loitering.js';
+export { movingWhileMoored } from './moving-while-moored.js';
+export { offRoute } from './off-route.js';
+export { positionJump } from './position-jump.js';
+export { sharedMmsi } from './shared-mmsi.js';
+export { sharpTurn } from './sharp-turn.js';
+export { silence } from './silence.js';
+export { stopInLane } from './stop-in-lane.js';
+export { unusualDraught } from './unusual-draught.js';
+export { unusualSpeed } from './unusual-speed.js';
+export { unusualTraffic } from './unusual-traffic.js';
+export { zoneEntry } from './zone-entry.js';

@@ -1,0 +1,37 @@
+import { MINUTE } from '../calendar.js';
+import { DURATION, defineRule, observedOver } from '../detection/rule.js';
+import { type Leg, middleOf, runsOf, UNDER_WAY_KNOTS } from '../legs.js';
+import { describeSpeed, speedExcess } from '../place-index.js';
+import { setting } from '../setting.js';
+
+/** Vessels of one class keep much the same speed in one place. */
+export const unusualSpeed = defineRule({
+  kind: 'unusual_speed',
+  title: 'Unusual speed',
+  firesWhen: 'A vessel stays well outside the speeds of its class in that place and direction. Needs a trained model.',
+  score: 2.8,
+  group: 'speed',
+  thresholds: {
+    minExcess: setting(
+      1.5,
+      0.1,
+      20,
+      "How far outside its class's range, in units of 1 kn plus a quarter of the range,",
+    ),
+    minMinutes: setting(15, 1, 120, 'and for how long'),
+  },
+  detect({ vessel: { vesselClass }, legs, places: { usual } }, { minExcess, minMinutes }) {
+    if (!usual || vesselClass === 'unspecified') return [];
+    const rangeAt = ({ lat, lon, course }: Leg) => usual.speeds(lat, lon, course, vesselClass);
+    const excess = (leg: Leg): number => {
+      const range = leg.knots >= UNDER_WAY_KNOTS && rangeAt(leg);
+      return range ? speedExcess(leg.knots, range) / minExcess : 0;
+    };
+    return runsOf(legs, (leg) => excess(leg) >= 1, minMinutes * MINUTE).flatMap((run) => {
+      const leg = middleOf(run);
+      const range = rangeAt(leg);
+      if (!range) return [];
+      return [observedOver(run, excess(leg), `${describeSpeed(leg.knots, vesselClass, range)}, for ${DURATION}`)];
+    });
+  },
+});
