@@ -1,36 +1,30 @@
 /** The activities that workflows call. Each stage has its own name for taking a step, so the Temporal UI reads well. */
 
-import { randomBytes } from 'node:crypto';
-import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
-import { ApplicationFailure, Context } from '@temporalio/activity';
+import { Context } from '@temporalio/activity';
 import type { Month } from '../ais/calendar.js';
-import { InputError } from '../ais/errors.js';
-import { foldBatches, settleBatches } from '../live/lake-writer.js';
-import { deliverAlert } from '../live/webhook-delivery.js';
 import { requireLake } from '../store/lake-mark.js';
 import { removeRetiredFiles } from '../store/postgres/catalogue.js';
 import { finishRun, pruneRepeatedRuns, type StepOutcome, startRun } from '../store/postgres/runs.js';
-import { abandonDelivery } from '../store/postgres/webhooks.js';
-import type { Attempt, WorkerContext } from './engine/context.js';
+import { activityOn } from './engine/activity.js';
+import type { WorkerContext } from './engine/context.js';
 import { announceRun } from './engine/notices.js';
-import { adoptActiveModel, nextSteps, planFiles, planMonths, requestOf, requireData } from './engine/planning.js';
-import type {
-  Failure,
-  RunRequest,
-  RunSummary,
-  ScheduleSpec,
-  StageName,
-  StepKind,
-  StepQuery,
-  StepRef,
-} from './engine/run-types.js';
+import {
+  adoptActiveModel,
+  nextSteps,
+  planFiles,
+  planMonths,
+  requestOf,
+  requireData,
+  type StepQuery,
+} from './engine/planning.js';
+import type { Failure, RunRequest, RunSummary, ScheduleSpec, StepRef } from './engine/run-types.js';
 import { catchUpRequest, dueTraining } from './engine/schedules.js';
 import { takeStep } from './engine/steps.js';
 import { summariseRun } from './engine/summary.js';
+import { type Phase, STAGES, type StageName, stagesByPhase } from './pipeline.js';
 
 export interface PlanningActivities {
-  openRun(runId: string, workflowId: string, request: RunRequest): Promise<void>;
+  openRun(runId: string, workflowId: string, request: RunRequest): Promise<Record<Phase, StageName[]> | undefined>;
   planFiles(runId: string): Promise<Month[]>;
   requireData(runId: string): Promise<void>;
   planMonths(runId: string, stages: StageName[]): Promise<Month[]>;
@@ -51,33 +45,12 @@ export interface AlertActivities {
   abandonAlert(deliveryId: string): Promise<void>;
 }
 
-export type StepActivities = Record<StepKind, (step: StepRef) => Promise<Pick<StepOutcome, 'state' | 'rows'>>>;
+export type StepActivities = Record<StageName, (step: StepRef) => Promise<Pick<StepOutcome, 'state' | 'rows'>>>;
 
-const HEARTBEAT_MS = 1000;
-
-export function createActivities(
-  worker: WorkerContext,
-): PlanningActivities & StepActivities & FeedActivities & AlertActivities {
+export function createActivities(worker: WorkerContext): PlanningActivities & StepActivities {
   const { db, lake } = worker;
 
-  /** Heartbeats while the work runs, and keeps Temporal from retrying what no retry can mend. */
-  const activity =
-    <Args extends unknown[], Result>(work: (attempt: Attempt, ...args: Args) => Promise<Result>) =>
-    async (...args: Args): Promise<Result> => {
-      const context = Context.current();
-      const beat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
-      const held = join(worker.scratchFolder, `held-${randomBytes(6).toString('hex')}`);
-      try {
-        return await work({ ...worker, lake: lake.holdingIn(held), signal: context.cancellationSignal }, ...args);
-      } catch (error) {
-        if (context.cancellationSignal.aborted) await context.cancelled;
-        throw error instanceof InputError ? ApplicationFailure.nonRetryable(error.message, error.name) : error;
-      } finally {
-        clearInterval(beat);
-        await rm(held, { recursive: true, force: true });
-      }
-    };
-
+  const activity = activityOn(worker);
   const step = activity(async (attempt, { id, label }: StepRef) => {
     await requireLake(db, worker.lakeId);
     const began = Date.now();
@@ -87,7 +60,9 @@ export function createActivities(
   });
 
   return {
-    openRun: activity((_, runId, workflowId, request) => startRun(db, { runId, workflowId, request })),
+    openRun: activity((_, runId, workflowId, request) =>
+      startRun(db, { runId, workflowId, request }).then(() => stagesByPhase(request)),
+    ),
     planFiles: activity((_, runId) => planFiles(db, runId)),
     requireData: activity((_, runId) => requireData(db, runId)),
     planMonths: activity((_, runId, stages) => planMonths(db, runId, stages)),
@@ -103,29 +78,7 @@ export function createActivities(
     }),
     catchUpRequest: activity(async (_, spec) => catchUpRequest(spec)),
     dueTraining: activity((_, spec) => dueTraining(db, spec)),
-    foldBatches: activity((attempt, through) =>
-      requireLake(db, worker.lakeId).then(() => foldBatches(attempt, through)),
-    ),
-    settleBatches: activity((_, through) => settleBatches(db, through)),
-    deliverAlert: activity(deliverAlert),
-    abandonAlert: activity((_, id) => abandonDelivery(db, id)),
-    download: step,
-    raw: step,
-    curated: step,
-    vessels: step,
-    pieces: step,
-    trajectories: step,
-    'month-ends': step,
-    routes: step,
-    marts: step,
-    'month-marts': step,
-    sample: step,
-    events: step,
-    drift: step,
-    passages: step,
-    autoencoder: step,
-    'travel-time': step,
-    scores: step,
-    anomalies: step,
+
+    ...(Object.fromEntries(Object.keys(STAGES).map((name) => [name, step])) as StepActivities),
   };
 }

@@ -1,54 +1,62 @@
+/** The stages, in the order in which a backfill takes them. Each has a folder here, named as in the Temporal UI. */
+
 import { anomalies } from './anomalies/stage.js';
+import { autoencoder } from './autoencoder/stage.js';
 import { curated } from './curated/stage.js';
+import { download } from './download/stage.js';
 import { drift } from './drift/stage.js';
 import type { Workbench } from './engine/job.js';
-import type { Built, Stage, Task } from './engine/stage.js';
+import type { RunRequest } from './engine/run-types.js';
+import type { Action, Built, Stage, Task } from './engine/stage.js';
 import { events } from './events/stage.js';
 import { marts } from './marts/stage.js';
+import { monthEnds } from './month-ends/stage.js';
 import { monthMarts } from './month-marts/stage.js';
 import { passages } from './passages/stage.js';
 import { pieces } from './pieces/stage.js';
+import { raw } from './raw/stage.js';
+import { routes } from './routes/stage.js';
 import { sample } from './sample/stage.js';
 import { scores } from './scores/stage.js';
-import { monthEnds, trajectories } from './trajectories/stage.js';
+import { trajectories } from './trajectories/stage.js';
+import { travelTime } from './travel-time/stage.js';
 import { vessels } from './vessels/stage.js';
 
-export type StageName =
-  | 'curated'
-  | 'vessels'
-  | 'pieces'
-  | 'trajectories'
-  | 'month-ends'
-  | 'marts'
-  | 'month-marts'
-  | 'sample'
-  | 'passages'
-  | 'scores'
-  | 'events'
-  | 'anomalies'
-  | 'drift';
-
-const STAGES: Record<StageName, Stage<unknown, unknown, unknown>> = {
-  curated,
-  vessels,
-  pieces,
-  trajectories,
-  'month-ends': monthEnds,
-  marts,
-  'month-marts': monthMarts,
-  sample,
-  passages,
-  scores,
-  events,
-  anomalies,
-  drift,
+/** A phase ends for all months before the next begins. */
+const PHASES = {
+  read: { download, raw },
+  curate: { curated },
+  trajectories: { pieces, trajectories },
+  lake: { 'month-ends': monthEnds, vessels, routes },
+  marts: { marts, 'month-marts': monthMarts },
+  features: { sample, passages },
+  training: { autoencoder, 'travel-time': travelTime },
+  score: { scores },
+  events: { events },
+  anomalies: { anomalies, drift },
 };
 
-export const stageNamed = (name: StageName): Stage<unknown, unknown, unknown> => STAGES[name];
+export type Phase = keyof typeof PHASES;
+export type StageName = { [Name in Phase]: keyof (typeof PHASES)[Name] }[Phase];
+type AnyStage = Stage<unknown, unknown, unknown>;
+
+export const STAGES: Record<StageName, AnyStage | Action> = Object.assign({}, ...Object.values(PHASES));
+
+/** What a run is told at its start. It stays in the run's history, so a stage can be added while runs are under way. */
+export function stagesByPhase({ train }: RunRequest): Record<Phase, StageName[]> {
+  const isWanted = (name: StageName): boolean => train || !stageNamed(name).isForTraining;
+  const phases = Object.entries(PHASES).map(([phase, stages]) => [
+    phase,
+    (Object.keys(stages) as StageName[]).filter(isWanted),
+  ]);
+  return Object.fromEntries(phases);
+}
+
+export const stageNamed = (name: StageName): AnyStage => STAGES[name] as AnyStage;
 
 export function buildPartition(
-  { stage, task }: { stage: StageName; task: Task<unknown, unknown> },
+  job: { stage: StageName; task: Task<unknown, unknown> },
   bench: Workbench,
 ): Promise<Built<unknown>> {
-  return stageNamed(stage).build(task, bench);
+  return stageNamed(job.stage).build(job.task, bench);
 }

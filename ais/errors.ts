@@ -28,3 +28,6 @@ export function unlessMissing(error: unknown): undefined {
   if ((error as { code?: string }).code === 'ENOENT') return undefined;
   throw error;
 }
+
+/** The file holds no AIS reports. In a folder, that is no failure. */
+export class NotAisError extends InputError {}

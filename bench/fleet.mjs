@@ -4,9 +4,9 @@
 import { existsSync, mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { addDays } from '../dist/ais/calendar.js';
+import { literal } from '../dist/ais/sql-text.js';
 import { packageFile } from '../dist/reference/package-files.js';
 import { Duck } from '../dist/store/lake/duck.js';
-import { literal } from '../dist/store/lake/sql.js';
 import { WORK_FOLDER } from './home.mjs';
 
 export const MONTH = '2024-01';

@@ -8,8 +8,8 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { literal } from '../dist/ais/sql-text.js';
 import { Duck } from '../dist/store/lake/duck.js';
-import { literal } from '../dist/store/lake/sql.js';
 import { fleetDays } from './fleet.mjs';
 import { quantile, timed, withHome } from './home.mjs';
 

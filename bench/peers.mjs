@@ -3,8 +3,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveSettings } from '../dist/ais/settings.js';
+import { literal } from '../dist/ais/sql-text.js';
 import { Duck } from '../dist/store/lake/duck.js';
-import { literal } from '../dist/store/lake/sql.js';
 import { backfillOf } from './backfill.mjs';
 import { fleetDays } from './fleet.mjs';
 import { run, timed, WORK_FOLDER } from './home.mjs';

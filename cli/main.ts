@@ -10,17 +10,25 @@ const program = new Command('wakeline')
   .showHelpAfterError('Add --help to see the usage.')
   .exitOverride();
 
-// biome-ignore format: in the order of the help page
-const COMMANDS = [
-  'demo', 'up', 'backfill', 'inspect', 'live', 'replay', 'schedule', 'alerts',
-'status', 'cancel', 'sql', 'report', 'export', 'files', 'anomalies', 'routes', 'predict',
-  'models', 'train', 'score', 'evaluate', 'zones', 'sources', 'settings', 'worker', 'serve',
-  'keys', 'doctor', 'clean', 'backup', 'restore',
-];
+const GROUPS = {
+  'Get started:': ['demo', 'up'],
+  'Load data:': ['inspect', 'backfill', 'status', 'cancel', 'sources', 'schedule'],
+  'Find anomalies:': ['anomalies', 'zones', 'settings'],
+  'Follow a live feed:': ['live', 'replay', 'alerts'],
+  'Predict travel times:': ['routes', 'predict'],
+  'Query and export:': ['sql', 'report', 'export', 'files'],
+  'Manage models:': ['models', 'train', 'score', 'evaluate'],
+  'Run a server:': ['serve', 'worker', 'keys', 'doctor', 'clean', 'backup', 'restore'],
+};
 // Loading only the command that is asked for halves the time to start.
-for (const name of COMMANDS.includes(process.argv[2]) ? [process.argv[2]] : COMMANDS) {
-  const { register }: { register(program: Command): void } = await import(`./commands/${name}.js`);
-  register(program);
+const asked = Object.values(GROUPS)
+  .flat()
+  .find((name) => name === process.argv[2]);
+for (const [heading, names] of Object.entries(GROUPS)) {
+  for (const name of names.filter((each) => !asked || each === asked)) {
+    const { register }: { register(program: Command): void } = await import(`./commands/${name}.js`);
+    register(program.commandsGroup(heading));
+  }
 }
 
 // A reader that has seen enough, such as `head`, is no failure, and the servers must still be stopped.

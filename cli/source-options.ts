@@ -7,10 +7,10 @@ import { type Box, parseBox } from '../ais/areas.js';
 import { VESSEL_CLASSES, type VesselClass } from '../ais/codes.js';
 import { InputError } from '../ais/errors.js';
 import { slug } from '../ais/ports.js';
+import { selectionOf } from '../ais/selection.js';
+import { listSources } from '../queries/sources.js';
 import type { ReadOptions } from '../sources/options.js';
 import type { Database } from '../store/postgres/database.js';
-import { listSources } from '../store/postgres/sources.js';
-import { selectionOf } from '../workflows/contract.js';
 import { parsedBy } from './options.js';
 import { type ReadFlags, readOptionsOf } from './read-options.js';
 

@@ -16,7 +16,7 @@ export class JobPool {
     this.idle = Array.from({ length: config.jobs }, () => this.spawn());
   }
 
-  readonly compute: Compute = async (name, input, folder, signal) => {
+  readonly compute: Compute = async ({ name }, input, folder, signal) => {
     let child = this.idle.pop() ?? (await new Promise<ChildProcess>((resolve) => this.waiting.push(resolve)));
     const kill = (): boolean => child.kill('SIGKILL');
     try {

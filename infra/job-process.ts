@@ -1,16 +1,26 @@
 /** The entry point of the processes that jobs run in, one job at a time. */
-import { runJob } from '../activities/engine/run-job.js';
+
+import { fitAutoencoder } from '../activities/autoencoder/stage.js';
+import { type Job, runJob } from '../activities/engine/job.js';
+import { buildPartition } from '../activities/pipeline.js';
+import { convertFile } from '../activities/raw/convert.js';
+import { findBusyCorridors } from '../activities/routes/stage.js';
+import { fitTravelTime } from '../activities/travel-time/stage.js';
 import { InputError, messageOf } from '../ais/errors.js';
+import { convertBatches } from '../live/lake-writer.js';
 
 export type JobReply = { result: unknown } | { error: string; isInputError: boolean; stack?: string };
+
+const JOBS = [convertFile, convertBatches, buildPartition, findBusyCorridors, fitAutoencoder, fitTravelTime];
 
 // These reach the whole process group; the worker decides what becomes of its jobs.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
 // Exiting the usual way would wait for a running query, and leave an orphan for that long.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 
-process.on('message', async (job: Parameters<typeof runJob>) => {
-  const reply: JobReply = await runJob(...job).then(
+process.on('message', async ([name, ...rest]: [name: string, input: never, folder: string, memoryMb: number]) => {
+  const job = JOBS.find((each) => each.name === name) as Job<never, unknown>;
+  const reply: JobReply = await runJob(job, ...rest).then(
     (result) => ({ result }),
     (error: Error) => ({ error: messageOf(error), isInputError: error instanceof InputError, stack: error.stack }),
   );

@@ -9,6 +9,7 @@ import {
 } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { createActivities } from '../activities/index.js';
+import { createLiveActivities } from '../live/activities.js';
 import { packageFile } from '../reference/package-files.js';
 import { queueFor, ROLES, type Role } from '../workflows/contract.js';
 import { JobPool } from './job-pool.js';
@@ -60,14 +61,15 @@ export async function startWorker(
   const connection = await NativeConnection.connect({ address, ...config.temporal.login });
   stack.onClose(() => connection.close());
 
-  const activities = createActivities({
+  const context = {
     ...(await stack.store()),
     compute: pool.compute,
     scratchFolder: home.scratchFolder,
     downloadFolder: join(home.folder, 'downloads'),
     addresses: config.addresses,
     tensorflowBackend: config.tensorflowBackend,
-  });
+  };
+  const activities = { ...createActivities(context), ...createLiveActivities(context) };
   const byRole: Record<Role, Partial<WorkerOptions>> = {
     workflow: {
       workflowBundle: { codePath: packageFile('dist/workflow-bundle.js') },

@@ -4,7 +4,6 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { toAnomaly } from '../activities/anomalies/episodes.js';
 import type { AnomalyModel } from '../models/autoencoder.js';
-import { tablePaths } from '../queries/views.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { Duck } from '../store/lake/duck.js';
 import { scan } from '../store/lake/sql.js';
@@ -16,7 +15,7 @@ import { batchesAfter, loadDetectorState, markChecked, saveDetectorState } from 
 import { activeVersion, loadAnomalyModel } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
-import type { Store } from '../store/store.js';
+import { type Store, tablePaths } from '../store/store.js';
 import type { ContextNews, Findings, Round } from './detector-thread.js';
 
 /** A vessel is checked once for all its reports in a round, so a detector that is behind catches up. */

@@ -4,18 +4,17 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Attempt } from '../activities/engine/context.js';
 import { inScratchFolder, outputPath, type Workbench } from '../activities/engine/job.js';
-import { upload } from '../activities/engine/refresh.js';
 import type { RunRequest } from '../activities/engine/run-types.js';
 import { type RawPart, writeByDay } from '../activities/raw/day-files.js';
 import { HOUR, MINUTE, monthOf } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
-import { FEED_NUMBERS, FEED_TEXTS } from '../ais/report.js';
+import { NUMBER_FIELDS, TEXT_FIELDS } from '../ais/report.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
+import { pathLiteral } from '../ais/sql-text.js';
 import { addCounts, type Counts, totalOf } from '../ais/statistics.js';
-import { tablePaths } from '../queries/views.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { newFileName } from '../store/lake/lake.js';
-import { pathLiteral, scan, timestamp } from '../store/lake/sql.js';
+import { scan, timestamp } from '../store/lake/sql.js';
 import { PARTICULAR_COLUMNS, TABLES, type TableName } from '../store/lake/tables.js';
 import { announceEndedBetween } from '../store/postgres/alerts.js';
 import { dropLiveAnomalies } from '../store/postgres/anomalies.js';
@@ -30,6 +29,7 @@ import {
   unwrittenBatches,
 } from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
+import { tablePaths, upload } from '../store/store.js';
 
 const MAX_WRITE_REPORTS = 1_000_000;
 /** A day's feed file that is smaller is rewritten with the new rows, so that a day has few files. */
@@ -70,7 +70,7 @@ async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: strin
     earlierRejects: await pathsOf(oldRejects, 'rejects'),
     vessels: await tablePaths(attempt, 'vessels'),
   };
-  const { parts, rejects } = await attempt.compute('convertBatches', request, folder, attempt.signal);
+  const { parts, rejects } = await attempt.compute(convertBatches, request, folder, attempt.signal);
   const expected = rowsIn([...old, ...oldRejects]) + rejected + batches.reduce((sum, batch) => sum + batch.reports, 0);
   const written = parts.reduce((sum, { rows }) => sum + rows, 0) + totalOf(rejects) + rowsIn(oldRejects);
   if (written !== expected)
@@ -139,8 +139,8 @@ export async function convertBatches(
   { duck, folder }: Workbench,
 ): Promise<{ parts: RawPart[]; rejects: Counts }> {
   const columns = [
-    ...['time', 'eta', 'received', ...FEED_NUMBERS].map((name) => `${name}: 'DOUBLE'`),
-    ...['mmsi', 'feed', 'reason', 'text', ...FEED_TEXTS].map((name) => `${name}: 'VARCHAR'`),
+    ...['time', 'eta', 'received', ...NUMBER_FIELDS].map((name) => `${name}: 'DOUBLE'`),
+    ...['mmsi', 'feed', 'reason', 'text', ...TEXT_FIELDS].map((name) => `${name}: 'VARCHAR'`),
   ];
   // Each batch starts with a line that names its feed.
   await duck.run(`

@@ -6,8 +6,6 @@
 import { WorkflowFailedError } from '@temporalio/client';
 import { isoTime, MINUTE } from '../ais/calendar.js';
 import { causeText } from '../ais/errors.js';
-import type { Stack } from '../infra/stack.js';
-import type { Temporal } from '../infra/temporal-client.js';
 import { announce } from '../store/postgres/alerts.js';
 import type { Database } from '../store/postgres/database.js';
 import { feedBacklog, listFeeds } from '../store/postgres/feed.js';
@@ -15,6 +13,7 @@ import { loadSettings } from '../store/postgres/settings.js';
 import { markSending, newDeliveries } from '../store/postgres/webhooks.js';
 import { BackOff, pause } from './back-off.js';
 import { DetectionLoop } from './detection-loop.js';
+import type { Host, WorkflowStarter } from './host.js';
 
 const IDLE_MS = 100;
 const UPKEEP_MS = 1000;
@@ -24,29 +23,29 @@ const QUIET_SECONDS = 2;
 const REST_RATIO = 2;
 const FAILED_WRITE_MS = 60_000;
 
-export function startSupervisor(stack: Stack): void {
+export function startSupervisor(host: Host): void {
   const closing = new AbortController();
   const keeping = (async () => {
     for (const backOff = new BackOff(); !closing.signal.aborted; ) {
       try {
-        await (await stack.store()).whileLocked('keeper', (lost) =>
-          keep(stack, AbortSignal.any([closing.signal, lost]), () => backOff.reset()),
+        await (await host.store()).whileLocked('keeper', (lost) =>
+          keep(host, AbortSignal.any([closing.signal, lost]), () => backOff.reset()),
         );
         await pause(UPKEEP_MS, closing.signal);
       } catch (error) {
-        stack.log.warn({ cause: causeText(error) }, 'Live detection broke off, and starts again');
+        host.log.warn({ cause: causeText(error) }, 'Live detection broke off, and starts again');
         await backOff.wait(closing.signal);
       }
     }
   })();
-  stack.onClose(() => {
+  host.onClose(() => {
     closing.abort();
     return keeping;
   });
 }
 
-async function keep(stack: Stack, stop: AbortSignal, onSuccess: () => void): Promise<void> {
-  const [store, temporal] = [await stack.store(), await stack.temporal()];
+async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promise<void> {
+  const [store, temporal] = [await host.store(), await host.temporal()];
   const loop = await DetectionLoop.resume(store);
   const ended = new AbortController();
   const signal = AbortSignal.any([stop, ended.signal]);
@@ -54,7 +53,7 @@ async function keep(stack: Stack, stop: AbortSignal, onSuccess: () => void): Pro
   const repeat = async (ms: number, work: () => Promise<unknown>): Promise<void> => {
     for (; !signal.aborted; await pause(ms, signal)) {
       await work().catch((error: unknown) => {
-        if (!signal.aborted) stack.log.warn({ cause: causeText(error) }, 'Upkeep failed, and will be tried again');
+        if (!signal.aborted) host.log.warn({ cause: causeText(error) }, 'Upkeep failed, and will be tried again');
         return pause(5 * UPKEEP_MS, signal);
       });
     }
@@ -82,7 +81,7 @@ class LakeWriting {
 
   constructor(
     private readonly db: Database,
-    private readonly temporal: Temporal,
+    private readonly temporal: WorkflowStarter,
     private readonly stop: AbortSignal,
   ) {}
 
@@ -127,7 +126,7 @@ async function noticeSilence(db: Database): Promise<void> {
 }
 
 /** Starts a workflow for each new delivery. */
-export async function dispatchAlerts(db: Database, { client, taskQueue }: Temporal): Promise<void> {
+export async function dispatchAlerts(db: Database, { client, taskQueue }: WorkflowStarter): Promise<void> {
   const start = async (id: string): Promise<void> => {
     await client.workflow.start('sendAlert', {
       workflowId: `alert-${id}`,

@@ -24,7 +24,7 @@ import { forwardPass, type Layer, trainToReproduce } from './network.js';
 import { seededRandom, shuffled } from './random.js';
 import type { TensorFlow } from './tensorflow.js';
 
-export type Setting = 'harbour' | 'sea';
+export type Locale = 'harbour' | 'sea';
 
 interface Reconstruction {
   /** `sogAllowance` is first taken off the features that need SOG. */
@@ -36,7 +36,7 @@ interface Reconstruction {
 
 export interface Autoencoder extends Reconstruction {
   features: readonly Feature[];
-  calibration: Record<Setting, Calibration>;
+  calibration: Record<Locale, Calibration>;
   usualManoeuvres: UsualManoeuvres;
   /** Of the training data, to measure drift against. */
   histogram: number[];
@@ -60,7 +60,7 @@ const HELD_OUT_SHARE = 0.5;
 const MAX_TRAINING_WINDOWS = 40_000;
 const MAX_RESTING_SHARE = 0.25;
 /** Less than this in a harbour or at sea, and the two share one calibration. */
-const MIN_SETTING_HOURS = 300;
+const MIN_LOCALE_HOURS = 300;
 const NETWORK = { hidden: [12, 3, 12], steps: 600 };
 const RIDGE = 0.05;
 
@@ -86,12 +86,12 @@ const UNKNOWN_SOG_ALLOWANCE = surprise(3);
 /** The network never sees further out than this, or it would learn to reproduce the oddities in its training data. */
 const clipped = (deviations: number): number => Math.max(-2, Math.min(2, deviations));
 
-export const settingOf = (places: PlaceIndex, { legs }: Window): Setting =>
+export const localeOf = (places: PlaceIndex, { legs }: Window): Locale =>
   places.isNearPort(legs[1].leg.lat, legs[1].leg.lon) ? 'harbour' : 'sea';
 
 interface Example extends Judged {
   row: number;
-  setting: Setting;
+  locale: Locale;
   isResting: boolean;
   hasSog: boolean;
 }
@@ -133,7 +133,7 @@ export async function trainAnomalyModel(
         end,
         row: rows.add(features),
         error: Number.NaN,
-        setting: settingOf(places, window),
+        locale: localeOf(places, window),
         isResting,
         hasSog: !Number.isNaN(segment.sog[window.legs[1].leg.from]),
       });
@@ -156,9 +156,9 @@ export async function trainAnomalyModel(
     reconstruction.scaler.sogAllowance = UNKNOWN_SOG_ALLOWANCE;
   const judge = windowError(reconstruction);
   for (const example of heldOut) example.error = judge.errorOf(rows.at(example.row));
-  const calibrationIn = (setting: Setting): Calibration => {
-    const own = heldOut.filter((example) => example.setting === setting);
-    return calibrate(vesselHours(own) >= MIN_SETTING_HOURS ? own : heldOut);
+  const calibrationIn = (locale: Locale): Calibration => {
+    const own = heldOut.filter((example) => example.locale === locale);
+    return calibrate(vesselHours(own) >= MIN_LOCALE_HOURS ? own : heldOut);
   };
 
   const rare = (name: Feature): number =>

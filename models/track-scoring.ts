@@ -8,7 +8,7 @@ import { describeWindow } from '../ais/rules/autoencoder.js';
 import { roundTo } from '../ais/statistics.js';
 import type { Track } from '../ais/track.js';
 import { forEachWindow, type Window } from '../ais/windows.js';
-import { type AnomalyModel, type Autoencoder, settingOf, type WindowError, windowError } from './autoencoder.js';
+import { type AnomalyModel, type Autoencoder, localeOf, type WindowError, windowError } from './autoencoder.js';
 import { BaselineTraffic } from './baseline.js';
 import { scoreOf } from './calibration.js';
 
@@ -38,7 +38,7 @@ export class TrackScorer {
     const detections: Detection[] = [];
     forEachWindow(segment, legs, period, vessel, this.usual, (window) => {
       const score = roundTo(
-        scoreOf(model.calibration[settingOf(this.places, window)], judge.errorOf(window.features)),
+        scoreOf(model.calibration[localeOf(this.places, window)], judge.errorOf(window.features)),
         4,
       );
       onScore(window, score);

@@ -2,12 +2,12 @@
 
 import { daysOf, monthPeriod } from '../ais/calendar.js';
 import { MAX_MERCATOR_LAT, type Tile } from '../ais/mercator.js';
+import { literal } from '../ais/sql-text.js';
 import type { Duck } from '../store/lake/duck.js';
-import { literal, scan } from '../store/lake/sql.js';
+import { scan } from '../store/lake/sql.js';
 import { Catalogue } from '../store/postgres/catalogue.js';
-import type { Store } from '../store/store.js';
+import { type Store, tablePaths } from '../store/store.js';
 import { daysWithin, type MartFilter } from './marts.js';
-import { tablePaths } from './views.js';
 
 /** A level has 2^level cells round the equator; the finest are 76 m there. */
 const LEVELS = [10, 13, 16, 19];

@@ -1,9 +1,9 @@
 /** Look-ups of passages in the lake. */
 
+import { literal } from '../ais/sql-text.js';
 import type { Duck } from '../store/lake/duck.js';
-import { literal, scan, seconds, timestamp } from '../store/lake/sql.js';
+import { isVessel, scan, seconds, timestamp } from '../store/lake/sql.js';
 import type { MartFilter } from './marts.js';
-import { isVessel } from './vessels.js';
 
 export interface PassageRecord {
   mmsi: string;

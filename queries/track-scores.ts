@@ -19,7 +19,8 @@ import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';
 import type { Database } from '../store/postgres/database.js';
 import { activeModel, loadAnomalyModel } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
-import type { Services } from '../web-api/services.js';
+import type { Store } from '../store/store.js';
+import type { LakeQueries } from './lake-queries.js';
 import { classesOf } from './vessels.js';
 
 export interface Report {
@@ -88,7 +89,7 @@ export class ScorerCache {
 }
 
 export async function scorePositions(
-  services: Services,
+  services: Store & { queries: LakeQueries },
   scorers: ScorerCache,
   reports: Report[],
 ): Promise<TrackScores> {

@@ -1,13 +1,12 @@
 /** Look-ups of trajectories in the lake. */
 import type { Day } from '../ais/calendar.js';
 import { NotFoundError } from '../ais/errors.js';
+import { literal } from '../ais/sql-text.js';
 import type { Duck } from '../store/lake/duck.js';
-import { literal, scan, timestamp } from '../store/lake/sql.js';
+import { isVessel, scan, timestamp } from '../store/lake/sql.js';
 import { LAKE_VIEWS } from '../store/lake/views.js';
 import { filesOverlapping } from '../store/postgres/catalogue.js';
-import type { Store } from '../store/store.js';
-import { isVessel } from './vessels.js';
-import { tablePaths } from './views.js';
+import { type Store, tablePaths } from '../store/store.js';
 
 export interface Trajectory {
   id: string;

@@ -13,11 +13,10 @@ import type { Duck } from '../store/lake/duck.js';
 import { activeModel, type ModelRecord } from '../store/postgres/models.js';
 import { requireRoute, type StoredRoute } from '../store/postgres/routes.js';
 import { loadSettings } from '../store/postgres/settings.js';
-import type { Store } from '../store/store.js';
+import { type Store, tablePaths } from '../store/store.js';
 import type { LakeQueries } from './lake-queries.js';
 import { ownHoursBefore } from './passages.js';
 import { readTrack, requireVessel } from './vessels.js';
-import { tablePaths } from './views.js';
 
 export interface PredictionRequest extends Voyage {
   route: string;

@@ -3,15 +3,15 @@
 import { dayOf, type Period } from '../ais/calendar.js';
 import type { VesselClass } from '../ais/codes.js';
 import { NotFoundError } from '../ais/errors.js';
-import { spellingsOf } from '../ais/readings.js';
+import { literal } from '../ais/sql-text.js';
 import type { Track } from '../ais/track.js';
 import type { Duck } from '../store/lake/duck.js';
-import { literal, scan } from '../store/lake/sql.js';
+import { isVessel, scan } from '../store/lake/sql.js';
 import { during, selectTracks } from '../store/lake/tracks.js';
 import { LAKE_VIEWS } from '../store/lake/views.js';
-import type { Store } from '../store/store.js';
+import { type Store, tablePaths } from '../store/store.js';
 import { daysWithin } from './marts.js';
-import { tablePaths, viewRelation } from './views.js';
+import { viewRelation } from './views.js';
 
 export interface Vessel {
   mmsi: string;
@@ -27,8 +27,6 @@ export interface Vessel {
   firstTime: string;
   lastTime: string;
 }
-
-export const isVessel = (mmsi: string): string => `mmsi IN (${spellingsOf(mmsi).map(literal)})`;
 
 const VESSEL_FIELDS = `
   mmsi, vessel_name AS name, imo, call_sign AS callSign, vessel_type AS vesselType, vessel_type_name AS vesselTypeName,

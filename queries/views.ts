@@ -1,23 +1,19 @@
 /** SQL over the public views, whether their rows are in the lake or in Postgres. */
 
 import type { Duck } from '../store/lake/duck.js';
-import { scan } from '../store/lake/sql.js';
-import type { TableName } from '../store/lake/tables.js';
+import { scanAnyAge } from '../store/lake/sql.js';
 import { LAKE_VIEWS, type LakeViewName, type View } from '../store/lake/views.js';
-import { type AnomalyView, listAnomalies } from '../store/postgres/anomalies.js';
-import { filesOf, type KeyRange } from '../store/postgres/catalogue.js';
-import type { Store } from '../store/store.js';
+import { listAnomalies } from '../store/postgres/anomalies.js';
+import type { KeyRange } from '../store/postgres/catalogue.js';
+import type { AnomalyView } from '../store/postgres/schema.js';
+import { type Store, tablePaths } from '../store/store.js';
 
 export const VIEW_NAMES = [...Object.keys(LAKE_VIEWS), 'anomalies'];
-
-export async function tablePaths({ db, lake }: Store, table: TableName, keys?: KeyRange): Promise<string[]> {
-  return Promise.all((await filesOf(db, table, keys)).map((name) => lake.localPath(name)));
-}
 
 /** A view as a subquery over the files that are current now. `keys` narrows it to some days or months. */
 export async function viewRelation(store: Store, name: LakeViewName, keys?: KeyRange): Promise<string> {
   const view: View = LAKE_VIEWS[name];
-  const relations = view.tables.map(async (table) => scan(table, await tablePaths(store, table, keys)));
+  const relations = view.tables.map(async (table) => scanAnyAge(table, await tablePaths(store, table, keys)));
   return `(${view.select(...(await Promise.all(relations)))})`;
 }
 

@@ -2,7 +2,7 @@
 
 import { isoTime, parseTime } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
-import { FEED_NUMBERS, FEED_TEXTS, type FeedReport } from '../ais/report.js';
+import { type FeedReport, NUMBER_FIELDS, TEXT_FIELDS } from '../ais/report.js';
 import { type Candidates, type Field, findFields } from './layout/fields.js';
 import { LINE_TOO_LONG, MAX_COLUMNS, MAX_JSON_DEPTH, MAX_LINE_BYTES } from './limits.js';
 import { type AisMessage, type Particulars, resolveEta } from './nmea/messages.js';
@@ -96,13 +96,13 @@ export class FeedDecoder {
 
     if (cell('mmsi') === undefined) throw new InputError('no MMSI');
     const report: FeedReport = { mmsi: String(cell('mmsi')), time: this.timeOf(cell('time')) };
-    for (const field of FEED_NUMBERS) {
+    for (const field of NUMBER_FIELDS) {
       const value = cell(field);
       const number = typeof value === 'string' ? Number(value.trim().replace(',', '.') || Number.NaN) : value;
       if (Number.isFinite(number)) report[field] = number as number;
       else if (value !== undefined && (field === 'lat' || field === 'lon')) throw new InputError('unreadable position');
     }
-    for (const field of FEED_TEXTS) {
+    for (const field of TEXT_FIELDS) {
       const value = cell(field);
       if (value !== undefined) report[field] = String(value);
     }

@@ -1,11 +1,12 @@
 /** Reads the start of a file as a backfill would, and says what it made of it. */
-import type { Workbench } from '../activities/engine/job.js';
-import { BATCH_BYTES } from '../activities/raw/convert.js';
+
+import { NotAisError } from '../ais/errors.js';
 import { type Member, openMembers } from './containers/members.js';
 import { detectLayout, type Layout } from './layout/layout.js';
+import { BATCH_BYTES } from './limits.js';
 import type { ReadOptions } from './options.js';
 import { chooseReader } from './readers/index.js';
-import { NotAisError } from './readers/reader.js';
+import type { Reading } from './readers/reader.js';
 
 export interface Inspection extends Partial<Pick<Layout, 'mapping' | 'timeFormat'>> {
   name: string;
@@ -21,6 +22,8 @@ export interface Inspection extends Partial<Pick<Layout, 'mapping' | 'timeFormat
   notes: string[];
 }
 
+type Tools = Pick<Reading, 'duck' | 'folder' | 'ports'>;
+
 const MEMBERS_SHOWN = 5;
 const REJECTS_SHOWN = 5;
 
@@ -29,7 +32,7 @@ export async function inspectFile(
   name: string,
   options: ReadOptions,
   rowCount: number,
-  bench: Workbench,
+  bench: Tools,
 ): Promise<Inspection[]> {
   const inspections: Inspection[] = [];
   for await (const member of openMembers(path, name, bench.folder)) {
@@ -47,7 +50,7 @@ async function inspectMember(
   member: Member,
   options: ReadOptions,
   rowCount: number,
-  bench: Workbench,
+  bench: Tools,
   found: Inspection,
 ): Promise<void> {
   const reader = await chooseReader(member, options);

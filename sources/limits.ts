@@ -18,3 +18,6 @@ export const MAX_ARCHIVE_DEPTH = 3;
 export const MAX_MEMBERS = 10_000;
 
 export const LINE_TOO_LONG = `line over the limit of ${MAX_LINE_BYTES} bytes`;
+
+/** Of the text that DuckDB is given at once. */
+export const BATCH_BYTES = 256 * 1024 * 1024;

@@ -1,12 +1,5 @@
-import type { Box } from '../ais/areas.js';
-import type { VesselClass } from '../ais/codes.js';
+import type { Selection } from '../ais/selection.js';
 import type { Field } from './layout/fields.js';
-
-/** The rows to keep. */
-export interface Selection {
-  bbox?: Box;
-  vesselClasses?: VesselClass[];
-}
 
 /** What a user can say about files that do not speak for themselves. */
 export interface ReadOptions {

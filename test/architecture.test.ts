@@ -1,17 +1,31 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { STAGES } from '../activities/pipeline.js';
+import { ANOMALY_KINDS } from '../ais/detection/rules.js';
 import { ROOT } from './support/files.js';
 
-const BELOW_INFRA = ['ais/', 'models/', 'store/', 'activities/', 'workflows/', 'web-api/'];
+const QUERIES = ['ais/', 'reference/', 'models/', 'store/', 'queries/'];
+const ACTIVITIES = [...QUERIES, 'sources/', 'activities/'];
+const BELOW_INFRA = [...ACTIVITIES, 'workflows/', 'live/', 'web-api/'];
 /** As docs/architecture.md has them. `types` may only be imported with `import type`. */
 const RULES = {
   ais: { values: [], isPure: true },
+  reference: { values: ['ais/'] },
   models: { values: ['ais/'], isPure: true },
+  sources: { values: ['ais/'] },
   store: { values: ['ais/'] },
-  activities: { values: ['ais/', 'models/', 'store/'] },
+  queries: { values: QUERIES },
+  activities: { values: ACTIVITIES },
   workflows: { values: [], types: ['activities/'], isPure: true },
-  'web-api': { values: ['ais/', 'models/', 'store/', 'workflows/contract.js'] },
+  live: { values: [...ACTIVITIES, 'workflows/'] },
+  'web-api': { values: QUERIES, types: ['workflows/'] },
+  dashboard: {
+    values: [
+      'web-api/client.js',
+      ...['areas', 'calendar', 'codes', 'errors', 'geodesy', 'statistics'].map((name) => `ais/${name}.js`),
+    ],
+  },
   infra: { values: BELOW_INFRA },
   cli: { values: [...BELOW_INFRA, 'infra/'] },
 };
@@ -41,9 +55,29 @@ test.each(Object.entries(RULES))('%s imports only what it may', (folder, { value
   expect(imports.filter((each) => !isAllowed(each))).toEqual([]);
 });
 
-test('the dashboard knows the server only through its client', () => {
-  const outside = importsOf('dashboard').filter(
-    ({ isOurs, isType, target }) => isOurs && !isType && !/^(ais|web-api\/dashboard)\//.test(target),
-  );
-  expect([...new Set(outside.map(({ target }) => target))]).toEqual(['web-api/client.js']);
+test('no file imports itself, however indirectly, even for types', () => {
+  const imports = Object.keys(RULES)
+    .flatMap(importsOf)
+    .filter(({ isOurs }) => isOurs);
+  const module = (path) => path.replace(/\.(tsx?|js)$/, '');
+  const [circles, done] = [[], new Set()];
+  function visit(path) {
+    const name = path.at(-1);
+    if (path.indexOf(name) < path.length - 1) circles.push(path.slice(path.indexOf(name)).join(' > '));
+    else if (!done.has(name))
+      for (const { file, target } of imports) if (module(file) === name) visit([...path, module(target)]);
+    done.add(name);
+  }
+  for (const { file } of imports) visit([module(file)]);
+  expect(circles).toEqual([]);
+});
+
+test('each stage has one folder, of its own name', () => {
+  const folders = readdirSync(join(ROOT, 'activities')).filter((name) => !name.endsWith('.ts') && name !== 'engine');
+  expect(folders.sort()).toEqual(Object.keys(STAGES).sort());
+});
+
+test('each kind of anomaly has one file, of its own name', () => {
+  const files = ['index', ...ANOMALY_KINDS].map((kind) => `${kind.replaceAll('_', '-')}.ts`);
+  expect(readdirSync(join(ROOT, 'ais/rules')).sort()).toEqual(files.sort());
 });

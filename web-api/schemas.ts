@@ -8,6 +8,7 @@ import { parseDayOrMonth, parseMonth, parseTime } from '../ais/calendar.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import type { Duck } from '../store/lake/duck.js';
+import { problems } from './problems.js';
 import type { Services } from './services.js';
 
 export type Endpoints = FastifyPluginAsyncZod<{ services: Services }>;
@@ -70,6 +71,11 @@ export const widePaging = { ...paging, limit: queryNumber(z.number().int().min(1
 
 export const pageOf = <Item extends z.ZodType>(item: Item) =>
   z.object({ items: z.array(item), nextCursor: z.string().nullable() });
+
+/** The options of a route that lists items and takes no filter. */
+export const listOf = <Item extends z.ZodType>(item: Item, tags: string[], summary: string) => ({
+  schema: { tags, summary, querystring: z.strictObject(paging), response: { 200: pageOf(item), ...problems } },
+});
 
 export interface Page<Item> {
   items: Item[];

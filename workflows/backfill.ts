@@ -5,10 +5,10 @@ import { type Run, withRun } from './run.js';
 export function backfill(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.readSource();
-    await run.eachMonth('curate', ['curated']);
-    await run.eachMonth('trajectories', ['pieces', 'trajectories']);
-    await run.once('month-ends', 'vessels', 'routes');
-    await run.eachMonth('marts', ['marts', 'month-marts']);
+    await run.eachMonth('curate');
+    await run.eachMonth('trajectories');
+    await run.once(...run.stages.lake);
+    await run.eachMonth('marts');
     await trainAndScore(run, request);
   });
 }
@@ -38,15 +38,15 @@ export function updateRoutes(request: RunRequest): Promise<RunSummary> {
 export const updateAnomalies = (request: RunRequest): Promise<RunSummary> => withRun(request, findAnomalies);
 
 async function trainAndScore(run: Run, request: RunRequest): Promise<void> {
-  await run.eachMonth('features', request.train ? ['sample', 'passages'] : ['passages']);
-  if (request.train) await run.once('autoencoder', 'travel-time');
+  await run.eachMonth('features');
+  if (request.train) await run.once(...run.stages.training);
   await run.adoptActiveModel();
   await findAnomalies(run);
 }
 
 async function findAnomalies(run: Run): Promise<void> {
   // Side by side, since each keeps only one core busy with a day.
-  await Promise.all([run.eachMonth('score', ['scores']), run.eachMonth('events', ['events'])]);
+  await Promise.all([run.eachMonth('score'), run.eachMonth('events')]);
   // Apart from scoring, because an anomaly may run on into the next month.
-  await run.eachMonth('anomalies', ['anomalies', 'drift']);
+  await run.eachMonth('anomalies');
 }

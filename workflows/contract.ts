@@ -2,7 +2,6 @@
 
 import { defineSearchAttributeKey } from '@temporalio/common';
 import type { Failure } from '../activities/engine/run-types.js';
-import type { Selection } from '../sources/options.js';
 
 export type { RunRequest, RunSummary, ScheduleSpec } from '../activities/engine/run-types.js';
 
@@ -17,11 +16,6 @@ export type Role = (typeof ROLES)[number];
 
 export const queueFor = (workflowQueue: string, role: Role): string =>
   role === 'workflow' ? workflowQueue : `${workflowQueue}-${role}`;
-
-/** In one spelling, since it becomes part of a run's id and of fingerprints. */
-export function selectionOf(bbox: Selection['bbox'], classes: Selection['vesselClasses']): Selection | undefined {
-  return bbox || classes ? { bbox, vesselClasses: classes && [...new Set(classes)].sort() } : undefined;
-}
 
 export const describeFailure = ({ month, message }: Failure): string =>
   month ? `${month} failed: ${message}` : message;

@@ -1,11 +1,11 @@
 import { ApplicationFailure, continueAsNew } from '@temporalio/workflow';
-import type { StepKind } from '../activities/engine/run-types.js';
+import type { StageName } from '../activities/pipeline.js';
 import { planning, STEPS_A_PAGE, showStage, takeSteps } from './steps.js';
 
 export interface MonthPhase {
   runId: string;
   month: string;
-  kinds: StepKind[];
+  kinds: StageName[];
   /** Carried over when a month has more steps than one history should hold. */
   resume?: { afterId: number; failures: string[]; failed: number };
 }

@@ -5,12 +5,21 @@ import {
   isCancellation,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { Failure, StageName, StepKind } from '../activities/engine/run-types.js';
+import type { Failure } from '../activities/engine/run-types.js';
+import type { Phase, StageName } from '../activities/pipeline.js';
 import { describeFailure, MONTH, type RunRequest, type RunSummary } from './contract.js';
 import { monthPhase } from './month.js';
 import { causeOf, forEachBounded, planning, STEPS_A_PAGE, showStage, takeSteps } from './steps.js';
 
 const MONTHS_AT_ONCE = 4;
+
+/** For a run that release 0.1.0 began, whose history does not list its stages. */
+const firstReleaseStages = ({ train }: RunRequest): Record<Phase, StageName[]> => ({
+  ...{ read: ['raw'], curate: ['curated'], trajectories: ['pieces', 'trajectories'] },
+  ...{ lake: ['month-ends', 'vessels', 'routes'], marts: ['marts', 'month-marts'] },
+  ...{ features: train ? ['sample', 'passages'] : ['passages'], training: ['autoencoder', 'travel-time'] },
+  ...{ score: ['scores'], events: ['events'], anomalies: ['anomalies', 'drift'] },
+});
 
 /** The phases of a run. What fails is noted, and the rest goes on. */
 export class Run {
@@ -18,6 +27,8 @@ export class Run {
   /** Months that failed a stage are left out of later ones. */
   private readonly halted = new Set<string>();
   private readonly runId = workflowInfo().runId;
+
+  constructor(readonly stages: Record<Phase, StageName[]>) {}
 
   /** A month with an unreadable file fails, but its other files still go through every stage. */
   async readSource(): Promise<void> {
@@ -31,7 +42,7 @@ export class Run {
     return planning.requireData(this.runId);
   }
 
-  async eachMonth(phase: string, stages: StageName[]): Promise<void> {
+  async eachMonth(phase: string, stages = this.stages[phase as Phase]): Promise<void> {
     showStage(phase);
     const months = await planning.planMonths(this.runId, stages);
     await this.startChildren(
@@ -42,7 +53,7 @@ export class Run {
   }
 
   /** Stages that belong to no month. */
-  async once(...kinds: StepKind[]): Promise<void> {
+  async once(...kinds: StageName[]): Promise<void> {
     for (const kind of kinds) {
       showStage(kind);
       for (let afterId = 0, isLast = false; !isLast; ) {
@@ -57,7 +68,7 @@ export class Run {
     return planning.adoptActiveModel(this.runId);
   }
 
-  private startChildren(phase: string, kinds: StepKind[], months: string[]): Promise<void> {
+  private startChildren(phase: string, kinds: StageName[], months: string[]): Promise<void> {
     return forEachBounded(months, MONTHS_AT_ONCE, async (month) => {
       const label = month || 'other-files';
       try {
@@ -78,8 +89,8 @@ export class Run {
 /** Records the run from start to end, however it ends, and fails it if any part failed. */
 export async function withRun(request: RunRequest, phases: (run: Run) => Promise<void>): Promise<RunSummary> {
   const { runId, workflowId } = workflowInfo();
-  const run = new Run();
-  await CancellationScope.nonCancellable(() => planning.openRun(runId, workflowId, request));
+  const stages = await CancellationScope.nonCancellable(() => planning.openRun(runId, workflowId, request));
+  const run = new Run(stages ?? firstReleaseStages(request));
   const close = (state: RunSummary['state']): Promise<RunSummary> =>
     CancellationScope.nonCancellable(() => planning.closeRun(runId, state, run.failures));
   try {

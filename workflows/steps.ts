@@ -9,8 +9,9 @@ import {
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { StepKind, StepRef } from '../activities/engine/run-types.js';
+import type { StepRef } from '../activities/engine/run-types.js';
 import type { PlanningActivities, StepActivities } from '../activities/index.js';
+import type { StageName } from '../activities/pipeline.js';
 import { queueFor, type Role, STAGE } from './contract.js';
 
 const OPTIONS: ActivityOptions = {
@@ -54,13 +55,13 @@ export async function forEachBounded<Item>(
 export const onQueue = <Activities>(role: Role, summary?: string): ReturnType<typeof proxyActivities<Activities>> =>
   proxyActivities<Activities>({ ...OPTIONS, taskQueue: queueFor(workflowInfo().taskQueue, role), summary });
 
-function take(kind: StepKind, step: StepRef): ReturnType<StepActivities[StepKind]> {
+function take(kind: StageName, step: StepRef): ReturnType<StepActivities[StageName]> {
   const role = kind === 'download' ? 'download' : kind === 'autoencoder' ? 'training' : 'compute';
   return onQueue<StepActivities>(role, step.label.slice(-150) || undefined)[kind](step);
 }
 
 /** Takes all the steps, whichever fail, and returns the failures. */
-export async function takeSteps(kind: StepKind, steps: StepRef[]): Promise<string[]> {
+export async function takeSteps(kind: StageName, steps: StepRef[]): Promise<string[]> {
   const failures: string[] = [];
   const limit = steps.some(({ downloadId }) => downloadId) ? ARCHIVES_AT_ONCE : STEPS_AT_ONCE;
   await forEachBounded(steps, limit, async ({ id, label, downloadId }) => {

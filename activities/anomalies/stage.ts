@@ -14,7 +14,7 @@ import type { Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 import { mergeEpisodes, toAnomaly } from './episodes.js';
 
-interface Options {
+export interface Options {
   minScore: number;
   settings: DetectionSettings;
 }

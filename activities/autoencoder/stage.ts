@@ -12,21 +12,27 @@ import {
 import { AUC_TOLERANCE, faultDetection } from '../../models/comparison.js';
 import { type Backend, loadTensorFlow } from '../../models/tensorflow.js';
 import { TrackScorer } from '../../models/track-scoring.js';
-import { tablePaths } from '../../queries/views.js';
 import { loadPorts } from '../../reference/ports.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { scan } from '../../store/lake/sql.js';
 import { readVessels, tracksOf } from '../../store/lake/tracks.js';
-import { Catalogue } from '../../store/postgres/catalogue.js';
+import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import { activeModel, findModel, loadAnomalyModel, saveModel } from '../../store/postgres/models.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
+import { tablePaths } from '../../store/store.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder, type Workbench } from '../engine/job.js';
+import type { Action } from '../engine/stage.js';
 import { drawnDays } from '../sample/stage.js';
 
 /** Raise it when the same tracks would now give another model. */
 const METHOD_VERSION = 2;
+
+export const autoencoder: Action = {
+  keys: async () => [WHOLE_LAKE],
+  perform: (attempt, _step, request) => refreshAutoencoder(attempt, request, request.seed),
+};
 
 export async function refreshAutoencoder(attempt: Attempt, range: MonthRange, seed: number): Promise<StepOutcome> {
   const { db } = attempt;
@@ -47,7 +53,7 @@ export async function refreshAutoencoder(attempt: Attempt, range: MonthRange, se
     rival: active && (await loadAnomalyModel(db, active.version)),
   };
   const trained = await inScratchFolder(attempt, (folder) =>
-    attempt.compute('fitAutoencoder', request, folder, attempt.signal),
+    attempt.compute(fitAutoencoder, request, folder, attempt.signal),
   );
   if ('windows' in trained) {
     const note = `Too little data to train the autoencoder: ${trained.windows} windows in ${describeRange(range)}, and it needs ${MIN_TRAINING_WINDOWS}.`;

@@ -2,8 +2,8 @@
 
 import { NAV_STATUS_NAMES, STATUS_CODES, TYPE_CODES, UNKNOWN_STATUS, VESSEL_TYPES } from '../../ais/codes.js';
 import { COURSE_OVERFLOW_DEGREES, LIMITS, SPEED_OVERFLOW_KNOTS } from '../../ais/readings.js';
+import { isNullWord, literal } from '../../ais/sql-text.js';
 import { isPlausible } from '../../sources/layout/times.js';
-import { isNullWord, literal } from '../../store/lake/sql.js';
 
 const within = (value: string, { min, max }: { min: number; max: number }): string =>
   `CASE WHEN ${value} BETWEEN ${min} AND ${max} THEN ${value} END`;

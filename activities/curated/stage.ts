@@ -3,7 +3,7 @@
 import { InputError } from '../../ais/errors.js';
 import { type Counts, totalOf } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { scan } from '../../store/lake/sql.js';
+import { scan, scanAnyAge } from '../../store/lake/sql.js';
 import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
 import { rowsIn } from '../../store/postgres/catalogue.js';
 import { outputPath, type Workbench } from '../engine/job.js';
@@ -11,7 +11,7 @@ import type { Built, Stage, Task } from '../engine/stage.js';
 import { cleanReports, NUMBERS, TEXTS } from './descriptions.js';
 import { NO_POSITION } from './rules.js';
 
-interface Options {
+export interface Options {
   rawRows: number;
 }
 
@@ -32,7 +32,7 @@ const OPTIONAL = [...NUMBERS, ...TEXTS];
 const sumOf = (terms: string[]): string => terms.map((term) => `(${term})::INTEGER`).join(' + ');
 
 async function curateDay({ key, paths, options }: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
-  const tallies = await cleanReports(duck, scan('raw', paths.raw ?? []));
+  const tallies = await cleanReports(duck, scanAnyAge('raw', paths.raw ?? []));
   const duplicate = await chooseAmongDuplicates(duck);
   const path = outputPath(folder, 'curated');
   const rows = await duck.write(

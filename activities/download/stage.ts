@@ -1,4 +1,5 @@
 /** A provider's archives: which there are for a month, and getting one into the lake. */
+
 import { randomBytes } from 'node:crypto';
 import { mkdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -10,8 +11,9 @@ import { fingerprintOf } from '../../store/fingerprint.js';
 import { findArchive, saveArchive } from '../../store/postgres/archives.js';
 import type { Database } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
+import { upload } from '../../store/store.js';
 import type { Attempt } from '../engine/context.js';
-import { upload } from '../engine/refresh.js';
+import type { Action } from '../engine/stage.js';
 import type { ListedFile } from '../raw/listing.js';
 import { findCurrent } from '../raw/stage.js';
 import { firstOf, probe } from './http.js';
@@ -86,3 +88,5 @@ export async function downloadArchive(
     await release().catch(() => {});
   }
 }
+
+export const download: Action = { perform: (attempt, { input }) => downloadArchive(attempt, input as ListedFile) };

@@ -9,7 +9,7 @@ import { listModels, modelOfMonth, requireModel } from '../../store/postgres/mod
 import type { Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 
-interface Options {
+export interface Options {
   modelVersion?: string;
   /** By route. */
   travelVersions: Record<string, string>;
@@ -18,7 +18,7 @@ interface Options {
   flags: number;
 }
 
-interface Models {
+export interface Models {
   trainedHistogram?: number[];
   travel: Record<string, TravelTimeModel>;
 }

@@ -1,15 +1,15 @@
 import type { Backend } from '../../models/tensorflow.js';
 import type { Addresses } from '../../sources/providers.js';
 import type { Store } from '../../store/store.js';
-import type { JobInput, JobName, JobOutput } from './run-job.js';
+import type { Job } from './job.js';
 
 /** Runs a job away from the worker's main thread. It writes into `folder`; aborting the signal ends it. */
-export type Compute = <Name extends JobName>(
-  name: Name,
-  input: JobInput<Name>,
+export type Compute = <Input, Output>(
+  job: Job<Input, Output>,
+  input: Input,
   folder: string,
   signal: AbortSignal,
-) => Promise<JobOutput<Name>>;
+) => Promise<Output>;
 
 /** What a worker gives its activities. */
 export interface WorkerContext extends Store {

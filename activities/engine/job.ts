@@ -1,6 +1,7 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Duck } from '../../store/lake/duck.js';
+import { InputError, messageOf } from '../../ais/errors.js';
+import { Duck } from '../../store/lake/duck.js';
 import type { TableName } from '../../store/lake/tables.js';
 
 /** What a job works with. A job reads files and writes files; only the activity that ran it can commit them. */
@@ -22,4 +23,22 @@ export async function inScratchFolder<T>(
   } finally {
     await rm(folder, { recursive: true, force: true, maxRetries: 3 });
   }
+}
+
+export type Job<Input, Output> = (input: Input, bench: Workbench) => Promise<Output>;
+
+/** DuckDB's errors that the same query on the same files would give again, unlike a full disk or a lack of memory. */
+const LASTING_FAULT = /^(Binder|Parser|Catalog|Conversion|Invalid Input) Error|^IO Error: No files found/;
+
+export function runJob<Input, Output>(
+  job: Job<Input, Output>,
+  input: Input,
+  folder: string,
+  memoryMb?: number,
+): Promise<Output> {
+  return Duck.use((duck) => job(input, { duck, folder }), { spillFolder: join(folder, 'spill'), memoryMb }).catch(
+    (error: unknown) => {
+      throw LASTING_FAULT.test(messageOf(error)) ? new InputError(messageOf(error).split('\n')[0]) : error;
+    },
+  );
 }

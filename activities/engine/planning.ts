@@ -7,7 +7,6 @@ import { dropArchive } from '../../store/postgres/archives.js';
 import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { activeVersion, assignModel, modelOfMonth } from '../../store/postgres/models.js';
-import { listRoutes } from '../../store/postgres/routes.js';
 import {
   addSteps,
   findRun,
@@ -18,11 +17,19 @@ import {
   stepNotes,
 } from '../../store/postgres/runs.js';
 import { listArchives } from '../download/stage.js';
+import { STAGES, type StageName } from '../pipeline.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
 import { findCurrent, outcomeOf } from '../raw/stage.js';
 import type { Attempt } from './context.js';
-import type { RunRequest, StageName, StepQuery, StepRef } from './run-types.js';
+import type { RunRequest, StepRef } from './run-types.js';
 import { Survey } from './survey.js';
+
+export interface StepQuery {
+  runId: string;
+  kind: StageName;
+  /** Empty for steps that belong to no month. */
+  month: Month;
+}
 
 export async function requestOf(db: Database, runId: string): Promise<RunRequest> {
   const run = await findRun(db, runId);
@@ -125,18 +132,10 @@ export async function planMonths(db: Database, runId: string, stages: StageName[
 
 async function planSteps(attempt: Attempt, { runId, kind, month }: StepQuery): Promise<void> {
   const { db } = attempt;
-  if (kind === 'raw' || kind === 'download') return planArchives(attempt, runId, month);
-  const step = { runId, stage: kind, month, state: 'pending' } as const;
-  // Routes are discovered when there is training to go with them.
-  if (kind === 'routes' && (await requestOf(db, runId)).onlyChanges) return;
-  if (kind === 'routes' || kind === 'autoencoder') return addSteps(db, [{ ...step, key: WHOLE_LAKE }]);
-  if (kind === 'travel-time') {
-    const { route } = await requestOf(db, runId);
-    const names = route === undefined ? (await listRoutes(db)).map(({ name }) => name) : [route];
-    return addSteps(
-      db,
-      names.map((key) => ({ ...step, key })),
-    );
+  const [stage, step] = [STAGES[kind], { runId, stage: kind, month, state: 'pending' } as const];
+  if ('perform' in stage) {
+    const steps = (await stage.keys?.(db, await requestOf(db, runId)))?.map((key) => ({ ...step, key }));
+    return steps ? addSteps(db, steps) : planArchives(attempt, runId, month);
   }
   const standings = await (await Survey.of(db)).month(kind, month);
   return addSteps(

@@ -1,10 +1,12 @@
 /** Brings one partition up to date. It appears whole or not at all, and only if it is still the right one. */
+
 import { newFileName } from '../../store/lake/lake.js';
 import type { TableName } from '../../store/lake/tables.js';
-import { type Partition, replacePartitions, retireFiles } from '../../store/postgres/catalogue.js';
+import { type Partition, replacePartitions } from '../../store/postgres/catalogue.js';
 import { exclusively } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
-import { type StageName, stageNamed } from '../pipeline.js';
+import { upload } from '../../store/store.js';
+import { buildPartition, type StageName, stageNamed } from '../pipeline.js';
 import type { Attempt } from './context.js';
 import { inScratchFolder, outputPath } from './job.js';
 import { monthOfKey, type Plan, type Task } from './stage.js';
@@ -44,7 +46,7 @@ async function build(
     task.paths[table] = await Promise.all(names.map((file) => lake.localPath(file)));
   }
   return inScratchFolder(attempt, async (folder) => {
-    const { counts, rows } = await attempt.compute('buildPartition', { stage: name, task }, folder, attempt.signal);
+    const { counts, rows } = await attempt.compute(buildPartition, { stage: name, task }, folder, attempt.signal);
     const month = monthOfKey(key);
     const files: Partition['files'] = {};
     for (const table of stage.tables) {
@@ -52,11 +54,4 @@ async function build(
     }
     return { partition: { stage: name, key, month, fingerprint, files, counts }, rows };
   });
-}
-
-/** Puts a file into the lake, where it stays invisible, and is cleared away, unless a commit lists it. */
-export async function upload({ db, lake }: Attempt, localPath: string, name: string): Promise<string> {
-  await retireFiles(db, [name]);
-  await lake.put(localPath, name);
-  return name;
 }

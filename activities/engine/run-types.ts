@@ -2,12 +2,6 @@
 import type { Month, MonthRange } from '../../ais/calendar.js';
 import type { ReadOptions } from '../../sources/options.js';
 import type { StageProgress } from '../../store/postgres/runs.js';
-import type { StageName } from '../pipeline.js';
-
-export type { StageName };
-
-/** The partition stages, and the steps that are not partitions. */
-export type StepKind = StageName | 'download' | 'raw' | 'routes' | 'autoencoder' | 'travel-time';
 
 export interface RunRequest extends MonthRange {
   /** An absolute path, or a provider. Absent for a run that only works on what the lake holds. */
@@ -28,13 +22,6 @@ export interface ScheduleSpec extends Pick<RunRequest, 'source' | 'read' | 'drop
   from?: Month;
   retrainSeconds?: number;
   retrainOnDrift?: boolean;
-}
-
-export interface StepQuery {
-  runId: string;
-  kind: StepKind;
-  /** Empty for steps that belong to no month. */
-  month: Month;
 }
 
 export interface StepRef {

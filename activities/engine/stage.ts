@@ -3,8 +3,11 @@ import type { Settings } from '../../ais/settings.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { type Catalogue, type Partition, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
+import type { Step, StepOutcome } from '../../store/postgres/runs.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
+import type { Attempt } from './context.js';
 import type { Workbench } from './job.js';
+import type { RunRequest } from './run-types.js';
 
 /** Everything that a partition depends on. Its fingerprint is made of this and the stage's version. */
 export interface Plan<Options> {
@@ -30,6 +33,8 @@ export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> 
   /** Raise it when the same input would now give another result: that has the stage redone. */
   version: number;
   grain: 'day' | 'month' | 'lake';
+  /** Whether only a run that trains has a use for it. */
+  isForTraining?: boolean;
   /** The files that `build` writes. */
   tables: TableName[];
   /** Undefined if there is nothing to build from; an existing partition is then removed. */
@@ -39,6 +44,13 @@ export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> 
   build(task: Task<Options, Extras>, bench: Workbench): Promise<Built<Rows>>;
   /** Updates Postgres tables in the transaction that commits or removes the partition. */
   publish?(transaction: Database, key: string, rows: Rows | undefined): Promise<void>;
+}
+
+/** A stage whose steps are no partitions: it fetches, reads or trains. */
+export interface Action {
+  /** Of a run's steps. Without this, the source's files are the steps. */
+  keys?(db: Database, request: RunRequest): Promise<string[]>;
+  perform(attempt: Attempt, step: Step, request: RunRequest): Promise<StepOutcome>;
 }
 
 export const monthOfKey = (key: string): Month => (key === WHOLE_LAKE ? '' : key.slice(0, 7));

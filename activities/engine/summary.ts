@@ -1,13 +1,12 @@
 import { monthPeriod, monthsBetween } from '../../ais/calendar.js';
 import { addCounts, type Counts, roundTo } from '../../ais/statistics.js';
-import { tablePaths } from '../../queries/views.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan, timestamp } from '../../store/lake/sql.js';
 import { countAnomalies } from '../../store/postgres/anomalies.js';
 import { Catalogue, type Partition, rowsIn, WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
 import { findRun, stageProgress, stepNotes, stepsOfStage } from '../../store/postgres/runs.js';
 import { filesOfRun } from '../../store/postgres/source-files.js';
-import type { Store } from '../../store/store.js';
+import { type Store, tablePaths } from '../../store/store.js';
 import { requestOf } from './planning.js';
 import type { Failure, RunSummary } from './run-types.js';
 

@@ -1,7 +1,8 @@
 import type { DuckDBAppender } from '@duckdb/node-api';
 import type { Detection } from '../../ais/detection/episodes.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { literal, nanAsNull, timestamp } from '../../store/lake/sql.js';
+import { nanAsNull, timestamp } from '../../store/lake/sql.js';
 import { mmsiByKey } from '../engine/day-context.js';
 import type { Task } from '../engine/stage.js';
 

@@ -23,7 +23,7 @@ import type { Built, Stage, Task } from '../engine/stage.js';
 import { DetectionLog } from './detection-log.js';
 import { Presence } from './presence.js';
 
-interface Options {
+export interface Options {
   settings: DetectionSettings;
   zones: { name: string; area: Polygons }[];
   /** Whose baseline tells lanes and anchorages. Rules that need none work without a model. */

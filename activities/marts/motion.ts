@@ -3,8 +3,8 @@
 import { KNOT, METRES_PER_DEGREE } from '../../ais/geodesy.js';
 import { MAX_LEG_SECONDS } from '../../ais/legs.js';
 import { LIMITS } from '../../ais/readings.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { literal } from '../../store/lake/sql.js';
 
 export interface SilentSources {
   sog: string[];

@@ -10,14 +10,15 @@ import {
   speedsBefore,
 } from '../../ais/passages.js';
 import { splitSegments } from '../../ais/segments.js';
+import { literal } from '../../ais/sql-text.js';
 import { NumberTable } from '../../store/lake/columns.js';
-import { bestKnownParticulars, literal, nanAsNull, scan, timestamp, vesselClass } from '../../store/lake/sql.js';
+import { bestKnownParticulars, nanAsNull, scan, timestamp, vesselClass } from '../../store/lake/sql.js';
 import { selectTracks } from '../../store/lake/tracks.js';
 import { listRoutes } from '../../store/postgres/routes.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 
-interface Options {
+export interface Options {
   routes: Route[];
   maxDays: number;
   maxWaitHours: number;

@@ -1,11 +1,12 @@
 import { MINUTE } from '../../ais/calendar.js';
 import { type CutSettings, FRAGMENT_KINDS, type FragmentKind } from '../../ais/fragments.js';
 import { resample } from '../../ais/resampling.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Span } from '../../ais/stops.js';
 import type { Track } from '../../ais/track.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { literal, timestamp } from '../../store/lake/sql.js';
+import { timestamp } from '../../store/lake/sql.js';
 
 /** Kernels write a fragment's kind as its index. */
 export const KIND_NAME = `[${FRAGMENT_KINDS.map(literal)}][kind::INTEGER + 1]`;

@@ -2,22 +2,21 @@
 
 import { join } from 'node:path';
 import type { Day } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
+import { InputError, NotAisError } from '../../ais/errors.js';
+import { literal } from '../../ais/sql-text.js';
 import { addCounts, type Counts, totalOf } from '../../ais/statistics.js';
+import { loadPorts } from '../../reference/ports.js';
 import { type Member, openMembers } from '../../sources/containers/members.js';
 import { detectLayout, type Layout } from '../../sources/layout/layout.js';
-import { MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
+import { BATCH_BYTES, MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { chooseReader } from '../../sources/readers/index.js';
-import { type Batch, NotAisError, type Reading } from '../../sources/readers/reader.js';
-import { literal } from '../../store/lake/sql.js';
+import type { Batch, Reading } from '../../sources/readers/reader.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import { type RawPart, writeByDay } from './day-files.js';
 import { looksLikeData } from './listing.js';
 import { RejectLog } from './reject-log.js';
 import { selectRows } from './selection.js';
-
-export const BATCH_BYTES = 256 * 1024 * 1024;
 
 const MAX_NOTES = 50;
 
@@ -83,6 +82,7 @@ class Conversion {
     const tally = { rows: 0, rejected: 0, passedOver: 0 };
     const reading: Reading = {
       ...this.bench,
+      ports: loadPorts(),
       name: member.name,
       options,
       batchBytes: BATCH_BYTES,

@@ -1,7 +1,7 @@
 import type { Day } from '../../ais/calendar.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Counts } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { literal } from '../../store/lake/sql.js';
 import { typedColumns } from '../../store/lake/tables.js';
 
 export interface RawPart {

@@ -5,6 +5,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Month } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
+import { isLitter, monthInName } from '../../sources/file-names.js';
 import type { Provider } from '../../sources/providers.js';
 import { isBucket, listObjects } from './bucket-source.js';
 
@@ -24,15 +25,6 @@ export interface ListedFile {
 
 const MAX_FILES = 200_000;
 const DATA_NAME = /\.(csv|tsv|gz|zip|zst|parquet|jsonl|ndjson|nmea)$/i;
-
-/** Files that an operating system or an editor leaves about. */
-export const isLitter = (name: string): boolean => /(^|\/)(\.[^./]|~\$|__MACOSX(\/|$))/.test(name);
-
-export function monthInName(name: string): Month {
-  const [, year, month] =
-    [...name.matchAll(/(?<!\d)(199\d|20\d\d)[-_./]?(0[1-9]|1[0-2])(?:[-_./]?[0-3]\d|(?!\d))/g)].at(-1) ?? [];
-  return year ? `${year}-${month}` : '';
-}
 
 /** A dated file with a data file's ending is meant as data, whatever is in it. */
 export const looksLikeData = (name: string): boolean => DATA_NAME.test(name) && monthInName(basename(name)) !== '';

@@ -1,8 +1,10 @@
 /** Keeps one harbour, or one class of vessel, out of a national file, and counts what it leaves out. */
+
 import { rm } from 'node:fs/promises';
-import type { Selection } from '../../sources/options.js';
+import type { Selection } from '../../ais/selection.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { inBox, literal, scan, vesselClass } from '../../store/lake/sql.js';
+import { inBox, scan, vesselClass } from '../../store/lake/sql.js';
 import { LATITUDE, LONGITUDE, TEXT_RULES } from '../curated/rules.js';
 import type { RawPart } from './day-files.js';
 

@@ -21,11 +21,13 @@ import {
   saveSignature,
   saveSourceFile,
 } from '../../store/postgres/source-files.js';
+import { upload } from '../../store/store.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder, outputPath } from '../engine/job.js';
-import { upload } from '../engine/refresh.js';
+import type { RunRequest } from '../engine/run-types.js';
+import type { Action } from '../engine/stage.js';
 import { fetchObject } from './bucket-source.js';
-import type { Converted } from './convert.js';
+import { type Converted, convertFile } from './convert.js';
 import type { ListedFile } from './listing.js';
 
 /** Raise it when the same file would now give other rows. */
@@ -142,7 +144,7 @@ async function ingestFrom(
   return inScratchFolder(attempt, async (folder) => {
     const ingestedAt = new Date();
     const converted = await attempt.compute(
-      'convertFile',
+      convertFile,
       { path, name, options, ingestedAt: ingestedAt.toISOString() },
       folder,
       signal,
@@ -217,3 +219,28 @@ async function uploadDays(
   }
   return partitions;
 }
+
+/** A bad file that is named for a month outside the range is reported, but does not fail the run. */
+async function ingestListed(
+  attempt: Attempt,
+  file: ListedFile,
+  { from, to, read = {}, dropArchives }: RunRequest,
+): Promise<StepOutcome> {
+  try {
+    const outcome = await ingestFile(attempt, file, read);
+    if (dropArchives) await dropArchive(attempt.db, attempt.lake, file.location);
+    return outcome;
+  } catch (error) {
+    const isElsewhere = file.month !== '' && (file.month < from || file.month > to);
+    if (!(error instanceof InputError && isElsewhere)) throw error;
+    return {
+      state: 'skipped',
+      rows: 0,
+      note: `Skipped ${file.name}, named for a month outside the range: ${error.message}`,
+    };
+  }
+}
+
+export const raw: Action = {
+  perform: (attempt, { input }, request) => ingestListed(attempt, input as ListedFile, request),
+};

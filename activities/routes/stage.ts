@@ -1,21 +1,29 @@
 /** Adds the busiest routes. One that is found stays, because somebody may be asking for it by name. */
+
 import { DAY, type MonthRange } from '../../ais/calendar.js';
 import { METRES_PER_DEGREE } from '../../ais/geodesy.js';
 import { type Corridor, chooseRoutes, findCorridors, type Hop, PLACE_RADII_METRES } from '../../ais/route-discovery.js';
-import { tablePaths } from '../../queries/views.js';
 import { loadPorts } from '../../reference/ports.js';
 import { scan } from '../../store/lake/sql.js';
-import { WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
+import { WHOLE_LAKE, WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
 import { exclusively } from '../../store/postgres/database.js';
 import { listRoutes, saveRoute } from '../../store/postgres/routes.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
+import { tablePaths } from '../../store/store.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder, type Workbench } from '../engine/job.js';
+import type { Action } from '../engine/stage.js';
 
 const MAX_HOPS = 3000;
 
-export async function discoverRoutes(attempt: Attempt, { from, to }: MonthRange): Promise<StepOutcome> {
+export const routes: Action = {
+  // Routes are discovered when there is training to go with them.
+  keys: async (_db, { onlyChanges }) => (onlyChanges ? [] : [WHOLE_LAKE]),
+  perform: (attempt, _step, request) => discoverRoutes(attempt, request),
+};
+
+async function discoverRoutes(attempt: Attempt, { from, to }: MonthRange): Promise<StepOutcome> {
   const { db } = attempt;
   const { discoveredRoutes, maxDays } = (await loadSettings(db)).passages;
   const found = (await listRoutes(db)).filter((route) => route.discovered).length;
@@ -26,7 +34,7 @@ export async function discoverRoutes(attempt: Attempt, { from, to }: MonthRange)
     ...(await tablePaths(attempt, 'stops', WHOLE_LAKE_ONLY)),
   ];
   const corridors = await inScratchFolder(attempt, (folder) =>
-    attempt.compute('findBusyCorridors', { stopPaths, maxDays }, folder, attempt.signal),
+    attempt.compute(findBusyCorridors, { stopPaths, maxDays }, folder, attempt.signal),
   );
   return exclusively(db, 'routes', async (transaction) => {
     const routes = await listRoutes(transaction);

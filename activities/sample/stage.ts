@@ -16,6 +16,7 @@ export const drawnDays = (counted: string, seed: number): string => `(
 export const sample: Stage<null> = {
   version: 1,
   grain: 'month',
+  isForTraining: true,
   tables: ['sample'],
   async plan(month, catalogue) {
     const curated = await catalogue.list('curated', month);

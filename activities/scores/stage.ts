@@ -5,6 +5,7 @@ import type { Detection } from '../../ais/detection/episodes.js';
 import { detectOnTrack } from '../../ais/detection/track-detections.js';
 import type { Leg } from '../../ais/legs.js';
 import type { TrackSettings } from '../../ais/settings.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Track } from '../../ais/track.js';
 import type { Window } from '../../ais/windows.js';
 import type { AnomalyModel } from '../../models/autoencoder.js';
@@ -13,7 +14,7 @@ import { FeatureHistogram } from '../../models/drift.js';
 import { TrackScorer } from '../../models/track-scoring.js';
 import { loadPorts } from '../../reference/ports.js';
 import { NumberTable } from '../../store/lake/columns.js';
-import { literal, timestamp } from '../../store/lake/sql.js';
+import { timestamp } from '../../store/lake/sql.js';
 import { readVessels } from '../../store/lake/tracks.js';
 import { loadAnomalyModel, modelOfMonth } from '../../store/postgres/models.js';
 import { planDay, tracksAround, withMmsi } from '../engine/day-context.js';
@@ -21,7 +22,7 @@ import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 import { DetectionLog } from '../events/detection-log.js';
 
-interface Options {
+export interface Options {
   modelVersion: string;
   tracks: TrackSettings;
   minScore: number;

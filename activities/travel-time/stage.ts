@@ -1,29 +1,30 @@
 import { describeRange, type MonthRange, monthPeriod } from '../../ais/calendar.js';
 import { compareWithActive, MIN_PASSAGES, type TravelTimeModel, trainTravelTime } from '../../models/travel-time.js';
 import { readPassages } from '../../queries/passages.js';
-import { tablePaths } from '../../queries/views.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { exclusively } from '../../store/postgres/database.js';
 import { activateModel, activeModel, findModel, saveModel } from '../../store/postgres/models.js';
 import { listRoutes } from '../../store/postgres/routes.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
+import { tablePaths } from '../../store/store.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder, type Workbench } from '../engine/job.js';
+import type { Action } from '../engine/stage.js';
 
 /** Raise it when the same passages would now give another model. */
 const METHOD_VERSION = 1;
+
+export const travelTime: Action = {
+  keys: async (db, { route }) => (route === undefined ? (await listRoutes(db)).map(({ name }) => name) : [route]),
+  perform: (attempt, { key }, request) => refreshTravelTime(attempt, key, request),
+};
 
 export async function refreshTravelTime(attempt: Attempt, route: string, range: MonthRange): Promise<StepOutcome> {
   const paths = await tablePaths(attempt, 'passages', { first: range.from, last: range.to });
   const active = await activeModel(attempt.db, 'travel-time', route);
   const rival = active?.artefact as TravelTimeModel | undefined;
   const { model, passages, dataFingerprint, comparison } = await inScratchFolder(attempt, (folder) =>
-    attempt.compute(
-      'fitTravelTime',
-      { paths, route, rival, before: monthPeriod(range.to).end },
-      folder,
-      attempt.signal,
-    ),
+    attempt.compute(fitTravelTime, { paths, route, rival, before: monthPeriod(range.to).end }, folder, attempt.signal),
   );
   if (!model) {
     const note = `Too little data to train ${route}: ${passages} passages in ${describeRange(range)}, and it needs ${MIN_PASSAGES} that do not all overlap in time.`;

@@ -4,12 +4,12 @@ import { describeDuration, parseTime } from '../../ais/calendar.js';
 import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
 import {
   type AnomalyFilter,
-  type AnomalyView,
   listAnomalies,
   presentAnomaly,
   setVerdict,
   VERDICT_FILTERS,
 } from '../../store/postgres/anomalies.js';
+import type { AnomalyView } from '../../store/postgres/schema.js';
 
 import { withStore } from '../lifetime.js';
 import { checkRange, number, parsedBy, wholeNumber } from '../options.js';

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { boxPolygons } from '../../ais/areas.js';
 import { DEFAULT_SEED } from '../../ais/seed.js';
+import { describeRoutes } from '../../queries/routes.js';
 import { predict } from '../../queries/travel-times.js';
 import { packageFile } from '../../reference/package-files.js';
 import { listAnomalies } from '../../store/postgres/anomalies.js';
 import { saveRoute } from '../../store/postgres/routes.js';
-import { describeRoutes } from '../../web-api/endpoints/routes.js';
 import { runAndReport } from '../following.js';
 import { lakeQueries, startStandingWorker, untilStopped, withStack } from '../lifetime.js';
 import { print, say } from '../output.js';

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../ais/errors.js';
+import { loadPorts } from '../../reference/ports.js';
 import { type Inspection, inspectFile } from '../../sources/inspect.js';
 import { Duck } from '../../store/lake/duck.js';
 import { wholeNumber } from '../options.js';
@@ -44,7 +45,11 @@ export function register(program: Command): void {
       throw new InputError(`"${file}" is no file. Name one file, or an archive.`);
     const folder = await mkdtemp(join(tmpdir(), 'wakeline-inspect-'));
     const inspections = await Duck.use((duck) =>
-      inspectFile(resolve(file), basename(file), readOptionsOf(flags), flags.rows, { duck, folder }),
+      inspectFile(resolve(file), basename(file), readOptionsOf(flags), flags.rows, {
+        duck,
+        folder,
+        ports: loadPorts(),
+      }),
     ).finally(() => rm(folder, { recursive: true, force: true }));
     if (inspections.every(({ skipped }) => skipped))
       throw new InputError(`${file}: ${inspections[0]?.skipped ?? 'The archive is empty.'}`);

@@ -3,9 +3,12 @@ import { tmpdir } from 'node:os';
 import type { Command } from 'commander';
 import { inScratchFolder } from '../../activities/engine/job.js';
 import { InputError } from '../../ais/errors.js';
+import { API_FIELDS } from '../../ais/report.js';
 import { loadConfig } from '../../infra/config.js';
-import { apiOutlet, openOutlet, openRecording, play } from '../../live/feeds/replay.js';
+import { type Outlet, openOutlet, openRecording, play } from '../../live/feeds/replay.js';
 import { parseFeedSource } from '../../live/feeds/source.js';
+import { WakelineClient } from '../../web-api/client.js';
+import type { PositionInput } from '../../web-api/endpoints/live.js';
 import { stopSignal } from '../lifetime.js';
 import { asUsage, numberWithin } from '../options.js';
 import { counted, say } from '../output.js';
@@ -35,4 +38,15 @@ export function register(program: Command): void {
       say(`Sent ${counted(sent)} lines.`);
     });
   });
+}
+
+/** To `POST /v1/positions`, which ignores the names that it does not know. */
+function apiOutlet(url: string, apiKey?: string): Outlet {
+  const client = new WakelineClient({ url, apiKey });
+  const positionOf = (line: string): PositionInput[] => {
+    const report = JSON.parse(line);
+    for (const { name, api } of API_FIELDS) report[api] = report[name];
+    return report.mmsi && report.lat !== undefined && report.lon !== undefined ? [report] : [];
+  };
+  return { send: (lines) => client.sendPositions(lines.flatMap(positionOf)), close: async () => {} };
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { listSources, removeSource, saveSource } from '../../store/postgres/sources.js';
+import { addSource, listSources } from '../../queries/sources.js';
+import { removeSource } from '../../store/postgres/sources.js';
 import { withStore } from '../lifetime.js';
 import { parseName } from '../options.js';
 import { printList } from '../output.js';
@@ -25,7 +26,7 @@ export function register(program: Command): void {
     .argument('<path>')
     .action((name: string, path: string) => {
       const location = locatePath(path);
-      return withStore(({ db }) => saveSource(db, { name, location }));
+      return withStore(({ db }) => addSource(db, { name, location }));
     });
 
   sources

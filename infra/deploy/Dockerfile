@@ -12,7 +12,6 @@ COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/bin bin
 COPY --from=build /app/dist dist
 COPY --from=build /app/samples samples
-COPY --from=build /app/store/postgres/migrations store/postgres/migrations
 RUN ln -s /app/bin/wakeline.js /usr/local/bin/wakeline && install -d -o node /var/lib/wakeline /var/lib/wakeline-lake
 ENV WAKELINE_HOME=/var/lib/wakeline WAKELINE_HOST=0.0.0.0 WAKELINE_PORT=8340 WAKELINE_LOG=info
 USER 1000

@@ -4,11 +4,11 @@ import { stat } from 'node:fs/promises';
 import { inScratchFolder } from '../../activities/engine/job.js';
 import { listFiles } from '../../activities/raw/listing.js';
 import { InputError } from '../../ais/errors.js';
-import type { Stack } from '../../infra/stack.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { markFileTaken, takenFiles } from '../../store/postgres/feed.js';
 import { pause } from '../back-off.js';
+import type { Host } from '../host.js';
 import type { Intake } from './intake.js';
 import { readRecording } from './recording.js';
 
@@ -18,13 +18,13 @@ const UNFINISHED = /\.(part|partial|tmp|crdownload|filepart)$/i;
 
 /** A file is taken once it has stopped changing, and whole again if it changes later; repeats do no harm. */
 export async function followFolder(
-  stack: Stack,
+  host: Host,
   folder: string,
   options: ReadOptions,
   intake: Intake,
   stop: AbortSignal,
 ): Promise<void> {
-  const { db } = await stack.store();
+  const { db } = await host.store();
   const taken = await takenFiles(db, intake.name);
   intake.say(`Watching ${folder}.`);
   for (let seen = new Map<string, string>(); !stop.aborted; await pause(POLL_MS, stop)) {
@@ -35,7 +35,7 @@ export async function followFolder(
       const signature = fingerprintOf(info.size, info.mtimeMs, options);
       now.set(name, signature);
       if (taken.get(name) === signature || seen.get(name) !== signature) continue;
-      await inScratchFolder(stack.home, (scratch) => takeFile(location, name, options, scratch, intake, stop));
+      await inScratchFolder(host.home, (scratch) => takeFile(location, name, options, scratch, intake, stop));
       if (stop.aborted) return;
       await markFileTaken(db, intake.name, name, signature);
       taken.set(name, signature);

@@ -1,8 +1,8 @@
 import kafkajs from 'kafkajs';
 import { InputError, messageOf } from '../../ais/errors.js';
-import type { Config } from '../../infra/config.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { pause } from '../back-off.js';
+import type { KafkaLogin } from '../host.js';
 import type { Intake } from './intake.js';
 
 export interface Topic {
@@ -15,7 +15,7 @@ export interface Topic {
 /** How soon the partitions of a follower that died go to the next. */
 const SESSION_MS = 10_000;
 
-export const kafkaFor = ({ broker, tls }: Topic, login: Config['kafkaLogin']): kafkajs.Kafka =>
+export const kafkaFor = ({ broker, tls }: Topic, login: KafkaLogin): kafkajs.Kafka =>
   new kafkajs.Kafka({
     brokers: [broker],
     clientId: 'wakeline',
@@ -28,7 +28,7 @@ export const kafkaFor = ({ broker, tls }: Topic, login: Config['kafkaLogin']): k
 /** Until it is stopped or breaks down. An offset is committed only after its reports are durable. */
 export async function followKafka(
   source: Topic,
-  login: Config['kafkaLogin'],
+  login: KafkaLogin,
   intake: Intake,
   stop: AbortSignal,
   onData: () => void,

@@ -1,11 +1,11 @@
 /** Reads a file of any kind that a backfill takes, as the reports that a feed would have brought. */
 
 import { basename, join } from 'node:path';
-import { outputPath } from '../../activities/engine/job.js';
-import { runJob } from '../../activities/engine/run-job.js';
+import { outputPath, runJob } from '../../activities/engine/job.js';
+import { convertFile } from '../../activities/raw/convert.js';
 import { isoTime } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
-import { FEED_NUMBERS, FEED_TEXTS, type FeedBatch, type FeedReject, type FeedReport } from '../../ais/report.js';
+import { type FeedBatch, type FeedReject, type FeedReport, NUMBER_FIELDS, TEXT_FIELDS } from '../../ais/report.js';
 import { type Member, openMembers } from '../../sources/containers/members.js';
 import { SentenceStream } from '../../sources/nmea/sentences.js';
 import type { ReadOptions } from '../../sources/options.js';
@@ -18,7 +18,7 @@ import { scan, seconds } from '../../store/lake/sql.js';
 /** In order of time. `folder` is for temporary files. */
 export async function* readRecording(path: string, options: ReadOptions, folder: string): AsyncGenerator<FeedBatch> {
   const request = { path, name: basename(path), options, ingestedAt: isoTime(new Date()) };
-  const converted = await runJob('convertFile', request, folder);
+  const converted = await runJob(convertFile, request, folder);
   if ('notAis' in converted) throw new InputError(converted.notAis);
 
   const duck = await Duck.open({ spillFolder: join(folder, 'spill') });
@@ -32,7 +32,7 @@ export async function* readRecording(path: string, options: ReadOptions, folder:
   };
   try {
     for await (const reports of objects<FeedReport>(`
-      SELECT coalesce(mmsi, '') AS mmsi, ${seconds('time')} AS time, ${seconds('eta')} AS eta, ${FEED_NUMBERS}, ${FEED_TEXTS}
+      SELECT coalesce(mmsi, '') AS mmsi, ${seconds('time')} AS time, ${seconds('eta')} AS eta, ${NUMBER_FIELDS}, ${TEXT_FIELDS}
       FROM ${scan(
         'raw',
         converted.parts.map((part) => part.path),

@@ -5,11 +5,9 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer, isIPv6, type Socket } from 'node:net';
 import { isoTime } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
-import type { Config } from '../../infra/config.js';
 import type { ReadOptions } from '../../sources/options.js';
-import { WakelineClient } from '../../web-api/client.js';
-import type { PositionInput } from '../../web-api/endpoints/live.js';
 import { pause } from '../back-off.js';
+import type { KafkaLogin } from '../host.js';
 import { readRecording, readSentences } from './recording.js';
 import type { FeedSource } from './source.js';
 
@@ -67,7 +65,7 @@ export async function play(lines: TimedLines, outlet: Outlet, speed: number, sto
 /** Over TCP it is the server, as a provider is, and waits for the first client. */
 export async function openOutlet(
   target: FeedSource,
-  login: Config['kafkaLogin'],
+  login: KafkaLogin,
   stop: AbortSignal,
   say: (message: string) => void,
 ): Promise<Outlet> {
@@ -117,23 +115,4 @@ export async function openOutlet(
       someoneListens().then(() => toAll((client, done) => client.write(`${lines.join('\r\n')}\r\n`, done))),
     close: () => toAll((client, done) => client.end(done)).then(() => server.close()),
   };
-}
-
-/** To `POST /v1/positions`. */
-export function apiOutlet(url: string, apiKey?: string): Outlet {
-  const client = new WakelineClient({ url, apiKey });
-  const positionOf = (line: string): PositionInput[] => {
-    const { vessel_name, call_sign, vessel_type, nav_status, length_m, width_m, draught_m, ...same } = JSON.parse(line);
-    const renamed = {
-      vesselName: vessel_name,
-      callSign: call_sign,
-      vesselType: vessel_type,
-      navStatus: nav_status,
-      lengthM: length_m,
-      widthM: width_m,
-      draughtM: draught_m,
-    };
-    return same.mmsi && same.lat !== undefined && same.lon !== undefined ? [{ ...same, ...renamed }] : [];
-  };
-  return { send: (lines) => client.sendPositions(lines.flatMap(positionOf)), close: async () => {} };
 }

@@ -3,11 +3,11 @@
 import { realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { causeText, InputError } from '../../ais/errors.js';
-import type { Stack } from '../../infra/stack.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { setFollowed } from '../../store/postgres/feed.js';
 import { BackOff } from '../back-off.js';
+import type { Host } from '../host.js';
 import { followFolder } from './folder.js';
 import { Intake } from './intake.js';
 import type { Topic } from './kafka.js';
@@ -54,21 +54,21 @@ export function parseFeedSource(text: string): FeedSource {
 
 /** Until it is stopped, connecting again whenever that is needed. When it returns, all that came is durable. */
 export async function followFeed(
-  stack: Stack,
+  host: Host,
   source: FeedSource,
   options: ReadOptions,
   stop: AbortSignal,
   say: (message: string) => void,
 ): Promise<void> {
-  const { db, installationId } = await stack.store();
+  const { db, installationId } = await host.store();
   const intake = new Intake(db, source.name, say);
   const backOff = new BackOff();
   const onData = (): void => backOff.reset();
   const followOnce = async (): Promise<void> => {
-    if (source.kind === 'folder') return followFolder(stack, source.folder, options, intake, stop);
+    if (source.kind === 'folder') return followFolder(host, source.folder, options, intake, stop);
     if (source.kind !== 'kafka') return (source.kind === 'tcp' ? followTcp : followUdp)(source, intake, stop, onData);
     const topic = { ...source, group: source.group || `wakeline-${installationId}` };
-    return (await import('./kafka.js')).followKafka(topic, stack.config.kafkaLogin, intake, stop, onData);
+    return (await import('./kafka.js')).followKafka(topic, host.config.kafkaLogin, intake, stop, onData);
   };
 
   await setFollowed(db, source.name, true);

@@ -2,9 +2,9 @@
 
 import type { Setting } from '../../ais/setting.js';
 import type { Duck } from '../../store/lake/duck.js';
+import { isVessel } from '../../store/lake/sql.js';
 import type { Store } from '../../store/store.js';
 import type { MartFilter } from '../marts.js';
-import { isVessel } from '../vessels.js';
 
 export type ColumnType = 'text' | 'count' | 'number' | 'time';
 

@@ -1,13 +1,14 @@
 /** The tables that have a place on a map, filtered and with a geometry, for exports, tiles and OGC API Features. */
 
 import type { Box } from '../../ais/areas.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { inBox, literal, scan, timestamp } from '../../store/lake/sql.js';
-import type { Store } from '../../store/store.js';
+import { inBox, isVessel, scan, timestamp } from '../../store/lake/sql.js';
+import { type Store, tablePaths } from '../../store/store.js';
 import { daysWithin } from '../marts.js';
 import { pointsOf } from '../trajectories.js';
-import { isVessel, vesselsOfClass } from '../vessels.js';
-import { defineViews, tablePaths, viewRelation } from '../views.js';
+import { vesselsOfClass } from '../vessels.js';
+import { defineViews, viewRelation } from '../views.js';
 
 export const LAYERS = ['positions', 'trajectories', 'trajectory_points', 'stops', 'anomalies'] as const;
 export type Layer = (typeof LAYERS)[number];

@@ -7,10 +7,9 @@ import { join } from 'node:path';
 import { pipeline as pipe, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { isLitter } from '../../activities/raw/listing.js';
-import { InputError, messageOf } from '../../ais/errors.js';
+import { InputError, messageOf, NotAisError } from '../../ais/errors.js';
+import { isLitter } from '../file-names.js';
 import { EXPANSION_ALLOWANCE_BYTES, MAX_ARCHIVE_DEPTH, MAX_EXPANSION_RATIO, MAX_MEMBERS } from '../limits.js';
-import { NotAisError } from '../readers/reader.js';
 import { zipEntries } from './zip.js';
 import { unzstd } from './zstd.js';
 

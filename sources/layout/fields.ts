@@ -1,5 +1,7 @@
 /** Finds the columns that matter by their headers, whatever their order, case, spacing and units in brackets. */
+
 import { InputError } from '../../ais/errors.js';
+import { byField } from '../../ais/report.js';
 
 /** In order of preference, reduced to letters and digits. */
 const ALIASES = {
@@ -7,25 +9,11 @@ const ALIASES = {
   time: `basedatetime datetime datetimeutc timestamp timestamputc datetimestamp timeutc utctime positiontimestamp
     positiontime dtposutc msgtime messagetime reporttime time createdat receivedat recordedat epoch unixtime ts utc t`,
   date: 'date dateutc',
-  lat: 'lat latitude latdeg latitudedeg latitudedegrees latdd',
-  lon: 'lon longitude lng long londeg longitudedeg longitudedegrees londd',
+  ...byField(({ headers }) => headers),
   /** A GeoJSON or WKT point: longitude first. */
   position:
     'loccoordinates locationcoordinates geometrycoordinates positioncoordinates coordinates geometry geom loc location position wkt',
-  sog: 'sog speedoverground sogknots sogkn speed speedknots speedkn',
-  cog: 'cog courseoverground course cogdeg cogdegrees',
-  heading: 'heading trueheading hdg',
-  vessel_name: 'vesselname shipname name',
-  imo: 'imo imonumber imono',
-  call_sign: 'callsign',
-  vessel_type: 'vesseltypecode shiptypecode vesseltype shiptype shipandcargotype',
-  nav_status: 'navstatuscode navigationalstatus navigationstatus navstatus navstat status',
-  length_m: 'length lengthm loa vessellength shiplength',
-  width_m: 'width widthm beam breadth',
-  draught_m: 'draft draught draughtm draftm',
-  cargo: 'cargo',
-  transceiver: 'transceiverclass transcieverclass transceiver typeofmobile aisclass',
-  destination: 'destination',
+
   eta: 'eta',
 };
 

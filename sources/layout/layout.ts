@@ -1,9 +1,9 @@
 /** Decides what a file's columns mean, from its header and its first rows, and says so as SQL. */
 
-import { InputError } from '../../ais/errors.js';
-import { isNullWord } from '../../store/lake/sql.js';
-import { TABLES } from '../../store/lake/tables.js';
-import { type Batch, NotAisError, type Reading } from '../readers/reader.js';
+import { InputError, NotAisError } from '../../ais/errors.js';
+import { byField } from '../../ais/report.js';
+import { isNullWord } from '../../ais/sql-text.js';
+import type { Batch, Reading } from '../readers/reader.js';
 import { cellOf, type Field, findColumn, findFields, missingFields } from './fields.js';
 import { checkIds, checkPositions } from './plausibility.js';
 import { chooseTimeColumns, type TimeColumns } from './time-columns.js';
@@ -91,7 +91,7 @@ export async function detectLayout(batch: Batch, reading: Reading): Promise<Layo
       `SELECT mmsi, lat, lon FROM ${select(first)} WHERE fault IS NULL`,
     );
     if (!options.ids) checkIds(reports.map(({ mmsi }) => mmsi));
-    if (!options.columns?.lat && !options.columns?.position) checkPositions(reports, mapping, note);
+    if (!options.columns?.lat && !options.columns?.position) checkPositions(reports, mapping, reading);
   }
   const known = KNOWN_LAYOUTS.find(([, pattern]) => header.some((name) => pattern.test(name)))?.[0];
   const name = known ?? (isDecoded ? 'AIS messages' : 'by header names');
@@ -99,8 +99,7 @@ export async function detectLayout(batch: Batch, reading: Reading): Promise<Layo
 }
 
 function selection(cells: Cells, time: TimeColumns, timezone?: string): Layout['select'] {
-  const { line, time: _time, eta, source_file, ingested_at, opaque_id, ...valueColumns } = TABLES.raw;
-  const values = Object.entries(valueColumns).map(([field, type]) => {
+  const values = Object.entries({ mmsi: 'VARCHAR', ...byField(({ raw }) => raw) }).map(([field, type]) => {
     const cell = cells[field as Field];
     if (!cell) return `NULL::${type} AS ${field}`;
     return `${type === 'DOUBLE' ? numberSql(cell, `plain_${field}`) : cell} AS ${field}`;

@@ -1,10 +1,11 @@
 /** Looks at a file's first rows for the mistakes that would otherwise load without a sound. */
+
 import { InputError } from '../../ais/errors.js';
 import { metresBetween, type Position } from '../../ais/geodesy.js';
 import { nearestPort } from '../../ais/ports.js';
 import { isUsablePosition } from '../../ais/readings.js';
 import { median } from '../../ais/statistics.js';
-import { loadPorts } from '../../reference/ports.js';
+import type { Reading } from '../readers/reader.js';
 import type { Field } from './fields.js';
 
 /** Padded to nine digits, short ids would all pass for base stations, and get no trajectories. */
@@ -33,7 +34,7 @@ const REMOTE_METRES = 800_000;
 export function checkPositions(
   reports: { lat: number | null; lon: number | null }[],
   mapping: Partial<Record<Field, string>>,
-  note: (text: string) => void,
+  { note, ports }: Reading,
 ): void {
   const positions = reports.flatMap(({ lat, lon }) => (lat && lon && lat !== 91 && lon !== 181 ? [{ lat, lon }] : []));
   const swapped = positions.map(({ lat, lon }) => ({ lat: lon, lon: lat }));
@@ -54,7 +55,6 @@ export function checkPositions(
   }
   if (unusable(swapped) > positions.length / 100) return;
 
-  const ports = loadPorts();
   const typicalDistance = (some: Position[]): number => {
     const probes = some.filter((_, index) => index % Math.ceil(some.length / PROBES) === 0);
     return median(probes.map((probe) => metresBetween(probe, nearestPort(ports, probe))));

@@ -1,7 +1,7 @@
 /** Chooses the column, or the pair of date and clock columns, that holds a report's time. */
 
 import { InputError } from '../../ais/errors.js';
-import { literal } from '../../store/lake/sql.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Batch, Reading } from '../readers/reader.js';
 import { baseName, type Candidates, cellOf } from './fields.js';
 import { commonestFormat, settleDayOrder } from './times.js';

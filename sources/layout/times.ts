@@ -1,10 +1,10 @@
 /** Works out how a column writes its times, and never guesses between day and month. */
 
-import { monthInName } from '../../activities/raw/listing.js';
 import { FIRST_YEAR, LAST_YEAR } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Counts } from '../../ais/statistics.js';
-import { literal } from '../../store/lake/sql.js';
+import { monthInName } from '../file-names.js';
 import type { Reading } from '../readers/reader.js';
 
 const CLOCKS = ['%H:%M:%S', '%H:%M', '%H:%M:%S.%f', '%I:%M:%S %p', '%I:%M %p', '%H.%M.%S', '%H.%M'];

@@ -1,4 +1,4 @@
-import { InputError } from '../../ais/errors.js';
+import { InputError, NotAisError } from '../../ais/errors.js';
 import { headOf, type Member } from '../containers/members.js';
 import { MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
@@ -7,7 +7,7 @@ import { closestHeader, delimited } from './delimited.js';
 import { jsonLines } from './json-lines.js';
 import { nmea } from './nmea.js';
 import { parquet } from './parquet.js';
-import { NotAisError, type Reader } from './reader.js';
+import type { Reader } from './reader.js';
 
 const READERS: Reader[] = [parquet, jsonLines, delimited, nmea];
 

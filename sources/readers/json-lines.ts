@@ -1,6 +1,6 @@
 /** One JSON object a line, as document stores export them. Nested fields get names like `loc.coordinates[0]`. */
 import { InputError } from '../../ais/errors.js';
-import { literal } from '../../store/lake/sql.js';
+import { literal } from '../../ais/sql-text.js';
 import type { Member } from '../containers/members.js';
 import { findFields } from '../layout/fields.js';
 import { LINE_TOO_LONG, MAX_COLUMNS, MAX_JSON_DEPTH, MAX_LINE_BYTES } from '../limits.js';

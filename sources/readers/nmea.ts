@@ -1,6 +1,8 @@
 /** NMEA logs. A position carries what its vessel last said of itself in the file, as the providers' tables do. */
+
 import { isoTime } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
+import { FIELD_NAMES } from '../../ais/report.js';
 import type { Member } from '../containers/members.js';
 import { LINE_TOO_LONG, MAX_LINE_BYTES } from '../limits.js';
 import { type AisMessage, type Particulars, resolveEta } from '../nmea/messages.js';
@@ -16,16 +18,7 @@ export const nmea: Reader = {
 };
 
 const MOTION = ['lat', 'lon', 'sog', 'cog', 'heading', 'nav_status', 'transceiver'] as const;
-const PARTICULARS = [
-  'vessel_name',
-  'imo',
-  'call_sign',
-  'vessel_type',
-  'length_m',
-  'width_m',
-  'draught_m',
-  'destination',
-] as const;
+const PARTICULARS = FIELD_NAMES.filter((name) => ![...MOTION, 'cargo'].includes(name)) as (keyof Particulars)[];
 const HEADER = ['mmsi', 'time', ...MOTION, ...PARTICULARS, 'eta'];
 /** More than the world's fleet; it only bounds memory on a noisy log. */
 const MAX_VESSELS = 500_000;

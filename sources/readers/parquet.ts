@@ -2,7 +2,7 @@
 
 import { DuckDBStructType, type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import { InputError, messageOf } from '../../ais/errors.js';
-import { pathLiteral } from '../../store/lake/sql.js';
+import { pathLiteral } from '../../ais/sql-text.js';
 import type { Member } from '../containers/members.js';
 import { MAX_COLUMNS } from '../limits.js';
 import type { Batch, Reader, Reading } from './reader.js';

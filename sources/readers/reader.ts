@@ -1,7 +1,16 @@
-import { InputError } from '../../ais/errors.js';
-import type { Duck } from '../../store/lake/duck.js';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Port } from '../../ais/ports.js';
 import type { Member } from '../containers/members.js';
 import type { ReadOptions } from '../options.js';
+
+/** What readers need of DuckDB. */
+export interface SqlEngine {
+  connection: DuckDBConnection;
+  rows<Row>(sql: string): Promise<Row[]>;
+  row<Row>(sql: string): Promise<Row>;
+  stream(sql: string): Promise<{ batches: AsyncIterable<unknown[][]> }>;
+  session(): Promise<SqlEngine & { close(): void }>;
+}
 
 /** Some rows of a file, still as text. What the columns mean is decided afterwards, in the same way for every format. */
 export interface Batch {
@@ -21,7 +30,9 @@ export interface Batch {
 export interface Reading {
   /** Of the file, or of the member of an archive. */
   name: string;
-  duck: Duck;
+  duck: SqlEngine;
+  /** To tell whether positions make sense. */
+  ports: Port[];
   /** For temporary files. */
   folder: string;
   options: ReadOptions;
@@ -48,6 +59,3 @@ export interface Reader {
   /** Returns how many lines the file has, counted independently. */
   read(member: Member, reading: Reading): AsyncGenerator<Batch, number>;
 }
-
-/** The file holds no AIS reports. In a folder, that is no failure. */
-export class NotAisError extends InputError {}

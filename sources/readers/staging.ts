@@ -6,7 +6,7 @@ import { randomBytes } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { literal, pathLiteral } from '../../store/lake/sql.js';
+import { literal, pathLiteral } from '../../ais/sql-text.js';
 import type { Batch, Reading } from './reader.js';
 
 export const SEPARATOR = 0x1f;

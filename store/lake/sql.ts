@@ -8,17 +8,21 @@ import {
   VESSEL_TYPES,
   type VesselType,
 } from '../../ais/codes.js';
+import { spellingsOf } from '../../ais/readings.js';
+import { literal, pathLiteral } from '../../ais/sql-text.js';
 import { emptyTable, PARTICULAR_COLUMNS, type TableName } from './tables.js';
-
-/** For the places where DuckDB takes no bound value: views, COPY targets and table functions. */
-export const literal = (text: string): string => `'${text.replaceAll('\0', '').replaceAll("'", "''")}'`;
-
-/** DuckDB takes every path for a glob pattern. */
-export const pathLiteral = (path: string): string => literal(path.replace(/[*?[]/g, '[$&]'));
 
 export function scan(table: TableName, paths: string[]): string {
   if (paths.length === 0) return emptyTable(table);
   return `read_parquet([${paths.map(pathLiteral).join(', ')}], hive_partitioning = false)`;
+}
+
+/** The same for reports, whose files may be from before a field was added. */
+export function scanAnyAge(table: TableName, paths: string[]): string {
+  const files = scan(table, paths).replace(/= false\)$/, '= false, union_by_name = true)');
+  return table === 'raw' || table === 'curated'
+    ? `(FROM ${emptyTable(table)} UNION ALL BY NAME FROM ${files})`
+    : scan(table, paths);
 }
 
 /** Between timestamps and the seconds since 1970 that kernels work in. */
@@ -77,10 +81,8 @@ export function bestKnownParticulars(vesselDays: string, columns = PARTICULAR_CO
     ${votes.join('')})`;
 }
 
-/** How pandas, R, databases and spreadsheets write "nothing". With IN, DuckDB would join every row, even inside a CASE. */
-export const isNullWord = (text: string): string =>
-  `list_contains(['', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NULL', 'null', 'None', '\\N', '-'], ${text})`;
-
 export function inBox([west, south, east, north]: Box, lat = 'lat', lon = 'lon'): string {
   return `(${lat} BETWEEN ${south} AND ${north} AND (${lon} >= ${west} ${west < east ? 'AND' : 'OR'} ${lon} <= ${east}))`;
 }
+
+export const isVessel = (mmsi: string): string => `mmsi IN (${spellingsOf(mmsi).map(literal)})`;

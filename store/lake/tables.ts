@@ -1,25 +1,18 @@
 /** The lake's tables and their columns, in file order. docs/data.md explains them. */
 
-const PARTICULARS = {
-  vessel_name: 'VARCHAR',
-  imo: 'VARCHAR',
-  call_sign: 'VARCHAR',
-  vessel_type: 'SMALLINT',
-  length_m: 'DOUBLE',
-  width_m: 'DOUBLE',
-} as const;
-export const PARTICULAR_COLUMNS = Object.keys(PARTICULARS);
+import { byField, type FieldName } from '../../ais/report.js';
+import { TRACK_COLUMNS } from '../../ais/track.js';
+
+const CURATED_FIELDS = byField(({ raw, curated = raw }) => curated);
+const curatedTypes = (names: readonly string[]): Record<string, string> =>
+  Object.fromEntries(names.map((name) => [name, CURATED_FIELDS[name as FieldName] ?? 'TIMESTAMP']));
+
+export const PARTICULAR_COLUMNS = ['vessel_name', 'imo', 'call_sign', 'vessel_type', 'length_m', 'width_m'];
+const PARTICULARS = curatedTypes(PARTICULAR_COLUMNS);
+const ETA_AND_ORIGIN = { eta: 'TIMESTAMP', source_file: 'VARCHAR', ingested_at: 'TIMESTAMP' } as const;
 
 const VESSEL = { vessel_key: 'BIGINT', mmsi: 'VARCHAR' } as const;
-const TRACK = {
-  time: 'TIMESTAMP',
-  lat: 'DOUBLE',
-  lon: 'DOUBLE',
-  sog: 'DOUBLE',
-  cog: 'DOUBLE',
-  heading: 'SMALLINT',
-  nav_status: 'TINYINT',
-} as const;
+const TRACK = curatedTypes(TRACK_COLUMNS);
 const ENDS = {
   start_time: 'TIMESTAMP',
   end_time: 'TIMESTAMP',
@@ -52,39 +45,11 @@ export const TABLES = {
     mmsi: 'VARCHAR',
     opaque_id: 'BOOLEAN',
     time: 'TIMESTAMP',
-    lat: 'DOUBLE',
-    lon: 'DOUBLE',
-    sog: 'DOUBLE',
-    cog: 'DOUBLE',
-    heading: 'DOUBLE',
-    vessel_name: 'VARCHAR',
-    imo: 'VARCHAR',
-    call_sign: 'VARCHAR',
-    vessel_type: 'VARCHAR',
-    nav_status: 'VARCHAR',
-    length_m: 'DOUBLE',
-    width_m: 'DOUBLE',
-    draught_m: 'DOUBLE',
-    cargo: 'VARCHAR',
-    transceiver: 'VARCHAR',
-    destination: 'VARCHAR',
-    eta: 'TIMESTAMP',
-    source_file: 'VARCHAR',
-    ingested_at: 'TIMESTAMP',
+    ...byField(({ raw }) => raw),
+    ...ETA_AND_ORIGIN,
   },
   rejects: { source_file: 'VARCHAR', line: 'BIGINT', reason: 'VARCHAR', text: 'VARCHAR' },
-  curated: {
-    ...VESSEL,
-    ...TRACK,
-    ...PARTICULARS,
-    draught_m: 'DOUBLE',
-    cargo: 'SMALLINT',
-    transceiver: 'VARCHAR',
-    destination: 'VARCHAR',
-    eta: 'TIMESTAMP',
-    source_file: 'VARCHAR',
-    ingested_at: 'TIMESTAMP',
-  },
+  curated: { ...VESSEL, ...TRACK, ...CURATED_FIELDS, ...ETA_AND_ORIGIN },
   /** A row for each day and each set of particulars that a vessel reported on it. */
   vessel_days: {
     ...VESSEL,

@@ -1,6 +1,7 @@
 /** The public views. What is cheaper to derive than to store is derived here. */
 
 import { KNOT } from '../../ais/geodesy.js';
+import { FIELD_NAMES } from '../../ais/report.js';
 import { navStatusName, STATION_KIND, vesselClass, vesselTypeName } from './sql.js';
 import type { TableName } from './tables.js';
 
@@ -45,7 +46,7 @@ export const LAKE_VIEWS = {
       SELECT mmsi, time, lat, lon, sog, cog, heading, vessel_name, imo, call_sign, vessel_type, ${TYPE_NAME_AND_CLASS},
              CASE WHEN r.nav_status >= 0 THEN r.nav_status END AS nav_status,
              ${navStatusName('r.nav_status')} AS nav_status_name,
-             length_m, width_m, draught_m, cargo, transceiver, destination, eta,
+             ${FIELD_NAMES.slice(FIELD_NAMES.indexOf('nav_status') + 1)}, eta,
              ${STATION_KIND} AS station_kind,
              strftime(time, '%Y-%m') AS month, time::DATE AS date, hour(time)::TINYINT AS hour,
              isodow(time)::TINYINT AS weekday, week(time)::TINYINT AS iso_week, quarter(time)::TINYINT AS quarter,

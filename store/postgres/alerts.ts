@@ -1,9 +1,9 @@
 /** The log of what was announced, which the stream follows and webhooks are sent from. An episode enters it once. */
 
 import { and, between, desc, eq, gt, isNull, sql } from 'drizzle-orm';
-import { isoTime } from '../../ais/calendar.js';
 import { aboutOf } from '../../ais/detection/episodes.js';
-import { type AnomalyView, type FoundAnomaly, presentAnomaly } from './anomalies.js';
+import { type Alert, type AlertRow, presentAlert } from './alert-view.js';
+import { type FoundAnomaly, presentAnomaly } from './anomalies.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
 import { alerts, anomalies } from './schema.js';
@@ -11,19 +11,6 @@ import { upsertRows } from './upsert.js';
 import { addDeliveries, listWebhooks, type Webhook, wants } from './webhooks.js';
 
 export const SYSTEM_KINDS = ['backfill_failed', 'feed_silent', 'thin_day', 'model_drift'] as const;
-
-/** With an anomaly's fields, if it is about one. */
-export type Alert = { sequence: number; kind: string; message: string; announcedAt: string } & Partial<AnomalyView>;
-
-type AlertRow = typeof alerts.$inferSelect;
-
-export const presentAlert = ({ id, kind, message, anomaly, announcedAt }: AlertRow): Alert => ({
-  ...anomaly,
-  sequence: id,
-  kind,
-  message,
-  announcedAt: isoTime(announcedAt),
-});
 
 export async function alertsAfter(db: Database, sequence: number, limit: number): Promise<Alert[]> {
   return (await db.select().from(alerts).where(gt(alerts.id, sequence)).orderBy(alerts.id).limit(limit)).map(

@@ -6,18 +6,12 @@ import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
-import { alerts, anomalies, periodOf, type Verdict, verdicts } from './schema.js';
+import { type AnomalyView, alerts, anomalies, periodOf, type Verdict, verdicts } from './schema.js';
 import { upsertRows } from './upsert.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
 
 export type FoundAnomaly = Omit<Anomaly, 'partition' | 'verdict' | 'note' | 'feedBatch'>;
-
-/** As the API, the stream and webhooks give it. */
-export type AnomalyView = Omit<Anomaly, 'partition' | 'subject' | 'feedBatch' | 'startTime' | 'endTime'> & {
-  startTime: string;
-  endTime: string;
-};
 
 export function presentAnomaly({
   partition,

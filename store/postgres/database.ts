@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { drizzle, type NodePgQueryResultHKT } from 'drizzle-orm/node-postgres';
 import { migrate } from 'drizzle-orm/node-postgres/migrator';
 import type { PgDatabase } from 'drizzle-orm/pg-core';
 import pg from 'pg';
 import { InputError, messageOf, requireFormat } from '../../ais/errors.js';
-import { packageFile } from '../../reference/package-files.js';
 import { installation } from './schema.js';
 
 /** A pool or a transaction. */
@@ -22,7 +22,7 @@ export interface OpenDatabase {
 /** Of the tables. Raise it when an older release could misread them. */
 const FORMAT_VERSION = 1;
 
-export const MIGRATIONS_FOLDER = packageFile('store/postgres/migrations');
+export const MIGRATIONS_FOLDER = join(import.meta.dirname, 'migrations');
 /** A process that is frozen or cut off for this long loses its locks. */
 const IDLE_MS = 60_000;
 

@@ -18,7 +18,6 @@ import {
 } from 'drizzle-orm/pg-core';
 import type { Polygons } from '../../ais/areas.js';
 import type { TableName } from '../lake/tables.js';
-import type { AnomalyView } from './anomalies.js';
 
 /** A schema of its own, so that Wakeline can share a database. */
 export const wakeline = pgSchema('wakeline');
@@ -337,3 +336,12 @@ export const apiKeys = wakeline.table('api_keys', {
   hash: text().notNull(),
   createdAt: instant('created_at').notNull().defaultNow(),
 });
+
+/** As the API, the stream and webhooks give it. */
+export type AnomalyView = Omit<
+  typeof anomalies.$inferSelect,
+  'partition' | 'subject' | 'feedBatch' | 'startTime' | 'endTime'
+> & {
+  startTime: string;
+  endTime: string;
+};

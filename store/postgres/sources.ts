@@ -1,26 +1,13 @@
-/** Named sources: the only ones that an API caller can backfill from. */
 import { eq } from 'drizzle-orm';
-import { InputError, NotFoundError } from '../../ais/errors.js';
-import { packageFile } from '../../reference/package-files.js';
+import { NotFoundError } from '../../ais/errors.js';
 import type { Database } from './database.js';
 import { sources } from './schema.js';
 
 export type NamedSource = typeof sources.$inferSelect;
 
-const builtIn = (): NamedSource[] => [
-  { name: 'noaa', location: 'noaa' },
-  { name: 'dma', location: 'dma' },
-  { name: 'sample', location: packageFile('samples/new-york-week') },
-];
-
-export async function listSources(db: Database): Promise<NamedSource[]> {
-  return [...builtIn(), ...(await db.select().from(sources).orderBy(sources.name))];
-}
+export const addedSources = (db: Database): Promise<NamedSource[]> => db.select().from(sources).orderBy(sources.name);
 
 export async function saveSource(db: Database, source: NamedSource): Promise<void> {
-  if (builtIn().some(({ name }) => name === source.name)) {
-    throw new InputError(`"${source.name}" is a built-in source. Choose another name.`);
-  }
   await db.insert(sources).values(source).onConflictDoUpdate({ target: sources.name, set: source });
 }
 

@@ -4,7 +4,7 @@ import { and, desc, eq, inArray, sql } from 'drizzle-orm';
 import { Area } from '../../ais/areas.js';
 import { isoTime } from '../../ais/calendar.js';
 import { NotFoundError } from '../../ais/errors.js';
-import { type Alert, presentAlert } from './alerts.js';
+import { type Alert, presentAlert } from './alert-view.js';
 import { type Database, inChunks } from './database.js';
 import { alerts, deliveries, webhooks } from './schema.js';
 

@@ -1,5 +1,7 @@
 import { join } from 'node:path';
-import { runJob } from '../../activities/engine/run-job.js';
+import { runJob } from '../../activities/engine/job.js';
+import { buildPartition } from '../../activities/pipeline.js';
+import { convertFile } from '../../activities/raw/convert.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { LAKE_VIEWS } from '../../store/lake/views.js';
@@ -9,12 +11,12 @@ import { folderWith } from './files.js';
 export async function read(content, options = {}, name = 'reports.csv') {
   const folder = folderWith();
   const path = join(folderWith({ [name]: content }), name);
-  const converted = await runJob('convertFile', { path, name, options, ingestedAt: '2025-01-01T00:00:00Z' }, folder);
+  const converted = await runJob(convertFile, { path, name, options, ingestedAt: '2025-01-01T00:00:00Z' }, folder);
   if (converted.notAis) return converted;
 
   const rawRows = converted.parts.reduce((sum, { rows }) => sum + rows, 0);
   const task = { key: 'any', options: { rawRows }, paths: { raw: converted.parts.map((part) => part.path) } };
-  const { counts } = await runJob('buildPartition', { stage: 'curated', task }, folder);
+  const { counts } = await runJob(buildPartition, { stage: 'curated', task }, folder);
   return Duck.use(async (duck) => ({
     ...converted,
     ...counts,

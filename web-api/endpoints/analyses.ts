@@ -4,6 +4,7 @@ import { problems } from '../problems.js';
 import {
   type Endpoints,
   instant,
+  listOf,
   pageOf,
   paging,
   queryNumber,
@@ -31,21 +32,11 @@ export type ReportDescription = z.infer<typeof description>;
 const tags = ['reports'];
 
 export const analysisEndpoints: Endpoints = async (app, { services }) => {
-  app.get(
-    '/reports',
-    {
-      schema: {
-        tags,
-        summary: 'List the analyses',
-        querystring: z.strictObject(paging),
-        response: { 200: pageOf(description), ...problems },
-      },
-    },
-    async ({ query }) =>
-      slicePage(
-        Object.entries(ANALYSES).map(([name, { query: _, ...analysis }]) => ({ name, ...analysis })),
-        query,
-      ),
+  app.get('/reports', listOf(description, tags, 'List the analyses'), async ({ query }) =>
+    slicePage(
+      Object.entries(ANALYSES).map(([name, { query: _, ...analysis }]) => ({ name, ...analysis })),
+      query,
+    ),
   );
 
   for (const [name, analysis] of Object.entries(ANALYSES)) {

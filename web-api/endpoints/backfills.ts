@@ -3,11 +3,11 @@ import { monthsBetween } from '../../ais/calendar.js';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { InputError } from '../../ais/errors.js';
 import { DEFAULT_SEED } from '../../ais/seed.js';
+import { selectionOf } from '../../ais/selection.js';
+import { listSources } from '../../queries/sources.js';
 import { latestRuns } from '../../store/postgres/runs.js';
-import { listSources } from '../../store/postgres/sources.js';
-import { selectionOf } from '../../workflows/contract.js';
 import { problems } from '../problems.js';
-import { box, type Endpoints, instant, month, name, pageOf, paging, slicePage } from '../schemas.js';
+import { box, type Endpoints, instant, listOf, month, name, slicePage } from '../schemas.js';
 
 const whole = z.number().int();
 const stages = z.array(
@@ -100,21 +100,10 @@ export const backfillEndpoints: Endpoints = async (app, { services: { db, runs }
     },
   );
 
-  app.get(
-    '/backfills',
-    {
-      schema: {
-        tags,
-        summary: 'List runs, newest first',
-        querystring: z.strictObject(paging),
-        response: { 200: pageOf(backfill), ...problems },
-      },
-    },
-    async ({ query }) => {
-      const { items, nextCursor } = slicePage(await latestRuns(db), query);
-      return { items: await Promise.all(items.map((run) => runs.status(run.workflowId))), nextCursor };
-    },
-  );
+  app.get('/backfills', listOf(backfill, tags, 'List runs, newest first'), async ({ query }) => {
+    const { items, nextCursor } = slicePage(await latestRuns(db), query);
+    return { items: await Promise.all(items.map((run) => runs.status(run.workflowId))), nextCursor };
+  });
 
   app.get(
     '/backfills/:id',
@@ -137,14 +126,7 @@ export const backfillEndpoints: Endpoints = async (app, { services: { db, runs }
 
   app.get(
     '/sources',
-    {
-      schema: {
-        tags,
-        summary: 'List the sources that a backfill can name',
-        querystring: z.strictObject(paging),
-        response: { 200: pageOf(z.object({ name: z.string() })), ...problems },
-      },
-    },
+    listOf(z.object({ name: z.string() }), tags, 'List the sources that a backfill can name'),
     async ({ query }) =>
       slicePage(
         (await listSources(db)).map((source) => ({ name: source.name })),

@@ -1,21 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { isoTime } from '../../ais/calendar.js';
-import type { FeedReport } from '../../ais/report.js';
+import { API_FIELDS, type ApiFields, type FeedReport } from '../../ais/report.js';
 import { alertsAfter, lastSequence } from '../../store/postgres/alerts.js';
 import { appendBatch, type Feed, listFeeds } from '../../store/postgres/feed.js';
 import { listDeliveries } from '../../store/postgres/webhooks.js';
 import { problems, sendProblem } from '../problems.js';
-import {
-  type Endpoints,
-  instant,
-  offsetPage,
-  pageOf,
-  paging,
-  positionReport,
-  queryNumber,
-  slicePage,
-} from '../schemas.js';
+import { type Endpoints, instant, listOf, offsetPage, positionReport, queryNumber, slicePage } from '../schemas.js';
 
 const MAX_POSITIONS = 50_000;
 const MAX_LISTENERS = 200;
@@ -26,42 +17,16 @@ const words = z.union([z.string().max(200), z.number()]).nullish();
 const measure = z.number().nullish();
 
 /** Fields that it does not know are ignored, so that a sender may add some. */
-const position = positionReport.extend({
-  heading: measure,
-  navStatus: words,
-  vesselName: words,
-  imo: words,
-  callSign: words,
-  vesselType: words,
-  lengthM: measure,
-  widthM: measure,
-  draughtM: measure,
-  destination: words,
-});
-export type PositionInput = z.input<typeof position>;
+const position = positionReport.extend(
+  Object.fromEntries(API_FIELDS.map(({ api, isNumber }) => [api, isNumber ? measure : words])) as Record<never, never>,
+);
+export type PositionInput = z.input<typeof positionReport> & ApiFields;
 
-function toReport({
-  navStatus,
-  vesselName,
-  callSign,
-  vesselType,
-  lengthM,
-  widthM,
-  draughtM,
-  ...same
-}: z.output<typeof position>): FeedReport {
-  const renamed = {
-    nav_status: navStatus,
-    vessel_name: vesselName,
-    call_sign: callSign,
-    vessel_type: vesselType,
-    length_m: lengthM,
-    width_m: widthM,
-    draught_m: draughtM,
-  };
-  return Object.fromEntries(
-    Object.entries({ ...same, ...renamed }).filter(([, value]) => value !== null && value !== undefined),
-  ) as FeedReport;
+const FIELD_OF = new Map(API_FIELDS.map(({ api, name }) => [api, name]));
+
+function toReport(sent: object): FeedReport {
+  const given = Object.entries(sent).filter(([, value]) => value !== null && value !== undefined);
+  return Object.fromEntries(given.map(([name, value]) => [FIELD_OF.get(name) ?? name, value])) as FeedReport;
 }
 
 const whole = z.number().int();
@@ -166,29 +131,11 @@ export const liveEndpoints: Endpoints = async (app, { services: { db } }) => {
     },
   );
 
-  app.get(
-    '/feeds',
-    {
-      schema: {
-        tags,
-        summary: 'List live feeds, with what they brought and lost',
-        querystring: z.strictObject(paging),
-        response: { 200: pageOf(feed), ...problems },
-      },
-    },
-    async ({ query }) => slicePage((await listFeeds(db)).map(presentFeed), query),
+  app.get('/feeds', listOf(feed, tags, 'List live feeds, with what they brought and lost'), async ({ query }) =>
+    slicePage((await listFeeds(db)).map(presentFeed), query),
   );
 
-  app.get(
-    '/deliveries',
-    {
-      schema: {
-        tags,
-        summary: 'The log of webhook deliveries, newest first',
-        querystring: z.strictObject(paging),
-        response: { 200: pageOf(delivery), ...problems },
-      },
-    },
-    ({ query }) => offsetPage(query, (limit, offset) => listDeliveries(db, limit, offset)),
+  app.get('/deliveries', listOf(delivery, tags, 'The log of webhook deliveries, newest first'), ({ query }) =>
+    offsetPage(query, (limit, offset) => listDeliveries(db, limit, offset)),
   );
 };

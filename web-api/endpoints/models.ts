@@ -3,7 +3,7 @@ import { isoTime } from '../../ais/calendar.js';
 import { listDrift } from '../../store/postgres/drift.js';
 import { listModels, type ModelInfo, promoteModel, requireModel, rollBackModel } from '../../store/postgres/models.js';
 import { problems } from '../problems.js';
-import { type Endpoints, instant, name, pageOf, paging, slicePage } from '../schemas.js';
+import { type Endpoints, instant, listOf, name, slicePage } from '../schemas.js';
 
 const model = z
   .object({
@@ -51,17 +51,8 @@ const monthDrift = z.object({
 const tags = ['models'];
 
 export const modelEndpoints: Endpoints = async (app, { services: { db } }) => {
-  app.get(
-    '/models',
-    {
-      schema: {
-        tags,
-        summary: 'List model versions',
-        querystring: z.strictObject(paging),
-        response: { 200: pageOf(model), ...problems },
-      },
-    },
-    async ({ query }) => slicePage((await listModels(db)).map(presentModel), query),
+  app.get('/models', listOf(model, tags, 'List model versions'), async ({ query }) =>
+    slicePage((await listModels(db)).map(presentModel), query),
   );
 
   app.get(
@@ -108,14 +99,7 @@ export const modelEndpoints: Endpoints = async (app, { services: { db } }) => {
 
   app.get(
     '/drift',
-    {
-      schema: {
-        tags,
-        summary: 'Drift of features, flag rate and prediction error, by month',
-        querystring: z.strictObject(paging),
-        response: { 200: pageOf(monthDrift), ...problems },
-      },
-    },
+    listOf(monthDrift, tags, 'Drift of features, flag rate and prediction error, by month'),
     async ({ query }) => slicePage(await listDrift(db), query),
   );
 };

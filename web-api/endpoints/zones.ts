@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { geoJsonPolygons } from '../../ais/areas.js';
 import { listZones, removeZone, type StoredZone, saveZone } from '../../store/postgres/zones.js';
 import { problems } from '../problems.js';
-import { area, type Endpoints, geoJsonArea, name, pageOf, paging, slicePage } from '../schemas.js';
+import { area, type Endpoints, geoJsonArea, listOf, name, slicePage } from '../schemas.js';
 
 const zone = z.object({ name: z.string(), area }).meta({ id: 'Zone' });
 const present = (stored: StoredZone): z.infer<typeof zone> => ({
@@ -14,17 +14,8 @@ const tags = ['anomalies'];
 const params = z.object({ name });
 
 export const zoneEndpoints: Endpoints = async (app, { services: { db } }) => {
-  app.get(
-    '/zones',
-    {
-      schema: {
-        tags,
-        summary: 'List zones',
-        querystring: z.strictObject(paging),
-        response: { 200: pageOf(zone), ...problems },
-      },
-    },
-    async ({ query }) => slicePage((await listZones(db)).map(present), query),
+  app.get('/zones', listOf(zone, tags, 'List zones'), async ({ query }) =>
+    slicePage((await listZones(db)).map(present), query),
   );
 
   app.put(

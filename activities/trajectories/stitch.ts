@@ -1,0 +1,148 @@
+/**
+ * A month joins its days' fragments, and sets aside those that might run on into another month. One small step for the
+ * whole lake then joins these, so adding a month never rewrites another's trajectories.
+ */
+
+import { MINUTE, type Period } from '../../ais/calendar.js';
+import { type CutSettings, FRAGMENT_KINDS, type FragmentKind, maxSilence } from '../../ais/fragments.js';
+import { METRES_PER_NM, metresBetween } from '../../ais/geodesy.js';
+import { literal } from '../../ais/sql-text.js';
+import { findPredecessors, type LooseEnds } from '../../ais/stitching.js';
+import { buildTrack } from '../../ais/track.js';
+import { columnOf, NumberTable, readColumns } from '../../store/lake/columns.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { seconds, timestamp } from '../../store/lake/sql.js';
+import { outputPath, type Workbench } from '../engine/job.js';
+import type { Built } from '../engine/stage.js';
+import { KIND_NAME, Vertices } from '../pieces/vertices.js';
+import { withPorts } from './ports.js';
+
+const byKind = (value: (kind: FragmentKind) => number): string =>
+  `CASE kind ${FRAGMENT_KINDS.map((kind) => `WHEN '${kind}' THEN ${value(kind)}`).join(' ')} END`;
+
+export async function stitch(
+  fragments: string,
+  settings: CutSettings,
+  bench: Workbench,
+  month?: Period,
+): Promise<Built> {
+  const { duck, folder } = bench;
+  const vertices = await Vertices.create(duck, settings);
+  await linkFragments(duck, fragments, settings, vertices);
+  await vertices.write(outputPath(folder, 'vertices'));
+
+  const silence = byKind((kind) => maxSilence(kind, settings));
+  const openStart = month
+    ? `arg_min(open_start, start_time) AND ${seconds('min(start_time)')} - ${silence} < ${month.start}`
+    : false;
+  const openEnd = month
+    ? `arg_max(open_end, start_time) AND ${seconds('max(end_time)')} + ${silence} >= ${month.end}`
+    : false;
+  // Distances are summed as whole millimetres, since a sum of doubles depends on the order of its terms.
+  await duck.run(`
+    CREATE TABLE chains AS
+    SELECT vessel_key, mmsi, kind, min(start_time) AS start_time, max(end_time) AS end_time,
+           arg_min(start_lat, start_time) AS start_lat, arg_min(start_lon, start_time) AS start_lon,
+           arg_max(end_lat, start_time) AS end_lat, arg_max(end_lon, start_time) AS end_lon,
+           arg_min(lat, start_time) AS lat, arg_min(lon, start_time) AS lon,
+           ${openStart} AS open_start, ${openEnd} AS open_end, sum(reports) AS reports,
+           sum(round(1000 * (metres + coalesce(bridge_metres, 0)))::BIGINT) / 1000 AS metres,
+           list_sort(flatten(list(piece_starts))) AS piece_starts
+    FROM ${fragments} LEFT JOIN (
+      SELECT vessel_key::BIGINT AS vessel_key, ${KIND_NAME} AS kind, ${timestamp('start_time')} AS start_time,
+             ${timestamp('chain_start')} AS chain_start, bridge_metres
+      FROM links
+    ) USING (vessel_key, kind, start_time)
+    GROUP BY vessel_key, mmsi, kind, coalesce(chain_start, start_time)`);
+
+  if (month) {
+    await duck.write(
+      'open_pieces',
+      'FROM chains WHERE open_start OR open_end',
+      outputPath(folder, 'open_pieces'),
+      'ALL',
+    );
+  }
+  return { counts: await writeClosedChains(settings, bench) };
+}
+
+async function writeClosedChains(settings: CutSettings, { duck, folder }: Workbench): Promise<Built['counts']> {
+  const closed = `(
+    SELECT *, left(md5(concat_ws('/', kind, mmsi, epoch_us(start_time))), 20) AS id,
+           ${seconds('start_time')} AS first, ${seconds('end_time')} AS last
+    FROM chains WHERE NOT (open_start OR open_end) AND end_time > start_time)`;
+  const ofProfile = (name: keyof CutSettings['short']): string =>
+    byKind((kind) => (kind === 'stop' ? 0 : settings[kind][name]));
+  const step = `(${ofProfile('stepMinutes')} * ${MINUTE})`;
+  const rows = await duck.write(
+    'trajectories',
+    `SELECT *, kind AS profile, round(metres / ${METRES_PER_NM}, 4) AS distance_nm,
+            ceil(last / ${step}) - floor(first / ${step}) + 1 AS points
+     FROM ${closed}
+     WHERE kind <> 'stop' AND last - first >= ${ofProfile('minMinutes')} * ${MINUTE} AND metres >= ${ofProfile('minMetres')}`,
+    outputPath(folder, 'trajectories'),
+    'vessel_key, profile, start_time',
+  );
+  const stops = await duck.write(
+    'stops',
+    `SELECT * REPLACE (round(lat, 5) AS lat, round(lon, 5) AS lon) FROM ${await withPorts(duck, `(FROM ${closed} WHERE kind = 'stop')`)}`,
+    outputPath(folder, 'stops'),
+    'vessel_key, start_time',
+  );
+  return { rows, stops };
+}
+
+/** Fills the table `links` with a row for each fragment that continues another, and resamples the leg between them. */
+async function linkFragments(duck: Duck, fragments: string, settings: CutSettings, vertices: Vertices): Promise<void> {
+  const links = await NumberTable.create(duck, 'links', [
+    'vessel_key',
+    'kind',
+    'start_time',
+    'chain_start',
+    'bridge_metres',
+  ]);
+  for await (const { vesselKey, kindIndex, ends } of readLooseEnds(duck, fragments)) {
+    const kind = FRAGMENT_KINDS[kindIndex];
+    const chainStarts = ends.map(({ start }) => start.time);
+    for (const [index, predecessor] of findPredecessors(kind, ends, settings).entries()) {
+      if (predecessor < 0) continue;
+      const [from, to] = [ends[predecessor].end, ends[index].start];
+      chainStarts[index] = chainStarts[predecessor];
+      links.addAll([vesselKey, kindIndex, to.time, chainStarts[index], metresBetween(from, to)]);
+      const bridge = buildTrack((name) =>
+        Float64Array.from([from, to], (end) =>
+          name === 'time' || name === 'lat' || name === 'lon' ? end[name] : Number.NaN,
+        ),
+      );
+      vertices.add(vesselKey, kind, to.time, bridge, { first: 0, last: 1 });
+    }
+  }
+  links.close();
+}
+
+interface VesselEnds {
+  vesselKey: number;
+  kindIndex: number;
+  ends: LooseEnds[];
+}
+
+async function* readLooseEnds(duck: Duck, fragments: string): AsyncGenerator<VesselEnds> {
+  const query = `
+    SELECT vessel_key, list_position([${FRAGMENT_KINDS.map(literal)}], kind) - 1 AS kind_index, open_start, open_end,
+           ${seconds('start_time')} AS start_seconds, start_lat, start_lon, ${seconds('end_time')} AS end_seconds, end_lat, end_lon
+    FROM ${fragments} WHERE open_start OR open_end ORDER BY vessel_key, kind_index, start_time`;
+  let group: VesselEnds | undefined;
+  for await (const batch of readColumns(duck, query)) {
+    const columns = batch.schema.names.map((name) => columnOf(batch, String(name)));
+    for (let row = 0; row < batch.numRows; row++) {
+      const [vesselKey, kindIndex, openStart, openEnd, ...rest] = columns.map((column) => column[row]);
+      if (group?.vesselKey !== vesselKey || group.kindIndex !== kindIndex) {
+        if (group) yield group;
+        group = { vesselKey, kindIndex, ends: [] };
+      }
+      const [start, end] = [0, 3].map((at) => ({ time: rest[at], lat: rest[at + 1], lon: rest[at + 2] }));
+      group.ends.push({ start, end, openStart: openStart === 1, openEnd: openEnd === 1 });
+    }
+  }
+  if (group) yield group;
+}

@@ -1,0 +1,11 @@
+/** Keeps text as text in DuckDB's SQL. */
+
+/** For the places where DuckDB takes no bound value: views, COPY targets and table functions. */
+export const literal = (text: string): string => `'${text.replaceAll('\0', '').replaceAll("'", "''")}'`;
+
+/** DuckDB takes every path for a glob pattern. */
+export const pathLiteral = (path: string): string => literal(path.replace(/[*?[]/g, '[$&]'));
+
+/** How pandas, R, databases and spreadsheets write "nothing". With IN, DuckDB would join every row, even inside a CASE. */
+export const isNullWord = (text: string): string =>
+  `list_contains(['', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NULL', 'null', 'None', '\\N', '-'], ${text})`;

@@ -1,0 +1,10 @@
+import type { Month } from '../ais/calendar.js';
+
+/** Files that an operating system or an editor leaves about. */
+export const isLitter = (name: string): boolean => /(^|\/)(\.[^./]|~\$|__MACOSX(\/|$))/.test(name);
+
+export function monthInName(name: string): Month {
+  const [, year, month] =
+    [...name.matchAll(/(?<!\d)(199\d|20\d\d)[-_./]?(0[1-9]|1[0-2])(?:[-_./]?[0-3]\d|(?!\d))/g)].at(-1) ?? [];
+  return year ? `${year}-${month}` : '';
+}
