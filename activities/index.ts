@@ -4,6 +4,7 @@ import { Context } from '@temporalio/activity';
 import type { Month } from '../ais/calendar.js';
 import { requireLake } from '../store/lake-mark.js';
 import { removeRetiredFiles } from '../store/postgres/catalogue.js';
+import { promoteCandidates } from '../store/postgres/models.js';
 import { finishRun, pruneRepeatedRuns, type StepOutcome, startRun } from '../store/postgres/runs.js';
 import { activityOn } from './engine/activity.js';
 import type { WorkerContext } from './engine/context.js';
@@ -29,7 +30,7 @@ export interface PlanningActivities {
   requireData(runId: string): Promise<void>;
   planMonths(runId: string, stages: StageName[]): Promise<Month[]>;
   nextSteps(query: StepQuery, afterId: number, limit: number): Promise<StepRef[]>;
-  adoptActiveModel(runId: string): Promise<void>;
+  adoptActiveModel(runId: string, hasFailed?: boolean): Promise<void>;
   catchUpRequest(spec: ScheduleSpec): Promise<RunRequest>;
   dueTraining(spec: ScheduleSpec): Promise<RunRequest | undefined>;
   closeRun(runId: string, state: RunSummary['state'], failures: Failure[]): Promise<RunSummary>;
@@ -67,8 +68,9 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
     requireData: activity((_, runId) => requireData(db, runId)),
     planMonths: activity((_, runId, stages) => planMonths(db, runId, stages)),
     nextSteps: activity(nextSteps),
-    adoptActiveModel: activity((_, runId) => adoptActiveModel(db, runId)),
+    adoptActiveModel: activity((_, runId, hasFailed) => adoptActiveModel(db, runId, hasFailed)),
     closeRun: activity(async (attempt, runId, state, failures) => {
+      if (state === 'completed') await promoteCandidates(db, runId);
       await removeRetiredFiles(db, lake);
       const [request, summary] = [await requestOf(db, runId), await summariseRun(attempt, runId, state, failures)];
       await announceRun(db, request, summary);

@@ -1,6 +1,7 @@
 /** The stages, in the order in which a backfill takes them. Each has a folder here, named as in the Temporal UI. */
 
 import { anomalies } from './anomalies/stage.js';
+import { atlas } from './atlas/stage.js';
 import { autoencoder } from './autoencoder/stage.js';
 import { curated } from './curated/stage.js';
 import { download } from './download/stage.js';
@@ -10,6 +11,7 @@ import type { RunRequest } from './engine/run-types.js';
 import type { Action, Built, Stage, Task } from './engine/stage.js';
 import { events } from './events/stage.js';
 import { marts } from './marts/stage.js';
+import { monthAtlas } from './month-atlas/stage.js';
 import { monthEnds } from './month-ends/stage.js';
 import { monthMarts } from './month-marts/stage.js';
 import { passages } from './passages/stage.js';
@@ -29,6 +31,7 @@ const PHASES = {
   trajectories: { pieces, trajectories },
   lake: { 'month-ends': monthEnds, vessels, routes },
   marts: { marts, 'month-marts': monthMarts },
+  atlas: { atlas, 'month-atlas': monthAtlas },
   features: { sample, passages },
   training: { autoencoder, 'travel-time': travelTime },
   score: { scores },

@@ -9,6 +9,9 @@ export type Box = [west: number, south: number, east: number, north: number];
 /** GeoJSON MultiPolygon coordinates. Longitudes run on past 180 where an area spans the antimeridian. */
 export type Polygons = number[][][][];
 
+/** GeoJSON MultiLineString coordinates. */
+export type Lines = number[][][];
+
 const MAX_AREA_VERTICES = 10_000;
 
 export function parseBox(text: string): Box {
@@ -40,24 +43,70 @@ export function circlePolygons({ lat, lon }: Position, radiusMetres: number): Po
   return [[ring]];
 }
 
-const rings = z.array(
-  z.array(z.tuple([z.number().min(-360).max(360), z.number().min(-90).max(90)], z.number())).min(3),
-);
-const geometry = z.union([
-  z.object({ type: z.literal('Polygon'), coordinates: rings.min(1) }).transform((shape) => [shape.coordinates]),
-  z
-    .object({ type: z.literal('MultiPolygon'), coordinates: z.array(rings.min(1)) })
-    .transform((shape) => shape.coordinates),
-]);
-const feature = z.object({ geometry }).transform((shape) => shape.geometry);
-const geoJson = z.union([
-  geometry,
-  feature,
-  z.object({ features: z.array(feature) }).transform((all) => all.features.flat()),
-]);
+const points = z.array(z.tuple([z.number().min(-360).max(360), z.number().min(-90).max(90)], z.number()));
+
+/** Reads geometries of one type, single or multiple, bare or in features, as a list of their coordinates. */
+function geoJsonOf<Shape>(type: string, shape: z.ZodType<Shape>): z.ZodType<Shape[]> {
+  const geometry = z.union([
+    z.object({ type: z.literal(type), coordinates: shape }).transform(({ coordinates }) => [coordinates]),
+    z
+      .object({ type: z.literal(`Multi${type}`), coordinates: z.array(shape) })
+      .transform(({ coordinates }) => coordinates),
+  ]);
+  const feature = z.object({ geometry }).transform((each) => each.geometry);
+  return z.union([
+    geometry,
+    feature,
+    z.object({ features: z.array(feature) }).transform((all) => all.features.flat(1) as Shape[]),
+  ]);
+}
+
+export interface ZoneShape {
+  area: Polygons;
+  lines: Lines;
+}
+
+/** A zone is either an area to keep out of, or the line of a cable or pipeline. */
+export function geoJsonZone(document: unknown): ZoneShape {
+  const lines = geoJsonOf('LineString', points.min(2)).safeParse(document).data;
+  if (!lines?.length && JSON.stringify(document).includes('LineString'))
+    throw new InputError(
+      'A cable in GeoJSON must hold only lines, in WGS84 degrees with longitude first. Add areas as zones of their own.',
+    );
+  if (!lines?.length) return { area: geoJsonPolygons(document), lines: [] };
+  if (lines.flat().length > MAX_AREA_VERTICES)
+    throw new InputError(`A cable may have ${MAX_AREA_VERTICES} vertices at most. Simplify it.`);
+  return { area: [], lines: lines.map((line) => line.map(([lon, lat]) => [lon, lat])) };
+}
+
+/** Whether the straight way between two positions crosses one of the lines. */
+export function crosses(lines: Lines, from: Position, to: Position): boolean {
+  const [east, north] = [wrapDegrees(to.lon - from.lon), to.lat - from.lat];
+  return lines.some((line) =>
+    line.slice(1).some(([lon, lat], index) => {
+      const [x, y] = [wrapDegrees(line[index][0] - from.lon), line[index][1] - from.lat];
+      return crossingShare(east, north, x, y, wrapDegrees(lon - line[index][0]), lat - line[index][1]) !== undefined;
+    }),
+  );
+}
+
+/** The share of a move at which it crosses an edge that starts at x, y from it; undefined if it does not. */
+function crossingShare(
+  east: number,
+  north: number,
+  x: number,
+  y: number,
+  edgeEast: number,
+  edgeNorth: number,
+): number | undefined {
+  const cross = east * edgeNorth - north * edgeEast;
+  const alongLeg = (x * edgeNorth - y * edgeEast) / cross;
+  const alongEdge = (x * north - y * east) / cross;
+  return alongLeg >= 0 && alongLeg <= 1 && alongEdge >= 0 && alongEdge <= 1 ? alongLeg : undefined;
+}
 
 export function geoJsonPolygons(document: unknown): Polygons {
-  const polygons = geoJson.safeParse(document).data;
+  const polygons = geoJsonOf('Polygon', z.array(points.min(3)).min(1)).safeParse(document).data;
   if (!polygons?.length) {
     throw new InputError('An area in GeoJSON must hold only polygons, in WGS84 degrees with longitude first.');
   }
@@ -120,10 +169,8 @@ export class Area {
     for (const ring of this.polygons.flat()) {
       for (let i = 1; i < ring.length; i++) {
         const [[x1, y1], [x2, y2]] = [ring[i - 1], ring[i]];
-        const cross = east * (y2 - y1) - north * (x2 - x1);
-        const alongLeg = ((x1 - x) * (y2 - y1) - (y1 - lat1) * (x2 - x1)) / cross;
-        const alongEdge = ((x1 - x) * north - (y1 - lat1) * east) / cross;
-        if (alongLeg >= 0 && alongLeg <= 1 && alongEdge >= 0 && alongEdge <= 1) {
+        const alongLeg = crossingShare(east, north, x1 - x, y1 - lat1, x2 - x1, y2 - y1);
+        if (alongLeg !== undefined) {
           first = Math.min(first, alongLeg);
           last = Math.max(last, alongLeg);
         }

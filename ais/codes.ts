@@ -180,5 +180,4 @@ export const isVesselStation = (mmsi: number, transceiver: string | number = '')
   !STATION_PATTERN.test(String(mmsi).padStart(9, '0')) &&
   !(String(transceiver).toUpperCase() in STATION_TRANSCEIVERS);
 
-/** These go where their work or their whim takes them, stop there, and turn on the spot. */
-export const ROAMING: VesselClass[] = ['fishing', 'leisure', 'service', 'tug/tow', 'wing-in-ground'];
+export const STATUS = { anchored: 1, notUnderCommand: 2, restricted: 3, moored: 5, aground: 6, fishing: 7, beacon: 14 };

@@ -3,13 +3,23 @@
  * sailed, so windows and event rules work on legs of about a minute or more.
  */
 
-import { MINUTE } from './calendar.js';
-import { compassDegrees, KNOT, METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from './geodesy.js';
+import { HOUR, MINUTE } from './calendar.js';
+import {
+  compassDegrees,
+  distanceMetres,
+  KNOT,
+  METRES_PER_DEGREE,
+  type Position,
+  RADIANS,
+  wrapDegrees,
+} from './geodesy.js';
 import { median } from './statistics.js';
 import type { Track } from './track.js';
 
 export const MIN_LEG_SECONDS = 50;
 export const MAX_LEG_SECONDS = 20 * MINUTE;
+/** Satellites hear a vessel about once an hour. Such legs show that it lingered, but not how it manoeuvred. */
+export const MAX_SPARSE_LEG_SECONDS = 3 * HOUR;
 /** Slower than this, a vessel is at rest, and its course is noise. */
 export const UNDER_WAY_KNOTS = 2;
 
@@ -28,12 +38,15 @@ export interface Leg extends Position {
   follows: boolean;
 }
 
-export function legsOf({ time, lat, lon }: Track): Leg[] {
+export function legsOf(
+  { time, lat, lon }: Record<'time' | 'lat' | 'lon', ArrayLike<number>>,
+  maxSeconds = MAX_LEG_SECONDS,
+): Leg[] {
   const legs: Leg[] = [];
   for (let from = 0, to = 1, follows = false; to < time.length; to++) {
     const seconds = time[to] - time[from];
     if (seconds < MIN_LEG_SECONDS) continue;
-    if (seconds <= MAX_LEG_SECONDS) {
+    if (seconds <= maxSeconds) {
       const [middleLat, eastDegrees] = [(lat[from] + lat[to]) / 2, wrapDegrees(lon[to] - lon[from])];
       const scale = METRES_PER_DEGREE / seconds / KNOT;
       const east = eastDegrees * Math.cos(middleLat * RADIANS) * scale;
@@ -52,7 +65,7 @@ export function legsOf({ time, lat, lon }: Track): Leg[] {
         follows,
       });
     }
-    follows = seconds <= MAX_LEG_SECONDS;
+    follows = seconds <= maxSeconds;
     from = to;
   }
   return legs;
@@ -75,3 +88,10 @@ export function runsOf(legs: Leg[], passes: (leg: Leg) => boolean, minSeconds: n
 export const middleOf = (run: Leg[]): Leg => run[run.length >> 1];
 export const minutesOf = (run: Leg[]): number => (run[run.length - 1].end - run[0].start) / MINUTE;
 export const typicalKnots = (run: Leg[]): string => `${median(run.map(({ knots }) => knots)).toFixed(1)} kn`;
+
+/** In a straight line, from the first leg to the last. */
+export const netMetres = ({ lat, lon }: Track, run: Leg[]): number =>
+  distanceMetres(lat[run[0].from], lon[run[0].from], lat[run[run.length - 1].to], lon[run[run.length - 1].to]);
+
+/** Degrees between where the bow points and where the vessel goes; NaN without a heading. */
+export const leeway = ({ heading }: Track, { to, course }: Leg): number => Math.abs(wrapDegrees(course - heading[to]));

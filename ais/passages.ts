@@ -5,11 +5,10 @@
 
 import type { Area, Polygons } from './areas.js';
 import { DAY, HOUR, MINUTE } from './calendar.js';
-import { interpolate } from './geodesy.js';
 import { UNDER_WAY_KNOTS } from './legs.js';
 import type { Settings } from './settings.js';
 import { firstAtLeast, quantile } from './statistics.js';
-import { legKnots, type Track } from './track.js';
+import { legKnots, positionAt, type Track } from './track.js';
 
 export interface Route {
   name: string;
@@ -99,17 +98,10 @@ function derivedKnots(track: Track, report: number): number {
 const PATH_LEGS = 10;
 
 /** Where the vessel was at even shares of a passage's time: latitude and longitude in turns. */
-export function pathOf({ time, lat, lon }: Track, { departure, arrival }: Passage): number[] {
+export function pathOf(track: Track, { departure, arrival }: Passage): number[] {
   return Array.from({ length: PATH_LEGS + 1 }, (_, point) => {
     const moment = departure + ((arrival - departure) * point) / PATH_LEGS;
-    const to = Math.min(time.length - 1, Math.max(1, firstAtLeast(time, moment)));
-    const at = interpolate(
-      lat[to - 1],
-      lon[to - 1],
-      lat[to],
-      lon[to],
-      (moment - time[to - 1]) / (time[to] - time[to - 1]),
-    );
+    const at = positionAt(track, moment);
     return [at.lat, at.lon];
   }).flat();
 }

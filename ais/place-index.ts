@@ -1,113 +1,112 @@
-/** What is known of a place: the ports near it and, once a model is trained, how vessels usually behave there. */
-import type { VesselClass } from './codes.js';
-import { distanceMetres, wrapDegrees } from './geodesy.js';
-import type { Port } from './ports.js';
+/** What is known of a place before any traffic is seen: ports, anchorages and the coast. */
 
-export interface Vessel {
-  key: number;
-  vesselClass: VesselClass;
-  /** NaN if unknown. */
-  lengthM: number;
-}
-
-/** Nine in ten passes of this class, here and in this direction, were between these speeds. */
-export interface SpeedRange {
-  low: number;
-  high: number;
-}
-
-/** `time` tells whether the vessel that is asked about may itself be among what was counted. */
-export interface UsualTraffic {
-  speeds(lat: number, lon: number, course: number, vesselClass: VesselClass): SpeedRange | undefined;
-  /** If no other vessel has sailed here, or none in this direction: how many passed nearby. Else 0. */
-  passesElsewhere(lat: number, lon: number, course: number, time: number): number;
-  /** If no other vessel has stopped here: how many passed through. Else 0. */
-  passesWithoutStopping(lat: number, lon: number, time: number): number;
-  isNearAnchorage(lat: number, lon: number, metres: number): boolean;
-}
+import { compassPoint, METRES_PER_NM, metresBetween, type Position, wrapDegrees } from './geodesy.js';
+import { nearestPort, type Port } from './ports.js';
+import { firstAtLeast } from './statistics.js';
+import type { UsualTraffic } from './usual-traffic.js';
 
 /** The port list gives a point; berths, roads and their approaches reach about this far from it. */
 export const HARBOUR_METRES = 10_000;
-const BERTH_METRES = 3000;
 export const MAX_PORT_METRES = 50_000;
-const CELL_DEGREES = 0.25;
+/** A listed anchorage is a patch about 500 m across. */
+const PATCH_METRES = 600;
+const INSHORE_METRES = 3000;
 
-const cellOf = (lat: number, lon: number): number =>
-  Math.floor(lat / CELL_DEGREES) * 2048 + Math.floor(wrapDegrees(lon) / CELL_DEGREES);
+const INDEX_DEGREES = 0.1;
 
-export class PlaceIndex {
-  private readonly portsAround = new Map<number, Port[]>();
+class PointIndex<Point extends Position> {
+  private readonly byLatitude: Point[];
+  private readonly latitudes: number[];
+  private readonly around = new Map<number, { point: Point; metres: number }[]>();
 
-  constructor(
-    private readonly ports: Port[],
-    readonly usual?: UsualTraffic,
-  ) {}
+  constructor(points: Point[]) {
+    this.byLatitude = points.toSorted((a, b) => a.lat - b.lat);
+    this.latitudes = this.byLatitude.map(({ lat }) => lat);
+  }
 
-  /** The nearest within `metres`, which is at most MAX_PORT_METRES. */
-  portNear(lat: number, lon: number, metres: number): Port | undefined {
-    let nearest: Port | undefined;
+  /** Within `metres`, which is at most MAX_PORT_METRES. With `isAnyEnough`, the first that is found. */
+  nearest(place: Position, metres: number, isAnyEnough = false): Point | undefined {
+    let nearest: Point | undefined;
     let reach = metres;
-    for (const port of this.candidates(lat, lon)) {
-      const distance = distanceMetres(lat, lon, port.lat, port.lon);
-      if (distance <= reach) [nearest, reach] = [port, distance];
+    for (const { point, metres: fromMiddle } of this.candidates(place)) {
+      if (fromMiddle > reach + CELL_REACH_METRES || (nearest && isAnyEnough)) break;
+      const distance = metresBetween(place, point);
+      if (distance <= reach) [nearest, reach] = [point, distance];
     }
     return nearest;
   }
 
-  isNearPort(lat: number, lon: number, metres = HARBOUR_METRES): boolean {
-    return this.candidates(lat, lon).some((port) => distanceMetres(lat, lon, port.lat, port.lon) <= metres);
-  }
-
-  /** Where ferries, tugs and boats go about their day: around a port, or by berths that the port list lacks. */
-  isInshore(lat: number, lon: number): boolean {
-    return (
-      this.isNearPort(lat, lon, 2 * HARBOUR_METRES) || this.usual?.isNearAnchorage(lat, lon, BERTH_METRES) === true
-    );
-  }
-
-  /** At least `metres` from every port and known anchorage. */
-  isOpenSea(lat: number, lon: number, metres: number): boolean {
-    return !this.isNearPort(lat, lon, metres) && !this.usual?.isNearAnchorage(lat, lon, metres);
-  }
-
-  /** Nearest to the cell first, so that most questions end at the first. */
-  private candidates(lat: number, lon: number): Port[] {
-    const cell = cellOf(lat, lon);
-    let found = this.portsAround.get(cell);
+  /** Nearest to the middle of the place's cell first. */
+  private candidates(place: Position): { point: Point; metres: number }[] {
+    const [row, column] = [Math.floor(place.lat / INDEX_DEGREES), Math.floor(place.lon / INDEX_DEGREES)];
+    let found = this.around.get(row * 8192 + column);
     if (!found) {
-      const [middleLat, middleLon] = [lat, lon].map(
-        (degrees) => (Math.floor(degrees / CELL_DEGREES) + 0.5) * CELL_DEGREES,
-      );
-      const metres = (port: Port): number => distanceMetres(middleLat, middleLon, port.lat, port.lon);
-      found = this.ports
-        .filter((port) => Math.abs(port.lat - lat) < 1 && metres(port) <= MAX_PORT_METRES + 20_000)
-        .sort((a, b) => metres(a) - metres(b));
-      this.portsAround.set(cell, found);
+      const middle = { lat: (row + 0.5) * INDEX_DEGREES, lon: (column + 0.5) * INDEX_DEGREES };
+      found = this.byLatitude
+        .slice(firstAtLeast(this.latitudes, middle.lat - 0.6), firstAtLeast(this.latitudes, middle.lat + 0.6))
+        .filter(({ lon }) => Math.abs(wrapDegrees(lon - middle.lon)) < 4)
+        .map((point) => ({ point, metres: metresBetween(middle, point) }))
+        .filter(({ metres }) => metres <= MAX_PORT_METRES + CELL_REACH_METRES)
+        .sort((a, b) => a.metres - b.metres);
+      this.around.set(row * 8192 + column, found);
     }
     return found;
   }
 }
 
-const PLURALS: Record<VesselClass, string> = {
-  unspecified: 'vessels',
-  cargo: 'cargo ships',
-  tanker: 'tankers',
-  passenger: 'passenger ships',
-  fishing: 'fishing vessels',
-  'tug/tow': 'tugs',
-  'high-speed craft': 'high-speed craft',
-  service: 'service vessels',
-  leisure: 'leisure craft',
-  'wing-in-ground': 'wing-in-ground craft',
-  other: 'vessels of its class',
-};
+/** From the middle of an index cell to its corner. */
+const CELL_REACH_METRES = 8000;
 
-export const pluralOf = (vesselClass: VesselClass): string => PLURALS[vesselClass];
+export class PlaceIndex {
+  private readonly portIndex: PointIndex<Port>;
+  private readonly anchorages: PointIndex<Position>;
 
-export const describeSpeed = (knots: number, vesselClass: VesselClass, { low, high }: SpeedRange): string =>
-  `${knots.toFixed(1)} kn where ${PLURALS[vesselClass]} make ${Math.round(low)} to ${Math.round(high)}`;
+  /** `metresFromLand` is 0 at the coast, and negative inland. */
+  constructor(
+    private readonly ports: Port[],
+    anchorages: Position[] = [],
+    readonly metresFromLand: (place: Position) => number = () => MAX_PORT_METRES,
+  ) {
+    this.portIndex = new PointIndex(ports);
+    this.anchorages = new PointIndex(anchorages);
+  }
 
-/** How far a speed is outside the range, in units of what is ordinary scatter for such a range. */
-export function speedExcess(knots: number, { low, high }: SpeedRange): number {
-  return Math.max(0, low - knots, knots - high) / (1 + 0.25 * (high - low));
+  portNear(place: Position, metres: number): Port | undefined {
+    return this.portIndex.nearest(place, metres);
+  }
+
+  isNearPort(place: Position, metres = HARBOUR_METRES): boolean {
+    return this.portIndex.nearest(place, metres, true) !== undefined;
+  }
+
+  /** Whether vessels are known to lie within `metres`, from the list or from the traffic. */
+  isNearAnchorage(place: Position, metres: number, usual?: UsualTraffic): boolean {
+    return this.anchorages.nearest(place, metres, true) !== undefined || usual?.isNearAnchorage(place, metres) === true;
+  }
+
+  /** The same for this very spot. */
+  isBerth(place: Position, usual: UsualTraffic): boolean {
+    return this.isNearAnchorage(place, PATCH_METRES) || usual.isBerth(place);
+  }
+
+  /** Where ferries, tugs and boats go about their day. */
+  isInshore(place: Position): boolean {
+    return this.metresFromLand(place) < INSHORE_METRES || this.isNearPort(place, 2 * HARBOUR_METRES);
+  }
+
+  /** Off the coast, and at least `metres` from every port and anchorage. */
+  isOpenSea(place: Position, metres: number, usual?: UsualTraffic): boolean {
+    return (
+      this.metresFromLand(place) >= Math.min(metres, INSHORE_METRES) &&
+      !this.isNearPort(place, metres) &&
+      !this.isNearAnchorage(place, metres, usual)
+    );
+  }
+
+  /** Such as "4 nm NE of Ronne". */
+  describe(place: Position): string {
+    const port = this.portNear(place, MAX_PORT_METRES) ?? nearestPort(this.ports, place);
+    const miles = Math.round(metresBetween(port, place) / METRES_PER_NM);
+    return miles === 0 ? `At ${port.name}` : `${miles} nm ${compassPoint(port, place)} of ${port.name}`;
+  }
 }

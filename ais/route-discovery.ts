@@ -1,6 +1,7 @@
 /** Finds the pairs of places that vessels most often stop at one after the other. */
+
 import { Area, circlePolygons } from './areas.js';
-import { courseDegrees, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
+import { compassPoint, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
 import type { Route } from './passages.js';
 import { nearestPort, type Port, slug } from './ports.js';
 
@@ -66,12 +67,10 @@ export function chooseRoutes(corridors: Corridor[], known: KnownRoutes, ports: P
   return chosen;
 }
 
-const COMPASS = ['n', 'ne', 'e', 'se', 's', 'sw', 'w', 'nw'];
-
 /** After the nearest port; and the same with the side of it, for where that is not enough. */
 function placeNames(place: Position, ports: Port[]): [plain: string, precise: string] {
   const port = nearestPort(ports, place);
   const name = `${metresBetween(port, place) > 10 * METRES_PER_NM ? 'off-' : ''}${slug(port.name)}`;
-  const side = COMPASS[Math.round(courseDegrees(port.lat, port.lon, place.lat, place.lon) / 45) % COMPASS.length];
+  const side = compassPoint(port, place).toLowerCase();
   return [name, `${name}-${side}`];
 }

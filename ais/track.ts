@@ -1,4 +1,5 @@
-import { courseDegrees, distanceMetres, KNOT } from './geodesy.js';
+import { courseDegrees, distanceMetres, interpolate, KNOT, type Position } from './geodesy.js';
+import { firstAtLeast } from './statistics.js';
 
 export const TRACK_COLUMNS = ['time', 'lat', 'lon', 'sog', 'cog', 'heading', 'nav_status'] as const;
 
@@ -45,3 +46,9 @@ export const legKnots = (track: Track, from: number, to: number): number =>
 
 export const legCourse = ({ lat, lon }: Track, from: number, to: number): number =>
   courseDegrees(lat[from], lon[from], lat[to], lon[to]);
+
+/** Between the reports around that time. */
+export function positionAt({ time, lat, lon }: Track, moment: number): Position {
+  const to = Math.min(time.length - 1, Math.max(1, firstAtLeast(time, moment)));
+  return interpolate(lat[to - 1], lon[to - 1], lat[to], lon[to], (moment - time[to - 1]) / (time[to] - time[to - 1]));
+}

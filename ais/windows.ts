@@ -1,18 +1,19 @@
 /**
- * What the autoencoder sees: three legs of movement. A vessel that manoeuvres between two reports is not where
+ * Short windows, which show reports that contradict each other: three legs of movement. A vessel that manoeuvres between two reports is not where
  * either points, and that is no fault. So each measure is divided by what the manoeuvring around it can explain.
  */
 import { MINUTE, type Period } from './calendar.js';
 import { KNOT, RADIANS, wrapDegrees } from './geodesy.js';
-import { type Leg, MAX_LEG_SECONDS, MIN_LEG_SECONDS, magnitude, UNDER_WAY_KNOTS } from './legs.js';
-import { type SpeedRange, speedExcess, type UsualTraffic, type Vessel } from './place-index.js';
+import { type Leg, MAX_LEG_SECONDS, MIN_LEG_SECONDS, magnitude } from './legs.js';
 import type { Track } from './track.js';
+import type { SpeedRange } from './usual-traffic.js';
 
 const LEGS = 3;
 /** Windows overlap where reports are sparse, and follow each other where they are dense. */
 const MIN_STRIDE_SECONDS = LEGS * MIN_LEG_SECONDS;
 export const WINDOW_NEEDS = `${LEGS + 1} reports of one vessel, each ${MIN_LEG_SECONDS} s to ${MAX_LEG_SECONDS / MINUTE} min after the last`;
 
+/** The three about the place are filled in only for models of format 1. */
 // biome-ignore format: motion against the reports, manoeuvres, context, and what the others depend on
 export const FEATURES = [
   'drift_1', 'drift_2', 'drift_3', 'overrun_1', 'overrun_2', 'overrun_3', 'speed_spike_1', 'speed_spike_2',
@@ -21,9 +22,7 @@ export const FEATURES = [
   'speed', 'duration',
 ] as const;
 export type Feature = (typeof FEATURES)[number];
-const [DRIFT, OVERRUN, SPIKE, ACCELERATION, TURN, SPEED_HERE, OFF_ROUTE, STOP_HERE, SPEED, DURATION] = [
-  0, 3, 6, 8, 9, 10, 11, 12, 13, 14,
-];
+const [DRIFT, OVERRUN, SPIKE, ACCELERATION, TURN, SPEED, DURATION] = [0, 3, 6, 8, 9, 13, 14];
 /** The features from here on only set the scene: a vessel is not strange for its speed alone. */
 export const JUDGED_FEATURES = SPEED;
 /** The features before this compare motion with the reported speed, and are zero without it. */
@@ -133,33 +132,8 @@ function describeMotion(legs: Reckoning[], features: Float64Array): void {
   );
 }
 
-function describeContext(window: Window, vessel: Vessel, usual: UsualTraffic): void {
-  const { legs, features } = window;
-  const { lat, lon, course, start } = legs[1].leg;
-  const slowest = Math.min(legs[0].leg.knots, legs[1].leg.knots, legs[2].leg.knots);
-  const fastest = Math.max(legs[0].leg.knots, legs[1].leg.knots, legs[2].leg.knots);
-  if (slowest >= UNDER_WAY_KNOTS) {
-    const range = usual.speeds(lat, lon, course, vessel.vesselClass);
-    // All three legs must be outside: one alone may be a ferry leaving its slip.
-    if (range) features[SPEED_HERE] = surprise(speedExcess(Math.min(fastest, Math.max(slowest, range.low)), range));
-    window.usualSpeeds = range;
-    window.nearbyPasses = usual.passesElsewhere(lat, lon, course, start);
-    features[OFF_ROUTE] = Math.log1p(window.nearbyPasses / 100);
-  } else if (fastest < UNDER_WAY_KNOTS) {
-    window.nearbyPasses = usual.passesWithoutStopping(lat, lon, start);
-    features[STOP_HERE] = Math.log1p(window.nearbyPasses / 20);
-  }
-}
-
 /** Visits the windows of a segment that end within `period`. The window is reused: copy what you keep. */
-export function forEachWindow(
-  segment: Track,
-  legs: Leg[],
-  period: Period,
-  vessel: Vessel,
-  usual: UsualTraffic,
-  visit: (window: Window) => void,
-): void {
+export function forEachWindow(segment: Track, legs: Leg[], period: Period, visit: (window: Window) => void): void {
   const window: Window = {
     start: 0,
     end: 0,
@@ -184,7 +158,7 @@ export function forEachWindow(
     }
     window.features.fill(0);
     describeMotion(window.legs, window.features);
-    describeContext(window, vessel, usual);
+
     window.features[SPEED] = Math.log1p(miles / (window.end - window.start));
     window.features[DURATION] = Math.log(window.end - window.start);
     visit(window);

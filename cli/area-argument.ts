@@ -1,5 +1,13 @@
 import { readFileSync, statSync } from 'node:fs';
-import { boxPolygons, circlePolygons, geoJsonPolygons, type Polygons, parseBox } from '../ais/areas.js';
+import {
+  boxPolygons,
+  circlePolygons,
+  geoJsonPolygons,
+  geoJsonZone,
+  type Polygons,
+  parseBox,
+  type ZoneShape,
+} from '../ais/areas.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import { findPort, portRadiusMetres } from '../ais/ports.js';
 import { loadPorts } from '../reference/ports.js';
@@ -8,22 +16,28 @@ import { parsedBy } from './options.js';
 export const AREA_HELP = 'west,south,east,north, a GeoJSON file, a port name or a UN/LOCODE';
 const MAX_FILE_BYTES = 10_000_000;
 
-function readGeoJson(path: string): Polygons {
-  let document: unknown;
+function readGeoJson(path: string): unknown {
   try {
     if (statSync(path).size > MAX_FILE_BYTES) throw new Error(`it is over the limit of ${MAX_FILE_BYTES} bytes`);
     const bytes = readFileSync(path);
     // Windows tools write a byte-order mark, and PowerShell writes UTF-16.
-    document = JSON.parse(new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes));
+    return JSON.parse(new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes));
   } catch (error) {
     throw new InputError(`Cannot read ${path} as GeoJSON: ${messageOf(error)}.`);
   }
-  return geoJsonPolygons(document);
 }
 
-export const parseArea = parsedBy((text): Polygons => {
+const isFile = (text: string): boolean =>
+  /\.(geo)?json$/i.test(text) || statSync(text, { throwIfNoEntry: false })?.isFile() === true;
+
+function areaOf(text: string): Polygons {
   if (/^[-+\d.,;\s]+$/.test(text)) return boxPolygons(parseBox(text));
-  if (/\.(geo)?json$/i.test(text) || statSync(text, { throwIfNoEntry: false })?.isFile()) return readGeoJson(text);
+  if (isFile(text)) return geoJsonPolygons(readGeoJson(text));
   const port = findPort(loadPorts(), text);
   return circlePolygons(port, portRadiusMetres(port));
-});
+}
+
+export const parseArea = parsedBy(areaOf);
+export const parseZone = parsedBy(
+  (text): ZoneShape => (isFile(text) ? geoJsonZone(readGeoJson(text)) : { area: areaOf(text), lines: [] }),
+);

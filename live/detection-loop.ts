@@ -2,8 +2,11 @@
 
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { toAnomaly } from '../activities/anomalies/episodes.js';
-import type { AnomalyModel } from '../models/autoencoder.js';
+import { dayOf } from '../ais/calendar.js';
+import type { AnomalyModel } from '../models/anomaly-model.js';
+import { NO_ATLAS } from '../models/atlas/atlas.js';
+import { atlasFiles, loadAtlas } from '../queries/atlas.js';
+import { toAnomaly } from '../queries/findings.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { Duck } from '../store/lake/duck.js';
 import { scan } from '../store/lake/sql.js';
@@ -11,8 +14,14 @@ import { vesselsIn } from '../store/lake/tracks.js';
 import { announceAnomalies } from '../store/postgres/alerts.js';
 import { saveLiveAnomalies } from '../store/postgres/anomalies.js';
 import { filesOf } from '../store/postgres/catalogue.js';
-import { batchesAfter, loadDetectorState, markChecked, saveDetectorState } from '../store/postgres/feed.js';
-import { activeVersion, loadAnomalyModel } from '../store/postgres/models.js';
+import {
+  batchesAfter,
+  loadDetectorState,
+  markChecked,
+  type StoredBatch,
+  saveDetectorState,
+} from '../store/postgres/feed.js';
+import { activeVersions, loadAnomalyModels } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
 import { type Store, tablePaths } from '../store/store.js';
@@ -28,6 +37,7 @@ export class DetectionLoop {
   private thread?: Worker;
   /** Fingerprints of what the detector was last given. */
   private given = { rules: '', vessels: '', at: 0 };
+  private atlas = { files: '', rows: NO_ATLAS, dueAt: 0 };
   private saveAt = Date.now() + SAVE_MS;
   /** The last batch that was checked. */
   private position: number;
@@ -52,7 +62,7 @@ export class DetectionLoop {
     const { db } = this.store;
     const batches = await batchesAfter(db, this.position, MAX_ROUND_REPORTS);
     if (batches.length > 0) {
-      const { episodes, late } = await this.ask<Findings>({ ...(await this.contextNews()), batches });
+      const { episodes, late } = await this.ask<Findings>({ ...(await this.contextNews(batches)), batches });
       const found = episodes.map(toAnomaly);
       const through = batches[batches.length - 1].id;
       await db.transaction(async (transaction) => {
@@ -79,6 +89,16 @@ export class DetectionLoop {
     await this.thread?.terminate();
   }
 
+  /** The feed itself changes the atlas each time it is written to the lake, so loading it is given only a little of the time. */
+  private async refreshAtlas(newest: number): Promise<void> {
+    if (Date.now() < this.atlas.dueAt || newest === 0) return;
+    const [began, names] = [Date.now(), await atlasFiles(this.store.db, dayOf(newest))];
+    if (fingerprintOf(names) === this.atlas.files) return;
+    const paths = await Promise.all(names.map((name) => this.store.lake.localPath(name)));
+    const rows = paths.length > 0 ? await Duck.use((duck) => loadAtlas(duck, paths)) : NO_ATLAS;
+    this.atlas = { files: fingerprintOf(names), rows, dueAt: Date.now() + 200 * (Date.now() - began) };
+  }
+
   private async ask<Answer>(request: Round | 'save'): Promise<Answer> {
     this.thread ??= new Worker(new URL('detector-thread.js', import.meta.url), { workerData: this.firstState });
     this.firstState = null;
@@ -86,17 +106,24 @@ export class DetectionLoop {
     return (await once(this.thread, 'message'))[0];
   }
 
-  private async contextNews(): Promise<ContextNews> {
+  private async contextNews(batches: StoredBatch[]): Promise<ContextNews> {
     if (Date.now() - this.given.at < CONTEXT_MS) return {};
     const { db } = this.store;
     const [settings, zones] = [await loadSettings(db), await listZones(db)];
-    const version = await activeVersion(db, 'autoencoder');
-    const [rules, vessels] = [fingerprintOf(settings, zones, version), fingerprintOf(await filesOf(db, 'vessels'))];
+    const versions = await activeVersions(db);
+    await this.refreshAtlas(Math.max(...batches.map(({ newest }) => newest ?? 0)));
+    const [rules, vessels] = [
+      fingerprintOf(settings, zones, versions, this.atlas.files),
+      fingerprintOf(await filesOf(db, 'vessels')),
+    ];
     const news: ContextNews = {};
-    if (rules !== this.given.rules) {
-      const model = version ? { ...(await loadAnomalyModel<AnomalyModel>(db, version)), version } : undefined;
-      news.rules = { settings, zones, model };
-    }
+    if (rules !== this.given.rules)
+      news.rules = {
+        settings,
+        zones,
+        models: await loadAnomalyModels<AnomalyModel>(db, versions),
+        atlas: this.atlas.rows,
+      };
     if (vessels !== this.given.vessels) {
       const paths = await tablePaths(this.store, 'vessels');
       news.known = await Duck.use((duck) => vesselsIn(duck, scan('vessels', paths)));

@@ -2,15 +2,13 @@
 
 import { deserialize, serialize } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
-import { Area } from '../ais/areas.js';
 import type { Episode } from '../ais/detection/episodes.js';
-import { PlaceIndex, type Vessel } from '../ais/place-index.js';
 import type { Settings } from '../ais/settings.js';
 import type { Counts } from '../ais/statistics.js';
-import type { AnomalyModel } from '../models/autoencoder.js';
-import { BaselineTraffic } from '../models/baseline.js';
-import { TrackScorer } from '../models/track-scoring.js';
-import { loadPorts } from '../reference/ports.js';
+import type { Vessel } from '../ais/vessel.js';
+import type { AtlasRows } from '../models/atlas/grid.js';
+import { type SeaModels, SeaScorers } from '../models/track-scoring.js';
+import { surroundingsOf } from '../queries/atlas.js';
 import { unpackReports } from '../store/feed-payload.js';
 import type { listZones } from '../store/postgres/zones.js';
 import { type DetectorContext, LiveDetector } from './detector.js';
@@ -21,7 +19,8 @@ const STATE_VERSION = 1;
 export interface Criteria {
   settings: Settings;
   zones: Awaited<ReturnType<typeof listZones>>;
-  model?: AnomalyModel & { version: string };
+  models: SeaModels;
+  atlas: AtlasRows;
 }
 
 /** Both come with the first round, and later only when they have changed. */
@@ -43,13 +42,10 @@ export interface Findings {
 let detector: LiveDetector;
 let context: DetectorContext;
 
-const contextOf = ({ settings, zones, model }: Criteria, known: DetectorContext['known']): DetectorContext => ({
-  settings,
-  zones: zones.map(({ name, area }) => ({ name, area: new Area(area) })),
-  places: new PlaceIndex(loadPorts(), model && new BaselineTraffic(model.baseline)),
-  model: model && { version: model.version, scorer: new TrackScorer(model, loadPorts()) },
-  known,
-});
+function contextOf({ settings, zones, models, atlas }: Criteria, known: DetectorContext['known']): DetectorContext {
+  const surroundings = surroundingsOf(atlas, zones);
+  return { ...surroundings, settings, known, scorers: new SeaScorers(models, surroundings.places) };
+}
 
 function takeRound({ rules, known = context.known, batches }: Round): Findings {
   context = rules ? contextOf(rules, known) : Object.assign(context, { known });

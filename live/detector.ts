@@ -8,26 +8,26 @@ import { codeOf, isVesselStation, STATUS_CODES, TYPE_CODES, VESSEL_TYPES, type V
 import type { Detection, Episode } from '../ais/detection/episodes.js';
 import { PairRuns } from '../ais/detection/pair-runs.js';
 import { Proximity } from '../ais/detection/proximity.js';
-import { type Fix, type Surroundings, thresholdsOf } from '../ais/detection/rule.js';
-import { RULES } from '../ais/detection/rules.js';
+import { type Fix, type SegmentContext, type Surroundings, thresholdsOf } from '../ais/detection/rule.js';
+import { RULES, ruleOf } from '../ais/detection/rules.js';
 import { detectOnTrack } from '../ais/detection/track-detections.js';
 import { wrapDegrees } from '../ais/geodesy.js';
-import { type Leg, MAX_LEG_SECONDS } from '../ais/legs.js';
-import type { Vessel } from '../ais/place-index.js';
+import { MAX_LEG_SECONDS } from '../ais/legs.js';
 import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../ais/readings.js';
 import { CLOCK_SLACK_SECONDS, type FeedReport } from '../ais/report.js';
 import type { Settings } from '../ais/settings.js';
-import { roundTo } from '../ais/statistics.js';
-import type { Track } from '../ais/track.js';
+import { firstAtLeast, roundTo } from '../ais/statistics.js';
+import { sliceTrack } from '../ais/track.js';
+import { isGear, type Vessel } from '../ais/vessel.js';
 import { scoreForBudget } from '../models/calibration.js';
-import type { TrackScorer } from '../models/track-scoring.js';
+import type { SeaScorers } from '../models/track-scoring.js';
 import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';
 import { OpenEpisodes } from './open-episodes.js';
-import { dropReportsBefore, insertReport, type RecentReports, trackFrom } from './recent-track.js';
+import { insertReport, type RecentReports, thinReportsBefore, trackFrom } from './recent-track.js';
 
 export interface DetectorContext extends Surroundings {
   settings: Settings;
-  model?: { version: string; scorer: TrackScorer };
+  scorers?: SeaScorers;
   /** From the vessel table. */
   known: Map<number, Vessel>;
 }
@@ -37,10 +37,13 @@ export interface VesselState {
   newest: number;
   /** Cutting the track at one of these keeps later windows where a backfill would put them. */
   windowStarts: number[];
+  /** Before this, only one report in ten minutes is kept. */
+  denseFrom?: number;
   fix?: Fix;
   /** What the feed itself has said of it. */
   vesselClass?: VesselClass;
   lengthM?: number;
+  isGear?: boolean;
   /** By the wall clock. */
   heardAt: number;
 }
@@ -92,6 +95,7 @@ export class LiveDetector {
       state.vesselClass = VESSEL_TYPES.get(codeOf(report.vessel_type, TYPE_CODES))?.vesselClass ?? state.vesselClass;
     if (Number(report.length_m) >= LIMITS.length_m.min && Number(report.length_m) <= LIMITS.length_m.max)
       state.lengthM = report.length_m;
+    if (report.vessel_name) state.isGear = isGear(key, String(report.vessel_name));
     if (!isUsablePosition(lat, lon)) return false;
     state.newest = Math.max(state.newest, time);
     const values = [
@@ -128,38 +132,54 @@ export class LiveDetector {
   }
 
   private checkVessel(key: number, since: number, fixes: Fix[]): void {
-    const { settings, places, zones, model } = this.context;
+    const { settings, scorers, known, ...surroundings } = this.context;
     const state = this.vessels.get(key) as VesselState;
     const [vessel, fixedTo] = [this.vesselOf(key), state.fix?.time ?? 0];
-    const eachSegment = (segment: Track, legs: Leg[]): Detection[] => {
-      for (const leg of legs) {
-        const fix = leg.end >= since && leg.end > fixedTo && this.proximity.fixAt(key, segment, leg);
-        if (!fix) continue;
+    const period = { ...ALL_TIME, start: since };
+    const eachSegment = (context: SegmentContext): Detection[] => {
+      for (const fix of this.proximity.fixesOf(context, period)) {
+        if (fix.time <= fixedTo) continue;
         fixes.push(fix);
         if (fix.time > (state.fix?.time ?? 0)) state.fix = fix;
       }
-      const [period, minScore] = [{ ...ALL_TIME, start: since }, scoreForBudget(settings.anomalies.budget)];
-      const onScore = ({ start }: Period): unknown => state.windowStarts.push(start);
-      return model?.scorer.score(segment, vessel, period, minScore, onScore, legs) ?? [];
+      const recent = sliceTrack(
+        context.segment,
+        firstAtLeast(context.segment.time, state.denseFrom ?? 0),
+        Number.POSITIVE_INFINITY,
+      );
+      const onShortWindow = ({ start }: Period): unknown => state.windowStarts.push(start);
+      // A window that has just ended may tell of something earlier in it.
+      for (const found of scorers?.score(
+        { ...context, recent },
+        { period, minScore: scoreForBudget(settings.anomalies.budget), onShortWindow },
+      ) ?? [])
+        this.record(key, found);
+      return [];
     };
-    const checks = { settings, rules: RULES, places, zones, eachSegment };
+    const checks = { ...surroundings, settings, rules: RULES, eachSegment };
     for (const found of detectOnTrack(vessel, trackFrom(state.recent), checks))
-      if (found.end >= since) this.record(key, found);
+      if (found.end >= since - (ruleOf(found.kind).hindsightSeconds ?? 0)) this.record(key, found);
 
     const cutoff = state.newest - spanOf(settings);
     const cut = Math.max(...state.windowStarts.filter((start) => start <= cutoff && start > cutoff - MAX_LEG_SECONDS));
     state.windowStarts = state.windowStarts.filter((start) => start > cutoff - MAX_LEG_SECONDS && start >= cut);
-    dropReportsBefore(state.recent, Number.isFinite(cut) ? cut : cutoff);
+    state.denseFrom = Number.isFinite(cut) ? cut : cutoff;
+    thinReportsBefore(state.recent, state.denseFrom, state.newest);
   }
 
   private record(key: number, { otherKey, ...event }: Detection): void {
     const otherMmsi = otherKey === undefined ? null : mmsiOf(otherKey);
-    this.episodes.add({ ...event, mmsi: mmsiOf(key), otherMmsi, modelVersion: this.context.model?.version });
+    this.episodes.add({ ...event, mmsi: mmsiOf(key), otherMmsi });
   }
 
   private vesselOf(key: number): Vessel {
     const [known, heard] = [this.context.known.get(key) ?? UNKNOWN_VESSEL, this.vessels.get(key)];
-    return { key, vesselClass: heard?.vesselClass ?? known.vesselClass, lengthM: heard?.lengthM ?? known.lengthM };
+    const {
+      vesselClass = known.vesselClass,
+      lengthM = known.lengthM,
+      isGear: gear = known.isGear ?? isGear(key),
+    } = heard ?? {};
+    return { key, vesselClass, lengthM, isGear: gear };
   }
 }
 

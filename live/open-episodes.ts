@@ -2,7 +2,7 @@
 
 import { DAY, HOUR, MINUTE } from '../ais/calendar.js';
 import { aboutOf, type Episode, mergeDetections } from '../ais/detection/episodes.js';
-import { finishEpisode, routineAmong, ruleOf } from '../ais/detection/rules.js';
+import { finishEpisode, ruleOf, settleEpisodes, vesselsOf } from '../ais/detection/rules.js';
 import type { DetectionSettings } from '../ais/settings.js';
 
 interface Entry {
@@ -18,6 +18,8 @@ const RETOLD_AFTER_SECONDS = 5 * MINUTE;
 /** As a backfill tells routine within a month. */
 const ROUTINE_MEMORY_SECONDS = 31 * DAY;
 const MAX_PAST_ENTRIES = 20_000;
+
+const identityOf = (episode: Episode): string => `${aboutOf(episode)}${episode.start}/${episode.end}`;
 
 export class OpenEpisodes {
   private readonly changed = new Set<Entry>();
@@ -52,12 +54,18 @@ export class OpenEpisodes {
       news.push(episode);
     }
     this.changed.clear();
-    if (!news.some(({ kind }) => ruleOf(kind).routine)) return news;
-    const isRoutine = routineAmong(
-      [...this.entries.past, ...this.entries.open.values()].map(({ episode }) => episode),
-      settings,
+    if (news.length === 0) return news;
+    // Only what bears on the news is looked at again: its vessels' episodes, and others of its kinds.
+    const [vessels, kinds] = [new Set(news.flatMap(vesselsOf)), new Set(news.map(({ kind }) => kind))];
+    const bearsOn = (episode: Episode): boolean =>
+      vesselsOf(episode).some((mmsi) => vessels.has(mmsi)) ||
+      (kinds.has(episode.kind) && Boolean(ruleOf(episode.kind).routine || episode.claimed));
+    const isNews = new Set(news.map(identityOf));
+    const others = [...this.entries.past, ...this.entries.open.values()].flatMap(({ episode }) =>
+      bearsOn(episode) && !isNews.has(identityOf(episode)) ? (finishEpisode(episode, settings) ?? []) : [],
     );
-    return news.filter((episode) => !isRoutine(episode));
+    const isOld = new Set(others.map(identityOf));
+    return settleEpisodes([...others, ...news], settings).filter((episode) => !isOld.has(identityOf(episode)));
   }
 
   forget(now: number): void {

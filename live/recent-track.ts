@@ -1,12 +1,14 @@
 /**
- * A feed repeats itself, runs out of order, and reports a fast ferry every two seconds. This keeps the last hour or so
+ * A feed repeats itself, runs out of order, and reports a fast ferry every two seconds. This keeps the last hours
  * of one vessel in order of time, and only the reports that the rules would use.
  */
 
 import { distanceMetres } from '../ais/geodesy.js';
 import { MIN_LEG_SECONDS } from '../ais/legs.js';
 import { isReachable } from '../ais/segments.js';
+import { SLOT_SECONDS, slotOf } from '../ais/slots.js';
 import { buildTrack, TRACK_COLUMNS, type Track } from '../ais/track.js';
+import { HISTORY_SECONDS } from '../models/behaviour/windows.js';
 
 /** One after another, each as the values of TRACK_COLUMNS. A plain array, so that it can be saved and is cheap to grow. */
 export type RecentReports = number[];
@@ -34,10 +36,17 @@ export function insertReport(recent: RecentReports, report: number[], maxKnots: 
   return true;
 }
 
-export function dropReportsBefore(recent: RecentReports, time: number): void {
-  let end = Math.max(0, recent.length - MAX_REPORTS * WIDTH);
-  while (recent[end] < time) end += WIDTH;
-  recent.splice(0, end);
+/** Before `time`, keeps only the first report of each ten minutes, and only as far back as behaviour looks. */
+export function thinReportsBefore(recent: RecentReports, time: number, newest: number): void {
+  const excess = Math.max(0, recent.length - MAX_REPORTS * WIDTH);
+  let [kept, at] = [0, excess];
+  for (; recent[at] < time; at += WIDTH) {
+    const isFirst = kept === 0 || slotOf(recent[at]) !== slotOf(recent[kept - WIDTH]);
+    if (!isFirst || recent[at] < newest - HISTORY_SECONDS - SLOT_SECONDS) continue;
+    if (kept < at) recent.copyWithin(kept, at, at + WIDTH);
+    kept += WIDTH;
+  }
+  recent.splice(kept, at - kept);
 }
 
 export function trackFrom(recent: RecentReports): Track {

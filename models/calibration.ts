@@ -18,15 +18,18 @@ export interface Judged {
   error: number;
 }
 
+/** Behaviour tells an analyst more than a faulty receiver does. */
+export const BUDGET_SHARES = { behaviour: 0.85, consistency: 0.15 };
+
 export const scoreForBudget = (flagsPer1000Hours: number): number => 3 - Math.log10(flagsPer1000Hours);
 
-/** Rarer than this many episodes, the held-out data is too thin to read a rate from. */
+/** Rarer than this many episodes, the data is too thin to read a rate from. */
 const MIN_EPISODES = 5;
 /** Scores for each unit of log error beyond the data, if the data's own tail says nothing sensible. */
 const TAIL_SLOPE = { min: 0.7, max: 3 };
 
 /** Windows may overlap, and the time that they share counts once. They are in order of vessel and time. */
-export function vesselHours(windows: Judged[]): number {
+export function vesselHours(windows: Omit<Judged, 'error'>[]): number {
   const seconds = windows.reduce((sum, { vesselKey, start, end }, index) => {
     const previous = windows[index - 1];
     return sum + Math.max(0, end - (previous?.vesselKey === vesselKey ? Math.max(start, previous.end) : start));
@@ -43,15 +46,16 @@ function countEpisodes(windows: Judged[], minError: number): number {
   return [...byVessel.values()].reduce((sum, flags) => sum + mergeDetections(flags).length, 0);
 }
 
-export function calibrate(heldOut: Judged[]): Calibration {
-  const hours = vesselHours(heldOut);
-  const errors = Float64Array.from(heldOut, ({ error }) => error)
+/** `share` is this model's part of the alert budget. */
+export function calibrate(windows: Judged[], share = 1): Calibration {
+  const hours = share * vesselHours(windows);
+  const errors = Float64Array.from(windows, ({ error }) => error)
     .sort()
     .reverse();
   const knots: [logError: number, score: number][] = [];
   // From the strangest down, while a lower threshold still gives more episodes rather than longer ones.
   for (let rank = MIN_EPISODES, most = MIN_EPISODES - 1; rank < errors.length / 4; rank = Math.ceil(rank * 1.6)) {
-    const [episodes, logError] = [countEpisodes(heldOut, errors[rank]), Math.log(errors[rank] + 1e-9)];
+    const [episodes, logError] = [countEpisodes(windows, errors[rank]), Math.log(errors[rank] + 1e-9)];
     if (episodes <= most || logError >= (knots[0]?.[0] ?? Number.POSITIVE_INFINITY)) continue;
     most = episodes;
     knots.unshift([logError, Math.log10(hours / episodes)]);
@@ -70,3 +74,6 @@ export function scoreOf({ logErrors, scores }: Calibration, error: number): numb
   const share = (logError - logErrors[above - 1]) / (logErrors[above] - logErrors[above - 1]);
   return scores[above - 1] + share * (scores[above] - scores[above - 1]);
 }
+
+/** Far beyond the data a rate means nothing, and must not outrank a grounding. The order stays. */
+export const damped = (score: number): number => (score <= 3.5 ? score : 3.5 + (score - 3.5) / (1 + (score - 3.5)));

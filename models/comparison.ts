@@ -1,18 +1,24 @@
 /**
  * There are no labels to compare two anomaly models by. So each gets the same held-out tracks twice, as they are and
- * with a fault put in, and is judged by how well it tells them apart.
+ * with a fault or a behaviour put in, and is judged by how well it tells them apart.
  */
-import { ALL_TIME } from '../ais/calendar.js';
-import { KNOT, METRES_PER_DEGREE, RADIANS } from '../ais/geodesy.js';
-import { legsOf } from '../ais/legs.js';
-import { pickReports, type Track } from '../ais/track.js';
-import type { VesselDay } from './autoencoder.js';
+
+import { ALL_TIME, type Period } from '../ais/calendar.js';
+import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../ais/geodesy.js';
+import { type Leg, legsOf, runsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
+import { slotLegsOf } from '../ais/slots.js';
+import { buildTrack, pickReports, type Track } from '../ais/track.js';
+import { AtlasView } from './atlas/atlas.js';
+import type { AtlasRows } from './atlas/grid.js';
+import type { Sailing } from './consistency.js';
 import { seededRandom, shuffled } from './random.js';
 import { rankingQuality } from './ranking.js';
-import type { TrackScorer } from './track-scoring.js';
+import type { Scoring, TrackScorer } from './track-scoring.js';
 
 const REPORTS = 12;
 const MAX_TRIALS = 1500;
+/** Five hours, of which the last three are changed. */
+const [VOYAGE_LEGS, FIRST_CHANGED] = [30, 12];
 /** A candidate may fall short of the active model's ROC AUC by this much, which is about its sampling error. */
 export const AUC_TOLERANCE = 0.02;
 
@@ -34,28 +40,87 @@ function withFault(track: Track, random: () => number): Track {
   return faulty;
 }
 
-/** ROC AUC; NaN if no track is long enough. */
-export function faultDetection(scorer: TrackScorer, heldOut: VesselDay[]): number {
+/** Sails the same legs again, but for one to three hours at another speed, or swinging to and fro about the course. */
+function withBehaviour(legs: Leg[], random: () => number): Leg[] {
+  const [length, period, isSlower] = [6 + 12 * random(), 3 + 12 * random(), random() < 0.5];
+  const [share, degrees] = isSlower ? [0.1 + 0.5 * random(), 0] : [1, 20 + 60 * random()];
+  return legs.map((leg, index) =>
+    index < FIRST_CHANGED || index >= FIRST_CHANGED + length
+      ? leg
+      : {
+          ...leg,
+          knots: leg.knots * share,
+          course: leg.course + degrees * Math.sin((2 * Math.PI * (index - FIRST_CHANGED)) / period),
+        },
+  );
+}
+
+function sailed(legs: Leg[]): Track {
+  const track = buildTrack(() => new Float64Array(legs.length + 1).fill(Number.NaN));
+  const { time, lat, lon } = track;
+  [time[0], lat[0], lon[0]] = [legs[0].start, legs[0].lat, legs[0].lon];
+  for (const [index, { start, end, knots, course }] of legs.entries()) {
+    const degrees = (knots * KNOT * (end - start)) / METRES_PER_DEGREE;
+    time[index + 1] = end;
+    lat[index + 1] = lat[index] + degrees * Math.cos(course * RADIANS);
+    lon[index + 1] = wrapDegrees(lon[index] + (degrees * Math.sin(course * RADIANS)) / Math.cos(lat[index] * RADIANS));
+  }
+  return track;
+}
+
+const chunksOf = <Item>(items: Item[], size: number): Item[][] =>
+  Array.from({ length: items.length / size }, (_, chunk) => items.slice(chunk * size, (chunk + 1) * size));
+
+/** ROC AUC over pairs of a sound and a spoilt track; NaN if there are none. */
+function tellApart<Trial>(
+  trials: Trial[],
+  pairOf: (trial: Trial, random: () => number) => Track[],
+  score: (trial: Trial, segment: Track, scoring: Scoring) => unknown,
+): number {
   const random = seededRandom(1);
-  const pieces = heldOut.flatMap(({ vessel, segment }) => {
-    const reports = legsOf(segment).map(({ to }) => to);
-    return Array.from({ length: reports.length / REPORTS }, (_, piece) => ({
-      vessel,
-      segment,
-      reports: reports.slice(piece * REPORTS, (piece + 1) * REPORTS),
-    }));
-  });
-  const trials = shuffled(pieces, random)
+  const ranked = shuffled(trials, random)
     .slice(0, MAX_TRIALS)
-    .flatMap(({ vessel, segment, reports }) => {
-      const sound = pickReports(segment, reports);
-      return [sound, withFault(sound, random)].map((track) => {
+    .flatMap((trial) =>
+      pairOf(trial, random).map((segment, index) => {
         let highest = Number.NEGATIVE_INFINITY;
-        scorer.score(track, vessel, ALL_TIME, Number.POSITIVE_INFINITY, (_, score) => {
-          highest = Math.max(highest, score);
+        const note = (_: Period, value: number): void => {
+          highest = Math.max(highest, value);
+        };
+        score(trial, segment, {
+          period: ALL_TIME,
+          minScore: Number.POSITIVE_INFINITY,
+          onShortWindow: note,
+          onBehaviour: note,
         });
-        return { score: highest, isPositive: track !== sound };
-      });
-    });
-  return rankingQuality(trials).rocAuc;
+        return { score: highest, isPositive: index === 1 };
+      }),
+    );
+  return rankingQuality(ranked).rocAuc;
+}
+
+export function faultDetection(scorer: TrackScorer, heldOut: Sailing[]): number {
+  return tellApart(
+    heldOut.flatMap((sailing) => chunksOf(legsOf(sailing.segment), REPORTS).map((legs) => ({ ...sailing, legs }))),
+    ({ segment, legs }, random) => {
+      const sound = pickReports(
+        segment,
+        legs.map(({ to }) => to),
+      );
+      return [sound, withFault(sound, random)];
+    },
+    ({ vessel }, segment, scoring) => scorer.scoreShortWindows({ vessel, segment }, scoring),
+  );
+}
+
+export function behaviourDetection(scorer: TrackScorer, heldOut: Sailing[], atlas: AtlasRows): number {
+  const voyages = ({ segment }: Sailing): Leg[][] =>
+    runsOf(slotLegsOf(segment), ({ knots }) => knots >= 2 * UNDER_WAY_KNOTS, 0).flatMap((run) =>
+      chunksOf(run, VOYAGE_LEGS),
+    );
+  return tellApart(
+    heldOut.flatMap((sailing) => voyages(sailing).map((legs) => ({ ...sailing, legs }))),
+    ({ legs }, random) => [sailed(legs), sailed(withBehaviour(legs, random))],
+    ({ vessel }, segment, scoring) =>
+      scorer.scoreBehaviour({ vessel, segment, usual: new AtlasView(atlas, vessel) }, scoring),
+  );
 }

@@ -2,7 +2,9 @@
  * A small dense network. TensorFlow trains it; scoring is a loop over the stored weights, so scores do not depend
  * on the back end, and the API need not load one.
  */
-import { seededRandom, shuffled } from './random.js';
+
+import type { Tensor, Variable } from '@tensorflow/tfjs-core';
+import { gaussian } from './random.js';
 import type { TensorFlow } from './tensorflow.js';
 
 export interface Layer {
@@ -11,55 +13,37 @@ export interface Layer {
   biases: number[];
 }
 
-export interface Training {
-  /** Units of the hidden layers, which are softsign: bounded like tanh, and quicker. The output is linear. */
-  hidden: number[];
-  steps: number;
-  seed: number;
-}
+/** A network with one hidden layer, which is softsign: bounded like tanh, and quicker. The output is linear. */
+export class TrainableNetwork {
+  private readonly variables: [weights: Variable, biases: Variable][];
 
-const BATCH_ROWS = 256;
-const LEARNING_RATES = [0.01, 0.003, 0.001];
-
-/** Trains a network to reproduce its input rows. */
-export async function trainToReproduce(tf: TensorFlow, rows: Float64Array[], training: Training): Promise<Layer[]> {
-  const { core, layers } = tf;
-  const random = seededRandom(training.seed);
-  const width = rows[0].length;
-  const model = layers.sequential({
-    layers: [...training.hidden, width].map((units, index) =>
-      layers.layers.dense({
-        units,
-        inputShape: index === 0 ? [width] : undefined,
-        activation: index < training.hidden.length ? 'softsign' : 'linear',
-        kernelInitializer: layers.initializers.glorotNormal({ seed: 1 + Math.floor(random() * 2 ** 30) }),
-      }),
-    ),
-  });
-
-  let queue: Float64Array[] = [];
-  const batch = new Float32Array(BATCH_ROWS * width);
-  for (const rate of LEARNING_RATES) {
-    const optimizer = core.train.adam(rate);
-    model.compile({ optimizer, loss: 'meanSquaredError' });
-    for (let step = 0; step < training.steps / LEARNING_RATES.length; step++) {
-      for (let row = 0; row < BATCH_ROWS; row++) {
-        if (queue.length === 0) queue = shuffled(rows, random);
-        batch.set(queue.pop() ?? [], row * width);
-      }
-      const input = core.tensor2d(batch, [BATCH_ROWS, width]);
-      await model.trainOnBatch(input, input);
-      input.dispose();
-    }
-    optimizer.dispose();
+  constructor(
+    private readonly tf: TensorFlow['core'],
+    sizes: [inputs: number, hidden: number, outputs: number],
+    random: () => number,
+  ) {
+    this.variables = [0, 1].map((layer) => {
+      const [inputs, units] = sizes.slice(layer);
+      const first = Float32Array.from({ length: inputs * units }, () => gaussian(random) / Math.sqrt(inputs));
+      return tf.tidy(() => [tf.variable(tf.tensor2d(first, [inputs, units])), tf.variable(tf.zeros([units]))]);
+    });
   }
 
-  const trained = model.layers.map((layer) => {
-    const [weights, biases] = layer.getWeights().map((tensor) => Array.from(tensor.dataSync()));
-    return { weights, biases };
-  });
-  model.dispose();
-  return trained;
+  apply(input: Tensor): Tensor {
+    const { add, abs, div, matMul } = this.tf;
+    const [[weights, biases], [outWeights, outBiases]] = this.variables;
+    const hidden = add(matMul(input, weights), biases);
+    return add(matMul(div(hidden, add(abs(hidden), 1)), outWeights), outBiases);
+  }
+
+  /** Frees the tensors, and returns their values. */
+  finish(): Layer[] {
+    return this.variables.map((pair) => {
+      const [weights, biases] = pair.map((variable) => Array.from(variable.dataSync()));
+      this.tf.dispose(pair);
+      return { weights, biases };
+    });
+  }
 }
 
 /** The returned function reuses its output array. */

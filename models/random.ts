@@ -17,3 +17,6 @@ export function shuffled<Item>(items: readonly Item[], random: () => number): It
   }
   return result;
 }
+
+export const gaussian = (random: () => number): number =>
+  Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());

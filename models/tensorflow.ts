@@ -1,14 +1,14 @@
 /** Native TensorFlow is optional: its install downloads a library, and newer Node versions break it. */
 import { createRequire } from 'node:module';
 import type * as Core from '@tensorflow/tfjs-core';
-import type * as Layers from '@tensorflow/tfjs-layers';
+
 import { InputError, messageOf } from '../ais/errors.js';
 
 export type Backend = 'tensorflow' | 'wasm';
 
 export interface TensorFlow {
   core: typeof Core;
-  layers: typeof Layers;
+
   backend: Backend;
 }
 
@@ -16,19 +16,18 @@ const require = createRequire(import.meta.url);
 
 async function start(backend: Backend): Promise<TensorFlow> {
   const core: typeof Core = require('@tensorflow/tfjs-core');
-  const layers: typeof Layers = require('@tensorflow/tfjs-layers');
+
   require(backend === 'wasm' ? '@tensorflow/tfjs-backend-wasm' : '@tensorflow/tfjs-node');
   core.enableProdMode();
   if (!(await core.setBackend(backend))) throw new Error(`The ${backend} back end did not start.`);
 
   // Loading proves little: the native binding loads on Node 23 and fails on its first step.
-  const probe = layers.sequential({ layers: [layers.layers.dense({ units: 1, inputShape: [1] })] });
-  probe.compile({ optimizer: 'sgd', loss: 'meanSquaredError' });
-  const one = core.tensor2d([[1]]);
-  await probe.trainOnBatch(one, one);
-  one.dispose();
-  probe.dispose();
-  return { core, layers, backend };
+  core.tidy(() =>
+    core
+      .grad((x) => core.sum(core.matMul(x, x)))(core.ones([1, 1]))
+      .dataSync(),
+  );
+  return { core, backend };
 }
 
 /** The back end that was asked for; without one, native where it works and else WebAssembly. */

@@ -1,53 +1,131 @@
-/** The one way in which a track is scored, for backfills, the API and comparisons of models alike. */
+/** The one way in which a track is scored, for backfills, live feeds, the API and comparisons of models alike. */
+
 import type { Period } from '../ais/calendar.js';
 import type { Detection } from '../ais/detection/episodes.js';
-import { legsOf } from '../ais/legs.js';
-import { PlaceIndex, type Vessel } from '../ais/place-index.js';
-import type { Port } from '../ais/ports.js';
-import { describeWindow } from '../ais/rules/autoencoder.js';
+import type { SegmentContext } from '../ais/detection/rule.js';
+import { legsOf, middleOf } from '../ais/legs.js';
+import type { PlaceIndex } from '../ais/place-index.js';
+import { seaOfTrack } from '../ais/seas.js';
+import { slotLegsOf } from '../ais/slots.js';
 import { roundTo } from '../ais/statistics.js';
 import type { Track } from '../ais/track.js';
-import { forEachWindow, type Window } from '../ais/windows.js';
-import { type AnomalyModel, type Autoencoder, localeOf, type WindowError, windowError } from './autoencoder.js';
-import { BaselineTraffic } from './baseline.js';
-import { scoreOf } from './calibration.js';
+import { isShip, ROAMING } from '../ais/vessel.js';
+import { describeWindow } from '../ais/window-reasons.js';
+import { FEATURES, forEachWindow, SOG_FEATURES, type Window } from '../ais/windows.js';
+import type { AnomalyModel, Artefact } from './anomaly-model.js';
+import { behaviourScorer } from './behaviour/model.js';
+import { describeBehaviour } from './behaviour/reasons.js';
+import { behaviourWindows } from './behaviour/windows.js';
+import { damped, scoreOf } from './calibration.js';
+import { localeOf, type WindowError, windowError } from './consistency.js';
+import { BaselineTraffic } from './first-format.js';
+
+/** `recent` is the end of the segment that short windows are taken from, where that is not all of it. */
+export type Scorable = Pick<SegmentContext, 'vessel' | 'segment' | 'usual'> & { recent?: Track };
+
+export interface Scoring {
+  /** Windows that end within it are scored. */
+  period: Period;
+  /** Those that score this much or more are detections. */
+  minScore: number;
+  onShortWindow?(window: Window, score: number): void;
+  onBehaviour?(window: Period, score: number): void;
+}
+
+/** For craft that roam, erratic movement is work or play. It must be a hundred times rarer before it is a finding. */
+const ROAMING_ALLOWANCE = 2;
 
 export class TrackScorer {
-  private readonly model: Autoencoder;
-  private readonly usual: BaselineTraffic;
-  readonly places: PlaceIndex;
-  private readonly judge: WindowError;
+  private readonly shortError: WindowError;
+  private readonly sample?: BaselineTraffic;
+  private readonly behaviour?: ReturnType<typeof behaviourScorer>;
+  private readonly artefact: Artefact;
 
-  constructor({ artefact, baseline }: AnomalyModel, ports: Port[]) {
-    this.model = artefact;
-    this.usual = new BaselineTraffic(baseline);
-    this.places = new PlaceIndex(ports);
-    this.judge = windowError(artefact);
+  constructor(
+    { artefact, baseline }: AnomalyModel,
+    private readonly places: PlaceIndex,
+  ) {
+    this.artefact = artefact;
+    this.shortError = windowError(artefact);
+    this.sample = baseline ? new BaselineTraffic(baseline) : undefined;
+    this.behaviour = artefact.behaviour && behaviourScorer(artefact.behaviour);
   }
 
-  /** Reports every window that ends in the period, and returns those that score `minScore` or more. */
-  score(
-    segment: Track,
-    vessel: Vessel,
-    period: Period,
-    minScore: number,
-    onScore: (window: Window, score: number) => void,
-    legs = legsOf(segment),
+  score(context: Scorable, scoring: Scoring): Detection[] {
+    const found = [...this.scoreShortWindows(context, scoring), ...this.scoreBehaviour(context, scoring)];
+    return context.vessel.isGear ? [] : found;
+  }
+
+  scoreShortWindows(
+    { vessel, segment, recent = segment }: Omit<Scorable, 'usual'>,
+    { period, minScore, onShortWindow }: Scoring,
   ): Detection[] {
-    const { model, judge } = this;
+    const { artefact, shortError, sample } = this;
     const detections: Detection[] = [];
-    forEachWindow(segment, legs, period, vessel, this.usual, (window) => {
-      const score = roundTo(
-        scoreOf(model.calibration[localeOf(this.places, window)], judge.errorOf(window.features)),
-        4,
-      );
-      onScore(window, score);
+    forEachWindow(recent, legsOf(recent), period, (window) => {
+      sample?.describe(window, vessel);
+      const rate = scoreOf(artefact.calibration[localeOf(this.places, window)], shortError.errorOf(window.features));
+      const score = roundTo(sample ? rate : damped(rate), 4);
+      onShortWindow?.(window, score);
       if (score < minScore) return;
       const { lat, lon } = window.legs[1].leg;
-      const reason = describeWindow(window, judge.driver(), vessel, model.usualManoeuvres);
-      const place = { lat: roundTo(lat, 5), lon: roundTo(lon, 5) };
-      detections.push({ kind: 'autoencoder', start: window.start, end: window.end, ...place, score, reason });
+      const feature = shortError.driver();
+      const reason = describeWindow(window, feature, vessel, artefact.usualManoeuvres);
+      const title = FEATURES.indexOf(feature) < SOG_FEATURES ? 'Inconsistent reports' : 'Unusual manoeuvres';
+      detections.push({
+        kind: 'autoencoder',
+        title,
+        start: window.start,
+        end: window.end,
+        lat: roundTo(lat, 5),
+        lon: roundTo(lon, 5),
+        score,
+        reason,
+      });
     });
     return detections;
+  }
+
+  scoreBehaviour({ vessel, segment, usual }: Scorable, { period, minScore, onBehaviour }: Scoring): Detection[] {
+    const { behaviour } = this;
+    if (!behaviour) return [];
+    return behaviourWindows(slotLegsOf(segment), period, vessel, usual, this.places).flatMap((window) => {
+      const { channel, reading, score: exact } = behaviour(window);
+      onBehaviour?.(window, roundTo(damped(exact), 4));
+      const roams =
+        ROAMING.includes(vessel.vesselClass) || (!isShip(vessel) && usual.isFishingGround(middleOf(window.legs)));
+      const score = roundTo(damped(roams ? exact - ROAMING_ALLOWANCE : exact), 4);
+      return score < minScore ? [] : { kind: 'autoencoder', score, ...describeBehaviour(window, channel, reading) };
+    });
+  }
+}
+
+/** By sea. A model of format 1 belongs to no sea, and is under ''. */
+export type SeaModels = Record<string, AnomalyModel & { version: string }>;
+
+/** Scores each segment with the model of its sea, if there is one. */
+export class SeaScorers {
+  private readonly scorers: Map<string, { version: string; scorer: TrackScorer }>;
+
+  constructor(models: SeaModels, places: PlaceIndex) {
+    this.scorers = new Map(
+      Object.entries(models).map(([sea, model]) => [
+        sea,
+        { version: model.version, scorer: new TrackScorer(model, places) },
+      ]),
+    );
+  }
+
+  versionFor(segment: Track): string | undefined {
+    return this.find(segment)?.version;
+  }
+
+  score(context: Scorable, scoring: Scoring): Detection[] {
+    const { version, scorer } = this.find(context.segment) ?? {};
+    return scorer?.score(context, scoring).map((detection) => ({ ...detection, modelVersion: version })) ?? [];
+  }
+
+  private find(segment: Track): { version: string; scorer: TrackScorer } | undefined {
+    return this.scorers.get(seaOfTrack(segment)) ?? this.scorers.get('');
   }
 }

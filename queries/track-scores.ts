@@ -1,27 +1,32 @@
 /** Scores positions that a caller brings, cleaned and windowed as a backfill would. */
 
-import { ALL_TIME, isoTime, type Period } from '../ais/calendar.js';
-import { type Detection, mergeDetections } from '../ais/detection/episodes.js';
-import { finishEpisode } from '../ais/detection/rules.js';
+import { ALL_TIME, dayOf, isoTime, type Period } from '../ais/calendar.js';
+import { aboutOf, type Detection, mergeDetections } from '../ais/detection/episodes.js';
+import type { SegmentContext } from '../ais/detection/rule.js';
+import { finishEpisode, RULES } from '../ais/detection/rules.js';
 import { detectOnTrack } from '../ais/detection/track-detections.js';
 import { InputError, NotReadyError } from '../ais/errors.js';
-import { wrapDegrees } from '../ais/geodesy.js';
+import { type Position, wrapDegrees } from '../ais/geodesy.js';
 import { cleanCog, cleanSog, isUsablePosition, spellingsOf } from '../ais/readings.js';
-import { positionJump } from '../ais/rules/position-jump.js';
-import { sharedMmsi } from '../ais/rules/shared-mmsi.js';
-import { roundTo } from '../ais/statistics.js';
+import { groupBy, roundTo } from '../ais/statistics.js';
 import { buildTrack, type Track } from '../ais/track.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
+import type { AnomalyModel } from '../models/anomaly-model.js';
 import { scoreForBudget } from '../models/calibration.js';
-import { TrackScorer } from '../models/track-scoring.js';
-import { loadPorts } from '../reference/ports.js';
+import { SeaScorers } from '../models/track-scoring.js';
+import { loadPlaces } from '../reference/places.js';
+import { fingerprintOf } from '../store/fingerprint.js';
 import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';
+import type { FoundAnomaly } from '../store/postgres/anomalies.js';
 import type { Database } from '../store/postgres/database.js';
-import { activeModel, loadAnomalyModel } from '../store/postgres/models.js';
+import { activeModel, activeVersions, loadAnomalyModels } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
+import { listZones } from '../store/postgres/zones.js';
 import type { Store } from '../store/store.js';
+import { atlasFiles, loadAtlas, surroundingsOf, tilesOf } from './atlas.js';
+import { toAnomaly } from './findings.js';
 import type { LakeQueries } from './lake-queries.js';
-import { classesOf } from './vessels.js';
+import { knownVessels } from './vessels.js';
 
 export interface Report {
   mmsi: string;
@@ -45,7 +50,8 @@ export interface TrackScores {
   maxScore: number;
   droppedPositions: number;
   windows: Scored[];
-  anomalies: (Scored & { kind: string; lat: number; lon: number; reason: string })[];
+  behaviourWindows: Scored[];
+  anomalies: (Scored & Position & Pick<FoundAnomaly, 'kind' | 'reason' | 'title' | 'priority' | 'place'>)[];
 }
 
 type Row = Record<keyof Track, number>;
@@ -77,45 +83,78 @@ function toTracks(reports: Report[]): Map<string, Track> {
   );
 }
 
-/** A baseline takes a while to load, so the active version's is kept until another becomes active. */
+/** Models take a while to load, so the active versions are kept until others become active. */
 export class ScorerCache {
-  private latest?: { version: string; scorer: TrackScorer };
+  private latest?: { versions: string; scorers: SeaScorers };
 
-  async get(db: Database, version: string): Promise<TrackScorer> {
-    if (this.latest?.version !== version)
-      this.latest = { version, scorer: new TrackScorer(await loadAnomalyModel(db, version), loadPorts()) };
-    return this.latest.scorer;
+  async get(db: Database): Promise<SeaScorers> {
+    const fallback = await activeModel(db, 'autoencoder');
+    if (!fallback) throw new NotReadyError('There is no trained autoencoder yet. Run a backfill first.');
+    // A caller who asks about a sea without a model gets the latest one's answer, and is told which that was.
+    const versions = { '': fallback.version, ...(await activeVersions(db)) };
+    if (this.latest?.versions !== fingerprintOf(versions))
+      this.latest = {
+        versions: fingerprintOf(versions),
+        scorers: new SeaScorers(await loadAnomalyModels<AnomalyModel>(db, versions), loadPlaces()),
+      };
+    return this.latest.scorers;
   }
 }
 
 export async function scorePositions(
   services: Store & { queries: LakeQueries },
-  scorers: ScorerCache,
+  cache: ScorerCache,
   reports: Report[],
 ): Promise<TrackScores> {
-  const { db } = services;
-  const model = await activeModel(db, 'autoencoder');
-  if (!model) throw new NotReadyError('There is no trained autoencoder yet. Run a backfill first.');
-  const [scorer, settings, tracks] = [await scorers.get(db, model.version), await loadSettings(db), toTracks(reports)];
+  const { db, lake, queries } = services;
+  const [scorers, settings, tracks] = [await cache.get(db), await loadSettings(db), toTracks(reports)];
   const threshold = scoreForBudget(settings.anomalies.budget);
-  const classes = await services.queries.use((duck) => classesOf(duck, services, [...tracks.keys()]));
+  const lastDay = dayOf(reports.reduce((latest, { time }) => Math.max(latest, time), 0));
+  const atlasPaths = await Promise.all((await atlasFiles(db, lastDay)).map((name) => lake.localPath(name)));
+  const [vessels, atlas] = await queries.use(
+    async (duck) =>
+      [
+        await knownVessels(duck, services, [...tracks.keys()]),
+        await loadAtlas(duck, atlasPaths, tilesOf([...tracks.values()])),
+      ] as const,
+  );
+  const surroundings = surroundingsOf(atlas, await listZones(db));
 
-  const windows: Scored[] = [];
-  const anomalies: TrackScores['anomalies'] = [];
-  let droppedPositions = reports.length;
+  const found: Pick<TrackScores, 'windows' | 'behaviourWindows' | 'anomalies'> = {
+    windows: [],
+    behaviourWindows: [],
+    anomalies: [],
+  };
+  let [droppedPositions, modelVersion] = [reports.length, ''];
   for (const [mmsi, track] of tracks) {
     droppedPositions -= track.time.length;
-    const vessel = { ...UNKNOWN_VESSEL, key: 0, vesselClass: classes.get(mmsi) ?? UNKNOWN_VESSEL.vesselClass };
-    const span = (start: number, end: number) => ({ mmsi, startTime: isoTime(start), endTime: isoTime(end) });
-    const onScore = ({ start, end }: Period, score: number): unknown => windows.push({ ...span(start, end), score });
-    const eachSegment = (segment: Track): Detection[] =>
-      mergeDetections(scorer.score(segment, vessel, ALL_TIME, threshold, onScore));
-    // The autoencoder never sees a jump, which is left out before it; the caller should still hear of it.
-    const checks = { settings, rules: [positionJump, sharedMmsi], places: scorer.places, zones: [], eachSegment };
-    const found = detectOnTrack(vessel, track, checks).flatMap((each) => finishEpisode(each, settings) ?? []);
-    for (const { start, end, ...rest } of found) anomalies.push({ ...span(start, end), ...rest });
+    const span = ({ start, end }: Period) => ({ mmsi, startTime: isoTime(start), endTime: isoTime(end) });
+    const eachSegment = (context: SegmentContext): Detection[] => {
+      modelVersion ||= scorers.versionFor(context.segment) ?? '';
+      return scorers.score(context, {
+        period: ALL_TIME,
+        minScore: threshold,
+        onShortWindow: (window, score) => found.windows.push({ ...span(window), score }),
+        onBehaviour: (window, score) => found.behaviourWindows.push({ ...span(window), score }),
+      });
+    };
+    const vessel = vessels.get(mmsi) ?? { ...UNKNOWN_VESSEL, key: Number(mmsi) || 0 };
+    const detections = detectOnTrack(vessel, track, { ...surroundings, settings, rules: RULES, eachSegment }).sort(
+      (a, b) => a.start - b.start,
+    );
+    const episodes = [...groupBy(detections, (each) => [aboutOf({ ...each, mmsi })]).values()]
+      .flatMap(mergeDetections)
+      .flatMap((each) => finishEpisode({ ...each, mmsi }, settings) ?? []);
+    // Symptoms stay beside their cause, since callers rely on each window over the threshold being in an anomaly.
+    for (const episode of episodes.sort((a, b) => b.score - a.score)) {
+      const { kind, lat, lon, score, reason, title, priority, place } = toAnomaly(episode);
+      found.anomalies.push({ kind, ...span(episode), lat, lon, score, reason, title, priority, place });
+    }
   }
-  if (windows.length === 0) throw new InputError(`Nothing to score: it takes ${WINDOW_NEEDS}.`);
-  const maxScore = windows.reduce((highest, { score }) => Math.max(highest, score), Number.NEGATIVE_INFINITY);
-  return { modelVersion: model.version, threshold, maxScore, droppedPositions, windows, anomalies };
+  if (found.windows.length === 0) throw new InputError(`Nothing to score: it takes ${WINDOW_NEEDS}.`);
+  const maxScore = [...found.windows, ...found.behaviourWindows].reduce(
+    (highest, { score }) => Math.max(highest, score),
+    Number.NEGATIVE_INFINITY,
+  );
+  return { modelVersion, threshold, maxScore, droppedPositions, ...found };
 }

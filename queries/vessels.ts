@@ -1,13 +1,13 @@
 /** Look-ups of one vessel in the lake. */
 
 import { dayOf, type Period } from '../ais/calendar.js';
-import type { VesselClass } from '../ais/codes.js';
 import { NotFoundError } from '../ais/errors.js';
 import { literal } from '../ais/sql-text.js';
 import type { Track } from '../ais/track.js';
+import type { Vessel as Particulars } from '../ais/vessel.js';
 import type { Duck } from '../store/lake/duck.js';
 import { isVessel, scan } from '../store/lake/sql.js';
-import { during, selectTracks } from '../store/lake/tracks.js';
+import { during, selectTracks, vesselsIn } from '../store/lake/tracks.js';
 import { LAKE_VIEWS } from '../store/lake/views.js';
 import { type Store, tablePaths } from '../store/store.js';
 import { daysWithin } from './marts.js';
@@ -74,11 +74,12 @@ export async function readTrack(duck: Duck, store: Store, mmsi: string, period: 
   return undefined;
 }
 
-export async function classesOf(duck: Duck, store: Store, ids: string[]): Promise<Map<string, VesselClass>> {
-  const query = `SELECT mmsi, vessel_class FROM ${await viewRelation(store, 'vessels')} WHERE mmsi IN (${['', ...ids].map(literal)})`;
-  return new Map(
-    (await duck.rows<{ mmsi: string; vessel_class: VesselClass }>(query)).map((row) => [row.mmsi, row.vessel_class]),
-  );
+/** What rules and models know of those of these vessels that the lake has heard. */
+export async function knownVessels(duck: Duck, store: Store, ids: string[]): Promise<Map<string, Particulars>> {
+  const wanted = `(FROM ${scan('vessels', await tablePaths(store, 'vessels'))} WHERE mmsi IN (${['', ...ids].map(literal)}))`;
+  const byKey = await vesselsIn(duck, wanted);
+  const rows = await duck.rows<{ mmsi: string; key: number }>(`SELECT mmsi, vessel_key AS key FROM ${wanted}`);
+  return new Map(rows.map(({ mmsi, key }) => [mmsi, byKey.get(key) as Particulars]));
 }
 
 export interface PortCall {

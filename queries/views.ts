@@ -41,6 +41,9 @@ const ANOMALY_COLUMNS: [name: string, type: string, field: keyof AnomalyView][] 
   ['model_version', 'VARCHAR', 'modelVersion'],
   ['verdict', 'VARCHAR', 'verdict'],
   ['note', 'VARCHAR', 'note'],
+  ['title', 'VARCHAR', 'title'],
+  ['priority', 'VARCHAR', 'priority'],
+  ['place', 'VARCHAR', 'place'],
 ];
 
 /** With the view's column names. */

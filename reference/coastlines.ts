@@ -1,6 +1,6 @@
 /** The bundled coastlines, which the build cuts into vector tiles. */
 
-import { readFile } from 'node:fs/promises';
+import { existsSync, readFileSync } from 'node:fs';
 import { VectorTile } from '@mapbox/vector-tile';
 import { PbfReader } from 'pbf';
 import type { Tile } from '../ais/mercator.js';
@@ -11,12 +11,14 @@ export const MAX_LAND_ZOOM = 7;
 export const LAND_CREDIT = '© OpenStreetMap contributors';
 
 /** Undefined where there is only sea. */
-export const landTile = ({ z, x, y }: Tile): Promise<Buffer | undefined> =>
-  readFile(packageFile(`dist/land/${z}-${x}-${y}.mvt`)).catch(() => undefined);
+export function landTile({ z, x, y }: Tile): Buffer | undefined {
+  const path = packageFile(`dist/land/${z}-${x}-${y}.mvt`);
+  return existsSync(path) ? readFileSync(path) : undefined;
+}
 
 /** A tile's outlines, in Mercator's units. */
-export async function landRings(tile: Tile): Promise<number[][][]> {
-  const bytes = await landTile(tile);
+export function landRings(tile: Tile): number[][][] {
+  const bytes = landTile(tile);
   if (!bytes) return [];
   const { land } = new VectorTile(new PbfReader(bytes)).layers;
   const place = (index: number, within: number): number => (index + within / land.extent) / 2 ** tile.z;

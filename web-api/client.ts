@@ -51,7 +51,8 @@ export type {
 export type Query = Record<string, string | number | undefined>;
 export type Paging = { limit?: number; cursor?: string };
 export type Filters = { from?: string; to?: string; bbox?: string; mmsi?: string; vesselClass?: string };
-export type AnomalyQuery = Filters & Paging & { kind?: string; verdict?: string; minScore?: number };
+export type AnomalyQuery = Filters &
+  Paging & { kind?: string; priority?: string; title?: string; place?: string; verdict?: string; minScore?: number };
 export type ReportRow = Record<string, string | number | null>;
 
 /** The server's problem document; its `detail` is the message. */

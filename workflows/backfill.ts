@@ -35,9 +35,15 @@ export function updateRoutes(request: RunRequest): Promise<RunSummary> {
 }
 
 /** After a change of zones. Each month keeps its model. */
-export const updateAnomalies = (request: RunRequest): Promise<RunSummary> => withRun(request, findAnomalies);
+export function updateAnomalies(request: RunRequest): Promise<RunSummary> {
+  return withRun(request, async (run) => {
+    await run.eachMonth('atlas');
+    await findAnomalies(run);
+  });
+}
 
 async function trainAndScore(run: Run, request: RunRequest): Promise<void> {
+  await run.eachMonth('atlas');
   await run.eachMonth('features');
   if (request.train) await run.once(...run.stages.training);
   await run.adoptActiveModel();

@@ -18,7 +18,7 @@ const firstReleaseStages = ({ train }: RunRequest): Record<Phase, StageName[]> =
   ...{ read: ['raw'], curate: ['curated'], trajectories: ['pieces', 'trajectories'] },
   ...{ lake: ['month-ends', 'vessels', 'routes'], marts: ['marts', 'month-marts'] },
   ...{ features: train ? ['sample', 'passages'] : ['passages'], training: ['autoencoder', 'travel-time'] },
-  ...{ score: ['scores'], events: ['events'], anomalies: ['anomalies', 'drift'] },
+  ...{ score: ['scores'], events: ['events'], anomalies: ['anomalies', 'drift'], atlas: [] },
 });
 
 /** The phases of a run. What fails is noted, and the rest goes on. */
@@ -43,6 +43,7 @@ export class Run {
   }
 
   async eachMonth(phase: string, stages = this.stages[phase as Phase]): Promise<void> {
+    if (stages.length === 0) return;
     showStage(phase);
     const months = await planning.planMonths(this.runId, stages);
     await this.startChildren(
@@ -65,7 +66,7 @@ export class Run {
   }
 
   adoptActiveModel(): Promise<void> {
-    return planning.adoptActiveModel(this.runId);
+    return planning.adoptActiveModel(this.runId, this.failures.length > 0);
   }
 
   private startChildren(phase: string, kinds: StageName[], months: string[]): Promise<void> {

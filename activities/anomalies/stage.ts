@@ -2,17 +2,21 @@
 
 import { addMonths, DAY, daysOf, monthPeriod } from '../../ais/calendar.js';
 import { type MonthContext, thresholdsOf, toDetection } from '../../ais/detection/rule.js';
-import { RULES } from '../../ais/detection/rules.js';
+import { RULES, settleEpisodes } from '../../ais/detection/rules.js';
 import { HISTORY_DAYS } from '../../ais/forecast.js';
+import { CELL_DEGREES } from '../../ais/geodesy.js';
+import { seaOf, seaSql } from '../../ais/seas.js';
 import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
 import { addCounts } from '../../ais/statistics.js';
 import { scoreForBudget } from '../../models/calibration.js';
+import { toAnomaly } from '../../queries/findings.js';
 import { feedHoursOf } from '../../queries/marts.js';
-import { bestKnownParticulars, scan, vesselClass } from '../../store/lake/sql.js';
+import { bestKnownParticulars, scanAnyAge, vesselClass } from '../../store/lake/sql.js';
+import type { TableName } from '../../store/lake/tables.js';
 import { type FoundAnomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
 import type { Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
-import { mergeEpisodes, toAnomaly } from './episodes.js';
+import { mergeEpisodes } from './episodes.js';
 
 export interface Options {
   minScore: number;
@@ -20,7 +24,7 @@ export interface Options {
 }
 
 export const anomalies: Stage<Options, undefined, FoundAnomaly[]> = {
-  version: 1,
+  version: 2,
   grain: 'month',
   tables: [],
   async plan(month, catalogue, settings) {
@@ -48,20 +52,31 @@ async function findAnomalies(
 ): Promise<Built<FoundAnomaly[]>> {
   const { settings, minScore } = options;
   const month = monthPeriod(key);
-  for (const table of ['flags', 'sightings', 'activity', 'vessel_days'] as const)
-    await duck.run(`CREATE VIEW ${table} AS FROM ${scan(table, paths[table] ?? [])}`);
-  await duck.run(`CREATE TABLE feed_hours AS ${feedHoursOf('activity')}`);
-
-  await duck.run(
-    `CREATE VIEW particulars AS SELECT *, ${vesselClass('vessel_type')} AS vessel_class FROM ${bestKnownParticulars('vessel_days')}`,
-  );
-
+  const scanOf = (table: TableName): string => scanAnyAge(table, paths[table] ?? []);
+  await duck.run(`CREATE VIEW flags AS FROM ${scanOf('flags')}`);
   const episodes = await mergeEpisodes(duck, minScore, settings);
+
+  // Each sea by itself, or another's traffic would hide an outage here, and another's ships would be these ones' peers.
+  const seaOfCell = seaSql(`(cell_row + 0.5) * ${CELL_DEGREES}`, `(cell_column + 0.5) * ${CELL_DEGREES}`);
+  await duck.run(
+    `CREATE TABLE cells AS SELECT *, ${seaOfCell} AS sea FROM (SELECT DISTINCT cell_row, cell_column FROM ${scanOf('activity')})`,
+  );
   const context: MonthContext = { month, rows: (query) => duck.eachRow(query) };
-  for (const rule of RULES)
-    for await (const seen of rule.detectInMonth?.(context, thresholdsOf(rule, settings)) ?? [])
-      episodes.push(toDetection(rule, seen));
-  const rows = episodes.filter(({ start }) => start >= month.start && start < month.end).map(toAnomaly);
+  for (const sea of Object.keys(await duck.tally('SELECT sea FROM cells'))) {
+    await duck.run(`
+      CREATE OR REPLACE TABLE activity AS FROM ${scanOf('activity')} SEMI JOIN (FROM cells WHERE sea = '${sea}') USING (cell_row, cell_column);
+      CREATE OR REPLACE TABLE feed_hours AS ${feedHoursOf('activity')};
+      CREATE OR REPLACE VIEW sightings AS FROM ${scanOf('sightings')} SEMI JOIN activity USING (mmsi);
+      CREATE OR REPLACE VIEW vessel_days AS FROM ${scanOf('vessel_days')} WHERE ${seaSql('first_lat', 'first_lon')} = '${sea}';
+      CREATE OR REPLACE VIEW particulars AS
+        SELECT *, ${vesselClass('vessel_type')} AS vessel_class FROM ${bestKnownParticulars('vessel_days')}`);
+    for (const rule of RULES)
+      for await (const seen of rule.detectInMonth?.(context, thresholdsOf(rule, settings)) ?? [])
+        if (seaOf(seen) === sea) episodes.push(toDetection(rule, seen));
+  }
+  const rows = settleEpisodes(episodes, settings)
+    .filter(({ start }) => start >= month.start && start < month.end)
+    .map(toAnomaly);
   const byKind = addCounts(rows.map(({ kind }) => ({ [kind]: 1 })));
   return { counts: { rows: rows.length, byKind }, rows };
 }

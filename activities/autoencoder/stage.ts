@@ -1,23 +1,30 @@
-import { DAY, describeRange, type MonthRange, type Period } from '../../ais/calendar.js';
+/** Trains one model for each sea in a run's months. It becomes active when the run has succeeded. */
+
+import { describeRange, type MonthRange } from '../../ais/calendar.js';
 import { splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
-import { firstAtLeast, roundTo } from '../../ais/statistics.js';
-import { sliceTrack } from '../../ais/track.js';
-import {
-  type AnomalyModel,
-  MIN_TRAINING_WINDOWS,
-  trainAnomalyModel,
-  type VesselDay,
-} from '../../models/autoencoder.js';
-import { AUC_TOLERANCE, faultDetection } from '../../models/comparison.js';
+import { literal } from '../../ais/sql-text.js';
+import { type Counts, groupBy, roundTo } from '../../ais/statistics.js';
+import { type AnomalyModel, trainAnomalyModel } from '../../models/anomaly-model.js';
+import { AUC_TOLERANCE, behaviourDetection, faultDetection } from '../../models/comparison.js';
+import { MIN_TRAINING_WINDOWS, type Sailing } from '../../models/consistency.js';
 import { type Backend, loadTensorFlow } from '../../models/tensorflow.js';
 import { TrackScorer } from '../../models/track-scoring.js';
-import { loadPorts } from '../../reference/ports.js';
+import { loadAtlas, tilesOf } from '../../queries/atlas.js';
+import { loadPlaces } from '../../reference/places.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { scan } from '../../store/lake/sql.js';
+import type { TableName } from '../../store/lake/tables.js';
 import { readVessels, tracksOf } from '../../store/lake/tracks.js';
-import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
-import { activeModel, findModel, loadAnomalyModel, saveModel } from '../../store/postgres/models.js';
+import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
+import type { Database } from '../../store/postgres/database.js';
+import {
+  activeModel,
+  findModel,
+  loadAnomalyModels,
+  saveModel,
+  takeOverCandidate,
+} from '../../store/postgres/models.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
@@ -27,85 +34,116 @@ import type { Action } from '../engine/stage.js';
 import { drawnDays } from '../sample/stage.js';
 
 /** Raise it when the same tracks would now give another model. */
-const METHOD_VERSION = 2;
+const METHOD_VERSION = 3;
+/** The latest of the range. */
+const ATLAS_MONTHS = 4;
+
+async function samplesBySea(db: Database, { from, to }: MonthRange): Promise<Map<string, Partition[]>> {
+  const months = (await new Catalogue(db).list('sample')).filter(({ key }) => key >= from && key <= to);
+  return groupBy(months, ({ counts }) => Object.keys(counts.digests ?? {}));
+}
 
 export const autoencoder: Action = {
-  keys: async () => [WHOLE_LAKE],
-  perform: (attempt, _step, request) => refreshAutoencoder(attempt, request, request.seed),
+  keys: async (db, request) => [...(await samplesBySea(db, request)).keys()].sort(),
+  perform: (attempt, { key, runId }, request) => refreshAutoencoder(attempt, key, request, runId),
 };
 
-export async function refreshAutoencoder(attempt: Attempt, range: MonthRange, seed: number): Promise<StepOutcome> {
-  const { db } = attempt;
+export async function refreshAutoencoder(
+  attempt: Attempt,
+  sea: string,
+  range: MonthRange & { seed: number },
+  runId: string,
+): Promise<StepOutcome> {
+  const [{ db }, { seed }] = [attempt, range];
   const { tracks } = await loadSettings(db);
-  const months = (await new Catalogue(db).list('sample')).filter(({ key }) => key >= range.from && key <= range.to);
-  const dataFingerprint = fingerprintOf(months.map(({ fingerprint }) => fingerprint));
+  const months = (await samplesBySea(db, range)).get(sea) ?? [];
+  const dataFingerprint = fingerprintOf(
+    sea,
+    months.map(({ counts }) => (counts.digests as Counts)[sea]),
+  );
   const version = `autoencoder-${fingerprintOf(dataFingerprint, seed, tracks.maxKnots, METHOD_VERSION).slice(0, 10)}`;
-  if (await findModel(db, version)) return { state: 'unchanged', rows: 1 };
+  if (await findModel(db, version)) {
+    await takeOverCandidate(db, version, runId);
+    return { state: 'unchanged', rows: 1 };
+  }
 
-  const keys = { first: range.from, last: range.to };
-  const active = await activeModel(db, 'autoencoder');
+  const pathsOf = async (table: TableName, some: Partition[]): Promise<string[]> =>
+    (await Promise.all(some.map(({ key }) => tablePaths(attempt, table, { first: key, last: key })))).flat();
+  const active = await activeModel(db, 'autoencoder', '', sea);
   const request: FitRequest = {
-    samplePaths: await tablePaths(attempt, 'sample', keys),
-    vesselPaths: await tablePaths(attempt, 'vessel_days', keys),
-    tracks,
-    seed,
-    backend: attempt.tensorflowBackend,
-    rival: active && (await loadAnomalyModel(db, active.version)),
+    samplePaths: await pathsOf('sample', months),
+    vesselPaths: await pathsOf('vessel_days', months),
+    atlasPaths: await pathsOf('month_atlas', months.slice(-ATLAS_MONTHS)),
+    ...{ sea, tracks, seed, backend: attempt.tensorflowBackend },
+    rival: active && (await loadAnomalyModels<AnomalyModel>(db, { [sea]: active.version }))[sea],
   };
   const trained = await inScratchFolder(attempt, (folder) =>
     attempt.compute(fitAutoencoder, request, folder, attempt.signal),
   );
   if ('windows' in trained) {
-    const note = `Too little data to train the autoencoder: ${trained.windows} windows in ${describeRange(range)}, and it needs ${MIN_TRAINING_WINDOWS}.`;
+    const note = `Too little data to train the autoencoder for ${sea}: ${trained.windows} windows in ${describeRange(range)}, and it needs ${MIN_TRAINING_WINDOWS}.`;
     return { state: 'skipped', note };
   }
 
-  const { faultAuc, activeFaultAuc } = trained.metrics;
-  const holdsUp = !(faultAuc < activeFaultAuc - AUC_TOLERANCE);
-  const origin = { trainedFrom: range.from, trainedTo: range.to, dataFingerprint, seed };
-  await saveModel(db, { version, kind: 'autoencoder', route: '', ...origin, ...trained }, holdsUp);
-  const note = `${version} finds faults less well than ${active?.version} (ROC AUC ${faultAuc} against ${activeFaultAuc}), so it is not active. "wakeline models promote" overrules that.`;
-  return { state: 'built', rows: 1, note: holdsUp ? undefined : note };
+  const { faultAuc, activeFaultAuc, behaviourAuc, activeBehaviourAuc } = trained.metrics;
+  const [what, own, rival] =
+    (
+      [
+        ['faults', faultAuc, activeFaultAuc],
+        ['behaviours', behaviourAuc, activeBehaviourAuc],
+      ] as const
+    ).find(([, auc, activeAuc]) => auc < activeAuc - AUC_TOLERANCE) ?? [];
+  const origin = { trainedFrom: months[0].key, trainedTo: months[months.length - 1].key, dataFingerprint, seed };
+  await saveModel(
+    db,
+    { version, kind: 'autoencoder', route: '', sea, candidateOf: what ? null : runId, ...origin, ...trained },
+    false,
+  );
+  const note = `${version} finds ${what} less well than ${active?.version} (ROC AUC ${own} against ${rival}), so it is not active. "wakeline models promote" overrules that.`;
+  return { state: 'built', rows: 1, note: what && note };
 }
 
-interface FitRequest {
-  samplePaths: string[];
-  vesselPaths: string[];
+interface FitRequest extends Record<'samplePaths' | 'vesselPaths' | 'atlasPaths', string[]> {
+  sea: string;
   tracks: TrackSettings;
   seed: number;
   backend?: Backend;
   /** The active model, to compare with. */
   rival?: AnomalyModel;
+  /** Only to measure what training adds. */
+  steps?: number;
 }
 
 export async function fitAutoencoder(
-  { samplePaths, vesselPaths, tracks, seed, backend, rival }: FitRequest,
+  request: FitRequest,
   { duck }: Workbench,
 ): Promise<(AnomalyModel & { metrics: Record<string, number>; backend: Backend }) | { windows: number }> {
-  const all = scan('sample', samplePaths);
-  const counted = `(SELECT vessel_key, time::DATE AS day, count(*) AS reports FROM ${all} GROUP BY ALL)`;
-  const drawn = `FROM ${all} s SEMI JOIN ${drawnDays(counted, seed)} d ON s.vessel_key = d.vessel_key AND s.time::DATE = d.day`;
-  const vesselOf = await readVessels(duck, vesselPaths);
-  const days: VesselDay[] = [];
-  const period: Period = { start: Number.POSITIVE_INFINITY, end: Number.NEGATIVE_INFINITY };
+  const { sea, seed, rival } = request;
+  const all = scan('sample', request.samplePaths);
+  const counted = `(SELECT vessel_key, time::DATE AS day, count(*) AS reports, arg_min(lat, time) AS lat, arg_min(lon, time) AS lon FROM ${all} GROUP BY ALL)`;
+  const drawn = `FROM ${all} s SEMI JOIN ${drawnDays(counted, seed)} d ON s.vessel_key = d.vessel_key AND s.time::DATE = d.day AND d.sea = ${literal(sea)}`;
+  const vesselOf = await readVessels(duck, request.vesselPaths);
+  const sailings: Sailing[] = [];
   for await (const { vesselKey, track } of tracksOf(duck, drawn)) {
-    for (let start = 0, end = 0; start < track.time.length; start = end) {
-      const midnight = Math.floor(track.time[start] / DAY) * DAY;
-      end = firstAtLeast(track.time, midnight + DAY);
-      [period.start, period.end] = [Math.min(period.start, midnight), Math.max(period.end, midnight + DAY)];
-      for (const segment of splitSegments(sliceTrack(track, start, end), tracks.maxKnots).segments)
-        days.push({ vessel: vesselOf(vesselKey), segment });
-    }
+    const vessel = vesselOf(vesselKey);
+    for (const segment of vessel.isGear ? [] : splitSegments(track, request.tracks.maxKnots).segments)
+      sailings.push({ vessel, segment });
   }
+  const atlas = await loadAtlas(duck, request.atlasPaths, tilesOf(sailings.map(({ segment }) => segment)));
 
-  const [tensorflow, ports] = [await loadTensorFlow(backend), loadPorts()];
-  const trained = await trainAnomalyModel(tensorflow, days, ports, period, seed);
+  const [tensorflow, places] = [await loadTensorFlow(request.backend), loadPlaces()];
+  const trained = trainAnomalyModel(tensorflow, { sailings, atlas, places }, seed, request.steps);
   if ('windows' in trained) return trained;
   const { heldOut, metrics, ...model } = trained;
-  const aucOf = (each: AnomalyModel): number => roundTo(faultDetection(new TrackScorer(each, ports), heldOut), 4);
-  return {
-    ...model,
-    backend: tensorflow.backend,
-    metrics: { ...metrics, faultAuc: aucOf(model), ...(rival && { activeFaultAuc: aucOf(rival) }) },
+  const judge = (each: AnomalyModel, faults: string, behaviours: string): void => {
+    const scorer = new TrackScorer(each, places);
+    for (const [name, auc] of [
+      [faults, faultDetection(scorer, heldOut)],
+      [behaviours, behaviourDetection(scorer, heldOut, atlas)],
+    ] as const)
+      if (!Number.isNaN(auc)) metrics[name] = roundTo(auc, 4);
   };
+  judge(model, 'faultAuc', 'behaviourAuc');
+  if (rival) judge(rival, 'activeFaultAuc', 'activeBehaviourAuc');
+  return { ...model, backend: tensorflow.backend, metrics };
 }

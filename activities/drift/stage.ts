@@ -1,11 +1,12 @@
 /** How far a month is from what the models were trained on: in features, in flags, and in travel times. */
+
 import { mean, rootMeanSquare, roundTo } from '../../ais/statistics.js';
-import type { Autoencoder } from '../../models/autoencoder.js';
+import type { Artefact } from '../../models/anomaly-model.js';
 import { featureDrift } from '../../models/drift.js';
 import { predictTravelTime, type TravelTimeModel } from '../../models/travel-time.js';
 import { readPassages } from '../../queries/passages.js';
 import { type MonthDrift, saveDrift } from '../../store/postgres/drift.js';
-import { listModels, modelOfMonth, requireModel } from '../../store/postgres/models.js';
+import { listModels, modelsOfMonth, requireModel } from '../../store/postgres/models.js';
 import type { Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 
@@ -36,13 +37,23 @@ export const drift: Stage<Options, Models, Measured> = {
     const active = (await catalogue.remember('models', listModels)).filter(
       ({ kind, active: isActive }) => isActive && kind === 'travel-time',
     );
-    const histograms = days.map(({ histogram }) => histogram as number[]);
+    // Of the sea with the most traffic.
+    const [modelVersion, histogram = []] =
+      Object.values(await modelsOfMonth(catalogue.db, month))
+        .sort()
+        .map((version) => {
+          const own = days.flatMap(
+            (counts) => [counts[`histogram/${version}`] ?? counts.histogram].filter(Boolean) as number[][],
+          );
+          return [version, own[0]?.map((_, bin) => own.reduce((sum, counts) => sum + counts[bin], 0)) ?? []] as const;
+        })
+        .sort((a, b) => mean([0, ...b[1]]) - mean([0, ...a[1]]))[0] ?? [];
     return {
       inputs: { passages: await catalogue.list('passages', month) },
       options: {
-        modelVersion: await modelOfMonth(catalogue.db, month),
+        modelVersion,
         travelVersions: Object.fromEntries(active.map(({ route, version }) => [route, version])),
-        histogram: histograms[0]?.map((_, bin) => histograms.reduce((sum, counts) => sum + counts[bin], 0)) ?? [],
+        histogram,
         vesselHours: days.reduce((sum, { vesselHours }) => sum + Number(vesselHours), 0),
         flags: (found.counts.byKind as Record<string, number>).autoencoder ?? 0,
       },
@@ -55,7 +66,7 @@ export const drift: Stage<Options, Models, Measured> = {
     return {
       travel,
       trainedHistogram: modelVersion
-        ? ((await requireModel(db, modelVersion)).artefact as Autoencoder).histogram
+        ? ((await requireModel(db, modelVersion)).artefact as Artefact).histogram
         : undefined,
     };
   },

@@ -6,7 +6,13 @@ import { isProvider } from '../../sources/providers.js';
 import { dropArchive } from '../../store/postgres/archives.js';
 import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
-import { activeVersion, assignModel, modelOfMonth } from '../../store/postgres/models.js';
+import {
+  activeVersions,
+  assignModels,
+  candidatesOf,
+  modelsOfMonth,
+  type SeaVersions,
+} from '../../store/postgres/models.js';
 import {
   addSteps,
   findRun,
@@ -21,6 +27,7 @@ import { STAGES, type StageName } from '../pipeline.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
 import { findCurrent, outcomeOf } from '../raw/stage.js';
 import type { Attempt } from './context.js';
+import { seasIn } from './day-context.js';
 import type { RunRequest, StepRef } from './run-types.js';
 import { Survey } from './survey.js';
 
@@ -163,15 +170,31 @@ export async function nextSteps(
   return refs;
 }
 
-/** Has the active autoencoder, if there is one, score the run's months from now on. */
-export async function adoptActiveModel(db: Database, runId: string): Promise<void> {
-  const [request, version] = [await requestOf(db, runId), await activeVersion(db, 'autoencoder')];
-  const months: Month[] = [];
-  for (const month of await new Catalogue(db).months('curated'))
-    if (month >= request.from && month <= request.to && !(request.onlyChanges && (await modelOfMonth(db, month))))
-      months.push(month);
-  if (version) return months.length > 0 ? assignModel(db, months, version) : undefined;
-  const note =
-    'There is no trained autoencoder yet, so no window was scored, and only the events that need no model were looked for.';
+/** Settles which autoencoder scores the run's months in each sea. What a failed run trained is used only where there is no other. */
+export async function adoptActiveModel(db: Database, runId: string, hasFailed = false): Promise<void> {
+  const [request, active, trained] = [
+    await requestOf(db, runId),
+    await activeVersions(db),
+    await candidatesOf(db, runId),
+  ];
+  const catalogue = new Catalogue(db);
+  const unscored = new Set<string>();
+  for (const month of (await catalogue.months('curated')).filter(
+    (each) => each >= request.from && each <= request.to,
+  )) {
+    const kept = request.onlyChanges ? await modelsOfMonth(db, month) : {};
+    const versions: SeaVersions = {};
+    const seas = seasIn(await catalogue.list('atlas', month));
+    // A run that release 0.1.0 began has made no atlas to tell its seas by.
+    for (const sea of seas.length > 0 ? seas : Object.keys({ '': '', ...active, ...trained })) {
+      const choices = [kept, ...(hasFailed ? [active, trained] : [trained, active])];
+      const version = choices.map((some) => some[sea] ?? some['']).find(Boolean);
+      if (version) versions[sea] = version;
+      else unscored.add(sea);
+    }
+    await assignModels(db, month, versions);
+  }
+  if (unscored.size === 0) return;
+  const note = `There is no trained autoencoder for ${[...unscored].sort().join(', ') || 'this data'} yet, so no window was scored there. The named rules need none.`;
   return addSteps(db, [{ runId, stage: 'scores', key: WHOLE_LAKE, month: '', state: 'skipped', note }]);
 }

@@ -2,21 +2,22 @@
 
 import { HOUR, type Period } from '../../ais/calendar.js';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
-import { thresholdsOf } from '../../ais/detection/rule.js';
-import { CELL_DEGREES } from '../../ais/geodesy.js';
-import { type Leg, UNDER_WAY_KNOTS } from '../../ais/legs.js';
-import type { PlaceIndex, Vessel } from '../../ais/place-index.js';
-import { silence } from '../../ais/rules/silence.js';
+import { type SegmentContext, thresholdsOf } from '../../ais/detection/rule.js';
+import { CELL_DEGREES, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../../ais/geodesy.js';
+import { type Leg, MAX_LEG_SECONDS, magnitude, UNDER_WAY_KNOTS } from '../../ais/legs.js';
+import { POOR_RECEPTION_SHARE, silence } from '../../ais/rules/silence.js';
 import type { DetectionSettings } from '../../ais/settings.js';
 import { literal } from '../../ais/sql-text.js';
 import { firstAtLeast } from '../../ais/statistics.js';
-import type { Track } from '../../ais/track.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { nanAsNull, timestamp } from '../../store/lake/sql.js';
 import { withMmsi } from '../engine/day-context.js';
 import { outputPath } from '../engine/job.js';
 import type { Task } from '../engine/stage.js';
+
+/** Coverage may end just beyond the last report, so the place that a vessel was heading for counts too. */
+const AHEAD_METRES = 8000;
 
 export class Presence {
   private constructor(
@@ -25,16 +26,14 @@ export class Presence {
     private readonly activity: NumberTable,
     private readonly day: Period,
     private readonly rule: Record<'minHours' | 'inshoreLengthM', number>,
-    private readonly places: PlaceIndex,
   ) {}
 
-  static async create(duck: Duck, day: Period, settings: DetectionSettings, places: PlaceIndex): Promise<Presence> {
+  static async create(duck: Duck, day: Period, settings: DetectionSettings): Promise<Presence> {
     const ends = ['start', 'end'].flatMap((end) => [`${end}_time`, `${end}_lat`, `${end}_lon`]);
     const sightings = await NumberTable.create(duck, 'new_sightings', [
       'vessel_key',
       ...ends,
-      'end_knots',
-      'may_switch_off',
+      ...['reports', 'end_knots', 'ahead_lat', 'ahead_lon', 'may_switch_off'],
     ]);
     const activity = await NumberTable.create(duck, 'new_activity', [
       'vessel_key',
@@ -45,10 +44,11 @@ export class Presence {
       'hours_under_way',
       'miles',
     ]);
-    return new Presence(duck, sightings, activity, day, thresholdsOf(silence, settings), places);
+    return new Presence(duck, sightings, activity, day, thresholdsOf(silence, settings));
   }
 
-  add(vessel: Vessel, { time, lat, lon }: Track, legs: Leg[]): void {
+  add({ vessel, segment: { time, lat, lon }, sparseLegs: legs, places, usual }: SegmentContext): void {
+    if (vessel.isGear) return;
     const [start, end] = [firstAtLeast(time, this.day.start), firstAtLeast(time, this.day.end)];
     const vesselClass = VESSEL_CLASSES.indexOf(vessel.vesselClass);
     let [first, next, hours, miles] = [start, 0, 0, 0];
@@ -59,7 +59,8 @@ export class Presence {
     for (let report = start; report < end; report++) {
       for (; legs[next]?.to <= report; next++) {
         latest = legs[next];
-        if (latest.to < start || latest.knots < UNDER_WAY_KNOTS) continue;
+        if (latest.to < start || latest.knots < UNDER_WAY_KNOTS || latest.end - latest.start > MAX_LEG_SECONDS)
+          continue;
         hours += (latest.end - latest.start) / HOUR;
         miles += ((latest.end - latest.start) / HOUR) * latest.knots;
       }
@@ -70,21 +71,19 @@ export class Presence {
       }
       if (report === end - 1 || time[report + 1] - time[report] >= this.rule.minHours * HOUR) {
         const knots = latest && time[report] - latest.end < 60 ? latest.knots : Number.NaN;
+        const here = { lat: lat[report], lon: lon[report] };
+        const { east = 0, north = 0 } = latest ?? {};
+        const degrees = AHEAD_METRES / METRES_PER_DEGREE / (magnitude(east, north) || 1);
+        const ahead = {
+          lat: here.lat + north * degrees,
+          lon: wrapDegrees(here.lon + (east * degrees) / Math.cos(here.lat * RADIANS)),
+        };
+        const isSmall = this.rule.inshoreLengthM > 0 && !(vessel.lengthM >= this.rule.inshoreLengthM);
+        const isArriving = places.isNearPort(here, 3000) || places.metresFromLand(ahead) <= 0;
         const maySwitchOff =
-          !(vessel.lengthM >= this.rule.inshoreLengthM) &&
-          this.rule.inshoreLengthM > 0 &&
-          this.places.isInshore(lat[report], lon[report]);
-        this.sightings.addAll([
-          vessel.key,
-          time[first],
-          lat[first],
-          lon[first],
-          time[report],
-          lat[report],
-          lon[report],
-          knots,
-          Number(maySwitchOff),
-        ]);
+          (isSmall && places.isInshore(here)) || isArriving || usual.lossShare(here) >= POOR_RECEPTION_SHARE;
+        this.sightings.addAll([vessel.key, time[first], lat[first], lon[first], time[report], here.lat, here.lon]);
+        this.sightings.addAll([report + 1 - first, knots, ahead.lat, ahead.lon, Number(maySwitchOff)]);
         first = report + 1;
       }
     }

@@ -1,20 +1,22 @@
-/** A bounded sample of a month's tracks, to train on. It takes whole vessel-days, so that rates and passes can be counted. */
+/** A bounded sample of a month's tracks, to train on. It takes whole vessel-days, so that rates can be counted. */
+
 import { DAY } from '../../ais/calendar.js';
+import { seaSql } from '../../ais/seas.js';
 import { IS_VESSEL, scan } from '../../store/lake/sql.js';
 import { outputPath } from '../engine/job.js';
 import type { Stage } from '../engine/stage.js';
 
 const MAX_SAMPLE_REPORTS = 1_500_000;
-/** More than one a second is no single transponder, and would crowd all others out. */
-const MAX_DAY_REPORTS = DAY;
+/** Legs are about a minute long, so more reports than this teach nothing. */
+const THINNED_SECONDS = 30;
 
-/** The vessel-days, in an order that looks random and depends only on the seed, up to the limit of reports. */
+/** The vessel-days of each sea, in an order that looks random and depends only on the seed, up to the limit of reports. */
 export const drawnDays = (counted: string, seed: number): string => `(
-  SELECT vessel_key, day FROM ${counted} WHERE reports <= ${MAX_DAY_REPORTS}
-  QUALIFY sum(reports) OVER (ORDER BY md5_number(concat_ws('/', ${seed}, vessel_key, day))) - reports < ${MAX_SAMPLE_REPORTS})`;
+  SELECT vessel_key, day, sea FROM (SELECT * REPLACE (least(reports, ${DAY / THINNED_SECONDS}) AS reports), ${seaSql('lat', 'lon')} AS sea FROM ${counted})
+  QUALIFY sum(reports) OVER (PARTITION BY sea ORDER BY md5_number(concat_ws('/', ${seed}, vessel_key, day))) - reports < ${MAX_SAMPLE_REPORTS})`;
 
 export const sample: Stage<null> = {
-  version: 1,
+  version: 2,
   grain: 'month',
   isForTraining: true,
   tables: ['sample'],
@@ -23,8 +25,16 @@ export const sample: Stage<null> = {
     return curated.length > 0 ? { inputs: { curated, vessel_days: curated }, options: null } : undefined;
   },
   async build({ paths }, { duck, folder }) {
-    const counted = `(SELECT vessel_key, first_time::DATE AS day, sum(reports) AS reports FROM ${scan('vessel_days', paths.vessel_days ?? [])} GROUP BY ALL)`;
-    const query = `FROM ${scan('curated', paths.curated ?? [])} c SEMI JOIN ${drawnDays(counted, 0)} d ON c.vessel_key = d.vessel_key AND c.time::DATE = d.day WHERE ${IS_VESSEL}`;
-    return { counts: { rows: await duck.write('sample', query, outputPath(folder, 'sample'), 'vessel_key, time') } };
+    const counted = `(SELECT vessel_key, first_time::DATE AS day, sum(reports) AS reports,
+                            arg_min(first_lat, first_time) AS lat, arg_min(first_lon, first_time) AS lon FROM ${scan('vessel_days', paths.vessel_days ?? [])} WHERE reports > 0 GROUP BY ALL)`;
+    const query = `FROM ${scan('curated', paths.curated ?? [])} c SEMI JOIN ${drawnDays(counted, 0)} d ON c.vessel_key = d.vessel_key AND c.time::DATE = d.day WHERE ${IS_VESSEL}
+                   QUALIFY row_number() OVER (PARTITION BY vessel_key, epoch(time)::BIGINT // ${THINNED_SECONDS} ORDER BY time) = 1`;
+    const path = outputPath(folder, 'sample');
+    const rows = await duck.write('sample', query, path, 'vessel_key, time');
+    // A model's version comes from these, so that data of another sea does not change it.
+    const digests = await duck.rows<{ sea: string; digest: number }>(`
+  SELECT ${seaSql('lat', 'lon')} AS sea, bit_xor(md5_number_lower(concat_ws('/', vessel_key, time, lat, lon, sog, cog))) >> 12 AS digest
+  FROM ${scan('sample', [path])} GROUP BY ALL`);
+    return { counts: { rows, digests: Object.fromEntries(digests.map(({ sea, digest }) => [sea, digest])) } };
   },
 };

@@ -13,7 +13,7 @@ export async function withPorts(duck: Duck, stops: string): Promise<string> {
   for await (const batch of readColumns(duck, `SELECT DISTINCT lat, lon FROM ${stops}`)) {
     const [lat, lon] = [columnOf(batch, 'lat'), columnOf(batch, 'lon')];
     for (let row = 0; row < batch.numRows; row++) {
-      const port = index.portNear(lat[row], lon[row], HARBOUR_METRES);
+      const port = index.portNear({ lat: lat[row], lon: lon[row] }, HARBOUR_METRES);
       if (port && !numbers.has(port)) numbers.set(port, numbers.size + 1);
       if (port)
         places

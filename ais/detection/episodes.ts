@@ -11,9 +11,19 @@ export interface Detection extends Position, Period {
   otherKey?: number;
   /** Keeps apart detections of one kind and vessel that are about different things, such as two zones. */
   subject?: string;
+  /** In place of its rule's. */
+  title?: string;
+  /** Of a jump: the position that was reported. */
+  claimed?: Position & { isOnLand: boolean };
+  modelVersion?: string | null;
 }
 
-export type Episode = Detection & { mmsi: string | null; otherMmsi?: string | null; modelVersion?: string | null };
+export interface Episode extends Detection {
+  mmsi: string | null;
+  otherMmsi?: string | null;
+  /** Of an episode about many vessels. */
+  vessels?: string[];
+}
 
 /** Detections this close are one episode: a single quiet window between them changes nothing. */
 export const EPISODE_GAP_SECONDS = 10 * MINUTE;

@@ -24,13 +24,13 @@ function alternations(one: Track, other: Track): number {
 }
 
 /** Placed where the vessel really was, so that it shows among that area's anomalies. */
-export type Offset = Position & { time: number; metres: number; seconds: number; claimed: string };
+export type Offset = Position & { time: number; metres: number; seconds: number; claimed: Position };
 
 export const mainSegment = (segments: Track[]): Track =>
   segments.reduce((longest, segment) => (segment.time.length > longest.time.length ? segment : longest));
 
 export function offsetOf(main: Track, from: Track, report: number): Offset {
-  const [time, claimed] = [from.time[report], `${from.lat[report]}, ${from.lon[report]}`];
+  const [time, claimed] = [from.time[report], { lat: from.lat[report], lon: from.lon[report] }];
   const near = nearestReport(main, time);
   const [lat, lon] = [main.lat[near], main.lon[near]];
   const metres = distanceMetres(from.lat[report], from.lon[report], lat, lon);

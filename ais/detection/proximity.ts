@@ -3,16 +3,19 @@
  * vessels around it. Nothing later than a fix is used, so a live feed is checked exactly as history is.
  */
 
+import type { Period } from '../calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../geodesy.js';
-import { type Leg, magnitude } from '../legs.js';
-import type { Track } from '../track.js';
+import { MAX_LEG_SECONDS, magnitude } from '../legs.js';
 import type { Detection } from './episodes.js';
+import { fixAtEnd, fixesAlong } from './fixes.js';
 import {
   type Fix,
+  type Observation,
   type PairCheck,
   type PairContext,
   type Rule,
   type RuleSettings,
+  type SegmentContext,
   thresholdsOf,
   toDetection,
 } from './rule.js';
@@ -74,36 +77,50 @@ class Grid {
 export class Proximity {
   private readonly checks: { rule: Rule; check: PairCheck; grid: Grid }[];
 
-  constructor(context: PairContext, settings: RuleSettings) {
+  constructor(
+    private readonly context: PairContext,
+    settings: RuleSettings,
+  ) {
     this.checks = RULES.flatMap((rule) => {
       const check = rule.detectInPairs?.(context, thresholdsOf(rule, settings));
       return check ? [{ rule, check, grid: new Grid(check.reachMetres, check.maxAgeSeconds) }] : [];
     });
   }
 
-  /** The fix at the end of a leg; undefined if no rule has a use for it, as is so for most. */
-  fixAt(key: number, { time, lat, lon, sog, cog, heading }: Track, leg: Leg): Fix | undefined {
-    const at = leg.to;
-    const knots = Number.isNaN(sog[at]) ? leg.knots : sog[at];
-    const angle = RADIANS * (Number.isNaN(cog[at]) ? (Number.isNaN(heading[at]) ? leg.course : heading[at]) : cog[at]);
-    const [east, north] = [knots * Math.sin(angle), knots * Math.cos(angle)];
-    const fix = { key, time: time[at], lat: lat[at], lon: lon[at], east, north };
-    return this.checks.some(({ check }) => check.admits(fix, knots)) ? fix : undefined;
+  /** The fixes of a segment's legs that end in a period, as far as any rule has a use for them. */
+  fixesOf({ vessel, segment, sparseLegs }: SegmentContext, { start, end }: Period): Fix[] {
+    const fixes: Fix[] = [];
+    const offer = (fix: Fix): void => {
+      if (this.checks.some(({ check }) => check.admits(fix, magnitude(fix.east, fix.north)))) fixes.push(fix);
+    };
+    for (const [index, leg] of vessel.isGear ? [] : sparseLegs.entries()) {
+      if (leg.end < start || leg.start >= end) continue;
+      if (leg.end - leg.start > MAX_LEG_SECONDS) fixesAlong(vessel.key, segment, leg).forEach(offer);
+      else if (leg.end < end) offer(fixAtEnd(vessel.key, segment, leg, leg.follows ? sparseLegs[index - 1] : leg));
+    }
+    return fixes;
   }
 
   /** `emit` is given the vessel with the lower key, and a detection whose `otherKey` is the higher. */
   push(fix: Fix, emit: (key: number, detection: Detection) => void): void {
     const { time: end, lat, lon } = fix;
     const [knots, eastScale] = [magnitude(fix.east, fix.north), Math.cos(lat * RADIANS)];
+    const report = (rule: Rule, seen: Observation & { otherKey: number }): void => {
+      const passers = this.context.usualFor(this.context.vesselOf(fix.key)).vesselsAt(fix);
+      emit(
+        Math.min(fix.key, seen.otherKey),
+        toDetection(rule, { ...seen, otherKey: Math.max(fix.key, seen.otherKey) }, passers),
+      );
+    };
     for (const { rule, check, grid } of this.checks) {
       if (!check.admits(fix, knots)) continue;
       grid.meet(fix, (other) => {
         const since = (end - other.time) * KNOT;
         const east = wrapDegrees(other.lon - lon) * eastScale * METRES_PER_DEGREE + other.east * since;
         const seen = check.compare(fix, other, east, (other.lat - lat) * METRES_PER_DEGREE + other.north * since);
-        const otherKey = Math.max(fix.key, other.key);
-        if (seen) emit(Math.min(fix.key, other.key), toDetection(rule, { ...seen, end, lat, lon, otherKey }));
+        if (seen) report(rule, { ...seen, end, lat, lon, otherKey: other.key });
       });
+      for (const seen of check.followUp?.(fix) ?? []) report(rule, seen);
     }
   }
 }

@@ -1,26 +1,38 @@
 /** What a kind of anomaly is. Each has one file in ais/rules/, and fills in the hooks that it needs. */
 
-import type { Area } from '../areas.js';
+import type { Area, Lines } from '../areas.js';
 import type { Period } from '../calendar.js';
-import type { Position } from '../geodesy.js';
+import { CELL_DEGREES, type Position } from '../geodesy.js';
 import { type Leg, middleOf } from '../legs.js';
-import type { PlaceIndex, Vessel } from '../place-index.js';
+import type { PlaceIndex } from '../place-index.js';
 import type { Segmentation } from '../segments.js';
 import type { Setting } from '../setting.js';
 import { roundTo } from '../statistics.js';
 import type { Track } from '../track.js';
+import type { UsualTraffic } from '../usual-traffic.js';
+import type { Vessel } from '../vessel.js';
 import type { Detection, Episode } from './episodes.js';
 
-/** What a rule saw. `severity` is how many times its threshold that was. */
-export type Observation = Omit<Detection, 'kind' | 'score'> & { severity?: number };
+/** What a rule saw. `severity` is how many times its threshold that was; `baseScore` takes the place of the rule's score. */
+export type Observation = Omit<Detection, 'kind' | 'score'> & { severity?: number; baseScore?: number };
 
 export interface Surroundings {
   places: PlaceIndex;
   zones: { name: string; area: Area }[];
+  /** Cables and pipelines. */
+  cables: { name: string; lines: Lines }[];
+  usualFor(vessel: Vessel): UsualTraffic;
 }
 
 export type VesselContext = Surroundings & Segmentation & { vessel: Vessel; track: Track };
-export type SegmentContext = Surroundings & { vessel: Vessel; segment: Track; legs: Leg[] };
+export interface SegmentContext extends Surroundings {
+  vessel: Vessel;
+  usual: UsualTraffic;
+  segment: Track;
+  legs: Leg[];
+  /** The same, and also the long legs between reports that satellites heard. */
+  sparseLegs: Leg[];
+}
 export type PairContext = Surroundings & { vesselOf(key: number): Vessel };
 
 export interface MonthContext {
@@ -29,8 +41,9 @@ export interface MonthContext {
   rows<Row>(query: string): AsyncIterable<Row>;
 }
 
-/** A vessel as one report, and the leg that led to it, show it. Velocity is in knots. */
-export type Fix = Position & Record<'key' | 'time' | 'east' | 'north', number>;
+export const FIX_FIELDS = ['key', 'time', 'lat', 'lon', 'east', 'north', 'lostKnots', 'turnRate'] as const;
+/** A vessel as one report shows it. Velocity is in knots; over the leg before, it lost speed and turned degrees a minute. */
+export type Fix = Record<(typeof FIX_FIELDS)[number], number>;
 
 export interface PairCheck {
   reachMetres: number;
@@ -39,6 +52,8 @@ export interface PairCheck {
   admits(fix: Fix, knots: number): boolean;
   /** `east` and `north` are the metres to where the other vessel is reckoned to be. */
   compare(fix: Fix, other: Fix, east: number, north: number): Omit<Observation, 'end' | 'lat' | 'lon'> | undefined;
+  /** For what shows only in a vessel's later fixes. Is called after each fix has been compared. */
+  followUp?(fix: Fix): (Observation & { otherKey: number })[];
 }
 
 export interface Rule<Name extends string = string> {
@@ -46,7 +61,7 @@ export interface Rule<Name extends string = string> {
   title: string;
   /** For the manual. */
   firesWhen: string;
-  /** Where a case that only just meets the rule ranks: a judgement of how much it matters, on the autoencoder's scale. */
+  /** Where a case that only just meets the rule ranks: a judgement of how much it matters. From 5 it wakes someone. */
   score: number;
   /** The settings are called `group.threshold`. One named `minMinutes` also tells a live feed how much track to keep. */
   group?: string;
@@ -59,8 +74,14 @@ export interface Rule<Name extends string = string> {
     context: MonthContext,
     thresholds: Record<Name, number>,
   ): AsyncIterable<Observation & Pick<Episode, 'mmsi'>>;
+  /** How long after its end a case may first show. A live feed looks back this far. */
+  hindsightSeconds?: number;
   /** For a rule whose length is known only once days are joined. A shorter episode is dropped. */
   minSeconds?(thresholds: Record<Name, number>): number;
+  /** Makes episodes of this kind out of others, and returns all that remain. */
+  combine?(episodes: Episode[], thresholds: Record<Name, number>): Episode[];
+  /** The kinds that are its symptoms. They are not listed beside it, for the same vessel and time. */
+  explains?: string[];
   /** Episodes are routine, and not reported, where a group of them has `limit` distinct occasions. */
   routine?: {
     limit(thresholds: Record<Name, number>): number;
@@ -78,12 +99,29 @@ export const thresholdsOf = <Name extends string>(rule: Rule<Name>, settings: Ru
   settings[rule.group ?? ''];
 
 /** Ten times the threshold adds one to the score, which is the most. */
-export const scoreFor = (rule: Rule, severity = 1): number =>
-  roundTo(rule.score + Math.log10(Math.min(10, Math.max(1, severity))), 4);
+export const scoreFor = (base: number, severity = 1): number =>
+  roundTo(base + Math.log10(Math.min(10, Math.max(1, severity))), 4);
 
-export function toDetection<Seen extends Observation>(rule: Rule, { severity, ...seen }: Seen) {
-  return { ...seen, kind: rule.kind, score: scoreFor(rule, severity) };
+export function toDetection<Seen extends Observation>(rule: Rule, { severity, baseScore, ...seen }: Seen, passers = 0) {
+  // What none of many passers-by does is rarer than what happens where nothing is known.
+  const rarity = Math.min(MAX_RARITY, 0.1 * Math.log10(1 + passers));
+  return { ...seen, kind: rule.kind, score: scoreFor((baseScore ?? rule.score) + rarity, severity) };
 }
+
+const MAX_RARITY = 0.25;
+
+/** What any trouble with a ship's movement also looks like. */
+export const ODD_MOVEMENT = ['autoencoder', 'unusual_speed', 'off_route', 'sharp_turn', 'stop_in_lane', 'loitering'];
+
+/** For `routine`: what this many different vessels do within about 10 km is what one does there. */
+export const commonHere = (vessels: number): Rule['routine'] => ({
+  limit: () => vessels,
+  groupOf: neighbourhoodOf,
+  occasionOf: ({ mmsi }) => mmsi,
+});
+
+export const neighbourhoodOf = ({ lat, lon }: Position): string =>
+  [lat, lon].map((degrees) => Math.floor(degrees / CELL_DEGREES)).join();
 
 /** In a reason, stands for the length of the whole episode, which no single day knows. */
 export const DURATION = '{duration}';

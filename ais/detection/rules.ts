@@ -1,9 +1,10 @@
 /** All the rules together, and what they say of whole episodes. */
 
-import { describeDuration } from '../calendar.js';
+import { describeDuration, MINUTE } from '../calendar.js';
 import * as rules from '../rules/index.js';
+import { groupBy, roundTo } from '../statistics.js';
 import type { Detection, Episode } from './episodes.js';
-import { DURATION, type Rule, type RuleSettings, scoreFor, thresholdsOf } from './rule.js';
+import { DURATION, neighbourhoodOf, type Rule, type RuleSettings, scoreFor, thresholdsOf } from './rule.js';
 
 /** The gravest first. */
 export const RULES: Rule[] = Object.values<Rule>(rules).sort((a, b) => b.score - a.score || (a.kind < b.kind ? -1 : 1));
@@ -16,11 +17,11 @@ export function finishEpisode<Found extends Detection>(episode: Found, settings:
   const finished = { ...episode, reason: episode.reason.replace(DURATION, describeDuration(seconds)) };
   if (!rule.minSeconds) return finished;
   const severity = seconds / rule.minSeconds(thresholdsOf(rule, settings));
-  return severity >= 1 ? { ...finished, score: scoreFor(rule, severity) } : undefined;
+  return severity >= 1 ? { ...finished, score: scoreFor(episode.score, severity) } : undefined;
 }
 
 /** What happens again and again in one place, or to one vessel, is how things are done there, and no anomaly. */
-export function routineAmong(episodes: Episode[], settings: RuleSettings): (episode: Episode) => boolean {
+function routineAmong(episodes: Episode[], settings: RuleSettings): (episode: Episode) => boolean {
   const occasions = new Map<string, Set<unknown>>();
   const groupOf = (episode: Episode): string => `${episode.kind}/${ruleOf(episode.kind).routine?.groupOf(episode)}`;
   for (const episode of episodes) {
@@ -31,4 +32,56 @@ export function routineAmong(episodes: Episode[], settings: RuleSettings): (epis
     const rule = ruleOf(episode.kind);
     return (occasions.get(groupOf(episode))?.size ?? 0) >= (rule.routine?.limit(thresholdsOf(rule, settings)) ?? 1);
   };
+}
+
+export const PRIORITIES = ['high', 'medium', 'low'] as const;
+export type Priority = (typeof PRIORITIES)[number];
+
+/** The model tells that something is rare, not that anyone is in danger, so it wakes nobody. */
+export const priorityOf = ({ kind, score }: Pick<Detection, 'kind' | 'score'>): Priority =>
+  score >= 5 && kind !== 'autoencoder' ? 'high' : score >= 3.5 ? 'medium' : 'low';
+
+/** A symptom may show this long before or after its cause. */
+export const SYMPTOM_SECONDS = 30 * MINUTE;
+
+export const explains = (cause: string, symptom: string): boolean =>
+  ruleOf(cause)?.explains?.includes(symptom) === true;
+
+export const vesselsOf = ({ mmsi, otherMmsi, vessels }: Pick<Episode, 'mmsi' | 'otherMmsi' | 'vessels'>): string[] =>
+  vessels ?? [mmsi, otherMmsi].filter((each) => typeof each === 'string');
+
+function withoutSymptoms(episodes: Episode[]): Episode[] {
+  const causes = groupBy(
+    episodes.filter(({ kind }) => ruleOf(kind).explains),
+    vesselsOf,
+  );
+  const isCause = (cause: Episode, { kind, start, end }: Episode): boolean =>
+    explains(cause.kind, kind) && start <= cause.end + SYMPTOM_SECONDS && end >= cause.start - SYMPTOM_SECONDS;
+  return episodes.filter(
+    (episode) => !vesselsOf(episode).some((mmsi) => causes.get(mmsi)?.some((cause) => isCause(cause, episode))),
+  );
+}
+
+/** From finished episodes to the list: what belongs together is one entry, and what is routine is none. */
+export function settleEpisodes(finished: Episode[], settings: RuleSettings): Episode[] {
+  const combined = RULES.reduce(
+    (episodes, rule) => rule.combine?.(episodes, thresholdsOf(rule, settings)) ?? episodes,
+    finished,
+  );
+  // A routine cause still explains its symptoms.
+  const isRoutine = routineAmong(combined, settings);
+  const listed = withoutSymptoms(combined).filter((episode) => !isRoutine(episode));
+  const placeOf = (episode: Episode): string => `${episode.kind}/${neighbourhoodOf(episode)}`;
+  const vesselsHere = new Map(
+    [...groupBy(combined, (episode) => [placeOf(episode)])].map(([place, all]) => [
+      place,
+      new Set(all.map(({ mmsi }) => mmsi)).size,
+    ]),
+  );
+  // The more vessels it happens to in one place, the less it says about each. The model's scores are rates already.
+  return listed.map((episode) =>
+    episode.kind === 'autoencoder'
+      ? episode
+      : { ...episode, score: roundTo(episode.score - 0.3 * Math.log10(vesselsHere.get(placeOf(episode)) ?? 1), 4) },
+  );
 }

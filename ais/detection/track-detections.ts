@@ -1,30 +1,53 @@
 /** The one way in which a vessel's track is checked, for backfills, live feeds and the API alike. */
 
-import { type Leg, legsOf } from '../legs.js';
-import type { Vessel } from '../place-index.js';
+import { legsOf, MAX_SPARSE_LEG_SECONDS, MIN_LEG_SECONDS } from '../legs.js';
 import { splitSegments } from '../segments.js';
 import type { DetectionSettings } from '../settings.js';
 import type { Track } from '../track.js';
+import type { Vessel } from '../vessel.js';
 import type { Detection } from './episodes.js';
-import { type Observation, type Rule, type Surroundings, thresholdsOf, toDetection } from './rule.js';
+import {
+  type Observation,
+  type Rule,
+  type SegmentContext,
+  type Surroundings,
+  thresholdsOf,
+  toDetection,
+} from './rule.js';
 
 export interface TrackChecks extends Surroundings {
   settings: DetectionSettings;
   rules: Rule[];
   /** Is given each segment, for a model's windows and whatever else the caller needs of it. */
-  eachSegment(segment: Track, legs: Leg[]): Detection[];
+  eachSegment(context: SegmentContext): Detection[];
 }
 
 export function detectOnTrack(vessel: Vessel, track: Track, checks: TrackChecks): Detection[] {
-  const { settings, rules, places, zones } = checks;
+  const { settings, rules, eachSegment, ...surroundings } = checks;
+  const usual = checks.usualFor(vessel);
   const segmentation = splitSegments(track, settings.tracks.maxKnots);
   const apply = (hook: (rule: Rule, thresholds: Record<string, number>) => Observation[] | undefined): Detection[] =>
-    rules.flatMap((rule) => hook(rule, thresholdsOf(rule, settings))?.map((seen) => toDetection(rule, seen)) ?? []);
+    (vessel.isGear ? [] : rules).flatMap(
+      (rule) =>
+        hook(rule, thresholdsOf(rule, settings))?.map((seen) => toDetection(rule, seen, usual.vesselsAt(seen))) ?? [],
+    );
 
   const inSegments = segmentation.segments.flatMap((segment) => {
-    const context = { vessel, segment, legs: legsOf(segment), places, zones };
-    return checks.eachSegment(segment, context.legs).concat(apply((rule, values) => rule.detect?.(context, values)));
+    const legs = legsOf(segment);
+    const isUnbroken =
+      legs.every(({ follows }, index) => follows || index === 0) &&
+      legs[0]?.from === 0 &&
+      segment.time[segment.time.length - 1] - legs[legs.length - 1].end < MIN_LEG_SECONDS;
+    const context = {
+      ...surroundings,
+      vessel,
+      usual,
+      segment,
+      legs,
+      sparseLegs: isUnbroken ? legs : legsOf(segment, MAX_SPARSE_LEG_SECONDS),
+    };
+    return eachSegment(context).concat(apply((rule, values) => rule.detect?.(context, values)));
   });
-  const whole = { vessel, track, places, zones, ...segmentation };
+  const whole = { ...surroundings, vessel, track, ...segmentation };
   return inSegments.concat(apply((rule, values) => rule.detectInReports?.(whole, values)));
 }

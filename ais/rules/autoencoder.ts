@@ -1,60 +1,12 @@
-import { describeDuration } from '../calendar.js';
 import { defineRule } from '../detection/rule.js';
-import { describeMetres, KNOT, wrapDegrees } from '../geodesy.js';
-import type { Leg } from '../legs.js';
-import { describeSpeed, type Vessel } from '../place-index.js';
 import { setting } from '../setting.js';
-import { type Feature, knotsPerMinute, turnKnotsPerMinute, type Window } from '../windows.js';
 
-const knots = (value: number): string => `${value.toFixed(1)} kn`;
-
-/** The 99th percentile in training of each manoeuvre, in knots a minute. */
-export interface UsualManoeuvres {
-  acceleration: number;
-  turn: number;
-}
-
-/** Says in plain words, observed against usual, what is odd about a window, given the feature that was oddest. */
-export function describeWindow(window: Window, feature: Feature, vessel: Vessel, usual: UsualManoeuvres): string {
-  const { legs, usualSpeeds, nearbyPasses } = window;
-  const [, kind, number = '2'] = /^(.+?)(?:_(\d))?$/.exec(feature) ?? [];
-  const { leg, startKnots, endKnots, drift } = legs[Number(number) - 1];
-  const seconds = leg.end - leg.start;
-  const sharpest = (rate: (a: Leg, b: Leg) => number): [Leg, Leg, string] => {
-    const [first, second, third] = legs.map((each) => each.leg);
-    const [a, b] = rate(first, second) > rate(second, third) ? [first, second] : [second, third];
-    return [a, b, describeDuration((b.end - a.start) / 2)];
-  };
-
-  if (kind === 'drift') {
-    return `${describeMetres(drift * KNOT * seconds)} from where its reported speed and course lead, after ${describeDuration(seconds)} at ${knots((startKnots + endKnots) / 2)}`;
-  }
-  if (kind === 'overrun')
-    return `Made ${knots(leg.knots)} over the ground while reporting at most ${knots(Math.max(startKnots, endKnots))}`;
-  if (kind === 'speed_spike') {
-    return `Reported ${knots(endKnots)} while making ${knots(leg.knots)} before and ${knots(legs[Number(number)].leg.knots)} after`;
-  }
-  if (kind === 'acceleration') {
-    const [a, b, time] = sharpest(knotsPerMinute);
-    return `Went from ${knots(a.knots)} to ${knots(b.knots)} in ${time}, where a change over ${knots(usual.acceleration)} a minute is rare`;
-  }
-  if (kind === 'turn') {
-    const [a, b, time] = sharpest(turnKnotsPerMinute);
-    const speed = Math.min(a.knots, b.knots);
-    const usualDegrees = Math.round((usual.turn / speed) * (180 / Math.PI));
-    return `Turned ${Math.round(Math.abs(wrapDegrees(b.course - a.course)))}° in ${time} at ${knots(speed)}, where over ${usualDegrees}° a minute is rare`;
-  }
-  if (kind === 'speed_here' && usualSpeeds) return describeSpeed(leg.knots, vessel.vesselClass, usualSpeeds);
-  if (kind === 'off_route')
-    return `Steering ${Math.round(leg.course)}° at ${knots(leg.knots)} where no other vessel did, of ${nearbyPasses} passes nearby`;
-  return `At rest where no other vessel stopped, of ${nearbyPasses} that passed`;
-}
-
-/** The model in models/ does the detecting, and gives each window its own score. */
+/** The models in models/ do the detecting, and give each window its own score and title. */
 export const autoencoder = defineRule({
   kind: 'autoencoder',
-  title: 'Strange movement',
-  firesWhen: 'The trained model finds a few minutes of movement strange.',
+  title: 'Unusual behaviour',
+  firesWhen:
+    'The trained model finds hours of movement unusual for the place and the vessel, or finds that reports contradict each other.',
   score: 0,
   group: 'anomalies',
   thresholds: {

@@ -3,12 +3,12 @@ import { defineRule } from '../detection/rule.js';
 import { describeMetres, KNOT } from '../geodesy.js';
 import { magnitude } from '../legs.js';
 import { setting } from '../setting.js';
+import { comesAlongside, isShip, mayBeShip } from '../vessel.js';
 
-/** Pilots, tugs and patrol boats come alongside for a living. */
-const COMES_ALONGSIDE = ['tug/tow', 'service'];
 /** Inshore, small craft pass within a boat's length all day, so only ships count, and only when much closer. */
-const INSHORE_MIN_LENGTH_M = 50;
+
 const INSHORE_SHARE = 0.25;
+const CHANNEL_SHARE = 0.05;
 /** About 5 km. */
 const CHANNEL_CELL_DEGREES = 0.05;
 
@@ -17,7 +17,7 @@ export const collisionRisk = defineRule({
   kind: 'collision_risk',
   title: 'Risk of collision',
   firesWhen: 'Two vessels under way are due to pass very close within minutes, outside a channel.',
-  score: 4,
+  score: 3.6,
   group: 'collision',
   thresholds: {
     maxMetres: setting(200, 10, 2000, 'A risk is a closest approach within this distance (inshore, a quarter of it),'),
@@ -26,13 +26,12 @@ export const collisionRisk = defineRule({
     minClosingKnots: setting(3, 0.1, 70, 'and closing at this one'),
     routinePairs: setting(6, 2, 1_000_000, 'Where this many pairs pass so close, it is a channel and not reported'),
   },
-  detectInPairs: ({ places, vesselOf }, rule) => ({
+  detectInPairs: ({ places, vesselOf, usualFor }, rule) => ({
     // Two ships head-on at 20 kn.
     reachMetres: rule.maxMinutes * MINUTE * 40 * KNOT,
     // An older report says too little of where a vessel under way is now.
     maxAgeSeconds: 3 * MINUTE,
-    admits: ({ key, lat, lon }, knots) =>
-      knots >= rule.minKnots && (vesselOf(key).lengthM >= INSHORE_MIN_LENGTH_M || !places.isInshore(lat, lon)),
+    admits: (fix, knots) => knots >= rule.minKnots && (isShip(vesselOf(fix.key)) || !places.isInshore(fix)),
     compare(fix, other, east, north) {
       const closingEast = (other.east - fix.east) * KNOT;
       const closingNorth = (other.north - fix.north) * KNOT;
@@ -41,8 +40,11 @@ export const collisionRisk = defineRule({
       if (!(seconds > 0 && seconds <= rule.maxMinutes * MINUTE) || speed < rule.minClosingKnots * KNOT) return;
       const metres = magnitude(east + closingEast * seconds, north + closingNorth * seconds);
       if (metres > rule.maxMetres) return;
-      if (places.isInshore(fix.lat, fix.lon) && metres > rule.maxMetres * INSHORE_SHARE) return;
-      const worksAlongside = [fix, other].some(({ key }) => COMES_ALONGSIDE.includes(vesselOf(key).vesselClass));
+      if (places.isInshore(fix) && metres > rule.maxMetres * INSHORE_SHARE) return;
+      const vessels = [fix, other].map(({ key }) => vesselOf(key));
+      // Boats turn in their own length, and in a channel ships pass this close by habit.
+      if (!vessels.some(mayBeShip) || usualFor(vessels[0]).closeShare(fix) >= CHANNEL_SHARE) return;
+      const worksAlongside = vessels.some(comesAlongside);
       // A tug that meets a ship head-on is at risk like any other; one that draws up from astern or abeam is at work.
       if (worksAlongside && fix.east * other.east + fix.north * other.north > 0) return;
 
@@ -53,6 +55,7 @@ export const collisionRisk = defineRule({
       return { start: fix.time, severity, reason };
     },
   }),
+  explains: ['sharp_turn', 'autoencoder'],
   // In a river or a dredged channel every ship passes close to every other.
   routine: {
     limit: ({ routinePairs }) => routinePairs,

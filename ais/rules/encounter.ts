@@ -1,9 +1,10 @@
 import { HOUR } from '../calendar.js';
-import { DURATION, defineRule } from '../detection/rule.js';
+import { commonHere, DURATION, defineRule, ODD_MOVEMENT } from '../detection/rule.js';
 import { describeMetres } from '../geodesy.js';
 import { MAX_LEG_SECONDS, magnitude } from '../legs.js';
 import { MAX_PORT_METRES } from '../place-index.js';
 import { setting } from '../setting.js';
+import { comesAlongside, ROAMING } from '../vessel.js';
 
 /** Two vessels that lie together at sea may be moving cargo or catch. The defaults are Global Fishing Watch's. */
 export const encounter = defineRule({
@@ -18,15 +19,22 @@ export const encounter = defineRule({
     minHours: setting(2, 0.25, 240, 'for this long,'),
     fromPortMetres: setting(10_000, 0, MAX_PORT_METRES, 'this far from ports and anchorages'),
   },
-  detectInPairs({ places }, { maxMetres, maxKnots, fromPortMetres }) {
+  detectInPairs({ places, vesselOf, usualFor }, { maxMetres, maxKnots, fromPortMetres }) {
     const reason = `Within ${maxMetres} m of each other for ${DURATION}, under ${maxKnots} kn and over ${describeMetres(fromPortMetres)} from any port or anchorage`;
     return {
       reachMetres: maxMetres,
       maxAgeSeconds: MAX_LEG_SECONDS,
-      admits: ({ lat, lon }, knots) => knots < maxKnots && places.isOpenSea(lat, lon, fromPortMetres),
-      compare: (fix, other, east, north) =>
-        magnitude(east, north) > maxMetres ? undefined : { start: Math.min(other.time, fix.time), reason },
+      admits: (fix, knots) => knots < maxKnots && places.isOpenSea(fix, fromPortMetres, usualFor(vesselOf(fix.key))),
+      compare(fix, other, east, north) {
+        if (magnitude(east, north) > maxMetres) return;
+        const vessels = [vesselOf(fix.key), vesselOf(other.key)];
+        // Boats fish side by side, and tugs and tenders lie by what they serve.
+        if (vessels.every(({ vesselClass }) => ROAMING.includes(vesselClass)) || vessels.some(comesAlongside)) return;
+        return { start: Math.min(other.time, fix.time), reason };
+      },
     };
   },
+  explains: [...ODD_MOVEMENT, 'slow_passage', 'adrift'],
+  routine: commonHere(4),
   minSeconds: ({ minHours }) => minHours * HOUR,
 });

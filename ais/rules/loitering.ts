@@ -1,9 +1,14 @@
 import { HOUR } from '../calendar.js';
-import { DURATION, defineRule, observedOver } from '../detection/rule.js';
-import { describeMetres } from '../geodesy.js';
-import { type Leg, runsOf } from '../legs.js';
+import { STATUS } from '../codes.js';
+import { commonHere, DURATION, defineRule, observedOver } from '../detection/rule.js';
+import { describeMetres, metresBetween } from '../geodesy.js';
+import { type Leg, netMetres, runsOf } from '../legs.js';
 import { MAX_PORT_METRES } from '../place-index.js';
 import { setting } from '../setting.js';
+import { isShip, ROAMING } from '../vessel.js';
+
+const AT_WORK = [STATUS.anchored, STATUS.moored, STATUS.restricted, STATUS.fishing];
+const MIN_DRIFT_METRES = 800;
 
 /** A vessel that lingers far from any port may be waiting for one that does not transmit. */
 export const loitering = defineRule({
@@ -17,11 +22,22 @@ export const loitering = defineRule({
     minHours: setting(3, 0.25, 240, 'for this long,'),
     fromPortMetres: setting(20_000, 0, MAX_PORT_METRES, 'this far from ports and anchorages'),
   },
-  detect({ legs, places }, { maxKnots, fromPortMetres }) {
+  detect({ vessel, segment, sparseLegs, places, usual }, { maxKnots, fromPortMetres }) {
+    if (ROAMING.includes(vessel.vesselClass)) return [];
     const reason = `Under ${maxKnots} kn for ${DURATION}, over ${describeMetres(fromPortMetres)} from any port or anchorage`;
-    const lingers = ({ knots, lat, lon }: Leg): boolean =>
-      knots < maxKnots && places.isOpenSea(lat, lon, fromPortMetres);
-    return runsOf(legs, lingers, 0).map((run) => observedOver(run, 1, reason));
+    const lingers = (leg: Leg): boolean =>
+      leg.knots < maxKnots &&
+      !AT_WORK.includes(segment.nav_status[leg.to]) &&
+      places.isOpenSea(leg, fromPortMetres, usual) &&
+      (isShip(vessel) || !usual.isFishingGround(leg));
+    // One that holds its position lies at anchor or works at a platform.
+    const drifts = (run: Leg[]): boolean =>
+      run.some((leg) => metresBetween(leg, run[0]) > MIN_DRIFT_METRES) || netMetres(segment, run) > MIN_DRIFT_METRES;
+    return runsOf(sparseLegs, lingers, 0)
+      .filter(drifts)
+      .map((run) => observedOver(run, 1, reason));
   },
+  explains: ['autoencoder', 'unusual_speed'],
+  routine: commonHere(4),
   minSeconds: ({ minHours }) => minHours * HOUR,
 });

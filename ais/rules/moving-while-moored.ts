@@ -1,10 +1,8 @@
 import { MINUTE } from '../calendar.js';
-import { NAV_STATUS_NAMES } from '../codes.js';
+import { NAV_STATUS_NAMES, STATUS } from '../codes.js';
 import { DURATION, defineRule, observedOver } from '../detection/rule.js';
 import { type Leg, middleOf, minutesOf, runsOf, typicalKnots } from '../legs.js';
 import { setting } from '../setting.js';
-
-const [AT_ANCHOR, MOORED] = [1, 5];
 
 /** The crew sets the status by hand, and other ships rely on it. */
 export const movingWhileMoored = defineRule({
@@ -18,7 +16,8 @@ export const movingWhileMoored = defineRule({
     minMinutes: setting(20, 1, 120, 'if kept up this long'),
   },
   detect({ segment: { nav_status: status }, legs }, { minKnots, minMinutes }) {
-    const claimsRest = (report: number): boolean => status[report] === AT_ANCHOR || status[report] === MOORED;
+    const claimsRest = (report: number): boolean =>
+      status[report] === STATUS.anchored || status[report] === STATUS.moored;
     const contradicts = ({ from, to, knots }: Leg): boolean => knots >= minKnots && claimsRest(from) && claimsRest(to);
     return runsOf(legs, contradicts, minMinutes * MINUTE).map((run) => {
       const reason = `Made ${typicalKnots(run)} for ${DURATION} while reporting "${NAV_STATUS_NAMES[status[middleOf(run).to]]}"`;

@@ -1,23 +1,23 @@
 import { MINUTE } from '../calendar.js';
-import { ROAMING } from '../codes.js';
 import { DURATION, defineRule, observedOver } from '../detection/rule.js';
 import { type Leg, middleOf, minutesOf, runsOf, typicalKnots, UNDER_WAY_KNOTS } from '../legs.js';
 import { setting } from '../setting.js';
+import { mayBeShip } from '../vessel.js';
 
 /** Water that busy traffic avoids is usually avoided for a reason. */
 export const offRoute = defineRule({
   kind: 'off_route',
   title: 'Off the usual routes',
-  firesWhen: 'A ship sails where, or in a direction that, none of many others nearby did. Needs a trained model.',
+  firesWhen: 'A ship sails where, or in a direction that, none of many others nearby did.',
   score: 2.9,
   group: 'offRoute',
   thresholds: {
     minMinutes: setting(30, 1, 120, 'Time spent where, or in a direction that, no other vessel sailed,'),
     minPasses: setting(60, 30, 100_000, 'with this many passes nearby'),
   },
-  detect({ vessel, legs, places: { usual } }, { minMinutes, minPasses }) {
-    if (!usual || ROAMING.includes(vessel.vesselClass)) return [];
-    const passes = ({ lat, lon, course, start }: Leg): number => usual.passesElsewhere(lat, lon, course, start);
+  detect({ vessel, legs, usual }, { minMinutes, minPasses }) {
+    if (!mayBeShip(vessel)) return [];
+    const passes = (leg: Leg): number => usual.passesElsewhere(leg);
     return runsOf(legs, (leg) => leg.knots >= UNDER_WAY_KNOTS && passes(leg) >= minPasses, minMinutes * MINUTE).map(
       (run) => {
         const reason = `Sailed for ${DURATION} at ${typicalKnots(run)} where, or in a direction that, none of ${passes(middleOf(run))} others nearby did`;

@@ -2,7 +2,7 @@ import { describeDuration, MINUTE } from '../calendar.js';
 import { mergeDetections } from '../detection/episodes.js';
 import { mainSegment, type Offset, offsetOf, otherSegments } from '../detection/offsets.js';
 import { defineRule, type Observation } from '../detection/rule.js';
-import { describeMetres } from '../geodesy.js';
+import { describeMetres, type Position } from '../geodesy.js';
 import { setting } from '../setting.js';
 
 /** A position that the vessel cannot have reached comes from a faulty receiver, or from spoofing. */
@@ -10,17 +10,23 @@ export const positionJump = defineRule({
   kind: 'position_jump',
   title: 'Position jump',
   firesWhen: 'A report lies far off the track, further than the vessel could have gone.',
-  score: 2.7,
+  score: 2.3,
+  explains: ['autoencoder', 'sharp_turn', 'unusual_speed'],
   group: 'jump',
   thresholds: {
     minMetres: setting(2000, 100, 1_000_000, 'A jump, or a second vessel with the MMSI, must be this far off'),
   },
-  detectInReports({ track, segments, strays }, { minMetres }) {
-    const jumpTo = ({ time, lat, lon, metres, seconds, claimed }: Offset) => {
+  detectInReports({ track, segments, strays, places }, { minMetres }) {
+    const jumpTo = ({ time, metres, seconds, ...offset }: Offset) => {
       if (metres < minMetres) return [];
-      const reason = `Reported ${claimed}, which is ${describeMetres(metres)} from its track, within ${describeDuration(seconds)} of it`;
+      // A ship that is spoofed for most of a day has its longest track on land.
+      const isInland = (place: Position): boolean => places.metresFromLand(place) < 0;
+      const [{ lat, lon }, wrong] =
+        isInland(offset) && !isInland(offset.claimed) ? [offset.claimed, offset] : [offset, offset.claimed];
+      const claimed = { lat: wrong.lat, lon: wrong.lon, isOnLand: isInland(wrong) && !isInland({ lat, lon }) };
+      const reason = `Reported ${claimed.lat}, ${claimed.lon}, which is ${describeMetres(metres)} from its track, within ${describeDuration(seconds)} of it`;
       const severity = Math.min(10, Math.sqrt(metres / minMetres));
-      return [{ start: time, end: time, lat, lon, severity, score: severity, reason }];
+      return [{ start: time, end: time, lat, lon, severity, score: severity, reason, claimed }];
     };
     const main = mainSegment(segments);
     const jumps: Observation[] = otherSegments(segments).flatMap((other) =>

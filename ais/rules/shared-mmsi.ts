@@ -1,19 +1,63 @@
+import { dayOf, describeDuration, monthOf } from '../calendar.js';
+import type { Episode } from '../detection/episodes.js';
 import { otherSegments } from '../detection/offsets.js';
-import { DURATION, defineRule } from '../detection/rule.js';
-import { describeMetres } from '../geodesy.js';
+import { DURATION, defineRule, ODD_MOVEMENT, scoreFor } from '../detection/rule.js';
+import { describeMetres, metresBetween } from '../geodesy.js';
+import { groupBy } from '../statistics.js';
 import { positionJump } from './position-jump.js';
+
+const SCORE = 3.5;
+const MIN_RETURN_DAYS = 3;
+/** A poor receiver errs by less. */
+const isFar = (jump: Episode): boolean => metresBetween(jump, jump.claimed ?? jump) > 20_000;
 
 /** An MMSI is typed in by hand, so two vessels may have the same one, by mistake or to hide. */
 export const sharedMmsi = defineRule({
   kind: 'shared_mmsi',
   title: 'Shared MMSI',
   firesWhen: 'Two vessels far apart are heard in turns under one MMSI.',
-  score: 3.5,
+  score: SCORE,
   group: 'jump',
   thresholds: positionJump.thresholds,
   detectInReports: ({ segments }, { minMetres }) =>
     otherSegments(segments).flatMap(({ start, end, lat, lon, metres, claimed, isSecondVessel }) => {
-      const reason = `Two vessels ${describeMetres(metres)} apart used this MMSI for ${DURATION}; the other was at ${claimed}`;
+      const reason = `Two vessels ${describeMetres(metres)} apart used this MMSI for ${DURATION}; the other was at ${claimed.lat}, ${claimed.lon}`;
       return isSecondVessel && metres >= minMetres ? [{ start, end, lat, lon, reason }] : [];
     }),
+  // Two vessels that are seldom heard in the same hour look like one that jumps to the same place day after day.
+  combine(episodes) {
+    const symptoms = episodes.filter(({ kind }) => kind === 'shared_mmsi' || kind === 'position_jump');
+    const replaced = new Set<Episode>();
+    const shared = [...groupBy(symptoms, ({ mmsi, start }) => [`${mmsi}/${monthOf(dayOf(start))}`]).values()].flatMap(
+      (own) => {
+        const returns = [
+          ...groupBy(own, ({ claimed }) =>
+            claimed && !claimed.isOnLand ? [`${Math.round(claimed.lat)},${Math.round(claimed.lon)}`] : [],
+          ).values(),
+        ]
+          .filter(
+            (jumps) => new Set(jumps.map(({ start }) => dayOf(start))).size >= MIN_RETURN_DAYS && jumps.every(isFar),
+          )
+          .flat();
+        const evidence = [...own.filter(({ kind }) => kind === 'shared_mmsi'), ...returns];
+        if (evidence.length === 0 || own.length === 1) return [];
+        for (const episode of own) replaced.add(episode);
+        const { claimed, ...first } = evidence[0];
+        const [start, end] = [Math.min(...own.map((each) => each.start)), Math.max(...own.map((each) => each.end))];
+        const reason = claimed
+          ? `Also heard ${describeMetres(metresBetween(first, claimed))} away, near ${claimed.lat}, ${claimed.lon}, which no one vessel can do`
+          : first.reason;
+        return {
+          ...first,
+          kind: 'shared_mmsi',
+          start,
+          end,
+          score: scoreFor(SCORE, Math.sqrt(own.length)),
+          reason: `${reason}; ${own.length} signs of it in ${describeDuration(end - start)}`,
+        };
+      },
+    );
+    return [...episodes.filter((episode) => !replaced.has(episode)), ...shared];
+  },
+  explains: [...ODD_MOVEMENT, 'position_jump', 'silence', 'slow_passage', 'unusual_draught', 'moving_while_moored'],
 });

@@ -1,9 +1,9 @@
 import { describeDuration, MINUTE } from '../calendar.js';
-import { ROAMING } from '../codes.js';
 import { defineRule, type Observation, observedOver } from '../detection/rule.js';
 import { wrapDegrees } from '../geodesy.js';
 import { type Leg, typicalKnots } from '../legs.js';
 import { setting } from '../setting.js';
+import { ROAMING } from '../vessel.js';
 
 /** A ship puts her helm hard over at speed only to avoid something. */
 export const sharpTurn = defineRule({
@@ -22,7 +22,7 @@ export const sharpTurn = defineRule({
   detect({ vessel, legs, places }, { minDegrees, maxMinutes, minKnots, minLengthM }) {
     if (ROAMING.includes(vessel.vesselClass) || vessel.lengthM < minLengthM) return [];
     // Ferries and unnamed boats turn hard all day inshore; a ship that is known to be large should not.
-    const isExcused = ({ lat, lon }: Leg): boolean => !(vessel.lengthM >= 2 * minLengthM) && places.isInshore(lat, lon);
+    const isExcused = (leg: Leg): boolean => !(vessel.lengthM >= 2 * minLengthM) && places.isInshore(leg);
     const seen: Observation[] = [];
     for (let last = 1; last < legs.length; last++) {
       for (let first = last - 1; first >= 0 && legs[first + 1].follows && legs[last].knots >= minKnots; first--) {
@@ -38,5 +38,6 @@ export const sharpTurn = defineRule({
     }
     return seen;
   },
+  explains: ['autoencoder'],
   routine: { limit: ({ habit }) => habit, groupOf: ({ mmsi }) => mmsi, occasionOf: ({ start }) => start },
 });

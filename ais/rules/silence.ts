@@ -4,48 +4,80 @@ import { CELL_DEGREES, describeMetres, distanceMetres, type Position } from '../
 import { setting } from '../setting.js';
 
 /** Reception is poor where this share of the other vessels' visits end in a silence too, as at the edge of coverage. */
-const POOR_RECEPTION_SHARE = 0.1;
-/** With fewer visits by others, nothing is known of the reception there. */
+export const POOR_RECEPTION_SHARE = 0.1;
+/** With fewer visits by others, nothing is known of the reception there, and the vessel is compared with itself. */
 const MIN_OTHER_VISITS = 3;
+/** Vessels within about this many cells are heard by the same receivers. */
+const AREA_CELLS = 5;
+/** Alone, a vessel must have been heard this often, and be silent for this many of its usual intervals. */
+const ALONE = { minReports: 20, minIntervals: 10 };
+/** With fewer vessels in a sea, a silent feed cannot be told from silent vessels. */
+const MIN_FEED_VESSELS = 5;
 
-/** Coverage may end just over the edge of the cell, so the place that it was heading for counts too. */
-const AHEAD_DEGREES = 0.03;
-
-type Silence = Period & Position & { mmsi: string } & Record<'nextLat' | 'nextLon' | 'knots' | 'heardHours', number>;
+type Silence = Period &
+  Position & { mmsi: string; hasNeighbours: boolean; nextLat: number | null } & Record<
+    'nextLon' | 'knots' | 'heardHours' | 'usualSeconds',
+    number
+  >;
 
 const silences = (rule: Record<'minKnots' | 'minHours' | 'maxHours', number>): string => `
-    WITH ordered AS (
-      SELECT mmsi, epoch(end_time) AS start, end_lat AS lat, end_lon AS lon, end_knots AS knots, may_switch_off,
-             epoch(lead(start_time) OVER later) AS "end", lead(start_lat) OVER later AS nextLat, lead(start_lon) OVER later AS nextLon,
-             end_time < max(end_time) OVER later AS is_outlasted,
-             floor(end_lat / ${CELL_DEGREES}) AS cell_row, floor(end_lon / ${CELL_DEGREES}) AS cell_column
-      FROM sightings WINDOW later AS (PARTITION BY mmsi ORDER BY start_time)),
-    fallen AS (
-      SELECT *, (SELECT count(*) FROM feed_hours WHERE epoch(hour) > start AND epoch(hour) + ${HOUR} < coalesce("end", 1e12)) AS heardHours
-      FROM ordered WHERE knots >= ${rule.minKnots} AND NOT is_outlasted AND coalesce("end" - start >= ${rule.minHours * HOUR}, true)),
-    silences AS (FROM fallen WHERE heardHours >= greatest(1, ${rule.minHours} - 1)),
-    visits AS (SELECT cell_row, cell_column, mmsi, count(DISTINCT hour::DATE) AS days FROM activity GROUP BY ALL),
-    lost AS (SELECT cell_row, cell_column, mmsi, count(*) AS times FROM silences GROUP BY ALL),
-    cells AS (
-      SELECT cell_row, cell_column, mmsi, sum(days) OVER cell - days AS other_visits,
-             coalesce(sum(times) OVER cell, 0) - coalesce(times, 0) AS other_silences
-      FROM visits LEFT JOIN lost USING (cell_row, cell_column, mmsi) WINDOW cell AS (PARTITION BY cell_row, cell_column)),
-    poor AS (
-      SELECT cell_row, cell_column FROM visits LEFT JOIN lost USING (cell_row, cell_column, mmsi) GROUP BY ALL
-      HAVING count(times) >= 2 AND sum(times) >= ${POOR_RECEPTION_SHARE} * sum(days))
-    SELECT mmsi, start, "end", lat, lon, nextLat, nextLon, knots, heardHours
-    FROM silences s JOIN cells USING (cell_row, cell_column, mmsi)
-    WHERE NOT may_switch_off AND "end" - start <= ${rule.maxHours * HOUR} AND other_visits >= ${MIN_OTHER_VISITS}
-      AND other_silences < ${POOR_RECEPTION_SHARE} * other_visits
-      AND NOT EXISTS (
-        FROM poor WHERE poor.cell_row = floor((lat + ${AHEAD_DEGREES} * sign(round(nextLat - lat, 1))) / ${CELL_DEGREES})
-                    AND poor.cell_column = floor((lon + ${AHEAD_DEGREES} * sign(round(nextLon - lon, 1))) / ${CELL_DEGREES}))`;
+  WITH ordered AS (
+    SELECT mmsi, epoch(end_time) AS start, end_lat AS lat, end_lon AS lon, end_knots AS knots, may_switch_off,
+           epoch(lead(start_time) OVER later) AS heard_again, lead(start_lat) OVER later AS nextLat, lead(start_lon) OVER later AS nextLon,
+           end_time < max(end_time) OVER later AS is_outlasted,
+           sum(reports) OVER own AS own_reports, sum(epoch(end_time - start_time)) OVER own / sum(reports) OVER own AS usualSeconds,
+           floor(end_lat / ${CELL_DEGREES}) AS cell_row, floor(end_lon / ${CELL_DEGREES}) AS cell_column,
+           floor(ahead_lat / ${CELL_DEGREES}) AS ahead_row, floor(ahead_lon / ${CELL_DEGREES}) AS ahead_column,
+           floor(cell_row / ${AREA_CELLS}) AS area_row, floor(cell_column / ${AREA_CELLS}) AS area_column
+    FROM sightings WINDOW own AS (PARTITION BY mmsi), later AS (PARTITION BY mmsi ORDER BY start_time)),
+  fallen AS (
+    SELECT *, coalesce(heard_again, least(start + ${rule.maxHours * HOUR}, (SELECT epoch(max(hour)) FROM feed_hours))) AS "end",
+           (SELECT count(*) FROM feed_hours WHERE epoch(hour) > start AND epoch(hour) + ${HOUR} <= coalesce(heard_again, 1e12)) AS feed_hours
+    FROM ordered WHERE knots >= ${rule.minKnots} AND NOT is_outlasted),
+  gaps AS (FROM fallen WHERE "end" - start >= ${rule.minHours * HOUR}),
+  visits AS (SELECT cell_row, cell_column, mmsi, count(DISTINCT hour::DATE) AS days FROM activity GROUP BY ALL),
+  lost AS (SELECT cell_row, cell_column, mmsi, count(*) AS times FROM gaps WHERE feed_hours >= 1 GROUP BY ALL),
+  reception AS (FROM visits LEFT JOIN lost USING (cell_row, cell_column, mmsi)),
+  candidates AS (
+    SELECT g.*, here.visits >= ${MIN_OTHER_VISITS} AS hasNeighbours, ahead.visits AS visits_ahead
+    FROM gaps g, ${[
+      ['here', 'cell'],
+      ['ahead', 'ahead'],
+    ].map(
+      ([name, cell]) => `
+      LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(times), 0) AS losses FROM reception r
+               WHERE r.cell_row = g.${cell}_row AND r.cell_column = g.${cell}_column AND r.mmsi <> g.mmsi) ${name}`,
+    )}
+    WHERE NOT may_switch_off AND "end" - start <= ${rule.maxHours * HOUR}
+      AND here.losses <= ${POOR_RECEPTION_SHARE} * here.visits AND ahead.losses <= ${POOR_RECEPTION_SHARE} * ahead.visits
+      -- A vessel that is often silent for as long is only poorly heard.
+      AND (SELECT count(*) FROM gaps o WHERE o.mmsi = g.mmsi AND 2 * (o."end" - o.start) >= g."end" - g.start) <= 2),
+  area_hours AS (
+    SELECT area_row, area_column, epoch(hour) AS hour, count(DISTINCT mmsi) AS vessels
+    FROM (SELECT DISTINCT area_row, area_column, y, x FROM candidates, range(-1, 2) north(y), range(-1, 2) east(x))
+    JOIN activity ON floor(cell_row / ${AREA_CELLS}) = area_row + y AND floor(cell_column / ${AREA_CELLS}) = area_column + x GROUP BY ALL),
+  checked AS (
+    -- In an outage of one receiver, most of the vessels around go quiet together.
+    SELECT *, (SELECT count(*) FROM area_hours a JOIN area_hours before USING (area_row, area_column)
+               WHERE a.area_row = c.area_row AND a.area_column = c.area_column AND before.hour = floor(c.start / ${HOUR}) * ${HOUR}
+                 AND a.hour > c.start AND a.hour + ${HOUR} <= least(c."end", c.start + ${(rule.minHours + 1) * HOUR})
+                 AND a.vessels >= 0.4 * (before.vessels - 1)) AS area_heard
+    FROM candidates c)
+  SELECT mmsi, start, "end", lat, lon, nextLat, nextLon, knots, hasNeighbours, usualSeconds,
+         CASE WHEN hasNeighbours THEN least(feed_hours, ("end" - start) / ${HOUR}) ELSE ("end" - start) / ${HOUR} END AS heardHours
+  FROM checked c
+  WHERE CASE WHEN hasNeighbours THEN area_heard >= greatest(1, floor(${rule.minHours}) - 1) AND visits_ahead >= ${MIN_OTHER_VISITS}
+        -- Alone, it must turn up again further on: one that comes back where it left has been outside the data.
+        ELSE own_reports >= ${ALONE.minReports} AND heard_again - start >= ${ALONE.minIntervals} * usualSeconds
+         AND (SELECT ahead_row BETWEEN min(a.cell_row) AND max(a.cell_row) AND ahead_column BETWEEN min(a.cell_column) AND max(a.cell_column) FROM activity a)
+         AND NOT EXISTS (FROM gaps o WHERE o.mmsi <> c.mmsi AND abs(o.start - c.start) < ${HOUR} AND abs(o."end" - c."end") < ${HOUR})
+         AND (feed_hours >= ("end" - start) / ${2 * HOUR} OR (SELECT count(DISTINCT mmsi) FROM activity) < ${MIN_FEED_VESSELS}) END`;
 
 /** A vessel under way that falls silent, where others are heard well, may have switched its transponder off. */
 export const silence = defineRule({
   kind: 'silence',
   title: 'Gone dark',
-  firesWhen: 'A vessel under way is not heard for hours, where others are heard well and while the feed is up.',
+  firesWhen: 'A vessel under way is not heard for hours, unlike the others there or, alone, unlike itself.',
   score: 3,
   group: 'silence',
   thresholds: {
@@ -55,10 +87,18 @@ export const silence = defineRule({
     inshoreLengthM: setting(100, 0, 450, 'Inshore, where boats switch off at their berth, it must be this long'),
   },
   async *detectInMonth({ rows }, rule) {
-    for await (const { nextLat, nextLon, knots, heardHours, ...found } of rows<Silence>(silences(rule))) {
-      const away = describeMetres(distanceMetres(found.lat, found.lon, nextLat, nextLon));
-      const reason = `Silent for ${describeDuration(found.end - found.start)} after making ${knots.toFixed(1)} kn where others are heard well; next heard ${away} away`;
-      yield { ...found, severity: Math.sqrt(heardHours / rule.minHours), reason };
+    for await (const { nextLat, nextLon, knots, heardHours, hasNeighbours, usualSeconds, ...found } of rows<Silence>(
+      silences(rule),
+    )) {
+      const against = hasNeighbours
+        ? 'where others are heard well'
+        : `though usually heard every ${describeDuration(usualSeconds)}`;
+      const sequel =
+        nextLat === null
+          ? 'not heard since'
+          : `next heard ${describeMetres(distanceMetres(found.lat, found.lon, nextLat, nextLon))} away`;
+      const reason = `Silent for ${describeDuration(found.end - found.start)} after making ${knots.toFixed(1)} kn ${against}; ${sequel}`;
+      yield { ...found, severity: (heardHours / rule.minHours) ** 0.25, reason };
     }
   },
 });

@@ -2,8 +2,8 @@ import type { Period } from '../calendar.js';
 import type { VesselClass } from '../codes.js';
 import { defineRule } from '../detection/rule.js';
 import type { Position } from '../geodesy.js';
-import { pluralOf } from '../place-index.js';
 import { setting } from '../setting.js';
+import { pluralOf } from '../vessel.js';
 
 interface Outlier extends Period, Position, Record<'draught' | 'usual' | 'deviations', number> {
   mmsi: string;

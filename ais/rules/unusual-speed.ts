@@ -1,14 +1,15 @@
 import { MINUTE } from '../calendar.js';
 import { DURATION, defineRule, observedOver } from '../detection/rule.js';
 import { type Leg, middleOf, runsOf, UNDER_WAY_KNOTS } from '../legs.js';
-import { describeSpeed, speedExcess } from '../place-index.js';
 import { setting } from '../setting.js';
+import { describeSpeed, speedExcess } from '../usual-traffic.js';
+import { mayBeShip } from '../vessel.js';
 
 /** Vessels of one class keep much the same speed in one place. */
 export const unusualSpeed = defineRule({
   kind: 'unusual_speed',
   title: 'Unusual speed',
-  firesWhen: 'A vessel stays well outside the speeds of its class in that place and direction. Needs a trained model.',
+  firesWhen: 'A vessel stays well outside the speeds of its class in that place and direction.',
   score: 2.8,
   group: 'speed',
   thresholds: {
@@ -20,18 +21,21 @@ export const unusualSpeed = defineRule({
     ),
     minMinutes: setting(15, 1, 120, 'and for how long'),
   },
-  detect({ vessel: { vesselClass }, legs, places: { usual } }, { minExcess, minMinutes }) {
-    if (!usual || vesselClass === 'unspecified') return [];
-    const rangeAt = ({ lat, lon, course }: Leg) => usual.speeds(lat, lon, course, vesselClass);
+  detect({ vessel, legs, usual }, { minExcess, minMinutes }) {
+    const { vesselClass } = vessel;
+    if (vesselClass === 'unspecified' || !mayBeShip(vessel)) return [];
     const excess = (leg: Leg): number => {
-      const range = leg.knots >= UNDER_WAY_KNOTS && rangeAt(leg);
+      const range = leg.knots >= UNDER_WAY_KNOTS && usual.speeds(leg);
+      // A fast ship at her own cruising speed is only a fast ship.
+      if (Math.abs(leg.knots / usual.ownKnots - 1) < 0.2) return 0;
       return range ? speedExcess(leg.knots, range) / minExcess : 0;
     };
     return runsOf(legs, (leg) => excess(leg) >= 1, minMinutes * MINUTE).flatMap((run) => {
       const leg = middleOf(run);
-      const range = rangeAt(leg);
+      const range = usual.speeds(leg);
       if (!range) return [];
       return [observedOver(run, excess(leg), `${describeSpeed(leg.knots, vesselClass, range)}, for ${DURATION}`)];
     });
   },
+  explains: ['autoencoder'],
 });

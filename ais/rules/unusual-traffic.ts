@@ -4,8 +4,8 @@ import { mergeDetections } from '../detection/episodes.js';
 import { defineRule } from '../detection/rule.js';
 import { type Band, forecastBand, type Measure, wholePeriods } from '../forecast.js';
 import { CELL_DEGREES } from '../geodesy.js';
-import { pluralOf } from '../place-index.js';
 import { setting } from '../setting.js';
+import { pluralOf } from '../vessel.js';
 
 interface Series {
   subject: string;

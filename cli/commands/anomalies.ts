@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { parseBox } from '../../ais/areas.js';
 import { describeDuration, parseTime } from '../../ais/calendar.js';
-import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
+import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
 import {
   type AnomalyFilter,
   listAnomalies,
@@ -22,10 +22,13 @@ export function printAnomalies(anomalies: AnomalyView[]): void {
     {
       id: ({ id }) => id,
       score: ({ score }) => score.toFixed(2),
+      priority: ({ priority }) => priority,
       kind: ({ kind }) => kind,
+      title: ({ title }) => title,
       mmsi: ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].filter(Boolean).join(' '),
       start: ({ startTime }) => startTime,
       lasted: ({ startTime, endTime }) => describeDuration((Date.parse(endTime) - Date.parse(startTime)) / 1000),
+      place: ({ place }) => place,
       reason: ({ reason, verdict }) => (verdict ? `[${verdict}] ${reason}` : reason),
     },
     'No anomalies match.',
@@ -44,6 +47,7 @@ export function register(program: Command): void {
     .hook('preAction', checkRange)
     .option('--mmsi <mmsi>', 'of this vessel')
     .addOption(new Option('--kind <kind>', 'of this kind').choices(ANOMALY_KINDS))
+    .addOption(new Option('--priority <priority>', 'of this priority').choices(PRIORITIES))
     .addOption(new Option('--verdict <verdict>', 'with this verdict').choices(VERDICT_FILTERS))
     .option('--bbox <west,south,east,north>', 'within this box', parsedBy(parseBox))
     .option('--min-score <score>', 'at least this strange', number)

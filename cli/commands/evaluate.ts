@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { parse } from 'csv-parse/sync';
 import { parseTime } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
@@ -51,10 +51,13 @@ async function readLabels(path: string): Promise<Label[]> {
 export function register(program: Command): void {
   program
     .command('evaluate')
-    .description('rank labelled tracks by their highest window in the scores view')
+    .description('rank labelled tracks by their highest window')
     .argument('<labels>', `a CSV file with ${COLUMNS.join(', ')}; the last is empty for a normal track`)
+    .addOption(
+      new Option('--view <view>', 'whose windows count').choices(['scores', 'behaviour_scores']).default('scores'),
+    )
     .option('--json', 'print JSON')
-    .action(async (path: string, { json }: { json?: boolean }) => {
+    .action(async (path: string, { view, json }: { view: 'scores' | 'behaviour_scores'; json?: boolean }) => {
       const labels = await readLabels(path);
       const positives = labels.filter(({ isPositive }) => isPositive).length;
       if (positives === 0 || positives === labels.length)
@@ -65,7 +68,7 @@ export function register(program: Command): void {
         );
         const query = `
           SELECT track, max(score) AS score FROM (VALUES ${rows}) labels(track, mmsi, first, last)
-          JOIN ${await viewRelation(store, 'scores')} s ON s.mmsi = labels.mmsi AND end_time >= first AND start_time <= last GROUP BY ALL`;
+          JOIN ${await viewRelation(store, view)} s ON s.mmsi = labels.mmsi AND end_time >= first AND start_time <= last GROUP BY ALL`;
         const highest = new Map(
           (await queries.use((duck) => duck.rows<{ track: number; score: number }>(query))).map(({ track, score }) => [
             track,

@@ -48,7 +48,7 @@ export function register(program: Command): void {
           json,
           {
             version: ({ version }) => version,
-            route: ({ route }) => route,
+            for: ({ route, sea }) => route ?? sea,
             active: ({ active }) => (active ? 'active' : ''),
             'trained on': ({ trainedFrom: from, trainedTo: to }) => describeRange({ from, to }),
             'back end': ({ backend }) => backend,
@@ -83,8 +83,9 @@ export function register(program: Command): void {
     .command('rollback')
     .description('return to the version that was active before')
     .option('--route <route>', "of this route's travel time, not of the autoencoder")
-    .action(({ route }: { route?: string }) =>
-      withStore(async ({ db }) => reportActive(await rollBackModel(db, route))),
+    .option('--sea <sea>', 'of the autoencoder (default: the sea whose model became active last)')
+    .action(({ route, sea }: { route?: string; sea?: string }) =>
+      withStore(async ({ db }) => reportActive(await rollBackModel(db, route, sea))),
     );
 
   models

@@ -1,14 +1,16 @@
 import type { Command } from 'commander';
-import { Area, type Polygons } from '../../ais/areas.js';
+import { Area, type ZoneShape } from '../../ais/areas.js';
 import { listZones, removeZone, saveZone } from '../../store/postgres/zones.js';
-import { AREA_HELP, parseArea } from '../area-argument.js';
+import { AREA_HELP, parseZone } from '../area-argument.js';
 import { updateLake } from '../following.js';
 import { withStack, withStore } from '../lifetime.js';
 import { parseName } from '../options.js';
 import { printList } from '../output.js';
 
 export function register(program: Command): void {
-  const zones = program.command('zones').description('list, add and remove zones whose entries are anomalies');
+  const zones = program
+    .command('zones')
+    .description('list, add and remove zones whose entries are anomalies, and cables');
 
   zones
     .command('list', { isDefault: true })
@@ -19,7 +21,11 @@ export function register(program: Command): void {
         printList(
           await listZones(db),
           json,
-          { zone: ({ name }) => name, bounds: ({ area }) => new Area(area).bounds.join() },
+          {
+            zone: ({ name }) => name,
+            type: ({ lines }) => (lines.length > 0 ? 'cable' : 'area'),
+            bounds: ({ area, lines }) => new Area([...area, lines]).bounds.join(),
+          },
           'No zones yet.',
         ),
       ),
@@ -29,10 +35,10 @@ export function register(program: Command): void {
     .command('add')
     .description('add or redraw a zone, and find its entries')
     .argument('<name>', 'what reasons call it', parseName)
-    .requiredOption('--area <area>', AREA_HELP, parseArea)
-    .action((name: string, { area }: { area: Polygons }) =>
+    .requiredOption('--area <area>', `${AREA_HELP}; a GeoJSON file of lines is a cable or pipeline`, parseZone)
+    .action((name: string, { area }: { area: ZoneShape }) =>
       withStack(async (stack, stop) => {
-        await saveZone((await stack.store()).db, { name, area });
+        await saveZone((await stack.store()).db, { name, ...area });
         await updateLake(stack, stop, 'updateAnomalies', await listZones((await stack.store()).db));
       }),
     );

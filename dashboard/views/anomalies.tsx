@@ -11,8 +11,8 @@ import { AnomalyDetail } from './anomaly-detail.js';
 const PAGE_ITEMS = 100;
 
 export function Anomalies({ about }: { about: About }): JSX.Element {
-  const { id, kind, verdict, minScore } = useAddress();
-  const query = { ...useFilters(), kind, verdict, minScore: minScore ? Number(minScore) : undefined };
+  const { id, kind, priority, verdict, minScore } = useAddress();
+  const query = { ...useFilters(), kind, priority, verdict, minScore: minScore ? Number(minScore) : undefined };
   const [most, setMost] = useState(PAGE_ITEMS);
   const list = useAnswer(
     () => firstItems((paging) => api.anomalies({ ...query, ...paging, limit: Math.min(1000, most + 1) }), most + 1),
@@ -32,6 +32,9 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
               labelOf,
             )}
           </AddressSelect>
+          <AddressSelect label="Priority" name="priority">
+            {optionsOf(['high', 'medium', 'low'], labelOf)}
+          </AddressSelect>
           <AddressSelect label="Verdict" name="verdict">
             {optionsOf(['none', 'confirmed', 'dismissed'], labelOf)}
           </AddressSelect>
@@ -39,7 +42,7 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
             <input
               type="range"
               min={2}
-              max={6}
+              max={7}
               step={0.05}
               value={dragged ?? minScore ?? 2}
               onInput={({ currentTarget }) => setDragged(currentTarget.value)}
@@ -74,14 +77,12 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
 export function AnomalyList({ anomalies, selected }: { anomalies: Anomaly[]; selected?: string }): JSX.Element {
   return (
     <ol class="choices" aria-label="Anomalies">
-      {anomalies.map(({ id, kind, score, mmsi, startTime, reason, verdict }) => (
+      {anomalies.map(({ id, title, priority, place, score, mmsi, startTime, reason, verdict }) => (
         <li key={id}>
           <Link view={selected ? undefined : 'anomalies'} to={{ id }} current={id === selected}>
             <span class="score">{score.toFixed(2)}</span>
-            <b>{labelOf(kind)}</b> {mmsi} {verdict && <Tag word={verdict} />}
-            <small>
-              {formatTime(startTime)} · {reason}
-            </small>
+            <b>{title}</b> {mmsi} {priority === 'high' && <Tag word={priority} />} {verdict && <Tag word={verdict} />}
+            <small>{[formatTime(startTime), place, reason].filter(Boolean).join(' · ')}</small>
           </Link>
         </li>
       ))}

@@ -10,7 +10,7 @@ import { Chart, COLOURS } from '../parts/chart.js';
 import { Card, Facts, VesselLink } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
 import { densityOverlay, frameOf, lineOverlay, lineThrough, pointAt, pointOverlay } from '../parts/overlays.js';
-import { formatTime, labelOf, secondsOf } from '../wording.js';
+import { formatTime, secondsOf } from '../wording.js';
 
 interface Reading {
   time: Date;
@@ -73,7 +73,7 @@ export function AnomalyDetail({ id, about, onJudged }: { id: string; about: Abou
           <VesselLink key={mmsi} mmsi={mmsi} name={vessel?.name} />
         ));
         return (
-          <Card title={`${labelOf(anomaly.kind)}: ${anomaly.reason}`}>
+          <Card title={`${anomaly.title}: ${anomaly.reason}`}>
             <Facts
               facts={{
                 Vessel: own,

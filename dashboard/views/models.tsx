@@ -20,7 +20,7 @@ export function ModelsCard({ round }: { round: number }): JSX.Element {
           <Table
             rows={rows}
             columns={{
-              Model: ({ route }) => route ?? 'Autoencoder',
+              Model: ({ route, sea }) => route ?? ['Autoencoder', sea].filter(Boolean).join(', '),
               Version: ({ version }) => <span class="nowrap">{version}</span>,
               State: ({ active }) => active && <Tag word="active" />,
               'Trained on': ({ trainedFrom: from, trainedTo: to }) => describeRange({ from, to }),

@@ -64,9 +64,9 @@ export async function htmlMap(duck: Duck, query: string, path: string, hasLines:
   const outline = (points: number[][]): string =>
     `M${points.map(([x, y]) => [x - frame.x, y - frame.y].map((share) => roundTo((share * SIDE) / frame.side, 2))).join(' ')}`;
 
-  const land = (await Promise.all(tilesAround(frame).map(landRings))).map(
-    (rings) => `<path d="${rings.map(outline).join('')}"/>`,
-  );
+  const land = tilesAround(frame)
+    .map(landRings)
+    .map((rings) => `<path d="${rings.map(outline).join('')}"/>`);
   const drawn = features.map(({ properties: { times, ...facts } }, index) => {
     const lines = Object.entries(facts).flatMap(([name, value]) => (value === null ? [] : `${name}: ${value}`));
     return `<path ${hasLines ? '' : 'class="point" '}d="${outline(shapes[index])}"><title>${escaped(lines.join('\n'))}</title></path>`;

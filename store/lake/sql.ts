@@ -17,10 +17,10 @@ export function scan(table: TableName, paths: string[]): string {
   return `read_parquet([${paths.map(pathLiteral).join(', ')}], hive_partitioning = false)`;
 }
 
-/** The same for reports, whose files may be from before a field was added. */
+/** The same for tables whose files may be from before a column was added. */
 export function scanAnyAge(table: TableName, paths: string[]): string {
   const files = scan(table, paths).replace(/= false\)$/, '= false, union_by_name = true)');
-  return table === 'raw' || table === 'curated'
+  return ['raw', 'curated', 'flags', 'sightings'].includes(table)
     ? `(FROM ${emptyTable(table)} UNION ALL BY NAME FROM ${files})`
     : scan(table, paths);
 }

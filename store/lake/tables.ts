@@ -38,6 +38,24 @@ const SIGHTINGS = { reports: 'BIGINT', first_time: 'TIMESTAMP', last_time: 'TIME
 const DAY_AND_CELL = { day: 'DATE', mmsi: 'VARCHAR', cell_row: 'SMALLINT', cell_column: 'SMALLINT' } as const;
 const DENSITY = { level: 'TINYINT', x: 'INTEGER', y: 'INTEGER', vessel_class: 'VARCHAR', reports: 'BIGINT' } as const;
 
+const SCORES = {
+  mmsi: 'VARCHAR',
+  start_time: 'TIMESTAMP',
+  end_time: 'TIMESTAMP',
+  score: 'DOUBLE',
+  model_version: 'VARCHAR',
+} as const;
+
+/** models/atlas/grid.ts explains the columns. */
+const ATLAS = {
+  tile: 'BIGINT',
+  key: 'BIGINT',
+  vessel_group: 'TINYINT',
+  vessels: 'UINTEGER',
+  days: 'UINTEGER',
+  ...{ weight: 'BIGINT', a: 'BIGINT', b: 'BIGINT', c: 'BIGINT', d: 'BIGINT' },
+} as const;
+
 export const TABLES = {
   /** Values as the file gave them. A number that could not be read is NaN. */
   raw: {
@@ -101,7 +119,17 @@ export const TABLES = {
   /** Whole vessel-days of each month, to train on. */
   sample: { vessel_key: 'BIGINT', ...TRACK },
   /** Runs of reports without a silence. */
-  sightings: { mmsi: 'VARCHAR', ...ENDS, end_knots: 'DOUBLE', may_switch_off: 'BOOLEAN' },
+  sightings: {
+    mmsi: 'VARCHAR',
+    ...ENDS,
+    reports: 'INTEGER',
+    end_knots: 'DOUBLE' /** Where it was heading. */,
+    ahead_lat: 'DOUBLE',
+    ahead_lon: 'DOUBLE',
+    may_switch_off: 'BOOLEAN',
+  },
+  atlas: ATLAS,
+  month_atlas: ATLAS,
   /** A row for each vessel, hour and cell of 0.1°. Decimals, so that sums do not depend on their order. */
   activity: {
     mmsi: 'VARCHAR',
@@ -165,13 +193,9 @@ export const TABLES = {
     vessel_class: 'VARCHAR',
     path: 'DOUBLE[]',
   },
-  scores: {
-    mmsi: 'VARCHAR',
-    start_time: 'TIMESTAMP',
-    end_time: 'TIMESTAMP',
-    score: 'DOUBLE',
-    model_version: 'VARCHAR',
-  },
+
+  scores: SCORES,
+  behaviour_scores: SCORES,
   /** Strange windows and named events, before they are merged into anomalies. */
   flags: {
     kind: 'VARCHAR',
@@ -185,6 +209,8 @@ export const TABLES = {
     score: 'DOUBLE',
     reason: 'VARCHAR',
     model_version: 'VARCHAR',
+    /** JSON: whatever else the detection holds. */
+    details: 'VARCHAR',
   },
 } as const satisfies Record<string, Record<string, string>>;
 

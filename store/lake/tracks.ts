@@ -1,8 +1,8 @@
 /** Reads curated reports a vessel at a time, so memory is bounded by the longest track and not by the file. */
 
 import type { Period } from '../../ais/calendar.js';
-import type { Vessel } from '../../ais/place-index.js';
 import { buildTrack, joinTracks, sliceTrack, TRACK_COLUMNS, type Track } from '../../ais/track.js';
+import { isGear, type Vessel } from '../../ais/vessel.js';
 import { columnOf, readColumns } from './columns.js';
 import type { Duck } from './duck.js';
 import { bestKnownParticulars, IS_VESSEL, scan, seconds, timestamp, vesselClass } from './sql.js';
@@ -24,20 +24,25 @@ export function selectTracks(duck: Duck, paths: string[], where: string): AsyncG
 export const tracksOf = (duck: Duck, query: string): AsyncGenerator<VesselTrack> =>
   groupByVessel(duck, `SELECT ${COLUMNS} FROM (${query} ORDER BY vessel_key, time)`);
 
-export const UNKNOWN_VESSEL = { vesselClass: 'unspecified', lengthM: Number.NaN } as const;
+export const UNKNOWN_VESSEL: Omit<Vessel, 'key'> = { vesselClass: 'unspecified', lengthM: Number.NaN };
 
 export async function vesselsIn(duck: Duck, particulars: string): Promise<Map<number, Vessel>> {
-  const rows = await duck.rows<Vessel>(
-    `SELECT vessel_key AS key, ${vesselClass('vessel_type')} AS vesselClass, length_m AS lengthM FROM ${particulars}`,
+  const rows = await duck.rows<Vessel & { name: string | null }>(
+    `SELECT vessel_key AS key, ${vesselClass('vessel_type')} AS vesselClass, length_m AS lengthM, vessel_name AS name FROM ${particulars}`,
   );
-  return new Map(rows.map((vessel) => [vessel.key, { ...vessel, lengthM: vessel.lengthM ?? Number.NaN }]));
+  return new Map(
+    rows.map(({ name, ...vessel }) => [
+      vessel.key,
+      { ...vessel, lengthM: vessel.lengthM ?? Number.NaN, isGear: isGear(vessel.key, name) },
+    ]),
+  );
 }
 
 /** Each vessel's class and length, as best known from these days. */
 export async function readVessels(duck: Duck, vesselDayPaths: string[]): Promise<(key: number) => Vessel> {
   const vessels = await vesselsIn(
     duck,
-    bestKnownParticulars(scan('vessel_days', vesselDayPaths), ['vessel_type', 'length_m']),
+    bestKnownParticulars(scan('vessel_days', vesselDayPaths), ['vessel_type', 'length_m', 'vessel_name']),
   );
   return (key) => vessels.get(key) ?? { key, ...UNKNOWN_VESSEL };
 }

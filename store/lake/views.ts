@@ -85,6 +85,7 @@ export const LAKE_VIEWS = {
   },
   passages: plain('passages', 'path'),
   scores: plain('scores'),
+  behaviour_scores: plain('behaviour_scores'),
 } satisfies Record<string, View>;
 
 export type LakeViewName = keyof typeof LAKE_VIEWS;

@@ -2,8 +2,10 @@ import { and, between, count, eq, gte, inArray, isNull, lte, or, type SQL, sql }
 import type { Box } from '../../ais/areas.js';
 import { DAY, isoTime } from '../../ais/calendar.js';
 import { aboutOf } from '../../ais/detection/episodes.js';
+import { explains, type Priority, SYMPTOM_SECONDS, vesselsOf } from '../../ais/detection/rules.js';
 import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
+import { groupBy } from '../../ais/statistics.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
 import { type AnomalyView, alerts, anomalies, periodOf, type Verdict, verdicts } from './schema.js';
@@ -35,6 +37,10 @@ export interface AnomalyFilter {
   among?: string[];
   id?: string;
   kind?: string;
+  priority?: Priority;
+  /** Parts of them, in any case. */
+  title?: string;
+  place?: string;
   bbox?: Box;
   minScore?: number;
   /** The last anomaly of the page before. */
@@ -44,7 +50,8 @@ export interface AnomalyFilter {
 const during = (from: Date | null = null, to: Date | null = null): SQL =>
   from && to && from > to ? sql`false` : sql`${periodOf(anomalies)} && tstzrange(${from}, ${to})`;
 
-function matching({ id, from, to, mmsi, among, kind, bbox, minScore, verdict, after }: AnomalyFilter): SQL | undefined {
+function matching(filter: AnomalyFilter): SQL | undefined {
+  const { id, from, to, mmsi, among, kind, priority, bbox, minScore, verdict, after } = filter;
   const { lat, lon } = anomalies;
   return and(
     id === undefined ? undefined : eq(anomalies.id, id),
@@ -54,6 +61,10 @@ function matching({ id, from, to, mmsi, among, kind, bbox, minScore, verdict, af
       ? undefined
       : or(...[anomalies.mmsi, anomalies.otherMmsi].map((column) => inArray(column, spellingsOf(mmsi)))),
     kind === undefined ? undefined : eq(anomalies.kind, kind),
+    priority && eq(anomalies.priority, priority),
+    ...(['title', 'place'] as const).map((field) =>
+      filter[field] === undefined ? undefined : sql`strpos(lower(${anomalies[field]}), lower(${filter[field]})) > 0`,
+    ),
     bbox && between(lat, bbox[1], bbox[3]),
     bbox && (bbox[0] < bbox[2] ? and : or)(gte(lon, bbox[0]), lte(lon, bbox[2])),
     minScore === undefined ? undefined : gte(anomalies.score, minScore),
@@ -79,7 +90,7 @@ export async function listAnomalies(
   offset = 0,
 ): Promise<AnomalyView[]> {
   const { rows } = await db.execute<AnomalyView>(sql`
-    SELECT id, kind, mmsi, other_mmsi AS "otherMmsi", lat, lon, score, reason, model_version AS "modelVersion", verdict, note,
+    SELECT id, kind, mmsi, other_mmsi AS "otherMmsi", lat, lon, score, reason, title, priority, place, model_version AS "modelVersion", verdict, note,
            ${isoText('start_time')} AS "startTime", ${isoText('end_time')} AS "endTime"
     FROM (SELECT * FROM ${anomalies} WHERE ${matching(filter) ?? sql`true`}
           ORDER BY ${ranking(filter)} LIMIT ${limit} OFFSET ${offset}) page
@@ -103,21 +114,46 @@ export async function requireAnomaly(db: Database, id: string): Promise<Anomaly>
 /** The lake may date an episode a little differently from the alert that told of it, which changes its id. */
 async function successorOf(db: Database, id: string): Promise<Anomaly | undefined> {
   const [told] = await db.select().from(alerts).where(sql`${alerts.ids} @> ARRAY[${id}]`);
-  return (
-    told &&
-    (
-      await db
+  const near = told
+    ? await db
         .select()
         .from(anomalies)
-        .where(and(eq(aboutSql('anomalies'), told.about), isNear(anomalies, [told])))
-    )[0]
+        .where(isNear(anomalies, [told]))
+    : [];
+  return (
+    near.find((anomaly) => aboutOf(anomaly) === told.about) ??
+    near.find((anomaly) => isKin(aboutOf(anomaly), told.about))
   );
+}
+
+/** Whether two findings are of the same vessel, and one's kind is a symptom of the other's. */
+function isKin(about: string, other: string): boolean {
+  const [[kind, ...vessels], [otherKind, ...otherVessels]] = [about, other].map((text) => text.split('/', 3));
+  return (
+    (explains(kind, otherKind) || explains(otherKind, kind)) &&
+    vessels.some((mmsi) => mmsi && otherVessels.includes(mmsi))
+  );
+}
+
+type Judged = { about: string; startTime: Date; endTime: Date };
+
+/** Finds the fresh anomalies that an older one has become: the same, or else a cause or symptom of it. */
+function successorsAmong<Fresh extends FoundAnomaly>(found: Fresh[]): (old: Judged) => Fresh[] {
+  const byVessel = groupBy(found, (anomaly) => (anomaly.mmsi ? vesselsOf(anomaly) : ['']));
+  return ({ about, startTime, endTime }) => {
+    const [, mmsi, otherMmsi] = about.split('/');
+    const ofVessels = [...new Set([mmsi, otherMmsi || mmsi].flatMap((each) => byVessel.get(each) ?? []))];
+    const within = (ms: number): Fresh[] =>
+      ofVessels.filter(
+        (fresh) => Number(fresh.startTime) - ms <= Number(endTime) && Number(startTime) - ms <= Number(fresh.endTime),
+      );
+    const same = within(0).filter((fresh) => aboutOf(fresh) === about);
+    return same.length > 0 ? same : within(SYMPTOM_SECONDS * 1000).filter((fresh) => isKin(aboutOf(fresh), about));
+  };
 }
 
 const aboutSql = (table: string): SQL =>
   sql.raw(`concat(${['kind', 'mmsi', 'other_mmsi', 'subject'].map((column) => `${table}.${column}, '/'`)})`);
-const overlap = (a: string, b: string): SQL =>
-  sql.raw(`${a}.start_time <= ${b}.end_time AND ${b}.start_time <= ${a}.end_time`);
 
 export function setVerdict(
   db: Database,
@@ -136,7 +172,7 @@ export function setVerdict(
 }
 
 /**
- * A new anomaly takes the latest verdict on the same kind and vessels at an overlapping time.
+ * A new anomaly takes the latest verdict on the same vessels at that time, also one given while it was of another kind.
  * A confirmed one that is no longer found stays, since an analyst vouched for it.
  */
 export function replaceAnomalies(db: Database, partition: string, found: FoundAnomaly[]): Promise<void> {
@@ -147,13 +183,12 @@ export function replaceAnomalies(db: Database, partition: string, found: FoundAn
       .from(anomalies)
       .where(and(own, eq(anomalies.verdict, 'confirmed')));
     await transaction.delete(anomalies).where(own);
-    const isSame = (a: FoundAnomaly, b: FoundAnomaly): boolean =>
-      aboutOf(a) === aboutOf(b) && a.startTime <= b.endTime && b.startTime <= a.endTime;
-    const kept = confirmed.filter((old) => !found.some((fresh) => isSame(old, fresh)));
-    const live = await transaction.select().from(anomalies).where(eq(anomalies.partition, LIVE));
-    const byAbout = new Map<string, FoundAnomaly[]>(live.map((anomaly) => [aboutOf(anomaly), []]));
-    for (const fresh of [...found, ...kept]) byAbout.get(aboutOf(fresh))?.push(fresh);
-    const overtaken = live.filter((old) => byAbout.get(aboutOf(old))?.some((fresh) => isSame(old, fresh)));
+    const successors = successorsAmong(found);
+    const isFoundAgain = (old: Anomaly): boolean => successors({ ...old, about: aboutOf(old) }).length > 0;
+    const kept = confirmed.filter((old) => !isFoundAgain(old));
+    const overtaken = (await transaction.select().from(anomalies).where(eq(anomalies.partition, LIVE))).filter(
+      isFoundAgain,
+    );
     for (const some of inChunks(overtaken))
       await transaction.delete(anomalies).where(
         inArray(
@@ -161,17 +196,22 @@ export function replaceAnomalies(db: Database, partition: string, found: FoundAn
           some.map(({ id }) => id),
         ),
       );
+
+    const judgedItself = new Set<FoundAnomaly>();
+    const latest = new Map<FoundAnomaly, Pick<Anomaly, 'verdict' | 'note'>>();
+    for (const { verdict, note, ...judged } of await transaction.select().from(verdicts).orderBy(verdicts.id)) {
+      for (const fresh of successors(judged)) {
+        // A verdict on a symptom does not overrule one on the finding itself.
+        const isOwn = aboutOf(fresh) === judged.about;
+        if (isOwn) judgedItself.add(fresh);
+        if (isOwn || !judgedItself.has(fresh)) latest.set(fresh, { verdict, note });
+      }
+    }
     await upsertRows(
       transaction,
       anomalies,
-      [...found, ...kept].map((anomaly) => ({ ...anomaly, partition })),
+      [...found, ...kept].map((anomaly) => ({ ...anomaly, ...latest.get(anomaly), partition })),
     );
-    await transaction.execute(sql`
-      UPDATE ${anomalies} SET verdict = latest.verdict, note = latest.note
-      FROM (SELECT DISTINCT ON (a.id) a.id, v.verdict, v.note
-            FROM ${anomalies} a JOIN ${verdicts} v ON v.about = ${aboutSql('a')} AND ${overlap('a', 'v')}
-            WHERE a.partition = ${partition} ORDER BY a.id, v.id DESC) latest
-      WHERE ${anomalies.id} = latest.id`);
   });
 }
 

@@ -20,7 +20,7 @@ export interface OpenDatabase {
 }
 
 /** Of the tables. Raise it when an older release could misread them. */
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 
 export const MIGRATIONS_FOLDER = join(import.meta.dirname, 'migrations');
 /** A process that is frozen or cut off for this long loses its locks. */
@@ -85,6 +85,7 @@ async function prepareSchema(pool: pg.Pool): Promise<string> {
     requireFormat('This database', found?.formatVersion, FORMAT_VERSION);
     const id = found?.id ?? randomBytes(4).toString('hex');
     if (!found) await db.insert(installation).values({ id, formatVersion: FORMAT_VERSION });
+    else if (found.formatVersion < FORMAT_VERSION) await db.update(installation).set({ formatVersion: FORMAT_VERSION });
     return id;
   } finally {
     // Ending the connection releases the lock.

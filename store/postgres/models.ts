@@ -1,17 +1,22 @@
-import { and, desc, eq, getTableColumns, isNotNull, sql } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, inArray, isNotNull, type SQL, sql } from 'drizzle-orm';
 import type { Month } from '../../ais/calendar.js';
 import { NotFoundError, NotReadyError, requireFormat } from '../../ais/errors.js';
 import { type Database, exclusively } from './database.js';
 import { models, monthModels } from './schema.js';
 
-export type ModelRecord = Omit<typeof models.$inferSelect, 'baseline' | 'activatedAt'>;
+export type ModelRecord = Omit<typeof models.$inferSelect, 'baseline' | 'activatedAt' | 'candidateOf'>;
 export type ModelKind = ModelRecord['kind'];
 export type ModelInfo = Omit<ModelRecord, 'artefact'>;
 
-const { baseline: _baseline, activatedAt: _activatedAt, ...recordColumns } = getTableColumns(models);
+const {
+  baseline: _baseline,
+  activatedAt: _activatedAt,
+  candidateOf: _candidateOf,
+  ...recordColumns
+} = getTableColumns(models);
 const { artefact: _artefact, ...infoColumns } = recordColumns;
 /** Raise it when an older release could misread an artefact. */
-const MODEL_FORMAT = 1;
+const MODEL_FORMAT = 2;
 
 function readable<Model extends { version: string; format: number } | undefined>(model: Model): Model {
   requireFormat(`The model ${model?.version}`, model?.format, MODEL_FORMAT);
@@ -34,30 +39,63 @@ export async function requireModel(db: Database, version: string): Promise<Model
   return model;
 }
 
-export async function activeModel(db: Database, kind: ModelKind, route = ''): Promise<ModelRecord | undefined> {
-  return readable(
-    (
-      await db
-        .select(recordColumns)
-        .from(models)
-        .where(and(rivalsOf(kind, route), models.active.getSQL()))
-    )[0],
-  );
+/** Of a route, or of a sea. Without either, the autoencoder that became active last. */
+export async function activeModel(
+  db: Database,
+  kind: ModelKind,
+  route = '',
+  sea?: string,
+): Promise<ModelRecord | undefined> {
+  const inSea = sea === undefined ? undefined : inArray(models.sea, [sea, '']);
+  const [model] = await db
+    .select(recordColumns)
+    .from(models)
+    .where(and(rivalsOf(kind, route), inSea, models.active.getSQL()))
+    .orderBy(desc(models.activatedAt))
+    .limit(1);
+  return readable(model);
 }
 
-export async function activeVersion(db: Database, kind: ModelKind, route = ''): Promise<string | undefined> {
-  return (
+/** Versions of the autoencoder by sea. */
+export type SeaVersions = Record<string, string>;
+
+const bySea = (rows: { sea: string; version: string }[]): SeaVersions =>
+  Object.fromEntries(rows.map(({ sea, version }) => [sea, version]));
+
+const versionsWhere = async (db: Database, condition: SQL): Promise<SeaVersions> =>
+  bySea(
     await db
-      .select({ version: models.version })
+      .select({ sea: models.sea, version: models.version })
       .from(models)
-      .where(and(rivalsOf(kind, route), models.active.getSQL()))
-  )[0]?.version;
+      .where(and(eq(models.kind, 'autoencoder'), condition)),
+  );
+
+export const activeVersions = (db: Database): Promise<SeaVersions> => versionsWhere(db, eq(models.active, true));
+export const candidatesOf = (db: Database, runId: string): Promise<SeaVersions> =>
+  versionsWhere(db, eq(models.candidateOf, runId));
+
+/** A version that an earlier run made, and could not promote, now waits for this one. */
+export async function takeOverCandidate(db: Database, version: string, runId: string): Promise<void> {
+  await db
+    .update(models)
+    .set({ candidateOf: runId })
+    .where(and(eq(models.version, version), isNotNull(models.candidateOf)));
 }
 
-/** An autoencoder with its baseline. */
-export async function loadAnomalyModel<Model>(db: Database, version: string): Promise<Model> {
-  const { artefact, baseline } = readable((await db.select().from(models).where(eq(models.version, version)))[0]);
-  return { artefact, baseline } as Model;
+export async function promoteCandidates(db: Database, runId: string): Promise<void> {
+  for (const version of Object.values(await candidatesOf(db, runId))) await promoteModel(db, version);
+}
+
+export async function loadAnomalyModels<Model>(
+  db: Database,
+  versions: SeaVersions,
+): Promise<Record<string, Model & { version: string }>> {
+  const loaded: Record<string, Model & { version: string }> = {};
+  for (const [sea, version] of Object.entries(versions)) {
+    const { artefact, baseline } = readable((await db.select().from(models).where(eq(models.version, version)))[0]);
+    loaded[sea] = { artefact, baseline, version } as unknown as Model & { version: string };
+  }
+  return loaded;
 }
 
 /** Does nothing if an earlier attempt already stored the version. */
@@ -82,41 +120,53 @@ export async function promoteModel(db: Database, version: string): Promise<Model
   return { ...model, active: true };
 }
 
-/** Returns to the version that was active before the present one; without a route, of the autoencoder. */
-export function rollBackModel(db: Database, route = ''): Promise<ModelRecord> {
+/** Returns to the version that was active before the present one; without a route, of a sea's autoencoder. */
+export function rollBackModel(db: Database, route = '', sea?: string): Promise<ModelRecord> {
   return exclusively(db, 'models', async (transaction) => {
+    const inSea = [sea ?? (await activeModel(transaction, 'autoencoder'))?.sea ?? '', ''];
+    // A model of format 1 that was promoted again took the place of every sea's.
+    const isRival = route || inSea[0] === '' ? undefined : inArray(models.sea, inSea);
     const [present, previous] = await transaction
       .select({ version: models.version })
       .from(models)
-      .where(and(rivalsOf(route ? 'travel-time' : 'autoencoder', route), isNotNull(models.activatedAt)))
+      .where(and(rivalsOf(route ? 'travel-time' : 'autoencoder', route), isRival, isNotNull(models.activatedAt)))
       .orderBy(desc(models.activatedAt))
       .limit(2);
     if (!previous)
       throw new NotReadyError(
         `No earlier version of ${route || 'the autoencoder'} has been active. "wakeline models promote" takes any version.`,
       );
-    await transaction.update(models).set({ activatedAt: null }).where(eq(models.version, present.version));
+    await transaction
+      .update(models)
+      .set({ activatedAt: null, active: false })
+      .where(eq(models.version, present.version));
     return promoteModel(transaction, previous.version);
   });
 }
 
-export function activateModel(db: Database, model: Pick<ModelRecord, 'kind' | 'route' | 'version'>): Promise<void> {
+export function activateModel(
+  db: Database,
+  model: Pick<ModelRecord, 'kind' | 'route' | 'version'> & { sea?: string },
+): Promise<void> {
   return exclusively(db, 'models', async (transaction) => {
-    await transaction.update(models).set({ active: false }).where(rivalsOf(model.kind, model.route));
     await transaction
       .update(models)
-      .set({ active: true, activatedAt: sql`clock_timestamp()` })
+      .set({ active: false })
+      .where(and(rivalsOf(model.kind, model.route), model.sea ? eq(models.sea, model.sea) : undefined));
+    await transaction
+      .update(models)
+      .set({ active: true, candidateOf: null, activatedAt: sql`clock_timestamp()` })
       .where(eq(models.version, model.version));
   });
 }
 
-export async function assignModel(db: Database, months: Month[], version: string): Promise<void> {
-  await db
-    .insert(monthModels)
-    .values(months.map((month) => ({ month, version })))
-    .onConflictDoUpdate({ target: monthModels.month, set: { version } });
+export function assignModels(db: Database, month: Month, versions: SeaVersions): Promise<void> {
+  return exclusively(db, 'models', async (transaction) => {
+    await transaction.delete(monthModels).where(eq(monthModels.month, month));
+    for (const [sea, version] of Object.entries(versions))
+      await transaction.insert(monthModels).values({ month, sea, version });
+  });
 }
 
-export async function modelOfMonth(db: Database, month: Month): Promise<string | undefined> {
-  return (await db.select().from(monthModels).where(eq(monthModels.month, month)))[0]?.version;
-}
+export const modelsOfMonth = async (db: Database, month: Month): Promise<SeaVersions> =>
+  bySea(await db.select().from(monthModels).where(eq(monthModels.month, month)));

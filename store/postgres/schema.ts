@@ -16,7 +16,8 @@ import {
   uniqueIndex,
   uuid,
 } from 'drizzle-orm/pg-core';
-import type { Polygons } from '../../ais/areas.js';
+import type { Lines, Polygons } from '../../ais/areas.js';
+import type { Priority } from '../../ais/detection/rules.js';
 import type { TableName } from '../lake/tables.js';
 
 /** A schema of its own, so that Wakeline can share a database. */
@@ -146,6 +147,10 @@ export const models = wakeline.table(
     kind: text().$type<'autoencoder' | 'travel-time'>().notNull(),
     /** Empty for the autoencoder. */
     route: text().notNull(),
+    /** Of an autoencoder. Empty for one of format 1, which serves wherever no other does. */
+    sea: text().notNull().default(''),
+    /** The run that makes it active, if that run succeeds. */
+    candidateOf: text('candidate_of'),
     active: boolean().notNull(),
     trainedFrom: text('trained_from').notNull(),
     trainedTo: text('trained_to').notNull(),
@@ -156,23 +161,28 @@ export const models = wakeline.table(
     backend: text().notNull(),
     /** Weights, scaler and threshold, or coefficients. */
     artefact: jsonb().notNull(),
-    /** The usual traffic that an autoencoder measures context against. It may be large. */
+    /** The usual traffic that an autoencoder of format 1 measures context against. It may be large. */
     baseline: jsonb(),
     metrics: jsonb().$type<Record<string, unknown>>().notNull(),
     /** When it last became active. A rollback goes to the latest before it, and clears this. */
     activatedAt: timestamp('activated_at', { withTimezone: true }),
     createdAt: instant('created_at').notNull().defaultNow(),
   },
-  (table) => [uniqueIndex('one_active_model').on(table.kind, table.route).where(sql`active`)],
+  (table) => [uniqueIndex('one_active_model').on(table.kind, table.route, table.sea).where(sql`active`)],
 );
 
-/** Which autoencoder scores a month. A month keeps it until a backfill names that month again. */
-export const monthModels = wakeline.table('month_models', {
-  month: text().primaryKey(),
-  version: text()
-    .notNull()
-    .references(() => models.version),
-});
+/** Which autoencoder scores a month in each sea. A month keeps it until a backfill names that month again. */
+export const monthModels = wakeline.table(
+  'month_models',
+  {
+    month: text().notNull(),
+    sea: text().notNull().default(''),
+    version: text()
+      .notNull()
+      .references(() => models.version),
+  },
+  (table) => [primaryKey({ columns: [table.month, table.sea] })],
+);
 
 export type Verdict = 'confirmed' | 'dismissed';
 
@@ -196,6 +206,10 @@ export const anomalies = wakeline.table(
     lon: doublePrecision().notNull(),
     score: doublePrecision().notNull(),
     reason: text().notNull(),
+    title: text().notNull(),
+    priority: text().$type<Priority>().notNull(),
+    /** Null for an anomaly of release 0.1.0, until its month is scored again. */
+    place: text(),
     modelVersion: text('model_version'),
     verdict: text().$type<Verdict>(),
     note: text(),
@@ -234,6 +248,8 @@ export const verdicts = wakeline.table(
 export const zones = wakeline.table('zones', {
   name: text().primaryKey(),
   area: jsonb().$type<Polygons>().notNull(),
+  /** Of a cable or pipeline, whose area is empty. */
+  lines: jsonb().$type<Lines>().notNull().default([]),
 });
 
 export const drift = wakeline.table('drift', {

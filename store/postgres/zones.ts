@@ -8,7 +8,8 @@ export type StoredZone = typeof zones.$inferSelect;
 export const listZones = (db: Database): Promise<StoredZone[]> =>
   db.select().from(zones).orderBy(sql`${zones.name} COLLATE "C"`);
 
-export async function saveZone(db: Database, zone: StoredZone): Promise<void> {
+export async function saveZone(db: Database, given: typeof zones.$inferInsert): Promise<void> {
+  const zone = { lines: [], ...given };
   await db.insert(zones).values(zone).onConflictDoUpdate({ target: zones.name, set: zone });
 }
 

@@ -7,7 +7,7 @@ import { refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { boxPolygons } from '../../ais/areas.js';
 import { setVerdict } from '../../store/postgres/anomalies.js';
 import { listDrift } from '../../store/postgres/drift.js';
-import { activeModel, assignModel, listModels } from '../../store/postgres/models.js';
+import { activeModel, listModels } from '../../store/postgres/models.js';
 import { changeSetting } from '../../store/postgres/settings.js';
 import { saveZone } from '../../store/postgres/zones.js';
 import { folderWith, lacksReferenceData, REFERENCE_DATA, WITHOUT_REFERENCE_DATA } from '../support/files.js';

@@ -1,10 +1,11 @@
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { ALL_TIME } from '../../ais/calendar.js';
-import { balancedSample, trainAnomalyModel } from '../../models/autoencoder.js';
+import { trainAnomalyModel } from '../../models/anomaly-model.js';
 import { calibrate, scoreOf } from '../../models/calibration.js';
 import { faultDetection } from '../../models/comparison.js';
-import { forwardPass, trainToReproduce } from '../../models/network.js';
+import { balancedSample } from '../../models/consistency.js';
+import { forwardPass } from '../../models/network.js';
 import { seededRandom } from '../../models/random.js';
 import { rankingQuality } from '../../models/ranking.js';
 import { loadTensorFlow } from '../../models/tensorflow.js';

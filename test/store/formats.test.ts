@@ -6,7 +6,7 @@ import { FolderLake } from '../../store/lake/lake.js';
 import { attachLake, markName, requireLake } from '../../store/lake-mark.js';
 import { MIGRATIONS_FOLDER } from '../../store/postgres/database.js';
 import { dumpTables, inSnapshot, loadTables } from '../../store/postgres/dump.js';
-import { activeModel, loadAnomalyModel, saveModel } from '../../store/postgres/models.js';
+import { activeModel, saveModel } from '../../store/postgres/models.js';
 import { folderWith, HOUR_FILE } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 

@@ -16,7 +16,7 @@ import { Duck } from '../../store/lake/duck.js';
 import { FolderLake } from '../../store/lake/lake.js';
 import { Catalogue } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
-import { activeModel, assignModel } from '../../store/postgres/models.js';
+import { activeModel } from '../../store/postgres/models.js';
 import { folderWith } from './files.js';
 
 /** One real Postgres for a test file. The returned function makes an empty installation on it, whose stages run in-process. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
+import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
 import { ScorerCache, scorePositions } from '../../queries/track-scores.js';
 import { mmsisOfClass } from '../../queries/vessels.js';
 import {
@@ -34,7 +34,11 @@ const episode = z.object({
   lon: z.number(),
   score: z.number().describe('Higher is stranger'),
   reason: z.string(),
+  title: z.string(),
+  priority: z.enum(PRIORITIES).describe('high: wake someone'),
+  place: z.string().nullable().describe('From the nearest port'),
 });
+const scoredWindows = z.array(z.object({ mmsi: z.string(), startTime: instant, endTime: instant, score: z.number() }));
 
 const verdict = z.enum(['confirmed', 'dismissed']).nullable();
 
@@ -67,6 +71,9 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
           mmsi: sharedFilters.mmsi,
           vesselClass: sharedFilters.vesselClass,
           kind: name.optional(),
+          priority: z.enum(PRIORITIES).optional(),
+          title: name.optional().describe('Part of it'),
+          place: name.optional().describe('Part of it'),
           verdict: z.enum(VERDICT_FILTERS).optional(),
           bbox: box.optional(),
           minScore: queryNumber(z.number()).optional(),
@@ -116,7 +123,7 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
     {
       schema: {
         tags,
-        summary: 'Score tracks with the active autoencoder; nothing is stored',
+        summary: 'Score tracks with the active autoencoder and the rules for one vessel; nothing is stored',
         body: z.strictObject({
           positions: z.array(positionReport).min(1).max(MAX_POSITIONS),
         }),
@@ -126,7 +133,8 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
             threshold: z.number(),
             maxScore: z.number(),
             droppedPositions: z.number().int().describe('Duplicates, and positions that are not available'),
-            windows: z.array(z.object({ mmsi: z.string(), startTime: instant, endTime: instant, score: z.number() })),
+            windows: scoredWindows,
+            behaviourWindows: scoredWindows,
             anomalies: z.array(episode),
           }),
           ...problems,

@@ -10,6 +10,7 @@ const model = z
     version: z.string(),
     kind: z.enum(['autoencoder', 'travel-time']),
     route: z.string().nullable(),
+    sea: z.string().nullable().describe('The waters that an autoencoder belongs to'),
     active: z.boolean(),
     trainedFrom: z.string(),
     trainedTo: z.string(),
@@ -26,6 +27,7 @@ export type ModelDescription = z.infer<typeof model>;
 export const presentModel = <Model extends ModelInfo>(found: Model) => ({
   ...found,
   route: found.route || null,
+  sea: found.sea || null,
   createdAt: isoTime(found.createdAt),
 });
 
@@ -90,11 +92,12 @@ export const modelEndpoints: Endpoints = async (app, { services: { db } }) => {
         summary: 'Return to the version that was active before',
         querystring: z.strictObject({
           route: name.optional().describe("Of this route's travel time, not of the autoencoder"),
+          sea: name.optional().describe('Of the autoencoder; by default the sea whose model became active last'),
         }),
         response: activated,
       },
     },
-    async ({ query }) => presentModel(await rollBackModel(db, query.route)),
+    async ({ query }) => presentModel(await rollBackModel(db, query.route, query.sea)),
   );
 
   app.get(

@@ -1,13 +1,16 @@
 import { z } from 'zod';
-import { geoJsonPolygons } from '../../ais/areas.js';
+import { geoJsonZone } from '../../ais/areas.js';
 import { listZones, removeZone, type StoredZone, saveZone } from '../../store/postgres/zones.js';
 import { problems } from '../problems.js';
 import { area, type Endpoints, geoJsonArea, listOf, name, slicePage } from '../schemas.js';
 
-const zone = z.object({ name: z.string(), area }).meta({ id: 'Zone' });
+const zone = z
+  .object({ name: z.string(), area, lines: z.array(z.array(z.array(z.number()))).describe('Of a cable or pipeline') })
+  .meta({ id: 'Zone' });
 const present = (stored: StoredZone): z.infer<typeof zone> => ({
   name: stored.name,
   area: { type: 'MultiPolygon', coordinates: stored.area },
+  lines: stored.lines,
 });
 
 const tags = ['anomalies'];
@@ -25,12 +28,14 @@ export const zoneEndpoints: Endpoints = async (app, { services: { db } }) => {
         tags,
         summary: 'Add or redraw a zone; the next run finds its entries',
         params,
-        body: z.strictObject({ area: geoJsonArea }),
+        body: z.strictObject({
+          area: geoJsonArea.describe('GeoJSON that holds polygons, or the lines of a cable or pipeline'),
+        }),
         response: { 200: zone, ...problems },
       },
     },
     async (request) => {
-      const stored = { name: request.params.name, area: geoJsonPolygons(request.body.area) };
+      const stored = { name: request.params.name, ...geoJsonZone(request.body.area) };
       await saveZone(db, stored);
       return present(stored);
     },

@@ -1,12 +1,13 @@
-/** Learns to reproduce ordinary windows of movement. What it cannot reproduce is strange. */
+/** Scores short windows by their distance from the ordinary ones. It has no network: one was tried, and added nothing. */
+
 import { inverse, Matrix } from 'ml-matrix';
-import type { Period } from '../ais/calendar.js';
+import { ALL_TIME } from '../ais/calendar.js';
 import { legsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
-import { PlaceIndex, type Vessel } from '../ais/place-index.js';
-import type { Port } from '../ais/ports.js';
-import type { UsualManoeuvres } from '../ais/rules/autoencoder.js';
+import type { PlaceIndex } from '../ais/place-index.js';
 import { mean, quantile, rootMeanSquare } from '../ais/statistics.js';
 import type { Track } from '../ais/track.js';
+import type { Vessel } from '../ais/vessel.js';
+import type { UsualManoeuvres } from '../ais/window-reasons.js';
 import {
   FEATURES,
   type Feature,
@@ -16,25 +17,24 @@ import {
   surprise,
   type Window,
 } from '../ais/windows.js';
-import { type Baseline, BaselineTraffic, buildBaseline } from './baseline.js';
-import { type Calibration, calibrate, type Judged, vesselHours } from './calibration.js';
+import { BUDGET_SHARES, type Calibration, calibrate, type Judged, vesselHours } from './calibration.js';
 import { FeatureHistogram } from './drift.js';
 import { FeatureRows } from './feature-rows.js';
-import { forwardPass, type Layer, trainToReproduce } from './network.js';
+import { forwardPass, type Layer } from './network.js';
 import { seededRandom, shuffled } from './random.js';
-import type { TensorFlow } from './tensorflow.js';
 
 export type Locale = 'harbour' | 'sea';
 
-interface Reconstruction {
+interface Spread {
   /** `sogAllowance` is first taken off the features that need SOG. */
   scaler: { means: number[]; deviations: number[]; sogAllowance?: number };
+  /** Only models of format 1 have any. */
   layers: Layer[];
-  /** The inverse covariance of ordinary residuals, row by row. */
+  /** The inverse covariance of ordinary windows, row by row. */
   precision: number[];
 }
 
-export interface Autoencoder extends Reconstruction {
+export interface ConsistencyModel extends Spread {
   features: readonly Feature[];
   calibration: Record<Locale, Calibration>;
   usualManoeuvres: UsualManoeuvres;
@@ -42,36 +42,26 @@ export interface Autoencoder extends Reconstruction {
   histogram: number[];
 }
 
-/** With the traffic that its context features are measured against. */
-export interface AnomalyModel {
-  artefact: Autoencoder;
-  baseline: Baseline;
-}
-
-/** One vessel's day, without jumps. */
-export interface VesselDay {
+/** A run of one vessel's reports, without jumps. */
+export interface Sailing {
   vessel: Vessel;
   segment: Track;
 }
 
 export const MIN_TRAINING_WINDOWS = 1000;
-/** The network is small and needs little; reading a rate of one in a thousand hours needs much. */
-const HELD_OUT_SHARE = 0.5;
 const MAX_TRAINING_WINDOWS = 40_000;
 const MAX_RESTING_SHARE = 0.25;
 /** Less than this in a harbour or at sea, and the two share one calibration. */
 const MIN_LOCALE_HOURS = 300;
-const NETWORK = { hidden: [12, 3, 12], steps: 600 };
 const RIDGE = 0.05;
 
 /**
  * Scaling by the data alone would let a feature that hardly varied in training outweigh all others. Motion that
- * contradicts the reports is the surest sign; manoeuvres and context have many innocent causes.
+ * contradicts the reports is the surest sign; manoeuvres have many innocent causes.
  */
 const MIN_DEVIATIONS: [RegExp, number][] = [
   [/overrun/, 0.045],
   [/drift|spike/, 0.075],
-  [/here|route/, 0.2],
   [/./, 0.3],
 ];
 const minDeviation = (feature: Feature): number => MIN_DEVIATIONS.find(([names]) => names.test(feature))?.[1] ?? 1;
@@ -83,11 +73,8 @@ const minDeviation = (feature: Feature): number => MIN_DEVIATIONS.find(([names])
 const MIN_SOG_SHARE = 0.2;
 const UNKNOWN_SOG_ALLOWANCE = surprise(3);
 
-/** The network never sees further out than this, or it would learn to reproduce the oddities in its training data. */
-const clipped = (deviations: number): number => Math.max(-2, Math.min(2, deviations));
-
 export const localeOf = (places: PlaceIndex, { legs }: Window): Locale =>
-  places.isNearPort(legs[1].leg.lat, legs[1].leg.lon) ? 'harbour' : 'sea';
+  places.isNearPort(legs[1].leg) ? 'harbour' : 'sea';
 
 interface Example extends Judged {
   row: number;
@@ -96,34 +83,17 @@ interface Example extends Judged {
   hasSog: boolean;
 }
 
-export interface TrainedModel extends AnomalyModel {
-  metrics: Record<string, number>;
-  heldOut: VesselDay[];
-}
-
-/** `days` are in order of vessel and time. The latest are held out, and calibrate the scores. */
-export async function trainAnomalyModel(
-  tf: TensorFlow,
-  days: VesselDay[],
-  ports: Port[],
-  period: Period,
+/** `sailings` are in order of vessel and time. */
+export function fitConsistency(
+  sailings: Sailing[],
+  places: PlaceIndex,
   seed: number,
-): Promise<TrainedModel | { windows: number }> {
-  // Legs are quicker to make again than to keep.
-  const passings = days.map((day) => ({
-    ...day,
-    get legs() {
-      return legsOf(day.segment);
-    },
-  }));
-  const baseline = buildBaseline(passings, period);
-  const usual = new BaselineTraffic(baseline);
-  const places = new PlaceIndex(ports);
+): { windows: number; model?: ConsistencyModel } {
   const examples: Example[] = [];
   const rows = new FeatureRows(FEATURES.length);
   const histogram = new FeatureHistogram();
-  for (const { vessel, segment, legs } of passings) {
-    forEachWindow(segment, legs, period, vessel, usual, (window) => {
+  for (const { vessel, segment } of sailings) {
+    forEachWindow(segment, legsOf(segment), ALL_TIME, (window) => {
       const { start, end, features } = window;
       const isResting = window.legs.every(({ leg }) => leg.knots < UNDER_WAY_KNOTS);
       histogram.add(features);
@@ -141,26 +111,17 @@ export async function trainAnomalyModel(
   }
   if (examples.length < MIN_TRAINING_WINDOWS) return { windows: examples.length };
 
-  const split = quantile(
-    examples.map(({ end }) => end),
-    1 - HELD_OUT_SHARE,
-  );
-  const training = balancedSample(
-    examples.filter(({ end }) => end <= split),
-    seed,
-  ).map(({ row }) => rows.at(row));
-  const reconstruction = await fitReconstruction(tf, training, seed);
+  const training = balancedSample(examples, seed).map(({ row }) => rows.at(row));
+  const spread = fitSpread(training);
+  if (examples.filter(({ hasSog }) => hasSog).length < MIN_SOG_SHARE * examples.length)
+    spread.scaler.sogAllowance = UNKNOWN_SOG_ALLOWANCE;
+  const { errorOf } = windowError(spread);
+  for (const example of examples) example.error = errorOf(rows.at(example.row));
 
-  const heldOut = examples.filter(({ end }) => end >= split);
-  if (heldOut.filter(({ hasSog }) => hasSog).length < MIN_SOG_SHARE * heldOut.length)
-    reconstruction.scaler.sogAllowance = UNKNOWN_SOG_ALLOWANCE;
-  const judge = windowError(reconstruction);
-  for (const example of heldOut) example.error = judge.errorOf(rows.at(example.row));
   const calibrationIn = (locale: Locale): Calibration => {
-    const own = heldOut.filter((example) => example.locale === locale);
-    return calibrate(vesselHours(own) >= MIN_LOCALE_HOURS ? own : heldOut);
+    const own = examples.filter((example) => example.locale === locale);
+    return calibrate(vesselHours(own) >= MIN_LOCALE_HOURS ? own : examples, BUDGET_SHARES.consistency);
   };
-
   const rare = (name: Feature): number =>
     Math.expm1(
       quantile(
@@ -168,24 +129,14 @@ export async function trainAnomalyModel(
         0.99,
       ),
     );
-  return {
-    artefact: {
-      ...reconstruction,
-      features: FEATURES,
-      calibration: { harbour: calibrationIn('harbour'), sea: calibrationIn('sea') },
-      usualManoeuvres: { acceleration: rare('acceleration'), turn: rare('turn') },
-      histogram: histogram.counts,
-    },
-    baseline,
-    heldOut: days.filter(({ segment }) => segment.time[segment.time.length - 1] >= split),
-    metrics: {
-      trainingWindows: training.length,
-      heldOutWindows: heldOut.length,
-      heldOutHours: Math.round(vesselHours(heldOut)),
-      trainingError: mean(training.map(judge.errorOf)),
-      heldOutError: mean(heldOut.map(({ error }) => error)),
-    },
+  const model = {
+    ...spread,
+    features: FEATURES,
+    calibration: { harbour: calibrationIn('harbour'), sea: calibrationIn('sea') },
+    usualManoeuvres: { acceleration: rare('acceleration'), turn: rare('turn') },
+    histogram: histogram.counts,
   };
+  return { windows: examples.length, model };
 }
 
 /** Takes from each vessel in turn, so that a ferry with a thousand trips, or a ship that never moves, is one voice among many. */
@@ -220,42 +171,33 @@ export function balancedSample<Item extends { vesselKey: number; isResting: bool
   ];
 }
 
-async function fitReconstruction(tf: TensorFlow, rows: Float64Array[], seed: number): Promise<Reconstruction> {
+function fitSpread(rows: Float64Array[]): Spread {
   const means = FEATURES.map((_, i) => mean(rows.map((row) => row[i])));
   const deviations = FEATURES.map((name, i) =>
     Math.max(minDeviation(name), rootMeanSquare(rows.map((row) => row[i] - means[i]))),
   );
   const scaled = rows.map((row) => row.map((value, i) => (value - means[i]) / deviations[i]));
-  const layers = await trainToReproduce(
-    tf,
-    scaled.map((row) => row.map(clipped)),
-    { ...NETWORK, seed },
-  );
 
   // Errors that usually come together, as in one clumsy manoeuvre, must not count twice.
-  const reconstruct = forwardPass(layers);
-  const residuals = new Matrix(
-    scaled.map((row) =>
-      Array.from(reconstruct(row.map(clipped)).subarray(0, JUDGED_FEATURES), (output, i) => row[i] - output),
-    ),
-  );
-  const covariance = residuals.transpose().mmul(residuals).div(rows.length);
+  const judged = new Matrix(scaled.map((row) => row.subarray(0, JUDGED_FEATURES)));
+  const covariance = judged.transpose().mmul(judged).div(rows.length);
   // The ridge tops each variance up, so that the floors of the scaler hold here too.
   for (let i = 0; i < JUDGED_FEATURES; i++) {
     const spread = mean(scaled.map((row) => row[i] ** 2));
     covariance.set(i, i, covariance.get(i, i) + RIDGE + Math.max(0, 1 - spread));
   }
-  return { scaler: { means, deviations }, layers, precision: inverse(covariance).to1DArray() };
+  return { scaler: { means, deviations }, layers: [], precision: inverse(covariance).to1DArray() };
 }
 
 export interface WindowError {
   errorOf(features: Float64Array): number;
-  /** Of the window last judged: the feature that most exceeds its reconstruction. */
+  /** Of the window last judged: the feature that stands out most. */
   driver(): Feature;
 }
 
-export function windowError({ scaler, layers, precision }: Reconstruction): WindowError {
-  const reconstruct = forwardPass(layers);
+export function windowError({ scaler, layers, precision }: Spread): WindowError {
+  const nothing = new Float64Array(JUDGED_FEATURES);
+  const reconstruct = layers.length > 0 ? forwardPass(layers) : () => nothing;
   const [means, deviations, weights] = [scaler.means, scaler.deviations, precision].map((values) =>
     Float64Array.from(values),
   );
@@ -268,7 +210,7 @@ export function windowError({ scaler, layers, precision }: Reconstruction): Wind
       for (let i = 0; i < scaled.length; i++) {
         const value = i < SOG_FEATURES ? Math.max(0, features[i] - sogAllowance) : features[i];
         scaled[i] = (value - means[i]) / deviations[i];
-        input[i] = clipped(scaled[i]);
+        input[i] = Math.max(-2, Math.min(2, scaled[i]));
       }
       const output = reconstruct(input);
       let error = 0;
@@ -281,7 +223,7 @@ export function windowError({ scaler, layers, precision }: Reconstruction): Wind
       return error;
     },
     driver() {
-      // A feature that is zero has nothing to report, however the network reconstructs it.
+      // A feature that is zero has nothing to report.
       const excess = Array.from(residual, (value, i) =>
         scaled[i] > 0 ? value * Math.sqrt(weights[i * JUDGED_FEATURES + i]) : Number.NEGATIVE_INFINITY,
       );

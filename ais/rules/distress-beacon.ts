@@ -1,0 +1,42 @@
+import { MINUTE } from '../calendar.js';
+import { STATUS } from '../codes.js';
+import { mergeDetections } from '../detection/episodes.js';
+import { DURATION, defineRule, ODD_MOVEMENT } from '../detection/rule.js';
+import { setting } from '../setting.js';
+
+/** By the first three digits of the MMSI. */
+const BEACONS: Record<number, string> = {
+  970: 'search and rescue transmitter',
+  972: 'man-overboard beacon',
+  974: 'emergency position beacon',
+};
+
+/** A beacon sends status 14 in earnest, and 15 in a test. Where the data has no status, a test shows by lasting only a minute. */
+export const distressBeacon = defineRule({
+  kind: 'distress_beacon',
+  title: 'Distress beacon',
+  firesWhen: 'A beacon (MMSI 970, 972 or 974) transmits, and not as a test.',
+  score: 5.8,
+  group: 'beacon',
+  thresholds: { minMinutes: setting(3, 0, 120, 'A beacon without a status must be heard for this long') },
+  detect({ vessel, segment: { time, lat, lon, nav_status: status } }, { minMinutes }) {
+    const beacon = BEACONS[Math.floor(vessel.key / 1e6)];
+    if (!beacon) return [];
+    const heard = [...time.keys()].filter((report) => status[report] === STATUS.beacon || Number.isNaN(status[report]));
+    const spells = mergeDetections(
+      heard.map((report) => ({
+        start: time[report],
+        end: time[report],
+        lat: lat[report],
+        lon: lon[report],
+        score: Number(status[report] === STATUS.beacon),
+      })),
+    );
+    return spells.flatMap(({ score: isActive, ...spell }) =>
+      isActive || spell.end - spell.start >= minMinutes * MINUTE
+        ? { ...spell, reason: `A ${beacon} has been active for ${DURATION}` }
+        : [],
+    );
+  },
+  explains: [...ODD_MOVEMENT, 'adrift', 'silence', 'encounter'],
+});

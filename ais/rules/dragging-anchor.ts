@@ -1,0 +1,58 @@
+import { MINUTE } from '../calendar.js';
+import { STATUS } from '../codes.js';
+import { defineRule, ODD_MOVEMENT, observedOver } from '../detection/rule.js';
+import { describeMetres, wrapDegrees } from '../geodesy.js';
+import { type Leg, leeway, minutesOf, netMetres, runsOf, typicalKnots } from '../legs.js';
+import { setting } from '../setting.js';
+import { median } from '../statistics.js';
+import { hullMetres, mayBeShip } from '../vessel.js';
+
+const MIN_KNOTS = 0.3;
+/** The chain that a ship commonly has out. */
+const SCOPE_METRES = 200;
+const MIN_ASTERN_METRES = 400;
+
+/** A ship whose anchor holds stays within a circle, and turns as she swings. One that drags goes astern or sideways, and on. */
+export const draggingAnchor = defineRule({
+  kind: 'dragging_anchor',
+  title: 'Dragging anchor',
+  firesWhen: 'A ship that has been lying at anchor moves off further than she can swing, and not bow first.',
+  score: 4.2,
+  group: 'dragging',
+  thresholds: {
+    maxKnots: setting(3, 0.5, 10, 'Faster than this, she is under way'),
+    minMinutes: setting(15, 5, 120, 'She must move for this long'),
+  },
+  detect({ vessel, segment, legs, places }, { maxKnots, minMinutes }) {
+    if (!mayBeShip(vessel)) return [];
+    const isAnchored = ({ to }: Leg): boolean => segment.nav_status[to] === STATUS.anchored;
+    // Crews often leave the status as it was when they sail, but then they go bow first.
+    const slips = (leg: Leg): boolean =>
+      isAnchored(leg) && leg.knots >= MIN_KNOTS && leg.knots < maxKnots && !(leeway(segment, leg) < 60);
+    return runsOf(legs, slips, minMinutes * MINUTE).flatMap((run) => {
+      const [first, last] = [run[0], run[run.length - 1]];
+      const before = legs.filter(({ end }) => end <= first.start && end > first.start - 30 * MINUTE);
+      if (
+        !first.follows ||
+        minutesOf(before) < 20 ||
+        !before.every(isAnchored) ||
+        median(before.map(({ knots }) => knots)) > MIN_KNOTS
+      )
+        return [];
+      const swung = Math.abs(wrapDegrees(segment.heading[last.to] - segment.heading[first.from]));
+      const limit = swung < 45 ? MIN_ASTERN_METRES : 2 * (hullMetres(vessel) + SCOPE_METRES);
+      const [metres, fromLand] = [netMetres(segment, run), places.metresFromLand(last)];
+      const sailsOff =
+        Number.isNaN(swung) &&
+        legs.some(({ start, knots }) => start >= last.end && start < last.end + 10 * MINUTE && knots >= maxKnots);
+      if (metres < limit || sailsOff || (Number.isNaN(swung) && minutesOf(run) < 2 * minMinutes)) return [];
+      const seen = observedOver(
+        run,
+        Math.sqrt(metres / limit),
+        `Moved ${describeMetres(metres)} at ${typicalKnots(run)} while reporting "At anchor"`,
+      );
+      return [fromLand < 1500 && fromLand < places.metresFromLand(first) ? { ...seen, baseScore: 5 } : seen];
+    });
+  },
+  explains: [...ODD_MOVEMENT, 'adrift', 'slow_passage', 'moving_while_moored'],
+});

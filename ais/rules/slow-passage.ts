@@ -1,0 +1,132 @@
+import { crosses } from '../areas.js';
+import { describeDuration, HOUR, MINUTE } from '../calendar.js';
+import { STATUS } from '../codes.js';
+import {
+  commonHere,
+  defineRule,
+  neighbourhoodOf,
+  type Observation,
+  ODD_MOVEMENT,
+  observedOver,
+  type Rule,
+} from '../detection/rule.js';
+import type { Position } from '../geodesy.js';
+import { type Leg, middleOf, minutesOf, runsOf, typicalKnots } from '../legs.js';
+import { MAX_PORT_METRES } from '../place-index.js';
+import { setting } from '../setting.js';
+import { slotLegsOf } from '../slots.js';
+import { quantile } from '../statistics.js';
+import { positionAt } from '../track.js';
+import { isShip, mayBeShip } from '../vessel.js';
+
+const STOPPED_KNOTS = 1.5;
+const MIN_USUAL_KNOTS = 7;
+/** Of her usual speed: an anchor on the seabed costs a ship a quarter or more. */
+const DRAG_SHARE = 0.8;
+const OVER_CABLE_SCORE = 5.2;
+const MIN_CABLE_MINUTES = 20;
+const HELD = [STATUS.anchored, STATUS.moored, STATUS.restricted];
+
+/** A merchant ship on passage keeps her speed. She slows or stops in open sea for a breakdown, or with an anchor out. */
+export const slowPassage = defineRule({
+  kind: 'slow_passage',
+  title: 'Slow passage',
+  firesWhen:
+    'A ship in open sea stops, or sails far below her own usual speed. Over one of your cables, less is enough.',
+  score: 2.8,
+  group: 'slowPassage',
+  thresholds: {
+    maxShare: setting(0.65, 0.1, DRAG_SHARE, 'A slow passage is below this share of her usual speed'),
+    minHours: setting(2, 0.5, 24, 'It must last this long'),
+    stopMinutes: setting(40, 10, 120, 'A stop must last this long'),
+    fromPortMetres: setting(15_000, 0, MAX_PORT_METRES, 'Both must be this far from ports and anchorages'),
+  },
+  detect({ vessel, segment, legs: fine, places, usual, cables }, { maxShare, minHours, stopMinutes, fromPortMetres }) {
+    if (!isShip(vessel) || !mayBeShip(vessel) || fine.length === 0) return [];
+    const legs = slotLegsOf(segment);
+    const usualKnots = Math.max(
+      usual.ownKnots || 0,
+      quantile(
+        legs.map(({ knots }) => knots),
+        0.9,
+      ),
+    );
+    if (!(usualKnots >= MIN_USUAL_KNOTS)) return [];
+    const isAtSea = (leg: Leg): boolean => places.isOpenSea(leg, fromPortMetres, usual);
+    const against = (run: Leg[]): string =>
+      `${typicalKnots(run)} for ${describeDuration(minutesOf(run) * MINUTE)}, where she usually makes ${usualKnots.toFixed(1)} kn`;
+    const wasSailing = ([first]: Leg[], knots: number): boolean =>
+      legs.some((leg) => leg.end <= first.start && leg.end > first.start - HOUR && leg.knots >= knots);
+    const slow = runsOf(
+      legs,
+      ({ knots }) => knots >= STOPPED_KNOTS && knots <= DRAG_SHARE * usualKnots,
+      MIN_CABLE_MINUTES * MINUTE,
+    );
+
+    const overCables = slow.flatMap((run) =>
+      cables.flatMap(({ name, lines }): Observation[] => {
+        const ends = (leg: Leg): Position[] => [leg.start, leg.end].map((time) => positionAt(segment, time));
+        const over = run.find((leg) => crosses(lines, ...(ends(leg) as [Position, Position])));
+        // Every ship slows on her way into port.
+        if (!over || !places.isOpenSea(over, 3000) || over.knots >= (usual.speeds(over)?.low ?? usualKnots) + 1)
+          return [];
+        const seen = observedOver(run, usualKnots / over.knots, `Crossed "${name}" at ${against(run)}`);
+        return [
+          {
+            ...seen,
+            lat: over.lat,
+            lon: over.lon,
+            title: 'Slow over a cable: possible anchor drag',
+            baseScore: OVER_CABLE_SCORE,
+          },
+        ];
+      }),
+    );
+
+    const passages = runsOf(
+      legs,
+      (leg) => leg.knots >= STOPPED_KNOTS && leg.knots <= maxShare * usualKnots && isAtSea(leg),
+      minHours * HOUR,
+    )
+      // A ship that is early slows for good; one that was held back takes up her speed again.
+      .filter((run) =>
+        legs.some(
+          ({ start, knots }) =>
+            start >= run[run.length - 1].end &&
+            start < run[run.length - 1].end + HOUR &&
+            knots > DRAG_SHARE * usualKnots,
+        ),
+      )
+      .map((run) => observedOver(run, Math.sqrt(minutesOf(run) / 60 / minHours), `Made ${against(run)}`));
+
+    const isStopped = (leg: Leg): boolean =>
+      leg.knots < STOPPED_KNOTS && !HELD.includes(segment.nav_status[leg.to]) && isAtSea(leg);
+    const stops = runsOf(fine, isStopped, stopMinutes * MINUTE)
+      .filter((run) => wasSailing(run, usualKnots / 2))
+      .map((run): Observation => {
+        const seen = {
+          ...observedOver(run, 1, `Stopped for ${describeDuration(minutesOf(run) * MINUTE)} in open sea`),
+          title: 'Stopped in open sea',
+          baseScore: 3.2,
+        };
+        const before = slow.find(
+          (each) => minutesOf(each) >= 45 && Math.abs(each[each.length - 1].end - seen.start) <= 20 * MINUTE,
+        );
+        if (!before || Math.abs(before[0].knots - middleOf(before).knots) > 1) return seen;
+        return {
+          ...seen,
+          start: before[0].start,
+          title: 'Slow, then stopped in open sea: possible anchor drag',
+          baseScore: 3.8,
+          reason: `${seen.reason}, after making ${against(before)}`,
+        };
+      });
+    return [...overCables, ...passages, ...stops];
+  },
+  hindsightSeconds: HOUR,
+  explains: ODD_MOVEMENT,
+  routine: {
+    ...commonHere(4),
+    groupOf: (episode) => (episode.score >= OVER_CABLE_SCORE ? `${episode.mmsi}` : neighbourhoodOf(episode)),
+  } as Rule['routine'],
+});

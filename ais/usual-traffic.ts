@@ -1,0 +1,42 @@
+import type { VesselClass } from './codes.js';
+import type { Position } from './geodesy.js';
+import type { Leg } from './legs.js';
+import { pluralOf } from './vessel.js';
+
+/** Nine in ten passes were between these speeds. */
+export interface SpeedRange {
+  low: number;
+  high: number;
+}
+
+/** What the atlas tells one vessel about the others. Where it knows nothing, nothing is usual and nothing is unusual. */
+export interface UsualTraffic {
+  /** The vessel's own cruising speed; NaN if unknown. */
+  readonly ownKnots: number;
+  /** How many others have passed within about 10 km. */
+  vesselsAt(place: Position): number;
+  /** Of its class, here and in this direction. */
+  speeds(leg: Leg): SpeedRange | undefined;
+  /** If no other vessel has sailed here, or none in this direction: how many passed nearby. Else 0. */
+  passesElsewhere(leg: Leg): number;
+  /** Unless vessels stop here by habit: how many passed through. */
+  passesWithoutStopping(place: Position): number;
+  /** Whether vessels lie within a kilometre or so by habit. */
+  isBerth(place: Position): boolean;
+  isNearAnchorage(place: Position, metres: number): boolean;
+  isFishingGround(place: Position): boolean;
+  /** The share of vessels here that come within about 300 m of another under way. */
+  closeShare(place: Position): number;
+  /** The share of vessels here that go unheard while under way. */
+  lossShare(place: Position): number;
+  /** Adds the numbers by which the behaviour model knows the place. */
+  describeMovement(leg: Leg, into: number[]): void;
+}
+
+export const describeSpeed = (knots: number, vesselClass: VesselClass, { low, high }: SpeedRange): string =>
+  `${knots.toFixed(1)} kn where ${pluralOf(vesselClass)} make ${Math.round(low)} to ${Math.round(high)}`;
+
+/** How far a speed is outside the range, in units of what is ordinary scatter for such a range. */
+export function speedExcess(knots: number, { low, high }: SpeedRange): number {
+  return Math.max(0, low - knots, knots - high) / (1 + 0.25 * (high - low));
+}

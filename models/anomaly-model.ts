@@ -1,0 +1,95 @@
+/** One version holds both models of a sea: consistency on short windows, and behaviour on long ones. */
+
+import { ALL_TIME } from '../ais/calendar.js';
+import type { PlaceIndex } from '../ais/place-index.js';
+import { slotLegsOf } from '../ais/slots.js';
+import { AtlasView } from './atlas/atlas.js';
+import { type AtlasRows, GROUPS, markOf } from './atlas/grid.js';
+import { trainBehaviourNetwork } from './behaviour/autoencoder.js';
+import { type BehaviourModel, calibrateBehaviour, MIN_BEHAVIOUR_WINDOWS } from './behaviour/model.js';
+import { behaviourWindows } from './behaviour/windows.js';
+import { vesselHours } from './calibration.js';
+import { balancedSample, type ConsistencyModel, fitConsistency, type Sailing } from './consistency.js';
+import type { Baseline } from './first-format.js';
+import { seededRandom } from './random.js';
+import type { TensorFlow } from './tensorflow.js';
+
+export interface Artefact extends ConsistencyModel {
+  /** Absent where too little was under way to train it. */
+  behaviour?: BehaviourModel;
+}
+
+export interface AnomalyModel {
+  artefact: Artefact;
+  /** Of format 1 only. */
+  baseline?: Baseline | null;
+}
+
+export interface TrainedModel extends AnomalyModel {
+  metrics: Record<string, number>;
+  /** Of the vessels that the network did not see. */
+  heldOut: Sailing[];
+}
+
+export interface TrainingData {
+  /** In order of vessel and time. */
+  sailings: Sailing[];
+  atlas: AtlasRows;
+  places: PlaceIndex;
+}
+
+/** One of the atlas's groups of vessels is kept from the network, to compare versions on. */
+const isHeldOut = ({ vessel }: Sailing): boolean => markOf(vessel.key).group === 0;
+const ALL_GROUPS = 2 ** GROUPS - 1;
+
+export function trainAnomalyModel(
+  tf: TensorFlow,
+  { sailings, atlas, places }: TrainingData,
+  seed: number,
+  steps?: number,
+): TrainedModel | { windows: number } {
+  const { model, windows: shortWindows } = fitConsistency(sailings, places, seed);
+  if (!model) return { windows: shortWindows };
+
+  const windowsOf = (sailing: Sailing, hiddenGroups = 0) => {
+    const { vessel, segment } = sailing;
+    const windows = behaviourWindows(
+      slotLegsOf(segment),
+      ALL_TIME,
+      vessel,
+      new AtlasView(atlas, vessel, hiddenGroups),
+      places,
+    );
+    return windows.map((window) => ({
+      ...window,
+      vesselKey: vessel.key,
+      isResting: false,
+      isHeldOut: isHeldOut(sailing),
+    }));
+  };
+  const ordinary = sailings.flatMap((sailing) => windowsOf(sailing));
+  // The first days of a lake have a thin atlas, and a caller's track may have none. The network must have met both.
+  const random = seededRandom(seed);
+  const someGroups = (): number => Math.floor(random() * 2 ** GROUPS);
+  const thin = sailings
+    .filter(() => random() < 0.5)
+    .flatMap((sailing) => windowsOf(sailing, random() < 0.3 ? ALL_GROUPS : someGroups() | someGroups()));
+  const training = balancedSample(
+    [...ordinary, ...thin].filter((window) => !window.isHeldOut),
+    seed,
+  );
+
+  const behaviour =
+    training.length >= MIN_BEHAVIOUR_WINDOWS
+      ? calibrateBehaviour(trainBehaviourNetwork(tf, training, seed, steps), ordinary)
+      : undefined;
+  return {
+    artefact: { ...model, behaviour },
+    heldOut: sailings.filter(isHeldOut),
+    metrics: {
+      shortWindows,
+      trainingWindows: behaviour ? training.length : 0,
+      calibrationHours: Math.round(vesselHours(ordinary)),
+    },
+  };
+}

@@ -1,0 +1,66 @@
+/** The atlas's cells and rows. Every number in a row adds up, so days merge into months in any order. */
+
+import { DAY, type Period } from '../../ais/calendar.js';
+import { VESSEL_CLASSES, type VesselClass } from '../../ais/codes.js';
+import { wrapDegrees } from '../../ais/geodesy.js';
+import { seededRandom } from '../random.js';
+
+/** About 1, 3 and 11 km: a harbour has enough traffic to tell one fairway from the next, and the open sea does not. */
+export const LEVEL_DEGREES = [0.01, 0.025, 0.1];
+export const [FINE, MIDDLE, COARSE] = [0, 1, 2];
+export const ROW = 2 ** 16;
+export const AROUND = [0, -1, 1, -ROW, ROW, -ROW - 1, -ROW + 1, ROW - 1, ROW + 1];
+
+export const cellAt = (level: number, lat: number, lon: number): number =>
+  (level * ROW + Math.floor((lat + 90) / LEVEL_DEGREES[level])) * ROW +
+  Math.floor((wrapDegrees(lon) + 180) / LEVEL_DEGREES[level]);
+
+/** Rows about one vessel lie in a cell of its own, beyond those of the map. */
+export const cellOfVessel = (key: number): number => 2 ** 36 + (key % 2 ** 36);
+
+/** The coarse cell that holds a cell, by which a job picks the rows that it needs; -1 for a vessel's own. */
+export function tileOf(cell: number): number {
+  const level = Math.floor(cell / ROW / ROW);
+  if (level > COARSE) return -1;
+  const middle = (index: number): number => ((index % ROW) + 0.5) * LEVEL_DEGREES[level];
+  return cellAt(COARSE, middle(Math.floor(cell / ROW)) - 90, middle(cell) - 180);
+}
+
+/** What a row counts. Passes have one topic for each class and direction, from `passes` up. */
+export const TOPIC = {
+  movement: 0,
+  crossings: 1,
+  stops: 2,
+  fishing: 3,
+  losses: 4,
+  closePasses: 5,
+  ownSpeed: 6,
+  passes: 8,
+};
+export const TOPICS = 128;
+
+const OCTANTS = 8;
+export const octantOf = (course: number): number => Math.floor(course / 45 + 0.5) % OCTANTS;
+export const passTopic = (octant: number, vesselClass: VesselClass): number =>
+  TOPIC.passes + ((octant + OCTANTS) % OCTANTS) * VESSEL_CLASSES.length + VESSEL_CLASSES.indexOf(vesselClass);
+
+/**
+ * A vessel must never be its own precedent. So vessels are dealt into eight groups, each with rows of its own, and a
+ * vessel reads only the other groups' sums. Within its group it has one of 32 bits, from which distinct vessels are counted.
+ */
+export const GROUPS = 8;
+export function markOf(key: number): { group: number; bit: number } {
+  const hash = Math.floor(seededRandom((key % 2 ** 32) ^ Math.floor(key / 2 ** 32))() * GROUPS * 32);
+  return { group: hash % GROUPS, bit: 2 ** Math.floor(hash / GROUPS) };
+}
+
+/** `key` is the cell times TOPICS, plus the topic. `days` has a bit for each day, which repeat after 32. */
+export const ATLAS_COLUMNS = ['key', 'vessel_group', 'vessels', 'days', 'weight', 'a', 'b', 'c', 'd'] as const;
+export const SUM_COLUMNS = ATLAS_COLUMNS.slice(4);
+/** Sums are whole hundredths, so that they do not depend on the order of their terms. */
+export const SUM_SCALE = 100;
+
+/** In order of `key`. */
+export type AtlasRows = Record<(typeof ATLAS_COLUMNS)[number], Float64Array | Float32Array | Uint32Array>;
+
+export const dayBit = ({ start }: Period): number => 2 ** ((start / DAY) % 32);

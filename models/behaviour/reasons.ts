@@ -1,0 +1,58 @@
+/** Says what was seen in a window against what was expected, and where in the window that was. */
+
+import { describeDuration } from '../../ais/calendar.js';
+import type { Detection } from '../../ais/detection/episodes.js';
+import { RADIANS } from '../../ais/geodesy.js';
+import { typicalKnots, UNDER_WAY_KNOTS } from '../../ais/legs.js';
+import { mean, median, roundTo } from '../../ais/statistics.js';
+import type { WindowReading } from './autoencoder.js';
+import { type BehaviourWindow, CHANNELS } from './windows.js';
+
+/** Legs with less than this share of the greatest surprise are not part of the finding. */
+const PART_OF_IT = 0.4;
+/** A strange leg stands out this much, however strange the strangest is. */
+const ENOUGH_SURPRISE = 1.5;
+
+const knots = (value: number): string => `${Math.max(0, value).toFixed(1)} kn`;
+
+export function describeBehaviour(
+  { legs, cruiseKnots }: BehaviourWindow,
+  channel: number,
+  reading: WindowReading,
+): Omit<Detection, 'kind' | 'score'> {
+  const valuesOf = (all: Float64Array): number[] => legs.map((_, leg) => all[leg * CHANNELS.length + channel]);
+  const surprises = valuesOf(reading.surprise);
+  const greatest = Math.max(...surprises);
+  const isPart = (surprise: number): boolean => surprise >= Math.min(ENOUGH_SURPRISE, PART_OF_IT * greatest);
+  const [first, last] = [surprises.findIndex(isPart), surprises.findLastIndex(isPart)];
+  const run = legs.slice(first, last + 1);
+  const [expected, spreads] = [reading.expected, reading.spread].map((all) => valuesOf(all).slice(first, last + 1));
+  const allowed = expected.map((value, index) => Math.sinh(Math.abs(value) + spreads[index]));
+  const { lat, lon } = legs[surprises.indexOf(greatest)];
+  const found = {
+    start: Math.round(run[0].start),
+    end: Math.round(run[run.length - 1].end),
+    lat: roundTo(lat, 5),
+    lon: roundTo(lon, 5),
+  };
+  const time = describeDuration(found.end - found.start);
+  const sum = (values: number[]): number => values.length * mean(values);
+
+  if (CHANNELS[channel] === 'turn') {
+    const degrees = (turns: number[]): number =>
+      Math.round(
+        sum(turns.map((turn, index) => Math.abs(turn) / Math.max(UNDER_WAY_KNOTS, run[index].knots))) / RADIANS,
+      );
+    const reason = `Altered course by ${degrees(run.map(({ turn }) => turn))}° in all within ${time} at ${typicalKnots(run)}, where about ${degrees(allowed)}° was expected`;
+    return { ...found, title: 'Unusual manoeuvres', reason };
+  }
+  if (CHANNELS[channel] === 'change') {
+    const speeds = [run[0].knots - run[0].change, ...run.map((leg) => leg.knots)];
+    const reason = `Speed varied between ${knots(Math.min(...speeds))} and ${knots(Math.max(...speeds))} within ${time}, where changes of about ${knots(median(allowed))} in ten minutes were expected`;
+    return { ...found, title: 'Unusual changes of speed', reason };
+  }
+  const peak = surprises.indexOf(greatest) - first;
+  const expectedKnots = cruiseKnots + 2 * Math.sinh(expected[peak]);
+  const reason = `Made ${knots(run[peak].knots)} where about ${knots(expectedKnots)} was expected, and was off her usual pace for ${time}`;
+  return { ...found, title: run[peak].knots < expectedKnots ? 'Unusually slow' : 'Unusually fast', reason };
+}

@@ -1,0 +1,94 @@
+/** Reads the atlas out of the lake. */
+
+import { Area } from '../ais/areas.js';
+import { addMonths, type Day, monthOf } from '../ais/calendar.js';
+import type { Surroundings } from '../ais/detection/rule.js';
+import type { Track } from '../ais/track.js';
+import type { Vessel } from '../ais/vessel.js';
+import { AtlasView } from '../models/atlas/atlas.js';
+import { AROUND, ATLAS_COLUMNS, type AtlasRows, COARSE, cellAt, SUM_COLUMNS } from '../models/atlas/grid.js';
+import { loadPlaces } from '../reference/places.js';
+import { columnOf, readColumns } from '../store/lake/columns.js';
+import type { Duck } from '../store/lake/duck.js';
+import { scan } from '../store/lake/sql.js';
+import { Catalogue, type Partition } from '../store/postgres/catalogue.js';
+import type { Database } from '../store/postgres/database.js';
+import type { StoredZone } from '../store/postgres/zones.js';
+
+/** Older traffic is forgotten, so that one more day does not cost more with each year. */
+const MONTHS_REMEMBERED = 3;
+
+/** What a day is compared with: the days of its month up to itself, and the months before. So a later day changes nothing. */
+export async function atlasInputs(
+  catalogue: Catalogue,
+  day: Day,
+): Promise<Record<'atlas' | 'month_atlas', Partition[]>> {
+  const months: Partition[] = [];
+  for (let back = MONTHS_REMEMBERED; back > 0; back--)
+    months.push(...(await catalogue.list('month-atlas', addMonths(monthOf(day), -back))));
+  return { atlas: (await catalogue.list('atlas', monthOf(day))).filter(({ key }) => key <= day), month_atlas: months };
+}
+
+export async function atlasFiles(db: Database, day: Day): Promise<string[]> {
+  const { atlas, month_atlas } = await atlasInputs(new Catalogue(db), day);
+  return [...month_atlas, ...atlas].flatMap(({ files }) => Object.values(files).flat());
+}
+
+export const mergedAtlas = (rows: string): string => `
+  SELECT tile, key, vessel_group, bit_or(vessels::UINTEGER) AS vessels, bit_or(days::UINTEGER) AS days,
+         ${SUM_COLUMNS.map((name) => `sum(${name}::BIGINT) AS ${name}`)}
+  FROM ${rows} GROUP BY ALL`;
+
+/** `tiles` is a query for the tiles that are needed; those around them are loaded too. Without it, all are. */
+export async function loadAtlas(duck: Duck, paths: string[], tiles?: string): Promise<AtlasRows> {
+  const isNeeded = tiles
+    ? `tile IN (SELECT tile + unnest([${AROUND}]) FROM (SELECT DISTINCT tile FROM (${tiles})) UNION SELECT -1)`
+    : true;
+  const parts = ATLAS_COLUMNS.map((): Float64Array[] => []);
+  const merged = mergedAtlas(`(FROM ${scan('atlas', paths)} WHERE ${isNeeded})`);
+  for await (const batch of readColumns(duck, `SELECT ${ATLAS_COLUMNS} FROM (${merged}) ORDER BY key, vessel_group`))
+    for (const [index, name] of ATLAS_COLUMNS.entries()) parts[index].push(columnOf(batch, name));
+
+  const length = parts[0].reduce((sum, part) => sum + part.length, 0);
+  const columns = ATLAS_COLUMNS.map((name, index) => {
+    const column = new (name === 'key' ? Float64Array : SUM_COLUMNS.includes(name) ? Float32Array : Uint32Array)(
+      length,
+    );
+    let offset = 0;
+    for (const part of parts[index].splice(0)) {
+      column.set(part, offset);
+      offset += part.length;
+    }
+    return [name, column];
+  });
+  return Object.fromEntries(columns);
+}
+
+/** What rules and models need to know of the world. */
+export function surroundingsOf(atlas: AtlasRows, zones: StoredZone[] = []): Surroundings {
+  const views = new Map<number, { vessel: Vessel; view: AtlasView }>();
+  return {
+    places: loadPlaces(),
+    zones: zones.filter(({ area }) => area.length > 0).map(({ name, area }) => ({ name, area: new Area(area) })),
+    cables: zones.filter(({ lines }) => lines.length > 0),
+    usualFor(vessel) {
+      const known = views.get(vessel.key);
+      if (known?.vessel.vesselClass === vessel.vesselClass) return known.view;
+      if (views.size >= MAX_VIEWS) views.clear();
+      const view = new AtlasView(atlas, vessel);
+      views.set(vessel.key, { vessel, view });
+      return view;
+    },
+  };
+}
+
+/** Each view remembers its answers. */
+const MAX_VIEWS = 30_000;
+
+/** A query for the tiles that these tracks pass through. */
+export function tilesOf(tracks: Track[]): string {
+  const tiles = new Set<number>();
+  for (const { lat, lon } of tracks)
+    for (let report = 0; report < lat.length; report++) tiles.add(cellAt(COARSE, lat[report], lon[report]));
+  return `SELECT unnest([${[...tiles]}]::BIGINT[]) AS tile`;
+}
