@@ -15,12 +15,13 @@ export interface UsualTraffic {
   readonly ownKnots: number;
   /** How many others have passed within about 10 km. */
   vesselsAt(place: Position): number;
+  /** The same within about 1 km. */
+  vesselsThrough(place: Position): number;
   /** Of its class, here and in this direction. */
   speeds(leg: Leg): SpeedRange | undefined;
   /** If no other vessel has sailed here, or none in this direction: how many passed nearby. Else 0. */
   passesElsewhere(leg: Leg): number;
-  /** Unless vessels stop here by habit: how many passed through. */
-  passesWithoutStopping(place: Position): number;
+
   /** Whether vessels lie within a kilometre or so by habit. */
   isBerth(place: Position): boolean;
   isNearAnchorage(place: Position, metres: number): boolean;

@@ -1,8 +1,8 @@
 /** Merges a feed's detections into episodes, and says which are news. */
 
 import { DAY, HOUR, MINUTE } from '../ais/calendar.js';
-import { aboutOf, type Episode, mergeDetections } from '../ais/detection/episodes.js';
-import { finishEpisode, ruleOf, settleEpisodes, vesselsOf } from '../ais/detection/rules.js';
+import { aboutOf, type Episode, mergeDetections, vesselsOf } from '../ais/detection/episodes.js';
+import { finishEpisode, ruleOf, settleEpisodes } from '../ais/detection/rules.js';
 import type { DetectionSettings } from '../ais/settings.js';
 
 interface Entry {
@@ -38,7 +38,7 @@ export class OpenEpisodes {
     const entry = { episode: detection, touchedAt: 0 };
     this.changed.add(entry);
     if (open && open.episode.start > detection.start) return;
-    if (open && ruleOf(detection.kind).routine) this.entries.past.push(open);
+    if (open && ruleOf(detection.kind).routines) this.entries.past.push(open);
     this.entries.open.set(about, entry);
   }
 
@@ -59,7 +59,7 @@ export class OpenEpisodes {
     const [vessels, kinds] = [new Set(news.flatMap(vesselsOf)), new Set(news.map(({ kind }) => kind))];
     const bearsOn = (episode: Episode): boolean =>
       vesselsOf(episode).some((mmsi) => vessels.has(mmsi)) ||
-      (kinds.has(episode.kind) && Boolean(ruleOf(episode.kind).routine || episode.claimed));
+      (kinds.has(episode.kind) && Boolean(ruleOf(episode.kind).routines || episode.claimed));
     const isNews = new Set(news.map(identityOf));
     const others = [...this.entries.past, ...this.entries.open.values()].flatMap(({ episode }) =>
       bearsOn(episode) && !isNews.has(identityOf(episode)) ? (finishEpisode(episode, settings) ?? []) : [],
@@ -73,7 +73,7 @@ export class OpenEpisodes {
     for (const [about, entry] of open) {
       if (entry.touchedAt > now - HOUR) continue;
       open.delete(about);
-      if (ruleOf(entry.episode.kind).routine) past.push(entry);
+      if (ruleOf(entry.episode.kind).routines) past.push(entry);
     }
     this.entries.past = past
       .filter(({ touchedAt }) => touchedAt > now - ROUTINE_MEMORY_SECONDS)

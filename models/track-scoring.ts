@@ -3,7 +3,7 @@
 import type { Period } from '../ais/calendar.js';
 import type { Detection } from '../ais/detection/episodes.js';
 import type { SegmentContext } from '../ais/detection/rule.js';
-import { legsOf, middleOf } from '../ais/legs.js';
+import { legsOf, middleOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import type { PlaceIndex } from '../ais/place-index.js';
 import { seaOfTrack } from '../ais/seas.js';
 import { slotLegsOf } from '../ais/slots.js';
@@ -67,7 +67,8 @@ export class TrackScorer {
       const rate = scoreOf(artefact.calibration[localeOf(this.places, window)], shortError.errorOf(window.features));
       const score = roundTo(sample ? rate : damped(rate), 4);
       onShortWindow?.(window, score);
-      if (score < minScore) return;
+      // A wrong speed from a vessel at her berth misleads nobody.
+      if (score < minScore || window.legs.every(({ leg }) => leg.knots < UNDER_WAY_KNOTS)) return;
       const { lat, lon } = window.legs[1].leg;
       const feature = shortError.driver();
       const reason = describeWindow(window, feature, vessel, artefact.usualManoeuvres);

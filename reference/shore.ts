@@ -9,10 +9,15 @@ const PIXELS = 512;
 const SIDE = PIXELS * 2 ** MAX_LAND_ZOOM;
 const MAX_METRES = 12_000;
 const [SEA, COAST, INLAND] = [0, 1, 2];
-const MAX_CACHED = { tiles: 400, distances: 500_000 };
+/** Distances are kept a byte each, in blocks of this many pixels a side. */
+const BLOCK = 64;
+const UNIT_METRES = 50;
+const INLAND_MARK = 255;
+const MAX_CACHED = { tiles: 200, blocks: 10_000 };
 
 const tiles = new Map<number, Uint8Array | undefined>();
-const distances = new Map<number, number>();
+const blocks = new Map<number, Uint8Array>();
+let lastTile: { key: number; pixels?: Uint8Array } = { key: Number.NaN };
 
 function draw(x: number, y: number): Uint8Array | undefined {
   const rings = landRings({ z: MAX_LAND_ZOOM, x, y }).map((ring) =>
@@ -46,41 +51,48 @@ function pixelAt(column: number, row: number): number {
   const around = (column + SIDE) % SIDE;
   const [x, y] = [Math.floor(around / PIXELS), Math.floor(row / PIXELS)];
   const key = x * SIDE + y;
-  if (!tiles.has(key)) {
+  if (key !== lastTile.key) {
     if (tiles.size >= MAX_CACHED.tiles) tiles.clear();
-    tiles.set(key, draw(x, y));
+    if (!tiles.has(key)) tiles.set(key, draw(x, y));
+    lastTile = { key, pixels: tiles.get(key) };
   }
-  return tiles.get(key)?.[(row % PIXELS) * PIXELS + (around % PIXELS)] ?? SEA;
+  return lastTile.pixels?.[(row % PIXELS) * PIXELS + (around % PIXELS)] ?? SEA;
 }
 
-/** In pixels, searching outwards in squares. */
-function nearestLand(column: number, row: number, reach: number): number {
-  let nearest = Number.POSITIVE_INFINITY;
-  for (let ring = 1; ring <= Math.min(reach, nearest); ring++)
-    for (let along = -ring; along <= ring; along++)
-      if (
-        pixelAt(column + along, row - ring) ||
-        pixelAt(column + along, row + ring) ||
-        pixelAt(column - ring, row + along) ||
-        pixelAt(column + ring, row + along)
-      )
-        nearest = Math.min(nearest, Math.hypot(ring, along));
-  return nearest;
+/** The distances of one block, by two sweeps over it and its surroundings. They are up to 8% too long. */
+function measure(blockColumn: number, blockRow: number): Uint8Array {
+  const pixelMetres = (360 * METRES_PER_DEGREE) / SIDE / Math.cosh(Math.PI * (1 - (2 * blockRow * BLOCK) / SIDE));
+  const margin = Math.min(80, Math.ceil(MAX_METRES / pixelMetres));
+  const side = BLOCK + 2 * margin;
+  const [left, top] = [blockColumn * BLOCK - margin, blockRow * BLOCK - margin];
+  const away = new Float32Array(side * side).fill(Number.POSITIVE_INFINITY);
+  for (let row = 0; row < side; row++)
+    for (let column = 0; column < side; column++) if (pixelAt(left + column, top + row)) away[row * side + column] = 0;
+  for (const step of [1, -1])
+    for (let row = step > 0 ? 1 : side - 2; row > 0 && row < side - 1; row += step)
+      for (let column = step > 0 ? 1 : side - 2; column > 0 && column < side - 1; column += step) {
+        const [at, behind] = [row * side + column, (row - step) * side + column];
+        const straight = Math.min(away[at - step], away[behind]) + 1;
+        away[at] = Math.min(away[at], straight, Math.min(away[behind - 1], away[behind + 1]) + Math.SQRT2);
+      }
+  return new Uint8Array(BLOCK * BLOCK).map((_, index) => {
+    const [row, column] = [margin + Math.floor(index / BLOCK), margin + (index % BLOCK)];
+    const pixels = away[row * side + column];
+    if (pixels === 0 && pixelAt(left + column, top + row) === INLAND) return INLAND_MARK;
+    return Math.round(Math.min(MAX_METRES, pixels * pixelMetres) / UNIT_METRES);
+  });
 }
 
 /** 0 at the coast and -1 inland. Anything beyond 12 km is given as 12 km. */
 export function metresFromLand({ lat, lon }: Position): number {
   const [column, row] = [Math.floor(mercatorX(lon) * SIDE), Math.floor(mercatorY(lat) * SIDE)];
-  let metres = distances.get(column * SIDE + row);
-  if (metres === undefined) {
-    const pixelMetres = (360 * METRES_PER_DEGREE) / SIDE / Math.cosh(Math.PI * (1 - (2 * row) / SIDE));
-    const here = pixelAt(column, row);
-    metres =
-      here === SEA
-        ? Math.min(MAX_METRES, pixelMetres * nearestLand(column, row, Math.min(80, MAX_METRES / pixelMetres)))
-        : COAST - here;
-    if (distances.size >= MAX_CACHED.distances) distances.clear();
-    distances.set(column * SIDE + row, metres);
+  const [blockColumn, blockRow] = [Math.floor(column / BLOCK), Math.floor(row / BLOCK)];
+  let block = blocks.get(blockColumn * SIDE + blockRow);
+  if (!block) {
+    if (blocks.size >= MAX_CACHED.blocks) blocks.clear();
+    block = measure(blockColumn, blockRow);
+    blocks.set(blockColumn * SIDE + blockRow, block);
   }
-  return metres;
+  const units = block[(row - blockRow * BLOCK) * BLOCK + column - blockColumn * BLOCK];
+  return units === INLAND_MARK ? -1 : units * UNIT_METRES;
 }

@@ -50,3 +50,6 @@ export const aboutOf = ({
   otherMmsi,
   subject,
 }: Pick<Episode, 'kind' | 'mmsi' | 'otherMmsi' | 'subject'>): string => [kind, mmsi, otherMmsi, subject, ''].join('/');
+
+export const vesselsOf = ({ mmsi, otherMmsi, vessels }: Pick<Episode, 'mmsi' | 'otherMmsi' | 'vessels'>): string[] =>
+  vessels ?? [mmsi, otherMmsi].filter((each) => typeof each === 'string');

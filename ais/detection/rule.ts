@@ -1,7 +1,7 @@
 /** What a kind of anomaly is. Each has one file in ais/rules/, and fills in the hooks that it needs. */
 
 import type { Area, Lines } from '../areas.js';
-import type { Period } from '../calendar.js';
+import { HOUR, type Period } from '../calendar.js';
 import { CELL_DEGREES, type Position } from '../geodesy.js';
 import { type Leg, middleOf } from '../legs.js';
 import type { PlaceIndex } from '../place-index.js';
@@ -11,7 +11,7 @@ import { roundTo } from '../statistics.js';
 import type { Track } from '../track.js';
 import type { UsualTraffic } from '../usual-traffic.js';
 import type { Vessel } from '../vessel.js';
-import type { Detection, Episode } from './episodes.js';
+import { type Detection, type Episode, vesselsOf } from './episodes.js';
 
 /** What a rule saw. `severity` is how many times its threshold that was; `baseScore` takes the place of the rule's score. */
 export type Observation = Omit<Detection, 'kind' | 'score'> & { severity?: number; baseScore?: number };
@@ -56,6 +56,13 @@ export interface PairCheck {
   followUp?(fix: Fix): (Observation & { otherKey: number })[];
 }
 
+/** Episodes are routine, and not reported, where a group of them has `limit` distinct occasions. */
+export interface Routine {
+  limit: number;
+  groupsOf(episode: Episode): string[];
+  occasionOf(episode: Episode): unknown;
+}
+
 export interface Rule<Name extends string = string> {
   kind: string;
   title: string;
@@ -82,12 +89,7 @@ export interface Rule<Name extends string = string> {
   combine?(episodes: Episode[], thresholds: Record<Name, number>): Episode[];
   /** The kinds that are its symptoms. They are not listed beside it, for the same vessel and time. */
   explains?: string[];
-  /** Episodes are routine, and not reported, where a group of them has `limit` distinct occasions. */
-  routine?: {
-    limit(thresholds: Record<Name, number>): number;
-    groupOf(episode: Episode): unknown;
-    occasionOf(episode: Episode): unknown;
-  };
+  routines?(thresholds: Record<Name, number>): Routine[];
 }
 
 export const defineRule = <Name extends string = never>(rule: Rule<Name>): Rule<Name> => rule;
@@ -113,15 +115,25 @@ const MAX_RARITY = 0.25;
 /** What any trouble with a ship's movement also looks like. */
 export const ODD_MOVEMENT = ['autoencoder', 'unusual_speed', 'off_route', 'sharp_turn', 'stop_in_lane', 'loitering'];
 
-/** For `routine`: what this many different vessels do within about 10 km is what one does there. */
-export const commonHere = (vessels: number): Rule['routine'] => ({
-  limit: () => vessels,
-  groupOf: neighbourhoodOf,
-  occasionOf: ({ mmsi }) => mmsi,
+/** What this many different vessels do in one cell is what one does there. */
+export const commonHere = (vessels: number, degrees = CELL_DEGREES): Routine => ({
+  limit: vessels,
+  groupsOf: (episode) => [neighbourhoodOf(episode, degrees)],
+  occasionOf: ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].join(),
 });
 
-export const neighbourhoodOf = ({ lat, lon }: Position): string =>
-  [lat, lon].map((degrees) => Math.floor(degrees / CELL_DEGREES)).join();
+/** What happens to one vessel in this many different hours of a month is her work. */
+export const habitual = (times: number): Routine => ({
+  limit: times,
+  groupsOf: vesselsOf,
+  occasionOf: ({ end }) => Math.floor(end / HOUR),
+});
+
+/** Ships that wait for orders or for a berth drift over an area about this wide. */
+export const WAITING_AREA_DEGREES = 1;
+
+export const neighbourhoodOf = ({ lat, lon }: Position, degrees = CELL_DEGREES): string =>
+  [lat, lon].map((each) => Math.floor(each / degrees)).join();
 
 /** In a reason, stands for the length of the whole episode, which no single day knows. */
 export const DURATION = '{duration}';

@@ -3,7 +3,7 @@
 import { describeDuration, MINUTE } from '../calendar.js';
 import * as rules from '../rules/index.js';
 import { groupBy, roundTo } from '../statistics.js';
-import type { Detection, Episode } from './episodes.js';
+import { type Detection, type Episode, vesselsOf } from './episodes.js';
 import { DURATION, neighbourhoodOf, type Rule, type RuleSettings, scoreFor, thresholdsOf } from './rule.js';
 
 /** The gravest first. */
@@ -21,17 +21,17 @@ export function finishEpisode<Found extends Detection>(episode: Found, settings:
 }
 
 /** What happens again and again in one place, or to one vessel, is how things are done there, and no anomaly. */
-function routineAmong(episodes: Episode[], settings: RuleSettings): (episode: Episode) => boolean {
-  const occasions = new Map<string, Set<unknown>>();
-  const groupOf = (episode: Episode): string => `${episode.kind}/${ruleOf(episode.kind).routine?.groupOf(episode)}`;
-  for (const episode of episodes) {
-    const [{ routine }, group] = [ruleOf(episode.kind), groupOf(episode)];
-    if (routine) occasions.set(group, (occasions.get(group) ?? new Set()).add(routine.occasionOf(episode)));
-  }
-  return (episode) => {
-    const rule = ruleOf(episode.kind);
-    return (occasions.get(groupOf(episode))?.size ?? 0) >= (rule.routine?.limit(thresholdsOf(rule, settings)) ?? 1);
-  };
+function routineAmong(episodes: Episode[], settings: RuleSettings): Set<Episode> {
+  const ofKind = groupBy(episodes, ({ kind }) => [kind]);
+  return new Set(
+    RULES.flatMap((rule) =>
+      (rule.routines?.(thresholdsOf(rule, settings)) ?? []).flatMap(({ limit, groupsOf, occasionOf }) =>
+        [...groupBy(ofKind.get(rule.kind) ?? [], groupsOf).values()]
+          .filter((group) => new Set(group.map(occasionOf)).size >= limit)
+          .flat(),
+      ),
+    ),
+  );
 }
 
 export const PRIORITIES = ['high', 'medium', 'low'] as const;
@@ -46,9 +46,6 @@ export const SYMPTOM_SECONDS = 30 * MINUTE;
 
 export const explains = (cause: string, symptom: string): boolean =>
   ruleOf(cause)?.explains?.includes(symptom) === true;
-
-export const vesselsOf = ({ mmsi, otherMmsi, vessels }: Pick<Episode, 'mmsi' | 'otherMmsi' | 'vessels'>): string[] =>
-  vessels ?? [mmsi, otherMmsi].filter((each) => typeof each === 'string');
 
 function withoutSymptoms(episodes: Episode[]): Episode[] {
   const causes = groupBy(
@@ -69,8 +66,8 @@ export function settleEpisodes(finished: Episode[], settings: RuleSettings): Epi
     finished,
   );
   // A routine cause still explains its symptoms.
-  const isRoutine = routineAmong(combined, settings);
-  const listed = withoutSymptoms(combined).filter((episode) => !isRoutine(episode));
+  const routine = routineAmong(combined, settings);
+  const listed = withoutSymptoms(combined).filter((episode) => !routine.has(episode));
   const placeOf = (episode: Episode): string => `${episode.kind}/${neighbourhoodOf(episode)}`;
   const vesselsHere = new Map(
     [...groupBy(combined, (episode) => [placeOf(episode)])].map(([place, all]) => [

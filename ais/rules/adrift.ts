@@ -87,5 +87,5 @@ export const adrift = defineRule({
     return [...disabled, ...sideways, ...coasting];
   },
   explains: [...ODD_MOVEMENT, 'slow_passage'],
-  routine: commonHere(4),
+  routines: () => [commonHere(4)],
 });

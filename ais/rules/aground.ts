@@ -1,6 +1,13 @@
 import { describeDuration, HOUR, MINUTE } from '../calendar.js';
 import { STATUS, type VesselClass } from '../codes.js';
-import { DURATION, defineRule, type Observation, ODD_MOVEMENT, type SegmentContext } from '../detection/rule.js';
+import {
+  DURATION,
+  defineRule,
+  habitual,
+  type Observation,
+  ODD_MOVEMENT,
+  type SegmentContext,
+} from '../detection/rule.js';
 import { describeMetres, KNOT } from '../geodesy.js';
 import { type Leg, netMetres, runsOf } from '../legs.js';
 import { setting } from '../setting.js';
@@ -65,6 +72,9 @@ export const aground = defineRule({
       const settling = run.filter(({ start }) => start < rest.start + rule.minMinutes * MINUTE);
       if (!rest.follows || netMetres(segment, settling) > STILL_METRES) return [];
       const [index, isBerth, fromLand] = [legs.indexOf(rest), places.isBerth(rest, usual), places.metresFromLand(rest)];
+      // Nobody leaves the ground at speed: the position stood still, and the ship did not.
+      const next = legs[index + run.length];
+      if (next?.follows && next.knots >= 2 * rule.minKnots) return [];
       const place = { lat: rest.lat, lon: rest.lon, end: run[run.length - 1].end };
       const reportsAground = ({ to }: Leg): boolean => segment.nav_status[to] === STATUS.aground;
 
@@ -73,7 +83,7 @@ export const aground = defineRule({
       const isNimble = !isShip(vessel) || NIMBLE.includes(vessel.vesselClass);
       const isLanding = isNimble
         ? isBerth || fromLand < 500 || places.isNearPort(rest, 3000)
-        : isBerth && !(Number(braking?.knots) >= 8);
+        : isBerth && !(Number(braking?.knots) >= 10);
       if (braking && !isLanding) {
         const { leg, knots, metres, severity } = braking;
         const reason = `Went from ${knots.toFixed(1)} kn to rest in ${describeDuration(rest.start - leg.end)} and ${describeMetres(metres)}, and lay still for ${DURATION}`;
@@ -91,5 +101,5 @@ export const aground = defineRule({
   },
   explains: [...ODD_MOVEMENT, 'slow_passage', 'adrift', 'dragging_anchor', 'encounter'],
   // Nobody runs aground three times in a month.
-  routine: { limit: () => 3, groupOf: ({ mmsi }) => mmsi, occasionOf: ({ end }) => Math.floor(end / HOUR) },
+  routines: () => [habitual(3)],
 });

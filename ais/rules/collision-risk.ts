@@ -1,14 +1,16 @@
 import { describeDuration, MINUTE } from '../calendar.js';
-import { defineRule } from '../detection/rule.js';
+import { commonHere, defineRule, habitual } from '../detection/rule.js';
 import { describeMetres, KNOT } from '../geodesy.js';
 import { magnitude } from '../legs.js';
 import { setting } from '../setting.js';
 import { comesAlongside, isShip, mayBeShip } from '../vessel.js';
 
 /** Inshore, small craft pass within a boat's length all day, so only ships count, and only when much closer. */
-
 const INSHORE_SHARE = 0.25;
 const CHANNEL_SHARE = 0.05;
+/** Where this many keep to one kilometre, ships on nearly opposite courses meet as a matter of course. */
+const FAIRWAY_VESSELS = 20;
+const MEETING_COSINE = -0.9;
 /** About 5 km. */
 const CHANNEL_CELL_DEGREES = 0.05;
 
@@ -44,9 +46,14 @@ export const collisionRisk = defineRule({
       const vessels = [fix, other].map(({ key }) => vesselOf(key));
       // Boats turn in their own length, and in a channel ships pass this close by habit.
       if (!vessels.some(mayBeShip) || usualFor(vessels[0]).closeShare(fix) >= CHANNEL_SHARE) return;
+      const cosine =
+        (fix.east * other.east + fix.north * other.north) /
+        magnitude(fix.east, fix.north) /
+        magnitude(other.east, other.north);
+      if (cosine < MEETING_COSINE && usualFor(vessels[0]).vesselsThrough(fix) >= FAIRWAY_VESSELS) return;
       const worksAlongside = vessels.some(comesAlongside);
       // A tug that meets a ship head-on is at risk like any other; one that draws up from astern or abeam is at work.
-      if (worksAlongside && fix.east * other.east + fix.north * other.north > 0) return;
+      if (worksAlongside && cosine > 0) return;
 
       const reason = `On course to pass ${describeMetres(metres)} apart in ${describeDuration(seconds)}, closing at ${(speed / KNOT).toFixed(1)} kn from ${describeMetres(magnitude(east, north))}`;
       const severity = Math.sqrt(
@@ -57,9 +64,5 @@ export const collisionRisk = defineRule({
   }),
   explains: ['sharp_turn', 'autoencoder'],
   // In a river or a dredged channel every ship passes close to every other.
-  routine: {
-    limit: ({ routinePairs }) => routinePairs,
-    groupOf: ({ lat, lon }) => [lat, lon].map((degrees) => Math.floor(degrees / CHANNEL_CELL_DEGREES)).join(),
-    occasionOf: ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].join(),
-  },
+  routines: ({ routinePairs }) => [commonHere(routinePairs, CHANNEL_CELL_DEGREES), habitual(4)],
 });

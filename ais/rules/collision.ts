@@ -1,5 +1,5 @@
-import { HOUR, MINUTE } from '../calendar.js';
-import { defineRule, type Fix, neighbourhoodOf, ODD_MOVEMENT } from '../detection/rule.js';
+import { MINUTE } from '../calendar.js';
+import { defineRule, type Fix, habitual, neighbourhoodOf, ODD_MOVEMENT } from '../detection/rule.js';
 import { describeMetres, KNOT, type Position } from '../geodesy.js';
 import { magnitude, UNDER_WAY_KNOTS } from '../legs.js';
 import { setting } from '../setting.js';
@@ -9,6 +9,7 @@ import { comesAlongside, hullMetres, isShip, mayBeShip } from '../vessel.js';
 const RECKONED_SECONDS = { back: 60, ahead: 30 };
 /** What fixes, and the antennas' places on the hulls, may be off by. */
 const SLACK_METRES = 40;
+const STRUCK_KNOTS = 3;
 const JOLT_SECONDS = 200;
 const SILENT_SECONDS = 10 * MINUTE;
 
@@ -43,7 +44,8 @@ export const collision = defineRule({
 
     function signOf(fix: Fix, meeting: Meeting): string | undefined {
       if (fix.time < meeting.time - RECKONED_SECONDS.ahead || fix.time > meeting.time + JOLT_SECONDS) return undefined;
-      if (!mayBeShip(vesselOf(fix.key)) && !meeting.isSquare) return undefined;
+      // A pilot's launch also runs up to a ship and drops to her speed. A boat that is struck stops.
+      if (!mayBeShip(vesselOf(fix.key)) && !(meeting.isSquare && knotsOf(fix) < STRUCK_KNOTS)) return undefined;
       if (fix.lostKnots >= Math.max(minLostKnots, wayOf(fix) / 3))
         return `one went from ${wayOf(fix).toFixed(1)} to ${knotsOf(fix).toFixed(1)} kn`;
       const isThrown =
@@ -139,6 +141,6 @@ export const collision = defineRule({
     };
   },
   explains: [...ODD_MOVEMENT, 'collision_risk', 'aground', 'adrift', 'slow_passage', 'silence', 'encounter'],
-  // No place sees three collisions in a month.
-  routine: { limit: () => 3, groupOf: neighbourhoodOf, occasionOf: ({ start }) => Math.floor(start / HOUR) },
+  // No place and no vessel sees three collisions in a month.
+  routines: () => [habitual(3), { ...habitual(3), groupsOf: (episode) => [neighbourhoodOf(episode)] }],
 });

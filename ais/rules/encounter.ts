@@ -35,6 +35,6 @@ export const encounter = defineRule({
     };
   },
   explains: [...ODD_MOVEMENT, 'slow_passage', 'adrift'],
-  routine: commonHere(4),
+  routines: () => [commonHere(4)],
   minSeconds: ({ minHours }) => minHours * HOUR,
 });

@@ -1,7 +1,6 @@
 import { HOUR } from '../calendar.js';
-import type { Episode } from '../detection/episodes.js';
+import { type Episode, vesselsOf } from '../detection/episodes.js';
 import { defineRule, neighbourhoodOf, ODD_MOVEMENT, scoreFor } from '../detection/rule.js';
-import { vesselsOf } from '../detection/rules.js';
 import { metresBetween } from '../geodesy.js';
 import { setting } from '../setting.js';
 

@@ -1,6 +1,6 @@
 import { HOUR } from '../calendar.js';
 import { STATUS } from '../codes.js';
-import { commonHere, DURATION, defineRule, observedOver } from '../detection/rule.js';
+import { commonHere, DURATION, defineRule, observedOver, WAITING_AREA_DEGREES } from '../detection/rule.js';
 import { describeMetres, metresBetween } from '../geodesy.js';
 import { type Leg, netMetres, runsOf } from '../legs.js';
 import { MAX_PORT_METRES } from '../place-index.js';
@@ -38,6 +38,6 @@ export const loitering = defineRule({
       .map((run) => observedOver(run, 1, reason));
   },
   explains: ['autoencoder', 'unusual_speed'],
-  routine: commonHere(4),
+  routines: () => [commonHere(4, WAITING_AREA_DEGREES)],
   minSeconds: ({ minHours }) => minHours * HOUR,
 });

@@ -1,5 +1,5 @@
 import { describeDuration, MINUTE } from '../calendar.js';
-import { defineRule, type Observation, observedOver } from '../detection/rule.js';
+import { defineRule, habitual, type Observation, observedOver } from '../detection/rule.js';
 import { wrapDegrees } from '../geodesy.js';
 import { type Leg, typicalKnots } from '../legs.js';
 import { setting } from '../setting.js';
@@ -39,5 +39,5 @@ export const sharpTurn = defineRule({
     return seen;
   },
   explains: ['autoencoder'],
-  routine: { limit: ({ habit }) => habit, groupOf: ({ mmsi }) => mmsi, occasionOf: ({ start }) => start },
+  routines: ({ habit }) => [{ ...habitual(habit), occasionOf: ({ start }) => start }],
 });

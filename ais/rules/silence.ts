@@ -5,6 +5,11 @@ import { setting } from '../setting.js';
 
 /** Reception is poor where this share of the other vessels' visits end in a silence too, as at the edge of coverage. */
 export const POOR_RECEPTION_SHARE = 0.1;
+/**
+ * A ship crosses dozens of cells, so even rare losses add up. Within `cells`, at most `share` of the visits may end in
+ * one. Where there are few, `seaVisits` at the rate of the whole sea are added to them.
+ */
+const NEARBY = { cells: 3, share: 0.01, seaVisits: 100 };
 /** With fewer visits by others, nothing is known of the reception there, and the vessel is compared with itself. */
 const MIN_OTHER_VISITS = 3;
 /** Vessels within about this many cells are heard by the same receivers. */
@@ -38,6 +43,8 @@ const silences = (rule: Record<'minKnots' | 'minHours' | 'maxHours', number>): s
   visits AS (SELECT cell_row, cell_column, mmsi, count(DISTINCT hour::DATE) AS days FROM activity GROUP BY ALL),
   lost AS (SELECT cell_row, cell_column, mmsi, count(*) AS times FROM gaps WHERE feed_hours >= 1 GROUP BY ALL),
   reception AS (FROM visits LEFT JOIN lost USING (cell_row, cell_column, mmsi)),
+  by_vessel AS (SELECT mmsi, sum(days) AS visits, coalesce(sum(times), 0) AS losses FROM reception GROUP BY ALL),
+  total AS (SELECT sum(visits) AS visits, sum(losses) AS losses FROM by_vessel),
   candidates AS (
     SELECT g.*, here.visits >= ${MIN_OTHER_VISITS} AS hasNeighbours, ahead.visits AS visits_ahead
     FROM gaps g, ${[
@@ -47,8 +54,14 @@ const silences = (rule: Record<'minKnots' | 'minHours' | 'maxHours', number>): s
       ([name, cell]) => `
       LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(times), 0) AS losses FROM reception r
                WHERE r.cell_row = g.${cell}_row AND r.cell_column = g.${cell}_column AND r.mmsi <> g.mmsi) ${name}`,
-    )}
-    WHERE NOT may_switch_off AND "end" - start <= ${rule.maxHours * HOUR}
+    )},
+      LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(times), 0) AS losses
+               FROM range(-${NEARBY.cells}, ${NEARBY.cells + 1}) north(y), range(-${NEARBY.cells}, ${NEARBY.cells + 1}) east(x), reception r
+               WHERE r.cell_row = g.cell_row + y AND r.cell_column = g.cell_column + x AND r.mmsi <> g.mmsi) nearby
+    WHERE NOT may_switch_off
+      AND nearby.losses + ${NEARBY.seaVisits} * (SELECT (total.losses - own.losses) / (total.visits - own.visits + 1) FROM by_vessel own, total WHERE own.mmsi = g.mmsi)
+          <= ${NEARBY.share} * (nearby.visits + ${NEARBY.seaVisits})
+      AND "end" - start <= ${rule.maxHours * HOUR}
       AND here.losses <= ${POOR_RECEPTION_SHARE} * here.visits AND ahead.losses <= ${POOR_RECEPTION_SHARE} * ahead.visits
       -- A vessel that is often silent for as long is only poorly heard.
       AND (SELECT count(*) FROM gaps o WHERE o.mmsi = g.mmsi AND 2 * (o."end" - o.start) >= g."end" - g.start) <= 2),

@@ -4,11 +4,10 @@ import { STATUS } from '../codes.js';
 import {
   commonHere,
   defineRule,
-  neighbourhoodOf,
   type Observation,
   ODD_MOVEMENT,
   observedOver,
-  type Rule,
+  WAITING_AREA_DEGREES,
 } from '../detection/rule.js';
 import type { Position } from '../geodesy.js';
 import { type Leg, middleOf, minutesOf, runsOf, typicalKnots } from '../legs.js';
@@ -23,6 +22,7 @@ const STOPPED_KNOTS = 1.5;
 const MIN_USUAL_KNOTS = 7;
 /** Of her usual speed: an anchor on the seabed costs a ship a quarter or more. */
 const DRAG_SHARE = 0.8;
+const DRAG_SCORE = 3.8;
 const OVER_CABLE_SCORE = 5.2;
 const MIN_CABLE_MINUTES = 20;
 const HELD = [STATUS.anchored, STATUS.moored, STATUS.restricted];
@@ -36,7 +36,7 @@ export const slowPassage = defineRule({
   score: 2.8,
   group: 'slowPassage',
   thresholds: {
-    maxShare: setting(0.65, 0.1, DRAG_SHARE, 'A slow passage is below this share of her usual speed'),
+    maxShare: setting(0.55, 0.1, DRAG_SHARE, 'A slow passage is below this share of her usual speed'),
     minHours: setting(2, 0.5, 24, 'It must last this long'),
     stopMinutes: setting(40, 10, 120, 'A stop must last this long'),
     fromPortMetres: setting(15_000, 0, MAX_PORT_METRES, 'Both must be this far from ports and anchorages'),
@@ -117,7 +117,7 @@ export const slowPassage = defineRule({
           ...seen,
           start: before[0].start,
           title: 'Slow, then stopped in open sea: possible anchor drag',
-          baseScore: 3.8,
+          baseScore: DRAG_SCORE,
           reason: `${seen.reason}, after making ${against(before)}`,
         };
       });
@@ -125,8 +125,9 @@ export const slowPassage = defineRule({
   },
   hindsightSeconds: HOUR,
   explains: ODD_MOVEMENT,
-  routine: {
-    ...commonHere(4),
-    groupOf: (episode) => (episode.score >= OVER_CABLE_SCORE ? `${episode.mmsi}` : neighbourhoodOf(episode)),
-  } as Rule['routine'],
+  routines: () => {
+    const waiting = commonHere(5, WAITING_AREA_DEGREES);
+    // A possible anchor drag matters whatever others do nearby.
+    return [{ ...waiting, groupsOf: (episode) => (episode.score >= DRAG_SCORE ? [] : waiting.groupsOf(episode)) }];
+  },
 });

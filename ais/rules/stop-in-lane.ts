@@ -24,11 +24,11 @@ export const stopInLane = defineRule({
       const place = middleOf(run);
       // A quay beside a narrow fairway is in the same cell as the fairway.
       if (!places.isOpenSea(place, fromPortMetres)) return [];
-      const passes = usual.passesWithoutStopping(place);
+      const passes = usual.isNearAnchorage(place, 3000) ? 0 : usual.vesselsThrough(place);
       const reason = `Stopped for ${DURATION} in a lane that ${passes} others passed through, where vessels do not usually stop`;
       return passes >= minPasses ? [observedOver(run, Math.sqrt(minutesOf(run) / minMinutes), reason)] : [];
     });
   },
   explains: ['autoencoder', 'unusual_speed', 'loitering'],
-  routine: commonHere(4),
+  routines: () => [commonHere(4)],
 });

@@ -153,10 +153,8 @@ export class AtlasView implements UsualTraffic {
     });
   }
 
-  passesWithoutStopping(place: Position): number {
-    return this.remember(1, cellAt(FINE, place.lat, place.lon), (cell) =>
-      this.isNearAnchorage(place, 3000) ? 0 : this.tally.clear().add(cell, TOPIC.crossings).vessels,
-    );
+  vesselsThrough({ lat, lon }: Position): number {
+    return this.remember(1, cellAt(FINE, lat, lon), (cell) => this.tally.clear().add(cell, TOPIC.crossings).vessels);
   }
 
   isBerth({ lat, lon }: Position): boolean {

@@ -1,8 +1,8 @@
 import { and, between, count, eq, gte, inArray, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
 import { DAY, isoTime } from '../../ais/calendar.js';
-import { aboutOf } from '../../ais/detection/episodes.js';
-import { explains, type Priority, SYMPTOM_SECONDS, vesselsOf } from '../../ais/detection/rules.js';
+import { aboutOf, vesselsOf } from '../../ais/detection/episodes.js';
+import { explains, type Priority, SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
 import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { groupBy } from '../../ais/statistics.js';
