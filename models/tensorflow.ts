@@ -8,7 +8,6 @@ export type Backend = 'tensorflow' | 'wasm';
 
 export interface TensorFlow {
   core: typeof Core;
-
   backend: Backend;
 }
 
@@ -16,7 +15,8 @@ const require = createRequire(import.meta.url);
 
 async function start(backend: Backend): Promise<TensorFlow> {
   const core: typeof Core = require('@tensorflow/tfjs-core');
-
+  // In Node the core has no gradients; this package registers them.
+  require('@tensorflow/tfjs-layers');
   require(backend === 'wasm' ? '@tensorflow/tfjs-backend-wasm' : '@tensorflow/tfjs-node');
   core.enableProdMode();
   if (!(await core.setBackend(backend))) throw new Error(`The ${backend} back end did not start.`);

@@ -10,6 +10,8 @@ export const POOR_RECEPTION_SHARE = 0.1;
  * one. Where there are few, `seaVisits` at the rate of the whole sea are added to them.
  */
 const NEARBY = { cells: 3, share: 0.01, seaVisits: 100 };
+/** Where more vessels than this vanish for good in well-heard water, the data has been cut, and none is reported. */
+const VANISHING = { vessels: 5, share: 0.02 };
 /** With fewer visits by others, nothing is known of the reception there, and the vessel is compared with itself. */
 const MIN_OTHER_VISITS = 3;
 /** Vessels within about this many cells are heard by the same receivers. */
@@ -24,6 +26,9 @@ type Silence = Period &
     'nextLon' | 'knots' | 'heardHours' | 'usualSeconds',
     number
   >;
+
+/** A vessel that was heard again is compared with others that were, and not with those that left for good. */
+const lossesLike = (table: string): string => `if(g.heard_again IS NULL, ${table}.times, ${table}.closed)`;
 
 const silences = (rule: Record<'minKnots' | 'minHours' | 'maxHours', number>): string => `
   WITH ordered AS (
@@ -41,10 +46,10 @@ const silences = (rule: Record<'minKnots' | 'minHours' | 'maxHours', number>): s
     FROM ordered WHERE knots >= ${rule.minKnots} AND NOT is_outlasted),
   gaps AS (FROM fallen WHERE "end" - start >= ${rule.minHours * HOUR}),
   visits AS (SELECT cell_row, cell_column, mmsi, count(DISTINCT hour::DATE) AS days FROM activity GROUP BY ALL),
-  lost AS (SELECT cell_row, cell_column, mmsi, count(*) AS times FROM gaps WHERE feed_hours >= 1 GROUP BY ALL),
+  lost AS (SELECT cell_row, cell_column, mmsi, count(*) AS times, count(heard_again) AS closed FROM gaps WHERE feed_hours >= 1 GROUP BY ALL),
   reception AS (FROM visits LEFT JOIN lost USING (cell_row, cell_column, mmsi)),
-  by_vessel AS (SELECT mmsi, sum(days) AS visits, coalesce(sum(times), 0) AS losses FROM reception GROUP BY ALL),
-  total AS (SELECT sum(visits) AS visits, sum(losses) AS losses FROM by_vessel),
+  by_vessel AS (SELECT mmsi, sum(days) AS visits, coalesce(sum(times), 0) AS times, coalesce(sum(closed), 0) AS closed FROM reception GROUP BY ALL),
+  total AS (SELECT sum(visits) AS visits, sum(times) AS times, sum(closed) AS closed, count(*) AS vessels FROM by_vessel),
   candidates AS (
     SELECT g.*, here.visits >= ${MIN_OTHER_VISITS} AS hasNeighbours, ahead.visits AS visits_ahead
     FROM gaps g, ${[
@@ -55,11 +60,11 @@ const silences = (rule: Record<'minKnots' | 'minHours' | 'maxHours', number>): s
       LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(times), 0) AS losses FROM reception r
                WHERE r.cell_row = g.${cell}_row AND r.cell_column = g.${cell}_column AND r.mmsi <> g.mmsi) ${name}`,
     )},
-      LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(times), 0) AS losses
+      LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(${lossesLike('r')}), 0) AS losses
                FROM range(-${NEARBY.cells}, ${NEARBY.cells + 1}) north(y), range(-${NEARBY.cells}, ${NEARBY.cells + 1}) east(x), reception r
                WHERE r.cell_row = g.cell_row + y AND r.cell_column = g.cell_column + x AND r.mmsi <> g.mmsi) nearby
     WHERE NOT may_switch_off
-      AND nearby.losses + ${NEARBY.seaVisits} * (SELECT (total.losses - own.losses) / (total.visits - own.visits + 1) FROM by_vessel own, total WHERE own.mmsi = g.mmsi)
+      AND nearby.losses + ${NEARBY.seaVisits} * (SELECT (${lossesLike('total')} - ${lossesLike('own')}) / (total.visits - own.visits + 1) FROM by_vessel own, total WHERE own.mmsi = g.mmsi)
           <= ${NEARBY.share} * (nearby.visits + ${NEARBY.seaVisits})
       AND "end" - start <= ${rule.maxHours * HOUR}
       AND here.losses <= ${POOR_RECEPTION_SHARE} * here.visits AND ahead.losses <= ${POOR_RECEPTION_SHARE} * ahead.visits
@@ -84,7 +89,9 @@ const silences = (rule: Record<'minKnots' | 'minHours' | 'maxHours', number>): s
         ELSE own_reports >= ${ALONE.minReports} AND heard_again - start >= ${ALONE.minIntervals} * usualSeconds
          AND (SELECT ahead_row BETWEEN min(a.cell_row) AND max(a.cell_row) AND ahead_column BETWEEN min(a.cell_column) AND max(a.cell_column) FROM activity a)
          AND NOT EXISTS (FROM gaps o WHERE o.mmsi <> c.mmsi AND abs(o.start - c.start) < ${HOUR} AND abs(o."end" - c."end") < ${HOUR})
-         AND (feed_hours >= ("end" - start) / ${2 * HOUR} OR (SELECT count(DISTINCT mmsi) FROM activity) < ${MIN_FEED_VESSELS}) END`;
+         AND (feed_hours >= ("end" - start) / ${2 * HOUR} OR (SELECT count(DISTINCT mmsi) FROM activity) < ${MIN_FEED_VESSELS}) END
+  QUALIFY heard_again IS NOT NULL
+       OR count(*) FILTER (heard_again IS NULL) OVER () <= greatest(${VANISHING.vessels}, ${VANISHING.share} * (SELECT vessels FROM total))`;
 
 /** A vessel under way that falls silent, where others are heard well, may have switched its transponder off. */
 export const silence = defineRule({

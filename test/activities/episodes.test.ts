@@ -11,7 +11,7 @@ test("the flags of a nation's fleet merge within a small memory limit", () =>
         CREATE TABLE flags AS
         SELECT 'autoencoder' AS kind, vessel::VARCHAR AS mmsi, NULL::VARCHAR AS other_mmsi, '' AS subject,
                TIMESTAMP '2024-01-01' + to_minutes(minute) AS start_time, start_time + INTERVAL 3 MINUTE AS end_time,
-               0.0::DOUBLE AS lat, 0.0::DOUBLE AS lon, 3.0::DOUBLE + minute AS score, 'at ' || minute AS reason, 'v' AS model_version
+               0.0::DOUBLE AS lat, 0.0::DOUBLE AS lon, 3.0::DOUBLE + minute AS score, 'at ' || minute AS reason, 'v' AS model_version, NULL::VARCHAR AS details
         FROM range(15000) vessels(vessel), (VALUES (60), (3), (0)) minutes(minute)`);
       const episodes = await mergeEpisodes(duck, 3, resolveSettings());
       expect(episodes).toHaveLength(30_000);

@@ -7,29 +7,23 @@ import { refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { boxPolygons } from '../../ais/areas.js';
 import { setVerdict } from '../../store/postgres/anomalies.js';
 import { listDrift } from '../../store/postgres/drift.js';
-import { activeModel, listModels } from '../../store/postgres/models.js';
+import { activeVersions, assignModels, listModels, promoteCandidates } from '../../store/postgres/models.js';
 import { changeSetting } from '../../store/postgres/settings.js';
 import { saveZone } from '../../store/postgres/zones.js';
 import { folderWith, lacksReferenceData, REFERENCE_DATA, WITHOUT_REFERENCE_DATA } from '../support/files.js';
 import { CARGO, fleetCsv, LANE, laneTraffic } from '../support/fleet.js';
-import { THROUGH_TRAJECTORIES, usePipelines } from '../support/pipeline.js';
-import { at, NM, sail } from '../support/tracks.js';
+import { ATLAS, THROUGH_TRAJECTORIES, usePipelines } from '../support/pipeline.js';
+import { at, sail, shifted } from '../support/tracks.js';
 
 const newPipeline = usePipelines();
-const SCORING = ['scores', 'events', 'anomalies', 'drift'];
+const SCORING = [...ATLAS, 'scores', 'events', 'anomalies', 'drift'];
 
 // Traffic runs from 25 January; the cases are on Friday 2 February, after the month that is trained on.
 const time = (clock) => `2024-02-02T${clock}:00Z`;
 const inLane = (clock, ...legs) => sail({ start: time(clock), ...LANE, every: 120 }, ...legs);
 /** Each case away from the lane has a degree of longitude to itself. */
 const apart = (place, clock, ...legs) => sail({ start: time(clock), lat: 35, lon: -60 + place }, ...legs);
-const shifted = (reports, east, north = 0, seconds = 0) =>
-  reports.map((report) => ({
-    ...report,
-    time: report.time + seconds,
-    lat: report.lat + north * NM,
-    lon: report.lon + (east * NM) / Math.cos((report.lat * Math.PI) / 180),
-  }));
+
 const cruise = (minutes, extra) => ({ minutes, knots: 14, ...extra });
 const drifting = (hours) => ({ minutes: hours * 60, knots: 0.5 });
 const spiked = (miles) =>
@@ -143,7 +137,7 @@ const gathering = (count, place, first) =>
     reports: sail({ start: time('15:05'), lat: 45.01 + index * 0.003, lon: place }, { minutes: 10, knots: 0 }),
   }));
 
-const ANCHORED = { mmsi: 367_900_000, ...CARGO, reports: shifted(inLane('18:00', { minutes: 10, knots: 0 }), 0, 45) };
+const VANISHED = { mmsi: 367_900_000, ...CARGO, reports: inLane('14:30', cruise(140)) };
 
 let pipeline;
 let found;
@@ -155,7 +149,8 @@ beforeAll(async () => {
       'fleet.csv': fleetCsv([
         ...traffic,
         ...cast,
-        ANCHORED,
+        VANISHED,
+
         ...gathering(14, -50.05, 368_000_000),
         ...gathering(5, -49.05, 369_000_000),
       ]),
@@ -164,7 +159,7 @@ beforeAll(async () => {
   await saveZone(pipeline.db, { name: 'wind farm', area: boxPolygons([-38.1, 35.1, -37.9, 35.2]) });
   await pipeline.refresh(...THROUGH_TRAJECTORIES);
   await pipeline.train('2024-01');
-  await assignModel(pipeline.db, ['2024-02'], (await activeModel(pipeline.db, 'autoencoder')).version);
+  await assignModels(pipeline.db, '2024-02', await activeVersions(pipeline.db));
   await pipeline.refresh(...SCORING);
   found = await pipeline.sql('FROM anomalies ORDER BY ALL');
 });
@@ -203,22 +198,15 @@ test('unusual traffic fires for fourteen boats in an empty cell, and not for fiv
   ]);
 });
 
+test('a ship that vanishes in the lane is an open silence, and those that leave at its end are none', () => {
+  expect(involving('silence', [VANISHED])).toMatchObject([{ reason: expect.stringMatching(/not heard since/) }]);
+  expect(found.filter(({ kind, mmsi }) => kind === 'silence' && mmsi.startsWith('366'))).toEqual([]);
+});
+
 test('the ordinary traffic raises no named event of its own', () => {
   expect(found.filter((row) => row.kind !== 'autoencoder' && row.mmsi?.startsWith('366') && !row.other_mmsi)).toEqual(
     [],
   );
-});
-
-test('the autoencoder knows what is usual here, under way and at rest', () => {
-  const reasonsOf = (kind) =>
-    involving(
-      'autoencoder',
-      cast.filter((vessel) => vessel.kind === kind && vessel.fires),
-    )
-      .map(({ reason }) => reason)
-      .join('\n');
-  expect(reasonsOf('unusual_speed')).toMatch(/4.1 kn where cargo ships make 1[23] to 16/);
-  expect(involving('autoencoder', [ANCHORED])[0].reason).toMatch(/At rest where no other vessel stopped/);
 });
 
 test('a stay in a harbour is a port call, and one at sea is not', async () => {
@@ -265,13 +253,19 @@ test('verdicts survive a rescore, even where the anomaly moves or is no longer f
 });
 
 test('a new version that is worse than the active one is stored, but does not become active', async () => {
-  const active = await activeModel(pipeline.db, 'autoencoder');
+  const [active] = await listModels(pipeline.db);
   const compute = async (...job) => {
     const trained = await pipeline.compute(...job);
     expect(trained.metrics.faultAuc).toBeCloseTo(trained.metrics.activeFaultAuc, 1);
     return { ...trained, metrics: { ...trained.metrics, faultAuc: 0.6 } };
   };
-  const { note } = await refreshAutoencoder({ ...pipeline.attempt, compute }, { from: '2024-01', to: '2024-01' }, 2);
+  const { note } = await refreshAutoencoder(
+    { ...pipeline.attempt, compute },
+    active.sea,
+    { from: '2024-01', to: '2024-01', seed: 2 },
+    'run',
+  );
+  await promoteCandidates(pipeline.db, 'run');
   expect(note).toMatch(/finds faults less well.*not active/);
   expect((await listModels(pipeline.db)).map((model) => [model.seed, model.active])).toEqual([
     [2, false],

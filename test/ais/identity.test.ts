@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { PlaceIndex } from '../../ais/place-index.js';
 import { positionJump } from '../../ais/rules/position-jump.js';
 import { splitSegments } from '../../ais/segments.js';
 import { resolveSettings } from '../../ais/settings.js';
@@ -10,7 +11,12 @@ test('the wild reports of one minute are one jump, told by the strongest', () =>
   const columns = { time, lat: time.map((second) => wildLatitudes[second] ?? 40) };
   const track = buildTrack((name) => columns[name] ?? new Float64Array(200));
 
-  expect(positionJump.detectInReports({ track, ...splitSegments(track, 70) }, resolveSettings().jump)).toMatchObject([
+  expect(
+    positionJump.detectInReports(
+      { track, places: new PlaceIndex([]), ...splitSegments(track, 70) },
+      resolveSettings().jump,
+    ),
+  ).toMatchObject([
     { start: 61, end: 65, reason: expect.stringContaining('Reported 45, 0') },
     { start: 121, end: 121, reason: expect.stringContaining('Reported 38, 0') },
   ]);

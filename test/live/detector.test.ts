@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { PlaceIndex } from '../../ais/place-index.js';
 import { resolveSettings } from '../../ais/settings.js';
 import { LiveDetector } from '../../live/detector.js';
+import { NO_ATLAS } from '../../models/atlas/atlas.js';
+import { surroundingsOf } from '../../queries/atlas.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { positionsOf } from '../support/feeds.js';
 import { positionSentence } from '../support/formats.js';
@@ -61,7 +62,7 @@ describe('decoding a feed', () => {
 });
 
 describe('the detector', () => {
-  const context = { settings: resolveSettings(), zones: [], places: new PlaceIndex([]), known: new Map() };
+  const context = { settings: resolveSettings(), ...surroundingsOf(NO_ATLAS), known: new Map() };
   const asReport = (position) => ({ ...position, time: at(position.time) });
   function detectEach(detector, positions) {
     const news = [];

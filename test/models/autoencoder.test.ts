@@ -1,11 +1,17 @@
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { ALL_TIME } from '../../ais/calendar.js';
+import { PlaceIndex } from '../../ais/place-index.js';
+import { slotLegsOf } from '../../ais/slots.js';
+import { mean } from '../../ais/statistics.js';
 import { trainAnomalyModel } from '../../models/anomaly-model.js';
+import { AtlasView, NO_ATLAS } from '../../models/atlas/atlas.js';
+import { behaviourReader } from '../../models/behaviour/autoencoder.js';
+import { behaviourWindows } from '../../models/behaviour/windows.js';
 import { calibrate, scoreOf } from '../../models/calibration.js';
 import { faultDetection } from '../../models/comparison.js';
 import { balancedSample } from '../../models/consistency.js';
-import { forwardPass } from '../../models/network.js';
+import { forwardPass, TrainableNetwork } from '../../models/network.js';
 import { seededRandom } from '../../models/random.js';
 import { rankingQuality } from '../../models/ranking.js';
 import { loadTensorFlow } from '../../models/tensorflow.js';
@@ -18,13 +24,16 @@ const days = laneTraffic('2024-01-01T00:00:00Z', 40).map(({ mmsi, reports }) => 
   vessel: { ...vessel, key: mmsi },
   segment: trackOf(reports),
 }));
-const train = async (seed) => trainAnomalyModel(await loadTensorFlow('wasm'), days, [], ALL_TIME, seed);
+const places = new PlaceIndex([]);
+const train = async (seed, sailings = days, steps = 100) =>
+  trainAnomalyModel(await loadTensorFlow('wasm'), { sailings, atlas: NO_ATLAS, places }, seed, steps);
 const model = await train(1);
-const scorer = new TrackScorer(model, []);
+const scorer = new TrackScorer(model, places);
+const FLAGGING = { period: ALL_TIME, minScore: 2.7 };
 
 test('the same seed gives the same weights, and another does not', async () => {
   expect((await train(1)).artefact).toEqual(model.artefact);
-  expect((await train(2)).artefact.layers).not.toEqual(model.artefact.layers);
+  expect((await train(2)).artefact.behaviour.encoder).not.toEqual(model.artefact.behaviour.encoder);
 });
 
 test.each([2, 60, 600])(
@@ -34,7 +43,7 @@ test.each([2, 60, 600])(
     const shifted = steady.map((report, index) =>
       index > steady.length / 2 ? { ...report, lon: report.lon + 0.0001 * Math.max(60, every) } : report,
     );
-    const flags = (reports) => scorer.score(trackOf(reports), vessel, ALL_TIME, 2.7, () => {});
+    const flags = (reports) => scorer.scoreShortWindows({ vessel, segment: trackOf(reports) }, FLAGGING);
     expect(flags(steady)).toEqual([]);
     expect(flags(steady.map(({ sog, cog, ...position }) => position))).toEqual([]);
     expect(flags(shifted).length).toBeGreaterThan(0);
@@ -45,7 +54,7 @@ test('a wrong speed is named, observed against the ground covered', () => {
   const reports = sail({ lat: 30, lon: -40 }, { minutes: 20, knots: 14 }).map((report, index) =>
     index === 10 ? { ...report, sog: 22 } : report,
   );
-  expect(scorer.score(trackOf(reports), vessel, ALL_TIME, 2.7, () => {})[0].reason).toBe(
+  expect(scorer.scoreShortWindows({ vessel, segment: trackOf(reports) }, FLAGGING)[0].reason).toBe(
     'Reported 22.0 kn while making 14.0 kn before and 14.0 kn after',
   );
 });
@@ -54,11 +63,8 @@ test('a model trained without SOG lets its ordinary noise pass, and still names 
   const withSog = (sogOf) =>
     days.map(({ vessel, segment }) => ({ vessel, segment: { ...segment, sog: segment.sog.map(sogOf) } }));
   const positionsOnly = withSog(() => Number.NaN);
-  const unknowing = new TrackScorer(
-    await trainAnomalyModel(await loadTensorFlow('wasm'), positionsOnly, [], ALL_TIME, 1),
-    [],
-  );
-  const flagsIn = (some) => some.flatMap(({ segment }) => unknowing.score(segment, vessel, ALL_TIME, 2.7, () => {}));
+  const unknowing = new TrackScorer(await train(1, positionsOnly, 0), places);
+  const flagsIn = (some) => some.flatMap(({ segment }) => unknowing.scoreShortWindows({ vessel, segment }, FLAGGING));
   const random = seededRandom(1);
   const noisy = withSog((sog) => sog + random() - 0.5);
   expect(flagsIn(noisy).length).toBeLessThanOrEqual(flagsIn(positionsOnly).length + 2);
@@ -67,10 +73,42 @@ test('a model trained without SOG lets its ordinary noise pass, and still names 
   expect(flagsIn([wrong]).map(({ reason }) => reason)).toContainEqual(expect.stringMatching(/^Reported 30.0 kn while/));
 });
 
+test.each([
+  [5, true],
+  [600, true],
+  [60, false],
+])(
+  'with a report every %i s (SOG and COG: %s), truthful weaving is flagged and explained, and a straight course is not',
+  (every, hasSog) => {
+    const found = (...courses) => {
+      const reports = sail(
+        { lat: 30, lon: -40, every },
+        ...courses.map((course) => ({ minutes: 20, knots: 14, course })),
+      );
+      const segment = trackOf(hasSog ? reports : reports.map(({ sog, cog, ...position }) => position));
+      return scorer.scoreBehaviour({ vessel, segment, usual: new AtlasView(NO_ATLAS, vessel) }, FLAGGING);
+    };
+    expect(found(...Array(10).fill(90))).toEqual([]);
+    expect(found(90, 90, 90, 60, 120, 60, 120, 60, 90, 90).at(-1).reason).toMatch(/\d+°.*expected/);
+  },
+);
+
+test('training tightens what the network expects of a lane', async () => {
+  const [window] = behaviourWindows(
+    slotLegsOf(days[0].segment),
+    ALL_TIME,
+    vessel,
+    new AtlasView(NO_ATLAS, vessel),
+    places,
+  );
+  const spreadOf = ({ artefact }) => mean([...behaviourReader(artefact.behaviour)(window).spread]);
+  expect(spreadOf(model)).toBeLessThan(spreadOf(await train(1, days, 0)) / 2);
+});
+
 test('a model that is blind to faults loses the comparison', () => {
   const blind = { ...model, artefact: { ...model.artefact, precision: model.artefact.precision.map(() => 0) } };
   expect(faultDetection(scorer, model.heldOut)).toBeGreaterThan(0.95);
-  expect(faultDetection(new TrackScorer(blind, []), model.heldOut)).toBe(0.5);
+  expect(faultDetection(new TrackScorer(blind, places), model.heldOut)).toBe(0.5);
 });
 
 test('a score of 2 is exceeded about once in 100 hours of new traffic', () => {
@@ -82,7 +120,7 @@ test('a score of 2 is exceeded about once in 100 hours of new traffic', () => {
       end: 3600,
       error: -Math.log(random()),
     }));
-  const calibration = calibrate(hours(20_000));
+  const calibration = calibrate(hours(20_000), 1);
   const flagged = hours(20_000).filter(({ error }) => scoreOf(calibration, error) >= 2).length;
   expect(flagged / 200).toBeCloseTo(1, 0.4);
 });
@@ -117,32 +155,14 @@ function hasNative() {
   }
 }
 
-test.for([
-  ['wasm', 'tensorflow'],
-  ['tensorflow', 'wasm'],
-  ['wasm', 'wasm'],
-])('weights trained on %s give the same output on %s as in scoring', async ([trainer, runner], { skip }) => {
-  skip(
-    [trainer, runner].includes('tensorflow') && !hasNative(),
-    'native TensorFlow is not installed; see docs/models.md',
-  );
-  const random = seededRandom(1);
-  const rows = Array.from({ length: 300 }, () => Float64Array.from([0, 0, 0, 0], random));
-  const layers = await trainToReproduce(await loadTensorFlow(trainer), rows, { hidden: [3], steps: 30, seed: 1 });
-
-  const { core, layers: api, backend } = await loadTensorFlow(runner);
-  const network = api.sequential({
-    layers: [api.layers.dense({ units: 3, inputShape: [4], activation: 'softsign' }), api.layers.dense({ units: 4 })],
-  });
-  network.setWeights(
-    layers.flatMap(({ weights, biases }) => [
-      core.tensor2d(weights, [weights.length / biases.length, biases.length]),
-      core.tensor1d(biases),
-    ]),
-  );
-  const expected = Array.from(network.predict(core.tensor2d([Array.from(rows[0])])).dataSync());
-  expect([backend, ...forwardPass(layers)(rows[0])]).toEqual([
-    runner,
+test.for(['wasm', 'tensorflow'])('a network on %s gives the same output as in scoring', async (name, { skip }) => {
+  skip(name === 'tensorflow' && !hasNative(), 'native TensorFlow is not installed; see docs/models.md');
+  const [{ core, backend }, random] = [await loadTensorFlow(name), seededRandom(1)];
+  const row = Float64Array.from([0, 0, 0, 0], random);
+  const network = new TrainableNetwork(core, [4, 3, 4], random);
+  const expected = Array.from(network.apply(core.tensor2d([Array.from(row)])).dataSync());
+  expect([backend, ...forwardPass(network.finish())(row)]).toEqual([
+    name,
     ...expected.map((value) => expect.closeTo(value, 5)),
   ]);
 });

@@ -16,7 +16,17 @@ const newPipeline = usePipelines();
 
 const minute = (count) => new Date(Date.UTC(2024, 0, 10, 6, count));
 const episode = (id, mmsi, start, end, score = 3) => ({
-  ...{ id, kind: 'loitering', mmsi, otherMmsi: null, subject: '', modelVersion: null },
+  ...{
+    id,
+    kind: 'loitering',
+    mmsi,
+    otherMmsi: null,
+    subject: '',
+    modelVersion: null,
+    title: 'Loitering',
+    priority: 'low',
+    place: 'at sea',
+  },
   ...{ startTime: minute(start), endTime: minute(end), lat: 40.5, lon: -70, score, reason: `"${id}" \\ '` },
 });
 

@@ -6,7 +6,7 @@ import { FolderLake } from '../../store/lake/lake.js';
 import { attachLake, markName, requireLake } from '../../store/lake-mark.js';
 import { MIGRATIONS_FOLDER } from '../../store/postgres/database.js';
 import { dumpTables, inSnapshot, loadTables } from '../../store/postgres/dump.js';
-import { activeModel, saveModel } from '../../store/postgres/models.js';
+import { activeModel, loadAnomalyModels, saveModel } from '../../store/postgres/models.js';
 import { folderWith, HOUR_FILE } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 
@@ -25,9 +25,9 @@ test('a model in a later format is refused', async () => {
   const { db } = await newPipeline();
   const origin = { trainedFrom: '2024-01', trainedTo: '2024-01', dataFingerprint: '', backend: '' };
   await saveModel(db, { version: 'v', kind: 'autoencoder', route: '', artefact: {}, metrics: {}, ...origin }, true);
-  expect(await activeModel(db, 'autoencoder')).toMatchObject({ format: 1 });
+  expect(await activeModel(db, 'autoencoder')).toMatchObject({ format: 2 });
   await db.execute(sql`UPDATE wakeline.models SET format = 99`);
-  for (const read of [activeModel(db, 'autoencoder'), loadAnomalyModel(db, 'v')].map((reading) =>
+  for (const read of [activeModel(db, 'autoencoder'), loadAnomalyModels(db, { '': 'v' })].map((reading) =>
     reading.catch(String),
   ))
     expect(await read).toMatch(/model v is in format 99.*Upgrade Wakeline/);

@@ -25,21 +25,23 @@ export function laneTraffic(start, hours, seed = 1) {
 }
 
 export function fleetCsv(vessels) {
-  const lines = vessels.flatMap(({ mmsi, type, length, draught, status, reports }) =>
-    reports.map(({ time, lat, lon, sog, cog }) =>
+  const lines = vessels.flatMap(({ mmsi, type, length, draught, status, name, reports }) =>
+    reports.map(({ time, lat, lon, sog, cog, heading, status: ownStatus = status }) =>
       [
         mmsi,
         isoOf(time).slice(0, 19),
         lat.toFixed(5),
         lon.toFixed(5),
-        sog.toFixed(1),
+        sog?.toFixed(1),
         cog,
         type,
         length,
         draught?.toFixed(1),
-        status,
+        ownStatus,
+        heading,
+        name,
       ].join(),
     ),
   );
-  return `MMSI,BaseDateTime,LAT,LON,SOG,COG,VesselType,Length,Draft,Status\n${lines.join('\n')}\n`;
+  return `MMSI,BaseDateTime,LAT,LON,SOG,COG,VesselType,Length,Draft,Status,Heading,VesselName\n${lines.join('\n')}\n`;
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { afterAll, beforeAll } from 'vitest';
-import { refreshAutoencoder } from '../../activities/autoencoder/stage.js';
+import { autoencoder, refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { runJob } from '../../activities/engine/job.js';
 import { refreshPartition } from '../../activities/engine/refresh.js';
 import { Survey } from '../../activities/engine/survey.js';
@@ -16,7 +16,7 @@ import { Duck } from '../../store/lake/duck.js';
 import { FolderLake } from '../../store/lake/lake.js';
 import { Catalogue } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
-import { activeModel } from '../../store/postgres/models.js';
+import { activeVersions, assignModels, promoteCandidates } from '../../store/postgres/models.js';
 import { folderWith } from './files.js';
 
 /** One real Postgres for a test file. The returned function makes an empty installation on it, whose stages run in-process. */
@@ -57,10 +57,12 @@ function pipelineOn(db) {
     attempt,
     /** Trains on a month, and has the active model score it. */
     async train(month, seed = 1) {
-      await this.refresh('sample');
-      const outcome = await refreshAutoencoder(attempt, { from: month, to: month }, seed);
-      await assignModel(db, [month], (await activeModel(db, 'autoencoder')).version);
-      return outcome;
+      await this.refresh(...ATLAS, 'sample');
+      const runId = randomUUID();
+      const range = { from: month, to: month, seed };
+      for (const sea of await autoencoder.keys(db, range)) await refreshAutoencoder(attempt, sea, range, runId);
+      await promoteCandidates(db, runId);
+      await assignModels(db, month, await activeVersions(db));
     },
     async ingest(source, options = {}) {
       for (const file of await listFiles(source)) await ingestFile(attempt, file, options);
@@ -86,3 +88,5 @@ function pipelineOn(db) {
 }
 
 export const THROUGH_TRAJECTORIES = ['curated', 'pieces', 'trajectories', 'month-ends', 'vessels'];
+
+export const ATLAS = ['atlas', 'month-atlas'];

@@ -7,7 +7,14 @@ export const NM = 1852 / 111_195.08;
 /** Reports of a vessel that sails legs of `{minutes, knots, course}`; a leg may be `silent`. */
 export function sail({ start = '2024-01-10T06:00:00Z', lat = 40, lon = -70, every = 60 }, ...legs) {
   let time = at(start);
-  const report = ({ knots, course = 0 }) => ({ time, lat, lon: ((lon + 540) % 360) - 180, sog: knots, cog: course });
+  const report = ({ knots, course = 0, heading }) => ({
+    time,
+    lat,
+    lon: ((lon + 540) % 360) - 180,
+    sog: knots,
+    cog: course,
+    ...(heading !== undefined && { heading }),
+  });
   const reports = [report(legs[0])];
   for (const leg of legs) {
     const angle = ((leg.course ?? 0) * Math.PI) / 180;
@@ -36,3 +43,12 @@ export function csvOf(vessels) {
   );
   return `MMSI,BaseDateTime,LAT,LON,SOG,COG\n${lines.join('\n')}\n`;
 }
+
+/** Moves reports by nautical miles and seconds. */
+export const shifted = (reports, east, north = 0, seconds = 0) =>
+  reports.map((report) => ({
+    ...report,
+    time: report.time + seconds,
+    lat: report.lat + north * NM,
+    lon: report.lon + (east * NM) / Math.cos((report.lat * Math.PI) / 180),
+  }));

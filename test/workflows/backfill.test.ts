@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { backfill, builtBy, eventually, newHome } from '../support/cli.js';
 import { folderWith } from '../support/files.js';
+import { fleetCsv, laneTraffic } from '../support/fleet.js';
 import { csvOf, sail } from '../support/tracks.js';
 
 const home = newHome();
@@ -48,6 +49,32 @@ test('one bad month does not stop the others, and the run fails naming it', asyn
     pieces: 1,
     trajectories: 1,
   });
+});
+
+test('only a run that succeeds activates its model, and a model stays with its own sea', async () => {
+  const traffic = (month, lon) =>
+    fleetCsv(
+      laneTraffic(`${month}-05T00:00:00Z`, 12).map((vessel) => ({
+        ...vessel,
+        reports: vessel.reports.map((report) => ({ ...report, lon: report.lon + lon })),
+      })),
+    );
+  const own = newHome();
+  const active = async () => (await own.json('models')).filter((model) => model.active);
+  const source = folderWith({
+    'AIS_2018_01_05.csv': traffic('2018-01', 0),
+    'AIS_2018_02_05.csv.gz': gzipSync(voyage('2018-02-05')).subarray(0, 100),
+  });
+  await own.serve('serve');
+  expect((await own.run(...backfill('2018-01', '2018-02', source))).code).toBe(1);
+  expect(await own.json('models')).toMatchObject([{ active: false }]);
+
+  await own.succeed(...backfill('2018-01', '2018-01', source));
+  const [atlantic] = await active();
+  await own.succeed(...backfill('2018-03', '2018-03', folderWith({ 'b.csv': traffic('2018-03', -90) })));
+  expect(await active()).toEqual(
+    expect.arrayContaining([atlantic, expect.objectContaining({ trainedFrom: '2018-03' })]),
+  );
 });
 
 test('too little data to train is an outcome, not a failure', async () => {
