@@ -18,8 +18,8 @@ export interface Judged {
   error: number;
 }
 
-/** Behaviour tells an analyst more than a faulty receiver does. */
-export const BUDGET_SHARES = { behaviour: 0.85, consistency: 0.15 };
+/** Behaviour tells an analyst more than a faulty receiver does. The rest is kept back: new traffic surprises more than the training months. */
+export const BUDGET_SHARES = { behaviour: 0.6, consistency: 0.15 };
 
 export const scoreForBudget = (flagsPer1000Hours: number): number => 3 - Math.log10(flagsPer1000Hours);
 

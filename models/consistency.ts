@@ -60,7 +60,7 @@ const RIDGE = 0.05;
  * contradicts the reports is the surest sign; manoeuvres have many innocent causes.
  */
 const MIN_DEVIATIONS: [RegExp, number][] = [
-  [/overrun/, 0.045],
+  [/overrun/, 0.055],
   [/drift|spike/, 0.075],
   [/./, 0.3],
 ];
