@@ -70,7 +70,8 @@ export const aground = defineRule({
     return runsOf(legs, isStill, rule.minMinutes * MINUTE).flatMap((run): Observation[] => {
       const [rest] = run;
       const settling = run.filter(({ start }) => start < rest.start + rule.minMinutes * MINUTE);
-      if (!rest.follows || netMetres(segment, settling) > STILL_METRES) return [];
+      // One repeated position is a stale report.
+      if (run.length < 2 || !rest.follows || netMetres(segment, settling) > STILL_METRES) return [];
       const [index, isBerth, fromLand] = [legs.indexOf(rest), places.isBerth(rest, usual), places.metresFromLand(rest)];
       // Nobody leaves the ground at speed: the position stood still, and the ship did not.
       const next = legs[index + run.length];

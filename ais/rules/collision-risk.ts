@@ -8,7 +8,7 @@ import { comesAlongside, isShip, mayBeShip } from '../vessel.js';
 /** Inshore, small craft pass within a boat's length all day, so only ships count, and only when much closer. */
 const INSHORE_SHARE = 0.25;
 const CHANNEL_SHARE = 0.05;
-/** Where this many keep to one kilometre, ships on nearly opposite courses meet as a matter of course. */
+/** Inshore, or where this many keep to one kilometre, ships on nearly opposite courses meet as a matter of course. */
 const FAIRWAY_VESSELS = 20;
 const MEETING_COSINE = -0.9;
 /** About 5 km. */
@@ -50,7 +50,8 @@ export const collisionRisk = defineRule({
         (fix.east * other.east + fix.north * other.north) /
         magnitude(fix.east, fix.north) /
         magnitude(other.east, other.north);
-      if (cosine < MEETING_COSINE && usualFor(vessels[0]).vesselsThrough(fix) >= FAIRWAY_VESSELS) return;
+      const isFairway = places.isInshore(fix) || usualFor(vessels[0]).vesselsThrough(fix) >= FAIRWAY_VESSELS;
+      if (isFairway && cosine < MEETING_COSINE) return;
       const worksAlongside = vessels.some(comesAlongside);
       // A tug that meets a ship head-on is at risk like any other; one that draws up from astern or abeam is at work.
       if (worksAlongside && cosine > 0) return;

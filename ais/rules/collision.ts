@@ -9,6 +9,8 @@ import { comesAlongside, hullMetres, isShip, mayBeShip } from '../vessel.js';
 const RECKONED_SECONDS = { back: 60, ahead: 30 };
 /** What fixes, and the antennas' places on the hulls, may be off by. */
 const SLACK_METRES = 40;
+/** Nearer to a port, a vessel may drop out of this check without falling silent: it berths, or is a boat inshore. */
+const [SHIP_HEARD_METRES, BOAT_HEARD_METRES] = [5000, 30_000];
 const STRUCK_KNOTS = 3;
 const JOLT_SECONDS = 200;
 const SILENT_SECONDS = 10 * MINUTE;
@@ -117,7 +119,7 @@ export const collision = defineRule({
           meeting.isSquare &&
           other.time <= meeting.time + MINUTE &&
           knotsOf(other) >= 3 &&
-          !places.isInshore(meeting);
+          places.isOpenSea(meeting, isShip(vesselOf(otherKey)) ? SHIP_HEARD_METRES : BOAT_HEARD_METRES);
         const sign =
           signOf(fix, meeting) ??
           signOf(other, meeting) ??

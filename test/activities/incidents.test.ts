@@ -38,6 +38,7 @@ const CASES = {
     [ship(from(leg(20, 12), ...[10, 8, 6, 4, 2].map((knots) => leg(3, knots)), leg(20, 0)))],
     [ship(from(leg(20, 12), leg(1, 5), leg(20, 0)), { type: 52, length: 25 })],
     [ship(from(leg(20, 12), leg(10, 0), leg(20, 12)))],
+    [ship(from(leg(20, 12), leg(10, 0, { silent: true }), leg(1, 0)))],
   ],
   'a ship that says she is aground': [
     [ship(from(leg(20, 3)).concat(shifted(from(leg(20, 0)), 0, 1, 1260).map((report) => ({ ...report, status: 6 }))))],
@@ -60,6 +61,11 @@ const CASES = {
     [ship(from(leg(30, 12))), ship(crossing(0.1, leg(20, 12, { course: 90 })))],
     [ship(from(leg(30, 12))), ship(crossing(-0.6, leg(1, 3, { course: 90 }), leg(19, 0)))],
     [ship(from(leg(30, 12))), { length: 18, reports: shifted(from(leg(10, 20), leg(20, 12)), 0.01, -4 / 3) }],
+  ],
+  'a boat that is run down': [
+    [ship(from(leg(30, 12))), { type: 30, length: 20, reports: crossing(0) }],
+    { kind: 'collision', reason: expect.stringMatching(/has not been heard under way since/) },
+    [ship(from(leg(30, 12))), { type: 30, length: 20, reports: crossing(0, leg(20, 12, { course: 90 })) }],
   ],
   'a slow passage': [
     [ship(from(leg(120, 14), leg(150, 6), leg(60, 14)))],
@@ -109,7 +115,7 @@ const scenes = Object.entries(CASES)
   .flatMap(([name, [firing, , ...missing]]) =>
     [firing, ...missing].map((vessels) => ({ name, vessels, fires: vessels === firing })),
   )
-  .map((scene, index) => ({ ...scene, lon: -66 + 1.3 * index }));
+  .map((scene, index) => ({ ...scene, lon: -66 + 1.2 * index }));
 
 const refreshed = async (pipeline) => {
   await pipeline.refresh('curated', ...ATLAS, 'scores', 'events', 'anomalies');
