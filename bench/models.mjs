@@ -1,19 +1,19 @@
-// Measures both models on the Gulf reference data, through the CLI and the API, with default settings.
-// Usage: npm run bench:models [-- SEED…]. CONTRIBUTING.md says where the data is looked for.
+// Measures the travel-time models on the Gulf reference data, through the CLI and the API, with default settings.
+// Usage: npm run bench:models. CONTRIBUTING.md says where the data is looked for.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
 const gulf = join(process.env.WAKELINE_TEST_DATA ?? resolve(import.meta.dirname, '../../shared/data'), 'gulf');
 const routes = JSON.parse(readFileSync(join(gulf, 'routes.json'), 'utf8'));
-const seeds = process.argv.length > 2 ? process.argv.slice(2) : ['1', '2', '3'];
+
 const folder = mkdtempSync(join(tmpdir(), 'wakeline-bench-'));
 const cli = resolve(import.meta.dirname, '../bin/wakeline.js');
 const options = { env: { ...process.env, WAKELINE_HOME: join(folder, 'home') }, encoding: 'utf8' };
 const wakeline = (...args) => execFileSync(process.execPath, [cli, ...args], { ...options, stdio: 'pipe' });
-const json = (...args) => JSON.parse(wakeline(...args, '--json'));
+
 const [AUGUST, SEPTEMBER] = ['2023-08', '2023-09'].map((month) => ['--from', month, '--to', month]);
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
@@ -50,29 +50,10 @@ const server = spawn(process.execPath, [cli, 'up', '--json'], { ...options, stdi
 try {
   const { api } = JSON.parse((await once(server.stdout, 'data'))[0]);
   for (const { name, from, to } of routes) wakeline('routes', 'add', name, '--from', from.join(), '--to', to.join());
-  wakeline('backfill', ...AUGUST, '--source', join(gulf, 'august'), '--seed', seeds[0]);
-  for (const seed of seeds.slice(1)) wakeline('train', ...AUGUST, '--seed', seed);
-  const models = json('models').filter(({ kind }) => kind === 'autoencoder');
-
-  for (const copy of ['shift', 'zigzag', 'speed']) {
-    // Under the same names, so that each copy replaces the last.
-    cpSync(join(gulf, `september-${copy}`), join(folder, 'september'), { recursive: true });
-    for (const { version, seed, backend } of models) {
-      wakeline('models', 'promote', version);
-      wakeline('backfill', ...SEPTEMBER, '--source', join(folder, 'september'), '--no-train');
-      const { rocAuc, averagePrecision } = json('evaluate', join(gulf, `labels-${copy}.csv`));
-      console.log(`${copy}, seed ${seed} (${backend}): ROC AUC ${rocAuc}, average precision ${averagePrecision}`);
-    }
-    rmSync(join(folder, 'september'), { recursive: true });
-  }
+  wakeline('backfill', ...AUGUST, '--source', join(gulf, 'august'));
+  wakeline('backfill', ...SEPTEMBER, '--source', join(gulf, 'september-speed'), '--no-train');
   await measureTravelTimes(api);
   console.log(wakeline('models', 'drift'));
-  console.log(
-    wakeline(
-      'sql',
-      'SELECT kind, count(*) AS in_august FROM anomalies WHERE month(start_time) = 8 GROUP BY ALL ORDER BY 2 DESC',
-    ),
-  );
 } finally {
   server.kill('SIGINT');
   await once(server, 'exit');

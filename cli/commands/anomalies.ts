@@ -41,7 +41,7 @@ export function register(program: Command): void {
   const group = program.command('anomalies').description('list anomalies, and confirm or dismiss them');
   group
     .command('list', { isDefault: true })
-    .description('list anomalies, strangest first')
+    .description('list anomalies, the most urgent first')
     .option('--from <time>', 'ending at or after this ISO 8601 date or time', date)
     .option('--to <time>', 'starting before this', date)
     .hook('preAction', checkRange)
