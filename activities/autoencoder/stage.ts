@@ -18,13 +18,7 @@ import type { TableName } from '../../store/lake/tables.js';
 import { readVessels, tracksOf } from '../../store/lake/tracks.js';
 import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
-import {
-  activeModel,
-  findModel,
-  loadAnomalyModels,
-  saveModel,
-  takeOverCandidate,
-} from '../../store/postgres/models.js';
+import { activeModel, findModel, loadAnomalyModels, saveModel, shareCandidate } from '../../store/postgres/models.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
@@ -63,7 +57,7 @@ export async function refreshAutoencoder(
   );
   const version = `autoencoder-${fingerprintOf(dataFingerprint, seed, tracks.maxKnots, METHOD_VERSION).slice(0, 10)}`;
   if (await findModel(db, version)) {
-    await takeOverCandidate(db, version, runId);
+    await shareCandidate(db, version, runId);
     return { state: 'unchanged', rows: 1 };
   }
 
@@ -96,9 +90,10 @@ export async function refreshAutoencoder(
   const origin = { trainedFrom: months[0].key, trainedTo: months[months.length - 1].key, dataFingerprint, seed };
   await saveModel(
     db,
-    { version, kind: 'autoencoder', route: '', sea, candidateOf: what ? null : runId, ...origin, ...trained },
+    { version, kind: 'autoencoder', route: '', sea, candidateOf: what ? null : [], ...origin, ...trained },
     false,
   );
+  await shareCandidate(db, version, runId);
   const note = `${version} finds ${what} less well than ${active?.version} (ROC AUC ${own} against ${rival}), so it is not active. "wakeline models promote" overrules that.`;
   return { state: 'built', rows: 1, note: what && note };
 }

@@ -172,11 +172,9 @@ export async function nextSteps(
 
 /** Settles which autoencoder scores the run's months in each sea. What a failed run trained is used only where there is no other. */
 export async function adoptActiveModel(db: Database, runId: string, hasFailed = false): Promise<void> {
-  const [request, active, trained] = [
-    await requestOf(db, runId),
-    await activeVersions(db),
-    await candidatesOf(db, runId),
-  ];
+  // In this order, or a version that another run promotes in between would be missed.
+  const [trained, active] = [await candidatesOf(db, runId), await activeVersions(db)];
+  const request = await requestOf(db, runId);
   const catalogue = new Catalogue(db);
   const unscored = new Set<string>();
   for (const month of (await catalogue.months('curated')).filter(

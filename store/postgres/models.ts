@@ -1,4 +1,4 @@
-import { and, desc, eq, getTableColumns, inArray, isNotNull, type SQL, sql } from 'drizzle-orm';
+import { and, arrayContains, desc, eq, getTableColumns, inArray, isNotNull, type SQL, sql } from 'drizzle-orm';
 import type { Month } from '../../ais/calendar.js';
 import { NotFoundError, NotReadyError, requireFormat } from '../../ais/errors.js';
 import { type Database, exclusively } from './database.js';
@@ -72,13 +72,13 @@ const versionsWhere = async (db: Database, condition: SQL): Promise<SeaVersions>
 
 export const activeVersions = (db: Database): Promise<SeaVersions> => versionsWhere(db, eq(models.active, true));
 export const candidatesOf = (db: Database, runId: string): Promise<SeaVersions> =>
-  versionsWhere(db, eq(models.candidateOf, runId));
+  versionsWhere(db, arrayContains(models.candidateOf, [runId]));
 
-/** A version that an earlier run made, and could not promote, now waits for this one. */
-export async function takeOverCandidate(db: Database, version: string, runId: string): Promise<void> {
+/** Runs over the same data make the same version. Whichever of them succeeds first promotes it. */
+export async function shareCandidate(db: Database, version: string, runId: string): Promise<void> {
   await db
     .update(models)
-    .set({ candidateOf: runId })
+    .set({ candidateOf: sql`array_append(${models.candidateOf}, ${runId})` })
     .where(and(eq(models.version, version), isNotNull(models.candidateOf)));
 }
 

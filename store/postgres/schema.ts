@@ -149,8 +149,8 @@ export const models = wakeline.table(
     route: text().notNull(),
     /** Of an autoencoder. Empty for one of format 1, which serves wherever no other does. */
     sea: text().notNull().default(''),
-    /** The run that makes it active, if that run succeeds. */
-    candidateOf: text('candidate_of'),
+    /** The runs that made it. The first of them to succeed makes it active. */
+    candidateOf: text('candidate_of').array(),
     active: boolean().notNull(),
     trainedFrom: text('trained_from').notNull(),
     trainedTo: text('trained_to').notNull(),

@@ -7,7 +7,13 @@ import { refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { boxPolygons } from '../../ais/areas.js';
 import { setVerdict } from '../../store/postgres/anomalies.js';
 import { listDrift } from '../../store/postgres/drift.js';
-import { activeVersions, assignModels, listModels, promoteCandidates } from '../../store/postgres/models.js';
+import {
+  activeModel,
+  activeVersions,
+  assignModels,
+  listModels,
+  promoteCandidates,
+} from '../../store/postgres/models.js';
 import { changeSetting } from '../../store/postgres/settings.js';
 import { saveZone } from '../../store/postgres/zones.js';
 import { folderWith, lacksReferenceData, REFERENCE_DATA, WITHOUT_REFERENCE_DATA } from '../support/files.js';
@@ -271,6 +277,14 @@ test('a new version that is worse than the active one is stored, but does not be
     [2, false],
     [active.seed, true],
   ]);
+});
+
+test('a version that two runs made is promoted by the one that succeeds, whichever came last', async () => {
+  const [{ sea }] = await listModels(pipeline.db);
+  for (const runId of ['succeeds', 'is cancelled'])
+    await refreshAutoencoder(pipeline.attempt, sea, { from: '2024-01', to: '2024-01', seed: 3 }, runId);
+  await promoteCandidates(pipeline.db, 'succeeds');
+  expect(await activeModel(pipeline.db, 'autoencoder')).toMatchObject({ seed: 3 });
 });
 
 test("a silence of the whole feed is nobody's silence", async () => {
