@@ -115,10 +115,15 @@ const MAX_RARITY = 0.25;
 /** What any trouble with a ship's movement also looks like. */
 export const ODD_MOVEMENT = ['autoencoder', 'unusual_speed', 'off_route', 'sharp_turn', 'stop_in_lane', 'loitering'];
 
-/** What this many different vessels do in one cell is what one does there. */
+/** What this many different vessels do in one cell is what one does there. Cells overlap, so that no border splits a crowd. */
 export const commonHere = (vessels: number, degrees = CELL_DEGREES): Routine => ({
   limit: vessels,
-  groupsOf: (episode) => [neighbourhoodOf(episode, degrees)],
+  groupsOf: ({ lat, lon }) =>
+    [0, degrees / 2].flatMap((north) =>
+      [0, degrees / 2].map(
+        (east) => `${north}/${east}/${neighbourhoodOf({ lat: lat + north, lon: lon + east }, degrees)}`,
+      ),
+    ),
   occasionOf: ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].join(),
 });
 
