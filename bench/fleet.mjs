@@ -41,7 +41,7 @@ const templates = ({ fleets, crowd }) => `
   SELECT fleet, lat - 40.7 + (fleet % ${crowd}) * 0.001 AS lat_shift, lon + 74.02 + (fleet % ${crowd}) * 0.001 AS lon_shift
   FROM range(${fleets}) f(fleet) JOIN (
     SELECT *, row_number() OVER (ORDER BY abs(abs(lat) - 40.7), lon) - 1 AS harbour
-    FROM (SELECT DISTINCT ON (floor(lat), floor(lon)) lat, lon FROM read_csv(${sample('ports.csv')}) WHERE abs(lon) < 178 ORDER BY lat, lon)
+    FROM (SELECT DISTINCT ON (floor(lat), floor(lon)) lat, lon FROM read_csv(${literal(packageFile('reference/ports.csv'))}) WHERE abs(lon) < 178 ORDER BY lat, lon)
   ) ON harbour = fleet // ${crowd}`;
 
 const dayRows = ({ giant }, day) => `
