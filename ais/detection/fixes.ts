@@ -20,14 +20,12 @@ export function fixAtEnd(key: number, { time, lat, lon, sog, cog, heading }: Tra
   const isBrief = seconds <= MAX_JOLT_SECONDS;
   const turned = known(heading[to] - heading[from], known(cog[to] - cog[from], leg.course - before.course));
   return {
-    ...{
-      key,
-      time: time[to],
-      lat: lat[to],
-      lon: lon[to],
-      east: knots * Math.sin(angle),
-      north: knots * Math.cos(angle),
-    },
+    key,
+    time: time[to],
+    lat: lat[to],
+    lon: lon[to],
+    east: knots * Math.sin(angle),
+    north: knots * Math.cos(angle),
     lostKnots: isBrief ? known(sog[from] - sog[to], before.knots - leg.knots) : 0,
     turnRate: isBrief ? (Math.abs(wrapDegrees(turned)) * MINUTE) / seconds : 0,
   };
