@@ -181,3 +181,6 @@ export const isVesselStation = (mmsi: number, transceiver: string | number = '')
   !(String(transceiver).toUpperCase() in STATION_TRANSCEIVERS);
 
 export const STATUS = { anchored: 1, notUnderCommand: 2, restricted: 3, moored: 5, aground: 6, fishing: 7, beacon: 14 };
+
+/** The statuses that explain why a vessel hardly moves. */
+export const SLOW_ON_PURPOSE = [STATUS.anchored, STATUS.moored, STATUS.restricted, STATUS.fishing];

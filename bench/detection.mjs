@@ -46,8 +46,7 @@ const gulf = () =>
 /** Keeps each set's top twenty, with their vessels' positions, for bench/detection/plot.py. */
 async function ordinary() {
   for (const [name, [file, ...range]] of Object.entries(ORDINARY))
-    await withHome(async (home) => {
-      await home.serve();
+    await withServer(async (home) => {
       await home.wakeline('backfill', ...months(...range), '--source', dataPath(file));
       const findings = await findingsIn(home);
       const [{ days }] = await home.sql(`SELECT sum(seconds) FILTER (seconds <= 3600) / 86400 AS days

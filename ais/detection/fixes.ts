@@ -2,7 +2,7 @@
 
 import { MINUTE } from '../calendar.js';
 import { interpolate, RADIANS, wrapDegrees } from '../geodesy.js';
-import { type Leg, UNDER_WAY_KNOTS } from '../legs.js';
+import { type Leg, magnitude, UNDER_WAY_KNOTS } from '../legs.js';
 import { SLOT_SECONDS, slotOf } from '../slots.js';
 import type { Track } from '../track.js';
 import type { Fix } from './rule.js';
@@ -40,3 +40,5 @@ export function fixesAlong(key: number, { lat, lon }: Track, { from, to, start, 
   }
   return fixes;
 }
+
+export const knotsOf = ({ east, north }: Fix): number => magnitude(east, north);

@@ -5,9 +5,9 @@
 
 import type { Period } from '../calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../geodesy.js';
-import { MAX_LEG_SECONDS, magnitude } from '../legs.js';
+import { MAX_LEG_SECONDS } from '../legs.js';
 import type { Detection } from './episodes.js';
-import { fixAtEnd, fixesAlong } from './fixes.js';
+import { fixAtEnd, fixesAlong, knotsOf } from './fixes.js';
 import {
   type Fix,
   type Observation,
@@ -91,7 +91,7 @@ export class Proximity {
   fixesOf({ vessel, segment, sparseLegs }: SegmentContext, { start, end }: Period): Fix[] {
     const fixes: Fix[] = [];
     const offer = (fix: Fix): void => {
-      if (this.checks.some(({ check }) => check.admits(fix, magnitude(fix.east, fix.north)))) fixes.push(fix);
+      if (this.checks.some(({ check }) => check.admits(fix, knotsOf(fix)))) fixes.push(fix);
     };
     for (const [index, leg] of vessel.isGear ? [] : sparseLegs.entries()) {
       if (leg.end < start || leg.start >= end) continue;
@@ -104,7 +104,7 @@ export class Proximity {
   /** `emit` is given the vessel with the lower key, and a detection whose `otherKey` is the higher. */
   push(fix: Fix, emit: (key: number, detection: Detection) => void): void {
     const { time: end, lat, lon } = fix;
-    const [knots, eastScale] = [magnitude(fix.east, fix.north), Math.cos(lat * RADIANS)];
+    const [knots, eastScale] = [knotsOf(fix), Math.cos(lat * RADIANS)];
     const report = (rule: Rule, seen: Observation & { otherKey: number }): void => {
       const passers = this.context.usualFor(this.context.vesselOf(fix.key)).vesselsAt(fix);
       emit(

@@ -1,5 +1,5 @@
 import { MINUTE } from '../calendar.js';
-import { STATUS } from '../codes.js';
+import { SLOW_ON_PURPOSE, STATUS } from '../codes.js';
 import { commonHere, DURATION, defineRule, type Observation, ODD_MOVEMENT, observedOver } from '../detection/rule.js';
 import { describeMetres, wrapDegrees } from '../geodesy.js';
 import { type Leg, leeway, middleOf, netMetres, runsOf, typicalKnots } from '../legs.js';
@@ -13,7 +13,6 @@ const MIN_METRES = 500;
 const OUT_OF_HARBOUR_METRES = 2000;
 /** She could be ashore within the hour or two. */
 const LEE_SHORE_METRES = 3000;
-const HELD = [STATUS.anchored, STATUS.moored, STATUS.restricted, STATUS.fishing];
 
 /** Her speed fell away steadily, as it does when the engine stops, and she went on in another direction. */
 function coasted(legs: Leg[], run: Leg[]): Leg | undefined {
@@ -43,7 +42,7 @@ export const adrift = defineRule({
     const isLoose = (leg: Leg): boolean =>
       leg.knots >= MIN_KNOTS &&
       leg.knots < maxKnots &&
-      !HELD.includes(statusOf(leg)) &&
+      !SLOW_ON_PURPOSE.includes(statusOf(leg)) &&
       places.metresFromLand(leg) > 0 &&
       !places.isNearPort(leg, OUT_OF_HARBOUR_METRES);
     const drifts = (test: (leg: Leg) => boolean, minutes = minMinutes): Leg[][] =>

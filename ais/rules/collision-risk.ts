@@ -1,4 +1,5 @@
 import { describeDuration, MINUTE } from '../calendar.js';
+import { knotsOf } from '../detection/fixes.js';
 import { commonHere, defineRule, habitual } from '../detection/rule.js';
 import { describeMetres, KNOT } from '../geodesy.js';
 import { magnitude } from '../legs.js';
@@ -46,10 +47,7 @@ export const collisionRisk = defineRule({
       const vessels = [fix, other].map(({ key }) => vesselOf(key));
       // Boats turn in their own length, and in a channel ships pass this close by habit.
       if (!vessels.some(mayBeShip) || usualFor(vessels[0]).closeShare(fix) >= CHANNEL_SHARE) return;
-      const cosine =
-        (fix.east * other.east + fix.north * other.north) /
-        magnitude(fix.east, fix.north) /
-        magnitude(other.east, other.north);
+      const cosine = (fix.east * other.east + fix.north * other.north) / knotsOf(fix) / knotsOf(other);
       const isFairway = places.isInshore(fix) || usualFor(vessels[0]).vesselsThrough(fix) >= FAIRWAY_VESSELS;
       if (isFairway && cosine < MEETING_COSINE) return;
       const worksAlongside = vessels.some(comesAlongside);

@@ -1,4 +1,5 @@
 import { MINUTE } from '../calendar.js';
+import { knotsOf } from '../detection/fixes.js';
 import { defineRule, type Fix, habitual, neighbourhoodOf, ODD_MOVEMENT } from '../detection/rule.js';
 import { describeMetres, KNOT, type Position } from '../geodesy.js';
 import { magnitude, UNDER_WAY_KNOTS } from '../legs.js';
@@ -23,8 +24,6 @@ interface Meeting extends Position {
   /** Well within the hulls' reach, so that less else is needed. */
   isSquare: boolean;
 }
-
-const knotsOf = ({ east, north }: Fix): number => magnitude(east, north);
 
 /** Ships pass close every day, and slow down or turn every day. Both in the same minute is a collision. */
 export const collision = defineRule({

@@ -1,5 +1,5 @@
 import { HOUR } from '../calendar.js';
-import { STATUS } from '../codes.js';
+import { SLOW_ON_PURPOSE } from '../codes.js';
 import { commonHere, DURATION, defineRule, observedOver, WAITING_AREA_DEGREES } from '../detection/rule.js';
 import { describeMetres, metresBetween } from '../geodesy.js';
 import { type Leg, netMetres, runsOf } from '../legs.js';
@@ -7,7 +7,6 @@ import { MAX_PORT_METRES } from '../place-index.js';
 import { setting } from '../setting.js';
 import { isShip, ROAMING } from '../vessel.js';
 
-const AT_WORK = [STATUS.anchored, STATUS.moored, STATUS.restricted, STATUS.fishing];
 const MIN_DRIFT_METRES = 800;
 
 /** A vessel that lingers far from any port may be waiting for one that does not transmit. */
@@ -27,7 +26,7 @@ export const loitering = defineRule({
     const reason = `Under ${maxKnots} kn for ${DURATION}, over ${describeMetres(fromPortMetres)} from any port or anchorage`;
     const lingers = (leg: Leg): boolean =>
       leg.knots < maxKnots &&
-      !AT_WORK.includes(segment.nav_status[leg.to]) &&
+      !SLOW_ON_PURPOSE.includes(segment.nav_status[leg.to]) &&
       places.isOpenSea(leg, fromPortMetres, usual) &&
       (isShip(vessel) || !usual.isFishingGround(leg));
     // One that holds its position lies at anchor or works at a platform.
