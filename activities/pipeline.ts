@@ -1,6 +1,7 @@
 /** The stages, in the order in which a backfill takes them. Each has a folder here, named as in the Temporal UI. */
 
 import { anomalies } from './anomalies/stage.js';
+import { arrival } from './arrival/stage.js';
 import { atlas } from './atlas/stage.js';
 import { autoencoder } from './autoencoder/stage.js';
 import { curated } from './curated/stage.js';
@@ -10,32 +11,38 @@ import type { Workbench } from './engine/job.js';
 import type { RunRequest } from './engine/run-types.js';
 import type { Action, Built, Stage, Task } from './engine/stage.js';
 import { events } from './events/stage.js';
+import { inbound } from './inbound/stage.js';
 import { marts } from './marts/stage.js';
 import { monthAtlas } from './month-atlas/stage.js';
 import { monthEnds } from './month-ends/stage.js';
 import { monthMarts } from './month-marts/stage.js';
 import { passages } from './passages/stage.js';
+import { pastVoyages } from './past-voyages/stage.js';
 import { pieces } from './pieces/stage.js';
 import { raw } from './raw/stage.js';
 import { routes } from './routes/stage.js';
 import { sample } from './sample/stage.js';
 import { scores } from './scores/stage.js';
 import { trajectories } from './trajectories/stage.js';
+import { transits } from './transits/stage.js';
 import { travelTime } from './travel-time/stage.js';
 import { vessels } from './vessels/stage.js';
+import { visitEnds } from './visit-ends/stage.js';
+import { visits } from './visits/stage.js';
 
 /** A phase ends for all months before the next begins. */
 const PHASES = {
   read: { download, raw },
   curate: { curated },
-  trajectories: { pieces, trajectories },
-  lake: { 'month-ends': monthEnds, vessels, routes },
+  trajectories: { pieces, trajectories, visits },
+  lake: { 'month-ends': monthEnds, 'visit-ends': visitEnds, vessels, routes },
   marts: { marts, 'month-marts': monthMarts },
   atlas: { atlas, 'month-atlas': monthAtlas },
-  features: { sample, passages },
-  training: { autoencoder, 'travel-time': travelTime },
+  features: { sample, passages, 'past-voyages': pastVoyages },
+  training: { autoencoder, 'travel-time': travelTime, arrival },
+  arrivals: { inbound },
   score: { scores },
-  events: { events },
+  events: { events, transits },
   anomalies: { anomalies, drift },
 };
 

@@ -64,6 +64,6 @@ export const describeMetres = (metres: number): string =>
 /** Of the traffic summaries' grid: about 11 km. */
 export const CELL_DEGREES = 0.1;
 
-const COMPASS = ['N', 'NE', 'E', 'SE', 'S', 'SW', 'W', 'NW'];
+export const COMPASS = ['N', 'NE', 'E', 'SE', 'S', 'SW', 'W', 'NW'];
 export const compassPoint = (from: Position, to: Position): string =>
   COMPASS[Math.round(courseDegrees(from.lat, from.lon, to.lat, to.lon) / 45) % COMPASS.length];

@@ -1,43 +1,62 @@
-/** Finds the pairs of places that vessels most often stop at one after the other. */
+/** Chooses routes from the busy legs between two ports, and from the two terminals of each ferry. */
 
 import { Area, circlePolygons } from './areas.js';
-import { compassPoint, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
+import { compassPoint, metresBetween, type Position } from './geodesy.js';
 import type { Route } from './passages.js';
-import { nearestPort, type Port, slug } from './ports.js';
+import { slug } from './ports/port.js';
+import { seaOf } from './seas.js';
 
-/** How often a stop near `from` was followed by one near `to`. */
+export interface End extends Position {
+  name: string;
+  radiusMetres: number;
+}
+
+export interface Corridor {
+  from: End;
+  to: End;
+  count: number;
+}
+
+export const MIN_TRIPS = 10;
+export const TERMINAL_METRES = 400;
+/** Each end's area keeps to this share of the distance between them. */
+const MAX_RADIUS_SHARE = 0.3;
+
+/** How often, and how, a stop near `from` was followed by one near `to`. */
 export interface Hop {
   from: Position;
   to: Position;
   count: number;
+  /** Of each vessel on each day, added up. */
+  vesselDays: number;
+  /** The slower quartile of their times over the quicker. */
+  irregularity: number;
 }
 
-/** Ferries run from one berth to another; ships run between ports, and to any berth in them. */
-export const PLACE_RADII_METRES = [400, 5 * METRES_PER_NM];
-const MIN_HOPS = 10;
-/** Closer places are mostly vessels shifting berth. */
-const MIN_SEPARATION_RADII = 4;
+/** A ferry keeps its time, comes back the same way, and does so several times a day. Work boats do at most two of these. */
+const FERRY = { maxIrregularity: 1.5, minShareBack: 0.5, minTripsADay: 2, minMetres: 4 * TERMINAL_METRES };
 
-export interface Corridor extends Hop {
-  radiusMetres: number;
-}
-
-/** Gathers hops, busiest first, into corridors between places of the given radius. */
-export function findCorridors(hops: Hop[], radiusMetres: number): Corridor[] {
-  const places: Position[] = [];
-  const placeOf = (position: Position): number => {
-    const index = places.findIndex((place) => metresBetween(place, position) <= radiusMetres);
-    return index >= 0 ? index : places.push(position) - 1;
+/** `hops` come busiest first, and several may be between the same two terminals. */
+export function findFerries(hops: Hop[]): Hop[] {
+  const terminals: Position[] = [];
+  const terminalOf = (position: Position): number => {
+    const index = terminals.findIndex((terminal) => metresBetween(terminal, position) <= TERMINAL_METRES);
+    return index >= 0 ? index : terminals.push(position) - 1;
   };
-  const corridors = new Map<string, Corridor>();
+  const legs = new Map<string, Hop & { back: string }>();
   for (const hop of hops) {
-    const [from, to] = [placeOf(hop.from), placeOf(hop.to)];
-    const corridor = corridors.get(`${from}>${to}`) ?? { from: places[from], to: places[to], count: 0, radiusMetres };
-    corridor.count += hop.count;
-    corridors.set(`${from}>${to}`, corridor);
+    const [from, to] = [terminalOf(hop.from), terminalOf(hop.to)];
+    const leg = legs.get(`${from}>${to}`);
+    if (leg) Object.assign(leg, { count: leg.count + hop.count, vesselDays: Math.max(leg.vesselDays, hop.vesselDays) });
+    else legs.set(`${from}>${to}`, { ...hop, from: terminals[from], to: terminals[to], back: `${to}>${from}` });
   }
-  return [...corridors.values()].filter(
-    ({ from, to, count }) => count >= MIN_HOPS && metresBetween(from, to) >= MIN_SEPARATION_RADII * radiusMetres,
+  return [...legs.values()].filter(
+    ({ from, to, count, vesselDays, irregularity, back }) =>
+      count >= MIN_TRIPS &&
+      metresBetween(from, to) >= FERRY.minMetres &&
+      irregularity <= FERRY.maxIrregularity &&
+      count >= FERRY.minTripsADay * vesselDays &&
+      (legs.get(back)?.count ?? 0) >= FERRY.minShareBack * count,
   );
 }
 
@@ -46,31 +65,29 @@ export interface KnownRoutes {
   takenNames: string[];
 }
 
-/** Up to `room` routes along the busiest corridors that no discovered route serves yet. */
-export function chooseRoutes(corridors: Corridor[], known: KnownRoutes, ports: Port[], room: number): Route[] {
-  const chosen: Route[] = [];
+/** Routes along the busiest corridors that no discovered route serves yet, until each sea has `limit`. */
+export function chooseRoutes(corridors: Corridor[], known: KnownRoutes, limit: number): Route[] {
+  const routes = [...known.discovered];
   const names = new Set(known.takenNames);
-  for (const { from, to, radiusMetres } of corridors.toSorted((a, b) => b.count - a.count)) {
-    if (chosen.length >= room) break;
-    const areas = { from: circlePolygons(from, radiusMetres), to: circlePolygons(to, radiusMetres) };
+  const seaOfRoute = (route: Pick<Route, 'from'>): string => seaOf(new Area(route.from).centre);
+  for (const { from, to } of corridors.toSorted((a, b) => b.count - a.count)) {
+    const circle = (end: End): Route['from'] =>
+      circlePolygons(end, Math.min(end.radiusMetres, MAX_RADIUS_SHARE * metresBetween(from, to)));
+    const areas = { from: circle(from), to: circle(to) };
     const serves = (route: Route): boolean =>
       new Area(route.from).touches(new Area(areas.from)) && new Area(route.to).touches(new Area(areas.to));
-    if ([...known.discovered, ...chosen].some(serves)) continue;
+    if (routes.filter((route) => seaOfRoute(route) === seaOfRoute(areas)).length >= limit || routes.some(serves))
+      continue;
 
-    const [origin, destination] = [placeNames(from, ports), placeNames(to, ports)];
-    const [plain, precise] = [0, 1].map((detail) => `${origin[detail]}-to-${destination[detail]}`);
-    let name = origin[0] === destination[0] || names.has(plain) ? precise : plain;
-    for (let suffix = 2; names.has(name); suffix++) name = `${precise}-${suffix}`;
+    const [origin, destination] = [slug(from.name), slug(to.name)];
+    const best =
+      origin === destination
+        ? `${origin}-ferry-${compassPoint(from, to).toLowerCase()}`
+        : `${origin}-to-${destination}`;
+    let name = best;
+    for (let suffix = 2; names.has(name); suffix++) name = `${best}-${suffix}`;
     names.add(name);
-    chosen.push({ name, ...areas });
+    routes.push({ name, ...areas });
   }
-  return chosen;
-}
-
-/** After the nearest port; and the same with the side of it, for where that is not enough. */
-function placeNames(place: Position, ports: Port[]): [plain: string, precise: string] {
-  const port = nearestPort(ports, place);
-  const name = `${metresBetween(port, place) > 10 * METRES_PER_NM ? 'off-' : ''}${slug(port.name)}`;
-  const side = compassPoint(port, place).toLowerCase();
-  return [name, `${name}-${side}`];
+  return routes.slice(known.discovered.length);
 }

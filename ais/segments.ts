@@ -99,3 +99,7 @@ function mendTails(segments: number[][], reaches: (from: number, to: number) => 
   }
   return mended;
 }
+
+/** Where several hulls share an MMSI, the one that was heard most stands for it. */
+export const mainSegment = (segments: Track[]): Track =>
+  segments.reduce((best, segment) => (segment.time.length > best.time.length ? segment : best));

@@ -24,11 +24,17 @@ const GROUPS = {
   passages: {
     maxDays: setting(21, 1, 60, 'A longer voyage between two areas is no passage'),
     maxWaitHours: setting(12, 0.1, 1440, 'With more time at rest on the way, it is two voyages and no passage'),
-    discoveredRoutes: setting(10, 0, 100, 'How many routes to discover from where vessels stop'),
+    discoveredRoutes: setting(10, 0, 100, 'How many routes to discover in each sea'),
   },
   live: {
     latenessMinutes: setting(10, 0, 120, "A report further behind its vessel's newest is stored, but not checked live"),
     foldSeconds: setting(60, 1, 86_400, 'How often a feed that does not pause is written to the lake'),
+    predictMinutes: setting(
+      10,
+      0.01,
+      1440,
+      "How often, in a feed's own time, the arrivals of all its vessels are predicted",
+    ),
   },
   alerts: {
     maxAgeHours: setting(48, 0, 8760, 'A run announces only anomalies that ended this recently'),

@@ -17,6 +17,24 @@ export function mean(values: ArrayLike<number>): number {
   return sum / values.length;
 }
 
+/** Interpolated, with each value at the middle of its weight. */
+export function weightedQuantile(values: number[], weights: number[], share: number): number {
+  const order = [...values.keys()].sort((a, b) => values[a] - values[b]);
+  const wanted = share * weights.reduce((sum, weight) => sum + weight, 0);
+  let [below, lastMiddle, last] = [0, 0, Number.NaN];
+  for (const index of order) {
+    const middle = below + weights[index] / 2;
+    if (middle >= wanted)
+      return last + ((values[index] - last) * (wanted - lastMiddle)) / (middle - lastMiddle) || values[index];
+    [below, lastMiddle, last] = [below + weights[index], middle, values[index]];
+  }
+  return last;
+}
+
+export const sumOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
+export const dot = (a: number[], b: number[]): number => a.reduce((sum, value, index) => sum + value * b[index], 0);
+export const clamp = (value: number, min: number, max: number): number => Math.max(min, Math.min(max, value));
+
 export const rootMeanSquare = (values: number[]): number => Math.sqrt(mean(values.map((value) => value * value)));
 
 /** The first index whose value is at least `target`, in ascending values. */

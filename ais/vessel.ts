@@ -17,7 +17,7 @@ export const isGear = (key: number, name?: string | null): boolean =>
   Math.floor(key / 1e6) === 979 || GEAR_NAME.test(name?.toUpperCase() ?? '');
 
 const MERCHANT: VesselClass[] = ['cargo', 'tanker'];
-const SHIP_LENGTH_M = 50;
+export const SHIP_LENGTH_M = 50;
 
 /** Known to be large: by its length, or else by its class. */
 export const isShip = ({ lengthM, vesselClass }: Vessel): boolean =>

@@ -8,9 +8,10 @@ import {
   parseBox,
   type ZoneShape,
 } from '../ais/areas.js';
-import { InputError, messageOf } from '../ais/errors.js';
-import { findPort, portRadiusMetres } from '../ais/ports.js';
-import { loadPorts } from '../reference/ports.js';
+import { InputError, messageOf, NotFoundError } from '../ais/errors.js';
+import { requireLocated } from '../ais/ports/directory.js';
+import { type Port, portRadiusMetres } from '../ais/ports/port.js';
+import { loadDirectory } from '../reference/ports.js';
 import { parsedBy } from './options.js';
 
 export const AREA_HELP = 'west,south,east,north, a GeoJSON file, a port name or a UN/LOCODE';
@@ -30,10 +31,19 @@ function readGeoJson(path: string): unknown {
 const isFile = (text: string): boolean =>
   /\.(geo)?json$/i.test(text) || statSync(text, { throwIfNoEntry: false })?.isFile() === true;
 
+function portNamed(text: string): Port {
+  try {
+    return requireLocated(loadDirectory().find(text));
+  } catch (error) {
+    if (!(error instanceof NotFoundError)) throw error;
+    throw new InputError(`"${text}" is no box (west,south,east,north) or GeoJSON file. ${error.message}`);
+  }
+}
+
 function areaOf(text: string): Polygons {
   if (/^[-+\d.,;\s]+$/.test(text)) return boxPolygons(parseBox(text));
   if (isFile(text)) return geoJsonPolygons(readGeoJson(text));
-  const port = findPort(loadPorts(), text);
+  const port = portNamed(text);
   return circlePolygons(port, portRadiusMetres(port));
 }
 

@@ -5,7 +5,7 @@ import { UsageError } from './options.js';
 import { say } from './output.js';
 
 const program = new Command('wakeline')
-  .description('AIS reports in; clean tables, trajectories, anomalies and travel times out.')
+  .description('AIS reports in; clean tables, trajectories, anomalies and arrival times out.')
   .version(packageVersion())
   .showHelpAfterError('Add --help to see the usage.')
   .exitOverride();
@@ -15,7 +15,7 @@ const GROUPS = {
   'Load data:': ['inspect', 'backfill', 'status', 'cancel', 'sources', 'schedule'],
   'Find anomalies:': ['anomalies', 'zones', 'settings'],
   'Follow a live feed:': ['live', 'replay', 'alerts'],
-  'Predict travel times:': ['routes', 'predict'],
+  'Predict arrivals:': ['ports', 'predict', 'routes'],
   'Query and export:': ['sql', 'report', 'export', 'files'],
   'Manage models:': ['models', 'train', 'score', 'evaluate'],
   'Run a server:': ['serve', 'worker', 'keys', 'doctor', 'clean', 'backup', 'restore'],

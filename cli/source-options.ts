@@ -6,7 +6,7 @@ import { isBucket } from '../activities/raw/bucket-source.js';
 import { type Box, parseBox } from '../ais/areas.js';
 import { VESSEL_CLASSES, type VesselClass } from '../ais/codes.js';
 import { InputError } from '../ais/errors.js';
-import { slug } from '../ais/ports.js';
+import { slug } from '../ais/ports/port.js';
 import { selectionOf } from '../ais/selection.js';
 import { listSources } from '../queries/sources.js';
 import type { ReadOptions } from '../sources/options.js';

@@ -1,4 +1,5 @@
 import { InputError } from '../ais/errors.js';
+import { Arrivals } from '../queries/arrivals/questions.js';
 import { LakeQueries } from '../queries/lake-queries.js';
 import { listKeys } from '../store/postgres/api-keys.js';
 import { createApi } from '../web-api/app.js';
@@ -32,7 +33,14 @@ export async function startApi(stack: Stack, listening: Listening): Promise<stri
   const queries = new LakeQueries(config.querySeconds);
   stack.onClose(() => queries.close());
   const api = await createApi(
-    { db, lake, queries, mapStyle: config.mapStyle, runs: new TemporalRuns(db, await stack.temporal()) },
+    {
+      db,
+      lake,
+      queries,
+      arrivals: new Arrivals({ db, lake }, queries),
+      mapStyle: config.mapStyle,
+      runs: new TemporalRuns(db, await stack.temporal()),
+    },
     { requireKeys, requestsAMinute: config.requestsAMinute ?? (requireKeys ? KEYED_RATE : LOCAL_RATE) },
     stack.log,
   );

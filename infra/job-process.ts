@@ -1,7 +1,9 @@
 /** The entry point of the processes that jobs run in, one job at a time. */
 
+import { fitArrivals } from '../activities/arrival/stage.js';
 import { fitAutoencoder } from '../activities/autoencoder/stage.js';
 import { type Job, runJob } from '../activities/engine/job.js';
+import { predictAll } from '../activities/inbound/predictions.js';
 import { buildPartition } from '../activities/pipeline.js';
 import { convertFile } from '../activities/raw/convert.js';
 import { findBusyCorridors } from '../activities/routes/stage.js';
@@ -11,7 +13,16 @@ import { convertBatches } from '../live/lake-writer.js';
 
 export type JobReply = { result: unknown } | { error: string; isInputError: boolean; stack?: string };
 
-const JOBS = [convertFile, convertBatches, buildPartition, findBusyCorridors, fitAutoencoder, fitTravelTime];
+const JOBS = [
+  convertFile,
+  convertBatches,
+  buildPartition,
+  findBusyCorridors,
+  fitAutoencoder,
+  fitTravelTime,
+  fitArrivals,
+  predictAll,
+];
 
 // These reach the whole process group; the worker decides what becomes of its jobs.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});

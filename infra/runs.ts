@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
 import { describeRange, isoTime } from '../ais/calendar.js';
 import { NotFoundError } from '../ais/errors.js';
-import { slug } from '../ais/ports.js';
+import { slug } from '../ais/ports/port.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import type { Database } from '../store/postgres/database.js';
 import { findRun, latestRuns, type RunRecord, stageProgress, startRun } from '../store/postgres/runs.js';

@@ -4,7 +4,7 @@ import { ScheduleAlreadyRunning, type ScheduleHandle, ScheduleNotFoundError } fr
 import type { ScheduleSpec } from '../activities/engine/run-types.js';
 import { isoTime, parseInterval } from '../ais/calendar.js';
 import { causeText, InputError, NotFoundError } from '../ais/errors.js';
-import { slug } from '../ais/ports.js';
+import { slug } from '../ais/ports/port.js';
 import type { Temporal } from './temporal-client.js';
 
 export interface ScheduleStatus extends ScheduleSpec {

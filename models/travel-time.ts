@@ -88,6 +88,8 @@ export interface TravelTimeModel {
   /** Best first. The first whose inputs are known answers; the mean needs none. */
   candidates: Candidate[];
   path: Position[];
+  /** Of the vessels that it learnt from. Absent in a model of release 0.1.0, and where none was known. */
+  longestM?: number;
 }
 
 function fitFormula(formula: Formula, passages: PastPassage[]): Fit | undefined {
@@ -203,6 +205,7 @@ export function trainTravelTime(passages: PastPassage[]): TravelTimeModel | unde
   return {
     passages: passages.length,
     path: typicalPath(passages.map(({ path }) => path)),
+    longestM: passages.reduce((longest, { lengthM }) => Math.max(longest, lengthM ?? 0), 0) || undefined,
     candidates: candidates.sort((a, b) => cost(a) - cost(b)),
   };
 }

@@ -6,10 +6,8 @@ import type { SegmentContext } from '../ais/detection/rule.js';
 import { finishEpisode, RULES } from '../ais/detection/rules.js';
 import { detectOnTrack } from '../ais/detection/track-detections.js';
 import { InputError, NotReadyError } from '../ais/errors.js';
-import { type Position, wrapDegrees } from '../ais/geodesy.js';
-import { cleanCog, cleanSog, isUsablePosition, spellingsOf } from '../ais/readings.js';
-import { groupBy, roundTo } from '../ais/statistics.js';
-import { buildTrack, type Track } from '../ais/track.js';
+import type { Position } from '../ais/geodesy.js';
+import { groupBy } from '../ais/statistics.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
 import type { AnomalyModel } from '../models/anomaly-model.js';
 import { scoreForBudget } from '../models/calibration.js';
@@ -25,17 +23,9 @@ import { listZones } from '../store/postgres/zones.js';
 import type { Store } from '../store/store.js';
 import { atlasFiles, loadAtlas, surroundingsOf, tilesOf } from './atlas.js';
 import { toAnomaly } from './findings.js';
+import { type Report, toTracks } from './given-reports.js';
 import type { LakeQueries } from './lake-queries.js';
 import { knownVessels } from './vessels.js';
-
-export interface Report {
-  mmsi: string;
-  time: number;
-  lat: number;
-  lon: number;
-  sog?: number | null;
-  cog?: number | null;
-}
 
 interface Scored {
   mmsi: string;
@@ -52,35 +42,6 @@ export interface TrackScores {
   windows: Scored[];
   behaviourWindows: Scored[];
   anomalies: (Scored & Position & Pick<FoundAnomaly, 'kind' | 'reason' | 'title' | 'priority' | 'place'>)[];
-}
-
-type Row = Record<keyof Track, number>;
-
-function toTracks(reports: Report[]): Map<string, Track> {
-  const rows = new Map<string, Row[]>();
-  for (const { mmsi, time, lat, lon, sog, cog } of reports.filter((report) =>
-    isUsablePosition(report.lat, report.lon),
-  )) {
-    const [id] = spellingsOf(mmsi);
-    if (!rows.has(id)) rows.set(id, []);
-    rows.get(id)?.push({
-      time,
-      lat: roundTo(lat, 5),
-      lon: roundTo(wrapDegrees(lon), 5),
-      sog: cleanSog(sog),
-      cog: cleanCog(cog),
-      heading: Number.NaN,
-      nav_status: Number.NaN,
-    });
-  }
-  const gaps = ({ sog, cog }: Row): number => Number(Number.isNaN(sog)) + Number(Number.isNaN(cog));
-  return new Map(
-    [...rows].map(([id, own]) => {
-      own.sort((a, b) => a.time - b.time || gaps(a) - gaps(b) || a.lat - b.lat || a.lon - b.lon);
-      const distinct = own.filter((row, index) => row.time !== own[index - 1]?.time);
-      return [id, buildTrack((name) => Float64Array.from(distinct, (row) => row[name]))];
-    }),
-  );
 }
 
 /** Models take a while to load, so the active versions are kept until others become active. */

@@ -8,6 +8,7 @@ import { SPEED_HISTORY_SECONDS, speedsBefore } from '../ais/passages.js';
 import { splitSegments } from '../ais/segments.js';
 import { roundTo } from '../ais/statistics.js';
 import { shareLeft } from '../models/route-progress.js';
+import { requireLikeVessel, requireOnRoute } from '../models/route-sense.js';
 import { MIN_PASSAGES, predictTravelTime, type TravelTimeModel, type Voyage } from '../models/travel-time.js';
 import type { Duck } from '../store/lake/duck.js';
 import { activeModel, type ModelRecord } from '../store/postgres/models.js';
@@ -66,6 +67,10 @@ export async function predict(
   };
   const artefact = model.artefact as TravelTimeModel;
   const whole = predictTravelTime(artefact, inputs);
+  if (position) requireOnRoute(route.name, artefact, position);
+  // A vessel's own last speeds may be those of leaving its berth, so only stated ones are held against it.
+  const stated = request.sog90Knots === undefined && request.mmsi !== undefined ? {} : request;
+  requireLikeVessel(route.name, artefact, { ...stated, lengthM: inputs.lengthM }, whole.hours);
   const hasArrived = position && new Area(route.to).contains(position.lat, position.lon);
   const share = hasArrived ? 0 : position ? shareLeft(artefact.path, position) : 1;
   // Delays partly even out over a whole passage, so a part of it is less certain in proportion.

@@ -18,6 +18,7 @@ export interface Vessel {
   name: string | null;
   imo: string | null;
   callSign: string | null;
+  flag: string | null;
   vesselType: number | null;
   vesselTypeName: string | null;
   vesselClass: string;
@@ -29,7 +30,7 @@ export interface Vessel {
 }
 
 const VESSEL_FIELDS = `
-  mmsi, vessel_name AS name, imo, call_sign AS callSign, vessel_type AS vesselType, vessel_type_name AS vesselTypeName,
+  mmsi, vessel_name AS name, imo, call_sign AS callSign, flag, vessel_type AS vesselType, vessel_type_name AS vesselTypeName,
   vessel_class AS vesselClass, length_m AS lengthM, width_m AS widthM, reports, first_time AS firstTime, last_time AS lastTime`;
 
 export const vesselsOfClass = async (store: Store, vesselClass: string): Promise<string> =>
@@ -96,4 +97,17 @@ export async function portCallsOf(duck: Duck, store: Store, mmsi: string): Promi
   return duck.rows(`
     SELECT port, country, arrival_time AS arrivalTime, departure_time AS departureTime, hours
     FROM (${LAKE_VIEWS.port_calls.select(stops)}) ORDER BY arrival_time DESC`);
+}
+
+export type Identity = Pick<
+  Vessel,
+  'mmsi' | 'name' | 'imo' | 'callSign' | 'flag' | 'reports' | 'firstTime' | 'lastTime'
+>;
+
+/** A query for what this vessel has been called, and every other MMSI that has had its IMO number; earliest first. */
+export async function selectIdentities(store: Store, { mmsi, imo }: Vessel): Promise<string> {
+  return `
+    SELECT mmsi, vessel_name AS name, imo, call_sign AS callSign, flag, reports, first_time AS firstTime, last_time AS lastTime
+    FROM ${await viewRelation(store, 'vessel_identities')} WHERE mmsi = ${literal(mmsi)} ${imo ? `OR imo = ${literal(imo)}` : ''}
+    ORDER BY first_time, mmsi, vessel_name, call_sign, imo`;
 }

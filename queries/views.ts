@@ -1,14 +1,17 @@
 /** SQL over the public views, whether their rows are in the lake or in Postgres. */
 
+import { isoTime } from '../ais/calendar.js';
 import type { Duck } from '../store/lake/duck.js';
 import { scanAnyAge } from '../store/lake/sql.js';
 import { LAKE_VIEWS, type LakeViewName, type View } from '../store/lake/views.js';
 import { listAnomalies } from '../store/postgres/anomalies.js';
 import type { KeyRange } from '../store/postgres/catalogue.js';
+import type { Database } from '../store/postgres/database.js';
+import { pageOfPredictions } from '../store/postgres/predictions.js';
 import type { AnomalyView } from '../store/postgres/schema.js';
 import { type Store, tablePaths } from '../store/store.js';
 
-export const VIEW_NAMES = [...Object.keys(LAKE_VIEWS), 'anomalies'];
+export const VIEW_NAMES = [...Object.keys(LAKE_VIEWS), 'anomalies', 'arrival_predictions'];
 
 /** A view as a subquery over the files that are current now. `keys` narrows it to some days or months. */
 export async function viewRelation(store: Store, name: LakeViewName, keys?: KeyRange): Promise<string> {
@@ -23,6 +26,7 @@ export async function defineViews(duck: Duck, store: Store, query: string): Prom
   for (const name of VIEW_NAMES) {
     if (!readsSchema && !new RegExp(`\\b${name}\\b`, 'i').test(query)) continue;
     if (name === 'anomalies') await copyAnomalies(duck, store);
+    else if (name === 'arrival_predictions') await copyPredictions(duck, store);
     else await duck.run(`CREATE VIEW ${name} AS ${await viewRelation(store, name as LakeViewName)}`);
   }
 }
@@ -44,30 +48,66 @@ const ANOMALY_COLUMNS: [name: string, type: string, field: keyof AnomalyView][] 
   ['title', 'VARCHAR', 'title'],
   ['priority', 'VARCHAR', 'priority'],
   ['place', 'VARCHAR', 'place'],
+  ['flag', 'VARCHAR', 'flag'],
 ];
 
 /** With the view's column names. */
 export const anomalyRow = (anomaly: AnomalyView): Record<string, string | number | null> =>
   Object.fromEntries(ANOMALY_COLUMNS.map(([name, , field]) => [name, anomaly[field]]));
 
-async function copyAnomalies(duck: Duck, { db }: Store): Promise<void> {
-  await duck.run(`CREATE TABLE anomalies (${ANOMALY_COLUMNS.map(([name, type]) => `${name} ${type}`)})`);
-  const appender = await duck.connection.createAppender('anomalies');
+const PAGE_ROWS = 20_000;
+
+/** Copies a Postgres table page by page, as it was at one moment. */
+async function copyRows<Row>(
+  duck: Duck,
+  db: Database,
+  table: string,
+  columns: [name: string, type: string, field: keyof Row][],
+  pageAfter: (snapshot: Database, last?: Row) => Promise<Row[]>,
+): Promise<void> {
+  await duck.run(`CREATE TABLE ${table} (${columns.map(([name, type]) => `${name} ${type}`)})`);
+  const appender = await duck.connection.createAppender(table);
   await db.transaction(
     async (snapshot) => {
-      for (let page = await listAnomalies(snapshot, {}, 20_000); page.length > 0; ) {
-        for (const anomaly of page) {
-          for (const cell of Object.values(anomalyRow(anomaly))) {
+      for (let page = await pageAfter(snapshot); page.length > 0; page = await pageAfter(snapshot, page.at(-1)))
+        for (const row of page) {
+          for (const cell of columns.map(([, , field]) => row[field])) {
             if (cell === null) appender.appendNull();
             else if (typeof cell === 'number') appender.appendDouble(cell);
-            else appender.appendVarchar(cell);
+            else appender.appendVarchar(cell instanceof Date ? isoTime(cell) : String(cell));
           }
           appender.endRow();
         }
-        page = await listAnomalies(snapshot, { after: page.at(-1) }, 20_000);
-      }
     },
     { isolationLevel: 'repeatable read', accessMode: 'read only' },
   );
   appender.closeSync();
 }
+
+const copyAnomalies = (duck: Duck, { db }: Store): Promise<void> =>
+  copyRows<AnomalyView>(duck, db, 'anomalies', ANOMALY_COLUMNS, (snapshot, after) =>
+    listAnomalies(snapshot, { after }, PAGE_ROWS),
+  );
+
+const copyPredictions = (duck: Duck, { db }: Store): Promise<void> =>
+  copyRows<Awaited<ReturnType<typeof pageOfPredictions>>[0]>(
+    duck,
+    db,
+    'arrival_predictions',
+    [
+      ['mmsi', 'VARCHAR', 'mmsi'],
+      ['report_time', 'TIMESTAMP', 'reportTime'],
+      ['port_id', 'VARCHAR', 'portId'],
+      ['probability', 'DOUBLE', 'probability'],
+      ['hours', 'DOUBLE', 'hours'],
+      ['low_hours', 'DOUBLE', 'lowHours'],
+      ['high_hours', 'DOUBLE', 'highHours'],
+      ['crew_eta', 'TIMESTAMP', 'crewEta'],
+      ['actual_port_id', 'VARCHAR', 'actualPortId'],
+      ['actual_time', 'TIMESTAMP', 'actualTime'],
+      ['method', 'VARCHAR', 'method'],
+      ['model_version', 'VARCHAR', 'modelVersion'],
+      ['is_replay', 'BOOLEAN', 'isReplay'],
+    ],
+    (snapshot, last) => pageOfPredictions(snapshot, last?.id ?? '', PAGE_ROWS),
+  );

@@ -16,7 +16,7 @@ export interface Access {
 const LOCAL_HOST = /^(localhost|127\.\d+\.\d+\.\d+|\[::1\])(:\d+)?$/i;
 const OPEN_ROUTES = ['/healthz', '/readyz'];
 /** They take a body, but change nothing. */
-const READING_POSTS = ['/v1/predictions/travel-time', '/v1/anomalies/score'];
+const READING_POSTS = ['/v1/predictions/travel-time', '/v1/predictions/arrival', '/v1/anomalies/score'];
 
 /** A bearer token; or, for browsers and GIS tools, the password of basic authentication. */
 function keyIn({ headers: { authorization = '' } }: FastifyRequest): string {

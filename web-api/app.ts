@@ -15,6 +15,7 @@ import { healthEndpoints } from './endpoints/health.js';
 import { liveEndpoints } from './endpoints/live.js';
 import { modelEndpoints } from './endpoints/models.js';
 import { ogcEndpoints } from './endpoints/ogc.js';
+import { portEndpoints } from './endpoints/ports.js';
 import { predictionEndpoints } from './endpoints/predictions.js';
 import { qualityEndpoints } from './endpoints/quality.js';
 import { routeEndpoints } from './endpoints/routes.js';
@@ -33,6 +34,7 @@ const RESOURCES = [
   anomalyEndpoints,
   zoneEndpoints,
   predictionEndpoints,
+  portEndpoints,
   routeEndpoints,
   modelEndpoints,
   vesselEndpoints,
@@ -74,7 +76,7 @@ export async function createApi(
       info: {
         title: 'Wakeline',
         version: packageVersion(),
-        description: 'Backfills, anomalies and travel times from AIS reports.',
+        description: 'Backfills, anomalies, port visits and arrival times from AIS reports.',
       },
       components: { securitySchemes: { apiKey: { type: 'http', scheme: 'bearer' } } },
       security: access.requireKeys ? [{ apiKey: [] }] : undefined,

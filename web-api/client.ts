@@ -1,22 +1,26 @@
 /** A typed client of the REST API, for Node and browsers. It needs nothing but fetch. */
 
+import type { PortName } from '../ais/ports/port.js';
+import type { Arrival } from '../models/arrival/predictor.js';
 import type { Feature } from '../queries/exports/layers.js';
 import type { LatestPosition } from '../queries/marts.js';
+import type { InboundVessel, PortSummary, PortVisit, Voyage } from '../queries/ports.js';
 import type { DayQuality } from '../queries/quality.js';
 import type { RouteDescription, RouteDetail } from '../queries/routes.js';
 import type { TrackScores } from '../queries/track-scores.js';
 import type { Trajectory, Vertex } from '../queries/trajectories.js';
 import type { Prediction } from '../queries/travel-times.js';
-import type { PortCall, Vessel } from '../queries/vessels.js';
+import type { Identity, PortCall, Vessel } from '../queries/vessels.js';
 import type { Alert } from '../store/postgres/alert-view.js';
 import type { MonthDrift } from '../store/postgres/drift.js';
 import type { AnomalyView } from '../store/postgres/schema.js';
-import type { About, PortArea } from './endpoints/about.js';
+import type { About } from './endpoints/about.js';
 import type { ReportDescription } from './endpoints/analyses.js';
 import type { BackfillBody } from './endpoints/backfills.js';
 import type { FeedStatus, PositionInput } from './endpoints/live.js';
 import type { ModelDescription } from './endpoints/models.js';
-import type { PredictionBody } from './endpoints/predictions.js';
+import type { PortArea } from './endpoints/ports.js';
+import type { ArrivalBody, PredictionBody } from './endpoints/predictions.js';
 import type { Passage, RouteBody } from './endpoints/routes.js';
 import type { VesselReport } from './endpoints/vessels.js';
 import type { Page } from './schemas.js';
@@ -26,9 +30,12 @@ export type {
   About,
   Alert,
   AnomalyView as Anomaly,
+  Arrival,
   DayQuality,
   Feature,
   FeedStatus,
+  Identity,
+  InboundVessel,
   LatestPosition,
   ModelDescription as Model,
   MonthDrift,
@@ -36,6 +43,9 @@ export type {
   Passage,
   PortArea,
   PortCall,
+  PortName,
+  PortSummary,
+  PortVisit,
   PositionInput,
   Prediction,
   ReportDescription,
@@ -46,13 +56,22 @@ export type {
   Trajectory,
   Vessel,
   VesselReport,
+  Voyage,
 };
 
 export type Query = Record<string, string | number | undefined>;
 export type Paging = { limit?: number; cursor?: string };
 export type Filters = { from?: string; to?: string; bbox?: string; mmsi?: string; vesselClass?: string };
 export type AnomalyQuery = Filters &
-  Paging & { kind?: string; priority?: string; title?: string; place?: string; verdict?: string; minScore?: number };
+  Paging & {
+    kind?: string;
+    priority?: string;
+    title?: string;
+    place?: string;
+    flag?: string;
+    verdict?: string;
+    minScore?: number;
+  };
 export type ReportRow = Record<string, string | number | null>;
 
 /** The server's problem document; its `detail` is the message. */
@@ -147,6 +166,12 @@ export class WakelineClient {
     this.get(`/v1/vessels/${segment(mmsi)}/positions`, query);
   portCalls = (mmsi: string, query: Paging = {}): Promise<Page<PortCall>> =>
     this.get(`/v1/vessels/${segment(mmsi)}/port-calls`, query);
+  visits = (mmsi: string, query: Paging = {}): Promise<Page<PortVisit>> =>
+    this.get(`/v1/vessels/${segment(mmsi)}/visits`, query);
+  voyages = (mmsi: string, query: Paging = {}): Promise<Page<Voyage>> =>
+    this.get(`/v1/vessels/${segment(mmsi)}/voyages`, query);
+  identities = (mmsi: string, query: Paging = {}): Promise<Page<Identity>> =>
+    this.get(`/v1/vessels/${segment(mmsi)}/identities`, query);
   latestPositions = (query: Filters & Paging = {}): Promise<Page<LatestPosition>> =>
     this.get('/v1/latest-positions', query);
   trajectories = (
@@ -159,6 +184,15 @@ export class WakelineClient {
     query: Query = {},
   ): Promise<{ features: Feature[]; numberMatched: number }> => this.get(`/ogc/collections/${collection}/items`, query);
 
+  port = (port: string, query: Omit<Filters, 'bbox'> = {}): Promise<PortSummary> =>
+    this.get(`/v1/ports/${segment(port)}`, query);
+  portVisits = (port: string, query: Omit<Filters, 'bbox'> & Paging = {}): Promise<Page<PortVisit>> =>
+    this.get(`/v1/ports/${segment(port)}/visits`, query);
+  inbound = (port: string, query: Paging = {}): Promise<Page<InboundVessel>> =>
+    this.get(`/v1/ports/${segment(port)}/inbound`, query);
+  destination = (text: string): Promise<{ port: PortName | null }> =>
+    this.get(`/v1/destinations?text=${segment(text)}`);
+  predictArrival = (body: ArrivalBody): Promise<Arrival> => this.send('POST', '/v1/predictions/arrival', body);
   ports = (query: Paging & { search?: string } = {}): Promise<Page<PortArea>> => this.get('/v1/ports', query);
   routes = (query: Paging = {}): Promise<Page<RouteDescription>> => this.get('/v1/routes', query);
   route = (name: string): Promise<RouteDetail> => this.get(`/v1/routes/${segment(name)}`);

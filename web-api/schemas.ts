@@ -135,3 +135,31 @@ export const positionReport = z.object({
   sog: z.number().nullish(),
   cog: z.number().nullish(),
 });
+
+export const portName = z.object({ name: z.string(), locode: z.string().nullable() });
+
+export const ship = z.object({
+  mmsi: z.string(),
+  name: z.string().nullable(),
+  flag: z.string().nullable(),
+  vesselClass: z.string(),
+  lengthM: z.number().nullable(),
+  lat: z.number(),
+  lon: z.number(),
+});
+
+export const portVisit = ship
+  .extend({
+    port: z.string(),
+    locode: z.string().nullable(),
+    entryTime: instant,
+    berthTime: instant.nullable().describe('Null for a visit that was spent at anchor'),
+    exitTime: instant.nullable().describe('Null if it was still there when last heard'),
+    anchorHours: z.number(),
+    waitHours: z.number().nullable().describe('At anchor before the berth'),
+    berthHours: z.number(),
+    draughtInM: z.number().nullable(),
+    draughtOutM: z.number().nullable(),
+    state: z.string().describe('"at anchor", "at berth", "left" or "unheard"'),
+  })
+  .meta({ id: 'PortVisit' });

@@ -1,4 +1,5 @@
 import { DEFAULT_SEED } from '../ais/seed.js';
+import type { Arrivals } from '../queries/arrivals/questions.js';
 import type { LakeQueries } from '../queries/lake-queries.js';
 import { Catalogue } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
@@ -29,6 +30,7 @@ export interface Runs {
 export interface Services extends Store {
   runs: Runs;
   queries: LakeQueries;
+  arrivals: Arrivals;
   /** The URL of a MapLibre style. */
   mapStyle?: string;
 }

@@ -34,6 +34,16 @@ export function updateRoutes(request: RunRequest): Promise<RunSummary> {
   });
 }
 
+/** After a port was added or removed. */
+export function updatePorts(request: RunRequest): Promise<RunSummary> {
+  return withRun(request, async (run) => {
+    await run.eachMonth('visits', ['pieces', 'visits']);
+    await run.once('visit-ends');
+    await run.eachMonth('past-voyages', ['past-voyages']);
+    await run.once('arrival', 'inbound');
+  });
+}
+
 /** After a change of zones. Each month keeps its model. */
 export function updateAnomalies(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
@@ -46,6 +56,7 @@ async function trainAndScore(run: Run, request: RunRequest): Promise<void> {
   await run.eachMonth('atlas');
   await run.eachMonth('features');
   if (request.train) await run.once(...run.stages.training);
+  await run.once(...run.stages.arrivals);
   await run.adoptActiveModel();
   await findAnomalies(run);
 }

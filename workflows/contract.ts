@@ -8,7 +8,7 @@ export type { RunRequest, RunSummary, ScheduleSpec } from '../activities/engine/
 export const MONTH = defineSearchAttributeKey('WakelineMonth', 'KEYWORD');
 export const STAGE = defineSearchAttributeKey('WakelineStage', 'KEYWORD');
 
-export type RunWorkflow = 'backfill' | 'train' | 'score' | 'updateRoutes' | 'updateAnomalies';
+export type RunWorkflow = 'backfill' | 'train' | 'score' | 'updateRoutes' | 'updatePorts' | 'updateAnomalies';
 
 /** Heavy steps have queues of their own, so that planning never waits behind them. */
 export const ROLES = ['workflow', 'download', 'compute', 'training'] as const;

@@ -18,7 +18,7 @@ const firstReleaseStages = ({ train }: RunRequest): Record<Phase, StageName[]> =
   ...{ read: ['raw'], curate: ['curated'], trajectories: ['pieces', 'trajectories'] },
   ...{ lake: ['month-ends', 'vessels', 'routes'], marts: ['marts', 'month-marts'] },
   ...{ features: train ? ['sample', 'passages'] : ['passages'], training: ['autoencoder', 'travel-time'] },
-  ...{ score: ['scores'], events: ['events'], anomalies: ['anomalies', 'drift'], atlas: [] },
+  ...{ score: ['scores'], events: ['events'], anomalies: ['anomalies', 'drift'], atlas: [], arrivals: [] },
 });
 
 /** The phases of a run. What fails is noted, and the rest goes on. */

@@ -5,7 +5,7 @@ import { cutSettings } from '../pieces/stage.js';
 import { stitch } from '../trajectories/stitch.js';
 
 export const monthEnds: Stage<CutSettings> = {
-  version: 1,
+  version: 2,
   grain: 'lake',
   tables: ['trajectories', 'stops', 'vertices'],
   async plan(_key, catalogue, settings) {

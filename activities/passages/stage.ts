@@ -1,4 +1,5 @@
 /** The passages that depart in a month, on every route, with what was known of the vessel at departure. */
+
 import { Area } from '../../ais/areas.js';
 import { DAY, daysOf, HOUR, type Month, monthPeriod, type Period } from '../../ais/calendar.js';
 import {
@@ -12,7 +13,15 @@ import {
 import { splitSegments } from '../../ais/segments.js';
 import { literal } from '../../ais/sql-text.js';
 import { NumberTable } from '../../store/lake/columns.js';
-import { bestKnownParticulars, nanAsNull, scan, timestamp, vesselClass } from '../../store/lake/sql.js';
+import {
+  bestKnownParticulars,
+  extentsOf,
+  mayVisit,
+  nanAsNull,
+  scan,
+  timestamp,
+  vesselClass,
+} from '../../store/lake/sql.js';
 import { selectTracks } from '../../store/lake/tracks.js';
 import { listRoutes } from '../../store/postgres/routes.js';
 import { outputPath, type Workbench } from '../engine/job.js';
@@ -45,21 +54,13 @@ export const passages: Stage<Options> = {
   build: findMonthPassages,
 };
 
-/** Whether a vessel's extent meets the area. Near the antimeridian an extent says nothing of longitude. */
-function mayVisit({ bounds: [west, south, east, north] }: Area): string {
-  const longitudes =
-    west < -180 || east > 180 ? 'true' : `(east - west > 180 OR (east >= ${west} AND west <= ${east}))`;
-  return `north >= ${south} AND south <= ${north} AND ${longitudes}`;
-}
-
 async function findMonthPassages({ key, paths, options }: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
   const month = monthPeriod(key);
   const routes = options.routes.map(({ from, to }) => ({ from: new Area(from), to: new Area(to) }));
   const vesselDays = scan('vessel_days', paths.vessel_days ?? []);
   const candidates = await duck.rows<{ vessel_key: number; on_route: boolean[] }>(`
     SELECT vessel_key, [${routes.map(({ from, to }) => `${mayVisit(from)} AND ${mayVisit(to)}`)}] AS on_route
-    FROM (SELECT vessel_key, min(west) AS west, min(south) AS south, max(east) AS east, max(north) AS north
-          FROM ${vesselDays} GROUP BY ALL)
+    FROM ${extentsOf(vesselDays)}
     WHERE list_bool_or(on_route)`);
   const onRoute = new Map(candidates.map((vessel) => [vessel.vessel_key, vessel.on_route]));
 

@@ -6,7 +6,7 @@ import { cutSettings } from '../pieces/stage.js';
 import { stitch } from './stitch.js';
 
 export const trajectories: Stage<CutSettings> = {
-  version: 1,
+  version: 2,
   grain: 'month',
   tables: ['trajectories', 'stops', 'vertices', 'open_pieces'],
   async plan(month, catalogue, settings) {

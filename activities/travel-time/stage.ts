@@ -12,7 +12,7 @@ import { inScratchFolder, type Workbench } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
 
 /** Raise it when the same passages would now give another model. */
-const METHOD_VERSION = 1;
+const METHOD_VERSION = 2;
 
 export const travelTime: Action = {
   keys: async (db, { route }) => (route === undefined ? (await listRoutes(db)).map(({ name }) => name) : [route]),

@@ -2,6 +2,7 @@
 
 import { MINUTE, type Period } from '../calendar.js';
 import { distanceMetres, type Position } from '../geodesy.js';
+import { mainSegment } from '../segments.js';
 import { firstAtLeast } from '../statistics.js';
 import type { Track } from '../track.js';
 
@@ -25,9 +26,6 @@ function alternations(one: Track, other: Track): number {
 
 /** Placed where the vessel really was, so that it shows among that area's anomalies. */
 export type Offset = Position & { time: number; metres: number; seconds: number; claimed: Position };
-
-export const mainSegment = (segments: Track[]): Track =>
-  segments.reduce((longest, segment) => (segment.time.length > longest.time.length ? segment : longest));
 
 export function offsetOf(main: Track, from: Track, report: number): Offset {
   const [time, claimed] = [from.time[report], { lat: from.lat[report], lon: from.lon[report] }];

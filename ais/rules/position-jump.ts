@@ -1,8 +1,9 @@
 import { describeDuration, MINUTE } from '../calendar.js';
 import { mergeDetections } from '../detection/episodes.js';
-import { mainSegment, type Offset, offsetOf, otherSegments } from '../detection/offsets.js';
+import { type Offset, offsetOf, otherSegments } from '../detection/offsets.js';
 import { defineRule, type Observation } from '../detection/rule.js';
 import { describeMetres, type Position } from '../geodesy.js';
+import { mainSegment } from '../segments.js';
 import { setting } from '../setting.js';
 
 /** A position that the vessel cannot have reached comes from a faulty receiver, or from spoofing. */

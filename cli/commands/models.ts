@@ -1,8 +1,17 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { describeRange } from '../../ais/calendar.js';
+import { type ArrivalModel, HOUR_INPUTS, PORT_INPUTS } from '../../models/arrival/model.js';
 import type { Candidate, TravelTimeModel } from '../../models/travel-time.js';
 import { listDrift } from '../../store/postgres/drift.js';
-import { listModels, promoteModel, requireModel, rollBackModel } from '../../store/postgres/models.js';
+import {
+  listModels,
+  type ModelInfo,
+  type ModelKind,
+  promoteModel,
+  requireModel,
+  rollBackModel,
+  SEA_MODEL_KINDS,
+} from '../../store/postgres/models.js';
 import { presentModel } from '../../web-api/endpoints/models.js';
 import { withStore } from '../lifetime.js';
 import { print, printJson, printList } from '../output.js';
@@ -29,8 +38,31 @@ export function printFormulas(candidates: Candidate[]): void {
   );
 }
 
-const reportActive = ({ version }: { version: string }): void =>
-  print(`${version} is active. Months that are already scored keep their version until "wakeline score".`);
+function printArrivalModel({ underWay, waiting, nextPort }: ArrivalModel): void {
+  print('\nHours to the berth: the sum of each input times its coefficient');
+  printList(
+    HOUR_INPUTS.slice(),
+    false,
+    {
+      input: (name) => name,
+      'under way': (name) => underWay.hours[name].toFixed(3),
+      waiting: (name) => waiting.hours[name].toFixed(3),
+    },
+    '',
+  );
+  print("\nThe logarithm of a port's odds of being the next");
+  printList(
+    PORT_INPUTS.slice(),
+    false,
+    { input: (name) => name, coefficient: (name) => nextPort[name].toFixed(3) },
+    '',
+  );
+}
+
+const reportActive = ({ version, kind }: ModelInfo): void =>
+  print(
+    `${version} is active.${kind === 'autoencoder' ? ' Months that are already scored keep their version until "wakeline score".' : ''}`,
+  );
 
 export function register(program: Command): void {
   const models = program
@@ -70,6 +102,7 @@ export function register(program: Command): void {
         const { artefact, metrics, ...facts } = model;
         for (const [name, value] of Object.entries({ ...facts, ...metrics })) print(`${name.padEnd(24)}${value ?? ''}`);
         if (model.kind === 'travel-time') printFormulas((artefact as TravelTimeModel).candidates);
+        if (model.kind === 'arrival') printArrivalModel(artefact as ArrivalModel);
       }),
     );
 
@@ -83,9 +116,10 @@ export function register(program: Command): void {
     .command('rollback')
     .description('return to the version that was active before')
     .option('--route <route>', "of this route's travel time, not of the autoencoder")
-    .option('--sea <sea>', 'of the autoencoder (default: the sea whose model became active last)')
-    .action(({ route, sea }: { route?: string; sea?: string }) =>
-      withStore(async ({ db }) => reportActive(await rollBackModel(db, route, sea))),
+    .option('--sea <sea>', 'whose model (default: the sea whose model became active last)')
+    .addOption(new Option('--kind <kind>', "which of a sea's models (default: autoencoder)").choices(SEA_MODEL_KINDS))
+    .action(({ route, sea, kind }: { route?: string; sea?: string; kind?: ModelKind }) =>
+      withStore(async ({ db }) => reportActive(await rollBackModel(db, route, sea, kind))),
     );
 
   models

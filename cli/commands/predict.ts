@@ -1,7 +1,11 @@
 import { type Command, Option } from 'commander';
+import type { z } from 'zod';
+import { describeDuration, HOUR, isoTime } from '../../ais/calendar.js';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
+import type { Arrival } from '../../models/arrival/predictor.js';
+import { Arrivals } from '../../queries/arrivals/questions.js';
 import { type Prediction, predict } from '../../queries/travel-times.js';
-import { predictionRequest } from '../../web-api/endpoints/predictions.js';
+import { arrivalRequest, predictionRequest } from '../../web-api/endpoints/predictions.js';
 import { withStore } from '../lifetime.js';
 import { number, UsageError } from '../options.js';
 import { print, printJson } from '../output.js';
@@ -12,7 +16,70 @@ export function describePrediction({ route, hours, lowHours, highHours, passages
   return `${route}: ${middle} ${unit} (80% between ${low} and ${high}), from ${passages} passages`;
 }
 
+const timeSpan = (hours: number): string => describeDuration(hours * HOUR);
+const percent = (share: number | null): string => `${Math.round(100 * Number(share))}%`;
+
+function printArrival(arrival: Arrival, isPortGiven: boolean): void {
+  const { port, hours, lowHours, highHours, waitHours, via, alternatives } = arrival;
+  if (!port) print(`No port is likely, as of ${arrival.reportTime}. Name one with --port.`);
+  else if (hours === 0) print(`At a berth in ${port.name}, as of ${arrival.reportTime}.`);
+  else {
+    const [middle, low, high, wait] = [hours, lowHours, highHours, waitHours].map((value) => timeSpan(value as number));
+    print(
+      `${port.name}${isPortGiven ? '' : ` (${percent(arrival.probability)} likely)`}: at the berth ${arrival.arrivalTime}`,
+    );
+    print(
+      `${middle} from its report of ${arrival.reportTime} (80% between ${low} and ${high}), with ${wait} of waiting`,
+    );
+    print(
+      `${arrival.distanceNm} nm${via.length > 0 ? ` via ${via.join(', ')}` : ''}, by ${arrival.method}; ${arrival.modelVersion}`,
+    );
+  }
+  if (alternatives.length > 0)
+    print(`Or: ${alternatives.map((other) => `${other.port.name} ${percent(other.probability)}`).join(', ')}`);
+}
+
+function parsed<Value>(schema: z.ZodType<Value>, given: object): Value {
+  const { data, error } = schema.safeParse(given);
+  if (error) throw new UsageError(error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('; '));
+  return data;
+}
+
+function refuse(flags: Flags, names: (keyof Flags)[], why: string): void {
+  const given = names.find((name) => flags[name] !== undefined);
+  if (given) throw new UsageError(`--${given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} ${why}`);
+}
+
+function predictArrival(flags: Flags): Promise<void> {
+  const { mmsi, at, port, position, speed, length: lengthM, vesselClass, destination } = flags;
+  if (mmsi === undefined && !position) throw new UsageError('Give a route, --mmsi, or --position.');
+  refuse(flags, ['departure', 'sog90', 'departureSpeed'], 'is for a route. Without one, use --at and --speed.');
+  if (!position) refuse(flags, ['speed'], 'goes with --position.');
+  const report = position && {
+    mmsi: mmsi ?? 'unknown',
+    time: at ?? isoTime(Math.floor(Date.now() / 1000)),
+    lat: position[0],
+    lon: position[1],
+    sog: speed,
+  };
+  const question = parsed(arrivalRequest, {
+    ...(report ? { positions: [report] } : { mmsi, at }),
+    port,
+    lengthM,
+    vesselClass,
+    destination,
+  });
+  return withStore(async (store, queries) => {
+    const arrival = await new Arrivals(store, queries).predict(question);
+    return flags.json ? printJson(arrival) : printArrival(arrival, port !== undefined);
+  });
+}
+
 interface Flags {
+  port?: string;
+  at?: string;
+  speed?: number;
+  destination?: string;
   route?: string;
   departure?: string;
   mmsi?: string;
@@ -27,11 +94,15 @@ interface Flags {
 export function register(program: Command): void {
   program
     .command('predict')
-    .description('predict the travel time on a route')
+    .description("predict a vessel's next port and arrival, or the travel time on a route")
     .argument('[route]', 'as "wakeline routes" lists it')
     .option('--route <route>', 'the same')
-    .option('--departure <time>', 'ISO 8601 (default: now)')
-    .option('--mmsi <mmsi>', "use this vessel's reports up to the departure")
+    .option('--port <port>', 'a UN/LOCODE or a name (default: the likeliest)')
+    .option('--at <time>', 'use only what was known then (default: all)')
+    .option('--destination <text>', 'as the crew typed it')
+    .option('--speed <knots>', 'its speed at --position', number)
+    .option('--departure <time>', 'on a route; ISO 8601 (default: now)')
+    .option('--mmsi <mmsi>', "use this vessel's reports")
     .option('--sog90 <knots>', 'the 90th percentile of its speeds under way', number)
     .option('--departure-speed <knots>', 'its speed as it leaves', number)
     .option('--length <metres>', 'its length', number)
@@ -41,7 +112,9 @@ export function register(program: Command): void {
     )
     .option('--json', 'print JSON')
     .action((route: string | undefined, flags: Flags) => {
-      const { data: request, error } = predictionRequest.safeParse({
+      if ((route ?? flags.route) === undefined) return predictArrival(flags);
+      refuse(flags, ['port', 'at', 'destination', 'speed'], 'is not for a route. Leave out the one or the other.');
+      const request = parsed(predictionRequest, {
         route: route ?? flags.route,
         departureTime: flags.departure,
         mmsi: flags.mmsi,
@@ -51,8 +124,7 @@ export function register(program: Command): void {
         vesselClass: flags.vesselClass,
         position: flags.position && { lat: flags.position[0], lon: flags.position[1] },
       });
-      if (!request)
-        throw new UsageError(error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('; '));
+
       return withStore(async (store, queries) => {
         const prediction = await predict(store, queries, request);
         if (flags.json) return printJson(prediction);

@@ -20,7 +20,8 @@ export function ModelsCard({ round }: { round: number }): JSX.Element {
           <Table
             rows={rows}
             columns={{
-              Model: ({ route, sea }) => route ?? ['Autoencoder', sea].filter(Boolean).join(', '),
+              Model: ({ kind, route, sea }) =>
+                route ?? [kind === 'arrival' ? 'Arrivals' : 'Autoencoder', sea].filter(Boolean).join(', '),
               Version: ({ version }) => <span class="nowrap">{version}</span>,
               State: ({ active }) => active && <Tag word="active" />,
               'Trained on': ({ trainedFrom: from, trainedTo: to }) => describeRange({ from, to }),

@@ -4,6 +4,7 @@ import type { Analysis, AnalysisContext } from './analysis.js';
 import { draughtOutliers, lengthWidthCorrelation, speedDraughtCorrelation } from './hulls.js';
 import { highSpeeds, sharpTurns, speedByWeekday, variability } from './movement.js';
 import { classMix, dailyTraffic, destinations, vesselsBy } from './overview.js';
+import { atAnchor, busyLegs, portCalls, zoneTransits } from './ports.js';
 import { statusByDay, statusByWeekday, statusContradictions } from './statuses.js';
 import { traffic } from './traffic.js';
 
@@ -25,6 +26,10 @@ export const ANALYSES: Record<string, Analysis> = {
   'vessels-by-speed': vesselsBy('meanKnots', 'mean speed'),
   'vessels-by-distance': vesselsBy('distanceNm', 'distance'),
   destinations,
+  'port-calls': portCalls,
+  'at-anchor': atAnchor,
+  'busy-legs': busyLegs,
+  'zone-transits': zoneTransits,
 };
 
 /** SQL for exactly the analysis's columns. */

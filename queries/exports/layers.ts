@@ -1,6 +1,7 @@
 /** The tables that have a place on a map, filtered and with a geometry, for exports, tiles and OGC API Features. */
 
 import type { Box } from '../../ais/areas.js';
+import { InputError } from '../../ais/errors.js';
 import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { inBox, isVessel, scan, timestamp } from '../../store/lake/sql.js';
@@ -10,7 +11,18 @@ import { pointsOf } from '../trajectories.js';
 import { vesselsOfClass } from '../vessels.js';
 import { defineViews, viewRelation } from '../views.js';
 
-export const LAYERS = ['positions', 'trajectories', 'trajectory_points', 'stops', 'anomalies'] as const;
+export const LAYERS = [
+  'positions',
+  'trajectories',
+  'trajectory_points',
+  'stops',
+  'anomalies',
+  'port_visits',
+  'voyages',
+  'at_anchor',
+  'moorings',
+  'zone_transits',
+] as const;
 export type Layer = (typeof LAYERS)[number];
 
 export interface LayerFilter {
@@ -28,9 +40,21 @@ export interface LayerFilter {
   id?: string;
 }
 
+/** When a row begins and ends, where that is not `start_time` and `end_time`. */
+const PERIODS: Partial<Record<Layer, [start: string, end: string]>> = {
+  positions: ['time', 'time'],
+  port_visits: ['entry_time', 'coalesce(exit_time, last_time)'],
+  voyages: ['departure_time', 'arrival_time'],
+  at_anchor: ['entry_time', 'last_time'],
+  moorings: ["strptime(month, '%Y-%m')", "strptime(month, '%Y-%m') + INTERVAL 1 MONTH - INTERVAL 1 SECOND"],
+  zone_transits: ['entry_time', 'exit_time'],
+};
+
 async function conditionFor(store: Store, layer: Layer, filter: LayerFilter): Promise<string> {
   const { from, to, mmsi, vesselClass, id } = filter;
-  const [start, end] = layer === 'positions' ? ['time', 'time'] : ['start_time', 'end_time'];
+  const [start, end] = PERIODS[layer] ?? ['start_time', 'end_time'];
+  if (layer === 'moorings' && (mmsi ?? vesselClass) !== undefined)
+    throw new InputError('Moorings belong to no one vessel or class. Leave that filter out.');
   const ofVessel = (condition: string): string =>
     layer === 'anomalies' ? `(${condition} OR other_${condition})` : condition;
   return [
@@ -81,7 +105,10 @@ export async function selectLayer(duck: Duck, store: Store, layer: Layer, filter
   // Already sorted by day, vessel and time; sorting again would cost more than all the rest.
   if (layer === 'positions') return `FROM ${await viewRelation(store, layer, daysWithin(filter))} WHERE ${wanted}`;
   if (layer === 'anomalies') await defineViews(duck, store, layer);
-  return `FROM ${layer === 'stops' ? await viewRelation(store, layer) : layer} WHERE ${wanted} ORDER BY start_time, id`;
+  const rows = layer === 'anomalies' ? layer : await viewRelation(store, layer);
+  // A voyage is put where it ended.
+  const placed = layer === 'voyages' ? `(SELECT * RENAME (to_lat AS lat, to_lon AS lon) FROM ${rows})` : rows;
+  return `FROM ${placed} WHERE ${wanted} ORDER BY ${PERIODS[layer] ? `${PERIODS[layer][0]}, lat, lon` : 'start_time, id'}`;
 }
 
 /** Longitudes run on past ±180 where a line crosses the antimeridian, or maps would draw it round the world. */

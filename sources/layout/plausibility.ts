@@ -2,7 +2,7 @@
 
 import { InputError } from '../../ais/errors.js';
 import { metresBetween, type Position } from '../../ais/geodesy.js';
-import { nearestPort } from '../../ais/ports.js';
+import { nearestPort } from '../../ais/ports/port.js';
 import { isUsablePosition } from '../../ais/readings.js';
 import { median } from '../../ais/statistics.js';
 import type { Reading } from '../readers/reader.js';

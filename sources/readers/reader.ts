@@ -1,5 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Port } from '../../ais/ports.js';
+import type { Port } from '../../ais/ports/port.js';
 import type { Member } from '../containers/members.js';
 import type { ReadOptions } from '../options.js';
 

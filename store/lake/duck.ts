@@ -109,6 +109,11 @@ export class Duck {
     return new Duck(this.instance, await this.instance.connect(), false);
   }
 
+  async inSession<T>(work: (duck: Duck) => Promise<T>): Promise<T> {
+    const session = await this.session();
+    return work(session).finally(() => session.close());
+  }
+
   /** A further connection, since each holds only one unfinished stream. */
   async connect(): Promise<DuckDBConnection> {
     const connection = await this.instance.connect();

@@ -1,6 +1,6 @@
 /** DuckDB SQL that several stages and views share. */
 
-import type { Box } from '../../ais/areas.js';
+import type { Area, Box } from '../../ais/areas.js';
 import {
   NAV_STATUS_NAMES,
   STATION_PREFIXES,
@@ -86,3 +86,14 @@ export function inBox([west, south, east, north]: Box, lat = 'lat', lon = 'lon')
 }
 
 export const isVessel = (mmsi: string): string => `mmsi IN (${spellingsOf(mmsi).map(literal)})`;
+
+/** Whether a vessel's extent meets the area. Near the antimeridian an extent says nothing of longitude. */
+export function mayVisit({ bounds: [west, south, east, north] }: Area): string {
+  const longitudes =
+    west < -180 || east > 180 ? 'true' : `(east - west > 180 OR (east >= ${west} AND west <= ${east}))`;
+  return `north >= ${south} AND south <= ${north} AND ${longitudes}`;
+}
+
+/** Where each vessel has been on these days, for `mayVisit`. */
+export const extentsOf = (vesselDays: string): string =>
+  `(SELECT vessel_key, min(mmsi) AS mmsi, min(west) AS west, min(south) AS south, max(east) AS east, max(north) AS north FROM ${vesselDays} GROUP BY ALL)`;

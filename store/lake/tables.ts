@@ -56,6 +56,22 @@ const ATLAS = {
   ...{ weight: 'BIGINT', a: 'BIGINT', b: 'BIGINT', c: 'BIGINT', d: 'BIGINT' },
 } as const;
 
+/** ais/voyages/logbook.ts explains the columns. Times are seconds since 1970. */
+export const LOG_COLUMNS = [
+  ...['start', 'end', 'start_lat', 'start_lon', 'end_lat', 'end_lon', 'lat', 'lon'],
+  ...['doing', 'metres', 'swing_metres', 'all_fast', 'came_in', 'went_out', 'status'],
+];
+const LOG = {
+  vessel_key: 'BIGINT',
+  ...Object.fromEntries(LOG_COLUMNS.map((name) => [name, 'DOUBLE'])),
+  draught_in: 'DOUBLE',
+  draught_out: 'DOUBLE',
+} as const;
+const MONTH_LOG = { ...LOG, mmsi: 'VARCHAR', port: 'VARCHAR' } as const;
+const PLACE = { lat: 'DOUBLE', lon: 'DOUBLE' } as const;
+/** `port_id` tells namesakes apart. */
+const PORT = { port: 'VARCHAR', locode: 'VARCHAR', port_id: 'VARCHAR' } as const;
+
 export const TABLES = {
   /** Values as the file gave them. A number that could not be read is NaN. */
   raw: {
@@ -82,6 +98,71 @@ export const TABLES = {
     north: 'DOUBLE',
   },
   vessels: { ...VESSEL, ...PARTICULARS, ...SIGHTINGS },
+  /** Each name, call sign and IMO number that a vessel has used. */
+  identities: { mmsi: 'VARCHAR', imo: 'VARCHAR', vessel_name: 'VARCHAR', call_sign: 'VARCHAR', ...SIGHTINGS },
+  logbook: LOG,
+  waypoints: { vessel_key: 'BIGINT', time: 'TIMESTAMP', ...PLACE, knots: 'DOUBLE' },
+  /** What a crew had typed in, from when to when in a day. */
+  declarations: {
+    vessel_key: 'BIGINT',
+    first_time: 'TIMESTAMP',
+    last_time: 'TIMESTAMP',
+    destination: 'VARCHAR',
+    eta: 'TIMESTAMP',
+    draught_m: 'DOUBLE',
+  },
+  /** The days' logbooks joined, with the berths marked. */
+  month_log: MONTH_LOG,
+  /** The part of it that may continue in another month. */
+  open_log: MONTH_LOG,
+  port_visits: {
+    mmsi: 'VARCHAR',
+    ...PORT,
+    ...{ entry_time: 'TIMESTAMP', berth_time: 'TIMESTAMP', exit_time: 'TIMESTAMP' },
+    ...{ anchor_hours: 'DOUBLE', berth_hours: 'DOUBLE', draught_in_m: 'DOUBLE', draught_out_m: 'DOUBLE' },
+    ...{ wait_hours: 'DOUBLE', unberth_time: 'TIMESTAMP', is_arrival_unseen: 'BOOLEAN' },
+    ...{ state: 'VARCHAR', last_time: 'TIMESTAMP' },
+    ...PLACE,
+  },
+  voyages: {
+    mmsi: 'VARCHAR',
+    ...{ from_port: 'VARCHAR', from_locode: 'VARCHAR', to_port: 'VARCHAR', to_locode: 'VARCHAR' },
+    ...{ departure_time: 'TIMESTAMP', arrival_time: 'TIMESTAMP', distance_nm: 'DOUBLE', hours: 'DOUBLE' },
+    ...{ rest_hours: 'DOUBLE', unheard_hours: 'DOUBLE', from_port_id: 'VARCHAR', to_port_id: 'VARCHAR' },
+    ...{ from_lat: 'DOUBLE', from_lon: 'DOUBLE', to_lat: 'DOUBLE', to_lon: 'DOUBLE' },
+  },
+  /** The berths and anchorages that a month's vessels used. */
+  moorings: {
+    month: 'VARCHAR',
+    ...PORT,
+    kind: 'VARCHAR',
+    ...PLACE,
+    ...{ stays: 'INTEGER', vessels: 'INTEGER', hours: 'DOUBLE' },
+  },
+  /** Its position is where it came in. `course` is from there to where it left; null if it left near there. */
+  transits: {
+    zone: 'VARCHAR',
+    mmsi: 'VARCHAR',
+    entry_time: 'TIMESTAMP',
+    exit_time: 'TIMESTAMP',
+    hours: 'DOUBLE',
+    course: 'DOUBLE',
+    ...PLACE,
+  },
+  /** What arrival times and destinations are learnt from. `points` is base64; ais/voyages/past-voyage.ts has its form. */
+  past_voyages: {
+    ...VESSEL,
+    ...{ vessel_class: 'VARCHAR', length_m: 'DOUBLE', port_id: 'VARCHAR', is_cut_short: 'BOOLEAN' },
+    ...{
+      arrival_time: 'TIMESTAMP',
+      known_time: 'TIMESTAMP',
+      seas: 'VARCHAR[]',
+      destinations: 'VARCHAR[]',
+      points: 'VARCHAR',
+    },
+  },
+  /** Harbours that are in no list. */
+  harbours: { name: 'VARCHAR', country: 'VARCHAR', country_code: 'VARCHAR', ...PLACE },
   pieces: FRAGMENT,
   /** Fragments that may continue in another month. */
   open_pieces: FRAGMENT,

@@ -1,7 +1,9 @@
 /** The public views. What is cheaper to derive than to store is derived here. */
 
-import { KNOT } from '../../ais/geodesy.js';
+import { flagSql } from '../../ais/flags.js';
+import { COMPASS, KNOT } from '../../ais/geodesy.js';
 import { FIELD_NAMES } from '../../ais/report.js';
+import { literal } from '../../ais/sql-text.js';
 import { navStatusName, STATION_KIND, vesselClass, vesselTypeName } from './sql.js';
 import type { TableName } from './tables.js';
 
@@ -39,6 +41,31 @@ const plain = (table: TableName, hidden?: string): View => ({
   select: (relation) => `SELECT * ${hidden ? `EXCLUDE (${hidden})` : ''} FROM ${relation}`,
 });
 
+/** Of visits that reached a berth. A wait counts only if the vessel was heard coming, and a stay only if it has ended. */
+export const CALL_FIGURES = `
+  count(berth_time) AS calls, count(DISTINCT mmsi) FILTER (berth_time NOTNULL) AS vessels,
+  round(median(wait_hours) FILTER (NOT is_arrival_unseen), 2) AS median_wait_hours,
+  round(avg(wait_hours::DECIMAL(12, 3)) FILTER (NOT is_arrival_unseen), 2) AS mean_wait_hours,
+  round(median(berth_hours) FILTER (berth_time NOTNULL AND exit_time NOTNULL AND NOT is_arrival_unseen), 2) AS median_berth_hours`;
+
+/** `visits` have a `vessel_class`. A week is named for its Monday. */
+export const portWeeks = (visits: string): string => `
+  SELECT port, locode, port_id, date_trunc('week', berth_time)::DATE AS week, vessel_class, ${CALL_FIGURES}
+  FROM ${visits} WHERE berth_time NOTNULL GROUP BY ALL`;
+
+/** The visits that were going on when their port was last heard from. */
+export const lyingIn = (visits: string): string =>
+  `FROM ${visits} QUALIFY state IN ('at anchor', 'at berth') AND last_time > max(last_time) OVER (PARTITION BY port_id) - INTERVAL 1 DAY`;
+
+const withClass = (rows: string, vessels: string): string =>
+  `(FROM ${rows} JOIN (SELECT mmsi, vessel_name, ${vesselClass('vessel_type')} AS vessel_class, length_m FROM ${vessels}) USING (mmsi))`;
+
+/** A strait's traffic may run right between two compass points. So directions are counted along and across each zone's main axis. */
+const withDirection = (transits: string): string => `(
+  SELECT * EXCLUDE (axis), coalesce([${COMPASS.map(literal)}][(round((axis + 90 * round((course - axis) / 90)) / 45)::INTEGER + 16) % 8 + 1], 'in and out') AS direction
+  FROM (SELECT *, round(degrees(atan2(sum(sin(radians(2 * course))) OVER own, sum(cos(radians(2 * course))) OVER own)) / 2, 3) AS axis
+        FROM ${transits} WINDOW own AS (PARTITION BY "zone")))`;
+
 export const LAKE_VIEWS = {
   positions: {
     tables: ['curated'],
@@ -57,7 +84,12 @@ export const LAKE_VIEWS = {
   rejects: plain('rejects'),
   vessels: {
     tables: ['vessels'],
-    select: (vessels) => `SELECT * EXCLUDE (vessel_key), ${TYPE_NAME_AND_CLASS} FROM ${vessels}`,
+    select: (vessels) =>
+      `SELECT * EXCLUDE (vessel_key), ${TYPE_NAME_AND_CLASS}, ${flagSql('mmsi')} AS flag FROM ${vessels}`,
+  },
+  vessel_identities: {
+    tables: ['identities'],
+    select: (identities) => `SELECT *, ${flagSql('mmsi')} AS flag FROM ${identities}`,
   },
   vessel_months: plain('vessel_months'),
   trajectories: plain('trajectories', 'vessel_key, piece_starts'),
@@ -82,6 +114,29 @@ export const LAKE_VIEWS = {
             FROM (SELECT *, coalesce(port IS DISTINCT FROM lag(port) OVER earlier OR start_time > lag(end_time) OVER earlier + INTERVAL 2 HOUR, true) AS is_arrival
                   FROM ${stops} WHERE end_time >= start_time + INTERVAL 30 MINUTE WINDOW earlier AS (PARTITION BY mmsi ORDER BY start_time)))
       WHERE port IS NOT NULL GROUP BY mmsi, port, port_country, visit`,
+  },
+  port_visits: plain('port_visits'),
+  voyages: plain('voyages'),
+  moorings: plain('moorings'),
+  port_weeks: {
+    tables: ['port_visits', 'vessels'],
+    select: (visits, vessels) => portWeeks(withClass(visits, vessels)),
+  },
+  at_anchor: {
+    tables: ['port_visits', 'vessels'],
+    select: (visits, vessels) => `
+      SELECT port, locode, port_id, mmsi, vessel_name, vessel_class, length_m, entry_time, anchor_hours, last_time, lat, lon
+      FROM (${lyingIn(withClass(visits, vessels))}) WHERE state = 'at anchor'`,
+  },
+  zone_transits: {
+    tables: ['transits', 'vessels'],
+    select: (transits, vessels) => `FROM ${withClass(withDirection(transits), vessels)}`,
+  },
+  zone_days: {
+    tables: ['transits', 'vessels'],
+    select: (transits, vessels) => `
+      SELECT "zone", entry_time::DATE AS day, direction, vessel_class, count(*) AS transits, count(DISTINCT mmsi) AS vessels
+      FROM ${withClass(withDirection(transits), vessels)} GROUP BY ALL`,
   },
   passages: plain('passages', 'path'),
   scores: plain('scores'),

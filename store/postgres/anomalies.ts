@@ -4,6 +4,7 @@ import { DAY, isoTime } from '../../ais/calendar.js';
 import { aboutOf, vesselsOf } from '../../ais/detection/episodes.js';
 import { explains, type Priority, SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
 import { NotFoundError } from '../../ais/errors.js';
+import { flagOf, flagPattern } from '../../ais/flags.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { groupBy } from '../../ais/statistics.js';
 import { type Database, exclusively, inChunks } from './database.js';
@@ -21,7 +22,7 @@ export function presentAnomaly({
   feedBatch,
   ...found
 }: Omit<Anomaly, 'partition' | 'feedBatch'> & Partial<Anomaly>): AnomalyView {
-  return { ...found, startTime: isoTime(found.startTime), endTime: isoTime(found.endTime) };
+  return { ...found, flag: flagOf(found.mmsi), startTime: isoTime(found.startTime), endTime: isoTime(found.endTime) };
 }
 
 export const VERDICT_FILTERS = ['confirmed', 'dismissed', 'none'] as const;
@@ -38,6 +39,8 @@ export interface AnomalyFilter {
   id?: string;
   kind?: string;
   priority?: Priority;
+  /** Of its first vessel. */
+  flag?: string;
   /** Parts of them, in any case. */
   title?: string;
   place?: string;
@@ -62,6 +65,7 @@ function matching(filter: AnomalyFilter): SQL | undefined {
       : or(...[anomalies.mmsi, anomalies.otherMmsi].map((column) => inArray(column, spellingsOf(mmsi)))),
     kind === undefined ? undefined : eq(anomalies.kind, kind),
     priority && eq(anomalies.priority, priority),
+    filter.flag === undefined ? undefined : sql`${anomalies.mmsi} ~ ${flagPattern(filter.flag)}`,
     ...(['title', 'place'] as const).map((field) =>
       filter[field] === undefined ? undefined : sql`strpos(lower(${anomalies[field]}), lower(${filter[field]})) > 0`,
     ),
@@ -95,6 +99,7 @@ export async function listAnomalies(
     FROM (SELECT * FROM ${anomalies} WHERE ${matching(filter) ?? sql`true`}
           ORDER BY ${ranking(filter)} LIMIT ${limit} OFFSET ${offset}) page
     ORDER BY ${ranking(filter)}`);
+  for (const row of rows) row.flag = flagOf(row.mmsi);
   return rows;
 }
 

@@ -42,6 +42,13 @@ async function filesWhere(db: Database, table: TableName, condition?: SQL): Prom
   return rows.flatMap((row) => row.names);
 }
 
+export const partitionsOfStages = (db: Database, stages: string[]): Promise<Pick<Partition, 'month' | 'files'>[]> =>
+  db
+    .select({ month: partitions.month, files: partitions.files })
+    .from(partitions)
+    .where(inArray(partitions.stage, stages))
+    .orderBy(byKey, partitions.stage);
+
 /** Reads the catalogue, each stage and month once. Make a new one to see later commits. */
 export class Catalogue {
   private readonly loaded = new Map<string, Promise<unknown>>();

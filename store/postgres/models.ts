@@ -6,6 +6,8 @@ import { models, monthModels } from './schema.js';
 
 export type ModelRecord = Omit<typeof models.$inferSelect, 'baseline' | 'activatedAt' | 'candidateOf'>;
 export type ModelKind = ModelRecord['kind'];
+/** Those of which each sea has its own. */
+export const SEA_MODEL_KINDS = ['autoencoder', 'arrival'] as const;
 export type ModelInfo = Omit<ModelRecord, 'artefact'>;
 
 const {
@@ -74,6 +76,20 @@ export const activeVersions = (db: Database): Promise<SeaVersions> => versionsWh
 export const candidatesOf = (db: Database, runId: string): Promise<SeaVersions> =>
   versionsWhere(db, arrayContains(models.candidateOf, [runId]));
 
+/** By sea. */
+export async function activeArrivalModels<Artefact>(
+  db: Database,
+): Promise<Record<string, { version: string; artefact: Artefact }>> {
+  const { sea, version, format, artefact } = models;
+  const rows = await db
+    .select({ sea, version, format, artefact })
+    .from(models)
+    .where(and(eq(models.kind, 'arrival'), models.active.getSQL()));
+  return Object.fromEntries(
+    rows.map(readable).map((row) => [row.sea, { version: row.version, artefact: row.artefact as Artefact }]),
+  );
+}
+
 /** Runs over the same data make the same version. Whichever of them succeeds first promotes it. */
 export async function shareCandidate(db: Database, version: string, runId: string): Promise<void> {
   await db
@@ -120,21 +136,26 @@ export async function promoteModel(db: Database, version: string): Promise<Model
   return { ...model, active: true };
 }
 
-/** Returns to the version that was active before the present one; without a route, of a sea's autoencoder. */
-export function rollBackModel(db: Database, route = '', sea?: string): Promise<ModelRecord> {
+/** Returns to the version that was active before the present one; without a route, of a sea's model. */
+export function rollBackModel(
+  db: Database,
+  route = '',
+  sea?: string,
+  kind: ModelKind = 'autoencoder',
+): Promise<ModelRecord> {
   return exclusively(db, 'models', async (transaction) => {
-    const inSea = [sea ?? (await activeModel(transaction, 'autoencoder'))?.sea ?? '', ''];
+    const inSea = [sea ?? (await activeModel(transaction, kind))?.sea ?? '', ''];
     // A model of format 1 that was promoted again took the place of every sea's.
     const isRival = route || inSea[0] === '' ? undefined : inArray(models.sea, inSea);
     const [present, previous] = await transaction
       .select({ version: models.version })
       .from(models)
-      .where(and(rivalsOf(route ? 'travel-time' : 'autoencoder', route), isRival, isNotNull(models.activatedAt)))
+      .where(and(rivalsOf(route ? 'travel-time' : kind, route), isRival, isNotNull(models.activatedAt)))
       .orderBy(desc(models.activatedAt))
       .limit(2);
     if (!previous)
       throw new NotReadyError(
-        `No earlier version of ${route || 'the autoencoder'} has been active. "wakeline models promote" takes any version.`,
+        `No earlier version of ${route || (kind === 'arrival' ? 'the arrival model' : 'the autoencoder')} has been active. "wakeline models promote" takes any version.`,
       );
     await transaction
       .update(models)

@@ -18,6 +18,7 @@ import {
 } from 'drizzle-orm/pg-core';
 import type { Lines, Polygons } from '../../ais/areas.js';
 import type { Priority } from '../../ais/detection/rules.js';
+import type { Port } from '../../ais/ports/port.js';
 import type { TableName } from '../lake/tables.js';
 
 /** A schema of its own, so that Wakeline can share a database. */
@@ -144,10 +145,10 @@ export const models = wakeline.table(
   'models',
   {
     version: text().primaryKey(),
-    kind: text().$type<'autoencoder' | 'travel-time'>().notNull(),
-    /** Empty for the autoencoder. */
+    kind: text().$type<'autoencoder' | 'travel-time' | 'arrival'>().notNull(),
+    /** Of a travel-time model; else empty. */
     route: text().notNull(),
-    /** Of an autoencoder. Empty for one of format 1, which serves wherever no other does. */
+    /** Of an autoencoder or an arrival model. Empty for an autoencoder of format 1, which serves wherever no other does. */
     sea: text().notNull().default(''),
     /** The runs that made it. The first of them to succeed makes it active. */
     candidateOf: text('candidate_of').array(),
@@ -251,6 +252,53 @@ export const zones = wakeline.table('zones', {
   /** Of a cable or pipeline, whose area is empty. */
   lines: jsonb().$type<Lines>().notNull().default([]),
 });
+
+/** Those that users added. */
+export const ports = wakeline.table('ports', {
+  /** Its UN/LOCODE, or else its name. */
+  id: text().primaryKey(),
+  port: jsonb().$type<Port>().notNull(),
+});
+
+/** The vessels that are bound for a port, as last predicted. */
+export const inbound = wakeline.table(
+  'inbound',
+  {
+    id: text().primaryKey(),
+    portId: text('port_id').notNull(),
+    /** When the reports ended. */
+    asOf: instant('as_of').notNull(),
+    arrivalTime: instant('arrival_time').notNull(),
+    /** As the API gives it. */
+    answer: jsonb().notNull(),
+  },
+  (table) => [index().on(table.portId, table.asOf, table.arrivalTime)],
+);
+
+/** Predictions that are kept to be scored. */
+export const predictions = wakeline.table(
+  'predictions',
+  {
+    id: text().primaryKey(),
+    mmsi: text().notNull(),
+    /** Made by a training for a voyage that it held out, and not while the vessel was under way. */
+    isReplay: boolean('is_replay').notNull(),
+    reportTime: instant('report_time').notNull(),
+    portId: text('port_id').notNull(),
+    probability: doublePrecision().notNull(),
+    hours: doublePrecision().notNull(),
+    lowHours: doublePrecision('low_hours').notNull(),
+    highHours: doublePrecision('high_hours').notNull(),
+    /** Only where the crew's destination was the same port. */
+    crewEta: instant('crew_eta'),
+    method: text().notNull(),
+    modelVersion: text('model_version').notNull(),
+    /** The next berth, once the vessel has reached one. */
+    actualPortId: text('actual_port_id'),
+    actualTime: instant('actual_time'),
+  },
+  (table) => [index().on(table.portId, table.reportTime), index().on(table.reportTime)],
+);
 
 export const drift = wakeline.table('drift', {
   month: text().primaryKey(),
@@ -360,4 +408,5 @@ export type AnomalyView = Omit<
 > & {
   startTime: string;
   endTime: string;
+  flag: string | null;
 };

@@ -1,8 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Area, boxPolygons, geoJsonPolygons, parseBox } from '../../ais/areas.js';
 import { findPassages, speedsBefore } from '../../ais/passages.js';
-import { findPort } from '../../ais/ports.js';
-import { loadPorts } from '../../reference/ports.js';
+import { loadDirectory } from '../../reference/ports.js';
 import { at, NM, sail, trackOf } from '../support/tracks.js';
 
 const START = at('2024-01-10T06:00:00Z');
@@ -103,10 +102,10 @@ describe('areas', () => {
   });
 
   test('a port is found by name or code, and an ambiguous name is not guessed', () => {
-    const ports = loadPorts();
-    expect(findPort(ports, 'new york city')).toMatchObject({ lat: 40.7, lon: -74.0167 });
-    expect(findPort(ports, 'EE MUG').name).toBe('Muuga-Port of Tallin');
-    expect(() => findPort(ports, 'Portland')).toThrow(/Several ports/);
-    expect(() => findPort(ports, 'New York')).toThrow(/Did you mean "New York City, United States"/);
+    const ports = loadDirectory();
+    expect(ports.find('new york city')).toMatchObject({ lat: 40.7, lon: -74.0167 });
+    expect(ports.find('EE MUG').name).toBe('Muuga-Port of Tallin');
+    expect(() => ports.find('Portland')).toThrow(/Several ports/);
+    expect(() => ports.find('New York')).toThrow(/Did you mean "New York City, United States"/);
   });
 });

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
+import { parseFlag } from '../../ais/flags.js';
 import { ScorerCache, scorePositions } from '../../queries/track-scores.js';
 import { mmsisOfClass } from '../../queries/vessels.js';
 import {
@@ -17,6 +18,7 @@ import {
   name,
   pageOf,
   paging,
+  parsedBy,
   positionReport,
   queryNumber,
   readCursor,
@@ -46,6 +48,8 @@ const anomaly = episode
   .extend({
     id: z.string(),
     otherMmsi: z.string().nullable(),
+    flag: z.string().nullable().describe('Of its first vessel'),
+
     modelVersion: z.string().nullable(),
     verdict: verdict,
     note: z.string().nullable(),
@@ -74,6 +78,7 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
           priority: z.enum(PRIORITIES).optional(),
           title: name.optional().describe('Part of it'),
           place: name.optional().describe('Part of it'),
+          flag: parsedBy(parseFlag, 'ISO 3166 alpha-2, of its first vessel', 'US').optional(),
           verdict: z.enum(VERDICT_FILTERS).optional(),
           bbox: box.optional(),
           minScore: queryNumber(z.number()).optional(),

@@ -1,16 +1,23 @@
 import { z } from 'zod';
 import { isoTime } from '../../ais/calendar.js';
 import { listDrift } from '../../store/postgres/drift.js';
-import { listModels, type ModelInfo, promoteModel, requireModel, rollBackModel } from '../../store/postgres/models.js';
+import {
+  listModels,
+  type ModelInfo,
+  promoteModel,
+  requireModel,
+  rollBackModel,
+  SEA_MODEL_KINDS,
+} from '../../store/postgres/models.js';
 import { problems } from '../problems.js';
 import { type Endpoints, instant, listOf, name, slicePage } from '../schemas.js';
 
 const model = z
   .object({
     version: z.string(),
-    kind: z.enum(['autoencoder', 'travel-time']),
+    kind: z.enum(['autoencoder', 'travel-time', 'arrival']),
     route: z.string().nullable(),
-    sea: z.string().nullable().describe('The waters that an autoencoder belongs to'),
+    sea: z.string().nullable().describe('The waters that an autoencoder or an arrival model belongs to'),
     active: z.boolean(),
     trainedFrom: z.string(),
     trainedTo: z.string(),
@@ -92,12 +99,13 @@ export const modelEndpoints: Endpoints = async (app, { services: { db } }) => {
         summary: 'Return to the version that was active before',
         querystring: z.strictObject({
           route: name.optional().describe("Of this route's travel time, not of the autoencoder"),
-          sea: name.optional().describe('Of the autoencoder; by default the sea whose model became active last'),
+          sea: name.optional().describe('By default the sea whose model became active last'),
+          kind: z.enum(SEA_MODEL_KINDS).optional().describe('By default the autoencoder'),
         }),
         response: activated,
       },
     },
-    async ({ query }) => presentModel(await rollBackModel(db, query.route, query.sea)),
+    async ({ query }) => presentModel(await rollBackModel(db, query.route, query.sea, query.kind)),
   );
 
   app.get(

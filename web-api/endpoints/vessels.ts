@@ -2,14 +2,24 @@ import { z } from 'zod';
 import { DAY } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { type LatestPosition, selectLatestPositions } from '../../queries/marts.js';
-import { portCallsOf, requireVessel, searchVessels, selectReports } from '../../queries/vessels.js';
+import { selectVisits, selectVoyages } from '../../queries/ports.js';
+import {
+  portCallsOf,
+  requireVessel,
+  searchVessels,
+  selectIdentities,
+  selectReports,
+  type Vessel,
+} from '../../queries/vessels.js';
 import { problems } from '../problems.js';
 import {
   type Endpoints,
   instant,
+  listOf,
   name,
   pageOf,
   paging,
+  portVisit,
   queryPage,
   sharedFilters,
   slicePage,
@@ -23,6 +33,7 @@ const vessel = z
     name: z.string().nullable(),
     imo: z.string().nullable(),
     callSign: z.string().nullable(),
+    flag: z.string().nullable().describe('ISO 3166 alpha-2, from the MMSI'),
     vesselType: z.number().int().nullable(),
     vesselTypeName: z.string().nullable(),
     vesselClass: z.string(),
@@ -59,7 +70,49 @@ const latest = z.object({
 
 const MAX_TRACK_DAYS = 31;
 
+const identity = vessel.pick({
+  mmsi: true,
+  name: true,
+  imo: true,
+  callSign: true,
+  flag: true,
+  reports: true,
+  firstTime: true,
+  lastTime: true,
+});
+const voyage = z.object({
+  mmsi: z.string(),
+  fromPort: z.string().nullable().describe('Null if the vessel was first heard at sea'),
+  fromLocode: z.string().nullable(),
+  toPort: z.string(),
+  toLocode: z.string().nullable(),
+  departureTime: instant,
+  arrivalTime: instant,
+  distanceNm: z.number(),
+  hours: z.number(),
+});
+
 export const vesselEndpoints: Endpoints = async (app, { services }) => {
+  const listFor = (
+    path: string,
+    summary: string,
+    item: z.ZodType,
+    select: (found: Vessel) => Promise<string>,
+  ): unknown =>
+    app.get(
+      `/vessels/:mmsi/${path}`,
+      { schema: { ...listOf(item, ['vessels'], summary).schema, params: z.object({ mmsi: name.max(64) }) } },
+      ({ params, query }) =>
+        services.queries.use(async (duck) =>
+          queryPage(duck, await select(await requireVessel(duck, services, params.mmsi)), query),
+        ),
+    );
+  listFor('visits', "A vessel's port visits, latest first", portVisit, ({ mmsi }) => selectVisits(services, { mmsi }));
+  listFor('voyages', "A vessel's voyages, latest first", voyage, ({ mmsi }) => selectVoyages(services, mmsi));
+  listFor('identities', 'Its names and call signs, and other MMSIs under its IMO number', identity, (found) =>
+    selectIdentities(services, found),
+  );
+
   app.get(
     '/vessels',
     {

@@ -1,0 +1,85 @@
+/** Trains each sea's arrival model, and keeps its held-out predictions, so that users see its error on their own waters. */
+
+import { type MonthRange, monthPeriod } from '../../ais/calendar.js';
+import { addCounts, type Counts } from '../../ais/statistics.js';
+import { METHODS } from '../../models/arrival/arrival-time.js';
+import { MIN_VOYAGES, type Training, trainArrivals } from '../../models/arrival/training.js';
+import { ArrivalKnowledge, type ArrivalSources, localArrivalSources } from '../../queries/arrivals/knowledge.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
+import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
+import { type Database, exclusively } from '../../store/postgres/database.js';
+import { findModel, saveModel } from '../../store/postgres/models.js';
+import { type NewPrediction, replaceReplays } from '../../store/postgres/predictions.js';
+import type { StepOutcome } from '../../store/postgres/runs.js';
+import type { Attempt } from '../engine/context.js';
+import { inScratchFolder, type Workbench } from '../engine/job.js';
+import type { Action } from '../engine/stage.js';
+
+/** Raise it when the same voyages would now give another model. */
+const METHOD_VERSION = 1;
+
+const monthsUpTo = async (db: Database, to: string): Promise<Partition[]> =>
+  (await new Catalogue(db).list('past-voyages')).filter(({ month }) => month <= to);
+
+export const arrival: Action = {
+  async keys(db, { from, to }) {
+    const arrivals = addCounts(
+      (await monthsUpTo(db, to)).flatMap(({ month, counts }) => (month >= from ? [counts.arrivals as Counts] : [])),
+    );
+    return Object.keys(arrivals)
+      .filter((sea) => arrivals[sea] >= MIN_VOYAGES)
+      .sort();
+  },
+  perform: (attempt, { key }, { from, to }) => refreshModel(attempt, key, { from, to }),
+};
+
+async function refreshModel(attempt: Attempt, sea: string, range: MonthRange): Promise<StepOutcome> {
+  const months = (await monthsUpTo(attempt.db, range.to)).filter(({ counts }) => (counts.arrivals as Counts)[sea]);
+  const dataFingerprint = fingerprintOf(months.map(({ month, fingerprint }) => [fingerprint, month >= range.from]));
+  const version = `arrival-${fingerprintOf(sea, dataFingerprint, METHOD_VERSION).slice(0, 10)}`;
+  if (await findModel(attempt.db, version)) return { state: 'unchanged', rows: 1 };
+
+  const sources = await localArrivalSources(attempt);
+  const trained = await inScratchFolder(attempt, (folder) =>
+    attempt.compute(fitArrivals, { sources, sea, range, version }, folder, attempt.signal),
+  );
+  if (!trained) return { state: 'skipped', rows: 0 };
+  const { model: artefact, metrics, holdsUp, replays } = trained;
+  await exclusively(attempt.db, 'predictions', async (db) => {
+    const facts = {
+      trainedFrom: range.from,
+      trainedTo: range.to,
+      dataFingerprint,
+      seed: null,
+      backend: 'ml-regression',
+    };
+    await saveModel(db, { version, kind: 'arrival', route: '', sea, ...facts, artefact, metrics }, holdsUp);
+    if (holdsUp) await replaceReplays(db, sources.models[sea]?.version, replays);
+  });
+  const note = `${version} predicts the latest arrivals in ${sea} less well than ${sources.models[sea]?.version}, so it is not active. "wakeline models promote" overrules that.`;
+  return { state: 'built', rows: 1, note: holdsUp ? undefined : note };
+}
+
+export async function fitArrivals(
+  { sources, sea, range, version }: { sources: ArrivalSources; sea: string; range: MonthRange; version: string },
+  { duck }: Workbench,
+): Promise<(Omit<Training, 'replays'> & { replays: NewPrediction[] }) | undefined> {
+  const knowledge = new ArrivalKnowledge((work) => duck.inSession(work));
+  const experience = await knowledge.experiences(sources, range.from)(sea, monthPeriod(range.to).start);
+  const voyages = experience.history.voyages.filter(({ knownTime }) => knownTime >= monthPeriod(range.from).start);
+  const training = trainArrivals(voyages, experience, await knowledge.chart(sources), sources.models[sea]?.artefact);
+  return (
+    training && {
+      ...training,
+      replays: training.replays.map(({ voyage, ...replay }) => ({
+        ...{
+          ...replay,
+          mmsi: voyage.mmsi,
+          modelVersion: version,
+          method: voyage.isCutShort ? METHODS.cutShort : METHODS.history,
+        },
+        ...{ actualPortId: voyage.portId as string, actualTime: voyage.arrivalTime },
+      })),
+    }
+  );
+}

@@ -1,0 +1,106 @@
+import { HOUR, isoTime } from '../../ais/calendar.js';
+import { flagOf } from '../../ais/flags.js';
+import { portId } from '../../ais/ports/port.js';
+import { literal } from '../../ais/sql-text.js';
+import { groupBy, roundTo } from '../../ais/statistics.js';
+import { declaredAt } from '../../ais/voyages/past-voyage.js';
+import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
+import { ArrivalKnowledge, type ArrivalSources } from '../../queries/arrivals/knowledge.js';
+import { readDeclarations, readWaypoints } from '../../queries/logs.js';
+import type { InboundVessel } from '../../queries/ports.js';
+import { isPresent } from '../../queries/presents.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { scan, seconds, timestamp } from '../../store/lake/sql.js';
+import { vesselsIn } from '../../store/lake/tracks.js';
+import type { NewInbound, NewPrediction, Outcome } from '../../store/postgres/predictions.js';
+import type { Workbench } from '../engine/job.js';
+
+/** With the files of its last days. */
+export interface Present {
+  time: number;
+  waypoints: string[];
+  declarations: string[];
+}
+
+interface Request {
+  presents: Present[];
+  sources: ArrivalSources;
+  unscored: { id: string; mmsi: string; time: number }[];
+  voyages: string[];
+}
+
+/** A less likely vessel would only clutter a port's list. */
+const MIN_PROBABILITY = 0.25;
+
+export async function predictAll(
+  { presents, sources, unscored, voyages }: Request,
+  { duck }: Workbench,
+): Promise<{ vessels: NewInbound[]; made: NewPrediction[]; outcomes: Outcome[] }> {
+  const predictor = await new ArrivalKnowledge((work) => duck.inSession(work)).predictor(sources);
+  const table = scan(
+    'vessels',
+    sources.files.flatMap(({ table: name, name: path }) => (name === 'vessels' ? [path] : [])),
+  );
+  const particulars = await vesselsIn(duck, table);
+  const named = await duck.rows<{ key: number; mmsi: string; name: string | null }>(
+    `SELECT vessel_key AS key, mmsi, vessel_name AS name FROM ${table}`,
+  );
+  const names = new Map(named.map(({ key, ...rest }) => [key, rest]));
+  const [vessels, made]: [NewInbound[], NewPrediction[]] = [[], []];
+
+  for (const present of presents) {
+    const declarations = await readDeclarations(duck, present.declarations);
+    for await (const { vesselKey, waypoints } of readWaypoints(
+      duck,
+      present.waypoints,
+      `time >= ${timestamp(present.time - SITUATION_SECONDS)}`,
+    )) {
+      const [vessel, { time }] = [particulars.get(vesselKey), waypoints[waypoints.length - 1]];
+      if (!vessel || vessel.isGear || !isPresent(time, [present.time])) continue;
+      const now = predictor.situationOf(waypoints, {
+        ...vessel,
+        vesselKey,
+        ...declaredAt(declarations.get(vesselKey) ?? [], time),
+      });
+      const isLaidUp = now.restHours > 0 && Number.isNaN(now.cruiseKnots) && !now.destination;
+      if (isLaidUp || predictor.isBerthed(now)) continue;
+      const { arrival, portId: id } = await predictor.predict(now);
+      const { port, alternatives, path, via, ...rest } = arrival;
+      if (id === undefined || (rest.probability as number) < MIN_PROBABILITY) continue;
+
+      const [{ mmsi, name }, typed] = [
+        names.get(vesselKey) as (typeof named)[0],
+        predictor.chart.typedPort(now.destination, now),
+      ];
+      const crewEta = typed && portId(typed) === id ? now.eta : undefined;
+      const answer = {
+        ...{ mmsi, name, flag: flagOf(mmsi), vesselClass: now.vesselClass, lengthM: now.lengthM || null },
+        ...{
+          lat: now.lat,
+          lon: now.lon,
+          knots: Number.isNaN(now.knots) ? null : now.knots,
+          waitedHours: roundTo(now.restHours, 2),
+        },
+        ...{ destination: now.destination ?? null, crewEta: crewEta ? isoTime(crewEta) : null, ...rest },
+      } as InboundVessel;
+      vessels.push({ mmsi, portId: id, asOf: present.time, arrivalTime: time + answer.hours * HOUR, answer });
+      made.push({ ...answer, portId: id, reportTime: time, crewEta });
+    }
+  }
+  return { vessels, made, outcomes: await outcomesOf(duck, unscored, voyages) };
+}
+
+/** A prediction is scored by the voyage that it was made on. If the vessel was lost on the way, it may have called anywhere, and there is none. */
+async function outcomesOf(duck: Duck, unscored: Request['unscored'], voyages: string[]): Promise<Outcome[]> {
+  const mmsis = [...new Set(unscored.map(({ mmsi }) => mmsi))];
+  if (mmsis.length === 0) return [];
+  const since = unscored.reduce((earliest, { time }) => Math.min(earliest, time), Number.POSITIVE_INFINITY);
+  const ended = await duck.rows<{ mmsi: string; portId: string; departure: number; time: number }>(`
+    SELECT mmsi, to_port_id AS portId, ${seconds('departure_time')} AS departure, ${seconds('arrival_time')} AS time
+    FROM ${scan('voyages', voyages)} WHERE arrival_time > ${timestamp(since)} AND mmsi IN (SELECT unnest([${mmsis.map(literal)}]))`);
+  const byVessel = groupBy(ended, ({ mmsi }) => [mmsi]);
+  return unscored.flatMap(({ id, mmsi, time }) => {
+    const voyage = byVessel.get(mmsi)?.find((each) => each.departure <= time && time < each.time);
+    return voyage ? [{ id, portId: voyage.portId, time: voyage.time }] : [];
+  });
+}

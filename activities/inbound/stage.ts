@@ -1,0 +1,109 @@
+/** Predicts the arrival of every vessel that is under way where the reports end, and scores earlier predictions. */
+
+import { DAY, daysOf, MINUTE, monthPeriod } from '../../ais/calendar.js';
+import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
+import { localArrivalSources } from '../../queries/arrivals/knowledge.js';
+import { presentsOf } from '../../queries/presents.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
+import type { TableName } from '../../store/lake/tables.js';
+import { Catalogue, type Partition, replacePartitions, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
+import { exclusively } from '../../store/postgres/database.js';
+import { activeArrivalModels } from '../../store/postgres/models.js';
+import {
+  forgetPredictionsBefore,
+  keepPredictions,
+  replaceInbound,
+  scorePredictions,
+  unscoredPredictions,
+} from '../../store/postgres/predictions.js';
+import type { StepOutcome } from '../../store/postgres/runs.js';
+import { loadSettings } from '../../store/postgres/settings.js';
+import type { Attempt } from '../engine/context.js';
+import { inScratchFolder } from '../engine/job.js';
+import type { RunRequest } from '../engine/run-types.js';
+import type { Action } from '../engine/stage.js';
+import { type Present, predictAll } from './predictions.js';
+
+/** A vessel that has not berthed after this long is given up on. */
+const SCORED_WITHIN_SECONDS = 60 * DAY;
+/** Or a feed's predictions would fill the database. */
+const KEPT_SECONDS = 180 * DAY;
+const METHOD_VERSION = 1;
+
+export const inbound: Action = {
+  keys: async () => [WHOLE_LAKE],
+  perform: (attempt, _step, request) => refreshInbound(attempt, request),
+};
+
+async function fingerprintNow(catalogue: Catalogue): Promise<string> {
+  const inputs = [
+    ...(await catalogue.list('visit-ends')),
+    ...(await catalogue.list('vessels')),
+    ...(await catalogue.list('past-voyages')),
+  ];
+  const versions = Object.values(await activeArrivalModels(catalogue.db)).map(({ version }) => version);
+  return fingerprintOf(
+    METHOD_VERSION,
+    inputs.map(({ fingerprint }) => fingerprint),
+    versions.sort(),
+  );
+}
+
+async function refreshInbound(attempt: Attempt, request: RunRequest): Promise<StepOutcome> {
+  const { db, lake } = attempt;
+  const catalogue = new Catalogue(db);
+  const [times, fingerprint, [existing]] = [
+    await presentsOf(catalogue),
+    await fingerprintNow(catalogue),
+    await catalogue.list('inbound'),
+  ];
+  const newest = times.at(-1) ?? 0;
+  // A feed brings the lake up to date every minute, which is more often than arrival times change.
+  const isFeed = request.onlyChanges && request.source === undefined;
+  const age = newest - Number(existing?.counts.newest);
+  if (
+    existing?.fingerprint === fingerprint ||
+    (isFeed && age > 0 && age < (await loadSettings(db)).live.predictMinutes * MINUTE)
+  )
+    return { state: 'unchanged', rows: existing.counts.rows };
+
+  const pathsOf = (some: Partition[], table: TableName): Promise<string[]> =>
+    Promise.all(some.flatMap(({ files }) => files[table] ?? []).map((name) => lake.localPath(name)));
+  const presents: Present[] = [];
+  for (const time of times) {
+    const days = await catalogue.onDays('pieces', daysOf({ start: time - SITUATION_SECONDS, end: time + 1e-3 }));
+    presents.push({
+      time,
+      waypoints: await pathsOf(days, 'waypoints'),
+      declarations: await pathsOf(days, 'declarations'),
+    });
+  }
+  const period = { start: monthPeriod(request.from).start - SCORED_WITHIN_SECONDS, end: monthPeriod(request.to).end };
+  const months = (await catalogue.list('visits')).filter(({ month }) => monthPeriod(month).end > period.start);
+  const job = {
+    ...{ presents, sources: await localArrivalSources(attempt), unscored: await unscoredPredictions(db, period) },
+    voyages: await pathsOf([...months, ...(await catalogue.list('visit-ends'))], 'voyages'),
+  };
+  const { vessels, made, outcomes } = await inScratchFolder(attempt, (folder) =>
+    attempt.compute(predictAll, job, folder, attempt.signal),
+  );
+
+  return exclusively(db, 'predictions', async (transaction) => {
+    await scorePredictions(transaction, outcomes);
+    // Another run has changed the lake meanwhile, and will take this step itself.
+    if ((await fingerprintNow(new Catalogue(transaction))) !== fingerprint) return { state: 'skipped', rows: 0 };
+    await replaceInbound(transaction, vessels);
+    await keepPredictions(transaction, made);
+    if (isFeed) await forgetPredictionsBefore(transaction, period.end - KEPT_SECONDS);
+    const partition = {
+      stage: 'inbound',
+      key: WHOLE_LAKE,
+      month: '',
+      fingerprint,
+      files: {},
+      counts: { rows: vessels.length, newest },
+    };
+    await replacePartitions(transaction, 'inbound', [WHOLE_LAKE], [partition]);
+    return { state: 'built', rows: vessels.length };
+  });
+}

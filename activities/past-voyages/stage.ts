@@ -1,0 +1,143 @@
+/** The voyages whose end became known in a month, with their tracks, for arrival times and destinations to learn from. */
+
+import { addMonths, DAY, daysOf, HOUR, monthPeriod } from '../../ais/calendar.js';
+import { courseDegrees, METRES_PER_NM, metresBetween, wrapDegrees } from '../../ais/geodesy.js';
+import type { PortDirectory } from '../../ais/ports/directory.js';
+import { portId } from '../../ais/ports/port.js';
+import { seaOf } from '../../ais/seas.js';
+import { type Counts, firstAtLeast, groupBy } from '../../ais/statistics.js';
+import { DOING, joinEntries, LOST_SECONDS, type LogEntry } from '../../ais/voyages/logbook.js';
+import { describeVoyage, POINT } from '../../ais/voyages/past-voyage.js';
+import { motionAt } from '../../ais/voyages/situation.js';
+import { findVisits, findVoyages } from '../../ais/voyages/visits.js';
+import type { Waypoint } from '../../ais/voyages/waypoints.js';
+import { readDeclarations, readLogs, readWaypoints } from '../../queries/logs.js';
+import { loadDirectory } from '../../reference/ports.js';
+import { metresFromLand } from '../../reference/shore.js';
+import { RowFile } from '../../store/lake/row-file.js';
+import { scan } from '../../store/lake/sql.js';
+import { readVessels } from '../../store/lake/tracks.js';
+import { outputPath, type Workbench } from '../engine/job.js';
+import type { Built, Stage, Task } from '../engine/stage.js';
+import { type PortOptions, portOptions } from '../visits/stage.js';
+
+/** Of a longer voyage, only the end is kept. */
+const MAX_DAYS = 21;
+const MIN_MILES = 3;
+/** Or a ferry would crowd out every other ship. */
+const MAX_OF_A_VESSEL_AND_PORT = 8;
+/** It takes this long at a berth to know that a vessel has arrived. */
+const KNOWN_AFTER_SECONDS = HOUR / 2;
+const INSHORE_METRES = 1000;
+
+export const pastVoyages: Stage<PortOptions> = {
+  version: 1,
+  grain: 'month',
+  isForTraining: true,
+  tables: ['past_voyages'],
+  async plan(month, catalogue) {
+    const [own, before] = [await catalogue.list('visits', month), await catalogue.list('visits', addMonths(month, -1))];
+    if (own.length === 0) return undefined;
+    const { start, end } = monthPeriod(month);
+    const days = daysOf({ start: start - MAX_DAYS * DAY, end });
+    const [pieces, vessel_days] = [await catalogue.onDays('pieces', days), await catalogue.onDays('curated', days)];
+    return {
+      inputs: { month_log: [...before, ...own], waypoints: pieces, declarations: pieces, vessel_days },
+      options: await portOptions(catalogue),
+    };
+  },
+  build: collectVoyages,
+};
+
+interface Ending {
+  departureTime: number;
+  arrivalTime: number;
+  knownTime: number;
+  /** Absent if the vessel was lost. */
+  port?: string;
+}
+
+function endingsOf(log: LogEntry[], ports: PortDirectory, lastHeard: number): Ending[] {
+  const endings: Ending[] = findVoyages(log, findVisits(log, ports)).map(({ departureTime, to }) => ({
+    departureTime,
+    arrivalTime: to.berthTime,
+    knownTime: to.berthTime + KNOWN_AFTER_SECONDS,
+    port: to.port,
+  }));
+  let departureTime = log[0].start;
+  for (const [index, { doing, end }] of log.entries()) {
+    const isLostNext =
+      log[index + 1]?.doing === DOING.lost || (index === log.length - 1 && lastHeard - end > LOST_SECONDS);
+    if (doing === DOING.berth || doing === DOING.lost) departureTime = end;
+    else if (isLostNext) endings.push({ departureTime, arrivalTime: end, knownTime: end + LOST_SECONDS });
+  }
+  return endings;
+}
+
+/** Receivers lose ships up rivers and behind sheds. One that was last heard in a port's channel, and heading in, was bound there. */
+function portAhead(waypoints: Waypoint[], last: number, ports: PortDirectory): string | undefined {
+  const here = motionAt(waypoints, last);
+  const port = metresFromLand(here) <= INSHORE_METRES ? ports.portAt(here) : undefined;
+  if (!port) return undefined;
+  const offCourse = Math.abs(wrapDegrees(courseDegrees(here.lat, here.lon, port.lat, port.lon) - here.course));
+  return offCourse <= 60 || metresBetween(here, port) <= 2 * METRES_PER_NM ? portId(port) : undefined;
+}
+
+async function collectVoyages({ key, paths, options }: Task<PortOptions>, { duck, folder }: Workbench): Promise<Built> {
+  const [month, ports] = [monthPeriod(key), loadDirectory(options.ownPorts)];
+  const logs = scan('month_log', paths.month_log ?? []);
+  const { lastHeard } = await duck.row<{ lastHeard: number }>(`SELECT max("end") AS lastHeard FROM ${logs}`);
+  const wanted = new Map<number, { mmsi: string; endings: Ending[] }>();
+  for await (const { vesselKey, mmsi, entries } of readLogs(duck, logs)) {
+    // A vessel that was lost as the month ended counts for the next, which can tell that it was.
+    const endings = endingsOf(joinEntries(entries), ports, Math.max(lastHeard, month.start + LOST_SECONDS)).filter(
+      ({ knownTime }) => knownTime >= month.start && knownTime < month.end,
+    );
+    const byPort = [...groupBy(endings, ({ port }) => [port]).values()];
+    wanted.set(vesselKey, {
+      mmsi,
+      endings: byPort.flatMap((some) =>
+        some.filter((_, at) => at % Math.ceil(some.length / MAX_OF_A_VESSEL_AND_PORT) === 0),
+      ),
+    });
+  }
+
+  const [declarations, vesselOf] = [
+    await readDeclarations(duck, paths.declarations ?? []),
+    await readVessels(duck, paths.vessel_days ?? []),
+  ];
+  const arrivals: Counts = {};
+  const file = new RowFile('past_voyages', outputPath(folder, 'past_voyages'));
+  for await (const { vesselKey, waypoints } of readWaypoints(duck, paths.waypoints ?? [])) {
+    const [{ mmsi, endings = [] } = {}, times] = [wanted.get(vesselKey), waypoints.map(({ time }) => time)];
+    for (const { departureTime, arrivalTime, knownTime, port } of vesselOf(vesselKey).isGear ? [] : endings) {
+      const [first, last] = [
+        firstAtLeast(times, Math.max(departureTime, arrivalTime - MAX_DAYS * DAY)),
+        Math.min(times.length - 1, firstAtLeast(times, arrivalTime)),
+      ];
+      if (last - first < 2) continue;
+      // The nearest waypoint at the berth may be up to an hour later.
+      const track = waypoints.with(last, { ...waypoints[last], time: arrivalTime });
+      const { points, destinations } = describeVoyage(track, first, last, declarations.get(vesselKey) ?? []);
+      if (points[POINT.miles] < MIN_MILES) continue;
+      const ahead = port ? undefined : portAhead(track, last, ports);
+      const sea = seaOf(track[last]);
+      if (port ?? ahead) arrivals[sea] = (arrivals[sea] ?? 0) + 1;
+      file.add({
+        ...{
+          ...vesselOf(vesselKey),
+          vesselKey,
+          mmsi,
+          portId: port ?? ahead,
+          isCutShort: ahead !== undefined,
+          arrivalTime,
+          knownTime,
+          destinations,
+        },
+        seas: [...new Set(track.slice(first, last + 1).map(seaOf))],
+        points: Buffer.from(points.buffer).toString('base64'),
+      });
+    }
+  }
+  return { counts: { rows: await file.write(duck, 'known_time, vessel_key'), arrivals } };
+}

@@ -1,0 +1,63 @@
+import { HOUR, type Month } from '../../ais/calendar.js';
+import { metresBetween, type Position } from '../../ais/geodesy.js';
+import { median, roundTo } from '../../ais/statistics.js';
+import { DOING, type LogEntry } from '../../ais/voyages/logbook.js';
+import { isAnchored, type Visit } from '../../ais/voyages/visits.js';
+import { RowFile } from '../../store/lake/row-file.js';
+import { outputPath, type Workbench } from '../engine/job.js';
+import type { PortColumns } from './visit-files.js';
+
+/** Stays this near the first are at the same berth or anchorage. */
+const RADIUS_METRES = { berth: 200, anchorage: 2000 };
+const MIN_STAYS = 2;
+
+interface Mooring extends Position {
+  kind: keyof typeof RADIUS_METRES;
+  stays: LogEntry[];
+  vessels: Set<number>;
+}
+
+/** Gathers a month's stays into each port's berths and anchorages. */
+export class Moorings {
+  private readonly byPort = new Map<string, Mooring[]>();
+
+  constructor(private readonly month: Month) {}
+
+  add(vesselKey: number, log: LogEntry[], visits: Visit[]): void {
+    for (const { port, first, last } of visits) {
+      const known = this.byPort.get(port) ?? [];
+      this.byPort.set(port, known);
+      for (const stay of log
+        .slice(first, last + 1)
+        .filter((entry) => entry.doing === DOING.berth || isAnchored(entry))) {
+        const kind = stay.doing === DOING.berth ? 'berth' : 'anchorage';
+        const near = known.find((each) => each.kind === kind && metresBetween(each, stay) <= RADIUS_METRES[kind]);
+        const mooring = near ?? { kind, lat: stay.lat, lon: stay.lon, stays: [], vessels: new Set() };
+        if (!near) known.push(mooring);
+        mooring.stays.push(stay);
+        mooring.vessels.add(vesselKey);
+      }
+    }
+  }
+
+  async write({ duck, folder }: Workbench, columnsOf: (id: string) => PortColumns): Promise<void> {
+    const file = new RowFile('moorings', outputPath(folder, 'moorings'));
+    for (const [id, moorings] of this.byPort)
+      for (const { kind, stays, vessels } of moorings) {
+        const hours = stays.reduce((sum, { start, end }) => sum + (end - start) / HOUR, 0);
+        const [lat, lon] = (['lat', 'lon'] as const).map((name) => roundTo(median(stays.map((stay) => stay[name])), 5));
+        if (stays.length >= MIN_STAYS)
+          file.add({
+            month: this.month,
+            ...columnsOf(id),
+            kind,
+            lat,
+            lon,
+            stays: stays.length,
+            vessels: vessels.size,
+            hours: roundTo(hours, 1),
+          });
+      }
+    await file.write(duck, 'port_id, kind, lat, lon');
+  }
+}

@@ -1,0 +1,100 @@
+/** A month's port visits and voyages, from its days' logbooks. */
+
+import type { Position } from '../../ais/geodesy.js';
+import type { PortDirectory } from '../../ais/ports/directory.js';
+import { harbourAt } from '../../ais/ports/harbours.js';
+import { type Port, portId } from '../../ais/ports/port.js';
+import { Berths } from '../../ais/voyages/berths.js';
+import { DOING, isStill, joinEntries, type LogEntry } from '../../ais/voyages/logbook.js';
+import { splitMonth } from '../../ais/voyages/visits.js';
+import { readLogs, type VesselLog } from '../../queries/logs.js';
+import { loadDirectory, loadPorts, PORTS_EDITION } from '../../reference/ports.js';
+import { metresFromQuay } from '../../reference/shore.js';
+import { loadTowns } from '../../reference/towns.js';
+import { RowFile } from '../../store/lake/row-file.js';
+import { scan } from '../../store/lake/sql.js';
+import type { Catalogue } from '../../store/postgres/catalogue.js';
+import { listOwnPorts } from '../../store/postgres/ports.js';
+import { outputPath, type Workbench } from '../engine/job.js';
+import type { Built, Stage, Task } from '../engine/stage.js';
+import { Moorings } from './moorings.js';
+import { VisitFiles } from './visit-files.js';
+
+export interface PortOptions {
+  edition: number;
+  ownPorts: Port[];
+}
+
+export const portOptions = async (catalogue: Catalogue): Promise<PortOptions> => ({
+  edition: PORTS_EDITION,
+  ownPorts: await catalogue.remember('ports', listOwnPorts),
+});
+
+export const visits: Stage<PortOptions> = {
+  version: 1,
+  grain: 'month',
+  tables: ['port_visits', 'voyages', 'month_log', 'open_log', 'moorings', 'harbours'],
+  async plan(month, catalogue) {
+    const [logbook, vessel_days] = [await catalogue.list('pieces', month), await catalogue.list('curated', month)];
+    return logbook.length > 0 ? { inputs: { logbook, vessel_days }, options: await portOptions(catalogue) } : undefined;
+  },
+  build: findMonthVisits,
+};
+
+/** One ship that lay still by the shore may have been aground. */
+const MIN_HARBOUR_STAYS = 3;
+
+async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench: Workbench): Promise<Built> {
+  const { duck, folder } = bench;
+  const ports = loadDirectory(options.ownPorts);
+  const named = `(SELECT vessel_key, min(mmsi) AS mmsi, NULL AS port FROM ${scan('vessel_days', paths.vessel_days ?? [])} GROUP BY ALL)`;
+  const logs: VesselLog[] = [];
+  const berths = new Berths(metresFromQuay);
+  for await (const log of readLogs(duck, `${scan('logbook', paths.logbook ?? [])} JOIN ${named} USING (vessel_key)`)) {
+    logs.push({ ...log, entries: joinEntries(log.entries) });
+    berths.learn(logs[logs.length - 1].entries.filter(isStill));
+  }
+  const harbours = markBerths(
+    logs.flatMap(({ entries }) => entries.filter(isStill)),
+    berths,
+    ports,
+  );
+
+  const [files, moorings] = [new VisitFiles(bench, ports, harbours), new Moorings(key)];
+  const [whole, open, found] = (['month_log', 'open_log', 'harbours'] as const).map(
+    (table) => new RowFile(table, outputPath(folder, table)),
+  );
+  for (const { entries, ...vessel } of logs) {
+    const month = splitMonth(entries, ports);
+    files.add(vessel.mmsi, month.visits, month.voyages);
+    moorings.add(vessel.vesselKey, entries, month.all);
+    for (const entry of entries) whole.add({ ...entry, ...vessel });
+    for (const entry of month.open) open.add({ ...entry, ...vessel });
+  }
+  for (const harbour of harbours) found.add(harbour);
+  await found.write(duck, 'name');
+  for (const file of [whole, open]) await file.write(duck, 'vessel_key, start, "end", doing');
+  await moorings.write(bench, (id) => files.columnsOf(id));
+  return { counts: await files.write() };
+}
+
+/** Marks the rests that were at a berth of some port. Returns the harbours that are in no list. */
+function markBerths(rests: LogEntry[], berths: Berths, ports: PortDirectory): Port[] {
+  const unlisted = new Map<string, { harbour: Port; stays: LogEntry[] }>();
+  // By place, so that each part of the coastline is read once.
+  const region = ({ lat, lon }: Position): number => Math.floor(lat) * 360 + Math.floor(lon);
+  for (const rest of rests.sort((a, b) => region(a) - region(b))) {
+    if (!berths.isBerth(rest)) continue;
+    const port = ports.portAt(rest);
+    if (port) Object.assign(rest, { doing: DOING.berth, port: portId(port) });
+    else {
+      const harbour = harbourAt(rest, loadTowns(), loadPorts());
+      unlisted.get(portId(harbour))?.stays.push(rest) ?? unlisted.set(portId(harbour), { harbour, stays: [rest] });
+    }
+  }
+  const busy = [...unlisted].filter(
+    ([, { stays }]) => stays.filter((stay) => berths.isWellKnown(stay)).length >= MIN_HARBOUR_STAYS,
+  );
+  for (const [port, { stays }] of busy) for (const stay of stays) Object.assign(stay, { doing: DOING.berth, port });
+  return busy.map(([, { harbour }]) => harbour);
+}

@@ -1,0 +1,227 @@
+/**
+ * Crews have 20 characters for their destination. The IMO asks for `SEHUV>DECUX`, but they also type names in any
+ * spelling, add a country or a pilot station, or write what they are doing. This finds the port that a text means.
+ */
+
+import { distance } from 'fastest-levenshtein';
+import { metresBetween, type Position } from '../geodesy.js';
+import { groupBy } from '../statistics.js';
+import { ABBREVIATIONS, COUNTRY_NAMES, NO_PLACE, OPTIONAL } from './destination-words.js';
+import { namesOf, type PortDirectory } from './directory.js';
+import { type Port, sizeRank, slug } from './port.js';
+
+/** Words `first` up to `end` may mean this port. */
+interface Mention {
+  port: Port;
+  first: number;
+  end: number;
+  /** How sure the wording alone makes that. */
+  score: number;
+  code?: string;
+}
+
+const SCORES = {
+  name: 10,
+  code: 9.5,
+  shortName: 8,
+  otherName: -0.8,
+  misspelt: -3,
+  misspeltVillage: -1.5,
+  region: 3,
+  otherRegion: -5,
+  furtherWord: 1.5,
+  size: 0.6,
+};
+/** Each word that nothing accounts for makes a chance match likelier. */
+const STRAY_WORD = 1.2;
+const ENOUGH = 6.5;
+const MAX_NAME_WORDS = 5;
+const MAX_WORDS = 12;
+/** A name this long is seldom one letter from another word by chance. */
+const LONG_NAME = 9;
+/** A text this long may have been cut off. */
+const FIELD_LENGTH = 20;
+
+const wordsOf = (text: string): string[] =>
+  slug(text.replace(/['`’]/g, ''))
+    .toUpperCase()
+    // U.S.A. and N.Y.
+    .replace(/(?<=\b[A-Z])-(?=[A-Z]\b)/g, '')
+    .split('-')
+    .filter(Boolean)
+    .map((word) => ABBREVIATIONS[word] ?? word);
+
+/** Å, Ä, Ö and Ü are typed with and without the second letter. */
+const keyOf = (words: string[]): string => words.join('').replace(/AA|AE|OE|UE/g, (pair) => pair[0]);
+const shortKeyOf = (words: string[]): string => keyOf(words.filter((word) => !OPTIONAL.has(word)));
+
+export class DestinationReader {
+  private readonly byName: Map<string, { port: Port; score: number }[]>;
+  private readonly byInitial: Map<string, string[]>;
+  /** The names and codes of countries and states. */
+  private readonly regions = new Set<string>();
+  private readonly regionsOf = new Map<Port, string[]>();
+  private readonly stateNames = new Map<string, string>();
+  private readonly byThreeLetters: Map<string, Port[]>;
+
+  constructor(private readonly directory: PortDirectory) {
+    const entries = directory.ports.flatMap((port) =>
+      namesOf(port).flatMap((name, index) => {
+        const [words, alias] = [wordsOf(name), index > 0 ? SCORES.otherName : 0];
+        const [key, short] = [keyOf(words), shortKeyOf(words)];
+        const whole = { key, port, score: SCORES.name + alias };
+        return short === key || short.length < 4
+          ? [whole]
+          : [whole, { key: short, port, score: SCORES.shortName + alias }];
+      }),
+    );
+    this.byName = groupBy(entries, ({ key }) => [key]);
+    this.byInitial = groupBy([...this.byName.keys()], (key) => [key[0]]);
+    // The lists name some countries differently.
+    const countries = new Map(directory.ports.toReversed().map(({ countryCode, country }) => [countryCode, country]));
+    const regionKeys = new Map<string, string[]>();
+    for (const port of directory.ports) {
+      const { country, countryCode = '', region = [] } = port;
+      const names = [
+        country.replace(/^The /, ''),
+        countries.get(countryCode) ?? '',
+        countryCode,
+        ...region,
+        ...(COUNTRY_NAMES[countryCode] ?? []),
+      ];
+      const keys = regionKeys.get(names.join()) ?? names.map((name) => keyOf(wordsOf(name))).filter(Boolean);
+      regionKeys.set(names.join(), keys);
+      this.regionsOf.set(port, keys);
+      for (const key of keys) this.regions.add(key);
+      if (region.length > 0) this.stateNames.set(region[0], keyOf(wordsOf(region[1])));
+    }
+    const major = directory.ports.filter((port) => port.locode && sizeRank(port) === 4);
+    this.byThreeLetters = groupBy(major, ({ locode }) => [locode.slice(2)]);
+  }
+
+  /** `code` is the one that was typed, where a port has several. Of namesakes, one near the vessel is preferred. */
+  read(text: string, near?: Position): { port: Port; code?: string } | undefined {
+    const legs = text
+      .toUpperCase()
+      .replace(/\b(VIA|FROM|EX)\b(?!.*(>|\bTO\b)).*/, '')
+      .split(/>|\bTO\b/)
+      .map(wordsOf)
+      .filter((words) => words.length > 0);
+    // In "QINGDAO>CHINA" the arrow is only a separator.
+    const isCountryLast = legs.length > 1 && this.regions.has(keyOf(legs[legs.length - 1]));
+    const last = (legs.at(-1) ?? []).slice(0, MAX_WORDS);
+    const isCut = text.trim().length >= FIELD_LENGTH;
+    const best = this.bestOf(last, isCut, near);
+    if (best || !isCountryLast) return best;
+    const named = this.bestOf(legs.slice(-2).flat().slice(0, MAX_WORDS), isCut, near);
+    return named && this.regionsOf.get(named.port)?.includes(keyOf(last)) ? named : undefined;
+  }
+
+  private bestOf(words: string[], isCut: boolean, near?: Position): Mention | undefined {
+    const mentions = this.mentionsIn(words, isCut);
+    const sure = mentions.filter(({ score }) => score >= SCORES.code);
+    const regions = [...spansOf(words)].filter(({ key }) => this.regions.has(key));
+    const covers = (span: { first: number; end: number }, word: number): boolean =>
+      span.first <= word && word < span.end;
+    const scored = mentions.map((mention) => {
+      const { port, first, end, code } = mention;
+      const beside = regions.filter((region) => region.end <= first || region.first >= end);
+      const agrees = beside.some(({ key }) => this.regionsOf.get(port)?.includes(key));
+      const disagrees = !agrees && beside.some((region) => region.first >= end && !NO_PLACE.has(region.key));
+      const strays = words.filter(
+        (word, index) => !NO_PLACE.has(word) && ![mention, ...regions, ...sure].some((span) => covers(span, index)),
+      );
+      const miles = near && metresBetween(near, port) / 1852;
+      const score =
+        mention.score +
+        SCORES.size * sizeRank(port) +
+        (agrees ? SCORES.region : disagrees && !code ? SCORES.otherRegion : 0) +
+        (code ? 0 : SCORES.furtherWord * (end - first - 1) - STRAY_WORD * strays.length * (port.size ? 1 : 3)) +
+        (miles ? 2.5 / (1 + miles / 500) : 0);
+      return { ...mention, score, isSure: agrees || sure.includes(mention) };
+    });
+    const ranked = scored.filter(({ score }) => score >= ENOUGH).sort((a, b) => b.score - a.score);
+    // Without an arrow, "SESOE-PLGDY" still runs from the first port to the second.
+    let best = ranked[0];
+    for (const next of ranked) {
+      const isRegion = regions.some(({ first, end }) => first <= next.first && next.end <= end);
+      if (next.first >= best.end && next.isSure && !isRegion && (next.code || (next.port.size && !best.code)))
+        best = next;
+    }
+    return best;
+  }
+
+  private mentionsIn(words: string[], isCut: boolean): Mention[] {
+    const mentions: Mention[] = [];
+    for (const { first, end, key } of spansOf(words)) {
+      const some = words.slice(first, end);
+      const add = (ports: { port: Port; score: number }[] | undefined, change = 0, code?: string): void => {
+        for (const { port, score } of ports ?? []) mentions.push({ port, first, end, score: score + change, code });
+      };
+      const [typed, isRegion] = [some.join(''), this.regions.has(key)];
+      if (some.every((word) => NO_PLACE.has(word))) {
+        if (some.length > 1) add(this.byName.get(key)?.filter(({ port }) => port.size));
+        continue;
+      }
+      // Two codes may be run together.
+      const code =
+        some.length === 1 && typed.length === 10 && this.directory.get(typed.slice(0, 5)) ? typed.slice(5) : typed;
+      const isCode = !isRegion && (some.length === 1 || (some.length === 2 && some[0].length === 2));
+      const coded = isCode ? this.directory.get(code) : undefined;
+      if (coded) add([{ port: coded, score: SCORES.code }], 0, code);
+
+      // Singapore and New York are ports as well as regions; a village called Norway is not meant.
+      const isMeant = ({ port }: { port: Port }): boolean =>
+        isRegion ? sizeRank(port) >= 3 : key.length > 3 || sizeRank(port) > 0;
+      const named = this.byName.get(key)?.filter(isMeant);
+      add(named);
+      const isAlone = words.every(
+        (word, index) => NO_PLACE.has(word) || this.regions.has(word) || (index >= first && index < end),
+      );
+      if (isAlone)
+        add(
+          this.byName.get(this.stateNames.get(typed) ?? '')?.filter(({ port }) => sizeRank(port) === 4),
+          SCORES.misspelt,
+        );
+      if (isAlone && this.byThreeLetters.get(typed)?.length === 1)
+        add([{ port: this.byThreeLetters.get(typed)?.[0] as Port, score: SCORES.shortName }], SCORES.misspelt);
+      if (isRegion || coded || named?.some(({ port }) => port.size) || some.some((word) => NO_PLACE.has(word)))
+        continue;
+      if (shortKeyOf(some) !== key)
+        add(this.byName.get(shortKeyOf(some)), SCORES.shortName - SCORES.name - SCORES.furtherWord);
+      for (const { name, edits } of this.likeNames(key, isCut && end === words.length))
+        add(
+          this.byName.get(name)?.map(({ port, score }) => ({
+            port,
+            score: port.size || key.length >= LONG_NAME ? score : score + SCORES.misspeltVillage,
+          })),
+          SCORES.misspelt - 1.5 * (edits - 1) - SCORES.furtherWord * (some.length - 1),
+        );
+    }
+    return mentions;
+  }
+
+  private likeNames(key: string, mayBeCut: boolean): { name: string; edits: number }[] {
+    // Five letters are more likely a code that is in no list.
+    const allowed = key.length >= LONG_NAME ? 2 : key.length >= 6 ? 1 : 0;
+    if (allowed === 0) return [];
+    return (this.byInitial.get(key[0]) ?? []).flatMap((name) => {
+      if (mayBeCut && name.startsWith(key)) return [{ name, edits: 1 }];
+      if (name === key || Math.abs(name.length - key.length) > allowed) return [];
+      const edits = isSwapOf(key, name) ? 1 : distance(key, name);
+      return edits <= allowed ? [{ name, edits }] : [];
+    });
+  }
+}
+
+function isSwapOf(a: string, b: string): boolean {
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  return a[at] === b[at + 1] && a[at + 1] === b[at] && a.slice(at + 2) === b.slice(at + 2);
+}
+
+function* spansOf(words: string[]): Generator<{ first: number; end: number; key: string }> {
+  for (let first = 0; first < words.length; first++)
+    for (let end = first + 1; end <= Math.min(words.length, first + MAX_NAME_WORDS); end++)
+      yield { first, end, key: keyOf(words.slice(first, end)) };
+}

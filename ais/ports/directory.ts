@@ -1,0 +1,124 @@
+/** Every port that is known, by code, by name and by place. */
+
+import { InputError, NotFoundError } from '../errors.js';
+import { metresBetween, type Position } from '../geodesy.js';
+import { PointIndex } from '../point-index.js';
+import { groupBy } from '../statistics.js';
+import { type Port, portId, sizeRank, slug } from './port.js';
+
+/** How far from its listed point a port's outermost berths may lie, by the rank of its size. */
+const REACH_METRES = [4000, 6000, 8000, 12_000, 20_000];
+const MAX_REACH_METRES = 50_000;
+
+export const reachMetres = (port: Port): number => port.radiusMetres ?? REACH_METRES[sizeRank(port)];
+export const isLocated = (port: Port): boolean => !Number.isNaN(port.lat);
+
+const lowest = <Item>(items: Item[], cost: (item: Item) => number): Item | undefined =>
+  items.toSorted((a, b) => cost(a) - cost(b))[0];
+
+export class PortDirectory {
+  private readonly byId = new Map<string, Port>();
+  private readonly byPlace: PointIndex<Port>;
+  private byName?: Map<string, Port[]>;
+
+  /** Of ports with the same code, the earlier has it. */
+  constructor(readonly ports: Port[]) {
+    for (const port of ports) if (!this.byId.has(portId(port))) this.byId.set(portId(port), port);
+    for (const port of ports)
+      for (const code of port.otherLocodes ?? []) if (!this.byId.has(code)) this.byId.set(code, port);
+    this.byPlace = new PointIndex(ports.filter(isLocated));
+  }
+
+  /** By `portId`, or by another of its codes. */
+  get(id: string): Port | undefined {
+    return this.byId.get(id);
+  }
+
+  /** The port that this one's visits are counted for. */
+  wholeOf(port: Port): Port {
+    return this.byId.get(port.partOf || portId(port)) ?? port;
+  }
+
+  /** Those that a UN/LOCODE, a name or "name, country" may mean. A port's own name beats another's alias. */
+  matches(query: string): Port[] {
+    this.byName ??= groupBy(this.ports, (port) => {
+      const places = ['', port.country, port.countryCode, ...(port.region ?? [])].filter(
+        (place) => place !== undefined,
+      );
+      return [...new Set(namesOf(port).flatMap((name) => places.map((place) => slug(`${name} ${place}`))))];
+    });
+    const named = this.byName.get(slug(query)) ?? [];
+    const coded = this.byId.get(query) ?? this.byId.get(query.replace(/[\s-]/g, '').toUpperCase());
+    const isOwnName = (port: Port): boolean => `${slug(query)}-`.startsWith(`${slug(port.name)}-`);
+    const tiers = [
+      named.filter((port) => port.radiusMetres),
+      named.filter((port) => port.size && isOwnName(port)),
+      coded ? [coded] : [],
+      named.filter((port) => port.size),
+      named,
+    ];
+    // The index lists a few ports twice.
+    return [...groupBy(tiers.find((tier) => tier.length > 0) ?? [], (port) => [portId(port)]).values()].map(
+      ([port]) => port,
+    );
+  }
+
+  /** `choose` may settle which of several namesakes is meant. */
+  find(query: string, choose?: (namesakes: Port[]) => Port | undefined): Port {
+    const matches = this.matches(query);
+    const port = matches.length === 1 ? matches[0] : choose?.(matches);
+    if (port) return port;
+    const list = (some: Port[]): string =>
+      some.map((each) => `"${each.name}, ${each.country}" (${portId(each)})`).join('; ');
+    if (matches.length > 1)
+      throw new InputError(
+        `Several ports are called "${query}": ${list(matches)}. Give what is in the brackets, or add the country.`,
+      );
+    const similar = slug(query).length < 3 ? [] : this.search(query).slice(0, 5);
+    throw new NotFoundError(
+      `No port has the name or UN/LOCODE "${query}". ${similar.length > 0 ? `Did you mean ${list(similar)}?` : '"wakeline ports search" looks for one.'}`,
+    );
+  }
+
+  /** Those with this text in a name, or with this code; the largest first. */
+  search(text: string): Port[] {
+    const [wanted, coded] = [slug(text), this.byId.get(text.replace(/\s/g, '').toUpperCase())];
+    return this.ports
+      .filter((port) => port === coded || namesOf(port).some((name) => slug(name).includes(wanted)))
+      .sort((a, b) => +(b === coded) - +(a === coded) || sizeRank(b) - sizeRank(a));
+  }
+
+  /** The port that a berth here belongs to. A user's port comes first, and a small place only where the index has none. */
+  portAt(place: Position): Port | undefined {
+    const share = (port: Port): number => metresBetween(port, place) / reachMetres(port);
+    const within = this.byPlace.within(place, MAX_REACH_METRES).filter((port) => share(port) <= 1);
+    const tiers = [within.filter((port) => port.radiusMetres), within.filter((port) => port.size), within];
+    // A large port draws in the berths around it, but not those at a neighbour's own quays.
+    const port = lowest(
+      tiers.find((tier) => tier.length > 0) ?? [],
+      (each) => metresBetween(each, place) / Math.sqrt(reachMetres(each)),
+    );
+    return port && this.wholeOf(port);
+  }
+
+  /** The ports of the index, and users' own, within `metres`: at most 50 km. */
+  around(place: Position, metres: number): Port[] {
+    return this.byPlace.within(place, metres).filter((port) => sizeRank(port) > 0);
+  }
+
+  /** The port whose roads these may be. */
+  roadsAt(place: Position): Port | undefined {
+    const share = (port: Port): number => metresBetween(port, place) / (port.radiusMetres ?? 1.5 * reachMetres(port));
+    const port = lowest(this.around(place, MAX_REACH_METRES), share);
+    return port && share(port) <= 1 ? this.wholeOf(port) : undefined;
+  }
+}
+
+export const namesOf = ({ name, otherNames = [] }: Port): string[] => [name, ...otherNames];
+
+export function requireLocated(port: Port): Port {
+  if (isLocated(port)) return port;
+  throw new InputError(
+    `No list says where ${port.name} (${port.locode}) is. Give its position with "wakeline ports add".`,
+  );
+}

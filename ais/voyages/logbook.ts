@@ -1,0 +1,216 @@
+/** A vessel's track as a mate would log it: a line for each time at rest, and one for each run between. */
+
+import { DAY, HOUR, MINUTE, type Period } from '../calendar.js';
+import { distanceMetres, KNOT, metresBetween, type Position } from '../geodesy.js';
+import type { TrackSettings } from '../settings.js';
+import { firstAtLeast, median } from '../statistics.js';
+import { findStops, type Span, STOP_MAX_SILENCE } from '../stops.js';
+import { legMetres, type Track } from '../track.js';
+
+/** Its position is where a rest was, or the point of a run that is most out of the way. */
+export interface LogEntry extends Position {
+  start: number;
+  end: number;
+  startLat: number;
+  startLon: number;
+  endLat: number;
+  endLon: number;
+  /** One of DOING. */
+  doing: number;
+  metres: number;
+  /** The rest are of rests only. Half of its reports were this near its position. */
+  swingMetres: number;
+  /** When it had done manoeuvring, and then lay still for half an hour; NaN if it never did. */
+  allFast: number;
+  /** When it came near, and when it was well away again. */
+  cameIn: number;
+  wentOut: number;
+  /** What most reports said: 1 for moored, -1 for at anchor, else 0. */
+  status: number;
+  /** As declared at its start, and once it was away. NaN if unknown. */
+  draughtIn: number;
+  draughtOut: number;
+  /** Of a berth, as `portId` gives it. */
+  port?: string;
+}
+
+/**
+ * Whether a rest was at a `berth` is settled later, from all the vessels that lay there. A `silence` is one in which
+ * the vessel can only have sailed on. While it was `lost`, it may have been anywhere. A `cut` stands for entries that are kept elsewhere.
+ */
+export const DOING = { run: 0, rest: 1, berth: 2, silence: 3, lost: 4, cut: 5 } as const;
+
+/** Global Fishing Watch's limits. They differ, so that a ship on the boundary does not flicker in and out. */
+export const ENTRY_METRES = 3000;
+export const EXIT_METRES = 4000;
+/** No more of the neighbouring days is at hand. */
+const MAX_APPROACH_SECONDS = 2 * HOUR;
+/** Coming alongside takes a large ship up to an hour, all of it slow enough to count as a stop. */
+const FAST = { seconds: 30 * MINUTE, metres: 50, knots: 0.8 };
+const [AT_ANCHOR, MOORED] = [1, 5];
+/** A rest's position is taken from at most this many of its reports. */
+const SAMPLE = 60;
+
+/** Of the reports within `period`; those around it only give context. Silences lie between the entries. */
+export function logbookOf(track: Track, period: Period, settings: TrackSettings): LogEntry[] {
+  const { time } = track;
+  const [start, end] = [firstAtLeast(time, period.start), firstAtLeast(time, period.end)];
+  const restsAfter = new Uint8Array(time.length);
+  for (const { first, last } of findStops(track, settings)) restsAfter.fill(1, first, last);
+  const isHeard = (report: number): boolean => report + 1 < end && time[report + 1] - time[report] <= STOP_MAX_SILENCE;
+  const entries: LogEntry[] = [];
+  for (let first = start; first < end; ) {
+    let last = first;
+    while (isHeard(last) && restsAfter[last] === restsAfter[first]) last++;
+    const isRest = restsAfter[first] === 1 || (last === first && restsAfter[first - 1] === 1);
+    entries.push((isRest ? restOf : runOf)(track, { first, last }));
+    first = isHeard(last) ? last : last + 1;
+  }
+  return entries;
+}
+
+const endsOf = ({ time, lat, lon }: Track, { first, last }: Span) => ({
+  ...{ start: time[first], startLat: lat[first], startLon: lon[first] },
+  ...{ end: time[last], endLat: lat[last], endLon: lon[last] },
+  ...{
+    cameIn: time[first],
+    wentOut: time[last],
+    metres: 0,
+    swingMetres: 0,
+    allFast: Number.NaN,
+    status: 0,
+    draughtIn: Number.NaN,
+    draughtOut: Number.NaN,
+  },
+});
+
+function runOf(track: Track, span: Span): LogEntry {
+  let [metres, farthest, farthestMetres] = [0, span.first, 0];
+  // A minute at a time, or the error of each fix would add to the distance.
+  for (let from = span.first, to = from + 1; to <= span.last; to++) {
+    if (track.time[to] - track.time[from] < MINUTE && to < span.last) continue;
+    metres += legMetres(track, from, to);
+    const away = legMetres(track, span.first, to) + legMetres(track, to, span.last);
+    if (away > farthestMetres) [farthest, farthestMetres] = [to, away];
+    from = to;
+  }
+  return { ...endsOf(track, span), doing: DOING.run, metres, lat: track.lat[farthest], lon: track.lon[farthest] };
+}
+
+function restOf(track: Track, span: Span): LogEntry {
+  const { time } = track;
+  const count = Math.min(SAMPLE, span.last - span.first + 1);
+  // Evenly in time, since a ship that is still manoeuvring reports far more often.
+  const seconds = time[span.last] - time[span.first];
+  const reports = Array.from({ length: count }, (_, at) =>
+    firstAtLeast(time, time[span.first] + (seconds * (at + 0.5)) / count),
+  );
+  const [lat, lon] = [track.lat, track.lon].map((column) => median(reports.map((report) => column[report])));
+  const metresTo = (report: number): number => distanceMetres(lat, lon, track.lat[report], track.lon[report]);
+  const lastWithin = (from: number, step: number, metres: number): number => {
+    let report = from;
+    while (Math.abs(time[report + step] - time[from]) <= MAX_APPROACH_SECONDS && metresTo(report + step) <= metres)
+      report += step;
+    return time[report];
+  };
+  const mostSay = (status: number): number =>
+    +(reports.filter((report) => track.nav_status[report] === status).length > count / 2);
+  return {
+    ...endsOf(track, span),
+    ...{
+      doing: DOING.rest,
+      lat,
+      lon,
+      swingMetres: median(reports.map(metresTo)),
+      status: mostSay(MOORED) - mostSay(AT_ANCHOR),
+    },
+    allFast: allFastOf(track, span),
+    ...{ cameIn: lastWithin(span.first, -1, ENTRY_METRES), wentOut: lastWithin(span.last, 1, EXIT_METRES) },
+  };
+}
+
+function allFastOf(track: Track, span: Span): number {
+  const { time, sog } = track;
+  let since = span.first;
+  for (let report = since; report < time.length && since <= span.last; report++) {
+    if (sog[report] >= FAST.knots) since = report + 1;
+    else if (Number.isNaN(sog[report]) && legMetres(track, since, report) > FAST.metres) since = report;
+    else if (time[report] - time[since] >= FAST.seconds) return time[since];
+  }
+  return Number.NaN;
+}
+
+export const isStill = ({ doing }: LogEntry): boolean => doing === DOING.rest || doing === DOING.berth;
+export const startOf = ({ startLat, startLon }: LogEntry): Position => ({ lat: startLat, lon: startLon });
+export const endOf = ({ endLat, endLon }: LogEntry): Position => ({ lat: endLat, lon: endLon });
+
+/** A vessel that is heard again this near has been lying there, switched off or out of range. */
+const SAME_PLACE_METRES = 400;
+/** Any longer, and it is likelier that the days between were never loaded. */
+const MAX_SILENT_REST_SECONDS = 14 * DAY;
+export const LOST_SECONDS = 6 * HOUR;
+/** Made good across a long silence, this leaves little time for a call. */
+const PASSAGE_KNOTS = 6;
+
+export const isLost = (metres: number, seconds: number): boolean =>
+  seconds > LOST_SECONDS && metres < PASSAGE_KNOTS * KNOT * seconds;
+
+/** What lies between the end of one entry and the start of a later one. */
+export function gapBetween(before: LogEntry, after: LogEntry): LogEntry {
+  const [metres, seconds] = [metresBetween(endOf(before), startOf(after)), after.start - before.end];
+  const isSlow = seconds > STOP_MAX_SILENCE || (isStill(before) && isStill(after));
+  const isRest = isSlow && metres <= SAME_PLACE_METRES && seconds <= MAX_SILENT_REST_SECONDS;
+
+  return {
+    ...{ start: before.end, startLat: before.endLat, startLon: before.endLon, cameIn: before.end },
+    ...{ end: after.start, endLat: after.startLat, endLon: after.startLon, wentOut: after.start },
+    ...{ lat: after.startLat, lon: after.startLon, metres: isRest ? 0 : metres, swingMetres: Number.NaN, status: 0 },
+    ...{ draughtIn: before.draughtOut, draughtOut: after.draughtIn },
+    allFast: isRest && seconds > STOP_MAX_SILENCE ? before.end : Number.NaN,
+    doing: isRest
+      ? DOING.rest
+      : isLost(metres, seconds)
+        ? DOING.lost
+        : seconds > STOP_MAX_SILENCE
+          ? DOING.silence
+          : DOING.run,
+  };
+}
+
+/** One vessel's entries of several days or months, in order of time, as one unbroken log. */
+export function joinEntries(entries: LogEntry[]): LogEntry[] {
+  const log: LogEntry[] = [];
+  const add = (entry: LogEntry): void => {
+    const last = log.at(-1);
+    if (last && isStill(last) && isStill(entry)) log[log.length - 1] = joinRests(last, entry);
+    else if (last?.doing === DOING.run && entry.doing === DOING.run) log[log.length - 1] = joinRuns(last, entry);
+    else log.push(entry);
+  };
+  for (const [index, entry] of entries.entries()) {
+    if (index > 0 && entry.start > entries[index - 1].end) add(gapBetween(entries[index - 1], entry));
+    // A lone report between two silences says only where the vessel was.
+    if (entry.end > entry.start || entry.doing !== DOING.run || log.length === 0) add(entry);
+  }
+  return log;
+}
+
+const spanning = (first: LogEntry, second: LogEntry): Partial<LogEntry> => ({
+  ...{ start: first.start, startLat: first.startLat, startLon: first.startLon, cameIn: first.cameIn },
+  ...{ end: second.end, endLat: second.endLat, endLon: second.endLon, wentOut: second.wentOut },
+  ...{ draughtIn: first.draughtIn || second.draughtIn, draughtOut: second.draughtOut || first.draughtOut },
+  metres: first.metres + second.metres,
+  allFast: first.allFast || second.allFast,
+});
+
+/** It is as the part that was best seen. */
+function joinRests(first: LogEntry, second: LogEntry): LogEntry {
+  const seen = ({ start, end, swingMetres }: LogEntry): number => (Number.isNaN(swingMetres) ? -1 : end - start);
+  const isSecond = first.doing === second.doing ? seen(second) > seen(first) : second.doing === DOING.berth;
+  return { ...(isSecond ? second : first), ...spanning(first, second) };
+}
+
+function joinRuns(first: LogEntry, second: LogEntry): LogEntry {
+  const away = (place: Position): number => metresBetween(startOf(first), place) + metresBetween(place, endOf(second));
+  const { lat, lon } = [first, endOf(first), second].reduce((best, place) => (away(place) > away(best) ? place : best));
+  return { ...first, lat, lon, ...spanning(first, second) };
+}

@@ -1,0 +1,190 @@
+/** The time to a port: by past voyages where there are some, and by a sea route for the rest of the way. */
+
+import { HOUR } from '../../ais/calendar.js';
+import { courseDegrees, type Position } from '../../ais/geodesy.js';
+import { type Port, portId } from '../../ais/ports/port.js';
+import { milesOf, type SeaRoute } from '../../ais/seaways.js';
+import { clamp } from '../../ais/statistics.js';
+import { mayBeShip } from '../../ais/vessel.js';
+import { POINT_SIZE, placeOn } from '../../ais/voyages/past-voyage.js';
+import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
+import type { Chart } from './chart.js';
+import { type Approach, approachOf } from './inputs.js';
+import { type ArrivalModel, apply, type BoundInputs, type TimeFormulas } from './model.js';
+import type { History } from './precedents.js';
+import { outcomesOf, type PortWaits } from './waits.js';
+
+/** What has been learnt of one sea. */
+export interface Experience {
+  history: History;
+  waits: PortWaits;
+  model: ArrivalModel;
+}
+
+export interface Hours {
+  hours: number;
+  lowHours: number;
+  highHours: number;
+  waitHours: number;
+}
+
+export interface ArrivalTime extends Hours {
+  path: Position[];
+  method: string;
+  via: string[];
+}
+
+export const METHODS = {
+  history: 'past voyages',
+  cutShort: 'past voyages, to where they were last heard',
+  mixed: 'sea route, then past voyages',
+  seaRoute: 'sea route, no history',
+  arrived: 'at the berth',
+};
+
+export const formulasFor = (model: ArrivalModel, now: Situation): TimeFormulas =>
+  now.restHours > 0 ? model.waiting : model.underWay;
+
+export const boundInputs = (hours: number, { spreadBelow, spreadAbove }: Approach): BoundInputs => ({
+  constant: 1,
+  hours,
+  'spread below': spreadBelow,
+  'spread above': spreadAbove,
+});
+
+export function hoursOf(formulas: TimeFormulas, approach: Approach): Hours {
+  const { inputs } = approach;
+  const hours = Math.max(0.6 * inputs.sailing, apply(formulas.hours, inputs));
+  const [low, high] = [formulas.low, formulas.high].map((formula) => apply(formula, boundInputs(hours, approach)));
+  const sailing =
+    inputs.sailing +
+    (['present speed', 'recent speed', 'tide'] as const).reduce(
+      (sum, name) => sum + formulas.hours[name] * inputs[name],
+      0,
+    );
+  return {
+    hours,
+    lowHours: clamp(low, 0.4 * inputs.sailing, 0.98 * hours),
+    highHours: Math.max(high, 1.02 * hours),
+    waitHours: clamp(hours - sailing, 0, hours),
+  };
+}
+
+const presentWait = (now: Situation, id: string, { waits }: Experience): number =>
+  waits.at(id, mayBeShip({ ...now, key: now.vesselKey }), now.time);
+
+export function approachTo(now: Situation, id: string, experience: Experience, chart: Chart): Approach | undefined {
+  const typed = chart.typedPort(now.destination, now);
+  return approachOf(
+    now,
+    experience.history.to(id, now.time),
+    presentWait(now, id, experience),
+    typed && portId(typed) === id ? now.eta : undefined,
+  );
+}
+
+const MAX_GUIDES = 8;
+/** Where along a sea route, in miles from its end, past voyages are looked for. */
+const HANDOVERS = [400, 150, 60, 25, 10];
+
+function byHistory(now: Situation, port: Port, experience: Experience, chart: Chart): ArrivalTime | undefined {
+  const approach = approachTo(now, portId(port), experience, chart);
+  for (const { voyage, point, miles } of approach?.guides.slice(0, MAX_GUIDES) ?? []) {
+    const ahead = Array.from({ length: voyage.points.length / POINT_SIZE - point - 1 }, (_, index) =>
+      placeOn(voyage, point + 1 + index),
+    );
+    // A near voyage may yet have been on the other side of a headland.
+    if (miles > 1 && !chart.seaways().isClear(now, ahead[0])) continue;
+    const method = voyage.isCutShort ? METHODS.cutShort : METHODS.history;
+    return {
+      ...hoursOf(formulasFor(experience.model, now), approach as Approach),
+      path: [now, ...ahead],
+      method,
+      via: [],
+    };
+  }
+  return undefined;
+}
+
+/** Ships keep to lanes and slow down near land, and take an hour to berth. */
+const SEA_ROUTE = { factor: 1.1, berthingHours: 1, low: 0.85, high: 1.2, highPerRootHour: 2.5 };
+
+function bySeaRoute(now: Situation, miles: number, delayHours: number): Hours {
+  const sailing = (SEA_ROUTE.factor * miles) / cruiseKnotsOf(now) + delayHours;
+  // The middle one of the outcomes that have a wait.
+  const waitHours = now.restHours > 0 ? outcomesOf(0, now.restHours, 1).hours[25] : 0;
+  const highHours = SEA_ROUTE.high * sailing + SEA_ROUTE.highPerRootHour * Math.sqrt(sailing) + 3 * waitHours;
+  return { hours: sailing + waitHours, lowHours: SEA_ROUTE.low * sailing, highHours, waitHours };
+}
+
+function handOver(
+  now: Situation,
+  port: Port,
+  route: SeaRoute,
+  experience: Experience,
+  chart: Chart,
+): ArrivalTime | undefined {
+  const { path, miles, delayHours, via } = route;
+  const tried = new Set([0]);
+  for (const milesLeft of HANDOVERS.filter((each) => each < miles)) {
+    let [at, left] = [path.length - 1, 0];
+    while (at > 1 && left < milesLeft) left += milesOf(path.slice(--at, at + 2));
+    if (tried.has(at)) continue;
+    tried.add(at);
+    const first = bySeaRoute(now, miles - left, delayHours);
+    const [before, place, knots] = [path[at - 1], path[at], cruiseKnotsOf(now)];
+    const course = courseDegrees(before.lat, before.lon, place.lat, place.lon);
+    // The clock stays at now: nothing later is known, and the hour of a far arrival is not either.
+    const then = {
+      ...now,
+      ...place,
+      course,
+      knots,
+      recentKnots: knots,
+      cruiseKnots: knots,
+      restHours: 0,
+      eta: now.eta && now.eta - first.hours * HOUR,
+    };
+    const rest = byHistory(then, port, experience, chart);
+    if (!rest) continue;
+    const hours = first.hours + rest.hours;
+    const spread = (edge: 'lowHours' | 'highHours'): number =>
+      Math.hypot(first[edge] - first.hours, rest[edge] - rest.hours);
+    return {
+      ...{
+        hours,
+        lowHours: hours - spread('lowHours'),
+        highHours: hours + spread('highHours'),
+        waitHours: first.waitHours + rest.waitHours,
+      },
+      ...{ path: [...path.slice(0, at), ...rest.path], method: METHODS.mixed, via },
+    };
+  }
+  return undefined;
+}
+
+/** Undefined if no ship can get there. `experience` is of the port's sea. */
+export function arrivalTimeOf(
+  now: Situation,
+  port: Port,
+  experience: Experience,
+  chart: Chart,
+): ArrivalTime | undefined {
+  const known = byHistory(now, port, experience, chart);
+  const route = known ? undefined : chart.seaways().route(now, port, now.lengthM || undefined);
+  if (!route) return known;
+  const mixed = handOver(now, port, route, experience, chart);
+  if (mixed) return mixed;
+  const { hours, lowHours, highHours, waitHours } = bySeaRoute(now, route.miles, route.delayHours);
+  const queue = Math.max(0, presentWait(now, portId(port), experience) - now.restHours - waitHours);
+  const { berthingHours } = SEA_ROUTE;
+  return {
+    ...{
+      hours: hours + berthingHours + queue,
+      lowHours,
+      highHours: highHours + 2 * (berthingHours + queue),
+      waitHours: waitHours + queue,
+    },
+    ...{ path: route.path, method: METHODS.seaRoute, via: route.via },
+  };
+}

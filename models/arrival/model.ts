@@ -1,0 +1,85 @@
+/** An arrival model is a few linear formulas, for one sea. The work is in their inputs: see inputs.ts and next-port.ts. */
+
+/** Each is in hours. */
+export const HOUR_INPUTS = [
+  'constant',
+  'sailing',
+  'present speed',
+  'recent speed',
+  'tide',
+  'likely wait',
+  'wait of like ships',
+  'present wait',
+  'hours of the port',
+  'time since departure',
+  "crew's ETA",
+] as const;
+export const BOUND_INPUTS = ['constant', 'hours', 'spread below', 'spread above'] as const;
+export const PORT_INPUTS = [
+  'went there from here',
+  'from the same origin',
+  'with the same text',
+  'own habit',
+  'typed',
+  'typed and ahead',
+  'typed but just left',
+  'typed but often wrong',
+  'ahead',
+
+  'distance',
+  'elsewhere',
+  'elsewhere and typed',
+] as const;
+
+type Formula<Inputs extends readonly string[]> = Record<Inputs[number], number>;
+export type HourInputs = Formula<typeof HOUR_INPUTS>;
+export type BoundInputs = Formula<typeof BOUND_INPUTS>;
+export type PortInputs = Formula<typeof PORT_INPUTS>;
+
+export interface TimeFormulas {
+  hours: HourInputs;
+  /** One arrival in ten is earlier, and one in ten later. */
+  low: BoundInputs;
+  high: BoundInputs;
+}
+
+export interface ArrivalModel {
+  underWay: TimeFormulas;
+  waiting: TimeFormulas;
+  /** The logarithm of a port's odds of being the next. */
+  nextPort: PortInputs;
+}
+
+export const apply = <Name extends string>(formula: Record<Name, number>, inputs: Record<Name, number>): number =>
+  (Object.keys(formula) as Name[]).reduce((sum, name) => sum + formula[name] * inputs[name], 0);
+
+const HOURS: HourInputs = {
+  ...{ constant: 0, sailing: 1, 'present speed': 0.2, 'recent speed': 0, tide: 0.5 },
+  ...{ 'likely wait': 0.6, 'wait of like ships': 0.2, 'present wait': 0.3, 'hours of the port': 0.8 },
+  ...{ 'time since departure': 0, "crew's ETA": 0.1 },
+};
+const BOUNDS = {
+  low: { constant: 0, hours: 1, 'spread below': -1, 'spread above': 0 },
+  high: { constant: 0, hours: 1, 'spread below': 0, 'spread above': 1 },
+};
+
+/** Serves until a sea has its own, and is what a fit on few voyages stays near. */
+export const DEFAULT_MODEL: ArrivalModel = {
+  underWay: { hours: HOURS, ...BOUNDS },
+  waiting: { hours: { ...HOURS, 'time since departure': 0.1 }, ...BOUNDS },
+  nextPort: {
+    ...{ 'went there from here': 0.7, 'from the same origin': 0.7, 'with the same text': 1, 'own habit': 1 },
+    ...{
+      typed: 2,
+      'typed and ahead': 1,
+      'typed but just left': -1.5,
+      'typed but often wrong': -1.5,
+
+      ahead: 1,
+      distance: -0.5,
+      elsewhere: -1,
+      'elsewhere and typed': 1,
+    },
+  },
+};
+export const DEFAULT_VERSION = 'arrival-default';

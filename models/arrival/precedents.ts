@@ -1,0 +1,138 @@
+/** Finds the past voyages that were most like a vessel's present one: here, on this course, in a ship like her. */
+
+import { HOUR } from '../../ais/calendar.js';
+import { METRES_PER_DEGREE, METRES_PER_NM, RADIANS, wrapDegrees } from '../../ais/geodesy.js';
+import { groupBy } from '../../ais/statistics.js';
+import { type PastVoyage, POINT, POINT_SIZE } from '../../ais/voyages/past-voyage.js';
+import type { Situation } from '../../ais/voyages/situation.js';
+
+/** A past voyage at the point where it was most like the present one. */
+export interface Precedent {
+  voyage: PastVoyage;
+  /** The point before it, and the share of the way to the next. */
+  point: number;
+  along: number;
+  /** How far from the vessel it was there. */
+  miles: number;
+  /** From 0 to 1: how alike the two moments are, whatever the ships. */
+  closeness: number;
+}
+
+const MILES_A_DEGREE = METRES_PER_DEGREE / METRES_PER_NM;
+const CELL_DEGREES = 0.25;
+const MAX_COMPARED = 400;
+/** Where a port has this many arrivals at a berth, those that were last heard on the way in are not needed. */
+const ENOUGH_BERTHED = 5;
+
+/** What it costs to match a moment at rest with one under way, or with one on a course at right angles. A reach's distance costs 1. */
+const UNLIKE = { notResting: 3, resting: 2, course: 4 };
+/** A ship e^0.5 times as long or as short counts a third as much. */
+const LENGTH_SPREAD = 0.5;
+export const UNKNOWN_LIKENESS = 0.4;
+const OTHER_CLASS = 0.5;
+const SAME_VESSEL = 3;
+
+const cellOf = (lat: number, lon: number): number =>
+  Math.floor(lat / CELL_DEGREES) * 2000 + Math.floor(wrapDegrees(lon) / CELL_DEGREES);
+
+export function valueAt({ voyage: { points }, point, along }: Precedent, name: keyof typeof POINT): number {
+  const here = points[point * POINT_SIZE + POINT[name]];
+  return here + along * (points[(point + 1) * POINT_SIZE + POINT[name]] - here) || here;
+}
+
+function* cellsOf({ points }: PastVoyage): Generator<number> {
+  for (let at = POINT_SIZE; at < points.length; at += POINT_SIZE) {
+    const [lat, lon] = [points[at - POINT_SIZE + POINT.lat], points[at - POINT_SIZE + POINT.lon]];
+    const [north, east] = [points[at + POINT.lat] - lat, wrapDegrees(points[at + POINT.lon] - lon)];
+    const steps = Math.ceil(Math.hypot(north, east) / CELL_DEGREES) || 1;
+    for (let step = 0; step <= steps; step++) yield cellOf(lat + (north * step) / steps, lon + (east * step) / steps);
+  }
+}
+
+/** The latest of these that had ended by then. */
+function knownBy(voyages: PastVoyage[] = [], time: number, limit = MAX_COMPARED): PastVoyage[] {
+  const end = voyages.findLastIndex(({ knownTime }) => knownTime <= time) + 1;
+  return voyages.slice(Math.max(0, end - limit), end);
+}
+
+/** A sea's past voyages. Every question names a time, and sees none that ended later. */
+export class History {
+  private readonly byPort: Map<string | null, PastVoyage[]>;
+  private readonly byVessel: Map<number, PastVoyage[]>;
+  private readonly byCell: Map<number, PastVoyage[]>;
+
+  /** In order of `knownTime`. */
+  constructor(readonly voyages: PastVoyage[]) {
+    this.byPort = groupBy(voyages, ({ portId }) => [portId]);
+    this.byVessel = groupBy(voyages, ({ vesselKey }) => [vesselKey]);
+    this.byCell = groupBy(voyages, (voyage) => [...new Set(cellsOf(voyage))]);
+  }
+
+  to(portId: string, time: number): PastVoyage[] {
+    const voyages = knownBy(this.byPort.get(portId), time);
+    const berthed = voyages.filter(({ isCutShort }) => !isCutShort);
+    return berthed.length >= ENOUGH_BERTHED ? berthed : voyages;
+  }
+
+  of({ vesselKey, time }: Situation): PastVoyage[] {
+    return knownBy(this.byVessel.get(vesselKey), time, 40);
+  }
+
+  near({ lat, lon, time }: Situation): PastVoyage[] {
+    const around = Array.from({ length: 9 }, (_, side) =>
+      cellOf(lat + CELL_DEGREES * ((side % 3) - 1), lon + CELL_DEGREES * (Math.floor(side / 3) - 1)),
+    );
+    return [
+      ...new Set(
+        around.flatMap((cell) =>
+          knownBy(this.byCell.get(cell), time, cell === around[4] ? MAX_COMPARED : MAX_COMPARED / 4),
+        ),
+      ),
+    ];
+  }
+}
+
+/** Places count as alike within about `reachMiles`. */
+export function compare(now: Situation, voyage: PastVoyage, reachMiles: number): Precedent {
+  const { points } = voyage;
+  const narrowing = MILES_A_DEGREE * Math.cos(now.lat * RADIANS);
+  const best = { voyage, point: 0, along: 0, miles: 0, closeness: 0 };
+  let lowest = Number.POSITIVE_INFINITY;
+  let [x, y] = [wrapDegrees(points[POINT.lon] - now.lon) * narrowing, (points[POINT.lat] - now.lat) * MILES_A_DEGREE];
+  for (let at = POINT_SIZE; at < points.length; at += POINT_SIZE) {
+    const east = wrapDegrees(points[at + POINT.lon] - now.lon) * narrowing - x;
+    const north = (points[at + POINT.lat] - now.lat) * MILES_A_DEGREE - y;
+    const along = Math.max(0, Math.min(1, -(x * east + y * north) / (east * east + north * north) || 0));
+    const squared = (x + along * east) ** 2 + (y + along * north) ** 2;
+    x += east;
+    y += north;
+    let cost = squared / reachMiles ** 2;
+    if (cost >= lowest) continue;
+    const rested = points[(along < 0.5 ? at - POINT_SIZE : at) + POINT.restHours];
+    if (now.restHours > 0) cost += rested > 0 ? Math.log((1 + rested) / (1 + now.restHours)) ** 2 : UNLIKE.notResting;
+    else
+      cost +=
+        (rested > 0 ? UNLIKE.resting : 0) +
+        UNLIKE.course * (1 - Math.cos((points[at + POINT.course] - now.course) * RADIANS) || 0);
+    if (cost >= lowest) continue;
+    lowest = cost;
+    best.point = at / POINT_SIZE - 1;
+    best.along = along;
+    best.miles = Math.sqrt(squared);
+  }
+  best.closeness = 1 / (1 + lowest);
+  return best;
+}
+
+/** How much another ship's voyage says of this one's. */
+export function likeness(now: Situation, voyage: PastVoyage): number {
+  const size = Math.exp(-Math.abs(Math.log(now.lengthM / voyage.lengthM)) / LENGTH_SPREAD) || UNKNOWN_LIKENESS;
+  return (
+    size *
+    (now.vesselClass === voyage.vesselClass ? 1 : OTHER_CLASS) *
+    (now.vesselKey === voyage.vesselKey ? SAME_VESSEL : 1)
+  );
+}
+
+export const timeOf = (precedent: Precedent): number =>
+  precedent.voyage.arrivalTime - valueAt(precedent, 'hours') * HOUR;

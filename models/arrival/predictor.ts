@@ -1,0 +1,150 @@
+/** The whole answer for one vessel: to which port, and when. */
+
+import { HOUR, isoTime } from '../../ais/calendar.js';
+import { InputError } from '../../ais/errors.js';
+import { type Position, wrapDegrees } from '../../ais/geodesy.js';
+import { isLocated, requireLocated } from '../../ais/ports/directory.js';
+import { nameOf, type Port, type PortName, portId } from '../../ais/ports/port.js';
+import { seaOf } from '../../ais/seas.js';
+import { milesOf } from '../../ais/seaways.js';
+import { roundTo } from '../../ais/statistics.js';
+import { departureOf, motionAt, type Situation } from '../../ais/voyages/situation.js';
+import type { Waypoint } from '../../ais/voyages/waypoints.js';
+import { type ArrivalTime, arrivalTimeOf, type Experience, METHODS } from './arrival-time.js';
+import type { Chart } from './chart.js';
+import { candidatesFor, likelyPorts } from './next-port.js';
+
+/** All but `method` and `modelVersion` are null or empty if no port is likely. */
+export interface Arrival {
+  port: PortName | null;
+  /** 1 for a port that was given. */
+  probability: number | null;
+  alternatives: { port: PortName; probability: number }[];
+  hours: number | null;
+  lowHours: number | null;
+  highHours: number | null;
+  arrivalTime: string | null;
+  waitHours: number | null;
+  distanceNm: number | null;
+  path: Position[];
+  /** Canals and straits, on a sea route. */
+  via: string[];
+  method: string;
+  modelVersion: string;
+  reportTime: string;
+}
+
+export type Particulars = Pick<Situation, 'vesselKey' | 'vesselClass' | 'lengthM' | 'destination' | 'eta'>;
+export type ExperienceOf = (sea: string, time: number) => Promise<Experience & { version: string }>;
+
+const MIN_PROBABILITY = 0.1;
+const MAX_ALTERNATIVES = 4;
+const MIN_ALTERNATIVE = 0.02;
+/** A vessel that has lain at a quay for less may be waiting for a lock. */
+const BERTHED_HOURS = 0.25;
+
+export class ArrivalPredictor {
+  constructor(
+    readonly chart: Chart,
+    private readonly experienceOf: ExperienceOf,
+  ) {}
+
+  situationOf(waypoints: Waypoint[], particulars: Particulars): Situation {
+    return { ...particulars, ...motionAt(waypoints), departure: departureOf(waypoints, this.chart.quays.isQuay) };
+  }
+
+  isBerthed(now: Situation): boolean {
+    return now.restHours >= BERTHED_HOURS && this.chart.quays.isQuay(now);
+  }
+
+  /** With the id of its port. */
+  async predict(situation: Situation, given?: Port): Promise<{ arrival: Arrival; portId?: string }> {
+    const { ports } = this.chart;
+    const lyingAt = this.isBerthed(situation) ? ports.portAt(situation) : undefined;
+    // Nothing tells when a ship will sail.
+    const now = lyingAt
+      ? { ...situation, restHours: 0, course: Number.NaN, knots: Number.NaN, departure: situation }
+      : situation;
+    const here = await this.experienceOf(seaOf(now), now.time);
+    const likely = given
+      ? [{ port: requireLocated(given), probability: 1 }]
+      : likelyPorts(candidatesFor(now, here.history, this.chart), here.model.nextPort).flatMap(
+          ({ portId: id, probability }) => {
+            const port = ports.get(id);
+            return port && isLocated(port) && probability >= MIN_ALTERNATIVE ? [{ port, probability }] : [];
+          },
+        );
+    const present = ({ port, probability }: (typeof likely)[0]): Arrival['alternatives'][0] => ({
+      port: nameOf(port),
+      probability: roundTo(probability, 3),
+    });
+
+    for (const choice of likely.filter(({ probability }) => probability >= MIN_PROBABILITY)) {
+      const port = ports.wholeOf(choice.port);
+      const there = await this.experienceOf(seaOf(port), now.time);
+      const hasArrived = given && port === lyingAt;
+      if (port === lyingAt && !given) continue;
+      const time = hasArrived
+        ? { hours: 0, lowHours: 0, highHours: 0, waitHours: 0, path: [now], via: [], method: METHODS.arrived }
+        : arrivalTimeOf(now, port, there, this.chart);
+      if (!time && given)
+        throw new InputError(
+          `No ship can get from ${now.lat}, ${now.lon} to ${port.name} by any water that Wakeline knows. Check the position and the port.`,
+        );
+      if (!time) continue;
+      const method = lyingAt && !hasArrived ? `${time.method}, if it sailed now` : time.method;
+      const alternatives = likely
+        .filter((other) => other !== choice)
+        .slice(0, MAX_ALTERNATIVES)
+        .map(present);
+      return {
+        portId: portId(port),
+        arrival: {
+          ...present(choice),
+          alternatives,
+          ...presentTime(time, now.time),
+          method,
+          modelVersion: there.version,
+          reportTime: isoTime(now.time),
+        },
+      };
+    }
+    const unknown = {
+      port: null,
+      probability: null,
+      hours: null,
+      lowHours: null,
+      highHours: null,
+      arrivalTime: null,
+      waitHours: null,
+      distanceNm: null,
+      path: [],
+      via: [],
+    };
+    return {
+      arrival: {
+        ...unknown,
+        alternatives: likely.slice(0, MAX_ALTERNATIVES).map(present),
+        method: 'no likely port',
+        modelVersion: here.version,
+        reportTime: isoTime(now.time),
+      },
+    };
+  }
+}
+
+function presentTime(
+  { hours, lowHours, highHours, waitHours, path, via }: ArrivalTime,
+  time: number,
+): Omit<Arrival, 'port' | 'probability' | 'alternatives' | 'method' | 'modelVersion' | 'reportTime'> {
+  return {
+    ...{ hours: roundTo(hours, 3), lowHours: roundTo(lowHours, 3), highHours: roundTo(highHours, 3) },
+    ...{
+      arrivalTime: isoTime(Math.round(time + hours * HOUR)),
+      waitHours: roundTo(waitHours, 3),
+      distanceNm: roundTo(milesOf(path), 1),
+      via,
+    },
+    path: path.map(({ lat, lon }) => ({ lat: roundTo(lat, 4), lon: roundTo(wrapDegrees(lon), 4) })),
+  };
+}

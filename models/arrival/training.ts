@@ -1,0 +1,189 @@
+/** Fits a sea's arrival model on moments of its past voyages, each seen with only what had ended before it. */
+
+import { HOUR } from '../../ais/calendar.js';
+import { portId } from '../../ais/ports/port.js';
+import { DEFAULT_SEED } from '../../ais/seed.js';
+import { mean, roundTo } from '../../ais/statistics.js';
+import { type PastVoyage, POINT, POINT_SIZE, situationOn } from '../../ais/voyages/past-voyage.js';
+import type { Situation } from '../../ais/voyages/situation.js';
+import { seededRandom } from '../random.js';
+import { approachTo, boundInputs, type Experience, formulasFor, type Hours, hoursOf } from './arrival-time.js';
+import type { Chart } from './chart.js';
+import type { Approach } from './inputs.js';
+import { type ArrivalModel, DEFAULT_MODEL, type TimeFormulas } from './model.js';
+import { type Choice, candidatesFor, fitNextPort, likelyPorts } from './next-port.js';
+import { fitQuantile } from './quantile-regression.js';
+
+export const MIN_VOYAGES = 20;
+const MAX_VOYAGES = 2000;
+const MOMENTS_A_VOYAGE = 4;
+/** Shorter ones are mostly pilots and tugs going about a harbour. */
+const MIN_MILES = 12;
+const HELD_OUT_SHARE = 0.3;
+const PRIOR_MOMENTS = 30;
+/** A new model may be this much worse than the active one by chance alone. */
+const ERROR_TOLERANCE = 1.1;
+
+interface Moment extends Choice {
+  voyage: PastVoyage;
+  now: Situation;
+  hours: number;
+  approach?: Approach;
+}
+
+/** A held-out voyage, predicted without being told its port. */
+export interface Replay extends Hours {
+  voyage: PastVoyage;
+  reportTime: number;
+  portId: string;
+  probability: number;
+  crewEta?: number;
+}
+
+export interface Training {
+  model: ArrivalModel;
+  metrics: Record<string, number | undefined>;
+  holdsUp: boolean;
+  replays: Replay[];
+}
+
+/** One in each quarter of the voyage's time, at random: a planner may ask at any moment. */
+function momentsOf(voyage: PastVoyage, random: () => number, experience: Experience, chart: Chart): Moment[] {
+  const { points } = voyage;
+  // A voyage that ended out of hearing often goes on to a port after all, so it counts for less.
+  const count = voyage.portId === null ? 1 : MOMENTS_A_VOYAGE;
+  return Array.from({ length: count }, (_, part) => {
+    const wanted = (points[POINT.hours] * (part + random())) / count;
+    let point = 0;
+    while ((point + 2) * POINT_SIZE < points.length && points[point * POINT_SIZE + POINT.hours] > wanted) point++;
+    const now = situationOn(voyage, point);
+    const candidates = candidatesFor(now, experience.history, chart);
+    const approach = voyage.portId === null ? undefined : approachTo(now, voyage.portId, experience, chart);
+    return {
+      voyage,
+      now,
+      hours: (voyage.arrivalTime - now.time) / HOUR,
+      approach,
+      candidates,
+      chosen: candidates.findIndex((each) => each.portId === voyage.portId),
+    };
+  });
+}
+
+function fitFormula<Name extends string>(
+  rows: Record<Name, number>[],
+  targets: number[],
+  share: number,
+  prior: Record<Name, number>,
+): Record<Name, number> {
+  const names = Object.keys(prior) as Name[];
+  const fitted = fitQuantile(
+    rows.map((row) => names.map((name) => row[name])),
+    targets,
+    share,
+    names.map((name) => prior[name]),
+    PRIOR_MOMENTS,
+  );
+  return Object.fromEntries(names.map((name, index) => [name, roundTo(fitted[index], 4)])) as Record<Name, number>;
+}
+
+function fitTimes(moments: Moment[], prior: TimeFormulas): TimeFormulas {
+  const approaches = moments.map(({ approach }) => approach as Approach);
+  if (approaches.length === 0) return prior;
+  const targets = moments.map(({ hours }) => hours);
+  const hours = fitFormula(
+    approaches.map(({ inputs }) => inputs),
+    targets,
+    0.5,
+    prior.hours,
+  );
+  const rows = approaches.map((approach) => boundInputs(hoursOf({ ...prior, hours }, approach).hours, approach));
+  return { hours, low: fitFormula(rows, targets, 0.1, prior.low), high: fitFormula(rows, targets, 0.9, prior.high) };
+}
+
+function fit(moments: Moment[]): ArrivalModel {
+  const timed = (isWaiting: boolean): Moment[] =>
+    moments.filter(({ approach, now }) => approach && now.restHours > 0 === isWaiting);
+
+  const choices = moments.filter(({ chosen }) => chosen >= 0);
+  const nextPort = fitNextPort(choices, DEFAULT_MODEL.nextPort);
+  return {
+    underWay: fitTimes(timed(false), DEFAULT_MODEL.underWay),
+    waiting: fitTimes(timed(true), DEFAULT_MODEL.waiting),
+    nextPort: Object.fromEntries(
+      Object.entries(nextPort).map(([name, weight]) => [name, roundTo(weight, 4)]),
+    ) as typeof nextPort,
+  };
+}
+
+function judge(
+  model: ArrivalModel,
+  moments: Moment[],
+): Record<'meanAbsoluteErrorHours' | 'withinInterval' | 'rightPort', number> {
+  const told = moments.flatMap(({ approach, now, hours }) =>
+    approach ? [{ actual: hours, ...hoursOf(formulasFor(model, now), approach) }] : [],
+  );
+  return {
+    meanAbsoluteErrorHours: roundTo(mean(told.map(({ actual, hours }) => Math.abs(actual - hours))), 3),
+    withinInterval: roundTo(
+      mean(told.map(({ actual, lowHours, highHours }) => +(actual >= lowHours && actual <= highHours))),
+      3,
+    ),
+    rightPort: roundTo(
+      mean(
+        moments.map(
+          ({ candidates, voyage }) => +(likelyPorts(candidates, model.nextPort)[0]?.portId === voyage.portId),
+        ),
+      ),
+      3,
+    ),
+  };
+}
+
+/** Of `voyages`, in order of their end. Undefined if too few reached a port. */
+export function trainArrivals(
+  voyages: PastVoyage[],
+  experience: Experience,
+  chart: Chart,
+  active?: ArrivalModel,
+): Training | undefined {
+  const chosen = voyages.filter(({ points }) => points[POINT.miles] >= MIN_MILES).slice(-MAX_VOYAGES);
+  const arrived = chosen.filter((voyage) => voyage.portId !== null);
+  if (arrived.length < MIN_VOYAGES) return undefined;
+  const random = seededRandom(DEFAULT_SEED);
+  const moments = chosen.flatMap((voyage) => momentsOf(voyage, random, experience, chart));
+  const split = arrived[Math.floor(arrived.length * (1 - HELD_OUT_SHARE))].knownTime;
+  const trial = fit(moments.filter(({ voyage }) => voyage.knownTime < split));
+  const heldOut = moments.filter(({ voyage, now }) => voyage.portId !== null && now.time >= split);
+  const [metrics, rival] = [judge(trial, heldOut), active && judge(active, heldOut)];
+
+  const replays = heldOut.flatMap(({ voyage, now, candidates, approach: toRightPort }): Replay[] => {
+    const [likeliest] = likelyPorts(candidates, trial.nextPort);
+    const approach =
+      likeliest?.portId === voyage.portId
+        ? toRightPort
+        : likeliest && approachTo(now, likeliest.portId, experience, chart);
+    const typed = chart.typedPort(now.destination, now);
+    if (!approach) return [];
+    return [
+      {
+        voyage,
+        reportTime: now.time,
+        ...likeliest,
+        ...hoursOf(formulasFor(trial, now), approach),
+        crewEta: typed && portId(typed) === likeliest.portId ? now.eta : undefined,
+      },
+    ];
+  });
+  return {
+    model: fit(moments),
+    metrics: {
+      voyages: arrived.length,
+      heldOutMoments: heldOut.length,
+      ...metrics,
+      activeMeanAbsoluteErrorHours: rival?.meanAbsoluteErrorHours,
+    },
+    holdsUp: !(rival && metrics.meanAbsoluteErrorHours > ERROR_TOLERANCE * rival.meanAbsoluteErrorHours),
+    replays,
+  };
+}

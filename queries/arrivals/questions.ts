@@ -1,0 +1,131 @@
+/** Answers "when will she be there?" for the API and the commands alike, and refuses what cannot be meant. */
+
+import { describeDuration, isoTime } from '../../ais/calendar.js';
+import type { VesselClass } from '../../ais/codes.js';
+import { InputError, NotFoundError } from '../../ais/errors.js';
+import { metresBetween, type Position } from '../../ais/geodesy.js';
+import { isLocated } from '../../ais/ports/directory.js';
+import { nameOf, type Port, type PortName, portId } from '../../ais/ports/port.js';
+import { mainSegment, splitSegments } from '../../ais/segments.js';
+import { firstAtLeast } from '../../ais/statistics.js';
+import type { Track } from '../../ais/track.js';
+import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
+import { waypointsOf } from '../../ais/voyages/waypoints.js';
+import type { Chart } from '../../models/arrival/chart.js';
+import type { Arrival, Particulars } from '../../models/arrival/predictor.js';
+import { requireSensible } from '../../models/arrival/sense.js';
+import { loadSettings } from '../../store/postgres/settings.js';
+import type { Store } from '../../store/store.js';
+import { type Report, toTracks } from '../given-reports.js';
+import type { LakeQueries } from '../lake-queries.js';
+import { ArrivalKnowledge, arrivalSources } from './knowledge.js';
+import { RecentReports } from './recent-reports.js';
+
+export interface ArrivalQuestion {
+  /** One of these two. */
+  mmsi?: string;
+  positions?: Report[];
+  /** Seconds since 1970; by default, the vessel's last report. */
+  at?: number;
+  port?: string;
+  /** These overrule what the lake knows. */
+  lengthM?: number;
+  vesselClass?: VesselClass;
+  destination?: string;
+  eta?: number;
+}
+
+/** Of namesakes, one that is so many times nearer than the next is meant. */
+const CLEARLY_NEARER = 4;
+
+function clearlyNearest(namesakes: Port[], place: Position): Port | undefined {
+  const [first, second] = namesakes.filter(isLocated).sort((a, b) => metresBetween(place, a) - metresBetween(place, b));
+  return second && metresBetween(place, second) < CLEARLY_NEARER * metresBetween(place, first) ? undefined : first;
+}
+
+export class Arrivals {
+  private readonly knowledge: ArrivalKnowledge;
+  private readonly reports: RecentReports;
+
+  constructor(
+    private readonly store: Store,
+    queries: LakeQueries,
+  ) {
+    this.knowledge = new ArrivalKnowledge(
+      (work) => queries.use(work),
+      (name) => store.lake.localPath(name),
+    );
+    this.reports = new RecentReports(store, queries);
+  }
+
+  async chart(): Promise<Chart> {
+    return this.knowledge.chart(await arrivalSources(this.store.db));
+  }
+
+  /** The port whose visits that name or code stands for. Of namesakes, the only one that has had visits is meant. */
+  async findPort(text: string): Promise<Port> {
+    const { ports, quays } = await this.chart();
+    const onlyVisited = (namesakes: Port[]): Port | undefined => {
+      const visited = namesakes.filter((port) => quays.portIds.has(portId(ports.wholeOf(port))));
+      return visited.length === 1 ? visited[0] : undefined;
+    };
+    return ports.wholeOf(ports.find(text, onlyVisited));
+  }
+
+  async readDestination(text: string): Promise<PortName | null> {
+    const found = (await this.chart()).reading.reader.read(text);
+    return found ? { ...nameOf(found.port), ...(found.code && { locode: found.code }) } : null;
+  }
+
+  async predict(question: ArrivalQuestion): Promise<Arrival> {
+    const [sources, settings] = await Promise.all([arrivalSources(this.store.db), loadSettings(this.store.db)]);
+    const [predictor, { track: whole, known }] = await Promise.all([
+      this.knowledge.predictor(sources),
+      this.trackOf(question),
+    ]);
+    const track = mainSegment(splitSegments(whole, settings.tracks.maxKnots).segments);
+    if (question.positions && track.time.at(-1) !== whole.time.at(-1))
+      throw new InputError(
+        `The last position is out of reach of the others at ${settings.tracks.maxKnots} kn. Check its time and place, or leave it out.`,
+      );
+    const { lengthM = known.lengthM, vesselClass = known.vesselClass, destination = known.destination } = question;
+    const eta = question.eta ?? (destination === known.destination ? known.eta : undefined);
+    const waypoints = waypointsOf(
+      track,
+      firstAtLeast(track.time, track.time[track.time.length - 1] - SITUATION_SECONDS),
+    );
+    const now = predictor.situationOf(waypoints, {
+      ...known,
+      lengthM,
+      vesselClass,
+      eta,
+      destination: destination?.trim().toUpperCase(),
+    });
+    // With one report, only the course that it states is known.
+    if (now.restHours === 0) now.course ||= track.cog[track.cog.length - 1];
+    const { chart } = predictor;
+    const port =
+      question.port === undefined
+        ? undefined
+        : chart.ports.find(question.port, (namesakes) => clearlyNearest(namesakes, now));
+    if (question.positions) requireSensible(track, port ?? chart.typedPort(now.destination, now), chart);
+    return (await predictor.predict(now, port)).arrival;
+  }
+
+  private async trackOf({ mmsi, at, positions }: ArrivalQuestion): Promise<{ track: Track; known: Particulars }> {
+    if ((mmsi === undefined) === (positions === undefined)) throw new InputError('Give either an MMSI, or positions.');
+    if (!positions) {
+      const found = await this.reports.upTo(mmsi as string, at);
+      if (found) return found;
+      throw new NotFoundError(
+        `${mmsi} was not heard in the ${describeDuration(SITUATION_SECONDS)} before ${isoTime(at ?? 0)}. Choose another time, or none for its last report.`,
+      );
+    }
+    const tracks = toTracks(positions.filter(({ time }) => !(time > (at as number))));
+    if (tracks.size > 1) throw new InputError(`The positions are of ${tracks.size} vessels. Ask about one at a time.`);
+    if (tracks.size === 0)
+      throw new InputError('No position is usable. Give degrees, latitude within ±90, and no later than "at".');
+    const [[id, track]] = tracks;
+    return { track, known: await this.reports.particularsOf(id) };
+  }
+}

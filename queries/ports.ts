@@ -1,0 +1,168 @@
+/** What a planner asks of a port. */
+
+import type { Period } from '../ais/calendar.js';
+import { isLocated } from '../ais/ports/directory.js';
+import { nameOf, type Port, portId } from '../ais/ports/port.js';
+import { literal } from '../ais/sql-text.js';
+import type { Arrival } from '../models/arrival/predictor.js';
+import type { Duck } from '../store/lake/duck.js';
+import { isVessel, timestamp } from '../store/lake/sql.js';
+import { CALL_FIGURES, lyingIn, portWeeks } from '../store/lake/views.js';
+import { type Accuracy, accuracyAt } from '../store/postgres/predictions.js';
+import type { Store } from '../store/store.js';
+import { viewRelation } from './views.js';
+
+interface Ship {
+  mmsi: string;
+  name: string | null;
+  flag: string | null;
+  vesselClass: string;
+  lengthM: number | null;
+}
+
+type Expected = Pick<
+  Arrival,
+  | 'probability'
+  | 'hours'
+  | 'lowHours'
+  | 'highHours'
+  | 'arrivalTime'
+  | 'waitHours'
+  | 'distanceNm'
+  | 'method'
+  | 'modelVersion'
+  | 'reportTime'
+>;
+
+export type InboundVessel = Ship & { [Field in keyof Expected]: NonNullable<Expected[Field]> } & {
+  lat: number;
+  lon: number;
+  knots: number | null;
+  /** How long it has been lying where it is. */
+  waitedHours: number;
+  destination: string | null;
+  /** Only if the crew's destination is this port. */
+  crewEta: string | null;
+};
+
+export interface PortVisit extends Ship {
+  port: string;
+  locode: string | null;
+  entryTime: string;
+  berthTime: string | null;
+  exitTime: string | null;
+  anchorHours: number;
+  waitHours: number | null;
+  berthHours: number;
+  draughtInM: number | null;
+  draughtOutM: number | null;
+  state: string;
+  lat: number;
+  lon: number;
+}
+
+export interface Voyage {
+  mmsi: string;
+  fromPort: string | null;
+  fromLocode: string | null;
+  toPort: string;
+  toLocode: string | null;
+  departureTime: string;
+  arrivalTime: string;
+  distanceNm: number;
+  hours: number;
+}
+
+export interface CallFigures {
+  calls: number;
+  vessels: number;
+  medianWaitHours: number | null;
+  meanWaitHours: number | null;
+  medianBerthHours: number | null;
+}
+
+export interface PortSummary extends CallFigures {
+  id: string;
+  name: string;
+  locode: string | null;
+  country: string;
+  lat: number | null;
+  lon: number | null;
+  otherNames: string[];
+  weeks: (CallFigures & { week: string; vesselClass: string })[];
+  atAnchor: PortVisit[];
+  atBerth: PortVisit[];
+  moorings: { kind: string; lat: number; lon: number; stays: number; vessels: number; hours: number }[];
+  accuracy: Accuracy;
+}
+
+export interface VisitFilter {
+  /** Visits that overlap the time from `from` up to, but not including, `to`. */
+  from?: Period['start'];
+  to?: Period['end'];
+  mmsi?: string;
+  vesselClass?: string;
+}
+
+const VISIT_FIELDS = `
+  mmsi, vessel_name AS name, flag, vessel_class AS vesselClass, length_m AS lengthM, port, locode, entry_time AS entryTime, berth_time AS berthTime,
+  exit_time AS exitTime, anchor_hours AS anchorHours, wait_hours AS waitHours, berth_hours AS berthHours, draught_in_m AS draughtInM,
+  draught_out_m AS draughtOutM, state, lat, lon`;
+const FIGURE_FIELDS =
+  'calls, vessels, median_wait_hours AS medianWaitHours, mean_wait_hours AS meanWaitHours, median_berth_hours AS medianBerthHours';
+
+/** Visits, each with its vessel's particulars. */
+export async function visitRelation(
+  store: Store,
+  { from, to, mmsi, vesselClass }: VisitFilter,
+  port?: Port,
+): Promise<string> {
+  const conditions = [
+    'true',
+    port && `port_id = ${literal(portId(port))}`,
+    from !== undefined && `coalesce(exit_time, last_time) >= ${timestamp(from)}`,
+    to !== undefined && `entry_time < ${timestamp(to)}`,
+    mmsi !== undefined && isVessel(mmsi),
+    vesselClass !== undefined && `vessel_class = ${literal(vesselClass)}`,
+  ];
+  const vessels = `(SELECT mmsi, vessel_name, flag, vessel_class, length_m FROM ${await viewRelation(store, 'vessels')})`;
+  return `(FROM ${await viewRelation(store, 'port_visits')} JOIN ${vessels} USING (mmsi) WHERE ${conditions.filter(Boolean).join(' AND ')})`;
+}
+
+/** A query for visits, latest first. */
+export const selectVisits = async (store: Store, filter: VisitFilter, port?: Port): Promise<string> =>
+  `SELECT ${VISIT_FIELDS} FROM ${await visitRelation(store, filter, port)} ORDER BY entry_time DESC, mmsi`;
+
+/** A query for a vessel's voyages, latest first. */
+export const selectVoyages = async (store: Store, mmsi: string): Promise<string> => `
+  SELECT mmsi, from_port AS fromPort, from_locode AS fromLocode, to_port AS toPort, to_locode AS toLocode, departure_time AS departureTime,
+         arrival_time AS arrivalTime, distance_nm AS distanceNm, hours
+  FROM ${await viewRelation(store, 'voyages')} WHERE ${isVessel(mmsi)} ORDER BY departure_time DESC`;
+
+/** The filter narrows the figures. Who lies there is always as of the last reports. */
+export async function summarisePort(duck: Duck, store: Store, port: Port, filter: VisitFilter): Promise<PortSummary> {
+  const [visits, ever] = [await visitRelation(store, filter, port), await visitRelation(store, {}, port)];
+  const [whole] = await duck.rows<CallFigures>(`SELECT ${FIGURE_FIELDS} FROM (SELECT ${CALL_FIGURES} FROM ${visits})`);
+  const lying = await duck.rows<PortVisit>(`SELECT ${VISIT_FIELDS} FROM (${lyingIn(ever)}) ORDER BY entry_time, mmsi`);
+  return {
+    ...{ id: portId(port), ...nameOf(port), country: port.country, otherNames: port.otherNames ?? [] },
+    ...(isLocated(port) ? { lat: port.lat, lon: port.lon } : { lat: null, lon: null }),
+    ...whole,
+    weeks: await duck.rows(
+      `SELECT week, vessel_class AS vesselClass, ${FIGURE_FIELDS} FROM (${portWeeks(visits)}) ORDER BY week, vessel_class`,
+    ),
+    ...{
+      atAnchor: lying.filter(({ state }) => state === 'at anchor'),
+      atBerth: lying.filter(({ state }) => state === 'at berth'),
+    },
+    moorings: await duck.rows(`
+      SELECT kind, lat, lon, stays, vessels, hours FROM ${await viewRelation(store, 'moorings')} WHERE port_id = ${literal(portId(port))}
+      QUALIFY month = max(month) OVER () ORDER BY hours DESC, lat, lon`),
+    accuracy: await accuracyAt(store.db, portId(port)),
+  };
+}
+
+/** A query for the ports that have had visits, the busiest first. */
+export const selectBusyPorts = async (store: Store): Promise<string> => `
+  SELECT port_id AS id, port AS name, locode, ${FIGURE_FIELDS}
+  FROM (SELECT port_id, port, locode, ${CALL_FIGURES} FROM ${await viewRelation(store, 'port_visits')} GROUP BY ALL) ORDER BY calls DESC, id`;

@@ -1,0 +1,131 @@
+/** Reads a user's list of ports: CSV as any spreadsheet saves it, or GeoJSON points. */
+
+import { parse } from 'csv-parse/sync';
+import iconv from 'iconv-lite';
+import { z } from 'zod';
+import { InputError, messageOf } from '../ais/errors.js';
+import { NAME_PATTERN, NAME_RULE } from '../ais/names.js';
+import { countryName, type Port, portId, slug } from '../ais/ports/port.js';
+import { groupBy } from '../ais/statistics.js';
+
+export const MAX_PORT_FILE_BYTES = 2_000_000;
+const MAX_PORTS = 5000;
+const RADIUS_METRES = { min: 100, usual: 3000, max: 50_000 };
+
+/** Headers are reduced to letters and digits. */
+const HEADERS = {
+  name: ['name', 'port', 'portname', 'harbour', 'harbor'],
+  lat: ['lat', 'latitude'],
+  lon: ['lon', 'lng', 'long', 'longitude'],
+  locode: ['locode', 'unlocode', 'code'],
+  radius_m: ['radiusm', 'radiusmetres', 'radiusmeters'],
+  other_names: ['othernames', 'aliases'],
+  country: ['country'],
+};
+type Row = Record<string, unknown>;
+
+/** UTF-16 and UTF-8 show themselves. What is neither was saved by Windows. */
+function decode(bytes: Uint8Array): string {
+  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    return iconv.decode(Buffer.from(bytes), 'windows-1252');
+  }
+}
+
+const point = z.object({
+  geometry: z.object({ type: z.literal('Point'), coordinates: z.array(z.number()).min(2) }),
+  properties: z.record(z.string(), z.unknown()),
+});
+const points = z.union([
+  z.object({ features: z.array(point) }).transform(({ features }) => features),
+  point.transform((one) => [one]),
+]);
+
+function rowsOf(text: string): Row[] {
+  if (text.trimStart().startsWith('{')) {
+    const features = points.safeParse(JSON.parse(text)).data;
+    if (!features)
+      throw new InputError('GeoJSON must hold only point features, each with a name among its properties.');
+    return features.map(({ geometry, properties }) => ({
+      ...properties,
+      lon: geometry.coordinates[0],
+      lat: geometry.coordinates[1],
+    }));
+  }
+  const body = text.replace(/^sep=.\r?\n/i, '').trimStart();
+  const [header] = body.split(/[\r\n]/, 1);
+  const [delimiter] = [',', ';', '\t', '|'].sort((a, b) => header.split(b).length - header.split(a).length);
+  return parse(body, {
+    columns: true,
+    delimiter,
+    record_delimiter: ['\r\n', '\n', '\r'],
+    trim: true,
+    skip_empty_lines: true,
+    skip_records_with_empty_values: true,
+  });
+}
+
+function portOf(row: Row): Port {
+  const cells = new Map(
+    Object.entries(row).map(([header, value]) => [slug(header).replaceAll('-', ''), String(value ?? '').trim()]),
+  );
+  const cell = (field: keyof typeof HEADERS): string =>
+    HEADERS[field].map((header) => cells.get(header)).find(Boolean) ?? '';
+  const number = (field: keyof typeof HEADERS, min: number, max: number, unit: string): number => {
+    const text = cell(field).replace('−', '-').replace(/°$/, '');
+    // A comma or point before three digits of a radius may be a decimal mark or a thousands mark.
+    const value = (field === 'radius_m' ? /^\d+([.,]\d\d?)?$/ : /^[-+]?\d+([.,]\d+)?$/).test(text)
+      ? Number(text.replace(',', '.'))
+      : Number.NaN;
+    if (value >= min && value <= max) return value;
+    throw new InputError(`${field} is "${cell(field)}". It takes ${unit}, from ${min} to ${max}.`);
+  };
+  if (!cell('name') || !cell('lat') || !cell('lon'))
+    throw new InputError('It needs a name, a lat and a lon, under those headers.');
+  if (!NAME_PATTERN.test(cell('name'))) throw new InputError(NAME_RULE);
+  const unread = [...cells.keys()].find((header) => header.startsWith('radius') && !HEADERS.radius_m.includes(header));
+  if (unread) throw new InputError(`Give the radius in metres, under the header radius_m, and not "${unread}".`);
+  const locode = cell('locode').replace(/\s/g, '').toUpperCase();
+  if (!/^([A-Z]{2}[A-Z0-9]{3})?$/.test(locode))
+    throw new InputError(`"${locode}" is no UN/LOCODE. Write one like NLRTM, or none.`);
+  return {
+    ...{
+      name: cell('name').normalize(),
+      locode,
+      countryCode: locode.slice(0, 2),
+      country: cell('country') || countryName(locode.slice(0, 2)),
+      size: '',
+    },
+    ...{ lat: number('lat', -85, 85, 'decimal degrees'), lon: number('lon', -180, 180, 'decimal degrees') },
+    radiusMetres: cell('radius_m')
+      ? number('radius_m', RADIUS_METRES.min, RADIUS_METRES.max, 'plain metres')
+      : RADIUS_METRES.usual,
+    otherNames: cell('other_names')
+      .split(/[;|]/)
+      .map((name) => name.trim())
+      .filter(Boolean),
+  };
+}
+
+export function readPortFile(bytes: Uint8Array): Port[] {
+  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] < 0x20)
+    throw new InputError('It is a workbook or a zip. Save the sheet as CSV.');
+  const explain = <Value>(what: string, read: () => Value): Value => {
+    try {
+      return read();
+    } catch (error) {
+      throw new InputError(`${what}: ${messageOf(error)}`);
+    }
+  };
+  const rows = explain('It cannot be read as CSV or GeoJSON', () => rowsOf(decode(bytes)));
+  if (rows.length === 0)
+    throw new InputError('It holds no port. Give a header, such as name,lat,lon, and a line for each.');
+  if (rows.length > MAX_PORTS)
+    throw new InputError(`It holds ${rows.length} ports, and the limit is ${MAX_PORTS}. Split it.`);
+  const ports = rows.map((row, index) => explain(`Port ${index + 1}`, () => portOf(row)));
+  const [twice] = [...groupBy(ports, (port) => [portId(port)])].find(([, some]) => some.length > 1) ?? [];
+  if (twice) throw new InputError(`It lists ${twice} twice. Give each port a code or a name of its own.`);
+  return ports;
+}

@@ -1,0 +1,171 @@
+import { z } from 'zod';
+import { circlePolygons } from '../../ais/areas.js';
+import { isLocated } from '../../ais/ports/directory.js';
+import { nameOf, type Port, portId, portRadiusMetres } from '../../ais/ports/port.js';
+import { type InboundVessel, type PortVisit, selectVisits, summarisePort } from '../../queries/ports.js';
+import { listInbound } from '../../store/postgres/predictions.js';
+import { problems } from '../problems.js';
+import {
+  area,
+  type Endpoints,
+  instant,
+  name,
+  offsetPage,
+  pageOf,
+  paging,
+  portName,
+  portVisit,
+  queryPage,
+  sharedFilters,
+  ship,
+  slicePage,
+  widePaging,
+} from '../schemas.js';
+
+const id = z.string().describe('Its UN/LOCODE, or what stands for that in a route');
+const listed = portName.extend({ id, country: z.string(), lat: z.number(), lon: z.number(), area });
+export type PortArea = z.infer<typeof listed>;
+
+const measured = z.number().nullable();
+const figures = {
+  calls: z.number().int(),
+  vessels: z.number().int(),
+  medianWaitHours: measured,
+  meanWaitHours: measured,
+  medianBerthHours: measured,
+};
+const summary = portName.extend({
+  ...{ id, country: z.string(), lat: measured, lon: measured, otherNames: z.array(z.string()), ...figures },
+  weeks: z.array(z.object({ week: z.string().describe('Its Monday'), vesselClass: z.string(), ...figures })),
+  atAnchor: z.array(portVisit),
+  atBerth: z.array(portVisit),
+  moorings: z
+    .array(
+      z.object({
+        kind: z.string(),
+        lat: z.number(),
+        lon: z.number(),
+        stays: z.number(),
+        vessels: z.number(),
+        hours: z.number(),
+      }),
+    )
+    .describe('The berths and anchorages that were used in its latest month'),
+  accuracy: z
+    .object({
+      predictions: z.number().int().describe('That named this port, and have been scored'),
+      ...{ rightPort: measured, meanErrorHours: measured, medianErrorHours: measured, withinInterval: measured },
+      ...{ withCrewEta: z.number().int(), crewMeanErrorHours: measured, meanErrorHoursWithCrewEta: measured },
+    })
+    .describe('How good the predictions have been here'),
+});
+
+const inboundVessel = ship
+  .extend({
+    ...{ knots: measured, waitedHours: z.number(), reportTime: instant, destination: z.string().nullable() },
+    crewEta: instant.nullable().describe("Only if the crew's destination is this port"),
+    ...{
+      probability: z.number(),
+      arrivalTime: instant,
+      hours: z.number(),
+      lowHours: z.number(),
+      highHours: z.number(),
+    },
+    ...{ waitHours: z.number(), distanceNm: z.number(), method: z.string(), modelVersion: z.string() },
+  })
+  .meta({ id: 'InboundVessel' });
+
+const tags = ['ports'];
+const params = z.object({ locode: name.describe("A UN/LOCODE, or a port's name or id") });
+const { bbox: _, ...visitFilters } = sharedFilters;
+
+export const portEndpoints: Endpoints = async (app, { services }) => {
+  const { arrivals, queries, db } = services;
+  const find = (text: string): Promise<Port> => arrivals.findPort(text);
+
+  app.get(
+    '/ports',
+    {
+      schema: {
+        tags,
+        summary: 'List ports, each with the area that stands for it in a route',
+        querystring: z.strictObject({ search: name.optional().describe('Part of a name, or a UN/LOCODE'), ...paging }),
+        response: { 200: pageOf(listed), ...problems },
+      },
+    },
+    async ({ query }) => {
+      const { ports } = await arrivals.chart();
+      const { items, nextCursor } = slicePage(
+        (query.search ? ports.search(query.search) : ports.ports).filter(isLocated),
+        query,
+      );
+      const present = (port: Port): PortArea => ({
+        ...{ id: portId(port), ...nameOf(port), country: port.country, lat: port.lat, lon: port.lon },
+        area: { type: 'MultiPolygon', coordinates: circlePolygons(port, portRadiusMetres(port)) },
+      });
+      return { items: items.map(present), nextCursor };
+    },
+  );
+
+  app.get(
+    '/ports/:locode',
+    {
+      schema: {
+        ...{ tags, params, summary: 'Calls, waiting and berth times by week and class, and who lies there now' },
+        querystring: z.strictObject(visitFilters),
+        response: { 200: summary, ...problems },
+      },
+    },
+    async (request) => {
+      const port = await find(request.params.locode);
+      return queries.use((duck) => summarisePort(duck, services, port, request.query));
+    },
+  );
+
+  app.get(
+    '/ports/:locode/visits',
+    {
+      schema: {
+        ...{ tags, params, summary: "A port's visits, latest first" },
+        querystring: z.strictObject({ ...visitFilters, ...paging }),
+        response: { 200: pageOf(portVisit), ...problems },
+      },
+    },
+    async (request) => {
+      const visits = await selectVisits(services, request.query, await find(request.params.locode));
+      return queries.use((duck) => queryPage<PortVisit>(duck, visits, request.query));
+    },
+  );
+
+  app.get(
+    '/ports/:locode/inbound',
+    {
+      schema: {
+        ...{ tags, params, summary: 'Who is coming, and when; soonest first' },
+        querystring: z.strictObject(widePaging),
+        response: { 200: pageOf(inboundVessel), ...problems },
+      },
+    },
+    async (request) => {
+      const port = await find(request.params.locode);
+      return offsetPage(request.query, (limit, offset) => listInbound<InboundVessel>(db, portId(port), limit, offset));
+    },
+  );
+
+  app.get(
+    '/destinations',
+    {
+      schema: {
+        ...{ tags, summary: "The port that a crew's text means" },
+        querystring: z.strictObject({
+          text: z
+            .string()
+            .max(200)
+            .meta({ examples: ['SEHUV>DECUX'] }),
+        }),
+        response: { 200: z.object({ port: portName.nullable() }), ...problems },
+      },
+    },
+    async ({ query }) => ({ port: await arrivals.readDestination(query.text) }),
+  );
+};
