@@ -94,7 +94,13 @@ export function parseTime(text: string): number {
   const seconds = Date.parse(`${day}T${clock}${zone.length === 3 ? `${zone}:00` : zone}`) / 1000;
   const year = Number(day.slice(0, 4));
   // Date.parse turns 30 February into March.
-  if (!day || Number.isNaN(seconds) || year < FIRST_YEAR || year > LAST_YEAR || dayOf(dayPeriod(day).start) !== day) {
+  if (
+    !day ||
+    Number.isNaN(seconds) ||
+    year < FIRST_YEAR ||
+    year > LAST_YEAR ||
+    (day.slice(8) > '28' && dayOf(dayPeriod(day).start) !== day)
+  ) {
     throw new InputError(
       `"${text}" is not a time. Write ISO 8601, from ${FIRST_YEAR} to ${LAST_YEAR}, like 2024-01-31T08:30:00Z.`,
     );

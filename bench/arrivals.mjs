@@ -12,6 +12,8 @@ import { measureInbound, reportLatency } from './arrivals/speed.mjs';
 import { MOMENTS, readTrips, SETS, VOYAGES, writePart } from './arrivals/trips.mjs';
 import { timed, withHome } from './home.mjs';
 
+const WARM_UP = 30;
+
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 const byMoment = (questions, value, show) =>
   MOMENTS.map((moment) => show(mean(questions.filter((each) => each.moment === moment).map(value)))).join(' / ');
@@ -20,6 +22,8 @@ const byMoment = (questions, value, show) =>
 const portOf = ({ to_locode, to_port }) => to_locode || to_port;
 
 async function askAll(client, questions, bodyOf) {
+  // A server loads its lists and a sea's voyages when it is first asked.
+  for (const question of questions.slice(0, WARM_UP)) await client.predictArrival(bodyOf(question));
   const answers = [];
   for (const question of questions) {
     const told = await timed(() => client.predictArrival({ ...bodyOf(question), port: portOf(question.trip) }));

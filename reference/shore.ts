@@ -1,7 +1,9 @@
 /** How far a position is from land. The coastlines have no rivers or lakes, so those count as land. */
 
 import { METRES_PER_DEGREE, type Position, RADIANS } from '../ais/geodesy.js';
+import { magnitude } from '../ais/legs.js';
 import { mercatorX, mercatorY } from '../ais/mercator.js';
+import { clamp } from '../ais/statistics.js';
 import { landRings, MAX_LAND_ZOOM } from './coastlines.js';
 
 /** A tile is drawn on this many pixels a side: each is 600 m at the equator. */
@@ -22,30 +24,38 @@ let outlines = { key: Number.NaN, rings: [] as number[][][] };
 let lastTile: { key: number; pixels?: Uint8Array } = { key: Number.NaN };
 
 function draw(x: number, y: number): Uint8Array | undefined {
-  const rings = landRings({ z: MAX_LAND_ZOOM, x, y }).map((ring) =>
-    ring.map(([east, south]) => [east * SIDE - x * PIXELS, south * SIDE - y * PIXELS]),
-  );
+  const rings = landRings({ z: MAX_LAND_ZOOM, x, y });
   if (rings.length === 0) return undefined;
   const pixels = new Uint8Array(PIXELS * PIXELS);
-  const edges = rings.flatMap((ring) => ring.slice(1).map((point, index) => [...ring[index], ...point]));
+  const forEachEdge = (visit: (x1: number, y1: number, x2: number, y2: number) => void): void => {
+    const [left, top] = [x * PIXELS, y * PIXELS];
+    for (const ring of rings)
+      for (let at = 1; at < ring.length; at++)
+        visit(
+          ring[at - 1][0] * SIDE - left,
+          ring[at - 1][1] * SIDE - top,
+          ring[at][0] * SIDE - left,
+          ring[at][1] * SIDE - top,
+        );
+  };
   const crossings: number[][] = Array.from({ length: PIXELS }, () => []);
-  for (const [x1, y1, x2, y2] of edges)
-    for (let row = Math.ceil(Math.min(y1, y2) - 0.5); row + 0.5 < Math.max(y1, y2); row++)
-      crossings[row]?.push(x1 + ((row + 0.5 - y1) * (x2 - x1)) / (y2 - y1));
-  for (const [row, columns] of crossings.entries()) {
-    const ends = columns
-      .map((column) => row * PIXELS + Math.max(0, Math.min(PIXELS, Math.round(column))))
-      .sort((a, b) => a - b);
+  forEachEdge((x1, y1, x2, y2) => {
+    for (let row = Math.max(0, Math.ceil(Math.min(y1, y2) - 0.5)); row < PIXELS && row + 0.5 < Math.max(y1, y2); row++)
+      crossings[row].push(row * PIXELS + clamp(Math.round(x1 + ((row + 0.5 - y1) * (x2 - x1)) / (y2 - y1)), 0, PIXELS));
+  });
+  for (const ends of crossings) {
+    ends.sort((a, b) => a - b);
     for (let end = 1; end < ends.length; end += 2) pixels.fill(INLAND, ends[end - 1], ends[end]);
   }
   // Outlines too, or an islet smaller than a pixel would vanish.
-  for (const [x1, y1, x2, y2] of edges) {
-    const steps = Math.ceil(Math.hypot(x2 - x1, y2 - y1)) || 1;
+  forEachEdge((x1, y1, x2, y2) => {
+    const steps = Math.ceil(magnitude(x2 - x1, y2 - y1)) || 1;
     for (let step = 0; step <= steps; step++) {
-      const [column, row] = [x1 + ((x2 - x1) * step) / steps, y1 + ((y2 - y1) * step) / steps].map(Math.floor);
+      const column = Math.floor(x1 + ((x2 - x1) * step) / steps);
+      const row = Math.floor(y1 + ((y2 - y1) * step) / steps);
       if (column >= 0 && column < PIXELS && row >= 0 && row < PIXELS) pixels[row * PIXELS + column] = COAST;
     }
-  }
+  });
   return pixels;
 }
 

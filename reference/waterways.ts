@@ -10,7 +10,7 @@ export const WATERWAYS: (Waterway & { points: number[][] })[] = [
   { name: 'Kiel Canal', delayHours: 4, maxLengthM: 235, points: [[53.87, 9.1], [53.98, 9.27], [54.14, 9.35], [54.29, 9.67], [54.36, 9.82], [54.37, 10.14], [54.46, 10.25]] },
   { name: 'Cape Cod Canal', delayHours: 0.5, maxLengthM: 200, points: [[41.62, -70.71], [41.74, -70.62], [41.77, -70.54], [41.8, -70.46]] },
   { name: 'Chesapeake and Delaware Canal', delayHours: 1, maxLengthM: 270, points: [[39.3, -76.25], [39.45, -76.0], [39.53, -75.8], [39.56, -75.56], [39.3, -75.37]] },
-  { name: 'East River', delayHours: 1, maxLengthM: 200, points: [[40.5, -74.0], [40.69, -74.02], [40.78, -73.93], [40.8, -73.79], [40.92, -73.68]] },
+  { name: 'East River', delayHours: 1, maxLengthM: 200, points: [[40.71, -73.98], [40.78, -73.93], [40.8, -73.79], [40.92, -73.68]] },
   { name: 'Bosporus', delayHours: 6, points: [[40.96, 28.98], [41.1, 29.06], [41.26, 29.15]] },
   { name: 'Dardanelles', delayHours: 2, points: [[40.0, 26.12], [40.15, 26.39], [40.45, 26.8]] },
   { name: 'Kerch Strait', delayHours: 2, points: [[45.08, 36.53], [45.35, 36.66], [45.5, 36.7]] },

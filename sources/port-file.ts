@@ -24,6 +24,8 @@ const HEADERS = {
 };
 type Row = Record<string, unknown>;
 
+const keyOf = (header: string): string => slug(header).replaceAll('-', '');
+
 /** UTF-16 and UTF-8 show themselves. What is neither was saved by Windows. */
 function decode(bytes: Uint8Array): string {
   const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
@@ -57,8 +59,15 @@ function rowsOf(text: string): Row[] {
   const body = text.replace(/^sep=.\r?\n/i, '').trimStart();
   const [header] = body.split(/[\r\n]/, 1);
   const [delimiter] = [',', ';', '\t', '|'].sort((a, b) => header.split(b).length - header.split(a).length);
+  const columns = (headers: string[]): string[] => {
+    const twice = Object.entries(HEADERS).find(
+      ([, names]) => headers.filter((each) => names.includes(keyOf(each))).length > 1,
+    );
+    if (twice) throw new InputError(`It has two columns for ${twice[0]}. Remove one.`);
+    return headers;
+  };
   return parse(body, {
-    columns: true,
+    columns,
     delimiter,
     record_delimiter: ['\r\n', '\n', '\r'],
     trim: true,
@@ -68,9 +77,7 @@ function rowsOf(text: string): Row[] {
 }
 
 function portOf(row: Row): Port {
-  const cells = new Map(
-    Object.entries(row).map(([header, value]) => [slug(header).replaceAll('-', ''), String(value ?? '').trim()]),
-  );
+  const cells = new Map(Object.entries(row).map(([header, value]) => [keyOf(header), String(value ?? '').trim()]));
   const cell = (field: keyof typeof HEADERS): string =>
     HEADERS[field].map((header) => cells.get(header)).find(Boolean) ?? '';
   const number = (field: keyof typeof HEADERS, min: number, max: number, unit: string): number => {

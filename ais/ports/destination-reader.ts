@@ -171,8 +171,8 @@ export class DestinationReader {
       if (coded) add([{ port: coded, score: SCORES.code }], 0, code);
 
       // Singapore and New York are ports as well as regions; a village called Norway is not meant.
-      const isMeant = ({ port }: { port: Port }): boolean =>
-        isRegion ? sizeRank(port) >= 3 : key.length > 3 || sizeRank(port) > 0;
+      const isMeant = ({ port, score }: { port: Port; score: number }): boolean =>
+        isRegion ? sizeRank(port) >= 3 && score > SCORES.shortName : key.length > 3 || sizeRank(port) > 0;
       const named = this.byName.get(key)?.filter(isMeant);
       add(named);
       const isAlone = words.every(

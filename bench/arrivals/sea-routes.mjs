@@ -26,14 +26,18 @@ const isOnWaterway = (place, via) =>
       via.includes(name) && points.some(([lat, lon]) => metresBetween(place, { lat, lon }) < 40_000),
   );
 
+/** The coastlines count rivers and narrow fjords as land, so a port's own approach is passed over. */
+const APPROACH_METRES = 25_000;
+
 /** The first place on the path, outside the canals that it names, with land for 2 km all round. */
-export function landOn({ path, via }) {
+function landOn({ path, via }) {
   for (const [index, to] of path.slice(1).entries()) {
     const from = path[index];
     const steps = Math.ceil(metresBetween(from, to) / 1000);
     for (let step = 0; step < steps; step++) {
       const place = interpolate(from.lat, from.lon, to.lat, to.lon, step / steps);
-      if (isSurrounded(place, 2) && !isOnWaterway(place, via)) return place;
+      const isApproach = [path[0], path.at(-1)].some((end) => metresBetween(end, place) < APPROACH_METRES);
+      if (!isApproach && isSurrounded(place, 2) && !isOnWaterway(place, via)) return place;
     }
   }
   return undefined;

@@ -3,7 +3,7 @@
 import { HOUR } from '../../ais/calendar.js';
 import { METRES_PER_NM, metresBetween, type Position } from '../../ais/geodesy.js';
 import { clamp, dot, sumOf, weightedQuantile } from '../../ais/statistics.js';
-import { lastPlaceOf, type PastVoyage } from '../../ais/voyages/past-voyage.js';
+import { lastPlaceOf, type PastVoyage, type POINT } from '../../ais/voyages/past-voyage.js';
 import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
 import type { HourInputs } from './model.js';
 import { compare, likeness, type Precedent, timeOf, UNKNOWN_LIKENESS, valueAt } from './precedents.js';
@@ -42,17 +42,23 @@ const paceOf = (isResting: boolean, recentKnots: number, cruiseKnots: number): n
   isResting ? cruiseKnots : ((recentKnots || cruiseKnots) + cruiseKnots) / 2;
 
 function estimate(now: Situation, precedent: Precedent, weight: number): Estimate {
-  const [end, value] = [
-    lastPlaceOf(precedent.voyage),
-    (name: Parameters<typeof valueAt>[1]): number => valueAt(precedent, name),
-  ];
+  const { voyage, point, along, miles, closeness } = precedent;
+  const end = lastPlaceOf(voyage);
+  const value = (name: keyof typeof POINT): number => valueAt(precedent, name);
   const further = milesBetween(now, end) - milesBetween({ lat: value('lat'), lon: value('lon') }, end);
   const theirHours = Math.max(0.1, value('hours') - value('wait') + further / cruiseKnotsOf(now));
   const ratio =
     paceOf(now.restHours > 0, value('recentKnots'), value('cruiseKnots')) /
     paceOf(now.restHours > 0, now.recentKnots, now.cruiseKnots);
   return {
-    ...{ ...precedent, weight, theirHours, waitHours: value('wait') },
+    voyage,
+    point,
+    along,
+    miles,
+    closeness,
+    weight,
+    theirHours,
+    waitHours: value('wait'),
     milesLeft: Math.max(milesBetween(now, end), value('miles') + further),
     sailingHours: theirHours * clamp(ratio || 1, 0.5, 2) ** PACE_POWER,
   };

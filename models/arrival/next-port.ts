@@ -16,7 +16,7 @@ export interface Candidate {
   inputs: PortInputs;
 }
 
-const REACH = { miles: 2, share: 0.06, power: 2 };
+const REACH = { miles: 2, share: 0.06 };
 const SAME_ORIGIN_METRES = 6000;
 /** Beyond this a straight line says little of the way there. */
 const FAR_MILES = 300;
@@ -30,6 +30,7 @@ const aheadOf = (now: Situation, place: Position): number =>
 
 export function candidatesFor(now: Situation, history: History, chart: Chart): Candidate[] {
   const typed = chart.typedPort(now.destination, now);
+  const sameTexts = new Map<string, boolean>();
   const votes = [...new Set([...history.near(now), ...history.of(now)])].map((voyage) => {
     const end = lastPlaceOf(voyage);
     const { closeness, point } = compare(
@@ -37,23 +38,24 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
       voyage,
       REACH.miles + (REACH.share * metresBetween(now, end)) / METRES_PER_NM,
     );
-    const [like, text] = [likeness(now, voyage), voyage.destinations[voyage.points[point * POINT_SIZE + POINT.text]]];
-    const isSameText =
-      text !== '' && (text === now.destination || (typed !== undefined && chart.typedPort(text, end) === typed));
-    const here = closeness ** REACH.power * like;
+    const like = likeness(now, voyage);
+    const text = voyage.destinations[voyage.points[point * POINT_SIZE + POINT.text]];
+    if (!sameTexts.has(text))
+      sameTexts.set(text, text === now.destination || (typed !== undefined && chart.typedPort(text, now) === typed));
+    const here = closeness * closeness * like;
     const origin = metresBetween(now.departure, placeOn(voyage, 0)) <= SAME_ORIGIN_METRES ? here : 0;
     return {
       voyage,
       end,
       here,
       origin,
-      text: isSameText ? closeness * like : 0,
+      text: text !== '' && sameTexts.get(text) ? closeness * like : 0,
       own: +(voyage.vesselKey === now.vesselKey),
     };
   });
   type Vote = (typeof votes)[0];
   const total = (some: Vote[], name: 'here' | 'origin' | 'text' | 'own'): number =>
-    sumOf(some.map((vote) => vote[name]));
+    some.reduce((sum, vote) => sum + vote[name], 0);
   const [here, origin, text] = [total(votes, 'here'), total(votes, 'origin'), total(votes, 'text')];
   const byPort = groupBy(votes, ({ voyage }) => [voyage.portId]);
   const isTypedElsewhere = typed !== undefined && !byPort.has(portId(typed));

@@ -2,7 +2,8 @@
 
 import { HOUR } from '../../ais/calendar.js';
 import { METRES_PER_DEGREE, METRES_PER_NM, RADIANS, wrapDegrees } from '../../ais/geodesy.js';
-import { groupBy } from '../../ais/statistics.js';
+import { magnitude } from '../../ais/legs.js';
+import { clamp, groupBy } from '../../ais/statistics.js';
 import { type PastVoyage, POINT, POINT_SIZE } from '../../ais/voyages/past-voyage.js';
 import type { Situation } from '../../ais/voyages/situation.js';
 
@@ -96,17 +97,21 @@ export class History {
 export function compare(now: Situation, voyage: PastVoyage, reachMiles: number): Precedent {
   const { points } = voyage;
   const narrowing = MILES_A_DEGREE * Math.cos(now.lat * RADIANS);
-  const best = { voyage, point: 0, along: 0, miles: 0, closeness: 0 };
-  let lowest = Number.POSITIVE_INFINITY;
-  let [x, y] = [wrapDegrees(points[POINT.lon] - now.lon) * narrowing, (points[POINT.lat] - now.lat) * MILES_A_DEGREE];
+  let [lowest, point, share, aside] = [Number.POSITIVE_INFINITY, 0, 0, 0];
   for (let at = POINT_SIZE; at < points.length; at += POINT_SIZE) {
+    const x = wrapDegrees(points[at - POINT_SIZE + POINT.lon] - now.lon) * narrowing;
+    const y = (points[at - POINT_SIZE + POINT.lat] - now.lat) * MILES_A_DEGREE;
+    // No point can be better until the voyage has had the miles to come near enough.
+    const skipTo = points[at - POINT_SIZE + POINT.miles] - (magnitude(x, y) - reachMiles * Math.sqrt(lowest));
+    if (points[at + POINT.miles] > skipTo) {
+      while (points[at + POINT_SIZE + POINT.miles] > skipTo) at += POINT_SIZE;
+      continue;
+    }
     const east = wrapDegrees(points[at + POINT.lon] - now.lon) * narrowing - x;
     const north = (points[at + POINT.lat] - now.lat) * MILES_A_DEGREE - y;
-    const along = Math.max(0, Math.min(1, -(x * east + y * north) / (east * east + north * north) || 0));
-    const squared = (x + along * east) ** 2 + (y + along * north) ** 2;
-    x += east;
-    y += north;
-    let cost = squared / reachMiles ** 2;
+    const along = clamp(-(x * east + y * north) / (east * east + north * north) || 0, 0, 1);
+    const miles = magnitude(x + along * east, y + along * north);
+    let cost = (miles * miles) / (reachMiles * reachMiles);
     if (cost >= lowest) continue;
     const rested = points[(along < 0.5 ? at - POINT_SIZE : at) + POINT.restHours];
     if (now.restHours > 0) cost += rested > 0 ? Math.log((1 + rested) / (1 + now.restHours)) ** 2 : UNLIKE.notResting;
@@ -116,12 +121,11 @@ export function compare(now: Situation, voyage: PastVoyage, reachMiles: number):
         UNLIKE.course * (1 - Math.cos((points[at + POINT.course] - now.course) * RADIANS) || 0);
     if (cost >= lowest) continue;
     lowest = cost;
-    best.point = at / POINT_SIZE - 1;
-    best.along = along;
-    best.miles = Math.sqrt(squared);
+    point = at / POINT_SIZE - 1;
+    share = along;
+    aside = miles;
   }
-  best.closeness = 1 / (1 + lowest);
-  return best;
+  return { voyage, point, along: share, miles: aside, closeness: 1 / (1 + lowest) };
 }
 
 /** How much another ship's voyage says of this one's. */

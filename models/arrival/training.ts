@@ -21,8 +21,8 @@ const MOMENTS_A_VOYAGE = 4;
 const MIN_MILES = 12;
 const HELD_OUT_SHARE = 0.3;
 const PRIOR_MOMENTS = 30;
-/** A new model may be this much worse than the active one by chance alone. */
-const ERROR_TOLERANCE = 1.1;
+/** A new model may be this much worse by chance alone, and because the active one may have been fitted on the held-out voyages. */
+const TOLERANCE = { factor: 1.15, hours: 0.1 };
 
 interface Moment extends Choice {
   voyage: PastVoyage;
@@ -183,7 +183,9 @@ export function trainArrivals(
       ...metrics,
       activeMeanAbsoluteErrorHours: rival?.meanAbsoluteErrorHours,
     },
-    holdsUp: !(rival && metrics.meanAbsoluteErrorHours > ERROR_TOLERANCE * rival.meanAbsoluteErrorHours),
+    holdsUp: !(
+      rival && metrics.meanAbsoluteErrorHours > TOLERANCE.factor * rival.meanAbsoluteErrorHours + TOLERANCE.hours
+    ),
     replays,
   };
 }

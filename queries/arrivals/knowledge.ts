@@ -84,7 +84,6 @@ export class ArrivalKnowledge {
 
   /** `since` widens the waits that are read, for questions about several months. */
   experiences(sources: ArrivalSources, since?: Month): ExperienceOf {
-    const asked = new Map<string, ReturnType<ExperienceOf>>();
     const load = async (sea: string, month: Month): ReturnType<ExperienceOf> => {
       const voyages = namesOf(sources, 'past_voyages', addMonths(month, -HISTORY_MONTHS), month);
       const visits = namesOf(
@@ -108,11 +107,7 @@ export class ArrivalKnowledge {
       ]);
       return { version, model: artefact, history, waits };
     };
-    return (sea, time) => {
-      const month = monthOf(dayOf(time));
-      if (!asked.has(sea + month)) asked.set(sea + month, load(sea, month));
-      return asked.get(sea + month) as ReturnType<ExperienceOf>;
-    };
+    return (sea, time) => load(sea, monthOf(dayOf(time)));
   }
 
   private keep<Value>(

@@ -14,6 +14,7 @@ const MAX_ELSEWHERE = 5000;
 /** A sea's latest voyages, earliest first. Those of the month before `until` count apart, so that any moment in it has enough before it. */
 export async function readPastVoyages(duck: Duck, paths: string[], sea: string, until: number): Promise<PastVoyage[]> {
   const voyages: PastVoyage[] = [];
+  if (paths.length === 0) return voyages;
   const rows = duck.eachRow<Omit<PastVoyage, 'points'> & { points: string }>(`
     SELECT ${asFields('past_voyages')} FROM ${scan('past_voyages', paths)} WHERE list_contains(seas, ${literal(sea)})
     QUALIFY row_number() OVER (PARTITION BY port_id, known_time > ${timestamp(until - 31 * DAY)} ORDER BY known_time DESC, vessel_key)

@@ -7,19 +7,21 @@ import { metresBetween, type Position } from '../../ais/geodesy.js';
 import { isLocated } from '../../ais/ports/directory.js';
 import { nameOf, type Port, type PortName, portId } from '../../ais/ports/port.js';
 import { mainSegment, splitSegments } from '../../ais/segments.js';
+import type { Settings } from '../../ais/settings.js';
 import { firstAtLeast } from '../../ais/statistics.js';
 import type { Track } from '../../ais/track.js';
 import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
 import { waypointsOf } from '../../ais/voyages/waypoints.js';
 import type { Chart } from '../../models/arrival/chart.js';
-import type { Arrival, Particulars } from '../../models/arrival/predictor.js';
+import type { Arrival, ArrivalPredictor, Particulars } from '../../models/arrival/predictor.js';
 import { requireSensible } from '../../models/arrival/sense.js';
+import { untilChanged } from '../../store/postgres/database.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import type { Store } from '../../store/store.js';
 import { type Report, toTracks } from '../given-reports.js';
 import type { LakeQueries } from '../lake-queries.js';
 import { ArrivalKnowledge, arrivalSources } from './knowledge.js';
-import { RecentReports } from './recent-reports.js';
+import { RecentReports, type ReportFiles, reportFiles } from './recent-reports.js';
 
 export interface ArrivalQuestion {
   /** One of these two. */
@@ -46,20 +48,22 @@ function clearlyNearest(namesakes: Port[], place: Position): Port | undefined {
 export class Arrivals {
   private readonly knowledge: ArrivalKnowledge;
   private readonly reports: RecentReports;
+  private readonly current: () => Promise<{ predictor: ArrivalPredictor; settings: Settings; files: ReportFiles }>;
 
-  constructor(
-    private readonly store: Store,
-    queries: LakeQueries,
-  ) {
+  constructor({ db, lake }: Store, queries: LakeQueries) {
     this.knowledge = new ArrivalKnowledge(
       (work) => queries.use(work),
-      (name) => store.lake.localPath(name),
+      (name) => lake.localPath(name),
     );
-    this.reports = new RecentReports(store, queries);
+    this.reports = new RecentReports(lake, queries);
+    this.current = untilChanged(db, async () => {
+      const [sources, settings, files] = await Promise.all([arrivalSources(db), loadSettings(db), reportFiles(db)]);
+      return { predictor: await this.knowledge.predictor(sources), settings, files };
+    });
   }
 
   async chart(): Promise<Chart> {
-    return this.knowledge.chart(await arrivalSources(this.store.db));
+    return (await this.current()).predictor.chart;
   }
 
   /** The port whose visits that name or code stands for. Of namesakes, the only one that has had visits is meant. */
@@ -78,11 +82,8 @@ export class Arrivals {
   }
 
   async predict(question: ArrivalQuestion): Promise<Arrival> {
-    const [sources, settings] = await Promise.all([arrivalSources(this.store.db), loadSettings(this.store.db)]);
-    const [predictor, { track: whole, known }] = await Promise.all([
-      this.knowledge.predictor(sources),
-      this.trackOf(question),
-    ]);
+    const { predictor, settings, files } = await this.current();
+    const { track: whole, known } = await this.trackOf(question, files);
     const track = mainSegment(splitSegments(whole, settings.tracks.maxKnots).segments);
     if (question.positions && track.time.at(-1) !== whole.time.at(-1))
       throw new InputError(
@@ -112,10 +113,13 @@ export class Arrivals {
     return (await predictor.predict(now, port)).arrival;
   }
 
-  private async trackOf({ mmsi, at, positions }: ArrivalQuestion): Promise<{ track: Track; known: Particulars }> {
+  private async trackOf(
+    { mmsi, at, positions }: ArrivalQuestion,
+    files: ReportFiles,
+  ): Promise<{ track: Track; known: Particulars }> {
     if ((mmsi === undefined) === (positions === undefined)) throw new InputError('Give either an MMSI, or positions.');
     if (!positions) {
-      const found = await this.reports.upTo(mmsi as string, at);
+      const found = await this.reports.upTo(files, mmsi as string, at);
       if (found) return found;
       throw new NotFoundError(
         `${mmsi} was not heard in the ${describeDuration(SITUATION_SECONDS)} before ${isoTime(at ?? 0)}. Choose another time, or none for its last report.`,
@@ -126,6 +130,6 @@ export class Arrivals {
     if (tracks.size === 0)
       throw new InputError('No position is usable. Give degrees, latitude within ±90, and no later than "at".');
     const [[id, track]] = tracks;
-    return { track, known: await this.reports.particularsOf(id) };
+    return { track, known: await this.reports.particularsOf(files, id) };
   }
 }

@@ -42,9 +42,12 @@ async function filesWhere(db: Database, table: TableName, condition?: SQL): Prom
   return rows.flatMap((row) => row.names);
 }
 
-export const partitionsOfStages = (db: Database, stages: string[]): Promise<Pick<Partition, 'month' | 'files'>[]> =>
+export const partitionsOfStages = (
+  db: Database,
+  stages: string[],
+): Promise<Pick<Partition, 'key' | 'month' | 'files'>[]> =>
   db
-    .select({ month: partitions.month, files: partitions.files })
+    .select({ key: partitions.key, month: partitions.month, files: partitions.files })
     .from(partitions)
     .where(inArray(partitions.stage, stages))
     .orderBy(byKey, partitions.stage);

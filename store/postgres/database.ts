@@ -105,3 +105,14 @@ export function exclusively<T>(db: Database, name: string, work: (transaction: D
 export function* inChunks<Row>(rows: Row[]): Generator<Row[]> {
   for (let start = 0; start < rows.length; start += 1000) yield rows.slice(start, start + 1000);
 }
+
+/** Keeps what `read` gives until anything in the database changes. Checking that is one light query. */
+export function untilChanged<Value>(db: Database, read: () => Promise<Value>): () => Promise<Value> {
+  let last: { snapshot: unknown; value: Value } | undefined;
+  return async () => {
+    const { snapshot } = (await db.execute('SELECT pg_current_snapshot()::text AS snapshot')).rows[0];
+    const known = last && last.snapshot === snapshot ? last : { snapshot, value: await read() };
+    last = known;
+    return known.value;
+  };
+}

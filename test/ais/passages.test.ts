@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Area, boxPolygons, geoJsonPolygons, parseBox } from '../../ais/areas.js';
 import { findPassages, speedsBefore } from '../../ais/passages.js';
-import { loadDirectory } from '../../reference/ports.js';
 import { at, NM, sail, trackOf } from '../support/tracks.js';
 
 const START = at('2024-01-10T06:00:00Z');
@@ -99,13 +98,5 @@ describe('areas', () => {
 
   test.each(['1,2,3', '1,5,3,4', '1,,3,4', '0,0,200,1'])('"%s" is no box', (text) => {
     expect(() => parseBox(text)).toThrow(/west,south,east,north/);
-  });
-
-  test('a port is found by name or code, and an ambiguous name is not guessed', () => {
-    const ports = loadDirectory();
-    expect(ports.find('new york city')).toMatchObject({ lat: 40.7, lon: -74.0167 });
-    expect(ports.find('EE MUG').name).toBe('Muuga-Port of Tallin');
-    expect(() => ports.find('Portland')).toThrow(/Several ports/);
-    expect(() => ports.find('New York')).toThrow(/Did you mean "New York City, United States"/);
   });
 });

@@ -26,6 +26,8 @@ const digestQuery = (...ignored) =>
     'stops',
     'vessels',
     'passages',
+    'port_visits',
+    'voyages',
     'scores',
     'anomalies',
   ].map(

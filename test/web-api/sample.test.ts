@@ -90,10 +90,20 @@ describe('travel time', () => {
     expect(half.body.hours / whole.body.hours).toBeCloseTo(0.5, 0.5);
   });
 
-  test('busy routes are discovered, named after ports, and predict with no set-up', async () => {
+  test('swapped coordinates, and a vessel unlike any that sails the route, get a message', async () => {
+    const details = async (body) => (await predict(body)).body.detail;
+    expect(await details({ position: { lat: -74.043, lon: 40.6725 } })).toMatch(/look swapped/);
+    expect(await details({ position: { lat: 38, lon: -70 } })).toMatch(
+      /nm from st-george-to-whitehall.*predictions\/arrival/,
+    );
+    expect(await details({ lengthM: 330, vesselClass: 'tanker' })).toMatch(/cannot speak for one of 330 m/);
+    expect(await details({ sog90Knots: 3 })).toMatch(/cannot speak for one at 3 kn/);
+  });
+
+  test('busy routes are discovered, named after their terminals, and predict with no set-up', async () => {
     const discovered = (await server.get('/v1/routes')).items.filter((route) => route.discovered);
-    expect(discovered.map(({ name }) => name)).toContain('new-york-city-to-tompkinsville-si');
-    const { body } = await predict({ route: 'new-york-city-to-tompkinsville-si' });
+    expect(discovered.map(({ name }) => name)).toContain('new-york-city-to-tompkinsville');
+    const { body } = await predict({ route: 'new-york-city-to-tompkinsville' });
     expect(Math.abs(body.hours * 60 - 18)).toBeLessThan(3);
   });
 
@@ -295,7 +305,7 @@ test("a route's statistics agree with SQL, in both directions", async () => {
     friday,
   );
   expect([returnRoute, formulas.map(({ name }) => name)]).toEqual([
-    'new-york-city-to-tompkinsville-si',
+    'new-york-city-to-tompkinsville',
     expect.arrayContaining(['mean']),
   ]);
 });

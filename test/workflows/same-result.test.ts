@@ -25,11 +25,12 @@ test.skipIf(lacksReferenceData)(
       [[first, second], [second, first], [['2023-08', '2023-09', both]]].map(async (runs) => {
         const home = newHome();
         for (const run of runs) await home.succeed(...backfill(...run, '--no-train'));
-        const { positions, trajectories, trajectory_points, stops, vessels } = await home.digests();
+        const { positions, trajectories, trajectory_points, stops, vessels, port_visits, voyages } =
+          await home.digests();
         const [{ spanning }] = await home.sql(
           'SELECT count_if(month(start_time) <> month(end_time)) AS spanning FROM trajectories',
         );
-        return { positions, trajectories, trajectory_points, stops, vessels, spanning };
+        return { positions, trajectories, trajectory_points, stops, vessels, port_visits, voyages, spanning };
       }),
     );
     expect(results[0].spanning).toBeGreaterThan(0);
