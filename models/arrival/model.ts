@@ -60,24 +60,23 @@ const HOURS: HourInputs = {
 };
 const BOUNDS = {
   low: { constant: 0, hours: 1, 'spread below': -1, 'spread above': 0 },
-  high: { constant: 0, hours: 1, 'spread below': 0, 'spread above': 1 },
+  high: { constant: 0, hours: 1.1, 'spread below': 0, 'spread above': 1 },
 };
 
-/** Serves until a sea has its own, and is what a fit on few voyages stays near. */
+/** Round figures near those of New England and the North Sea. It serves until a sea has its own, and a fit on few voyages stays near it. */
 export const DEFAULT_MODEL: ArrivalModel = {
   underWay: { hours: HOURS, ...BOUNDS },
   waiting: { hours: { ...HOURS, 'time since departure': 0.1 }, ...BOUNDS },
   nextPort: {
-    ...{ 'went there from here': 0.7, 'from the same origin': 0.7, 'with the same text': 1, 'own habit': 1 },
+    ...{ 'went there from here': 0.5, 'from the same origin': 1, 'with the same text': 1, 'own habit': 1.5 },
     ...{
       typed: 2,
-      'typed and ahead': 1,
-      'typed but just left': -1.5,
+      'typed and ahead': 0.5, 'typed but just left': -2,
       'typed but often wrong': -1.5,
 
       ahead: 1,
       distance: -0.5,
-      elsewhere: -1,
+      elsewhere: -1.5,
       'elsewhere and typed': 1,
     },
   },

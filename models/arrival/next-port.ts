@@ -10,7 +10,7 @@ import type { Chart } from './chart.js';
 import { apply, PORT_INPUTS, type PortInputs } from './model.js';
 import { compare, type History, likeness } from './precedents.js';
 
-/** A null port stands for all those beyond where ships have been heard to arrive. */
+/** A null port, which comes first, stands for all those beyond where ships have been heard to arrive. */
 export interface Candidate {
   portId: string | null;
   inputs: PortInputs;
@@ -31,7 +31,9 @@ const aheadOf = (now: Situation, place: Position): number =>
 export function candidatesFor(now: Situation, history: History, chart: Chart): Candidate[] {
   const typed = chart.typedPort(now.destination, now);
   const sameTexts = new Map<string, boolean>();
-  const votes = [...new Set([...history.near(now), ...history.of(now)])].map((voyage) => {
+  const voyages = [...new Set([...history.near(now), ...history.of(now)])];
+  const byVessel = groupBy(voyages, ({ vesselKey }) => [vesselKey]);
+  const votes = voyages.map((voyage) => {
     const end = lastPlaceOf(voyage);
     const { closeness, point } = compare(
       now,
@@ -42,7 +44,8 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
     const text = voyage.destinations[voyage.points[point * POINT_SIZE + POINT.text]];
     if (!sameTexts.has(text))
       sameTexts.set(text, text === now.destination || (typed !== undefined && chart.typedPort(text, now) === typed));
-    const here = closeness * closeness * like;
+    // One busy tug must not outvote everyone else.
+    const here = (closeness * closeness * like) / Math.sqrt(byVessel.get(voyage.vesselKey)?.length ?? 1);
     const origin = metresBetween(now.departure, placeOn(voyage, 0)) <= SAME_ORIGIN_METRES ? here : 0;
     return {
       voyage,
@@ -128,16 +131,32 @@ export interface Choice {
 const ROUNDS = 8;
 const PRIOR_WEIGHT = 5;
 
-/** The conditional logit, by Newton's method, held near `prior`. */
+/**
+ * Which port, from the voyages that reached one; and then how often none. Those that ended out of hearing are
+ * largely gaps in reception, and must not blur the choice between ports.
+ */
 export function fitNextPort(choices: Choice[], prior: PortInputs): PortInputs {
+  const arrived = choices.flatMap(({ candidates, chosen }) =>
+    chosen > 0 ? [{ candidates: candidates.slice(1), chosen: chosen - 1 }] : [],
+  );
+  return fitLogit(
+    choices,
+    fitLogit(arrived, prior, () => true),
+    (name) => name.startsWith('elsewhere'),
+  );
+}
+
+/** The conditional logit, by Newton's method, held near `prior`. */
+function fitLogit(choices: Choice[], prior: PortInputs, isFree: (name: string) => boolean): PortInputs {
+  const holds = PORT_INPUTS.map((name) => (isFree(name) ? PRIOR_WEIGHT : 1e12));
   const start = PORT_INPUTS.map((name) => prior[name]);
   const tables = choices.map(({ candidates }) =>
     candidates.map(({ inputs }) => PORT_INPUTS.map((name) => inputs[name])),
   );
   let weights = start;
   for (let round = 0; round < ROUNDS; round++) {
-    const slope = weights.map((weight, index) => PRIOR_WEIGHT * (start[index] - weight));
-    const curvature = Matrix.eye(weights.length).mul(PRIOR_WEIGHT).to2DArray();
+    const slope = weights.map((weight, index) => holds[index] * (start[index] - weight));
+    const curvature = Matrix.diag(holds).to2DArray();
     for (const [index, rows] of tables.entries()) {
       const chances = softmax(rows.map((row) => dot(row, weights)));
       const means = weights.map((_, input) =>

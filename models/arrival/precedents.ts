@@ -27,8 +27,8 @@ const ENOUGH_BERTHED = 5;
 
 /** What it costs to match a moment at rest with one under way, or with one on a course at right angles. A reach's distance costs 1. */
 const UNLIKE = { notResting: 3, resting: 2, course: 4 };
-/** A ship e^0.5 times as long or as short counts a third as much. */
-const LENGTH_SPREAD = 0.5;
+/** A ship twice as long, or half as long, counts a third as much. */
+const LENGTH_SPREAD = 0.65;
 export const UNKNOWN_LIKENESS = 0.4;
 const OTHER_CLASS = 0.5;
 const SAME_VESSEL = 3;

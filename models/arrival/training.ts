@@ -18,9 +18,9 @@ export const MIN_VOYAGES = 20;
 const MAX_VOYAGES = 2000;
 const MOMENTS_A_VOYAGE = 4;
 /** Shorter ones are mostly pilots and tugs going about a harbour. */
-const MIN_MILES = 12;
+const MIN_MILES = 8;
 const HELD_OUT_SHARE = 0.3;
-const PRIOR_MOMENTS = 30;
+const PRIOR_MOMENTS = 40;
 /** A new model may be this much worse by chance alone, and because the active one may have been fitted on the held-out voyages. */
 const TOLERANCE = { factor: 1.15, hours: 0.1 };
 
