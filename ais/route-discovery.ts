@@ -27,14 +27,22 @@ export interface Hop {
   from: Position;
   to: Position;
   count: number;
+  /** How many were by passenger vessels. */
+  byPassengerVessels: number;
   /** Of each vessel on each day, added up. */
   vesselDays: number;
   /** The slower quartile of their times over the quicker. */
   irregularity: number;
 }
 
-/** A ferry keeps its time, comes back the same way, and does so several times a day. Work boats do at most two of these. */
-const FERRY = { maxIrregularity: 1.5, minShareBack: 0.5, minTripsADay: 2, minMetres: 4 * TERMINAL_METRES };
+/** A ferry keeps its time, and comes back the same way. So do tugs, so it must also carry passengers, or run all day. */
+const FERRY = {
+  maxIrregularity: 1.5,
+  minShareBack: 0.5,
+  minPassengerShare: 0.2,
+  minTripsADay: 2.5,
+  minMetres: 4 * TERMINAL_METRES,
+};
 
 /** `hops` come busiest first, and several may be between the same two terminals. */
 export function findFerries(hops: Hop[]): Hop[] {
@@ -47,15 +55,15 @@ export function findFerries(hops: Hop[]): Hop[] {
   for (const hop of hops) {
     const [from, to] = [terminalOf(hop.from), terminalOf(hop.to)];
     const leg = legs.get(`${from}>${to}`);
-    if (leg) Object.assign(leg, { count: leg.count + hop.count, vesselDays: Math.max(leg.vesselDays, hop.vesselDays) });
+    if (leg) for (const name of ['count', 'byPassengerVessels', 'vesselDays'] as const) leg[name] += hop[name];
     else legs.set(`${from}>${to}`, { ...hop, from: terminals[from], to: terminals[to], back: `${to}>${from}` });
   }
   return [...legs.values()].filter(
-    ({ from, to, count, vesselDays, irregularity, back }) =>
+    ({ from, to, count, byPassengerVessels, vesselDays, irregularity, back }) =>
       count >= MIN_TRIPS &&
       metresBetween(from, to) >= FERRY.minMetres &&
       irregularity <= FERRY.maxIrregularity &&
-      count >= FERRY.minTripsADay * vesselDays &&
+      (byPassengerVessels >= FERRY.minPassengerShare * count || count >= FERRY.minTripsADay * vesselDays) &&
       (legs.get(back)?.count ?? 0) >= FERRY.minShareBack * count,
   );
 }

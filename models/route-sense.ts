@@ -3,7 +3,7 @@
 import { InputError } from '../ais/errors.js';
 import { METRES_PER_NM, metresBetween, type Position } from '../ais/geodesy.js';
 import { milesOf } from '../ais/seaways.js';
-import type { TravelTimeModel, Voyage } from './travel-time.js';
+import type { AtDeparture, TravelTimeModel } from './travel-time.js';
 
 const INSTEAD = 'POST /v1/predictions/arrival and "wakeline predict --mmsi" answer for any vessel, from anywhere.';
 /** A position may be this far from the usual path, and as far again as the route is long. */
@@ -26,7 +26,7 @@ export function requireOnRoute(name: string, { path }: TravelTimeModel, position
 export function requireLikeVessel(
   name: string,
   { path, longestM }: TravelTimeModel,
-  { lengthM, sog90Knots, departureKnots }: Voyage,
+  { lengthM, sog90Knots, departureKnots }: AtDeparture,
   hours: number,
 ): void {
   if (lengthM && longestM && lengthM > LONGER * longestM)

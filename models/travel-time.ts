@@ -7,7 +7,7 @@ import { fitRobustly } from './robust-regression.js';
 import { typicalPath } from './route-progress.js';
 
 /** What is known at departure. */
-export interface Voyage {
+export interface AtDeparture {
   sog90Knots?: number | null;
   departureKnots?: number | null;
   lengthM?: number | null;
@@ -16,7 +16,7 @@ export interface Voyage {
   ownHours?: number | null;
 }
 
-export interface PastPassage extends Voyage {
+export interface PastPassage extends AtDeparture {
   departure: number;
   hours: number;
   path: number[];
@@ -25,13 +25,13 @@ export interface PastPassage extends Voyage {
 const known = (value: number | null | undefined): number => value ?? Number.NaN;
 
 const TERMS = {
-  sog90: (voyage) => known(voyage.sog90Knots),
-  '1/sog90': (voyage) => 1 / known(voyage.sog90Knots),
+  sog90: (vessel) => known(vessel.sog90Knots),
+  '1/sog90': (vessel) => 1 / known(vessel.sog90Knots),
   // A vessel that is only just getting under way must not be taken for one that will crawl all the way.
-  '1/departure speed': (voyage) => 1 / Math.max(2, known(voyage.departureKnots), 0.8 * (voyage.sog90Knots ?? 0)),
-  length: (voyage) => known(voyage.lengthM),
-  'own hours': (voyage) => known(voyage.ownHours),
-} satisfies Record<string, (voyage: Voyage) => number>;
+  '1/departure speed': (vessel) => 1 / Math.max(2, known(vessel.departureKnots), 0.8 * (vessel.sog90Knots ?? 0)),
+  length: (vessel) => known(vessel.lengthM),
+  'own hours': (vessel) => known(vessel.ownHours),
+} satisfies Record<string, (vessel: AtDeparture) => number>;
 type Term = keyof typeof TERMS;
 
 interface Formula {
@@ -118,10 +118,10 @@ function fitFormula(formula: Formula, passages: PastPassage[]): Fit | undefined 
 }
 
 /** NaN if an input is missing. */
-function estimate({ intercept, terms, shortestHours }: Fit, voyage: Voyage): number {
+function estimate({ intercept, terms, shortestHours }: Fit, vessel: AtDeparture): number {
   let hours = intercept;
   for (const { name, coefficient, min, max } of terms) {
-    hours += coefficient * Math.min(max, Math.max(min, TERMS[name](voyage)));
+    hours += coefficient * Math.min(max, Math.max(min, TERMS[name](vessel)));
   }
   return Math.max(hours, shortestHours);
 }
@@ -217,10 +217,10 @@ export interface TravelTime {
   formula: string;
 }
 
-export function predictTravelTime({ candidates }: TravelTimeModel, voyage: Voyage): TravelTime {
+export function predictTravelTime({ candidates }: TravelTimeModel, vessel: AtDeparture): TravelTime {
   for (const candidate of candidates) {
-    const hours = estimate(candidate, voyage);
-    if (Number.isNaN(hours) || (candidate.vesselClass !== null && candidate.vesselClass !== voyage.vesselClass))
+    const hours = estimate(candidate, vessel);
+    if (Number.isNaN(hours) || (candidate.vesselClass !== null && candidate.vesselClass !== vessel.vesselClass))
       continue;
     const [low, high] = candidate.interval;
     return { hours, lowHours: hours * low, highHours: hours * high, formula: candidate.name };

@@ -9,7 +9,7 @@ import { splitSegments } from '../ais/segments.js';
 import { roundTo } from '../ais/statistics.js';
 import { shareLeft } from '../models/route-progress.js';
 import { requireLikeVessel, requireOnRoute } from '../models/route-sense.js';
-import { MIN_PASSAGES, predictTravelTime, type TravelTimeModel, type Voyage } from '../models/travel-time.js';
+import { type AtDeparture, MIN_PASSAGES, predictTravelTime, type TravelTimeModel } from '../models/travel-time.js';
 import type { Duck } from '../store/lake/duck.js';
 import { activeModel, type ModelRecord } from '../store/postgres/models.js';
 import { requireRoute, type StoredRoute } from '../store/postgres/routes.js';
@@ -19,7 +19,7 @@ import type { LakeQueries } from './lake-queries.js';
 import { ownHoursBefore } from './passages.js';
 import { readTrack, requireVessel } from './vessels.js';
 
-export interface PredictionRequest extends Voyage {
+export interface PredictionRequest extends AtDeparture {
   route: string;
   /** Seconds since 1970; now if absent. With `position`, the time at which the vessel is there. */
   departureTime?: number;
@@ -37,7 +37,7 @@ export interface Prediction {
   modelVersion: string;
   passages: number;
   formula: string;
-  inputs: Required<Voyage>;
+  inputs: Required<AtDeparture>;
 }
 
 export async function routeWithModel({ db }: Store, name: string): Promise<{ route: StoredRoute; model: ModelRecord }> {
@@ -99,7 +99,7 @@ async function vesselInputs(
   queries: LakeQueries,
   request: PredictionRequest,
   departure: number,
-): Promise<Voyage> {
+): Promise<AtDeparture> {
   const { route, mmsi, sog90Knots, departureKnots } = request;
   try {
     return mmsi === undefined ? {} : await queries.use((duck) => knownAtDeparture(duck, store, route, mmsi, departure));
@@ -116,7 +116,7 @@ async function knownAtDeparture(
   route: string,
   mmsi: string,
   departure: number,
-): Promise<Voyage> {
+): Promise<AtDeparture> {
   const { lengthM, vesselClass, mmsi: id } = await requireVessel(duck, store, mmsi);
   const ownHours = await ownHoursBefore(duck, await tablePaths(store, 'passages'), route, id, departure);
   const track = await readTrack(duck, store, mmsi, {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
-import { PortDirectory } from '../ais/ports/directory.js';
+import { PortDirectory, withOwnPorts } from '../ais/ports/directory.js';
 import { countryName, type Port } from '../ais/ports/port.js';
 
 /** Raise it with any change to the lists of ports or towns, so that what was made from them is redone. */
@@ -47,6 +47,6 @@ export function loadDirectory(own: Port[] = [], harbours: Port[] = []): PortDire
   others ??= parsePorts(gunzipSync(read('other-ports.csv.gz')));
   const added = JSON.stringify([own, harbours]);
   if (last?.added !== added)
-    last = { added, directory: new PortDirectory([...own, ...loadPorts(), ...others, ...harbours]) };
+    last = { added, directory: new PortDirectory(withOwnPorts([...loadPorts(), ...others, ...harbours], own)) };
   return last.directory;
 }

@@ -141,6 +141,15 @@ for (const port of ports) {
   if (ENGLISH_NAMES[port.locode]) port.names.push(ENGLISH_NAMES[port.locode]);
 }
 
+// Of far-apart ports with one code, the one that the other lists put there keeps it.
+for (const [locode, some] of groupBy(ports, (port) => (port.locode ? [port.locode] : []))) {
+  const listedAt = [byCode.get(locode), searouteByCode.get(locode)].find((place) => place?.lat);
+  const cost = (port) => (listedAt ? metresBetween(port, listedAt) : -SIZES.indexOf(port.size));
+  const [keeper] = some.toSorted((a, b) => cost(a) - cost(b));
+  for (const port of some.filter((other) => !isNear(other, keeper, 2 * SAME_PLACE_METRES)))
+    Object.assign(port, { locode: '', countryCode: countryCodes.get(port.country), region: '', isPort: false });
+}
+
 const indexByName = groupBy(ports, (port) => [...new Set(port.names.map((name) => port.countryCode + key(name)))]);
 for (const known of searoute) {
   const same = ports.find((port) => port.locode === known.locode && isNear(port, known));

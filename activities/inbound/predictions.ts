@@ -1,10 +1,10 @@
 import { HOUR, isoTime } from '../../ais/calendar.js';
 import { flagOf } from '../../ais/flags.js';
-import { portId } from '../../ais/ports/port.js';
 import { literal } from '../../ais/sql-text.js';
 import { groupBy, roundTo } from '../../ais/statistics.js';
 import { declaredAt } from '../../ais/voyages/past-voyage.js';
 import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
+import { crewEtaFor } from '../../models/arrival/arrival-time.js';
 import { ArrivalKnowledge, type ArrivalSources } from '../../queries/arrivals/knowledge.js';
 import { readDeclarations, readWaypoints } from '../../queries/logs.js';
 import type { InboundVessel } from '../../queries/ports.js';
@@ -68,11 +68,8 @@ export async function predictAll(
       const { port, alternatives, path, via, ...rest } = arrival;
       if (id === undefined || (rest.probability as number) < MIN_PROBABILITY) continue;
 
-      const [{ mmsi, name }, typed] = [
-        names.get(vesselKey) as (typeof named)[0],
-        predictor.chart.typedPort(now.destination, now),
-      ];
-      const crewEta = typed && portId(typed) === id ? now.eta : undefined;
+      const { mmsi, name } = names.get(vesselKey) as (typeof named)[0];
+      const crewEta = crewEtaFor(now, id, predictor.chart);
       const answer = {
         ...{ mmsi, name, flag: flagOf(mmsi), vesselClass: now.vesselClass, lengthM: now.lengthM || null },
         ...{

@@ -30,7 +30,7 @@ import { inScratchFolder, type Workbench } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
 
 const MAX_HOPS = 3000;
-const MAY_BE_FERRY: VesselClass[] = ['passenger', 'high-speed craft', 'unspecified', 'other'];
+const FERRY_CLASSES: VesselClass[] = ['passenger', 'high-speed craft'];
 const TERMINAL_FROM_LAND_METRES = 1000;
 /** The index lists the districts of some harbours as ports, and a tug between two of those is on no route. */
 const MIN_LEG_MILES = 8;
@@ -75,8 +75,10 @@ export async function findBusyCorridors(
     WITH stops AS (
       SELECT *, [floor(lat / ${cell}), floor(lon / ${cell})] AS cell, row_number() OVER (PARTITION BY vessel_key ORDER BY start_time) AS turn
       FROM ${scan('stops', paths.stops)}
-      WHERE vessel_key IN (SELECT vessel_key FROM ${scan('vessels', paths.vessels)} WHERE ${vesselClass('vessel_type')} IN (${MAY_BE_FERRY.map(literal)})))
-    SELECT ${middle('a')} AS "from", ${middle('b')} AS "to", count(*) AS count, count(DISTINCT (a.vessel_key, a.end_time::DATE)) AS vesselDays,
+      JOIN (SELECT vessel_key, ${vesselClass('vessel_type')} AS vessel_class FROM ${scan('vessels', paths.vessels)}) USING (vessel_key)
+      WHERE vessel_class IN (${[...FERRY_CLASSES, 'unspecified'].map(literal)}))
+    SELECT ${middle('a')} AS "from", ${middle('b')} AS "to", count(*) AS count, count_if(a.vessel_class <> 'unspecified') AS byPassengerVessels,
+           count(DISTINCT (a.vessel_key, a.end_time::DATE)) AS vesselDays,
            ${seconds(0.75)} / greatest(1, ${seconds(0.25)}) AS irregularity
     FROM stops a JOIN stops b ON a.vessel_key = b.vessel_key AND b.turn = a.turn + 1
     WHERE a.cell <> b.cell AND epoch(b.start_time - a.end_time) BETWEEN 0 AND ${DAY}

@@ -122,3 +122,16 @@ export function requireLocated(port: Port): Port {
     `No list says where ${port.name} (${port.locode}) is. Give its position with "wakeline ports add".`,
   );
 }
+
+/** A user's port takes the place of a listed one with its code, and answers to that one's names too. */
+export function withOwnPorts(listed: Port[], own: Port[]): Port[] {
+  const codes = new Set(own.map(({ locode }) => locode).filter(Boolean));
+  const replaced = listed.filter(({ locode }) => codes.has(locode));
+  const heirs = own.map((port) => {
+    const former = replaced.find(({ locode }) => locode === port.locode);
+    return former
+      ? { ...former, ...port, partOf: '', otherNames: [...(port.otherNames ?? []), ...namesOf(former)] }
+      : port;
+  });
+  return [...heirs, ...listed.filter(({ locode }) => !codes.has(locode))];
+}

@@ -7,7 +7,7 @@ export interface Town extends Position {
   countryCode: string;
 }
 
-export const TOWN_METRES = 6000;
+export const TOWN_METRES = 9000;
 /** Away from any town a harbour is named for a square of this size, so that every month names it alike. */
 const SQUARE_DEGREES = 0.04;
 

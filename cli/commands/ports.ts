@@ -70,7 +70,7 @@ function printPort(port: PortSummary, inbound: InboundVessel[]): void {
       since: ({ entryTime }) => minute(entryTime),
       hours: ({ anchorHours }) => anchorHours.toFixed(1),
     },
-    'Nobody.',
+    'Nobody is at anchor.',
   );
   print('\nThe latest weeks');
   const latest = [...new Set(weeks.map(({ week }) => week))].slice(-WEEKS_SHOWN);

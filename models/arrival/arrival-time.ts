@@ -1,6 +1,6 @@
 /** The time to a port: by past voyages where there are some, and by a sea route for the rest of the way. */
 
-import { HOUR } from '../../ais/calendar.js';
+import { DAY, HOUR } from '../../ais/calendar.js';
 import { courseDegrees, type Position } from '../../ais/geodesy.js';
 import { type Port, portId } from '../../ais/ports/port.js';
 import { milesOf, type SeaRoute } from '../../ais/seaways.js';
@@ -73,13 +73,21 @@ export function hoursOf(formulas: TimeFormulas, approach: Approach): Hours {
 const presentWait = (now: Situation, id: string, { waits }: Experience): number =>
   waits.at(id, mayBeShip({ ...now, key: now.vesselKey }), now.time);
 
+/** An ETA that is further from now was left standing from another voyage, or never set. */
+const STALE_ETA = { before: 7 * DAY, after: 90 * DAY };
+
+/** The crew's own ETA, if it is for this port. */
+export function crewEtaFor(now: Situation, id: string, chart: Chart): number | undefined {
+  const [typed, ahead] = [chart.typedPort(now.destination, now), (now.eta ?? Number.NaN) - now.time];
+  return typed && portId(typed) === id && ahead > -STALE_ETA.before && ahead < STALE_ETA.after ? now.eta : undefined;
+}
+
 export function approachTo(now: Situation, id: string, experience: Experience, chart: Chart): Approach | undefined {
-  const typed = chart.typedPort(now.destination, now);
   return approachOf(
     now,
     experience.history.to(id, now.time),
     presentWait(now, id, experience),
-    typed && portId(typed) === id ? now.eta : undefined,
+    crewEtaFor(now, id, chart),
   );
 }
 

@@ -71,7 +71,8 @@ export const DEFAULT_MODEL: ArrivalModel = {
     ...{ 'went there from here': 0.5, 'from the same origin': 1, 'with the same text': 1, 'own habit': 1.5 },
     ...{
       typed: 2,
-      'typed and ahead': 0.5, 'typed but just left': -2,
+      'typed and ahead': 0.5,
+      'typed but just left': -2,
       'typed but often wrong': -1.5,
 
       ahead: 1,

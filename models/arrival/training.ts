@@ -1,13 +1,20 @@
 /** Fits a sea's arrival model on moments of its past voyages, each seen with only what had ended before it. */
 
 import { HOUR } from '../../ais/calendar.js';
-import { portId } from '../../ais/ports/port.js';
 import { DEFAULT_SEED } from '../../ais/seed.js';
 import { mean, roundTo } from '../../ais/statistics.js';
 import { type PastVoyage, POINT, POINT_SIZE, situationOn } from '../../ais/voyages/past-voyage.js';
 import type { Situation } from '../../ais/voyages/situation.js';
 import { seededRandom } from '../random.js';
-import { approachTo, boundInputs, type Experience, formulasFor, type Hours, hoursOf } from './arrival-time.js';
+import {
+  approachTo,
+  boundInputs,
+  crewEtaFor,
+  type Experience,
+  formulasFor,
+  type Hours,
+  hoursOf,
+} from './arrival-time.js';
 import type { Chart } from './chart.js';
 import type { Approach } from './inputs.js';
 import { type ArrivalModel, DEFAULT_MODEL, type TimeFormulas } from './model.js';
@@ -163,7 +170,7 @@ export function trainArrivals(
       likeliest?.portId === voyage.portId
         ? toRightPort
         : likeliest && approachTo(now, likeliest.portId, experience, chart);
-    const typed = chart.typedPort(now.destination, now);
+
     if (!approach) return [];
     return [
       {
@@ -171,7 +178,7 @@ export function trainArrivals(
         reportTime: now.time,
         ...likeliest,
         ...hoursOf(formulasFor(trial, now), approach),
-        crewEta: typed && portId(typed) === likeliest.portId ? now.eta : undefined,
+        crewEta: crewEtaFor(now, likeliest.portId, chart),
       },
     ];
   });

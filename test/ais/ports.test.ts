@@ -52,6 +52,19 @@ describe('the port list', () => {
   });
 });
 
+test("a user's port with a listed code moves that port, and keeps its names", () => {
+  const moved = loadDirectory([
+    { name: 'Arendal quay', locode: 'SEGOT', country: 'Sweden', size: '', lat: 57.69, lon: 11.8, radiusMetres: 500 },
+  ]);
+  expect(moved.find('Gothenburg').name).toBe('Arendal quay');
+  expect(
+    [
+      { lat: 57.69, lon: 11.8 },
+      { lat: 57.7097, lon: 11.9547 },
+    ].map((place) => moved.portAt(place)?.locode === 'SEGOT'),
+  ).toEqual([true, false]);
+});
+
 describe('flags', () => {
   const cases = {
     219000001: 'DK',

@@ -61,6 +61,16 @@ describe('the demo', () => {
   });
 });
 
+test('anomalies and vessels have the flag of their MMSI, and anomalies can be filtered by it', async () => {
+  const count = async (query) => (await allPages(`/v1/anomalies?limit=1000${query}`)).length;
+  const [{ american }] = await home.sql(
+    "SELECT count_if(mmsi[:3] IN ('338', '366', '367', '368', '369') AND flag = 'US') AS american FROM anomalies",
+  );
+  expect([american > 5, await count('&flag=us'), await count('&flag=DK')]).toEqual([true, american, 0]);
+  expect((await server.call('GET', '/v1/anomalies?flag=USA')).status).toBe(400);
+  expect((await server.get('/v1/vessels/367000150')).flag).toBe('US');
+});
+
 describe('travel time', () => {
   test('the Staten Island Ferry has about 125 passages, and takes 15 to 21 minutes', async () => {
     const { body } = await predict({ departureTime: '2020-12-08T12:00:00Z' });
