@@ -1,4 +1,4 @@
-// Adds a file of workflow histories for the replay test. Usage: node scripts/record-histories.mjs NAME
+// Adds a file of workflow histories for the replay test. Usage: node scripts/record-histories.mjs NAME [WORKFLOW]
 
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -33,6 +33,8 @@ await withHome(async ({ folder, wakeline, json, serve }) => {
     '-74.018,40.696,-74.009,40.703',
   );
   await wakeline('zones', 'add', 'narrows', '--area', '-74.06,40.6,-74.03,40.61');
+  writeFileSync(join(folder, 'ports.csv'), 'name,lat,lon\nPier 11,40.703,-74.006\n');
+  await wakeline('ports', 'add', join(folder, 'ports.csv'));
   await wakeline('cancel', (await json('backfill', ...MONTH, '--source', source, '--seed', '2', '--detach')).id);
   await wakeline('backfill', '--from', '2019-01', '--to', '2019-01', '--source', source).catch(() => {});
   await wakeline('alerts', 'add', 'own', `${api}/v1/absent`, '--kind', 'thin_day');
@@ -46,7 +48,8 @@ await withHome(async ({ folder, wakeline, json, serve }) => {
   const { address } = JSON.parse(readFileSync(join(folder, 'run/temporal.json'), 'utf8')).address;
   const client = await connectTemporal(address, 'default', true);
   const histories = [];
-  for await (const { workflowId, history } of client.workflow.list().intoHistories())
+  const query = process.argv[3] && `WorkflowType = '${process.argv[3]}'`;
+  for await (const { workflowId, history } of client.workflow.list({ query }).intoHistories())
     histories.push({ workflowId, history: JSON.parse(historyToJSON(history), withoutMachine(folder)) });
   await client.connection.close();
   mkdirSync('test/workflows/histories', { recursive: true });

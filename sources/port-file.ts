@@ -77,13 +77,20 @@ function rowsOf(text: string): Row[] {
 }
 
 function portOf(row: Row): Port {
-  const cells = new Map(Object.entries(row).map(([header, value]) => [keyOf(header), String(value ?? '').trim()]));
+  const cells = new Map(
+    Object.entries(row).map(([header, value]) => [
+      keyOf(header),
+      String(value ?? '')
+        .replace(/\s+/g, ' ')
+        .trim(),
+    ]),
+  );
   const cell = (field: keyof typeof HEADERS): string =>
     HEADERS[field].map((header) => cells.get(header)).find(Boolean) ?? '';
   const number = (field: keyof typeof HEADERS, min: number, max: number, unit: string): number => {
     const text = cell(field).replace('−', '-').replace(/°$/, '');
     // A comma or point before three digits of a radius may be a decimal mark or a thousands mark.
-    const value = (field === 'radius_m' ? /^\d+([.,]\d\d?)?$/ : /^[-+]?\d+([.,]\d+)?$/).test(text)
+    const value = (field === 'radius_m' ? /^\d+([.,]\d\d?)?$/ : /^[-+]?\d+([.,]\d+)?(e[-+]?\d+)?$/i).test(text)
       ? Number(text.replace(',', '.'))
       : Number.NaN;
     if (value >= min && value <= max) return value;

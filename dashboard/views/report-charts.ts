@@ -3,7 +3,7 @@
 import * as Plot from '@observablehq/plot';
 import type { ReportRow } from '../../web-api/client.js';
 import { bars, COLOURS } from '../parts/chart.js';
-import { WEEKDAYS } from '../wording.js';
+import { labelOf, WEEKDAYS } from '../wording.js';
 
 const vesselOf = (row: ReportRow): string => String(row.name ? `${row.mmsi} ${row.name}` : row.mmsi);
 const typeOf = (row: ReportRow): string => `${row.vesselType} ${row.typeName}`;
@@ -37,7 +37,47 @@ function departures(rows: ReportRow[], usual: string, found: string, label: stri
   };
 }
 
+/** Counts stacked by a group, over time. */
+const stacked = (
+  rows: ReportRow[],
+  time: string,
+  count: string,
+  group: (row: ReportRow) => string,
+  interval: 'day' | 'monday',
+): Plot.PlotOptions => ({
+  x: { type: 'utc', label: null },
+  y: { label: labelOf(count), grid: true },
+  color: { legend: true },
+  marks: [
+    Plot.rectY(
+      rows,
+      Plot.binX<Plot.RectYOptions>({ y: 'sum' }, { x: dateOf(time), y: count, fill: group, interval, tip: true }),
+    ),
+  ],
+});
+
+const MAX_PORTS = 8;
+
 export const REPORT_CHARTS: Record<string, (rows: ReportRow[]) => Plot.PlotOptions> = {
+  'port-calls': (rows) => {
+    const busiest = [...new Set(rows.map(({ port }) => port))].slice(0, MAX_PORTS);
+    return stacked(rows, 'week', 'calls', ({ port }) => (busiest.includes(port) ? String(port) : 'Others'), 'monday');
+  },
+  'at-anchor': (rows) =>
+    bars(
+      rows,
+      (row) => `${vesselOf(row)}, ${row.port}`,
+      (row) => row.anchorHours,
+      'Hours at anchor',
+    ),
+  'busy-legs': (rows) =>
+    bars(
+      rows,
+      (row) => `${row.fromPort} to ${row.toPort}`,
+      (row) => row.voyages,
+      'Voyages',
+    ),
+  'zone-transits': (rows) => stacked(rows, 'day', 'transits', (row) => `${row.zone}, ${row.direction}`, 'day'),
   'draught-outliers': (rows) =>
     departures(rows, 'typeMeanM', 'draughtM', "Draught (m): the type's mean in blue, the vessel's in orange"),
   'sharp-turns': (rows) => ({

@@ -9,7 +9,7 @@ import { mayBeShip } from '../../ais/vessel.js';
 import { POINT_SIZE, placeOn } from '../../ais/voyages/past-voyage.js';
 import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
 import type { Chart } from './chart.js';
-import { type Approach, approachOf } from './inputs.js';
+import { type Approach, approachOf, type Edge } from './inputs.js';
 import { type ArrivalModel, apply, type BoundInputs, type TimeFormulas } from './model.js';
 import type { History } from './precedents.js';
 import { outcomesOf, type PortWaits } from './waits.js';
@@ -45,17 +45,18 @@ export const METHODS = {
 export const formulasFor = (model: ArrivalModel, now: Situation): TimeFormulas =>
   now.restHours > 0 ? model.waiting : model.underWay;
 
-export const boundInputs = (hours: number, { spreadBelow, spreadAbove }: Approach): BoundInputs => ({
+export const boundInputs = (hours: number, { spreads }: Approach, edge: Edge): BoundInputs => ({
   constant: 1,
   hours,
-  'spread below': spreadBelow,
-  'spread above': spreadAbove,
+  ...spreads[edge],
 });
 
 export function hoursOf(formulas: TimeFormulas, approach: Approach): Hours {
   const { inputs } = approach;
   const hours = Math.max(0.6 * inputs.sailing, apply(formulas.hours, inputs));
-  const [low, high] = [formulas.low, formulas.high].map((formula) => apply(formula, boundInputs(hours, approach)));
+  const [low, high] = (['low', 'high'] as const).map((edge) =>
+    apply(formulas[edge], boundInputs(hours, approach, edge)),
+  );
   const sailing =
     inputs.sailing +
     (['present speed', 'recent speed', 'tide'] as const).reduce(
@@ -115,7 +116,7 @@ function byHistory(now: Situation, port: Port, experience: Experience, chart: Ch
 }
 
 /** Ships keep to lanes and slow down near land, and take an hour to berth. */
-const SEA_ROUTE = { factor: 1.1, berthingHours: 1, low: 0.85, high: 1.2, highPerRootHour: 2.5 };
+const SEA_ROUTE = { factor: 1.1, berthingHours: 1, low: 0.8, high: 1.2, highPerRootHour: 3 };
 
 function bySeaRoute(now: Situation, miles: number, delayHours: number): Hours {
   const sailing = (SEA_ROUTE.factor * miles) / cruiseKnotsOf(now) + delayHours;

@@ -5,15 +5,16 @@ import { METRES_PER_NM, metresBetween, type Position } from '../../ais/geodesy.j
 import { clamp, dot, sumOf, weightedQuantile } from '../../ais/statistics.js';
 import { lastPlaceOf, type PastVoyage, type POINT } from '../../ais/voyages/past-voyage.js';
 import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
-import type { HourInputs } from './model.js';
+import type { BoundInputs, HourInputs } from './model.js';
 import { compare, likeness, type Precedent, timeOf, UNKNOWN_LIKENESS, valueAt } from './precedents.js';
 import { outcomesOf, rhythmOf, TIDE_HOURS } from './waits.js';
 
+export type Edge = 'low' | 'high';
+
 export interface Approach {
   inputs: HourInputs;
-  /** From the middle outcome to the edges of the likeliest 80%. */
-  spreadBelow: number;
-  spreadAbove: number;
+  /** From the middle to each edge of the likeliest 80%. */
+  spreads: Record<Edge, Pick<BoundInputs, 'likely spread' | 'spread of like ships'>>;
   /** Those that came near enough to show the way, the most typical first. */
   guides: Precedent[];
 }
@@ -117,6 +118,8 @@ export function approachOf(
   const [low, expected, high] = [0.1, 0.5, 0.9].map((share) => weightedQuantile(outcomes.hours, inRhythm, share));
   const atAnyHour = weightedQuantile(outcomes.hours, outcomes.weights, 0.5);
 
+  const totals = nearest.map(({ sailingHours, waitHours }) => sailingHours + waitHours);
+  const [likeLow, likeMiddle, likeHigh] = [0.1, 0.5, 0.9].map((share) => weightedQuantile(totals, weights, share));
   const crewHours = ((crewEta ?? Number.NaN) - now.time) / HOUR;
   const typicality = ({ weight, milesLeft }: Estimate): number =>
     weight / (1 + (20 * Math.abs(milesLeft - miles)) / (1 + miles));
@@ -130,14 +133,17 @@ export function approachOf(
         tide: tideEffect(now, many),
       },
       'likely wait': atAnyHour - sailing,
-      'wait of like ships': middle((each) => each.sailingHours + each.waitHours) - sailing,
+      'wait of like ships': likeMiddle - sailing,
       'present wait': Math.max(0, presentWaitHours - now.restHours),
       'hours of the port': expected - atAnyHour,
       'time since departure': settled * Math.min(24, (now.time - now.departure.time) / HOUR),
       // Crews give the time at the pilot station, and leave old ones standing. Only a late one tells anything.
       "crew's ETA": crewHours <= MAX_CREW_HOURS + sailing ? clamp(crewHours - expected, 0, 48) : 0,
     },
-    ...{ spreadBelow: expected - low, spreadAbove: high - expected },
+    spreads: {
+      low: { 'likely spread': expected - low, 'spread of like ships': likeMiddle - likeLow },
+      high: { 'likely spread': high - expected, 'spread of like ships': likeHigh - likeMiddle },
+    },
     guides: guides.sort((a, b) => typicality(b) - typicality(a)),
   };
 }

@@ -14,7 +14,7 @@ export const HOUR_INPUTS = [
   'time since departure',
   "crew's ETA",
 ] as const;
-export const BOUND_INPUTS = ['constant', 'hours', 'spread below', 'spread above'] as const;
+export const BOUND_INPUTS = ['constant', 'hours', 'likely spread', 'spread of like ships'] as const;
 export const PORT_INPUTS = [
   'went there from here',
   'from the same origin',
@@ -59,8 +59,8 @@ const HOURS: HourInputs = {
   ...{ 'time since departure': 0, "crew's ETA": 0.1 },
 };
 const BOUNDS = {
-  low: { constant: 0, hours: 1, 'spread below': -1, 'spread above': 0 },
-  high: { constant: 0, hours: 1.1, 'spread below': 0, 'spread above': 1 },
+  low: { constant: 0, hours: 0.97, 'likely spread': -0.5, 'spread of like ships': -0.5 },
+  high: { constant: 0, hours: 1.1, 'likely spread': 0.5, 'spread of like ships': 0.6 },
 };
 
 /** Round figures near those of New England and the North Sea. It serves until a sea has its own, and a fit on few voyages stays near it. */

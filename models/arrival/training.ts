@@ -16,8 +16,8 @@ import {
   hoursOf,
 } from './arrival-time.js';
 import type { Chart } from './chart.js';
-import type { Approach } from './inputs.js';
-import { type ArrivalModel, DEFAULT_MODEL, type TimeFormulas } from './model.js';
+import type { Approach, Edge } from './inputs.js';
+import { type ArrivalModel, type BoundInputs, DEFAULT_MODEL, type TimeFormulas } from './model.js';
 import { type Choice, candidatesFor, fitNextPort, likelyPorts } from './next-port.js';
 import { fitQuantile } from './quantile-regression.js';
 
@@ -104,8 +104,14 @@ function fitTimes(moments: Moment[], prior: TimeFormulas): TimeFormulas {
     0.5,
     prior.hours,
   );
-  const rows = approaches.map((approach) => boundInputs(hoursOf({ ...prior, hours }, approach).hours, approach));
-  return { hours, low: fitFormula(rows, targets, 0.1, prior.low), high: fitFormula(rows, targets, 0.9, prior.high) };
+  const bound = (edge: Edge, share: number): BoundInputs =>
+    fitFormula(
+      approaches.map((approach) => boundInputs(hoursOf({ ...prior, hours }, approach).hours, approach, edge)),
+      targets,
+      share,
+      prior[edge],
+    );
+  return { hours, low: bound('low', 0.1), high: bound('high', 0.9) };
 }
 
 function fit(moments: Moment[]): ArrivalModel {

@@ -3,15 +3,19 @@ import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, expect, test } from 'vitest';
+import { boxPolygons } from '../../ais/areas.js';
 import { FORMATS } from '../../queries/exports/formats.js';
 import { LAYERS, selectLayer } from '../../queries/exports/layers.js';
 import { Duck } from '../../store/lake/duck.js';
+import { saveZone } from '../../store/postgres/zones.js';
 import { folderWith } from '../support/files.js';
 import { THROUGH_TRAJECTORIES, usePipelines } from '../support/pipeline.js';
 import { at, csvOf, sail } from '../support/tracks.js';
+import { PLACES, toBoston, voyage, voyageCsv } from '../support/voyages.js';
 
 const newPipeline = usePipelines();
 let pipeline;
+let harbour;
 beforeAll(async () => {
   pipeline = await newPipeline();
   const pacific = sail({ lat: 0.5, lon: 179.995 }, { minutes: 3, knots: 12, course: 90 });
@@ -19,12 +23,32 @@ beforeAll(async () => {
   const named = 'MMSI,BaseDateTime,LAT,LON,VesselName,VesselType\n367000002,2024-01-12T00:00:00,41,-70,=HØJ(),70';
   await pipeline.ingest(folderWith({ 'a.csv': csvOf({ 367000001: pacific, 367000002: atlantic }), 'b.csv': named }));
   await pipeline.refresh(...THROUGH_TRAJECTORIES);
+
+  harbour = await newPipeline();
+  const { boston, portland, offshore } = PLACES;
+  const calling = voyage('2024-01-10T00:00:00Z', portland, { moored: 2 }, ...toBoston(12), { moored: 4 });
+  const waiting = voyage(
+    '2024-01-10T00:00:00Z',
+    boston,
+    { moored: 2 },
+    { to: offshore },
+    { to: { lat: 42.338, lon: -70.97 } },
+    { anchored: 4 },
+  );
+  await harbour.ingest(folderWith({ 'reports.csv': voyageCsv({ 367000001: calling, 367000002: waiting }) }));
+  await saveZone(harbour.db, { name: 'ledge', area: boxPolygons([-70.6, 42.9, -70, 43.1]) });
+  await harbour.refresh('curated', 'pieces', 'visits', 'visit-ends', 'vessels', 'transits');
 });
+
+const OF_HARBOURS = { port_visits: 4, voyages: 1, at_anchor: 1, moorings: 1, zone_transits: 1 };
 
 function exported(layer, format, filter = {}) {
   const path = join(folderWith(), 'out');
   return Duck.use(async (duck) => {
-    const query = await selectLayer(duck, pipeline.attempt, layer, { profile: 'short', ...filter });
+    const query = await selectLayer(duck, (layer in OF_HARBOURS ? harbour : pipeline).attempt, layer, {
+      profile: 'short',
+      ...filter,
+    });
     return {
       path,
       rows: await FORMATS[format](duck, query, path, layer === 'trajectories'),
@@ -44,7 +68,14 @@ test.each(Object.keys(FORMATS))('every layer is written as %s, even an empty one
   };
   const counts = {};
   for (const layer of LAYERS) counts[layer] = await rowsIn[format](await exported(layer, format));
-  expect(counts).toEqual({ positions: 26, trajectories: 2, trajectory_points: 15, stops: 1, anomalies: 0 });
+  expect(counts).toEqual({
+    positions: 26,
+    trajectories: 2,
+    trajectory_points: 15,
+    stops: 1,
+    anomalies: 0,
+    ...OF_HARBOURS,
+  });
 });
 
 test('a trajectory keeps its vertex times, and does not wrap round the world at the antimeridian', async () => {

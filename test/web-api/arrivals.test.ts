@@ -106,9 +106,11 @@ test('from beyond the traffic a sea route leads to it, and to a port without any
   );
   expect([known.method, unknown.method]).toEqual(['sea route, then past voyages', 'sea route, no history']);
   expect(Math.abs(known.waitHours - WAIT)).toBeLessThan(1);
-  const near = await client.predictArrival({ mmsi: '219000001' });
-  const width = ({ hours, lowHours, highHours }) => (highHours - lowHours) / hours;
-  expect(width(unknown)).toBeGreaterThan(width(near));
+  const [seen, lynn] = await Promise.all(
+    ['USBOS', 'USLZN'].map((port) => client.predictArrival({ mmsi: '219000001', port })),
+  );
+  expect([lynn.method, Math.abs(lynn.distanceNm - seen.distanceNm) < 10]).toEqual(['sea route, no history', true]);
+  expect(lynn.highHours - lynn.lowHours).toBeGreaterThan(2 * (seen.highHours - seen.lowHours));
 });
 
 test('questions that cannot be meant get a message', async () => {
