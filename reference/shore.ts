@@ -1,6 +1,6 @@
 /** How far a position is from land. The coastlines have no rivers or lakes, so those count as land. */
 
-import { METRES_PER_DEGREE, type Position, RADIANS } from '../ais/geodesy.js';
+import { METRES_PER_DEGREE, type Position } from '../ais/geodesy.js';
 import { magnitude } from '../ais/legs.js';
 import { mercatorX, mercatorY } from '../ais/mercator.js';
 import { clamp } from '../ais/statistics.js';
@@ -19,8 +19,7 @@ const MAX_CACHED = { tiles: 200, blocks: 10_000 };
 
 const tiles = new Map<number, Uint8Array | undefined>();
 const blocks = new Map<number, Uint8Array>();
-const NEAR_METRES = 1500;
-let outlines = { key: Number.NaN, rings: [] as number[][][] };
+
 let lastTile: { key: number; pixels?: Uint8Array } = { key: Number.NaN };
 
 function draw(x: number, y: number): Uint8Array | undefined {
@@ -112,30 +111,3 @@ export function metresFromLand({ lat, lon }: Position): number {
 /** Quicker than `metresFromLand`, and as coarse: the 600 m along a coast are not inland. */
 export const isInland = ({ lat, lon }: Position): boolean =>
   pixelAt(Math.floor(mercatorX(lon) * SIDE), Math.floor(mercatorY(lat) * SIDE)) === INLAND;
-
-/** Finer than `metresFromLand`, and slower: to the outline itself, and negative inland. Only the position's own tile is looked at. */
-export function metresFromQuay(place: Position): number {
-  const rough = metresFromLand(place);
-  if (rough > NEAR_METRES) return rough;
-  if (rough < 0) return -NEAR_METRES;
-  const [east, south] = [mercatorX(place.lon), mercatorY(place.lat)];
-  const [x, y] = [east, south].map((units) => Math.floor(units * 2 ** MAX_LAND_ZOOM));
-  if (outlines.key !== x * SIDE + y) outlines = { key: x * SIDE + y, rings: landRings({ z: MAX_LAND_ZOOM, x, y }) };
-  let [nearest, isInside] = [Number.POSITIVE_INFINITY, false];
-  for (const ring of outlines.rings)
-    for (let at = 1; at < ring.length; at++) {
-      const [x1, y1, dx, dy] = [
-        ring[at - 1][0] - east,
-        ring[at - 1][1] - south,
-        ring[at][0] - ring[at - 1][0],
-        ring[at][1] - ring[at - 1][1],
-      ];
-      const along = Math.max(0, Math.min(1, -(x1 * dx + y1 * dy) / (dx * dx + dy * dy) || 0));
-      nearest = Math.min(nearest, (x1 + along * dx) ** 2 + (y1 + along * dy) ** 2);
-      if (y1 > 0 !== y1 + dy > 0 && x1 - (y1 * dx) / dy > 0) isInside = !isInside;
-    }
-  return (
-    (isInside ? -1 : 1) *
-    Math.min(NEAR_METRES, Math.sqrt(nearest) * 360 * METRES_PER_DEGREE * Math.cos(place.lat * RADIANS))
-  );
-}

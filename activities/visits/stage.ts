@@ -9,7 +9,7 @@ import { DOING, isStill, joinEntries, type LogEntry } from '../../ais/voyages/lo
 import { splitMonth } from '../../ais/voyages/visits.js';
 import { readLogs, type VesselLog } from '../../queries/logs.js';
 import { loadDirectory, loadPorts, PORTS_EDITION } from '../../reference/ports.js';
-import { metresFromQuay } from '../../reference/shore.js';
+import { metresFromQuay } from '../../reference/quays.js';
 import { loadTowns } from '../../reference/towns.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { scan } from '../../store/lake/sql.js';

@@ -16,6 +16,8 @@ export function describePrediction({ route, hours, lowHours, highHours, passages
   return `${route}: ${middle} ${unit} (80% between ${low} and ${high}), from ${passages} passages`;
 }
 
+const MIN_SHOWN_WAIT_HOURS = 0.25;
+
 const timeSpan = (hours: number): string => describeDuration(hours * HOUR);
 const percent = (share: number | null): string => `${Math.round(100 * Number(share))}%`;
 
@@ -25,12 +27,11 @@ function printArrival(arrival: Arrival, isPortGiven: boolean): void {
   else if (hours === 0) print(`At a berth in ${port.name}, as of ${arrival.reportTime}.`);
   else {
     const [middle, low, high, wait] = [hours, lowHours, highHours, waitHours].map((value) => timeSpan(value as number));
+    const waiting = Number(waitHours) >= MIN_SHOWN_WAIT_HOURS ? `, with ${wait} of waiting` : '';
     print(
       `${port.name}${isPortGiven ? '' : ` (${percent(arrival.probability)} likely)`}: at the berth ${arrival.arrivalTime}`,
     );
-    print(
-      `${middle} from its report of ${arrival.reportTime} (80% between ${low} and ${high}), with ${wait} of waiting`,
-    );
+    print(`${middle} from its report of ${arrival.reportTime} (80% between ${low} and ${high})${waiting}`);
     print(
       `${arrival.distanceNm} nm${via.length > 0 ? ` via ${via.join(', ')}` : ''}, by ${arrival.method}; ${arrival.modelVersion}`,
     );
