@@ -151,10 +151,8 @@ export async function summarisePort(duck: Duck, store: Store, port: Port, filter
     weeks: await duck.rows(
       `SELECT week, vessel_class AS vesselClass, ${FIGURE_FIELDS} FROM (${portWeeks(visits)}) ORDER BY week, vessel_class`,
     ),
-    ...{
-      atAnchor: lying.filter(({ state }) => state === 'at anchor'),
-      atBerth: lying.filter(({ state }) => state === 'at berth'),
-    },
+    atAnchor: lying.filter(({ state }) => state === 'at anchor'),
+    atBerth: lying.filter(({ state }) => state === 'at berth'),
     moorings: await duck.rows(`
       SELECT kind, lat, lon, stays, vessels, hours FROM ${await viewRelation(store, 'moorings')} WHERE port_id = ${literal(portId(port))}
       QUALIFY month = max(month) OVER () ORDER BY hours DESC, lat, lon`),

@@ -105,13 +105,11 @@ function portOf(row: Row): Port {
   if (!/^([A-Z]{2}[A-Z0-9]{3})?$/.test(locode))
     throw new InputError(`"${locode}" is no UN/LOCODE. Write one like NLRTM, or none.`);
   return {
-    ...{
-      name: cell('name').normalize(),
-      locode,
-      countryCode: locode.slice(0, 2),
-      country: cell('country') || countryName(locode.slice(0, 2)),
-      size: '',
-    },
+    name: cell('name').normalize(),
+    locode,
+    countryCode: locode.slice(0, 2),
+    country: cell('country') || countryName(locode.slice(0, 2)),
+    size: '',
     ...{ lat: number('lat', -85, 85, 'decimal degrees'), lon: number('lon', -180, 180, 'decimal degrees') },
     radiusMetres: cell('radius_m')
       ? number('radius_m', RADIUS_METRES.min, RADIUS_METRES.max, 'plain metres')

@@ -72,12 +72,10 @@ export async function fitArrivals(
     training && {
       ...training,
       replays: training.replays.map(({ voyage, ...replay }) => ({
-        ...{
-          ...replay,
-          mmsi: voyage.mmsi,
-          modelVersion: version,
-          method: voyage.isCutShort ? METHODS.cutShort : METHODS.history,
-        },
+        ...replay,
+        mmsi: voyage.mmsi,
+        modelVersion: version,
+        method: voyage.isCutShort ? METHODS.cutShort : METHODS.history,
         ...{ actualPortId: voyage.portId as string, actualTime: voyage.arrivalTime },
       })),
     }

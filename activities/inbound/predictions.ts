@@ -72,12 +72,10 @@ export async function predictAll(
       const crewEta = crewEtaFor(now, id, predictor.chart);
       const answer = {
         ...{ mmsi, name, flag: flagOf(mmsi), vesselClass: now.vesselClass, lengthM: now.lengthM || null },
-        ...{
-          lat: now.lat,
-          lon: now.lon,
-          knots: Number.isNaN(now.knots) ? null : now.knots,
-          waitedHours: roundTo(now.restHours, 2),
-        },
+        lat: now.lat,
+        lon: now.lon,
+        knots: Number.isNaN(now.knots) ? null : now.knots,
+        waitedHours: roundTo(now.restHours, 2),
         ...{ destination: now.destination ?? null, crewEta: crewEta ? isoTime(crewEta) : null, ...rest },
       } as InboundVessel;
       vessels.push({ mmsi, portId: id, asOf: present.time, arrivalTime: time + answer.hours * HOUR, answer });

@@ -124,16 +124,14 @@ async function collectVoyages({ key, paths, options }: Task<PortOptions>, { duck
       const sea = seaOf(track[last]);
       if (port ?? ahead) arrivals[sea] = (arrivals[sea] ?? 0) + 1;
       file.add({
-        ...{
-          ...vesselOf(vesselKey),
-          vesselKey,
-          mmsi,
-          portId: port ?? ahead,
-          isCutShort: ahead !== undefined,
-          arrivalTime,
-          knownTime,
-          destinations,
-        },
+        ...vesselOf(vesselKey),
+        vesselKey,
+        mmsi,
+        portId: port ?? ahead,
+        isCutShort: ahead !== undefined,
+        arrivalTime,
+        knownTime,
+        destinations,
         seas: [...new Set(track.slice(first, last + 1).map(seaOf))],
         points: Buffer.from(points.buffer).toString('base64'),
       });

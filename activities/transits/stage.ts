@@ -51,13 +51,11 @@ export const transits: Stage<{ zones: StoredZone[]; maxKnots: number }> = {
           for (const { entryTime, exitTime, course, lat, lon } of findTransits(segment, area, lines)) {
             if (entryTime < month.start || entryTime >= month.end || exitTime - entryTime > MAX_DAYS * DAY) continue;
             file.add({
-              ...{
-                zone: name,
-                mmsi,
-                entryTime: Math.round(entryTime),
-                exitTime: Math.round(exitTime),
-                hours: roundTo((exitTime - entryTime) / HOUR, 3),
-              },
+              zone: name,
+              mmsi,
+              entryTime: Math.round(entryTime),
+              exitTime: Math.round(exitTime),
+              hours: roundTo((exitTime - entryTime) / HOUR, 3),
               ...{ course: Math.round(course) % 360, lat: roundTo(lat, 5), lon: roundTo(lon, 5) },
             });
           }

@@ -72,16 +72,14 @@ export function logbookOf(track: Track, period: Period, settings: TrackSettings)
 const endsOf = ({ time, lat, lon }: Track, { first, last }: Span) => ({
   ...{ start: time[first], startLat: lat[first], startLon: lon[first] },
   ...{ end: time[last], endLat: lat[last], endLon: lon[last] },
-  ...{
-    cameIn: time[first],
-    wentOut: time[last],
-    metres: 0,
-    swingMetres: 0,
-    allFast: Number.NaN,
-    status: 0,
-    draughtIn: Number.NaN,
-    draughtOut: Number.NaN,
-  },
+  cameIn: time[first],
+  wentOut: time[last],
+  metres: 0,
+  swingMetres: 0,
+  allFast: Number.NaN,
+  status: 0,
+  draughtIn: Number.NaN,
+  draughtOut: Number.NaN,
 });
 
 function runOf(track: Track, span: Span): LogEntry {
@@ -117,13 +115,11 @@ function restOf(track: Track, span: Span): LogEntry {
     +(reports.filter((report) => track.nav_status[report] === status).length > count / 2);
   return {
     ...endsOf(track, span),
-    ...{
-      doing: DOING.rest,
-      lat,
-      lon,
-      swingMetres: median(reports.map(metresTo)),
-      status: mostSay(MOORED) - mostSay(AT_ANCHOR),
-    },
+    doing: DOING.rest,
+    lat,
+    lon,
+    swingMetres: median(reports.map(metresTo)),
+    status: mostSay(MOORED) - mostSay(AT_ANCHOR),
     allFast: allFastOf(track, span),
     ...{ cameIn: lastWithin(span.first, -1, ENTRY_METRES), wentOut: lastWithin(span.last, 1, EXIT_METRES) },
   };

@@ -107,22 +107,18 @@ export function situationOn(voyage: PastVoyage, point: number): Situation {
   const { vesselKey, vesselClass, lengthM } = voyage;
   const time = voyage.arrivalTime - value('hours') * HOUR;
   return {
-    ...{
-      vesselKey,
-      vesselClass,
-      lengthM,
-      time,
-      lat: value('lat'),
-      lon: value('lon'),
-      course: value('course'),
-      restHours: value('restHours'),
-    },
+    vesselKey,
+    vesselClass,
+    lengthM,
+    time,
+    lat: value('lat'),
+    lon: value('lon'),
+    course: value('course'),
+    restHours: value('restHours'),
     departure: { ...placeOn(voyage, 0), time: voyage.arrivalTime - voyage.points[POINT.hours] * HOUR },
     ...{ knots: value('knots'), recentKnots: value('recentKnots'), cruiseKnots: value('cruiseKnots') },
-    ...{
-      destination: voyage.destinations[value('text')] || undefined,
-      eta: time + value('crewHours') * HOUR || undefined,
-    },
+    destination: voyage.destinations[value('text')] || undefined,
+    eta: time + value('crewHours') * HOUR || undefined,
   };
 }
 

@@ -135,10 +135,8 @@ function visitOf(log: LogEntry[], { port, first, last }: Stay): Visit {
     ((first > 1 && !breaksLog(log[first - 2])) || metresBetween(startOf(before), log[first]) > EXIT_METRES / 4);
   return {
     ...{ port, lat, lon, first, last },
-    ...{
-      firstBerth: berth ? log.indexOf(berth, first) : -1,
-      lastBerth: berth ? log.indexOf(berths[berths.length - 1], first) : -1,
-    },
+    firstBerth: berth ? log.indexOf(berth, first) : -1,
+    lastBerth: berth ? log.indexOf(berths[berths.length - 1], first) : -1,
     // Two ports may be closer than the limits of either.
     entryTime: Math.max(log[first].cameIn, before && !isStill(before) ? Math.min(before.start, log[first].start) : 0),
     exitTime: isStillThere ? Number.NaN : Math.min(log[last].wentOut, after[0]?.end ?? log[last].wentOut),
@@ -169,13 +167,11 @@ export function findVoyages(log: LogEntry[], visits: Visit[]): Voyage[] {
     if (isElsewhere || entries.length === 0 || (!from && metresOf(entries) < EXIT_METRES)) return [];
     return [
       {
-        ...{
-          from,
-          to,
-          departure: startOf(entries[0]),
-          departureTime: entries[0].start,
-          distanceNm: metresOf(entries) / METRES_PER_NM,
-        },
+        from,
+        to,
+        departure: startOf(entries[0]),
+        departureTime: entries[0].start,
+        distanceNm: metresOf(entries) / METRES_PER_NM,
         restHours: secondsOf(entries.filter(isStill)) / HOUR,
         unheardHours: secondsOf(entries.filter(({ doing }) => doing === DOING.silence)) / HOUR,
       },

@@ -160,12 +160,10 @@ function handOver(
     const spread = (edge: 'lowHours' | 'highHours'): number =>
       Math.hypot(first[edge] - first.hours, rest[edge] - rest.hours);
     return {
-      ...{
-        hours,
-        lowHours: hours - spread('lowHours'),
-        highHours: hours + spread('highHours'),
-        waitHours: first.waitHours + rest.waitHours,
-      },
+      hours,
+      lowHours: hours - spread('lowHours'),
+      highHours: hours + spread('highHours'),
+      waitHours: first.waitHours + rest.waitHours,
       ...{ path: [...path.slice(0, at), ...rest.path], method: METHODS.mixed, via },
     };
   }
@@ -188,12 +186,10 @@ export function arrivalTimeOf(
   const queue = Math.max(0, presentWait(now, portId(port), experience) - now.restHours - waitHours);
   const { berthingHours } = SEA_ROUTE;
   return {
-    ...{
-      hours: hours + berthingHours + queue,
-      lowHours,
-      highHours: highHours + 2 * (berthingHours + queue),
-      waitHours: waitHours + queue,
-    },
+    hours: hours + berthingHours + queue,
+    lowHours,
+    highHours: highHours + 2 * (berthingHours + queue),
+    waitHours: waitHours + queue,
     ...{ path: route.path, method: METHODS.seaRoute, via: route.via },
   };
 }

@@ -125,13 +125,11 @@ export function approachOf(
     weight / (1 + (20 * Math.abs(milesLeft - miles)) / (1 + miles));
   return {
     inputs: {
-      ...{
-        constant: 1,
-        sailing,
-        'present speed': atSpeed('knots'),
-        'recent speed': atSpeed('recentKnots'),
-        tide: tideEffect(now, many),
-      },
+      constant: 1,
+      sailing,
+      'present speed': atSpeed('knots'),
+      'recent speed': atSpeed('recentKnots'),
+      tide: tideEffect(now, many),
       'likely wait': atAnyHour - sailing,
       'wait of like ships': likeMiddle - sailing,
       'present wait': Math.max(0, presentWaitHours - now.restHours),

@@ -69,17 +69,15 @@ export const DEFAULT_MODEL: ArrivalModel = {
   waiting: { hours: { ...HOURS, 'time since departure': 0.1 }, ...BOUNDS },
   nextPort: {
     ...{ 'went there from here': 0.5, 'from the same origin': 1, 'with the same text': 1, 'own habit': 1.5 },
-    ...{
-      typed: 2,
-      'typed and ahead': 0.5,
-      'typed but just left': -2,
-      'typed but often wrong': -1.5,
+    typed: 2,
+    'typed and ahead': 0.5,
+    'typed but just left': -2,
+    'typed but often wrong': -1.5,
 
-      ahead: 1,
-      distance: -0.5,
-      elsewhere: -1.5,
-      'elsewhere and typed': 1,
-    },
+    ahead: 1,
+    distance: -0.5,
+    elsewhere: -1.5,
+    'elsewhere and typed': 1,
   },
 };
 export const DEFAULT_VERSION = 'arrival-default';

@@ -81,13 +81,11 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
       'from the same origin': total(some, 'origin') / (origin + 0.05),
       'with the same text': total(some, 'text') / (text + 0.15),
       'own habit': +(id !== null && total(some, 'own') > 0),
-      ...{
-        typed: isTyped,
-        'typed and ahead': isTyped * ahead,
-        'typed but just left': isTyped * +(left === typed),
-        'typed but often wrong': isTyped * shareMisled,
-        ahead,
-      },
+      typed: isTyped,
+      'typed and ahead': isTyped * ahead,
+      'typed but just left': isTyped * +(left === typed),
+      'typed but often wrong': isTyped * shareMisled,
+      ahead,
 
       distance:
         id === null

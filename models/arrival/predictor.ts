@@ -139,12 +139,10 @@ function presentTime(
 ): Omit<Arrival, 'port' | 'probability' | 'alternatives' | 'method' | 'modelVersion' | 'reportTime'> {
   return {
     ...{ hours: roundTo(hours, 3), lowHours: roundTo(lowHours, 3), highHours: roundTo(highHours, 3) },
-    ...{
-      arrivalTime: isoTime(Math.round(time + hours * HOUR)),
-      waitHours: roundTo(waitHours, 3),
-      distanceNm: roundTo(milesOf(path), 1),
-      via,
-    },
+    arrivalTime: isoTime(Math.round(time + hours * HOUR)),
+    waitHours: roundTo(waitHours, 3),
+    distanceNm: roundTo(milesOf(path), 1),
+    via,
     path: path.map(({ lat, lon }) => ({ lat: roundTo(lat, 4), lon: roundTo(wrapDegrees(lon), 4) })),
   };
 }

@@ -21,11 +21,9 @@ const rowOf = (
   { reportTime, crewEta, actualTime, ...rest }: NewPrediction,
   isReplay: boolean,
 ): typeof predictions.$inferInsert => ({
-  ...{
-    ...rest,
-    isReplay,
-    id: `${rest.mmsi}/${isReplay ? isoTime(Math.round(reportTime)) : Math.floor(reportTime / SLOT_SECONDS)}`,
-  },
+  ...rest,
+  isReplay,
+  id: `${rest.mmsi}/${isReplay ? isoTime(Math.round(reportTime)) : Math.floor(reportTime / SLOT_SECONDS)}`,
   ...{ reportTime: dateOf(reportTime) as Date, crewEta: dateOf(crewEta), actualTime: dateOf(actualTime) },
 });
 

@@ -64,13 +64,11 @@ const inboundVessel = ship
   .extend({
     ...{ knots: measured, waitedHours: z.number(), reportTime: instant, destination: z.string().nullable() },
     crewEta: instant.nullable().describe("Only if the crew's destination is this port"),
-    ...{
-      probability: z.number(),
-      arrivalTime: instant,
-      hours: z.number(),
-      lowHours: z.number(),
-      highHours: z.number(),
-    },
+    probability: z.number(),
+    arrivalTime: instant,
+    hours: z.number(),
+    lowHours: z.number(),
+    highHours: z.number(),
     ...{ waitHours: z.number(), distanceNm: z.number(), method: z.string(), modelVersion: z.string() },
   })
   .meta({ id: 'InboundVessel' });
