@@ -21,6 +21,8 @@ const ENGLISH_NAMES = {
 /** Crews write SGSIN for all of Singapore, and the index lists only its terminals. */
 const SINGAPORE = { name: 'Singapore', locode: 'SGSIN', country: 'Singapore', size: 'Large', lat: 1.2586, lon: 103.8 };
 
+/** The index lists the port of Rotterdam's districts as ports. */
+const ROTTERDAM = ['Europoort', 'Hoek Van Holland', 'Maassluis', 'Schiedam', 'Vlaardingen'];
 const CORRECTIONS = {
   'Europa Point': { locode: 'GIGIB', other_names: 'Gibraltar' },
   'Portsmouth Harbour': { locode: 'GBPME' },
@@ -161,8 +163,8 @@ for (const former of csv('reference/ports.csv', { columns: true })) {
   const at = { lat: Number(former.lat), lon: Number(former.lon) };
   const distance = (port) => metresBetween(port, at) + (key(port.name) === key(former.name) ? 0 : 1e6);
   const port = ports.reduce((best, each) => (distance(each) < distance(best) ? each : best));
-  port.names.push(former.name);
-  port.codes.push(former.locode);
+  port.names.push(former.name, ...former.other_names.split(';').filter(Boolean));
+  port.codes.push(former.locode, ...former.other_locodes.split(';'));
 }
 
 const listed = new Set(ports.map(({ locode }) => locode));
@@ -177,6 +179,7 @@ for (const port of ports) {
   );
   if (!port.isPort) port.partOf = wholes.sort((a, b) => metresBetween(a, port) - metresBetween(b, port))[0]?.locode;
   if (port.country === SINGAPORE.country && port.name !== SINGAPORE.name) port.partOf = SINGAPORE.locode;
+  if (ROTTERDAM.includes(port.name)) port.partOf = 'NLRTM';
 }
 const taken = new Set([...listed, ...ports.flatMap(({ codes }) => codes)]);
 const others = locations.filter(

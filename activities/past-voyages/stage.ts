@@ -3,7 +3,7 @@
 import { addMonths, DAY, daysOf, HOUR, monthPeriod } from '../../ais/calendar.js';
 import { courseDegrees, METRES_PER_NM, metresBetween, wrapDegrees } from '../../ais/geodesy.js';
 import type { PortDirectory } from '../../ais/ports/directory.js';
-import { portId } from '../../ais/ports/port.js';
+import { portId, portRadiusMetres } from '../../ais/ports/port.js';
 import { seaOf } from '../../ais/seas.js';
 import { type Counts, firstAtLeast, groupBy } from '../../ais/statistics.js';
 import { DOING, joinEntries, LOST_SECONDS, type LogEntry } from '../../ais/voyages/logbook.js';
@@ -77,8 +77,9 @@ function endingsOf(log: LogEntry[], ports: PortDirectory, lastHeard: number): En
 /** Receivers lose ships up rivers and behind sheds. One that was last heard in a port's channel, and heading in, was bound there. */
 function portAhead(waypoints: Waypoint[], last: number, ports: PortDirectory): string | undefined {
   const here = motionAt(waypoints, last);
-  const port = metresFromLand(here) <= INSHORE_METRES ? ports.portAt(here) : undefined;
-  if (!port) return undefined;
+  const port = ports.portAt(here);
+  if (!port || (metresFromLand(here) > INSHORE_METRES && metresBetween(here, port) > portRadiusMetres(port)))
+    return undefined;
   const offCourse = Math.abs(wrapDegrees(courseDegrees(here.lat, here.lon, port.lat, port.lon) - here.course));
   return offCourse <= 60 || metresBetween(here, port) <= 2 * METRES_PER_NM ? portId(port) : undefined;
 }

@@ -40,6 +40,7 @@ describe('the port list', () => {
       [42.387, -71.056],
       [41.586, -71.408],
       [1.263, 103.85],
+      [51.955, 4.05],
       [42.4, -70.6],
     ];
     expect(berths.map(([lat, lon]) => ports.portAt({ lat, lon })?.locode)).toEqual([
@@ -47,6 +48,7 @@ describe('the port list', () => {
       'USBOS',
       'USDVV',
       'SGSIN',
+      'NLRTM',
       undefined,
     ]);
   });
