@@ -158,7 +158,7 @@ describe.skipIf(lacksBrowser)('the dashboard', () => {
           expect(await overflow(), view).toBeLessThanOrEqual(0);
         }
         const analyses = await page.locator('.choices a').all();
-        expect(analyses).toHaveLength(11);
+        expect(analyses).toHaveLength(15);
         for (const link of analyses) {
           await link.click();
           await page
