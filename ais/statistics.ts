@@ -61,7 +61,7 @@ export function addCounts(parts: (Counts | undefined)[]): Counts {
   return sums;
 }
 
-export const totalOf = (counts: Counts): number => Object.values(counts).reduce((sum, count) => sum + count, 0);
+export const totalOf = (counts: Counts): number => sumOf(Object.values(counts));
 
 /** An item is in every group that `keysOf` names. */
 export function groupBy<Item, Key>(items: Item[], keysOf: (item: Item) => Key[]): Map<Key, Item[]> {

@@ -10,6 +10,8 @@ export const printJson = (value: unknown): void => void process.stdout.write(`${
 
 export const counted = (count: number): string => count.toLocaleString('en-US');
 
+export const percent = (share: number | null): string => `${Math.round(100 * Number(share))}%`;
+
 export function formatTable(header: string[], rows: unknown[][]): string {
   const cells = [header, ...rows].map((row) => row.map((value) => cellText(value).replaceAll('\n', ' ')));
   const widths = header.map((_, column) => cells.reduce((widest, row) => Math.max(widest, row[column].length), 0));

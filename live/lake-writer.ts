@@ -15,7 +15,7 @@ import { addCounts, type Counts, totalOf } from '../ais/statistics.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { newFileName } from '../store/lake/lake.js';
 import { scan, timestamp } from '../store/lake/sql.js';
-import { PARTICULAR_COLUMNS, TABLES, type TableName } from '../store/lake/tables.js';
+import { PARTICULAR_COLUMNS, TABLES } from '../store/lake/tables.js';
 import { announceEndedBetween } from '../store/postgres/alerts.js';
 import { dropLiveAnomalies } from '../store/postgres/anomalies.js';
 import { Catalogue, type Partition, replacePartitions, rowsIn } from '../store/postgres/catalogue.js';
@@ -29,7 +29,7 @@ import {
   unwrittenBatches,
 } from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
-import { tablePaths, upload } from '../store/store.js';
+import { partitionPaths, tablePaths, upload } from '../store/store.js';
 
 const MAX_WRITE_REPORTS = 1_000_000;
 /** A day's feed file that is smaller is rewritten with the new rows, so that a day has few files. */
@@ -56,8 +56,6 @@ async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: strin
   const old = (await catalogue.onDays('raw', days)).filter(isSmall);
   const rejected = batches.reduce((sum, batch) => sum + batch.rejected, 0);
   const oldRejects = rejected > 0 ? (await catalogue.list('rejects')).filter(isSmall) : [];
-  const pathsOf = (some: Partition[], table: TableName): Promise<string[]> =>
-    Promise.all(some.flatMap(({ files }) => files[table] ?? []).map((name) => lake.localPath(name)));
 
   const path = join(folder, 'batches.jsonl.gz');
   await writeFile(
@@ -66,8 +64,8 @@ async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: strin
   );
   const request = {
     path,
-    earlier: await pathsOf(old, 'raw'),
-    earlierRejects: await pathsOf(oldRejects, 'rejects'),
+    earlier: await partitionPaths(lake, old, 'raw'),
+    earlierRejects: await partitionPaths(lake, oldRejects, 'rejects'),
     vessels: await tablePaths(attempt, 'vessels'),
   };
   const { parts, rejects } = await attempt.compute(convertBatches, request, folder, attempt.signal);

@@ -11,7 +11,7 @@ import { scan } from '../store/lake/sql.js';
 import { tracksOf } from '../store/lake/tracks.js';
 
 /** Groups a query's rows, which must be in order of `vesselKey`. */
-export async function* byVessel<Row extends { vesselKey: number }>(duck: Duck, query: string): AsyncGenerator<Row[]> {
+async function* byVessel<Row extends { vesselKey: number }>(duck: Duck, query: string): AsyncGenerator<Row[]> {
   const session = await duck.session();
   try {
     let rows: Row[] = [];

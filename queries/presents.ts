@@ -7,7 +7,7 @@ import { addDays, HOUR } from '../ais/calendar.js';
 import type { Catalogue } from '../store/postgres/catalogue.js';
 
 /** A vessel that was not heard for this long before is no part of it. */
-export const PRESENT_WITHIN_SECONDS = 6 * HOUR;
+const PRESENT_WITHIN_SECONDS = 6 * HOUR;
 const MAX_PRESENTS = 5;
 
 /** The time of the last report of each of the latest stretches, earliest first. */

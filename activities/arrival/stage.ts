@@ -2,7 +2,7 @@
 
 import { type MonthRange, monthPeriod } from '../../ais/calendar.js';
 import { addCounts, type Counts } from '../../ais/statistics.js';
-import { METHODS } from '../../models/arrival/arrival-time.js';
+import { methodFrom } from '../../models/arrival/arrival-time.js';
 import { MIN_VOYAGES, type Training, trainArrivals } from '../../models/arrival/training.js';
 import { ArrivalKnowledge, type ArrivalSources, localArrivalSources } from '../../queries/arrivals/knowledge.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
@@ -75,7 +75,7 @@ export async function fitArrivals(
         ...replay,
         mmsi: voyage.mmsi,
         modelVersion: version,
-        method: voyage.isCutShort ? METHODS.cutShort : METHODS.history,
+        method: methodFrom(voyage),
         ...{ actualPortId: voyage.portId as string, actualTime: voyage.arrivalTime },
       })),
     }

@@ -5,7 +5,7 @@ import type { TableName } from '../../store/lake/tables.js';
 import { type Partition, replacePartitions } from '../../store/postgres/catalogue.js';
 import { exclusively } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
-import { upload } from '../../store/store.js';
+import { partitionPaths, upload } from '../../store/store.js';
 import { buildPartition, type StageName, stageNamed } from '../pipeline.js';
 import type { Attempt } from './context.js';
 import { inScratchFolder, outputPath } from './job.js';
@@ -42,8 +42,7 @@ async function build(
   const stage = stageNamed(name);
   const task: Task<unknown, unknown> = { key, options, extras: await stage.load?.(options, db), paths: {} };
   for (const [table, partitions] of Object.entries(inputs) as [TableName, Partition[]][]) {
-    const names = partitions.flatMap(({ files }) => files[table] ?? []);
-    task.paths[table] = await Promise.all(names.map((file) => lake.localPath(file)));
+    task.paths[table] = await partitionPaths(lake, partitions, table);
   }
   return inScratchFolder(attempt, async (folder) => {
     const { counts, rows } = await attempt.compute(buildPartition, { stage: name, task }, folder, attempt.signal);

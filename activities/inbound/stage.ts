@@ -5,8 +5,7 @@ import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
 import { localArrivalSources } from '../../queries/arrivals/knowledge.js';
 import { presentsOf } from '../../queries/presents.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
-import type { TableName } from '../../store/lake/tables.js';
-import { Catalogue, type Partition, replacePartitions, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
+import { Catalogue, replacePartitions, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import { exclusively } from '../../store/postgres/database.js';
 import { activeArrivalModels } from '../../store/postgres/models.js';
 import {
@@ -18,6 +17,7 @@ import {
 } from '../../store/postgres/predictions.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
+import { partitionPaths } from '../../store/store.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
 import type { RunRequest } from '../engine/run-types.js';
@@ -67,22 +67,20 @@ async function refreshInbound(attempt: Attempt, request: RunRequest): Promise<St
   )
     return { state: 'unchanged', rows: existing.counts.rows };
 
-  const pathsOf = (some: Partition[], table: TableName): Promise<string[]> =>
-    Promise.all(some.flatMap(({ files }) => files[table] ?? []).map((name) => lake.localPath(name)));
   const presents: Present[] = [];
   for (const time of times) {
     const days = await catalogue.onDays('pieces', daysOf({ start: time - SITUATION_SECONDS, end: time + 1e-3 }));
     presents.push({
       time,
-      waypoints: await pathsOf(days, 'waypoints'),
-      declarations: await pathsOf(days, 'declarations'),
+      waypoints: await partitionPaths(lake, days, 'waypoints'),
+      declarations: await partitionPaths(lake, days, 'declarations'),
     });
   }
   const period = { start: monthPeriod(request.from).start - SCORED_WITHIN_SECONDS, end: monthPeriod(request.to).end };
   const months = (await catalogue.list('visits')).filter(({ month }) => monthPeriod(month).end > period.start);
   const job = {
     ...{ presents, sources: await localArrivalSources(attempt), unscored: await unscoredPredictions(db, period) },
-    voyages: await pathsOf([...months, ...(await catalogue.list('visit-ends'))], 'voyages'),
+    voyages: await partitionPaths(lake, [...months, ...(await catalogue.list('visit-ends'))], 'voyages'),
   };
   const { vessels, made, outcomes } = await inScratchFolder(attempt, (folder) =>
     attempt.compute(predictAll, job, folder, attempt.signal),

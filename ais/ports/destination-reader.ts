@@ -4,7 +4,7 @@
  */
 
 import { distance } from 'fastest-levenshtein';
-import { metresBetween, type Position } from '../geodesy.js';
+import { METRES_PER_NM, metresBetween, type Position } from '../geodesy.js';
 import { groupBy } from '../statistics.js';
 import { ABBREVIATIONS, COUNTRY_NAMES, NO_PLACE, OPTIONAL } from './destination-words.js';
 import { namesOf, type PortDirectory } from './directory.js';
@@ -131,7 +131,7 @@ export class DestinationReader {
       const strays = words.filter(
         (word, index) => !NO_PLACE.has(word) && ![mention, ...regions, ...sure].some((span) => covers(span, index)),
       );
-      const miles = near && metresBetween(near, port) / 1852;
+      const miles = near && metresBetween(near, port) / METRES_PER_NM;
       const score =
         mention.score +
         SCORES.size * sizeRank(port) +

@@ -17,7 +17,7 @@ const SWINGING_METRES = 25;
 const QUAY_METRES = 200;
 const ALONGSIDE_METRES = 80;
 /** The longest jetties. Further out, a still ship is at a platform or holding her position. */
-export const MAX_JETTY_METRES = 2500;
+const MAX_JETTY_METRES = 2500;
 const SPOT_METRES = 120;
 
 function spotOf({ lat, lon }: Position, north = 0, east = 0): number {

@@ -41,7 +41,7 @@ export interface LogEntry extends Position {
 export const DOING = { run: 0, rest: 1, berth: 2, silence: 3, lost: 4, cut: 5 } as const;
 
 /** Global Fishing Watch's limits. They differ, so that a ship on the boundary does not flicker in and out. */
-export const ENTRY_METRES = 3000;
+const ENTRY_METRES = 3000;
 export const EXIT_METRES = 4000;
 /** No more of the neighbouring days is at hand. */
 const MAX_APPROACH_SECONDS = 2 * HOUR;

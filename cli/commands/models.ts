@@ -14,7 +14,7 @@ import {
 } from '../../store/postgres/models.js';
 import { presentModel } from '../../web-api/endpoints/models.js';
 import { withStore } from '../lifetime.js';
-import { print, printJson, printList } from '../output.js';
+import { percent, print, printJson, printList } from '../output.js';
 
 export function printFormulas(candidates: Candidate[]): void {
   const equation = ({ intercept, terms }: Candidate): string =>
@@ -32,7 +32,7 @@ export function printFormulas(candidates: Candidate[]): void {
       class: ({ vesselClass }) => vesselClass ?? 'any',
       passages: ({ passages }) => passages,
       'held-out RMSE (h)': ({ rmseHours }) => rmseHours.toFixed(3),
-      "error, of the mean's": ({ relativeError }) => `${Math.round(100 * relativeError)}%`,
+      "error, of the mean's": ({ relativeError }) => percent(relativeError),
     },
     'It has no model yet.',
   );
@@ -157,7 +157,7 @@ export function register(program: Command): void {
             route: ({ route }) => route,
             passages: ({ passages }) => passages,
             'relative RMSE': ({ relativeRmse }) => `${(100 * relativeRmse).toFixed(1)}%`,
-            'within interval': ({ coverage }) => `${Math.round(100 * coverage)}%`,
+            'within interval': ({ coverage }) => percent(coverage),
           },
           '',
         );

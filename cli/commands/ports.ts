@@ -19,7 +19,7 @@ import { listInbound } from '../../store/postgres/predictions.js';
 import type { Store } from '../../store/store.js';
 import { updateLake } from '../following.js';
 import { withStack, withStore } from '../lifetime.js';
-import { print, printJson, printList, say } from '../output.js';
+import { percent, print, printJson, printList, say } from '../output.js';
 
 const MAX_FOUND = 30;
 const MAX_INBOUND = 50_000;
@@ -46,7 +46,7 @@ function printInbound(vessels: InboundVessel[]): void {
       'at the berth (UTC)': ({ arrivalTime }) => minute(arrivalTime),
       '80% between': (vessel) => `${edge(vessel, vessel.lowHours)} and ${edge(vessel, vessel.highHours)}`,
       'nm to go': ({ distanceNm }) => distanceNm.toFixed(0),
-      likely: ({ probability }) => `${Math.round(100 * probability)}%`,
+      likely: ({ probability }) => percent(probability),
       "crew's ETA": ({ crewEta }) => minute(crewEta),
     },
     'Nobody is known to be on the way.',
@@ -81,7 +81,7 @@ function printPort(port: PortSummary, inbound: InboundVessel[]): void {
     'No calls yet.',
   );
   if (accuracy.meanErrorHours === null) return;
-  const percent = (share: number | null): string => `${Math.round(100 * Number(share))}%`;
+
   print(
     `\nOf ${accuracy.predictions} predictions that named this port, ${percent(accuracy.rightPort)} were right about it.`,
   );

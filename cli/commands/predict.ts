@@ -8,7 +8,7 @@ import { type Prediction, predict } from '../../queries/travel-times.js';
 import { arrivalRequest, predictionRequest } from '../../web-api/endpoints/predictions.js';
 import { withStore } from '../lifetime.js';
 import { number, UsageError } from '../options.js';
-import { print, printJson } from '../output.js';
+import { percent, print, printJson } from '../output.js';
 
 export function describePrediction({ route, hours, lowHours, highHours, passages }: Prediction): string {
   const [scale, unit] = hours < 1.5 ? [60, 'min'] : [1, 'h'];
@@ -19,7 +19,6 @@ export function describePrediction({ route, hours, lowHours, highHours, passages
 const MIN_SHOWN_WAIT_HOURS = 0.25;
 
 const timeSpan = (hours: number): string => describeDuration(hours * HOUR);
-const percent = (share: number | null): string => `${Math.round(100 * Number(share))}%`;
 
 function printArrival(arrival: Arrival, isPortGiven: boolean): void {
   const { port, hours, lowHours, highHours, waitHours, via, alternatives } = arrival;

@@ -6,7 +6,7 @@ import { type Port, portId } from '../../ais/ports/port.js';
 import { milesOf, type SeaRoute } from '../../ais/seaways.js';
 import { clamp } from '../../ais/statistics.js';
 import { mayBeShip } from '../../ais/vessel.js';
-import { POINT_SIZE, placeOn } from '../../ais/voyages/past-voyage.js';
+import { type PastVoyage, POINT_SIZE, placeOn } from '../../ais/voyages/past-voyage.js';
 import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
 import type { Chart } from './chart.js';
 import { type Approach, approachOf, type Edge } from './inputs.js';
@@ -41,6 +41,8 @@ export const METHODS = {
   seaRoute: 'sea route, no history',
   arrived: 'at the berth',
 };
+
+export const methodFrom = ({ isCutShort }: PastVoyage): string => (isCutShort ? METHODS.cutShort : METHODS.history);
 
 export const formulasFor = (model: ArrivalModel, now: Situation): TimeFormulas =>
   now.restHours > 0 ? model.waiting : model.underWay;
@@ -104,7 +106,7 @@ function byHistory(now: Situation, port: Port, experience: Experience, chart: Ch
     );
     // A near voyage may yet have been on the other side of a headland.
     if (miles > 1 && !chart.seaways().isClear(now, ahead[0])) continue;
-    const method = voyage.isCutShort ? METHODS.cutShort : METHODS.history;
+    const method = methodFrom(voyage);
     return {
       ...hoursOf(formulasFor(experience.model, now), approach as Approach),
       path: [now, ...ahead],
