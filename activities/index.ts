@@ -5,7 +5,7 @@ import type { Month } from '../ais/calendar.js';
 import { requireLake } from '../store/lake-mark.js';
 import { removeRetiredFiles } from '../store/postgres/catalogue.js';
 import { promoteCandidates } from '../store/postgres/models.js';
-import { finishRun, pruneRepeatedRuns, type StepOutcome, startRun } from '../store/postgres/runs.js';
+import { finishRun, pruneRepeatedRuns, startRun } from '../store/postgres/runs.js';
 import { activityOn } from './engine/activity.js';
 import type { WorkerContext } from './engine/context.js';
 import { announceRun } from './engine/notices.js';
@@ -20,7 +20,7 @@ import {
 } from './engine/planning.js';
 import type { Failure, RunRequest, RunSummary, ScheduleSpec, StepRef } from './engine/run-types.js';
 import { catchUpRequest, dueTraining } from './engine/schedules.js';
-import { takeStep } from './engine/steps.js';
+import { type StepReply, takeStep } from './engine/steps.js';
 import { summariseRun } from './engine/summary.js';
 import { type Phase, STAGES, type StageName, stagesByPhase } from './pipeline.js';
 
@@ -46,18 +46,19 @@ export interface AlertActivities {
   abandonAlert(deliveryId: string): Promise<void>;
 }
 
-export type StepActivities = Record<StageName, (step: StepRef) => Promise<Pick<StepOutcome, 'state' | 'rows'>>>;
+export type StepActivities = Record<StageName, (step: StepRef) => Promise<StepReply>>;
 
 export function createActivities(worker: WorkerContext): PlanningActivities & StepActivities {
   const { db, lake } = worker;
 
   const activity = activityOn(worker);
-  const step = activity(async (attempt, { id, label }: StepRef) => {
+  const step = activity(async (attempt, ref: StepRef) => {
     await requireLake(db, worker.lakeId);
     const began = Date.now();
-    const { state, rows } = await takeStep(attempt, id);
-    Context.current().log.info('A step ended', { label, state, rows, seconds: (Date.now() - began) / 1000 });
-    return { state, rows };
+    const reply = await takeStep(attempt, ref);
+    const { label, share } = ref;
+    Context.current().log.info('A step ended', { label, share, ...reply, seconds: (Date.now() - began) / 1000 });
+    return reply;
   });
 
   return {

@@ -7,9 +7,8 @@ import { autoencoder } from './autoencoder/stage.js';
 import { curated } from './curated/stage.js';
 import { download } from './download/stage.js';
 import { drift } from './drift/stage.js';
-import type { Workbench } from './engine/job.js';
 import type { RunRequest } from './engine/run-types.js';
-import type { Action, Built, Stage, Task } from './engine/stage.js';
+import type { Action, Stage } from './engine/stage.js';
 import { events } from './events/stage.js';
 import { inbound } from './inbound/stage.js';
 import { marts } from './marts/stage.js';
@@ -41,8 +40,8 @@ const PHASES = {
   features: { sample, passages, 'past-voyages': pastVoyages },
   training: { autoencoder, 'travel-time': travelTime, arrival },
   arrivals: { inbound },
-  score: { scores },
-  events: { events, transits },
+  score: { scores, events },
+  events: { transits },
   anomalies: { anomalies, drift },
 };
 
@@ -64,9 +63,8 @@ export function stagesByPhase({ train }: RunRequest): Record<Phase, StageName[]>
 
 export const stageNamed = (name: StageName): AnyStage => STAGES[name] as AnyStage;
 
-export function buildPartition(
-  job: { stage: StageName; task: Task<unknown, unknown> },
-  bench: Workbench,
-): Promise<Built<unknown>> {
-  return stageNamed(job.stage).build(job.task, bench);
+/** In the pipeline's order. A stage without a pass is alone. */
+export function stagesInPassOf(name: StageName): StageName[] {
+  const { pass } = stageNamed(name);
+  return pass ? (Object.keys(STAGES) as StageName[]).filter((other) => stageNamed(other).pass === pass) : [name];
 }

@@ -1,5 +1,6 @@
 /** What a report's numbers may be. The curated stage and the API both clean by these. */
 import { InputError } from './errors.js';
+import { roundAway } from './statistics.js';
 
 export const LIMITS = {
   sog: { min: 0, max: 70 },
@@ -32,9 +33,21 @@ export function cleanCog(reported: number | null | undefined): number {
 export const cleanHeading = (reported = Number.NaN): number =>
   reported >= 0 && reported < 360 ? Math.round(reported) % 360 : Number.NaN;
 
-export function isUsablePosition(lat: number, lon: number): boolean {
-  return Math.abs(lat) <= 90 && Math.abs(lon) <= 360 && lon !== 181 && !(lat === 0 && lon === 0);
+export const POSITION_FAULTS = ['no position', 'position not available', 'position out of range', 'position 0,0'];
+
+/** An index into POSITION_FAULTS, or -1 for a position that can be used. */
+export function positionFault(lat: number, lon: number): number {
+  if (Number.isNaN(lat) && Number.isNaN(lon)) return 0;
+  if (Number.isNaN(lat) || Number.isNaN(lon) || lat === 91 || lon === 181) return 1;
+  if (Math.abs(lat) > 90 || Math.abs(lon) > 360) return 2;
+  return lat === 0 && lon === 0 ? 3 : -1;
 }
+
+export const isUsablePosition = (lat: number, lon: number): boolean => positionFault(lat, lon) < 0;
+
+/** Five decimals are about a metre. */
+export const cleanLat = (lat: number): number => roundAway(lat, 1e5);
+export const cleanLon = (lon: number): number => cleanLat(lon > 180 ? lon - 360 : lon < -180 ? lon + 360 : lon);
 
 /** The ways in which the lake may hold an id: as an MMSI, left-padded to nine digits, or as given. */
 export function spellingsOf(id: string | number): string[] {

@@ -23,6 +23,8 @@ export interface Segmentation {
   strays: number[];
 }
 
+export type SegmentedTrack = Segmentation & { track: Track };
+
 export function splitSegments(track: Track, maxKnots: number): Segmentation {
   const reaches = (from: number, to: number): boolean =>
     isReachable(legMetres(track, from, to), track.time[to] - track.time[from], maxKnots);

@@ -51,6 +51,10 @@ export function firstAtLeast(sorted: ArrayLike<number>, target: number): number 
 
 export const roundTo = (value: number, decimals: number): number => Math.round(value * 10 ** decimals) / 10 ** decimals;
 
+/** To a whole number of 1/`scale`, with halves away from zero as in SQL, and never to minus zero. */
+export const roundAway = (value: number, scale: number): number =>
+  (value < 0 ? -Math.round(-value * scale) : Math.round(value * scale)) / scale + 0;
+
 /** How many there are of each kind, such as drops by reason. */
 export type Counts = Record<string, number>;
 

@@ -128,8 +128,7 @@ export async function runAndReport(
 ): Promise<void> {
   const started = await (await openRuns(stack)).start(workflow, request);
   say(`${started.attached ? 'Attached to' : 'Started'} ${started.id}`);
-  if (started.temporalUi && (!detach || stack.home.visitors().length > 1))
-    say(`Watch it at ${started.temporalUi}`);
+  if (started.temporalUi && (!detach || stack.home.visitors().length > 1)) say(`Watch it at ${started.temporalUi}`);
   if (detach) {
     if (!hasWorker(stack))
       say('This home has no worker now. The run goes on once "wakeline up" or "wakeline worker" runs.');

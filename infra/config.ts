@@ -4,6 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism, homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
+import { DEFAULT_SHARE_ROWS } from '../activities/engine/shares.js';
 import { InputError } from '../ais/errors.js';
 import type { Backend } from '../models/tensorflow.js';
 import { type Addresses, addressesOf } from '../sources/providers.js';
@@ -48,6 +49,7 @@ const environment = z.object({
   WAKELINE_MAP_STYLE: z.url({ protocol: /^https?$/ }).optional(),
   WAKELINE_JOBS: whole(1, 256).default(Math.min(4, Math.max(2, availableParallelism() >> 1))),
   WAKELINE_JOB_MEMORY_MB: whole(256, 1_000_000).default(800),
+  WAKELINE_SHARE_ROWS: whole(1000, 20_000_000).default(DEFAULT_SHARE_ROWS),
   WAKELINE_DOWNLOADS: whole(1, 32).default(3),
   WAKELINE_NOAA_URL: addressSetting,
   WAKELINE_DMA_URL: addressSetting,
@@ -94,6 +96,7 @@ export interface Config {
   downloads: number;
   jobs: number;
   jobMemoryMb: number;
+  shareRows: number;
   tensorflowBackend?: Backend;
   kafkaLogin?: { mechanism: string; username: string; password: string };
   /** For commands that call an API. */
@@ -129,6 +132,7 @@ export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessE
     downloads: env.WAKELINE_DOWNLOADS,
     jobs: env.WAKELINE_JOBS,
     jobMemoryMb: env.WAKELINE_JOB_MEMORY_MB,
+    shareRows: env.WAKELINE_SHARE_ROWS,
     tensorflowBackend: env.WAKELINE_TF_BACKEND,
     kafkaLogin: env.WAKELINE_KAFKA_USERNAME
       ? {

@@ -2,10 +2,12 @@
 
 import { fitArrivals } from '../activities/arrival/stage.js';
 import { fitAutoencoder } from '../activities/autoencoder/stage.js';
+import { buildPartitions, buildShare, cutDay } from '../activities/engine/building.js';
 import { type Job, runJob } from '../activities/engine/job.js';
 import { predictAll } from '../activities/inbound/predictions.js';
-import { buildPartition } from '../activities/pipeline.js';
 import { convertFile } from '../activities/raw/convert.js';
+import { cutRanges } from '../activities/raw/ranges.js';
+import { countRejectsByDay } from '../activities/raw/reject-log.js';
 import { findBusyCorridors } from '../activities/routes/stage.js';
 import { fitTravelTime } from '../activities/travel-time/stage.js';
 import { InputError, messageOf } from '../ais/errors.js';
@@ -16,7 +18,11 @@ export type JobReply = { result: unknown } | { error: string; isInputError: bool
 const JOBS = [
   convertFile,
   convertBatches,
-  buildPartition,
+  cutRanges,
+  countRejectsByDay,
+  cutDay,
+  buildShare,
+  buildPartitions,
   findBusyCorridors,
   fitAutoencoder,
   fitTravelTime,

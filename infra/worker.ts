@@ -68,6 +68,7 @@ export async function startWorker(
     downloadFolder: join(home.folder, 'downloads'),
     addresses: config.addresses,
     tensorflowBackend: config.tensorflowBackend,
+    shareRows: config.shareRows,
   };
   const activities = { ...createActivities(context), ...createLiveActivities(context) };
   const byRole: Record<Role, Partial<WorkerOptions>> = {

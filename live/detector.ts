@@ -76,7 +76,8 @@ export class LiveDetector {
   use(context: DetectorContext): void {
     this.context = context;
     this.proximity = new Proximity({ ...context, vesselOf: (key) => this.vesselOf(key) }, context.settings);
-    for (const { fix } of this.vessels.values()) if (fix) this.proximity.push(fix, () => {});
+    for (const { fix } of this.vessels.values())
+      if (fix && this.proximity.admits(fix)) this.proximity.push(fix, () => {});
   }
 
   /** Returns whether the report was behind its vessel's watermark. `now` is the wall clock. */

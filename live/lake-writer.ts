@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import type { Attempt } from '../activities/engine/context.js';
 import { inScratchFolder, outputPath, type Workbench } from '../activities/engine/job.js';
 import type { RunRequest } from '../activities/engine/run-types.js';
-import { type RawPart, writeByDay } from '../activities/raw/day-files.js';
+import { loadRaw, type RawPart, writeByDay } from '../activities/raw/day-files.js';
 import { HOUR, MINUTE, monthOf } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
 import { NUMBER_FIELDS, TEXT_FIELDS } from '../ais/report.js';
@@ -79,8 +79,11 @@ async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: strin
   const raw: Partition[] = [];
   for (const [index, day] of [...new Set(parts.map((part) => part.day))].entries()) {
     const own = parts.filter((part) => part.day === day);
-    const files: string[] = [];
-    for (const part of own) files.push(await upload(attempt, part.path, newFileName('raw', monthOf(day), day)));
+    const files = own.map(() => newFileName('raw', monthOf(day), day));
+    await upload(
+      attempt,
+      own.map(({ path }, at) => [path, files[at]]),
+    );
     // A rejected line has no time, so it counts for a day that came with it.
     const earlier = old.filter(({ key }) => key.startsWith(day)).map(({ counts }) => counts.rejects as Counts);
     const counts = {
@@ -89,8 +92,11 @@ async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: strin
     };
     raw.push({ stage: 'raw', key: `${day}/${id}`, month: monthOf(day), fingerprint, files: { raw: files }, counts });
   }
-  const rejectFiles =
-    rejected > 0 ? [await upload(attempt, outputPath(folder, 'rejects'), newFileName('rejects', '', id))] : [];
+  const rejectFiles = rejected > 0 ? [newFileName('rejects', '', id)] : [];
+  await upload(
+    attempt,
+    rejectFiles.map((name) => [outputPath(folder, 'rejects'), name]),
+  );
 
   await exclusively(db, 'feed', async (transaction) => {
     if (
@@ -152,14 +158,13 @@ export async function convertBatches(
   const enriched = PARTICULAR_COLUMNS.map(
     (name) => `coalesce(s.${name}, v.${name}::${TABLES.raw[name as 'imo']}) AS ${name}`,
   );
-  const parts = await writeByDay(
+  const reports = await loadRaw(
     duck,
-    `FROM ${scan('raw', request.earlier)} UNION ALL BY NAME
+    `(FROM ${scan('raw', request.earlier)} UNION ALL BY NAME
      SELECT s.* REPLACE (${timestamp('time')} AS time, ${timestamp('eta')} AS eta, ${enriched}), false AS opaque_id
-     FROM sent s LEFT JOIN ${scan('vessels', request.vessels)} v ON v.vessel_key = try_cast(s.mmsi AS BIGINT) WHERE reason IS NULL`,
-    'time::DATE',
-    join(folder, 'days'),
+     FROM sent s LEFT JOIN ${scan('vessels', request.vessels)} v ON v.vessel_key = try_cast(s.mmsi AS BIGINT) WHERE reason IS NULL)`,
   );
+  const parts = writeByDay(reports, join(folder, 'feed'));
   await duck.write(
     'rejects',
     `FROM ${scan('rejects', request.earlierRejects)} UNION ALL SELECT source_file, line, reason, text FROM sent WHERE reason IS NOT NULL`,

@@ -8,7 +8,7 @@ import type { Vessel } from '../ais/vessel.js';
 import { AtlasView } from '../models/atlas/atlas.js';
 import { AROUND, ATLAS_COLUMNS, type AtlasRows, COARSE, cellAt, SUM_COLUMNS } from '../models/atlas/grid.js';
 import { loadPlaces } from '../reference/places.js';
-import { columnOf, readColumns } from '../store/lake/columns.js';
+import { readColumns } from '../store/lake/columns.js';
 import type { Duck } from '../store/lake/duck.js';
 import { scan } from '../store/lake/sql.js';
 import { Catalogue, type Partition } from '../store/postgres/catalogue.js';
@@ -47,7 +47,7 @@ export async function loadAtlas(duck: Duck, paths: string[], tiles?: string): Pr
   const parts = ATLAS_COLUMNS.map((): Float64Array[] => []);
   const merged = mergedAtlas(`(FROM ${scan('atlas', paths)} WHERE ${isNeeded})`);
   for await (const batch of readColumns(duck, `SELECT ${ATLAS_COLUMNS} FROM (${merged}) ORDER BY key, vessel_group`))
-    for (const [index, name] of ATLAS_COLUMNS.entries()) parts[index].push(columnOf(batch, name));
+    for (const [index, column] of batch.entries()) parts[index].push(column.slice());
 
   const length = parts[0].reduce((sum, part) => sum + part.length, 0);
   const columns = ATLAS_COLUMNS.map((name, index) => {

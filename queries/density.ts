@@ -1,8 +1,10 @@
 /** Counts of reports on the map's own grid, kept at a few sizes so that a tile reads only a little. */
 
 import { daysOf, monthPeriod } from '../ais/calendar.js';
+import { RADIANS } from '../ais/geodesy.js';
 import { MAX_MERCATOR_LAT, type Tile } from '../ais/mercator.js';
 import { literal } from '../ais/sql-text.js';
+import { clamp } from '../ais/statistics.js';
 import type { Duck } from '../store/lake/duck.js';
 import { scan } from '../store/lake/sql.js';
 import { Catalogue } from '../store/postgres/catalogue.js';
@@ -17,10 +19,18 @@ const FINEST = LEVELS[LEVELS.length - 1];
 export const TILE_CELL_BITS = 7;
 export const MAX_DENSITY_ZOOM = FINEST - TILE_CELL_BITS;
 
-const cell = (share: string): string => `least(floor((${share}) * ${2 ** FINEST}), ${2 ** FINEST - 1})::INTEGER`;
-const HELD_LAT = `greatest(${-MAX_MERCATOR_LAT}, least(${MAX_MERCATOR_LAT}, lat))`;
+export const DENSITY_SIDE = 2 ** FINEST;
 
-export const DENSITY_CELL = `${cell('(lon + 180) / 360')} AS x, ${cell(`0.5 - ln(tan(radians(45 + ${HELD_LAT} / 2))) / (2 * pi())`)} AS y`;
+const cellOf = (share: number): number => Math.min(Math.floor(share * DENSITY_SIDE), DENSITY_SIDE - 1);
+
+/** Of the finest: its x times DENSITY_SIDE, plus its y. */
+export function densityCellAt(lat: number, lon: number): number {
+  const held = clamp(lat, -MAX_MERCATOR_LAT, MAX_MERCATOR_LAT);
+  return (
+    cellOf((lon + 180) / 360) * DENSITY_SIDE +
+    cellOf(0.5 - Math.log(Math.tan((45 + held / 2) * RADIANS)) / (2 * Math.PI))
+  );
+}
 
 /** In strips, so that a row group covers little of the map and Parquet's statistics rule most of them out. */
 export const DENSITY_ORDER = 'level, x >> 10, y, x, vessel_class';

@@ -2,7 +2,7 @@
 
 import { isoTime } from '../ais/calendar.js';
 import type { Duck } from '../store/lake/duck.js';
-import { scanAnyAge } from '../store/lake/sql.js';
+import { scan } from '../store/lake/sql.js';
 import { LAKE_VIEWS, type LakeViewName, type View } from '../store/lake/views.js';
 import { listAnomalies } from '../store/postgres/anomalies.js';
 import type { KeyRange } from '../store/postgres/catalogue.js';
@@ -16,7 +16,7 @@ export const VIEW_NAMES = [...Object.keys(LAKE_VIEWS), 'anomalies', 'arrival_pre
 /** A view as a subquery over the files that are current now. `keys` narrows it to some days or months. */
 export async function viewRelation(store: Store, name: LakeViewName, keys?: KeyRange): Promise<string> {
   const view: View = LAKE_VIEWS[name];
-  const relations = view.tables.map(async (table) => scanAnyAge(table, await tablePaths(store, table, keys)));
+  const relations = view.tables.map(async (table) => scan(table, await tablePaths(store, table, keys)));
   return `(${view.select(...(await Promise.all(relations)))})`;
 }
 

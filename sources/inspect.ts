@@ -3,7 +3,7 @@
 import { NotAisError } from '../ais/errors.js';
 import { type Member, openMembers } from './containers/members.js';
 import { detectLayout, type Layout } from './layout/layout.js';
-import { BATCH_BYTES } from './limits.js';
+
 import type { ReadOptions } from './options.js';
 import { chooseReader } from './readers/index.js';
 import type { Reading } from './readers/reader.js';
@@ -59,7 +59,7 @@ async function inspectMember(
     ...bench,
     name: member.name,
     options,
-    batchBytes: BATCH_BYTES,
+    isCareful: true,
     reject: (line: number, reason: string, text: string): void => {
       if (found.rejects.length < REJECTS_SHOWN) found.rejects.push({ line, reason, text: text.slice(0, 200) });
     },

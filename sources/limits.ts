@@ -19,5 +19,8 @@ export const MAX_MEMBERS = 10_000;
 
 export const LINE_TOO_LONG = `line over the limit of ${MAX_LINE_BYTES} bytes`;
 
-/** Of the text that DuckDB is given at once. */
+/** How much of a file is in memory at once. */
 export const BATCH_BYTES = 256 * 1024 * 1024;
+export const BATCH_ROWS = 2_500_000;
+/** A layout is told from this many rows. */
+export const SAMPLE_ROWS = 2000;

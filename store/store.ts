@@ -1,7 +1,10 @@
+import pLimit from 'p-limit';
 import type { Lake } from './lake/lake.js';
 import type { TableName } from './lake/tables.js';
 import { filesOf, type KeyRange, type Partition, retireFiles } from './postgres/catalogue.js';
 import type { Database } from './postgres/database.js';
+
+const UPLOADS_AT_ONCE = 8;
 
 /** Everything that Wakeline keeps. */
 export interface Store {
@@ -13,12 +16,18 @@ export async function tablePaths({ db, lake }: Store, table: TableName, keys?: K
   return Promise.all((await filesOf(db, table, keys)).map((name) => lake.localPath(name)));
 }
 
-export const partitionPaths = (lake: Lake, partitions: Partition[], table: TableName): Promise<string[]> =>
+export const partitionPaths = (
+  lake: Lake,
+  partitions: Pick<Partition, 'files'>[],
+  table: TableName,
+): Promise<string[]> =>
   Promise.all(partitions.flatMap(({ files }) => files[table] ?? []).map((name) => lake.localPath(name)));
 
-/** Puts a file into the lake, where it stays invisible, and is cleared away, unless a commit lists it. */
-export async function upload({ db, lake }: Store, localPath: string, name: string): Promise<string> {
-  await retireFiles(db, [name]);
-  await lake.put(localPath, name);
-  return name;
+/** Puts files into the lake, where they stay invisible, and are cleared away, unless a commit lists them. */
+export async function upload({ db, lake }: Store, files: [localPath: string, name: string][]): Promise<void> {
+  await retireFiles(
+    db,
+    files.map(([, name]) => name),
+  );
+  await pLimit(UPLOADS_AT_ONCE).map(files, ([path, name]) => lake.put(path, name));
 }

@@ -62,7 +62,6 @@ async function trainAndScore(run: Run, request: RunRequest): Promise<void> {
 }
 
 async function findAnomalies(run: Run): Promise<void> {
-  // Side by side, since each keeps only one core busy with a day.
   await Promise.all([run.eachMonth('score'), run.eachMonth('events')]);
   // Apart from scoring, because an anomaly may run on into the next month.
   await run.eachMonth('anomalies');

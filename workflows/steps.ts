@@ -55,9 +55,18 @@ export async function forEachBounded<Item>(
 export const onQueue = <Activities>(role: Role, summary?: string): ReturnType<typeof proxyActivities<Activities>> =>
   proxyActivities<Activities>({ ...OPTIONS, taskQueue: queueFor(workflowInfo().taskQueue, role), summary });
 
-function take(kind: StageName, step: StepRef): ReturnType<StepActivities[StageName]> {
+function take(kind: StageName, step: StepRef, summary = step.label): ReturnType<StepActivities[StageName]> {
   const role = kind === 'download' ? 'download' : kind === 'autoencoder' ? 'training' : 'compute';
-  return onQueue<StepActivities>(role, step.label.slice(-150) || undefined)[kind](step);
+  return onQueue<StepActivities>(role, summary.slice(-150) || undefined)[kind](step);
+}
+
+/** A large step asks for its shares to be taken, and is then taken again to put them together. */
+async function takeWhole(kind: StageName, step: StepRef): Promise<void> {
+  for (let { shares } = await take(kind, step); shares; { shares } = await take(kind, step)) {
+    await forEachBounded([...Array(shares).keys()], STEPS_AT_ONCE, async (share) => {
+      await take(kind, { ...step, share }, `${step.label}, ${share + 1} of ${shares}`);
+    });
+  }
 }
 
 /** Takes all the steps, whichever fail, and returns the failures. */
@@ -67,7 +76,7 @@ export async function takeSteps(kind: StageName, steps: StepRef[]): Promise<stri
   await forEachBounded(steps, limit, async ({ id, label, downloadId }) => {
     try {
       if (downloadId && (await take('download', { id: downloadId, label })).state === 'missing') return;
-      await take(kind, { id, label });
+      await takeWhole(kind, { id, label });
     } catch (error) {
       failures.push(`${kind === 'raw' ? label : `${kind} ${label}`.trim()}: ${causeOf(error)}`);
     }

@@ -11,7 +11,7 @@ import { addCounts } from '../../ais/statistics.js';
 import { scoreForBudget } from '../../models/calibration.js';
 import { toAnomaly } from '../../queries/findings.js';
 import { feedHoursOf } from '../../queries/marts.js';
-import { bestKnownParticulars, scanAnyAge, vesselClass } from '../../store/lake/sql.js';
+import { bestKnownParticulars, scan, vesselClass } from '../../store/lake/sql.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { type FoundAnomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
 import type { Workbench } from '../engine/job.js';
@@ -52,7 +52,7 @@ async function findAnomalies(
 ): Promise<Built<FoundAnomaly[]>> {
   const { settings, minScore } = options;
   const month = monthPeriod(key);
-  const scanOf = (table: TableName): string => scanAnyAge(table, paths[table] ?? []);
+  const scanOf = (table: TableName): string => scan(table, paths[table] ?? []);
   await duck.run(`CREATE VIEW flags AS FROM ${scanOf('flags')}`);
   const episodes = await mergeEpisodes(duck, minScore, settings);
 

@@ -1,17 +1,12 @@
-/** The cleaning rules, as SQL over raw columns. docs/data.md has them in words. */
+/** How a description is cleaned, as SQL over raw columns. ais/readings.ts has the rules for numbers, and docs/data.md all in words. */
 
 import { NAV_STATUS_NAMES, STATUS_CODES, TYPE_CODES, UNKNOWN_STATUS, VESSEL_TYPES } from '../../ais/codes.js';
-import { COURSE_OVERFLOW_DEGREES, LIMITS, SPEED_OVERFLOW_KNOTS } from '../../ais/readings.js';
+import { LIMITS } from '../../ais/readings.js';
 import { isNullWord, literal } from '../../ais/sql-text.js';
 import { isPlausible } from '../../sources/layout/times.js';
 
 const within = (value: string, { min, max }: { min: number; max: number }): string =>
   `CASE WHEN ${value} BETWEEN ${min} AND ${max} THEN ${value} END`;
-
-const withoutOverflow = (column: string, overflow: number): string =>
-  `(CASE WHEN ${column} < 0 AND ${column} >= ${-overflow / 2} THEN round(${column} + ${overflow}, 3) ELSE ${column} END)`;
-
-const belowFullCircle = (angle: string): string => `CASE WHEN ${angle} >= 0 AND ${angle} < 360 THEN ${angle} END`;
 
 /** AIS pads text with `@`. */
 function text(column: string): string {
@@ -33,19 +28,11 @@ const IMO_DIGITS = digits('upper(imo)', '(?:IMO)?\\s*([1-9]\\d{6})');
 const imoDigit = (place: number): string => `try_cast(${IMO_DIGITS}[${place}] AS INTEGER)`;
 const IMO_CHECK = `(${[1, 2, 3, 4, 5, 6].map((place) => `${8 - place} * ${imoDigit(place)}`).join(' + ')}) % 10`;
 
-/** Numbers and times are cleaned row by row. */
-export const NUMBER_RULES = {
-  sog: within(withoutOverflow('sog', SPEED_OVERFLOW_KNOTS), LIMITS.sog),
-  cog: belowFullCircle(withoutOverflow('cog', COURSE_OVERFLOW_DEGREES)),
-  heading: `round(${belowFullCircle('heading')})::SMALLINT % 360`,
+export const DESCRIPTION_RULES = {
   length_m: within('length_m', LIMITS.length_m),
   width_m: within('width_m', LIMITS.width_m),
   draught_m: `nullif(${within('draught_m', LIMITS.draught_m)}, 0)`,
   eta: `CASE WHEN ${isPlausible('eta')} THEN eta END`,
-};
-
-/** Text repeats on every report of a vessel, so these run once for each distinct value. */
-export const TEXT_RULES = {
   vessel_name: text('vessel_name'),
   imo: `CASE WHEN ${IMO_CHECK} = ${imoDigit(7)} THEN ${IMO_DIGITS} END`,
   call_sign: text('call_sign'),
@@ -67,20 +54,6 @@ const MMSI_NUMBER = `nullif(try_cast(${digits(UNGROUPED, '(\\d{1,9})')} AS BIGIN
 export const MMSI = `CASE WHEN opaque_id THEN CASE WHEN length(trim(mmsi)) BETWEEN 1 AND 64 THEN trim(mmsi) END
                           ELSE lpad((${MMSI_NUMBER})::VARCHAR, 9, '0') END`;
 
-/** Kernels know a vessel by a number: its MMSI, or for an opaque id 52 bits of a hash, above every MMSI. */
-export const VESSEL_KEY = `CASE WHEN regexp_full_match(${MMSI}, '\\d{9}') THEN (${MMSI})::BIGINT
-                                ELSE 1000000000 + (md5_number_lower(${MMSI}) >> 12)::BIGINT END`;
-
-export const LATITUDE = 'round(lat, 5) + 0.0';
-export const LONGITUDE =
-  'round(CASE WHEN lon > 180 THEN lon - 360 WHEN lon < -180 THEN lon + 360 ELSE lon END, 5) + 0.0';
-
-/** Such as a static NMEA message: dropped from positions, but it still tells of its vessel. */
-export const NO_POSITION = 'no position';
-
-/** Why a row's position cannot be used; null if it can. */
-export const POSITION_FAULT = `CASE
-  WHEN lat IS NULL AND lon IS NULL THEN '${NO_POSITION}'
-  WHEN lat IS NULL OR lon IS NULL OR lat = 91 OR lon = 181 THEN 'position not available'
-  WHEN abs(lat) > 90 OR abs(lon) > 360 THEN 'position out of range'
-  WHEN lat = 0 AND lon = 0 THEN 'position 0,0' END`;
+/** Of `clean_mmsi`. Kernels know a vessel by a number: its MMSI, or for an opaque id 52 bits of a hash, above every MMSI. */
+export const VESSEL_KEY = `CASE WHEN regexp_full_match(clean_mmsi, '\\d{9}') THEN clean_mmsi::BIGINT
+                                ELSE 1000000000 + (md5_number_lower(clean_mmsi) >> 12)::BIGINT END`;

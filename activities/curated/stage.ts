@@ -1,87 +1,87 @@
-/** A day's raw rows, from whichever files they came, become one clean file sorted by vessel and time. */
+/** A day's raw rows, from whichever files they came, become clean ones sorted by vessel and time. */
 
 import { InputError } from '../../ais/errors.js';
+import { pickRows } from '../../ais/report-columns.js';
+import { literal } from '../../ais/sql-text.js';
 import { type Counts, totalOf } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { scan, scanAnyAge } from '../../store/lake/sql.js';
-import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
+import { writeReports } from '../../store/lake/reports.js';
+import { scan } from '../../store/lake/sql.js';
 import { rowsIn } from '../../store/postgres/catalogue.js';
+import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { outputPath, type Workbench } from '../engine/job.js';
+import { ALL_VESSELS, among, cutVessels, type Member, type Pass, sumCounts, type VesselRange } from '../engine/pass.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
-import { cleanReports, NUMBERS, TEXTS } from './descriptions.js';
-import { NO_POSITION } from './rules.js';
+import { cleanReports } from './cleaning.js';
+import { loadCleaned } from './descriptions.js';
+import { MMSI, VESSEL_KEY } from './rules.js';
+import { writeVesselDays } from './vessel-days.js';
 
 export interface Options {
   rawRows: number;
 }
 
+/** `spelt` is a condition on raw rows that holds for these vessels', and lets DuckDB skip most others. */
+type RawRange = VesselRange & { spelt: string };
+
+const pass: Pass<RawRange> = {
+  rowsOf: ({ options }) => (options as Options).rawRows,
+  cut: cutRaw,
+  run: async ([member], vessels = { ...ALL_VESSELS, spelt: 'true' }, duck) => [
+    await curateShare(member, vessels, duck),
+  ],
+};
+
 export const curated: Stage<Options> = {
   version: 1,
   grain: 'day',
   tables: ['curated', 'vessel_days'],
+  pass,
+  joins: ['vessel_days'],
   async plan(day, catalogue) {
     const raw = await catalogue.onDays('raw', [day]);
     const rawRows = rowsIn(raw);
     return raw.length > 0 ? { inputs: { raw }, options: { rawRows } } : undefined;
   },
-  build: curateDay,
+  build: accountForDay,
 };
 
-const OPTIONAL = [...NUMBERS, ...TEXTS];
+/** Rows without a usable id count as those of key 0. */
+async function cutRaw({ paths }: Task<unknown, unknown>, count: number, duck: Duck): Promise<RawRange[]> {
+  await duck.run(`
+    CREATE TABLE spellings AS
+    SELECT mmsi, coalesce(${VESSEL_KEY}, 0) AS vessel_key, reports
+    FROM (SELECT *, ${MMSI} AS clean_mmsi FROM (SELECT mmsi, opaque_id, count(*) AS reports FROM ${scan('raw', paths.raw ?? [])} GROUP BY ALL))`);
+  const ranges: RawRange[] = [];
+  for (const range of await cutVessels(duck, 'spellings', count)) {
+    const { least, most, hasNone } = await duck.row<{ least: string; most: string; hasNone: boolean }>(`
+      SELECT coalesce(min(mmsi), '') AS least, coalesce(max(mmsi), '') AS most, bool_or(mmsi ISNULL) AS hasNone
+      FROM spellings WHERE ${among(range)}`);
+    const between = (least + most).includes('\0') ? 'true' : `mmsi BETWEEN ${literal(least)} AND ${literal(most)}`;
+    ranges.push({ ...range, spelt: hasNone ? `${between} OR mmsi ISNULL` : between });
+  }
+  return ranges;
+}
 
-const sumOf = (terms: string[]): string => terms.map((term) => `(${term})::INTEGER`).join(' + ');
+async function curateShare({ task, folder }: Member, vessels: RawRange, duck: Duck): Promise<PartitionCounts> {
+  const reports = await loadCleaned(duck, `(FROM ${scan('raw', task.paths.raw ?? [])} WHERE ${vessels.spelt})`);
+  const { kept, positionless, drops, nulled } = cleanReports(reports, vessels);
+  const placed = pickRows(reports, kept);
+  writeReports('curated', placed, outputPath(folder, 'curated'));
+  await writeVesselDays(placed, pickRows(reports, positionless), { duck, folder });
+  return { rows: kept.length, drops, nulled };
+}
 
-async function curateDay({ key, paths, options }: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
-  const tallies = await cleanReports(duck, scanAnyAge('raw', paths.raw ?? []));
-  const duplicate = await chooseAmongDuplicates(duck);
-  const path = outputPath(folder, 'curated');
-  const rows = await duck.write(
-    'curated',
-    `FROM (FROM cleaned ANTI JOIN chosen USING (place) WHERE drop_reason IS NULL UNION ALL FROM chosen) ORDER BY place`,
-    path,
-  );
-
-  const drops: Record<string, number> = duplicate ? { duplicate } : {};
-  for (const tally of tallies) if (tally.drop_reason) drops[tally.drop_reason] = tally.rows;
-  const dropped = totalOf(drops);
-  if (rows + dropped !== options.rawRows) {
+async function accountForDay({ key, options, shares }: Task<Options>, { duck }: Workbench): Promise<Built> {
+  const { rows, drops, nulled } = sumCounts(shares.counts) as { rows: number; drops: Counts; nulled: Counts };
+  if (rows + totalOf(drops) !== options.rawRows) {
     throw new InputError(
-      `${key} does not add up: ${options.rawRows} raw rows, but ${rows} curated and ${dropped} dropped. ` +
+      `${key} does not add up: ${options.rawRows} raw rows, but ${rows} curated and ${totalOf(drops)} dropped. ` +
         'Nothing was published. Were files in the lake changed by hand?',
     );
   }
-
-  await duck.write(
-    'vessel_days',
-    `SELECT vessel_key, mmsi, ${PARTICULAR_COLUMNS}, draught_m, count(*) AS reports,
-            arg_min(lat, time) AS first_lat, arg_min(lon, time) AS first_lon, min(time) AS first_time, max(time) AS last_time,
-            min(lon) AS west, min(lat) AS south, max(lon) AS east, max(lat) AS north
-     FROM ${scan('curated', [path])} GROUP BY ALL
-     UNION ALL BY NAME
-     SELECT vessel_key, mmsi, ${PARTICULAR_COLUMNS}, 0 AS reports, min(time) AS first_time, max(time) AS last_time
-     FROM cleaned WHERE ${NO_POSITION in drops} AND drop_reason = '${NO_POSITION}' GROUP BY ALL`,
-    outputPath(folder, 'vessel_days'),
-    'ALL',
-  );
-  const kept = tallies.find((tally) => tally.drop_reason === null);
-  const nulled = Object.fromEntries(OPTIONAL.filter((name) => kept?.[name]).map((name) => [name, kept?.[name] ?? 0]));
   const { vessels, ...extent } = await duck.row<Counts>(`
     SELECT count(DISTINCT vessel_key) AS vessels, min(west) AS west, min(south) AS south, max(east) AS east, max(north) AS north
-    FROM ${scan('vessel_days', [outputPath(folder, 'vessel_days')])} WHERE reports > 0`);
+    FROM ${scan('vessel_days', shares.paths.vessel_days ?? [])} WHERE reports > 0`);
   return { counts: { rows, rawRows: options.rawRows, drops, nulled, vessels, extent } };
-}
-
-/** Fills the table `chosen` with the best copy of each report that has several, and returns how many others there are. */
-async function chooseAmongDuplicates(duck: Duck): Promise<number> {
-  // Few are duplicated, and ranking only those is many times quicker than ranking every row.
-  await duck.run(`
-    CREATE TABLE surplus AS
-    FROM (SELECT place FROM cleaned WHERE drop_reason IS NULL ORDER BY place) QUALIFY place = lag(place) OVER ()`);
-  const completeness = sumOf(OPTIONAL.map((name) => `${name} IS NOT NULL`));
-  await duck.run(`
-    CREATE TABLE chosen AS
-    FROM cleaned SEMI JOIN surplus USING (place) WHERE drop_reason IS NULL
-    QUALIFY row_number() OVER (
-      PARTITION BY place ORDER BY ${completeness} DESC, lat, lon, ${OPTIONAL}, source_file, ingested_at) = 1`);
-  return (await duck.row<Counts>('SELECT count(*) AS copies FROM surplus')).copies;
 }

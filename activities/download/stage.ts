@@ -81,7 +81,8 @@ export async function downloadArchive(
     const { size: bytes } = await stat(pathFor(url));
     const name = fileNameIn(url);
     const lakeName = `archives/${provider}/${randomBytes(3).toString('hex')}-${name.replace(/[^\w.-]/g, '_')}`;
-    await saveArchive(db, { location, name, bytes, lakeName: await upload(attempt, pathFor(url), lakeName) });
+    await upload(attempt, [[pathFor(url), lakeName]]);
+    await saveArchive(db, { location, name, bytes, lakeName });
     await Promise.all(urls.map((each) => discard(pathFor(each))));
     return { state: 'built' };
   } finally {

@@ -20,6 +20,7 @@ export interface WorkerContext extends Store {
   downloadFolder: string;
   addresses: Addresses;
   tensorflowBackend?: Backend;
+  shareRows?: number;
 }
 
 /** The same for one attempt at one activity. */

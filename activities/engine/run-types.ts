@@ -30,6 +30,8 @@ export interface StepRef {
   label: string;
   /** A download that must come first. */
   downloadId?: number;
+  /** Only this share of it, counted from 0. */
+  share?: number;
 }
 
 export interface Failure {

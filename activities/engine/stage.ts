@@ -3,11 +3,13 @@ import type { Settings } from '../../ais/settings.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { type Catalogue, type Partition, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
-import type { Step, StepOutcome } from '../../store/postgres/runs.js';
+import type { Step } from '../../store/postgres/runs.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import type { Attempt } from './context.js';
 import type { Workbench } from './job.js';
+import type { Pass } from './pass.js';
 import type { RunRequest } from './run-types.js';
+import type { Turn } from './shares.js';
 
 /** Everything that a partition depends on. Its fingerprint is made of this and the stage's version. */
 export interface Plan<Options> {
@@ -15,12 +17,17 @@ export interface Plan<Options> {
   options: Options;
 }
 
+export type Paths = Partial<Record<TableName, string[]>>;
+
 export interface Task<Options, Extras = undefined> {
   key: string;
   options: Options;
   extras: Extras;
   /** Local paths of the planned inputs, in key order. */
-  paths: Partial<Record<TableName, string[]>>;
+  paths: Paths;
+
+  /** For the `build` of a stage with a pass: what each share counted, and their files of the tables in `joins`. */
+  shares: { counts: PartitionCounts[]; paths: Paths };
 }
 
 export interface Built<Rows = undefined> {
@@ -35,8 +42,11 @@ export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> 
   grain: 'day' | 'month' | 'lake';
   /** Whether only a run that trains has a use for it. */
   isForTraining?: boolean;
-  /** The files that `build` writes. */
+  /** What a partition has: the files that `build` writes, or else those that the shares wrote. */
   tables: TableName[];
+  /** Goes through the day's reports before `build`. */
+  pass?: Pass;
+  joins?: TableName[];
   /** Undefined if there is nothing to build from; an existing partition is then removed. */
   plan(key: string, catalogue: Catalogue, settings: Settings): Promise<Plan<Options> | undefined>;
   /** Fetches what the options only name, such as a model's weights. */
@@ -50,7 +60,8 @@ export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> 
 export interface Action {
   /** Of a run's steps. Without this, the source's files are the steps. */
   keys?(db: Database, request: RunRequest): Promise<string[]>;
-  perform(attempt: Attempt, step: Step, request: RunRequest): Promise<StepOutcome>;
+  perform(attempt: Attempt, step: Step, request: RunRequest): Promise<Turn>;
+  takeShare?(attempt: Attempt, input: unknown): Promise<unknown>;
 }
 
 export const monthOfKey = (key: string): Month => (key === WHOLE_LAKE ? '' : key.slice(0, 7));

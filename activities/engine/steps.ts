@@ -1,24 +1,54 @@
 import { InputError, messageOf } from '../../ais/errors.js';
 import type { Database } from '../../store/postgres/database.js';
-import { beginStep, endStep, findStep, type Step, type StepOutcome } from '../../store/postgres/runs.js';
+import {
+  addSteps,
+  beginStep,
+  endStep,
+  findStep,
+  type Step,
+  type StepOutcome,
+  saveShare,
+  shareOut,
+} from '../../store/postgres/runs.js';
 import { STAGES, type StageName } from '../pipeline.js';
 import type { Attempt } from './context.js';
 import { requestOf } from './planning.js';
-import { refreshPartition } from './refresh.js';
+import {
+  type PartitionShare,
+  type Refreshed,
+  refreshPartition,
+  type ShareInput,
+  takePartitionShare,
+} from './refresh.js';
+import type { StepRef } from './run-types.js';
 
-/** Takes one planned step and records how it went. Taking it again does no harm. */
-export async function takeStep(attempt: Attempt, id: number): Promise<StepOutcome> {
+/** `shares` says that it has not ended: so many shares must be taken first, and then the step again. */
+export type StepReply = Pick<StepOutcome, 'state' | 'rows'> & { shares?: number };
+
+/** Takes one planned step, or a share of it, and records how it went. Taking it again does no harm. */
+export async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>): Promise<StepReply> {
   const { db } = attempt;
   const step = await beginStep(db, id);
   try {
-    const [name, request] = [step.stage as StageName, await requestOf(db, step.runId)];
+    if (share !== undefined) return await takeShare(attempt, step, share);
+    const name = step.stage as StageName;
     const stage = STAGES[name];
-    const outcome = await ('perform' in stage
-      ? stage.perform(attempt, step, request)
-      : refreshPartition(attempt, name, step.key));
+    const turn = await ('perform' in stage
+      ? stage.perform(attempt, step, await requestOf(db, step.runId))
+      : refreshPartition(attempt, name, step.key, (step.shares ?? []) as PartitionShare[]));
+    if ('shares' in turn) {
+      await shareOut(db, id, turn.shares);
+      return { state: 'pending', shares: turn.shares.length };
+    }
+    const { alongside = [], ...outcome }: Refreshed = turn;
+    const { runId, key, month } = step;
+    await addSteps(
+      db,
+      alongside.map(([other, rows]) => ({ runId, stage: other, key, month, state: 'built', rows })),
+    );
     await endStep(db, id, outcome);
     if (outcome.state === 'missing') await skipReading(db, step);
-    return outcome;
+    return { state: outcome.state, rows: outcome.rows };
   } catch (error) {
     if (error instanceof InputError) {
       await endStep(db, id, { state: 'failed', note: messageOf(error) });
@@ -26,6 +56,16 @@ export async function takeStep(attempt: Attempt, id: number): Promise<StepOutcom
     }
     throw error;
   }
+}
+
+async function takeShare(attempt: Attempt, { id, key, stage: name, shares }: Step, share: number): Promise<StepReply> {
+  const [{ input, output } = {}, stage] = [shares?.[share], STAGES[name as StageName]];
+  if (!input || output) return { state: 'unchanged' };
+  const made = await ('perform' in stage
+    ? stage.takeShare?.(attempt, input)
+    : takePartitionShare(attempt, key, input as ShareInput));
+  if (made) await saveShare(attempt.db, id, share, input, made);
+  return { state: made ? 'built' : 'skipped' };
 }
 
 async function skipReading(db: Database, download: Step): Promise<void> {

@@ -1,60 +1,45 @@
 /** Where and when each vessel was heard: unbroken sightings, for silences, and hours by cell, for traffic. */
 
 import { HOUR, type Period } from '../../ais/calendar.js';
-import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { type SegmentContext, thresholdsOf } from '../../ais/detection/rule.js';
 import { CELL_DEGREES, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../../ais/geodesy.js';
 import { type Leg, MAX_LEG_SECONDS, magnitude, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { POOR_RECEPTION_SHARE, silence } from '../../ais/rules/silence.js';
 import type { DetectionSettings } from '../../ais/settings.js';
-import { literal } from '../../ais/sql-text.js';
 import { firstAtLeast } from '../../ais/statistics.js';
-import { NumberTable } from '../../store/lake/columns.js';
-import type { Duck } from '../../store/lake/duck.js';
-import { nanAsNull, timestamp } from '../../store/lake/sql.js';
-import { withMmsi } from '../engine/day-context.js';
+import { ColumnFile } from '../../store/lake/column-file.js';
 import { outputPath } from '../engine/job.js';
-import type { Task } from '../engine/stage.js';
+import type { Station } from '../engine/track-pass.js';
 
 /** Coverage may end just beyond the last report, so the place that a vessel was heading for counts too. */
 const AHEAD_METRES = 8000;
+const [HOURS_SCALE, MILES_SCALE] = [1e5, 1e4];
 
 export class Presence {
-  private constructor(
-    private readonly duck: Duck,
-    private readonly sightings: NumberTable,
-    private readonly activity: NumberTable,
-    private readonly day: Period,
-    private readonly rule: Record<'minHours' | 'inshoreLengthM', number>,
-  ) {}
+  private readonly sightings: ColumnFile;
+  private readonly activity: ColumnFile;
+  private readonly rule: Record<'minHours' | 'inshoreLengthM', number>;
+  /** Of the vessel at hand, by hour and cell. The sums are whole numbers, so that they do not depend on their order. */
+  private readonly sums = new Map<number, number[]>();
 
-  static async create(duck: Duck, day: Period, settings: DetectionSettings): Promise<Presence> {
-    const ends = ['start', 'end'].flatMap((end) => [`${end}_time`, `${end}_lat`, `${end}_lon`]);
-    const sightings = await NumberTable.create(duck, 'new_sightings', [
-      'vessel_key',
-      ...ends,
-      ...['reports', 'end_knots', 'ahead_lat', 'ahead_lon', 'may_switch_off'],
-    ]);
-    const activity = await NumberTable.create(duck, 'new_activity', [
-      'vessel_key',
-      'class',
-      'hour',
-      'cell_row',
-      'cell_column',
-      'hours_under_way',
-      'miles',
-    ]);
-    return new Presence(duck, sightings, activity, day, thresholdsOf(silence, settings));
+  constructor(
+    folder: string,
+    private readonly day: Period,
+    settings: DetectionSettings,
+  ) {
+    this.sightings = new ColumnFile('sightings', outputPath(folder, 'sightings'));
+    this.activity = new ColumnFile('activity', outputPath(folder, 'activity'));
+    this.rule = thresholdsOf(silence, settings);
   }
 
-  add({ vessel, segment: { time, lat, lon }, sparseLegs: legs, places, usual }: SegmentContext): void {
+  add(mmsi: string, { vessel, segment: { time, lat, lon }, sparseLegs: legs, places, usual }: SegmentContext): void {
     if (vessel.isGear) return;
     const [start, end] = [firstAtLeast(time, this.day.start), firstAtLeast(time, this.day.end)];
-    const vesselClass = VESSEL_CLASSES.indexOf(vessel.vesselClass);
+
     let [first, next, hours, miles] = [start, 0, 0, 0];
     let latest: Leg | undefined;
     const place = (report: number): number =>
-      (Math.floor(time[report] / HOUR) * 2000 + Math.floor(lat[report] / CELL_DEGREES)) * 4000 +
+      (Math.floor((time[report] - this.day.start) / HOUR) * 2000 + Math.floor(lat[report] / CELL_DEGREES)) * 4000 +
       Math.floor(lon[report] / CELL_DEGREES);
     for (let report = start; report < end; report++) {
       for (; legs[next]?.to <= report; next++) {
@@ -66,7 +51,10 @@ export class Presence {
       }
       if (report === end - 1 || place(report) !== place(report + 1)) {
         const cell = [Math.floor(lat[report] / CELL_DEGREES), Math.floor(lon[report] / CELL_DEGREES)];
-        this.activity.addAll([vessel.key, vesselClass, Math.floor(time[report] / HOUR) * HOUR, ...cell, hours, miles]);
+        const sums = this.sums.get(place(report)) ?? [Math.floor(time[report] / HOUR) * HOUR, ...cell, 0, 0];
+        sums[3] += Math.round(hours * HOURS_SCALE);
+        sums[4] += Math.round(miles * MILES_SCALE);
+        this.sums.set(place(report), sums);
         [hours, miles] = [0, 0];
       }
       if (report === end - 1 || time[report + 1] - time[report] >= this.rule.minHours * HOUR) {
@@ -82,30 +70,25 @@ export class Presence {
         const isArriving = places.isNearPort(here, 3000) || places.metresFromLand(ahead) <= 0;
         const maySwitchOff =
           (isSmall && places.isInshore(here)) || isArriving || usual.lossShare(here) >= POOR_RECEPTION_SHARE;
-        this.sightings.addAll([vessel.key, time[first], lat[first], lon[first], time[report], here.lat, here.lon]);
+        this.sightings.addLabel(mmsi).addAll([time[first], time[report], lat[first], lon[first], here.lat, here.lon]);
         this.sightings.addAll([report + 1 - first, knots, ahead.lat, ahead.lon, Number(maySwitchOff)]);
         first = report + 1;
       }
     }
   }
 
-  async write(task: Task<unknown, unknown>, folder: string): Promise<void> {
+  /** After all of a vessel's segments. */
+  endVessel({ mmsi, vessel }: Station): void {
+    for (const [hour, row, column, hours, miles] of this.sums.values())
+      this.activity
+        .addLabel(mmsi)
+        .addLabel(vessel.vesselClass)
+        .addAll([hour, row, column, hours / HOURS_SCALE, miles / MILES_SCALE]);
+    this.sums.clear();
+  }
+
+  close(): void {
     this.sightings.close();
     this.activity.close();
-    await this.duck.write(
-      'sightings',
-      `SELECT * REPLACE (${timestamp('start_time')} AS start_time, ${timestamp('end_time')} AS end_time, ${nanAsNull('end_knots')} AS end_knots)
-       FROM ${withMmsi('new_sightings', task)}`,
-      outputPath(folder, 'sightings'),
-      'ALL',
-    );
-    await this.duck.write(
-      'activity',
-      `SELECT mmsi, [${VESSEL_CLASSES.map(literal)}][class::INTEGER + 1] AS vessel_class, ${timestamp('hour')} AS hour, cell_row, cell_column,
-              sum(hours_under_way::DECIMAL(12, 5)) AS hours_under_way, sum(miles::DECIMAL(12, 4)) AS miles
-       FROM ${withMmsi('new_activity', task)} GROUP BY ALL`,
-      outputPath(folder, 'activity'),
-      'ALL',
-    );
   }
 }

@@ -1,21 +1,23 @@
-/** One pass over a day for the named events, and for the summaries that the month's rules need. */
+/** A day's named events, and the summaries that the month's rules need. */
 
-import { dayPeriod, HOUR } from '../../ais/calendar.js';
+import { dayPeriod, HOUR, type Period } from '../../ais/calendar.js';
 import type { Detection } from '../../ais/detection/episodes.js';
 import { PairRuns } from '../../ais/detection/pair-runs.js';
 import { Proximity } from '../../ais/detection/proximity.js';
-import { FIX_FIELDS, type SegmentContext } from '../../ais/detection/rule.js';
+import type { SegmentContext } from '../../ais/detection/rule.js';
 import { RULES } from '../../ais/detection/rules.js';
-import { detectOnTrack } from '../../ais/detection/track-detections.js';
+import { detectOnSegments } from '../../ais/detection/track-detections.js';
 import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
 import { surroundingsOf } from '../../queries/atlas.js';
-import { columnOf, NumberTable, readColumns } from '../../store/lake/columns.js';
+import { ColumnFile } from '../../store/lake/column-file.js';
 import { readVessels } from '../../store/lake/tracks.js';
 import { listZones, type StoredZone } from '../../store/postgres/zones.js';
-import { atlasAround, planDayWithAtlas, tracksAround } from '../engine/day-context.js';
+import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
-import type { Built, Stage, Task } from '../engine/stage.js';
+import type { Built, Task } from '../engine/stage.js';
+import type { DayShare, Kernel, TrackStage } from '../engine/track-pass.js';
 import { DetectionLog } from './detection-log.js';
+import { addFix, forEachFix } from './fixes.js';
 import { Presence } from './presence.js';
 
 export interface Options {
@@ -23,66 +25,68 @@ export interface Options {
   zones: StoredZone[];
 }
 
-export const events: Stage<Options> = {
+export const events: TrackStage<Options> = {
   version: 2,
   grain: 'day',
   tables: ['flags', 'sightings', 'activity'],
+  pass: DETECTION_PASS,
+  joins: ['flags', 'fixes'],
   plan: async (day, catalogue, settings) =>
     planDayWithAtlas(day, catalogue, {
       settings: detectionSettings(settings),
       zones: await catalogue.remember('zones', listZones),
     }),
-  build: findEvents,
+  openKernel,
+  build: checkPairs,
 };
 
-async function findEvents(task: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
+/** What happens near midnight is seen by both days, and the month merges the two. */
+const isIn = (day: Period, { start, end }: Detection): boolean => end >= day.start && start < day.end;
+
+async function openKernel(
+  task: Task<Options>,
+  { duck, folder }: Workbench,
+  { day, vesselOf }: DayShare,
+): Promise<Kernel> {
   const { settings, zones } = task.options;
-  const day = dayPeriod(task.key);
   const surroundings = surroundingsOf(await atlasAround(duck, task), zones);
-  const vesselOf = await readVessels(duck, task.paths.vessel_days ?? []);
-  const detections = await DetectionLog.create(duck);
-  const pairRuns = new PairRuns((key, detection) => detections.add(key, detection));
   const proximity = new Proximity({ ...surroundings, vesselOf }, settings);
-  const presence = await Presence.create(duck, day, settings);
-  const fixes = await NumberTable.create(duck, 'fixes', FIX_FIELDS);
-  // What happens near midnight is seen by both days, and the month merges the two.
-  const isToday = ({ start, end }: Detection): boolean => end >= day.start && start < day.end;
-
-  const eachSegment = (context: SegmentContext): Detection[] => {
-    presence.add(context);
-    for (const fix of proximity.fixesOf(context, { ...day, start: day.start - HOUR }))
-      for (const field of FIX_FIELDS) fixes.add(fix[field]);
-    return [];
+  const [detections, presence] = [new DetectionLog(folder), new Presence(folder, day, settings)];
+  const fixes = new ColumnFile('fixes', outputPath(folder, 'fixes'), ['vessel_key']);
+  return {
+    add(station) {
+      const [{ vessel, mmsi }, own] = [station, station.trackAround(day, settings.tracks)];
+      const eachSegment = (context: SegmentContext): Detection[] => {
+        presence.add(mmsi, context);
+        const place = fixes.placeOf(vessel.key);
+        for (const fix of proximity.fixesOf(context, { ...day, start: day.start - HOUR })) addFix(fixes, place, fix);
+        return [];
+      };
+      for (const found of own
+        ? detectOnSegments(vessel, own, { ...surroundings, settings, rules: RULES, eachSegment })
+        : [])
+        if (isIn(day, found)) detections.add(found, mmsi);
+      presence.endVessel(station);
+    },
+    async close() {
+      fixes.close();
+      presence.close();
+      return { rows: await detections.write(duck) };
+    },
   };
-  for await (const { vesselKey, track } of tracksAround(duck, task))
-    for (const found of detectOnTrack(vesselOf(vesselKey), track, {
-      ...surroundings,
-      settings,
-      rules: RULES,
-      eachSegment,
-    }))
-      if (isToday(found)) detections.add(vesselKey, found);
-  fixes.close();
+}
 
-  const keep = (key: number, found: Detection): unknown => isToday(found) && pairRuns.add(key, found);
-  for await (const batch of readColumns(duck, 'FROM fixes ORDER BY time, key')) {
-    const [key, time, lat, lon, east, north, lostKnots, turnRate] = FIX_FIELDS.map((name) => columnOf(batch, name));
-    for (let i = 0; i < batch.numRows; i++)
-      proximity.push(
-        {
-          key: key[i],
-          time: time[i],
-          lat: lat[i],
-          lon: lon[i],
-          east: east[i],
-          north: north[i],
-          lostKnots: lostKnots[i],
-          turnRate: turnRate[i],
-        },
-        keep,
-      );
-  }
+/** The rules about two vessels, which no share can check alone. */
+async function checkPairs(task: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
+  const [{ settings, zones }, { paths, shares }, day] = [task.options, task, dayPeriod(task.key)];
+  const vesselOf = await readVessels(duck, paths.vessel_days ?? []);
+  const proximity = new Proximity({ ...surroundingsOf(await atlasAround(duck, task), zones), vesselOf }, settings);
+  const detections = new DetectionLog(folder);
+  const pairRuns = new PairRuns((key, found) =>
+    detections.add(found, vesselOf(key).mmsi, vesselOf(found.otherKey as number).mmsi),
+  );
+  const keep = (key: number, found: Detection): unknown => isIn(day, found) && pairRuns.add(key, found);
+  await forEachFix(duck, shares.paths.fixes ?? [], (fix) => proximity.push(fix, keep));
   pairRuns.close();
-  await presence.write(task, folder);
-  return { counts: { rows: await detections.write(task, outputPath(folder, 'flags')) } };
+  return { counts: { rows: await detections.write(duck, shares.paths.flags) } };
 }

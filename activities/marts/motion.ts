@@ -1,40 +1,58 @@
 /** A report's speed and course for the summaries: as reported, or made good where its file gives none at all. */
 
-import { KNOT, METRES_PER_DEGREE } from '../../ais/geodesy.js';
-import { MAX_LEG_SECONDS } from '../../ais/legs.js';
+import { KNOT, METRES_PER_DEGREE, RADIANS } from '../../ais/geodesy.js';
+import { MAX_LEG_SECONDS, magnitude } from '../../ais/legs.js';
 import { LIMITS } from '../../ais/readings.js';
-import { literal } from '../../ais/sql-text.js';
+import { roundAway } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
+import { scan } from '../../store/lake/sql.js';
+import type { DayShare, Station } from '../engine/track-pass.js';
 
-export interface SilentSources {
-  sog: string[];
-  cog: string[];
-}
+const FIELDS = ['sog', 'cog'] as const;
+export type SilentSources = Record<(typeof FIELDS)[number], Set<string>>;
+export type Motion = Record<(typeof FIELDS)[number], Float64Array>;
 
-export async function sourcesWithoutMotion(duck: Duck, curated: string): Promise<SilentSources> {
-  const files = await duck.rows<{ name: string; sog: number; cog: number }>(
-    `SELECT source_file AS name, count(sog) AS sog, count(cog) AS cog FROM ${curated} GROUP BY ALL`,
-  );
-  const without = (field: 'sog' | 'cog'): string[] => files.filter((file) => file[field] === 0).map(({ name }) => name);
+/** The files that give no such value in these days. The share's own reports nearly always show that there are none. */
+export async function sourcesWithoutMotion(
+  duck: Duck,
+  paths: string[],
+  { day, stations }: DayShare,
+): Promise<SilentSources> {
+  const [all, heard] = [new Set<string>(), { sog: new Set<string>(), cog: new Set<string>() }];
+  for (const { reports, described, descriptions } of stations())
+    for (let at = 0; reports.time[at] < day.end; at++) {
+      if (described[at] === described[at - 1]) continue;
+      const { source_file } = descriptions[described[at]];
+      all.add(source_file);
+      for (const field of FIELDS) if (!Number.isNaN(reports[field][at])) heard[field].add(source_file);
+    }
+  const files = FIELDS.every((field) => heard[field].size === all.size)
+    ? []
+    : await duck.rows<{ name: string; sog: number; cog: number }>(
+        `SELECT source_file AS name, count(sog) AS sog, count(cog) AS cog FROM ${scan('curated', paths)} GROUP BY ALL`,
+      );
+  const without = (field: 'sog' | 'cog'): Set<string> =>
+    new Set(files.filter((file) => file[field] === 0).map(({ name }) => name));
   return { sog: without('sog'), cog: without('cog') };
 }
 
-/** Columns of the row before. The rows are sorted already, and an ORDER BY here would sort them again. */
-export const earlier = (...columns: string[]): string =>
-  columns.map((column) => `lag(${column}) OVER () AS ${column}_before`).join(', ');
+/** To the microsecond, which a difference of two doubles is not. */
+export const secondsBefore = (time: Float64Array, report: number): number =>
+  roundAway(time[report] - time[report - 1], 1e6);
 
-/** Adds `speed` and `course` to reports that are in order of vessel and time. */
-export function withMotion(curated: string, silent: SilentSources): string {
-  if (silent.sog.length + silent.cog.length === 0) return `(SELECT *, sog AS speed, cog AS course FROM ${curated})`;
-  const from = (names: string[]): string =>
-    `list_contains([${names.map(literal)}]::VARCHAR[], source_file) AND vessel_key = vessel_key_before
-     AND epoch(time - time_before) <= ${MAX_LEG_SECONDS} AND knots <= ${LIMITS.sog.max}`;
-  return `(
-    SELECT * EXCLUDE (vessel_key_before, time_before),
-           CASE WHEN ${from(silent.sog)} THEN round(knots, 1) ELSE sog END AS speed,
-              CASE WHEN ${from(silent.cog)} AND knots > 0 THEN round(degrees(atan2(east, north)) + 360, 1) % 360 ELSE cog END AS course
-    FROM (SELECT * EXCLUDE (lat_before, lon_before), lat - lat_before AS north,
-                 ((lon - lon_before + 540) % 360 - 180) * cos(radians((lat + lat_before) / 2)) AS east,
-                 sqrt(north * north + east * east) * ${METRES_PER_DEGREE / KNOT} / epoch(time - time_before) AS knots
-          FROM (SELECT *, ${earlier('vessel_key', 'time', 'lat', 'lon')} FROM ${curated})))`;
+export function motionOf({ reports, described, descriptions }: Station, silent: SilentSources): Motion {
+  if (silent.sog.size + silent.cog.size === 0) return reports;
+  const [{ time, lat, lon }, sog, cog] = [reports, reports.sog.slice(), reports.cog.slice()];
+  for (let at = 1; at < time.length; at++) {
+    const seconds = secondsBefore(time, at);
+    const north = lat[at] - lat[at - 1];
+    const east = (((lon[at] - lon[at - 1] + 540) % 360) - 180) * Math.cos(((lat[at] + lat[at - 1]) / 2) * RADIANS);
+    const knots = (magnitude(north, east) * (METRES_PER_DEGREE / KNOT)) / seconds;
+    if (seconds > MAX_LEG_SECONDS || knots > LIMITS.sog.max) continue;
+    const { source_file } = descriptions[described[at]];
+    if (silent.sog.has(source_file)) sog[at] = roundAway(knots, 10);
+    if (silent.cog.has(source_file) && knots > 0)
+      cog[at] = roundAway(Math.atan2(east, north) / RADIANS + 360, 10) % 360;
+  }
+  return { sog, cog };
 }

@@ -1,20 +1,27 @@
 /** A day's summaries, from which the dashboard and the analyses are answered without reading its reports. */
 
-import { addDays, dayPeriod } from '../../ais/calendar.js';
-import { CELL_DEGREES } from '../../ais/geodesy.js';
-import { atEveryLevel, DENSITY_CELL, DENSITY_ORDER } from '../../queries/density.js';
+import { addDays } from '../../ais/calendar.js';
+import { firstAtLeast, roundAway } from '../../ais/statistics.js';
+import type { Track } from '../../ais/track.js';
+import { atEveryLevel, DENSITY_ORDER, DENSITY_SIDE, densityCellAt } from '../../queries/density.js';
 import { MAX_TURN_SECONDS, MIN_TURN_DEGREES, MIN_TURN_KNOTS } from '../../queries/marts.js';
-import { bestKnownParticulars, scan, timestamp, vesselClass } from '../../store/lake/sql.js';
-import type { TableName } from '../../store/lake/tables.js';
-import { during } from '../../store/lake/tracks.js';
+import { ColumnFile } from '../../store/lake/column-file.js';
+import { scan } from '../../store/lake/sql.js';
+import { readVessels } from '../../store/lake/tracks.js';
+import { SURVEY_PASS } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
-import type { Built, Stage, Task } from '../engine/stage.js';
-import { earlier, sourcesWithoutMotion, withMotion } from './motion.js';
+import { among, sumCounts } from '../engine/pass.js';
+import type { Built, Task } from '../engine/stage.js';
+import type { DayShare, Kernel, Station, TrackStage } from '../engine/track-pass.js';
+import { Cells } from './cells.js';
+import { type Motion, motionOf, secondsBefore, sourcesWithoutMotion } from './motion.js';
 
-export const marts: Stage<null> = {
+export const marts: TrackStage<null> = {
   version: 1,
   grain: 'day',
   tables: ['motion', 'vessel_cells', 'turns', 'density'],
+  pass: SURVEY_PASS,
+  joins: ['density'],
 
   async plan(day, catalogue) {
     // The day before, for a turn over midnight.
@@ -23,71 +30,77 @@ export const marts: Stage<null> = {
     return own.length > 0 ? { inputs: { curated: days, vessel_days: own }, options: null } : undefined;
   },
 
-  build: summariseDay,
+  openKernel,
+  build: sumDensity,
 };
 
-const CELL = `floor(lat / ${CELL_DEGREES}::DOUBLE) AS cell_row, floor(lon / ${CELL_DEGREES}::DOUBLE) AS cell_column`;
-
-/** Summed as whole numbers, since a sum of doubles depends on the order of its terms. */
-const directionSums = (angle: string): string =>
-  `count(${angle}) AS ${angle}s, ${['sin', 'cos'].map(
-    (part) => `sum((${part}(radians(${angle})) * 1e9)::BIGINT) / 1e9 AS ${angle}_${part}`,
-  )}`;
-
-async function summariseDay({ key, paths }: Task<null>, { duck, folder }: Workbench): Promise<Built> {
-  const days = paths.curated ?? [];
-  const today = scan('curated', days.slice(-1));
-  const silent = await sourcesWithoutMotion(duck, scan('curated', days));
-  const reports = withMotion(today, silent);
-  const vessels = bestKnownParticulars(scan('vessel_days', paths.vessel_days ?? []), ['vessel_type']);
-  await duck.run(
-    `CREATE TABLE vessels AS SELECT vessel_key, mmsi, ${vesselClass('vessel_type')} AS vessel_class FROM ${vessels}`,
+async function openKernel({ paths }: Task<null>, { duck, folder }: Workbench, share: DayShare): Promise<Kernel> {
+  const silent = await sourcesWithoutMotion(duck, paths.curated ?? [], share);
+  const vesselOf = await readVessels(duck, paths.vessel_days ?? [], among(share.vessels));
+  const cells = new Cells(folder, share.day.start);
+  const [turns, density] = (['turns', 'density'] as const).map(
+    (table) => new ColumnFile(table, outputPath(folder, table)),
   );
-  const write = (table: TableName, query: string, order: string): Promise<number> =>
-    duck.write(
-      table,
-      `SELECT *, DATE '${key}' AS day FROM (${query}) JOIN vessels USING (vessel_key)`,
-      outputPath(folder, table),
-      order,
-    );
-
-  const rows = await write(
-    'motion',
-    `SELECT vessel_key, ${CELL}, nav_status, draught_m, round(speed, 1) AS speed, count(*) AS reports,
-            ${directionSums('heading')}, ${directionSums('course')}
-     FROM ${reports} GROUP BY ALL`,
-    'mmsi, cell_row, cell_column, nav_status, draught_m, speed',
-  );
-  await write(
-    'vessel_cells',
-    `SELECT vessel_key, ${CELL}, destination, count(*) AS reports, count(speed) AS speeds,
-            sum((speed * 1000)::BIGINT) / 1000 AS speed_sum, max(time) AS last_time,
-            ${['lat', 'lon', 'speed', 'course'].map((name) => `arg_max_null(${name}, time) AS last_${name}`)}
-     FROM ${reports} GROUP BY ALL`,
-    'mmsi, last_time',
-  );
-
-  const midnight = dayPeriod(key).start;
-  const near = during({ start: midnight - 2 * MAX_TURN_SECONDS, end: midnight + MAX_TURN_SECONDS });
-  const aroundMidnight = withMotion(`(FROM ${scan('curated', days)} WHERE ${near} ORDER BY vessel_key, time)`, silent);
-  await write(
-    'turns',
-    `FROM ${turnsIn(reports)} UNION
-     FROM ${turnsIn(aroundMidnight)} WHERE ${days.length > 1} AND time >= ${timestamp(midnight)}`,
-    'time, mmsi',
-  );
-
-  await duck.run(`
-    CREATE TABLE finest AS
-    SELECT ${DENSITY_CELL}, vessel_class, count(*) AS reports FROM ${today} JOIN vessels USING (vessel_key) GROUP BY ALL`);
-  await duck.write('density', atEveryLevel('finest'), outputPath(folder, 'density'), DENSITY_ORDER);
-  return { counts: { rows } };
+  return {
+    add(station) {
+      const { reports } = station;
+      const [first, end] = [firstAtLeast(reports.time, share.day.start), firstAtLeast(reports.time, share.day.end)];
+      if (first === end) return;
+      const motion = motionOf(station, silent);
+      addTurns(turns, station, motion, first, end);
+      // A day's sums do not look back over midnight.
+      for (const field of ['sog', 'cog'] as const) motion[field][first] = reports[field][first];
+      cells.add(station, motion, first, end);
+      addDensity(density, reports, first, end, density.placeOf(vesselOf(station.vessel.key).vesselClass));
+    },
+    async close() {
+      for (const file of [turns, density]) file.close();
+      return { rows: cells.close() };
+    },
+  };
 }
 
-/** Pairs of consecutive reports under way whose courses differ. `reports` is in order of vessel and time. */
-const turnsIn = (reports: string): string => `(
-  SELECT vessel_key, time, lat, lon, least(speed, speed_before) AS speed, course_before, course, round(epoch(time - time_before), 3) AS seconds,
-         round(180 - abs(180 - abs(course - course_before)), 1) AS degrees
-  FROM (SELECT vessel_key, time, lat, lon, speed, course, ${earlier('vessel_key', 'time', 'speed', 'course')} FROM ${reports}) pairs
-  WHERE vessel_key = vessel_key_before AND pairs.speed >= ${MIN_TURN_KNOTS} AND speed_before >= ${MIN_TURN_KNOTS}
-    AND degrees >= ${MIN_TURN_DEGREES} AND seconds <= ${MAX_TURN_SECONDS})`;
+/** Pairs of consecutive reports under way whose courses differ. */
+function addTurns(
+  turns: ColumnFile,
+  { mmsi, reports: { time, lat, lon } }: Station,
+  { sog, cog }: Motion,
+  first: number,
+  end: number,
+): void {
+  const vessel = turns.placeOf(mmsi);
+  for (let at = Math.max(1, first); at < end; at++) {
+    const speed = Math.min(sog[at], sog[at - 1]);
+    if (!(speed >= MIN_TURN_KNOTS)) continue;
+    const degrees = roundAway(180 - Math.abs(180 - Math.abs(cog[at] - cog[at - 1])), 10);
+    if (!(degrees >= MIN_TURN_DEGREES)) continue;
+    const seconds = roundAway(secondsBefore(time, at), 1000);
+    if (seconds <= MAX_TURN_SECONDS)
+      turns.add(vessel).addAll([time[at], lat[at], lon[at], speed, cog[at - 1], cog[at], degrees, seconds]);
+  }
+}
+
+/** One vessel's count in each of the finest cells. */
+function addDensity(density: ColumnFile, { lat, lon }: Track, first: number, end: number, vesselClass: number): void {
+  const cells = new Float64Array(end - first);
+  for (let at = first; at < end; at++) cells[at - first] = densityCellAt(lat[at], lon[at]);
+  cells.sort();
+  for (let from = 0, to = 1; from < cells.length; from = to++) {
+    while (cells[to] === cells[from]) to++;
+    const x = Math.floor(cells[from] / DENSITY_SIDE);
+    density
+      .add(Math.log2(DENSITY_SIDE))
+      .add(x)
+      .add(cells[from] - x * DENSITY_SIDE)
+      .add(vesselClass)
+      .add(to - from);
+  }
+}
+
+async function sumDensity({ shares }: Task<null>, { duck, folder }: Workbench): Promise<Built> {
+  await duck.run(`
+    CREATE TABLE finest AS
+    SELECT x, y, vessel_class, sum(reports)::BIGINT AS reports FROM ${scan('density', shares.paths.density ?? [])} GROUP BY ALL`);
+  await duck.write('density', atEveryLevel('finest'), outputPath(folder, 'density'), DENSITY_ORDER);
+  return { counts: sumCounts(shares.counts) };
+}

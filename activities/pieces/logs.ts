@@ -1,75 +1,78 @@
-import { dayPeriod, type Period } from '../../ais/calendar.js';
+import type { Period } from '../../ais/calendar.js';
 import type { TrackSettings } from '../../ais/settings.js';
-import { firstAtLeast } from '../../ais/statistics.js';
+import { firstAtLeast, roundAway } from '../../ais/statistics.js';
 import type { Track } from '../../ais/track.js';
 import { logbookOf } from '../../ais/voyages/logbook.js';
 import { waypointsOf } from '../../ais/voyages/waypoints.js';
-import { NumberTable } from '../../store/lake/columns.js';
-import { nanAsNull, scan, seconds, timestamp } from '../../store/lake/sql.js';
-import { LOG_COLUMNS } from '../../store/lake/tables.js';
-import { during } from '../../store/lake/tracks.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import type { Task } from '../engine/stage.js';
+import { ColumnFile } from '../../store/lake/column-file.js';
+import { outputPath } from '../engine/job.js';
+import type { Declared, Station } from '../engine/track-pass.js';
+
+type Declaration = Declared & Period;
 
 /** Collects what visits and arrival times need of a day, so that they never read its reports. */
 export class Logs {
-  private constructor(
-    private readonly entries: NumberTable,
-    private readonly waypoints: NumberTable,
-  ) {}
+  private readonly entries: ColumnFile;
+  private readonly waypoints: ColumnFile;
+  private readonly declarations: ColumnFile;
 
-  static async create({ duck }: Workbench): Promise<Logs> {
-    return new Logs(
-      await NumberTable.create(duck, 'new_entries', ['vessel_key', ...LOG_COLUMNS]),
-      await NumberTable.create(duck, 'new_waypoints', ['vessel_key', 'time', 'lat', 'lon', 'knots']),
-    );
+  constructor(
+    folder: string,
+    private readonly day: Period,
+    private readonly settings: TrackSettings,
+  ) {
+    this.entries = new ColumnFile('logbook', outputPath(folder, 'logbook'));
+    this.waypoints = new ColumnFile('waypoints', outputPath(folder, 'waypoints'));
+    this.declarations = new ColumnFile('declarations', outputPath(folder, 'declarations'), ['eta']);
   }
 
-  add(vesselKey: number, track: Track, day: Period, settings: TrackSettings): void {
-    for (const entry of logbookOf(track, day, settings)) {
-      const { start, end, startLat, startLon, endLat, endLon, lat, lon } = entry;
-      this.entries.addAll([vesselKey, start, end, startLat, startLon, endLat, endLon, lat, lon]);
+  /** A station that is no vessel has no `track`. */
+  add(station: Station, track?: Track): void {
+    const [{ key }, day] = [station.vessel, this.day];
+    const declared = declarationsOf(station, day);
+    for (const { start, end, destination, eta, draught_m } of declared)
+      this.declarations
+        .add(key)
+        .add(start)
+        .add(end)
+        .addLabel(destination)
+        .addLabel(eta)
+        .add(draught_m ?? Number.NaN);
+    if (!track) return;
+
+    const draughtAt = (time: number): number =>
+      declared.findLast(({ start, draught_m }) => start <= time && draught_m !== null)?.draught_m ?? Number.NaN;
+    for (const entry of logbookOf(track, day, this.settings)) {
+      const { start, end, startLat, startLon, endLat, endLon, lat, lon, doing, metres, swingMetres } = entry;
+      this.entries.addAll([key, start, end, startLat, startLon, endLat, endLon, lat, lon, doing, metres, swingMetres]);
       this.entries.addAll([
-        entry.doing,
-        entry.metres,
-        entry.swingMetres,
         entry.allFast,
         entry.cameIn,
         entry.wentOut,
         entry.status,
+        draughtAt(start),
+        draughtAt(entry.wentOut),
       ]);
     }
     const [first, end] = [firstAtLeast(track.time, day.start), firstAtLeast(track.time, day.end)];
     for (const { time, lat, lon, knots } of waypointsOf(track, first, end - 1))
-      this.waypoints.add(vesselKey).add(time).add(lat).add(lon).add(knots);
+      this.waypoints.add(key).add(time).add(lat).add(lon).add(roundAway(knots, 10));
   }
 
-  async write({ key, paths }: Task<unknown>, { duck, folder }: Workbench): Promise<void> {
-    this.entries.close();
-    this.waypoints.close();
-    await duck.run(`
-      CREATE TABLE declared AS
-      SELECT vessel_key, destination, eta, draught_m, min(time) AS first_time, max(time) AS last_time
-      FROM ${scan('curated', paths.curated ?? [])} WHERE ${during(dayPeriod(key))} GROUP BY ALL`);
-    await duck.write(
-      'declarations',
-      'FROM declared WHERE destination NOTNULL OR eta NOTNULL OR draught_m NOTNULL',
-      outputPath(folder, 'declarations'),
-      'vessel_key, first_time',
-    );
-    const draughts = `(SELECT vessel_key::DOUBLE AS vessel_key, ${seconds('first_time')} AS since, draught_m FROM declared WHERE draught_m NOTNULL)`;
-    await duck.write(
-      'logbook',
-      `SELECT e.*, coming.draught_m AS draught_in, going.draught_m AS draught_out FROM new_entries e
-       ASOF LEFT JOIN ${draughts} coming ON coming.vessel_key = e.vessel_key AND coming.since <= e.start
-       ASOF LEFT JOIN ${draughts} going ON going.vessel_key = e.vessel_key AND going.since <= e.went_out`,
-      outputPath(folder, 'logbook'),
-      'vessel_key, start, "end"',
-    );
-    await duck.write(
-      'waypoints',
-      `SELECT * REPLACE (${timestamp('time')} AS time, round(${nanAsNull('knots')}, 1) AS knots) FROM new_waypoints`,
-      outputPath(folder, 'waypoints'),
-    );
+  close(): void {
+    for (const file of [this.entries, this.waypoints, this.declarations]) file.close();
   }
+}
+
+/** Each destination, ETA and draught that were given together, from first to last, in the order in which they began. */
+function declarationsOf({ reports: { time }, described, descriptions }: Station, day: Period): Declaration[] {
+  const found = new Map<string, Declaration>();
+  for (let first = firstAtLeast(time, day.start), last = first; time[first] < day.end; first = ++last) {
+    while (described[last + 1] === described[first] && time[last + 1] < day.end) last++;
+    const said = descriptions[described[first]];
+    if (said.destination === null && said.eta === null && said.draught_m === null) continue;
+    const key = `${said.eta}/${said.draught_m}/${said.destination}`;
+    found.set(key, { ...said, start: found.get(key)?.start ?? time[first], end: time[last] });
+  }
+  return [...found.values()];
 }

@@ -1,24 +1,24 @@
 /** Turns one source file into raw Parquet, a file for each day that its rows fall on, and accounts for every line. */
 
 import { join } from 'node:path';
-import type { Day } from '../../ais/calendar.js';
 import { InputError, NotAisError } from '../../ais/errors.js';
-import { literal } from '../../ais/sql-text.js';
-import { addCounts, type Counts, totalOf } from '../../ais/statistics.js';
+import { addCounts, sumOf, totalOf } from '../../ais/statistics.js';
 import { loadPorts } from '../../reference/ports.js';
 import { type Member, openMembers } from '../../sources/containers/members.js';
 import { detectLayout, type Layout } from '../../sources/layout/layout.js';
-import { BATCH_BYTES, MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { chooseReader } from '../../sources/readers/index.js';
-import type { Batch, Reading } from '../../sources/readers/reader.js';
+import type { Reading } from '../../sources/readers/reader.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
 import { outputPath, type Workbench } from '../engine/job.js';
-import { type RawPart, writeByDay } from './day-files.js';
+import { reportsOf } from './batches.js';
+import { type RawPart, type RawReports, writeByDay } from './day-files.js';
 import { looksLikeData } from './listing.js';
-import { RejectLog } from './reject-log.js';
+import { memberOf, type Range } from './ranges.js';
+import { type DayStart, RejectLog } from './reject-log.js';
 import { selectRows } from './selection.js';
 
-const MAX_NOTES = 50;
+export const MAX_NOTES = 50;
 
 export interface ConvertRequest {
   path: string;
@@ -26,6 +26,9 @@ export interface ConvertRequest {
   options: ReadOptions;
   /** ISO 8601. */
   ingestedAt: string;
+  range?: Range;
+  /** Sends every line by the careful path. The result is the same. */
+  isCareful?: boolean;
 }
 
 export interface Converted {
@@ -37,16 +40,19 @@ export interface Converted {
   leftOut: number;
   /** Headers, titles, blank rows, and NMEA lines with nothing to keep. */
   otherLines: number;
-  rejectsByDay: Record<Day, Counts>;
+  starts: DayStart[];
+  /** Each way in which rows were read. The ranges of a file must agree on it. */
+  layouts: string[];
   notes: string[];
 }
 
 export async function convertFile(request: ConvertRequest, bench: Workbench): Promise<Converted | { notAis: string }> {
+  const { path, name, range } = request;
   const conversion = new Conversion(request, bench, await RejectLog.create(bench.duck));
   const strays: { name: string; reason: string }[] = [];
   let members = 0;
   try {
-    for await (const member of openMembers(request.path, request.name, bench.folder)) {
+    for await (const member of range ? [memberOf(path, name, range)] : openMembers(path, name, bench.folder)) {
       members++;
       await conversion.add(member).catch((error: unknown) => {
         const isInner = member.name !== request.name;
@@ -65,6 +71,8 @@ export async function convertFile(request: ConvertRequest, bench: Workbench): Pr
 
 class Conversion {
   private readonly parts: RawPart[] = [];
+  private readonly starts: DayStart[] = [];
+  private readonly layouts = new Set<string>();
   private readonly notes = new Set<string>();
   private lines = 0;
   private otherLines = 0;
@@ -77,75 +85,69 @@ class Conversion {
   ) {}
 
   async add(member: Member): Promise<void> {
-    const { options } = this.request;
+    const { options, range, isCareful, ingestedAt } = this.request;
     const reader = await chooseReader(member, options);
-    const tally = { rows: 0, rejected: 0, passedOver: 0 };
+    const isLaterRange = range !== undefined && range.start > 0;
+    const [rejectedBefore, tally] = [this.rejects.count, { rows: 0, passedOver: 0 }];
     const reading: Reading = {
       ...this.bench,
       ports: loadPorts(),
       name: member.name,
       options,
-      batchBytes: BATCH_BYTES,
-      reject: (line, reason, text) => {
-        this.rejects.add(member.name, line, reason, text);
-        tally.rejected++;
-      },
+      isCareful,
+      linesBefore: isLaterRange ? range.linesBefore - 1 : 0,
+      reject: (line, reason, text) => this.rejects.add(member.name, line, reason, text),
       passOver: (lines) => {
         tally.passedOver += lines;
       },
       note: (text) => this.notes.add(`${member.name}: ${text}`),
     };
+    const origin = { name: member.name, isOpaque: options.ids === 'opaque', ingestedAt };
 
     const batches = reader.read(member, reading);
     let current: { header: string[]; layout: Layout } | undefined;
     let next = await batches.next();
-    while (!next.done) {
-      const batch = next.value;
-      if (current?.header !== batch.header || current.layout.isProvisional)
-        current = { header: batch.header, layout: await detectLayout(batch, reading) };
-      // The next batch is read while DuckDB writes this one. Both end before a fault of either is raised.
-      const [writing, following] = [this.write(batch, current.layout, member.name), batches.next()];
-      await Promise.allSettled([writing, following]);
-      const { rows, rejected } = await writing;
-      tally.rows += rows;
-      tally.rejected += rejected;
-      await batch.discard?.();
-      next = await following;
+    try {
+      for (; !next.done; next = await batches.next()) {
+        const batch = next.value;
+        if (current?.header !== batch.header || current.layout.isProvisional) {
+          const layout = await detectLayout(batch, isLaterRange ? { ...reading, note: () => {} } : reading);
+          this.layouts.add(fingerprintOf(batch.header, layout.select('')));
+          current = { header: batch.header, layout };
+        }
+        for await (const reports of reportsOf(this.bench.duck, batch, current.layout, origin, this.rejects))
+          tally.rows += this.write(reports, member.name);
+        await batch.discard?.();
+      }
+    } finally {
+      await batches.return(0);
     }
 
-    const lines = next.value - tally.passedOver;
-    requireSum(lines, tally.rows, tally.rejected);
-    if (tally.rejected > tally.rows) {
+    const [lines, rejected] = [next.value - tally.passedOver, this.rejects.count - rejectedBefore];
+    requireSum(lines, tally.rows, rejected);
+    if (rejected > tally.rows) {
       throw new InputError(
-        `${tally.rejected} of its ${lines} lines are unreadable. The first: ${await this.rejects.firstOf(member.name)}`,
+        `${rejected} of its ${lines} lines are unreadable. The first: ${await this.rejects.firstOf(member.name)}`,
       );
     }
     this.lines += lines;
-    this.otherLines += tally.passedOver;
+    // The header that was put before a later range is no line of the file.
+    this.otherLines += tally.passedOver - Number(isLaterRange);
   }
 
-  private async write({ relation }: Batch, layout: Layout, name: string): Promise<{ rows: number; rejected: number }> {
-    const { duck, folder } = this.bench;
-    const { options, ingestedAt } = this.request;
-    const parts = await writeByDay(
-      duck,
-      `SELECT *, ${options.ids === 'opaque'} AS opaque_id, ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at
-       FROM ${layout.select(relation)}`,
-      'CASE WHEN fault IS NULL THEN time::DATE END',
-      join(folder, `batch-${this.batches++}`),
-    );
-    const sound = parts.filter(({ day }) => day);
-    this.parts.push(...sound);
-    const [rows, hasFaults] = [sound.reduce((sum, part) => sum + part.rows, 0), sound.length < parts.length];
-    const faults = `SELECT ${literal(name)}, line, fault, left(text, ${MAX_REJECT_CHARACTERS}) FROM ${layout.select(relation)} WHERE fault IS NOT NULL`;
-    return { rows, rejected: hasFaults ? await this.rejects.addAll(faults) : 0 };
+  /** Returns how many rows it wrote. */
+  private write(reports: RawReports, name: string): number {
+    const parts = writeByDay(reports, join(this.bench.folder, `batch-${this.batches++}`));
+    this.parts.push(...parts);
+    this.starts.push(...parts.map(({ day, firstLine }) => ({ name, day, line: firstLine })));
+    return sumOf(parts.map(({ rows }) => rows));
   }
 
   async finish(strays: string[]): Promise<Converted> {
     const { duck, folder } = this.bench;
     const { lines, otherLines } = this;
     const rejected = await this.rejects.write(outputPath(folder, 'rejects'));
-    const rejectsByDay = rejected > 0 ? await this.rejects.byDay(this.parts.map(({ path }) => path)) : {};
+
     const parts = await selectRows(duck, this.parts, this.request.options.selection ?? {});
     const rows = parts.reduce((sum, part) => sum + part.rows, 0);
     const leftOut = totalOf(addCounts(parts.map((part) => part.leftOut)));
@@ -157,7 +159,8 @@ class Conversion {
       rejected,
       leftOut,
       otherLines,
-      rejectsByDay,
+      starts: this.starts,
+      layouts: [...this.layouts],
       notes: [...this.notes, ...strays].slice(0, MAX_NOTES),
     };
   }

@@ -1,25 +1,73 @@
-import type { Day } from '../../ais/calendar.js';
-import { literal } from '../../ais/sql-text.js';
+import { DAY, type Day, dayOf } from '../../ais/calendar.js';
+import {
+  DESCRIBED_FIELDS,
+  gather,
+  MEASURES,
+  pickRows,
+  type ReportColumns,
+  rankBy,
+  sortIntoBuckets,
+} from '../../ais/report-columns.js';
 import type { Counts } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { typedColumns } from '../../store/lake/tables.js';
+import { asLabels, loadReports, writeReports } from '../../store/lake/reports.js';
 
 export interface RawPart {
-  /** Empty for the rows that have none. */
   day: Day;
   path: string;
   rows: number;
+  firstLine: number;
   leftOut?: Counts;
 }
 
-/** Writes a query's rows as raw files into a new folder, apart by the SQL `day`. */
-export async function writeByDay(duck: Duck, query: string, day: string, folder: string): Promise<RawPart[]> {
-  const files = await duck.rows<{ filename: string; count: number }>(`
-    COPY (SELECT ${typedColumns('raw')}, ${day} AS day FROM (${query})) TO ${literal(folder)}
-    (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, PARTITION_BY (day), RETURN_STATS)`);
-  return files.map(({ filename, count }) => ({
-    day: /day=(\d{4}-\d\d-\d\d)[\\/][^\\/]+$/.exec(filename)?.[1] ?? '',
-    path: filename,
-    rows: count,
-  }));
+const NUMBERS = ['line', ...MEASURES] as const;
+export const RAW_DESCRIPTION = ['mmsi', 'opaque_id', ...DESCRIBED_FIELDS, 'source_file', 'ingested_at'];
+
+export type RawReports = ReportColumns<(typeof NUMBERS)[number]>;
+
+/** `rows` has the raw table's columns. */
+export const loadRaw = (duck: Duck, rows: string): Promise<RawReports> =>
+  loadReports(duck, {
+    rows,
+    numbers: NUMBERS,
+    described: RAW_DESCRIPTION,
+    describe: (distinct) => `SELECT id, reports, ${asLabels('raw', RAW_DESCRIPTION)} FROM ${distinct}`,
+  });
+
+/** Writes a raw file for each day, with each vessel's rows together. A row without a time is left out. */
+export function writeByDay(reports: RawReports, pathPrefix: string): RawPart[] {
+  const { keys, ranks } = rankBy(reports.descriptions, ({ mmsi }) => mmsi ?? '');
+  const byVessel = sortIntoBuckets(gather(ranks, reports.described), keys.length).rows;
+  const { days, firstDay, count } = daysOfRows(reports.numbers.time);
+  const byDay = sortIntoBuckets(gather(days, byVessel), count);
+  const parts: RawPart[] = [];
+  for (let at = 0; at < count; at++) {
+    const rows = gather(byVessel, byDay.rows.subarray(byDay.starts[at], byDay.starts[at + 1]));
+    if (rows.length === 0) continue;
+    const day = dayOf((firstDay + at) * DAY);
+    const path = `${pathPrefix}-${day}.parquet`;
+    const own = pickRows(reports, rows);
+    writeReports('raw', own, path);
+    parts.push({ day, path, rows: rows.length, firstLine: leastOf(own.numbers.line) });
+  }
+  return parts;
+}
+
+/** Each row's day, counted from the first; -1 without a time. */
+function daysOfRows(times: Float64Array): { days: Int32Array; firstDay: number; count: number } {
+  let [earliest, latest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (let row = 0; row < times.length; row++) {
+    if (times[row] < earliest) earliest = times[row];
+    if (times[row] > latest) latest = times[row];
+  }
+  const [days, firstDay] = [new Int32Array(times.length), Math.floor(earliest / DAY)];
+  for (let row = 0; row < times.length; row++)
+    days[row] = Number.isNaN(times[row]) ? -1 : Math.floor(times[row] / DAY) - firstDay;
+  return { days, firstDay, count: Math.max(0, Math.floor(latest / DAY) - firstDay + 1) };
+}
+
+function leastOf(values: Float64Array): number {
+  let least = values[0];
+  for (let row = 1; row < values.length; row++) if (values[row] < least) least = values[row];
+  return least;
 }

@@ -5,9 +5,12 @@ import { MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { emptyTable } from '../../store/lake/tables.js';
+import type { Workbench } from '../engine/job.js';
 
 /** Collects a file's unreadable lines in DuckDB, where any number of them fit. */
 export class RejectLog {
+  count = 0;
+
   private constructor(
     private readonly duck: Duck,
     private readonly appender: DuckDBAppender,
@@ -25,11 +28,13 @@ export class RejectLog {
     appender.appendVarchar(reason);
     appender.appendVarchar(text.slice(0, MAX_REJECT_CHARACTERS).replaceAll('\0', ' '));
     appender.endRow();
+    this.count++;
   }
 
-  /** Adds a query's rows, and returns how many they were. */
-  async addAll(query: string): Promise<number> {
-    return (await this.duck.row<{ Count: number }>(`INSERT INTO rejects ${query}`)).Count;
+  /** Adds a query's rows. */
+  async addAll(query: string): Promise<void> {
+    const { Count } = await this.duck.row<{ Count: number }>(`INSERT INTO rejects ${query}`);
+    this.count += Count;
   }
 
   async firstOf(sourceFile: string): Promise<string> {
@@ -46,15 +51,28 @@ export class RejectLog {
     this.appender.closeSync();
     return this.duck.write('rejects', 'FROM rejects', path, 'source_file, line');
   }
+}
 
-  /** A rejected line has no time of its own, so it counts for the day that began last before it in its file. */
-  async byDay(rawPaths: string[]): Promise<Record<Day, Counts>> {
-    const counts = await this.duck.rows<{ day: Day; reason: string; lines: number }>(`
-      WITH firsts AS (SELECT source_file, time::DATE AS day, min(line) AS first FROM ${scan('raw', rawPaths)} GROUP BY ALL),
-           starts AS (SELECT *, CASE WHEN first = min(first) OVER (PARTITION BY source_file) THEN 0 ELSE first END AS line FROM firsts)
-      SELECT day, reason, count(*) AS lines FROM rejects ASOF JOIN starts USING (source_file, line) GROUP BY ALL ORDER BY ALL`);
-    const byDay: Record<Day, Counts> = {};
-    for (const { day, reason, lines } of counts) byDay[day] = { ...byDay[day], [reason]: lines };
-    return byDay;
-  }
+/** The line at which a day first appears in a file. */
+export interface DayStart {
+  name: string;
+  day: Day;
+  line: number;
+}
+
+/** A job. A rejected line has no time of its own, so it counts for the day that began last before it in its file. */
+export async function countRejectsByDay(
+  { paths, starts }: { paths: string[]; starts: DayStart[] },
+  { duck }: Workbench,
+): Promise<Record<Day, Counts>> {
+  const counts = await duck.rows<{ day: Day; reason: string; lines: number }>(
+    `WITH firsts AS (SELECT name AS source_file, day, min(line) AS first
+                     FROM (SELECT unnest(from_json($starts, '[{"name": "VARCHAR", "day": "VARCHAR", "line": "BIGINT"}]'), recursive := true)) GROUP BY ALL),
+          starts AS (SELECT *, CASE WHEN first = min(first) OVER (PARTITION BY source_file) THEN 0 ELSE first END AS line FROM firsts)
+     SELECT day, reason, count(*) AS lines FROM ${scan('rejects', paths)} ASOF JOIN starts USING (source_file, line) GROUP BY ALL ORDER BY ALL`,
+    { starts: JSON.stringify(starts) },
+  );
+  const byDay: Record<Day, Counts> = {};
+  for (const { day, reason, lines } of counts) byDay[day] = { ...byDay[day], [reason]: lines };
+  return byDay;
 }

@@ -5,8 +5,12 @@ import type { Selection } from '../../ais/selection.js';
 import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { inBox, scan, vesselClass } from '../../store/lake/sql.js';
-import { LATITUDE, LONGITUDE, TEXT_RULES } from '../curated/rules.js';
+import { DESCRIPTION_RULES } from '../curated/rules.js';
 import type { RawPart } from './day-files.js';
+
+/** As `cleanLat` and `cleanLon` give them. */
+const LATITUDE = 'round(lat, 5)';
+const LONGITUDE = 'round(CASE WHEN lon > 180 THEN lon - 360 WHEN lon < -180 THEN lon + 360 ELSE lon END, 5)';
 
 export async function selectRows(duck: Duck, parts: RawPart[], { bbox, vesselClasses }: Selection): Promise<RawPart[]> {
   const reasons: string[] = [];
@@ -16,7 +20,7 @@ export async function selectRows(duck: Duck, parts: RawPart[], { bbox, vesselCla
     await duck.run(`
       CREATE TABLE wanted AS
       SELECT mmsi FROM (
-        SELECT mmsi, ${TEXT_RULES.vessel_type} AS code, reports
+        SELECT mmsi, ${DESCRIPTION_RULES.vessel_type} AS code, reports
         FROM (SELECT mmsi, vessel_type, count(*) AS reports FROM ${scan(
           'raw',
           parts.map(({ path }) => path),

@@ -4,12 +4,9 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { monthOf } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
-import { addCounts } from '../../ais/statistics.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
-import { newFileName } from '../../store/lake/lake.js';
 import { dropArchive, findArchive } from '../../store/postgres/archives.js';
 import { type Partition, replacePartitions } from '../../store/postgres/catalogue.js';
 import { type Database, exclusively } from '../../store/postgres/database.js';
@@ -21,13 +18,22 @@ import {
   saveSignature,
   saveSourceFile,
 } from '../../store/postgres/source-files.js';
-import { upload } from '../../store/store.js';
 import type { Attempt } from '../engine/context.js';
-import { inScratchFolder, outputPath } from '../engine/job.js';
+import { inScratchFolder } from '../engine/job.js';
 import type { RunRequest } from '../engine/run-types.js';
+import type { Turn } from '../engine/shares.js';
 import type { Action } from '../engine/stage.js';
 import { fetchObject } from './bucket-source.js';
-import { type Converted, convertFile } from './convert.js';
+import {
+  convertIntoLake,
+  joinRanges,
+  partitionsOf,
+  type RangeInput,
+  type RangeShare,
+  rangesOf,
+  readRange,
+  type Uploaded,
+} from './ingest.js';
 import type { ListedFile } from './listing.js';
 
 /** Raise it when the same file would now give other rows. */
@@ -93,7 +99,12 @@ async function contentHash(path: string, signal: AbortSignal): Promise<string> {
   return hash.digest('hex');
 }
 
-export async function ingestFile(attempt: Attempt, file: ListedFile, options: ReadOptions): Promise<StepOutcome> {
+export async function ingestFile(
+  attempt: Attempt,
+  file: ListedFile,
+  options: ReadOptions,
+  shares: RangeShare[] = [],
+): Promise<Turn<RangeInput>> {
   const { db, lake } = attempt;
   const current = (await findCurrent(db, [file], options)).get(file.location);
   if (current) return outcomeOf('unchanged', current);
@@ -103,7 +114,7 @@ export async function ingestFile(attempt: Attempt, file: ListedFile, options: Re
       return ingestFrom(attempt, file, join(folder, 'object'), options);
     });
   }
-  if (!file.provider) return ingestFrom(attempt, file, file.location, options);
+  if (!file.provider) return ingestFrom(attempt, file, file.location, options, shares);
 
   const archive = await findArchive(db, file.location);
   if (!archive) throw new InputError('Another run dropped its archive. Run the backfill again.');
@@ -117,12 +128,14 @@ export async function ingestFile(attempt: Attempt, file: ListedFile, options: Re
   }
 }
 
+/** `shares` is given for a file that every worker can read where it is, and so may be cut. */
 async function ingestFrom(
   attempt: Attempt,
   file: ListedFile,
   path: string,
   options: ReadOptions,
-): Promise<StepOutcome> {
+  shares?: RangeShare[],
+): Promise<Turn<RangeInput>> {
   const { db, signal } = attempt;
   const { location, name } = file;
   const stray = (reason: string): StepOutcome => {
@@ -131,8 +144,13 @@ async function ingestFrom(
   };
   const signature = await signatureOf(file, options);
   if (!signature) return stray('It is gone, or is no regular file.');
-  const id = readingId(location, options);
-  const fingerprint = fingerprintOf(await contentHash(path, signal), withoutSelection(options), READER_VERSION);
+  const cut = shares?.[0]?.input.signature === signature ? shares[0].input : undefined;
+  const request = { path, name, options, ingestedAt: cut?.request.ingestedAt ?? new Date().toISOString() };
+
+  // The file is cut while it is hashed.
+  const [hashing, cutting] = [cut ? '' : contentHash(path, signal), shares && !cut ? rangesOf(attempt, request) : []];
+  await Promise.allSettled([hashing, cutting]);
+  const fingerprint = cut?.fingerprint ?? fingerprintOf(await hashing, withoutSelection(options), READER_VERSION);
   const same = covering(await readingsOf(db, [location]), options).find(
     (reading) => reading.fingerprint === fingerprint,
   );
@@ -140,84 +158,63 @@ async function ingestFrom(
     await saveSignature(db, same.id, signature);
     return outcomeOf('unchanged', same);
   }
+  const ranges = await cutting;
+  if (ranges.length > 1)
+    return { shares: ranges.map((range) => ({ request: { ...request, range }, signature, fingerprint })) };
 
-  return inScratchFolder(attempt, async (folder) => {
-    const ingestedAt = new Date();
-    const converted = await attempt.compute(
-      convertFile,
-      { path, name, options, ingestedAt: ingestedAt.toISOString() },
-      folder,
-      signal,
-    );
-    if ('notAis' in converted) return stray(converted.notAis);
-
-    const { parts, rejectsByDay, ...counts } = converted;
-    const raw = await uploadDays(attempt, converted, id, fingerprintOf(fingerprint, name, options.selection));
-    const record = {
-      id,
-      location,
-      name,
-      signature,
-      fingerprint,
-      ...counts,
-      days: raw.map(({ key }) => key.slice(0, 10)),
-      ingestedAt,
-    };
-    // Rejects are the same for every selection, so they are filed under the file.
-    const rejects: Partition = {
-      stage: 'rejects',
-      key: readingId(location, {}),
-      month: '',
-      fingerprint,
-      files: {},
-      counts: { rows: counts.rejected },
-    };
-    if (counts.rejected > 0)
-      rejects.files.rejects = [await upload(attempt, outputPath(folder, 'rejects'), newFileName('rejects', '', id))];
-
-    return exclusively(db, `raw/${location}`, async (transaction) => {
-      if ((await signatureOf(file, options)) !== signature) throw new Error(`${name} changed while it was being read.`);
-      const readings = await readingsOf(transaction, [location]);
-      const successor = covering(readings, options).find(
-        (old) => old.fingerprint === fingerprint || old.ingestedAt > ingestedAt,
-      );
-      if (successor) return outcomeOf('unchanged', successor);
-      // Other selections go if they are of an older content, or if this is the whole file.
-      for (const old of readings.filter((each) => each.fingerprint !== fingerprint || !options.selection)) {
-        await replacePartitions(
-          transaction,
-          'raw',
-          old.days.map((day) => `${day}/${old.id}`),
-          [],
-        );
-        await removeSourceFile(transaction, old.id);
-      }
-      await replacePartitions(transaction, 'raw', [], raw);
-      await replacePartitions(transaction, 'rejects', [rejects.key], counts.rejected > 0 ? [rejects] : []);
-      await saveSourceFile(transaction, record);
-      return outcomeOf('built', record);
-    });
-  });
+  const read = (cut && (await joinRanges(attempt, shares ?? []))) ?? (await convertIntoLake(attempt, request));
+  if ('notAis' in read) return stray(read.notAis);
+  const { lines, rows, rejected, leftOut, otherLines, notes } = read;
+  const record = {
+    ...{ id: readingId(location, options), location, name, signature, fingerprint },
+    ...{ lines, rows, rejected, leftOut, otherLines, notes },
+    days: [...new Set(read.parts.map(({ day }) => day))],
+    ingestedAt: new Date(request.ingestedAt),
+  };
+  return commit(attempt, file, options, record, read);
 }
 
-async function uploadDays(
+async function commit(
   attempt: Attempt,
-  { parts, rejectsByDay }: Converted,
-  id: string,
-  fingerprint: string,
-): Promise<Partition[]> {
-  const partitions: Partition[] = [];
-  for (const day of new Set(parts.map((part) => part.day))) {
-    const own = parts.filter((part) => part.day === day);
-    const month = monthOf(day);
-    const raw: string[] = [];
-    for (const { path, rows } of own)
-      if (rows > 0) raw.push(await upload(attempt, path, newFileName('raw', month, day)));
-    const rows = own.reduce((sum, part) => sum + part.rows, 0);
-    const counts = { rows, leftOut: addCounts(own.map((part) => part.leftOut)), rejects: rejectsByDay[day] ?? {} };
-    partitions.push({ stage: 'raw', key: `${day}/${id}`, month, fingerprint, files: { raw }, counts });
-  }
-  return partitions;
+  file: ListedFile,
+  options: ReadOptions,
+  record: SourceFileRecord,
+  read: Uploaded,
+): Promise<StepOutcome> {
+  const { id, location, name, signature, fingerprint, ingestedAt, rejected } = record;
+  const raw = await partitionsOf(attempt, read, id, fingerprintOf(fingerprint, name, options.selection));
+  // Rejects are the same for every selection, so they are filed under the file.
+  const rejects: Partition = {
+    stage: 'rejects',
+    key: readingId(location, {}),
+    month: '',
+    fingerprint,
+    files: { rejects: read.rejectFiles },
+    counts: { rows: rejected },
+  };
+
+  return exclusively(attempt.db, `raw/${location}`, async (transaction) => {
+    if ((await signatureOf(file, options)) !== signature) throw new Error(`${name} changed while it was being read.`);
+    const readings = await readingsOf(transaction, [location]);
+    const successor = covering(readings, options).find(
+      (old) => old.fingerprint === fingerprint || old.ingestedAt > ingestedAt,
+    );
+    if (successor) return outcomeOf('unchanged', successor);
+    // Other selections go if they are of an older content, or if this is the whole file.
+    for (const old of readings.filter((each) => each.fingerprint !== fingerprint || !options.selection)) {
+      await replacePartitions(
+        transaction,
+        'raw',
+        old.days.map((day) => `${day}/${old.id}`),
+        [],
+      );
+      await removeSourceFile(transaction, old.id);
+    }
+    await replacePartitions(transaction, 'raw', [], raw);
+    await replacePartitions(transaction, 'rejects', [rejects.key], rejected > 0 ? [rejects] : []);
+    await saveSourceFile(transaction, record);
+    return outcomeOf('built', record);
+  });
 }
 
 /** A bad file that is named for a month outside the range is reported, but does not fail the run. */
@@ -225,9 +222,10 @@ async function ingestListed(
   attempt: Attempt,
   file: ListedFile,
   { from, to, read = {}, dropArchives }: RunRequest,
-): Promise<StepOutcome> {
+  shares: RangeShare[],
+): Promise<Turn<RangeInput>> {
   try {
-    const outcome = await ingestFile(attempt, file, read);
+    const outcome = await ingestFile(attempt, file, read, shares);
     if (dropArchives) await dropArchive(attempt.db, attempt.lake, file.location);
     return outcome;
   } catch (error) {
@@ -242,5 +240,7 @@ async function ingestListed(
 }
 
 export const raw: Action = {
-  perform: (attempt, { input }, request) => ingestListed(attempt, input as ListedFile, request),
+  perform: (attempt, { input, shares }, request) =>
+    ingestListed(attempt, input as ListedFile, request, (shares ?? []) as RangeShare[]),
+  takeShare: (attempt, input) => readRange(attempt, input as RangeInput),
 };

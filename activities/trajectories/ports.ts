@@ -1,7 +1,7 @@
 import { HARBOUR_METRES, PlaceIndex } from '../../ais/place-index.js';
 import { literal } from '../../ais/sql-text.js';
 import { loadPorts } from '../../reference/ports.js';
-import { columnOf, NumberTable, readColumns } from '../../store/lake/columns.js';
+import { NumberTable, readColumns } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 
 /** The stops, each with `port` and `port_country`: the nearest, if it is in a harbour. */
@@ -10,9 +10,8 @@ export async function withPorts(duck: Duck, stops: string): Promise<string> {
   const index = new PlaceIndex(ports);
   const numbers = new Map<(typeof ports)[0], number>();
   const places = await NumberTable.create(duck, 'stop_ports', ['lat', 'lon', 'port_number']);
-  for await (const batch of readColumns(duck, `SELECT DISTINCT lat, lon FROM ${stops}`)) {
-    const [lat, lon] = [columnOf(batch, 'lat'), columnOf(batch, 'lon')];
-    for (let row = 0; row < batch.numRows; row++) {
+  for await (const [lat, lon] of readColumns(duck, `SELECT DISTINCT lat, lon FROM ${stops}`)) {
+    for (let row = 0; row < lat.length; row++) {
       const port = index.portNear({ lat: lat[row], lon: lon[row] }, HARBOUR_METRES);
       if (port && !numbers.has(port)) numbers.set(port, numbers.size + 1);
       if (port)

@@ -14,5 +14,10 @@ export const trajectories: Stage<CutSettings> = {
     return pieces.length > 0 ? { inputs: { pieces }, options: cutSettings(settings) } : undefined;
   },
   build: ({ key, paths, options }, bench) =>
-    stitch(scan('pieces', paths.pieces ?? []), options, bench, monthPeriod(key)),
+    stitch(
+      `(SELECT *, [start_time] AS piece_starts FROM ${scan('pieces', paths.pieces ?? [])})`,
+      options,
+      bench,
+      monthPeriod(key),
+    ),
 };

@@ -9,13 +9,16 @@ import { METRES_PER_NM, metresBetween } from '../../ais/geodesy.js';
 import { literal } from '../../ais/sql-text.js';
 import { findPredecessors, type LooseEnds } from '../../ais/stitching.js';
 import { buildTrack } from '../../ais/track.js';
-import { columnOf, NumberTable, readColumns } from '../../store/lake/columns.js';
+import { NumberTable, readColumns } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { seconds, timestamp } from '../../store/lake/sql.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built } from '../engine/stage.js';
-import { KIND_NAME, Vertices } from '../pieces/vertices.js';
+import { Vertices } from '../pieces/vertices.js';
 import { withPorts } from './ports.js';
+
+/** Kernels write a fragment's kind as its index. */
+const KIND_NAME = `[${FRAGMENT_KINDS.map(literal)}][kind::INTEGER + 1]`;
 
 const byKind = (value: (kind: FragmentKind) => number): string =>
   `CASE kind ${FRAGMENT_KINDS.map((kind) => `WHEN '${kind}' THEN ${value(kind)}`).join(' ')} END`;
@@ -27,9 +30,9 @@ export async function stitch(
   month?: Period,
 ): Promise<Built> {
   const { duck, folder } = bench;
-  const vertices = await Vertices.create(duck, settings);
+  const vertices = new Vertices(folder, settings);
   await linkFragments(duck, fragments, settings, vertices);
-  await vertices.write(outputPath(folder, 'vertices'));
+  vertices.close();
 
   const silence = byKind((kind) => maxSilence(kind, settings));
   const openStart = month
@@ -132,9 +135,8 @@ async function* readLooseEnds(duck: Duck, fragments: string): AsyncGenerator<Ves
            ${seconds('start_time')} AS start_seconds, start_lat, start_lon, ${seconds('end_time')} AS end_seconds, end_lat, end_lon
     FROM ${fragments} WHERE open_start OR open_end ORDER BY vessel_key, kind_index, start_time`;
   let group: VesselEnds | undefined;
-  for await (const batch of readColumns(duck, query)) {
-    const columns = batch.schema.names.map((name) => columnOf(batch, String(name)));
-    for (let row = 0; row < batch.numRows; row++) {
+  for await (const columns of readColumns(duck, query)) {
+    for (let row = 0; row < columns[0].length; row++) {
       const [vesselKey, kindIndex, openStart, openEnd, ...rest] = columns.map((column) => column[row]);
       if (group?.vesselKey !== vesselKey || group.kindIndex !== kindIndex) {
         if (group) yield group;

@@ -28,6 +28,7 @@ export function fixAtEnd(key: number, { time, lat, lon, sog, cog, heading }: Tra
     north: knots * Math.cos(angle),
     lostKnots: isBrief ? known(sog[from] - sog[to], before.knots - leg.knots) : 0,
     turnRate: isBrief ? (Math.abs(wrapDegrees(turned)) * MINUTE) / seconds : 0,
+    checks: 0,
   };
 }
 
@@ -36,7 +37,7 @@ export function fixesAlong(key: number, { lat, lon }: Track, { from, to, start, 
   const fixes: Fix[] = [];
   for (let time = (slotOf(start) + 1) * SLOT_SECONDS; time <= end && knots < UNDER_WAY_KNOTS; time += SLOT_SECONDS) {
     const place = interpolate(lat[from], lon[from], lat[to], lon[to], (time - start) / (end - start));
-    fixes.push({ key, time, ...place, east, north, lostKnots: 0, turnRate: 0 });
+    fixes.push({ key, time, ...place, east, north, lostKnots: 0, turnRate: 0, checks: 0 });
   }
   return fixes;
 }

@@ -87,11 +87,20 @@ export class Proximity {
     });
   }
 
+  /** Marks the checks that have a use for a fix, which `push` goes by. False if none has. */
+  admits(fix: Fix): boolean {
+    const knots = knotsOf(fix);
+    fix.checks = 0;
+    for (let bit = 0; bit < this.checks.length; bit++)
+      if (this.checks[bit].check.admits(fix, knots)) fix.checks |= 1 << bit;
+    return fix.checks !== 0;
+  }
+
   /** The fixes of a segment's legs that end in a period, as far as any rule has a use for them. */
   fixesOf({ vessel, segment, sparseLegs }: SegmentContext, { start, end }: Period): Fix[] {
     const fixes: Fix[] = [];
     const offer = (fix: Fix): void => {
-      if (this.checks.some(({ check }) => check.admits(fix, knotsOf(fix)))) fixes.push(fix);
+      if (this.admits(fix)) fixes.push(fix);
     };
     for (const [index, leg] of vessel.isGear ? [] : sparseLegs.entries()) {
       if (leg.end < start || leg.start >= end) continue;
@@ -104,7 +113,7 @@ export class Proximity {
   /** `emit` is given the vessel with the lower key, and a detection whose `otherKey` is the higher. */
   push(fix: Fix, emit: (key: number, detection: Detection) => void): void {
     const { time: end, lat, lon } = fix;
-    const [knots, eastScale] = [knotsOf(fix), Math.cos(lat * RADIANS)];
+    const eastScale = Math.cos(lat * RADIANS);
     const report = (rule: Rule, seen: Observation & { otherKey: number }): void => {
       const passers = this.context.usualFor(this.context.vesselOf(fix.key)).vesselsAt(fix);
       emit(
@@ -112,8 +121,9 @@ export class Proximity {
         toDetection(rule, { ...seen, otherKey: Math.max(fix.key, seen.otherKey) }, passers),
       );
     };
-    for (const { rule, check, grid } of this.checks) {
-      if (!check.admits(fix, knots)) continue;
+    for (let bit = 0; bit < this.checks.length; bit++) {
+      if (((fix.checks >> bit) & 1) === 0) continue;
+      const { rule, check, grid } = this.checks[bit];
       grid.meet(fix, (other) => {
         const since = (end - other.time) * KNOT;
         const east = wrapDegrees(other.lon - lon) * eastScale * METRES_PER_DEGREE + other.east * since;

@@ -41,9 +41,11 @@ export interface MonthContext {
   rows<Row>(query: string): AsyncIterable<Row>;
 }
 
-export const FIX_FIELDS = ['key', 'time', 'lat', 'lon', 'east', 'north', 'lostKnots', 'turnRate'] as const;
 /** A vessel as one report shows it. Velocity is in knots; over the leg before, it lost speed and turned degrees a minute. */
-export type Fix = Record<(typeof FIX_FIELDS)[number], number>;
+export interface Fix extends Position, Record<'key' | 'time' | 'east' | 'north' | 'lostKnots' | 'turnRate', number> {
+  /** A bit for each check that admits it. */
+  checks: number;
+}
 
 export interface PairCheck {
   reachMetres: number;

@@ -1,7 +1,7 @@
 /** The one way in which a vessel's track is checked, for backfills, live feeds and the API alike. */
 
 import { legsOf, MAX_SPARSE_LEG_SECONDS, MIN_LEG_SECONDS } from '../legs.js';
-import { splitSegments } from '../segments.js';
+import { type SegmentedTrack, splitSegments } from '../segments.js';
 import type { DetectionSettings } from '../settings.js';
 import type { Track } from '../track.js';
 import type { Vessel } from '../vessel.js';
@@ -22,10 +22,13 @@ export interface TrackChecks extends Surroundings {
   eachSegment(context: SegmentContext): Detection[];
 }
 
-export function detectOnTrack(vessel: Vessel, track: Track, checks: TrackChecks): Detection[] {
+export const detectOnTrack = (vessel: Vessel, track: Track, checks: TrackChecks): Detection[] =>
+  detectOnSegments(vessel, { track, ...splitSegments(track, checks.settings.tracks.maxKnots) }, checks);
+
+export function detectOnSegments(vessel: Vessel, segmentation: SegmentedTrack, checks: TrackChecks): Detection[] {
   const { settings, rules, eachSegment, ...surroundings } = checks;
   const usual = checks.usualFor(vessel);
-  const segmentation = splitSegments(track, settings.tracks.maxKnots);
+
   const apply = (hook: (rule: Rule, thresholds: Record<string, number>) => Observation[] | undefined): Detection[] =>
     (vessel.isGear ? [] : rules).flatMap(
       (rule) =>
@@ -48,6 +51,6 @@ export function detectOnTrack(vessel: Vessel, track: Track, checks: TrackChecks)
     };
     return eachSegment(context).concat(apply((rule, values) => rule.detect?.(context, values)));
   });
-  const whole = { ...surroundings, vessel, track, ...segmentation };
+  const whole = { ...surroundings, vessel, ...segmentation };
   return inSegments.concat(apply((rule, values) => rule.detectInReports?.(whole, values)));
 }

@@ -32,11 +32,16 @@ export function packingOf(head: Buffer): 'gzip' | 'zip' | 'zstd' | undefined {
   return /^(28b52ffd|5.2a4d18)$/.test(magic) ? 'zstd' : undefined;
 }
 
+export const plainFile = (path: string, name: string): Member => ({
+  name,
+  bytes: () => createReadStream(path, { highWaterMark: CHUNK_BYTES }),
+  path: async () => path,
+});
+
 /** A member is valid until the next is asked for. Temporary files go into `folder`. */
 export async function* openMembers(path: string, name: string, folder: string): AsyncGenerator<Member> {
-  const file = { name, bytes: () => createReadStream(path, { highWaterMark: CHUNK_BYTES }), path: async () => path };
   const allowance = Math.max(EXPANSION_ALLOWANCE_BYTES, MAX_EXPANSION_RATIO * (await stat(path)).size);
-  yield* new Unpacker(folder, allowance).open(file, 0);
+  yield* new Unpacker(folder, allowance).open(plainFile(path, name), 0);
 }
 
 class Unpacker {

@@ -3,6 +3,7 @@
 import { InputError, NotAisError } from '../../ais/errors.js';
 import { byField } from '../../ais/report.js';
 import { isNullWord } from '../../ais/sql-text.js';
+import { SAMPLE_ROWS } from '../limits.js';
 import type { Batch, Reading } from '../readers/reader.js';
 import { cellOf, type Field, findColumn, findFields, missingFields } from './fields.js';
 import { checkIds, checkPositions } from './plausibility.js';
@@ -20,7 +21,6 @@ export interface Layout {
   select(relation: string): string;
 }
 
-const SAMPLE_ROWS = 2000;
 type Cells = Partial<Record<Field, string>>;
 
 /** Only for people to read: every layout is handled by the same rules. */

@@ -2,12 +2,13 @@
 import { InputError } from '../../ais/errors.js';
 import type { Member } from '../containers/members.js';
 import { type Field, findFields, missingFields } from '../layout/fields.js';
-import { LINE_TOO_LONG, MAX_COLUMNS, MAX_LINE_BYTES } from '../limits.js';
+import { LINE_TOO_LONG, MAX_COLUMNS, MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { textBlocks } from '../text.js';
-import { LineSplitter, splitLine } from './line-splitter.js';
+import { type Header, Rows } from './delimited-rows.js';
+import { LinePicker } from './line-picker.js';
+import { splitLine } from './line-splitter.js';
 import type { Batch, Reader, Reading } from './reader.js';
-import { Staging } from './staging.js';
 
 export const delimited: Reader = {
   format: 'delimited text',
@@ -16,11 +17,6 @@ export const delimited: Reader = {
 };
 
 const DELIMITERS = [',', ';', '\t', '|'];
-
-interface Header {
-  names: string[];
-  delimiter: string;
-}
 
 /** The line that comes nearest to being a header, and what it lacks. */
 export function closestHeader(lines: string[], options: ReadOptions): Header & { missing: Field[] } {
@@ -32,6 +28,9 @@ export function closestHeader(lines: string[], options: ReadOptions): Header & {
   );
   return readings.reduce((best, other) => (other.missing.length < best.missing.length ? other : best));
 }
+
+export const headerLineIn = (lines: string[], options: ReadOptions): string | undefined =>
+  lines.slice(0, MAX_TITLE_LINES).find((line) => asHeader(line, options));
 
 function asHeader(line: string, options: ReadOptions): Header | undefined {
   // Most lines that come here are broken data, which this turns away cheaply.
@@ -61,56 +60,29 @@ function fittedToRows({ names, delimiter }: Header, following: string): Header {
 }
 
 async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, number> {
-  const staging = new Staging(reading);
-  let header: Header = { names: [], delimiter: ',' };
+  const { options, linesBefore = 0 } = reading;
+  const picker = new LinePicker(member, linesBefore);
+  const rows = new Rows(reading, picker);
   let headerLine = '';
-  let line = 0;
-  for await (const block of textBlocks(member.bytes(), reading.note)) {
-    // A staged line is longer by its number, and has at least two delimiters and a digit.
-    const splitter = new LineSplitter(block, Buffer.allocUnsafe(5 * block.length + 32));
-    while (splitter.next < block.length) {
-      const { rows, oddLine } = stageSoundLines(splitter, block, header, line);
-      staging.append(splitter.output.subarray(0, splitter.written), rows);
-      splitter.written = 0;
-      line += rows;
-      if (oddLine === undefined) break;
-
-      line++;
-      const found = oddLine === headerLine ? undefined : asHeader(oddLine, reading.options);
-      if (found) {
-        yield* staging.take(header.names, header.delimiter);
-        header = fittedToRows(found, block.toString('utf8', splitter.next, splitter.next + MAX_LINE_BYTES));
-        headerLine = oddLine;
+  try {
+    for await (const block of textBlocks(member.bytes(), reading.note)) {
+      for (let odd = rows.take(block, 0); odd; odd = rows.take(block, odd.end)) {
+        const found = odd.text === headerLine ? undefined : asHeader(odd.text, options);
+        if (found) {
+          yield* rows.batch(fittedToRows(found, block.toString('utf8', odd.end, odd.end + MAX_LINE_BYTES)));
+          headerLine = odd.text;
+        }
+        const fault = !headerLine || odd.text === headerLine ? undefined : faultOf(odd.text, rows.header);
+        if (fault) reading.reject(rows.line, fault, odd.text);
+        else reading.passOver(1);
       }
-      const fault = !headerLine || oddLine === headerLine ? undefined : faultOf(oddLine, header);
-      if (fault) reading.reject(line, fault, oddLine);
-      else reading.passOver(1);
+      if (rows.isFull) yield* rows.batch();
     }
-    if (staging.isFull) yield* staging.take(header.names, header.delimiter);
+    yield* rows.batch();
+  } finally {
+    await picker.close();
   }
-  yield* staging.take(header.names, header.delimiter);
-  return line;
-}
-
-/** Goes on until the block ends, or until a line that is no plain row, which it returns. */
-function stageSoundLines(
-  splitter: LineSplitter,
-  block: Buffer,
-  header: Header,
-  line: number,
-): { rows: number; oddLine?: string } {
-  const delimiter = header.delimiter.charCodeAt(0);
-  let rows = 0;
-  for (; splitter.next < block.length; rows++) {
-    const { next, written } = splitter;
-    splitter.number(line + rows + 1);
-    splitter.split(delimiter);
-    if (splitter.fields !== header.names.length || !splitter.hasNumber || splitter.next - next > MAX_LINE_BYTES + 1) {
-      splitter.written = written;
-      return { rows, oddLine: block.toString('utf8', next, splitter.next - 1) };
-    }
-  }
-  return { rows };
+  return rows.line - linesBefore;
 }
 
 /** Undefined for a blank row. */

@@ -50,9 +50,13 @@ async function* read(member: Member, { duck }: Reading): AsyncGenerator<Batch, n
     .row<{ rows: number }>(`SELECT count(*) AS rows, min(hash(source)) FROM ${file} source`)
     .catch(damaged);
   const cells = columns.map((_, index) => `coalesce(c${index}, '')`);
-  const relation = `(
+  const where = (condition: string): string => `(
     SELECT *, concat_ws(',', ${cells}) AS text
-    FROM (SELECT file_row_number + 1 AS line, ${columns.map(([, sql], index) => `${sql} AS c${index}`)} FROM ${file} source))`;
-  if (rows > 0) yield { header: columns.map(([name]) => name), relation, rows };
+    FROM (SELECT file_row_number + 1 AS line, ${columns.map(([, sql], index) => `${sql} AS c${index}`)} FROM ${file} source WHERE ${condition}))`;
+  const slices = (size: number): string[] =>
+    Array.from({ length: Math.ceil(rows / size) }, (_, at) =>
+      where(`file_row_number BETWEEN ${at * size} AND ${(at + 1) * size - 1}`),
+    );
+  if (rows > 0) yield { header: columns.map(([name]) => name), relation: where('true'), rows, slices };
   return rows;
 }

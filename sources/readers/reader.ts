@@ -2,6 +2,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Port } from '../../ais/ports/port.js';
 import type { Member } from '../containers/members.js';
 import type { ReadOptions } from '../options.js';
+import type { ParsedRows } from './parsed-rows.js';
 
 /** What readers need of DuckDB. */
 export interface SqlEngine {
@@ -23,6 +24,15 @@ export interface Batch {
   isDecoded?: boolean;
   /** Each record names its own fields, so a field is whichever of its aliases the record has. */
   isSparse?: boolean;
+  /** The same rows as `relation` in parts of this size, where they may not fit in memory together. */
+  slices?(rows: number): string[];
+  /** Where `relation` has only the staged lines. */
+  parsed?: {
+    /** All rows, valid until the next batch is asked for. */
+    rows: ParsedRows;
+    /** A relation like the batch's, of these lines that were not staged. */
+    stageAgain(lines: number[]): Promise<string>;
+  };
   /** Frees its temporary file. */
   discard?(): Promise<void>;
 }
@@ -36,8 +46,10 @@ export interface Reading {
   /** For temporary files. */
   folder: string;
   options: ReadOptions;
-  /** A batch ends once it is this large. */
-  batchBytes: number;
+  /** Sends every line by the careful path. */
+  isCareful?: boolean;
+  /** Where the member is a later range of its file, the number of its first line, less one. */
+  linesBefore?: number;
   /** Every data line goes either into a batch or here. */
   reject(line: number, reason: string, text: string): void;
   /** Counts lines that are sound but hold no report: headers, titles, blank rows. */

@@ -7,6 +7,7 @@ import { appendFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { literal, pathLiteral } from '../../ais/sql-text.js';
+import { BATCH_BYTES, BATCH_ROWS } from '../limits.js';
 import type { Batch, Reading } from './reader.js';
 
 export const SEPARATOR = 0x1f;
@@ -22,7 +23,7 @@ export class Staging {
   constructor(private readonly reading: Reading) {}
 
   get isFull(): boolean {
-    return this.bytes >= this.reading.batchBytes;
+    return this.bytes >= BATCH_BYTES || this.rows >= BATCH_ROWS;
   }
 
   append(lines: Buffer, rows: number): void {

@@ -1,43 +1,71 @@
 /** Moves numeric columns between DuckDB and kernels by copying memory, without making a JavaScript value a cell. */
 import { DOUBLE, type DuckDBAppender, DuckDBDataChunk } from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
-import { makeTable, type Table } from 'apache-arrow';
+
 import { chunksOf, type Duck } from './duck.js';
 
 const VECTOR_ROWS = 2048;
-const BATCH_ROWS = 32 * VECTOR_ROWS;
+
 const BYTES = Float64Array.BYTES_PER_ELEMENT;
 
-/** Streams a query's columns as Arrow tables of doubles, in its order. NULL arrives as NaN. */
-export async function* readColumns(duck: Duck, query: string): AsyncGenerator<Table> {
+/** A query's columns as doubles, a chunk at a time and in its order. NULL arrives as NaN. */
+async function* chunksOfDoubles(duck: Duck, query: string): AsyncGenerator<DuckDBDataChunk> {
   const connection = await duck.connect();
   const sql = `SELECT coalesce(COLUMNS(*)::DOUBLE, 'NaN') FROM (${query})`;
   // With the default of 1 MB, DuckDB's threads stand idle while the kernel works.
   await connection.run("SET streaming_buffer_size = '16MB'");
-  const result = await connection.stream(sql);
-  const names = result.columnNames();
-  let columns: Float64Array[] = [];
-  let rows = 0;
-  const batch = (): Table =>
-    makeTable(Object.fromEntries(names.map((name, i) => [name, columns[i].subarray(0, rows)])));
-  for await (const chunk of chunksOf(result, connection, sql)) {
-    if (rows === 0) columns = names.map(() => new Float64Array(BATCH_ROWS));
-    const byteCount = chunk.rowCount * BYTES;
-    for (const [index, column] of columns.entries()) {
-      const data = bindings.vector_get_data(bindings.data_chunk_get_vector(chunk.chunk, index), byteCount);
-      new Uint8Array(column.buffer, rows * BYTES, byteCount).set(data);
-    }
-    rows += chunk.rowCount;
-    if (rows + VECTOR_ROWS > BATCH_ROWS) {
-      yield batch();
-      rows = 0;
-    }
-  }
-  if (rows > 0) yield batch();
+  yield* chunksOf(await connection.stream(sql), connection, sql);
   connection.closeSync();
 }
 
-export const columnOf = (batch: Table, name: string): Float64Array => batch.getChild(name)?.toArray();
+function copyChunk({ chunk, rowCount }: DuckDBDataChunk, columns: Float64Array[], row: number): void {
+  for (const [index, column] of columns.entries()) {
+    const data = bindings.vector_get_data(bindings.data_chunk_get_vector(chunk, index), rowCount * BYTES);
+    new Uint8Array(column.buffer, row * BYTES, rowCount * BYTES).set(data);
+  }
+}
+
+/** Streams a query's columns, each time some rows of all. The arrays are reused. */
+export async function* readColumns(duck: Duck, query: string): AsyncGenerator<Float64Array[]> {
+  let columns: Float64Array[] | undefined;
+  for await (const chunk of chunksOfDoubles(duck, query)) {
+    columns ??= Array.from({ length: chunk.columnCount }, () => new Float64Array(VECTOR_ROWS));
+    copyChunk(chunk, columns, 0);
+    yield columns.map((column) => column.subarray(0, chunk.rowCount));
+  }
+}
+
+/** The whole columns of a query that has this many rows. */
+export async function fillColumns(duck: Duck, select: string[], from: string, rows: number): Promise<Float64Array[]> {
+  const columns = select.map(() => new Float64Array(rows));
+  let filled = 0;
+  for await (const chunk of rows > 0
+    ? chunksOfDoubles(duck, `SELECT ${select.map((value, at) => `${value} AS c${at}`)} FROM ${from}`)
+    : []) {
+    copyChunk(chunk, columns, filled);
+    filled += chunk.rowCount;
+  }
+  if (filled !== rows) throw new Error(`A query gave ${filled} rows, not ${rows}.`);
+  return columns;
+}
+
+/** All of a relation's rows, in ascending ranges of the column `by`, each with about `rows` rows and in the relation's order. */
+export async function* readInRanges(
+  duck: Duck,
+  relation: string,
+  by: string,
+  select: string[],
+  rows: number,
+): AsyncGenerator<Float64Array[]> {
+  const { total } = await duck.row<{ total: number }>(`SELECT count(*) AS total FROM ${relation}`);
+  if (total <= rows) return total > 0 ? yield await fillColumns(duck, select, relation, total) : undefined;
+  const ranges = await duck.rows<{ first: number; last: number; count: number }>(`
+    SELECT min(value) AS first, max(value) AS last, sum(count) AS count
+    FROM (SELECT *, sum(count) OVER (ORDER BY value) // ${rows} AS part FROM (SELECT ${by} AS value, count(*) AS count FROM ${relation} GROUP BY ALL))
+    GROUP BY part ORDER BY first`);
+  for (const { first, last, count } of ranges)
+    yield await fillColumns(duck, select, `${relation} WHERE ${by} BETWEEN ${first} AND ${last}`, count);
+}
 
 /** A DuckDB table of doubles that a kernel fills row by row. */
 export class NumberTable {

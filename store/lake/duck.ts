@@ -130,6 +130,14 @@ export class Duck {
     return (await this.connection.runAndReadAll(sql, values)).convertRowObjects(toJson) as Row[];
   }
 
+  /** The same, but several times quicker for many rows. Values must be texts, finite numbers or truths. */
+  async objects<Row>(sql: string): Promise<Row[]> {
+    const lists = await this.rows<{ json: string }>(`
+      SELECT to_json(list(one ORDER BY place)) AS json FROM (SELECT one, row_number() OVER () AS place FROM (${sql}) one)
+      GROUP BY place // 16384 ORDER BY place // 16384`);
+    return lists.flatMap(({ json }) => JSON.parse(json));
+  }
+
   async row<Row>(sql: string, values?: Bindings): Promise<Row> {
     return (await this.rows<Row>(sql, values))[0];
   }

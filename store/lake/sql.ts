@@ -10,19 +10,15 @@ import {
 } from '../../ais/codes.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { literal, pathLiteral } from '../../ais/sql-text.js';
-import { emptyTable, PARTICULAR_COLUMNS, type TableName } from './tables.js';
+import { emptyTable, PARTICULAR_COLUMNS, TABLES, type TableName } from './tables.js';
 
+/** Each column has its declared type, however a file stores it, and is null in a file from before it was added. */
 export function scan(table: TableName, paths: string[]): string {
   if (paths.length === 0) return emptyTable(table);
-  return `read_parquet([${paths.map(pathLiteral).join(', ')}], hive_partitioning = false)`;
-}
-
-/** The same for tables whose files may be from before a column was added. */
-export function scanAnyAge(table: TableName, paths: string[]): string {
-  const files = scan(table, paths).replace(/= false\)$/, '= false, union_by_name = true)');
-  return ['raw', 'curated', 'flags', 'sightings'].includes(table)
-    ? `(FROM ${emptyTable(table)} UNION ALL BY NAME FROM ${files})`
-    : scan(table, paths);
+  const columns = Object.entries(TABLES[table]).map(
+    ([name, type]) => `'${name}': {name: '${name}', type: '${type}', default_value: NULL}`,
+  );
+  return `read_parquet([${paths.map(pathLiteral).join(', ')}], hive_partitioning = false, schema = MAP {${columns}})`;
 }
 
 /** Between timestamps and the seconds since 1970 that kernels work in. */

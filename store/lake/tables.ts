@@ -31,7 +31,6 @@ const FRAGMENT = {
   open_end: 'BOOLEAN',
   reports: 'INTEGER',
   metres: 'DOUBLE',
-  piece_starts: 'TIMESTAMP[]',
 } as const;
 const SIGHTINGS = { reports: 'BIGINT', first_time: 'TIMESTAMP', last_time: 'TIMESTAMP' } as const;
 
@@ -71,6 +70,15 @@ const MONTH_LOG = { ...LOG, mmsi: 'VARCHAR', port: 'VARCHAR' } as const;
 const PLACE = { lat: 'DOUBLE', lon: 'DOUBLE' } as const;
 /** `port_id` tells namesakes apart. */
 const PORT = { port: 'VARCHAR', locode: 'VARCHAR', port_id: 'VARCHAR' } as const;
+
+/** What the shares of a day hand over to its last step. No partition keeps them. */
+export const INTERIM_TABLES = {
+  minutes: { vessel_key: 'BIGINT', minute: 'INTEGER', square_row: 'INTEGER', square_column: 'INTEGER', cell: 'BIGINT' },
+  fixes: {
+    ...{ vessel_key: 'BIGINT', second: 'BIGINT', fraction: 'DOUBLE', ...PLACE, east: 'DOUBLE', north: 'DOUBLE' },
+    ...{ lost_knots: 'DOUBLE', turn_rate: 'DOUBLE', checks: 'INTEGER' },
+  },
+} as const;
 
 export const TABLES = {
   /** Values as the file gave them. A number that could not be read is NaN. */
@@ -165,7 +173,7 @@ export const TABLES = {
   harbours: { name: 'VARCHAR', country: 'VARCHAR', country_code: 'VARCHAR', ...PLACE },
   pieces: FRAGMENT,
   /** Fragments that may continue in another month. */
-  open_pieces: FRAGMENT,
+  open_pieces: { ...FRAGMENT, piece_starts: 'TIMESTAMP[]' },
   vertices: {
     vessel_key: 'BIGINT',
     profile: 'VARCHAR',
@@ -293,6 +301,8 @@ export const TABLES = {
     /** JSON: whatever else the detection holds. */
     details: 'VARCHAR',
   },
+
+  ...INTERIM_TABLES,
 } as const satisfies Record<string, Record<string, string>>;
 
 export type TableName = keyof typeof TABLES;

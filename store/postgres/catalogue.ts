@@ -116,6 +116,13 @@ export async function claimFiles(transaction: Database, names: string[]): Promis
   }
 }
 
+/** Whether these new files are all still there to be claimed. */
+export async function areUnclaimed(db: Database, names: string[]): Promise<boolean> {
+  for (const some of inChunks(names))
+    if ((await db.$count(retiredFiles, inArray(retiredFiles.name, some))) < some.length) return false;
+  return true;
+}
+
 const fileNames = ({ files }: Partition): string[] => Object.values(files).flat();
 
 /** New files start out retired too, so that those of an attempt that never commits get cleared away. */
@@ -148,6 +155,15 @@ export async function removeRetiredFiles(
     if (removed === 0) return total;
     total += removed;
   }
+}
+
+/** Removes new files at once, unless a commit has listed them. */
+export async function discardFiles(db: Database, lake: Lake, names: string[]): Promise<void> {
+  for (const some of inChunks(names))
+    await db.transaction(async (transaction) => {
+      const files = await transaction.delete(retiredFiles).where(inArray(retiredFiles.name, some)).returning();
+      await Promise.all(files.map(({ name }) => lake.remove(name)));
+    });
 }
 
 /** Every file that the lake must hold. */

@@ -79,8 +79,36 @@ export type StepOutcome = Pick<NewStep, 'state' | 'rows' | 'note' | 'sourceFileI
 export async function endStep(db: Database, id: number, outcome: StepOutcome): Promise<void> {
   await db
     .update(runSteps)
-    .set({ ...outcome, finishedAt: sql`now()` })
+    .set({ ...outcome, shares: null, finishedAt: sql`now()` })
     .where(and(eq(runSteps.id, id), sql`${runSteps.state} <> 'built'`));
+}
+
+export async function shareOut(db: Database, id: number, inputs: unknown[]): Promise<void> {
+  await db
+    .update(runSteps)
+    .set({ shares: inputs.map((input) => ({ input })) })
+    .where(eq(runSteps.id, id));
+}
+
+/** Unless the step has been cut afresh meanwhile. */
+export async function saveShare(
+  db: Database,
+  id: number,
+  share: number,
+  input: unknown,
+  output: unknown,
+): Promise<void> {
+  await db
+    .update(runSteps)
+    .set({
+      shares: sql`jsonb_set(${runSteps.shares}, ARRAY[${String(share)}, 'output'], ${JSON.stringify(output)}::jsonb)`,
+    })
+    .where(
+      and(
+        eq(runSteps.id, id),
+        sql`${runSteps.shares} -> ${share}::integer -> 'input' = ${JSON.stringify(input)}::jsonb`,
+      ),
+    );
 }
 
 export interface StageProgress {

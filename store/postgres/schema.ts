@@ -126,6 +126,8 @@ export const runSteps = wakeline.table(
     rows: count('rows').default(0),
     /** What the step needs beyond its key, kept here so that it stays out of workflow histories. */
     input: jsonb(),
+    /** While a large step is shared out: what each share is to do, and what it has made. */
+    shares: jsonb().$type<{ input: unknown; output?: unknown }[]>(),
     note: text(),
     sourceFileId: text('source_file_id'),
     startedAt: instant('started_at'),

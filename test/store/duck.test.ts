@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { columnOf, NumberTable, readColumns } from '../../store/lake/columns.js';
+import { NumberTable, readColumns } from '../../store/lake/columns.js';
 import { Duck } from '../../store/lake/duck.js';
 
 test('columns survive the way out of and back into DuckDB, nulls as NaN', () =>

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { runJob } from '../../activities/engine/job.js';
-import { buildPartition } from '../../activities/pipeline.js';
 import { convertFile } from '../../activities/raw/convert.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';

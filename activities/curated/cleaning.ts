@@ -1,0 +1,132 @@
+/** Cleans a share's numbers where they are, sorts its reports by vessel and time, and drops those that must go. */
+
+import {
+  cleanCog,
+  cleanHeading,
+  cleanLat,
+  cleanLon,
+  cleanSog,
+  POSITION_FAULTS,
+  positionFault,
+} from '../../ais/readings.js';
+import { type Measure, type ReportColumns, rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
+import { addCounts, type Counts } from '../../ais/statistics.js';
+import type { VesselRange } from '../engine/pass.js';
+import { CLEANED_FIELDS, type Cleaned } from './descriptions.js';
+
+type Reports = ReportColumns<Measure, Cleaned>;
+
+export interface Cleaning {
+  /** The rows that stay, in order. */
+  kept: Int32Array;
+  /** Such as static NMEA messages: they are dropped, but still tell of their vessels. */
+  positionless: Int32Array;
+  drops: Counts;
+  nulled: Counts;
+}
+
+const LEFT_OUT = -1;
+
+export function cleanReports(reports: Reports, vessels: VesselRange): Cleaning {
+  const { numbers, described, descriptions } = reports;
+  const { lat, lon } = numbers;
+  const { keys, ranks } = rankBy(descriptions, ({ vessel_key }) => vessel_key ?? 0);
+  const isOurs = keys.map((key) => key >= vessels.first && key < vessels.end);
+  const [buckets, faults] = [new Int32Array(described.length).fill(LEFT_OUT), POSITION_FAULTS.map(() => 0)];
+  const [placed, positionless] = [new Float64Array(descriptions.length), [] as number[]];
+  let invalid = 0;
+  for (let row = 0; row < described.length; row++) {
+    const rank = ranks[described[row]];
+    if (!isOurs[rank]) continue;
+    const fault = positionFault(lat[row], lon[row]);
+    if (keys[rank] === 0) invalid++;
+    else if (fault >= 0) {
+      faults[fault]++;
+      if (fault === 0) positionless.push(row);
+    } else {
+      buckets[row] = rank;
+      placed[described[row]]++;
+      lat[row] = cleanLat(lat[row]);
+      lon[row] = cleanLon(lon[row]);
+    }
+  }
+  const lost = cleanMotion(numbers, buckets);
+  const { rows, starts } = sortIntoBuckets(buckets, keys.length);
+  const kept = withoutDuplicates(reports, rows, starts);
+
+  const drops = {
+    duplicate: rows.length - kept.length,
+    'invalid MMSI': invalid,
+    ...Object.fromEntries(POSITION_FAULTS.map((name, at) => [name, faults[at]])),
+  };
+  const lostTexts = CLEANED_FIELDS.map((name, bit) => ({
+    [name]: descriptions.reduce((sum, { nulled }, at) => sum + ((nulled >> bit) & 1) * placed[at], 0),
+  }));
+  return {
+    kept,
+    positionless: Int32Array.from(positionless),
+    drops: nonZero(drops),
+    nulled: nonZero(addCounts([lost, ...lostTexts])),
+  };
+}
+
+const nonZero = (counts: Counts): Counts => Object.fromEntries(Object.entries(counts).filter(([, count]) => count > 0));
+
+/** Returns how many values of each field became null. */
+function cleanMotion({ sog, cog, heading }: Reports['numbers'], buckets: Int32Array): Counts {
+  const lost = { sog: 0, cog: 0, heading: 0 };
+  for (let row = 0; row < buckets.length; row++) {
+    if (buckets[row] === LEFT_OUT) continue;
+    const speed = cleanSog(sog[row]);
+    const course = cleanCog(cog[row]);
+    const bow = cleanHeading(heading[row]);
+    if (Number.isNaN(speed) && !Number.isNaN(sog[row])) lost.sog++;
+    if (Number.isNaN(course) && !Number.isNaN(cog[row])) lost.cog++;
+    if (Number.isNaN(bow) && !Number.isNaN(heading[row])) lost.heading++;
+    sog[row] = speed;
+    cog[row] = course;
+    heading[row] = bow;
+  }
+  return lost;
+}
+
+/** Of a vessel's reports with the same time, one stays. It reuses `rows`. */
+function withoutDuplicates(reports: Reports, rows: Int32Array, starts: Int32Array): Int32Array {
+  const { time } = reports.numbers;
+  let count = 0;
+  for (let vessel = 0; vessel + 1 < starts.length; vessel++) {
+    const own = rows.subarray(starts[vessel], starts[vessel + 1]);
+    sortByTime(own, time);
+    for (let at = 0; at < own.length; at++) {
+      if (at === 0 || time[own[at]] !== time[rows[count - 1]]) rows[count++] = own[at];
+      else if (isBetter(reports, own[at], rows[count - 1])) rows[count - 1] = own[at];
+    }
+  }
+  return rows.subarray(0, count);
+}
+
+function sortByTime(rows: Int32Array, time: Float64Array): void {
+  let sorted = 1;
+  while (sorted < rows.length && time[rows[sorted - 1]] <= time[rows[sorted]]) sorted++;
+  if (sorted < rows.length) rows.sort((a, b) => time[a] - time[b]);
+}
+
+/** The more complete, then the lower by each value in turn, with a missing one last. */
+function isBetter({ numbers, described, descriptions }: Reports, row: number, other: number): boolean {
+  const { lat, lon, sog, cog, heading } = numbers;
+  const standing = (at: number): number[] => {
+    const motion = [sog[at], cog[at], heading[at]];
+    const completeness =
+      descriptions[described[at]].completeness + motion.filter((value) => !Number.isNaN(value)).length;
+    return [
+      -completeness,
+      lat[at],
+      lon[at],
+      ...motion.map((value) => (Number.isNaN(value) ? Number.MAX_VALUE : value)),
+      described[at],
+    ];
+  };
+  const [own, theirs] = [standing(row), standing(other)];
+  const first = own.findIndex((value, at) => value !== theirs[at]);
+  return own[first] < theirs[first];
+}

@@ -1,0 +1,62 @@
+/** The jobs that build partitions. Each stage writes into a folder of its name. */
+
+import { mkdir, readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { TableName } from '../../store/lake/tables.js';
+import type { PartitionCounts } from '../../store/postgres/schema.js';
+import { type StageName, stageNamed } from '../pipeline.js';
+import type { Workbench } from './job.js';
+import type { Pass, VesselRange } from './pass.js';
+import type { Built, Paths, Task } from './stage.js';
+
+/** The stages of one pass, or a stage alone, with the same key. */
+export type Tasks = [StageName, Task<unknown, unknown>][];
+
+export interface Written {
+  counts: PartitionCounts;
+  paths: Paths;
+}
+
+const passOf = ([[name]]: Tasks): Pass | undefined => stageNamed(name).pass;
+
+export const cutDay = (
+  { tasks, count }: { tasks: Tasks; count: number },
+  { duck }: Workbench,
+): Promise<VesselRange[]> => (passOf(tasks) as Pass).cut(tasks[0][1], count, duck);
+
+export async function buildShare(
+  { tasks, vessels }: { tasks: Tasks; vessels?: VesselRange },
+  { duck, folder }: Workbench,
+): Promise<Written[]> {
+  const members = tasks.map(([name, task]) => ({
+    stage: stageNamed(name),
+    task,
+    folder: join(folder, `${name}-share`),
+  }));
+  for (const member of members) await mkdir(member.folder);
+  const counts = await (passOf(tasks) as Pass).run(members, vessels, duck);
+  return Promise.all(members.map(async (member, at) => ({ counts: counts[at], paths: await filesIn(member.folder) })));
+}
+
+/** If a pass was not cut, its one share is taken here too, and its files are among those returned. */
+export async function buildPartitions(tasks: Tasks, bench: Workbench): Promise<(Built<unknown> & Written)[]> {
+  const whole = passOf(tasks) && tasks[0][1].shares.counts.length === 0 ? await buildShare({ tasks }, bench) : [];
+  const built: (Built<unknown> & Written)[] = [];
+  for (const [at, [name, task]] of tasks.entries()) {
+    const [folder, share] = [join(bench.folder, name), whole[at]];
+    await mkdir(folder);
+    const shares = share ? { counts: [share.counts], paths: share.paths } : task.shares;
+    const result = await stageNamed(name).build({ ...task, shares }, { duck: bench.duck, folder });
+    built.push({ ...result, paths: { ...share?.paths, ...(await filesIn(folder)) } });
+  }
+  return built;
+}
+
+async function filesIn(folder: string): Promise<Paths> {
+  const paths: Paths = {};
+  for (const name of (await readdir(folder)).sort()) {
+    const table = /^(\w+)(-\d+)?\.parquet$/.exec(name)?.[1] as TableName | undefined;
+    if (table) paths[table] = [...(paths[table] ?? []), join(folder, name)];
+  }
+  return paths;
+}

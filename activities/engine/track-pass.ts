@@ -1,0 +1,152 @@
+/** Reads a day once, with a little of the days around it, and hands each vessel to the kernel of every stage that is due. */
+
+import { dayPeriod, type Period } from '../../ais/calendar.js';
+import { CONTEXT_SECONDS } from '../../ais/fragments.js';
+import { gather, MEASURES, rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
+import { type SegmentedTrack, splitSegments } from '../../ais/segments.js';
+import type { TrackSettings } from '../../ais/settings.js';
+import { firstAtLeast } from '../../ais/statistics.js';
+import { buildTrack, pickReports, sliceTrack, type Track } from '../../ais/track.js';
+import type { Vessel } from '../../ais/vessel.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { loadReports } from '../../store/lake/reports.js';
+import { IS_VESSEL, scan } from '../../store/lake/sql.js';
+import { during, readVessels } from '../../store/lake/tracks.js';
+import type { PartitionCounts } from '../../store/postgres/schema.js';
+import type { Workbench } from './job.js';
+import { ALL_VESSELS, among, cutVessels, type Member, type Pass, type VesselRange } from './pass.js';
+import type { Stage, Task } from './stage.js';
+
+/** What kernels need of a description. */
+export interface Declared {
+  vessel_key: number;
+  mmsi: string;
+  isVessel: boolean;
+  nav_status: number | null;
+  draught_m: number | null;
+  destination: string | null;
+  /** Microseconds since 1970. */
+  eta: number | null;
+  source_file: string;
+}
+
+/** Everything that was heard under one MMSI. */
+export class Station {
+  private readonly cut = new Map<string, SegmentedTrack>();
+
+  constructor(
+    readonly vessel: Vessel,
+    readonly reports: Track,
+    /** For each report, an index into `descriptions`. */
+    readonly described: Int32Array,
+    readonly descriptions: Declared[],
+  ) {}
+
+  get mmsi(): string {
+    return this.descriptions[this.described[0]].mmsi;
+  }
+
+  /** Its reports as a vessel from a little before the day on, in segments. Undefined if there are none, as from a base station. */
+  trackAround(day: Period, { maxKnots }: TrackSettings, secondsBefore = CONTEXT_SECONDS): SegmentedTrack | undefined {
+    const { reports, described, descriptions } = this;
+    const first = firstAtLeast(reports.time, day.start - secondsBefore);
+    const name = `${first}/${maxKnots}`;
+    if (this.cut.has(name)) return this.cut.get(name);
+    let vessels = 0;
+    for (let at = first; at < described.length; at++) if (descriptions[described[at]].isVessel) vessels++;
+    if (vessels === 0) return undefined;
+    const track =
+      vessels === described.length - first
+        ? sliceTrack(reports, first, described.length)
+        : pickReports(
+            reports,
+            [...described.keys()].filter((at) => at >= first && descriptions[described[at]].isVessel),
+          );
+    this.cut.set(name, { track, ...splitSegments(track, maxKnots) });
+    return this.cut.get(name);
+  }
+}
+
+export interface Kernel {
+  /** In order of vessel key. */
+  add(station: Station): void;
+  /** Writes the share's files. */
+  close(): Promise<PartitionCounts>;
+}
+
+export interface TrackStage<Options, Extras = undefined> extends Stage<Options, Extras> {
+  /** How far back its kernel looks, if that is further than others do. */
+  secondsBefore?: number;
+  openKernel(task: Task<Options, Extras>, bench: Workbench, share: DayShare): Promise<Kernel>;
+}
+
+export interface DayShare {
+  day: Period;
+  vessels: VesselRange;
+  vesselOf(key: number): Vessel;
+  /** In order of vessel key. Most kernels leave that to the pass. */
+  stations(): Iterable<Station>;
+}
+
+/** The stages that have the same one of these are built together. */
+export const trackPass = (): Pass => ({
+  rowsOf: ({ inputs }) => Math.max(...(inputs.curated ?? []).map(({ counts }) => counts.rows)),
+  cut: ({ paths }, count, duck) => cutVessels(duck, scan('vessel_days', paths.vessel_days ?? []), count),
+  run: (members, vessels = ALL_VESSELS, duck) =>
+    runKernels(members as Member<TrackStage<unknown, unknown>>[], vessels, duck),
+});
+
+async function runKernels(
+  members: Member<TrackStage<unknown, unknown>>[],
+  vessels: VesselRange,
+  duck: Duck,
+): Promise<PartitionCounts[]> {
+  const widest = members
+    .map(({ task }) => task)
+    .reduce((a, b) => (Number(b.paths.vessel_days?.length) > Number(a.paths.vessel_days?.length) ? b : a));
+  const day = dayPeriod(widest.key);
+  const before = Math.max(...members.map(({ stage }) => stage.secondsBefore ?? CONTEXT_SECONDS));
+  const vesselOf = await readVessels(duck, widest.paths.vessel_days ?? [], among(vessels));
+  const stations = await loadStations(duck, widest, vessels, vesselOf, {
+    start: day.start - before,
+    end: day.end + CONTEXT_SECONDS,
+  });
+
+  const kernels: Kernel[] = [];
+  for (const { stage, task, folder } of members)
+    kernels.push(await stage.openKernel(task, { duck, folder }, { day, vessels, vesselOf, stations }));
+  for (const station of stations()) for (const kernel of kernels) kernel.add(station);
+  const counts: PartitionCounts[] = [];
+  for (const kernel of kernels) counts.push(await kernel.close());
+  return counts;
+}
+
+async function loadStations(
+  duck: Duck,
+  { paths }: Task<unknown, unknown>,
+  vessels: VesselRange,
+  vesselOf: DayShare['vesselOf'],
+  period: Period,
+): Promise<DayShare['stations']> {
+  const { numbers, described, descriptions } = await loadReports<(typeof MEASURES)[number], Declared>(duck, {
+    rows: `(FROM ${scan('curated', paths.curated ?? [])} WHERE ${among(vessels)} AND ${during(period)})`,
+    numbers: MEASURES,
+    described: ['vessel_key', 'mmsi', 'transceiver', 'nav_status', 'draught_m', 'destination', 'eta', 'source_file'],
+    describe: (distinct) => `SELECT * REPLACE (epoch_us(eta) AS eta), ${IS_VESSEL} AS isVessel FROM ${distinct}`,
+  });
+  const statuses = Float64Array.from(descriptions, ({ nav_status }) => nav_status ?? Number.NaN);
+  const { keys, ranks } = rankBy(descriptions, ({ vessel_key }) => vessel_key);
+  // The files are in order of time, and so is each vessel within a file.
+  const { rows, starts } = sortIntoBuckets(gather(ranks, described), keys.length);
+  return function* () {
+    for (const [rank, key] of keys.entries()) {
+      const own = rows.subarray(starts[rank], starts[rank + 1]);
+      const [first, end] = [own[0], own[own.length - 1] + 1];
+      const pick = <Column extends Float64Array | Int32Array>(column: Column): Column =>
+        end - first === own.length ? (column.subarray(first, end) as Column) : gather(column, own);
+      const indexes = pick(described);
+      const reports = buildTrack((name) => (name === 'nav_status' ? gather(statuses, indexes) : pick(numbers[name])));
+      yield new Station(vesselOf(key), reports, indexes, descriptions);
+    }
+  };
+}

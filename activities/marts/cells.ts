@@ -1,0 +1,156 @@
+/** Sums up a vessel's day in each cell: the tables `motion` and `vessel_cells`. */
+
+import { DAY } from '../../ais/calendar.js';
+import { CELL_DEGREES, RADIANS } from '../../ais/geodesy.js';
+import { roundAway } from '../../ais/statistics.js';
+import { ColumnFile } from '../../store/lake/column-file.js';
+import { outputPath } from '../engine/job.js';
+import type { Declared, Station } from '../engine/track-pass.js';
+import type { Motion } from './motion.js';
+
+/** Directions are summed as whole numbers, since a sum of doubles depends on the order of its terms. */
+const SCALE = 1e9;
+const TENTHS = 3600;
+const [SINES, COSINES] = [Math.sin, Math.cos].map((part) =>
+  Float64Array.from({ length: TENTHS }, (_, tenths) => Math.round(part((tenths / 10) * RADIANS) * SCALE)),
+);
+
+/** The count of reports, then for heading and course: how many, and the sums of their sines and cosines. */
+const SUMS = 7;
+/** A place for each tenth of a knot that a clean speed can have, and one for none. */
+const SPEEDS = 702;
+
+/** A vessel's stay in a cell with one status and draught. */
+interface Stay {
+  row: number;
+  column: number;
+  said: Declared;
+  reports: number[];
+}
+
+export class Cells {
+  private readonly motion: ColumnFile;
+  private readonly visits: ColumnFile;
+  private readonly sums = new Float64Array(SPEEDS * SUMS);
+  private readonly day: number;
+
+  constructor(folder: string, dayStart: number) {
+    this.motion = new ColumnFile('motion', outputPath(folder, 'motion'));
+    this.visits = new ColumnFile('vessel_cells', outputPath(folder, 'vessel_cells'));
+    this.day = dayStart / DAY;
+  }
+
+  /** Of its reports from `first` up to `end`. */
+  add(station: Station, motion: Motion, first: number, end: number): void {
+    for (const stay of staysOf(station, first, end, ({ nav_status, draught_m }) => `${nav_status}/${draught_m}`))
+      this.addMotion(station, motion, stay);
+    for (const stay of staysOf(station, first, end, ({ destination }) => destination))
+      this.addVisit(station, motion, stay);
+  }
+
+  /** Returns the rows of `motion`. */
+  close(): number {
+    this.visits.close();
+    return this.motion.close();
+  }
+
+  private addMotion(
+    { mmsi, reports: { heading } }: Station,
+    { sog, cog }: Motion,
+    { row, column, said, reports }: Stay,
+  ): void {
+    const { sums, motion } = this;
+    let [slowest, fastest] = [SPEEDS, 0];
+    for (const report of reports) {
+      const speed = Number.isNaN(sog[report]) ? SPEEDS - 1 : Math.round(sog[report] * 10);
+      if (speed < slowest) slowest = speed;
+      if (speed > fastest) fastest = speed;
+      sums[speed * SUMS]++;
+      addDirection(sums, speed * SUMS + 1, heading[report]);
+      addDirection(sums, speed * SUMS + 4, cog[report]);
+    }
+    const vessel = motion.placeOf(mmsi);
+    for (let speed = slowest; speed <= fastest; speed++) {
+      const at = speed * SUMS;
+      if (sums[at] === 0) continue;
+      motion
+        .add(this.day)
+        .add(vessel)
+        .add(row)
+        .add(column)
+        .add(said.nav_status ?? Number.NaN)
+        .add(said.draught_m ?? Number.NaN);
+      motion.add(speed === SPEEDS - 1 ? Number.NaN : speed / 10).add(sums[at]);
+      for (let part = at + 1; part < at + SUMS; part += 3) {
+        const scale = sums[part] > 0 ? SCALE : Number.NaN;
+        motion
+          .add(sums[part])
+          .add(sums[part + 1] / scale)
+          .add(sums[part + 2] / scale);
+      }
+      for (let part = at; part < at + SUMS; part++) sums[part] = 0;
+    }
+  }
+
+  private addVisit(
+    { mmsi, reports: { time, lat, lon } }: Station,
+    { sog, cog }: Motion,
+    { row, column, said, reports }: Stay,
+  ): void {
+    let [speeds, sum] = [0, 0];
+    for (const report of reports) {
+      if (Number.isNaN(sog[report])) continue;
+      speeds++;
+      sum += roundAway(sog[report] * 1000, 1);
+    }
+    const last = reports[reports.length - 1];
+    this.visits.add(this.day).addLabel(mmsi).add(row).add(column).addLabel(said.destination);
+    this.visits.addAll([
+      reports.length,
+      speeds,
+      speeds > 0 ? sum / 1000 : Number.NaN,
+      time[last],
+      lat[last],
+      lon[last],
+      sog[last],
+      cog[last],
+    ]);
+  }
+}
+
+function addDirection(sums: Float64Array, at: number, degrees: number): void {
+  if (Number.isNaN(degrees)) return;
+  const tenths = Math.round(degrees * 10);
+  const isListed = tenths / 10 === degrees && tenths < TENTHS;
+  sums[at]++;
+  sums[at + 1] += isListed ? SINES[tenths] : Math.round(Math.sin(degrees * RADIANS) * SCALE);
+  sums[at + 2] += isListed ? COSINES[tenths] : Math.round(Math.cos(degrees * RADIANS) * SCALE);
+}
+
+/** The reports, grouped by their cell and by what `keyOf` makes of their description. */
+function staysOf(
+  { reports: { lat, lon }, described, descriptions }: Station,
+  first: number,
+  end: number,
+  keyOf: (said: Declared) => unknown,
+): Stay[] {
+  const [stays, kinds] = [new Map<number, Stay>(), new Map<unknown, number>()];
+  let stay: Stay | undefined;
+  for (let at = first, kind = 0; at < end; at++) {
+    const row = Math.floor(lat[at] / CELL_DEGREES);
+    const column = Math.floor(lon[at] / CELL_DEGREES);
+    const isNewlySaid = !stay || described[at] !== described[at - 1];
+    if (!stay || isNewlySaid || row !== stay.row || column !== stay.column) {
+      const said = descriptions[described[at]];
+      if (isNewlySaid) {
+        kind = kinds.get(keyOf(said)) ?? kinds.size;
+        kinds.set(keyOf(said), kind);
+      }
+      const key = (kind * 2000 + row) * 4000 + column;
+      stay = stays.get(key) ?? { row, column, said, reports: [] };
+      stays.set(key, stay);
+    }
+    stay.reports.push(at);
+  }
+  return [...stays.values()];
+}

@@ -1,0 +1,110 @@
+/** Reads a file, whole or by ranges, into lake files that nothing lists yet. */
+
+import { monthOf } from '../../ais/calendar.js';
+import { InputError } from '../../ais/errors.js';
+import { addCounts, groupBy, sumOf } from '../../ais/statistics.js';
+import { newFileName } from '../../store/lake/lake.js';
+import type { Partition } from '../../store/postgres/catalogue.js';
+import { upload } from '../../store/store.js';
+import type { Attempt } from '../engine/context.js';
+import { inScratchFolder, outputPath } from '../engine/job.js';
+import { outputsOf, type Share } from '../engine/shares.js';
+import { type Converted, type ConvertRequest, convertFile, MAX_NOTES } from './convert.js';
+import { countRanges, cutRanges, type Range } from './ranges.js';
+import { countRejectsByDay } from './reject-log.js';
+
+/** Its paths are names in the lake. */
+export type Uploaded = Converted & { rejectFiles: string[]; uploaded: string[] };
+
+export interface RangeInput {
+  request: ConvertRequest;
+  /** Of the file when it was cut. */
+  signature: string;
+  fingerprint: string;
+}
+
+/** A range that cannot be read alone gives no `read`. Reading the file whole then tells what is wrong, if anything. */
+export type RangeShare = Share<RangeInput, { read?: Uploaded }>;
+
+export function convertIntoLake(attempt: Attempt, request: ConvertRequest): Promise<Uploaded | { notAis: string }> {
+  return inScratchFolder(attempt, async (folder) => {
+    const converted = await attempt.compute(convertFile, request, folder, attempt.signal);
+    if ('notAis' in converted) return converted;
+    const parts = converted.parts.map((part) => ({ ...part, path: newFileName('raw', monthOf(part.day), part.day) }));
+    const uploads = parts.flatMap(({ rows, path }, at): [string, string][] =>
+      rows > 0 ? [[converted.parts[at].path, path]] : [],
+    );
+    const rejectFiles = converted.rejected > 0 ? [newFileName('rejects', '', 'lines')] : [];
+    for (const name of rejectFiles) uploads.push([outputPath(folder, 'rejects'), name]);
+    await upload(attempt, uploads);
+    return { ...converted, parts, rejectFiles, uploaded: uploads.map(([, name]) => name) };
+  });
+}
+
+export async function readRange(attempt: Attempt, { request }: RangeInput): Promise<RangeShare['output']> {
+  const read = await convertIntoLake(attempt, request).catch((error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+  });
+  return read && 'parts' in read ? { read, uploaded: read.uploaded } : { uploaded: [] };
+}
+
+/** Undefined unless the ranges read the file as one reader would have: under one header, and counting its lines alike. */
+export async function joinRanges(attempt: Attempt, shares: RangeShare[]): Promise<Uploaded | undefined> {
+  const all = (await outputsOf(attempt.db, shares))?.flatMap(({ read }) => read ?? []) ?? [];
+  const total = (count: (range: Uploaded) => number, ranges = all): number => sumOf(ranges.map(count));
+  const layouts = [...new Set(all.flatMap((range) => range.layouts))];
+  const isNumbered = shares.every(
+    ({ input }, at) =>
+      input.request.range?.linesBefore === total(({ lines, otherLines }) => lines + otherLines, all.slice(0, at)),
+  );
+  if (all.length < shares.length || layouts.length !== 1 || !isNumbered) return undefined;
+  return {
+    parts: all.flatMap(({ parts }) => parts),
+    lines: total(({ lines }) => lines),
+    rows: total(({ rows }) => rows),
+    rejected: total(({ rejected }) => rejected),
+    leftOut: total(({ leftOut }) => leftOut),
+    otherLines: total(({ otherLines }) => otherLines),
+    starts: all.flatMap(({ starts }) => starts),
+    layouts,
+    notes: [...new Set(all.flatMap(({ notes }) => notes))].slice(0, MAX_NOTES),
+    rejectFiles: all.flatMap(({ rejectFiles }) => rejectFiles),
+    uploaded: all.flatMap(({ uploaded }) => uploaded),
+  };
+}
+
+export async function rangesOf(attempt: Attempt, { path, options }: ConvertRequest): Promise<Range[]> {
+  const count = await countRanges(path, options, attempt.shareRows);
+  if (count === 1) return [];
+  return inScratchFolder(attempt, (folder) =>
+    attempt.compute(cutRanges, { path, options, count }, folder, attempt.signal),
+  );
+}
+
+/** One for each day. */
+export async function partitionsOf(
+  attempt: Attempt,
+  read: Uploaded,
+  id: string,
+  fingerprint: string,
+): Promise<Partition[]> {
+  const paths = await Promise.all(read.rejectFiles.map((name) => attempt.lake.localPath(name)));
+  const rejects =
+    paths.length > 0
+      ? await inScratchFolder(attempt, (folder) =>
+          attempt.compute(countRejectsByDay, { paths, starts: read.starts }, folder, attempt.signal),
+        )
+      : {};
+  return [...groupBy(read.parts, ({ day }) => [day])].map(([day, own]) => ({
+    stage: 'raw',
+    key: `${day}/${id}`,
+    month: monthOf(day),
+    fingerprint,
+    files: { raw: own.filter(({ rows }) => rows > 0).map(({ path }) => path) },
+    counts: {
+      rows: sumOf(own.map(({ rows }) => rows)),
+      leftOut: addCounts(own.map(({ leftOut }) => leftOut)),
+      rejects: rejects[day] ?? {},
+    },
+  }));
+}

@@ -1,0 +1,92 @@
+/** A large file of plain delimited text is cut into ranges of lines, which any workers read side by side. */
+
+import { createReadStream } from 'node:fs';
+import { open, stat } from 'node:fs/promises';
+import { headOf, type Member, packingOf, plainFile } from '../../sources/containers/members.js';
+import { MAX_LINE_BYTES } from '../../sources/limits.js';
+import type { ReadOptions } from '../../sources/options.js';
+import { delimited, headerLineIn } from '../../sources/readers/delimited.js';
+import { chooseReader } from '../../sources/readers/index.js';
+import { LF } from '../../sources/text.js';
+import { countShares } from '../engine/shares.js';
+
+export interface Range {
+  start: number;
+  end: number;
+  linesBefore: number;
+  /** Put before every range but the first. */
+  header: string;
+}
+
+/** About a line of NOAA's. */
+const BYTES_A_ROW = 128;
+const CHUNK_BYTES = 1 << 20;
+
+/** How many ranges a file is worth. Its bytes cannot be had from the middle if it is packed. */
+export async function countRanges(path: string, options: ReadOptions, shareRows?: number): Promise<number> {
+  const count = countShares((await stat(path)).size / BYTES_A_ROW, shareRows);
+  // A vessel's class is told from all its rows.
+  if (count === 1 || options.selection?.vesselClasses) return 1;
+  const file = plainFile(path, '');
+  const isText =
+    !packingOf(await headOf(file.bytes(), 4)) &&
+    (await chooseReader(file, options).catch(() => undefined)) === delimited;
+  return isText ? count : 1;
+}
+
+/** A job. It gives no ranges for a file whose header is not to be found among its bytes, as in UTF-16. */
+export async function cutRanges({
+  path,
+  options,
+  count,
+}: {
+  path: string;
+  options: ReadOptions;
+  count: number;
+}): Promise<Range[]> {
+  const head = await headOf(plainFile(path, '').bytes(), 4 * MAX_LINE_BYTES);
+  const header = headerLineIn(head.toString().split(/\r?\n/), options);
+  if (header === undefined || head.includes(0)) return [];
+  const file = await open(path);
+  try {
+    const { size } = await file.stat();
+    const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, 4 * Math.ceil(size / count / 16)));
+    const ranges: Range[] = [{ start: 0, end: size, linesBefore: 0, header }];
+    for (let position = 0, lines = 0; ranges.length < count && position < size; position += chunk.length) {
+      const bytes = chunk.subarray(0, (await file.read(chunk, 0, chunk.length, position)).bytesRead);
+      lines += countLineFeeds(bytes);
+      const start = position + bytes.lastIndexOf(LF) + 1;
+      if (start === position || start === size || start < (ranges.length * size) / count) continue;
+      ranges[ranges.length - 1].end = start;
+      ranges.push({ start, end: size, linesBefore: lines, header });
+    }
+    return ranges;
+  } finally {
+    await file.close();
+  }
+}
+
+/** Four bytes at a time. `bytes` begins its buffer. */
+function countLineFeeds(bytes: Buffer): number {
+  const words = new Int32Array(bytes.buffer, 0, bytes.length >> 2);
+  let count = 0;
+  for (let at = 0; at < words.length; at++) {
+    const word = words[at] ^ 0x0a0a0a0a;
+    const zeros = ~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | 0 | word | 0x7f7f7f7f);
+    count += Math.imul(zeros >>> 7, 0x01010101) >>> 24;
+  }
+  return count + bytes.subarray(4 * words.length).filter((byte) => byte === LF).length;
+}
+
+export const memberOf = (path: string, name: string, { start, end, header }: Range): Member => ({
+  ...plainFile(path, name),
+  async *bytes() {
+    const chunks = createReadStream(path, { start, end: end - 1, highWaterMark: CHUNK_BYTES });
+    // In one piece with the rows, by which a header is fitted.
+    let before = start > 0 ? Buffer.from(`${header}\n`) : undefined;
+    for await (const chunk of chunks) {
+      yield before ? Buffer.concat([before, chunk]) : chunk;
+      before = undefined;
+    }
+  },
+});

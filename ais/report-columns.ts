@@ -1,0 +1,69 @@
+/**
+ * Reports in bulk. What changes from one report to the next is a few columns of numbers. The rest, such as the MMSI,
+ * name and status, is a description that a vessel repeats, and is held once.
+ */
+
+import { FIELD_NAMES } from './report.js';
+
+export const MOTION = ['lat', 'lon', 'sog', 'cog', 'heading'] as const;
+export const MEASURES = ['time', ...MOTION] as const;
+export type Measure = (typeof MEASURES)[number];
+
+/** The fields of a report that belong to its description. */
+export const DESCRIBED_FIELDS = [...FIELD_NAMES.filter((name) => !MOTION.includes(name as 'lat')), 'eta'];
+
+/** NaN is a missing number, so one that could not be read needs another mark. It is outside every field's limits. */
+export const UNREADABLE = -1.2345e308;
+
+export type Label = string | number | null;
+export type Description = Record<string, Label>;
+
+export interface ReportColumns<Name extends string = Measure, Described = Description> {
+  /** Times are seconds since 1970. */
+  numbers: Record<Name, Float64Array>;
+  /** For each report, the index of its description. */
+  described: Int32Array;
+  descriptions: Described[];
+}
+
+export function gather<Column extends Float64Array | Int32Array>(column: Column, rows: Int32Array): Column {
+  if (column instanceof Int32Array) {
+    const picked = new Int32Array(rows.length);
+    for (let at = 0; at < rows.length; at++) picked[at] = column[rows[at]];
+    return picked as Column;
+  }
+  const picked = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) picked[at] = column[rows[at]];
+  return picked as Column;
+}
+
+export function pickRows<Name extends string, Described>(
+  { numbers, described, descriptions }: ReportColumns<Name, Described>,
+  rows: Int32Array,
+): ReportColumns<Name, Described> {
+  const picked = Object.entries<Float64Array>(numbers).map(([name, column]) => [name, gather(column, rows)]);
+  return { numbers: Object.fromEntries(picked), described: gather(described, rows), descriptions };
+}
+
+/**
+ * A counting sort: the rows of each bucket, in the order that they had, and where each bucket starts among them.
+ * `buckets` has one for each row; a row with a negative one is left out.
+ */
+export function sortIntoBuckets(buckets: Int32Array, count: number): { rows: Int32Array; starts: Int32Array } {
+  const starts = new Int32Array(count + 1);
+  for (let row = 0; row < buckets.length; row++) if (buckets[row] >= 0) starts[buckets[row] + 1]++;
+  for (let bucket = 0; bucket < count; bucket++) starts[bucket + 1] += starts[bucket];
+  const [rows, next] = [new Int32Array(starts[count]), starts.slice()];
+  for (let row = 0; row < buckets.length; row++) if (buckets[row] >= 0) rows[next[buckets[row]]++] = row;
+  return { rows, starts };
+}
+
+/** The distinct keys in ascending order, and each item's place among them. */
+export function rankBy<Item, Key extends string | number>(
+  items: Item[],
+  keyOf: (item: Item) => Key,
+): { keys: Key[]; ranks: Int32Array } {
+  const keys = [...new Set(items.map(keyOf))].sort((a, b) => (a < b ? -1 : 1));
+  const places = new Map(keys.map((key, place) => [key, place]));
+  return { keys, ranks: Int32Array.from(items, (item) => places.get(keyOf(item)) as number) };
+}

@@ -1,0 +1,101 @@
+/** What stays the same for many rows, such as a vessel's name, is stored once, with the lengths of its runs. */
+
+import { ByteWriter } from 'hyparquet-writer';
+import type { Label } from '../../../ais/report-columns.js';
+import { type Chunk, type ColumnEncoder, timestampIn } from './column.js';
+import { appendLevels, appendRun } from './encodings.js';
+
+/** A row's value is `labelAt(index[row])`. Times are microseconds since 1970. */
+export interface Labelled {
+  index: Int32Array;
+  labelAt(index: number): Label | undefined;
+}
+
+type Value = NonNullable<Label>;
+
+interface LabelType {
+  element: ColumnEncoder['element'];
+  append(out: ByteWriter, label: Value): void;
+  /** For the bounds by which a query skips row groups. */
+  ordered?(label: Value): string | bigint | undefined;
+}
+
+const LONG: Omit<LabelType, 'element'> = { append: (out, label) => out.appendInt64(BigInt(label)), ordered: BigInt };
+const SHORT: LabelType = { element: { type: 'INT32' }, append: (out, label) => out.appendInt32(Number(label)) };
+
+const TYPES: Record<string, LabelType> = {
+  VARCHAR: {
+    element: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
+    append(out, label) {
+      out.ensure(4 + 3 * String(label).length);
+      const bytes = Buffer.from(out.buffer).write(String(label), out.index + 4);
+      out.appendUint32(bytes);
+      out.index += bytes;
+      out.offset += bytes;
+    },
+    // From the surrogates on, JavaScript and Parquet order text differently.
+    ordered: (label) => (/[\ud800-\uffff]/.test(String(label)) ? undefined : String(label)),
+  },
+  DOUBLE: { element: { type: 'DOUBLE' }, append: (out, label) => out.appendFloat64(Number(label)) },
+  BIGINT: { element: { type: 'INT64' }, ...LONG },
+  TIMESTAMP: { element: timestampIn('MICROS'), ...LONG },
+};
+
+/** The columns of a description share their index, and so their runs. */
+const runsByIndex = new WeakMap<Int32Array, { start: number; ends: number[] }>();
+
+function runEnds(index: Int32Array, start: number, end: number): number[] {
+  const known = runsByIndex.get(index);
+  if (known?.start === start && known.ends.at(-1) === end) return known.ends;
+  const ends: number[] = [];
+  for (let row = start + 1; row < end; row++) if (index[row] !== index[row - 1]) ends.push(row);
+  ends.push(end);
+  runsByIndex.set(index, { start, ends });
+  return ends;
+}
+
+export function labelEncoder(column: Labelled, typeName: string): ColumnEncoder {
+  const type = TYPES[typeName] ?? SHORT;
+  return { element: type.element, encode: (page, start, end) => encodeLabels(page, column, type, start, end) };
+}
+
+function encodeLabels(
+  page: ByteWriter,
+  { labelAt, index }: Labelled,
+  type: LabelType,
+  start: number,
+  end: number,
+): Chunk {
+  const codes = new Map<Value, number>();
+  const runs: { code: number; length: number }[] = [];
+  let [row, nulls] = [start, 0];
+  for (const next of runEnds(index, start, end)) {
+    const label = labelAt(index[row]) ?? null;
+    if (label === null) nulls += next - row;
+    else if (!codes.has(label)) codes.set(label, codes.size);
+    const [code, last] = [label === null ? -1 : (codes.get(label) as number), runs.at(-1)];
+    if (last?.code === code) last.length += next - row;
+    else runs.push({ code, length: next - row });
+    row = next;
+  }
+  appendLevels(page, () => {
+    if (nulls === 0) appendRun(page, end - start, 1);
+    else for (const { code, length } of runs) appendRun(page, length, Number(code >= 0));
+  });
+  const statistics = { null_count: BigInt(nulls), ...boundsOf([...codes.keys()], type) };
+  if (codes.size === 0) return { encoding: 'PLAIN', statistics };
+
+  const width = 32 - Math.clz32(codes.size);
+  page.appendUint8(width);
+  for (const { code, length } of runs) if (code >= 0) appendRun(page, length, code, Math.ceil(width / 8));
+  const dictionary = new ByteWriter();
+  for (const label of codes.keys()) type.append(dictionary, label);
+  return { encoding: 'RLE_DICTIONARY', statistics, dictionary: { size: codes.size, bytes: dictionary.getBytes() } };
+}
+
+function boundsOf(labels: Value[], { ordered }: LabelType): Chunk['statistics'] {
+  const values = ordered ? labels.map((label) => ordered(label)) : [];
+  if (values.length === 0 || values.includes(undefined)) return {};
+  const sorted = (values as (string | bigint)[]).sort((a, b) => (a < b ? -1 : 1));
+  return { min_value: sorted[0], max_value: sorted.at(-1) };
+}

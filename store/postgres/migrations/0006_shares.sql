@@ -1,0 +1,1 @@
+ALTER TABLE "wakeline"."run_steps" ADD COLUMN "shares" jsonb;
