@@ -29,19 +29,18 @@ import { vessels } from './vessels/stage.js';
 import { visitEnds } from './visit-ends/stage.js';
 import { visits } from './visits/stage.js';
 
-/** A phase ends for all months before the next begins. */
+/** A phase ends for all months before any that needs it begins. workflows/backfill.ts says which those are. */
 const PHASES = {
   read: { download, raw },
   curate: { curated },
-  trajectories: { pieces, trajectories, visits },
-  lake: { 'month-ends': monthEnds, 'visit-ends': visitEnds, vessels, routes },
-  marts: { marts, 'month-marts': monthMarts },
-  atlas: { atlas, 'month-atlas': monthAtlas },
+  fleet: { vessels },
+  survey: { pieces, marts, atlas, 'month-atlas': monthAtlas },
+  trajectories: { trajectories, visits, 'month-marts': monthMarts },
+  lake: { 'month-ends': monthEnds, 'visit-ends': visitEnds, routes },
   features: { sample, passages, 'past-voyages': pastVoyages },
   training: { autoencoder, 'travel-time': travelTime, arrival },
   arrivals: { inbound },
-  score: { scores, events },
-  events: { transits },
+  events: { scores, events, transits },
   anomalies: { anomalies, drift },
 };
 

@@ -47,7 +47,8 @@ export function legsOf(
     const seconds = time[to] - time[from];
     if (seconds < MIN_LEG_SECONDS) continue;
     if (seconds <= maxSeconds) {
-      const [middleLat, eastDegrees] = [(lat[from] + lat[to]) / 2, wrapDegrees(lon[to] - lon[from])];
+      const middleLat = (lat[from] + lat[to]) / 2;
+      const eastDegrees = wrapDegrees(lon[to] - lon[from]);
       const scale = METRES_PER_DEGREE / seconds / KNOT;
       const east = eastDegrees * Math.cos(middleLat * RADIANS) * scale;
       const north = (lat[to] - lat[from]) * scale;
@@ -69,6 +70,14 @@ export function legsOf(
     from = to;
   }
   return legs;
+}
+
+let latest: { track: Track; legs: Leg[] } | undefined;
+
+/** Short windows and the rules ask in turn about the same segment. */
+export function sharedLegsOf(track: Track): Leg[] {
+  if (latest?.track !== track) latest = { track, legs: legsOf(track) };
+  return latest.legs;
 }
 
 /** Math.hypot guards against overflow, and is ten times slower. */

@@ -38,6 +38,7 @@ export function slotLegsOf({ time, lat, lon }: Track): SlotLeg[] {
   return legsOf(marks).map((leg, index, legs) => {
     const before = leg.follows ? legs[index - 1] : leg;
     const turn = wrapDegrees(leg.course - before.course) * RADIANS * Math.min(leg.knots, before.knots);
-    return Object.assign(leg, { turn, change: leg.knots - before.knots });
+    const { from, to, start, end, lat, lon, east, north, knots, course, follows } = leg;
+    return { from, to, start, end, lat, lon, east, north, knots, course, follows, turn, change: knots - before.knots };
   });
 }

@@ -6,8 +6,14 @@ export function quantileOfSorted(sorted: ArrayLike<number>, share: number): numb
   return sorted[below] + (sorted[Math.ceil(place)] - sorted[below]) * (place - below);
 }
 
-export const quantile = (values: ArrayLike<number>, share: number): number =>
-  quantileOfSorted(Float64Array.from(values).sort(), share);
+/** A new typed array costs more than sorting a few values does. */
+const scratch = new Float64Array(256);
+
+export function quantile(values: ArrayLike<number>, share: number): number {
+  const sorted = values.length <= scratch.length ? scratch.subarray(0, values.length) : new Float64Array(values.length);
+  for (let at = 0; at < values.length; at++) sorted[at] = values[at];
+  return quantileOfSorted(sorted.sort(), share);
+}
 
 export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
 

@@ -21,13 +21,23 @@ export interface Span {
   last: number;
 }
 
-export function findStops(track: Track, settings: TrackSettings): Span[] {
+let latest: { track: Track; settings: TrackSettings; stops: Span[] } | undefined;
+
+/** Trajectories and the logbook ask in turn about the same track. */
+export function findStops(track: Track, settings: TrackSettings): readonly Span[] {
+  if (latest?.track !== track || latest.settings !== settings)
+    latest = { track, settings, stops: stopsOf(track, settings) };
+  return latest.stops;
+}
+
+function stopsOf(track: Track, settings: TrackSettings): Span[] {
   const { time } = track;
   const minSeconds = settings.stopMinutes * MINUTE;
   const stops: Span[] = [];
   let last = 0;
   for (let first = 0; first < time.length; first++) {
-    if (Math.floor(time[first] / START_SLOT_SECONDS) === Math.floor(time[first - 1] / START_SLOT_SECONDS)) continue;
+    if (first > 0 && Math.floor(time[first] / START_SLOT_SECONDS) === Math.floor(time[first - 1] / START_SLOT_SECONDS))
+      continue;
     while (last < time.length && time[last] - time[first] < minSeconds) last++;
     if (last === time.length) break;
     // With sparse reports the span overshoots the minimum, so the radius grows with it, up to a ship's swing.

@@ -55,6 +55,9 @@ export interface Window {
 const FIX_ERROR_METRES = 15;
 const CLOCK_ERROR_SECONDS = 5;
 
+/** A leg starts on the course that the one before ended on. */
+const ended = { angle: Number.NaN, sine: Number.NaN, cosine: Number.NaN };
+
 function reckon({ sog, cog }: Track, leg: Leg): Reckoning {
   const { from, to } = leg;
   const noise = (FIX_ERROR_METRES / KNOT + CLOCK_ERROR_SECONDS * leg.knots) / (leg.end - leg.start);
@@ -72,10 +75,13 @@ function reckon({ sog, cog }: Track, leg: Leg): Reckoning {
   }
   const startAngle = (Number.isNaN(cog[from]) ? leg.course : cog[from]) * RADIANS;
   const endAngle = (Number.isNaN(cog[to]) ? leg.course : cog[to]) * RADIANS;
-  const startEast = sog[from] * Math.sin(startAngle);
-  const startNorth = sog[from] * Math.cos(startAngle);
-  const endEast = sog[to] * Math.sin(endAngle);
-  const endNorth = sog[to] * Math.cos(endAngle);
+  const startEast = sog[from] * (startAngle === ended.angle ? ended.sine : Math.sin(startAngle));
+  const startNorth = sog[from] * (startAngle === ended.angle ? ended.cosine : Math.cos(startAngle));
+  ended.angle = endAngle;
+  ended.sine = Math.sin(endAngle);
+  ended.cosine = Math.cos(endAngle);
+  const endEast = sog[to] * ended.sine;
+  const endNorth = sog[to] * ended.cosine;
   const change = magnitude(endEast - startEast, endNorth - startNorth);
   const speedChange = Math.abs(sog[to] - sog[from]);
   return {
@@ -100,7 +106,7 @@ export const turnKnotsPerMinute = (a: Leg, b: Leg): number =>
   (Math.abs(wrapDegrees(b.course - a.course)) * RADIANS * Math.min(a.knots, b.knots)) / minutesBetween(a, b);
 
 function describeMotion(legs: Reckoning[], features: Float64Array): void {
-  const [first, second, third] = legs;
+  const { 0: first, 1: second, 2: third } = legs;
   const speedUnrest = (first.speedChange + second.speedChange + third.speedChange) / LEGS;
   const unrest = speedUnrest + (first.turning + second.turning + third.turning) / LEGS;
   const swerve = (a: Leg, b: Leg): number => magnitude(b.east - a.east, b.north - a.north);
@@ -156,7 +162,6 @@ export function forEachWindow(segment: Track, legs: Leg[], period: Period, visit
       window.legs[index] = known?.leg === leg ? known : reckon(segment, leg);
       miles += leg.knots * (leg.end - leg.start);
     }
-    window.features.fill(0);
     describeMotion(window.legs, window.features);
 
     window.features[SPEED] = Math.log1p(miles / (window.end - window.start));

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { dayOf } from '../ais/calendar.js';
 import type { AnomalyModel } from '../models/anomaly-model.js';
-import { NO_ATLAS } from '../models/atlas/atlas.js';
+import { NO_ATLAS } from '../models/atlas/rows.js';
 import { atlasFiles, loadAtlas } from '../queries/atlas.js';
 import { toAnomaly } from '../queries/findings.js';
 import { fingerprintOf } from '../store/fingerprint.js';

@@ -6,7 +6,7 @@ import type { Episode } from '../ais/detection/episodes.js';
 import type { Settings } from '../ais/settings.js';
 import type { Counts } from '../ais/statistics.js';
 import type { Vessel } from '../ais/vessel.js';
-import type { AtlasRows } from '../models/atlas/grid.js';
+import type { AtlasRows } from '../models/atlas/rows.js';
 import { type SeaModels, SeaScorers } from '../models/track-scoring.js';
 import { surroundingsOf } from '../queries/atlas.js';
 import { unpackReports } from '../store/feed-payload.js';

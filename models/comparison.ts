@@ -9,7 +9,7 @@ import { type Leg, legsOf, runsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import { slotLegsOf } from '../ais/slots.js';
 import { buildTrack, pickReports, type Track } from '../ais/track.js';
 import { AtlasView } from './atlas/atlas.js';
-import type { AtlasRows } from './atlas/grid.js';
+import type { AtlasRows } from './atlas/rows.js';
 import type { Sailing } from './consistency.js';
 import { seededRandom, shuffled } from './random.js';
 import { rankingQuality } from './ranking.js';

@@ -4,7 +4,7 @@ import { inverse, Matrix } from 'ml-matrix';
 import { ALL_TIME } from '../ais/calendar.js';
 import { legsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import type { PlaceIndex } from '../ais/place-index.js';
-import { mean, quantile, rootMeanSquare } from '../ais/statistics.js';
+import { clamp, mean, quantile, rootMeanSquare } from '../ais/statistics.js';
 import type { Track } from '../ais/track.js';
 import type { Vessel } from '../ais/vessel.js';
 import type { UsualManoeuvres } from '../ais/window-reasons.js';
@@ -196,31 +196,21 @@ export interface WindowError {
 }
 
 export function windowError({ scaler, layers, precision }: Spread): WindowError {
-  const nothing = new Float64Array(JUDGED_FEATURES);
-  const reconstruct = layers.length > 0 ? forwardPass(layers) : () => nothing;
+  const reconstruct = layers.length > 0 ? forwardPass(layers) : undefined;
   const [means, deviations, weights] = [scaler.means, scaler.deviations, precision].map((values) =>
     Float64Array.from(values),
   );
   const { sogAllowance = 0 } = scaler;
   const scaled = new Float64Array(means.length);
-  const input = new Float64Array(means.length);
-  const residual = new Float64Array(JUDGED_FEATURES);
+  const residual = reconstruct ? new Float64Array(JUDGED_FEATURES) : scaled.subarray(0, JUDGED_FEATURES);
   return {
     errorOf(features) {
-      for (let i = 0; i < scaled.length; i++) {
-        const value = i < SOG_FEATURES ? Math.max(0, features[i] - sogAllowance) : features[i];
-        scaled[i] = (value - means[i]) / deviations[i];
-        input[i] = Math.max(-2, Math.min(2, scaled[i]));
+      scale(features, means, deviations, sogAllowance, scaled);
+      if (reconstruct) {
+        const output = reconstruct(scaled.map((value) => clamp(value, -2, 2)));
+        for (let i = 0; i < JUDGED_FEATURES; i++) residual[i] = scaled[i] - output[i];
       }
-      const output = reconstruct(input);
-      let error = 0;
-      for (let i = 0; i < JUDGED_FEATURES; i++) {
-        residual[i] = scaled[i] - output[i];
-        let cross = 0;
-        for (let j = 0; j < i; j++) cross += weights[i * JUDGED_FEATURES + j] * residual[j];
-        error += residual[i] * (2 * cross + weights[i * JUDGED_FEATURES + i] * residual[i]);
-      }
-      return error;
+      return distanceSquared(residual, weights);
     },
     driver() {
       // A feature that is zero has nothing to report.
@@ -230,4 +220,29 @@ export function windowError({ scaler, layers, precision }: Spread): WindowError 
       return FEATURES[excess.indexOf(Math.max(...excess))];
     },
   };
+}
+
+function scale(
+  features: Float64Array,
+  means: Float64Array,
+  deviations: Float64Array,
+  sogAllowance: number,
+  into: Float64Array,
+): void {
+  for (let i = 0; i < into.length; i++) {
+    const value = i >= SOG_FEATURES ? features[i] : features[i] > sogAllowance ? features[i] - sogAllowance : 0;
+    into[i] = (value - means[i]) / deviations[i];
+  }
+}
+
+/** Mahalanobis's. */
+function distanceSquared(residual: Float64Array, precision: Float64Array): number {
+  const size = residual.length;
+  let error = 0;
+  for (let i = 0, row = 0; i < size; i++, row += size) {
+    let cross = 0;
+    for (let j = 0; j < i; j++) cross += precision[row + j] * residual[j];
+    error += residual[i] * (2 * cross + precision[row + i] * residual[i]);
+  }
+  return error;
 }

@@ -3,7 +3,7 @@
 import type { Period } from '../ais/calendar.js';
 import type { Detection } from '../ais/detection/episodes.js';
 import type { SegmentContext } from '../ais/detection/rule.js';
-import { legsOf, middleOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
+import { middleOf, sharedLegsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import type { PlaceIndex } from '../ais/place-index.js';
 import { seaOfTrack } from '../ais/seas.js';
 import { slotLegsOf } from '../ais/slots.js';
@@ -62,7 +62,7 @@ export class TrackScorer {
   ): Detection[] {
     const { artefact, shortError, sample } = this;
     const detections: Detection[] = [];
-    forEachWindow(recent, legsOf(recent), period, (window) => {
+    forEachWindow(recent, sharedLegsOf(recent), period, (window) => {
       sample?.describe(window, vessel);
       const rate = scoreOf(artefact.calibration[localeOf(this.places, window)], shortError.errorOf(window.features));
       const score = roundTo(sample ? rate : damped(rate), 4);

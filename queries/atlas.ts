@@ -3,10 +3,12 @@
 import { Area } from '../ais/areas.js';
 import { addMonths, type Day, monthOf } from '../ais/calendar.js';
 import type { Surroundings } from '../ais/detection/rule.js';
+import { sumOf } from '../ais/statistics.js';
 import type { Track } from '../ais/track.js';
 import type { Vessel } from '../ais/vessel.js';
 import { AtlasView } from '../models/atlas/atlas.js';
-import { AROUND, ATLAS_COLUMNS, type AtlasRows, COARSE, cellAt, SUM_COLUMNS } from '../models/atlas/grid.js';
+import { AROUND, ATLAS_COLUMNS, COARSE, cellAt, SUM_COLUMNS } from '../models/atlas/grid.js';
+import { type AtlasRows, type AtlasSums, packAtlas, SUMS_WIDTH } from '../models/atlas/rows.js';
 import { loadPlaces } from '../reference/places.js';
 import { readColumns } from '../store/lake/columns.js';
 import type { Duck } from '../store/lake/duck.js';
@@ -36,7 +38,7 @@ export async function atlasFiles(db: Database, day: Day): Promise<string[]> {
 
 export const mergedAtlas = (rows: string): string => `
   SELECT tile, key, vessel_group, bit_or(vessels::UINTEGER) AS vessels, bit_or(days::UINTEGER) AS days,
-         ${SUM_COLUMNS.map((name) => `sum(${name}::BIGINT) AS ${name}`)}
+         ${SUM_COLUMNS.map((name) => `sum(${name}::BIGINT)::BIGINT AS ${name}`)}
   FROM ${rows} GROUP BY ALL`;
 
 /** `tiles` is a query for the tiles that are needed; those around them are loaded too. Without it, all are. */
@@ -44,24 +46,24 @@ export async function loadAtlas(duck: Duck, paths: string[], tiles?: string): Pr
   const isNeeded = tiles
     ? `tile IN (SELECT tile + unnest([${AROUND}]) FROM (SELECT DISTINCT tile FROM (${tiles})) UNION SELECT -1)`
     : true;
-  const parts = ATLAS_COLUMNS.map((): Float64Array[] => []);
-  const merged = mergedAtlas(`(FROM ${scan('atlas', paths)} WHERE ${isNeeded})`);
-  for await (const batch of readColumns(duck, `SELECT ${ATLAS_COLUMNS} FROM (${merged}) ORDER BY key, vessel_group`))
-    for (const [index, column] of batch.entries()) parts[index].push(column.slice());
+  return packAtlas(await readSums(duck, `(FROM ${scan('atlas', paths)} WHERE ${isNeeded})`));
+}
 
-  const length = parts[0].reduce((sum, part) => sum + part.length, 0);
-  const columns = ATLAS_COLUMNS.map((name, index) => {
-    const column = new (name === 'key' ? Float64Array : SUM_COLUMNS.includes(name) ? Float32Array : Uint32Array)(
-      length,
-    );
-    let offset = 0;
-    for (const part of parts[index].splice(0)) {
-      column.set(part, offset);
-      offset += part.length;
-    }
-    return [name, column];
-  });
-  return Object.fromEntries(columns);
+export async function readSums(duck: Duck, rows: string): Promise<AtlasSums> {
+  const parts: Float64Array[] = [];
+  for await (const columns of readColumns(
+    duck,
+    `SELECT tile, ${ATLAS_COLUMNS} FROM (${mergedAtlas(rows)}) ORDER BY key, vessel_group`,
+  )) {
+    const part = new Float64Array(columns[0].length * SUMS_WIDTH);
+    for (const [at, column] of columns.entries())
+      for (let row = 0; row < column.length; row++) part[row * SUMS_WIDTH + at] = column[row];
+    parts.push(part);
+  }
+  const sums = new Float64Array(sumOf(parts.map(({ length }) => length)));
+  for (let end = sums.length, part = parts.pop(); part; end -= part.length, part = parts.pop())
+    sums.set(part, end - part.length);
+  return sums;
 }
 
 /** What rules and models need to know of the world. */

@@ -60,7 +60,8 @@ function draw(x: number, y: number): Uint8Array | undefined {
 
 function pixelAt(column: number, row: number): number {
   const around = (column + SIDE) % SIDE;
-  const [x, y] = [Math.floor(around / PIXELS), Math.floor(row / PIXELS)];
+  const x = Math.floor(around / PIXELS);
+  const y = Math.floor(row / PIXELS);
   const key = x * SIDE + y;
   if (key !== lastTile.key) {
     if (tiles.size >= MAX_CACHED.tiles) tiles.clear();
@@ -82,27 +83,50 @@ function measure(blockColumn: number, blockRow: number): Uint8Array {
   for (const step of [1, -1])
     for (let row = step > 0 ? 1 : side - 2; row > 0 && row < side - 1; row += step)
       for (let column = step > 0 ? 1 : side - 2; column > 0 && column < side - 1; column += step) {
-        const [at, behind] = [row * side + column, (row - step) * side + column];
+        const at = row * side + column;
+        const behind = at - step * side;
         const straight = Math.min(away[at - step], away[behind]) + 1;
         away[at] = Math.min(away[at], straight, Math.min(away[behind - 1], away[behind + 1]) + Math.SQRT2);
       }
-  return new Uint8Array(BLOCK * BLOCK).map((_, index) => {
-    const [row, column] = [margin + Math.floor(index / BLOCK), margin + (index % BLOCK)];
-    const pixels = away[row * side + column];
-    if (pixels === 0 && pixelAt(left + column, top + row) === INLAND) return INLAND_MARK;
-    return Math.round(Math.min(MAX_METRES, pixels * pixelMetres) / UNIT_METRES);
-  });
+  const units = new Uint8Array(BLOCK * BLOCK);
+  for (let row = margin, index = 0; row < margin + BLOCK; row++)
+    for (let column = margin; column < margin + BLOCK; column++) {
+      const pixels = away[row * side + column];
+      const isDry = pixels === 0 && pixelAt(left + column, top + row) === INLAND;
+      units[index++] = isDry ? INLAND_MARK : Math.round(Math.min(MAX_METRES, pixels * pixelMetres) / UNIT_METRES);
+    }
+  return units;
+}
+
+/** Steps of latitude that are several times finer than a pixel, up to 80°. */
+const STEPS_A_DEGREE = 4096;
+/** For each step, one more than its row of pixels; 0 until it is known, and -1 if it lies in two. */
+const stepRows = new Int32Array(180 * STEPS_A_DEGREE + 1);
+
+/** Mercator's logarithm would be most of the cost of a look-up. */
+function rowAt(lat: number): number {
+  const step = Math.floor((lat + 90) * STEPS_A_DEGREE);
+  if (stepRows[step] === 0) {
+    const [low, high] = [-0.001, 1.001].map((edge) =>
+      Math.floor(mercatorY((step + edge) / STEPS_A_DEGREE - 90) * SIDE),
+    );
+    stepRows[step] = low === high ? low + 1 : -1;
+  }
+  return stepRows[step] > 0 ? stepRows[step] - 1 : Math.floor(mercatorY(lat) * SIDE);
 }
 
 /** 0 at the coast and -1 inland. Anything beyond 12 km is given as 12 km. */
 export function metresFromLand({ lat, lon }: Position): number {
-  const [column, row] = [Math.floor(mercatorX(lon) * SIDE), Math.floor(mercatorY(lat) * SIDE)];
-  const [blockColumn, blockRow] = [Math.floor(column / BLOCK), Math.floor(row / BLOCK)];
-  let block = blocks.get(blockColumn * SIDE + blockRow);
+  const column = Math.floor(mercatorX(lon) * SIDE);
+  const row = rowAt(lat);
+  const blockColumn = Math.floor(column / BLOCK);
+  const blockRow = Math.floor(row / BLOCK);
+  const key = blockColumn * (SIDE / BLOCK + 1) + blockRow;
+  let block = blocks.get(key);
   if (!block) {
     if (blocks.size >= MAX_CACHED.blocks) blocks.clear();
     block = measure(blockColumn, blockRow);
-    blocks.set(blockColumn * SIDE + blockRow, block);
+    blocks.set(key, block);
   }
   const units = block[(row - blockRow * BLOCK) * BLOCK + column - blockColumn * BLOCK];
   return units === INLAND_MARK ? -1 : units * UNIT_METRES;

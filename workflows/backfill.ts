@@ -1,15 +1,22 @@
+import type { StageName } from '../activities/pipeline.js';
 import type { RunRequest, RunSummary } from './contract.js';
-import { type Run, withRun } from './run.js';
+import * as firstRelease from './first-release.js';
+import { type Run, sideBySide, withRun } from './run.js';
+
+const ATLAS: StageName[] = ['atlas', 'month-atlas'];
 
 /** The main job: source files to anomalies and travel-time models, for a range of months. */
 export function backfill(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.readSource();
+    if (!run.phases) return firstRelease.backfill(run, request);
     await run.eachMonth('curate');
-    await run.eachMonth('trajectories');
-    await run.once(...run.stages.lake);
-    await run.eachMonth('marts');
-    await trainAndScore(run, request);
+    await run.once(...run.stagesOf('fleet'));
+    await run.eachMonth('survey');
+    await trainAndScore(run, request, async () => {
+      await run.eachMonth('trajectories');
+      await run.once(...run.stagesOf('lake'));
+    });
   });
 }
 
@@ -18,6 +25,8 @@ export function train(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.requireData();
     if (request.data) await run.once('routes');
+    if (!run.phases) return firstRelease.trainAndScore(run, request);
+    await run.eachMonth('atlas', ATLAS);
     await trainAndScore(run, request);
   });
 }
@@ -47,22 +56,31 @@ export function updatePorts(request: RunRequest): Promise<RunSummary> {
 /** After a change of zones. Each month keeps its model. */
 export function updateAnomalies(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
-    await run.eachMonth('atlas');
-    await findAnomalies(run);
+    if (!run.phases) return firstRelease.findAnomalies(run);
+    await run.eachMonth('atlas', ATLAS);
+    await run.eachMonth('events');
+    await run.eachMonth('anomalies');
   });
 }
 
-async function trainAndScore(run: Run, request: RunRequest): Promise<void> {
-  await run.eachMonth('atlas');
-  await run.eachMonth('features');
-  if (request.train) await run.once(...run.stages.training);
-  await run.once(...run.stages.arrivals);
-  await run.adoptActiveModel();
-  await findAnomalies(run);
-}
-
-async function findAnomalies(run: Run): Promise<void> {
-  await Promise.all([run.eachMonth('score'), run.eachMonth('events')]);
-  // Apart from scoring, because an anomaly may run on into the next month.
-  await run.eachMonth('anomalies');
+/** Events need nothing of voyages, and each has steps that keep only one core busy. So only training makes one wait for the other. */
+async function trainAndScore(
+  run: Run,
+  request: RunRequest,
+  findVoyages = async (): Promise<void> => {},
+): Promise<void> {
+  const features = findVoyages().then(() => run.eachMonth('features'));
+  const models = request.train ? features.then(() => run.once(...run.stagesOf('training'))) : undefined;
+  const findAnomalies = async (): Promise<void> => {
+    await models;
+    await run.adoptActiveModel();
+    await run.eachMonth('events');
+    // Apart from events, because an anomaly may run on into the next month. Drift needs the passages.
+    await features;
+    await run.eachMonth('anomalies');
+  };
+  await sideBySide(
+    (models ?? features).then(() => run.once(...run.stagesOf('arrivals'))),
+    findAnomalies(),
+  );
 }

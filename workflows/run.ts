@@ -13,14 +13,6 @@ import { causeOf, forEachBounded, planning, STEPS_A_PAGE, showStage, takeSteps }
 
 const MONTHS_AT_ONCE = 4;
 
-/** For a run that release 0.1.0 began, whose history does not list its stages. */
-const firstReleaseStages = ({ train }: RunRequest): Record<Phase, StageName[]> => ({
-  ...{ read: ['raw'], curate: ['curated'], trajectories: ['pieces', 'trajectories'] },
-  ...{ lake: ['month-ends', 'vessels', 'routes'], marts: ['marts', 'month-marts'] },
-  ...{ features: train ? ['sample', 'passages'] : ['passages'], training: ['autoencoder', 'travel-time'] },
-  ...{ score: ['scores'], events: ['events'], anomalies: ['anomalies', 'drift'], atlas: [], arrivals: [] },
-});
-
 /** The phases of a run. What fails is noted, and the rest goes on. */
 export class Run {
   readonly failures: Failure[] = [];
@@ -28,7 +20,8 @@ export class Run {
   private readonly halted = new Set<string>();
   private readonly runId = workflowInfo().runId;
 
-  constructor(readonly stages: Record<Phase, StageName[]>) {}
+  /** A run that release 0.1.0 began has no `phases` in its history. */
+  constructor(readonly phases?: Record<Phase, StageName[]>) {}
 
   /** A month with an unreadable file fails, but its other files still go through every stage. */
   async readSource(): Promise<void> {
@@ -42,7 +35,11 @@ export class Run {
     return planning.requireData(this.runId);
   }
 
-  async eachMonth(phase: string, stages = this.stages[phase as Phase]): Promise<void> {
+  stagesOf(phase: Phase): StageName[] {
+    return this.phases?.[phase] ?? [];
+  }
+
+  async eachMonth(phase: string, stages = this.stagesOf(phase as Phase)): Promise<void> {
     if (stages.length === 0) return;
     showStage(phase);
     const months = await planning.planMonths(this.runId, stages);
@@ -87,11 +84,16 @@ export class Run {
   }
 }
 
+/** Unlike `Promise.all`, it waits for every branch before it fails, so that none outlives the run. */
+export async function sideBySide(...branches: Promise<void>[]): Promise<void> {
+  for (const branch of await Promise.allSettled(branches)) if (branch.status === 'rejected') throw branch.reason;
+}
+
 /** Records the run from start to end, however it ends, and fails it if any part failed. */
 export async function withRun(request: RunRequest, phases: (run: Run) => Promise<void>): Promise<RunSummary> {
   const { runId, workflowId } = workflowInfo();
   const stages = await CancellationScope.nonCancellable(() => planning.openRun(runId, workflowId, request));
-  const run = new Run(stages ?? firstReleaseStages(request));
+  const run = new Run(stages ?? undefined);
   const close = (state: RunSummary['state']): Promise<RunSummary> =>
     CancellationScope.nonCancellable(() => planning.closeRun(runId, state, run.failures));
   try {

@@ -5,8 +5,7 @@ import { legsOf } from '../../ais/legs.js';
 import { seaOfTrack } from '../../ais/seas.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import type { Counts } from '../../ais/statistics.js';
-import { TOPICS, tileOf } from '../../models/atlas/grid.js';
-import { rowsOf, surveySegment, type Votes } from '../../models/atlas/survey.js';
+import { surveySegment, Votes } from '../../models/atlas/survey.js';
 import { mergedAtlas } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { scan } from '../../store/lake/sql.js';
@@ -31,10 +30,10 @@ export const atlas: TrackStage<TrackSettings> = {
 async function openKernel({ options }: Task<TrackSettings>, { folder }: Workbench, { day }: DayShare): Promise<Kernel> {
   const rows = new ColumnFile('atlas', outputPath(folder, 'atlas'));
   const minutes = new ColumnFile('minutes', outputPath(folder, 'minutes'), ['vessel_key']);
-  const seas: Counts = {};
+  const [seas, votes] = [{} as Counts, new Votes()];
   return {
     add(station) {
-      const [{ vessel }, votes] = [station, new Map() as Votes];
+      const { vessel } = station;
       for (const segment of station.trackAround(day, options)?.segments ?? []) {
         const sea = seaOfTrack(segment);
         seas[sea] = (seas[sea] ?? 0) + 1;
@@ -43,7 +42,7 @@ async function openKernel({ options }: Task<TrackSettings>, { folder }: Workbenc
         surveySegment(vessel, segment, legs, day, votes);
         addMinutes(minutes, vessel.key, segment, legs, day);
       }
-      for (const row of rowsOf(votes, vessel.key, day)) rows.add(tileOf(Math.floor(row[0] / TOPICS))).addAll(row);
+      votes.drain(vessel.key, day, rows);
     },
     async close() {
       minutes.close();

@@ -2,10 +2,10 @@
 
 import { addDays, type Day } from '../../ais/calendar.js';
 import { addCounts, type Counts } from '../../ais/statistics.js';
-import type { AtlasRows } from '../../models/atlas/grid.js';
-import { atlasInputs, loadAtlas } from '../../queries/atlas.js';
+import type { AtlasRows } from '../../models/atlas/rows.js';
+import { atlasInputs } from '../../queries/atlas.js';
+import { atlasNear } from '../../queries/growing-atlas.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { scan } from '../../store/lake/sql.js';
 import type { Catalogue, Partition } from '../../store/postgres/catalogue.js';
 import type { Plan, Task } from './stage.js';
 import { trackPass } from './track-pass.js';
@@ -32,21 +32,11 @@ export async function planDayWithAtlas<Options>(
   return plan && { inputs: { ...plan.inputs, ...(await atlasInputs(catalogue, day)) }, options };
 }
 
-let lastAtlas: { paths: string; rows: AtlasRows } | undefined;
-
 /** Only the cells that the day's vessels came near. */
-export async function atlasAround(
+export const atlasAround = (
   duck: Duck,
   { paths: { atlas = [], month_atlas = [] } }: Task<unknown, unknown>,
-): Promise<AtlasRows> {
-  const paths = [...month_atlas, ...atlas];
-  // The day's kernels and shares all want the same.
-  if (lastAtlas?.paths === String(paths)) return lastAtlas.rows;
-  lastAtlas = undefined;
-  const rows = await loadAtlas(duck, paths, `SELECT tile FROM ${scan('atlas', atlas.slice(-2))}`);
-  lastAtlas = { paths: String(paths), rows };
-  return rows;
-}
+): Promise<AtlasRows> => atlasNear(duck, [...month_atlas, ...atlas], atlas.slice(-2));
 
 /** The seas in which vessels were heard, by the atlas of these days. */
 export const seasIn = (days: Partition[]): string[] =>

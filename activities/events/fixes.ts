@@ -1,7 +1,7 @@
 /** Fixes are found a vessel at a time, and compared in order of time. In between they are in the table `fixes`. */
 
 import type { Fix } from '../../ais/detection/rule.js';
-import { sortIntoBuckets } from '../../ais/report-columns.js';
+import { rowPicker, sortIntoBuckets } from '../../ais/report-columns.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
 import { readInRanges } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
@@ -32,14 +32,9 @@ export async function forEachFix(duck: Duck, paths: string[], visit: (fix: Fix) 
     Object.keys(TABLES.fixes),
     ROWS_AT_ONCE,
   )) {
-    const [key, second, fraction, lat, lon, east, north, lostKnots, turnRate, checks] = columns;
-    const first = second.reduce((least, value) => Math.min(least, value));
-    const offsets = new Int32Array(second.length).map((_, row) => second[row] - first);
-    const { rows, starts } = sortIntoBuckets(offsets, offsets.reduce((most, value) => Math.max(most, value)) + 1);
-    if (fraction.some((value) => value > 0))
-      for (let at = 1; at < starts.length; at++)
-        rows.subarray(starts[at - 1], starts[at]).sort((a, b) => fraction[a] - fraction[b] || a - b);
-    for (const i of rows)
+    const order = rowPicker(inOrderOfTime(columns[1], columns[2]), columns[0].length);
+    const [key, second, fraction, lat, lon, east, north, lostKnots, turnRate, checks] = columns.map(order);
+    for (let i = 0; i < key.length; i++)
       visit({
         key: key[i],
         time: second[i] + fraction[i],
@@ -49,7 +44,22 @@ export async function forEachFix(duck: Duck, paths: string[], visit: (fix: Fix) 
         north: north[i],
         lostKnots: lostKnots[i],
         turnRate: turnRate[i],
-        checks: checks[i],
+        checks: checks[i] | 0,
       });
   }
+}
+
+function inOrderOfTime(second: Float64Array, fraction: Float64Array): Int32Array {
+  let [first, last, hasFractions] = [second[0], second[0], false];
+  for (let row = 0; row < second.length; row++) {
+    if (second[row] < first) first = second[row];
+    if (second[row] > last) last = second[row];
+    if (fraction[row] > 0) hasFractions = true;
+  }
+  const offsets = new Int32Array(second.length);
+  for (let row = 0; row < second.length; row++) offsets[row] = second[row] - first;
+  const { rows, starts } = sortIntoBuckets(offsets, last - first + 1);
+  for (let at = 1; hasFractions && at < starts.length; at++)
+    rows.subarray(starts[at - 1], starts[at]).sort((a, b) => fraction[a] - fraction[b] || a - b);
+  return rows;
 }

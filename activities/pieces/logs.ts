@@ -4,6 +4,7 @@ import { firstAtLeast, roundAway } from '../../ais/statistics.js';
 import type { Track } from '../../ais/track.js';
 import { logbookOf } from '../../ais/voyages/logbook.js';
 import { waypointsOf } from '../../ais/voyages/waypoints.js';
+import { addEntry } from '../../queries/logs.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { outputPath } from '../engine/job.js';
 import type { Declared, Station } from '../engine/track-pass.js';
@@ -43,16 +44,9 @@ export class Logs {
     const draughtAt = (time: number): number =>
       declared.findLast(({ start, draught_m }) => start <= time && draught_m !== null)?.draught_m ?? Number.NaN;
     for (const entry of logbookOf(track, day, this.settings)) {
-      const { start, end, startLat, startLon, endLat, endLon, lat, lon, doing, metres, swingMetres } = entry;
-      this.entries.addAll([key, start, end, startLat, startLon, endLat, endLon, lat, lon, doing, metres, swingMetres]);
-      this.entries.addAll([
-        entry.allFast,
-        entry.cameIn,
-        entry.wentOut,
-        entry.status,
-        draughtAt(start),
-        draughtAt(entry.wentOut),
-      ]);
+      entry.draughtIn = draughtAt(entry.start);
+      entry.draughtOut = draughtAt(entry.wentOut);
+      addEntry(this.entries, key, entry);
     }
     const [first, end] = [firstAtLeast(track.time, day.start), firstAtLeast(track.time, day.end)];
     for (const { time, lat, lon, knots } of waypointsOf(track, first, end - 1))

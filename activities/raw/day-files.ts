@@ -37,18 +37,18 @@ export const loadRaw = (duck: Duck, rows: string): Promise<RawReports> =>
 /** Writes a raw file for each day, with each vessel's rows together. A row without a time is left out. */
 export function writeByDay(reports: RawReports, pathPrefix: string): RawPart[] {
   const { keys, ranks } = rankBy(reports.descriptions, ({ mmsi }) => mmsi ?? '');
-  const byVessel = sortIntoBuckets(gather(ranks, reports.described), keys.length).rows;
   const { days, firstDay, count } = daysOfRows(reports.numbers.time);
-  const byDay = sortIntoBuckets(gather(days, byVessel), count);
+  const [byDay, vessels] = [sortIntoBuckets(days, count), gather(ranks, reports.described)];
   const parts: RawPart[] = [];
   for (let at = 0; at < count; at++) {
-    const rows = gather(byVessel, byDay.rows.subarray(byDay.starts[at], byDay.starts[at + 1]));
-    if (rows.length === 0) continue;
+    const ofDay = byDay.rows.subarray(byDay.starts[at], byDay.starts[at + 1]);
+    if (ofDay.length === 0) continue;
+    const byVessel = sortIntoBuckets(gather(vessels, ofDay), keys.length).rows;
+    const rows = ofDay.length === days.length ? byVessel : gather(ofDay, byVessel);
     const day = dayOf((firstDay + at) * DAY);
     const path = `${pathPrefix}-${day}.parquet`;
-    const own = pickRows(reports, rows);
-    writeReports('raw', own, path);
-    parts.push({ day, path, rows: rows.length, firstLine: leastOf(own.numbers.line) });
+    writeReports('raw', pickRows(reports, rows), path);
+    parts.push({ day, path, rows: rows.length, firstLine: reports.numbers.line[ofDay[0]] });
   }
   return parts;
 }
@@ -64,10 +64,4 @@ function daysOfRows(times: Float64Array): { days: Int32Array; firstDay: number; 
   for (let row = 0; row < times.length; row++)
     days[row] = Number.isNaN(times[row]) ? -1 : Math.floor(times[row] / DAY) - firstDay;
   return { days, firstDay, count: Math.max(0, Math.floor(latest / DAY) - firstDay + 1) };
-}
-
-function leastOf(values: Float64Array): number {
-  let least = values[0];
-  for (let row = 1; row < values.length; row++) if (values[row] < least) least = values[row];
-  return least;
 }

@@ -68,7 +68,8 @@ async function openKernel(
   const histograms = new Map(Object.values(task.options.versions).map((version) => [version, new FeatureHistogram()]));
   let microseconds = 0;
 
-  const scoreSegment = ({ vessel, mmsi }: Station, segment: Track): Detection[] => {
+  const scoreSegment = (station: Station, segment: Track, isWhole: boolean): Detection[] => {
+    const { vessel, mmsi } = station;
     const version = scorers.versionFor(segment) ?? '';
     const writerOf = (file: ColumnFile): ((window: Period, score: number) => unknown) => {
       const [own, model] = [file.placeOf(mmsi), file.placeOf(version)];
@@ -77,7 +78,9 @@ async function openKernel(
     const [addShort, histogram] = [writerOf(short), histograms.get(version)];
     let coveredTo = 0;
     // Short windows follow each other from the start of the legs, which must not depend on how far back behaviour looks.
-    const recent = sliceTrack(segment, firstAtLeast(segment.time, day.start - CONTEXT_SECONDS), segment.time.length);
+    const recent =
+      (isWhole && station.trackAround(day, tracks)?.track) ||
+      sliceTrack(segment, firstAtLeast(segment.time, day.start - CONTEXT_SECONDS), segment.time.length);
     return scorers.score(
       { vessel, segment, recent, usual: usualFor(vessel) },
       {
@@ -95,8 +98,9 @@ async function openKernel(
   };
   return {
     add(station) {
-      for (const segment of station.trackAround(day, tracks, SECONDS_BEFORE)?.segments ?? [])
-        for (const found of scoreSegment(station, segment)) detections.add(found, station.mmsi);
+      const { track, segments = [] } = station.trackAround(day, tracks, SECONDS_BEFORE) ?? {};
+      for (const segment of segments)
+        for (const found of scoreSegment(station, segment, segment === track)) detections.add(found, station.mmsi);
     },
     async close() {
       await detections.write(duck);

@@ -7,10 +7,11 @@ import { type Port, portId } from '../../ais/ports/port.js';
 import { Berths } from '../../ais/voyages/berths.js';
 import { DOING, isStill, joinEntries, type LogEntry } from '../../ais/voyages/logbook.js';
 import { splitMonth } from '../../ais/voyages/visits.js';
-import { readLogs, type VesselLog } from '../../queries/logs.js';
+import { addEntry, readLogs, type VesselLog } from '../../queries/logs.js';
 import { loadDirectory, loadPorts, PORTS_EDITION } from '../../reference/ports.js';
 import { metresFromQuay } from '../../reference/quays.js';
 import { loadTowns } from '../../reference/towns.js';
+import { ColumnFile } from '../../store/lake/column-file.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { scan } from '../../store/lake/sql.js';
 import type { Catalogue } from '../../store/postgres/catalogue.js';
@@ -47,7 +48,7 @@ const MIN_HARBOUR_STAYS = 3;
 async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench: Workbench): Promise<Built> {
   const { duck, folder } = bench;
   const ports = loadDirectory(options.ownPorts);
-  const named = `(SELECT vessel_key, min(mmsi) AS mmsi, NULL AS port FROM ${scan('vessel_days', paths.vessel_days ?? [])} GROUP BY ALL)`;
+  const named = `(SELECT vessel_key, min(mmsi) AS mmsi, NULL::VARCHAR AS port FROM ${scan('vessel_days', paths.vessel_days ?? [])} GROUP BY ALL)`;
   const logs: VesselLog[] = [];
   const berths = new Berths(metresFromQuay);
   for await (const log of readLogs(duck, `${scan('logbook', paths.logbook ?? [])} JOIN ${named} USING (vessel_key)`)) {
@@ -61,19 +62,26 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench
   );
 
   const [files, moorings] = [new VisitFiles(bench, ports, harbours), new Moorings(key)];
-  const [whole, open, found] = (['month_log', 'open_log', 'harbours'] as const).map(
-    (table) => new RowFile(table, outputPath(folder, table)),
+  const [whole, open] = (['month_log', 'open_log'] as const).map(
+    (table) => new ColumnFile(table, outputPath(folder, table)),
   );
+  const found = new RowFile('harbours', outputPath(folder, 'harbours'));
   for (const { entries, ...vessel } of logs) {
     const month = splitMonth(entries, ports);
     files.add(vessel.mmsi, month.visits, month.voyages);
     moorings.add(vessel.vesselKey, entries, month.all);
-    for (const entry of entries) whole.add({ ...entry, ...vessel });
-    for (const entry of month.open) open.add({ ...entry, ...vessel });
+    const addTo = (file: ColumnFile, some: LogEntry[]): void => {
+      for (const entry of some)
+        addEntry(file, vessel.vesselKey, entry)
+          .addLabel(vessel.mmsi)
+          .addLabel(entry.port ?? null);
+    };
+    addTo(whole, entries);
+    addTo(open, month.open);
   }
   for (const harbour of harbours) found.add(harbour);
   await found.write(duck, 'name');
-  for (const file of [whole, open]) await file.write(duck, 'vessel_key, start, "end", doing');
+  for (const file of [whole, open]) file.close();
   await moorings.write(bench, (id) => files.columnsOf(id));
   return { counts: await files.write() };
 }

@@ -13,8 +13,7 @@ export interface PortColumns {
   portId?: string;
 }
 
-const rounded = <Fields extends Record<string, number>>(fields: Fields, decimals: number): Fields =>
-  Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, roundTo(value, decimals)])) as Fields;
+const rounded = (values: number[], decimals: number): number[] => values.map((value) => roundTo(value, decimals));
 
 /** Writes the tables `port_visits` and `voyages`. */
 export class VisitFiles {
@@ -39,23 +38,50 @@ export class VisitFiles {
 
   add(mmsi: string, visits: Visit[], voyages: Voyage[]): void {
     for (const visit of visits) {
-      const { anchorHours, berthHours, waitHours, lat, lon } = visit;
+      const { entryTime, berthTime, exitTime, unberthTime, lastTime, draughtInM, draughtOutM, isArrivalUnseen, state } =
+        visit;
+      const { port, locode, portId } = this.columnsOf(visit.port);
+      const [anchorHours, berthHours, waitHours] = rounded([visit.anchorHours, visit.berthHours, visit.waitHours], 3);
+      const [lat, lon] = rounded([visit.lat, visit.lon], 5);
+      // biome-ignore format: in the order of the columns
       this.visits.add({
-        ...visit,
-        mmsi,
-        ...this.columnsOf(visit.port),
-        ...rounded({ anchorHours, berthHours, waitHours }, 3),
-        ...rounded({ lat, lon }, 5),
+        mmsi, port, locode, portId, entryTime, berthTime, exitTime, anchorHours, berthHours, draughtInM, draughtOutM,
+        waitHours, unberthTime, isArrivalUnseen, state, lastTime, lat, lon,
       });
     }
-    for (const { from, to, departure, departureTime, ...sums } of voyages) {
+    for (const {
+      from,
+      to,
+      departure,
+      departureTime,
+      distanceNm: miles,
+      restHours: rest,
+      unheardHours: unheard,
+    } of voyages) {
       const [origin, destination] = [this.columnsOf(from?.port), this.columnsOf(to.port)];
+      const [distanceNm, restHours, unheardHours, hours] = rounded(
+        [miles, rest, unheard, (to.berthTime - departureTime) / HOUR],
+        3,
+      );
+      const [fromLat, fromLon, toLat, toLon] = rounded([departure.lat, departure.lon, to.lat, to.lon], 5);
       this.voyages.add({
-        ...{ mmsi, departureTime, arrivalTime: to.berthTime },
-        ...{ fromPort: origin.port, fromLocode: origin.locode, fromPortId: origin.portId },
-        ...{ toPort: destination.port, toLocode: destination.locode, toPortId: destination.portId },
-        ...rounded({ ...sums, hours: (to.berthTime - departureTime) / HOUR }, 3),
-        ...rounded({ fromLat: departure.lat, fromLon: departure.lon, toLat: to.lat, toLon: to.lon }, 5),
+        mmsi,
+        departureTime,
+        arrivalTime: to.berthTime,
+        fromPort: origin.port,
+        fromLocode: origin.locode,
+        fromPortId: origin.portId,
+        toPort: destination.port,
+        toLocode: destination.locode,
+        toPortId: destination.portId,
+        distanceNm,
+        restHours,
+        unheardHours,
+        hours,
+        fromLat,
+        fromLon,
+        toLat,
+        toLon,
       });
     }
   }

@@ -26,12 +26,15 @@ class Grid {
   private readonly cells = new Map<number, Fix[]>();
   private readonly cellOf = new Map<number, Fix[]>();
   private readonly degrees: number;
+  /** By a row's distance from the equator; 0 until it is known. */
+  private readonly columns: Int32Array;
 
   constructor(
     reachMetres: number,
     private readonly maxAge: number,
   ) {
     this.degrees = Math.max(0.01, reachMetres / METRES_PER_DEGREE);
+    this.columns = new Int32Array(Math.ceil(90 / this.degrees) + 3);
   }
 
   /** Visits the fresh fixes of other vessels that may be within reach, then keeps this one. */
@@ -41,13 +44,10 @@ class Grid {
     let own: Fix[] = [];
     if (old) this.sift(old, fix);
     for (let near = row - 1; near <= row + 1; near++) {
-      const columns = Math.max(
-        3,
-        Math.floor((360 * Math.cos((Math.abs(near) + 1) * this.degrees * RADIANS)) / this.degrees),
-      );
-      const column = Math.floor(((fix.lon + 180) / 360) * columns);
+      const columns = this.columnsIn(near);
+      const column = Math.floor(((fix.lon + 180) / 360) * columns) | 0;
       for (let side = -1; side <= 1; side++) {
-        const key = near * 40_000 + ((column + side + columns) % columns);
+        const key = (near * 40_000 + ((column + side + columns) % columns)) | 0;
         const cell = this.cells.get(key);
         if (cell) this.sift(cell, fix, visit);
         if (near !== row || side !== 0) continue;
@@ -57,6 +57,13 @@ class Grid {
     }
     own.push(fix);
     if (own !== old) this.cellOf.set(fix.key, own);
+  }
+
+  private columnsIn(row: number): number {
+    const { columns, degrees } = this;
+    const at = Math.abs(row);
+    columns[at] ||= Math.max(3, Math.floor((360 * Math.cos((at + 1) * degrees * RADIANS)) / degrees));
+    return columns[at];
   }
 
   /** Drops a cell's stale fixes and the vessel's own, and visits the others. */

@@ -1,6 +1,6 @@
 /** The one way in which a vessel's track is checked, for backfills, live feeds and the API alike. */
 
-import { legsOf, MAX_SPARSE_LEG_SECONDS, MIN_LEG_SECONDS } from '../legs.js';
+import { legsOf, MAX_SPARSE_LEG_SECONDS, MIN_LEG_SECONDS, sharedLegsOf } from '../legs.js';
 import { type SegmentedTrack, splitSegments } from '../segments.js';
 import type { DetectionSettings } from '../settings.js';
 import type { Track } from '../track.js';
@@ -36,7 +36,7 @@ export function detectOnSegments(vessel: Vessel, segmentation: SegmentedTrack, c
     );
 
   const inSegments = segmentation.segments.flatMap((segment) => {
-    const legs = legsOf(segment);
+    const legs = sharedLegsOf(segment);
     const isUnbroken =
       legs.every(({ follows }, index) => follows || index === 0) &&
       legs[0]?.from === 0 &&

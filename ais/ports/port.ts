@@ -1,4 +1,5 @@
-import { METRES_PER_NM, metresBetween, type Position } from '../geodesy.js';
+import { distanceMetres, METRES_PER_DEGREE, METRES_PER_NM, type Position } from '../geodesy.js';
+import { firstAtLeast } from '../statistics.js';
 
 /** Its position is NaN if no list gives one. */
 export interface Port extends Position {
@@ -55,6 +56,26 @@ export const slug = (text: string): string =>
     .replace(/[^a-z0-9]+/g, '-')
     .replace(/^-|-$/g, '');
 
+const byLatitude = new WeakMap<Port[], { order: number[]; latitudes: number[] }>();
+
+/** Of equally near ones, the first. It looks north and south only as far as a nearer one could be. */
 export function nearestPort(ports: Port[], position: Position): Port {
-  return ports.reduce((best, port) => (metresBetween(port, position) < metresBetween(best, position) ? port : best));
+  if (!byLatitude.has(ports)) {
+    const order = [...ports.keys()].sort((a, b) => ports[a].lat - ports[b].lat);
+    byLatitude.set(ports, { order, latitudes: order.map((index) => ports[index].lat) });
+  }
+  const { order, latitudes } = byLatitude.get(ports) as { order: number[]; latitudes: number[] };
+  const middle = firstAtLeast(latitudes, position.lat);
+  let [nearest, least] = [0, Number.POSITIVE_INFINITY];
+  for (const step of [1, -1])
+    for (
+      let at = step > 0 ? middle : middle - 1;
+      Math.abs(latitudes[at] - position.lat) * METRES_PER_DEGREE <= least + 1;
+      at += step
+    ) {
+      const { lat, lon } = ports[order[at]];
+      const metres = distanceMetres(lat, lon, position.lat, position.lon);
+      if (metres < least || (metres === least && order[at] < nearest)) [nearest, least] = [order[at], metres];
+    }
+  return ports[nearest];
 }

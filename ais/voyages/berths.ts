@@ -20,14 +20,11 @@ const ALONGSIDE_METRES = 80;
 const MAX_JETTY_METRES = 2500;
 const SPOT_METRES = 120;
 
-function spotOf({ lat, lon }: Position, north = 0, east = 0): number {
+function spotOf({ lat, lon }: Position, north = 0): number {
   const row = Math.floor((lat * METRES_PER_DEGREE) / SPOT_METRES) + north;
   const narrowing = Math.cos(((row * SPOT_METRES) / METRES_PER_DEGREE) * RADIANS);
-  return row * 1e6 + Math.floor((lon * METRES_PER_DEGREE * narrowing) / SPOT_METRES) + east;
+  return row * 1e6 + Math.floor((lon * METRES_PER_DEGREE * narrowing) / SPOT_METRES);
 }
-
-const spotsAround = (place: Position): number[] =>
-  Array.from({ length: 9 }, (_, side) => spotOf(place, (side % 3) - 1, Math.floor(side / 3) - 1));
 
 /** 1 if the stay speaks for a berth, -1 for an anchorage. */
 function evidenceOf({ start, end, swingMetres, status }: LogEntry): number {
@@ -67,7 +64,12 @@ export class Berths {
   }
 
   private votesAround(place: Position): number {
-    return spotsAround(place).reduce((sum, spot) => sum + (this.votes.get(spot) ?? 0), 0);
+    let sum = 0;
+    for (let north = -1; north <= 1; north++) {
+      const spot = spotOf(place, north);
+      for (let east = -1; east <= 1; east++) sum += this.votes.get(spot + east) ?? 0;
+    }
+    return sum;
   }
 
   /** From the middle of a small square, so that the answer does not depend on which stay asked first. */

@@ -69,14 +69,22 @@ export function logbookOf(track: Track, period: Period, settings: TrackSettings)
   return entries;
 }
 
-const endsOf = ({ time, lat, lon }: Track, { first, last }: Span) => ({
-  ...{ start: time[first], startLat: lat[first], startLon: lon[first] },
-  ...{ end: time[last], endLat: lat[last], endLon: lon[last] },
-  cameIn: time[first],
-  wentOut: time[last],
+/** Every field is there from the start, since objects of one shape are many times quicker. */
+const entryOf = ({ time, lat, lon }: Track, { first, last }: Span, doing: number): LogEntry => ({
+  start: time[first],
+  end: time[last],
+  startLat: lat[first],
+  startLon: lon[first],
+  endLat: lat[last],
+  endLon: lon[last],
+  lat: lat[first],
+  lon: lon[first],
+  doing,
   metres: 0,
   swingMetres: 0,
   allFast: Number.NaN,
+  cameIn: time[first],
+  wentOut: time[last],
   status: 0,
   draughtIn: Number.NaN,
   draughtOut: Number.NaN,
@@ -92,7 +100,7 @@ function runOf(track: Track, span: Span): LogEntry {
     if (away > farthestMetres) [farthest, farthestMetres] = [to, away];
     from = to;
   }
-  return { ...endsOf(track, span), doing: DOING.run, metres, lat: track.lat[farthest], lon: track.lon[farthest] };
+  return Object.assign(entryOf(track, span, DOING.run), { metres, lat: track.lat[farthest], lon: track.lon[farthest] });
 }
 
 function restOf(track: Track, span: Span): LogEntry {
@@ -100,9 +108,9 @@ function restOf(track: Track, span: Span): LogEntry {
   const count = Math.min(SAMPLE, span.last - span.first + 1);
   // Evenly in time, since a ship that is still manoeuvring reports far more often.
   const seconds = time[span.last] - time[span.first];
-  const reports = Array.from({ length: count }, (_, at) =>
-    firstAtLeast(time, time[span.first] + (seconds * (at + 0.5)) / count),
-  );
+  const reports: number[] = [];
+  for (let at = 0; at < count; at++)
+    reports.push(firstAtLeast(time, time[span.first] + (seconds * (at + 0.5)) / count));
   const [lat, lon] = [track.lat, track.lon].map((column) => median(reports.map((report) => column[report])));
   const metresTo = (report: number): number => distanceMetres(lat, lon, track.lat[report], track.lon[report]);
   const lastWithin = (from: number, step: number, metres: number): number => {
@@ -113,16 +121,15 @@ function restOf(track: Track, span: Span): LogEntry {
   };
   const mostSay = (status: number): number =>
     +(reports.filter((report) => track.nav_status[report] === status).length > count / 2);
-  return {
-    ...endsOf(track, span),
-    doing: DOING.rest,
+  return Object.assign(entryOf(track, span, DOING.rest), {
     lat,
     lon,
     swingMetres: median(reports.map(metresTo)),
     status: mostSay(MOORED) - mostSay(AT_ANCHOR),
     allFast: allFastOf(track, span),
-    ...{ cameIn: lastWithin(span.first, -1, ENTRY_METRES), wentOut: lastWithin(span.last, 1, EXIT_METRES) },
-  };
+    cameIn: lastWithin(span.first, -1, ENTRY_METRES),
+    wentOut: lastWithin(span.last, 1, EXIT_METRES),
+  });
 }
 
 function allFastOf(track: Track, span: Span): number {
@@ -158,10 +165,21 @@ export function gapBetween(before: LogEntry, after: LogEntry): LogEntry {
   const isRest = isSlow && metres <= SAME_PLACE_METRES && seconds <= MAX_SILENT_REST_SECONDS;
 
   return {
-    ...{ start: before.end, startLat: before.endLat, startLon: before.endLon, cameIn: before.end },
-    ...{ end: after.start, endLat: after.startLat, endLon: after.startLon, wentOut: after.start },
-    ...{ lat: after.startLat, lon: after.startLon, metres: isRest ? 0 : metres, swingMetres: Number.NaN, status: 0 },
-    ...{ draughtIn: before.draughtOut, draughtOut: after.draughtIn },
+    start: before.end,
+    startLat: before.endLat,
+    startLon: before.endLon,
+    cameIn: before.end,
+    end: after.start,
+    endLat: after.startLat,
+    endLon: after.startLon,
+    wentOut: after.start,
+    lat: after.startLat,
+    lon: after.startLon,
+    metres: isRest ? 0 : metres,
+    swingMetres: Number.NaN,
+    status: 0,
+    draughtIn: before.draughtOut,
+    draughtOut: after.draughtIn,
     allFast: isRest && seconds > STOP_MAX_SILENCE ? before.end : Number.NaN,
     doing: isRest
       ? DOING.rest
@@ -191,9 +209,16 @@ export function joinEntries(entries: LogEntry[]): LogEntry[] {
 }
 
 const spanning = (first: LogEntry, second: LogEntry): Partial<LogEntry> => ({
-  ...{ start: first.start, startLat: first.startLat, startLon: first.startLon, cameIn: first.cameIn },
-  ...{ end: second.end, endLat: second.endLat, endLon: second.endLon, wentOut: second.wentOut },
-  ...{ draughtIn: first.draughtIn || second.draughtIn, draughtOut: second.draughtOut || first.draughtOut },
+  start: first.start,
+  startLat: first.startLat,
+  startLon: first.startLon,
+  cameIn: first.cameIn,
+  end: second.end,
+  endLat: second.endLat,
+  endLon: second.endLon,
+  wentOut: second.wentOut,
+  draughtIn: first.draughtIn || second.draughtIn,
+  draughtOut: second.draughtOut || first.draughtOut,
   metres: first.metres + second.metres,
   allFast: first.allFast || second.allFast,
 });

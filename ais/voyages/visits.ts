@@ -134,7 +134,11 @@ function visitOf(log: LogEntry[], { port, first, last }: Stay): Visit {
     !breaksLog(before) &&
     ((first > 1 && !breaksLog(log[first - 2])) || metresBetween(startOf(before), log[first]) > EXIT_METRES / 4);
   return {
-    ...{ port, lat, lon, first, last },
+    port,
+    lat,
+    lon,
+    first,
+    last,
     firstBerth: berth ? log.indexOf(berth, first) : -1,
     lastBerth: berth ? log.indexOf(berths[berths.length - 1], first) : -1,
     // Two ports may be closer than the limits of either.

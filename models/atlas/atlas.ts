@@ -3,17 +3,15 @@
 import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { METRES_PER_DEGREE, type Position, RADIANS } from '../../ais/geodesy.js';
 import type { Leg } from '../../ais/legs.js';
-import { firstAtLeast } from '../../ais/statistics.js';
 import type { SpeedRange, UsualTraffic } from '../../ais/usual-traffic.js';
 import type { Vessel } from '../../ais/vessel.js';
 import {
   AROUND,
-  ATLAS_COLUMNS,
-  type AtlasRows,
   COARSE,
   cellAt,
   cellOfVessel,
   FINE,
+  firstPassTopic,
   GROUPS,
   LEVEL_DEGREES,
   MIDDLE,
@@ -26,6 +24,7 @@ import {
   TOPIC,
   TOPICS,
 } from './grid.js';
+import { AtlasIndex, type AtlasRows, WORDS } from './rows.js';
 
 /** Fewer vessels make no habit, and nor do the few days of a blockage. */
 const HABIT = { vessels: 4, days: 4 };
@@ -51,33 +50,39 @@ class Tally {
   private days = 0;
 
   constructor(
-    private readonly rows: AtlasRows,
+    private readonly index: AtlasIndex,
     private readonly own: { group: number; bit: number },
     private readonly hiddenGroups: number,
   ) {}
 
   clear(): this {
-    this.sums.fill(0);
-    this.masks.fill(0);
+    for (let at = 0; at < this.sums.length; at++) this.sums[at] = 0;
+    for (let group = 0; group < GROUPS; group++) this.masks[group] = 0;
     this.days = 0;
     return this;
   }
 
   /** The rows of `topics` topics from this one on, their sums times `share`. */
   add(cell: number, topic: number, topics = 1, share = 1): this {
-    const { rows, sums, own } = this;
-    const [first, scale] = [cell * TOPICS + topic, share / SUM_SCALE];
-    for (let row = firstAtLeast(rows.key, first); rows.key[row] < first + topics; row++) {
-      const group = rows.vessel_group[row];
-      if ((this.hiddenGroups >> group) & 1) continue;
-      this.masks[group] |= group === own.group ? rows.vessels[row] & ~own.bit : rows.vessels[row];
+    const { index, sums, masks, own, hiddenGroups } = this;
+    const { words, floats } = index;
+    const scale = share / SUM_SCALE;
+    const beyond = (topic + topics) * GROUPS;
+    for (
+      let at = index.seek(cell, topic) * WORDS, end = index.end * WORDS;
+      at < end && words[at] < beyond;
+      at += WORDS
+    ) {
+      const group = words[at] % GROUPS;
+      if ((hiddenGroups >> group) & 1) continue;
+      masks[group] |= group === own.group ? words[at + 1] & ~own.bit : words[at + 1];
       if (group === own.group) continue;
-      this.days |= rows.days[row];
-      sums[0] += scale * rows.weight[row];
-      sums[1] += scale * rows.a[row];
-      sums[2] += scale * rows.b[row];
-      sums[3] += scale * rows.c[row];
-      sums[4] += scale * rows.d[row];
+      this.days |= words[at + 2];
+      sums[0] += scale * floats[at + 3];
+      sums[1] += scale * floats[at + 4];
+      sums[2] += scale * floats[at + 5];
+      sums[3] += scale * floats[at + 6];
+      sums[4] += scale * floats[at + 7];
     }
     return this;
   }
@@ -100,24 +105,26 @@ const ALL_PASSES = [TOPIC.passes, TOPICS - TOPIC.passes] as const;
 
 /** The atlas as one vessel sees it. */
 export class AtlasView implements UsualTraffic {
+  private readonly index: AtlasIndex;
   private readonly tally: Tally;
+  private readonly otherTally: Tally;
   /** A vessel asks the same for as long as it stays in a cell. */
   private readonly answers = new Map<number, unknown>();
 
   /** `hiddenGroups` has a bit for each group to leave out, so that training also meets thin atlases. */
   constructor(
-    private readonly rows: AtlasRows,
+    rows: AtlasRows,
     private readonly vessel: Vessel,
     hiddenGroups = 0,
   ) {
-    this.tally = new Tally(rows, markOf(vessel.key), hiddenGroups);
+    this.index = AtlasIndex.of(rows);
+    [this.tally, this.otherTally] = [0, 1].map(() => new Tally(this.index, markOf(vessel.key), hiddenGroups));
   }
 
   get ownKnots(): number {
-    const { key, weight, a } = this.rows;
-    const wanted = cellOfVessel(this.vessel.key) * TOPICS + TOPIC.ownSpeed;
-    const row = firstAtLeast(key, wanted);
-    return key[row] === wanted ? a[row] / weight[row] : Number.NaN;
+    const { index } = this;
+    const row = index.seek(cellOfVessel(this.vessel.key), TOPIC.ownSpeed);
+    return row < index.end ? index.floats[row * WORDS + 4] / index.floats[row * WORDS + 3] : Number.NaN;
   }
 
   vesselsAt({ lat, lon }: Position): number {
@@ -190,24 +197,29 @@ export class AtlasView implements UsualTraffic {
 
   /** Writes MOVEMENT_VALUES numbers: at two scales, how many sailed here, how many this way, and how they moved. */
   describeMovement({ lat, lon, course }: Leg, into: number[]): void {
-    for (const level of [MIDDLE, COARSE]) {
+    for (let level = MIDDLE; level <= COARSE; level++) {
       // Between the four nearest cells, so that nothing jumps at a cell's border.
-      const [y, x] = [lat + 90, lon + 180].map((degrees) => degrees / LEVEL_DEGREES[level] - 0.5);
+      const y = (lat + 90) / LEVEL_DEGREES[level] - 0.5;
+      const x = (lon + 180) / LEVEL_DEGREES[level] - 0.5;
       const corner = (level * ROW + Math.floor(y)) * ROW + Math.floor(x);
-      const shares = [1 - (y % 1), y % 1].flatMap((up) => [up * (1 - (x % 1)), up * (x % 1)]);
-      const cells = [corner, corner + 1, corner + ROW, corner + ROW + 1];
-      const tally = this.tally.clear();
-      for (const [index, cell] of cells.entries()) this.thisWay(tally, cell, octantOf(course), shares[index]);
-      into.push(Math.log1p(tally.sums[0]));
-      tally.clear();
-      for (const [index, cell] of cells.entries()) tally.add(cell, TOPIC.movement, 1, shares[index]);
-      const [passes] = tally.sums;
-      into.push(Math.log1p(passes), ...OPEN_SEA.map((prior, index) => (tally.sums[index + 1] + prior) / (passes + 1)));
+      const up = y - Math.trunc(y);
+      const right = x - Math.trunc(x);
+      const ahead = this.tally.clear();
+      const all = this.otherTally.clear();
+      for (let near = 0; near < 4; near++) {
+        const cell = corner + (near >> 1) * ROW + (near & 1);
+        const share = (near >> 1 ? up : 1 - up) * (near & 1 ? right : 1 - right);
+        all.add(cell, TOPIC.movement, 1, share);
+        this.thisWay(ahead, cell, octantOf(course), share);
+      }
+      const passes = all.sums[0];
+      into.push(Math.log1p(ahead.sums[0]), Math.log1p(passes));
+      for (let at = 0; at < OPEN_SEA.length; at++) into.push((all.sums[at + 1] + OPEN_SEA[at]) / (passes + 1));
     }
   }
 
   private thisWay(tally: Tally, cell: number, octant: number, share = 1): Tally {
-    for (const side of [-1, 0, 1]) tally.add(cell, passTopic(octant + side, VESSEL_CLASSES[0]), CLASSES, share);
+    for (let side = -1; side <= 1; side++) tally.add(cell, firstPassTopic(octant + side), CLASSES, share);
     return tally;
   }
 
@@ -231,5 +243,3 @@ export class AtlasView implements UsualTraffic {
     return this.answers.get(key) as Answer;
   }
 }
-
-export const NO_ATLAS = Object.fromEntries(ATLAS_COLUMNS.map((name) => [name, new Float64Array()])) as AtlasRows;

@@ -22,8 +22,8 @@ export const cellOfVessel = (key: number): number => 2 ** 36 + (key % 2 ** 36);
 export function tileOf(cell: number): number {
   const level = Math.floor(cell / ROW / ROW);
   if (level > COARSE) return -1;
-  const middle = (index: number): number => ((index % ROW) + 0.5) * LEVEL_DEGREES[level];
-  return cellAt(COARSE, middle(Math.floor(cell / ROW)) - 90, middle(cell) - 180);
+  const [row, column] = [Math.floor(cell / ROW) - level * ROW, cell - Math.floor(cell / ROW) * ROW];
+  return cellAt(COARSE, (row + 0.5) * LEVEL_DEGREES[level] - 90, (column + 0.5) * LEVEL_DEGREES[level] - 180);
 }
 
 /** What a row counts. Passes have one topic for each class and direction, from `passes` up. */
@@ -41,8 +41,10 @@ export const TOPICS = 128;
 
 const OCTANTS = 8;
 export const octantOf = (course: number): number => Math.floor(course / 45 + 0.5) % OCTANTS;
+export const firstPassTopic = (octant: number): number =>
+  TOPIC.passes + ((octant + OCTANTS) % OCTANTS) * VESSEL_CLASSES.length;
 export const passTopic = (octant: number, vesselClass: VesselClass): number =>
-  TOPIC.passes + ((octant + OCTANTS) % OCTANTS) * VESSEL_CLASSES.length + VESSEL_CLASSES.indexOf(vesselClass);
+  firstPassTopic(octant) + VESSEL_CLASSES.indexOf(vesselClass);
 
 /**
  * A vessel must never be its own precedent. So vessels are dealt into eight groups, each with rows of its own, and a
@@ -59,8 +61,5 @@ export const ATLAS_COLUMNS = ['key', 'vessel_group', 'vessels', 'days', 'weight'
 export const SUM_COLUMNS = ATLAS_COLUMNS.slice(4);
 /** Sums are whole hundredths, so that they do not depend on the order of their terms. */
 export const SUM_SCALE = 100;
-
-/** In order of `key`. */
-export type AtlasRows = Record<(typeof ATLAS_COLUMNS)[number], Float64Array | Float32Array | Uint32Array>;
 
 export const dayBit = ({ start }: Period): number => 2 ** ((start / DAY) % 32);

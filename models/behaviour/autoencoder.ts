@@ -5,8 +5,8 @@
  */
 
 import type { Tensor } from '@tensorflow/tfjs-core';
-import { mean, rootMeanSquare } from '../../ais/statistics.js';
-import { forwardPass, type Layer, TrainableNetwork } from '../network.js';
+import { clamp, mean, rootMeanSquare } from '../../ais/statistics.js';
+import { type Layer, TrainableNetwork } from '../network.js';
 import { gaussian, seededRandom } from '../random.js';
 import type { TensorFlow } from '../tensorflow.js';
 import { type BehaviourWindow, CHANNELS, LEG_CONTEXT, movementOf, VESSEL_CONTEXT, WINDOW_LEGS } from './windows.js';
@@ -19,24 +19,28 @@ export interface BehaviourNetwork {
   spreader: Layer[];
 }
 
-const WIDTH = WINDOW_LEGS * CHANNELS.length;
+export const WIDTH = WINDOW_LEGS * CHANNELS.length;
 const CONTEXT = LEG_CONTEXT + VESSEL_CONTEXT;
 /** With more than one number between encoder and decoder, they learn to rebuild the unusual too. */
-const [HIDDEN, LATENT, SPREADER_HIDDEN] = [32, 1, 24];
+export const [HIDDEN, LATENT, SPREADER_HIDDEN] = [32, 1, 24];
 /** No place is so orderly that a tenth of a knot matters. */
-const MIN_SPREAD = 0.15;
+export const MIN_SPREAD = 0.15;
 /** Errors are Student-t with these degrees of freedom, so that one wild leg does not outweigh an hour of odd ones. */
-const FREEDOM = 4;
+export const FREEDOM = 4;
 const BATCH_WINDOWS = 128;
 const LEARNING_RATE = 0.01;
 export const TRAINING_STEPS = 500;
+
+/** A busier place or a larger ship than any in training must not send the spread astray. */
+export const scaled = (value: number, middle: number, deviation: number): number =>
+  clamp((value - middle) / deviation, -4, 4);
 
 /** A window as the networks take it. Legs that a short window lacks are zero throughout. */
 function encodeWindow(
   window: BehaviourWindow,
   { means, deviations }: BehaviourNetwork['scaler'],
-  movement: Float32Array | Float64Array,
-  context: Float32Array | Float64Array,
+  movement: Float32Array,
+  context: Float32Array,
 ): number {
   const first = WINDOW_LEGS - window.legs.length;
   movement.fill(0);
@@ -45,8 +49,7 @@ function encodeWindow(
     movement.set(movementOf(leg, window.cruiseKnots), (first + index) * CHANNELS.length);
     for (let i = 0; i < CONTEXT; i++) {
       const value = i < LEG_CONTEXT ? window.legContext[index][i] : window.vesselContext[i - LEG_CONTEXT];
-      // A busier place or a larger ship than any in training must not send the spread astray.
-      context[(first + index) * CONTEXT + i] = Math.max(-4, Math.min(4, (value - means[i]) / deviations[i]));
+      context[(first + index) * CONTEXT + i] = scaled(value, means[i], deviations[i]);
     }
   }
   return first;
@@ -110,27 +113,4 @@ export function trainBehaviourNetwork(
   }
   optimizer.dispose();
   return { scaler, encoder: encoder.finish(), decoder: decoder.finish(), spreader: spreader.finish() };
-}
-
-/** For each leg of the window and each channel, in that order. */
-export type WindowReading = Record<'expected' | 'spread' | 'surprise', Float64Array>;
-
-/** The returned function reuses its arrays. */
-export function behaviourReader(network: BehaviourNetwork): (window: BehaviourWindow) => WindowReading {
-  const [encode, decode, spreadOf] = [network.encoder, network.decoder, network.spreader].map(forwardPass);
-  const [movement, spread, surprise] = [0, 1, 2].map(() => new Float64Array(WIDTH));
-  const context = new Float64Array(WINDOW_LEGS * CONTEXT);
-  return (window) => {
-    const first = encodeWindow(window, network.scaler, movement, context);
-    const expected = decode(encode(movement).subarray(0, LATENT));
-    for (let leg = first; leg < WINDOW_LEGS; leg++) {
-      for (const [channel, output] of spreadOf(context.subarray(leg * CONTEXT, (leg + 1) * CONTEXT)).entries()) {
-        const at = leg * CHANNELS.length + channel;
-        spread[at] = MIN_SPREAD + Math.log1p(Math.exp(output));
-        surprise[at] = Math.log1p(((movement[at] - expected[at]) / spread[at]) ** 2 / FREEDOM);
-      }
-    }
-    const from = first * CHANNELS.length;
-    return { expected: expected.subarray(from), spread: spread.subarray(from), surprise: surprise.subarray(from) };
-  };
 }

@@ -2,7 +2,8 @@
 
 import { firstAtLeast, quantileOfSorted } from '../../ais/statistics.js';
 import { BUDGET_SHARES, type Calibration, calibrate, scoreOf } from '../calibration.js';
-import { type BehaviourNetwork, behaviourReader, type WindowReading } from './autoencoder.js';
+import type { BehaviourNetwork } from './autoencoder.js';
+import { behaviourReader, type WindowReading } from './reading.js';
 import { type BehaviourWindow, CHANNELS } from './windows.js';
 
 export interface BehaviourModel extends BehaviourNetwork {
@@ -15,10 +16,11 @@ export const MIN_BEHAVIOUR_WINDOWS = 200;
 const RANKS = [0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995];
 const RARITIES = RANKS.map((rank) => -Math.log10(1 - rank));
 
-const sumsOf = ({ surprise }: WindowReading): number[] =>
-  CHANNELS.map((_, channel) =>
-    surprise.reduce((sum, value, at) => (at % CHANNELS.length === channel ? sum + value : sum), 0),
-  );
+function sumsOf({ surprise }: WindowReading): number[] {
+  const sums = CHANNELS.map(() => 0);
+  for (let at = 0; at < surprise.length; at++) sums[at % CHANNELS.length] += surprise[at];
+  return sums;
+}
 
 /** Turns vary more than speeds do, so each channel is ranked against its own kind: 2 is one window in a hundred. */
 function rarityOf(ranks: number[], sum: number): number {

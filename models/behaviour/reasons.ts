@@ -5,7 +5,7 @@ import type { Detection } from '../../ais/detection/episodes.js';
 import { RADIANS } from '../../ais/geodesy.js';
 import { typicalKnots, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { mean, median, roundTo } from '../../ais/statistics.js';
-import type { WindowReading } from './autoencoder.js';
+import type { WindowReading } from './reading.js';
 import { type BehaviourWindow, CHANNELS } from './windows.js';
 
 /** Legs with less than this share of the greatest surprise are not part of the finding. */

@@ -34,10 +34,11 @@ export interface BehaviourWindow extends Period {
 }
 
 export const squash = (knots: number): number => Math.asinh(knots);
-export const movementOf = ({ turn, change, knots }: SlotLeg, cruiseKnots: number): number[] => [
-  squash(turn),
-  squash(change),
-  squash((knots - cruiseKnots) / 2),
+export const paceOf = ({ knots }: SlotLeg, cruiseKnots: number): number => squash((knots - cruiseKnots) / 2);
+export const movementOf = (leg: SlotLeg, cruiseKnots: number): number[] => [
+  squash(leg.turn),
+  squash(leg.change),
+  paceOf(leg, cruiseKnots),
 ];
 
 function describeVessel(vessel: Vessel, cruiseKnots: number, earlier: SlotLeg[]): number[] {

@@ -18,16 +18,24 @@ export interface ReportQuery<Name extends string> {
   describe(distinct: string): string | Promise<string>;
 }
 
+/** SQL for a number that stands for these columns' values, and is much quicker to carry. Each call gives other numbers. */
+export const idOf = (columns: readonly string[]): string => `hash(${randomInt(2 ** 31)}, ${columns}) >> 12`;
+
+/** Should two ids collide, it fails, and the next attempt has others. */
+export function placesOf(distinct: { id: number }[]): Map<number, number> {
+  const places = new Map(distinct.map(({ id }, place) => [id, place]));
+  if (places.size < distinct.length) throw new Error('Two descriptions have the same hash.');
+  return places;
+}
+
 export async function loadReports<Name extends string, Described = Description>(
   duck: Duck,
   { rows, numbers, described, describe }: ReportQuery<Name>,
 ): Promise<ReportColumns<Name, Described & { reports: number }>> {
-  // A hash is much quicker to carry than the text. Should two collide, the next attempt has another salt.
-  const id = `hash(${randomInt(2 ** 31)}, ${described}) >> 12`;
+  const id = idOf(described);
   const distinct = `(SELECT ${described}, ${id} AS id, count(*) AS reports FROM ${rows} GROUP BY ${described})`;
   const descriptions = await duck.objects<Described & { id: number; reports: number }>(await describe(distinct));
-  const places = new Map(descriptions.map((description, place) => [description.id, place]));
-  if (places.size < descriptions.length) throw new Error('Two descriptions have the same hash.');
+  const places = placesOf(descriptions);
 
   const values = numbers.map((name) =>
     name === 'time' ? seconds(name) : `CASE WHEN isnan(${name}) THEN ${UNREADABLE} ELSE ${name} END`,

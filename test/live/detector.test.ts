@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { resolveSettings } from '../../ais/settings.js';
 import { LiveDetector } from '../../live/detector.js';
-import { NO_ATLAS } from '../../models/atlas/atlas.js';
+import { NO_ATLAS } from '../../models/atlas/rows.js';
 import { surroundingsOf } from '../../queries/atlas.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { positionsOf } from '../support/feeds.js';
