@@ -20,7 +20,7 @@ import {
 } from './engine/planning.js';
 import type { Failure, RunRequest, RunSummary, ScheduleSpec, StepRef } from './engine/run-types.js';
 import { catchUpRequest, dueTraining } from './engine/schedules.js';
-import { type StepReply, takeStep } from './engine/steps.js';
+import { type StepReply, takeSteps } from './engine/steps.js';
 import { summariseRun } from './engine/summary.js';
 import { type Phase, STAGES, type StageName, stagesByPhase } from './pipeline.js';
 
@@ -55,7 +55,7 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
   const step = activity(async (attempt, ref: StepRef) => {
     await requireLake(db, worker.lakeId);
     const began = Date.now();
-    const reply = await takeStep(attempt, ref);
+    const reply = await takeSteps(attempt, ref);
     const { label, share } = ref;
     Context.current().log.info('A step ended', { label, share, ...reply, seconds: (Date.now() - began) / 1000 });
     return reply;

@@ -17,6 +17,9 @@ const SHAPES = {
   plain: { fleets: 182, crowd: 1, giant: 0 },
   crowded: { fleets: 182, crowd: 26, giant: 0 },
   giant: { fleets: 114, crowd: 1, giant: 1_000_000 },
+  /** As many reports as New England's 92 days have. */
+  million: { fleets: 23, crowd: 1, giant: 0 },
+  small: { fleets: 1, crowd: 1, giant: 0 },
 };
 const MOORED_A_FLEET = 40;
 

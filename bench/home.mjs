@@ -21,6 +21,9 @@ export async function timed(work) {
 
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
 
+export const describeStages = (stages) =>
+  stages.flatMap(({ stage, seconds }) => (seconds > 0 ? `${stage} ${seconds.toFixed(1)}` : [])).join(', ');
+
 /** `root` is the build to run. */
 export async function withHome(work, extraEnv = {}, root = resolve(import.meta.dirname, '..')) {
   const cli = join(root, 'bin/wakeline.js');

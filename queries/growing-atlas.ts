@@ -15,10 +15,11 @@ interface Summed {
   sums: AtlasSums;
 }
 
-/** A run works on up to four months at once. */
-const MONTHS_KEPT = 4;
+/** Several runs of days may be under way, each of which comes to this process now and then. */
+const MAX_KEPT = 6;
+const DAYS_MISSED = 3;
 /** A larger atlas belongs to a day that takes far longer than reading it does. */
-const MAX_KEPT_ROWS = 2_000_000;
+const MAX_KEPT_ROWS = 2_500_000;
 
 let kept: Summed[] = [];
 let last: { names: string; rows: AtlasRows } | undefined;
@@ -37,7 +38,9 @@ export async function atlasNear(duck: Duck, paths: string[], near: string[]): Pr
     ...(own?.split(',') ?? []).flatMap((tile) => AROUND.map((offset) => Number(tile) + offset)),
   ]);
 
-  const known = kept.find((some) => some.names.every((name, at) => name === names[at]));
+  const known = kept
+    .toSorted((a, b) => b.names.length - a.names.length)
+    .find((some) => some.names.every((name, at) => name === names[at]));
   const [before, tiles] = [known?.names.length ?? 0, new Set([...(known?.tiles ?? []), ...wanted])];
   const rowsOf = (files: string[], some: number[]): string =>
     `FROM ${scan('atlas', some.length > 0 ? files : [])} SEMI JOIN (SELECT unnest(string_split('${some.join(' ') || 0}', ' '))::BIGINT AS tile) USING (tile)`;
@@ -48,10 +51,10 @@ export async function atlasNear(duck: Duck, paths: string[], near: string[]): Pr
   );
   const sums = addSums(known?.sums ?? new Float64Array(), added);
 
-  const others = kept.filter((some) => some !== known);
+  const others = kept.filter((some) => some !== known || names.length - before > DAYS_MISSED);
   kept = [{ names, tiles, sums }, ...others].filter(
     (_, at, all) =>
-      at < MONTHS_KEPT && sumOf(all.slice(0, at + 1).map((some) => some.sums.length)) <= MAX_KEPT_ROWS * SUMS_WIDTH,
+      at < MAX_KEPT && sumOf(all.slice(0, at + 1).map((some) => some.sums.length)) <= MAX_KEPT_ROWS * SUMS_WIDTH,
   );
   last = { names: String(names), rows: packAtlas(sums, wanted) };
   return last.rows;

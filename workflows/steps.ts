@@ -60,26 +60,38 @@ function take(kind: StageName, step: StepRef, summary = step.label): ReturnType<
   return onQueue<StepActivities>(role, summary.slice(-150) || undefined)[kind](step);
 }
 
-/** A large step asks for its shares to be taken, and is then taken again to put them together. */
-async function takeWhole(kind: StageName, step: StepRef): Promise<void> {
-  for (let { shares } = await take(kind, step); shares; { shares } = await take(kind, step)) {
+/** A large step asks for its shares to be taken, and is then taken again to put them together. Returns the followers that remain. */
+async function takeWhole(kind: StageName, { followers, ...step }: StepRef): Promise<StepRef[]> {
+  let reply = await take(
+    kind,
+    { ...step, followers },
+    [step, ...(followers?.slice(-1) ?? [])].map(({ label }) => label).join(' to '),
+  );
+  const remaining = followers?.slice(reply.followed ?? 0) ?? [];
+  for (; reply.shares; reply = await take(kind, step)) {
+    const { shares } = reply;
     await forEachBounded([...Array(shares).keys()], STEPS_AT_ONCE, async (share) => {
       await take(kind, { ...step, share }, `${step.label}, ${share + 1} of ${shares}`);
     });
   }
+  return remaining;
 }
 
 /** Takes all the steps, whichever fail, and returns the failures. */
 export async function takeSteps(kind: StageName, steps: StepRef[]): Promise<string[]> {
   const failures: string[] = [];
   const limit = steps.some(({ downloadId }) => downloadId) ? ARCHIVES_AT_ONCE : STEPS_AT_ONCE;
-  await forEachBounded(steps, limit, async ({ id, label, downloadId }) => {
+  const takeOne = async ({ downloadId, ...step }: StepRef): Promise<void> => {
+    const { label, followers = [] } = step;
+    let remaining = followers;
     try {
       if (downloadId && (await take('download', { id: downloadId, label })).state === 'missing') return;
-      await takeWhole(kind, { id, label });
+      remaining = await takeWhole(kind, step);
     } catch (error) {
       failures.push(`${kind === 'raw' ? label : `${kind} ${label}`.trim()}: ${causeOf(error)}`);
     }
-  });
+    for (const follower of remaining) await takeOne(follower);
+  };
+  await forEachBounded(steps, limit, takeOne);
   return failures.sort();
 }

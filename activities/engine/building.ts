@@ -47,9 +47,17 @@ export async function buildPartitions(tasks: Tasks, bench: Workbench): Promise<(
     await mkdir(folder);
     const shares = share ? { counts: [share.counts], paths: share.paths } : task.shares;
     const result = await stageNamed(name).build({ ...task, shares }, { duck: bench.duck, folder });
-    built.push({ ...result, paths: { ...share?.paths, ...(await filesIn(folder)) } });
+    built.push({ ...result, paths: keptFiles(name, [share?.paths ?? {}], await filesIn(folder)) });
   }
   return built;
+}
+
+/** A partition's files, out of those that its shares wrote and those of its last step. */
+export function keptFiles(name: StageName, shares: Paths[], last: Paths): Paths {
+  const { tables, joins = [] } = stageNamed(name);
+  const filesOf = (table: TableName): string[] =>
+    [...(joins.includes(table) && last[table]?.length ? [] : shares), last].flatMap((paths) => paths[table] ?? []);
+  return Object.fromEntries(tables.map((table) => [table, filesOf(table)]));
 }
 
 async function filesIn(folder: string): Promise<Paths> {

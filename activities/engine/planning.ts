@@ -147,11 +147,17 @@ async function planSteps(attempt: Attempt, { runId, kind, month }: StepQuery): P
   const standings = await (await Survey.of(db)).month(kind, month);
   return addSteps(
     db,
-    standings.map(({ key, isCurrent, existing }) =>
-      isCurrent ? { ...step, key, state: 'unchanged', rows: existing?.counts.rows ?? 0 } : { ...step, key },
+    standings.map(({ key, plan, isCurrent, existing }) =>
+      isCurrent
+        ? { ...step, key, state: 'unchanged', rows: existing?.counts.rows ?? 0 }
+        : { ...step, key, input: plan && stage.pass && { reports: stage.pass.rowsOf(plan) } },
     ),
   );
 }
+
+/** An activity costs as much as a small day does, so it takes several in a row. */
+const ACTIVITY_REPORTS = 200_000;
+const DAYS_AN_ACTIVITY = 8;
 
 /** The next steps to take, after the one with the given id; 0 also plans them. */
 export async function nextSteps(
@@ -162,10 +168,19 @@ export async function nextSteps(
 ): Promise<StepRef[]> {
   if (afterId === 0) await planSteps(attempt, query);
   const refs: StepRef[] = [];
+  let room = 0;
   for (const step of await pendingSteps(attempt.db, { ...query, stage: query.kind }, afterId, limit)) {
     const download =
       (step.input as ListedFile | null)?.provider && (await findStep(attempt.db, { ...step, stage: 'download' }));
-    refs.push({ id: step.id, label: step.key === WHOLE_LAKE ? '' : step.key, downloadId: download?.id });
+    const ref = { id: step.id, label: step.key === WHOLE_LAKE ? '' : step.key, downloadId: download?.id };
+    const [reports = ACTIVITY_REPORTS, leader] = [(step.input as { reports?: number } | null)?.reports, refs.at(-1)];
+    const cost = Math.max(reports, ACTIVITY_REPORTS / DAYS_AN_ACTIVITY);
+    if (leader && cost <= room) leader.followers = [...(leader.followers ?? []), ref];
+    else {
+      refs.push(ref);
+      room = ACTIVITY_REPORTS;
+    }
+    room -= cost;
   }
   return refs;
 }

@@ -8,7 +8,7 @@ import type { StepOutcome } from '../../store/postgres/runs.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { partitionPaths, upload } from '../../store/store.js';
 import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
-import { buildPartitions, buildShare, cutDay, type Tasks } from './building.js';
+import { buildPartitions, buildShare, cutDay, keptFiles, type Tasks } from './building.js';
 import type { Attempt } from './context.js';
 import { inScratchFolder } from './job.js';
 import type { VesselRange } from './pass.js';
@@ -128,20 +128,24 @@ async function tasksOf({ db, lake }: Attempt, due: Due[], shares: Made[][] = [])
   return tasks;
 }
 
-/** A table has the files that its stage wrote last: at the end, or else in its shares. */
 async function build(attempt: Attempt, due: Due[], shares: Made[][] = []): Promise<(Made & { rows: unknown })[]> {
   const tasks = await tasksOf(attempt, due, shares);
   return inScratchFolder(attempt, async (folder) => {
     const built = await attempt.compute(buildPartitions, tasks, folder, attempt.signal);
-    const tablesOf = (at: number): TableName[] => stageNamed(due[at].name).tables;
-    const kept = built.map(({ paths }, at) =>
-      Object.fromEntries(tablesOf(at).map((table) => [table, paths[table] ?? []])),
+    const uploaded = await uploadAll(
+      attempt,
+      due[0].key,
+      built.map(({ paths }) => paths),
     );
-    return (await uploadAll(attempt, due[0].key, kept)).map((files, at) => {
-      for (const table of tablesOf(at))
-        if (!files[table]?.length) files[table] = shares.flatMap((share) => share[at].files[table] ?? []);
-      return { counts: built[at].counts, rows: built[at].rows, files };
-    });
+    return built.map(({ counts, rows }, at) => ({
+      counts,
+      rows,
+      files: keptFiles(
+        due[at].name,
+        shares.map((share) => share[at].files),
+        uploaded[at],
+      ),
+    }));
   });
 }
 

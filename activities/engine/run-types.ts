@@ -32,6 +32,8 @@ export interface StepRef {
   downloadId?: number;
   /** Only this share of it, counted from 0. */
   share?: number;
+  /** Small steps to take straight after it, in the same activity. */
+  followers?: StepRef[];
 }
 
 export interface Failure {

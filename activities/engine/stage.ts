@@ -42,10 +42,11 @@ export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> 
   grain: 'day' | 'month' | 'lake';
   /** Whether only a run that trains has a use for it. */
   isForTraining?: boolean;
-  /** What a partition has: the files that `build` writes, or else those that the shares wrote. */
+  /** What a partition has: the files that its shares and `build` write. */
   tables: TableName[];
   /** Goes through the day's reports before `build`. */
   pass?: Pass;
+  /** The shares' tables that `build` reads. Where it writes one of them, its files take the place of theirs. */
   joins?: TableName[];
   /** Undefined if there is nothing to build from; an existing partition is then removed. */
   plan(key: string, catalogue: Catalogue, settings: Settings): Promise<Plan<Options> | undefined>;

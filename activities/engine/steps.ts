@@ -22,11 +22,28 @@ import {
 } from './refresh.js';
 import type { StepRef } from './run-types.js';
 
-/** `shares` says that it has not ended: so many shares must be taken first, and then the step again. */
-export type StepReply = Pick<StepOutcome, 'state' | 'rows'> & { shares?: number };
+export interface StepReply extends Pick<StepOutcome, 'state' | 'rows'> {
+  /** It has not ended: so many shares must be taken first, and then the step again. */
+  shares?: number;
+  /** How many of its followers have ended too. */
+  followed?: number;
+}
+
+/** A follower that does not simply end is left to an activity of its own, which retries it and reports its fault. */
+export async function takeSteps(attempt: Attempt, { followers, ...ref }: StepRef): Promise<StepReply> {
+  const reply = await takeStep(attempt, ref);
+  if (!followers || reply.shares) return reply;
+  let followed = 0;
+  for (const follower of followers) {
+    const next = await takeStep(attempt, follower).catch(() => attempt.signal.throwIfAborted());
+    if (!next || next.shares) break;
+    followed++;
+  }
+  return { ...reply, followed };
+}
 
 /** Takes one planned step, or a share of it, and records how it went. Taking it again does no harm. */
-export async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>): Promise<StepReply> {
+async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>): Promise<StepReply> {
   const { db } = attempt;
   const step = await beginStep(db, id);
   try {

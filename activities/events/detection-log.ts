@@ -1,39 +1,25 @@
 import type { Detection } from '../../ais/detection/episodes.js';
 import { roundAway } from '../../ais/statistics.js';
-import type { Duck } from '../../store/lake/duck.js';
-import { RowFile } from '../../store/lake/row-file.js';
+import { ColumnFile } from '../../store/lake/column-file.js';
 import { outputPath } from '../engine/job.js';
 
 /** Collects a day's detections, the autoencoder's or a rule's, for the month to merge. */
 export class DetectionLog {
-  private readonly file: RowFile;
+  private readonly file: ColumnFile;
 
   constructor(folder: string) {
-    this.file = new RowFile('flags', outputPath(folder, 'flags'));
+    this.file = new ColumnFile('flags', outputPath(folder, 'flags'));
   }
 
-  add(
-    { start, end, lat, lon, subject = '', title, claimed, ...rest }: Detection,
-    mmsi: string,
-    otherMmsi?: string,
-  ): void {
-    this.file.add({
-      ...rest,
-      ...{
-        mmsi,
-        otherMmsi,
-        subject,
-        startTime: start,
-        endTime: end,
-        lat: roundAway(lat, 1e5),
-        lon: roundAway(lon, 1e5),
-      },
-      details: JSON.stringify({ title, claimed }),
-    });
+  add(detection: Detection, mmsi: string, otherMmsi: string | null = null): void {
+    const { kind, subject = '', start, end, lat, lon, score, reason, modelVersion = null, title, claimed } = detection;
+    for (const text of [kind, mmsi, otherMmsi, subject]) this.file.addLabel(text);
+    this.file.addAll([start, end, roundAway(lat, 1e5), roundAway(lon, 1e5), score]);
+    for (const text of [reason, modelVersion, JSON.stringify({ title, claimed })]) this.file.addLabel(text);
   }
 
-  /** With the rows of the files in `others`. Returns how many there are in all. */
-  write(duck: Duck, others?: string[]): Promise<number> {
-    return this.file.write(duck, 'ALL', others);
+  /** Returns how many there are. */
+  close(): number {
+    return this.file.close();
   }
 }

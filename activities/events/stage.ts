@@ -14,6 +14,7 @@ import { readVessels } from '../../store/lake/tracks.js';
 import { listZones, type StoredZone } from '../../store/postgres/zones.js';
 import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
+import { ALL_VESSELS, among, sumCounts } from '../engine/pass.js';
 import type { Built, Task } from '../engine/stage.js';
 import type { DayShare, Kernel, TrackStage } from '../engine/track-pass.js';
 import { DetectionLog } from './detection-log.js';
@@ -30,7 +31,7 @@ export const events: TrackStage<Options> = {
   grain: 'day',
   tables: ['flags', 'sightings', 'activity'],
   pass: DETECTION_PASS,
-  joins: ['flags', 'fixes'],
+  joins: ['fixes'],
   plan: async (day, catalogue, settings) =>
     planDayWithAtlas(day, catalogue, {
       settings: detectionSettings(settings),
@@ -71,7 +72,7 @@ async function openKernel(
     async close() {
       fixes.close();
       presence.close();
-      return { rows: await detections.write(duck) };
+      return { rows: detections.close() };
     },
   };
 }
@@ -79,7 +80,7 @@ async function openKernel(
 /** The rules about two vessels, which no share can check alone. */
 async function checkPairs(task: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
   const [{ settings, zones }, { paths, shares }, day] = [task.options, task, dayPeriod(task.key)];
-  const vesselOf = await readVessels(duck, paths.vessel_days ?? []);
+  const vesselOf = await readVessels(duck, paths.vessel_days ?? [], among(ALL_VESSELS));
   const proximity = new Proximity({ ...surroundingsOf(await atlasAround(duck, task), zones), vesselOf }, settings);
   const detections = new DetectionLog(folder);
   const pairRuns = new PairRuns((key, found) =>
@@ -88,5 +89,5 @@ async function checkPairs(task: Task<Options>, { duck, folder }: Workbench): Pro
   const keep = (key: number, found: Detection): unknown => isIn(day, found) && pairRuns.add(key, found);
   await forEachFix(duck, shares.paths.fixes ?? [], (fix) => proximity.push(fix, keep));
   pairRuns.close();
-  return { counts: { rows: await detections.write(duck, shares.paths.flags) } };
+  return { counts: { rows: detections.close() + sumCounts(shares.counts).rows } };
 }

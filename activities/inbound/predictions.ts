@@ -42,10 +42,7 @@ export async function predictAll(
     sources.files.flatMap(({ table: name, name: path }) => (name === 'vessels' ? [path] : [])),
   );
   const particulars = await vesselsIn(duck, table);
-  const named = await duck.rows<{ key: number; mmsi: string; name: string | null }>(
-    `SELECT vessel_key AS key, mmsi, vessel_name AS name FROM ${table}`,
-  );
-  const names = new Map(named.map(({ key, ...rest }) => [key, rest]));
+
   const [vessels, made]: [NewInbound[], NewPrediction[]] = [[], []];
 
   for (const present of presents) {
@@ -68,7 +65,7 @@ export async function predictAll(
       const { port, alternatives, path, via, ...rest } = arrival;
       if (id === undefined || (rest.probability as number) < MIN_PROBABILITY) continue;
 
-      const { mmsi, name } = names.get(vesselKey) as (typeof named)[0];
+      const { mmsi, name } = vessel;
       const crewEta = crewEtaFor(now, id, predictor.chart);
       const answer = {
         ...{ mmsi, name, flag: flagOf(mmsi), vesselClass: now.vesselClass, lengthM: now.lengthM || null },

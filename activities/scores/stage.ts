@@ -103,7 +103,7 @@ async function openKernel(
         for (const found of scoreSegment(station, segment, segment === track)) detections.add(found, station.mmsi);
     },
     async close() {
-      await detections.write(duck);
+      detections.close();
       const byVersion = [...histograms].map(([version, { counts }]) => [`histogram/${version}`, counts]);
       return { rows: short.close(), behaviourWindows: long.close(), microseconds, ...Object.fromEntries(byVersion) };
     },

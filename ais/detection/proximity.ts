@@ -6,6 +6,7 @@
 import type { Period } from '../calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../geodesy.js';
 import { MAX_LEG_SECONDS } from '../legs.js';
+import { NumberMap } from '../number-map.js';
 import type { Detection } from './episodes.js';
 import { fixAtEnd, fixesAlong, knotsOf } from './fixes.js';
 import {
@@ -21,10 +22,17 @@ import {
 } from './rule.js';
 import { RULES } from './rules.js';
 
+const OWN_CELL = 4;
+
 /** The latest fix of each vessel, by cell. Cells widen towards the poles, so that they stay as wide as they are high. */
 class Grid {
-  private readonly cells = new Map<number, Fix[]>();
-  private readonly cellOf = new Map<number, Fix[]>();
+  private readonly cells: Fix[][] = [];
+  private readonly cellPlaces = new NumberMap();
+  /** Each vessel's column in its row and in those on either side, and the nine cells around it. They seldom change. */
+  private readonly places = new Map<
+    number,
+    Record<'row' | 'south' | 'middle' | 'north', number> & { cells: Fix[][] }
+  >();
   private readonly degrees: number;
   /** By a row's distance from the equator; 0 until it is known. */
   private readonly columns: Int32Array;
@@ -39,24 +47,34 @@ class Grid {
 
   /** Visits the fresh fixes of other vessels that may be within reach, then keeps this one. */
   meet(fix: Fix, visit: (other: Fix) => void): void {
-    const row = Math.floor(fix.lat / this.degrees);
-    const old = this.cellOf.get(fix.key);
-    let own: Fix[] = [];
-    if (old) this.sift(old, fix);
-    for (let near = row - 1; near <= row + 1; near++) {
-      const columns = this.columnsIn(near);
-      const column = Math.floor(((fix.lon + 180) / 360) * columns) | 0;
-      for (let side = -1; side <= 1; side++) {
-        const key = (near * 40_000 + ((column + side + columns) % columns)) | 0;
-        const cell = this.cells.get(key);
-        if (cell) this.sift(cell, fix, visit);
-        if (near !== row || side !== 0) continue;
-        if (cell) own = cell;
-        else this.cells.set(key, own);
+    const row = Math.floor(fix.lat / this.degrees) | 0;
+    const south = this.columnOf(row - 1, fix);
+    const middle = this.columnOf(row, fix);
+    const north = this.columnOf(row + 1, fix);
+    let place = this.places.get(fix.key);
+    if (place) this.sift(place.cells[OWN_CELL], fix);
+    if (place?.row !== row || place.south !== south || place.middle !== middle || place.north !== north) {
+      const cells: Fix[][] = [];
+      for (let near = 0; near < 9; near++) {
+        const step = Math.floor(near / 3);
+        cells.push(this.cellAt(row - 1 + step, (step === 0 ? south : step === 1 ? middle : north) + (near % 3) - 1));
       }
+      place = { row, south, middle, north, cells };
+      this.places.set(fix.key, place);
     }
-    own.push(fix);
-    if (own !== old) this.cellOf.set(fix.key, own);
+    for (const cell of place.cells) if (cell.length > 0) this.sift(cell, fix, visit);
+    place.cells[OWN_CELL].push(fix);
+  }
+
+  private columnOf(row: number, { lon }: Fix): number {
+    return Math.floor(((lon + 180) / 360) * this.columnsIn(row)) | 0;
+  }
+
+  private cellAt(row: number, column: number): Fix[] {
+    const columns = this.columnsIn(row);
+    const place = this.cellPlaces.placeOf(row * 40_000 + ((column + columns) % columns), this.cells.length);
+    if (place === this.cells.length) this.cells.push([]);
+    return this.cells[place];
   }
 
   private columnsIn(row: number): number {

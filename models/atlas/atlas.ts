@@ -87,6 +87,29 @@ class Tally {
     return this;
   }
 
+  /** The weight of a cell's passes, of any class, in this octant and those on either side. It leaves the tally as it is. */
+  passesThisWay(cell: number, octant: number): number {
+    const first = firstPassTopic(octant - 1);
+    const last = firstPassTopic(octant + 1) + CLASSES;
+    return first < last
+      ? this.weightOf(cell, first, last)
+      : this.weightOf(cell, first, TOPICS) + this.weightOf(cell, TOPIC.passes, last);
+  }
+
+  private weightOf(cell: number, topic: number, beyondTopic: number): number {
+    const { index } = this;
+    const { words, floats } = index;
+    const leftOut = this.hiddenGroups | (1 << this.own.group);
+    let weight = 0;
+    for (
+      let at = index.seek(cell, topic) * WORDS, end = index.end * WORDS;
+      at < end && words[at] < beyondTopic * GROUPS;
+      at += WORDS
+    )
+      if (((leftOut >> (words[at] % GROUPS)) & 1) === 0) weight += floats[at + 3];
+    return weight / SUM_SCALE;
+  }
+
   /** Allows for vessels that share a bit. It tells up to about a thousand. */
   get vessels(): number {
     const bits = GROUPS * 32;
@@ -107,7 +130,7 @@ const ALL_PASSES = [TOPIC.passes, TOPICS - TOPIC.passes] as const;
 export class AtlasView implements UsualTraffic {
   private readonly index: AtlasIndex;
   private readonly tally: Tally;
-  private readonly otherTally: Tally;
+
   /** A vessel asks the same for as long as it stays in a cell. */
   private readonly answers = new Map<number, unknown>();
 
@@ -118,7 +141,7 @@ export class AtlasView implements UsualTraffic {
     hiddenGroups = 0,
   ) {
     this.index = AtlasIndex.of(rows);
-    [this.tally, this.otherTally] = [0, 1].map(() => new Tally(this.index, markOf(vessel.key), hiddenGroups));
+    this.tally = new Tally(this.index, markOf(vessel.key), hiddenGroups);
   }
 
   get ownKnots(): number {
@@ -204,22 +227,22 @@ export class AtlasView implements UsualTraffic {
       const corner = (level * ROW + Math.floor(y)) * ROW + Math.floor(x);
       const up = y - Math.trunc(y);
       const right = x - Math.trunc(x);
-      const ahead = this.tally.clear();
-      const all = this.otherTally.clear();
+      const all = this.tally.clear();
+      let ahead = 0;
       for (let near = 0; near < 4; near++) {
         const cell = corner + (near >> 1) * ROW + (near & 1);
         const share = (near >> 1 ? up : 1 - up) * (near & 1 ? right : 1 - right);
         all.add(cell, TOPIC.movement, 1, share);
-        this.thisWay(ahead, cell, octantOf(course), share);
+        ahead += share * all.passesThisWay(cell, octantOf(course));
       }
       const passes = all.sums[0];
-      into.push(Math.log1p(ahead.sums[0]), Math.log1p(passes));
+      into.push(Math.log1p(ahead), Math.log1p(passes));
       for (let at = 0; at < OPEN_SEA.length; at++) into.push((all.sums[at + 1] + OPEN_SEA[at]) / (passes + 1));
     }
   }
 
-  private thisWay(tally: Tally, cell: number, octant: number, share = 1): Tally {
-    for (let side = -1; side <= 1; side++) tally.add(cell, firstPassTopic(octant + side), CLASSES, share);
+  private thisWay(tally: Tally, cell: number, octant: number): Tally {
+    for (let side = -1; side <= 1; side++) tally.add(cell, firstPassTopic(octant + side), CLASSES);
     return tally;
   }
 

@@ -14,8 +14,10 @@ export function addSums(a: AtlasSums, b: AtlasSums): AtlasSums {
   let [from, to] = [0, 0];
   for (let at = 0; at < b.length; at += SUMS_WIDTH, to += SUMS_WIDTH) {
     const place = b[at + KEY] * GROUPS + b[at + GROUP];
-    while (from < a.length && a[from + KEY] * GROUPS + a[from + GROUP] < place)
-      for (let column = 0; column < SUMS_WIDTH; column++) sums[to++] = a[from++];
+    const start = from;
+    while (from < a.length && a[from + KEY] * GROUPS + a[from + GROUP] < place) from += SUMS_WIDTH;
+    if (from > start) sums.set(a.subarray(start, from), to);
+    to += from - start;
     for (let column = 0; column < SUMS_WIDTH; column++) sums[to + column] = b[at + column];
     if (a[from + KEY] !== b[at + KEY] || a[from + GROUP] !== b[at + GROUP]) continue;
     for (let column = VESSELS; column < FIRST_SUM; column++)

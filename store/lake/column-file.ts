@@ -64,7 +64,7 @@ export class ColumnFile {
 
   private grow(): void {
     const columns = this.names.map((_, at) => this.column(at));
-    this.capacity = Math.min(FILE_ROWS, 16 * this.capacity || 4096);
+    this.capacity = Math.min(FILE_ROWS, 4 * this.capacity || 1024);
     this.cells = new Float64Array(this.names.length * this.capacity);
     for (const [at, column] of columns.entries()) this.cells.set(column, at * this.capacity);
   }

@@ -77,6 +77,7 @@ export async function* chunksOf(
 /** An in-memory DuckDB with bounded memory, in UTC, that never downloads an extension. */
 export class Duck {
   private readonly connections = new Set<DuckDBConnection>();
+  private readonly answers = new Map<string, Promise<unknown>>();
 
   private constructor(
     private readonly instance: DuckDBInstance,
@@ -119,6 +120,12 @@ export class Duck {
     const connection = await this.instance.connect();
     this.connections.add(connection);
     return connection;
+  }
+
+  /** For what several parts of one job ask for. */
+  once<Value>(name: string, read: () => Promise<Value>): Promise<Value> {
+    if (!this.answers.has(name)) this.answers.set(name, read());
+    return this.answers.get(name) as Promise<Value>;
   }
 
   async run(sql: string, values?: Bindings): Promise<void> {

@@ -3,7 +3,7 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { pathLiteral } from '../../ais/sql-text.js';
 import type { Duck } from './duck.js';
-import { scan, seconds, timestamp } from './sql.js';
+import { seconds, timestamp } from './sql.js';
 import { TABLES, type TableName } from './tables.js';
 
 const camel = (column: string): string => column.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
@@ -33,8 +33,8 @@ export class RowFile {
     if (this.lines.push(`${JSON.stringify(row, this.fields)}\n`) >= 1000) this.flush();
   }
 
-  /** With the rows of the table's files in `others`. Returns how many rows it wrote. */
-  write(duck: Duck, orderBy: string, others: string[] = []): Promise<number> {
+  /** Returns how many rows it wrote. */
+  write(duck: Duck, orderBy: string): Promise<number> {
     this.flush();
     closeSync(this.file);
     const columns = columnsOf(this.table);
@@ -43,12 +43,7 @@ export class RowFile {
       ([name, type]) => `${type === 'TIMESTAMP' ? timestamp(`"${camel(name)}"`) : `"${camel(name)}"`} AS "${name}"`,
     );
     const rows = `read_json(${pathLiteral(`${this.path}.json`)}, format = 'newline_delimited', columns = {${types}})`;
-    return duck.write(
-      this.table,
-      `SELECT ${values} FROM ${rows} UNION ALL FROM ${scan(this.table, others)}`,
-      this.path,
-      orderBy,
-    );
+    return duck.write(this.table, `SELECT ${values} FROM ${rows}`, this.path, orderBy);
   }
 
   private flush(): void {

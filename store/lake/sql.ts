@@ -66,14 +66,15 @@ export function bestKnownParticulars(vesselDays: string, columns = PARTICULAR_CO
     LEFT JOIN (
       SELECT vessel_key, max((reports, last_time, ${column}))[3] AS ${column}
       FROM (SELECT vessel_key, ${column}, sum(reports) AS reports, max(last_time) AS last_time
-            FROM ${vesselDays} WHERE ${column} IS NOT NULL GROUP BY ALL)
+            FROM heard WHERE ${column} IS NOT NULL GROUP BY ALL)
       GROUP BY ALL
     ) USING (vessel_key)`,
   );
   return `(
+    WITH heard AS MATERIALIZED (SELECT vessel_key, mmsi, reports, first_time, last_time, ${columns} FROM ${vesselDays})
     FROM (SELECT vessel_key, min(mmsi) AS mmsi, sum(reports) AS reports,
                  min(first_time) AS first_time, max(last_time) AS last_time
-          FROM ${vesselDays} GROUP BY ALL)
+          FROM heard GROUP BY ALL)
     ${votes.join('')})`;
 }
 
