@@ -1,37 +1,55 @@
-// Backfills of full-size days, with training, through a stack that is already up.
+// Backfills of full-size days, through a stack that is already up.
 
 import { once } from 'node:events';
-import { linkSync, mkdirSync } from 'node:fs';
+import { linkSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-
-import { fleetDays, MONTH } from './fleet.mjs';
-import { timed, withHome } from './home.mjs';
+import { EARLIER_MONTH, fleetDays, MONTH } from './fleet.mjs';
+import { describeStages, timed, withHome } from './home.mjs';
 import { watchMemory } from './memory.mjs';
+
+/** Starts a backfill of these files. `curated` gives the seconds from its start until the stage after `curated` began. */
+export function startBackfill(home, paths, ...flags) {
+  const source = join(home.folder, 'source');
+  mkdirSync(source, { recursive: true });
+  for (const path of paths) linkSync(path, join(source, basename(path)));
+  const args = ['backfill', '--from', MONTH, '--to', MONTH, '--source', source, ...flags];
+  const command = home.start(...args, '--json');
+  const curated = new Promise((resolve, reject) => {
+    let began;
+    command.once('exit', () => reject(new Error('The backfill ended early.')));
+    command.stderr.on('data', (text) => {
+      if (/^Started/m.test(text)) began = performance.now();
+      if (/^(vessels|pieces)…/m.test(text)) resolve((performance.now() - began) / 1000);
+    });
+  });
+  return { command, args, curated };
+}
+
+/** Training is not timed. A first run trains on another day of the same fleets, and its models then score every window. */
+async function modelsIn(home) {
+  const [path] = await fleetDays(1, 'earlier');
+  await home.wakeline('backfill', '--from', EARLIER_MONTH, '--to', EARLIER_MONTH, '--source', path);
+}
+
+const megabytesIn = (folder) =>
+  readdirSync(folder, { recursive: true }).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0) / 1e6;
 
 /** Calls `inspect` with the figures while the stack is still up. */
 export async function backfillOf(days, shape, inspect = async (figures) => figures) {
   const paths = await fleetDays(days, shape);
   return withHome(async (home) => {
-    const source = join(home.folder, 'source');
-    mkdirSync(source);
-    for (const path of paths) linkSync(path, join(source, basename(path)));
     const api = await home.serve();
-    const args = ['backfill', '--from', MONTH, '--to', MONTH, '--source', source];
-    const peak = watchMemory();
-    const command = home.start(...args, '--json');
-    const startedAt = {};
-    command.stderr.on('data', (text) => {
-      for (const [, name] of String(text).matchAll(/^(Started|\S+(?=…))/gm)) startedAt[name] = performance.now() / 1000;
-    });
-    const [output] = await Promise.all([command.stdout.toArray(), once(command, 'exit')]);
+    await modelsIn(home);
+    const [peak, lakeBefore] = [watchMemory(), megabytesIn(join(home.folder, 'lake'))];
+    const { command, args, curated } = startBackfill(home, paths, '--no-train');
+    const [output, throughCurated] = await Promise.all([command.stdout.toArray(), curated, once(command, 'exit')]);
     const { state, failures, seconds, stages, counts } = JSON.parse(Buffer.concat(output));
-    const gigabytes = peak();
+    const [gigabytes, lake] = [peak(), megabytesIn(join(home.folder, 'lake')) - lakeBefore];
     if (state !== 'completed') throw new Error(JSON.stringify(failures));
     console.log(
-      `${days} ${shape} day(s), ${counts.lines} lines: ${seconds} s, ${gigabytes.toFixed(2)} GB at the peak, ${counts.anomalies} anomalies\n  ` +
-        stages.map((stage) => `${stage.stage} ${stage.seconds.toFixed(1)}`).join(', '),
+      `${days} ${shape} day(s), ${counts.lines} lines: ${seconds} s, ${gigabytes.toFixed(2)} GB at the peak, ${Math.round(lake)} MB of lake, ` +
+        `${counts.scoredWindows} windows, ${counts.anomalies} anomalies\n  ${describeStages(stages)}`,
     );
-    const throughCurated = startedAt.pieces - startedAt.Started;
     return inspect({ seconds, throughCurated, stages, counts }, { ...home, api, args });
   });
 }

@@ -4,13 +4,15 @@
 import { existsSync, mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { addDays } from '../dist/ais/calendar.js';
+import { seaSql } from '../dist/ais/seas.js';
 import { literal } from '../dist/ais/sql-text.js';
 import { packageFile } from '../dist/reference/package-files.js';
 import { Duck } from '../dist/store/lake/duck.js';
 import { WORK_FOLDER } from './home.mjs';
 
 export const MONTH = '2024-01';
-const FIRST_DAY = `${MONTH}-01`;
+/** So long before that the atlas has forgotten it. */
+export const EARLIER_MONTH = '2023-01';
 
 /** `crowd` fleets share each harbour. `giant` reports come from 50 boats with one MMSI, and twice as many from one that sails, then stops. */
 const SHAPES = {
@@ -19,6 +21,8 @@ const SHAPES = {
   giant: { fleets: 114, crowd: 1, giant: 1_000_000 },
   /** As many reports as New England's 92 days have. */
   million: { fleets: 23, crowd: 1, giant: 0 },
+  /** To train on: a seventh of the fleets, in all the same seas. */
+  earlier: { fleets: 182, crowd: 1, giant: 0, every: 7, month: EARLIER_MONTH },
   small: { fleets: 1, crowd: 1, giant: 0 },
 };
 const MOORED_A_FLEET = 40;
@@ -27,7 +31,7 @@ const noise = (...keys) => `(hash(${keys}) % 10000 / 10000 - 0.5)`;
 const shares = (count) => `(SELECT tick, tick / ${count} AS share FROM range(${count}) t(tick))`;
 const sample = (path) => literal(packageFile(`samples/${path}`));
 
-const templates = ({ fleets, crowd }) => `
+const templates = ({ fleets, crowd, every = 1 }) => `
   CREATE TABLE hour AS FROM read_csv(${sample('new-york-hour/*.gz')});
   CREATE TABLE hulls AS
   SELECT *, row_number() OVER (ORDER BY MMSI) - 1 AS hull, row_number() OVER (ORDER BY SOG, hash(MMSI)) AS stillness
@@ -45,9 +49,10 @@ const templates = ({ fleets, crowd }) => `
   FROM range(${fleets}) f(fleet) JOIN (
     SELECT *, row_number() OVER (ORDER BY abs(abs(lat) - 40.7), lon) - 1 AS harbour
     FROM (SELECT DISTINCT ON (floor(lat), floor(lon)) lat, lon FROM read_csv(${literal(packageFile('reference/ports.csv'))}) WHERE abs(lon) < 178 ORDER BY lat, lon)
-  ) ON harbour = fleet // ${crowd}`;
+  ) ON harbour = fleet // ${crowd}
+  QUALIFY (row_number() OVER (PARTITION BY ${seaSql('lat', 'lon')} ORDER BY fleet) - 1) % ${every} = 0`;
 
-const dayRows = ({ giant }, day) => `
+const dayRows = ({ giant, month = MONTH }, day) => `
   WITH moves AS (
     SELECT fleet, vessel, hull, second, lat + lat_shift AS lat, lon + lon_shift AS lon, least(coalesce(sog, 0), 45) AS sog, cog, 0 AS status
     FROM (SELECT *, (moment + fleet * 3323 + ${6 * 86_400 * day}) % 604800 AS second FROM fleets, sailing) WHERE second < 86400
@@ -59,7 +64,7 @@ const dayRows = ({ giant }, day) => `
     SELECT 999, 1, 7, share * 86400, 30 + 4 * least(share, 0.5), -50, 10 * (share < 0.5)::INTEGER, 0, 0 FROM ${shares(2 * giant)}
     UNION ALL
     SELECT 999, 2, 8, share * 86400, 20 + hash(tick) % 50 / 10 + 2 * share, -50, 5, 0, 0 FROM ${shares(giant)})
-  SELECT 366000000 + fleet * 1000 + vessel AS MMSI, TIMESTAMP '${addDays(FIRST_DAY, day)}' + to_milliseconds(round(second * 1000)::BIGINT) AS BaseDateTime,
+  SELECT 366000000 + fleet * 1000 + vessel AS MMSI, TIMESTAMP '${addDays(`${month}-01`, day)}' + to_milliseconds(round(second * 1000)::BIGINT) AS BaseDateTime,
          CASE WHEN hash(fleet, vessel, second) % 50000 = 0 THEN 91 ELSE round(m.lat + 6e-5 * ${noise('fleet, vessel, second', day)}, 5) END AS LAT,
          round(m.lon + 8e-5 * ${noise('vessel, second, fleet', day)}, 5) AS LON,
          round(m.sog * (1 + 0.04 * ${noise('second, fleet')}), 1) AS SOG, round(m.cog, 1) % 360 AS COG,
@@ -73,7 +78,9 @@ const dayRows = ({ giant }, day) => `
 export async function fleetDays(count, shape = 'plain') {
   const folder = join(WORK_FOLDER, shape);
   mkdirSync(folder, { recursive: true });
-  const paths = Array.from({ length: count }, (_, day) => join(folder, `AIS_${addDays(FIRST_DAY, day)}.csv`));
+  const paths = Array.from({ length: count }, (_, day) =>
+    join(folder, `AIS_${addDays(`${SHAPES[shape].month ?? MONTH}-01`, day)}.csv`),
+  );
   if (paths.every(existsSync)) return paths;
   await Duck.use(
     async (duck) => {

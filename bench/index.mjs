@@ -2,11 +2,21 @@
 
 import { api } from './api.mjs';
 import { hardDays, tenDays } from './backfill.mjs';
+import { formats } from './formats.mjs';
 import { history, smallDays } from './history.mjs';
 import { live } from './live.mjs';
 import { peers } from './peers.mjs';
 
-const PARTS = { peers, 'ten-days': tenDays, 'hard-days': hardDays, 'small-days': smallDays, history, api, live };
+const PARTS = {
+  peers,
+  formats,
+  'ten-days': tenDays,
+  'hard-days': hardDays,
+  'small-days': smallDays,
+  history,
+  api,
+  live,
+};
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!names.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);

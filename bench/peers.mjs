@@ -1,17 +1,17 @@
-// One day in Wakeline, in PySpark, in bare DuckDB and, for a part of it, in MovingPandas.
+// One day in Wakeline, in Polars, in PySpark and, for a part of it, in MovingPandas.
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveSettings } from '../dist/ais/settings.js';
 import { literal } from '../dist/ais/sql-text.js';
-import { Duck } from '../dist/store/lake/duck.js';
+
 import { backfillOf } from './backfill.mjs';
-import { fleetDays } from './fleet.mjs';
-import { run, timed, WORK_FOLDER } from './home.mjs';
+import { fleetDays, MONTH } from './fleet.mjs';
+import { run, WORK_FOLDER } from './home.mjs';
 
-const peer = (name) => join(import.meta.dirname, 'peers', name);
+export const peer = (name) => join(import.meta.dirname, 'peers', name);
 
-async function findPython() {
+export async function findPython() {
   if (process.env.WAKELINE_BENCH_PYTHON) return process.env.WAKELINE_BENCH_PYTHON;
   const python = join(WORK_FOLDER, 'python/bin/python');
   if (!existsSync(python)) await run('python3', ['-m', 'venv', join(WORK_FOLDER, 'python')]);
@@ -19,32 +19,30 @@ async function findPython() {
   return python;
 }
 
-async function bareDuck(day, home) {
-  const copy = `COPY (FROM read_csv(${literal(day)}) ORDER BY MMSI, BaseDateTime)
-                TO ${literal(join(home.folder, 'bare.parquet'))} (COMPRESSION zstd, COMPRESSION_LEVEL 1)`;
-  return (await timed(() => Duck.use((duck) => duck.run(copy), { memoryMb: 8192 }))).seconds;
-}
-
-async function spark(python, day, home) {
-  const seconds = Number(await run(python, [peer('spark.py'), day, join(home.folder, 'spark')]));
+/** The peer's seconds for raw and curated, if its rows equal ours. */
+async function timeOf(name, python, day, home) {
+  const seconds = Number(await run(python, [peer(`${name}_day.py`), day, join(home.folder, name)]));
   const fields = 'mmsi, time, lat, lon, sog, cog, heading, vessel_name, call_sign, length_m';
   const digest = (rows) => `SELECT count(*) AS rows, sum(hash(${fields}))::VARCHAR AS digest FROM ${rows}`;
   const [ours, theirs] = await home.sql(
-    `${digest('positions')} UNION ALL ${digest(literal(join(home.folder, 'spark/curated/*.parquet')))}`,
+    `${digest(`positions WHERE month = '${MONTH}'`)} UNION ALL ${digest(literal(join(home.folder, name, 'curated/*.parquet')))}`,
   );
-  if (ours.digest !== theirs.digest) throw new Error(`PySpark's ${theirs.rows} rows differ from our ${ours.rows}.`);
+  if (ours.digest !== theirs.digest)
+    throw new Error(`The ${theirs.rows} rows of ${name} differ from our ${ours.rows}.`);
   return seconds;
 }
 
 async function movingPandas(python, home) {
   const fleet = "mmsi BETWEEN '366000000' AND '366001999'";
   const path = join(home.folder, 'points.parquet');
-  await home.sql(`COPY (SELECT mmsi, time, lat, lon FROM positions WHERE ${fleet}) TO ${literal(path)}`);
+  await home.sql(
+    `COPY (SELECT mmsi, time, lat, lon FROM positions WHERE ${fleet} AND month = '${MONTH}') TO ${literal(path)}`,
+  );
   const { short, tracks } = resolveSettings({});
   const rules = [short.gapMinutes, short.stopMinutes, 2 * tracks.stopRadiusMetres, short.minMetres];
   const theirs = JSON.parse(await run(python, [peer('trajectories.py'), path, ...rules]));
   const [ours] = await home.sql(
-    `SELECT count(*) AS trajectories, round(sum(distance_nm)) AS miles FROM trajectories WHERE profile = 'short' AND ${fleet}`,
+    `SELECT count(*) AS trajectories, round(sum(distance_nm)) AS miles FROM trajectories WHERE profile = 'short' AND ${fleet} AND start_time >= '${MONTH}-01'`,
   );
   console.log(
     `of ${theirs.rows} rows, MovingPandas makes ${theirs.trajectories} trajectories of ${theirs.miles} nm; Wakeline ${ours.trajectories} of ${ours.miles} nm`,
@@ -55,20 +53,22 @@ async function movingPandas(python, home) {
 export async function peers() {
   const [[day], python] = [await fleetDays(1), await findPython()];
   await backfillOf(1, 'plain', async ({ seconds, throughCurated, stages, counts }, home) => {
-    const [bare, sparkSeconds] = [await bareDuck(day, home), await spark(python, day, home)];
+    const [polars, spark] = [await timeOf('polars', python, day, home), await timeOf('spark', python, day, home)];
     const theirRate = await movingPandas(python, home);
     const cutting = stages.filter(({ stage }) => ['pieces', 'trajectories', 'month-ends'].includes(stage));
     const ourRate = counts.positions / cutting.reduce((sum, stage) => sum + stage.seconds, 0);
     const ratio = (a, b) => (a / b).toFixed(2);
     console.log(
-      `raw and curated ${throughCurated.toFixed(1)} s; PySpark ${sparkSeconds.toFixed(1)} s, with the same rows; bare DuckDB ${bare.toFixed(1)} s`,
+      `raw and curated ${throughCurated.toFixed(1)} s; with the same rows, Polars ${polars.toFixed(1)} s and PySpark ${spark.toFixed(1)} s`,
     );
     console.log(
-      `  ${ratio(sparkSeconds, throughCurated)} times PySpark's speed, ${ratio(throughCurated, bare)} times DuckDB's time`,
+      `  ${ratio(polars, throughCurated)} times Polars's speed, ${ratio(spark, throughCurated)} times PySpark's`,
     );
     console.log(
-      `trajectories ${Math.round(ourRate)} rows/s; MovingPandas ${Math.round(theirRate)}: ${Math.round(ourRate / theirRate)} times`,
+      `whole backfill: ${ratio(seconds, spark)} of PySpark's time for raw and curated, ${ratio(seconds, polars)} of Polars's`,
     );
-    console.log(`whole backfill: ${ratio(seconds, sparkSeconds)} of PySpark's time for raw and curated`);
+    console.log(
+      `trajectories, with marts and atlas, ${Math.round(ourRate)} rows/s; MovingPandas ${Math.round(theirRate)}: ${Math.round(ourRate / theirRate)} times`,
+    );
   });
 }

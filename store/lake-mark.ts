@@ -9,7 +9,7 @@ import type { Store } from './store.js';
 /** A small file in the lake gives its format, and shows that it is the lake that this database's catalogue lists. */
 
 /** Raise it when an older release could misread the files. */
-const LAKE_FORMAT = 1;
+const LAKE_FORMAT = 2;
 
 export const markName = (installationId: string): string => `wakeline-${installationId}.json`;
 export const MARK_PATTERN = /(?<=^|\/)wakeline-[0-9a-f]{8}\.json$/;
@@ -23,7 +23,11 @@ export async function attachLake(store: Store, installationId: string, scratchFo
   const markedId = async (db: Database): Promise<string | undefined> => {
     const mark = JSON.parse((await lake.readText(name)) ?? '{}');
     requireFormat('This lake', mark.format, LAKE_FORMAT);
-    return mark.id === (await lakeIdOf(db)) ? mark.id : undefined;
+    if (!mark.id || mark.id !== (await lakeIdOf(db))) return undefined;
+    // Older files are read as they are, so only the mark changes.
+    if (mark.format < LAKE_FORMAT)
+      await putText(lake, name, JSON.stringify({ ...mark, format: LAKE_FORMAT }), scratchFolder);
+    return mark.id;
   };
   return (
     (await markedId(store.db)) ??

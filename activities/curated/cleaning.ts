@@ -11,7 +11,7 @@ import {
 } from '../../ais/readings.js';
 import { type Measure, type ReportColumns, rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
 import { addCounts, type Counts } from '../../ais/statistics.js';
-import type { VesselRange } from '../engine/pass.js';
+import type { VesselRange } from '../engine/stage.js';
 import { CLEANED_FIELDS, type Cleaned } from './descriptions.js';
 
 type Reports = ReportColumns<Measure, Cleaned>;

@@ -3,19 +3,14 @@
 import { mkdir, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { TableName } from '../../store/lake/tables.js';
-import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { type StageName, stageNamed } from '../pipeline.js';
 import type { Workbench } from './job.js';
-import type { Pass, VesselRange } from './pass.js';
-import type { Built, Paths, Task } from './stage.js';
+import type { Built, Pass, Paths, Task, VesselRange } from './stage.js';
 
 /** The stages of one pass, or a stage alone, with the same key. */
 export type Tasks = [StageName, Task<unknown, unknown>][];
 
-export interface Written {
-  counts: PartitionCounts;
-  paths: Paths;
-}
+export type Written = Built<unknown> & { paths: Paths };
 
 const passOf = ([[name]]: Tasks): Pass | undefined => stageNamed(name).pass;
 
@@ -39,9 +34,9 @@ export async function buildShare(
 }
 
 /** If a pass was not cut, its one share is taken here too, and its files are among those returned. */
-export async function buildPartitions(tasks: Tasks, bench: Workbench): Promise<(Built<unknown> & Written)[]> {
+export async function buildPartitions(tasks: Tasks, bench: Workbench): Promise<Written[]> {
   const whole = passOf(tasks) && tasks[0][1].shares.counts.length === 0 ? await buildShare({ tasks }, bench) : [];
-  const built: (Built<unknown> & Written)[] = [];
+  const built: Written[] = [];
   for (const [at, [name, task]] of tasks.entries()) {
     const [folder, share] = [join(bench.folder, name), whole[at]];
     await mkdir(folder);

@@ -1,34 +1,13 @@
-/** Stages that go through a day's reports do so a share of its vessels at a time, and together where they can. */
+/** What every pass needs: the day's vessels cut into ranges, and the shares' counts added up. */
 
 import { addCounts, type Counts, sumOf } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
-import type { Plan, Stage, Task } from './stage.js';
-
-/** The vessels whose keys are from `first` up to, but not including, `end`. */
-export interface VesselRange {
-  first: number;
-  end: number;
-}
+import type { VesselRange } from './stage.js';
 
 export const ALL_VESSELS: VesselRange = { first: 0, end: Number.MAX_SAFE_INTEGER };
 
 export const among = ({ first, end }: VesselRange): string => `vessel_key >= ${first} AND vessel_key < ${end}`;
-
-/** A stage's part in a pass. It writes its files into `folder`. */
-export interface Member<Kind = Stage<unknown, unknown, unknown>> {
-  stage: Kind;
-  task: Task<unknown, unknown>;
-  folder: string;
-}
-
-export interface Pass<Range extends VesselRange = VesselRange> {
-  /** How many reports it has to hold. */
-  rowsOf(plan: Plan<unknown>): number;
-  cut(task: Task<unknown, unknown>, count: number, duck: Duck): Promise<Range[]>;
-  /** Returns each member's counts. */
-  run(members: Member[], vessels: Range | undefined, duck: Duck): Promise<PartitionCounts[]>;
-}
 
 /** At most `count` ranges of all keys, with about as many reports in each. `vessels` has `vessel_key` and `reports`. */
 export async function cutVessels(duck: Duck, vessels: string, count: number): Promise<VesselRange[]> {

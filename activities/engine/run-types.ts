@@ -68,3 +68,5 @@ export interface RunSummary extends MonthRange {
   notes: string[];
   seconds: number;
 }
+
+export const isOfFeed = ({ onlyChanges, source }: RunRequest): boolean => onlyChanges === true && source === undefined;

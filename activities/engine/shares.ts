@@ -24,7 +24,10 @@ export interface Share<Input, Output> {
 export type Turn<Input = unknown> = StepOutcome | { shares: Input[] };
 
 /** Undefined unless all were taken, and so lately that their files have not been cleared away. */
-export async function outputsOf<Output>(db: Database, shares: Share<unknown, Output>[]): Promise<Output[] | undefined> {
+export async function outputsOf<Output>(
+  db: Database,
+  shares: Share<unknown, Output>[],
+): Promise<(Output & { uploaded: string[] })[] | undefined> {
   const outputs = shares.flatMap(({ output }) => output ?? []);
   const isWhole = shares.length > 0 && outputs.length === shares.length;
   return isWhole &&

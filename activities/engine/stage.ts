@@ -1,5 +1,6 @@
 import type { Month } from '../../ais/calendar.js';
 import type { Settings } from '../../ais/settings.js';
+import type { Duck } from '../../store/lake/duck.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { type Catalogue, type Partition, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
@@ -7,7 +8,7 @@ import type { Step } from '../../store/postgres/runs.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import type { Attempt } from './context.js';
 import type { Workbench } from './job.js';
-import type { Pass } from './pass.js';
+
 import type { RunRequest } from './run-types.js';
 import type { Turn } from './shares.js';
 
@@ -55,6 +56,28 @@ export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> 
   build(task: Task<Options, Extras>, bench: Workbench): Promise<Built<Rows>>;
   /** Updates Postgres tables in the transaction that commits or removes the partition. */
   publish?(transaction: Database, key: string, rows: Rows | undefined): Promise<void>;
+}
+
+/** The vessels whose keys are from `first` up to, but not including, `end`. */
+export interface VesselRange {
+  first: number;
+  end: number;
+}
+
+/** A stage's part in a pass. It writes its files into `folder`. */
+export interface Member<Kind = Stage<unknown, unknown, unknown>> {
+  stage: Kind;
+  task: Task<unknown, unknown>;
+  folder: string;
+}
+
+/** Stages that go through a day's reports do so a share of its vessels at a time, and together if they have the same pass. */
+export interface Pass<Range extends VesselRange = VesselRange> {
+  /** How many reports it has to hold. */
+  rowsOf(plan: Plan<unknown>): number;
+  cut(task: Task<unknown, unknown>, count: number, duck: Duck): Promise<Range[]>;
+  /** Returns each member's counts. */
+  run(members: Member[], vessels: Range | undefined, duck: Duck): Promise<PartitionCounts[]>;
 }
 
 /** A stage whose steps are no partitions: it fetches, reads or trains. */

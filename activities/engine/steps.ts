@@ -13,14 +13,8 @@ import {
 import { STAGES, type StageName } from '../pipeline.js';
 import type { Attempt } from './context.js';
 import { requestOf } from './planning.js';
-import {
-  type PartitionShare,
-  type Refreshed,
-  refreshPartition,
-  type ShareInput,
-  takePartitionShare,
-} from './refresh.js';
-import type { StepRef } from './run-types.js';
+import { type PartitionShare, type Refreshed, refreshPartition, takePartitionShare } from './refresh.js';
+import { isOfFeed, type StepRef } from './run-types.js';
 
 export interface StepReply extends Pick<StepOutcome, 'state' | 'rows'> {
   /** It has not ended: so many shares must be taken first, and then the step again. */
@@ -50,9 +44,13 @@ async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>)
     if (share !== undefined) return await takeShare(attempt, step, share);
     const name = step.stage as StageName;
     const stage = STAGES[name];
+    const request = await requestOf(db, step.runId);
     const turn = await ('perform' in stage
-      ? stage.perform(attempt, step, await requestOf(db, step.runId))
-      : refreshPartition(attempt, name, step.key, (step.shares ?? []) as PartitionShare[]));
+      ? stage.perform(attempt, step, request)
+      : refreshPartition(attempt, name, step.key, {
+          shares: (step.shares ?? []) as PartitionShare[],
+          mayLag: isOfFeed(request),
+        }));
     if ('shares' in turn) {
       await shareOut(db, id, turn.shares);
       return { state: 'pending', shares: turn.shares.length };
@@ -75,14 +73,14 @@ async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>)
   }
 }
 
-async function takeShare(attempt: Attempt, { id, key, stage: name, shares }: Step, share: number): Promise<StepReply> {
+async function takeShare(attempt: Attempt, { id, stage: name, shares }: Step, share: number): Promise<StepReply> {
   const [{ input, output } = {}, stage] = [shares?.[share], STAGES[name as StageName]];
   if (!input || output) return { state: 'unchanged' };
   const made = await ('perform' in stage
     ? stage.takeShare?.(attempt, input)
-    : takePartitionShare(attempt, key, input as ShareInput));
-  if (made) await saveShare(attempt.db, id, share, input, made);
-  return { state: made ? 'built' : 'skipped' };
+    : takePartitionShare(attempt, shares as PartitionShare[], share));
+  await saveShare(attempt.db, id, share, shares?.[0].input, made);
+  return { state: 'built' };
 }
 
 async function skipReading(db: Database, download: Step): Promise<void> {

@@ -14,8 +14,8 @@ import { IS_VESSEL, scan } from '../../store/lake/sql.js';
 import { during, readVessels } from '../../store/lake/tracks.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import type { Workbench } from './job.js';
-import { ALL_VESSELS, among, cutVessels, type Member, type Pass, type VesselRange } from './pass.js';
-import type { Stage, Task } from './stage.js';
+import { ALL_VESSELS, among, cutVessels } from './pass.js';
+import type { Member, Pass, Stage, Task, VesselRange } from './stage.js';
 
 /** What kernels need of a description. */
 export interface Declared {

@@ -20,7 +20,7 @@ import { loadSettings } from '../../store/postgres/settings.js';
 import { partitionPaths } from '../../store/store.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
-import type { RunRequest } from '../engine/run-types.js';
+import { isOfFeed, type RunRequest } from '../engine/run-types.js';
 import type { Action } from '../engine/stage.js';
 import { type Present, predictAll } from './predictions.js';
 
@@ -59,7 +59,7 @@ async function refreshInbound(attempt: Attempt, request: RunRequest): Promise<St
   ];
   const newest = times.at(-1) ?? 0;
   // A feed brings the lake up to date every minute, which is more often than arrival times change.
-  const isFeed = request.onlyChanges && request.source === undefined;
+  const isFeed = isOfFeed(request);
   const age = newest - Number(existing?.counts.newest);
   if (
     existing?.fingerprint === fingerprint ||
@@ -88,8 +88,9 @@ async function refreshInbound(attempt: Attempt, request: RunRequest): Promise<St
 
   return exclusively(db, 'predictions', async (transaction) => {
     await scorePredictions(transaction, outcomes);
-    // Another run has changed the lake meanwhile, and will take this step itself.
-    if ((await fingerprintNow(new Catalogue(transaction))) !== fingerprint) return { state: 'skipped', rows: 0 };
+    // Another run has changed the lake meanwhile, and will take this step itself. A busy feed always has.
+    if (!isFeed && (await fingerprintNow(new Catalogue(transaction))) !== fingerprint)
+      return { state: 'skipped', rows: 0 };
     await replaceInbound(transaction, vessels);
     await keepPredictions(transaction, made);
     if (isFeed) await forgetPredictionsBefore(transaction, period.end - KEPT_SECONDS);

@@ -44,15 +44,15 @@ export async function* reportsOf(
       yield staged;
       continue;
     }
-    const { reports, timeless } = withRepeats(staged, batch.parsed.rows);
-    if (timeless.length > 0) await rejectFaults(layout.select(await batch.parsed.stageAgain(timeless)));
+    const { reports, timeless } = withRepeats(staged, batch.parsed);
+    if (timeless.length > 0 && batch.stageAgain) await rejectFaults(layout.select(await batch.stageAgain(timeless)));
     yield reports;
   }
 }
 
 /** `timeless` are the lines that repeat a time which turned out to be unreadable. */
 function withRepeats(staged: RawReports, parsed: ParsedRows): { reports: RawReports; timeless: number[] } {
-  const { length, timeFrom, describedFrom } = parsed;
+  const { length, timeFrom, micros, describedFrom } = parsed;
   if (staged.described.length !== parsed.staged.length) throw new Error('Staged lines went missing.');
   const numbers = { time: new Float64Array(length) } as RawReports['numbers'];
   for (const name of ['line', ...MOTION] as const) {
@@ -63,6 +63,7 @@ function withRepeats(staged: RawReports, parsed: ParsedRows): { reports: RawRepo
   const [{ time }, described, timeless] = [numbers, new Int32Array(length), [] as number[]];
   for (let row = 0, { time: times } = staged.numbers; row < length; row++) {
     time[row] = times[timeFrom[row]];
+    if (micros[row] > 0) time[row] = (Math.floor(time[row]) * 1e6 + micros[row] - 1) / 1e6;
     described[row] = staged.described[describedFrom[row]];
     if (Number.isNaN(time[row]) && parsed.staged[timeFrom[row]] !== row) timeless.push(numbers.line[row]);
   }

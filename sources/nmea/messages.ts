@@ -35,18 +35,23 @@ export interface AisMessage {
 class Payload {
   constructor(private readonly armoured: string) {}
 
+  /** Of at most 30 bits. */
   unsigned(start: number, width: number): number {
     let value = 0;
-    for (let bit = start; bit < start + width; bit++) {
-      const code = (this.armoured.charCodeAt(Math.floor(bit / 6)) || 48) - 48;
-      value = value * 2 + (((code > 40 ? code - 8 : code) >> (5 - (bit % 6))) & 1);
+    for (let bit = start, end = start + width; bit < end; ) {
+      const character = (bit / 6) | 0;
+      const code = (this.armoured.charCodeAt(character) || 48) - 48;
+      const left = 6 * character + 6 - bit;
+      const taken = Math.min(left, end - bit);
+      value = (value << taken) | (((code > 40 ? code - 8 : code) >> (left - taken)) & ((1 << taken) - 1));
+      bit += taken;
     }
     return value;
   }
 
   signed(start: number, width: number): number {
     const value = this.unsigned(start, width);
-    return value < 2 ** (width - 1) ? value : value - 2 ** width;
+    return (value << (32 - width)) >> (32 - width);
   }
 
   /** `@` ends the text; some transponders leave rubbish after it. */
@@ -69,13 +74,15 @@ class Payload {
   }
 
   /** Classes A and B lay these out alike, from the speed on. */
-  motion(start: number): Motion {
+  motion(start: number, transceiver: string, status?: number): Motion {
     return {
       sog: this.unsigned(start, 10) / 10,
       lon: this.signed(start + 11, 28) / 600_000,
       lat: this.signed(start + 39, 27) / 600_000,
       cog: this.unsigned(start + 66, 12) / 10,
       heading: this.unsigned(start + 78, 9),
+      nav_status: status,
+      transceiver,
     };
   }
 }
@@ -83,9 +90,9 @@ class Payload {
 type Content = Pick<AisMessage, 'motion' | 'particulars'>;
 
 const classA = (bits: Payload): Content => ({
-  motion: { ...bits.motion(50), nav_status: bits.unsigned(38, 4), transceiver: 'A' },
+  motion: bits.motion(50, 'A', bits.unsigned(38, 4)),
 });
-const classB = (bits: Payload): Content => ({ motion: { ...bits.motion(46), transceiver: 'B' } });
+const classB = (bits: Payload): Content => ({ motion: bits.motion(46, 'B') });
 
 const voyage = (bits: Payload): Content => ({
   particulars: {
@@ -136,9 +143,12 @@ const DECODERS: Record<number, [minBits: number, decode: (bits: Payload, mmsi: n
 /** A message of another type comes back with neither motion nor particulars. Undefined if it is cut short. */
 export function decodeMessage(armoured: string): AisMessage | undefined {
   const bits = new Payload(armoured);
-  const [type, mmsi] = [bits.unsigned(0, 6), bits.unsigned(8, 30)];
-  const [minBits, decode] = DECODERS[type] ?? [38];
-  return armoured.length * 6 < minBits ? undefined : { type, mmsi, ...decode?.(bits, mmsi) };
+  const type = bits.unsigned(0, 6);
+  const mmsi = bits.unsigned(8, 30);
+  const decoder = DECODERS[type];
+  if (armoured.length * 6 < (decoder?.[0] ?? 38)) return undefined;
+  const content = decoder?.[1](bits, mmsi);
+  return { type, mmsi, motion: content?.motion, particulars: content?.particulars };
 }
 
 /** The ETA in whichever year puts it nearest to `now`; undefined if it is "not available" or no date. */

@@ -14,8 +14,7 @@ export interface SentenceSink {
 
 export const SENTENCE = /!([\w-]{2}VD[MO],([1-9]),([1-9]),(\d*),(\w?),([0-W`-w]*),[0-5]?)\*([0-9A-Fa-f]{2})/;
 const TAG_BLOCK = /\\([^\\*]*)\*([0-9A-Fa-f]{2})\\/g;
-const GATEHOUSE_TIME =
-  /\$(PGHP,1,(\d{4}),(\d\d?),(\d\d?),(\d\d?),(\d\d?),(\d\d?),(\d{1,3})(?:,[^*]*)?)(?:\*([0-9A-Fa-f]{2}))?/;
+const GATEHOUSE_TIME = /\$(PGHP,1,(\d{4}(?:,\d\d?){5}),(\d{1,3})(?:,[^*]*)?)(?:\*([0-9A-Fa-f]{2}))?/;
 const WRITTEN_TIME = /(\d{4})[-/](\d\d)[-/](\d\d)[T ,]\s?(\d\d:\d\d:\d\d(?:\.\d+)?)\s?(Z|[+-]\d\d:?\d\d)?/;
 const EPOCH_TIME = /(?<![\w.])(\d{9,10}(?:\.\d+)?|\d{12,13})(?![\w.])/g;
 /** The fragments of a message follow each other within a few lines, even where many stations are merged. */
@@ -27,7 +26,13 @@ function hasChecksum(text: string, hex: string): boolean {
   return sum === Number.parseInt(hex, 16);
 }
 
-const fromEpoch = (value: number): string => new Date(Math.round(value < 1e11 ? value * 1000 : value)).toISOString();
+let latest = { value: Number.NaN, time: '' };
+
+function fromEpoch(value: number): string {
+  if (value !== latest.value)
+    latest = { value, time: new Date(Math.round(value < 1e11 ? value * 1000 : value)).toISOString() };
+  return latest.time;
+}
 
 function timeAround(text: string): string | undefined {
   if (text.length < 9) return undefined;
@@ -36,6 +41,18 @@ function timeAround(text: string): string | undefined {
   // The last, since station ids, which may be as long, come before it.
   const epoch = text.match(EPOCH_TIME)?.at(-1);
   return epoch === undefined ? undefined : fromEpoch(Number(epoch));
+}
+
+/** `tags` is undefined if a block of them has a wrong checksum. */
+function readPrefix(text: string): { text: string; tags?: string; time?: string } {
+  let tags = '';
+  TAG_BLOCK.lastIndex = 0;
+  for (let block = TAG_BLOCK.exec(text); block; block = TAG_BLOCK.exec(text)) {
+    if (!hasChecksum(block[1], block[2])) return { text, tags: undefined, time: undefined };
+    tags += `,${block[1]}`;
+  }
+  const tagged = /,c:(\d{9,13}(?:\.\d+)?)(?:,|$)/.exec(tags)?.[1];
+  return { text, tags, time: tagged ? fromEpoch(Number(tagged)) : timeAround(text.replace(TAG_BLOCK, '')) };
 }
 
 interface Fragment {
@@ -48,15 +65,24 @@ interface Fragment {
 export class SentenceStream {
   /** From the latest $PGHP line. */
   private announcedTime?: string;
+  private announced = { second: '', iso: '' };
+  /** What stands around a sentence is mostly the same as on the line before. */
+  private before = readPrefix('');
+  private after: { text: string; isSentence: boolean; time?: string } = {
+    text: '',
+    isSentence: false,
+    time: undefined,
+  };
   private readonly unfinished = new Map<string, Fragment[]>();
 
   constructor(private readonly sink: SentenceSink) {}
 
   push(line: number, text: string): void {
-    for (const [key, fragments] of this.unfinished) {
-      if (line - fragments[0].line <= MAX_FRAGMENT_DISTANCE) break;
-      this.abandon(key);
-    }
+    if (this.unfinished.size > 0)
+      for (const [key, fragments] of this.unfinished) {
+        if (line - fragments[0].line <= MAX_FRAGMENT_DISTANCE) break;
+        this.abandon(key);
+      }
     const fault = this.take(line, text);
     if (fault) this.sink.reject(line, fault, text);
   }
@@ -69,21 +95,18 @@ export class SentenceStream {
   private take(line: number, text: string): string | undefined {
     const sentence = SENTENCE.exec(text);
     if (!sentence) return this.takeOther(text);
-    const [whole, body, count, number, sequence, channel, payload, checksum] = sentence;
+    const { 0: whole, 1: body, 2: count, 3: number, 4: sequence, 5: channel, 6: payload, 7: checksum } = sentence;
     if (!hasChecksum(body, checksum)) return 'wrong checksum';
 
     const before = text.slice(0, sentence.index);
     const after = text.slice(sentence.index + whole.length);
-    if (SENTENCE.test(after)) return 'several sentences on one line';
-    let tags = '';
-    for (const [, block, blockChecksum] of before ? before.matchAll(TAG_BLOCK) : []) {
-      if (!hasChecksum(block, blockChecksum)) return 'wrong checksum';
-      tags += `,${block}`;
-    }
-    const tagged = /,c:(\d{9,13}(?:\.\d+)?)(?:,|$)/.exec(tags)?.[1];
-    const time = tagged
-      ? fromEpoch(Number(tagged))
-      : (timeAround(before.replace(TAG_BLOCK, '')) ?? timeAround(after) ?? this.announcedTime);
+    if (after !== this.after.text)
+      this.after = { text: after, isSentence: SENTENCE.test(after), time: timeAround(after) };
+    if (this.after.isSentence) return 'several sentences on one line';
+    if (before !== this.before.text) this.before = readPrefix(before);
+    const { tags } = this.before;
+    if (tags === undefined) return 'wrong checksum';
+    const time = this.before.time ?? this.after.time ?? this.announcedTime;
 
     const fragment = { line, text, payload, time };
     if (count === '1') return this.complete([fragment]);
@@ -100,13 +123,14 @@ export class SentenceStream {
 
   private takeOther(text: string): string | undefined {
     if (text.includes('$PGHP,1')) {
-      const [, body, year, ...rest] = GATEHOUSE_TIME.exec(text) ?? [];
-      const [month, day, hour, minute, second] = rest.slice(0, 5).map((part) => part.padStart(2, '0'));
-      const isSound = body !== undefined && (rest[6] === undefined || hasChecksum(body, rest[6]));
+      const [, body, second = '', milliseconds, checksum] = GATEHOUSE_TIME.exec(text) ?? [];
+      const isSound = body !== undefined && (checksum === undefined || hasChecksum(body, checksum));
+      if (second !== this.announced.second) {
+        const [year, month, day, ...clock] = second.split(',').map((part) => part.padStart(2, '0'));
+        this.announced = { second, iso: `${year}-${month}-${day}T${clock.join(':')}` };
+      }
       // The time before it must not pass for that of the next message.
-      this.announcedTime = isSound
-        ? `${year}-${month}-${day}T${hour}:${minute}:${second}.${rest[5].padStart(3, '0')}Z`
-        : undefined;
+      this.announcedTime = isSound ? `${this.announced.iso}.${milliseconds?.padStart(3, '0')}Z` : undefined;
       if (!isSound) return 'unreadable $PGHP line';
     } else if (/VD[MO],/.test(text) || !/^\s*(#|$)|[$!][A-Z]{4,6},/.test(text)) {
       return 'not a sound sentence';
@@ -116,7 +140,7 @@ export class SentenceStream {
   }
 
   private complete(fragments: Fragment[]): undefined {
-    const message = decodeMessage(fragments.map(({ payload }) => payload).join(''));
+    const message = decodeMessage(fragments.reduce((all, { payload }) => all + payload, ''));
     const last = fragments[fragments.length - 1];
     if (!message) {
       for (const { line, text } of fragments) this.sink.reject(line, 'message too short', text);

@@ -75,8 +75,8 @@ export class Rows {
   /** Yields the rows so far, if there are any, and starts afresh. */
   *batch(nextHeader = this.header): Generator<Batch> {
     const { names, delimiter } = this.header;
-    const parsed = { rows: this.parsed, stageAgain: (lines: number[]) => this.stageAgain(lines) };
-    for (const batch of this.staging.take(names, delimiter)) yield { ...batch, parsed };
+    const stageAgain = (lines: number[]): Promise<string> => this.stageAgain(lines);
+    for (const batch of this.staging.take(names, delimiter)) yield { ...batch, parsed: this.parsed, stageAgain };
     this.parsed.clear();
     [this.header, this.fastPath, this.bytes] = [nextHeader, undefined, 0];
   }

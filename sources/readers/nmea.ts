@@ -1,15 +1,13 @@
 /** NMEA logs. A position carries what its vessel last said of itself in the file, as the providers' tables do. */
 
-import { isoTime } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
-import { FIELD_NAMES } from '../../ais/report.js';
 import type { Member } from '../containers/members.js';
 import { LINE_TOO_LONG, MAX_LINE_BYTES } from '../limits.js';
-import { type AisMessage, type Particulars, resolveEta } from '../nmea/messages.js';
+import type { AisMessage, Particulars } from '../nmea/messages.js';
 import { SENTENCE, SentenceStream } from '../nmea/sentences.js';
-import { linesOf, textBlocks } from '../text.js';
+import { textBlocks } from '../text.js';
+import { MessageRows } from './message-rows.js';
 import type { Batch, Reader, Reading } from './reader.js';
-import { Staging, stagedLine } from './staging.js';
 
 export const nmea: Reader = {
   format: 'NMEA 0183',
@@ -17,9 +15,6 @@ export const nmea: Reader = {
   read,
 };
 
-const MOTION = ['lat', 'lon', 'sog', 'cog', 'heading', 'nav_status', 'transceiver'] as const;
-const PARTICULARS = FIELD_NAMES.filter((name) => ![...MOTION, 'cargo'].includes(name)) as (keyof Particulars)[];
-const HEADER = ['mmsi', 'time', ...MOTION, ...PARTICULARS, 'eta'];
 /** More than the world's fleet; it only bounds memory on a noisy log. */
 const MAX_VESSELS = 500_000;
 
@@ -34,49 +29,48 @@ async function firstParticulars(member: Member): Promise<Map<number, Particulars
   let line = 0;
   for await (const block of textBlocks(member.bytes(), ignore)) {
     // Only sentences in several parts, and messages 19 (C) and 24 (H), can hold particulars.
-    for (const text of block.toString().split('\n'))
-      if (/VD[MO],([2-9]|1,1,\d*,\w?,[CH5])/.test(text)) stream.push(++line, text);
+    const [text, telling] = [block.toString(), /VD[MO],([2-9]|1,1,\d*,\w?,[CH5])/g];
+    for (let found = telling.exec(text); found; found = telling.exec(text)) {
+      telling.lastIndex = text.indexOf('\n', found.index);
+      stream.push(++line, text.slice(text.lastIndexOf('\n', found.index) + 1, telling.lastIndex));
+    }
   }
   return known;
 }
 
+const isNews = (said: Particulars, known: Particulars): boolean =>
+  Object.entries(said).some(([name, value]) => String(value) !== String(known[name as keyof Particulars]));
+
 async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, number> {
   const known = await firstParticulars(member);
-  const staging = new Staging(reading);
-  let rows: string[] = [];
+  const rows = new MessageRows(reading);
   let [timed, untimed] = [0, 0];
   const stream = new SentenceStream({
     reject: reading.reject,
     passOver: reading.passOver,
     message({ mmsi, motion, particulars }, time, line, text) {
-      if (particulars && known.has(mmsi)) known.set(mmsi, { ...known.get(mmsi), ...particulars });
+      const before = known.get(mmsi);
+      // The same object for as long as nothing changes, which is how a repeat is told.
+      const own =
+        before && particulars && isNews(particulars, before) ? { ...before, ...particulars } : (before ?? particulars);
+      if (before && own !== before) known.set(mmsi, own as Particulars);
       if (time === undefined) {
         untimed++;
         return reading.reject(line, 'no time', text);
       }
       timed++;
-      const own = known.get(mmsi) ?? particulars;
-      const eta = own?.eta && resolveEta(own.eta, Date.parse(`${time.slice(0, 10)}T12:00Z`) / 1000);
-      const values = [...MOTION.map((name) => motion?.[name]), ...PARTICULARS.map((name) => own?.[name] || undefined)];
-      rows.push(stagedLine(line, [mmsi, time, ...values, eta && isoTime(eta), text]));
+      rows.add(line, mmsi, time, motion, own, text);
     },
   });
 
-  const batches = function* (): Generator<Batch> {
-    for (const batch of staging.take([...HEADER, 'sentence'], '')) {
-      const relation = `(SELECT * REPLACE (c${HEADER.length} AS text) FROM ${batch.relation})`;
-      yield { ...batch, header: HEADER, relation, isDecoded: true };
-    }
-  };
   let line = 0;
   for await (const block of textBlocks(member.bytes(), reading.note)) {
-    for (const bytes of linesOf(block)) {
-      if (bytes.length > MAX_LINE_BYTES) reading.reject(++line, LINE_TOO_LONG, bytes.toString());
-      else stream.push(++line, bytes.toString());
+    for (const text of block.toString('utf8', 0, block.length - 1).split('\n')) {
+      if (text.length > MAX_LINE_BYTES / 3 && Buffer.byteLength(text) > MAX_LINE_BYTES)
+        reading.reject(++line, LINE_TOO_LONG, text);
+      else stream.push(++line, text);
     }
-    staging.append(Buffer.from(rows.join('')), rows.length);
-    rows = [];
-    if (staging.isFull) yield* batches();
+    if (rows.endBlock()) yield* rows.batch();
   }
   stream.end();
   if (timed === 0 && untimed > 0) {
@@ -84,6 +78,6 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
       'Its sentences have no dates. Record them with a tag block (\\c:SECONDS*hh\\), a $PGHP line before each, or a time at the start or end of each line.',
     );
   }
-  yield* batches();
+  yield* rows.batch();
   return line;
 }

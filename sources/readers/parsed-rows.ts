@@ -18,6 +18,8 @@ export class ParsedRows {
   /** For each row, the staged line that has its time, and the one that has its description, counted from 0. */
   timeFrom = new Int32Array(0);
   describedFrom = new Int32Array(0);
+  /** Where a row repeats only the second of that line, one more than its own microseconds; else 0. */
+  micros = new Int32Array(0);
   /** The row of each staged line. */
   staged: number[] = [];
 
@@ -31,7 +33,29 @@ export class ParsedRows {
     };
     for (const name of NUMBERS) this.numbers[name] = grown(this.numbers[name], new Float64Array(capacity));
     this.timeFrom = grown(this.timeFrom, new Int32Array(capacity));
+    this.micros = grown(this.micros, new Int32Array(capacity));
     this.describedFrom = grown(this.describedFrom, new Int32Array(capacity));
+  }
+
+  addRepeat(
+    line: number,
+    timeFrom: number,
+    micros: number,
+    describedFrom: number,
+    motion?: Partial<Record<(typeof MOTION)[number], number>>,
+  ): void {
+    this.reserve(1);
+    const { numbers } = this;
+    const row = this.length++;
+    this.timeFrom[row] = timeFrom;
+    this.micros[row] = micros + 1;
+    this.describedFrom[row] = describedFrom;
+    numbers.line[row] = line;
+    numbers.lat[row] = motion?.lat ?? Number.NaN;
+    numbers.lon[row] = motion?.lon ?? Number.NaN;
+    numbers.sog[row] = motion?.sog ?? Number.NaN;
+    numbers.cog[row] = motion?.cog ?? Number.NaN;
+    numbers.heading[row] = motion?.heading ?? Number.NaN;
   }
 
   addStaged(): void {
@@ -41,6 +65,7 @@ export class ParsedRows {
   }
 
   clear(): void {
+    this.micros.fill(0, 0, this.length);
     [this.length, this.staged] = [0, []];
   }
 }

@@ -26,13 +26,10 @@ export interface Batch {
   isSparse?: boolean;
   /** The same rows as `relation` in parts of this size, where they may not fit in memory together. */
   slices?(rows: number): string[];
-  /** Where `relation` has only the staged lines. */
-  parsed?: {
-    /** All rows, valid until the next batch is asked for. */
-    rows: ParsedRows;
-    /** A relation like the batch's, of these lines that were not staged. */
-    stageAgain(lines: number[]): Promise<string>;
-  };
+  /** All rows, where `relation` has only the staged ones. It is valid until the next batch is asked for. */
+  parsed?: ParsedRows;
+  /** A relation like the batch's, of these lines that were not staged. */
+  stageAgain?(lines: number[]): Promise<string>;
   /** Frees its temporary file. */
   discard?(): Promise<void>;
 }

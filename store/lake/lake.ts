@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { copyFile, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
 import { unlessMissing } from '../../ais/errors.js';
-import type { TableName } from './tables.js';
+import { type FileKind, NARROW_TABLES, type TableName } from './tables.js';
 
 /** Where Parquet files live. A file is never changed, and counts only once the catalogue lists it. */
 export interface Lake {
@@ -21,10 +21,15 @@ export interface Lake {
   remove(name: string): Promise<void>;
 }
 
+const NARROW_ENDING = '.narrow.parquet';
+
+export const isNarrow = (name: string): boolean => name.endsWith(NARROW_ENDING);
+
 /** A name that no other attempt can have chosen. */
-export function newFileName(table: TableName, month: string, label: string): string {
+export function newFileName(table: FileKind, month: string, label: string): string {
   const folder = month ? `${table}/month=${month}` : table;
-  return `${folder}/${label}-${randomBytes(6).toString('hex')}.parquet`;
+  const ending = NARROW_TABLES.includes(table as TableName) ? NARROW_ENDING : '.parquet';
+  return `${folder}/${label}-${randomBytes(6).toString('hex')}${ending}`;
 }
 
 /** So that it outlives a power cut, as the record of it will. */

@@ -307,6 +307,17 @@ export const TABLES = {
 
 export type TableName = keyof typeof TABLES;
 
+/** Their files hold numbers as decimals and differences, which only `scan` turns into the declared types. */
+// biome-ignore format: by stage
+export const NARROW_TABLES: TableName[] = [
+  'raw', 'curated',
+  'pieces', 'vertices', 'logbook', 'waypoints', 'declarations', 'motion', 'vessel_cells', 'turns', 'month_log', 'open_log',
+  'scores', 'behaviour_scores', 'flags', 'sightings', 'activity',
+];
+
+/** A partition may also have a plain copy of a narrow table, for other tools. */
+export type FileKind = TableName | `plain/${TableName}`;
+
 /** A select list that gives a query exactly the table's columns and types. */
 export const typedColumns = (table: TableName): string =>
   Object.entries(TABLES[table])

@@ -29,7 +29,17 @@ export const filesOf = (db: Database, table: TableName, keys?: KeyRange): Promis
 
 /** The same, and of the partitions for a month or for the whole lake, which may hold rows of those days too. */
 export const filesOverlapping = (db: Database, table: TableName, keys: KeyRange): Promise<string[]> =>
-  filesWhere(db, table, or(inRange(keys), eq(partitions.key, keys.first.slice(0, 7)), eq(partitions.month, '')));
+  filesWhere(db, table, overlapping(keys));
+
+export const partitionsOverlapping = (db: Database, table: TableName, keys: KeyRange): Promise<Partition[]> =>
+  db
+    .select()
+    .from(partitions)
+    .where(and(sql`${partitions.files} ? ${table}`, overlapping(keys)))
+    .orderBy(byKey, partitions.stage);
+
+const overlapping = (keys: KeyRange): SQL | undefined =>
+  or(inRange(keys), eq(partitions.key, keys.first.slice(0, 7)), eq(partitions.month, ''));
 
 const inRange = ({ first, last }: KeyRange): SQL => sql`${byKey} BETWEEN ${first} AND ${`${last}~`}`;
 
@@ -106,6 +116,23 @@ export async function replacePartitions(
     await transaction.insert(partitions).values(rows);
     await claimFiles(transaction, rows.flatMap(fileNames));
   }
+}
+
+/** Lists the copy with its partition, so that it goes when that does. Nothing happens if the partition has changed. */
+export function addPlainFile(
+  db: Database,
+  { stage, key, files }: Partition,
+  table: TableName,
+  name: string,
+): Promise<void> {
+  return db.transaction(async (transaction) => {
+    const changed = await transaction
+      .update(partitions)
+      .set({ files: { ...files, [`plain/${table}`]: [name] } })
+      .where(and(eq(partitions.stage, stage), eq(partitions.key, key), eq(partitions.files, files)))
+      .returning({ key: partitions.key });
+    if (changed.length > 0) await claimFiles(transaction, [name]);
+  });
 }
 
 /** Keeps new files from being cleared away, in the transaction that starts to list them. */

@@ -90,12 +90,12 @@ export async function shareOut(db: Database, id: number, inputs: unknown[]): Pro
     .where(eq(runSteps.id, id));
 }
 
-/** Unless the step has been cut afresh meanwhile. */
+/** Unless the step has been cut afresh meanwhile, which its first share's input shows. */
 export async function saveShare(
   db: Database,
   id: number,
   share: number,
-  input: unknown,
+  firstInput: unknown,
   output: unknown,
 ): Promise<void> {
   await db
@@ -103,12 +103,7 @@ export async function saveShare(
     .set({
       shares: sql`jsonb_set(${runSteps.shares}, ARRAY[${String(share)}, 'output'], ${JSON.stringify(output)}::jsonb)`,
     })
-    .where(
-      and(
-        eq(runSteps.id, id),
-        sql`${runSteps.shares} -> ${share}::integer -> 'input' = ${JSON.stringify(input)}::jsonb`,
-      ),
-    );
+    .where(and(eq(runSteps.id, id), sql`${runSteps.shares} -> 0 -> 'input' = ${JSON.stringify(firstInput)}::jsonb`));
 }
 
 export interface StageProgress {

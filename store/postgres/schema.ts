@@ -19,7 +19,7 @@ import {
 import type { Lines, Polygons } from '../../ais/areas.js';
 import type { Priority } from '../../ais/detection/rules.js';
 import type { Port } from '../../ais/ports/port.js';
-import type { TableName } from '../lake/tables.js';
+import type { FileKind } from '../lake/tables.js';
 
 /** A schema of its own, so that Wakeline can share a database. */
 export const wakeline = pgSchema('wakeline');
@@ -87,7 +87,7 @@ export const partitions = wakeline.table(
     /** Empty for a partition that belongs to no month. */
     month: text().notNull(),
     fingerprint: text().notNull(),
-    files: jsonb().$type<Partial<Record<TableName, string[]>>>().notNull(),
+    files: jsonb().$type<Partial<Record<FileKind, string[]>>>().notNull(),
     counts: jsonb().$type<PartitionCounts>().notNull(),
   },
   (table) => [primaryKey({ columns: [table.stage, table.key] }), index().on(table.stage, table.month)],

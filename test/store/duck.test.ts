@@ -5,12 +5,11 @@ import { Duck } from '../../store/lake/duck.js';
 test('columns survive the way out of and back into DuckDB, nulls as NaN', () =>
   Duck.use(async (duck) => {
     const table = await NumberTable.create(duck, 'copied', ['n', 'half']);
-    for await (const batch of readColumns(
+    for await (const [n, half] of readColumns(
       duck,
       'SELECT i AS n, CASE WHEN i % 2 = 0 THEN i / 2 END AS half FROM range(100001) t(i)',
     )) {
-      const [n, half] = [columnOf(batch, 'n'), columnOf(batch, 'half')];
-      for (let row = 0; row < batch.numRows; row++) table.add(n[row]).add(half[row]);
+      for (let row = 0; row < n.length; row++) table.add(n[row]).add(half[row]);
     }
     table.close();
     expect(

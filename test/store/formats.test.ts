@@ -21,6 +21,14 @@ test('a lake in a later format is refused', async () => {
   await expect(attach(pipeline)).rejects.toThrow(/lake is in format 99.*Upgrade Wakeline/);
 });
 
+test('a lake of the first format keeps its id, and is marked so that the first release refuses it', async () => {
+  const pipeline = await newPipeline();
+  const [id, path] = [await attach(pipeline), pipeline.lake.locationOf(markName('0123abcd'))];
+  writeFileSync(path, JSON.stringify({ format: 1, id }));
+  expect(await attach(pipeline)).toBe(id);
+  expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual({ format: 2, id });
+});
+
 test('a model in a later format is refused', async () => {
   const { db } = await newPipeline();
   const origin = { trainedFrom: '2024-01', trainedTo: '2024-01', dataFingerprint: '', backend: '' };

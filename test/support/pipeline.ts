@@ -4,8 +4,9 @@ import { sql } from 'drizzle-orm';
 import { afterAll, beforeAll } from 'vitest';
 import { autoencoder, refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { runJob } from '../../activities/engine/job.js';
-import { refreshPartition } from '../../activities/engine/refresh.js';
+import { refreshPartition, takePartitionShare } from '../../activities/engine/refresh.js';
 import { Survey } from '../../activities/engine/survey.js';
+import { readRange } from '../../activities/raw/ingest.js';
 import { listFiles } from '../../activities/raw/listing.js';
 import { ingestFile } from '../../activities/raw/stage.js';
 import { loadConfig } from '../../infra/config.js';
@@ -43,6 +44,18 @@ export function usePipelines() {
   };
 }
 
+/** As a workflow does, with the shares kept as JSON. */
+async function inTurns(takeStep, takeShare) {
+  let turn = await takeStep([]);
+  while (turn.shares) {
+    const shares = JSON.parse(JSON.stringify(turn.shares.map((input) => ({ input }))));
+    for (const [at, share] of [...shares.entries()].reverse())
+      share.output = JSON.parse(JSON.stringify(await takeShare(shares, at)));
+    turn = await takeStep(shares);
+  }
+  return turn;
+}
+
 function pipelineOn(db) {
   const folder = folderWith();
   const attempt = {
@@ -65,7 +78,11 @@ function pipelineOn(db) {
       await assignModels(db, month, await activeVersions(db));
     },
     async ingest(source, options = {}) {
-      for (const file of await listFiles(source)) await ingestFile(attempt, file, options);
+      for (const file of await listFiles(source))
+        await inTurns(
+          (shares) => ingestFile(attempt, file, options, shares),
+          (shares, at) => readRange(attempt, shares[at].input),
+        );
     },
     /** Returns the partitions that had to be built. */
     async refresh(...stages) {
@@ -73,7 +90,11 @@ function pipelineOn(db) {
       for (const stage of stages) {
         for (const month of await new Catalogue(db).months('raw')) {
           for (const { key } of await (await Survey.of(db)).month(stage, month)) {
-            if ((await refreshPartition(attempt, stage, key)).state === 'built') built.push(`${stage} ${key}`);
+            const { state } = await inTurns(
+              (shares) => refreshPartition(attempt, stage, key, { shares }),
+              (shares, at) => takePartitionShare(attempt, shares, at),
+            );
+            if (state === 'built') built.push(`${stage} ${key}`);
           }
         }
       }

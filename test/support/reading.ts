@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { buildPartitions } from '../../activities/engine/building.js';
 import { runJob } from '../../activities/engine/job.js';
 import { convertFile } from '../../activities/raw/convert.js';
 import { Duck } from '../../store/lake/duck.js';
@@ -7,19 +8,25 @@ import { LAKE_VIEWS } from '../../store/lake/views.js';
 import { folderWith } from './files.js';
 
 /** Takes a file through the raw and curated jobs, without a catalogue. */
-export async function read(content, options = {}, name = 'reports.csv') {
+export async function read(content, options = {}, name = 'reports.csv', request = {}) {
   const folder = folderWith();
   const path = join(folderWith({ [name]: content }), name);
-  const converted = await runJob(convertFile, { path, name, options, ingestedAt: '2025-01-01T00:00:00Z' }, folder);
+  const converted = await runJob(
+    convertFile,
+    { path, name, options, ingestedAt: '2025-01-01T00:00:00Z', ...request },
+    folder,
+  );
   if (converted.notAis) return converted;
 
   const rawRows = converted.parts.reduce((sum, { rows }) => sum + rows, 0);
-  const task = { key: 'any', options: { rawRows }, paths: { raw: converted.parts.map((part) => part.path) } };
-  const { counts } = await runJob(buildPartition, { stage: 'curated', task }, folder);
+  const raw = converted.parts.map((part) => part.path);
+  const task = { key: 'any', options: { rawRows }, paths: { raw }, shares: { counts: [] } };
+  const [{ counts, paths }] = await runJob(buildPartitions, [['curated', task]], folder);
   return Duck.use(async (duck) => ({
     ...converted,
     ...counts,
-    positions: await duck.rows(LAKE_VIEWS.positions.select(scan('curated', [join(folder, 'curated.parquet')]))),
+    positions: await duck.rows(LAKE_VIEWS.positions.select(scan('curated', paths.curated))),
+    raw: await duck.rows(`SELECT COLUMNS(*)::VARCHAR FROM (FROM ${scan('raw', raw)} ORDER BY source_file, line)`),
     rejects: await duck.rows(`SELECT line, reason, text FROM ${scan('rejects', [join(folder, 'rejects.parquet')])}`),
   }));
 }

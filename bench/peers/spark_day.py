@@ -1,4 +1,4 @@
-"""Raw and curated in PySpark. Usage: spark.py CSV FOLDER. Prints the seconds, without the session's start."""
+"""Raw and curated in PySpark. Usage: spark_day.py CSV FOLDER. Prints the seconds, without the session's start."""
 
 import sys
 import time

@@ -1,0 +1,104 @@
+/** Has jobs build what was planned, and puts their files into the lake, where nothing lists them yet. */
+
+import { newFileName } from '../../store/lake/lake.js';
+import type { TableName } from '../../store/lake/tables.js';
+import type { Partition } from '../../store/postgres/catalogue.js';
+import { upload } from '../../store/store.js';
+import { type StageName, stageNamed } from '../pipeline.js';
+import { buildPartitions, buildShare, cutDay, keptFiles, type Tasks, type Written } from './building.js';
+import type { Attempt } from './context.js';
+import { inScratchFolder } from './job.js';
+import { monthOfKey, type Paths, type VesselRange } from './stage.js';
+import type { Standing } from './survey.js';
+
+type Files = Partition['files'];
+
+/** A plan in a form that can be kept while its shares are taken. */
+export interface Order {
+  name: StageName;
+  key: string;
+  /** Absent if there is nothing to build from. */
+  fingerprint?: string;
+  /** The fingerprint of the partition that was there. */
+  replaces?: string;
+  inputs: Files;
+  options: unknown;
+}
+
+/** `rows` are for the stage's `publish`. */
+export type Made = Pick<Partition, 'counts' | 'files'> & { rows?: unknown };
+
+const namesOf = (some: Pick<Partition, 'files'>[], table: TableName): string[] =>
+  some.flatMap(({ files }) => files[table] ?? []);
+
+export function orderOf(name: StageName, { key, fingerprint, existing, plan }: Standing): Order {
+  const inputs = Object.entries(plan?.inputs ?? {}).map(([table, some]) => [table, namesOf(some, table as TableName)]);
+  return {
+    name,
+    key,
+    fingerprint,
+    replaces: existing?.fingerprint,
+    inputs: Object.fromEntries(inputs),
+    options: plan?.options,
+  };
+}
+
+export async function cutOrders(attempt: Attempt, orders: Order[], count: number): Promise<VesselRange[]> {
+  const tasks = await tasksOf(attempt, orders.slice(0, 1));
+  return inScratchFolder(attempt, (folder) => attempt.compute(cutDay, { tasks, count }, folder, attempt.signal));
+}
+
+export async function makeShare(attempt: Attempt, orders: Order[], vessels: VesselRange): Promise<Made[]> {
+  const tasks = await tasksOf(attempt, orders);
+  return inScratchFolder(attempt, async (folder) =>
+    uploadAll(attempt, orders[0].key, await attempt.compute(buildShare, { tasks, vessels }, folder, attempt.signal)),
+  );
+}
+
+/** `shares` has, for each share, what it made for each order. */
+export async function makePartitions(attempt: Attempt, orders: Order[], shares: Made[][] = []): Promise<Made[]> {
+  const tasks = await tasksOf(attempt, orders, shares);
+  const last = await inScratchFolder(attempt, async (folder) =>
+    uploadAll(attempt, orders[0].key, await attempt.compute(buildPartitions, tasks, folder, attempt.signal)),
+  );
+  return last.map((made, at) => ({
+    ...made,
+    files: keptFiles(
+      orders[at].name,
+      shares.map((share) => share[at].files),
+      made.files,
+    ),
+  }));
+}
+
+async function tasksOf({ db, lake }: Attempt, orders: Order[], shares: Made[][] = []): Promise<Tasks> {
+  const pathsOf = async (files: Files): Promise<Paths> => {
+    const paths: Paths = {};
+    for (const [table, names] of Object.entries(files))
+      paths[table as TableName] = await Promise.all(names.map((name) => lake.localPath(name)));
+    return paths;
+  };
+  const tasks: Tasks = [];
+  for (const [at, { name, key, inputs, options }] of orders.entries()) {
+    const [{ load, joins = [] }, own] = [stageNamed(name), shares.map((share) => share[at])];
+    const handedOver = await pathsOf(Object.fromEntries(joins.map((table) => [table, namesOf(own, table)])));
+    const task = { key, options, extras: await load?.(options, db), paths: await pathsOf(inputs) };
+    tasks.push([name, { ...task, shares: { counts: own.map(({ counts }) => counts), paths: handedOver } }]);
+  }
+  return tasks;
+}
+
+async function uploadAll(attempt: Attempt, key: string, written: Written[]): Promise<Made[]> {
+  const uploads: [path: string, name: string][] = [];
+  const made = written.map(({ paths, ...rest }) => {
+    const files: Files = {};
+    for (const [table, some] of Object.entries(paths) as [TableName, string[]][]) {
+      const names = some.map(() => newFileName(table, monthOfKey(key), key));
+      uploads.push(...some.map((path, at): [string, string] => [path, names[at]]));
+      files[table] = names;
+    }
+    return { ...rest, files };
+  });
+  await upload(attempt, uploads);
+  return made;
+}

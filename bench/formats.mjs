@@ -1,0 +1,76 @@
+// Raw and curated from other layouts and containers than NOAA's plain CSV, and NMEA against pyais.
+
+import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { literal } from '../dist/ais/sql-text.js';
+import { Duck } from '../dist/store/lake/duck.js';
+import { startBackfill } from './backfill.mjs';
+import { dataPath } from './detection/data.mjs';
+import { fleetDays, MONTH } from './fleet.mjs';
+import { run, WORK_FOLDER, withHome } from './home.mjs';
+import { findPython, peer } from './peers.mjs';
+
+const DANISH = `
+  SELECT strftime(BaseDateTime::TIMESTAMP, '%d/%m/%Y %H:%M:%S') AS "# Timestamp", 'Class ' || TransceiverClass AS "Type of mobile", MMSI,
+         LAT AS Latitude, LON AS Longitude, if(Status = '5', 'Moored', 'Under way using engine') AS "Navigational status",
+         (hash(LAT) % 41)::INTEGER / 10 - 2 AS ROT, SOG, COG, nullif(Heading, '511.0') AS Heading, coalesce(IMO[4:], 'Unknown') AS IMO,
+         CallSign AS Callsign, VesselName AS Name, ['Cargo', 'Tug', 'Passenger'][MMSI::BIGINT % 3 + 1] AS "Ship type", NULL AS "Cargo type",
+         Width, Length, 'GPS' AS "Type of position fixing device", Draft AS Draught, 'DKAAR' AS Destination, '02/01/2024 06:00:00' AS ETA,
+         'AIS' AS "Data source type", 20 AS A, 10 AS B, 4 AS C, 4 AS D`;
+
+/** The half minute of a national feed is repeated this often, each time half a minute later. */
+const NMEA_COPIES = 240;
+
+async function made(name, write) {
+  const path = join(WORK_FOLDER, 'formats', name);
+  mkdirSync(join(WORK_FOLDER, 'formats'), { recursive: true });
+  if (existsSync(path)) return path;
+  await write(`${path}.part`);
+  renameSync(`${path}.part`, path);
+  return path;
+}
+
+function writeLog(path, copies) {
+  const text = readFileSync(dataPath('nmea/denmark-2010.nmea'), 'latin1');
+  writeFileSync(path, '');
+  for (let copy = 0; copy < copies; copy++) {
+    const later = text.replace(/\$PGHP,1,(?:\d+,){5}(\d+)(,[^*\n]*)\*\w\w/g, (_, second, rest) => {
+      const time = new Date(Date.parse(`${MONTH}-01`) + 1000 * (30 * copy + Number(second)));
+      const body = `PGHP,1,${time.toISOString().slice(0, 19).split(/\D/).map(Number)}${rest}`;
+      const checksum = [...body].reduce((sum, character) => sum ^ character.charCodeAt(0), 0);
+      return `$${body}*${checksum.toString(16).toUpperCase().padStart(2, '0')}`;
+    });
+    appendFileSync(path, later, 'latin1');
+  }
+}
+
+const secondsOf = (path) =>
+  withHome(async (home) => (await home.serve()) && startBackfill(home, [path], '--no-train').curated);
+
+export async function formats() {
+  const [day] = await fleetDays(1);
+  const copyOf = (select, how) => (path) =>
+    Duck.use((duck) =>
+      duck.run(
+        `COPY (${select} FROM read_csv(${literal(day)}, all_varchar = true)) TO ${literal(path)} (FORMAT csv, HEADER${how})`,
+      ),
+    );
+  const danish = await made(`aisdk-${MONTH}-01.csv`, copyOf(DANISH, ", QUOTE ''"));
+  const packed = await made(`ais-${MONTH}-01.csv.zst`, copyOf('SELECT *', ', COMPRESSION zstd'));
+  const plain = await secondsOf(day);
+  console.log(`raw and curated, NOAA's layout: ${plain.toFixed(1)} s`);
+  for (const [name, path, text] of [
+    ['the Danish layout', danish, danish],
+    ['zstd', packed, day],
+  ]) {
+    const seconds = await secondsOf(path);
+    const share = seconds / statSync(text).size / (plain / statSync(day).size);
+    console.log(`  ${name}: ${seconds.toFixed(1)} s, ${share.toFixed(2)} times as much for each byte of text`);
+  }
+
+  const log = await made('feed.nmea', (path) => writeLog(path, NMEA_COPIES));
+  const [ours, theirs] = [await secondsOf(log), Number(await run(await findPython(), [peer('pyais_log.py'), log]))];
+  console.log(
+    `NMEA: raw and curated ${ours.toFixed(1)} s; pyais decodes it in ${theirs.toFixed(1)} s: ${(theirs / ours).toFixed(1)} times`,
+  );
+}

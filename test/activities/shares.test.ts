@@ -1,0 +1,114 @@
+/** However a file and its days are cut into shares, the tables are the same. */
+import { expect, test } from 'vitest';
+import { literal } from '../../ais/sql-text.js';
+import { plainFiles } from '../../queries/plain-files.js';
+import { Duck } from '../../store/lake/duck.js';
+import { scan } from '../../store/lake/sql.js';
+import { TABLES } from '../../store/lake/tables.js';
+import { Catalogue, listedFiles, removeRetiredFiles } from '../../store/postgres/catalogue.js';
+import { tablePaths } from '../../store/store.js';
+import { folderWith, hourText, WEEK } from '../support/files.js';
+import { usePipelines } from '../support/pipeline.js';
+
+const newPipeline = usePipelines();
+const ALL = { first: '', last: '9999' };
+
+async function sharing(shareRows) {
+  const pipeline = await newPipeline();
+  pipeline.attempt.shareRows = shareRows;
+  return pipeline;
+}
+
+function contentsOf(pipeline, stages) {
+  return Duck.use(async (duck) => {
+    const contents = {};
+    for (const [table, columns] of Object.entries(TABLES)) {
+      const names = Object.keys(columns).flatMap((name) => (name === 'ingested_at' ? [] : `"${name}"`));
+      const rows = scan(table, await tablePaths(pipeline, table));
+      contents[table] = await duck.row(`SELECT count(*) AS rows, sum(hash(${names}))::VARCHAR AS digest FROM ${rows}`);
+    }
+    for (const stage of stages)
+      contents[`counts of ${stage}`] = (await new Catalogue(pipeline.db).list(stage)).map(({ counts }) => counts);
+    return contents;
+  });
+}
+
+const fileCount = async (pipeline, table) => (await tablePaths(pipeline, table)).length;
+
+test('days that are shared out by vessels give the same tables, scores and events', async () => {
+  const results = [];
+  for (const pipeline of [await sharing(undefined), await sharing(7000)]) {
+    await pipeline.ingest(WEEK);
+    expect(await pipeline.refresh('curated', 'pieces', 'marts', 'atlas')).toHaveLength(2 * 7);
+    await pipeline.train('2020-12');
+    await pipeline.refresh('scores', 'events');
+    results.push([
+      await fileCount(pipeline, 'curated'),
+      await contentsOf(pipeline, ['curated', 'pieces', 'marts', 'atlas', 'scores', 'events']),
+    ]);
+    expect([...(await pipeline.lake.sizes()).keys()].sort()).toEqual((await listedFiles(pipeline.db)).sort());
+  }
+  const [[whole, expected], [shared, contents]] = results;
+  expect([whole, shared > 3 * whole]).toEqual([7, true]);
+  expect(contents).toEqual(expected);
+  for (const table of ['scores', 'flags', 'turns', 'atlas']) expect(contents[table].rows).toBeGreaterThan(0);
+});
+
+const [header, ...lines] = hourText().trimEnd().split('\n');
+const spoilt = lines.map((line, at) => {
+  if (at % 997 === 0) return line.slice(0, 30);
+  if (at % 211 === 0) return line.replace(/,\d{9},/, [',,', ',x,', ', 367000140 ,'][at % 3]);
+  return at > 5000 ? line.replace('2020-06-30', '2020-07-01') : line;
+});
+const swapped = (line) => line.replace(/^([^,]*),([^,]*)/, '$2,$1');
+
+test.each([
+  ['with bad lines and two days', ['A title', header, ...spoilt].join('\r\n'), true],
+  [
+    'whose columns change half-way',
+    [header, ...lines.slice(0, 5000), swapped(header), ...lines.slice(5000).map(swapped)].join('\n'),
+    false,
+  ],
+  [
+    'with some lines that end in a lone CR',
+    `${[header, ...lines.slice(0, 9)].join('\r')}\n${lines.slice(9).join('\n')}`,
+    false,
+  ],
+  ['whose end is all rubbish', [header, ...lines, ...Array(4000).fill('x'.repeat(100))].join('\n'), false],
+])('a file %s reads the same by ranges as whole', async (_, text, isCut) => {
+  const source = folderWith({ 'hour.csv': text });
+  const [whole, cut] = [await sharing(undefined), await sharing(2000)];
+  const results = [];
+  for (const pipeline of [whole, cut]) {
+    await pipeline.ingest(source);
+    await pipeline.refresh('curated');
+    const { rows } = await pipeline.db.execute(
+      'SELECT lines, rows, rejected, other_lines, notes FROM wakeline.source_files',
+    );
+    results.push([rows, await contentsOf(pipeline, ['raw', 'curated'])]);
+  }
+  expect(results[1]).toEqual(results[0]);
+  expect((await fileCount(cut, 'raw')) > (await fileCount(whole, 'raw'))).toBe(isCut);
+});
+
+test('other tools get one plain file a day, written once, which goes when the day is built again', async () => {
+  const [pipeline, copies] = [await sharing(2000), []];
+  const list = () => plainFiles(pipeline, 'curated', ALL, folderWith(), (done) => copies.push(done));
+  await pipeline.ingest(folderWith({ 'a.csv': hourText() }));
+  await pipeline.refresh('curated');
+  const [name] = await list();
+  expect([await list(), copies]).toEqual([[name], [0]]);
+  const file = `read_parquet(${literal(pipeline.lake.locationOf(name))}, hive_partitioning = false)`;
+  const columns = await pipeline.sql(`SELECT column_name, column_type FROM (DESCRIBE FROM ${file})`);
+  expect(columns.map(Object.values)).toEqual(Object.entries(TABLES.curated));
+  const digest = (rows) =>
+    pipeline.sql(
+      `SELECT count(*) AS rows, sum(hash(mmsi, time, lat, lon, sog, vessel_name))::VARCHAR AS digest FROM ${rows}`,
+    );
+  expect(await digest(file)).toEqual(await digest('positions'));
+
+  await pipeline.ingest(folderWith({ 'b.csv': [header, ...lines.slice(0, 50)].join('\n') }));
+  await pipeline.refresh('curated');
+  await removeRetiredFiles(pipeline.db, pipeline.lake, 0);
+  expect((await pipeline.lake.sizes()).has(name)).toBe(false);
+});

@@ -1,0 +1,129 @@
+/** The fast paths must give what the careful one gives, row for row and count for count. */
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { findFields } from '../../sources/layout/fields.js';
+import { SAMPLE_ROWS } from '../../sources/limits.js';
+import { FastPath } from '../../sources/readers/fast-path.js';
+import { ParsedRows } from '../../sources/readers/parsed-rows.js';
+import { read } from '../support/reading.js';
+
+async function bothWays(text, options = {}) {
+  const results = [];
+  for (const isCareful of [false, true]) {
+    const { parts, ...result } = await read(text, options, 'reports.csv', { isCareful });
+    results.push(result);
+  }
+  return results;
+}
+
+const mostly = (usual, odd) =>
+  fc.oneof({ weight: 12, arbitrary: fc.constantFrom(...usual) }, { weight: 1, arbitrary: fc.constantFrom(...odd) });
+// biome-ignore format: a list
+const ODD_NUMBERS = ['', ' ', 'NA', 'nan', 'inf', '1e1', '+4', '-', '.5', '5.', '4,5', '"4,5"', '"7.25"', '""', ' 3', '3 ', '"3', '-0.0', '1.2.3', '007', '40.123456789012345678', '123456789012345678', '−4', '\t4'];
+const number = (...usual) => mostly(usual, ODD_NUMBERS);
+// biome-ignore format: a list
+const ODD_TEXTS = ['', '"A, B"', '"A; B"', 'A, B', '"A ""B"""', '"A', 'A"', ' "A" ', '","', 'Æ\u{1F6A2}', ' A', 'A\tB', '12'];
+const TIMES = {
+  iso: ['2024-01-20T10:00:00', '2024-01-20T10:00:01', '2024-01-21T00:00:00', '2024-01-20 10:00:00.25+02:00'],
+  dayFirst: ['20/01/2024 10:00:00', '20/01/2024 10:00:01', '21/01/2024 00:00'],
+  epoch: ['1705744800', '1705744801', '1705795200500'],
+};
+const cells = (times) => ({
+  mmsi: mostly(['367000140', '36700014', '219000001'], ['', 'x', '"367000140"', '367000140.0', ' 219000001']),
+  time: mostly(times, ['', 'soon', '1970-01-01T00:00:00', '2024-02-30T10:00:00', `"${times[0]}"`]),
+  lat: number('40.6', '40.61234', '40', '91'),
+  lon: number('-74.1', '-74.123456', '286'),
+  sog: number('0', '12.3', '102.3', '-49.2'),
+  cog: number('0.0', '359.9', '-200'),
+  heading: number('511', '12'),
+  name: mostly(['ANNA', 'ANNA B'], ODD_TEXTS),
+  status: mostly(['0', '5'], ODD_TEXTS),
+  length: number('120', '0'),
+  eta: mostly([''], times),
+  rot: mostly(['0', '-3'], ODD_TEXTS),
+});
+
+const file = fc.constantFrom(...Object.values(TIMES)).chain((times) => {
+  const names = Object.keys(cells(times));
+  return fc.record({
+    columns: fc.shuffledSubarray(names, { minLength: names.length }),
+    without: fc.subarray(names.slice(4)),
+    delimiter: fc.constantFrom(',', ';', '\t', '|'),
+    ending: fc.constantFrom('\n', '\r\n'),
+    timezone: fc.constantFrom(undefined, 'Europe/Copenhagen'),
+    rows: fc.array(fc.tuple(fc.record(cells(times)), fc.nat(60)), { minLength: 400, maxLength: 400 }),
+    first: fc.constant({ mmsi: '367000999', time: times[0], lat: '40.6', lon: '-74.1' }),
+  });
+});
+
+test('any delimited file reads the same by the fast path as by the careful one', async () => {
+  const property = fc.asyncProperty(file, async ({ columns, without, delimiter, ending, timezone, rows, first }) => {
+    const names = columns.filter((name) => !without.includes(name));
+    const lineOf = (row) => names.map((name) => row[name] ?? '').join(delimiter);
+    const header = names.join(delimiter);
+    const spoilt = (line, how) => ['', header, `${line}${delimiter}`, line.slice(0, line.length >> 1)][how] ?? line;
+    const lines = [
+      header,
+      ...Array(SAMPLE_ROWS).fill(lineOf(first)),
+      ...rows.map(([row, how]) => spoilt(lineOf(row), how)),
+    ];
+    const [fast, careful] = await bothWays(lines.join(ending), { timezone });
+    expect(fast).toEqual(careful);
+    expect(fast.raw.length).toBeGreaterThan(SAMPLE_ROWS + 100);
+  });
+  await fc.assert(property, { seed: 15, numRuns: 25, endOnFailure: true });
+});
+
+test('the fast path takes the lines that repeat a time and a description, and stops at any other', () => {
+  const header = ['Type of mobile', '# Timestamp', 'MMSI', 'Latitude', 'Longitude', 'ROT', 'Name'];
+  const path = FastPath.of(header, ';', findFields(header), false);
+  const rows = new ParsedRows();
+  const take = (line) => {
+    const block = Buffer.from(`${line}\n`);
+    const taken = path.take(block, new DataView(block.buffer, block.byteOffset, block.length), 0, 1, rows);
+    if (taken === 0) rows.addStaged();
+    return taken;
+  };
+  expect(
+    [
+      'Class A;01/03/2025 00:00:00;219000001;55,5;12,25;0;"A; B"',
+      'Class A;01/03/2025 00:00:01;219000002;56;-11;0;C',
+      'Class A;01/03/2025 00:00:01;219000001;55,625;-12,5;7;"A; B"',
+      'Class B;01/03/2025 00:00:01;219000001;55,5;12,25;0;"A; B"',
+      'Class A;01/03/2025 00:00:01;219000002;N/A;-11;0;C',
+    ].map(take),
+  ).toEqual([0, 0, 1, 0, 0]);
+  expect([rows.numbers.lat[2], rows.numbers.lon[2], rows.timeFrom[2], rows.describedFrom[2]]).toEqual([
+    55.625, -12.5, 1, 0,
+  ]);
+});
+
+test('an NMEA log reads the same with its repeats as with every message staged', async () => {
+  const messages = [
+    ['!AIVDM,1,1,,A,15?MbV5P0?Jdk10G>l@0J@H1P000,0*3C'],
+    [
+      '!AIVDM,2,1,0,A,55?MbV02;H;s<HtKP00EHE:0@T4@Dl0000000016L961O0A>0NSQEp6ClRh0,0*54',
+      '!AIVDM,2,2,0,A,00000000000,2*24',
+    ],
+    ['!AIVDM,1,1,,A,C5N3SRP0EnJGEBT>NhWAwwP062PaLELTBJ:V00000000S0D:R200,0*6A'],
+    ['!AIVDM,1,1,,A,K35E2b@U190FdLbL,0*13'],
+    ['!AIVDM,1,1,,A,H42O55i18tMET000000000000000,0*5F'],
+  ];
+  const second = mostly(
+    ['2023-12-30T10:00:00', '2023-12-30T10:00:01', '2024-07-01T00:00:00'],
+    ['2023-02-30T10:00:00', '1970-01-01T00:00:00'],
+  );
+  const line = fc.tuple(
+    second,
+    fc.constantFrom('', '.5', '.050', '.999999', '.1234567'),
+    fc.constantFrom('', 'Z', '+02:00'),
+    fc.constantFrom(...messages),
+  );
+  const lines = fc.sample(line, { seed: 15, numRuns: 2 * SAMPLE_ROWS });
+  const log = lines.flatMap(([time, fraction, zone, sentences]) =>
+    sentences.map((sentence) => `${time}${fraction}${zone} ${sentence}`),
+  );
+  const [fast, careful] = await bothWays(log.join('\n'), { timezone: 'America/New_York' });
+  expect(fast).toEqual(careful);
+  expect(fast.rejected).toBeGreaterThan(100);
+});
