@@ -15,6 +15,7 @@ import { marts } from './marts/stage.js';
 import { monthAtlas } from './month-atlas/stage.js';
 import { monthEnds } from './month-ends/stage.js';
 import { monthMarts } from './month-marts/stage.js';
+import { monthVessels } from './month-vessels/stage.js';
 import { passages } from './passages/stage.js';
 import { pastVoyages } from './past-voyages/stage.js';
 import { pieces } from './pieces/stage.js';
@@ -32,7 +33,7 @@ import { visits } from './visits/stage.js';
 /** A phase ends for all months before any that needs it begins. workflows/backfill.ts says which those are. */
 const PHASES = {
   read: { download, raw },
-  curate: { curated },
+  curate: { curated, 'month-vessels': monthVessels },
   fleet: { vessels },
   survey: { pieces, marts, atlas, 'month-atlas': monthAtlas },
   trajectories: { trajectories, visits, 'month-marts': monthMarts },

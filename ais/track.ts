@@ -6,11 +6,16 @@ export const TRACK_COLUMNS = ['time', 'lat', 'lon', 'sog', 'cog', 'heading', 'na
 /** One vessel's reports as columns, in strictly rising time (seconds since 1970). NaN is a missing value. */
 export type Track = Record<(typeof TRACK_COLUMNS)[number], Float64Array>;
 
-export function buildTrack(column: (name: keyof Track) => Float64Array): Track {
-  const track = {} as Track;
-  for (const name of TRACK_COLUMNS) track[name] = column(name);
-  return track;
-}
+/** In the order of TRACK_COLUMNS. */
+export const buildTrack = (column: (name: keyof Track) => Float64Array): Track => ({
+  time: column('time'),
+  lat: column('lat'),
+  lon: column('lon'),
+  sog: column('sog'),
+  cog: column('cog'),
+  heading: column('heading'),
+  nav_status: column('nav_status'),
+});
 
 export const sliceTrack = (track: Track, start: number, end: number): Track =>
   buildTrack((name) => track[name].subarray(start, end));

@@ -8,10 +8,10 @@ import { withHome } from './home.mjs';
 
 const MILLION_ANOMALIES = `
   SELECT setseed(0.5);
-  INSERT INTO wakeline.anomalies (id, partition, kind, mmsi, subject, start_time, end_time, lat, lon, score, reason)
+  INSERT INTO wakeline.anomalies (id, partition, kind, mmsi, subject, start_time, end_time, lat, lon, score, reason, title, priority)
   SELECT left(md5(n::text), 20), 'bench', (ARRAY['autoencoder', 'silence', 'loitering', 'sharp_turn'])[1 + n % 4],
          (366000000 + n % 20011)::text, '', at, at + interval '20 minutes', round((25 + 24 * random())::numeric, 5),
-         round((-125 + 58 * random())::numeric, 5), round((2.5 - log(random()) / 2)::numeric, 4), '29.3 kn where vessels make 5 to 8'
+         round((-125 + 58 * random())::numeric, 5), round((2.5 - log(random()) / 2)::numeric, 4), '29.3 kn where vessels make 5 to 8', 'Unusual speed', 'low'
   FROM generate_series(1, 1000000) n, LATERAL (SELECT timestamptz '2024-01-01' + n * interval '30 seconds' AS at) t;
   ANALYZE wakeline.anomalies`;
 

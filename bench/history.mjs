@@ -4,7 +4,7 @@ import { linkSync, mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { dataPath, months } from './detection/data.mjs';
 import { fleetDays, MONTH } from './fleet.mjs';
-import { describeStages, timed, withHome } from './home.mjs';
+import { describeStages, quantile, timed, withHome } from './home.mjs';
 
 export async function smallDays() {
   const [day] = await fleetDays(1, 'million');
@@ -36,7 +36,7 @@ export async function history() {
       const add = (path) => linkSync(path, join(source, basename(path)));
       const backfill = (from) =>
         timed(() => home.json('backfill', ...months(from, '2024-12'), '--source', source, '--no-train'));
-      await home.serve();
+      const api = await home.serve();
       paths.slice(0, -ADDED_DAYS).forEach(add);
       await backfill(MONTH);
       const runs = [];
@@ -46,8 +46,19 @@ export async function history() {
       }
       const { seconds, result } = runs.sort((a, b) => a.seconds - b.seconds)[ADDED_DAYS >> 1];
       const again = await backfill('2024-12');
+      const tiles = [];
+      for (let times = 0; times < 9; times++)
+        tiles.push(
+          (
+            await timed(async () =>
+              (
+                await fetch(`${api}/v1/tiles/trajectories/0/0/0.mvt?from=2024-12-31&to=2025-01-0${times + 1}`)
+              ).arrayBuffer(),
+            )
+          ).seconds,
+        );
       console.log(
-        `one more day after ${name}: ${seconds.toFixed(1)} s; unchanged rerun ${again.seconds.toFixed(1)} s\n  ${describeStages(result.stages)}`,
+        `one more day after ${name}: ${seconds.toFixed(1)} s; unchanged rerun ${again.seconds.toFixed(1)} s; a day's tile of trajectories ${quantile(tiles, 0.5).toFixed(2)} s\n  ${describeStages(result.stages)}`,
       );
       return seconds;
     });

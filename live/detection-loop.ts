@@ -41,6 +41,7 @@ export class DetectionLoop {
   private saveAt = Date.now() + SAVE_MS;
   /** The last batch that was checked. */
   private position: number;
+  private isBehind = false;
 
   private constructor(
     private readonly store: Store,
@@ -61,19 +62,20 @@ export class DetectionLoop {
   async takeRound(): Promise<boolean> {
     const { db } = this.store;
     const batches = await batchesAfter(db, this.position, MAX_ROUND_REPORTS);
-    if (batches.length > 0) {
-      const { episodes, late } = await this.ask<Findings>({ ...(await this.contextNews(batches)), batches });
+    const hasWork = batches.length > 0 || this.isBehind;
+    if (hasWork) {
+      const { episodes, late, isBehind } = await this.ask<Findings>({ ...(await this.contextNews(batches)), batches });
       const found = episodes.map(toAnomaly);
-      const through = batches[batches.length - 1].id;
+      const through = batches.at(-1)?.id ?? this.position;
       await db.transaction(async (transaction) => {
-        if (!(await markChecked(transaction, through, late))) return;
+        if (batches.length > 0 && !(await markChecked(transaction, through, late))) return;
         await saveLiveAnomalies(transaction, found, through);
         await announceAnomalies(transaction, found);
       });
-      this.position = through;
+      [this.position, this.isBehind] = [through, isBehind];
     }
     if (Date.now() >= this.saveAt) await this.save();
-    return batches.length > 0;
+    return hasWork;
   }
 
   async save(): Promise<void> {
@@ -100,7 +102,11 @@ export class DetectionLoop {
   }
 
   private async ask<Answer>(request: Round | 'save'): Promise<Answer> {
-    this.thread ??= new Worker(new URL('detector-thread.js', import.meta.url), { workerData: this.firstState });
+    this.thread ??= new Worker(new URL('detector-thread.js', import.meta.url), {
+      workerData: this.firstState,
+      // Checks make many short-lived objects, and few survive a larger nursery.
+      resourceLimits: { maxYoungGenerationSizeMb: 96 },
+    });
     this.firstState = null;
     this.thread.postMessage(request);
     return (await once(this.thread, 'message'))[0];
@@ -111,7 +117,7 @@ export class DetectionLoop {
     const { db } = this.store;
     const [settings, zones] = [await loadSettings(db), await listZones(db)];
     const versions = await activeVersions(db);
-    await this.refreshAtlas(Math.max(...batches.map(({ newest }) => newest ?? 0)));
+    await this.refreshAtlas(Math.max(0, ...batches.map(({ newest }) => newest ?? 0)));
     const [rules, vessels] = [
       fingerprintOf(settings, zones, versions, this.atlas.files),
       fingerprintOf(await filesOf(db, 'vessels')),

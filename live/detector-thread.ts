@@ -37,6 +37,8 @@ export interface Findings {
   episodes: Episode[];
   /** By feed. */
   late: Counts;
+  /** Whether vessels still wait for a full check. */
+  isBehind: boolean;
 }
 
 let detector: LiveDetector;
@@ -58,7 +60,7 @@ function takeRound({ rules, known = context.known, batches }: Round): Findings {
   const late: Counts = {};
   for (const { feed, payload } of batches)
     late[feed] = (late[feed] ?? 0) + unpackReports(payload).filter((report) => detector.add(report, now)).length;
-  return { episodes: detector.detect(now), late };
+  return { episodes: detector.detect(now), late, isBehind: detector.isBehind };
 }
 
 parentPort?.on('message', (request: Round | 'save') =>

@@ -39,6 +39,8 @@ export interface VesselState {
   windowStarts: number[];
   /** Before this, only one report in ten minutes is kept. */
   denseFrom?: number;
+  /** The earliest report that has had only a prompt check. */
+  uncheckedFrom?: number;
   fix?: Fix;
   /** What the feed itself has said of it. */
   vesselClass?: VesselClass;
@@ -56,6 +58,10 @@ export interface DetectorState {
 
 const MAX_VESSELS = 500_000;
 const FORGOTTEN_AFTER_SECONDS = 6 * HOUR;
+/** A full check takes a tenth of a millisecond. With more vessels than this in one round, they take turns at it. */
+const FULL_CHECKS_A_ROUND = 1000;
+const VESSELS_A_TURN = 12;
+const PROMPT_RULES = RULES.filter(({ isPrompt }) => isPrompt);
 const mmsiOf = (key: number): string => String(key).padStart(9, '0');
 
 export class LiveDetector {
@@ -63,18 +69,27 @@ export class LiveDetector {
   private readonly episodes: OpenEpisodes;
   /** For each vessel with news, the earliest time of it. */
   private readonly changedFrom = new Map<number, number>();
+  /** The vessels that wait for a full check, the longest first. */
+  private readonly waiting: Set<number>;
   private readonly pairRuns = new PairRuns((key, event) => this.record(key, event));
   private proximity!: Proximity;
   private context!: DetectorContext;
+  private span = 0;
 
   constructor(context: DetectorContext, state?: DetectorState) {
     this.vessels = state?.vessels ?? new Map();
     this.episodes = new OpenEpisodes(state?.episodes);
+    this.waiting = new Set([...this.vessels].flatMap(([key, { uncheckedFrom }]) => (uncheckedFrom ? [key] : [])));
     this.use(context);
+  }
+
+  get isBehind(): boolean {
+    return this.waiting.size > 0;
   }
 
   use(context: DetectorContext): void {
     this.context = context;
+    this.span = spanOf(context.settings);
     this.proximity = new Proximity({ ...context, vesselOf: (key) => this.vesselOf(key) }, context.settings);
     for (const { fix } of this.vessels.values())
       if (fix && this.proximity.admits(fix)) this.proximity.push(fix, () => {});
@@ -87,7 +102,7 @@ export class LiveDetector {
     const key = Number(report.mmsi);
     if (!isVesselStation(key, report.transceiver) || time > now + CLOCK_SLACK_SECONDS) return false;
     if (!this.vessels.has(key) && this.vessels.size >= MAX_VESSELS) return false;
-    const state = this.vessels.get(key) ?? { recent: [], newest: 0, windowStarts: [], heardAt: now };
+    const state = this.vessels.get(key) ?? newState(now);
     this.vessels.set(key, state);
     if (time < state.newest - settings.live.latenessMinutes * MINUTE) return true;
 
@@ -116,7 +131,18 @@ export class LiveDetector {
   /** The episodes that the reports since the last call began or made worse. */
   detect(now: number): Episode[] {
     const fixes: Fix[] = [];
-    for (const [key, since] of this.changedFrom) this.checkVessel(key, since, fixes);
+    const isBusy = this.changedFrom.size > FULL_CHECKS_A_ROUND;
+    for (const [key, since] of this.changedFrom) {
+      const state = this.vessels.get(key) as VesselState;
+      state.uncheckedFrom = Math.min(since, state.uncheckedFrom ?? since);
+      if (isBusy) this.checkPromptly(key, since, fixes);
+      else this.checkFully(key, fixes);
+    }
+    let turns = isBusy ? this.changedFrom.size / VESSELS_A_TURN : FULL_CHECKS_A_ROUND - this.changedFrom.size;
+    for (const key of this.waiting) {
+      if (turns-- <= 0) break;
+      this.checkFully(key, fixes);
+    }
     this.changedFrom.clear();
     for (const fix of fixes.sort((a, b) => a.time - b.time || a.key - b.key))
       this.proximity.push(fix, (key, found) => this.pairRuns.add(key, found));
@@ -127,22 +153,43 @@ export class LiveDetector {
   /** Forgets what has long been quiet, and returns the rest. */
   save(now: number): DetectorState {
     for (const [key, { heardAt }] of this.vessels)
-      if (heardAt < now - FORGOTTEN_AFTER_SECONDS) this.vessels.delete(key);
+      if (heardAt < now - FORGOTTEN_AFTER_SECONDS && !this.waiting.has(key)) this.vessels.delete(key);
     this.episodes.forget(now);
     return { vessels: this.vessels, episodes: this.episodes.entries };
   }
 
-  private checkVessel(key: number, since: number, fixes: Fix[]): void {
-    const { settings, scorers, known, ...surroundings } = this.context;
+  /** The rules that need only the newest legs, and those about two vessels, whose fixes must not wait. */
+  private checkPromptly(key: number, since: number, fixes: Fix[]): void {
+    const { settings, places, zones, cables, usualFor } = this.context;
     const state = this.vessels.get(key) as VesselState;
-    const [vessel, fixedTo] = [this.vesselOf(key), state.fix?.time ?? 0];
-    const period = { ...ALL_TIME, start: since };
+    const fixedTo = state.fix?.time ?? 0;
     const eachSegment = (context: SegmentContext): Detection[] => {
-      for (const fix of this.proximity.fixesOf(context, period)) {
-        if (fix.time <= fixedTo) continue;
-        fixes.push(fix);
-        if (fix.time > (state.fix?.time ?? 0)) state.fix = fix;
-      }
+      this.takeFixes(state, context, since, fixedTo, fixes);
+      return [];
+    };
+    const checks = { places, zones, cables, usualFor, settings, rules: PROMPT_RULES, eachSegment };
+    for (const found of detectOnTrack(this.vesselOf(key), trackFrom(state.recent, since), checks))
+      if (found.end >= since) this.record(key, found);
+    this.waiting.add(key);
+  }
+
+  private takeFixes(state: VesselState, context: SegmentContext, since: number, fixedTo: number, fixes: Fix[]): void {
+    for (const fix of this.proximity.fixesOf(context, { start: since, end: ALL_TIME.end })) {
+      if (fix.time <= fixedTo) continue;
+      fixes.push(fix);
+      if (fix.time > (state.fix?.time ?? 0)) state.fix = fix;
+    }
+  }
+
+  private checkFully(key: number, fixes: Fix[]): void {
+    const { settings, scorers, places, zones, cables, usualFor } = this.context;
+    const state = this.vessels.get(key) as VesselState;
+    const [vessel, fixedTo, since] = [this.vesselOf(key), state.fix?.time ?? 0, state.uncheckedFrom ?? 0];
+    state.uncheckedFrom = undefined;
+    this.waiting.delete(key);
+    const period = { start: since, end: ALL_TIME.end };
+    const eachSegment = (context: SegmentContext): Detection[] => {
+      this.takeFixes(state, context, since, fixedTo, fixes);
       const recent = sliceTrack(
         context.segment,
         firstAtLeast(context.segment.time, state.denseFrom ?? 0),
@@ -151,17 +198,17 @@ export class LiveDetector {
       const onShortWindow = ({ start }: Period): unknown => state.windowStarts.push(start);
       // A window that has just ended may tell of something earlier in it.
       for (const found of scorers?.score(
-        { ...context, recent },
+        { vessel, segment: context.segment, usual: context.usual, recent },
         { period, minScore: scoreForBudget(settings.anomalies.budget), onShortWindow },
       ) ?? [])
         this.record(key, found);
       return [];
     };
-    const checks = { ...surroundings, settings, rules: RULES, eachSegment };
+    const checks = { places, zones, cables, usualFor, settings, rules: RULES, eachSegment };
     for (const found of detectOnTrack(vessel, trackFrom(state.recent), checks))
       if (found.end >= since - (ruleOf(found.kind).hindsightSeconds ?? 0)) this.record(key, found);
 
-    const cutoff = state.newest - spanOf(settings);
+    const cutoff = state.newest - this.span;
     const cut = Math.max(...state.windowStarts.filter((start) => start <= cutoff && start > cutoff - MAX_LEG_SECONDS));
     state.windowStarts = state.windowStarts.filter((start) => start > cutoff - MAX_LEG_SECONDS && start >= cut);
     state.denseFrom = Number.isFinite(cut) ? cut : cutoff;
@@ -183,6 +230,13 @@ export class LiveDetector {
     return { key, vesselClass, lengthM, isGear: gear };
   }
 }
+
+/** Every field is there from the start, since objects of one shape are quicker. */
+// biome-ignore format: a list
+const newState = (now: number): VesselState => ({
+  recent: [], newest: 0, windowStarts: [], heardAt: now,
+  denseFrom: undefined, uncheckedFrom: undefined, fix: undefined, vesselClass: undefined, lengthM: undefined, isGear: undefined,
+});
 
 /** How far back the rules look. Longer episodes are put together from their detections. */
 function spanOf(settings: Settings): number {

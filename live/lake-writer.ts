@@ -2,6 +2,7 @@
 
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { SLICE_STEP_SECONDS } from '../activities/curated/slices.js';
 import type { Attempt } from '../activities/engine/context.js';
 import { inScratchFolder, outputPath, type Workbench } from '../activities/engine/job.js';
 import type { RunRequest } from '../activities/engine/run-types.js';
@@ -33,7 +34,7 @@ import { partitionPaths, tablePaths, upload } from '../store/store.js';
 
 const MAX_WRITE_REPORTS = 1_000_000;
 /** A day's feed file that is smaller is rewritten with the new rows, so that a day has few files. */
-const FULL_ROWS = 1_000_000;
+const FULL_ROWS = 500_000;
 
 const isFeed = ({ key }: Partition): boolean => key.includes('feed-');
 
@@ -77,20 +78,13 @@ async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: strin
   const id = `feed-${batches[batches.length - 1].id}`;
   const fingerprint = fingerprintOf(id, batches[0].receivedAt);
   const raw: Partition[] = [];
-  for (const [index, day] of [...new Set(parts.map((part) => part.day))].entries()) {
-    const own = parts.filter((part) => part.day === day);
-    const files = own.map(() => newFileName('raw', monthOf(day), day));
-    await upload(
-      attempt,
-      own.map(({ path }, at) => [path, files[at]]),
-    );
+  for (const [index, { day, path, rows, byTime = [] }] of parts.entries()) {
+    const name = newFileName('raw', monthOf(day), day);
+    await upload(attempt, [[path, name]]);
     // A rejected line has no time, so it counts for a day that came with it.
     const earlier = old.filter(({ key }) => key.startsWith(day)).map(({ counts }) => counts.rejects as Counts);
-    const counts = {
-      rows: own.reduce((sum, { rows }) => sum + rows, 0),
-      rejects: addCounts([...earlier, index === 0 ? rejects : {}]),
-    };
-    raw.push({ stage: 'raw', key: `${day}/${id}`, month: monthOf(day), fingerprint, files: { raw: files }, counts });
+    const counts = { rows, byTime, rejects: addCounts([...earlier, index === 0 ? rejects : {}]) };
+    raw.push({ stage: 'raw', key: `${day}/${id}`, month: monthOf(day), fingerprint, files: { raw: [name] }, counts });
   }
   const rejectFiles = rejected > 0 ? [newFileName('rejects', '', id)] : [];
   await upload(
@@ -158,13 +152,11 @@ export async function convertBatches(
   const enriched = PARTICULAR_COLUMNS.map(
     (name) => `coalesce(s.${name}, v.${name}::${TABLES.raw[name as 'imo']}) AS ${name}`,
   );
-  const reports = await loadRaw(
-    duck,
-    `(FROM ${scan('raw', request.earlier)} UNION ALL BY NAME
+  await duck.run(`
+    CREATE TABLE reports AS FROM ${scan('raw', request.earlier)} UNION ALL BY NAME
      SELECT s.* REPLACE (${timestamp('time')} AS time, ${timestamp('eta')} AS eta, ${enriched}), false AS opaque_id
-     FROM sent s LEFT JOIN ${scan('vessels', request.vessels)} v ON v.vessel_key = try_cast(s.mmsi AS BIGINT) WHERE reason IS NULL)`,
-  );
-  const parts = writeByDay(reports, join(folder, 'feed'));
+     FROM sent s LEFT JOIN ${scan('vessels', request.vessels)} v ON v.vessel_key = try_cast(s.mmsi AS BIGINT) WHERE reason IS NULL`);
+  const parts = writeByDay(await loadRaw(duck, 'reports'), join(folder, 'feed'), SLICE_STEP_SECONDS);
   await duck.write(
     'rejects',
     `FROM ${scan('rejects', request.earlierRejects)} UNION ALL SELECT source_file, line, reason, text FROM sent WHERE reason IS NOT NULL`,

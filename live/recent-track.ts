@@ -49,14 +49,23 @@ export function thinReportsBefore(recent: RecentReports, time: number, newest: n
   recent.splice(kept, at - kept);
 }
 
-export function trackFrom(recent: RecentReports): Track {
-  const count = recent.length / WIDTH;
-  const values = new Float64Array(recent.length);
-  let start = 0;
+/** A fix needs its own leg and the one before, and telling a stray report takes a third. */
+const LEADING_REPORTS = 3;
+/** A new buffer costs more than filling a short track does, so tracks are cut from larger ones. */
+const SLAB_VALUES = 1 << 16;
+let slab = new Float64Array(0);
+let used = 0;
+
+/** All of it, or from a few reports before `since`. */
+export function trackFrom(recent: RecentReports, since = Number.NEGATIVE_INFINITY): Track {
+  let first = recent.length;
+  while (first > 0 && recent[first - WIDTH] >= since) first -= WIDTH;
+  first = Math.max(0, first - LEADING_REPORTS * WIDTH);
+  if (used + recent.length - first > slab.length)
+    [slab, used] = [new Float64Array(Math.max(SLAB_VALUES, recent.length)), 0];
   return buildTrack((name) => {
-    const column = TRACK_COLUMNS.indexOf(name);
-    for (let report = 0; report < count; report++) values[start + report] = recent[report * WIDTH + column];
-    start += count;
-    return values.subarray(start - count, start);
+    const start = used;
+    for (let at = first + TRACK_COLUMNS.indexOf(name); at < recent.length; at += WIDTH) slab[used++] = recent[at];
+    return slab.subarray(start, used);
   });
 }

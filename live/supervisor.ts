@@ -3,25 +3,20 @@
  * silence, and sending alerts. Of all such workers, the one that holds the lock does it.
  */
 
-import { WorkflowFailedError } from '@temporalio/client';
 import { isoTime, MINUTE } from '../ais/calendar.js';
 import { causeText } from '../ais/errors.js';
 import { announce } from '../store/postgres/alerts.js';
 import type { Database } from '../store/postgres/database.js';
-import { feedBacklog, listFeeds } from '../store/postgres/feed.js';
+import { listFeeds } from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { markSending, newDeliveries } from '../store/postgres/webhooks.js';
 import { BackOff, pause } from './back-off.js';
 import { DetectionLoop } from './detection-loop.js';
 import type { Host, WorkflowStarter } from './host.js';
+import { LakeWriting } from './lake-writing.js';
 
 const IDLE_MS = 100;
 const UPKEEP_MS = 1000;
-/** A feed that pauses this long is written to the lake without waiting for more. */
-const QUIET_SECONDS = 2;
-/** A day is redone whole, so a large one gets a rest of this many times what that took. */
-const REST_RATIO = 2;
-const FAILED_WRITE_MS = 60_000;
 
 export function startSupervisor(host: Host): void {
   const closing = new AbortController();
@@ -61,7 +56,8 @@ async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promi
   const writing = new LakeWriting(store.db, temporal, signal);
   const chores = [
     repeat(IDLE_MS, () => dispatchAlerts(store.db, temporal)),
-    repeat(UPKEEP_MS / 2, () => writing.writeIfDue()),
+    repeat(UPKEEP_MS / 2, () => writing.foldIfDue()),
+    repeat(UPKEEP_MS, () => writing.storeIfDue()),
     repeat(UPKEEP_MS, () => noticeSilence(store.db)),
   ];
   try {
@@ -73,41 +69,6 @@ async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promi
   } finally {
     ended.abort();
     await Promise.all([...chores, loop.close()]);
-  }
-}
-
-class LakeWriting {
-  private restUntil = 0;
-
-  constructor(
-    private readonly db: Database,
-    private readonly temporal: WorkflowStarter,
-    private readonly stop: AbortSignal,
-  ) {}
-
-  async writeIfDue(): Promise<void> {
-    const backlog = await feedBacklog(this.db);
-    if (!backlog) return;
-    const isQuiet = backlog.quiet >= QUIET_SECONDS && backlog.judgedThrough >= backlog.last;
-    if (!isQuiet && (backlog.waited < (await loadSettings(this.db)).live.foldSeconds || Date.now() < this.restUntil))
-      return;
-
-    const { client, taskQueue } = this.temporal;
-    const began = Date.now();
-    await client
-      .withAbortSignal(this.stop, () =>
-        client.workflow.execute('foldFeed', {
-          workflowId: `feed-${taskQueue}`,
-          workflowIdConflictPolicy: 'USE_EXISTING',
-          taskQueue,
-          args: [backlog.judgedThrough],
-        }),
-      )
-      .catch(async (error: unknown) => {
-        if (error instanceof WorkflowFailedError) await pause(FAILED_WRITE_MS, this.stop);
-        throw error;
-      });
-    this.restUntil = Date.now() + REST_RATIO * (Date.now() - began);
   }
 }
 

@@ -1,5 +1,5 @@
 /** Look-ups of trajectories in the lake. */
-import type { Day } from '../ais/calendar.js';
+import { type Day, dayOf, monthOf } from '../ais/calendar.js';
 import { NotFoundError } from '../ais/errors.js';
 import { literal } from '../ais/sql-text.js';
 import type { Duck } from '../store/lake/duck.js';
@@ -38,6 +38,16 @@ export interface TrajectoryFilter {
   after?: { startTime: number; id: string };
 }
 
+/** The files that can have trajectories of a period. A month has those that lie within it, and the whole lake's file the rest. */
+export async function trajectoriesDuring(store: Store, { from, to }: { from?: number; to?: number }): Promise<string> {
+  const months = {
+    first: from === undefined ? '' : monthOf(dayOf(from)),
+    last: to === undefined ? '9999' : monthOf(dayOf(to)),
+  };
+  const names = await filesOverlapping(store.db, 'trajectories', months);
+  return scan('trajectories', await Promise.all(names.map((name) => store.lake.localPath(name))));
+}
+
 /** Earliest first. */
 export async function listTrajectories(
   duck: Duck,
@@ -57,7 +67,7 @@ export async function listTrajectories(
   ];
   return duck.rows(`
     SELECT id, profile, mmsi, start_time AS startTime, end_time AS endTime, points, reports, distance_nm AS distanceNm
-    FROM ${scan('trajectories', await tablePaths(store, 'trajectories'))}
+    FROM ${await trajectoriesDuring(store, filter)}
     WHERE ${[true, ...conditions].filter(Boolean).join(' AND ')} ORDER BY ${start}, id LIMIT ${limit}`);
 }
 

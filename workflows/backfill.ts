@@ -10,14 +10,21 @@ export function backfill(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.readSource();
     if (!run.phases) return firstRelease.backfill(run, request);
-    await run.eachMonth('curate');
-    await run.once(...run.stagesOf('fleet'));
+    await curateAndList(run);
     await run.eachMonth('survey');
     await trainAndScore(run, request, async () => {
       await run.eachMonth('trajectories');
       await run.once(...run.stagesOf('lake'));
     });
   });
+}
+
+/** Positions and vessels from the raw rows, and nothing that is made from them. */
+export const curate = (request: RunRequest): Promise<RunSummary> => withRun(request, curateAndList);
+
+async function curateAndList(run: Run): Promise<void> {
+  await run.eachMonth('curate');
+  await run.once(...run.stagesOf('fleet'));
 }
 
 /** New models from months that the lake already holds. */

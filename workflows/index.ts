@@ -1,5 +1,5 @@
 export { sendAlert } from './alert.js';
-export { backfill, score, train, updateAnomalies, updatePorts, updateRoutes } from './backfill.js';
-export { foldFeed } from './feed.js';
+export { backfill, curate, score, train, updateAnomalies, updatePorts, updateRoutes } from './backfill.js';
+export { foldFeed, storeFeed } from './feed.js';
 export { monthPhase } from './month.js';
 export { scheduled } from './scheduled.js';

@@ -1,5 +1,6 @@
 /** A day's raw rows, from whichever files they came, become clean ones sorted by vessel and time. */
 
+import type { Period } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { pickRows } from '../../ais/report-columns.js';
 import { literal } from '../../ais/sql-text.js';
@@ -7,37 +8,40 @@ import { type Counts, totalOf } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { writeReports } from '../../store/lake/reports.js';
 import { scan } from '../../store/lake/sql.js';
+import { during } from '../../store/lake/tracks.js';
 import { rowsIn } from '../../store/postgres/catalogue.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import { ALL_VESSELS, among, cutVessels, sumCounts } from '../engine/pass.js';
-import type { Built, Member, Pass, Stage, Task, VesselRange } from '../engine/stage.js';
+import type { Built, Participant, Pass, Stage, Task, VesselRange } from '../engine/stage.js';
 import { cleanReports } from './cleaning.js';
 import { loadCleaned } from './descriptions.js';
 import { MMSI, VESSEL_KEY } from './rules.js';
-import { writeVesselDays } from './vessel-days.js';
+import { slicesOf } from './slices.js';
+import { joinedVesselDays, writeVesselDays } from './vessel-days.js';
 
 export interface Options {
   rawRows: number;
 }
 
 /** `spelt` is a condition on raw rows that holds for these vessels', and lets DuckDB skip most others. */
-type RawRange = VesselRange & { spelt: string };
+type RawRange = VesselRange & { spelt: string; isSlice?: boolean };
 
 const pass: Pass<RawRange> = {
   rowsOf: ({ options }) => (options as Options).rawRows,
+  slicesOf: ({ inputs }, shareRows) => slicesOf(inputs.raw ?? [], shareRows),
   cut: cutRaw,
-  run: async ([member], vessels = { ...ALL_VESSELS, spelt: 'true' }, duck) => [
-    await curateShare(member, vessels, duck),
+  run: async ([participant], vessels = { ...ALL_VESSELS, spelt: 'true' }, duck) => [
+    await curateShare(participant, vessels, duck),
   ],
 };
 
 export const curated: Stage<Options> = {
   version: 1,
   grain: 'day',
-  tables: ['curated', 'vessel_days'],
+  tables: ['curated', 'vessel_days', 'slice_vessels'],
   pass,
-  joins: ['vessel_days'],
+  joins: ['vessel_days', 'slice_vessels'],
   async plan(day, catalogue) {
     const raw = await catalogue.onDays('raw', [day]);
     const rawRows = rowsIn(raw);
@@ -47,32 +51,43 @@ export const curated: Stage<Options> = {
 };
 
 /** Rows without a usable id count as those of key 0. */
-async function cutRaw({ paths }: Task<unknown, unknown>, count: number, duck: Duck): Promise<RawRange[]> {
+async function cutRaw(
+  { paths }: Task<unknown, unknown>,
+  count: number,
+  duck: Duck,
+  period?: Period,
+): Promise<RawRange[]> {
+  const isThen = period ? during(period) : 'true';
   await duck.run(`
     CREATE TABLE spellings AS
     SELECT mmsi, coalesce(${VESSEL_KEY}, 0) AS vessel_key, reports
-    FROM (SELECT *, ${MMSI} AS clean_mmsi FROM (SELECT mmsi, opaque_id, count(*) AS reports FROM ${scan('raw', paths.raw ?? [])} GROUP BY ALL))`);
+    FROM (SELECT *, ${MMSI} AS clean_mmsi FROM (SELECT mmsi, opaque_id, count(*) AS reports FROM ${scan('raw', paths.raw ?? [])} WHERE ${isThen} GROUP BY ALL))`);
   const ranges: RawRange[] = [];
   for (const range of await cutVessels(duck, 'spellings', count)) {
     const { least, most, hasNone } = await duck.row<{ least: string; most: string; hasNone: boolean }>(`
       SELECT coalesce(min(mmsi), '') AS least, coalesce(max(mmsi), '') AS most, bool_or(mmsi ISNULL) AS hasNone
       FROM spellings WHERE ${among(range)}`);
     const between = (least + most).includes('\0') ? 'true' : `mmsi BETWEEN ${literal(least)} AND ${literal(most)}`;
-    ranges.push({ ...range, spelt: hasNone ? `${between} OR mmsi ISNULL` : between });
+    ranges.push({
+      ...range,
+      spelt: `${isThen} AND (${between} ${hasNone ? 'OR mmsi ISNULL' : ''})`,
+      isSlice: period !== undefined,
+    });
   }
   return ranges;
 }
 
-async function curateShare({ task, folder }: Member, vessels: RawRange, duck: Duck): Promise<PartitionCounts> {
+async function curateShare({ task, folder }: Participant, vessels: RawRange, duck: Duck): Promise<PartitionCounts> {
   const reports = await loadCleaned(duck, `(FROM ${scan('raw', task.paths.raw ?? [])} WHERE ${vessels.spelt})`);
   const { kept, positionless, drops, nulled } = cleanReports(reports, vessels);
   const placed = pickRows(reports, kept);
   writeReports('curated', placed, outputPath(folder, 'curated'));
-  await writeVesselDays(placed, pickRows(reports, positionless), { duck, folder });
+  const table = vessels.isSlice ? 'slice_vessels' : 'vessel_days';
+  await writeVesselDays(duck, placed, pickRows(reports, positionless), outputPath(folder, table));
   return { rows: kept.length, drops, nulled };
 }
 
-async function accountForDay({ key, options, shares }: Task<Options>, { duck }: Workbench): Promise<Built> {
+async function accountForDay({ key, options, shares }: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
   const { rows, drops, nulled } = sumCounts(shares.counts) as { rows: number; drops: Counts; nulled: Counts };
   if (rows + totalOf(drops) !== options.rawRows) {
     throw new InputError(
@@ -80,8 +95,16 @@ async function accountForDay({ key, options, shares }: Task<Options>, { duck }: 
         'Nothing was published. Were files in the lake changed by hand?',
     );
   }
+  const { vessel_days: whole = [], slice_vessels: sliced = [] } = shares.paths;
+  if (sliced.length > 0)
+    await duck.write(
+      'vessel_days',
+      joinedVesselDays(scan('slice_vessels', sliced)),
+      outputPath(folder, 'vessel_days'),
+      'ALL',
+    );
   const { vessels, ...extent } = await duck.row<Counts>(`
     SELECT count(DISTINCT vessel_key) AS vessels, min(west) AS west, min(south) AS south, max(east) AS east, max(north) AS north
-    FROM ${scan('vessel_days', shares.paths.vessel_days ?? [])} WHERE reports > 0`);
+    FROM ${scan('vessel_days', [...whole, ...sliced])} WHERE reports > 0`);
   return { counts: { rows, rawRows: options.rawRows, drops, nulled, vessels, extent } };
 }

@@ -1,20 +1,17 @@
 import type { Measure, ReportColumns } from '../../ais/report-columns.js';
 import { NumberTable } from '../../store/lake/columns.js';
+import type { Duck } from '../../store/lake/duck.js';
 import { nanAsNull, timestamp } from '../../store/lake/sql.js';
 import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
-import { outputPath, type Workbench } from '../engine/job.js';
 import type { Cleaned } from './descriptions.js';
 
 type Reports = ReportColumns<Measure, Cleaned>;
 
-const COLUMNS = ['id', 'placed', 'first', 'last', 'lat', 'lon', 'west', 'south', 'east', 'north'];
+const PLACES = ['first_lat', 'first_lon', 'west', 'south', 'east', 'north'];
+const COLUMNS = ['id', 'placed', 'first', 'last', ...PLACES];
 
 /** Sums up each description's reports, and has DuckDB join those that give the same particulars. */
-export async function writeVesselDays(
-  placed: Reports,
-  positionless: Reports,
-  { duck, folder }: Workbench,
-): Promise<void> {
+export async function writeVesselDays(duck: Duck, placed: Reports, positionless: Reports, path: string): Promise<void> {
   const table = await NumberTable.create(duck, 'heard', COLUMNS);
   for (const reports of [placed, positionless])
     for (const [at, { count, first, last, west, south, east, north }] of summarise(reports).entries()) {
@@ -28,17 +25,19 @@ export async function writeVesselDays(
       ]);
     }
   table.close();
-  await duck.write(
-    'vessel_days',
-    `SELECT vessel_key, mmsi, ${PARTICULAR_COLUMNS}, CASE WHEN placed > 0 THEN d.draught_m END AS draught_m, sum(placed) AS reports,
-            ${timestamp('min(first)')} AS first_time, ${timestamp('max(last)')} AS last_time,
-            ${['lat', 'lon'].map((name) => `${nanAsNull(`arg_min(${name}, first)`)} AS first_${name}`)},
-            ${Object.entries({ west: 'min', south: 'min', east: 'max', north: 'max' }).map(([edge, end]) => `${nanAsNull(`${end}(${edge})`)} AS ${edge}`)}
-     FROM heard JOIN descriptions d USING (id) GROUP BY vessel_key, mmsi, ${PARTICULAR_COLUMNS}, 9, placed > 0`,
-    outputPath(folder, 'vessel_days'),
-    'ALL',
-  );
+  const described = `(
+    SELECT vessel_key, mmsi, ${PARTICULAR_COLUMNS}, CASE WHEN placed > 0 THEN draught_m END AS draught_m, placed AS reports,
+           ${timestamp('first')} AS first_time, ${timestamp('last')} AS last_time, ${PLACES.map((name) => `${nanAsNull(name)} AS ${name}`)}
+    FROM heard JOIN descriptions USING (id))`;
+  await duck.write('vessel_days', joinedVesselDays(described), path, 'ALL');
 }
+
+/** One row for each vessel and set of particulars, and one more where it gave them without a position. */
+export const joinedVesselDays = (rows: string): string => `
+  SELECT vessel_key, mmsi, ${PARTICULAR_COLUMNS}, draught_m, sum(r.reports) AS reports, min(r.first_time) AS first_time, max(last_time) AS last_time,
+         arg_min(first_lat, r.first_time) AS first_lat, arg_min(first_lon, r.first_time) AS first_lon,
+         min(west) AS west, min(south) AS south, max(east) AS east, max(north) AS north
+  FROM ${rows} r GROUP BY vessel_key, mmsi, ${PARTICULAR_COLUMNS}, draught_m, r.reports > 0`;
 
 /** `first` and `last` are rows. */
 type Summary = Record<'count' | 'first' | 'last' | 'west' | 'south' | 'east' | 'north', number>;

@@ -2,6 +2,7 @@
 
 import { mkdir, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Period } from '../../ais/calendar.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { type StageName, stageNamed } from '../pipeline.js';
 import type { Workbench } from './job.js';
@@ -15,22 +16,24 @@ export type Written = Built<unknown> & { paths: Paths };
 const passOf = ([[name]]: Tasks): Pass | undefined => stageNamed(name).pass;
 
 export const cutDay = (
-  { tasks, count }: { tasks: Tasks; count: number },
+  { tasks, count, during }: { tasks: Tasks; count: number; during?: Period },
   { duck }: Workbench,
-): Promise<VesselRange[]> => (passOf(tasks) as Pass).cut(tasks[0][1], count, duck);
+): Promise<VesselRange[]> => (passOf(tasks) as Pass).cut(tasks[0][1], count, duck, during);
 
 export async function buildShare(
   { tasks, vessels }: { tasks: Tasks; vessels?: VesselRange },
   { duck, folder }: Workbench,
 ): Promise<Written[]> {
-  const members = tasks.map(([name, task]) => ({
+  const participants = tasks.map(([name, task]) => ({
     stage: stageNamed(name),
     task,
     folder: join(folder, `${name}-share`),
   }));
-  for (const member of members) await mkdir(member.folder);
-  const counts = await (passOf(tasks) as Pass).run(members, vessels, duck);
-  return Promise.all(members.map(async (member, at) => ({ counts: counts[at], paths: await filesIn(member.folder) })));
+  for (const participant of participants) await mkdir(participant.folder);
+  const counts = await (passOf(tasks) as Pass).run(participants, vessels, duck);
+  return Promise.all(
+    participants.map(async (participant, at) => ({ counts: counts[at], paths: await filesIn(participant.folder) })),
+  );
 }
 
 /** If a pass was not cut, its one share is taken here too, and its files are among those returned. */

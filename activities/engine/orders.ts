@@ -1,8 +1,10 @@
 /** Has jobs build what was planned, and puts their files into the lake, where nothing lists them yet. */
 
+import type { Period } from '../../ais/calendar.js';
 import { newFileName } from '../../store/lake/lake.js';
 import type { TableName } from '../../store/lake/tables.js';
 import type { Partition } from '../../store/postgres/catalogue.js';
+import type { MadeSlice } from '../../store/postgres/schema.js';
 import { upload } from '../../store/store.js';
 import { type StageName, stageNamed } from '../pipeline.js';
 import { buildPartitions, buildShare, cutDay, keptFiles, type Tasks, type Written } from './building.js';
@@ -26,7 +28,7 @@ export interface Order {
 }
 
 /** `rows` are for the stage's `publish`. */
-export type Made = Pick<Partition, 'counts' | 'files'> & { rows?: unknown };
+export type Made = Pick<Partition, 'counts' | 'files'> & { rows?: unknown; slices?: MadeSlice[] };
 
 const namesOf = (some: Pick<Partition, 'files'>[], table: TableName): string[] =>
   some.flatMap(({ files }) => files[table] ?? []);
@@ -43,9 +45,16 @@ export function orderOf(name: StageName, { key, fingerprint, existing, plan }: S
   };
 }
 
-export async function cutOrders(attempt: Attempt, orders: Order[], count: number): Promise<VesselRange[]> {
+export async function cutOrders(
+  attempt: Attempt,
+  orders: Order[],
+  count: number,
+  during?: Period,
+): Promise<VesselRange[]> {
   const tasks = await tasksOf(attempt, orders.slice(0, 1));
-  return inScratchFolder(attempt, (folder) => attempt.compute(cutDay, { tasks, count }, folder, attempt.signal));
+  return inScratchFolder(attempt, (folder) =>
+    attempt.compute(cutDay, { tasks, count, during }, folder, attempt.signal),
+  );
 }
 
 export async function makeShare(attempt: Attempt, orders: Order[], vessels: VesselRange): Promise<Made[]> {

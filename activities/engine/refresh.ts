@@ -5,17 +5,11 @@ import { type Database, exclusively } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
 import type { Attempt } from './context.js';
-import { cutOrders, type Made, makePartitions, makeShare, type Order, orderOf } from './orders.js';
-import { countShares, outputsOf, type Share, type Turn } from './shares.js';
-import { monthOfKey, type VesselRange } from './stage.js';
+import { cutIntoShares, joinShares, type PartitionShare, type ShareInput, wholeOf } from './cutting.js';
+import { type Made, makePartitions, type Order, orderOf } from './orders.js';
+import { outputsOf, type Turn } from './shares.js';
+import { monthOfKey } from './stage.js';
 import { type Standing, Survey } from './survey.js';
-
-export interface ShareInput {
-  vessels: VesselRange;
-  /** The first share has them for all, so that every share reads the same files. */
-  orders?: Order[];
-}
-export type PartitionShare = Share<ShareInput, { made: Made[] }>;
 
 /** With the other stages of its pass that were built at the same time, and their rows. */
 export type Refreshed = StepOutcome & { alongside?: [StageName, number][] };
@@ -37,20 +31,11 @@ export async function refreshPartition(
     const survey = await Survey.of(db);
     const own = await survey.partition(name, key);
     if (own.isCurrent) return { state: 'unchanged', rows: own.existing?.counts.rows ?? 0 };
-    const orders = taken ? (shares[0].input.orders as Order[]) : await ordersFor(survey, name, own);
+    const orders = taken ? wholeOf(shares).orders : await ordersFor(survey, name, own);
+    const cut = taken ? [] : await cutIntoShares(attempt, orders, own);
+    if (cut.length > 0) return { shares: cut };
 
-    const count = own.plan && !taken ? countShares(stageNamed(name).pass?.rowsOf(own.plan) ?? 0, attempt.shareRows) : 1;
-    if (count > 1) {
-      const ranges = await cutOrders(attempt, orders, count);
-      return { shares: ranges.map((vessels, at) => (at === 0 ? { vessels, orders } : { vessels })) };
-    }
-    const made = orders[0].fingerprint
-      ? await makePartitions(
-          attempt,
-          orders,
-          taken?.map((share) => share.made),
-        )
-      : [];
+    const made = taken ? await joinShares(attempt, shares) : own.plan ? await makePartitions(attempt, orders) : [];
     const [first, ...alongside] = await commit(db, orders, made, mayLag);
     // What the shares handed over is large, and no reader ever saw it.
     const listed = new Set(made.flatMap(({ files }) => Object.values(files).flat()));
@@ -61,15 +46,6 @@ export async function refreshPartition(
     );
     if (first?.[0] === name) return { state: 'built', rows: first[1], alongside };
   }
-}
-
-export async function takePartitionShare(
-  attempt: Attempt,
-  shares: PartitionShare[],
-  share: number,
-): Promise<PartitionShare['output']> {
-  const made = await makeShare(attempt, shares[0].input.orders as Order[], shares[share].input.vessels);
-  return { made, uploaded: made.flatMap(({ files }) => Object.values(files).flat()) };
 }
 
 /** For the partition, and for those of later stages in its pass that are out of date too. */
@@ -91,8 +67,10 @@ function commit(db: Database, orders: Order[], made: Made[], mayLag: boolean): P
       const now = await survey.partition(name, key);
       const isProgress = mayLag && fingerprint && now.plan && now.existing?.fingerprint === replaces;
       if (now.isCurrent || !(now.fingerprint === fingerprint || isProgress)) continue;
-      const { counts, files, rows } = made[at] ?? {};
-      const partitions = fingerprint ? [{ stage: name, key, month: monthOfKey(key), fingerprint, files, counts }] : [];
+      const { counts, files, slices, rows } = made[at] ?? {};
+      const partitions = fingerprint
+        ? [{ stage: name, key, month: monthOfKey(key), fingerprint, files, counts, slices }]
+        : [];
       await replacePartitions(transaction, name, now.existing ? [key] : [], partitions);
       await stageNamed(name).publish?.(transaction, key, rows);
       committed.push([name, counts?.rows ?? 0]);

@@ -1,4 +1,4 @@
-import type { Month } from '../../ais/calendar.js';
+import type { Month, Period } from '../../ais/calendar.js';
 import type { Settings } from '../../ais/settings.js';
 import type { Duck } from '../../store/lake/duck.js';
 import type { TableName } from '../../store/lake/tables.js';
@@ -64,8 +64,14 @@ export interface VesselRange {
   end: number;
 }
 
+export interface Slice extends Period {
+  /** Of what it is built from. */
+  fingerprint: string;
+  rows: number;
+}
+
 /** A stage's part in a pass. It writes its files into `folder`. */
-export interface Member<Kind = Stage<unknown, unknown, unknown>> {
+export interface Participant<Kind = Stage<unknown, unknown, unknown>> {
   stage: Kind;
   task: Task<unknown, unknown>;
   folder: string;
@@ -75,9 +81,11 @@ export interface Member<Kind = Stage<unknown, unknown, unknown>> {
 export interface Pass<Range extends VesselRange = VesselRange> {
   /** How many reports it has to hold. */
   rowsOf(plan: Plan<unknown>): number;
-  cut(task: Task<unknown, unknown>, count: number, duck: Duck): Promise<Range[]>;
-  /** Returns each member's counts. */
-  run(members: Member[], vessels: Range | undefined, duck: Duck): Promise<PartitionCounts[]>;
+  /** For a day that grows: times of day that can be built apart, in order. Those that have not changed are kept. */
+  slicesOf?(plan: Plan<unknown>, shareRows: number): Slice[];
+  cut(task: Task<unknown, unknown>, count: number, duck: Duck, during?: Period): Promise<Range[]>;
+  /** Returns each participant's counts. */
+  run(participants: Participant[], vessels: Range | undefined, duck: Duck): Promise<PartitionCounts[]>;
 }
 
 /** A stage whose steps are no partitions: it fetches, reads or trains. */

@@ -12,8 +12,9 @@ import {
 } from '../../store/postgres/runs.js';
 import { STAGES, type StageName } from '../pipeline.js';
 import type { Attempt } from './context.js';
+import { type PartitionShare, takePartitionShare } from './cutting.js';
 import { requestOf } from './planning.js';
-import { type PartitionShare, type Refreshed, refreshPartition, takePartitionShare } from './refresh.js';
+import { type Refreshed, refreshPartition } from './refresh.js';
 import { isOfFeed, type StepRef } from './run-types.js';
 
 export interface StepReply extends Pick<StepOutcome, 'state' | 'rows'> {

@@ -15,7 +15,7 @@ import { during, readVessels } from '../../store/lake/tracks.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import type { Workbench } from './job.js';
 import { ALL_VESSELS, among, cutVessels } from './pass.js';
-import type { Member, Pass, Stage, Task, VesselRange } from './stage.js';
+import type { Participant, Pass, Stage, Task, VesselRange } from './stage.js';
 
 /** What kernels need of a description. */
 export interface Declared {
@@ -92,20 +92,20 @@ export interface DayShare {
 export const trackPass = (): Pass => ({
   rowsOf: ({ inputs }) => Math.max(...(inputs.curated ?? []).map(({ counts }) => counts.rows)),
   cut: ({ paths }, count, duck) => cutVessels(duck, scan('vessel_days', paths.vessel_days ?? []), count),
-  run: (members, vessels = ALL_VESSELS, duck) =>
-    runKernels(members as Member<TrackStage<unknown, unknown>>[], vessels, duck),
+  run: (participants, vessels = ALL_VESSELS, duck) =>
+    runKernels(participants as Participant<TrackStage<unknown, unknown>>[], vessels, duck),
 });
 
 async function runKernels(
-  members: Member<TrackStage<unknown, unknown>>[],
+  participants: Participant<TrackStage<unknown, unknown>>[],
   vessels: VesselRange,
   duck: Duck,
 ): Promise<PartitionCounts[]> {
-  const widest = members
+  const widest = participants
     .map(({ task }) => task)
     .reduce((a, b) => (Number(b.paths.vessel_days?.length) > Number(a.paths.vessel_days?.length) ? b : a));
   const day = dayPeriod(widest.key);
-  const before = Math.max(...members.map(({ stage }) => stage.secondsBefore ?? CONTEXT_SECONDS));
+  const before = Math.max(...participants.map(({ stage }) => stage.secondsBefore ?? CONTEXT_SECONDS));
   const vesselOf = await readVessels(duck, widest.paths.vessel_days ?? [], among(vessels));
   const stations = await loadStations(duck, widest, vessels, vesselOf, {
     start: day.start - before,
@@ -113,7 +113,7 @@ async function runKernels(
   });
 
   const kernels: Kernel[] = [];
-  for (const { stage, task, folder } of members)
+  for (const { stage, task, folder } of participants)
     kernels.push(await stage.openKernel(task, { duck, folder }, { day, vessels, vesselOf, stations }));
   for (const station of stations()) for (const kernel of kernels) kernel.add(station);
   const counts: PartitionCounts[] = [];

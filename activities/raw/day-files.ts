@@ -17,6 +17,8 @@ export interface RawPart {
   path: string;
   rows: number;
   firstLine: number;
+  /** Of a feed's part, its rows in each step of the day. */
+  byTime?: number[];
   leftOut?: Counts;
 }
 
@@ -35,7 +37,7 @@ export const loadRaw = (duck: Duck, rows: string): Promise<RawReports> =>
   });
 
 /** Writes a raw file for each day, with each vessel's rows together. A row without a time is left out. */
-export function writeByDay(reports: RawReports, pathPrefix: string): RawPart[] {
+export function writeByDay(reports: RawReports, pathPrefix: string, stepSeconds?: number): RawPart[] {
   const { keys, ranks } = rankBy(reports.descriptions, ({ mmsi }) => mmsi ?? '');
   const { days, firstDay, count } = daysOfRows(reports.numbers.time);
   const [byDay, vessels] = [sortIntoBuckets(days, count), gather(ranks, reports.described)];
@@ -48,7 +50,13 @@ export function writeByDay(reports: RawReports, pathPrefix: string): RawPart[] {
     const day = dayOf((firstDay + at) * DAY);
     const path = `${pathPrefix}-${day}.parquet`;
     writeReports('raw', pickRows(reports, rows), path);
-    parts.push({ day, path, rows: rows.length, firstLine: reports.numbers.line[ofDay[0]] });
+    parts.push({
+      day,
+      path,
+      rows: rows.length,
+      firstLine: reports.numbers.line[ofDay[0]],
+      byTime: stepSeconds ? countByTime(gather(reports.numbers.time, ofDay), stepSeconds) : undefined,
+    });
   }
   return parts;
 }
@@ -64,4 +72,10 @@ function daysOfRows(times: Float64Array): { days: Int32Array; firstDay: number; 
   for (let row = 0; row < times.length; row++)
     days[row] = Number.isNaN(times[row]) ? -1 : Math.floor(times[row] / DAY) - firstDay;
   return { days, firstDay, count: Math.max(0, Math.floor(latest / DAY) - firstDay + 1) };
+}
+
+function countByTime(times: Float64Array, stepSeconds: number): number[] {
+  const counts: number[] = new Array(DAY / stepSeconds).fill(0);
+  for (const time of times) counts[Math.floor(time / stepSeconds) % counts.length]++;
+  return counts;
 }

@@ -1,18 +1,27 @@
 /** One row a vessel, with the name, type and size that most of its reports gave; and every identity that it has had. */
+
+import { groupBy } from '../../ais/statistics.js';
 import { bestKnownParticulars, scan } from '../../store/lake/sql.js';
 import { outputPath } from '../engine/job.js';
 import type { Stage } from '../engine/stage.js';
+import { digestOf } from '../month-vessels/stage.js';
 
 export const vessels: Stage<null> = {
   version: 2,
   grain: 'lake',
   tables: ['vessels', 'identities'],
   async plan(_key, catalogue) {
-    const days = await catalogue.list('curated');
-    return days.length > 0 ? { inputs: { vessel_days: days }, options: null } : undefined;
+    const [days, months] = [await catalogue.list('curated'), await catalogue.list('month-vessels')];
+    // A month whose summary is missing or out of date is read from its days.
+    const byMonth = groupBy(days, ({ month }) => [month]);
+    const summed = months.filter(({ month, counts }) => counts.digest === digestOf(byMonth.get(month) ?? []));
+    for (const { month } of summed) byMonth.delete(month);
+    return days.length > 0
+      ? { inputs: { month_vessels: summed, vessel_days: [...byMonth.values()].flat() }, options: null }
+      : undefined;
   },
   async build({ paths }, { duck, folder }) {
-    const days = scan('vessel_days', paths.vessel_days ?? []);
+    const days = scan('month_vessels', [...(paths.month_vessels ?? []), ...(paths.vessel_days ?? [])]);
     await duck.write(
       'identities',
       `SELECT min(mmsi) AS mmsi, imo, vessel_name, call_sign, sum(reports) AS reports, min(first_time) AS first_time, max(last_time) AS last_time

@@ -83,6 +83,8 @@ export interface Rule<Name extends string = string> {
     context: MonthContext,
     thresholds: Record<Name, number>,
   ): AsyncIterable<Observation & Pick<Episode, 'mmsi'>>;
+  /** Whether the last few reports show it. A feed that is too busy to check everything at once checks these first. */
+  isPrompt?: boolean;
   /** How long after its end a case may first show. A live feed looks back this far. */
   hindsightSeconds?: number;
   /** For a rule whose length is known only once days are joined. A shorter episode is dropped. */

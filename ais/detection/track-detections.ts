@@ -22,35 +22,37 @@ export interface TrackChecks extends Surroundings {
   eachSegment(context: SegmentContext): Detection[];
 }
 
-export const detectOnTrack = (vessel: Vessel, track: Track, checks: TrackChecks): Detection[] =>
-  detectOnSegments(vessel, { track, ...splitSegments(track, checks.settings.tracks.maxKnots) }, checks);
+export function detectOnTrack(vessel: Vessel, track: Track, checks: TrackChecks): Detection[] {
+  const { segments, strays } = splitSegments(track, checks.settings.tracks.maxKnots);
+  return detectOnSegments(vessel, { track, segments, strays }, checks);
+}
 
-export function detectOnSegments(vessel: Vessel, segmentation: SegmentedTrack, checks: TrackChecks): Detection[] {
-  const { settings, rules, eachSegment, ...surroundings } = checks;
-  const usual = checks.usualFor(vessel);
+/** A feed calls this for every report, so it spreads no objects. */
+export function detectOnSegments(
+  vessel: Vessel,
+  { track, segments, strays }: SegmentedTrack,
+  checks: TrackChecks,
+): Detection[] {
+  const { settings, places, zones, cables, usualFor } = checks;
+  const usual = usualFor(vessel);
+  const rules = vessel.isGear ? [] : checks.rules;
+  const found: Detection[] = [];
+  const add = (rule: Rule, observations?: Observation[]): void => {
+    if (observations) for (const seen of observations) found.push(toDetection(rule, seen, usual.vesselsAt(seen)));
+  };
 
-  const apply = (hook: (rule: Rule, thresholds: Record<string, number>) => Observation[] | undefined): Detection[] =>
-    (vessel.isGear ? [] : rules).flatMap(
-      (rule) =>
-        hook(rule, thresholdsOf(rule, settings))?.map((seen) => toDetection(rule, seen, usual.vesselsAt(seen))) ?? [],
-    );
-
-  const inSegments = segmentation.segments.flatMap((segment) => {
+  for (const segment of segments) {
     const legs = sharedLegsOf(segment);
     const isUnbroken =
       legs.every(({ follows }, index) => follows || index === 0) &&
       legs[0]?.from === 0 &&
       segment.time[segment.time.length - 1] - legs[legs.length - 1].end < MIN_LEG_SECONDS;
-    const context = {
-      ...surroundings,
-      vessel,
-      usual,
-      segment,
-      legs,
-      sparseLegs: isUnbroken ? legs : legsOf(segment, MAX_SPARSE_LEG_SECONDS),
-    };
-    return eachSegment(context).concat(apply((rule, values) => rule.detect?.(context, values)));
-  });
-  const whole = { ...surroundings, vessel, ...segmentation };
-  return inSegments.concat(apply((rule, values) => rule.detectInReports?.(whole, values)));
+    const sparseLegs = isUnbroken ? legs : legsOf(segment, MAX_SPARSE_LEG_SECONDS);
+    const context = { places, zones, cables, usualFor, vessel, usual, segment, legs, sparseLegs };
+    for (const detection of checks.eachSegment(context)) found.push(detection);
+    for (const rule of rules) add(rule, rule.detect?.(context, thresholdsOf(rule, settings)));
+  }
+  const whole = { places, zones, cables, usualFor, vessel, track, segments, strays };
+  for (const rule of rules) add(rule, rule.detectInReports?.(whole, thresholdsOf(rule, settings)));
+  return found;
 }

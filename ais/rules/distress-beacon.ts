@@ -19,6 +19,7 @@ export const distressBeacon = defineRule({
   score: 5.8,
   group: 'beacon',
   thresholds: { minMinutes: setting(3, 0, 120, 'A beacon without a status must be heard for this long') },
+  isPrompt: true,
   detect({ vessel, segment: { time, lat, lon, nav_status: status } }, { minMinutes }) {
     const beacon = BEACONS[Math.floor(vessel.key / 1e6)];
     if (!beacon) return [];

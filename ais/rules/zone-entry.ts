@@ -7,6 +7,7 @@ export const zoneEntry = defineRule({
   title: 'Entered a zone',
   firesWhen: 'A vessel crosses into one of your zones.',
   score: 3.5,
+  isPrompt: true,
   detect({ segment: { time, lat, lon }, zones }) {
     const seen: Observation[] = [];
     for (const { name, area } of zones) {

@@ -7,7 +7,7 @@ import type { Duck } from '../../store/lake/duck.js';
 import { inBox, isVessel, scan, timestamp } from '../../store/lake/sql.js';
 import { type Store, tablePaths } from '../../store/store.js';
 import { daysWithin } from '../marts.js';
-import { pointsOf } from '../trajectories.js';
+import { pointsOf, trajectoriesDuring } from '../trajectories.js';
 import { vesselsOfClass } from '../vessels.js';
 import { defineViews, viewRelation } from '../views.js';
 
@@ -80,7 +80,7 @@ export async function matchingTrajectories(duck: Duck, store: Store, filter: Lay
       `(mmsi, start_time::DATE) IN (SELECT (mmsi, day) FROM ${cells} WHERE destination = upper(${literal(destination)}))`,
     );
   }
-  const all = `(FROM ${scan('trajectories', await tablePaths(store, 'trajectories'))} WHERE ${conditions.join(' AND ')})`;
+  const all = `(FROM ${await trajectoriesDuring(store, filter)} WHERE ${conditions.join(' AND ')})`;
   return bbox
     ? `(FROM ${all} WHERE id IN (SELECT trajectory_id FROM ${await pointsOf(duck, store, all)} WHERE ${inBox(bbox)}))`
     : all;

@@ -34,6 +34,19 @@ const FRAGMENT = {
 } as const;
 const SIGHTINGS = { reports: 'BIGINT', first_time: 'TIMESTAMP', last_time: 'TIMESTAMP' } as const;
 
+const VESSEL_DAYS = {
+  ...VESSEL,
+  ...PARTICULARS,
+  draught_m: 'DOUBLE',
+  ...SIGHTINGS,
+  first_lat: 'DOUBLE',
+  first_lon: 'DOUBLE',
+  west: 'DOUBLE',
+  south: 'DOUBLE',
+  east: 'DOUBLE',
+  north: 'DOUBLE',
+} as const;
+
 const DAY_AND_CELL = { day: 'DATE', mmsi: 'VARCHAR', cell_row: 'SMALLINT', cell_column: 'SMALLINT' } as const;
 const DENSITY = { level: 'TINYINT', x: 'INTEGER', y: 'INTEGER', vessel_class: 'VARCHAR', reports: 'BIGINT' } as const;
 
@@ -93,18 +106,10 @@ export const TABLES = {
   rejects: { source_file: 'VARCHAR', line: 'BIGINT', reason: 'VARCHAR', text: 'VARCHAR' },
   curated: { ...VESSEL, ...TRACK, ...CURATED_FIELDS, ...ETA_AND_ORIGIN },
   /** A row for each day and each set of particulars that a vessel reported on it. */
-  vessel_days: {
-    ...VESSEL,
-    ...PARTICULARS,
-    draught_m: 'DOUBLE',
-    ...SIGHTINGS,
-    first_lat: 'DOUBLE',
-    first_lon: 'DOUBLE',
-    west: 'DOUBLE',
-    south: 'DOUBLE',
-    east: 'DOUBLE',
-    north: 'DOUBLE',
-  },
+  vessel_days: VESSEL_DAYS,
+  /** The same for each slice of a day that a feed fills. */
+  slice_vessels: VESSEL_DAYS,
+  month_vessels: { ...VESSEL, ...PARTICULARS, ...SIGHTINGS },
   vessels: { ...VESSEL, ...PARTICULARS, ...SIGHTINGS },
   /** Each name, call sign and IMO number that a vessel has used. */
   identities: { mmsi: 'VARCHAR', imo: 'VARCHAR', vessel_name: 'VARCHAR', call_sign: 'VARCHAR', ...SIGHTINGS },

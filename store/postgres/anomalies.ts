@@ -9,7 +9,7 @@ import { spellingsOf } from '../../ais/readings.js';
 import { groupBy } from '../../ais/statistics.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
-import { type AnomalyView, alerts, anomalies, periodOf, type Verdict, verdicts } from './schema.js';
+import { type AnomalyView, alerts, anomalies, bandOf, periodOf, type Verdict, verdicts } from './schema.js';
 import { upsertRows } from './upsert.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
@@ -53,6 +53,9 @@ export interface AnomalyFilter {
 const during = (from: Date | null = null, to: Date | null = null): SQL =>
   from && to && from > to ? sql`false` : sql`${periodOf(anomalies)} && tstzrange(${from}, ${to})`;
 
+const bandsOf = ([, south, , north]: Box): number[] =>
+  Array.from({ length: Math.floor(north) - Math.floor(south) + 1 }, (_, at) => Math.floor(south) + at);
+
 function matching(filter: AnomalyFilter): SQL | undefined {
   const { id, from, to, mmsi, among, kind, priority, bbox, minScore, verdict, after } = filter;
   const { lat, lon } = anomalies;
@@ -69,6 +72,7 @@ function matching(filter: AnomalyFilter): SQL | undefined {
     ...(['title', 'place'] as const).map((field) =>
       filter[field] === undefined ? undefined : sql`strpos(lower(${anomalies[field]}), lower(${filter[field]})) > 0`,
     ),
+    bbox && sql`${bandOf(anomalies)} = ANY(${sql.param(bandsOf(bbox))}::integer[])`,
     bbox && between(lat, bbox[1], bbox[3]),
     bbox && (bbox[0] < bbox[2] ? and : or)(gte(lon, bbox[0]), lte(lon, bbox[2])),
     minScore === undefined ? undefined : gte(anomalies.score, minScore),

@@ -7,7 +7,7 @@ import type { TableName } from '../lake/tables.js';
 import { type Database, inChunks } from './database.js';
 import { archives, partitions, retiredFiles } from './schema.js';
 
-export type Partition = typeof partitions.$inferSelect;
+export type Partition = typeof partitions.$inferInsert;
 
 export const rowsIn = (some: Partition[]): number => some.reduce((sum, { counts }) => sum + counts.rows, 0);
 

@@ -162,7 +162,10 @@ export interface Backlog {
   judgedThrough: number;
 }
 
-export async function feedBacklog(db: Database): Promise<Backlog | undefined> {
+export async function feedBacklog(
+  db: Database,
+  states: StoredBatch['state'][] = ['new', 'folded'],
+): Promise<Backlog | undefined> {
   const age = (pick: SQL): SQL<number> =>
     sql`extract(epoch FROM now() - ${pick}(${feedBatches.receivedAt}))`.mapWith(Number);
   const [backlog] = await db
@@ -175,7 +178,7 @@ export async function feedBacklog(db: Database): Promise<Backlog | undefined> {
       judgedThrough: sql`coalesce((SELECT judged_through FROM ${watch}), 0)`.mapWith(Number),
     })
     .from(feedBatches)
-    .where(sql`${feedBatches.state} <> 'settled'`);
+    .where(inArray(feedBatches.state, states));
   return backlog.last ? backlog : undefined;
 }
 

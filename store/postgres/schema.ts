@@ -74,6 +74,14 @@ export const archives = wakeline.table('archives', {
   bytes: count('bytes'),
 });
 
+/** What one share of a slice of a day made. Its files are among the partition's. */
+export interface MadeSlice {
+  start: number;
+  fingerprint: string;
+  counts: PartitionCounts;
+  files: Partial<Record<FileKind, string[]>>;
+}
+
 export interface PartitionCounts {
   rows: number;
   [name: string]: number | number[] | Record<string, number>;
@@ -89,6 +97,7 @@ export const partitions = wakeline.table(
     fingerprint: text().notNull(),
     files: jsonb().$type<Partial<Record<FileKind, string[]>>>().notNull(),
     counts: jsonb().$type<PartitionCounts>().notNull(),
+    slices: jsonb().$type<MadeSlice[]>(),
   },
   (table) => [primaryKey({ columns: [table.stage, table.key] }), index().on(table.stage, table.month)],
 );
@@ -193,6 +202,9 @@ export type Verdict = 'confirmed' | 'dismissed';
 export const periodOf = ({ startTime, endTime }: Record<'startTime' | 'endTime', AnyColumn>): SQL =>
   sql`tstzrange(${startTime}, greatest(${startTime}, ${endTime}), '[]')`;
 
+/** A box is looked up band by band of latitude, so that its longitudes narrow the search too. */
+export const bandOf = ({ lat }: { lat: AnyColumn }): SQL => sql`(floor(${lat})::integer)`;
+
 export const anomalies = wakeline.table(
   'anomalies',
   {
@@ -226,7 +238,7 @@ export const anomalies = wakeline.table(
     index().on(table.mmsi),
     index().on(table.otherMmsi),
     index('anomalies_period_index').using('gist', periodOf(table)),
-    index().on(table.lat, table.lon),
+    index('anomalies_place_index').on(bandOf(table), table.lon, table.lat),
     index().on(table.partition),
   ],
 );

@@ -1,0 +1,67 @@
+/** When a feed is written to the lake. */
+
+import { WorkflowFailedError } from '@temporalio/client';
+import type { Database } from '../store/postgres/database.js';
+import { feedBacklog } from '../store/postgres/feed.js';
+import { loadSettings } from '../store/postgres/settings.js';
+import { pause } from './back-off.js';
+import type { WorkflowStarter } from './host.js';
+
+/** A feed that pauses this long is written to the lake without waiting for more. */
+const QUIET_SECONDS = 2;
+/** What is made from a day's positions is redone whole, so a large day gets a rest of this many times what that took. */
+const REST_RATIO = 2;
+const FAILED_WRITE_MS = 60_000;
+
+export class LakeWriting {
+  private isFolding = false;
+  private restUntil = 0;
+
+  constructor(
+    private readonly db: Database,
+    private readonly temporal: WorkflowStarter,
+    private readonly stop: AbortSignal,
+  ) {}
+
+  /** Takes the reports through every stage. */
+  async foldIfDue(): Promise<void> {
+    const backlog = await feedBacklog(this.db);
+    if (!backlog) return;
+    const isQuiet = backlog.quiet >= QUIET_SECONDS && backlog.judgedThrough >= backlog.last;
+    if (!isQuiet && (backlog.waited < (await loadSettings(this.db)).live.foldSeconds || Date.now() < this.restUntil))
+      return;
+
+    const began = Date.now();
+    this.isFolding = true;
+    await this.execute('foldFeed', 'feed', backlog.judgedThrough).finally(() => {
+      this.isFolding = false;
+    });
+    this.restUntil = Date.now() + REST_RATIO * (Date.now() - began);
+  }
+
+  /** Keeps the positions current while a fold holds them up. That costs only what was added. */
+  async storeIfDue(): Promise<void> {
+    const backlog = this.isFolding || Date.now() < this.restUntil ? await feedBacklog(this.db, ['new']) : undefined;
+    if (
+      backlog &&
+      backlog.waited >= (await loadSettings(this.db)).live.foldSeconds / 2 &&
+      backlog.judgedThrough >= backlog.first
+    )
+      await this.execute('storeFeed', 'feed-store', backlog.judgedThrough);
+  }
+
+  private async execute(workflow: string, name: string, through: number): Promise<void> {
+    const { client, taskQueue } = this.temporal;
+    const options = {
+      workflowId: `${name}-${taskQueue}`,
+      workflowIdConflictPolicy: 'USE_EXISTING',
+      taskQueue,
+    } as const;
+    await client
+      .withAbortSignal(this.stop, () => client.workflow.execute(workflow, { ...options, args: [through] }))
+      .catch(async (error: unknown) => {
+        if (error instanceof WorkflowFailedError) await pause(FAILED_WRITE_MS, this.stop);
+        throw error;
+      });
+  }
+}
