@@ -42,6 +42,8 @@ export class DetectionLoop {
   /** The last batch that was checked. */
   private position: number;
   private isBehind = false;
+  private readonly chores = new Set<Promise<void>>();
+  private fault?: unknown;
 
   private constructor(
     private readonly store: Store,
@@ -58,12 +60,12 @@ export class DetectionLoop {
     return new DetectionLoop(store, savedThrough, state);
   }
 
-  /** False if there was nothing new. After a failure, close it and resume afresh. */
+  /** False if there was no new batch. After a failure, close it and resume afresh. */
   async takeRound(): Promise<boolean> {
     const { db } = this.store;
     const batches = await batchesAfter(db, this.position, MAX_ROUND_REPORTS);
-    const hasWork = batches.length > 0 || this.isBehind;
-    if (hasWork) {
+    if (this.fault) throw this.fault;
+    if (batches.length > 0 || this.isBehind) {
       const { episodes, late, isBehind } = await this.ask<Findings>({ ...(await this.contextNews(batches)), batches });
       const found = episodes.map(toAnomaly);
       const through = batches.at(-1)?.id ?? this.position;
@@ -74,20 +76,42 @@ export class DetectionLoop {
       });
       [this.position, this.isBehind] = [through, isBehind];
     }
-    if (Date.now() >= this.saveAt) await this.save();
-    return hasWork;
+    if (Date.now() >= this.saveAt) await this.beginSaving();
+    return batches.length > 0;
   }
 
   async save(): Promise<void> {
+    await Promise.all(this.chores);
+    await this.beginSaving();
+    await Promise.all(this.chores);
+    if (this.fault) throw this.fault;
+  }
+
+  private async beginSaving(): Promise<void> {
     if (this.position === this.savedPosition) return;
-    const began = Date.now();
-    await saveDetectorState(this.store.db, this.position, Buffer.from(await this.ask<Uint8Array>('save')));
-    this.savedPosition = this.position;
-    // With very many vessels, saving must still take only a small share of the time.
-    this.saveAt = Date.now() + Math.max(SAVE_MS, 50 * (Date.now() - began));
+    const [began, position] = [Date.now(), this.position];
+    const { buffer, byteOffset, length } = await this.ask<Uint8Array>('save');
+    this.saveAt = Number.POSITIVE_INFINITY;
+    this.meanwhile(async () => {
+      await saveDetectorState(this.store.db, position, Buffer.from(buffer, byteOffset, length));
+      this.savedPosition = position;
+      // With very many vessels, saving must still take only a small share of the time.
+      this.saveAt = Date.now() + Math.max(SAVE_MS, 50 * (Date.now() - began));
+    });
+  }
+
+  /** For slow work that alerts must not wait for. Its failure ends the next round. */
+  private meanwhile(work: () => Promise<void>): void {
+    const chore = work()
+      .catch((error: unknown) => {
+        this.fault = error;
+      })
+      .finally(() => this.chores.delete(chore));
+    this.chores.add(chore);
   }
 
   async close(): Promise<void> {
+    await Promise.all(this.chores);
     await this.thread?.terminate();
   }
 
@@ -96,9 +120,15 @@ export class DetectionLoop {
     if (Date.now() < this.atlas.dueAt || newest === 0) return;
     const [began, names] = [Date.now(), await atlasFiles(this.store.db, dayOf(newest))];
     if (fingerprintOf(names) === this.atlas.files) return;
-    const paths = await Promise.all(names.map((name) => this.store.lake.localPath(name)));
-    const rows = paths.length > 0 ? await Duck.use((duck) => loadAtlas(duck, paths)) : NO_ATLAS;
-    this.atlas = { files: fingerprintOf(names), rows, dueAt: Date.now() + 200 * (Date.now() - began) };
+    const load = async (): Promise<void> => {
+      const paths = await Promise.all(names.map((name) => this.store.lake.localPath(name)));
+      const rows = paths.length > 0 ? await Duck.use((duck) => loadAtlas(duck, paths)) : NO_ATLAS;
+      this.atlas = { files: fingerprintOf(names), rows, dueAt: Date.now() + 200 * (Date.now() - began) };
+    };
+    this.atlas.dueAt = Number.POSITIVE_INFINITY;
+    // Without any atlas, everything would look unusual or nothing would.
+    if (this.atlas.files === '') await load();
+    else this.meanwhile(load);
   }
 
   private async ask<Answer>(request: Round | 'save'): Promise<Answer> {

@@ -6,6 +6,7 @@ import { SLICE_STEP_SECONDS } from '../activities/curated/slices.js';
 import type { Attempt } from '../activities/engine/context.js';
 import { inScratchFolder, outputPath, type Workbench } from '../activities/engine/job.js';
 import type { RunRequest } from '../activities/engine/run-types.js';
+import { DEFAULT_SHARE_ROWS } from '../activities/engine/shares.js';
 import { loadRaw, type RawPart, writeByDay } from '../activities/raw/day-files.js';
 import { HOUR, MINUTE, monthOf } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
@@ -32,9 +33,7 @@ import {
 import { loadSettings } from '../store/postgres/settings.js';
 import { partitionPaths, tablePaths, upload } from '../store/store.js';
 
-const MAX_WRITE_REPORTS = 1_000_000;
-/** A day's feed file that is smaller is rewritten with the new rows, so that a day has few files. */
-const FULL_ROWS = 500_000;
+const MAX_WRITE_REPORTS = 750_000;
 
 const isFeed = ({ key }: Partition): boolean => key.includes('feed-');
 
@@ -50,10 +49,11 @@ export async function foldBatches(attempt: Attempt, through: number): Promise<Ru
 }
 
 async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: string): Promise<void> {
-  const { db, lake } = attempt;
+  const { db, lake, shareRows = DEFAULT_SHARE_ROWS } = attempt;
   const catalogue = new Catalogue(db);
   const days = [...new Set(batches.flatMap((batch) => batch.days))];
-  const isSmall = (partition: Partition): boolean => isFeed(partition) && partition.counts.rows < FULL_ROWS;
+  // A small file is rewritten with the new rows, so that a day has few files.
+  const isSmall = (partition: Partition): boolean => isFeed(partition) && partition.counts.rows < shareRows / 4;
   const old = (await catalogue.onDays('raw', days)).filter(isSmall);
   const rejected = batches.reduce((sum, batch) => sum + batch.rejected, 0);
   const oldRejects = rejected > 0 ? (await catalogue.list('rejects')).filter(isSmall) : [];
@@ -141,28 +141,26 @@ export async function convertBatches(
     ...['mmsi', 'feed', 'reason', 'text', ...TEXT_FIELDS].map((name) => `${name}: 'VARCHAR'`),
   ];
   // Each batch starts with a line that names its feed.
+  const ofBatch = (name: string): string =>
+    `last_value(${name} IGNORE NULLS) OVER (ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW)`;
   await duck.run(`
-    CREATE TABLE lines AS
-    SELECT *, row_number() OVER () AS line FROM read_json(${pathLiteral(request.path)}, format = 'newline_delimited', columns = {${columns}})`);
-  await duck.run(`
-    CREATE VIEW sent AS
-    SELECT l.* EXCLUDE (feed, received), head.feed AS source_file, ${timestamp('head.received')} AS ingested_at
-    FROM (FROM lines WHERE feed IS NULL) l ASOF JOIN (SELECT line, feed, received FROM lines WHERE feed IS NOT NULL) head USING (line)`);
+    CREATE TABLE sent AS
+    SELECT * EXCLUDE (feed, received), row_number() OVER () AS line, ${ofBatch('feed')} AS source_file, ${timestamp(ofBatch('received'))} AS ingested_at
+    FROM read_json(${pathLiteral(request.path)}, format = 'newline_delimited', columns = {${columns}}) QUALIFY feed IS NULL`);
 
   const enriched = PARTICULAR_COLUMNS.map(
     (name) => `coalesce(s.${name}, v.${name}::${TABLES.raw[name as 'imo']}) AS ${name}`,
   );
-  await duck.run(`
-    CREATE TABLE reports AS FROM ${scan('raw', request.earlier)} UNION ALL BY NAME
+  const reports = `(FROM ${scan('raw', request.earlier)} UNION ALL BY NAME
      SELECT s.* REPLACE (${timestamp('time')} AS time, ${timestamp('eta')} AS eta, ${enriched}), false AS opaque_id
-     FROM sent s LEFT JOIN ${scan('vessels', request.vessels)} v ON v.vessel_key = try_cast(s.mmsi AS BIGINT) WHERE reason IS NULL`);
-  const parts = writeByDay(await loadRaw(duck, 'reports'), join(folder, 'feed'), SLICE_STEP_SECONDS);
+     FROM sent s LEFT JOIN ${scan('vessels', request.vessels)} v ON v.vessel_key = try_cast(s.mmsi AS BIGINT) WHERE reason IS NULL)`;
+  const parts = writeByDay(await loadRaw(duck, reports, 'feed'), join(folder, 'feed'), SLICE_STEP_SECONDS);
   await duck.write(
     'rejects',
     `FROM ${scan('rejects', request.earlierRejects)} UNION ALL SELECT source_file, line, reason, text FROM sent WHERE reason IS NOT NULL`,
     outputPath(folder, 'rejects'),
   );
-  return { parts, rejects: await duck.tally('SELECT reason FROM lines WHERE reason IS NOT NULL') };
+  return { parts, rejects: await duck.tally('SELECT reason FROM sent WHERE reason IS NOT NULL') };
 }
 
 /** Once the lake has caught up with these batches, its anomalies take the place of the live detector's. */

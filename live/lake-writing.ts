@@ -14,7 +14,7 @@ const REST_RATIO = 2;
 const FAILED_WRITE_MS = 60_000;
 
 export class LakeWriting {
-  private isFolding = false;
+  private foldBegan = 0;
   private restUntil = 0;
 
   constructor(
@@ -31,22 +31,20 @@ export class LakeWriting {
     if (!isQuiet && (backlog.waited < (await loadSettings(this.db)).live.foldSeconds || Date.now() < this.restUntil))
       return;
 
-    const began = Date.now();
-    this.isFolding = true;
+    [this.foldBegan, this.restUntil] = [Date.now(), Number.POSITIVE_INFINITY];
     await this.execute('foldFeed', 'feed', backlog.judgedThrough).finally(() => {
-      this.isFolding = false;
+      this.restUntil = 0;
     });
-    this.restUntil = Date.now() + REST_RATIO * (Date.now() - began);
+    this.restUntil = Date.now() + REST_RATIO * (Date.now() - this.foldBegan);
   }
 
   /** Keeps the positions current while a fold holds them up. That costs only what was added. */
   async storeIfDue(): Promise<void> {
-    const backlog = this.isFolding || Date.now() < this.restUntil ? await feedBacklog(this.db, ['new']) : undefined;
-    if (
-      backlog &&
-      backlog.waited >= (await loadSettings(this.db)).live.foldSeconds / 2 &&
-      backlog.judgedThrough >= backlog.first
-    )
+    const backlog = Date.now() < this.restUntil ? await feedBacklog(this.db, ['new']) : undefined;
+    if (!backlog || backlog.judgedThrough < backlog.first) return;
+    // A fold stores what there was when it began.
+    const waited = Math.min(backlog.waited, (Date.now() - this.foldBegan) / 1000);
+    if (waited >= (await loadSettings(this.db)).live.foldSeconds / 2)
       await this.execute('storeFeed', 'feed-store', backlog.judgedThrough);
   }
 

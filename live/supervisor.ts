@@ -93,7 +93,7 @@ export async function dispatchAlerts(db: Database, { client, taskQueue }: Workfl
       workflowId: `alert-${id}`,
       workflowIdConflictPolicy: 'USE_EXISTING',
       taskQueue,
-      args: [id],
+      args: [id, true],
     });
     await markSending(db, id);
   };

@@ -9,12 +9,10 @@ import {
   POSITION_FAULTS,
   positionFault,
 } from '../../ais/readings.js';
-import { type Measure, type ReportColumns, rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
+import { rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
 import { addCounts, type Counts } from '../../ais/statistics.js';
 import type { VesselRange } from '../engine/stage.js';
-import { CLEANED_FIELDS, type Cleaned } from './descriptions.js';
-
-type Reports = ReportColumns<Measure, Cleaned>;
+import { CLEANED_FIELDS, type CleanedReports } from './descriptions.js';
 
 export interface Cleaning {
   /** The rows that stay, in order. */
@@ -27,7 +25,7 @@ export interface Cleaning {
 
 const LEFT_OUT = -1;
 
-export function cleanReports(reports: Reports, vessels: VesselRange): Cleaning {
+export function cleanReports(reports: CleanedReports, vessels: VesselRange): Cleaning {
   const { numbers, described, descriptions } = reports;
   const { lat, lon } = numbers;
   const { keys, ranks } = rankBy(descriptions, ({ vessel_key }) => vessel_key ?? 0);
@@ -73,7 +71,7 @@ export function cleanReports(reports: Reports, vessels: VesselRange): Cleaning {
 const nonZero = (counts: Counts): Counts => Object.fromEntries(Object.entries(counts).filter(([, count]) => count > 0));
 
 /** Returns how many values of each field became null. */
-function cleanMotion({ sog, cog, heading }: Reports['numbers'], buckets: Int32Array): Counts {
+function cleanMotion({ sog, cog, heading }: CleanedReports['numbers'], buckets: Int32Array): Counts {
   const lost = { sog: 0, cog: 0, heading: 0 };
   for (let row = 0; row < buckets.length; row++) {
     if (buckets[row] === LEFT_OUT) continue;
@@ -91,7 +89,7 @@ function cleanMotion({ sog, cog, heading }: Reports['numbers'], buckets: Int32Ar
 }
 
 /** Of a vessel's reports with the same time, one stays. It reuses `rows`. */
-function withoutDuplicates(reports: Reports, rows: Int32Array, starts: Int32Array): Int32Array {
+function withoutDuplicates(reports: CleanedReports, rows: Int32Array, starts: Int32Array): Int32Array {
   const { time } = reports.numbers;
   let count = 0;
   for (let vessel = 0; vessel + 1 < starts.length; vessel++) {
@@ -112,7 +110,7 @@ function sortByTime(rows: Int32Array, time: Float64Array): void {
 }
 
 /** The more complete, then the lower by each value in turn, with a missing one last. */
-function isBetter({ numbers, described, descriptions }: Reports, row: number, other: number): boolean {
+function isBetter({ numbers, described, descriptions }: CleanedReports, row: number, other: number): boolean {
   const { lat, lon, sog, cog, heading } = numbers;
   const standing = (at: number): number[] => {
     const motion = [sog[at], cog[at], heading[at]];
@@ -123,7 +121,8 @@ function isBetter({ numbers, described, descriptions }: Reports, row: number, ot
       lat[at],
       lon[at],
       ...motion.map((value) => (Number.isNaN(value) ? Number.MAX_VALUE : value)),
-      described[at],
+      descriptions[described[at]].rank,
+      numbers.ingested_at[at],
     ];
   };
   const [own, theirs] = [standing(row), standing(other)];

@@ -23,26 +23,30 @@ export type Cleaned = Description & {
   completeness: number;
   /** A bit for each of CLEANED_FIELDS that had a value and lost it. */
   nulled: number;
+  /** Of two of a vessel, the lower is preferred. */
+  rank: number;
 };
 
-/** The descriptions are in the order in which they are preferred, and are also left in the table `descriptions`. */
-export function loadCleaned(duck: Duck, raw: string): Promise<ReportColumns<Measure, Cleaned>> {
+export type CleanedReports = ReportColumns<Measure | 'ingested_at', Cleaned>;
+
+/** The descriptions are also left in the table `descriptions`. */
+export function loadCleaned(duck: Duck, raw: string): Promise<CleanedReports> {
   const cleaned = Object.entries(DESCRIPTION_RULES).map(
     ([name, rule]) => `(${rule})::${TABLES.curated[name as 'imo']} AS clean_${name}`,
   );
-  return loadReports<Measure, Cleaned>(duck, {
+  return loadReports<Measure | 'ingested_at', Cleaned>(duck, {
     rows: raw,
-    numbers: MEASURES,
+    numbers: [...MEASURES, 'ingested_at'],
     described: RAW_DESCRIPTION,
     async describe(distinct) {
       await duck.run(`
       CREATE OR REPLACE TABLE descriptions AS
-      SELECT id, reports, vessel_key, clean_mmsi AS mmsi, source_file, ingested_at, ${DESCRIBED_FIELDS.map((name) => `clean_${name} AS ${name}`)},
+      SELECT id, reports, vessel_key, clean_mmsi AS mmsi, source_file, ${DESCRIBED_FIELDS.map((name) => `clean_${name} AS ${name}`)},
              ${CLEANED_FIELDS.map((name) => `(clean_${name} NOTNULL)::INTEGER`).join(' + ')} AS completeness,
-             ${CLEANED_FIELDS.map((name, bit) => `(d.${name} NOTNULL AND clean_${name} ISNULL)::INTEGER * ${2 ** bit}`).join(' + ')} AS nulled
-      FROM (SELECT *, ${VESSEL_KEY} AS vessel_key FROM (SELECT *, ${MMSI} AS clean_mmsi, ${cleaned} FROM ${distinct})) d
-      ORDER BY vessel_key, ${CLEANED_FIELDS.map((name) => `clean_${name}`)}, source_file, ingested_at`);
-      return `SELECT id, reports, completeness, nulled, ${asLabels('curated', ['vessel_key', 'mmsi', ...DESCRIBED_FIELDS, 'source_file', 'ingested_at'])} FROM descriptions`;
+             ${CLEANED_FIELDS.map((name, bit) => `(d.${name} NOTNULL AND clean_${name} ISNULL)::INTEGER * ${2 ** bit}`).join(' + ')} AS nulled,
+             dense_rank() OVER (ORDER BY vessel_key, ${CLEANED_FIELDS.map((name) => `clean_${name}`)}, source_file) AS rank
+      FROM (SELECT *, ${VESSEL_KEY} AS vessel_key FROM (SELECT *, ${MMSI} AS clean_mmsi, ${cleaned} FROM ${distinct})) d`);
+      return `SELECT id, reports, completeness, nulled, rank, ${asLabels('curated', ['vessel_key', 'mmsi', ...DESCRIBED_FIELDS, 'source_file'])} FROM descriptions`;
     },
   });
 }

@@ -1,17 +1,19 @@
-import type { Measure, ReportColumns } from '../../ais/report-columns.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { nanAsNull, timestamp } from '../../store/lake/sql.js';
 import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
-import type { Cleaned } from './descriptions.js';
-
-type Reports = ReportColumns<Measure, Cleaned>;
+import type { CleanedReports } from './descriptions.js';
 
 const PLACES = ['first_lat', 'first_lon', 'west', 'south', 'east', 'north'];
 const COLUMNS = ['id', 'placed', 'first', 'last', ...PLACES];
 
 /** Sums up each description's reports, and has DuckDB join those that give the same particulars. */
-export async function writeVesselDays(duck: Duck, placed: Reports, positionless: Reports, path: string): Promise<void> {
+export async function writeVesselDays(
+  duck: Duck,
+  placed: CleanedReports,
+  positionless: CleanedReports,
+  path: string,
+): Promise<void> {
   const table = await NumberTable.create(duck, 'heard', COLUMNS);
   for (const reports of [placed, positionless])
     for (const [at, { count, first, last, west, south, east, north }] of summarise(reports).entries()) {
@@ -42,7 +44,7 @@ export const joinedVesselDays = (rows: string): string => `
 /** `first` and `last` are rows. */
 type Summary = Record<'count' | 'first' | 'last' | 'west' | 'south' | 'east' | 'north', number>;
 
-function summarise({ numbers: { time, lat, lon }, described, descriptions }: Reports): Summary[] {
+function summarise({ numbers: { time, lat, lon }, described, descriptions }: CleanedReports): Summary[] {
   const summaries = descriptions.map(() => ({
     count: 0,
     first: 0,

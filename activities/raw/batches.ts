@@ -39,7 +39,7 @@ export async function* reportsOf(
                    ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at
             FROM ${layout.select(slice)})`);
     await rejectFaults('batch');
-    const staged = await loadRaw(duck, 'batch');
+    const staged = await loadRaw(duck, 'batch', 'file');
     if (!batch.parsed) {
       yield staged;
       continue;

@@ -23,18 +23,20 @@ export interface RawPart {
 }
 
 const NUMBERS = ['line', ...MEASURES] as const;
-export const RAW_DESCRIPTION = ['mmsi', 'opaque_id', ...DESCRIBED_FIELDS, 'source_file', 'ingested_at'];
+export const RAW_DESCRIPTION = ['mmsi', 'opaque_id', ...DESCRIBED_FIELDS, 'source_file'];
 
 export type RawReports = ReportColumns<(typeof NUMBERS)[number]>;
 
-/** `rows` has the raw table's columns. */
-export const loadRaw = (duck: Duck, rows: string): Promise<RawReports> =>
-  loadReports(duck, {
+/** `rows` has the raw table's columns. A file's rows all came at the same moment, and a feed's each at its own. */
+export function loadRaw(duck: Duck, rows: string, origin: 'file' | 'feed'): Promise<RawReports> {
+  const described = origin === 'file' ? [...RAW_DESCRIPTION, 'ingested_at'] : RAW_DESCRIPTION;
+  return loadReports(duck, {
     rows,
-    numbers: NUMBERS,
-    described: RAW_DESCRIPTION,
-    describe: (distinct) => `SELECT id, reports, ${asLabels('raw', RAW_DESCRIPTION)} FROM ${distinct}`,
+    numbers: origin === 'file' ? NUMBERS : [...NUMBERS, 'ingested_at'],
+    described,
+    describe: (distinct) => `SELECT id, reports, ${asLabels('raw', described)} FROM ${distinct}`,
   });
+}
 
 /** Writes a raw file for each day, with each vessel's rows together. A row without a time is left out. */
 export function writeByDay(reports: RawReports, pathPrefix: string, stepSeconds?: number): RawPart[] {

@@ -38,7 +38,9 @@ export async function loadReports<Name extends string, Described = Description>(
   const places = placesOf(descriptions);
 
   const values = numbers.map((name) =>
-    name === 'time' ? seconds(name) : `CASE WHEN isnan(${name}) THEN ${UNREADABLE} ELSE ${name} END`,
+    TABLES.raw[name as 'time'] === 'TIMESTAMP'
+      ? seconds(name)
+      : `CASE WHEN isnan(${name}) THEN ${UNREADABLE} ELSE ${name} END`,
   );
   const length = descriptions.reduce((sum, { reports }) => sum + reports, 0);
   const [ids, ...columns] = await fillColumns(duck, [id, ...values], rows, length);

@@ -1,11 +1,14 @@
 /** However a file and its days are cut into shares, the tables are the same. */
+
 import { expect, test } from 'vitest';
 import { literal } from '../../ais/sql-text.js';
+import { foldBatches } from '../../live/lake-writer.js';
 import { plainFiles } from '../../queries/plain-files.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { TABLES } from '../../store/lake/tables.js';
 import { Catalogue, listedFiles, removeRetiredFiles } from '../../store/postgres/catalogue.js';
+import { appendBatch } from '../../store/postgres/feed.js';
 import { tablePaths } from '../../store/store.js';
 import { folderWith, hourText, WEEK } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
@@ -111,4 +114,36 @@ test('other tools get one plain file a day, written once, which goes when the da
   await pipeline.refresh('curated');
   await removeRetiredFiles(pipeline.db, pipeline.lake, 0);
   expect((await pipeline.lake.sizes()).has(name)).toBe(false);
+});
+
+test("a feed's day is built only where it has changed, and ends as if it were built whole", async () => {
+  const whole = await sharing(undefined);
+  await whole.ingest(folderWith({ 'hour.csv': hourText() }));
+  const reports = await whole.sql(
+    'SELECT mmsi, epoch(time) AS time, lat, lon, sog, vessel_name FROM raw ORDER BY time, line',
+  );
+  const late = { ...reports[0], sog: 1, cog: 2 };
+  const [sliced, plain] = [await sharing(2000), await sharing(undefined)];
+  const foldInto = async (pipeline, some) => {
+    await appendBatch(pipeline.db, 'test', { reports: some, rejects: [] });
+    await foldBatches(pipeline.attempt, 1000);
+    const before = await tablePaths(pipeline, 'curated');
+    await pipeline.refresh('curated', 'pieces');
+    return (await tablePaths(pipeline, 'curated')).map((path) => before.includes(path));
+  };
+  const parts = [reports.slice(0, 6000), reports.slice(6000), [late]];
+  for (const part of parts) await foldInto(plain, part);
+  const kept = [];
+  for (const part of parts) kept.push(await foldInto(sliced, part));
+  // The second part comes after the first, and the late report belongs to the first slice. The last is always built.
+  expect(kept[1].slice(0, 3)).toEqual([true, true, true]);
+  expect(kept[2]).toEqual(kept[2].map((_, at, all) => at > 0 && at < all.length - 1));
+  const [{ slice_vessels: _, ...expected }, { slice_vessels, ...contents }] = [
+    await contentsOf(plain, ['curated']),
+    await contentsOf(sliced, ['curated']),
+  ];
+  expect({ ...contents, raw: contents.raw.rows }).toEqual({ ...expected, raw: expected.raw.rows });
+  expect(
+    await sliced.sql(`SELECT cog FROM positions WHERE mmsi = '${late.mmsi}' AND epoch(time) = ${late.time}`),
+  ).toEqual([{ cog: 2 }]);
 });

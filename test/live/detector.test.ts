@@ -108,6 +108,45 @@ describe('the detector', () => {
     ]);
   });
 
+  test('a crowd too large for one round finds the same by turns, also across a restart, and zone entries at once', () => {
+    const gate = {
+      name: 'gate',
+      area: [
+        [
+          [
+            [-71, 40.003],
+            [-69, 40.003],
+            [-69, 40.02],
+            [-71, 40.02],
+            [-71, 40.003],
+          ],
+        ],
+      ],
+      lines: [],
+    };
+    const zoned = { ...context, ...surroundingsOf(NO_ATLAS, [gate]) };
+    const kindsOf = (episodes) =>
+      [...new Set(episodes.filter(({ mmsi }) => mmsi === '366000001').map(({ kind }) => kind))].sort();
+    const expected = kindsOf(detectEach(new LiveDetector(zoned), turning));
+    expect(expected).toEqual(['sharp_turn', 'zone_entry']);
+
+    let [detector, found] = [new LiveDetector(zoned), []];
+    for (const position of turning) {
+      // They come first, so each is ahead in the queue.
+      for (let other = 0; other < 1200; other++)
+        detector.add(
+          { mmsi: String(219_000_000 + other), time: asReport(position).time, lat: 10, lon: other / 10 },
+          START + 1e6,
+        );
+      found.push(...detectEach(detector, [position]));
+      if (position === turning[4]) expect(kindsOf(found)).toEqual(['zone_entry']);
+      if (position === turning.at(-1)) detector = new LiveDetector(zoned, structuredClone(detector.save(START + 1e6)));
+    }
+    expect(detector.isBehind).toBe(true);
+    while (detector.isBehind) found.push(...detector.detect(START + 1e6));
+    expect(kindsOf(found)).toEqual(expected);
+  });
+
   test('a report from a clock in the future does not make the true ones late', () => {
     const detector = new LiveDetector(context);
     detectEach(detector, [{ ...turning[0], time: '2090-01-01T00:00:00Z' }]);
