@@ -14,7 +14,7 @@ const MONTH = ['--from', '2020-06', '--to', '2020-06'];
 const withoutMachine = (folder) => (key, value) => {
   if (key === 'identity' || key === 'stackTrace' || key === 'stickyTaskQueue') return undefined;
   if (key === 'taskQueue' && value.normalName) return { name: value.normalName };
-  return key === 'data' ? btoa(atob(value).replaceAll(folder, '/data')) : value;
+  return key === 'data' && typeof value === 'string' ? btoa(atob(value).replaceAll(folder, '/data')) : value;
 };
 
 await withHome(

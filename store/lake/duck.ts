@@ -139,10 +139,10 @@ export class Duck {
 
   /** The same, but several times quicker for many rows. Values must be texts, finite numbers or truths. */
   async objects<Row>(sql: string): Promise<Row[]> {
-    const lists = await this.rows<{ json: string }>(`
-      SELECT to_json(list(one ORDER BY place)) AS json FROM (SELECT one, row_number() OVER () AS place FROM (${sql}) one)
-      GROUP BY place // 16384 ORDER BY place // 16384`);
-    return lists.flatMap(({ json }) => JSON.parse(json));
+    const rows: Row[] = [];
+    for await (const batch of (await this.stream(`SELECT to_json(one)::VARCHAR FROM (${sql}) one`)).batches)
+      rows.push(...JSON.parse(`[${batch.join()}]`));
+    return rows;
   }
 
   async row<Row>(sql: string, values?: Bindings): Promise<Row> {

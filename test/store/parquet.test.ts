@@ -6,6 +6,7 @@ import { literal } from '../../ais/sql-text.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { Duck } from '../../store/lake/duck.js';
 import { writeParquet } from '../../store/lake/parquet/writer.js';
+import { scan } from '../../store/lake/sql.js';
 import { folderWith } from '../support/files.js';
 
 const TYPES = { number: 'DOUBLE', whole: 'BIGINT', time: 'TIMESTAMP', text: 'VARCHAR' };
@@ -83,4 +84,27 @@ test('a table of more rows than one file holds comes back whole and in order', (
         SELECT count(DISTINCT filename) AS files, count_if(epoch(time) = place AND lat * 100000 = place AND vessel_key = place // 1000) AS sound
         FROM (SELECT *, filename, row_number() OVER () - 1 AS place FROM ${literal(join(folder, '*.parquet'))})`),
     ).toEqual({ files: 2, sound: rows });
+  }));
+
+test('a filter with more decimals than a file has is not rounded to them', () =>
+  Duck.use(async (duck) => {
+    const folder = folderWith();
+    const file = new ColumnFile('activity', join(folder, 'activity.parquet'));
+    for (const miles of [10, 10.1]) file.addLabel('1').addLabel('cargo').addAll([miles, 1, 1, miles, miles]);
+    file.close();
+    const waypoints = new ColumnFile('waypoints', join(folder, 'waypoints.parquet'));
+    for (const knots of [10, 10.1]) waypoints.addAll([1, knots, 0, 0, knots]);
+    waypoints.close();
+    for (const [table, column, value] of [
+      ['activity', 'miles', '10.04'],
+      ['waypoints', 'knots', '10.04'],
+      ['waypoints', 'knots', '(SELECT 10.04::DOUBLE)'],
+      ['waypoints', 'time', "TIMESTAMP '1970-01-01 00:00:10.0004'"],
+    ]) {
+      const rows = scan(table, [join(folder, `${table}-000000.parquet`)]);
+      const counts = [];
+      for (const test of ['=', '>=', '<', '<>'])
+        counts.push((await duck.rows(`FROM ${rows} WHERE ${column} ${test} ${value}`)).length);
+      expect(counts).toEqual([0, 1, 1, 2]);
+    }
   }));
