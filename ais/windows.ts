@@ -162,6 +162,7 @@ export function forEachWindow(segment: Track, legs: Leg[], period: Period, visit
       window.legs[index] = known?.leg === leg ? known : reckon(segment, leg);
       miles += leg.knots * (leg.end - leg.start);
     }
+    window.features.fill(0);
     describeMotion(window.legs, window.features);
 
     window.features[SPEED] = Math.log1p(miles / (window.end - window.start));

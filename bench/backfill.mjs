@@ -1,10 +1,10 @@
 // Backfills of full-size days, through a stack that is already up.
 
 import { once } from 'node:events';
-import { linkSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { linkSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { EARLIER_MONTH, fleetDays, MONTH } from './fleet.mjs';
-import { describeStages, timed, withHome } from './home.mjs';
+import { describeStages, timed, WORK_FOLDER, withHome } from './home.mjs';
 import { watchMemory } from './memory.mjs';
 
 /** Starts a backfill of these files. `curated` gives the seconds from its start until the stage after `curated` began. */
@@ -25,10 +25,18 @@ export function startBackfill(home, paths, ...flags) {
   return { command, args, curated };
 }
 
-/** Training is not timed. A first run trains on another day of the same fleets, and its models then score every window. */
+let trained;
+
+/** Training is not timed. It is done once, on another day of the same fleets, and each home starts from a backup of that. */
 async function modelsIn(home) {
-  const [path] = await fleetDays(1, 'earlier');
-  await home.wakeline('backfill', '--from', EARLIER_MONTH, '--to', EARLIER_MONTH, '--source', path);
+  trained ??= withHome(async ({ wakeline }) => {
+    const [[path], backup] = [await fleetDays(1, 'earlier'), join(WORK_FOLDER, 'trained')];
+    rmSync(backup, { recursive: true, force: true });
+    await wakeline('backfill', '--from', EARLIER_MONTH, '--to', EARLIER_MONTH, '--source', path);
+    await wakeline('backup', backup);
+    return backup;
+  });
+  await home.wakeline('restore', await trained);
 }
 
 const megabytesIn = (folder) =>
@@ -38,8 +46,8 @@ const megabytesIn = (folder) =>
 export async function backfillOf(days, shape, inspect = async (figures) => figures) {
   const paths = await fleetDays(days, shape);
   return withHome(async (home) => {
-    const api = await home.serve();
     await modelsIn(home);
+    const api = await home.serve();
     const [peak, lakeBefore] = [watchMemory(), megabytesIn(join(home.folder, 'lake'))];
     const { command, args, curated } = startBackfill(home, paths, '--no-train');
     const [output, throughCurated] = await Promise.all([command.stdout.toArray(), curated, once(command, 'exit')]);
@@ -62,7 +70,7 @@ export async function tenDays() {
     const share = (100 * again.seconds) / seconds;
     console.log(`unchanged rerun, the whole command: ${again.seconds.toFixed(1)} s, ${share.toFixed(2)}% of the first`);
 
-    const [{ lat, lon }] = await home.sql('SELECT lat, lon FROM trajectory_points LIMIT 1');
+    const [{ lat, lon }] = await home.sql('SELECT lat, lon FROM trajectory_points ORDER BY time DESC LIMIT 1');
     for (const query of ['', `?from=${MONTH}-02&to=${MONTH}-09`]) {
       const times = [];
       for (let zoom = 0; zoom <= 12; zoom++) {
