@@ -19,7 +19,7 @@ export function startBackfill(home, paths, ...flags) {
     command.once('exit', () => reject(new Error('The backfill ended early.')));
     command.stderr.on('data', (text) => {
       if (/^Started/m.test(text)) began = performance.now();
-      if (/^(month-vessels|vessels|pieces)……/m.test(text)) resolve((performance.now() - began) / 1000);
+      if (/^(month-vessels|vessels|pieces)…/m.test(text)) resolve((performance.now() - began) / 1000);
     });
   });
   return { command, args, curated };
