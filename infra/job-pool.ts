@@ -58,7 +58,7 @@ export class JobPool {
     const child = fork(join(import.meta.dirname, 'job-process.js'), {
       serialization: 'advanced',
       // Kernels make many short-lived objects, and few survive a larger nursery.
-      execArgv: [...process.execArgv, '--max-semi-space-size=64'],
+      execArgv: [...process.execArgv, '--max-semi-space-size=32', '--expose-gc'],
       // Libraries print to stdout, which is for results.
       stdio: ['ignore', 2, 2, 'ipc'],
       env: { ...process.env, TF_CPP_MIN_LOG_LEVEL: '2' },

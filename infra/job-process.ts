@@ -30,6 +30,8 @@ const JOBS = [
   predictAll,
 ];
 
+const COLLECTED_FROM_BYTES = 300e6;
+
 // These reach the whole process group; the worker decides what becomes of its jobs.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
 // Exiting the usual way would wait for a running query, and leave an orphan for that long.
@@ -42,4 +44,6 @@ process.on('message', async ([name, ...rest]: [name: string, input: never, folde
     (error: Error) => ({ error: messageOf(error), isInputError: error instanceof InputError, stack: error.stack }),
   );
   process.send?.(reply);
+  // Or a job's columns would stay in memory beside the next one's.
+  if (process.memoryUsage().arrayBuffers > COLLECTED_FROM_BYTES) globalThis.gc?.();
 });

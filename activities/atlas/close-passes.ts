@@ -26,7 +26,7 @@ const CLOSE_DEGREES = 0.003;
 const MAX_LEG_MINUTES = 4;
 const MINUTES = DAY / MINUTE + MAX_LEG_MINUTES;
 /** Bounds the memory, on a day with more. */
-const ROWS_AT_ONCE = 8_000_000;
+const ROWS_AT_ONCE = 4_000_000;
 
 export function addMinutes(file: ColumnFile, vesselKey: number, segment: Track, legs: Leg[], day: Period): void {
   const vessel = file.placeOf(vesselKey);

@@ -9,7 +9,7 @@ import { scan } from '../../store/lake/sql.js';
 import { TABLES } from '../../store/lake/tables.js';
 
 /** Bounds the memory, on a day with more. */
-const ROWS_AT_ONCE = 4_000_000;
+const ROWS_AT_ONCE = 1_500_000;
 
 export function addFix(file: ColumnFile, vessel: number, fix: Fix): void {
   file

@@ -41,7 +41,8 @@ export interface Converted {
   /** Headers, titles, blank rows, and NMEA lines with nothing to keep. */
   otherLines: number;
   starts: DayStart[];
-  /** Each way in which rows were read. The ranges of a file must agree on it. */
+  /** Each header line, and each way in which rows were read. The ranges of a file must agree on both. */
+  headers: string[];
   layouts: string[];
   notes: string[];
 }
@@ -72,6 +73,7 @@ export async function convertFile(request: ConvertRequest, bench: Workbench): Pr
 class Conversion {
   private readonly parts: RawPart[] = [];
   private readonly starts: DayStart[] = [];
+  private readonly headers = new Set<string>();
   private readonly layouts = new Set<string>();
   private readonly notes = new Set<string>();
   private lines = 0;
@@ -100,6 +102,7 @@ class Conversion {
       passOver: (lines) => {
         tally.passedOver += lines;
       },
+      onHeader: (text) => this.headers.add(fingerprintOf(text)),
       note: (text) => this.notes.add(`${member.name}: ${text}`),
     };
     const origin = { name: member.name, isOpaque: options.ids === 'opaque', ingestedAt };
@@ -160,6 +163,7 @@ class Conversion {
       leftOut,
       otherLines,
       starts: this.starts,
+      headers: [...this.headers],
       layouts: [...this.layouts],
       notes: [...this.notes, ...strays].slice(0, MAX_NOTES),
     };

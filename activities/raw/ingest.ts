@@ -52,12 +52,14 @@ export async function readRange(attempt: Attempt, { request }: RangeInput): Prom
 export async function joinRanges(attempt: Attempt, shares: RangeShare[]): Promise<Uploaded | undefined> {
   const all = (await outputsOf(attempt.db, shares))?.flatMap(({ read }) => read ?? []) ?? [];
   const total = (count: (range: Uploaded) => number, ranges = all): number => sumOf(ranges.map(count));
-  const layouts = [...new Set(all.flatMap((range) => range.layouts))];
+  const [headers, layouts] = (['headers', 'layouts'] as const).map((name) => [
+    ...new Set(all.flatMap((range) => range[name])),
+  ]);
   const isNumbered = shares.every(
     ({ input }, at) =>
       input.request.range?.linesBefore === total(({ lines, otherLines }) => lines + otherLines, all.slice(0, at)),
   );
-  if (all.length < shares.length || layouts.length !== 1 || !isNumbered) return undefined;
+  if (all.length < shares.length || headers.length !== 1 || layouts.length !== 1 || !isNumbered) return undefined;
   return {
     parts: all.flatMap(({ parts }) => parts),
     lines: total(({ lines }) => lines),
@@ -66,6 +68,7 @@ export async function joinRanges(attempt: Attempt, shares: RangeShare[]): Promis
     leftOut: total(({ leftOut }) => leftOut),
     otherLines: total(({ otherLines }) => otherLines),
     starts: all.flatMap(({ starts }) => starts),
+    headers,
     layouts,
     notes: [...new Set(all.flatMap(({ notes }) => notes))].slice(0, MAX_NOTES),
     rejectFiles: all.flatMap(({ rejectFiles }) => rejectFiles),

@@ -71,6 +71,7 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
         if (found) {
           yield* rows.batch(fittedToRows(found, block.toString('utf8', odd.end, odd.end + MAX_LINE_BYTES)));
           headerLine = odd.text;
+          reading.onHeader?.(headerLine);
         }
         const fault = !headerLine || odd.text === headerLine ? undefined : faultOf(odd.text, rows.header);
         if (fault) reading.reject(rows.line, fault, odd.text);

@@ -51,6 +51,8 @@ export interface Reading {
   reject(line: number, reason: string, text: string): void;
   /** Counts lines that are sound but hold no report: headers, titles, blank rows. */
   passOver(lines: number): void;
+  /** Is told of each new header line, even one that no row follows. */
+  onHeader?(text: string): void;
   /** Tells the user of a choice that was made for them. */
   note(text: string): void;
 }

@@ -1,6 +1,9 @@
 /** However a file and its days are cut into shares, the tables are the same. */
 
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { joinRanges, readRange } from '../../activities/raw/ingest.js';
 import { literal } from '../../ais/sql-text.js';
 import { foldBatches } from '../../live/lake-writer.js';
 import { plainFiles } from '../../queries/plain-files.js';
@@ -92,6 +95,28 @@ test.each([
   }
   expect(results[1]).toEqual(results[0]);
   expect((await fileCount(cut, 'raw')) > (await fileCount(whole, 'raw'))).toBe(isCut);
+});
+
+test('a new header on the last line of a range is not lost on the next', async () => {
+  const rows = (mmsi) =>
+    Array.from({ length: 2000 }, (_, at) => `${mmsi + at},2024-01-10T06:00:00,40.6,-74.1,1,2\n`).join('');
+  const [first, second] = ['mmsi,time,lat,lon,sog,cog\n', 'mmsi,time,lat,lon,cog,sog\n'];
+  const before = first + rows(366000000) + second;
+  const path = join(folderWith({ 'a.csv': before + rows(367000000) }), 'a.csv');
+  const [{ attempt }, request] = [
+    await sharing(undefined),
+    { path, name: 'a.csv', options: {}, ingestedAt: '2025-01-01T00:00:00Z' },
+  ];
+  const ranges = [
+    { start: 0, end: before.length, linesBefore: 0 },
+    { start: before.length, end: statSync(path).size, linesBefore: 2002 },
+  ];
+  const shares = ranges.map((range) => ({
+    input: { request: { ...request, range: { ...range, header: first.trim() } } },
+  }));
+  for (const share of shares) share.output = await readRange(attempt, share.input);
+  expect(shares.map(({ output }) => output.read.rows)).toEqual([2000, 2000]);
+  expect(await joinRanges(attempt, shares)).toBeUndefined();
 });
 
 test('other tools get one plain file a day, written once, which goes when the day is built again', async () => {
