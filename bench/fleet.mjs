@@ -20,7 +20,7 @@ const SHAPES = {
   crowded: { fleets: 182, crowd: 26, giant: 0 },
   giant: { fleets: 114, crowd: 1, giant: 1_000_000 },
   /** As many reports as New England's 92 days have. */
-  million: { fleets: 23, crowd: 1, giant: 0 },
+  million: { fleets: 32, crowd: 1, giant: 0, lines: 1_062_158 },
   /** To train on: a seventh of the fleets, in all the same seas. */
   earlier: { fleets: 182, crowd: 1, giant: 0, every: 7, month: EARLIER_MONTH },
   small: { fleets: 1, crowd: 1, giant: 0 },
@@ -52,7 +52,7 @@ const templates = ({ fleets, crowd, every = 1 }) => `
   ) ON harbour = fleet // ${crowd}
   QUALIFY (row_number() OVER (PARTITION BY ${seaSql('lat', 'lon')} ORDER BY fleet) - 1) % ${every} = 0`;
 
-const dayRows = ({ giant, month = MONTH }, day) => `
+const dayRows = ({ giant, lines, month = MONTH }, day) => `
   WITH moves AS (
     SELECT fleet, vessel, hull, second, lat + lat_shift AS lat, lon + lon_shift AS lon, least(coalesce(sog, 0), 45) AS sog, cog, 0 AS status
     FROM (SELECT *, (moment + fleet * 3323 + ${6 * 86_400 * day}) % 604800 AS second FROM fleets, sailing) WHERE second < 86400
@@ -72,7 +72,7 @@ const dayRows = ({ giant, month = MONTH }, day) => `
          VesselName || ' ' || fleet AS VesselName, IMO, CallSign || fleet AS CallSign, VesselType::INTEGER AS VesselType,
          m.status AS Status, Length, Width, Draft, Cargo::INTEGER AS Cargo, TranscieverClass AS TransceiverClass
   FROM moves m JOIN hulls h USING (hull), unnest(range(1 + (hash(second, vessel, fleet) % 4000 = 0)::INTEGER))
-  ORDER BY BaseDateTime, hash(MMSI)`;
+  ORDER BY BaseDateTime, hash(MMSI) ${lines ? `LIMIT ${lines}` : ''}`;
 
 /** The files of the first days, made if they are not there yet. */
 export async function fleetDays(count, shape = 'plain') {
