@@ -2,7 +2,7 @@
 
 import { daysOf, monthPeriod } from '../ais/calendar.js';
 import { RADIANS } from '../ais/geodesy.js';
-import { MAX_MERCATOR_LAT, type Tile } from '../ais/mercator.js';
+import { MAX_MERCATOR_LAT, mercatorX, type Tile } from '../ais/mercator.js';
 import { literal } from '../ais/sql-text.js';
 import { clamp } from '../ais/statistics.js';
 import type { Duck } from '../store/lake/duck.js';
@@ -27,8 +27,7 @@ const cellOf = (share: number): number => Math.min(Math.floor(share * DENSITY_SI
 export function densityCellAt(lat: number, lon: number): number {
   const held = clamp(lat, -MAX_MERCATOR_LAT, MAX_MERCATOR_LAT);
   return (
-    cellOf((lon + 180) / 360) * DENSITY_SIDE +
-    cellOf(0.5 - Math.log(Math.tan((45 + held / 2) * RADIANS)) / (2 * Math.PI))
+    cellOf(mercatorX(lon)) * DENSITY_SIDE + cellOf(0.5 - Math.log(Math.tan((45 + held / 2) * RADIANS)) / (2 * Math.PI))
   );
 }
 

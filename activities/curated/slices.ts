@@ -7,7 +7,7 @@ import type { Slice } from '../engine/stage.js';
 
 /** A feed's raw partition counts its rows in each such time, as `byTime`. */
 export const SLICE_STEP_SECONDS = 5 * MINUTE;
-export const SLICE_STEPS = DAY / SLICE_STEP_SECONDS;
+const SLICE_STEPS = DAY / SLICE_STEP_SECONDS;
 
 /** They are filled from midnight on, so later reports do not move the earlier ones. None for a small day, or one without a feed. */
 export function slicesOf(raw: Partition[], shareRows: number): Slice[] {

@@ -1,5 +1,6 @@
 /** Cuts a large day into shares by vessels. A day that a feed is filling is first cut by time, so that only what is new is built. */
 
+import { fileNames } from '../../store/postgres/catalogue.js';
 import type { MadeSlice } from '../../store/postgres/schema.js';
 import { stageNamed } from '../pipeline.js';
 import type { Attempt } from './context.js';
@@ -52,7 +53,7 @@ export async function takePartitionShare(
   share: number,
 ): Promise<PartitionShare['output']> {
   const made = await makeShare(attempt, wholeOf(shares).orders, shares[share].input.vessels);
-  return { made, uploaded: made.flatMap(({ files }) => Object.values(files).flat()) };
+  return { made, uploaded: made.flatMap(fileNames) };
 }
 
 /** From shares that have all been taken. Their files stay in order of time. */

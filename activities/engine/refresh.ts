@@ -1,6 +1,6 @@
 /** Brings one partition up to date. It appears whole or not at all, and never in place of a newer one. */
 
-import { discardFiles, replacePartitions } from '../../store/postgres/catalogue.js';
+import { discardFiles, fileNames, replacePartitions } from '../../store/postgres/catalogue.js';
 import { type Database, exclusively } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
@@ -38,7 +38,7 @@ export async function refreshPartition(
     const made = taken ? await joinShares(attempt, shares) : own.plan ? await makePartitions(attempt, orders) : [];
     const [first, ...alongside] = await commit(db, orders, made, mayLag);
     // What the shares handed over is large, and no reader ever saw it.
-    const listed = new Set(made.flatMap(({ files }) => Object.values(files).flat()));
+    const listed = new Set(made.flatMap(fileNames));
     await discardFiles(
       db,
       attempt.lake,

@@ -2,7 +2,7 @@
 
 import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
-import { headOf, type Member, packingOf, plainFile } from '../../sources/containers/members.js';
+import { CHUNK_BYTES, headOf, type Member, packingOf, plainFile } from '../../sources/containers/members.js';
 import { MAX_LINE_BYTES } from '../../sources/limits.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { delimited, headerLineIn } from '../../sources/readers/delimited.js';
@@ -20,7 +20,6 @@ export interface Range {
 
 /** About a line of NOAA's. */
 const BYTES_A_ROW = 128;
-const CHUNK_BYTES = 1 << 20;
 
 /** How many ranges a file is worth. Its bytes cannot be had from the middle if it is packed. */
 export async function countRanges(path: string, options: ReadOptions, shareRows?: number): Promise<number> {

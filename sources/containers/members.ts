@@ -22,7 +22,7 @@ export interface Member {
   path(): Promise<string>;
 }
 
-const CHUNK_BYTES = 1024 * 1024;
+export const CHUNK_BYTES = 1024 * 1024;
 
 export function packingOf(head: Buffer): 'gzip' | 'zip' | 'zstd' | undefined {
   const magic = head.toString('hex', 0, 4);

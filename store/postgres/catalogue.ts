@@ -150,7 +150,7 @@ export async function areUnclaimed(db: Database, names: string[]): Promise<boole
   return true;
 }
 
-const fileNames = ({ files }: Partition): string[] => Object.values(files).flat();
+export const fileNames = ({ files }: Pick<Partition, 'files'>): string[] => Object.values(files).flat();
 
 /** New files start out retired too, so that those of an attempt that never commits get cleared away. */
 export async function retireFiles(db: Database, names: string[]): Promise<void> {
@@ -174,11 +174,7 @@ export async function removeRetiredFiles(
     .limit(50)
     .for('update', { skipLocked: true });
   for (let total = 0; ; ) {
-    const removed = await db.transaction(async (transaction) => {
-      const files = await transaction.delete(retiredFiles).where(inArray(retiredFiles.name, some)).returning();
-      await Promise.all(files.map(({ name }) => lake.remove(name)));
-      return files.length;
-    });
+    const removed = await removeRetired(db, lake, inArray(retiredFiles.name, some));
     if (removed === 0) return total;
     total += removed;
   }
@@ -186,11 +182,15 @@ export async function removeRetiredFiles(
 
 /** Removes new files at once, unless a commit has listed them. */
 export async function discardFiles(db: Database, lake: Lake, names: string[]): Promise<void> {
-  for (const some of inChunks(names))
-    await db.transaction(async (transaction) => {
-      const files = await transaction.delete(retiredFiles).where(inArray(retiredFiles.name, some)).returning();
-      await Promise.all(files.map(({ name }) => lake.remove(name)));
-    });
+  for (const some of inChunks(names)) await removeRetired(db, lake, inArray(retiredFiles.name, some));
+}
+
+function removeRetired(db: Database, lake: Lake, which: SQL): Promise<number> {
+  return db.transaction(async (transaction) => {
+    const files = await transaction.delete(retiredFiles).where(which).returning();
+    await Promise.all(files.map(({ name }) => lake.remove(name)));
+    return files.length;
+  });
 }
 
 /** Every file that the lake must hold. */

@@ -1,4 +1,4 @@
-/** Two of Parquet's encodings, straight from typed arrays. Libraries take a JavaScript value a cell, and are many times slower. */
+/** Two of Parquet's encodings, straight from typed arrays. Libraries take a JavaScript value a cell. */
 
 import type { ByteWriter } from 'hyparquet-writer';
 
