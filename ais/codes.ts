@@ -172,13 +172,14 @@ export const STATION_TRANSCEIVERS = {
 
 const STATION_PATTERN = new RegExp(`^(${Object.keys(STATION_PREFIXES).join('|')})`);
 
+/** Keys from 10⁹ up stand for opaque ids, whose digits say nothing. */
+export const isVesselKey = (key: number, transceiver: string | number | null = ''): boolean =>
+  !(key < 1e9 && STATION_PATTERN.test(String(key).padStart(9, '0'))) &&
+  !Object.hasOwn(STATION_TRANSCEIVERS, String(transceiver).toUpperCase());
+
 /** Whether this is an MMSI, and a vessel's. */
 export const isVesselStation = (mmsi: number, transceiver: string | number = ''): boolean =>
-  Number.isInteger(mmsi) &&
-  mmsi > 0 &&
-  mmsi < 1e9 &&
-  !STATION_PATTERN.test(String(mmsi).padStart(9, '0')) &&
-  !(String(transceiver).toUpperCase() in STATION_TRANSCEIVERS);
+  Number.isInteger(mmsi) && mmsi > 0 && mmsi < 1e9 && isVesselKey(mmsi, transceiver);
 
 export const STATUS = { anchored: 1, notUnderCommand: 2, restricted: 3, moored: 5, aground: 6, fishing: 7, beacon: 14 };
 

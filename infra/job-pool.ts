@@ -6,6 +6,9 @@ import { InputError } from '../ais/errors.js';
 import type { Config } from './config.js';
 import type { JobReply } from './job-process.js';
 
+/** Getting a page from the system costs more than a job's work on it, so one job's freed columns are kept for the next. */
+const KEEP_FREED_MEMORY = `glibc.malloc.mmap_threshold=${2 ** 25}:glibc.malloc.trim_threshold=${2 ** 28}`;
+
 /** A fixed number of processes for jobs. One that is killed or crashes is replaced when it is next needed. */
 export class JobPool {
   private readonly children = new Set<ChildProcess>();
@@ -61,7 +64,7 @@ export class JobPool {
       execArgv: [...process.execArgv, '--max-semi-space-size=32', '--expose-gc'],
       // Libraries print to stdout, which is for results.
       stdio: ['ignore', 2, 2, 'ipc'],
-      env: { ...process.env, TF_CPP_MIN_LOG_LEVEL: '2' },
+      env: { GLIBC_TUNABLES: KEEP_FREED_MEMORY, ...process.env, TF_CPP_MIN_LOG_LEVEL: '2' },
     });
     // Live detection, the API and heartbeats must not wait for the bulk work. Set from here, its later threads inherit it.
     if (child.pid) setPriority(child.pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));

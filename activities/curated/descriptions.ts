@@ -1,5 +1,6 @@
 /** What a report says in words repeats on every report of its vessel, so it is cleaned once for each description. */
 
+import { join } from 'node:path';
 import {
   DESCRIBED_FIELDS,
   type Description,
@@ -7,9 +8,10 @@ import {
   type Measure,
   type ReportColumns,
 } from '../../ais/report-columns.js';
-import type { Duck } from '../../store/lake/duck.js';
-import { asLabels, loadReports } from '../../store/lake/reports.js';
+import { type ReportSelection, readReports } from '../../store/lake/narrow-reports.js';
+import { asLabels, descriptionsAsRelation } from '../../store/lake/reports.js';
 import { TABLES } from '../../store/lake/tables.js';
+import type { Workbench } from '../engine/job.js';
 import { RAW_DESCRIPTION } from '../raw/day-files.js';
 import { DESCRIPTION_RULES, MMSI, VESSEL_KEY } from './rules.js';
 
@@ -29,24 +31,28 @@ export type Cleaned = Description & {
 
 export type CleanedReports = ReportColumns<Measure | 'ingested_at', Cleaned>;
 
-/** The descriptions are also left in the table `descriptions`. */
-export function loadCleaned(duck: Duck, raw: string): Promise<CleanedReports> {
+/** The descriptions are also left in the table `descriptions`, with their places as `id`. */
+export async function loadCleaned(
+  { duck, folder }: Workbench,
+  paths: string[],
+  selection: Pick<ReportSelection<string>, 'range' | 'period'>,
+): Promise<CleanedReports> {
+  const numbers = [...MEASURES, 'ingested_at'] as const;
+  const reports = await readReports(duck, 'raw', paths, { ...selection, numbers, described: RAW_DESCRIPTION });
+  const distinct = descriptionsAsRelation('raw', RAW_DESCRIPTION, reports.descriptions, join(folder, 'descriptions'));
   const cleaned = Object.entries(DESCRIPTION_RULES).map(
     ([name, rule]) => `(${rule})::${TABLES.curated[name as 'imo']} AS clean_${name}`,
   );
-  return loadReports<Measure | 'ingested_at', Cleaned>(duck, {
-    rows: raw,
-    numbers: [...MEASURES, 'ingested_at'],
-    described: RAW_DESCRIPTION,
-    async describe(distinct) {
-      await duck.run(`
-      CREATE OR REPLACE TABLE descriptions AS
-      SELECT id, reports, vessel_key, clean_mmsi AS mmsi, source_file, ${DESCRIBED_FIELDS.map((name) => `clean_${name} AS ${name}`)},
-             ${CLEANED_FIELDS.map((name) => `(clean_${name} NOTNULL)::INTEGER`).join(' + ')} AS completeness,
-             ${CLEANED_FIELDS.map((name, bit) => `(d.${name} NOTNULL AND clean_${name} ISNULL)::INTEGER * ${2 ** bit}`).join(' + ')} AS nulled,
-             dense_rank() OVER (ORDER BY vessel_key, ${CLEANED_FIELDS.map((name) => `clean_${name}`)}, source_file) AS rank
-      FROM (SELECT *, ${VESSEL_KEY} AS vessel_key FROM (SELECT *, ${MMSI} AS clean_mmsi, ${cleaned} FROM ${distinct})) d`);
-      return `SELECT id, reports, completeness, nulled, rank, ${asLabels('curated', ['vessel_key', 'mmsi', ...DESCRIBED_FIELDS, 'source_file'])} FROM descriptions`;
-    },
-  });
+  await duck.run(`
+    CREATE OR REPLACE TABLE descriptions AS
+    SELECT id, vessel_key, clean_mmsi AS mmsi, source_file, ${DESCRIBED_FIELDS.map((name) => `clean_${name} AS ${name}`)},
+           ${CLEANED_FIELDS.map((name) => `(clean_${name} NOTNULL)::INTEGER`).join(' + ')} AS completeness,
+           ${CLEANED_FIELDS.map((name, bit) => `(d.${name} NOTNULL AND clean_${name} ISNULL)::INTEGER * ${2 ** bit}`).join(' + ')} AS nulled,
+           dense_rank() OVER (ORDER BY vessel_key, ${CLEANED_FIELDS.map((name) => `clean_${name}`)}, source_file) AS rank
+    FROM (SELECT *, ${VESSEL_KEY} AS vessel_key FROM (SELECT *, ${MMSI} AS clean_mmsi, ${cleaned} FROM ${distinct})) d`);
+  const labels = asLabels('curated', ['vessel_key', 'mmsi', ...DESCRIBED_FIELDS, 'source_file']);
+  const descriptions = await duck.objects<Cleaned>(
+    `SELECT completeness, nulled, rank, ${labels} FROM descriptions ORDER BY id`,
+  );
+  return { ...reports, descriptions };
 }

@@ -3,9 +3,9 @@
 import type { Period } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { pickRows } from '../../ais/report-columns.js';
-import { literal } from '../../ais/sql-text.js';
 import { type Counts, totalOf } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
+import type { LabelRange } from '../../store/lake/narrow-reports.js';
 import { writeReports } from '../../store/lake/reports.js';
 import { scan } from '../../store/lake/sql.js';
 import { during } from '../../store/lake/tracks.js';
@@ -24,14 +24,14 @@ export interface Options {
   rawRows: number;
 }
 
-/** `spelt` is a condition on raw rows that holds for these vessels', and lets DuckDB skip most others. */
-type RawRange = VesselRange & { spelt: string; isSlice?: boolean };
+/** `spelt` holds these vessels' raw rows, and few others. `period` is given for a slice. */
+type RawRange = VesselRange & { spelt?: LabelRange; period?: Period };
 
 const pass: Pass<RawRange> = {
   rowsOf: ({ options }) => (options as Options).rawRows,
   slicesOf: ({ inputs }, shareRows) => slicesOf(inputs.raw ?? [], shareRows),
   cut: cutRaw,
-  run: async ([participant], vessels = { ...ALL_VESSELS, spelt: 'true' }, duck) => [
+  run: async ([participant], vessels = ALL_VESSELS, duck) => [
     await curateShare(participant, vessels, duck),
   ],
 };
@@ -67,22 +67,19 @@ async function cutRaw(
     const { least, most, hasNone } = await duck.row<{ least: string; most: string; hasNone: boolean }>(`
       SELECT coalesce(min(mmsi), '') AS least, coalesce(max(mmsi), '') AS most, bool_or(mmsi ISNULL) AS hasNone
       FROM spellings WHERE ${among(range)}`);
-    const between = (least + most).includes('\0') ? 'true' : `mmsi BETWEEN ${literal(least)} AND ${literal(most)}`;
-    ranges.push({
-      ...range,
-      spelt: `${isThen} AND (${between} ${hasNone ? 'OR mmsi ISNULL' : ''})`,
-      isSlice: period !== undefined,
-    });
+    // Beyond ASCII, JavaScript and DuckDB may order texts differently.
+    const spelt = /^[ -~]*$/.test(least + most) ? { column: 'mmsi', least, most, orNull: hasNone } : undefined;
+    ranges.push({ ...range, spelt, period });
   }
   return ranges;
 }
 
 async function curateShare({ task, folder }: Participant, vessels: RawRange, duck: Duck): Promise<PartitionCounts> {
-  const reports = await loadCleaned(duck, `(FROM ${scan('raw', task.paths.raw ?? [])} WHERE ${vessels.spelt})`);
+  const reports = await loadCleaned({ duck, folder }, task.paths.raw ?? [], { range: vessels.spelt, period: vessels.period });
   const { kept, positionless, drops, nulled } = cleanReports(reports, vessels);
   const placed = pickRows(reports, kept);
   writeReports('curated', placed, outputPath(folder, 'curated'));
-  const table = vessels.isSlice ? 'slice_vessels' : 'vessel_days';
+  const table = vessels.period ? 'slice_vessels' : 'vessel_days';
   await writeVesselDays(duck, placed, pickRows(reports, positionless), outputPath(folder, table));
   return { rows: kept.length, drops, nulled };
 }

@@ -19,7 +19,7 @@ export async function writeVesselDays(
     for (const [at, { count, first, last, west, south, east, north }] of summarise(reports).entries()) {
       if (count === 0) continue;
       const { time, lat, lon } = reports.numbers;
-      table.addAll([reports.descriptions[at].id as number, reports === placed ? count : 0, time[first], time[last]]);
+      table.addAll([at, reports === placed ? count : 0, time[first], time[last]]);
       table.addAll([
         lat[first],
         lon[first],

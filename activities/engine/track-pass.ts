@@ -1,17 +1,18 @@
 /** Reads a day once, with a little of the days around it, and hands each vessel to the kernel of every stage that is due. */
 
 import { dayPeriod, type Period } from '../../ais/calendar.js';
+import { isVesselKey } from '../../ais/codes.js';
 import { CONTEXT_SECONDS } from '../../ais/fragments.js';
-import { gather, MEASURES, rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
+import { type Description, gather, type Label, MEASURES, rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
 import { type SegmentedTrack, splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import { firstAtLeast } from '../../ais/statistics.js';
 import { buildTrack, pickReports, sliceTrack, type Track } from '../../ais/track.js';
 import type { Vessel } from '../../ais/vessel.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { loadReports } from '../../store/lake/reports.js';
-import { IS_VESSEL, scan } from '../../store/lake/sql.js';
-import { during, readVessels } from '../../store/lake/tracks.js';
+import { readReports } from '../../store/lake/narrow-reports.js';
+import { scan } from '../../store/lake/sql.js';
+import { readVessels } from '../../store/lake/tracks.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import type { Workbench } from './job.js';
 import { ALL_VESSELS, among, cutVessels } from './pass.js';
@@ -121,6 +122,19 @@ async function runKernels(
   return counts;
 }
 
+const numberOrNull = (label: Label): number | null => (label === null ? null : Number(label));
+
+const asDeclared = (labels: Description): Declared => ({
+  vessel_key: labels.vessel_key as number,
+  mmsi: labels.mmsi as string,
+  isVessel: isVesselKey(labels.vessel_key as number, labels.transceiver),
+  nav_status: labels.nav_status as number | null,
+  draught_m: numberOrNull(labels.draught_m),
+  destination: labels.destination as string | null,
+  eta: numberOrNull(labels.eta),
+  source_file: labels.source_file as string,
+});
+
 async function loadStations(
   duck: Duck,
   { paths }: Task<unknown, unknown>,
@@ -128,12 +142,13 @@ async function loadStations(
   vesselOf: DayShare['vesselOf'],
   period: Period,
 ): Promise<DayShare['stations']> {
-  const { numbers, described, descriptions } = await loadReports<(typeof MEASURES)[number], Declared>(duck, {
-    rows: `(FROM ${scan('curated', paths.curated ?? [])} WHERE ${among(vessels)} AND ${during(period)})`,
+  const { numbers, described, ...read } = await readReports(duck, 'curated', paths.curated ?? [], {
     numbers: MEASURES,
     described: ['vessel_key', 'mmsi', 'transceiver', 'nav_status', 'draught_m', 'destination', 'eta', 'source_file'],
-    describe: (distinct) => `SELECT * REPLACE (epoch_us(eta) AS eta), ${IS_VESSEL} AS isVessel FROM ${distinct}`,
+    range: { column: 'vessel_key', least: vessels.first, most: vessels.end - 1 },
+    period,
   });
+  const descriptions = read.descriptions.map(asDeclared);
   const statuses = Float64Array.from(descriptions, ({ nav_status }) => nav_status ?? Number.NaN);
   const { keys, ranks } = rankBy(descriptions, ({ vessel_key }) => vessel_key);
   // The files are in order of time, and so is each vessel within a file.

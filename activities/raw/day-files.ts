@@ -10,7 +10,7 @@ import {
 } from '../../ais/report-columns.js';
 import type { Counts } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { asLabels, loadReports, writeReports } from '../../store/lake/reports.js';
+import { loadReports, writeReports } from '../../store/lake/reports.js';
 
 export interface RawPart {
   day: Day;
@@ -30,12 +30,7 @@ export type RawReports = ReportColumns<(typeof NUMBERS)[number]>;
 /** `rows` has the raw table's columns. A file's rows all came at the same moment, and a feed's each at its own. */
 export function loadRaw(duck: Duck, rows: string, origin: 'file' | 'feed'): Promise<RawReports> {
   const described = origin === 'file' ? [...RAW_DESCRIPTION, 'ingested_at'] : RAW_DESCRIPTION;
-  return loadReports(duck, {
-    rows,
-    numbers: origin === 'file' ? NUMBERS : [...NUMBERS, 'ingested_at'],
-    described,
-    describe: (distinct) => `SELECT id, reports, ${asLabels('raw', described)} FROM ${distinct}`,
-  });
+  return loadReports(duck, 'raw', rows, origin === 'file' ? NUMBERS : [...NUMBERS, 'ingested_at'], described);
 }
 
 /** Writes a raw file for each day, with each vessel's rows together. A row without a time is left out. */

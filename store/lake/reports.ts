@@ -2,21 +2,12 @@
 
 import { randomInt } from 'node:crypto';
 import { type Description, type ReportColumns, UNREADABLE } from '../../ais/report-columns.js';
+import { pathLiteral } from '../../ais/sql-text.js';
 import { fillColumns } from './columns.js';
 import type { Duck } from './duck.js';
 import { type Column, writeParquet } from './parquet/writer.js';
 import { seconds } from './sql.js';
 import { TABLES, type TableName } from './tables.js';
-
-export interface ReportQuery<Name extends string> {
-  /** It is read twice. */
-  rows: string;
-  numbers: readonly Name[];
-  /** The columns that tell one description from another. */
-  described: readonly string[];
-  /** From a relation with these, `id` and `reports`, to a query for the descriptions. It must keep `id` and `reports`. */
-  describe(distinct: string): string | Promise<string>;
-}
 
 /** SQL for a number that stands for these columns' values, and is much quicker to carry. Each call gives other numbers. */
 export const idOf = (columns: readonly string[]): string => `hash(${randomInt(2 ** 31)}, ${columns}) >> 12`;
@@ -28,13 +19,19 @@ export function placesOf(distinct: { id: number }[]): Map<number, number> {
   return places;
 }
 
-export async function loadReports<Name extends string, Described = Description>(
+/** `rows` has columns of the table, and is read twice. Descriptions are in the form that `asLabels` gives. */
+export async function loadReports<Name extends string>(
   duck: Duck,
-  { rows, numbers, described, describe }: ReportQuery<Name>,
-): Promise<ReportColumns<Name, Described & { reports: number }>> {
+  table: 'raw' | 'curated',
+  rows: string,
+  numbers: readonly Name[],
+  described: readonly string[],
+): Promise<ReportColumns<Name>> {
   const id = idOf(described);
   const distinct = `(SELECT ${described}, ${id} AS id, count(*) AS reports FROM ${rows} GROUP BY ${described})`;
-  const descriptions = await duck.objects<Described & { id: number; reports: number }>(await describe(distinct));
+  const descriptions = await duck.objects<Description & { id: number; reports: number }>(
+    `SELECT id, reports, ${asLabels(table, described)} FROM ${distinct}`,
+  );
   const places = placesOf(descriptions);
 
   const values = numbers.map((name) =>
@@ -74,4 +71,22 @@ export function writeReports(
     numbers[name] ?? { index: described, labelAt: (at: number) => descriptions[at][name] };
   const columns = Object.fromEntries(Object.keys(TABLES[table]).map((name) => [name, columnOf(name)]));
   writeParquet(path, TABLES[table], columns, described.length);
+}
+
+/** Writes descriptions for DuckDB to read, and returns them as a relation in which `id` is each one's place. */
+export function descriptionsAsRelation(
+  table: 'raw' | 'curated',
+  names: readonly string[],
+  descriptions: Description[],
+  path: string,
+): string {
+  const [types, index]: [Record<string, string>, Int32Array] = [TABLES[table], Int32Array.from(descriptions.keys())];
+  const columns = names.map((name) => [name, { index, labelAt: (at: number) => descriptions[at][name] }]);
+  writeParquet(
+    path,
+    { id: 'INTEGER', ...Object.fromEntries(names.map((name) => [name, types[name]])) },
+    { id: Float64Array.from(index), ...Object.fromEntries(columns) },
+    index.length,
+  );
+  return `(SELECT id, ${names.map((name) => `${name}::${types[name]} AS ${name}`)} FROM read_parquet(${pathLiteral(path)}, hive_partitioning = false))`;
 }

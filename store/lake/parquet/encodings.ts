@@ -3,8 +3,8 @@
 import type { ByteWriter } from 'hyparquet-writer';
 
 /** The least that the format allows, so that one jump widens few of its neighbours. */
-const MINIBLOCK = 32;
-const MINIBLOCKS = 4;
+export const MINIBLOCK = 32;
+export const MINIBLOCKS = 4;
 const BLOCK = MINIBLOCK * MINIBLOCKS;
 
 const steps = new Int32Array(BLOCK);

@@ -14,6 +14,7 @@ export type Column = Float64Array | Labelled;
 
 /** DuckDB's own size. A query for one vessel reads one group. */
 const GROUP_ROWS = 122_880;
+export const WRITER_NAME = 'wakeline';
 const MAGIC = 0x31524150;
 /** Packed differences seldom shrink further, and unpacking them would slow every read. */
 const WORTHWHILE_SHARE = 0.7;
@@ -49,7 +50,7 @@ export function writeParquet(
     const schema = encoders.map(({ name, element }) => ({ name, repetition_type: 'OPTIONAL' as const, ...element }));
     writeMetadata(out, {
       version: 2,
-      created_by: 'wakeline',
+      created_by: WRITER_NAME,
       schema: [{ name: 'root', num_children: schema.length }, ...schema],
       num_rows: BigInt(rows),
       row_groups: groups,

@@ -1,0 +1,166 @@
+/** Reads reports out of the lake. Narrow files are decoded directly; those of release 0.1.0 go through DuckDB. */
+
+import type { Period } from '../../ais/calendar.js';
+import type { Description, Label, ReportColumns } from '../../ais/report-columns.js';
+import { literal } from '../../ais/sql-text.js';
+import type { Duck } from './duck.js';
+import { type NarrowGroup, rowGroupsOf } from './parquet/reader.js';
+import { loadReports } from './reports.js';
+import { scan } from './sql.js';
+import { during } from './tracks.js';
+
+/** The rows whose value in a column of the description lies between two others, both included. */
+export interface LabelRange {
+  column: string;
+  least: string | number;
+  most: string | number;
+  orNull?: boolean;
+}
+
+export interface ReportSelection<Name extends string> {
+  /** `time` must be among them. */
+  numbers: readonly Name[];
+  described: readonly string[];
+  range?: LabelRange;
+  period?: Period;
+}
+
+/** In the order of the files, and of their rows. Descriptions are in the form that `asLabels` gives. */
+export async function readReports<Name extends string>(
+  duck: Duck,
+  table: 'raw' | 'curated',
+  paths: string[],
+  selection: ReportSelection<Name>,
+): Promise<ReportColumns<Name>> {
+  const { range, period } = selection;
+  const files = paths.map(rowGroupsOf);
+  if (files.includes(undefined)) {
+    const rows = `(FROM ${scan(table, paths)} WHERE ${range ? rangeSql(range) : true} AND ${period ? during(period) : true})`;
+    return loadReports(duck, table, rows, selection.numbers, selection.described);
+  }
+  const groups = (files as NarrowGroup[][])
+    .flat()
+    .filter((group) => !period || group.mayHave('time', period.start, period.end))
+    .filter(
+      (group) =>
+        !range ||
+        group.mayHave(range.column, range.least, range.most) ||
+        (range.orNull && group.hasNulls(range.column)),
+    );
+  return decodeGroups(groups, selection);
+}
+
+function rangeSql({ column, least, most, orNull }: LabelRange): string {
+  const [low, high] = [least, most].map((edge) => (typeof edge === 'string' ? literal(edge) : edge));
+  return `(${column} BETWEEN ${low} AND ${high} ${orNull ? `OR ${column} ISNULL` : ''})`;
+}
+
+const LEFT_OUT = -1;
+
+function decodeGroups<Name extends string>(groups: NarrowGroup[], selection: ReportSelection<Name>): ReportColumns<Name> {
+  const { numbers: names, period } = selection;
+  // Pages that are never written to cost nothing.
+  const room = groups.reduce((sum, { rows }) => sum + rows, 0);
+  const [columns, described] = [names.map(() => new Float64Array(room)), new Int32Array(room)];
+  const [times, descriptions] = [columns[names.indexOf('time' as Name)], new Descriptions(selection)];
+  let length = 0;
+  for (const group of groups) {
+    const own = described.subarray(length, length + group.rows);
+    descriptions.describe(group, own);
+    group.readNumbers('time', times.subarray(length));
+    const spans = keptSpans(own, times.subarray(length), period);
+    if (spans.length === 0) continue;
+    for (const [at, column] of columns.entries()) {
+      if (column !== times) group.readNumbers(names[at], column.subarray(length));
+      closeUp(column.subarray(length), spans);
+    }
+    length += closeUp(own, spans);
+  }
+  return {
+    numbers: Object.fromEntries(names.map((name, at) => [name, columns[at].subarray(0, length)])) as Record<
+      Name,
+      Float64Array
+    >,
+    ...descriptions.thoseOf(described.subarray(0, length)),
+  };
+}
+
+/** Start, end, start, end… */
+function keptSpans(described: Int32Array, times: Float64Array, period?: Period): number[] {
+  const { start = Number.NEGATIVE_INFINITY, end = Number.POSITIVE_INFINITY } = period ?? {};
+  const spans: number[] = [];
+  for (let row = 0, wasKept = false; row <= described.length; row++) {
+    const isKept = row < described.length && described[row] !== LEFT_OUT && times[row] >= start && times[row] < end;
+    if (isKept !== wasKept) spans.push(row);
+    wasKept = isKept;
+  }
+  return spans;
+}
+
+/** Moves the spans to the start, and returns their length. */
+function closeUp(column: Float64Array | Int32Array, spans: number[]): number {
+  let length = 0;
+  for (let at = 0; at < spans.length; at += 2) {
+    if (spans[at] > length) column.copyWithin(length, spans[at], spans[at + 1]);
+    length += spans[at + 1] - spans[at];
+  }
+  return length;
+}
+
+class Descriptions {
+  private readonly all: Label[][] = [];
+  /** By the first label, which is the vessel's. Most have one or two. */
+  private readonly places = new Map<Label, number[]>();
+  private readonly byText = new Map<string, number>();
+
+  constructor(private readonly selection: ReportSelection<string>) {}
+
+  /** Gives each of a group's rows the place of its description. */
+  describe(group: NarrowGroup, into: Int32Array): void {
+    const { described: names, range } = this.selection;
+    const [columns, ranged] = [names.map((name) => group.readLabels(name)), names.indexOf(range?.column ?? '')];
+    const [runs, labels] = [new Int32Array(names.length), names.map((): Label => null)];
+    for (let start = 0, end = 0; start < into.length; start = end) {
+      end = into.length;
+      for (let at = 0; at < columns.length; at++) {
+        const { ends, labels: own } = columns[at];
+        while (ends[runs[at]] <= start) runs[at]++;
+        labels[at] = own[runs[at]];
+        if (ends[runs[at]] < end) end = ends[runs[at]];
+      }
+      const label = labels[ranged];
+      const isWanted = !range || (label === null ? range.orNull : label >= range.least && label <= range.most);
+      into.fill(isWanted ? this.placeOf(labels) : LEFT_OUT, start, end);
+    }
+  }
+
+  /** Only those that some row has. */
+  thoseOf(described: Int32Array): Pick<ReportColumns, 'described' | 'descriptions'> {
+    const [places, descriptions] = [new Int32Array(this.all.length).fill(LEFT_OUT), [] as Description[]];
+    const names = this.selection.described;
+    const blank = Object.fromEntries(names.map((name) => [name, null]));
+    for (let row = 0; row < described.length; row++) {
+      const old = described[row];
+      if (places[old] === LEFT_OUT) {
+        const description: Description = { ...blank };
+        for (let at = 0; at < names.length; at++) description[names[at]] = this.all[old][at];
+        places[old] = descriptions.push(description) - 1;
+      }
+      described[row] = places[old];
+    }
+    return { described, descriptions };
+  }
+
+  private placeOf(labels: Label[]): number {
+    const own = this.places.get(labels[0]) ?? [];
+    if (own.length === 0) this.places.set(labels[0], own);
+    for (const place of own) if (this.all[place].every((label, at) => label === labels[at])) return place;
+    if (own.length < COMPARED_DESCRIPTIONS) return own[own.push(this.all.push([...labels]) - 1) - 1];
+    const text = JSON.stringify(labels);
+    if (!this.byText.has(text)) this.byText.set(text, this.all.push([...labels]) - 1);
+    return this.byText.get(text) as number;
+  }
+}
+
+/** A vessel's further descriptions are looked up by their text, which costs more than comparing a few. */
+const COMPARED_DESCRIPTIONS = 6;

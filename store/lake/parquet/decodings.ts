@@ -1,0 +1,83 @@
+/** Reads what encodings.ts writes, straight into typed arrays. Libraries make a JavaScript value a cell. */
+
+import type { DataReader } from 'hyparquet/src/types.js';
+import { readVarInt, readZigZag, readZigZagBigInt } from 'hyparquet/src/thrift.js';
+import { MINIBLOCK, MINIBLOCKS } from './encodings.js';
+
+/** A page must be followed by this many bytes, since its bits are read a word at a time. */
+export const SLACK_BYTES = 8;
+
+/** DELTA_BINARY_PACKED, each value divided by `scale`. */
+export function unpackDeltas(page: DataReader, into: Float64Array, scale: number): void {
+  const [, , count] = [readVarInt(page), readVarInt(page), readVarInt(page)];
+  if (count !== into.length) throw new RangeError(`A page has ${count} values, not ${into.length}.`);
+  const [{ view }, origin] = [page, Number(readZigZagBigInt(page))];
+  if (count > 0) into[0] = origin / scale;
+  for (let row = 1, offset = 0; row < count; ) {
+    const least = readZigZag(page);
+    const widths = page.offset;
+    let at = widths + MINIBLOCKS;
+    for (let mini = 0; mini < MINIBLOCKS && row < count; mini++) {
+      const width = view.getUint8(widths + mini);
+      const mask = width < 32 ? ~(-1 << width) : -1;
+      const end = Math.min(count, row + MINIBLOCK);
+      for (let bit = 0; row < end; row++, bit += width) {
+        offset = (offset + least + (bitsAt(view, at, bit, width) & mask)) | 0;
+        into[row] = (origin + offset) / scale;
+      }
+      at += (MINIBLOCK >> 3) * width;
+    }
+    page.offset = at;
+  }
+}
+
+function bitsAt(view: DataView, start: number, bit: number, width: number): number {
+  const low = view.getInt32(start + (bit >> 3), true) >>> (bit & 7);
+  return (bit & 7) + width <= 32 ? low | 0 : low | (view.getUint8(start + (bit >> 3) + 4) << (32 - (bit & 7)));
+}
+
+/** The RLE hybrid. Bits that were packed come as runs of one. */
+export function forEachRun(
+  page: DataReader,
+  width: number,
+  count: number,
+  visit: (value: number, length: number) => void,
+): void {
+  const mask = ~(-1 << width);
+  for (let seen = 0; seen < count; ) {
+    const header = readVarInt(page);
+    const length = Math.min(count - seen, header & 1 ? 8 * (header >>> 1) : header >>> 1);
+    if (length === 0) throw new RangeError('A page has an empty run.');
+    if (header & 1) {
+      for (let at = 0; at < length; at++) visit(bitsAt(page.view, page.offset, at * width, width) & mask, 1);
+      page.offset += (header >>> 1) * width;
+    } else {
+      visit(page.view.getInt32(page.offset, true) & mask, length);
+      page.offset += (width + 7) >> 3;
+    }
+    seen += length;
+  }
+}
+
+/** From a page's definition levels: the lengths of its runs of rows with a value and without, in turns. */
+export function readPresence(page: DataReader, rows: number): { runs: number[]; present: number } {
+  const end = page.offset + 4 + page.view.getUint32(page.offset, true);
+  const runs = [0];
+  let present = 0;
+  page.offset += 4;
+  forEachRun(page, 1, rows, (hasValue, length) => {
+    if (hasValue === runs.length % 2) runs[runs.length - 1] += length;
+    else runs.push(length);
+    present += hasValue * length;
+  });
+  page.offset = end;
+  return { runs, present };
+}
+
+/** Moves the values at the start of `column` to their rows, with NaN between. */
+export function spreadOut(column: Float64Array, { runs, present }: ReturnType<typeof readPresence>): void {
+  for (let run = runs.length - 1, from = present, to = column.length; from < to; run--) {
+    if (run % 2) for (let left = runs[run]; left > 0; left--) column[--to] = Number.NaN;
+    else for (let left = runs[run]; left > 0; left--) column[--to] = column[--from];
+  }
+}

@@ -1,0 +1,176 @@
+/** Reads the files that writer.ts wrote, and no others. Their runs of labels stay runs, which DuckDB would spell out row by row. */
+
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { type ColumnMetaData, parquetMetadata, type RowGroup, type SchemaElement } from 'hyparquet';
+import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
+import type { DataReader } from 'hyparquet/src/types.js';
+import { type Label, UNREADABLE } from '../../../ais/report-columns.js';
+import { forEachRun, readPresence, SLACK_BYTES, spreadOut, unpackDeltas } from './decodings.js';
+import { WRITER_NAME } from './writer.js';
+
+/** A run's rows end before its entry of `ends`. */
+export interface Runs {
+  labels: Label[];
+  ends: number[];
+}
+
+function readBytes(path: string, where: (size: number) => [start: number, length: number]): Buffer<ArrayBuffer> {
+  const file = openSync(path, 'r');
+  try {
+    const { size } = fstatSync(file);
+    const [start, length] = where(size);
+    if (start < 0 || start + length > size) throw new RangeError(`${path} is cut short.`);
+    const bytes = Buffer.allocUnsafeSlow(length + SLACK_BYTES);
+    readSync(file, bytes, 0, length, start);
+    return bytes;
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Undefined for a file that is another writer's, or whose footer is damaged. DuckDB reads that, or says what is wrong. */
+export function rowGroupsOf(path: string): NarrowGroup[] | undefined {
+  try {
+    const length = readBytes(path, (size) => [size - 8, 4]).readUInt32LE() + 8;
+    const footer = readBytes(path, (size) => [size - length, length]).buffer.slice(0, length);
+    const { created_by, schema, row_groups } = parquetMetadata(footer);
+    if (created_by !== WRITER_NAME) return undefined;
+    const places = new Map(schema.slice(1).map((element, place) => [element.name, { element, place }]));
+    return row_groups.map((group) => new NarrowGroup(path, places, group));
+  } catch {
+    return undefined;
+  }
+}
+
+const TIME_SCALES = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
+const scaleOf = ({ logical_type: logical, scale = 0 }: SchemaElement): number =>
+  logical?.type === 'TIMESTAMP' ? TIME_SCALES[logical.unit] : 10 ** scale;
+
+const readerOf = (bytes: Buffer): DataReader => ({ view: new DataView(bytes.buffer, bytes.byteOffset), offset: 0 });
+
+/** A column that the file lacks is null throughout. */
+export class NarrowGroup {
+  readonly rows: number;
+
+  constructor(
+    private readonly path: string,
+    private readonly places: Map<string, { element: SchemaElement; place: number }>,
+    private readonly group: RowGroup,
+  ) {
+    this.rows = Number(group.num_rows);
+  }
+
+  /** Whether it may have a value from `least` to `most`. Times are seconds since 1970. */
+  mayHave(name: string, least: number | string, most: number | string): boolean {
+    const { min_value, max_value } = this.columnOf(name)?.meta.statistics ?? {};
+    if (min_value === undefined || max_value === undefined) return true;
+    if (typeof least === 'string') return String(max_value) >= least && String(min_value) <= String(most);
+    // A Date has lost the microseconds.
+    const [unit, slack] = min_value instanceof Date ? [1000, 1] : [1, 0];
+    return (Number(max_value) + slack) / unit >= least && (Number(min_value) - slack) / unit <= Number(most);
+  }
+
+  hasNulls(name: string): boolean {
+    return this.columnOf(name)?.meta.statistics?.null_count !== 0n;
+  }
+
+  /** Fills as many places as it has rows. NaN is a missing value, and times are seconds since 1970. */
+  readNumbers(name: string, into: Float64Array): void {
+    const [column, all] = [this.columnOf(name), into.subarray(0, this.rows)];
+    if (!column) return void all.fill(Number.NaN);
+    const [{ element, meta }, { page, dictionary }] = [column, this.pagesOf(column.meta)];
+    const [presence, scale] = [readPresence(page, this.rows), scaleOf(element)];
+    const values = all.subarray(0, presence.present);
+    if (dictionary) {
+      const numbers = dictionary.map((label) => Number(label) / scale);
+      let row = 0;
+      forEachRun(page, page.view.getUint8(page.offset++), values.length, (code, length) => {
+        for (const end = row + length; row < end; row++) values[row] = numbers[code];
+      });
+    } else if (meta.encodings[0] === 'DELTA_BINARY_PACKED') unpackDeltas(page, values, scale);
+    else readPlain(page, values, element.type === 'DOUBLE', scale);
+    spreadOut(all, presence);
+  }
+
+  /** Of a column that was written as labels, in the form that `asLabels` gives. */
+  readLabels(name: string): Runs {
+    const column = this.columnOf(name);
+    if (!column) return { labels: [null], ends: [this.rows] };
+    const { page, dictionary = [] } = this.pagesOf(column.meta);
+    const isText = column.element.type === 'DOUBLE' || column.element.logical_type?.type === 'TIMESTAMP';
+    const words = dictionary.map((label) => (isText || typeof label === 'string' ? String(label) : Number(label)));
+    const [{ runs: turns, present }, runs]: [ReturnType<typeof readPresence>, Runs] = [
+      readPresence(page, this.rows),
+      { labels: [], ends: [] },
+    ];
+    let [row, turn, left] = [0, 0, turns[0]];
+    const add = (label: Label, length: number): void => {
+      row += length;
+      runs.labels.push(label);
+      runs.ends.push(row);
+    };
+    const passNulls = (): void => {
+      if (left > 0 || ++turn >= turns.length) return;
+      add(null, turns[turn]);
+      left = turns[++turn] ?? 0;
+    };
+    passNulls();
+    if (present > 0)
+      forEachRun(page, page.view.getUint8(page.offset++), present, (code, length) => {
+        if (length > left || code >= words.length) throw new RangeError(`${this.path} is damaged.`);
+        add(words[code], length);
+        left -= length;
+        passNulls();
+      });
+    return runs;
+  }
+
+  private columnOf(name: string): { element: SchemaElement; meta: ColumnMetaData } | undefined {
+    const { element, place = -1 } = this.places.get(name) ?? {};
+    const meta = this.group.columns[place]?.meta_data;
+    return element && meta && { element, meta };
+  }
+
+  private pagesOf(meta: ColumnMetaData): { page: DataReader; dictionary?: (string | number | bigint)[] } {
+    const start = Number(meta.dictionary_page_offset ?? meta.data_page_offset);
+    const chunk = readBytes(this.path, () => [start, Number(meta.total_compressed_size)]);
+    const headers = readerOf(chunk);
+    const next = (): { bytes: Buffer; words?: number } => {
+      const { field_2: length, field_3: stored, field_7: ofDictionary } = deserializeTCompactProtocol(headers);
+      const bytes = chunk.subarray(headers.offset, headers.offset + stored);
+      headers.offset += stored;
+      const options = { chunkSize: Math.min(length, MAX_PAGE_BYTES) + 64, maxOutputLength: MAX_PAGE_BYTES };
+      return { bytes: meta.codec === 'GZIP' ? gunzipSync(bytes, options) : bytes, words: ofDictionary?.field_1 };
+    };
+    const { bytes, words } = next();
+    return words === undefined
+      ? { page: readerOf(bytes) }
+      : { dictionary: readDictionary(bytes, words, meta.type), page: readerOf(next().bytes) };
+  }
+}
+
+const MAX_PAGE_BYTES = 1 << 28;
+
+function readPlain({ view, offset }: DataReader, into: Float64Array, isDouble: boolean, scale: number): void {
+  for (let row = 0, at = offset; row < into.length; row++, at += 8) {
+    const value = isDouble ? view.getFloat64(at, true) : Number(view.getBigInt64(at, true)) / scale;
+    into[row] = Number.isNaN(value) ? UNREADABLE : value;
+  }
+}
+
+function readDictionary(bytes: Buffer, count: number, type: ColumnMetaData['type']): (string | number | bigint)[] {
+  const words: (string | number | bigint)[] = [];
+  // One string is quicker to cut than many are to make.
+  const text = type === 'BYTE_ARRAY' ? bytes.toString('latin1') : '';
+  for (let at = 0; words.length < count; ) {
+    if (type === 'BYTE_ARRAY') {
+      const start = at + 4;
+      at = start + bytes.readUInt32LE(at);
+      const word = text.slice(start, at);
+      words.push(/[\x80-\xff]/.test(word) ? bytes.toString('utf8', start, at) : word);
+    } else if (type === 'INT32') words.push(bytes.readInt32LE(4 * words.length));
+    else words.push(type === 'DOUBLE' ? bytes.readDoubleLE(8 * words.length) : bytes.readBigInt64LE(8 * words.length));
+  }
+  return words;
+}
