@@ -35,6 +35,26 @@ export function distanceMetres(lat1: number, lon1: number, lat2: number, lon2: n
   return 2 * EARTH_RADIUS_M * Math.asin(Math.min(1, Math.sqrt(haversine)));
 }
 
+/** Never less than the distance, and much quicker. It settles most questions of "within". */
+export const metresAtMost = (lat1: number, lon1: number, lat2: number, lon2: number): number =>
+  (Math.abs(lat2 - lat1) + Math.abs(lon2 - lon1)) * (METRES_PER_DEGREE + 1);
+
+const TENTHS = 3600;
+const [SINES, COSINES] = [Math.sin, Math.cos].map((part) =>
+  Float64Array.from({ length: TENTHS }, (_, tenths) => part((tenths / 10) * RADIANS)),
+);
+
+/** Of degrees. Reports give theirs in tenths, which are looked up. */
+export function sineOf(degrees: number): number {
+  const tenths = (degrees * 10 + 0.5) | 0;
+  return tenths >>> 0 < TENTHS && tenths / 10 === degrees ? SINES[tenths] : Math.sin(degrees * RADIANS);
+}
+
+export function cosineOf(degrees: number): number {
+  const tenths = (degrees * 10 + 0.5) | 0;
+  return tenths >>> 0 < TENTHS && tenths / 10 === degrees ? COSINES[tenths] : Math.cos(degrees * RADIANS);
+}
+
 export const metresBetween = (a: Position, b: Position): number => distanceMetres(a.lat, a.lon, b.lat, b.lon);
 
 /** The course at the middle of a leg, clockwise from north. */

@@ -38,10 +38,7 @@ export interface Leg extends Position {
   follows: boolean;
 }
 
-export function legsOf(
-  { time, lat, lon }: Record<'time' | 'lat' | 'lon', ArrayLike<number>>,
-  maxSeconds = MAX_LEG_SECONDS,
-): Leg[] {
+export function legsOf({ time, lat, lon }: Pick<Track, 'time' | 'lat' | 'lon'>, maxSeconds = MAX_LEG_SECONDS): Leg[] {
   const legs: Leg[] = [];
   for (let from = 0, to = 1, follows = false; to < time.length; to++) {
     const seconds = time[to] - time[from];

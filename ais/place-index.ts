@@ -31,12 +31,12 @@ export class PlaceIndex {
   }
 
   isNearPort(place: Position, metres = HARBOUR_METRES): boolean {
-    return this.portIndex.nearest(place, metres, true) !== undefined;
+    return this.portIndex.hasAny(place, metres);
   }
 
   /** Whether vessels are known to lie within `metres`, from the list or from the traffic. */
   isNearAnchorage(place: Position, metres: number, usual?: UsualTraffic): boolean {
-    return this.anchorages.nearest(place, metres, true) !== undefined || usual?.isNearAnchorage(place, metres) === true;
+    return this.anchorages.hasAny(place, metres) || usual?.isNearAnchorage(place, metres) === true;
   }
 
   /** The same for this very spot. */

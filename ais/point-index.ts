@@ -1,9 +1,11 @@
 /** Finds the points near a place, among many that do not move. */
 
-import { distanceMetres, type Position, wrapDegrees } from './geodesy.js';
+import { distanceMetres, metresAtMost, type Position, wrapDegrees } from './geodesy.js';
 import { firstAtLeast } from './statistics.js';
 
 const MAX_METRES = 50_000;
+/** Near distances are taken on a flat map and far ones on the sphere, so they add up only to within this. */
+const SLACK_METRES = 10;
 const INDEX_DEGREES = 0.1;
 
 /** The position is copied, since points of many shapes are slow to read. `metres` is from the middle of a cell. */
@@ -18,14 +20,17 @@ export class PointIndex<Point extends Position> {
   private lastCell = 0.5;
   private lastFound: Candidate<Point>[] = [];
 
+  /** How far the nearest point is from the place that was last measured. */
+  private readonly known = { lat: Number.NaN, lon: Number.NaN, atLeast: Number.NaN, atMost: Number.NaN };
+
   constructor(points: Point[]) {
     this.byLatitude = points.toSorted((a, b) => a.lat - b.lat);
     this.latitudes = this.byLatitude.map(({ lat }) => lat);
     this.longitudes = this.byLatitude.map(({ lon }) => lon);
   }
 
-  /** Within `metres`, which is at most MAX_METRES. With `isAnyEnough`, the first that is found. */
-  nearest({ lat, lon }: Position, metres: number, isAnyEnough = false): Point | undefined {
+  /** Within `metres`, which is at most MAX_METRES. */
+  nearest({ lat, lon }: Position, metres: number): Point | undefined {
     let nearest: Point | undefined;
     let reach = metres;
     const candidates = this.candidates(lat, lon);
@@ -34,9 +39,37 @@ export class PointIndex<Point extends Position> {
       if (distance > reach) continue;
       nearest = candidates[at].point;
       reach = distance;
-      if (isAnyEnough) break;
     }
     return nearest;
+  }
+
+  /** A track's next place is near its last, so what was found out there nearly always settles it. */
+  hasAny(place: Position, metres: number): boolean {
+    const { known } = this;
+    const moved = metresAtMost(known.lat, known.lon, place.lat, place.lon) + SLACK_METRES;
+    if (known.atMost + moved <= metres) return true;
+    if (known.atLeast - moved > metres) return false;
+    this.measure(place, metres);
+    return known.atMost <= metres;
+  }
+
+  /** Stops once a point is well within `metres`, or none can be near that. */
+  private measure({ lat, lon }: Position, metres: number): void {
+    const [{ known }, candidates] = [this, this.candidates(lat, lon)];
+    let nearest = Number.POSITIVE_INFINITY;
+    let unseen = MAX_METRES;
+    for (let at = 0; at < candidates.length; at++) {
+      const least = candidates[at].metres - CELL_REACH_METRES;
+      if (nearest <= metres / 2 || least > Math.min(nearest, 1.5 * metres)) {
+        unseen = least;
+        break;
+      }
+      nearest = Math.min(nearest, distanceMetres(lat, lon, candidates[at].lat, candidates[at].lon));
+    }
+    known.lat = lat;
+    known.lon = lon;
+    known.atMost = nearest;
+    known.atLeast = Math.min(nearest, unseen);
   }
 
   within({ lat, lon }: Position, metres: number): Point[] {

@@ -26,6 +26,10 @@ export interface ReportColumns<Name extends string = Measure, Described = Descri
   descriptions: Described[];
 }
 
+/** Its values are whatever its memory held. Clearing that would cost as much as filling it does. */
+export const unfilled = (length: number): Float64Array =>
+  new Float64Array(Buffer.allocUnsafeSlow(length * Float64Array.BYTES_PER_ELEMENT).buffer);
+
 export function gather<Column extends Float64Array | Int32Array>(column: Column, rows: Int32Array): Column {
   if (column instanceof Int32Array) {
     const picked = new Int32Array(rows.length);
@@ -64,7 +68,7 @@ function scatter(column: Float64Array | Int32Array, places: Int32Array, length: 
     for (let row = 0; row < places.length; row++) placed[places[row]] = column[row];
     return placed;
   }
-  const placed = new Float64Array(length);
+  const placed = unfilled(length);
   for (let row = 0; row < places.length; row++) placed[places[row]] = column[row];
   return placed;
 }
@@ -90,4 +94,43 @@ export function rankBy<Item, Key extends string | number>(
   const keys = [...new Set(items.map(keyOf))].sort((a, b) => (a < b ? -1 : 1));
   const places = new Map(keys.map((key, place) => [key, place]));
   return { keys, ranks: Int32Array.from(items, (item) => places.get(keyOf(item)) as number) };
+}
+
+const DIGIT_BITS = 11;
+
+/** The rows in ascending order of their keys, which are whole numbers from 0 below 2⁵³. Equal ones keep their order. */
+export function orderOf(keys: Float64Array): Int32Array {
+  const [low, high] = [new Int32Array(keys.length), new Int32Array(keys.length)];
+  let rows = new Int32Array(keys.length);
+  let spare = new Int32Array(keys.length);
+  let isSorted = true;
+  for (let row = 0; row < keys.length; row++) {
+    high[row] = keys[row] / 2 ** 22;
+    low[row] = keys[row] - high[row] * 2 ** 22;
+    rows[row] = row;
+    isSorted &&= row === 0 || keys[row] >= keys[row - 1];
+  }
+  if (isSorted) return rows;
+  // biome-ignore format: from the lowest digit
+  for (const [part, shift] of [[low, 0], [low, DIGIT_BITS], [high, 0], [high, DIGIT_BITS], [high, 2 * DIGIT_BITS]] as const)
+    if (sortByDigit(rows, part, shift, spare)) [rows, spare] = [spare, rows];
+  return rows;
+}
+
+/** False if all have the same digit. */
+function sortByDigit(rows: Int32Array, keys: Int32Array, shift: number, into: Int32Array): boolean {
+  const mask = (1 << DIGIT_BITS) - 1;
+  const next = new Int32Array(mask + 2);
+  for (let row = 0; row < keys.length; row++) next[((keys[row] >> shift) & mask) + 1]++;
+  if (next.includes(keys.length)) return false;
+  for (let digit = 0; digit < mask; digit++) next[digit + 1] += next[digit];
+  for (let at = 0; at < rows.length; at++) into[next[(keys[rows[at]] >> shift) & mask]++] = rows[at];
+  return true;
+}
+
+/** The same values at the start of a column that has room for more. */
+export function widened<Column extends Float64Array | Int32Array>(column: Column, length: number): Column {
+  const wider = (column instanceof Int32Array ? new Int32Array(length) : unfilled(length)) as Column;
+  wider.set(column);
+  return wider;
 }

@@ -4,7 +4,7 @@
  * one hull could have sailed, and leaves out the strays that belong to none.
  */
 import { KNOT } from './geodesy.js';
-import { legMetres, pickReports, type Track } from './track.js';
+import { isLegWithin, legMetres, pickReports, type Track } from './track.js';
 
 /** Fixes and receiver clocks are both a little off, which matters between reports seconds apart. */
 const SLACK_METRES = 200;
@@ -13,8 +13,10 @@ const MIN_SEGMENT_REPORTS = 3;
 /** Bounds the work on placeholder MMSIs that hundreds of boats share. */
 const MAX_OPEN_SEGMENTS = 12;
 
+const reachOf = (seconds: number, maxKnots: number): number => SLACK_METRES + seconds * maxKnots * KNOT;
+
 export const isReachable = (metres: number, seconds: number, maxKnots: number): boolean =>
-  metres <= SLACK_METRES + seconds * maxKnots * KNOT;
+  metres <= reachOf(seconds, maxKnots);
 
 export interface Segmentation {
   /** In order of their first report. */
@@ -27,7 +29,7 @@ export type SegmentedTrack = Segmentation & { track: Track };
 
 export function splitSegments(track: Track, maxKnots: number): Segmentation {
   const reaches = (from: number, to: number): boolean =>
-    isReachable(legMetres(track, from, to), track.time[to] - track.time[from], maxKnots);
+    isLegWithin(track, from, to, reachOf(track.time[to] - track.time[from], maxKnots));
 
   let clean = 1;
   while (clean < track.time.length && reaches(clean - 1, clean)) clean++;

@@ -6,13 +6,42 @@ export function quantileOfSorted(sorted: ArrayLike<number>, share: number): numb
   return sorted[below] + (sorted[Math.ceil(place)] - sorted[below]) * (place - below);
 }
 
-/** A new typed array costs more than sorting a few values does. */
+/** A new typed array costs more than a few values' quantile does. */
 const scratch = new Float64Array(256);
 
-export function quantile(values: ArrayLike<number>, share: number): number {
-  const sorted = values.length <= scratch.length ? scratch.subarray(0, values.length) : new Float64Array(values.length);
-  for (let at = 0; at < values.length; at++) sorted[at] = values[at];
-  return quantileOfSorted(sorted.sort(), share);
+export function quantile(values: ArrayLike<number>, share: number, count = values.length): number {
+  const own = count <= scratch.length ? scratch : new Float64Array(count);
+  let isPlain = count > 0 && count <= scratch.length;
+  for (let at = 0; at < count; at++) {
+    own[at] = values[at];
+    if (Number.isNaN(own[at])) isPlain = false;
+  }
+  if (!isPlain) return quantileOfSorted(own.subarray(0, count).sort(), share);
+  const place = (count - 1) * share;
+  const below = Math.floor(place);
+  select(own, count, below);
+  let above = own[Math.ceil(place)];
+  for (let at = below + 2; at < count && place > below; at++) if (own[at] < above) above = own[at];
+  return own[below] + (above - own[below]) * (place - below);
+}
+
+/** Hoare's selection: puts the value of this rank in its place, with none that is smaller after it. */
+function select(values: Float64Array, count: number, rank: number): void {
+  for (let left = 0, right = count - 1; left < right; ) {
+    const pivot = values[rank];
+    let low = left;
+    let high = right;
+    while (low <= high) {
+      while (values[low] < pivot) low++;
+      while (values[high] > pivot) high--;
+      if (low > high) break;
+      const swapped = values[low];
+      values[low++] = values[high];
+      values[high--] = swapped;
+    }
+    if (high < rank) left = low;
+    if (rank < low) right = high;
+  }
 }
 
 export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
@@ -55,7 +84,10 @@ export function firstAtLeast(sorted: ArrayLike<number>, target: number): number 
   return low;
 }
 
-export const roundTo = (value: number, decimals: number): number => Math.round(value * 10 ** decimals) / 10 ** decimals;
+const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => 10 ** power);
+
+export const roundTo = (value: number, decimals: number): number =>
+  Math.round(value * POWERS_OF_TEN[decimals]) / POWERS_OF_TEN[decimals];
 
 /** To a whole number of 1/`scale`, with halves away from zero as in SQL, and never to minus zero. */
 export const roundAway = (value: number, scale: number): number =>

@@ -4,7 +4,7 @@
  */
 import { HOUR, MINUTE } from './calendar.js';
 import type { TrackSettings } from './settings.js';
-import { legMetres, type Track } from './track.js';
+import { isLegWithin, type Track } from './track.js';
 
 /** After a longer silence the vessel may have been away and come back. */
 export const STOP_MAX_SILENCE = HOUR;
@@ -64,7 +64,7 @@ function staysWithin(track: Track, first: number, last: number, metres: number):
   // Backwards, because a moving vessel fails at once on its last report.
   for (let report = last; report > first; report--) {
     if (track.time[report] - track.time[report - 1] > STOP_MAX_SILENCE) return false;
-    if (legMetres(track, first, report) > metres) return false;
+    if (!isLegWithin(track, first, report, metres)) return false;
   }
   return true;
 }

@@ -1,4 +1,4 @@
-import { courseDegrees, distanceMetres, interpolate, KNOT, type Position } from './geodesy.js';
+import { courseDegrees, distanceMetres, interpolate, KNOT, metresAtMost, type Position } from './geodesy.js';
 import { firstAtLeast } from './statistics.js';
 
 export const TRACK_COLUMNS = ['time', 'lat', 'lon', 'sog', 'cog', 'heading', 'nav_status'] as const;
@@ -46,14 +46,20 @@ export function joinTracks(parts: Track[]): Track {
 export const legMetres = ({ lat, lon }: Track, from: number, to: number): number =>
   distanceMetres(lat[from], lon[from], lat[to], lon[to]);
 
+export const isLegWithin = ({ lat, lon }: Track, from: number, to: number, metres: number): boolean =>
+  metresAtMost(lat[from], lon[from], lat[to], lon[to]) <= metres ||
+  distanceMetres(lat[from], lon[from], lat[to], lon[to]) <= metres;
+
 export const legKnots = (track: Track, from: number, to: number): number =>
   legMetres(track, from, to) / (track.time[to] - track.time[from]) / KNOT;
 
 export const legCourse = ({ lat, lon }: Track, from: number, to: number): number =>
   courseDegrees(lat[from], lon[from], lat[to], lon[to]);
 
-/** Between the reports around that time. */
-export function positionAt({ time, lat, lon }: Track, moment: number): Position {
-  const to = Math.min(time.length - 1, Math.max(1, firstAtLeast(time, moment)));
+/** Between the reports around that time. It is quicker if told of a report shortly `before`. */
+export function positionAt({ time, lat, lon }: Track, moment: number, before?: number): Position {
+  let after = before ?? firstAtLeast(time, moment);
+  while (after < time.length && time[after] < moment) after++;
+  const to = Math.min(time.length - 1, Math.max(1, after));
   return interpolate(lat[to - 1], lon[to - 1], lat[to], lon[to], (moment - time[to - 1]) / (time[to] - time[to - 1]));
 }

@@ -3,7 +3,7 @@
  * either points, and that is no fault. So each measure is divided by what the manoeuvring around it can explain.
  */
 import { MINUTE, type Period } from './calendar.js';
-import { KNOT, RADIANS, wrapDegrees } from './geodesy.js';
+import { cosineOf, KNOT, RADIANS, sineOf, wrapDegrees } from './geodesy.js';
 import { type Leg, MAX_LEG_SECONDS, MIN_LEG_SECONDS, magnitude } from './legs.js';
 import type { Track } from './track.js';
 import type { SpeedRange } from './usual-traffic.js';
@@ -55,45 +55,29 @@ export interface Window {
 const FIX_ERROR_METRES = 15;
 const CLOCK_ERROR_SECONDS = 5;
 
-/** A leg starts on the course that the one before ended on. */
-const ended = { angle: Number.NaN, sine: Number.NaN, cosine: Number.NaN };
-
-function reckon({ sog, cog }: Track, leg: Leg): Reckoning {
+function reckon({ sog, cog }: Track, leg: Leg, into: Reckoning): void {
   const { from, to } = leg;
-  const noise = (FIX_ERROR_METRES / KNOT + CLOCK_ERROR_SECONDS * leg.knots) / (leg.end - leg.start);
+  into.leg = leg;
+  into.noise = (FIX_ERROR_METRES / KNOT + CLOCK_ERROR_SECONDS * leg.knots) / (leg.end - leg.start);
   if (Number.isNaN(sog[from] + sog[to])) {
-    return {
-      leg,
-      startKnots: leg.knots,
-      endKnots: leg.knots,
-      drift: 0,
-      change: 0,
-      speedChange: 0,
-      turning: 0,
-      noise,
-    };
+    into.startKnots = into.endKnots = leg.knots;
+    into.drift = into.change = into.speedChange = into.turning = 0;
+    return;
   }
-  const startAngle = (Number.isNaN(cog[from]) ? leg.course : cog[from]) * RADIANS;
-  const endAngle = (Number.isNaN(cog[to]) ? leg.course : cog[to]) * RADIANS;
-  const startEast = sog[from] * (startAngle === ended.angle ? ended.sine : Math.sin(startAngle));
-  const startNorth = sog[from] * (startAngle === ended.angle ? ended.cosine : Math.cos(startAngle));
-  ended.angle = endAngle;
-  ended.sine = Math.sin(endAngle);
-  ended.cosine = Math.cos(endAngle);
-  const endEast = sog[to] * ended.sine;
-  const endNorth = sog[to] * ended.cosine;
+  const startCourse = Number.isNaN(cog[from]) ? leg.course : cog[from];
+  const endCourse = Number.isNaN(cog[to]) ? leg.course : cog[to];
+  const startEast = sog[from] * sineOf(startCourse);
+  const startNorth = sog[from] * cosineOf(startCourse);
+  const endEast = sog[to] * sineOf(endCourse);
+  const endNorth = sog[to] * cosineOf(endCourse);
   const change = magnitude(endEast - startEast, endNorth - startNorth);
   const speedChange = Math.abs(sog[to] - sog[from]);
-  return {
-    leg,
-    startKnots: sog[from],
-    endKnots: sog[to],
-    drift: magnitude(leg.east - (startEast + endEast) / 2, leg.north - (startNorth + endNorth) / 2),
-    change,
-    speedChange,
-    turning: Math.sqrt(Math.max(0, change * change - speedChange * speedChange)),
-    noise,
-  };
+  into.startKnots = sog[from];
+  into.endKnots = sog[to];
+  into.drift = magnitude(leg.east - (startEast + endEast) / 2, leg.north - (startNorth + endNorth) / 2);
+  into.change = change;
+  into.speedChange = speedChange;
+  into.turning = Math.sqrt(Math.max(0, change * change - speedChange * speedChange));
 }
 
 /** Near zero while a ratio is within its tolerance, and growing only slowly far beyond it. */
@@ -105,20 +89,24 @@ export const knotsPerMinute = (a: Leg, b: Leg): number => Math.abs(b.knots - a.k
 export const turnKnotsPerMinute = (a: Leg, b: Leg): number =>
   (Math.abs(wrapDegrees(b.course - a.course)) * RADIANS * Math.min(a.knots, b.knots)) / minutesBetween(a, b);
 
+const swerve = (a: Leg, b: Leg): number => magnitude(b.east - a.east, b.north - a.north);
+
 function describeMotion(legs: Reckoning[], features: Float64Array): void {
   const { 0: first, 1: second, 2: third } = legs;
   const speedUnrest = (first.speedChange + second.speedChange + third.speedChange) / LEGS;
   const unrest = speedUnrest + (first.turning + second.turning + third.turning) / LEGS;
-  const swerve = (a: Leg, b: Leg): number => magnitude(b.east - a.east, b.north - a.north);
   const trackUnrest = (swerve(first.leg, second.leg) + swerve(second.leg, third.leg)) / 2;
+  let miles = 0;
+  let acceleration = 0;
+  let turn = 0;
 
   for (let index = 0; index < LEGS; index++) {
     const { leg, startKnots, endKnots, drift, change, noise } = legs[index];
-    features[DRIFT + index] = surprise(drift / (0.7 + noise + 0.3 * change + 0.3 * unrest));
+    miles += leg.knots * (leg.end - leg.start);
+    features[DRIFT + index] = drift / (0.7 + noise + 0.3 * change + 0.3 * unrest);
     // A detour explains covering less ground than the reported speed allows. Nothing explains covering more.
-    features[OVERRUN + index] = surprise(
-      Math.max(0, leg.knots - Math.max(startKnots, endKnots)) / (0.7 + noise + 0.5 * speedUnrest),
-    );
+    features[OVERRUN + index] =
+      Math.max(0, leg.knots - Math.max(startKnots, endKnots)) / (0.7 + noise + 0.5 * speedUnrest);
     if (index === 0) continue;
     // A reported speed that agrees neither with the ground covered on each side of it, nor with its neighbours.
     const before = legs[index - 1];
@@ -128,45 +116,53 @@ function describeMotion(legs: Reckoning[], features: Float64Array): void {
       Math.min(before.leg.knots, leg.knots) - startKnots,
     );
     const offTrend = Math.abs(startKnots - (before.startKnots + endKnots) / 2);
-    features[SPIKE + index - 1] = surprise(Math.min(offTrack, offTrend) / (0.5 + noise + 0.35 * trackUnrest));
+    features[SPIKE + index - 1] = Math.min(offTrack, offTrend) / (0.5 + noise + 0.35 * trackUnrest);
+    acceleration = Math.max(acceleration, knotsPerMinute(before.leg, leg));
+    turn = Math.max(turn, turnKnotsPerMinute(before.leg, leg));
   }
-  features[ACCELERATION] = Math.log1p(
-    Math.max(knotsPerMinute(first.leg, second.leg), knotsPerMinute(second.leg, third.leg)),
-  );
-  features[TURN] = Math.log1p(
-    Math.max(turnKnotsPerMinute(first.leg, second.leg), turnKnotsPerMinute(second.leg, third.leg)),
-  );
+  for (let at = 0; at < SOG_FEATURES; at++) features[at] = surprise(features[at]);
+  features[ACCELERATION] = Math.log1p(acceleration);
+  features[TURN] = Math.log1p(turn);
+  for (let at = TURN + 1; at < SPEED; at++) features[at] = 0;
+  const seconds = third.leg.end - first.leg.start;
+  features[SPEED] = Math.log1p(miles / seconds);
+  features[DURATION] = Math.log(seconds);
 }
 
 /** Visits the windows of a segment that end within `period`. The window is reused: copy what you keep. */
 export function forEachWindow(segment: Track, legs: Leg[], period: Period, visit: (window: Window) => void): void {
+  if (legs.length < LEGS) return;
+  const reckonings = Array.from({ length: LEGS }, () => blankReckoning(legs[0]));
   const window: Window = {
-    start: 0,
-    end: 0,
-    legs: [],
+    start: Number.NaN,
+    end: Number.NEGATIVE_INFINITY,
+    legs: reckonings,
     usualSpeeds: undefined,
     nearbyPasses: 0,
     features: new Float64Array(FEATURES.length),
   };
-  for (let last = 0, inRow = 0; last < legs.length && legs[last].end < period.end; last++) {
+  for (let last = 0, inRow = 0, reckoned = -1; last < legs.length && legs[last].end < period.end; last++) {
     inRow = legs[last].follows ? inRow + 1 : 1;
     if (inRow < LEGS || legs[last].end - window.end < MIN_STRIDE_SECONDS) continue;
     window.start = legs[last - LEGS + 1].start;
     window.end = legs[last].end;
     if (window.end < period.start) continue;
-    let miles = 0;
-    for (let index = 0; index < LEGS; index++) {
-      const leg = legs[last - LEGS + 1 + index];
-      // Where windows overlap, the last one has reckoned it.
-      const known = window.legs[index + 1];
-      window.legs[index] = known?.leg === leg ? known : reckon(segment, leg);
-      miles += leg.knots * (leg.end - leg.start);
+    // Where windows overlap, the last one has reckoned some of the legs.
+    for (let next = Math.max(reckoned + 1, last - LEGS + 1); next <= last; next++) {
+      const oldest = reckonings[0];
+      reckonings[0] = reckonings[1];
+      reckonings[1] = reckonings[2];
+      reckonings[2] = oldest;
+      reckon(segment, legs[next], oldest);
     }
-    window.features.fill(0);
-    describeMotion(window.legs, window.features);
-
-    window.features[SPEED] = Math.log1p(miles / (window.end - window.start));
-    window.features[DURATION] = Math.log(window.end - window.start);
+    reckoned = last;
+    describeMotion(reckonings, window.features);
     visit(window);
   }
 }
+
+// biome-ignore format: a list
+const blankReckoning = (leg: Leg): Reckoning => ({
+  leg, startKnots: Number.NaN, endKnots: Number.NaN, drift: Number.NaN, change: Number.NaN,
+  speedChange: Number.NaN, turning: Number.NaN, noise: Number.NaN,
+});

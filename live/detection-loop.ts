@@ -10,7 +10,7 @@ import { toAnomaly } from '../queries/findings.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { Duck } from '../store/lake/duck.js';
 import { scan } from '../store/lake/sql.js';
-import { vesselsIn } from '../store/lake/tracks.js';
+import { vesselsIn } from '../store/lake/vessels.js';
 import { announceAnomalies } from '../store/postgres/alerts.js';
 import { saveLiveAnomalies } from '../store/postgres/anomalies.js';
 import { filesOf } from '../store/postgres/catalogue.js';

@@ -21,7 +21,7 @@ import { sliceTrack } from '../ais/track.js';
 import { isGear, type Vessel } from '../ais/vessel.js';
 import { scoreForBudget } from '../models/calibration.js';
 import type { SeaScorers } from '../models/track-scoring.js';
-import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';
+import { UNKNOWN_VESSEL } from '../store/lake/vessels.js';
 import { OpenEpisodes } from './open-episodes.js';
 import { insertReport, type RecentReports, thinReportsBefore, trackFrom } from './recent-track.js';
 

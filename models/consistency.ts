@@ -235,14 +235,21 @@ function scale(
   }
 }
 
-/** Mahalanobis's. */
+/** Mahalanobis's. Two rows at a time, since each addition must wait for the last of its own sum. */
 function distanceSquared(residual: Float64Array, precision: Float64Array): number {
-  const size = residual.length;
-  let error = 0;
-  for (let i = 0, row = 0; i < size; i++, row += size) {
+  const size = JUDGED_FEATURES;
+  let error = size % 2 ? residual[0] * precision[0] * residual[0] : 0;
+  for (let i = size % 2; i < size; i += 2) {
+    const row = i * size;
     let cross = 0;
-    for (let j = 0; j < i; j++) cross += precision[row + j] * residual[j];
+    let next = 0;
+    for (let j = 0; j < i; j++) {
+      cross += precision[row + j] * residual[j];
+      next += precision[row + size + j] * residual[j];
+    }
+    next += precision[row + size + i] * residual[i];
     error += residual[i] * (2 * cross + precision[row + i] * residual[i]);
+    error += residual[i + 1] * (2 * next + precision[row + size + i + 1] * residual[i + 1]);
   }
   return error;
 }

@@ -5,10 +5,15 @@ import { FEATURES } from '../ais/windows.js';
 const BINS = 18;
 
 export class FeatureHistogram {
-  readonly counts: number[] = new Array(FEATURES.length * BINS).fill(0);
+  private readonly bins = new Int32Array(FEATURES.length * BINS);
+
+  get counts(): number[] {
+    return [...this.bins];
+  }
 
   add(features: Float64Array): void {
-    for (let i = 0; i < features.length; i++) this.counts[i * BINS + Math.min(BINS - 1, Math.floor(features[i] * 2))]++;
+    const { bins } = this;
+    for (let i = 0; i < features.length; i++) bins[i * BINS + Math.min(BINS - 1, (features[i] * 2) | 0)]++;
   }
 }
 

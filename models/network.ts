@@ -46,38 +46,67 @@ export class TrainableNetwork {
   }
 }
 
+/** Units are summed this many at once, since each addition must wait for the last of its own sum. */
+const LANES = 6;
+
+/** A layer with its weights in the order in which they are read, and padded to whole groups of units. */
+export class DenseLayer {
+  /** Reused. */
+  readonly output: Float64Array;
+  private readonly sums: Float64Array;
+  private readonly weights: Float64Array;
+  private readonly biases: Float64Array;
+  private readonly inputs: number;
+
+  constructor({ weights, biases }: Layer) {
+    const [units, padded] = [biases.length, LANES * Math.ceil(biases.length / LANES)];
+    this.inputs = weights.length / units;
+    this.sums = new Float64Array(padded);
+    this.output = this.sums.subarray(0, units);
+    this.biases = Float64Array.from(this.sums, (_, unit) => biases[unit] ?? 0);
+    this.weights = Float64Array.from({ length: padded * this.inputs }, (_, at) => {
+      const unit = Math.floor(at / LANES / this.inputs) * LANES + (at % LANES);
+      return unit < units ? weights[(Math.floor(at / LANES) % this.inputs) * units + unit] : 0;
+    });
+  }
+
+  apply(values: Float64Array): Float64Array {
+    const { sums, weights, biases, inputs } = this;
+    for (let unit = 0, at = 0; unit < sums.length; unit += LANES) {
+      let a = biases[unit];
+      let b = biases[unit + 1];
+      let c = biases[unit + 2];
+      let d = biases[unit + 3];
+      let e = biases[unit + 4];
+      let f = biases[unit + 5];
+      for (let i = 0; i < inputs; i++, at += LANES) {
+        const value = values[i];
+        a += value * weights[at];
+        b += value * weights[at + 1];
+        c += value * weights[at + 2];
+        d += value * weights[at + 3];
+        e += value * weights[at + 4];
+        f += value * weights[at + 5];
+      }
+      sums[unit] = a;
+      sums[unit + 1] = b;
+      sums[unit + 2] = c;
+      sums[unit + 3] = d;
+      sums[unit + 4] = e;
+      sums[unit + 5] = f;
+    }
+    return this.output;
+  }
+}
+
 /** The returned function reuses its output array. */
 export function forwardPass(layers: Layer[]): (input: Float64Array) => Float64Array {
-  const compiled = layers.map(({ weights, biases }) => ({
-    weights: Float64Array.from(weights),
-    biases: Float64Array.from(biases),
-    output: new Float64Array(biases.length),
-  }));
+  const dense = layers.map((layer) => new DenseLayer(layer));
   return (input) => {
-    let values = input;
-    for (let index = 0; index < compiled.length; index++) {
-      const { weights, biases, output } = compiled[index];
-      const units = output.length;
-      // Three sums at once, since each addition must wait for the last of its own sum.
-      for (let unit = 0; unit < units; unit += 3) {
-        const second = Math.min(unit + 1, units - 1);
-        const third = Math.min(unit + 2, units - 1);
-        let a = biases[unit];
-        let b = biases[second];
-        let c = biases[third];
-        for (let i = 0, row = 0; i < values.length; i++, row += units) {
-          const value = values[i];
-          a += value * weights[row + unit];
-          b += value * weights[row + second];
-          c += value * weights[row + third];
-        }
-        output[unit] = a;
-        output[second] = b;
-        output[third] = c;
-      }
-      if (index < compiled.length - 1)
-        for (let unit = 0; unit < units; unit++) output[unit] /= 1 + Math.abs(output[unit]);
-      values = output;
+    let values = dense[0].apply(input);
+    for (let index = 1; index < dense.length; index++) {
+      for (let unit = 0; unit < values.length; unit++) values[unit] /= 1 + Math.abs(values[unit]);
+      values = dense[index].apply(values);
     }
     return values;
   };

@@ -3,15 +3,15 @@
 import { Area } from '../ais/areas.js';
 import { addMonths, type Day, monthOf } from '../ais/calendar.js';
 import type { Surroundings } from '../ais/detection/rule.js';
-import { sumOf } from '../ais/statistics.js';
 import type { Track } from '../ais/track.js';
-import type { Vessel } from '../ais/vessel.js';
 import { AtlasView } from '../models/atlas/atlas.js';
 import { AROUND, ATLAS_COLUMNS, COARSE, cellAt, SUM_COLUMNS } from '../models/atlas/grid.js';
-import { type AtlasRows, type AtlasSums, packAtlas, SUMS_WIDTH } from '../models/atlas/rows.js';
+import { AtlasBuilder, type AtlasRows, addAtlases, drainAtlas, NO_ATLAS } from '../models/atlas/rows.js';
 import { loadPlaces } from '../reference/places.js';
+import { ColumnFile } from '../store/lake/column-file.js';
 import { readColumns } from '../store/lake/columns.js';
 import type { Duck } from '../store/lake/duck.js';
+import { readRows } from '../store/lake/narrow-rows.js';
 import { scan } from '../store/lake/sql.js';
 import { Catalogue, type Partition } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
@@ -36,56 +36,53 @@ export async function atlasFiles(db: Database, day: Day): Promise<string[]> {
   return [...month_atlas, ...atlas].flatMap(({ files }) => Object.values(files).flat());
 }
 
-export const mergedAtlas = (rows: string): string => `
-  SELECT tile, key, vessel_group, bit_or(vessels::UINTEGER) AS vessels, bit_or(days::UINTEGER) AS days,
-         ${SUM_COLUMNS.map((name) => `sum(${name}::BIGINT)::BIGINT AS ${name}`)}
-  FROM ${rows} GROUP BY ALL`;
-
-/** `tiles` is a query for the tiles that are needed; those around them are loaded too. Without it, all are. */
+/** `tiles` is a query for the tiles that are needed; those around them are loaded too. Without it, all are. DuckDB's threads do the work. */
 export async function loadAtlas(duck: Duck, paths: string[], tiles?: string): Promise<AtlasRows> {
   const isNeeded = tiles
     ? `tile IN (SELECT tile + unnest([${AROUND}]) FROM (SELECT DISTINCT tile FROM (${tiles})) UNION SELECT -1)`
     : true;
-  return packAtlas(await readSums(duck, `(FROM ${scan('atlas', paths)} WHERE ${isNeeded})`));
-}
-
-export async function readSums(duck: Duck, rows: string): Promise<AtlasSums> {
-  const parts: Float64Array[] = [];
+  const builder = new AtlasBuilder();
   for await (const columns of readColumns(
     duck,
-    `SELECT tile, ${ATLAS_COLUMNS} FROM (${mergedAtlas(rows)}) ORDER BY key, vessel_group`,
-  )) {
-    const part = new Float64Array(columns[0].length * SUMS_WIDTH);
-    for (const [at, column] of columns.entries())
-      for (let row = 0; row < column.length; row++) part[row * SUMS_WIDTH + at] = column[row];
-    parts.push(part);
-  }
-  const sums = new Float64Array(sumOf(parts.map(({ length }) => length)));
-  for (let end = sums.length, part = parts.pop(); part; end -= part.length, part = parts.pop())
-    sums.set(part, end - part.length);
-  return sums;
+    `SELECT key, vessel_group, bit_or(vessels), bit_or(days), ${SUM_COLUMNS.map((name) => `sum(${name})`)}
+     FROM ${scan('atlas', paths)} WHERE ${isNeeded} GROUP BY ALL`,
+  ))
+    builder.addColumns(columns);
+  return builder.build();
+}
+
+/** For jobs, which may block. */
+export async function readAtlas(duck: Duck, path: string): Promise<AtlasRows> {
+  const { numbers } = await readRows(duck, 'atlas', [path], { numbers: ATLAS_COLUMNS });
+  return new AtlasBuilder().addColumns(ATLAS_COLUMNS.map((name) => numbers[name])).build();
+}
+
+export async function sumAtlases(duck: Duck, paths: string[], first = NO_ATLAS): Promise<AtlasRows> {
+  let sum = first;
+  for (const path of paths) sum = addAtlases(sum, await readAtlas(duck, path));
+  return sum;
+}
+
+/** Returns how many rows it has. */
+export function writeAtlas(table: 'atlas' | 'month_atlas', rows: AtlasRows, path: string): number {
+  const file = new ColumnFile(table, path);
+  drainAtlas(rows, file);
+  return file.close();
 }
 
 /** What rules and models need to know of the world. */
 export function surroundingsOf(atlas: AtlasRows, zones: StoredZone[] = []): Surroundings {
-  const views = new Map<number, { vessel: Vessel; view: AtlasView }>();
+  let view: AtlasView | undefined;
   return {
     places: loadPlaces(),
     zones: zones.filter(({ area }) => area.length > 0).map(({ name, area }) => ({ name, area: new Area(area) })),
     cables: zones.filter(({ lines }) => lines.length > 0),
     usualFor(vessel) {
-      const known = views.get(vessel.key);
-      if (known?.vessel.vesselClass === vessel.vesselClass) return known.view;
-      if (views.size >= MAX_VIEWS) views.clear();
-      const view = new AtlasView(atlas, vessel);
-      views.set(vessel.key, { vessel, view });
+      if (view?.vessel !== vessel) view = new AtlasView(atlas, vessel);
       return view;
     },
   };
 }
-
-/** Each view remembers its answers. */
-const MAX_VIEWS = 30_000;
 
 /** A query for the tiles that these tracks pass through. */
 export function tilesOf(tracks: Track[]): string {

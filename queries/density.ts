@@ -12,8 +12,8 @@ import { type Store, tablePaths } from '../store/store.js';
 import { daysWithin, type MartFilter } from './marts.js';
 
 /** A level has 2^level cells round the equator; the finest are 76 m there. */
-const LEVELS = [10, 13, 16, 19];
-const FINEST = LEVELS[LEVELS.length - 1];
+export const DENSITY_LEVELS = [10, 13, 16, 19];
+const FINEST = DENSITY_LEVELS[DENSITY_LEVELS.length - 1];
 
 /** A tile has 2^7 cells a side. */
 export const TILE_CELL_BITS = 7;
@@ -23,24 +23,16 @@ export const DENSITY_SIDE = 2 ** FINEST;
 
 const cellOf = (share: number): number => Math.min(Math.floor(share * DENSITY_SIDE), DENSITY_SIDE - 1);
 
-/** Of the finest: its x times DENSITY_SIDE, plus its y. */
-export function densityCellAt(lat: number, lon: number): number {
+/** Of the finest. */
+export const densityX = (lon: number): number => cellOf(mercatorX(lon));
+export function densityY(lat: number): number {
   const held = clamp(lat, -MAX_MERCATOR_LAT, MAX_MERCATOR_LAT);
-  return (
-    cellOf(mercatorX(lon)) * DENSITY_SIDE + cellOf(0.5 - Math.log(Math.tan((45 + held / 2) * RADIANS)) / (2 * Math.PI))
-  );
+  return cellOf(0.5 - Math.log(Math.tan((45 + held / 2) * RADIANS)) / (2 * Math.PI));
 }
 
 /** In strips, so that a row group covers little of the map and Parquet's statistics rule most of them out. */
-export const DENSITY_ORDER = 'level, x >> 10, y, x, vessel_class';
-
-export const atEveryLevel = (finest: string): string =>
-  LEVELS.map(
-    (
-      level,
-    ) => `SELECT ${level} AS level, x >> ${FINEST - level} AS x, y >> ${FINEST - level} AS y, vessel_class, sum(reports) AS reports
-                FROM ${finest} GROUP BY 2, 3, 4`,
-  ).join(' UNION ALL ');
+export const STRIP_BITS = 10;
+export const DENSITY_ORDER = `level, x >> ${STRIP_BITS}, y, x, vessel_class`;
 
 export interface DensityCell {
   /** Within the tile. */
@@ -74,7 +66,7 @@ export async function densityOfTile(
   { z, x, y }: Tile,
   filter: MartFilter,
 ): Promise<DensityCell[]> {
-  const level = LEVELS.find((each) => each >= z + TILE_CELL_BITS) ?? FINEST;
+  const level = DENSITY_LEVELS.find((each) => each >= z + TILE_CELL_BITS) ?? FINEST;
   const side = 2 ** (level - z);
   const shift = level - z - TILE_CELL_BITS;
   return duck.rows(`

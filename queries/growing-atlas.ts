@@ -2,24 +2,22 @@
 
 import { basename } from 'node:path';
 import { sumOf } from '../ais/statistics.js';
-import { AROUND } from '../models/atlas/grid.js';
-import { type AtlasRows, type AtlasSums, addSums, packAtlas, SUMS_WIDTH } from '../models/atlas/rows.js';
+import { AROUND, tileOf } from '../models/atlas/grid.js';
+import { type AtlasRows, addAtlases, compacted, NO_ATLAS, rowsOf, withinTiles } from '../models/atlas/rows.js';
 import type { Duck } from '../store/lake/duck.js';
-import { scan } from '../store/lake/sql.js';
-import { readSums } from './atlas.js';
+import { readAtlas } from './atlas.js';
 
 interface Summed {
   /** A file never changes, so its name stands for its rows. */
   names: string[];
-  tiles: Set<number>;
-  sums: AtlasSums;
+  rows: AtlasRows;
 }
 
 /** Several runs of days may be under way, each of which comes to this process now and then. */
 const MAX_KEPT = 6;
 const DAYS_MISSED = 3;
 /** A larger atlas belongs to a day that takes far longer than reading it does. */
-const MAX_KEPT_ROWS = 2_500_000;
+const MAX_KEPT_ROWS = 4_000_000;
 
 let kept: Summed[] = [];
 let last: { names: string; rows: AtlasRows } | undefined;
@@ -30,32 +28,25 @@ export async function atlasNear(duck: Duck, paths: string[], near: string[]): Pr
   // A day's kernels and shares all want the same.
   if (last?.names === String(names)) return last.rows;
   last = undefined;
-  const { own } = await duck.row<{ own: string | null }>(
-    `SELECT string_agg(DISTINCT tile) AS own FROM ${scan('atlas', near)}`,
-  );
-  const wanted = new Set([
-    -1,
-    ...(own?.split(',') ?? []).flatMap((tile) => AROUND.map((offset) => Number(tile) + offset)),
-  ]);
+  const read = new Map<string, AtlasRows>();
+  for (const path of near) read.set(path, await readAtlas(duck, path));
+  const own = new Set([...read.values()].flatMap(({ cells }) => [...new Set(cells.map(tileOf))]));
+  const wanted = new Set([-1, ...[...own].flatMap((tile) => AROUND.map((offset) => tile + offset))]);
 
   const known = kept
     .toSorted((a, b) => b.names.length - a.names.length)
     .find((some) => some.names.every((name, at) => name === names[at]));
-  const [before, tiles] = [known?.names.length ?? 0, new Set([...(known?.tiles ?? []), ...wanted])];
-  const rowsOf = (files: string[], some: number[]): string =>
-    `FROM ${scan('atlas', some.length > 0 ? files : [])} SEMI JOIN (SELECT unnest(string_split('${some.join(' ') || 0}', ' '))::BIGINT AS tile) USING (tile)`;
-  const fresh = [...wanted].filter((tile) => !known?.tiles.has(tile));
-  const added = await readSums(
-    duck,
-    `(${rowsOf(paths.slice(0, before), fresh)} UNION ALL ${rowsOf(paths.slice(before), [...tiles])})`,
-  );
-  const sums = addSums(known?.sums ?? new Float64Array(), added);
+  const unread = paths.slice(known?.names.length ?? 0);
+  let [rows, isWhole] = [known?.rows ?? NO_ATLAS, true];
+  for (const path of unread) {
+    rows = addAtlases(rows, read.get(path) ?? (await readAtlas(duck, path)));
+    if (rowsOf(rows) > MAX_KEPT_ROWS) [rows, isWhole] = [compacted(withinTiles(rows, wanted)), false];
+  }
 
-  const others = kept.filter((some) => some !== known || names.length - before > DAYS_MISSED);
-  kept = [{ names, tiles, sums }, ...others].filter(
-    (_, at, all) =>
-      at < MAX_KEPT && sumOf(all.slice(0, at + 1).map((some) => some.sums.length)) <= MAX_KEPT_ROWS * SUMS_WIDTH,
+  const others = kept.filter((some) => some !== known || unread.length > DAYS_MISSED);
+  kept = [...(isWhole ? [{ names, rows }] : []), ...others].filter(
+    (_, at, all) => at < MAX_KEPT && sumOf(all.slice(0, at + 1).map((some) => rowsOf(some.rows))) <= MAX_KEPT_ROWS,
   );
-  last = { names: String(names), rows: packAtlas(sums, wanted) };
+  last = { names: String(names), rows: withinTiles(rows, wanted) };
   return last.rows;
 }

@@ -14,7 +14,7 @@ import { scoreForBudget } from '../models/calibration.js';
 import { SeaScorers } from '../models/track-scoring.js';
 import { loadPlaces } from '../reference/places.js';
 import { fingerprintOf } from '../store/fingerprint.js';
-import { UNKNOWN_VESSEL } from '../store/lake/tracks.js';
+import { UNKNOWN_VESSEL } from '../store/lake/vessels.js';
 import type { FoundAnomaly } from '../store/postgres/anomalies.js';
 import type { Database } from '../store/postgres/database.js';
 import { activeModel, activeVersions, loadAnomalyModels } from '../store/postgres/models.js';

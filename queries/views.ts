@@ -66,7 +66,7 @@ async function copyRows<Row>(
   pageAfter: (snapshot: Database, last?: Row) => Promise<Row[]>,
 ): Promise<void> {
   await duck.run(`CREATE TABLE ${table} (${columns.map(([name, type]) => `${name} ${type}`)})`);
-  const appender = await duck.connection.createAppender(table);
+  const appender = await (await duck.connection()).createAppender(table);
   await db.transaction(
     async (snapshot) => {
       for (let page = await pageAfter(snapshot); page.length > 0; page = await pageAfter(snapshot, page.at(-1)))

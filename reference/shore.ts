@@ -21,6 +21,7 @@ const tiles = new Map<number, Uint8Array | undefined>();
 const blocks = new Map<number, Uint8Array>();
 
 let lastTile: { key: number; pixels?: Uint8Array } = { key: Number.NaN };
+let lastBlock: { key: number; units: Uint8Array } = { key: -1, units: new Uint8Array(0) };
 
 function draw(x: number, y: number): Uint8Array | undefined {
   const rings = landRings({ z: MAX_LAND_ZOOM, x, y });
@@ -58,35 +59,58 @@ function draw(x: number, y: number): Uint8Array | undefined {
   return pixels;
 }
 
-function pixelAt(column: number, row: number): number {
-  const around = (column + SIDE) % SIDE;
-  const x = Math.floor(around / PIXELS);
-  const y = Math.floor(row / PIXELS);
+function tileAt(x: number, y: number): Uint8Array | undefined {
   const key = x * SIDE + y;
   if (key !== lastTile.key) {
     if (tiles.size >= MAX_CACHED.tiles) tiles.clear();
     if (!tiles.has(key)) tiles.set(key, draw(x, y));
     lastTile = { key, pixels: tiles.get(key) };
   }
-  return lastTile.pixels?.[(row % PIXELS) * PIXELS + (around % PIXELS)] ?? SEA;
+  return lastTile.pixels;
 }
+
+function pixelAt(column: number, row: number): number {
+  const around = (column + SIDE) % SIDE;
+  return (
+    tileAt(Math.floor(around / PIXELS), Math.floor(row / PIXELS))?.[(row % PIXELS) * PIXELS + (around % PIXELS)] ?? SEA
+  );
+}
+
+/** Of a square: 0 for land, and else infinity. */
+function markLand(away: Float32Array, left: number, top: number, side: number): void {
+  for (let column = 0, width = 0; column < side; column += width) {
+    const around = (left + column + SIDE) % SIDE;
+    width = Math.min(side - column, PIXELS - (around % PIXELS));
+    for (let row = 0; row < side; row++) {
+      const pixels = tileAt(Math.floor(around / PIXELS), Math.floor((top + row) / PIXELS));
+      const from = ((top + row) % PIXELS) * PIXELS + (around % PIXELS);
+      for (let at = 0, to = row * side + column; at < width; at++)
+        away[to + at] = pixels?.[from + at] ? 0 : Number.POSITIVE_INFINITY;
+    }
+  }
+}
+
+/** Math.min also minds NaN and minus zero, which takes twice as long. */
+const lesser = (a: number, b: number): number => (a < b ? a : b);
+
+const MAX_MARGIN = 80;
+const away = new Float32Array((BLOCK + 2 * MAX_MARGIN) ** 2);
 
 /** The distances of one block, by two sweeps over it and its surroundings. They are up to 8% too long. */
 function measure(blockColumn: number, blockRow: number): Uint8Array {
   const pixelMetres = (360 * METRES_PER_DEGREE) / SIDE / Math.cosh(Math.PI * (1 - (2 * blockRow * BLOCK) / SIDE));
-  const margin = Math.min(80, Math.ceil(MAX_METRES / pixelMetres));
+  const margin = Math.min(MAX_MARGIN, Math.ceil(MAX_METRES / pixelMetres));
   const side = BLOCK + 2 * margin;
   const [left, top] = [blockColumn * BLOCK - margin, blockRow * BLOCK - margin];
-  const away = new Float32Array(side * side).fill(Number.POSITIVE_INFINITY);
-  for (let row = 0; row < side; row++)
-    for (let column = 0; column < side; column++) if (pixelAt(left + column, top + row)) away[row * side + column] = 0;
+  markLand(away, left, top, side);
   for (const step of [1, -1])
     for (let row = step > 0 ? 1 : side - 2; row > 0 && row < side - 1; row += step)
       for (let column = step > 0 ? 1 : side - 2; column > 0 && column < side - 1; column += step) {
         const at = row * side + column;
+        if (away[at] === 0) continue;
         const behind = at - step * side;
-        const straight = Math.min(away[at - step], away[behind]) + 1;
-        away[at] = Math.min(away[at], straight, Math.min(away[behind - 1], away[behind + 1]) + Math.SQRT2);
+        const straight = lesser(away[at - step], away[behind]) + 1;
+        away[at] = lesser(lesser(away[at], straight), lesser(away[behind - 1], away[behind + 1]) + Math.SQRT2);
       }
   const units = new Uint8Array(BLOCK * BLOCK);
   for (let row = margin, index = 0; row < margin + BLOCK; row++)
@@ -122,13 +146,12 @@ export function metresFromLand({ lat, lon }: Position): number {
   const blockColumn = Math.floor(column / BLOCK);
   const blockRow = Math.floor(row / BLOCK);
   const key = blockColumn * (SIDE / BLOCK + 1) + blockRow;
-  let block = blocks.get(key);
-  if (!block) {
+  if (key !== lastBlock.key) {
     if (blocks.size >= MAX_CACHED.blocks) blocks.clear();
-    block = measure(blockColumn, blockRow);
-    blocks.set(key, block);
+    if (!blocks.has(key)) blocks.set(key, measure(blockColumn, blockRow));
+    lastBlock = { key, units: blocks.get(key) as Uint8Array };
   }
-  const units = block[(row - blockRow * BLOCK) * BLOCK + column - blockColumn * BLOCK];
+  const units = lastBlock.units[(row - blockRow * BLOCK) * BLOCK + column - blockColumn * BLOCK];
   return units === INLAND_MARK ? -1 : units * UNIT_METRES;
 }
 

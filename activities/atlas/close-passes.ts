@@ -5,21 +5,11 @@ import { type Leg, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { NumberMap } from '../../ais/number-map.js';
 import { sortIntoBuckets } from '../../ais/report-columns.js';
 import { positionAt, type Track } from '../../ais/track.js';
-import {
-  ATLAS_COLUMNS,
-  cellAt,
-  dayBit,
-  MIDDLE,
-  markOf,
-  SUM_SCALE,
-  TOPIC,
-  TOPICS,
-  tileOf,
-} from '../../models/atlas/grid.js';
+import { cellAt, dayBit, MIDDLE, markOf, SUM_SCALE, TOPIC, TOPICS } from '../../models/atlas/grid.js';
+import { AtlasBuilder, type AtlasRows } from '../../models/atlas/rows.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
-import { NumberTable, readInRanges } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { scan } from '../../store/lake/sql.js';
+import { readInParts } from '../../store/lake/narrow-rows.js';
 
 /** Two vessels under way in one such square in the same minute are about 300 m apart at most. */
 const CLOSE_DEGREES = 0.003;
@@ -30,29 +20,29 @@ const ROWS_AT_ONCE = 4_000_000;
 
 export function addMinutes(file: ColumnFile, vesselKey: number, segment: Track, legs: Leg[], day: Period): void {
   const vessel = file.placeOf(vesselKey);
-  for (const { start, end, knots } of legs) {
+  for (const { from, start, end, knots } of legs) {
     if (knots < UNDER_WAY_KNOTS || end - start > MAX_LEG_MINUTES * MINUTE || end < day.start || end >= day.end)
       continue;
     for (let minute = Math.floor(start / MINUTE) + 1; minute * MINUTE <= end; minute++) {
-      const { lat, lon } = positionAt(segment, minute * MINUTE);
+      const { lat, lon } = positionAt(segment, minute * MINUTE, from);
       file.add(vessel).add(minute - day.start / MINUTE + MAX_LEG_MINUTES);
       file
-        .add(Math.floor(lat / CLOSE_DEGREES))
-        .add(Math.floor(lon / CLOSE_DEGREES))
+        .add(Math.floor(lat / CLOSE_DEGREES) * 262_144 + Math.floor(lon / CLOSE_DEGREES))
         .add(cellAt(MIDDLE, lat, lon));
     }
   }
 }
 
-/** Returns a table of atlas rows: one for each vessel and cell in which it met another. */
-export async function writeClosePasses(duck: Duck, paths: string[], day: Period): Promise<string> {
+/** A row for each vessel and cell in which it met another. */
+export async function findClosePasses(duck: Duck, paths: string[], day: Period): Promise<AtlasRows> {
   const met = new Map<number, Set<number>>();
-  const columns = ['minute', 'square_row::BIGINT * 262144 + square_column', 'vessel_key', 'cell'];
-  for await (const [minute, square, vessel, cell] of readInRanges(
+  const columns = ['minute', 'square', 'vessel_key', 'cell'] as const;
+  for await (const { minute, square, vessel_key: vessel, cell } of readInParts(
     duck,
-    scan('minutes', paths),
-    'minute',
+    'minutes',
+    paths,
     columns,
+    { start: 0, end: MINUTES },
     ROWS_AT_ONCE,
   )) {
     const { rows, starts } = sortIntoBuckets(new Int32Array(minute), MINUTES);
@@ -61,14 +51,13 @@ export async function writeClosePasses(duck: Duck, paths: string[], day: Period)
     for (let at = 0; at < MINUTES; at++)
       forEachMeeting(rows.subarray(starts[at], starts[at + 1]), square, vessel, note);
   }
-  const table = await NumberTable.create(duck, 'close_passes', ['tile', ...ATLAS_COLUMNS]);
+  const atlas = new AtlasBuilder();
   for (const [key, cells] of met) {
     const { group, bit } = markOf(key);
-    for (const cell of cells)
-      table.addAll([tileOf(cell), cell * TOPICS + TOPIC.closePasses, group, bit, dayBit(day), SUM_SCALE, 0, 0, 0, 0]);
+    const row = Float64Array.of(0, group, bit, dayBit(day), SUM_SCALE, 0, 0, 0, 0);
+    for (const cell of cells) atlas.add(row.fill(cell * TOPICS + TOPIC.closePasses, 0, 1));
   }
-  table.close();
-  return 'close_passes';
+  return atlas.build();
 }
 
 /** Visits those of one minute's rows whose square has another vessel in it. */

@@ -5,16 +5,16 @@ import { legsOf } from '../../ais/legs.js';
 import { seaOfTrack } from '../../ais/seas.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import type { Counts } from '../../ais/statistics.js';
+import { AtlasBuilder } from '../../models/atlas/rows.js';
 import { surveySegment, Votes } from '../../models/atlas/survey.js';
-import { mergedAtlas } from '../../queries/atlas.js';
+import { sumAtlases, writeAtlas } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
-import { scan } from '../../store/lake/sql.js';
 import { planDay, SURVEY_PASS } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import { sumCounts } from '../engine/pass.js';
 import type { Built, Task } from '../engine/stage.js';
 import type { DayShare, Kernel, TrackStage } from '../engine/track-pass.js';
-import { addMinutes, writeClosePasses } from './close-passes.js';
+import { addMinutes, findClosePasses } from './close-passes.js';
 
 export const atlas: TrackStage<TrackSettings> = {
   version: 1,
@@ -28,7 +28,7 @@ export const atlas: TrackStage<TrackSettings> = {
 };
 
 async function openKernel({ options }: Task<TrackSettings>, { folder }: Workbench, { day }: DayShare): Promise<Kernel> {
-  const rows = new ColumnFile('atlas', outputPath(folder, 'atlas'));
+  const rows = new AtlasBuilder();
   const minutes = new ColumnFile('minutes', outputPath(folder, 'minutes'), ['vessel_key']);
   const [seas, votes] = [{} as Counts, new Votes()];
   return {
@@ -46,15 +46,15 @@ async function openKernel({ options }: Task<TrackSettings>, { folder }: Workbenc
     },
     async close() {
       minutes.close();
-      return { rows: rows.close(), seas };
+      return { rows: writeAtlas('atlas', rows.build(), outputPath(folder, 'atlas')), seas };
     },
   };
 }
 
 async function sumVotes({ key, shares }: Task<TrackSettings>, bench: Workbench): Promise<Built> {
   const { duck, folder } = bench;
-  const merged = mergedAtlas(`(FROM ${scan('atlas', shares.paths.atlas ?? [])} UNION ALL BY NAME
-                               FROM ${await writeClosePasses(duck, shares.paths.minutes ?? [], dayPeriod(key))})`);
-  const rows = await duck.write('atlas', merged, outputPath(folder, 'atlas'), 'tile, key, vessel_group');
+  const closePasses = await findClosePasses(duck, shares.paths.minutes ?? [], dayPeriod(key));
+  const sum = await sumAtlases(duck, shares.paths.atlas ?? [], closePasses);
+  const rows = writeAtlas('atlas', sum, outputPath(folder, 'atlas'));
   return { counts: { ...sumCounts(shares.counts), rows } };
 }

@@ -8,7 +8,7 @@ import {
   type Measure,
   type ReportColumns,
 } from '../../ais/report-columns.js';
-import { type ReportSelection, readReports } from '../../store/lake/narrow-reports.js';
+import { type RowSelection, readRows } from '../../store/lake/narrow-rows.js';
 import { asLabels, descriptionsAsRelation } from '../../store/lake/reports.js';
 import { TABLES } from '../../store/lake/tables.js';
 import type { Workbench } from '../engine/job.js';
@@ -31,28 +31,26 @@ export type Cleaned = Description & {
 
 export type CleanedReports = ReportColumns<Measure | 'ingested_at', Cleaned>;
 
-/** The descriptions are also left in the table `descriptions`, with their places as `id`. */
 export async function loadCleaned(
   { duck, folder }: Workbench,
   paths: string[],
-  selection: Pick<ReportSelection<string>, 'range' | 'period'>,
+  selection: Pick<RowSelection<string>, 'range' | 'period'>,
 ): Promise<CleanedReports> {
   const numbers = [...MEASURES, 'ingested_at'] as const;
-  const reports = await readReports(duck, 'raw', paths, { ...selection, numbers, described: RAW_DESCRIPTION });
+  const reports = await readRows(duck, 'raw', paths, { ...selection, numbers, described: RAW_DESCRIPTION });
   const distinct = descriptionsAsRelation('raw', RAW_DESCRIPTION, reports.descriptions, join(folder, 'descriptions'));
   const cleaned = Object.entries(DESCRIPTION_RULES).map(
     ([name, rule]) => `(${rule})::${TABLES.curated[name as 'imo']} AS clean_${name}`,
   );
-  await duck.run(`
-    CREATE OR REPLACE TABLE descriptions AS
+  const rows = `
     SELECT id, vessel_key, clean_mmsi AS mmsi, source_file, ${DESCRIBED_FIELDS.map((name) => `clean_${name} AS ${name}`)},
            ${CLEANED_FIELDS.map((name) => `(clean_${name} NOTNULL)::INTEGER`).join(' + ')} AS completeness,
            ${CLEANED_FIELDS.map((name, bit) => `(d.${name} NOTNULL AND clean_${name} ISNULL)::INTEGER * ${2 ** bit}`).join(' + ')} AS nulled,
            dense_rank() OVER (ORDER BY vessel_key, ${CLEANED_FIELDS.map((name) => `clean_${name}`)}, source_file) AS rank
-    FROM (SELECT *, ${VESSEL_KEY} AS vessel_key FROM (SELECT *, ${MMSI} AS clean_mmsi, ${cleaned} FROM ${distinct})) d`);
+    FROM (SELECT *, ${VESSEL_KEY} AS vessel_key FROM (SELECT *, ${MMSI} AS clean_mmsi, ${cleaned} FROM ${distinct})) d`;
   const labels = asLabels('curated', ['vessel_key', 'mmsi', ...DESCRIBED_FIELDS, 'source_file']);
   const descriptions = await duck.objects<Cleaned>(
-    `SELECT completeness, nulled, rank, ${labels} FROM descriptions ORDER BY id`,
+    `SELECT completeness, nulled, rank, ${labels} FROM (${rows}) ORDER BY id`,
   );
   return { ...reports, descriptions };
 }

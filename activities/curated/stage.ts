@@ -5,10 +5,9 @@ import { InputError } from '../../ais/errors.js';
 import { pickRows } from '../../ais/report-columns.js';
 import { type Counts, totalOf } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
-import type { LabelRange } from '../../store/lake/narrow-reports.js';
+import { type LabelRange, readRows } from '../../store/lake/narrow-rows.js';
 import { writeReports } from '../../store/lake/reports.js';
-import { scan } from '../../store/lake/sql.js';
-import { during } from '../../store/lake/tracks.js';
+import { during, scan } from '../../store/lake/sql.js';
 import { rowsIn } from '../../store/postgres/catalogue.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { outputPath, type Workbench } from '../engine/job.js';
@@ -31,9 +30,7 @@ const pass: Pass<RawRange> = {
   rowsOf: ({ options }) => (options as Options).rawRows,
   slicesOf: ({ inputs }, shareRows) => slicesOf(inputs.raw ?? [], shareRows),
   cut: cutRaw,
-  run: async ([participant], vessels = ALL_VESSELS, duck) => [
-    await curateShare(participant, vessels, duck),
-  ],
+  run: async ([participant], vessels = ALL_VESSELS, duck) => [await curateShare(participant, vessels, duck)],
 };
 
 export const curated: Stage<Options> = {
@@ -75,12 +72,15 @@ async function cutRaw(
 }
 
 async function curateShare({ task, folder }: Participant, vessels: RawRange, duck: Duck): Promise<PartitionCounts> {
-  const reports = await loadCleaned({ duck, folder }, task.paths.raw ?? [], { range: vessels.spelt, period: vessels.period });
+  const reports = await loadCleaned({ duck, folder }, task.paths.raw ?? [], {
+    range: vessels.spelt,
+    period: vessels.period,
+  });
   const { kept, positionless, drops, nulled } = cleanReports(reports, vessels);
   const placed = pickRows(reports, kept);
   writeReports('curated', placed, outputPath(folder, 'curated'));
   const table = vessels.period ? 'slice_vessels' : 'vessel_days';
-  await writeVesselDays(duck, placed, pickRows(reports, positionless), outputPath(folder, table));
+  writeVesselDays(placed, pickRows(reports, positionless), table, folder);
   return { rows: kept.length, drops, nulled };
 }
 
@@ -100,8 +100,18 @@ async function accountForDay({ key, options, shares }: Task<Options>, { duck, fo
       outputPath(folder, 'vessel_days'),
       'ALL',
     );
-  const { vessels, ...extent } = await duck.row<Counts>(`
-    SELECT count(DISTINCT vessel_key) AS vessels, min(west) AS west, min(south) AS south, max(east) AS east, max(north) AS north
-    FROM ${scan('vessel_days', [...whole, ...sliced])} WHERE reports > 0`);
-  return { counts: { rows, rawRows: options.rawRows, drops, nulled, vessels, extent } };
+  const counts = { rows, rawRows: options.rawRows, drops, nulled };
+  return { counts: { ...counts, ...(await vesselsAndExtent(duck, [...whole, ...sliced])) } };
+}
+
+async function vesselsAndExtent(duck: Duck, paths: string[]): Promise<{ vessels: number; extent: Counts }> {
+  const { numbers } = await readRows(duck, 'vessel_days', paths, {
+    numbers: ['vessel_key', 'reports', 'west', 'south', 'east', 'north'],
+  });
+  const placed = (column: Float64Array): Float64Array => column.filter((_, row) => numbers.reports[row] > 0);
+  const edge = (name: keyof typeof numbers, at: number): number => placed(numbers[name]).sort().at(at) ?? Number.NaN;
+  return {
+    vessels: new Set(placed(numbers.vessel_key)).size,
+    extent: { west: edge('west', 0), south: edge('south', 0), east: edge('east', -1), north: edge('north', -1) },
+  };
 }

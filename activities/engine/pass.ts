@@ -2,10 +2,17 @@
 
 import { addCounts, type Counts, sumOf } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
+import type { LabelRange } from '../../store/lake/narrow-rows.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import type { VesselRange } from './stage.js';
 
 export const ALL_VESSELS: VesselRange = { first: 0, end: Number.MAX_SAFE_INTEGER };
+
+export const keysOf = ({ first, end }: VesselRange): LabelRange => ({
+  column: 'vessel_key',
+  least: first,
+  most: end - 1,
+});
 
 export const among = ({ first, end }: VesselRange): string => `vessel_key >= ${first} AND vessel_key < ${end}`;
 

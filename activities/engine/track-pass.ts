@@ -10,12 +10,12 @@ import { firstAtLeast } from '../../ais/statistics.js';
 import { buildTrack, pickReports, sliceTrack, type Track } from '../../ais/track.js';
 import type { Vessel } from '../../ais/vessel.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { readReports } from '../../store/lake/narrow-reports.js';
+import { readRows } from '../../store/lake/narrow-rows.js';
 import { scan } from '../../store/lake/sql.js';
-import { readVessels } from '../../store/lake/tracks.js';
+import { readVessels } from '../../store/lake/vessels.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import type { Workbench } from './job.js';
-import { ALL_VESSELS, among, cutVessels } from './pass.js';
+import { ALL_VESSELS, cutVessels, keysOf } from './pass.js';
 import type { Participant, Pass, Stage, Task, VesselRange } from './stage.js';
 
 /** What kernels need of a description. */
@@ -107,7 +107,7 @@ async function runKernels(
     .reduce((a, b) => (Number(b.paths.vessel_days?.length) > Number(a.paths.vessel_days?.length) ? b : a));
   const day = dayPeriod(widest.key);
   const before = Math.max(...participants.map(({ stage }) => stage.secondsBefore ?? CONTEXT_SECONDS));
-  const vesselOf = await readVessels(duck, widest.paths.vessel_days ?? [], among(vessels));
+  const vesselOf = await readVessels(duck, widest.paths.vessel_days ?? [], keysOf(vessels));
   const stations = await loadStations(duck, widest, vessels, vesselOf, {
     start: day.start - before,
     end: day.end + CONTEXT_SECONDS,
@@ -142,10 +142,10 @@ async function loadStations(
   vesselOf: DayShare['vesselOf'],
   period: Period,
 ): Promise<DayShare['stations']> {
-  const { numbers, described, ...read } = await readReports(duck, 'curated', paths.curated ?? [], {
+  const { numbers, described, ...read } = await readRows(duck, 'curated', paths.curated ?? [], {
     numbers: MEASURES,
     described: ['vessel_key', 'mmsi', 'transceiver', 'nav_status', 'draught_m', 'destination', 'eta', 'source_file'],
-    range: { column: 'vessel_key', least: vessels.first, most: vessels.end - 1 },
+    range: keysOf(vessels),
     period,
   });
   const descriptions = read.descriptions.map(asDeclared);

@@ -1,12 +1,12 @@
 /** Fixes are found a vessel at a time, and compared in order of time. In between they are in the table `fixes`. */
 
+import type { Period } from '../../ais/calendar.js';
+import { Basins } from '../../ais/detection/basins.js';
 import type { Fix } from '../../ais/detection/rule.js';
-import { rowPicker, sortIntoBuckets } from '../../ais/report-columns.js';
+import { orderOf } from '../../ais/report-columns.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
-import { readInRanges } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { scan } from '../../store/lake/sql.js';
-import { TABLES } from '../../store/lake/tables.js';
+import { readInParts, readRows } from '../../store/lake/narrow-rows.js';
 
 /** Bounds the memory, on a day with more. */
 const ROWS_AT_ONCE = 1_500_000;
@@ -23,43 +23,77 @@ export function addFix(file: ColumnFile, vessel: number, fix: Fix): void {
   file.add(fix.lostKnots).add(fix.turnRate).add(fix.checks);
 }
 
-/** In order of time, and then of vessel, as the files are. */
-export async function forEachFix(duck: Duck, paths: string[], visit: (fix: Fix) => void): Promise<void> {
-  for await (const columns of readInRanges(
-    duck,
-    scan('fixes', paths),
-    'second',
-    Object.keys(TABLES.fixes),
-    ROWS_AT_ONCE,
-  )) {
-    const order = rowPicker(inOrderOfTime(columns[1], columns[2]), columns[0].length);
-    const [key, second, fraction, lat, lon, east, north, lostKnots, turnRate, checks] = columns.map(order);
-    for (let i = 0; i < key.length; i++)
+const COLUMNS = [
+  'second',
+  'fraction',
+  'vessel_key',
+  'lat',
+  'lon',
+  'east',
+  'north',
+  'lost_knots',
+  'turn_rate',
+  'checks',
+] as const;
+
+/**
+ * Those of vessels that may come within reach of each other are in order of time, and then of vessel. Basin after basin
+ * is several times quicker than all together, since one basin's vessels fit the processor's cache.
+ */
+export async function forEachFix(
+  duck: Duck,
+  paths: string[],
+  period: Period,
+  reachMetres: number,
+  visit: (fix: Fix) => void,
+): Promise<void> {
+  const basins = await basinsOf(duck, paths, reachMetres);
+  for await (const columns of readInParts(duck, 'fixes', paths, COLUMNS, period, ROWS_AT_ONCE)) {
+    const { second, fraction, vessel_key: key, lat, lon, east, north, lost_knots, turn_rate, checks } = columns;
+    const order = inOrder(columns, basins, period);
+    for (let at = 0; at < order.length; at++) {
+      const row = order[at];
       visit({
-        key: key[i],
-        time: second[i] + fraction[i],
-        lat: lat[i],
-        lon: lon[i],
-        east: east[i],
-        north: north[i],
-        lostKnots: lostKnots[i],
-        turnRate: turnRate[i],
-        checks: checks[i] | 0,
+        key: key[row],
+        time: second[row] + fraction[row],
+        lat: lat[row],
+        lon: lon[row],
+        east: east[row],
+        north: north[row],
+        lostKnots: lost_knots[row],
+        turnRate: turn_rate[row],
+        checks: checks[row] | 0,
       });
+    }
   }
 }
 
-function inOrderOfTime(second: Float64Array, fraction: Float64Array): Int32Array {
-  let [first, last, hasFractions] = [second[0], second[0], false];
-  for (let row = 0; row < second.length; row++) {
-    if (second[row] < first) first = second[row];
-    if (second[row] > last) last = second[row];
+async function basinsOf(duck: Duck, paths: string[], reachMetres: number): Promise<Map<number, number>> {
+  const basins = new Basins(reachMetres);
+  for (const path of paths) {
+    const { vessel_key, lat, lon } = (await readRows(duck, 'fixes', [path], { numbers: ['vessel_key', 'lat', 'lon'] }))
+      .numbers;
+    for (let row = 0; row < lat.length; row++) basins.add(vessel_key[row], lat[row], lon[row]);
+  }
+  return basins.numbered();
+}
+
+function inOrder(
+  { second, fraction, vessel_key: key }: Record<(typeof COLUMNS)[number], Float64Array>,
+  basins: Map<number, number>,
+  { start, end }: Period,
+): Int32Array {
+  const places = new Float64Array(second.length);
+  let hasFractions = false;
+  for (let row = 0, basin = 0; row < second.length; row++) {
+    if (row === 0 || key[row] !== key[row - 1]) basin = basins.get(key[row]) as number;
+    places[row] = basin * (end - start) + second[row] - start;
     if (fraction[row] > 0) hasFractions = true;
   }
-  const offsets = new Int32Array(second.length);
-  for (let row = 0; row < second.length; row++) offsets[row] = second[row] - first;
-  const { rows, starts } = sortIntoBuckets(offsets, last - first + 1);
-  for (let at = 1; hasFractions && at < starts.length; at++)
-    rows.subarray(starts[at - 1], starts[at]).sort((a, b) => fraction[a] - fraction[b] || a - b);
+  const rows = orderOf(places);
+  for (let first = 0, last = 1; hasFractions && first < rows.length; first = last++) {
+    while (places[rows[last]] === places[rows[first]]) last++;
+    if (last > first + 1) rows.subarray(first, last).sort((a, b) => fraction[a] - fraction[b] || a - b);
+  }
   return rows;
 }

@@ -36,26 +36,35 @@ export class Presence {
     if (vessel.isGear) return;
     const [start, end] = [firstAtLeast(time, this.day.start), firstAtLeast(time, this.day.end)];
 
-    let [first, next, hours, miles] = [start, 0, 0, 0];
+    let [first, next] = [start, 0];
+    let hours = 0;
+    let miles = 0;
     let latest: Leg | undefined;
     const place = (report: number): number =>
       (Math.floor((time[report] - this.day.start) / HOUR) * 2000 + Math.floor(lat[report] / CELL_DEGREES)) * 4000 +
       Math.floor(lon[report] / CELL_DEGREES);
-    for (let report = start; report < end; report++) {
-      for (; legs[next]?.to <= report; next++) {
+    for (let report = start, cell = place(start); report < end; report++) {
+      for (; next < legs.length && legs[next].to <= report; next++) {
         latest = legs[next];
         if (latest.to < start || latest.knots < UNDER_WAY_KNOTS || latest.end - latest.start > MAX_LEG_SECONDS)
           continue;
         hours += (latest.end - latest.start) / HOUR;
         miles += ((latest.end - latest.start) / HOUR) * latest.knots;
       }
-      if (report === end - 1 || place(report) !== place(report + 1)) {
-        const cell = [Math.floor(lat[report] / CELL_DEGREES), Math.floor(lon[report] / CELL_DEGREES)];
-        const sums = this.sums.get(place(report)) ?? [Math.floor(time[report] / HOUR) * HOUR, ...cell, 0, 0];
+      const following = report === end - 1 ? Number.NaN : place(report + 1);
+      if (following !== cell) {
+        const sums = this.sums.get(cell) ?? [
+          Math.floor(time[report] / HOUR) * HOUR,
+          Math.floor(lat[report] / CELL_DEGREES),
+          Math.floor(lon[report] / CELL_DEGREES),
+          0,
+          0,
+        ];
         sums[3] += Math.round(hours * HOURS_SCALE);
         sums[4] += Math.round(miles * MILES_SCALE);
-        this.sums.set(place(report), sums);
-        [hours, miles] = [0, 0];
+        this.sums.set(cell, sums);
+        hours = miles = 0;
+        cell = following;
       }
       if (report === end - 1 || time[report + 1] - time[report] >= this.rule.minHours * HOUR) {
         const knots = latest && time[report] - latest.end < 60 ? latest.knots : Number.NaN;

@@ -7,14 +7,15 @@ import { Proximity } from '../../ais/detection/proximity.js';
 import type { SegmentContext } from '../../ais/detection/rule.js';
 import { RULES } from '../../ais/detection/rules.js';
 import { detectOnSegments } from '../../ais/detection/track-detections.js';
+import { MAX_SPARSE_LEG_SECONDS } from '../../ais/legs.js';
 import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
 import { surroundingsOf } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
-import { readVessels } from '../../store/lake/tracks.js';
+import { readVessels } from '../../store/lake/vessels.js';
 import { listZones, type StoredZone } from '../../store/postgres/zones.js';
 import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
-import { ALL_VESSELS, among, sumCounts } from '../engine/pass.js';
+import { ALL_VESSELS, keysOf, sumCounts } from '../engine/pass.js';
 import type { Built, Task } from '../engine/stage.js';
 import type { DayShare, Kernel, TrackStage } from '../engine/track-pass.js';
 import { DetectionLog } from './detection-log.js';
@@ -43,6 +44,12 @@ export const events: TrackStage<Options> = {
 
 /** What happens near midnight is seen by both days, and the month merges the two. */
 const isIn = (day: Period, { start, end }: Detection): boolean => end >= day.start && start < day.end;
+
+/** A long leg that touches the day has fixes all along it. */
+const aroundDay = ({ start, end }: Period): Period => ({
+  start: start - HOUR - MAX_SPARSE_LEG_SECONDS,
+  end: end + MAX_SPARSE_LEG_SECONDS,
+});
 
 async function openKernel(
   task: Task<Options>,
@@ -80,14 +87,16 @@ async function openKernel(
 /** The rules about two vessels, which no share can check alone. */
 async function checkPairs(task: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
   const [{ settings, zones }, { paths, shares }, day] = [task.options, task, dayPeriod(task.key)];
-  const vesselOf = await readVessels(duck, paths.vessel_days ?? [], among(ALL_VESSELS));
+  const vesselOf = await readVessels(duck, paths.vessel_days ?? [], keysOf(ALL_VESSELS));
   const proximity = new Proximity({ ...surroundingsOf(await atlasAround(duck, task), zones), vesselOf }, settings);
   const detections = new DetectionLog(folder);
   const pairRuns = new PairRuns((key, found) =>
     detections.add(found, vesselOf(key).mmsi, vesselOf(found.otherKey as number).mmsi),
   );
   const keep = (key: number, found: Detection): unknown => isIn(day, found) && pairRuns.add(key, found);
-  await forEachFix(duck, shares.paths.fixes ?? [], (fix) => proximity.push(fix, keep));
+  await forEachFix(duck, shares.paths.fixes ?? [], aroundDay(day), proximity.reachMetres, (fix) =>
+    proximity.push(fix, keep),
+  );
   pairRuns.close();
   return { counts: { rows: detections.close() + sumCounts(shares.counts).rows } };
 }

@@ -11,7 +11,7 @@ import type { InboundVessel } from '../../queries/ports.js';
 import { isPresent } from '../../queries/presents.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { scan, seconds, timestamp } from '../../store/lake/sql.js';
-import { vesselsIn } from '../../store/lake/tracks.js';
+import { vesselsIn } from '../../store/lake/vessels.js';
 import type { NewInbound, NewPrediction, Outcome } from '../../store/postgres/predictions.js';
 import type { Workbench } from '../engine/job.js';
 

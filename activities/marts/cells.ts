@@ -1,7 +1,7 @@
 /** Sums up a vessel's day in each cell: the tables `motion` and `vessel_cells`. */
 
 import { DAY } from '../../ais/calendar.js';
-import { CELL_DEGREES, RADIANS } from '../../ais/geodesy.js';
+import { CELL_DEGREES, cosineOf, sineOf } from '../../ais/geodesy.js';
 import { roundAway } from '../../ais/statistics.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { outputPath } from '../engine/job.js';
@@ -10,10 +10,6 @@ import type { Motion } from './motion.js';
 
 /** Directions are summed as whole numbers, since a sum of doubles depends on the order of its terms. */
 const SCALE = 1e9;
-const TENTHS = 3600;
-const [SINES, COSINES] = [Math.sin, Math.cos].map((part) =>
-  Float64Array.from({ length: TENTHS }, (_, tenths) => Math.round(part((tenths / 10) * RADIANS) * SCALE)),
-);
 
 /** The count of reports, then for heading and course: how many, and the sums of their sines and cosines. */
 const SUMS = 7;
@@ -120,11 +116,9 @@ export class Cells {
 
 function addDirection(sums: Float64Array, at: number, degrees: number): void {
   if (Number.isNaN(degrees)) return;
-  const tenths = Math.round(degrees * 10);
-  const isListed = tenths / 10 === degrees && tenths < TENTHS;
   sums[at]++;
-  sums[at + 1] += isListed ? SINES[tenths] : Math.round(Math.sin(degrees * RADIANS) * SCALE);
-  sums[at + 2] += isListed ? COSINES[tenths] : Math.round(Math.cos(degrees * RADIANS) * SCALE);
+  sums[at + 1] += Math.round(sineOf(degrees) * SCALE);
+  sums[at + 2] += Math.round(cosineOf(degrees) * SCALE);
 }
 
 /** The reports, grouped by their cell and by what `keyOf` makes of their description. */

@@ -5,7 +5,7 @@ import { MAX_LEG_SECONDS, magnitude } from '../../ais/legs.js';
 import { LIMITS } from '../../ais/readings.js';
 import { roundAway } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { scan } from '../../store/lake/sql.js';
+import { readRows } from '../../store/lake/narrow-rows.js';
 import type { DayShare, Station } from '../engine/track-pass.js';
 
 const FIELDS = ['sog', 'cog'] as const;
@@ -26,13 +26,16 @@ export async function sourcesWithoutMotion(
       all.add(source_file);
       for (const field of FIELDS) if (!Number.isNaN(reports[field][at])) heard[field].add(source_file);
     }
-  const files = FIELDS.every((field) => heard[field].size === all.size)
-    ? []
-    : await duck.rows<{ name: string; sog: number; cog: number }>(
-        `SELECT source_file AS name, count(sog) AS sog, count(cog) AS cog FROM ${scan('curated', paths)} GROUP BY ALL`,
-      );
-  const without = (field: 'sog' | 'cog'): Set<string> =>
-    new Set(files.filter((file) => file[field] === 0).map(({ name }) => name));
+  for (const path of FIELDS.every((field) => heard[field].size === all.size) ? [] : paths) {
+    const { numbers, described, descriptions } = await readRows(duck, 'curated', [path], {
+      numbers: FIELDS,
+      described: ['source_file'],
+    });
+    for (const field of FIELDS)
+      for (let row = 0; row < described.length; row++)
+        if (!Number.isNaN(numbers[field][row])) heard[field].add(descriptions[described[row]].source_file as string);
+  }
+  const without = (field: 'sog' | 'cog'): Set<string> => new Set([...all].filter((name) => !heard[field].has(name)));
   return { sog: without('sog'), cog: without('cog') };
 }
 

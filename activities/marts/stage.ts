@@ -2,18 +2,16 @@
 
 import { addDays } from '../../ais/calendar.js';
 import { firstAtLeast, roundAway } from '../../ais/statistics.js';
-import type { Track } from '../../ais/track.js';
-import { atEveryLevel, DENSITY_ORDER, DENSITY_SIDE, densityCellAt } from '../../queries/density.js';
 import { MAX_TURN_SECONDS, MIN_TURN_DEGREES, MIN_TURN_KNOTS } from '../../queries/marts.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
-import { scan } from '../../store/lake/sql.js';
-import { readVessels } from '../../store/lake/tracks.js';
+import { readVessels } from '../../store/lake/vessels.js';
 import { SURVEY_PASS } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
-import { among, sumCounts } from '../engine/pass.js';
+import { keysOf, sumCounts } from '../engine/pass.js';
 import type { Built, Task } from '../engine/stage.js';
 import type { DayShare, Kernel, Station, TrackStage } from '../engine/track-pass.js';
 import { Cells } from './cells.js';
+import { Density, sumDensity, writeDensity } from './density.js';
 import { type Motion, motionOf, secondsBefore, sourcesWithoutMotion } from './motion.js';
 
 export const marts: TrackStage<null> = {
@@ -31,16 +29,14 @@ export const marts: TrackStage<null> = {
   },
 
   openKernel,
-  build: sumDensity,
+  build: joinDensity,
 };
 
 async function openKernel({ paths }: Task<null>, { duck, folder }: Workbench, share: DayShare): Promise<Kernel> {
   const silent = await sourcesWithoutMotion(duck, paths.curated ?? [], share);
-  const vesselOf = await readVessels(duck, paths.vessel_days ?? [], among(share.vessels));
+  const vesselOf = await readVessels(duck, paths.vessel_days ?? [], keysOf(share.vessels));
   const cells = new Cells(folder, share.day.start);
-  const [turns, density] = (['turns', 'density'] as const).map(
-    (table) => new ColumnFile(table, outputPath(folder, table)),
-  );
+  const [turns, density] = [new ColumnFile('turns', outputPath(folder, 'turns')), new Density()];
   return {
     add(station) {
       const { reports } = station;
@@ -51,10 +47,11 @@ async function openKernel({ paths }: Task<null>, { duck, folder }: Workbench, sh
       // A day's sums do not look back over midnight.
       for (const field of ['sog', 'cog'] as const) motion[field][first] = reports[field][first];
       cells.add(station, motion, first, end);
-      addDensity(density, reports, first, end, density.placeOf(vesselOf(station.vessel.key).vesselClass));
+      density.addReports(reports, first, end, vesselOf(station.vessel.key).vesselClass);
     },
     async close() {
-      for (const file of [turns, density]) file.close();
+      turns.close();
+      writeDensity([density], 'density', folder);
       return { rows: cells.close() };
     },
   };
@@ -80,27 +77,7 @@ function addTurns(
   }
 }
 
-/** One vessel's count in each of the finest cells. */
-function addDensity(density: ColumnFile, { lat, lon }: Track, first: number, end: number, vesselClass: number): void {
-  const cells = new Float64Array(end - first);
-  for (let at = first; at < end; at++) cells[at - first] = densityCellAt(lat[at], lon[at]);
-  cells.sort();
-  for (let from = 0, to = 1; from < cells.length; from = to++) {
-    while (cells[to] === cells[from]) to++;
-    const x = Math.floor(cells[from] / DENSITY_SIDE);
-    density
-      .add(Math.log2(DENSITY_SIDE))
-      .add(x)
-      .add(cells[from] - x * DENSITY_SIDE)
-      .add(vesselClass)
-      .add(to - from);
-  }
-}
-
-async function sumDensity({ shares }: Task<null>, { duck, folder }: Workbench): Promise<Built> {
-  await duck.run(`
-    CREATE TABLE finest AS
-    SELECT x, y, vessel_class, sum(reports)::BIGINT AS reports FROM ${scan('density', shares.paths.density ?? [])} GROUP BY ALL`);
-  await duck.write('density', atEveryLevel('finest'), outputPath(folder, 'density'), DENSITY_ORDER);
+async function joinDensity({ shares }: Task<null>, { duck, folder }: Workbench): Promise<Built> {
+  writeDensity(await sumDensity(duck, shares.paths.density ?? []), 'density', folder);
   return { counts: sumCounts(shares.counts) };
 }

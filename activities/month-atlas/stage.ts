@@ -1,7 +1,6 @@
 /** A month's atlas is the sum of its days'. Later months read this one file. */
 
-import { mergedAtlas } from '../../queries/atlas.js';
-import { scan } from '../../store/lake/sql.js';
+import { sumAtlases, writeAtlas } from '../../queries/atlas.js';
 import { outputPath } from '../engine/job.js';
 import type { Stage } from '../engine/stage.js';
 
@@ -14,11 +13,7 @@ export const monthAtlas: Stage<null> = {
     return days.length > 0 ? { inputs: { atlas: days }, options: null } : undefined;
   },
   async build({ paths }, { duck, folder }) {
-    const merged = mergedAtlas(scan('atlas', paths.atlas ?? []));
-    return {
-      counts: {
-        rows: await duck.write('month_atlas', merged, outputPath(folder, 'month_atlas'), 'tile, key, vessel_group'),
-      },
-    };
+    const sum = await sumAtlases(duck, paths.atlas ?? []);
+    return { counts: { rows: writeAtlas('month_atlas', sum, outputPath(folder, 'month_atlas')) } };
   },
 };

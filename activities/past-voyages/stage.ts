@@ -16,7 +16,7 @@ import { loadDirectory } from '../../reference/ports.js';
 import { metresFromLand } from '../../reference/shore.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { scan } from '../../store/lake/sql.js';
-import { readVessels } from '../../store/lake/tracks.js';
+import { readVessels } from '../../store/lake/vessels.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 import { type PortOptions, portOptions } from '../visits/stage.js';

@@ -1,7 +1,7 @@
 /** Turns legs into the fixes that rules about two vessels compare. */
 
 import { MINUTE } from '../calendar.js';
-import { interpolate, RADIANS, wrapDegrees } from '../geodesy.js';
+import { cosineOf, interpolate, sineOf, wrapDegrees } from '../geodesy.js';
 import { type Leg, magnitude, UNDER_WAY_KNOTS } from '../legs.js';
 import { SLOT_SECONDS, slotOf } from '../slots.js';
 import type { Track } from '../track.js';
@@ -15,7 +15,7 @@ const known = (reported: number, otherwise: number): number => (Number.isNaN(rep
 export function fixAtEnd(key: number, { time, lat, lon, sog, cog, heading }: Track, leg: Leg, before: Leg): Fix {
   const { from, to } = leg;
   const knots = known(sog[to], leg.knots);
-  const angle = RADIANS * known(cog[to], known(heading[to], leg.course));
+  const course = known(cog[to], known(heading[to], leg.course));
   const seconds = leg.end - leg.start;
   const isBrief = seconds <= MAX_JOLT_SECONDS;
   const turned = known(heading[to] - heading[from], known(cog[to] - cog[from], leg.course - before.course));
@@ -24,8 +24,8 @@ export function fixAtEnd(key: number, { time, lat, lon, sog, cog, heading }: Tra
     time: time[to],
     lat: lat[to],
     lon: lon[to],
-    east: knots * Math.sin(angle),
-    north: knots * Math.cos(angle),
+    east: knots * sineOf(course),
+    north: knots * cosineOf(course),
     lostKnots: isBrief ? known(sog[from] - sog[to], before.knots - leg.knots) : 0,
     turnRate: isBrief ? (Math.abs(wrapDegrees(turned)) * MINUTE) / seconds : 0,
     checks: 0,

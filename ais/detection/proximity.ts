@@ -112,6 +112,11 @@ export class Proximity {
     });
   }
 
+  /** No check looks further. */
+  get reachMetres(): number {
+    return Math.max(...this.checks.map(({ check }) => check.reachMetres));
+  }
+
   /** Marks the checks that have a use for a fix, which `push` goes by. False if none has. */
   admits(fix: Fix): boolean {
     const knots = knotsOf(fix);
@@ -124,13 +129,15 @@ export class Proximity {
   /** The fixes of a segment's legs that end in a period, as far as any rule has a use for them. */
   fixesOf({ vessel, segment, sparseLegs }: SegmentContext, { start, end }: Period): Fix[] {
     const fixes: Fix[] = [];
-    const offer = (fix: Fix): void => {
-      if (this.admits(fix)) fixes.push(fix);
-    };
-    for (const [index, leg] of vessel.isGear ? [] : sparseLegs.entries()) {
+    for (let index = 0; index < sparseLegs.length && !vessel.isGear; index++) {
+      const leg = sparseLegs[index];
       if (leg.end < start || leg.start >= end) continue;
-      if (leg.end - leg.start > MAX_LEG_SECONDS) fixesAlong(vessel.key, segment, leg).forEach(offer);
-      else if (leg.end < end) offer(fixAtEnd(vessel.key, segment, leg, leg.follows ? sparseLegs[index - 1] : leg));
+      if (leg.end - leg.start > MAX_LEG_SECONDS)
+        fixes.push(...fixesAlong(vessel.key, segment, leg).filter((fix) => this.admits(fix)));
+      else if (leg.end < end) {
+        const fix = fixAtEnd(vessel.key, segment, leg, leg.follows ? sparseLegs[index - 1] : leg);
+        if (this.admits(fix)) fixes.push(fix);
+      }
     }
     return fixes;
   }

@@ -93,10 +93,11 @@ export const aground = defineRule({
           { ...place, start: leg.end, severity, reason, ...(!isSure && { title: 'Stopped abruptly', baseScore: 3.6 }) },
         ];
       }
+      if (isBerth || !run.some(reportsAground)) return [];
       const wasUnderWay = legs
         .slice(0, index)
         .some((leg) => rest.start - leg.end < HOUR && leg.knots >= 3 && !reportsAground(leg));
-      if (isBerth || !wasUnderWay || !run.some(reportsAground)) return [];
+      if (!wasUnderWay) return [];
       return [{ ...place, start: rest.start, reason: `Stopped and reported "Aground", and lay still for ${DURATION}` }];
     });
   },

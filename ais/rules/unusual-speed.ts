@@ -24,10 +24,11 @@ export const unusualSpeed = defineRule({
   detect({ vessel, legs, usual }, { minExcess, minMinutes }) {
     const { vesselClass } = vessel;
     if (vesselClass === 'unspecified' || !mayBeShip(vessel)) return [];
+    const { ownKnots } = usual;
     const excess = (leg: Leg): number => {
-      const range = leg.knots >= UNDER_WAY_KNOTS && usual.speeds(leg);
       // A fast ship at her own cruising speed is only a fast ship.
-      if (Math.abs(leg.knots / usual.ownKnots - 1) < 0.2) return 0;
+      if (leg.knots < UNDER_WAY_KNOTS || Math.abs(leg.knots / ownKnots - 1) < 0.2) return 0;
+      const range = usual.speeds(leg);
       return range ? speedExcess(leg.knots, range) / minExcess : 0;
     };
     return runsOf(legs, (leg) => excess(leg) >= 1, minMinutes * MINUTE).flatMap((run) => {

@@ -1,9 +1,9 @@
 /** A vessel's track as a mate would log it: a line for each time at rest, and one for each run between. */
 
 import { DAY, HOUR, MINUTE, type Period } from '../calendar.js';
-import { distanceMetres, KNOT, metresBetween, type Position } from '../geodesy.js';
+import { distanceMetres, KNOT, metresAtMost, metresBetween, type Position } from '../geodesy.js';
 import type { TrackSettings } from '../settings.js';
-import { firstAtLeast, median } from '../statistics.js';
+import { firstAtLeast, quantile } from '../statistics.js';
 import { findStops, type Span, STOP_MAX_SILENCE } from '../stops.js';
 import { legMetres, type Track } from '../track.js';
 
@@ -50,6 +50,7 @@ const FAST = { seconds: 30 * MINUTE, metres: 50, knots: 0.8 };
 const [AT_ANCHOR, MOORED] = [1, 5];
 /** A rest's position is taken from at most this many of its reports. */
 const SAMPLE = 60;
+const sample = { reports: new Int32Array(SAMPLE), values: new Float64Array(SAMPLE) };
 
 /** Of the reports within `period`; those around it only give context. Silences lie between the entries. */
 export function logbookOf(track: Track, period: Period, settings: TrackSettings): LogEntry[] {
@@ -97,10 +98,17 @@ function runOf(track: Track, span: Span): LogEntry {
     if (track.time[to] - track.time[from] < MINUTE && to < span.last) continue;
     metres += legMetres(track, from, to);
     const away = legMetres(track, span.first, to) + legMetres(track, to, span.last);
-    if (away > farthestMetres) [farthest, farthestMetres] = [to, away];
+    if (away > farthestMetres) {
+      farthest = to;
+      farthestMetres = away;
+    }
     from = to;
   }
-  return Object.assign(entryOf(track, span, DOING.run), { metres, lat: track.lat[farthest], lon: track.lon[farthest] });
+  const run = entryOf(track, span, DOING.run);
+  run.metres = metres;
+  run.lat = track.lat[farthest];
+  run.lon = track.lon[farthest];
+  return run;
 }
 
 function restOf(track: Track, span: Span): LogEntry {
@@ -108,28 +116,40 @@ function restOf(track: Track, span: Span): LogEntry {
   const count = Math.min(SAMPLE, span.last - span.first + 1);
   // Evenly in time, since a ship that is still manoeuvring reports far more often.
   const seconds = time[span.last] - time[span.first];
-  const reports: number[] = [];
-  for (let at = 0; at < count; at++)
-    reports.push(firstAtLeast(time, time[span.first] + (seconds * (at + 0.5)) / count));
-  const [lat, lon] = [track.lat, track.lon].map((column) => median(reports.map((report) => column[report])));
-  const metresTo = (report: number): number => distanceMetres(lat, lon, track.lat[report], track.lon[report]);
-  const lastWithin = (from: number, step: number, metres: number): number => {
-    let report = from;
-    while (Math.abs(time[report + step] - time[from]) <= MAX_APPROACH_SECONDS && metresTo(report + step) <= metres)
-      report += step;
-    return time[report];
+  const { reports, values } = sample;
+  for (let at = 0, report = span.first; at < count; at++) {
+    for (const moment = time[span.first] + (seconds * (at + 0.5)) / count; time[report] < moment; ) report++;
+    reports[at] = report;
+  }
+  const medianOf = (column: Float64Array): number => {
+    for (let at = 0; at < count; at++) values[at] = column[reports[at]];
+    return quantile(values, 0.5, count);
   };
-  const mostSay = (status: number): number =>
-    +(reports.filter((report) => track.nav_status[report] === status).length > count / 2);
-  return Object.assign(entryOf(track, span, DOING.rest), {
-    lat,
-    lon,
-    swingMetres: median(reports.map(metresTo)),
-    status: mostSay(MOORED) - mostSay(AT_ANCHOR),
-    allFast: allFastOf(track, span),
-    cameIn: lastWithin(span.first, -1, ENTRY_METRES),
-    wentOut: lastWithin(span.last, 1, EXIT_METRES),
-  });
+  const rest = entryOf(track, span, DOING.rest);
+  rest.lat = medianOf(track.lat);
+  rest.lon = medianOf(track.lon);
+  let [moored, anchored] = [0, 0];
+  for (let at = 0; at < count; at++) {
+    values[at] = distanceMetres(rest.lat, rest.lon, track.lat[reports[at]], track.lon[reports[at]]);
+    if (track.nav_status[reports[at]] === MOORED) moored++;
+    else if (track.nav_status[reports[at]] === AT_ANCHOR) anchored++;
+  }
+  rest.swingMetres = quantile(values, 0.5, count);
+  rest.status = +(moored > count / 2) - +(anchored > count / 2);
+  rest.allFast = allFastOf(track, span);
+  rest.cameIn = lastWithin(track, rest, span.first, -1, ENTRY_METRES);
+  rest.wentOut = lastWithin(track, rest, span.last, 1, EXIT_METRES);
+  return rest;
+}
+
+/** The time of the last report, going from one in the direction of `step`, before the vessel was further from the place. */
+function lastWithin({ time, lat, lon }: Track, place: Position, from: number, step: number, metres: number): number {
+  let next = from + step;
+  for (; next >= 0 && next < time.length && Math.abs(time[next] - time[from]) <= MAX_APPROACH_SECONDS; next += step) {
+    const isNear = metresAtMost(place.lat, place.lon, lat[next], lon[next]) <= metres;
+    if (!isNear && distanceMetres(place.lat, place.lon, lat[next], lon[next]) > metres) break;
+  }
+  return time[next - step];
 }
 
 function allFastOf(track: Track, span: Span): number {

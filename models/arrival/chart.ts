@@ -33,9 +33,8 @@ export class Quays {
 
   /** Whether a vessel that lies still here is at a berth. */
   isQuay = (place: Position): boolean =>
-    this.berths.nearest(place, BERTH_METRES, true) !== undefined ||
-    (this.metresFromLand(place) <= BERTH_METRES &&
-      this.anchorages.nearest(place, 2 * BERTH_METRES, true) === undefined);
+    this.berths.hasAny(place, BERTH_METRES) ||
+    (this.metresFromLand(place) <= BERTH_METRES && !this.anchorages.hasAny(place, 2 * BERTH_METRES));
 }
 
 /** A reader takes a while to make, so it lasts as long as its directory. */

@@ -3,8 +3,10 @@
 import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { METRES_PER_DEGREE, type Position, RADIANS } from '../../ais/geodesy.js';
 import type { Leg } from '../../ais/legs.js';
+import { Memo } from '../../ais/memo.js';
 import type { SpeedRange, UsualTraffic } from '../../ais/usual-traffic.js';
 import type { Vessel } from '../../ais/vessel.js';
+import { CellMovement } from './cell-movement.js';
 import {
   AROUND,
   COARSE,
@@ -49,24 +51,25 @@ class Tally {
   private readonly masks = new Int32Array(GROUPS);
   private days = 0;
 
-  constructor(
-    private readonly index: AtlasIndex,
-    private readonly own: { group: number; bit: number },
-    private readonly hiddenGroups: number,
-  ) {}
+  private own = { group: 0, bit: 0 };
+  private hiddenGroups = 0;
 
-  clear(): this {
+  constructor(private readonly index: AtlasIndex) {}
+
+  clearFor(own: { group: number; bit: number }, hiddenGroups: number): this {
+    this.own = own;
+    this.hiddenGroups = hiddenGroups;
     for (let at = 0; at < this.sums.length; at++) this.sums[at] = 0;
     for (let group = 0; group < GROUPS; group++) this.masks[group] = 0;
     this.days = 0;
     return this;
   }
 
-  /** The rows of `topics` topics from this one on, their sums times `share`. */
-  add(cell: number, topic: number, topics = 1, share = 1): this {
+  /** The rows of `topics` topics from this one on. */
+  add(cell: number, topic: number, topics = 1): this {
     const { index, sums, masks, own, hiddenGroups } = this;
-    const { words, floats } = index;
-    const scale = share / SUM_SCALE;
+    const { words } = index;
+    const scale = 1 / SUM_SCALE;
     const beyond = (topic + topics) * GROUPS;
     for (
       let at = index.seek(cell, topic) * WORDS, end = index.end * WORDS;
@@ -78,42 +81,20 @@ class Tally {
       masks[group] |= group === own.group ? words[at + 1] & ~own.bit : words[at + 1];
       if (group === own.group) continue;
       this.days |= words[at + 2];
-      sums[0] += scale * floats[at + 3];
-      sums[1] += scale * floats[at + 4];
-      sums[2] += scale * floats[at + 5];
-      sums[3] += scale * floats[at + 6];
-      sums[4] += scale * floats[at + 7];
+      sums[0] += scale * words[at + 3];
+      sums[1] += scale * words[at + 4];
+      sums[2] += scale * words[at + 5];
+      sums[3] += scale * words[at + 6];
+      sums[4] += scale * words[at + 7];
     }
     return this;
-  }
-
-  /** The weight of a cell's passes, of any class, in this octant and those on either side. It leaves the tally as it is. */
-  passesThisWay(cell: number, octant: number): number {
-    const first = firstPassTopic(octant - 1);
-    const last = firstPassTopic(octant + 1) + CLASSES;
-    return first < last
-      ? this.weightOf(cell, first, last)
-      : this.weightOf(cell, first, TOPICS) + this.weightOf(cell, TOPIC.passes, last);
-  }
-
-  private weightOf(cell: number, topic: number, beyondTopic: number): number {
-    const { index } = this;
-    const { words, floats } = index;
-    const leftOut = this.hiddenGroups | (1 << this.own.group);
-    let weight = 0;
-    for (
-      let at = index.seek(cell, topic) * WORDS, end = index.end * WORDS;
-      at < end && words[at] < beyondTopic * GROUPS;
-      at += WORDS
-    )
-      if (((leftOut >> (words[at] % GROUPS)) & 1) === 0) weight += floats[at + 3];
-    return weight / SUM_SCALE;
   }
 
   /** Allows for vessels that share a bit. It tells up to about a thousand. */
   get vessels(): number {
     const bits = GROUPS * 32;
-    const set = this.masks.reduce((sum, mask) => sum + bitsIn(mask), 0);
+    let set = 0;
+    for (let group = 0; group < GROUPS; group++) set += bitsIn(this.masks[group]);
     return Math.round(-bits * Math.log(1 - Math.min(bits - 1, set) / bits));
   }
 
@@ -122,36 +103,62 @@ class Tally {
   }
 }
 
-const MAX_ANSWERS = 400;
 const CLASSES = VESSEL_CLASSES.length;
 const ALL_PASSES = [TOPIC.passes, TOPICS - TOPIC.passes] as const;
+
+/** What all the views of one atlas use. */
+interface Desk {
+  tally: Tally;
+  /** A vessel asks the same for as long as it stays in a cell. */
+  memo: Memo;
+  answers: unknown[];
+  movement: CellMovement;
+}
+
+const desks = new WeakMap<AtlasIndex, Desk>();
+
+function deskOf(index: AtlasIndex): Desk {
+  const desk = desks.get(index);
+  if (desk) return desk;
+  const memo = new Memo(14);
+  desks.set(index, {
+    tally: new Tally(index),
+    memo,
+    answers: new Array(memo.size).fill(undefined),
+    movement: new CellMovement(index),
+  });
+  return deskOf(index);
+}
 
 /** The atlas as one vessel sees it. */
 export class AtlasView implements UsualTraffic {
   private readonly index: AtlasIndex;
-  private readonly tally: Tally;
-
-  /** A vessel asks the same for as long as it stays in a cell. */
-  private readonly answers = new Map<number, unknown>();
+  private readonly desk: Desk;
+  private readonly own: { group: number; bit: number };
+  /** All that its answers depend on, beside the question. */
+  private readonly asker: number;
 
   /** `hiddenGroups` has a bit for each group to leave out, so that training also meets thin atlases. */
   constructor(
     rows: AtlasRows,
-    private readonly vessel: Vessel,
-    hiddenGroups = 0,
+    readonly vessel: Vessel,
+    private readonly hiddenGroups = 0,
   ) {
     this.index = AtlasIndex.of(rows);
-    this.tally = new Tally(this.index, markOf(vessel.key), hiddenGroups);
+    this.desk = deskOf(this.index);
+    this.own = markOf(vessel.key);
+    const mark = this.own.group * 32 + Math.clz32(this.own.bit);
+    this.asker = (hiddenGroups * GROUPS * 32 + mark) * CLASSES + VESSEL_CLASSES.indexOf(vessel.vesselClass);
   }
 
   get ownKnots(): number {
     const { index } = this;
     const row = index.seek(cellOfVessel(this.vessel.key), TOPIC.ownSpeed);
-    return row < index.end ? index.floats[row * WORDS + 4] / index.floats[row * WORDS + 3] : Number.NaN;
+    return row < index.end ? index.words[row * WORDS + 4] / index.words[row * WORDS + 3] : Number.NaN;
   }
 
   vesselsAt({ lat, lon }: Position): number {
-    return this.remember(0, cellAt(COARSE, lat, lon), (cell) => this.tally.clear().add(cell, ...ALL_PASSES).vessels);
+    return this.remember(0, cellAt(COARSE, lat, lon), (cell) => this.newTally().add(cell, ...ALL_PASSES).vessels);
   }
 
   speeds({ lat, lon, course }: Leg): SpeedRange | undefined {
@@ -160,7 +167,7 @@ export class AtlasView implements UsualTraffic {
       // Where vessels stop they also slow down.
       if (this.isNearAnchorage({ lat, lon }, 3000)) return undefined;
       for (const cell of [middle, cellAt(COARSE, lat, lon)]) {
-        const tally = this.tally.clear();
+        const tally = this.newTally();
         for (const side of [-1, 0, 1]) tally.add(cell, passTopic(octant + side, this.vessel.vesselClass));
         const [passes, sum, squares] = tally.sums;
         if (passes < MIN_SPEED_PASSES || !tally.isHabit) continue;
@@ -174,17 +181,18 @@ export class AtlasView implements UsualTraffic {
   passesElsewhere({ lat, lon, course }: Leg): number {
     const octant = octantOf(course);
     return this.remember(16 + octant, cellAt(FINE, lat, lon), (fine) => {
-      const middle = cellAt(MIDDLE, lat, lon);
-      const isSailed = AROUND.some((offset) => this.tally.clear().add(fine + offset, TOPIC.crossings).vessels > 0);
-      if (isSailed && AROUND.some((offset) => this.thisWay(this.tally.clear(), middle + offset, octant).vessels > 0))
-        return 0;
       const nearby = this.vesselsAt({ lat, lon });
-      return nearby >= MIN_NEARBY_VESSELS ? nearby : 0;
+      if (nearby < MIN_NEARBY_VESSELS) return 0;
+      const middle = cellAt(MIDDLE, lat, lon);
+      const isSailed = AROUND.some((offset) => this.newTally().add(fine + offset, TOPIC.crossings).vessels > 0);
+      const isSailedThisWay =
+        isSailed && AROUND.some((offset) => this.thisWay(this.newTally(), middle + offset, octant).vessels > 0);
+      return isSailedThisWay ? 0 : nearby;
     });
   }
 
   vesselsThrough({ lat, lon }: Position): number {
-    return this.remember(1, cellAt(FINE, lat, lon), (cell) => this.tally.clear().add(cell, TOPIC.crossings).vessels);
+    return this.remember(1, cellAt(FINE, lat, lon), (cell) => this.newTally().add(cell, TOPIC.crossings).vessels);
   }
 
   isBerth({ lat, lon }: Position): boolean {
@@ -200,7 +208,7 @@ export class AtlasView implements UsualTraffic {
       for (let row = -rows; row <= rows; row++) {
         const columns = Math.round(Math.sqrt(rows * rows - row * row) / squeeze);
         for (let column = -columns; column <= columns; column++)
-          if (this.tally.clear().add(cell + row * ROW + column, TOPIC.stops).isHabit) return true;
+          if (this.newTally().add(cell + row * ROW + column, TOPIC.stops).isHabit) return true;
       }
       return false;
     });
@@ -220,6 +228,9 @@ export class AtlasView implements UsualTraffic {
 
   /** Writes MOVEMENT_VALUES numbers: at two scales, how many sailed here, how many this way, and how they moved. */
   describeMovement({ lat, lon, course }: Leg, into: number[]): void {
+    const { movement } = this.desk;
+    const leftOut = this.hiddenGroups | (1 << this.own.group);
+    const octant = octantOf(course);
     for (let level = MIDDLE; level <= COARSE; level++) {
       // Between the four nearest cells, so that nothing jumps at a cell's border.
       const y = (lat + 90) / LEVEL_DEGREES[level] - 0.5;
@@ -227,18 +238,21 @@ export class AtlasView implements UsualTraffic {
       const corner = (level * ROW + Math.floor(y)) * ROW + Math.floor(x);
       const up = y - Math.trunc(y);
       const right = x - Math.trunc(x);
-      const all = this.tally.clear();
       let ahead = 0;
+      for (let sum = 0; sum < blend.length; sum++) blend[sum] = 0;
       for (let near = 0; near < 4; near++) {
-        const cell = corner + (near >> 1) * ROW + (near & 1);
+        const at = movement.placeOf(corner + (near >> 1) * ROW + (near & 1), leftOut);
         const share = (near >> 1 ? up : 1 - up) * (near & 1 ? right : 1 - right);
-        all.add(cell, TOPIC.movement, 1, share);
-        ahead += share * all.passesThisWay(cell, octantOf(course));
+        for (let sum = 0; sum < blend.length; sum++) blend[sum] += share * movement.values[at + sum];
+        ahead += share * movement.values[at + blend.length + octant];
       }
-      const passes = all.sums[0];
-      into.push(Math.log1p(ahead), Math.log1p(passes));
-      for (let at = 0; at < OPEN_SEA.length; at++) into.push((all.sums[at + 1] + OPEN_SEA[at]) / (passes + 1));
+      into.push(Math.log1p(ahead), Math.log1p(blend[0]));
+      for (let at = 0; at < OPEN_SEA.length; at++) into.push((blend[at + 1] + OPEN_SEA[at]) / (blend[0] + 1));
     }
+  }
+
+  private newTally(): Tally {
+    return this.desk.tally.clearFor(this.own, this.hiddenGroups);
   }
 
   private thisWay(tally: Tally, cell: number, octant: number): Tally {
@@ -247,7 +261,7 @@ export class AtlasView implements UsualTraffic {
   }
 
   private around(cell: number, topic: number): Tally {
-    return AROUND.reduce((tally, offset) => tally.add(cell + offset, topic), this.tally.clear());
+    return AROUND.reduce((tally, offset) => tally.add(cell + offset, topic), this.newTally());
   }
 
   /** Of the vessel-days in a cell, the share with this topic; 0 unless that is a habit. */
@@ -255,14 +269,20 @@ export class AtlasView implements UsualTraffic {
     const {
       isHabit,
       sums: [some],
-    } = this.tally.clear().add(cell, topic);
-    return isHabit ? some / Math.max(1, this.tally.clear().add(cell, TOPIC.movement).sums[0]) : 0;
+    } = this.newTally().add(cell, topic);
+    return isHabit ? some / Math.max(1, this.newTally().add(cell, TOPIC.movement).sums[0]) : 0;
   }
 
   private remember<Answer>(question: number, cell: number, ask: (cell: number) => Answer): Answer {
+    const { memo, answers } = this.desk;
     const key = cell * 64 + question;
-    if (this.answers.size > MAX_ANSWERS) this.answers.clear();
-    if (!this.answers.has(key)) this.answers.set(key, ask(cell));
-    return this.answers.get(key) as Answer;
+    const place = memo.placeOf(key, this.asker);
+    if (!memo.holds(place, key, this.asker)) {
+      answers[place] = ask(cell);
+      memo.claim(place, key, this.asker);
+    }
+    return answers[place] as Answer;
   }
 }
+
+const blend = new Float64Array(SUM_COLUMNS.length);

@@ -39,7 +39,7 @@ export const TOPIC = {
 };
 export const TOPICS = 128;
 
-const OCTANTS = 8;
+export const OCTANTS = 8;
 export const octantOf = (course: number): number => Math.floor(course / 45 + 0.5) % OCTANTS;
 export const firstPassTopic = (octant: number): number =>
   TOPIC.passes + ((octant + OCTANTS) % OCTANTS) * VESSEL_CLASSES.length;
@@ -53,7 +53,7 @@ export const passTopic = (octant: number, vesselClass: VesselClass): number =>
 export const GROUPS = 8;
 export function markOf(key: number): { group: number; bit: number } {
   const hash = Math.floor(seededRandom((key % 2 ** 32) ^ Math.floor(key / 2 ** 32))() * GROUPS * 32);
-  return { group: hash % GROUPS, bit: 2 ** Math.floor(hash / GROUPS) };
+  return { group: hash % GROUPS, bit: (1 << Math.floor(hash / GROUPS)) >>> 0 };
 }
 
 /** `key` is the cell times TOPICS, plus the topic. `days` has a bit for each day, which repeat after 32. */

@@ -1,73 +1,169 @@
-/** The atlas in memory: exact sums that days are added to, and a packed form in which a cell is quick to look up. */
+/** The atlas in memory, in a form that is quick both to add days to and to look a cell up in. */
 
 import { NumberMap } from '../../ais/number-map.js';
-import { ATLAS_COLUMNS, GROUPS, TOPICS } from './grid.js';
+import { orderOf, widened } from '../../ais/report-columns.js';
+import { GROUPS, TOPICS, tileOf } from './grid.js';
 
-/** Row after row, each with its tile and then ATLAS_COLUMNS, in order of key and group. */
-export type AtlasSums = Float64Array;
-export const SUMS_WIDTH = 1 + ATLAS_COLUMNS.length;
-const [TILE, KEY, GROUP, VESSELS, DAYS, FIRST_SUM] = [0, 1, 2, 3, 4, 5];
-
-export function addSums(a: AtlasSums, b: AtlasSums): AtlasSums {
-  if (a.length === 0 || b.length === 0) return a.length === 0 ? b : a;
-  const sums = new Float64Array(a.length + b.length);
-  let [from, to] = [0, 0];
-  for (let at = 0; at < b.length; at += SUMS_WIDTH, to += SUMS_WIDTH) {
-    const place = b[at + KEY] * GROUPS + b[at + GROUP];
-    const start = from;
-    while (from < a.length && a[from + KEY] * GROUPS + a[from + GROUP] < place) from += SUMS_WIDTH;
-    if (from > start) sums.set(a.subarray(start, from), to);
-    to += from - start;
-    for (let column = 0; column < SUMS_WIDTH; column++) sums[to + column] = b[at + column];
-    if (a[from + KEY] !== b[at + KEY] || a[from + GROUP] !== b[at + GROUP]) continue;
-    for (let column = VESSELS; column < FIRST_SUM; column++)
-      sums[to + column] = (a[from + column] | b[at + column]) >>> 0;
-    for (let column = FIRST_SUM; column < SUMS_WIDTH; column++) sums[to + column] += a[from + column];
-    from += SUMS_WIDTH;
-  }
-  sums.set(a.subarray(from), to);
-  return sums.subarray(0, to + a.length - from);
-}
-
-/** A row is half a cache line: its topic times GROUPS plus its group, two masks, and the five sums as floats. */
+/** A row is half a cache line: its topic times GROUPS plus its group, two masks, and the five sums. */
 export const WORDS = 8;
+export const FIRST_SUM = 3;
+/** Four months of the busiest cell stay well below it. */
+const MAX_SUM = 2 ** 32 - 1;
 
 export interface AtlasRows {
+  /** Ascending. */
   cells: Float64Array;
   /** For each cell and one more, its first row. */
   starts: Int32Array;
-  words: Int32Array;
+  words: Uint32Array;
+  /** For each cell, 1 if it counts as absent. */
+  hidden?: Uint8Array;
 }
 
-/** Of the tiles that are wanted, or of all. */
-export function packAtlas(sums: AtlasSums, tiles?: Set<number>): AtlasRows {
-  const words = new Int32Array((sums.length / SUMS_WIDTH) * WORDS);
-  const [floats, cells, starts] = [new Float32Array(words.buffer), [] as number[], [] as number[]];
-  let to = 0;
-  for (let at = 0, last = -1, isWanted = true; at < sums.length; at += SUMS_WIDTH) {
-    const cell = Math.floor(sums[at + KEY] / TOPICS);
-    if (cell !== last) {
-      last = cell;
-      isWanted = tiles?.has(sums[at + TILE]) ?? true;
-      if (isWanted) starts[cells.push(cell) - 1] = to / WORDS;
-    }
-    if (!isWanted) continue;
-    words[to++] = (sums[at + KEY] - cell * TOPICS) * GROUPS + sums[at + GROUP];
-    words[to++] = sums[at + VESSELS];
-    words[to++] = sums[at + DAYS];
-    for (let column = FIRST_SUM; column < SUMS_WIDTH; column++) floats[to++] = sums[at + column];
+export const rowsOf = ({ starts }: AtlasRows): number => starts[starts.length - 1];
+
+/** Is given rows in order, and adds up those that are the same. */
+class OrderedRows {
+  private readonly cells: Float64Array;
+  private readonly starts: Int32Array;
+  private readonly words: Uint32Array;
+  private count = 0;
+  private end = 0;
+
+  constructor(cells: number, rows: number) {
+    this.cells = new Float64Array(cells);
+    this.starts = new Int32Array(cells + 1);
+    this.words = new Uint32Array(rows * WORDS);
   }
-  starts.push(to / WORDS);
-  return { cells: new Float64Array(cells), starts: new Int32Array(starts), words };
+
+  add(cell: number, from: Uint32Array | Int32Array, at: number): void {
+    const { words, end } = this;
+    const isNewCell = this.count === 0 || this.cells[this.count - 1] !== cell;
+    if (isNewCell) this.begin(cell, end / WORDS);
+    if (isNewCell || words[end - WORDS] !== from[at]) {
+      for (let word = 0; word < WORDS; word++) words[end + word] = from[at + word];
+      this.end += WORDS;
+      return;
+    }
+    for (let word = 1, to = end - WORDS + 1; word < WORDS; word++, to++)
+      words[to] =
+        word < FIRST_SUM ? words[to] | from[at + word] : Math.min(MAX_SUM, words[to] + (from[at + word] >>> 0));
+  }
+
+  /** Whole cells, which all come after those so far. */
+  addCells({ cells, starts, words }: AtlasRows, first: number, end: number): void {
+    if (first === end) return;
+    for (let place = first; place < end; place++)
+      this.begin(cells[place], this.end / WORDS + starts[place] - starts[first]);
+    this.words.set(words.subarray(starts[first] * WORDS, starts[end] * WORDS), this.end);
+    this.end += (starts[end] - starts[first]) * WORDS;
+  }
+
+  finish(): AtlasRows {
+    const { cells, starts, words, count, end } = this;
+    starts[count] = end / WORDS;
+    return {
+      cells: cells.slice(0, count),
+      starts: starts.slice(0, count + 1),
+      words: end < words.length / 2 ? words.slice(0, end) : words.subarray(0, end),
+    };
+  }
+
+  private begin(cell: number, row: number): void {
+    this.cells[this.count] = cell;
+    this.starts[this.count++] = row;
+  }
 }
 
-export const NO_ATLAS = packAtlas(new Float64Array());
+/** Is given rows in any order. */
+export class AtlasBuilder {
+  private keys: Float64Array = new Float64Array(1024);
+  private words: Int32Array = new Int32Array(1024 * WORDS);
+  private length = 0;
+
+  /** `row` has ATLAS_COLUMNS. */
+  add(row: Float64Array): void {
+    if (this.length === this.keys.length) {
+      this.keys = widened(this.keys, 2 * this.length);
+      this.words = widened(this.words, 2 * this.length * WORDS);
+    }
+    const [{ words }, at] = [this, this.length * WORDS];
+    this.keys[this.length++] = row[0] * GROUPS + row[1];
+    words[at] = (row[0] - Math.floor(row[0] / TOPICS) * TOPICS) * GROUPS + row[1];
+    for (let word = 1; word < WORDS; word++) words[at + word] = Math.min(MAX_SUM, row[word + 1]);
+  }
+
+  addColumns(columns: Float64Array[]): this {
+    const row = new Float64Array(columns.length);
+    for (let at = 0; at < columns[0].length; at++) {
+      for (let column = 0; column < columns.length; column++) row[column] = columns[column][at];
+      this.add(row);
+    }
+    return this;
+  }
+
+  build(): AtlasRows {
+    const [{ keys, words, length }, rows] = [this, new OrderedRows(this.length, this.length)];
+    const order = orderOf(keys.subarray(0, length));
+    for (let at = 0; at < length; at++)
+      rows.add(Math.floor(keys[order[at]] / (TOPICS * GROUPS)), words, order[at] * WORDS);
+    return rows.finish();
+  }
+}
+
+export const NO_ATLAS = new AtlasBuilder().build();
+
+/** Cell after cell, each row's tile and then ATLAS_COLUMNS. */
+export function drainAtlas({ cells, starts, words }: AtlasRows, into: { add(value: number): unknown }): void {
+  for (let place = 0; place < cells.length; place++)
+    for (let at = starts[place] * WORDS, tile = tileOf(cells[place]); at < starts[place + 1] * WORDS; at += WORDS) {
+      into.add(tile);
+      into.add(cells[place] * TOPICS + Math.floor(words[at] / GROUPS));
+      into.add(words[at] % GROUPS);
+      for (let word = 1; word < WORDS; word++) into.add(words[at + word]);
+    }
+}
+
+/** It is quickest with the larger one first. */
+export function addAtlases(a: AtlasRows, b: AtlasRows): AtlasRows {
+  if (a.cells.length === 0) return b;
+  const sum = new OrderedRows(a.cells.length + b.cells.length, rowsOf(a) + rowsOf(b));
+  let place = 0;
+  for (let other = 0; other < b.cells.length; other++) {
+    const cell = b.cells[other];
+    const first = place;
+    while (place < a.cells.length && a.cells[place] < cell) place++;
+    sum.addCells(a, first, place);
+    let at = a.starts[place] * WORDS;
+    const end = a.cells[place] === cell ? a.starts[++place] * WORDS : at;
+    for (let added = b.starts[other] * WORDS; added < b.starts[other + 1] * WORDS; added += WORDS) {
+      for (; at < end && a.words[at] <= b.words[added]; at += WORDS) sum.add(cell, a.words, at);
+      sum.add(cell, b.words, added);
+    }
+    for (; at < end; at += WORDS) sum.add(cell, a.words, at);
+  }
+  sum.addCells(a, place, a.cells.length);
+  return sum.finish();
+}
+
+/** It shares their memory. */
+export const withinTiles = (rows: AtlasRows, tiles: Set<number>): AtlasRows => ({
+  ...rows,
+  hidden: Uint8Array.from(rows.cells, (cell) => Number(!tiles.has(tileOf(cell)))),
+});
+
+/** Frees the memory of the cells that are hidden. */
+export function compacted(rows: AtlasRows): AtlasRows {
+  const kept = new OrderedRows(rows.cells.length, rowsOf(rows));
+  for (let place = 0; place < rows.cells.length; place++)
+    if (!rows.hidden?.[place]) kept.addCells(rows, place, place + 1);
+  return kept.finish();
+}
 
 const indexes = new WeakMap<AtlasRows, AtlasIndex>();
 
 export class AtlasIndex {
-  readonly words: Int32Array;
-  readonly floats: Float32Array;
+  readonly words: Uint32Array;
   /** The row after the last of the cell that was sought last. */
   end = 0;
   private start = 0;
@@ -75,10 +171,10 @@ export class AtlasIndex {
   private readonly starts: Int32Array;
   private readonly places: NumberMap;
 
-  private constructor({ cells, starts, words }: AtlasRows) {
-    [this.words, this.floats, this.starts] = [words, new Float32Array(words.buffer), starts];
+  private constructor({ cells, starts, words, hidden }: AtlasRows) {
+    [this.words, this.starts] = [words, starts];
     this.places = new NumberMap(cells.length);
-    for (let place = 0; place < cells.length; place++) this.places.placeOf(cells[place], place);
+    for (let place = 0; place < cells.length; place++) if (!hidden?.[place]) this.places.placeOf(cells[place], place);
   }
 
   static of(rows: AtlasRows): AtlasIndex {

@@ -4,11 +4,13 @@ import { HOUR, MINUTE, type Period } from '../../ais/calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS } from '../../ais/geodesy.js';
 import { type Leg, runsOf, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { NumberMap } from '../../ais/number-map.js';
+import { widened } from '../../ais/report-columns.js';
 import { slotLegsOf } from '../../ais/slots.js';
 import { quantile } from '../../ais/statistics.js';
 import type { Track } from '../../ais/track.js';
 import type { Vessel } from '../../ais/vessel.js';
 import {
+  ATLAS_COLUMNS,
   COARSE,
   cellAt,
   cellOfVessel,
@@ -23,8 +25,8 @@ import {
   SUM_SCALE,
   TOPIC,
   TOPICS,
-  tileOf,
 } from './grid.js';
+import type { AtlasBuilder } from './rows.js';
 
 /** One slow leg is a ferry turning round; a place to lie takes longer. */
 const MIN_STOP_SECONDS = 10 * MINUTE;
@@ -40,14 +42,17 @@ const SUMS = SUM_COLUMNS.length;
 /** By key: how many values there were, and their sums. One is used for vessel after vessel. */
 export class Votes {
   private readonly places = new NumberMap(256);
+  private readonly row = new Float64Array(ATLAS_COLUMNS.length);
+  /** The degrees north and east that a leg covers, which each level asks for. */
+  private readonly span = new Float64Array(2);
+  private spanned?: Leg;
   private keys: number[] = [];
-  private sums = new Float64Array(1024 * SUMS);
+  private sums: Float64Array = new Float64Array(1024 * SUMS);
 
   add(cell: number, topic: number, a = 0, b = 0, c = 0, d = 0): void {
     const key = cell * TOPICS + topic;
     const at = SUMS * this.places.placeOf(key, this.keys.length);
-    if (this.places.size > this.keys.length) this.keys.push(key);
-    if (at === this.sums.length) this.sums = Float64Array.from({ length: 2 * at }, (_, old) => this.sums[old] ?? 0);
+    if (this.places.size > this.keys.length) this.begin(key);
     const { sums } = this;
     sums[at]++;
     sums[at + 1] += a;
@@ -56,11 +61,22 @@ export class Votes {
     sums[at + 4] += d;
   }
 
+  private begin(key: number): void {
+    const at = SUMS * (this.keys.push(key) - 1);
+    if (at === this.sums.length) this.sums = widened(this.sums, 2 * at);
+    for (let sum = 0; sum < SUMS; sum++) this.sums[at + sum] = 0;
+  }
+
   /** In the cells along a leg, also those that it crosses between its two reports. */
   addAlong(leg: Leg, level: number, topic: number, a = 0, b = 0, c = 0, d = 0): void {
-    const scale = ((leg.end - leg.start) * KNOT) / METRES_PER_DEGREE;
-    const north = leg.north * scale;
-    const east = (leg.east * scale) / Math.cos(leg.lat * RADIANS);
+    if (leg !== this.spanned) {
+      const scale = ((leg.end - leg.start) * KNOT) / METRES_PER_DEGREE;
+      this.spanned = leg;
+      this.span[0] = leg.north * scale;
+      this.span[1] = (leg.east * scale) / Math.cos(leg.lat * RADIANS);
+    }
+    const north = this.span[0];
+    const east = this.span[1];
     const samples = Math.min(
       200,
       Math.ceil((1.5 * Math.max(Math.abs(north), Math.abs(east))) / LEVEL_DEGREES[level]) || 1,
@@ -71,15 +87,18 @@ export class Votes {
     }
   }
 
-  /** Gives out the votes as rows, cell after cell: the tile and then ATLAS_COLUMNS. It is then empty. */
-  drain(vesselKey: number, day: Period, rows: { add(value: number): unknown }): void {
-    const [{ group, bit }, days, { sums }] = [markOf(vesselKey), dayBit(day), this];
-    for (const [place, key] of this.keys.entries()) {
-      for (const value of [tileOf(Math.floor(key / TOPICS)), key, group, bit, days]) rows.add(value);
-      for (let at = place * SUMS; at < (place + 1) * SUMS; at++)
-        rows.add(Math.round((SUM_SCALE * sums[at]) / sums[place * SUMS]));
+  /** Gives out the votes as rows. It is then empty. */
+  drain(vesselKey: number, day: Period, atlas: AtlasBuilder): void {
+    const [{ group, bit }, { sums, keys, row }] = [markOf(vesselKey), this];
+    row[1] = group;
+    row[2] = bit;
+    row[3] = dayBit(day);
+    for (let place = 0; place < keys.length; place++) {
+      row[0] = keys[place];
+      for (let sum = 0; sum < SUMS; sum++)
+        row[4 + sum] = Math.round((SUM_SCALE * sums[place * SUMS + sum]) / sums[place * SUMS]);
+      atlas.add(row);
     }
-    sums.fill(0, 0, this.keys.length * SUMS);
     this.keys = [];
     this.places.clear();
   }

@@ -17,9 +17,11 @@ const RANKS = [0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995];
 const RARITIES = RANKS.map((rank) => -Math.log10(1 - rank));
 
 function sumsOf({ surprise }: WindowReading): number[] {
-  const sums = CHANNELS.map(() => 0);
-  for (let at = 0; at < surprise.length; at++) sums[at % CHANNELS.length] += surprise[at];
-  return sums;
+  return CHANNELS.map((_, channel) => {
+    let sum = 0;
+    for (let at = channel; at < surprise.length; at += CHANNELS.length) sum += surprise[at];
+    return sum;
+  });
 }
 
 /** Turns vary more than speeds do, so each channel is ranked against its own kind: 2 is one window in a hundred. */

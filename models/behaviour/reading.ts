@@ -1,8 +1,8 @@
 /** Runs the behaviour networks on windows. Each leg is in six of them, so what depends on the leg alone is worked out once. */
 
 import type { SlotLeg } from '../../ais/slots.js';
-import { forwardPass } from '../network.js';
-import { type BehaviourNetwork, FREEDOM, LATENT, MIN_SPREAD, scaled, WIDTH } from './autoencoder.js';
+import { DenseLayer, forwardPass } from '../network.js';
+import { type BehaviourNetwork, FREEDOM, MIN_SPREAD, scaled, WIDTH } from './autoencoder.js';
 import { type BehaviourWindow, CHANNELS, LEG_CONTEXT, paceOf, squash, WINDOW_LEGS } from './windows.js';
 
 /** For each leg of the window and each channel, in that order. */
@@ -30,10 +30,11 @@ export function behaviourReader(network: BehaviourNetwork): (window: BehaviourWi
     hidden: spreader.newPart(),
   }));
   const ofVessel = spreader.newPart();
+  const views = new Array<WindowReading>(WIDTH);
   return ({ legs, legContext, vesselContext, cruiseKnots }) => {
     const from = (WINDOW_LEGS - legs.length) * CHANNELS.length;
     movement.fill(0, 0, from);
-    spreader.weigh(vesselContext, LEG_CONTEXT, ofVessel);
+    spreader.ofVessel.weigh(vesselContext, ofVessel);
     for (let index = 0, at = from; index < legs.length; index++, at += CHANNELS.length) {
       const leg = legs[index];
       const own = known[leg.to % WINDOW_LEGS];
@@ -42,55 +43,70 @@ export function behaviourReader(network: BehaviourNetwork): (window: BehaviourWi
         own.context = legContext[index];
         own.turn = squash(leg.turn);
         own.change = squash(leg.change);
-        spreader.weigh(own.context, 0, own.hidden);
+        spreader.ofLeg.weigh(own.context, own.hidden);
       }
       movement[at] = own.turn;
       movement[at + 1] = own.change;
       movement[at + 2] = paceOf(leg, cruiseKnots);
       spreader.finish(own.hidden, ofVessel, spread, at);
     }
-    const expected = decode(encode(movement).subarray(0, LATENT));
+    // The decoder reads only the start of the code, which is the middle of its distribution.
+    const expected = decode(encode(movement));
     for (let at = from; at < WIDTH; at++) {
       const error = (movement[at] - expected[at]) / spread[at];
       surprise[at] = Math.log1p((error * error) / FREEDOM);
     }
-    return { expected: expected.subarray(from), spread: spread.subarray(from), surprise: surprise.subarray(from) };
+    views[from] ??= {
+      expected: expected.subarray(from),
+      spread: spread.subarray(from),
+      surprise: surprise.subarray(from),
+    };
+    return views[from];
   };
+}
+
+/** What some of the inputs add to each hidden unit. */
+class HiddenPart {
+  private readonly layer: DenseLayer;
+  private readonly means: Float64Array;
+  private readonly deviations: Float64Array;
+  private readonly inputs: Float64Array;
+
+  /** The biases count with the last inputs. */
+  constructor({ scaler, spreader: [{ weights, biases }] }: BehaviourNetwork, first: number, end = scaler.means.length) {
+    this.layer = new DenseLayer({
+      weights: weights.slice(first * biases.length, end * biases.length),
+      biases: biases.map((bias) => (first > 0 ? bias : 0)),
+    });
+    this.means = Float64Array.from(scaler.means.slice(first, end));
+    this.deviations = Float64Array.from(scaler.deviations.slice(first, end));
+    this.inputs = new Float64Array(end - first);
+  }
+
+  weigh(values: number[], into: Float64Array): void {
+    const { inputs, means, deviations } = this;
+    for (let at = 0; at < inputs.length; at++) inputs[at] = scaled(values[at], means[at], deviations[at]);
+    const sums = this.layer.apply(inputs);
+    for (let unit = 0; unit < into.length; unit++) into[unit] = sums[unit];
+  }
 }
 
 /** The network that says how far off a leg may be, with its hidden layer taken in two parts. */
 class Spreader {
-  private readonly means: Float64Array;
-  private readonly deviations: Float64Array;
-  private readonly weights: Float64Array;
-  private readonly biases: Float64Array;
+  readonly ofLeg: HiddenPart;
+  readonly ofVessel: HiddenPart;
   private readonly outWeights: Float64Array;
   private readonly outBiases: Float64Array;
 
-  constructor({ scaler, spreader: [hidden, out] }: BehaviourNetwork) {
-    [this.means, this.deviations, this.weights, this.biases, this.outWeights, this.outBiases] = [
-      scaler.means,
-      scaler.deviations,
-      hidden.weights,
-      hidden.biases,
-      out.weights,
-      out.biases,
-    ].map((values) => Float64Array.from(values));
+  constructor(network: BehaviourNetwork) {
+    this.ofLeg = new HiddenPart(network, 0, LEG_CONTEXT);
+    this.ofVessel = new HiddenPart(network, LEG_CONTEXT);
+    this.outWeights = Float64Array.from(network.spreader[1].weights);
+    this.outBiases = Float64Array.from(network.spreader[1].biases);
   }
 
   newPart(): Float64Array {
-    return new Float64Array(this.biases.length);
-  }
-
-  /** Of the inputs from `first` on. The biases count with the last inputs. */
-  weigh(values: number[], first: number, part: Float64Array): void {
-    const { weights, biases, means, deviations } = this;
-    const units = part.length;
-    for (let unit = 0; unit < units; unit++) part[unit] = first > 0 ? biases[unit] : 0;
-    for (let input = first; input < first + values.length; input++) {
-      const value = scaled(values[input - first], means[input], deviations[input]);
-      for (let unit = 0, row = input * units; unit < units; unit++) part[unit] += value * weights[row + unit];
-    }
+    return new Float64Array(this.outWeights.length / this.outBiases.length);
   }
 
   /** Writes the spread of each channel. */

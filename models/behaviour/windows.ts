@@ -41,29 +41,46 @@ export const movementOf = (leg: SlotLeg, cruiseKnots: number): number[] => [
   paceOf(leg, cruiseKnots),
 ];
 
-function describeVessel(vessel: Vessel, cruiseKnots: number, earlier: SlotLeg[]): number[] {
-  const moving = earlier.filter(({ knots }) => knots >= UNDER_WAY_KNOTS);
+/** Its habits are those of the legs from `first` up to `end`. `unrest` has the logarithms of each leg's turn and change. */
+function describeVessel(
+  vessel: Vessel,
+  cruiseKnots: number,
+  legs: SlotLeg[],
+  unrest: number[],
+  first: number,
+  end: number,
+): number[] {
   // A vessel with no past is taken to be an ordinary one.
-  const habit = (values: number[], prior: number): number =>
-    values.reduce((sum, value) => sum + Math.log1p(Math.abs(value)), 3 * prior) / (values.length + 3);
-  const is = (...classes: VesselClass[]): number => Number(classes.includes(vessel.vesselClass));
-  return [
-    cruiseKnots,
-    habit(
-      moving.map(({ turn }) => turn),
-      0.25,
-    ),
-    habit(
-      moving.map(({ change }) => change),
-      0.2,
-    ),
-    (earlier.length - moving.length) / (earlier.length + 3),
-    Math.log(hullMetres(vessel)),
-    is('cargo', 'tanker'),
-    is('passenger', 'high-speed craft'),
-    is('fishing'),
-    is('tug/tow', 'service', 'leisure'),
-  ];
+  let turns = 3 * 0.25;
+  let changes = 3 * 0.2;
+  let moving = 0;
+  for (let at = first; at < end; at++) {
+    if (legs[at].knots < UNDER_WAY_KNOTS) continue;
+    moving++;
+    turns += unrest[2 * at];
+    changes += unrest[2 * at + 1];
+  }
+  const earlier = Math.max(0, end - first);
+  const values = [cruiseKnots, turns / (moving + 3), changes / (moving + 3), (earlier - moving) / (earlier + 3)];
+  values.push(Math.log(hullMetres(vessel)));
+  for (const kind of KINDS) values.push(Number(kind.includes(vessel.vesselClass)));
+  return values;
+}
+
+const KINDS: VesselClass[][] = [
+  ['cargo', 'tanker'],
+  ['passenger', 'high-speed craft'],
+  ['fishing'],
+  ['tug/tow', 'service', 'leisure'],
+];
+
+/** Room for the legs of HISTORY_SECONDS, however short. */
+const speeds = new Float64Array(256);
+
+function cruiseKnotsOf(legs: SlotLeg[], first: number, last: number): number {
+  let count = 0;
+  for (let at = first; at <= last; at++) if (legs[at].knots >= UNDER_WAY_KNOTS) speeds[count++] = legs[at].knots;
+  return quantile(speeds, 0.9, count);
 }
 
 /** The windows that end within `period`, apart from those in which the vessel never got under way. */
@@ -74,41 +91,40 @@ export function behaviourWindows(
   usual: UsualTraffic,
   places: PlaceIndex,
 ): BehaviourWindow[] {
-  const contexts: number[][] = [];
-  const contextOf = (index: number): number[] => {
-    if (contexts[index]) return contexts[index];
-    const [leg, values]: [SlotLeg, number[]] = [legs[index], []];
+  const contexts = new Array<number[]>(legs.length);
+  const contextOf = (leg: SlotLeg): number[] => {
+    const values: number[] = [];
     usual.describeMovement(leg, values);
     values.push(
       Math.log(Math.min(12_000, places.metresFromLand(leg)) + 1000),
       Number(places.isNearPort(leg)),
       Number(places.isNearAnchorage(leg, 3000)),
     );
-    contexts[index] = values;
     return values;
   };
 
   const windows: BehaviourWindow[] = [];
-  for (let last = 0, inRow = 0, oldest = 0; last < legs.length && legs[last].end < period.end; last++) {
-    const { end, follows } = legs[last];
+  const unrest: number[] = [];
+  for (let last = 0, inRow = 0, oldest = 0, moved = -1; last < legs.length && legs[last].end < period.end; last++) {
+    const { end, follows, knots, turn, change } = legs[last];
     inRow = follows ? inRow + 1 : 1;
-    if (end < period.start || inRow < MIN_WINDOW_LEGS || slotOf(end) % STRIDE_SLOTS !== 0) continue;
+    if (knots < UNDER_WAY_KNOTS) unrest.push(0, 0);
+    else {
+      unrest.push(Math.log1p(Math.abs(turn)), Math.log1p(Math.abs(change)));
+      moved = last;
+    }
     const first = last + 1 - Math.min(inRow, WINDOW_LEGS);
-    const own = legs.slice(first, last + 1);
-    if (own.every(({ knots }) => knots < UNDER_WAY_KNOTS)) continue;
+    if (end < period.start || inRow < MIN_WINDOW_LEGS || moved < first || slotOf(end) % STRIDE_SLOTS !== 0) continue;
     while (legs[oldest].start < end - HISTORY_SECONDS) oldest++;
-    const earlier = legs.slice(oldest, first);
-    const cruiseKnots = quantile(
-      [...earlier, ...own].map(({ knots }) => knots).filter((knots) => knots >= UNDER_WAY_KNOTS),
-      0.9,
-    );
+    const cruiseKnots = cruiseKnotsOf(legs, Math.min(oldest, first), last);
+    for (let index = first; index <= last; index++) contexts[index] ??= contextOf(legs[index]);
     windows.push({
-      start: own[0].start,
+      start: legs[first].start,
       end,
-      legs: own,
+      legs: legs.slice(first, last + 1),
       cruiseKnots,
-      legContext: own.map((_, index) => contextOf(first + index)),
-      vesselContext: describeVessel(vessel, cruiseKnots, earlier),
+      legContext: contexts.slice(first, last + 1),
+      vesselContext: describeVessel(vessel, cruiseKnots, legs, unrest, oldest, first),
     });
   }
   return windows;

@@ -86,7 +86,7 @@ function arrowValue(type: DataType, value: Json): unknown {
 }
 
 const arrow: Writer = async (duck, query, path) => {
-  const shape = await duck.connection.run(`FROM (${query}) LIMIT 0`);
+  const shape = await (await duck.connection()).run(`FROM (${query}) LIMIT 0`);
   const fields = shape.columnNames().map((name, index) => new Field(name, arrowType(shape.columnType(index)), true));
   const schema = new Schema(fields);
   const { batches } = await duck.stream(query);

@@ -36,7 +36,7 @@ async function* read(member: Member, { duck }: Reading): AsyncGenerator<Batch, n
       `The Parquet file is cut short or corrupt (${messageOf(error).split(/ '|\n/)[0]}). Fetch it again.`,
     );
   };
-  const shape = await duck.connection.run(`FROM ${file} LIMIT 0`).catch(damaged);
+  const shape = await (await duck.connection()).run(`FROM ${file} LIMIT 0`).catch(damaged);
   const columns = shape
     .columnNames()
     .flatMap((name, index) => asText(name, `source.${quoted(name)}`, shape.columnType(index)));

@@ -6,7 +6,7 @@ import type { ParsedRows } from './parsed-rows.js';
 
 /** What readers need of DuckDB. */
 export interface SqlEngine {
-  connection: DuckDBConnection;
+  connection(): Promise<DuckDBConnection>;
   rows<Row>(sql: string): Promise<Row[]>;
   row<Row>(sql: string): Promise<Row>;
   stream(sql: string): Promise<{ batches: AsyncIterable<unknown[][]> }>;

@@ -1,18 +1,20 @@
 /** For tables of many rows: a kernel adds cell after cell, and compact Parquet is written without DuckDB. */
 
-import type { Label } from '../../ais/report-columns.js';
-import { type Column, writeParquet } from './parquet/writer.js';
-import { TABLES, type TableName } from './tables.js';
+import { type Label, unfilled } from '../../ais/report-columns.js';
+import { type Column, GROUP_ROWS, ParquetWriter } from './parquet/writer.js';
+import { INTERIM_TABLES, TABLES, type TableName } from './tables.js';
 
-/** Bounds the memory. More rows go into further files. */
-const FILE_ROWS = 1 << 20;
+/** So that a row's cells do not all compete for one place in the processor's cache. */
+const PADDING = 24;
 
 export class ColumnFile {
   private readonly labels: Label[] = [];
   private readonly places = new Map<Label, number>();
   private readonly names: string[];
-  private cells = new Float64Array(0);
-  private capacity = 0;
+  private readonly decimals: Record<string, number> = {};
+  private writer?: ParquetWriter;
+  /** A row group, column after column. Pages that are never written to cost nothing. */
+  private readonly cells: Float64Array;
   private cursor = 0;
   private rows = 0;
   private files = 0;
@@ -25,16 +27,14 @@ export class ColumnFile {
     private readonly labelled: string[] = [],
   ) {
     this.names = Object.keys(TABLES[table]);
-    this.grow();
+    this.cells = unfilled(this.names.length * (GROUP_ROWS + PADDING));
   }
 
   /** Adds the next cell, in the table's order of columns. NaN is null, and times are seconds since 1970. */
   add(value: number): this {
-    this.cells[this.cursor * this.capacity + this.rows] = value;
-    if (++this.cursor === this.names.length) {
-      this.cursor = 0;
-      if (++this.rows === this.capacity) this.rows < FILE_ROWS ? this.grow() : this.flush();
-    }
+    this.cells[this.cursor] = value;
+    this.cursor += GROUP_ROWS + PADDING;
+    if (this.cursor >= this.cells.length) this.endRow();
     return this;
   }
 
@@ -48,37 +48,37 @@ export class ColumnFile {
   }
 
   placeOf(label: Label): number {
-    if (!this.places.has(label)) this.places.set(label, this.labels.push(label) - 1);
-    return this.places.get(label) as number;
+    return this.places.get(label) ?? this.places.set(label, this.labels.push(label) - 1).size - 1;
   }
 
   /** Returns how many rows there were. */
   close(): number {
     if (this.rows > 0 || this.files === 0) this.flush();
+    this.writer?.close();
     return this.written;
   }
 
-  private column(at: number): Float64Array {
-    return this.cells.subarray(at * this.capacity, at * this.capacity + this.rows);
-  }
-
-  private grow(): void {
-    const columns = this.names.map((_, at) => this.column(at));
-    this.capacity = Math.min(FILE_ROWS, 4 * this.capacity || 1024);
-    this.cells = new Float64Array(this.names.length * this.capacity);
-    for (const [at, column] of columns.entries()) this.cells.set(column, at * this.capacity);
+  private endRow(): void {
+    if (++this.rows === GROUP_ROWS) this.flush();
+    this.cursor = this.rows;
   }
 
   private flush(): void {
     const types: Record<string, string> = TABLES[this.table];
-    const columns = this.names.map((name, at): [string, Column] => [
-      name,
-      types[name] === 'VARCHAR' || this.labelled.includes(name)
-        ? { index: new Int32Array(this.column(at)), labelAt: (place) => this.labels[place] }
-        : this.column(at),
-    ]);
-    const path = this.path.replace(/(?=\.parquet$)/, `-${String(this.files++).padStart(6, '0')}`);
-    writeParquet(path, types, Object.fromEntries(columns), this.rows);
+    const columns: Record<string, Column> = {};
+    for (const [at, name] of this.names.entries()) {
+      const cells = this.cells.subarray(at * (GROUP_ROWS + PADDING)).subarray(0, this.rows);
+      columns[name] =
+        types[name] === 'VARCHAR' || this.labelled.includes(name)
+          ? { index: new Int32Array(cells), labelAt: (place) => this.labels[place] }
+          : cells;
+    }
+    // Rows that need more decimals than those before begin a further file.
+    while (!this.writer?.append(columns, this.rows)) {
+      this.writer?.close();
+      const path = this.path.replace(/(?=\.parquet$)/, `-${String(this.files++).padStart(6, '0')}`);
+      this.writer = new ParquetWriter(path, types, this.decimals, this.table in INTERIM_TABLES);
+    }
     this.written += this.rows;
     this.rows = 0;
   }

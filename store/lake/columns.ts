@@ -49,24 +49,6 @@ export async function fillColumns(duck: Duck, select: string[], from: string, ro
   return columns;
 }
 
-/** All of a relation's rows, in ascending ranges of the column `by`, each with about `rows` rows and in the relation's order. */
-export async function* readInRanges(
-  duck: Duck,
-  relation: string,
-  by: string,
-  select: string[],
-  rows: number,
-): AsyncGenerator<Float64Array[]> {
-  const { total } = await duck.row<{ total: number }>(`SELECT count(*) AS total FROM ${relation}`);
-  if (total <= rows) return total > 0 ? yield await fillColumns(duck, select, relation, total) : undefined;
-  const ranges = await duck.rows<{ first: number; last: number; count: number }>(`
-    SELECT min(value) AS first, max(value) AS last, sum(count) AS count
-    FROM (SELECT *, sum(count) OVER (ORDER BY value) // ${rows} AS part FROM (SELECT ${by} AS value, count(*) AS count FROM ${relation} GROUP BY ALL))
-    GROUP BY part ORDER BY first`);
-  for (const { first, last, count } of ranges)
-    yield await fillColumns(duck, select, `${relation} WHERE ${by} BETWEEN ${first} AND ${last}`, count);
-}
-
 /** A DuckDB table of doubles that a kernel fills row by row. */
 export class NumberTable {
   private readonly values: Float64Array;

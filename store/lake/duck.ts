@@ -74,25 +74,34 @@ export async function* chunksOf(
   throw new Error('The query failed part of the way through; its result is incomplete.');
 }
 
-/** An in-memory DuckDB with bounded memory, in UTC, that never downloads an extension. */
+async function createInstance({ spillFolder, memoryMb = 1024 }: DuckOptions): Promise<DuckDBInstance> {
+  const instance = await DuckDBInstance.create(':memory:', {
+    memory_limit: `${memoryMb}MiB`,
+    temp_directory: spillFolder ?? join(tmpdir(), `wakeline-${randomBytes(8).toString('hex')}`),
+    autoinstall_known_extensions: 'false',
+  });
+  const connection = await instance.connect();
+  await connection.run("SET GLOBAL TimeZone = 'UTC'");
+  connection.closeSync();
+  return instance;
+}
+
+/** An in-memory DuckDB with bounded memory, in UTC, that never downloads an extension. It starts when it is first asked, since many jobs never do. */
 export class Duck {
   private readonly connections = new Set<DuckDBConnection>();
   private readonly answers = new Map<string, Promise<unknown>>();
+  private first?: Promise<DuckDBConnection>;
+  private ownInstance?: DuckDBInstance;
 
-  private constructor(
-    private readonly instance: DuckDBInstance,
-    readonly connection: DuckDBConnection,
-    private readonly ownsInstance = true,
-  ) {}
+  private constructor(private readonly instance: () => Promise<DuckDBInstance>) {}
 
-  static async open({ spillFolder, memoryMb = 1024 }: DuckOptions = {}): Promise<Duck> {
-    const instance = await DuckDBInstance.create(':memory:', {
-      memory_limit: `${memoryMb}MiB`,
-      temp_directory: spillFolder ?? join(tmpdir(), `wakeline-${randomBytes(8).toString('hex')}`),
-      autoinstall_known_extensions: 'false',
+  static async open(options: DuckOptions = {}): Promise<Duck> {
+    let started: Promise<DuckDBInstance> | undefined;
+    const duck: Duck = new Duck(async () => {
+      started ??= createInstance(options);
+      duck.ownInstance = await started;
+      return duck.ownInstance;
     });
-    const duck = new Duck(instance, await instance.connect());
-    await duck.run("SET GLOBAL TimeZone = 'UTC'");
     return duck;
   }
 
@@ -107,7 +116,7 @@ export class Duck {
 
   /** Another user of the same database, who can be closed alone. */
   async session(): Promise<Duck> {
-    return new Duck(this.instance, await this.instance.connect(), false);
+    return new Duck(this.instance);
   }
 
   async inSession<T>(work: (duck: Duck) => Promise<T>): Promise<T> {
@@ -115,9 +124,15 @@ export class Duck {
     return work(session).finally(() => session.close());
   }
 
+  /** The one that its own queries use. */
+  connection(): Promise<DuckDBConnection> {
+    this.first ??= this.connect();
+    return this.first;
+  }
+
   /** A further connection, since each holds only one unfinished stream. */
   async connect(): Promise<DuckDBConnection> {
-    const connection = await this.instance.connect();
+    const connection = await (await this.instance()).connect();
     this.connections.add(connection);
     return connection;
   }
@@ -129,12 +144,12 @@ export class Duck {
   }
 
   async run(sql: string, values?: Bindings): Promise<void> {
-    await this.connection.run(sql, values);
+    await (await this.connection()).run(sql, values);
   }
 
   /** For results of a bounded size; the caller states their shape. */
   async rows<Row>(sql: string, values?: Bindings): Promise<Row[]> {
-    return (await this.connection.runAndReadAll(sql, values)).convertRowObjects(toJson) as Row[];
+    return (await (await this.connection()).runAndReadAll(sql, values)).convertRowObjects(toJson) as Row[];
   }
 
   /** The same, but several times quicker for many rows. Values must be texts, finite numbers or truths. */
@@ -159,11 +174,12 @@ export class Duck {
 
   /** For results of any size. */
   async stream(sql: string): Promise<{ columns: string[]; batches: AsyncIterable<Json[][]> }> {
-    const result = await this.connection.stream(sql);
-    const batches = async function* (connection: DuckDBConnection): AsyncGenerator<Json[][]> {
+    const connection = await this.connection();
+    const result = await connection.stream(sql);
+    const batches = async function* (): AsyncGenerator<Json[][]> {
       for await (const chunk of chunksOf(result, connection, sql)) yield chunk.convertRows(toJson);
     };
-    return { columns: result.deduplicatedColumnNames(), batches: batches(this.connection) };
+    return { columns: result.deduplicatedColumnNames(), batches: batches() };
   }
 
   async *eachRow<Row>(sql: string): AsyncGenerator<Row> {
@@ -189,14 +205,14 @@ export class Duck {
   }
 
   private interrupt(): void {
-    for (const connection of [this.connection, ...this.connections]) {
+    for (const connection of this.connections) {
       interrupted.add(connection);
       connection.interrupt();
     }
   }
 
   close(): void {
-    for (const connection of [this.connection, ...this.connections]) connection.closeSync();
-    if (this.ownsInstance) this.instance.closeSync();
+    for (const connection of this.connections) connection.closeSync();
+    this.ownInstance?.closeSync();
   }
 }

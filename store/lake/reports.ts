@@ -10,7 +10,7 @@ import { seconds } from './sql.js';
 import { TABLES, type TableName } from './tables.js';
 
 /** SQL for a number that stands for these columns' values, and is much quicker to carry. Each call gives other numbers. */
-export const idOf = (columns: readonly string[]): string => `hash(${randomInt(2 ** 31)}, ${columns}) >> 12`;
+export const idOf = (columns: readonly string[]): string => `hash(${[randomInt(2 ** 31), ...columns]}) >> 12`;
 
 /** Should two ids collide, it fails, and the next attempt has others. */
 export function placesOf(distinct: { id: number }[]): Map<number, number> {
@@ -22,24 +22,24 @@ export function placesOf(distinct: { id: number }[]): Map<number, number> {
 /** `rows` has columns of the table, and is read twice. Descriptions are in the form that `asLabels` gives. */
 export async function loadReports<Name extends string>(
   duck: Duck,
-  table: 'raw' | 'curated',
+  table: TableName,
   rows: string,
   numbers: readonly Name[],
   described: readonly string[],
 ): Promise<ReportColumns<Name>> {
   const id = idOf(described);
-  const distinct = `(SELECT ${described}, ${id} AS id, count(*) AS reports FROM ${rows} GROUP BY ${described})`;
-  const descriptions = await duck.objects<Description & { id: number; reports: number }>(
-    `SELECT id, reports, ${asLabels(table, described)} FROM ${distinct}`,
+  const distinct = `(SELECT ${[...described, id]} AS id, count(*) AS sharing FROM ${rows} GROUP BY ALL HAVING sharing > 0)`;
+  const descriptions = await duck.objects<Description & { id: number; sharing: number }>(
+    `SELECT id, sharing, ${asLabels(table, described)} FROM ${distinct}`,
   );
   const places = placesOf(descriptions);
 
   const values = numbers.map((name) =>
-    TABLES.raw[name as 'time'] === 'TIMESTAMP'
+    (TABLES[table] as Record<string, string>)[name] === 'TIMESTAMP'
       ? seconds(name)
       : `CASE WHEN isnan(${name}) THEN ${UNREADABLE} ELSE ${name} END`,
   );
-  const length = descriptions.reduce((sum, { reports }) => sum + reports, 0);
+  const length = descriptions.reduce((sum, { sharing }) => sum + sharing, 0);
   const [ids, ...columns] = await fillColumns(duck, [id, ...values], rows, length);
   const indexes = new Int32Array(length);
   for (let row = 0; row < length; row++)

@@ -1,6 +1,7 @@
 /** DuckDB SQL that several stages and views share. */
 
 import type { Area, Box } from '../../ais/areas.js';
+import type { Period } from '../../ais/calendar.js';
 import {
   NAV_STATUS_NAMES,
   STATION_PREFIXES,
@@ -29,6 +30,8 @@ export function scan(table: TableName, paths: string[]): string {
 /** Between timestamps and the seconds since 1970 that kernels work in. */
 export const seconds = (timestamp: string): string => `(epoch_us(${timestamp}) / 1e6)`;
 export const timestamp = (secondsSql: string | number): string => `make_timestamp(round(${secondsSql} * 1e6)::BIGINT)`;
+export const during = ({ start, end }: Period, time = 'time'): string =>
+  `${time} >= ${timestamp(start)} AND ${time} < ${timestamp(end)}`;
 /** Kernels write a missing value as NaN. */
 export const nanAsNull = (column: string): string => `nullif(${column}, 'NaN'::DOUBLE)`;
 

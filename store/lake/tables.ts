@@ -86,7 +86,7 @@ const PORT = { port: 'VARCHAR', locode: 'VARCHAR', port_id: 'VARCHAR' } as const
 
 /** What the shares of a day hand over to its last step. No partition keeps them. */
 export const INTERIM_TABLES = {
-  minutes: { vessel_key: 'BIGINT', minute: 'INTEGER', square_row: 'INTEGER', square_column: 'INTEGER', cell: 'BIGINT' },
+  minutes: { vessel_key: 'BIGINT', minute: 'INTEGER', square: 'BIGINT', cell: 'BIGINT' },
   fixes: {
     ...{ vessel_key: 'BIGINT', second: 'BIGINT', fraction: 'DOUBLE', ...PLACE, east: 'DOUBLE', north: 'DOUBLE' },
     ...{ lost_knots: 'DOUBLE', turn_rate: 'DOUBLE', checks: 'INTEGER' },
@@ -315,7 +315,7 @@ export type TableName = keyof typeof TABLES;
 /** Their files hold numbers as decimals and differences, which only `scan` turns into the declared types. */
 // biome-ignore format: by stage
 export const NARROW_TABLES: TableName[] = [
-  'raw', 'curated',
+  'raw', 'curated', 'vessel_days', 'slice_vessels', 'atlas', 'month_atlas', 'density',
   'pieces', 'vertices', 'logbook', 'waypoints', 'declarations', 'motion', 'vessel_cells', 'turns', 'month_log', 'open_log',
   'scores', 'behaviour_scores', 'flags', 'sightings', 'activity',
 ];

@@ -1,8 +1,8 @@
 /** Reads what encodings.ts writes, straight into typed arrays. Libraries make a JavaScript value a cell. */
 
+import { readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
 import type { DataReader } from 'hyparquet/src/types.js';
-import { readVarInt, readZigZag, readZigZagBigInt } from 'hyparquet/src/thrift.js';
-import { MINIBLOCK, MINIBLOCKS } from './encodings.js';
+import { MINIBLOCK, MINIBLOCKS, WORD } from './encodings.js';
 
 /** A page must be followed by this many bytes, since its bits are read a word at a time. */
 export const SLACK_BYTES = 8;
@@ -11,10 +11,11 @@ export const SLACK_BYTES = 8;
 export function unpackDeltas(page: DataReader, into: Float64Array, scale: number): void {
   const [, , count] = [readVarInt(page), readVarInt(page), readVarInt(page)];
   if (count !== into.length) throw new RangeError(`A page has ${count} values, not ${into.length}.`);
-  const [{ view }, origin] = [page, Number(readZigZagBigInt(page))];
-  if (count > 0) into[0] = origin / scale;
-  for (let row = 1, offset = 0; row < count; ) {
-    const least = readZigZag(page);
+  const { view } = page;
+  let value = Number(readZigZagBigInt(page));
+  if (count > 0) into[0] = value / scale;
+  for (let row = 1; row < count; ) {
+    const least = Number(readZigZagBigInt(page));
     const widths = page.offset;
     let at = widths + MINIBLOCKS;
     for (let mini = 0; mini < MINIBLOCKS && row < count; mini++) {
@@ -22,8 +23,9 @@ export function unpackDeltas(page: DataReader, into: Float64Array, scale: number
       const mask = width < 32 ? ~(-1 << width) : -1;
       const end = Math.min(count, row + MINIBLOCK);
       for (let bit = 0; row < end; row++, bit += width) {
-        offset = (offset + least + (bitsAt(view, at, bit, width) & mask)) | 0;
-        into[row] = (origin + offset) / scale;
+        value += least + ((bitsAt(view, at, bit, width) & mask) >>> 0);
+        if (width > 32) value += view.getInt32(at + (bit >> 3) + 4, true) * WORD;
+        into[row] = value / scale;
       }
       at += (MINIBLOCK >> 3) * width;
     }
@@ -33,7 +35,9 @@ export function unpackDeltas(page: DataReader, into: Float64Array, scale: number
 
 function bitsAt(view: DataView, start: number, bit: number, width: number): number {
   const low = view.getInt32(start + (bit >> 3), true) >>> (bit & 7);
-  return (bit & 7) + width <= 32 ? low | 0 : low | (view.getUint8(start + (bit >> 3) + 4) << (32 - (bit & 7)));
+  return (bit & 7) === 0 || (bit & 7) + width <= 32
+    ? low | 0
+    : low | (view.getUint8(start + (bit >> 3) + 4) << (32 - (bit & 7)));
 }
 
 /** The RLE hybrid. Bits that were packed come as runs of one. */

@@ -27,8 +27,12 @@ const TYPES: Record<string, LabelType> = {
   VARCHAR: {
     element: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
     append(out, label) {
-      out.ensure(4 + 3 * String(label).length);
-      const bytes = Buffer.from(out.buffer).write(String(label), out.index + 4);
+      const text = String(label);
+      out.ensure(4 + 3 * text.length);
+      const { view, index } = out;
+      let bytes = 0;
+      for (; text.charCodeAt(bytes) < 0x80; bytes++) view.setUint8(index + 4 + bytes, text.charCodeAt(bytes));
+      if (bytes < text.length) bytes = Buffer.from(out.buffer).write(text, index + 4);
       out.appendUint32(bytes);
       out.index += bytes;
       out.offset += bytes;
@@ -67,27 +71,36 @@ function encodeLabels(
   end: number,
 ): Chunk {
   const codes = new Map<Value, number>();
-  const runs: { code: number; length: number }[] = [];
+  const [runCodes, lengths] = [[] as number[], [] as number[]];
   let [row, nulls] = [start, 0];
+  let previous: Label | undefined;
   for (const next of runEnds(index, start, end)) {
     const label = labelAt(index[row]) ?? null;
     if (label === null) nulls += next - row;
-    else if (!codes.has(label)) codes.set(label, codes.size);
-    const [code, last] = [label === null ? -1 : (codes.get(label) as number), runs.at(-1)];
-    if (last?.code === code) last.length += next - row;
-    else runs.push({ code, length: next - row });
+    if (label === previous) lengths[lengths.length - 1] += next - row;
+    else {
+      const code = label === null ? -1 : (codes.get(label) ?? codes.set(label, codes.size).size - 1);
+      runCodes.push(code);
+      lengths.push(next - row);
+    }
+    previous = label;
     row = next;
   }
   appendLevels(page, () => {
-    if (nulls === 0) appendRun(page, end - start, 1);
-    else for (const { code, length } of runs) appendRun(page, length, Number(code >= 0));
+    for (let run = 0, rows = 0; run < lengths.length; run++) {
+      rows += lengths[run];
+      if (run + 1 < lengths.length && runCodes[run] < 0 === runCodes[run + 1] < 0) continue;
+      appendRun(page, rows, Number(runCodes[run] >= 0));
+      rows = 0;
+    }
   });
   const statistics = { null_count: BigInt(nulls), ...boundsOf([...codes.keys()], type) };
   if (codes.size === 0) return { encoding: 'PLAIN', statistics };
 
   const width = 32 - Math.clz32(codes.size);
   page.appendUint8(width);
-  for (const { code, length } of runs) if (code >= 0) appendRun(page, length, code, Math.ceil(width / 8));
+  for (let run = 0; run < lengths.length; run++)
+    if (runCodes[run] >= 0) appendRun(page, lengths[run], runCodes[run], (width + 7) >> 3);
   const dictionary = new ByteWriter();
   for (const label of codes.keys()) type.append(dictionary, label);
   return { encoding: 'RLE_DICTIONARY', statistics, dictionary: { size: codes.size, bytes: dictionary.getBytes() } };
@@ -96,6 +109,9 @@ function encodeLabels(
 function boundsOf(labels: Value[], { ordered }: LabelType): Chunk['statistics'] {
   const values = ordered ? labels.map((label) => ordered(label)) : [];
   if (values.length === 0 || values.includes(undefined)) return {};
-  const sorted = (values as (string | bigint)[]).sort((a, b) => (a < b ? -1 : 1));
-  return { min_value: sorted[0], max_value: sorted.at(-1) };
+  const comparable = values as (string | bigint)[];
+  return {
+    min_value: comparable.reduce((a, b) => (b < a ? b : a)),
+    max_value: comparable.reduce((a, b) => (b > a ? b : a)),
+  };
 }

@@ -3,91 +3,97 @@
 import type { ByteWriter } from 'hyparquet-writer';
 import { UNREADABLE } from '../../../ais/report-columns.js';
 import { type Chunk, type ColumnEncoder, timestampIn } from './column.js';
-import { appendLevels, appendRun, packDeltas, packPresence } from './encodings.js';
+import { appendLevels, packDeltas, packPresence } from './encodings.js';
 
 /** Nine digits fit 32 bits, and so does the difference of two such. */
 const DIGITS = 9;
-const MAX_SPREAD = 2 ** 31;
+const [MILLIS, MICROS] = [3, 6];
+/** For values that nine digits will not hold. */
+const AS_DOUBLES = DIGITS + 1;
 
-/** The fewest decimals that give every value back exactly; undefined if nine digits will not do. */
-function decimalsOf(values: Float64Array): number | undefined {
-  let decimals = 0;
-  let greatest = 0;
-  for (let row = 0, scale = 1; row < values.length; row++) {
-    const value = values[row];
-    for (; !isWhole(value, scale); scale *= 10) if (++decimals > DIGITS) return undefined;
-    if (Math.abs(value) > greatest) greatest = Math.abs(value);
-  }
-  return greatest < 10 ** (DIGITS - decimals) ? decimals : undefined;
+/** The fewest decimals, from `least` on, that give every value back exactly. */
+export function decimalsFor(values: Float64Array, type: string, least = 0): number {
+  if (type === 'TIMESTAMP')
+    return least <= MILLIS && decimalsOf(values, MILLIS, Number.POSITIVE_INFINITY) === MILLIS ? MILLIS : MICROS;
+  return /DOUBLE|DECIMAL/.test(type) ? decimalsOf(values, least, 10 ** DIGITS) : 0;
 }
 
-const isWhole = (value: number, scale: number): boolean =>
-  Math.floor(value * scale + 0.5) / scale === value || Number.isNaN(value);
-
-function isInMilliseconds(times: Float64Array): boolean {
-  for (let row = 0; row < times.length; row++) if (!isWhole(times[row], 1e3)) return false;
-  return true;
+function decimalsOf(values: Float64Array, least: number, limit: number): number {
+  let decimals = least;
+  let scale = 10 ** least;
+  let greatest = 0;
+  for (let row = 0; row < values.length && decimals < AS_DOUBLES; row++) {
+    const value = values[row];
+    for (; decimals < AS_DOUBLES && Math.abs(Math.floor(value * scale + 0.5) / scale - value) > 0; scale *= 10)
+      decimals++;
+    if (Math.abs(value) > greatest) greatest = Math.abs(value);
+  }
+  return greatest * scale < limit - 1 ? decimals : AS_DOUBLES;
 }
 
 /** NaN is a missing value. Times are seconds since 1970, and dates days. */
-export function numberEncoder(values: Float64Array, type: string): ColumnEncoder {
-  const wholes = (element: ColumnEncoder['element'], scale: number): ColumnEncoder => ({
+export function numberEncoder(values: Float64Array, type: string, decimals: number): ColumnEncoder {
+  const wholes = (element: ColumnEncoder['element']): ColumnEncoder => ({
     element,
-    encode: (page, start, end) => encodeWholes(page, values.subarray(start, end), scale, element.type === 'INT64'),
+    encode: (page, start, end) => encodeWholes(page, values.subarray(start, end), 10 ** decimals, element),
   });
-  if (type === 'BIGINT' || type === 'UINTEGER') return wholes({ type: 'INT64' }, 1);
-  if (type === 'TIMESTAMP')
-    return isInMilliseconds(values) ? wholes(timestampIn('MILLIS'), 1e3) : wholes(timestampIn('MICROS'), 1e6);
-  if (type === 'DATE') return wholes({ type: 'INT32', converted_type: 'DATE' }, 1);
-  if (!/DOUBLE|DECIMAL/.test(type)) return wholes({ type: 'INT32' }, 1);
-  const scale = decimalsOf(values);
-  return scale === undefined
+  if (type === 'BIGINT' || type === 'UINTEGER') return wholes({ type: 'INT64' });
+  if (type === 'TIMESTAMP') return wholes(timestampIn(decimals === MILLIS ? 'MILLIS' : 'MICROS'));
+  if (type === 'DATE') return wholes({ type: 'INT32', converted_type: 'DATE' });
+  if (!/DOUBLE|DECIMAL/.test(type)) return wholes({ type: 'INT32' });
+  return decimals === AS_DOUBLES
     ? { element: { type: 'DOUBLE' }, encode: (page, start, end) => encodeDoubles(page, values.subarray(start, end)) }
-    : wholes({ type: 'INT32', converted_type: 'DECIMAL', precision: DIGITS, scale }, 10 ** scale);
+    : wholes({ type: 'INT32', converted_type: 'DECIMAL', precision: DIGITS, scale: decimals });
 }
 
-function appendPresence(page: ByteWriter, values: Float64Array, present: number): void {
-  appendLevels(page, () =>
-    present % values.length === 0 ? appendRun(page, values.length, Math.sign(present)) : packPresence(page, values),
-  );
-}
+let scratch = new Float64Array(0);
+/** The least and the greatest of the values that were kept last. */
+const bounds = new Float64Array(2);
 
-let offsets = new Int32Array(0);
-
-function encodeWholes(page: ByteWriter, values: Float64Array, scale: number, isLong: boolean): Chunk {
-  if (offsets.length < values.length) offsets = new Int32Array(values.length);
-  const into = offsets;
-  const origin = isLong ? Math.round((values.find((value) => !Number.isNaN(value)) ?? 0) * scale) : 0;
-  let present = 0;
+/** Writes which rows have a value, and returns those values, each times `scale` and rounded if there is one. */
+function keepPresent(page: ByteWriter, values: Float64Array, scale: number): Float64Array {
+  if (scratch.length < values.length) scratch = new Float64Array(values.length);
+  const into = scratch;
+  let [present, turns] = [0, 0];
+  let wasMissing = Number.isNaN(values[0]);
   let least = Number.POSITIVE_INFINITY;
   let most = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < values.length; row++) {
-    const whole = Math.floor(values[row] * scale + 0.5);
-    if (Number.isNaN(whole)) continue;
-    into[present++] = whole - origin;
-    if (whole < least) least = whole;
-    if (whole > most) most = whole;
+    const value = scale > 0 ? Math.floor(values[row] * scale + 0.5) : values[row];
+    const isMissing = Number.isNaN(value);
+    if (isMissing !== wasMissing) turns++;
+    wasMissing = isMissing;
+    if (isMissing) continue;
+    into[present++] = value;
+    if (value < least) least = value;
+    if (value > most) most = value;
   }
-  appendPresence(page, values, present);
-  const isNarrow = most - least < MAX_SPREAD;
-  if (isNarrow) packDeltas(page, into.subarray(0, present), origin);
-  else for (const value of values) if (!Number.isNaN(value)) page.appendInt64(BigInt(Math.round(value * scale)));
-  const bound = (whole: number): bigint | number => (isLong ? BigInt(whole) : whole / scale);
+  bounds[0] = least;
+  bounds[1] = most;
+  appendLevels(page, () => packPresence(page, values, turns));
+  return into.subarray(0, present);
+}
+
+function encodeWholes(page: ByteWriter, values: Float64Array, scale: number, element: ColumnEncoder['element']): Chunk {
+  const wholes = keepPresent(page, values, scale);
+  // Most clocks give whole seconds, and Parquet has no unit as coarse.
+  const isForGzip =
+    element.logical_type?.type === 'TIMESTAMP' && wholes.subarray(0, 64).every((time) => time % scale === 0);
+  packDeltas(page, wholes, isForGzip);
+  const bound = (whole: number): bigint | number => (element.type === 'INT64' ? BigInt(whole) : whole / scale);
   return {
-    encoding: isNarrow ? 'DELTA_BINARY_PACKED' : 'PLAIN',
+    encoding: 'DELTA_BINARY_PACKED',
     statistics: {
-      null_count: BigInt(values.length - present),
-      ...(present > 0 && { min_value: bound(least), max_value: bound(most) }),
+      null_count: BigInt(values.length - wholes.length),
+      ...(wholes.length > 0 && { min_value: bound(bounds[0]), max_value: bound(bounds[1]) }),
     },
   };
 }
 
 function encodeDoubles(page: ByteWriter, values: Float64Array): Chunk {
-  const kept = new Float64Array(values.length);
-  let present = 0;
-  for (let row = 0; row < values.length; row++)
-    if (!Number.isNaN(values[row])) kept[present++] = values[row] === UNREADABLE ? Number.NaN : values[row];
-  appendPresence(page, values, present);
-  page.appendBytes(new Uint8Array(kept.buffer, 0, present * kept.BYTES_PER_ELEMENT));
-  return { encoding: 'PLAIN', statistics: { null_count: BigInt(values.length - present) } };
+  const kept = keepPresent(page, values, 0);
+  if (bounds[0] <= UNREADABLE)
+    for (let row = 0; row < kept.length; row++) if (kept[row] === UNREADABLE) kept[row] = Number.NaN;
+  page.appendBytes(new Uint8Array(kept.buffer, 0, kept.byteLength));
+  return { encoding: 'PLAIN', statistics: { null_count: BigInt(values.length - kept.length) } };
 }

@@ -2,23 +2,96 @@
 
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import type { ColumnChunk, RowGroup } from 'hyparquet';
+import type { ColumnChunk, RowGroup, SchemaElement } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import type { ColumnEncoder } from './column.js';
 import { type Labelled, labelEncoder } from './labels.js';
-import { numberEncoder } from './numbers.js';
+import { decimalsFor, numberEncoder } from './numbers.js';
 
 export type Column = Float64Array | Labelled;
 
 /** DuckDB's own size. A query for one vessel reads one group. */
-const GROUP_ROWS = 122_880;
+export const GROUP_ROWS = 122_880;
 export const WRITER_NAME = 'wakeline';
 const MAGIC = 0x31524150;
 /** Packed differences seldom shrink further, and unpacking them would slow every read. */
 const WORTHWHILE_SHARE = 0.7;
-const PROBE_BYTES = 16_384;
+const PROBE_BYTES = 4096;
+
+/** Takes rows a batch at a time. The first batch settles how many decimals each column has. */
+export class ParquetWriter {
+  private readonly out = new ByteWriter();
+  private readonly page = new ByteWriter();
+  private readonly groups: RowGroup[] = [];
+  private readonly file: number;
+  private schema?: SchemaElement[];
+  private rows = 0;
+
+  /** `decimals` are the least for each column, and are raised to what a batch needs. */
+  constructor(
+    path: string,
+    private readonly types: Record<string, string>,
+    private readonly decimals: Record<string, number> = {},
+    private readonly isInterim = false,
+  ) {
+    this.file = openSync(path, 'w');
+    this.out.appendUint32(MAGIC);
+  }
+
+  /** False, and nothing is written, if these rows need more decimals than the file has. */
+  append(columns: Record<string, Column>, rows: number): boolean {
+    const { out, page, decimals } = this;
+    const before = JSON.stringify(decimals);
+    const encoders = Object.entries(this.types).map(([name, type]) => {
+      const column = columns[name];
+      if (!(column instanceof Float64Array)) return { name, ...labelEncoder(column, type) };
+      decimals[name] = decimalsFor(column.subarray(0, rows), type, decimals[name]);
+      return { name, ...numberEncoder(column, type, decimals[name]) };
+    });
+    if (this.schema && JSON.stringify(decimals) !== before) return false;
+    this.schema = encoders.map(({ name, element }) => ({ name, repetition_type: 'OPTIONAL', ...element }));
+    for (let start = 0; start < rows; start += GROUP_ROWS) {
+      const [end, offset] = [Math.min(rows, start + GROUP_ROWS), out.offset];
+      const chunks = encoders.map((encoder) => writeChunk(out, page, encoder, start, end, !this.isInterim));
+      this.groups.push({
+        columns: chunks,
+        num_rows: BigInt(end - start),
+        total_byte_size: BigInt(out.offset - offset),
+      });
+      this.flush();
+    }
+    this.rows += rows;
+    return true;
+  }
+
+  close(): void {
+    const { out, schema = [] } = this;
+    writeMetadata(out, {
+      version: 2,
+      created_by: WRITER_NAME,
+      schema: [{ name: 'root', num_children: schema.length }, ...schema],
+      num_rows: BigInt(this.rows),
+      row_groups: this.groups,
+      metadata_length: 0,
+    });
+    out.appendUint32(MAGIC);
+    this.flush();
+    closeSync(this.file);
+  }
+
+  private flush(): void {
+    const { out, file } = this;
+    try {
+      for (let done = 0; done < out.index; ) done += writeSync(file, out.getBytes(), done);
+    } catch (error) {
+      closeSync(file);
+      throw error;
+    }
+    out.index = 0;
+  }
+}
 
 export function writeParquet(
   path: string,
@@ -26,41 +99,9 @@ export function writeParquet(
   columns: Record<string, Column>,
   rows: number,
 ): void {
-  const encoders = Object.entries(types).map(([name, type]) => {
-    const column = columns[name];
-    return {
-      name,
-      ...(column instanceof Float64Array ? numberEncoder(column.subarray(0, rows), type) : labelEncoder(column, type)),
-    };
-  });
-  const [out, page, groups] = [new ByteWriter(), new ByteWriter(), [] as RowGroup[]];
-  const file = openSync(path, 'w');
-  const flush = (): void => {
-    for (let done = 0; done < out.index; ) done += writeSync(file, out.getBytes(), done);
-    out.index = 0;
-  };
-  try {
-    out.appendUint32(MAGIC);
-    for (let start = 0; start < rows; start += GROUP_ROWS) {
-      const [end, offset] = [Math.min(rows, start + GROUP_ROWS), out.offset];
-      const chunks = encoders.map((encoder) => writeChunk(out, page, encoder, start, end));
-      groups.push({ columns: chunks, num_rows: BigInt(end - start), total_byte_size: BigInt(out.offset - offset) });
-      flush();
-    }
-    const schema = encoders.map(({ name, element }) => ({ name, repetition_type: 'OPTIONAL' as const, ...element }));
-    writeMetadata(out, {
-      version: 2,
-      created_by: WRITER_NAME,
-      schema: [{ name: 'root', num_children: schema.length }, ...schema],
-      num_rows: BigInt(rows),
-      row_groups: groups,
-      metadata_length: 0,
-    });
-    out.appendUint32(MAGIC);
-    flush();
-  } finally {
-    closeSync(file);
-  }
+  const writer = new ParquetWriter(path, types);
+  writer.append(columns, rows);
+  writer.close();
 }
 
 const gzip = (bytes: Uint8Array): Uint8Array => gzipSync(bytes, { level: 1, chunkSize: bytes.length + 1024 });
@@ -71,12 +112,13 @@ function writeChunk(
   { name, element, encode }: ColumnEncoder & { name: string },
   start: number,
   end: number,
+  mayPack: boolean,
 ): ColumnChunk {
   page.index = 0;
   const { encoding, statistics, dictionary } = encode(page, start, end);
   const [data, offset] = [page.getBytes(), out.offset];
   const isPacked =
-    data.length > PROBE_BYTES && gzip(data.subarray(-PROBE_BYTES)).length < WORTHWHILE_SHARE * PROBE_BYTES;
+    mayPack && data.length > PROBE_BYTES && gzip(data.subarray(-PROBE_BYTES)).length < WORTHWHILE_SHARE * PROBE_BYTES;
   let saved = 0;
   const append = (bytes: Uint8Array, header: Omit<Parameters<typeof writePageHeader>[1], `${string}_size`>): void => {
     const stored = isPacked ? gzip(bytes) : bytes;

@@ -1,13 +1,14 @@
-/** Reads reports out of the lake. Narrow files are decoded directly; those of release 0.1.0 go through DuckDB. */
+/** Reads a table's files into memory. Narrow ones are decoded directly; others, as those of release 0.1.0, go through DuckDB. */
 
-import type { Period } from '../../ais/calendar.js';
-import type { Description, Label, ReportColumns } from '../../ais/report-columns.js';
+import { ALL_TIME, type Period } from '../../ais/calendar.js';
+import { type Description, type Label, type ReportColumns, unfilled } from '../../ais/report-columns.js';
 import { literal } from '../../ais/sql-text.js';
+import { sumOf } from '../../ais/statistics.js';
 import type { Duck } from './duck.js';
 import { type NarrowGroup, rowGroupsOf } from './parquet/reader.js';
 import { loadReports } from './reports.js';
-import { scan } from './sql.js';
-import { during } from './tracks.js';
+import { during, scan } from './sql.js';
+import type { TableName } from './tables.js';
 
 /** The rows whose value in a column of the description lies between two others, both included. */
 export interface LabelRange {
@@ -17,30 +18,32 @@ export interface LabelRange {
   orNull?: boolean;
 }
 
-export interface ReportSelection<Name extends string> {
-  /** `time` must be among them. */
+export interface RowSelection<Name extends string> {
   numbers: readonly Name[];
-  described: readonly string[];
+  /** Columns that were written as labels. The first should tell most descriptions apart. */
+  described?: readonly string[];
   range?: LabelRange;
+  /** Of a column of `numbers`: `time`, unless `timeColumn` names another. */
   period?: Period;
+  timeColumn?: Name;
 }
 
 /** In the order of the files, and of their rows. Descriptions are in the form that `asLabels` gives. */
-export async function readReports<Name extends string>(
+export async function readRows<Name extends string>(
   duck: Duck,
-  table: 'raw' | 'curated',
+  table: TableName,
   paths: string[],
-  selection: ReportSelection<Name>,
+  selection: RowSelection<Name>,
 ): Promise<ReportColumns<Name>> {
-  const { range, period } = selection;
+  const { range, period, timeColumn = 'time', described = [] } = selection;
   const files = paths.map(rowGroupsOf);
   if (files.includes(undefined)) {
-    const rows = `(FROM ${scan(table, paths)} WHERE ${range ? rangeSql(range) : true} AND ${period ? during(period) : true})`;
-    return loadReports(duck, table, rows, selection.numbers, selection.described);
+    const rows = `(FROM ${scan(table, paths)} WHERE ${range ? rangeSql(range) : true} AND ${period ? during(period, timeColumn) : true})`;
+    return loadReports(duck, table, rows, selection.numbers, described);
   }
   const groups = (files as NarrowGroup[][])
     .flat()
-    .filter((group) => !period || group.mayHave('time', period.start, period.end))
+    .filter((group) => !period || group.mayHave(timeColumn, period.start, period.end))
     .filter(
       (group) =>
         !range ||
@@ -50,6 +53,24 @@ export async function readReports<Name extends string>(
   return decodeGroups(groups, selection);
 }
 
+/** All rows, in equal parts of the `span` that the first column lies in: so many that each has about `rows` rows. */
+export async function* readInParts<Name extends string>(
+  duck: Duck,
+  table: TableName,
+  paths: string[],
+  numbers: readonly Name[],
+  { start, end }: Period,
+  rows: number,
+): AsyncGenerator<Record<Name, Float64Array>> {
+  const groups = paths.flatMap((path) => rowGroupsOf(path) ?? []);
+  const parts = Math.ceil(sumOf(groups.map((group) => group.rows)) / rows);
+  const edge = (part: number): number => start + Math.ceil(((end - start) * part) / parts);
+  for (let part = 0; part < parts; part++) {
+    const period = { start: edge(part), end: edge(part + 1) };
+    yield (await readRows(duck, table, paths, { numbers, period, timeColumn: numbers[0] })).numbers;
+  }
+}
+
 function rangeSql({ column, least, most, orNull }: LabelRange): string {
   const [low, high] = [least, most].map((edge) => (typeof edge === 'string' ? literal(edge) : edge));
   return `(${column} BETWEEN ${low} AND ${high} ${orNull ? `OR ${column} ISNULL` : ''})`;
@@ -57,18 +78,18 @@ function rangeSql({ column, least, most, orNull }: LabelRange): string {
 
 const LEFT_OUT = -1;
 
-function decodeGroups<Name extends string>(groups: NarrowGroup[], selection: ReportSelection<Name>): ReportColumns<Name> {
-  const { numbers: names, period } = selection;
+function decodeGroups<Name extends string>(groups: NarrowGroup[], selection: RowSelection<Name>): ReportColumns<Name> {
+  const { numbers: names, period, timeColumn = 'time' as Name } = selection;
   // Pages that are never written to cost nothing.
   const room = groups.reduce((sum, { rows }) => sum + rows, 0);
-  const [columns, described] = [names.map(() => new Float64Array(room)), new Int32Array(room)];
-  const [times, descriptions] = [columns[names.indexOf('time' as Name)], new Descriptions(selection)];
+  const [columns, described] = [names.map(() => unfilled(room)), new Int32Array(room)];
+  const [times, descriptions] = [period && columns[names.indexOf(timeColumn)], new Descriptions(selection)];
   let length = 0;
   for (const group of groups) {
     const own = described.subarray(length, length + group.rows);
     descriptions.describe(group, own);
-    group.readNumbers('time', times.subarray(length));
-    const spans = keptSpans(own, times.subarray(length), period);
+    if (times) group.readNumbers(timeColumn, times.subarray(length));
+    const spans = keptSpans(own, times?.subarray(length), period);
     if (spans.length === 0) continue;
     for (const [at, column] of columns.entries()) {
       if (column !== times) group.readNumbers(names[at], column.subarray(length));
@@ -86,11 +107,11 @@ function decodeGroups<Name extends string>(groups: NarrowGroup[], selection: Rep
 }
 
 /** Start, end, start, end… */
-function keptSpans(described: Int32Array, times: Float64Array, period?: Period): number[] {
-  const { start = Number.NEGATIVE_INFINITY, end = Number.POSITIVE_INFINITY } = period ?? {};
+function keptSpans(described: Int32Array, times?: Float64Array, { start, end } = ALL_TIME): number[] {
   const spans: number[] = [];
   for (let row = 0, wasKept = false; row <= described.length; row++) {
-    const isKept = row < described.length && described[row] !== LEFT_OUT && times[row] >= start && times[row] < end;
+    const isKept =
+      row < described.length && described[row] !== LEFT_OUT && (!times || (times[row] >= start && times[row] < end));
     if (isKept !== wasKept) spans.push(row);
     wasKept = isKept;
   }
@@ -113,11 +134,11 @@ class Descriptions {
   private readonly places = new Map<Label, number[]>();
   private readonly byText = new Map<string, number>();
 
-  constructor(private readonly selection: ReportSelection<string>) {}
+  constructor(private readonly selection: RowSelection<string>) {}
 
   /** Gives each of a group's rows the place of its description. */
   describe(group: NarrowGroup, into: Int32Array): void {
-    const { described: names, range } = this.selection;
+    const { described: names = [], range } = this.selection;
     const [columns, ranged] = [names.map((name) => group.readLabels(name)), names.indexOf(range?.column ?? '')];
     const [runs, labels] = [new Int32Array(names.length), names.map((): Label => null)];
     for (let start = 0, end = 0; start < into.length; start = end) {
@@ -137,7 +158,7 @@ class Descriptions {
   /** Only those that some row has. */
   thoseOf(described: Int32Array): Pick<ReportColumns, 'described' | 'descriptions'> {
     const [places, descriptions] = [new Int32Array(this.all.length).fill(LEFT_OUT), [] as Description[]];
-    const names = this.selection.described;
+    const { described: names = [] } = this.selection;
     const blank = Object.fromEntries(names.map((name) => [name, null]));
     for (let row = 0; row < described.length; row++) {
       const old = described[row];
