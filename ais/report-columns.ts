@@ -45,32 +45,8 @@ export function pickRows<Name extends string, Described>(
   { numbers, described, descriptions }: ReportColumns<Name, Described>,
   rows: Int32Array,
 ): ReportColumns<Name, Described> {
-  const pick = rowPicker(rows, described.length);
-  const picked = Object.entries<Float64Array>(numbers).map(([name, column]) => [name, pick(column)]);
-  return { numbers: Object.fromEntries(picked), described: pick(described), descriptions };
-}
-
-/** For most of the rows it writes to scattered places, which is several times quicker than reading from them. */
-export function rowPicker(
-  rows: Int32Array,
-  length: number,
-): <Column extends Float64Array | Int32Array>(column: Column) => Column {
-  if (rows.length < length / 2) return (column) => gather(column, rows);
-  // Rows that are not wanted go to one place beyond the end.
-  const places = new Int32Array(length).fill(rows.length);
-  for (let at = 0; at < rows.length; at++) places[rows[at]] = at;
-  return (column) => scatter(column, places, rows.length + 1).subarray(0, rows.length) as typeof column;
-}
-
-function scatter(column: Float64Array | Int32Array, places: Int32Array, length: number): Float64Array | Int32Array {
-  if (column instanceof Int32Array) {
-    const placed = new Int32Array(length);
-    for (let row = 0; row < places.length; row++) placed[places[row]] = column[row];
-    return placed;
-  }
-  const placed = unfilled(length);
-  for (let row = 0; row < places.length; row++) placed[places[row]] = column[row];
-  return placed;
+  const picked = Object.entries<Float64Array>(numbers).map(([name, column]) => [name, gather(column, rows)]);
+  return { numbers: Object.fromEntries(picked), described: gather(described, rows), descriptions };
 }
 
 /**

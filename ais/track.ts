@@ -17,8 +17,15 @@ export const buildTrack = (column: (name: keyof Track) => Float64Array): Track =
   nav_status: column('nav_status'),
 });
 
-export const sliceTrack = (track: Track, start: number, end: number): Track =>
-  buildTrack((name) => track[name].subarray(start, end));
+export const sliceTrack = (track: Track, start: number, end: number): Track => ({
+  time: track.time.subarray(start, end),
+  lat: track.lat.subarray(start, end),
+  lon: track.lon.subarray(start, end),
+  sog: track.sog.subarray(start, end),
+  cog: track.cog.subarray(start, end),
+  heading: track.heading.subarray(start, end),
+  nav_status: track.nav_status.subarray(start, end),
+});
 
 export function pickReports(track: Track, indexes: ArrayLike<number>): Track {
   return buildTrack((name) => {

@@ -18,8 +18,8 @@ const DANISH = `
          Width, Length, 'GPS' AS "Type of position fixing device", Draft AS Draught, 'DKAAR' AS Destination, '02/01/2024 06:00:00' AS ETA,
          'AIS' AS "Data source type", 20 AS A, 10 AS B, 4 AS C, 4 AS D`;
 
-/** The half minute of a national feed is repeated this often, each time half a minute later. */
-const NMEA_COPIES = 240;
+/** The half minute of a national feed is repeated this often, each time half a minute later. That makes 8 million lines. */
+const NMEA_COPIES = 940;
 
 async function made(name, write) {
   const path = join(WORK_FOLDER, 'formats', name);

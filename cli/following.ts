@@ -11,7 +11,9 @@ import { describeFailure, type RunRequest, type RunSummary, type RunWorkflow } f
 import { hasWorker, sendAlerts, startWorker } from './lifetime.js';
 import { counted, formatTable, print, printJson, say } from './output.js';
 
-const POLL_MS = 200;
+const POLL_MS = 250;
+/** Temporal is asked at one poll in so many. */
+const POLLS_A_CHECK = 12;
 /** How long Postgres or Temporal may stay away before the command gives up watching. */
 const PATIENCE_MS = 120_000;
 const BAR_CELLS = 30;
@@ -46,7 +48,7 @@ export async function follow(stack: Stack, started: RunStatus, stop: AbortSignal
   let worker: { failure: Promise<never> } | undefined;
   let status = started;
   try {
-    for (let heardAt = Date.now(); status.state === 'running'; ) {
+    for (let heardAt = Date.now(), polls = 1; status.state === 'running'; polls++) {
       if (stop.aborted) {
         throw new InputError(
           `Interrupted. The run goes on whenever a worker is up; the same command attaches to it, and "wakeline cancel ${status.id}" ends it.`,
@@ -56,7 +58,8 @@ export async function follow(stack: Stack, started: RunStatus, stop: AbortSignal
       show(status.stages);
       await Promise.race([sleep(POLL_MS), worker?.failure ?? sleep(POLL_MS)]);
       try {
-        [status, heardAt] = [await runs.statusOfRun(started.runId), Date.now()];
+        if (polls % POLLS_A_CHECK === 0) [status, heardAt] = [await runs.statusOfRun(started.runId), Date.now()];
+        else status = await runs.progressOf(status);
       } catch (error) {
         if (Date.now() - heardAt > PATIENCE_MS)
           throw new InputError(`Lost sight of the run: ${messageOf(error)}. The same command attaches to it again.`);

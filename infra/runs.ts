@@ -53,6 +53,12 @@ export class TemporalRuns implements Runs {
     return this.describe((await findRun(this.db, runId)) as RunRecord);
   }
 
+  /** The same for a run that was under way, without asking Temporal, which costs ten times as much. It misses a termination. */
+  async progressOf(status: RunStatus): Promise<RunStatus> {
+    const run = (await findRun(this.db, status.runId)) as RunRecord;
+    return run.summary ? this.describe(run) : { ...status, stages: await stageProgress(this.db, status.runId) };
+  }
+
   async cancel(id: string): Promise<RunStatus> {
     const status = await this.status(id);
     if (status.state === 'running')

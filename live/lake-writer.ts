@@ -7,7 +7,7 @@ import type { Attempt } from '../activities/engine/context.js';
 import { inScratchFolder, outputPath, type Workbench } from '../activities/engine/job.js';
 import type { RunRequest } from '../activities/engine/run-types.js';
 import { DEFAULT_SHARE_ROWS } from '../activities/engine/shares.js';
-import { loadRaw, type RawPart, writeByDay } from '../activities/raw/day-files.js';
+import { loadRaw, type RawPart, unsorted, writeByDay } from '../activities/raw/day-files.js';
 import { HOUR, MINUTE, monthOf } from '../ais/calendar.js';
 import { InputError } from '../ais/errors.js';
 import { NUMBER_FIELDS, TEXT_FIELDS } from '../ais/report.js';
@@ -154,7 +154,7 @@ export async function convertBatches(
   const reports = `(FROM ${scan('raw', request.earlier)} UNION ALL BY NAME
      SELECT s.* REPLACE (${timestamp('time')} AS time, ${timestamp('eta')} AS eta, ${enriched}), false AS opaque_id
      FROM sent s LEFT JOIN ${scan('vessels', request.vessels)} v ON v.vessel_key = try_cast(s.mmsi AS BIGINT) WHERE reason IS NULL)`;
-  const parts = writeByDay(await loadRaw(duck, reports, 'feed'), join(folder, 'feed'), SLICE_STEP_SECONDS);
+  const parts = writeByDay(unsorted(await loadRaw(duck, reports, 'feed')), join(folder, 'feed'), SLICE_STEP_SECONDS);
   await duck.write(
     'rejects',
     `FROM ${scan('rejects', request.earlierRejects)} UNION ALL SELECT source_file, line, reason, text FROM sent WHERE reason IS NOT NULL`,

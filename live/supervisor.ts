@@ -17,6 +17,8 @@ import { LakeWriting } from './lake-writing.js';
 
 const IDLE_MS = 100;
 const UPKEEP_MS = 1000;
+/** This long after the last batch, a feed is looked for ten times less often: looking takes a twentieth of a core. */
+const DOZE_AFTER_MS = 600_000;
 
 export function startSupervisor(host: Host): void {
   const closing = new AbortController();
@@ -44,9 +46,11 @@ async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promi
   const loop = await DetectionLoop.resume(store);
   const ended = new AbortController();
   const signal = AbortSignal.any([stop, ended.signal]);
+  let dozeAt = 0;
+  const paced = (ms: number): number => (Date.now() < dozeAt ? ms : Math.min(10 * ms, 3 * UPKEEP_MS));
   /** For work that needs Temporal, whose absence must not hold up detection. */
   const repeat = async (ms: number, work: () => Promise<unknown>): Promise<void> => {
-    for (; !signal.aborted; await pause(ms, signal)) {
+    for (; !signal.aborted; await pause(paced(ms), signal)) {
       await work().catch((error: unknown) => {
         if (!signal.aborted) host.log.warn({ cause: causeText(error) }, 'Upkeep failed, and will be tried again');
         return pause(5 * UPKEEP_MS, signal);
@@ -62,7 +66,8 @@ async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promi
   ];
   try {
     while (!stop.aborted) {
-      await pause((await loop.takeRound()) ? 0 : IDLE_MS, stop);
+      if (await loop.takeRound()) dozeAt = Date.now() + DOZE_AFTER_MS;
+      else await pause(paced(IDLE_MS), stop);
       onSuccess();
     }
     await loop.save();

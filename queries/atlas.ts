@@ -54,7 +54,7 @@ export async function loadAtlas(duck: Duck, paths: string[], tiles?: string): Pr
 /** For jobs, which may block. */
 export async function readAtlas(duck: Duck, path: string): Promise<AtlasRows> {
   const { numbers } = await readRows(duck, 'atlas', [path], { numbers: ATLAS_COLUMNS });
-  return new AtlasBuilder().addColumns(ATLAS_COLUMNS.map((name) => numbers[name])).build();
+  return new AtlasBuilder(numbers.key.length).addColumns(ATLAS_COLUMNS.map((name) => numbers[name])).build();
 }
 
 export async function sumAtlases(duck: Duck, paths: string[], first = NO_ATLAS): Promise<AtlasRows> {

@@ -1,9 +1,10 @@
 /** Each day's atlas is the day before's and one more file. So a process keeps what it has summed, and reads only what is new. */
 
 import { basename } from 'node:path';
+import { NumberMap } from '../ais/number-map.js';
 import { sumOf } from '../ais/statistics.js';
 import { AROUND, tileOf } from '../models/atlas/grid.js';
-import { type AtlasRows, addAtlases, compacted, NO_ATLAS, rowsOf, withinTiles } from '../models/atlas/rows.js';
+import { type AtlasRows, addAtlases, NO_ATLAS, rowsOf, withinTiles } from '../models/atlas/rows.js';
 import type { Duck } from '../store/lake/duck.js';
 import { readAtlas } from './atlas.js';
 
@@ -17,9 +18,10 @@ interface Summed {
 const MAX_KEPT = 6;
 const DAYS_MISSED = 3;
 /** A larger atlas belongs to a day that takes far longer than reading it does. */
-const MAX_KEPT_ROWS = 4_000_000;
+const MAX_KEPT_ROWS = 6_000_000;
 
 let kept: Summed[] = [];
+let nearest = new Map<string, AtlasRows>();
 let last: { names: string; rows: AtlasRows } | undefined;
 
 /** The sum of `paths`, in and around the tiles that the files in `near` have. */
@@ -29,24 +31,40 @@ export async function atlasNear(duck: Duck, paths: string[], near: string[]): Pr
   if (last?.names === String(names)) return last.rows;
   last = undefined;
   const read = new Map<string, AtlasRows>();
-  for (const path of near) read.set(path, await readAtlas(duck, path));
-  const own = new Set([...read.values()].flatMap(({ cells }) => [...new Set(cells.map(tileOf))]));
-  const wanted = new Set([-1, ...[...own].flatMap((tile) => AROUND.map((offset) => tile + offset))]);
+  for (const path of near) read.set(path, nearest.get(path) ?? (await readAtlas(duck, path)));
+  nearest = read;
+  const tiles = tilesAround([...read.values()]);
 
   const known = kept
     .toSorted((a, b) => b.names.length - a.names.length)
     .find((some) => some.names.every((name, at) => name === names[at]));
   const unread = paths.slice(known?.names.length ?? 0);
-  let [rows, isWhole] = [known?.rows ?? NO_ATLAS, true];
+  let [rows, added, isWhole] = [known?.rows ?? NO_ATLAS, NO_ATLAS, true];
   for (const path of unread) {
-    rows = addAtlases(rows, read.get(path) ?? (await readAtlas(duck, path)));
-    if (rowsOf(rows) > MAX_KEPT_ROWS) [rows, isWhole] = [compacted(withinTiles(rows, wanted)), false];
+    // Small days are summed first, since each addition copies all that it adds to.
+    added = addAtlases(added, read.get(path) ?? (await readAtlas(duck, path)));
+    if (path !== unread.at(-1) && rowsOf(added) < rowsOf(rows) / 4) continue;
+    [rows, added] = [addAtlases(rows, added), NO_ATLAS];
+    if (rowsOf(rows) > MAX_KEPT_ROWS) [rows, isWhole] = [withinTiles(rows, tiles), false];
   }
 
   const others = kept.filter((some) => some !== known || unread.length > DAYS_MISSED);
   kept = [...(isWhole ? [{ names, rows }] : []), ...others].filter(
     (_, at, all) => at < MAX_KEPT && sumOf(all.slice(0, at + 1).map((some) => rowsOf(some.rows))) <= MAX_KEPT_ROWS,
   );
-  last = { names: String(names), rows: withinTiles(rows, wanted) };
+  last = { names: String(names), rows: { ...rows, tiles } };
   return last.rows;
+}
+
+/** With the tile of the vessels' own rows. */
+function tilesAround(days: AtlasRows[]): NumberMap {
+  const tiles = new NumberMap();
+  tiles.placeOf(-1, 0);
+  for (const { cells } of days)
+    for (let place = 0, last = -1; place < cells.length; place++) {
+      const tile = tileOf(cells[place]);
+      if (tile !== last) for (const offset of AROUND) tiles.placeOf(tile + offset, 0);
+      last = tile;
+    }
+  return tiles;
 }

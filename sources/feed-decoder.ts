@@ -29,7 +29,7 @@ export class FeedDecoder {
 
   constructor(private readonly sink: FeedSink) {
     this.sentences = new SentenceStream({
-      message: (message, time, _line, text) => this.guarded(text, () => this.takeMessage(message, time)),
+      message: (message, time, _line, text) => this.guarded(text(), () => this.takeMessage(message, time?.text)),
       reject: (_line, reason, text) => sink.reject(reason, text),
       passOver: () => {},
     });

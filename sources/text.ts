@@ -3,9 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { InputError } from '../ais/errors.js';
 import { MAX_LINE_BYTES, MAX_UNBROKEN_BYTES } from './limits.js';
-
-export const LF = 0x0a;
-const CR = 0x0d;
+import { LF, withLineFeeds } from './line-ends.js';
 
 /** By the byte-order mark, or without one by the zero bytes of ASCII characters. */
 function wideEncoding(head: Buffer): string | undefined {
@@ -26,24 +24,6 @@ async function* narrowed(chunks: AsyncIterable<Buffer> | Buffer[]): AsyncGenerat
     if (encoding) decoder = iconv.getDecoder(encoding as iconv.Encoding);
     first = false;
     yield decoder ? Buffer.from(decoder.write(chunk)) : chunk;
-  }
-}
-
-async function* withLineFeeds(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let afterReturn = false;
-  for await (const chunk of chunks) {
-    if (!afterReturn && !chunk.includes(CR)) {
-      yield chunk;
-      continue;
-    }
-    const mended = Buffer.allocUnsafe(chunk.length);
-    let length = 0;
-    for (let i = 0; i < chunk.length; i++) {
-      const byte = chunk[i];
-      if (byte !== LF || !afterReturn) mended[length++] = byte === CR ? LF : byte;
-      afterReturn = byte === CR;
-    }
-    yield mended.subarray(0, length);
   }
 }
 

@@ -10,11 +10,12 @@ const ACTIVITIES = [...QUERIES, 'sources/', 'activities/'];
 const BELOW_INFRA = [...ACTIVITIES, 'workflows/', 'live/', 'web-api/'];
 /** As docs/architecture.md has them. `types` may only be imported with `import type`. */
 const RULES = {
+  simd: { values: [] },
   ais: { values: [], isPure: true },
   reference: { values: ['ais/'] },
   models: { values: ['ais/'], isPure: true },
-  sources: { values: ['ais/'] },
-  store: { values: ['ais/'] },
+  sources: { values: ['ais/', 'simd/'] },
+  store: { values: ['ais/', 'simd/'] },
   queries: { values: QUERIES },
   activities: { values: ACTIVITIES },
   workflows: { values: [], types: ['activities/'], isPure: true },

@@ -12,10 +12,9 @@ export function backfill(request: RunRequest): Promise<RunSummary> {
     if (!run.phases) return firstRelease.backfill(run, request);
     await curateAndList(run);
     await run.eachMonth('survey');
-    await trainAndScore(run, request, async () => {
-      await run.eachMonth('trajectories');
-      await run.once(...run.stagesOf('lake'));
-    });
+    const voyages = run.eachMonth('visits').then(() => run.once(...run.stagesOf('voyages')));
+    const routes = sideBySide(voyages, run.eachMonth('trajectories')).then(() => run.once(...run.stagesOf('lake')));
+    await trainAndScore(run, request, voyages, routes);
   });
 }
 
@@ -70,13 +69,14 @@ export function updateAnomalies(request: RunRequest): Promise<RunSummary> {
   });
 }
 
-/** Events need nothing of voyages, and each has steps that keep only one core busy. So only training makes one wait for the other. */
+/** Events, arrivals and routes each have steps that keep only one core busy. So only training makes one wait for another. */
 async function trainAndScore(
   run: Run,
   request: RunRequest,
-  findVoyages = async (): Promise<void> => {},
+  voyages = Promise.resolve(),
+  routes = Promise.resolve(),
 ): Promise<void> {
-  const features = findVoyages().then(() => run.eachMonth('features'));
+  const features = routes.then(() => run.eachMonth('features'));
   const models = request.train ? features.then(() => run.once(...run.stagesOf('training'))) : undefined;
   const findAnomalies = async (): Promise<void> => {
     await models;
@@ -87,7 +87,8 @@ async function trainAndScore(
     await run.eachMonth('anomalies');
   };
   await sideBySide(
-    (models ?? features).then(() => run.once(...run.stagesOf('arrivals'))),
+    (models ?? voyages).then(() => run.once(...run.stagesOf('arrivals'))),
     findAnomalies(),
+    features,
   );
 }

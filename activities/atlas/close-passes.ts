@@ -48,8 +48,20 @@ export async function findClosePasses(duck: Duck, paths: string[], day: Period):
     const { rows, starts } = sortIntoBuckets(new Int32Array(minute), MINUTES);
     const note = (row: number): unknown =>
       met.get(vessel[row])?.add(cell[row]) ?? met.set(vessel[row], new Set([cell[row]]));
-    for (let at = 0; at < MINUTES; at++)
-      forEachMeeting(rows.subarray(starts[at], starts[at + 1]), square, vessel, note);
+    // Of one minute: by square, the first row in it.
+    const firsts = new NumberMap();
+    const isShared = new Uint8Array(rows.length);
+    for (let at = 0; at < MINUTES; at++) {
+      if (starts[at + 1] - starts[at] < 2) continue;
+      firsts.clear();
+      for (let place = starts[at]; place < starts[at + 1]; place++) {
+        const row = rows[place];
+        const first = firsts.placeOf(square[row], row);
+        if (vessel[first] !== vessel[row]) isShared[first] = 1;
+      }
+      for (let place = starts[at]; place < starts[at + 1]; place++)
+        if (isShared[firsts.get(square[rows[place]])]) note(rows[place]);
+    }
   }
   const atlas = new AtlasBuilder();
   for (const [key, cells] of met) {
@@ -58,21 +70,4 @@ export async function findClosePasses(duck: Duck, paths: string[], day: Period):
     for (const cell of cells) atlas.add(row.fill(cell * TOPICS + TOPIC.closePasses, 0, 1));
   }
   return atlas.build();
-}
-
-/** Visits those of one minute's rows whose square has another vessel in it. */
-function forEachMeeting(
-  rows: Int32Array,
-  square: Float64Array,
-  vessel: Float64Array,
-  visit: (row: number) => void,
-): void {
-  const firsts = new NumberMap(rows.length);
-  const isShared = new Uint8Array(rows.length);
-  const firstOf = new Int32Array(rows.length);
-  for (let at = 0; at < rows.length; at++) {
-    firstOf[at] = firsts.placeOf(square[rows[at]], at);
-    if (vessel[rows[firstOf[at]]] !== vessel[rows[at]]) isShared[firstOf[at]] = 1;
-  }
-  for (let at = 0; at < rows.length; at++) if (isShared[firstOf[at]]) visit(rows[at]);
 }

@@ -77,10 +77,9 @@ async function curateShare({ task, folder }: Participant, vessels: RawRange, duc
     period: vessels.period,
   });
   const { kept, positionless, drops, nulled } = cleanReports(reports, vessels);
-  const placed = pickRows(reports, kept);
-  writeReports('curated', placed, outputPath(folder, 'curated'));
+  writeReports('curated', kept, (rows) => pickRows(reports, rows), outputPath(folder, 'curated'));
   const table = vessels.period ? 'slice_vessels' : 'vessel_days';
-  writeVesselDays(placed, pickRows(reports, positionless), table, folder);
+  writeVesselDays(reports, { kept, positionless }, table, folder);
   return { rows: kept.length, drops, nulled };
 }
 

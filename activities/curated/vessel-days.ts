@@ -1,21 +1,22 @@
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
 import { outputPath } from '../engine/job.js';
+import type { Cleaning } from './cleaning.js';
 import type { Cleaned, CleanedReports } from './descriptions.js';
 
 const LABELLED = ['vessel_key', 'mmsi', ...PARTICULAR_COLUMNS, 'draught_m'];
 
 /** One row for each vessel and set of particulars, and one more where it gave them without a position. */
 export function writeVesselDays(
-  placed: CleanedReports,
-  positionless: CleanedReports,
+  reports: CleanedReports,
+  { kept, positionless }: Pick<Cleaning, 'kept' | 'positionless'>,
   table: 'vessel_days' | 'slice_vessels',
   folder: string,
 ): void {
   const file = new ColumnFile(table, outputPath(folder, table), LABELLED);
-  for (const reports of [placed, positionless]) {
-    const [{ time, lat, lon }, isPlaced] = [reports.numbers, reports === placed];
-    for (const { said, count, first, last, west, south, east, north } of summarise(reports, isPlaced)) {
+  for (const rows of [kept, positionless]) {
+    const [{ time, lat, lon }, isPlaced] = [reports.numbers, rows === kept];
+    for (const { said, count, first, last, west, south, east, north } of summarise(reports, rows, isPlaced)) {
       for (const name of LABELLED) file.addLabel(isPlaced || name !== 'draught_m' ? said[name] : null);
       file.addAll([isPlaced ? count : 0, time[first], time[last], lat[first], lon[first]]);
       for (const edge of [west, south, east, north]) file.add(isPlaced ? edge : Number.NaN);
@@ -36,6 +37,7 @@ type Summary = { said: Cleaned } & Record<'count' | 'first' | 'last' | 'west' | 
 
 function summarise(
   { numbers: { time, lat, lon }, described, descriptions }: CleanedReports,
+  rows: Int32Array,
   isPlaced: boolean,
 ): Summary[] {
   const [byParticulars, byDescription] = [new Map<string, Summary>(), new Array<Summary>(descriptions.length)];
@@ -56,7 +58,8 @@ function summarise(
     byDescription[described[row]] = summary;
     return summary;
   };
-  for (let row = 0; row < described.length; row++) {
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
     const own = byDescription[described[row]] ?? summaryOf(row);
     own.count++;
     if (time[row] < time[own.first]) own.first = row;

@@ -153,15 +153,15 @@ async function loadStations(
   const { keys, ranks } = rankBy(descriptions, ({ vessel_key }) => vessel_key);
   // The files are in order of time, and so is each vessel within a file.
   const { rows, starts } = sortIntoBuckets(gather(ranks, described), keys.length);
+  const isSorted = rows.every((row, at) => row === at);
+  // One at a time, so that each can be freed as the next is made.
+  for (const name of isSorted ? [] : MEASURES) numbers[name] = gather(numbers[name], rows);
+  const indexes = isSorted ? described : gather(described, rows);
+  const all = buildTrack((name) => (name === 'nav_status' ? gather(statuses, indexes) : numbers[name]));
   return function* () {
     for (const [rank, key] of keys.entries()) {
-      const own = rows.subarray(starts[rank], starts[rank + 1]);
-      const [first, end] = [own[0], own[own.length - 1] + 1];
-      const pick = <Column extends Float64Array | Int32Array>(column: Column): Column =>
-        end - first === own.length ? (column.subarray(first, end) as Column) : gather(column, own);
-      const indexes = pick(described);
-      const reports = buildTrack((name) => (name === 'nav_status' ? gather(statuses, indexes) : pick(numbers[name])));
-      yield new Station(vesselOf(key), reports, indexes, descriptions);
+      const [first, end] = [starts[rank], starts[rank + 1]];
+      yield new Station(vesselOf(key), sliceTrack(all, first, end), indexes.subarray(first, end), descriptions);
     }
   };
 }

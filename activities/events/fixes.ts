@@ -2,6 +2,7 @@
 
 import type { Period } from '../../ais/calendar.js';
 import { Basins } from '../../ais/detection/basins.js';
+import { newFix } from '../../ais/detection/fixes.js';
 import type { Fix } from '../../ais/detection/rule.js';
 import { orderOf } from '../../ais/report-columns.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
@@ -53,17 +54,13 @@ export async function forEachFix(
     const order = inOrder(columns, basins, period);
     for (let at = 0; at < order.length; at++) {
       const row = order[at];
-      visit({
-        key: key[row],
-        time: second[row] + fraction[row],
-        lat: lat[row],
-        lon: lon[row],
-        east: east[row],
-        north: north[row],
-        lostKnots: lost_knots[row],
-        turnRate: turn_rate[row],
-        checks: checks[row] | 0,
-      });
+      const fix = newFix(key[row], second[row] + fraction[row], lat[row], lon[row]);
+      fix.east = east[row];
+      fix.north = north[row];
+      fix.lostKnots = lost_knots[row];
+      fix.turnRate = turn_rate[row];
+      fix.checks = checks[row] | 0;
+      visit(fix);
     }
   }
 }

@@ -20,11 +20,12 @@ export async function sourcesWithoutMotion(
 ): Promise<SilentSources> {
   const [all, heard] = [new Set<string>(), { sog: new Set<string>(), cog: new Set<string>() }];
   for (const { reports, described, descriptions } of stations())
-    for (let at = 0; reports.time[at] < day.end; at++) {
-      if (described[at] === described[at - 1]) continue;
+    for (let at = 0, { time, sog, cog } = reports; at < time.length && time[at] < day.end; at++) {
+      if (at > 0 && described[at] === described[at - 1]) continue;
       const { source_file } = descriptions[described[at]];
       all.add(source_file);
-      for (const field of FIELDS) if (!Number.isNaN(reports[field][at])) heard[field].add(source_file);
+      if (!Number.isNaN(sog[at])) heard.sog.add(source_file);
+      if (!Number.isNaN(cog[at])) heard.cog.add(source_file);
     }
   for (const path of FIELDS.every((field) => heard[field].size === all.size) ? [] : paths) {
     const { numbers, described, descriptions } = await readRows(duck, 'curated', [path], {
@@ -32,8 +33,11 @@ export async function sourcesWithoutMotion(
       described: ['source_file'],
     });
     for (const field of FIELDS)
-      for (let row = 0; row < described.length; row++)
-        if (!Number.isNaN(numbers[field][row])) heard[field].add(descriptions[described[row]].source_file as string);
+      for (let row = 0, last = -1, values = numbers[field]; row < described.length; row++) {
+        if (described[row] === last || Number.isNaN(values[row])) continue;
+        last = described[row];
+        heard[field].add(descriptions[last].source_file as string);
+      }
   }
   const without = (field: 'sog' | 'cog'): Set<string> => new Set([...all].filter((name) => !heard[field].has(name)));
   return { sog: without('sog'), cog: without('cog') };

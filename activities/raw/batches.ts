@@ -1,14 +1,14 @@
 /** From a reader's batch to reports in memory. */
 
-import { MOTION } from '../../ais/report-columns.js';
+import { MOTION, unfilled } from '../../ais/report-columns.js';
 import { literal } from '../../ais/sql-text.js';
 import type { Layout } from '../../sources/layout/layout.js';
 import { BATCH_ROWS, MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
-import type { ParsedRows } from '../../sources/readers/parsed-rows.js';
+import { CELL, CELLS, MICRO, type ParsedRows } from '../../sources/readers/parsed-rows.js';
 import type { Batch } from '../../sources/readers/reader.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { typedColumns } from '../../store/lake/tables.js';
-import { loadRaw, type RawReports } from './day-files.js';
+import { loadRaw, type RawReports, type UnsortedReports, unsorted } from './day-files.js';
 import type { RejectLog } from './reject-log.js';
 
 export interface Origin {
@@ -25,7 +25,7 @@ export async function* reportsOf(
   layout: Layout,
   { name, isOpaque, ingestedAt }: Origin,
   rejects: RejectLog,
-): AsyncGenerator<RawReports> {
+): AsyncGenerator<UnsortedReports> {
   const rejectFaults = (rows: string): Promise<void> =>
     rejects.addAll(
       `SELECT ${literal(name)}, line, fault, left(text, ${MAX_REJECT_CHARACTERS}) FROM ${rows} WHERE fault NOTNULL`,
@@ -41,7 +41,7 @@ export async function* reportsOf(
     await rejectFaults('batch');
     const staged = await loadRaw(duck, 'batch', 'file');
     if (!batch.parsed) {
-      yield staged;
+      yield unsorted(staged);
       continue;
     }
     const { reports, timeless } = withRepeats(staged, batch.parsed);
@@ -51,21 +51,40 @@ export async function* reportsOf(
 }
 
 /** `timeless` are the lines that repeat a time which turned out to be unreadable. */
-function withRepeats(staged: RawReports, parsed: ParsedRows): { reports: RawReports; timeless: number[] } {
-  const { length, timeFrom, micros, describedFrom } = parsed;
+function withRepeats(staged: RawReports, parsed: ParsedRows): { reports: UnsortedReports; timeless: number[] } {
+  const { length, cells } = parsed;
   if (staged.described.length !== parsed.staged.length) throw new Error('Staged lines went missing.');
-  const numbers = { time: new Float64Array(length) } as RawReports['numbers'];
-  for (const name of ['line', ...MOTION] as const) {
-    const [column, own] = [parsed.numbers[name].subarray(0, length), staged.numbers[name]];
-    for (let at = 0; at < own.length; at++) column[parsed.staged[at]] = own[at];
-    numbers[name] = column;
+  for (const name of ['line', ...MOTION] as const)
+    for (let at = 0, own = staged.numbers[name]; at < own.length; at++)
+      cells[parsed.staged[at] * CELLS + CELL[name]] = own[at];
+  const [time, described, timeless] = [unfilled(length), new Int32Array(length), [] as number[]];
+  for (let row = 0, at = 0, { time: times } = staged.numbers; row < length; row++, at += CELLS) {
+    const from = cells[at + CELL.time] | 0;
+    const micros = (cells[at + CELL.time] - from) / MICRO;
+    time[row] = micros > 0 ? (Math.floor(times[from]) * 1e6 + micros - 1) / 1e6 : times[from];
+    described[row] = staged.described[cells[at + CELL.description] | 0];
+    cells[at + CELL.time] = time[row];
+    cells[at + CELL.description] = described[row];
+    if (Number.isNaN(time[row]) && parsed.staged[from] !== row) timeless.push(cells[at + CELL.line]);
   }
-  const [{ time }, described, timeless] = [numbers, new Int32Array(length), [] as number[]];
-  for (let row = 0, { time: times } = staged.numbers; row < length; row++) {
-    time[row] = times[timeFrom[row]];
-    if (micros[row] > 0) time[row] = (Math.floor(time[row]) * 1e6 + micros[row] - 1) / 1e6;
-    described[row] = staged.described[describedFrom[row]];
-    if (Number.isNaN(time[row]) && parsed.staged[timeFrom[row]] !== row) timeless.push(numbers.line[row]);
+  const { descriptions } = staged;
+  const pick = (rows: Int32Array): RawReports => ({ ...pickCells(cells, rows), descriptions });
+  return { reports: { time, described, descriptions, pick }, timeless };
+}
+
+function pickCells(cells: Float64Array, rows: Int32Array): Omit<RawReports, 'descriptions'> {
+  const [line, time, lat, lon, sog, cog, heading] = Array.from({ length: CELLS - 1 }, () => unfilled(rows.length));
+  const described = new Int32Array(rows.length);
+  for (let row = 0; row < rows.length; row++) {
+    const at = rows[row] * CELLS;
+    line[row] = cells[at + CELL.line];
+    time[row] = cells[at + CELL.time];
+    lat[row] = cells[at + CELL.lat];
+    lon[row] = cells[at + CELL.lon];
+    sog[row] = cells[at + CELL.sog];
+    cog[row] = cells[at + CELL.cog];
+    heading[row] = cells[at + CELL.heading];
+    described[row] = cells[at + CELL.description];
   }
-  return { reports: { numbers, described, descriptions: staged.descriptions }, timeless };
+  return { numbers: { line, time, lat, lon, sog, cog, heading }, described };
 }

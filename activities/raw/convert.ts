@@ -12,7 +12,7 @@ import type { Reading } from '../../sources/readers/reader.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import { reportsOf } from './batches.js';
-import { type RawPart, type RawReports, writeByDay } from './day-files.js';
+import { type RawPart, type UnsortedReports, writeByDay } from './day-files.js';
 import { looksLikeData } from './listing.js';
 import { memberOf, type Range } from './ranges.js';
 import { type DayStart, RejectLog } from './reject-log.js';
@@ -139,7 +139,7 @@ class Conversion {
   }
 
   /** Returns how many rows it wrote. */
-  private write(reports: RawReports, name: string): number {
+  private write(reports: UnsortedReports, name: string): number {
     const parts = writeByDay(reports, join(this.bench.folder, `batch-${this.batches++}`));
     this.parts.push(...parts);
     this.starts.push(...parts.map(({ day, firstLine }) => ({ name, day, line: firstLine })));

@@ -33,26 +33,38 @@ export function loadRaw(duck: Duck, rows: string, origin: 'file' | 'feed'): Prom
   return loadReports(duck, 'raw', rows, origin === 'file' ? NUMBERS : [...NUMBERS, 'ingested_at'], described);
 }
 
+/** What sorting needs of each row, and a way to get the rest in its new order. */
+export interface UnsortedReports extends Omit<RawReports, 'numbers'> {
+  time: Float64Array;
+  pick(rows: Int32Array): RawReports;
+}
+
+export const unsorted = (reports: RawReports): UnsortedReports => ({
+  ...reports,
+  time: reports.numbers.time,
+  pick: (rows) => pickRows(reports, rows),
+});
+
 /** Writes a raw file for each day, with each vessel's rows together. A row without a time is left out. */
-export function writeByDay(reports: RawReports, pathPrefix: string, stepSeconds?: number): RawPart[] {
+export function writeByDay(reports: UnsortedReports, pathPrefix: string, stepSeconds?: number): RawPart[] {
   const { keys, ranks } = rankBy(reports.descriptions, ({ mmsi }) => mmsi ?? '');
-  const { days, firstDay, count } = daysOfRows(reports.numbers.time);
+  const { days, firstDay, count } = daysOfRows(reports.time);
   const [byDay, vessels] = [sortIntoBuckets(days, count), gather(ranks, reports.described)];
   const parts: RawPart[] = [];
   for (let at = 0; at < count; at++) {
     const ofDay = byDay.rows.subarray(byDay.starts[at], byDay.starts[at + 1]);
     if (ofDay.length === 0) continue;
-    const byVessel = sortIntoBuckets(gather(vessels, ofDay), keys.length).rows;
-    const rows = ofDay.length === days.length ? byVessel : gather(ofDay, byVessel);
+    const isAll = ofDay.length === days.length;
+    const byVessel = sortIntoBuckets(isAll ? vessels : gather(vessels, ofDay), keys.length).rows;
     const day = dayOf((firstDay + at) * DAY);
     const path = `${pathPrefix}-${day}.parquet`;
-    writeReports('raw', pickRows(reports, rows), path);
+    writeReports('raw', isAll ? byVessel : gather(ofDay, byVessel), reports.pick, path);
     parts.push({
       day,
       path,
-      rows: rows.length,
-      firstLine: reports.numbers.line[ofDay[0]],
-      byTime: stepSeconds ? countByTime(gather(reports.numbers.time, ofDay), stepSeconds) : undefined,
+      rows: ofDay.length,
+      firstLine: reports.pick(ofDay.subarray(0, 1)).numbers.line[0],
+      byTime: stepSeconds ? countByTime(gather(reports.time, ofDay), stepSeconds) : undefined,
     });
   }
   return parts;

@@ -4,10 +4,10 @@ import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import { CHUNK_BYTES, headOf, type Member, packingOf, plainFile } from '../../sources/containers/members.js';
 import { MAX_LINE_BYTES } from '../../sources/limits.js';
+import { countLineFeeds, LF } from '../../sources/line-ends.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { delimited, headerLineIn } from '../../sources/readers/delimited.js';
 import { chooseReader } from '../../sources/readers/index.js';
-import { LF } from '../../sources/text.js';
 import { countShares } from '../engine/shares.js';
 
 export interface Range {
@@ -49,7 +49,7 @@ export async function cutRanges({
   const file = await open(path);
   try {
     const { size } = await file.stat();
-    const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, 4 * Math.ceil(size / count / 16)));
+    const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, Math.ceil(size / count / 4)));
     const ranges: Range[] = [{ start: 0, end: size, linesBefore: 0, header }];
     for (let position = 0, lines = 0; ranges.length < count && position < size; position += chunk.length) {
       const bytes = chunk.subarray(0, (await file.read(chunk, 0, chunk.length, position)).bytesRead);
@@ -63,18 +63,6 @@ export async function cutRanges({
   } finally {
     await file.close();
   }
-}
-
-/** Four bytes at a time. `bytes` begins its buffer. */
-function countLineFeeds(bytes: Buffer): number {
-  const words = new Int32Array(bytes.buffer, 0, bytes.length >> 2);
-  let count = 0;
-  for (let at = 0; at < words.length; at++) {
-    const word = words[at] ^ 0x0a0a0a0a;
-    const zeros = ~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | 0 | word | 0x7f7f7f7f);
-    count += Math.imul(zeros >>> 7, 0x01010101) >>> 24;
-  }
-  return count + bytes.subarray(4 * words.length).filter((byte) => byte === LF).length;
 }
 
 export const memberOf = (path: string, name: string, { start, end, header }: Range): Member => ({

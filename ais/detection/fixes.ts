@@ -12,6 +12,26 @@ const MAX_JOLT_SECONDS = 200;
 
 const known = (reported: number, otherwise: number): number => (Number.isNaN(reported) ? otherwise : reported);
 
+/** Its fields hold fractions from the start. One that first held a whole number makes every later fix slow to read. */
+export function newFix(key: number, time: number, lat: number, lon: number): Fix {
+  const { NaN: none } = Number;
+  const fix = {
+    key,
+    time: none,
+    lat: none,
+    lon: none,
+    east: none,
+    north: none,
+    lostKnots: none,
+    turnRate: none,
+    checks: 0,
+  };
+  fix.time = time;
+  fix.lat = lat;
+  fix.lon = lon;
+  return fix;
+}
+
 export function fixAtEnd(key: number, { time, lat, lon, sog, cog, heading }: Track, leg: Leg, before: Leg): Fix {
   const { from, to } = leg;
   const knots = known(sog[to], leg.knots);
@@ -19,17 +39,12 @@ export function fixAtEnd(key: number, { time, lat, lon, sog, cog, heading }: Tra
   const seconds = leg.end - leg.start;
   const isBrief = seconds <= MAX_JOLT_SECONDS;
   const turned = known(heading[to] - heading[from], known(cog[to] - cog[from], leg.course - before.course));
-  return {
-    key,
-    time: time[to],
-    lat: lat[to],
-    lon: lon[to],
-    east: knots * sineOf(course),
-    north: knots * cosineOf(course),
-    lostKnots: isBrief ? known(sog[from] - sog[to], before.knots - leg.knots) : 0,
-    turnRate: isBrief ? (Math.abs(wrapDegrees(turned)) * MINUTE) / seconds : 0,
-    checks: 0,
-  };
+  const fix = newFix(key, time[to], lat[to], lon[to]);
+  fix.east = knots * sineOf(course);
+  fix.north = knots * cosineOf(course);
+  fix.lostKnots = isBrief ? known(sog[from] - sog[to], before.knots - leg.knots) : 0;
+  fix.turnRate = isBrief ? (Math.abs(wrapDegrees(turned)) * MINUTE) / seconds : 0;
+  return fix;
 }
 
 /** Satellites hear two vessels at different times. One that hardly moved in between is placed every ten minutes. */
@@ -37,7 +52,7 @@ export function fixesAlong(key: number, { lat, lon }: Track, { from, to, start, 
   const fixes: Fix[] = [];
   for (let time = (slotOf(start) + 1) * SLOT_SECONDS; time <= end && knots < UNDER_WAY_KNOTS; time += SLOT_SECONDS) {
     const place = interpolate(lat[from], lon[from], lat[to], lon[to], (time - start) / (end - start));
-    fixes.push({ key, time, ...place, east, north, lostKnots: 0, turnRate: 0, checks: 0 });
+    fixes.push(Object.assign(newFix(key, time, place.lat, place.lon), { east, north, lostKnots: 0, turnRate: 0 }));
   }
   return fixes;
 }

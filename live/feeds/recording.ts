@@ -60,7 +60,8 @@ export async function readSentences(
   let time: number | undefined;
   const ignore = (): void => {};
   const stream = new SentenceStream({
-    message: (_message, written) => {
+    message: (_message, stamp) => {
+      const written = stamp?.text;
       if (written) time = Date.parse(/(Z|[+-]\d\d:?\d\d)$/.test(written) ? written : `${written}Z`) / 1000 || time;
     },
     reject: ignore,

@@ -22,7 +22,8 @@ export const cellOfVessel = (key: number): number => 2 ** 36 + (key % 2 ** 36);
 export function tileOf(cell: number): number {
   const level = Math.floor(cell / ROW / ROW);
   if (level > COARSE) return -1;
-  const [row, column] = [Math.floor(cell / ROW) - level * ROW, cell - Math.floor(cell / ROW) * ROW];
+  const row = Math.floor(cell / ROW) - level * ROW;
+  const column = cell - Math.floor(cell / ROW) * ROW;
   return cellAt(COARSE, (row + 0.5) * LEVEL_DEGREES[level] - 90, (column + 0.5) * LEVEL_DEGREES[level] - 180);
 }
 

@@ -1,7 +1,7 @@
 /** The atlas in memory, in a form that is quick both to add days to and to look a cell up in. */
 
 import { NumberMap } from '../../ais/number-map.js';
-import { orderOf, widened } from '../../ais/report-columns.js';
+import { orderOf, unfilled, widened } from '../../ais/report-columns.js';
 import { GROUPS, TOPICS, tileOf } from './grid.js';
 
 /** A row is half a cache line: its topic times GROUPS plus its group, two masks, and the five sums. */
@@ -16,8 +16,8 @@ export interface AtlasRows {
   /** For each cell and one more, its first row. */
   starts: Int32Array;
   words: Uint32Array;
-  /** For each cell, 1 if it counts as absent. */
-  hidden?: Uint8Array;
+  /** If given, the cells of other tiles count as absent. */
+  tiles?: NumberMap;
 }
 
 export const rowsOf = ({ starts }: AtlasRows): number => starts[starts.length - 1];
@@ -33,7 +33,7 @@ class OrderedRows {
   constructor(cells: number, rows: number) {
     this.cells = new Float64Array(cells);
     this.starts = new Int32Array(cells + 1);
-    this.words = new Uint32Array(rows * WORDS);
+    this.words = new Uint32Array(unfilled((rows * WORDS) / 2).buffer);
   }
 
   add(cell: number, from: Uint32Array | Int32Array, at: number): void {
@@ -77,9 +77,14 @@ class OrderedRows {
 
 /** Is given rows in any order. */
 export class AtlasBuilder {
-  private keys: Float64Array = new Float64Array(1024);
-  private words: Int32Array = new Int32Array(1024 * WORDS);
+  private keys: Float64Array;
+  private words: Int32Array;
   private length = 0;
+
+  constructor(expected = 1024) {
+    this.keys = unfilled(expected + 1);
+    this.words = new Int32Array((expected + 1) * WORDS);
+  }
 
   /** `row` has ATLAS_COLUMNS. */
   add(row: Float64Array): void {
@@ -146,17 +151,11 @@ export function addAtlases(a: AtlasRows, b: AtlasRows): AtlasRows {
   return sum.finish();
 }
 
-/** It shares their memory. */
-export const withinTiles = (rows: AtlasRows, tiles: Set<number>): AtlasRows => ({
-  ...rows,
-  hidden: Uint8Array.from(rows.cells, (cell) => Number(!tiles.has(tileOf(cell)))),
-});
-
-/** Frees the memory of the cells that are hidden. */
-export function compacted(rows: AtlasRows): AtlasRows {
+/** Frees the memory of the cells in other tiles. */
+export function withinTiles(rows: AtlasRows, tiles: NumberMap): AtlasRows {
   const kept = new OrderedRows(rows.cells.length, rowsOf(rows));
   for (let place = 0; place < rows.cells.length; place++)
-    if (!rows.hidden?.[place]) kept.addCells(rows, place, place + 1);
+    if (tiles.get(tileOf(rows.cells[place])) >= 0) kept.addCells(rows, place, place + 1);
   return kept.finish();
 }
 
@@ -170,11 +169,12 @@ export class AtlasIndex {
   private cell = -1;
   private readonly starts: Int32Array;
   private readonly places: NumberMap;
+  private readonly tiles?: NumberMap;
 
-  private constructor({ cells, starts, words, hidden }: AtlasRows) {
-    [this.words, this.starts] = [words, starts];
+  private constructor({ cells, starts, words, tiles }: AtlasRows) {
+    [this.words, this.starts, this.tiles] = [words, starts, tiles];
     this.places = new NumberMap(cells.length);
-    for (let place = 0; place < cells.length; place++) if (!hidden?.[place]) this.places.placeOf(cells[place], place);
+    for (let place = 0; place < cells.length; place++) this.places.placeOf(cells[place], place);
   }
 
   static of(rows: AtlasRows): AtlasIndex {
@@ -185,7 +185,8 @@ export class AtlasIndex {
   /** The cell's first row with this topic or a later one. */
   seek(cell: number, topic: number): number {
     if (cell !== this.cell) {
-      const place = this.places.get(cell);
+      let place = this.places.get(cell);
+      if (place >= 0 && this.tiles?.get(tileOf(cell)) === -1) place = -1;
       this.cell = cell;
       this.start = place < 0 ? 0 : this.starts[place];
       this.end = place < 0 ? 0 : this.starts[place + 1];

@@ -31,22 +31,37 @@ export interface AisMessage {
   particulars?: Particulars;
 }
 
-/** Six bits a character. */
+const sextetOf = (character: number): number => (character > 88 ? character - 56 : character - 48);
+
+/** The longest message that is decoded has 424 bits. */
+const MAX_CHARACTERS = 72;
+
+/** A message's bits, six from each character. Those beyond its end are zeros. */
 class Payload {
-  constructor(private readonly armoured: string) {}
+  private readonly view = new DataView(new ArrayBuffer((MAX_CHARACTERS * 6) / 8 + 8));
+  private used = 0;
+
+  load(armoured: Uint8Array, start: number, end: number): this {
+    const { view } = this;
+    const last = Math.min(end, start + MAX_CHARACTERS);
+    let to = 0;
+    for (let at = start; at < last; at += 4, to += 3) {
+      let bits = 0;
+      for (let next = at; next < at + 4; next++) bits = (bits << 6) | (next < last ? sextetOf(armoured[next]) : 0);
+      view.setInt32(to, bits << 8);
+    }
+    for (let at = to; at < this.used; at++) view.setUint8(at, 0);
+    this.used = to;
+    return this;
+  }
 
   /** Of at most 30 bits. */
   unsigned(start: number, width: number): number {
-    let value = 0;
-    for (let bit = start, end = start + width; bit < end; ) {
-      const character = (bit / 6) | 0;
-      const code = (this.armoured.charCodeAt(character) || 48) - 48;
-      const left = 6 * character + 6 - bit;
-      const taken = Math.min(left, end - bit);
-      value = (value << taken) | (((code > 40 ? code - 8 : code) >> (left - taken)) & ((1 << taken) - 1));
-      bit += taken;
-    }
-    return value;
+    const { view } = this;
+    const skipped = start & 7;
+    return (
+      ((view.getInt32(start >> 3) << skipped) | (view.getUint8((start >> 3) + 4) >> (8 - skipped))) >>> (32 - width)
+    );
   }
 
   signed(start: number, width: number): number {
@@ -140,13 +155,19 @@ const DECODERS: Record<number, [minBits: number, decode: (bits: Payload, mmsi: n
   27: [95, longRange],
 };
 
+const payload = new Payload();
+
+/** The MMSI in a payload's first seven characters. */
+export const senderOf = (armoured: string): number =>
+  payload.load(Buffer.from(armoured), 0, armoured.length).unsigned(8, 30);
+
 /** A message of another type comes back with neither motion nor particulars. Undefined if it is cut short. */
-export function decodeMessage(armoured: string): AisMessage | undefined {
-  const bits = new Payload(armoured);
+export function decodeMessage(armoured: Uint8Array, start = 0, end = armoured.length): AisMessage | undefined {
+  const bits = payload.load(armoured, start, end);
   const type = bits.unsigned(0, 6);
   const mmsi = bits.unsigned(8, 30);
   const decoder = DECODERS[type];
-  if (armoured.length * 6 < (decoder?.[0] ?? 38)) return undefined;
+  if ((end - start) * 6 < (decoder?.[0] ?? 38)) return undefined;
   const content = decoder?.[1](bits, mmsi);
   return { type, mmsi, motion: content?.motion, particulars: content?.particulars };
 }

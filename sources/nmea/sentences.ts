@@ -4,9 +4,18 @@
  */
 import { type AisMessage, decodeMessage } from './messages.js';
 
+/** A time as the log gave it. */
+export interface Stamp {
+  /** ISO 8601, with or without an offset. */
+  readonly text: string;
+  /** The same without its fraction of a second, if that has at most six digits. */
+  second: string;
+  micros: number;
+}
+
 export interface SentenceSink {
-  /** `time` is ISO 8601, as the log gave it, with or without an offset; undefined if it gave none. */
-  message(message: AisMessage, time: string | undefined, line: number, text: string): void;
+  /** `time` is undefined if the log gave none. Few need the line's text, so it must be asked for. */
+  message(message: AisMessage, time: Stamp | undefined, line: number, text: () => string): void;
   reject(line: number, reason: string, text: string): void;
   /** Sound lines with nothing to keep: time stamps, leading fragments, other sentences and message types. */
   passOver(lines: number): void;
@@ -20,18 +29,33 @@ const EPOCH_TIME = /(?<![\w.])(\d{9,10}(?:\.\d+)?|\d{12,13})(?![\w.])/g;
 /** The fragments of a message follow each other within a few lines, even where many stations are merged. */
 const MAX_FRAGMENT_DISTANCE = 1000;
 
+const TOO_SHORT = 'message too short';
+
 function hasChecksum(text: string, hex: string): boolean {
   let sum = 0;
   for (let index = 0; index < text.length; index++) sum ^= text.charCodeAt(index);
   return sum === Number.parseInt(hex, 16);
 }
 
-let latest = { value: Number.NaN, time: '' };
+const fromEpoch = (value: number): string => new Date(Math.round(value < 1e11 ? value * 1000 : value)).toISOString();
 
-function fromEpoch(value: number): string {
-  if (value !== latest.value)
-    latest = { value, time: new Date(Math.round(value < 1e11 ? value * 1000 : value)).toISOString() };
-  return latest.time;
+function stampOf(text: string | undefined): Stamp | undefined {
+  if (text === undefined) return undefined;
+  const fraction = /^.{19}\.(\d{1,6})(?!\d)/.exec(text)?.[1] ?? '';
+  const second = fraction ? text.slice(0, 19) + text.slice(20 + fraction.length) : text;
+  return { text, second, micros: Number(fraction) * 10 ** (6 - fraction.length) };
+}
+
+/** Nearly every other line of some logs is one, so its text is put together only when it is needed. */
+class GatehouseStamp implements Stamp {
+  constructor(
+    readonly second: string,
+    readonly micros: number,
+  ) {}
+
+  get text(): string {
+    return `${this.second.slice(0, -1)}.${String(this.micros / 1000).padStart(3, '0')}Z`;
+  }
 }
 
 function timeAround(text: string): string | undefined {
@@ -43,48 +67,118 @@ function timeAround(text: string): string | undefined {
   return epoch === undefined ? undefined : fromEpoch(Number(epoch));
 }
 
-/** `tags` is undefined if a block of them has a wrong checksum. */
-function readPrefix(text: string): { text: string; tags?: string; time?: string } {
+/** What stands before or after a sentence. */
+export interface Margin {
+  fault?: string;
+  time?: Stamp;
+  /** Of the message that the sentence is a part of. */
+  group?: string;
+}
+
+function readPrefix(text: string): Margin {
   let tags = '';
   TAG_BLOCK.lastIndex = 0;
   for (let block = TAG_BLOCK.exec(text); block; block = TAG_BLOCK.exec(text)) {
-    if (!hasChecksum(block[1], block[2])) return { text, tags: undefined, time: undefined };
+    if (!hasChecksum(block[1], block[2])) return { fault: 'wrong checksum', time: undefined, group: undefined };
     tags += `,${block[1]}`;
   }
   const tagged = /,c:(\d{9,13}(?:\.\d+)?)(?:,|$)/.exec(tags)?.[1];
-  return { text, tags, time: tagged ? fromEpoch(Number(tagged)) : timeAround(text.replace(TAG_BLOCK, '')) };
+  const time = stampOf(tagged ? fromEpoch(Number(tagged)) : timeAround(text.replace(TAG_BLOCK, '')));
+  return { fault: undefined, time, group: /,g:\d+-\d+-(\d+)/.exec(tags)?.[1] };
+}
+
+const readSuffix = (text: string): Margin => ({
+  fault: SENTENCE.test(text) ? 'several sentences on one line' : undefined,
+  time: stampOf(timeAround(text)),
+  group: undefined,
+});
+
+/** A log repeats its margins and its seconds over many lines. */
+function remembering<Value>(read: (key: string) => Value, most = 2000): (key: string) => Value {
+  const known = new Map<string, Value>();
+  return (key) => {
+    if (known.size > most) known.clear();
+    return known.get(key) ?? (known.set(key, read(key)).get(key) as Value);
+  };
+}
+
+/** A sentence with a right checksum. It is valid until the next is read. */
+export interface Sentence {
+  talker: string;
+  count: number;
+  number: number;
+  /** Its sequence number and channel. */
+  series: string;
+  /** The payload is from `start` up to `end`. */
+  bytes: Buffer;
+  start: number;
+  end: number;
+  before: string;
+  after: string;
 }
 
 interface Fragment {
   line: number;
-  text: string;
+  text: () => string;
   payload: string;
-  time?: string;
+  time?: Stamp;
 }
 
 export class SentenceStream {
   /** From the latest $PGHP line. */
-  private announcedTime?: string;
-  private announced = { second: '', iso: '' };
-  /** What stands around a sentence is mostly the same as on the line before. */
-  private before = readPrefix('');
-  private after: { text: string; isSentence: boolean; time?: string } = {
-    text: '',
-    isSentence: false,
-    time: undefined,
-  };
+  private announcedTime?: Stamp;
   private readonly unfinished = new Map<string, Fragment[]>();
+  private readonly prefixOf = remembering(readPrefix);
+  private readonly suffixOf = remembering(readSuffix);
+  /** A vessel sends the same long message every six minutes. */
+  private readonly messageOf = remembering((payload: string) => decodeMessage(Buffer.from(payload)), 100_000);
+  private readonly secondOf = remembering((fields: string) => {
+    const [year, month, day, ...clock] = fields.split(',').map((part) => part.padStart(2, '0'));
+    return `${year}-${month}-${day}T${clock.join(':')}Z`;
+  });
 
   constructor(private readonly sink: SentenceSink) {}
 
+  /** Whether a message still lacks some of its sentences. */
+  get isWaiting(): boolean {
+    return this.unfinished.size > 0;
+  }
+
   push(line: number, text: string): void {
-    if (this.unfinished.size > 0)
-      for (const [key, fragments] of this.unfinished) {
-        if (line - fragments[0].line <= MAX_FRAGMENT_DISTANCE) break;
-        this.abandon(key);
-      }
-    const fault = this.take(line, text);
+    const found = SENTENCE.exec(text);
+    if (found && hasChecksum(found[1], found[7])) {
+      const { 0: whole, 1: body, 2: count, 3: number, 4: sequence, 5: channel, 6: payload, index } = found;
+      const sentence = {
+        talker: body.slice(0, 5),
+        count: Number(count),
+        number: Number(number),
+        series: `${sequence},${channel}`,
+        bytes: Buffer.from(payload),
+        start: 0,
+        end: payload.length,
+        before: text.slice(0, index),
+        after: text.slice(index + whole.length),
+      };
+      this.pushSentence(line, sentence, () => text);
+      return;
+    }
+    this.expire(line);
+    const fault = found ? 'wrong checksum' : this.takeOther(text);
     if (fault) this.sink.reject(line, fault, text);
+  }
+
+  /** For a line that has been parsed already. */
+  pushSentence(line: number, sentence: Sentence, text: () => string): void {
+    this.expire(line);
+    const fault = this.take(line, sentence, text);
+    if (fault) this.sink.reject(line, fault, text());
+  }
+
+  /** The same for a sound $PGHP line. `fields` are from its year to its second. */
+  pushTime(line: number, fields: string, milliseconds: number): void {
+    this.expire(line);
+    this.announcedTime = new GatehouseStamp(this.secondOf(fields), 1000 * milliseconds);
+    this.sink.passOver(1);
   }
 
   /** Rejects the fragments that are still waiting. */
@@ -92,45 +186,41 @@ export class SentenceStream {
     for (const key of this.unfinished.keys()) this.abandon(key);
   }
 
-  private take(line: number, text: string): string | undefined {
-    const sentence = SENTENCE.exec(text);
-    if (!sentence) return this.takeOther(text);
-    const { 0: whole, 1: body, 2: count, 3: number, 4: sequence, 5: channel, 6: payload, 7: checksum } = sentence;
-    if (!hasChecksum(body, checksum)) return 'wrong checksum';
+  private expire(line: number): void {
+    if (this.unfinished.size === 0) return;
+    for (const [key, fragments] of this.unfinished) {
+      if (line - fragments[0].line <= MAX_FRAGMENT_DISTANCE) break;
+      this.abandon(key);
+    }
+  }
 
-    const before = text.slice(0, sentence.index);
-    const after = text.slice(sentence.index + whole.length);
-    if (after !== this.after.text)
-      this.after = { text: after, isSentence: SENTENCE.test(after), time: timeAround(after) };
-    if (this.after.isSentence) return 'several sentences on one line';
-    if (before !== this.before.text) this.before = readPrefix(before);
-    const { tags } = this.before;
-    if (tags === undefined) return 'wrong checksum';
-    const time = this.before.time ?? this.after.time ?? this.announcedTime;
+  private take(line: number, sentence: Sentence, text: () => string): string | undefined {
+    const { count, number, bytes, start, end } = sentence;
+    const before = sentence.before ? this.prefixOf(sentence.before) : undefined;
+    const after = sentence.after ? this.suffixOf(sentence.after) : undefined;
+    if (after?.fault || before?.fault) return after?.fault ?? before?.fault;
+    const time = before?.time ?? after?.time ?? this.announcedTime;
+    if (count === 1) return this.complete(decodeMessage(bytes, start, end), time, line, text);
 
-    const fragment = { line, text, payload, time };
-    if (count === '1') return this.complete([fragment]);
-    const key = /,g:\d+-\d+-(\d+)/.exec(tags)?.[1] ?? `${body.slice(0, 5)},${count},${sequence},${channel}`;
-    if (number === '1') this.abandon(key);
+    const key = before?.group ?? `${sentence.talker},${count},${sentence.series}`;
+    if (number === 1) this.abandon(key);
     const fragments = this.unfinished.get(key) ?? [];
-    if (fragments.length + 1 !== Number(number)) return 'incomplete message';
-    fragments.push(fragment);
-    this.unfinished.set(key, fragments);
-    if (number !== count) return undefined;
+    if (fragments.length + 1 !== number) return 'incomplete message';
+    const own = { line, text, payload: bytes.toString('latin1', start, end), time };
+    if (number !== count) return void this.unfinished.set(key, [...fragments, own]);
     this.unfinished.delete(key);
-    return this.complete(fragments);
+    const message = this.messageOf(fragments.reduce((all, { payload }) => all + payload, '') + own.payload);
+    if (message) this.sink.passOver(fragments.length);
+    else for (const earlier of fragments) this.sink.reject(earlier.line, TOO_SHORT, earlier.text());
+    return this.complete(message, fragments.find((earlier) => earlier.time)?.time ?? time, line, text);
   }
 
   private takeOther(text: string): string | undefined {
     if (text.includes('$PGHP,1')) {
-      const [, body, second = '', milliseconds, checksum] = GATEHOUSE_TIME.exec(text) ?? [];
+      const [, body, fields, milliseconds, checksum] = GATEHOUSE_TIME.exec(text) ?? [];
       const isSound = body !== undefined && (checksum === undefined || hasChecksum(body, checksum));
-      if (second !== this.announced.second) {
-        const [year, month, day, ...clock] = second.split(',').map((part) => part.padStart(2, '0'));
-        this.announced = { second, iso: `${year}-${month}-${day}T${clock.join(':')}` };
-      }
       // The time before it must not pass for that of the next message.
-      this.announcedTime = isSound ? `${this.announced.iso}.${milliseconds?.padStart(3, '0')}Z` : undefined;
+      this.announcedTime = isSound ? new GatehouseStamp(this.secondOf(fields), 1000 * Number(milliseconds)) : undefined;
       if (!isSound) return 'unreadable $PGHP line';
     } else if (/VD[MO],/.test(text) || !/^\s*(#|$)|[$!][A-Z]{4,6},/.test(text)) {
       return 'not a sound sentence';
@@ -139,22 +229,21 @@ export class SentenceStream {
     return undefined;
   }
 
-  private complete(fragments: Fragment[]): undefined {
-    const message = decodeMessage(fragments.reduce((all, { payload }) => all + payload, ''));
-    const last = fragments[fragments.length - 1];
-    if (!message) {
-      for (const { line, text } of fragments) this.sink.reject(line, 'message too short', text);
-    } else if (message.motion || message.particulars) {
-      this.sink.passOver(fragments.length - 1);
-      this.sink.message(message, fragments.find(({ time }) => time)?.time, last.line, last.text);
-    } else {
-      this.sink.passOver(fragments.length);
-    }
+  /** With its last sentence. */
+  private complete(
+    message: AisMessage | undefined,
+    time: Stamp | undefined,
+    line: number,
+    text: () => string,
+  ): string | undefined {
+    if (!message) return TOO_SHORT;
+    if (message.motion || message.particulars) this.sink.message(message, time, line, text);
+    else this.sink.passOver(1);
     return undefined;
   }
 
   private abandon(key: string): void {
-    for (const { line, text } of this.unfinished.get(key) ?? []) this.sink.reject(line, 'incomplete message', text);
+    for (const { line, text } of this.unfinished.get(key) ?? []) this.sink.reject(line, 'incomplete message', text());
     this.unfinished.delete(key);
   }
 }

@@ -43,23 +43,24 @@ export class Rows {
   take(block: Buffer, start: number): { text: string; end: number } | undefined {
     if (this.output.length < roomFor(block)) this.output = Buffer.allocUnsafe(2 * roomFor(block));
     const { parsed, header } = this;
-    const [splitter, input] = [
-      new LineSplitter(block, this.output),
-      new DataView(block.buffer, block.byteOffset, block.length),
-    ];
+    const splitter = new LineSplitter(block, this.output);
+    const stage = (from: number, line: number): void => {
+      splitter.next = from;
+      splitter.number(line);
+      splitter.split(header.delimiter.charCodeAt(0));
+    };
     const stagedBefore = parsed.staged.length;
     let odd: ReturnType<Rows['take']>;
     for (splitter.next = start; splitter.next < block.length && !odd; ) {
       // The layout is told from the first rows, so all of those are staged.
       if (parsed.length === SAMPLE_ROWS) this.fastPath ??= this.newFastPath();
       if (this.fastPath) {
-        this.line += this.fastPath.take(block, input, splitter.next, this.line + 1, parsed);
+        this.line += this.fastPath.take(block, splitter.next, this.line + 1, parsed, stage);
         splitter.next = this.fastPath.next;
         if (splitter.next === block.length) break;
       }
       const { next, written } = splitter;
-      splitter.number(++this.line);
-      splitter.split(header.delimiter.charCodeAt(0));
+      stage(next, ++this.line);
       if (splitter.fields === header.names.length && splitter.hasNumber && splitter.next - next <= MAX_LINE_BYTES + 1) {
         parsed.addStaged();
       } else {

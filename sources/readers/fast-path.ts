@@ -1,27 +1,15 @@
 /**
- * Reads the lines of any delimited layout that hold plain numbers and texts that were seen before. It decides nothing:
- * at a line that it is not sure of it stops, and the careful path takes that one.
+ * Reads the lines of any delimited layout that hold plain numbers. It decides nothing: a line with a new text is staged
+ * as well, and at a line that it is not sure of it stops, for the careful path to take that one.
  */
 
 import { MOTION } from '../../ais/report-columns.js';
+import { instantiate, type Memory } from '../../simd/load.js';
 import type { Candidates } from '../layout/fields.js';
 import { MAX_LINE_BYTES } from '../limits.js';
-import { LF } from '../text.js';
-import type { ParsedRows } from './parsed-rows.js';
-import { hashOfSpan, SeenTexts } from './seen-texts.js';
+import { CELL, CELLS, type ParsedRows } from './parsed-rows.js';
 
-const SPACE = 0x20;
-const QUOTE = 0x22;
-const COMMA = 0x2c;
-const MINUS = 0x2d;
-const POINT = 0x2e;
-const ZERO = 0x30;
-/** Up to here a whole number and a power of ten are both exact, so their quotient is the nearest double. */
-const EXACT_DIGITS = 15;
-const POWERS = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
-const GUESSES = 1 << 18;
-
-/** What a column is for. One of 0 or more is a number, and its place in MOTION. */
+/** What a column is for. One of 0 or more is a number, and its cell. */
 const IGNORED = -1;
 const TIME = -2;
 const DESCRIPTION = -3;
@@ -33,7 +21,7 @@ function rolesOf(header: string[], candidates: Candidates, isPointChosen: boolea
   if (isPointChosen || !fields.lat || !fields.lon) return undefined;
   const roles = header.map(() => IGNORED);
   for (const [field, indexes] of Object.entries(fields)) {
-    const number = MOTION.indexOf(field as 'lat');
+    const number = MOTION.includes(field as 'lat') ? CELL[field as 'lat'] : IGNORED;
     if (number >= 0 && header.indexOf(header[indexes[0]]) !== header.lastIndexOf(header[indexes[0]])) return undefined;
     for (const index of number >= 0 ? indexes.slice(0, 1) : indexes) {
       if (roles[index] !== IGNORED) return undefined;
@@ -44,31 +32,34 @@ function rolesOf(header: string[], candidates: Candidates, isPointChosen: boolea
   return roles;
 }
 
+/** simd/assembly/delimited-lines.ts says what each does. */
+interface Loop extends Record<'rows' | 'news' | 'newsCount' | 'next', { value: number }> {
+  memory: Memory;
+  allocate(bytes: number): number;
+  configure(delimiter: number, maxLineBytes: number, steps: number, count: number): void;
+  take(start: number, end: number, line: number, staged: number): number;
+}
+
+/** What the loop may read beyond a block. */
+const SLACK_BYTES = 32;
+
 export class FastPath {
   /** Where the first line that it did not take starts. */
   next = 0;
-  /** A step is a number, or neighbouring columns with the same role. */
-  private readonly roles: Int32Array;
-  private readonly widths: Int32Array;
-  private readonly timeSpans: Int32Array;
-  private readonly describedSpans: Int32Array;
-  private readonly values = new Float64Array(MOTION.length).fill(Number.NaN);
-  private readonly times = new SeenTexts();
-  private readonly descriptions = new SeenTexts();
-  private lastTime = 0;
-  /** By a hash of the MMSI, the description that it had last. */
-  private readonly guesses = new Int32Array(GUESSES);
-  private hasDigit = false;
+  private readonly loop: Loop;
+  /** The block that is in the loop's memory. */
+  private input: { block: Buffer; start: number; room: number } = { block: Buffer.alloc(0), start: 0, room: 0 };
 
-  private constructor(
-    columns: number[],
-    private readonly delimiter: number,
-  ) {
+  private constructor(columns: number[], delimiter: number) {
+    const parseLong = (start: number, end: number): number =>
+      Number(this.input.block.toString('latin1', start - this.input.start, end - this.input.start).replace(',', '.'));
+    this.loop = instantiate<Loop>('delimited-lines', { parseLong });
+    // A step is a number, or neighbouring columns with the same role.
     const starts = [...columns.keys()].filter((at) => columns[at] !== columns[at - 1]);
-    this.roles = Int32Array.from(starts, (start) => columns[start]);
-    this.widths = Int32Array.from(starts, (start, at) => (starts[at + 1] ?? columns.length) - start);
-    this.timeSpans = new Int32Array(2 * this.roles.filter((role) => role === TIME).length);
-    this.describedSpans = new Int32Array(2 * this.roles.filter((role) => role <= DESCRIPTION).length);
+    const steps = starts.flatMap((start, at) => [columns[start], (starts[at + 1] ?? columns.length) - start]);
+    const plan = this.loop.allocate(steps.length * Int32Array.BYTES_PER_ELEMENT);
+    new Int32Array(this.loop.memory.buffer, plan).set(steps);
+    this.loop.configure(delimiter, MAX_LINE_BYTES, plan, starts.length);
   }
 
   static of(header: string[], delimiter: string, candidates: Candidates, isPointChosen: boolean): FastPath | undefined {
@@ -76,142 +67,39 @@ export class FastPath {
     return roles && new FastPath(roles, delimiter.charCodeAt(0));
   }
 
-  /**
-   * Takes lines from `start` on, the first of which has the number `line`, and returns how many. If it stops at a sound
-   * line with a new text, that must be the next to be staged.
-   */
-  take(block: Buffer, input: DataView, start: number, line: number, rows: ParsedRows): number {
-    // No line of a report is shorter.
-    rows.reserve(((block.length - start) >> 2) + 1);
-    const { timeFrom, describedFrom, numbers } = rows;
-    const { line: lines, lat, lon, sog, cog, heading } = numbers;
-    const { values, times, descriptions } = this;
-    const first = rows.length;
-    let row = first;
-    for (this.next = start; this.next < block.length; row++) {
-      const described = this.readLine(block, input, rows.staged.length);
-      if (described === 0) break;
-      timeFrom[row] = times.stagedLineOf(this.lastTime);
-      describedFrom[row] = descriptions.stagedLineOf(described);
-      lines[row] = line + row - first;
-      lat[row] = values[0];
-      lon[row] = values[1];
-      sog[row] = values[2];
-      cog[row] = values[3];
-      heading[row] = values[4];
+  /** Takes lines from `start` on, the first of which has the number `line`, and returns how many. */
+  take(
+    block: Buffer,
+    start: number,
+    line: number,
+    rows: ParsedRows,
+    stage: (start: number, line: number) => void,
+  ): number {
+    const [{ loop }, origin, first] = [this, this.load(block), rows.length];
+    this.next = start;
+    while (this.next < block.length) {
+      const number = line + rows.length - first;
+      const count = loop.take(origin + this.next, origin + block.length, number, rows.staged.length);
+      if (count === 0) break;
+      const news = new Int32Array(loop.memory.buffer, loop.news.value, 2 * loop.newsCount.value);
+      for (let at = 0; at < news.length; at += 2) {
+        rows.staged.push(rows.length + news[at]);
+        stage(news[at + 1] - origin, number + news[at]);
+      }
+      rows.addCells(new Float64Array(loop.memory.buffer, loop.rows.value, count * CELLS));
+      this.next = loop.next.value - origin;
     }
-    rows.length = row;
-    return row - first;
+    return rows.length - first;
   }
 
-  /** Returns the line's description and moves on, or returns 0. */
-  private readLine(block: Buffer, input: DataView, nextStaged: number): number {
-    const { roles, widths, times, descriptions, timeSpans, describedSpans, delimiter } = this;
-    const { length } = block;
-    let at = this.next;
-    // The text that each is expected to be, and its span that comes next; 0 once it has turned out wrong.
-    let time = this.lastTime;
-    let timeSpan = times.firstSpan(time);
-    let described = 0;
-    let describedSpan = 0;
-    let timeEdges = 0;
-    let describedEdges = 0;
-    let guess = 0;
-    this.hasDigit = false;
-    for (let step = 0; step < roles.length; step++) {
-      const role = roles[step];
-      const last = step === roles.length - 1 ? LF : delimiter;
-      const start = at;
-      if (role >= 0) {
-        at = this.readNumber(block, at, last, role);
-      } else if (role === TIME && time !== 0 && times.isAt(timeSpan, input, at, length)) {
-        at += times.lengthOf(timeSpan);
-        timeSpan = times.nextSpan(timeSpan);
-      } else if (role === DESCRIPTION && described !== 0 && descriptions.isAt(describedSpan, input, at, length)) {
-        at += descriptions.lengthOf(describedSpan);
-        describedSpan = descriptions.nextSpan(describedSpan);
-      } else {
-        at = this.skipFields(block, at, widths[step], last);
-        if (role === TIME) time = 0;
-        else if (role === DESCRIPTION) described = 0;
-      }
-      if (at < 0) return 0;
-      if (role === TIME) {
-        timeSpans[timeEdges++] = start;
-        timeSpans[timeEdges++] = at;
-      } else if (role <= DESCRIPTION) {
-        describedSpans[describedEdges++] = start;
-        describedSpans[describedEdges++] = at;
-      }
-      if (role !== MMSI) continue;
-      if ((block[start] - ZERO) >>> 0 <= 9) this.hasDigit = true;
-      guess = hashOfSpan(input, start, at) & (GUESSES - 1);
-      described = this.guesses[guess];
-      describedSpan = descriptions.firstSpan(described);
-      for (let edge = 0; edge < describedEdges && described !== 0; edge += 2) {
-        if (descriptions.isAt(describedSpan, input, describedSpans[edge], length))
-          describedSpan = descriptions.nextSpan(describedSpan);
-        else described = 0;
-      }
-    }
-    if (!this.hasDigit || at - this.next > MAX_LINE_BYTES) return 0;
-
-    if (time === 0) time = times.find(input, timeSpans);
-    if (described === 0) described = this.guesses[guess] = descriptions.find(input, describedSpans);
-    this.lastTime = time || times.add(input, timeSpans, nextStaged);
-    if (described === 0) this.guesses[guess] = descriptions.add(input, describedSpans, nextStaged);
-    if (time === 0 || described === 0) return 0;
-    this.next = at;
-    return described;
-  }
-
-  /** Returns where the next field starts, or -1. */
-  private readNumber(block: Buffer, start: number, last: number, place: number): number {
-    let at = start;
-    let byte = block[at];
-    while (byte === SPACE) byte = block[++at];
-    const isQuoted = byte === QUOTE;
-    if (isQuoted) byte = block[++at];
-    const isNegative = byte === MINUS;
-    if (isNegative) byte = block[++at];
-    const first = at;
-    let value = 0;
-    for (; (byte - ZERO) >>> 0 <= 9; byte = block[++at]) value = value * 10 + (byte - ZERO);
-    if (at === first) {
-      if (isNegative) return -1;
-      value = Number.NaN;
-    } else {
-      const point = at + 1;
-      if (byte === POINT || (byte === COMMA && (isQuoted || this.delimiter !== COMMA))) {
-        for (byte = block[++at]; (byte - ZERO) >>> 0 <= 9; byte = block[++at]) value = value * 10 + (byte - ZERO);
-        if (at === point) return -1;
-      }
-      if (at - first > EXACT_DIGITS) value = Number(block.toString('latin1', first, at).replace(',', '.'));
-      else if (at > point) value /= POWERS[at - point];
-      if (isNegative) value = -value;
-      else this.hasDigit = true;
-    }
-    this.values[place] = value;
-    if (isQuoted && block[at++] !== QUOTE) return -1;
-    return block[at] === last ? at + 1 : -1;
-  }
-
-  /** The same for texts. A quoted one must hold no quote. */
-  private skipFields(block: Buffer, start: number, count: number, last: number): number {
-    const { delimiter } = this;
-    let at = start;
-    for (let field = 1; field <= count; field++) {
-      let byte = block[at];
-      while (byte === SPACE) byte = block[++at];
-      if (byte === QUOTE) {
-        for (byte = block[++at]; byte !== QUOTE; byte = block[++at]) if (byte === LF) return -1;
-        byte = block[++at];
-      } else {
-        while (byte !== delimiter && byte !== LF) byte = block[++at];
-      }
-      if (byte !== (field === count ? last : delimiter)) return -1;
-      at++;
-    }
-    return at;
+  /** Returns where it starts in the loop's memory. */
+  private load(block: Buffer): number {
+    const { input, loop } = this;
+    if (input.block === block) return input.start;
+    if (input.room < block.length)
+      [input.start, input.room] = [loop.allocate(2 * block.length + SLACK_BYTES), 2 * block.length];
+    input.block = block;
+    new Uint8Array(loop.memory.buffer).set(block, input.start);
+    return input.start;
   }
 }

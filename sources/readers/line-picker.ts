@@ -1,5 +1,6 @@
 import type { Member } from '../containers/members.js';
-import { LF, textBlocks } from '../text.js';
+import { LF } from '../line-ends.js';
+import { textBlocks } from '../text.js';
 
 /** Fetches lines that were read before, by their numbers. It only goes forward, so it costs one more read at most. */
 export class LinePicker {

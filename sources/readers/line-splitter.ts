@@ -1,5 +1,5 @@
 /** Splits delimited lines into staged ones, byte by byte. A quote never reaches past the end of its line. */
-import { LF } from '../text.js';
+import { LF } from '../line-ends.js';
 import { SEPARATOR } from './staging.js';
 
 const [SPACE, QUOTE, ZERO, NINE] = [0x20, 0x22, 0x30, 0x39];

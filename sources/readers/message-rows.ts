@@ -4,6 +4,7 @@ import { FIRST_YEAR, isoTime, LAST_YEAR } from '../../ais/calendar.js';
 import { FIELD_NAMES } from '../../ais/report.js';
 import { BATCH_ROWS, SAMPLE_ROWS } from '../limits.js';
 import { type Motion, type Particulars, resolveEta } from '../nmea/messages.js';
+import type { Stamp } from '../nmea/sentences.js';
 import { ParsedRows } from './parsed-rows.js';
 import type { Batch, Reading } from './reader.js';
 import { Staging, stagedLine } from './staging.js';
@@ -12,14 +13,18 @@ const MOTION = ['lat', 'lon', 'sog', 'cog', 'heading', 'nav_status', 'transceive
 const PARTICULARS = FIELD_NAMES.filter((name) => ![...MOTION, 'cargo'].includes(name)) as (keyof Particulars)[];
 const HEADER = ['mmsi', 'time', ...MOTION, ...PARTICULARS, 'eta'];
 
-const FRACTION = /\.(\d{1,6})(?!\d)/;
-
 /** The date is part of it, since an ETA has no year. `lines` are the staged ones, by status and class of transceiver. */
 interface Described {
   particulars?: Particulars;
-  date: string;
+  date: number;
   lines: Map<number, number>;
+  /** The entry of `lines` that was last asked for. */
+  kind: number;
+  line?: number;
 }
+
+/** A second, as its date's digits and the staged line that has it. */
+type Second = { date: number; line?: number };
 
 /** A message with any other time is staged, so that DuckDB judges it, and can reject it with its text. */
 function isSurelyReadable(time: string): boolean {
@@ -38,10 +43,9 @@ function isSurelyReadable(time: string): boolean {
 export class MessageRows {
   private readonly staging: Staging;
   private readonly parsed = new ParsedRows();
-  private readonly times = new Map<string, number>();
+  private readonly times = new Map<string, Second>();
   private readonly vessels = new Map<number, Described>();
   private lines: string[] = [];
-  private last: { second: string; date: string; line?: number } = { second: '', date: '', line: undefined };
 
   constructor(private readonly reading: Reading) {
     this.staging = new Staging(reading);
@@ -50,45 +54,50 @@ export class MessageRows {
   add(
     line: number,
     mmsi: number,
-    time: string,
+    time: Stamp,
     motion: Motion | undefined,
     particulars: Particulars | undefined,
-    text: string,
+    text: () => string,
   ): void {
     const { parsed } = this;
-    const fraction = time[19] === '.' ? (FRACTION.exec(time)?.[1] ?? '') : '';
-    const second = fraction ? time.slice(0, 19) + time.slice(20 + fraction.length) : time;
-    if (second !== this.last.second) this.last = { second, date: time.slice(0, 10), line: this.times.get(second) };
-    const { date, line: timeFrom } = this.last;
+    const second = this.times.get(time.second) ?? this.addSecond(time);
+    const { date, line: timeFrom } = second;
     let vessel = this.vessels.get(mmsi);
     if (!vessel || vessel.particulars !== particulars || vessel.date !== date) {
-      vessel = { particulars, date, lines: new Map() };
+      vessel = { particulars, date, lines: new Map(), kind: -1, line: undefined };
       this.vessels.set(mmsi, vessel);
     }
     const kind = (motion?.nav_status ?? 16) * 128 + (motion?.transceiver?.charCodeAt(0) ?? 0);
-    const describedFrom = vessel.lines.get(kind);
+    if (kind !== vessel.kind) vessel.line = vessel.lines.get(kind);
+    vessel.kind = kind;
+    const describedFrom = vessel.line;
     if (
       timeFrom !== undefined &&
       describedFrom !== undefined &&
       parsed.length >= SAMPLE_ROWS &&
       !this.reading.isCareful
     ) {
-      parsed.addRepeat(line, timeFrom, Number(fraction) * 10 ** (6 - fraction.length), describedFrom, motion);
+      parsed.addRepeat(line, timeFrom, time.micros, describedFrom, motion);
       return;
     }
 
-    vessel.lines.set(kind, parsed.staged.length);
-    if (timeFrom === undefined && isSurelyReadable(second)) {
-      this.last.line = parsed.staged.length;
-      this.times.set(second, this.last.line);
-    }
-    const eta = particulars?.eta && resolveEta(particulars.eta, Date.parse(`${date}T12:00Z`) / 1000);
+    vessel.line = parsed.staged.length;
+    vessel.lines.set(kind, vessel.line);
+    if (timeFrom === undefined && isSurelyReadable(time.second)) second.line = vessel.line;
+    const eta =
+      particulars?.eta && resolveEta(particulars.eta, Date.parse(`${time.second.slice(0, 10)}T12:00Z`) / 1000);
     const values = [
       ...MOTION.map((name) => motion?.[name]),
       ...PARTICULARS.map((name) => particulars?.[name] || undefined),
     ];
-    this.lines.push(stagedLine(line, [mmsi, time, ...values, eta && isoTime(eta), text]));
+    this.lines.push(stagedLine(line, [mmsi, time.text, ...values, eta && isoTime(eta), text()]));
     parsed.addStaged();
+  }
+
+  private addSecond({ second: text }: Stamp): Second {
+    const second = { date: Number(text.slice(0, 10).replaceAll('-', '')), line: undefined };
+    this.times.set(text, second);
+    return second;
   }
 
   /** Returns whether a batch is full. */
@@ -104,6 +113,5 @@ export class MessageRows {
       yield { ...batch, header: HEADER, relation, isDecoded: true, parsed: this.parsed };
     }
     for (const held of [this.parsed, this.times, this.vessels]) held.clear();
-    this.last.line = undefined;
   }
 }

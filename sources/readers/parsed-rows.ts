@@ -4,37 +4,31 @@
  * lines they repeat. What a text means is then still decided in one place.
  */
 
-import { MOTION } from '../../ais/report-columns.js';
+import { type MOTION, unfilled } from '../../ais/report-columns.js';
+import { BATCH_ROWS } from '../limits.js';
 
-const NUMBERS = ['line', ...MOTION] as const;
+/**
+ * A row's cells lie together, so that sorting by vessel fetches each row once. `time` and `description` are the staged
+ * lines that have them, counted from 0. Of a staged row, the other cells need hold nothing.
+ */
+export const CELL = { line: 0, time: 1, lat: 2, lon: 3, sog: 4, cog: 5, heading: 6, description: 7 } as const;
+export const CELLS = 8;
+/** Where a row repeats only the second of its staged line, `time` also has one more than its own microseconds, in this unit. */
+export const MICRO = 2 ** -20;
+
+const SMALL_ROWS = 1 << 15;
 
 export class ParsedRows {
   length = 0;
-  /** Of a staged row, these hold nothing. */
-  numbers = Object.fromEntries(NUMBERS.map((name) => [name, new Float64Array(0)])) as Record<
-    (typeof NUMBERS)[number],
-    Float64Array
-  >;
-  /** For each row, the staged line that has its time, and the one that has its description, counted from 0. */
-  timeFrom = new Int32Array(0);
-  describedFrom = new Int32Array(0);
-  /** Where a row repeats only the second of that line, one more than its own microseconds; else 0. */
-  micros = new Int32Array(0);
+  cells: Float64Array = new Float64Array(0);
   /** The row of each staged line. */
   staged: number[] = [];
 
-  /** Makes room for this many more. */
-  reserve(rows: number): void {
-    if (this.length + rows <= this.timeFrom.length) return;
-    const capacity = Math.max(this.length + rows, 4 * this.length);
-    const grown = <Column extends Float64Array | Int32Array>(old: Column, wider: Column): Column => {
-      wider.set(old.subarray(0, this.length));
-      return wider;
-    };
-    for (const name of NUMBERS) this.numbers[name] = grown(this.numbers[name], new Float64Array(capacity));
-    this.timeFrom = grown(this.timeFrom, new Int32Array(capacity));
-    this.micros = grown(this.micros, new Int32Array(capacity));
-    this.describedFrom = grown(this.describedFrom, new Int32Array(capacity));
+  /** Whole rows. */
+  addCells(cells: Float64Array): void {
+    this.reserve(cells.length / CELLS);
+    this.cells.set(cells, this.length * CELLS);
+    this.length += cells.length / CELLS;
   }
 
   addRepeat(
@@ -45,27 +39,35 @@ export class ParsedRows {
     motion?: Partial<Record<(typeof MOTION)[number], number>>,
   ): void {
     this.reserve(1);
-    const { numbers } = this;
-    const row = this.length++;
-    this.timeFrom[row] = timeFrom;
-    this.micros[row] = micros + 1;
-    this.describedFrom[row] = describedFrom;
-    numbers.line[row] = line;
-    numbers.lat[row] = motion?.lat ?? Number.NaN;
-    numbers.lon[row] = motion?.lon ?? Number.NaN;
-    numbers.sog[row] = motion?.sog ?? Number.NaN;
-    numbers.cog[row] = motion?.cog ?? Number.NaN;
-    numbers.heading[row] = motion?.heading ?? Number.NaN;
+    const { cells } = this;
+    const at = CELLS * this.length++;
+    cells[at + CELL.line] = line;
+    cells[at + CELL.time] = timeFrom + (micros + 1) * MICRO;
+    cells[at + CELL.lat] = motion?.lat ?? Number.NaN;
+    cells[at + CELL.lon] = motion?.lon ?? Number.NaN;
+    cells[at + CELL.sog] = motion?.sog ?? Number.NaN;
+    cells[at + CELL.cog] = motion?.cog ?? Number.NaN;
+    cells[at + CELL.heading] = motion?.heading ?? Number.NaN;
+    cells[at + CELL.description] = describedFrom;
   }
 
   addStaged(): void {
     this.reserve(1);
-    this.timeFrom[this.length] = this.describedFrom[this.length] = this.staged.length;
+    const at = this.length * CELLS;
+    this.cells[at + CELL.time] = this.cells[at + CELL.description] = this.staged.length;
     this.staged.push(this.length++);
   }
 
   clear(): void {
-    this.micros.fill(0, 0, this.length);
     [this.length, this.staged] = [0, []];
+  }
+
+  /** Pages that are never written to cost nothing, so beyond a small file it makes room for a whole batch at once. */
+  private reserve(rows: number): void {
+    const needed = this.length + rows;
+    if (needed * CELLS <= this.cells.length) return;
+    const wider = unfilled(CELLS * (needed <= SMALL_ROWS ? SMALL_ROWS : Math.max(needed, BATCH_ROWS) + 4 * SMALL_ROWS));
+    wider.set(this.cells.subarray(0, this.length * CELLS));
+    this.cells = wider;
   }
 }

@@ -1,6 +1,7 @@
 /** For tables of many rows: a kernel adds cell after cell, and compact Parquet is written without DuckDB. */
 
 import { type Label, unfilled } from '../../ais/report-columns.js';
+import type { Precision } from './parquet/numbers.js';
 import { type Column, GROUP_ROWS, ParquetWriter } from './parquet/writer.js';
 import { INTERIM_TABLES, TABLES, type TableName } from './tables.js';
 
@@ -11,10 +12,11 @@ export class ColumnFile {
   private readonly labels: Label[] = [];
   private readonly places = new Map<Label, number>();
   private readonly names: string[];
-  private readonly decimals: Record<string, number> = {};
+  private readonly precisions: Record<string, Precision> = {};
   private writer?: ParquetWriter;
-  /** A row group, column after column. Pages that are never written to cost nothing. */
-  private readonly cells: Float64Array;
+  /** Up to a row group, column after column. */
+  private cells: Float64Array = new Float64Array(0);
+  private stride = 0;
   private cursor = 0;
   private rows = 0;
   private files = 0;
@@ -27,13 +29,13 @@ export class ColumnFile {
     private readonly labelled: string[] = [],
   ) {
     this.names = Object.keys(TABLES[table]);
-    this.cells = unfilled(this.names.length * (GROUP_ROWS + PADDING));
+    this.grow();
   }
 
   /** Adds the next cell, in the table's order of columns. NaN is null, and times are seconds since 1970. */
   add(value: number): this {
     this.cells[this.cursor] = value;
-    this.cursor += GROUP_ROWS + PADDING;
+    this.cursor += this.stride;
     if (this.cursor >= this.cells.length) this.endRow();
     return this;
   }
@@ -60,24 +62,36 @@ export class ColumnFile {
 
   private endRow(): void {
     if (++this.rows === GROUP_ROWS) this.flush();
+    else if (this.rows === this.stride) this.grow();
     this.cursor = this.rows;
+  }
+
+  private column(at: number): Float64Array {
+    return this.cells.subarray(at * this.stride, at * this.stride + this.rows);
+  }
+
+  private grow(): void {
+    const columns = this.names.map((_, at) => this.column(at));
+    this.stride = Math.min(GROUP_ROWS, 4 * this.rows || 2048) + PADDING;
+    this.cells = unfilled(this.names.length * this.stride);
+    for (const [at, column] of columns.entries()) this.cells.set(column, at * this.stride);
   }
 
   private flush(): void {
     const types: Record<string, string> = TABLES[this.table];
     const columns: Record<string, Column> = {};
     for (const [at, name] of this.names.entries()) {
-      const cells = this.cells.subarray(at * (GROUP_ROWS + PADDING)).subarray(0, this.rows);
+      const cells = this.column(at);
       columns[name] =
         types[name] === 'VARCHAR' || this.labelled.includes(name)
           ? { index: new Int32Array(cells), labelAt: (place) => this.labels[place] }
           : cells;
     }
-    // Rows that need more decimals than those before begin a further file.
+    // Rows that need more precision than those before begin a further file.
     while (!this.writer?.append(columns, this.rows)) {
       this.writer?.close();
       const path = this.path.replace(/(?=\.parquet$)/, `-${String(this.files++).padStart(6, '0')}`);
-      this.writer = new ParquetWriter(path, types, this.decimals, this.table in INTERIM_TABLES);
+      this.writer = new ParquetWriter(path, types, this.precisions, this.table in INTERIM_TABLES);
     }
     this.written += this.rows;
     this.rows = 0;

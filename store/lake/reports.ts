@@ -62,15 +62,22 @@ export function asLabels(table: TableName, columns: readonly string[]): string {
   return columns.map((column) => `${forms[types[column]]?.(column) ?? column} AS ${column}`).join(', ');
 }
 
+/** Writes these rows, in this order. `pick` is asked for a row group's at a time, which stay in the processor's cache. */
 export function writeReports(
   table: 'raw' | 'curated',
-  { numbers, described, descriptions }: ReportColumns<string>,
+  rows: Int32Array,
+  pick: (rows: Int32Array) => ReportColumns<string>,
   path: string,
 ): void {
+  writeParquet(path, TABLES[table], rows.length, (start, end) =>
+    columnsOf(TABLES[table], pick(rows.subarray(start, end))),
+  );
+}
+
+function columnsOf(types: object, { numbers, described, descriptions }: ReportColumns<string>): Record<string, Column> {
   const columnOf = (name: string): Column =>
     numbers[name] ?? { index: described, labelAt: (at: number) => descriptions[at][name] };
-  const columns = Object.fromEntries(Object.keys(TABLES[table]).map((name) => [name, columnOf(name)]));
-  writeParquet(path, TABLES[table], columns, described.length);
+  return Object.fromEntries(Object.keys(types).map((name) => [name, columnOf(name)]));
 }
 
 /** Writes descriptions for DuckDB to read, and returns them as a relation in which `id` is each one's place. */
@@ -80,13 +87,11 @@ export function descriptionsAsRelation(
   descriptions: Description[],
   path: string,
 ): string {
-  const [types, index]: [Record<string, string>, Int32Array] = [TABLES[table], Int32Array.from(descriptions.keys())];
-  const columns = names.map((name) => [name, { index, labelAt: (at: number) => descriptions[at][name] }]);
-  writeParquet(
-    path,
-    { id: 'INTEGER', ...Object.fromEntries(names.map((name) => [name, types[name]])) },
-    { id: Float64Array.from(index), ...Object.fromEntries(columns) },
-    index.length,
-  );
-  return `(SELECT id, ${names.map((name) => `${name}::${types[name]} AS ${name}`)} FROM read_parquet(${pathLiteral(path)}, hive_partitioning = false))`;
+  const declared: Record<string, string> = TABLES[table];
+  const types = { id: 'INTEGER', ...Object.fromEntries(names.map((name) => [name, declared[name]])) };
+  writeParquet(path, types, descriptions.length, (start, end) => {
+    const described = Int32Array.from({ length: end - start }, (_, at) => start + at);
+    return columnsOf(types, { numbers: { id: Float64Array.from(described) }, described, descriptions });
+  });
+  return `(SELECT id, ${names.map((name) => `${name}::${declared[name]} AS ${name}`)} FROM read_parquet(${pathLiteral(path)}, hive_partitioning = false))`;
 }

@@ -3,8 +3,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { findFields } from '../../sources/layout/fields.js';
 import { SAMPLE_ROWS } from '../../sources/limits.js';
+import { countLineFeeds, withLineFeeds } from '../../sources/line-ends.js';
 import { FastPath } from '../../sources/readers/fast-path.js';
-import { ParsedRows } from '../../sources/readers/parsed-rows.js';
+import { CELL, CELLS, ParsedRows } from '../../sources/readers/parsed-rows.js';
 import { read } from '../support/reading.js';
 
 async function bothWays(text, options = {}) {
@@ -74,28 +75,69 @@ test('any delimited file reads the same by the fast path as by the careful one',
   await fc.assert(property, { seed: 15, numRuns: 25, endOnFailure: true });
 });
 
-test('the fast path takes the lines that repeat a time and a description, and stops at any other', () => {
+test('the fast path stages the lines with a new time or description, and stops at one that it is not sure of', () => {
   const header = ['Type of mobile', '# Timestamp', 'MMSI', 'Latitude', 'Longitude', 'ROT', 'Name'];
-  const path = FastPath.of(header, ';', findFields(header), false);
-  const rows = new ParsedRows();
-  const take = (line) => {
-    const block = Buffer.from(`${line}\n`);
-    const taken = path.take(block, new DataView(block.buffer, block.byteOffset, block.length), 0, 1, rows);
-    if (taken === 0) rows.addStaged();
-    return taken;
-  };
-  expect(
-    [
-      'Class A;01/03/2025 00:00:00;219000001;55,5;12,25;0;"A; B"',
-      'Class A;01/03/2025 00:00:01;219000002;56;-11;0;C',
-      'Class A;01/03/2025 00:00:01;219000001;55,625;-12,5;7;"A; B"',
-      'Class B;01/03/2025 00:00:01;219000001;55,5;12,25;0;"A; B"',
-      'Class A;01/03/2025 00:00:01;219000002;N/A;-11;0;C',
-    ].map(take),
-  ).toEqual([0, 0, 1, 0, 0]);
-  expect([rows.numbers.lat[2], rows.numbers.lon[2], rows.timeFrom[2], rows.describedFrom[2]]).toEqual([
-    55.625, -12.5, 1, 0,
-  ]);
+  const lines = [
+    'Class A;01/03/2025 00:00:00;219000001;55,5;12,25;0;"A; B"',
+    'Class A;01/03/2025 00:00:01;219000002;56;-11;0;C',
+    'Class A;01/03/2025 00:00:01;219000001;55,625;-12,5;7;"A; B"',
+    'Class B;01/03/2025 00:00:01;219000001;55,5;12,25;0;"A; B"',
+    'Class A;01/03/2025 00:00:01;219000002;N/A;-11;0;C',
+  ];
+  const [path, rows, staged] = [FastPath.of(header, ';', findFields(header), false), new ParsedRows(), []];
+  const taken = path.take(Buffer.from(`${lines.join('\n')}\n`), 0, 1, rows, (_, line) => staged.push(line));
+  expect([taken, staged]).toEqual([4, [1, 2, 4]]);
+  const third = ['lat', 'lon', 'time', 'description'].map((name) => rows.cells[2 * CELLS + CELL[name]]);
+  expect(third).toEqual([55.625, -12.5, 1, 0]);
+});
+
+test('lines that end in CR or CR LF read the same wherever the chunks are cut', async () => {
+  const text = fc.array(fc.constantFrom('\r', '\n', '\r\n', 'a', 'b'.repeat(15), 'c'.repeat(65_534)), {
+    maxLength: 20,
+  });
+  const property = fc.asyncProperty(fc.array(text, { maxLength: 4 }), async (parts) => {
+    const [chunks, mended] = [parts.map((part) => Buffer.from(part.join(''))), []];
+    for await (const chunk of withLineFeeds(chunks)) mended.push(chunk);
+    const expected = chunks.join('').replace(/\r\n?/g, '\n');
+    expect([mended.join('') === expected, countLineFeeds(Buffer.concat(mended))]).toEqual([
+      true,
+      expected.split('\n').length - 1,
+    ]);
+  });
+  await fc.assert(property, { seed: 15, numRuns: 200 });
+});
+
+test('an NMEA log with bytes spoilt reads the same as bytes as it does as text', async () => {
+  const sealed = (body) =>
+    `${body}*${[...body]
+      .reduce((sum, each) => sum ^ each.charCodeAt(0), 0)
+      .toString(16)
+      .padStart(2, '0')}`;
+  const bodies = [
+    '$PGHP,1,2010,6,11,11,46,11,390,231,45,992190934,1,2B',
+    '$PGHP,1,2010,07,1,0,0,0,5',
+    '!AIVDM,1,1,,A,15?MbV5P0?Jdk10G>l@0J@H1P000,0',
+    '!BSVDO,1,1,0,,13KFI200001eRdHREjw<RanB0@50,',
+    '!AIVDM,2,1,0,A,55?MbV02;H;s<HtKP00EHE:0@T4@Dl0000000016L961O0A>0NSQEp6ClRh0,0',
+    '!AIVDM,2,2,0,A,00000000000,2',
+  ];
+  const change = fc.option(fc.tuple(fc.nat(79), fc.constantFrom('', ...',*!$0159A-æ \\')), { freq: 2 });
+  const changed = (text, [at, by] = []) => (at < text.length ? text.slice(0, at) + by + text.slice(at + 1) : text);
+  const prefix = mostly(
+    [''],
+    [`\\${sealed('s:a,c:1635731889')}\\`, '\\c:1635731889*00\\', '2021-11-01 02:00:00 ', '! '],
+  );
+  const suffix = mostly([''], [',1635731890', ' !AIVDM,1,1,,A,K35E2b@U190FdLbL,0*13']);
+  const line = fc
+    .tuple(prefix, fc.constantFrom(...bodies), change, fc.boolean(), suffix)
+    .map(([before, body, how, isSealedAfter, after]) => {
+      const spoil = (text, isNow) => (isNow && how ? changed(text, how) : text);
+      return before + spoil(body[0] + sealed(spoil(body.slice(1), isSealedAfter)), !isSealedAfter) + after;
+    });
+  const sound = Array(3000).fill([0, 2].map((at) => bodies[at][0] + sealed(bodies[at].slice(1))));
+  const [fast, careful] = await bothWays([...sound.flat(), ...fc.sample(line, { seed: 15, numRuns: 6000 })].join('\n'));
+  expect(fast).toEqual(careful);
+  expect([fast.rejected > 1000, fast.raw.length > 4000]).toEqual([true, true]);
 });
 
 test('an NMEA log reads the same with its repeats as with every message staged', async () => {

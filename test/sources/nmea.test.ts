@@ -25,7 +25,7 @@ const logOf = (...sentences) =>
 function follow(lines) {
   const seen = { messages: [], rejects: [], passedOver: 0 };
   const stream = new SentenceStream({
-    message: (message, time) => seen.messages.push({ ...message, time }),
+    message: (message, time) => seen.messages.push({ ...message, time: time?.text }),
     reject: (line, reason) => seen.rejects.push([line, reason]),
     passOver: (count) => {
       seen.passedOver += count;

@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -5,6 +6,7 @@ import { UNREADABLE } from '../../ais/report-columns.js';
 import { literal } from '../../ais/sql-text.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { Duck } from '../../store/lake/duck.js';
+import { rowGroupsOf } from '../../store/lake/parquet/reader.js';
 import { writeParquet } from '../../store/lake/parquet/writer.js';
 import { scan } from '../../store/lake/sql.js';
 import { folderWith } from '../support/files.js';
@@ -16,6 +18,7 @@ const NUMBERS = [
   decimals(5, 18_000_000),
   decimals(2, 999_999_999),
   decimals(1, 2 ** 31 - 1),
+  decimals(9, 9e14),
   fc.double({ noNaN: true }),
 ];
 const WHOLES = [fc.nat(2 ** 31 - 1), fc.nat(9).map((n) => n + 2 ** 40), fc.integer({ min: -(2 ** 50), max: 2 ** 50 })];
@@ -31,18 +34,57 @@ const table = fc
     });
   });
 
-test('DuckDB reads back exactly what was written, and its filters skip nothing that matches', () =>
+function readDirectly(path) {
+  const [group] = rowGroupsOf(path) ?? [];
+  if (!group) return undefined;
+  const numbers = ['number', 'whole', 'time'].map((name) => [name, new Float64Array(group.rows)]);
+  for (const [name, column] of numbers) group.readNumbers(name, column);
+  const { labels, ends } = group.readLabels('text');
+  return {
+    ...Object.fromEntries(numbers),
+    text: labels.flatMap((label, at) => Array(ends[at] - (ends[at - 1] ?? 0)).fill(label)),
+  };
+}
+
+test('a file with any bytes spoilt is read or refused, and never holds the reader up', () => {
+  const path = join(folderWith(), 'table.parquet');
+  const column = (value) => Float64Array.from({ length: 3000 }, (_, row) => (row % 70 < 3 ? Number.NaN : value(row)));
+  const text = {
+    index: Int32Array.from({ length: 3000 }, (_, row) => row >> 5),
+    labelAt: (at) => (at % 4 ? `ship ${at}` : null),
+  };
+  writeParquet(path, TYPES, 3000, () => ({
+    number: column(Math.sqrt),
+    whole: column((row) => row * row),
+    time: column((row) => 1.7e9 + 60 * row),
+    text,
+  }));
+  const [sound, outcomes] = [readFileSync(path), new Set()];
+  const spoiling = fc.array(fc.tuple(fc.integer({ min: 23_000, max: sound.length - 1 }), fc.nat(255)), {
+    minLength: 1,
+    maxLength: 9,
+  });
+  for (const changes of fc.sample(spoiling, { seed: 15, numRuns: 400 })) {
+    const bytes = Buffer.from(sound);
+    for (const [at, byte] of changes) bytes[at] = byte;
+    writeFileSync(path, bytes);
+    try {
+      outcomes.add(readDirectly(path) ? 'read' : 'left to DuckDB');
+    } catch (error) {
+      outcomes.add(error instanceof Error ? 'refused' : error);
+    }
+  }
+  expect([...outcomes].sort()).toEqual(['left to DuckDB', 'read', 'refused']);
+});
+
+test('DuckDB and our own reader give back exactly what was written, and filters skip nothing that matches', () =>
   Duck.use(async (duck) => {
     const path = join(folderWith(), 'table.parquet');
     const property = fc.asyncProperty(table, async (rows) => {
-      const column = (name, scale = 1) => Float64Array.from(rows, (row) => (row[name] ?? Number.NaN) / scale);
+      const column = (name, scale = 1) => Float64Array.from(rows, (row) => (row[name] ?? Number.NaN) / scale + 0);
       const text = { index: Int32Array.from(rows.keys()), labelAt: (at) => rows[at].text };
-      writeParquet(
-        path,
-        TYPES,
-        { number: column('number'), whole: column('whole'), time: column('time', 1e6), text },
-        rows.length,
-      );
+      const columns = { number: column('number'), whole: column('whole'), time: column('time', 1e6), text };
+      writeParquet(path, TYPES, rows.length, () => columns);
       const read = await duck.rows(
         `SELECT number::DOUBLE::VARCHAR AS number, whole, epoch_us(time) AS time, text FROM ${literal(path)}`,
       );
@@ -51,6 +93,9 @@ test('DuckDB reads back exactly what was written, and its filters skip nothing t
         number: row.number === null ? null : Number(String(row.number).replace('inf', 'Infinity')) + 0,
       });
       expect(read.map(plain)).toEqual(rows.map(plain));
+      expect(readDirectly(path)).toEqual(
+        rows.length > 0 ? { ...columns, text: rows.map((row) => row.text) } : undefined,
+      );
       for (const name of Object.keys(TYPES))
         for (const end of ['min', 'max']) {
           const found = await duck.rows(
@@ -65,7 +110,7 @@ test('DuckDB reads back exactly what was written, and its filters skip nothing t
 test('a number that could not be read stays apart from a missing one', () =>
   Duck.use(async (duck) => {
     const path = join(folderWith(), 'table.parquet');
-    writeParquet(path, { sog: 'DOUBLE' }, { sog: Float64Array.of(1.5, UNREADABLE, Number.NaN) }, 3);
+    writeParquet(path, { sog: 'DOUBLE' }, 3, () => ({ sog: Float64Array.of(1.5, UNREADABLE, Number.NaN) }));
     expect(await duck.rows(`SELECT sog::VARCHAR AS sog FROM ${literal(path)}`)).toEqual([
       { sog: '1.5' },
       { sog: 'nan' },
@@ -73,17 +118,27 @@ test('a number that could not be read stays apart from a missing one', () =>
     ]);
   }));
 
-test('a table of more rows than one file holds comes back whole and in order', () =>
+test('rows that need more decimals than the first row group come back whole and in order', () =>
   Duck.use(async (duck) => {
-    const [folder, rows] = [folderWith(), 1_200_000];
+    const [folder, rows] = [folderWith(), 300_000];
+    const latOf = (row) => (row < 200_000 ? row : row / 1e5);
     const file = new ColumnFile('waypoints', join(folder, 'waypoints.parquet'), ['vessel_key']);
-    for (let row = 0; row < rows; row++) file.addLabel(Math.floor(row / 1000)).addAll([row, row / 1e5, 0, Number.NaN]);
+    for (let row = 0; row < rows; row++) file.addLabel(Math.floor(row / 1000)).addAll([row, latOf(row), 0, Number.NaN]);
     expect(file.close()).toBe(rows);
-    expect(
-      await duck.row(`
-        SELECT count(DISTINCT filename) AS files, count_if(epoch(time) = place AND lat * 100000 = place AND vessel_key = place // 1000) AS sound
-        FROM (SELECT *, filename, row_number() OVER () - 1 AS place FROM ${literal(join(folder, '*.parquet'))})`),
-    ).toEqual({ files: 2, sound: rows });
+    const whole = join(folderWith(), 'whole.parquet');
+    writeParquet(whole, { lat: 'DOUBLE' }, rows, (start, end) => ({
+      lat: Float64Array.from({ length: end - start }, (_, at) => latOf(start + at)),
+    }));
+    const paths = readdirSync(folder).map((name) => join(folder, name));
+    const isSound = 'lat = if(place < 200000, place, place / 1e5)';
+    const placed = (from) => `(SELECT *, row_number() OVER () - 1 AS place FROM ${from})`;
+    expect([
+      paths.length,
+      await duck.row(
+        `SELECT count_if(epoch(time) = place AND ${isSound} AND vessel_key = place // 1000) AS sound FROM ${placed(scan('waypoints', paths))}`,
+      ),
+      await duck.row(`SELECT count_if(${isSound}) AS sound FROM ${placed(literal(whole))}`),
+    ]).toEqual([2, { sound: rows }, { sound: rows }]);
   }));
 
 test('a filter with more decimals than a file has is not rounded to them', () =>

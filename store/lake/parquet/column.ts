@@ -11,8 +11,8 @@ export interface Chunk {
 
 export interface ColumnEncoder {
   element: Omit<SchemaElement, 'name'>;
-  /** Writes the data page of these rows. */
-  encode(page: ByteWriter, start: number, end: number): Chunk;
+  /** Writes its data page. */
+  encode(page: ByteWriter): Chunk;
 }
 
 export const timestampIn = (unit: 'MILLIS' | 'MICROS'): ColumnEncoder['element'] => ({

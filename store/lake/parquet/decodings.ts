@@ -1,44 +1,14 @@
-/** Reads what encodings.ts writes, straight into typed arrays. Libraries make a JavaScript value a cell. */
+/** Reads what encodings.ts writes. */
 
-import { readVarInt, readZigZagBigInt } from 'hyparquet/src/thrift.js';
+import { readVarInt } from 'hyparquet/src/thrift.js';
 import type { DataReader } from 'hyparquet/src/types.js';
-import { MINIBLOCK, MINIBLOCKS, WORD } from './encodings.js';
 
 /** A page must be followed by this many bytes, since its bits are read a word at a time. */
 export const SLACK_BYTES = 8;
 
-/** DELTA_BINARY_PACKED, each value divided by `scale`. */
-export function unpackDeltas(page: DataReader, into: Float64Array, scale: number): void {
-  const [, , count] = [readVarInt(page), readVarInt(page), readVarInt(page)];
-  if (count !== into.length) throw new RangeError(`A page has ${count} values, not ${into.length}.`);
-  const { view } = page;
-  let value = Number(readZigZagBigInt(page));
-  if (count > 0) into[0] = value / scale;
-  for (let row = 1; row < count; ) {
-    const least = Number(readZigZagBigInt(page));
-    const widths = page.offset;
-    let at = widths + MINIBLOCKS;
-    for (let mini = 0; mini < MINIBLOCKS && row < count; mini++) {
-      const width = view.getUint8(widths + mini);
-      const mask = width < 32 ? ~(-1 << width) : -1;
-      const end = Math.min(count, row + MINIBLOCK);
-      for (let bit = 0; row < end; row++, bit += width) {
-        value += least + ((bitsAt(view, at, bit, width) & mask) >>> 0);
-        if (width > 32) value += view.getInt32(at + (bit >> 3) + 4, true) * WORD;
-        into[row] = value / scale;
-      }
-      at += (MINIBLOCK >> 3) * width;
-    }
-    page.offset = at;
-  }
-}
-
-function bitsAt(view: DataView, start: number, bit: number, width: number): number {
-  const low = view.getInt32(start + (bit >> 3), true) >>> (bit & 7);
-  return (bit & 7) === 0 || (bit & 7) + width <= 32
-    ? low | 0
-    : low | (view.getUint8(start + (bit >> 3) + 4) << (32 - (bit & 7)));
-}
+/** At least the next 25. */
+const bitsAt = (view: DataView, start: number, bit: number): number =>
+  view.getInt32(start + (bit >> 3), true) >> (bit & 7);
 
 /** The RLE hybrid. Bits that were packed come as runs of one. */
 export function forEachRun(
@@ -53,7 +23,7 @@ export function forEachRun(
     const length = Math.min(count - seen, header & 1 ? 8 * (header >>> 1) : header >>> 1);
     if (length === 0) throw new RangeError('A page has an empty run.');
     if (header & 1) {
-      for (let at = 0; at < length; at++) visit(bitsAt(page.view, page.offset, at * width, width) & mask, 1);
+      for (let at = 0; at < length; at++) visit(bitsAt(page.view, page.offset, at * width) & mask, 1);
       page.offset += (header >>> 1) * width;
     } else {
       visit(page.view.getInt32(page.offset, true) & mask, length);

@@ -46,35 +46,28 @@ const TYPES: Record<string, LabelType> = {
 };
 
 /** The columns of a description share their index, and so their runs. */
-const runsByIndex = new WeakMap<Int32Array, { start: number; ends: number[] }>();
+const runsByIndex = new WeakMap<Int32Array, number[]>();
 
-function runEnds(index: Int32Array, start: number, end: number): number[] {
-  const known = runsByIndex.get(index);
-  if (known?.start === start && known.ends.at(-1) === end) return known.ends;
-  const ends: number[] = [];
-  for (let row = start + 1; row < end; row++) if (index[row] !== index[row - 1]) ends.push(row);
-  ends.push(end);
-  runsByIndex.set(index, { start, ends });
+function runEnds(index: Int32Array): number[] {
+  const ends = runsByIndex.get(index) ?? [];
+  if (ends.length > 0) return ends;
+  for (let row = 1; row < index.length; row++) if (index[row] !== index[row - 1]) ends.push(row);
+  ends.push(index.length);
+  runsByIndex.set(index, ends);
   return ends;
 }
 
 export function labelEncoder(column: Labelled, typeName: string): ColumnEncoder {
   const type = TYPES[typeName] ?? SHORT;
-  return { element: type.element, encode: (page, start, end) => encodeLabels(page, column, type, start, end) };
+  return { element: type.element, encode: (page) => encodeLabels(page, column, type) };
 }
 
-function encodeLabels(
-  page: ByteWriter,
-  { labelAt, index }: Labelled,
-  type: LabelType,
-  start: number,
-  end: number,
-): Chunk {
+function encodeLabels(page: ByteWriter, { labelAt, index }: Labelled, type: LabelType): Chunk {
   const codes = new Map<Value, number>();
   const [runCodes, lengths] = [[] as number[], [] as number[]];
-  let [row, nulls] = [start, 0];
+  let [row, nulls] = [0, 0];
   let previous: Label | undefined;
-  for (const next of runEnds(index, start, end)) {
+  for (const next of runEnds(index)) {
     const label = labelAt(index[row]) ?? null;
     if (label === null) nulls += next - row;
     if (label === previous) lengths[lengths.length - 1] += next - row;
@@ -109,9 +102,6 @@ function encodeLabels(
 function boundsOf(labels: Value[], { ordered }: LabelType): Chunk['statistics'] {
   const values = ordered ? labels.map((label) => ordered(label)) : [];
   if (values.length === 0 || values.includes(undefined)) return {};
-  const comparable = values as (string | bigint)[];
-  return {
-    min_value: comparable.reduce((a, b) => (b < a ? b : a)),
-    max_value: comparable.reduce((a, b) => (b > a ? b : a)),
-  };
+  const sorted = (values as (string | bigint)[]).sort((a, b) => (a < b ? -1 : 1));
+  return { min_value: sorted[0], max_value: sorted.at(-1) };
 }

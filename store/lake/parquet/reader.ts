@@ -6,7 +6,8 @@ import { type ColumnMetaData, parquetMetadata, type RowGroup, type SchemaElement
 import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
 import type { DataReader } from 'hyparquet/src/types.js';
 import { type Label, UNREADABLE } from '../../../ais/report-columns.js';
-import { forEachRun, readPresence, SLACK_BYTES, spreadOut, unpackDeltas } from './decodings.js';
+import { forEachRun, readPresence, SLACK_BYTES, spreadOut } from './decodings.js';
+import { unpackDeltas } from './packing.js';
 import { WRITER_NAME } from './writer.js';
 
 /** A run's rows end before its entry of `ends`. */
@@ -79,7 +80,7 @@ export class NarrowGroup {
   readNumbers(name: string, into: Float64Array): void {
     const [column, all] = [this.columnOf(name), into.subarray(0, this.rows)];
     if (!column) return void all.fill(Number.NaN);
-    const [{ element, meta }, { page, dictionary }] = [column, this.pagesOf(column.meta)];
+    const [{ element, meta }, { page, bytes, dictionary }] = [column, this.pagesOf(column.meta)];
     const [presence, scale] = [readPresence(page, this.rows), scaleOf(element)];
     const values = all.subarray(0, presence.present);
     if (dictionary) {
@@ -88,7 +89,7 @@ export class NarrowGroup {
       forEachRun(page, page.view.getUint8(page.offset++), values.length, (code, length) => {
         for (const end = row + length; row < end; row++) values[row] = numbers[code];
       });
-    } else if (meta.encodings[0] === 'DELTA_BINARY_PACKED') unpackDeltas(page, values, scale);
+    } else if (meta.encodings[0] === 'DELTA_BINARY_PACKED') unpackDeltas(bytes.subarray(page.offset), values, scale);
     else readPlain(page, values, element.type === 'DOUBLE', scale);
     spreadOut(all, presence);
   }
@@ -132,7 +133,11 @@ export class NarrowGroup {
     return element && meta && { element, meta };
   }
 
-  private pagesOf(meta: ColumnMetaData): { page: DataReader; dictionary?: (string | number | bigint)[] } {
+  private pagesOf(meta: ColumnMetaData): {
+    page: DataReader;
+    bytes: Buffer;
+    dictionary?: (string | number | bigint)[];
+  } {
     const start = Number(meta.dictionary_page_offset ?? meta.data_page_offset);
     const chunk = readBytes(this.path, () => [start, Number(meta.total_compressed_size)]);
     const headers = readerOf(chunk);
@@ -143,10 +148,10 @@ export class NarrowGroup {
       const options = { chunkSize: Math.min(length, MAX_PAGE_BYTES) + 64, maxOutputLength: MAX_PAGE_BYTES };
       return { bytes: meta.codec === 'GZIP' ? gunzipSync(bytes, options) : bytes, words: ofDictionary?.field_1 };
     };
-    const { bytes, words } = next();
-    return words === undefined
-      ? { page: readerOf(bytes) }
-      : { dictionary: readDictionary(bytes, words, meta.type), page: readerOf(next().bytes) };
+    const first = next();
+    const dictionary = first.words === undefined ? undefined : readDictionary(first.bytes, first.words, meta.type);
+    const { bytes } = dictionary ? next() : first;
+    return { page: readerOf(bytes), bytes, dictionary };
   }
 }
 

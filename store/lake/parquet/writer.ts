@@ -8,7 +8,7 @@ import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import type { ColumnEncoder } from './column.js';
 import { type Labelled, labelEncoder } from './labels.js';
-import { decimalsFor, numberEncoder } from './numbers.js';
+import { numberEncoder, type Precision, precisionFor } from './numbers.js';
 
 export type Column = Float64Array | Labelled;
 
@@ -20,7 +20,7 @@ const MAGIC = 0x31524150;
 const WORTHWHILE_SHARE = 0.7;
 const PROBE_BYTES = 4096;
 
-/** Takes rows a batch at a time. The first batch settles how many decimals each column has. */
+/** Takes a row group at a time. The first settles each column's precision. */
 export class ParquetWriter {
   private readonly out = new ByteWriter();
   private readonly page = new ByteWriter();
@@ -29,39 +29,34 @@ export class ParquetWriter {
   private schema?: SchemaElement[];
   private rows = 0;
 
-  /** `decimals` are the least for each column, and are raised to what a batch needs. */
+  /** `precisions` are the least for each column, and are raised to what a group needs. */
   constructor(
     path: string,
     private readonly types: Record<string, string>,
-    private readonly decimals: Record<string, number> = {},
+    private readonly precisions: Record<string, Precision> = {},
     private readonly isInterim = false,
   ) {
     this.file = openSync(path, 'w');
     this.out.appendUint32(MAGIC);
   }
 
-  /** False, and nothing is written, if these rows need more decimals than the file has. */
+  /** False, and nothing is written, if these rows need more precision than the file has. */
   append(columns: Record<string, Column>, rows: number): boolean {
-    const { out, page, decimals } = this;
-    const before = JSON.stringify(decimals);
+    const { out, page, precisions } = this;
+    const before = JSON.stringify(precisions);
     const encoders = Object.entries(this.types).map(([name, type]) => {
       const column = columns[name];
       if (!(column instanceof Float64Array)) return { name, ...labelEncoder(column, type) };
-      decimals[name] = decimalsFor(column.subarray(0, rows), type, decimals[name]);
-      return { name, ...numberEncoder(column, type, decimals[name]) };
+      precisions[name] = precisionFor(column, type, precisions[name]);
+      return { name, ...numberEncoder(column, type, precisions[name]) };
     });
-    if (this.schema && JSON.stringify(decimals) !== before) return false;
+    if (this.schema && JSON.stringify(precisions) !== before) return false;
     this.schema = encoders.map(({ name, element }) => ({ name, repetition_type: 'OPTIONAL', ...element }));
-    for (let start = 0; start < rows; start += GROUP_ROWS) {
-      const [end, offset] = [Math.min(rows, start + GROUP_ROWS), out.offset];
-      const chunks = encoders.map((encoder) => writeChunk(out, page, encoder, start, end, !this.isInterim));
-      this.groups.push({
-        columns: chunks,
-        num_rows: BigInt(end - start),
-        total_byte_size: BigInt(out.offset - offset),
-      });
-      this.flush();
-    }
+    if (rows === 0) return true;
+    const { offset } = out;
+    const chunks = encoders.map((encoder) => writeChunk(out, page, encoder, !this.isInterim, rows));
+    this.groups.push({ columns: chunks, num_rows: BigInt(rows), total_byte_size: BigInt(out.offset - offset) });
+    this.flush();
     this.rows += rows;
     return true;
   }
@@ -93,15 +88,23 @@ export class ParquetWriter {
   }
 }
 
+/** `groupAt` gives the columns of the rows from `start` up to `end`, so that all need not be in memory. */
 export function writeParquet(
   path: string,
   types: Record<string, string>,
-  columns: Record<string, Column>,
   rows: number,
+  groupAt: (start: number, end: number) => Record<string, Column>,
 ): void {
-  const writer = new ParquetWriter(path, types);
-  writer.append(columns, rows);
-  writer.close();
+  // Should a later group need more precision than the first, it begins again with that.
+  for (let isWhole = false, precisions = {}; !isWhole; ) {
+    const writer = new ParquetWriter(path, types, precisions);
+    isWhole = true;
+    for (let start = 0; isWhole && (start === 0 || start < rows); start += GROUP_ROWS) {
+      const end = Math.min(rows, start + GROUP_ROWS);
+      isWhole = writer.append(groupAt(start, end), end - start);
+    }
+    writer.close();
+  }
 }
 
 const gzip = (bytes: Uint8Array): Uint8Array => gzipSync(bytes, { level: 1, chunkSize: bytes.length + 1024 });
@@ -110,12 +113,11 @@ function writeChunk(
   out: ByteWriter,
   page: ByteWriter,
   { name, element, encode }: ColumnEncoder & { name: string },
-  start: number,
-  end: number,
   mayPack: boolean,
+  rows: number,
 ): ColumnChunk {
   page.index = 0;
-  const { encoding, statistics, dictionary } = encode(page, start, end);
+  const { encoding, statistics, dictionary } = encode(page);
   const [data, offset] = [page.getBytes(), out.offset];
   const isPacked =
     mayPack && data.length > PROBE_BYTES && gzip(data.subarray(-PROBE_BYTES)).length < WORTHWHILE_SHARE * PROBE_BYTES;
@@ -133,7 +135,7 @@ function writeChunk(
     });
   const dataOffset = out.offset;
   const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
-  append(data, { type: 'DATA_PAGE', data_page_header: { num_values: end - start, encoding, ...levels } });
+  append(data, { type: 'DATA_PAGE', data_page_header: { num_values: rows, encoding, ...levels } });
   return {
     file_offset: BigInt(offset),
     meta_data: {
@@ -141,7 +143,7 @@ function writeChunk(
       encodings: [encoding],
       path_in_schema: [name],
       codec: isPacked ? 'GZIP' : 'UNCOMPRESSED',
-      num_values: BigInt(end - start),
+      num_values: BigInt(rows),
       total_compressed_size: BigInt(out.offset - offset),
       total_uncompressed_size: BigInt(out.offset - offset + saved),
       data_page_offset: BigInt(dataOffset),
