@@ -27,10 +27,13 @@ export function forecastBand(
   measure: Measure,
   width: number,
 ): Band | undefined {
-  const earlier = Array.from({ length: HISTORY_DAYS }, (_, index) => time - (index + 1) * DAY);
-  const valuesAt = (times: number[]): number[] => times.flatMap((each) => valueAt(each) ?? []);
-  const weekly = valuesAt(earlier.filter((_, index) => index % 7 === 6));
-  const alike = valuesAt(earlier.filter((each) => isWeekend(each) === isWeekend(time)));
+  const [weekly, alike]: number[][] = [[], []];
+  for (let days = 1; days <= HISTORY_DAYS; days++) {
+    const value = isWeekend(time - days * DAY) === isWeekend(time) ? valueAt(time - days * DAY) : undefined;
+    if (value === undefined) continue;
+    alike.push(value);
+    if (days % 7 === 0) weekly.push(value);
+  }
   if (weekly.length < MIN_WEEKS && alike.length < MIN_DAYS) return undefined;
 
   const expected = median(weekly.length >= MIN_WEEKS ? weekly : alike);

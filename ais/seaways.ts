@@ -51,6 +51,11 @@ export class Seaways {
   private readonly byDegree: Map<number, number[]>;
   private readonly landmarks: Float32Array[] = [];
   private readonly delayPerMile: Float64Array;
+  /** Many ships ask the way to one port. */
+  private readonly portEntrances = new WeakMap<Position, Map<number, number>>();
+  /** The nodes that the last search reached. Most searches are short, so only these are cleared. */
+  private reached: number[] = [];
+  private readonly settled: Uint8Array;
   /** Of the last search. */
   private readonly costs: Float64Array;
   private readonly before: Int32Array;
@@ -103,16 +108,18 @@ export class Seaways {
       this.legCost[leg] = this.milesBetween(from, to) * (factor + MILES_AN_HOUR * this.delayPerMile[waterway]);
     });
     this.byDegree = groupBy([...this.lat.keys()], (node) => [degreeKey(this.lat[node], this.lon[node])]);
-    [this.costs, this.before] = [new Float64Array(count), new Int32Array(count)];
+    this.costs = new Float64Array(count).fill(Number.POSITIVE_INFINITY);
+    [this.before, this.settled] = [new Int32Array(count), new Uint8Array(count)];
     for (const [lat, lon] of LANDMARKS) {
       this.search(new Map([[this.nodesNear({ lat, lon })[0], 0]]), new Map(), 0);
-      this.landmarks.push(Float32Array.from(this.costs));
+      this.landmarks.push(new Float32Array(this.costs));
     }
   }
 
   /** Undefined if either place is far from any sea, or the two are on different ones. */
   route(from: Position, to: Position, lengthM = USUAL_LENGTH_M): SeaRoute | undefined {
-    const ends = this.entrancesOf(to);
+    const ends = this.portEntrances.get(to) ?? this.entrancesOf(to);
+    this.portEntrances.set(to, ends);
     const last = ends.size > 0 ? this.search(this.entrancesOf(from), ends, lengthM) : -1;
     if (last < 0) return undefined;
     const nodes = [last];
@@ -183,7 +190,7 @@ export class Seaways {
 
   /** A*. Returns the end that was reached, or -1. Without ends it reaches every node. */
   private search(starts: Map<number, number>, ends: Map<number, number>, lengthM: number): number {
-    const { costs, before, firstLeg, legEnd, legCost, legWaterway } = this;
+    const { costs, before, settled, firstLeg, legEnd, legCost, legWaterway } = this;
     const [target] = ends.keys();
     const landmarks = target === undefined ? [] : this.landmarks.filter((miles) => Number.isFinite(miles[target]));
     const atLeast = (node: number): number => {
@@ -192,20 +199,25 @@ export class Seaways {
       return most;
     };
     const tolls = [0, ...this.waterways.map(({ maxLengthM = lengthM }) => (lengthM > maxLengthM ? TOO_LONG_MILES : 0))];
-    const [queue, settled] = [new FlatQueue<number>(), new Uint8Array(costs.length)];
-    costs.fill(Number.POSITIVE_INFINITY);
+    for (const node of this.reached) {
+      costs[node] = Number.POSITIVE_INFINITY;
+      settled[node] = 0;
+    }
+    const [queue, reached] = [new FlatQueue<number>(), [...starts.keys()]];
+    this.reached = reached;
     for (const [node, miles] of starts) {
       [costs[node], before[node]] = [miles, -1];
       queue.push(node, miles + atLeast(node));
     }
     for (let node = queue.pop(); node !== undefined; node = queue.pop()) {
       if (settled[node]) continue;
-      if (ends.has(node)) return node;
+      if (target !== undefined && ends.has(node)) return node;
       settled[node] = 1;
       for (let leg = firstLeg[node]; leg < firstLeg[node + 1]; leg++) {
         const next = legEnd[leg];
         const cost = costs[node] + legCost[leg] + tolls[legWaterway[leg]];
         if (cost >= costs[next] || settled[next]) continue;
+        if (costs[next] === Number.POSITIVE_INFINITY) reached.push(next);
         costs[next] = cost;
         before[next] = node;
         queue.push(next, cost + atLeast(next));

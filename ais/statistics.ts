@@ -53,17 +53,38 @@ export function mean(values: ArrayLike<number>): number {
 }
 
 /** Interpolated, with each value at the middle of its weight. */
-export function weightedQuantile(values: number[], weights: number[], share: number): number {
-  const order = [...values.keys()].sort((a, b) => values[a] - values[b]);
-  const wanted = share * weights.reduce((sum, weight) => sum + weight, 0);
-  let [below, lastMiddle, last] = [0, 0, Number.NaN];
-  for (const index of order) {
-    const middle = below + weights[index] / 2;
-    if (middle >= wanted)
-      return last + ((values[index] - last) * (wanted - lastMiddle)) / (middle - lastMiddle) || values[index];
-    [below, lastMiddle, last] = [below + weights[index], middle, values[index]];
+export function weightedQuantiles(values: number[], weights: number[], shares: number[]): number[] {
+  const [order, total] = [ascendingOrder(values), sumOf(weights)];
+  return shares.map((share) => {
+    const wanted = share * total;
+    let below = 0;
+    let lastMiddle = 0;
+    let last = Number.NaN;
+    for (const index of order) {
+      const middle = below + weights[index] / 2;
+      if (middle >= wanted)
+        return last + ((values[index] - last) * (wanted - lastMiddle)) / (middle - lastMiddle) || values[index];
+      below += weights[index];
+      lastMiddle = middle;
+      last = values[index];
+    }
+    return last;
+  });
+}
+
+export const weightedQuantile = (values: number[], weights: number[], share: number): number =>
+  weightedQuantiles(values, weights, [share])[0];
+
+/** Equal values keep their order. A few are sorted by insertion, which spares a call for each comparison. */
+function ascendingOrder(values: number[]): number[] {
+  if (values.length > 64) return [...values.keys()].sort((a, b) => values[a] - values[b]);
+  const order: number[] = [];
+  for (let index = 0; index < values.length; index++) {
+    let at = order.push(index) - 1;
+    for (; at > 0 && values[order[at - 1]] > values[index]; at--) order[at] = order[at - 1];
+    order[at] = index;
   }
-  return last;
+  return order;
 }
 
 export const sumOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);

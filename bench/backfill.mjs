@@ -1,28 +1,32 @@
 // Backfills of full-size days, through a stack that is already up.
 
 import { once } from 'node:events';
-import { linkSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { createReadStream, linkSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { EARLIER_MONTH, fleetDays, MONTH } from './fleet.mjs';
 import { describeStages, timed, WORK_FOLDER, withHome } from './home.mjs';
 import { watchMemory } from './memory.mjs';
 
-/** Starts a backfill of these files. `curated` gives the seconds from its start until the stage after `curated` began. */
+/** Has the system hold a file in memory, so that whoever reads it first is not the one to wait for the disk. */
+export const preload = (path) => once(createReadStream(path, { highWaterMark: 1 << 22 }).resume(), 'close');
+
+/** Starts a backfill of these files. `read` and `curated` give the seconds from its start until the stage after `raw`, and after `curated`, began. */
 export function startBackfill(home, paths, ...flags) {
   const source = join(home.folder, 'source');
   mkdirSync(source, { recursive: true });
   for (const path of paths) linkSync(path, join(source, basename(path)));
   const args = ['backfill', '--from', MONTH, '--to', MONTH, '--source', source, ...flags];
   const command = home.start(...args, '--json');
-  const curated = new Promise((resolve, reject) => {
-    let began;
-    command.once('exit', () => reject(new Error('The backfill ended early.')));
-    command.stderr.on('data', (text) => {
-      if (/^Started/m.test(text)) began = performance.now();
-      if (/^(month-vessels|vessels|pieces)…/m.test(text)) resolve((performance.now() - began) / 1000);
+  let began;
+  const until = (stage) =>
+    new Promise((resolve, reject) => {
+      command.once('exit', () => reject(new Error('The backfill ended early.')));
+      command.stderr.on('data', (text) => {
+        if (/^Started/m.test(text)) began ??= performance.now();
+        if (stage.test(text)) resolve((performance.now() - began) / 1000);
+      });
     });
-  });
-  return { command, args, curated };
+  return { command, args, read: until(/^(?!raw)[a-z-]+…/m), curated: until(/^(?!raw|curated)[a-z-]+…/m) };
 }
 
 let trained;
@@ -42,20 +46,21 @@ async function modelsIn(home) {
 const megabytesIn = (folder) =>
   readdirSync(folder, { recursive: true }).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0) / 1e6;
 
-/** Calls `inspect` with the figures while the stack is still up. */
-export async function backfillOf(days, shape, inspect = async (figures) => figures) {
+/** Calls `inspect` with the figures while the stack is still up. Watching memory takes a twentieth of the cores, so a race goes without. */
+export async function backfillOf(days, shape, inspect = async (figures) => figures, isRace = false) {
   const paths = await fleetDays(days, shape);
   return withHome(async (home) => {
     await modelsIn(home);
     const api = await home.serve();
-    const [peak, lakeBefore] = [watchMemory(), megabytesIn(join(home.folder, 'lake'))];
+    if (isRace) await preload(paths[0]);
+    const [peak, lakeBefore] = [isRace ? undefined : watchMemory(), megabytesIn(join(home.folder, 'lake'))];
     const { command, args, curated } = startBackfill(home, paths, '--no-train');
     const [output, throughCurated] = await Promise.all([command.stdout.toArray(), curated, once(command, 'exit')]);
     const { state, failures, seconds, stages, counts } = JSON.parse(Buffer.concat(output));
-    const [gigabytes, lake] = [peak(), megabytesIn(join(home.folder, 'lake')) - lakeBefore];
+    const [gigabytes, lake] = [peak?.(), megabytesIn(join(home.folder, 'lake')) - lakeBefore];
     if (state !== 'completed') throw new Error(JSON.stringify(failures));
     console.log(
-      `${days} ${shape} day(s), ${counts.lines} lines: ${seconds} s, ${gigabytes.toFixed(2)} GB at the peak, ${Math.round(lake)} MB of lake, ` +
+      `${days} ${shape} day(s), ${counts.lines} lines: ${seconds} s, ${peak ? `${gigabytes.toFixed(2)} GB at the peak, ` : ''}${Math.round(lake)} MB of lake, ` +
         `${counts.scoredWindows} windows, ${counts.anomalies} anomalies\n  ${describeStages(stages)}`,
     );
     return inspect({ seconds, throughCurated, stages, counts }, { ...home, api, args });

@@ -4,7 +4,7 @@ import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, statSy
 import { join } from 'node:path';
 import { literal } from '../dist/ais/sql-text.js';
 import { Duck } from '../dist/store/lake/duck.js';
-import { startBackfill } from './backfill.mjs';
+import { preload, startBackfill } from './backfill.mjs';
 import { dataPath } from './detection/data.mjs';
 import { fleetDays, MONTH } from './fleet.mjs';
 import { run, WORK_FOLDER, withHome } from './home.mjs';
@@ -44,8 +44,13 @@ function writeLog(path, copies) {
   }
 }
 
-const secondsOf = (path) =>
-  withHome(async (home) => (await home.serve()) && startBackfill(home, [path], '--no-train').curated);
+const timesOf = (path) =>
+  withHome(async (home) => {
+    await Promise.all([home.serve(), preload(path)]);
+    const { read, curated } = startBackfill(home, [path], '--no-train');
+    return { read: await read, curated: await curated };
+  });
+const secondsOf = async (path) => (await timesOf(path)).curated;
 
 export async function formats() {
   const [day] = await fleetDays(1);
@@ -68,9 +73,10 @@ export async function formats() {
     console.log(`  ${name}: ${seconds.toFixed(1)} s, ${share.toFixed(2)} times as much for each byte of text`);
   }
 
-  const log = await made('feed.nmea', (path) => writeLog(path, NMEA_COPIES));
-  const [ours, theirs] = [await secondsOf(log), Number(await run(await findPython(), [peer('pyais_log.py'), log]))];
+  const log = await made(`feed-${NMEA_COPIES}.nmea`, (path) => writeLog(path, NMEA_COPIES));
+  const [ours, theirs] = [await timesOf(log), Number(await run(await findPython(), [peer('pyais_log.py'), log]))];
   console.log(
-    `NMEA: raw and curated ${ours.toFixed(1)} s; pyais decodes it in ${theirs.toFixed(1)} s: ${(theirs / ours).toFixed(1)} times`,
+    `NMEA: pyais decodes it in ${theirs.toFixed(1)} s; it is read into raw in ${ours.read.toFixed(1)} s, ${(theirs / ours.read).toFixed(1)} times as fast, ` +
+      `and with curated in ${ours.curated.toFixed(1)} s, ${(theirs / ours.curated).toFixed(1)} times`,
   );
 }

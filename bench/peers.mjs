@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { resolveSettings } from '../dist/ais/settings.js';
 import { literal } from '../dist/ais/sql-text.js';
 
-import { backfillOf } from './backfill.mjs';
+import { backfillOf, preload } from './backfill.mjs';
 import { fleetDays, MONTH } from './fleet.mjs';
 import { run, WORK_FOLDER } from './home.mjs';
 
@@ -21,6 +21,7 @@ export async function findPython() {
 
 /** The peer's seconds for raw and curated, if its rows equal ours. */
 async function timeOf(name, python, day, home) {
+  await preload(day);
   const seconds = Number(await run(python, [peer(`${name}_day.py`), day, join(home.folder, name)]));
   const fields = 'mmsi, time, lat, lon, sog, cog, heading, vessel_name, call_sign, length_m';
   const digest = (rows) => `SELECT count(*) AS rows, sum(hash(${fields}))::VARCHAR AS digest FROM ${rows}`;
@@ -52,23 +53,28 @@ async function movingPandas(python, home) {
 
 export async function peers() {
   const [[day], python] = [await fleetDays(1), await findPython()];
-  await backfillOf(1, 'plain', async ({ seconds, throughCurated, stages, counts }, home) => {
-    const [polars, spark] = [await timeOf('polars', python, day, home), await timeOf('spark', python, day, home)];
-    const theirRate = await movingPandas(python, home);
-    const cutting = stages.filter(({ stage }) => ['pieces', 'trajectories', 'month-ends'].includes(stage));
-    const ourRate = counts.positions / cutting.reduce((sum, stage) => sum + stage.seconds, 0);
-    const ratio = (a, b) => (a / b).toFixed(2);
-    console.log(
-      `raw and curated ${throughCurated.toFixed(1)} s; with the same rows, Polars ${polars.toFixed(1)} s and PySpark ${spark.toFixed(1)} s`,
-    );
-    console.log(
-      `  ${ratio(polars, throughCurated)} times Polars's speed, ${ratio(spark, throughCurated)} times PySpark's`,
-    );
-    console.log(
-      `whole backfill: ${ratio(seconds, spark)} of PySpark's time for raw and curated, ${ratio(seconds, polars)} of Polars's`,
-    );
-    console.log(
-      `trajectories, with marts and atlas, ${Math.round(ourRate)} rows/s; MovingPandas ${Math.round(theirRate)}: ${Math.round(ourRate / theirRate)} times`,
-    );
-  });
+  await backfillOf(
+    1,
+    'plain',
+    async ({ seconds, throughCurated, stages, counts }, home) => {
+      const [polars, spark] = [await timeOf('polars', python, day, home), await timeOf('spark', python, day, home)];
+      const theirRate = await movingPandas(python, home);
+      const cutting = stages.filter(({ stage }) => ['pieces', 'trajectories', 'month-ends'].includes(stage));
+      const ourRate = counts.positions / cutting.reduce((sum, stage) => sum + stage.seconds, 0);
+      const ratio = (a, b) => (a / b).toFixed(2);
+      console.log(
+        `raw and curated ${throughCurated.toFixed(1)} s; with the same rows, Polars ${polars.toFixed(1)} s and PySpark ${spark.toFixed(1)} s`,
+      );
+      console.log(
+        `  ${ratio(polars, throughCurated)} times Polars's speed, ${ratio(spark, throughCurated)} times PySpark's`,
+      );
+      console.log(
+        `whole backfill: ${ratio(seconds, spark)} of PySpark's time for raw and curated, ${ratio(seconds, polars)} of Polars's`,
+      );
+      console.log(
+        `trajectories, with marts and atlas, ${Math.round(ourRate)} rows/s; MovingPandas ${Math.round(theirRate)}: ${Math.round(ourRate / theirRate)} times`,
+      );
+    },
+    true,
+  );
 }

@@ -88,8 +88,8 @@ export async function sendAlerts(stack: Stack): Promise<void> {
     Date.now() < deadline && (await countUntried(db)) > 0;
     await sleep(100)
   ) {
-    if (!hasWorker(stack)) await startWorker(stack);
-    await (await import('../live/supervisor.js')).dispatchAlerts(db, await stack.temporal());
+    const { beginDeliveries } = await import('../live/webhook-delivery.js');
+    await Promise.all(await beginDeliveries(db, await stack.temporal(), 20, new AbortController().signal));
   }
 }
 

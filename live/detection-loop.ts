@@ -3,6 +3,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { dayOf } from '../ais/calendar.js';
+import type { Vessel } from '../ais/vessel.js';
 import type { AnomalyModel } from '../models/anomaly-model.js';
 import { NO_ATLAS } from '../models/atlas/rows.js';
 import { atlasFiles, loadAtlas } from '../queries/atlas.js';
@@ -35,10 +36,13 @@ const SAVE_MS = 30_000;
 export class DetectionLoop {
   /** Started by the first batch, since most installations have no feed. */
   private thread?: Worker;
-  /** Fingerprints of what the detector was last given. */
-  private given = { rules: '', vessels: '', at: 0 };
+  /** A fingerprint of the rules that the detector was last given. */
+  private given = { rules: '', at: 0 };
   private atlas = { files: '', rows: NO_ATLAS, dueAt: 0 };
   private saveAt = Date.now() + SAVE_MS;
+  private saving?: { position: number; parts: Uint8Array[]; ms: number };
+  /** The vessel table as the detector has it, and what it has yet to be told of that. */
+  private vessels = { files: '', known: new Map<number, Vessel>(), untold: [] as Vessel[], isLoading: false };
   /** The last batch that was checked. */
   private position: number;
   private isBehind = false;
@@ -76,27 +80,34 @@ export class DetectionLoop {
       });
       [this.position, this.isBehind] = [through, isBehind];
     }
-    if (Date.now() >= this.saveAt) await this.beginSaving();
+    if (Date.now() >= this.saveAt) await this.saveSome();
     return batches.length > 0;
   }
 
   async save(): Promise<void> {
-    await Promise.all(this.chores);
-    await this.beginSaving();
+    // The second time is for what came after one that was under way had begun.
+    for (let times = 0; times < 2; times++) {
+      await Promise.all(this.chores);
+      do await this.saveSome();
+      while (this.saving);
+    }
     await Promise.all(this.chores);
     if (this.fault) throw this.fault;
   }
 
-  private async beginSaving(): Promise<void> {
-    if (this.position === this.savedPosition) return;
-    const [began, position] = [Date.now(), this.position];
-    const { buffer, byteOffset, length } = await this.ask<Uint8Array>('save');
-    this.saveAt = Number.POSITIVE_INFINITY;
+  private async saveSome(): Promise<void> {
+    if (!this.saving && this.position === this.savedPosition) return;
+    this.saving ??= { position: this.position, parts: [], ms: 0 };
+    const [saving, began] = [this.saving, Date.now()];
+    const part = await this.ask<Uint8Array | undefined>('save');
+    saving.ms += Date.now() - began;
+    if (part) return void saving.parts.push(part);
+    [this.saving, this.saveAt] = [undefined, Number.POSITIVE_INFINITY];
     this.meanwhile(async () => {
-      await saveDetectorState(this.store.db, position, Buffer.from(buffer, byteOffset, length));
-      this.savedPosition = position;
+      await saveDetectorState(this.store.db, saving.position, Buffer.concat(saving.parts));
+      this.savedPosition = saving.position;
       // With very many vessels, saving must still take only a small share of the time.
-      this.saveAt = Date.now() + Math.max(SAVE_MS, 50 * (Date.now() - began));
+      this.saveAt = Date.now() + Math.max(SAVE_MS, 50 * (saving.ms + Date.now() - began));
     });
   }
 
@@ -131,6 +142,24 @@ export class DetectionLoop {
     else this.meanwhile(load);
   }
 
+  private async refreshVessels(): Promise<void> {
+    const [{ vessels, store }, files] = [this, fingerprintOf(await filesOf(this.store.db, 'vessels'))];
+    if (vessels.isLoading || files === vessels.files) return;
+    const load = async (): Promise<void> => {
+      const paths = await tablePaths(store, 'vessels');
+      const known = await Duck.use((duck) => vesselsIn(duck, scan('vessels', paths)));
+      for (const [key, { vesselClass, lengthM, isGear }] of known) {
+        const old = vessels.known.get(key);
+        if (old?.vesselClass !== vesselClass || !Object.is(old.lengthM, lengthM) || old.isGear !== isGear)
+          vessels.untold.push({ key, vesselClass, lengthM, isGear });
+      }
+      Object.assign(vessels, { files, known, isLoading: false });
+    };
+    vessels.isLoading = true;
+    if (vessels.files === '') await load();
+    else this.meanwhile(load);
+  }
+
   private async ask<Answer>(request: Round | 'save'): Promise<Answer> {
     this.thread ??= new Worker(new URL('detector-thread.js', import.meta.url), {
       workerData: this.firstState,
@@ -148,11 +177,9 @@ export class DetectionLoop {
     const [settings, zones] = [await loadSettings(db), await listZones(db)];
     const versions = await activeVersions(db);
     await this.refreshAtlas(Math.max(0, ...batches.map(({ newest }) => newest ?? 0)));
-    const [rules, vessels] = [
-      fingerprintOf(settings, zones, versions, this.atlas.files),
-      fingerprintOf(await filesOf(db, 'vessels')),
-    ];
-    const news: ContextNews = {};
+    await this.refreshVessels();
+    const rules = fingerprintOf(settings, zones, versions, this.atlas.files);
+    const news: ContextNews = { learnt: this.vessels.untold.splice(0) };
     if (rules !== this.given.rules)
       news.rules = {
         settings,
@@ -160,11 +187,7 @@ export class DetectionLoop {
         models: await loadAnomalyModels<AnomalyModel>(db, versions),
         atlas: this.atlas.rows,
       };
-    if (vessels !== this.given.vessels) {
-      const paths = await tablePaths(this.store, 'vessels');
-      news.known = await Duck.use((duck) => vesselsIn(duck, scan('vessels', paths)));
-    }
-    this.given = { rules, vessels, at: Date.now() };
+    this.given = { rules, at: Date.now() };
     return news;
   }
 }

@@ -1,6 +1,5 @@
 /** The entry point of the thread that the detector runs in, so that a busy feed holds up neither its intake nor the API. */
 
-import { deserialize, serialize } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Episode } from '../ais/detection/episodes.js';
 import type { Settings } from '../ais/settings.js';
@@ -12,9 +11,7 @@ import { surroundingsOf } from '../queries/atlas.js';
 import { unpackReports } from '../store/feed-payload.js';
 import type { listZones } from '../store/postgres/zones.js';
 import { type DetectorContext, LiveDetector } from './detector.js';
-
-/** Raise it when DetectorState changes. A state of another version is dropped, and the vessels are learnt afresh. */
-const STATE_VERSION = 1;
+import { readState, stateInParts } from './saved-state.js';
 
 export interface Criteria {
   settings: Settings;
@@ -26,7 +23,8 @@ export interface Criteria {
 /** Both come with the first round, and later only when they have changed. */
 export interface ContextNews {
   rules?: Criteria;
-  known?: Map<number, Vessel>;
+  /** The vessel table's new and changed rows. */
+  learnt?: Vessel[];
 }
 
 export interface Round extends ContextNews {
@@ -43,18 +41,19 @@ export interface Findings {
 
 let detector: LiveDetector;
 let context: DetectorContext;
+const known = new Map<number, Vessel>();
+let saving: Iterator<Uint8Array> | undefined;
 
-function contextOf({ settings, zones, models, atlas }: Criteria, known: DetectorContext['known']): DetectorContext {
+function contextOf({ settings, zones, models, atlas }: Criteria): DetectorContext {
   const surroundings = surroundingsOf(atlas, zones);
   return { ...surroundings, settings, known, scorers: new SeaScorers(models, surroundings.places) };
 }
 
-function takeRound({ rules, known = context.known, batches }: Round): Findings {
-  context = rules ? contextOf(rules, known) : Object.assign(context, { known });
-  if (!detector) {
-    const saved = workerData && deserialize(workerData);
-    detector = new LiveDetector(context, saved?.version === STATE_VERSION ? saved.state : undefined);
-  } else if (rules) detector.use(context);
+function takeRound({ rules, learnt = [], batches }: Round): Findings {
+  for (const vessel of learnt) known.set(vessel.key, vessel);
+  if (rules) context = contextOf(rules);
+  if (!detector) detector = new LiveDetector(context, workerData && readState(workerData));
+  else if (rules) detector.use(context);
 
   const now = Date.now() / 1000;
   const late: Counts = {};
@@ -63,10 +62,14 @@ function takeRound({ rules, known = context.known, batches }: Round): Findings {
   return { episodes: detector.detect(now), late, isBehind: detector.isBehind };
 }
 
+/** The next part of the state, or undefined after the last. */
+function savePart(): Uint8Array | undefined {
+  saving ??= stateInParts(detector.save(Date.now() / 1000));
+  const { value, done } = saving.next();
+  if (done) saving = undefined;
+  return value;
+}
+
 parentPort?.on('message', (request: Round | 'save') =>
-  parentPort?.postMessage(
-    request === 'save'
-      ? serialize({ version: STATE_VERSION, state: detector.save(Date.now() / 1000) })
-      : takeRound(request),
-  ),
+  parentPort?.postMessage(request === 'save' ? savePart() : takeRound(request)),
 );

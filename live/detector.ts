@@ -1,5 +1,5 @@
 /**
- * Checks reports as they arrive, by the rules and the model that detector history. Nothing is held back: a report that is
+ * Checks reports as they arrive, by the rules and the model that check history. Nothing is held back: a report that is
  * late is put in its place and its vessel is checked again, unless it is behind that vessel's watermark.
  */
 
@@ -41,7 +41,11 @@ export interface VesselState {
   denseFrom?: number;
   /** The earliest report that has had only a prompt check. */
   uncheckedFrom?: number;
+  /** When a rule wants it to have a full check, out of turn. */
+  dueAt?: number;
   fix?: Fix;
+  /** The texts of its last report, which are slow to interpret. */
+  said?: Pick<FeedReport, 'transceiver' | 'vessel_type' | 'vessel_name' | 'nav_status'> & { status: number };
   /** What the feed itself has said of it. */
   vesselClass?: VesselClass;
   lengthM?: number;
@@ -60,8 +64,9 @@ const MAX_VESSELS = 500_000;
 const FORGOTTEN_AFTER_SECONDS = 6 * HOUR;
 /** A full check takes a tenth of a millisecond. With more vessels than this in one round, they take turns at it. */
 const FULL_CHECKS_A_ROUND = 1000;
-const VESSELS_A_TURN = 12;
+const VESSELS_A_TURN = 20;
 const PROMPT_RULES = RULES.filter(({ isPrompt }) => isPrompt);
+const WATCHING_RULES = RULES.filter(({ dueAt }) => dueAt);
 const mmsiOf = (key: number): string => String(key).padStart(9, '0');
 
 export class LiveDetector {
@@ -100,18 +105,20 @@ export class LiveDetector {
     const { settings } = this.context;
     const { time, lat = Number.NaN, lon = Number.NaN } = report;
     const key = Number(report.mmsi);
-    if (!isVesselStation(key, report.transceiver) || time > now + CLOCK_SLACK_SECONDS) return false;
-    if (!this.vessels.has(key) && this.vessels.size >= MAX_VESSELS) return false;
-    const state = this.vessels.get(key) ?? newState(now);
-    this.vessels.set(key, state);
+    let state = this.vessels.get(key);
+    const isSameStation = state?.said !== undefined && state.said.transceiver === report.transceiver;
+    if (!(isSameStation || isVesselStation(key, report.transceiver)) || time > now + CLOCK_SLACK_SECONDS) return false;
+    if (!state) {
+      if (this.vessels.size >= MAX_VESSELS) return false;
+      state = newState(now);
+      this.vessels.set(key, state);
+    }
     if (time < state.newest - settings.live.latenessMinutes * MINUTE) return true;
 
     state.heardAt = now;
-    if (report.vessel_type)
-      state.vesselClass = VESSEL_TYPES.get(codeOf(report.vessel_type, TYPE_CODES))?.vesselClass ?? state.vesselClass;
+    const status = noteTexts(state, key, report);
     if (Number(report.length_m) >= LIMITS.length_m.min && Number(report.length_m) <= LIMITS.length_m.max)
       state.lengthM = report.length_m;
-    if (report.vessel_name) state.isGear = isGear(key, String(report.vessel_name));
     if (!isUsablePosition(lat, lon)) return false;
     state.newest = Math.max(state.newest, time);
     const values = [
@@ -121,7 +128,7 @@ export class LiveDetector {
       cleanSog(report.sog),
       cleanCog(report.cog),
       cleanHeading(report.heading),
-      codeOf(report.nav_status, STATUS_CODES),
+      status,
     ];
     if (insertReport(state.recent, values, settings.tracks.maxKnots))
       this.changedFrom.set(key, Math.min(time, this.changedFrom.get(key) ?? time));
@@ -136,7 +143,7 @@ export class LiveDetector {
       const state = this.vessels.get(key) as VesselState;
       state.uncheckedFrom = Math.min(since, state.uncheckedFrom ?? since);
       if (isBusy) this.checkPromptly(key, since, fixes);
-      else this.checkFully(key, fixes);
+      if (!isBusy || Number(state.dueAt) <= state.newest) this.checkFully(key, fixes);
     }
     let turns = isBusy ? this.changedFrom.size / VESSELS_A_TURN : FULL_CHECKS_A_ROUND - this.changedFrom.size;
     for (const key of this.waiting) {
@@ -165,6 +172,10 @@ export class LiveDetector {
     const fixedTo = state.fix?.time ?? 0;
     const eachSegment = (context: SegmentContext): Detection[] => {
       this.takeFixes(state, context, since, fixedTo, fixes);
+      for (const rule of WATCHING_RULES) {
+        const due = rule.dueAt?.(context, thresholdsOf(rule, settings));
+        if (due !== undefined) state.dueAt = Math.min(due, state.dueAt ?? due);
+      }
       return [];
     };
     const checks = { places, zones, cables, usualFor, settings, rules: PROMPT_RULES, eachSegment };
@@ -186,6 +197,7 @@ export class LiveDetector {
     const state = this.vessels.get(key) as VesselState;
     const [vessel, fixedTo, since] = [this.vesselOf(key), state.fix?.time ?? 0, state.uncheckedFrom ?? 0];
     state.uncheckedFrom = undefined;
+    if (Number(state.dueAt) <= state.newest) state.dueAt = undefined;
     this.waiting.delete(key);
     const period = { start: since, end: ALL_TIME.end };
     const eachSegment = (context: SegmentContext): Detection[] => {
@@ -235,8 +247,25 @@ export class LiveDetector {
 // biome-ignore format: a list
 const newState = (now: number): VesselState => ({
   recent: [], newest: 0, windowStarts: [], heardAt: now,
-  denseFrom: undefined, uncheckedFrom: undefined, fix: undefined, vesselClass: undefined, lengthM: undefined, isGear: undefined,
+  denseFrom: undefined, uncheckedFrom: undefined, dueAt: undefined, said: undefined, fix: undefined, vesselClass: undefined, lengthM: undefined, isGear: undefined,
 });
+
+/** Returns the report's status. */
+function noteTexts(
+  state: VesselState,
+  key: number,
+  { transceiver, vessel_type, vessel_name, nav_status }: FeedReport,
+): number {
+  const { said } = state;
+  const isSame =
+    said?.vessel_type === vessel_type && said?.vessel_name === vessel_name && said?.nav_status === nav_status;
+  if (said && isSame && said.transceiver === transceiver) return said.status;
+  if (vessel_type)
+    state.vesselClass = VESSEL_TYPES.get(codeOf(vessel_type, TYPE_CODES))?.vesselClass ?? state.vesselClass;
+  if (vessel_name) state.isGear = isGear(key, String(vessel_name));
+  state.said = { transceiver, vessel_type, vessel_name, nav_status, status: codeOf(nav_status, STATUS_CODES) };
+  return state.said.status;
+}
 
 /** How far back the rules look. Longer episodes are put together from their detections. */
 function spanOf(settings: Settings): number {

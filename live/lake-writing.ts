@@ -1,6 +1,7 @@
 /** When a feed is written to the lake. */
 
 import { WorkflowFailedError } from '@temporalio/client';
+import type { Priority } from '@temporalio/common';
 import type { Database } from '../store/postgres/database.js';
 import { feedBacklog } from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
@@ -12,6 +13,8 @@ const QUIET_SECONDS = 2;
 /** What is made from a day's positions is redone whole, so a large day gets a rest of this many times what that took. */
 const REST_RATIO = 2;
 const FAILED_WRITE_MS = 60_000;
+/** Ahead of a fold's shares. A Temporal server that knows no priorities ignores it. */
+const FIRST_IN_QUEUE: Priority = { priorityKey: 1 };
 
 export class LakeWriting {
   private foldBegan = 0;
@@ -45,15 +48,16 @@ export class LakeWriting {
     // A fold stores what there was when it began.
     const waited = Math.min(backlog.waited, (Date.now() - this.foldBegan) / 1000);
     if (waited >= (await loadSettings(this.db)).live.foldSeconds / 2)
-      await this.execute('storeFeed', 'feed-store', backlog.judgedThrough);
+      await this.execute('storeFeed', 'feed-store', backlog.judgedThrough, FIRST_IN_QUEUE);
   }
 
-  private async execute(workflow: string, name: string, through: number): Promise<void> {
+  private async execute(workflow: string, name: string, through: number, priority?: Priority): Promise<void> {
     const { client, taskQueue } = this.temporal;
     const options = {
       workflowId: `${name}-${taskQueue}`,
       workflowIdConflictPolicy: 'USE_EXISTING',
       taskQueue,
+      priority,
     } as const;
     await client
       .withAbortSignal(this.stop, () => client.workflow.execute(workflow, { ...options, args: [through] }))

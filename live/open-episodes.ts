@@ -2,6 +2,7 @@
 
 import { DAY, HOUR, MINUTE } from '../ais/calendar.js';
 import { aboutOf, type Episode, mergeDetections, vesselsOf } from '../ais/detection/episodes.js';
+import { WAITING_AREA_DEGREES } from '../ais/detection/rule.js';
 import { finishEpisode, ruleOf, settleEpisodes } from '../ais/detection/rules.js';
 import type { DetectionSettings } from '../ais/settings.js';
 
@@ -20,6 +21,10 @@ const ROUTINE_MEMORY_SECONDS = 31 * DAY;
 const MAX_PAST_ENTRIES = 20_000;
 
 const identityOf = (episode: Episode): string => `${aboutOf(episode)}${episode.start}/${episode.end}`;
+
+/** No routine reaches further than the squares next to one. */
+const squareAt = (lat: number, lon: number): number =>
+  Math.floor(lat / WAITING_AREA_DEGREES) * 1000 + Math.floor(lon / WAITING_AREA_DEGREES);
 
 export class OpenEpisodes {
   private readonly changed = new Set<Entry>();
@@ -55,15 +60,32 @@ export class OpenEpisodes {
     }
     this.changed.clear();
     if (news.length === 0) return news;
-    // Only what bears on the news is looked at again: its vessels' episodes, and others of its kinds.
-    const [vessels, kinds] = [new Set(news.flatMap(vesselsOf)), new Set(news.map(({ kind }) => kind))];
-    const bearsOn = (episode: Episode): boolean =>
-      vesselsOf(episode).some((mmsi) => vessels.has(mmsi)) ||
-      (kinds.has(episode.kind) && Boolean(ruleOf(episode.kind).routines || episode.claimed));
+    // Only what bears on the news is looked at again: its vessels' episodes, jumps, and others of its kinds nearby.
+    const vessels = new Set<unknown>(news.flatMap(vesselsOf));
+    const squares = new Map<string, Set<number>>();
+    for (const { kind, lat, lon } of news) {
+      const own = squares.get(kind) ?? new Set();
+      for (let near = 0; near < 9 && ruleOf(kind).routines; near++)
+        own.add(
+          squareAt(
+            lat + WAITING_AREA_DEGREES * (Math.floor(near / 3) - 1),
+            lon + WAITING_AREA_DEGREES * ((near % 3) - 1),
+          ),
+        );
+      squares.set(kind, own);
+    }
+    const bearsOn = ({ kind, mmsi, otherMmsi, vessels: many, claimed, lat, lon }: Episode): boolean =>
+      vessels.has(mmsi) ||
+      vessels.has(otherMmsi) ||
+      Boolean(many?.some((each) => vessels.has(each))) ||
+      Boolean(claimed ? squares.has(kind) : squares.get(kind)?.has(squareAt(lat, lon)));
     const isNews = new Set(news.map(identityOf));
-    const others = [...this.entries.past, ...this.entries.open.values()].flatMap(({ episode }) =>
-      bearsOn(episode) && !isNews.has(identityOf(episode)) ? (finishEpisode(episode, settings) ?? []) : [],
-    );
+    const others: Episode[] = [];
+    for (const some of [this.entries.past, this.entries.open.values()])
+      for (const { episode } of some) {
+        const finished = bearsOn(episode) && !isNews.has(identityOf(episode)) && finishEpisode(episode, settings);
+        if (finished) others.push(finished);
+      }
     const isOld = new Set(others.map(identityOf));
     return settleEpisodes([...others, ...news], settings).filter((episode) => !isOld.has(identityOf(episode)));
   }

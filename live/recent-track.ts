@@ -19,10 +19,10 @@ const MAX_REPORTS = 2000;
 
 /** False if the report adds nothing: a repeat, or under a leg from a neighbour that it agrees with. */
 export function insertReport(recent: RecentReports, report: number[], maxKnots: number): boolean {
-  const [time, lat, lon] = report;
+  const { 0: time, 1: lat, 2: lon } = report;
   let at = recent.length;
   while (at > 0 && recent[at - WIDTH] > time) at -= WIDTH;
-  for (const neighbour of [at - WIDTH, at]) {
+  for (let neighbour = at - WIDTH; neighbour <= at; neighbour += WIDTH) {
     if (neighbour < 0 || neighbour >= recent.length) continue;
     const seconds = Math.abs(time - recent[neighbour]);
     if (seconds >= MIN_LEG_SECONDS) continue;
@@ -32,7 +32,8 @@ export function insertReport(recent: RecentReports, report: number[], maxKnots: 
     )
       return false;
   }
-  recent.splice(at, 0, ...report);
+  if (at === recent.length) for (const value of report) recent.push(value);
+  else recent.splice(at, 0, ...report);
   return true;
 }
 
@@ -63,9 +64,10 @@ export function trackFrom(recent: RecentReports, since = Number.NEGATIVE_INFINIT
   first = Math.max(0, first - LEADING_REPORTS * WIDTH);
   if (used + recent.length - first > slab.length)
     [slab, used] = [new Float64Array(Math.max(SLAB_VALUES, recent.length)), 0];
-  return buildTrack((name) => {
+  let column = 0;
+  return buildTrack(() => {
     const start = used;
-    for (let at = first + TRACK_COLUMNS.indexOf(name); at < recent.length; at += WIDTH) slab[used++] = recent[at];
+    for (let at = first + column++; at < recent.length; at += WIDTH) slab[used++] = recent[at];
     return slab.subarray(start, used);
   });
 }

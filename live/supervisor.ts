@@ -7,17 +7,19 @@ import { isoTime, MINUTE } from '../ais/calendar.js';
 import { causeText } from '../ais/errors.js';
 import { announce } from '../store/postgres/alerts.js';
 import type { Database } from '../store/postgres/database.js';
-import { listFeeds } from '../store/postgres/feed.js';
+import { type Feed, listFeeds } from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
-import { markSending, newDeliveries } from '../store/postgres/webhooks.js';
 import { BackOff, pause } from './back-off.js';
 import { DetectionLoop } from './detection-loop.js';
-import type { Host, WorkflowStarter } from './host.js';
+import type { Host } from './host.js';
 import { LakeWriting } from './lake-writing.js';
+import { beginDeliveries } from './webhook-delivery.js';
 
 const IDLE_MS = 100;
+/** Enough that webhooks which hang do not hold up the others. */
+const MAX_SENDING = 64;
 const UPKEEP_MS = 1000;
-/** This long after the last batch, a feed is looked for ten times less often: looking takes a twentieth of a core. */
+/** Once no feed has been heard or followed for this long, it looks for work less often: looking takes a twentieth of a core. */
 const DOZE_AFTER_MS = 600_000;
 
 export function startSupervisor(host: Host): void {
@@ -46,23 +48,37 @@ async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promi
   const loop = await DetectionLoop.resume(store);
   const ended = new AbortController();
   const signal = AbortSignal.any([stop, ended.signal]);
-  let dozeAt = 0;
+  let dozeAt = Date.now() + 5 * UPKEEP_MS;
   const paced = (ms: number): number => (Date.now() < dozeAt ? ms : Math.min(10 * ms, 3 * UPKEEP_MS));
+  const warn = (error: unknown): void => {
+    if (!signal.aborted) host.log.warn({ cause: causeText(error) }, 'Upkeep failed, and will be tried again');
+  };
   /** For work that needs Temporal, whose absence must not hold up detection. */
   const repeat = async (ms: number, work: () => Promise<unknown>): Promise<void> => {
     for (; !signal.aborted; await pause(paced(ms), signal)) {
       await work().catch((error: unknown) => {
-        if (!signal.aborted) host.log.warn({ cause: causeText(error) }, 'Upkeep failed, and will be tried again');
+        warn(error);
         return pause(5 * UPKEEP_MS, signal);
       });
     }
   };
   const writing = new LakeWriting(store.db, temporal, signal);
+  const sending = new Set<Promise<void>>();
   const chores = [
-    repeat(IDLE_MS, () => dispatchAlerts(store.db, temporal)),
+    repeat(IDLE_MS, async () => {
+      for (const delivery of await beginDeliveries(store.db, temporal, MAX_SENDING - sending.size, signal)) {
+        const ended = delivery.catch(warn).finally(() => sending.delete(ended));
+        sending.add(ended);
+      }
+    }),
     repeat(UPKEEP_MS / 2, () => writing.foldIfDue()),
     repeat(UPKEEP_MS, () => writing.storeIfDue()),
-    repeat(UPKEEP_MS, () => noticeSilence(store.db)),
+    repeat(UPKEEP_MS, async () => {
+      const followed = (await listFeeds(store.db)).filter((feed) => feed.followed);
+      if (followed.length === 0) return;
+      dozeAt = Date.now() + DOZE_AFTER_MS;
+      await noticeSilence(store.db, followed);
+    }),
   ];
   try {
     while (!stop.aborted) {
@@ -74,12 +90,12 @@ async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promi
   } finally {
     ended.abort();
     await Promise.all([...chores, loop.close()]);
+    await Promise.all(sending);
   }
 }
 
-async function noticeSilence(db: Database): Promise<void> {
-  const followed = (await listFeeds(db)).filter((feed) => feed.followed);
-  const minutes = followed.length > 0 ? (await loadSettings(db)).alerts.silentMinutes : 0;
+async function noticeSilence(db: Database, followed: Feed[]): Promise<void> {
+  const minutes = (await loadSettings(db)).alerts.silentMinutes;
   for (const { name, heardAt } of followed.filter(
     (feed) => Date.now() - Number(feed.heardAt) > minutes * MINUTE * 1000,
   ))
@@ -89,18 +105,4 @@ async function noticeSilence(db: Database): Promise<void> {
       `${name}/${Number(heardAt)}`,
       `The feed ${name} has brought no report since ${isoTime(heardAt)}.`,
     );
-}
-
-/** Starts a workflow for each new delivery. */
-export async function dispatchAlerts(db: Database, { client, taskQueue }: WorkflowStarter): Promise<void> {
-  const start = async (id: string): Promise<void> => {
-    await client.workflow.start('sendAlert', {
-      workflowId: `alert-${id}`,
-      workflowIdConflictPolicy: 'USE_EXISTING',
-      taskQueue,
-      args: [id, true],
-    });
-    await markSending(db, id);
-  };
-  await Promise.all((await newDeliveries(db, 20)).map(start));
 }

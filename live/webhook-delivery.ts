@@ -4,10 +4,19 @@ import { createHmac } from 'node:crypto';
 import type { Attempt } from '../activities/engine/context.js';
 import { InputError } from '../ais/errors.js';
 import { packageVersion } from '../reference/package-files.js';
-import { pendingDelivery, recordAttempt } from '../store/postgres/webhooks.js';
+import type { Database } from '../store/postgres/database.js';
+import {
+  abandonDelivery,
+  claimDeliveries,
+  markSending,
+  pendingDelivery,
+  recordAttempt,
+} from '../store/postgres/webhooks.js';
+import type { WorkflowStarter } from './host.js';
 
 const TIMEOUT_MS = 10_000;
 const GONE = 410;
+const LEASE_SECONDS = 15;
 
 /** Slack reads these three as markup, which would let a vessel's name mention a channel. */
 const forSlack = (text: string): string =>
@@ -21,7 +30,7 @@ function signatureHeaders(secret: string, id: string, body: string): Record<stri
   return { 'webhook-id': id, 'webhook-timestamp': now, 'webhook-signature': `v1,${signature}` };
 }
 
-export async function deliverAlert({ db, signal }: Attempt, id: string): Promise<void> {
+export async function deliverAlert({ db, signal }: Pick<Attempt, 'db' | 'signal'>, id: string): Promise<void> {
   const pending = await pendingDelivery(db, id);
   if (!pending) return;
   const { webhook, alert } = pending;
@@ -57,4 +66,29 @@ export async function deliverAlert({ db, signal }: Attempt, id: string): Promise
   await recordAttempt(db, id, said, isDelivered);
   if (!isDelivered)
     throw new (outcome === GONE ? InputError : Error)(`The webhook "${webhook.name}" did not take the alert: ${said}`);
+}
+
+/** Nearly every alert gets through at once, and a workflow costs far more than sending does. So only one that fails gets a workflow, to retry it. */
+export async function beginDeliveries(
+  db: Database,
+  { client, taskQueue }: WorkflowStarter,
+  most: number,
+  signal: AbortSignal,
+): Promise<Promise<void>[]> {
+  const retry = async (id: string): Promise<void> => {
+    const options = {
+      workflowId: `alert-${id}`,
+      workflowIdConflictPolicy: 'USE_EXISTING',
+      startDelay: '1 second',
+    } as const;
+    await client.withAbortSignal(signal, () =>
+      client.workflow.start('sendAlert', { ...options, taskQueue, args: [id] }),
+    );
+    await markSending(db, id);
+  };
+  return (await claimDeliveries(db, most, LEASE_SECONDS)).map((id) =>
+    deliverAlert({ db, signal }, id).catch((error: unknown) =>
+      error instanceof InputError ? abandonDelivery(db, id) : retry(id),
+    ),
+  );
 }

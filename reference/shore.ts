@@ -90,7 +90,7 @@ function markLand(away: Float32Array, left: number, top: number, side: number): 
   }
 }
 
-/** Math.min also minds NaN and minus zero, which takes twice as long. */
+// biome-ignore lint/complexity/useMathMinMax: Math.min also minds NaN and minus zero, which takes longer.
 const lesser = (a: number, b: number): number => (a < b ? a : b);
 
 const MAX_MARGIN = 80;
@@ -157,4 +157,4 @@ export function metresFromLand({ lat, lon }: Position): number {
 
 /** Quicker than `metresFromLand`, and as coarse: the 600 m along a coast are not inland. */
 export const isInland = ({ lat, lon }: Position): boolean =>
-  pixelAt(Math.floor(mercatorX(lon) * SIDE), Math.floor(mercatorY(lat) * SIDE)) === INLAND;
+  pixelAt(Math.floor(mercatorX(lon) * SIDE), rowAt(lat)) === INLAND;

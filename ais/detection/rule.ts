@@ -85,6 +85,8 @@ export interface Rule<Name extends string = string> {
   ): AsyncIterable<Observation & Pick<Episode, 'mmsi'>>;
   /** Whether the last few reports show it. A feed that is too busy to check everything at once checks these first. */
   isPrompt?: boolean;
+  /** For such a feed: if the newest legs may be part of a case, the time at which their vessel must have a full check. */
+  dueAt?(context: SegmentContext, thresholds: Record<Name, number>): number | undefined;
   /** How long after its end a case may first show. A live feed looks back this far. */
   hindsightSeconds?: number;
   /** For a rule whose length is known only once days are joined. A shorter episode is dropped. */

@@ -36,6 +36,11 @@ export const adrift = defineRule({
     minMinutes: setting(15, 5, 120, 'It must last this long'),
     minDegrees: setting(35, 10, 180, 'Her course must be this far from her heading'),
   },
+  dueAt({ vessel, segment, legs }, { maxKnots, minDegrees }) {
+    const isAdrift = (leg: Leg): boolean =>
+      segment.nav_status[leg.to] === STATUS.notUnderCommand || (isShip(vessel) && leeway(segment, leg) >= minDegrees);
+    return legs.find((leg) => leg.knots >= MIN_KNOTS && leg.knots < maxKnots && isAdrift(leg))?.end;
+  },
   detect({ vessel, segment, legs, places, usual }, { maxKnots, minMinutes, minDegrees }) {
     if (!mayBeShip(vessel)) return [];
     const statusOf = ({ to }: Leg): number => segment.nav_status[to];

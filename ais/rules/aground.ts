@@ -63,6 +63,10 @@ export const aground = defineRule({
     maxLengths: setting(4, 0.5, 20, 'From 12 kn she stops within this many of her lengths; from less, in fewer'),
     minMinutes: setting(5, 1, 120, 'She must then lie still for this long'),
   },
+  dueAt({ vessel, legs }, { minMinutes }) {
+    const rest = legs.find(({ knots }, at) => at > 0 && knots < STILL_KNOTS && legs[at - 1].knots >= STILL_KNOTS);
+    return rest && mayBeShip(vessel) ? rest.start + minMinutes * MINUTE : undefined;
+  },
   detect(context, rule) {
     const { vessel, segment, legs, places, usual } = context;
     // A receiver that has frozen also stands still, but goes on reporting the old speed.

@@ -5,12 +5,20 @@ import { describeMetres, wrapDegrees } from '../geodesy.js';
 import { type Leg, leeway, minutesOf, netMetres, runsOf, typicalKnots } from '../legs.js';
 import { setting } from '../setting.js';
 import { median } from '../statistics.js';
+import type { Track } from '../track.js';
 import { hullMetres, mayBeShip } from '../vessel.js';
 
 const MIN_KNOTS = 0.3;
 /** The chain that a ship commonly has out. */
 const SCOPE_METRES = 200;
 const MIN_ASTERN_METRES = 400;
+
+/** Crews often leave the status as it was when they sail, but then they go bow first. */
+const slips = (segment: Track, leg: Leg, maxKnots: number): boolean =>
+  segment.nav_status[leg.to] === STATUS.anchored &&
+  leg.knots >= MIN_KNOTS &&
+  leg.knots < maxKnots &&
+  !(leeway(segment, leg) < 60);
 
 /** A ship whose anchor holds stays within a circle, and turns as she swings. One that drags goes astern or sideways, and on. */
 export const draggingAnchor = defineRule({
@@ -23,13 +31,11 @@ export const draggingAnchor = defineRule({
     maxKnots: setting(3, 0.5, 10, 'Faster than this, she is under way'),
     minMinutes: setting(15, 5, 120, 'She must move for this long'),
   },
+  dueAt: ({ segment, legs }, { maxKnots }) => legs.find((leg) => slips(segment, leg, maxKnots))?.end,
   detect({ vessel, segment, legs, places }, { maxKnots, minMinutes }) {
     if (!mayBeShip(vessel)) return [];
     const isAnchored = ({ to }: Leg): boolean => segment.nav_status[to] === STATUS.anchored;
-    // Crews often leave the status as it was when they sail, but then they go bow first.
-    const slips = (leg: Leg): boolean =>
-      isAnchored(leg) && leg.knots >= MIN_KNOTS && leg.knots < maxKnots && !(leeway(segment, leg) < 60);
-    return runsOf(legs, slips, minMinutes * MINUTE).flatMap((run) => {
+    return runsOf(legs, (leg) => slips(segment, leg, maxKnots), minMinutes * MINUTE).flatMap((run) => {
       const [first, last] = [run[0], run[run.length - 1]];
       const before = legs.filter(({ end }) => end <= first.start && end > first.start - 30 * MINUTE);
       if (

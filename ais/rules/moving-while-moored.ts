@@ -3,6 +3,11 @@ import { NAV_STATUS_NAMES, STATUS } from '../codes.js';
 import { DURATION, defineRule, observedOver } from '../detection/rule.js';
 import { type Leg, middleOf, minutesOf, runsOf, typicalKnots } from '../legs.js';
 import { setting } from '../setting.js';
+import type { Track } from '../track.js';
+
+const claimsRest = (status: number): boolean => status === STATUS.anchored || status === STATUS.moored;
+const contradicts = ({ nav_status: status }: Track, { from, to, knots }: Leg, minKnots: number): boolean =>
+  knots >= minKnots && claimsRest(status[from]) && claimsRest(status[to]);
 
 /** The crew sets the status by hand, and other ships rely on it. */
 export const movingWhileMoored = defineRule({
@@ -15,11 +20,10 @@ export const movingWhileMoored = defineRule({
     minKnots: setting(3, 0.5, 70, 'Speed that contradicts "moored" or "at anchor",'),
     minMinutes: setting(20, 1, 120, 'if kept up this long'),
   },
-  detect({ segment: { nav_status: status }, legs }, { minKnots, minMinutes }) {
-    const claimsRest = (report: number): boolean =>
-      status[report] === STATUS.anchored || status[report] === STATUS.moored;
-    const contradicts = ({ from, to, knots }: Leg): boolean => knots >= minKnots && claimsRest(from) && claimsRest(to);
-    return runsOf(legs, contradicts, minMinutes * MINUTE).map((run) => {
+  dueAt: ({ segment, legs }, { minKnots }) => legs.find((leg) => contradicts(segment, leg, minKnots))?.end,
+  detect({ segment, legs }, { minKnots, minMinutes }) {
+    const { nav_status: status } = segment;
+    return runsOf(legs, (leg) => contradicts(segment, leg, minKnots), minMinutes * MINUTE).map((run) => {
       const reason = `Made ${typicalKnots(run)} for ${DURATION} while reporting "${NAV_STATUS_NAMES[status[middleOf(run).to]]}"`;
       return observedOver(run, Math.sqrt(minutesOf(run) / minMinutes), reason);
     });

@@ -59,7 +59,11 @@ export const unusualTraffic = defineRule({
     for await (const { hour } of rows<{ hour: number }>('SELECT epoch(hour) AS hour FROM feed_hours')) heard.push(hour);
     for (const length of [rule.hourly ? HOUR : [], rule.daily ? DAY : []].flat()) {
       const whole = wholePeriods(heard, length);
-      const starts = [...whole].filter((time) => time >= month.start && time < month.end).sort((a, b) => a - b);
+      const hasHistory = (time: number): boolean =>
+        forecastBand((earlier) => (whole.has(earlier) ? 0 : undefined), time, 'vessels', 1) !== undefined;
+      const starts = [...whole]
+        .filter((time) => time >= month.start && time < month.end && hasHistory(time))
+        .sort((a, b) => a - b);
       for (const name of Object.keys(GROUPINGS) as (keyof typeof GROUPINGS)[]) {
         if (!rule[name] || starts.length === 0) continue;
         const fewest = name === 'byVessel' ? 1 : rule.minVessels;

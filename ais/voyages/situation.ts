@@ -61,7 +61,17 @@ export function motionAt(points: Waypoint[], index = points.length - 1): Motion 
   }
   const restHours =
     here.knots >= MAKING_WAY_KNOTS || Number.isNaN(here.knots) ? 0 : Math.max(here.time - restSince, MINUTE) / HOUR;
-  return { ...here, course, restHours, recentKnots: mean(speeds.slice(0, recent)), cruiseKnots: quantile(speeds, 0.8) };
+  const { time, lat, lon, knots } = here;
+  return {
+    time,
+    lat,
+    lon,
+    knots,
+    course,
+    restHours,
+    recentKnots: mean(speeds.slice(0, recent)),
+    cruiseKnots: quantile(speeds, 0.8),
+  };
 }
 
 /** `isQuay` says whether a vessel that lies still there is at a berth. */

@@ -101,15 +101,14 @@ const HANDOVERS = [400, 150, 60, 25, 10];
 function byHistory(now: Situation, port: Port, experience: Experience, chart: Chart): ArrivalTime | undefined {
   const approach = approachTo(now, portId(port), experience, chart);
   for (const { voyage, point, miles } of approach?.guides.slice(0, MAX_GUIDES) ?? []) {
-    const ahead = Array.from({ length: voyage.points.length / POINT_SIZE - point - 1 }, (_, index) =>
-      placeOn(voyage, point + 1 + index),
-    );
     // A near voyage may yet have been on the other side of a headland.
-    if (miles > 1 && !chart.seaways().isClear(now, ahead[0])) continue;
+    if (miles > 1 && !chart.seaways().isClear(now, placeOn(voyage, point + 1))) continue;
+    const path: Position[] = [now];
+    for (let next = point + 1; next < voyage.points.length / POINT_SIZE; next++) path.push(placeOn(voyage, next));
     const method = methodFrom(voyage);
     return {
       ...hoursOf(formulasFor(experience.model, now), approach as Approach),
-      path: [now, ...ahead],
+      path,
       method,
       via: [],
     };

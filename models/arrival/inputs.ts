@@ -2,7 +2,7 @@
 
 import { HOUR } from '../../ais/calendar.js';
 import { METRES_PER_NM, metresBetween, type Position } from '../../ais/geodesy.js';
-import { clamp, dot, sumOf, weightedQuantile } from '../../ais/statistics.js';
+import { clamp, dot, sumOf, weightedQuantile, weightedQuantiles } from '../../ais/statistics.js';
 import { lastPlaceOf, type PastVoyage, type POINT } from '../../ais/voyages/past-voyage.js';
 import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
 import type { BoundInputs, HourInputs } from './model.js';
@@ -115,11 +115,11 @@ export function approachOf(
   const inRhythm = outcomes.hours.map(
     (hours, index) => outcomes.weights[index] * byClock(now.time + hours * HOUR) * byTide(now.time + hours * HOUR),
   );
-  const [low, expected, high] = [0.1, 0.5, 0.9].map((share) => weightedQuantile(outcomes.hours, inRhythm, share));
+  const [low, expected, high] = weightedQuantiles(outcomes.hours, inRhythm, [0.1, 0.5, 0.9]);
   const atAnyHour = weightedQuantile(outcomes.hours, outcomes.weights, 0.5);
 
   const totals = nearest.map(({ sailingHours, waitHours }) => sailingHours + waitHours);
-  const [likeLow, likeMiddle, likeHigh] = [0.1, 0.5, 0.9].map((share) => weightedQuantile(totals, weights, share));
+  const [likeLow, likeMiddle, likeHigh] = weightedQuantiles(totals, weights, [0.1, 0.5, 0.9]);
   const crewHours = ((crewEta ?? Number.NaN) - now.time) / HOUR;
   const typicality = ({ weight, milesLeft }: Estimate): number =>
     weight / (1 + (20 * Math.abs(milesLeft - miles)) / (1 + miles));
@@ -150,7 +150,7 @@ export function approachOf(
 function tideEffect(now: Situation, estimates: Estimate[]): number {
   const hours = estimates.map(({ sailingHours }) => sailingHours);
   const trimmedMean = (weights: number[]): number => {
-    const [low, high] = [0.1, 0.9].map((share) => weightedQuantile(hours, weights, share));
+    const [low, high] = weightedQuantiles(hours, weights, [0.1, 0.9]);
     return (
       dot(
         hours.map((each) => clamp(each, low, high)),

@@ -50,7 +50,11 @@ export class ArrivalPredictor {
   ) {}
 
   situationOf(waypoints: Waypoint[], particulars: Particulars): Situation {
-    return { ...particulars, ...motionAt(waypoints), departure: departureOf(waypoints, this.chart.quays.isQuay) };
+    const { vesselKey, vesselClass, lengthM, destination, eta } = particulars;
+    const { time, lat, lon, knots, recentKnots, cruiseKnots, course, restHours } = motionAt(waypoints);
+    const departure = departureOf(waypoints, this.chart.quays.isQuay);
+    // biome-ignore format: spelt out, since an object that is put together by spreading is slow to read
+    return { vesselKey, vesselClass, lengthM, destination, eta, time, lat, lon, knots, recentKnots, cruiseKnots, course, restHours, departure };
   }
 
   isBerthed(now: Situation): boolean {

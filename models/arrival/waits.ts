@@ -62,11 +62,11 @@ export function rhythmOf(
   );
   const worth = sumOf(weights) ** 2 / sumOf(weights.map((weight) => weight * weight));
   const scale = (BINS * worth) / sumOf(blur) / sumOf(weights);
-  const odds = counts.map(
-    (_, bin) =>
-      (scale * sumOf(counts.map((count, other) => count * blur[(bin - other + BINS) % BINS])) + EVEN_ARRIVALS) /
-      (worth + EVEN_ARRIVALS),
-  );
+  const odds = counts.map((_, bin) => {
+    let blurred = 0;
+    for (let other = 0; other < BINS; other++) blurred += counts[other] * blur[(bin - other + BINS) % BINS];
+    return (scale * blurred + EVEN_ARRIVALS) / (worth + EVEN_ARRIVALS);
+  });
   return (time) => odds[binOf(time)];
 }
 
@@ -74,6 +74,10 @@ export function rhythmOf(
 const DEVIATES = Array.from({ length: 24 }, (_, index) => Math.log((index + 0.5) / (23.5 - index)) / 1.7);
 const SAILING_SPREAD = 0.12;
 const WAIT_SPREAD = 0.9;
+const FACTORS = DEVIATES.map((deviate) => ({
+  sailing: Math.exp(SAILING_SPREAD * deviate),
+  wait: Math.exp(WAIT_SPREAD * deviate),
+}));
 
 /** The ways that the rest of a voyage may go: straight in, or with a wait. One who has waited long tends to wait longer. */
 export function outcomesOf(
@@ -82,11 +86,10 @@ export function outcomesOf(
   chanceOfWait: number,
 ): { hours: number[]; weights: number[] } {
   const usualWait = restHours > 0 ? 3 + 1.6 * Math.sqrt(restHours) : 3.75;
-  return {
-    hours: DEVIATES.flatMap((deviate) => [
-      sailingHours * Math.exp(SAILING_SPREAD * deviate),
-      sailingHours + usualWait * Math.exp(WAIT_SPREAD * deviate),
-    ]),
-    weights: DEVIATES.flatMap(() => [1 - chanceOfWait, chanceOfWait]),
-  };
+  const [hours, weights]: number[][] = [[], []];
+  for (const { sailing, wait } of FACTORS) {
+    hours.push(sailingHours * sailing, sailingHours + usualWait * wait);
+    weights.push(1 - chanceOfWait, chanceOfWait);
+  }
+  return { hours, weights };
 }

@@ -89,7 +89,8 @@ export class Votes {
 
   /** Gives out the votes as rows. It is then empty. */
   drain(vesselKey: number, day: Period, atlas: AtlasBuilder): void {
-    const [{ group, bit }, { sums, keys, row }] = [markOf(vesselKey), this];
+    const { group, bit } = markOf(vesselKey);
+    const { sums, keys, row } = this;
     row[1] = group;
     row[2] = bit;
     row[3] = dayBit(day);

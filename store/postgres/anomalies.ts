@@ -1,6 +1,6 @@
-import { and, between, count, eq, gte, inArray, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
+import { and, between, count, eq, gte, inArray, isNull, lt, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
-import { DAY, isoTime } from '../../ais/calendar.js';
+import { DAY, daysOf, isoTime } from '../../ais/calendar.js';
 import { aboutOf, vesselsOf } from '../../ais/detection/episodes.js';
 import { explains, type Priority, SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
 import { NotFoundError } from '../../ais/errors.js';
@@ -9,7 +9,7 @@ import { spellingsOf } from '../../ais/readings.js';
 import { groupBy } from '../../ais/statistics.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
-import { type AnomalyView, alerts, anomalies, bandOf, periodOf, type Verdict, verdicts } from './schema.js';
+import { type AnomalyView, alerts, anomalies, bandOf, periodOf, startDayOf, type Verdict, verdicts } from './schema.js';
 import { upsertRows } from './upsert.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
@@ -81,11 +81,29 @@ function matching(filter: AnomalyFilter): SQL | undefined {
   );
 }
 
-const BRIEF_MS = 2 * DAY * 1000;
+const BRIEF_DAYS = 3;
+const RANKED = sql.raw('ORDER BY score DESC, id DESC');
 
-/** Postgres would walk down every score in search of a brief period's few. `+ 0` keeps it off that index. */
-const ranking = ({ from, to }: AnomalyFilter): SQL =>
-  sql.raw(from && to && to.getTime() - from.getTime() <= BRIEF_MS ? 'score + 0 DESC, id DESC' : 'score DESC, id DESC');
+/** Without help, Postgres would read and rank all that are in a box, or walk down every score in search of a brief period's few. */
+function strangest(filter: AnomalyFilter, most: number): SQL {
+  const { from, to, bbox } = filter;
+  const first = (where: SQL | undefined, columns = sql`*`, order = RANKED): SQL =>
+    sql`(SELECT ${columns} FROM ${anomalies} WHERE ${where ?? sql`true`} ${order} LIMIT ${most})`;
+  if (!from || !to || from >= to || Number(to) - Number(from) > BRIEF_DAYS * DAY * 1000)
+    return bbox ? first(sql`id = ANY(ARRAY${first(matching(filter), sql`id`)})`) : first(matching(filter));
+
+  // Those that start on each of its days are ranked by an index. The few that began before are sorted: `+ 0` sees to that.
+  const days = daysOf({ start: Number(from) / 1000, end: Number(to) / 1000 });
+  const [midnight, others] = [new Date(days[0]), matching({ ...filter, from: undefined, to: undefined })];
+  const overlaps = and(others, lt(anomalies.startTime, to), gte(anomalies.endTime, from));
+  const earlier = and(
+    overlaps,
+    sql`${periodOf(anomalies)} @> ${midnight}::timestamptz`,
+    lt(anomalies.startTime, midnight),
+  );
+  const parts = days.map((day) => first(and(overlaps, sql`${startDayOf(anomalies)} = ${day}`)));
+  return sql`(${sql.join([first(earlier, sql`*`, sql.raw('ORDER BY score + 0 DESC, id DESC')), ...parts], sql` UNION ALL `)})`;
+}
 
 const isoText = (column: string): SQL =>
   sql.raw(`replace(to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'), '.000Z', 'Z')`);
@@ -100,9 +118,8 @@ export async function listAnomalies(
   const { rows } = await db.execute<AnomalyView>(sql`
     SELECT id, kind, mmsi, other_mmsi AS "otherMmsi", lat, lon, score, reason, title, priority, place, model_version AS "modelVersion", verdict, note,
            ${isoText('start_time')} AS "startTime", ${isoText('end_time')} AS "endTime"
-    FROM (SELECT * FROM ${anomalies} WHERE ${matching(filter) ?? sql`true`}
-          ORDER BY ${ranking(filter)} LIMIT ${limit} OFFSET ${offset}) page
-    ORDER BY ${ranking(filter)}`);
+    FROM (SELECT * FROM ${strangest(filter, offset + limit)} found ${RANKED} LIMIT ${limit} OFFSET ${offset}) page
+    ${RANKED}`);
   for (const row of rows) row.flag = flagOf(row.mmsi);
   return rows;
 }

@@ -205,6 +205,9 @@ export const periodOf = ({ startTime, endTime }: Record<'startTime' | 'endTime',
 /** A box is looked up band by band of latitude, so that its longitudes narrow the search too. */
 export const bandOf = ({ lat }: { lat: AnyColumn }): SQL => sql`(floor(${lat})::integer)`;
 
+export const startDayOf = ({ startTime }: { startTime: AnyColumn }): SQL =>
+  sql`((${startTime} AT TIME ZONE 'UTC')::date)`;
+
 export const anomalies = wakeline.table(
   'anomalies',
   {
@@ -238,7 +241,9 @@ export const anomalies = wakeline.table(
     index().on(table.mmsi),
     index().on(table.otherMmsi),
     index('anomalies_period_index').using('gist', periodOf(table)),
-    index('anomalies_place_index').on(bandOf(table), table.lon, table.lat),
+    // With the ranking's columns, so that a box's anomalies are ranked without reading them.
+    index('anomalies_place_index').on(bandOf(table), table.lon, table.lat, table.score, table.id),
+    index('anomalies_day_index').on(startDayOf(table), table.score, table.id),
     index().on(table.partition),
   ],
 );

@@ -53,11 +53,16 @@ export async function addDeliveries(
 
 const isPending = inArray(deliveries.state, ['new', 'sending']);
 
-/** Those that no workflow has been started for. */
-export async function newDeliveries(db: Database, limit: number): Promise<string[]> {
-  return (
-    await db.select().from(deliveries).where(eq(deliveries.state, 'new')).orderBy(deliveries.alertId).limit(limit)
-  ).map(({ id }) => id);
+/** The caller makes their first attempt. Should it die, they can be claimed again after `leaseSeconds`. */
+export async function claimDeliveries(db: Database, limit: number, leaseSeconds: number): Promise<string[]> {
+  const isFree = sql`${deliveries.state} = 'new' AND (${deliveries.triedAt} < now() - make_interval(secs => ${leaseSeconds})) IS NOT FALSE`;
+  const some = db.select({ id: deliveries.id }).from(deliveries).where(isFree).orderBy(deliveries.alertId).limit(limit);
+  const claimed = await db
+    .update(deliveries)
+    .set({ triedAt: sql`now()` })
+    .where(and(isFree, inArray(deliveries.id, some)))
+    .returning({ id: deliveries.id });
+  return claimed.map(({ id }) => id);
 }
 
 export async function markSending(db: Database, id: string): Promise<void> {

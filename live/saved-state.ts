@@ -1,0 +1,37 @@
+/** The detector's state as bytes. A large one takes seconds to write, so it is written in parts, between rounds. */
+
+import { deserialize, serialize } from 'node:v8';
+import type { DetectorState } from './detector.js';
+
+/** Raise it when DetectorState changes. A state of another version is dropped, and the vessels are learnt afresh. */
+const STATE_VERSION = 1;
+export const VESSELS_A_PART = 1000;
+/** Release 0.1.0 wrote one part, without a length, and V8 starts that with this byte. */
+const V8_MARK = 0xff;
+
+/**
+ * A later part may know of later reports than the first did. That does no harm: they are repeats when they are read
+ * again after a restart, and what they showed has been announced.
+ */
+export function* stateInParts({ vessels, episodes }: DetectorState): Generator<Uint8Array> {
+  const all = [...vessels];
+  for (let first = 0; first === 0 || first < all.length; first += VESSELS_A_PART) {
+    const isLast = first + VESSELS_A_PART >= all.length;
+    const state = {
+      vessels: new Map(all.slice(first, first + VESSELS_A_PART)),
+      episodes: isLast ? episodes : undefined,
+    };
+    const [length, part] = [Buffer.alloc(4), serialize({ version: STATE_VERSION, state })];
+    length.writeUInt32BE(part.length);
+    yield Buffer.concat([length, part]);
+  }
+}
+
+export function readState(saved: Uint8Array): DetectorState | undefined {
+  const bytes = Buffer.from(saved.buffer, saved.byteOffset, saved.length);
+  const parts: { version: number; state: DetectorState }[] = bytes[0] === V8_MARK ? [deserialize(bytes)] : [];
+  for (let at = 0; bytes[0] !== V8_MARK && at < bytes.length; at += 4 + bytes.readUInt32BE(at))
+    parts.push(deserialize(bytes.subarray(at + 4)));
+  if (parts[0]?.version !== STATE_VERSION) return undefined;
+  return { ...parts[parts.length - 1].state, vessels: new Map(parts.flatMap(({ state }) => [...state.vessels])) };
+}
