@@ -6,7 +6,7 @@ import type { ColumnChunk, RowGroup, SchemaElement } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
-import type { ColumnEncoder } from './column.js';
+import type { Chunk, ColumnEncoder } from './column.js';
 import { type Labelled, labelEncoder } from './labels.js';
 import { numberEncoder, type Precision, precisionFor } from './numbers.js';
 
@@ -18,7 +18,9 @@ export const WRITER_NAME = 'wakeline';
 const MAGIC = 0x31524150;
 /** Packed differences seldom shrink further, and unpacking them would slow every read. */
 const WORTHWHILE_SHARE = 0.7;
-const PROBE_BYTES = 4096;
+/** A column is tried at one row group in so many, and the others follow that. */
+const GROUPS_A_TRIAL = 32;
+const MIN_PACKED_BYTES = 4096;
 
 /** Takes a row group at a time. The first settles each column's precision. */
 export class ParquetWriter {
@@ -26,6 +28,7 @@ export class ParquetWriter {
   private readonly page = new ByteWriter();
   private readonly groups: RowGroup[] = [];
   private readonly file: number;
+  private readonly unpacked = new Set<string>();
   private schema?: SchemaElement[];
   private rows = 0;
 
@@ -54,7 +57,11 @@ export class ParquetWriter {
     this.schema = encoders.map(({ name, element }) => ({ name, repetition_type: 'OPTIONAL', ...element }));
     if (rows === 0) return true;
     const { offset } = out;
-    const chunks = encoders.map((encoder) => writeChunk(out, page, encoder, !this.isInterim, rows));
+    const chunks = encoders.map((encoder) => {
+      page.index = 0;
+      const chunk = encoder.encode(page);
+      return writeChunk(out, encoder, chunk, page.getBytes(), this.packed(encoder.name, page.getBytes()), rows);
+    });
     this.groups.push({ columns: chunks, num_rows: BigInt(rows), total_byte_size: BigInt(out.offset - offset) });
     this.flush();
     this.rows += rows;
@@ -74,6 +81,16 @@ export class ParquetWriter {
     out.appendUint32(MAGIC);
     this.flush();
     closeSync(this.file);
+  }
+
+  /** Undefined if that is not worthwhile. */
+  private packed(column: string, data: Uint8Array): Uint8Array | undefined {
+    if (this.groups.length % GROUPS_A_TRIAL === 0) this.unpacked.delete(column);
+    if (this.isInterim || this.unpacked.has(column) || data.length < MIN_PACKED_BYTES) return undefined;
+    const packed = gzip(data);
+    if (packed.length < WORTHWHILE_SHARE * data.length) return packed;
+    this.unpacked.add(column);
+    return undefined;
   }
 
   private flush(): void {
@@ -111,19 +128,16 @@ const gzip = (bytes: Uint8Array): Uint8Array => gzipSync(bytes, { level: 1, chun
 
 function writeChunk(
   out: ByteWriter,
-  page: ByteWriter,
-  { name, element, encode }: ColumnEncoder & { name: string },
-  mayPack: boolean,
+  { name, element }: ColumnEncoder & { name: string },
+  { encoding, statistics, dictionary }: Chunk,
+  data: Uint8Array,
+  packed: Uint8Array | undefined,
   rows: number,
 ): ColumnChunk {
-  page.index = 0;
-  const { encoding, statistics, dictionary } = encode(page);
-  const [data, offset] = [page.getBytes(), out.offset];
-  const isPacked =
-    mayPack && data.length > PROBE_BYTES && gzip(data.subarray(-PROBE_BYTES)).length < WORTHWHILE_SHARE * PROBE_BYTES;
+  const { offset } = out;
   let saved = 0;
   const append = (bytes: Uint8Array, header: Omit<Parameters<typeof writePageHeader>[1], `${string}_size`>): void => {
-    const stored = isPacked ? gzip(bytes) : bytes;
+    const stored = !packed ? bytes : bytes === data ? packed : gzip(bytes);
     writePageHeader(out, { ...header, uncompressed_page_size: bytes.length, compressed_page_size: stored.length });
     out.appendBytes(stored);
     saved += bytes.length - stored.length;
@@ -142,7 +156,7 @@ function writeChunk(
       type: element.type ?? 'INT32',
       encodings: [encoding],
       path_in_schema: [name],
-      codec: isPacked ? 'GZIP' : 'UNCOMPRESSED',
+      codec: packed ? 'GZIP' : 'UNCOMPRESSED',
       num_values: BigInt(rows),
       total_compressed_size: BigInt(out.offset - offset),
       total_uncompressed_size: BigInt(out.offset - offset + saved),
