@@ -42,7 +42,6 @@ export async function findClosePasses(duck: Duck, paths: string[], day: Period):
     'minutes',
     paths,
     columns,
-    { start: 0, end: MINUTES },
     ROWS_AT_ONCE,
   )) {
     const { rows, starts } = sortIntoBuckets(new Int32Array(minute), MINUTES);

@@ -60,7 +60,15 @@ export async function takePartitionShare(
 export async function joinShares(attempt: Attempt, shares: PartitionShare[]): Promise<Made[]> {
   const [{ orders, kept }, made] = [wholeOf(shares), shares.map(({ output }) => output?.made ?? [])];
   const fresh = shares.flatMap(({ input: { slice } }, at) => (slice ? { ...slice, ...made[at][0] } : []));
-  if (fresh.length === 0) return makePartitions(attempt, orders, made);
+  if (fresh.length === 0) {
+    const joinOne = (order: Order, at: number): Promise<Made[]> =>
+      makePartitions(
+        attempt,
+        [order],
+        made.map((share) => [share[at]]),
+      );
+    return (await Promise.all(orders.map(joinOne))).flat();
+  }
   const slices = [...kept, ...fresh].sort((a, b) => a.start - b.start);
   const [whole] = await makePartitions(
     attempt,

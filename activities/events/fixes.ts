@@ -1,6 +1,6 @@
 /** Fixes are found a vessel at a time, and compared in order of time. In between they are in the table `fixes`. */
 
-import type { Period } from '../../ais/calendar.js';
+import { DAY } from '../../ais/calendar.js';
 import { Basins } from '../../ais/detection/basins.js';
 import { newFix } from '../../ais/detection/fixes.js';
 import type { Fix } from '../../ais/detection/rule.js';
@@ -44,14 +44,13 @@ const COLUMNS = [
 export async function forEachFix(
   duck: Duck,
   paths: string[],
-  period: Period,
   reachMetres: number,
   visit: (fix: Fix) => void,
 ): Promise<void> {
   const basins = await basinsOf(duck, paths, reachMetres);
-  for await (const columns of readInParts(duck, 'fixes', paths, COLUMNS, period, ROWS_AT_ONCE)) {
+  for await (const columns of readInParts(duck, 'fixes', paths, COLUMNS, ROWS_AT_ONCE)) {
     const { second, fraction, vessel_key: key, lat, lon, east, north, lost_knots, turn_rate, checks } = columns;
-    const order = inOrder(columns, basins, period);
+    const order = inOrder(columns, basins);
     for (let at = 0; at < order.length; at++) {
       const row = order[at];
       const fix = newFix(key[row], second[row] + fraction[row], lat[row], lon[row]);
@@ -78,13 +77,13 @@ async function basinsOf(duck: Duck, paths: string[], reachMetres: number): Promi
 function inOrder(
   { second, fraction, vessel_key: key }: Record<(typeof COLUMNS)[number], Float64Array>,
   basins: Map<number, number>,
-  { start, end }: Period,
 ): Int32Array {
   const places = new Float64Array(second.length);
   let hasFractions = false;
   for (let row = 0, basin = 0; row < second.length; row++) {
     if (row === 0 || key[row] !== key[row - 1]) basin = basins.get(key[row]) as number;
-    places[row] = basin * (end - start) + second[row] - start;
+    // A day's fixes all lie within two days of each other.
+    places[row] = (4 * basin + 2) * DAY + second[row] - second[0];
     if (fraction[row] > 0) hasFractions = true;
   }
   const rows = orderOf(places);

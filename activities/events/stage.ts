@@ -7,7 +7,6 @@ import { Proximity } from '../../ais/detection/proximity.js';
 import type { SegmentContext } from '../../ais/detection/rule.js';
 import { RULES } from '../../ais/detection/rules.js';
 import { detectOnSegments } from '../../ais/detection/track-detections.js';
-import { MAX_SPARSE_LEG_SECONDS } from '../../ais/legs.js';
 import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
 import { surroundingsOf } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
@@ -44,12 +43,6 @@ export const events: TrackStage<Options> = {
 
 /** What happens near midnight is seen by both days, and the month merges the two. */
 const isIn = (day: Period, { start, end }: Detection): boolean => end >= day.start && start < day.end;
-
-/** A long leg that touches the day has fixes all along it. */
-const aroundDay = ({ start, end }: Period): Period => ({
-  start: start - HOUR - MAX_SPARSE_LEG_SECONDS,
-  end: end + MAX_SPARSE_LEG_SECONDS,
-});
 
 async function openKernel(
   task: Task<Options>,
@@ -94,9 +87,7 @@ async function checkPairs(task: Task<Options>, { duck, folder }: Workbench): Pro
     detections.add(found, vesselOf(key).mmsi, vesselOf(found.otherKey as number).mmsi),
   );
   const keep = (key: number, found: Detection): unknown => isIn(day, found) && pairRuns.add(key, found);
-  await forEachFix(duck, shares.paths.fixes ?? [], aroundDay(day), proximity.reachMetres, (fix) =>
-    proximity.push(fix, keep),
-  );
+  await forEachFix(duck, shares.paths.fixes ?? [], proximity.reachMetres, (fix) => proximity.push(fix, keep));
   pairRuns.close();
   return { counts: { rows: detections.close() + sumCounts(shares.counts).rows } };
 }

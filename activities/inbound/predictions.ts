@@ -3,8 +3,9 @@ import { flagOf } from '../../ais/flags.js';
 import { literal } from '../../ais/sql-text.js';
 import { groupBy, roundTo } from '../../ais/statistics.js';
 import { declaredAt } from '../../ais/voyages/past-voyage.js';
-import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
+import { SITUATION_SECONDS, type Situation } from '../../ais/voyages/situation.js';
 import { crewEtaFor } from '../../models/arrival/arrival-time.js';
+import type { ArrivalPredictor } from '../../models/arrival/predictor.js';
 import { ArrivalKnowledge, type ArrivalSources } from '../../queries/arrivals/knowledge.js';
 import { readDeclarations, readWaypoints } from '../../queries/logs.js';
 import type { InboundVessel } from '../../queries/ports.js';
@@ -54,32 +55,43 @@ export async function predictAll(
     )) {
       const [vessel, { time }] = [particulars.get(vesselKey), waypoints[waypoints.length - 1]];
       if (!vessel || vessel.isGear || !isPresent(time, [present.time])) continue;
-      const now = predictor.situationOf(waypoints, {
-        ...vessel,
-        vesselKey,
-        ...declaredAt(declarations.get(vesselKey) ?? [], time),
-      });
-      const isLaidUp = now.restHours > 0 && Number.isNaN(now.cruiseKnots) && !now.destination;
-      if (isLaidUp || predictor.isBerthed(now)) continue;
-      const { arrival, portId: id } = await predictor.predict(now);
-      const { port, alternatives, path, via, ...rest } = arrival;
-      if (id === undefined || (rest.probability as number) < MIN_PROBABILITY) continue;
-
-      const { mmsi, name } = vessel;
-      const crewEta = crewEtaFor(now, id, predictor.chart);
-      const answer = {
-        ...{ mmsi, name, flag: flagOf(mmsi), vesselClass: now.vesselClass, lengthM: now.lengthM || null },
-        lat: now.lat,
-        lon: now.lon,
-        knots: Number.isNaN(now.knots) ? null : now.knots,
-        waitedHours: roundTo(now.restHours, 2),
-        ...{ destination: now.destination ?? null, crewEta: crewEta ? isoTime(crewEta) : null, ...rest },
-      } as InboundVessel;
-      vessels.push({ mmsi, portId: id, asOf: present.time, arrivalTime: time + answer.hours * HOUR, answer });
-      made.push({ ...answer, portId: id, reportTime: time, crewEta });
+      const declared = declaredAt(declarations.get(vesselKey) ?? [], time);
+      const found = await inboundOf(
+        predictor,
+        vessel,
+        predictor.situationOf(waypoints, { ...vessel, vesselKey, ...declared }),
+      );
+      if (!found) continue;
+      const { answer, portId, crewEta } = found;
+      vessels.push({ mmsi: vessel.mmsi, portId, asOf: present.time, arrivalTime: time + answer.hours * HOUR, answer });
+      made.push({ ...answer, portId, reportTime: time, crewEta });
     }
   }
   return { vessels, made, outcomes: await outcomesOf(duck, unscored, voyages) };
+}
+
+/** Undefined for a vessel that is going nowhere, or to no likely port. */
+async function inboundOf(
+  predictor: ArrivalPredictor,
+  { mmsi, name }: Pick<InboundVessel, 'mmsi' | 'name'>,
+  now: Situation,
+): Promise<{ answer: InboundVessel; portId: string; crewEta?: number } | undefined> {
+  const isLaidUp = now.restHours > 0 && Number.isNaN(now.cruiseKnots) && !now.destination;
+  if (isLaidUp || predictor.isBerthed(now)) return undefined;
+  const { arrival, portId } = await predictor.predict(now);
+  const { port, alternatives, path, via, ...rest } = arrival;
+  if (portId === undefined || (rest.probability as number) < MIN_PROBABILITY) return undefined;
+
+  const crewEta = crewEtaFor(now, portId, predictor.chart);
+  const answer = {
+    ...{ mmsi, name, flag: flagOf(mmsi), vesselClass: now.vesselClass, lengthM: now.lengthM || null },
+    lat: now.lat,
+    lon: now.lon,
+    knots: Number.isNaN(now.knots) ? null : now.knots,
+    waitedHours: roundTo(now.restHours, 2),
+    ...{ destination: now.destination ?? null, crewEta: crewEta ? isoTime(crewEta) : null, ...rest },
+  } as InboundVessel;
+  return { answer, portId, crewEta };
 }
 
 /** A prediction is scored by the voyage that it was made on. If the vessel was lost on the way, it may have called anywhere, and there is none. */

@@ -8,7 +8,7 @@ import type { Duck } from './duck.js';
 import { type NarrowGroup, rowGroupsOf } from './parquet/reader.js';
 import { loadReports } from './reports.js';
 import { during, scan } from './sql.js';
-import type { TableName } from './tables.js';
+import type { INTERIM_TABLES, TableName } from './tables.js';
 
 /** The rows whose value in a column of the description lies between two others, both included. */
 export interface LabelRange {
@@ -53,17 +53,22 @@ export async function readRows<Name extends string>(
   return decodeGroups(groups, selection);
 }
 
-/** All rows, in equal parts of the `span` that the first column lies in: so many that each has about `rows` rows. */
+/** All rows of an interim table, in equal parts of the range of the first column: so many that each has about `rows` rows. */
 export async function* readInParts<Name extends string>(
   duck: Duck,
-  table: TableName,
+  table: keyof typeof INTERIM_TABLES,
   paths: string[],
   numbers: readonly Name[],
-  { start, end }: Period,
   rows: number,
 ): AsyncGenerator<Record<Name, Float64Array>> {
-  const groups = paths.flatMap((path) => rowGroupsOf(path) ?? []);
+  const groups = paths.flatMap((path) => {
+    const own = rowGroupsOf(path);
+    if (!own) throw new Error(`${path} is damaged.`);
+    return own;
+  });
   const parts = Math.ceil(sumOf(groups.map((group) => group.rows)) / rows);
+  const bounds = groups.flatMap((group) => group.boundsOf(numbers[0])).sort((a, b) => a - b);
+  const [start, end] = [bounds[0], bounds[bounds.length - 1] + 1];
   const edge = (part: number): number => start + Math.ceil(((end - start) * part) / parts);
   for (let part = 0; part < parts; part++) {
     const period = { start: edge(part), end: edge(part + 1) };

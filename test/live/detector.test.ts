@@ -1,6 +1,8 @@
+import { serialize } from 'node:v8';
 import { describe, expect, test } from 'vitest';
 import { resolveSettings } from '../../ais/settings.js';
 import { LiveDetector } from '../../live/detector.js';
+import { readState, stateInParts } from '../../live/saved-state.js';
 import { NO_ATLAS } from '../../models/atlas/rows.js';
 import { surroundingsOf } from '../../queries/atlas.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
@@ -140,11 +142,51 @@ describe('the detector', () => {
         );
       found.push(...detectEach(detector, [position]));
       if (position === turning[4]) expect(kindsOf(found)).toEqual(['zone_entry']);
-      if (position === turning.at(-1)) detector = new LiveDetector(zoned, structuredClone(detector.save(START + 1e6)));
+      if (position === turning.at(-1))
+        detector = new LiveDetector(zoned, readState(Buffer.concat([...stateInParts(detector.save(START + 1e6))])));
     }
     expect(detector.isBehind).toBe(true);
     while (detector.isBehind) found.push(...detector.detect(START + 1e6));
     expect(kindsOf(found)).toEqual(expected);
+  });
+
+  test.each([
+    [
+      'aground',
+      0,
+      [
+        { minutes: 10, knots: 12 },
+        { minutes: 8, knots: 0 },
+      ],
+    ],
+    ['adrift', 2, [{ minutes: 18, knots: 1.5 }]],
+    ['moving_while_moored', 5, [{ minutes: 23, knots: 10 }]],
+  ])('in such a crowd, %s is found at the same report as without it', (kind, status, legs) => {
+    const reports = sail({}, ...legs).map((report) => ({
+      ...report,
+      mmsi: '366000001',
+      vessel_type: 70,
+      length_m: 200,
+      nav_status: status,
+    }));
+    const firstFound = (crowd) => {
+      const detector = new LiveDetector(context);
+      return reports.findIndex((report) => {
+        for (let other = 0; other < crowd; other++)
+          detector.add({ mmsi: String(219_000_000 + other), time: report.time, lat: 10, lon: other / 10 }, START + 1e6);
+        detector.add(report, START + 1e6);
+        return detector.detect(START + 1e6).some((episode) => episode.kind === kind);
+      });
+    };
+    expect(firstFound(0)).toBeGreaterThan(10);
+    expect(firstFound(1200)).toBe(firstFound(0));
+  });
+
+  test('a state that release 0.1.0 saved in one piece is read', () => {
+    const detector = new LiveDetector(context);
+    detectEach(detector, turning);
+    const state = detector.save(START + 1e6);
+    expect(readState(serialize({ version: 1, state }))).toEqual(state);
   });
 
   test('a report from a clock in the future does not make the true ones late', () => {

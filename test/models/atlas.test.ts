@@ -1,5 +1,7 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { AtlasView } from '../../models/atlas/atlas.js';
+import { AtlasBuilder, addAtlases, drainAtlas, NO_ATLAS } from '../../models/atlas/rows.js';
 import { atlasFiles, loadAtlas } from '../../queries/atlas.js';
 import { Duck } from '../../store/lake/duck.js';
 import { folderWith } from '../support/files.js';
@@ -33,4 +35,26 @@ test("a place to lie is a habit of several vessels over several days, never one 
   expect(await berthsOn('2024-01-11')).toEqual([]);
   expect(await berthsOn('2024-01-15')).toEqual(['-50']);
   expect(await berthsOn('2024-02-01')).toEqual(['-50']);
+});
+
+test("days add up to the sums of their rows, and to their masks' union", () => {
+  const key = fc.tuple(fc.constantFrom(5, 6, 2 ** 33, 2 ** 36 + 7), fc.constantFrom(0, 1, 95));
+  const row = fc.tuple(key, fc.nat(1), fc.constantFrom(1, 4, 2 ** 31), fc.nat(2 ** 26));
+  const property = fc.property(fc.array(fc.array(row), { maxLength: 4 }), (days) => {
+    const [expected, cells] = [new Map(), []];
+    const atlases = days.map((rows) => {
+      const builder = new AtlasBuilder(1);
+      for (const [[cell, topic], group, bit, sum] of rows) {
+        const [key, place] = [cell * 128 + topic, (cell * 128 + topic) * 8 + group];
+        const [, , mask = 0, , total = 0] = expected.get(place) ?? [];
+        expected.set(place, [key, group, (mask | bit) >>> 0, 1, total + sum, 0, 0, 0, total + sum]);
+        builder.add(Float64Array.of(key, group, bit, 1, sum, 0, 0, 0, sum));
+      }
+      return builder.build();
+    });
+    drainAtlas(atlases.reduce(addAtlases, NO_ATLAS), { add: (value) => cells.push(value) });
+    const ordered = [...expected].sort(([a], [b]) => a - b).flatMap(([, values]) => values);
+    expect(cells.filter((_, at) => at % 10 > 0)).toEqual(ordered);
+  });
+  fc.assert(property, { seed: 15, numRuns: 200 });
 });

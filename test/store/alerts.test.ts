@@ -9,7 +9,7 @@ import {
   saveLiveAnomalies,
   setVerdict,
 } from '../../store/postgres/anomalies.js';
-import { listDeliveries, saveWebhook } from '../../store/postgres/webhooks.js';
+import { claimDeliveries, listDeliveries, saveWebhook } from '../../store/postgres/webhooks.js';
 import { usePipelines } from '../support/pipeline.js';
 
 const newPipeline = usePipelines();
@@ -79,4 +79,42 @@ test('a listed anomaly is the same as one asked for by id, to the millisecond, i
   expect(expected[0].endTime).toBe('2024-01-10T06:05:00.250Z');
   for (const from of [minute(0), minute(-99_999)])
     expect(await listAnomalies(db, { from, to: minute(60) }, 10)).toEqual(expected);
+});
+
+test("a delivery is one sender's until its lease runs out", async () => {
+  const { db } = await newPipeline();
+  await saveWebhook(db, { url: 'http://127.0.0.1:1', secret: 's', format: 'json', name: 'all', filter: {} });
+  await announceAnomalies(db, [episode('a', '1', 0, 5), episode('b', '2', 0, 5)]);
+  const claimed = (await Promise.all([0, 1, 2].map(() => claimDeliveries(db, 10, 60)))).flat();
+  expect([claimed.length, await claimDeliveries(db, 10, 60)]).toEqual([2, []]);
+  expect((await claimDeliveries(db, 10, 0)).sort()).toEqual(claimed.sort());
+});
+
+test('the pages of a brief period, of a box and of both hold just the anomalies that are in them, strangest first', async () => {
+  const { db } = await newPipeline();
+  const all = Array.from({ length: 300 }, (_, at) => ({
+    ...episode(`id${at}`, String(at), 30 * at, 30 * at + [0, 20, 700, 4000][at % 4], 3 + ((at * 7) % 11)),
+    lon: -70 + (at % 5),
+  }));
+  await replaceAnomalies(db, '2024-01', all);
+  all.sort((a, b) => b.score - a.score || (a.id < b.id ? 1 : -1));
+  const periods = [
+    [1080, 2520],
+    [2520, 2521],
+    [3000, 6000],
+    [0, 9000],
+  ].map(([from, to]) => ({ from: minute(from), to: minute(to) }));
+  for (const { from, to } of [...periods, {}])
+    for (const bbox of [undefined, [-69.5, 40, -67.5, 41]]) {
+      const expected = all
+        .filter(({ startTime, endTime }) => !from || (startTime < to && endTime >= from))
+        .filter(({ lon }) => !bbox || (lon > bbox[0] && lon < bbox[2]));
+      const idsOf = (some) => some.map(({ id }) => id);
+      expect(expected.length).toBeGreaterThan(10);
+      expect(idsOf(await listAnomalies(db, { from, to, bbox }, 500))).toEqual(idsOf(expected));
+      expect(idsOf(await listAnomalies(db, { from, to, bbox }, 4, 5))).toEqual(idsOf(expected.slice(5, 9)));
+      expect(idsOf(await listAnomalies(db, { from, to, bbox, after: expected[3] }, 4))).toEqual(
+        idsOf(expected.slice(4, 8)),
+      );
+    }
 });

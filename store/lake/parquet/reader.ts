@@ -72,6 +72,12 @@ export class NarrowGroup {
     return (Number(max_value) + slack) / unit >= least && (Number(min_value) - slack) / unit <= Number(most);
   }
 
+  /** The least and the greatest of a column of whole numbers. */
+  boundsOf(name: string): [number, number] {
+    const { min_value, max_value } = this.columnOf(name)?.meta.statistics ?? {};
+    return [Number(min_value), Number(max_value)];
+  }
+
   hasNulls(name: string): boolean {
     return this.columnOf(name)?.meta.statistics?.null_count !== 0n;
   }

@@ -1,6 +1,6 @@
 /** Writes columns that are in memory as one compact Parquet file. `scan` gives them their declared types again. */
 
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import type { ColumnChunk, RowGroup, SchemaElement } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer';
@@ -27,19 +27,18 @@ export class ParquetWriter {
   private readonly out = new ByteWriter();
   private readonly page = new ByteWriter();
   private readonly groups: RowGroup[] = [];
-  private readonly file: number;
   private readonly unpacked = new Set<string>();
   private schema?: SchemaElement[];
   private rows = 0;
 
   /** `precisions` are the least for each column, and are raised to what a group needs. */
   constructor(
-    path: string,
+    private readonly path: string,
     private readonly types: Record<string, string>,
     private readonly precisions: Record<string, Precision> = {},
     private readonly isInterim = false,
   ) {
-    this.file = openSync(path, 'w');
+    writeFileSync(path, '');
     this.out.appendUint32(MAGIC);
   }
 
@@ -80,7 +79,6 @@ export class ParquetWriter {
     });
     out.appendUint32(MAGIC);
     this.flush();
-    closeSync(this.file);
   }
 
   /** Undefined if that is not worthwhile. */
@@ -93,15 +91,10 @@ export class ParquetWriter {
     return undefined;
   }
 
+  /** The file is not held open, so a job that fails need not close it. */
   private flush(): void {
-    const { out, file } = this;
-    try {
-      for (let done = 0; done < out.index; ) done += writeSync(file, out.getBytes(), done);
-    } catch (error) {
-      closeSync(file);
-      throw error;
-    }
-    out.index = 0;
+    appendFileSync(this.path, this.out.getBytes());
+    this.out.index = 0;
   }
 }
 
@@ -124,7 +117,7 @@ export function writeParquet(
   }
 }
 
-const gzip = (bytes: Uint8Array): Uint8Array => gzipSync(bytes, { level: 1, chunkSize: bytes.length + 1024 });
+const gzip = (bytes: Uint8Array): Uint8Array => gzipSync(bytes, { level: 2, chunkSize: bytes.length + 1024 });
 
 function writeChunk(
   out: ByteWriter,

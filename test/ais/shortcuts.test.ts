@@ -1,0 +1,70 @@
+/** Each quick way to an answer gives what the plain way does. */
+
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Basins } from '../../ais/detection/basins.js';
+import { cosineOf, metresBetween, RADIANS, sineOf, wrapDegrees } from '../../ais/geodesy.js';
+import { PointIndex } from '../../ais/point-index.js';
+import { orderOf } from '../../ais/report-columns.js';
+import { quantile, quantileOfSorted } from '../../ais/statistics.js';
+import { seededRandom } from '../../models/random.js';
+
+const RUNS = { seed: 15, numRuns: 300 };
+
+test('a quantile by selection is that of the sorted values', () => {
+  const values = fc.array(fc.oneof(fc.nat(5), fc.nat(1e6)), { maxLength: 300, size: 'max' });
+  const property = fc.property(values, fc.constantFrom(0, 0.1, 0.5, 0.9, 1), (some, share) => {
+    expect(quantile(some, share)).toBe(quantileOfSorted(Float64Array.from(some).sort(), share));
+  });
+  fc.assert(property, RUNS);
+});
+
+test('the radix sort orders keys of any size, and keeps the order of equal ones', () => {
+  const keys = fc.array(fc.oneof(fc.nat(3), fc.nat(2 ** 24), fc.maxSafeNat()), { maxLength: 200, size: 'max' });
+  const property = fc.property(keys, (some) => {
+    expect([...orderOf(Float64Array.from(some))]).toEqual([...some.keys()].sort((a, b) => some[a] - some[b]));
+  });
+  fc.assert(property, RUNS);
+});
+
+test('sines and cosines that are looked up are the computed ones', () => {
+  for (const degrees of [0, 0.1, 27.3, 27.35, 359.9, 360, -0.04, -90, 1e12, Number.NaN])
+    expect([sineOf(degrees), cosineOf(degrees)]).toEqual([Math.sin(degrees * RADIANS), Math.cos(degrees * RADIANS)]);
+});
+
+test.each([
+  [40, -70],
+  [68, 179.9],
+])('whether a point is near does not depend on what was asked before, around %d, %d', (lat, lon) => {
+  const random = seededRandom(15);
+  const near = (place, degrees) => ({
+    lat: place.lat + degrees * (random() - 0.5),
+    lon: wrapDegrees(place.lon + degrees * (random() - 0.5)),
+  });
+  const points = Array.from({ length: 25 }, () => near({ lat, lon }, 1.5));
+  const [index, answers] = [new PointIndex(points), []];
+  for (let step = 0, place = { lat, lon }; step < 20_000; step++) {
+    place = step % 500 === 0 ? near({ lat, lon }, 3) : near(place, 0.01);
+    const metres = [600, 3000, 10_000, 20_000, 50_000][Math.floor(5 * random())];
+    answers.push([index.hasAny(place, metres), points.some((point) => metresBetween(place, point) <= metres)]);
+  }
+  expect(answers.filter(([quick, plain]) => quick !== plain)).toEqual([]);
+  expect(new Set(answers.map(([quick]) => quick)).size).toBe(2);
+});
+
+test('vessels that came within reach of each other are in one basin, also over the date line and near a pole', () => {
+  const random = seededRandom(15);
+  const places = [0, 45, 69.9, 84].flatMap((lat) =>
+    Array.from({ length: 150 }, () => ({ lat: lat + 8 * (random() - 0.5), lon: wrapDegrees(176 + 8 * random()) })),
+  );
+  const basins = new Basins(30_000);
+  for (const [key, { lat, lon }] of places.entries()) basins.add(key, lat, lon);
+  basins.add(1000, 10, 10);
+  const numbers = basins.numbered();
+  const pairs = places.flatMap((place, key) =>
+    places.flatMap((other, at) => (at < key && metresBetween(place, other) <= 30_000 ? [[key, at]] : [])),
+  );
+  expect(pairs.length).toBeGreaterThan(100);
+  expect(pairs.filter(([key, other]) => numbers.get(key) !== numbers.get(other))).toEqual([]);
+  expect([...numbers.values()].filter((basin) => basin === numbers.get(1000))).toHaveLength(1);
+});

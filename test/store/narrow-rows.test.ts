@@ -1,0 +1,73 @@
+/** Reading a narrow file directly gives what DuckDB gives. */
+
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { MEASURES } from '../../ais/report-columns.js';
+import { ColumnFile } from '../../store/lake/column-file.js';
+import { Duck } from '../../store/lake/duck.js';
+import { readRows } from '../../store/lake/narrow-rows.js';
+import { bestKnownParticulars, scan } from '../../store/lake/sql.js';
+import { readVessels, vesselsIn } from '../../store/lake/vessels.js';
+import { tablePaths } from '../../store/store.js';
+import { folderWith, hourText } from '../support/files.js';
+import { usePipelines } from '../support/pipeline.js';
+import { at } from '../support/tracks.js';
+
+const newPipeline = usePipelines();
+
+test("some vessels' reports of some minutes are the same from a narrow file as from a plain one", async () => {
+  const pipeline = await newPipeline();
+  await pipeline.ingest(folderWith({ 'hour.csv': hourText() }));
+  await pipeline.refresh('curated');
+  const described = ['vessel_key', 'vessel_name', 'imo', 'nav_status', 'draught_m', 'eta'];
+  const selection = {
+    numbers: MEASURES,
+    described,
+    range: { column: 'vessel_key', least: 367_000_140, most: 367_700_000 },
+    period: { start: at('2020-06-30T00:10:00Z'), end: at('2020-06-30T00:40:00Z') },
+  };
+  const [narrow, plain] = [await tablePaths(pipeline, 'curated'), join(folderWith(), 'plain.parquet')];
+  const rowsOf = (paths) =>
+    Duck.use(async (duck) => {
+      const { numbers, described: places, descriptions } = await readRows(duck, 'curated', paths, selection);
+      const labels = descriptions.map((each) =>
+        described.map((name) => (name === 'draught_m' ? Number(each[name]) : each[name])),
+      );
+      return Array.from(places, (place, row) => [...labels[place], ...MEASURES.map((name) => numbers[name][row])]);
+    });
+  await Duck.use((duck) => duck.write('curated', `FROM ${scan('curated', narrow)}`, plain));
+  const expected = await rowsOf([plain]);
+  expect(expected.length).toBeGreaterThan(1000);
+  expect(await rowsOf(narrow)).toEqual(expected);
+});
+
+test("a vessel's class, length and name are elected alike for kernels and in SQL", () =>
+  Duck.use(async (duck) => {
+    const either = (...values) => fc.constantFrom(null, ...values);
+    const row = fc.tuple(
+      fc.nat(3),
+      either('ANNA', 'BO', 'NET 1'),
+      either(30, 70, 80),
+      either(9, 120, 80.5),
+      fc.nat(2),
+      fc.nat(2),
+    );
+    const property = fc.asyncProperty(fc.array(row, { minLength: 1, maxLength: 20, size: 'max' }), async (rows) => {
+      const folder = folderWith();
+      const file = new ColumnFile('vessel_days', join(folder, 'days.parquet'), [
+        'vessel_key',
+        'vessel_type',
+        'length_m',
+      ]);
+      for (const [key, name, type, length, reports, last] of rows) {
+        for (const label of [key, String(key), name, null, null, type, length]) file.addLabel(label);
+        file.addAll([0, 0, reports, 0, last, 0, 0, 0, 0, 0, 0]);
+      }
+      file.close();
+      const paths = [join(folder, 'days-000000.parquet')];
+      const expected = await vesselsIn(duck, bestKnownParticulars(scan('vessel_days', paths)));
+      expect([...expected.keys()].map(await readVessels(duck, paths))).toEqual([...expected.values()]);
+    });
+    await fc.assert(property, { seed: 15, numRuns: 25, endOnFailure: true });
+  }));
