@@ -20,6 +20,9 @@ import { withPorts } from './ports.js';
 /** Kernels write a fragment's kind as its index. */
 const KIND_NAME = `[${FRAGMENT_KINDS.map(literal)}][kind::INTEGER + 1]`;
 
+/** DuckDB cannot spill lists to disk, so fragments are joined for some vessels at a time. */
+const FRAGMENTS_AT_ONCE = 400_000;
+
 const byKind = (value: (kind: FragmentKind) => number): string =>
   `CASE kind ${FRAGMENT_KINDS.map((kind) => `WHEN '${kind}' THEN ${value(kind)}`).join(' ')} END`;
 
@@ -35,28 +38,39 @@ export async function stitch(
   vertices.close();
 
   const silence = byKind((kind) => maxSilence(kind, settings));
-  const openStart = month
-    ? `arg_min(open_start, start_time) AND ${seconds('min(start_time)')} - ${silence} < ${month.start}`
-    : false;
-  const openEnd = month
-    ? `arg_max(open_end, start_time) AND ${seconds('max(end_time)')} + ${silence} >= ${month.end}`
-    : false;
-  // Distances are summed as whole millimetres, since a sum of doubles depends on the order of its terms.
+  const reachesOut = (open: 'open_start' | 'open_end'): string =>
+    !month
+      ? 'false'
+      : `${open} AND ${open === 'open_start' ? `${seconds('start_time')} - ${silence} < ${month.start}` : `${seconds('end_time')} + ${silence} >= ${month.end}`}`;
+  // Most fragments are whole as they are.
   await duck.run(`
     CREATE TABLE chains AS
-    SELECT vessel_key, mmsi, kind, min(start_time) AS start_time, max(end_time) AS end_time,
-           arg_min(start_lat, start_time) AS start_lat, arg_min(start_lon, start_time) AS start_lon,
-           arg_max(end_lat, start_time) AS end_lat, arg_max(end_lon, start_time) AS end_lon,
-           arg_min(lat, start_time) AS lat, arg_min(lon, start_time) AS lon,
-           ${openStart} AS open_start, ${openEnd} AS open_end, sum(reports) AS reports,
-           sum(round(1000 * (metres + coalesce(bridge_metres, 0)))::BIGINT) / 1000 AS metres,
-           list_sort(flatten(list(piece_starts))) AS piece_starts
-    FROM ${fragments} LEFT JOIN (
-      SELECT vessel_key::BIGINT AS vessel_key, ${KIND_NAME} AS kind, ${timestamp('start_time')} AS start_time,
-             ${timestamp('chain_start')} AS chain_start, bridge_metres
-      FROM links
-    ) USING (vessel_key, kind, start_time)
-    GROUP BY vessel_key, mmsi, kind, coalesce(chain_start, start_time)`);
+    SELECT vessel_key, mmsi, kind, start_time, end_time, start_lat, start_lon, end_lat, end_lon, lat, lon, open_start, open_end,
+           reports, round(1000 * metres)::BIGINT / 1000 AS metres, piece_starts
+    FROM ${fragments} WHERE NOT (open_start OR open_end)`);
+  const open = `(FROM ${fragments} WHERE open_start OR open_end)`;
+  const parts = Math.ceil(
+    (await duck.row<{ count: number }>(`SELECT count(*) AS count FROM ${open}`)).count / FRAGMENTS_AT_ONCE,
+  );
+  // Distances are summed as whole millimetres, since a sum of doubles depends on the order of its terms.
+  for (let part = 0; part < parts; part++) {
+    await duck.run(`
+      INSERT INTO chains BY NAME
+      SELECT * REPLACE (${reachesOut('open_start')} AS open_start, ${reachesOut('open_end')} AS open_end) FROM (
+        SELECT vessel_key, mmsi, kind, min(start_time) AS start_time, max(end_time) AS end_time,
+               arg_min(start_lat, start_time) AS start_lat, arg_min(start_lon, start_time) AS start_lon,
+               arg_max(end_lat, start_time) AS end_lat, arg_max(end_lon, start_time) AS end_lon,
+               arg_min(lat, start_time) AS lat, arg_min(lon, start_time) AS lon,
+               arg_min(open_start, start_time) AS open_start, arg_max(open_end, start_time) AS open_end, sum(reports) AS reports,
+               sum(round(1000 * (metres + coalesce(bridge_metres, 0)))::BIGINT) / 1000 AS metres,
+               list_sort(flatten(list(piece_starts))) AS piece_starts
+        FROM (FROM ${open} WHERE hash(vessel_key) % ${parts} = ${part}) LEFT JOIN (
+          SELECT vessel_key::BIGINT AS vessel_key, ${KIND_NAME} AS kind, ${timestamp('start_time')} AS start_time,
+                 ${timestamp('chain_start')} AS chain_start, bridge_metres
+          FROM links
+        ) USING (vessel_key, kind, start_time)
+        GROUP BY vessel_key, mmsi, kind, coalesce(chain_start, start_time))`);
+  }
 
   if (month) {
     await duck.write(
