@@ -7,7 +7,7 @@ import { autoencoder } from './autoencoder/stage.js';
 import { curated } from './curated/stage.js';
 import { download } from './download/stage.js';
 import { drift } from './drift/stage.js';
-import type { RunRequest } from './engine/run-types.js';
+import { isOfFeed, type RunRequest } from './engine/run-types.js';
 import type { Action, Stage } from './engine/stage.js';
 import { events } from './events/stage.js';
 import { inbound } from './inbound/stage.js';
@@ -20,6 +20,7 @@ import { passages } from './passages/stage.js';
 import { pastVoyages } from './past-voyages/stage.js';
 import { pieces } from './pieces/stage.js';
 import { raw } from './raw/stage.js';
+import { repair } from './repair/stage.js';
 import { routes } from './routes/stage.js';
 import { sample } from './sample/stage.js';
 import { scores } from './scores/stage.js';
@@ -33,6 +34,7 @@ import { visits } from './visits/stage.js';
 /** A phase ends for all months before any that needs it begins. workflows/backfill.ts says which those are. */
 const PHASES = {
   read: { download, raw },
+  repair: { repair },
   curate: { curated, 'month-vessels': monthVessels },
   fleet: { vessels },
   survey: { pieces, marts, atlas, 'month-atlas': monthAtlas },
@@ -54,8 +56,10 @@ type AnyStage = Stage<unknown, unknown, unknown>;
 export const STAGES: Record<StageName, AnyStage | Action> = Object.assign({}, ...Object.values(PHASES));
 
 /** What a run is told at its start. It stays in the run's history, so a stage can be added while runs are under way. */
-export function stagesByPhase({ train }: RunRequest): Record<Phase, StageName[]> {
-  const isWanted = (name: StageName): boolean => train || !stageNamed(name).isForTraining;
+export function stagesByPhase(request: RunRequest): Record<Phase, StageName[]> {
+  // A feed runs every minute, and mends only the files that it needs.
+  const isWanted = (name: StageName): boolean =>
+    name === 'repair' ? !isOfFeed(request) : request.train || !stageNamed(name).isForTraining;
   const phases = Object.entries(PHASES).map(([phase, stages]) => [
     phase,
     (Object.keys(stages) as StageName[]).filter(isWanted),

@@ -1,4 +1,4 @@
-/** Ship types and navigational statuses of ITU-R M.1371, and NOAA's own types. */
+/** Ship types and navigational statuses of ITU-R M.1371-6, and NOAA's own types. */
 
 export const VESSEL_CLASSES = [
   'unspecified',
@@ -22,10 +22,29 @@ export interface VesselType {
 
 type TypeRange = [first: number, last: number, name: string, vesselClass: VesselClass];
 
+/** A later range overrides an earlier one. */
 const TYPE_RANGES: TypeRange[] = [
   [0, 0, 'Not available', 'unspecified'],
   [1, 19, 'Reserved', 'other'],
+  [1, 1, 'Research', 'service'],
+  [2, 2, 'Training', 'service'],
+  [3, 3, 'Government', 'service'],
+  [4, 4, 'Icebreaker', 'service'],
+  [5, 5, 'Buoy tender', 'service'],
+  [6, 6, 'Cable layer', 'service'],
+  [7, 7, 'Pipe layer', 'service'],
+  [9, 9, 'Special purpose', 'service'],
+  [11, 11, 'Floating production and storage', 'other'],
+  [12, 12, 'Fish factory', 'fishing'],
+  [13, 13, 'Fish farm support', 'service'],
+  [14, 14, 'Offshore support', 'service'],
+  [17, 17, 'Construction', 'service'],
+  [18, 18, 'Crew boat', 'service'],
+  [19, 19, 'Support', 'service'],
   [20, 29, 'Wing in ground', 'wing-in-ground'],
+  // The United States Coast Guard tells towing vessels to use these and 57. Hardly any craft flies in ground effect.
+  [21, 21, 'Towing, ahead or alongside', 'tug/tow'],
+  [22, 22, 'Towing barges, ahead or alongside', 'tug/tow'],
   [30, 30, 'Fishing', 'fishing'],
   [31, 31, 'Towing', 'tug/tow'],
   [32, 32, 'Towing, long or wide', 'tug/tow'],
@@ -34,7 +53,8 @@ const TYPE_RANGES: TypeRange[] = [
   [35, 35, 'Military', 'service'],
   [36, 36, 'Sailing', 'leisure'],
   [37, 37, 'Pleasure craft', 'leisure'],
-  [38, 39, 'Reserved', 'other'],
+  [38, 38, 'Trawler', 'fishing'],
+  [39, 39, 'Patrol', 'service'],
   [40, 49, 'High-speed craft', 'high-speed craft'],
   [50, 50, 'Pilot', 'service'],
   [51, 51, 'Search and rescue', 'service'],
@@ -42,7 +62,8 @@ const TYPE_RANGES: TypeRange[] = [
   [53, 53, 'Port tender', 'service'],
   [54, 54, 'Anti-pollution', 'service'],
   [55, 55, 'Law enforcement', 'service'],
-  [56, 57, 'Local vessel', 'other'],
+  [56, 56, 'Local vessel', 'other'],
+  [57, 57, 'Towing, sized with its tow', 'tug/tow'],
   [58, 58, 'Medical transport', 'service'],
   [59, 59, 'Not party to conflict', 'service'],
   [60, 69, 'Passenger', 'passenger'],
@@ -51,7 +72,7 @@ const TYPE_RANGES: TypeRange[] = [
   [90, 99, 'Other', 'other'],
   [100, 199, 'Regional use', 'other'],
   [200, 255, 'Reserved', 'other'],
-  // NOAA's; the later ranges override this first one.
+  // NOAA's.
   [1001, 1025, 'Other', 'other'],
   [1001, 1002, 'Fishing', 'fishing'],
   [1003, 1004, 'Cargo', 'cargo'],
@@ -73,6 +94,10 @@ export const VESSEL_TYPES: ReadonlyMap<number, VesselType> = new Map(
 
 /** Other sources' words for a type, beside the names above. Most are the Danish Maritime Authority's. */
 const TYPE_SYNONYMS = {
+  Reserved: 8,
+  'Cargo ship - All': 70,
+  'Tanker - All': 80,
+  'Passenger ship - All': 60,
   WIG: 20,
   'Towing long/wide': 32,
   Pleasure: 37,
@@ -137,6 +162,8 @@ export const NAV_STATUS_NAMES = [
 
 const STATUS_SYNONYMS = {
   'Under way': 0,
+  Motoring: 0,
+  Sailing: 8,
   Anchored: 1,
   'Restricted maneuverability': 3,
   'Restricted manoeuverability': 3,
@@ -163,7 +190,10 @@ export const UNKNOWN_STATUS = -1;
 /** Transmitters that are not vessels, by how their MMSI starts. They get no trajectories. */
 export const STATION_PREFIXES = { '00': 'base station', '99': 'aid to navigation', '111': 'aircraft' } as const;
 
-/** The same, as the Danish "Type of mobile" says it, whatever the MMSI. */
+/** Rescue transmitters, man-overboard devices and EPIRBs. They do get trajectories, since where one drifts matters. */
+export const BEACON_PREFIXES = ['970', '972', '974'];
+
+/** Stations as the Danish "Type of mobile" names them, whatever the MMSI. */
 export const STATION_TRANSCEIVERS = {
   'BASE STATION': 'base station',
   ATON: 'aid to navigation',

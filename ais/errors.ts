@@ -31,3 +31,11 @@ export function unlessMissing(error: unknown): undefined {
 
 /** The file holds no AIS reports. In a folder, that is no failure. */
 export class NotAisError extends InputError {}
+
+/** The file is cut short or garbled, so a fresh copy may do. */
+export class CorruptFileError extends InputError {
+  override name = 'CorruptFileError';
+}
+
+export const isDiskFull = (error: unknown): boolean =>
+  /ENOSPC|EDQUOT|No space left on device|quota exceeded/i.test(causeText(error));

@@ -20,16 +20,16 @@ export const REPORT_FIELDS = {
   cog: { raw: 'DOUBLE', headers: 'cog courseoverground course cogdeg cogdegrees' },
   heading: { raw: 'DOUBLE', curated: 'SMALLINT', api: 'heading', headers: 'heading trueheading hdg' },
   vessel_name: { raw: 'VARCHAR', api: 'vesselName', headers: 'vesselname shipname name' },
-  imo: { raw: 'VARCHAR', api: 'imo', headers: 'imo imonumber imono' },
+  imo: { raw: 'VARCHAR', api: 'imo', headers: 'imo imonumber imono imonum' },
   call_sign: { raw: 'VARCHAR', api: 'callSign', headers: 'callsign' },
-  vessel_type: { raw: 'VARCHAR', curated: 'SMALLINT', api: 'vesselType', headers: 'vesseltypecode shiptypecode vesseltype shiptype shipandcargotype' },
+  vessel_type: { raw: 'VARCHAR', curated: 'SMALLINT', api: 'vesselType', headers: 'vesseltypecode shiptypecode vesseltype shiptype shipandcargotype typeofshipandcargo typeandcargo aistype aisshiptype' },
   nav_status: { raw: 'VARCHAR', curated: 'TINYINT', api: 'navStatus', headers: 'navstatuscode navigationalstatus navigationstatus navstatus navstat status' },
   length_m: { raw: 'DOUBLE', api: 'lengthM', headers: 'length lengthm loa vessellength shiplength' },
   width_m: { raw: 'DOUBLE', api: 'widthM', headers: 'width widthm beam breadth' },
-  draught_m: { raw: 'DOUBLE', api: 'draughtM', headers: 'draft draught draughtm draftm' },
+  draught_m: { raw: 'DOUBLE', api: 'draughtM', headers: 'draft draught draughtm draftm maximumstaticdraught maxdraught' },
   cargo: { raw: 'VARCHAR', curated: 'SMALLINT', headers: 'cargo' },
   transceiver: { raw: 'VARCHAR', headers: 'transceiverclass transcieverclass transceiver typeofmobile aisclass' },
-  destination: { raw: 'VARCHAR', api: 'destination', headers: 'destination' },
+  destination: { raw: 'VARCHAR', api: 'destination', headers: 'destination dest' },
 } as const satisfies Record<string, ReportField>;
 
 type Fields = typeof REPORT_FIELDS;

@@ -1,8 +1,9 @@
 /** Starts a run, shows its progress, and reports how it ended. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeDays, describeRange } from '../ais/calendar.js';
+import { type Day, describeDays, describeRange, monthOf } from '../ais/calendar.js';
 import { InputError, messageOf } from '../ais/errors.js';
+import { DEFAULT_SEED } from '../ais/seed.js';
 import type { TemporalRuns } from '../infra/runs.js';
 import type { Stack } from '../infra/stack.js';
 import type { StageProgress } from '../store/postgres/runs.js';
@@ -28,6 +29,11 @@ function progressDisplay(): (stages?: StageProgress[]) => void {
   const announced = new Set<string>();
   return (stages) => {
     const busy = stages?.find(({ pending }) => pending > 0);
+    for (const { stage, retrying } of stages ?? []) {
+      if (!retrying || announced.has(retrying)) continue;
+      announced.add(retrying);
+      say(`${process.stderr.isTTY ? '\n' : ''}Trying again: ${stage} ${retrying}`);
+    }
     if (process.stderr.isTTY && !stages) process.stderr.write('\r\x1b[K');
     if (!busy) return;
     const done = busy.steps - busy.pending;
@@ -158,4 +164,18 @@ export async function updateLake(
   const ended = await follow(stack, await (await openRuns(stack)).start(workflow, request, change), stop);
   for (const note of ended.summary?.notes ?? []) say(`Note: ${note}`);
   requireCompleted(ended);
+}
+
+/** Brings the lake up to date after raw rows of these days were taken out. Each month keeps its model. */
+export async function redoDays(stack: Stack, stop: AbortSignal, days: Day[]): Promise<void> {
+  const months = days.map(monthOf).sort();
+  if (months.length === 0) return;
+  const request = {
+    from: months[0],
+    to: months[months.length - 1],
+    train: false,
+    seed: DEFAULT_SEED,
+    onlyChanges: true,
+  };
+  requireCompleted(await follow(stack, await (await openRuns(stack)).start('backfill', request, Date.now()), stop));
 }

@@ -12,13 +12,13 @@ const program = new Command('wakeline')
 
 const GROUPS = {
   'Get started:': ['demo', 'up'],
-  'Load data:': ['inspect', 'backfill', 'status', 'cancel', 'sources', 'schedule'],
+  'Load data:': ['inspect', 'backfill', 'status', 'cancel', 'unload', 'sources', 'schedule'],
   'Find anomalies:': ['anomalies', 'zones', 'settings'],
   'Follow a live feed:': ['live', 'replay', 'alerts'],
   'Predict arrivals:': ['ports', 'predict', 'routes'],
   'Query and export:': ['sql', 'report', 'export', 'files'],
   'Manage models:': ['models', 'train', 'score', 'evaluate'],
-  'Run a server:': ['serve', 'worker', 'keys', 'doctor', 'clean', 'backup', 'restore'],
+  'Run a server:': ['serve', 'worker', 'keys', 'doctor', 'repair', 'clean', 'backup', 'restore'],
 };
 // Loading only the command that is asked for halves the time to start.
 const asked = Object.values(GROUPS)

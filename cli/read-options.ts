@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { parseColumnChoices } from '../sources/layout/fields.js';
+import { parseColumnChoices, parseUnitChoices } from '../sources/layout/fields.js';
 import { checkTimeFormat, checkTimezone, TIME_FORMATS } from '../sources/layout/times.js';
 import type { ReadOptions } from '../sources/options.js';
 import { parsedBy } from './options.js';
@@ -15,6 +15,11 @@ export function withReadOptions(command: Command): Command {
       parsedBy(parseColumnChoices),
     )
     .option(
+      '--units <field=unit,…>',
+      'of numbers whose header does not say, like sog=km/h,draught=ft',
+      parsedBy(parseUnitChoices),
+    )
+    .option(
       '--time-format <format>',
       `${TIME_FORMATS.join(', ')}, or a pattern like "%d/%m/%Y %H:%M"`,
       parsedBy(checkTimeFormat),
@@ -27,8 +32,9 @@ export function withReadOptions(command: Command): Command {
     .addOption(new Option('--ids <kind>', '"opaque" keeps anonymised ids as given').choices(['mmsi', 'opaque']));
 }
 
-export const readOptionsOf = ({ columns, timeFormat, timezone, ids }: ReadFlags): ReadOptions => ({
+export const readOptionsOf = ({ columns, units, timeFormat, timezone, ids }: ReadFlags): ReadOptions => ({
   columns,
+  units,
   timeFormat,
   timezone,
   ids,

@@ -1,16 +1,21 @@
 /** A backup is a folder: the tables at one moment, the lake's files that they list, and the schedules. */
 
-import { copyFile, mkdir, readdir, rm } from 'node:fs/promises';
+import { createWriteStream } from 'node:fs';
+import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { inScratchFolder } from '../activities/engine/job.js';
 import { isoTime } from '../ais/calendar.js';
 import { InputError, requireFormat } from '../ais/errors.js';
+import { DamagedFileError, findDamage, unlessGone } from '../store/damage.js';
+import { chunksOf, type Digest, faultOf, measure } from '../store/lake/checksum.js';
 import { FolderLake, type Lake, putText } from '../store/lake/lake.js';
 import { MARK_PATTERN, markName } from '../store/lake-mark.js';
 import { listedFiles } from '../store/postgres/catalogue.js';
 import { openDatabase } from '../store/postgres/database.js';
 import { type Dump, dumpTables, filledTables, inSnapshot, loadTables } from '../store/postgres/dump.js';
+import { lakeFilesNamed } from '../store/postgres/lake-files.js';
 import { type ScheduleStatus, Schedules } from './schedules.js';
 import type { Stack } from './stack.js';
 
@@ -26,6 +31,8 @@ interface Manifest {
   dump: Dump;
   /** The size of each. */
   files: Record<string, number>;
+  /** Release 0.1.0 wrote none. */
+  checksums?: Record<string, number>;
   schedules: ScheduleStatus[];
 }
 
@@ -49,31 +56,72 @@ async function readManifest(folder: string): Promise<Manifest | undefined> {
   return manifest;
 }
 
-/** Files never change, so one that has the right size is not copied again. Returns how many were. */
+async function requireManifest(folder: string): Promise<Manifest> {
+  const manifest = await readManifest(folder);
+  if (!manifest)
+    throw new InputError(`${folder} holds no finished backup. Name a folder that "wakeline backup" wrote.`);
+  return manifest;
+}
+
+type Contents = Pick<Manifest, 'files' | 'checksums'>;
+
+const digestIn = ({ files, checksums }: Contents, name: string): Partial<Digest> => ({
+  bytes: files[name],
+  checksum: checksums?.[name],
+});
+
+const faultIn = async (lake: Lake, name: string, expected?: Partial<Digest>): Promise<string | undefined> =>
+  faultOf(name, await measure(lake.read(name)).catch(unlessGone), expected);
+
+/** A damaged file never takes the place of another. */
+function copyFile(from: Lake, to: Lake, name: string, expected: Partial<Digest>, scratchFolder: string): Promise<void> {
+  return inScratchFolder({ scratchFolder }, async (scratch) => {
+    const path = join(scratch, 'copy');
+    await pipeline(from.read(name), createWriteStream(path));
+    const fault = faultOf(name, await measure(chunksOf(path)), expected);
+    if (fault) throw new DamagedFileError(name, from, fault);
+    await to.put(path, name);
+  });
+}
+
+/** Copies those of which `to` has no sound copy yet, and returns how many. */
 async function copyFiles(
   from: Lake,
   to: Lake,
-  files: Manifest['files'],
+  contents: Contents,
   scratchFolder: string,
   stop: AbortSignal,
 ): Promise<number> {
-  const present = await to.sizes();
-  const wanted = Object.keys(files).filter((name) => present.get(name) !== files[name] || MARK_PATTERN.test(name));
-  for (const name of wanted) {
+  let copied = 0;
+  for (const name of Object.keys(contents.files)) {
     stop.throwIfAborted();
-    await inScratchFolder({ scratchFolder }, async (scratch) => {
-      const source = MARK_PATTERN.test(name) ? undefined : await from.holdingIn(scratch).localPath(name);
-      if (source === undefined) return putText(to, name, (await from.readText(name)) ?? '', scratch);
-      await copyFile(source, join(scratch, 'copy'));
-      await to.put(join(scratch, 'copy'), name);
-    });
+    if (MARK_PATTERN.test(name)) await putText(to, name, (await from.readText(name)) ?? '', scratchFolder);
+    else if (await faultIn(to, name, digestIn(contents, name)))
+      await copyFile(from, to, name, digestIn(contents, name), scratchFolder);
+    else continue;
+    copied++;
   }
-  return wanted.length;
+  return copied;
+}
+
+/** Where neither has a checksum from when it was written, nothing tells which of two that differ is the sound one. */
+async function requireAgreement(saved: Lake, earlier: Contents, now: Contents): Promise<void> {
+  for (const name of Object.keys(earlier.files).filter((each) => now.checksums?.[each] !== undefined)) {
+    const isInDoubt = (earlier.checksums?.[name] ?? Number.NaN) !== now.checksums?.[name];
+    if (
+      isInDoubt &&
+      !(await faultIn(saved, name, digestIn(earlier, name))) &&
+      (await faultIn(saved, name, digestIn(now, name)))
+    )
+      throw new InputError(
+        `${saved.locationOf(name)} differs from the lake's file, and may be the sound one. It was left as it is. Back up into another folder.`,
+      );
+  }
 }
 
 /** Runs may go on meanwhile. An earlier backup in the folder stays whole until this one is. */
 export async function backUp(stack: Stack, folder: string, stop: AbortSignal): Promise<Copied> {
-  const { lake, installationId } = await stack.store();
+  const { db, lake, installationId } = await stack.store();
   const { scratchFolder } = stack.home;
   await mkdir(folder, { recursive: true, mode: 0o700 });
   const earlier = await readManifest(folder);
@@ -88,14 +136,34 @@ export async function backUp(stack: Stack, folder: string, stop: AbortSignal): P
     await stack.databaseUrl(),
     async (client) => [await listedFiles(drizzle(client)), await dumpTables(client, join(folder, dumpFolder))] as const,
   );
-  const sizes = await lake.sizes();
-  const lost = names.find((name) => !sizes.has(name));
-  if (lost) throw new InputError(`The lake has lost ${lost}, so no backup was made. "wakeline doctor" tells more.`);
-  const files = Object.fromEntries([...names, markName(installationId)].map((name) => [name, sizes.get(name) ?? 0]));
+  const refuse = (error: unknown): never => {
+    if (!(error instanceof DamagedFileError)) throw error;
+    throw new InputError(
+      `${error.message}, so no backup was made, and any earlier one stays whole. Run "wakeline repair".`,
+    );
+  };
+  (await findDamage({ db, lake }, names, { isQuick: true, signal: stop })).forEach(refuse);
+  const digests = [...(await lakeFilesNamed(db, names)).values()];
+  const mark = markName(installationId);
+  const files = {
+    ...Object.fromEntries(digests.map(({ name, bytes }) => [name, bytes])),
+    [mark]: Buffer.byteLength((await lake.readText(mark)) ?? ''),
+  };
+  const checksums = Object.fromEntries(digests.map(({ name, checksum }) => [name, checksum]));
   const saved = new FolderLake(join(folder, 'lake'));
-  const copied = await copyFiles(lake, saved, files, scratchFolder, stop);
+  if (earlier) await requireAgreement(saved, earlier, { files, checksums });
+  const copied = await copyFiles(lake, saved, { files, checksums }, scratchFolder, stop).catch(refuse);
   const schedules = await new Schedules(await stack.temporal()).list();
-  const manifest: Manifest = { format: BACKUP_FORMAT, installationId, takenAt, dumpFolder, dump, files, schedules };
+  const manifest: Manifest = {
+    format: BACKUP_FORMAT,
+    installationId,
+    takenAt,
+    dumpFolder,
+    dump,
+    files,
+    checksums,
+    schedules,
+  };
   await putText(new FolderLake(folder), MANIFEST, JSON.stringify(manifest), scratchFolder);
 
   for (const name of Object.keys(earlier?.files ?? {})) if (!(name in files)) await saved.remove(name);
@@ -106,15 +174,14 @@ export async function backUp(stack: Stack, folder: string, stop: AbortSignal): P
 
 /** Into an empty installation, which becomes the one that was backed up. The tables appear whole or not at all. */
 export async function restore(stack: Stack, folder: string, stop: AbortSignal): Promise<Copied> {
-  const manifest = await readManifest(folder);
-  if (!manifest)
-    throw new InputError(`${folder} holds no finished backup. Name a folder that "wakeline backup" wrote.`);
+  const manifest = await requireManifest(folder);
   const { takenAt, files, dump, dumpFolder } = manifest;
   const saved = new FolderLake(join(folder, 'lake'));
-  const sizes = await saved.sizes();
-  const damaged = Object.keys(files).find((name) => sizes.get(name) !== files[name]);
-  if (damaged)
-    throw new InputError(`The backup's ${damaged} is missing or cut short. Nothing was restored; use another backup.`);
+  for (const name of Object.keys(files)) {
+    stop.throwIfAborted();
+    const fault = await faultIn(saved, name, digestIn(manifest, name));
+    if (fault) throw new InputError(`The backup's ${name} ${fault}. Nothing was restored; use another backup.`);
+  }
   if (stack.home.visitors().length > 1)
     throw new InputError('Other commands are running in this home. Stop them first.');
 
@@ -127,7 +194,7 @@ export async function restore(stack: Stack, folder: string, stop: AbortSignal): 
         `This installation is not empty (${filled.join(', ')}). Restore into a new WAKELINE_HOME or database.`,
       );
     await loadTables(client, dump, join(folder, dumpFolder));
-    return copyFiles(saved, await stack.lake(), files, stack.home.scratchFolder, stop);
+    return copyFiles(saved, await stack.lake(), manifest, stack.home.scratchFolder, stop);
   });
 
   const schedules = new Schedules(await stack.temporal());
@@ -135,4 +202,16 @@ export async function restore(stack: Stack, folder: string, stop: AbortSignal): 
   for (const { name, when, paused, lastRun, nextRun, ...spec } of manifest.schedules)
     if (!present.includes(name)) await schedules.add(name, when, spec, paused);
   return { takenAt, files: Object.keys(files).length, copied };
+}
+
+/** Puts one file back into the lake. False if the backup has no sound copy. */
+export async function takeFromBackup(stack: Stack, folder: string, name: string): Promise<boolean> {
+  const [{ db, lake }, manifest] = [await stack.store(), await requireManifest(folder)];
+  const [saved, expected] = [
+    new FolderLake(join(folder, 'lake')),
+    (await lakeFilesNamed(db, [name])).get(name) ?? digestIn(manifest, name),
+  ];
+  if (await faultIn(saved, name, expected)) return false;
+  await copyFile(saved, lake, name, expected, stack.home.scratchFolder);
+  return true;
 }

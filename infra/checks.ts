@@ -5,9 +5,11 @@ import { statfsSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { sql } from 'drizzle-orm';
 import { causeText, InputError } from '../ais/errors.js';
-import { type Counts, totalOf } from '../ais/statistics.js';
+import { type Counts, sumOf, totalOf } from '../ais/statistics.js';
+import { findDamage } from '../store/damage.js';
 import { putText } from '../store/lake/lake.js';
 import { listedFiles } from '../store/postgres/catalogue.js';
+import { lakeFilesNamed } from '../store/postgres/lake-files.js';
 import { queueFor, ROLES } from '../workflows/contract.js';
 import type { Stack } from './stack.js';
 
@@ -17,14 +19,17 @@ export interface Finding {
   detail: string;
 }
 
+type Choices = Parameters<typeof findDamage>[2];
+
 const GB = 1e9;
 /** A day of a national archive, unpacked and sorted. */
 const MIN_FREE_BYTES = 2 * GB;
 /** Beside DuckDB's share, for each job; and for the worker and the embedded servers. */
 const [JOB_OVERHEAD_MB, BASE_MB] = [300, 700];
 const ACTIVITY_QUEUE = 2;
+const ANSWER_MS = 10_000;
 
-const CHECKS: Record<string, (stack: Stack) => Promise<string>> = {
+const CHECKS: Record<string, (stack: Stack, choices: Choices) => Promise<string>> = {
   async machine({ config: { jobs, jobMemoryMb } }) {
     const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
     const needed = (jobs * (jobMemoryMb + JOB_OVERHEAD_MB) + BASE_MB) * 2 ** 20;
@@ -45,24 +50,28 @@ const CHECKS: Record<string, (stack: Stack) => Promise<string>> = {
     return `${rows[0].server_version}, ${stack.config.databaseUrl ? 'from DATABASE_URL' : 'embedded'}`;
   },
 
-  async lake(stack) {
+  async lake(stack, choices) {
     const { db, lake } = await stack.store();
     const probe = `doctor-${randomBytes(4).toString('hex')}.txt`;
     await putText(lake, probe, probe, stack.home.scratchFolder);
     await lake.remove(probe);
-    const [listed, sizes] = [await listedFiles(db), await lake.sizes()];
-    const lost = listed.filter((name) => !sizes.get(name));
-    if (lost.length > 0)
+    const listed = await listedFiles(db);
+    const damaged = await findDamage({ db, lake }, listed, choices);
+    if (damaged.length > 0)
       throw new InputError(
-        `${lost.length} of ${listed.length} files are gone, such as ${lake.locationOf(lost[0])}. Put them back from a backup.`,
+        `${damaged.length} of ${listed.length} files are damaged: ${damaged[0].message}. "wakeline repair" names and rebuilds them.`,
       );
-    const bytes = listed.reduce((sum, name) => sum + (sizes.get(name) ?? 0), 0);
+    const bytes = sumOf([...(await lakeFilesNamed(db, listed)).values()].map((file) => file.bytes));
     return `${listed.length} files, ${(bytes / GB).toFixed(2)} GB, in ${lake.locationOf('')}`;
   },
 
   async temporal(stack) {
     const { client, address, namespace } = await stack.temporal();
-    return `${(await client.workflowService.getSystemInfo({})).serverVersion} at ${address}, namespace ${namespace}`;
+    const { serverVersion } = await client.withDeadline(Date.now() + ANSWER_MS, () =>
+      client.workflowService.getSystemInfo({}),
+    );
+    const warning = stack.config.temporal.address ? '' : '; embedded, and open to every user of this machine';
+    return `${serverVersion} at ${address}, namespace ${namespace}${warning}`;
   },
 
   async workers(stack) {
@@ -70,7 +79,9 @@ const CHECKS: Record<string, (stack: Stack) => Promise<string>> = {
     const counts: Counts = {};
     for (const role of ROLES) {
       const queue = { namespace, taskQueue: { name: queueFor(taskQueue, role) }, taskQueueType: ACTIVITY_QUEUE };
-      counts[role] = (await client.workflowService.describeTaskQueue(queue)).pollers.length;
+      counts[role] = (
+        await client.withDeadline(Date.now() + ANSWER_MS, () => client.workflowService.describeTaskQueue(queue))
+      ).pollers.length;
     }
     if (totalOf(counts) === 0) return 'none now; a command that needs one starts its own';
     const unserved = ROLES.filter((role) => counts[role] === 0);
@@ -80,10 +91,10 @@ const CHECKS: Record<string, (stack: Stack) => Promise<string>> = {
   },
 };
 
-export async function examine(stack: Stack): Promise<Finding[]> {
+export async function examine(stack: Stack, choices?: Choices): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const [check, look] of Object.entries(CHECKS)) {
-    const finding = await look(stack).then(
+    const finding = await look(stack, choices).then(
       (detail) => ({ check, ok: true, detail }),
       (error: unknown) => ({ check, ok: false, detail: causeText(error) }),
     );

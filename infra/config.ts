@@ -57,6 +57,8 @@ const environment = z.object({
   WAKELINE_KAFKA_USERNAME: z.string().optional(),
   WAKELINE_KAFKA_PASSWORD: z.string().default(''),
   WAKELINE_KAFKA_MECHANISM: z.enum(['plain', 'scram-sha-256', 'scram-sha-512']).default('plain'),
+  WAKELINE_MQTT_USERNAME: z.string().optional(),
+  WAKELINE_MQTT_PASSWORD: z.string().default(''),
   WAKELINE_API_KEY: z.string().optional(),
   WAKELINE_LOG: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('warn'),
   XDG_CACHE_HOME: z.string().default(join(homedir(), '.cache')),
@@ -99,14 +101,19 @@ export interface Config {
   shareRows: number;
   tensorflowBackend?: Backend;
   kafkaLogin?: { mechanism: string; username: string; password: string };
+  mqttLogin?: { username: string; password: string };
   /** For commands that call an API. */
   apiKey?: string;
   logLevel: string;
 }
 
+/** Kubernetes tells every pod where a Service named wakeline is, in a variable of the same name as ours. */
+const isServiceLink = (name: string, value: string): boolean =>
+  name === 'WAKELINE_PORT' && /^(tcp|udp|sctp):\/\//.test(value);
+
 export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessEnv = process.env): Config {
   const { data: env, error } = environment.safeParse(
-    Object.fromEntries(Object.entries(variables).filter(([, value]) => value)),
+    Object.fromEntries(Object.entries(variables).filter(([name, value]) => value && !isServiceLink(name, value))),
   );
   if (!env) throw new InputError(error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('\n'));
   const home = resolve(env.WAKELINE_HOME ?? defaultHome);
@@ -140,6 +147,9 @@ export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessE
           username: env.WAKELINE_KAFKA_USERNAME,
           password: env.WAKELINE_KAFKA_PASSWORD,
         }
+      : undefined,
+    mqttLogin: env.WAKELINE_MQTT_USERNAME
+      ? { username: env.WAKELINE_MQTT_USERNAME, password: env.WAKELINE_MQTT_PASSWORD }
       : undefined,
     apiKey: env.WAKELINE_API_KEY,
     logLevel: env.WAKELINE_LOG,

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { constants, getPriority, setPriority } from 'node:os';
 import { join } from 'node:path';
 import type { Compute } from '../activities/engine/context.js';
-import { InputError } from '../ais/errors.js';
+import { CorruptFileError, InputError } from '../ais/errors.js';
 import type { Config } from './config.js';
 import type { JobReply } from './job-process.js';
 
@@ -28,9 +28,8 @@ export class JobPool {
       signal.addEventListener('abort', kill);
       const reply = await this.ask(child, [name, input, folder, this.config.jobMemoryMb]);
       if ('result' in reply) return reply.result as never;
-      throw reply.isInputError
-        ? new InputError(reply.error)
-        : Object.assign(new Error(reply.error), { stack: reply.stack });
+      const Fault = [InputError, CorruptFileError].find(({ name }) => name === reply.name);
+      throw Fault ? new Fault(reply.error) : Object.assign(new Error(reply.error), { stack: reply.stack });
     } finally {
       signal.removeEventListener('abort', kill);
       const next = this.waiting.shift();

@@ -10,10 +10,10 @@ import { cutRanges } from '../activities/raw/ranges.js';
 import { countRejectsByDay } from '../activities/raw/reject-log.js';
 import { findBusyCorridors } from '../activities/routes/stage.js';
 import { fitTravelTime } from '../activities/travel-time/stage.js';
-import { InputError, messageOf } from '../ais/errors.js';
+import { messageOf } from '../ais/errors.js';
 import { convertBatches } from '../live/lake-writer.js';
 
-export type JobReply = { result: unknown } | { error: string; isInputError: boolean; stack?: string };
+export type JobReply = { result: unknown } | { error: string; name: string; stack?: string };
 
 const JOBS = [
   convertFile,
@@ -41,7 +41,7 @@ process.on('message', async ([name, ...rest]: [name: string, input: never, folde
   const job = JOBS.find((each) => each.name === name) as Job<never, unknown>;
   const reply: JobReply = await runJob(job, ...rest).then(
     (result) => ({ result }),
-    (error: Error) => ({ error: messageOf(error), isInputError: error instanceof InputError, stack: error.stack }),
+    (error: Error) => ({ error: messageOf(error), name: error.name, stack: error.stack }),
   );
   process.send?.(reply);
   // Or a job's columns would stay in memory beside the next one's.

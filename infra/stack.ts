@@ -1,5 +1,3 @@
-type OpenStore = Store & Omit<OpenDatabase, 'close'> & { lakeId: string };
-
 /** What a command runs on. Each part is the user's own or the home's, and is started when it is first needed. */
 
 import { join } from 'node:path';
@@ -11,12 +9,16 @@ import { FolderLake, type Lake } from '../store/lake/lake.js';
 import { S3Lake } from '../store/lake/s3-lake.js';
 import { attachLake } from '../store/lake-mark.js';
 import { type OpenDatabase, openDatabase } from '../store/postgres/database.js';
+import { asPsqlWould } from '../store/postgres/tls.js';
 import type { Store } from '../store/store.js';
 import type { Config } from './config.js';
+import { watchDisks } from './disks.js';
 import { Home } from './embedded/home.js';
 import { embeddedPostgres } from './embedded/postgres.js';
 import { embeddedTemporal } from './embedded/temporal.js';
 import type { Temporal } from './temporal-client.js';
+
+type OpenStore = Store & Omit<OpenDatabase, 'close'> & { lakeId: string };
 
 export class Stack {
   readonly log: Logger;
@@ -44,13 +46,14 @@ export class Stack {
   }
 
   static async open(config: Config, say: (message: string) => void): Promise<Stack> {
-    return new Stack(config, await Home.enter(config.home, say), say);
+    const stack = new Stack(config, await Home.enter(config.home, say), say);
+    stack.onClose(watchDisks([config.home, config.lake], say));
+    return stack;
   }
 
   databaseUrl(): Promise<string> {
-    this.databaseUrlOnce ??= Promise.resolve(
-      this.config.databaseUrl ?? embeddedPostgres(this.home, this.config.cache, this.say),
-    );
+    const { databaseUrl, cache } = this.config;
+    this.databaseUrlOnce ??= databaseUrl ? asPsqlWould(databaseUrl) : embeddedPostgres(this.home, cache, this.say);
     return this.databaseUrlOnce;
   }
 

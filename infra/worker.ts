@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import {
   type LogLevel,
   type LogMetadata,
@@ -12,8 +11,8 @@ import { createActivities } from '../activities/index.js';
 import { createLiveActivities } from '../live/activities.js';
 import { packageFile } from '../reference/package-files.js';
 import { queueFor, ROLES, type Role } from '../workflows/contract.js';
-import { JobPool } from './job-pool.js';
 import type { Stack } from './stack.js';
+import { openWorkerContext } from './worker-context.js';
 
 /** What is as intended, and failures that the run itself reports in better words. */
 const isNoise = (message: string, meta?: LogMetadata): boolean =>
@@ -51,25 +50,15 @@ export async function startWorker(
   { queues = [...ROLES], metrics }: WorkerChoices = {},
 ): Promise<{ failure: Promise<never> }> {
   const { config, home } = stack;
-  const pool = new JobPool({
-    ...config,
-    jobs: queues.includes('compute') ? config.jobs : Number(queues.includes('training')),
-  });
-  stack.onClose(() => pool.close());
+  const context = await openWorkerContext(
+    stack,
+    queues.includes('compute') ? config.jobs : Number(queues.includes('training')),
+  );
   const { address, namespace, taskQueue } = await stack.temporal();
   installRuntime(stack.log, metrics);
   const connection = await NativeConnection.connect({ address, ...config.temporal.login });
   stack.onClose(() => connection.close());
 
-  const context = {
-    ...(await stack.store()),
-    compute: pool.compute,
-    scratchFolder: home.scratchFolder,
-    downloadFolder: join(home.folder, 'downloads'),
-    addresses: config.addresses,
-    tensorflowBackend: config.tensorflowBackend,
-    shareRows: config.shareRows,
-  };
   const activities = { ...createActivities(context), ...createLiveActivities(context) };
   const byRole: Record<Role, Partial<WorkerOptions>> = {
     workflow: {

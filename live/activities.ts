@@ -1,19 +1,26 @@
+import { ApplicationFailure } from '@temporalio/activity';
 import { activityOn } from '../activities/engine/activity.js';
 import type { WorkerContext } from '../activities/engine/context.js';
+import { mending } from '../activities/engine/mending.js';
 import type { AlertActivities, FeedActivities } from '../activities/index.js';
 import { requireLake } from '../store/lake-mark.js';
 import { abandonDelivery } from '../store/postgres/webhooks.js';
 import { foldBatches, settleBatches } from './lake-writer.js';
-import { deliverAlert } from './webhook-delivery.js';
+import { deliverAlert, NotTakenError } from './webhook-delivery.js';
 
 export function createLiveActivities(worker: WorkerContext): FeedActivities & AlertActivities {
   const [{ db }, activity] = [worker, activityOn(worker)];
   return {
     foldBatches: activity((attempt, through) =>
-      requireLake(db, worker.lakeId).then(() => foldBatches(attempt, through)),
+      requireLake(db, worker.lakeId).then(() => mending(attempt, () => foldBatches(attempt, through))),
     ),
     settleBatches: activity((_, through) => settleBatches(db, through)),
-    deliverAlert: activity(deliverAlert),
+    deliverAlert: activity((attempt, id) =>
+      deliverAlert(attempt, id).catch((error: unknown) => {
+        if (!(error instanceof NotTakenError && error.seconds)) throw error;
+        throw ApplicationFailure.create({ message: error.message, nextRetryDelay: Math.ceil(error.seconds) * 1000 });
+      }),
+    ),
     abandonAlert: activity((_, id) => abandonDelivery(db, id)),
   };
 }

@@ -1,7 +1,10 @@
 /** Sends one alert to one webhook. Its address and secret are read here, so they stay out of workflow histories. */
 
 import { createHmac } from 'node:crypto';
+import { fetchOutside, secondsAsked } from '../activities/download/proxy.js';
 import type { Attempt } from '../activities/engine/context.js';
+import { HOUR } from '../ais/calendar.js';
+import { Deadline } from '../ais/deadline.js';
 import { InputError } from '../ais/errors.js';
 import { packageVersion } from '../reference/package-files.js';
 import type { Database } from '../store/postgres/database.js';
@@ -11,6 +14,7 @@ import {
   markSending,
   pendingDelivery,
   recordAttempt,
+  switchOff,
 } from '../store/postgres/webhooks.js';
 import type { WorkflowStarter } from './host.js';
 
@@ -22,12 +26,34 @@ const LEASE_SECONDS = 15;
 const forSlack = (text: string): string =>
   text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 
-/** By the Standard Webhooks scheme, so that its libraries can check it. */
+/** Longer waits are cut to this. */
+const MAX_WAIT_SECONDS = 6 * HOUR;
+
+/** The standard's libraries decode a secret as base64, with or without its prefix. Receivers may also have taken it as text. */
+function keysOf(secret: string): (Buffer | string)[] {
+  if (secret.startsWith('whsec_')) return [Buffer.from(secret.slice('whsec_'.length), 'base64')];
+  return isBase64(secret) ? [Buffer.from(secret, 'base64'), secret] : [secret];
+}
+
+export const isBase64 = (text: string): boolean => text.length % 4 === 0 && /^[A-Za-z0-9+/]+={0,2}$/.test(text);
+
+/** By the Standard Webhooks scheme, so that its libraries can check it. They accept any one of several signatures. */
 function signatureHeaders(secret: string, id: string, body: string): Record<string, string> {
-  const key = secret.startsWith('whsec_') ? Buffer.from(secret.slice('whsec_'.length), 'base64') : secret;
   const now = String(Math.floor(Date.now() / 1000));
-  const signature = createHmac('sha256', key).update(`${id}.${now}.${body}`).digest('base64');
-  return { 'webhook-id': id, 'webhook-timestamp': now, 'webhook-signature': `v1,${signature}` };
+  const signatures = keysOf(secret).map(
+    (key) => `v1,${createHmac('sha256', key).update(`${id}.${now}.${body}`).digest('base64')}`,
+  );
+  return { 'webhook-id': id, 'webhook-timestamp': now, 'webhook-signature': signatures.join(' ') };
+}
+
+/** `seconds` is how long the receiver asked to be left alone. */
+export class NotTakenError extends Error {
+  constructor(
+    message: string,
+    readonly seconds?: number,
+  ) {
+    super(message);
+  }
 }
 
 export async function deliverAlert({ db, signal }: Pick<Attempt, 'db' | 'signal'>, id: string): Promise<void> {
@@ -39,7 +65,9 @@ export async function deliverAlert({ db, signal }: Pick<Attempt, 'db' | 'signal'
   const login = url.username && Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64');
   [url.username, url.password] = ['', ''];
 
-  const outcome = await fetch(url, {
+  const deadline = new Deadline(TIMEOUT_MS, signal);
+  let asked: number | undefined;
+  const outcome = await fetchOutside(url, {
     method: 'POST',
     body,
     headers: {
@@ -51,21 +79,26 @@ export async function deliverAlert({ db, signal }: Pick<Attempt, 'db' | 'signal'
     },
     // Only the operator chooses where alerts go.
     redirect: 'manual',
-    signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]),
+    signal: deadline.signal,
   }).then(
     async (response) => {
       await response.body?.cancel().catch(() => {});
+      asked = secondsAsked(response);
       return response.status;
     },
     // An error's message may quote the address.
     (error: Error) => (error.cause as NodeJS.ErrnoException | undefined)?.code ?? error.name,
   );
+  deadline.end();
 
   const isDelivered = typeof outcome === 'number' && outcome >= 200 && outcome < 300;
   const said = typeof outcome === 'number' ? `HTTP ${outcome}` : outcome;
   await recordAttempt(db, id, said, isDelivered);
-  if (!isDelivered)
-    throw new (outcome === GONE ? InputError : Error)(`The webhook "${webhook.name}" did not take the alert: ${said}`);
+  if (isDelivered) return;
+  const message = `The webhook "${webhook.name}" did not take the alert: ${said}`;
+  if (outcome !== GONE) throw new NotTakenError(message, asked && Math.min(asked, MAX_WAIT_SECONDS));
+  await switchOff(db, webhook, id);
+  throw new InputError(message);
 }
 
 /** Nearly every alert gets through at once, and a workflow costs far more than sending does. So only one that fails gets a workflow, to retry it. */
@@ -75,11 +108,11 @@ export async function beginDeliveries(
   most: number,
   signal: AbortSignal,
 ): Promise<Promise<void>[]> {
-  const retry = async (id: string): Promise<void> => {
+  const retry = async (id: string, seconds?: number): Promise<void> => {
     const options = {
       workflowId: `alert-${id}`,
       workflowIdConflictPolicy: 'USE_EXISTING',
-      startDelay: '1 second',
+      startDelay: Math.ceil(seconds || 1) * 1000,
     } as const;
     await client.withAbortSignal(signal, () =>
       client.workflow.start('sendAlert', { ...options, taskQueue, args: [id] }),
@@ -88,7 +121,7 @@ export async function beginDeliveries(
   };
   return (await claimDeliveries(db, most, LEASE_SECONDS)).map((id) =>
     deliverAlert({ db, signal }, id).catch((error: unknown) =>
-      error instanceof InputError ? abandonDelivery(db, id) : retry(id),
+      error instanceof InputError ? abandonDelivery(db, id) : retry(id, (error as NotTakenError).seconds),
     ),
   );
 }

@@ -9,6 +9,8 @@ export type Backend = 'tensorflow' | 'wasm';
 export interface TensorFlow {
   core: typeof Core;
   backend: Backend;
+  /** For the user, if it is not the back end that was tried first. */
+  fallback?: string;
 }
 
 const require = createRequire(import.meta.url);
@@ -32,9 +34,13 @@ async function start(backend: Backend): Promise<TensorFlow> {
 
 /** The back end that was asked for; without one, native where it works and else WebAssembly. */
 export function loadTensorFlow(wanted?: Backend): Promise<TensorFlow> {
-  if (!wanted) return start('tensorflow').catch(() => start('wasm'));
+  const causeOf = (error: unknown): string => messageOf(error).split('\n')[0].slice(0, 200);
+  if (!wanted)
+    return start('tensorflow').catch(async (error: unknown) => ({
+      ...(await start('wasm')),
+      fallback: `Native TensorFlow does not work here (${causeOf(error)}), so training used WebAssembly, which is slower. WAKELINE_TF_BACKEND=wasm chooses that without this note.`,
+    }));
   return start(wanted).catch((error: unknown) => {
-    const cause = messageOf(error).split('\n')[0];
-    throw new InputError(`The ${wanted} back end does not work here (${cause}). Unset WAKELINE_TF_BACKEND.`);
+    throw new InputError(`The ${wanted} back end does not work here (${causeOf(error)}). Unset WAKELINE_TF_BACKEND.`);
   });
 }

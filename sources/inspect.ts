@@ -15,6 +15,7 @@ export interface Inspection extends Partial<Pick<Layout, 'mapping' | 'timeFormat
   format?: string;
   layout?: string;
   ignoredColumns?: string[];
+  hasRows?: boolean;
   /** As read, before cleaning. */
   rows: Record<string, unknown>[];
   /** The first few. */
@@ -22,10 +23,14 @@ export interface Inspection extends Partial<Pick<Layout, 'mapping' | 'timeFormat
   notes: string[];
 }
 
-type Tools = Pick<Reading, 'duck' | 'folder' | 'ports'>;
+type Tools = Pick<Reading, 'duck' | 'folder' | 'ports' | 'isInland'>;
 
 const MEMBERS_SHOWN = 5;
 const REJECTS_SHOWN = 5;
+const SHOWN_AS: Record<string, string[]> = {
+  ...{ position: ['lat', 'lon'], date: [] },
+  ...{ to_bow: ['length_m'], to_stern: ['length_m'], to_port: ['width_m'], to_starboard: ['width_m'] },
+};
 
 export async function inspectFile(
   path: string,
@@ -70,9 +75,7 @@ async function inspectMember(
   };
   for await (const batch of reader.read(member, reading)) {
     const { name, mapping, timeFormat, select } = await detectLayout(batch, reading);
-    const fields = Object.keys(mapping).flatMap((field) =>
-      field === 'position' ? ['lat', 'lon'] : field === 'date' ? [] : [field],
-    );
+    const fields = [...new Set(Object.keys(mapping).flatMap((field) => SHOWN_AS[field] ?? field))];
     const first = select(`(FROM ${batch.relation} LIMIT ${rowCount + 1000})`);
     const faults = await bench.duck.rows<Inspection['rejects'][0]>(
       `SELECT line, fault AS reason, text FROM ${first} WHERE fault IS NOT NULL`,
@@ -80,9 +83,16 @@ async function inspectMember(
     for (const { line, reason, text } of faults) reading.reject(line, reason, text);
     const ignoredColumns = batch.header.filter((header) => header && !Object.values(mapping).includes(header));
     const rows = await bench.duck.rows(
-      `SELECT line, ${fields} FROM ${first} WHERE fault IS NULL ORDER BY line LIMIT ${rowCount}`,
+      `SELECT line, ${fields} FROM ${first} WHERE fault IS NULL ORDER BY line LIMIT ${rowCount || 1}`,
     );
-    Object.assign(found, { layout: name, mapping, timeFormat, ignoredColumns, rows });
+    Object.assign(found, {
+      layout: name,
+      mapping,
+      timeFormat,
+      ignoredColumns,
+      rows: rows.slice(0, rowCount),
+      hasRows: rows.length > 0,
+    });
     break;
   }
 }

@@ -16,9 +16,14 @@ export const MAX_JSON_DEPTH = 32;
 /** A zip of gzip files is two deep. */
 export const MAX_ARCHIVE_DEPTH = 3;
 export const MAX_MEMBERS = 10_000;
+/** A workbook's texts are all in memory. */
+export const MAX_SHARED_TEXT_BYTES = 256 * 1024 * 1024;
+/** A larger JSON object is gone through member by member. */
+export const MAX_JSON_VALUE_BYTES = 4 * 1024 * 1024;
 
 export const LINE_TOO_LONG = `line over the limit of ${MAX_LINE_BYTES} bytes`;
 
+export const CHUNK_BYTES = 1024 * 1024;
 /** How much of a file is in memory at once. */
 export const BATCH_BYTES = 256 * 1024 * 1024;
 export const BATCH_ROWS = 2_500_000;

@@ -6,6 +6,8 @@ export interface ReadOptions {
   selection?: Selection;
   /** The header of the column that holds a field. */
   columns?: Partial<Record<Field, string>>;
+  /** The unit of a field's numbers, where it is not Wakeline's own. */
+  units?: Partial<Record<Field, string>>;
   /** One of the named forms in times.ts, or a strptime pattern. */
   timeFormat?: string;
   /** The IANA zone of times that carry no offset. */

@@ -11,6 +11,8 @@ const PROVIDERS = {
     'http://aisdata.ais.dk/aisdk-{YYYY}-{MM}-{DD}.zip',
     'http://aisdata.ais.dk/{YYYY}/aisdk-{YYYY}-{MM}.zip',
     'http://aisdata.ais.dk/aisdk-{YYYY}-{MM}.zip',
+    // February to June 2017.
+    'http://aisdata.ais.dk/{YYYY}/all_sources_{YYYY}-{MM}.zip',
   ],
 };
 
@@ -32,4 +34,13 @@ export function urlsFor(templates: string[], period: Day | Month): string[] {
   return templates
     .filter((template) => template.includes('{DD}') === (day !== undefined))
     .map((template) => template.replaceAll('{YYYY}', year).replaceAll('{MM}', month).replaceAll('{DD}', day));
+}
+
+export const CONVERT_GEODATABASE =
+  'Convert it with GDAL, as in "ogr2ogr -f GPKG Zone18_2014_01.gpkg Zone18_2014_01.gdb Broadcast", and backfill the GeoPackage.';
+
+/** Why a month that has been published cannot be downloaded. */
+export function remarkOn(provider: Provider, month: Month): string | undefined {
+  if (provider !== 'noaa' || month < '2009' || month >= '2015') return undefined;
+  return `NOAA publishes 2009 to 2014 as Esri geodatabases, one for each month and UTM zone, which Wakeline does not read. Fetch yours from https://marinecadastre.gov/ais/ and unpack it. ${CONVERT_GEODATABASE}`;
 }

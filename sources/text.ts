@@ -41,7 +41,7 @@ const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 const BEYOND_ASCII = /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)|[\x80-\xff]/g;
 
 /** Character by character, since concatenated files mix encodings and bring their byte-order marks along. */
-function asUtf8(block: Buffer, note: (text: string) => void): Buffer {
+export function asUtf8(block: Buffer, note: (text: string) => void): Buffer {
   if (isUtf8(block) && !block.includes(BYTE_ORDER_MARK)) return block;
   const text = block.toString('latin1').replace(BEYOND_ASCII, (bytes, isSound) => {
     if (!isSound) note('bytes that are not UTF-8 were read as Windows-1252');
@@ -50,6 +50,10 @@ function asUtf8(block: Buffer, note: (text: string) => void): Buffer {
   return Buffer.from(text.replaceAll('\ufeff', ''));
 }
 
+/** One byte for each ASCII character, and lines that end in LF. */
+export const narrowText = (chunks: AsyncIterable<Buffer> | Buffer[]): AsyncIterable<Buffer> =>
+  withLineFeeds(narrowed(chunks));
+
 /** Blocks of whole lines. A line over the limit may come cut, but still over it, for the reader to reject. */
 export async function* textBlocks(
   chunks: AsyncIterable<Buffer> | Buffer[],
@@ -57,7 +61,7 @@ export async function* textBlocks(
 ): AsyncGenerator<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
   let unbroken = 0;
-  for await (const chunk of withLineFeeds(narrowed(chunks))) {
+  for await (const chunk of narrowText(chunks)) {
     const end = chunk.lastIndexOf(LF) + 1;
     if (end > 0) {
       yield asUtf8(Buffer.concat([rest, chunk.subarray(0, end)]), note);

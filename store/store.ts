@@ -1,8 +1,11 @@
+import { stat } from 'node:fs/promises';
 import pLimit from 'p-limit';
+import { chunksOf, measure } from './lake/checksum.js';
 import type { Lake } from './lake/lake.js';
 import type { TableName } from './lake/tables.js';
 import { filesOf, type KeyRange, type Partition, retireFiles } from './postgres/catalogue.js';
 import type { Database } from './postgres/database.js';
+import { saveLakeFiles } from './postgres/lake-files.js';
 
 const UPLOADS_AT_ONCE = 8;
 
@@ -29,5 +32,10 @@ export async function upload({ db, lake }: Store, files: [localPath: string, nam
     db,
     files.map(([, name]) => name),
   );
-  await pLimit(UPLOADS_AT_ONCE).map(files, ([path, name]) => lake.put(path, name));
+  const written = await pLimit(UPLOADS_AT_ONCE).map(files, async ([path, name]) => {
+    const [{ bytes, checksum }, { mtimeMs }] = [await measure(chunksOf(path)), await stat(path)];
+    await lake.put(path, name);
+    return { name, bytes, checksum, modified: mtimeMs };
+  });
+  await saveLakeFiles(db, written);
 }

@@ -39,5 +39,12 @@ export interface Services extends Store {
 export async function wholeLakeRequest(db: Database, route?: string): Promise<RunRequest | undefined> {
   const months = await new Catalogue(db).months('curated');
   if (months.length === 0) return undefined;
-  return { from: months[0], to: months[months.length - 1], train: route !== undefined, route, seed: DEFAULT_SEED };
+  return {
+    from: months[0],
+    to: months[months.length - 1],
+    train: route !== undefined,
+    route,
+    seed: DEFAULT_SEED,
+    isWholeLake: true,
+  };
 }

@@ -5,7 +5,7 @@ const { deliverAlert, abandonAlert } = proxyActivities<AlertActivities>({
   startToCloseTimeout: '30 seconds',
   // Long enough for a receiver that is down over a weekend.
   scheduleToCloseTimeout: '3 days',
-  retry: { initialInterval: '1 second', backoffCoefficient: 1.5, maximumInterval: '1 minute' },
+  retry: { initialInterval: '1 second', backoffCoefficient: 2, maximumInterval: '2 hours' },
 });
 
 /** One alert to one webhook. */

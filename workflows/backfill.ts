@@ -10,6 +10,7 @@ export function backfill(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.readSource();
     if (!run.phases) return firstRelease.backfill(run, request);
+    await run.once(...run.stagesOf('repair'));
     await curateAndList(run);
     await run.eachMonth('survey');
     const voyages = run.eachMonth('visits').then(() => run.once(...run.stagesOf('voyages')));
@@ -32,6 +33,7 @@ export function train(request: RunRequest): Promise<RunSummary> {
     await run.requireData();
     if (request.data) await run.once('routes');
     if (!run.phases) return firstRelease.trainAndScore(run, request);
+    await run.once(...run.stagesOf('repair'));
     await run.eachMonth('atlas', ATLAS);
     await trainAndScore(run, request);
   });

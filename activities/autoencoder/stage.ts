@@ -72,14 +72,15 @@ export async function refreshAutoencoder(
     ...{ sea, tracks, seed, backend: attempt.tensorflowBackend },
     rival: active && (await loadAnomalyModels<AnomalyModel>(db, { [sea]: active.version }))[sea],
   };
-  const trained = await inScratchFolder(attempt, (folder) =>
+  const result = await inScratchFolder(attempt, (folder) =>
     attempt.compute(fitAutoencoder, request, folder, attempt.signal),
   );
-  if ('windows' in trained) {
-    const note = `Too little data to train the autoencoder for ${sea}: ${trained.windows} windows in ${describeRange(range)}, and it needs ${MIN_TRAINING_WINDOWS}.`;
+  if ('windows' in result) {
+    const note = `Too little data to train the autoencoder for ${sea}: ${result.windows} windows in ${describeRange(range)}, and it needs ${MIN_TRAINING_WINDOWS}.`;
     return { state: 'skipped', note };
   }
 
+  const { fallback, ...trained } = result;
   const { faultAuc, activeFaultAuc, behaviourAuc, activeBehaviourAuc } = trained.metrics;
   const [what, own, rival] =
     (
@@ -96,7 +97,7 @@ export async function refreshAutoencoder(
   );
   await shareCandidate(db, version, runId);
   const note = `${version} finds ${what} less well than ${active?.version} (ROC AUC ${own} against ${rival}), so it is not active. "wakeline models promote" overrules that.`;
-  return { state: 'built', rows: 1, note: what && note };
+  return { state: 'built', rows: 1, note: [what && note, fallback].filter(Boolean).join('\n') || undefined };
 }
 
 interface FitRequest extends Record<'samplePaths' | 'vesselPaths' | 'atlasPaths', string[]> {
@@ -113,7 +114,9 @@ interface FitRequest extends Record<'samplePaths' | 'vesselPaths' | 'atlasPaths'
 export async function fitAutoencoder(
   request: FitRequest,
   { duck }: Workbench,
-): Promise<(AnomalyModel & { metrics: Record<string, number>; backend: Backend }) | { windows: number }> {
+): Promise<
+  (AnomalyModel & { metrics: Record<string, number>; backend: Backend; fallback?: string }) | { windows: number }
+> {
   const { sea, seed, rival } = request;
   const all = scan('sample', request.samplePaths);
   const counted = `(SELECT vessel_key, time::DATE AS day, count(*) AS reports, arg_min(lat, time) AS lat, arg_min(lon, time) AS lon FROM ${all} GROUP BY ALL)`;
@@ -141,5 +144,5 @@ export async function fitAutoencoder(
   };
   judge(model, 'faultAuc', 'behaviourAuc');
   if (rival) judge(rival, 'activeFaultAuc', 'activeBehaviourAuc');
-  return { ...model, backend: tensorflow.backend, metrics };
+  return { ...model, backend: tensorflow.backend, fallback: tensorflow.fallback, metrics };
 }

@@ -5,7 +5,7 @@ import { isProvider, urlsFor } from '../../sources/providers.js';
 import { findArchive } from '../../store/postgres/archives.js';
 import type { RunRequest } from '../engine/run-types.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
-import { findCurrent } from '../raw/stage.js';
+import { findCurrent } from '../raw/readings.js';
 import { probe } from './http.js';
 import { fileNameIn, type Listing, listArchives } from './stage.js';
 

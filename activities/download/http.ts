@@ -1,43 +1,38 @@
 /** Requests to a provider, made politely. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, messageOf } from '../../ais/errors.js';
+import { Deadline } from '../../ais/deadline.js';
+import { causeText, InputError } from '../../ais/errors.js';
 import { packageVersion } from '../../reference/package-files.js';
+import { fetchOutside, type Response, secondsAsked } from './proxy.js';
 
 /** A connection that is silent for this long is dead. */
-export const SILENCE_MS = 60_000;
+const SILENCE_MS = 60_000;
 const MAX_THROTTLED = 8;
 const MAX_WAIT_SECONDS = 3600;
 
 /** An address without its query, which may hold a token. */
 export const shown = (url: string): string => url.replace(/\?.*/, '');
 
-/** Retry-After is a number of seconds or a date. */
-function waitSeconds(header: string | null, tries: number): number {
-  const asked = /^\d+$/.test(header ?? '') ? Number(header) : (Date.parse(header ?? '') - Date.now()) / 1000;
-  return Number.isNaN(asked) ? 2 ** tries : Math.max(0, asked);
-}
-
-/** Waits as long as a 429 or 503 asks. Undefined if the file is not there. */
+/** Waits as long as a 429 or 503 asks. Undefined if the file is not there. The caller ends `silence` when it has read the body. */
 export async function request(
   url: string,
   headers: Record<string, string>,
   signal: AbortSignal,
-): Promise<Response | undefined> {
+): Promise<{ response: Response; silence: Deadline } | undefined> {
   for (let tries = 0; ; tries++) {
-    const silence = new AbortController();
-    const timer = setTimeout(() => silence.abort(new Error('no answer')), SILENCE_MS);
-    const response = await fetch(url, {
+    const silence = new Deadline(SILENCE_MS, signal);
+    const response = await fetchOutside(url, {
       // Lengths and ranges must count the file's own bytes.
       headers: { 'user-agent': `wakeline/${packageVersion()}`, 'accept-encoding': 'identity', ...headers },
-      signal: AbortSignal.any([signal, silence.signal]),
-    })
-      .catch((error: Error) => {
-        throw new Error(`Cannot reach ${shown(url)}: ${messageOf(error.cause ?? error)}`);
-      })
-      .finally(() => clearTimeout(timer));
+      signal: silence.signal,
+    }).catch((error: Error) => {
+      silence.end();
+      throw new Error(`Cannot reach ${shown(url)}: ${causeText(error)}`);
+    });
     const { status } = response;
-    if (response.ok || status === 416) return response;
+    if (response.ok || status === 416) return { response, silence };
     await response.body?.cancel().catch(() => {});
+    silence.end();
     if (status === 404 || status === 410) return undefined;
 
     const answer = `${shown(url)} answers ${status}`;
@@ -46,7 +41,7 @@ export async function request(
         ? new InputError(`${answer}. Check the address and any proxy.`)
         : new Error(answer);
     }
-    const seconds = waitSeconds(response.headers.get('retry-after'), tries);
+    const seconds = secondsAsked(response) ?? 2 ** tries;
     if (seconds > MAX_WAIT_SECONDS)
       throw new InputError(`${answer}, and asks for a wait of ${Math.round(seconds)} s. Run it again after that.`);
     await sleep(seconds * 1000, undefined, { signal });
@@ -80,8 +75,9 @@ export async function firstOf<Result>(
 /** Finds a file without fetching it. Asks for one byte, since not every server answers HEAD. */
 export function probe(urls: string[], signal: AbortSignal): Promise<{ url: string; bytes?: number } | undefined> {
   return firstOf(urls, async (url) => {
-    const response = await request(url, { range: 'bytes=0-0' }, signal);
+    const { response, silence } = (await request(url, { range: 'bytes=0-0' }, signal)) ?? {};
     await response?.body?.cancel().catch(() => {});
+    silence?.end();
     if (!response?.ok || response.headers.get('content-type')?.includes('html')) return undefined;
     return { url, bytes: sizeOf(response) };
   });

@@ -5,28 +5,23 @@ import { mkdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { lock } from 'proper-lockfile';
 import { DAY, type Day, daysOf, type Month, monthPeriod } from '../../ais/calendar.js';
+import { InputError } from '../../ais/errors.js';
 import type { ReadOptions } from '../../sources/options.js';
-import { type Addresses, type Provider, urlsFor } from '../../sources/providers.js';
+import { type Addresses, type Provider, remarkOn, urlsFor } from '../../sources/providers.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
-import { findArchive, saveArchive } from '../../store/postgres/archives.js';
+import { type Archive, findArchive, saveArchive } from '../../store/postgres/archives.js';
 import type { Database } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { upload } from '../../store/store.js';
 import type { Attempt } from '../engine/context.js';
 import type { Action } from '../engine/stage.js';
-import type { ListedFile } from '../raw/listing.js';
-import { findCurrent } from '../raw/stage.js';
+import { archiveAt, type ListedFile } from '../raw/listing.js';
+import { findCurrent } from '../raw/readings.js';
 import { firstOf, probe } from './http.js';
 import { discard, transfer } from './transfer.js';
 
-/** It is known by provider and period, so it stays the same file wherever the provider moves it. */
-const archiveOf = (provider: Provider, period: Day | Month): ListedFile => ({
-  location: `${provider}:${period}`,
-  name: period,
-  month: period.slice(0, 7),
-  required: true,
-  provider,
-});
+const archiveOf = (provider: Provider, period: Day | Month): ListedFile =>
+  archiveAt(`${provider}:${period}`) as ListedFile;
 
 export const fileNameIn = (url: string): string => new URL(url).pathname.split('/').at(-1) ?? '';
 
@@ -54,7 +49,10 @@ export async function listArchives(
   };
   if (await isHeld([whole])) return [whole];
   if (days.length === 0 || (await findCurrent(db, days, options)).size === days.length) return days;
-  return (await probe(urlsFor(addresses[provider], month), signal)) ? [whole] : days;
+  if (await probe(urlsFor(addresses[provider], month), signal)) return [whole];
+  const remark = remarkOn(provider, month);
+  if (remark && !(await probe(urlsFor(addresses[provider], days[0].name), signal))) throw new InputError(remark);
+  return days;
 }
 
 export async function downloadArchive(
@@ -88,6 +86,13 @@ export async function downloadArchive(
   } finally {
     await release().catch(() => {});
   }
+}
+
+export async function downloadAgain(attempt: Attempt, location: string): Promise<Archive> {
+  await downloadArchive(attempt, archiveAt(location) as ListedFile);
+  const archive = await findArchive(attempt.db, location);
+  if (!archive) throw new InputError(`the provider no longer has ${location}.`);
+  return archive;
 }
 
 export const download: Action = { perform: (attempt, { input }) => downloadArchive(attempt, input as ListedFile) };

@@ -1,10 +1,12 @@
 /** Fetches one file to disk, going on from where any earlier attempt broke off. */
 import { createReadStream } from 'node:fs';
 import { open, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import type { Deadline } from '../../ais/deadline.js';
 import { InputError, messageOf } from '../../ais/errors.js';
 import { headOf, packingOf } from '../../sources/containers/members.js';
 import { zipEntries } from '../../sources/containers/zip.js';
-import { request, SILENCE_MS, shown, sizeOf } from './http.js';
+import { request, shown, sizeOf } from './http.js';
+import type { Response } from './proxy.js';
 
 /** Breaks in a row that brought nothing new, before Temporal's slower retries take over. */
 const MAX_FRUITLESS = 3;
@@ -40,9 +42,17 @@ async function fetchRest(url: string, path: string, signal: AbortSignal): Promis
   const validator = await readFile(validatorPath(path), 'utf8').catch(() => '');
   // With If-Range, a file that has changed meanwhile comes whole instead of being spliced onto the old one.
   const resume = { range: `bytes=${held}-`, ...(validator && { 'if-range': validator }) };
-  const silence = new AbortController();
-  const response = await request(url, held > 0 ? resume : {}, AbortSignal.any([signal, silence.signal]));
-  if (!response) return false;
+  const answer = await request(url, held > 0 ? resume : {}, signal);
+  if (answer) await receive(url, path, held, answer).finally(() => answer.silence.end());
+  return answer !== undefined;
+}
+
+async function receive(
+  url: string,
+  path: string,
+  held: number,
+  { response, silence }: { response: Response; silence: Deadline },
+): Promise<void> {
   const isPartial = response.status === 206;
   if (response.status === 416 || (isPartial && !response.headers.get('content-range')?.startsWith(`bytes ${held}-`))) {
     await Promise.all([response.body?.cancel(), discard(path)]);
@@ -53,23 +63,20 @@ async function fetchRest(url: string, path: string, signal: AbortSignal): Promis
     await writeFile(validatorPath(path), (etag?.startsWith('"') ? etag : response.headers.get('last-modified')) ?? '');
 
   const file = await open(path, isPartial ? 'a' : 'w');
-  const timer = setTimeout(() => silence.abort(new Error('the connection went silent')), SILENCE_MS);
   try {
     for await (const chunk of response.body ?? []) {
       await file.writeFile(chunk);
-      timer.refresh();
+      silence.extend();
     }
   } catch (error) {
     if ((error as NodeJS.ErrnoException).syscall) throw error;
     throw new Break(`The download of ${shown(url)} broke off: ${messageOf(error)}`);
   } finally {
-    clearTimeout(timer);
     await file.close();
   }
   const [expected, received] = [sizeOf(response), await bytesIn(path)];
   if (expected !== undefined && received !== expected)
     throw new Break(`${shown(url)} gave ${received} of ${expected} bytes`);
-  return true;
 }
 
 /** Turns away error pages and zip files without their end. Reading the archive later checks the rest. */

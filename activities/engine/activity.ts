@@ -2,10 +2,22 @@ import { randomBytes } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ApplicationFailure, Context } from '@temporalio/activity';
-import { InputError } from '../../ais/errors.js';
+import { causeText, InputError, isDiskFull } from '../../ais/errors.js';
 import type { Attempt, WorkerContext } from './context.js';
 
 const HEARTBEAT_MS = 1000;
+/** Long enough for another job to clear its scratch files away. */
+const FULL_DISK_PATIENCE_MS = 45_000;
+
+/** When each activity first found this worker's disk full. */
+const fullSince = new Map<string, number>();
+
+function isDiskStillFull(error: unknown, { info }: Context): boolean {
+  if (!isDiskFull(error)) return false;
+  const key = `${info.workflowExecution?.runId}/${info.activityId}`;
+  if (!fullSince.has(key)) fullSince.set(key, Date.now());
+  return Date.now() - Number(fullSince.get(key)) > FULL_DISK_PATIENCE_MS;
+}
 
 /** Heartbeats while the work runs, and keeps Temporal from retrying what no retry can mend. */
 export const activityOn =
@@ -19,6 +31,10 @@ export const activityOn =
       return await work({ ...worker, lake: worker.lake.holdingIn(held), signal: context.cancellationSignal }, ...args);
     } catch (error) {
       if (context.cancellationSignal.aborted) await context.cancelled;
+      if (isDiskStillFull(error, context)) {
+        const message = `The disk is full (${causeText(error).split('\n')[0]}). Free some space, and run the same command again: it goes on from here.`;
+        throw ApplicationFailure.nonRetryable(message, 'DiskFull');
+      }
       throw error instanceof InputError ? ApplicationFailure.nonRetryable(error.message, error.name) : error;
     } finally {
       clearInterval(beat);

@@ -15,6 +15,7 @@ import {
 } from '../../store/postgres/models.js';
 import {
   addSteps,
+  cancelledRanges,
   findRun,
   findStep,
   type NewStep,
@@ -25,7 +26,7 @@ import {
 import { listArchives } from '../download/stage.js';
 import { STAGES, type StageName } from '../pipeline.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
-import { findCurrent, outcomeOf } from '../raw/stage.js';
+import { findCurrent, outcomeOf } from '../raw/readings.js';
 import type { Attempt } from './context.js';
 import { seasIn } from './day-context.js';
 import type { RunRequest, StepRef } from './run-types.js';
@@ -118,10 +119,11 @@ export async function requireData(db: Database, runId: string): Promise<void> {
 
 /**
  * The range's months that have data, and any other month that these stages have left out of date: a neighbour
- * whose last day now has a next day, or every month after a change of settings.
+ * whose last day now has a next day, or every month after a change of settings. A month whose run was cancelled
+ * before it was finished waits for a run that names it.
  */
 export async function planMonths(db: Database, runId: string, stages: StageName[]): Promise<Month[]> {
-  const { from, to, onlyChanges } = await requestOf(db, runId);
+  const { from, to, onlyChanges, isWholeLake } = await requestOf(db, runId);
   const survey = await Survey.of(db);
   const { catalogue } = survey;
   const inRange = (month: Month): boolean => month >= from && month <= to;
@@ -129,7 +131,11 @@ export async function planMonths(db: Database, runId: string, stages: StageName[
   for (const stage of stages) for (const month of await catalogue.months(stage)) known.add(month);
 
   const months: Month[] = [];
+  const [finished, cancelled] = [await catalogue.months('anomalies'), await cancelledRanges(db)];
   for (const month of [...known].sort()) {
+    const isCancelled =
+      !finished.includes(month) && cancelled.some((range) => month >= range.from && month <= range.to);
+    if (isCancelled && (isWholeLake || !inRange(month))) continue;
     let isDue = !onlyChanges && inRange(month);
     for (const stage of stages) isDue ||= (await survey.month(stage, month)).some(({ isCurrent }) => !isCurrent);
     if (isDue) months.push(month);
@@ -141,7 +147,7 @@ async function planSteps(attempt: Attempt, { runId, kind, month }: StepQuery): P
   const { db } = attempt;
   const [stage, step] = [STAGES[kind], { runId, stage: kind, month, state: 'pending' } as const];
   if ('perform' in stage) {
-    const steps = (await stage.keys?.(db, await requestOf(db, runId)))?.map((key) => ({ ...step, key }));
+    const steps = (await stage.keys?.(db, await requestOf(db, runId), attempt.lake))?.map((key) => ({ ...step, key }));
     return steps ? addSteps(db, steps) : planArchives(attempt, runId, month);
   }
   const standings = await (await Survey.of(db)).month(kind, month);

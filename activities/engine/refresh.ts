@@ -18,17 +18,19 @@ export interface Refreshing {
   shares?: PartitionShare[];
   /** A feed may add reports more often than a day can be built. What was right when it was begun will then do. */
   mayLag?: boolean;
+  /** A file of the partition's, which has it built again although nothing has changed. */
+  damaged?: string;
 }
 
 export async function refreshPartition(
   attempt: Attempt,
   name: StageName,
   key: string,
-  { shares = [], mayLag = false }: Refreshing = {},
+  { shares = [], mayLag = false, damaged }: Refreshing = {},
 ): Promise<Refreshed | Turn<ShareInput>> {
   const { db } = attempt;
   for (let taken = await outputsOf(db, shares); ; taken = undefined) {
-    const survey = await Survey.of(db);
+    const survey = await Survey.of(db, damaged);
     const own = await survey.partition(name, key);
     if (own.isCurrent) return { state: 'unchanged', rows: own.existing?.counts.rows ?? 0 };
     const orders = taken ? wholeOf(shares).orders : await ordersFor(survey, name, own);
@@ -36,7 +38,7 @@ export async function refreshPartition(
     if (cut.length > 0) return { shares: cut };
 
     const made = taken ? await joinShares(attempt, shares) : own.plan ? await makePartitions(attempt, orders) : [];
-    const [first, ...alongside] = await commit(db, orders, made, mayLag);
+    const [first, ...alongside] = await commit(db, orders, made, { mayLag, damaged });
     // What the shares handed over is large, and no reader ever saw it.
     const listed = new Set(made.flatMap(fileNames));
     await discardFiles(
@@ -59,10 +61,15 @@ async function ordersFor(survey: Survey, name: StageName, own: Standing): Promis
 }
 
 /** Planning again stops an attempt that was given up on from overwriting its successor. Returns what it committed. */
-function commit(db: Database, orders: Order[], made: Made[], mayLag: boolean): Promise<[StageName, number][]> {
+function commit(
+  db: Database,
+  orders: Order[],
+  made: Made[],
+  { mayLag, damaged }: Refreshing,
+): Promise<[StageName, number][]> {
   const [{ name: first, key }] = orders;
   return exclusively(db, `${stagesInPassOf(first)[0]}/${key}`, async (transaction) => {
-    const [survey, committed] = [await Survey.of(transaction), [] as [StageName, number][]];
+    const [survey, committed] = [await Survey.of(transaction, damaged), [] as [StageName, number][]];
     for (const [at, { name, fingerprint, replaces }] of orders.entries()) {
       const now = await survey.partition(name, key);
       const isProgress = mayLag && fingerprint && now.plan && now.existing?.fingerprint === replaces;

@@ -14,6 +14,8 @@ export interface RunRequest extends MonthRange {
   seed: number;
   /** For runs that repeat: only what is out of date is looked at, and months that have a model keep it. */
   onlyChanges?: boolean;
+  /** It follows a change of zones, ports or routes, and its months were not named by anyone. */
+  isWholeLake?: boolean;
   /** A fingerprint of what a schedule found in the lake when it asked for this training. */
   data?: string;
 }

@@ -1,6 +1,7 @@
 import type { Month, Period } from '../../ais/calendar.js';
 import type { Settings } from '../../ais/settings.js';
 import type { Duck } from '../../store/lake/duck.js';
+import type { Lake } from '../../store/lake/lake.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { type Catalogue, type Partition, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
@@ -91,7 +92,7 @@ export interface Pass<Range extends VesselRange = VesselRange> {
 /** A stage whose steps are no partitions: it fetches, reads or trains. */
 export interface Action {
   /** Of a run's steps. Without this, the source's files are the steps. */
-  keys?(db: Database, request: RunRequest): Promise<string[]>;
+  keys?(db: Database, request: RunRequest, lake: Lake): Promise<string[]>;
   perform(attempt: Attempt, step: Step, request: RunRequest): Promise<Turn>;
   takeShare?(attempt: Attempt, input: unknown): Promise<unknown>;
 }

@@ -1,10 +1,12 @@
-import { InputError, messageOf } from '../../ais/errors.js';
+import { causeText, InputError, messageOf } from '../../ais/errors.js';
+import type { DamagedFileError } from '../../store/damage.js';
 import type { Database } from '../../store/postgres/database.js';
 import {
   addSteps,
   beginStep,
   endStep,
   findStep,
+  noteRetry,
   type Step,
   type StepOutcome,
   saveShare,
@@ -13,6 +15,7 @@ import {
 import { STAGES, type StageName } from '../pipeline.js';
 import type { Attempt } from './context.js';
 import { type PartitionShare, takePartitionShare } from './cutting.js';
+import { mending } from './mending.js';
 import { requestOf } from './planning.js';
 import { type Refreshed, refreshPartition } from './refresh.js';
 import { isOfFeed, type StepRef } from './run-types.js';
@@ -40,38 +43,54 @@ export async function takeSteps(attempt: Attempt, { followers, ...ref }: StepRef
 /** Takes one planned step, or a share of it, and records how it went. Taking it again does no harm. */
 async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>): Promise<StepReply> {
   const { db } = attempt;
-  const step = await beginStep(db, id);
+  let step = await beginStep(db, id);
+  const afterMending = async ({ file, message }: DamagedFileError): Promise<void> => {
+    const note = `${message}. It was made again.`;
+    await addSteps(db, [
+      { runId: step.runId, stage: 'repair', key: `mended ${file}`, month: '', state: 'skipped', note },
+    ]);
+    // Its shares name the old file.
+    await shareOut(db, id, []);
+    step = { ...step, shares: null };
+  };
   try {
-    if (share !== undefined) return await takeShare(attempt, step, share);
-    const name = step.stage as StageName;
-    const stage = STAGES[name];
-    const request = await requestOf(db, step.runId);
-    const turn = await ('perform' in stage
-      ? stage.perform(attempt, step, request)
-      : refreshPartition(attempt, name, step.key, {
-          shares: (step.shares ?? []) as PartitionShare[],
-          mayLag: isOfFeed(request),
-        }));
-    if ('shares' in turn) {
-      await shareOut(db, id, turn.shares);
-      return { state: 'pending', shares: turn.shares.length };
-    }
-    const { alongside = [], ...outcome }: Refreshed = turn;
-    const { runId, key, month } = step;
-    await addSteps(
-      db,
-      alongside.map(([other, rows]) => ({ runId, stage: other, key, month, state: 'built', rows })),
-    );
-    await endStep(db, id, outcome);
-    if (outcome.state === 'missing') await skipReading(db, step);
-    return { state: outcome.state, rows: outcome.rows };
+    return await mending(attempt, () => takeTurn(attempt, step, share), afterMending);
   } catch (error) {
     if (error instanceof InputError) {
       await endStep(db, id, { state: 'failed', note: messageOf(error) });
       if (step.stage === 'download') await skipReading(db, step);
+    } else if (!attempt.signal.aborted) {
+      await noteRetry(db, id, `${step.key}: ${causeText(error).split('\n')[0].slice(0, 300)}`).catch(() => {});
     }
     throw error;
   }
+}
+
+async function takeTurn(attempt: Attempt, step: Step, share?: number): Promise<StepReply> {
+  const [{ db }, { id }] = [attempt, step];
+  if (share !== undefined) return await takeShare(attempt, step, share);
+  const name = step.stage as StageName;
+  const stage = STAGES[name];
+  const request = await requestOf(db, step.runId);
+  const turn = await ('perform' in stage
+    ? stage.perform(attempt, step, request)
+    : refreshPartition(attempt, name, step.key, {
+        shares: (step.shares ?? []) as PartitionShare[],
+        mayLag: isOfFeed(request),
+      }));
+  if ('shares' in turn) {
+    await shareOut(db, id, turn.shares);
+    return { state: 'pending', shares: turn.shares.length };
+  }
+  const { alongside = [], ...outcome }: Refreshed = turn;
+  const { runId, key, month } = step;
+  await addSteps(
+    db,
+    alongside.map(([other, rows]) => ({ runId, stage: other, key, month, state: 'built', rows })),
+  );
+  await endStep(db, id, outcome);
+  if (outcome.state === 'missing') await skipReading(db, step);
+  return { state: outcome.state, rows: outcome.rows };
 }
 
 async function takeShare(attempt: Attempt, { id, stage: name, shares }: Step, share: number): Promise<StepReply> {

@@ -1,16 +1,23 @@
 import { monthPeriod, monthsBetween } from '../../ais/calendar.js';
 import { addCounts, type Counts, roundTo } from '../../ais/statistics.js';
+import { DamagedFileError } from '../../store/damage.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan, timestamp } from '../../store/lake/sql.js';
 import { countAnomalies } from '../../store/postgres/anomalies.js';
 import { Catalogue, type Partition, rowsIn, WHOLE_LAKE_ONLY } from '../../store/postgres/catalogue.js';
-import { findRun, stageProgress, stepNotes, stepsOfStage } from '../../store/postgres/runs.js';
+import type { Database } from '../../store/postgres/database.js';
+import { failedSteps, findRun, stageProgress, stepNotes, stepsOfStage } from '../../store/postgres/runs.js';
 import { filesOfRun } from '../../store/postgres/source-files.js';
 import { type Store, tablePaths } from '../../store/store.js';
+import { describeNulling } from '../curated/nulling.js';
 import { requestOf } from './planning.js';
 import type { Failure, RunSummary } from './run-types.js';
 
 const MAX_NOTES = 100;
+/** The summary is a workflow's result, which must stay under 2 MB. */
+const MAX_FAILURES = 1000;
+/** As `causeOf` in workflows/steps.ts cuts them. */
+const MAX_FAILURE_CHARACTERS = 1500;
 
 const total = <Item>(items: Item[], count: (item: Item) => number): number =>
   items.reduce((sum, item) => sum + count(item), 0);
@@ -32,13 +39,19 @@ export async function summariseRun(
   const days = await inRange('curated');
   const [start, end] = [monthPeriod(from).start, monthPeriod(to).end];
   const months = [...new Set(days.map(({ month }) => month))];
-  const notes = await stepNotes(db, runId);
+  const built = (await stepsOfStage(db, runId, 'curated')).flatMap((step) => (step.state === 'built' ? step.key : []));
+  const notes = [...(await stepNotes(db, runId)), ...describeNulling(days.filter(({ key }) => built.includes(key)))];
+  const atMonthEnds = await trajectoriesAtMonthEnds(store, start, end).catch((error: unknown) => {
+    if (!(error instanceof DamagedFileError)) throw error;
+    notes.push(`${error.message}, so the count of trajectories is short. Run "wakeline repair".`);
+    return 0;
+  });
 
   return {
     from,
     to,
     state,
-    failures,
+    failures: await inFull(db, runId, failures),
     months,
     emptyMonths: monthsBetween({ from, to }).filter((month) => !months.includes(month)),
     missingDays: (await stepsOfStage(db, runId, 'download'))
@@ -53,7 +66,7 @@ export async function summariseRun(
       leftOut: total(files, (file) => file.leftOut),
       positions: await rowsOf('curated'),
       dropped: addCounts(days.map(({ counts }) => counts.drops as Counts)),
-      trajectories: (await rowsOf('trajectories')) + (await trajectoriesAtMonthEnds(store, start, end)),
+      trajectories: (await rowsOf('trajectories')) + atMonthEnds,
       passages: await rowsOf('passages'),
       scoredWindows: await rowsOf('scores'),
       anomalies: await countAnomalies(db, { from: new Date(start * 1000), to: new Date(end * 1000) }),
@@ -63,6 +76,19 @@ export async function summariseRun(
       notes.length > MAX_NOTES ? [...notes.slice(0, MAX_NOTES), `and ${notes.length - MAX_NOTES} more notes`] : notes,
     seconds: roundTo((Date.now() - Number((await findRun(db, runId))?.startedAt)) / 1000, 1),
   };
+}
+
+/** A workflow carries only the first few failures of a month. Its steps have them all. */
+async function inFull(db: Database, runId: string, failures: Failure[]): Promise<Failure[]> {
+  const failed = await failedSteps(db, runId, MAX_FAILURES);
+  return failures.map(({ month, message }) => {
+    const [, named, more] = /^(.*)\nand (\d+) more$/s.exec(message) ?? [];
+    const own = failed.filter((step) => step.month === month);
+    if (!(more || message.length >= MAX_FAILURE_CHARACTERS) || own.length === 0) return { month, message };
+    const lines = own.map(({ stage, key, note }) => `${stage === 'raw' ? key : `${stage} ${key}`}: ${note}`);
+    const rest = named && failed.length === MAX_FAILURES ? ['and perhaps more, which show once these are mended'] : [];
+    return { month, message: [...lines, ...rest].join('\n') };
+  });
 }
 
 async function trajectoriesAtMonthEnds(store: Store, start: number, end: number): Promise<number> {

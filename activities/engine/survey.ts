@@ -2,7 +2,7 @@
 import { daysOf, type Month, monthPeriod } from '../../ais/calendar.js';
 import type { Settings } from '../../ais/settings.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
-import { Catalogue, type Partition, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
+import { Catalogue, fileNames, type Partition, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { type StageName, stageNamed } from '../pipeline.js';
@@ -20,10 +20,12 @@ export class Survey {
   private constructor(
     readonly catalogue: Catalogue,
     private readonly settings: Settings,
+    private readonly damaged?: string,
   ) {}
 
-  static async of(db: Database): Promise<Survey> {
-    return new Survey(new Catalogue(db), await loadSettings(db));
+  /** A partition that lists the file `damaged` counts as out of date. */
+  static async of(db: Database, damaged?: string): Promise<Survey> {
+    return new Survey(new Catalogue(db), await loadSettings(db), damaged);
   }
 
   async partition(name: StageName, key: string): Promise<Standing> {
@@ -35,6 +37,8 @@ export class Survey {
     );
     const fingerprint = plan && fingerprintOf(name, stage.version, key, inputs, plan.options);
     const existing = (await this.catalogue.list(name, monthOfKey(key))).find((partition) => partition.key === key);
+    if (existing && this.damaged && fileNames(existing).includes(this.damaged))
+      return { key, plan, fingerprint, existing: { ...existing, slices: null }, isCurrent: false };
     return { key, plan, fingerprint, existing, isCurrent: existing?.fingerprint === fingerprint };
   }
 

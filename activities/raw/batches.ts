@@ -3,6 +3,7 @@
 import { MOTION, unfilled } from '../../ais/report-columns.js';
 import { literal } from '../../ais/sql-text.js';
 import type { Layout } from '../../sources/layout/layout.js';
+import { converted, type Divisors } from '../../sources/layout/units.js';
 import { BATCH_ROWS, MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
 import { CELL, CELLS, MICRO, type ParsedRows } from '../../sources/readers/parsed-rows.js';
 import type { Batch } from '../../sources/readers/reader.js';
@@ -44,16 +45,22 @@ export async function* reportsOf(
       yield unsorted(staged);
       continue;
     }
-    const { reports, timeless } = withRepeats(staged, batch.parsed);
+    const { reports, timeless } = withRepeats(staged, batch.parsed, layout.divisors);
     if (timeless.length > 0 && batch.stageAgain) await rejectFaults(layout.select(await batch.stageAgain(timeless)));
     yield reports;
   }
 }
 
 /** `timeless` are the lines that repeat a time which turned out to be unreadable. */
-function withRepeats(staged: RawReports, parsed: ParsedRows): { reports: UnsortedReports; timeless: number[] } {
+function withRepeats(
+  staged: RawReports,
+  parsed: ParsedRows,
+  divisors: Divisors,
+): { reports: UnsortedReports; timeless: number[] } {
   const { length, cells } = parsed;
   if (staged.described.length !== parsed.staged.length) throw new Error('Staged lines went missing.');
+  for (const name of MOTION.filter((each) => (divisors[each] ?? 1) !== 1))
+    for (let at = CELL[name]; at < length * CELLS; at += CELLS) cells[at] = converted(name, cells[at], divisors[name]);
   for (const name of ['line', ...MOTION] as const)
     for (let at = 0, own = staged.numbers[name]; at < own.length; at++)
       cells[parsed.staged[at] * CELLS + CELL[name]] = own[at];

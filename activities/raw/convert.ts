@@ -1,9 +1,10 @@
 /** Turns one source file into raw Parquet, a file for each day that its rows fall on, and accounts for every line. */
 
 import { join } from 'node:path';
-import { InputError, NotAisError } from '../../ais/errors.js';
+import { CorruptFileError, InputError, NotAisError } from '../../ais/errors.js';
 import { addCounts, sumOf, totalOf } from '../../ais/statistics.js';
 import { loadPorts } from '../../reference/ports.js';
+import { isInland } from '../../reference/shore.js';
 import { type Member, openMembers } from '../../sources/containers/members.js';
 import { detectLayout, type Layout } from '../../sources/layout/layout.js';
 import type { ReadOptions } from '../../sources/options.js';
@@ -14,6 +15,7 @@ import { outputPath, type Workbench } from '../engine/job.js';
 import { reportsOf } from './batches.js';
 import { type RawPart, type UnsortedReports, writeByDay } from './day-files.js';
 import { looksLikeData } from './listing.js';
+import { particularsJoiner } from './message-tables.js';
 import { memberOf, type Range } from './ranges.js';
 import { type DayStart, RejectLog } from './reject-log.js';
 import { selectRows } from './selection.js';
@@ -27,6 +29,8 @@ export interface ConvertRequest {
   /** ISO 8601. */
   ingestedAt: string;
   range?: Range;
+  /** Only this file of a zip archive. */
+  member?: string;
   /** Sends every line by the careful path. The result is the same. */
   isCareful?: boolean;
 }
@@ -53,13 +57,19 @@ export async function convertFile(request: ConvertRequest, bench: Workbench): Pr
   const strays: { name: string; reason: string }[] = [];
   let members = 0;
   try {
-    for await (const member of range ? [memberOf(path, name, range)] : openMembers(path, name, bench.folder)) {
+    for await (const member of range
+      ? [memberOf(path, name, range)]
+      : openMembers(path, name, bench.folder, request.member)) {
       members++;
       await conversion.add(member).catch((error: unknown) => {
         const isInner = member.name !== request.name;
         if (error instanceof NotAisError && !(isInner && looksLikeData(member.name)))
           strays.push({ name: member.name, reason: error.message });
-        else throw error instanceof InputError && isInner ? new InputError(`${member.name}: ${error.message}`) : error;
+        else if (!(error instanceof InputError && isInner)) throw error;
+        else
+          throw new (error instanceof CorruptFileError ? CorruptFileError : InputError)(
+            `${member.name}: ${error.message}`,
+          );
       });
     }
   } catch (error) {
@@ -94,6 +104,7 @@ class Conversion {
     const reading: Reading = {
       ...this.bench,
       ports: loadPorts(),
+      isInland,
       name: member.name,
       options,
       isCareful,
@@ -107,7 +118,7 @@ class Conversion {
     };
     const origin = { name: member.name, isOpaque: options.ids === 'opaque', ingestedAt };
 
-    const batches = reader.read(member, reading);
+    const [batches, withParticulars] = [reader.read(member, reading), particularsJoiner()];
     let current: { header: string[]; layout: Layout } | undefined;
     let next = await batches.next();
     try {
@@ -115,11 +126,12 @@ class Conversion {
         const batch = next.value;
         if (current?.header !== batch.header || current.layout.isProvisional) {
           const layout = await detectLayout(batch, isLaterRange ? { ...reading, note: () => {} } : reading);
-          this.layouts.add(fingerprintOf(batch.header, layout.select('')));
+          // A range cannot know what was said before it.
+          this.layouts.add(fingerprintOf(batch.header, layout.select(''), layout.isByMessage && range?.start));
           current = { header: batch.header, layout };
         }
         for await (const reports of reportsOf(this.bench.duck, batch, current.layout, origin, this.rejects))
-          tally.rows += this.write(reports, member.name);
+          tally.rows += this.write(current.layout.isByMessage ? withParticulars(reports) : reports, member.name);
         await batch.discard?.();
       }
     } finally {

@@ -17,6 +17,8 @@ export interface RawPart {
   path: string;
   rows: number;
   firstLine: number;
+  /** The time of its earliest row. */
+  start: number;
   /** Of a feed's part, its rows in each step of the day. */
   byTime?: number[];
   leftOut?: Counts;
@@ -59,7 +61,10 @@ export function writeByDay(reports: UnsortedReports, pathPrefix: string, stepSec
     const day = dayOf((firstDay + at) * DAY);
     const path = `${pathPrefix}-${day}.parquet`;
     writeReports('raw', isAll ? byVessel : gather(ofDay, byVessel), reports.pick, path);
+    let start = Number.POSITIVE_INFINITY;
+    for (let row = 0; row < ofDay.length; row++) start = Math.min(start, reports.time[ofDay[row]]);
     parts.push({
+      start,
       day,
       path,
       rows: ofDay.length,

@@ -20,7 +20,9 @@ export interface RangeInput {
   request: ConvertRequest;
   /** Of the file when it was cut. */
   signature: string;
-  fingerprint: string;
+  content: string;
+  /** For the run to say, when the file is committed. */
+  news: string[];
 }
 
 /** A range that cannot be read alone gives no `read`. Reading the file whole then tells what is wrong, if anything. */
@@ -106,6 +108,7 @@ export async function partitionsOf(
     files: { raw: own.filter(({ rows }) => rows > 0).map(({ path }) => path) },
     counts: {
       rows: sumOf(own.map(({ rows }) => rows)),
+      start: Math.min(...own.map(({ start }) => start)),
       leftOut: addCounts(own.map(({ leftOut }) => leftOut)),
       rejects: rejects[day] ?? {},
     },

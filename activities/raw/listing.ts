@@ -6,7 +6,7 @@ import { basename, join } from 'node:path';
 import type { Month } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
 import { isLitter, monthInName } from '../../sources/file-names.js';
-import type { Provider } from '../../sources/providers.js';
+import { CONVERT_GEODATABASE, isProvider, type Provider } from '../../sources/providers.js';
 import { isBucket, listObjects } from './bucket-source.js';
 
 export interface ListedFile {
@@ -24,10 +24,24 @@ export interface ListedFile {
 }
 
 const MAX_FILES = 200_000;
-const DATA_NAME = /\.(csv|tsv|gz|zip|zst|parquet|jsonl|ndjson|nmea)$/i;
+const DATA_NAME = /\.(csv|tsv|gz|tgz|zip|zst|bz2|xz|tar|parquet|jsonl|ndjson|nmea|gpkg)$/i;
 
 /** A dated file with a data file's ending is meant as data, whatever is in it. */
 export const looksLikeData = (name: string): boolean => DATA_NAME.test(name) && monthInName(basename(name)) !== '';
+
+/** The provider's archive that a location is, or is a file in. It is known by its period, wherever the provider moves it. */
+export function archiveAt(location: string): (ListedFile & { member?: string }) | undefined {
+  const [, provider, period, member] = /^(\w+):(\d{4}-[\d-]+)(?:\/(.*))?$/s.exec(location) ?? [];
+  if (!isProvider(provider)) return undefined;
+  return {
+    location: `${provider}:${period}`,
+    name: period,
+    month: period.slice(0, 7),
+    required: true,
+    provider,
+    member,
+  };
+}
 
 const tooMany = (source: string): Error =>
   new InputError(`${source} holds over ${MAX_FILES} files, the limit. Name a folder inside it.`);
@@ -54,10 +68,11 @@ export async function listFiles(source: string): Promise<ListedFile[]> {
   }
 
   const files: ListedFile[] = [];
-  const visited = new Set<string>();
+  const [visited, geodatabases] = [new Set<string>(), [] as string[]];
   const walk = async (folder: string, prefix: string): Promise<void> => {
     // A home inside the source holds the same reports again, as Parquet.
     if (prefix !== '' && existsSync(join(folder, 'run')) && existsSync(join(folder, 'scratch'))) return;
+    if (existsSync(join(folder, 'a00000001.gdbtable'))) return void geodatabases.push(folder);
     // A link may lead back to a folder above it.
     if (visited.size === visited.add(await realpath(folder)).size) return;
     for (const entry of (await readdir(folder)).sort()) {
@@ -77,5 +92,7 @@ export async function listFiles(source: string): Promise<ListedFile[]> {
   await walk(source, '').catch((error: NodeJS.ErrnoException) => {
     throw error.code === 'EACCES' ? new InputError(`${error.message}. Give this user the right to read it.`) : error;
   });
+  if (files.length === 0 && geodatabases.length > 0)
+    throw new InputError(`${geodatabases[0]} is an Esri geodatabase. ${CONVERT_GEODATABASE}`);
   return files;
 }

@@ -2,8 +2,8 @@
 
 import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
-import { CHUNK_BYTES, headOf, type Member, packingOf, plainFile } from '../../sources/containers/members.js';
-import { MAX_LINE_BYTES } from '../../sources/limits.js';
+import { HEAD_BYTES, headOf, type Member, packingOf, plainFile } from '../../sources/containers/members.js';
+import { CHUNK_BYTES, MAX_LINE_BYTES } from '../../sources/limits.js';
 import { countLineFeeds, LF } from '../../sources/line-ends.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { delimited, headerLineIn } from '../../sources/readers/delimited.js';
@@ -28,7 +28,7 @@ export async function countRanges(path: string, options: ReadOptions, shareRows?
   if (count === 1 || options.selection?.vesselClasses) return 1;
   const file = plainFile(path, '');
   const isText =
-    !packingOf(await headOf(file.bytes(), 4)) &&
+    !packingOf(await headOf(file.bytes(), HEAD_BYTES)) &&
     (await chooseReader(file, options).catch(() => undefined)) === delimited;
   return isText ? count : 1;
 }

@@ -1,9 +1,11 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { type Command, Option } from 'commander';
 import { Area, type Polygons } from '../../ais/areas.js';
+import { isoTime } from '../../ais/calendar.js';
 import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
 import { InputError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
+import { isBase64 } from '../../live/webhook-delivery.js';
 import { announce, SYSTEM_KINDS } from '../../store/postgres/alerts.js';
 import {
   type Delivery,
@@ -17,7 +19,7 @@ import {
 import { AREA_HELP, parseArea } from '../area-argument.js';
 import { sendAlerts, withStack, withStore } from '../lifetime.js';
 import { number, parsedBy, parseName, UsageError, wholeNumber } from '../options.js';
-import { print, printJson, printList } from '../output.js';
+import { print, printJson, printList, say } from '../output.js';
 
 interface AddFlags {
   format: Webhook['format'];
@@ -66,11 +68,12 @@ export function register(program: Command): void {
     .action(({ json }: { json?: boolean }) =>
       withStore(async ({ db }) =>
         printList(
-          (await listWebhooks(db)).map(({ name, url, format, filter }) => ({
+          (await listWebhooks(db)).map(({ name, url, format, filter, switchedOffAt }) => ({
             name,
             origin: new URL(url).origin,
             format,
             ...filter,
+            switchedOffAt: switchedOffAt ? isoTime(switchedOffAt) : undefined,
           })),
           json,
           {
@@ -81,6 +84,7 @@ export function register(program: Command): void {
             area: ({ area }) => area && new Area(area).bounds.join(),
             vessels: ({ mmsis }) => mmsis?.join(),
             'least score': ({ minScore }) => minScore,
+            state: ({ switchedOffAt }) => (switchedOffAt ? `off since a 410 at ${switchedOffAt}; add it again` : 'on'),
           },
           'No webhooks yet.',
         ),
@@ -109,6 +113,10 @@ export function register(program: Command): void {
       const secret = flags.secret || `whsec_${randomBytes(32).toString('base64')}`;
       return withStore(async ({ db }) => {
         await saveWebhook(db, { name, url, secret, format, filter: { kinds: kind, area, mmsis: mmsi, minScore } });
+        if (!secret.startsWith('whsec_') && !isBase64(secret))
+          say(
+            `The secret is not base64, so it is used as text. Give a Standard Webhooks library whsec_${Buffer.from(secret).toString('base64')}`,
+          );
         if (json) printJson({ name, secret });
         else print(`Added ${name}.${flags.secret ? '' : ` Its alerts are signed with ${secret}`}`);
       });

@@ -8,10 +8,11 @@ export function register(program: Command): void {
   program
     .command('doctor')
     .description('check the machine, Postgres, the lake, Temporal and the workers')
+    .option('--quick', 'read only the lake files whose size or time has changed')
     .option('--json', 'print JSON')
-    .action(({ json }: { json?: boolean }) =>
-      withStack(async (stack) => {
-        const findings = await (await import('../../infra/checks.js')).examine(stack);
+    .action(({ json, quick }: { json?: boolean; quick?: boolean }) =>
+      withStack(async (stack, signal) => {
+        const findings = await (await import('../../infra/checks.js')).examine(stack, { isQuick: quick, signal });
         const columns = {
           check: ({ check }: Finding) => check,
           state: ({ ok }: Finding) => (ok ? 'ok' : 'FAULT'),

@@ -5,6 +5,7 @@ import { basename, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../ais/errors.js';
 import { loadPorts } from '../../reference/ports.js';
+import { isInland } from '../../reference/shore.js';
 import { type Inspection, inspectFile } from '../../sources/inspect.js';
 import { Duck } from '../../store/lake/duck.js';
 import { wholeNumber } from '../options.js';
@@ -49,11 +50,13 @@ export function register(program: Command): void {
         duck,
         folder,
         ports: loadPorts(),
+        isInland,
       }),
     ).finally(() => rm(folder, { recursive: true, force: true }));
     if (inspections.every(({ skipped }) => skipped))
       throw new InputError(`${file}: ${inspections[0]?.skipped ?? 'The archive is empty.'}`);
     if (flags.json) printJson(inspections);
     else inspections.forEach(printInspection);
+    if (!inspections.some(({ hasRows }) => hasRows)) throw new InputError(`${file}: No report in it could be read.`);
   });
 }

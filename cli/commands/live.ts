@@ -1,38 +1,44 @@
+import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
+import { Deadline } from '../../ais/deadline.js';
 import type { Stack } from '../../infra/stack.js';
 import { pause } from '../../live/back-off.js';
-import { type FeedSource, followFeed, parseFeedSource } from '../../live/feeds/source.js';
+import { type FeedSource, FORMS, followFeed, parseFeedSource, withSubscription } from '../../live/feeds/source.js';
 import { type Feed, feedBacklog, listFeeds } from '../../store/postgres/feed.js';
 import { sendAlerts, startStandingWorker, withStack } from '../lifetime.js';
-import { parsedBy } from '../options.js';
+import { asUsage, parsedBy } from '../options.js';
 import { counted, say } from '../output.js';
 import { type ReadFlags, readOptionsOf, withReadOptions } from '../read-options.js';
+
+const parseMessage = (text: string): string =>
+  text.startsWith('@') ? readFileSync(text.slice(1), 'utf8').trim() : text;
 
 export function register(program: Command): void {
   withReadOptions(
     program
       .command('live')
       .description('follow a feed until stopped: check it for anomalies, and write it to the lake')
-      .requiredOption(
-        '--source <source>',
-        'tcp://HOST:PORT, udp://HOST:PORT, kafka://HOST:PORT/TOPIC or a folder',
-        parsedBy(parseFeedSource),
-      ),
-  ).action((flags: ReadFlags & { source: FeedSource }) =>
-    withStack(async (stack, stop) => {
+      .requiredOption('--source <source>', `a folder, ${FORMS}`, parsedBy(parseFeedSource))
+      .option(
+        '--subscribe <message>',
+        'what to send a WebSocket on connecting; @FILE reads it from a file',
+        parsedBy(parseMessage),
+      )
+      .option('--topic <filter>', 'of MQTT; may be repeated', (topic, earlier: string[] = []) => [...earlier, topic]),
+  ).action((flags: ReadFlags & { source: FeedSource; subscribe?: string; topic?: string[] }) => {
+    const source = asUsage(() => withSubscription(flags.source, flags.subscribe, flags.topic));
+    return withStack(async (stack, stop) => {
       const { db } = await stack.store();
       // The home's own worker may go at any time, and then this one must take over.
       const worker = await startStandingWorker(stack);
-      await Promise.race([followFeed(stack, flags.source, readOptionsOf(flags), stop, say), worker.failure]);
-      const { reports, rejected, late, lost } = (await listFeeds(db)).find(
-        ({ name }) => name === flags.source.name,
-      ) as Feed;
+      await Promise.race([followFeed(stack, source, readOptionsOf(flags), stop, say), worker.failure]);
+      const { reports, rejected, late, lost } = (await listFeeds(db)).find(({ name }) => name === source.name) as Feed;
       say(
         `In all: ${counted(reports)} reports, ${counted(rejected)} lines rejected, ${counted(late)} late, ${counted(lost)} datagrams lost.`,
       );
       await Promise.race([catchUp(stack), worker.failure]);
-    }),
-  );
+    });
+  });
 }
 
 const PATIENCE_MS = 60_000;
@@ -45,7 +51,7 @@ async function catchUp(stack: Stack): Promise<void> {
   say('Bringing the lake up to date; Ctrl-C again leaves that to the next start.');
   const impatient = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => impatient.abort());
-  const stop = AbortSignal.any([impatient.signal, AbortSignal.timeout(PATIENCE_MS)]);
+  const stop = new Deadline(PATIENCE_MS, impatient.signal).signal;
   while (!stop.aborted && ((await feedBacklog(db))?.first ?? Number.POSITIVE_INFINITY) <= last) await pause(200, stop);
   await sendAlerts(stack);
 }

@@ -1,10 +1,11 @@
 # Never built: no engine was at hand. From the repository's root: docker build -f infra/deploy/Dockerfile -t wakeline .
-FROM node:20-bookworm AS build
+# Node 22 is the newest on which native TensorFlow works.
+FROM node:22-bookworm AS build
 WORKDIR /app
 COPY . .
 RUN npm ci --no-audit --no-fund && npm prune --omit=dev --ignore-scripts
 
-FROM node:20-bookworm-slim
+FROM node:22-bookworm-slim
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates tini && rm -rf /var/lib/apt/lists/*
 WORKDIR /app
 COPY --from=build /app/package.json /app/LICENSE /app/NOTICE ./

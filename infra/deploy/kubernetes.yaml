@@ -9,6 +9,7 @@ spec:
     metadata: { labels: { app: wakeline-api } }
     spec:
       securityContext: { runAsNonRoot: true, fsGroup: 1000 }
+      enableServiceLinks: false
       containers:
         - name: api
           image: wakeline:0.1.0
@@ -38,6 +39,7 @@ spec:
     metadata: { labels: { app: wakeline-compute } }
     spec:
       securityContext: { runAsNonRoot: true, fsGroup: 1000 }
+      enableServiceLinks: false
       containers:
         - name: worker
           image: wakeline:0.1.0
@@ -60,6 +62,7 @@ spec:
     metadata: { labels: { app: wakeline-conductor } }
     spec:
       securityContext: { runAsNonRoot: true, fsGroup: 1000 }
+      enableServiceLinks: false
       containers:
         - name: worker
           image: wakeline:0.1.0

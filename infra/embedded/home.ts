@@ -10,7 +10,15 @@ import { isDeepStrictEqual } from 'node:util';
 import { lock } from 'proper-lockfile';
 import { InputError, messageOf } from '../../ais/errors.js';
 import { pause } from '../../live/back-off.js';
-import { identify, isRunning, type Launch, type ProcessId, spawnServer, stopProcess } from './processes.js';
+import {
+  identify,
+  isRunning,
+  killWithChildren,
+  type Launch,
+  type ProcessId,
+  spawnServer,
+  stopProcess,
+} from './processes.js';
 
 export interface Server<Address> {
   name: 'postgres' | 'temporal';
@@ -28,6 +36,18 @@ const START_SECONDS = 120;
 const START_TRIES = 4;
 const STOP_GRACE_MS = 20_000;
 const LOOK_MS = 1000;
+/** One look in so many asks the server for an answer. */
+const LOOKS_A_QUESTION = 5;
+/** A server that is starting or busy refuses at once. One that leaves every question open for this long is frozen. */
+const FROZEN_MS = 15_000;
+/** How long `isReady` waits. */
+export const ANSWER_MS = 3000;
+
+async function answerOf<Address>(server: Server<Address>, address: Address): Promise<'ready' | 'refused' | 'none'> {
+  const asked = performance.now();
+  if (await server.isReady(address)) return 'ready';
+  return performance.now() - asked < 0.9 * ANSWER_MS ? 'refused' : 'none';
+}
 
 export class Home {
   private readonly runFolder: string;
@@ -77,7 +97,7 @@ export class Home {
     return this.running<ProcessId & { address: Address }>(name)?.address;
   }
 
-  /** Starts the server unless it runs, and waits until it answers. If it dies later, it is started again. */
+  /** Starts the server unless it runs, and waits until it answers. If it dies or freezes later, it is started again. */
   async serve<Address>(server: Server<Address>): Promise<Address> {
     const address = await this.start(server);
     void this.keepAlive(server, address);
@@ -86,14 +106,15 @@ export class Home {
 
   private async keepAlive<Address>(server: Server<Address>, address: Address): Promise<void> {
     const { signal } = this.leaving;
-    for (await pause(LOOK_MS, signal); !signal.aborted; await pause(LOOK_MS, signal)) {
+    for (let looks = 1; await pause(LOOK_MS, signal).then(() => !signal.aborted); looks++) {
       const current = this.addressOf<Address>(server.name);
-      if (isDeepStrictEqual(current, address)) continue;
-      if (current) {
+      const isThere = isDeepStrictEqual(current, address);
+      if (isThere && (looks % LOOKS_A_QUESTION !== 0 || (await answerOf(server, address)) !== 'none')) continue;
+      if (current && !isThere) {
         const moved = `The embedded ${server.name} has moved to another port, as its own was taken.`;
         return this.say(`${moved} Nothing is lost, but this command cannot follow: stop it and start it again.`);
       }
-      this.say(`The embedded ${server.name} has ended. Starting it again.`);
+      if (!current) this.say(`The embedded ${server.name} has ended. Starting it again.`);
       await this.start(server, address).catch((error: unknown) => {
         if (!signal.aborted) this.say(messageOf(error));
         return pause(10 * LOOK_MS, signal);
@@ -113,8 +134,19 @@ export class Home {
           address = prepared.address;
           this.write(server.name, { ...(await spawnServer(prepared.launch, logPath)), address });
         }
-        for (const deadline = Date.now() + START_SECONDS * 1000; this.running(server.name); await sleep(20)) {
-          if (await server.isReady(address)) return address;
+        for (
+          let deadline = Date.now() + START_SECONDS * 1000, unanswered = 0;
+          this.running(server.name);
+          await sleep(20)
+        ) {
+          const answer = await answerOf(server, address);
+          if (answer === 'ready') return address;
+          // Counted, not timed, so that a laptop's sleep is no reason.
+          unanswered = answer === 'none' ? unanswered + 1 : 0;
+          if (unanswered * ANSWER_MS >= FROZEN_MS) {
+            this.say(`The embedded ${server.name} does not answer. Starting it again.`);
+            await killWithChildren(this.running(server.name));
+          }
           if (Date.now() > deadline)
             throw new Error(`${server.name} does not answer after ${START_SECONDS} s. See ${logPath}.`);
         }

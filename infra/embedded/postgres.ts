@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync 
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import pg from 'pg';
-import type { Home } from './home.js';
+import { ANSWER_MS, type Home } from './home.js';
 import { choosePostgres, fetchPostgres, type PostgresBuild } from './postgres-builds.js';
 import { freePort, LOOPBACK, reclaimPort } from './processes.js';
 
@@ -46,7 +46,7 @@ export async function embeddedPostgres(home: Home, cache: string, say: (message:
       return { address, launch: build.user.launch(join(build.binaries, 'postgres'), args) };
     },
     async isReady(address) {
-      const client = new pg.Client({ connectionString: urlOf(address), connectionTimeoutMillis: 5000 });
+      const client = new pg.Client({ connectionString: urlOf(address), connectionTimeoutMillis: ANSWER_MS });
       client.on('error', () => {});
       return client.connect().then(
         () => client.end().then(() => true),

@@ -1,5 +1,5 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { closeSync, existsSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../ais/errors.js';
@@ -13,13 +13,22 @@ export interface ProcessId {
   started: string;
 }
 
+/** Linux's fields for a process, from its state on. */
+function statusOf(pid: number): string[] | undefined {
+  try {
+    return readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .replace(/^.*\) /s, '')
+      .split(' ');
+  } catch {
+    return undefined;
+  }
+}
+
 function startTimeOf(pid: number): string | undefined {
   try {
     if (existsSync('/proc/self/stat')) {
-      const [state, ...fields] = readFileSync(`/proc/${pid}/stat`, 'utf8')
-        .replace(/^.*\) /s, '')
-        .split(' ');
-      return state === 'Z' ? undefined : fields[18];
+      const fields = statusOf(pid);
+      return fields?.[0] === 'Z' ? undefined : fields?.[19];
     }
     if (process.platform === 'win32') return String(process.kill(pid, 0));
     const env = { PATH: process.env.PATH, TZ: 'UTC' };
@@ -58,10 +67,33 @@ export async function spawnServer({ command, args, ...user }: Launch, logPath: s
 }
 
 export async function stopProcess(target: ProcessId, graceMs: number): Promise<void> {
-  for (const signal of ['SIGINT', 'SIGKILL'] as const) {
-    if (isRunning(target)) process.kill(target.pid, signal);
-    for (const deadline = Date.now() + graceMs; isRunning(target) && Date.now() < deadline; ) await sleep(10);
+  signal(target, 'SIGINT');
+  for (const deadline = Date.now() + graceMs; isRunning(target) && Date.now() < deadline; ) await sleep(10);
+  await killWithChildren(target);
+}
+
+function signal(target: ProcessId, name: NodeJS.Signals): void {
+  try {
+    if (isRunning(target)) process.kill(target.pid, name);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
   }
+}
+
+function childrenOf(parent: number): number[] {
+  if (process.platform === 'win32') return [];
+  if (!existsSync('/proc/self/stat'))
+    return (spawnSync('pgrep', ['-P', String(parent)], { encoding: 'utf8' }).stdout?.match(/\d+/g) ?? []).map(Number);
+  return readdirSync('/proc')
+    .map(Number)
+    .filter((pid) => pid > 0 && Number(statusOf(pid)?.[1]) === parent);
+}
+
+/** Postgres does not start while a frozen child of the last server holds its memory. */
+export async function killWithChildren(target: ProcessId | undefined): Promise<void> {
+  const all = target && isRunning(target) ? [target, ...childrenOf(target.pid).map(identify)] : [];
+  for (const each of all) signal(each, 'SIGKILL');
+  for (const deadline = Date.now() + RECLAIM_MS; all.some(isRunning) && Date.now() < deadline; ) await sleep(10);
 }
 
 /** The preferred port if it is free, else any free one. */

@@ -2,10 +2,11 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { createWriteStream, existsSync } from 'node:fs';
-import { chmod, copyFile, mkdir, mkdtemp, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { chmod, copyFile, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { delimiter, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
+import { fetchOutside } from '../../activities/download/proxy.js';
 import { InputError } from '../../ais/errors.js';
 import { zipEntries } from '../../sources/containers/zip.js';
 import type { Config } from '../config.js';
@@ -27,16 +28,25 @@ const WHEEL_SHA256 = [
   '3cca23d0d2caaa2f1273b78be7a01e8c2c65da435a3d286395814c1a90b71e5a',
 ];
 
-async function fromOfficialRelease(folder: string): Promise<void> {
+/** `base` is the release's folder, which also has its checksums. */
+export async function fromOfficialRelease(
+  folder: string,
+  base = `https://github.com/temporalio/cli/releases/download/v${VERSION}`,
+): Promise<void> {
   const platform = `${process.platform === 'win32' ? 'windows' : process.platform}_${process.arch === 'x64' ? 'amd64' : process.arch}`;
-  const url = `https://github.com/temporalio/cli/releases/download/v${VERSION}/temporal_cli_${VERSION}_${platform}.tar.gz`;
-  const stop = new AbortController();
-  const waiting = setTimeout(() => stop.abort(), FIRST_BYTE_MS);
-  const response = await fetch(url, { signal: stop.signal }).finally(() => clearTimeout(waiting));
-  if (!response.ok || !response.body) throw new Error(`HTTP ${response.status}`);
-  await pipeline(response.body, createWriteStream(join(folder, 'cli.tar.gz')), {
-    signal: AbortSignal.timeout(DOWNLOAD_MS),
-  });
+  const name = `temporal_cli_${VERSION}_${platform}.tar.gz`;
+  const download = async (file: string, ms: number): Promise<Buffer> => {
+    const response = await fetchOutside(`${base}/${file}`, { signal: AbortSignal.timeout(ms) });
+    if (!response.ok) throw new Error(`HTTP ${response.status}`);
+    return Buffer.from(await response.arrayBuffer());
+  };
+  const checksums = String(await download('checksums.txt', FIRST_BYTE_MS))
+    .split('\n')
+    .map((line) => line.trim().split(/\s+\*?/));
+  const archive = await download(name, DOWNLOAD_MS);
+  if (createHash('sha256').update(archive).digest('hex') !== checksums.find(([, file]) => file === name)?.[0])
+    throw new Error(`${name} does not have its published checksum`);
+  await writeFile(join(folder, 'cli.tar.gz'), archive);
   await run('tar', ['-xzf', 'cli.tar.gz', PROGRAM], { cwd: folder });
 }
 

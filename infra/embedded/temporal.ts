@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import type { Config } from '../config.js';
-import type { Home } from './home.js';
+import { ANSWER_MS, type Home } from './home.js';
 import { freePort, LOOPBACK, reclaimPort } from './processes.js';
 import { findTemporalCli, serverHelp } from './temporal-cli.js';
 
@@ -47,9 +47,8 @@ export async function embeddedTemporal(
       };
     },
     isReady: ({ uiUrl, owner }) =>
-      fetch(`${uiUrl}/api/v1/namespaces/${owner}`, { signal: AbortSignal.timeout(3000) }).then(
-        async (response) => (await response.text()) !== '' && response.ok,
-        () => false,
-      ),
+      fetch(`${uiUrl}/api/v1/namespaces/${owner}`, { signal: AbortSignal.timeout(ANSWER_MS) })
+        .then(async (response) => (await response.text()) !== '' && response.ok)
+        .catch(() => false),
   });
 }

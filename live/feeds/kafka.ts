@@ -1,7 +1,6 @@
-import kafkajs from 'kafkajs';
-import { InputError, messageOf } from '../../ais/errors.js';
+import { type BaseOptions, Consumer, compressionsAlgorithms, type Message, Producer } from '@platformatic/kafka';
+import { zstdDecoder } from '../../sources/containers/zstd.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
-import { pause } from '../back-off.js';
 import type { KafkaLogin } from '../host.js';
 import type { Intake } from './intake.js';
 
@@ -14,16 +13,40 @@ export interface Topic {
 
 /** How soon the partitions of a follower that died go to the next. */
 const SESSION_MS = 10_000;
+const MAX_BATCH_BYTES = 256 * 1024 * 1024;
 
-export const kafkaFor = ({ broker, tls }: Topic, login: KafkaLogin): kafkajs.Kafka =>
-  new kafkajs.Kafka({
-    brokers: [broker],
-    clientId: 'wakeline',
-    ssl: tls,
-    sasl: login as kafkajs.SASLOptions | undefined,
-    logLevel: kafkajs.logLevel.NOTHING,
-    retry: { retries: 3 },
-  });
+const clientOptions = ({ broker, tls }: Topic, login: KafkaLogin): BaseOptions => ({
+  bootstrapBrokers: [broker],
+  clientId: 'wakeline',
+  ...(tls && { tls: {}, tlsServerName: true }),
+  ...(login && { sasl: { ...login, mechanism: login.mechanism.toUpperCase() as 'PLAIN' } }),
+});
+
+/** The library leaves zstd to Node, which has it only from 22.15. */
+async function provideZstd(): Promise<void> {
+  const decode = await zstdDecoder();
+  const decompressSync = (data: Buffer | { buffer: Buffer }): Buffer => {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    for (const chunk of decode([Buffer.isBuffer(data) ? data : data.buffer])) {
+      bytes += chunk.length;
+      if (bytes > MAX_BATCH_BYTES) throw new Error(`a batch unpacks to over ${MAX_BATCH_BYTES} bytes, the limit`);
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
+  };
+  Object.assign(compressionsAlgorithms.zstd, { decompressSync, available: true });
+}
+
+/** Sends lines under one key, so that they stay in order. */
+export function kafkaOutlet(
+  target: Topic,
+  login: KafkaLogin,
+): { send(lines: string[]): Promise<unknown>; close(): Promise<unknown> } {
+  const producer = new Producer({ ...clientOptions(target, login), autocreateTopics: true });
+  const messageOf = (line: string) => ({ topic: target.topic, key: Buffer.from('replay'), value: Buffer.from(line) });
+  return { send: (lines) => producer.send({ messages: lines.map(messageOf) }), close: () => producer.close() };
+}
 
 /** Until it is stopped or breaks down. An offset is committed only after its reports are durable. */
 export async function followKafka(
@@ -33,41 +56,45 @@ export async function followKafka(
   stop: AbortSignal,
   onData: () => void,
 ): Promise<void> {
-  const consumer = kafkaFor(source, login).consumer({
-    groupId: source.group,
+  await provideZstd();
+  const timing = {
     sessionTimeout: SESSION_MS,
-    maxWaitTimeInMs: 250,
-    allowAutoTopicCreation: false,
-    retry: { retries: 3, restartOnFailure: async () => false },
-  });
-  const ended = new AbortController();
-  consumer.on(consumer.events.CRASH, ({ payload }) => ended.abort(payload.error));
+    rebalanceTimeout: SESSION_MS,
+    heartbeatInterval: SESSION_MS / 5,
+    maxWaitTime: 250,
+  };
+  const consumer = new Consumer({ ...clientOptions(source, login), ...timing, groupId: source.group });
   // Sentences in several parts are put together within a partition.
   const decoders = new Map<number, FeedDecoder>();
+  const latest = new Map<number, Message>();
+  let hangUp = (): void => {};
   try {
-    await consumer.connect();
-    await consumer.subscribe({ topic: source.topic, fromBeginning: true });
-    await consumer.run({
-      async eachBatch({ batch: { partition, messages } }) {
-        const decoder = decoders.get(partition) ?? new FeedDecoder(intake);
-        decoders.set(partition, decoder);
-        // The message's own time, so that one that is read twice gives the same report twice.
-        for (const { value, timestamp } of messages)
-          decoder.pushMessage(String(value ?? ''), (Number(timestamp) > 0 ? Number(timestamp) : Date.now()) / 1000);
-        await intake.flush();
-        onData();
-      },
+    const stream = await consumer.consume({
+      topics: [source.topic],
+      mode: 'committed',
+      fallbackMode: 'earliest',
+      autocommit: false,
     });
+    hangUp = () => stream.close(() => {});
+    consumer.on('error', (error: Error) => stream.destroy(error));
+    stop.addEventListener('abort', hangUp);
+    if (stop.aborted) return;
     intake.say(`Connected to ${intake.name}.`);
-    while (!stop.aborted && !ended.signal.aborted) await pause(200, stop);
-    ended.signal.throwIfAborted();
-  } catch (error) {
-    if (/compression not implemented/i.test(messageOf(error)))
-      throw new InputError(
-        `${messageOf(error)}. Wakeline reads topics that are uncompressed or in gzip: set the topic's compression.type.`,
-      );
-    throw error;
+    for await (const message of stream) {
+      const { partition, value, timestamp } = message;
+      const decoder = decoders.get(partition) ?? new FeedDecoder(intake);
+      decoders.set(partition, decoder);
+      // The message's own time, so that one that is read twice gives the same report twice.
+      decoder.pushMessage(String(value ?? ''), (timestamp > 0 ? Number(timestamp) : Date.now()) / 1000);
+      latest.set(partition, message);
+      if (stream.readableLength > 0 && !intake.isFull) continue;
+      await intake.flush();
+      for (const each of latest.values()) await each.commit();
+      latest.clear();
+      onData();
+    }
   } finally {
-    await consumer.disconnect().catch(() => {});
+    stop.removeEventListener('abort', hangUp);
+    await new Promise((resolve) => consumer.close(true, resolve));
   }
 }

@@ -59,14 +59,17 @@ export async function readSentences(
 
   let time: number | undefined;
   const ignore = (): void => {};
-  const stream = new SentenceStream({
-    message: (_message, stamp) => {
-      const written = stamp?.text;
-      if (written) time = Date.parse(/(Z|[+-]\d\d:?\d\d)$/.test(written) ? written : `${written}Z`) / 1000 || time;
+  const stream = new SentenceStream(
+    {
+      message: (_message, stamp) => {
+        const written = stamp?.text;
+        if (written) time = Date.parse(/(Z|[+-]\d\d:?\d\d)$/.test(written) ? written : `${written}Z`) / 1000 || time;
+      },
+      reject: ignore,
+      passOver: ignore,
     },
-    reject: ignore,
-    passOver: ignore,
-  });
+    true,
+  );
   return (async function* () {
     let number = 0;
     for (let member: Member | undefined = first; member; member = (await members.next()).value) {

@@ -70,16 +70,9 @@ export async function openOutlet(
   say: (message: string) => void,
 ): Promise<Outlet> {
   if (target.kind === 'folder') throw new InputError('To feed a folder, copy the file into it.');
-  if (target.kind === 'kafka') {
-    const producer = (await import('./kafka.js')).kafkaFor(target, login).producer();
-    await producer.connect();
-    // One key, so that the lines stay in order.
-    return {
-      send: (lines) =>
-        producer.send({ topic: target.topic, messages: lines.map((value) => ({ key: 'replay', value })) }),
-      close: () => producer.disconnect(),
-    };
-  }
+  if (target.kind === 'kafka') return (await import('./kafka.js')).kafkaOutlet(target, login);
+  if (target.kind === 'mqtt' || target.kind === 'web-socket')
+    throw new InputError('A recording can be played to tcp://, udp://, kafka:// or http://.');
   const { host, port } = target;
   if (target.kind === 'udp') {
     const socket = createSocket(isIPv6(host) ? 'udp6' : 'udp4');

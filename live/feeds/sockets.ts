@@ -16,7 +16,7 @@ export interface Endpoint {
 }
 
 /** A connection that brings nothing for this long is taken for dead. */
-const IDLE_MS = 300_000;
+export const IDLE_MS = 300_000;
 const UDP_BUFFER_BYTES = 16 * 1024 * 1024;
 
 /** One connection, until it ends. While the intake is full it is not read, which makes the sender wait. */

@@ -11,15 +11,41 @@ import type { Host } from '../host.js';
 import { followFolder } from './folder.js';
 import { Intake } from './intake.js';
 import type { Topic } from './kafka.js';
+import type { Broker } from './mqtt.js';
 import { type Endpoint, followTcp, followUdp } from './sockets.js';
+import type { Subscription } from './web-socket.js';
 
 export type FeedSource = { name: string } & (
   | ({ kind: 'tcp' | 'udp' } & Endpoint)
   | ({ kind: 'kafka' } & Topic)
+  | ({ kind: 'mqtt' } & Broker)
+  | ({ kind: 'web-socket' } & Subscription)
   | { kind: 'folder'; folder: string }
 );
 
-const FORMS = 'tcp://HOST:PORT, udp://HOST:PORT or kafka://HOST:PORT/TOPIC';
+export const FORMS = 'tcp://HOST:PORT, udp://HOST:PORT, wss://HOST/PATH, mqtt://HOST/TOPIC or kafka://HOST:PORT/TOPIC';
+
+/** Digitraffic has much else beside vessels. */
+const allTopics = ({ hostname }: URL): string => (hostname.endsWith('.digitraffic.fi') ? 'vessels-v2/#' : '#');
+
+function brokerAt(url: string, topics: string[]): FeedSource {
+  return { kind: 'mqtt', name: `${url.replace(/\?.*/, '')}/${topics.join()}`, url, topics };
+}
+
+/** A WebSocket speaks MQTT if it is given topics, or its path says so. */
+export function withSubscription(source: FeedSource, message?: string, topics?: string[]): FeedSource {
+  if (topics && (source.kind === 'mqtt' || source.kind === 'web-socket') && !message)
+    return brokerAt(source.url, topics);
+  if (topics)
+    throw new InputError(
+      '--topic is for MQTT, at mqtt://, mqtts://, ws:// or wss://, and does not go with --subscribe.',
+    );
+  if (source.kind !== 'web-socket' && message)
+    throw new InputError('--subscribe is for a WebSocket, at ws:// or wss://.');
+  if (source.kind !== 'web-socket') return source;
+  const url = new URL(source.url);
+  return !message && url.pathname.endsWith('/mqtt') ? brokerAt(source.url, [allTopics(url)]) : { ...source, message };
+}
 
 export function parseFeedSource(text: string): FeedSource {
   if (!/^\w+:\/\//.test(text)) {
@@ -35,10 +61,17 @@ export function parseFeedSource(text: string): FeedSource {
   const kind = url?.protocol.slice(0, -1);
   if (url?.username)
     throw new InputError(
-      'A login does not belong in the address. For Kafka, set WAKELINE_KAFKA_USERNAME and WAKELINE_KAFKA_PASSWORD.',
+      'A login does not belong in the address. Set WAKELINE_KAFKA_USERNAME and WAKELINE_KAFKA_PASSWORD, or the same with MQTT.',
     );
   if (url?.hostname && url.port && (kind === 'tcp' || kind === 'udp'))
     return { kind, name: `${kind}://${url.host}`, host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port) };
+  // A query may hold a key, and is no part of the name.
+  if (url?.hostname && (kind === 'ws' || kind === 'wss'))
+    return { kind: 'web-socket', name: `${kind}://${url.host}${url.pathname}`, url: text };
+  if (url?.hostname && (kind === 'mqtt' || kind === 'mqtts'))
+    return brokerAt(`${kind}://${url.host}`, [
+      text.split('/').slice(3).join('/').replaceAll('%23', '#') || allTopics(url),
+    ]);
   const topic = url?.pathname.slice(1) ?? '';
   if (!url?.hostname || kind !== 'kafka' || !/^[\w.-]{1,249}$/.test(topic)) throw new InputError(`Write ${FORMS}.`);
   const broker = `${url.hostname}:${url.port || 9092}`;
@@ -66,6 +99,10 @@ export async function followFeed(
   const onData = (): void => backOff.reset();
   const followOnce = async (): Promise<void> => {
     if (source.kind === 'folder') return followFolder(host, source.folder, options, intake, stop);
+    if (source.kind === 'mqtt')
+      return (await import('./mqtt.js')).followMqtt(source, host.config.mqttLogin, intake, stop, onData);
+    if (source.kind === 'web-socket')
+      return (await import('./web-socket.js')).followWebSocket(source, intake, stop, onData);
     if (source.kind !== 'kafka') return (source.kind === 'tcp' ? followTcp : followUdp)(source, intake, stop, onData);
     const topic = { ...source, group: source.group || `wakeline-${installationId}` };
     return (await import('./kafka.js')).followKafka(topic, host.config.kafkaLogin, intake, stop, onData);

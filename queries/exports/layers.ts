@@ -4,7 +4,7 @@ import type { Box } from '../../ais/areas.js';
 import { InputError } from '../../ais/errors.js';
 import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { inBox, isVessel, scan, timestamp } from '../../store/lake/sql.js';
+import { crossesBox, inBox, isVessel, scan, timestamp } from '../../store/lake/sql.js';
 import { type Store, tablePaths } from '../../store/store.js';
 import { daysWithin } from '../marts.js';
 import { pointsOf, trajectoriesDuring } from '../trajectories.js';
@@ -31,6 +31,8 @@ export interface LayerFilter {
   to?: number;
   /** A trajectory counts, whole, if any of its vertices is in the box. */
   bbox?: Box;
+  /** A trajectory also matches if it crosses the box between two vertices. That takes longer. */
+  isCrossingEnough?: boolean;
   mmsi?: string;
   vesselClass?: string;
   /** Of trajectories. */
@@ -81,9 +83,13 @@ export async function matchingTrajectories(duck: Duck, store: Store, filter: Lay
     );
   }
   const all = `(FROM ${await trajectoriesDuring(store, filter)} WHERE ${conditions.join(' AND ')})`;
-  return bbox
-    ? `(FROM ${all} WHERE id IN (SELECT trajectory_id FROM ${await pointsOf(duck, store, all)} WHERE ${inBox(bbox)}))`
-    : all;
+  if (!bbox) return all;
+  const points = await pointsOf(duck, store, all);
+  const meeting = filter.isCrossingEnough
+    ? `(SELECT *, lead(lat) OVER own AS next_lat, lead(lon) OVER own AS next_lon FROM ${points} WINDOW own AS (PARTITION BY trajectory_id ORDER BY time))
+       WHERE ${inBox(bbox)} OR ${crossesBox(bbox)}`
+    : `${points} WHERE ${inBox(bbox)}`;
+  return `(FROM ${all} WHERE id IN (SELECT trajectory_id FROM ${meeting}))`;
 }
 
 /** The trajectories, each with its vertices in the lists `times`, `lats` and `lons`. */

@@ -7,11 +7,19 @@ import { join } from 'node:path';
 import { pipeline as pipe, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { InputError, messageOf, NotAisError } from '../../ais/errors.js';
+import { CorruptFileError, InputError, messageOf, NotAisError } from '../../ais/errors.js';
 import { isLitter } from '../file-names.js';
-import { EXPANSION_ALLOWANCE_BYTES, MAX_ARCHIVE_DEPTH, MAX_EXPANSION_RATIO, MAX_MEMBERS } from '../limits.js';
-import { zipEntries } from './zip.js';
-import { unzstd } from './zstd.js';
+import {
+  CHUNK_BYTES,
+  EXPANSION_ALLOWANCE_BYTES,
+  MAX_ARCHIVE_DEPTH,
+  MAX_EXPANSION_RATIO,
+  MAX_MEMBERS,
+} from '../limits.js';
+import { CONVERT_GEODATABASE } from '../providers.js';
+import type { Entry } from './entry.js';
+import { metered, type OnInput } from './packed-input.js';
+import { type ZipEntry, zipEntries } from './zip.js';
 
 export interface Member {
   /** Only ever a label: nothing is written under it. */
@@ -22,15 +30,25 @@ export interface Member {
   path(): Promise<string>;
 }
 
-export const CHUNK_BYTES = 1024 * 1024;
+/** How many of a file's first bytes `packingOf` needs. */
+export const HEAD_BYTES = 262;
 
-export function packingOf(head: Buffer): 'gzip' | 'zip' | 'zstd' | undefined {
-  const magic = head.toString('hex', 0, 4);
-  if (magic.startsWith('1f8b')) return 'gzip';
-  if (magic === '504b0304' || magic === '504b0506') return 'zip';
+/** On those bytes in hexadecimal. */
+const PACKINGS = {
+  gzip: /^1f8b/,
+  zip: /^504b0(304|506)/,
   // The second is a skippable frame, with which parallel compressors begin.
-  return /^(28b52ffd|5.2a4d18)$/.test(magic) ? 'zstd' : undefined;
-}
+  zstd: /^(28b52ffd|5.2a4d18)/,
+  bzip2: /^425a683[1-9](314159|177245)/,
+  xz: /^fd377a585a00/,
+  tar: /^.{514}7573746172/,
+  sqlite: /^53514c69746520666f726d61742033/,
+};
+
+export const packingOf = (head: Buffer): keyof typeof PACKINGS | undefined =>
+  (Object.keys(PACKINGS) as (keyof typeof PACKINGS)[]).find((name) =>
+    PACKINGS[name].test(head.toString('hex', 0, HEAD_BYTES)),
+  );
 
 export const plainFile = (path: string, name: string): Member => ({
   name,
@@ -38,10 +56,50 @@ export const plainFile = (path: string, name: string): Member => ({
   path: async () => path,
 });
 
-/** A member is valid until the next is asked for. Temporary files go into `folder`. */
-export async function* openMembers(path: string, name: string, folder: string): AsyncGenerator<Member> {
-  const allowance = Math.max(EXPANSION_ALLOWANCE_BYTES, MAX_EXPANSION_RATIO * (await stat(path)).size);
-  yield* new Unpacker(folder, allowance).open(plainFile(path, name), 0);
+/** A member is valid until the next is asked for. Temporary files go into `folder`. `only` picks one file of a zip archive. */
+export async function* openMembers(path: string, name: string, folder: string, only?: string): AsyncGenerator<Member> {
+  yield* new Unpacker(folder, (await stat(path)).size, only).open(plainFile(path, name), 0);
+}
+
+/** The files of a zip archive; none for any other file. */
+export async function listMembers(path: string): Promise<{ name: string; checksum: number }[]> {
+  if (packingOf(await headOf(createReadStream(path), HEAD_BYTES)) !== 'zip') return [];
+  const entries = await directoryOf(path);
+  return entries.flatMap(({ name, checksum }) => (isLitter(name) ? [] : { name, checksum }));
+}
+
+function requireModestExpansion(unpackedBytes: number, packedBytes: number): void {
+  if (unpackedBytes <= Math.max(EXPANSION_ALLOWANCE_BYTES, MAX_EXPANSION_RATIO * packedBytes)) return;
+  throw new InputError(
+    `It expands more than ${MAX_EXPANSION_RATIO} times, which is the limit. If it is sound, unpack it first.`,
+  );
+}
+
+function requireFewMembers(count: number): void {
+  if (count > MAX_MEMBERS)
+    throw new InputError(`It holds over ${MAX_MEMBERS} files, which is the limit. Unpack it first.`);
+}
+
+/** A zip archive declares its sizes, so a bomb is refused before any of it is unpacked. */
+async function directoryOf(path: string): Promise<Omit<ZipEntry, 'bytes'>[]> {
+  const entries: ZipEntry[] = [];
+  for await (const entry of sound(zipEntries(path))) {
+    requireFewMembers(entries.push(entry));
+    requireModestExpansion(entry.declaredBytes, entry.packedBytes);
+  }
+  requireModestExpansion(
+    entries.reduce((sum, { declaredBytes }) => sum + declaredBytes, 0),
+    (await stat(path)).size,
+  );
+  return entries;
+}
+
+interface Unpacking {
+  name: string;
+  /** Without `onInput` being called, only the size of the whole file limits it. */
+  unpack(onInput: OnInput): AsyncIterable<Buffer>;
+  /** For what is slow to unpack, or can be unpacked only once: it is read from a temporary file. */
+  isOnce?: boolean;
 }
 
 class Unpacker {
@@ -50,59 +108,94 @@ class Unpacker {
 
   constructor(
     private readonly folder: string,
-    private readonly allowedBytes: number,
+    private readonly fileBytes: number,
+    private readonly only?: string,
   ) {}
 
   async *open(member: Member, depth: number): AsyncGenerator<Member> {
-    const packing = packingOf(await headOf(member.bytes(), 4));
+    const packing = packingOf(await headOf(member.bytes(), HEAD_BYTES));
     if (!packing) return yield member;
     if (depth === MAX_ARCHIVE_DEPTH)
       throw new InputError(`It has archives inside archives over ${depth} deep, which is the limit. Unpack it first.`);
+    for await (const inner of this.contentsOf(member, packing, depth)) yield* this.openInner(inner, depth);
+  }
+
+  /** The libraries for rare packings are loaded when one is met. */
+  private async *contentsOf(member: Member, packing: keyof typeof PACKINGS, depth: number): AsyncGenerator<Unpacking> {
+    const { name } = member;
     if (packing === 'gzip') {
-      const gunzipped = () => pipe(Readable.from(member.bytes()), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
-      return yield* this.openInner(member.name, gunzipped, depth);
+      const gunzip = (onInput: OnInput): Readable =>
+        pipe(
+          Readable.from(metered(member.bytes(), onInput, 1 << 16), { highWaterMark: 1 }),
+          createGunzip({ chunkSize: CHUNK_BYTES }),
+          () => {},
+        );
+      return yield { name, unpack: gunzip };
     }
+    if (packing === 'tar') return yield* this.each(member, (await import('./tar.js')).tarEntries(member.bytes()), true);
     const path = await member.path();
-    if (packing === 'zstd') return yield* this.openInner(member.name, () => unzstd(path), depth);
-    for await (const entry of sound(zipEntries(path))) {
-      if (++this.members > MAX_MEMBERS)
-        throw new InputError(`It holds over ${MAX_MEMBERS} files, which is the limit. Unpack it first.`);
-      if (entry.name === '[Content_Types].xml' || entry.name === 'mimetype') {
-        throw new NotAisError('It is an office document. Save a spreadsheet as CSV.');
-      }
-      if (!isLitter(entry.name)) yield* this.openInner(`${member.name}/${entry.name}`, entry.bytes, depth);
+    if (packing === 'sqlite')
+      return yield* this.each(member, (await import('./geopackage.js')).tablesOf(path, this.newPath()), true);
+    if (packing === 'zip') return yield* this.zipContents(member, path, depth === 0 ? this.only : undefined);
+    const decoders = {
+      zstd: async () => (await import('./zstd.js')).unzstd,
+      bzip2: async () => (await import('./bzip2.js')).bunzip2,
+      xz: async () => (await import('./xz.js')).unxz,
+    };
+    const decode = await decoders[packing]();
+    yield { name, unpack: (onInput) => decode(path, onInput), isOnce: packing !== 'zstd' };
+  }
+
+  private async *zipContents(member: Member, path: string, only?: string): AsyncGenerator<Unpacking> {
+    const names = (await directoryOf(path)).map(({ name }) => name);
+    if (names.includes('xl/workbook.xml'))
+      return yield* this.each(member, (await import('./workbook.js')).sheetsOf(path), true);
+    if (names.some((name) => name.endsWith('.gdbtable')))
+      throw new InputError(`It is an Esri geodatabase. Unpack it. ${CONVERT_GEODATABASE}`);
+    if (names.includes('[Content_Types].xml') || names.includes('mimetype'))
+      throw new NotAisError('It is an office document. Save a spreadsheet as .xlsx or CSV.');
+    for await (const inner of this.each(member, zipEntries(path)))
+      if (only === undefined || inner.name === `${member.name}/${only}`) yield inner;
+  }
+
+  private async *each(member: Member, entries: AsyncIterable<Entry>, isOnce = false): AsyncGenerator<Unpacking> {
+    for await (const { name, bytes } of sound(entries)) {
+      requireFewMembers(++this.members);
+      if (!isLitter(name)) yield { name: `${member.name}/${name}`, unpack: bytes, isOnce };
     }
   }
 
-  private async *openInner(name: string, unpack: () => AsyncIterable<Buffer>, depth: number): AsyncGenerator<Member> {
+  private async *openInner({ name, unpack, isOnce }: Unpacking, depth: number): AsyncGenerator<Member> {
     let furthest = 0;
-    const charge = (position: number): void => {
+    const charge = (position: number, packedBytes?: number): void => {
       this.unpackedBytes += Math.max(0, position - furthest);
       furthest = Math.max(furthest, position);
-      if (this.unpackedBytes <= this.allowedBytes) return;
-      throw new InputError(
-        `It expands more than ${MAX_EXPANSION_RATIO} times, which is the limit. If it is sound, unpack it first.`,
-      );
+      requireModestExpansion(this.unpackedBytes, this.fileBytes);
+      if (packedBytes) requireModestExpansion(position, packedBytes);
     };
     const bytes = async function* (): AsyncGenerator<Buffer> {
-      let position = 0;
-      for await (const chunk of sound(gathered(unpack()))) {
+      let [position, packedBytes] = [0, 0];
+      for await (const chunk of sound(gathered(unpack((taken) => (packedBytes += taken))))) {
         position += chunk.length;
-        charge(position);
+        charge(position, packedBytes);
         yield chunk;
       }
     };
-    const copy = join(this.folder, `member-${randomBytes(6).toString('hex')}`);
+    const copy = this.newPath();
     let copied: Promise<string> | undefined;
     const path = (): Promise<string> => {
       copied ??= pipeline(bytes(), createWriteStream(copy)).then(() => copy);
       return copied;
     };
     try {
-      yield* this.open({ name, bytes, path }, depth + 1);
+      yield* this.open(isOnce ? plainFile(await path(), name) : { name, bytes, path }, depth + 1);
     } finally {
       await rm(copy, { force: true });
     }
+  }
+
+  private newPath(): string {
+    return join(this.folder, `member-${randomBytes(6).toString('hex')}`);
   }
 }
 
@@ -128,7 +221,7 @@ async function* sound<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item> {
     if (error instanceof InputError || (error as NodeJS.ErrnoException).syscall) throw error;
     if (/encrypted|unsupported compression/.test(messageOf(error)))
       throw new InputError(`Cannot unpack it (${messageOf(error)}). Unpack it first.`);
-    throw new InputError(`The archive is cut short or corrupt (${messageOf(error)}). Fetch it again.`);
+    throw new CorruptFileError(`The archive is cut short or corrupt (${messageOf(error)}). Fetch it again.`);
   }
 }
 

@@ -1,39 +1,96 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createReadStream } from 'node:fs';
 import { ZSTDDecoder } from 'zstddec/stream';
+import { InputError } from '../../ais/errors.js';
+import { type OnInput, PACKED_CHUNK_BYTES, piecesOf } from './packed-input.js';
 
-const INPUT_BYTES = 16 * 1024;
+/** The most that the WebAssembly build looks back. `zstd --long` asks for up to 2 GB. */
+const WINDOW_LOG = 27;
+const [DESCRIPTOR, WINDOW, SINGLE_SEGMENT] = [4, 5, 0x20];
+
+/** By a frame's header. One that is a single segment has a window as large as its content. */
+function hasLongWindow(head: Buffer): boolean {
+  if (head.toString('hex', 0, 4) !== '28b52ffd' || head.length < 9) return false;
+  if (!(head[DESCRIPTOR] & SINGLE_SEGMENT)) return head[WINDOW] > (WINDOW_LOG - 10) << 3;
+  const sizeBytes = head[DESCRIPTOR] >> 6;
+  return sizeBytes === 3 || (sizeBytes === 2 && head.readUInt32LE(WINDOW) > 2 ** WINDOW_LOG);
+}
+
+export async function* unzstd(path: string, onInput: OnInput = () => {}): AsyncGenerator<Buffer> {
+  const [head = Buffer.alloc(0)] = piecesOf(path, () => {});
+  if (!hasLongWindow(head)) return yield* decode(piecesOf(path, onInput));
+  if (spawnSync('zstd', ['--version']).status === 0) return yield* byProgram(path, onInput);
+
+  // Up to the size of the shorter window, nothing can look back further than it.
+  const tooLong = new InputError(
+    'It was packed with a window of over 128 MB. Install the program zstd, or unpack it first with "zstd -d --long=31".',
+  );
+  if (head[DESCRIPTOR] & SINGLE_SEGMENT) throw tooLong;
+  const shortened = function* (): Generator<Buffer> {
+    let isFirst = true;
+    for (const piece of piecesOf(path, onInput)) {
+      if (isFirst) piece[WINDOW] = (WINDOW_LOG - 10) << 3;
+      isFirst = false;
+      yield piece;
+    }
+  };
+  let bytes = 0;
+  for await (const chunk of decode(shortened())) {
+    bytes += chunk.length;
+    if (bytes > 2 ** WINDOW_LOG) throw tooLong;
+    yield chunk;
+  }
+}
+
+async function* byProgram(path: string, onInput: OnInput): AsyncGenerator<Buffer> {
+  const child = spawn('zstd', ['-dcq', '--long=31'], { stdio: ['pipe', 'pipe', 'ignore'] });
+  const [ended, input] = [once(child, 'close'), createReadStream(path, { highWaterMark: PACKED_CHUNK_BYTES })];
+  input.on('data', (chunk) => onInput(chunk.length)).pipe(child.stdin.on('error', () => {}));
+  try {
+    yield* child.stdout;
+    if ((await ended)[0] !== 0) throw new Error('invalid zstd data');
+  } finally {
+    input.destroy();
+    child.kill();
+  }
+}
 
 /** Node 20 has no zstd of its own, so this is libzstd as WebAssembly. It blocks, which in a job is fine. */
-export async function* unzstd(path: string): AsyncGenerator<Buffer> {
+async function* decode(pieces: Iterable<Buffer>): AsyncGenerator<Buffer> {
+  yield* (await zstdDecoder())(pieces);
+}
+
+export async function zstdDecoder(): Promise<(pieces: Iterable<Buffer>) => Generator<Buffer>> {
   const decoder = new ZSTDDecoder();
   await decoder.init();
-  const file = openSync(path, 'r');
-  let isWanted = true;
-  let emptyOutputs = 0;
-  const input = function* (): Generator<Buffer> {
-    const buffer = Buffer.allocUnsafe(INPUT_BYTES);
-    for (let length = readSync(file, buffer); length > 0 && isWanted; length = readSync(file, buffer)) {
-      emptyOutputs = 0;
-      yield buffer.subarray(0, length);
-    }
-  };
-  const output = decoder.decodeStreaming(input());
-  const next = (): Uint8Array | undefined => {
-    const { value } = output.next();
-    // The wrapper ignores libzstd's errors, and would go on for ever without taking input or giving output.
-    if (value?.length === 0 && ++emptyOutputs > INPUT_BYTES) throw new Error('invalid zstd data');
-    return value;
-  };
-  try {
-    for (let chunk = next(); chunk; chunk = next()) {
-      if (chunk.length > 0) yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
-    }
-  } finally {
-    // It frees its memory only by running to the end of its input, and then complains that there was too little.
-    isWanted = false;
+  return function* (pieces) {
+    let isWanted = true;
+    let emptyOutputs = 0;
+    const input = function* (): Generator<Buffer> {
+      for (const piece of pieces) {
+        if (!isWanted) return;
+        emptyOutputs = 0;
+        yield piece;
+      }
+    };
+    const output = decoder.decodeStreaming(input());
+    const next = (): Uint8Array | undefined => {
+      const { value } = output.next();
+      // The wrapper ignores libzstd's errors, and would go on for ever without taking input or giving output.
+      if (value?.length === 0 && ++emptyOutputs > PACKED_CHUNK_BYTES) throw new Error('invalid zstd data');
+      return value;
+    };
     try {
-      while (next());
-    } catch {}
-    closeSync(file);
-  }
+      for (let chunk = next(); chunk; chunk = next()) {
+        if (chunk.length > 0) yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+      }
+    } finally {
+      // It frees its memory only by running to the end of its input, and then complains that there was too little.
+      isWanted = false;
+      try {
+        while (next());
+      } catch {}
+    }
+  };
 }

@@ -1,20 +1,38 @@
 /** Decides what a file's columns mean, from its header and its first rows, and says so as SQL. */
 
 import { InputError, NotAisError } from '../../ais/errors.js';
-import { byField } from '../../ais/report.js';
+import { FIELD_NAMES } from '../../ais/report.js';
 import { isNullWord } from '../../ais/sql-text.js';
 import { SAMPLE_ROWS } from '../limits.js';
+import type { ReadOptions } from '../options.js';
 import type { Batch, Reading } from '../readers/reader.js';
-import { cellOf, type Field, findColumn, findFields, missingFields } from './fields.js';
+import { dialectOf } from './dialects.js';
+import { evidentDivisors } from './evident-units.js';
+import {
+  type Candidates,
+  cellOf,
+  divisorUnder,
+  type Field,
+  findColumn,
+  findFields,
+  misnamed,
+  missingFields,
+} from './fields.js';
 import { checkIds, checkPositions } from './plausibility.js';
+import type { SampleRow } from './sample.js';
 import { chooseTimeColumns, type TimeColumns } from './time-columns.js';
 import { isPlausible, timeSql } from './times.js';
+import { convertedSql, type Divisors, divisorOf, isMeasured, type MeasuredField, withUnitSql } from './units.js';
 
 export interface Layout {
   name: string;
   /** The header that each field is read from. */
   mapping: Partial<Record<Field, string>>;
   timeFormat: string;
+  /** `select` applies them. A reader that parses numbers itself must too. */
+  divisors: Divisors;
+  /** Whether it has a row for each AIS message, static ones included. */
+  isByMessage: boolean;
   /** Whether the next batch must be looked at afresh. */
   isProvisional: boolean;
   /** The rows of a batch with the raw table's value columns, `line`, `text`, and `fault`: why it is rejected, if it is. */
@@ -23,27 +41,24 @@ export interface Layout {
 
 type Cells = Partial<Record<Field, string>>;
 
-/** Only for people to read: every layout is handled by the same rules. */
-const KNOWN_LAYOUTS: [name: string, header: RegExp][] = [
-  ['NOAA classic', /^BaseDateTime$/],
-  ['NOAA current', /^base_date_time$/],
-  ['Danish Maritime Authority', /^Type of mobile$/],
-  ['document-store export', /^created_at/],
-];
+const CODED: Field[] = ['vessel_type', 'nav_status'];
+const MESSAGE_NUMBER = /^(ais)?[ _]?(msg|message)[ _]?(id|type|number)$/i;
+const HULL = { length_m: ['to_bow', 'to_stern'], width_m: ['to_port', 'to_starboard'] } as const;
 
 /** No AIS quantity reaches a thousand, so a comma can only be a decimal one. */
-const numberSql = (cell: string, plain: string): string => `CASE
-  WHEN ${cell} IS NULL OR NOT isnan(${plain}) THEN ${plain}
-  WHEN NOT ${isNullWord(`trim(${cell})`)} THEN coalesce(try_cast(trim(translate(${cell}, ',−''', '.-')) AS DOUBLE), 'NaN') END`;
+const numberSql = (field: MeasuredField, cell: string, divisor?: number): string => `CASE
+  WHEN ${cell} IS NULL OR NOT isnan(plain_${field}) THEN ${convertedSql(field, `plain_${field}`, divisor)}
+  WHEN NOT ${isNullWord(`trim(${cell})`)}
+    THEN coalesce(${convertedSql(field, `try_cast(trim(translate(${cell}, ',−''', '.-')) AS DOUBLE)`, divisor)}, ${withUnitSql(field, cell)}, 'NaN') END`;
 
 const POINT = '(?i)(?:\\[|POINT\\s*Z?\\s*\\()\\s*([-+\\d.e]+)[\\s,]+([-+\\d.e]+)';
 const pointPart = (cell: string, group: number): string =>
-  `CASE WHEN regexp_matches(${cell}, '${POINT}') THEN regexp_extract(${cell}, '${POINT}', ${group}) ELSE ${cell} END`;
+  `CASE WHEN regexp_matches(${cell}, '${POINT}') AND NOT regexp_matches(${cell}, '\\[\\s*\\[') THEN regexp_extract(${cell}, '${POINT}', ${group}) ELSE ${cell} END`;
 
 export async function detectLayout(batch: Batch, reading: Reading): Promise<Layout> {
   const { header, relation, isDecoded } = batch;
   const { duck, note } = reading;
-  const options = isDecoded ? { timezone: reading.options.timezone, timeFormat: 'iso' } : reading.options;
+  const options: ReadOptions = isDecoded ? { timezone: reading.options.timezone, timeFormat: 'iso' } : reading.options;
   const candidates = findFields(header, options.columns);
   const missing = missingFields(candidates);
   if (missing.length > 0) {
@@ -53,17 +68,62 @@ export async function detectLayout(batch: Batch, reading: Reading): Promise<Layo
   for (const [field, name] of Object.entries(options.columns ?? {})) {
     if (findColumn(header, name) < 0) note(`it has no column "${name}" to take ${field} from`);
   }
+  for (const name of misnamed(header, candidates))
+    note(`"${name}" is not used, for what its brackets say; --columns and --units choose`);
 
-  const mapping: Layout['mapping'] = {};
-  const cells: Cells = {};
+  const first = `(FROM ${relation} LIMIT ${SAMPLE_ROWS})`;
+  const sampled = (['time', 'date', ...CODED] as Field[]).flatMap((field) => candidates[field] ?? []);
+  const sample = await duck.rows<Record<string, string | null>>(
+    `SELECT ${[...new Set(sampled)].map((index) => `c${index}`)} FROM ${first}`,
+  );
+  const valuesOf = (index: number): string[] => sample.map((row) => row[`c${index}`]?.trim() ?? '');
+  const { mapping, cells } = chooseCells(batch, candidates, valuesOf, { ...reading, options });
+  const time = await chooseTimeColumns(batch, candidates, valuesOf, { ...reading, options });
+  Object.assign(mapping, time.mapping);
+
+  const [dialect, divisors] = [dialectOf(header), namedDivisors(mapping, options)];
+  if (!isDecoded) {
+    const sampleRows = (): Promise<SampleRow[]> =>
+      duck.rows(`SELECT mmsi, epoch(time) AS seconds, lat, lon, sog, cog, heading, draught_m
+                 FROM ${selection(cells, time, divisors, options.timezone)(first)} WHERE fault IS NULL`);
+    const asNamed = await sampleRows();
+    if (!options.ids)
+      checkIds(
+        asNamed.map(({ mmsi }) => mmsi),
+        mapping.mmsi ?? '',
+      );
+    const evident = evidentDivisors(asNamed, divisors, reading, dialect);
+    Object.assign(divisors, evident);
+    if (!options.columns?.lat && !options.columns?.position)
+      checkPositions(Object.keys(evident).length > 0 ? await sampleRows() : asNamed, mapping, reading);
+  }
+  const name = isDecoded ? 'AIS messages' : (dialect?.name ?? 'by header names');
+  const select = selection(cells, time, divisors, options.timezone);
+  const isByMessage =
+    header.some((each) => MESSAGE_NUMBER.test(each)) && Boolean(cells.vessel_name ?? cells.vessel_type);
+  return { name, mapping, timeFormat: time.format, divisors, isByMessage, isProvisional: time.isProvisional, select };
+}
+
+function chooseCells(
+  { header, isSparse }: Batch,
+  candidates: Candidates,
+  valuesOf: (index: number) => string[],
+  { options, note }: Reading,
+): { mapping: Layout['mapping']; cells: Cells } {
+  const [mapping, cells]: [Layout['mapping'], Cells] = [{}, {}];
+  const holdsWords = (index: number): number =>
+    Number(valuesOf(index).some((value) => /[a-z]{3}/i.test(value) && !/^(nan|null|none)$/i.test(value)));
   for (const [field, indexes] of Object.entries(candidates) as [Field, number[]][]) {
-    const name = header[indexes[0]];
+    // A code says more than a word: 74 is one kind of cargo ship.
+    const ordered = CODED.includes(field) ? indexes.toSorted((a, b) => holdsWords(a) - holdsWords(b)) : indexes;
+    const name = header[ordered[0]];
     if (header.lastIndexOf(name) !== header.indexOf(name))
       note(`"${name}" stands more than once in the header; the first with a value is used`);
+    const isFallback = (index: number): boolean => ordered[0] !== indexes[0] && index === indexes[0];
     if (field !== 'date')
       [mapping[field], cells[field]] = [
         name,
-        cellOf(indexes.filter((index) => batch.isSparse || header[index] === name)),
+        cellOf(ordered.filter((index) => isSparse || header[index] === name || isFallback(index))),
       ];
   }
   if (cells.position && (options.columns?.position || !cells.lat || !cells.lon)) {
@@ -73,39 +133,36 @@ export async function detectLayout(batch: Batch, reading: Reading): Promise<Layo
   } else {
     delete mapping.position;
   }
-
-  const first = `(FROM ${relation} LIMIT ${SAMPLE_ROWS})`;
-  const timeCells = [...new Set([...(candidates.time ?? []), ...(candidates.date ?? [])])].map((index) => `c${index}`);
-  const sample = await duck.rows<Record<string, string | null>>(`SELECT ${timeCells} FROM ${first}`);
-  const time = await chooseTimeColumns(
-    batch,
-    candidates,
-    (index) => sample.map((row) => row[`c${index}`]?.trim() ?? ''),
-    { ...reading, options },
-  );
-  Object.assign(mapping, time.mapping);
-
-  const select = selection(cells, time, options.timezone);
-  if (!isDecoded) {
-    const reports = await duck.rows<{ mmsi: string | null; lat: number | null; lon: number | null }>(
-      `SELECT mmsi, lat, lon FROM ${select(first)} WHERE fault IS NULL`,
-    );
-    if (!options.ids) checkIds(reports.map(({ mmsi }) => mmsi));
-    if (!options.columns?.lat && !options.columns?.position) checkPositions(reports, mapping, reading);
-  }
-  const known = KNOWN_LAYOUTS.find(([, pattern]) => header.some((name) => pattern.test(name)))?.[0];
-  const name = known ?? (isDecoded ? 'AIS messages' : 'by header names');
-  return { name, mapping, timeFormat: time.format, isProvisional: time.isProvisional, select };
+  return { mapping, cells };
 }
 
-function selection(cells: Cells, time: TimeColumns, timezone?: string): Layout['select'] {
-  const values = Object.entries({ mmsi: 'VARCHAR', ...byField(({ raw }) => raw) }).map(([field, type]) => {
-    const cell = cells[field as Field];
-    if (!cell) return `NULL::${type} AS ${field}`;
-    return `${type === 'DOUBLE' ? numberSql(cell, `plain_${field}`) : cell} AS ${field}`;
-  });
+/** The user's word goes before the header's. */
+function namedDivisors(mapping: Layout['mapping'], { units = {} }: ReadOptions): Divisors {
+  const divisors: Divisors = {};
+  for (const field of Object.keys({ ...mapping, ...units }).filter(isMeasured)) {
+    const [chosen, header] = [units[field], mapping[field]];
+    const divisor = chosen ? divisorOf(field, chosen) : header && divisorUnder(field, header);
+    if (divisor) divisors[field] = divisor;
+  }
+  return divisors;
+}
+
+function selection(cells: Cells, time: TimeColumns, divisors: Divisors, timezone?: string): Layout['select'] {
+  const numberOf = (field: MeasuredField): string => {
+    const cell = cells[field];
+    return cell ? numberSql(field, cell, divisors[field]) : 'NULL::DOUBLE';
+  };
+  const sqlOf = (field: Field): string => {
+    const parts = HULL[field as keyof typeof HULL];
+    if (parts?.every((part) => cells[part]))
+      return `coalesce(nullif(${numberOf(field as MeasuredField)}, 0), nullif(${parts.map(numberOf).join(' + ')}, 0))`;
+    return isMeasured(field) ? numberOf(field) : (cells[field] ?? 'NULL::VARCHAR');
+  };
+  const values = (['mmsi', ...FIELD_NAMES] as Field[]).map((field) => `${sqlOf(field)} AS ${field}`);
   // In a step of their own, or DuckDB casts a cell once for each time that a CASE mentions it.
-  const plain = Object.entries(cells).map(([field, cell]) => `try_cast(${cell} AS DOUBLE) AS plain_${field}`);
+  const plain = Object.entries(cells).flatMap(([field, cell]) =>
+    isMeasured(field) ? `try_cast(${cell} AS DOUBLE) AS plain_${field}` : [],
+  );
   const etaSql = cells.eta
     ? `coalesce(${[...new Set([time.format, 'iso'])].map((format) => timeSql(cells.eta as string, format, timezone))})`
     : 'NULL';

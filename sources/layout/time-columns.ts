@@ -3,7 +3,8 @@
 import { InputError } from '../../ais/errors.js';
 import { literal } from '../../ais/sql-text.js';
 import type { Batch, Reading } from '../readers/reader.js';
-import { baseName, type Candidates, cellOf } from './fields.js';
+import { baseName } from './dialects.js';
+import { type Candidates, cellOf } from './fields.js';
 import { commonestFormat, settleDayOrder } from './times.js';
 
 export interface TimeColumns {

@@ -34,7 +34,7 @@ const DAY_AND_MONTH = '^(\\d{1,2})[/.-](\\d{1,2})[/.-](\\d{4}|\\d\\d) ';
 const SHAPES: [format: string, shape: RegExp][] = [
   ['year-first', /^\d{4}([/.]\d\d?[/.]\d\d? \d|-\d\d?-\d\d? .*[AP]M$)/i],
   ['iso', /^\d{4}-\d\d?-\d\d?[T ]\d\d?:\d\d/],
-  ['compact', /^(19|20)\d\d[01]\d[0-3]\d([_T ]\d\d:?\d\d:?\d\dZ?|\d{4}|\d{6})$/],
+  ['compact', /^(19|20)\d\d[01]\d[0-3]\d([_T ]\d\d:?\d\d:?\d\d(Z| ?[+-][\d:]+| UTC)?|\d{4}|\d{6})$/],
   ['epoch', /^(\d{9,19}([.,]\d+)?|\d\.\d{8,}e\+?\d\d?)$/i],
   ['spreadsheet', /^[3-7]\d{4}[.,]\d+$/],
   ['day-first', new RegExp(`${DAY_AND_MONTH}\\d`)],
@@ -90,6 +90,9 @@ export async function settleDayOrder(
   );
 }
 
+/** A time, and then Z, UTC or GMT, an offset such as +02 or -05:30, or both. */
+const WITH_OFFSET = '^(.*?[:.\\d]{5}(?: [AP]M)?) ?(?:Z|UTC|GMT|(?:UTC|GMT)? ?([+-])(\\d\\d?):?(\\d\\d)?)$';
+
 const asNumber = (cell: string): string => `try_cast(replace(${cell}, ',', '.') AS DOUBLE)`;
 
 /** SQL for the UTC timestamp in a text cell; null if it is unreadable. */
@@ -114,8 +117,11 @@ export function timeSql(cell: string, format: string, timezone = 'UTC'): string 
     return fromLocal(`try(make_timestamp(round((${asNumber(cell)} - 25569) * 86400)::BIGINT * 1000000))`);
   }
   const patterns: string[] = PATTERNS[format as keyof typeof PATTERNS] ?? [format];
-  const read = `try_strptime(trim(${cell}), [${patterns.map(literal)}])`;
-  return /%z/i.test(format) ? `make_timestamp(epoch_us(${read}))` : fromLocal(read);
+  const read = (text: string): string => `try_strptime(${text}, [${patterns.map(literal)}])`;
+  if (/%z/i.test(format)) return `make_timestamp(epoch_us(${read(`trim(${cell})`)}))`;
+  const part = (group: number): string => `regexp_extract(trim(${cell}), '${WITH_OFFSET}', ${group})`;
+  const minutes = `coalesce(try_cast(${part(2)} || '1' AS INTEGER) * (${part(3)}::INTEGER * 60 + coalesce(try_cast(${part(4)} AS INTEGER), 0)), 0)`;
+  return `coalesce(${fromLocal(read(`trim(${cell})`))}, ${read(part(1))} - to_minutes(coalesce(try(${minutes}), 0)))`;
 }
 
 export const isPlausible = (time: string): string =>

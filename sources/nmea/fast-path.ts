@@ -107,10 +107,10 @@ export class QuickLines {
     const payloadEnd = at;
     if (block[at] !== COMMA) return 0;
     sum ^= block[at++];
-    if ((block[at] - ZERO) >>> 0 <= 5) sum ^= block[at++];
+    if (isDigit(block[at])) sum ^= block[at++];
     if (!hasChecksum(block, at, sum)) return 0;
     const end = block[at + 3] === LF ? at + 3 : block.indexOf(LF, at);
-    if (end > limit) return 0;
+    if (end > limit || (end > at + 3 && count > 1 && block.subarray(at, end).includes(BANG))) return 0;
 
     const { sentence } = this;
     sentence.count = count;

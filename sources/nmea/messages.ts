@@ -17,8 +17,8 @@ export interface Particulars {
 export interface Motion {
   lat: number;
   lon: number;
-  sog: number;
-  cog: number;
+  sog?: number;
+  cog?: number;
   heading?: number;
   nav_status?: number;
   transceiver?: string;
@@ -29,6 +29,8 @@ export interface AisMessage {
   mmsi: number;
   motion?: Motion;
   particulars?: Particulars;
+  /** A base station's time: year, month, day, hour, minute and second. */
+  clock?: number[];
 }
 
 const sextetOf = (character: number): number => (character > 88 ? character - 56 : character - 48);
@@ -102,12 +104,23 @@ class Payload {
   }
 }
 
-type Content = Pick<AisMessage, 'motion' | 'particulars'>;
+type Content = Pick<AisMessage, 'motion' | 'particulars' | 'clock'>;
 
 const classA = (bits: Payload): Content => ({
   motion: bits.motion(50, 'A', bits.unsigned(38, 4)),
 });
 const classB = (bits: Payload): Content => ({ motion: bits.motion(46, 'B') });
+
+const baseStation = (bits: Payload): Content => ({
+  clock: [
+    [38, 14],
+    [52, 4],
+    [56, 5],
+    [61, 5],
+    [66, 6],
+    [72, 6],
+  ].map(([start, width]) => bits.unsigned(start, width)),
+});
 
 const voyage = (bits: Payload): Content => ({
   particulars: {
@@ -148,12 +161,18 @@ const DECODERS: Record<number, [minBits: number, decode: (bits: Payload, mmsi: n
   1: [163, classA],
   2: [163, classA],
   3: [163, classA],
+  4: [38, baseStation],
   5: [420, voyage],
   18: [163, classB],
   19: [306, extendedClassB],
   24: [160, staticClassB],
   27: [95, longRange],
 };
+
+/** Those with a vessel's position or particulars. */
+export const KEPT_TYPES = Object.keys(DECODERS)
+  .map(Number)
+  .filter((type) => type !== 4);
 
 const payload = new Payload();
 
@@ -169,7 +188,7 @@ export function decodeMessage(armoured: Uint8Array, start = 0, end = armoured.le
   const decoder = DECODERS[type];
   if ((end - start) * 6 < (decoder?.[0] ?? 38)) return undefined;
   const content = decoder?.[1](bits, mmsi);
-  return { type, mmsi, motion: content?.motion, particulars: content?.particulars };
+  return { type, mmsi, motion: content?.motion, particulars: content?.particulars, clock: content?.clock };
 }
 
 /** The ETA in whichever year puts it nearest to `now`; undefined if it is "not available" or no date. */

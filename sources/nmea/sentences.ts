@@ -2,6 +2,8 @@
  * An NMEA sentence has no date, and a long message comes in several, mixed with other stations'. This follows a log
  * or a feed line by line, and says of each line what became of it.
  */
+import { isoTime } from '../../ais/calendar.js';
+import { LogClock, secondsAt } from './clock.js';
 import { type AisMessage, decodeMessage } from './messages.js';
 
 /** A time as the log gave it. */
@@ -21,7 +23,7 @@ export interface SentenceSink {
   passOver(lines: number): void;
 }
 
-export const SENTENCE = /!([\w-]{2}VD[MO],([1-9]),([1-9]),(\d*),(\w?),([0-W`-w]*),[0-5]?)\*([0-9A-Fa-f]{2})/;
+export const SENTENCE = /!([\w-]{2}VD[MO],([1-9]),([1-9]),(\d*),(\w?),([0-W`-w]*),\d?)\*([0-9A-Fa-f]{2})/;
 const TAG_BLOCK = /\\([^\\*]*)\*([0-9A-Fa-f]{2})\\/g;
 const GATEHOUSE_TIME = /\$(PGHP,1,(\d{4}(?:,\d\d?){5}),(\d{1,3})(?:,[^*]*)?)(?:\*([0-9A-Fa-f]{2}))?/;
 const WRITTEN_TIME = /(\d{4})[-/](\d\d)[-/](\d\d)[T ,]\s?(\d\d:\d\d:\d\d(?:\.\d+)?)\s?(Z|[+-]\d\d:?\d\d)?/;
@@ -31,7 +33,7 @@ const MAX_FRAGMENT_DISTANCE = 1000;
 
 const TOO_SHORT = 'message too short';
 
-function hasChecksum(text: string, hex: string): boolean {
+export function hasChecksum(text: string, hex: string): boolean {
   let sum = 0;
   for (let index = 0; index < text.length; index++) sum ^= text.charCodeAt(index);
   return sum === Number.parseInt(hex, 16);
@@ -39,7 +41,7 @@ function hasChecksum(text: string, hex: string): boolean {
 
 const fromEpoch = (value: number): string => new Date(Math.round(value < 1e11 ? value * 1000 : value)).toISOString();
 
-function stampOf(text: string | undefined): Stamp | undefined {
+export function stampOf(text: string | undefined): Stamp | undefined {
   if (text === undefined) return undefined;
   const fraction = /^.{19}\.(\d{1,6})(?!\d)/.exec(text)?.[1] ?? '';
   const second = fraction ? text.slice(0, 19) + text.slice(20 + fraction.length) : text;
@@ -73,25 +75,39 @@ export interface Margin {
   time?: Stamp;
   /** Of the message that the sentence is a part of. */
   group?: string;
+  /** The receiver that heard it. */
+  station?: string;
 }
 
 function readPrefix(text: string): Margin {
   let tags = '';
   TAG_BLOCK.lastIndex = 0;
   for (let block = TAG_BLOCK.exec(text); block; block = TAG_BLOCK.exec(text)) {
-    if (!hasChecksum(block[1], block[2])) return { fault: 'wrong checksum', time: undefined, group: undefined };
+    if (!hasChecksum(block[1], block[2]))
+      return { fault: 'wrong checksum', time: undefined, group: undefined, station: undefined };
     tags += `,${block[1]}`;
   }
   const tagged = /,c:(\d{9,13}(?:\.\d+)?)(?:,|$)/.exec(tags)?.[1];
   const time = stampOf(tagged ? fromEpoch(Number(tagged)) : timeAround(text.replace(TAG_BLOCK, '')));
-  return { fault: undefined, time, group: /,g:\d+-\d+-(\d+)/.exec(tags)?.[1] };
+  return { fault: undefined, time, group: /,g:\d+-\d+-(\d+)/.exec(tags)?.[1], station: /,s:([^,]+)/.exec(tags)?.[1] };
 }
 
 const readSuffix = (text: string): Margin => ({
   fault: SENTENCE.test(text) ? 'several sentences on one line' : undefined,
   time: stampOf(timeAround(text)),
   group: undefined,
+  // The United States Coast Guard's form.
+  station: /,([rbB]\w+)/.exec(text)?.[1],
 });
+
+/** All the parts of a message, if they stand on this one line; else only the first sentence. */
+function partsOnLine(text: string, first: RegExpExecArray): RegExpExecArray[] {
+  const all = first[2] === '1' ? [] : [...text.matchAll(new RegExp(SENTENCE, 'g'))];
+  const isWhole = all.every(
+    (part, at) => part[2] === String(all.length) && part[3] === String(at + 1) && hasChecksum(part[1], part[7]),
+  );
+  return all.length > 1 && isWhole ? all : [first];
+}
 
 /** A log repeats its margins and its seconds over many lines. */
 function remembering<Value>(read: (key: string) => Value, most = 2000): (key: string) => Value {
@@ -137,7 +153,16 @@ export class SentenceStream {
     return `${year}-${month}-${day}T${clock.join(':')}Z`;
   });
 
-  constructor(private readonly sink: SentenceSink) {}
+  private clockStamp?: { seconds: number; stamp?: Stamp };
+  private clock?: LogClock;
+
+  /** A feed has the time of arrival to fall back on. A file has only the clocks in its own sentences. */
+  constructor(
+    private readonly sink: SentenceSink,
+    isFile = false,
+  ) {
+    this.clock = isFile ? new LogClock(hasChecksum) : undefined;
+  }
 
   /** Whether a message still lacks some of its sentences. */
   get isWaiting(): boolean {
@@ -147,17 +172,19 @@ export class SentenceStream {
   push(line: number, text: string): void {
     const found = SENTENCE.exec(text);
     if (found && hasChecksum(found[1], found[7])) {
-      const { 0: whole, 1: body, 2: count, 3: number, 4: sequence, 5: channel, 6: payload, index } = found;
+      const { 1: body, 2: count, 3: number, 4: sequence, 5: channel, index } = found;
+      const parts = partsOnLine(text, found);
+      const [last, payload] = [parts[parts.length - 1], parts.map((part) => part[6]).join('')];
       const sentence = {
         talker: body.slice(0, 5),
-        count: Number(count),
+        count: parts.length > 1 ? 1 : Number(count),
         number: Number(number),
         series: `${sequence},${channel}`,
         bytes: Buffer.from(payload),
         start: 0,
         end: payload.length,
         before: text.slice(0, index),
-        after: text.slice(index + whole.length),
+        after: text.slice(last.index + last[0].length),
       };
       this.pushSentence(line, sentence, () => text);
       return;
@@ -199,10 +226,14 @@ export class SentenceStream {
     const before = sentence.before ? this.prefixOf(sentence.before) : undefined;
     const after = sentence.after ? this.suffixOf(sentence.after) : undefined;
     if (after?.fault || before?.fault) return after?.fault ?? before?.fault;
-    const time = before?.time ?? after?.time ?? this.announcedTime;
+    const written = before?.time ?? after?.time ?? this.announcedTime;
+    // In a log with times of its own, a line without one is damaged.
+    if (written) this.clock = undefined;
+    const time = written ?? this.timeByClock();
     if (count === 1) return this.complete(decodeMessage(bytes, start, end), time, line, text);
 
-    const key = before?.group ?? `${sentence.talker},${count},${sentence.series}`;
+    const series = before?.group ?? `${sentence.talker},${count},${sentence.series}`;
+    const key = this.keyOf(series, before?.station ?? after?.station ?? '', number);
     if (number === 1) this.abandon(key);
     const fragments = this.unfinished.get(key) ?? [];
     if (fragments.length + 1 !== number) return 'incomplete message';
@@ -215,7 +246,23 @@ export class SentenceStream {
     return this.complete(message, fragments.find((earlier) => earlier.time)?.time ?? time, line, text);
   }
 
+  /** Stations number their messages independently, but often only the first part names its station. */
+  private keyOf(series: string, station: string, number: number): string {
+    const own = `${series}|${station}`;
+    if (number === 1 || this.unfinished.has(own)) return own;
+    if (station) return `${series}|`;
+    return [...this.unfinished.keys()].findLast((key) => key.startsWith(own)) ?? own;
+  }
+
+  private timeByClock(): Stamp | undefined {
+    const seconds = this.clock?.seconds;
+    if (seconds === undefined) return undefined;
+    if (this.clockStamp?.seconds !== seconds) this.clockStamp = { seconds, stamp: stampOf(isoTime(seconds)) };
+    return this.clockStamp.stamp;
+  }
+
   private takeOther(text: string): string | undefined {
+    this.clock?.takeSentence(text);
     if (text.includes('$PGHP,1')) {
       const [, body, fields, milliseconds, checksum] = GATEHOUSE_TIME.exec(text) ?? [];
       const isSound = body !== undefined && (checksum === undefined || hasChecksum(body, checksum));
@@ -237,6 +284,8 @@ export class SentenceStream {
     text: () => string,
   ): string | undefined {
     if (!message) return TOO_SHORT;
+    const seconds = this.clock && message.clock && secondsAt(message.clock);
+    if (seconds) this.clock?.takeReport(message.mmsi, seconds);
     if (message.motion || message.particulars) this.sink.message(message, time, line, text);
     else this.sink.passOver(1);
     return undefined;

@@ -1,7 +1,9 @@
 /** CSV and its relatives. A header may stand below titles, and again, even changed, wherever files were joined. */
 import { InputError } from '../../ais/errors.js';
 import type { Member } from '../containers/members.js';
+import { impliedHeader } from '../layout/dialects.js';
 import { type Field, findFields, missingFields } from '../layout/fields.js';
+import { isUnit } from '../layout/units.js';
 import { LINE_TOO_LONG, MAX_COLUMNS, MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { textBlocks } from '../text.js';
@@ -12,7 +14,7 @@ import type { Batch, Reader, Reading } from './reader.js';
 
 export const delimited: Reader = {
   format: 'delimited text',
-  recognises: ({ lines }, options) => lines.some((line) => asHeader(line, options)),
+  recognises: ({ lines }, options) => lines.some((line) => asHeader(line, options) ?? impliedHeader(line)),
   read,
 };
 
@@ -59,6 +61,15 @@ function fittedToRows({ names, delimiter }: Header, following: string): Header {
   return { names: Array.from({ length: width }, (_, index) => names[index] ?? ''), delimiter };
 }
 
+/** A second header row, which names the units. Of its cells, only those that are units are kept. */
+function unitsRow({ delimiter }: Header, following: string): { cells: string[]; bytes: number } | undefined {
+  const line = following.slice(0, following.indexOf('\n') + 1);
+  const cells = splitLine(line.slice(0, -1), delimiter).map((cell) => cell.replace(/^[([]|[)\]]$/g, ''));
+  const isUnitCell = (cell: string): boolean => /[a-z°]/i.test(cell) && !/^true$/i.test(cell) && isUnit(cell);
+  if (!cells.some(isUnitCell) || cells.some((cell) => /^-?\d{2}/.test(cell) && !isUnitCell(cell))) return undefined;
+  return { cells: cells.map((cell) => (isUnitCell(cell) ? cell : '')), bytes: Buffer.byteLength(line) };
+}
+
 async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, number> {
   const { options, linesBefore = 0 } = reading;
   const picker = new LinePicker(member, linesBefore);
@@ -68,14 +79,32 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
     for await (const block of textBlocks(member.bytes(), reading.note)) {
       for (let odd = rows.take(block, 0); odd; odd = rows.take(block, odd.end)) {
         const found = odd.text === headerLine ? undefined : asHeader(odd.text, options);
+        const following =
+          found || odd.text === headerLine ? block.toString('utf8', odd.end, odd.end + MAX_LINE_BYTES) : '';
+        const implied = found || headerLine ? undefined : impliedHeader(odd.text);
+        if (implied) {
+          yield* rows.batch({
+            ...implied,
+            names: implied.names.slice(0, splitLine(odd.text, implied.delimiter).length),
+          });
+          headerLine = implied.names.join();
+          // The line is a row, and is read again as one.
+          [odd.end, rows.line] = [odd.end - Buffer.byteLength(odd.text) - 1, rows.line - 1];
+          continue;
+        }
+        const units = unitsRow(found ?? rows.header, following);
         if (found) {
-          yield* rows.batch(fittedToRows(found, block.toString('utf8', odd.end, odd.end + MAX_LINE_BYTES)));
+          const names = found.names.map((name, index) =>
+            units?.cells[index] ? `${name} (${units.cells[index]})` : name,
+          );
+          yield* rows.batch(fittedToRows({ ...found, names }, following));
           headerLine = odd.text;
-          reading.onHeader?.(headerLine);
+          reading.onHeader?.(headerLine + (units?.cells ?? ''));
         }
         const fault = !headerLine || odd.text === headerLine ? undefined : faultOf(odd.text, rows.header);
         if (fault) reading.reject(rows.line, fault, odd.text);
-        else reading.passOver(1);
+        else reading.passOver(units ? 2 : 1);
+        if (units) [odd.end, rows.line] = [odd.end + units.bytes, rows.line + 1];
       }
       if (rows.isFull) yield* rows.batch();
     }

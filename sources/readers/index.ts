@@ -4,12 +4,12 @@ import { MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { textBlocks } from '../text.js';
 import { closestHeader, delimited } from './delimited.js';
-import { jsonLines } from './json-lines.js';
+import { json } from './json.js';
 import { nmea } from './nmea.js';
 import { parquet } from './parquet.js';
 import type { Reader } from './reader.js';
 
-const READERS: Reader[] = [parquet, jsonLines, delimited, nmea];
+const READERS: Reader[] = [parquet, json, delimited, nmea];
 
 export async function chooseReader(member: Member, options: ReadOptions): Promise<Reader> {
   const bytes = await headOf(member.bytes(), 4 * MAX_LINE_BYTES);
@@ -20,16 +20,14 @@ export async function chooseReader(member: Member, options: ReadOptions): Promis
     )
   ).toString();
   const head = { bytes, lines: text.split('\n', MAX_TITLE_LINES).filter((line) => line.trim() !== '') };
-  // A tar file holds its members as they are, and would be read as one text with rubbish in it.
-  if (bytes.toString('latin1', 257, 262) === 'ustar') throw new InputError('It is a tar archive. Unpack it first.');
   const reader = READERS.find((each) => each.recognises(head, options));
   if (reader) return reader;
 
   if (head.lines.length === 0) throw new NotAisError('It is empty.');
   if (/^\s*<(!doctype|html|\?xml)/i.test(text)) throw new NotAisError('It is a web page or XML, not AIS data.');
-  if (text.includes('\0')) throw new NotAisError('It is in no format that Wakeline reads. Save a spreadsheet as CSV.');
-  if (/^\s*[[{]/.test(text))
-    throw new NotAisError('It is JSON, but not one object a line. Convert it, with jq -c for instance.');
+  if (text.includes('\0'))
+    throw new NotAisError('It is in no format that Wakeline reads. Save a spreadsheet as .xlsx or CSV.');
+  if (/^\s*[[{]/.test(text)) throw new NotAisError('It is JSON without any objects.');
   if (head.lines[0].length > MAX_LINE_BYTES) {
     throw new NotAisError(`Its first line is longer than the limit of ${MAX_LINE_BYTES} bytes.`);
   }

@@ -1,43 +1,163 @@
-/** One JSON object a line, as document stores export them. Nested fields get names like `loc.coordinates[0]`. */
-import { InputError } from '../../ais/errors.js';
+/** JSON in any wrapping. Its records are the rows of a table, unless they are a feed's messages. */
+
+import { isoTime } from '../../ais/calendar.js';
+import { InputError, NotAisError } from '../../ais/errors.js';
 import { literal } from '../../ais/sql-text.js';
-import type { Member } from '../containers/members.js';
+import { headOf, type Member } from '../containers/members.js';
+import { type MessageDialect, messageDialectOf } from '../json/message-dialects.js';
+import { MessageDecoder } from '../json/messages.js';
+import { Unwrapper } from '../json/records.js';
+import { JsonScanner, type ScannerSink } from '../json/scanner.js';
+import { flatten, isObject, type JsonObject } from '../json/values.js';
 import { findFields } from '../layout/fields.js';
-import { LINE_TOO_LONG, MAX_COLUMNS, MAX_JSON_DEPTH, MAX_LINE_BYTES } from '../limits.js';
-import { linesOf, textBlocks } from '../text.js';
+import { LINE_TOO_LONG, MAX_COLUMNS, MAX_LINE_BYTES } from '../limits.js';
+import { ParticularsBook } from '../nmea/particulars.js';
+import { type SentenceSink, stampOf } from '../nmea/sentences.js';
+import { narrowText } from '../text.js';
+import { readMessages } from './messages.js';
 import type { Batch, Reader, Reading } from './reader.js';
 import { Staging, stagedLine } from './staging.js';
 
-/** An array with one object on each line is as good. */
-const ARRAY_PUNCTUATION = /^[\s[,]+(?=\{|$)|(?<=\}|^)[\s\],]+$/g;
-const recordOf = (line: string): string => line.replace(ARRAY_PUNCTUATION, '');
+/** Parsing takes DuckDB many times the memory of the text. */
+const BATCH_BYTES = 32 * 1024 * 1024;
+/** How much of a file is searched for a message dialect. */
+const HEAD_BYTES = 256 * 1024;
 
-export const jsonLines: Reader = {
-  format: 'JSON Lines',
-  recognises({ lines }) {
-    const records = lines
-      .filter((line) => line.length <= MAX_LINE_BYTES)
-      .map(recordOf)
-      .filter(Boolean);
-    return records.length > 0 && records.filter((record) => /^\{\s*".*\}$/.test(record)).length >= records.length / 2;
+export const json: Reader = {
+  format: 'JSON',
+  recognises: ({ lines }) =>
+    /^\s*(\[\s*)*(\{\s*["}]|\[\s*\[\s*")/.test(lines.slice(0, 5).join('\n').slice(0, 1000)) ||
+    shareOfRecords(lines, /^[^{",;]{0,200}\{\s*".*\},?\s*$/) > 0.5,
+  async *read(member, reading) {
+    const dialect = await dialectOf(member, reading);
+    if (!dialect) return yield* readTable(member, reading);
+    const book = new ParticularsBook();
+    const foresee: SentenceSink['message'] = ({ mmsi, particulars }) => particulars && book.foresee(mmsi, particulars);
+    for await (const _ of messagesIn(
+      member,
+      { ...reading, note: ignore },
+      { message: foresee, reject: ignore, passOver: ignore },
+    ));
+    const withoutDates = `Its messages, as ${dialect.name} writes them, have no dates. Record them with the time of arrival.`;
+    return yield* readMessages((sink) => messagesIn(member, reading, sink), book, reading, withoutDates);
   },
-  read,
 };
 
-function isTooDeep(record: string): boolean {
-  const brackets = record.match(/[[{]/g)?.length ?? 0;
-  let depth = 0;
-  for (const character of brackets > MAX_JSON_DEPTH ? record.replace(/"(\\.|[^"\\])*"/g, '') : '') {
-    if (character === '[' || character === '{') depth++;
-    else if (character === ']' || character === '}') depth--;
-    if (depth > MAX_JSON_DEPTH) return true;
-  }
-  return false;
+const shareOfRecords = (lines: string[], shape: RegExp): number =>
+  lines.filter((line) => shape.test(line)).length / lines.length;
+
+/** Whether most of the first lines are each one whole object. */
+function isByLine(head: Buffer): boolean {
+  const lines = head
+    .toString('latin1', 0, HEAD_BYTES)
+    .split('\n', 200)
+    .filter((line) => line.trim() !== '');
+  return lines.length > 1 && shareOfRecords(lines, /^[^{"]{0,200}\{.*\}\s*$/) > 0.5;
 }
 
-async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, number> {
-  const staging = new Staging(reading);
-  let header: string[] = [];
+const ignore = (): void => {};
+
+interface RecordSink extends Pick<Reading, 'reject' | 'passOver'> {
+  /** Returns how many lines the record counts as. */
+  record(record: JsonObject, line: number, text: string, prefix: string): number;
+}
+
+/** Pauses after each block. Returns how many "lines" it had: records, and what was rejected or passed over. */
+async function* recordsIn(
+  chunks: AsyncIterable<Buffer> | Buffer[],
+  { options, note }: Reading,
+  sink: RecordSink,
+): AsyncGenerator<void, number> {
+  const unwrapper = new Unwrapper(options.columns);
+  let [lines, strays, hasRecords] = [0, '', false];
+  const reject: Reading['reject'] = (...fault) => {
+    lines++;
+    sink.reject(...fault);
+  };
+  const guarded = (line: number, text: string, work: () => void): void => {
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      reject(line, error.message, text);
+    }
+  };
+  const passOver = (count: number): void => {
+    lines += count;
+    sink.passOver(count);
+  };
+  const scannerSink: ScannerSink = {
+    note,
+    reject,
+    passOver,
+    found: ({ value, text, line, prefix, around }) =>
+      guarded(line, text, () => {
+        const records =
+          isObject(value) && messageDialectOf(value, prefix) ? [value] : unwrapper.recordsIn(value, around);
+        if (records.length === 0) {
+          strays ||= flatten(value).names.join(', ');
+          passOver(1);
+        }
+        for (const record of records) {
+          const own = record === value ? text : JSON.stringify(record);
+          if (own.length > MAX_LINE_BYTES) reject(line, LINE_TOO_LONG, own);
+          else guarded(line, own, () => (lines += sink.record(record, line, own, prefix)));
+          hasRecords = true;
+        }
+      }),
+  };
+  let scanner: JsonScanner | undefined;
+  for await (const chunk of narrowText(chunks)) {
+    scanner ??= new JsonScanner(scannerSink, isByLine(chunk));
+    scanner.push(chunk);
+    yield;
+  }
+  scanner?.end();
+  if (!hasRecords && strays)
+    throw new NotAisError(
+      `No field for mmsi, lat, lon among: ${strays.slice(0, 300)}. If it holds AIS reports, name them with --columns mmsi=NAME,lat=NAME,lon=NAME`,
+    );
+  return lines;
+}
+
+async function dialectOf(member: Member, reading: Reading): Promise<MessageDialect | undefined> {
+  let dialect: MessageDialect | undefined;
+  const record: RecordSink['record'] = (found, _line, _text, prefix) => {
+    dialect ??= messageDialectOf(found, prefix);
+    return 1;
+  };
+  try {
+    for await (const _ of recordsIn(
+      [await headOf(member.bytes(), HEAD_BYTES)],
+      { ...reading, note: ignore },
+      { record, reject: ignore, passOver: ignore },
+    ));
+  } catch (error) {
+    if (!(error instanceof NotAisError)) throw error;
+  }
+  // A user who names columns has a table in mind.
+  return reading.options.columns?.time || reading.options.columns?.lat ? undefined : dialect;
+}
+
+function messagesIn(member: Member, reading: Reading, sink: SentenceSink): AsyncGenerator<void, number> {
+  const decoder = new MessageDecoder();
+  return recordsIn(member.bytes(), reading, {
+    ...sink,
+    record(record, line, text, prefix) {
+      const dialect = messageDialectOf(record, prefix);
+      if (!dialect) throw new InputError('not of the same kind as the messages before it');
+      const messages = decoder.decode(record, dialect, prefix);
+      for (const { message, time } of messages)
+        sink.message(message, time === undefined ? time : stampOf(isoTime(time)), line, () => text);
+      if (messages.length === 0) sink.passOver(1);
+      return messages.length || 1;
+    },
+  });
+}
+
+async function* readTable(member: Member, reading: Reading): AsyncGenerator<Batch, number> {
+  const staging = new Staging(reading, BATCH_BYTES);
+  let [header, rows]: string[][] = [[], []];
   const batches = async function* (): AsyncGenerator<Batch> {
     for (const staged of staging.take(['record'], '')) {
       // The batch before may still be using the first connection.
@@ -47,22 +167,21 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
       if (batch.rows > 0) yield { ...staged, ...batch, header };
     }
   };
-  let line = 0;
-  for await (const block of textBlocks(member.bytes(), reading.note)) {
-    const rows: string[] = [];
-    for (const bytes of linesOf(block)) {
-      line++;
-      const record = bytes.length > MAX_LINE_BYTES ? undefined : recordOf(bytes.toString());
-      if (record === undefined) reading.reject(line, LINE_TOO_LONG, bytes.toString());
-      else if (record === '') reading.passOver(1);
-      else if (isTooDeep(record)) reading.reject(line, `nested deeper than the limit of ${MAX_JSON_DEPTH}`, record);
-      else rows.push(stagedLine(line, [record]));
+  const blocks = recordsIn(member.bytes(), reading, {
+    ...reading,
+    record: (_, line, text) => Math.sign(rows.push(stagedLine(line, [text]))),
+  });
+  try {
+    for (;;) {
+      const { done, value } = await blocks.next();
+      staging.append(Buffer.from(rows.join('')), rows.length);
+      rows = [];
+      if (done || staging.isFull) yield* batches();
+      if (done) return value;
     }
-    staging.append(Buffer.from(rows.join('')), rows.length);
-    if (staging.isFull) yield* batches();
+  } finally {
+    await blocks.return(0);
   }
-  yield* batches();
-  return line;
 }
 
 async function toColumns({ relation, rows }: Batch, { duck, options, reject }: Reading): Promise<Batch> {

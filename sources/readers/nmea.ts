@@ -1,36 +1,44 @@
-/** NMEA logs. A position carries what its vessel last said of itself in the file, as the providers' tables do. */
+/** NMEA logs. */
 
-import { InputError } from '../../ais/errors.js';
 import type { Member } from '../containers/members.js';
 import { LINE_TOO_LONG, MAX_LINE_BYTES } from '../limits.js';
 import { LF } from '../line-ends.js';
 import { QuickLines } from '../nmea/fast-path.js';
-import { type AisMessage, type Particulars, senderOf } from '../nmea/messages.js';
-import { SENTENCE, SentenceStream } from '../nmea/sentences.js';
+import { type AisMessage, senderOf } from '../nmea/messages.js';
+import { ParticularsBook } from '../nmea/particulars.js';
+import { SENTENCE, type SentenceSink, SentenceStream } from '../nmea/sentences.js';
 import { textBlocks } from '../text.js';
-import { MessageRows } from './message-rows.js';
-import type { Batch, Reader, Reading } from './reader.js';
+import { readMessages } from './messages.js';
+import type { Reader, Reading } from './reader.js';
 
 export const nmea: Reader = {
   format: 'NMEA 0183',
   recognises: ({ lines }) => lines.some((line) => SENTENCE.test(line)),
-  read,
+  async *read(member, reading) {
+    return yield* readMessages(
+      (sink) => sentencesIn(member, reading, sink),
+      await firstParticulars(member),
+      reading,
+      WITHOUT_DATES,
+    );
+  },
 };
 
-/** More than the world's fleet; it only bounds memory on a noisy log. */
-const MAX_VESSELS = 500_000;
+const WITHOUT_DATES =
+  'Its sentences have no dates, nor is there an RMC or ZDA sentence or a base station to tell the time by. ' +
+  'Record them with a tag block (\\c:SECONDS*hh\\), a $PGHP line before each, or a time at the start or end of each line.';
 
 /** Only sentences in several parts, and messages 5, 19 (C) and 24 (H), can hold particulars. Seven characters tell whose message it is. */
 const TELLING = /VD[MO],(?:[2-9],1,\d*,\w?,([0-W`-w]{7})|[2-9]|1,1,\d*,\w?,[CH5])/g;
 
 /** What each vessel first says of itself, for the positions that come before that. */
-async function firstParticulars(member: Member): Promise<Map<number, Particulars>> {
-  const [known, complete] = [new Map<number, Particulars>(), new Set<number>()];
+async function firstParticulars(member: Member): Promise<ParticularsBook> {
+  const [known, complete] = [new ParticularsBook(), new Set<number>()];
   const ignore = (): void => {};
   const message = ({ type, mmsi, particulars }: AisMessage): void => {
-    if (particulars && known.size < MAX_VESSELS) known.set(mmsi, { ...particulars, ...known.get(mmsi) });
+    if (particulars) known.foresee(mmsi, particulars);
     // Message 5 has every particular, so the vessel's later ones can add none.
-    if (type === 5 && known.has(mmsi)) complete.add(mmsi);
+    if (type === 5 && known.isSettled(mmsi)) complete.add(mmsi);
   };
   const stream = new SentenceStream({ message, reject: ignore, passOver: ignore });
   let line = 0;
@@ -47,37 +55,8 @@ async function firstParticulars(member: Member): Promise<Map<number, Particulars
   return known;
 }
 
-function isNews(said: Particulars, known: Particulars): boolean {
-  for (const name in said) {
-    const [value, old] = [said[name as keyof Particulars], known[name as keyof Particulars]];
-    if (Array.isArray(value) ? !Array.isArray(old) || value.some((part, at) => part !== old[at]) : value !== old)
-      return true;
-  }
-  return false;
-}
-
-async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, number> {
-  const known = await firstParticulars(member);
-  const rows = new MessageRows(reading);
-  let [timed, untimed] = [0, 0];
-  const stream = new SentenceStream({
-    reject: reading.reject,
-    passOver: reading.passOver,
-    message({ mmsi, motion, particulars }, time, line, text) {
-      const before = known.get(mmsi);
-      // The same object for as long as nothing changes, which is how a repeat is told.
-      const own =
-        before && particulars && isNews(particulars, before) ? { ...before, ...particulars } : (before ?? particulars);
-      if (before && own !== before) known.set(mmsi, own as Particulars);
-      if (time === undefined) {
-        untimed++;
-        return reading.reject(line, 'no time', text());
-      }
-      timed++;
-      rows.add(line, mmsi, time, motion, own, text);
-    },
-  });
-
+async function* sentencesIn(member: Member, reading: Reading, sink: SentenceSink): AsyncGenerator<void, number> {
+  const stream = new SentenceStream(sink, true);
   const quick = new QuickLines(stream);
   let line = 0;
   for await (const block of textBlocks(member.bytes(), reading.note)) {
@@ -90,14 +69,8 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
       if (next - 1 - start > MAX_LINE_BYTES) reading.reject(line, LINE_TOO_LONG, text);
       else stream.push(line, text);
     }
-    if (rows.endBlock()) yield* rows.batch();
+    yield;
   }
   stream.end();
-  if (timed === 0 && untimed > 0) {
-    throw new InputError(
-      'Its sentences have no dates. Record them with a tag block (\\c:SECONDS*hh\\), a $PGHP line before each, or a time at the start or end of each line.',
-    );
-  }
-  yield* rows.batch();
   return line;
 }

@@ -1,4 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Position } from '../../ais/geodesy.js';
 import type { Port } from '../../ais/ports/port.js';
 import type { Member } from '../containers/members.js';
 import type { ReadOptions } from '../options.js';
@@ -40,6 +41,7 @@ export interface Reading {
   duck: SqlEngine;
   /** To tell whether positions make sense. */
   ports: Port[];
+  isInland(position: Position): boolean;
   /** For temporary files. */
   folder: string;
   options: ReadOptions;

@@ -20,10 +20,13 @@ export class Staging {
   private rows = 0;
   private bytes = 0;
 
-  constructor(private readonly reading: Reading) {}
+  constructor(
+    private readonly reading: Reading,
+    private readonly mostBytes = BATCH_BYTES,
+  ) {}
 
   get isFull(): boolean {
-    return this.bytes >= BATCH_BYTES || this.rows >= BATCH_ROWS;
+    return this.bytes >= this.mostBytes || this.rows >= BATCH_ROWS;
   }
 
   append(lines: Buffer, rows: number): void {

@@ -64,17 +64,23 @@ export class Bucket {
     path: string,
     { etag, signal }: { etag?: string; signal?: AbortSignal } = {},
   ): Promise<void> {
+    await pipeline(this.read(name, etag), createWriteStream(path), { signal });
+  }
+
+  async *read(name: string, etag?: string): AsyncGenerator<Buffer> {
     const { Body } = await this.client
       .send(new GetObjectCommand({ ...this.place(name), IfMatch: etag }))
       .catch((error: unknown) => this.explain(error, name));
     const body = Body as Readable;
-    const file = createWriteStream(path);
-    let written = -1;
-    const timer = setInterval(() => {
-      if (file.bytesWritten === written) body.destroy(new Error(`${this.urlOf(name)} went silent.`));
-      written = file.bytesWritten;
-    }, SILENCE_MS);
-    await pipeline(body, file, { signal }).finally(() => clearInterval(timer));
+    const timer = setTimeout(() => body.destroy(new Error(`${this.urlOf(name)} went silent.`)), SILENCE_MS);
+    try {
+      for await (const chunk of body) {
+        timer.refresh();
+        yield chunk;
+      }
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   async readText(name: string): Promise<string> {
@@ -90,12 +96,13 @@ export class Bucket {
     });
   }
 
-  async *list(): AsyncGenerator<StoredObject> {
+  /** With `below`, only what starts with that. */
+  async *list(below = ''): AsyncGenerator<StoredObject> {
     const folder = this.prefix && `${this.prefix}/`;
     try {
       for await (const page of paginateListObjectsV2(
         { client: this.client },
-        { Bucket: this.bucket, Prefix: this.prefix },
+        { Bucket: this.bucket, Prefix: this.place(below).Key },
       )) {
         for (const { Key = '', Size = 0, ETag } of page.Contents ?? []) {
           if (!Key.endsWith('/') && `${Key}/`.startsWith(folder))

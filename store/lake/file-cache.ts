@@ -60,8 +60,9 @@ export class FileCache {
     await this.trimIfDue();
   }
 
-  remove(key: string): Promise<void> {
-    return rm(join(this.options.folder, key), { force: true });
+  async remove(key: string, holder?: string): Promise<void> {
+    for (const folder of [this.options.folder, ...(holder ? [holder] : [])])
+      await rm(join(folder, key), { force: true });
   }
 
   private async fetch(key: string, fetchTo: (path: string) => Promise<void>): Promise<void> {

@@ -1,8 +1,16 @@
 import { randomBytes } from 'node:crypto';
+import { statSync } from 'node:fs';
 import { copyFile, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
 import { unlessMissing } from '../../ais/errors.js';
+import { chunksOf } from './checksum.js';
 import { type FileKind, NARROW_TABLES, type TableName } from './tables.js';
+
+export interface FileState {
+  bytes: number;
+  /** When it was last written to. A bucket's objects cannot be. */
+  modified?: number;
+}
 
 /** Where Parquet files live. A file is never changed, and counts only once the catalogue lists it. */
 export interface Lake {
@@ -12,8 +20,14 @@ export interface Lake {
   localPath(name: string): Promise<string>;
   /** The same lake, whose local paths stay valid for as long as this folder does, however small a cache. */
   holdingIn(folder: string): Lake;
-  /** Never from a cache. Undefined if it is not there. */
+  /** Never from a cache. */
+  read(name: string): AsyncIterable<Buffer>;
+  /** The same as text. Undefined if it is not there. */
   readText(name: string): Promise<string | undefined>;
+  /** Those of these that are there. */
+  look(names: string[]): Promise<Map<string, FileState>>;
+  /** Forgets any local copy. */
+  dropCopy(name: string): Promise<void>;
   /** Of every file, by name. */
   sizes(): Promise<Map<string, number>>;
   /** Where other tools find it. */
@@ -76,6 +90,21 @@ export class FolderLake implements Lake {
   readText(name: string): Promise<string | undefined> {
     return readFile(this.locationOf(name), 'utf8').catch(unlessMissing);
   }
+
+  read(name: string): AsyncIterable<Buffer> {
+    return chunksOf(this.locationOf(name));
+  }
+
+  async look(names: string[]): Promise<Map<string, FileState>> {
+    const states = new Map<string, FileState>();
+    for (const name of names) {
+      const info = statSync(this.locationOf(name), { throwIfNoEntry: false });
+      if (info?.isFile()) states.set(name, { bytes: info.size, modified: info.mtimeMs });
+    }
+    return states;
+  }
+
+  async dropCopy(): Promise<void> {}
 
   async sizes(): Promise<Map<string, number>> {
     const sizes = new Map<string, number>();

@@ -1,9 +1,10 @@
-import { extname } from 'node:path';
+import { extname, posix } from 'node:path';
 import { NotFoundError } from '../../ais/errors.js';
 import { fingerprintOf } from '../fingerprint.js';
 import type { Bucket } from './bucket.js';
 import type { FileCache } from './file-cache.js';
-import type { Lake } from './lake.js';
+import type { FileState, Lake } from './lake.js';
+
 /** A lake in a bucket. DuckDB reads local copies, since its own S3 reader is an extension that must be downloaded. */
 export class S3Lake implements Lake {
   constructor(
@@ -33,6 +34,21 @@ export class S3Lake implements Lake {
     return this.bucket
       .readText(name)
       .catch((error: unknown) => (error instanceof NotFoundError ? undefined : Promise.reject(error)));
+  }
+
+  read(name: string): AsyncIterable<Buffer> {
+    return this.bucket.read(name);
+  }
+
+  async look(names: string[]): Promise<Map<string, FileState>> {
+    const states = new Map<string, FileState>();
+    for (const folder of new Set(names.map(posix.dirname)))
+      for await (const { name, bytes } of this.bucket.list(folder)) states.set(name, { bytes });
+    return states;
+  }
+
+  dropCopy(name: string): Promise<void> {
+    return this.cache.remove(this.keyOf(name), this.holder);
   }
 
   async sizes(): Promise<Map<string, number>> {

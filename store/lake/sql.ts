@@ -3,6 +3,7 @@
 import type { Area, Box } from '../../ais/areas.js';
 import type { Period } from '../../ais/calendar.js';
 import {
+  BEACON_PREFIXES,
   NAV_STATUS_NAMES,
   STATION_PREFIXES,
   STATION_TRANSCEIVERS,
@@ -37,7 +38,7 @@ export const nanAsNull = (column: string): string => `nullif(${column}, 'NaN'::D
 
 /** Keys from 10⁹ up stand for opaque ids, which say nothing of this. */
 export const STATION_KIND = `CASE
-  ${Object.entries(STATION_PREFIXES)
+  ${[...Object.entries(STATION_PREFIXES), ...BEACON_PREFIXES.map((prefix) => [prefix, 'distress beacon'])]
     .map(
       ([prefix, kind]) =>
         `WHEN vessel_key BETWEEN ${Number(prefix.padEnd(9, '0'))} AND ${Number(prefix.padEnd(9, '9'))} THEN '${kind}'`,
@@ -87,7 +88,18 @@ export function bestKnownParticulars(vesselDays: string, columns = PARTICULAR_CO
 }
 
 export function inBox([west, south, east, north]: Box, lat = 'lat', lon = 'lon'): string {
-  return `(${lat} BETWEEN ${south} AND ${north} AND (${lon} >= ${west} ${west < east ? 'AND' : 'OR'} ${lon} <= ${east}))`;
+  return `(${lat} BETWEEN ${south} AND ${north} AND (${lon} >= ${west} ${west <= east ? 'AND' : 'OR'} ${lon} <= ${east}))`;
+}
+
+/** Whether the straight line from `lat`, `lon` to `next_lat`, `next_lon` meets the box. They do unless an axis of either parts them. */
+export function crossesBox([west, south, east, north]: Box): string {
+  const [width, height] = [(east - west + (west > east ? 360 : 0)) / 2, (north - south) / 2];
+  const wrapped = (degrees: string): string => `(${degrees} - 360 * round((${degrees}) / 360))`;
+  const [dx, dy] = [wrapped('next_lon - lon'), '(next_lat - lat)'];
+  // The line's middle, from the box's.
+  const [x, y] = [wrapped(`lon + ${dx} / 2 - (${west + width})`), `(lat + ${dy} / 2 - (${south + height}))`];
+  return `(abs(${x}) <= ${width} + abs(${dx}) / 2 AND abs(${y}) <= ${height} + abs(${dy}) / 2
+           AND abs(${x} * ${dy} - ${y} * ${dx}) <= ${width} * abs(${dy}) + ${height} * abs(${dx}))`;
 }
 
 export const isVessel = (mmsi: string): string => `mmsi IN (${spellingsOf(mmsi).map(literal)})`;

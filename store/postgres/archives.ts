@@ -11,6 +11,10 @@ export async function findArchive(db: Database, location: string): Promise<Archi
   return (await db.select().from(archives).where(eq(archives.location, location)))[0];
 }
 
+export async function archiveNamed(db: Database, lakeName: string): Promise<Archive | undefined> {
+  return (await db.select().from(archives).where(eq(archives.lakeName, lakeName)))[0];
+}
+
 /** If another worker was quicker, its copy counts, and this one is cleared away in time. */
 export function saveArchive(db: Database, archive: Archive): Promise<void> {
   return db.transaction(async (transaction) => {

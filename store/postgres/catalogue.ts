@@ -1,11 +1,11 @@
 /** The catalogue says which files make up each partition. A file that it does not list does not exist for readers. */
 
-import { and, eq, inArray, lt, or, type SQL, sql } from 'drizzle-orm';
-import { type Day, MINUTE, type Month, monthOf } from '../../ais/calendar.js';
+import { and, between, eq, inArray, lt, or, type SQL, sql } from 'drizzle-orm';
+import { type Day, MINUTE, type Month, type MonthRange, monthOf } from '../../ais/calendar.js';
 import type { Lake } from '../lake/lake.js';
 import type { TableName } from '../lake/tables.js';
 import { type Database, inChunks } from './database.js';
-import { archives, partitions, retiredFiles } from './schema.js';
+import { archives, lakeFiles, partitions, retiredFiles } from './schema.js';
 
 export type Partition = typeof partitions.$inferInsert;
 
@@ -62,6 +62,29 @@ export const partitionsOfStages = (
     .where(inArray(partitions.stage, stages))
     .orderBy(byKey, partitions.stage);
 
+export async function partitionsKeyed(db: Database, stage: string, keys: string[]): Promise<Partition[]> {
+  const found: Partition[] = [];
+  for (const some of inChunks(keys))
+    found.push(
+      ...(await db
+        .select()
+        .from(partitions)
+        .where(and(eq(partitions.stage, stage), inArray(partitions.key, some)))),
+    );
+  return found;
+}
+
+export async function partitionListing(db: Database, file: string): Promise<Partition | undefined> {
+  const isListed = sql`jsonb_path_exists(${partitions.files}, '$.*[*] ? (@ == $file)', jsonb_build_object('file', ${file}::text))`;
+  return (await db.select().from(partitions).where(isListed))[0];
+}
+
+/** Of those months and of the whole lake. Rejects belong to neither. */
+export async function filesOfMonths(db: Database, { from, to }: MonthRange): Promise<string[]> {
+  const where = or(between(partitions.month, from, to), eq(partitions.key, WHOLE_LAKE));
+  return (await db.select({ files: partitions.files }).from(partitions).where(where)).flatMap(fileNames);
+}
+
 /** Reads the catalogue, each stage and month once. Make a new one to see later commits. */
 export class Catalogue {
   private readonly loaded = new Map<string, Promise<unknown>>();
@@ -116,6 +139,32 @@ export async function replacePartitions(
     await transaction.insert(partitions).values(rows);
     await claimFiles(transaction, rows.flatMap(fileNames));
   }
+}
+
+/** Nothing happens if the new key is taken. */
+export async function renamePartition(
+  transaction: Database,
+  stage: string,
+  key: string,
+  newKey: string,
+): Promise<void> {
+  if ((await partitionsKeyed(transaction, stage, [newKey])).length > 0) return;
+  await transaction
+    .update(partitions)
+    .set({ key: newKey })
+    .where(and(eq(partitions.stage, stage), eq(partitions.key, key)));
+}
+
+/** It is written again when it is next asked for. */
+export function dropPlainFile(db: Database, { stage, key, files }: Partition, name: string): Promise<void> {
+  return db.transaction(async (transaction) => {
+    const changed = await transaction
+      .update(partitions)
+      .set({ files: Object.fromEntries(Object.entries(files).filter(([, names]) => !names.includes(name))) })
+      .where(and(eq(partitions.stage, stage), eq(partitions.key, key), eq(partitions.files, files)))
+      .returning({ key: partitions.key });
+    if (changed.length > 0) await retireFiles(transaction, [name]);
+  });
 }
 
 /** Lists the copy with its partition, so that it goes when that does. Nothing happens if the partition has changed. */
@@ -188,7 +237,9 @@ export async function discardFiles(db: Database, lake: Lake, names: string[]): P
 function removeRetired(db: Database, lake: Lake, which: SQL): Promise<number> {
   return db.transaction(async (transaction) => {
     const files = await transaction.delete(retiredFiles).where(which).returning();
-    await Promise.all(files.map(({ name }) => lake.remove(name)));
+    const names = files.map(({ name }) => name);
+    await transaction.delete(lakeFiles).where(inArray(lakeFiles.name, names));
+    await Promise.all(names.map((name) => lake.remove(name)));
     return files.length;
   });
 }

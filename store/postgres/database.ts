@@ -1,11 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { drizzle, type NodePgQueryResultHKT } from 'drizzle-orm/node-postgres';
-import { migrate } from 'drizzle-orm/node-postgres/migrator';
 import type { PgDatabase } from 'drizzle-orm/pg-core';
 import pg from 'pg';
 import { InputError, messageOf, requireFormat } from '../../ais/errors.js';
+import { migrate } from './migrating.js';
 import { installation } from './schema.js';
 
 /** A pool or a transaction. */
@@ -22,7 +21,6 @@ export interface OpenDatabase {
 /** Of the tables. Raise it when an older release could misread them. */
 const FORMAT_VERSION = 2;
 
-export const MIGRATIONS_FOLDER = join(import.meta.dirname, 'migrations');
 /** A process that is frozen or cut off for this long loses its locks. */
 const IDLE_MS = 60_000;
 
@@ -34,12 +32,16 @@ export async function openDatabase(url: string, limitSeconds?: number): Promise<
     connectionTimeoutMillis: 15_000,
     keepAlive: true,
     keepAliveInitialDelayMillis: IDLE_MS,
-    idle_in_transaction_session_timeout: IDLE_MS,
-    statement_timeout: limitSeconds && limitSeconds * 1000,
+    // Not as start-up parameters, which PgBouncer refuses.
+    onConnect: (client) =>
+      client
+        .on('error', () => {})
+        .query(
+          `SET idle_in_transaction_session_timeout = ${IDLE_MS}${limitSeconds ? `; SET statement_timeout = ${Math.ceil(limitSeconds * 1000)}` : ''}`,
+        ),
   });
   // A connection that the server drops fails its next query; without listeners it would end the process instead.
   pool.on('error', () => {});
-  pool.on('connect', (client) => client.on('error', () => {}));
   try {
     return {
       db: drizzle(pool),
@@ -80,7 +82,7 @@ async function prepareSchema(pool: pg.Pool): Promise<string> {
     await client.query(`SET statement_timeout = 0; SET idle_session_timeout = ${IDLE_MS}`);
     await client.query("SELECT pg_advisory_lock(hashtext('wakeline migrations'))");
     const db = drizzle(client);
-    await migrate(db, { migrationsFolder: MIGRATIONS_FOLDER, migrationsSchema: 'wakeline_migrations' });
+    await migrate(client);
     const [found] = await db.select().from(installation);
     requireFormat('This database', found?.formatVersion, FORMAT_VERSION);
     const id = found?.id ?? randomBytes(4).toString('hex');

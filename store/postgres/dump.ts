@@ -4,12 +4,11 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
-import { readMigrationFiles } from 'drizzle-orm/migrator';
 import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import { InputError, messageOf } from '../../ais/errors.js';
 import { syncFile } from '../lake/lake.js';
-import { MIGRATIONS_FOLDER } from './database.js';
+import { JOURNAL, journalOf, readMigrations } from './migrating.js';
 
 export interface Dump {
   /** How many migrations the tables had been through. */
@@ -25,7 +24,7 @@ const fileOf = (folder: string, table: string): string => join(folder, `${encode
 /** Those with a foreign key last; none of them is referred to in turn. */
 async function tableNames(client: pg.Client): Promise<string[]> {
   const { rows } = await client.query(`
-    SELECT relname FROM pg_class WHERE relnamespace = 'wakeline'::regnamespace AND relkind = 'r'
+    SELECT relname FROM pg_class WHERE relnamespace = 'wakeline'::regnamespace AND relkind = 'r' AND relname <> '${JOURNAL}'
     ORDER BY EXISTS (SELECT FROM pg_constraint WHERE conrelid = pg_class.oid AND contype = 'f'), relname`);
   return rows.map(({ relname }) => relname);
 }
@@ -56,9 +55,9 @@ export async function dumpTables(client: pg.Client, folder: string): Promise<Dum
     await syncFile(path);
   }
   const { rows } = await client.query(`
-    SELECT (SELECT count(*)::int FROM wakeline_migrations.__drizzle_migrations) AS migrations,
+    SELECT (SELECT count(*)::int FROM ${await journalOf(client)}) AS migrations,
            coalesce(json_object_agg(sequencename, last_value::text), '{}') AS sequences
-    FROM pg_sequences WHERE schemaname = 'wakeline' AND last_value IS NOT NULL`);
+    FROM pg_sequences WHERE schemaname = 'wakeline' AND sequencename NOT LIKE '${JOURNAL}%' AND last_value IS NOT NULL`);
   return { tables, ...rows[0] };
 }
 
@@ -72,12 +71,12 @@ export async function filledTables(client: pg.Client): Promise<string[]> {
   return filled;
 }
 
-/** Replaces the schema by the one that was dumped, loads it, and takes it through the migrations since. */
+/** Replaces the tables by those that were dumped, loads them, and takes them through the migrations since. */
 export async function loadTables(client: pg.Client, dump: Dump, folder: string): Promise<void> {
-  const migrations = readMigrationFiles({ migrationsFolder: MIGRATIONS_FOLDER }).map(({ sql }) => sql.join(';'));
+  const migrations = readMigrations().map(({ statements }) => statements);
   if (dump.migrations > migrations.length)
     throw new InputError('This backup is from a later Wakeline. Upgrade Wakeline.');
-  await client.query('DROP SCHEMA wakeline CASCADE');
+  await client.query(`DROP TABLE ${(await tableNames(client)).map(qualified)} CASCADE`);
   for (const migration of migrations.slice(0, dump.migrations)) await client.query(migration);
   for (const table of dump.tables) {
     const copy = client.query(copyStreams.from(`COPY ${qualified(table)} FROM STDIN`));

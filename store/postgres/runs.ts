@@ -1,5 +1,6 @@
 /** Runs and their steps: what a progress bar shows, and what remains when Temporal has dropped the history. */
 import { and, desc, eq, gt, inArray, isNotNull, sql } from 'drizzle-orm';
+import type { MonthRange } from '../../ais/calendar.js';
 import { type Database, inChunks } from './database.js';
 import { runSteps, runs } from './schema.js';
 
@@ -57,6 +58,23 @@ export const stepsOfStage = (db: Database, runId: string, stage: string): Promis
     .where(and(eq(runSteps.runId, runId), eq(runSteps.stage, stage)))
     .orderBy(runSteps.id);
 
+export const failedSteps = (
+  db: Database,
+  runId: string,
+  limit: number,
+): Promise<Pick<Step, 'stage' | 'key' | 'month' | 'note'>[]> =>
+  db
+    .select({
+      stage: runSteps.stage,
+      key: runSteps.key,
+      month: runSteps.month,
+      note: sql<string>`left(${runSteps.note}, ${2 ** 20}::integer / count(*) OVER ()::integer)`,
+    })
+    .from(runSteps)
+    .where(and(eq(runSteps.runId, runId), eq(runSteps.state, 'failed')))
+    .orderBy(runSteps.id)
+    .limit(limit);
+
 export async function findStep(
   db: Database,
   { runId, stage, key }: Pick<Step, 'runId' | 'stage' | 'key'>,
@@ -79,8 +97,16 @@ export type StepOutcome = Pick<NewStep, 'state' | 'rows' | 'note' | 'sourceFileI
 export async function endStep(db: Database, id: number, outcome: StepOutcome): Promise<void> {
   await db
     .update(runSteps)
-    .set({ ...outcome, shares: null, finishedAt: sql`now()` })
+    .set({ ...outcome, note: outcome.note ?? null, shares: null, finishedAt: sql`now()` })
     .where(and(eq(runSteps.id, id), sql`${runSteps.state} <> 'built'`));
+}
+
+/** While a step is pending, its note says why it is being tried again. */
+export async function noteRetry(db: Database, id: number, note: string): Promise<void> {
+  await db
+    .update(runSteps)
+    .set({ note })
+    .where(and(eq(runSteps.id, id), eq(runSteps.state, 'pending')));
 }
 
 export async function shareOut(db: Database, id: number, inputs: unknown[]): Promise<void> {
@@ -115,6 +141,8 @@ export interface StageProgress {
   failed: number;
   rows: number;
   seconds: number;
+  /** Why one of its steps is being tried again. */
+  retrying?: string | null;
 }
 
 /** In the order in which the stages began. */
@@ -131,6 +159,7 @@ export function stageProgress(db: Database, runId: string): Promise<StageProgres
       failed: inState('failed'),
       rows: sql`sum(${runSteps.rows})`.mapWith(Number),
       seconds: sql`round(coalesce(${elapsed}, 0), 2)`.mapWith(Number),
+      retrying: sql<string | null>`min(${runSteps.note}) FILTER (WHERE ${runSteps.state} = 'pending')`,
     })
     .from(runSteps)
     .where(eq(runSteps.runId, runId))
@@ -142,14 +171,22 @@ export async function stepNotes(db: Database, runId: string): Promise<string[]> 
   const rows = await db
     .select({ note: runSteps.note })
     .from(runSteps)
-    .where(and(eq(runSteps.runId, runId), isNotNull(runSteps.note), sql`${runSteps.state} <> 'failed'`))
+    .where(
+      and(eq(runSteps.runId, runId), isNotNull(runSteps.note), sql`${runSteps.state} NOT IN ('failed', 'pending')`),
+    )
     .orderBy(runSteps.id);
-  return rows.flatMap(({ note }) => note?.split('\n') ?? []);
+  return [...new Set(rows.flatMap(({ note }) => note?.split('\n') ?? []))];
 }
 
 export async function saveRequest(db: Database, runId: string, request: unknown): Promise<void> {
   await db.update(runs).set({ request }).where(eq(runs.runId, runId));
 }
+
+export const cancelledRanges = (db: Database): Promise<MonthRange[]> =>
+  db
+    .selectDistinct({ from: sql<string>`${runs.request} ->> 'from'`, to: sql<string>`${runs.request} ->> 'to'` })
+    .from(runs)
+    .where(sql`${runs.summary} ->> 'state' = 'cancelled'`);
 
 export async function hasCompletedRun(db: Database, request: object): Promise<boolean> {
   return (

@@ -52,9 +52,12 @@ export const sourceFiles = wakeline.table(
     id: text().primaryKey(),
     location: text().notNull(),
     name: text().notNull(),
-    /** Size, times and read options: while they stay the same, the file is not even hashed. */
+    /** Size, times and read options: while they stay the same, the file is not even hashed. Empty once days were taken out. */
     signature: text().notNull(),
     fingerprint: text().notNull(),
+    /** The hash of its bytes. Null for a file that release 0.1.0 read. */
+    content: text(),
+    options: jsonb(),
     lines: count('lines'),
     rows: count('rows'),
     rejected: count('rejected'),
@@ -64,7 +67,7 @@ export const sourceFiles = wakeline.table(
     notes: text().array().notNull(),
     ingestedAt: instant('ingested_at').notNull(),
   },
-  (table) => [index().on(table.location)],
+  (table) => [index().on(table.location), index().on(table.content), index().on(table.fingerprint)],
 );
 
 export const archives = wakeline.table('archives', {
@@ -101,6 +104,14 @@ export const partitions = wakeline.table(
   },
   (table) => [primaryKey({ columns: [table.stage, table.key] }), index().on(table.stage, table.month)],
 );
+
+export const lakeFiles = wakeline.table('lake_files', {
+  name: text().primaryKey(),
+  bytes: count('bytes'),
+  checksum: count('checksum'),
+  /** The file's time of change when it last had that checksum. */
+  modified: doublePrecision(),
+});
 
 /** Files that left the catalogue. They stay a while for queries that are still reading them. */
 export const retiredFiles = wakeline.table('retired_files', {
@@ -397,6 +408,8 @@ export const webhooks = wakeline.table('webhooks', {
   secret: text().notNull(),
   format: text().$type<'json' | 'slack'>().notNull(),
   filter: jsonb().$type<{ kinds?: string[]; area?: Polygons; mmsis?: string[]; minScore?: number }>().notNull(),
+  /** Its receiver answered 410, and it gets no more alerts. */
+  switchedOffAt: instant('switched_off_at'),
 });
 
 export const deliveries = wakeline.table(

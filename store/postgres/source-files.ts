@@ -1,5 +1,5 @@
 /** A row for each reading of a file: the whole of it, or one selection. */
-import { eq, getTableColumns, inArray } from 'drizzle-orm';
+import { eq, getTableColumns, inArray, or } from 'drizzle-orm';
 import { type Database, inChunks } from './database.js';
 import { runSteps, sourceFiles } from './schema.js';
 
@@ -27,6 +27,24 @@ export async function removeSourceFile(db: Database, id: string): Promise<void> 
   await db.delete(sourceFiles).where(eq(sourceFiles.id, id));
 }
 
-export async function saveSignature(db: Database, id: string, signature: string): Promise<void> {
-  await db.update(sourceFiles).set({ signature }).where(eq(sourceFiles.id, id));
+export async function updateSourceFile(db: Database, id: string, changes: Partial<SourceFileRecord>): Promise<void> {
+  await db.update(sourceFiles).set(changes).where(eq(sourceFiles.id, id));
 }
+
+export const allReadings = (db: Database): Promise<SourceFileRecord[]> => db.select().from(sourceFiles);
+
+/** Those with this content or this fingerprint, wherever they were. */
+export const readingsLike = (
+  db: Database,
+  like: { content?: string; fingerprint: string },
+): Promise<SourceFileRecord[]> =>
+  db
+    .select()
+    .from(sourceFiles)
+    .where(
+      or(
+        eq(sourceFiles.fingerprint, like.fingerprint),
+        like.content ? eq(sourceFiles.content, like.content) : undefined,
+      ),
+    )
+    .orderBy(sourceFiles.location, sourceFiles.id);

@@ -1,6 +1,6 @@
 /** Where alerts go, and the log of their deliveries. Only the command line changes a webhook. */
 
-import { and, desc, eq, inArray, sql } from 'drizzle-orm';
+import { and, desc, eq, inArray, ne, sql } from 'drizzle-orm';
 import { Area } from '../../ais/areas.js';
 import { isoTime } from '../../ais/calendar.js';
 import { NotFoundError } from '../../ais/errors.js';
@@ -12,8 +12,12 @@ export type Webhook = typeof webhooks.$inferSelect;
 
 export const listWebhooks = (db: Database): Promise<Webhook[]> => db.select().from(webhooks).orderBy(webhooks.name);
 
-export async function saveWebhook(db: Database, webhook: Webhook): Promise<void> {
-  await db.insert(webhooks).values(webhook).onConflictDoUpdate({ target: webhooks.name, set: webhook });
+/** Saving one switches it on. */
+export async function saveWebhook(db: Database, webhook: Omit<Webhook, 'switchedOffAt'>): Promise<void> {
+  await db
+    .insert(webhooks)
+    .values(webhook)
+    .onConflictDoUpdate({ target: webhooks.name, set: { ...webhook, switchedOffAt: null } });
 }
 
 export async function requireWebhook(db: Database, name: string): Promise<Webhook> {
@@ -32,9 +36,23 @@ export async function removeWebhook(db: Database, name: string): Promise<void> {
     .where(and(eq(deliveries.webhook, name), isPending));
 }
 
+/** Its receiver has said, in answer to `deliveryId`, that it is gone for good. */
+export async function switchOff(db: Database, { name, url }: Webhook, deliveryId: string): Promise<void> {
+  const changed = await db
+    .update(webhooks)
+    .set({ switchedOffAt: new Date() })
+    .where(and(eq(webhooks.name, name), eq(webhooks.url, url)))
+    .returning();
+  if (changed.length === 0) return;
+  await db
+    .update(deliveries)
+    .set({ state: 'failed', outcome: 'webhook switched off' })
+    .where(and(eq(deliveries.webhook, name), ne(deliveries.id, deliveryId), isPending));
+}
+
 /** Area, vessels and score say nothing of an alert about the system, which only the kinds filter. */
-export function wants({ filter: { kinds, area, mmsis, minScore } }: Webhook, alert: Alert): boolean {
-  if (kinds && !kinds.includes(alert.kind)) return false;
+export function wants({ filter: { kinds, area, mmsis, minScore }, switchedOffAt }: Webhook, alert: Alert): boolean {
+  if (switchedOffAt || (kinds && !kinds.includes(alert.kind))) return false;
   if (alert.score === undefined) return true;
   return (
     alert.score >= (minScore ?? alert.score) &&

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
 import { refreshPartition } from '../../activities/engine/refresh.js';
+import { unload } from '../../activities/raw/unloading.js';
 import { removeRetiredFiles } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
 import { folderWith } from '../support/files.js';
@@ -35,10 +36,11 @@ test('a changed file redoes its own day, and the pieces of the days beside it', 
   expect(await count(pipeline)).toBe(4 * 31 + 11);
 });
 
-test('a day that a corrected file no longer has disappears, and its files are cleared away in time', async () => {
+test('a day that is unloaded disappears, and its files are cleared away in time', async () => {
   const pipeline = await newPipeline();
   const source = folderWith({ 'a.csv': day(10) });
   for (const date of [10, 20]) {
+    await unload(pipeline, { location: source });
     writeFileSync(join(source, 'a.csv'), day(date));
     await pipeline.ingest(source);
     await pipeline.refresh('curated');

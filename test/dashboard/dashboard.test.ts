@@ -267,6 +267,23 @@ describe('map layers', () => {
     expect(await (await fetch(`${href}/${features[0].id}`)).json()).toMatchObject(features[0]);
   });
 
+  test('an OGC box matches a trajectory that crosses it between two vertices, and an unknown parameter is refused', async () => {
+    const [{ id, lat, lon, north, east }] = await home.sql(`
+      SELECT trajectory_id AS id, lat, lon, lead(lat) OVER own - lat AS north, lead(lon) OVER own - lon AS east FROM trajectory_points
+      WHERE trajectory_id IN (SELECT id FROM trajectories WHERE profile = 'short') WINDOW own AS (PARTITION BY trajectory_id ORDER BY time)
+      ORDER BY least(abs(north), abs(east)) DESC NULLS LAST LIMIT 1`);
+    const isFound = async (northShare, eastShare) => {
+      const [x, y] = [lon + eastShare * east, lat + northShare * north];
+      const { features } = await server.get(
+        `/ogc/collections/trajectories/items?bbox=${[x - 1e-5, y - 1e-5, x + 1e-5, y + 1e-5]}`,
+      );
+      return features.some((feature) => feature.id === id);
+    };
+    expect([await isFound(0.5, 0.5), await isFound(0.8, 0.2)]).toEqual([true, false]);
+    for (const path of ['', '/conformance', '/collections', '/collections/stops', '/collections/stops/items'])
+      expect((await server.call('GET', `/ogc${path}?colour=red`)).status).toBe(400);
+  });
+
   test('a list answers as an Arrow stream, with its types and its cursor', async () => {
     const { items, nextCursor } = await server.get('/v1/anomalies?limit=3');
     const response = await fetch(`${server.api}/v1/anomalies?limit=3`, {

@@ -41,7 +41,7 @@ test('a backup restores the tables, verdicts, models and schedules, and work goe
 
 test('a damaged backup is refused, and so is a folder with other files', async () => {
   truncateSync(join(saved, 'lake', lakeFiles(saved)[0]), 10);
-  expect((await newHome().run('restore', saved)).stderr).toMatch(/missing or cut short. Nothing was restored/);
+  expect((await newHome().run('restore', saved)).stderr).toMatch(/is cut short. Nothing was restored/);
   expect((await home.run('backup', folderWith({ 'notes.txt': '' }))).stderr).toMatch(/holds other files/);
 });
 

@@ -1,7 +1,7 @@
 /** SIGKILL in the middle of a stream loses no acknowledged report, and doubles none. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import kafkajs from 'kafkajs';
+import { Admin, Producer, stringSerializers } from '@platformatic/kafka';
 import { expect, test } from 'vitest';
 import { eventually, newHome } from '../support/cli.js';
 import { positionSentence } from '../support/formats.js';
@@ -53,26 +53,32 @@ test('during HTTP batches', async () => {
   await server.command.stop();
 });
 
-test.skipIf(lacksKafka)('during a stream of JSON and NMEA from a Kafka broker', async () => {
+test.skipIf(lacksKafka)('during a stream of JSON and NMEA from a Kafka broker, in every compression', async () => {
   const [broker, server] = [await startKafka(), await home.serve('serve')];
-  const kafka = new kafkajs.Kafka({
-    brokers: [broker],
-    logLevel: kafkajs.logLevel.NOTHING,
-    retry: { retries: 30, maxRetryTime: 1000 },
-  });
-  const producer = kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
-  await producer.connect();
+  const client = { bootstrapBrokers: [broker], clientId: 'test', retries: 60 };
+  const [admin, producer] = [new Admin(client), new Producer({ ...client, serializers: stringSerializers })];
+  await eventually(() => admin.createTopics({ topics: ['ais'], partitions: 2 }).catch(() => false));
+  // The broker packs each batch again, as Java's producers would have.
+  const packWith = (value) =>
+    admin.alterConfigs({
+      resources: [{ resourceType: 2, resourceName: 'ais', configs: [{ name: 'compression.type', value }] }],
+    });
+  const PACKINGS = ['lz4', 'snappy', 'zstd', 'gzip', 'uncompressed'];
   const encode = ({ mmsi, time, lat, lon }) =>
     mmsi % 2 === 0
       ? JSON.stringify({ mmsi, time, lat, lon })
       : `${positionSentence({ MMSI: mmsi, SOG: 3.6, COG: 0, LAT: lat, LON: lon, Heading: 0 })},${at(time)}`;
   let [rounds, isSending] = [0, true];
   const sending = (async () => {
-    for (; isSending; await sleep(50))
-      await producer.send({
+    for (; isSending || rounds < 5 * PACKINGS.length; await sleep(50)) {
+      if (rounds % 5 === 0) await packWith(PACKINGS[(rounds / 5) % PACKINGS.length]);
+      const messages = round(367000000, rounds++).map((report) => ({
         topic: 'ais',
-        messages: round(367000000, rounds++).map((report) => ({ key: String(report.mmsi), value: encode(report) })),
-      });
+        key: String(report.mmsi),
+        value: encode(report),
+      }));
+      await producer.send({ messages });
+    }
   })();
 
   const stored = async () =>
@@ -85,7 +91,7 @@ test.skipIf(lacksKafka)('during a stream of JSON and NMEA from a Kafka broker', 
   await killGroup(await follow());
   const follower = await follow();
   isSending = false;
-  await sending.then(() => producer.disconnect());
+  await sending.then(() => Promise.all([producer.close(), admin.close()]));
   await eventually(async () => (await tally(367)).rows >= VESSELS * rounds);
   await follower.stop();
   expect(await tally(367)).toEqual({ rows: VESSELS * rounds, reports: VESSELS * rounds });

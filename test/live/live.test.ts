@@ -166,6 +166,24 @@ test('a silent feed is one alert', async () => {
   expect(silences()).toHaveLength(1);
 });
 
+test('a receiver is left alone for as long as it asks, checks a base64 secret as the standard does, and is switched off by a 410', async () => {
+  const secret = Buffer.from('a secret of some length').toString('base64');
+  receiver.answers['/shy'] = [[429, { 'retry-after': '3' }], [503, { 'retry-after': '3' }], [410]];
+  await home.succeed('alerts', 'add', 'shy', `${receiver.url}/shy`, '--secret', secret, '--kind', 'test');
+  await home.run('alerts', 'test', 'shy');
+  await eventually(async () => (await server.get('/v1/deliveries?limit=1')).items[0].state === 'failed');
+  const [first, second, third] = receiver.at('/shy');
+  expect(Math.min(second.time - first.time, third.time - second.time)).toBeGreaterThan(2900);
+  const signed = `${first.headers['webhook-id']}.${first.headers['webhook-timestamp']}.${first.text}`;
+  const signatures = [Buffer.from(secret, 'base64'), secret].map(
+    (key) => `v1,${createHmac('sha256', key).update(signed).digest('base64')}`,
+  );
+  expect(first.headers['webhook-signature'].split(' ')).toEqual(signatures);
+  expect((await home.json('alerts')).flatMap(({ name, switchedOffAt }) => (switchedOffAt ? name : []))).toEqual([
+    'shy',
+  ]);
+});
+
 test('vessels are remembered over a restart, here from TCP to UDP, and a folder is a feed too', async () => {
   const turn = asLines(
     positionsOf({ 366000011: sail({ lon: -20 }, { minutes: 10, knots: 15 }, { minutes: 5, knots: 15, course: 90 }) }),

@@ -130,7 +130,7 @@ test.each([
   ['a list of ports', 'name,lat,lon\nHoboken,40.75,-74.01', /No column for mmsi, time/],
   ['a web page', '<!DOCTYPE html><p>Not found', /web page/],
   ['a picture', Buffer.from('89504e470d0a1a0a0000000d', 'hex'), /no format/],
-  ['a workbook', zipOf({ '[Content_Types].xml': '<Types/>' }), /Save a spreadsheet as CSV/],
+  ['a letter', zipOf({ '[Content_Types].xml': '<Types/>' }), /office document/],
 ])('%s is a stray file', async (_, content, reason) => expect((await read(await content)).notAis).toMatch(reason));
 
 describe('limits', () => {
@@ -144,7 +144,7 @@ describe('limits', () => {
     const extra = Array.from({ length: 1000 }, (_, index) => `c${index}`);
     await expect(read(`${HEADER},${extra}\n`)).rejects.toThrow(/1006 columns.*limits are 1000/);
     await expect(read(record(1, Object.fromEntries(extra.map((name) => [name, 1]))))).rejects.toThrow(
-      /over 1000 different fields/,
+      /over the limit of 1000 fields/,
     );
     await expect(
       read(

@@ -1,31 +1,22 @@
 /** Two workers with homes of their own, which share only Temporal, Postgres and a lake in S3; and the faults they can meet. */
 
-import { spawnSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'drizzle-orm';
-import { afterAll } from 'vitest';
 import { isRunning } from '../../infra/embedded/processes.js';
 import { TemporalRuns } from '../../infra/runs.js';
 import { connectTemporal } from '../../infra/temporal-client.js';
+import { Bucket } from '../../store/lake/bucket.js';
+import { listedFiles } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
 import { databaseUrlOf, eventually, newHome, serversOf } from './cli.js';
+import { DAMAGES } from './damage.js';
+import { fillDisk, onSmallDisk } from './disks.js';
+import { folderWith } from './files.js';
 
 /** Past the 15 s in which an activity must be heard from. */
 const FREEZE_MS = 18_000;
-
-const mounted = [];
-afterAll(() => {
-  for (const folder of mounted) spawnSync('umount', ['--lazy', folder]);
-});
-
-/** Puts a home on a small disk of its own, which only root may do. */
-function onSmallDisk({ folder }) {
-  const isMounted = spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=96m', 'wakeline-test', folder]).status === 0;
-  if (isMounted) mounted.push(folder);
-  return isMounted;
-}
 
 /** Tries again while a server is away. */
 export async function patiently(work) {
@@ -62,7 +53,7 @@ function signalGroup({ command }, signal) {
 }
 
 /** `host` is a running home that lends its servers. */
-export async function startCluster(host, s3, name) {
+export async function startCluster(host, s3, name, random) {
   const admin = await openDatabase(databaseUrlOf(host));
   await admin.db.execute(sql.raw(`CREATE DATABASE ${name}`)).finally(admin.close);
   const env = {
@@ -74,7 +65,7 @@ export async function startCluster(host, s3, name) {
     WAKELINE_JOBS: '1',
   };
   const homes = [1, 2].map(() => newHome({ ...env, WAKELINE_LOG: 'debug' }));
-  const hasSmallDisks = homes.every(onSmallDisk);
+  const hasSmallDisks = homes.every(({ folder }) => onSmallDisk(folder));
   const workers = homes.map(superviseWorker);
   const database = await openDatabase(env.DATABASE_URL);
   const client = await connectTemporal(env.TEMPORAL_ADDRESS, 'default', false);
@@ -89,11 +80,36 @@ export async function startCluster(host, s3, name) {
     const server = await eventually(() => isRunning(serversOf(host)[index]) && serversOf(host)[index]);
     process.kill(server.pid, 'SIGKILL');
   };
+  /** Until its home has noticed, and killed it. */
+  const freezeServer = async (index) => {
+    const server = await eventually(() => isRunning(serversOf(host)[index]) && serversOf(host)[index]);
+    process.kill(server.pid, 'SIGSTOP');
+    await eventually(() => !isRunning(server));
+  };
+  const bucket = new Bucket(env.WAKELINE_LAKE);
+  const damaged = [];
+  /** In the bucket, and the workers lose their copies. */
+  const damageFile = (how) =>
+    patiently(async () => {
+      const names = (await listedFiles(database.db)).filter((file) => !damaged.includes(file)).sort();
+      const [file, path] = [names[Math.floor(random() * names.length)], join(folderWith(), 'file')];
+      if (!file) return;
+      await bucket.download(file, path);
+      const bytes = DAMAGES[how](readFileSync(path));
+      if (bytes) writeFileSync(path, bytes);
+      damaged.push(file);
+      await (bytes ? bucket.upload(path, file) : bucket.remove(file));
+      for (const cache of homes.map(({ folder }) => join(folder, 'cache')).filter(existsSync))
+        for (const copy of readdirSync(cache)) rmSync(join(cache, copy), { force: true });
+    });
   /** Each resolves once it is over. */
   const faults = {
     'kill a worker': async (which) => signalGroup(workers[which], 'SIGKILL'),
     'kill Postgres': () => killServer(0),
     'kill Temporal': () => killServer(1),
+    'freeze Postgres': () => freezeServer(0),
+    'freeze Temporal': () => freezeServer(1),
+    ...Object.fromEntries(Object.keys(DAMAGES).map((how) => [`${how} a lake file`, () => damageFile(how)])),
     async 'freeze a worker'(which) {
       signalGroup(workers[which], 'SIGSTOP');
       await sleep(FREEZE_MS);
@@ -106,10 +122,9 @@ export async function startCluster(host, s3, name) {
     },
     ...(hasSmallDisks && {
       async 'fill the disks'() {
-        for (const { folder } of homes)
-          spawnSync('dd', ['if=/dev/zero', `of=${join(folder, 'ballast')}`, 'bs=1M', 'count=100']);
+        const frees = homes.map(({ folder }) => fillDisk(folder));
         await sleep(5000);
-        for (const { folder } of homes) rmSync(join(folder, 'ballast'), { force: true });
+        for (const free of frees) free();
       },
     }),
   };
@@ -121,5 +136,5 @@ export async function startCluster(host, s3, name) {
     }
     await Promise.all([...workers.map(({ ended }) => ended), database.close(), client.connection.close()]);
   }
-  return { env, user: newHome(env), db: database.db, client, runs, workers, faults, stop };
+  return { env, user: newHome(env), db: database.db, client, runs, workers, faults, damaged, stop };
 }

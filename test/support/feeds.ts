@@ -13,17 +13,19 @@ const listen = async (server, port = 0) =>
 
 /** A webhook receiver that can be taken down and brought back on the same port. */
 export async function webhookReceiver() {
-  const received = [];
+  const [received, answers] = [[], {}];
   const server = createHttpServer(async (request, response) => {
     const text = Buffer.concat(await request.toArray()).toString();
-    received.push({ path: request.url, headers: request.headers, text, body: JSON.parse(text) });
-    response.end();
+    received.push({ path: request.url, headers: request.headers, text, body: JSON.parse(text), time: Date.now() });
+    response.writeHead(...(answers[request.url]?.shift() ?? [200])).end();
   });
   const port = await listen(server);
   const down = () => server.close().closeAllConnections();
   closers.push(down);
   return {
     url: `http://127.0.0.1:${port}`,
+    /** By path, the statuses and headers of its next answers. */
+    answers,
     down,
     up: () => listen(server, port),
     at: (path) => received.filter((each) => each.path === path),

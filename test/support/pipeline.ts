@@ -101,6 +101,7 @@ function pipelineOn(db) {
       }
       return built;
     },
+    refreshWholeLake: (stage) => refreshPartition(attempt, stage, 'all'),
     sql: (query) =>
       Duck.use(async (duck) => {
         await defineViews(duck, attempt, query);

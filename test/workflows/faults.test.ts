@@ -8,6 +8,7 @@ import { expect, test, vi } from 'vitest';
 import { DEFAULT_SEED } from '../../ais/seed.js';
 import { seededRandom, shuffled } from '../../models/random.js';
 import { defineViews } from '../../queries/views.js';
+import { CheckedLake } from '../../store/damage.js';
 import { Bucket } from '../../store/lake/bucket.js';
 import { Duck } from '../../store/lake/duck.js';
 import { FileCache } from '../../store/lake/file-cache.js';
@@ -27,7 +28,7 @@ const DAY_COUNTS = `
   UNION ALL SELECT 'scores ' || end_time::DATE || ' ' || count(*) FROM scores GROUP BY end_time::DATE`;
 
 /** Returns a function that stops it, and gives every count that it saw and every error of DuckDB. */
-function keepReading({ db, env }) {
+function keepReading({ db, env, damaged }) {
   const folder = folderWith();
   const cache = new FileCache({
     folder: join(folder, 'cache'),
@@ -35,7 +36,7 @@ function keepReading({ db, env }) {
     limitBytes: 1e9,
     leaseSeconds: 60,
   });
-  const store = { db, lake: new S3Lake(new Bucket(env.WAKELINE_LAKE), cache) };
+  const store = { db, lake: new CheckedLake(db, new S3Lake(new Bucket(env.WAKELINE_LAKE), cache)) };
   const seen = new Set();
   let isWanted = true;
   const reading = (async () => {
@@ -43,7 +44,9 @@ function keepReading({ db, env }) {
       await Duck.use(async (duck) => {
         await defineViews(duck, store, DAY_COUNTS);
         for (const { day } of await duck.rows(DAY_COUNTS)) seen.add(day);
-      }).catch(({ message }) => /^[\w ]+ Error:| is gone/.test(message) && seen.add(message));
+      }).catch(
+        ({ message, file }) => (file ? !damaged.includes(file) : /^[\w ]+ Error:/.test(message)) && seen.add(message),
+      );
     }
   })();
   return () => {
@@ -106,14 +109,16 @@ test.skipIf(lacksS3)(
 
     const deck = [];
     for (let [round, injected] = [1, 0]; injected < FAULTS; round++) {
-      const cluster = await startCluster(calm, s3, `round_${round}`);
+      const cluster = await startCluster(calm, s3, `round_${round}`, random);
       const stopReading = keepReading(cluster);
       try {
         const done = await disturb(cluster, deck, Math.min(MOST_A_ROUND, FAULTS - injected));
         injected += done.length;
         console.log(`round ${round}, ${injected} faults so far: ${done.join(', ')}`);
-        expect(await cluster.user.digests()).toEqual(tables);
         const seen = await stopReading();
+        // For the damage that no step came upon.
+        expect((await cluster.user.json('repair')).lost).toEqual([]);
+        expect(await cluster.user.digests()).toEqual(tables);
         expect(seen.length).toBeGreaterThan(0);
         expect(seen.filter((day) => !days.includes(day))).toEqual([]);
         expect(await historiesOf(cluster.client)).not.toMatch(secretsOf(cluster.env));

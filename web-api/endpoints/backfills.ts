@@ -20,6 +20,7 @@ const stages = z.array(
     failed: whole,
     rows: whole,
     seconds: z.number(),
+    retrying: z.string().nullish().describe('Why one of its steps is being tried again.'),
   }),
 );
 

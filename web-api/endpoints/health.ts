@@ -1,9 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'drizzle-orm';
 import type { FastifyPluginAsyncZod } from 'fastify-type-provider-zod';
 import type { Registry } from 'prom-client';
 import { z } from 'zod';
 import { problems, sendProblem } from '../problems.js';
 import type { Services } from '../services.js';
+
+const ANSWER_MS = 3000;
 
 export const healthEndpoints: FastifyPluginAsyncZod<{ services: Services; registry: Registry }> = async (
   app,
@@ -19,7 +22,10 @@ export const healthEndpoints: FastifyPluginAsyncZod<{ services: Services; regist
 
   app.get('/readyz', { schema: schema('Whether Postgres and Temporal answer') }, async (_request, reply) => {
     const [postgres, temporal] = await Promise.all([
-      services.db.execute(sql`SELECT 1`).then(Boolean, () => false),
+      Promise.race([
+        services.db.execute(sql`SELECT 1`).then(Boolean, () => false),
+        sleep(ANSWER_MS, false, { ref: false }),
+      ]),
       services.runs.isReachable(),
     ]);
     if (postgres && temporal) return { status: 'ok' as const };

@@ -51,13 +51,22 @@ async function dropRepeats(request: FastifyRequest): Promise<void> {
 const link = (rel: string, href: string, type = JSON_TYPE) => ({ rel, href, type });
 const document = z.looseObject({});
 const format = { f: z.enum(['json', 'geojson']).optional() };
+/** GDAL repeats the filters in a user's URL on every request. */
+const repeatedFilters = Object.fromEntries(
+  ['bbox', 'datetime', 'limit', 'offset', 'mmsi', 'vesselClass', 'profile', 'destination'].map((filter) => [
+    filter,
+    z
+      .union([z.string(), z.array(z.string())])
+      .optional()
+      .describe('Ignored here'),
+  ]),
+);
 const params = z.object({ collection: z.enum(FEATURE_LAYERS) });
 
 const schema = (summary: string, type = JSON_TYPE) => ({
   tags: ['OGC API Features'],
   summary,
-  // GDAL repeats the filters in a user's URL on every request.
-  querystring: z.object(format),
+  querystring: z.strictObject({ ...format, ...repeatedFilters }),
   response: { 200: { description: summary, content: { [type]: { schema: document } } }, ...problems },
 });
 

@@ -1,0 +1,73 @@
+/** Rebuilds a damaged lake file from what it was made of. Its partition keeps its fingerprint, so nothing after it is redone. */
+
+import { InputError } from '../../ais/errors.js';
+import { DamagedFileError } from '../../store/damage.js';
+import { archiveNamed, dropArchive } from '../../store/postgres/archives.js';
+import { dropPlainFile, type Partition, partitionListing } from '../../store/postgres/catalogue.js';
+import { downloadAgain } from '../download/stage.js';
+import type { StageName } from '../pipeline.js';
+import { readAgain } from '../raw/rereading.js';
+import type { Attempt } from './context.js';
+import { type PartitionShare, takePartitionShare } from './cutting.js';
+import { refreshPartition } from './refresh.js';
+
+export class LostFileError extends InputError {
+  constructor(
+    readonly damage: DamagedFileError,
+    readonly reason: string,
+  ) {
+    super(
+      `${damage.message}, and cannot be rebuilt: ${reason} "wakeline repair --backup FOLDER" takes it from a backup, and "wakeline repair --drop-lost" goes on without it.`,
+    );
+  }
+}
+
+/** Does the work again for as long as it meets damaged files that can be rebuilt. */
+export async function mending<Result>(
+  attempt: Attempt,
+  work: () => Promise<Result>,
+  onMended: (damage: DamagedFileError) => unknown = () => {},
+): Promise<Result> {
+  for (const met = new Set<string>(); ; ) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof DamagedFileError) || met.has(error.file)) throw error;
+      met.add(error.file);
+      await mend(attempt, error, onMended);
+      await onMended(error);
+    }
+  }
+}
+
+/** A file that nothing lists needs no mending: whatever wanted it will be planned afresh. */
+export function mend(
+  attempt: Attempt,
+  damage: DamagedFileError,
+  onMended?: (damage: DamagedFileError) => unknown,
+): Promise<void> {
+  const [{ db, lake }, { file }] = [attempt, damage];
+  const rebuildOwner = async (): Promise<void> => {
+    const [partition, archive] = [await partitionListing(db, file), await archiveNamed(db, file)];
+    if (partition) await rebuild(attempt, partition, file);
+    if (!archive) return;
+    await dropArchive(db, lake, archive.location);
+    await downloadAgain(attempt, archive.location);
+  };
+  return mending(attempt, rebuildOwner, onMended).catch((error: unknown) => {
+    if (error instanceof LostFileError || !(error instanceof InputError)) throw error;
+    throw new LostFileError(damage, error.message);
+  });
+}
+
+async function rebuild(attempt: Attempt, partition: Partition, damaged: string): Promise<void> {
+  const { stage, key } = partition;
+  if (damaged.startsWith('plain/')) return dropPlainFile(attempt.db, partition, damaged);
+  if (stage === 'raw' || stage === 'rejects') return readAgain(attempt, partition, damaged);
+  for (let shares: PartitionShare[] = []; ; ) {
+    const turn = await refreshPartition(attempt, stage as StageName, key, { shares, damaged });
+    if (!('shares' in turn)) return;
+    shares = turn.shares.map((input) => ({ input }));
+    for (const [at, share] of shares.entries()) share.output = await takePartitionShare(attempt, shares, at);
+  }
+}

@@ -1,0 +1,101 @@
+/** Reads a file that is at hand, and commits its rows in place of those that it gave before. */
+
+import { InputError } from '../../ais/errors.js';
+import type { ReadOptions } from '../../sources/options.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
+import { type Partition, replacePartitions } from '../../store/postgres/catalogue.js';
+import type { StepOutcome } from '../../store/postgres/runs.js';
+import {
+  readingsOf,
+  type SourceFileRecord,
+  saveSourceFile,
+  updateSourceFile,
+} from '../../store/postgres/source-files.js';
+import type { Attempt } from '../engine/context.js';
+import type { Turn } from '../engine/shares.js';
+import { convertIntoLake, joinRanges, partitionsOf, type RangeInput, type RangeShare, rangesOf } from './ingest.js';
+import type { ListedFile } from './listing.js';
+import { contentOf, covering, fingerprintOfReading, outcomeOf, readingId, signatureOf } from './readings.js';
+import { changingReadings, followMove, rejectsKeyOf, replaceEarlier } from './replacing.js';
+
+export interface AtHand {
+  path: string;
+  /** Given for a file that every worker can read where it is, and so may be cut. */
+  shares?: RangeShare[];
+  /** Only this file of an archive, and what tells its content. */
+  member?: { name: string; content: string };
+}
+
+/** A reading whose days were partly taken out has no signature, and does not stand for its content. */
+const isOf = (reading: SourceFileRecord, fingerprint: string): boolean =>
+  reading.fingerprint === fingerprint && reading.signature !== '';
+
+export async function ingestFrom(
+  attempt: Attempt,
+  file: ListedFile,
+  { path, shares, member }: AtHand,
+  options: ReadOptions,
+): Promise<Turn<RangeInput>> {
+  const { db, signal } = attempt;
+  const { location, name } = file;
+  const stray = (reason: string): StepOutcome => {
+    if (file.required) throw new InputError(reason);
+    return { state: 'skipped', note: `Skipped ${member ? `${name}/${member.name}` : name}: ${reason}` };
+  };
+  const signature = await signatureOf(file, options);
+  if (!signature) return stray('It is gone, or is no regular file.');
+  const cut = shares?.[0]?.input.signature === signature ? shares[0].input : undefined;
+  const ingestedAt = cut?.request.ingestedAt ?? new Date().toISOString();
+  const request = { path, name, member: member?.name, options, ingestedAt };
+
+  // The file is cut while it is hashed.
+  const hashing = cut?.content ?? member?.content ?? contentOf(path, signal);
+  const cutting = shares && !cut ? rangesOf(attempt, request) : [];
+  await Promise.allSettled([hashing, cutting]);
+  const content = await hashing;
+  const fingerprint = fingerprintOfReading(content, options);
+  const news = cut?.news ?? (file.provider ? [] : await followMove(db, file, content, options));
+  const same = covering(await readingsOf(db, [location]), options).find((reading) => isOf(reading, fingerprint));
+  if (same) {
+    await updateSourceFile(db, same.id, { signature });
+    return outcomeOf('unchanged', same, news);
+  }
+  const ranges = await cutting;
+  if (ranges.length > 1)
+    return { shares: ranges.map((range) => ({ request: { ...request, range }, signature, content, news })) };
+
+  const read = (cut && (await joinRanges(attempt, shares ?? []))) ?? (await convertIntoLake(attempt, request));
+  if ('notAis' in read) return stray(read.notAis);
+  const { lines, rows, rejected, leftOut, otherLines, notes } = read;
+  const record = {
+    ...{ id: readingId(location, options), location, name, signature, fingerprint, content, options },
+    ...{ lines, rows, rejected, leftOut, otherLines, notes },
+    days: [...new Set(read.parts.map(({ day }) => day))],
+    ingestedAt: new Date(ingestedAt),
+  };
+  const raw = await partitionsOf(attempt, read, record.id, fingerprintOf(fingerprint, name, options.selection));
+  return commitReading(attempt, file, record, { raw, rejectFiles: read.rejectFiles, news });
+}
+
+export function commitReading(
+  { db }: Attempt,
+  file: ListedFile,
+  record: SourceFileRecord & { options: ReadOptions },
+  { raw = [], rejectFiles = [], news = [] }: { raw?: Partition[]; rejectFiles?: string[]; news?: string[] },
+): Promise<StepOutcome> {
+  const { location, name, signature, fingerprint, ingestedAt, rejected, options } = record;
+  return changingReadings(db, async (transaction) => {
+    if ((await signatureOf(file, options)) !== signature) throw new Error(`${name} changed while it was being read.`);
+    const successor = covering(await readingsOf(transaction, [location]), options).find(
+      (old) => isOf(old, fingerprint) || old.ingestedAt > ingestedAt,
+    );
+    if (successor) return outcomeOf('unchanged', successor, news);
+    const changes = await replaceEarlier(transaction, record, raw);
+    const [key, files] = [rejectsKeyOf(record), { rejects: rejectFiles }];
+    const rejects = { stage: 'rejects', key, month: '', fingerprint, files, counts: { rows: rejected } };
+    await replacePartitions(transaction, 'raw', [], raw);
+    await replacePartitions(transaction, 'rejects', [key], rejectFiles.length > 0 ? [rejects] : []);
+    await saveSourceFile(transaction, record);
+    return outcomeOf('built', record, [...news, ...changes]);
+  });
+}

@@ -1,0 +1,87 @@
+/** A reading is what the lake has of one source file: the whole of it, or one selection. This tells whether it still stands. */
+
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { InputError } from '../../ais/errors.js';
+import type { ReadOptions } from '../../sources/options.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
+import type { Database } from '../../store/postgres/database.js';
+import type { StepOutcome } from '../../store/postgres/runs.js';
+import { readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import type { ListedFile } from './listing.js';
+
+/** Raise it when the same file would now give other rows. */
+const READER_VERSION = 2;
+/** The same for the providers' layouts. It has every archive that was dropped downloaded again. */
+const PROVIDER_READER_VERSION = 1;
+
+/** Each selection from a file is kept apart, so that asking for a second harbour does not lose the first. */
+export const readingId = (location: string, { selection }: ReadOptions): string =>
+  fingerprintOf(location, selection).slice(0, 16);
+
+export const optionsOf = (reading: SourceFileRecord): ReadOptions => (reading.options ?? {}) as ReadOptions;
+const withoutSelection = ({ selection: _, ...options }: ReadOptions): ReadOptions => options;
+
+/** Whether it is of what its location held when that was last read, and not the days that an earlier content left. */
+export const isLatest = (reading: SourceFileRecord): boolean =>
+  reading.id === readingId(reading.location, optionsOf(reading));
+
+/** Cheap to take, and different after any change. Undefined for what is no regular file. */
+export async function signatureOf(
+  file: Pick<ListedFile, 'location' | 'provider' | 'object'>,
+  options: ReadOptions,
+): Promise<string | undefined> {
+  // What a provider has published does not change, and the archive may be gone by now.
+  if (file.provider) return fingerprintOf([withoutSelection(options), PROVIDER_READER_VERSION]);
+  const how = [withoutSelection(options), READER_VERSION];
+  if (file.object) return fingerprintOf(file.object, how);
+  const info = await stat(file.location).catch(() => undefined);
+  return info?.isFile() ? fingerprintOf(info.size, info.mtimeMs, info.ctimeMs, how) : undefined;
+}
+
+export async function contentOf(path: string, signal: AbortSignal): Promise<string> {
+  const hash = createHash('sha256');
+  try {
+    for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20, signal })) hash.update(chunk);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EACCES') throw new InputError('Permission denied. Give this user the right to read it.');
+    throw code === 'ENOENT' ? new InputError('It is gone. Run the backfill again.') : error;
+  }
+  return hash.digest('hex');
+}
+
+/** Of a content and the way in which it is read. */
+export const fingerprintOfReading = (content: string, options: ReadOptions, version = READER_VERSION): string =>
+  fingerprintOf(content, withoutSelection(options), version);
+
+/** Release 0.1.0 kept a content's hash only inside the fingerprint. */
+export const hasContent = (reading: SourceFileRecord, content: string): boolean =>
+  reading.content === content || reading.fingerprint === fingerprintOfReading(content, optionsOf(reading), 1);
+
+/** Of a file's readings, those that hold what these options ask for: the same selection, or the whole file. */
+export const covering = (readings: SourceFileRecord[], options: ReadOptions): SourceFileRecord[] =>
+  readings.filter(({ id, location }) => id === readingId(location, options) || id === readingId(location, {}));
+
+/** By location, the files that need no reading. */
+export async function findCurrent(
+  db: Database,
+  files: ListedFile[],
+  options: ReadOptions,
+): Promise<Map<string, SourceFileRecord>> {
+  const byLocation = new Map(files.map((file) => [file.location, file]));
+  const current = new Map<string, SourceFileRecord>();
+  for (const reading of covering(await readingsOf(db, [...byLocation.keys()]), options)) {
+    if (reading.signature === (await signatureOf(byLocation.get(reading.location) as ListedFile, options)))
+      current.set(reading.location, reading);
+  }
+  return current;
+}
+
+/** `news` is what this run did to other readings. */
+export const outcomeOf = (
+  state: 'built' | 'unchanged',
+  { id, rows, notes }: SourceFileRecord,
+  news: string[] = [],
+): StepOutcome => ({ state, rows, sourceFileId: id, note: [...news, ...notes].join('\n') || undefined });

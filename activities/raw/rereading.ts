@@ -1,0 +1,70 @@
+/** Makes a damaged raw or rejects file again, if its source is still to be had unchanged. */
+
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../../ais/errors.js';
+import { findArchive } from '../../store/postgres/archives.js';
+import { fileNames, type Partition, partitionsKeyed, replacePartitions } from '../../store/postgres/catalogue.js';
+import { allReadings, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import { downloadAgain } from '../download/stage.js';
+import type { Attempt } from '../engine/context.js';
+import { inScratchFolder } from '../engine/job.js';
+import { fetchObject, isBucket } from './bucket-source.js';
+import { convertIntoLake, partitionsOf } from './ingest.js';
+import { archiveAt } from './listing.js';
+import { contentOf, hasContent, optionsOf } from './readings.js';
+import { changingReadings, rawKeysOf, rejectsKeyOf } from './replacing.js';
+
+export async function readAgain(attempt: Attempt, { stage, key }: Partition, damaged: string): Promise<void> {
+  const reading = (await allReadings(attempt.db)).find((each) =>
+    stage === 'raw' ? key.endsWith(`/${each.id}`) : rejectsKeyOf(each) === key,
+  );
+  if (!reading) throw new InputError('its rows came from a live feed.');
+  const read = await inScratchFolder(attempt, async (folder) =>
+    convertIntoLake(attempt, {
+      path: await fetchSource(attempt, reading, folder),
+      name: reading.name,
+      member: archiveAt(reading.location)?.member,
+      options: optionsOf(reading),
+      ingestedAt: reading.ingestedAt.toISOString(),
+    }),
+  );
+  const changed = new InputError(`${reading.location} now gives other rows. A backfill of it loads those.`);
+  if ('notAis' in read) throw changed;
+  const rejects = { key: rejectsKeyOf(reading), files: { rejects: read.rejectFiles }, counts: { rows: read.rejected } };
+  const fresh = stage === 'raw' ? await partitionsOf(attempt, read, reading.id, '') : [rejects];
+
+  await changingReadings(attempt.db, async (transaction) => {
+    // All its days, since others may be damaged too.
+    const olds = await partitionsKeyed(transaction, stage, stage === 'raw' ? rawKeysOf(reading) : [key]);
+    if (!olds.some((old) => fileNames(old).includes(damaged))) return;
+    const renewed = olds.map((old) => {
+      const same = fresh.find((each) => each.key === old.key && each.counts.rows === old.counts.rows);
+      if (!same) throw changed;
+      return { ...old, files: same.files };
+    });
+    await replacePartitions(
+      transaction,
+      stage,
+      olds.map((old) => old.key),
+      renewed,
+    );
+  });
+}
+
+/** Returns a local path. */
+async function fetchSource(attempt: Attempt, reading: SourceFileRecord, folder: string): Promise<string> {
+  const [{ db, lake, signal }, { location }] = [attempt, reading];
+  const provided = archiveAt(location);
+  if (provided) {
+    const archive = (await findArchive(db, provided.location)) ?? (await downloadAgain(attempt, provided.location));
+    return lake.localPath(archive.lakeName);
+  }
+  const path = isBucket(location) ? join(folder, 'object') : location;
+  if (isBucket(location)) await fetchObject(location, path, undefined, signal);
+  if (!existsSync(path))
+    throw new InputError(`${location}, which it was read from, is gone. If it has moved, backfill it from there.`);
+  if (!hasContent(reading, await contentOf(path, signal)))
+    throw new InputError(`${location}, which it was read from, has changed.`);
+  return path;
+}

@@ -1,0 +1,32 @@
+import type { Command } from 'commander';
+import { InputError } from '../../ais/errors.js';
+import { redoDays } from '../following.js';
+import { withStack } from '../lifetime.js';
+import { counted, print, printJson, say } from '../output.js';
+
+export function register(program: Command): void {
+  program
+    .command('repair')
+    .description('rebuild every missing or damaged lake file that can be rebuilt, and name those that cannot')
+    .option('--backup <folder>', 'take sound copies from this backup first')
+    .option('--drop-lost', 'give up the rows that cannot be had again, and redo their days without them')
+    .option('--json', 'print JSON')
+    .action(({ json, ...choices }: { backup?: string; dropLost?: boolean; json?: boolean }) =>
+      withStack(async (stack, stop) => {
+        const { droppedDays, ...result } = await (await import('../../infra/repair.js')).repairLake(
+          stack,
+          choices,
+          stop,
+          say,
+        );
+        await redoDays(stack, stop, droppedDays);
+        const { checked, repaired, dropped, lost } = result;
+        if (json) printJson(result);
+        else
+          print(
+            `Checked ${counted(checked)} files: ${counted(repaired.length)} repaired, ${counted(dropped.length)} given up, ${counted(lost.length)} lost.`,
+          );
+        if (lost.length > 0) throw new InputError(lost.map(({ reason }) => reason).join('\n'));
+      }),
+    );
+}

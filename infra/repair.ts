@@ -1,0 +1,64 @@
+/** Reads the whole lake, and mends what is damaged. Runs may go on meanwhile. */
+
+import { inScratchFolder } from '../activities/engine/job.js';
+import { LostFileError, mend } from '../activities/engine/mending.js';
+import { dropLost } from '../activities/raw/unloading.js';
+import type { Day } from '../ais/calendar.js';
+import { findDamage } from '../store/damage.js';
+import { listedFiles, partitionListing } from '../store/postgres/catalogue.js';
+import { takeFromBackup } from './backup.js';
+import type { Stack } from './stack.js';
+import { openWorkerContext } from './worker-context.js';
+
+export interface Repair {
+  checked: number;
+  repaired: string[];
+  dropped: string[];
+  lost: { file: string; reason: string }[];
+  droppedDays: Day[];
+}
+
+export async function repairLake(
+  stack: Stack,
+  { backup, dropLost: mayDrop }: { backup?: string; dropLost?: boolean },
+  signal: AbortSignal,
+  say: (message: string) => void,
+): Promise<Repair> {
+  const store = await stack.store();
+  const names = await listedFiles(store.db);
+  // Raw files first, as the others are made from them.
+  const isRaw = ({ file }: { file: string }): number => Number(file.startsWith('raw/'));
+  const damaged = (await findDamage(store, names, { signal })).sort((a, b) => isRaw(b) - isRaw(a));
+  const result: Repair = { checked: names.length, repaired: [], dropped: [], lost: [], droppedDays: [] };
+  if (damaged.length === 0) return result;
+
+  const context = await openWorkerContext(stack, 1);
+  for (const damage of damaged) {
+    const { file, message } = damage;
+    say(`${message}.`);
+    try {
+      if (!(backup && (await takeFromBackup(stack, backup, file))))
+        await inScratchFolder(context, (held) =>
+          mend({ ...context, lake: context.lake.holdingIn(held), signal }, damage),
+        );
+      result.repaired.push(file);
+    } catch (error) {
+      if (!(error instanceof LostFileError)) throw error;
+      const partition = mayDrop && (await partitionListing(store.db, file));
+      if (!partition || !['raw', 'rejects'].includes(partition.stage)) {
+        result.lost.push({
+          file,
+          reason:
+            error.damage === damage
+              ? error.message
+              : `${message}, and is made from ${error.damage.file}, which is lost.`,
+        });
+        continue;
+      }
+      await dropLost(store.db, partition);
+      result.dropped.push(file);
+      if (partition.stage === 'raw') result.droppedDays.push(partition.key.slice(0, 10));
+    }
+  }
+  return result;
+}

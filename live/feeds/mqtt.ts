@@ -1,0 +1,65 @@
+/** MQTT, over TCP or over a WebSocket as Digitraffic has it. */
+
+import mqtt from 'mqtt';
+import { InputError } from '../../ais/errors.js';
+import { FeedDecoder } from '../../sources/feed-decoder.js';
+import type { Login } from '../host.js';
+import type { Intake } from './intake.js';
+
+export interface Broker {
+  url: string;
+  topics: string[];
+}
+
+/** The broker's codes for a wrong login and for a lack of rights. */
+const REFUSALS = [4, 5];
+
+/** One connection, until it ends. While the intake is full it is not read. */
+export async function followMqtt(
+  { url, topics }: Broker,
+  login: Login | undefined,
+  intake: Intake,
+  stop: AbortSignal,
+  onData: () => void,
+): Promise<void> {
+  const client = mqtt.connect(url, { ...login, reconnectPeriod: 0, connectTimeout: 15_000 });
+  const decoder = new FeedDecoder(intake);
+  client.handleMessage = ({ payload, topic }, done) => {
+    decoder.pushMessage(String(payload), Date.now() / 1000, topic);
+    onData();
+    if (intake.isFull) void intake.flush().then(() => done());
+    else done();
+  };
+  let hangUp = (): void => {};
+  try {
+    await new Promise<void>((resolve, reject) => {
+      hangUp = resolve;
+      stop.addEventListener('abort', hangUp);
+      client.on('close', resolve).on('error', (error) => {
+        const isRefused = REFUSALS.includes((error as { code?: number }).code ?? 0);
+        reject(
+          isRefused
+            ? new InputError(
+                `${intake.name} refuses the login. Check WAKELINE_MQTT_USERNAME and WAKELINE_MQTT_PASSWORD.`,
+              )
+            : error,
+        );
+      });
+      client.once('connect', () =>
+        client.subscribe(topics, (error) => {
+          if (!error) intake.say(`Connected to ${intake.name}.`);
+          else
+            reject(
+              /subscribe error|invalid topic/i.test(error.message)
+                ? new InputError(`${intake.name} refuses the topic. Check --topic.`)
+                : error,
+            );
+        }),
+      );
+    });
+  } finally {
+    stop.removeEventListener('abort', hangUp);
+    client.end(true);
+    decoder.end();
+  }
+}

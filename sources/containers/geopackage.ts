@@ -1,0 +1,75 @@
+/** A GeoPackage, or any SQLite database, gives each of its tables as CSV. A point becomes `POINT (lon lat)`. */
+
+import { chmod, copyFile, open, rm } from 'node:fs/promises';
+import sqlite from 'node-sqlite3-wasm';
+import { InputError } from '../../ais/errors.js';
+import { CHUNK_BYTES } from '../limits.js';
+import { csvLine, type Entry, labelOf } from './entry.js';
+
+/** WGS84, NAD83 and ETRS89 agree to a metre or two. The last two stand for "undefined". */
+const DEGREE_SYSTEMS = [4326, 4979, 4269, 4258, 0, -1];
+const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
+/** Where a database's header says how it is written. 1 is without a write-ahead log, which this build cannot open. */
+const JOURNAL_BYTES = 18;
+
+const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+
+function pointOf(blob: Uint8Array): string {
+  const bytes = Buffer.from(blob.buffer, blob.byteOffset, blob.length);
+  if (bytes.toString('latin1', 0, 2) !== 'GP') return '';
+  const start = 8 + ENVELOPE_BYTES[(bytes[3] >> 1) & 7];
+  if (!(start + 21 <= bytes.length)) return '';
+  const [view, isLittle] = [new DataView(bytes.buffer, bytes.byteOffset + start), bytes[start] === 1];
+  if (view.getUint32(1, isLittle) % 1000 !== 1) return 'not a point';
+  const [x, y] = [5, 13].map((at) => view.getFloat64(at, isLittle));
+  return Number.isNaN(x) ? '' : `POINT (${x} ${y})`;
+}
+
+/** It works on a copy at `copy`, since opening a database writes beside it. */
+export async function* tablesOf(path: string, copy: string): AsyncGenerator<Entry> {
+  await copyFile(path, copy);
+  await chmod(copy, 0o600);
+  const file = await open(copy, 'r+');
+  await file.write(Buffer.of(1, 1), 0, 2, JOURNAL_BYTES).finally(() => file.close());
+  const database = new sqlite.Database(copy, { readOnly: true });
+  try {
+    // Views and computed columns are programs, which may run for ever.
+    const all = database.all(
+      "SELECT name FROM sqlite_master WHERE type = 'table' AND sql NOT LIKE 'CREATE VIRTUAL%' ORDER BY name",
+    );
+    const names = all.map(({ name }) => String(name));
+    const layers = names.includes('gpkg_geometry_columns')
+      ? database.all(`SELECT table_name, column_name, coalesce(organization_coordsys_id, srs_id) AS system
+                      FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)`)
+      : [];
+    for (const name of names.filter((each) => !/^(gpkg|sqlite|rtree)_/.test(each))) {
+      const layer = layers.find(({ table_name }) => table_name === name);
+      const columns = database.all('SELECT name FROM pragma_table_info(?)', name).map((column) => String(column.name));
+      const bytes = async function* (): AsyncGenerator<Buffer> {
+        if (layer && !DEGREE_SYSTEMS.includes(Number(layer.system)))
+          throw new InputError(
+            `Its layer "${name}" is in EPSG:${layer.system}, not in degrees. Convert it: ogr2ogr -t_srs EPSG:4326 OUT.gpkg IN.gpkg`,
+          );
+        const rows = database.prepare(
+          `SELECT ${columns.map((column, at) => `${quoted(column)} AS c${at}`)} FROM ${quoted(name)}`,
+        );
+        let lines = csvLine(columns.map((column) => (column === layer?.column_name ? 'geometry' : column)));
+        try {
+          for (const row of rows.iterate()) {
+            lines += csvLine(Object.values(row).map((value) => (value instanceof Uint8Array ? pointOf(value) : value)));
+            if (lines.length < CHUNK_BYTES) continue;
+            yield Buffer.from(lines);
+            lines = '';
+          }
+          yield Buffer.from(lines);
+        } finally {
+          rows.finalize();
+        }
+      };
+      yield { name: labelOf(name), bytes };
+    }
+  } finally {
+    database.close();
+    await rm(copy, { force: true });
+  }
+}

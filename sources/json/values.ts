@@ -1,0 +1,75 @@
+/** JSON values, and the fields of a report in them. Nested fields get names like `loc.coordinates[0]`. */
+
+import { InputError } from '../../ais/errors.js';
+import { type Candidates, type Field, findFields } from '../layout/fields.js';
+import { MAX_COLUMNS, MAX_JSON_DEPTH } from '../limits.js';
+
+export type Json = string | number | boolean | null | Json[] | JsonObject;
+export type JsonObject = { [key: string]: Json };
+
+export const NESTED_TOO_DEEP = `nested deeper than the limit of ${MAX_JSON_DEPTH}`;
+
+export const isObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** Strings, and outside them whole numbers too long for JavaScript, and what Python writes for a missing number. */
+const AWKWARD = /"(?:[^"\\]|\\.)*"|(?<![\d.])-?\d{16,}(?![\d.eE])|NaN|-?Infinity/g;
+
+/** Undefined for what is no JSON. */
+export function parseJson(text: string): Json | undefined {
+  const tamed = /[:[, ]-?\d{16}|NaN|Infinity/.test(text)
+    ? text.replace(AWKWARD, (token) => (token[0] === '"' ? token : /\d/.test(token) ? `"${token}"` : 'null'))
+    : text;
+  try {
+    return JSON.parse(tamed);
+  } catch {
+    return undefined;
+  }
+}
+
+export interface Flat {
+  names: string[];
+  values: Json[];
+}
+
+/** Of an array, only the first two elements: those of a point. */
+export function flatten(value: Json, name = '', flat: Flat = { names: [], values: [] }, depth = 0): Flat {
+  if (value === null || typeof value !== 'object') {
+    flat.names.push(name);
+    flat.values.push(value);
+    return flat;
+  }
+  if (depth > MAX_JSON_DEPTH) throw new InputError(NESTED_TOO_DEEP);
+  const isList = Array.isArray(value);
+  const keys = Object.keys(isList ? value.slice(0, 2) : value);
+  if (flat.names.length + keys.length > MAX_COLUMNS) throw new InputError(`over the limit of ${MAX_COLUMNS} fields`);
+  for (const key of keys)
+    flatten((value as JsonObject)[key], isList ? `${name}[${key}]` : name ? `${name}.${key}` : key, flat, depth + 1);
+  return flat;
+}
+
+const MAX_SHAPES = 1000;
+
+/** Finds fields by the same names as in a table. A file or feed has the same few shapes again and again. */
+export class Shapes {
+  private readonly known = new Map<string, Candidates>();
+  private last: { names: string[]; fields: Candidates } = { names: [], fields: {} };
+
+  constructor(private readonly columns?: Partial<Record<Field, string>>) {}
+
+  fieldsOf(names: string[]): Candidates {
+    const { last, known } = this;
+    if (names.length === last.names.length && names.every((name, index) => name === last.names[index]))
+      return last.fields;
+    const shape = names.join();
+    if (known.size >= MAX_SHAPES) known.clear();
+    const fields = known.get(shape) ?? findFields(names, this.columns);
+    known.set(shape, fields);
+    this.last = { names, fields };
+    return fields;
+  }
+}
+
+/** The first of these that has a value. */
+export const indexGiven = ({ values }: Flat, indexes?: number[]): number | undefined =>
+  indexes?.find((index) => values[index] !== null && values[index] !== '');

@@ -1,0 +1,113 @@
+/** Rows leave the lake only when a user says so, or corrects a file. */
+
+import { cpSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { sql } from 'drizzle-orm';
+import { expect, test } from 'vitest';
+import { listFiles } from '../../activities/raw/listing.js';
+import { contentOf, fingerprintOfReading } from '../../activities/raw/readings.js';
+import { ingestFile } from '../../activities/raw/stage.js';
+import { unload } from '../../activities/raw/unloading.js';
+import { folderWith } from '../support/files.js';
+import { usePipelines } from '../support/pipeline.js';
+import { csvOf, sail } from '../support/tracks.js';
+
+const newPipeline = usePipelines();
+/** Each is a start in 2024, and how many reports there are from then on. */
+const fileOf = (...spans) =>
+  csvOf({
+    367000001: spans.flatMap(([start, count]) =>
+      sail({ start: `2024-${start}:00Z` }, { minutes: count - 1, knots: 10 }),
+    ),
+  });
+const rawByDay = async (pipeline) =>
+  Object.fromEntries(
+    (await pipeline.sql("SELECT strftime(time, '%m-%d') AS day, count(*) AS n FROM raw GROUP BY ALL")).map(
+      ({ day, n }) => [day, n],
+    ),
+  );
+
+async function load(pipeline, folder, name, content, options = {}) {
+  if (content) writeFileSync(join(folder, name), content);
+  const file = (await listFiles(folder)).find((each) => each.name === name);
+  return ingestFile(pipeline.attempt, file, options);
+}
+
+test('a daily latest.csv keeps its earlier days, replaces those that it covers, and says so', async () => {
+  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  await load(pipeline, folder, 'latest.csv', `${fileOf(['01-10T12:00', 30])}bad line 1\n`);
+  expect((await load(pipeline, folder, 'latest.csv', fileOf(['01-11T12:00', 20]))).note).toMatch(
+    /has changed.*earlier rows of 2024-01-10 stay/,
+  );
+  expect((await load(pipeline, folder, 'latest.csv', fileOf(['01-11T12:00', 5], ['01-12T12:00', 7]))).note).toMatch(
+    /replace those of 2024-01-11\./,
+  );
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 30, '01-11': 5, '01-12': 7 });
+  expect(await pipeline.sql('SELECT text FROM rejects')).toEqual([{ text: 'bad line 1' }]);
+
+  // Its first minutes are still of the day before, which they do not correct.
+  await load(pipeline, folder, 'latest.csv', fileOf(['01-12T23:58', 10]));
+  await load(pipeline, folder, 'latest.csv', fileOf(['01-10T12:00', 3]));
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 3, '01-11': 5, '01-12': 9, '01-13': 8 });
+  expect(await pipeline.sql('FROM rejects')).toEqual([]);
+});
+
+test('the same file read another way leaves nothing of its first reading', async () => {
+  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  await load(pipeline, folder, 'a.csv', fileOf(['01-10T02:00', 30]));
+  await load(pipeline, folder, 'a.csv', undefined, { timezone: 'Asia/Tokyo' });
+  expect(await rawByDay(pipeline)).toEqual({ '01-09': 30 });
+});
+
+test.each([
+  ['moved', (from, to) => renameSync(from, to), 'a.csv'],
+  ['copied', (from, to) => cpSync(from, to, { recursive: true }), 'a.csv'],
+  ['renamed', (from, to) => renameSync(from, to) ?? renameSync(join(to, 'a.csv'), join(to, 'b.csv')), 'b.csv'],
+])('a file that was %s is not read again, and a correction wins', async (_, move, name) => {
+  const [pipeline, root] = [await newPipeline(), folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) })];
+  await load(pipeline, join(root, 'old'), 'a.csv');
+  await pipeline.refresh('curated');
+  move(join(root, 'old'), join(root, 'new'));
+  expect(await load(pipeline, join(root, 'new'), name)).toMatchObject({
+    state: 'unchanged',
+    note: expect.stringMatching(/read before, as .*old/),
+  });
+  expect([await rawByDay(pipeline), await pipeline.refresh('curated')]).toEqual([{ '01-10': 30 }, []]);
+  await load(pipeline, join(root, 'new'), name, fileOf(['01-10T12:00', 4]));
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 4 });
+});
+
+test('a file that release 0.1.0 read is known again after a move', async () => {
+  const [pipeline, root] = [await newPipeline(), folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) })];
+  await load(pipeline, join(root, 'old'), 'a.csv');
+  const fingerprint = fingerprintOfReading(await contentOf(join(root, 'old/a.csv')), {}, 1);
+  await pipeline.db.execute(
+    sql`UPDATE wakeline.source_files SET content = NULL, options = NULL, fingerprint = ${fingerprint}`,
+  );
+  renameSync(join(root, 'old'), join(root, 'new'));
+  await load(pipeline, join(root, 'new'), 'a.csv');
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 30 });
+});
+
+test('another file of the same name, from a folder that is gone, takes nothing away', async () => {
+  const [pipeline, root] = [await newPipeline(), folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) })];
+  await load(pipeline, join(root, 'old'), 'a.csv');
+  renameSync(join(root, 'old'), join(root, 'new'));
+  await load(pipeline, join(root, 'new'), 'a.csv', fileOf(['01-10T15:00', 4]));
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 34 });
+});
+
+test('a month or a folder is unloaded alone, and can be loaded again', async () => {
+  const pipeline = await newPipeline();
+  const root = folderWith({
+    'in/a.csv': fileOf(['01-10T12:00', 30], ['02-10T12:00', 20]),
+    'inner/b.csv': fileOf(['03-10T12:00', 9]),
+  });
+  await pipeline.ingest(root);
+  expect(await unload(pipeline, { from: '2024-02', to: '2024-02' })).toMatchObject({ days: ['2024-02-10'], rows: 20 });
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 30, '03-10': 9 });
+  await pipeline.ingest(root);
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 30, '02-10': 20, '03-10': 9 });
+  await unload(pipeline, { location: join(root, 'in') });
+  expect(await rawByDay(pipeline)).toEqual({ '03-10': 9 });
+});

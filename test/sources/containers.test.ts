@@ -1,0 +1,183 @@
+import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import sqlite from 'node-sqlite3-wasm';
+import { afterEach, beforeAll, expect, test, vi } from 'vitest';
+import { InputError } from '../../ais/errors.js';
+import { openMembers } from '../../sources/containers/members.js';
+import { folderWith, hourText } from '../support/files.js';
+import { zipOf } from '../support/formats.js';
+import { read, withoutOrigin } from '../support/reading.js';
+
+const LINES = hourText().split('\n').slice(0, 1001);
+const [TEXT, FIRST, SECOND] = [LINES, LINES.slice(0, 500), [LINES[0], ...LINES.slice(500)]].map(
+  (some) => `${some.join('\n')}\n`,
+);
+const through = (input, program, ...args) => execFileSync(program, args, { input, maxBuffer: 1 << 28 });
+const tarOf = (files) => execFileSync('tar', ['-cf', '-', '.'], { cwd: folderWith(files), maxBuffer: 1 << 28 });
+const fixture = (name) => readFileSync(join(import.meta.dirname, name));
+let expected;
+beforeAll(async () => {
+  expected = withoutOrigin((await read(TEXT)).positions);
+});
+afterEach(() => vi.unstubAllEnvs());
+
+const PACKED = {
+  'bzip2, of two streams': () => Buffer.concat([FIRST, SECOND].map((text) => through(text, 'bzip2'))),
+  'xz, of two streams': () => Buffer.concat([FIRST, SECOND].map((text) => through(text, 'xz'))),
+  'a tar.xz of gzip files': () =>
+    through(tarOf({ 'a/1.csv.gz': gzipSync(FIRST), '2.csv': SECOND, '._2.csv': 'x' }), 'xz'),
+  Deflate64: () => fixture('deflate64.zip'),
+  'zstd with a long window': () => through(TEXT, 'zstd', '--long=31'),
+};
+
+test.each(Object.keys(PACKED))(
+  '%s gives the rows of the plain file, and none when it is cut or garbled',
+  async (kind) => {
+    const bytes = PACKED[kind]();
+    expect(withoutOrigin((await read(bytes)).positions)).toEqual(expected);
+    for (const damaged of [bytes.subarray(0, -400), Buffer.from(bytes).fill(0x55, 3000, 3100)])
+      await expect(read(damaged)).rejects.toThrow(/cut short or corrupt/);
+  },
+);
+
+test('a long zstd window is read where the program zstd is not installed too', async () => {
+  const bytes = PACKED['zstd with a long window']();
+  vi.stubEnv('PATH', '');
+  expect(withoutOrigin((await read(bytes)).positions)).toEqual(expected);
+});
+
+const workbookOf = (rows, parts = {}) =>
+  zipOf({
+    '[Content_Types].xml': '<Types/>',
+    'xl/workbook.xml':
+      '<workbook xmlns:r="r"><workbookPr date1904="1"/><sheets><sheet name="About" r:id="a"/><sheet name="AIS" r:id="b"/></sheets></workbook>',
+    'xl/_rels/workbook.xml.rels':
+      '<Relationships><Relationship Id="a" Target="worksheets/a.xml"/><Relationship Id="b" Target="/xl/worksheets/b.xml"/></Relationships>',
+    'xl/styles.xml':
+      '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0.0 &quot;deg&quot;"/></numFmts><cellXfs><xf numFmtId="164"/><xf numFmtId="22"/></cellXfs></styleSheet>',
+    'xl/sharedStrings.xml': `<sst>${['MMSI', 'Time', 'Lat', 'Lon', 'Name', 'Draught'].map((name) => `<si><t>${name}</t></si>`).join('')}<si><r><t>A, </t></r><r><t>B &amp; C</t></r></si></sst>`,
+    'xl/worksheets/a.xml':
+      '<worksheet><sheetData><row><c t="inlineStr"><is><t>Exported today</t></is></c></row></sheetData></worksheet>',
+    'xl/worksheets/b.xml': `<worksheet><sheetData><row>${[0, 1, 2, 3, 4, 5].map((text) => `<c t="s"><v>${text}</v></c>`).join('')}</row>${rows}</sheetData></worksheet>`,
+    ...parts,
+  });
+
+test('a workbook: shared texts, dates from 1904, formulas, and cells that are left out', async () => {
+  const place = (days) =>
+    `<c><v>367000140</v></c><c s="1"><v>${days}</v></c><c s="0"><f>40+0.5</f><v>40.5</v></c><c><v>-74</v></c>`;
+  const { positions, notes } = await read(
+    await workbookOf(
+      `<row>${place(43_000.5)}<c t="s"><v>6</v></c></row><row>${place(43_001)}<c r="F3"><v>6.4</v></c></row>`,
+    ),
+  );
+  expect(positions).toMatchObject([
+    { time: '2021-09-23T12:00:00Z', lat: 40.5, vessel_name: 'A, B & C', draught_m: null },
+    { time: '2021-09-24T00:00:00Z', vessel_name: null, draught_m: 6.4 },
+  ]);
+  expect(notes.join()).toMatch(/Skipped reports.csv\/About/);
+});
+
+function geoPackageAfter(statements) {
+  const path = join(folderWith({ 'a.gpkg': fixture('saved-forms/layer.gpkg') }), 'a.gpkg');
+  const database = new sqlite.Database(path);
+  database.exec(statements);
+  database.close();
+  return readFileSync(path);
+}
+
+test('a GeoPackage in a map projection, and a geodatabase, say how to convert them', async () => {
+  await expect(
+    read(geoPackageAfter('PRAGMA foreign_keys = off; UPDATE gpkg_geometry_columns SET srs_id = 3857')),
+  ).rejects.toThrow(/EPSG:3857.*ogr2ogr -t_srs/);
+  await expect(read(await zipOf({ 'Zone18_2014_01.gdb/a00000001.gdbtable': '' }))).rejects.toThrow(
+    /geodatabase.*ogr2ogr -f GPKG/,
+  );
+});
+
+test('a GeoPackage with a view that never ends is read without it', async () =>
+  expect(
+    (
+      await read(
+        geoPackageAfter(
+          'CREATE VIEW endless AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT i FROM n',
+        ),
+      )
+    ).rows,
+  ).toBe(6));
+
+/** Returns how much it had unpacked when it refused. */
+async function unpackedBeforeRefusal(content) {
+  const folder = folderWith({ bomb: content });
+  let bytes = 0;
+  const unpack = async () => {
+    for await (const member of openMembers(join(folder, 'bomb'), 'bomb', folder))
+      for await (const chunk of member.bytes()) bytes += chunk.length;
+  };
+  await expect(unpack()).rejects.toThrow(/expands more than 200 times/);
+  return bytes;
+}
+
+test('a bomb is refused by its first megabytes, although its file is large enough to excuse 800 MB', async () => {
+  const [zeros, ballast] = [Buffer.alloc(40e6, '0\n'), randomBytes(4e6)];
+  const repeated = (packed) => Buffer.concat([...Array(40).fill(packed), ballast]);
+  for (const bomb of [
+    gzipSync(zeros),
+    through(zeros, 'zstd'),
+    through(zeros, 'xz', '-0'),
+    through(Buffer.alloc(40e6), 'bzip2'),
+  ].map(repeated))
+    expect(await unpackedBeforeRefusal(bomb)).toBeLessThan(100e6);
+  expect(await unpackedBeforeRefusal(gzipSync(tarOf({ 'a.csv': zeros })))).toBe(0);
+  expect(await unpackedBeforeRefusal(await zipOf({ ballast, 'a.csv': zeros }))).toBe(0);
+  expect(await unpackedBeforeRefusal(await workbookOf('', { 'xl/sharedStrings.xml': zeros }))).toBe(0);
+});
+
+test('a workbook that repeats one long text without end is a bomb too', async () => {
+  const cells = '<row><c t="s"><v>0</v></c></row>'.repeat(20_000);
+  await unpackedBeforeRefusal(
+    await workbookOf(cells, { 'xl/sharedStrings.xml': `<sst><si><t>${'x'.repeat(1e6)}</t></si></sst>` }),
+  );
+});
+
+test.each([
+  ['arrays without end', '['.repeat(20e6)],
+  ['objects without end', '{"a":'.repeat(4e6)],
+  ['one text without end', `{"a":"${'x'.repeat(20e6)}`],
+])('JSON of %s is refused', async (_, text) =>
+  expect(
+    await read(text).then(
+      ({ notAis }) => notAis,
+      ({ message }) => message,
+    ),
+  ).toMatch(/runs on for over|without any objects|lines are unreadable/),
+);
+
+test('any damage to a container ends in its rows or in a message', async () => {
+  const samples = [
+    fixture('saved-forms/workbook.xlsx'),
+    fixture('saved-forms/packed.csv.bz2'),
+    fixture('saved-forms/packed.csv.xz'),
+    fixture('saved-forms/layer.gpkg'),
+    tarOf({ 'a.csv': FIRST }),
+  ];
+  const property = fc.asyncProperty(
+    fc.constantFrom(...samples),
+    fc.double({ min: 0, max: 1, noNaN: true }),
+    fc.nat(255),
+    async (sample, where, byte) => {
+      const at = Math.floor(where * (sample.length - 4));
+      const folder = folderWith({ file: Buffer.from(sample).fill(byte, at, at + 4) });
+      try {
+        for await (const member of openMembers(join(folder, 'file'), 'file', folder))
+          for await (const _ of member.bytes());
+      } catch (error) {
+        expect(error).toBeInstanceOf(InputError);
+      }
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 100 });
+});
