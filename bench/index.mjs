@@ -4,12 +4,14 @@ import { api } from './api.mjs';
 import { hardDays, tenDays } from './backfill.mjs';
 import { formats } from './formats.mjs';
 import { history, smallDays } from './history.mjs';
+import { limits } from './limits.mjs';
 import { live } from './live.mjs';
 import { peers } from './peers.mjs';
 
 const PARTS = {
   peers,
   formats,
+  limits,
   'ten-days': tenDays,
   'hard-days': hardDays,
   'small-days': smallDays,

@@ -12,6 +12,8 @@ export const MAX_EXPANSION_RATIO = 200;
 export const EXPANSION_ALLOWANCE_BYTES = 32 * 1024 * 1024;
 /** Of a rejected line, this much is kept. */
 export const MAX_REJECT_CHARACTERS = 2000;
+/** A file that is nearly all rejects for so long is not read to its end. */
+export const MAX_OPENING_REJECTS = 200_000;
 export const MAX_JSON_DEPTH = 32;
 /** A zip of gzip files is two deep. */
 export const MAX_ARCHIVE_DEPTH = 3;

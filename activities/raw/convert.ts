@@ -7,6 +7,7 @@ import { loadPorts } from '../../reference/ports.js';
 import { isInland } from '../../reference/shore.js';
 import { type Member, openMembers } from '../../sources/containers/members.js';
 import { detectLayout, type Layout } from '../../sources/layout/layout.js';
+import { MAX_OPENING_REJECTS } from '../../sources/limits.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { chooseReader } from '../../sources/readers/index.js';
 import type { Reading } from '../../sources/readers/reader.js';
@@ -109,7 +110,14 @@ class Conversion {
       options,
       isCareful,
       linesBefore: isLaterRange ? range.linesBefore - 1 : 0,
-      reject: (line, reason, text) => this.rejects.add(member.name, line, reason, text),
+      reject: (line, reason, text) => {
+        this.rejects.add(member.name, line, reason, text);
+        const count = this.rejects.count - rejectedBefore;
+        if (count > MAX_OPENING_REJECTS && count > 0.9 * line)
+          throw new InputError(
+            `Over ${MAX_OPENING_REJECTS} lines at its start are unreadable, which is the limit. Line ${line}, ${reason}: ${JSON.stringify(text.slice(0, 100))}`,
+          );
+      },
       passOver: (lines) => {
         tally.passedOver += lines;
       },

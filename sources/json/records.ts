@@ -41,13 +41,18 @@ export class Unwrapper {
         : value.flatMap((item) => this.recordsIn(item, around, depth + 1));
     const record = value as JsonObject;
     if (messageDialectOf(record)) return [record];
-    const { own, inner } = this.split(record, depth);
-    const columns = inner.length === 0 ? this.byColumn(record) : undefined;
-    if (columns) return columns.map((row) => this.inheriting(row, around));
-    if (inner.length === 0)
-      return Object.keys(this.fieldsOf(record)).length > 0 && this.isMeant(record)
-        ? [this.inheriting(record, around)]
-        : [];
+    const isFlat = Object.values(record).every(isPlain);
+    const { own, inner } = isFlat ? { own: record, inner: [] } : this.split(record, depth);
+    if (inner.length === 0) {
+      const rows = isFlat ? undefined : this.byColumn(record);
+      const { mmsi, lat, position } = isFlat
+        ? this.shapes.fieldsOf(Object.keys(record))
+        : rows
+          ? this.fieldsOf(rows[0])
+          : this.fieldsOf(record);
+      // A page's own time, or a status line's name, makes no report.
+      return (mmsi ?? lat ?? position) ? (rows ?? [record]).map((row) => this.inheriting(row, around)) : [];
+    }
 
     const shared = { ...around, ...own };
     const records = inner.flatMap(([key, item]) =>
@@ -58,12 +63,6 @@ export class Unwrapper {
 
   private fieldsOf(record: JsonObject): ReturnType<Shapes['fieldsOf']> {
     return this.shapes.fieldsOf(flatten(record).names);
-  }
-
-  /** A page's own time, or a status line's name, makes no report. */
-  private isMeant(record: JsonObject): boolean {
-    const { mmsi, lat, position } = this.fieldsOf(record);
-    return Boolean(mmsi ?? lat ?? position);
   }
 
   /** A record's own members, and those that hold further records. */
@@ -141,7 +140,7 @@ export class Unwrapper {
       if (list?.length) lists.set(name, list);
       else if (isObject(value)) for (const key in value) gather(value[key], name ? `${name}.${key}` : key);
     };
-    if (!Object.values(record).every(isPlain)) gather(record, '');
+    gather(record, '');
     if (lists.size === 0) return undefined;
     const columns = [...lists.values()];
     const { lat, position, time } = this.shapes.fieldsOf([...lists.keys()]);

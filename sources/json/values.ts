@@ -9,6 +9,8 @@ export type JsonObject = { [key: string]: Json };
 
 export const NESTED_TOO_DEEP = `nested deeper than the limit of ${MAX_JSON_DEPTH}`;
 
+const TOO_WIDE = `over the limit of ${MAX_COLUMNS} fields`;
+
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
@@ -42,7 +44,7 @@ export function flatten(value: Json, name = '', flat: Flat = { names: [], values
   if (depth > MAX_JSON_DEPTH) throw new InputError(NESTED_TOO_DEEP);
   const isList = Array.isArray(value);
   const keys = Object.keys(isList ? value.slice(0, 2) : value);
-  if (flat.names.length + keys.length > MAX_COLUMNS) throw new InputError(`over the limit of ${MAX_COLUMNS} fields`);
+  if (flat.names.length + keys.length > MAX_COLUMNS) throw new InputError(TOO_WIDE);
   for (const key of keys)
     flatten((value as JsonObject)[key], isList ? `${name}[${key}]` : name ? `${name}.${key}` : key, flat, depth + 1);
   return flat;
@@ -61,6 +63,7 @@ export class Shapes {
     const { last, known } = this;
     if (names.length === last.names.length && names.every((name, index) => name === last.names[index]))
       return last.fields;
+    if (names.length > MAX_COLUMNS) throw new InputError(TOO_WIDE);
     const shape = names.join();
     if (known.size >= MAX_SHAPES) known.clear();
     const fields = known.get(shape) ?? findFields(names, this.columns);

@@ -33,6 +33,7 @@ export class QuickLines {
     after: '',
   };
   private month = 0;
+  private readonly latest = { key: 0.5, fields: '' };
   /** Of that month, by their digits. */
   private readonly seconds = new Map<number, string>();
 
@@ -70,11 +71,13 @@ export class QuickLines {
     if (month !== this.month) this.seconds.clear();
     this.month = month;
     const second = (key - month * 1e8) | 0;
-    let fields = this.seconds.get(second);
+    let fields = key === this.latest.key ? this.latest.fields : this.seconds.get(second);
     if (fields === undefined) {
       fields = block.toString('latin1', start + GATEHOUSE.length, fieldsEnd);
       this.seconds.set(second, fields);
     }
+    this.latest.key = key;
+    this.latest.fields = fields;
     this.stream.pushTime(line, fields, value);
     return at + 4;
   }

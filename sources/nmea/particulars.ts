@@ -12,6 +12,8 @@ interface Entry {
   isSettled: boolean;
   /** A different identity, which is believed if the next message repeats it. */
   doubted?: Particulars;
+  /** Its last message, if hearing that again can change nothing. */
+  repeated?: Particulars;
 }
 
 const contradicts = (said: Particulars, known: Particulars): boolean =>
@@ -35,12 +37,13 @@ export class ParticularsBook {
   /** Returns what is now believed: the same object for as long as nothing changes. */
   hear(mmsi: number, said?: Particulars): Particulars | undefined {
     const entry = this.entries.get(mmsi);
-    if (!said) return entry?.believed;
+    if (!said || said === entry?.repeated) return entry?.believed;
     if (!entry) {
       if (this.entries.size < MAX_VESSELS)
-        this.entries.set(mmsi, { believed: said, isSettled: false, doubted: undefined });
+        this.entries.set(mmsi, { believed: said, isSettled: false, doubted: undefined, repeated: undefined });
       return said;
     }
+    entry.repeated = undefined;
     if (entry.isSettled && contradicts(said, entry.believed) && !(entry.doubted && repeats(said, entry.doubted))) {
       entry.doubted = said;
       return entry.believed;
@@ -48,6 +51,7 @@ export class ParticularsBook {
     if (repeats(said, entry.believed) && (!entry.doubted || contradicts(said, entry.doubted)))
       [entry.isSettled, entry.doubted] = [true, undefined];
     if (isNews(said, entry.believed)) entry.believed = { ...entry.believed, ...said };
+    else if (entry.isSettled && !entry.doubted) entry.repeated = said;
     return entry.believed;
   }
 

@@ -155,6 +155,9 @@ export class SentenceStream {
 
   private clockStamp?: { seconds: number; stamp?: Stamp };
   private clock?: LogClock;
+  /** Up to this line, no fragment has waited too long. */
+  private nextExpiry = 0;
+  private latestSecond = { fields: '', text: '' };
 
   /** A feed has the time of arrival to fall back on. A file has only the clocks in its own sentences. */
   constructor(
@@ -204,7 +207,8 @@ export class SentenceStream {
   /** The same for a sound $PGHP line. `fields` are from its year to its second. */
   pushTime(line: number, fields: string, milliseconds: number): void {
     this.expire(line);
-    this.announcedTime = new GatehouseStamp(this.secondOf(fields), 1000 * milliseconds);
+    if (fields !== this.latestSecond.fields) this.latestSecond = { fields, text: this.secondOf(fields) };
+    this.announcedTime = new GatehouseStamp(this.latestSecond.text, 1000 * milliseconds);
     this.sink.passOver(1);
   }
 
@@ -214,10 +218,11 @@ export class SentenceStream {
   }
 
   private expire(line: number): void {
-    if (this.unfinished.size === 0) return;
+    if (line <= this.nextExpiry) return;
+    this.nextExpiry = line + MAX_FRAGMENT_DISTANCE - 1;
     for (const [key, fragments] of this.unfinished) {
-      if (line - fragments[0].line <= MAX_FRAGMENT_DISTANCE) break;
-      this.abandon(key);
+      if (line - fragments[0].line > MAX_FRAGMENT_DISTANCE) this.abandon(key);
+      else this.nextExpiry = Math.min(this.nextExpiry, fragments[0].line + MAX_FRAGMENT_DISTANCE);
     }
   }
 

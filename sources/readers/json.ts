@@ -23,11 +23,18 @@ const BATCH_BYTES = 32 * 1024 * 1024;
 /** How much of a file is searched for a message dialect. */
 const HEAD_BYTES = 256 * 1024;
 
+const REMARK = /^\s*(\/\/|#|```)/;
+
 export const json: Reader = {
   format: 'JSON',
   recognises: ({ lines }) =>
-    /^\s*(\[\s*)*(\{\s*["}]|\[\s*\[\s*")/.test(lines.slice(0, 5).join('\n').slice(0, 1000)) ||
-    shareOfRecords(lines, /^[^{",;]{0,200}\{\s*".*\},?\s*$/) > 0.5,
+    /^\s*(\[\s*)*(\{\s*["}]|\[\s*\[\s*")/.test(
+      lines
+        .filter((line) => !REMARK.test(line))
+        .slice(0, 5)
+        .join('\n')
+        .slice(0, 1000),
+    ) || shareOfRecords(lines, /^[^{",;]{0,200}\{\s*".*\},?\s*$/) > 0.5,
   async *read(member, reading) {
     const dialect = await dialectOf(member, reading);
     if (!dialect) return yield* readTable(member, reading);

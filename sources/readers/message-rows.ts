@@ -24,7 +24,7 @@ interface Described {
 }
 
 /** A second, as its date's digits and the staged line that has it. */
-type Second = { date: number; line?: number };
+type Second = { text: string; date: number; line?: number };
 
 /** A message with any other time is staged, so that DuckDB judges it, and can reject it with its text. */
 function isSurelyReadable(time: string): boolean {
@@ -45,6 +45,7 @@ export class MessageRows {
   private readonly parsed = new ParsedRows();
   private readonly times = new Map<string, Second>();
   private readonly vessels = new Map<number, Described>();
+  private latest?: Second;
   private lines: string[] = [];
 
   constructor(private readonly reading: Reading) {
@@ -60,7 +61,8 @@ export class MessageRows {
     text: () => string,
   ): void {
     const { parsed } = this;
-    const second = this.times.get(time.second) ?? this.addSecond(time);
+    if (time.second !== this.latest?.text) this.latest = this.times.get(time.second) ?? this.addSecond(time);
+    const second = this.latest as Second;
     const { date, line: timeFrom } = second;
     let vessel = this.vessels.get(mmsi);
     if (!vessel || vessel.particulars !== particulars || vessel.date !== date) {
@@ -95,7 +97,7 @@ export class MessageRows {
   }
 
   private addSecond({ second: text }: Stamp): Second {
-    const second = { date: Number(text.slice(0, 10).replaceAll('-', '')), line: undefined };
+    const second = { text, date: Number(text.slice(0, 10).replaceAll('-', '')), line: undefined };
     this.times.set(text, second);
     return second;
   }
@@ -113,5 +115,6 @@ export class MessageRows {
       yield { ...batch, header: HEADER, relation, isDecoded: true, parsed: this.parsed };
     }
     for (const held of [this.parsed, this.times, this.vessels]) held.clear();
+    this.latest = undefined;
   }
 }

@@ -29,7 +29,9 @@ const WITHOUT_DATES =
   'Record them with a tag block (\\c:SECONDS*hh\\), a $PGHP line before each, or a time at the start or end of each line.';
 
 /** Only sentences in several parts, and messages 5, 19 (C) and 24 (H), can hold particulars. Seven characters tell whose message it is. */
-const TELLING = /VD[MO],(?:[2-9],1,\d*,\w?,([0-W`-w]{7})|[2-9]|1,1,\d*,\w?,[CH5])/g;
+const TELLING = /VD[MO],(?:[2-9],1,\d*,\w?,([0-W`-w]{7})|[2-9]|1,1,\d*,\w?,([CH5][0-W`-w]*))/g;
+
+const MAX_REMEMBERED = 500_000;
 
 /** What each vessel first says of itself, for the positions that come before that. */
 async function firstParticulars(member: Member): Promise<ParticularsBook> {
@@ -41,14 +43,19 @@ async function firstParticulars(member: Member): Promise<ParticularsBook> {
     if (type === 5 && known.isSettled(mmsi)) complete.add(mmsi);
   };
   const stream = new SentenceStream({ message, reject: ignore, passOver: ignore });
+  const heard = new Map<string, number>();
   let line = 0;
   for await (const block of textBlocks(member.bytes(), ignore)) {
-    const [text, telling] = [block.toString(), new RegExp(TELLING)];
+    const [text, telling] = [block.toString('latin1'), new RegExp(TELLING)];
     for (let found = telling.exec(text); found; found = telling.exec(text)) {
       telling.lastIndex = text.indexOf('\n', found.index);
       line++;
       const isContinued = !found[1] && found[0][4] !== '1' && text[found.index + 6] !== '1';
       if (!stream.isWaiting && (isContinued || (found[1] && complete.has(senderOf(found[1]))))) continue;
+      // A third copy of a message tells nothing new.
+      const copies = found[2] ? (heard.get(found[2]) ?? 0) : 0;
+      if (copies >= 2) continue;
+      if (found[2] && heard.size < MAX_REMEMBERED) heard.set(Buffer.from(found[2]).toString(), copies + 1);
       stream.push(line, text.slice(text.lastIndexOf('\n', found.index) + 1, telling.lastIndex));
     }
   }

@@ -146,6 +146,7 @@ test('a workbook that repeats one long text without end is a bomb too', async ()
 test.each([
   ['arrays without end', '['.repeat(20e6)],
   ['objects without end', '{"a":'.repeat(4e6)],
+  ['numbers without end', `{"a":[${'1,'.repeat(4e6)}`],
   ['one text without end', `{"a":"${'x'.repeat(20e6)}`],
 ])('JSON of %s is refused', async (_, text) =>
   expect(
@@ -153,7 +154,7 @@ test.each([
       ({ notAis }) => notAis,
       ({ message }) => message,
     ),
-  ).toMatch(/runs on for over|without any objects|lines are unreadable/),
+  ).toMatch(/runs on for over|without any objects|are unreadable/),
 );
 
 test('any damage to a container ends in its rows or in a message', async () => {

@@ -46,6 +46,9 @@ test.each([
   }
 });
 
+test('a remark above a document costs only its own line', async () =>
+  expect(await read(`// exported today\n${JSON.stringify(some(3), null, 2)}`)).toMatchObject({ rows: 3, rejected: 1 }));
+
 test('a line without times is no single report', () =>
   expect(
     read(
