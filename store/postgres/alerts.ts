@@ -22,6 +22,9 @@ export async function lastSequence(db: Database): Promise<number> {
   return (await db.select({ id: alerts.id }).from(alerts).orderBy(desc(alerts.id)).limit(1))[0]?.id ?? 0;
 }
 
+/** A live alert waits while so many of the lake's are written. */
+const ANNOUNCED_AT_ONCE = 200;
+
 /** One writer at a time, so that sequence numbers become visible in order. */
 const writing = <T>(db: Database, work: (transaction: Database) => Promise<T>): Promise<T> =>
   exclusively(db, 'alerts', work);
@@ -49,7 +52,8 @@ export function announce(
 
 /** An episode that was announced before is brought up to date, and goes only to webhooks that did not want it then. */
 export async function announceAnomalies(db: Database, found: FoundAnomaly[]): Promise<void> {
-  for (const some of inChunks(found)) await writing(db, (transaction) => announceSome(transaction, some));
+  for (const some of inChunks(found, ANNOUNCED_AT_ONCE))
+    await writing(db, (transaction) => announceSome(transaction, some));
 }
 
 async function announceSome(transaction: Database, found: FoundAnomaly[]): Promise<void> {

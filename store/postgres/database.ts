@@ -104,8 +104,8 @@ export function exclusively<T>(db: Database, name: string, work: (transaction: D
 }
 
 /** Postgres takes at most 65,535 bound values in a statement. */
-export function* inChunks<Row>(rows: Row[]): Generator<Row[]> {
-  for (let start = 0; start < rows.length; start += 1000) yield rows.slice(start, start + 1000);
+export function* inChunks<Row>(rows: Row[], size = 1000): Generator<Row[]> {
+  for (let start = 0; start < rows.length; start += size) yield rows.slice(start, start + size);
 }
 
 /** Keeps what `read` gives until anything in the database changes. Checking that is one light query. */

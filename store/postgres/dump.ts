@@ -65,7 +65,7 @@ export async function dumpTables(client: pg.Client, folder: string): Promise<Dum
 export async function filledTables(client: pg.Client): Promise<string[]> {
   const filled: string[] = [];
   for (const table of await tableNames(client)) {
-    if (table === 'installation' || table === 'watch') continue;
+    if (['installation', 'watch', 'detector_state'].includes(table)) continue;
     if ((await client.query(`SELECT FROM ${qualified(table)} LIMIT 1`)).rowCount) filled.push(table);
   }
   return filled;

@@ -6,7 +6,7 @@ import { CLOCK_SLACK_SECONDS, type FeedBatch } from '../../ais/report.js';
 import type { Counts } from '../../ais/statistics.js';
 import { packBatch } from '../feed-payload.js';
 import { type Database, exclusively } from './database.js';
-import { feedBatches, feedFiles, feeds, watch } from './schema.js';
+import { detectorState, feedBatches, feedFiles, feeds, watch } from './schema.js';
 
 export type StoredBatch = typeof feedBatches.$inferSelect;
 export type Feed = typeof feeds.$inferSelect;
@@ -148,7 +148,10 @@ const dropSpentBatches = (db: Database): Promise<unknown> =>
   db
     .delete(feedBatches)
     .where(
-      and(eq(feedBatches.state, 'settled'), lte(feedBatches.id, sql`(SELECT ${watch.savedThrough} FROM ${watch})`)),
+      and(
+        eq(feedBatches.state, 'settled'),
+        lte(feedBatches.id, sql`(SELECT ${detectorState.savedThrough} FROM ${detectorState})`),
+      ),
     );
 
 export interface Backlog {
@@ -182,9 +185,9 @@ export async function feedBacklog(
   return backlog.last ? backlog : undefined;
 }
 
-export async function loadDetectorState(db: Database): Promise<typeof watch.$inferSelect> {
-  await db.insert(watch).values({ id: 1 }).onConflictDoNothing();
-  return (await db.select().from(watch))[0];
+export async function loadDetectorState(db: Database): Promise<typeof detectorState.$inferSelect> {
+  for (const table of [watch, detectorState]) await db.insert(table).values({ id: 1 }).onConflictDoNothing();
+  return (await db.select().from(detectorState))[0];
 }
 
 /** False for batches that were checked before a restart. `late` is by feed. */
@@ -204,6 +207,6 @@ export async function markChecked(transaction: Database, through: number, late: 
 }
 
 export async function saveDetectorState(db: Database, savedThrough: number, state: Buffer): Promise<void> {
-  await db.update(watch).set({ savedThrough, state }).where(lt(watch.savedThrough, savedThrough));
+  await db.update(detectorState).set({ savedThrough, state }).where(lt(detectorState.savedThrough, savedThrough));
   await dropSpentBatches(db);
 }

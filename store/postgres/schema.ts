@@ -377,10 +377,15 @@ export const feedBatches = wakeline.table('feed_batches', {
   receivedAt: instant('received_at').notNull().defaultNow(),
 });
 
-/** One row: how far the live detector has come, and what it knew of each vessel when it last saved that. */
+/** One row: how far the live detector has come. */
 export const watch = wakeline.table('watch', {
   id: integer().primaryKey(),
   judgedThrough: count('judged_through').default(0),
+});
+
+/** One row: what it knew of each vessel when it last saved that. Writing it takes seconds, which must not lock the row above. */
+export const detectorState = wakeline.table('detector_state', {
+  id: integer().primaryKey(),
   savedThrough: count('saved_through').default(0),
   state: bytes(),
 });
