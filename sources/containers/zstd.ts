@@ -1,12 +1,17 @@
 import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { createReadStream } from 'node:fs';
+import { on, once } from 'node:events';
+import { createReadStream, statSync } from 'node:fs';
+import { Worker } from 'node:worker_threads';
 import { ZSTDDecoder } from 'zstddec/stream';
 import { InputError } from '../../ais/errors.js';
 import { type OnInput, PACKED_CHUNK_BYTES, piecesOf } from './packed-input.js';
 
 /** The most that the WebAssembly build looks back. `zstd --long` asks for up to 2 GB. */
 const WINDOW_LOG = 27;
+/** A smaller file is unpacked sooner than a thread starts. */
+const THREAD_BYTES = 8 * 1024 * 1024;
+/** So that the thread has work while a batch is written. */
+const CHUNKS_AHEAD = 32;
 const [DESCRIPTOR, WINDOW, SINGLE_SEGMENT] = [4, 5, 0x20];
 
 /** By a frame's header. One that is a single segment has a window as large as its content. */
@@ -19,7 +24,8 @@ function hasLongWindow(head: Buffer): boolean {
 
 export async function* unzstd(path: string, onInput: OnInput = () => {}): AsyncGenerator<Buffer> {
   const [head = Buffer.alloc(0)] = piecesOf(path, () => {});
-  if (!hasLongWindow(head)) return yield* decode(piecesOf(path, onInput));
+  if (!hasLongWindow(head))
+    return yield* statSync(path).size > THREAD_BYTES ? byThread(path, onInput) : decode(piecesOf(path, onInput));
   if (spawnSync('zstd', ['--version']).status === 0) return yield* byProgram(path, onInput);
 
   // Up to the size of the shorter window, nothing can look back further than it.
@@ -40,6 +46,30 @@ export async function* unzstd(path: string, onInput: OnInput = () => {}): AsyncG
     bytes += chunk.length;
     if (bytes > 2 ** WINDOW_LOG) throw tooLong;
     yield chunk;
+  }
+}
+
+/** From zstd-thread.ts. The last has no bytes. */
+export interface Unpacked {
+  chunk: Uint8Array;
+  packedBytes: number;
+}
+
+async function* byThread(path: string, onInput: OnInput): AsyncGenerator<Buffer> {
+  const thread = new Worker(new URL('zstd-thread.js', import.meta.url), { workerData: path });
+  let given = 0;
+  try {
+    thread.postMessage(0);
+    for await (const [{ chunk, packedBytes }] of on(thread, 'message') as AsyncIterable<[Unpacked]>) {
+      if (chunk.length === 0) return;
+      onInput(packedBytes);
+      yield Buffer.from(chunk.buffer);
+      // Not all at once, since many callers want only the file's head.
+      thread.postMessage(0);
+      if (++given < CHUNKS_AHEAD) thread.postMessage(0);
+    }
+  } finally {
+    await thread.on('error', () => {}).terminate();
   }
 }
 

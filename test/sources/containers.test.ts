@@ -44,6 +44,22 @@ test.each(Object.keys(PACKED))(
   },
 );
 
+test('a large zstd file, which a thread unpacks, gives its bytes, and an error when it is cut or is a bomb', async () => {
+  // The thread runs only from the build.
+  const built = await import('../../dist/sources/containers/members.js');
+  const plain = Buffer.concat([Buffer.from(TEXT), randomBytes(10e6)]);
+  const packed = through(plain, 'zstd');
+  const unpack = async (content) => {
+    const [folder, chunks] = [folderWith({ large: content }), []];
+    for await (const member of built.openMembers(join(folder, 'large'), 'large', folder))
+      for await (const chunk of member.bytes()) chunks.push(chunk);
+    return Buffer.concat(chunks);
+  };
+  expect((await unpack(packed)).equals(plain)).toBe(true);
+  await expect(unpack(packed.subarray(0, -400))).rejects.toThrow(/cut short or corrupt/);
+  await expect(unpack(Buffer.concat([through(Buffer.alloc(100e6), 'zstd'), packed]))).rejects.toThrow(/expands more/);
+});
+
 test('a long zstd window is read where the program zstd is not installed too', async () => {
   const bytes = PACKED['zstd with a long window']();
   vi.stubEnv('PATH', '');
