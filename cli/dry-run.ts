@@ -2,12 +2,7 @@ import { statfsSync } from 'node:fs';
 import { planDryRun } from '../activities/download/dry-run.js';
 import type { Stack } from '../infra/stack.js';
 import type { RunRequest } from '../workflows/contract.js';
-import { print, printJson, printList } from './output.js';
-
-function sized(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
-  return `${(bytes / 1000 ** power).toFixed(power === 0 ? 0 : 1)} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
-}
+import { print, printJson, printList, sized } from './output.js';
 
 export async function printDryRun(
   stack: Stack,

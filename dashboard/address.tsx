@@ -10,7 +10,7 @@ export type Address = Record<string, string | undefined>;
 /** These stay when the view changes. `to` is a day, and included. */
 export const SHARED = ['from', 'to', 'bbox', 'class', 'mmsi'];
 
-const read = (): Address => Object.fromEntries(new URLSearchParams(location.search));
+export const readAddress = (): Address => Object.fromEntries(new URLSearchParams(location.search));
 
 export function useAddress(): Address {
   const [, setSearch] = useState(location.search);
@@ -20,11 +20,11 @@ export function useAddress(): Address {
     addEventListener('popstate', update);
     return () => removeEventListener('popstate', update);
   }, []);
-  return read();
+  return readAddress();
 }
 
 function hrefWith(changes: Address): string {
-  const now = read();
+  const now = readAddress();
   const kept = changes.view ? Object.fromEntries(SHARED.map((name) => [name, now[name]])) : now;
   return `/${queryString({ view: now.view, ...kept, ...changes })}`;
 }

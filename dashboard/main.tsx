@@ -4,27 +4,32 @@ import { Link, useAddress } from './address.js';
 import { api, Loaded, useAnswer } from './answers.js';
 import { FilterBar } from './parts/fields.js';
 import { Card } from './parts/layout.js';
+import { SearchBox } from './parts/search-box.js';
 import { Analyses } from './views/analyses.js';
 import { Anomalies } from './views/anomalies.js';
 import { Overview } from './views/overview.js';
+import { PortsView } from './views/ports.js';
 import { RoutesView } from './views/routes.js';
 import { RunsView } from './views/runs.js';
 import { TrafficMap } from './views/traffic-map.js';
 import { VesselView } from './views/vessel.js';
+import { WatchDesk } from './views/watch.js';
 
 const VIEWS: Record<string, [label: string, View: (props: { about: About }) => JSX.Element]> = {
-  overview: ['Overview', Overview],
-  map: ['Map', TrafficMap],
+  watch: ['Watch', WatchDesk],
   anomalies: ['Anomalies', Anomalies],
+  ports: ['Ports', PortsView],
+  map: ['Map', TrafficMap],
   vessel: ['Vessel', VesselView],
   routes: ['Routes', RoutesView],
+  overview: ['Overview', Overview],
   analyses: ['Analyses', Analyses],
   runs: ['Runs and models', RunsView],
 };
 
 function App(): JSX.Element {
   const { view } = useAddress();
-  const current = Object.hasOwn(VIEWS, view ?? '') ? (view as string) : 'overview';
+  const current = Object.hasOwn(VIEWS, view ?? '') ? (view as string) : 'watch';
   const [label, View] = VIEWS[current];
   // Asked again with each view, since a run may have filled the lake meanwhile.
   const about = useAnswer(() => api.about(), [current], { keep: true });
@@ -45,6 +50,7 @@ function App(): JSX.Element {
           ))}
           <a href="/docs">API</a>
         </nav>
+        <SearchBox />
       </header>
       {current !== 'runs' && <FilterBar about={about.value} />}
       <main id="content" tabIndex={-1}>

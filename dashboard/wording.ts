@@ -20,3 +20,14 @@ export function labelOf(name: string): string {
 }
 
 export const WEEKDAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
+
+/** "tanker, 183 m, Malta" */
+export function describeShip(ship: { vesselClass: string; lengthM: number | null; flag: string | null }): string {
+  const flag = ship.flag && new Intl.DisplayNames('en', { type: 'region' }).of(ship.flag);
+  const parts = [
+    ship.vesselClass !== 'unspecified' && ship.vesselClass,
+    ship.lengthM && `${Math.round(ship.lengthM)} m`,
+    flag,
+  ];
+  return parts.filter(Boolean).join(', ');
+}

@@ -2,6 +2,7 @@
 
 import { dayOf, type Period } from '../ais/calendar.js';
 import { NotFoundError } from '../ais/errors.js';
+import { spellingsOf } from '../ais/readings.js';
 import { literal } from '../ais/sql-text.js';
 import type { Track } from '../ais/track.js';
 import type { Vessel as Particulars } from '../ais/vessel.js';
@@ -45,13 +46,14 @@ export async function mmsisOfClass(duck: Duck, store: Store, vesselClass?: strin
 /** A query for the vessels with this text in their name, MMSI, IMO number or call sign: exact matches, then the most heard. */
 export async function searchVessels(
   store: Store,
-  { search = '', vesselClass }: { search?: string; vesselClass?: string },
+  { search = '', mmsis, vesselClass }: { search?: string; mmsis?: string; vesselClass?: string },
 ): Promise<string> {
   const text = `upper(${literal(search.trim().replace(/^IMO\s*(?=\d)/i, ''))})`;
   const names = 'vessel_name, upper(mmsi), imo, call_sign';
   return `
     SELECT ${VESSEL_FIELDS} FROM ${await viewRelation(store, 'vessels')}
     WHERE contains(concat_ws(chr(10), ${names}), ${text}) ${vesselClass ? `AND vessel_class = ${literal(vesselClass)}` : ''}
+      ${mmsis === undefined ? '' : `AND mmsi IN (${mmsis.split(',').flatMap(spellingsOf).map(literal)})`}
     ORDER BY list_contains([${names}], ${text}) DESC, reports DESC, mmsi`;
 }
 

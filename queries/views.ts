@@ -49,6 +49,7 @@ const ANOMALY_COLUMNS: [name: string, type: string, field: keyof AnomalyView][] 
   ['priority', 'VARCHAR', 'priority'],
   ['place', 'VARCHAR', 'place'],
   ['flag', 'VARCHAR', 'flag'],
+  ['assignee', 'VARCHAR', 'assignee'],
 ];
 
 /** With the view's column names. */

@@ -3,6 +3,7 @@
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { type ApiKey, hashOfKey, listKeys } from '../store/postgres/api-keys.js';
+import { LOCAL_USER } from '../store/postgres/cases.js';
 import type { Database } from '../store/postgres/database.js';
 import { sendProblem } from './problems.js';
 import { sharedReads } from './shared-reads.js';
@@ -17,6 +18,11 @@ const LOCAL_HOST = /^(localhost|127\.\d+\.\d+\.\d+|\[::1\])(:\d+)?$/i;
 const OPEN_ROUTES = ['/healthz', '/readyz'];
 /** They take a body, but change nothing. */
 const READING_POSTS = ['/v1/predictions/travel-time', '/v1/predictions/arrival', '/v1/anomalies/score'];
+
+const holders = new WeakMap<FastifyRequest, ApiKey>();
+
+/** The name of its key. */
+export const callerOf = (request: FastifyRequest): string => holders.get(request)?.name ?? LOCAL_USER;
 
 /** A bearer token; or, for browsers and GIS tools, the password of basic authentication. */
 function keyIn({ headers: { authorization = '' } }: FastifyRequest): string {
@@ -42,7 +48,6 @@ export async function guardAccess(
   { requireKeys, requestsAMinute }: Access,
 ): Promise<void> {
   const readKeys = sharedReads(() => listKeys(db));
-  const holders = new WeakMap<FastifyRequest, ApiKey>();
   await app.register(rateLimit, { global: false });
   const countRequest = app.createRateLimit({
     max: requestsAMinute,

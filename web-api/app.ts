@@ -5,7 +5,6 @@ import { jsonSchemaTransform, jsonSchemaTransformObject, validatorCompiler } fro
 import { requireForwardRange } from '../ais/calendar.js';
 import { packageVersion } from '../reference/package-files.js';
 import { type Access, guardAccess } from './access.js';
-import { answerAsArrow } from './arrow-lists.js';
 import { serveDashboard } from './dashboard-files.js';
 import { aboutEndpoints } from './endpoints/about.js';
 import { analysisEndpoints } from './endpoints/analyses.js';
@@ -23,6 +22,7 @@ import { tileEndpoints } from './endpoints/tiles.js';
 import { trajectoryEndpoints } from './endpoints/trajectories.js';
 import { vesselEndpoints } from './endpoints/vessels.js';
 import { zoneEndpoints } from './endpoints/zones.js';
+import { answerAsAsked } from './list-formats.js';
 import { collectMetrics } from './metrics.js';
 import { handleError, sendProblem } from './problems.js';
 
@@ -67,7 +67,7 @@ export async function createApi(
   );
   await guardAccess(app, services.db, access);
   app.addHook('preHandler', async ({ query }) => requireForwardRange(query ?? {}));
-  app.addHook('onSend', answerAsArrow);
+  app.addHook('onSend', answerAsAsked);
   const registry = collectMetrics(app, services.db);
 
   await app.register(swagger, {

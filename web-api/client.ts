@@ -12,14 +12,15 @@ import type { Trajectory, Vertex } from '../queries/trajectories.js';
 import type { Prediction } from '../queries/travel-times.js';
 import type { Identity, PortCall, Vessel } from '../queries/vessels.js';
 import type { Alert } from '../store/postgres/alert-view.js';
+import type { Case, CaseEntry } from '../store/postgres/cases.js';
 import type { MonthDrift } from '../store/postgres/drift.js';
-import type { AnomalyView } from '../store/postgres/schema.js';
+import type { AnomalyView, CaseState } from '../store/postgres/schema.js';
 import type { About } from './endpoints/about.js';
 import type { ReportDescription } from './endpoints/analyses.js';
 import type { BackfillBody } from './endpoints/backfills.js';
 import type { FeedStatus, PositionInput } from './endpoints/live.js';
 import type { ModelDescription } from './endpoints/models.js';
-import type { PortArea } from './endpoints/ports.js';
+import type { BusyPort, PortArea } from './endpoints/ports.js';
 import type { ArrivalBody, PredictionBody } from './endpoints/predictions.js';
 import type { Passage, RouteBody } from './endpoints/routes.js';
 import type { VesselReport } from './endpoints/vessels.js';
@@ -31,6 +32,10 @@ export type {
   Alert,
   AnomalyView as Anomaly,
   Arrival,
+  BusyPort,
+  Case,
+  CaseEntry,
+  CaseState,
   DayQuality,
   Feature,
   FeedStatus,
@@ -70,6 +75,7 @@ export type AnomalyQuery = Filters &
     place?: string;
     flag?: string;
     verdict?: string;
+    assignee?: string;
     minScore?: number;
   };
 export type ReportRow = Record<string, string | number | null>;
@@ -117,7 +123,9 @@ export class WakelineClient {
   cancelBackfill = (id: string): Promise<RunStatus> => this.send('DELETE', `/v1/backfills/${segment(id)}`);
 
   anomalies = (query: AnomalyQuery = {}): Promise<Page<AnomalyView>> => this.get('/v1/anomalies', query);
-  anomaly = (id: string): Promise<AnomalyView> => this.get(`/v1/anomalies/${segment(id)}`);
+  anomaly = (id: string): Promise<Case> => this.get(`/v1/anomalies/${segment(id)}`);
+  changeCase = (id: string, changes: Partial<CaseState>): Promise<Case> =>
+    this.send('PATCH', `/v1/anomalies/${segment(id)}/case`, changes);
   judge = (id: string, verdict: AnomalyView['verdict'], note?: string): Promise<AnomalyView> =>
     this.send('PUT', `/v1/anomalies/${segment(id)}/verdict`, { verdict, note });
   score = (positions: PositionInput[]): Promise<TrackScores> => this.send('POST', '/v1/anomalies/score', { positions });
@@ -159,7 +167,7 @@ export class WakelineClient {
     }
   }
 
-  vessels = (query: Paging & { search?: string; vesselClass?: string } = {}): Promise<Page<Vessel>> =>
+  vessels = (query: Paging & { search?: string; mmsis?: string; vesselClass?: string } = {}): Promise<Page<Vessel>> =>
     this.get('/v1/vessels', query);
   vessel = (mmsi: string): Promise<Vessel> => this.get(`/v1/vessels/${segment(mmsi)}`);
   positions = (mmsi: string, query: Paging & { from: string; to: string }): Promise<Page<VesselReport>> =>
@@ -190,6 +198,10 @@ export class WakelineClient {
     this.get(`/v1/ports/${segment(port)}/visits`, query);
   inbound = (port: string, query: Paging = {}): Promise<Page<InboundVessel>> =>
     this.get(`/v1/ports/${segment(port)}/inbound`, query);
+  busyPorts = (query: Paging = {}): Promise<Page<BusyPort>> => this.get('/v1/busy-ports', query);
+  /** The whole list, as the text of a CSV file. */
+  portCsv = (port: string, list: 'inbound' | 'visits', query: Omit<Filters, 'bbox'> = {}): Promise<string> =>
+    this.csv(`/v1/ports/${segment(port)}/${list}`, query);
   destination = (text: string): Promise<{ port: PortName | null }> =>
     this.get(`/v1/destinations?text=${segment(text)}`);
   predictArrival = (body: ArrivalBody): Promise<Arrival> => this.send('POST', '/v1/predictions/arrival', body);
@@ -212,6 +224,17 @@ export class WakelineClient {
     return this.send('GET', path + queryString(query));
   }
 
+  private async csv(path: string, query: Query): Promise<string> {
+    let text = '';
+    for (let cursor: string | undefined | null; cursor !== null; ) {
+      const response = await this.request(path + queryString({ ...query, limit: 1000, cursor }), {}, 'text/csv');
+      const page = await response.text();
+      text += cursor ? page.slice(page.indexOf('\n') + 1) : page;
+      cursor = response.headers.get('wakeline-next-cursor');
+    }
+    return text;
+  }
+
   private async send<Answer>(method: string, path: string, body?: object): Promise<Answer> {
     return (await this.request(path, { method, body: body && JSON.stringify(body) })).json() as Promise<Answer>;
   }
@@ -219,9 +242,11 @@ export class WakelineClient {
   private async request(
     path: string,
     init: { method?: string; body?: string; signal?: AbortSignal },
+    accept?: string,
   ): Promise<Response> {
     const { url, apiKey } = this.options;
     const headers = {
+      ...(accept && { accept }),
       ...(init.body && { 'content-type': 'application/json' }),
       ...(apiKey && { authorization: `Bearer ${apiKey}` }),
     };

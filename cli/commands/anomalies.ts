@@ -2,15 +2,9 @@ import { type Command, Option } from 'commander';
 import { parseBox } from '../../ais/areas.js';
 import { describeDuration, parseTime } from '../../ais/calendar.js';
 import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
-import {
-  type AnomalyFilter,
-  listAnomalies,
-  presentAnomaly,
-  setVerdict,
-  VERDICT_FILTERS,
-} from '../../store/postgres/anomalies.js';
+import { type AnomalyFilter, listAnomalies, presentAnomaly, VERDICT_FILTERS } from '../../store/postgres/anomalies.js';
+import { LOCAL_USER, setVerdict } from '../../store/postgres/cases.js';
 import type { AnomalyView } from '../../store/postgres/schema.js';
-
 import { withStore } from '../lifetime.js';
 import { checkRange, number, parsedBy, wholeNumber } from '../options.js';
 import { printJson, printList } from '../output.js';
@@ -35,6 +29,7 @@ export function printAnomalies(anomalies: AnomalyView[]): void {
   );
 }
 
+const USER = process.env.USER || process.env.USERNAME || LOCAL_USER;
 const date = parsedBy((text) => new Date(parseTime(text) * 1000));
 
 export function register(program: Command): void {
@@ -49,6 +44,7 @@ export function register(program: Command): void {
     .addOption(new Option('--kind <kind>', 'of this kind').choices(ANOMALY_KINDS))
     .addOption(new Option('--priority <priority>', 'of this priority').choices(PRIORITIES))
     .addOption(new Option('--verdict <verdict>', 'with this verdict').choices(VERDICT_FILTERS))
+    .option('--assignee <name>', 'assigned to this person')
     .option('--bbox <west,south,east,north>', 'within this box', parsedBy(parseBox))
     .option('--min-score <score>', 'at least this strange', number)
     .option('--limit <count>', 'how many', wholeNumber(1, 100_000), 20)
@@ -72,7 +68,7 @@ export function register(program: Command): void {
       .argument('<id>')
       .option('--note <text>', 'why')
       .action((id: string, { note }: { note?: string }) =>
-        withStore(async ({ db }) => printAnomalies([presentAnomaly(await setVerdict(db, id, verdict, note))])),
+        withStore(async ({ db }) => printAnomalies([presentAnomaly(await setVerdict(db, id, verdict, note, USER))])),
       );
   }
 }

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { describeDays, isoTime, parseDayOrMonth } from '../../ais/calendar.js';
-import type { Counts } from '../../ais/statistics.js';
+import { type Counts, sumOf } from '../../ais/statistics.js';
 import type { TemporalAddress } from '../../infra/embedded/temporal.js';
 import { type DayQuality, qualityByDay } from '../../queries/quality.js';
 import { Catalogue, rowsIn } from '../../store/postgres/catalogue.js';
-import type { Database } from '../../store/postgres/database.js';
+import { type Database, databaseBytes } from '../../store/postgres/database.js';
 import { listFeeds } from '../../store/postgres/feed.js';
 import { listModels } from '../../store/postgres/models.js';
 import { latestRuns } from '../../store/postgres/runs.js';
@@ -12,7 +12,7 @@ import { type FeedStatus, presentFeed } from '../../web-api/endpoints/live.js';
 import type { RunSummary } from '../../workflows/contract.js';
 import { withStack } from '../lifetime.js';
 import { checkRange, parsedBy } from '../options.js';
-import { counted, print, printJson, printList } from '../output.js';
+import { counted, print, printJson, printList, sized } from '../output.js';
 
 const RUNS_SHOWN = 10;
 const DAYS_SHOWN = 31;
@@ -105,7 +105,7 @@ export function register(program: Command): void {
     .option('--json', 'print JSON')
     .action(({ json, ...range }: { json?: boolean; from?: string; to?: string }) =>
       withStack(async (stack) => {
-        const { db } = await stack.store();
+        const { db, lake } = await stack.store();
         const visitors = stack.home.visitors();
         const services = {
           home: stack.home.folder,
@@ -122,12 +122,14 @@ export function register(program: Command): void {
         const activeModels = (await listModels(db)).filter(({ active }) => active).map(({ version }) => version);
         const days = await qualityByDay(db, range);
         const feeds = (await listFeeds(db)).map(presentFeed);
-        if (json) return printJson({ ...services, feeds, runs, months, days, activeModels });
+        const disk = { lakeBytes: sumOf([...(await lake.sizes()).values()]), postgresBytes: await databaseBytes(db) };
+        if (json) return printJson({ ...services, disk, feeds, runs, months, days, activeModels });
 
         print(`Home         ${services.home}\nAPI          ${services.api ?? 'not running'}`);
         print(
-          `Temporal UI  ${services.temporalUi ?? 'not running'}\nWorkers      ${services.workers}\nModels       ${activeModels.length} active\n`,
+          `Temporal UI  ${services.temporalUi ?? 'not running'}\nWorkers      ${services.workers}\nModels       ${activeModels.length} active`,
         );
+        print(`Disk         ${sized(disk.lakeBytes)} of lake, ${sized(disk.postgresBytes)} in Postgres\n`);
         printList(
           runs,
           false,

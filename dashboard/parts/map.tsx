@@ -95,6 +95,8 @@ function createMap(container: HTMLElement, props: () => MapProps, onError: (erro
     fitBoundsOptions: FIT,
     dragRotate: false,
     maxZoom: 16,
+    // Else a printed page has a blank map.
+    canvasContextAttributes: { preserveDrawingBuffer: true },
   });
   map
     .addControl(new maplibre.NavigationControl({ showCompass: false }))

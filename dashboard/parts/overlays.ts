@@ -79,6 +79,32 @@ export const lineOverlay = (data: GeoJSON.Feature[], colour: string, width = 2, 
   ],
 });
 
+/** With arrows along it. */
+export const trackOverlay = (data: GeoJSON.Feature[], colour: string): Overlay => ({
+  data,
+  layers: [
+    ...lineOverlay(data, colour).layers,
+    {
+      type: 'symbol',
+      layout: {
+        'symbol-placement': 'line',
+        'symbol-spacing': 70,
+        'text-field': '>',
+        'text-size': 20,
+        'text-keep-upright': false,
+        'text-allow-overlap': true,
+      },
+      paint: { 'text-color': colour, 'text-halo-color': colour, 'text-halo-width': 0.5 },
+    },
+  ],
+});
+
+/** Between two reports, where nobody knows which way the vessel went. */
+export const gapOverlay = (data: GeoJSON.Feature[]): Overlay => ({
+  data,
+  layers: [{ type: 'line', paint: { 'line-color': '#566673', 'line-width': 1.5, 'line-dasharray': [2, 4] } }],
+});
+
 const dots = (colour: string, radius: number) => ({
   'circle-color': colour,
   'circle-radius': radius,

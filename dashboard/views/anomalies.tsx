@@ -1,18 +1,28 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { About, Anomaly } from '../../web-api/client.js';
-import { Link, navigate, useAddress, useFilters } from '../address.js';
+import type { About } from '../../web-api/client.js';
+import { navigate, useAddress, useFilters } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';
-import { AddressSelect, Field, optionsOf } from '../parts/fields.js';
-import { Card, Tag } from '../parts/layout.js';
-import { formatTime, labelOf } from '../wording.js';
+import { AnomalyList } from '../parts/anomaly-list.js';
+import { AddressInput, AddressSelect, Field, optionsOf } from '../parts/fields.js';
+import { Card } from '../parts/layout.js';
+import { labelOf } from '../wording.js';
 import { AnomalyDetail } from './anomaly-detail.js';
+import { CaseRecord } from './case-record.js';
+import { useQueue } from './queue.js';
 
 const PAGE_ITEMS = 100;
 
 export function Anomalies({ about }: { about: About }): JSX.Element {
-  const { id, kind, priority, verdict, minScore } = useAddress();
-  const query = { ...useFilters(), kind, priority, verdict, minScore: minScore ? Number(minScore) : undefined };
+  const { id, kind, priority, verdict, assignee, minScore } = useAddress();
+  const query = {
+    ...useFilters(),
+    kind,
+    priority,
+    verdict,
+    assignee,
+    minScore: minScore ? Number(minScore) : undefined,
+  };
   const [most, setMost] = useState(PAGE_ITEMS);
   const list = useAnswer(
     () => firstItems((paging) => api.anomalies({ ...query, ...paging, limit: Math.min(1000, most + 1) }), most + 1),
@@ -21,6 +31,11 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
   );
   const [dragged, setDragged] = useState<string>();
   const selected = id ?? list.value?.[0]?.id;
+  const [edition, setEdition] = useState(0);
+  const queue = useQueue(list.value ?? [], () => {
+    list.reload();
+    setEdition((count) => count + 1);
+  });
 
   return (
     <>
@@ -38,6 +53,7 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
           <AddressSelect label="Verdict" name="verdict">
             {optionsOf(['none', 'confirmed', 'dismissed'], labelOf)}
           </AddressSelect>
+          <AddressInput label="Assigned to" name="assignee" size={10} />
           <Field label={`Least score: ${dragged ?? minScore ?? 'any'}`}>
             <input
               type="range"
@@ -56,7 +72,7 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
         <Loaded answer={list} empty="No anomalies match these filters.">
           {(anomalies) => (
             <>
-              <AnomalyList anomalies={anomalies.slice(0, most)} selected={selected} />
+              <AnomalyList anomalies={anomalies.slice(0, most)} selected={selected} ticks={queue.ticks} />
               {anomalies.length > most && (
                 <button type="button" onClick={() => setMost(2 * most)}>
                   Show more
@@ -66,26 +82,19 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
           )}
         </Loaded>
       </Card>
-      <div class="stack span-8">
-        {selected && <AnomalyDetail key={selected} id={selected} about={about} onJudged={list.reload} />}
+      <div class="stack span-8 printed">
+        {selected && (
+          <>
+            {queue.toolbar}
+            <AnomalyDetail key={selected} id={selected} about={about} />
+            <CaseRecord
+              key={`record ${selected}`}
+              {...{ id: selected, edition }}
+              onChange={(changes) => queue.change(selected, changes)}
+            />
+          </>
+        )}
       </div>
     </>
-  );
-}
-
-/** From another view, its links lead to this one. */
-export function AnomalyList({ anomalies, selected }: { anomalies: Anomaly[]; selected?: string }): JSX.Element {
-  return (
-    <ol class="choices" aria-label="Anomalies">
-      {anomalies.map(({ id, title, priority, place, score, mmsi, startTime, reason, verdict }) => (
-        <li key={id}>
-          <Link view={selected ? undefined : 'anomalies'} to={{ id }} current={id === selected}>
-            <span class="score">{score.toFixed(2)}</span>
-            <b>{title}</b> {mmsi} {priority === 'high' && <Tag word={priority} />} {verdict && <Tag word={verdict} />}
-            <small>{[formatTime(startTime), place, reason].filter(Boolean).join(' · ')}</small>
-          </Link>
-        </li>
-      ))}
-    </ol>
   );
 }

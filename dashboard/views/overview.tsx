@@ -13,6 +13,7 @@ import { ReportTable } from '../parts/report-table.js';
 import { formatNumber, labelOf } from '../wording.js';
 
 const RANKINGS = { reports: 'Reports', speed: 'Mean speed', distance: 'Distance' };
+const DAY_STATES = { ok: 'loaded', thin: 'far fewer than usual', missing: 'no file loaded' };
 const NOTHING = 'No reports match these filters.';
 
 export function Overview({ about }: { about: About }): JSX.Element {
@@ -124,7 +125,12 @@ function DayChart({
   const options = (): Plot.PlotOptions => ({
     x: { type: 'utc', label: null, ticks: 5 },
     y: { label: null, grid: true, tickFormat: '~s' },
-    color: { domain: ['ok', 'thin', 'missing'], range: [COLOURS.main, '#e8a33d', '#f6dcd5'], legend: true },
+    color: {
+      domain: Object.keys(DAY_STATES),
+      range: [COLOURS.main, '#e8a33d', '#e4ebf0'],
+      tickFormat: (state: DayQuality['state']) => DAY_STATES[state],
+      legend: true,
+    },
     marks: [
       Plot.rectY(
         quality.filter(({ state }) => state === 'missing'),

@@ -4,13 +4,13 @@ import { describeDuration } from '../../ais/calendar.js';
 import type { About } from '../../web-api/client.js';
 import { Link, useAddress, useFilters } from '../address.js';
 import { api, Failure, firstItems, Loaded, useAnswer } from '../answers.js';
+import { AnomalyList } from '../parts/anomaly-list.js';
 import { COLOURS } from '../parts/chart.js';
 import { AddressInput } from '../parts/fields.js';
 import { Card, Facts, Table } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
 import { anomalyOverlay, frameOf, lineOverlay } from '../parts/overlays.js';
 import { formatNumber, formatTime, secondsOf } from '../wording.js';
-import { AnomalyList } from './anomalies.js';
 import { tracksFor } from './traffic-map.js';
 
 export function VesselView({ about }: { about: About }): JSX.Element {
@@ -77,6 +77,7 @@ function VesselDetail({ mmsi, about }: { mmsi: string; about: About }): JSX.Elem
                 MMSI: own.mmsi,
                 IMO: own.imo,
                 'Call sign': own.callSign,
+                Flag: own.flag,
                 Type: own.vesselTypeName,
                 'Length (m)': own.lengthM,
                 'Width (m)': own.widthM,

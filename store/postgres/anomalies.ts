@@ -9,12 +9,21 @@ import { spellingsOf } from '../../ais/readings.js';
 import { groupBy } from '../../ais/statistics.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
-import { type AnomalyView, alerts, anomalies, bandOf, periodOf, startDayOf, type Verdict, verdicts } from './schema.js';
+import {
+  type AnomalyView,
+  alerts,
+  anomalies,
+  bandOf,
+  type CaseState,
+  periodOf,
+  startDayOf,
+  verdicts,
+} from './schema.js';
 import { upsertRows } from './upsert.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
 
-export type FoundAnomaly = Omit<Anomaly, 'partition' | 'verdict' | 'note' | 'feedBatch'>;
+export type FoundAnomaly = Omit<Anomaly, 'partition' | keyof CaseState | 'feedBatch'>;
 
 export function presentAnomaly({
   partition,
@@ -29,6 +38,7 @@ export const VERDICT_FILTERS = ['confirmed', 'dismissed', 'none'] as const;
 
 export interface AnomalyFilter {
   verdict?: (typeof VERDICT_FILTERS)[number];
+  assignee?: string;
   /** Anomalies that overlap the time from `from` up to, but not including, `to`. */
   from?: Date;
   to?: Date;
@@ -77,6 +87,7 @@ function matching(filter: AnomalyFilter): SQL | undefined {
     bbox && (bbox[0] < bbox[2] ? and : or)(gte(lon, bbox[0]), lte(lon, bbox[2])),
     minScore === undefined ? undefined : gte(anomalies.score, minScore),
     verdict && (verdict === 'none' ? isNull(anomalies.verdict) : eq(anomalies.verdict, verdict)),
+    filter.assignee === undefined ? undefined : eq(anomalies.assignee, filter.assignee),
     after && sql`(${anomalies.score}, ${anomalies.id}) < (${after.score}::float8, ${after.id})`,
   );
 }
@@ -116,7 +127,7 @@ export async function listAnomalies(
   offset = 0,
 ): Promise<AnomalyView[]> {
   const { rows } = await db.execute<AnomalyView>(sql`
-    SELECT id, kind, mmsi, other_mmsi AS "otherMmsi", lat, lon, score, reason, title, priority, place, model_version AS "modelVersion", verdict, note,
+    SELECT id, kind, mmsi, other_mmsi AS "otherMmsi", lat, lon, score, reason, title, priority, place, model_version AS "modelVersion", verdict, note, assignee,
            ${isoText('start_time')} AS "startTime", ${isoText('end_time')} AS "endTime"
     FROM (SELECT * FROM ${strangest(filter, offset + limit)} found ${RANKED} LIMIT ${limit} OFFSET ${offset}) page
     ${RANKED}`);
@@ -164,7 +175,7 @@ function isKin(about: string, other: string): boolean {
 type Judged = { about: string; startTime: Date; endTime: Date };
 
 /** Finds the fresh anomalies that an older one has become: the same, or else a cause or symptom of it. */
-function successorsAmong<Fresh extends FoundAnomaly>(found: Fresh[]): (old: Judged) => Fresh[] {
+export function successorsAmong<Fresh extends FoundAnomaly>(found: Fresh[]): (old: Judged) => Fresh[] {
   const byVessel = groupBy(found, (anomaly) => (anomaly.mmsi ? vesselsOf(anomaly) : ['']));
   return ({ about, startTime, endTime }) => {
     const [, mmsi, otherMmsi] = about.split('/');
@@ -176,25 +187,6 @@ function successorsAmong<Fresh extends FoundAnomaly>(found: Fresh[]): (old: Judg
     const same = within(0).filter((fresh) => aboutOf(fresh) === about);
     return same.length > 0 ? same : within(SYMPTOM_SECONDS * 1000).filter((fresh) => isKin(aboutOf(fresh), about));
   };
-}
-
-const aboutSql = (table: string): SQL =>
-  sql.raw(`concat(${['kind', 'mmsi', 'other_mmsi', 'subject'].map((column) => `${table}.${column}, '/'`)})`);
-
-export function setVerdict(
-  db: Database,
-  given: string,
-  verdict: Verdict | null,
-  note: string | null = null,
-): Promise<Anomaly> {
-  return exclusively(db, 'verdicts', async (transaction) => {
-    const { id } = await requireAnomaly(transaction, given);
-    await transaction.execute(sql`
-      INSERT INTO ${verdicts} (about, start_time, end_time, verdict, note)
-      SELECT ${aboutSql('a')}, start_time, end_time, ${verdict}, ${note} FROM ${anomalies} a WHERE id = ${id}`);
-    await transaction.update(anomalies).set({ verdict, note }).where(eq(anomalies.id, id));
-    return requireAnomaly(transaction, id);
-  });
 }
 
 /**
@@ -224,13 +216,16 @@ export function replaceAnomalies(db: Database, partition: string, found: FoundAn
       );
 
     const judgedItself = new Set<FoundAnomaly>();
-    const latest = new Map<FoundAnomaly, Pick<Anomaly, 'verdict' | 'note'>>();
-    for (const { verdict, note, ...judged } of await transaction.select().from(verdicts).orderBy(verdicts.id)) {
+    const latest = new Map<FoundAnomaly, CaseState>();
+    for (const { verdict, note, assignee, ...judged } of await transaction
+      .select()
+      .from(verdicts)
+      .orderBy(verdicts.id)) {
       for (const fresh of successors(judged)) {
         // A verdict on a symptom does not overrule one on the finding itself.
         const isOwn = aboutOf(fresh) === judged.about;
         if (isOwn) judgedItself.add(fresh);
-        if (isOwn || !judgedItself.has(fresh)) latest.set(fresh, { verdict, note });
+        if (isOwn || !judgedItself.has(fresh)) latest.set(fresh, { verdict, note, assignee });
       }
     }
     await upsertRows(

@@ -118,3 +118,10 @@ export function untilChanged<Value>(db: Database, read: () => Promise<Value>): (
     return known.value;
   };
 }
+
+export async function databaseBytes(db: Database): Promise<number> {
+  const { rows } = await db.execute<{ bytes: number }>(
+    sql`SELECT pg_database_size(current_database())::float8 AS bytes`,
+  );
+  return rows[0].bytes;
+}

@@ -242,6 +242,7 @@ export const anomalies = wakeline.table(
     modelVersion: text('model_version'),
     verdict: text().$type<Verdict>(),
     note: text(),
+    assignee: text(),
     /** Set while only the live detector has found it: the last batch that it had seen. */
     feedBatch: bigint('feed_batch', { mode: 'number' }),
   },
@@ -259,7 +260,9 @@ export const anomalies = wakeline.table(
   ],
 );
 
-/** Kept apart from the anomalies, whose ids and times may change when they are found afresh. */
+export type CaseState = Pick<typeof anomalies.$inferSelect, 'verdict' | 'note' | 'assignee'>;
+
+/** Every change to a case. Kept apart from the anomalies, whose ids and times may change when they are found afresh. */
 export const verdicts = wakeline.table(
   'verdicts',
   {
@@ -271,6 +274,8 @@ export const verdicts = wakeline.table(
     /** Null takes an earlier verdict back. */
     verdict: text().$type<Verdict>(),
     note: text(),
+    assignee: text(),
+    givenBy: text('given_by'),
     givenAt: instant('given_at').notNull().defaultNow(),
   },
   (table) => [index().on(table.about)],

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { boxPolygons } from '../../ais/areas.js';
-import { setVerdict } from '../../store/postgres/anomalies.js';
+import { setVerdict } from '../../store/postgres/cases.js';
 import { listDrift } from '../../store/postgres/drift.js';
 import {
   activeModel,

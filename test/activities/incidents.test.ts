@@ -1,7 +1,7 @@
 /** Each kind of incident, where it fires and where it just does not, with no model and no other traffic. */
 
 import { beforeAll, describe, expect, test } from 'vitest';
-import { setVerdict } from '../../store/postgres/anomalies.js';
+import { setVerdict } from '../../store/postgres/cases.js';
 import { changeSetting } from '../../store/postgres/settings.js';
 import { saveZone } from '../../store/postgres/zones.js';
 import { folderWith } from '../support/files.js';

@@ -45,7 +45,7 @@ const inPage = (work, viewport?) =>
   );
 
 describe.skipIf(lacksBrowser)('the dashboard', () => {
-  test("leads from the overview to an anomaly's detail and its verdict, by keyboard alone", () =>
+  test('works five cases from the first page by keyboard alone, then prints one on one page', () =>
     inPage(async (page) => {
       const tabTo = async (text) => {
         const hasFocus = () =>
@@ -60,23 +60,71 @@ describe.skipIf(lacksBrowser)('the dashboard', () => {
         }
         await page.keyboard.press('Enter');
       };
+      const listed = async () => (await server.get('/v1/anomalies?limit=6')).items;
+      const verdictsBecome = (...wanted) =>
+        eventually(async () => String((await listed()).map(({ verdict }) => verdict)) === String(wanted));
+      const cases = await listed();
       await open(page);
-      await page.getByText('172,679').waitFor();
-      await page.getByText('Missing: 2020-12-08 to 2020-12-31').waitFor();
-      await tabTo('Anomalies');
-      const second = (await server.get('/v1/anomalies?limit=2')).items[1];
-      await page.getByText(second.reason).first().waitFor();
-      await tabTo(second.reason);
-      await page.getByRole('heading', { name: second.reason }).waitFor();
-      await page.locator('svg[aria-label="Speed over time"] [aria-label=line] path').waitFor();
-      expect(new URL(page.url()).searchParams.get('id')).toBe(second.id);
-      await tabTo('Confirm');
-      await page.locator('.choices .tag.confirmed').waitFor();
-      expect((await server.get(`/v1/anomalies/${second.id}`)).verdict).toBe('confirmed');
+      await tabTo('Work the queue');
+      await page.getByRole('heading', { name: cases[0].reason }).waitFor();
+      await page.keyboard.type('cd');
+      await page.keyboard.type('a pilot boat\n');
+      await verdictsBecome('confirmed', 'dismissed', null, null, null, null);
+      await page.keyboard.type('xjxjxc');
+      await verdictsBecome('confirmed', 'dismissed', 'confirmed', 'confirmed', 'confirmed', null);
+      await page.keyboard.type('c');
+      await verdictsBecome('confirmed', 'dismissed', 'confirmed', 'confirmed', 'confirmed', 'confirmed');
+      await page.keyboard.type('u');
+      await verdictsBecome('confirmed', 'dismissed', 'confirmed', 'confirmed', 'confirmed', null);
+      expect((await listed())[1].note).toBe('a pilot boat');
+
+      await page.getByRole('list', { name: 'History' }).getByText('reopened it').waitFor();
+      await page.locator('svg[aria-label="Speed over time"] [aria-label=line] path').first().waitFor();
+      const printing = page.evaluate(() => new Promise((resolve) => addEventListener('beforeprint', () => resolve(1))));
+      await page.evaluate(() => {});
+      await page.keyboard.type('p');
+      await printing;
+      expect((await page.pdf({ format: 'A4' })).toString('latin1').match(/\/Type \/Page\b/g)).toHaveLength(1);
+    }));
+
+  test('a note or an assignee leaves the verdict as it is, and the history tells of each', () =>
+    inPage(async (page) => {
+      const { id } = (await server.get('/v1/anomalies?limit=7')).items[6];
+      await server.call('PATCH', `/v1/anomalies/${id}/case`, { verdict: 'confirmed' });
+      await open(page, `?view=anomalies&id=${id}`);
+      for (const [label, text, told] of [
+        ['Note', '<b>seen</b>', 'noted “<b>seen</b>”'],
+        ['Assignee', 'night watch', 'assigned it to night watch'],
+      ]) {
+        await page.getByLabel(label, { exact: true }).fill(text);
+        await page.keyboard.press('Enter');
+        await page.getByRole('list', { name: 'History' }).getByText(told).waitFor();
+      }
+      expect((await server.get('/v1/anomalies?assignee=night watch')).items).toMatchObject([
+        { id, verdict: 'confirmed', note: '<b>seen</b>' },
+      ]);
 
       await page.getByRole('slider').fill('3.5');
       const above = (await server.get('/v1/anomalies?minScore=3.5')).items.length;
-      await eventually(async () => (await page.locator('.choices li').count()) === above);
+      await eventually(async () => (await page.getByRole('checkbox').count()) === above);
+    }));
+
+  test("the search box leads to a port's page, whose visits can be saved as CSV", () =>
+    inPage(async (page) => {
+      const [{ name, locode, calls }] = (await server.get('/v1/busy-ports')).items;
+      await open(page);
+      await page.getByLabel('Search vessels and ports').fill(locode);
+      await page.getByRole('search').getByRole('link', { name: locode }).click();
+      await page.getByRole('heading', { name: `${name} · ${locode}` }).waitFor();
+      await page.locator('.facts').getByText(calls.toLocaleString('en-US'), { exact: true }).waitFor();
+      const [download] = await Promise.all([
+        page.waitForEvent('download'),
+        page.getByRole('button', { name: 'Visits as CSV' }).click(),
+      ]);
+      const saved = `FROM read_csv('${await download.path()}', types = {mmsi: 'VARCHAR'})`;
+      expect(await home.sql(`SELECT mmsi, anchorHours AS hours ${saved} ORDER BY ALL`)).toEqual(
+        await home.sql(`SELECT mmsi, anchor_hours AS hours FROM port_visits WHERE locode = '${locode}' ORDER BY ALL`),
+      );
     }));
 
   test('predicts a passage, and adds a route that is drawn on the map', () =>
@@ -134,7 +182,9 @@ describe.skipIf(lacksBrowser)('the dashboard', () => {
 
   test('keeps filters in the address, across views and a reload, and plays tracks back', () =>
     inPage(async (page) => {
-      await open(page, '?to=2020-12-03&from=2020-12-03');
+      await open(page, '?view=overview&to=2020-12-07');
+      await page.getByText('172,679').waitFor();
+      await open(page, '?view=overview&to=2020-12-03&from=2020-12-03');
       await page.getByLabel('Class', { exact: false }).first().selectOption('passenger');
       const [{ n }] = await home.sql(
         "SELECT count(*) AS n FROM positions WHERE date = '2020-12-03' AND vessel_class = 'passenger'",
@@ -153,7 +203,7 @@ describe.skipIf(lacksBrowser)('the dashboard', () => {
     inPage(
       async (page) => {
         const overflow = () => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-        for (const view of ['overview', 'map', 'anomalies', 'vessel', 'routes', 'runs', 'analyses']) {
+        for (const view of ['watch', 'ports', 'overview', 'map', 'anomalies', 'vessel', 'routes', 'runs', 'analyses']) {
           await open(page, `?view=${view}`);
           expect(await overflow(), view).toBeLessThanOrEqual(0);
         }

@@ -7,8 +7,8 @@ import {
   replaceAnomalies,
   requireAnomaly,
   saveLiveAnomalies,
-  setVerdict,
 } from '../../store/postgres/anomalies.js';
+import { caseOf, changeCase, setVerdict } from '../../store/postgres/cases.js';
 import { claimDeliveries, listDeliveries, saveWebhook } from '../../store/postgres/webhooks.js';
 import { usePipelines } from '../support/pipeline.js';
 
@@ -117,4 +117,22 @@ test('the pages of a brief period, of a box and of both hold just the anomalies 
         idsOf(expected.slice(4, 8)),
       );
     }
+});
+
+test('a case keeps its assignee and history when it is found afresh, and has none of another finding', async () => {
+  const { db } = await newPipeline();
+  const others = [episode('later', '1', 300, 305), episode('neighbour', '2', 0, 5)];
+  await replaceAnomalies(db, '2024-01', [episode('first', '1', 0, 5), ...others]);
+  await changeCase(db, 'first', { assignee: 'night watch' }, 'desk');
+  await changeCase(db, 'first', { verdict: 'confirmed' }, 'night watch');
+  for (const { id } of others) await changeCase(db, id, { note: id }, 'desk');
+  await replaceAnomalies(db, '2024-01', [episode('afresh', '1', 2, 9), ...others]);
+
+  expect(await caseOf(db, await requireAnomaly(db, 'afresh'))).toMatchObject({
+    ...{ verdict: 'confirmed', note: null, assignee: 'night watch' },
+    history: [
+      { who: 'desk', verdict: null, assignee: 'night watch' },
+      { who: 'night watch', verdict: 'confirmed', assignee: 'night watch' },
+    ],
+  });
 });

@@ -49,6 +49,14 @@ test('a reader may predict but not judge, a writer may, and no page of another s
     message: expect.stringContaining('only read'),
   });
   expect(await writer.judge(id, 'dismissed')).toMatchObject({ verdict: 'dismissed' });
+  await expect(reader.changeCase(id, { note: 'no' })).rejects.toMatchObject({ status: 403 });
+  expect(await writer.changeCase(id, { note: 'a pilot boat' })).toMatchObject({
+    ...{ verdict: 'dismissed', note: 'a pilot boat' },
+    history: [
+      { who: 'writer', note: null },
+      { who: 'writer', note: 'a pilot boat' },
+    ],
+  });
   expect((await call('/v1/about', keys.writer, { headers: { origin: 'https://example.org' } })).status).toBe(403);
 });
 

@@ -153,7 +153,7 @@ describe('anomalies', () => {
       'from=2020-12-05': "end_time >= '2020-12-05'",
       'to=2020-12-03': "start_time < '2020-12-03'",
       'bbox=-74.03,40.68,-73.9,40.8': 'lon BETWEEN -74.03 AND -73.9 AND lat BETWEEN 40.68 AND 40.8',
-      "kind=x'--": 'false',
+      "title=x'--": 'false',
     };
     const [expected] = await home.sql(
       `SELECT [${Object.values(filters).map((where) => `count_if(${where})`)}] AS counts FROM anomalies`,
@@ -248,7 +248,9 @@ describe('refusals', () => {
     ['GET', '/v1/trajectories?from=2020-12-05&to=2020-12-03', undefined, 400, /starts after it ends/],
     ['GET', '/v1/quality?from=2021-01-01&to=2020-12', undefined, 400, /starts after it ends/],
     ['GET', '/v1/anomalies?min_score=1', undefined, 400, /min_score/],
-    ['GET', '/v1/anomalies?kind=%00', undefined, 400, /printable/],
+    ['GET', '/v1/anomalies?title=%00', undefined, 400, /printable/],
+    ['GET', '/v1/anomalies?kind=nonsense', undefined, 400, /kind: .*silence/],
+    ['PATCH', '/v1/anomalies/any/case', {}, 400, /a verdict, a note or an assignee/],
     ['GET', "/v1/vessels/1'%20OR%20'1'='1", undefined, 404, /no reports/],
     ['POST', '/v1/predictions/travel-time', { route: FERRY, sog90Knots: -3 }, 400, /sog90Knots/],
     [

@@ -69,7 +69,9 @@ test('NOAA, in both layouts, through drops and throttling, with a day that comes
   expect(builtBy(await home.json(...args))).toMatchObject({ download: 1, raw: 1, curated: 1 });
   expect(requests.filter((request) => [current, classic].includes(request.url))).toEqual([]);
   expect(await home.sql(POSITIONS)).toEqual(await fromFolder(files));
-  expect(await home.succeed('status')).toMatch(/2024-02-03 +1,500 .*\nMissing: 2024-02-04 to 2024-02-29/);
+  expect(await home.succeed('status')).toMatch(
+    /Disk +[\d.]+ [kM]B of lake, [\d.]+ MB in Postgres[\s\S]*2024-02-03 +1,500 .*\nMissing: 2024-02-04 to 2024-02-29/,
+  );
 });
 
 test('Denmark, by month and by day, wherever the files are, with archives dropped once read', async () => {

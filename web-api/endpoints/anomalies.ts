@@ -3,13 +3,9 @@ import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
 import { parseFlag } from '../../ais/flags.js';
 import { ScorerCache, scorePositions } from '../../queries/track-scores.js';
 import { mmsisOfClass } from '../../queries/vessels.js';
-import {
-  listAnomalies,
-  presentAnomaly,
-  requireAnomaly,
-  setVerdict,
-  VERDICT_FILTERS,
-} from '../../store/postgres/anomalies.js';
+import { listAnomalies, presentAnomaly, requireAnomaly, VERDICT_FILTERS } from '../../store/postgres/anomalies.js';
+import { caseOf, changeCase, setVerdict } from '../../store/postgres/cases.js';
+import { callerOf } from '../access.js';
 import { problems } from '../problems.js';
 import {
   box,
@@ -44,17 +40,35 @@ const scoredWindows = z.array(z.object({ mmsi: z.string(), startTime: instant, e
 
 const verdict = z.enum(['confirmed', 'dismissed']).nullable();
 
+const note = z
+  .string()
+  .max(2000)
+  .refine((text) => !text.includes('\0'), 'must not hold a NUL');
+const caseState = { verdict, note: z.string().nullable(), assignee: z.string().nullable() };
+
 const anomaly = episode
   .extend({
     id: z.string(),
     otherMmsi: z.string().nullable(),
     flag: z.string().nullable().describe('Of its first vessel'),
-
     modelVersion: z.string().nullable(),
-    verdict: verdict,
-    note: z.string().nullable(),
+    ...caseState,
   })
   .meta({ id: 'Anomaly' });
+
+const anomalyCase = anomaly
+  .extend({
+    history: z
+      .array(z.object({ who: z.string().nullable().describe("An API key's name"), when: instant, ...caseState }))
+      .describe('The case after each change, oldest first'),
+  })
+  .meta({ id: 'Case' });
+
+const caseChanges = z
+  .strictObject({ verdict, note: note.nullable(), assignee: name.nullable() })
+  .partial()
+  .refine((changes) => Object.keys(changes).length > 0, 'must give a verdict, a note or an assignee')
+  .meta({ minProperties: 1 });
 
 const MAX_POSITIONS = 50_000;
 const tags = ['anomalies'];
@@ -74,12 +88,13 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
           to: date.optional(),
           mmsi: sharedFilters.mmsi,
           vesselClass: sharedFilters.vesselClass,
-          kind: name.optional(),
+          kind: z.enum(ANOMALY_KINDS).optional(),
           priority: z.enum(PRIORITIES).optional(),
           title: name.optional().describe('Part of it'),
           place: name.optional().describe('Part of it'),
           flag: parsedBy(parseFlag, 'ISO 3166 alpha-2, of its first vessel', 'US').optional(),
           verdict: z.enum(VERDICT_FILTERS).optional(),
+          assignee: name.optional(),
           bbox: box.optional(),
           minScore: queryNumber(z.number()).optional(),
           ...paging,
@@ -98,8 +113,27 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
   const params = z.object({ id: name });
   app.get(
     '/anomalies/:id',
-    { schema: { tags, summary: 'One anomaly', params, response: { 200: anomaly, ...problems } } },
-    async (request) => presentAnomaly(await requireAnomaly(db, request.params.id)),
+    {
+      schema: {
+        tags,
+        summary: 'One anomaly, with the history of its case',
+        params,
+        response: { 200: anomalyCase, ...problems },
+      },
+    },
+    async (request) => caseOf(db, await requireAnomaly(db, request.params.id)),
+  );
+
+  app.patch(
+    '/anomalies/:id/case',
+    {
+      schema: {
+        ...{ tags, params, summary: 'Change the verdict, the note or the assignee; null clears one' },
+        body: caseChanges,
+        response: { 200: anomalyCase, ...problems },
+      },
+    },
+    async (request) => caseOf(db, await changeCase(db, request.params.id, request.body, callerOf(request))),
   );
 
   app.put(
@@ -109,18 +143,14 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
         tags,
         summary: 'Confirm or dismiss an anomaly, or with null take that back',
         params,
-        body: z.strictObject({
-          verdict,
-          note: z
-            .string()
-            .max(2000)
-            .refine((text) => !text.includes('\0'), 'must not hold a NUL')
-            .optional(),
-        }),
+        body: z.strictObject({ verdict, note: note.optional() }),
         response: { 200: anomaly, ...problems },
       },
     },
-    async ({ params: { id }, body }) => presentAnomaly(await setVerdict(db, id, body.verdict, body.note)),
+    async (request) => {
+      const { params, body } = request;
+      return presentAnomaly(await setVerdict(db, params.id, body.verdict, body.note, callerOf(request)));
+    },
   );
 
   app.post(

@@ -2,13 +2,20 @@ import { z } from 'zod';
 import { circlePolygons } from '../../ais/areas.js';
 import { isLocated } from '../../ais/ports/directory.js';
 import { nameOf, type Port, portId, portRadiusMetres } from '../../ais/ports/port.js';
-import { type InboundVessel, type PortVisit, selectVisits, summarisePort } from '../../queries/ports.js';
+import {
+  type InboundVessel,
+  type PortVisit,
+  selectBusyPorts,
+  selectVisits,
+  summarisePort,
+} from '../../queries/ports.js';
 import { listInbound } from '../../store/postgres/predictions.js';
 import { problems } from '../problems.js';
 import {
   area,
   type Endpoints,
   instant,
+  listOf,
   name,
   offsetPage,
   pageOf,
@@ -34,6 +41,9 @@ const figures = {
   meanWaitHours: measured,
   medianBerthHours: measured,
 };
+const busy = portName.extend({ id, ...figures });
+export type BusyPort = z.infer<typeof busy>;
+
 const summary = portName.extend({
   ...{ id, country: z.string(), lat: measured, lon: measured, otherNames: z.array(z.string()), ...figures },
   weeks: z.array(z.object({ week: z.string().describe('Its Monday'), vesselClass: z.string(), ...figures })),
@@ -103,6 +113,10 @@ export const portEndpoints: Endpoints = async (app, { services }) => {
       });
       return { items: items.map(present), nextCursor };
     },
+  );
+
+  app.get('/busy-ports', listOf(busy, tags, 'The ports that have had visits, the busiest first'), ({ query }) =>
+    queries.use(async (duck) => queryPage<BusyPort>(duck, await selectBusyPorts(services), query)),
   );
 
   app.get(

@@ -70,6 +70,12 @@ const latest = z.object({
 
 const MAX_TRACK_DAYS = 31;
 
+const mmsis = z
+  .string()
+  .max(8000)
+  .refine((text) => !/\p{Cc}/u.test(text), 'must be printable characters')
+  .describe('Only these, with commas between them');
+
 const identity = vessel.pick({
   mmsi: true,
   name: true,
@@ -119,7 +125,12 @@ export const vesselEndpoints: Endpoints = async (app, { services }) => {
       schema: {
         tags: ['vessels'],
         summary: 'Search vessels by name, MMSI, IMO number or call sign',
-        querystring: z.strictObject({ search: name.optional(), vesselClass: sharedFilters.vesselClass, ...paging }),
+        querystring: z.strictObject({
+          search: name.optional(),
+          mmsis: mmsis.optional(),
+          vesselClass: sharedFilters.vesselClass,
+          ...paging,
+        }),
         response: { 200: pageOf(vessel), ...problems },
       },
     },

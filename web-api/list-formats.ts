@@ -1,4 +1,4 @@
-/** Any list answers as an Arrow stream when asked to. Its types come from the route's schema, so every page has the same. */
+/** Any list answers as an Arrow stream or CSV when asked to. Its columns come from the route's schema, so every page has the same. */
 
 import {
   Bool,
@@ -13,10 +13,11 @@ import {
 } from 'apache-arrow';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { cellText } from '../queries/exports/csv.js';
+import { cellText, csvLine } from '../queries/exports/csv.js';
 import type { Page } from './schemas.js';
 
 const ARROW_STREAM = 'application/vnd.apache.arrow.stream';
+const CSV = 'text/csv';
 
 interface Column {
   type: DataType;
@@ -34,13 +35,20 @@ function columnFor(field: z.ZodType): Column {
     : { type: new Float64(), convert: Number };
 }
 
-export async function answerAsArrow(request: FastifyRequest, reply: FastifyReply, body: unknown): Promise<unknown> {
-  if (!request.headers.accept?.includes(ARROW_STREAM) || reply.statusCode !== 200) return body;
+export async function answerAsAsked(request: FastifyRequest, reply: FastifyReply, body: unknown): Promise<unknown> {
+  const format = [ARROW_STREAM, CSV].find((type) => request.headers.accept?.includes(type));
+  if (!format || reply.statusCode !== 200) return body;
   const response = (request.routeOptions.schema?.response as Record<number, z.ZodObject> | undefined)?.[200];
   if (!response?.shape?.nextCursor) return body;
 
   const { items, nextCursor } = JSON.parse(String(body)) as Page<Record<string, unknown>>;
   const fields: Record<string, z.ZodType> = response.shape.items.element.shape;
+  if (nextCursor) reply.header('wakeline-next-cursor', nextCursor);
+  if (format === CSV) {
+    const names = Object.keys(fields);
+    reply.type(`${CSV}; charset=utf-8`);
+    return [names, ...items.map((item) => names.map((name) => item[name]))].map(csvLine).join('');
+  }
   const vectors = Object.entries(fields).map(([key, field]) => {
     const { type, convert } = columnFor(field);
     return [
@@ -51,7 +59,6 @@ export async function answerAsArrow(request: FastifyRequest, reply: FastifyReply
       ),
     ];
   });
-  if (nextCursor) reply.header('wakeline-next-cursor', nextCursor);
   reply.type(ARROW_STREAM);
   return Buffer.from(tableToIPC(new Table(Object.fromEntries(vectors)), 'stream'));
 }

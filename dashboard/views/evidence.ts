@@ -1,0 +1,108 @@
+/** Loads what a case shows: its vessels, their reports around it, and where they were bound. */
+
+import { DAY, HOUR, isoTime, MINUTE } from '../../ais/calendar.js';
+import { courseDegrees, KNOT, metresBetween } from '../../ais/geodesy.js';
+import { median } from '../../ais/statistics.js';
+import type { Anomaly, Vessel, VesselReport, Voyage } from '../../web-api/client.js';
+import { api } from '../answers.js';
+import { frameOf, lineThrough } from '../parts/overlays.js';
+import { vesselsOf } from '../vessel-names.js';
+import { secondsOf } from '../wording.js';
+
+export interface Reading {
+  time: Date;
+  lat: number;
+  lon: number;
+  knots: number | null;
+  course: number | null;
+}
+
+export interface Party {
+  mmsi: string;
+  vessel?: Vessel;
+  voyage?: Voyage;
+  /** Its reports, cut wherever it went unheard. */
+  stretches: Reading[][];
+}
+
+export interface Evidence {
+  anomaly: Anomaly;
+  parties: Party[];
+  earlier: Anomaly[];
+  period: { from: string; to: string };
+  shapes: Record<'own' | 'other' | 'during' | 'gaps', GeoJSON.Feature[]>;
+  frame: number[];
+}
+
+const MAX_SHOWN_SECONDS = 7 * DAY;
+const MIN_GAP_SECONDS = 15 * MINUTE;
+/** Where reports are sparse, a gap is this many of their usual intervals. */
+const GAP_INTERVALS = 5;
+
+/** Speed and course are as reported, or else made good since the report before. */
+function stretchesOf(reports: VesselReport[], silence?: { start: number; end: number }): Reading[][] {
+  const times = reports.map(({ time }) => secondsOf(time));
+  const usual = median(times.slice(1).map((time, at) => time - times[at])) || 0;
+  const gap = Math.min(
+    Math.max(MIN_GAP_SECONDS, GAP_INTERVALS * usual),
+    silence ? silence.end - silence.start : Number.POSITIVE_INFINITY,
+  );
+  const stretches: Reading[][] = [];
+  for (const [at, { time, lat, lon, sog, cog }] of reports.entries()) {
+    const before = times[at] - times[at - 1] < gap ? reports[at - 1] : undefined;
+    const knots = before ? metresBetween(before, { lat, lon }) / (times[at] - times[at - 1]) / KNOT : null;
+    const course = before && knots !== null && knots > 0.5 ? courseDegrees(before.lat, before.lon, lat, lon) : null;
+    if (!before) stretches.push([]);
+    stretches.at(-1)?.push({ time: new Date(time), lat, lon, knots: sog ?? knots, course: cog ?? course });
+  }
+  return stretches;
+}
+
+/** The last report before each gap, and the first after it. */
+export const gapsOf = ({ stretches }: Party): Reading[][] =>
+  stretches.slice(1).map(([after], at) => [stretches[at].at(-1) as Reading, after]);
+
+const linesOf = (stretches: Reading[][] = []): GeoJSON.Feature[] =>
+  stretches.filter(({ length }) => length > 1).map(lineThrough);
+
+export async function loadEvidence(id: string): Promise<Evidence> {
+  const anomaly = await api.anomaly(id);
+  const start = secondsOf(anomaly.startTime);
+  const end = Math.min(secondsOf(anomaly.endTime), start + MAX_SHOWN_SECONDS);
+  const margin = Math.max(HOUR, (end - start) / 2);
+  const period = { from: isoTime(start - margin), to: isoTime(end + margin) };
+  const known = vesselsOf([anomaly]);
+  const partyOf = async (mmsi: string): Promise<Party> => {
+    const [reports, vessels] = await Promise.all([api.positions(mmsi, { ...period, limit: 50_000 }), known]);
+    const voyages = vessels.has(mmsi) ? (await api.voyages(mmsi, { limit: 1000 })).items : [];
+    return {
+      ...{ mmsi, vessel: vessels.get(mmsi) },
+      voyage: voyages.find((each) => secondsOf(each.departureTime) <= start && start <= secondsOf(each.arrivalTime)),
+      stretches: stretchesOf(reports.items, anomaly.kind === 'silence' ? { start, end } : undefined),
+    };
+  };
+  const [parties, earlier] = await Promise.all([
+    Promise.all([anomaly.mmsi, anomaly.otherMmsi].flatMap((mmsi) => mmsi ?? []).map(partyOf)),
+    anomaly.mmsi ? api.anomalies({ mmsi: anomaly.mmsi, to: anomaly.startTime, limit: 3 }) : { items: [] },
+  ]);
+
+  const isDuring = ({ time }: Reading): boolean => Number(time) >= start * 1000 && Number(time) <= end * 1000;
+  const shapes = {
+    own: linesOf(parties[0]?.stretches),
+    other: linesOf(parties[1]?.stretches),
+    during: linesOf(parties[0]?.stretches.map((stretch) => stretch.filter(isDuring))),
+    gaps: linesOf(parties.flatMap(gapsOf)),
+  };
+  const around = [-0.012, 0.012].map((offset) => [anomaly.lon + offset, anomaly.lat + offset]);
+  const shown = Object.values(shapes)
+    .flat()
+    .flatMap(({ geometry }) => (geometry as GeoJSON.LineString).coordinates);
+  return {
+    anomaly,
+    parties,
+    earlier: earlier.items,
+    period,
+    shapes,
+    frame: frameOf([...around, ...shown]) as number[],
+  };
+}

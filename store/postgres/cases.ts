@@ -1,0 +1,79 @@
+/** What analysts say of an anomaly: a verdict, a note and an assignee, with who changed them and when. */
+
+import { and, eq, gte, lte, sql } from 'drizzle-orm';
+import { isoTime } from '../../ais/calendar.js';
+import { aboutOf } from '../../ais/detection/episodes.js';
+import { SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
+import { type Anomaly, presentAnomaly, requireAnomaly, successorsAmong } from './anomalies.js';
+import { type Database, exclusively } from './database.js';
+import { type AnomalyView, anomalies, type CaseState, type Verdict, verdicts } from './schema.js';
+
+/** The case as it stood after a change. Release 0.1.0 did not keep who made one. */
+export type CaseEntry = CaseState & { who: string | null; when: string };
+export type Case = AnomalyView & { history: CaseEntry[] };
+
+/** Who it is where no key or login says more. */
+export const LOCAL_USER = 'local';
+
+/** Changes only what is given. */
+export function changeCase(db: Database, given: string, changes: Partial<CaseState>, who: string): Promise<Anomaly> {
+  return exclusively(db, 'verdicts', async (transaction) => {
+    const old = await requireAnomaly(transaction, given);
+    const { verdict = old.verdict, note = old.note, assignee = old.assignee } = changes;
+    const [state, { id, startTime, endTime }] = [{ verdict, note, assignee }, old];
+    await transaction.insert(verdicts).values({ about: aboutOf(old), startTime, endTime, ...state, givenBy: who });
+    await transaction.update(anomalies).set(state).where(eq(anomalies.id, id));
+    return { ...old, ...state };
+  });
+}
+
+/** The note goes with the verdict, so an earlier one is replaced. */
+export const setVerdict = (
+  db: Database,
+  id: string,
+  verdict: Verdict | null,
+  note: string | null = null,
+  who = LOCAL_USER,
+): Promise<Anomaly> => changeCase(db, id, { verdict, note }, who);
+
+/** Its history, oldest first, includes what it inherited when it was found afresh. */
+export async function caseOf(db: Database, anomaly: Anomaly): Promise<Case> {
+  const slack = SYMPTOM_SECONDS * 1000;
+  const [from, to] = [new Date(Number(anomaly.startTime) - slack), new Date(Number(anomaly.endTime) + slack)];
+  const vessels = sql.param([anomaly.mmsi ?? '', anomaly.otherMmsi ?? anomaly.mmsi ?? '']);
+  const entries = await db
+    .select()
+    .from(verdicts)
+    .where(
+      and(
+        lte(verdicts.startTime, to),
+        gte(verdicts.endTime, from),
+        sql`(string_to_array(${verdicts.about}, '/'))[2:3] && ${vessels}::text[]`,
+      ),
+    )
+    .orderBy(verdicts.id);
+  // An entry on a symptom belongs to that symptom for as long as it is listed itself.
+  const others = entries.filter(({ about }) => about !== aboutOf(anomaly));
+  const rivals = await Promise.all(
+    others.map(({ about, startTime, endTime }) =>
+      db
+        .select()
+        .from(anomalies)
+        .where(
+          and(
+            eq(anomalies.mmsi, about.split('/')[1]),
+            lte(anomalies.startTime, endTime),
+            gte(anomalies.endTime, startTime),
+          ),
+        ),
+    ),
+  );
+  const successors = successorsAmong([anomaly, ...rivals.flat()]);
+  const history = entries
+    .filter((entry) => successors(entry).includes(anomaly))
+    .map(({ givenBy, givenAt, verdict, note, assignee }) => ({
+      ...{ who: givenBy, when: isoTime(givenAt) },
+      ...{ verdict, note, assignee },
+    }));
+  return { ...presentAnomaly(anomaly), history };
+}
