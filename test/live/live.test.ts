@@ -169,7 +169,7 @@ test('a silent feed is one alert', async () => {
 test('a receiver is left alone for as long as it asks, checks a base64 secret as the standard does, and is switched off by a 410', async () => {
   const secret = Buffer.from('a secret of some length').toString('base64');
   receiver.answers['/shy'] = [[429, { 'retry-after': '3' }], [503, { 'retry-after': '3' }], [410]];
-  await home.succeed('alerts', 'add', 'shy', `${receiver.url}/shy`, '--secret', secret, '--kind', 'test');
+  await home.succeed('alerts', 'add', 'shy', `${receiver.url}/shy`, '--secret', secret, '--kind', 'thin_day');
   await home.run('alerts', 'test', 'shy');
   await eventually(async () => (await server.get('/v1/deliveries?limit=1')).items[0].state === 'failed');
   const [first, second, third] = receiver.at('/shy');
