@@ -22,20 +22,40 @@ const clientOptions = ({ broker, tls }: Topic, login: KafkaLogin): BaseOptions =
   ...(login && { sasl: { ...login, mechanism: login.mechanism.toUpperCase() as 'PLAIN' } }),
 });
 
-/** The library leaves zstd to Node, which has it only from 22.15. */
-async function provideZstd(): Promise<void> {
+function joinUnpacked(unpacked: Iterable<Buffer>): Buffer {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for (const chunk of unpacked) {
+    bytes += chunk.length;
+    if (bytes > MAX_BATCH_BYTES) throw new Error(`a batch unpacks to over ${MAX_BATCH_BYTES} bytes, the limit`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+async function provideDecompression(): Promise<void> {
+  // The library leaves zstd to Node, which has it only from 22.15.
   const decode = await zstdDecoder();
-  const decompressSync = (data: Buffer | { buffer: Buffer }): Buffer => {
-    const chunks: Buffer[] = [];
-    let bytes = 0;
-    for (const chunk of decode([Buffer.isBuffer(data) ? data : data.buffer])) {
-      bytes += chunk.length;
-      if (bytes > MAX_BATCH_BYTES) throw new Error(`a batch unpacks to over ${MAX_BATCH_BYTES} bytes, the limit`);
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
-  };
+  const decompressSync = (data: Buffer | { buffer: Buffer }): Buffer =>
+    joinUnpacked(decode([Buffer.isBuffer(data) ? data : data.buffer]));
   Object.assign(compressionsAlgorithms.zstd, { decompressSync, available: true });
+  Object.assign(compressionsAlgorithms.snappy, { decompressSync: unpackSnappy });
+}
+
+const JAVA_SNAPPY = Buffer.from('\x82SNAPPY\0', 'latin1');
+const JAVA_SNAPPY_HEADER_BYTES = 16;
+const unpackSnappyBlock = compressionsAlgorithms.snappy.decompressSync;
+
+/** The library reads only a bare block. Java's clients and the broker write a header, and then blocks with their lengths. */
+function unpackSnappy(given: Buffer | { buffer: Buffer }): Buffer {
+  const data = Buffer.isBuffer(given) ? given : given.buffer;
+  if (!data.subarray(0, JAVA_SNAPPY.length).equals(JAVA_SNAPPY)) return unpackSnappyBlock(data);
+  return joinUnpacked(
+    (function* () {
+      for (let at = JAVA_SNAPPY_HEADER_BYTES; at < data.length; at += 4 + data.readUInt32BE(at))
+        yield unpackSnappyBlock(data.subarray(at + 4, at + 4 + data.readUInt32BE(at)));
+    })(),
+  );
 }
 
 /** Sends lines under one key, so that they stay in order. */
@@ -56,7 +76,7 @@ export async function followKafka(
   stop: AbortSignal,
   onData: () => void,
 ): Promise<void> {
-  await provideZstd();
+  await provideDecompression();
   const timing = {
     sessionTimeout: SESSION_MS,
     rebalanceTimeout: SESSION_MS,

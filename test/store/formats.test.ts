@@ -1,11 +1,10 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { sql } from 'drizzle-orm';
-import { readMigrationFiles } from 'drizzle-orm/migrator';
 import { expect, test } from 'vitest';
 import { FolderLake } from '../../store/lake/lake.js';
 import { attachLake, markName, requireLake } from '../../store/lake-mark.js';
-import { MIGRATIONS_FOLDER } from '../../store/postgres/database.js';
 import { dumpTables, inSnapshot, loadTables } from '../../store/postgres/dump.js';
+import { readMigrations } from '../../store/postgres/migrating.js';
 import { activeModel, loadAnomalyModels, saveModel } from '../../store/postgres/models.js';
 import { folderWith, HOUR_FILE } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
@@ -53,10 +52,10 @@ test('another lake may replace an empty one, but not one that holds files', asyn
 
 test('tables that were dumped before a migration are restored through it', async () => {
   const [{ databaseUrl, db }, folder] = [await newPipeline(), folderWith()];
-  const [first] = readMigrationFiles({ migrationsFolder: MIGRATIONS_FOLDER });
+  const [first] = readMigrations();
   await inSnapshot(databaseUrl, async (client) => {
     await client.query(
-      `DROP SCHEMA wakeline CASCADE; ${first.sql.join(';')}; INSERT INTO wakeline.settings VALUES ('a', 1.5)`,
+      `DROP SCHEMA wakeline CASCADE; CREATE SCHEMA wakeline; ${first.statements}; INSERT INTO wakeline.settings VALUES ('a', 1.5)`,
     );
     const dump = await dumpTables(client, folder);
     expect(existsSync(`${folder}/api_keys.tsv.gz`)).toBe(false);
