@@ -8,30 +8,54 @@ import type { JobReply } from './job-process.js';
 
 /** Getting a page from the system costs more than a job's work on it, so one job's freed columns are kept for the next. */
 const KEEP_FREED_MEMORY = `glibc.malloc.mmap_threshold=${2 ** 25}:glibc.malloc.trim_threshold=${2 ** 28}`;
+const RETURN_FREED_MEMORY = `glibc.malloc.mmap_threshold=${2 ** 20}:glibc.malloc.trim_threshold=${2 ** 24}`;
+/** A pool that has had no job for this long is generous again. */
+const THRIFTY_MS = 60_000;
 
-/** A fixed number of processes for jobs. One that is killed or crashes is replaced when it is next needed. */
+/** What a process was started as, and what its last job left it with. */
+interface State {
+  isThrifty: boolean;
+  work?: string;
+  bytes: number;
+}
+
+/**
+ * A fixed number of processes for jobs. One that is killed or crashes is replaced when it is next needed.
+ *
+ * Once a job has left its process with more than a job's memory, the pool turns thrifty, which costs about a sixth of the time:
+ * its processes return what they free, and one that is full of one stage's caches is replaced before it works on another.
+ */
 export class JobPool {
-  private readonly children = new Set<ChildProcess>();
+  private readonly children = new Map<ChildProcess, State>();
   private readonly idle: ChildProcess[];
   private readonly waiting: ((child: ChildProcess) => void)[] = [];
+  private isThrifty = false;
+  private idleSince = Date.now();
 
   constructor(private readonly config: Pick<Config, 'jobs' | 'jobMemoryMb'>) {
     this.idle = Array.from({ length: config.jobs }, () => this.spawn());
   }
 
-  readonly compute: Compute = async ({ name }, input, folder, signal) => {
+  readonly compute: Compute = async ({ name }, input, folder, signal, work = name) => {
+    if (this.idle.length === this.config.jobs && Date.now() - this.idleSince > THRIFTY_MS) this.isThrifty = false;
     let child = this.idle.pop() ?? (await new Promise<ChildProcess>((resolve) => this.waiting.push(resolve)));
     const kill = (): boolean => child.kill('SIGKILL');
     try {
       signal.throwIfAborted();
-      if (!this.children.has(child) || child.killed) child = this.spawn();
+      if (!this.isFit(child, work)) {
+        kill();
+        child = this.spawn();
+      }
       signal.addEventListener('abort', kill);
       const reply = await this.ask(child, [name, input, folder, this.config.jobMemoryMb]);
+      Object.assign(this.children.get(child) ?? {}, { work, bytes: reply.bytes });
+      this.isThrifty ||= reply.bytes > this.config.jobMemoryMb * 2 ** 20;
       if ('result' in reply) return reply.result as never;
       const Fault = [InputError, CorruptFileError].find(({ name }) => name === reply.name);
       throw Fault ? new Fault(reply.error) : Object.assign(new Error(reply.error), { stack: reply.stack });
     } finally {
       signal.removeEventListener('abort', kill);
+      this.idleSince = Date.now();
       const next = this.waiting.shift();
       if (next) next(child);
       else this.idle.push(child);
@@ -40,8 +64,14 @@ export class JobPool {
 
   async close(): Promise<void> {
     await Promise.all(
-      [...this.children].map((child) => new Promise((resolve) => child.once('exit', resolve).kill('SIGKILL'))),
+      [...this.children.keys()].map((child) => new Promise((resolve) => child.once('exit', resolve).kill('SIGKILL'))),
     );
+  }
+
+  private isFit(child: ChildProcess, work: string): boolean {
+    const state = this.children.get(child);
+    if (!state || child.killed || state.isThrifty !== this.isThrifty) return false;
+    return !state.isThrifty || state.work === work || state.bytes < (this.config.jobMemoryMb * 2 ** 20) / 2;
   }
 
   private ask(child: ChildProcess, job: unknown[]): Promise<JobReply> {
@@ -63,11 +93,15 @@ export class JobPool {
       execArgv: [...process.execArgv, '--max-semi-space-size=32', '--expose-gc'],
       // Libraries print to stdout, which is for results.
       stdio: ['ignore', 2, 2, 'ipc'],
-      env: { GLIBC_TUNABLES: KEEP_FREED_MEMORY, ...process.env, TF_CPP_MIN_LOG_LEVEL: '2' },
+      env: {
+        GLIBC_TUNABLES: this.isThrifty ? RETURN_FREED_MEMORY : KEEP_FREED_MEMORY,
+        ...process.env,
+        TF_CPP_MIN_LOG_LEVEL: '2',
+      },
     });
     // Live detection, the API and heartbeats must not wait for the bulk work. Set from here, its later threads inherit it.
     if (child.pid) setPriority(child.pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
-    this.children.add(child);
+    this.children.set(child, { isThrifty: this.isThrifty, bytes: 0 });
     // A send to a process that has just died fails; its exit is what gets reported.
     return child.once('exit', () => this.children.delete(child)).on('error', () => {});
   }

@@ -13,7 +13,8 @@ import { fitTravelTime } from '../activities/travel-time/stage.js';
 import { messageOf } from '../ais/errors.js';
 import { convertBatches } from '../live/lake-writer.js';
 
-export type JobReply = { result: unknown } | { error: string; name: string; stack?: string };
+/** `bytes` is the memory that the process then holds. */
+export type JobReply = ({ result: unknown } | { error: string; name: string; stack?: string }) & { bytes: number };
 
 const JOBS = [
   convertFile,
@@ -39,11 +40,11 @@ process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 
 process.on('message', async ([name, ...rest]: [name: string, input: never, folder: string, memoryMb: number]) => {
   const job = JOBS.find((each) => each.name === name) as Job<never, unknown>;
-  const reply: JobReply = await runJob(job, ...rest).then(
+  const outcome = await runJob(job, ...rest).then(
     (result) => ({ result }),
     (error: Error) => ({ error: messageOf(error), name: error.name, stack: error.stack }),
   );
-  process.send?.(reply);
+  process.send?.({ ...outcome, bytes: process.memoryUsage.rss() } satisfies JobReply);
   // Or a job's columns would stay in memory beside the next one's.
   if (process.memoryUsage().arrayBuffers > COLLECTED_FROM_BYTES) globalThis.gc?.();
 });

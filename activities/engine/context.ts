@@ -9,6 +9,8 @@ export type Compute = <Input, Output>(
   input: Input,
   folder: string,
   signal: AbortSignal,
+  /** Jobs of the same work use the same caches. By default, the job's name. */
+  work?: string,
 ) => Promise<Output>;
 
 /** What a worker gives its activities. */

@@ -6,7 +6,7 @@ import type { TableName } from '../../store/lake/tables.js';
 import type { Partition } from '../../store/postgres/catalogue.js';
 import type { MadeSlice } from '../../store/postgres/schema.js';
 import { upload } from '../../store/store.js';
-import { type StageName, stageNamed } from '../pipeline.js';
+import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
 import { buildPartitions, buildShare, cutDay, keptFiles, type Tasks, type Written } from './building.js';
 import type { Attempt } from './context.js';
 import { inScratchFolder } from './job.js';
@@ -45,6 +45,8 @@ export function orderOf(name: StageName, { key, fingerprint, existing, plan }: S
   };
 }
 
+const workOf = ([{ name }]: Order[]): string => stagesInPassOf(name)[0];
+
 export async function cutOrders(
   attempt: Attempt,
   orders: Order[],
@@ -53,14 +55,18 @@ export async function cutOrders(
 ): Promise<VesselRange[]> {
   const tasks = await tasksOf(attempt, orders.slice(0, 1));
   return inScratchFolder(attempt, (folder) =>
-    attempt.compute(cutDay, { tasks, count, during }, folder, attempt.signal),
+    attempt.compute(cutDay, { tasks, count, during }, folder, attempt.signal, workOf(orders)),
   );
 }
 
 export async function makeShare(attempt: Attempt, orders: Order[], vessels: VesselRange): Promise<Made[]> {
   const tasks = await tasksOf(attempt, orders);
   return inScratchFolder(attempt, async (folder) =>
-    uploadAll(attempt, orders[0].key, await attempt.compute(buildShare, { tasks, vessels }, folder, attempt.signal)),
+    uploadAll(
+      attempt,
+      orders[0].key,
+      await attempt.compute(buildShare, { tasks, vessels }, folder, attempt.signal, workOf(orders)),
+    ),
   );
 }
 
@@ -68,7 +74,11 @@ export async function makeShare(attempt: Attempt, orders: Order[], vessels: Vess
 export async function makePartitions(attempt: Attempt, orders: Order[], shares: Made[][] = []): Promise<Made[]> {
   const tasks = await tasksOf(attempt, orders, shares);
   const last = await inScratchFolder(attempt, async (folder) =>
-    uploadAll(attempt, orders[0].key, await attempt.compute(buildPartitions, tasks, folder, attempt.signal)),
+    uploadAll(
+      attempt,
+      orders[0].key,
+      await attempt.compute(buildPartitions, tasks, folder, attempt.signal, workOf(orders)),
+    ),
   );
   return last.map((made, at) => ({
     ...made,

@@ -13,7 +13,10 @@ const MIN_STAYS = 2;
 
 interface Mooring extends Position {
   kind: keyof typeof RADIUS_METRES;
-  stays: LogEntry[];
+  /** Of each stay. */
+  lats: number[];
+  lons: number[];
+  hours: number;
   vessels: Set<number>;
 }
 
@@ -32,9 +35,19 @@ export class Moorings {
         .filter((entry) => entry.doing === DOING.berth || isAnchored(entry))) {
         const kind = stay.doing === DOING.berth ? 'berth' : 'anchorage';
         const near = known.find((each) => each.kind === kind && metresBetween(each, stay) <= RADIUS_METRES[kind]);
-        const mooring = near ?? { kind, lat: stay.lat, lon: stay.lon, stays: [], vessels: new Set() };
+        const mooring = near ?? {
+          kind,
+          lat: stay.lat,
+          lon: stay.lon,
+          lats: [],
+          lons: [],
+          hours: 0,
+          vessels: new Set(),
+        };
         if (!near) known.push(mooring);
-        mooring.stays.push(stay);
+        mooring.lats.push(stay.lat);
+        mooring.lons.push(stay.lon);
+        mooring.hours += (stay.end - stay.start) / HOUR;
         mooring.vessels.add(vesselKey);
       }
     }
@@ -43,17 +56,16 @@ export class Moorings {
   async write({ duck, folder }: Workbench, columnsOf: (id: string) => PortColumns): Promise<void> {
     const file = new RowFile('moorings', outputPath(folder, 'moorings'));
     for (const [id, moorings] of this.byPort)
-      for (const { kind, stays, vessels } of moorings) {
-        const hours = stays.reduce((sum, { start, end }) => sum + (end - start) / HOUR, 0);
-        const [lat, lon] = (['lat', 'lon'] as const).map((name) => roundTo(median(stays.map((stay) => stay[name])), 5));
-        if (stays.length >= MIN_STAYS)
+      for (const { kind, lats, lons, hours, vessels } of moorings) {
+        const [lat, lon] = [lats, lons].map((degrees) => roundTo(median(degrees), 5));
+        if (lats.length >= MIN_STAYS)
           file.add({
             month: this.month,
             ...columnsOf(id),
             kind,
             lat,
             lon,
-            stays: stays.length,
+            stays: lats.length,
             vessels: vessels.size,
             hours: roundTo(hours, 1),
           });

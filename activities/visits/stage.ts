@@ -5,7 +5,7 @@ import type { PortDirectory } from '../../ais/ports/directory.js';
 import { harbourAt } from '../../ais/ports/harbours.js';
 import { type Port, portId } from '../../ais/ports/port.js';
 import { Berths } from '../../ais/voyages/berths.js';
-import { DOING, isStill, joinEntries, type LogEntry } from '../../ais/voyages/logbook.js';
+import { isStill, joinEntries, type LogEntry } from '../../ais/voyages/logbook.js';
 import { splitMonth } from '../../ais/voyages/visits.js';
 import { addEntry, readLogs, type VesselLog } from '../../queries/logs.js';
 import { loadDirectory, loadPorts, PORTS_EDITION } from '../../reference/ports.js';
@@ -19,6 +19,7 @@ import { listOwnPorts } from '../../store/postgres/ports.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 import { Moorings } from './moorings.js';
+import { PackedLog } from './packed-log.js';
 import { VisitFiles } from './visit-files.js';
 
 export interface PortOptions {
@@ -45,18 +46,34 @@ export const visits: Stage<PortOptions> = {
 /** One ship that lay still by the shore may have been aground. */
 const MIN_HARBOUR_STAYS = 3;
 
+interface Rest {
+  log: PackedLog;
+  index: number;
+}
+
+/** Rests are judged region by region, so that each part of the coastline is read once. */
+const regionOf = ({ lat, lon }: Position): number => Math.floor(lat) * 360 + Math.floor(lon);
+
 async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench: Workbench): Promise<Built> {
   const { duck, folder } = bench;
   const ports = loadDirectory(options.ownPorts);
   const named = `(SELECT vessel_key, min(mmsi) AS mmsi, NULL::VARCHAR AS port FROM ${scan('vessel_days', paths.vessel_days ?? [])} GROUP BY ALL)`;
-  const logs: VesselLog[] = [];
-  const berths = new Berths(metresFromQuay);
-  for await (const log of readLogs(duck, `${scan('logbook', paths.logbook ?? [])} JOIN ${named} USING (vessel_key)`)) {
-    logs.push({ ...log, entries: joinEntries(log.entries) });
-    berths.learn(logs[logs.length - 1].entries.filter(isStill));
+  const logs: (Omit<VesselLog, 'entries'> & { log: PackedLog })[] = [];
+  const [berths, rests] = [new Berths(metresFromQuay), new Map<number, Rest[]>()];
+  for await (const { entries: read, ...vessel } of readLogs(
+    duck,
+    `${scan('logbook', paths.logbook ?? [])} JOIN ${named} USING (vessel_key)`,
+  )) {
+    const entries = joinEntries(read);
+    const log = new PackedLog(entries);
+    logs.push({ ...vessel, log });
+    berths.learn(entries.filter(isStill));
+    for (const [index, entry] of entries.entries())
+      if (isStill(entry))
+        rests.get(regionOf(entry))?.push({ log, index }) ?? rests.set(regionOf(entry), [{ log, index }]);
   }
   const harbours = markBerths(
-    logs.flatMap(({ entries }) => entries.filter(isStill)),
+    [...rests].sort(([a], [b]) => a - b).flatMap(([, some]) => some),
     berths,
     ports,
   );
@@ -66,7 +83,8 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench
     (table) => new ColumnFile(table, outputPath(folder, table)),
   );
   const found = new RowFile('harbours', outputPath(folder, 'harbours'));
-  for (const { entries, ...vessel } of logs) {
+  for (const { log, ...vessel } of logs) {
+    const entries = log.entries();
     const month = splitMonth(entries, ports);
     files.add(vessel.mmsi, month.visits, month.voyages);
     moorings.add(vessel.vesselKey, entries, month.all);
@@ -87,22 +105,21 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench
 }
 
 /** Marks the rests that were at a berth of some port. Returns the harbours that are in no list. */
-function markBerths(rests: LogEntry[], berths: Berths, ports: PortDirectory): Port[] {
-  const unlisted = new Map<string, { harbour: Port; stays: LogEntry[] }>();
-  // By place, so that each part of the coastline is read once.
-  const region = ({ lat, lon }: Position): number => Math.floor(lat) * 360 + Math.floor(lon);
-  for (const rest of rests.sort((a, b) => region(a) - region(b))) {
+function markBerths(rests: Rest[], berths: Berths, ports: PortDirectory): Port[] {
+  const unlisted = new Map<string, { harbour: Port; stays: Rest[] }>();
+  for (const stay of rests) {
+    const rest = stay.log.at(stay.index);
     if (!berths.isBerth(rest)) continue;
     const port = ports.portAt(rest);
-    if (port) Object.assign(rest, { doing: DOING.berth, port: portId(port) });
+    if (port) stay.log.markBerth(stay.index, portId(port));
     else {
       const harbour = harbourAt(rest, loadTowns(), loadPorts());
-      unlisted.get(portId(harbour))?.stays.push(rest) ?? unlisted.set(portId(harbour), { harbour, stays: [rest] });
+      unlisted.get(portId(harbour))?.stays.push(stay) ?? unlisted.set(portId(harbour), { harbour, stays: [stay] });
     }
   }
   const busy = [...unlisted].filter(
-    ([, { stays }]) => stays.filter((stay) => berths.isWellKnown(stay)).length >= MIN_HARBOUR_STAYS,
+    ([, { stays }]) => stays.filter(({ log, index }) => berths.isWellKnown(log.at(index))).length >= MIN_HARBOUR_STAYS,
   );
-  for (const [port, { stays }] of busy) for (const stay of stays) Object.assign(stay, { doing: DOING.berth, port });
+  for (const [port, { stays }] of busy) for (const { log, index } of stays) log.markBerth(index, port);
   return busy.map(([, { harbour }]) => harbour);
 }
