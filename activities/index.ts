@@ -74,7 +74,7 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
       if (state === 'completed') await promoteCandidates(db, runId);
       await removeRetiredFiles(db, lake);
       const [request, summary] = [await requestOf(db, runId), await summariseRun(attempt, runId, state, failures)];
-      await announceRun(db, request, summary);
+      await announceRun(attempt, request, summary);
       await finishRun(db, runId, summary);
       if (request.onlyChanges) await pruneRepeatedRuns(db, request.source);
       return summary;

@@ -108,22 +108,34 @@ export function parseTime(text: string): number {
   return seconds;
 }
 
+const isMonth = (text: string): boolean => /^\d{4}-\d\d$/.test(text);
+
+/** The `from` of a filter. */
+export const parseStart = (text: string): number =>
+  isMonth(text) ? monthPeriod(parseMonth(text)).start : parseTime(text);
+
+/** The `to` of a filter, which is not included. A month is taken whole, as in a backfill. */
+export const parseEnd = (text: string): number => (isMonth(text) ? monthPeriod(parseMonth(text)).end : parseTime(text));
+
 export function describeDuration(seconds: number): string {
   if (seconds < 90) return `${Math.round(seconds)} s`;
   if (seconds < 90 * MINUTE) return `${Math.round(seconds / MINUTE)} min`;
   return seconds < 2 * DAY ? `${(seconds / HOUR).toFixed(1)} h` : `${(seconds / DAY).toFixed(1)} days`;
 }
 
+export const describeProgress = (shareDone: number, secondsLeft: number | null): string =>
+  `${Math.round(100 * shareDone)}% done${secondsLeft === null ? '' : `, about ${describeDuration(secondsLeft)} left`}`;
+
 export function parseDayOrMonth(text: string): Day | Month {
   return text.length <= 7 ? parseMonth(text) : dayOf(parseTime(text));
 }
 
-/** Ascending days, with runs of consecutive ones as ranges. */
+/** Ascending days or months, with runs of consecutive ones as ranges. */
 export function describeDays(days: Day[]): string {
   const runs: MonthRange[] = [];
   for (const day of days) {
     const run = runs.at(-1);
-    if (run && day.length === 10 && run.to === addDays(day, -1)) run.to = day;
+    if (run && run.to === (isMonth(day) ? addMonths : addDays)(day, -1)) run.to = day;
     else runs.push({ from: day, to: day });
   }
   return runs.map(describeRange).join(', ');
@@ -135,4 +147,14 @@ export function parseInterval(text: string): number {
   const [, count, unit] = /^([1-9]\d{0,3})([smhdw])$/.exec(text) ?? [];
   if (!unit) throw new InputError(`"${text}" is no interval. Write one like 30s, 15m, 6h, 1d or 4w.`);
   return Number(count) * UNIT_SECONDS[unit];
+}
+
+const STRETCH_GAP_SECONDS = 90 * DAY;
+
+/** A lake may hold stretches of different years, and often of different waters. `items` are in order of time. */
+export function splitStretches<Item>(items: Item[], timeOf: (item: Item) => number): Item[][] {
+  const starts = items.flatMap((item, at) =>
+    at > 0 && timeOf(item) - timeOf(items[at - 1]) < STRETCH_GAP_SECONDS ? [] : at,
+  );
+  return starts.map((start, at) => items.slice(start, starts[at + 1]));
 }

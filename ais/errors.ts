@@ -1,6 +1,8 @@
 /** A fault that no retry can mend. Its message names the cause and the way out. */
 export class InputError extends Error {
   override name = 'InputError';
+  /** Of a file that lacks a field: its columns, for a user to choose among. */
+  header?: string[];
 }
 
 export class NotFoundError extends InputError {}
@@ -39,3 +41,11 @@ export class CorruptFileError extends InputError {
 
 export const isDiskFull = (error: unknown): boolean =>
   /ENOSPC|EDQUOT|No space left on device|quota exceeded/i.test(causeText(error));
+
+export class TooLargeError extends InputError {
+  constructor(maxBytes: number) {
+    super(
+      `The file is over the limit of ${maxBytes / 1e6} MB. Pack it, load it with "wakeline backfill", or have WAKELINE_UPLOAD_MB raised.`,
+    );
+  }
+}

@@ -6,6 +6,7 @@ import { basename, join } from 'node:path';
 import { EARLIER_MONTH, fleetDays, MONTH } from './fleet.mjs';
 import { describeStages, timed, WORK_FOLDER, withHome } from './home.mjs';
 import { watchMemory } from './memory.mjs';
+import { timePages } from './pages.mjs';
 
 /** Has the system hold a file in memory, so that whoever reads it first is not the one to wait for the disk. */
 export const preload = (path) => once(createReadStream(path, { highWaterMark: 1 << 22 }).resume(), 'close');
@@ -86,6 +87,7 @@ export async function tenDays() {
       }
       console.log(`density tiles${query}, zoom 0 to 12, ms: ${times.join(' ')}`);
     }
+    await timePages(home.api);
   });
 }
 

@@ -71,7 +71,7 @@ async function feedAt(rate, home) {
     delays.push((performance.now() - sentAt.get(mmsi - first)) / 1000);
     response.end();
   });
-  await home.wakeline('demo', '--once');
+  await home.wakeline('backfill', '--from', '2020-12', '--to', '2020-12', '--source', 'sample');
   await home.wakeline('zones', 'add', 'probe', '--area', '-41,0,-30,1');
   const hook = `http://127.0.0.1:${await listen(receiver)}`;
   await home.wakeline(

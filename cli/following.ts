@@ -1,12 +1,11 @@
 /** Starts a run, shows its progress, and reports how it ended. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Day, describeDays, describeRange, monthOf } from '../ais/calendar.js';
+import { type Day, describeDays, describeProgress, describeRange, monthOf } from '../ais/calendar.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
 import type { TemporalRuns } from '../infra/runs.js';
 import type { Stack } from '../infra/stack.js';
-import type { StageProgress } from '../store/postgres/runs.js';
 import { type RunStatus, wholeLakeRequest } from '../web-api/services.js';
 import { describeFailure, type RunRequest, type RunSummary, type RunWorkflow } from '../workflows/contract.js';
 import { hasWorker, sendAlerts, startWorker } from './lifetime.js';
@@ -17,7 +16,7 @@ const POLL_MS = 250;
 const POLLS_A_CHECK = 12;
 /** How long Postgres or Temporal may stay away before the command gives up watching. */
 const PATIENCE_MS = 120_000;
-const BAR_CELLS = 30;
+const BAR_CELLS = 20;
 
 export async function openRuns(stack: Stack): Promise<TemporalRuns> {
   const [{ TemporalRuns }, temporal] = await Promise.all([import('../infra/runs.js'), stack.temporal()]);
@@ -25,24 +24,27 @@ export async function openRuns(stack: Stack): Promise<TemporalRuns> {
 }
 
 /** A bar on a terminal; in a log, a line for each stage. */
-function progressDisplay(): (stages?: StageProgress[]) => void {
+function progressDisplay(): (status?: RunStatus) => void {
   const announced = new Set<string>();
-  return (stages) => {
-    const busy = stages?.find(({ pending }) => pending > 0);
-    for (const { stage, retrying } of stages ?? []) {
+  let share = 0;
+  return (status) => {
+    const busy = status?.stages.find(({ pending }) => pending > 0);
+    for (const { stage, retrying } of status?.stages ?? []) {
       if (!retrying || announced.has(retrying)) continue;
       announced.add(retrying);
       say(`${process.stderr.isTTY ? '\n' : ''}Trying again: ${stage} ${retrying}`);
     }
-    if (process.stderr.isTTY && !stages) process.stderr.write('\r\x1b[K');
-    if (!busy) return;
-    const done = busy.steps - busy.pending;
+    if (process.stderr.isTTY && !status) process.stderr.write('\r\x1b[K');
+    if (!status || !busy) return;
+    // An estimate may fall, but a bar must not.
+    share = Math.max(share, status.shareDone ?? 0);
+    const whole = describeProgress(share, status.secondsLeft);
     if (process.stderr.isTTY) {
-      const bar = '█'.repeat((BAR_CELLS * done) / busy.steps).padEnd(BAR_CELLS, '░');
-      process.stderr.write(`\r\x1b[K${busy.stage.padEnd(13)} ${bar} ${done}/${busy.steps}`);
+      const bar = '█'.repeat(BAR_CELLS * share).padEnd(BAR_CELLS, '░');
+      process.stderr.write(`\r\x1b[K${bar} ${whole} · ${busy.stage} ${busy.steps - busy.pending}/${busy.steps}`);
     } else if (!announced.has(busy.stage)) {
       announced.add(busy.stage);
-      say(`${busy.stage}…`);
+      say(`${busy.stage}… ${whole}`);
     }
   };
 }
@@ -61,7 +63,7 @@ export async function follow(stack: Stack, started: RunStatus, stop: AbortSignal
         );
       }
       if (!hasWorker(stack)) worker = await startWorker(stack);
-      show(status.stages);
+      show(status);
       await Promise.race([sleep(POLL_MS), worker?.failure ?? sleep(POLL_MS)]);
       try {
         if (polls % POLLS_A_CHECK === 0) [status, heardAt] = [await runs.statusOfRun(started.runId), Date.now()];
@@ -119,7 +121,7 @@ function printSummary({
   print(
     `${counted(positions)} positions, ${counted(trajectories)} trajectories, ${counted(passages)} passages, ${counted(anomalies)} anomalies.`,
   );
-  if (emptyMonths.length > 0) print(`No data for ${emptyMonths.join(', ')}.`);
+  if (emptyMonths.length > 0) print(`No data for ${describeDays(emptyMonths)}.`);
 }
 
 function requireCompleted({ id, state, summary }: RunStatus): void {

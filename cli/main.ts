@@ -13,7 +13,7 @@ const program = new Command('wakeline')
 const GROUPS = {
   'Get started:': ['demo', 'up'],
   'Load data:': ['inspect', 'backfill', 'status', 'cancel', 'unload', 'sources', 'schedule'],
-  'Find anomalies:': ['anomalies', 'zones', 'settings'],
+  'Find anomalies:': ['anomalies', 'exemptions', 'watch-list', 'zones', 'settings'],
   'Follow a live feed:': ['live', 'replay', 'alerts'],
   'Predict arrivals:': ['ports', 'predict', 'routes'],
   'Query and export:': ['sql', 'report', 'export', 'files'],

@@ -2,13 +2,23 @@
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseBox } from '../ais/areas.js';
-import { type MonthRange, monthsBetween, parseMonth, parseTime, requireForwardRange } from '../ais/calendar.js';
+import {
+  type MonthRange,
+  monthsBetween,
+  parseEnd,
+  parseMonth,
+  parseStart,
+  requireForwardRange,
+} from '../ais/calendar.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import { NAME_PATTERN, NAME_RULE } from '../ais/names.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
 
 export class UsageError extends InputError {}
+
+/** Whom a case's history names for a command. */
+export const USER = process.env.USER || process.env.USERNAME || 'local';
 
 /** Turns one of the domain's parsers into commander's. */
 export function parsedBy<T>(parse: (text: string) => T): (text: string) => T {
@@ -68,13 +78,16 @@ export function withRunOptions(command: Command): Command {
     .hook('preAction', (self) => void asUsage(() => monthsBetween(self.opts<MonthRange>())));
 }
 
+export const FROM_HELP = 'ending at or after this ISO 8601 month, date or time';
+export const TO_HELP = 'starting before this date or time, or up to the end of this month';
+
 export const checkRange = (command: Command): void => asUsage(() => requireForwardRange(command.opts()));
 
 export const withFilterOptions = (command: Command): Command =>
   command
     .hook('preAction', checkRange)
-    .option('--from <time>', 'ending at or after this ISO 8601 date or time', parsedBy(parseTime))
-    .option('--to <time>', 'starting before this', parsedBy(parseTime))
+    .option('--from <time>', FROM_HELP, parsedBy(parseStart))
+    .option('--to <time>', TO_HELP, parsedBy(parseEnd))
     .option('--bbox <west,south,east,north>', 'within this box', parsedBy(parseBox))
     .option('--mmsi <mmsi>', 'of this vessel')
     .addOption(new Option('--vessel-class <class>', 'of vessels of this class').choices(VESSEL_CLASSES));

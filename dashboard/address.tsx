@@ -2,12 +2,12 @@
 
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { addDays } from '../ais/calendar.js';
+import { dayOf, parseEnd, parseStart } from '../ais/calendar.js';
 import { type Filters, queryString } from '../web-api/client.js';
 
 export type Address = Record<string, string | undefined>;
 
-/** These stay when the view changes. `to` is a day, and included. */
+/** These stay when the view changes. They mean what they do in the API, so `to` is not included. */
 export const SHARED = ['from', 'to', 'bbox', 'class', 'mmsi'];
 
 export const readAddress = (): Address => Object.fromEntries(new URLSearchParams(location.search));
@@ -58,5 +58,10 @@ export function Link(props: {
 /** The shared filters as the API takes them. */
 export function useFilters(): Filters {
   const { from, to, bbox, mmsi, class: vesselClass } = useAddress();
-  return { from, to: to && Date.parse(to) ? addDays(to.slice(0, 10), 1) : to, bbox, mmsi, vesselClass };
+  return { from, to, bbox, mmsi, vesselClass };
+}
+
+/** The whole days that the filters touch, for what is kept by day. Both are included. */
+export function daysWithin({ from, to }: Filters): { from?: string; to?: string } {
+  return { from: from && dayOf(parseStart(from)), to: to && dayOf(parseEnd(to) - 1e-3) };
 }

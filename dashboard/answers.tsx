@@ -54,7 +54,7 @@ export function Failure({ error, retry }: { error: unknown; retry?: () => void }
 /** `empty` is said in place of a list without items. */
 export function Loaded<Value>(props: {
   answer: Answer<Value>;
-  empty?: string;
+  empty?: ComponentChildren;
   children: (value: Value) => ComponentChildren;
 }): ComponentChildren {
   const { value, error, reload } = props.answer;

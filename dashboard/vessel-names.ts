@@ -3,9 +3,11 @@ import { api, useAnswer } from './answers.js';
 
 const MMSIS_A_REQUEST = 100;
 
+export const mmsisOf = ({ mmsi, otherMmsi }: Anomaly): string[] => [mmsi, otherMmsi].flatMap((each) => each ?? []);
+
 /** By MMSI. A vessel that only a live feed has heard is not among them yet. */
-export async function vesselsOf(anomalies: Anomaly[]): Promise<Map<string, Vessel>> {
-  const mmsis = [...new Set(anomalies.flatMap(({ mmsi, otherMmsi }) => [mmsi ?? [], otherMmsi ?? []].flat()))];
+export async function vesselsByMmsi(given: string[]): Promise<Map<string, Vessel>> {
+  const mmsis = [...new Set(given)];
   const pages = await Promise.all(
     Array.from({ length: Math.ceil(mmsis.length / MMSIS_A_REQUEST) }, (_, page) =>
       api.vessels({ mmsis: mmsis.slice(page * MMSIS_A_REQUEST, (page + 1) * MMSIS_A_REQUEST).join(), limit: 1000 }),
@@ -14,9 +16,8 @@ export async function vesselsOf(anomalies: Anomaly[]): Promise<Map<string, Vesse
   return new Map(pages.flatMap(({ items }) => items.map((vessel) => [vessel.mmsi, vessel])));
 }
 
-/** Names an anomaly's vessels: by their MMSIs until their names have come. */
-export function useVesselNames(anomalies: Anomaly[]): (anomaly: Anomaly) => string {
-  const { value } = useAnswer(() => vesselsOf(anomalies), [anomalies.map(({ id }) => id)], { keep: true });
-  return ({ mmsi, otherMmsi }) =>
-    [mmsi, otherMmsi].flatMap((each) => (each ? (value?.get(each)?.name ?? each) : [])).join(' and ');
+/** Gives a vessel's MMSI until its name has come. */
+export function useVesselNames(mmsis: string[]): (mmsi: string) => string {
+  const { value } = useAnswer(() => vesselsByMmsi(mmsis), [mmsis], { keep: true });
+  return (mmsi) => value?.get(mmsi)?.name ?? mmsi;
 }

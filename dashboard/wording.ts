@@ -21,13 +21,19 @@ export function labelOf(name: string): string {
 
 export const WEEKDAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
 
+const COUNTRIES = new Intl.DisplayNames('en', { type: 'region' });
+export const countryOf = (flag: string): string => COUNTRIES.of(flag) ?? flag;
+
 /** "tanker, 183 m, Malta" */
 export function describeShip(ship: { vesselClass: string; lengthM: number | null; flag: string | null }): string {
-  const flag = ship.flag && new Intl.DisplayNames('en', { type: 'region' }).of(ship.flag);
+  const flag = ship.flag && countryOf(ship.flag);
   const parts = [
-    ship.vesselClass !== 'unspecified' && ship.vesselClass,
+    !['unspecified', 'other'].includes(ship.vesselClass) && ship.vesselClass,
     ship.lengthM && `${Math.round(ship.lengthM)} m`,
     flag,
   ];
   return parts.filter(Boolean).join(', ');
 }
+
+export const formatPercent = (share: number | null): string | null =>
+  share === null ? null : `${Math.round(100 * share)}%`;

@@ -1,11 +1,13 @@
 import { InputError } from '../ais/errors.js';
 import { Arrivals } from '../queries/arrivals/questions.js';
 import { LakeQueries } from '../queries/lake-queries.js';
+import { ScorerCache } from '../queries/track-scores.js';
 import { listKeys } from '../store/postgres/api-keys.js';
 import { createApi } from '../web-api/app.js';
 import { LOOPBACK } from './embedded/processes.js';
 import { TemporalRuns } from './runs.js';
 import type { Stack } from './stack.js';
+import { FolderUploads } from './uploads.js';
 
 const DEFAULT_PORT = 8340;
 
@@ -38,6 +40,8 @@ export async function startApi(stack: Stack, listening: Listening): Promise<stri
       lake,
       queries,
       arrivals: new Arrivals({ db, lake }, queries),
+      scorers: new ScorerCache(),
+      uploads: new FolderUploads(stack.home, config.uploadMb * 1e6),
       mapStyle: config.mapStyle,
       runs: new TemporalRuns(db, await stack.temporal()),
     },

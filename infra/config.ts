@@ -45,6 +45,7 @@ const environment = z.object({
   WAKELINE_HOST: z.string().optional(),
   WAKELINE_RATE_LIMIT: whole(1, 1e9).optional(),
   WAKELINE_QUERY_SECONDS: z.coerce.number().min(0.001).max(1800).default(30),
+  WAKELINE_UPLOAD_MB: whole(1, 1e6).default(500),
   WAKELINE_PORT: whole(0, 65_535).optional(),
   WAKELINE_MAP_STYLE: z.url({ protocol: /^https?$/ }).optional(),
   WAKELINE_JOBS: whole(1, 256).default(Math.min(4, Math.max(2, availableParallelism() >> 1))),
@@ -92,6 +93,7 @@ export interface Config {
   apiHost?: string;
   requestsAMinute?: number;
   querySeconds: number;
+  uploadMb: number;
   apiPort?: number;
   mapStyle?: string;
   addresses: Addresses;
@@ -133,6 +135,7 @@ export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessE
     apiHost: env.WAKELINE_HOST,
     requestsAMinute: env.WAKELINE_RATE_LIMIT,
     querySeconds: env.WAKELINE_QUERY_SECONDS,
+    uploadMb: env.WAKELINE_UPLOAD_MB,
     apiPort: env.WAKELINE_PORT,
     mapStyle: env.WAKELINE_MAP_STYLE,
     addresses: { noaa: addressesOf('noaa', env.WAKELINE_NOAA_URL), dma: addressesOf('dma', env.WAKELINE_DMA_URL) },

@@ -5,10 +5,12 @@ import { describeRange, isoTime } from '../ais/calendar.js';
 import { NotFoundError } from '../ais/errors.js';
 import { slug } from '../ais/ports/port.js';
 import { fingerprintOf } from '../store/fingerprint.js';
+import { sizeOfMonths } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
 import { findRun, latestRuns, type RunRecord, stageProgress, startRun } from '../store/postgres/runs.js';
 import type { RunStatus, Runs } from '../web-api/services.js';
 import type { RunRequest, RunSummary, RunWorkflow } from '../workflows/contract.js';
+import { estimateRun } from './run-estimate.js';
 import type { Temporal } from './temporal-client.js';
 
 export class TemporalRuns implements Runs {
@@ -24,7 +26,7 @@ export class TemporalRuns implements Runs {
     distinction?: unknown,
   ): Promise<RunStatus & { attached: boolean }> {
     const { client, taskQueue } = this.temporal;
-    const range = describeRange(request);
+    const range = request.isWholeSource ? '' : describeRange(request);
     const source = request.source && slug(basename(request.source)).slice(0, 24);
     const hash = fingerprintOf(taskQueue, request, distinction).slice(0, 6);
     const workflowId = slug([workflow.replace(/[A-Z]/, ' $&'), range, source, hash].join(' '));
@@ -56,7 +58,7 @@ export class TemporalRuns implements Runs {
   /** The same for a run that was under way, without asking Temporal, which costs ten times as much. It misses a termination. */
   async progressOf(status: RunStatus): Promise<RunStatus> {
     const run = (await findRun(this.db, status.runId)) as RunRecord;
-    return run.summary ? this.describe(run) : { ...status, stages: await stageProgress(this.db, status.runId) };
+    return run.summary ? this.describe(run) : { ...status, ...(await this.progress(run)) };
   }
 
   async cancel(id: string): Promise<RunStatus> {
@@ -70,6 +72,18 @@ export class TemporalRuns implements Runs {
     const { client } = this.temporal;
     const answer = client.withDeadline(Date.now() + 3000, () => client.workflowService.getSystemInfo({}));
     return answer.then(Boolean, () => false);
+  }
+
+  private async progress({
+    runId,
+    request,
+    startedAt,
+  }: RunRecord): Promise<Pick<RunStatus, 'stages' | 'shareDone' | 'secondsLeft'>> {
+    const stages = await stageProgress(this.db, runId);
+    const seconds = Math.max(0, Date.now() - Number(startedAt)) / 1000;
+    const { source, from, to, train } = request as RunRequest;
+    const held = source === undefined ? await sizeOfMonths(this.db, from, to) : undefined;
+    return { stages, ...estimateRun({ stages, seconds, train, held }) };
   }
 
   private async describe(run: RunRecord): Promise<RunStatus> {
@@ -88,7 +102,13 @@ export class TemporalRuns implements Runs {
       state: isRunning ? 'running' : (summary?.state ?? 'terminated'),
       startedAt: isoTime(run.startedAt),
       temporalUi: uiUrl ? `${uiUrl}/namespaces/${namespace}/workflows/${id}/${runId}` : null,
-      stages: summary?.stages ?? (await stageProgress(this.db, runId)),
+      ...(isRunning
+        ? await this.progress(run)
+        : {
+            stages: summary?.stages ?? (await stageProgress(this.db, runId)),
+            shareDone: summary?.state === 'completed' ? 1 : null,
+            secondsLeft: null,
+          }),
       summary,
     };
   }

@@ -14,7 +14,7 @@ export function createLiveActivities(worker: WorkerContext): FeedActivities & Al
     foldBatches: activity((attempt, through) =>
       requireLake(db, worker.lakeId).then(() => mending(attempt, () => foldBatches(attempt, through))),
     ),
-    settleBatches: activity((_, through) => settleBatches(db, through)),
+    settleBatches: activity(settleBatches),
     deliverAlert: activity((attempt, id) =>
       deliverAlert(attempt, id).catch((error: unknown) => {
         if (!(error instanceof NotTakenError && error.seconds)) throw error;

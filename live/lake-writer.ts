@@ -14,6 +14,7 @@ import { NUMBER_FIELDS, TEXT_FIELDS } from '../ais/report.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
 import { pathLiteral } from '../ais/sql-text.js';
 import { addCounts, type Counts, totalOf } from '../ais/statistics.js';
+import { announceVisitsDuring } from '../queries/watched-visits.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { newFileName } from '../store/lake/lake.js';
 import { scan, timestamp } from '../store/lake/sql.js';
@@ -21,7 +22,7 @@ import { PARTICULAR_COLUMNS, TABLES } from '../store/lake/tables.js';
 import { announceEndedBetween } from '../store/postgres/alerts.js';
 import { dropLiveAnomalies } from '../store/postgres/anomalies.js';
 import { Catalogue, type Partition, replacePartitions, rowsIn } from '../store/postgres/catalogue.js';
-import { type Database, exclusively } from '../store/postgres/database.js';
+import { exclusively } from '../store/postgres/database.js';
 import {
   markSettled,
   markWritten,
@@ -31,6 +32,7 @@ import {
   unwrittenBatches,
 } from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
+import type { Store } from '../store/store.js';
 import { partitionPaths, tablePaths, upload } from '../store/store.js';
 
 const MAX_WRITE_REPORTS = 750_000;
@@ -164,12 +166,17 @@ export async function convertBatches(
 }
 
 /** Once the lake has caught up with these batches, its anomalies take the place of the live detector's. */
-export async function settleBatches(db: Database, through: number): Promise<void> {
+export async function settleBatches(store: Store, through: number): Promise<void> {
+  const { db } = store;
   const { live, alerts } = await loadSettings(db);
   const span = await spanOfBatches(db, through);
   // What only the lake can find, such as a silence. An hour of traffic that is not over yet is no news.
   const from = span && Math.max(span.oldest - live.latenessMinutes * MINUTE, span.feedTime - alerts.maxAgeHours * HOUR);
-  if (span) await announceEndedBetween(db, from as number, span.newest);
+  if (span) {
+    await announceEndedBetween(db, from as number, span.newest);
+    // An arrival shows only once the vessel has lain still for a while, in later batches than its own.
+    await announceVisitsDuring(store, { start: span.feedTime - alerts.maxAgeHours * HOUR, end: span.newest + 1 });
+  }
   await db.transaction(async (transaction) => {
     await dropLiveAnomalies(transaction, through);
     await markSettled(transaction, through);

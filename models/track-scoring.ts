@@ -1,6 +1,6 @@
 /** The one way in which a track is scored, for backfills, live feeds, the API and comparisons of models alike. */
 
-import type { Period } from '../ais/calendar.js';
+import { ALL_TIME, type Period } from '../ais/calendar.js';
 import type { Detection } from '../ais/detection/episodes.js';
 import type { SegmentContext } from '../ais/detection/rule.js';
 import { middleOf, sharedLegsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
@@ -13,7 +13,9 @@ import { isShip, ROAMING } from '../ais/vessel.js';
 import { describeWindow } from '../ais/window-reasons.js';
 import { FEATURES, forEachWindow, SOG_FEATURES, type Window } from '../ais/windows.js';
 import type { AnomalyModel, Artefact } from './anomaly-model.js';
+import { type Expectation, expectationsOf } from './behaviour/expectation.js';
 import { behaviourScorer } from './behaviour/model.js';
+import { behaviourReader } from './behaviour/reading.js';
 import { describeBehaviour } from './behaviour/reasons.js';
 import { behaviourWindows } from './behaviour/windows.js';
 import { damped, scoreOf } from './calibration.js';
@@ -54,6 +56,13 @@ export class TrackScorer {
   score(context: Scorable, scoring: Scoring): Detection[] {
     const found = [...this.scoreShortWindows(context, scoring), ...this.scoreBehaviour(context, scoring)];
     return context.vessel.isGear ? [] : found;
+  }
+
+  expect({ vessel, segment, usual }: Scorable): Expectation[] {
+    const { behaviour } = this.artefact;
+    if (!behaviour) return [];
+    const windows = behaviourWindows(slotLegsOf(segment), ALL_TIME, vessel, usual, this.places);
+    return expectationsOf(windows, behaviourReader(behaviour));
   }
 
   scoreShortWindows(
@@ -124,6 +133,10 @@ export class SeaScorers {
   score(context: Scorable, scoring: Scoring): Detection[] {
     const { version, scorer } = this.find(context.segment) ?? {};
     return scorer?.score(context, scoring).map((detection) => ({ ...detection, modelVersion: version })) ?? [];
+  }
+
+  expect(context: Scorable): Expectation[] {
+    return this.find(context.segment)?.scorer.expect(context) ?? [];
   }
 
   private find(segment: Track): { version: string; scorer: TrackScorer } | undefined {

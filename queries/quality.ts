@@ -1,8 +1,8 @@
 /** What came in on each day, and what became of it. All from the catalogue: no file is read. */
 import type { Box } from '../ais/areas.js';
-import { type Day, dayOf, daysOf, type Month, monthPeriod } from '../ais/calendar.js';
+import { type Day, dayOf, dayPeriod, daysOf, type Month, monthPeriod, splitStretches } from '../ais/calendar.js';
 import { addCounts, type Counts, median, totalOf } from '../ais/statistics.js';
-import { Catalogue, rowsIn } from '../store/postgres/catalogue.js';
+import { Catalogue, type Partition, rowsIn } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
 
 export interface DayQuality {
@@ -73,15 +73,22 @@ export async function qualityByDay(
   return days.filter(({ day }) => day >= from && day <= `${to}~`);
 }
 
+export interface Stretch {
+  firstDay: Day;
+  lastDay: Day;
+  extent: Box;
+  positions: number;
+}
+
 export interface Coverage {
   firstDay: Day | null;
   lastDay: Day | null;
   extent: Box | null;
+  /** Runs of days with under three months between them, earliest first. */
+  stretches: Stretch[];
 }
 
-export async function coverageOf(db: Database): Promise<Coverage> {
-  const days = (await new Catalogue(db).list('curated')).filter(({ counts }) => counts.rows > 0);
-  if (days.length === 0) return { firstDay: null, lastDay: null, extent: null };
+function stretchOf(days: Partition[]): Stretch {
   const edges = (side: string): number[] => days.map(({ counts }) => (counts.extent as Counts)[side]);
   return {
     firstDay: days[0].key,
@@ -92,5 +99,13 @@ export async function coverageOf(db: Database): Promise<Coverage> {
       Math.max(...edges('east')),
       Math.max(...edges('north')),
     ],
+    positions: rowsIn(days),
   };
+}
+
+export async function coverageOf(db: Database): Promise<Coverage> {
+  const days = (await new Catalogue(db).list('curated')).filter(({ counts }) => counts.rows > 0);
+  if (days.length === 0) return { firstDay: null, lastDay: null, extent: null, stretches: [] };
+  const { positions: _, ...whole } = stretchOf(days);
+  return { ...whole, stretches: splitStretches(days, ({ key }) => dayPeriod(key).start).map(stretchOf) };
 }

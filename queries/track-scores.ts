@@ -2,12 +2,14 @@
 
 import { ALL_TIME, dayOf, isoTime, type Period } from '../ais/calendar.js';
 import { aboutOf, type Detection, mergeDetections } from '../ais/detection/episodes.js';
-import type { SegmentContext } from '../ais/detection/rule.js';
+import type { SegmentContext, Surroundings } from '../ais/detection/rule.js';
 import { finishEpisode, RULES } from '../ais/detection/rules.js';
 import { detectOnTrack } from '../ais/detection/track-detections.js';
 import { InputError, NotReadyError } from '../ais/errors.js';
 import type { Position } from '../ais/geodesy.js';
 import { groupBy } from '../ais/statistics.js';
+import type { Track } from '../ais/track.js';
+import type { Vessel } from '../ais/vessel.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
 import type { AnomalyModel } from '../models/anomaly-model.js';
 import { scoreForBudget } from '../models/calibration.js';
@@ -62,24 +64,28 @@ export class ScorerCache {
   }
 }
 
-export async function scorePositions(
-  services: Store & { queries: LakeQueries },
-  cache: ScorerCache,
-  reports: Report[],
-): Promise<TrackScores> {
+export type ScoringServices = Store & { queries: LakeQueries; scorers: ScorerCache };
+
+/** What the lake knew of these vessels, and of the waters of their tracks, on the day of their last report. */
+export async function contextOf(
+  services: ScoringServices,
+  tracks: Map<string, Track>,
+): Promise<{ vessels: Map<string, Vessel>; surroundings: Surroundings }> {
   const { db, lake, queries } = services;
-  const [scorers, settings, tracks] = [await cache.get(db), await loadSettings(db), toTracks(reports)];
-  const threshold = scoreForBudget(settings.anomalies.budget);
-  const lastDay = dayOf(reports.reduce((latest, { time }) => Math.max(latest, time), 0));
+  const lastDay = dayOf([...tracks.values()].reduce((latest, { time }) => Math.max(latest, time[time.length - 1]), 0));
   const atlasPaths = await Promise.all((await atlasFiles(db, lastDay)).map((name) => lake.localPath(name)));
-  const [vessels, atlas] = await queries.use(
-    async (duck) =>
-      [
-        await knownVessels(duck, services, [...tracks.keys()]),
-        await loadAtlas(duck, atlasPaths, tilesOf([...tracks.values()])),
-      ] as const,
-  );
-  const surroundings = surroundingsOf(atlas, await listZones(db));
+  const zones = await listZones(db);
+  return queries.use(async (duck) => ({
+    vessels: await knownVessels(duck, services, [...tracks.keys()]),
+    surroundings: surroundingsOf(await loadAtlas(duck, atlasPaths, tilesOf([...tracks.values()])), zones),
+  }));
+}
+
+export async function scorePositions(services: ScoringServices, reports: Report[]): Promise<TrackScores> {
+  const { db } = services;
+  const [scorers, settings, tracks] = [await services.scorers.get(db), await loadSettings(db), toTracks(reports)];
+  const threshold = scoreForBudget(settings.anomalies.budget);
+  const { vessels, surroundings } = await contextOf(services, tracks);
 
   const found: Pick<TrackScores, 'windows' | 'behaviourWindows' | 'anomalies'> = {
     windows: [],

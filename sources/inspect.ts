@@ -1,6 +1,6 @@
 /** Reads the start of a file as a backfill would, and says what it made of it. */
 
-import { NotAisError } from '../ais/errors.js';
+import { InputError, NotAisError } from '../ais/errors.js';
 import { type Member, openMembers } from './containers/members.js';
 import { detectLayout, type Layout } from './layout/layout.js';
 
@@ -12,7 +12,10 @@ export interface Inspection extends Partial<Pick<Layout, 'mapping' | 'timeFormat
   name: string;
   /** Why a backfill would pass it over. */
   skipped?: string;
+  /** Why a backfill would fail on it. */
+  error?: string;
   format?: string;
+  header?: string[];
   layout?: string;
   ignoredColumns?: string[];
   hasRows?: boolean;
@@ -43,8 +46,9 @@ export async function inspectFile(
   for await (const member of openMembers(path, name, bench.folder)) {
     const found: Inspection = { name: member.name, rows: [], rejects: [], notes: [] };
     await inspectMember(member, options, rowCount, bench, found).catch((error: unknown) => {
-      if (!(error instanceof NotAisError)) throw error;
-      found.skipped = error.message;
+      if (!(error instanceof InputError)) throw error;
+      found[error instanceof NotAisError ? 'skipped' : 'error'] = error.message;
+      found.header ??= error.header;
     });
     if (inspections.push(found) >= MEMBERS_SHOWN && !found.skipped) break;
   }
@@ -74,6 +78,7 @@ async function inspectMember(
     },
   };
   for await (const batch of reader.read(member, reading)) {
+    if (!batch.isDecoded) found.header = batch.header;
     const { name, mapping, timeFormat, select } = await detectLayout(batch, reading);
     const fields = [...new Set(Object.keys(mapping).flatMap((field) => SHOWN_AS[field] ?? field))];
     const first = select(`(FROM ${batch.relation} LIMIT ${rowCount + 1000})`);

@@ -10,6 +10,8 @@ import { aboutEndpoints } from './endpoints/about.js';
 import { analysisEndpoints } from './endpoints/analyses.js';
 import { anomalyEndpoints } from './endpoints/anomalies.js';
 import { backfillEndpoints } from './endpoints/backfills.js';
+import { contextEndpoints } from './endpoints/context.js';
+import { exemptionEndpoints } from './endpoints/exemptions.js';
 import { healthEndpoints } from './endpoints/health.js';
 import { liveEndpoints } from './endpoints/live.js';
 import { modelEndpoints } from './endpoints/models.js';
@@ -20,7 +22,9 @@ import { qualityEndpoints } from './endpoints/quality.js';
 import { routeEndpoints } from './endpoints/routes.js';
 import { tileEndpoints } from './endpoints/tiles.js';
 import { trajectoryEndpoints } from './endpoints/trajectories.js';
+import { uploadEndpoints } from './endpoints/uploads.js';
 import { vesselEndpoints } from './endpoints/vessels.js';
+import { watchListEndpoints } from './endpoints/watch-list.js';
 import { zoneEndpoints } from './endpoints/zones.js';
 import { answerAsAsked } from './list-formats.js';
 import { collectMetrics } from './metrics.js';
@@ -30,14 +34,18 @@ import type { Services } from './services.js';
 
 const RESOURCES = [
   backfillEndpoints,
+  uploadEndpoints,
   qualityEndpoints,
   anomalyEndpoints,
+  exemptionEndpoints,
   zoneEndpoints,
   predictionEndpoints,
   portEndpoints,
   routeEndpoints,
   modelEndpoints,
   vesselEndpoints,
+  contextEndpoints,
+  watchListEndpoints,
   trajectoryEndpoints,
   liveEndpoints,
   analysisEndpoints,

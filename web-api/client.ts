@@ -2,8 +2,10 @@
 
 import type { PortName } from '../ais/ports/port.js';
 import type { Arrival } from '../models/arrival/predictor.js';
+import type { ExpectedLeg } from '../queries/expectations.js';
 import type { Feature } from '../queries/exports/layers.js';
 import type { LatestPosition } from '../queries/marts.js';
+import type { NearbyVessel } from '../queries/nearby.js';
 import type { InboundVessel, PortSummary, PortVisit, Voyage } from '../queries/ports.js';
 import type { DayQuality } from '../queries/quality.js';
 import type { RouteDescription, RouteDetail } from '../queries/routes.js';
@@ -12,9 +14,12 @@ import type { Trajectory, Vertex } from '../queries/trajectories.js';
 import type { Prediction } from '../queries/travel-times.js';
 import type { Identity, PortCall, Vessel } from '../queries/vessels.js';
 import type { Alert } from '../store/postgres/alert-view.js';
-import type { Case, CaseEntry } from '../store/postgres/cases.js';
+import type { Case, CaseEntry, VerdictCounts } from '../store/postgres/cases.js';
 import type { MonthDrift } from '../store/postgres/drift.js';
+import type { NewExemption } from '../store/postgres/exempting.js';
+import type { Exemption } from '../store/postgres/exemptions.js';
 import type { AnomalyView, CaseState } from '../store/postgres/schema.js';
+import type { WatchedVessel } from '../store/postgres/watch-list.js';
 import type { About } from './endpoints/about.js';
 import type { ReportDescription } from './endpoints/analyses.js';
 import type { BackfillBody } from './endpoints/backfills.js';
@@ -24,8 +29,9 @@ import type { BusyPort, PortArea } from './endpoints/ports.js';
 import type { ArrivalBody, PredictionBody } from './endpoints/predictions.js';
 import type { Passage, RouteBody } from './endpoints/routes.js';
 import type { VesselReport } from './endpoints/vessels.js';
+import type { Zone } from './endpoints/zones.js';
 import type { Page } from './schemas.js';
-import type { RunStatus } from './services.js';
+import type { Corrections, Inspection, RunStatus, Upload } from './services.js';
 
 export type {
   About,
@@ -36,14 +42,19 @@ export type {
   Case,
   CaseEntry,
   CaseState,
+  Corrections,
   DayQuality,
+  Exemption,
+  ExpectedLeg,
   Feature,
   FeedStatus,
   Identity,
   InboundVessel,
+  Inspection,
   LatestPosition,
   ModelDescription as Model,
   MonthDrift,
+  NearbyVessel,
   Page,
   Passage,
   PortArea,
@@ -59,12 +70,16 @@ export type {
   RunStatus,
   TrackScores,
   Trajectory,
+  Upload,
+  VerdictCounts,
   Vessel,
   VesselReport,
   Voyage,
+  WatchedVessel,
+  Zone,
 };
 
-export type Query = Record<string, string | number | undefined>;
+export type Query = Record<string, string | number | boolean | undefined>;
 export type Paging = { limit?: number; cursor?: string };
 export type Filters = { from?: string; to?: string; bbox?: string; mmsi?: string; vesselClass?: string };
 export type AnomalyQuery = Filters &
@@ -76,6 +91,8 @@ export type AnomalyQuery = Filters &
     flag?: string;
     verdict?: string;
     assignee?: string;
+    zone?: string;
+    watched?: boolean;
     minScore?: number;
   };
 export type ReportRow = Record<string, string | number | null>;
@@ -121,6 +138,14 @@ export class WakelineClient {
   backfills = (query: Paging = {}): Promise<Page<RunStatus>> => this.get('/v1/backfills', query);
   backfill = (id: string): Promise<RunStatus> => this.get(`/v1/backfills/${segment(id)}`);
   cancelBackfill = (id: string): Promise<RunStatus> => this.send('DELETE', `/v1/backfills/${segment(id)}`);
+  upload = async (name: string, file: Blob): Promise<Upload> =>
+    (
+      await this.request(`/v1/uploads${queryString({ name })}`, { method: 'POST', body: file })
+    ).json() as Promise<Upload>;
+  inspectUpload = (id: string, corrections: Corrections = {}): Promise<{ files: Inspection[] }> =>
+    this.send('POST', `/v1/uploads/${segment(id)}/inspection`, corrections);
+  loadUpload = (id: string, body: Corrections & { train?: boolean } = {}): Promise<RunStatus> =>
+    this.send('POST', `/v1/uploads/${segment(id)}/backfill`, body);
 
   anomalies = (query: AnomalyQuery = {}): Promise<Page<AnomalyView>> => this.get('/v1/anomalies', query);
   anomaly = (id: string): Promise<Case> => this.get(`/v1/anomalies/${segment(id)}`);
@@ -129,6 +154,21 @@ export class WakelineClient {
   judge = (id: string, verdict: AnomalyView['verdict'], note?: string): Promise<AnomalyView> =>
     this.send('PUT', `/v1/anomalies/${segment(id)}/verdict`, { verdict, note });
   score = (positions: PositionInput[]): Promise<TrackScores> => this.send('POST', '/v1/anomalies/score', { positions });
+  verdictCounts = (): Promise<Page<VerdictCounts>> => this.get('/v1/verdicts');
+  exemptions = (query: Paging = {}): Promise<Page<Exemption>> => this.get('/v1/exemptions', query);
+  addExemption = (body: NewExemption): Promise<Exemption> => this.send('POST', '/v1/exemptions', body);
+  removeExemption = (id: number): Promise<void> => this.remove(`/v1/exemptions/${id}`);
+
+  zones = (query: Paging = {}): Promise<Page<Zone>> => this.get('/v1/zones', query);
+  /** `area` is GeoJSON: polygons, or the lines of a cable. */
+  saveZone = (name: string, area: object): Promise<Zone> => this.send('PUT', `/v1/zones/${segment(name)}`, { area });
+  removeZone = (name: string): Promise<void> => this.remove(`/v1/zones/${segment(name)}`);
+  applyZones = (): Promise<{ run: string | null }> => this.send('POST', '/v1/zone-runs');
+
+  watchList = (query: Paging = {}): Promise<Page<WatchedVessel>> => this.get('/v1/watch-list', query);
+  addWatched = (mmsi: string, note?: string | null): Promise<WatchedVessel> =>
+    this.send('PUT', `/v1/watch-list/${segment(mmsi)}`, { note });
+  removeWatched = (mmsi: string): Promise<void> => this.remove(`/v1/watch-list/${segment(mmsi)}`);
 
   sendPositions = (positions: PositionInput[]): Promise<{ accepted: number }> =>
     this.send('POST', '/v1/positions', { positions });
@@ -172,6 +212,11 @@ export class WakelineClient {
   vessel = (mmsi: string): Promise<Vessel> => this.get(`/v1/vessels/${segment(mmsi)}`);
   positions = (mmsi: string, query: Paging & { from: string; to: string }): Promise<Page<VesselReport>> =>
     this.get(`/v1/vessels/${segment(mmsi)}/positions`, query);
+  expected = (mmsi: string, query: Paging & { from: string; to: string }): Promise<Page<ExpectedLeg>> =>
+    this.get(`/v1/vessels/${segment(mmsi)}/expected`, query);
+  nearby = (
+    query: Paging & { lat: number; lon: number; radiusM?: number; from: string; to: string },
+  ): Promise<Page<NearbyVessel>> => this.get('/v1/nearby', query);
   portCalls = (mmsi: string, query: Paging = {}): Promise<Page<PortCall>> =>
     this.get(`/v1/vessels/${segment(mmsi)}/port-calls`, query);
   visits = (mmsi: string, query: Paging = {}): Promise<Page<PortVisit>> =>
@@ -224,6 +269,10 @@ export class WakelineClient {
     return this.send('GET', path + queryString(query));
   }
 
+  private async remove(path: string): Promise<void> {
+    await this.request(path, { method: 'DELETE' });
+  }
+
   private async csv(path: string, query: Query): Promise<string> {
     let text = '';
     for (let cursor: string | undefined | null; cursor !== null; ) {
@@ -241,13 +290,15 @@ export class WakelineClient {
 
   private async request(
     path: string,
-    init: { method?: string; body?: string; signal?: AbortSignal },
+    init: { method?: string; body?: string | Blob; signal?: AbortSignal },
     accept?: string,
   ): Promise<Response> {
     const { url, apiKey } = this.options;
     const headers = {
       ...(accept && { accept }),
-      ...(init.body && { 'content-type': 'application/json' }),
+      ...(init.body && {
+        'content-type': typeof init.body === 'string' ? 'application/json' : 'application/octet-stream',
+      }),
       ...(apiKey && { authorization: `Bearer ${apiKey}` }),
     };
     const response = await fetch(url.replace(/\/$/, '') + path, { ...init, headers });

@@ -3,7 +3,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { InputError, NotFoundError, NotReadyError } from '../ais/errors.js';
+import { InputError, NotFoundError, NotReadyError, TooLargeError } from '../ais/errors.js';
 import { TooSlowError } from '../queries/lake-queries.js';
 
 const problem = z
@@ -27,6 +27,7 @@ export function sendProblem(reply: FastifyReply, status: number, detail: string)
 export function handleError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): FastifyReply {
   if (error instanceof NotFoundError) return sendProblem(reply, 404, error.message);
   if (error instanceof NotReadyError) return sendProblem(reply, 409, error.message);
+  if (error instanceof TooLargeError) return sendProblem(reply.header('connection', 'close'), 413, error.message);
   if (error instanceof InputError) return sendProblem(reply, 400, error.message);
   if (error instanceof TooSlowError || (error.cause as { code?: string } | undefined)?.code === STATEMENT_TIMEOUT)
     return sendProblem(

@@ -4,7 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import type { FastifyPluginAsyncZod } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { parseBox } from '../ais/areas.js';
-import { parseDayOrMonth, parseMonth, parseTime } from '../ais/calendar.js';
+import { DAY, type Period, parseDayOrMonth, parseEnd, parseMonth, parseStart, parseTime } from '../ais/calendar.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import type { Duck } from '../store/lake/duck.js';
@@ -33,6 +33,8 @@ export function parsedBy<T>(parse: (text: string) => T, description: string, exa
 export const month = parsedBy(parseMonth, 'YYYY-MM', '2020-12');
 export const dayOrMonth = parsedBy(parseDayOrMonth, 'YYYY-MM-DD or YYYY-MM, included', '2020-12');
 export const time = parsedBy(parseTime, 'ISO 8601 date or time; UTC unless it has an offset', '2020-12-03T14:00:00Z');
+export const from = parsedBy(parseStart, 'ISO 8601 month, date or time; UTC unless it has an offset', '2020-12-03');
+export const to = parsedBy(parseEnd, 'The same. A date or time is not included; a month is', '2020-12-04');
 export const box = parsedBy(parseBox, 'west,south,east,north', '-74.1,40.6,-74.0,40.7');
 /** Postgres takes no NUL in text. Not as a pattern, which many readers of OpenAPI could not use. */
 export const name = z
@@ -41,6 +43,11 @@ export const name = z
   .max(200)
   .refine((text) => !/\p{Cc}/u.test(text), 'must be printable characters');
 
+export const note = z
+  .string()
+  .max(2000)
+  .refine((text) => !text.includes('\0'), 'must not hold a NUL');
+
 export const mmsi = z.union([name.max(64), z.number().int().min(1).max(999_999_999)]).transform(String);
 export const instant = z.string().meta({ format: 'date-time' });
 /** A number in a query string, where an empty value must not pass for zero. */
@@ -48,12 +55,20 @@ export const queryNumber = (number: z.ZodNumber) => z.preprocess((text) => (text
 
 /** The filters that the dashboard's views share. */
 export const sharedFilters = {
-  from: time.optional(),
-  to: time.optional().describe('Not included'),
+  from: from.optional(),
+  to: to.optional(),
   bbox: box.optional(),
   mmsi: name.max(64).optional(),
   vesselClass: z.enum(VESSEL_CLASSES).optional(),
 };
+
+export function periodWithin({ from: start, to: end }: { from: number; to: number }, maxSeconds: number): Period {
+  if (end - start > maxSeconds)
+    throw new InputError(
+      `That is over the limit of ${maxSeconds / DAY} day${maxSeconds > DAY ? 's' : ''}. Ask for it in parts.`,
+    );
+  return { start, end };
+}
 
 /** As the caller wrote it, for links. */
 export const urlOf = ({ headers, host, url }: FastifyRequest): URL =>

@@ -1,6 +1,8 @@
+import type { Readable } from 'node:stream';
 import { DEFAULT_SEED } from '../ais/seed.js';
 import type { Arrivals } from '../queries/arrivals/questions.js';
 import type { LakeQueries } from '../queries/lake-queries.js';
+import type { ScorerCache } from '../queries/track-scores.js';
 import { Catalogue } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
 import type { StageProgress } from '../store/postgres/runs.js';
@@ -16,6 +18,10 @@ export interface RunStatus {
   startedAt: string;
   temporalUi: string | null;
   stages: StageProgress[];
+  /** From 0 to 1; an estimate while it runs, and null if it ended unfinished. */
+  shareDone: number | null;
+  /** An estimate; null until there is something to go by, and once it has ended. */
+  secondsLeft: number | null;
   summary: RunSummary | null;
 }
 
@@ -26,11 +32,51 @@ export interface Runs {
   isReachable(): Promise<boolean>;
 }
 
+export interface Upload {
+  id: string;
+  name: string;
+  bytes: number;
+}
+
+/** What a user says about a file that does not speak for itself. */
+export interface Corrections {
+  columns?: Record<string, string>;
+  units?: Record<string, string>;
+  timeFormat?: string;
+  timezone?: string;
+  ids?: 'mmsi' | 'opaque';
+}
+
+export interface Inspection {
+  name: string;
+  skipped?: string;
+  error?: string;
+  format?: string;
+  header?: string[];
+  layout?: string;
+  mapping?: Record<string, string | undefined>;
+  timeFormat?: string;
+  hasRows?: boolean;
+  rows: Record<string, unknown>[];
+  rejects: { line: number; reason: string; text: string }[];
+  notes: string[];
+}
+
+export interface Uploads {
+  maxBytes: number;
+  receive(name: string, body: Readable): Promise<Upload>;
+  inspect(id: string, corrections: Corrections): Promise<Inspection[]>;
+  /** For good, as the source of a run. */
+  keep(id: string, corrections: Corrections): Promise<Pick<RunRequest, 'source' | 'read'>>;
+}
+
 /** What the endpoints are given. */
 export interface Services extends Store {
   runs: Runs;
   queries: LakeQueries;
   arrivals: Arrivals;
+  scorers: ScorerCache;
+  uploads: Uploads;
   /** The URL of a MapLibre style. */
   mapStyle?: string;
 }

@@ -79,7 +79,9 @@ async function trainAndScore(
   routes = Promise.resolve(),
 ): Promise<void> {
   const features = routes.then(() => run.eachMonth('features'));
-  const models = request.train ? features.then(() => run.once(...run.stagesOf('training'))) : undefined;
+  const models = request.train
+    ? features.then(() => sideBySide(...run.stagesOf('training').map((stage) => run.once(stage))))
+    : undefined;
   const findAnomalies = async (): Promise<void> => {
     await models;
     await run.adoptActiveModel();

@@ -1,9 +1,9 @@
 /** Trains each sea's arrival model, and keeps its held-out predictions, so that users see its error on their own waters. */
 
-import { type MonthRange, monthPeriod } from '../../ais/calendar.js';
+import { type MonthRange, monthPeriod, splitStretches } from '../../ais/calendar.js';
 import { addCounts, type Counts } from '../../ais/statistics.js';
 import { methodFrom } from '../../models/arrival/arrival-time.js';
-import { MIN_VOYAGES, type Training, trainArrivals } from '../../models/arrival/training.js';
+import { MIN_VOYAGES, type Stretch, type Training, trainArrivals } from '../../models/arrival/training.js';
 import { ArrivalKnowledge, type ArrivalSources, localArrivalSources } from '../../queries/arrivals/knowledge.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
@@ -16,7 +16,8 @@ import { inScratchFolder, type Workbench } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
 
 /** Raise it when the same voyages would now give another model. */
-const METHOD_VERSION = 1;
+const METHOD_VERSION = 2;
+const MAX_STRETCHES = 5;
 
 const monthsUpTo = async (db: Database, to: string): Promise<Partition[]> =>
   (await new Catalogue(db).list('past-voyages')).filter(({ month }) => month <= to);
@@ -40,8 +41,12 @@ async function refreshModel(attempt: Attempt, sea: string, range: MonthRange): P
   if (await findModel(attempt.db, version)) return { state: 'unchanged', rows: 1 };
 
   const sources = await localArrivalSources(attempt);
+  const inRange = months.map(({ month }) => month).filter((month) => month >= range.from);
+  const stretches = splitStretches(inRange, (month) => monthPeriod(month).start)
+    .slice(-MAX_STRETCHES)
+    .map((some) => ({ from: some[0], to: some[some.length - 1] }));
   const trained = await inScratchFolder(attempt, (folder) =>
-    attempt.compute(fitArrivals, { sources, sea, range, version }, folder, attempt.signal),
+    attempt.compute(fitArrivals, { sources, sea, stretches, version }, folder, attempt.signal),
   );
   if (!trained) return { state: 'skipped', rows: 0 };
   const { model: artefact, metrics, holdsUp, replays } = trained;
@@ -61,13 +66,24 @@ async function refreshModel(attempt: Attempt, sea: string, range: MonthRange): P
 }
 
 export async function fitArrivals(
-  { sources, sea, range, version }: { sources: ArrivalSources; sea: string; range: MonthRange; version: string },
+  {
+    sources,
+    sea,
+    stretches,
+    version,
+  }: { sources: ArrivalSources; sea: string; stretches: MonthRange[]; version: string },
   { duck }: Workbench,
 ): Promise<(Omit<Training, 'replays'> & { replays: NewPrediction[] }) | undefined> {
   const knowledge = new ArrivalKnowledge((work) => duck.inSession(work));
-  const experience = await knowledge.experiences(sources, range.from)(sea, monthPeriod(range.to).start);
-  const voyages = experience.history.voyages.filter(({ knownTime }) => knownTime >= monthPeriod(range.from).start);
-  const training = trainArrivals(voyages, experience, await knowledge.chart(sources), sources.models[sea]?.artefact);
+  const known: Stretch[] = [];
+  for (const { from, to } of stretches) {
+    const experience = await knowledge.experiences(sources, from)(sea, monthPeriod(to).start);
+    known.push({
+      experience,
+      voyages: experience.history.voyages.filter(({ knownTime }) => knownTime >= monthPeriod(from).start),
+    });
+  }
+  const training = trainArrivals(known, await knowledge.chart(sources), sources.models[sea]?.artefact);
   return (
     training && {
       ...training,

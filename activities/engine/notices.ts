@@ -2,17 +2,19 @@
 
 import { dayOf, describeRange, HOUR } from '../../ais/calendar.js';
 import { qualityByDay } from '../../queries/quality.js';
+import { announceVisitsDuring } from '../../queries/watched-visits.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { announce, announceEndedBetween } from '../../store/postgres/alerts.js';
-import type { Database } from '../../store/postgres/database.js';
 import { latestDrift } from '../../store/postgres/drift.js';
 import { loadSettings } from '../../store/postgres/settings.js';
+import type { Store } from '../../store/store.js';
 import type { RunRequest, RunSummary } from './run-types.js';
 
 /** A backfill of years must not send an alert for every thin day in them. */
 const MAX_THIN_DAYS = 5;
 
-export async function announceRun(db: Database, request: RunRequest, summary: RunSummary): Promise<void> {
+export async function announceRun(store: Store, request: RunRequest, summary: RunSummary): Promise<void> {
+  const { db } = store;
   const { alerts } = await loadSettings(db);
   const now = Date.now() / 1000;
   const { failures, from, to } = summary;
@@ -26,7 +28,11 @@ export async function announceRun(db: Database, request: RunRequest, summary: Ru
     );
   }
   // A feed's run leaves this to the feed, which knows how far its reports have come.
-  if (request.source !== undefined) await announceEndedBetween(db, now - alerts.maxAgeHours * HOUR, now);
+  if (request.source !== undefined) {
+    const start = now - alerts.maxAgeHours * HOUR;
+    await announceEndedBetween(db, start, now);
+    if (summary.state === 'completed') await announceVisitsDuring(store, { start, end: now });
+  }
 
   const days = (await qualityByDay(db, { from, to })).filter(({ state }) => state !== 'missing');
   // A feed is still filling its last day.

@@ -1,6 +1,6 @@
 /** Works out which steps a run has to take, and lists them in Postgres for its workflows to page through. */
 
-import { describeRange, type Month, monthsBetween } from '../../ais/calendar.js';
+import { describeRange, type Month, monthOf, monthsBetween } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { isProvider } from '../../sources/providers.js';
 import { dropArchive } from '../../store/postgres/archives.js';
@@ -23,6 +23,7 @@ import {
   saveRequest,
   stepNotes,
 } from '../../store/postgres/runs.js';
+import { filesOfRun } from '../../store/postgres/source-files.js';
 import { listArchives } from '../download/stage.js';
 import { STAGES, type StageName } from '../pipeline.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
@@ -64,10 +65,13 @@ export async function planFiles(db: Database, runId: string): Promise<Month[]> {
   const request = await requestOf(db, runId);
   // Each month asks the provider for itself, so that one month's trouble is not the whole run's.
   if (isProvider(request.source)) return monthsBetween(request);
+  const files = request.source === undefined ? [] : await listFiles(request.source);
+  const wanted = files.filter(({ name }) => request.folders?.includes(name.split('/')[0]) ?? true);
+  // What a name says of the month counts only against a range.
   const steps = await addFileSteps(
     db,
     runId,
-    request.source === undefined ? [] : await listFiles(request.source),
+    request.isWholeSource ? wanted.map((file) => ({ ...file, month: '' })) : wanted,
     request,
   );
   return [...new Set(steps.filter(({ state }) => state === 'pending').map(({ month }) => month))].sort();
@@ -88,9 +92,18 @@ async function planArchives(attempt: Attempt, runId: string, month: Month): Prom
   }
 }
 
+async function adoptRangeOfFiles(db: Database, runId: string, request: RunRequest): Promise<void> {
+  const months = (await filesOfRun(db, runId)).flatMap(({ days }) => days.map(monthOf)).sort();
+  if (months.length === 0) throw new InputError('No report could be read. See the notes, and inspect the file.');
+  const range = { from: months[0], to: months[months.length - 1] };
+  monthsBetween(range);
+  await saveRequest(db, runId, { ...request, ...range });
+}
+
 /** Fails, saying what there is instead, unless some month of the range has reports. */
 export async function requireData(db: Database, runId: string): Promise<void> {
   const request = await requestOf(db, runId);
+  if (request.isWholeSource) return adoptRangeOfFiles(db, runId, request);
   const months = await new Catalogue(db).months('raw');
   const present = months.filter((month) => month >= request.from && month <= request.to);
   // A schedule cannot know the months of a folder's files, and for it nothing new is no fault.

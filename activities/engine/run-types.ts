@@ -6,6 +6,10 @@ import type { StageProgress } from '../../store/postgres/runs.js';
 export interface RunRequest extends MonthRange {
   /** An absolute path, or a provider. Absent for a run that only works on what the lake holds. */
   source?: string;
+  /** Only these folders of the source. */
+  folders?: string[];
+  /** The range is not known beforehand. It becomes that of the source's reports once they are read. */
+  isWholeSource?: boolean;
   read?: ReadOptions;
   dropArchives?: boolean;
   train: boolean;

@@ -6,6 +6,7 @@ import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
 import { InputError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { isBase64 } from '../../live/webhook-delivery.js';
+import { VISIT_KINDS } from '../../store/postgres/alert-view.js';
 import { announce, SYSTEM_KINDS } from '../../store/postgres/alerts.js';
 import {
   type Delivery,
@@ -27,11 +28,12 @@ interface AddFlags {
   area?: Polygons;
   mmsi?: string[];
   minScore?: number;
+  watchList?: boolean;
   secret?: string;
   json?: boolean;
 }
 
-const KINDS = [...ANOMALY_KINDS, ...SYSTEM_KINDS];
+const KINDS = [...ANOMALY_KINDS, ...VISIT_KINDS, ...SYSTEM_KINDS];
 
 const listOf =
   (parse: (text: string) => string) =>
@@ -82,7 +84,7 @@ export function register(program: Command): void {
             format: ({ format }) => format,
             kinds: ({ kinds }) => kinds?.join() ?? 'all',
             area: ({ area }) => area && new Area(area).bounds.join(),
-            vessels: ({ mmsis }) => mmsis?.join(),
+            vessels: ({ mmsis, watchList }) => [watchList && 'the watch list', mmsis].filter(Boolean).join(', of '),
             'least score': ({ minScore }) => minScore,
             state: ({ switchedOffAt }) => (switchedOffAt ? `off since a 410 at ${switchedOffAt}; add it again` : 'on'),
           },
@@ -97,30 +99,43 @@ export function register(program: Command): void {
     .argument('<name>', 'what the log calls it', parseName)
     .argument('<url>')
     .addOption(new Option('--format <format>', 'of the body').choices(['json', 'slack']).default('json'))
-    .option('--kind <kind,…>', `of anomaly, or ${SYSTEM_KINDS.join(', ')} (default: all)`, listOf(parseKind))
+    .option(
+      '--kind <kind,…>',
+      `of anomaly, or ${[...VISIT_KINDS, ...SYSTEM_KINDS].join(', ')} (default: all but port visits)`,
+      listOf(parseKind),
+    )
     .option('--area <area>', AREA_HELP, parseArea)
     .option(
       '--mmsi <mmsi,…>',
       'of these vessels',
       listOf((text) => spellingsOf(text)[0]),
     )
+    .option('--watch-list', 'of the vessels on the watch list, with their port visits')
     .option('--min-score <score>', 'at least this strange', number)
     .option('--secret <secret>', 'to sign with (default: a new one)')
     .option('--json', 'print JSON')
-    .action((name: string, url: string, { format, kind, area, mmsi, minScore, json, ...flags }: AddFlags) => {
-      if (!URL.canParse(url) || !/^https?:$/.test(new URL(url).protocol))
-        throw new UsageError('The address must start with http:// or https://.');
-      const secret = flags.secret || `whsec_${randomBytes(32).toString('base64')}`;
-      return withStore(async ({ db }) => {
-        await saveWebhook(db, { name, url, secret, format, filter: { kinds: kind, area, mmsis: mmsi, minScore } });
-        if (!secret.startsWith('whsec_') && !isBase64(secret))
-          say(
-            `The secret is not base64, so it is used as text. Give a Standard Webhooks library whsec_${Buffer.from(secret).toString('base64')}`,
-          );
-        if (json) printJson({ name, secret });
-        else print(`Added ${name}.${flags.secret ? '' : ` Its alerts are signed with ${secret}`}`);
-      });
-    });
+    .action(
+      (name: string, url: string, { format, kind, area, mmsi, minScore, watchList, json, ...flags }: AddFlags) => {
+        if (!URL.canParse(url) || !/^https?:$/.test(new URL(url).protocol))
+          throw new UsageError('The address must start with http:// or https://.');
+        const secret = flags.secret || `whsec_${randomBytes(32).toString('base64')}`;
+        return withStore(async ({ db }) => {
+          await saveWebhook(db, {
+            name,
+            url,
+            secret,
+            format,
+            filter: { kinds: kind, area, mmsis: mmsi, minScore, watchList },
+          });
+          if (!secret.startsWith('whsec_') && !isBase64(secret))
+            say(
+              `The secret is not base64, so it is used as text. Give a Standard Webhooks library whsec_${Buffer.from(secret).toString('base64')}`,
+            );
+          if (json) printJson({ name, secret });
+          else print(`Added ${name}.${flags.secret ? '' : ` Its alerts are signed with ${secret}`}`);
+        });
+      },
+    );
 
   alerts
     .command('test')

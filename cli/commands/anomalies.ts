@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
 import { parseBox } from '../../ais/areas.js';
-import { describeDuration, parseTime } from '../../ais/calendar.js';
+import { describeDuration, parseEnd, parseStart } from '../../ais/calendar.js';
 import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
 import { type AnomalyFilter, listAnomalies, presentAnomaly, VERDICT_FILTERS } from '../../store/postgres/anomalies.js';
-import { LOCAL_USER, setVerdict } from '../../store/postgres/cases.js';
+import { countVerdicts, setVerdict } from '../../store/postgres/cases.js';
 import type { AnomalyView } from '../../store/postgres/schema.js';
 import { withStore } from '../lifetime.js';
-import { checkRange, number, parsedBy, wholeNumber } from '../options.js';
-import { printJson, printList } from '../output.js';
+import { checkRange, FROM_HELP, number, parsedBy, TO_HELP, USER, wholeNumber } from '../options.js';
+import { percent, printJson, printList } from '../output.js';
 
 export function printAnomalies(anomalies: AnomalyView[]): void {
   printList(
@@ -29,22 +29,24 @@ export function printAnomalies(anomalies: AnomalyView[]): void {
   );
 }
 
-const USER = process.env.USER || process.env.USERNAME || LOCAL_USER;
-const date = parsedBy((text) => new Date(parseTime(text) * 1000));
+const dateBy = (parse: (text: string) => number): ((text: string) => Date) =>
+  parsedBy((text) => new Date(parse(text) * 1000));
 
 export function register(program: Command): void {
   const group = program.command('anomalies').description('list anomalies, and confirm or dismiss them');
   group
     .command('list', { isDefault: true })
     .description('list anomalies, the most urgent first')
-    .option('--from <time>', 'ending at or after this ISO 8601 date or time', date)
-    .option('--to <time>', 'starting before this', date)
+    .option('--from <time>', FROM_HELP, dateBy(parseStart))
+    .option('--to <time>', TO_HELP, dateBy(parseEnd))
     .hook('preAction', checkRange)
     .option('--mmsi <mmsi>', 'of this vessel')
     .addOption(new Option('--kind <kind>', 'of this kind').choices(ANOMALY_KINDS))
     .addOption(new Option('--priority <priority>', 'of this priority').choices(PRIORITIES))
     .addOption(new Option('--verdict <verdict>', 'with this verdict').choices(VERDICT_FILTERS))
     .option('--assignee <name>', 'assigned to this person')
+    .option('--zone <name>', 'entries into this zone, or slow passages over this cable')
+    .option('--watched', 'of vessels on the watch list')
     .option('--bbox <west,south,east,north>', 'within this box', parsedBy(parseBox))
     .option('--min-score <score>', 'at least this strange', number)
     .option('--limit <count>', 'how many', wholeNumber(1, 100_000), 20)
@@ -55,6 +57,27 @@ export function register(program: Command): void {
         if (json) printJson(anomalies);
         else printAnomalies(anomalies);
       }),
+    );
+
+  group
+    .command('verdicts')
+    .description('count the verdicts on each kind, with the share that was dismissed')
+    .option('--json', 'print JSON')
+    .action(({ json }: { json?: boolean }) =>
+      withStore(async ({ db }) =>
+        printList(
+          await countVerdicts(db),
+          json,
+          {
+            kind: ({ kind }) => kind,
+            open: ({ open }) => open,
+            confirmed: ({ confirmed }) => confirmed,
+            dismissed: ({ dismissed }) => dismissed,
+            share: ({ dismissedShare }) => (dismissedShare === null ? '' : percent(dismissedShare)),
+          },
+          'There are no anomalies.',
+        ),
+      ),
     );
 
   for (const [name, verdict] of [

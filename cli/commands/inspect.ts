@@ -53,6 +53,7 @@ export function register(program: Command): void {
         isInland,
       }),
     ).finally(() => rm(folder, { recursive: true, force: true }));
+    for (const { error } of inspections) if (error) throw new InputError(error);
     if (inspections.every(({ skipped }) => skipped))
       throw new InputError(`${file}: ${inspections[0]?.skipped ?? 'The archive is empty.'}`);
     if (flags.json) printJson(inspections);

@@ -34,7 +34,7 @@ const FIGURES = {
 
 const minute = (time: string | null): string | undefined => time?.slice(0, 16).replace('T', ' ');
 
-function printInbound(vessels: InboundVessel[]): void {
+export function printInbound(vessels: InboundVessel[]): void {
   const edge = ({ reportTime }: InboundVessel, hours: number): string | undefined =>
     minute(isoTime(parseTime(reportTime) + hours * HOUR))?.slice(5);
   printList(

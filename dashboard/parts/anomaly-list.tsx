@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { Anomaly } from '../../web-api/client.js';
 import { Link } from '../address.js';
-import { useVesselNames } from '../vessel-names.js';
+import { mmsisOf, useVesselNames } from '../vessel-names.js';
 import { formatTime } from '../wording.js';
 import { Tag } from './layout.js';
 
@@ -15,7 +15,8 @@ interface Props {
 }
 
 export function AnomalyList({ anomalies, selected, isNew, ticks }: Props): JSX.Element {
-  const namesOf = useVesselNames(anomalies);
+  const nameOf = useVesselNames(anomalies.flatMap(mmsisOf));
+  const namesOf = (anomaly: Anomaly): string => mmsisOf(anomaly).map(nameOf).join(' and ');
   const list = useRef<HTMLOListElement>(null);
   // Not scrollIntoView, which would move the page too.
   useEffect(() => {

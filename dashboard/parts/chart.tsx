@@ -2,7 +2,17 @@ import * as Plot from '@observablehq/plot';
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 
-export const COLOURS = { main: '#0b6e99', alarm: '#d9480f', other: '#6d28d9', faint: '#b9c6cf' };
+export const COLOURS = {
+  main: '#0b6e99',
+  alarm: '#d9480f',
+  other: '#6d28d9',
+  faint: '#b9c6cf',
+  zone: '#a21caf',
+  ship: '#0f766e',
+};
+
+/** Narrower, and the margins would leave less than nothing. */
+const MIN_WIDTH = 240;
 
 /** An Observable Plot as wide as its place. `data` says when to draw it again. */
 export function Chart({
@@ -22,7 +32,7 @@ export function Chart({
       if (element.clientWidth === drawnWidth) return;
       drawnWidth = element.clientWidth;
       const plot = Plot.plot({
-        width: drawnWidth,
+        width: Math.max(MIN_WIDTH, drawnWidth),
         height: 220,
         marginLeft: 48,
         marginTop: 26,
@@ -30,6 +40,14 @@ export function Chart({
         ariaLabel: label,
         ...options(),
       });
+      // Plot labels each group of marks, which ARIA forbids on elements without a role.
+      for (const svg of [plot, ...plot.querySelectorAll('svg')].filter(({ tagName }) => tagName === 'svg')) {
+        svg.setAttribute(...((svg.ariaLabel ? ['role', 'img'] : ['aria-hidden', 'true']) as [string, string]));
+        for (const group of svg.querySelectorAll('g[aria-label]')) {
+          group.setAttribute('data-mark', group.getAttribute('aria-label') as string);
+          group.removeAttribute('aria-label');
+        }
+      }
       requestAnimationFrame(() => element.replaceChildren(plot));
     });
     observer.observe(element);

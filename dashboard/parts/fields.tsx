@@ -1,8 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { VESSEL_CLASSES } from '../../ais/codes.js';
-import type { About } from '../../web-api/client.js';
-import { navigate, SHARED, useAddress } from '../address.js';
+import { navigate, useAddress } from '../address.js';
 
 export function Field({ label, children }: { label: string; children: ComponentChildren }): JSX.Element {
   return (
@@ -37,7 +35,7 @@ export function AddressInput({
   const input = useRef<HTMLInputElement>(null);
   useEffect(() => {
     if (input.current && input.current.value !== value) input.current.value = value;
-  }, [value]);
+  }, [value, type]);
   // A date that is typed passes through the years 2, 20 and 202.
   const change = ({ currentTarget }: { currentTarget: HTMLInputElement }): void => {
     if (!(type === 'date' && currentTarget.value.startsWith('0'))) navigate({ [name]: currentTarget.value.trim() });
@@ -78,26 +76,5 @@ export function AddressSelect({
         {children}
       </select>
     </Field>
-  );
-}
-
-export function FilterBar({ about }: { about?: About }): JSX.Element {
-  const address = useAddress();
-  const days = { min: about?.firstDay ?? undefined, max: about?.lastDay ?? undefined };
-  return (
-    <search class="filters fields" aria-label="Filters">
-      <AddressInput label="From (UTC)" name="from" type="date" {...days} />
-      <AddressInput label="To" name="to" type="date" {...days} />
-      <AddressInput label="Area" name="bbox" placeholder="west,south,east,north" size={26} />
-      <AddressSelect label="Class" name="class">
-        {optionsOf(VESSEL_CLASSES)}
-      </AddressSelect>
-      <AddressInput label="Vessel" name="mmsi" placeholder="MMSI" size={10} />
-      {SHARED.some((name) => address[name]) && (
-        <button type="button" onClick={() => navigate(Object.fromEntries(SHARED.map((name) => [name, undefined])))}>
-          Clear filters
-        </button>
-      )}
-    </search>
   );
 }

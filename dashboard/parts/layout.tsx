@@ -32,10 +32,30 @@ export function Facts({ facts }: { facts: Record<string, ComponentChildren> }): 
   );
 }
 
-export const Tag = ({ word }: { word: string }): JSX.Element => <span class={`tag ${word}`}>{word}</span>;
+export const Tag = ({ word }: { word: string }): JSX.Element => (
+  <span class="tag" data-word={word}>
+    {word}
+  </span>
+);
+
+/** What the colours of a map or chart mean. */
+export const Legend = ({ entries }: { entries: Record<string, string | false | undefined> }): JSX.Element => (
+  <ul class="legend">
+    {Object.entries(entries).map(
+      ([meaning, background]) =>
+        background && (
+          <li key={meaning}>
+            <i style={{ background }} /> {meaning}
+          </li>
+        ),
+    )}
+  </ul>
+);
+
+export const dashes = (colour: string): string => `repeating-linear-gradient(to right, ${colour} 0 4px, #0000 4px 7px)`;
 
 export const VesselLink = ({ mmsi, name }: { mmsi: string; name?: string | null }): JSX.Element => (
-  <Link view="vessel" to={{ mmsi }}>
+  <Link view="vessel" to={{ vessel: mmsi }}>
     {name ?? mmsi}
   </Link>
 );

@@ -27,8 +27,19 @@ export interface MapProps {
   /** The map moves there whenever this changes. */
   frame?: number[] | null;
   isTall?: boolean;
+  /** Points that can be dragged, each as longitude and latitude. */
+  handles?: { points: number[][]; onDrop(index: number, lon: number, lat: number): void };
   onClick?(lon: number, lat: number): void;
   onMove?(box: number[], byUser: boolean): void;
+}
+
+/** The name of an image that points along a line, and takes a layer's colour. */
+export const ARROW = 'wakeline-arrow';
+
+function arrowImage(): ImageData {
+  const pen = new OffscreenCanvas(28, 28).getContext('2d') as OffscreenCanvasRenderingContext2D;
+  pen.fill(new Path2D('M2 2 L27 14 L2 26 L8 14 Z'));
+  return pen.getImageData(0, 0, 28, 28);
 }
 
 const COASTLINES: maplibre.StyleSpecification = {
@@ -57,7 +68,10 @@ export function ChartMap(props: MapProps): JSX.Element {
   useEffect(() => {
     try {
       const created = createMap(container.current as HTMLElement, () => latest.current, setError);
-      created.once('style.load', () => setMap(created));
+      created.once('style.load', () => {
+        created.addImage(ARROW, arrowImage(), { sdf: true, pixelRatio: 2 });
+        setMap(created);
+      });
       return () => created.remove();
     } catch {
       return setError('The map needs WebGL, which this browser has switched off.');
@@ -72,6 +86,19 @@ export function ChartMap(props: MapProps): JSX.Element {
     if (props.frame) map?.fitBounds(boundsOf(props.frame), { ...FIT, animate: false });
   }, [String(props.frame), map]);
 
+  useEffect(() => {
+    const markers = (map ? (props.handles?.points ?? []) : []).map(([lon, lat], index) => {
+      const element = Object.assign(document.createElement('div'), { className: 'handle' });
+      element.addEventListener('click', (event) => event.stopPropagation());
+      const marker = new maplibre.Marker({ element, draggable: true }).setLngLat([lon, lat]).addTo(map as maplibre.Map);
+      marker.on('dragend', () =>
+        latest.current.handles?.onDrop(index, marker.getLngLat().wrap().lng, marker.getLngLat().lat),
+      );
+      return marker;
+    });
+    return () => markers.map((marker) => marker.remove());
+  }, [String(props.handles?.points), map]);
+
   return (
     <>
       {error && <Failure error={error} />}
@@ -80,7 +107,7 @@ export function ChartMap(props: MapProps): JSX.Element {
   );
 }
 
-const FIT = { padding: 24, maxZoom: 13 };
+const FIT = { padding: 40, maxZoom: 13 };
 
 function boundsOf([west, south, east, north]: number[]): maplibre.LngLatBoundsLike {
   return [west, Math.max(-85, south), east < west ? east + 360 : east, Math.min(85, north)];
@@ -95,6 +122,8 @@ function createMap(container: HTMLElement, props: () => MapProps, onError: (erro
     fitBoundsOptions: FIT,
     dragRotate: false,
     maxZoom: 16,
+    attributionControl: { compact: false },
+    locale: { 'Map.Title': `${props().label}, to pan and zoom` },
     // Else a printed page has a blank map.
     canvasContextAttributes: { preserveDrawingBuffer: true },
   });
@@ -102,6 +131,10 @@ function createMap(container: HTMLElement, props: () => MapProps, onError: (erro
     .addControl(new maplibre.NavigationControl({ showCompass: false }))
     .addControl(new maplibre.ScaleControl({ unit: 'nautical' }));
   map.on('error', ({ error }) => onError(`Part of the map could not be loaded: ${error.message}`));
+  // For printing, which shrinks the map and its scale together.
+  const noteWidth = (): void => container.style.setProperty('--width', String(container.clientWidth));
+  map.on('resize', noteWidth);
+  noteWidth();
   map.on('dataloading', () => container.setAttribute('aria-busy', 'true'));
   map.on('idle', () => container.removeAttribute('aria-busy'));
   map.on('moveend', ({ originalEvent }) => props().onMove?.(map.getBounds().toArray().flat(), Boolean(originalEvent)));

@@ -1,11 +1,12 @@
 /** How each kind of thing is drawn on a map. */
 
+import type { ExpressionSpecification } from 'maplibre-gl';
 import { wrapDegrees } from '../../ais/geodesy.js';
 import { type Filters, type LatestPosition, type Query, queryString } from '../../web-api/client.js';
 import { navigate } from '../address.js';
 import { formatTime } from '../wording.js';
 import { COLOURS } from './chart.js';
-import type { Overlay } from './map.js';
+import { ARROW, type Overlay } from './map.js';
 
 const tilesOf = (layer: string, query: Query): string => `${location.origin}/v1/tiles/${layer}${queryString(query)}`;
 
@@ -89,24 +90,23 @@ export const trackOverlay = (data: GeoJSON.Feature[], colour: string): Overlay =
       layout: {
         'symbol-placement': 'line',
         'symbol-spacing': 70,
-        'text-field': '>',
-        'text-size': 20,
-        'text-keep-upright': false,
-        'text-allow-overlap': true,
+        'icon-image': ARROW,
+        'icon-allow-overlap': true,
+        'icon-ignore-placement': true,
       },
-      paint: { 'text-color': colour, 'text-halo-color': colour, 'text-halo-width': 0.5 },
+      paint: { 'icon-color': colour },
     },
   ],
 });
 
-/** Between two reports, where nobody knows which way the vessel went. */
-export const gapOverlay = (data: GeoJSON.Feature[]): Overlay => ({
+/** For a way that nobody saw: across a gap, or still ahead. */
+export const dashedOverlay = (data: GeoJSON.Feature[], colour = '#566673', width = 1.5): Overlay => ({
   data,
-  layers: [{ type: 'line', paint: { 'line-color': '#566673', 'line-width': 1.5, 'line-dasharray': [2, 4] } }],
+  layers: [{ type: 'line', paint: { 'line-color': colour, 'line-width': width, 'line-dasharray': [2, 3] } }],
 });
 
 const dots = (colour: string, radius: number) => ({
-  'circle-color': colour,
+  'circle-color': ['coalesce', ['get', 'colour'], colour] as ExpressionSpecification,
   'circle-radius': radius,
   'circle-stroke-color': '#fff',
   'circle-stroke-width': 1.5,
@@ -121,7 +121,7 @@ const labels = (minzoom: number): Overlay['layers'][0] => ({
   paint: { 'text-halo-color': '#fff', 'text-halo-width': 1.5 },
 });
 
-/** A feature's `label` is written below it. */
+/** A feature's `label` is written below it, and its own `colour` wins. */
 export const pointOverlay = (data: GeoJSON.Feature[], colour: string, radius = 5): Overlay => ({
   data,
   layers: [{ type: 'circle', paint: dots(colour, radius) }, labels(0)],
@@ -135,6 +135,22 @@ export const areaOverlay = (data: GeoJSON.Feature[]): Overlay => ({
     labels(0),
   ],
 });
+
+/** Areas and cables. */
+export const zoneOverlay = (data: GeoJSON.Feature[], colour: string = COLOURS.zone): Overlay => ({
+  data,
+  layers: [
+    {
+      type: 'fill',
+      filter: ['==', ['geometry-type'], 'Polygon'],
+      paint: { 'fill-color': colour, 'fill-opacity': 0.12 },
+    },
+    ...lineOverlay(data, colour).layers,
+    labels(0),
+  ],
+});
+
+export const openVessel: Overlay['onClick'] = ({ mmsi }) => void navigate({ view: 'vessel', vessel: String(mmsi) });
 
 export const openAnomaly: Overlay['onClick'] = ({ id }) => void navigate({ view: 'anomalies', id: String(id) });
 

@@ -17,7 +17,7 @@ async function find(search: string) {
       about: `Port · ${country} · ${id}`,
     })),
     ...vessels.items.map(({ mmsi, name, vesselClass, flag }) => ({
-      ...{ view: 'vessel', to: { mmsi }, name: name ?? mmsi },
+      ...{ view: 'vessel', to: { vessel: mmsi }, name: name ?? mmsi },
       about: ['Vessel', vesselClass, flag, mmsi].filter(Boolean).join(' · '),
     })),
   ];

@@ -1,17 +1,18 @@
 import type { JSX } from 'preact';
-import { queryString, type ReportDescription } from '../../web-api/client.js';
+import { type About, queryString, type ReportDescription } from '../../web-api/client.js';
 import { Link, useAddress, useFilters } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';
 import { Chart } from '../parts/chart.js';
 import { AddressInput } from '../parts/fields.js';
 import { Card } from '../parts/layout.js';
 import { ReportTable } from '../parts/report-table.js';
-import { REPORT_CHARTS } from './report-charts.js';
+import { charted } from '../parts/stretches.js';
+import { OVER_TIME, REPORT_CHARTS } from './report-charts.js';
 
 const MAX_ROWS = 10_000;
 const TABLE_ROWS = 500;
 
-export function Analyses(): JSX.Element {
+export function Analyses({ about }: { about: About }): JSX.Element {
   const { report: name } = useAddress();
   const reports = useAnswer(
     async () => (await api.reports()).items.filter((report) => report.name in REPORT_CHARTS),
@@ -34,7 +35,7 @@ export function Analyses(): JSX.Element {
                 ))}
               </ul>
             </Card>
-            <Analysis key={selected.name} report={selected} />
+            <Analysis key={selected.name} report={selected} about={about} />
           </>
         );
       }}
@@ -44,15 +45,20 @@ export function Analyses(): JSX.Element {
 
 function Analysis({
   report: { name, title, method, parameters, columns },
+  about,
 }: {
+  about: About;
   report: ReportDescription;
 }): JSX.Element {
   const address = useAddress();
-  const query = { ...useFilters(), ...Object.fromEntries(Object.keys(parameters).map((key) => [key, address[key]])) };
+  const given = useFilters();
+  const { filters, notice } = OVER_TIME.includes(name) ? charted(about, given) : { filters: given, notice: undefined };
+  const query = { ...filters, ...Object.fromEntries(Object.keys(parameters).map((key) => [key, address[key]])) };
   const rows = useAnswer(() => firstItems((paging) => api.report(name, { ...query, ...paging }), MAX_ROWS), [query]);
   return (
     <Card title={title} span={9}>
       <p class="muted">{method}</p>
+      {notice}
       <div class="fields">
         {Object.entries(parameters).map(([key, { meaning, min, max, default: fallback }]) => (
           <AddressInput

@@ -14,13 +14,15 @@ import { useQueue } from './queue.js';
 const PAGE_ITEMS = 100;
 
 export function Anomalies({ about }: { about: About }): JSX.Element {
-  const { id, kind, priority, verdict, assignee, minScore } = useAddress();
+  const { id, kind, priority, verdict, assignee, minScore, zone, watched } = useAddress();
   const query = {
     ...useFilters(),
     kind,
     priority,
     verdict,
     assignee,
+    zone,
+    watched: watched ? true : undefined,
     minScore: minScore ? Number(minScore) : undefined,
   };
   const [most, setMost] = useState(PAGE_ITEMS);
@@ -44,7 +46,7 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
           <AddressSelect label="Kind" name="kind">
             {optionsOf(
               about.kinds.map(({ kind }) => kind),
-              labelOf,
+              (name) => about.kinds.find((each) => each.kind === name)?.title ?? name,
             )}
           </AddressSelect>
           <AddressSelect label="Priority" name="priority">
@@ -68,8 +70,13 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
               }}
             />
           </Field>
+          {(zone || watched) && (
+            <button type="button" aria-pressed onClick={() => navigate({ zone: undefined, watched: undefined })}>
+              Only of {zone ?? 'watched vessels'} ×
+            </button>
+          )}
         </div>
-        <Loaded answer={list} empty="No anomalies match these filters.">
+        <Loaded answer={list} empty="No anomalies match these filters. Widen or clear them.">
           {(anomalies) => (
             <>
               <AnomalyList anomalies={anomalies.slice(0, most)} selected={selected} ticks={queue.ticks} />
@@ -82,7 +89,7 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
           )}
         </Loaded>
       </Card>
-      <div class="stack span-8 printed">
+      <div class={`stack span-8 printed ${id ? 'first-on-phone' : ''}`}>
         {selected && (
           <>
             {queue.toolbar}

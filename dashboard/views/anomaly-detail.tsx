@@ -1,20 +1,29 @@
 /** The story of a case: who, where, when, and what their reports show. */
 
-import * as Plot from '@observablehq/plot';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { describeDuration } from '../../ais/calendar.js';
-import type { About } from '../../web-api/client.js';
-import { Loaded, useAnswer } from '../answers.js';
+import type { About, NearbyVessel } from '../../web-api/client.js';
+import { api, Failure, Loaded, useAnswer } from '../answers.js';
 import { AnomalyList } from '../parts/anomaly-list.js';
 import { Chart, COLOURS } from '../parts/chart.js';
-import { Card, Facts, Tag, VesselLink } from '../parts/layout.js';
+import { Card, dashes, Facts, Legend, Tag, VesselLink } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
-import { densityOverlay, gapOverlay, lineOverlay, pointAt, pointOverlay, trackOverlay } from '../parts/overlays.js';
+import {
+  dashedOverlay,
+  densityOverlay,
+  lineOverlay,
+  pointAt,
+  pointOverlay,
+  trackOverlay,
+  zoneOverlay,
+} from '../parts/overlays.js';
 import { describeShip, formatTime, secondsOf } from '../wording.js';
-import { type Evidence, gapsOf, loadEvidence, type Party } from './evidence.js';
-
-const PARTY_COLOURS = ['#14212b', COLOURS.other];
+import { DURING_COLOUR, EXPECTED_COLOUR, overTime, PARTY_COLOURS } from './case-charts.js';
+import { type Evidence, loadEvidence, loadNearby, MIN_GAP_SECONDS, type Party } from './evidence.js';
+import { type TimedTrack, usePlayback } from './playback.js';
+import { WatchButton } from './watch-list.js';
+import { useZones } from './zones.js';
 
 export function AnomalyDetail({ id, about }: { id: string; about: About }): JSX.Element {
   const evidence = useAnswer(() => loadEvidence(id), [id]);
@@ -22,11 +31,11 @@ export function AnomalyDetail({ id, about }: { id: string; about: About }): JSX.
 }
 
 function Story({ evidence, about }: { evidence: Evidence; about: About }): JSX.Element {
-  const { anomaly, parties, earlier, shapes, frame } = evidence;
-  const place = useMemo(() => [pointAt(anomaly)], [anomaly]);
+  const { anomaly, parties, earlier } = evidence;
   const seconds = secondsOf(anomaly.endTime) - secondsOf(anomaly.startTime);
   return (
-    <Card title={`${anomaly.title}: ${anomaly.reason}`}>
+    <Card title={anomaly.title}>
+      <p class="answer">{anomaly.reason}.</p>
       {parties.map((party, at) => (
         <PartyLine key={party.mmsi} party={party} colour={PARTY_COLOURS[at]} />
       ))}
@@ -35,34 +44,13 @@ function Story({ evidence, about }: { evidence: Evidence; about: About }): JSX.E
           Place: anomaly.place,
           Position: `${anomaly.lat.toFixed(4)}, ${anomaly.lon.toFixed(4)}`,
           'Start (UTC)': formatTime(anomaly.startTime),
-          Lasted: describeDuration(seconds),
+          Lasted: seconds > 0 ? describeDuration(seconds) : 'a moment',
           Priority: <Tag word={anomaly.priority} />,
           Score: anomaly.score,
         }}
       />
-      <ChartMap
-        about={about}
-        label="Map of the track against usual traffic"
-        frame={frame}
-        overlays={{
-          density: densityOverlay({}, 0.3),
-          gaps: gapOverlay(shapes.gaps),
-          during: lineOverlay(shapes.during, COLOURS.alarm, 7, 0.7),
-          other: trackOverlay(shapes.other, PARTY_COLOURS[1]),
-          own: trackOverlay(shapes.own, PARTY_COLOURS[0]),
-          place: pointOverlay(place, COLOURS.alarm, 7),
-        }}
-      />
-      <p class="muted">
-        Orange: the anomaly. Blue: all traffic in the lake. Arrows: the way it went.
-        {shapes.gaps.length > 0 && ' Dashed on the map, and blank in the charts: not heard.'}
-      </p>
-      {parties.length > 0 && (
-        <div class="pair">
-          <Chart label="Speed over time" data={evidence} options={() => overTime(evidence, 'knots')} />
-          <Chart label="Course over time" data={evidence} options={() => overTime(evidence, 'course')} />
-        </div>
-      )}
+      <Scene evidence={evidence} about={about} />
+      {parties.length > 0 && <Movement evidence={evidence} />}
       {earlier.length > 0 && (
         <>
           <h3>Earlier findings of {parties[0].vessel?.name ?? parties[0].mmsi}, the strangest three at most</h3>
@@ -80,37 +68,85 @@ function PartyLine({ party: { mmsi, vessel, voyage }, colour }: { party: Party; 
       <b>
         <VesselLink mmsi={mmsi} name={vessel?.name} />
       </b>{' '}
-      {[vessel && describeShip(vessel), `MMSI ${mmsi}`, bound].filter(Boolean).join(' · ')}
+      {[vessel && describeShip(vessel), vessel?.name && `MMSI ${mmsi}`, bound].filter(Boolean).join(' · ')}{' '}
+      <WatchButton mmsi={mmsi} />
     </p>
   );
 }
 
-/** Courses are dots, since a line would sweep the chart each time it passed north. */
-function overTime({ anomaly, parties }: Evidence, y: 'knots' | 'course'): Plot.PlotOptions {
-  const [x1, x2] = [anomaly.startTime, anomaly.endTime].map((time) => new Date(time));
-  const gaps = parties.slice(0, 1).flatMap(gapsOf);
-  const longest = gaps.sort((a, b) => +b[1].time - +b[0].time - (+a[1].time - +a[0].time)).slice(0, 1);
-  return {
-    height: 190,
-    x: { type: 'utc', label: null, ticks: 5, tickFormat: '%H:%M' },
-    y:
-      y === 'knots'
-        ? { label: 'Speed (kn)', zero: true, grid: true }
-        : { label: 'Course (°)', domain: [0, 360], ticks: [0, 90, 180, 270, 360], grid: true },
-    marks: [
-      Plot.rectX([anomaly], {
-        x1,
-        x2,
-        fill: COLOURS.alarm,
-        fillOpacity: 0.1,
-        stroke: COLOURS.alarm,
-        strokeOpacity: 0.4,
-      }),
-      Plot.text(longest, { x: ([last, next]) => new Date((+last.time + +next.time) / 2), text: () => 'not heard' }),
-      ...parties.flatMap(({ stretches }, at) => [
-        y === 'knots' ? stretches.map((some) => Plot.lineY(some, { x: 'time', y, stroke: PARTY_COLOURS[at] })) : [],
-        Plot.dot(stretches.flat(), { x: 'time', y, fill: PARTY_COLOURS[at], r: y === 'knots' ? 1 : 1.8 }),
-      ]),
-    ],
-  };
+const tracksOf = (parties: Party[], others: NearbyVessel[]): TimedTrack[] => [
+  ...others.map(({ name, mmsi, reports }) => ({
+    label: name ?? mmsi,
+    times: reports.map(([time]) => time),
+    points: reports.map(([, ...point]) => point),
+  })),
+  ...parties.flatMap(({ mmsi, vessel, stretches }, at) =>
+    stretches.map((readings) => ({
+      ...{ label: vessel?.name ?? mmsi, colour: PARTY_COLOURS[at] },
+      times: readings.map(({ time }) => Number(time) / 1000),
+      points: readings.map(({ lon, lat }) => [lon, lat]),
+    })),
+  ),
+];
+
+function Scene({ evidence, about }: { evidence: Evidence; about: About }): JSX.Element {
+  const { anomaly, parties, shapes, frame, moment } = evidence;
+  const [nearby, zones] = [useAnswer(() => loadNearby(evidence), []), useZones()];
+  const tracks = useMemo(() => tracksOf(parties, nearby.value ?? []), [nearby.value]);
+  const playback = usePlayback(tracks, { opening: moment, maxGapSeconds: MIN_GAP_SECONDS });
+  const place = useMemo(() => [pointAt(anomaly)], []);
+  const others = nearby.value?.length;
+  return (
+    <>
+      <ChartMap
+        about={about}
+        label="Map of the track against usual traffic"
+        frame={frame}
+        overlays={{
+          density: densityOverlay({}, 0.3),
+          zones: zoneOverlay(zones.shapes),
+          gaps: dashedOverlay(shapes.gaps),
+          during: lineOverlay(shapes.during, COLOURS.alarm, 8, 0.45),
+          other: trackOverlay(shapes.other, PARTY_COLOURS[1]),
+          own: trackOverlay(shapes.own, PARTY_COLOURS[0]),
+          place: pointOverlay(place, COLOURS.alarm, 9),
+          ships: pointOverlay(playback.positions ?? [], COLOURS.ship),
+        }}
+      />
+      <Legend
+        entries={{
+          'The finding': COLOURS.alarm,
+          'Usual traffic': '#a9cbe0',
+          'Not heard': shapes.gaps.length > 0 && dashes('#566673'),
+          [others ? `${others} other${others === 1 ? '' : 's'} within 6 nm` : 'No other vessel within 6 nm']:
+            others !== undefined && (others ? COLOURS.ship : 'none'),
+        }}
+      />
+      {nearby.error ? <Failure error={nearby.error} retry={nearby.reload} /> : undefined}
+      {playback.controls}
+    </>
+  );
+}
+
+function Movement({ evidence }: { evidence: Evidence }): JSX.Element {
+  const [{ mmsi, vessel }] = evidence.parties;
+  const answer = useAnswer(async () => (await api.expected(mmsi, { ...evidence.period, limit: 5000 })).items, []);
+  const expected = answer.value ?? [];
+  return (
+    <>
+      <div class="pair">
+        <Chart label="Speed over time" data={answer.value} options={() => overTime(evidence, expected, 'knots')} />
+        <Chart label="Course over time" data={answer.value} options={() => overTime(evidence, expected, 'course')} />
+      </div>
+      <Legend
+        entries={{
+          'The finding': DURING_COLOUR,
+          [`What the model expected of ${vessel?.name ?? mmsi}`]: expected.length > 0 && EXPECTED_COLOUR,
+          'No expectation: that takes a model of this sea, and an hour of reports under way':
+            answer.value?.length === 0 && 'none',
+        }}
+      />
+      {answer.error ? <Failure error={answer.error} retry={answer.reload} /> : undefined}
+    </>
+  );
 }

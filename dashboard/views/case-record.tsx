@@ -31,6 +31,7 @@ export function CaseRecord({ id, edition, onChange }: Props): JSX.Element {
     <Loaded answer={found}>
       {({ history, verdict, ...state }) => (
         <Card title={`Case: ${verdict ?? 'open'}`}>
+          <p class="muted">Id {state.id}</p>
           <div class="fields screen-only">
             {(['assignee', 'note'] as const).map((name) => (
               <Field key={`${name} ${state[name]}`} label={name === 'note' ? 'Note' : 'Assignee'}>

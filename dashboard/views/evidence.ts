@@ -1,12 +1,12 @@
 /** Loads what a case shows: its vessels, their reports around it, and where they were bound. */
 
 import { DAY, HOUR, isoTime, MINUTE } from '../../ais/calendar.js';
-import { courseDegrees, KNOT, metresBetween } from '../../ais/geodesy.js';
-import { median } from '../../ais/statistics.js';
-import type { Anomaly, Vessel, VesselReport, Voyage } from '../../web-api/client.js';
+import { courseDegrees, KNOT, METRES_PER_NM, metresBetween } from '../../ais/geodesy.js';
+import { clamp, median } from '../../ais/statistics.js';
+import type { Anomaly, NearbyVessel, Vessel, VesselReport, Voyage } from '../../web-api/client.js';
 import { api } from '../answers.js';
 import { frameOf, lineThrough } from '../parts/overlays.js';
-import { vesselsOf } from '../vessel-names.js';
+import { mmsisOf, vesselsByMmsi } from '../vessel-names.js';
 import { secondsOf } from '../wording.js';
 
 export interface Reading {
@@ -30,12 +30,15 @@ export interface Evidence {
   parties: Party[];
   earlier: Anomaly[];
   period: { from: string; to: string };
+  /** When its vessel was nearest to its position, in seconds since 1970. */
+  moment: number;
   shapes: Record<'own' | 'other' | 'during' | 'gaps', GeoJSON.Feature[]>;
   frame: number[];
 }
 
 const MAX_SHOWN_SECONDS = 7 * DAY;
-const MIN_GAP_SECONDS = 15 * MINUTE;
+/** A vessel at rest may be heard only every quarter of an hour. */
+export const MIN_GAP_SECONDS = 20 * MINUTE;
 /** Where reports are sparse, a gap is this many of their usual intervals. */
 const GAP_INTERVALS = 5;
 
@@ -69,9 +72,9 @@ export async function loadEvidence(id: string): Promise<Evidence> {
   const anomaly = await api.anomaly(id);
   const start = secondsOf(anomaly.startTime);
   const end = Math.min(secondsOf(anomaly.endTime), start + MAX_SHOWN_SECONDS);
-  const margin = Math.max(HOUR, (end - start) / 2);
+  const margin = clamp((end - start) / 2, HOUR, 6 * HOUR);
   const period = { from: isoTime(start - margin), to: isoTime(end + margin) };
-  const known = vesselsOf([anomaly]);
+  const known = vesselsByMmsi(mmsisOf(anomaly));
   const partyOf = async (mmsi: string): Promise<Party> => {
     const [reports, vessels] = await Promise.all([api.positions(mmsi, { ...period, limit: 50_000 }), known]);
     const voyages = vessels.has(mmsi) ? (await api.voyages(mmsi, { limit: 1000 })).items : [];
@@ -82,7 +85,7 @@ export async function loadEvidence(id: string): Promise<Evidence> {
     };
   };
   const [parties, earlier] = await Promise.all([
-    Promise.all([anomaly.mmsi, anomaly.otherMmsi].flatMap((mmsi) => mmsi ?? []).map(partyOf)),
+    Promise.all(mmsisOf(anomaly).map(partyOf)),
     anomaly.mmsi ? api.anomalies({ mmsi: anomaly.mmsi, to: anomaly.startTime, limit: 3 }) : { items: [] },
   ]);
 
@@ -97,7 +100,11 @@ export async function loadEvidence(id: string): Promise<Evidence> {
   const shown = Object.values(shapes)
     .flat()
     .flatMap(({ geometry }) => (geometry as GeoJSON.LineString).coordinates);
+  const [nearest] = (parties[0]?.stretches.flat().filter(isDuring) ?? []).sort(
+    (a, b) => metresBetween(a, anomaly) - metresBetween(b, anomaly),
+  );
   return {
+    moment: nearest ? Number(nearest.time) / 1000 : start,
     anomaly,
     parties,
     earlier: earlier.items,
@@ -105,4 +112,24 @@ export async function loadEvidence(id: string): Promise<Evidence> {
     shapes,
     frame: frameOf([...around, ...shown]) as number[],
   };
+}
+
+const NEARBY_SECONDS = 3 * HOUR;
+const NEARBY_METRES = 6 * METRES_PER_NM;
+
+/** The others around its position, for a few hours before and after. */
+export async function loadNearby({ anomaly, period, moment }: Evidence): Promise<NearbyVessel[]> {
+  const [from, to] = [
+    Math.max(secondsOf(period.from), moment - NEARBY_SECONDS),
+    Math.min(secondsOf(period.to), moment + NEARBY_SECONDS),
+  ].map((time) => isoTime(Math.round(time)));
+  const { items } = await api.nearby({
+    lat: anomaly.lat,
+    lon: anomaly.lon,
+    radiusM: NEARBY_METRES,
+    from,
+    to,
+    limit: 30,
+  });
+  return items.filter(({ mmsi }) => !mmsisOf(anomaly).includes(mmsi));
 }

@@ -46,7 +46,7 @@ export function LiveCard({ alerts, isConnected }: ReturnType<typeof useAlerts>):
       <ol class="choices" aria-live="polite">
         {alerts.map(({ sequence, id, kind, message, mmsi, reason }) => (
           <li key={sequence}>
-            <Link view={id ? 'anomalies' : 'runs'} to={{ id }}>
+            <Link view={id ? 'anomalies' : mmsi ? 'vessel' : 'runs'} to={id ? { id } : { vessel: mmsi ?? undefined }}>
               <b>{labelOf(kind)}</b> {mmsi}
               <small>{reason ?? message}</small>
             </Link>
@@ -59,5 +59,5 @@ export function LiveCard({ alerts, isConnected }: ReturnType<typeof useAlerts>):
 
 export const alertPoints = (alerts: Alert[]): GeoJSON.Feature[] =>
   alerts.flatMap(({ id, kind, lat, lon }) =>
-    lat === undefined || lon === undefined ? [] : pointAt({ lat, lon }, { id, label: labelOf(kind) }),
+    !id || lat === undefined || lon === undefined ? [] : pointAt({ lat, lon }, { id, label: labelOf(kind) }),
   );

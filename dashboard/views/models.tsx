@@ -1,41 +1,91 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { describeRange } from '../../ais/calendar.js';
 import { median } from '../../ais/statistics.js';
 import type { Model, MonthDrift } from '../../web-api/client.js';
+import { Link } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';
 import { Card, Table, Tag } from '../parts/layout.js';
-import { labelOf } from '../wording.js';
+import { formatHours, formatNumber, formatPercent } from '../wording.js';
 
-/** `round` changes when a run has ended. */
-export function ModelsCard({ round }: { round: number }): JSX.Element {
-  const models = useAnswer(() => firstItems(api.models), [round], { keep: true });
-  const describeMetrics = ({ metrics }: Model): string =>
-    Object.entries(metrics)
-      .map(([name, value]) => `${labelOf(name)} ${typeof value === 'number' ? Number(value.toPrecision(4)) : value}`)
-      .join(' · ');
+type Columns = Record<string, (model: Model) => ComponentChildren>;
+
+const metric =
+  (name: string, format: (value: number) => string | null = formatNumber) =>
+  ({ metrics }: Model): string | null =>
+    typeof metrics[name] === 'number' ? format(metrics[name]) : '–';
+
+const SEA: Columns = { Sea: ({ sea }) => sea ?? 'all' };
+const KINDS: Record<Model['kind'], { title: string; method: string; columns: Columns }> = {
+  autoencoder: {
+    title: 'Unusual behaviour',
+    method:
+      'Odd behaviour and faulty reports are planted in tracks that training did not see. A ROC AUC of 1 ranks them all first, and 0.5 is chance.',
+    columns: {
+      ...SEA,
+      'AUC, behaviour': metric('behaviourAuc'),
+      'AUC, faults': metric('faultAuc'),
+      'Trained on (windows)': metric('trainingWindows'),
+    },
+  },
+  arrival: {
+    title: 'Arrivals',
+    method: 'Measured on the latest 30% of voyages, each from what was known at the time.',
+    columns: {
+      ...SEA,
+      'Right port': metric('rightPort', formatPercent),
+      'Mean error': metric('meanAbsoluteErrorHours', formatHours),
+      'Inside the 80% interval': metric('withinInterval', formatPercent),
+      Voyages: metric('voyages'),
+    },
+  },
+  'travel-time': {
+    title: 'Travel times on routes',
+    method:
+      'Measured on passages that the formula was not fitted to. One that took hours raises the RMSE far more than the mean error.',
+    columns: {
+      Route: ({ route }) => (
+        <Link view="routes" to={{ route: route ?? undefined }}>
+          {route}
+        </Link>
+      ),
+      'Mean error': metric('meanAbsoluteErrorHours', formatHours),
+      RMSE: metric('rmseHours', formatHours),
+      Passages: metric('passages'),
+      Formula: ({ metrics }) => <span class="nowrap">{String(metrics.formula ?? '')}</span>,
+    },
+  },
+};
+const ORIGIN: Columns = {
+  Months: ({ trainedFrom: from, trainedTo: to }) => describeRange({ from, to }),
+  Version: ({ version, active }) => (
+    <span class="nowrap">
+      {version} {active && <Tag word="active" />}
+    </span>
+  ),
+};
+
+export function ModelsView(): JSX.Element {
+  const models = useAnswer(() => firstItems(api.models), []);
   return (
-    <Card title="Model versions">
-      <Loaded answer={models} empty="No model has been trained yet.">
-        {(rows) => (
-          <Table
-            rows={rows}
-            columns={{
-              Model: ({ kind, route, sea }) =>
-                route ?? [kind === 'arrival' ? 'Arrivals' : 'Autoencoder', sea].filter(Boolean).join(', '),
-              Version: ({ version }) => <span class="nowrap">{version}</span>,
-              State: ({ active }) => active && <Tag word="active" />,
-              'Trained on': ({ trainedFrom: from, trainedTo: to }) => describeRange({ from, to }),
-              Metrics: describeMetrics,
-            }}
-          />
-        )}
-      </Loaded>
-    </Card>
+    <>
+      {Object.entries(KINDS).map(([kind, { title, method, columns }]) => (
+        <Card key={kind} title={title}>
+          <Loaded
+            answer={{ ...models, value: models.value?.filter((model) => model.kind === kind) }}
+            empty="None has been trained yet. Load more data, with training switched on."
+          >
+            {(rows) => <Table rows={rows} columns={{ ...columns, ...ORIGIN }} />}
+          </Loaded>
+          <p class="muted">{method}</p>
+        </Card>
+      ))}
+      <DriftCard />
+    </>
   );
 }
 
-export function DriftCard({ round }: { round: number }): JSX.Element {
-  const drift = useAnswer(() => firstItems(api.drift), [round], { keep: true });
+function DriftCard(): JSX.Element {
+  const drift = useAnswer(() => firstItems(api.drift), []);
   const mostChanged = ({ features }: MonthDrift): [string, number] | undefined =>
     Object.entries(features).sort((a, b) => b[1] - a[1])[0];
   return (
@@ -44,18 +94,18 @@ export function DriftCard({ round }: { round: number }): JSX.Element {
         {(months) => (
           <>
             <Table
-              rows={months}
+              rows={months.filter(({ modelVersion, routes }) => modelVersion || routes.length > 0)}
               columns={{
                 Month: ({ month }) => month,
                 'Flags in 1,000 h': ({ flagsPer1000Hours }) => flagsPer1000Hours,
                 'Most changed feature': (month) => mostChanged(month)?.[0],
                 PSI: (month) => mostChanged(month)?.[1],
-                'Travel-time error (%)': ({ routes }) =>
-                  routes.length > 0 ? 100 * median(routes.map(({ relativeRmse }) => relativeRmse)) : null,
+                'Travel-time RMSE (% of the mean)': ({ routes }) =>
+                  routes.length > 0 ? Math.round(100 * median(routes.map(({ relativeRmse }) => relativeRmse))) : null,
               }}
             />
             <p class="muted">
-              A population stability index (PSI) over 0.25 is usually read as a change. The error is the median over
+              A population stability index (PSI) over 0.25 is usually read as a change. The RMSE is the median over
               routes.
             </p>
           </>

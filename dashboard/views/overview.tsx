@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import type { JSX } from 'preact';
 import { describeDays } from '../../ais/calendar.js';
 import type { About, DayQuality, ReportRow } from '../../web-api/client.js';
-import { navigate, useAddress, useFilters } from '../address.js';
+import { daysWithin, navigate, useAddress, useFilters } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';
 import { boxOf } from '../parts/boxes.js';
 import { bars, Chart, COLOURS } from '../parts/chart.js';
@@ -10,6 +10,7 @@ import { Card, Facts, Table, Tag } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
 import { densityOverlay } from '../parts/overlays.js';
 import { ReportTable } from '../parts/report-table.js';
+import { charted, describeStretch, extentWithin } from '../parts/stretches.js';
 import { formatNumber, labelOf } from '../wording.js';
 
 const RANKINGS = { reports: 'Reports', speed: 'Mean speed', distance: 'Distance' };
@@ -18,12 +19,18 @@ const NOTHING = 'No reports match these filters.';
 
 export function Overview({ about }: { about: About }): JSX.Element {
   const filters = useFilters();
-  const { from, to, rank = 'reports' } = useAddress();
+  const { rank = 'reports' } = useAddress();
   const days = useAnswer(
     () => firstItems((paging) => api.report('daily-traffic', { ...filters, ...paging })),
     [filters],
   );
-  const quality = useAnswer(() => firstItems((paging) => api.quality({ from, to, ...paging })), [from, to]);
+  const quality = useAnswer(
+    () => firstItems((paging) => api.quality({ ...daysWithin(filters), ...paging })),
+    [filters],
+  );
+  const shown = charted(about, filters);
+  const isShown = ({ day }: { day?: unknown }): boolean =>
+    !shown.notice || (String(day) >= String(shown.filters.from) && String(day) < String(shown.filters.to));
   const classes = useAnswer(async () => (await api.report('class-mix', filters)).items, [filters]);
   const ranking = useAnswer(() => api.report(`vessels-by-${rank}`, { ...filters, limit: 50 }), [filters, rank]);
   const total = (rows: ReportRow[] | undefined, column: string) =>
@@ -37,7 +44,7 @@ export function Overview({ about }: { about: About }): JSX.Element {
             Reports: total(days.value, 'reports'),
             Vessels: total(classes.value, 'vessels'),
             'Days with reports': days.value?.length,
-            'The lake covers': `${about.firstDay} to ${about.lastDay}`,
+            'The lake covers': about.stretches.map(describeStretch).join(', '),
           }}
         />
         {filters.bbox && <p class="muted">Summaries take in every cell of 0.1° that the area touches.</p>}
@@ -45,8 +52,11 @@ export function Overview({ about }: { about: About }): JSX.Element {
       {(['reports', 'vessels'] as const).map((measure) => (
         <Card key={measure} title={`${labelOf(measure)} by day`} span={4}>
           <Loaded answer={days} empty={NOTHING}>
-            {(rows) => <DayChart rows={rows} quality={quality.value} measure={measure} />}
+            {(rows) => (
+              <DayChart rows={rows.filter(isShown)} quality={quality.value?.filter(isShown)} measure={measure} />
+            )}
           </Loaded>
+          {shown.notice}
         </Card>
       ))}
       <Card title="Class mix" span={4}>
@@ -98,7 +108,7 @@ export function Overview({ about }: { about: About }): JSX.Element {
           about={about}
           label="Map of the extent"
           overlays={{ density: densityOverlay(filters) }}
-          frame={boxOf(filters.bbox) ?? about.extent}
+          frame={boxOf(filters.bbox) ?? extentWithin(about, filters)}
         />
         <p class="muted">West, south, east, north: {about.extent?.map((degrees) => degrees.toFixed(2)).join(', ')}</p>
       </Card>
@@ -146,7 +156,7 @@ function DayChart({
       }),
     ],
   });
-  return <Chart label={`${measure} by day`} data={quality.length > 0 ? rows : null} options={options} />;
+  return <Chart label={`${measure} by day`} data={JSON.stringify([rows, quality.length])} options={options} />;
 }
 
 function QualityTable({ days }: { days: DayQuality[] }): JSX.Element {

@@ -5,33 +5,42 @@ import { useEffect, useMemo, useState } from 'preact/hooks';
 import { HOUR, isoTime, MINUTE } from '../../ais/calendar.js';
 import { interpolate } from '../../ais/geodesy.js';
 import { firstAtLeast } from '../../ais/statistics.js';
-import type { Feature } from '../../web-api/client.js';
 import { navigate, useAddress } from '../address.js';
 import { Field } from '../parts/fields.js';
 import { pointAt } from '../parts/overlays.js';
 import { formatTime, secondsOf } from '../wording.js';
 
 const TICK_MS = 100;
-const SPEEDS = { '1 min a second': MINUTE, '10 min a second': 10 * MINUTE, '1 h a second': HOUR };
+const SPEEDS = {
+  '1 min a second': MINUTE,
+  '5 min a second': 5 * MINUTE,
+  '10 min a second': 10 * MINUTE,
+  '1 h a second': HOUR,
+};
 
-/** `positions` is undefined until the user has chosen a moment. */
-export function usePlayback(tracks: Feature[] | undefined): { controls?: JSX.Element; positions?: GeoJSON.Feature[] } {
-  const timed = useMemo(
-    () =>
-      (tracks ?? []).map(({ geometry, properties }) => ({
-        mmsi: String(properties.mmsi),
-        times: (properties.times as string[]).map(secondsOf),
-        points: geometry.coordinates as number[][],
-      })),
-    [tracks],
-  );
+export interface TimedTrack {
+  label: string;
+  times: number[];
+  /** Longitude and latitude. */
+  points: number[][];
+  colour?: string;
+}
+
+/**
+ * `positions` is undefined until the user has chosen a moment. With `opening`, it starts there and stays out of the address.
+ * A vessel is not drawn between reports that are over `maxGapSeconds` apart.
+ */
+export function usePlayback(
+  timed: TimedTrack[],
+  { opening = 0, maxGapSeconds = Number.POSITIVE_INFINITY } = {},
+): { controls?: JSX.Element; positions?: GeoJSON.Feature[] } {
   const start = Math.min(...timed.map(({ times }) => times[0]));
   const end = Math.max(...timed.map(({ times }) => times[times.length - 1]));
 
   const { time } = useAddress();
-  const [chosen, setChosen] = useState(time ? secondsOf(time) : Number.NaN);
+  const [chosen, setChosen] = useState(opening || (time ? secondsOf(time) : Number.NaN));
   const [isPlaying, setPlaying] = useState(false);
-  const [speed, setSpeed] = useState(10 * MINUTE);
+  const [speed, setSpeed] = useState(opening ? 5 * MINUTE : 10 * MINUTE);
   const moment = Math.min(end, Math.max(start, chosen || start));
 
   useEffect(() => {
@@ -45,27 +54,29 @@ export function usePlayback(tracks: Feature[] | undefined): { controls?: JSX.Ele
 
   const positions = useMemo(
     () =>
-      timed.flatMap(({ mmsi, times, points }) => {
+      timed.flatMap(({ label, colour, times, points }) => {
         if (moment < times[0] || moment > times[times.length - 1]) return [];
-        const next = Math.max(1, firstAtLeast(times, moment));
-        const [[lon1, lat1], [lon2, lat2]] = [points[next - 1], points[next]];
-        return pointAt(
-          interpolate(lat1, lon1, lat2, lon2, (moment - times[next - 1]) / (times[next] - times[next - 1] || 1)),
-          { label: mmsi },
-        );
+        const next = firstAtLeast(times, moment);
+        const last = times[next] === moment ? next : next - 1;
+        if (times[next] - times[last] > maxGapSeconds) return [];
+        const [[lon1, lat1], [lon2, lat2]] = [points[last], points[next]];
+        return pointAt(interpolate(lat1, lon1, lat2, lon2, (moment - times[last]) / (times[next] - times[last] || 1)), {
+          label,
+          colour,
+        });
       }),
     [timed, moment],
   );
   if (timed.length === 0) return {};
 
-  const remember = (): void => navigate({ time: isoTime(Math.round(moment)) }, 'replace');
+  const remember = (): void => (opening ? undefined : navigate({ time: isoTime(Math.round(moment)) }, 'replace'));
   const playOrPause = (): void => {
     if (isPlaying) remember();
     else if (moment >= end) setChosen(start);
     setPlaying(!isPlaying);
   };
   const controls = (
-    <div class="stack">
+    <div class="playback">
       <Field label={`Time: ${formatTime(isoTime(moment))} UTC`}>
         <input
           type="range"

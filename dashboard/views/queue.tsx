@@ -7,7 +7,13 @@ import { navigate, readAddress } from '../address.js';
 import { api, Failure } from '../answers.js';
 import { optionsOf } from '../parts/fields.js';
 
-const REASONS = ['Normal for this vessel', 'Normal here', 'Faulty reports', 'Known and permitted'];
+const REASONS = ['Faulty reports', 'Known and permitted', 'Ordinary work', 'Weather'];
+
+/** The cases as they were before it, and the exemption that it made. */
+interface Step {
+  before: Anomaly[];
+  exemption?: number;
+}
 
 export interface Queue {
   toolbar: JSX.Element;
@@ -19,7 +25,7 @@ export function useQueue(anomalies: Anomaly[], onChanged: () => void): Queue {
   const [ticked, setTicked] = useState<string[]>([]);
   const [dismissing, setDismissing] = useState<string[]>();
   const [{ said, error }, setOutcome] = useState<{ said?: string; error?: unknown }>({});
-  const [sending, undoable] = [useRef(Promise.resolve()), useRef<Anomaly[][]>([])];
+  const [sending, undoable] = [useRef(Promise.resolve()), useRef<Step[]>([])];
   const reason = useRef<HTMLInputElement>(null);
   useLayoutEffect(() => reason.current?.focus(), [dismissing]);
 
@@ -47,7 +53,7 @@ export function useQueue(anomalies: Anomaly[], onChanged: () => void): Queue {
     setTicked([]);
     send(async () => {
       const before: Anomaly[] = [];
-      undoable.current.push(before);
+      undoable.current.push({ before });
       for (const id of ids) {
         const old = await api.anomaly(id);
         await api.changeCase(id, { verdict, note: why ? [old.note, why].filter(Boolean).join(' · ') : undefined });
@@ -56,9 +62,20 @@ export function useQueue(anomalies: Anomaly[], onChanged: () => void): Queue {
       return `${ids.length === 1 ? before[0].title : `${ids.length} cases`}: ${verdict ?? 'reopened'}.`;
     });
   };
+  const exempt = (scope: 'vessel' | 'place', anomaly = current()): void => {
+    if (anomaly === undefined) return;
+    move(1);
+    send(async () => {
+      const old = await api.anomaly(anomaly);
+      const { id, description, dismissed } = await api.addExemption({ anomaly, scope });
+      undoable.current.push({ before: [old], exemption: id });
+      return `${description}. Dismissed it${dismissed > 0 ? ` and ${dismissed} more` : ''}.`;
+    });
+  };
   const undo = (): void =>
     send(async () => {
-      const before = undoable.current.pop() ?? [];
+      const { before = [], exemption } = undoable.current.pop() ?? {};
+      if (exemption) await api.removeExemption(exemption);
       for (const { id, verdict, note } of before) await api.changeCase(id, { verdict, note });
       if (before.length > 0) navigate({ id: before[0].id }, 'replace');
       return before.length > 0 ? 'Undone.' : 'There is nothing to undo.';
@@ -69,6 +86,8 @@ export function useQueue(anomalies: Anomaly[], onChanged: () => void): Queue {
     j: ['Next', () => move(1)],
     c: ['Confirm', () => judge(chosen(), 'confirmed')],
     d: ['Dismiss', () => setDismissing(chosen())],
+    v: ['Normal for vessel', () => exempt('vessel')],
+    h: ['Normal here', () => exempt('place')],
     r: ['Reopen', () => judge(chosen(), null)],
     u: ['Undo', undo],
     x: ['Tick', () => toggle()],
@@ -95,7 +114,7 @@ export function useQueue(anomalies: Anomaly[], onChanged: () => void): Queue {
   };
   const toolbar = (
     <div class="card stack screen-only">
-      <div class="fields">
+      <div class="fields keys">
         {Object.entries(commands).map(([key, [label, act]]) => (
           <button key={key} type="button" aria-keyshortcuts={key} onClick={act}>
             {label} <kbd>{key}</kbd>

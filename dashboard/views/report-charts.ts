@@ -58,6 +58,8 @@ const stacked = (
 
 const MAX_PORTS = 8;
 
+export const OVER_TIME = ['port-calls', 'zone-transits', 'sharp-turns', 'status-by-day', 'traffic'];
+
 export const REPORT_CHARTS: Record<string, (rows: ReportRow[]) => Plot.PlotOptions> = {
   'port-calls': (rows) => {
     const busiest = [...new Set(rows.map(({ port }) => port))].slice(0, MAX_PORTS);

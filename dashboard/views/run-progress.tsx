@@ -1,14 +1,28 @@
 import type { JSX } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
+import { describeProgress, describeRange } from '../../ais/calendar.js';
 import type { RunStatus } from '../../web-api/client.js';
+import { Link } from '../address.js';
 import { api, Failure, Loaded, useAction, useAnswer } from '../answers.js';
+import { Field } from '../parts/fields.js';
 import { Table, Tag } from '../parts/layout.js';
+import { formatNumber } from '../wording.js';
 
 const POLL_MS = 1000;
 
-export function RunProgress({ id, onEnd }: { id: string; onEnd(run: RunStatus): void }): JSX.Element {
+interface Props {
+  id: string;
+  /** Without the table of stages. */
+  isBrief?: boolean;
+  onEnd(run: RunStatus): void;
+}
+
+export function RunProgress({ id, isBrief, onEnd }: Props): JSX.Element {
   const run = useAnswer(() => api.backfill(id), [id]);
   const action = useAction();
+  // An estimate may fall, but a bar must not.
+  const share = useRef(0);
+  share.current = Math.max(share.current, run.value?.shareDone ?? 0);
   useEffect(() => {
     if (run.value?.state !== 'running') return void (run.value && onEnd(run.value));
     const timer = setTimeout(run.reload, POLL_MS);
@@ -17,11 +31,16 @@ export function RunProgress({ id, onEnd }: { id: string; onEnd(run: RunStatus): 
 
   return (
     <Loaded answer={run}>
-      {({ state, stages, summary, temporalUi }) => (
+      {({ state, stages, summary, temporalUi, secondsLeft }) => (
         <>
           <p role="status">
             <b>{id}</b> <Tag word={state} /> {summary && `in ${summary.seconds} s`}
           </p>
+          {state === 'running' && (
+            <Field label={describeProgress(share.current, secondsLeft)}>
+              <progress value={share.current} />
+            </Field>
+          )}
           <div class="fields">
             {temporalUi && (
               <a href={temporalUi} target="_blank" rel="noreferrer">
@@ -35,12 +54,25 @@ export function RunProgress({ id, onEnd }: { id: string; onEnd(run: RunStatus): 
             )}
           </div>
           {action.failure}
+          {!isBrief && state === 'completed' && summary && (
+            <p>
+              {describeRange(summary)} holds {formatNumber(summary.counts.positions)} positions and{' '}
+              <Link view="anomalies" to={{ from: summary.from, to: summary.to }}>
+                {formatNumber(summary.counts.anomalies)} anomalies
+              </Link>
+              .{' '}
+              {summary.counts.files > 0 &&
+                `Of ${formatNumber(summary.counts.lines)} lines, ${formatNumber(summary.counts.rejected)} were rejected.`}
+            </p>
+          )}
           {summary?.failures.map(({ month, message }) => (
-            <Failure key={month + message} error={`${month} ${message}`} />
+            <Failure key={month + message} error={`${month} ${message}`.trim()} />
           ))}
           {stages.length === 0 ? (
-            state === 'running' && <p class="notice">Waiting for a worker…</p>
-          ) : (
+            state === 'running' && (
+              <p class="notice">Waiting for a worker. If none is running, start “wakeline worker”.</p>
+            )
+          ) : isBrief ? undefined : (
             <Table
               rows={stages.filter(({ steps }) => steps > 0)}
               columns={{

@@ -6,10 +6,15 @@ import { api, Loaded, useAction, useAnswer } from '../answers.js';
 import { Field, optionsOf } from '../parts/fields.js';
 import { Card, Table, Tag } from '../parts/layout.js';
 import { formatTime } from '../wording.js';
-import { DriftCard, ModelsCard } from './models.js';
 import { RunProgress } from './run-progress.js';
+import { type FileChoice, UploadCard } from './upload.js';
 
-export function RunsView({ about }: { about: About }): JSX.Element {
+export function RunsView({
+  about,
+  file,
+  choose,
+  onLoaded,
+}: FileChoice & { about: About; onLoaded(): void }): JSX.Element {
   const { run } = useAddress();
   // A run that is asked for again has the same id.
   const [starts, setStarts] = useState(0);
@@ -17,12 +22,25 @@ export function RunsView({ about }: { about: About }): JSX.Element {
   const runs = useAnswer(() => api.backfills({ limit: 20 }), [starts, ends], { keep: true });
   const selected = run ?? runs.value?.items[0]?.id;
 
+  const follow = (id: string): void => {
+    navigate({ run: id });
+    choose(undefined);
+    setStarts(starts + 1);
+  };
+  const end = (): void => {
+    setEnds((count) => count + 1);
+    onLoaded();
+  };
+  const upload = <UploadCard {...{ about, file, choose }} onStart={follow} />;
+
   return (
     <>
+      {file && upload}
       <div class="stack span-6">
-        <BackfillForm about={about} onStart={() => setStarts(starts + 1)} />
+        {!file && upload}
+        <BackfillForm about={about} onStart={follow} />
         <Card title="Runs">
-          <Loaded answer={runs} empty="There has been no run yet.">
+          <Loaded answer={runs} empty="There has been no run yet. Load a file, or start a backfill.">
             {({ items }) => (
               <Table
                 rows={items}
@@ -39,24 +57,21 @@ export function RunsView({ about }: { about: About }): JSX.Element {
             )}
           </Loaded>
         </Card>
-        <DriftCard round={ends} />
       </div>
       {selected && (
         <Card title="Progress" span={6}>
-          <RunProgress key={`${selected}/${starts}`} id={selected} onEnd={() => setEnds((count) => count + 1)} />
+          <RunProgress key={`${selected}/${starts}`} id={selected} onEnd={end} />
         </Card>
       )}
-      <ModelsCard round={ends} />
     </>
   );
 }
 
-function BackfillForm({ about, onStart }: { about: About; onStart(): void }): JSX.Element {
+function BackfillForm({ about, onStart }: { about: About; onStart(run: string): void }): JSX.Element {
   const sources = useAnswer(async () => (await api.sources()).items.map(({ name }) => name), []);
   const action = useAction();
   const start = action.submit(async ({ from, to, source, train }) => {
-    navigate({ run: (await api.startBackfill({ from, to, source, train: Boolean(train) })).id });
-    onStart();
+    onStart((await api.startBackfill({ from, to, source, train: Boolean(train) })).id);
   });
   const month = {
     type: 'month',
@@ -91,6 +106,9 @@ function BackfillForm({ about, onStart }: { about: About; onStart(): void }): JS
         )}
       </Loaded>
       {action.failure}
+      <p class="muted">
+        “sample” is a week of New York Harbor in 2020-12. “wakeline sources add” names a folder of your own.
+      </p>
     </Card>
   );
 }

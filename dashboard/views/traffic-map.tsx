@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
-import { addDays } from '../../ais/calendar.js';
-import type { About, Filters } from '../../web-api/client.js';
+import { addDays, isoTime, parseEnd, parseStart } from '../../ais/calendar.js';
+import type { About, Feature, Filters } from '../../web-api/client.js';
 import { navigate, useAddress, useFilters } from '../address.js';
 import { api, Loaded, useAnswer } from '../answers.js';
 import { boxOf, boxShape, boxText } from '../parts/boxes.js';
@@ -16,10 +16,13 @@ import {
   pointOverlay,
   vesselOverlay,
   vesselPoint,
+  zoneOverlay,
 } from '../parts/overlays.js';
-import { formatNumber, formatTime } from '../wording.js';
+import { extentWithin } from '../parts/stretches.js';
+import { formatNumber, formatTime, secondsOf } from '../wording.js';
 import { alertPoints, LiveCard, useAlerts } from './live.js';
-import { usePlayback } from './playback.js';
+import { type TimedTrack, usePlayback } from './playback.js';
+import { useZones } from './zones.js';
 
 const LAYER_NAMES = {
   density: 'Traffic density',
@@ -60,12 +63,13 @@ export function TrafficMap({ about }: { about: About }): JSX.Element {
       isOn('tracks') ? tracksFor(day ? { ...filters, from: day, to: addDays(day, 1) } : filters, destination) : null,
     [filters, day, destination, isOn('tracks')],
   );
+  const zones = useZones();
   const live = useAlerts();
   const livePoints = useMemo(() => alertPoints(live.alerts), [live.alerts]);
-  const playback = usePlayback(tracks.value?.features);
+  const playback = usePlayback(useMemo(() => tracks.value?.features.map(timed) ?? [], [tracks.value]));
 
   // Where the user left the map counts only when the page opens; after that the map leads.
-  const [opening] = useState({ at: boxOf(at), bbox: filters.bbox });
+  const [opening] = useState({ at: boxOf(at), filters: JSON.stringify(filters) });
   const area = boxOf(filters.bbox);
   const view = useRef<number[] | undefined>(undefined);
   const areaShapes = useMemo(() => (area ? [boxShape(area)] : []), [filters.bbox]);
@@ -124,19 +128,20 @@ export function TrafficMap({ about }: { about: About }): JSX.Element {
           )}
         </Card>
         <LiveCard {...live} />
-      </div>{' '}
-      <div class="span-9">
+      </div>
+      <div class="span-9 first-on-phone">
         <ChartMap
           about={about}
           label="Map of traffic"
           isTall
-          frame={(filters.bbox === opening.bbox && opening.at) || area || about.extent}
+          frame={(JSON.stringify(filters) === opening.filters && opening.at) || area || extentWithin(about, filters)}
           onMove={(box, byUser) => {
             view.current = box;
             if (byUser) navigate({ at: boxText(box) }, 'replace');
           }}
           overlays={{
             density: isOn('density') && densityOverlay(filters, isOn('tracks') ? 0.35 : undefined),
+            zones: zoneOverlay(zones.shapes),
             area: lineOverlay(areaShapes, '#14212b', 1),
             tracks: tracks.value
               ? { ...lineOverlay(tracks.value.features, '#a21caf', 1.3, 0.55), onClick: describeTrack }
@@ -152,10 +157,21 @@ export function TrafficMap({ about }: { about: About }): JSX.Element {
   );
 }
 
-export function tracksFor({ from, to, ...filters }: Filters, destination?: string): ReturnType<typeof api.features> {
-  const datetime = (from || to) && `${from ?? '..'}/${to ? addDays(to, -1) : '..'}`;
+export async function tracksFor(
+  { from, to, ...filters }: Filters,
+  destination?: string,
+): ReturnType<typeof api.features> {
+  // An OGC interval includes its end.
+  const datetime =
+    (from || to) && `${from ? isoTime(parseStart(from)) : '..'}/${to ? isoTime(parseEnd(to) - 1e-3) : '..'}`;
   return api.features('trajectories', { ...filters, datetime, destination, limit: MAX_TRACKS });
 }
+
+const timed = ({ geometry, properties }: Feature): TimedTrack => ({
+  label: String(properties.mmsi),
+  times: (properties.times as string[]).map(secondsOf),
+  points: geometry.coordinates as number[][],
+});
 
 function describeTracks(shown: number, matched: number): string {
   if (shown === matched) return shown === 0 ? 'No tracks match these filters.' : `${formatNumber(shown)} tracks.`;

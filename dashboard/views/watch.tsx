@@ -8,10 +8,13 @@ import { Link, useFilters } from '../address.js';
 import { api, Loaded, useAnswer } from '../answers.js';
 import { AnomalyList } from '../parts/anomaly-list.js';
 import { COLOURS } from '../parts/chart.js';
-import { Card, Tag } from '../parts/layout.js';
+import { Card, Legend, Tag } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
-import { densityOverlay, frameOf, openAnomaly, pointAt, pointOverlay } from '../parts/overlays.js';
+import { densityOverlay, frameOf, openAnomaly, pointAt, pointOverlay, trackOverlay } from '../parts/overlays.js';
+import { describeStretch } from '../parts/stretches.js';
 import { formatNumber, formatTime, secondsOf } from '../wording.js';
+import { PARTY_COLOURS } from './case-charts.js';
+import { loadEvidence } from './evidence.js';
 import { PortList } from './ports.js';
 
 const MAX_URGENT = 100;
@@ -19,6 +22,9 @@ const MAX_URGENT = 100;
 const MIN_LISTED = 8;
 const REFRESH_MS = 15_000;
 const QUIET_FEED_SECONDS = 5 * MINUTE;
+/** Degrees around a finding, so that its coast shows. */
+const AROUND = [-0.13, 0.13];
+const LOWER = '#e8a33d';
 const SEEN = 'wakeline.seen';
 const MAX_SEEN = 2000;
 
@@ -63,9 +69,15 @@ export function WatchDesk({ about }: { about: About }): JSX.Element {
     () => [urgent, others].map((some = []) => some.map((each) => pointAt(each, { id: each.id, label: each.title }))),
     [shown],
   );
+  const top = useAnswer(async () => (urgent?.[0] ? loadEvidence(urgent[0].id) : null), [urgent?.[0]?.id]);
   // Only the first answer moves the map, so that a refresh leaves it where the user put it.
   const frame = useMemo(
-    () => frameOf((shown ?? []).map(({ lon, lat }) => [lon, lat])),
+    () =>
+      frameOf(
+        ((urgent?.length ? urgent : others) ?? []).flatMap(({ lon, lat }) =>
+          AROUND.map((offset) => [lon + offset, lat + offset]),
+        ),
+      ),
     [JSON.stringify(filters), shown === undefined],
   );
 
@@ -73,7 +85,10 @@ export function WatchDesk({ about }: { about: About }): JSX.Element {
     <>
       <div class="stack span-4">
         <Card title="Needs attention">
-          <Loaded answer={{ ...findings, value: shown }} empty="No finding is open.">
+          <Loaded
+            answer={{ ...findings, value: shown }}
+            empty="No finding is open. Widen the filters, or load more data."
+          >
             {(anomalies) => (
               <>
                 <p>
@@ -98,21 +113,28 @@ export function WatchDesk({ about }: { about: About }): JSX.Element {
           frame={frame}
           overlays={{
             density: densityOverlay(filters, 0.25),
-            lower: { ...pointOverlay(lower, '#e8a33d', 6), onClick: openAnomaly },
+            other: trackOverlay(top.value?.shapes.other ?? [], PARTY_COLOURS[1]),
+            own: trackOverlay(top.value?.shapes.own ?? [], PARTY_COLOURS[0]),
+            lower: { ...pointOverlay(lower, LOWER, 6), onClick: openAnomaly },
             high: { ...pointOverlay(high, COLOURS.alarm, 8), onClick: openAnomaly },
           }}
         />
+        <Legend
+          entries={{
+            'High priority': COLOURS.alarm,
+            Lower: LOWER,
+            'Tracks of the first': Boolean(top.value?.parties.length) && PARTY_COLOURS[0],
+          }}
+        />
         <div class="pair">
-          <Card title="Busiest ports">
+          <Card title="Ports and their next arrivals">
             <PortList most={5} />
           </Card>
           <Card title="Feeds and runs">
             <Loaded answer={health}>
               {([{ items: feeds }, { items: runs }]) => (
                 <>
-                  <p>
-                    The lake covers {about.firstDay} to {about.lastDay}.
-                  </p>
+                  <p>The lake covers {about.stretches.map(describeStretch).join(', ')}.</p>
                   {runs.map(({ id, state, startedAt }) => (
                     <p key={id}>
                       <Link view="runs" to={{ run: id }}>

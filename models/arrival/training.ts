@@ -129,11 +129,10 @@ function fit(moments: Moment[]): ArrivalModel {
   };
 }
 
-function judge(
-  model: ArrivalModel,
-  moments: Moment[],
-): Record<'meanAbsoluteErrorHours' | 'withinInterval' | 'rightPort', number> {
-  const told = moments.flatMap(({ approach, now, hours }) =>
+type Trial = Moment & { model: ArrivalModel; experience: Experience };
+
+function judge(moments: Trial[]): Record<'meanAbsoluteErrorHours' | 'withinInterval' | 'rightPort', number> {
+  const told = moments.flatMap(({ approach, now, hours, model }) =>
     approach ? [{ actual: hours, ...hoursOf(formulasFor(model, now), approach) }] : [],
   );
   return {
@@ -145,7 +144,7 @@ function judge(
     rightPort: roundTo(
       mean(
         moments.map(
-          ({ candidates, voyage }) => +(likelyPorts(candidates, model.nextPort)[0]?.portId === voyage.portId),
+          ({ candidates, voyage, model }) => +(likelyPorts(candidates, model.nextPort)[0]?.portId === voyage.portId),
         ),
       ),
       3,
@@ -153,45 +152,60 @@ function judge(
   };
 }
 
-/** Of `voyages`, in order of their end. Undefined if too few reached a port. */
-export function trainArrivals(
-  voyages: PastVoyage[],
-  experience: Experience,
-  chart: Chart,
-  active?: ArrivalModel,
-): Training | undefined {
-  const chosen = voyages.filter(({ points }) => points[POINT.miles] >= MIN_MILES).slice(-MAX_VOYAGES);
-  const arrived = chosen.filter((voyage) => voyage.portId !== null);
-  if (arrived.length < MIN_VOYAGES) return undefined;
-  const random = seededRandom(DEFAULT_SEED);
-  const moments = chosen.flatMap((voyage) => momentsOf(voyage, random, experience, chart));
-  const split = arrived[Math.floor(arrived.length * (1 - HELD_OUT_SHARE))].knownTime;
-  const trial = fit(moments.filter(({ voyage }) => voyage.knownTime < split));
-  const heldOut = moments.filter(({ voyage, now }) => voyage.portId !== null && now.time >= split);
-  const [metrics, rival] = [judge(trial, heldOut), active && judge(active, heldOut)];
+export interface Stretch {
+  /** In order of their end. */
+  voyages: PastVoyage[];
+  experience: Experience;
+}
 
-  const replays = heldOut.flatMap(({ voyage, now, candidates, approach: toRightPort }): Replay[] => {
-    const [likeliest] = likelyPorts(candidates, trial.nextPort);
-    const approach =
-      likeliest?.portId === voyage.portId
-        ? toRightPort
-        : likeliest && approachTo(now, likeliest.portId, experience, chart);
+/**
+ * The stretches are in order of time. Each has its own latest voyages held out, so that all their ports are judged.
+ * Undefined if in none of them enough voyages reached a port.
+ */
+export function trainArrivals(stretches: Stretch[], chart: Chart, active?: ArrivalModel): Training | undefined {
+  const [random, moments, heldOut] = [seededRandom(DEFAULT_SEED), [] as Moment[], [] as Trial[]];
+  let arrivals = 0;
+  for (const { voyages, experience } of stretches) {
+    const chosen = voyages
+      .filter(({ points }) => points[POINT.miles] >= MIN_MILES)
+      .slice(-MAX_VOYAGES / stretches.length);
+    const arrived = chosen.filter((voyage) => voyage.portId !== null);
+    if (arrived.length < MIN_VOYAGES) continue;
+    arrivals += arrived.length;
+    const own = chosen.flatMap((voyage) => momentsOf(voyage, random, experience, chart));
+    moments.push(...own);
+    const split = arrived[Math.floor(arrived.length * (1 - HELD_OUT_SHARE))].knownTime;
+    const model = fit(moments.filter(({ voyage }) => voyage.knownTime < split));
+    for (const moment of own)
+      if (moment.voyage.portId !== null && moment.now.time >= split) heldOut.push({ ...moment, model, experience });
+  }
+  if (arrivals === 0) return undefined;
+  const [metrics, rival] = [judge(heldOut), active && judge(heldOut.map((moment) => ({ ...moment, model: active })))];
 
-    if (!approach) return [];
-    return [
-      {
-        voyage,
-        reportTime: now.time,
-        ...likeliest,
-        ...hoursOf(formulasFor(trial, now), approach),
-        crewEta: crewEtaFor(now, likeliest.portId, chart),
-      },
-    ];
-  });
+  const replays = heldOut.flatMap(
+    ({ voyage, now, candidates, approach: toRightPort, model: trial, experience }): Replay[] => {
+      const [likeliest] = likelyPorts(candidates, trial.nextPort);
+      const approach =
+        likeliest?.portId === voyage.portId
+          ? toRightPort
+          : likeliest && approachTo(now, likeliest.portId, experience, chart);
+
+      if (!approach) return [];
+      return [
+        {
+          voyage,
+          reportTime: now.time,
+          ...likeliest,
+          ...hoursOf(formulasFor(trial, now), approach),
+          crewEta: crewEtaFor(now, likeliest.portId, chart),
+        },
+      ];
+    },
+  );
   return {
     model: fit(moments),
     metrics: {
-      voyages: arrived.length,
+      voyages: arrivals,
       heldOutMoments: heldOut.length,
       ...metrics,
       activeMeanAbsoluteErrorHours: rival?.meanAbsoluteErrorHours,

@@ -1,6 +1,6 @@
 import { InputError, NotAisError } from '../../ais/errors.js';
 import { headOf, type Member } from '../containers/members.js';
-import { MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';
+import { MAX_COLUMNS, MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { textBlocks } from '../text.js';
 import { closestHeader, delimited } from './delimited.js';
@@ -36,5 +36,7 @@ export async function chooseReader(member: Member, options: ReadOptions): Promis
     `No column for ${missing.join(', ')} among: ${names.join(', ').slice(0, 300)}. ` +
     `If it holds AIS reports, name the columns: --columns ${missing.map((field) => `${field}=HEADER`)}`;
   // With one field missing it is surely meant as data; a list of ports or of vessels lacks more.
-  throw missing.length === 1 ? new InputError(message) : new NotAisError(message);
+  throw Object.assign(new (missing.length === 1 ? InputError : NotAisError)(message), {
+    header: names.slice(0, MAX_COLUMNS),
+  });
 }

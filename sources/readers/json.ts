@@ -121,8 +121,11 @@ async function* recordsIn(
   }
   scanner?.end();
   if (!hasRecords && strays)
-    throw new NotAisError(
-      `No field for mmsi, lat, lon among: ${strays.slice(0, 300)}. If it holds AIS reports, name them with --columns mmsi=NAME,lat=NAME,lon=NAME`,
+    throw Object.assign(
+      new NotAisError(
+        `No field for mmsi, lat, lon among: ${strays.slice(0, 300)}. If it holds AIS reports, name them with --columns mmsi=NAME,lat=NAME,lon=NAME`,
+      ),
+      { header: strays.split(', ') },
     );
   return lines;
 }

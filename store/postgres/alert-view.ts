@@ -1,13 +1,18 @@
 import { isoTime } from '../../ais/calendar.js';
-import type { AnomalyView, alerts } from './schema.js';
+import type { AnomalyView, alerts, VisitNews } from './schema.js';
 
-/** With an anomaly's fields, if it is about one. */
-export type Alert = { sequence: number; kind: string; message: string; announcedAt: string } & Partial<AnomalyView>;
+export const VISIT_KINDS = ['port_arrival', 'port_departure'];
+
+/** With the fields of an anomaly or of a port visit, if it is about one. */
+export type Alert = { sequence: number; kind: string; message: string; announcedAt: string } & Partial<
+  AnomalyView & Omit<VisitNews, 'mmsi'>
+>;
 
 export type AlertRow = typeof alerts.$inferSelect;
 
-export const presentAlert = ({ id, kind, message, anomaly, announcedAt }: AlertRow): Alert => ({
+export const presentAlert = ({ id, kind, message, anomaly, visit, announcedAt }: AlertRow): Alert => ({
   ...anomaly,
+  ...visit,
   sequence: id,
   kind,
   message,

@@ -1,14 +1,15 @@
 /** The log of what was announced, which the stream follows and webhooks are sent from. An episode enters it once. */
 
-import { and, between, desc, eq, gt, isNull, sql } from 'drizzle-orm';
+import { and, between, desc, eq, gt, gte, isNull, lte, sql } from 'drizzle-orm';
 import { aboutOf } from '../../ais/detection/episodes.js';
 import { type Alert, type AlertRow, presentAlert } from './alert-view.js';
 import { type FoundAnomaly, presentAnomaly } from './anomalies.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
-import { alerts, anomalies } from './schema.js';
+import { exemptFrom, storedExemptions } from './exemptions.js';
+import { alerts, anomalies, type VisitNews } from './schema.js';
 import { upsertRows } from './upsert.js';
-import { addDeliveries, listWebhooks, type Webhook, wants } from './webhooks.js';
+import { addDeliveries, audienceFinder, requireWebhook, type Webhook } from './webhooks.js';
 
 export const SYSTEM_KINDS = ['backfill_failed', 'feed_silent', 'thin_day', 'model_drift'] as const;
 
@@ -44,20 +45,21 @@ export function announce(
       .insert(alerts)
       .values({ kind, about, message, startTime: new Date(), endTime: new Date() })
       .returning();
-    const webhooks = await listWebhooks(transaction);
-    const isFor = (webhook: Webhook): boolean => (only ? webhook.name === only : wants(webhook, presentAlert(added)));
-    await addDeliveries(transaction, [{ alertId: added.id, webhooks: webhooks.filter(isFor) }]);
+    const webhooks = only ? [await requireWebhook(transaction, only)] : (await audienceFinder(transaction))(added);
+    await addDeliveries(transaction, [{ alertId: added.id, webhooks }]);
   });
 }
 
 /** An episode that was announced before is brought up to date, and goes only to webhooks that did not want it then. */
 export async function announceAnomalies(db: Database, found: FoundAnomaly[]): Promise<void> {
-  for (const some of inChunks(found, ANNOUNCED_AT_ONCE))
+  const exemptions = found.length > 0 ? await storedExemptions(db) : [];
+  const news = found.filter((anomaly) => !exemptFrom(exemptions, anomaly));
+  for (const some of inChunks(news, ANNOUNCED_AT_ONCE))
     await writing(db, (transaction) => announceSome(transaction, some));
 }
 
 async function announceSome(transaction: Database, found: FoundAnomaly[]): Promise<void> {
-  const webhooks = await listWebhooks(transaction);
+  const wanting = await audienceFinder(transaction);
   const aboutThese = sql`${alerts.about} = ANY(${sql.param(found.map(aboutOf))})`;
   const stored = await transaction
     .select()
@@ -65,7 +67,6 @@ async function announceSome(transaction: Database, found: FoundAnomaly[]): Promi
     .where(and(aboutThese, isNear(alerts, found)))
     .orderBy(alerts.id);
   const known = new KnownEpisodes(stored, ({ about }) => about);
-  const wanting = (row: AlertRow): Webhook[] => webhooks.filter((webhook) => wants(webhook, presentAlert(row)));
   const targets = new Map<AlertRow, Webhook[]>();
   const added: AlertRow[] = [];
   for (const each of found) {
@@ -76,7 +77,19 @@ async function announceSome(transaction: Database, found: FoundAnomaly[]): Promi
     const old = known.continuedBy(about, each);
     const served = old ? wanting(old) : [];
     const row =
-      old ?? known.add({ id: 0, kind, about, anomaly, message, ids: [], startTime, endTime, announcedAt: new Date() });
+      old ??
+      known.add({
+        id: 0,
+        kind,
+        about,
+        anomaly,
+        visit: null,
+        message,
+        ids: [],
+        startTime,
+        endTime,
+        announcedAt: new Date(),
+      });
     if (!old) added.push(row);
     Object.assign(row, {
       anomaly,
@@ -106,4 +119,23 @@ export async function announceEndedBetween(db: Database, from: number, to: numbe
     .where(and(ended, isNull(anomalies.feedBatch), isNull(anomalies.verdict)))
     .orderBy(anomalies.startTime);
   await announceAnomalies(db, found);
+}
+
+/** `startTime` and `endTime` span the visit so far. More reports may move its ends, so one that overlaps an announced one is the same. */
+export function announceVisit(
+  db: Database,
+  { kind, startTime, endTime, ...visit }: VisitNews & { kind: string; startTime: Date; endTime: Date },
+): Promise<void> {
+  return writing(db, async (transaction) => {
+    const { mmsi, name, port, time } = visit;
+    const about = `${kind}/${mmsi}/${port}`;
+    const isSame = and(eq(alerts.about, about), lte(alerts.startTime, endTime), gte(alerts.endTime, startTime));
+    if ((await transaction.$count(alerts, isSame)) > 0) return;
+    const message = `${name ? `${name} (${mmsi})` : mmsi} ${kind === 'port_arrival' ? 'entered' : 'left'} ${port} at ${time}`;
+    const [added] = await transaction
+      .insert(alerts)
+      .values({ kind, about, message, visit, startTime, endTime })
+      .returning();
+    await addDeliveries(transaction, [{ alertId: added.id, webhooks: (await audienceFinder(transaction))(added) }]);
+  });
 }

@@ -9,6 +9,7 @@ import { spellingsOf } from '../../ais/readings.js';
 import { groupBy } from '../../ais/statistics.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
+import { exemptFrom, storedExemptions } from './exemptions.js';
 import {
   type AnomalyView,
   alerts,
@@ -18,19 +19,21 @@ import {
   periodOf,
   startDayOf,
   verdicts,
+  watchList,
 } from './schema.js';
 import { upsertRows } from './upsert.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
 
-export type FoundAnomaly = Omit<Anomaly, 'partition' | keyof CaseState | 'feedBatch'>;
+export type FoundAnomaly = Omit<Anomaly, 'partition' | keyof CaseState | 'feedBatch' | 'exemptionId'>;
 
 export function presentAnomaly({
   partition,
   subject,
   feedBatch,
+  exemptionId,
   ...found
-}: Omit<Anomaly, 'partition' | 'feedBatch'> & Partial<Anomaly>): AnomalyView {
+}: Omit<Anomaly, 'partition' | 'feedBatch' | 'exemptionId'> & Partial<Anomaly>): AnomalyView {
   return { ...found, flag: flagOf(found.mmsi), startTime: isoTime(found.startTime), endTime: isoTime(found.endTime) };
 }
 
@@ -54,6 +57,10 @@ export interface AnomalyFilter {
   /** Parts of them, in any case. */
   title?: string;
   place?: string;
+  /** Entries into it, and slow passages over it if it is a cable. */
+  zone?: string;
+  /** Only those of vessels on the watch list. */
+  watched?: boolean;
   bbox?: Box;
   minScore?: number;
   /** The last anomaly of the page before. */
@@ -65,6 +72,12 @@ const during = (from: Date | null = null, to: Date | null = null): SQL =>
 
 const bandsOf = ([, south, , north]: Box): number[] =>
   Array.from({ length: Math.floor(north) - Math.floor(south) + 1 }, (_, at) => Math.floor(south) + at);
+
+const WATCHED = sql`(SELECT mmsi FROM ${watchList})`;
+
+const ofZone = (name: string): SQL =>
+  sql`(${anomalies.kind} = 'zone_entry' AND ${anomalies.subject} = ${name}
+       OR ${anomalies.kind} = 'slow_passage' AND strpos(${anomalies.reason}, ${`"${name}"`}) > 0)`;
 
 function matching(filter: AnomalyFilter): SQL | undefined {
   const { id, from, to, mmsi, among, kind, priority, bbox, minScore, verdict, after } = filter;
@@ -88,6 +101,8 @@ function matching(filter: AnomalyFilter): SQL | undefined {
     minScore === undefined ? undefined : gte(anomalies.score, minScore),
     verdict && (verdict === 'none' ? isNull(anomalies.verdict) : eq(anomalies.verdict, verdict)),
     filter.assignee === undefined ? undefined : eq(anomalies.assignee, filter.assignee),
+    filter.zone === undefined ? undefined : ofZone(filter.zone),
+    filter.watched ? or(inArray(anomalies.mmsi, WATCHED), inArray(anomalies.otherMmsi, WATCHED)) : undefined,
     after && sql`(${anomalies.score}, ${anomalies.id}) < (${after.score}::float8, ${after.id})`,
   );
 }
@@ -228,10 +243,12 @@ export function replaceAnomalies(db: Database, partition: string, found: FoundAn
         if (isOwn || !judgedItself.has(fresh)) latest.set(fresh, { verdict, note, assignee });
       }
     }
+    const exemptions = await storedExemptions(transaction);
+    const rows = found.map((anomaly) => ({ ...anomaly, ...(latest.get(anomaly) ?? exemptFrom(exemptions, anomaly)) }));
     await upsertRows(
       transaction,
       anomalies,
-      [...found, ...kept].map((anomaly) => ({ ...anomaly, ...latest.get(anomaly), partition })),
+      [...rows, ...kept].map((anomaly) => ({ ...anomaly, partition })),
     );
   });
 }
@@ -249,10 +266,13 @@ export async function saveLiveAnomalies(db: Database, found: FoundAnomaly[], fee
         .where(and(ofVessels, isNear(anomalies, some)));
       const known = new KnownEpisodes<typeof anomalies.$inferInsert>(stored, (row) => aboutOf({ mmsi: null, ...row }));
       const changed = new Set<typeof anomalies.$inferInsert>();
+      const exemptions = await storedExemptions(transaction);
       for (const anomaly of some) {
-        const old = known.continuedBy(aboutOf(anomaly), anomaly);
-        if (!old) changed.add(known.add({ ...anomaly, partition: LIVE, feedBatch }));
-        else if (old.partition === LIVE) changed.add(Object.assign(old, anomaly, { id: old.id, feedBatch }));
+        const [old, dismissal] = [known.continuedBy(aboutOf(anomaly), anomaly), exemptFrom(exemptions, anomaly)];
+        // It may have grown too urgent for its exemption.
+        const state = old?.exemptionId ? (dismissal ?? { verdict: null, note: null, exemptionId: null }) : undefined;
+        if (!old) changed.add(known.add({ ...anomaly, ...dismissal, partition: LIVE, feedBatch }));
+        else if (old.partition === LIVE) changed.add(Object.assign(old, anomaly, state, { id: old.id, feedBatch }));
       }
       await upsertRows(transaction, anomalies, [...changed], eq(anomalies.partition, LIVE));
     });

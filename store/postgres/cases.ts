@@ -6,6 +6,7 @@ import { aboutOf } from '../../ais/detection/episodes.js';
 import { SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
 import { type Anomaly, presentAnomaly, requireAnomaly, successorsAmong } from './anomalies.js';
 import { type Database, exclusively } from './database.js';
+import { storedExemptions } from './exemptions.js';
 import { type AnomalyView, anomalies, type CaseState, type Verdict, verdicts } from './schema.js';
 
 /** The case as it stood after a change. Release 0.1.0 did not keep who made one. */
@@ -22,8 +23,11 @@ export function changeCase(db: Database, given: string, changes: Partial<CaseSta
     const { verdict = old.verdict, note = old.note, assignee = old.assignee } = changes;
     const [state, { id, startTime, endTime }] = [{ verdict, note, assignee }, old];
     await transaction.insert(verdicts).values({ about: aboutOf(old), startTime, endTime, ...state, givenBy: who });
-    await transaction.update(anomalies).set(state).where(eq(anomalies.id, id));
-    return { ...old, ...state };
+    await transaction
+      .update(anomalies)
+      .set({ ...state, exemptionId: null })
+      .where(eq(anomalies.id, id));
+    return { ...old, ...state, exemptionId: null };
   });
 }
 
@@ -75,5 +79,32 @@ export async function caseOf(db: Database, anomaly: Anomaly): Promise<Case> {
       ...{ who: givenBy, when: isoTime(givenAt) },
       ...{ verdict, note, assignee },
     }));
+  for (const { id, givenBy, givenAt } of anomaly.exemptionId === null ? [] : await storedExemptions(db))
+    if (id === anomaly.exemptionId)
+      history.push({
+        who: givenBy,
+        when: isoTime(givenAt),
+        verdict: anomaly.verdict,
+        note: anomaly.note,
+        assignee: null,
+      });
   return { ...presentAnomaly(anomaly), history };
+}
+
+export interface VerdictCounts {
+  kind: string;
+  open: number;
+  confirmed: number;
+  dismissed: number;
+  /** Of those with a verdict; null if there are none. */
+  dismissedShare: number | null;
+}
+
+/** By kind, the commonest first. */
+export async function countVerdicts(db: Database): Promise<VerdictCounts[]> {
+  const { rows } = await db.execute(sql`
+    SELECT kind, (count(*) - count(verdict))::int AS open, (count(*) FILTER (WHERE verdict = 'confirmed'))::int AS confirmed,
+           (count(*) FILTER (WHERE verdict = 'dismissed'))::int AS dismissed, round(avg((verdict = 'dismissed')::int), 3)::float8 AS "dismissedShare"
+    FROM ${anomalies} GROUP BY kind ORDER BY count(*) DESC, kind`);
+  return rows as unknown as VerdictCounts[];
 }

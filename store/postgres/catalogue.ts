@@ -249,3 +249,11 @@ export async function listedFiles(db: Database): Promise<string[]> {
   const downloaded = await db.select({ name: archives.lakeName }).from(archives);
   return [...(await db.select().from(partitions)).flatMap(fileNames), ...downloaded.map(({ name }) => name)];
 }
+
+/** The positions and days that these months hold. */
+export async function sizeOfMonths(db: Database, from: string, to: string): Promise<{ rows: number; days: number }> {
+  const { rows } = await db.execute<{ rows: number; days: number }>(sql`
+    SELECT coalesce(sum((counts ->> 'rows')::float8), 0) AS rows, count(*)::int AS days
+    FROM ${partitions} WHERE stage = 'curated' AND month BETWEEN ${from} AND ${to}`);
+  return rows[0];
+}

@@ -149,3 +149,17 @@ export async function listInbound<Answer>(
     .offset(offset);
   return rows.map(({ answer }) => answer as Answer);
 }
+
+export interface NextArrival {
+  id: string;
+  inbound: number;
+  nextArrivalTime: string;
+}
+
+/** For each port, of the vessels that `listInbound` gives. */
+export async function nextArrivals(db: Database): Promise<NextArrival[]> {
+  const { rows } = await db.execute(sql`
+    SELECT DISTINCT ON (port_id) port_id AS id, count(*)::int AS inbound, min(answer ->> 'arrivalTime') AS "nextArrivalTime"
+    FROM ${inbound} GROUP BY port_id, as_of ORDER BY port_id, as_of DESC`);
+  return rows as unknown as NextArrival[];
+}

@@ -243,6 +243,8 @@ export const anomalies = wakeline.table(
     verdict: text().$type<Verdict>(),
     note: text(),
     assignee: text(),
+    /** Set while it is dismissed by an exemption, and not by a person. */
+    exemptionId: bigint('exemption_id', { mode: 'number' }),
     /** Set while only the live detector has found it: the last batch that it had seen. */
     feedBatch: bigint('feed_batch', { mode: 'number' }),
   },
@@ -280,6 +282,29 @@ export const verdicts = wakeline.table(
   },
   (table) => [index().on(table.about)],
 );
+
+/** What analysts have called normal: one kind of anomaly, for one vessel or around one position. */
+export const exemptions = wakeline.table('exemptions', {
+  id: serial(),
+  kind: text().notNull(),
+  subject: text().notNull(),
+  /** Of the anomaly that it was made from. A more urgent one is not exempt. */
+  priority: text().$type<Priority>().notNull(),
+  mmsi: text(),
+  lat: doublePrecision(),
+  lon: doublePrecision(),
+  radiusM: doublePrecision('radius_m'),
+  description: text().notNull(),
+  givenBy: text('given_by').notNull(),
+  givenAt: instant('given_at').notNull().defaultNow(),
+});
+
+export const watchList = wakeline.table('watch_list', {
+  mmsi: text().primaryKey(),
+  note: text(),
+  addedBy: text('added_by').notNull(),
+  addedAt: instant('added_at').notNull().defaultNow(),
+});
 
 export const zones = wakeline.table('zones', {
   name: text().primaryKey(),
@@ -395,6 +420,17 @@ export const detectorState = wakeline.table('detector_state', {
   state: bytes(),
 });
 
+/** A watched vessel has entered or left a port. */
+export interface VisitNews {
+  mmsi: string;
+  name: string | null;
+  port: string;
+  locode: string | null;
+  time: string;
+  lat: number;
+  lon: number;
+}
+
 export const alerts = wakeline.table(
   'alerts',
   {
@@ -405,6 +441,7 @@ export const alerts = wakeline.table(
     endTime: instant('end_time').notNull(),
     message: text().notNull(),
     anomaly: jsonb().$type<AnomalyView>(),
+    visit: jsonb().$type<VisitNews>(),
     /** Every id that its anomaly has had. */
     ids: text().array().notNull().default([]),
     announcedAt: instant('announced_at').notNull().defaultNow(),
@@ -417,7 +454,9 @@ export const webhooks = wakeline.table('webhooks', {
   url: text().notNull(),
   secret: text().notNull(),
   format: text().$type<'json' | 'slack'>().notNull(),
-  filter: jsonb().$type<{ kinds?: string[]; area?: Polygons; mmsis?: string[]; minScore?: number }>().notNull(),
+  filter: jsonb()
+    .$type<{ kinds?: string[]; area?: Polygons; mmsis?: string[]; minScore?: number; watchList?: boolean }>()
+    .notNull(),
   /** Its receiver answered 410, and it gets no more alerts. */
   switchedOffAt: instant('switched_off_at'),
 });
@@ -446,7 +485,7 @@ export const apiKeys = wakeline.table('api_keys', {
 /** As the API, the stream and webhooks give it. */
 export type AnomalyView = Omit<
   typeof anomalies.$inferSelect,
-  'partition' | 'subject' | 'feedBatch' | 'startTime' | 'endTime'
+  'partition' | 'subject' | 'feedBatch' | 'exemptionId' | 'startTime' | 'endTime'
 > & {
   startTime: string;
   endTime: string;

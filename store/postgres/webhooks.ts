@@ -4,9 +4,10 @@ import { and, desc, eq, inArray, ne, sql } from 'drizzle-orm';
 import { Area } from '../../ais/areas.js';
 import { isoTime } from '../../ais/calendar.js';
 import { NotFoundError } from '../../ais/errors.js';
-import { type Alert, presentAlert } from './alert-view.js';
+import { type Alert, type AlertRow, presentAlert, VISIT_KINDS } from './alert-view.js';
 import { type Database, inChunks } from './database.js';
 import { alerts, deliveries, webhooks } from './schema.js';
+import { watchedMmsis } from './watch-list.js';
 
 export type Webhook = typeof webhooks.$inferSelect;
 
@@ -50,15 +51,26 @@ export async function switchOff(db: Database, { name, url }: Webhook, deliveryId
     .where(and(eq(deliveries.webhook, name), ne(deliveries.id, deliveryId), isPending));
 }
 
-/** Area, vessels and score say nothing of an alert about the system, which only the kinds filter. */
-export function wants({ filter: { kinds, area, mmsis, minScore }, switchedOffAt }: Webhook, alert: Alert): boolean {
+/** Area, vessels and score say nothing of an alert about the system. Port visits go only to a webhook that asks for them. */
+function wants({ filter, switchedOffAt }: Webhook, alert: Alert, watched: Set<string>): boolean {
+  const { kinds, area, mmsis, minScore, watchList } = filter;
   if (switchedOffAt || (kinds && !kinds.includes(alert.kind))) return false;
-  if (alert.score === undefined) return true;
+  if (alert.lat === undefined) return !watchList || kinds !== undefined;
+  if (VISIT_KINDS.includes(alert.kind) && !watchList && !kinds) return false;
+  const vessels = [alert.mmsi, alert.otherMmsi].flatMap((mmsi) => mmsi ?? []);
   return (
-    alert.score >= (minScore ?? alert.score) &&
-    (!mmsis || mmsis.some((mmsi) => mmsi === alert.mmsi || mmsi === alert.otherMmsi)) &&
-    (!area || new Area(area).contains(Number(alert.lat), Number(alert.lon)))
+    !(Number(alert.score) < Number(minScore)) &&
+    (!mmsis || vessels.some((mmsi) => mmsis.includes(mmsi))) &&
+    (!watchList || vessels.some((mmsi) => watched.has(mmsi))) &&
+    (!area || new Area(area).contains(alert.lat, Number(alert.lon)))
   );
+}
+
+/** Finds the webhooks that want an alert. */
+export async function audienceFinder(db: Database): Promise<(alert: AlertRow) => Webhook[]> {
+  const all = await listWebhooks(db);
+  const watched = all.some(({ filter }) => filter.watchList) ? await watchedMmsis(db) : new Set<string>();
+  return (alert) => all.filter((webhook) => wants(webhook, presentAlert(alert), watched));
 }
 
 export async function addDeliveries(

@@ -1,20 +1,20 @@
-/** The dashboard in Chromium, from the demo's data. */
+/** The dashboard in Chromium, on the bundled week of New York. */
 
 import { join } from 'node:path';
 import { VectorTile } from '@mapbox/vector-tile';
 import { tableFromIPC } from 'apache-arrow';
 import { PbfReader } from 'pbf';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { lacksBrowser, withPage } from '../support/browser.js';
+import { dashboardAt, lacksBrowser, settled, withPage } from '../support/browser.js';
 import { eventually, newHome } from '../support/cli.js';
-import { fillWithDemo } from '../support/demo.js';
 import { folderWith } from '../support/files.js';
+import { fillWithNewYork } from '../support/new-york.js';
 
 const home = newHome();
 const NAME = '<SCRIPT>ALERT(1)</SCRIPT><IMG SRC=X ONERROR=ALERT(2)>';
 let server;
 beforeAll(async () => {
-  await fillWithDemo(home);
+  await fillWithNewYork(home);
   const rows = [0, 1, 2].map(
     (minute) => `366999999,2020-12-20T10:0${minute}:00,40.61${minute},-74.04,${NAME.toLowerCase()}`,
   );
@@ -27,66 +27,9 @@ beforeAll(async () => {
   server = await home.serve();
 });
 
-const settled = (page) =>
-  page.waitForFunction(() => document.querySelector('main section') && !document.querySelector('[aria-busy=true]'));
-const open = async (page, search = '') => {
-  await page.goto(`${server.api}/${search}`);
-  await settled(page);
-};
-const inPage = (work, viewport?) =>
-  withPage(
-    server.api,
-    async (page, faults) => {
-      page.setDefaultTimeout(120_000);
-      await work(page);
-      expect(faults).toEqual([]);
-    },
-    viewport,
-  );
+const { open, inPage } = dashboardAt(() => server.api);
 
 describe.skipIf(lacksBrowser)('the dashboard', () => {
-  test('works five cases from the first page by keyboard alone, then prints one on one page', () =>
-    inPage(async (page) => {
-      const tabTo = async (text) => {
-        const hasFocus = () =>
-          page.evaluate(
-            (wanted) =>
-              document.activeElement.matches('a, button') && document.activeElement.textContent.includes(wanted),
-            text,
-          );
-        for (let presses = 0; !(await hasFocus()); presses++) {
-          expect(presses, text).toBeLessThan(80);
-          await page.keyboard.press('Tab');
-        }
-        await page.keyboard.press('Enter');
-      };
-      const listed = async () => (await server.get('/v1/anomalies?limit=6')).items;
-      const verdictsBecome = (...wanted) =>
-        eventually(async () => String((await listed()).map(({ verdict }) => verdict)) === String(wanted));
-      const cases = await listed();
-      await open(page);
-      await tabTo('Work the queue');
-      await page.getByRole('heading', { name: cases[0].reason }).waitFor();
-      await page.keyboard.type('cd');
-      await page.keyboard.type('a pilot boat\n');
-      await verdictsBecome('confirmed', 'dismissed', null, null, null, null);
-      await page.keyboard.type('xjxjxc');
-      await verdictsBecome('confirmed', 'dismissed', 'confirmed', 'confirmed', 'confirmed', null);
-      await page.keyboard.type('c');
-      await verdictsBecome('confirmed', 'dismissed', 'confirmed', 'confirmed', 'confirmed', 'confirmed');
-      await page.keyboard.type('u');
-      await verdictsBecome('confirmed', 'dismissed', 'confirmed', 'confirmed', 'confirmed', null);
-      expect((await listed())[1].note).toBe('a pilot boat');
-
-      await page.getByRole('list', { name: 'History' }).getByText('reopened it').waitFor();
-      await page.locator('svg[aria-label="Speed over time"] [aria-label=line] path').first().waitFor();
-      const printing = page.evaluate(() => new Promise((resolve) => addEventListener('beforeprint', () => resolve(1))));
-      await page.evaluate(() => {});
-      await page.keyboard.type('p');
-      await printing;
-      expect((await page.pdf({ format: 'A4' })).toString('latin1').match(/\/Type \/Page\b/g)).toHaveLength(1);
-    }));
-
   test('a note or an assignee leaves the verdict as it is, and the history tells of each', () =>
     inPage(async (page) => {
       const { id } = (await server.get('/v1/anomalies?limit=7')).items[6];
@@ -182,9 +125,9 @@ describe.skipIf(lacksBrowser)('the dashboard', () => {
 
   test('keeps filters in the address, across views and a reload, and plays tracks back', () =>
     inPage(async (page) => {
-      await open(page, '?view=overview&to=2020-12-07');
+      await open(page, '?view=overview&to=2020-12-08');
       await page.getByText('172,679').waitFor();
-      await open(page, '?view=overview&to=2020-12-03&from=2020-12-03');
+      await open(page, '?view=overview&to=2020-12-04&from=2020-12-03');
       await page.getByLabel('Class', { exact: false }).first().selectOption('passenger');
       const [{ n }] = await home.sql(
         "SELECT count(*) AS n FROM positions WHERE date = '2020-12-03' AND vessel_class = 'passenger'",
@@ -199,29 +142,67 @@ describe.skipIf(lacksBrowser)('the dashboard', () => {
       await eventually(async () => (await page.getByText(/^Time: /).textContent()) > before);
     }));
 
-  test('every view and analysis fits a phone', () =>
-    inPage(
-      async (page) => {
-        const overflow = () => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-        for (const view of ['watch', 'ports', 'overview', 'map', 'anomalies', 'vessel', 'routes', 'runs', 'analyses']) {
-          await open(page, `?view=${view}`);
-          expect(await overflow(), view).toBeLessThanOrEqual(0);
-        }
-        const analyses = await page.locator('.choices a').all();
-        expect(analyses).toHaveLength(15);
-        for (const link of analyses) {
-          await link.click();
-          await page
-            .getByRole('region', { name: await link.textContent() })
-            .locator('.chart svg, .notice:not([role])')
-            .first()
-            .waitFor();
-          expect(await overflow()).toBeLessThanOrEqual(0);
-        }
-        expect(await page.getByRole('alert').count()).toBe(0);
-      },
-      { width: 375, height: 740 },
-    ));
+  test('the same from and to give the same findings in the page, the API and the command', () =>
+    inPage(async (page) => {
+      const counts = [];
+      for (const [from, to] of [
+        ['2020-12-02', '2020-12-04'],
+        ['2020-12', '2020-12'],
+      ]) {
+        const ids = (await server.get(`/v1/anomalies?from=${from}&to=${to}`)).items.map(({ id }) => id);
+        expect(
+          (await home.json('anomalies', '--from', from, '--to', to, '--limit', '100')).map(({ id }) => id),
+        ).toEqual(ids);
+        await open(page, `?view=anomalies&from=${from}&to=${to}`);
+        expect(await page.getByRole('checkbox').count()).toBe(ids.length);
+        counts.push(ids.length);
+      }
+      expect(
+        await home.sql(
+          "SELECT count_if(end_time >= '2020-12-02' AND start_time < '2020-12-04') AS some, count(*) AS every FROM anomalies",
+        ),
+      ).toEqual([{ some: counts[0], every: counts[1] }]);
+    }));
+
+  test('draws a zone from the first page and sees its entries, then moves a corner, and removes it', () =>
+    inPage(async (page) => {
+      await open(page);
+      await page.getByRole('link', { name: 'Zones' }).click();
+      await page.getByLabel('Area').fill('-74.07,40.595,-74.02,40.62');
+      await page.keyboard.press('Enter');
+      await page.getByRole('button', { name: 'Draw a zone' }).click();
+      await page.getByLabel('Name').fill('The <b>Narrows');
+      await settled(page);
+      const map = await page.locator('.map canvas').boundingBox();
+      const at = (x, y) => [map.x + x * map.width, map.y + y * map.height];
+      for (const corner of [at(0.3, 0.4), at(0.7, 0.4), at(0.7, 0.6), at(0.3, 0.6)]) await page.mouse.click(...corner);
+      await page.getByRole('button', { name: 'Save' }).click();
+      const told = await page.getByText(/\d+ entries\./).textContent();
+
+      const ringOf = async () => (await server.get('/v1/zones')).items[0].area.coordinates[0][0];
+      const [[west, north], , [east, south]] = await ringOf();
+      const { items } = await server.get(`/v1/anomalies?limit=1000&zone=${encodeURIComponent('The <b>Narrows')}`);
+      const [{ vessels }] = await home.sql(
+        `SELECT list(DISTINCT mmsi) AS vessels FROM positions WHERE lon BETWEEN ${west} AND ${east} AND lat BETWEEN ${south} AND ${north}`,
+      );
+      expect(told).toContain(items.length > 200 ? 'Over 200' : `${items.length} entries`);
+      expect(vessels.length).toBeGreaterThan(10);
+      expect(new Set(items.map(({ mmsi }) => mmsi)).size).toBeGreaterThan(0.9 * vessels.length);
+
+      await page.getByRole('button', { name: 'Edit' }).click();
+      await page.locator('.handle').first().hover();
+      await page.mouse.down();
+      await page.mouse.move(...at(0.5, 0.1), { steps: 3 });
+      await page.mouse.up();
+      await page.getByRole('button', { name: 'Save' }).click();
+      await eventually(async () => (await ringOf())[0][1] > north);
+      expect((await ringOf()).slice(2)).toEqual([[east, south], [west, south], expect.anything()]);
+
+      page.once('dialog', (dialog) => dialog.accept());
+      await page.getByRole('button', { name: 'Remove', exact: true }).click();
+      await eventually(async () => (await server.get('/v1/anomalies?kind=zone_entry')).items.length === 0);
+      await eventually(async () => (await server.get('/v1/backfills')).items.every(({ state }) => state !== 'running'));
+    }));
 
   test('says when it is loading, when nothing matches, and what went wrong', () =>
     withPage(server.api, async (page) => {

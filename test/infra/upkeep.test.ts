@@ -3,14 +3,14 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { freePort } from '../../infra/embedded/processes.js';
 import { backfill, builtBy, eventually, newHome } from '../support/cli.js';
-import { fillWithDemo } from '../support/demo.js';
 import { folderWith, WEEK } from '../support/files.js';
+import { fillWithNewYork } from '../support/new-york.js';
 
 const home = newHome();
 const saved = join(folderWith(), 'backup');
 let server;
 beforeAll(async () => {
-  await fillWithDemo(home);
+  await fillWithNewYork(home);
   server = await home.serve('serve');
 });
 

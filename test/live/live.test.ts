@@ -11,9 +11,9 @@ import { seededRandom } from '../../models/random.js';
 import { WakelineClient } from '../../web-api/client.js';
 import { lacksBrowser, withPage } from '../support/browser.js';
 import { backfill, eventually, newHome } from '../support/cli.js';
-import { fillWithDemo } from '../support/demo.js';
 import { headOn, positionsOf, tcpFeed, webhookReceiver } from '../support/feeds.js';
 import { folderWith, lacksReferenceData, REFERENCE_DATA, WEEK, WITHOUT_REFERENCE_DATA } from '../support/files.js';
+import { fillWithNewYork } from '../support/new-york.js';
 import { csvOf, sail } from '../support/tracks.js';
 
 const home = newHome();
@@ -166,6 +166,37 @@ test('a silent feed is one alert', async () => {
   expect(silences()).toHaveLength(1);
 });
 
+test("a webhook for the watch list gets a watched vessel's findings and its port visit, each once, and nobody else's", async () => {
+  await home.succeed('alerts', 'add', 'watched', `${receiver.url}/watched`, '--watch-list');
+  await home.succeed('watch-list', 'add', '366000021', '366000023');
+  // Up Boston's harbour to the quay of Conley Terminal, and out again.
+  const call = sail(
+    { start: '2024-01-10T06:00:00Z', lat: 42.3425, lon: -70.7995 },
+    ...[
+      { minutes: 60, knots: 10, course: 270 },
+      { minutes: 120, knots: 0 },
+      { minutes: 90, knots: 10, course: 90 },
+    ],
+  );
+  const lines = asLines(positionsOf({ 366000023: call }));
+  const visitsTold = () =>
+    receiver.at('/watched').flatMap(({ body }) => (body.port ? [[body.kind, body.mmsi, body.locode]] : []));
+  await feed.send([
+    ...asLines([...headOn(366000021, '2024-01-10T06:00:00Z', -45), ...headOn(366000025, '2024-01-10T06:00:00Z', -40)]),
+    ...lines.slice(0, 150),
+  ]);
+  await eventually(() => visitsTold().length > 0);
+  await feed.send(lines.slice(150));
+  await eventually(() => visitsTold().length > 1);
+  expect(visitsTold()).toEqual([
+    ['port_arrival', '366000023', 'USBOS'],
+    ['port_departure', '366000023', 'USBOS'],
+  ]);
+  const findings = receiver.at('/watched').filter(({ body }) => !body.port && body.mmsi !== '366000023');
+  expect([findings.map(({ body }) => body.mmsi), alertsAbout(366000025).length]).toEqual([['366000021'], 1]);
+  expect(receiver.at('/all').filter(({ body }) => body.port)).toEqual([]);
+});
+
 test('a receiver is left alone for as long as it asks, checks a base64 secret as the standard does, and is switched off by a 410', async () => {
   const secret = Buffer.from('a secret of some length').toString('base64');
   receiver.answers['/shy'] = [[429, { 'retry-after': '3' }], [503, { 'retry-after': '3' }], [410]];
@@ -214,7 +245,7 @@ test('vessels are remembered over a restart, here from TCP to UDP, and a folder 
 
 test('a day that is streamed shuffled and with repeats ends as its backfill does', async () => {
   const [streamed, backfilled] = [newHome(), newHome()];
-  for (const each of [streamed, backfilled]) await fillWithDemo(each);
+  for (const each of [streamed, backfilled]) await fillWithNewYork(each);
   const name = readdirSync(WEEK).sort()[1];
   const text = gunzipSync(readFileSync(join(WEEK, name)))
     .toString()

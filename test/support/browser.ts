@@ -1,20 +1,15 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import axe from 'axe-core';
+import { expect } from 'vitest';
+import { chromiumPath, launchBrowser, settled } from '../../bench/browser.mjs';
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
-const executablePath =
-  process.env.CHROMIUM_PATH ??
-  process.env.PATH.split(delimiter)
-    .flatMap((folder) => NAMES.map((name) => join(folder, name)))
-    .find((path) => existsSync(path));
+export { settled };
 
 /** CI installs a browser, so there its absence is a failure. */
-export const lacksBrowser = !executablePath && !process.env.CI;
+export const lacksBrowser = !chromiumPath && !process.env.CI;
 
 /** Opens a page, and records console errors and requests that would leave `origin`; those are not sent. */
 export async function withPage(origin, work, viewport = { width: 1400, height: 900 }) {
-  const browser = await chromium.launch({ executablePath, args: ['--disable-quic', '--enable-unsafe-swiftshader'] });
+  const browser = await launchBrowser();
   try {
     const page = await browser.newPage({ viewport });
     const faults = [];
@@ -31,4 +26,33 @@ export async function withPage(origin, work, viewport = { width: 1400, height: 9
   } finally {
     await browser.close();
   }
+}
+
+/** Helpers for the dashboard of a server that is started later. A console error fails the test. */
+export function dashboardAt(url) {
+  return {
+    async open(page, search = '') {
+      await page.goto(`${url()}/${search}`);
+      await settled(page);
+    },
+    inPage: (work, viewport?) =>
+      withPage(
+        url(),
+        async (page, faults) => {
+          page.setDefaultTimeout(90_000);
+          await work(page);
+          expect(faults).toEqual([]);
+        },
+        viewport,
+      ),
+  };
+}
+
+/** What axe-core finds serious or critical. */
+export async function seriousFaults(page) {
+  await page.evaluate(axe.source);
+  const { violations } = await page.evaluate(() => globalThis.axe.run({ resultTypes: ['violations'] }));
+  return violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`);
 }

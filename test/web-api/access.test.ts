@@ -1,3 +1,5 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { beforeAll, expect, test } from 'vitest';
 import { LakeQueries, TooSlowError } from '../../queries/lake-queries.js';
@@ -6,16 +8,16 @@ import { WakelineClient } from '../../web-api/client.js';
 import { sharedReads } from '../../web-api/shared-reads.js';
 import { lacksBrowser, withPage } from '../support/browser.js';
 import { databaseUrlOf, newHome } from '../support/cli.js';
-import { fillWithDemo } from '../support/demo.js';
+import { fillWithNewYork } from '../support/new-york.js';
 
-const home = newHome({ WAKELINE_RATE_LIMIT: '150', WAKELINE_QUERY_SECONDS: '5' });
+const home = newHome({ WAKELINE_RATE_LIMIT: '150', WAKELINE_QUERY_SECONDS: '5', WAKELINE_UPLOAD_MB: '1' });
 const keys = {};
 let url;
 const call = (path, key, { headers, ...init } = {}) =>
   fetch(url + path, { ...init, headers: { ...(key && { authorization: `Bearer ${key}` }), ...headers } });
 
 beforeAll(async () => {
-  await fillWithDemo(home);
+  await fillWithNewYork(home);
   // 192.0.2.1 is reserved for documentation, so nothing could listen there even if this were not refused.
   expect(await home.run('serve', '--host', '192.0.2.1')).toMatchObject({
     code: 1,
@@ -58,6 +60,34 @@ test('a reader may predict but not judge, a writer may, and no page of another s
     ],
   });
   expect((await call('/v1/about', keys.writer, { headers: { origin: 'https://example.org' } })).status).toBe(403);
+});
+
+test('an upload takes the write role, a plain name and a size within the limit, whether or not it declares that', async () => {
+  const send = async (key, name, body) =>
+    (
+      await call(`/v1/uploads?name=${encodeURIComponent(name)}`, key, {
+        method: 'POST',
+        body,
+        duplex: 'half',
+        headers: { 'content-type': 'text/csv' },
+      })
+    ).status;
+  const large = new Blob([Buffer.alloc(1_000_001)]);
+  expect([
+    await send(keys.reader, 'a.csv', 'a'),
+    await send(keys.writer, '../a.csv', 'a'),
+    await send(keys.writer, 'a.csv', ''),
+    await send(keys.writer, 'a.csv', large),
+    await send(keys.writer, 'a.csv', large.stream()),
+  ]).toEqual([403, 400, 400, 413, 413]);
+
+  const writer = new WakelineClient({ url, apiKey: keys.writer });
+  const ids = [];
+  for (let count = 0; count < 11; count++) ids.push((await writer.upload('a.csv', new Blob([`a,b\n${count},1\n`]))).id);
+  await expect(writer.inspectUpload(ids[0])).rejects.toMatchObject({ status: 404 });
+  expect((await writer.inspectUpload(ids[1])).files).toMatchObject([{ skipped: expect.any(String), rows: [] }]);
+  await expect(writer.inspectUpload(ids[1], { units: { sog: 'furlongs' } })).rejects.toMatchObject({ status: 400 });
+  expect(readdirSync(join(home.folder, 'uploads/drafts'))).toHaveLength(10);
 });
 
 test('metrics tell of the lake and the runs', async () => {

@@ -1,20 +1,19 @@
-/** The demo, and then the API and the CLI on what it left. */
+/** The API and the CLI on the bundled week of New York. */
 
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { lacksBrowser, withPage } from '../support/browser.js';
 import { backfill, builtBy, eventually, newHome } from '../support/cli.js';
-import { fillWithDemo } from '../support/demo.js';
 import { folderWith } from '../support/files.js';
+import { fillWithNewYork } from '../support/new-york.js';
 import { isoOf, sail } from '../support/tracks.js';
 
 const home = newHome();
 const FERRY = 'st-george-to-whitehall';
-let demo;
 let server;
 beforeAll(async () => {
-  demo = await fillWithDemo(home);
+  await fillWithNewYork(home);
   server = await home.serve();
 });
 
@@ -30,10 +29,8 @@ async function allPages(path) {
   return items;
 }
 
-describe('the demo', () => {
-  test('takes in the whole week and says what it found', async () => {
-    expect(demo).toMatch(/172,679 positions/);
-    expect(demo).toMatch(new RegExp(`${FERRY}: 1\\d\\.\\d min`));
+describe('the backfill', () => {
+  test('takes in the whole week', async () => {
     expect(
       await home.sql('SELECT count(*) AS n, count(DISTINCT mmsi) AS vessels, min(time) AS first FROM positions'),
     ).toEqual([{ n: 172_679, vessels: 140, first: '2020-12-01T04:49:45Z' }]);

@@ -10,14 +10,20 @@ const about = z.object({
   firstDay: z.string().nullable(),
   lastDay: z.string().nullable(),
   extent: z.array(z.number()).nullable().describe('West, south, east, north'),
+  stretches: z
+    .array(
+      z.object({ firstDay: z.string(), lastDay: z.string(), extent: z.array(z.number()), positions: z.number().int() }),
+    )
+    .describe('Runs of days with under three months between them'),
   kinds: z.array(z.object({ kind: z.string(), title: z.string() })).describe('Of anomaly'),
+  maxUploadBytes: z.number().int(),
   mapStyle: z.string().nullable().describe("The URL of the operator's base map"),
 });
 export type About = z.infer<typeof about>;
 
 const kinds = RULES.map(({ kind, title }) => ({ kind, title }));
 
-export const aboutEndpoints: Endpoints = async (app, { services: { db, mapStyle } }) => {
+export const aboutEndpoints: Endpoints = async (app, { services: { db, mapStyle, uploads } }) => {
   app.get(
     '/about',
     {
@@ -27,6 +33,12 @@ export const aboutEndpoints: Endpoints = async (app, { services: { db, mapStyle 
         response: { 200: about, ...problems },
       },
     },
-    async () => ({ version: packageVersion(), ...(await coverageOf(db)), kinds, mapStyle: mapStyle ?? null }),
+    async () => ({
+      version: packageVersion(),
+      ...(await coverageOf(db)),
+      kinds,
+      maxUploadBytes: uploads.maxBytes,
+      mapStyle: mapStyle ?? null,
+    }),
   );
 };

@@ -1,17 +1,20 @@
 import { z } from 'zod';
 import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
 import { parseFlag } from '../../ais/flags.js';
-import { ScorerCache, scorePositions } from '../../queries/track-scores.js';
+import { scorePositions } from '../../queries/track-scores.js';
 import { mmsisOfClass } from '../../queries/vessels.js';
 import { listAnomalies, presentAnomaly, requireAnomaly, VERDICT_FILTERS } from '../../store/postgres/anomalies.js';
-import { caseOf, changeCase, setVerdict } from '../../store/postgres/cases.js';
+import { caseOf, changeCase, countVerdicts, setVerdict } from '../../store/postgres/cases.js';
 import { callerOf } from '../access.js';
 import { problems } from '../problems.js';
 import {
   box,
   type Endpoints,
+  from,
   instant,
+  listOf,
   name,
+  note,
   pageOf,
   paging,
   parsedBy,
@@ -19,7 +22,8 @@ import {
   queryNumber,
   readCursor,
   sharedFilters,
-  time,
+  slicePage,
+  to,
   toPage,
 } from '../schemas.js';
 
@@ -40,10 +44,6 @@ const scoredWindows = z.array(z.object({ mmsi: z.string(), startTime: instant, e
 
 const verdict = z.enum(['confirmed', 'dismissed']).nullable();
 
-const note = z
-  .string()
-  .max(2000)
-  .refine((text) => !text.includes('\0'), 'must not hold a NUL');
 const caseState = { verdict, note: z.string().nullable(), assignee: z.string().nullable() };
 
 const anomaly = episode
@@ -70,13 +70,18 @@ const caseChanges = z
   .refine((changes) => Object.keys(changes).length > 0, 'must give a verdict, a note or an assignee')
   .meta({ minProperties: 1 });
 
+const whole = z.number().int();
+const verdictCounts = z.object({
+  ...{ kind: z.string(), open: whole, confirmed: whole, dismissed: whole },
+  dismissedShare: z.number().nullable().describe('Of those with a verdict'),
+});
+
 const MAX_POSITIONS = 50_000;
 const tags = ['anomalies'];
-const date = time.transform((seconds) => new Date(seconds * 1000));
+const dateOf = (seconds: number): Date => new Date(seconds * 1000);
 
 export const anomalyEndpoints: Endpoints = async (app, { services }) => {
   const { db } = services;
-  const scorers = new ScorerCache();
   app.get(
     '/anomalies',
     {
@@ -84,8 +89,8 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
         tags,
         summary: 'List anomalies, strangest first',
         querystring: z.strictObject({
-          from: date.optional(),
-          to: date.optional(),
+          from: from.transform(dateOf).optional(),
+          to: to.transform(dateOf).optional(),
           mmsi: sharedFilters.mmsi,
           vesselClass: sharedFilters.vesselClass,
           kind: z.enum(ANOMALY_KINDS).optional(),
@@ -95,6 +100,8 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
           flag: parsedBy(parseFlag, 'ISO 3166 alpha-2, of its first vessel', 'US').optional(),
           verdict: z.enum(VERDICT_FILTERS).optional(),
           assignee: name.optional(),
+          zone: name.optional().describe('Entries into it, or slow passages over it if it is a cable'),
+          watched: z.stringbool().optional().describe('Only of vessels on the watch list'),
           bbox: box.optional(),
           minScore: queryNumber(z.number()).optional(),
           ...paging,
@@ -108,6 +115,10 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
       const found = await listAnomalies(db, { ...filter, among, after }, limit + 1);
       return toPage(found, limit, ({ score, id }) => ({ score, id }));
     },
+  );
+
+  app.get('/verdicts', listOf(verdictCounts, tags, 'Count the verdicts on each kind of anomaly'), async ({ query }) =>
+    slicePage(await countVerdicts(db), query),
   );
 
   const params = z.object({ id: name });
@@ -176,6 +187,6 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
         },
       },
     },
-    ({ body }) => scorePositions(services, scorers, body.positions),
+    ({ body }) => scorePositions(services, body.positions),
   );
 };

@@ -24,7 +24,7 @@ const stages = z.array(
   }),
 );
 
-const backfill = z
+export const backfill = z
   .object({
     id: z.string(),
     runId: z.string(),
@@ -37,6 +37,8 @@ const backfill = z
       .nullable()
       .describe('The run in the Temporal UI; null for an external server without TEMPORAL_UI_URL'),
     stages,
+    shareDone: z.number().nullable().describe('From 0 to 1; an estimate while it runs'),
+    secondsLeft: z.number().nullable().describe('An estimate'),
     summary: z
       .object({
         failures: z.array(z.object({ month: z.string(), message: z.string() })),

@@ -9,7 +9,7 @@ import {
   selectVisits,
   summarisePort,
 } from '../../queries/ports.js';
-import { listInbound } from '../../store/postgres/predictions.js';
+import { listInbound, nextArrivals } from '../../store/postgres/predictions.js';
 import { problems } from '../problems.js';
 import {
   area,
@@ -41,7 +41,7 @@ const figures = {
   meanWaitHours: measured,
   medianBerthHours: measured,
 };
-const busy = portName.extend({ id, ...figures });
+const busy = portName.extend({ id, ...figures, inbound: z.number().int(), nextArrivalTime: instant.nullable() });
 export type BusyPort = z.infer<typeof busy>;
 
 const summary = portName.extend({
@@ -115,9 +115,17 @@ export const portEndpoints: Endpoints = async (app, { services }) => {
     },
   );
 
-  app.get('/busy-ports', listOf(busy, tags, 'The ports that have had visits, the busiest first'), ({ query }) =>
-    queries.use(async (duck) => queryPage<BusyPort>(duck, await selectBusyPorts(services), query)),
-  );
+  app.get('/busy-ports', listOf(busy, tags, 'The ports that have had visits, the busiest first'), async ({ query }) => {
+    const [page, arriving] = await Promise.all([
+      queries.use(async (duck) => queryPage<BusyPort>(duck, await selectBusyPorts(services), query)),
+      nextArrivals(db),
+    ]);
+    const byPort = new Map(arriving.map((each) => [each.id, each]));
+    return {
+      ...page,
+      items: page.items.map((port) => ({ ...port, inbound: 0, nextArrivalTime: null, ...byPort.get(port.id) })),
+    };
+  });
 
   app.get(
     '/ports/:locode',

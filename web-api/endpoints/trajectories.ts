@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { listTrajectories, requireTrajectory } from '../../queries/trajectories.js';
 import { problems } from '../problems.js';
-import { type Endpoints, instant, name, pageOf, paging, readCursor, time, toPage } from '../schemas.js';
+import { type Endpoints, instant, name, pageOf, paging, readCursor, sharedFilters, time, toPage } from '../schemas.js';
 
 const profile = z.enum(['short', 'long']);
 
@@ -37,8 +37,8 @@ export const trajectoryEndpoints: Endpoints = async (app, { services }) => {
         querystring: z.strictObject({
           mmsi: name.max(64).optional(),
           profile: profile.optional(),
-          from: time.optional(),
-          to: time.optional(),
+          from: sharedFilters.from,
+          to: sharedFilters.to,
           ...paging,
         }),
         response: { 200: pageOf(trajectory), ...problems },

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { DAY } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
 import { type LatestPosition, selectLatestPositions } from '../../queries/marts.js';
 import { selectVisits, selectVoyages } from '../../queries/ports.js';
 import {
@@ -14,16 +13,18 @@ import {
 import { problems } from '../problems.js';
 import {
   type Endpoints,
+  from,
   instant,
   listOf,
   name,
   pageOf,
   paging,
+  periodWithin,
   portVisit,
   queryPage,
   sharedFilters,
   slicePage,
-  time,
+  to,
   widePaging,
 } from '../schemas.js';
 
@@ -163,14 +164,12 @@ export const vesselEndpoints: Endpoints = async (app, { services }) => {
         tags: ['vessels'],
         summary: `A vessel's reports over ${MAX_TRACK_DAYS} days at most, earliest first`,
         params: z.object({ mmsi: name.max(64) }),
-        querystring: z.strictObject({ from: time, to: time, ...widePaging }),
+        querystring: z.strictObject({ from, to, ...widePaging }),
         response: { 200: pageOf(report), ...problems },
       },
     },
     async ({ params, query }) => {
-      if (query.to - query.from > MAX_TRACK_DAYS * DAY)
-        throw new InputError(`That is over the limit of ${MAX_TRACK_DAYS} days. Ask for it in parts.`);
-      const reports = await selectReports(services, params.mmsi, { start: query.from, end: query.to });
+      const reports = await selectReports(services, params.mmsi, periodWithin(query, MAX_TRACK_DAYS * DAY));
       return services.queries.use((duck) => queryPage<VesselReport>(duck, reports, query));
     },
   );

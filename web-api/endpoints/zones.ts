@@ -3,11 +3,14 @@ import { geoJsonZone } from '../../ais/areas.js';
 import { listZones, removeZone, type StoredZone, saveZone } from '../../store/postgres/zones.js';
 import { problems } from '../problems.js';
 import { area, type Endpoints, geoJsonArea, listOf, name, slicePage } from '../schemas.js';
+import { wholeLakeRequest } from '../services.js';
 
 const zone = z
   .object({ name: z.string(), area, lines: z.array(z.array(z.array(z.number()))).describe('Of a cable or pipeline') })
   .meta({ id: 'Zone' });
-const present = (stored: StoredZone): z.infer<typeof zone> => ({
+export type Zone = z.infer<typeof zone>;
+
+const present = (stored: StoredZone): Zone => ({
   name: stored.name,
   area: { type: 'MultiPolygon', coordinates: stored.area },
   lines: stored.lines,
@@ -16,7 +19,28 @@ const present = (stored: StoredZone): z.infer<typeof zone> => ({
 const tags = ['anomalies'];
 const params = z.object({ name });
 
-export const zoneEndpoints: Endpoints = async (app, { services: { db } }) => {
+export const zoneEndpoints: Endpoints = async (app, { services: { db, runs } }) => {
+  app.post(
+    '/zone-runs',
+    {
+      schema: {
+        tags,
+        summary: 'Start the run that applies the zones as they are now to the whole lake',
+        response: {
+          202: z.object({
+            run: z.string().nullable().describe('Follow it at /v1/backfills/{id}; null if the lake is empty'),
+          }),
+          ...problems,
+        },
+      },
+    },
+    async (_, reply) => {
+      const request = await wholeLakeRequest(db);
+      const run = request && (await runs.start('updateAnomalies', request, await listZones(db)));
+      return reply.status(202).send({ run: run?.id ?? null });
+    },
+  );
+
   app.get('/zones', listOf(zone, tags, 'List zones'), async ({ query }) =>
     slicePage((await listZones(db)).map(present), query),
   );

@@ -1,0 +1,68 @@
+/** What analysts have told the desk: whom to watch, what is normal, and how each kind has fared. */
+
+import type { JSX } from 'preact';
+import type { About } from '../../web-api/client.js';
+import { Link } from '../address.js';
+import { api, firstItems, Loaded, useAction, useAnswer } from '../answers.js';
+import { Card, Table } from '../parts/layout.js';
+import { formatPercent, formatTime, labelOf } from '../wording.js';
+import { WatchListCard } from './watch-list.js';
+
+export function ListsView({ about }: { about: About }): JSX.Element {
+  const [exemptions, counts] = [useAnswer(() => firstItems(api.exemptions), []), useAnswer(api.verdictCounts, [])];
+  const action = useAction();
+  const remove = (id: number): void =>
+    action.run(() => api.removeExemption(id).then(() => [exemptions, counts].map(({ reload }) => reload())));
+  const titleOf = (kind: string): string => about.kinds.find((each) => each.kind === kind)?.title ?? labelOf(kind);
+  return (
+    <>
+      <div class="stack span-6">
+        <WatchListCard />
+        <Card title="Exemptions: what is normal">
+          <Loaded answer={exemptions} empty="There are none. On a case, press “Normal for vessel” or “Normal here”.">
+            {(rows) => (
+              <Table
+                rows={rows}
+                columns={{
+                  Says: ({ description }) => description,
+                  Dismissed: ({ dismissed }) => dismissed,
+                  By: ({ givenBy, givenAt }) => `${givenBy}, ${formatTime(givenAt)}`,
+                  Change: ({ id }) => (
+                    <button type="button" class="small" onClick={() => remove(id)}>
+                      Remove
+                    </button>
+                  ),
+                }}
+              />
+            )}
+          </Loaded>
+          {action.failure}
+          <p class="muted">An exemption dismisses the like of one finding, now and later. Removing it reopens those.</p>
+        </Card>
+      </div>
+      <Card title="Verdicts by kind" span={6}>
+        <Loaded answer={counts} empty="Nothing has been found yet.">
+          {({ items }) => (
+            <Table
+              rows={items}
+              columns={{
+                Kind: ({ kind }) => (
+                  <Link view="anomalies" to={{ kind }}>
+                    {titleOf(kind)}
+                  </Link>
+                ),
+                Open: ({ open }) => open,
+                Confirmed: ({ confirmed }) => confirmed,
+                Dismissed: ({ dismissed }) => dismissed,
+                'Share dismissed': ({ dismissedShare }) => formatPercent(dismissedShare) ?? '–',
+              }}
+            />
+          )}
+        </Loaded>
+        <p class="muted">
+          The share is of those with a verdict. If it is high, “wakeline settings” can make that kind stricter.
+        </p>
+      </Card>
+    </>
+  );
+}

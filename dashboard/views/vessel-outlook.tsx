@@ -1,0 +1,54 @@
+/** Where a vessel is, or where it is bound and when it will be there. */
+
+import type { JSX } from 'preact';
+import { HOUR, isoTime } from '../../ais/calendar.js';
+import type { Arrival, LatestPosition, PortVisit } from '../../web-api/client.js';
+import { Link } from '../address.js';
+import { api } from '../answers.js';
+import { formatPercent, formatTime, secondsOf } from '../wording.js';
+
+interface Outlook {
+  last?: LatestPosition;
+  /** Its visit, if it lay at a berth when last heard. Nothing tells when such a vessel will leave. */
+  berthed?: PortVisit;
+  arrival?: Arrival;
+}
+
+export async function loadOutlook(mmsi: string): Promise<Outlook> {
+  const [positions, visits] = await Promise.all([api.latestPositions({ mmsi }), api.visits(mmsi, { limit: 1 })]);
+  const [[last], [visit]] = [positions.items, visits.items];
+  if (visit?.berthTime && !visit.exitTime && !(Number(last?.knots) > 2)) return { last, berthed: visit };
+  return { last, arrival: last && (await api.predictArrival({ mmsi })) };
+}
+
+const PortLink = ({ name, locode }: { name: string; locode: string | null }): JSX.Element => (
+  <Link view="ports" to={{ port: locode ?? name }}>
+    {name}
+  </Link>
+);
+
+export function OutlookLine({ outlook: { berthed, arrival } }: { outlook: Outlook }): JSX.Element {
+  if (berthed)
+    return (
+      <p class="answer">
+        When last heard, it was in <PortLink name={berthed.port} locode={berthed.locode} />, where it berthed on{' '}
+        {formatTime(berthed.berthTime as string)}.
+      </p>
+    );
+  if (!arrival?.port || !arrival.arrivalTime)
+    return <p class="answer">No next port is likely from its last reports.</p>;
+  const { port, probability, arrivalTime, reportTime, lowHours, highHours, alternatives } = arrival;
+  const after = (hours: number | null): string => formatTime(isoTime(secondsOf(reportTime) + Number(hours) * HOUR));
+  return (
+    <>
+      <p class="answer">
+        Next port: <PortLink {...port} /> ({formatPercent(probability)}), at berth on <b>{formatTime(arrivalTime)}</b>.
+      </p>
+      <p class="muted">
+        80% interval: {after(lowHours)} to {after(highHours)}.{' '}
+        {alternatives.length > 0 &&
+          `Or ${alternatives.map((each) => `${each.port.name} (${formatPercent(each.probability)})`).join(', ')}.`}
+      </p>
+    </>
+  );
+}

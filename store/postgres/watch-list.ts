@@ -1,0 +1,49 @@
+/** The vessels that analysts keep an eye on. */
+
+import { desc, eq } from 'drizzle-orm';
+import { isoTime } from '../../ais/calendar.js';
+import { InputError, NotFoundError } from '../../ais/errors.js';
+import { spellingsOf } from '../../ais/readings.js';
+import type { Database } from './database.js';
+import { watchList } from './schema.js';
+
+export type WatchedVessel = Omit<typeof watchList.$inferSelect, 'addedAt'> & { addedAt: string };
+
+const MAX_WATCHED = 10_000;
+
+const present = (row: typeof watchList.$inferSelect): WatchedVessel => ({ ...row, addedAt: isoTime(row.addedAt) });
+
+/** The latest first. */
+export const listWatched = async (db: Database): Promise<WatchedVessel[]> =>
+  (await db.select().from(watchList).orderBy(desc(watchList.addedAt), watchList.mmsi)).map(present);
+
+export const watchedMmsis = async (db: Database): Promise<Set<string>> =>
+  new Set((await db.select({ mmsi: watchList.mmsi }).from(watchList)).map(({ mmsi }) => mmsi));
+
+/** It need not have been heard yet. One that is on the list keeps its note, unless another is given. */
+export async function addWatched(
+  db: Database,
+  given: string,
+  note: string | null | undefined,
+  who: string,
+): Promise<WatchedVessel> {
+  const [mmsi] = spellingsOf(given);
+  const known = await watchedMmsis(db);
+  if (known.size >= MAX_WATCHED && !known.has(mmsi))
+    throw new InputError(`The watch list has its limit of ${MAX_WATCHED} vessels. Take one off first.`);
+  const [row] = await db
+    .insert(watchList)
+    .values({ mmsi, note, addedBy: who })
+    .onConflictDoUpdate({ target: watchList.mmsi, set: { mmsi, note } })
+    .returning();
+  return present(row);
+}
+
+export async function removeWatched(db: Database, mmsi: string): Promise<void> {
+  const removed = await db
+    .delete(watchList)
+    .where(eq(watchList.mmsi, spellingsOf(mmsi)[0]))
+    .returning();
+  if (removed.length === 0)
+    throw new NotFoundError(`${mmsi} is not on the watch list. "wakeline watch-list" and GET /v1/watch-list show it.`);
+}

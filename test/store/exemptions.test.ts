@@ -1,0 +1,69 @@
+import { expect, test } from 'vitest';
+import { alertsAfter, announceAnomalies } from '../../store/postgres/alerts.js';
+import { listAnomalies, replaceAnomalies, requireAnomaly, saveLiveAnomalies } from '../../store/postgres/anomalies.js';
+import { caseOf, changeCase, countVerdicts } from '../../store/postgres/cases.js';
+import { addExemption, removeExemption } from '../../store/postgres/exempting.js';
+import { usePipelines } from '../support/pipeline.js';
+import { NM } from '../support/tracks.js';
+
+const newPipeline = usePipelines();
+
+const found = (id, hour, changes = {}) => ({
+  ...{ id, kind: 'loitering', mmsi: '1', otherMmsi: null, subject: '', title: 'Loitering', priority: 'medium' },
+  ...{ startTime: new Date(Date.UTC(2024, 0, 1, 6 * hour)), endTime: new Date(Date.UTC(2024, 0, 1, 6 * hour, 30)) },
+  ...{ lat: 40, lon: -70, score: 4, reason: 'r', place: null, modelVersion: null, ...changes },
+});
+const dismissedIn = async (db) => (await listAnomalies(db, { verdict: 'dismissed' }, 100)).map(({ id }) => id).sort();
+
+test('what is normal for a vessel is dismissed, but not another kind, a graver one, or a case that someone has touched', async () => {
+  const { db } = await newPipeline();
+  const month = [
+    ...[
+      found('first', 0),
+      found('again', 1, { lat: 10, priority: 'low' }),
+      found('second-party', 2, { mmsi: '2', otherMmsi: '1' }),
+    ],
+    ...[
+      found('other-vessel', 3, { mmsi: '2' }),
+      found('other-kind', 4, { kind: 'silence' }),
+      found('graver', 5, { priority: 'high' }),
+    ],
+    ...[found('assigned', 6), found('reopened', 7)],
+  ];
+  await replaceAnomalies(db, '2024-01', month);
+  await changeCase(db, 'assigned', { assignee: 'night watch' }, 'day watch');
+  await changeCase(db, 'reopened', { verdict: null }, 'day watch');
+  const { id, dismissed } = await addExemption(db, { anomaly: 'first', scope: 'vessel' }, 'day watch');
+  expect([dismissed, await dismissedIn(db)]).toEqual([2, ['again', 'first', 'second-party']]);
+  expect((await caseOf(db, await requireAnomaly(db, 'again'))).history).toMatchObject([
+    { who: 'day watch', verdict: 'dismissed', note: '“Loitering” is normal for 1' },
+  ]);
+
+  await replaceAnomalies(db, '2024-01', [...month, found('later', 8)]);
+  expect(await dismissedIn(db)).toEqual(['again', 'first', 'later', 'second-party']);
+  await changeCase(db, 'graver', { verdict: 'confirmed' }, 'day watch');
+  expect(await countVerdicts(db)).toEqual([
+    { kind: 'loitering', open: 3, confirmed: 1, dismissed: 4, dismissedShare: 0.8 },
+    { kind: 'silence', open: 1, confirmed: 0, dismissed: 0, dismissedShare: null },
+  ]);
+  await removeExemption(db, id);
+  expect(await dismissedIn(db)).toEqual(['first']);
+  await expect(removeExemption(db, id)).rejects.toThrow('There is no exemption');
+});
+
+test('what is normal here raises no live alert within its radius, until it grows graver', async () => {
+  const { db } = await newPipeline();
+  await replaceAnomalies(db, '2024-01', [found('first', 0)]);
+  await addExemption(db, { anomaly: 'first', scope: 'place', radiusM: 1852 }, 'day watch');
+  const tell = async (...some) => {
+    await saveLiveAnomalies(db, some, 1);
+    await announceAnomalies(db, some);
+    return [await dismissedIn(db), (await alertsAfter(db, 0, 10)).map(({ id }) => id)];
+  };
+  const [near, far] = [
+    found('near', 1, { mmsi: '2', lat: 40 + 0.99 * NM }),
+    found('far', 1, { mmsi: '3', lat: 40 + 1.01 * NM }),
+  ];
+  expect(await tell(near, far)).toEqual([['first', 'near'], ['far']]);
+  expect(await tell({ ...near, priority: 'high' })).toEqual([['first'], ['far', 'near']]);
+});
