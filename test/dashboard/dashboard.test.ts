@@ -47,7 +47,7 @@ describe.skipIf(lacksBrowser)('the dashboard', () => {
         { id, verdict: 'confirmed', note: '<b>seen</b>' },
       ]);
 
-      await page.getByRole('slider').fill('3.5');
+      await page.getByRole('slider', { name: 'Least score' }).fill('3.5');
       const above = (await server.get('/v1/anomalies?minScore=3.5')).items.length;
       await eventually(async () => (await page.getByRole('checkbox').count()) === above);
     }));

@@ -123,10 +123,11 @@ describe.skipIf(lacksBrowser)('the desk', () => {
 
       await page.getByRole('list', { name: 'History' }).getByText('reopened it').waitFor();
       await page.locator('svg[aria-label="Speed over time"] [data-mark=line] path').first().waitFor();
-      const printing = page.evaluate(() => new Promise((resolve) => addEventListener('afterprint', () => resolve(1))));
-      await page.evaluate(() => {});
+      // A browser without a window never closes its print dialogue, so the call is only noted.
+      await page.evaluate(() => Object.assign(window, { print: () => document.body.classList.add('asked-to-print') }));
       await page.keyboard.type('p');
-      await printing;
+      await page.locator('body.asked-to-print').waitFor();
+      await settled(page);
       expect((await page.pdf({ format: 'A4' })).toString('latin1').match(/\/Type \/Page\b/g)).toHaveLength(1);
     }));
 
