@@ -34,12 +34,13 @@ export async function startApi(stack: Stack, listening: Listening): Promise<stri
 
   const queries = new LakeQueries(config.querySeconds);
   stack.onClose(() => queries.close());
+  const arrivals = new Arrivals({ db, lake }, queries);
   const api = await createApi(
     {
       db,
       lake,
       queries,
-      arrivals: new Arrivals({ db, lake }, queries),
+      arrivals,
       scorers: new ScorerCache(),
       uploads: new FolderUploads(stack.home, config.uploadMb * 1e6),
       mapStyle: config.mapStyle,
@@ -56,5 +57,7 @@ export async function startApi(stack: Stack, listening: Listening): Promise<stri
     return api.listen({ host, port: 0 });
   });
   stack.home.announce({ apiUrl });
+  // Loading the ports takes most of a second, which the first page should not wait for. A failure shows when it is asked.
+  await arrivals.chart().catch(() => {});
   return apiUrl;
 }

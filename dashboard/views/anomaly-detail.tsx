@@ -25,6 +25,9 @@ import { type TimedTrack, usePlayback } from './playback.js';
 import { WatchButton } from './watch-list.js';
 import { useZones } from './zones.js';
 
+/** More names would hide the tracks. */
+const NAMED_OTHERS = 5;
+
 export function AnomalyDetail({ id, about }: { id: string; about: About }): JSX.Element {
   const evidence = useAnswer(() => loadEvidence(id), [id]);
   return <Loaded answer={evidence}>{(found) => <Story evidence={found} about={about} />}</Loaded>;
@@ -75,8 +78,8 @@ function PartyLine({ party: { mmsi, vessel, voyage }, colour }: { party: Party; 
 }
 
 const tracksOf = (parties: Party[], others: NearbyVessel[]): TimedTrack[] => [
-  ...others.map(({ name, mmsi, reports }) => ({
-    label: name ?? mmsi,
+  ...others.map(({ name, mmsi, reports }, rank) => ({
+    label: rank < NAMED_OTHERS ? (name ?? mmsi) : '',
     times: reports.map(([time]) => time),
     points: reports.map(([, ...point]) => point),
   })),

@@ -19,7 +19,7 @@ const KINDS: Record<Model['kind'], { title: string; method: string; columns: Col
   autoencoder: {
     title: 'Unusual behaviour',
     method:
-      'Odd behaviour and faulty reports are planted in tracks that training did not see. A ROC AUC of 1 ranks them all first, and 0.5 is chance.',
+      'Odd behaviour and faulty reports are planted in tracks that training did not see. A ROC AUC of 1 ranks them all first, and 0.5 is chance. After a day or two of data it rests on very few tracks.',
     columns: {
       ...SEA,
       'AUC, behaviour': metric('behaviourAuc'),

@@ -92,7 +92,7 @@ function PortDetail({ id, about }: { id: string; about: About }): JSX.Element {
             </Loaded>
           </Card>
           {inbound.value && <PortMap about={about} port={port} inbound={inbound.value.items} />}
-          <div class="pair short top-aligned">
+          <div class="stack short">
             <Lying title="At anchor" visits={port.atAnchor} />
             <Lying title="At berth" visits={port.atBerth} />
           </div>
@@ -163,14 +163,14 @@ function Lying({ title, visits }: { title: string; visits: PortVisit[] }): JSX.E
   return (
     <Card title={title}>
       {visits.length === 0 ? (
-        <p class="notice">Nobody.</p>
+        <p class="muted">Nobody.</p>
       ) : (
         <Table
           rows={visits}
           columns={{
             Vessel: (ship) => <VesselLink mmsi={ship.mmsi} name={ship.name} />,
-            Ship: describeShip,
-            'In port since (UTC)': ({ entryTime }) => formatTime(entryTime),
+            Ship: (ship) => <span class="nowrap">{describeShip(ship)}</span>,
+            'Since (UTC)': ({ entryTime }) => formatTime(entryTime),
           }}
         />
       )}

@@ -48,7 +48,7 @@ export function PredictionForm({ route }: { route: Route }): JSX.Element {
           </button>
         </form>
       ) : (
-        <p class="muted">It has too few passages for a model.</p>
+        <p class="muted">It has no model yet. That takes enough passages, and a run that trains.</p>
       )}
       {action.failure}
       <output>

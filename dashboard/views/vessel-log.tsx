@@ -2,7 +2,7 @@
 
 import * as Plot from '@observablehq/plot';
 import type { JSX } from 'preact';
-import { describeDuration, HOUR, parseEnd, parseStart } from '../../ais/calendar.js';
+import { describeDuration, HOUR, parseEnd, parseStart, splitStretches } from '../../ais/calendar.js';
 import type { Anomaly, Filters, PortVisit, Voyage } from '../../web-api/client.js';
 import { Link } from '../address.js';
 import { api } from '../answers.js';
@@ -61,7 +61,12 @@ export async function loadLog(mmsi: string, { from, to }: Filters): Promise<Entr
 }
 
 export function VesselLog({ entries, anomalies = [] }: { entries: Entry[]; anomalies?: Anomaly[] }): JSX.Element {
-  const ports = [...new Set(entries.map(({ lane }) => lane).filter((lane) => lane !== AT_SEA))];
+  const stretches = splitStretches(entries.toReversed(), ({ start }) => start);
+  const latest = stretches[stretches.length - 1];
+  const findings = anomalies.filter(
+    ({ startTime }) => stretches.length === 1 || secondsOf(startTime) >= latest[0].start,
+  );
+  const ports = [...new Set(latest.map(({ lane }) => lane).filter((lane) => lane !== AT_SEA))];
   const lanes = [AT_SEA, ...ports.slice(0, MAX_LANES), ...(ports.length > MAX_LANES ? ['Other ports'] : [])];
   const dateOf = (seconds: number): Date => new Date(seconds * 1000);
   const timeline = (): Plot.PlotOptions => ({
@@ -71,7 +76,7 @@ export function VesselLog({ entries, anomalies = [] }: { entries: Entry[]; anoma
     x: { type: 'utc', label: null, grid: true, ticks: 5 },
     y: { label: null, domain: lanes, tickSize: 0, tickFormat: (lane: string) => lane.slice(0, 16) },
     marks: [
-      Plot.barX(entries, {
+      Plot.barX(latest, {
         x1: ({ start }) => dateOf(start),
         x2: ({ end }) => dateOf(end),
         y: ({ lane }) => (lanes.includes(lane) ? lane : 'Other ports'),
@@ -82,7 +87,7 @@ export function VesselLog({ entries, anomalies = [] }: { entries: Entry[]; anoma
         insetLeft: -0.3,
         insetRight: -0.3,
       }),
-      Plot.ruleX(anomalies, {
+      Plot.ruleX(findings, {
         x: ({ startTime }) => new Date(startTime),
         stroke: COLOURS.alarm,
         strokeWidth: 2,
@@ -97,7 +102,13 @@ export function VesselLog({ entries, anomalies = [] }: { entries: Entry[]; anoma
         data={anomalies.length > 0 ? anomalies : entries}
         options={timeline}
       />
-      <Legend entries={{ ...LOOKS, Finding: anomalies.length > 0 && COLOURS.alarm }} />
+      <Legend
+        entries={{
+          ...LOOKS,
+          Finding: findings.length > 0 && COLOURS.alarm,
+          'Earlier stretches are only in the table': stretches.length > 1 && 'none',
+        }}
+      />
       <Table
         rows={entries}
         columns={{

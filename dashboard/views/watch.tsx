@@ -107,18 +107,23 @@ export function WatchDesk({ about }: { about: About }): JSX.Element {
         </Card>
       </div>
       <div class="stack span-8">
-        <ChartMap
-          about={about}
-          label="Map of the open findings"
-          frame={frame}
-          overlays={{
-            density: densityOverlay(filters, 0.25),
-            other: trackOverlay(top.value?.shapes.other ?? [], PARTY_COLOURS[1]),
-            own: trackOverlay(top.value?.shapes.own ?? [], PARTY_COLOURS[0]),
-            lower: { ...pointOverlay(lower, LOWER, 6), onClick: openAnomaly },
-            high: { ...pointOverlay(high, COLOURS.alarm, 8), onClick: openAnomaly },
-          }}
-        />
+        {/* Starting a map holds the page up, so the list comes first. */}
+        {shown === undefined && !findings.error ? (
+          <div class="map" />
+        ) : (
+          <ChartMap
+            about={about}
+            label="Map of the open findings"
+            frame={frame}
+            overlays={{
+              density: densityOverlay(filters, 0.25),
+              other: trackOverlay(top.value?.shapes.other ?? [], PARTY_COLOURS[1]),
+              own: trackOverlay(top.value?.shapes.own ?? [], PARTY_COLOURS[0]),
+              lower: { ...pointOverlay(lower, LOWER, 6), onClick: openAnomaly },
+              high: { ...pointOverlay(high, COLOURS.alarm, 8), onClick: openAnomaly },
+            }}
+          />
+        )}
         <Legend
           entries={{
             'High priority': COLOURS.alarm,
