@@ -8,7 +8,7 @@ const USABLE = {
   anomalies: '.party',
   ports: '[aria-label="Inbound, soonest first"] :is(td, .notice:not([role]))',
   vessel: '.facts',
-  map: '.ramp ~ p ~ p.muted',
+  map: '.map:not([aria-busy]) canvas',
   zones: '.notice:not([role]), .choices a',
   lists: '[aria-label="Verdicts by kind"] td',
   routes: '.choices a',

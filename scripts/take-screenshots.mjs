@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { launchBrowser, settled } from '../bench/browser.mjs';
 import { withHome } from '../bench/home.mjs';
 
-const PICTURES = { dashboard: '', case: 'view=anomalies', port: 'view=ports&port=USPVD' };
+const PICTURES = { dashboard: '', case: 'view=anomalies', port: 'view=ports&port=USBOS' };
 
 await withHome(async ({ wakeline, serve }) => {
   await wakeline('demo', '--once');

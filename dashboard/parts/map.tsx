@@ -122,6 +122,7 @@ function createMap(container: HTMLElement, props: () => MapProps, onError: (erro
     fitBoundsOptions: FIT,
     dragRotate: false,
     maxZoom: 16,
+    fadeDuration: 0,
     attributionControl: { compact: false },
     locale: { 'Map.Title': `${props().label}, to pan and zoom` },
     // Else a printed page has a blank map.
@@ -135,6 +136,7 @@ function createMap(container: HTMLElement, props: () => MapProps, onError: (erro
   const noteWidth = (): void => container.style.setProperty('--width', String(container.clientWidth));
   map.on('resize', noteWidth);
   noteWidth();
+  container.setAttribute('aria-busy', 'true');
   map.on('dataloading', () => container.setAttribute('aria-busy', 'true'));
   map.on('idle', () => container.removeAttribute('aria-busy'));
   map.on('moveend', ({ originalEvent }) => props().onMove?.(map.getBounds().toArray().flat(), Boolean(originalEvent)));

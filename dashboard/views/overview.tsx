@@ -32,7 +32,9 @@ export function Overview({ about }: { about: About }): JSX.Element {
   const isShown = ({ day }: { day?: unknown }): boolean =>
     !shown.notice || (String(day) >= String(shown.filters.from) && String(day) < String(shown.filters.to));
   const classes = useAnswer(async () => (await api.report('class-mix', filters)).items, [filters]);
-  const ranking = useAnswer(() => api.report(`vessels-by-${rank}`, { ...filters, limit: 50 }), [filters, rank]);
+  const ranking = useAnswer(() => api.report(`vessels-by-${rank}`, { ...filters, limit: 50 }), [filters, rank], {
+    keep: true,
+  });
   const total = (rows: ReportRow[] | undefined, column: string) =>
     rows?.reduce((sum, row) => sum + Number(row[column]), 0);
 
@@ -104,12 +106,17 @@ export function Overview({ about }: { about: About }): JSX.Element {
         </Loaded>
       </Card>
       <Card title="Extent" span={6}>
-        <ChartMap
-          about={about}
-          label="Map of the extent"
-          overlays={{ density: densityOverlay(filters) }}
-          frame={boxOf(filters.bbox) ?? extentWithin(about, filters)}
-        />
+        {/* Starting a map holds the page up, so the charts come first. */}
+        {(ranking.value ?? ranking.error) === undefined ? (
+          <div class="map" />
+        ) : (
+          <ChartMap
+            about={about}
+            label="Map of the extent"
+            overlays={{ density: densityOverlay(filters) }}
+            frame={boxOf(filters.bbox) ?? extentWithin(about, filters)}
+          />
+        )}
         <p class="muted">West, south, east, north: {about.extent?.map((degrees) => degrees.toFixed(2)).join(', ')}</p>
       </Card>
       <Card title="Data quality, for all areas and vessels">

@@ -149,11 +149,11 @@ function InboundTable({ vessels }: { vessels: InboundVessel[] }): JSX.Element {
             {after(reportTime, lowHours)} to {after(reportTime, highHours)}
           </span>
         ),
-        "Crew's ETA": ({ crewEta }) => (crewEta ? formatTime(crewEta) : '–'),
+        "Crew's ETA": ({ crewEta }) => (crewEta ? formatTime(crewEta).slice(5) : '–'),
         Chance: ({ probability }) => formatPercent(probability),
         'To go (nm)': ({ distanceNm }) => Math.round(distanceNm),
         Ship: (ship) => <span class="nowrap">{describeShip(ship)}</span>,
-        'Last heard': ({ reportTime }) => formatTime(reportTime),
+        'Last heard': ({ reportTime }) => formatTime(reportTime).slice(5),
       }}
     />
   );

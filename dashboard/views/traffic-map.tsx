@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
 import { addDays, isoTime, parseEnd, parseStart } from '../../ais/calendar.js';
+import { sumOf } from '../../ais/statistics.js';
 import type { About, Feature, Filters } from '../../web-api/client.js';
 import { navigate, useAddress, useFilters } from '../address.js';
 import { api, Loaded, useAnswer } from '../answers.js';
@@ -31,15 +32,14 @@ const LAYER_NAMES = {
   anomalies: 'Anomalies',
 };
 const MAX_TRACKS = 2000;
+/** Its tens of thousands of vessels take a second to load and cover the map, so they start switched off. */
+const LARGE_LAKE_POSITIONS = 20e6;
 
 export function TrafficMap({ about }: { about: About }): JSX.Element {
   const filters = useFilters();
-  const {
-    layers = filters.mmsi ? 'tracks,vessels,anomalies' : 'density,vessels,anomalies',
-    day,
-    destination,
-    at,
-  } = useAddress();
+  const isLarge = sumOf(about.stretches.map(({ positions }) => positions)) > LARGE_LAKE_POSITIONS;
+  const usual = filters.mmsi ? 'tracks,vessels,anomalies' : isLarge ? 'density,anomalies' : 'density,vessels,anomalies';
+  const { layers = usual, day, destination, at } = useAddress();
   const isOn = (name: string): boolean => layers.split(',').includes(name);
   const toggle = (name: string): void =>
     navigate({
