@@ -12,13 +12,13 @@ import {
 } from '../ais/calendar.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
 import { InputError, messageOf } from '../ais/errors.js';
-import { NAME_PATTERN, NAME_RULE } from '../ais/names.js';
+import { LOCAL_USER, NAME_PATTERN, NAME_RULE } from '../ais/names.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
 
 export class UsageError extends InputError {}
 
 /** Whom a case's history names for a command. */
-export const USER = process.env.USER || process.env.USERNAME || 'local';
+export const USER = process.env.USER || process.env.USERNAME || LOCAL_USER;
 
 /** Turns one of the domain's parsers into commander's. */
 export function parsedBy<T>(parse: (text: string) => T): (text: string) => T {

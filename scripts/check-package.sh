@@ -7,9 +7,7 @@ trap 'rm -rf "$work"' EXIT
 git clone -q "$repository" "$work/clone"
 (cd "$work/clone" && npm pack --silent --pack-destination "$work" >/dev/null)
 
-packages=("$work"/wakeline-*.tgz)
-[ "${1:-}" = --tarball-only ] || packages+=("git+file://$work/clone")
-for package in "${packages[@]}"; do
+for package in "$work"/wakeline-*.tgz "git+file://$work/clone"; do
   cd "$(mktemp -d "$work/user-XXXX")"
   echo '{"type": "module"}' >package.json
   npm install --no-audit --no-fund "$package"

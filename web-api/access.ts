@@ -2,8 +2,8 @@
 
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { LOCAL_USER } from '../ais/names.js';
 import { type ApiKey, hashOfKey, listKeys } from '../store/postgres/api-keys.js';
-import { LOCAL_USER } from '../store/postgres/cases.js';
 import type { Database } from '../store/postgres/database.js';
 import { sendProblem } from './problems.js';
 import { sharedReads } from './shared-reads.js';

@@ -127,14 +127,7 @@ export const pointOverlay = (data: GeoJSON.Feature[], colour: string, radius = 5
   layers: [{ type: 'circle', paint: dots(colour, radius) }, labels(0)],
 });
 
-export const areaOverlay = (data: GeoJSON.Feature[]): Overlay => ({
-  data,
-  layers: [
-    { type: 'fill', paint: { 'fill-color': COLOURS.alarm, 'fill-opacity': 0.12 } },
-    ...lineOverlay(data, COLOURS.alarm).layers,
-    labels(0),
-  ],
-});
+export const areaOverlay = (data: GeoJSON.Feature[]): Overlay => zoneOverlay(data, COLOURS.alarm);
 
 /** Areas and cables. */
 export const zoneOverlay = (data: GeoJSON.Feature[], colour: string = COLOURS.zone): Overlay => ({

@@ -4,6 +4,7 @@ import { and, eq, gte, lte, sql } from 'drizzle-orm';
 import { isoTime } from '../../ais/calendar.js';
 import { aboutOf } from '../../ais/detection/episodes.js';
 import { SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
+import { LOCAL_USER } from '../../ais/names.js';
 import { type Anomaly, presentAnomaly, requireAnomaly, successorsAmong } from './anomalies.js';
 import { type Database, exclusively } from './database.js';
 import { storedExemptions } from './exemptions.js';
@@ -12,9 +13,6 @@ import { type AnomalyView, anomalies, type CaseState, type Verdict, verdicts } f
 /** The case as it stood after a change. Release 0.1.0 did not keep who made one. */
 export type CaseEntry = CaseState & { who: string | null; when: string };
 export type Case = AnomalyView & { history: CaseEntry[] };
-
-/** Who it is where no key or login says more. */
-export const LOCAL_USER = 'local';
 
 /** Changes only what is given. */
 export function changeCase(db: Database, given: string, changes: Partial<CaseState>, who: string): Promise<Anomaly> {
