@@ -3,10 +3,11 @@
 
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { brotliCompressSync } from 'node:zlib';
 import { run, WORK_FOLDER, withHome } from '../bench/home.mjs';
-import { answersOf, RANGE } from './release-answers.mjs';
+import { answersOf, QUESTIONS, RANGE } from './release-answers.mjs';
 import { offerOf } from './release-offer.mjs';
 
 const commit = (await run('git', ['rev-parse', '--short=7', process.argv[2]])).trim();
@@ -23,6 +24,20 @@ const pgDump = ['/usr/lib/postgresql/18', join(cache, 'postgres-18')]
   .map((at) => join(at, 'bin/pg_dump'))
   .find(existsSync);
 
+async function call(url, method = 'GET', body = undefined) {
+  const isJson = body !== undefined && !Buffer.isBuffer(body);
+  const headers = { 'content-type': isJson ? 'application/json' : 'application/octet-stream' };
+  const response = await fetch(url, { method, headers, body: isJson ? JSON.stringify(body) : body });
+  if (!response.ok) throw new Error(await response.text());
+  return response.json();
+}
+
+async function loadUpload(api, path) {
+  const { id } = await call(`${api}/v1/uploads?name=${basename(path)}`, 'POST', readFileSync(path));
+  const run = await call(`${api}/v1/uploads/${id}/backfill`, 'POST', {});
+  while ((await call(`${api}/v1/backfills/${run.id}`)).state === 'running') await sleep(200);
+}
+
 await withHome(
   async ({ folder, wakeline, json, serve, stop }) => {
     const source = join(folder, 'source');
@@ -37,9 +52,15 @@ await withHome(
       '--to=-74.018,40.696,-74.009,40.703',
     );
     await wakeline('zones', 'add', 'narrows', '--area=-74.06,40.6,-74.03,40.61');
-    const [first, second] = await json('anomalies', '--kind', 'zone_entry');
+    const [first, second, ...others] = await json('anomalies', '--kind', 'zone_entry');
     await wakeline('anomalies', 'confirm', first.id, '--note', 'Seen on radar');
     await wakeline('anomalies', 'dismiss', second.id);
+    const api = await serve();
+    await call(`${api}/v1/anomalies/${first.id}/case`, 'PATCH', { assignee: 'night watch' });
+    await loadUpload(api, join(root, 'samples/bornholm/collision.csv'));
+    await stop();
+    await wakeline('exemptions', 'add', others.at(-1).id, '--scope', 'vessel');
+    await wakeline('watch-list', 'add', first.mmsi, '--note', 'Asked for by the harbour master');
     await wakeline('sources', 'add', 'drop', source);
     await wakeline('alerts', 'add', 'ops', 'http://127.0.0.1:9/hook', '--kind', 'feed_silent');
     const { key } = await json('keys', 'add', 'reader', '--role', 'read');
@@ -49,8 +70,10 @@ await withHome(
     await wakeline('schedule', 'add', 'nightly', '--cron', '0 3 * * *', '--retrain', '4w');
     await wakeline('schedule', 'pause', 'nightly');
 
-    const offer = await offerOf(root, wakeline, await serve());
-    const answers = await answersOf(wakeline, offer);
+    const lastApi = await serve();
+    const offer = await offerOf(root, wakeline, lastApi);
+    const questions = [...QUESTIONS, `/v1/anomalies/${first.id}`, '/v1/ports/USNYC/visits'];
+    const answers = await answersOf(questions, { wakeline, offer, get: (path) => call(lastApi + path) });
     await wakeline('backup', join(folder, 'backup'));
     const [port, password] = ['run/postgres.json', 'postgres/password'].map((name) =>
       readFileSync(join(folder, name), 'utf8'),
@@ -60,7 +83,7 @@ await withHome(
     writeFileSync(join(folder, 'postgres.sql'), dump.replace(/^\\(un)?restrict .*$/gm, ''));
     await stop();
 
-    await run('sh', ['-c', 'tar -cf home.tar --owner=0 --group=0 lake backup postgres.sql temporal.db*'], {
+    await run('sh', ['-c', 'tar -cf home.tar --owner=0 --group=0 lake uploads backup postgres.sql temporal.db*'], {
       cwd: folder,
     });
     mkdirSync(target, { recursive: true });

@@ -1,9 +1,11 @@
-// What a release's fixture home holds, as the command line tells it.
+// What a release's fixture home holds, as the command line and the API tell it.
 
 import { createHash } from 'node:crypto';
 
 export const RANGE = ['--from', '2020-12', '--to', '2020-12'];
-const LISTS = [
+/** What a new recording asks. An earlier one is asked what it holds answers to. */
+export const QUESTIONS = [
+  'views',
   'anomalies --limit 1000',
   'models',
   'models drift',
@@ -13,6 +15,11 @@ const LISTS = [
   'alerts',
   'settings',
   'sources',
+  'schedule',
+  'exemptions',
+  'watch-list',
+  'predict ferry --departure 2020-12-02T12:00:00Z --sog90 15',
+  'predict --mmsi 367000150 --at 2020-12-02T13:10:00Z --port USNYC',
 ];
 
 /** The views' rows, in the columns that `offer` lists, as a count and a hash that does not depend on their order. */
@@ -29,16 +36,20 @@ export async function viewDigests(wakeline, offer) {
   return digests;
 }
 
-export async function answersOf(wakeline, offer) {
-  const json = async (line) => JSON.parse(await wakeline(...line.split(' '), '--json'));
-  const answers = { views: await viewDigests(wakeline, offer) };
-  for (const line of [...LISTS, 'predict ferry --departure 2020-12-02T12:00:00Z --sog90 15'])
-    answers[line] = await json(line);
+/** A question is a command, or a path of the API that `get` fetches. */
+export async function answersOf(questions, { wakeline, get, offer }) {
+  const ask = async (question) => {
+    if (question === 'views') return viewDigests(wakeline, offer);
+    if (question.startsWith('/')) return get(question);
+    return JSON.parse(await wakeline(...question.split(' '), '--json'));
+  };
+  const answers = {};
+  for (const question of questions) answers[question] = await ask(question);
   // Only what the user stored: later releases add settings, and the built-in sample lies wherever the package does.
   answers.settings = answers.settings
     .filter((each) => each.value !== each.default)
     .map(({ name, value }) => [name, value]);
   answers.sources = answers.sources.filter(({ name }) => name === 'drop');
-  answers.schedule = (await json('schedule')).map(({ lastRun, nextRun, ...schedule }) => schedule);
+  answers.schedule = answers.schedule.map(({ lastRun, nextRun, ...schedule }) => schedule);
   return answers;
 }

@@ -31,6 +31,13 @@ describe.each(RELEASES)('the release %s', (release) => {
   const unpack = (folder) =>
     execFileSync('tar', ['-xf', '-'], { cwd: folder, input: brotliDecompressSync(read('home.tar.br')) });
 
+  const answersAt = (home, api) =>
+    answersOf(Object.keys(answers), {
+      wakeline: home.succeed,
+      offer,
+      get: async (path) => (await fetch(api + path, { headers: { authorization: `Bearer ${key}` } })).json(),
+    });
+
   test('everything that it offered is still offered, unchanged', async () => {
     const home = newHome();
     const { api, command } = await home.serve('serve');
@@ -44,10 +51,16 @@ describe.each(RELEASES)('the release %s', (release) => {
     unpack(home.folder);
     await loadDump(home.folder);
     const { api, command } = await home.serve('serve', '--require-keys');
-    expect(await answersOf(home.succeed, offer)).toMatchObject(answers);
+    expect(await answersAt(home, api)).toMatchObject(answers);
     const statusWith = async (token) =>
       (await fetch(`${api}/v1/zones`, { headers: { authorization: `Bearer ${token}` } })).status;
     expect([await statusWith(key), await statusWith('wl_other')]).toEqual([200, 401]);
+
+    const judged = answers['anomalies --limit 1000']
+      .filter(({ verdict }) => verdict)
+      .toSorted((a, b) => a.id.localeCompare(b.id))
+      .map(({ verdict, note }) => ({ verdict, note }));
+    expect(judged).toContainEqual({ verdict: 'confirmed', note: 'Seen on radar' });
 
     // A change that has every day scored again, and alters no score.
     await home.succeed('settings', 'set', 'tracks.stopMinutes', '6');
@@ -55,10 +68,7 @@ describe.each(RELEASES)('the release %s', (release) => {
     expect(stages.find(({ stage }) => stage === 'scores').built).toBe(1);
     const scores = offer.filter((fact) => fact.startsWith('view scores '));
     expect(await viewDigests(home.succeed, scores)).toEqual({ scores: answers.views.scores });
-    expect(await home.sql('SELECT verdict, note FROM anomalies WHERE verdict NOTNULL ORDER BY 1')).toEqual([
-      { verdict: 'confirmed', note: 'Seen on radar' },
-      { verdict: 'dismissed', note: null },
-    ]);
+    expect(await home.sql('SELECT verdict, note FROM anomalies WHERE verdict NOTNULL ORDER BY id')).toEqual(judged);
     await command.stop();
   });
 
@@ -66,8 +76,8 @@ describe.each(RELEASES)('the release %s', (release) => {
     const [folder, home] = [folderWith(), newHome()];
     unpack(folder);
     await home.succeed('restore', join(folder, 'backup'));
-    const { command } = await home.serve('serve');
-    expect(await answersOf(home.succeed, offer)).toMatchObject(answers);
+    const { api, command } = await home.serve('serve');
+    expect(await answersAt(home, api)).toMatchObject(answers);
     await command.stop();
   });
 });
