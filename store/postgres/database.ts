@@ -4,6 +4,7 @@ import { drizzle, type NodePgQueryResultHKT } from 'drizzle-orm/node-postgres';
 import type { PgDatabase } from 'drizzle-orm/pg-core';
 import pg from 'pg';
 import { InputError, messageOf, requireFormat } from '../../ais/errors.js';
+import { CONNECT_MS, PostgresClient } from './client.js';
 import { migrate } from './migrating.js';
 import { installation } from './schema.js';
 
@@ -27,18 +28,17 @@ const IDLE_MS = 60_000;
 /** Connects, and brings the schema up to date. */
 export async function openDatabase(url: string, limitSeconds?: number): Promise<OpenDatabase> {
   const pool = new pg.Pool({
+    Client: PostgresClient,
     connectionString: url,
     max: 12,
-    connectionTimeoutMillis: 15_000,
+    connectionTimeoutMillis: CONNECT_MS,
     keepAlive: true,
     keepAliveInitialDelayMillis: IDLE_MS,
     // Not as start-up parameters, which PgBouncer refuses.
     onConnect: (client) =>
-      client
-        .on('error', () => {})
-        .query(
-          `SET idle_in_transaction_session_timeout = ${IDLE_MS}${limitSeconds ? `; SET statement_timeout = ${Math.ceil(limitSeconds * 1000)}` : ''}`,
-        ),
+      client.query(
+        `SET idle_in_transaction_session_timeout = ${IDLE_MS}${limitSeconds ? `; SET statement_timeout = ${Math.ceil(limitSeconds * 1000)}` : ''}`,
+      ),
   });
   // A connection that the server drops fails its next query; without listeners it would end the process instead.
   pool.on('error', () => {});
@@ -74,10 +74,20 @@ async function whileLocked(pool: pg.Pool, name: string, work: (lost: AbortSignal
   }
 }
 
+async function connectFirst(pool: pg.Pool): Promise<pg.PoolClient> {
+  try {
+    return await pool.connect();
+  } catch (error) {
+    const isUntrusted = /CERT|SIGNATURE|CRL/.test(String((error as NodeJS.ErrnoException).code));
+    const wayOut = isUntrusted
+      ? "The server's certificate is checked against sslrootcert, or else ~/.postgresql/root.crt if there is one."
+      : 'If DATABASE_URL is set, check it.';
+    throw new InputError(`Cannot connect to Postgres: ${messageOf(error)}. ${wayOut}`);
+  }
+}
+
 async function prepareSchema(pool: pg.Pool): Promise<string> {
-  const client = await pool.connect().catch((error: unknown) => {
-    throw new InputError(`Cannot connect to Postgres: ${messageOf(error)}. If DATABASE_URL is set, check it.`);
-  });
+  const client = await connectFirst(pool);
   try {
     await client.query(`SET statement_timeout = 0; SET idle_session_timeout = ${IDLE_MS}`);
     await client.query("SELECT pg_advisory_lock(hashtext('wakeline migrations'))");

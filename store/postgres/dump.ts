@@ -8,6 +8,7 @@ import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import { InputError, messageOf } from '../../ais/errors.js';
 import { syncFile } from '../lake/lake.js';
+import { PostgresClient } from './client.js';
 import { JOURNAL, journalOf, readMigrations } from './migrating.js';
 
 export interface Dump {
@@ -31,7 +32,7 @@ async function tableNames(client: pg.Client): Promise<string[]> {
 
 /** One transaction, on a connection of its own. */
 export async function inSnapshot<T>(url: string, work: (client: pg.Client) => Promise<T>): Promise<T> {
-  const client = new pg.Client({ connectionString: url }).on('error', () => {});
+  const client = new PostgresClient({ connectionString: url });
   await client.connect();
   try {
     await client.query("BEGIN ISOLATION LEVEL REPEATABLE READ; SET LOCAL DateStyle = 'ISO'");

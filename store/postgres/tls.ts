@@ -1,40 +1,71 @@
-/** The driver reads `sslmode` more strictly than psql does, and never tries TLS unasked. */
+/** Turns libpq's TLS parameters into Node's. The driver knows only some, and reads `sslmode` more strictly than psql does. */
 
-import pg from 'pg';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { ConnectionOptions, SecureVersion } from 'node:tls';
+import { InputError, messageOf } from '../../ais/errors.js';
 
-const CONNECT_MS = 15_000;
+export const TLS_PARAMETERS = [
+  'sslmode',
+  'sslrootcert',
+  'sslcrl',
+  'sslcrldir',
+  'sslcert',
+  'sslkey',
+  'sslpassword',
+  'ssl_min_protocol_version',
+  'ssl_max_protocol_version',
+] as const;
 
-/** The same address, such that the driver connects wherever psql would. */
-export async function asPsqlWould(address: string, env = process.env): Promise<string> {
-  const [base, query] = address.split(/\?(.*)/s);
-  const given = new URLSearchParams(query);
-  const mode = given.get('sslmode') ?? env.PGSSLMODE ?? 'prefer';
-  // These are the driver's own words.
-  if (mode === 'no-verify' || (given.has('ssl') && !given.has('sslmode'))) return address;
+type TlsParameter = (typeof TLS_PARAMETERS)[number];
 
-  const root = given.get('sslrootcert') ?? env.PGSSLROOTCERT;
-  const withMode = (sslmode: string): string => {
-    const changed = new URLSearchParams(given);
-    for (const [name, value] of Object.entries({
-      sslmode,
-      sslrootcert: root === 'system' ? undefined : root,
-      uselibpqcompat: 'true',
-    }))
-      if (value) changed.set(name, value);
-      else changed.delete(name);
-    return `${base}?${changed}`;
+/** As `openssl rehash` names the revocation lists in a folder. */
+const HASHED_LIST = /\.r\d+$/;
+const REVOCATION_LIST = /-----BEGIN X509 CRL-----[^-]+-----END X509 CRL-----/g;
+
+/** False for a connection without TLS. */
+export function tlsOptions(parameters: URLSearchParams): ConnectionOptions | false {
+  const given = (name: TlsParameter): string | undefined => parameters.get(name) || undefined;
+  const textOf = (name: TlsParameter): string | undefined => {
+    const path = given(name);
+    return path && readNamed(name, () => readFileSync(path, 'utf8'));
   };
-  if (root === 'system' || (mode === 'verify-ca' && !root)) return withMode('verify-full');
-  if (mode !== 'prefer' && mode !== 'allow') return withMode(mode);
+  const mode = given('sslmode') ?? 'disable';
+  if (mode === 'disable') return false;
 
-  const client = new pg.Client({ connectionString: withMode('require'), connectionTimeoutMillis: CONNECT_MS }).on(
-    'error',
-    () => {},
-  );
-  const fault = await client.connect().then(
-    () => client.end(),
-    (error: Error) => error,
-  );
-  // pg_hba.conf may let this role in only without TLS.
-  return withMode(/does not support SSL|pg_hba/.test(fault?.message ?? '') ? 'disable' : 'require');
+  const options: ConnectionOptions = {
+    ca: textOf('sslrootcert'),
+    cert: textOf('sslcert'),
+    key: textOf('sslkey'),
+    passphrase: given('sslpassword'),
+    minVersion: given('ssl_min_protocol_version') as SecureVersion | undefined,
+    maxVersion: given('ssl_max_protocol_version') as SecureVersion | undefined,
+  };
+  // With a root certificate, even `require` checks who signed the server's.
+  options.rejectUnauthorized = mode !== 'require' || options.ca !== undefined;
+  if (mode !== 'verify-full') options.checkServerIdentity = () => undefined;
+  if (options.rejectUnauthorized) options.crl = revocationLists(textOf('sslcrl'), given('sslcrldir'));
+  return options;
+}
+
+/** One by one, since Node reads only the first list in a text. */
+function revocationLists(file: string | undefined, folder: string | undefined): string[] | undefined {
+  if (file === undefined && folder === undefined) return undefined;
+  const texts = folder === undefined ? [] : readNamed('sslcrldir', () => hashedListsIn(folder));
+  const lists = [file, ...texts].join('\n').match(REVOCATION_LIST);
+  if (lists) return lists;
+  throw new InputError('There is no revocation list in PEM form in sslcrl, sslcrldir or ~/.postgresql/root.crl');
+}
+
+const hashedListsIn = (folder: string): string[] =>
+  readdirSync(folder)
+    .filter((name) => HASHED_LIST.test(name))
+    .map((name) => readFileSync(join(folder, name), 'utf8'));
+
+function readNamed<Content>(name: TlsParameter, read: () => Content): Content {
+  try {
+    return read();
+  } catch (error) {
+    throw new InputError(`${name} cannot be read (${messageOf(error)})`);
+  }
 }
