@@ -1,4 +1,5 @@
 import { Client, Connection } from '@temporalio/client';
+import { bypassesProxy } from '../activities/download/proxy-choice.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import { MONTH, STAGE } from '../workflows/contract.js';
 import type { TemporalLogin } from './config.js';
@@ -21,11 +22,14 @@ export async function connectTemporal(
   isEmbedded: boolean,
   login: TemporalLogin = {},
 ): Promise<Client> {
+  // gRPC would take even loopback to the proxy in http_proxy.
+  const [host, port = ''] = address.split(/:(\d+)$/);
+  const mayUseProxy = bypassesProxy(host, port) ? 0 : 1;
   const connection = await Connection.connect({
     address,
     ...login,
     connectTimeout: '10s',
-    channelArgs: { 'grpc.max_reconnect_backoff_ms': 5000 },
+    channelArgs: { 'grpc.max_reconnect_backoff_ms': 5000, 'grpc.enable_http_proxy': mayUseProxy },
   }).catch((error: unknown) => {
     throw new InputError(
       `Cannot reach Temporal at ${address} (${messageOf(error)}). Check TEMPORAL_ADDRESS, and any TEMPORAL_API_KEY and TEMPORAL_TLS settings.`,

@@ -1,7 +1,8 @@
 /** Sends one alert to one webhook. Its address and secret are read here, so they stay out of workflow histories. */
 
 import { createHmac } from 'node:crypto';
-import { fetchOutside, secondsAsked } from '../activities/download/proxy.js';
+import { fetchOutside } from '../activities/download/proxy.js';
+import { secondsAsked } from '../activities/download/retry-after.js';
 import type { Attempt } from '../activities/engine/context.js';
 import { HOUR } from '../ais/calendar.js';
 import { Deadline } from '../ais/deadline.js';
@@ -56,6 +57,12 @@ export class NotTakenError extends Error {
   }
 }
 
+/** Only by its code, since a library's message may quote the address. */
+function describeFault({ name, cause }: Error): string {
+  if (cause instanceof InputError) return cause.message;
+  return (cause as NodeJS.ErrnoException | undefined)?.code ?? name;
+}
+
 export async function deliverAlert({ db, signal }: Pick<Attempt, 'db' | 'signal'>, id: string): Promise<void> {
   const pending = await pendingDelivery(db, id);
   if (!pending) return;
@@ -80,15 +87,11 @@ export async function deliverAlert({ db, signal }: Pick<Attempt, 'db' | 'signal'
     // Only the operator chooses where alerts go.
     redirect: 'manual',
     signal: deadline.signal,
-  }).then(
-    async (response) => {
-      await response.body?.cancel().catch(() => {});
-      asked = secondsAsked(response);
-      return response.status;
-    },
-    // An error's message may quote the address.
-    (error: Error) => (error.cause as NodeJS.ErrnoException | undefined)?.code ?? error.name,
-  );
+  }).then(async (response) => {
+    await response.body?.cancel().catch(() => {});
+    asked = secondsAsked(response.headers.get('retry-after'));
+    return response.status;
+  }, describeFault);
   deadline.end();
 
   const isDelivered = typeof outcome === 'number' && outcome >= 200 && outcome < 300;

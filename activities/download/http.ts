@@ -3,7 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Deadline } from '../../ais/deadline.js';
 import { causeText, InputError } from '../../ais/errors.js';
 import { packageVersion } from '../../reference/package-files.js';
-import { fetchOutside, type Response, secondsAsked } from './proxy.js';
+import { fetchOutside, type Response } from './proxy.js';
+import { secondsAsked } from './retry-after.js';
 
 /** A connection that is silent for this long is dead. */
 const SILENCE_MS = 60_000;
@@ -27,7 +28,8 @@ export async function request(
       signal: silence.signal,
     }).catch((error: Error) => {
       silence.end();
-      throw new Error(`Cannot reach ${shown(url)}: ${causeText(error)}`);
+      const message = `Cannot reach ${shown(url)}: ${causeText(error)}`;
+      throw error.cause instanceof InputError ? new InputError(message) : new Error(message);
     });
     const { status } = response;
     if (response.ok || status === 416) return { response, silence };
@@ -41,7 +43,7 @@ export async function request(
         ? new InputError(`${answer}. Check the address and any proxy.`)
         : new Error(answer);
     }
-    const seconds = secondsAsked(response) ?? 2 ** tries;
+    const seconds = secondsAsked(response.headers.get('retry-after')) ?? 2 ** tries;
     if (seconds > MAX_WAIT_SECONDS)
       throw new InputError(`${answer}, and asks for a wait of ${Math.round(seconds)} s. Run it again after that.`);
     await sleep(seconds * 1000, undefined, { signal });

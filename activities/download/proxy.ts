@@ -1,21 +1,27 @@
 /** Node's own `fetch` ignores HTTPS_PROXY, HTTP_PROXY and NO_PROXY. */
 
 import type { Dispatcher, RequestInit, Response } from 'undici';
+import { proxyFor } from './proxy-choice.js';
 
 export type { Response };
 
 let dispatcher: Dispatcher | undefined;
 
 export async function fetchOutside(url: string | URL, init: RequestInit): Promise<Response> {
-  const { EnvHttpProxyAgent, fetch } = await import('undici');
-  // Proxies seldom allow a tunnel to port 80.
-  dispatcher ??= new EnvHttpProxyAgent({ proxyTunnel: false });
-  return fetch(url, { ...init, dispatcher });
+  const undici = await import('undici');
+  dispatcher ??= routingDispatcher(undici);
+  return undici.fetch(url, { ...init, dispatcher });
 }
 
-/** Retry-After is a number of seconds or a date. */
-export function secondsAsked({ headers }: Response): number | undefined {
-  const header = headers.get('retry-after') ?? '';
-  const seconds = /^\d+$/.test(header) ? Number(header) : (Date.parse(header) - Date.now()) / 1000;
-  return Number.isNaN(seconds) ? undefined : Math.max(0, seconds);
+/** It chooses for each request, since a redirect may lead to a host that is reached another way. */
+function routingDispatcher({ Agent, ProxyAgent }: typeof import('undici')): Dispatcher {
+  const agents = new Map<string, Dispatcher>();
+  return new Agent().compose((direct) => (request, handler) => {
+    const uri = proxyFor(new URL(String(request.origin)));
+    if (uri === undefined) return direct(request, handler);
+    // Proxies seldom allow a tunnel to port 80.
+    const agent = agents.get(uri) ?? new ProxyAgent({ uri, proxyTunnel: false });
+    agents.set(uri, agent);
+    return agent.dispatch(request, handler);
+  });
 }

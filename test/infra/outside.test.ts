@@ -29,19 +29,16 @@ const proxy = createServer(({ url }, response) => asked.push(url) && response.en
 );
 beforeAll(async () => {
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  for (const name of ['http_proxy', 'https_proxy', 'no_proxy']) vi.stubEnv(name, undefined);
+  for (const name of ['http_proxy', 'https_proxy', 'no_proxy', 'NO_PROXY']) vi.stubEnv(name, undefined);
   for (const name of ['HTTP_PROXY', 'HTTPS_PROXY']) vi.stubEnv(name, `http://127.0.0.1:${proxy.address().port}`);
-  vi.stubEnv('NO_PROXY', '127.0.0.1');
 });
 afterAll(() => proxy.close().closeAllConnections());
 
-test('downloads go through the proxy, except to the hosts in NO_PROXY', async () => {
-  const { url, requests } = await serveFiles({ '/a.zip': Buffer.from('data') });
-  const [{ port }, { signal }] = [new URL(url), new AbortController()];
-  await probe([`http://localhost:${port}/a.zip`], signal);
-  await expect(probe([`https://localhost:${port}/a.zip`], signal)).rejects.toThrow(/403/);
-  expect([asked, requests]).toEqual([[`http://localhost:${port}/a.zip`, `localhost:${port}`], []]);
-  expect(await probe([`${url}/a.zip`], signal)).toMatchObject({ bytes: 4 });
+test('downloads go through the proxy, which is asked for a tunnel only for HTTPS', async () => {
+  const { signal } = new AbortController();
+  await probe(['http://far.test/a.zip'], signal);
+  await expect(probe(['https://far.test/a.zip'], signal)).rejects.toThrow(/403/);
+  expect(asked).toEqual(['http://far.test/a.zip', 'far.test:443']);
 });
 
 test("Temporal's own release is taken only with its published checksum", async () => {
