@@ -42,12 +42,19 @@ export function requireForwardRange({ from, to }: Partial<Record<'from' | 'to', 
     throw new InputError('The range starts after it ends. Swap "from" and "to".');
 }
 
+/** Of any range, however long. */
+export function monthsIn({ from, to }: MonthRange): Month[] {
+  const months: Month[] = [];
+  for (let month = from; month <= to; month = addMonths(month, 1)) months.push(month);
+  return months;
+}
+
+/** Of a range that a user has named, which it checks. */
 export function monthsBetween({ from, to }: MonthRange): Month[] {
   if (parseMonth(from) > parseMonth(to)) {
     throw new InputError(`The range starts (${from}) after it ends (${to}). Put the earlier month first.`);
   }
-  const months: Month[] = [];
-  for (let month = from; month <= to; month = addMonths(month, 1)) months.push(month);
+  const months = monthsIn({ from, to });
   if (months.length > MAX_MONTHS) {
     throw new InputError(`${months.length} months is over the limit of ${MAX_MONTHS} a run. Split the range.`);
   }

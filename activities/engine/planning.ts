@@ -1,6 +1,6 @@
 /** Works out which steps a run has to take, and lists them in Postgres for its workflows to page through. */
 
-import { addMonths, describeRange, MAX_MONTHS, type Month, monthOf, monthsBetween } from '../../ais/calendar.js';
+import { describeRange, type Month, monthOf, monthsBetween } from '../../ais/calendar.js';
 import { InputError } from '../../ais/errors.js';
 import { isProvider } from '../../sources/providers.js';
 import { dropArchive } from '../../store/postgres/archives.js';
@@ -96,10 +96,6 @@ async function adoptRangeOfFiles(db: Database, runId: string, request: RunReques
   const months = (await filesOfRun(db, runId)).flatMap(({ days }) => days.map(monthOf)).sort();
   if (months.length === 0) throw new InputError('No report could be read. See the notes, and inspect the file.');
   const range = { from: months[0], to: months[months.length - 1] };
-  if (range.to >= addMonths(range.from, MAX_MONTHS))
-    throw new InputError(
-      `Its reports run from ${describeRange(range)}, over the limit of ${MAX_MONTHS} months a run; some may have a wrong clock. Run "wakeline backfill" on ${request.source} with the months that you want.`,
-    );
   await saveRequest(db, runId, { ...request, ...range });
 }
 

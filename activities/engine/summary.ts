@@ -1,4 +1,4 @@
-import { monthPeriod, monthsBetween } from '../../ais/calendar.js';
+import { monthPeriod, monthsIn } from '../../ais/calendar.js';
 import { addCounts, type Counts, roundTo } from '../../ais/statistics.js';
 import { DamagedFileError } from '../../store/damage.js';
 import { Duck } from '../../store/lake/duck.js';
@@ -53,7 +53,7 @@ export async function summariseRun(
     state,
     failures: await inFull(db, runId, failures),
     months,
-    emptyMonths: monthsBetween({ from, to }).filter((month) => !months.includes(month)),
+    emptyMonths: monthsIn({ from, to }).filter((month) => !months.includes(month)),
     missingDays: (await stepsOfStage(db, runId, 'download'))
       .filter((step) => step.state === 'missing')
       .map(({ key }) => key)
