@@ -1,23 +1,69 @@
 /**
  * "Now" is where the reports end. A lake may hold several stretches of days, of different waters and years, and each
- * has its own present: who was at anchor then, and who was on the way.
+ * has its own present: who was at anchor then, and who was on the way. A few reports from a wrong clock do not move it.
  */
 
-import { addDays, HOUR } from '../ais/calendar.js';
-import type { Catalogue } from '../store/postgres/catalogue.js';
+import { addDays, dayPeriod, HOUR } from '../ais/calendar.js';
+import { isInFuture } from '../ais/report-time.js';
+import { type Catalogue, type Partition, rowsIn } from '../store/postgres/catalogue.js';
+
+export interface Present {
+  /** The start of its stretch's first day. */
+  since: number;
+  /** Of its last report, strays aside. */
+  time: number;
+}
 
 /** A vessel that was not heard for this long before is no part of it. */
 const PRESENT_WITHIN_SECONDS = 6 * HOUR;
 const MAX_PRESENTS = 5;
 
-/** The time of the last report of each of the latest stretches, earliest first. */
-export async function presentsOf(catalogue: Catalogue): Promise<number[]> {
-  const days = await catalogue.list('pieces');
-  return days
-    .filter(({ key, counts }, index) => counts.newest && days[index + 1]?.key !== addDays(key, 1))
-    .slice(-MAX_PRESENTS)
-    .map(({ counts }) => counts.newest as number);
+/** Reports are strays if they are this few, follow such a silence of the whole lake, and are this small a share of it. */
+const STRAYS = { most: 10, afterSeconds: HOUR, share: 0.1 };
+
+/** So many of a day's latest times tell whether it ends in strays. */
+export const LAST_TIMES_KEPT = STRAYS.most + 1;
+
+/** Those of the latest stretches, earliest first. */
+export async function presentsOf(catalogue: Catalogue): Promise<Present[]> {
+  const curated = await catalogue.list('curated');
+  const reportsOn = new Map(curated.map(({ key, counts }) => [key, counts.rows]));
+  const mostStrays = Math.min(STRAYS.most, STRAYS.share * rowsIn(curated));
+  // Earlier releases took reports from the future.
+  const days = (await catalogue.list('pieces')).filter(
+    ({ key, counts }) => counts.newest && !isInFuture(dayPeriod(key).start),
+  );
+
+  const presents: Present[] = [];
+  for (const stretch of consecutive(days)) {
+    const times = stretch.slice(-LAST_TIMES_KEPT).flatMap((day) => lastTimesOf(day, reportsOn.get(day.key) ?? 0));
+    const time = endWithoutStrays(times, mostStrays);
+    if (time !== undefined) presents.push({ since: dayPeriod(stretch[0].key).start, time });
+  }
+  return presents.slice(-MAX_PRESENTS);
 }
 
-export const isPresent = (time: number, presents: number[]): boolean =>
-  presents.some((present) => time <= present && time > present - PRESENT_WITHIN_SECONDS);
+function consecutive(days: Partition[]): Partition[][] {
+  const stretches: Partition[][] = [];
+  for (const [index, day] of days.entries()) {
+    if (days[index - 1]?.key !== addDays(day.key, -1)) stretches.push([]);
+    stretches[stretches.length - 1].push(day);
+  }
+  return stretches;
+}
+
+/** Of a day that an earlier release stored, only the last time is known. */
+const lastTimesOf = ({ counts }: Partition, reports: number): number[] =>
+  (counts.lastTimes as number[] | undefined) ?? Array(Math.min(reports, LAST_TIMES_KEPT)).fill(counts.newest);
+
+/** `times` are ascending. Undefined if all are strays. */
+function endWithoutStrays(times: number[], mostStrays: number): number | undefined {
+  if (times.length <= mostStrays) return undefined;
+  return times.find((time, index) => {
+    const later = times.length - 1 - index;
+    return later === 0 || (later <= mostStrays && times[index + 1] - time > STRAYS.afterSeconds);
+  });
+}
+
+export const isPresent = (time: number, present: number): boolean =>
+  time <= present && time > present - PRESENT_WITHIN_SECONDS;

@@ -1,6 +1,7 @@
 /** What came in on each day, and what became of it. All from the catalogue: no file is read. */
 import type { Box } from '../ais/areas.js';
 import { type Day, dayOf, dayPeriod, daysOf, type Month, monthPeriod, splitStretches } from '../ais/calendar.js';
+import { isInFuture } from '../ais/report-time.js';
 import { addCounts, type Counts, median, totalOf } from '../ais/statistics.js';
 import { Catalogue, type Partition, rowsIn } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
@@ -104,7 +105,10 @@ function stretchOf(days: Partition[]): Stretch {
 }
 
 export async function coverageOf(db: Database): Promise<Coverage> {
-  const days = (await new Catalogue(db).list('curated')).filter(({ counts }) => counts.rows > 0);
+  // Earlier releases took reports from the future.
+  const days = (await new Catalogue(db).list('curated')).filter(
+    ({ key, counts }) => counts.rows > 0 && !isInFuture(dayPeriod(key).start),
+  );
   if (days.length === 0) return { firstDay: null, lastDay: null, extent: null, stretches: [] };
   const { positions: _, ...whole } = stretchOf(days);
   return { ...whole, stretches: splitStretches(days, ({ key }) => dayPeriod(key).start).map(stretchOf) };

@@ -16,15 +16,15 @@ import { vesselsIn } from '../../store/lake/vessels.js';
 import type { NewInbound, NewPrediction, Outcome } from '../../store/postgres/predictions.js';
 import type { Workbench } from '../engine/job.js';
 
-/** With the files of its last days. */
-export interface Present {
+/** A present, with the files of its last days. */
+export interface PresentFiles {
   time: number;
   waypoints: string[];
   declarations: string[];
 }
 
 interface Request {
-  presents: Present[];
+  presents: PresentFiles[];
   sources: ArrivalSources;
   unscored: { id: string; mmsi: string; time: number }[];
   voyages: string[];
@@ -51,10 +51,10 @@ export async function predictAll(
     for await (const { vesselKey, waypoints } of readWaypoints(
       duck,
       present.waypoints,
-      `time >= ${timestamp(present.time - SITUATION_SECONDS)}`,
+      `time BETWEEN ${timestamp(present.time - SITUATION_SECONDS)} AND ${timestamp(present.time)}`,
     )) {
       const [vessel, { time }] = [particulars.get(vesselKey), waypoints[waypoints.length - 1]];
-      if (!vessel || vessel.isGear || !isPresent(time, [present.time])) continue;
+      if (!vessel || vessel.isGear || !isPresent(time, present.time)) continue;
       const declared = declaredAt(declarations.get(vesselKey) ?? [], time);
       const found = await inboundOf(
         predictor,

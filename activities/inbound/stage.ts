@@ -22,7 +22,7 @@ import type { Attempt } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
 import { isOfFeed, type RunRequest } from '../engine/run-types.js';
 import type { Action } from '../engine/stage.js';
-import { type Present, predictAll } from './predictions.js';
+import { type PresentFiles, predictAll } from './predictions.js';
 
 /** A vessel that has not berthed after this long is given up on. */
 const SCORED_WITHIN_SECONDS = 60 * DAY;
@@ -52,11 +52,9 @@ async function fingerprintNow(catalogue: Catalogue): Promise<string> {
 async function refreshInbound(attempt: Attempt, request: RunRequest): Promise<StepOutcome> {
   const { db, lake } = attempt;
   const catalogue = new Catalogue(db);
-  const [times, fingerprint, [existing]] = [
-    await presentsOf(catalogue),
-    await fingerprintNow(catalogue),
-    await catalogue.list('inbound'),
-  ];
+  const times = (await presentsOf(catalogue)).map(({ time }) => time);
+  const fingerprint = await fingerprintNow(catalogue);
+  const [existing] = await catalogue.list('inbound');
   const newest = times.at(-1) ?? 0;
   // A feed brings the lake up to date every minute, which is more often than arrival times change.
   const isFeed = isOfFeed(request);
@@ -67,7 +65,7 @@ async function refreshInbound(attempt: Attempt, request: RunRequest): Promise<St
   )
     return { state: 'unchanged', rows: existing.counts.rows };
 
-  const presents: Present[] = [];
+  const presents: PresentFiles[] = [];
   for (const time of times) {
     const days = await catalogue.onDays('pieces', daysOf({ start: time - SITUATION_SECONDS, end: time + 1e-3 }));
     presents.push({

@@ -4,6 +4,7 @@ import { type CutSettings, cutFragments } from '../../ais/fragments.js';
 import { mainSegment } from '../../ais/segments.js';
 import type { Settings } from '../../ais/settings.js';
 import { firstAtLeast } from '../../ais/statistics.js';
+import { LAST_TIMES_KEPT } from '../../queries/presents.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { planDay, SURVEY_PASS } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
@@ -22,15 +23,19 @@ export const pieces: TrackStage<CutSettings> = {
   pass: SURVEY_PASS,
   plan: (day, catalogue, settings) => planDay(day, catalogue, cutSettings(settings)),
   openKernel,
-  build: async ({ shares: { counts } }) => ({
-    counts: { ...sumCounts(counts), newest: Math.max(...counts.map(({ newest }) => Number(newest))) },
-  }),
+  async build({ shares: { counts } }) {
+    const lastTimes = latestOf(counts.flatMap((share) => (share.lastTimes ?? []) as number[]));
+    return { counts: { ...sumCounts(counts), lastTimes, newest: lastTimes.at(-1) ?? 0 } };
+  },
 };
+
+const latestOf = (times: number[]): number[] => times.sort((a, b) => a - b).slice(-LAST_TIMES_KEPT);
 
 async function openKernel({ options }: Task<CutSettings>, { folder }: Workbench, { day }: DayShare): Promise<Kernel> {
   const fragments = new ColumnFile('pieces', outputPath(folder, 'pieces'));
   const [vertices, logs] = [new Vertices(folder, options), new Logs(folder, day, options.tracks)];
-  let [jumps, newest] = [0, 0];
+  let jumps = 0;
+  let lastTimes: number[] = [];
   return {
     add(station) {
       const [{ key }, own] = [station.vessel, station.trackAround(day, options.tracks)];
@@ -38,7 +43,8 @@ async function openKernel({ options }: Task<CutSettings>, { folder }: Workbench,
       if (!own) return;
       const { track, segments, strays } = own;
       jumps += strays.filter((report) => track.time[report] >= day.start && track.time[report] < day.end).length;
-      newest = Math.max(newest, track.time[firstAtLeast(track.time, day.end) - 1] ?? 0);
+      const ofDay = track.time.subarray(firstAtLeast(track.time, day.start), firstAtLeast(track.time, day.end));
+      lastTimes = latestOf([...lastTimes, ...ofDay.subarray(-LAST_TIMES_KEPT)]);
       for (const segment of segments) {
         const { time, lat, lon } = segment;
         for (const fragment of cutFragments(segment, day, options)) {
@@ -61,7 +67,7 @@ async function openKernel({ options }: Task<CutSettings>, { folder }: Workbench,
     },
     async close() {
       logs.close();
-      return { rows: fragments.close(), jumps, newest, vertices: vertices.close() };
+      return { rows: fragments.close(), jumps, lastTimes, vertices: vertices.close() };
     },
   };
 }

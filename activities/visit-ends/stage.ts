@@ -1,17 +1,17 @@
 /** The visits and voyages that no month could finish alone. */
 
-import { joinEntries } from '../../ais/voyages/logbook.js';
+import { DOING, joinEntries, type LogEntry } from '../../ais/voyages/logbook.js';
 import { findVisits, findVoyages } from '../../ais/voyages/visits.js';
 import { readHarbours, readLogs } from '../../queries/logs.js';
-import { isPresent, presentsOf } from '../../queries/presents.js';
+import { isPresent, type Present, presentsOf } from '../../queries/presents.js';
 import { loadDirectory } from '../../reference/ports.js';
 import { scan } from '../../store/lake/sql.js';
 import type { Stage } from '../engine/stage.js';
 import { type PortOptions, portOptions } from '../visits/stage.js';
 import { VisitFiles } from '../visits/visit-files.js';
 
-export const visitEnds: Stage<PortOptions & { presents: number[] }> = {
-  version: 1,
+export const visitEnds: Stage<PortOptions & { presents: Present[] }> = {
+  version: 2,
   grain: 'lake',
   tables: ['port_visits', 'voyages'],
   async plan(_key, catalogue) {
@@ -27,12 +27,25 @@ export const visitEnds: Stage<PortOptions & { presents: number[] }> = {
     const ports = loadDirectory(options.ownPorts);
     const files = new VisitFiles(bench, ports, await readHarbours(bench.duck, paths.harbours ?? []));
     for await (const { mmsi, entries } of readLogs(bench.duck, scan('open_log', paths.open_log ?? []))) {
-      const log = joinEntries(entries);
+      const log = joinEntries(withoutStrays(entries, options.presents));
       const found = findVisits(log, ports);
-      for (const visit of found)
-        if (visit.state !== 'left' && !isPresent(visit.lastTime, options.presents)) visit.state = 'unheard';
+      for (const visit of found) {
+        const isHeard = options.presents.some(({ time }) => isPresent(visit.lastTime, time));
+        if (visit.state !== 'left' && !isHeard) visit.state = 'unheard';
+      }
       files.add(mmsi, found, findVoyages(log, found));
     }
     return { counts: await files.write() };
   },
 };
+
+/** Ends a log at its present. A stray report after that would take the vessel from her berth, or keep her there into the future. */
+function withoutStrays(entries: LogEntry[], presents: Present[]): LogEntry[] {
+  const lastTime = entries[entries.length - 1].end;
+  const now = presents.findLast(({ since }) => since <= lastTime)?.time ?? lastTime;
+  return entries.flatMap((entry) => {
+    if (entry.end <= now) return entry;
+    const isUnheard = entry.doing === DOING.silence || entry.doing === DOING.lost;
+    return entry.start > now || isUnheard ? [] : { ...entry, end: now, wentOut: now };
+  });
+}
