@@ -23,13 +23,14 @@ import type { WatchedVessel } from '../store/postgres/watch-list.js';
 import type { About } from './endpoints/about.js';
 import type { ReportDescription } from './endpoints/analyses.js';
 import type { BackfillBody } from './endpoints/backfills.js';
-import type { FeedStatus, PositionInput } from './endpoints/live.js';
+import type { FeedStatus, PositionReceipt } from './endpoints/live.js';
 import type { ModelDescription } from './endpoints/models.js';
 import type { BusyPort, PortArea } from './endpoints/ports.js';
 import type { ArrivalBody, PredictionBody } from './endpoints/predictions.js';
 import type { Passage, RouteBody } from './endpoints/routes.js';
 import type { VesselReport } from './endpoints/vessels.js';
 import type { Zone } from './endpoints/zones.js';
+import type { PositionInput } from './positions.js';
 import type { Page } from './schemas.js';
 import type { Corrections, Inspection, RunStatus, Upload } from './services.js';
 
@@ -63,6 +64,7 @@ export type {
   PortSummary,
   PortVisit,
   PositionInput,
+  PositionReceipt,
   Prediction,
   ReportDescription,
   RouteDescription as Route,
@@ -170,7 +172,7 @@ export class WakelineClient {
     this.send('PUT', `/v1/watch-list/${segment(mmsi)}`, { note });
   removeWatched = (mmsi: string): Promise<void> => this.remove(`/v1/watch-list/${segment(mmsi)}`);
 
-  sendPositions = (positions: PositionInput[]): Promise<{ accepted: number }> =>
+  sendPositions = (positions: PositionInput[]): Promise<PositionReceipt> =>
     this.send('POST', '/v1/positions', { positions });
   feeds = (): Promise<Page<FeedStatus>> => this.get('/v1/feeds');
 

@@ -8,7 +8,7 @@ import { loadConfig } from '../../infra/config.js';
 import { type Outlet, openOutlet, openRecording, play } from '../../live/feeds/replay.js';
 import { parseFeedSource } from '../../live/feeds/source.js';
 import { WakelineClient } from '../../web-api/client.js';
-import type { PositionInput } from '../../web-api/endpoints/live.js';
+import type { PositionInput } from '../../web-api/positions.js';
 import { stopSignal } from '../lifetime.js';
 import { asUsage, numberWithin } from '../options.js';
 import { counted, say } from '../output.js';
@@ -48,5 +48,14 @@ function apiOutlet(url: string, apiKey?: string): Outlet {
     for (const { name, api } of API_FIELDS) report[api] = report[name];
     return report.mmsi && report.lat !== undefined && report.lon !== undefined ? [report] : [];
   };
-  return { send: (lines) => client.sendPositions(lines.flatMap(positionOf)), close: async () => {} };
+  let rejected = 0;
+  return {
+    async send(lines) {
+      const receipt = await client.sendPositions(lines.flatMap(positionOf));
+      rejected += receipt.rejected;
+    },
+    async close() {
+      if (rejected > 0) say(`The API rejected ${counted(rejected)} reports. Its view "rejects" has the reasons.`);
+    },
+  };
 }

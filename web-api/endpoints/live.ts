@@ -1,42 +1,30 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { validatorCompiler } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { isoTime } from '../../ais/calendar.js';
-import { API_FIELDS, type ApiFields, type FeedReport } from '../../ais/report.js';
 import { alertsAfter, lastSequence } from '../../store/postgres/alerts.js';
 import { appendBatch, type Feed, listFeeds } from '../../store/postgres/feed.js';
 import { listDeliveries } from '../../store/postgres/webhooks.js';
+import { position, sortPositions } from '../positions.js';
 import { problems, sendProblem } from '../problems.js';
-import { type Endpoints, instant, listOf, offsetPage, positionReport, queryNumber, slicePage } from '../schemas.js';
+import { type Endpoints, instant, listOf, offsetPage, queryNumber, slicePage } from '../schemas.js';
 
 const MAX_POSITIONS = 50_000;
+const MAX_REJECTS_LISTED = 100;
 const MAX_LISTENERS = 200;
 const POLL_MS = 250;
 const KEEP_ALIVE_MS = 15_000;
-
-const words = z.union([z.string().max(200), z.number()]).nullish();
-const measure = z.number().nullish();
-
-/** Fields that it does not know are ignored, so that a sender may add some. */
-const position = positionReport.extend(
-  Object.fromEntries(API_FIELDS.map(({ api, isNumber }) => [api, isNumber ? measure : words])) as Record<never, never>,
-);
-export type PositionInput = z.input<typeof positionReport> & ApiFields;
-
-const FIELD_OF = new Map(API_FIELDS.map(({ api, name }) => [api, name]));
-
-function toReport(sent: object): FeedReport {
-  const given = Object.entries(sent).filter(([, value]) => value !== null && value !== undefined);
-  return Object.fromEntries(given.map(([name, value]) => [FIELD_OF.get(name) ?? name, value])) as FeedReport;
-}
 
 const whole = z.number().int();
 const feed = z.object({
   name: z.string(),
   followed: z.boolean(),
   reports: whole,
-  rejected: whole.describe('Unreadable lines'),
+  rejected: whole.describe('Lines and reports that cannot be read, or are dated in the future'),
   late: whole.describe('Too late for a live alert: stored, and checked once it is in the lake'),
-  lost: whole.describe('UDP datagrams that came faster than they could be stored'),
+  lost: whole.describe(
+    'UDP datagrams that came faster than they could be stored, or Kafka messages that were deleted unread',
+  ),
   heardAt: instant,
   newestReport: instant.nullable(),
 });
@@ -60,24 +48,45 @@ const delivery = z.object({
   triedAt: instant.nullable(),
 });
 
+const receipt = z.object({
+  accepted: whole,
+  rejected: whole,
+  rejects: z
+    .array(z.object({ index: whole.describe('In the request, from 0'), reason: z.string(), detail: z.string() }))
+    .describe(`The first ${MAX_REJECTS_LISTED}; the view "rejects" has them all`),
+});
+export type PositionReceipt = z.infer<typeof receipt>;
+
+const batchOf = <Item extends z.ZodType>(item: Item) =>
+  z.preprocess(
+    (body) => (Array.isArray(body) ? { positions: body } : body),
+    z.object({ positions: z.array(item).max(MAX_POSITIONS) }),
+  );
+
 const tags = ['live'];
 const sequence = queryNumber(z.number().int().min(0));
 
 export const liveEndpoints: Endpoints = async (app, { services: { db } }) => {
-  const positions = z.array(position).max(MAX_POSITIONS);
   app.post(
     '/positions',
     {
       schema: {
         tags,
         summary: 'Send live reports; they are durable when the answer comes, and sending them again does no harm',
-        body: z.preprocess((body) => (Array.isArray(body) ? { positions: body } : body), z.object({ positions })),
-        response: { 202: z.object({ accepted: whole }), ...problems },
+        description: 'A bad report is rejected by itself, and the others are stored.',
+        body: batchOf(position),
+        response: { 202: receipt, ...problems },
       },
+      // The schema says what to send. The reports are checked against it one by one.
+      validatorCompiler: (route) => validatorCompiler({ ...route, schema: batchOf(z.unknown()) }),
     },
     async ({ body }, reply) => {
-      await appendBatch(db, 'api', { reports: body.positions.map(toReport), rejects: [] });
-      return reply.status(202).send({ accepted: body.positions.length });
+      const { reports, rejects } = sortPositions(body.positions);
+      await appendBatch(db, 'api', { reports, rejects: rejects.map(({ reason, text }) => ({ reason, text })) });
+      const listed = rejects
+        .slice(0, MAX_REJECTS_LISTED)
+        .map(({ index, reason, detail }) => ({ index, reason, detail }));
+      return reply.status(202).send({ accepted: reports.length, rejected: rejects.length, rejects: listed });
     },
   );
 
