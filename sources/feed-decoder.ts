@@ -16,31 +16,51 @@ export interface FeedSink {
   reject(reason: string, text: string): void;
 }
 
+/** aisstream.io's answer to a subscription. */
+const AISSTREAM_CONFIRMATION = 'SubscriptionConfirmation';
+
 export class FeedDecoder {
   private readonly book = new ParticularsBook();
   private readonly unwrapper = new Unwrapper();
   private readonly messages = new MessageDecoder();
   private readonly shapes = new Shapes();
   private readonly sentences: SentenceStream;
-  private lines = 0;
+  private lineCount = 0;
   private receivedAt = 0;
 
-  constructor(private readonly sink: FeedSink) {
+  /** `joined` is told the first line of each message that came in several sentences, when its last has come. */
+  constructor(
+    private readonly sink: FeedSink,
+    joined?: (firstLine: number) => void,
+  ) {
     this.sentences = new SentenceStream({
       message: (message, time, _line, text) =>
         this.guarded(text(), () => this.takeMessage(message, time && required(readTime(time.text)))),
       reject: (_line, reason, text) => sink.reject(reason, text),
       passOver: () => {},
+      joined,
     });
+  }
+
+  /** How many it has been given. */
+  get lines(): number {
+    return this.lineCount;
+  }
+
+  /** The earliest line that still waits for the rest of its message, or infinity. */
+  get firstWaitingLine(): number {
+    return this.sentences.firstWaitingLine;
   }
 
   /** `receivedAt` is the time of a sentence that has none of its own. */
   push(line: string, receivedAt: number, topic = ''): void {
     const text = line.trim();
     this.receivedAt = Math.floor(receivedAt);
+    // Lines of JSON count too, or a fragment among them would wait for ever.
+    this.sentences.expire(++this.lineCount);
     if (/^(\{|\[\s*[{\]])/.test(text)) this.takeJson(text, topic);
     else if (text.length > MAX_LINE_BYTES) this.sink.reject(LINE_TOO_LONG, text);
-    else this.sentences.push(++this.lines, text);
+    else this.sentences.push(this.lineCount, text);
   }
 
   /** A datagram, or a message of Kafka, MQTT or a WebSocket: lines, or one JSON document laid out over several. */
@@ -75,6 +95,7 @@ export class FeedDecoder {
     this.guarded(text, () => {
       const value = parseJson(text);
       if (value === undefined) throw new InputError('not JSON');
+      if (isObject(value) && value.MessageType === AISSTREAM_CONFIRMATION) return;
       const isOne =
         isObject(value) &&
         (messageDialectOf(value, topic) || Object.values(value).every((member) => typeof member !== 'object'));
@@ -89,8 +110,10 @@ export class FeedDecoder {
   private takeRecord(record: JsonObject, topic: string): void {
     const dialect = messageDialectOf(record, topic);
     if (dialect) {
-      for (const { message, time, isClocked } of this.messages.decode(record, dialect, topic))
+      for (const { message, time, isClocked, isMisdated } of this.messages.decode(record, dialect, topic)) {
+        if (isMisdated) throw new InputError('unreadable time');
         this.takeMessage(message, isClocked ? undefined : time);
+      }
       return;
     }
     const flat = flatten(record);

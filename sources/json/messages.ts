@@ -67,6 +67,14 @@ export class Cells {
     return undefined;
   }
 
+  /** Whether it gives a date, be it a wrong one. Many decoders give only the second of the minute, as `timestamp`. */
+  hasDate(): boolean {
+    return (this.fields.time ?? []).some((index) => {
+      const written = String(this.flat.values[index]);
+      return /^\d{3}/.test(written) || (this.flat.names[index] === 'time' && /^-?\d+$/.test(written));
+    });
+  }
+
   private sum(...parts: MeasuredField[]): number | undefined {
     return this.fields[parts[0]] && (Number(this.number(parts[0])) + Number(this.number(parts[1])) || undefined);
   }
@@ -121,7 +129,7 @@ export class MessageDecoder {
     record: JsonObject,
     dialect: MessageDialect,
     prefix = '',
-  ): { message: AisMessage; time?: number; isClocked: boolean }[] {
+  ): { message: AisMessage; time?: number; isClocked: boolean; isMisdated: boolean }[] {
     this.clock = readTime(dialect.clockOf?.(record)) ?? this.clock;
     const [topicMmsi, shapes] = [
       dialect.topic?.exec(prefix)?.[1],
@@ -157,7 +165,8 @@ export class MessageDecoder {
       if (!message.motion && !message.particulars && Array.isArray(plain.nmea)) message = fromSentences(plain.nmea);
       if (!message.motion && !message.particulars) return [];
       if (!Number.isInteger(message.mmsi)) throw new InputError('no MMSI');
-      return { message, time: own ?? this.clock, isClocked: own === undefined };
+      const isClocked = own === undefined;
+      return { message, time: own ?? this.clock, isClocked, isMisdated: isClocked && cells.hasDate() };
     });
   }
 }

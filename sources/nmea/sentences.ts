@@ -21,6 +21,8 @@ export interface SentenceSink {
   reject(line: number, reason: string, text: string): void;
   /** Sound lines with nothing to keep: time stamps, leading fragments, other sentences and message types. */
   passOver(lines: number): void;
+  /** The last sentence has come of a message that began on this line. */
+  joined?(firstLine: number): void;
 }
 
 export const SENTENCE = /!([\w-]{2}VD[MO],([1-9]),([1-9]),(\d*),(\w?),([0-W`-w]*),\d?)\*([0-9A-Fa-f]{2})/;
@@ -172,6 +174,11 @@ export class SentenceStream {
     return this.unfinished.size > 0;
   }
 
+  /** The earliest line that still waits for the rest of its message, or infinity. */
+  get firstWaitingLine(): number {
+    return Math.min(...[...this.unfinished.values()].map(([first]) => first.line));
+  }
+
   push(line: number, text: string): void {
     const found = SENTENCE.exec(text);
     if (found && hasChecksum(found[1], found[7])) {
@@ -217,7 +224,8 @@ export class SentenceStream {
     for (const key of this.unfinished.keys()) this.abandon(key);
   }
 
-  private expire(line: number): void {
+  /** Rejects the fragments that have waited too long by this line. */
+  expire(line: number): void {
     if (line <= this.nextExpiry) return;
     this.nextExpiry = line + MAX_FRAGMENT_DISTANCE - 1;
     for (const [key, fragments] of this.unfinished) {
@@ -245,6 +253,7 @@ export class SentenceStream {
     const own = { line, text, payload: bytes.toString('latin1', start, end), time };
     if (number !== count) return void this.unfinished.set(key, [...fragments, own]);
     this.unfinished.delete(key);
+    this.sink.joined?.(fragments[0].line);
     const message = this.messageOf(fragments.reduce((all, { payload }) => all + payload, '') + own.payload);
     if (message) this.sink.passOver(fragments.length);
     else for (const earlier of fragments) this.sink.reject(earlier.line, TOO_SHORT, earlier.text());
