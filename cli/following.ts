@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Day, describeDays, describeProgress, describeRange, monthOf } from '../ais/calendar.js';
 import { InputError, messageOf } from '../ais/errors.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
+import { temporalLink } from '../infra/embedded/token.js';
 import type { TemporalRuns } from '../infra/runs.js';
 import type { Stack } from '../infra/stack.js';
 import { type RunStatus, wholeLakeRequest } from '../web-api/services.js';
@@ -139,7 +140,8 @@ export async function runAndReport(
 ): Promise<void> {
   const started = await (await openRuns(stack)).start(workflow, request);
   say(`${started.attached ? 'Attached to' : 'Started'} ${started.id}`);
-  if (started.temporalUi && (!detach || stack.home.visitors().length > 1)) say(`Watch it at ${started.temporalUi}`);
+  if (started.temporalUi && (!detach || stack.home.visitors().length > 1))
+    say(`Watch it at ${await temporalLink(stack.config, stack.home, started.temporalUi)}`);
   if (detach) {
     if (!hasWorker(stack))
       say('This home has no worker now. The run goes on once "wakeline up" or "wakeline worker" runs.');

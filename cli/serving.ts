@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Listening } from '../infra/api-server.js';
+import { linkToken, temporalLink, withToken } from '../infra/embedded/token.js';
 import type { Stack } from '../infra/stack.js';
 import { wholeNumber } from './options.js';
 import { print, printJson, say } from './output.js';
@@ -19,14 +20,17 @@ export const withServeOptions = (command: Command): Command =>
 
 /** Starts the API and prints where things are. */
 export async function serveApi(stack: Stack, { json, ...listening }: ServeOptions): Promise<string> {
-  const api = await (await import('../infra/api-server.js')).startApi(stack, listening);
+  const { config, home } = stack;
+  const { apiUrl: api, isKeyless } = await (await import('../infra/api-server.js')).startApi(stack, listening);
+  const token = await linkToken(config, home);
   const { uiUrl } = await stack.temporal();
   if (json) {
-    printJson({ api, temporalUi: uiUrl ?? null });
+    printJson({ api, temporalUi: uiUrl ?? null, token });
   } else {
-    print(`Dashboard         ${api}/`);
-    print(`API and its docs  ${api}/docs`);
-    if (uiUrl) print(`Temporal UI       ${uiUrl}`);
+    const apiToken = isKeyless ? token : undefined;
+    print(`Dashboard         ${withToken(`${api}/`, apiToken)}`);
+    print(`API and its docs  ${withToken(`${api}/docs`, apiToken)}`);
+    if (uiUrl) print(`Temporal UI       ${await temporalLink(config, home, uiUrl)}`);
     say('Ctrl-C stops it.');
   }
   return api;

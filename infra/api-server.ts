@@ -4,7 +4,9 @@ import { LakeQueries } from '../queries/lake-queries.js';
 import { ScorerCache } from '../queries/track-scores.js';
 import { listKeys } from '../store/postgres/api-keys.js';
 import { createApi } from '../web-api/app.js';
+import { Owner } from '../web-api/owner.js';
 import { LOOPBACK } from './embedded/processes.js';
+import { asksKernel, tokenOf } from './embedded/token.js';
 import { TemporalRuns } from './runs.js';
 import type { Stack } from './stack.js';
 import { FolderUploads } from './uploads.js';
@@ -20,8 +22,8 @@ export interface Listening {
   requireKeys?: boolean;
 }
 
-/** Serves until the stack closes, and returns the URL. Only the default port gives way when it is taken. */
-export async function startApi(stack: Stack, listening: Listening): Promise<string> {
+/** Serves until the stack closes. Only the default port gives way when it is taken. */
+export async function startApi(stack: Stack, listening: Listening): Promise<{ apiUrl: string; isKeyless: boolean }> {
   const { config } = stack;
   const { host = config.apiHost ?? LOOPBACK, port = config.apiPort } = listening;
   const { lake } = await stack.store();
@@ -31,6 +33,8 @@ export async function startApi(stack: Stack, listening: Listening): Promise<stri
     throw new InputError(
       'Serving beyond loopback takes an API key. Make one first: wakeline keys add NAME --role write',
     );
+
+  const owner = requireKeys ? undefined : new Owner(await tokenOf(stack.home), asksKernel(config));
 
   const queries = new LakeQueries(config.querySeconds);
   stack.onClose(() => queries.close());
@@ -46,7 +50,7 @@ export async function startApi(stack: Stack, listening: Listening): Promise<stri
       mapStyle: config.mapStyle,
       runs: new TemporalRuns(db, await stack.temporal()),
     },
-    { requireKeys, requestsAMinute: config.requestsAMinute ?? (requireKeys ? KEYED_RATE : LOCAL_RATE) },
+    { owner, requestsAMinute: config.requestsAMinute ?? (requireKeys ? KEYED_RATE : LOCAL_RATE) },
     stack.log,
   );
   stack.onClose(() => api.close());
@@ -56,8 +60,9 @@ export async function startApi(stack: Stack, listening: Listening): Promise<stri
     if (port !== undefined) throw new InputError(`Port ${port} is taken. Choose another, or none to get a free one.`);
     return api.listen({ host, port: 0 });
   });
-  stack.home.announce({ apiUrl });
+  const served = { apiUrl, isKeyless: !requireKeys };
+  stack.home.announce(served);
   // Loading the ports takes most of a second, which the first page should not wait for. A failure shows when it is asked.
   await arrivals.chart().catch(() => {});
-  return apiUrl;
+  return served;
 }

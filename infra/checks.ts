@@ -70,8 +70,8 @@ const CHECKS: Record<string, (stack: Stack, choices: Choices) => Promise<string>
     const { serverVersion } = await client.withDeadline(Date.now() + ANSWER_MS, () =>
       client.workflowService.getSystemInfo({}),
     );
-    const warning = stack.config.temporal.address ? '' : '; embedded, and open to every user of this machine';
-    return `${serverVersion} at ${address}, namespace ${namespace}${warning}`;
+    const origin = stack.config.temporal.address ? '' : '; embedded';
+    return `${serverVersion} at ${address}, namespace ${namespace}${origin}`;
   },
 
   async workers(stack) {

@@ -43,6 +43,7 @@ const environment = z.object({
   TEMPORAL_TLS_CLIENT_KEY_PATH: fileSetting,
   WAKELINE_TEMPORAL_CLI: z.string().optional(),
   WAKELINE_HOST: z.string().optional(),
+  WAKELINE_REQUIRE_TOKEN: z.stringbool().default(false),
   WAKELINE_RATE_LIMIT: whole(1, 1e9).optional(),
   WAKELINE_QUERY_SECONDS: z.coerce.number().min(0.001).max(1800).default(30),
   WAKELINE_UPLOAD_MB: whole(1, 1e6).default(500),
@@ -91,6 +92,8 @@ export interface Config {
   databaseUrl?: string;
   temporal: { address?: string; namespace: string; uiUrl?: string; cli?: string; login: TemporalLogin };
   apiHost?: string;
+  /** The owner is known only by the home's token, as on a system whose kernel does not tell. */
+  requireToken: boolean;
   requestsAMinute?: number;
   querySeconds: number;
   uploadMb: number;
@@ -133,6 +136,7 @@ export function loadConfig(defaultHome = '.wakeline', variables: NodeJS.ProcessE
       login: temporalLogin(env),
     },
     apiHost: env.WAKELINE_HOST,
+    requireToken: env.WAKELINE_REQUIRE_TOKEN,
     requestsAMinute: env.WAKELINE_RATE_LIMIT,
     querySeconds: env.WAKELINE_QUERY_SECONDS,
     uploadMb: env.WAKELINE_UPLOAD_MB,

@@ -27,13 +27,12 @@ export class TemporalRuns implements Runs {
   ): Promise<RunStatus & { attached: boolean }> {
     const { client, taskQueue } = this.temporal;
     const range = request.isWholeSource ? '' : describeRange(request);
-    const source = request.source && slug(basename(request.source)).slice(0, 24);
-    const hash = fingerprintOf(taskQueue, request, distinction).slice(0, 6);
-    const workflowId = slug([workflow.replace(/[A-Z]/, ' $&'), range, source, hash].join(' '));
+    const workflowId = await this.idFor(workflow, range, fingerprintOf(taskQueue, request, distinction).slice(0, 6));
     let runId: string;
     let attached = false;
     try {
-      const staticSummary = `${workflow} ${range}${source ? ` from ${source}` : ''}`;
+      const source = request.source ? ` from ${basename(request.source)}` : '';
+      const staticSummary = `${workflow} ${range}${source}`;
       runId = (await client.workflow.start(workflow, { workflowId, taskQueue, args: [request], staticSummary }))
         .firstExecutionRunId;
     } catch (error) {
@@ -43,6 +42,15 @@ export class TemporalRuns implements Runs {
     }
     await startRun(this.db, { runId, workflowId, request });
     return { ...(await this.statusOfRun(runId)), attached };
+  }
+
+  /** An id cannot be sealed, so it does not name the source. An unfinished run of an earlier release keeps one that does. */
+  private async idFor(workflow: RunWorkflow, range: string, hash: string): Promise<string> {
+    const start = slug(`${workflow.replace(/[A-Z]/, ' $&')} ${range}`);
+    const unfinished = (await latestRuns(this.db)).find(
+      ({ workflowId, summary }) => !summary && workflowId.startsWith(`${start}-`) && workflowId.endsWith(`-${hash}`),
+    );
+    return unfinished?.workflowId ?? `${start}-${hash}`;
   }
 
   async status(id: string): Promise<RunStatus> {

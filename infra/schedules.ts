@@ -30,7 +30,7 @@ export class Schedules {
         action: {
           type: 'startWorkflow',
           workflowType: 'scheduled',
-          workflowId: `${slug(name)}-${taskQueue.slice(-8)}`,
+          workflowId: this.workflowIdOf(name),
           taskQueue,
           args: [spec],
         },
@@ -61,10 +61,13 @@ export class Schedules {
         info,
         memo,
       } = schedule;
+      const spec = action.args?.[0] as ScheduleSpec | undefined;
+      // Somebody else made or changed it. Were it listed, a backup would hold it, and a restore would seal it.
+      if (!spec || action.workflowId !== this.workflowIdOf(name)) continue;
       const [last, next] = [info.recentActions.at(-1)?.takenAt, paused ? undefined : info.nextActionTimes[0]];
       found.push({
         name,
-        ...(action.args?.[0] as ScheduleSpec),
+        ...spec,
         when: String(memo?.when),
         paused,
         lastRun: last ? isoTime(last) : null,
@@ -80,6 +83,10 @@ export class Schedules {
         ? new NotFoundError(`There is no schedule "${name}". "wakeline schedule" lists them.`)
         : error;
     });
+  }
+
+  private workflowIdOf(name: string): string {
+    return `${slug(name)}-${this.temporal.taskQueue.slice(-8)}`;
   }
 
   private idOf(name: string): string {

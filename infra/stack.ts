@@ -13,9 +13,11 @@ import { type OpenDatabase, openDatabase } from '../store/postgres/database.js';
 import type { Store } from '../store/store.js';
 import type { Config } from './config.js';
 import { watchDisks } from './disks.js';
+import { adoptEarlierWork } from './embedded/earlier-work.js';
 import { Home } from './embedded/home.js';
 import { embeddedPostgres } from './embedded/postgres.js';
-import { embeddedTemporal } from './embedded/temporal.js';
+import { makePrivateFolder } from './embedded/privacy.js';
+import { embeddedTemporal, type TemporalAddress } from './embedded/temporal.js';
 import type { Temporal } from './temporal-client.js';
 
 type OpenStore = Store & Omit<OpenDatabase, 'close'> & { lakeId: string };
@@ -72,7 +74,10 @@ export class Stack {
   /** Not yet checked against the database. */
   async lake(): Promise<Lake> {
     const { lake, lakeCacheMb, querySeconds } = this.config;
-    if (!lake.startsWith('s3://')) return new FolderLake(lake);
+    if (!lake.startsWith('s3://')) {
+      makePrivateFolder(lake);
+      return new FolderLake(lake);
+    }
     const bucket = new (await import('../store/lake/bucket.js')).Bucket(lake);
     this.onClose(async () => bucket.close());
     const { folder, scratchFolder } = this.home;
@@ -96,9 +101,12 @@ export class Stack {
         this.database(),
         import('./temporal-client.js'),
       ]);
-      const server = address ? { address, uiUrl } : await embeddedTemporal(this.home, this.config, this.say);
-      const client = await connectTemporal(server.address, namespace, !address, login);
+      const server: TemporalAddress = address
+        ? { address, uiUrl }
+        : await embeddedTemporal(this.home, this.config, this.say);
+      const client = await connectTemporal(server, namespace, login);
       this.onClose(() => client.connection.close());
+      if (server.sealer) await adoptEarlierWork(this.home, client, server.sealer);
       return { ...server, client, namespace, taskQueue: `wakeline-${installationId}` };
     })();
     return this.temporalOnce;

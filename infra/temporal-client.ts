@@ -1,8 +1,11 @@
 import { Client, Connection } from '@temporalio/client';
+import type { DataConverter } from '@temporalio/common';
 import { bypassesProxy } from '../activities/download/proxy-choice.js';
 import { InputError, messageOf } from '../ais/errors.js';
+import { packageFile } from '../reference/package-files.js';
 import { MONTH, STAGE } from '../workflows/contract.js';
 import type { TemporalLogin } from './config.js';
+import type { Sealer } from './embedded/sealing.js';
 import type { TemporalAddress } from './embedded/temporal.js';
 
 export interface Temporal extends TemporalAddress {
@@ -16,15 +19,19 @@ const INDEXED_AS_KEYWORD = 2;
 /** The development server keeps a finished run for a day, which is too short to look into a weekend's failure. */
 const EMBEDDED_RETENTION_DAYS = 7;
 
+/** A user's own Temporal gets everything as it is, so that its UI can show it. */
+export const dataConverterFor = (sealer?: Sealer): DataConverter =>
+  sealer ? { payloadCodecs: [sealer], failureConverterPath: packageFile('dist/workflows/failure-converter.js') } : {};
+
 export async function connectTemporal(
-  address: string,
+  { address, sealer }: TemporalAddress,
   namespace: string,
-  isEmbedded: boolean,
   login: TemporalLogin = {},
 ): Promise<Client> {
   // gRPC would take even loopback to the proxy in http_proxy.
   const [host, port = ''] = address.split(/:(\d+)$/);
   const mayUseProxy = bypassesProxy(host, port) ? 0 : 1;
+  const isEmbedded = sealer !== undefined;
   const connection = await Connection.connect({
     address,
     ...login,
@@ -50,7 +57,7 @@ export async function connectTemporal(
         `with the Keyword search attributes ${MONTH.name} and ${STAGE.name}.`,
     );
   }
-  return new Client({ connection, namespace });
+  return new Client({ connection, namespace, dataConverter: dataConverterFor(sealer) });
 }
 
 async function registerSearchAttributes(

@@ -1,4 +1,6 @@
+import { ApplicationFailure } from '@temporalio/common';
 import {
+  type ActivityInterceptors,
   type LogLevel,
   type LogMetadata,
   NativeConnection,
@@ -10,8 +12,9 @@ import type { Logger } from 'pino';
 import { createActivities } from '../activities/index.js';
 import { createLiveActivities } from '../live/activities.js';
 import { packageFile } from '../reference/package-files.js';
-import { queueFor, ROLES, type Role } from '../workflows/contract.js';
+import { NOT_ASKED_FOR, queueFor, ROLES, type Role } from '../workflows/contract.js';
 import type { Stack } from './stack.js';
+import { dataConverterFor } from './temporal-client.js';
 import { openWorkerContext } from './worker-context.js';
 
 /** What is as intended, and failures that the run itself reports in better words. */
@@ -19,6 +22,19 @@ const isNoise = (message: string, meta?: LogMetadata): boolean =>
   /^(Workflow failed|No workflows registered)/.test(message) ||
   meta?.error?.nonRetryable === true ||
   meta?.error?.message === 'WORKER_SHUTDOWN';
+
+/** What workflows/asked-for.ts does for workflows. Anyone can put an activity on a queue of the embedded Temporal. */
+const refuseForgedActivities = (): ActivityInterceptors => ({
+  inbound: {
+    async execute(input, next) {
+      const [argument] = input.args;
+      const isRefusalSentBack = typeof argument === 'object' && argument !== null && 'stack_trace' in argument;
+      if (argument === undefined || isRefusalSentBack)
+        throw ApplicationFailure.nonRetryable(NOT_ASKED_FOR, 'NotAskedFor');
+      return next(input);
+    },
+  },
+});
 
 export interface WorkerChoices {
   /** By default, all. */
@@ -54,7 +70,7 @@ export async function startWorker(
     stack,
     queues.includes('compute') ? config.jobs : Number(queues.includes('training')),
   );
-  const { address, namespace, taskQueue } = await stack.temporal();
+  const { address, namespace, taskQueue, sealer } = await stack.temporal();
   installRuntime(stack.log, metrics);
   const connection = await NativeConnection.connect({ address, ...config.temporal.login });
   stack.onClose(() => connection.close());
@@ -62,7 +78,7 @@ export async function startWorker(
   const activities = { ...createActivities(context), ...createLiveActivities(context) };
   const byRole: Record<Role, Partial<WorkerOptions>> = {
     workflow: {
-      workflowBundle: { codePath: packageFile('dist/workflow-bundle.js') },
+      workflowBundle: { codePath: packageFile(sealer ? 'dist/sealed-workflow-bundle.js' : 'dist/workflow-bundle.js') },
       // Enough that webhooks which hang do not hold up the planning of runs.
       maxConcurrentActivityTaskExecutions: 64,
       // After a worker dies, its runs wait this long before another may take them up.
@@ -85,6 +101,8 @@ export async function startWorker(
       namespace,
       taskQueue: queueFor(taskQueue, role),
       activities,
+      dataConverter: dataConverterFor(sealer),
+      interceptors: { activity: sealer ? [refuseForgedActivities] : [] },
       // Cancellation reaches an activity only in the answer to a heartbeat.
       maxHeartbeatThrottleInterval: '2s',
       shutdownForceTime: '15s',

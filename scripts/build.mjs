@@ -10,8 +10,15 @@ for (const step of ['tsc', 'node scripts/compile-simd.mjs', 'node scripts/cut-la
 for (const path of ['store/postgres/migrations', 'reference'])
   cpSync(path, `dist/${path}`, { recursive: true, filter: (file) => !file.endsWith('.ts') });
 
-const { code } = await bundleWorkflowCode({
-  workflowsPath: resolve('dist/workflows/index.js'),
-  logger: new DefaultLogger('WARN'),
+async function bundleWorkflows(path, options) {
+  const workflowsPath = resolve('dist/workflows/index.js');
+  const { code } = await bundleWorkflowCode({ workflowsPath, logger: new DefaultLogger('WARN'), ...options });
+  writeFileSync(path, code);
+}
+
+// For the embedded Temporal, and for a user's own.
+await bundleWorkflows('dist/sealed-workflow-bundle.js', {
+  failureConverterPath: resolve('dist/workflows/failure-converter.js'),
+  workflowInterceptorModules: [resolve('dist/workflows/asked-for.js')],
 });
-writeFileSync('dist/workflow-bundle.js', code);
+await bundleWorkflows('dist/workflow-bundle.js');

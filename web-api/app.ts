@@ -87,7 +87,7 @@ export async function createApi(
         description: 'Backfills, anomalies, port visits and arrival times from AIS reports.',
       },
       components: { securitySchemes: { apiKey: { type: 'http', scheme: 'bearer' } } },
-      security: access.requireKeys ? [{ apiKey: [] }] : undefined,
+      security: access.owner ? undefined : [{ apiKey: [] }],
     },
     transform: jsonSchemaTransform,
     transformObject: jsonSchemaTransformObject,

@@ -17,5 +17,7 @@ export type Role = (typeof ROLES)[number];
 export const queueFor = (workflowQueue: string, role: Role): string =>
   role === 'workflow' ? workflowQueue : `${workflowQueue}-${role}`;
 
+export const NOT_ASKED_FOR = 'Refused: no command of this home asked for this work.';
+
 export const describeFailure = ({ month, message }: Failure): string =>
   month ? `${month} failed: ${message}` : message;

@@ -5,6 +5,7 @@ import { inScratchFolder } from '../../activities/engine/job.js';
 import { InputError } from '../../ais/errors.js';
 import { API_FIELDS } from '../../ais/report.js';
 import { loadConfig } from '../../infra/config.js';
+import { tokenForApi } from '../../infra/embedded/token.js';
 import { type Outlet, openOutlet, openRecording, play } from '../../live/feeds/replay.js';
 import { parseFeedSource } from '../../live/feeds/source.js';
 import { WakelineClient } from '../../web-api/client.js';
@@ -28,7 +29,9 @@ export function register(program: Command): void {
       ),
   ).action(async (file: string, { speed, to, ...flags }: ReadFlags & { speed: number; to: string }) => {
     const target = /^https?:/.test(to) ? undefined : asUsage(() => parseFeedSource(to));
-    const { kafkaLogin, apiKey } = asUsage(() => loadConfig());
+    const config = asUsage(() => loadConfig());
+    const { kafkaLogin } = config;
+    const apiKey = config.apiKey ?? tokenForApi(config, to);
     if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new InputError(`There is no file "${file}".`);
     const stop = stopSignal();
     await inScratchFolder({ scratchFolder: tmpdir() }, async (scratch) => {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { describeDays, isoTime, parseDayOrMonth } from '../../ais/calendar.js';
 import { type Counts, sumOf } from '../../ais/statistics.js';
-import type { TemporalAddress } from '../../infra/embedded/temporal.js';
+import { linkToken, temporalLink, withToken } from '../../infra/embedded/token.js';
 import { type DayQuality, qualityByDay } from '../../queries/quality.js';
 import { Catalogue, rowsIn } from '../../store/postgres/catalogue.js';
 import { type Database, databaseBytes } from '../../store/postgres/database.js';
@@ -107,10 +107,11 @@ export function register(program: Command): void {
       withStack(async (stack) => {
         const { db, lake } = await stack.store();
         const visitors = stack.home.visitors();
+        const serving = visitors.find((visitor) => visitor.apiUrl);
         const services = {
           home: stack.home.folder,
-          api: visitors.find((visitor) => visitor.apiUrl)?.apiUrl ?? null,
-          temporalUi: stack.config.temporal.uiUrl ?? stack.home.addressOf<TemporalAddress>('temporal')?.uiUrl ?? null,
+          api: serving?.apiUrl ?? null,
+          temporalUi: stack.config.temporal.uiUrl ?? stack.home.addressOf<string>('temporal-ui') ?? null,
           workers: visitors.filter((visitor) => visitor.isWorker).length,
         };
         const runs = (await latestRuns(db)).slice(0, RUNS_SHOWN).map(({ workflowId, startedAt, summary }) => ({
@@ -125,9 +126,12 @@ export function register(program: Command): void {
         const disk = { lakeBytes: sumOf([...(await lake.sizes()).values()]), postgresBytes: await databaseBytes(db) };
         if (json) return printJson({ ...services, disk, feeds, runs, months, days, activeModels });
 
-        print(`Home         ${services.home}\nAPI          ${services.api ?? 'not running'}`);
+        const token = serving?.isKeyless ? await linkToken(stack.config, stack.home) : undefined;
+        const apiLink = services.api && withToken(services.api, token);
+        const uiLink = services.temporalUi && (await temporalLink(stack.config, stack.home, services.temporalUi));
+        print(`Home         ${services.home}\nAPI          ${apiLink ?? 'not running'}`);
         print(
-          `Temporal UI  ${services.temporalUi ?? 'not running'}\nWorkers      ${services.workers}\nModels       ${activeModels.length} active`,
+          `Temporal UI  ${uiLink ?? 'not running'}\nWorkers      ${services.workers}\nModels       ${activeModels.length} active`,
         );
         print(`Disk         ${sized(disk.lakeBytes)} of lake, ${sized(disk.postgresBytes)} in Postgres\n`);
         printList(

@@ -3,13 +3,14 @@
  * and the last to leave stops it. Servers that a killed command left behind are taken over by the next.
  */
 
-import { mkdirSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { lock } from 'proper-lockfile';
 import { InputError, messageOf } from '../../ais/errors.js';
 import { pause } from '../../live/back-off.js';
+import { closeHome, makePrivateFolder } from './privacy.js';
 import {
   identify,
   isRunning,
@@ -20,8 +21,12 @@ import {
   stopProcess,
 } from './processes.js';
 
+const SERVERS = ['temporal-ui', 'temporal', 'postgres'] as const;
+
 export interface Server<Address> {
-  name: 'postgres' | 'temporal';
+  name: (typeof SERVERS)[number];
+  /** Whether an earlier release started it, in a way that this one cannot use. */
+  isOutdated?(address: Address): boolean;
   /** Readies its files and picks its ports; `retry` is set when the last try failed, perhaps over a port. Commands may be waiting at `previous`. */
   prepare(retry: boolean, previous?: Address): Promise<{ launch: Launch; address: Address }>;
   isReady(address: Address): Promise<boolean>;
@@ -30,6 +35,9 @@ export interface Server<Address> {
 export interface Visitor extends ProcessId {
   isWorker?: boolean;
   apiUrl?: string;
+  isKeyless?: boolean;
+  /** Absent in commands of earlier releases, which cannot read this one's work. */
+  sealsWork?: true;
 }
 
 const START_SECONDS = 120;
@@ -64,7 +72,8 @@ export class Home {
 
   static async enter(folder: string, say: (message: string) => void = () => {}): Promise<Home> {
     try {
-      for (const name of ['run', 'logs']) mkdirSync(join(folder, name), { recursive: true });
+      makePrivateFolder(folder);
+      closeHome(realpathSync(folder));
     } catch (error) {
       throw new InputError(
         `Cannot use ${folder} (${messageOf(error)}). Set WAKELINE_HOME to a folder that you can write to.`,
@@ -72,10 +81,15 @@ export class Home {
     }
     const home = new Home(realpathSync(folder), say);
     await home.locked(async () => {
-      home.announce({});
+      home.announce({ sealsWork: true });
       home.clearAfterTheDead();
     });
     return home;
+  }
+
+  /** To look at who is there, without signing in. Undefined if the folder is no home. */
+  static find(folder: string): Home | undefined {
+    return existsSync(join(folder, 'run')) ? new Home(realpathSync(folder), () => {}) : undefined;
   }
 
   /** Only this process writes here. */
@@ -126,6 +140,7 @@ export class Home {
     const logPath = join(this.folder, 'logs', `${server.name}.log`);
     return this.locked(async () => {
       this.leaving.signal.throwIfAborted();
+      await this.stopIfOutdated(server);
       const previous = known ?? this.read<ProcessId & { address: Address }>(server.name)?.address;
       for (let tries = 0; tries < START_TRIES; tries++) {
         let address = this.addressOf<Address>(server.name);
@@ -158,13 +173,24 @@ export class Home {
     });
   }
 
+  private async stopIfOutdated<Address>(server: Server<Address>): Promise<void> {
+    const running = this.running<ProcessId & { address: Address }>(server.name);
+    if (!running || !server.isOutdated?.(running.address)) return;
+    const earlier = this.visitors().find((visitor) => !visitor.sealsWork);
+    if (earlier)
+      throw new InputError(
+        `A command of an earlier release is running in this home (process ${earlier.pid}). Stop it first: its runs go on under this release.`,
+      );
+    await stopProcess(running, STOP_GRACE_MS);
+  }
+
   leave(): Promise<void> {
     this.leaving.abort();
     return this.locked(async () => {
       rmSync(this.pathOf(`visitor-${process.pid}`), { force: true });
       this.clearAfterTheDead();
       if (this.visitors().length > 0) return;
-      const stops = ['temporal', 'postgres'].map(async (name) => {
+      const stops = SERVERS.map(async (name) => {
         const server = this.running(name);
         if (server) await stopProcess(server, STOP_GRACE_MS);
         rmSync(this.pathOf(name), { force: true });
@@ -176,7 +202,7 @@ export class Home {
   private clearAfterTheDead(): void {
     for (const name of this.visitorNames()) if (!this.running(name)) rmSync(this.pathOf(name), { force: true });
     const scratch = join(this.folder, 'scratch');
-    mkdirSync(scratch, { recursive: true });
+    makePrivateFolder(scratch);
     for (const pid of readdirSync(scratch)) {
       if (!this.running(`visitor-${pid}`)) rmSync(join(scratch, pid), { recursive: true, force: true, maxRetries: 3 });
     }
@@ -210,7 +236,8 @@ export class Home {
     }
   }
 
-  private async locked<T>(work: () => Promise<T>): Promise<T> {
+  /** One command of the home at a time. It cannot be nested. */
+  async locked<T>(work: () => Promise<T>): Promise<T> {
     const retries = { retries: 6000, factor: 1, minTimeout: 50 };
     const release = await lock(this.runFolder, { retries, onCompromised: () => {} });
     try {

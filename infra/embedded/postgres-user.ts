@@ -1,7 +1,9 @@
 /** Postgres refuses to run as root, so under root it runs as another user, who must be able to reach its files. */
 import { spawnSync } from 'node:child_process';
 import { chownSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { InputError } from '../../ais/errors.js';
+import { letPassThrough } from './privacy.js';
 import type { Launch } from './processes.js';
 
 export interface PostgresUser {
@@ -24,7 +26,7 @@ export function postgresUser(folder: string, program: string): PostgresUser {
   const own = (path: string): void => chownSync(path, ids.uid, ids.gid);
   own(folder);
 
-  // Below a private folder such as /root, that user keeps the one capability that lets it pass through.
+  // Below a private folder such as the home, that user keeps the one capability that lets it pass through.
   const keeping =
     (capability: string): PostgresUser['launch'] =>
     (command, args) => ({
@@ -39,10 +41,18 @@ export function postgresUser(folder: string, program: string): PostgresUser {
     keeping('dac_read_search'),
     keeping('dac_override'),
   ];
-  const launch = ways.find((way) => {
-    const { command, args, ...user } = way('ls', ['-d', folder, program]);
-    return spawnSync(command, args, { ...user, cwd: '/' }).status === 0;
-  });
+  const wayTo = (...paths: string[]): PostgresUser['launch'] | undefined =>
+    ways.find((way) => {
+      const { command, args, ...user } = way('ls', ['-d', ...paths]);
+      return spawnSync(command, args, { ...user, cwd: '/' }).status === 0;
+    });
+  let launch = wayTo(folder, program);
+  const home = dirname(folder);
+  // Without setpriv or those capabilities, the home itself may be all that is in the way.
+  if (!launch && wayTo(home, program)) {
+    letPassThrough(home);
+    launch = wayTo(folder, program);
+  }
   if (launch) return { launch, own };
   throw new InputError(
     `Postgres cannot run as root, and user ${ids.uid} cannot reach ${folder} and ${program}. ` +

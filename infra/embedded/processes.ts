@@ -6,6 +6,7 @@ import { InputError } from '../../ais/errors.js';
 
 export const LOOPBACK = '127.0.0.1';
 const RECLAIM_MS = 5000;
+const PRIVATE_UMASK = 0o077;
 
 /** A process id is reused, after a reboot almost surely; with its start time it names one process. */
 export interface ProcessId {
@@ -51,6 +52,8 @@ export interface Launch {
 /** In a process group of its own: Ctrl-C must reach Wakeline first, which then stops its servers in order. */
 export async function spawnServer({ command, args, ...user }: Launch, logPath: string): Promise<ProcessId> {
   const log = openSync(logPath, 'w');
+  // The server inherits it, so that its files are the owner's alone.
+  const umask = process.umask(PRIVATE_UMASK);
   const child = spawn(command, args, {
     ...user,
     cwd: '/',
@@ -58,6 +61,7 @@ export async function spawnServer({ command, args, ...user }: Launch, logPath: s
     stdio: ['ignore', log, log],
     windowsHide: true,
   });
+  process.umask(umask);
   closeSync(log);
   await new Promise((resolve, reject) => child.once('spawn', resolve).once('error', reject)).catch((error: Error) => {
     throw new InputError(`Cannot run ${command}: ${error.message}`);
@@ -94,6 +98,14 @@ export async function killWithChildren(target: ProcessId | undefined): Promise<v
   const all = target && isRunning(target) ? [target, ...childrenOf(target.pid).map(identify)] : [];
   for (const each of all) signal(each, 'SIGKILL');
   for (const deadline = Date.now() + RECLAIM_MS; all.some(isRunning) && Date.now() < deadline; ) await sleep(10);
+}
+
+export function isFree(port: number, host: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const server = createServer();
+    server.once('error', () => resolve(false));
+    server.listen(port, host, () => server.close(() => resolve(true)));
+  });
 }
 
 /** The preferred port if it is free, else any free one. */

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import {
@@ -74,10 +74,23 @@ export async function* chunksOf(
   throw new Error('The query failed part of the way through; its result is incomplete.');
 }
 
+let ownTemporaryFolder: string | undefined;
+let spillFolders = 0;
+
+/** DuckDB would make one that every user can read. */
+function privateSpillFolder(): string {
+  if (!ownTemporaryFolder) {
+    const folder = mkdtempSync(join(tmpdir(), 'wakeline-'));
+    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+    ownTemporaryFolder = folder;
+  }
+  return join(ownTemporaryFolder, String(spillFolders++));
+}
+
 async function createInstance({ spillFolder, memoryMb = 1024 }: DuckOptions): Promise<DuckDBInstance> {
   const instance = await DuckDBInstance.create(':memory:', {
     memory_limit: `${memoryMb}MiB`,
-    temp_directory: spillFolder ?? join(tmpdir(), `wakeline-${randomBytes(8).toString('hex')}`),
+    temp_directory: spillFolder ?? privateSpillFolder(),
     autoinstall_known_extensions: 'false',
   });
   const connection = await instance.connect();

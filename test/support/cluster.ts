@@ -68,7 +68,7 @@ export async function startCluster(host, s3, name, random) {
   const hasSmallDisks = homes.every(({ folder }) => onSmallDisk(folder));
   const workers = homes.map(superviseWorker);
   const database = await openDatabase(env.DATABASE_URL);
-  const client = await connectTemporal(env.TEMPORAL_ADDRESS, 'default', false);
+  const client = await connectTemporal({ address: env.TEMPORAL_ADDRESS }, 'default');
   const runs = new TemporalRuns(database.db, {
     client,
     namespace: 'default',

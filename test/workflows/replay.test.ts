@@ -9,15 +9,16 @@ import { ROOT } from '../support/files.js';
 
 Runtime.install({ logger: new DefaultLogger('ERROR') });
 const folder = join(import.meta.dirname, 'histories');
-const options = { workflowBundle: { codePath: join(ROOT, 'dist/workflow-bundle.js') } };
+const BUNDLES = ['workflow-bundle.js', 'sealed-workflow-bundle.js'];
+const using = (bundle) => ({ workflowBundle: { codePath: join(ROOT, 'dist', bundle) } });
 const recorded = () => readdirSync(folder).flatMap((name) => JSON.parse(gunzipSync(readFileSync(join(folder, name)))));
 const typeOf = ({ history }) => history.events[0].workflowExecutionStartedEventAttributes.workflowType.name;
 
-test('every workflow has a recorded history, and all of them replay', async () => {
+test.each(BUNDLES)('every workflow has a recorded history, and all of them replay in %s', async (bundle) => {
   const exported = readFileSync(join(ROOT, 'workflows/index.ts'), 'utf8').match(/(?<=[{,] )\w+/g);
   expect([...new Set(recorded().map(typeOf))].sort()).toEqual(exported.sort());
   const errors = [];
-  for await (const { workflowId, error } of Worker.runReplayHistories(options, recorded()))
+  for await (const { workflowId, error } of Worker.runReplayHistories(using(bundle), recorded()))
     errors.push(error && `${workflowId}: ${error.message}`);
   expect(errors).toEqual(recorded().map(() => undefined));
 });
@@ -25,5 +26,5 @@ test('every workflow has a recorded history, and all of them replay', async () =
 test('a history with other steps does not replay', async () => {
   const { workflowId, history } = recorded().find((each) => typeOf(each) === 'backfill');
   const changed = JSON.parse(JSON.stringify(history).replace('"planFiles"', '"planOther"'));
-  await expect(Worker.runReplayHistory(options, changed, workflowId)).rejects.toThrow(/Nondeterminism/);
+  await expect(Worker.runReplayHistory(using(BUNDLES[0]), changed, workflowId)).rejects.toThrow(/Nondeterminism/);
 });
