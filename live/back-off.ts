@@ -1,21 +1,32 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const FIRST_MS = 250;
-const LONGEST_MS = 15_000;
+export interface Pace {
+  firstMs: number;
+  longestMs: number;
+}
 
-/** Waits that double, a little at random so that many clients do not return at once. */
+export const QUICK: Pace = { firstMs: 250, longestMs: 15_000 };
+
+/** A longer timer would fire at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Waits that double, and are up to half longer at random so that many clients do not return at once. */
 export class BackOff {
   private failures = 0;
+
+  constructor(private readonly pace: Pace = QUICK) {}
 
   reset(): void {
     this.failures = 0;
   }
 
   /** Ends early, without an error, when `stop` aborts. */
-  wait(stop?: AbortSignal): Promise<void> {
-    return pause(Math.min(LONGEST_MS, FIRST_MS * 2 ** this.failures++) * (0.75 + Math.random() / 2), stop);
+  wait(stop?: AbortSignal, atLeastMs = 0): Promise<void> {
+    const doubled = this.pace.firstMs * 2 ** this.failures++;
+    const ms = Math.min(this.pace.longestMs, doubled) * (1 + Math.random() / 2);
+    return pause(Math.max(ms, atLeastMs), stop);
   }
 }
 
 export const pause = (ms: number, signal?: AbortSignal): Promise<void> =>
-  sleep(ms, undefined, { signal }).catch(() => {});
+  sleep(Math.min(ms, MAX_TIMER_MS), undefined, { signal }).catch(() => {});

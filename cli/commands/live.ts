@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { Deadline } from '../../ais/deadline.js';
 import type { Stack } from '../../infra/stack.js';
@@ -9,6 +10,8 @@ import { sendAlerts, startStandingWorker, withStack } from '../lifetime.js';
 import { asUsage, parsedBy } from '../options.js';
 import { counted, say } from '../output.js';
 import { type ReadFlags, readOptionsOf, withReadOptions } from '../read-options.js';
+
+const HANG_UP_MS = 5000;
 
 const parseMessage = (text: string): string =>
   text.startsWith('@') ? readFileSync(text.slice(1), 'utf8').trim() : text;
@@ -31,10 +34,17 @@ export function register(program: Command): void {
       const { db } = await stack.store();
       // The home's own worker may go at any time, and then this one must take over.
       const worker = await startStandingWorker(stack);
-      await Promise.race([followFeed(stack, source, readOptionsOf(flags), stop, say), worker.failure]);
+      const failed = new AbortController();
+      const following = followFeed(stack, source, readOptionsOf(flags), AbortSignal.any([stop, failed.signal]), say);
+      await Promise.race([following, worker.failure]).catch(async (error: unknown) => {
+        // The provider is told goodbye however the command ends.
+        failed.abort();
+        await Promise.race([following.catch(() => {}), sleep(HANG_UP_MS, undefined, { ref: false })]);
+        throw error;
+      });
       const { reports, rejected, late, lost } = (await listFeeds(db)).find(({ name }) => name === source.name) as Feed;
       say(
-        `In all: ${counted(reports)} reports, ${counted(rejected)} lines rejected, ${counted(late)} late, ${counted(lost)} datagrams lost.`,
+        `In all: ${counted(reports)} reports, ${counted(rejected)} lines rejected, ${counted(late)} late, ${counted(lost)} messages lost.`,
       );
       await Promise.race([catchUp(stack), worker.failure]);
     });
@@ -48,9 +58,9 @@ async function catchUp(stack: Stack): Promise<void> {
   const { db } = await stack.store();
   const last = (await feedBacklog(db))?.last;
   if (last === undefined) return;
-  say('Bringing the lake up to date; Ctrl-C again leaves that to the next start.');
   const impatient = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => impatient.abort());
+  say('Bringing the lake up to date; Ctrl-C again leaves that to the next start.');
   const stop = new Deadline(PATIENCE_MS, impatient.signal).signal;
   while (!stop.aborted && ((await feedBacklog(db))?.first ?? Number.POSITIVE_INFINITY) <= last) await pause(200, stop);
   await sendAlerts(stack);

@@ -1,7 +1,9 @@
 /** Collects a feed's reports into batches and makes them durable. It holds a bounded number, however far Postgres is behind. */
 
+import { isoTime } from '../../ais/calendar.js';
 import { causeText } from '../../ais/errors.js';
 import type { FeedBatch, FeedReport } from '../../ais/report.js';
+import { timeFault } from '../../ais/report-time.js';
 import type { FeedSink } from '../../sources/feed-decoder.js';
 import type { Database } from '../../store/postgres/database.js';
 import { appendBatch } from '../../store/postgres/feed.js';
@@ -11,7 +13,13 @@ const FLUSH_MS = 100;
 const MAX_HELD_LINES = 50_000;
 const MAX_HELD_CHARACTERS = 20_000_000;
 
+/** A broker's time stamp may be beyond any calendar. */
+const shownTime = (time: number): string | number =>
+  Number.isNaN(Number(new Date(time * 1000))) ? time : isoTime(time);
+
 export class Intake implements FeedSink {
+  /** Since it was made. */
+  reportsTaken = 0;
   private batch: FeedBatch = { reports: [], rejects: [] };
   private rejectedCharacters = 0;
   private lost = 0;
@@ -32,6 +40,12 @@ export class Intake implements FeedSink {
   }
 
   report(report: FeedReport): void {
+    const fault = timeFault(report.time);
+    if (fault) {
+      this.reject(fault, JSON.stringify({ ...report, time: shownTime(report.time) }));
+      return;
+    }
+    this.reportsTaken++;
     this.batch.reports.push(report);
     this.flushSoon();
   }

@@ -1,8 +1,9 @@
-import { type BaseOptions, Consumer, compressionsAlgorithms, type Message, Producer } from '@platformatic/kafka';
+import { type BaseOptions, Consumer, compressionsAlgorithms, GenericError, Producer } from '@platformatic/kafka';
 import { zstdDecoder } from '../../sources/containers/zstd.js';
-import { FeedDecoder } from '../../sources/feed-decoder.js';
 import type { KafkaLogin } from '../host.js';
 import type { Intake } from './intake.js';
+import { skipGaps } from './kafka-gaps.js';
+import { PartitionReader } from './kafka-partition.js';
 
 export interface Topic {
   broker: string;
@@ -69,13 +70,7 @@ export function kafkaOutlet(
 }
 
 /** Until it is stopped or breaks down. An offset is committed only after its reports are durable. */
-export async function followKafka(
-  source: Topic,
-  login: KafkaLogin,
-  intake: Intake,
-  stop: AbortSignal,
-  onData: () => void,
-): Promise<void> {
+export async function followKafka(source: Topic, login: KafkaLogin, intake: Intake, stop: AbortSignal): Promise<void> {
   await provideDecompression();
   const timing = {
     sessionTimeout: SESSION_MS,
@@ -84,11 +79,17 @@ export async function followKafka(
     maxWaitTime: 250,
   };
   const consumer = new Consumer({ ...clientOptions(source, login), ...timing, groupId: source.group });
-  // Sentences in several parts are put together within a partition.
-  const decoders = new Map<number, FeedDecoder>();
-  const latest = new Map<number, Message>();
+  const readers = new Map<number, PartitionReader>();
+  const commit = async (): Promise<void> => {
+    await intake.flush();
+    for (const reader of readers.values()) await reader.commit();
+  };
   let hangUp = (): void => {};
   try {
+    // Only a member of the group may move its offsets, and the stream reads them as soon as it is opened.
+    consumer.topics.track(source.topic);
+    await consumer.joinGroup({});
+    await skipGaps(consumer, source.topic, intake);
     const stream = await consumer.consume({
       topics: [source.topic],
       mode: 'committed',
@@ -101,20 +102,27 @@ export async function followKafka(
     if (stop.aborted) return;
     intake.say(`Connected to ${intake.name}.`);
     for await (const message of stream) {
-      const { partition, value, timestamp } = message;
-      const decoder = decoders.get(partition) ?? new FeedDecoder(intake);
-      decoders.set(partition, decoder);
-      // The message's own time, so that one that is read twice gives the same report twice.
-      decoder.pushMessage(String(value ?? ''), (timestamp > 0 ? Number(timestamp) : Date.now()) / 1000);
-      latest.set(partition, message);
-      if (stream.readableLength > 0 && !intake.isFull) continue;
-      await intake.flush();
-      for (const each of latest.values()) await each.commit();
-      latest.clear();
-      onData();
+      let reader = readers.get(message.partition);
+      // When the group changes, reading goes back to the committed offset.
+      if (!reader || message.offset <= reader.lastOffset) {
+        reader = new PartitionReader(intake);
+        readers.set(message.partition, reader);
+      }
+      reader.take(message);
+      if (stream.readableLength === 0 || intake.isFull) await commit();
     }
+  } catch (error) {
+    if (!isOutOfRange(error)) throw error;
+    // The next connection counts the gap from here.
+    await commit();
+    throw new Error('the broker no longer has the next message');
   } finally {
     stop.removeEventListener('abort', hangUp);
     await new Promise((resolve) => consumer.close(true, resolve));
   }
 }
+
+const isOutOfRange = (error: unknown): boolean =>
+  error instanceof Error &&
+  GenericError.isGenericError(error) &&
+  (error as GenericError).findBy('apiId', 'OFFSET_OUT_OF_RANGE') !== null;

@@ -1,10 +1,11 @@
 /** MQTT, over TCP or over a WebSocket as Digitraffic has it. */
 
-import mqtt from 'mqtt';
+import mqtt, { type MqttClient } from 'mqtt';
 import { InputError } from '../../ais/errors.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import type { Login } from '../host.js';
 import type { Intake } from './intake.js';
+import { CONNECT_MS, GOODBYE_MS, WebSocketConnection } from './web-socket-connection.js';
 
 export interface Broker {
   url: string;
@@ -20,13 +21,20 @@ export async function followMqtt(
   login: Login | undefined,
   intake: Intake,
   stop: AbortSignal,
-  onData: () => void,
 ): Promise<void> {
-  const client = mqtt.connect(url, { ...login, reconnectPeriod: 0, connectTimeout: 15_000 });
+  let webSocket: WebSocketConnection | undefined;
+  const client = mqtt.connect(url, {
+    ...login,
+    reconnectPeriod: 0,
+    connectTimeout: CONNECT_MS,
+    createWebsocket(address, protocols) {
+      webSocket = new WebSocketConnection(address, protocols);
+      return webSocket.socket;
+    },
+  });
   const decoder = new FeedDecoder(intake);
   client.handleMessage = ({ payload, topic }, done) => {
     decoder.pushMessage(String(payload), Date.now() / 1000, topic);
-    onData();
     if (intake.isFull) void intake.flush().then(() => done());
     else done();
   };
@@ -35,7 +43,9 @@ export async function followMqtt(
     await new Promise<void>((resolve, reject) => {
       hangUp = resolve;
       stop.addEventListener('abort', hangUp);
-      client.on('close', resolve).on('error', (error) => {
+      // The library keeps a refused handshake to itself.
+      client.on('close', () => (webSocket?.fault ? reject(webSocket.fault) : resolve()));
+      client.on('error', (error) => {
         const isRefused = REFUSALS.includes((error as { code?: number }).code ?? 0);
         reject(
           isRefused
@@ -59,7 +69,20 @@ export async function followMqtt(
     });
   } finally {
     stop.removeEventListener('abort', hangUp);
-    client.end(true);
+    await disconnect(client);
+    await webSocket?.close();
+    client.stream.destroy();
     decoder.end();
   }
+}
+
+/** Tells the broker, so that it does not hold the connection until it times out. */
+function disconnect(client: MqttClient): Promise<void> {
+  return new Promise((resolve) => {
+    const impatience = setTimeout(resolve, GOODBYE_MS);
+    client.end(false, () => {
+      clearTimeout(impatience);
+      resolve();
+    });
+  });
 }

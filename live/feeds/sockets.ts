@@ -20,12 +20,7 @@ export const IDLE_MS = 300_000;
 const UDP_BUFFER_BYTES = 16 * 1024 * 1024;
 
 /** One connection, until it ends. While the intake is full it is not read, which makes the sender wait. */
-export async function followTcp(
-  { host, port }: Endpoint,
-  intake: Intake,
-  stop: AbortSignal,
-  onData: () => void,
-): Promise<void> {
+export async function followTcp({ host, port }: Endpoint, intake: Intake, stop: AbortSignal): Promise<void> {
   const socket = connect({ host, port, keepAlive: true, timeout: IDLE_MS }).setEncoding('utf8');
   // Not through the option `signal`, which leaves a listener behind for each connection.
   const hangUp = (): void => void socket.destroy();
@@ -40,7 +35,6 @@ export async function followTcp(
       rest = (lines.pop() as string).slice(0, MAX_LINE_BYTES + 1);
       const now = Date.now() / 1000;
       for (const line of lines) decoder.push(line, now);
-      onData();
       if (intake.isFull) await intake.flush();
     }
   } finally {

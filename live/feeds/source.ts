@@ -2,16 +2,16 @@
 
 import { realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { causeText, InputError } from '../../ais/errors.js';
+import { InputError } from '../../ais/errors.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { setFollowed } from '../../store/postgres/feed.js';
-import { BackOff } from '../back-off.js';
 import type { Host } from '../host.js';
 import { followFolder } from './folder.js';
 import { Intake } from './intake.js';
 import type { Topic } from './kafka.js';
 import type { Broker } from './mqtt.js';
+import { keepConnected, OWN_SERVER, PROVIDER } from './reconnecting.js';
 import { type Endpoint, followTcp, followUdp } from './sockets.js';
 import type { Subscription } from './web-socket.js';
 
@@ -95,29 +95,20 @@ export async function followFeed(
 ): Promise<void> {
   const { db, installationId } = await host.store();
   const intake = new Intake(db, source.name, say);
-  const backOff = new BackOff();
-  const onData = (): void => backOff.reset();
   const followOnce = async (): Promise<void> => {
     if (source.kind === 'folder') return followFolder(host, source.folder, options, intake, stop);
     if (source.kind === 'mqtt')
-      return (await import('./mqtt.js')).followMqtt(source, host.config.mqttLogin, intake, stop, onData);
-    if (source.kind === 'web-socket')
-      return (await import('./web-socket.js')).followWebSocket(source, intake, stop, onData);
-    if (source.kind !== 'kafka') return (source.kind === 'tcp' ? followTcp : followUdp)(source, intake, stop, onData);
+      return (await import('./mqtt.js')).followMqtt(source, host.config.mqttLogin, intake, stop);
+    if (source.kind === 'web-socket') return (await import('./web-socket.js')).followWebSocket(source, intake, stop);
+    if (source.kind !== 'kafka') return (source.kind === 'tcp' ? followTcp : followUdp)(source, intake, stop);
     const topic = { ...source, group: source.group || `wakeline-${installationId}` };
-    return (await import('./kafka.js')).followKafka(topic, host.config.kafkaLogin, intake, stop, onData);
+    return (await import('./kafka.js')).followKafka(topic, host.config.kafkaLogin, intake, stop);
   };
+  const isWebSocket = 'url' in source && /^wss?:/i.test(source.url);
 
   await setFollowed(db, source.name, true);
   try {
-    for (let told = ''; !stop.aborted; await backOff.wait(stop)) {
-      const cause = await followOnce().then(
-        () => 'it closed the connection',
-        (error: unknown) => (error instanceof InputError && !stop.aborted ? Promise.reject(error) : causeText(error)),
-      );
-      if (!stop.aborted && cause !== told) say(`Lost ${source.name}: ${cause}. Trying again until it is back.`);
-      told = cause;
-    }
+    await keepConnected(followOnce, isWebSocket ? PROVIDER : OWN_SERVER, intake, stop);
   } finally {
     await intake.flush();
   }

@@ -1,14 +1,13 @@
 /** A WebSocket that sends messages, as aisstream.io's does once it has been told what is wanted. */
 
 import { on } from 'node:events';
-import WebSocket from 'ws';
 import { Deadline } from '../../ais/deadline.js';
 import { InputError } from '../../ais/errors.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { isObject, parseJson } from '../../sources/json/values.js';
-import { MAX_JSON_VALUE_BYTES } from '../../sources/limits.js';
 import type { Intake } from './intake.js';
 import { IDLE_MS } from './sockets.js';
+import { WebSocketConnection } from './web-socket-connection.js';
 
 export interface Subscription {
   url: string;
@@ -16,49 +15,71 @@ export interface Subscription {
   message?: string;
 }
 
+const MAX_SHOWN_CHARACTERS = 200;
+
 /** One connection, until it ends. While the intake is full it is not read. */
 export async function followWebSocket(
   { url, message }: Subscription,
   intake: Intake,
   stop: AbortSignal,
-  onData: () => void,
 ): Promise<void> {
-  const socket = new WebSocket(url, { handshakeTimeout: 15_000, maxPayload: MAX_JSON_VALUE_BYTES }).on(
-    'error',
-    () => {},
-  );
+  const connection = new WebSocketConnection(url);
+  const { socket } = connection;
   socket.once('open', () => {
     if (message) socket.send(message);
     intake.say(`Connected to ${intake.name}.`);
   });
-  const [decoder, silence] = [new FeedDecoder(intake), new Deadline(IDLE_MS, stop)];
-  let isFirst = true;
+  let closeReason = '';
+  socket.once('close', (_code, reason) => {
+    closeReason = printable(String(reason));
+  });
+  const decoder = new FeedDecoder(intake);
+  const silence = new Deadline(IDLE_MS, stop);
+  const reportsBefore = intake.reportsTaken;
+  const hasBroughtReports = (): boolean => intake.reportsTaken > reportsBefore;
+  let lastError: string | undefined;
   try {
     for await (const [data] of on(socket, 'message', { signal: silence.signal, close: ['close'] })) {
       const text = String(data);
-      const answer = isFirst ? parseJson(text) : undefined;
-      if (isObject(answer) && typeof answer.error === 'string' && /key|malformed/i.test(answer.error))
-        throw new InputError(
-          `${intake.name} refuses the subscription: ${answer.error.slice(0, 200)}. Check --subscribe.`,
-        );
-      isFirst = false;
+      const error = errorIn(text);
+      if (error !== undefined) {
+        if (!hasBroughtReports() && blamesSubscription(error))
+          throw new InputError(`${intake.name} refuses the subscription: ${error}. Check --subscribe.`);
+        if (error !== lastError) intake.say(`${intake.name} says: ${error}`);
+        lastError = error;
+        continue;
+      }
       decoder.pushMessage(text, Date.now() / 1000);
       silence.extend();
-      onData();
       if (!intake.isFull) continue;
       socket.pause();
       await intake.flush();
       socket.resume();
     }
-    if (isFirst)
-      throw new Error(
-        message
-          ? 'it hung up without sending anything, perhaps over --subscribe'
-          : 'it hung up without sending anything, and may want --subscribe',
-      );
+  } catch (error) {
+    throw connection.fault ?? error;
   } finally {
     silence.end();
-    socket.terminate();
     decoder.end();
+    await connection.close();
   }
+  if (closeReason) throw new Error(`it closed the connection, saying "${closeReason}"`);
+  if (lastError === undefined && !hasBroughtReports())
+    throw new Error(
+      `it hung up without sending a report, ${message ? 'perhaps over --subscribe' : 'and may want --subscribe'}`,
+    );
 }
+
+/** aisstream.io sends `{"error": "…"}`, at any time, and then hangs up. */
+function errorIn(text: string): string | undefined {
+  const value = text.includes('"error"') ? parseJson(text) : undefined;
+  if (!isObject(value) || typeof value.error !== 'string' || !value.error) return undefined;
+  // A report may have a field of that name.
+  return /"mmsi"/i.test(text) ? undefined : printable(value.error);
+}
+
+/** A wrong key stays wrong, but a limit on a key passes. */
+const blamesSubscription = (error: string): boolean =>
+  /key|malformed/i.test(error) && !/concurrent|exceed|limit|too many/i.test(error);
+
+const printable = (text: string): string => text.slice(0, MAX_SHOWN_CHARACTERS).replace(/\p{Cc}/gu, ' ');

@@ -2,7 +2,7 @@
 
 import { and, eq, gt, inArray, lt, lte, type SQL, sql } from 'drizzle-orm';
 import { DAY, type Day, dayOf, type Month, monthOf } from '../../ais/calendar.js';
-import { CLOCK_SLACK_SECONDS, type FeedBatch } from '../../ais/report.js';
+import type { FeedBatch } from '../../ais/report.js';
 import type { Counts } from '../../ais/statistics.js';
 import { packBatch } from '../feed-payload.js';
 import { type Database, exclusively } from './database.js';
@@ -11,7 +11,7 @@ import { detectorState, feedBatches, feedFiles, feeds, watch } from './schema.js
 export type StoredBatch = typeof feedBatches.$inferSelect;
 export type Feed = typeof feeds.$inferSelect;
 
-/** `lost` counts what the feed had to drop since its last batch. */
+/** `lost` counts the datagrams or messages that the feed has missed since its last batch. */
 export async function appendBatch(
   db: Database,
   feed: string,
@@ -21,7 +21,7 @@ export async function appendBatch(
   const now = Date.now() / 1000;
   const payload = await packBatch(feed, now, { reports, rejects });
   const days = [...new Set(reports.map(({ time }) => Math.floor(time / DAY)))].map((day) => dayOf(day * DAY));
-  const times = reports.map(({ time }) => time).filter((time) => time <= now + CLOCK_SLACK_SECONDS);
+  const times = reports.map(({ time }) => time);
   const [oldest, newest] = [Math.min, Math.max].map((pick) =>
     times.length > 0 ? times.reduce((a, b) => pick(a, b)) : null,
   );
