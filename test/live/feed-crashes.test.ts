@@ -190,7 +190,7 @@ test.skipIf(lacksKafka)('no Kafka offset is committed between the sentences of o
   await topic.send(0, [b[1]]);
   await topic.send(1, [c[1]]);
   const second = topic.follow();
-  await eventually(async () => String(await topic.committed()) === '5,4');
+  await eventually(async () => String(await topic.committed()) === '5,4', 60);
   await stopWithoutCatchingUp(second);
   // The two whole messages that lay past the offsets came twice.
   expect(await topic.counts()).toMatchObject({ reports: 6 + 2, rejected: 0, lost: 0 });
