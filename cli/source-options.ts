@@ -11,6 +11,7 @@ import { selectionOf } from '../ais/selection.js';
 import { listSources } from '../queries/sources.js';
 import type { ReadOptions } from '../sources/options.js';
 import type { Database } from '../store/postgres/database.js';
+import { uploadNameIn } from '../store/postgres/uploads.js';
 import { parsedBy } from './options.js';
 import { type ReadFlags, readOptionsOf } from './read-options.js';
 
@@ -19,6 +20,7 @@ export async function locateSource(db: Database, source: string): Promise<string
   const sources = await listSources(db);
   const named = sources.find(({ name }) => name === source);
   if (named) return named.location;
+  if (uploadNameIn(source)) return source;
   return locatePath(
     source,
     ` --source also takes s3://BUCKET/PREFIX, or: ${sources.map(({ name }) => name).join(', ')}.`,

@@ -9,7 +9,7 @@ import { LOOPBACK } from './embedded/processes.js';
 import { asksKernel, tokenOf } from './embedded/token.js';
 import { TemporalRuns } from './runs.js';
 import type { Stack } from './stack.js';
-import { FolderUploads } from './uploads.js';
+import { LakeUploads } from './uploads.js';
 
 const DEFAULT_PORT = 8340;
 
@@ -46,7 +46,7 @@ export async function startApi(stack: Stack, listening: Listening): Promise<{ ap
       queries,
       arrivals,
       scorers: new ScorerCache(),
-      uploads: new FolderUploads(stack.home, config.uploadMb * 1e6),
+      uploads: new LakeUploads({ db, lake }, stack.home, config.uploadMb * 1e6),
       mapStyle: config.mapStyle,
       runs: new TemporalRuns(db, await stack.temporal()),
     },

@@ -8,6 +8,7 @@ import { predictAll } from '../activities/inbound/predictions.js';
 import { convertFile } from '../activities/raw/convert.js';
 import { cutRanges } from '../activities/raw/ranges.js';
 import { countRejectsByDay } from '../activities/raw/reject-log.js';
+import { trimEarlierRows } from '../activities/raw/replaced-rows.js';
 import { findBusyCorridors } from '../activities/routes/stage.js';
 import { fitTravelTime } from '../activities/travel-time/stage.js';
 import { messageOf } from '../ais/errors.js';
@@ -21,6 +22,7 @@ const JOBS = [
   convertBatches,
   cutRanges,
   countRejectsByDay,
+  trimEarlierRows,
   cutDay,
   buildShare,
   buildPartitions,

@@ -1,5 +1,6 @@
 /** What a command runs on. Each part is the user's own or the home's, and is started when it is first needed. */
 
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Logger, pino } from 'pino';
 import { MINUTE } from '../ais/calendar.js';
@@ -89,7 +90,10 @@ export class Stack {
     this.storeOnce ??= (async () => {
       const { close, ...database } = await this.database();
       const store = { ...database, lake: await this.lake() };
-      return { ...store, lakeId: await attachLake(store, store.installationId, this.home.scratchFolder) };
+      const lakeId = await attachLake(store, store.installationId, this.home.scratchFolder);
+      if (existsSync(join(this.home.folder, 'uploads')))
+        await (await import('./upload-migration.js')).migrateUploads(store, this.home);
+      return { ...store, lakeId };
     })();
     return this.storeOnce;
   }

@@ -6,7 +6,7 @@ import { detectLayout, type Layout } from './layout/layout.js';
 
 import type { ReadOptions } from './options.js';
 import { chooseReader } from './readers/index.js';
-import type { Reading } from './readers/reader.js';
+import { latestTimeAt, type Reading } from './readers/reader.js';
 
 export interface Inspection extends Partial<Pick<Layout, 'mapping' | 'timeFormat'>> {
   name: string;
@@ -68,6 +68,7 @@ async function inspectMember(
     ...bench,
     name: member.name,
     options,
+    latestTime: latestTimeAt(new Date()),
     isCareful: true,
     reject: (line: number, reason: string, text: string): void => {
       if (found.rejects.length < REJECTS_SHOWN) found.rejects.push({ line, reason, text: text.slice(0, 200) });

@@ -54,10 +54,14 @@ export function asUtf8(block: Buffer, note: (text: string) => void): Buffer {
 export const narrowText = (chunks: AsyncIterable<Buffer> | Buffer[]): AsyncIterable<Buffer> =>
   withLineFeeds(narrowed(chunks));
 
-/** Blocks of whole lines. A line over the limit may come cut, but still over it, for the reader to reject. */
+/**
+ * Blocks of whole lines. A line over the limit may come cut, but still over it, for the reader to reject.
+ * A last line without a line end gets one, and is a block of its own, of which `onUnended` is told first.
+ */
 export async function* textBlocks(
   chunks: AsyncIterable<Buffer> | Buffer[],
   note: (text: string) => void,
+  onUnended?: () => void,
 ): AsyncGenerator<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
   let unbroken = 0;
@@ -75,5 +79,7 @@ export async function* textBlocks(
     }
     rest = Buffer.concat([rest, chunk.subarray(end)]).subarray(0, MAX_LINE_BYTES + 8);
   }
-  if (rest.length > 0) yield asUtf8(Buffer.concat([rest, Buffer.of(LF)]), note);
+  if (rest.length === 0) return;
+  onUnended?.();
+  yield asUtf8(Buffer.concat([rest, Buffer.of(LF)]), note);
 }

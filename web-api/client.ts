@@ -146,7 +146,7 @@ export class WakelineClient {
     ).json() as Promise<Upload>;
   inspectUpload = (id: string, corrections: Corrections = {}): Promise<{ files: Inspection[] }> =>
     this.send('POST', `/v1/uploads/${segment(id)}/inspection`, corrections);
-  loadUpload = (id: string, body: Corrections & { train?: boolean } = {}): Promise<RunStatus> =>
+  loadUpload = (id: string, body: Corrections & { train?: boolean; replace?: boolean } = {}): Promise<RunStatus> =>
     this.send('POST', `/v1/uploads/${segment(id)}/backfill`, body);
 
   anomalies = (query: AnomalyQuery = {}): Promise<Page<AnomalyView>> => this.get('/v1/anomalies', query);

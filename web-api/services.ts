@@ -36,6 +36,8 @@ export interface Upload {
   id: string;
   name: string;
   bytes: number;
+  /** How many rows the lake holds from other uploads of this name. */
+  earlierRows: number;
 }
 
 /** What a user says about a file that does not speak for itself. */
@@ -66,8 +68,7 @@ export interface Uploads {
   maxBytes: number;
   receive(name: string, body: Readable): Promise<Upload>;
   inspect(id: string, corrections: Corrections): Promise<Inspection[]>;
-  /** For good, as the source of a run. */
-  keep(id: string, corrections: Corrections): Promise<Pick<RunRequest, 'source' | 'read'>>;
+  asSource(id: string, corrections: Corrections): Promise<Required<Pick<RunRequest, 'source' | 'read'>>>;
 }
 
 /** What the endpoints are given. */

@@ -12,6 +12,7 @@ import {
 import { rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
 import { addCounts, type Counts } from '../../ais/statistics.js';
 import type { VesselRange } from '../engine/stage.js';
+import { isCutCopy } from './cut-copies.js';
 import { CLEANED_FIELDS, type CleanedReports } from './descriptions.js';
 
 export interface Cleaning {
@@ -95,12 +96,21 @@ function withoutDuplicates(reports: CleanedReports, rows: Int32Array, starts: In
   for (let vessel = 0; vessel + 1 < starts.length; vessel++) {
     const own = rows.subarray(starts[vessel], starts[vessel + 1]);
     sortByTime(own, time);
-    for (let at = 0; at < own.length; at++) {
-      if (at === 0 || time[own[at]] !== time[rows[count - 1]]) rows[count++] = own[at];
-      else if (isBetter(reports, own[at], rows[count - 1])) rows[count - 1] = own[at];
+    for (let start = 0, end = 1; start < own.length; start = end++) {
+      while (end < own.length && time[own[end]] === time[own[start]]) end++;
+      rows[count++] = end - start === 1 ? own[start] : bestOf(reports, own.subarray(start, end));
     }
   }
   return rows.subarray(0, count);
+}
+
+function bestOf(reports: CleanedReports, duplicates: Int32Array): number {
+  let best = LEFT_OUT;
+  for (const row of duplicates) {
+    if (isCutCopy(reports, row, duplicates)) continue;
+    if (best === LEFT_OUT || isBetter(reports, row, best)) best = row;
+  }
+  return best;
 }
 
 function sortByTime(rows: Int32Array, time: Float64Array): void {

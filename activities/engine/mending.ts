@@ -4,6 +4,7 @@ import { InputError } from '../../ais/errors.js';
 import { DamagedFileError } from '../../store/damage.js';
 import { archiveNamed, dropArchive } from '../../store/postgres/archives.js';
 import { dropPlainFile, type Partition, partitionListing } from '../../store/postgres/catalogue.js';
+import { findUpload } from '../../store/postgres/uploads.js';
 import { downloadAgain } from '../download/stage.js';
 import type { StageName } from '../pipeline.js';
 import { readAgain } from '../raw/rereading.js';
@@ -49,6 +50,8 @@ export function mend(
   const [{ db, lake }, { file }] = [attempt, damage];
   const rebuildOwner = async (): Promise<void> => {
     const [partition, archive] = [await partitionListing(db, file), await archiveNamed(db, file)];
+    const upload = await findUpload(db, { lakeName: file });
+    if (upload) throw new InputError(`it is the upload ${upload.name}. Sending that again renews it.`);
     if (partition) await rebuild(attempt, partition, file);
     if (!archive) return;
     await dropArchive(db, lake, archive.location);

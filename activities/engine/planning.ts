@@ -24,10 +24,12 @@ import {
   stepNotes,
 } from '../../store/postgres/runs.js';
 import { filesOfRun } from '../../store/postgres/source-files.js';
+import { uploadNameIn } from '../../store/postgres/uploads.js';
 import { listArchives } from '../download/stage.js';
 import { STAGES, type StageName } from '../pipeline.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
 import { findCurrent, outcomeOf } from '../raw/readings.js';
+import { listUpload } from '../raw/upload-source.js';
 import type { Attempt } from './context.js';
 import { seasIn } from './day-context.js';
 import type { RunRequest, StepRef } from './run-types.js';
@@ -60,12 +62,18 @@ async function addFileSteps(db: Database, runId: string, files: ListedFile[], re
   return steps;
 }
 
+async function listSource(db: Database, request: RunRequest): Promise<ListedFile[]> {
+  if (request.source === undefined) return [];
+  const uploadName = uploadNameIn(request.source);
+  return uploadName ? [await listUpload(db, uploadName, request)] : listFiles(request.source);
+}
+
 /** Returns the months, by name, whose files must be read; '' stands for all other files. */
 export async function planFiles(db: Database, runId: string): Promise<Month[]> {
   const request = await requestOf(db, runId);
   // Each month asks the provider for itself, so that one month's trouble is not the whole run's.
   if (isProvider(request.source)) return monthsBetween(request);
-  const files = request.source === undefined ? [] : await listFiles(request.source);
+  const files = await listSource(db, request);
   const wanted = files.filter(({ name }) => request.folders?.includes(name.split('/')[0]) ?? true);
   // What a name says of the month counts only against a range.
   const steps = await addFileSteps(

@@ -4,8 +4,10 @@ import type { ReadOptions } from '../../sources/options.js';
 import type { StageProgress } from '../../store/postgres/runs.js';
 
 export interface RunRequest extends MonthRange {
-  /** An absolute path, or a provider. Absent for a run that only works on what the lake holds. */
+  /** An absolute path, a provider or an upload. Absent for a run that only works on what the lake holds. */
   source?: string;
+  /** Which version of an upload, and whether all rows of its earlier versions are to go. */
+  upload?: { id: string; replace?: boolean };
   /** Only these folders of the source. */
   folders?: string[];
   /** The range is not known beforehand. It becomes that of the source's reports once they are read. */

@@ -37,7 +37,8 @@ export async function* reportsOf(
       CREATE OR REPLACE TABLE batch AS
       SELECT ${typedColumns('raw')}, fault, CASE WHEN fault NOTNULL THEN text END AS text
       FROM (SELECT * REPLACE (CASE WHEN fault ISNULL THEN time END AS time), ${isOpaque} AS opaque_id,
-                   ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at
+                   ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at,
+                   line = ${batch.unendedLine ?? 0} AS is_unended
             FROM ${layout.select(slice)})`);
     await rejectFaults('batch');
     const staged = await loadRaw(duck, 'batch', 'file');

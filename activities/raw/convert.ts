@@ -10,7 +10,7 @@ import { detectLayout, type Layout } from '../../sources/layout/layout.js';
 import { MAX_OPENING_REJECTS } from '../../sources/limits.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { chooseReader } from '../../sources/readers/index.js';
-import type { Reading } from '../../sources/readers/reader.js';
+import { latestTimeAt, type Reading } from '../../sources/readers/reader.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import { reportsOf } from './batches.js';
@@ -19,6 +19,7 @@ import { looksLikeData } from './listing.js';
 import { particularsJoiner } from './message-tables.js';
 import { memberOf, type Range } from './ranges.js';
 import { type DayStart, RejectLog } from './reject-log.js';
+import { clockChangesIn, settleRepeatedHour } from './repeated-hours.js';
 import { selectRows } from './selection.js';
 
 export const MAX_NOTES = 50;
@@ -101,13 +102,15 @@ class Conversion {
     const { options, range, isCareful, ingestedAt } = this.request;
     const reader = await chooseReader(member, options);
     const isLaterRange = range !== undefined && range.start > 0;
-    const [rejectedBefore, tally] = [this.rejects.count, { rows: 0, passedOver: 0 }];
+    const rejectedBefore = this.rejects.count;
+    let passedOver = 0;
     const reading: Reading = {
       ...this.bench,
       ports: loadPorts(),
       isInland,
       name: member.name,
       options,
+      latestTime: latestTimeAt(new Date(ingestedAt)),
       isCareful,
       linesBefore: isLaterRange ? range.linesBefore - 1 : 0,
       reject: (line, reason, text) => {
@@ -119,7 +122,7 @@ class Conversion {
           );
       },
       passOver: (lines) => {
-        tally.passedOver += lines;
+        passedOver += lines;
       },
       onHeader: (text) => this.headers.add(fingerprintOf(text)),
       note: (text) => this.notes.add(`${member.name}: ${text}`),
@@ -128,6 +131,7 @@ class Conversion {
 
     const [batches, withParticulars] = [reader.read(member, reading), particularsJoiner()];
     let current: { header: string[]; layout: Layout } | undefined;
+    const parts: RawPart[] = [];
     let next = await batches.next();
     try {
       for (; !next.done; next = await batches.next()) {
@@ -139,31 +143,44 @@ class Conversion {
           current = { header: batch.header, layout };
         }
         for await (const reports of reportsOf(this.bench.duck, batch, current.layout, origin, this.rejects))
-          tally.rows += this.write(current.layout.isByMessage ? withParticulars(reports) : reports, member.name);
+          parts.push(...this.write(current.layout.isByMessage ? withParticulars(reports) : reports));
         await batch.discard?.();
       }
     } finally {
       await batches.return(0);
     }
 
-    const [lines, rejected] = [next.value - tally.passedOver, this.rejects.count - rejectedBefore];
-    requireSum(lines, tally.rows, rejected);
-    if (rejected > tally.rows) {
+    const lines = next.value - passedOver;
+    const rows = sumOf(parts.map((part) => part.rows));
+    const rejected = this.rejects.count - rejectedBefore;
+    requireSum(lines, rows, rejected);
+    if (rejected > rows) {
       throw new InputError(
         `${rejected} of its ${lines} lines are unreadable. The first: ${await this.rejects.firstOf(member.name)}`,
       );
     }
     this.lines += lines;
     // The header that was put before a later range is no line of the file.
-    this.otherLines += tally.passedOver - Number(isLaterRange);
+    this.otherLines += passedOver - Number(isLaterRange);
+    for (const part of current?.layout.isLocalTime ? await this.inTrueTime(parts, reading) : parts) {
+      this.parts.push(part);
+      this.starts.push({ name: member.name, day: part.day, line: part.firstLine });
+    }
   }
 
-  /** Returns how many rows it wrote. */
-  private write(reports: UnsortedReports, name: string): number {
-    const parts = writeByDay(reports, join(this.bench.folder, `batch-${this.batches++}`));
-    this.parts.push(...parts);
-    this.starts.push(...parts.map(({ day, firstLine }) => ({ name, day, line: firstLine })));
-    return sumOf(parts.map(({ rows }) => rows));
+  private write(reports: UnsortedReports): RawPart[] {
+    return writeByDay(reports, join(this.bench.folder, `batch-${this.batches++}`));
+  }
+
+  private async inTrueTime(parts: RawPart[], { options, note }: Reading): Promise<RawPart[]> {
+    const { duck } = this.bench;
+    const changes = await clockChangesIn(duck, parts, options.timezone as string);
+    // Only the whole file shows which reports came first.
+    if (changes.length > 0) this.layouts.add(fingerprintOf(this.request.range?.start));
+    let settled = parts;
+    for (const change of changes)
+      settled = await settleRepeatedHour(settled, change, { duck, note, write: (reports) => this.write(reports) });
+    return settled;
   }
 
   async finish(strays: string[]): Promise<Converted> {

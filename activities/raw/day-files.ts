@@ -10,6 +10,7 @@ import {
 } from '../../ais/report-columns.js';
 import type { Counts } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
+import { readRows } from '../../store/lake/narrow-rows.js';
 import { loadReports, writeReports } from '../../store/lake/reports.js';
 
 export interface RawPart {
@@ -17,15 +18,13 @@ export interface RawPart {
   path: string;
   rows: number;
   firstLine: number;
-  /** The time of its earliest row. */
-  start: number;
   /** Of a feed's part, its rows in each step of the day. */
   byTime?: number[];
   leftOut?: Counts;
 }
 
 const NUMBERS = ['line', ...MEASURES] as const;
-export const RAW_DESCRIPTION = ['mmsi', 'opaque_id', ...DESCRIBED_FIELDS, 'source_file'];
+export const RAW_DESCRIPTION = ['mmsi', 'opaque_id', ...DESCRIBED_FIELDS, 'source_file', 'is_unended'];
 
 export type RawReports = ReportColumns<(typeof NUMBERS)[number]>;
 
@@ -34,6 +33,10 @@ export function loadRaw(duck: Duck, rows: string, origin: 'file' | 'feed'): Prom
   const described = origin === 'file' ? [...RAW_DESCRIPTION, 'ingested_at'] : RAW_DESCRIPTION;
   return loadReports(duck, 'raw', rows, origin === 'file' ? NUMBERS : [...NUMBERS, 'ingested_at'], described);
 }
+
+/** A source file's part, with its rows in the order in which they were written. */
+export const readRawPart = (duck: Duck, { path }: RawPart): Promise<RawReports> =>
+  readRows(duck, 'raw', [path], { numbers: NUMBERS, described: [...RAW_DESCRIPTION, 'ingested_at'] });
 
 /** What sorting needs of each row, and a way to get the rest in its new order. */
 export interface UnsortedReports extends Omit<RawReports, 'numbers'> {
@@ -61,10 +64,7 @@ export function writeByDay(reports: UnsortedReports, pathPrefix: string, stepSec
     const day = dayOf((firstDay + at) * DAY);
     const path = `${pathPrefix}-${day}.parquet`;
     writeReports('raw', isAll ? byVessel : gather(ofDay, byVessel), reports.pick, path);
-    let start = Number.POSITIVE_INFINITY;
-    for (let row = 0; row < ofDay.length; row++) start = Math.min(start, reports.time[ofDay[row]]);
     parts.push({
-      start,
       day,
       path,
       rows: ofDay.length,

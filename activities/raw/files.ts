@@ -1,4 +1,4 @@
-/** Reads a file that is at hand, and commits its rows in place of those that it gave before. */
+/** Reads a file that is at hand, and commits its rows with what that means for those that it gave before. */
 
 import { InputError } from '../../ais/errors.js';
 import type { ReadOptions } from '../../sources/options.js';
@@ -13,10 +13,20 @@ import {
 } from '../../store/postgres/source-files.js';
 import type { Attempt } from '../engine/context.js';
 import type { Turn } from '../engine/shares.js';
+import { changingReadings, rejectsKeyOf } from './filing.js';
 import { convertIntoLake, joinRanges, partitionsOf, type RangeInput, type RangeShare, rangesOf } from './ingest.js';
 import type { ListedFile } from './listing.js';
-import { contentOf, covering, fingerprintOfReading, outcomeOf, readingId, signatureOf } from './readings.js';
-import { changingReadings, followMove, rejectsKeyOf, replaceEarlier } from './replacing.js';
+import { followMove } from './moves.js';
+import {
+  contentOf,
+  covering,
+  fingerprintOfReading,
+  isUntouched,
+  outcomeOf,
+  readingId,
+  signatureOf,
+} from './readings.js';
+import { planReplacement, replaceEarlier } from './replacing.js';
 
 export interface AtHand {
   path: string;
@@ -26,7 +36,7 @@ export interface AtHand {
   member?: { name: string; content: string };
 }
 
-/** A reading whose days were partly taken out has no signature, and does not stand for its content. */
+/** A reading whose rows were partly taken out has no signature, and does not stand for its content. */
 const isOf = (reading: SourceFileRecord, fingerprint: string): boolean =>
   reading.fingerprint === fingerprint && reading.signature !== '';
 
@@ -77,20 +87,22 @@ export async function ingestFrom(
   return commitReading(attempt, file, record, { raw, rejectFiles: read.rejectFiles, news });
 }
 
-export function commitReading(
-  { db }: Attempt,
+export async function commitReading(
+  attempt: Attempt,
   file: ListedFile,
   record: SourceFileRecord & { options: ReadOptions },
   { raw = [], rejectFiles = [], news = [] }: { raw?: Partition[]; rejectFiles?: string[]; news?: string[] },
 ): Promise<StepOutcome> {
   const { location, name, signature, fingerprint, ingestedAt, rejected, options } = record;
-  return changingReadings(db, async (transaction) => {
-    if ((await signatureOf(file, options)) !== signature) throw new Error(`${name} changed while it was being read.`);
+  const replacement = await planReplacement(attempt, record, raw);
+  return changingReadings(attempt.db, async (transaction) => {
+    if (!isUntouched(signature, await signatureOf(file, options)))
+      throw new Error(`${name} changed while it was being read.`);
     const successor = covering(await readingsOf(transaction, [location]), options).find(
       (old) => isOf(old, fingerprint) || old.ingestedAt > ingestedAt,
     );
     if (successor) return outcomeOf('unchanged', successor, news);
-    const changes = await replaceEarlier(transaction, record, raw);
+    const changes = await replaceEarlier(transaction, record, replacement);
     const [key, files] = [rejectsKeyOf(record), { rejects: rejectFiles }];
     const rejects = { stage: 'rejects', key, month: '', fingerprint, files, counts: { rows: rejected } };
     await replacePartitions(transaction, 'raw', [], raw);

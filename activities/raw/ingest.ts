@@ -108,7 +108,6 @@ export async function partitionsOf(
     files: { raw: own.filter(({ rows }) => rows > 0).map(({ path }) => path) },
     counts: {
       rows: sumOf(own.map(({ rows }) => rows)),
-      start: Math.min(...own.map(({ start }) => start)),
       leftOut: addCounts(own.map(({ leftOut }) => leftOut)),
       rejects: rejects[day] ?? {},
     },

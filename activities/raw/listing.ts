@@ -5,8 +5,10 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Month } from '../../ais/calendar.js';
 import { InputError, messageOf } from '../../ais/errors.js';
+import { SIDE_FILE_ENDING } from '../../sources/containers/sqlite-files.js';
 import { isLitter, monthInName } from '../../sources/file-names.js';
 import { CONVERT_GEODATABASE, isProvider, type Provider } from '../../sources/providers.js';
+import type { RunRequest } from '../engine/run-types.js';
 import { isBucket, listObjects } from './bucket-source.js';
 
 export interface ListedFile {
@@ -21,6 +23,7 @@ export interface ListedFile {
   provider?: Provider;
   /** Set for an object in a bucket. */
   object?: { bytes: number; etag?: string };
+  upload?: RunRequest['upload'];
 }
 
 const MAX_FILES = 200_000;
@@ -75,8 +78,10 @@ export async function listFiles(source: string): Promise<ListedFile[]> {
     if (existsSync(join(folder, 'a00000001.gdbtable'))) return void geodatabases.push(folder);
     // A link may lead back to a folder above it.
     if (visited.size === visited.add(await realpath(folder)).size) return;
-    for (const entry of (await readdir(folder)).sort()) {
-      if (isLitter(entry)) continue;
+    const entries = new Set((await readdir(folder)).sort());
+    for (const entry of entries) {
+      const isOfDatabase = SIDE_FILE_ENDING.test(entry) && entries.has(entry.replace(SIDE_FILE_ENDING, ''));
+      if (isLitter(entry) || isOfDatabase) continue;
       const [location, name] = [join(folder, entry), `${prefix}${entry}`];
       if ((await stat(location).catch(() => undefined))?.isDirectory()) await walk(location, `${name}/`);
       else

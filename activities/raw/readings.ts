@@ -3,7 +3,8 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { InputError } from '../../ais/errors.js';
+import { InputError, unlessMissing } from '../../ais/errors.js';
+import { sideFileOf } from '../../sources/containers/sqlite-files.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import type { Database } from '../../store/postgres/database.js';
@@ -12,7 +13,7 @@ import { readingsOf, type SourceFileRecord } from '../../store/postgres/source-f
 import type { ListedFile } from './listing.js';
 
 /** Raise it when the same file would now give other rows. */
-const READER_VERSION = 2;
+const READER_VERSION = 3;
 /** The same for the providers' layouts. It has every archive that was dropped downloaded again. */
 const PROVIDER_READER_VERSION = 1;
 
@@ -23,27 +24,40 @@ export const readingId = (location: string, { selection }: ReadOptions): string 
 export const optionsOf = (reading: SourceFileRecord): ReadOptions => (reading.options ?? {}) as ReadOptions;
 const withoutSelection = ({ selection: _, ...options }: ReadOptions): ReadOptions => options;
 
-/** Whether it is of what its location held when that was last read, and not the days that an earlier content left. */
+export const isReadAlike = (a: SourceFileRecord, b: SourceFileRecord): boolean =>
+  fingerprintOf(withoutSelection(optionsOf(a))) === fingerprintOf(withoutSelection(optionsOf(b)));
+
+/** Whether it is of what its location held when that was last read, and not what is left of an earlier version. */
 export const isLatest = (reading: SourceFileRecord): boolean =>
   reading.id === readingId(reading.location, optionsOf(reading));
 
 /** Cheap to take, and different after any change. Undefined for what is no regular file. */
 export async function signatureOf(
-  file: Pick<ListedFile, 'location' | 'provider' | 'object'>,
+  file: Pick<ListedFile, 'location' | 'provider' | 'object' | 'upload'>,
   options: ReadOptions,
 ): Promise<string | undefined> {
   // What a provider has published does not change, and the archive may be gone by now.
   if (file.provider) return fingerprintOf([withoutSelection(options), PROVIDER_READER_VERSION]);
   const how = [withoutSelection(options), READER_VERSION];
-  if (file.object) return fingerprintOf(file.object, how);
+  const stored = file.object ?? file.upload;
+  if (stored) return fingerprintOf(stored, how);
   const info = await stat(file.location).catch(() => undefined);
-  return info?.isFile() ? fingerprintOf(info.size, info.mtimeMs, info.ctimeMs, how) : undefined;
+  if (!info?.isFile()) return undefined;
+  const own = fingerprintOf(info.size, info.mtimeMs, info.ctimeMs, how);
+  const log = await sideFileOf(file.location, 'wal');
+  const logInfo = log && (await stat(log).catch(unlessMissing));
+  return logInfo ? `${own}+${fingerprintOf(logInfo.size, logInfo.mtimeMs)}` : own;
 }
 
-export async function contentOf(path: string, signal: AbortSignal): Promise<string> {
+/** A database's write-ahead log is left out: it only grows until the database itself changes, and a busy one never rests. */
+export const isUntouched = (signature: string, now?: string): boolean => signature.split('+')[0] === now?.split('+')[0];
+
+export async function contentOf(path: string, signal?: AbortSignal): Promise<string> {
   const hash = createHash('sha256');
   try {
-    for await (const chunk of createReadStream(path, { highWaterMark: 1 << 20, signal })) hash.update(chunk);
+    const log = await sideFileOf(path, 'wal');
+    for (const file of log ? [path, log] : [path])
+      for await (const chunk of createReadStream(file, { highWaterMark: 1 << 20, signal })) hash.update(chunk);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code === 'EACCES') throw new InputError('Permission denied. Give this user the right to read it.');

@@ -1,155 +1,140 @@
-/** What becomes of earlier readings when a file has changed or moved. Rows go only where new ones take their place. */
+/**
+ * When a file has changed, each of its new rows replaces its earlier row of the same vessel and time, and its other
+ * earlier rows stay. When it is only read again, the new reading replaces all of the old one.
+ */
 
-import { type Day, dayPeriod, describeDays, HOUR } from '../../ais/calendar.js';
-import type { ReadOptions } from '../../sources/options.js';
+import { type Day, monthOf } from '../../ais/calendar.js';
+import { countOf } from '../../ais/counting.js';
+import { groupBy, sumOf } from '../../ais/statistics.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
-import {
-  type Partition,
-  partitionsKeyed,
-  renamePartition,
-  replacePartitions,
-  rowsIn,
-} from '../../store/postgres/catalogue.js';
-import { type Database, exclusively } from '../../store/postgres/database.js';
-import {
-  readingsLike,
-  readingsOf,
-  removeSourceFile,
-  type SourceFileRecord,
-  updateSourceFile,
-} from '../../store/postgres/source-files.js';
-import { isBucket } from './bucket-source.js';
+import { newFileName } from '../../store/lake/lake.js';
+import { type Partition, partitionsKeyed } from '../../store/postgres/catalogue.js';
+import type { Database } from '../../store/postgres/database.js';
+import { readingsLike, readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import { partitionPaths, upload } from '../../store/store.js';
+import type { Attempt } from '../engine/context.js';
+import { inScratchFolder } from '../engine/job.js';
+import { dayOfRaw, rawKeysOf, refile, removeDays } from './filing.js';
 import { archiveAt } from './listing.js';
-import { fingerprintOfReading, hasContent, isLatest, optionsOf, readingId, signatureOf } from './readings.js';
+import { hasLeft } from './moves.js';
+import { hasContent, isLatest, isReadAlike, optionsOf } from './readings.js';
+import { type Trimmed, trimEarlierRows } from './replaced-rows.js';
 
-/** One lock for all files, since content moves between them. */
-export const changingReadings = <Result>(
-  db: Database,
-  work: (transaction: Database) => Promise<Result>,
-): Promise<Result> => exclusively(db, 'raw', work);
-
-export const rawKeysOf = ({ id, days }: Pick<SourceFileRecord, 'id' | 'days'>): string[] =>
-  days.map((day) => `${day}/${id}`);
-
-/** Rejects are the same for every selection, so they are filed under the file. */
-export const rejectsKeyOf = (reading: SourceFileRecord): string =>
-  isLatest(reading) ? readingId(reading.location, {}) : reading.id;
-
-/** Returns what is left of it, if anything. */
-export async function removeDays(
-  transaction: Database,
-  reading: SourceFileRecord,
-  days: Day[],
-): Promise<SourceFileRecord | undefined> {
-  await replacePartitions(transaction, 'raw', rawKeysOf({ ...reading, days }), []);
-  const left = { ...reading, days: reading.days.filter((day) => !days.includes(day)), signature: '' };
-  const partitions = await partitionsKeyed(transaction, 'raw', rawKeysOf(left));
-  const others = (await readingsOf(transaction, [reading.location])).filter(({ id }) => id !== reading.id);
-  const isRejectsKept =
-    partitions.some(({ counts }) => Object.keys(counts.rejects ?? {}).length > 0) ||
-    others.some((other) => rejectsKeyOf(other) === rejectsKeyOf(reading));
-  if (!isRejectsKept) await replacePartitions(transaction, 'rejects', [rejectsKeyOf(reading)], []);
-  if (left.days.length === 0) return void (await removeSourceFile(transaction, reading.id));
-  // It no longer stands for the whole file, which a run that names it will therefore read.
-  await updateSourceFile(transaction, reading.id, { ...left, rows: rowsIn(partitions) });
-  return left;
+/** An earlier partition that loses rows. `remainder` has the others, in a file that nothing lists yet. */
+interface Trim extends Pick<Trimmed, 'replaced' | 'corrected'> {
+  old: Partition;
+  remainder?: Partition;
 }
 
-async function refile(
-  transaction: Database,
-  reading: SourceFileRecord,
-  location: string,
-  asLatest: boolean,
-): Promise<void> {
-  const id = asLatest
-    ? readingId(location, optionsOf(reading))
-    : fingerprintOf(reading.id, reading.ingestedAt).slice(0, 16);
-  const moved = { ...reading, id, location };
-  for (const day of reading.days) await renamePartition(transaction, 'raw', `${day}/${reading.id}`, `${day}/${id}`);
-  await renamePartition(transaction, 'rejects', rejectsKeyOf(reading), rejectsKeyOf(moved));
-  await updateSourceFile(transaction, reading.id, { id, location });
+/** It is worked out before the lock is taken, since that takes about as long as reading the file. */
+export interface Replacement {
+  /** The earlier readings as they were then. */
+  earlier: SourceFileRecord[];
+  trims: Trim[];
 }
 
-/** A copy counts as moved if it has the same name within its source. Otherwise the old place must no longer hold it. */
-async function hasLeft(
-  reading: SourceFileRecord,
-  { location, name }: Pick<SourceFileRecord, 'location' | 'name'>,
-): Promise<boolean> {
-  if (reading.location === location || archiveAt(reading.location)) return false;
-  if (reading.name === name || !isLatest(reading)) return true;
-  return !isBucket(reading.location) && (await signatureOf(reading, optionsOf(reading))) !== reading.signature;
+async function earlierReadings(db: Database, reading: SourceFileRecord): Promise<SourceFileRecord[]> {
+  const earlier = await readingsOf(db, [reading.location]);
+  // Release 0.1.0 read a moved file again, and its first reading must not outlive a correction.
+  for (const old of earlier.filter((each) => each.content === null))
+    for (const twin of await readingsLike(db, { fingerprint: old.fingerprint }))
+      if (!earlier.some(({ id }) => id === twin.id) && (await hasLeft(twin, reading))) earlier.push(twin);
+  return earlier;
 }
 
-/** Files under this location the readings of its content that were made elsewhere. Returns what the run should say. */
-export async function followMove(
-  db: Database,
-  file: Pick<SourceFileRecord, 'location' | 'name'>,
-  content: string,
-  options: ReadOptions,
-): Promise<string[]> {
-  const movedHere = async (from: Database): Promise<SourceFileRecord[]> => {
-    const moved: SourceFileRecord[] = [];
-    for (const reading of await readingsLike(from, { content, fingerprint: fingerprintOfReading(content, options, 1) }))
-      if (await hasLeft(reading, file)) moved.push(reading);
-    return moved;
-  };
-  if ((await movedHere(db)).length === 0) return [];
-  return changingReadings(db, async (transaction) => {
-    const [moved, own] = [await movedHere(transaction), await readingsOf(transaction, [file.location])];
-    for (const reading of moved)
-      await refile(
-        transaction,
-        reading,
-        file.location,
-        own.length === 0 && isLatest(reading) && reading.location === moved[0].location,
-      );
-    return moved
-      .slice(0, 1)
-      .map(({ location }) => `${file.name} was read before, as ${location}. Its rows are kept once.`);
+/** What a provider has published does not change. */
+const isOfSameContent = (old: SourceFileRecord, reading: SourceFileRecord): boolean =>
+  archiveAt(reading.location) !== undefined || hasContent(old, reading.content as string);
+
+/** Of two readings of the same content. Selections add up, so a second harbour does not replace the first. */
+function isOtherSelection(old: SourceFileRecord, reading: SourceFileRecord): boolean {
+  const { selection } = optionsOf(reading);
+  const differs = fingerprintOf(selection) !== fingerprintOf(optionsOf(old).selection);
+  return selection !== undefined && differs && isReadAlike(old, reading);
+}
+
+/** `fresh` are the new reading's partitions. */
+export async function planReplacement(
+  attempt: Attempt,
+  reading: SourceFileRecord,
+  fresh: Partition[],
+): Promise<Replacement> {
+  const earlier = await earlierReadings(attempt.db, reading);
+  const keys = earlier
+    .filter((old) => !isOfSameContent(old, reading))
+    .flatMap(({ id, days }) => rawKeysOf({ id, days: days.filter((day) => reading.days.includes(day)) }));
+  const byDay = groupBy(await partitionsKeyed(attempt.db, 'raw', keys), (old) => [dayOfRaw(old)]);
+  const trims: Trim[] = [];
+  for (const partition of fresh) {
+    const olds = byDay.get(dayOfRaw(partition));
+    if (olds) trims.push(...(await trimDay(attempt, partition, olds)));
+  }
+  return { earlier, trims };
+}
+
+function trimDay(attempt: Attempt, fresh: Partition, olds: Partition[]): Promise<Trim[]> {
+  const day = dayOfRaw(fresh);
+  const pathsOf = (partition: Partition): Promise<string[]> => partitionPaths(attempt.lake, [partition], 'raw');
+  return inScratchFolder(attempt, async (folder) => {
+    const versions = { fresh: await pathsOf(fresh), earlier: await Promise.all(olds.map(pathsOf)) };
+    const trimmed = await attempt.compute(trimEarlierRows, versions, folder, attempt.signal);
+    const trims: Trim[] = [];
+    for (const [at, { replaced, corrected, remaining, path }] of trimmed.entries()) {
+      const old = olds[at];
+      if (remaining === 0) trims.push({ old, replaced, corrected });
+      if (!path) continue;
+      const name = newFileName('raw', monthOf(day), day);
+      await upload(attempt, [[path, name]]);
+      const fingerprint = fingerprintOf(old.fingerprint, fresh.fingerprint);
+      const remainder = { ...old, fingerprint, files: { raw: [name] }, counts: { ...old.counts, rows: remaining } };
+      trims.push({ old, replaced, corrected, remainder });
+    }
+    return trims;
   });
 }
 
-/** A rolling export begins partway through a day that it once held whole, and is no correction of that day. */
-function daysCovered(fresh: Partition[], old: Partition[]): Day[] {
-  const dayOf = ({ key }: Partition): Day => key.slice(0, 10);
-  const startOf = (partition: Partition): number => Number(partition.counts.start ?? dayPeriod(dayOf(partition)).start);
-  const [days, oldDays] = [fresh.map(dayOf).sort(), old.map(dayOf).sort()];
-  const [first, before] = [fresh, old].map((some) => some.find((partition) => dayOf(partition) === days[0]));
-  const hasMovedOn =
-    first && before && days[days.length - 1] > oldDays[oldDays.length - 1] && startOf(first) > startOf(before) + HOUR;
-  return hasMovedOn ? days.slice(1) : days;
-}
+const stateOf = (readings: SourceFileRecord[]): string =>
+  fingerprintOf(readings.map(({ id, fingerprint, rows }) => `${id} ${fingerprint} ${rows}`).sort());
 
-/** Makes room for a new reading with these partitions. Returns what the run should say. */
+/** Makes room for the new reading. Returns what the run should say. */
 export async function replaceEarlier(
   transaction: Database,
   reading: SourceFileRecord,
-  fresh: Partition[],
+  { earlier, trims }: Replacement,
 ): Promise<string[]> {
-  const { location, name, content, fingerprint } = reading;
-  const earlier = await readingsOf(transaction, [location]);
-  // Release 0.1.0 read a moved file again, and its first reading must not outlive a correction.
-  for (const old of earlier.filter((each) => each.content === null))
-    for (const twin of await readingsLike(transaction, { fingerprint: old.fingerprint }))
-      if (!earlier.some(({ id }) => id === twin.id) && (await hasLeft(twin, reading))) earlier.push(twin);
+  if (stateOf(await earlierReadings(transaction, reading)) !== stateOf(earlier))
+    throw new Error(`Another run changed the rows of ${reading.name} while it was being read.`);
 
-  const [replaced, kept] = [new Set<Day>(), new Set<Day>()];
+  const news: string[] = [];
   for (const old of earlier) {
-    const isOtherSelection = optionsOf(reading).selection && old.id !== reading.id && isLatest(old);
-    if (isOtherSelection && old.fingerprint === fingerprint) continue;
-    const isSame = archiveAt(location) || hasContent(old, content as string);
-    const days = isSame ? old.days : daysCovered(fresh, await partitionsKeyed(transaction, 'raw', rawKeysOf(old)));
-    const gone = old.days.filter((day) => days.includes(day));
-    if (!isSame) for (const day of gone) replaced.add(day);
-    const left =
-      gone.length === 0 && old.days.length > 0 && !isLatest(old) ? old : await removeDays(transaction, old, gone);
-    for (const day of left?.days ?? []) kept.add(day);
-    if (left && isLatest(left)) await refile(transaction, left, location, false);
+    if (!isOfSameContent(old, reading)) await keepAsEarlier(transaction, old, reading.location, trims);
+    else if (!isOtherSelection(old, reading)) {
+      await removeDays(transaction, old, old.days);
+      if (!isReadAlike(old, reading))
+        news.push(`${reading.name} was read with other options, which replaced its ${countOf(old.rows, 'row')}.`);
+    }
   }
-  const said = (days: Set<Day>): string => describeDays([...days].sort());
-  const news = [
-    replaced.size > 0 && `Its new rows replace those of ${said(replaced)}.`,
-    kept.size > 0 && `Its earlier rows of ${said(kept)} stay; "wakeline unload --file" takes out all that it gave.`,
-  ].filter(Boolean);
-  return news.length > 0 ? [`${name} has changed. ${news.join(' ')}`] : [];
+  if (earlier.some((old) => !isOfSameContent(old, reading))) news.push(describeChange(reading.name, trims));
+  return news;
+}
+
+async function keepAsEarlier(
+  transaction: Database,
+  old: SourceFileRecord,
+  location: string,
+  trims: Trim[],
+): Promise<void> {
+  const own = trims.filter((trim) => trim.old.key.endsWith(`/${old.id}`));
+  if (own.length === 0 && !isLatest(old)) return;
+  const days: Day[] = own.map((trim) => dayOfRaw(trim.old));
+  const remainders = own.flatMap(({ remainder }) => remainder ?? []);
+  const left = await removeDays(transaction, old, days, remainders);
+  if (left && isLatest(left)) await refile(transaction, left, location, 'earlier');
+}
+
+function describeChange(name: string, trims: Trim[]): string {
+  const replaced = sumOf(trims.map((trim) => trim.replaced));
+  const corrected = sumOf(trims.map((trim) => trim.corrected));
+  const correction = replaced > 0 ? `, ${corrected.toLocaleString('en-US')} of them with other values` : '';
+  return `${name} has changed, and replaced ${countOf(replaced, 'row')} of the same vessel and time${correction}.`;
 }

@@ -6,14 +6,15 @@ import { InputError } from '../../ais/errors.js';
 import { findArchive } from '../../store/postgres/archives.js';
 import { fileNames, type Partition, partitionsKeyed, replacePartitions } from '../../store/postgres/catalogue.js';
 import { allReadings, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import { findUpload, uploadNameIn } from '../../store/postgres/uploads.js';
 import { downloadAgain } from '../download/stage.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
 import { fetchObject, isBucket } from './bucket-source.js';
+import { changingReadings, rawKeysOf, rejectsKeyOf } from './filing.js';
 import { convertIntoLake, partitionsOf } from './ingest.js';
 import { archiveAt } from './listing.js';
 import { contentOf, hasContent, optionsOf } from './readings.js';
-import { changingReadings, rawKeysOf, rejectsKeyOf } from './replacing.js';
 
 export async function readAgain(attempt: Attempt, { stage, key }: Partition, damaged: string): Promise<void> {
   const reading = (await allReadings(attempt.db)).find((each) =>
@@ -35,18 +36,18 @@ export async function readAgain(attempt: Attempt, { stage, key }: Partition, dam
   const fresh = stage === 'raw' ? await partitionsOf(attempt, read, reading.id, '') : [rejects];
 
   await changingReadings(attempt.db, async (transaction) => {
-    // All its days, since others may be damaged too.
+    // All its days, since others may be damaged too. One that has lost rows to a later version is no longer the same.
     const olds = await partitionsKeyed(transaction, stage, stage === 'raw' ? rawKeysOf(reading) : [key]);
     if (!olds.some((old) => fileNames(old).includes(damaged))) return;
-    const renewed = olds.map((old) => {
+    const renewed = olds.flatMap((old) => {
       const same = fresh.find((each) => each.key === old.key && each.counts.rows === old.counts.rows);
-      if (!same) throw changed;
-      return { ...old, files: same.files };
+      if (!same && fileNames(old).includes(damaged)) throw changed;
+      return same ? { ...old, files: same.files } : [];
     });
     await replacePartitions(
       transaction,
       stage,
-      olds.map((old) => old.key),
+      renewed.map((each) => each.key),
       renewed,
     );
   });
@@ -59,6 +60,12 @@ async function fetchSource(attempt: Attempt, reading: SourceFileRecord, folder: 
   if (provided) {
     const archive = (await findArchive(db, provided.location)) ?? (await downloadAgain(attempt, provided.location));
     return lake.localPath(archive.lakeName);
+  }
+  const name = uploadNameIn(location);
+  if (name) {
+    const upload = await findUpload(db, { content: reading.content as string });
+    if (!upload) throw new InputError(`the upload ${name}, which it was read from, is gone. Send it again.`);
+    return lake.localPath(upload.lakeName);
   }
   const path = isBucket(location) ? join(folder, 'object') : location;
   if (isBucket(location)) await fetchObject(location, path, undefined, signal);

@@ -11,10 +11,12 @@ import type { Turn } from '../engine/shares.js';
 import type { Action } from '../engine/stage.js';
 import { ingestArchive } from './archives.js';
 import { fetchObject } from './bucket-source.js';
+import { settleEarlierRows } from './earlier-rows.js';
 import { ingestFrom } from './files.js';
 import { type RangeInput, type RangeShare, readRange } from './ingest.js';
 import type { ListedFile } from './listing.js';
 import { findCurrent, outcomeOf } from './readings.js';
+import { requireUpload } from './upload-source.js';
 
 export async function ingestFile(
   attempt: Attempt,
@@ -30,6 +32,10 @@ export async function ingestFile(
       await fetchObject(file.location, join(folder, 'object'), file.object?.etag, attempt.signal);
       return ingestFrom(attempt, file, { path: join(folder, 'object') }, options);
     });
+  }
+  if (file.upload) {
+    const { lakeName } = await requireUpload(db, { id: file.upload.id });
+    return ingestFrom(attempt, file, { path: await lake.localPath(lakeName) }, options);
   }
   if (!file.provider) return ingestFrom(attempt, file, { path: file.location, shares }, options);
 
@@ -57,7 +63,9 @@ async function ingestListed(
   try {
     const outcome = await ingestFile(attempt, file, read, shares);
     if (dropArchives) await dropArchive(attempt.db, attempt.lake, file.location);
-    return outcome;
+    if ('shares' in outcome) return outcome;
+    const notes = [outcome.note, await settleEarlierRows(attempt, file, outcome)];
+    return { ...outcome, note: notes.filter(Boolean).join('\n') || undefined };
   } catch (error) {
     const isElsewhere = file.month !== '' && (file.month < from || file.month > to);
     if (!(error instanceof InputError && isElsewhere)) throw error;

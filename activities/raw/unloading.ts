@@ -8,10 +8,16 @@ import { Catalogue, type Partition, replacePartitions, rowsIn } from '../../stor
 import type { Database } from '../../store/postgres/database.js';
 import { allReadings, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import type { Store } from '../../store/store.js';
-import { changingReadings, removeDays } from './replacing.js';
+import { changingReadings, removeDays } from './filing.js';
+import { isLatest } from './readings.js';
 
-/** Whatever is given narrows it. `location` is a file, a folder, a prefix in S3 or a provider. */
-export type Unloading = Partial<MonthRange> & { location?: string };
+/** Whatever is given narrows it. */
+export interface Unloading extends Partial<MonthRange> {
+  /** A file, a folder, a prefix in S3, a provider or an upload. */
+  location?: string;
+  /** Only what is left of files' earlier versions. */
+  earlier?: boolean;
+}
 
 export interface Unloaded {
   files: string[];
@@ -33,12 +39,12 @@ async function find(
   what: Unloading,
 ): Promise<{ readings: SourceFileRecord[]; feeds: Partition[]; found: Unloaded }> {
   const all = await allReadings(db);
-  const readings = all.filter(
-    (reading) => isWithin(reading, what) && (!what.from || reading.days.some((day) => isWanted(day, what))),
-  );
+  const readings = all
+    .filter((reading) => isWithin(reading, what) && !(what.earlier && isLatest(reading)))
+    .filter((reading) => !what.from || reading.days.some((day) => isWanted(day, what)));
   const [ids, known] = [readings, all].map((some) => new Set(some.map(({ id }) => id)));
   const raw = (await new Catalogue(db).list('raw')).filter(({ key }) => isWanted(key.slice(0, 10), what));
-  const feeds = what.location === undefined ? raw.filter(({ key }) => !known.has(key.slice(11))) : [];
+  const feeds = what.location === undefined && !what.earlier ? raw.filter(({ key }) => !known.has(key.slice(11))) : [];
   const partitions = [...raw.filter(({ key }) => ids.has(key.slice(11))), ...feeds];
   const files = [...new Set(readings.map(({ location }) => location))].sort();
   const days = [...new Set(partitions.map(({ key }) => key.slice(0, 10)))].sort();

@@ -5,8 +5,10 @@ import type { Command } from 'commander';
 import { isBucket } from '../../activities/raw/bucket-source.js';
 import { previewUnloading, type Unloaded, unload } from '../../activities/raw/unloading.js';
 import { describeDays, type MonthRange, monthsBetween, parseMonth } from '../../ais/calendar.js';
+import { countOf } from '../../ais/counting.js';
 import { InputError } from '../../ais/errors.js';
 import { listSources } from '../../queries/sources.js';
+import { uploadNameIn } from '../../store/postgres/uploads.js';
 import { redoDays } from '../following.js';
 import { withStack } from '../lifetime.js';
 import { asUsage, parsedBy, UsageError } from '../options.js';
@@ -15,6 +17,7 @@ import { counted, print, printJson, say } from '../output.js';
 interface Flags extends Partial<MonthRange> {
   file?: string;
   source?: string;
+  earlier?: boolean;
   yes?: boolean;
   json?: boolean;
 }
@@ -23,17 +26,15 @@ const FILES_SHOWN = 20;
 
 /** As a backfill knew it, although it may have been deleted since. */
 function realPathOf(path: string): string {
+  if (uploadNameIn(path)) return path;
   if (isBucket(path)) return path.replace(/\/+$/, '');
   const whole = resolve(path);
   return existsSync(whole) ? realpathSync(whole) : join(realPathOf(dirname(whole)), basename(whole));
 }
 
 function describe({ files, days, rows, feedRows }: Unloaded): string {
-  const from = [
-    `${counted(files.length)} file${files.length === 1 ? '' : 's'}`,
-    ...(feedRows > 0 ? ['live feeds'] : []),
-  ];
-  return `${counted(rows)} rows of ${describeDays(days) || 'no day'}, from ${from.join(' and ')}`;
+  const from = [countOf(files.length, 'file'), ...(feedRows > 0 ? ['live feeds'] : [])];
+  return `${countOf(rows, 'row')} of ${describeDays(days) || 'no day'}, from ${from.join(' and ')}`;
 }
 
 async function isConfirmed(stop: AbortSignal): Promise<boolean> {
@@ -46,13 +47,14 @@ export function register(program: Command): void {
   program
     .command('unload')
     .description('take a file, a source or months out of the lake, and redo what was made from them')
-    .option('--file <path>', 'all that this file has given')
+    .option('--file <path>', 'all that this file has given; upload:NAME for one that was uploaded')
     .option('--source <source>', 'noaa, dma, a folder, s3://BUCKET/PREFIX, or a name from "wakeline sources"')
     .option('--from <YYYY-MM>', 'first month', parsedBy(parseMonth))
     .option('--to <YYYY-MM>', 'last month, included', parsedBy(parseMonth))
+    .option('--earlier', 'only the rows that changed files gave once and no longer hold')
     .option('--yes', 'do not ask')
     .option('--json', 'print JSON')
-    .action(({ file, source, from, to, yes, json }: Flags) => {
+    .action(({ file, source, from, to, earlier, yes, json }: Flags) => {
       if (!from !== !to || (file && source) || !(file || source || from))
         throw new UsageError('Say what is to go: --file PATH, --source SOURCE, or --from YYYY-MM --to YYYY-MM.');
       if (from && to) asUsage(() => monthsBetween({ from, to }));
@@ -60,11 +62,11 @@ export function register(program: Command): void {
         const store = await stack.store();
         const named = (await listSources(store.db)).find(({ name }) => name === source);
         const path = file ?? source;
-        const what = { from, to, location: named?.location ?? (path && realPathOf(path)) };
+        const what = { from, to, earlier, location: named?.location ?? (path && realPathOf(path)) };
         const found = await previewUnloading(store.db, what);
         if (found.files.length + found.days.length === 0)
           throw new InputError(
-            `The lake holds nothing ${path ? `from ${what.location}` : 'of those months'}. "wakeline status" shows what it holds.`,
+            `The lake holds ${earlier ? 'no earlier rows' : 'nothing'} ${path ? `from ${what.location}` : 'of those months'}. "wakeline status" shows what it holds.`,
           );
         say(`This removes ${describe(found)}, and all that was made from them.`);
         for (const location of found.files.slice(0, FILES_SHOWN)) say(`  ${location}`);

@@ -103,8 +103,10 @@ function Preview({
     if (files) setShown(files.find(({ header, skipped }) => header && !skipped) ?? files.find(({ header }) => header));
   }, [files]);
   const action = useAction();
-  const load = action.submit(async ({ train }) =>
-    onStart((await api.loadUpload(upload.id, { ...corrections, train: Boolean(train) })).id),
+  const load = action.submit(async ({ train, earlier }) =>
+    onStart(
+      (await api.loadUpload(upload.id, { ...corrections, train: Boolean(train), replace: earlier === 'replace' })).id,
+    ),
   );
   const isSeen = JSON.stringify(inspected.value?.corrections) === JSON.stringify(corrections);
   const isReadable = isSeen && files?.some(({ hasRows }) => hasRows) && !files.some(({ error }) => error);
@@ -115,6 +117,7 @@ function Preview({
       </Loaded>
       {shown && <CorrectionsForm inspection={shown} corrections={corrections} onChange={setCorrections} />}
       <form class="fields" onSubmit={load}>
+        {upload.earlierRows > 0 && <EarlierRowsChoice upload={upload} />}
         <button type="submit" class="primary" disabled={!isReadable || action.isBusy}>
           Load it
         </button>
@@ -125,6 +128,25 @@ function Preview({
       </form>
       {action.failure}
     </>
+  );
+}
+
+function EarlierRowsChoice({ upload }: { upload: Upload }): JSX.Element {
+  return (
+    <fieldset class="question">
+      <legend>
+        A file named {upload.name} was loaded before, and gave {formatNumber(upload.earlierRows)} rows. Does this one
+        replace it?
+      </legend>
+      <label class="check">
+        <input name="earlier" type="radio" value="replace" required />
+        Replace it: remove all of those rows
+      </label>
+      <label class="check">
+        <input name="earlier" type="radio" value="add" required />
+        Add to it: keep them, but for reports that this file has too
+      </label>
+    </fieldset>
   );
 }
 

@@ -1,16 +1,20 @@
 /** A GeoPackage, or any SQLite database, gives each of its tables as CSV. A point becomes `POINT (lon lat)`. */
 
-import { chmod, copyFile, open, rm } from 'node:fs/promises';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
 import sqlite from 'node-sqlite3-wasm';
 import { InputError } from '../../ais/errors.js';
 import { CHUNK_BYTES } from '../limits.js';
 import { csvLine, type Entry, labelOf } from './entry.js';
+import { sideFileOf } from './sqlite-files.js';
 
 /** WGS84, NAD83 and ETRS89 agree to a metre or two. The last two stand for "undefined". */
 const DEGREE_SYSTEMS = [4326, 4979, 4269, 4258, 0, -1];
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
-/** Where a database's header says how it is written. 1 is without a write-ahead log, which this build cannot open. */
-const JOURNAL_BYTES = 18;
+/** A rollback journal begins so while the database holds a part of an unfinished transaction. */
+const LIVE_JOURNAL_START = Buffer.from('d9d505f920a163d7', 'hex');
 
 const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
@@ -25,14 +29,25 @@ function pointOf(blob: Uint8Array): string {
   return Number.isNaN(x) ? '' : `POINT (${x} ${y})`;
 }
 
+/** With its write-ahead log, and open to our writing whatever the original's mode. */
+async function copyDatabase(path: string, copy: string): Promise<void> {
+  const journal = await sideFileOf(path, 'journal');
+  if (journal && (await buffer(createReadStream(journal, { end: 7 }))).equals(LIVE_JOURNAL_START))
+    throw new InputError(
+      'The database is in the middle of a write. Load it again when that has ended. If its program has crashed, open it once with sqlite3 first.',
+    );
+  const log = await sideFileOf(path, 'wal');
+  await pipeline(createReadStream(path), createWriteStream(copy));
+  if (log) await pipeline(createReadStream(log), createWriteStream(`${copy}-wal`));
+}
+
 /** It works on a copy at `copy`, since opening a database writes beside it. */
 export async function* tablesOf(path: string, copy: string): AsyncGenerator<Entry> {
-  await copyFile(path, copy);
-  await chmod(copy, 0o600);
-  const file = await open(copy, 'r+');
-  await file.write(Buffer.of(1, 1), 0, 2, JOURNAL_BYTES).finally(() => file.close());
-  const database = new sqlite.Database(copy, { readOnly: true });
+  await copyDatabase(path, copy);
+  const database = new sqlite.Database(copy);
   try {
+    // This build has no shared memory, which a write-ahead log needs in any other mode.
+    database.exec('PRAGMA locking_mode = EXCLUSIVE');
     // Views and computed columns are programs, which may run for ever.
     const all = database.all(
       "SELECT name FROM sqlite_master WHERE type = 'table' AND sql NOT LIKE 'CREATE VIRTUAL%' ORDER BY name",

@@ -20,7 +20,7 @@ import {
 } from './fields.js';
 import { checkIds, checkPositions } from './plausibility.js';
 import type { SampleRow } from './sample.js';
-import { chooseTimeColumns, type TimeColumns } from './time-columns.js';
+import { chooseTimeColumns, lacksOffsets, type TimeColumns } from './time-columns.js';
 import { isPlausible, timeSql } from './times.js';
 import { convertedSql, type Divisors, divisorOf, isMeasured, type MeasuredField, withUnitSql } from './units.js';
 
@@ -29,6 +29,8 @@ export interface Layout {
   /** The header that each field is read from. */
   mapping: Partial<Record<Field, string>>;
   timeFormat: string;
+  /** Whether its times have no offset, and are read in the zone that the user named. */
+  isLocalTime: boolean;
   /** `select` applies them. A reader that parses numbers itself must too. */
   divisors: Divisors;
   /** Whether it has a row for each AIS message, static ones included. */
@@ -57,7 +59,7 @@ const pointPart = (cell: string, group: number): string =>
 
 export async function detectLayout(batch: Batch, reading: Reading): Promise<Layout> {
   const { header, relation, isDecoded } = batch;
-  const { duck, note } = reading;
+  const { duck, note, latestTime } = reading;
   const options: ReadOptions = isDecoded ? { timezone: reading.options.timezone, timeFormat: 'iso' } : reading.options;
   const candidates = findFields(header, options.columns);
   const missing = missingFields(candidates);
@@ -85,7 +87,7 @@ export async function detectLayout(batch: Batch, reading: Reading): Promise<Layo
   if (!isDecoded) {
     const sampleRows = (): Promise<SampleRow[]> =>
       duck.rows(`SELECT mmsi, epoch(time) AS seconds, lat, lon, sog, cog, heading, draught_m
-                 FROM ${selection(cells, time, divisors, options.timezone)(first)} WHERE fault IS NULL`);
+                 FROM ${selection(cells, time, divisors, latestTime, options.timezone)(first)} WHERE fault IS NULL`);
     const asNamed = await sampleRows();
     if (!options.ids)
       checkIds(
@@ -98,10 +100,20 @@ export async function detectLayout(batch: Batch, reading: Reading): Promise<Layo
       checkPositions(Object.keys(evident).length > 0 ? await sampleRows() : asNamed, mapping, reading);
   }
   const name = isDecoded ? 'AIS messages' : (dialect?.name ?? 'by header names');
-  const select = selection(cells, time, divisors, options.timezone);
+  const select = selection(cells, time, divisors, latestTime, options.timezone);
   const isByMessage =
     header.some((each) => MESSAGE_NUMBER.test(each)) && Boolean(cells.vessel_name ?? cells.vessel_type);
-  return { name, mapping, timeFormat: time.format, divisors, isByMessage, isProvisional: time.isProvisional, select };
+  const isLocalTime = options.timezone !== undefined && (await lacksOffsets(duck, first, time));
+  return {
+    name,
+    mapping,
+    timeFormat: time.format,
+    isLocalTime,
+    divisors,
+    isByMessage,
+    isProvisional: time.isProvisional,
+    select,
+  };
 }
 
 function chooseCells(
@@ -147,7 +159,13 @@ function namedDivisors(mapping: Layout['mapping'], { units = {} }: ReadOptions):
   return divisors;
 }
 
-function selection(cells: Cells, time: TimeColumns, divisors: Divisors, timezone?: string): Layout['select'] {
+function selection(
+  cells: Cells,
+  time: TimeColumns,
+  divisors: Divisors,
+  latestTime: number,
+  timezone?: string,
+): Layout['select'] {
   const numberOf = (field: MeasuredField): string => {
     const cell = cells[field];
     return cell ? numberSql(field, cell, divisors[field]) : 'NULL::DOUBLE';
@@ -169,6 +187,7 @@ function selection(cells: Cells, time: TimeColumns, divisors: Divisors, timezone
   return (relation) => `(
     SELECT *, CASE WHEN time IS NULL THEN 'unreadable time'
                    WHEN NOT (${isPlausible('time')}) THEN 'implausible year'
+                   WHEN epoch(time) > ${latestTime} THEN 'time in the future'
                    WHEN isnan(lat) OR isnan(lon) THEN 'unreadable position' END AS fault
     FROM (SELECT line, text, ${timeSql(time.cell, time.format, timezone)} AS time, ${etaSql}::TIMESTAMP AS eta, ${values}
           FROM (SELECT *, ${plain} FROM ${relation})))`;

@@ -2,10 +2,10 @@
 
 import { InputError } from '../../ais/errors.js';
 import { literal } from '../../ais/sql-text.js';
-import type { Batch, Reading } from '../readers/reader.js';
+import type { Batch, Reading, SqlEngine } from '../readers/reader.js';
 import { baseName } from './dialects.js';
 import { type Candidates, cellOf } from './fields.js';
-import { commonestFormat, settleDayOrder } from './times.js';
+import { commonestFormat, settleDayOrder, timeSql } from './times.js';
 
 export interface TimeColumns {
   mapping: { time: string; date?: string };
@@ -79,4 +79,11 @@ export async function chooseTimeColumns(
     return { mapping, cell, format, isProvisional: false };
   const order = await settleDayOrder(reading, batch.relation, cell);
   return { mapping, cell, format: order ?? format, isProvisional: !order };
+}
+
+/** Such a time reads differently in another zone. */
+export async function lacksOffsets(duck: SqlEngine, relation: string, { cell, format }: TimeColumns): Promise<boolean> {
+  const differs = `${timeSql(cell, format)} <> ${timeSql(cell, format, 'Etc/GMT-1')}`;
+  const { count } = await duck.row<{ count: number }>(`SELECT count(*) AS count FROM ${relation} WHERE ${differs}`);
+  return count > 0;
 }

@@ -21,6 +21,8 @@ export class Rows {
   header: Header = { names: [], delimiter: ',' };
   /** The number of the last line that was read. */
   line: number;
+  /** The number of the file's last line, if that has no line end. */
+  unendedLine?: number;
   private readonly staging: Staging;
   private readonly parsed = new ParsedRows();
   private fastPath?: FastPath;
@@ -39,6 +41,11 @@ export class Rows {
     return this.bytes >= BATCH_BYTES || this.parsed.length >= BATCH_ROWS;
   }
 
+  /** The next line is staged whatever it repeats, so that its row can be marked. */
+  expectUnended(): void {
+    this.unendedLine = this.line + 1;
+  }
+
   /** Goes on until the block ends, or until a line that is no plain row, which it returns. */
   take(block: Buffer, start: number): { text: string; end: number } | undefined {
     if (this.output.length < roomFor(block)) this.output = Buffer.allocUnsafe(2 * roomFor(block));
@@ -54,7 +61,7 @@ export class Rows {
     for (splitter.next = start; splitter.next < block.length && !odd; ) {
       // The layout is told from the first rows, so all of those are staged.
       if (parsed.length === SAMPLE_ROWS) this.fastPath ??= this.newFastPath();
-      if (this.fastPath) {
+      if (this.fastPath && !this.unendedLine) {
         this.line += this.fastPath.take(block, splitter.next, this.line + 1, parsed, stage);
         splitter.next = this.fastPath.next;
         if (splitter.next === block.length) break;
@@ -77,7 +84,8 @@ export class Rows {
   *batch(nextHeader = this.header): Generator<Batch> {
     const { names, delimiter } = this.header;
     const stageAgain = (lines: number[]): Promise<string> => this.stageAgain(lines);
-    for (const batch of this.staging.take(names, delimiter)) yield { ...batch, parsed: this.parsed, stageAgain };
+    for (const batch of this.staging.take(names, delimiter))
+      yield { ...batch, parsed: this.parsed, stageAgain, unendedLine: this.unendedLine };
     this.parsed.clear();
     [this.header, this.fastPath, this.bytes] = [nextHeader, undefined, 0];
   }

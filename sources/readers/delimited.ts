@@ -8,6 +8,7 @@ import { LINE_TOO_LONG, MAX_COLUMNS, MAX_LINE_BYTES, MAX_TITLE_LINES } from '../
 import type { ReadOptions } from '../options.js';
 import { textBlocks } from '../text.js';
 import { type Header, Rows } from './delimited-rows.js';
+import { COMPARED_BYTES, isCutShort } from './last-line.js';
 import { LinePicker } from './line-picker.js';
 import { splitLine } from './line-splitter.js';
 import type { Batch, Reader, Reading } from './reader.js';
@@ -75,8 +76,15 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
   const picker = new LinePicker(member, linesBefore);
   const rows = new Rows(reading, picker);
   let headerLine = '';
+  let before = Buffer.alloc(0);
   try {
-    for await (const block of textBlocks(member.bytes(), reading.note)) {
+    for await (const block of textBlocks(member.bytes(), reading.note, () => rows.expectUnended())) {
+      if (rows.unendedLine && isCutShort(block.toString(), before.toString(), rows.header, options)) {
+        reading.reject(++rows.line, 'cut short', block.toString().trimEnd());
+        reading.note('its last line has no line end and seems cut short, so it is rejected; if it is whole, end it');
+        break;
+      }
+      before = Buffer.concat([before, block.subarray(-COMPARED_BYTES)]).subarray(-COMPARED_BYTES);
       for (let odd = rows.take(block, 0); odd; odd = rows.take(block, odd.end)) {
         const found = odd.text === headerLine ? undefined : asHeader(odd.text, options);
         const following =

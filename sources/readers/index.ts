@@ -1,5 +1,6 @@
 import { InputError, NotAisError } from '../../ais/errors.js';
 import { headOf, type Member } from '../containers/members.js';
+import { isWriteAheadLog } from '../containers/sqlite-files.js';
 import { MAX_COLUMNS, MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { textBlocks } from '../text.js';
@@ -13,6 +14,10 @@ const READERS: Reader[] = [parquet, json, delimited, nmea];
 
 export async function chooseReader(member: Member, options: ReadOptions): Promise<Reader> {
   const bytes = await headOf(member.bytes(), 4 * MAX_LINE_BYTES);
+  if (isWriteAheadLog(bytes))
+    throw new InputError(
+      'It is the write-ahead log of a SQLite database, and holds its latest rows. Put both files into one folder, unpacked, and load that.',
+    );
   const text = (
     await headOf(
       textBlocks([bytes], () => {}),

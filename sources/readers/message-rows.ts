@@ -1,6 +1,6 @@
 /** Gathers decoded messages into batches. Only one with a new time or description is staged. */
 
-import { FIRST_YEAR, isoTime, LAST_YEAR } from '../../ais/calendar.js';
+import { FIRST_YEAR, HOUR, isoTime } from '../../ais/calendar.js';
 import { FIELD_NAMES } from '../../ais/report.js';
 import { BATCH_ROWS, SAMPLE_ROWS } from '../limits.js';
 import { type Motion, type Particulars, resolveEta } from '../nmea/messages.js';
@@ -26,15 +26,17 @@ interface Described {
 /** A second, as its date's digits and the staged line that has it. */
 type Second = { text: string; date: number; line?: number };
 
+const MAX_OFFSET_SECONDS = 15 * HOUR;
+
 /** A message with any other time is staged, so that DuckDB judges it, and can reject it with its text. */
-function isSurelyReadable(time: string): boolean {
+function isSurelyReadable(time: string, latestTime: number): boolean {
   const year = Number(time.slice(0, 4));
   const clock = Date.parse(`${time.slice(0, 19)}Z`);
   const isPlain = /^.{19}(Z|[+-](0\d|1[0-4]):?[0-5]\d)?$/.test(time);
   return (
     isPlain &&
     year > FIRST_YEAR &&
-    year < LAST_YEAR &&
+    clock / 1000 + MAX_OFFSET_SECONDS < latestTime &&
     clock > 0 &&
     new Date(clock).toISOString().startsWith(time.slice(0, 19))
   );
@@ -85,7 +87,7 @@ export class MessageRows {
 
     vessel.line = parsed.staged.length;
     vessel.lines.set(kind, vessel.line);
-    if (timeFrom === undefined && isSurelyReadable(time.second)) second.line = vessel.line;
+    if (timeFrom === undefined && isSurelyReadable(time.second, this.reading.latestTime)) second.line = vessel.line;
     const eta =
       particulars?.eta && resolveEta(particulars.eta, Date.parse(`${time.second.slice(0, 10)}T12:00Z`) / 1000);
     const values = [

@@ -1,4 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { DAY } from '../../ais/calendar.js';
 import type { Position } from '../../ais/geodesy.js';
 import type { Port } from '../../ais/ports/port.js';
 import type { Member } from '../containers/members.js';
@@ -31,6 +32,8 @@ export interface Batch {
   parsed?: ParsedRows;
   /** A relation like the batch's, of these lines that were not staged. */
   stageAgain?(lines: number[]): Promise<string>;
+  /** The file's last line, if that has no line end. */
+  unendedLine?: number;
   /** Frees its temporary file. */
   discard?(): Promise<void>;
 }
@@ -45,6 +48,8 @@ export interface Reading {
   /** For temporary files. */
   folder: string;
   options: ReadOptions;
+  /** A report dated after this is rejected. In seconds since 1970. */
+  latestTime: number;
   /** Sends every line by the careful path. */
   isCareful?: boolean;
   /** Where the member is a later range of its file, the number of its first line, less one. */
@@ -58,6 +63,9 @@ export interface Reading {
   /** Tells the user of a choice that was made for them. */
   note(text: string): void;
 }
+
+/** A file's times may be local ones that were taken for UTC, which are up to 14 hours ahead. */
+export const latestTimeAt = (readAt: Date): number => readAt.getTime() / 1000 + DAY;
 
 /** The start of a file, as bytes and as lines of text. */
 export interface Head {

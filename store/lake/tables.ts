@@ -102,6 +102,8 @@ export const TABLES = {
     time: 'TIMESTAMP',
     ...byField(({ raw }) => raw),
     ...ETA_AND_ORIGIN,
+    /** Whether it is of a last line without a line end, which may be cut short. */
+    is_unended: 'BOOLEAN',
   },
   rejects: { source_file: 'VARCHAR', line: 'BIGINT', reason: 'VARCHAR', text: 'VARCHAR' },
   curated: { ...VESSEL, ...TRACK, ...CURATED_FIELDS, ...ETA_AND_ORIGIN },

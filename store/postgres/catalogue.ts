@@ -5,7 +5,7 @@ import { type Day, MINUTE, type Month, type MonthRange, monthOf } from '../../ai
 import type { Lake } from '../lake/lake.js';
 import type { TableName } from '../lake/tables.js';
 import { type Database, inChunks } from './database.js';
-import { archives, lakeFiles, partitions, retiredFiles } from './schema.js';
+import { archives, lakeFiles, partitions, retiredFiles, uploads } from './schema.js';
 
 export type Partition = typeof partitions.$inferInsert;
 
@@ -247,7 +247,9 @@ function removeRetired(db: Database, lake: Lake, which: SQL): Promise<number> {
 /** Every file that the lake must hold. */
 export async function listedFiles(db: Database): Promise<string[]> {
   const downloaded = await db.select({ name: archives.lakeName }).from(archives);
-  return [...(await db.select().from(partitions)).flatMap(fileNames), ...downloaded.map(({ name }) => name)];
+  const uploaded = await db.select({ name: uploads.lakeName }).from(uploads);
+  const sources = [...downloaded, ...uploaded].map(({ name }) => name);
+  return [...(await db.select().from(partitions)).flatMap(fileNames), ...sources];
 }
 
 /** The positions and days that these months hold. */

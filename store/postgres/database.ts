@@ -20,7 +20,7 @@ export interface OpenDatabase {
 }
 
 /** Of the tables. Raise it when an older release could misread them. */
-const FORMAT_VERSION = 2;
+const FORMAT_VERSION = 3;
 
 /** A process that is frozen or cut off for this long loses its locks. */
 const IDLE_MS = 60_000;

@@ -52,7 +52,7 @@ export const sourceFiles = wakeline.table(
     id: text().primaryKey(),
     location: text().notNull(),
     name: text().notNull(),
-    /** Size, times and read options: while they stay the same, the file is not even hashed. Empty once days were taken out. */
+    /** Size, times and read options: while they stay the same, the file is not even hashed. Empty once rows were taken out. */
     signature: text().notNull(),
     fingerprint: text().notNull(),
     /** The hash of its bytes. Null for a file that release 0.1.0 read. */
@@ -75,6 +75,16 @@ export const archives = wakeline.table('archives', {
   name: text().notNull(),
   lakeName: text('lake_name').notNull(),
   bytes: count('bytes'),
+});
+
+export const uploads = wakeline.table('uploads', {
+  id: text().primaryKey(),
+  name: text().notNull(),
+  /** The hash of its bytes, as in `source_files`. */
+  content: text().notNull(),
+  lakeName: text('lake_name').notNull(),
+  bytes: count('bytes'),
+  receivedAt: instant('received_at').notNull().defaultNow(),
 });
 
 /** What one share of a slice of a day made. Its files are among the partition's. */

@@ -33,23 +33,32 @@ async function load(pipeline, folder, name, content, options = {}) {
   return ingestFile(pipeline.attempt, file, options);
 }
 
-test('a daily latest.csv keeps its earlier days, replaces those that it covers, and says so', async () => {
+test("a file's rejects stay for as long as rows of the same version do", async () => {
   const [pipeline, folder] = [await newPipeline(), folderWith()];
   await load(pipeline, folder, 'latest.csv', `${fileOf(['01-10T12:00', 30])}bad line 1\n`);
-  expect((await load(pipeline, folder, 'latest.csv', fileOf(['01-11T12:00', 20]))).note).toMatch(
-    /has changed.*earlier rows of 2024-01-10 stay/,
-  );
-  expect((await load(pipeline, folder, 'latest.csv', fileOf(['01-11T12:00', 5], ['01-12T12:00', 7]))).note).toMatch(
-    /replace those of 2024-01-11\./,
-  );
-  expect(await rawByDay(pipeline)).toEqual({ '01-10': 30, '01-11': 5, '01-12': 7 });
+  await load(pipeline, folder, 'latest.csv', fileOf(['01-10T12:00', 3], ['01-11T12:00', 20]));
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 30, '01-11': 20 });
   expect(await pipeline.sql('SELECT text FROM rejects')).toEqual([{ text: 'bad line 1' }]);
-
-  // Its first minutes are still of the day before, which they do not correct.
-  await load(pipeline, folder, 'latest.csv', fileOf(['01-12T23:58', 10]));
-  await load(pipeline, folder, 'latest.csv', fileOf(['01-10T12:00', 3]));
-  expect(await rawByDay(pipeline)).toEqual({ '01-10': 3, '01-11': 5, '01-12': 9, '01-13': 8 });
+  await load(pipeline, folder, 'latest.csv', fileOf(['01-10T12:00', 31]));
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 31, '01-11': 20 });
   expect(await pipeline.sql('FROM rejects')).toEqual([]);
+});
+
+test('a second box from a file that has changed keeps the rows of the first', async () => {
+  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const twoHarbours = (minutes) =>
+    csvOf({ 367000001: sail({}, { minutes, knots: 5 }), 367000002: sail({ lon: -60 }, { minutes, knots: 5 }) });
+  await load(pipeline, folder, 'a.csv', twoHarbours(9), { selection: { bbox: [-71, 39, -69, 41] } });
+  await load(pipeline, folder, 'a.csv', twoHarbours(19), { selection: { bbox: [-61, 39, -59, 41] } });
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 10 + 20 });
+});
+
+test('a spreadsheet that saves the MMSI another way still corrects its rows', async () => {
+  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const text = fileOf(['01-10T12:00', 30]);
+  await load(pipeline, folder, 'a.csv', text);
+  const { note } = await load(pipeline, folder, 'a.csv', text.replaceAll('367000001', '367000001.0'));
+  expect(note).toContain('replaced 30 rows of the same vessel and time, 0 of them with other values');
 });
 
 test('the same file read another way leaves nothing of its first reading', async () => {
@@ -73,8 +82,18 @@ test.each([
     note: expect.stringMatching(/read before, as .*old/),
   });
   expect([await rawByDay(pipeline), await pipeline.refresh('curated')]).toEqual([{ '01-10': 30 }, []]);
-  await load(pipeline, join(root, 'new'), name, fileOf(['01-10T12:00', 4]));
-  expect(await rawByDay(pipeline)).toEqual({ '01-10': 4 });
+  await load(pipeline, join(root, 'new'), name, fileOf(['01-10T12:00', 30]).replaceAll('-70.00000', '-69.00000'));
+  expect(await pipeline.sql('SELECT lon, count(*) AS n FROM raw GROUP BY ALL')).toEqual([{ lon: -69, n: 30 }]);
+});
+
+test('the earlier rows of a rolling export follow its folder, and can be corrected there', async () => {
+  const [pipeline, root] = [await newPipeline(), folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) })];
+  await load(pipeline, join(root, 'old'), 'a.csv');
+  await load(pipeline, join(root, 'old'), 'a.csv', fileOf(['01-11T12:00', 5]));
+  renameSync(join(root, 'old'), join(root, 'new'));
+  await load(pipeline, join(root, 'new'), 'a.csv');
+  await load(pipeline, join(root, 'new'), 'a.csv', fileOf(['01-10T12:00', 4]));
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 30, '01-11': 5 });
 });
 
 test('a file that release 0.1.0 read is known again after a move', async () => {

@@ -181,6 +181,14 @@ describe.skipIf(lacksBrowser)('the desk', () => {
           "SELECT count(*) AS n, min(sog) AS low, max(sog) AS high FROM positions WHERE mmsi = '366000777'",
         ),
       ).toEqual([{ n: 21, low: 10, high: 10 }]);
+
+      await drop('export 2019-03.csv', csvOf({ 366000777: reports.slice(0, 15) }));
+      await page.getByText('was loaded before, and gave 21 rows').waitFor();
+      await page.getByRole('cell', { name: '18.52' }).first().waitFor();
+      await page.getByLabel('Replace it').check();
+      expect(await seriousFaults(page)).toEqual([]);
+      await page.getByRole('button', { name: 'Load it' }).click();
+      await page.getByText('2024-01 to 2024-02 holds 15 positions').waitFor();
     }));
 
   test('every view and analysis fits a phone, and axe-core finds nothing serious', () =>

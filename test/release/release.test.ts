@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { brotliDecompressSync } from 'node:zlib';
 import pg from 'pg';
@@ -62,6 +62,8 @@ describe.each(RELEASES)('the release %s', (release) => {
       .map(({ verdict, note }) => ({ verdict, note }));
     expect(judged).toContainEqual({ verdict: 'confirmed', note: 'Seen on radar' });
 
+    expect(existsSync(join(home.folder, 'uploads'))).toBe(false);
+
     // A change that has every day scored again, and alters no score.
     await home.succeed('settings', 'set', 'tracks.stopMinutes', '6');
     const { stages } = await home.json('score', ...RANGE);
@@ -69,6 +71,11 @@ describe.each(RELEASES)('the release %s', (release) => {
     const scores = offer.filter((fact) => fact.startsWith('view scores '));
     expect(await viewDigests(home.succeed, scores)).toEqual({ scores: answers.views.scores });
     expect(await home.sql('SELECT verdict, note FROM anomalies WHERE verdict NOTNULL ORDER BY id')).toEqual(judged);
+
+    // Its upload is in the lake, and can be read again from there.
+    rmSync(join(home.folder, 'lake/raw/month=2021-12'), { recursive: true, force: true });
+    const uploads = await home.sql("SELECT count(*) AS n FROM vessels WHERE mmsi = '219021240'");
+    expect((await home.json('repair')).repaired).toHaveLength(uploads[0].n);
     await command.stop();
   });
 

@@ -114,6 +114,21 @@ test('a GeoPackage in a map projection, and a geodatabase, say how to convert th
   );
 });
 
+test('a database that is packed with its write-ahead log, or is in the middle of a write, is refused', async () => {
+  const path = join(folderWith({ 'a.gpkg': geoPackageAfter('SELECT 1') }), 'a.gpkg');
+  const readInPlace = () => read('', {}, 'a.gpkg', { path });
+  const database = new sqlite.Database(path);
+  database.exec(
+    'PRAGMA locking_mode = EXCLUSIVE; PRAGMA cache_size = 1; BEGIN; CREATE TABLE more AS SELECT zeroblob(1e6)',
+  );
+  await expect(readInPlace()).rejects.toThrow(/middle of a write/);
+  database.exec('COMMIT; PRAGMA journal_mode = WAL; DROP TABLE more');
+  expect((await readInPlace()).rows).toBe(6);
+  const packed = await zipOf({ 'a.gpkg': readFileSync(path), 'a.gpkg-wal': readFileSync(`${path}-wal`) });
+  database.close();
+  await expect(read(packed)).rejects.toThrow(/a.gpkg-wal: It is the write-ahead log.*one folder/);
+});
+
 test('a GeoPackage with a view that never ends is read without it', async () =>
   expect(
     (

@@ -1,5 +1,3 @@
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { beforeAll, expect, test } from 'vitest';
 import { LakeQueries, TooSlowError } from '../../queries/lake-queries.js';
@@ -87,7 +85,6 @@ test('an upload takes the write role, a plain name and a size within the limit, 
   await expect(writer.inspectUpload(ids[0])).rejects.toMatchObject({ status: 404 });
   expect((await writer.inspectUpload(ids[1])).files).toMatchObject([{ skipped: expect.any(String), rows: [] }]);
   await expect(writer.inspectUpload(ids[1], { units: { sog: 'furlongs' } })).rejects.toMatchObject({ status: 400 });
-  expect(readdirSync(join(home.folder, 'uploads/drafts'))).toHaveLength(10);
 });
 
 test('metrics tell of the lake and the runs', async () => {

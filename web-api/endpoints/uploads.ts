@@ -1,10 +1,13 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
 import { dayOf, monthOf } from '../../ais/calendar.js';
-import { InputError, TooLargeError } from '../../ais/errors.js';
+import { InputError, NotReadyError, TooLargeError } from '../../ais/errors.js';
 import { DEFAULT_SEED } from '../../ais/seed.js';
+import type { Database } from '../../store/postgres/database.js';
+import { runsOfOtherVersions } from '../../store/postgres/uploads.js';
 import { problems } from '../problems.js';
 import { type Endpoints, name } from '../schemas.js';
+import type { Runs } from '../services.js';
 import { backfill } from './backfills.js';
 
 const BYTES = 'application/octet-stream';
@@ -44,10 +47,32 @@ const inspection = z.object({
   notes: z.array(z.string()),
 });
 
+const upload = z.object({
+  id: z.string(),
+  name: z.string(),
+  bytes: z.number().int(),
+  earlierRows: z.number().int().describe('How many rows the lake holds from other uploads of this name'),
+});
+
+const replace = z
+  .boolean()
+  .default(false)
+  .describe('Remove all rows of earlier uploads of this name. Otherwise only those of the same vessel and time go.');
+
+/** The version that is read last corrects the others, so they must be read in the order in which they were asked for. */
+async function requireTurn(db: Database, runs: Runs, source: string, id: string): Promise<void> {
+  for (const other of await runsOfOtherVersions(db, source, id)) {
+    const { state, stages } = await runs.status(other);
+    const isRead = stages.some(({ stage, pending }) => stage === 'raw' && pending === 0);
+    if (state === 'running' && !isRead)
+      throw new NotReadyError(`The run ${other} is still reading a file of the same name. Try again when it has.`);
+  }
+}
+
 const tags = ['backfills'];
 const params = z.object({ id: z.string().regex(/^[0-9a-f]{24}$/, 'must be the id that the upload was given') });
 
-export const uploadEndpoints: Endpoints = async (app, { services: { uploads, runs } }) => {
+export const uploadEndpoints: Endpoints = async (app, { services: { db, uploads, runs } }) => {
   await app.register(async (files: typeof app) => {
     files.removeAllContentTypeParsers();
     files.addContentTypeParser('*', (_request, body, done) => done(null, body));
@@ -59,7 +84,7 @@ export const uploadEndpoints: Endpoints = async (app, { services: { uploads, run
           summary: `Send a file of reports as the body, as ${BYTES}; nothing is loaded yet`,
           consumes: [BYTES],
           querystring: z.strictObject({ name: fileName.meta({ examples: ['reports.csv'] }) }),
-          response: { 201: z.object({ id: z.string(), name: z.string(), bytes: z.number().int() }), ...problems },
+          response: { 201: upload, ...problems },
         },
       },
       async ({ query, headers, body }, reply) => {
@@ -88,14 +113,16 @@ export const uploadEndpoints: Endpoints = async (app, { services: { uploads, run
     {
       schema: {
         ...{ tags, params, summary: 'Load an upload, whatever months it holds' },
-        body: corrections.extend({ train: z.boolean().default(false) }),
+        body: corrections.extend({ train: z.boolean().default(false), replace }),
         response: { 202: backfill, ...problems },
       },
     },
-    async ({ params: { id }, body: { train, ...given } }, reply) => {
+    async ({ params: { id }, body: { train, replace, ...given } }, reply) => {
       const month = monthOf(dayOf(Date.now() / 1000));
       const request = { from: month, to: month, isWholeSource: true, train, seed: DEFAULT_SEED };
-      const status = await runs.start('backfill', { ...request, ...(await uploads.keep(id, given)) });
+      const { source, read } = await uploads.asSource(id, given);
+      await requireTurn(db, runs, source, id);
+      const status = await runs.start('backfill', { ...request, source, read, upload: { id, replace } });
       return reply.status(202).header('location', `/v1/backfills/${status.id}`).send(status);
     },
   );

@@ -1,0 +1,46 @@
+/** A file that was moved, renamed or copied is known by its content, and keeps its rows. */
+
+import type { ReadOptions } from '../../sources/options.js';
+import type { Database } from '../../store/postgres/database.js';
+import { readingsLike, readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import { uploadNameIn } from '../../store/postgres/uploads.js';
+import { isBucket } from './bucket-source.js';
+import { changingReadings, refile } from './filing.js';
+import { archiveAt } from './listing.js';
+import { fingerprintOfReading, isLatest, optionsOf, signatureOf } from './readings.js';
+
+type Place = Pick<SourceFileRecord, 'location' | 'name'>;
+
+/** A copy counts as moved if it has the same name within its source. Otherwise the old place must no longer hold it. */
+export async function hasLeft(reading: SourceFileRecord, { location, name }: Place): Promise<boolean> {
+  if (reading.location === location || archiveAt(reading.location)) return false;
+  if (reading.name === name || !isLatest(reading)) return true;
+  if (isBucket(reading.location) || uploadNameIn(reading.location)) return false;
+  return (await signatureOf(reading, optionsOf(reading))) !== reading.signature;
+}
+
+/** Files under this location the readings of its content that were made elsewhere. Returns what the run should say. */
+export async function followMove(db: Database, file: Place, content: string, options: ReadOptions): Promise<string[]> {
+  const movedHere = async (from: Database): Promise<SourceFileRecord[]> => {
+    const moved: SourceFileRecord[] = [];
+    for (const reading of await readingsLike(from, { content, fingerprint: fingerprintOfReading(content, options, 1) }))
+      if (await hasLeft(reading, file)) moved.push(reading);
+    return moved;
+  };
+  if ((await movedHere(db)).length === 0) return [];
+  return changingReadings(db, async (transaction) => {
+    const moved = await movedHere(transaction);
+    if (moved.length === 0) return [];
+    const isNewPlace = (await readingsOf(transaction, [file.location])).length === 0;
+    const origin = moved[0];
+    for (const reading of moved) {
+      const isCurrent = isNewPlace && isLatest(reading) && reading.location === origin.location;
+      await refile(transaction, reading, file.location, isCurrent ? 'latest' : 'earlier');
+    }
+    // Its earlier versions follow it, for a correction to find. A log that was rotated to another name leaves them.
+    if (isLatest(origin) && origin.name === file.name)
+      for (const earlier of await readingsOf(transaction, [origin.location]))
+        await refile(transaction, earlier, file.location, 'earlier');
+    return [`${file.name} was read before, as ${origin.location}. Its rows are kept once.`];
+  });
+}

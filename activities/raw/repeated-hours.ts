@@ -1,0 +1,72 @@
+/** A local time that comes twice is read as the later of the two. This moves the reports of the earlier one back. */
+
+import { rm } from 'node:fs/promises';
+import { DAY, dayOf, dayPeriod, HOUR, MINUTE } from '../../ais/calendar.js';
+import { type ClockChange, findFirstRound, type LocalReport } from '../../ais/repeated-hour.js';
+import { literal } from '../../ais/sql-text.js';
+import { groupBy } from '../../ais/statistics.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { type RawPart, readRawPart, type UnsortedReports, unsorted } from './day-files.js';
+
+/** Reports so far before and after the two rounds show where each vessel came from and went. */
+const CONTEXT_SECONDS = 2 * HOUR;
+/** Clocks change at a whole quarter of an hour. */
+const STEP_SECONDS = 15 * MINUTE;
+
+interface Tools {
+  duck: Duck;
+  write(reports: UnsortedReports): RawPart[];
+  note(text: string): void;
+}
+
+interface PartReport extends LocalReport {
+  part: RawPart;
+  row: number;
+  line: number;
+}
+
+/** The times on these parts' days at which the zone's clocks went back. */
+export async function clockChangesIn(duck: Duck, parts: RawPart[], timezone: string): Promise<ClockChange[]> {
+  const midnights = [...new Set(parts.map(({ day }) => dayPeriod(day).start))];
+  const clockAt = (time: string): string => `epoch(timezone(${literal(timezone)}, to_timestamp(${time})))`;
+  return duck.rows<ClockChange>(`
+    SELECT time, ${clockAt(`time - ${STEP_SECONDS}`)} + ${STEP_SECONDS} - ${clockAt('time')} AS seconds
+    FROM (SELECT midnight + second AS time
+          FROM unnest([${midnights}]::BIGINT[]) days(midnight), range(0, ${DAY}, ${STEP_SECONDS}) steps(second))
+    WHERE seconds > 0 ORDER BY time`);
+}
+
+/** `parts` are those of one file. Returns them, with new ones in place of those that had to change. */
+export async function settleRepeatedHour(parts: RawPart[], change: ClockChange, tools: Tools): Promise<RawPart[]> {
+  const { first, estimated } = findFirstRound(await reportsAround(change, parts, tools.duck), change);
+  if (estimated > 0)
+    tools.note(
+      `the clocks went back on ${dayOf(change.time)}, and the order of its lines does not tell in which of the two hours ${estimated} reports fall; ` +
+        "they were placed by their vessels' tracks, and times with an offset would leave no doubt",
+    );
+  const moving = groupBy(first, ({ part }) => [part]);
+  const settled = parts.filter((part) => !moving.has(part));
+  for (const [part, own] of moving) {
+    const reports = await readRawPart(tools.duck, part);
+    for (const { row } of own) reports.numbers.time[row] -= change.seconds;
+    settled.push(...tools.write(unsorted(reports)));
+    await rm(part.path);
+  }
+  return settled;
+}
+
+/** In the order of the file. */
+async function reportsAround(change: ClockChange, parts: RawPart[], duck: Duck): Promise<PartReport[]> {
+  const start = change.time - change.seconds - CONTEXT_SECONDS;
+  const end = change.time + change.seconds + CONTEXT_SECONDS;
+  const found: PartReport[] = [];
+  for (const part of parts.filter(({ day }) => day >= dayOf(start) && day <= dayOf(end))) {
+    const { numbers, described, descriptions } = await readRawPart(duck, part);
+    for (const [row, time] of numbers.time.entries()) {
+      if (time < start || time >= end) continue;
+      const vessel = String(descriptions[described[row]].mmsi);
+      found.push({ part, row, line: numbers.line[row], vessel, time, lat: numbers.lat[row], lon: numbers.lon[row] });
+    }
+  }
+  return found.sort((a, b) => a.line - b.line);
+}

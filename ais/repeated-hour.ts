@@ -1,0 +1,99 @@
+/**
+ * When the clocks go back, an hour of local time comes twice. This tells which reports are of the first time round:
+ * by their order in the file, which steps back once, or else by where each lies on its vessel's track.
+ */
+
+import { MINUTE } from './calendar.js';
+import { interpolate, metresBetween, type Position } from './geodesy.js';
+import { isUsablePosition } from './readings.js';
+import { groupBy, sumOf } from './statistics.js';
+
+/** At the moment `time`, the clocks went back by `seconds`. */
+export interface ClockChange {
+  time: number;
+  seconds: number;
+}
+
+/** A time in the repeated hour has been read as of the second time round. */
+export interface LocalReport extends Position {
+  vessel: string;
+  time: number;
+}
+
+export interface Rounds<Report> {
+  first: Report[];
+  /** How many reports of the hour the order of the file could not place. */
+  estimated: number;
+}
+
+/** Receivers' delays put reports out of order by less. */
+const DISORDER_SECONDS = 5 * MINUTE;
+/** A vessel that has moved less than this has lain still. */
+const STILL_METRES = 100;
+
+const isRepeated = ({ time }: LocalReport, change: ClockChange): boolean =>
+  time >= change.time && time < change.time + change.seconds;
+
+/** `reports` are those of the hour and of the hours around it, in the order of the file. */
+export function findFirstRound<Report extends LocalReport>(reports: Report[], change: ClockChange): Rounds<Report> {
+  const inFileOrder = firstRoundByOrder(reports, change);
+  if (inFileOrder) return { first: inFileOrder, estimated: 0 };
+
+  const vessels = [...groupBy(reports, ({ vessel }) => [vessel]).values()];
+  const rounds = vessels.map((own): Rounds<Report> => {
+    const first = firstRoundByOrder(own, change);
+    if (first) return { first, estimated: 0 };
+    const estimated = own.filter((report) => isRepeated(report, change)).length;
+    return { first: firstRoundByTrack(own, change), estimated };
+  });
+  return { first: rounds.flatMap(({ first }) => first), estimated: sumOf(rounds.map(({ estimated }) => estimated)) };
+}
+
+/** Undefined unless the reports are in order of time, oldest or newest first, but for one step within the hour. */
+function firstRoundByOrder<Report extends LocalReport>(reports: Report[], change: ClockChange): Report[] | undefined {
+  const direction = sumOf(reports.slice(1).map(({ time }, at) => Math.sign(time - reports[at].time)));
+  const ordered = direction < 0 ? reports.toReversed() : reports;
+  const isStepBack = (at: number): boolean => at > 0 && ordered[at].time < ordered[at - 1].time - DISORDER_SECONDS;
+  const steps = [...ordered.keys()].filter(isStepBack);
+  const isAtChange = (at: number): boolean => isRepeated(ordered[at - 1], change) && isRepeated(ordered[at], change);
+  if (steps.length !== 1 || !isAtChange(steps[0])) return undefined;
+
+  const before = ordered.slice(0, steps[0]);
+  const vesselsBefore = new Set(before.map(({ vessel }) => vessel));
+  // In a file that is sorted by vessel, the step may only be where the next vessel begins.
+  if (!ordered.slice(steps[0]).some(({ vessel }) => vesselsBefore.has(vessel))) return undefined;
+  return before.filter((report) => isRepeated(report, change));
+}
+
+function firstRoundByTrack<Report extends LocalReport>(own: Report[], change: ClockChange): Report[] {
+  const byTime = own.toSorted((a, b) => a.time - b.time);
+  const placed = byTime.filter(({ lat, lon }) => isUsablePosition(lat, lon));
+  const repeated = byTime.filter((report) => isRepeated(report, change));
+  const before = placed.findLast(({ time }) => time < change.time);
+  const after = placed.find(({ time }) => time >= change.time + change.seconds);
+  if (before && after) return firstRoundBetween(before, after, repeated, change);
+
+  // Her track begins or ends within the two hours. Only a time that she has at two places shows the other round.
+  const known = before ?? after ?? repeated[0];
+  const sameTimes = [...groupBy(repeated, ({ time }) => [time]).values()];
+  return sameTimes.flatMap((same) => {
+    const nearest = Math.min(...same.map((report) => metresBetween(report, known)));
+    const isFurther = (report: Report): boolean => metresBetween(report, known) > nearest + STILL_METRES;
+    return same.filter((report) => (before ? !isFurther(report) : isFurther(report)));
+  });
+}
+
+/** Each report goes to the round in which a straight course from `before` to `after` passes nearer to it. */
+function firstRoundBetween<Report extends LocalReport>(
+  before: Report,
+  after: Report,
+  repeated: Report[],
+  change: ClockChange,
+): Report[] {
+  if (metresBetween(before, after) < STILL_METRES) return repeated.filter((_, at) => at % 2 === 0);
+  const metresOff = (report: Report, time: number): number => {
+    const share = (time - before.time) / (after.time - before.time);
+    return metresBetween(report, interpolate(before.lat, before.lon, after.lat, after.lon, share));
+  };
+  return repeated.filter((report) => metresOff(report, report.time - change.seconds) < metresOff(report, report.time));
+}

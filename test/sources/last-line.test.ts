@@ -1,0 +1,58 @@
+/** A file that ends without a line end. */
+
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { isCutShort } from '../../sources/readers/last-line.js';
+import { hourText } from '../support/files.js';
+import { read, withoutOrigin } from '../support/reading.js';
+
+/** Whether `last` is cut, in the column `name` below the values `above`. */
+function isCut(name, above, last) {
+  const names = [...['mmsi', 'time', 'lat', 'lon'].filter((other) => other !== name), name];
+  const lineOf = (value) => `${'1;'.repeat(names.length - 1)}${value}`;
+  return isCutShort(lineOf(last), above.split('|').map(lineOf).join('\n'), { names, delimiter: ';' }, {});
+}
+
+const TIMES = '2024-01-10 12:30:05|2024-01-10 12:30:15|2024-01-10 12:30:25';
+
+test.each([
+  ['lon', '11.4|11.5', '11.'],
+  ['lon', '11.40010|11.40005|11.40007', '11.4001'],
+  ['lon', '11.40011|11.40005|11.40007', '11.4000'],
+  ['lon', '11,4001|11,40005|11,40007', '11,4'],
+  ['lon', '11.4001|11.40005|11.40007', '1'],
+  ['sog', '12.0|12.3|9.1', '1'],
+  ['mmsi', '219000001|219000002|219000003', '21900'],
+  ['time', TIMES, '2024-01-10 12:30:3'],
+  ['time', TIMES, '2024-01-10 12:30'],
+  ['geometry', 'POINT (11.4 56.1)', 'POINT (11.4 5'],
+  ['name', '"ANNA 2"', '"BELLA'],
+])('in %s, below %s, %s is cut', (name, above, last) => expect(isCut(name, above, last)).toBe(true));
+
+test.each([
+  ['lon', '11.40011|11.40005|11.40007', '11.4001'],
+  ['lon', '11.39|11.395|11.398', '11.4'],
+  ['lon', '11.40011|11.4|11.40007', '11.5'],
+  ['lon', '11.|12.', '13.'],
+  ['sog', '12.1|12.3|9.1', '12'],
+  ['sog', '12.0|12.3|9.1', ''],
+  ['heading', '120|121|120', '9'],
+  ['time', '9/1/2024 23:57|9/1/2024 23:58|9/1/2024 23:59', '10/1/2024 0:00'],
+  ['time', '12:30:05.123|12:30:06.456|12:30:07.789', '12:30:08'],
+  ['name', 'ANNA 2|BELLA 3|CARLA 4', 'DORA (EX'],
+])('in %s, below %s, "%s" is whole', (name, above, last) => expect(isCut(name, above, last)).toBe(false));
+
+test('any text gets an answer', () =>
+  fc.assert(
+    fc.property(fc.constantFrom('lon', 'time', 'sog'), fc.string(), fc.string(), (name, above, last) =>
+      [true, false].includes(isCut(name, above, last)),
+    ),
+    { seed: 1, numRuns: 2000 },
+  ));
+
+test('a real file gives the same positions without its last line end, packed or not', async () => {
+  const whole = withoutOrigin((await read(hourText())).positions);
+  for (const content of [hourText().trimEnd(), gzipSync(hourText().trimEnd())])
+    expect(withoutOrigin((await read(content)).positions)).toEqual(whole);
+});

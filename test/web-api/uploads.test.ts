@@ -1,0 +1,70 @@
+/** Uploads, where the API and the worker share only their servers and the lake. */
+
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { databaseUrlOf, eventually, newHome, serversOf } from '../support/cli.js';
+import { folderWith } from '../support/files.js';
+import { csvOf, sail } from '../support/tracks.js';
+
+const host = newHome();
+const lake = folderWith();
+let settings;
+let front;
+let server;
+beforeAll(async () => {
+  await host.serve('serve', '--port', '0');
+  settings = { DATABASE_URL: databaseUrlOf(host), TEMPORAL_ADDRESS: serversOf(host)[1].address.address };
+  settings.WAKELINE_LAKE = join(host.folder, 'lake');
+  front = newHome(settings);
+  server = await front.serve('serve', '--port', '0');
+});
+
+async function upload(name, vessels) {
+  const response = await fetch(`${server.api}/v1/uploads?name=${name}`, { method: 'POST', body: csvOf(vessels) });
+  return response.json();
+}
+const start = async ({ id }, body = {}) => (await server.call('POST', `/v1/uploads/${id}/backfill`, body)).body;
+const ended = ({ id }) =>
+  eventually(async () => {
+    const run = await server.get(`/v1/backfills/${id}`);
+    return run.state !== 'running' && run;
+  });
+const REPORTS = sail({}, { minutes: 19, knots: 10 });
+
+test("a worker loads an upload without the API's home, and a backup carries it", async () => {
+  const run = await start(await upload('first.csv', { 367000001: REPORTS }));
+  // As in a container of its own.
+  for (const name of readdirSync(front.folder).filter((each) => !['run', 'logs', 'scratch'].includes(each)))
+    rmSync(join(front.folder, name), { recursive: true });
+  newHome(settings).start('worker');
+  expect(await ended(run)).toMatchObject({ state: 'completed', summary: { counts: { positions: 20 } } });
+
+  const backup = join(folderWith(), 'backup');
+  const restored = newHome({ WAKELINE_LAKE: lake });
+  await front.succeed('backup', backup);
+  await restored.succeed('restore', backup);
+  rmSync(join(lake, 'raw'), { recursive: true });
+  await restored.succeed('repair');
+  expect(await restored.sql('SELECT count(*) AS n FROM raw')).toEqual([{ n: 20 }]);
+});
+
+test('a mended file under the same name corrects the first, and replaces all of it when the user says so', async () => {
+  newHome(settings).start('worker');
+  const lats = async () =>
+    (await host.sql("SELECT lat FROM positions WHERE mmsi = '367000002' ORDER BY time")).map(({ lat }) => lat);
+  const at = (lat, count) => ({ 367000002: REPORTS.slice(0, count).map((report) => ({ ...report, lat })) });
+  const first = await upload('export.csv', at(40, 3));
+  await ended(await start(first));
+  const mended = await upload('export.csv', at(41, 2));
+  await ended(await start(mended));
+  expect(await lats()).toEqual([41, 41, 40]);
+  expect([first.earlierRows, mended.earlierRows]).toEqual([0, 3]);
+
+  const { summary } = await ended(await start(await upload('export.csv', at(42, 1)), { replace: true }));
+  expect(await lats()).toEqual([42]);
+  expect(summary.notes.join()).toMatch(/replaced 1 row .*removed 2 earlier rows/);
+
+  await front.succeed('unload', '--file', 'upload:export.csv', '--yes');
+  expect(await lats()).toEqual([]);
+});
