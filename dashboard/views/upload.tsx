@@ -144,7 +144,7 @@ function EarlierRowsChoice({ upload }: { upload: Upload }): JSX.Element {
       </label>
       <label class="check">
         <input name="earlier" type="radio" value="add" required />
-        Add to it: keep them, but for reports that this file has too
+        Add to it: keep them, except where this file has the same vessel and time
       </label>
     </fieldset>
   );

@@ -21,7 +21,7 @@ import {
 import { checkIds, checkPositions } from './plausibility.js';
 import type { SampleRow } from './sample.js';
 import { chooseTimeColumns, lacksOffsets, type TimeColumns } from './time-columns.js';
-import { isPlausible, timeSql } from './times.js';
+import { etaWithoutYearSql, isPlausible, timeSql } from './times.js';
 import { convertedSql, type Divisors, divisorOf, isMeasured, type MeasuredField, withUnitSql } from './units.js';
 
 export interface Layout {
@@ -181,14 +181,16 @@ function selection(
   const plain = Object.entries(cells).flatMap(([field, cell]) =>
     isMeasured(field) ? `try_cast(${cell} AS DOUBLE) AS plain_${field}` : [],
   );
-  const etaSql = cells.eta
-    ? `coalesce(${[...new Set([time.format, 'iso'])].map((format) => timeSql(cells.eta as string, format, timezone))})`
-    : 'NULL';
+  const etaForms = (cell: string): string[] => [
+    etaWithoutYearSql(cell, 'report_time'),
+    ...[...new Set([time.format, 'iso'])].map((format) => timeSql(cell, format, timezone)),
+  ];
+  const etaSql = cells.eta ? `coalesce(${etaForms(cells.eta)})` : 'NULL';
   return (relation) => `(
     SELECT *, CASE WHEN time IS NULL THEN 'unreadable time'
                    WHEN NOT (${isPlausible('time')}) THEN 'implausible year'
                    WHEN epoch(time) > ${latestTime} THEN 'time in the future'
                    WHEN isnan(lat) OR isnan(lon) THEN 'unreadable position' END AS fault
-    FROM (SELECT line, text, ${timeSql(time.cell, time.format, timezone)} AS time, ${etaSql}::TIMESTAMP AS eta, ${values}
-          FROM (SELECT *, ${plain} FROM ${relation})))`;
+    FROM (SELECT line, text, report_time AS time, ${etaSql}::TIMESTAMP AS eta, ${values}
+          FROM (SELECT *, ${timeSql(time.cell, time.format, timezone)} AS report_time, ${plain} FROM ${relation})))`;
 }

@@ -102,3 +102,14 @@ test('swapped positions that lie at sea are told by their courses', () =>
   expect(
     read(fileOf({ lat: PLACE.lon, lon: PLACE.lat, cog: 'cog' }, voyage({ lat: 56.9, lon: 11.7 }))),
   ).rejects.toThrow(/look swapped: the reported courses/));
+
+test.each([
+  ['2022-02-17', '02-20 06:00', '2022-02-20T06:00:00Z'],
+  ['2022-12-30', '01-02T14:00Z', '2023-01-02T14:00:00Z'],
+  ['2023-01-02', '12-30 08:00', '2022-12-30T08:00:00Z'],
+  ['2023-12-30', '02-29 08:00', '2024-02-29T08:00:00Z'],
+  ['2022-02-17', '00-00 24:60', null],
+])('on %s, the ETA %s is %s', async (day, eta, expected) => {
+  const { positions } = await read(`mmsi,time,lat,lon,eta\n219000001,${day} 12:00:00,56.1,11.4,${eta}\n`);
+  expect(positions[0].eta).toBe(expected);
+});
