@@ -4,8 +4,9 @@
  */
 
 import { MINUTE } from './calendar.js';
-import { interpolate, metresBetween, type Position } from './geodesy.js';
+import type { Position } from './geodesy.js';
 import { isUsablePosition } from './readings.js';
+import { smoothestRounds } from './smoothest-rounds.js';
 import { groupBy, sumOf } from './statistics.js';
 
 /** At the moment `time`, the clocks went back by `seconds`. */
@@ -28,8 +29,6 @@ export interface Rounds<Report> {
 
 /** Receivers' delays put reports out of order by less. */
 const DISORDER_SECONDS = 5 * MINUTE;
-/** A vessel that has moved less than this has lain still. */
-const STILL_METRES = 100;
 
 const isRepeated = ({ time }: LocalReport, change: ClockChange): boolean =>
   time >= change.time && time < change.time + change.seconds;
@@ -66,34 +65,10 @@ function firstRoundByOrder<Report extends LocalReport>(reports: Report[], change
 }
 
 function firstRoundByTrack<Report extends LocalReport>(own: Report[], change: ClockChange): Report[] {
-  const byTime = own.toSorted((a, b) => a.time - b.time);
-  const placed = byTime.filter(({ lat, lon }) => isUsablePosition(lat, lon));
-  const repeated = byTime.filter((report) => isRepeated(report, change));
-  const before = placed.findLast(({ time }) => time < change.time);
-  const after = placed.find(({ time }) => time >= change.time + change.seconds);
-  if (before && after) return firstRoundBetween(before, after, repeated, change);
-
-  // Her track begins or ends within the two hours. Only a time that she has at two places shows the other round.
-  const known = before ?? after ?? repeated[0];
-  const sameTimes = [...groupBy(repeated, ({ time }) => [time]).values()];
-  return sameTimes.flatMap((same) => {
-    const nearest = Math.min(...same.map((report) => metresBetween(report, known)));
-    const isFurther = (report: Report): boolean => metresBetween(report, known) > nearest + STILL_METRES;
-    return same.filter((report) => (before ? !isFurther(report) : isFurther(report)));
-  });
-}
-
-/** Each report goes to the round in which a straight course from `before` to `after` passes nearer to it. */
-function firstRoundBetween<Report extends LocalReport>(
-  before: Report,
-  after: Report,
-  repeated: Report[],
-  change: ClockChange,
-): Report[] {
-  if (metresBetween(before, after) < STILL_METRES) return repeated.filter((_, at) => at % 2 === 0);
-  const metresOff = (report: Report, time: number): number => {
-    const share = (time - before.time) / (after.time - before.time);
-    return metresBetween(report, interpolate(before.lat, before.lon, after.lat, after.lon, share));
-  };
-  return repeated.filter((report) => metresOff(report, report.time - change.seconds) < metresOff(report, report.time));
+  const track = own.filter(({ lat, lon }) => isUsablePosition(lat, lon)).sort((a, b) => a.time - b.time);
+  const repeated = track.filter((report) => isRepeated(report, change));
+  const before = track.findLast(({ time }) => time < change.time);
+  const after = track.find(({ time }) => time >= change.time + change.seconds);
+  const isFirst = smoothestRounds(repeated, change.seconds, before, after);
+  return repeated.filter((_, at) => isFirst[at]);
 }

@@ -61,3 +61,15 @@ test('times with an offset are left as they are', () =>
   expectTrueTimes(vessel('219000001', COPENHAGEN, -5, 60, { minutes: 30, knots: 9 }).slice(5), COPENHAGEN, ({ time }) =>
     isoOf(time),
   ));
+
+test('a vessel that turns and comes back is told apart too', () => {
+  const legs = [
+    { minutes: 100, knots: 12 },
+    { minutes: 100, knots: 9, course: 180 },
+  ];
+  const track = vessel('219000001', COPENHAGEN, -110, 60, ...legs);
+  return expectTrueTimes(
+    track.sort((a, b) => clockOf(a, COPENHAGEN) - clockOf(b, COPENHAGEN)),
+    COPENHAGEN,
+  );
+});
