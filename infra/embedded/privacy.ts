@@ -25,10 +25,11 @@ const OWNER_BITS = 0o700;
 const OTHERS_BITS = 0o077;
 const SECRET_BYTES = 32;
 
-const OWN_FOLDERS = ['run', 'logs', 'scratch', 'lake', 'postgres', 'cache', 'downloads', 'uploads'];
-const OWN_FILE = /^(temporal[.-](db|key|earlier)|token\b)/;
+const OWN_FOLDERS = ['run', 'logs', 'scratch', 'lake', 'postgres', 'cache', 'downloads'];
+/** With their drafts and journals. Only earlier releases kept uploads here. */
+const OTHER_OWN_ENTRY = /^(temporal[.-](db|key|earlier)|token(\.new)?$|uploads$)/;
 
-const isOwnEntry = (name: string): boolean => OWN_FOLDERS.includes(name) || OWN_FILE.test(name);
+const isOwnEntry = (name: string): boolean => OWN_FOLDERS.includes(name) || OTHER_OWN_ENTRY.test(name);
 
 /** Windows has no user ids, and there a folder is as private as the one above it. */
 const mayChange = (owner: number): boolean => [0, owner].includes(process.getuid?.() ?? Number.NaN);

@@ -7,7 +7,7 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { Client, Connection } from '@temporalio/client';
-import { RawValue } from '@temporalio/common';
+import { defaultPayloadConverter } from '@temporalio/common';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { backfill, eventually, newHome, serversOf } from '../support/cli.js';
 import { webhookReceiver } from '../support/feeds.js';
@@ -17,6 +17,7 @@ import { csvOf, sail } from '../support/tracks.js';
 
 const voyage = (mmsi) => csvOf({ [mmsi]: sail({ start: '2021-01-05T12:00:00Z' }, { minutes: 30, knots: 10 }) });
 const ZONE = '{"area": {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}}';
+const SCHEDULE_ACTIVITY = 1;
 const JSON_TYPE = { 'content-type': 'application/json' };
 
 function openFolder(files = {}) {
@@ -272,10 +273,38 @@ describe('a client of the embedded Temporal without the home’s key', () => {
     expect((await home.json('schedule', 'list')).map(({ name }) => name)).toEqual(['nightly']);
   });
 
+  test('cannot have a workflow of its own put an activity on a worker’s queue', async () => {
+    const { workflowService } = temporal;
+    const namespace = 'default';
+    await temporal.workflow.start('own', { workflowId: 'own', taskQueue: 'elsewhere' });
+    const { taskToken } = await temporal.withDeadline(Date.now() + 60_000, () =>
+      workflowService.pollWorkflowTaskQueue({ namespace, taskQueue: { name: 'elsewhere' } }),
+    );
+    const activity = (name, ...args) => ({
+      commandType: SCHEDULE_ACTIVITY,
+      scheduleActivityTaskCommandAttributes: {
+        activityId: name,
+        activityType: { name },
+        taskQueue: { name: taskQueue },
+        input: { payloads: args.map((each) => defaultPayloadConverter.toPayload(each)) },
+        startToCloseTimeout: { seconds: 30 },
+        retryPolicy: { maximumAttempts: 1 },
+      },
+    });
+    const commands = [activity('openRun', crypto.randomUUID(), 'planted', forged()), activity('settleBatches')];
+    await workflowService.respondWorkflowTaskCompleted({ namespace, taskToken, commands });
+    await eventually(async () => !(await temporal.workflow.getHandle('own').describe()).raw.pendingActivities.length);
+    const failures = (await historyOf('own')).events.flatMap(
+      (event) => event.activityTaskFailedEventAttributes?.failure.applicationFailureInfo.type ?? [],
+    );
+    expect((await server.get('/v1/backfills')).items.map(({ id }) => id)).not.toContain('planted');
+    expect(failures).toEqual(['NotAskedFor', 'NotAskedFor']);
+  });
+
   test('cannot stall a run with a signal', async () => {
     server.command.child.kill('SIGSTOP');
     const { id } = await home.json(...backfill('2021-01', '2021-01', source, '--no-train', '--detach'));
-    await temporal.workflow.getHandle(id).signal('stall', new RawValue('garbage'));
+    await temporal.workflow.getHandle(id).signal('stall', 'garbage');
     server.command.child.kill('SIGCONT');
     expect(await endOf(id)).toBe('COMPLETED');
   });
