@@ -24,9 +24,22 @@ async function loadDump(folder) {
   await home.leave();
 }
 
+const offerIn = (release) =>
+  readFileSync(join(import.meta.dirname, release, 'offer.txt'), 'utf8')
+    .trim()
+    .split('\n');
+
+test('everything that the releases offered is still offered, unchanged', async () => {
+  const home = newHome();
+  const { api, command } = await home.serve('serve');
+  const today = new Set(await offerOf(ROOT, home.succeed, api));
+  await command.stop();
+  expect(RELEASES.flatMap(offerIn).filter((fact) => !today.has(fact))).toEqual([]);
+});
+
 describe.each(RELEASES)('the release %s', (release) => {
   const read = (name) => readFileSync(join(import.meta.dirname, release, name));
-  const offer = String(read('offer.txt')).trim().split('\n');
+  const offer = offerIn(release);
   const { key, answers } = JSON.parse(read('answers.json'));
   const unpack = (folder) =>
     execFileSync('tar', ['-xf', '-'], { cwd: folder, input: brotliDecompressSync(read('home.tar.br')) });
@@ -37,14 +50,6 @@ describe.each(RELEASES)('the release %s', (release) => {
       offer,
       get: async (path) => (await fetch(api + path, { headers: { authorization: `Bearer ${key}` } })).json(),
     });
-
-  test('everything that it offered is still offered, unchanged', async () => {
-    const home = newHome();
-    const { api, command } = await home.serve('serve');
-    const today = new Set(await offerOf(ROOT, home.succeed, api));
-    await command.stop();
-    expect(offer.filter((fact) => !today.has(fact))).toEqual([]);
-  });
 
   test('its home opens whole, and its model and verdicts go on working', async () => {
     const home = newHome();
