@@ -4,7 +4,6 @@ import { Area, type Polygons } from '../../ais/areas.js';
 import { isoTime } from '../../ais/calendar.js';
 import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
 import { InputError } from '../../ais/errors.js';
-import { spellingsOf } from '../../ais/readings.js';
 import { isBase64 } from '../../live/webhook-delivery.js';
 import { VISIT_KINDS } from '../../store/postgres/alert-view.js';
 import { announce, SYSTEM_KINDS } from '../../store/postgres/alerts.js';
@@ -21,6 +20,7 @@ import { AREA_HELP, parseArea } from '../area-argument.js';
 import { sendAlerts, withStack, withStore } from '../lifetime.js';
 import { number, parsedBy, parseName, UsageError, wholeNumber } from '../options.js';
 import { print, printJson, printList, say } from '../output.js';
+import { resolveVessels } from '../vessel-argument.js';
 
 interface AddFlags {
   format: Webhook['format'];
@@ -105,11 +105,7 @@ export function register(program: Command): void {
       listOf(parseKind),
     )
     .option('--area <area>', AREA_HELP, parseArea)
-    .option(
-      '--mmsi <mmsi,…>',
-      'of these vessels',
-      listOf((text) => spellingsOf(text)[0]),
-    )
+    .option('--mmsi <mmsi,…>', 'of these vessels', listOf(String))
     .option('--watch-list', 'of the vessels on the watch list, with their port visits')
     .option('--min-score <score>', 'at least this strange', number)
     .option('--secret <secret>', 'to sign with (default: a new one)')
@@ -119,13 +115,14 @@ export function register(program: Command): void {
         if (!URL.canParse(url) || !/^https?:$/.test(new URL(url).protocol))
           throw new UsageError('The address must start with http:// or https://.');
         const secret = flags.secret || `whsec_${randomBytes(32).toString('base64')}`;
-        return withStore(async ({ db }) => {
-          await saveWebhook(db, {
+        return withStore(async (store, queries) => {
+          const mmsis = mmsi && (await resolveVessels(store, queries, mmsi));
+          await saveWebhook(store.db, {
             name,
             url,
             secret,
             format,
-            filter: { kinds: kind, area, mmsis: mmsi, minScore, watchList },
+            filter: { kinds: kind, area, mmsis, minScore, watchList },
           });
           if (!secret.startsWith('whsec_') && !isBase64(secret))
             say(

@@ -3,6 +3,7 @@ import { addWatched, listWatched, removeWatched } from '../../store/postgres/wat
 import { withStore } from '../lifetime.js';
 import { USER } from '../options.js';
 import { printList } from '../output.js';
+import { resolveVessels } from '../vessel-argument.js';
 
 export function register(program: Command): void {
   const group = program
@@ -35,9 +36,8 @@ export function register(program: Command): void {
     .argument('<mmsi...>')
     .option('--note <text>', 'why')
     .action((mmsis: string[], { note }: { note?: string }) =>
-      withStore(async ({ db }) => {
-        for (const mmsi of mmsis.flatMap((text) => text.split(',')).filter(Boolean))
-          await addWatched(db, mmsi, note, USER);
+      withStore(async (store, queries) => {
+        for (const mmsi of await resolveVessels(store, queries, mmsis)) await addWatched(store.db, mmsi, note, USER);
       }),
     );
 

@@ -4,6 +4,7 @@ import { desc, eq } from 'drizzle-orm';
 import { isoTime } from '../../ais/calendar.js';
 import { InputError, NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
+import { readMmsi } from '../../ais/vessel-ids.js';
 import type { Database } from './database.js';
 import { watchList } from './schema.js';
 
@@ -20,14 +21,13 @@ export const listWatched = async (db: Database): Promise<WatchedVessel[]> =>
 export const watchedMmsis = async (db: Database): Promise<Set<string>> =>
   new Set((await db.select({ mmsi: watchList.mmsi }).from(watchList)).map(({ mmsi }) => mmsi));
 
-/** It need not have been heard yet. One that is on the list keeps its note, unless another is given. */
+/** `mmsi` is as the lake writes it. One that is on the list keeps its note, unless another is given. */
 export async function addWatched(
   db: Database,
-  given: string,
+  mmsi: string,
   note: string | null | undefined,
   who: string,
 ): Promise<WatchedVessel> {
-  const [mmsi] = spellingsOf(given);
   const known = await watchedMmsis(db);
   if (known.size >= MAX_WATCHED && !known.has(mmsi))
     throw new InputError(`The watch list has its limit of ${MAX_WATCHED} vessels. Take one off first.`);
@@ -39,11 +39,13 @@ export async function addWatched(
   return present(row);
 }
 
-export async function removeWatched(db: Database, mmsi: string): Promise<void> {
-  const removed = await db
-    .delete(watchList)
-    .where(eq(watchList.mmsi, spellingsOf(mmsi)[0]))
-    .returning();
-  if (removed.length === 0)
-    throw new NotFoundError(`${mmsi} is not on the watch list. "wakeline watch-list" and GET /v1/watch-list show it.`);
+/** The text as it is comes first, since an entry may be an opaque id, or whatever an earlier release let through. */
+export async function removeWatched(db: Database, text: string): Promise<void> {
+  const watched = await watchedMmsis(db);
+  const mmsi = [text.trim(), readMmsi(text), ...spellingsOf(text)].find(
+    (spelling) => spelling && watched.has(spelling),
+  );
+  if (!mmsi)
+    throw new NotFoundError(`${text} is not on the watch list. "wakeline watch-list" and GET /v1/watch-list show it.`);
+  await db.delete(watchList).where(eq(watchList.mmsi, mmsi));
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { resolveVesselId } from '../../queries/vessel-ids.js';
 import { addWatched, listWatched, removeWatched } from '../../store/postgres/watch-list.js';
 import { callerOf } from '../access.js';
 import { problems } from '../problems.js';
@@ -11,7 +12,8 @@ const watched = z
 const tags = ['vessels'];
 const params = z.object({ mmsi: name.max(64) });
 
-export const watchListEndpoints: Endpoints = async (app, { services: { db } }) => {
+export const watchListEndpoints: Endpoints = async (app, { services }) => {
+  const { db, queries } = services;
   app.get('/watch-list', listOf(watched, tags, 'List the watched vessels, the latest first'), async ({ query }) =>
     slicePage(await listWatched(db), query),
   );
@@ -20,12 +22,17 @@ export const watchListEndpoints: Endpoints = async (app, { services: { db } }) =
     '/watch-list/:mmsi',
     {
       schema: {
-        ...{ tags, params, summary: 'Put a vessel on the watch list, or change its note' },
+        tags,
+        params,
+        summary: 'Put a vessel on the watch list, or change its note',
         body: z.strictObject({ note: note.nullish() }).nullish(),
         response: { 200: watched, ...problems },
       },
     },
-    (request) => addWatched(db, request.params.mmsi, request.body?.note, callerOf(request)),
+    async (request) => {
+      const mmsi = await resolveVesselId(services, queries, request.params.mmsi);
+      return addWatched(db, mmsi, request.body?.note, callerOf(request));
+    },
   );
 
   app.delete(
