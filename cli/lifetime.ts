@@ -1,12 +1,14 @@
 /** Gives a command its stack, and closes it however the command ends. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import { inScratchFolder } from '../activities/engine/job.js';
 import { InputError } from '../ais/errors.js';
 import { loadConfig } from '../infra/config.js';
 import type { Stack } from '../infra/stack.js';
 import type { WorkerChoices } from '../infra/worker.js';
 import { LakeQueries } from '../queries/lake-queries.js';
 import { Duck } from '../store/lake/duck.js';
+import { holdingFiles } from '../store/postgres/file-holds.js';
 import { countUntried } from '../store/postgres/webhooks.js';
 import type { Store } from '../store/store.js';
 import { asUsage } from './options.js';
@@ -40,11 +42,23 @@ export function withStore<T>(work: (store: Store, queries: LakeQueries) => Promi
   return withStack(async (stack) => work(await stack.store(), lakeQueries(stack)));
 }
 
-/** For a query that may be long: Ctrl-C interrupts it. */
-export function withDuck(work: (duck: Duck, store: Store) => Promise<void>): Promise<void> {
+/** For work that may take hours. Its files are kept from `clean`, and it fails if one is damaged meanwhile. */
+export function withLongRead(work: (store: Store, stack: Stack, stop: AbortSignal) => Promise<void>): Promise<void> {
   return withStack(async (stack, stop) => {
     const { db, lake } = await stack.store();
-    const store = { db, lake: lake.holdingIn(stack.home.scratchFolder) };
+    await inScratchFolder(stack.home, (folder) =>
+      holdingFiles(db, async () => {
+        const held = lake.holdingIn(folder);
+        // Also after a failure, of which damage is then the likely cause.
+        await work({ db, lake: held }, stack, stop).finally(() => held.confirm());
+      }),
+    );
+  });
+}
+
+/** For a query that may be long: Ctrl-C interrupts it. */
+export function withDuck(work: (duck: Duck, store: Store) => Promise<void>): Promise<void> {
+  return withLongRead(async (store, stack, stop) => {
     stop.throwIfAborted();
     await Duck.use(
       (duck) =>

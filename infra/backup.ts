@@ -1,20 +1,21 @@
 /** A backup is a folder: the tables at one moment, the lake's files that they list, and the schedules. */
 
 import { createWriteStream } from 'node:fs';
-import { mkdir, readdir, rm } from 'node:fs/promises';
+import { chmod, mkdir, readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { inScratchFolder } from '../activities/engine/job.js';
 import { isoTime } from '../ais/calendar.js';
 import { InputError, requireFormat } from '../ais/errors.js';
-import { DamagedFileError, findDamage, unlessGone } from '../store/damage.js';
+import { DamagedFileError, findDamage, REPAIR_ADVICE, unlessGone } from '../store/damage.js';
 import { chunksOf, type Digest, faultOf, measure } from '../store/lake/checksum.js';
-import { FolderLake, type Lake, putText } from '../store/lake/lake.js';
+import { FolderLake, putText, type Storage } from '../store/lake/lake.js';
 import { MARK_PATTERN, markName } from '../store/lake-mark.js';
 import { listedFiles } from '../store/postgres/catalogue.js';
 import { openDatabase } from '../store/postgres/database.js';
 import { type Dump, dumpTables, filledTables, inSnapshot, loadTables } from '../store/postgres/dump.js';
+import { holdingFiles } from '../store/postgres/file-holds.js';
 import { lakeFilesNamed } from '../store/postgres/lake-files.js';
 import { type ScheduleStatus, Schedules } from './schedules.js';
 import type { Stack } from './stack.js';
@@ -22,6 +23,8 @@ import type { Stack } from './stack.js';
 const BACKUP_FORMAT = 1;
 const MANIFEST = 'backup.json';
 const OWN_ENTRY = /^(backup\.json|lake|tables-\d+|draft-.*)$/;
+const OWNER_ONLY = 0o700;
+const OTHER_USERS = 0o077;
 
 interface Manifest {
   format: number;
@@ -70,11 +73,17 @@ const digestIn = ({ files, checksums }: Contents, name: string): Partial<Digest>
   checksum: checksums?.[name],
 });
 
-const faultIn = async (lake: Lake, name: string, expected?: Partial<Digest>): Promise<string | undefined> =>
+const faultIn = async (lake: Storage, name: string, expected?: Partial<Digest>): Promise<string | undefined> =>
   faultOf(name, await measure(lake.read(name)).catch(unlessGone), expected);
 
 /** A damaged file never takes the place of another. */
-function copyFile(from: Lake, to: Lake, name: string, expected: Partial<Digest>, scratchFolder: string): Promise<void> {
+function copyFile(
+  from: Storage,
+  to: Storage,
+  name: string,
+  expected: Partial<Digest>,
+  scratchFolder: string,
+): Promise<void> {
   return inScratchFolder({ scratchFolder }, async (scratch) => {
     const path = join(scratch, 'copy');
     await pipeline(from.read(name), createWriteStream(path));
@@ -86,8 +95,8 @@ function copyFile(from: Lake, to: Lake, name: string, expected: Partial<Digest>,
 
 /** Copies those of which `to` has no sound copy yet, and returns how many. */
 async function copyFiles(
-  from: Lake,
-  to: Lake,
+  from: Storage,
+  to: Storage,
   contents: Contents,
   scratchFolder: string,
   stop: AbortSignal,
@@ -105,7 +114,7 @@ async function copyFiles(
 }
 
 /** Where neither has a checksum from when it was written, nothing tells which of two that differ is the sound one. */
-async function requireAgreement(saved: Lake, earlier: Contents, now: Contents): Promise<void> {
+async function requireAgreement(saved: Storage, earlier: Contents, now: Contents): Promise<void> {
   for (const name of Object.keys(earlier.files).filter((each) => now.checksums?.[each] !== undefined)) {
     const isInDoubt = (earlier.checksums?.[name] ?? Number.NaN) !== now.checksums?.[name];
     if (
@@ -119,28 +128,47 @@ async function requireAgreement(saved: Lake, earlier: Contents, now: Contents): 
   }
 }
 
+/** A backup holds secrets, and its folder may have been made for all to read. */
+async function makePrivate(folder: string): Promise<void> {
+  // Some file systems refuse, and some ignore it. The mode afterwards tells of both.
+  await chmod(folder, OWNER_ONLY).catch(() => {});
+  if ((await stat(folder)).mode & OTHER_USERS)
+    throw new InputError(
+      `${folder} cannot be closed to other users, and a backup holds secrets. Name a new folder inside it, or on a disk without permissions, mount that with umask=077.`,
+    );
+}
+
 /** Runs may go on meanwhile. An earlier backup in the folder stays whole until this one is. */
 export async function backUp(stack: Stack, folder: string, stop: AbortSignal): Promise<Copied> {
-  const { db, lake, installationId } = await stack.store();
-  const { scratchFolder } = stack.home;
-  await mkdir(folder, { recursive: true, mode: 0o700 });
+  const { db, installationId } = await stack.store();
+  await mkdir(folder, { recursive: true, mode: OWNER_ONLY });
   const earlier = await readManifest(folder);
   if (!earlier && !(await readdir(folder)).every((name) => OWN_ENTRY.test(name)))
     throw new InputError(`${folder} holds other files. Name an empty folder, or one with an earlier backup.`);
   if (earlier && earlier.installationId !== installationId)
     throw new InputError(`${folder} holds the backup of another installation. Name another folder.`);
+  await makePrivate(folder);
+  return holdingFiles(db, () => writeBackup(stack, folder, earlier, stop));
+}
 
-  const [takenAt, dumpFolder] = [isoTime(new Date()), `tables-${Date.now()}`];
-  await mkdir(join(folder, dumpFolder), { mode: 0o700 });
+async function writeBackup(
+  stack: Stack,
+  folder: string,
+  earlier: Manifest | undefined,
+  stop: AbortSignal,
+): Promise<Copied> {
+  const { db, lake, installationId } = await stack.store();
+  const { scratchFolder } = stack.home;
+  const takenAt = isoTime(new Date());
+  const dumpFolder = `tables-${Date.now()}`;
+  await mkdir(join(folder, dumpFolder), { mode: OWNER_ONLY });
   const [names, dump] = await inSnapshot(
     await stack.databaseUrl(),
     async (client) => [await listedFiles(drizzle(client)), await dumpTables(client, join(folder, dumpFolder))] as const,
   );
   const refuse = (error: unknown): never => {
     if (!(error instanceof DamagedFileError)) throw error;
-    throw new InputError(
-      `${error.message}, so no backup was made, and any earlier one stays whole. Run "wakeline repair".`,
-    );
+    throw new InputError(`${error.finding}, so no backup was made, and any earlier one stays whole. ${REPAIR_ADVICE}`);
   };
   (await findDamage({ db, lake }, names, { isQuick: true, signal: stop })).forEach(refuse);
   const digests = [...(await lakeFilesNamed(db, names)).values()];
@@ -152,7 +180,7 @@ export async function backUp(stack: Stack, folder: string, stop: AbortSignal): P
   const checksums = Object.fromEntries(digests.map(({ name, checksum }) => [name, checksum]));
   const saved = new FolderLake(join(folder, 'lake'));
   if (earlier) await requireAgreement(saved, earlier, { files, checksums });
-  const copied = await copyFiles(lake, saved, { files, checksums }, scratchFolder, stop).catch(refuse);
+  const copied = await copyFiles(lake.storage, saved, { files, checksums }, scratchFolder, stop).catch(refuse);
   const schedules = await new Schedules(await stack.temporal()).list();
   const manifest: Manifest = {
     format: BACKUP_FORMAT,
@@ -194,7 +222,7 @@ export async function restore(stack: Stack, folder: string, stop: AbortSignal): 
         `This installation is not empty (${filled.join(', ')}). Restore into a new WAKELINE_HOME or database.`,
       );
     await loadTables(client, dump, join(folder, dumpFolder));
-    return copyFiles(saved, await stack.lake(), manifest, stack.home.scratchFolder, stop);
+    return copyFiles(saved, await stack.storage(), manifest, stack.home.scratchFolder, stop);
   });
 
   const schedules = new Schedules(await stack.temporal());
@@ -212,6 +240,6 @@ export async function takeFromBackup(stack: Stack, folder: string, name: string)
     (await lakeFilesNamed(db, [name])).get(name) ?? digestIn(manifest, name),
   ];
   if (await faultIn(saved, name, expected)) return false;
-  await copyFile(saved, lake, name, expected, stack.home.scratchFolder);
+  await copyFile(saved, lake.storage, name, expected, stack.home.scratchFolder);
   return true;
 }

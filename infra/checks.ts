@@ -6,9 +6,8 @@ import { availableParallelism, totalmem } from 'node:os';
 import { sql } from 'drizzle-orm';
 import { causeText, InputError } from '../ais/errors.js';
 import { type Counts, sumOf, totalOf } from '../ais/statistics.js';
-import { findDamage } from '../store/damage.js';
+import { examineLake } from '../store/damage.js';
 import { putText } from '../store/lake/lake.js';
-import { listedFiles } from '../store/postgres/catalogue.js';
 import { lakeFilesNamed } from '../store/postgres/lake-files.js';
 import { queueFor, ROLES } from '../workflows/contract.js';
 import type { Stack } from './stack.js';
@@ -19,7 +18,7 @@ export interface Finding {
   detail: string;
 }
 
-type Choices = Parameters<typeof findDamage>[2];
+type Choices = Parameters<typeof examineLake>[1];
 
 const GB = 1e9;
 /** A day of a national archive, unpacked and sorted. */
@@ -55,11 +54,10 @@ const CHECKS: Record<string, (stack: Stack, choices: Choices) => Promise<string>
     const probe = `doctor-${randomBytes(4).toString('hex')}.txt`;
     await putText(lake, probe, probe, stack.home.scratchFolder);
     await lake.remove(probe);
-    const listed = await listedFiles(db);
-    const damaged = await findDamage({ db, lake }, listed, choices);
+    const { listed, damaged } = await examineLake({ db, lake }, choices);
     if (damaged.length > 0)
       throw new InputError(
-        `${damaged.length} of ${listed.length} files are damaged: ${damaged[0].message}. "wakeline repair" names and rebuilds them.`,
+        `${damaged.length} of ${listed.length} files are damaged: ${damaged[0].finding}. "wakeline repair" names and rebuilds them.`,
       );
     const bytes = sumOf([...(await lakeFilesNamed(db, listed)).values()].map((file) => file.bytes));
     return `${listed.length} files, ${(bytes / GB).toFixed(2)} GB, in ${lake.locationOf('')}`;

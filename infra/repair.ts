@@ -4,8 +4,8 @@ import { inScratchFolder } from '../activities/engine/job.js';
 import { LostFileError, mend } from '../activities/engine/mending.js';
 import { dropLost } from '../activities/raw/unloading.js';
 import type { Day } from '../ais/calendar.js';
-import { findDamage } from '../store/damage.js';
-import { listedFiles, partitionListing } from '../store/postgres/catalogue.js';
+import { examineLake } from '../store/damage.js';
+import { partitionListing } from '../store/postgres/catalogue.js';
 import { takeFromBackup } from './backup.js';
 import type { Stack } from './stack.js';
 import { openWorkerContext } from './worker-context.js';
@@ -25,17 +25,17 @@ export async function repairLake(
   say: (message: string) => void,
 ): Promise<Repair> {
   const store = await stack.store();
-  const names = await listedFiles(store.db);
+  const { listed, damaged } = await examineLake(store, { signal });
   // Raw files first, as the others are made from them.
   const isRaw = ({ file }: { file: string }): number => Number(file.startsWith('raw/'));
-  const damaged = (await findDamage(store, names, { signal })).sort((a, b) => isRaw(b) - isRaw(a));
-  const result: Repair = { checked: names.length, repaired: [], dropped: [], lost: [], droppedDays: [] };
+  damaged.sort((a, b) => isRaw(b) - isRaw(a));
+  const result: Repair = { checked: listed.length, repaired: [], dropped: [], lost: [], droppedDays: [] };
   if (damaged.length === 0) return result;
 
   const context = await openWorkerContext(stack, 1);
   for (const damage of damaged) {
-    const { file, message } = damage;
-    say(`${message}.`);
+    const { file, finding } = damage;
+    say(`${finding}.`);
     try {
       if (!(backup && (await takeFromBackup(stack, backup, file))))
         await inScratchFolder(context, (held) =>
@@ -51,7 +51,7 @@ export async function repairLake(
           reason:
             error.damage === damage
               ? error.message
-              : `${message}, and is made from ${error.damage.file}, which is lost.`,
+              : `${finding}, and is made from ${error.damage.file}, which is lost.`,
         });
         continue;
       }

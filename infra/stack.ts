@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { type Logger, pino } from 'pino';
 import { MINUTE } from '../ais/calendar.js';
 import { causeText } from '../ais/errors.js';
+import { CheckedLake } from '../store/damage.js';
 import { FileCache } from '../store/lake/file-cache.js';
-import { FolderLake, type Lake } from '../store/lake/lake.js';
+import { FolderLake, type Storage } from '../store/lake/lake.js';
 import { S3Lake } from '../store/lake/s3-lake.js';
 import { attachLake } from '../store/lake-mark.js';
 import { asPsqlWould } from '../store/postgres/address.js';
@@ -72,8 +73,8 @@ export class Stack {
     return database;
   }
 
-  /** Not yet checked against the database. */
-  async lake(): Promise<Lake> {
+  /** Only for filling an empty lake. Readers take the lake of `store`, which checks its files. */
+  async storage(): Promise<Storage> {
     const { lake, lakeCacheMb, querySeconds } = this.config;
     if (!lake.startsWith('s3://')) {
       makePrivateFolder(lake);
@@ -83,13 +84,15 @@ export class Stack {
     this.onClose(async () => bucket.close());
     const { folder, scratchFolder } = this.home;
     const limits = { limitBytes: lakeCacheMb * 2 ** 20, leaseSeconds: 2 * querySeconds + MINUTE };
-    return new S3Lake(bucket, new FileCache({ folder: join(folder, 'cache'), scratchFolder, ...limits }));
+    const cache = new FileCache({ folder: join(folder, 'cache'), scratchFolder, ...limits });
+    this.onClose(() => cache.close());
+    return new S3Lake(bucket, cache);
   }
 
   store(): Promise<OpenStore> {
     this.storeOnce ??= (async () => {
       const { close, ...database } = await this.database();
-      const store = { ...database, lake: await this.lake() };
+      const store = { ...database, lake: new CheckedLake(database.db, await this.storage()) };
       const lakeId = await attachLake(store, store.installationId, this.home.scratchFolder);
       if (existsSync(join(this.home.folder, 'uploads')))
         await (await import('./upload-migration.js')).migrateUploads(store, this.home);

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import type { WorkerContext } from '../activities/engine/context.js';
-import { CheckedLake } from '../store/damage.js';
 import { JobPool } from './job-pool.js';
 import type { Stack } from './stack.js';
 
@@ -12,7 +11,6 @@ export async function openWorkerContext(stack: Stack, jobs: number): Promise<Wor
   const store = await stack.store();
   return {
     ...store,
-    lake: new CheckedLake(store.db, store.lake),
     compute: pool.compute,
     scratchFolder: home.scratchFolder,
     downloadFolder: join(home.folder, 'downloads'),

@@ -22,7 +22,7 @@ import {
   type StoredBatch,
   saveDetectorState,
 } from '../store/postgres/feed.js';
-import { activeVersions, loadAnomalyModels } from '../store/postgres/models.js';
+import { loadAnomalyModels, scoringVersions } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
 import { type Store, tablePaths } from '../store/store.js';
@@ -132,7 +132,7 @@ export class DetectionLoop {
     const [began, names] = [Date.now(), await atlasFiles(this.store.db, dayOf(newest))];
     if (fingerprintOf(names) === this.atlas.files) return;
     const load = async (): Promise<void> => {
-      const paths = await Promise.all(names.map((name) => this.store.lake.localPath(name)));
+      const paths = await this.store.lake.localPaths(names);
       const rows = paths.length > 0 ? await Duck.use((duck) => loadAtlas(duck, paths)) : NO_ATLAS;
       this.atlas = { files: fingerprintOf(names), rows, dueAt: Date.now() + 200 * (Date.now() - began) };
     };
@@ -175,7 +175,7 @@ export class DetectionLoop {
     if (Date.now() - this.given.at < CONTEXT_MS) return {};
     const { db } = this.store;
     const [settings, zones] = [await loadSettings(db), await listZones(db)];
-    const versions = await activeVersions(db);
+    const versions = await scoringVersions(db);
     await this.refreshAtlas(Math.max(0, ...batches.map(({ newest }) => newest ?? 0)));
     await this.refreshVessels();
     const rules = fingerprintOf(settings, zones, versions, this.atlas.files);

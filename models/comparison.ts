@@ -7,12 +7,14 @@ import { ALL_TIME, type Period } from '../ais/calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../ais/geodesy.js';
 import { type Leg, legsOf, runsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import { slotLegsOf } from '../ais/slots.js';
+import { roundTo } from '../ais/statistics.js';
 import { buildTrack, pickReports, type Track } from '../ais/track.js';
 import { AtlasView } from './atlas/atlas.js';
 import type { AtlasRows } from './atlas/rows.js';
 import type { Sailing } from './consistency.js';
 import { seededRandom, shuffled } from './random.js';
 import { rankingQuality } from './ranking.js';
+import type { Comparison } from './succession.js';
 import type { Scoring, TrackScorer } from './track-scoring.js';
 
 const REPORTS = 12;
@@ -20,7 +22,30 @@ const MAX_TRIALS = 1500;
 /** Five hours, of which the last three are changed. */
 const [VOYAGE_LEGS, FIRST_CHANGED] = [30, 12];
 /** A candidate may fall short of the active model's ROC AUC by this much, which is about its sampling error. */
-export const AUC_TOLERANCE = 0.02;
+const AUC_TOLERANCE = 0.02;
+/** With fewer, a single track moves the AUC by more than that. */
+const MIN_TRACKS = 1 / AUC_TOLERANCE;
+
+export interface Separation {
+  /** NaN without any track. */
+  auc: number;
+  tracks: number;
+}
+
+/** From the metrics of a version that was judged beside the active one. */
+export function compareWithActive(metrics: Record<string, number>): Comparison[] {
+  const compare = (task: string, auc: number, activeAuc: number, cases: number): Comparison => ({
+    task,
+    holdsUp: auc >= activeAuc - AUC_TOLERANCE,
+    figures: `ROC AUC ${auc} against ${activeAuc}`,
+    cases,
+    minCases: MIN_TRACKS,
+  });
+  return [
+    compare('finds faults', metrics.faultAuc, metrics.activeFaultAuc, metrics.faultTracks),
+    compare('finds behaviours', metrics.behaviourAuc, metrics.activeBehaviourAuc, metrics.behaviourTracks),
+  ];
+}
 
 /** Moves the second half of the track sideways, or makes one report's speed wrong, by some knots' worth. */
 function withFault(track: Track, random: () => number): Track {
@@ -71,12 +96,12 @@ function sailed(legs: Leg[]): Track {
 const chunksOf = <Item>(items: Item[], size: number): Item[][] =>
   Array.from({ length: items.length / size }, (_, chunk) => items.slice(chunk * size, (chunk + 1) * size));
 
-/** ROC AUC over pairs of a sound and a spoilt track; NaN if there are none. */
+/** ROC AUC over pairs of a sound and a spoilt track. */
 function tellApart<Trial>(
   trials: Trial[],
   pairOf: (trial: Trial, random: () => number) => Track[],
   score: (trial: Trial, segment: Track, scoring: Scoring) => unknown,
-): number {
+): Separation {
   const random = seededRandom(1);
   const ranked = shuffled(trials, random)
     .slice(0, MAX_TRIALS)
@@ -95,10 +120,10 @@ function tellApart<Trial>(
         return { score: highest, isPositive: index === 1 };
       }),
     );
-  return rankingQuality(ranked).rocAuc;
+  return { auc: roundTo(rankingQuality(ranked).rocAuc, 4), tracks: ranked.length / 2 };
 }
 
-export function faultDetection(scorer: TrackScorer, heldOut: Sailing[]): number {
+export function faultDetection(scorer: TrackScorer, heldOut: Sailing[]): Separation {
   return tellApart(
     heldOut.flatMap((sailing) => chunksOf(legsOf(sailing.segment), REPORTS).map((legs) => ({ ...sailing, legs }))),
     ({ segment, legs }, random) => {
@@ -112,7 +137,7 @@ export function faultDetection(scorer: TrackScorer, heldOut: Sailing[]): number 
   );
 }
 
-export function behaviourDetection(scorer: TrackScorer, heldOut: Sailing[], atlas: AtlasRows): number {
+export function behaviourDetection(scorer: TrackScorer, heldOut: Sailing[], atlas: AtlasRows): Separation {
   const voyages = ({ segment }: Sailing): Leg[][] =>
     runsOf(slotLegsOf(segment), ({ knots }) => knots >= 2 * UNDER_WAY_KNOTS, 0).flatMap((run) =>
       chunksOf(run, VOYAGE_LEGS),

@@ -5,6 +5,7 @@ import type { Position } from '../ais/geodesy.js';
 import { mean, median, quantile, rootMeanSquare } from '../ais/statistics.js';
 import { fitRobustly } from './robust-regression.js';
 import { typicalPath } from './route-progress.js';
+import type { Comparison } from './succession.js';
 
 /** What is known at departure. */
 export interface AtDeparture {
@@ -230,12 +231,14 @@ export function predictTravelTime({ candidates }: TravelTimeModel, vessel: AtDep
 
 /** A new model may be this much worse than the active one on a few passages by chance alone. */
 const ERROR_TOLERANCE = 1.15;
+/** With fewer, one long wait decides. */
+const MIN_COMPARED_PASSAGES = 10;
 
 /** Judges the active model, and one trained on all but the latest quarter of the passages, on that quarter. */
 export function compareWithActive(
   passages: PastPassage[],
   active: TravelTimeModel,
-): { error: number; activeError: number; holdsUp: boolean } {
+): Comparison & { error: number; activeError: number } {
   const split = Math.floor(passages.length * 0.75);
   const errorOf = (model?: TravelTimeModel): number =>
     cappedError(
@@ -247,5 +250,13 @@ export function compareWithActive(
         ]),
     );
   const [error, activeError] = [errorOf(trainTravelTime(passages.slice(0, split))), errorOf(active)];
-  return { error, activeError, holdsUp: error <= activeError * ERROR_TOLERANCE };
+  return {
+    error,
+    activeError,
+    task: 'predicts the latest passages',
+    holdsUp: error <= activeError * ERROR_TOLERANCE,
+    figures: `error ${error.toPrecision(3)} against ${activeError.toPrecision(3)}`,
+    cases: passages.length - split,
+    minCases: MIN_COMPARED_PASSAGES,
+  };
 }

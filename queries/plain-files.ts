@@ -1,6 +1,7 @@
 /** Other tools expect a table's declared types, and one file for a partition. Narrow files get such a copy when it is first asked for. */
 
 import { join } from 'node:path';
+import { findDamage } from '../store/damage.js';
 import { Duck } from '../store/lake/duck.js';
 import { isNarrow, newFileName } from '../store/lake/lake.js';
 import { scan } from '../store/lake/sql.js';
@@ -15,7 +16,7 @@ const FORMS: Partial<Record<TableName, (rows: string) => string>> = {
   pieces: (rows) => `SELECT *, [start_time] AS piece_starts FROM ${rows}`,
 };
 
-/** Returns names in the lake. `folder` is for temporary files; `onCopy` is told before each copy is written. */
+/** Returns the names of sound files in the lake. `folder` is for temporary files; `onCopy` is told before each copy is written. */
 export async function plainFiles(
   store: Store,
   table: TableName,
@@ -33,7 +34,11 @@ export async function plainFiles(
     onCopy(at, lacking.length);
     copies.set(partition, await copyPlain(store, table, partition, folder));
   }
-  return partitions.flatMap((partition) => plainOf(partition) ?? copies.get(partition) ?? []);
+  const names = partitions.flatMap((partition) => plainOf(partition) ?? copies.get(partition) ?? []);
+  // Other tools read the lake's own files, so a sound copy in a cache would prove nothing.
+  const [damage] = await findDamage(store, names, { isQuick: true });
+  if (damage) throw damage;
+  return names;
 }
 
 /** If the partition has been replaced meanwhile, the copy lasts as long as its other files do. */

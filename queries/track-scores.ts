@@ -19,7 +19,7 @@ import { fingerprintOf } from '../store/fingerprint.js';
 import { UNKNOWN_VESSEL } from '../store/lake/vessels.js';
 import type { FoundAnomaly } from '../store/postgres/anomalies.js';
 import type { Database } from '../store/postgres/database.js';
-import { activeModel, activeVersions, loadAnomalyModels } from '../store/postgres/models.js';
+import { activeModel, loadAnomalyModels, scoringVersions } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
 import type { Store } from '../store/store.js';
@@ -51,10 +51,11 @@ export class ScorerCache {
   private latest?: { versions: string; scorers: SeaScorers };
 
   async get(db: Database): Promise<SeaScorers> {
-    const fallback = await activeModel(db, 'autoencoder');
+    const bySea = await scoringVersions(db);
+    const fallback = (await activeModel(db, 'autoencoder'))?.version ?? Object.values(bySea).at(-1);
     if (!fallback) throw new NotReadyError('There is no trained autoencoder yet. Run a backfill first.');
     // A caller who asks about a sea without a model gets the latest one's answer, and is told which that was.
-    const versions = { '': fallback.version, ...(await activeVersions(db)) };
+    const versions = { '': fallback, ...bySea };
     if (this.latest?.versions !== fingerprintOf(versions))
       this.latest = {
         versions: fingerprintOf(versions),
@@ -73,7 +74,7 @@ export async function contextOf(
 ): Promise<{ vessels: Map<string, Vessel>; surroundings: Surroundings }> {
   const { db, lake, queries } = services;
   const lastDay = dayOf([...tracks.values()].reduce((latest, { time }) => Math.max(latest, time[time.length - 1]), 0));
-  const atlasPaths = await Promise.all((await atlasFiles(db, lastDay)).map((name) => lake.localPath(name)));
+  const atlasPaths = await lake.localPaths(await atlasFiles(db, lastDay));
   const zones = await listZones(db);
   return queries.use(async (duck) => ({
     vessels: await knownVessels(duck, services, [...tracks.keys()]),

@@ -1,9 +1,10 @@
 /** Look-ups of trajectories in the lake. */
+import type { Box } from '../ais/areas.js';
 import { type Day, dayOf, monthOf } from '../ais/calendar.js';
 import { NotFoundError } from '../ais/errors.js';
 import { literal } from '../ais/sql-text.js';
 import type { Duck } from '../store/lake/duck.js';
-import { isVessel, scan, timestamp } from '../store/lake/sql.js';
+import { crossesBox, inBox, isVessel, scan, timestamp } from '../store/lake/sql.js';
 import { LAKE_VIEWS } from '../store/lake/views.js';
 import { filesOverlapping } from '../store/postgres/catalogue.js';
 import { type Store, tablePaths } from '../store/store.js';
@@ -34,6 +35,8 @@ export interface TrajectoryFilter {
   /** Trajectories that overlap the time from `from` up to, but not including, `to`. */
   from?: number;
   to?: number;
+  /** Trajectories whose line meets it. */
+  bbox?: Box;
   /** The last trajectory of the page before. */
   after?: { startTime: number; id: string };
 }
@@ -45,7 +48,7 @@ export async function trajectoriesDuring(store: Store, { from, to }: { from?: nu
     last: to === undefined ? '9999' : monthOf(dayOf(to)),
   };
   const names = await filesOverlapping(store.db, 'trajectories', months);
-  return scan('trajectories', await Promise.all(names.map((name) => store.lake.localPath(name))));
+  return scan('trajectories', await store.lake.localPaths(names));
 }
 
 /** Earliest first. */
@@ -55,7 +58,7 @@ export async function listTrajectories(
   filter: TrajectoryFilter,
   limit: number,
 ): Promise<Trajectory[]> {
-  const { id, mmsi, profile, from, to, after } = filter;
+  const { id, mmsi, profile, from, to, bbox, after } = filter;
   const start = "date_trunc('milliseconds', start_time)";
   const conditions = [
     id && `id = ${literal(id)}`,
@@ -65,10 +68,12 @@ export async function listTrajectories(
     to && `start_time < ${timestamp(to)}`,
     after && `(${start}, id) > (${timestamp(after.startTime)}, ${literal(after.id)})`,
   ];
+  const condition = [true, ...conditions].filter(Boolean).join(' AND ');
+  const matching = `(FROM ${await trajectoriesDuring(store, filter)} WHERE ${condition})`;
   return duck.rows(`
     SELECT id, profile, mmsi, start_time AS startTime, end_time AS endTime, points, reports, distance_nm AS distanceNm
-    FROM ${await trajectoriesDuring(store, filter)}
-    WHERE ${[true, ...conditions].filter(Boolean).join(' AND ')} ORDER BY ${start}, id LIMIT ${limit}`);
+    FROM ${bbox ? await meetingBox(duck, store, matching, bbox) : matching}
+    ORDER BY ${start}, id LIMIT ${limit}`);
 }
 
 export async function requireTrajectory(
@@ -85,6 +90,14 @@ export async function requireTrajectory(
   return { ...trajectory, vertices };
 }
 
+/** Those rows of the table `trajectories` whose line meets the box, at a vertex or between two. */
+export async function meetingBox(duck: Duck, store: Store, trajectories: string, box: Box): Promise<string> {
+  const legs = `(
+    SELECT trajectory_id, lat, lon, lead(lat) OVER own AS next_lat, lead(lon) OVER own AS next_lon
+    FROM ${await pointsOf(duck, store, trajectories)} WINDOW own AS (PARTITION BY trajectory_id ORDER BY time))`;
+  return `(FROM ${trajectories} WHERE id IN (SELECT trajectory_id FROM ${legs} WHERE ${inBox(box)} OR ${crossesBox(box)}))`;
+}
+
 /** The view `trajectory_points` for some rows of the table `trajectories`. It reads only the days that they span. */
 export async function pointsOf(duck: Duck, store: Store, trajectories: string): Promise<string> {
   const { first, last } = await duck.row<{ first: Day | null; last: Day }>(
@@ -92,6 +105,6 @@ export async function pointsOf(duck: Duck, store: Store, trajectories: string): 
   );
   // Vertices are filed by day, or for the legs between days by month or for the whole lake.
   const names = first ? await filesOverlapping(store.db, 'vertices', { first, last }) : [];
-  const paths = await Promise.all(names.map((name) => store.lake.localPath(name)));
+  const paths = await store.lake.localPaths(names);
   return `(${LAKE_VIEWS.trajectory_points.select(trajectories, scan('vertices', paths))})`;
 }

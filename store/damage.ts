@@ -1,107 +1,164 @@
-/** Holds the lake's files against their checksums. */
+/**
+ * Holds the lake's files against their checksums. A file that was found sound is remembered by its stamp, which any
+ * change alters, so every command and worker can skip it until it changes.
+ */
 
-import { stat } from 'node:fs/promises';
 import pLimit from 'p-limit';
 import { InputError, NotFoundError, unlessMissing } from '../ais/errors.js';
-import { chunksOf, faultOf, type Measured, measure } from './lake/checksum.js';
-import type { FileState, Lake } from './lake/lake.js';
+import { chunksOf, faultOf, MISSING, measure } from './lake/checksum.js';
+import { type FileState, stateOf } from './lake/file-state.js';
+import type { Lake, Storage } from './lake/lake.js';
+import { listedFiles } from './postgres/catalogue.js';
 import type { Database } from './postgres/database.js';
-import { type LakeFile, lakeFilesNamed, saveLakeFiles } from './postgres/lake-files.js';
+import { holdingFiles } from './postgres/file-holds.js';
+import { forgetStamps, type LakeFile, lakeFilesNamed, saveSoundFiles } from './postgres/lake-files.js';
 import type { Store } from './store.js';
 
 const READS_AT_ONCE = 4;
-const MAX_REMEMBERED = 200_000;
+
+export const REPAIR_ADVICE = 'Run "wakeline repair".';
 
 export class DamagedFileError extends InputError {
+  /** The message without the way out. */
+  readonly finding: string;
+
   constructor(
     /** Its name in the lake. */
     readonly file: string,
-    lake: Lake,
-    fault: string,
+    lake: Pick<Storage, 'locationOf'>,
+    readonly fault: string,
   ) {
-    super(`${lake.locationOf(file)} ${fault}`);
+    const finding = `${lake.locationOf(file)} ${fault}`;
+    super(`${finding}. ${REPAIR_ADVICE}`);
+    this.finding = finding;
   }
 }
 
 export const unlessGone = (error: unknown): undefined =>
   error instanceof NotFoundError ? undefined : unlessMissing(error);
 
-/** A sound file that has no checksum yet gets one. */
-async function judge(
+const isKnownSound = (state?: FileState, record?: LakeFile): boolean =>
+  state?.stamp !== undefined && (record?.soundStamps ?? []).includes(state.stamp);
+
+/**
+ * Reads a file or a copy of it, and returns its fault. `state` is from before the reading. A sound file that has no
+ * checksum yet gets one.
+ */
+async function verify(
   db: Database,
   name: string,
-  found?: Measured,
-  known?: LakeFile,
-  modified?: number,
+  read: () => AsyncIterable<Buffer>,
+  state?: FileState,
+  record?: LakeFile,
 ): Promise<string | undefined> {
-  const fault = faultOf(name, found, known);
-  if (found && !fault && (!known || (modified !== undefined && modified !== known.modified)))
-    await saveLakeFiles(db, [{ name, bytes: found.bytes, checksum: found.checksum, modified: modified ?? null }]);
+  const found = state && (await measure(read()).catch(unlessGone));
+  if (!found) return MISSING;
+  const fault = faultOf(name, found, record);
+  // A disk can lose a bit without changing the stamp.
+  if (fault) await forgetStamps(db, name);
+  else if (!isKnownSound(state, record)) await saveSoundFiles(db, [{ ...found, name, stamp: state.stamp }]);
   return fault;
 }
 
-/** With `isQuick`, a file that still has its size and its time of change is not read. */
+/** Looks at the lake's own files, never at a cache. With `isQuick`, one that has not changed since its last check is not read. */
 export async function findDamage(
-  { db, lake }: Store,
+  { db, lake: { storage } }: Store,
   names: string[],
   { isQuick = false, signal }: { isQuick?: boolean; signal?: AbortSignal } = {},
 ): Promise<DamagedFileError[]> {
-  const [states, records] = [await lake.look(names), await lakeFilesNamed(db, names)];
+  const states = await storage.look(names);
+  const records = await lakeFilesNamed(db, names);
   const found = await pLimit(READS_AT_ONCE).map(names, async (name) => {
     signal?.throwIfAborted();
-    const [state, known] = [states.get(name), records.get(name)];
-    const isUntouched = state && state.bytes === known?.bytes && (state.modified ?? known.modified) === known.modified;
-    if (isQuick && isUntouched) return [];
-    const measured = state && (await measure(lake.read(name)).catch(unlessGone));
-    const fault = await judge(db, name, measured, known, state?.modified);
-    return fault ? new DamagedFileError(name, lake, fault) : [];
+    if (isQuick && isKnownSound(states.get(name), records.get(name))) return [];
+    const fault = await verify(db, name, () => storage.read(name), states.get(name), records.get(name));
+    return fault ? new DamagedFileError(name, storage, fault) : [];
   });
   return found.flat();
 }
 
-/** A lake that hands out no damaged file. It reads each once, and again when it has been touched. */
+/** Every file that the catalogue lists. They are held meanwhile, or one that is cleared away would look lost. */
+export function examineLake(
+  store: Store,
+  choices?: Parameters<typeof findDamage>[2],
+): Promise<{ listed: string[]; damaged: DamagedFileError[] }> {
+  return holdingFiles(store.db, async () => {
+    const listed = await listedFiles(store.db);
+    return { listed, damaged: await findDamage(store, listed, choices) };
+  });
+}
+
+/** The lake that every reader is given. It hands out no file that has not been checked since it last changed. */
 export class CheckedLake implements Lake {
   constructor(
     private readonly db: Database,
-    private readonly lake: Lake,
-    private readonly sound = new Map<string, string>(),
+    readonly storage: Storage,
     private readonly reading = pLimit(READS_AT_ONCE),
+    /** By path and stamp, so that requests which come together read a file once. */
+    private readonly underWay = new Map<string, Promise<string | undefined>>(),
+    /** By name. Kept only for one piece of work, since a server's would grow without end. */
+    private readonly handedOut?: Map<string, { path: string; stamp?: string }>,
   ) {}
 
   async localPath(name: string): Promise<string> {
-    return this.checkedPath(name).catch(async (error: unknown) => {
-      if (!(error instanceof DamagedFileError)) throw error;
-      // Perhaps only this worker's copy is damaged.
-      await this.lake.dropCopy(name);
-      return this.checkedPath(name);
-    });
-  }
-
-  private async checkedPath(name: string): Promise<string> {
-    const path = await this.lake.localPath(name).catch(unlessGone);
-    const info = path && (await stat(path).catch(unlessMissing));
-    if (!info) throw new DamagedFileError(name, this.lake, faultOf(name, undefined) as string);
-    // A cache changes its copies' times.
-    const modified = path === this.locationOf(name) ? info.mtimeMs : undefined;
-    const stamp = [info.ino, info.birthtimeMs, info.size, modified].join();
-    if (this.sound.get(name) === stamp) return path;
-    const fault = await this.reading(async () => {
-      const known = (await lakeFilesNamed(this.db, [name])).get(name);
-      return judge(this.db, name, await measure(chunksOf(path)).catch(unlessMissing), known, modified);
-    });
-    if (fault) throw new DamagedFileError(name, this.lake, fault);
-    if (this.sound.size >= MAX_REMEMBERED) this.sound.clear();
-    this.sound.set(name, stamp);
+    const [path] = await this.localPaths([name]);
     return path;
   }
 
-  holdingIn = (folder: string): Lake => new CheckedLake(this.db, this.lake.holdingIn(folder), this.sound, this.reading);
-  put = (localPath: string, name: string): Promise<void> => this.lake.put(localPath, name);
-  read = (name: string): AsyncIterable<Buffer> => this.lake.read(name);
-  readText = (name: string): Promise<string | undefined> => this.lake.readText(name);
-  look = (names: string[]): Promise<Map<string, FileState>> => this.lake.look(names);
-  sizes = (): Promise<Map<string, number>> => this.lake.sizes();
-  locationOf = (name: string): string => this.lake.locationOf(name);
-  dropCopy = (name: string): Promise<void> => this.lake.dropCopy(name);
-  remove = (name: string): Promise<void> => this.lake.remove(name);
+  async localPaths(names: string[]): Promise<string[]> {
+    const records = await lakeFilesNamed(this.db, names);
+    return Promise.all(
+      names.map((name) =>
+        this.checkedPath(name, records.get(name)).catch(async (error: unknown) => {
+          // Perhaps only this machine's copy is damaged.
+          if (!(error instanceof DamagedFileError && (await this.storage.dropCopy(name)))) throw error;
+          return this.checkedPath(name, records.get(name));
+        }),
+      ),
+    );
+  }
+
+  holdingIn(folder: string): Lake {
+    return new CheckedLake(this.db, this.storage.holdingIn(folder), this.reading, this.underWay, new Map());
+  }
+
+  async confirm(): Promise<void> {
+    for (const [name, { path, stamp }] of this.handedOut ?? []) {
+      const state = stateOf(path);
+      // A file that has gone was read whole or not at all.
+      if (!state || (stamp !== undefined && state.stamp === stamp)) continue;
+      this.handedOut?.delete(name);
+      await this.check(name, path, (await lakeFilesNamed(this.db, [name])).get(name));
+    }
+  }
+
+  private async checkedPath(name: string, record?: LakeFile): Promise<string> {
+    const path = await this.storage.uncheckedPath(name).catch(unlessGone);
+    if (path === undefined) throw new DamagedFileError(name, this, MISSING);
+    await this.check(name, path, record);
+    return path;
+  }
+
+  private async check(name: string, path: string, record?: LakeFile): Promise<void> {
+    const state = stateOf(path);
+    const fault = isKnownSound(state, record) ? undefined : await this.verifyOnce(name, path, state, record);
+    if (fault) throw new DamagedFileError(name, this, fault);
+    this.handedOut?.set(name, { path, stamp: state?.stamp });
+  }
+
+  private verifyOnce(name: string, path: string, state?: FileState, record?: LakeFile): Promise<string | undefined> {
+    const begin = (): Promise<string | undefined> =>
+      this.reading(() => verify(this.db, name, () => chunksOf(path), state, record));
+    if (state?.stamp === undefined) return begin();
+    const key = `${path} ${state.stamp}`;
+    const verdict = this.underWay.get(key) ?? begin().finally(() => this.underWay.delete(key));
+    this.underWay.set(key, verdict);
+    return verdict;
+  }
+
+  put = (localPath: string, name: string): Promise<string | undefined> => this.storage.put(localPath, name);
+  readText = (name: string): Promise<string | undefined> => this.storage.readText(name);
+  sizes = (): Promise<Map<string, number>> => this.storage.sizes();
+  locationOf = (name: string): string => this.storage.locationOf(name);
+  remove = (name: string): Promise<void> => this.storage.remove(name);
 }

@@ -230,7 +230,7 @@ export class WakelineClient {
   latestPositions = (query: Filters & Paging = {}): Promise<Page<LatestPosition>> =>
     this.get('/v1/latest-positions', query);
   trajectories = (
-    query: Pick<Filters, 'from' | 'to' | 'mmsi'> & Paging & { profile?: 'short' | 'long' } = {},
+    query: Omit<Filters, 'vesselClass'> & Paging & { profile?: 'short' | 'long' } = {},
   ): Promise<Page<Trajectory>> => this.get('/v1/trajectories', query);
   trajectory = (id: string): Promise<Trajectory & { vertices: Vertex[] }> =>
     this.get(`/v1/trajectories/${segment(id)}`);

@@ -1,15 +1,19 @@
-/** Trains each sea's arrival model, and keeps its held-out predictions, so that users see its error on their own waters. */
+/**
+ * Trains each sea's arrival model, and keeps its held-out predictions, so that users see its error on their own waters.
+ * It becomes active when the run has succeeded.
+ */
 
 import { type MonthRange, monthPeriod, splitStretches } from '../../ais/calendar.js';
 import { addCounts, type Counts } from '../../ais/statistics.js';
 import { methodFrom } from '../../models/arrival/arrival-time.js';
 import { MIN_VOYAGES, type Stretch, type Training, trainArrivals } from '../../models/arrival/training.js';
+import { objectionTo } from '../../models/succession.js';
 import { ArrivalKnowledge, type ArrivalSources, localArrivalSources } from '../../queries/arrivals/knowledge.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
-import { type Database, exclusively } from '../../store/postgres/database.js';
-import { findModel, saveModel } from '../../store/postgres/models.js';
-import { type NewPrediction, replaceReplays } from '../../store/postgres/predictions.js';
+import type { Database } from '../../store/postgres/database.js';
+import { findModel, nominateModel, requireModel, saveModel } from '../../store/postgres/models.js';
+import type { NewPrediction } from '../../store/postgres/predictions.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder, type Workbench } from '../engine/job.js';
@@ -31,14 +35,18 @@ export const arrival: Action = {
       .filter((sea) => arrivals[sea] >= MIN_VOYAGES)
       .sort();
   },
-  perform: (attempt, { key }, { from, to }) => refreshModel(attempt, key, { from, to }),
+  perform: (attempt, { key, runId }, { from, to }) => refreshModel(attempt, key, { from, to }, runId),
 };
 
-async function refreshModel(attempt: Attempt, sea: string, range: MonthRange): Promise<StepOutcome> {
-  const months = (await monthsUpTo(attempt.db, range.to)).filter(({ counts }) => (counts.arrivals as Counts)[sea]);
+async function refreshModel(attempt: Attempt, sea: string, range: MonthRange, runId: string): Promise<StepOutcome> {
+  const { db } = attempt;
+  const months = (await monthsUpTo(db, range.to)).filter(({ counts }) => (counts.arrivals as Counts)[sea]);
   const dataFingerprint = fingerprintOf(months.map(({ month, fingerprint }) => [fingerprint, month >= range.from]));
   const version = `arrival-${fingerprintOf(sea, dataFingerprint, METHOD_VERSION).slice(0, 10)}`;
-  if (await findModel(attempt.db, version)) return { state: 'unchanged', rows: 1 };
+  if (await findModel(db, version)) {
+    await nominateModel(db, version, runId);
+    return { state: 'unchanged', rows: 1 };
+  }
 
   const sources = await localArrivalSources(attempt);
   const inRange = months.map(({ month }) => month).filter((month) => month >= range.from);
@@ -49,20 +57,23 @@ async function refreshModel(attempt: Attempt, sea: string, range: MonthRange): P
     attempt.compute(fitArrivals, { sources, sea, stretches, version }, folder, attempt.signal),
   );
   if (!trained) return { state: 'skipped', rows: 0 };
-  const { model: artefact, metrics, holdsUp, replays } = trained;
-  await exclusively(attempt.db, 'predictions', async (db) => {
-    const facts = {
-      trainedFrom: range.from,
-      trainedTo: range.to,
-      dataFingerprint,
-      seed: null,
-      backend: 'ml-regression',
-    };
-    await saveModel(db, { version, kind: 'arrival', route: '', sea, ...facts, artefact, metrics }, holdsUp);
-    if (holdsUp) await replaceReplays(db, sources.models[sea]?.version, replays);
-  });
-  const note = `${version} predicts the latest arrivals in ${sea} less well than ${sources.models[sea]?.version}, so it is not active. "wakeline models promote" overrules that.`;
-  return { state: 'built', rows: 1, note: holdsUp ? undefined : note };
+  const { model: artefact, metrics, comparison, replays } = trained;
+  const active = sources.models[sea] && (await requireModel(db, sources.models[sea].version));
+  const objection =
+    comparison &&
+    objectionTo(
+      { version, data: Number(metrics.voyages) },
+      { version: active.version, data: Number(active.metrics.voyages) },
+      [comparison],
+    );
+  const origin = { trainedFrom: range.from, trainedTo: range.to, dataFingerprint, backend: 'ml-regression' };
+  await saveModel(
+    db,
+    { version, kind: 'arrival', route: '', sea, ...origin, artefact, metrics, replays },
+    { isCandidate: !objection },
+  );
+  await nominateModel(db, version, runId);
+  return { state: 'built', rows: 1, note: objection };
 }
 
 export async function fitArrivals(
@@ -92,7 +103,8 @@ export async function fitArrivals(
         mmsi: voyage.mmsi,
         modelVersion: version,
         method: methodFrom(voyage),
-        ...{ actualPortId: voyage.portId as string, actualTime: voyage.arrivalTime },
+        actualPortId: voyage.portId as string,
+        actualTime: voyage.arrivalTime,
       })),
     }
   );

@@ -4,10 +4,11 @@ import { describeRange, type MonthRange } from '../../ais/calendar.js';
 import { splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import { literal } from '../../ais/sql-text.js';
-import { type Counts, groupBy, roundTo } from '../../ais/statistics.js';
+import { type Counts, groupBy } from '../../ais/statistics.js';
 import { type AnomalyModel, trainAnomalyModel } from '../../models/anomaly-model.js';
-import { AUC_TOLERANCE, behaviourDetection, faultDetection } from '../../models/comparison.js';
+import { behaviourDetection, compareWithActive, faultDetection, type Separation } from '../../models/comparison.js';
 import { MIN_TRAINING_WINDOWS, type Sailing } from '../../models/consistency.js';
+import { objectionTo } from '../../models/succession.js';
 import { type Backend, loadTensorFlow } from '../../models/tensorflow.js';
 import { TrackScorer } from '../../models/track-scoring.js';
 import { loadAtlas, tilesOf } from '../../queries/atlas.js';
@@ -19,7 +20,7 @@ import { tracksOf } from '../../store/lake/tracks.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
-import { activeModel, findModel, loadAnomalyModels, saveModel, shareCandidate } from '../../store/postgres/models.js';
+import { activeModel, findModel, loadAnomalyModels, nominateModel, saveModel } from '../../store/postgres/models.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
@@ -58,19 +59,24 @@ export async function refreshAutoencoder(
   );
   const version = `autoencoder-${fingerprintOf(dataFingerprint, seed, tracks.maxKnots, METHOD_VERSION).slice(0, 10)}`;
   if (await findModel(db, version)) {
-    await shareCandidate(db, version, runId);
+    await nominateModel(db, version, runId);
     return { state: 'unchanged', rows: 1 };
   }
 
   const pathsOf = async (table: TableName, some: Partition[]): Promise<string[]> =>
     (await Promise.all(some.map(({ key }) => tablePaths(attempt, table, { first: key, last: key })))).flat();
   const active = await activeModel(db, 'autoencoder', '', sea);
+  const rival = active && (await loadAnomalyModels<AnomalyModel>(db, { [sea]: active.version }))[sea];
   const request: FitRequest = {
     samplePaths: await pathsOf('sample', months),
     vesselPaths: await pathsOf('vessel_days', months),
     atlasPaths: await pathsOf('month_atlas', months.slice(-ATLAS_MONTHS)),
-    ...{ sea, tracks, seed, backend: attempt.tensorflowBackend },
-    rival: active && (await loadAnomalyModels<AnomalyModel>(db, { [sea]: active.version }))[sea],
+    sea,
+    tracks,
+    seed,
+    backend: attempt.tensorflowBackend,
+    // One that has no behaviour model must not keep out one that has.
+    rival: rival?.artefact.behaviour && rival,
   };
   const result = await inScratchFolder(attempt, (folder) =>
     attempt.compute(fitAutoencoder, request, folder, attempt.signal),
@@ -81,23 +87,26 @@ export async function refreshAutoencoder(
   }
 
   const { fallback, ...trained } = result;
-  const { faultAuc, activeFaultAuc, behaviourAuc, activeBehaviourAuc } = trained.metrics;
-  const [what, own, rival] =
-    (
-      [
-        ['faults', faultAuc, activeFaultAuc],
-        ['behaviours', behaviourAuc, activeBehaviourAuc],
-      ] as const
-    ).find(([, auc, activeAuc]) => auc < activeAuc - AUC_TOLERANCE) ?? [];
+  const isTrained = trained.artefact.behaviour !== undefined;
+  const objection =
+    isTrained && request.rival && active
+      ? objectionTo(
+          { version, data: trained.metrics.calibrationHours },
+          { version: active.version, data: Number(active.metrics.calibrationHours) },
+          compareWithActive(trained.metrics),
+        )
+      : undefined;
   const origin = { trainedFrom: months[0].key, trainedTo: months[months.length - 1].key, dataFingerprint, seed };
   await saveModel(
     db,
-    { version, kind: 'autoencoder', route: '', sea, candidateOf: what ? null : [], ...origin, ...trained },
-    false,
+    { version, kind: 'autoencoder', route: '', sea, ...origin, ...trained },
+    { isCandidate: !objection },
   );
-  await shareCandidate(db, version, runId);
-  const note = `${version} finds ${what} less well than ${active?.version} (ROC AUC ${own} against ${rival}), so it is not active. "wakeline models promote" overrules that.`;
-  return { state: 'built', rows: 1, note: [what && note, fallback].filter(Boolean).join('\n') || undefined };
+  await nominateModel(db, version, runId);
+  const untrained =
+    !isTrained &&
+    `Too little data to learn behaviour in ${sea} from ${describeRange(range)}, so ${version} is not active.`;
+  return { state: 'built', rows: 1, note: [untrained, objection, fallback].filter(Boolean).join('\n') || undefined };
 }
 
 interface FitRequest extends Record<'samplePaths' | 'vesselPaths' | 'atlasPaths', string[]> {
@@ -111,12 +120,13 @@ interface FitRequest extends Record<'samplePaths' | 'vesselPaths' | 'atlasPaths'
   steps?: number;
 }
 
-export async function fitAutoencoder(
-  request: FitRequest,
-  { duck }: Workbench,
-): Promise<
-  (AnomalyModel & { metrics: Record<string, number>; backend: Backend; fallback?: string }) | { windows: number }
-> {
+interface Fitted extends AnomalyModel {
+  metrics: Record<string, number>;
+  backend: Backend;
+  fallback?: string;
+}
+
+export async function fitAutoencoder(request: FitRequest, { duck }: Workbench): Promise<Fitted | { windows: number }> {
   const { sea, seed, rival } = request;
   const all = scan('sample', request.samplePaths);
   const counted = `(SELECT vessel_key, time::DATE AS day, count(*) AS reports, arg_min(lat, time) AS lat, arg_min(lon, time) AS lon FROM ${all} GROUP BY ALL)`;
@@ -134,15 +144,20 @@ export async function fitAutoencoder(
   const trained = trainAnomalyModel(tensorflow, { sailings, atlas, places }, seed, request.steps);
   if ('windows' in trained) return trained;
   const { heldOut, metrics, ...model } = trained;
-  const judge = (each: AnomalyModel, faults: string, behaviours: string): void => {
+  const judge = (each: AnomalyModel): Record<'faults' | 'behaviours', Separation> => {
     const scorer = new TrackScorer(each, places);
-    for (const [name, auc] of [
-      [faults, faultDetection(scorer, heldOut)],
-      [behaviours, behaviourDetection(scorer, heldOut, atlas)],
-    ] as const)
-      if (!Number.isNaN(auc)) metrics[name] = roundTo(auc, 4);
+    return { faults: faultDetection(scorer, heldOut), behaviours: behaviourDetection(scorer, heldOut, atlas) };
   };
-  judge(model, 'faultAuc', 'behaviourAuc');
-  if (rival) judge(rival, 'activeFaultAuc', 'activeBehaviourAuc');
+  const own = judge(model);
+  const active = rival && judge(rival);
+  const figures = {
+    faultTracks: own.faults.tracks,
+    faultAuc: own.faults.auc,
+    activeFaultAuc: active?.faults.auc,
+    behaviourTracks: own.behaviours.tracks,
+    behaviourAuc: model.artefact.behaviour && own.behaviours.auc,
+    activeBehaviourAuc: active?.behaviours.auc,
+  };
+  for (const [name, value] of Object.entries(figures)) if (Number.isFinite(value)) metrics[name] = Number(value);
   return { ...model, backend: tensorflow.backend, fallback: tensorflow.fallback, metrics };
 }

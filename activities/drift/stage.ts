@@ -6,7 +6,7 @@ import { featureDrift } from '../../models/drift.js';
 import { predictTravelTime, type TravelTimeModel } from '../../models/travel-time.js';
 import { readPassages } from '../../queries/passages.js';
 import { type MonthDrift, saveDrift } from '../../store/postgres/drift.js';
-import { listModels, modelsOfMonth, requireModel } from '../../store/postgres/models.js';
+import { modelsOfMonth, requireModel, servingModels, unlessFailed } from '../../store/postgres/models.js';
 import type { Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 
@@ -34,8 +34,8 @@ export const drift: Stage<Options, Models, Measured> = {
     const [found] = await catalogue.list('anomalies', month);
     if (!found) return undefined;
     const days = (await catalogue.list('scores', month)).map(({ counts }) => counts);
-    const active = (await catalogue.remember('models', listModels)).filter(
-      ({ kind, active: isActive }) => isActive && kind === 'travel-time',
+    const travelModels = await catalogue.remember('travel-time models', async (db) =>
+      servingModels(db, 'travel-time', await unlessFailed(db, catalogue.runId)),
     );
     // Of the sea with the most traffic.
     const [modelVersion, histogram = []] =
@@ -52,7 +52,9 @@ export const drift: Stage<Options, Models, Measured> = {
       inputs: { passages: await catalogue.list('passages', month) },
       options: {
         modelVersion,
-        travelVersions: Object.fromEntries(active.map(({ route, version }) => [route, version])),
+        travelVersions: Object.fromEntries(
+          Object.entries(travelModels).map(([route, { version }]) => [route, version]),
+        ),
         histogram,
         vesselHours: days.reduce((sum, { vesselHours }) => sum + Number(vesselHours), 0),
         flags: (found.counts.byKind as Record<string, number>).autoencoder ?? 0,

@@ -18,7 +18,7 @@ export class LostFileError extends InputError {
     readonly reason: string,
   ) {
     super(
-      `${damage.message}, and cannot be rebuilt: ${reason} "wakeline repair --backup FOLDER" takes it from a backup, and "wakeline repair --drop-lost" goes on without it.`,
+      `${damage.finding}, and cannot be rebuilt: ${reason} "wakeline repair --backup FOLDER" takes it from a backup, and "wakeline repair --drop-lost" goes on without it.`,
     );
   }
 }

@@ -93,8 +93,7 @@ export async function makePartitions(attempt: Attempt, orders: Order[], shares: 
 async function tasksOf({ db, lake }: Attempt, orders: Order[], shares: Made[][] = []): Promise<Tasks> {
   const pathsOf = async (files: Files): Promise<Paths> => {
     const paths: Paths = {};
-    for (const [table, names] of Object.entries(files))
-      paths[table as TableName] = await Promise.all(names.map((name) => lake.localPath(name)));
+    for (const [table, names] of Object.entries(files)) paths[table as TableName] = await lake.localPaths(names);
     return paths;
   };
   const tasks: Tasks = [];

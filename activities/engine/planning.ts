@@ -7,11 +7,13 @@ import { dropArchive } from '../../store/postgres/archives.js';
 import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import {
-  activeVersions,
   assignModels,
   candidatesOf,
+  isUntrained,
+  listModels,
   modelsOfMonth,
   type SeaVersions,
+  scoringVersions,
 } from '../../store/postgres/models.js';
 import {
   addSteps,
@@ -144,7 +146,7 @@ export async function requireData(db: Database, runId: string): Promise<void> {
  */
 export async function planMonths(db: Database, runId: string, stages: StageName[]): Promise<Month[]> {
   const { from, to, onlyChanges, isWholeLake } = await requestOf(db, runId);
-  const survey = await Survey.of(db);
+  const survey = await Survey.of(db, { runId });
   const { catalogue } = survey;
   const inRange = (month: Month): boolean => month >= from && month <= to;
   const known = new Set([...(await catalogue.months('raw')).filter(inRange), ...(await catalogue.months('curated'))]);
@@ -170,7 +172,7 @@ async function planSteps(attempt: Attempt, { runId, kind, month }: StepQuery): P
     const steps = (await stage.keys?.(db, await requestOf(db, runId), attempt.lake))?.map((key) => ({ ...step, key }));
     return steps ? addSteps(db, steps) : planArchives(attempt, runId, month);
   }
-  const standings = await (await Survey.of(db)).month(kind, month);
+  const standings = await (await Survey.of(db, { runId })).month(kind, month);
   return addSteps(
     db,
     standings.map(({ key, plan, isCurrent, existing }) =>
@@ -211,10 +213,15 @@ export async function nextSteps(
   return refs;
 }
 
-/** Settles which autoencoder scores the run's months in each sea. What a failed run trained is used only where there is no other. */
+/**
+ * Settles which autoencoder scores the run's months in each sea. What a failed run trained, and an untrained
+ * version, are used only where there is no other.
+ */
 export async function adoptActiveModel(db: Database, runId: string, hasFailed = false): Promise<void> {
   // In this order, or a version that another run promotes in between would be missed.
-  const [trained, active] = [await candidatesOf(db, runId), await activeVersions(db)];
+  const trained = await candidatesOf(db, runId);
+  const active = await scoringVersions(db);
+  const untrained = new Set((await listModels(db)).filter(isUntrained).map(({ version }) => version));
   const request = await requestOf(db, runId);
   const catalogue = new Catalogue(db);
   const unscored = new Set<string>();
@@ -227,7 +234,8 @@ export async function adoptActiveModel(db: Database, runId: string, hasFailed = 
     // A run that release 0.1.0 began has made no atlas to tell its seas by.
     for (const sea of seas.length > 0 ? seas : Object.keys({ '': '', ...active, ...trained })) {
       const choices = [kept, ...(hasFailed ? [active, trained] : [trained, active])];
-      const version = choices.map((some) => some[sea] ?? some['']).find(Boolean);
+      const offered = choices.flatMap((some) => some[sea] ?? some[''] ?? []);
+      const version = offered.find((each) => !untrained.has(each)) ?? offered[0];
       if (version) versions[sea] = version;
       else unscored.add(sea);
     }

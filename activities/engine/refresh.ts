@@ -20,17 +20,18 @@ export interface Refreshing {
   mayLag?: boolean;
   /** A file of the partition's, which has it built again although nothing has changed. */
   damaged?: string;
+  runId?: string;
 }
 
 export async function refreshPartition(
   attempt: Attempt,
   name: StageName,
   key: string,
-  { shares = [], mayLag = false, damaged }: Refreshing = {},
+  { shares = [], mayLag = false, damaged, runId }: Refreshing = {},
 ): Promise<Refreshed | Turn<ShareInput>> {
   const { db } = attempt;
   for (let taken = await outputsOf(db, shares); ; taken = undefined) {
-    const survey = await Survey.of(db, damaged);
+    const survey = await Survey.of(db, { damaged, runId });
     const own = await survey.partition(name, key);
     if (own.isCurrent) return { state: 'unchanged', rows: own.existing?.counts.rows ?? 0 };
     const orders = taken ? wholeOf(shares).orders : await ordersFor(survey, name, own);
@@ -38,7 +39,7 @@ export async function refreshPartition(
     if (cut.length > 0) return { shares: cut };
 
     const made = taken ? await joinShares(attempt, shares) : own.plan ? await makePartitions(attempt, orders) : [];
-    const [first, ...alongside] = await commit(db, orders, made, { mayLag, damaged });
+    const [first, ...alongside] = await commit(db, orders, made, { mayLag, damaged, runId });
     // What the shares handed over is large, and no reader ever saw it.
     const listed = new Set(made.flatMap(fileNames));
     await discardFiles(
@@ -65,11 +66,12 @@ function commit(
   db: Database,
   orders: Order[],
   made: Made[],
-  { mayLag, damaged }: Refreshing,
+  { mayLag, damaged, runId }: Refreshing,
 ): Promise<[StageName, number][]> {
   const [{ name: first, key }] = orders;
   return exclusively(db, `${stagesInPassOf(first)[0]}/${key}`, async (transaction) => {
-    const [survey, committed] = [await Survey.of(transaction, damaged), [] as [StageName, number][]];
+    const survey = await Survey.of(transaction, { damaged, runId });
+    const committed: [StageName, number][] = [];
     for (const [at, { name, fingerprint, replaces }] of orders.entries()) {
       const now = await survey.partition(name, key);
       const isProgress = mayLag && fingerprint && now.plan && now.existing?.fingerprint === replaces;

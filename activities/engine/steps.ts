@@ -44,8 +44,8 @@ export async function takeSteps(attempt: Attempt, { followers, ...ref }: StepRef
 async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>): Promise<StepReply> {
   const { db } = attempt;
   let step = await beginStep(db, id);
-  const afterMending = async ({ file, message }: DamagedFileError): Promise<void> => {
-    const note = `${message}. It was made again.`;
+  const afterMending = async ({ file, finding }: DamagedFileError): Promise<void> => {
+    const note = `${finding}. It was made again.`;
     await addSteps(db, [
       { runId: step.runId, stage: 'repair', key: `mended ${file}`, month: '', state: 'skipped', note },
     ]);
@@ -77,6 +77,7 @@ async function takeTurn(attempt: Attempt, step: Step, share?: number): Promise<S
     : refreshPartition(attempt, name, step.key, {
         shares: (step.shares ?? []) as PartitionShare[],
         mayLag: isOfFeed(request),
+        runId: step.runId,
       }));
   if ('shares' in turn) {
     await shareOut(db, id, turn.shares);

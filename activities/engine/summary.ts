@@ -1,6 +1,6 @@
 import { monthPeriod, monthsIn } from '../../ais/calendar.js';
 import { addCounts, type Counts, roundTo } from '../../ais/statistics.js';
-import { DamagedFileError } from '../../store/damage.js';
+import { DamagedFileError, REPAIR_ADVICE } from '../../store/damage.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan, timestamp } from '../../store/lake/sql.js';
 import { countAnomalies } from '../../store/postgres/anomalies.js';
@@ -10,6 +10,7 @@ import { failedSteps, findRun, stageProgress, stepNotes, stepsOfStage } from '..
 import { filesOfRun } from '../../store/postgres/source-files.js';
 import { type Store, tablePaths } from '../../store/store.js';
 import { describeNulling } from '../curated/nulling.js';
+import { describeUnscoredBehaviour } from '../scores/notes.js';
 import { requestOf } from './planning.js';
 import type { Failure, RunSummary } from './run-types.js';
 
@@ -41,9 +42,10 @@ export async function summariseRun(
   const months = [...new Set(days.map(({ month }) => month))];
   const built = (await stepsOfStage(db, runId, 'curated')).flatMap((step) => (step.state === 'built' ? step.key : []));
   const notes = [...(await stepNotes(db, runId)), ...describeNulling(days.filter(({ key }) => built.includes(key)))];
+  notes.push(...(await describeUnscoredBehaviour(db, await inRange('scores'))));
   const atMonthEnds = await trajectoriesAtMonthEnds(store, start, end).catch((error: unknown) => {
     if (!(error instanceof DamagedFileError)) throw error;
-    notes.push(`${error.message}, so the count of trajectories is short. Run "wakeline repair".`);
+    notes.push(`${error.finding}, so the count of trajectories is short. ${REPAIR_ADVICE}`);
     return 0;
   });
 

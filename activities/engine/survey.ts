@@ -24,8 +24,8 @@ export class Survey {
   ) {}
 
   /** A partition that lists the file `damaged` counts as out of date. */
-  static async of(db: Database, damaged?: string): Promise<Survey> {
-    return new Survey(new Catalogue(db), await loadSettings(db), damaged);
+  static async of(db: Database, { damaged, runId }: { damaged?: string; runId?: string } = {}): Promise<Survey> {
+    return new Survey(new Catalogue(db, runId), await loadSettings(db), damaged);
   }
 
   async partition(name: StageName, key: string): Promise<Standing> {

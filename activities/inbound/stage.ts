@@ -7,7 +7,7 @@ import { presentsOf } from '../../queries/presents.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { Catalogue, replacePartitions, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import { exclusively } from '../../store/postgres/database.js';
-import { activeArrivalModels } from '../../store/postgres/models.js';
+import { servingModels, unlessFailed } from '../../store/postgres/models.js';
 import {
   forgetPredictionsBefore,
   keepPredictions,
@@ -32,16 +32,17 @@ const METHOD_VERSION = 1;
 
 export const inbound: Action = {
   keys: async () => [WHOLE_LAKE],
-  perform: (attempt, _step, request) => refreshInbound(attempt, request),
+  perform: async (attempt, { runId }, request) =>
+    refreshInbound(attempt, request, await unlessFailed(attempt.db, runId)),
 };
 
-async function fingerprintNow(catalogue: Catalogue): Promise<string> {
+async function fingerprintNow(catalogue: Catalogue, runId?: string): Promise<string> {
   const inputs = [
     ...(await catalogue.list('visit-ends')),
     ...(await catalogue.list('vessels')),
     ...(await catalogue.list('past-voyages')),
   ];
-  const versions = Object.values(await activeArrivalModels(catalogue.db)).map(({ version }) => version);
+  const versions = Object.values(await servingModels(catalogue.db, 'arrival', runId)).map(({ version }) => version);
   return fingerprintOf(
     METHOD_VERSION,
     inputs.map(({ fingerprint }) => fingerprint),
@@ -49,11 +50,12 @@ async function fingerprintNow(catalogue: Catalogue): Promise<string> {
   );
 }
 
-async function refreshInbound(attempt: Attempt, request: RunRequest): Promise<StepOutcome> {
+/** With `runId`, it predicts with that run's new models. */
+async function refreshInbound(attempt: Attempt, request: RunRequest, runId?: string): Promise<StepOutcome> {
   const { db, lake } = attempt;
   const catalogue = new Catalogue(db);
   const times = (await presentsOf(catalogue)).map(({ time }) => time);
-  const fingerprint = await fingerprintNow(catalogue);
+  const fingerprint = await fingerprintNow(catalogue, runId);
   const [existing] = await catalogue.list('inbound');
   const newest = times.at(-1) ?? 0;
   // A feed brings the lake up to date every minute, which is more often than arrival times change.
@@ -77,7 +79,9 @@ async function refreshInbound(attempt: Attempt, request: RunRequest): Promise<St
   const period = { start: monthPeriod(request.from).start - SCORED_WITHIN_SECONDS, end: monthPeriod(request.to).end };
   const months = (await catalogue.list('visits')).filter(({ month }) => monthPeriod(month).end > period.start);
   const job = {
-    ...{ presents, sources: await localArrivalSources(attempt), unscored: await unscoredPredictions(db, period) },
+    presents,
+    sources: await localArrivalSources(attempt, runId),
+    unscored: await unscoredPredictions(db, period),
     voyages: await partitionPaths(lake, [...months, ...(await catalogue.list('visit-ends'))], 'voyages'),
   };
   const { vessels, made, outcomes } = await inScratchFolder(attempt, (folder) =>
@@ -87,7 +91,7 @@ async function refreshInbound(attempt: Attempt, request: RunRequest): Promise<St
   return exclusively(db, 'predictions', async (transaction) => {
     await scorePredictions(transaction, outcomes);
     // Another run has changed the lake meanwhile, and will take this step itself. A busy feed always has.
-    if (!isFeed && (await fingerprintNow(new Catalogue(transaction))) !== fingerprint)
+    if (!isFeed && (await fingerprintNow(new Catalogue(transaction), runId)) !== fingerprint)
       return { state: 'skipped', rows: 0 };
     await replaceInbound(transaction, vessels);
     await keepPredictions(transaction, made);

@@ -1,9 +1,12 @@
+/** Trains each route's travel-time model. It becomes active when the run has succeeded. */
+
 import { describeRange, type MonthRange, monthPeriod } from '../../ais/calendar.js';
+import { objectionTo } from '../../models/succession.js';
 import { compareWithActive, MIN_PASSAGES, type TravelTimeModel, trainTravelTime } from '../../models/travel-time.js';
 import { readPassages } from '../../queries/passages.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { exclusively } from '../../store/postgres/database.js';
-import { activateModel, activeModel, findModel, saveModel } from '../../store/postgres/models.js';
+import { activeModel, findModel, nominateModel, saveModel } from '../../store/postgres/models.js';
 import { listRoutes } from '../../store/postgres/routes.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { tablePaths } from '../../store/store.js';
@@ -16,10 +19,15 @@ const METHOD_VERSION = 2;
 
 export const travelTime: Action = {
   keys: async (db, { route }) => (route === undefined ? (await listRoutes(db)).map(({ name }) => name) : [route]),
-  perform: (attempt, { key }, request) => refreshTravelTime(attempt, key, request),
+  perform: (attempt, { key, runId }, request) => refreshTravelTime(attempt, key, request, runId),
 };
 
-export async function refreshTravelTime(attempt: Attempt, route: string, range: MonthRange): Promise<StepOutcome> {
+export async function refreshTravelTime(
+  attempt: Attempt,
+  route: string,
+  range: MonthRange,
+  runId: string,
+): Promise<StepOutcome> {
   const paths = await tablePaths(attempt, 'passages', { first: range.from, last: range.to });
   const active = await activeModel(attempt.db, 'travel-time', route);
   const rival = active?.artefact as TravelTimeModel | undefined;
@@ -31,19 +39,25 @@ export async function refreshTravelTime(attempt: Attempt, route: string, range: 
     return { state: 'skipped', rows: 0, note };
   }
   const version = `travel-time-${fingerprintOf(route, dataFingerprint, METHOD_VERSION).slice(0, 10)}`;
-  const identity = { version, kind: 'travel-time', route } as const;
+  const objection =
+    active &&
+    comparison &&
+    objectionTo({ version, data: passages }, { version: active.version, data: Number(active.metrics.passages) }, [
+      comparison,
+    ]);
   const { name, rmseHours, meanAbsoluteErrorHours, heldOutPassages } = model.candidates[0];
   return exclusively(attempt.db, 'routes', async (db) => {
     if (!(await listRoutes(db)).some((known) => known.name === route)) return { state: 'skipped', rows: 0 };
     if (await findModel(db, version)) {
-      // The route was removed and added again.
-      if (!(await activeModel(db, 'travel-time', route))) await activateModel(db, identity);
+      await nominateModel(db, version, runId);
       return { state: 'unchanged', rows: 1 };
     }
     await saveModel(
       db,
       {
-        ...identity,
+        version,
+        kind: 'travel-time',
+        route,
         trainedFrom: range.from,
         trainedTo: range.to,
         dataFingerprint,
@@ -60,10 +74,10 @@ export async function refreshTravelTime(attempt: Attempt, route: string, range: 
           activeLatestError: comparison?.activeError,
         },
       },
-      comparison?.holdsUp ?? true,
+      { isCandidate: !objection },
     );
-    const note = `${version} predicts the latest passages of ${route} less well than ${active?.version}, so it is not active. "wakeline models promote" overrules that.`;
-    return { state: 'built', rows: 1, note: comparison?.holdsUp === false ? note : undefined };
+    await nominateModel(db, version, runId);
+    return { state: 'built', rows: 1, note: objection };
   });
 }
 

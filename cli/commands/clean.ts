@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { MINUTE } from '../../ais/calendar.js';
-import { RETIRED_GRACE_MINUTES, removeRetiredFiles } from '../../store/postgres/catalogue.js';
+import { countHeldFiles, RETIRED_GRACE_MINUTES, removeRetiredFiles } from '../../store/postgres/catalogue.js';
 import { withStore } from '../lifetime.js';
 import { numberWithin } from '../options.js';
-import { counted, print, printJson } from '../output.js';
+import { counted, print, printJson, say } from '../output.js';
 
 export function register(program: Command): void {
   program
@@ -11,7 +11,7 @@ export function register(program: Command): void {
     .description('delete superseded and unfinished files from the lake, as every run does when it ends')
     .option(
       '--older-than <minutes>',
-      'spare those that a query may still be reading',
+      'spare newer ones, which the API or another tool may still be reading',
       numberWithin(0, 1e6),
       RETIRED_GRACE_MINUTES,
     )
@@ -19,6 +19,8 @@ export function register(program: Command): void {
     .action(({ olderThan, json }: { olderThan: number; json?: boolean }) =>
       withStore(async ({ db, lake }) => {
         const removed = await removeRetiredFiles(db, lake, olderThan * MINUTE);
+        const held = await countHeldFiles(db);
+        if (held > 0) say(`${counted(held)} files stay until a backup or a query that is running has ended.`);
         if (json) printJson({ removed });
         else print(`Removed ${counted(removed)} files.`);
       }),

@@ -8,7 +8,7 @@ export function register(program: Command): void {
   program
     .command('doctor')
     .description('check the machine, Postgres, the lake, Temporal and the workers')
-    .option('--quick', 'read only the lake files whose size or time has changed')
+    .option('--quick', 'read only the lake files that have changed since they were last checked')
     .option('--json', 'print JSON')
     .action(({ json, quick }: { json?: boolean; quick?: boolean }) =>
       withStack(async (stack, signal) => {

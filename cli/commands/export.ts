@@ -37,6 +37,7 @@ export function register(program: Command): void {
             draft,
             layer === 'trajectories',
           );
+          await store.lake.confirm();
           await rename(draft, path);
           say(`Wrote ${counted(rows)} rows to ${file}.`);
         } finally {

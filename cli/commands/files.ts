@@ -3,7 +3,7 @@ import { inScratchFolder } from '../../activities/engine/job.js';
 import { parseDayOrMonth } from '../../ais/calendar.js';
 import { plainFiles } from '../../queries/plain-files.js';
 import { INTERIM_TABLES, TABLES, type TableName } from '../../store/lake/tables.js';
-import { withStack } from '../lifetime.js';
+import { withLongRead } from '../lifetime.js';
 import { checkRange, parsedBy } from '../options.js';
 import { print, printJson, say } from '../output.js';
 
@@ -17,8 +17,7 @@ export function register(program: Command): void {
     .hook('preAction', checkRange)
     .option('--json', 'print JSON')
     .action((table: TableName, { from = '', to = '9999', json }: { from?: string; to?: string; json?: boolean }) =>
-      withStack(async (stack) => {
-        const store = await stack.store();
+      withLongRead(async (store, stack) => {
         const onCopy = (done: number, total: number): void => say(`Writing plain file ${done + 1} of ${total}…`);
         const names = await inScratchFolder(stack.home, (folder) =>
           plainFiles(store, table, { first: from, last: to }, folder, onCopy),

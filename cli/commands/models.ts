@@ -4,6 +4,7 @@ import { type ArrivalModel, HOUR_INPUTS, PORT_INPUTS } from '../../models/arriva
 import type { Candidate, TravelTimeModel } from '../../models/travel-time.js';
 import { listDrift } from '../../store/postgres/drift.js';
 import {
+  isUntrained,
   listModels,
   type ModelInfo,
   type ModelKind,
@@ -81,7 +82,7 @@ export function register(program: Command): void {
           {
             version: ({ version }) => version,
             for: ({ route, sea }) => route ?? sea,
-            active: ({ active }) => (active ? 'active' : ''),
+            active: (model) => (model.active ? 'active' : isUntrained(model) ? 'never: too little data' : ''),
             'trained on': ({ trainedFrom: from, trainedTo: to }) => describeRange({ from, to }),
             'back end': ({ backend }) => backend,
           },

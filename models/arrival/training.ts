@@ -6,6 +6,7 @@ import { mean, roundTo } from '../../ais/statistics.js';
 import { type PastVoyage, POINT, POINT_SIZE, situationOn } from '../../ais/voyages/past-voyage.js';
 import type { Situation } from '../../ais/voyages/situation.js';
 import { seededRandom } from '../random.js';
+import type { Comparison } from '../succession.js';
 import {
   approachTo,
   boundInputs,
@@ -30,6 +31,8 @@ const HELD_OUT_SHARE = 0.3;
 const PRIOR_MOMENTS = 40;
 /** A new model may be this much worse by chance alone, and because the active one may have been fitted on the held-out voyages. */
 const TOLERANCE = { factor: 1.15, hours: 0.1 };
+/** With fewer, one long wait decides. */
+const MIN_COMPARED_VOYAGES = 10;
 
 interface Moment extends Choice {
   voyage: PastVoyage;
@@ -50,7 +53,8 @@ export interface Replay extends Hours {
 export interface Training {
   model: ArrivalModel;
   metrics: Record<string, number | undefined>;
-  holdsUp: boolean;
+  /** With the active model, if there is one. */
+  comparison?: Comparison;
   replays: Replay[];
 }
 
@@ -210,9 +214,13 @@ export function trainArrivals(stretches: Stretch[], chart: Chart, active?: Arriv
       ...metrics,
       activeMeanAbsoluteErrorHours: rival?.meanAbsoluteErrorHours,
     },
-    holdsUp: !(
-      rival && metrics.meanAbsoluteErrorHours > TOLERANCE.factor * rival.meanAbsoluteErrorHours + TOLERANCE.hours
-    ),
+    comparison: rival && {
+      task: 'predicts the latest arrivals',
+      holdsUp: metrics.meanAbsoluteErrorHours <= TOLERANCE.factor * rival.meanAbsoluteErrorHours + TOLERANCE.hours,
+      figures: `off by ${metrics.meanAbsoluteErrorHours} h against ${rival.meanAbsoluteErrorHours} h`,
+      cases: new Set(heldOut.map(({ voyage }) => voyage)).size,
+      minCases: MIN_COMPARED_VOYAGES,
+    },
     replays,
   };
 }

@@ -15,7 +15,7 @@ import { scan } from '../../store/lake/sql.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { partitionsOfStages } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
-import { activeArrivalModels } from '../../store/postgres/models.js';
+import { servingModels } from '../../store/postgres/models.js';
 import { listOwnPorts } from '../../store/postgres/ports.js';
 import type { Store } from '../../store/store.js';
 import { readHarbours } from '../logs.js';
@@ -31,10 +31,11 @@ export interface ArrivalSources {
   files: { table: Table; month: Month; name: string }[];
 }
 
-export async function arrivalSources(db: Database): Promise<ArrivalSources> {
+/** With a run, its new models take the place of the active ones. */
+export async function arrivalSources(db: Database, runId?: string): Promise<ArrivalSources> {
   const [ownPorts, models, partitions] = await Promise.all([
     listOwnPorts(db),
-    activeArrivalModels<ArrivalModel>(db),
+    servingModels<ArrivalModel>(db, 'arrival', runId),
     partitionsOfStages(db, ['past-voyages', 'visits', 'visit-ends', 'vessels']),
   ]);
   const files = partitions.flatMap(({ month, files: names }) =>
@@ -44,12 +45,10 @@ export async function arrivalSources(db: Database): Promise<ArrivalSources> {
 }
 
 /** The same with local paths for names, as a job needs them. */
-export async function localArrivalSources({ db, lake }: Store): Promise<ArrivalSources> {
-  const sources = await arrivalSources(db);
-  return {
-    ...sources,
-    files: await Promise.all(sources.files.map(async (file) => ({ ...file, name: await lake.localPath(file.name) }))),
-  };
+export async function localArrivalSources({ db, lake }: Store, runId?: string): Promise<ArrivalSources> {
+  const sources = await arrivalSources(db, runId);
+  const paths = await lake.localPaths(sources.files.map(({ name }) => name));
+  return { ...sources, files: sources.files.map((file, index) => ({ ...file, name: paths[index] })) };
 }
 
 const HISTORY_MONTHS = 24;
@@ -60,7 +59,7 @@ export class ArrivalKnowledge {
 
   constructor(
     private readonly use: <T>(work: (duck: Duck) => Promise<T>) => Promise<T>,
-    private readonly localPath: (name: string) => Promise<string> = async (name) => name,
+    private readonly localPaths: (names: string[]) => Promise<string[]> = async (names) => names,
   ) {}
 
   async predictor(sources: ArrivalSources): Promise<ArrivalPredictor> {
@@ -118,7 +117,7 @@ export class ArrivalKnowledge {
     const files = names.join();
     let entry = this.kept.get(key);
     if (entry?.files !== files) {
-      const paths = Promise.all(names.map((some) => Promise.all(some.map(this.localPath))));
+      const paths = Promise.all(names.map(this.localPaths));
       entry = { files, value: paths.then((local) => this.use((duck) => load(duck, local))) };
       entry.value.catch(() => this.kept.delete(key));
     }

@@ -53,7 +53,7 @@ export class Arrivals {
   constructor({ db, lake }: Store, queries: LakeQueries) {
     this.knowledge = new ArrivalKnowledge(
       (work) => queries.use(work),
-      (name) => lake.localPath(name),
+      (names) => lake.localPaths(names),
     );
     this.reports = new RecentReports(lake, queries);
     this.current = untilChanged(db, async () => {

@@ -49,11 +49,7 @@ export class RecentReports {
     if (!vessel) throw new NotFoundError(`The lake has no reports of a vessel ${mmsi}. Give its positions instead.`);
     const end = at ?? vessel.lastTime;
     const period = { start: end - SITUATION_SECONDS, end: end + 1e-3 };
-    const paths = await Promise.all(
-      daysOf(period)
-        .flatMap((day) => files.days.get(day) ?? [])
-        .map((name) => this.lake.localPath(name)),
-    );
+    const paths = await this.lake.localPaths(daysOf(period).flatMap((day) => files.days.get(day) ?? []));
     const reports = `FROM ${scan('curated', paths)} WHERE vessel_key = ${vessel.vesselKey} AND ${during(period)}`;
     // One row with the numbers as a text, since turning a thousand rows into values would take longer than the prediction.
     const { numbers, destination, eta } = await this.queries.use((duck) =>

@@ -46,7 +46,7 @@ export async function readFeatures(
 
   const hasLines = layer === 'trajectories';
   const all = hasLines
-    ? await matchingTrajectories(duck, store, { ...filter, isCrossingEnough: true })
+    ? await matchingTrajectories(duck, store, filter)
     : `(${await selectLayer(duck, store, layer, filter)})`;
   await duck.run(`
     CREATE OR REPLACE TEMP TABLE page AS

@@ -4,10 +4,10 @@ import type { Box } from '../../ais/areas.js';
 import { InputError } from '../../ais/errors.js';
 import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { crossesBox, inBox, isVessel, scan, timestamp } from '../../store/lake/sql.js';
+import { inBox, isVessel, scan, timestamp } from '../../store/lake/sql.js';
 import { type Store, tablePaths } from '../../store/store.js';
 import { daysWithin } from '../marts.js';
-import { pointsOf, trajectoriesDuring } from '../trajectories.js';
+import { meetingBox, pointsOf, trajectoriesDuring } from '../trajectories.js';
 import { vesselsOfClass } from '../vessels.js';
 import { defineViews, viewRelation } from '../views.js';
 
@@ -29,10 +29,8 @@ export interface LayerFilter {
   /** What overlaps the time from `from` up to, but not including, `to`. */
   from?: number;
   to?: number;
-  /** A trajectory counts, whole, if any of its vertices is in the box. */
+  /** A trajectory counts, whole, if its line meets the box. */
   bbox?: Box;
-  /** A trajectory also matches if it crosses the box between two vertices. That takes longer. */
-  isCrossingEnough?: boolean;
   mmsi?: string;
   vesselClass?: string;
   /** Of trajectories. */
@@ -83,13 +81,7 @@ export async function matchingTrajectories(duck: Duck, store: Store, filter: Lay
     );
   }
   const all = `(FROM ${await trajectoriesDuring(store, filter)} WHERE ${conditions.join(' AND ')})`;
-  if (!bbox) return all;
-  const points = await pointsOf(duck, store, all);
-  const meeting = filter.isCrossingEnough
-    ? `(SELECT *, lead(lat) OVER own AS next_lat, lead(lon) OVER own AS next_lon FROM ${points} WINDOW own AS (PARTITION BY trajectory_id ORDER BY time))
-       WHERE ${inBox(bbox)} OR ${crossesBox(bbox)}`
-    : `${points} WHERE ${inBox(bbox)}`;
-  return `(FROM ${all} WHERE id IN (SELECT trajectory_id FROM ${meeting}))`;
+  return bbox ? meetingBox(duck, store, all, bbox) : all;
 }
 
 /** The trajectories, each with its vertices in the lists `times`, `lats` and `lons`. */

@@ -49,11 +49,13 @@ export class Bucket {
     return `s3://${this.bucket}/${this.place(name).Key}`;
   }
 
-  upload(path: string, name: string): Promise<unknown> {
+  /** Returns the object's ETag. */
+  upload(path: string, name: string): Promise<string | undefined> {
     const params = { ...this.place(name), Body: createReadStream(path) };
     const upload = new Upload({ client: this.client, params, partSize: PART_BYTES, queueSize: 2 });
     return upload
       .done()
+      .then(({ ETag }) => ETag)
       .catch((error: unknown) => this.explain(error, name))
       .finally(() => params.Body.destroy());
   }

@@ -22,9 +22,11 @@ export async function measure(chunks: AsyncIterable<Buffer>): Promise<Measured> 
   return { bytes, checksum, ending };
 }
 
+export const MISSING = 'is missing';
+
 /** What is wrong with a file, if anything. Release 0.1.0 kept no checksums, and of its files only a cut can be told. */
 export function faultOf(name: string, found: Measured | undefined, expected: Partial<Digest> = {}): string | undefined {
-  if (!found) return 'is missing';
+  if (!found) return MISSING;
   const { bytes = found.bytes, checksum = found.checksum } = expected;
   const lacksEnd = expected.checksum === undefined && name.endsWith('.parquet') && found.ending !== 'PAR1';
   if (found.bytes < bytes || lacksEnd) return 'is cut short';

@@ -1,38 +1,48 @@
 import { randomBytes } from 'node:crypto';
-import { statSync } from 'node:fs';
 import { copyFile, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
 import { unlessMissing } from '../../ais/errors.js';
 import { chunksOf } from './checksum.js';
+import { type FileState, stateOf } from './file-state.js';
 import { type FileKind, NARROW_TABLES, type TableName } from './tables.js';
 
-export interface FileState {
-  bytes: number;
-  /** When it was last written to. A bucket's objects cannot be. */
-  modified?: number;
-}
-
-/** Where Parquet files live. A file is never changed, and counts only once the catalogue lists it. */
-export interface Lake {
-  /** Takes over a finished local file. */
-  put(localPath: string, name: string): Promise<void>;
-  /** A path at which DuckDB can read the file. */
-  localPath(name: string): Promise<string>;
-  /** The same lake, whose local paths stay valid for as long as this folder does, however small a cache. */
-  holdingIn(folder: string): Lake;
-  /** Never from a cache. */
-  read(name: string): AsyncIterable<Buffer>;
-  /** The same as text. Undefined if it is not there. */
+interface Files {
+  /** Takes over a finished local file. Returns its stamp, if that can be relied on already. */
+  put(localPath: string, name: string): Promise<string | undefined>;
+  /** For the lake's own small notes, which have no checksum. Undefined if it is not there. */
   readText(name: string): Promise<string | undefined>;
-  /** Those of these that are there. */
-  look(names: string[]): Promise<Map<string, FileState>>;
-  /** Forgets any local copy. */
-  dropCopy(name: string): Promise<void>;
   /** Of every file, by name. */
   sizes(): Promise<Map<string, number>>;
   /** Where other tools find it. */
   locationOf(name: string): string;
   remove(name: string): Promise<void>;
+}
+
+/** A folder or a bucket. It gives bytes as they are, damaged or not. */
+export interface Storage extends Files {
+  /** Of the file, or of a local copy. */
+  uncheckedPath(name: string): Promise<string>;
+  /** The same storage, whose paths stay valid for as long as this folder does, however small a cache. */
+  holdingIn(folder: string): Storage;
+  /** Never from a cache. */
+  read(name: string): AsyncIterable<Buffer>;
+  /** Those of these that are there. */
+  look(names: string[]): Promise<Map<string, FileState>>;
+  /** Forgets the local copy. False if files are read in place. */
+  dropCopy(name: string): Promise<boolean>;
+}
+
+/** Where Parquet files live. A file is never changed, and counts only once the catalogue lists it. */
+export interface Lake extends Files {
+  /** Only for code that holds what it reads against a checksum itself. */
+  readonly storage: Storage;
+  /** A path at which DuckDB can read the file. A damaged file is refused. */
+  localPath(name: string): Promise<string>;
+  localPaths(names: string[]): Promise<string[]>;
+  /** The same lake for one piece of work, whose paths stay valid for as long as this folder does, however small a cache. */
+  holdingIn(folder: string): Lake;
+  /** Of a lake from `holdingIn`: fails if a file was damaged after it had been handed out. */
+  confirm(): Promise<void>;
 }
 
 const NARROW_ENDING = '.narrow.parquet';
@@ -52,17 +62,17 @@ export async function syncFile(path: string): Promise<void> {
   await file.sync().finally(() => file.close());
 }
 
-export async function putText(lake: Lake, name: string, text: string, scratchFolder: string): Promise<void> {
+export async function putText(lake: Files, name: string, text: string, scratchFolder: string): Promise<void> {
   await mkdir(scratchFolder, { recursive: true });
   const path = join(scratchFolder, `text-${randomBytes(6).toString('hex')}`);
   await writeFile(path, text);
   await lake.put(path, name).finally(() => rm(path, { force: true }));
 }
 
-export class FolderLake implements Lake {
+export class FolderLake implements Storage {
   constructor(private readonly root: string) {}
 
-  async put(localPath: string, name: string): Promise<void> {
+  async put(localPath: string, name: string): Promise<undefined> {
     const target = join(this.root, name);
     await mkdir(dirname(target), { recursive: true });
     await syncFile(localPath);
@@ -79,11 +89,11 @@ export class FolderLake implements Lake {
     });
   }
 
-  async localPath(name: string): Promise<string> {
+  async uncheckedPath(name: string): Promise<string> {
     return this.locationOf(name);
   }
 
-  holdingIn(): Lake {
+  holdingIn(): Storage {
     return this;
   }
 
@@ -98,13 +108,15 @@ export class FolderLake implements Lake {
   async look(names: string[]): Promise<Map<string, FileState>> {
     const states = new Map<string, FileState>();
     for (const name of names) {
-      const info = statSync(this.locationOf(name), { throwIfNoEntry: false });
-      if (info?.isFile()) states.set(name, { bytes: info.size, modified: info.mtimeMs });
+      const state = stateOf(this.locationOf(name));
+      if (state) states.set(name, state);
     }
     return states;
   }
 
-  async dropCopy(): Promise<void> {}
+  async dropCopy(): Promise<boolean> {
+    return false;
+  }
 
   async sizes(): Promise<Map<string, number>> {
     const sizes = new Map<string, number>();

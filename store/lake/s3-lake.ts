@@ -3,26 +3,28 @@ import { NotFoundError } from '../../ais/errors.js';
 import { fingerprintOf } from '../fingerprint.js';
 import type { Bucket } from './bucket.js';
 import type { FileCache } from './file-cache.js';
-import type { FileState, Lake } from './lake.js';
+import type { FileState } from './file-state.js';
+import type { Storage } from './lake.js';
 
 /** A lake in a bucket. DuckDB reads local copies, since its own S3 reader is an extension that must be downloaded. */
-export class S3Lake implements Lake {
+export class S3Lake implements Storage {
   constructor(
     private readonly bucket: Bucket,
     private readonly cache: FileCache,
     private readonly holder?: string,
   ) {}
 
-  async put(localPath: string, name: string): Promise<void> {
-    await this.bucket.upload(localPath, name);
+  async put(localPath: string, name: string): Promise<string | undefined> {
+    const etag = await this.bucket.upload(localPath, name);
     await this.cache.add(this.keyOf(name), localPath);
+    return etag;
   }
 
-  localPath(name: string): Promise<string> {
+  uncheckedPath(name: string): Promise<string> {
     return this.cache.get(this.keyOf(name), (path) => this.bucket.download(name, path), this.holder);
   }
 
-  holdingIn(folder: string): Lake {
+  holdingIn(folder: string): Storage {
     return new S3Lake(this.bucket, this.cache, folder);
   }
 
@@ -43,12 +45,13 @@ export class S3Lake implements Lake {
   async look(names: string[]): Promise<Map<string, FileState>> {
     const states = new Map<string, FileState>();
     for (const folder of new Set(names.map(posix.dirname)))
-      for await (const { name, bytes } of this.bucket.list(folder)) states.set(name, { bytes });
+      for await (const { name, etag } of this.bucket.list(folder)) states.set(name, { stamp: etag });
     return states;
   }
 
-  dropCopy(name: string): Promise<void> {
-    return this.cache.remove(this.keyOf(name), this.holder);
+  async dropCopy(name: string): Promise<boolean> {
+    await this.cache.remove(this.keyOf(name));
+    return true;
   }
 
   async sizes(): Promise<Map<string, number>> {

@@ -1,7 +1,7 @@
 /** The downloaded archives that the lake holds. */
 import { eq } from 'drizzle-orm';
 import type { Lake } from '../lake/lake.js';
-import { claimFiles, retireFiles } from './catalogue.js';
+import { claimFiles, removeUnlessHeld, retireFiles } from './catalogue.js';
 import type { Database } from './database.js';
 import { archives } from './schema.js';
 
@@ -27,9 +27,8 @@ export async function dropArchive(db: Database, lake: Lake, location: string): P
   const names = await db.transaction(async (transaction) => {
     const dropped = await transaction.delete(archives).where(eq(archives.location, location)).returning();
     const lakeNames = dropped.map(({ lakeName }) => lakeName);
-    // In case this process ends before it has removed them.
     await retireFiles(transaction, lakeNames);
     return lakeNames;
   });
-  for (const name of names) await lake.remove(name);
+  await removeUnlessHeld(db, lake, names);
 }

@@ -1,10 +1,11 @@
 /** The catalogue says which files make up each partition. A file that it does not list does not exist for readers. */
 
-import { and, between, eq, inArray, lt, or, type SQL, sql } from 'drizzle-orm';
+import { and, between, eq, inArray, lt, not, or, type SQL, sql } from 'drizzle-orm';
 import { type Day, MINUTE, type Month, type MonthRange, monthOf } from '../../ais/calendar.js';
 import type { Lake } from '../lake/lake.js';
 import type { TableName } from '../lake/tables.js';
 import { type Database, inChunks } from './database.js';
+import { isHeld } from './file-holds.js';
 import { archives, lakeFiles, partitions, retiredFiles, uploads } from './schema.js';
 
 export type Partition = typeof partitions.$inferInsert;
@@ -89,7 +90,11 @@ export async function filesOfMonths(db: Database, { from, to }: MonthRange): Pro
 export class Catalogue {
   private readonly loaded = new Map<string, Promise<unknown>>();
 
-  constructor(readonly db: Database) {}
+  constructor(
+    readonly db: Database,
+    /** Of the run that plans from it, for a stage that uses that run's new models. */
+    readonly runId?: string,
+  ) {}
 
   /** Reads something once for all the plans that are made from this catalogue. */
   remember<Value>(name: string, read: (db: Database) => Promise<Value>): Promise<Value> {
@@ -206,8 +211,12 @@ export async function retireFiles(db: Database, names: string[]): Promise<void> 
   for (const some of inChunks(names)) await db.insert(retiredFiles).values(some.map((name) => ({ name })));
 }
 
-/** Longer than any query that may still be reading a superseded file. */
+/** Longer than a request or a step reads a superseded file. Commands that may take longer hold their files. */
 export const RETIRED_GRACE_MINUTES = 60;
+
+const isRetiredButHeld = isHeld(retiredFiles.retiredAt.getSQL());
+
+export const countHeldFiles = (db: Database): Promise<number> => db.$count(retiredFiles, isRetiredButHeld);
 
 /** Returns how many. A few at a time, since each stays locked against a late commit until it is gone. */
 export async function removeRetiredFiles(
@@ -219,7 +228,7 @@ export async function removeRetiredFiles(
   const some = db
     .select({ name: retiredFiles.name })
     .from(retiredFiles)
-    .where(expired)
+    .where(and(expired, not(isRetiredButHeld)))
     .limit(50)
     .for('update', { skipLocked: true });
   for (let total = 0; ; ) {
@@ -234,7 +243,13 @@ export async function discardFiles(db: Database, lake: Lake, names: string[]): P
   for (const some of inChunks(names)) await removeRetired(db, lake, inArray(retiredFiles.name, some));
 }
 
-function removeRetired(db: Database, lake: Lake, which: SQL): Promise<number> {
+/** Removes files that were just retired without their hour of grace. Those that are held wait for a later cleaning. */
+export async function removeUnlessHeld(db: Database, lake: Lake, names: string[]): Promise<void> {
+  for (const some of inChunks(names))
+    await removeRetired(db, lake, and(inArray(retiredFiles.name, some), not(isRetiredButHeld)));
+}
+
+function removeRetired(db: Database, lake: Lake, which: SQL | undefined): Promise<number> {
   return db.transaction(async (transaction) => {
     const files = await transaction.delete(retiredFiles).where(which).returning();
     const names = files.map(({ name }) => name);

@@ -1,24 +1,43 @@
-/** The size and checksum of each file in the lake. */
+/** The size and checksum of each file in the lake, and the stamps with which it was found sound. */
 
-import { inArray, sql } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
+import type { Digest } from '../lake/checksum.js';
 import { type Database, inChunks } from './database.js';
 import { lakeFiles } from './schema.js';
 
 export type LakeFile = typeof lakeFiles.$inferSelect;
 
+/** Each machine's copy of a file in a bucket has a stamp of its own. One that has dropped out costs a reading. */
+const MAX_STAMPS = sql.raw('16');
+
 export async function lakeFilesNamed(db: Database, names: string[]): Promise<Map<string, LakeFile>> {
-  const found = new Map<string, LakeFile>();
-  for (const some of inChunks(names))
-    for (const file of await db.select().from(lakeFiles).where(inArray(lakeFiles.name, some)))
-      found.set(file.name, file);
-  return found;
+  if (names.length === 0) return new Map();
+  const isNamed = sql`${lakeFiles.name} = ANY(${sql.param(names)})`;
+  const files = await db.select().from(lakeFiles).where(isNamed);
+  return new Map(files.map((file) => [file.name, file]));
 }
 
 /** A checksum that is there already stays. */
-export async function saveLakeFiles(db: Database, files: LakeFile[]): Promise<void> {
-  for (const some of inChunks(files))
+export async function saveSoundFiles(
+  db: Database,
+  files: (Digest & { name: string; stamp?: string })[],
+): Promise<void> {
+  const rows = files.map(({ name, bytes, checksum, stamp }) => ({
+    name,
+    bytes,
+    checksum,
+    soundStamps: stamp === undefined ? [] : [stamp],
+  }));
+  const others = sql`array_remove(${lakeFiles.soundStamps}, excluded.sound_stamps[1])`;
+  const soundStamps = sql`(excluded.sound_stamps || ${others})[1:${MAX_STAMPS}]`;
+  const isSame = sql`${lakeFiles.checksum} = excluded.checksum`;
+  for (const some of inChunks(rows))
     await db
       .insert(lakeFiles)
       .values(some)
-      .onConflictDoUpdate({ target: lakeFiles.name, set: { modified: sql`excluded.modified` } });
+      .onConflictDoUpdate({ target: lakeFiles.name, set: { soundStamps }, setWhere: isSame });
+}
+
+export async function forgetStamps(db: Database, name: string): Promise<void> {
+  await db.update(lakeFiles).set({ soundStamps: [] }).where(eq(lakeFiles.name, name));
 }

@@ -1,10 +1,24 @@
-import { and, arrayContains, desc, eq, getTableColumns, inArray, isNotNull, type SQL, sql } from 'drizzle-orm';
+import {
+  and,
+  arrayContains,
+  desc,
+  eq,
+  getTableColumns,
+  inArray,
+  isNotNull,
+  isNull,
+  not,
+  or,
+  type SQL,
+  sql,
+} from 'drizzle-orm';
 import type { Month } from '../../ais/calendar.js';
 import { NotFoundError, NotReadyError, requireFormat } from '../../ais/errors.js';
 import { type Database, exclusively } from './database.js';
-import { models, monthModels } from './schema.js';
+import { type NewPrediction, replaceReplays } from './predictions.js';
+import { models, monthModels, runSteps } from './schema.js';
 
-export type ModelRecord = Omit<typeof models.$inferSelect, 'baseline' | 'activatedAt' | 'candidateOf'>;
+export type ModelRecord = Omit<typeof models.$inferSelect, 'baseline' | 'activatedAt' | 'candidateOf' | 'replays'>;
 export type ModelKind = ModelRecord['kind'];
 /** Those of which each sea has its own. */
 export const SEA_MODEL_KINDS = ['autoencoder', 'arrival'] as const;
@@ -14,6 +28,7 @@ const {
   baseline: _baseline,
   activatedAt: _activatedAt,
   candidateOf: _candidateOf,
+  replays: _replays,
   ...recordColumns
 } = getTableColumns(models);
 const { artefact: _artefact, ...infoColumns } = recordColumns;
@@ -26,6 +41,16 @@ function readable<Model extends { version: string; format: number } | undefined>
 }
 
 const rivalsOf = (kind: ModelKind, route: string) => and(eq(models.kind, kind), eq(models.route, route));
+
+/**
+ * An autoencoder that had too little data to learn behaviour. It is never active. Its check of consistency stands in
+ * where a sea has no active model.
+ */
+export const isUntrained = ({ kind, metrics }: Pick<ModelInfo, 'kind' | 'metrics'>): boolean =>
+  kind === 'autoencoder' && metrics.trainingWindows === 0;
+const IS_UNTRAINED = sql`(${models.kind} = 'autoencoder' AND ${models.metrics} @> '{"trainingWindows": 0}')`;
+
+const isCandidateOf = (runId: string): SQL => arrayContains(models.candidateOf, [runId]);
 
 export const listModels = (db: Database): Promise<ModelInfo[]> =>
   db.select(infoColumns).from(models).orderBy(models.kind, models.route, desc(models.createdAt), models.version);
@@ -64,42 +89,93 @@ export type SeaVersions = Record<string, string>;
 const bySea = (rows: { sea: string; version: string }[]): SeaVersions =>
   Object.fromEntries(rows.map(({ sea, version }) => [sea, version]));
 
-const versionsWhere = async (db: Database, condition: SQL): Promise<SeaVersions> =>
+/** The latest of each sea. */
+const versionsWhere = async (db: Database, condition?: SQL): Promise<SeaVersions> =>
   bySea(
     await db
       .select({ sea: models.sea, version: models.version })
       .from(models)
-      .where(and(eq(models.kind, 'autoencoder'), condition)),
+      .where(and(eq(models.kind, 'autoencoder'), condition))
+      .orderBy(models.createdAt),
   );
 
 export const activeVersions = (db: Database): Promise<SeaVersions> => versionsWhere(db, eq(models.active, true));
 export const candidatesOf = (db: Database, runId: string): Promise<SeaVersions> =>
-  versionsWhere(db, arrayContains(models.candidateOf, [runId]));
+  versionsWhere(db, isCandidateOf(runId));
 
-/** By sea. */
-export async function activeArrivalModels<Artefact>(
-  db: Database,
-): Promise<Record<string, { version: string; artefact: Artefact }>> {
-  const { sea, version, format, artefact } = models;
-  const rows = await db
-    .select({ sea, version, format, artefact })
-    .from(models)
-    .where(and(eq(models.kind, 'arrival'), models.active.getSQL()));
-  return Object.fromEntries(
-    rows.map(readable).map((row) => [row.sea, { version: row.version, artefact: row.artefact as Artefact }]),
+/** What scores each sea: its active version, or else a stand-in from a run that has succeeded. */
+export async function scoringVersions(db: Database): Promise<SeaVersions> {
+  const active = await activeVersions(db);
+  // A model of format 1 serves every sea.
+  if (active['']) return active;
+  return { ...(await versionsWhere(db, and(IS_UNTRAINED, isNull(models.candidateOf)))), ...active };
+}
+
+/** The untrained versions, and those of format 1, which had no behaviour model yet. */
+export async function versionsWithoutBehaviour(db: Database): Promise<Set<string>> {
+  const autoencoders = (await listModels(db)).filter(({ kind }) => kind === 'autoencoder');
+  return new Set(
+    autoencoders.filter((model) => model.format === 1 || isUntrained(model)).map(({ version }) => version),
   );
 }
 
-/** Runs over the same data make the same version. Whichever of them succeeds first promotes it. */
-export async function shareCandidate(db: Database, version: string, runId: string): Promise<void> {
+/** The run, unless one of its steps has failed, so that its candidates can no longer become active. */
+export async function unlessFailed(db: Database, runId?: string): Promise<string | undefined> {
+  if (runId === undefined) return undefined;
+  const failed = await db.$count(runSteps, and(eq(runSteps.runId, runId), eq(runSteps.state, 'failed')));
+  return failed > 0 ? undefined : runId;
+}
+
+/** The active models, by route or by sea. With a run, those that will be active once it has succeeded. */
+export async function servingModels<Artefact>(
+  db: Database,
+  kind: 'arrival' | 'travel-time',
+  runId?: string,
+): Promise<Record<string, { version: string; artefact: Artefact }>> {
+  const { route, sea, version, format, artefact, active } = models;
+  const rows = await db
+    .select({ route, sea, version, format, artefact })
+    .from(models)
+    .where(and(eq(models.kind, kind), or(eq(active, true), runId === undefined ? undefined : isCandidateOf(runId))))
+    // A candidate comes last, and so takes the active one's place.
+    .orderBy(desc(active));
+  return Object.fromEntries(
+    rows
+      .map(readable)
+      .map((row) => [row.route || row.sea, { version: row.version, artefact: row.artefact as Artefact }]),
+  );
+}
+
+/**
+ * Has a stored version become active when this run succeeds. Runs over the same data make the same version, and the
+ * first to succeed promotes it. One that was kept out or replaced gets another chance only while none is active.
+ */
+export async function nominateModel(db: Database, version: string, runId: string): Promise<void> {
+  const { kind, route, sea } = await requireModel(db, version);
+  const isVacant = !(await activeModel(db, kind, route, sea));
   await db
     .update(models)
     .set({ candidateOf: sql`array_append(${models.candidateOf}, ${runId})` })
-    .where(and(eq(models.version, version), isNotNull(models.candidateOf)));
+    .where(
+      and(eq(models.version, version), or(isNotNull(models.candidateOf), isVacant ? not(IS_UNTRAINED) : undefined)),
+    );
 }
 
-export async function promoteCandidates(db: Database, runId: string): Promise<void> {
-  for (const version of Object.values(await candidatesOf(db, runId))) await promoteModel(db, version);
+/** The one way in which a run makes a model active. */
+export function promoteCandidates(db: Database, runId: string): Promise<void> {
+  // Removing a route withdraws its candidates under the same lock.
+  return exclusively(db, 'routes', async (transaction) => {
+    await transaction
+      .update(models)
+      .set({ candidateOf: null })
+      .where(and(isCandidateOf(runId), IS_UNTRAINED));
+    const candidates = await transaction
+      .select(infoColumns)
+      .from(models)
+      .where(isCandidateOf(runId))
+      .orderBy(models.createdAt);
+    for (const model of candidates) await activateModel(transaction, model);
+  });
 }
 
 export async function loadAnomalyModels<Model>(
@@ -114,24 +190,24 @@ export async function loadAnomalyModels<Model>(
   return loaded;
 }
 
-/** Does nothing if an earlier attempt already stored the version. */
-export function saveModel(
+/** It is stored inactive. Does nothing if an earlier attempt already stored the version. */
+export async function saveModel(
   db: Database,
-  model: Omit<typeof models.$inferInsert, 'active'>,
-  activate: boolean,
+  model: Omit<typeof models.$inferInsert, 'active' | 'candidateOf'>,
+  { isCandidate }: { isCandidate: boolean },
 ): Promise<void> {
-  return db.transaction(async (transaction) => {
-    const added = await transaction
-      .insert(models)
-      .values({ ...model, format: MODEL_FORMAT, active: false })
-      .onConflictDoNothing()
-      .returning({ version: models.version });
-    if (added.length > 0 && activate) await activateModel(transaction, model);
-  });
+  await db
+    .insert(models)
+    .values({ ...model, format: MODEL_FORMAT, active: false, candidateOf: isCandidate ? [] : null })
+    .onConflictDoNothing();
 }
 
 export async function promoteModel(db: Database, version: string): Promise<ModelRecord> {
   const model = await requireModel(db, version);
+  if (isUntrained(model))
+    throw new NotReadyError(
+      `${version} had too little data to learn any behaviour, so it cannot be active. Run "wakeline train" on more data.`,
+    );
   await activateModel(db, model);
   return { ...model, active: true };
 }
@@ -165,19 +241,18 @@ export function rollBackModel(
   });
 }
 
-export function activateModel(
-  db: Database,
-  model: Pick<ModelRecord, 'kind' | 'route' | 'version'> & { sea?: string },
-): Promise<void> {
+function activateModel(db: Database, model: ModelInfo): Promise<void> {
   return exclusively(db, 'models', async (transaction) => {
     await transaction
       .update(models)
       .set({ active: false })
       .where(and(rivalsOf(model.kind, model.route), model.sea ? eq(models.sea, model.sea) : undefined));
-    await transaction
+    const [{ replays }] = await transaction
       .update(models)
       .set({ active: true, candidateOf: null, activatedAt: sql`clock_timestamp()` })
-      .where(eq(models.version, model.version));
+      .where(eq(models.version, model.version))
+      .returning({ replays: models.replays });
+    if (replays) await replaceReplays(transaction, model.sea, replays as NewPrediction[]);
   });
 }
 

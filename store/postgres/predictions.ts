@@ -1,9 +1,9 @@
 /** Who is on the way to where, and earlier predictions with how they turned out. Times are seconds since 1970. */
 
-import { and, asc, between, eq, isNull, lt, type SQL, sql } from 'drizzle-orm';
+import { and, asc, between, eq, inArray, isNull, lt, type SQL, sql } from 'drizzle-orm';
 import { HOUR, isoTime, type Period } from '../../ais/calendar.js';
 import { type Database, inChunks } from './database.js';
-import { inbound, predictions } from './schema.js';
+import { inbound, models, predictions } from './schema.js';
 import { upsertRows } from './upsert.js';
 
 type Times = 'reportTime' | 'crewEta' | 'actualTime';
@@ -36,14 +36,9 @@ export const keepPredictions = (db: Database, made: NewPrediction[]): Promise<vo
   );
 
 /** A sea has the replays of one model at a time. */
-export async function replaceReplays(
-  db: Database,
-  formerVersion: string | undefined,
-  replays: NewPrediction[],
-): Promise<void> {
-  await db
-    .delete(predictions)
-    .where(and(predictions.isReplay.getSQL(), eq(predictions.modelVersion, formerVersion ?? '')));
+export async function replaceReplays(db: Database, sea: string, replays: NewPrediction[]): Promise<void> {
+  const versions = db.select({ version: models.version }).from(models).where(eq(models.sea, sea));
+  await db.delete(predictions).where(and(predictions.isReplay.getSQL(), inArray(predictions.modelVersion, versions)));
   const rows = new Map(replays.map((each) => rowOf(each, true)).map((row) => [row.id, row]));
   await upsertRows(db, predictions, [...rows.values()]);
 }

@@ -35,7 +35,7 @@ export function removeRoute(db: Database, name: string): Promise<void> {
     await transaction.delete(routes).where(eq(routes.name, name));
     await transaction
       .update(models)
-      .set({ active: false })
+      .set({ active: false, candidateOf: null })
       .where(and(eq(models.kind, 'travel-time'), eq(models.route, name)));
   });
 }

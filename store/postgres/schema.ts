@@ -119,8 +119,8 @@ export const lakeFiles = wakeline.table('lake_files', {
   name: text().primaryKey(),
   bytes: count('bytes'),
   checksum: count('checksum'),
-  /** The file's time of change when it last had that checksum. */
-  modified: doublePrecision(),
+  /** Of the file and its copies, when they were found to have that checksum; the latest first. */
+  soundStamps: text('sound_stamps').array().notNull().default([]),
 });
 
 /** Files that left the catalogue. They stay a while for queries that are still reading them. */
@@ -197,6 +197,8 @@ export const models = wakeline.table(
     /** The usual traffic that an autoencoder of format 1 measures context against. It may be large. */
     baseline: jsonb(),
     metrics: jsonb().$type<Record<string, unknown>>().notNull(),
+    /** An arrival model's predictions of held-out voyages. They are copied to `predictions` when it becomes active. */
+    replays: jsonb(),
     /** When it last became active. A rollback goes to the latest before it, and clears this. */
     activatedAt: timestamp('activated_at', { withTimezone: true }),
     createdAt: instant('created_at').notNull().defaultNow(),

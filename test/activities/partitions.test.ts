@@ -48,7 +48,7 @@ test('a day that is unloaded disappears, and its files are cleared away in time'
   expect(await pipeline.sql('SELECT DISTINCT date FROM positions')).toEqual([{ date: '2024-01-20' }]);
 
   const days = async () =>
-    readdirSync(await pipeline.lake.localPath('curated/month=2024-01')).map((name) => name.slice(8, 10));
+    readdirSync(pipeline.lake.locationOf('curated/month=2024-01')).map((name) => name.slice(8, 10));
   await removeRetiredFiles(pipeline.db, pipeline.lake, 3600);
   expect(await days()).toEqual(['10', '20']);
   await removeRetiredFiles(pipeline.db, pipeline.lake, 0);
@@ -82,7 +82,7 @@ test('counts that do not add up publish nothing', async () => {
 test('a file that has gone from the lake is named at once, not retried', async () => {
   const pipeline = await newPipeline();
   await pipeline.ingest(folderWith({ 'a.csv': day(10) }));
-  rmSync(await pipeline.lake.localPath('raw'), { recursive: true });
+  rmSync(pipeline.lake.locationOf('raw'), { recursive: true });
   await expect(pipeline.refresh('curated')).rejects.toMatchObject({
     name: 'InputError',
     message: expect.stringMatching(/raw.month=2024-01/),

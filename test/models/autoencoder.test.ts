@@ -108,8 +108,8 @@ test('training tightens what the network expects of a lane', async () => {
 
 test('a model that is blind to faults loses the comparison', () => {
   const blind = { ...model, artefact: { ...model.artefact, precision: model.artefact.precision.map(() => 0) } };
-  expect(faultDetection(scorer, model.heldOut)).toBeGreaterThan(0.95);
-  expect(faultDetection(new TrackScorer(blind, places), model.heldOut)).toBe(0.5);
+  expect(faultDetection(scorer, model.heldOut).auc).toBeGreaterThan(0.95);
+  expect(faultDetection(new TrackScorer(blind, places), model.heldOut).auc).toBe(0.5);
 });
 
 test('a score of 2 is exceeded about once in 100 hours of new traffic', () => {

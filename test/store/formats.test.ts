@@ -5,7 +5,7 @@ import { FolderLake } from '../../store/lake/lake.js';
 import { attachLake, markName, requireLake } from '../../store/lake-mark.js';
 import { dumpTables, inSnapshot, loadTables } from '../../store/postgres/dump.js';
 import { readMigrations } from '../../store/postgres/migrating.js';
-import { activeModel, loadAnomalyModels, saveModel } from '../../store/postgres/models.js';
+import { activeModel, loadAnomalyModels, promoteModel, saveModel } from '../../store/postgres/models.js';
 import { folderWith, HOUR_FILE } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 
@@ -31,7 +31,12 @@ test('a lake of the first format keeps its id, and is marked so that the first r
 test('a model in a later format is refused', async () => {
   const { db } = await newPipeline();
   const origin = { trainedFrom: '2024-01', trainedTo: '2024-01', dataFingerprint: '', backend: '' };
-  await saveModel(db, { version: 'v', kind: 'autoencoder', route: '', artefact: {}, metrics: {}, ...origin }, true);
+  await saveModel(
+    db,
+    { version: 'v', kind: 'autoencoder', route: '', artefact: {}, metrics: {}, ...origin },
+    { isCandidate: false },
+  );
+  await promoteModel(db, 'v');
   expect(await activeModel(db, 'autoencoder')).toMatchObject({ format: 2 });
   await db.execute(sql`UPDATE wakeline.models SET format = 99`);
   for (const read of [activeModel(db, 'autoencoder'), loadAnomalyModels(db, { '': 'v' })].map((reading) =>

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { listFiles } from '../../activities/raw/listing.js';
@@ -22,22 +22,23 @@ describe.skipIf(lacksS3)('S3', () => {
   function lakeAt(prefix, leaseSeconds = 0) {
     const scratchFolder = folderWith();
     const folder = join(scratchFolder, 'cache');
-    const lake = new S3Lake(
-      new Bucket(`s3://ais/${prefix}`),
-      new FileCache({ folder, scratchFolder, limitBytes: 3500, leaseSeconds }),
-    );
+    const cache = new FileCache({ folder, scratchFolder, limitBytes: 3500, leaseSeconds });
+    const lake = new S3Lake(new Bucket(`s3://ais/${prefix}`), cache);
     const cachedBytes = () => readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
-    return { lake, cachedBytes, scratchFolder };
+    return { lake, cache, cachedBytes, scratchFolder };
   }
   const DIGITS = [...'0123456789'];
 
-  test('the cache keeps to its limit, and a file that is held outlasts its place in it', async () => {
+  test('files that are held stay, and the cache then returns to its limit', async () => {
     for (const digit of DIGITS) await s3.put(`held/${digit}.bin`, digit.repeat(1000));
-    const { lake, cachedBytes } = lakeAt('held');
-    const holding = lake.holdingIn(folderWith());
-    const paths = await Promise.all(DIGITS.map((digit) => holding.localPath(`${digit}.bin`)));
-    expect(cachedBytes()).toBeLessThanOrEqual(3500);
+    const { lake, cache, cachedBytes } = lakeAt('held');
+    const holder = folderWith();
+    const holding = lake.holdingIn(holder);
+    const paths = await Promise.all(DIGITS.map((digit) => holding.uncheckedPath(`${digit}.bin`)));
     expect(paths.map((path) => readFileSync(path, 'utf8'))).toEqual(DIGITS.map((digit) => digit.repeat(1000)));
+    rmSync(holder, { recursive: true });
+    await cache.close();
+    expect(cachedBytes()).toBeLessThanOrEqual(3500);
   });
 
   test('a file that is read in place stays for its lease', async () => {
@@ -46,7 +47,7 @@ describe.skipIf(lacksS3)('S3', () => {
     for (const digit of DIGITS) {
       writeFileSync(join(scratchFolder, 'new'), digit.repeat(1000));
       await lake.put(join(scratchFolder, 'new'), `${digit}.bin`);
-      paths.push(await lake.localPath(`${digit}.bin`));
+      paths.push(await lake.uncheckedPath(`${digit}.bin`));
     }
     expect(paths.every(existsSync)).toBe(true);
     await lake.remove('9.bin');
@@ -57,10 +58,10 @@ describe.skipIf(lacksS3)('S3', () => {
     await s3.put('cut/a.bin', 'a'.repeat(1000));
     const { lake } = lakeAt('cut');
     s3.failure = 'cut';
-    const error = await lake.localPath('a.bin').catch((thrown) => thrown);
+    const error = await lake.uncheckedPath('a.bin').catch((thrown) => thrown);
     s3.failure = undefined;
     expect([error instanceof Error, error instanceof InputError]).toEqual([true, false]);
-    expect(readFileSync(await lake.localPath('a.bin'), 'utf8')).toHaveLength(1000);
+    expect(readFileSync(await lake.uncheckedPath('a.bin'), 'utf8')).toHaveLength(1000);
   });
 
   test('a file of several parts arrives whole', async () => {

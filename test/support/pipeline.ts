@@ -14,11 +14,12 @@ import { loadConfig } from '../../infra/config.js';
 import { Home } from '../../infra/embedded/home.js';
 import { embeddedPostgres } from '../../infra/embedded/postgres.js';
 import { defineViews } from '../../queries/views.js';
+import { CheckedLake } from '../../store/damage.js';
 import { Duck } from '../../store/lake/duck.js';
 import { FolderLake } from '../../store/lake/lake.js';
 import { Catalogue } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
-import { activeVersions, assignModels, promoteCandidates } from '../../store/postgres/models.js';
+import { assignModels, promoteCandidates, scoringVersions } from '../../store/postgres/models.js';
 import { folderWith } from './files.js';
 
 /** One real Postgres for a test file. The returned function makes an empty installation on it, whose stages run in-process. */
@@ -61,7 +62,7 @@ function pipelineOn(db) {
   const folder = folderWith();
   const attempt = {
     db,
-    lake: new FolderLake(join(folder, 'lake')),
+    lake: new CheckedLake(db, new FolderLake(join(folder, 'lake'))),
     scratchFolder: join(folder, 'scratch'),
     signal: new AbortController().signal,
     compute: (job, input, where) => runJob(job, input, where),
@@ -76,7 +77,7 @@ function pipelineOn(db) {
       const range = { from: month, to: month, seed };
       for (const sea of await autoencoder.keys(db, range)) await refreshAutoencoder(attempt, sea, range, runId);
       await promoteCandidates(db, runId);
-      await assignModels(db, month, await activeVersions(db));
+      await assignModels(db, month, await scoringVersions(db));
     },
     async ingest(source, options = {}) {
       for (const file of await listFiles(source))

@@ -39,6 +39,7 @@ export const trajectoryEndpoints: Endpoints = async (app, { services }) => {
           profile: profile.optional(),
           from: sharedFilters.from,
           to: sharedFilters.to,
+          bbox: sharedFilters.bbox,
           ...paging,
         }),
         response: { 200: pageOf(trajectory), ...problems },

@@ -1,0 +1,89 @@
+/** What users name vessels and waters by must find them, or be refused. */
+
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import pg from 'pg';
+import { beforeAll, expect, test } from 'vitest';
+import { backfill, databaseUrlOf, newHome } from '../support/cli.js';
+import { folderWith } from '../support/files.js';
+import { sail } from '../support/tracks.js';
+import { voyageCsv } from '../support/voyages.js';
+
+const home = newHome();
+const eastward = (lat, lon, declared = {}) =>
+  sail({ lat, lon }, { minutes: 120, knots: 15, course: 90 }).map((report) => ({ ...report, ...declared }));
+let server;
+beforeAll(async () => {
+  server = await home.serve();
+  const reports = voyageCsv({
+    219000001: eastward(40, -60, { name: 'EMMA', imo: 'IMO9321483' }),
+    219000002: eastward(10, 179.77),
+    12345678: eastward(41, -60),
+    'ship-a': eastward(42, -60),
+    77: eastward(43, -60),
+  });
+  const source = folderWith({ 'a.csv': reports.replaceAll('\n12345678,', '\n012345678,') });
+  await home.succeed(...backfill('2024-01', '2024-01', source, '--no-train', '--ids', 'opaque'));
+});
+
+const watched = async () => (await server.get('/v1/watch-list')).items.map(({ mmsi }) => mmsi).sort();
+const watch = (id) => server.call('PUT', `/v1/watch-list/${encodeURIComponent(id)}`);
+
+test('the watch list takes an MMSI in the forms that the cleaning takes, and other ids as the lake writes them', async () => {
+  await home.succeed('watch-list', 'add', '367 000 140', '367000141.0,ship-a', '77', '12345678');
+  expect((await watch('="367000142"')).body.mmsi).toBe('367000142');
+  expect(await watched()).toEqual(['012345678', '367000140', '367000141', '367000142', '77', 'ship-a']);
+  await home.succeed('watch-list', 'remove', '367 000 140');
+  for (const id of ['367000141', '367000142', '12345678', '77', 'ship-a'])
+    await fetch(`${server.api}/v1/watch-list/${id}`, { method: 'DELETE' });
+  expect(await watched()).toEqual([]);
+});
+
+test.each([
+  ['IMO9321483', /IMO number.*219000001 \(EMMA\)/],
+  ['9321483', /IMO number.*219000001 \(EMMA\)/],
+  ['imo 9074729', /IMO number.*knows no ship/],
+  ['21900001', /has 8 digits/],
+  ['2190000011', /has 10 digits/],
+  ['2190O0001', /is not an MMSI/],
+  ['000000000', /no vessel's MMSI/],
+])('watching %s is refused, with the reason', async (id, reason) =>
+  expect(await watch(id)).toMatchObject({ status: 400, body: { detail: expect.stringMatching(reason) } }),
+);
+
+test('a command with one wrong id stores nothing', async () => {
+  const before = await watched();
+  const refused = { code: 2, stderr: expect.stringMatching(/219000001 \(EMMA\)/) };
+  expect.soft(await home.run('watch-list', 'add', '219000002', 'IMO9321483')).toMatchObject(refused);
+  const hook = ['alerts', 'add', 'hook', 'http://127.0.0.1:9/', '--mmsi'];
+  expect.soft(await home.run(...hook, '219000002,IMO9321483')).toMatchObject(refused);
+  expect([await watched(), await home.json('alerts')]).toEqual([before, []]);
+  await home.succeed(...hook, '219 000 002,77');
+  expect(await home.json('alerts')).toMatchObject([{ mmsis: ['219000002', '77'] }]);
+});
+
+test('an entry that an earlier release let through is listed, and can be removed', async () => {
+  const client = new pg.Client(databaseUrlOf(home));
+  await client.connect();
+  await client.query("INSERT INTO wakeline.watch_list (mmsi, added_by) VALUES ('IMO 1234567', 'earlier')");
+  await client.end();
+  expect(await watched()).toContain('IMO 1234567');
+  await home.succeed('watch-list', 'remove', 'IMO 1234567');
+  expect(await watched()).not.toContain('IMO 1234567');
+});
+
+test.each([
+  ['219000001', [-59.7002, 39.99, -59.7, 40.01]],
+  ['219000002', [179.9999, 9.99, -179.9999, 10.01]],
+])('a box between two vertices of %s finds her trajectory', async (mmsi, [west, south, east, north]) => {
+  const bbox = [west, south, east, north].join();
+  const between = `lon >= ${west} ${west < east ? 'AND' : 'OR'} lon <= ${east}`;
+  expect(await home.sql(`FROM trajectory_points WHERE mmsi = '${mmsi}' AND (${between})`)).toEqual([]);
+
+  await home.succeed('export', 'trajectories', `${mmsi}.geojson`, `--bbox=${bbox}`);
+  const { features } = JSON.parse(readFileSync(join(home.folder, `${mmsi}.geojson`), 'utf8'));
+  expect.soft(features.map(({ properties }) => properties.mmsi)).toEqual([mmsi]);
+  expect(await server.get(`/v1/trajectories?profile=short&bbox=${bbox}`)).toMatchObject({ items: [{ mmsi }] });
+  const beside = [west, north, east, north + 0.01].join();
+  expect(await server.get(`/v1/trajectories?bbox=${beside}`)).toMatchObject({ items: [] });
+});
