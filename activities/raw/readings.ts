@@ -3,8 +3,8 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { InputError, unlessMissing } from '../../ais/errors.js';
-import { sideFileOf } from '../../sources/containers/sqlite-files.js';
+import { InputError } from '../../ais/errors.js';
+import { logStampOf, sideFileOf } from '../../sources/containers/sqlite-files.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import type { Database } from '../../store/postgres/database.js';
@@ -43,10 +43,7 @@ export async function signatureOf(
   if (stored) return fingerprintOf(stored, how);
   const info = await stat(file.location).catch(() => undefined);
   if (!info?.isFile()) return undefined;
-  const own = fingerprintOf(info.size, info.mtimeMs, info.ctimeMs, how);
-  const log = await sideFileOf(file.location, 'wal');
-  const logInfo = log && (await stat(log).catch(unlessMissing));
-  return logInfo ? `${own}+${fingerprintOf(logInfo.size, logInfo.mtimeMs)}` : own;
+  return fingerprintOf(info.size, info.mtimeMs, info.ctimeMs, how) + (await logStampOf(file.location));
 }
 
 /** A database's write-ahead log is left out: it only grows until the database itself changes, and a busy one never rests. */

@@ -4,6 +4,7 @@ import { stat } from 'node:fs/promises';
 import { inScratchFolder } from '../../activities/engine/job.js';
 import { listFiles } from '../../activities/raw/listing.js';
 import { InputError } from '../../ais/errors.js';
+import { logStampOf } from '../../sources/containers/sqlite-files.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { markFileTaken, takenFiles } from '../../store/postgres/feed.js';
@@ -32,7 +33,7 @@ export async function followFolder(
     for (const { name, location } of await listFiles(folder)) {
       const info = await stat(location).catch(() => undefined);
       if (!info?.isFile() || UNFINISHED.test(name)) continue;
-      const signature = fingerprintOf(info.size, info.mtimeMs, options);
+      const signature = fingerprintOf(info.size, info.mtimeMs, options) + (await logStampOf(location));
       now.set(name, signature);
       if (taken.get(name) === signature || seen.get(name) !== signature) continue;
       await inScratchFolder(host.home, (scratch) => takeFile(location, name, options, scratch, intake, stop));

@@ -1,6 +1,7 @@
 /** A SQLite database keeps its latest rows in a write-ahead log beside it, until its program moves them in. */
 
 import { realpath, stat } from 'node:fs/promises';
+import { unlessMissing } from '../../ais/errors.js';
 
 /** The ending of a file that belongs to the database of the same name without it. */
 export const SIDE_FILE_ENDING = /-(wal|shm|journal)$/;
@@ -12,4 +13,11 @@ export async function sideFileOf(path: string, kind: 'wal' | 'journal'): Promise
   const side = `${await realpath(path)}-${kind}`;
   const info = await stat(side).catch(() => undefined);
   return info?.isFile() && info.size > 0 ? side : undefined;
+}
+
+/** It differs whenever the log has gained rows, and is empty for a file without a log. */
+export async function logStampOf(path: string): Promise<string> {
+  const log = await sideFileOf(path, 'wal').catch(unlessMissing);
+  const info = log && (await stat(log).catch(unlessMissing));
+  return info ? `+${info.size}-${info.mtimeMs}` : '';
 }
