@@ -28,9 +28,12 @@ export function foreignness({ host = '', origin }: IncomingHttpHeaders, requireK
   return isOwn ? undefined : 'Pages of other sites may not call this server.';
 }
 
-/** The embedded Temporal runs as the owner, and any user can have it call a URL as a Nexus operation. */
-const isFromTemporal = (headers: IncomingHttpHeaders): boolean =>
-  Object.keys(headers).some((name) => name.startsWith('nexus-'));
+/**
+ * The owner's programs may call for somebody else: a proxy, or the embedded Temporal, which any user can have call a URL
+ * as a Nexus operation.
+ */
+const isRelayed = (headers: IncomingHttpHeaders): boolean =>
+  Object.keys(headers).some((name) => /^(nexus-|x-forwarded-|forwarded$|x-real-ip$|via$)/.test(name));
 
 const digestOf = (text: string): Buffer => createHash('sha256').update(text).digest();
 
@@ -49,7 +52,7 @@ export class Owner {
   async hasSent({ headers, socket }: IncomingMessage): Promise<boolean> {
     const cookie = new RegExp(`(?:^|; *)${this.cookieName}=([^;]*)`).exec(headers.cookie ?? '')?.[1];
     if (this.isToken(cookie) || this.isToken(keyIn(headers))) return true;
-    return this.asksKernel && !isFromTemporal(headers) && this.holds(socket);
+    return this.asksKernel && !isRelayed(headers) && this.holds(socket);
   }
 
   /** For a link with the token: the headers of a redirect that keeps it as a cookie, and takes it out of the address. */

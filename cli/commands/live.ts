@@ -29,6 +29,8 @@ export function register(program: Command): void {
       )
       .option('--topic <filter>', 'of MQTT; may be repeated', (topic, earlier: string[] = []) => [...earlier, topic]),
   ).action((flags: ReadFlags & { source: FeedSource; subscribe?: string; topic?: string[] }) => {
+    // Every user of the machine can read a command line, and this one may hold a key for as long as the feed runs.
+    process.title = 'wakeline live';
     const source = asUsage(() => withSubscription(flags.source, flags.subscribe, flags.topic));
     return withStack(async (stack, stop) => {
       const { db } = await stack.store();

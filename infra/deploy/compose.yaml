@@ -9,7 +9,6 @@ x-wakeline: &wakeline
   environment:
     DATABASE_URL: postgres://wakeline:${POSTGRES_PASSWORD:?set it in .env}@postgres/wakeline
     TEMPORAL_ADDRESS: temporal:7233
-    TEMPORAL_UI_URL: http://127.0.0.1:8233
     WAKELINE_LAKE: /var/lib/wakeline-lake
   volumes: [lake:/var/lib/wakeline-lake]
   depends_on:
@@ -39,9 +38,9 @@ services:
   temporal:
     image: temporalio/temporal:1.9.1
     restart: unless-stopped
-    command: [server, start-dev, --ip, 0.0.0.0, --db-filename, /home/temporal/temporal.db]
+    # It has no login, so neither it nor its UI is published.
+    command: [server, start-dev, --headless, --ip, 0.0.0.0, --db-filename, /home/temporal/temporal.db]
     volumes: [temporal:/home/temporal]
-    ports: ["127.0.0.1:8233:8233"]
     healthcheck: { test: [CMD, temporal, operator, cluster, health], interval: 2s, retries: 30 }
 
 volumes:

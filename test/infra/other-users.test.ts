@@ -126,8 +126,11 @@ describe.skipIf(lacksOtherUser)(`another user${AS_ROOT}`, () => {
   });
 });
 
-test('a call that Temporal makes for somebody is not the owner’s', async () => {
-  expect((await call(`${server.api}/v1/zones`, { headers: { 'nexus-request-id': '1' } })).status).toBe(401);
+test.each([
+  ['Temporal', { 'nexus-request-id': '1' }],
+  ['a proxy', { 'x-forwarded-for': '192.0.2.7' }],
+])('a call that %s makes for somebody is not the owner’s', async (_, headers) => {
+  expect((await call(`${server.api}/v1/zones`, { headers })).status).toBe(401);
 });
 
 describe('the Temporal UI', () => {
