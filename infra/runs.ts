@@ -7,7 +7,7 @@ import { slug } from '../ais/ports/port.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { sizeOfMonths } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
-import { findRun, latestRuns, type RunRecord, stageProgress, startRun } from '../store/postgres/runs.js';
+import { findRun, latestRuns, type RunRecord, sourceNameOf, stageProgress, startRun } from '../store/postgres/runs.js';
 import type { RunStatus, Runs } from '../web-api/services.js';
 import type { RunRequest, RunSummary, RunWorkflow } from '../workflows/contract.js';
 import { estimateRun } from './run-estimate.js';
@@ -107,6 +107,7 @@ export class TemporalRuns implements Runs {
       runId,
       from,
       to,
+      source: sourceNameOf(run),
       state: isRunning ? 'running' : (summary?.state ?? 'terminated'),
       startedAt: isoTime(run.startedAt),
       temporalUi: uiUrl ? `${uiUrl}/namespaces/${namespace}/workflows/${id}/${runId}` : null,

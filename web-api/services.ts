@@ -14,6 +14,8 @@ export interface RunStatus {
   runId: string;
   from: string;
   to: string;
+  /** The name of its file, folder or provider; null if it only works on what the lake holds. */
+  source: string | null;
   state: 'running' | 'terminated' | RunSummary['state'];
   startedAt: string;
   temporalUi: string | null;

@@ -7,7 +7,7 @@ import { Catalogue, rowsIn } from '../../store/postgres/catalogue.js';
 import { type Database, databaseBytes } from '../../store/postgres/database.js';
 import { listFeeds } from '../../store/postgres/feed.js';
 import { listModels } from '../../store/postgres/models.js';
-import { latestRuns } from '../../store/postgres/runs.js';
+import { latestRuns, sourceNameOf } from '../../store/postgres/runs.js';
 import { type FeedStatus, presentFeed } from '../../web-api/endpoints/live.js';
 import type { RunSummary } from '../../workflows/contract.js';
 import { withStack } from '../lifetime.js';
@@ -114,10 +114,11 @@ export function register(program: Command): void {
           temporalUi: stack.config.temporal.uiUrl ?? stack.home.addressOf<string>('temporal-ui') ?? null,
           workers: visitors.filter((visitor) => visitor.isWorker).length,
         };
-        const runs = (await latestRuns(db)).slice(0, RUNS_SHOWN).map(({ workflowId, startedAt, summary }) => ({
-          id: workflowId,
-          startedAt: isoTime(startedAt),
-          state: (summary as RunSummary | null)?.state ?? 'running',
+        const runs = (await latestRuns(db)).slice(0, RUNS_SHOWN).map((run) => ({
+          id: run.workflowId,
+          source: sourceNameOf(run),
+          startedAt: isoTime(run.startedAt),
+          state: (run.summary as RunSummary | null)?.state ?? 'running',
         }));
         const months = await monthStatuses(db);
         const activeModels = (await listModels(db)).filter(({ active }) => active).map(({ version }) => version);
@@ -137,7 +138,12 @@ export function register(program: Command): void {
         printList(
           runs,
           false,
-          { run: ({ id }) => id, started: ({ startedAt }) => startedAt, state: ({ state }) => state },
+          {
+            run: ({ id }) => id,
+            source: ({ source }) => source,
+            started: ({ startedAt }) => startedAt,
+            state: ({ state }) => state,
+          },
           'No runs yet.',
         );
         print();

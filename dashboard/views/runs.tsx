@@ -50,6 +50,7 @@ export function RunsView({
                       {id}
                     </Link>
                   ),
+                  Source: ({ source }) => source ?? '',
                   'Started (UTC)': ({ startedAt }) => formatTime(startedAt),
                   State: ({ state }) => <Tag word={state} />,
                 }}

@@ -1,4 +1,5 @@
 /** Runs and their steps: what a progress bar shows, and what remains when Temporal has dropped the history. */
+import { basename } from 'node:path';
 import { and, desc, eq, gt, inArray, isNotNull, sql } from 'drizzle-orm';
 import type { MonthRange } from '../../ais/calendar.js';
 import { type Database, inChunks } from './database.js';
@@ -7,6 +8,11 @@ import { runSteps, runs } from './schema.js';
 export type RunRecord = typeof runs.$inferSelect;
 export type Step = typeof runSteps.$inferSelect;
 export type NewStep = typeof runSteps.$inferInsert;
+
+export function sourceNameOf({ request }: RunRecord): string | null {
+  const { source } = request as { source?: string };
+  return source === undefined ? null : basename(source);
+}
 
 export async function startRun(db: Database, run: typeof runs.$inferInsert): Promise<void> {
   await db.insert(runs).values(run).onConflictDoNothing();

@@ -30,6 +30,7 @@ export const backfill = z
     runId: z.string(),
     from: z.string(),
     to: z.string(),
+    source: z.string().nullable().describe('The name of its file, folder or provider'),
     state: z.enum(['running', 'completed', 'failed', 'cancelled', 'terminated']),
     startedAt: instant,
     temporalUi: z
