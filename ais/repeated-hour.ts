@@ -6,7 +6,7 @@
 import { MINUTE } from './calendar.js';
 import type { Position } from './geodesy.js';
 import { isUsablePosition } from './readings.js';
-import { smoothestRounds } from './smoothest-rounds.js';
+import { smoothestRounds } from './round-search.js';
 import { groupBy, sumOf } from './statistics.js';
 
 /** At the moment `time`, the clocks went back by `seconds`. */
@@ -23,6 +23,8 @@ export interface LocalReport extends Position {
 
 export interface Rounds<Report> {
   first: Report[];
+  /** Those whose vessel the file has nothing else of. Other files may place them. */
+  doubtful: Report[];
   /** How many reports of the hour the order of the file could not place. */
   estimated: number;
 }
@@ -36,16 +38,21 @@ const isRepeated = ({ time }: LocalReport, change: ClockChange): boolean =>
 /** `reports` are those of the hour and of the hours around it, in the order of the file. */
 export function findFirstRound<Report extends LocalReport>(reports: Report[], change: ClockChange): Rounds<Report> {
   const inFileOrder = firstRoundByOrder(reports, change);
-  if (inFileOrder) return { first: inFileOrder, estimated: 0 };
+  if (inFileOrder) return { first: inFileOrder, doubtful: [], estimated: 0 };
 
   const vessels = [...groupBy(reports, ({ vessel }) => [vessel]).values()];
   const rounds = vessels.map((own): Rounds<Report> => {
     const first = firstRoundByOrder(own, change);
-    if (first) return { first, estimated: 0 };
+    if (first) return { first, doubtful: [], estimated: 0 };
     const estimated = own.filter((report) => isRepeated(report, change)).length;
-    return { first: firstRoundByTrack(own, change), estimated };
+    if (estimated === own.length) return { first: [], doubtful: own, estimated };
+    return { first: firstRoundByTrack(own, change), doubtful: [], estimated };
   });
-  return { first: rounds.flatMap(({ first }) => first), estimated: sumOf(rounds.map(({ estimated }) => estimated)) };
+  return {
+    first: rounds.flatMap(({ first }) => first),
+    doubtful: rounds.flatMap(({ doubtful }) => doubtful),
+    estimated: sumOf(rounds.map(({ estimated }) => estimated)),
+  };
 }
 
 /** Undefined unless the reports are in order of time, oldest or newest first, but for one step within the hour. */

@@ -14,6 +14,7 @@ import { addCounts, type Counts } from '../../ais/statistics.js';
 import type { VesselRange } from '../engine/stage.js';
 import { isCutCopy } from './cut-copies.js';
 import { CLEANED_FIELDS, type CleanedReports } from './descriptions.js';
+import { placeDoubtfulTimes } from './doubtful-times.js';
 
 export interface Cleaning {
   /** The rows that stay, in order. */
@@ -92,9 +93,11 @@ function cleanMotion({ sog, cog, heading }: CleanedReports['numbers'], buckets: 
 /** Of a vessel's reports with the same time, one stays. It reuses `rows`. */
 function withoutDuplicates(reports: CleanedReports, rows: Int32Array, starts: Int32Array): Int32Array {
   const { time } = reports.numbers;
+  const hasDoubts = reports.descriptions.some(({ doubt_seconds }) => doubt_seconds);
   let count = 0;
   for (let vessel = 0; vessel + 1 < starts.length; vessel++) {
     const own = rows.subarray(starts[vessel], starts[vessel + 1]);
+    if (hasDoubts) placeDoubtfulTimes(reports, own);
     sortByTime(own, time);
     for (let start = 0, end = 1; start < own.length; start = end++) {
       while (end < own.length && time[own[end]] === time[own[start]]) end++;

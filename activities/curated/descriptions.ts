@@ -43,14 +43,14 @@ export async function loadCleaned(
     ([name, rule]) => `(${rule})::${TABLES.curated[name as 'imo']} AS clean_${name}`,
   );
   const rows = `
-    SELECT id, vessel_key, clean_mmsi AS mmsi, source_file, is_unended, ${DESCRIBED_FIELDS.map((name) => `clean_${name} AS ${name}`)},
+    SELECT id, vessel_key, clean_mmsi AS mmsi, source_file, unended_field, doubt_seconds, ${DESCRIBED_FIELDS.map((name) => `clean_${name} AS ${name}`)},
            ${CLEANED_FIELDS.map((name) => `(clean_${name} NOTNULL)::INTEGER`).join(' + ')} AS completeness,
            ${CLEANED_FIELDS.map((name, bit) => `(d.${name} NOTNULL AND clean_${name} ISNULL)::INTEGER * ${2 ** bit}`).join(' + ')} AS nulled,
            dense_rank() OVER (ORDER BY vessel_key, ${CLEANED_FIELDS.map((name) => `clean_${name}`)}, source_file) AS rank
     FROM (SELECT *, ${VESSEL_KEY} AS vessel_key FROM (SELECT *, ${MMSI} AS clean_mmsi, ${cleaned} FROM ${distinct})) d`;
   const labels = asLabels('curated', ['vessel_key', 'mmsi', ...DESCRIBED_FIELDS, 'source_file']);
   const descriptions = await duck.objects<Cleaned>(
-    `SELECT completeness, nulled, rank, is_unended, ${labels} FROM (${rows}) ORDER BY id`,
+    `SELECT completeness, nulled, rank, unended_field, doubt_seconds, ${labels} FROM (${rows}) ORDER BY id`,
   );
   return { ...reports, descriptions };
 }

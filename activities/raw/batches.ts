@@ -32,13 +32,15 @@ export async function* reportsOf(
       `SELECT ${literal(name)}, line, fault, left(text, ${MAX_REJECT_CHARACTERS}) FROM ${rows} WHERE fault NOTNULL`,
     );
 
+  const lastField = Object.entries(layout.mapping).find(([, header]) => header === batch.header.at(-1))?.[0];
   for (const slice of batch.slices?.(BATCH_ROWS) ?? [batch.relation]) {
     await duck.run(`
       CREATE OR REPLACE TABLE batch AS
       SELECT ${typedColumns('raw')}, fault, CASE WHEN fault NOTNULL THEN text END AS text
       FROM (SELECT * REPLACE (CASE WHEN fault ISNULL THEN time END AS time), ${isOpaque} AS opaque_id,
                    ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at,
-                   line = ${batch.unendedLine ?? 0} AS is_unended
+                   CASE WHEN line = ${batch.unendedLine ?? 0} THEN ${lastField ? literal(lastField) : 'NULL'} END AS unended_field,
+                   NULL AS doubt_seconds
             FROM ${layout.select(slice)})`);
     await rejectFaults('batch');
     const staged = await loadRaw(duck, 'batch', 'file');

@@ -50,6 +50,8 @@ export interface Converted {
   /** Each header line, and each way in which rows were read. The ranges of a file must agree on both. */
   headers: string[];
   layouts: string[];
+  /** Its local times include a night when the clocks went back, which only the whole file can put in order. */
+  hasRepeatedHour: boolean;
   notes: string[];
 }
 
@@ -88,6 +90,7 @@ class Conversion {
   private readonly headers = new Set<string>();
   private readonly layouts = new Set<string>();
   private readonly notes = new Set<string>();
+  private hasRepeatedHour = false;
   private lines = 0;
   private otherLines = 0;
   private batches = 0;
@@ -175,8 +178,7 @@ class Conversion {
   private async inTrueTime(parts: RawPart[], { options, note }: Reading): Promise<RawPart[]> {
     const { duck } = this.bench;
     const changes = await clockChangesIn(duck, parts, options.timezone as string);
-    // Only the whole file shows which reports came first.
-    if (changes.length > 0) this.layouts.add(fingerprintOf(this.request.range?.start));
+    this.hasRepeatedHour ||= changes.length > 0;
     let settled = parts;
     for (const change of changes)
       settled = await settleRepeatedHour(settled, change, { duck, note, write: (reports) => this.write(reports) });
@@ -202,6 +204,7 @@ class Conversion {
       starts: this.starts,
       headers: [...this.headers],
       layouts: [...this.layouts],
+      hasRepeatedHour: this.hasRepeatedHour,
       notes: [...this.notes, ...strays].slice(0, MAX_NOTES),
     };
   }

@@ -24,7 +24,14 @@ export interface RawPart {
 }
 
 const NUMBERS = ['line', ...MEASURES] as const;
-export const RAW_DESCRIPTION = ['mmsi', 'opaque_id', ...DESCRIBED_FIELDS, 'source_file', 'is_unended'];
+export const RAW_DESCRIPTION = [
+  'mmsi',
+  'opaque_id',
+  ...DESCRIBED_FIELDS,
+  'source_file',
+  'unended_field',
+  'doubt_seconds',
+];
 
 export type RawReports = ReportColumns<(typeof NUMBERS)[number]>;
 

@@ -1,6 +1,7 @@
 /** Reads a file that is at hand, and commits its rows with what that means for those that it gave before. */
 
 import { InputError } from '../../ais/errors.js';
+import { usesWriteAheadLog } from '../../sources/containers/sqlite-files.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { type Partition, replacePartitions } from '../../store/postgres/catalogue.js';
@@ -77,6 +78,10 @@ export async function ingestFrom(
   const read = (cut && (await joinRanges(attempt, shares ?? []))) ?? (await convertIntoLake(attempt, request));
   if ('notAis' in read) return stray(read.notAis);
   const { lines, rows, rejected, leftOut, otherLines, notes } = read;
+  if (path !== location && (await usesWriteAheadLog(path)))
+    notes.push(
+      `${name}: if its program had it open, its latest rows are in ${name}-wal; then load the folder with both`,
+    );
   const record = {
     ...{ id: readingId(location, options), location, name, signature, fingerprint, content, options },
     ...{ lines, rows, rejected, leftOut, otherLines, notes },

@@ -62,6 +62,7 @@ export async function joinRanges(attempt: Attempt, shares: RangeShare[]): Promis
       input.request.range?.linesBefore === total(({ lines, otherLines }) => lines + otherLines, all.slice(0, at)),
   );
   if (all.length < shares.length || headers.length !== 1 || layouts.length !== 1 || !isNumbered) return undefined;
+  if (all.some(({ hasRepeatedHour }) => hasRepeatedHour)) return undefined;
   return {
     parts: all.flatMap(({ parts }) => parts),
     lines: total(({ lines }) => lines),
@@ -72,6 +73,7 @@ export async function joinRanges(attempt: Attempt, shares: RangeShare[]): Promis
     starts: all.flatMap(({ starts }) => starts),
     headers,
     layouts,
+    hasRepeatedHour: false,
     notes: [...new Set(all.flatMap(({ notes }) => notes))].slice(0, MAX_NOTES),
     rejectFiles: all.flatMap(({ rejectFiles }) => rejectFiles),
     uploaded: all.flatMap(({ uploaded }) => uploaded),

@@ -1,5 +1,7 @@
 /** A file that was moved, renamed or copied is known by its content, and keeps its rows. */
 
+import { existsSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
 import type { ReadOptions } from '../../sources/options.js';
 import type { Database } from '../../store/postgres/database.js';
 import { readingsLike, readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
@@ -10,6 +12,8 @@ import { archiveAt } from './listing.js';
 import { fingerprintOfReading, isLatest, optionsOf, signatureOf } from './readings.js';
 
 type Place = Pick<SourceFileRecord, 'location' | 'name'>;
+
+const isGone = (location: string): boolean => isAbsolute(location) && !existsSync(location);
 
 /** A copy counts as moved if it has the same name within its source. Otherwise the old place must no longer hold it. */
 export async function hasLeft(reading: SourceFileRecord, { location, name }: Place): Promise<boolean> {
@@ -23,8 +27,9 @@ export async function hasLeft(reading: SourceFileRecord, { location, name }: Pla
 export async function followMove(db: Database, file: Place, content: string, options: ReadOptions): Promise<string[]> {
   const movedHere = async (from: Database): Promise<SourceFileRecord[]> => {
     const moved: SourceFileRecord[] = [];
+    // Files that hold only a header are alike, whatever they are.
     for (const reading of await readingsLike(from, { content, fingerprint: fingerprintOfReading(content, options, 1) }))
-      if (await hasLeft(reading, file)) moved.push(reading);
+      if (reading.days.length > 0 && (await hasLeft(reading, file))) moved.push(reading);
     return moved;
   };
   if ((await movedHere(db)).length === 0) return [];
@@ -37,8 +42,8 @@ export async function followMove(db: Database, file: Place, content: string, opt
       const isCurrent = isNewPlace && isLatest(reading) && reading.location === origin.location;
       await refile(transaction, reading, file.location, isCurrent ? 'latest' : 'earlier');
     }
-    // Its earlier versions follow it, for a correction to find. A log that was rotated to another name leaves them.
-    if (isLatest(origin) && origin.name === file.name)
+    // Its earlier versions follow it, for a correction to find. They stay with a file that was only copied or rotated.
+    if (isLatest(origin) && origin.name === file.name && isGone(origin.location))
       for (const earlier of await readingsOf(transaction, [origin.location]))
         await refile(transaction, earlier, file.location, 'earlier');
     return [`${file.name} was read before, as ${origin.location}. Its rows are kept once.`];

@@ -4,9 +4,8 @@ import { rm } from 'node:fs/promises';
 import { DAY, dayOf, dayPeriod, HOUR, MINUTE } from '../../ais/calendar.js';
 import { type ClockChange, findFirstRound, type LocalReport } from '../../ais/repeated-hour.js';
 import { literal } from '../../ais/sql-text.js';
-import { groupBy } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { type RawPart, readRawPart, type UnsortedReports, unsorted } from './day-files.js';
+import { type RawPart, type RawReports, readRawPart, type UnsortedReports, unsorted } from './day-files.js';
 
 /** Reports so far before and after the two rounds show where each vessel came from and went. */
 const CONTEXT_SECONDS = 2 * HOUR;
@@ -38,21 +37,30 @@ export async function clockChangesIn(duck: Duck, parts: RawPart[], timezone: str
 
 /** `parts` are those of one file. Returns them, with new ones in place of those that had to change. */
 export async function settleRepeatedHour(parts: RawPart[], change: ClockChange, tools: Tools): Promise<RawPart[]> {
-  const { first, estimated } = findFirstRound(await reportsAround(change, parts, tools.duck), change);
+  const { first, doubtful, estimated } = findFirstRound(await reportsAround(change, parts, tools.duck), change);
   if (estimated > 0)
     tools.note(
       `the clocks went back on ${dayOf(change.time)}, and the order of its lines does not tell in which of the two hours ${estimated} reports fall; ` +
-        "they were placed by their vessels' tracks, and times with an offset would leave no doubt",
+        "they are placed by their vessels' tracks, and times with an offset would leave no doubt",
     );
-  const moving = groupBy(first, ({ part }) => [part]);
-  const settled = parts.filter((part) => !moving.has(part));
-  for (const [part, own] of moving) {
+  const changing = new Set([...first, ...doubtful].map(({ part }) => part));
+  const settled = parts.filter((part) => !changing.has(part));
+  for (const part of changing) {
     const reports = await readRawPart(tools.duck, part);
-    for (const { row } of own) reports.numbers.time[row] -= change.seconds;
+    const rowsOf = (some: PartReport[]): number[] => some.filter((each) => each.part === part).map(({ row }) => row);
+    for (const row of rowsOf(first)) reports.numbers.time[row] -= change.seconds;
+    markDoubtful(reports, rowsOf(doubtful), change.seconds);
     settled.push(...tools.write(unsorted(reports)));
     await rm(part.path);
   }
   return settled;
+}
+
+/** Each description gets a marked copy, for these rows to point to. */
+function markDoubtful(reports: RawReports, rows: number[], seconds: number): void {
+  const { described, descriptions } = reports;
+  reports.descriptions = [...descriptions, ...descriptions.map((each) => ({ ...each, doubt_seconds: seconds }))];
+  for (const row of rows) described[row] += descriptions.length;
 }
 
 /** In the order of the file. */

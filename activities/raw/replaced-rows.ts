@@ -25,17 +25,22 @@ export interface Trimmed {
 
 const VALUES = [...FIELD_NAMES, 'eta'];
 
-/** A static message is no new version of the position that was sent in the same second. */
-const SAME_REPORT = 'new.vessel = old.vessel AND new.time = old.time AND new.has_position = old.has_position';
+const SAME_REPORT = [
+  'new.vessel = old.vessel',
+  'new.time = old.time',
+  // A static message is no new version of the position that was sent in the same second.
+  'new.has_position = old.has_position',
+  // The same time on the clock may be an hour apart.
+  '(coalesce(new.doubt_seconds, old.doubt_seconds) ISNULL OR new.digest = old.digest)',
+].join(' AND ');
 
 const asWritten = (value: string): string => `regexp_replace(${value}::VARCHAR, '\\.0$', '')`;
 
-/** A last line without a line end, whose values are only the start of the earlier ones, corrects nothing. */
-const IS_CUT_COPY = [
-  'new.is_unended',
-  'new.digest <> old.digest',
-  ...VALUES.map((name) => `(new.${name} ISNULL OR starts_with(old.${name}::VARCHAR, ${asWritten(`new.${name}`)}))`),
-].join(' AND ');
+const isSameOrCut = (name: string): string => `(new.${name} IS NOT DISTINCT FROM old.${name} OR (
+  new.unended_field = '${name}' AND (new.${name} ISNULL OR starts_with(old.${name}::VARCHAR, ${asWritten(`new.${name}`)}))))`;
+
+/** A last line without a line end, which is only the start of the earlier one, corrects nothing. Cleaning then drops it. */
+const IS_CUT_COPY = ['new.unended_field NOTNULL', 'new.digest <> old.digest', ...VALUES.map(isSameOrCut)].join(' AND ');
 
 /** A job. It gives one answer for each earlier partition. */
 export async function trimEarlierRows(
@@ -49,7 +54,7 @@ export async function trimEarlierRows(
     SELECT new.source_file, new.line FROM ${keyed(fresh)} new JOIN (${allEarlier}) old ON ${SAME_REPORT} WHERE ${IS_CUT_COPY}`);
   await duck.run(`
     CREATE TABLE replacing AS
-    SELECT vessel, time, has_position, digest FROM ${keyed(fresh)} ANTI JOIN cut_copies USING (source_file, line)`);
+    SELECT vessel, time, has_position, doubt_seconds, digest FROM ${keyed(fresh)} ANTI JOIN cut_copies USING (source_file, line)`);
 
   const isReplaced = `EXISTS (FROM replacing new WHERE ${SAME_REPORT})`;
   const isRepeated = `EXISTS (FROM replacing new WHERE ${SAME_REPORT} AND new.digest = old.digest)`;

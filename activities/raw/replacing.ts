@@ -62,6 +62,8 @@ export async function planReplacement(
   const earlier = await earlierReadings(attempt.db, reading);
   const keys = earlier
     .filter((old) => !isOfSameContent(old, reading))
+    // In another zone, one of which is wrong, the same time is not the same report.
+    .filter((old) => optionsOf(old).timezone === optionsOf(reading).timezone)
     .flatMap(({ id, days }) => rawKeysOf({ id, days: days.filter((day) => reading.days.includes(day)) }));
   const byDay = groupBy(await partitionsKeyed(attempt.db, 'raw', keys), (old) => [dayOfRaw(old)]);
   const trims: Trim[] = [];

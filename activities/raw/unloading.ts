@@ -7,6 +7,7 @@ import { dropArchive } from '../../store/postgres/archives.js';
 import { Catalogue, type Partition, replacePartitions, rowsIn } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { allReadings, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import { removeUnloadedUploads, uploadNameIn } from '../../store/postgres/uploads.js';
 import type { Store } from '../../store/store.js';
 import { changingReadings, removeDays } from './filing.js';
 import { isLatest } from './readings.js';
@@ -68,6 +69,11 @@ export async function unload({ db, lake }: Store, what: Unloading): Promise<Unlo
       'raw',
       feeds.map(({ key }) => key),
       [],
+    );
+    const uploaded = readings.filter(({ location }) => uploadNameIn(location));
+    await removeUnloadedUploads(
+      transaction,
+      uploaded.map(({ content }) => content as string),
     );
     return found;
   });

@@ -8,7 +8,7 @@ import { LINE_TOO_LONG, MAX_COLUMNS, MAX_LINE_BYTES, MAX_TITLE_LINES } from '../
 import type { ReadOptions } from '../options.js';
 import { textBlocks } from '../text.js';
 import { type Header, Rows } from './delimited-rows.js';
-import { COMPARED_BYTES, isCutShort } from './last-line.js';
+import { COMPARED_BYTES, cutIn } from './last-line.js';
 import { LinePicker } from './line-picker.js';
 import { splitLine } from './line-splitter.js';
 import type { Batch, Reader, Reading } from './reader.js';
@@ -78,12 +78,8 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
   let headerLine = '';
   let before = Buffer.alloc(0);
   try {
-    for await (const block of textBlocks(member.bytes(), reading.note, () => rows.expectUnended())) {
-      if (rows.unendedLine && isCutShort(block.toString(), before.toString(), rows.header, options)) {
-        reading.reject(++rows.line, 'cut short', block.toString().trimEnd());
-        reading.note('its last line has no line end and seems cut short, so it is rejected; if it is whole, end it');
-        break;
-      }
+    for await (const text of textBlocks(member.bytes(), reading.note, () => rows.expectUnended())) {
+      const block = rows.unendedLine ? withoutCut(text, before, rows, reading) : text;
       before = Buffer.concat([before, block.subarray(-COMPARED_BYTES)]).subarray(-COMPARED_BYTES);
       for (let odd = rows.take(block, 0); odd; odd = rows.take(block, odd.end)) {
         const found = odd.text === headerLine ? undefined : asHeader(odd.text, options);
@@ -121,6 +117,18 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
     await picker.close();
   }
   return rows.line - linesBefore;
+}
+
+/** What can be read of a last line that has no line end. */
+function withoutCut(line: Buffer, before: Buffer, rows: Rows, reading: Reading): Buffer {
+  const cut = cutIn(line.toString(), before.toString(), rows.header, reading.options);
+  if (!cut) return line;
+  reading.note(`its last line has no line end and seems cut short, so that ${cut} is not read; if it is whole, end it`);
+  if (cut === 'value')
+    return Buffer.concat([line.subarray(0, line.lastIndexOf(rows.header.delimiter) + 1), Buffer.from('\n')]);
+  rows.line++;
+  reading.reject(rows.line, 'cut short', line.toString().trimEnd());
+  return Buffer.alloc(0);
 }
 
 /** Undefined for a blank row. */

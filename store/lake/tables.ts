@@ -102,8 +102,10 @@ export const TABLES = {
     time: 'TIMESTAMP',
     ...byField(({ raw }) => raw),
     ...ETA_AND_ORIGIN,
-    /** Whether it is of a last line without a line end, which may be cut short. */
-    is_unended: 'BOOLEAN',
+    /** Of a last line without a line end, the field that it ends in, which may be cut short. */
+    unended_field: 'VARCHAR',
+    /** Of a local time that came twice, how much earlier it may be. */
+    doubt_seconds: 'INTEGER',
   },
   rejects: { source_file: 'VARCHAR', line: 'BIGINT', reason: 'VARCHAR', text: 'VARCHAR' },
   curated: { ...VESSEL, ...TRACK, ...CURATED_FIELDS, ...ETA_AND_ORIGIN },

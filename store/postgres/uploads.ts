@@ -62,6 +62,15 @@ export function removeUploads(db: Database, ids: string[]): Promise<void> {
   });
 }
 
+/** Those with these contents, unless the lake still has rows of them. */
+export async function removeUnloadedUploads(db: Database, contents: string[]): Promise<void> {
+  for (const content of contents) {
+    const isLoaded = (await db.$count(sourceFiles, eq(sourceFiles.content, content))) > 0;
+    const found = isLoaded ? undefined : await findUpload(db, { content });
+    if (found) await removeUploads(db, [found.id]);
+  }
+}
+
 /** An upload is in use while a run waits to read it, and while the lake holds rows of it, which a repair may need again. */
 export function removeUnusedUploads(db: Database): Promise<void> {
   const waiting = and(isNull(runs.finishedAt), sql`${runs.request} #>> '{upload,id}' = ${uploads.id}`);

@@ -130,3 +130,48 @@ test('a month or a folder is unloaded alone, and can be loaded again', async () 
   await unload(pipeline, { location: join(root, 'in') });
   expect(await rawByDay(pipeline)).toEqual({ '03-10': 9 });
 });
+
+test('two exports that are both empty for a while stay two files', async () => {
+  const [pipeline, root] = [await newPipeline(), folderWith({ 'a/latest.csv': fileOf(['01-10T12:00', 30]) })];
+  const header = 'MMSI,BaseDateTime,LAT,LON\n';
+  await load(pipeline, join(root, 'a'), 'latest.csv');
+  cpSync(join(root, 'a'), join(root, 'b'), { recursive: true });
+  await load(pipeline, join(root, 'a'), 'latest.csv', header);
+  await load(pipeline, join(root, 'b'), 'latest.csv', header);
+  await unload(pipeline, { location: join(root, 'b') });
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 30 });
+});
+
+test('a correction counts in a last line without a line end, even one that looks like a cut', async () => {
+  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const fileWith = (sog) => `mmsi,time,sog,lat,lon\n219000001,2024-01-10 12:00:00,${sog},56.1,11.4`;
+  await load(pipeline, folder, 'a.csv', fileWith('60.0'));
+  await load(pipeline, folder, 'a.csv', fileWith('6.0'));
+  expect(await pipeline.sql('SELECT sog FROM raw')).toEqual([{ sog: 6 }]);
+});
+
+test('a version that is read in the wrong zone once takes no earlier rows with it', async () => {
+  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  await load(pipeline, folder, 'a.csv', fileOf(['01-10T11:00', 60]));
+  await load(pipeline, folder, 'a.csv', fileOf(['01-10T12:00', 60]), { timezone: 'Europe/Berlin' });
+  await load(pipeline, folder, 'a.csv');
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 120 });
+});
+
+test.each([
+  ['hourly files', 60, (at) => `${at}.csv`],
+  ['an export of the last hour', 60, () => 'latest.csv'],
+  ['the same, fetched twice an hour', 30, () => 'latest.csv'],
+])('the hour that clocks repeat is whole in %s', async (_, minutes, nameAt) => {
+  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const reports = sail({ start: '2023-10-28T23:00:00Z' }, { minutes: 239, knots: 10 });
+  const onTheClock = reports.map((report, at) => ({ ...report, time: report.time + (at < 120 ? 7200 : 3600) }));
+  for (let at = 0; at + 60 <= reports.length; at += minutes) {
+    const text = csvOf({ 219000001: onTheClock.slice(at, at + 60) });
+    await load(pipeline, folder, nameAt(at), text, { timezone: 'Europe/Copenhagen' });
+  }
+  await pipeline.refresh('curated');
+  expect(await pipeline.sql('SELECT epoch(time) AS time, lat FROM positions ORDER BY 1')).toEqual(
+    reports.map(({ time, lat }) => ({ time, lat: Number(lat.toFixed(5)) })),
+  );
+});

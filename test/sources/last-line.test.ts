@@ -3,7 +3,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isCutShort } from '../../sources/readers/last-line.js';
+import { cutIn } from '../../sources/readers/last-line.js';
 import { hourText } from '../support/files.js';
 import { read, withoutOrigin } from '../support/reading.js';
 
@@ -11,7 +11,7 @@ import { read, withoutOrigin } from '../support/reading.js';
 function isCut(name, above, last) {
   const names = [...['mmsi', 'time', 'lat', 'lon'].filter((other) => other !== name), name];
   const lineOf = (value) => `${'1;'.repeat(names.length - 1)}${value}`;
-  return isCutShort(lineOf(last), above.split('|').map(lineOf).join('\n'), { names, delimiter: ';' }, {});
+  return cutIn(lineOf(last), above.split('|').map(lineOf).join('\n'), { names, delimiter: ';' }, {}) !== undefined;
 }
 
 const TIMES = '2024-01-10 12:30:05|2024-01-10 12:30:15|2024-01-10 12:30:25';
@@ -20,7 +20,8 @@ test.each([
   ['lon', '11.4|11.5', '11.'],
   ['lon', '11.40010|11.40005|11.40007', '11.4001'],
   ['lon', '11.40011|11.40005|11.40007', '11.4000'],
-  ['lon', '11,4001|11,40005|11,40007', '11,4'],
+  ['lon', '11,4501|11,45005|11,45007', '11,4'],
+  ['lon', '3.8|3.80312|3.80671', '3'],
   ['lon', '11.4001|11.40005|11.40007', '1'],
   ['sog', '12.0|12.3|9.1', '1'],
   ['mmsi', '219000001|219000002|219000003', '21900'],
@@ -32,8 +33,9 @@ test.each([
 
 test.each([
   ['lon', '11.40011|11.40005|11.40007', '11.4001'],
+  ['lon', '3.01012|3.01341|3.01677', '3.02'],
+  ['mmsi', '211000001|211000002|211000003', '2190047'],
   ['lon', '11.39|11.395|11.398', '11.4'],
-  ['lon', '11.40011|11.4|11.40007', '11.5'],
   ['lon', '11.|12.', '13.'],
   ['sog', '12.1|12.3|9.1', '12'],
   ['sog', '12.0|12.3|9.1', ''],
@@ -55,4 +57,11 @@ test('a real file gives the same positions without its last line end, packed or 
   const whole = withoutOrigin((await read(hourText())).positions);
   for (const content of [hourText().trimEnd(), gzipSync(hourText().trimEnd())])
     expect(withoutOrigin((await read(content)).positions)).toEqual(whole);
+});
+
+test('a cut in a field that a report can do without costs only that value', async () => {
+  const lines = ['12.0', '12.3', '12.5', '1'].map((sog, at) => `219000001,2024-01-10 12:0${at}:00,56.1,11.4,${sog}`);
+  const { positions, notes } = await read(['mmsi,time,lat,lon,sog', ...lines].join('\n'));
+  expect(positions.map(({ sog }) => sog)).toEqual([12, 12.3, 12.5, null]);
+  expect(notes.join()).toContain('cut short');
 });

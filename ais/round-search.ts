@@ -1,0 +1,105 @@
+/**
+ * Where one vessel's reports of a repeated hour are mixed, they lie on two stretches of her track. A beam search
+ * assigns them to the two rounds, in order of the clock, so that the whole track has the fewest jumps and silences.
+ */
+
+import { MINUTE } from './calendar.js';
+import { metresBetween, type Position } from './geodesy.js';
+import { groupBy } from './statistics.js';
+
+type Fix = Position & { time: number };
+
+/** One way of assigning the reports so far. */
+interface Assignment {
+  cost: number;
+  /** Where the track stands in the first round, and where it begins and stands in the second. */
+  endOfFirst?: Fix;
+  startOfSecond?: Fix;
+  endOfSecond?: Fix;
+  /** The round of the latest report, and the assignment before it. */
+  isFirst?: boolean;
+  previous?: Assignment;
+}
+
+/** So many of the cheapest assignments are followed. */
+const BEAM_WIDTH = 24;
+/** A longer silence is no stranger than one of this length. */
+const SILENCE_SECONDS = 15 * MINUTE;
+/** It makes such a silence cost as much as a jump of about 1.5 km in a minute. */
+const SILENCE_WEIGHT = 0.05;
+
+const silenceCost = (seconds: number): number => SILENCE_WEIGHT * Math.min(seconds, SILENCE_SECONDS) ** 2;
+
+/** Distance squared over time is least at a steady speed on a straight course. */
+function legCost(from?: Fix, to?: Fix): number {
+  if (!from || !to) return 0;
+  const seconds = to.time - from.time;
+  const jumpCost = metresBetween(from, to) ** 2 / Math.max(seconds, 1);
+  // Of two reports at one time, one would be dropped, so a vessel that lies still gets one in each round.
+  return jumpCost + silenceCost(seconds === 0 ? SILENCE_SECONDS : seconds);
+}
+
+/**
+ * Whether each report is of the first round. `reports` are in order, with the times of the second round, which is
+ * `seconds` later. `before` and `after` are her nearest reports outside the two rounds.
+ */
+export function smoothestRounds(reports: Fix[], seconds: number, before?: Fix, after?: Fix): boolean[] {
+  let assignments: Assignment[] = [{ cost: 0, endOfFirst: before }];
+  for (const report of reports) {
+    const early = { lat: report.lat, lon: report.lon, time: report.time - seconds };
+    const inFirst = assignments.map((assignment) => withFirst(assignment, early));
+    const inSecond = assignments.map((assignment) => withSecond(assignment, report));
+    // An assignment must not look cheap only because the silences at its open ends are not yet paid for.
+    const estimatedCost = ({ cost, endOfFirst, startOfSecond, endOfSecond }: Assignment): number =>
+      cost +
+      silenceCost(early.time - (endOfFirst ?? early).time) +
+      silenceCost((startOfSecond ?? report).time - reports[0].time) +
+      silenceCost(report.time - (endOfSecond ?? report).time);
+    const byEstimate = (a: Assignment, b: Assignment): number => estimatedCost(a) - estimatedCost(b);
+    const next = [
+      ...firstForEach(inFirst.sort(byEstimate), ({ endOfSecond }) => endOfSecond),
+      ...firstForEach(inSecond.sort(byEstimate), ({ endOfFirst }) => endOfFirst),
+    ];
+    // She may be heard in one round only, which shows only at the end.
+    const isOneRound = (assignment: Assignment): boolean => assignment.endOfFirst === before || !assignment.endOfSecond;
+    assignments = next.sort(byEstimate).filter((assignment, rank) => rank < BEAM_WIDTH || isOneRound(assignment));
+  }
+
+  const wholeCost = ({ cost, endOfFirst, startOfSecond, endOfSecond }: Assignment): number =>
+    cost + legCost(endOfFirst, startOfSecond ?? after) + legCost(endOfSecond, after);
+  const rounds: boolean[] = [];
+  const [best] = assignments.sort((a, b) => wholeCost(a) - wholeCost(b));
+  for (let assignment = best; assignment.previous; assignment = assignment.previous)
+    rounds.push(assignment.isFirst === true);
+  return rounds.reverse();
+}
+
+function withFirst(assignment: Assignment, fix: Fix): Assignment {
+  return {
+    ...assignment,
+    cost: assignment.cost + legCost(assignment.endOfFirst, fix),
+    endOfFirst: fix,
+    isFirst: true,
+    previous: assignment,
+  };
+}
+
+function withSecond(assignment: Assignment, fix: Fix): Assignment {
+  const cost = assignment.cost + legCost(assignment.endOfSecond, fix);
+  return {
+    ...assignment,
+    cost,
+    startOfSecond: assignment.startOfSecond ?? fix,
+    endOfSecond: fix,
+    isFirst: false,
+    previous: assignment,
+  };
+}
+
+/** Assignments that stand at the same two reports have the same future, so only the best matters. */
+function firstForEach(
+  assignments: Assignment[],
+  otherEndOf: (assignment: Assignment) => Fix | undefined,
+): Assignment[] {
+  return [...groupBy(assignments, (assignment) => [otherEndOf(assignment)]).values()].map(([best]) => best);
+}
