@@ -2,10 +2,11 @@
 
 import { Context } from '@temporalio/activity';
 import type { Month } from '../ais/calendar.js';
+import { InputError } from '../ais/errors.js';
 import { requireLake } from '../store/lake-mark.js';
 import { removeRetiredFiles } from '../store/postgres/catalogue.js';
 import { promoteCandidates } from '../store/postgres/models.js';
-import { finishRun, pruneRepeatedRuns, startRun } from '../store/postgres/runs.js';
+import { finishRun, isNonceSpent, pruneRepeatedRuns, startRun } from '../store/postgres/runs.js';
 import { activityOn } from './engine/activity.js';
 import type { WorkerContext } from './engine/context.js';
 import { announceRun } from './engine/notices.js';
@@ -20,7 +21,7 @@ import {
 } from './engine/planning.js';
 import type { Failure, RunRequest, RunSummary, ScheduleSpec, StepRef } from './engine/run-types.js';
 import { catchUpRequest, dueTraining } from './engine/schedules.js';
-import { type StepReply, takeSteps } from './engine/steps.js';
+import { RUN_HAS_ENDED, type StepReply, takeSteps } from './engine/steps.js';
 import { summariseRun } from './engine/summary.js';
 import { type Phase, STAGES, type StageName, stagesByPhase } from './pipeline.js';
 
@@ -62,9 +63,11 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
   });
 
   return {
-    openRun: activity((_, runId, workflowId, request) =>
-      startRun(db, { runId, workflowId, request }).then(() => stagesByPhase(request)),
-    ),
+    openRun: activity(async (_, runId, workflowId, request) => {
+      if (request.nonce && (await isNonceSpent(db, request.nonce, runId))) throw new InputError(RUN_HAS_ENDED);
+      await startRun(db, { runId, workflowId, request });
+      return stagesByPhase(request);
+    }),
     planFiles: activity((_, runId) => planFiles(db, runId)),
     requireData: activity((_, runId) => requireData(db, runId)),
     planMonths: activity((_, runId, stages) => planMonths(db, runId, stages)),

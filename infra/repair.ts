@@ -6,6 +6,7 @@ import { dropLost } from '../activities/raw/unloading.js';
 import type { Day } from '../ais/calendar.js';
 import { examineLake } from '../store/damage.js';
 import { partitionListing } from '../store/postgres/catalogue.js';
+import { findUpload, removeUploads } from '../store/postgres/uploads.js';
 import { takeFromBackup } from './backup.js';
 import type { Stack } from './stack.js';
 import { openWorkerContext } from './worker-context.js';
@@ -44,6 +45,12 @@ export async function repairLake(
       result.repaired.push(file);
     } catch (error) {
       if (!(error instanceof LostFileError)) throw error;
+      const upload = mayDrop && (await findUpload(store.db, { lakeName: file }));
+      if (upload) {
+        await removeUploads(store.db, [upload.id]);
+        result.dropped.push(file);
+        continue;
+      }
       const partition = mayDrop && (await partitionListing(store.db, file));
       if (!partition || !['raw', 'rejects'].includes(partition.stage)) {
         result.lost.push({

@@ -1,4 +1,5 @@
 /** Starts, watches and cancels runs, for the CLI and the API alike. */
+import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
 import { WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
 import { describeRange, isoTime } from '../ais/calendar.js';
@@ -28,19 +29,20 @@ export class TemporalRuns implements Runs {
     const { client, taskQueue } = this.temporal;
     const range = request.isWholeSource ? '' : describeRange(request);
     const workflowId = await this.idFor(workflow, range, fingerprintOf(taskQueue, request, distinction).slice(0, 6));
+    const asked = { ...request, nonce: randomUUID() };
     let runId: string;
     let attached = false;
     try {
       const source = request.source ? ` from ${basename(request.source)}` : '';
       const staticSummary = `${workflow} ${range}${source}`;
-      runId = (await client.workflow.start(workflow, { workflowId, taskQueue, args: [request], staticSummary }))
+      runId = (await client.workflow.start(workflow, { workflowId, taskQueue, args: [asked], staticSummary }))
         .firstExecutionRunId;
     } catch (error) {
       if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
       runId = (await client.workflow.getHandle(workflowId).describe()).runId;
       attached = true;
     }
-    await startRun(this.db, { runId, workflowId, request });
+    await startRun(this.db, { runId, workflowId, request: asked });
     return { ...(await this.statusOfRun(runId)), attached };
   }
 

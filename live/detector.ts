@@ -35,6 +35,8 @@ export interface DetectorContext extends Surroundings {
 export interface VesselState {
   recent: RecentReports;
   newest: number;
+  /** Her newest time before a leap ahead. It stays the watermark until a later report confirms the leap. */
+  beforeLeap?: number;
   /** Cutting the track at one of these keeps later windows where a backfill would put them. */
   windowStarts: number[];
   /** Before this, only one report in ten minutes is kept. */
@@ -60,6 +62,8 @@ export interface DetectorState {
   episodes: OpenEpisodes['entries'];
 }
 
+/** A report so far ahead of its vessel's last may be from a wrong clock. */
+const LEAP_SECONDS = 60 * MINUTE;
 const MAX_VESSELS = 500_000;
 const FORGOTTEN_AFTER_SECONDS = 6 * HOUR;
 /** A full check takes a tenth of a millisecond. With more vessels than this in one round, they take turns at it. */
@@ -113,14 +117,17 @@ export class LiveDetector {
       state = newState(now);
       this.vessels.set(key, state);
     }
-    if (time < state.newest - settings.live.latenessMinutes * MINUTE) return true;
+    if (time < (state.beforeLeap ?? state.newest) - settings.live.latenessMinutes * MINUTE) return true;
 
     state.heardAt = now;
     const status = noteTexts(state, key, report);
     if (Number(report.length_m) >= LIMITS.length_m.min && Number(report.length_m) <= LIMITS.length_m.max)
       state.lengthM = report.length_m;
     if (!isUsablePosition(lat, lon)) return false;
-    state.newest = Math.max(state.newest, time);
+    if (time > state.newest) {
+      state.beforeLeap = state.recent.length > 0 && time - state.newest > LEAP_SECONDS ? state.newest : undefined;
+      state.newest = time;
+    }
     const values = [
       time,
       roundTo(lat, 5),

@@ -21,8 +21,11 @@ const MAX_PRESENTS = 5;
 /** Reports are strays if they are this few, follow such a silence of the whole lake, and are this small a share of it. */
 const STRAYS = { most: 10, afterSeconds: HOUR, share: 0.1 };
 
-/** So many of a day's latest times tell whether it ends in strays. */
-export const LAST_TIMES_KEPT = STRAYS.most + 1;
+/** A lake that is heard only now and then, as by satellite, is silent for hours. An odd silence is so many times those before it. */
+const ODD_SILENCE_FACTOR = 3;
+
+/** So many of a day's latest times tell whether it ends in strays, and which silences were usual before. */
+export const LAST_TIMES_KEPT = 2 * (STRAYS.most + 1);
 
 /** Those of the latest stretches, earliest first. */
 export async function presentsOf(catalogue: Catalogue): Promise<Present[]> {
@@ -59,10 +62,14 @@ const lastTimesOf = ({ counts }: Partition, reports: number): number[] =>
 /** `times` are ascending. Undefined if all are strays. */
 function endWithoutStrays(times: number[], mostStrays: number): number | undefined {
   if (times.length <= mostStrays) return undefined;
-  return times.find((time, index) => {
-    const later = times.length - 1 - index;
-    return later === 0 || (later <= mostStrays && times[index + 1] - time > STRAYS.afterSeconds);
-  });
+  let longestSilence = 0;
+  for (const [index, next] of times.slice(1).entries()) {
+    const silence = next - times[index];
+    const isOdd = silence > Math.max(STRAYS.afterSeconds, ODD_SILENCE_FACTOR * longestSilence);
+    if (isOdd && times.length - 1 - index <= mostStrays) return times[index];
+    longestSilence = Math.max(longestSilence, silence);
+  }
+  return times.at(-1);
 }
 
 export const isPresent = (time: number, present: number): boolean =>

@@ -22,6 +22,8 @@ export interface RunRequest extends MonthRange {
   onlyChanges?: boolean;
   /** It follows a change of zones, ports or routes, and its months were not named by anyone. */
   isWholeLake?: boolean;
+  /** New each time that a command or the API asks, so that a copy of the request starts nothing. */
+  nonce?: string;
   /** A fingerprint of what a schedule found in the lake when it asked for this training. */
   data?: string;
 }

@@ -5,6 +5,7 @@ import {
   addSteps,
   beginStep,
   endStep,
+  findRun,
   findStep,
   noteRetry,
   type Step,
@@ -19,6 +20,9 @@ import { mending } from './mending.js';
 import { requestOf } from './planning.js';
 import { type Refreshed, refreshPartition } from './refresh.js';
 import { isOfFeed, type StepRef } from './run-types.js';
+
+/** Anyone who can reach Temporal can reset a run, which would load again what has been unloaded since. */
+export const RUN_HAS_ENDED = 'Refused: this run has been done already. Use its command to start it again.';
 
 export interface StepReply extends Pick<StepOutcome, 'state' | 'rows'> {
   /** It has not ended: so many shares must be taken first, and then the step again. */
@@ -44,6 +48,7 @@ export async function takeSteps(attempt: Attempt, { followers, ...ref }: StepRef
 async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>): Promise<StepReply> {
   const { db } = attempt;
   let step = await beginStep(db, id);
+  if ((await findRun(db, step.runId))?.finishedAt) throw new InputError(RUN_HAS_ENDED);
   const afterMending = async ({ file, finding }: DamagedFileError): Promise<void> => {
     const note = `${finding}. It was made again.`;
     await addSteps(db, [

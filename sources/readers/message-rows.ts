@@ -29,14 +29,15 @@ type Second = { text: string; date: number; line?: number };
 const MAX_OFFSET_SECONDS = 15 * HOUR;
 
 /** A message with any other time is staged, so that DuckDB judges it, and can reject it with its text. */
-function isSurelyReadable(time: string, latestTime: number): boolean {
+function isSurelyReadable(time: string, { latestTime, options }: Reading): boolean {
   const year = Number(time.slice(0, 4));
   const clock = Date.parse(`${time.slice(0, 19)}Z`);
+  const isUtc = time.endsWith('Z') || (time.length === 19 && !options.timezone);
   const isPlain = /^.{19}(Z|[+-](0\d|1[0-4]):?[0-5]\d)?$/.test(time);
   return (
     isPlain &&
     year > FIRST_YEAR &&
-    clock / 1000 + MAX_OFFSET_SECONDS < latestTime &&
+    clock / 1000 + (isUtc ? 0 : MAX_OFFSET_SECONDS) < latestTime &&
     clock > 0 &&
     new Date(clock).toISOString().startsWith(time.slice(0, 19))
   );
@@ -87,7 +88,7 @@ export class MessageRows {
 
     vessel.line = parsed.staged.length;
     vessel.lines.set(kind, vessel.line);
-    if (timeFrom === undefined && isSurelyReadable(time.second, this.reading.latestTime)) second.line = vessel.line;
+    if (timeFrom === undefined && isSurelyReadable(time.second, this.reading)) second.line = vessel.line;
     const eta =
       particulars?.eta && resolveEta(particulars.eta, Date.parse(`${time.second.slice(0, 10)}T12:00Z`) / 1000);
     const values = [

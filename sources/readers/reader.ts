@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { DAY } from '../../ais/calendar.js';
 import type { Position } from '../../ais/geodesy.js';
 import type { Port } from '../../ais/ports/port.js';
+import { CLOCK_SLACK_SECONDS } from '../../ais/report.js';
 import type { Member } from '../containers/members.js';
 import type { ReadOptions } from '../options.js';
 import type { ParsedRows } from './parsed-rows.js';
@@ -64,8 +64,7 @@ export interface Reading {
   note(text: string): void;
 }
 
-/** A file's times may be local ones that were taken for UTC, which are up to 14 hours ahead. */
-export const latestTimeAt = (readAt: Date): number => readAt.getTime() / 1000 + DAY;
+export const latestTimeAt = (readAt: Date): number => readAt.getTime() / 1000 + CLOCK_SLACK_SECONDS;
 
 /** The start of a file, as bytes and as lines of text. */
 export interface Head {

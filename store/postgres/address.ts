@@ -64,7 +64,7 @@ function addEnvironment(parameters: URLSearchParams, env: NodeJS.ProcessEnv): vo
   for (const [name, { variable, values }] of Object.entries(PARAMETERS)) {
     // Of a parameter that is given twice, the last counts.
     const own = parameters.getAll(name).at(-1);
-    const value = own ?? env[variable];
+    const value = own || env[variable];
     parameters.delete(name);
     if (!value) continue;
     parameters.set(name, value);

@@ -151,8 +151,11 @@ export async function servingModels<Artefact>(
  * first to succeed promotes it. One that was kept out or replaced gets another chance only while none is active.
  */
 export async function nominateModel(db: Database, version: string, runId: string): Promise<void> {
-  const { kind, route, sea } = await requireModel(db, version);
-  const isVacant = !(await activeModel(db, kind, route, sea));
+  const { kind, route, sea, createdAt } = await requireModel(db, version);
+  const active = await activeModel(db, kind, route, sea);
+  // It has never been compared with a version that came after it.
+  if (active && active.createdAt > createdAt) return;
+  const isVacant = !active;
   await db
     .update(models)
     .set({ candidateOf: sql`array_append(${models.candidateOf}, ${runId})` })

@@ -1,6 +1,6 @@
 /** Runs and their steps: what a progress bar shows, and what remains when Temporal has dropped the history. */
 import { basename } from 'node:path';
-import { and, desc, eq, gt, inArray, isNotNull, sql } from 'drizzle-orm';
+import { and, desc, eq, gt, inArray, isNotNull, ne, sql } from 'drizzle-orm';
 import type { MonthRange } from '../../ais/calendar.js';
 import { type Database, inChunks } from './database.js';
 import { runSteps, runs } from './schema.js';
@@ -16,6 +16,11 @@ export function sourceNameOf({ request }: RunRecord): string | null {
 
 export async function startRun(db: Database, run: typeof runs.$inferInsert): Promise<void> {
   await db.insert(runs).values(run).onConflictDoNothing();
+}
+
+/** Whether another run was started by the same request. */
+export async function isNonceSpent(db: Database, nonce: string, runId: string): Promise<boolean> {
+  return (await db.$count(runs, and(sql`${runs.request} ->> 'nonce' = ${nonce}`, ne(runs.runId, runId)))) > 0;
 }
 
 export async function finishRun(db: Database, runId: string, summary: unknown): Promise<void> {

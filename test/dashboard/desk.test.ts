@@ -184,7 +184,7 @@ describe.skipIf(lacksBrowser)('the desk', () => {
 
       await drop('export 2019-03.csv', csvOf({ 366000777: reports.slice(0, 15) }));
       await page.getByText('was loaded before, and gave 21 rows').waitFor();
-      await page.getByRole('cell', { name: '18.52' }).first().waitFor();
+      await page.getByRole('cell', { name: '366000777' }).first().waitFor();
       await page.getByLabel('Replace it').check();
       expect(await seriousFaults(page)).toEqual([]);
       await page.getByRole('button', { name: 'Load it' }).click();

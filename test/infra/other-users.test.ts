@@ -262,6 +262,13 @@ describe('a client of the embedded Temporal without the home’s key', () => {
     expect(await outcomeOf('copied')).toEqual(REFUSED);
   });
 
+  test('cannot have a run that has ended done again under its own id', async () => {
+    const [started] = (await historyOf(run.id)).events;
+    await startRaw(run.id, 'backfill', started.workflowExecutionStartedEventAttributes.input.payloads);
+    await expect(temporal.workflow.getHandle(run.id).result()).rejects.toThrow();
+    expect((await server.get(`/v1/backfills/${run.id}`)).runId).toBe(run.runId);
+  });
+
   test('cannot start one through a schedule, which no list or backup then holds', async () => {
     const workflowId = `planted-${taskQueue.slice(-8)}`;
     const { seed, ...spec } = forged();

@@ -189,6 +189,13 @@ describe('the detector', () => {
     expect(readState(serialize({ version: 1, state }))).toEqual(state);
   });
 
+  test('a report that is a day ahead in a replay does not make the true ones late', () => {
+    const detector = new LiveDetector(context);
+    const [first, ...others] = turning.map(asReport);
+    const reports = [first, { ...first, time: first.time + 86_400 }, ...others];
+    expect(reports.filter((report) => detector.add(report, START + 1e6))).toEqual([]);
+  });
+
   test('a report from a clock in the future does not make the true ones late', () => {
     const detector = new LiveDetector(context);
     detectEach(detector, [{ ...turning[0], time: '2090-01-01T00:00:00Z' }]);

@@ -47,6 +47,9 @@ test("a worker loads an upload without the API's home, and a backup carries it",
   rmSync(join(lake, 'raw'), { recursive: true });
   await restored.succeed('repair');
   expect(await restored.sql('SELECT count(*) AS n FROM raw')).toEqual([{ n: 20 }]);
+
+  rmSync(join(lake, 'uploads'), { recursive: true });
+  expect((await restored.json('repair', '--drop-lost')).dropped).toHaveLength(1);
 });
 
 test('a mended file under the same name corrects the first, and replaces all of it when the user says so', async () => {
@@ -67,4 +70,5 @@ test('a mended file under the same name corrects the first, and replaces all of 
 
   await front.succeed('unload', '--file', 'upload:export.csv', '--yes');
   expect(await lats()).toEqual([]);
+  expect((await server.call('POST', `/v1/uploads/${first.id}/inspection`, {})).status).toBe(404);
 });
