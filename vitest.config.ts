@@ -6,7 +6,8 @@ export default defineConfig({
     // Many tests start a whole stack; these only stop a hang.
     testTimeout: 600_000,
     hookTimeout: 600_000,
-    maxWorkers: 2,
+    // One more than two cores, since tests of feeds and faults spend much of their time waiting.
+    maxWorkers: 3,
     globalSetup: 'test/support/setup.ts',
   },
 });

@@ -54,7 +54,7 @@ test('one bad month does not stop the others, and the run fails naming it', asyn
 test('only a run that succeeds activates its model, and a model stays with its own sea', async () => {
   const traffic = (month, lon) =>
     fleetCsv(
-      laneTraffic(`${month}-05T00:00:00Z`, 20).map((vessel) => ({
+      laneTraffic(`${month}-05T00:00:00Z`, 40).map((vessel) => ({
         ...vessel,
         reports: vessel.reports.map((report) => ({ ...report, lon: report.lon + lon })),
       })),
