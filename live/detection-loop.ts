@@ -8,6 +8,7 @@ import type { AnomalyModel } from '../models/anomaly-model.js';
 import { NO_ATLAS } from '../models/atlas/rows.js';
 import { atlasFiles, loadAtlas } from '../queries/atlas.js';
 import { toAnomaly } from '../queries/findings.js';
+import { DamagedFileError } from '../store/damage.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { Duck } from '../store/lake/duck.js';
 import { scan } from '../store/lake/sql.js';
@@ -32,6 +33,8 @@ import type { ContextNews, Findings, Round } from './detector-thread.js';
 const MAX_ROUND_REPORTS = 200_000;
 const CONTEXT_MS = 2000;
 const SAVE_MS = 30_000;
+/** How long a damaged file is left alone, before it is tried again. */
+const AFTER_DAMAGE_MS = 30_000;
 
 export class DetectionLoop {
   /** Started by the first batch, since most installations have no feed. */
@@ -42,7 +45,7 @@ export class DetectionLoop {
   private saveAt = Date.now() + SAVE_MS;
   private saving?: { position: number; parts: Uint8Array[]; ms: number };
   /** The vessel table as the detector has it, and what it has yet to be told of that. */
-  private vessels = { files: '', known: new Map<number, Vessel>(), untold: [] as Vessel[], isLoading: false };
+  private vessels = { files: '', known: new Map<number, Vessel>(), untold: [] as Vessel[], dueAt: 0 };
   /** The last batch that was checked. */
   private position: number;
   private isBehind = false;
@@ -54,14 +57,15 @@ export class DetectionLoop {
     /** The last batch that the saved state has seen. */
     private savedPosition: number,
     private firstState: Buffer | null,
+    private readonly onDamage: (damage: DamagedFileError) => void,
   ) {
     this.position = savedPosition;
   }
 
   /** Goes on from the saved state. The batches since are checked again, and what they show is not announced twice. */
-  static async resume(store: Store): Promise<DetectionLoop> {
+  static async resume(store: Store, onDamage: (damage: DamagedFileError) => void): Promise<DetectionLoop> {
     const { savedThrough, state } = await loadDetectorState(store.db);
-    return new DetectionLoop(store, savedThrough, state);
+    return new DetectionLoop(store, savedThrough, state, onDamage);
   }
 
   /** False if there was no new batch. After a failure, close it and resume afresh. */
@@ -138,13 +142,24 @@ export class DetectionLoop {
     };
     this.atlas.dueAt = Number.POSITIVE_INFINITY;
     // Without any atlas, everything would look unusual or nothing would.
-    if (this.atlas.files === '') await load();
-    else this.meanwhile(load);
+    if (this.atlas.files === '') await this.unlessDamaged(this.atlas, load);
+    else this.meanwhile(() => this.unlessDamaged(this.atlas, load));
+  }
+
+  /** Alerts must not wait for a repair, so the detector goes on with what it had of that table. */
+  private async unlessDamaged(table: { dueAt: number }, load: () => Promise<void>): Promise<void> {
+    try {
+      await load();
+    } catch (error) {
+      if (!(error instanceof DamagedFileError)) throw error;
+      table.dueAt = Date.now() + AFTER_DAMAGE_MS;
+      this.onDamage(error);
+    }
   }
 
   private async refreshVessels(): Promise<void> {
     const [{ vessels, store }, files] = [this, fingerprintOf(await filesOf(this.store.db, 'vessels'))];
-    if (vessels.isLoading || files === vessels.files) return;
+    if (Date.now() < vessels.dueAt || files === vessels.files) return;
     const load = async (): Promise<void> => {
       const paths = await tablePaths(store, 'vessels');
       const known = await Duck.use((duck) => vesselsIn(duck, scan('vessels', paths)));
@@ -153,11 +168,11 @@ export class DetectionLoop {
         if (old?.vesselClass !== vesselClass || !Object.is(old.lengthM, lengthM) || old.isGear !== isGear)
           vessels.untold.push({ key, vesselClass, lengthM, isGear });
       }
-      Object.assign(vessels, { files, known, isLoading: false });
+      Object.assign(vessels, { files, known, dueAt: 0 });
     };
-    vessels.isLoading = true;
-    if (vessels.files === '') await load();
-    else this.meanwhile(load);
+    vessels.dueAt = Number.POSITIVE_INFINITY;
+    if (vessels.files === '') await this.unlessDamaged(vessels, load);
+    else this.meanwhile(() => this.unlessDamaged(vessels, load));
   }
 
   private async ask<Answer>(request: Round | 'save'): Promise<Answer> {

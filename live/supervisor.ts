@@ -45,7 +45,9 @@ export function startSupervisor(host: Host): void {
 
 async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promise<void> {
   const [store, temporal] = [await host.store(), await host.temporal()];
-  const loop = await DetectionLoop.resume(store);
+  const loop = await DetectionLoop.resume(store, ({ message }) =>
+    host.log.warn({ cause: message }, 'Live detection goes on without a damaged file'),
+  );
   const ended = new AbortController();
   const signal = AbortSignal.any([stop, ended.signal]);
   let dozeAt = Date.now() + 5 * UPKEEP_MS;

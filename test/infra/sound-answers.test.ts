@@ -11,7 +11,7 @@ import { backfill, databaseUrlOf, eventually, newHome } from '../support/cli.js'
 import { DAMAGES } from '../support/damage.js';
 import { folderWith } from '../support/files.js';
 import { lacksS3, startS3 } from '../support/s3.js';
-import { csvOf, sail } from '../support/tracks.js';
+import { csvOf, isoOf, sail } from '../support/tracks.js';
 
 const MMSI = '367000001';
 const reports = sail({ start: '2024-01-05T12:00:00Z' }, { minutes: 90, knots: 10 });
@@ -203,5 +203,14 @@ describe('one small lake', () => {
     for (const path of filesIn(join(moved.folder, 'cache')))
       keepingTimes(path, () => writeFileSync(path, readFileSync(path).fill(0, statSync(path).size - 8)));
     expect(await moved.sql(query)).toEqual(TRUE_EXTENT);
+  });
+
+  test('live detection names a damaged table of vessels, and alerts go on without it', async () => {
+    filesOf('vessels').forEach(flipBit);
+    const beacon = sail({ start: '2024-01-05T14:00:00Z', lon: -60 }, { minutes: 10, knots: 0 });
+    const positions = beacon.map(({ time, lat, lon }) => ({ mmsi: '970000123', time: isoOf(time), lat, lon }));
+    expect((await server.call('POST', '/v1/positions', { positions })).status).toBe(202);
+    await eventually(async () => (await server.get('/v1/anomalies?kind=distress_beacon')).items.length > 0);
+    expect(server.command.stderr).toMatch(/vessels.*has changed since it was written.*wakeline repair/);
   });
 });
