@@ -27,9 +27,14 @@ export async function viewDigests(wakeline, offer) {
   const columns = {};
   for (const [, view, column] of offer.join('\n').matchAll(/^view (\w+) (\w+):/gm))
     columns[view] = [...(columns[view] ?? []), `"${column}"`];
+  // In one command, since starting it takes longer than reading a view does.
+  const lists = Object.entries(columns).map(
+    ([view, names]) => `(SELECT coalesce(list(t), []) FROM (SELECT ${names} FROM ${view}) t) AS "${view} "`,
+  );
+  const [rowsByView] = JSON.parse(await wakeline('sql', `SELECT ${lists}`, '--format', 'json'));
   const digests = {};
-  for (const [view, names] of Object.entries(columns)) {
-    const rows = JSON.parse(await wakeline('sql', `SELECT ${names} FROM ${view}`, '--format', 'json'));
+  for (const view of Object.keys(columns)) {
+    const rows = rowsByView[`${view} `];
     const lines = rows.map((row) => JSON.stringify(row)).sort();
     digests[view] = `${rows.length} ${createHash('sha256').update(lines.join('\n')).digest('hex').slice(0, 16)}`;
   }

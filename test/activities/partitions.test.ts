@@ -25,7 +25,7 @@ test('a changed file redoes its own day, and the pieces of the days beside it', 
   await pipeline.ingest(source);
   expect(await pipeline.refresh('curated', 'pieces')).toEqual([]);
 
-  writeFileSync(join(source, '13.csv'), day(13, 10));
+  writeFileSync(join(source, '13.csv'), day(13, 40));
   await pipeline.ingest(source);
   expect(await pipeline.refresh('curated', 'pieces')).toEqual([
     'curated 2024-01-13',
@@ -33,7 +33,7 @@ test('a changed file redoes its own day, and the pieces of the days beside it', 
     'pieces 2024-01-13',
     'pieces 2024-01-14',
   ]);
-  expect(await count(pipeline)).toBe(4 * 31 + 11);
+  expect(await count(pipeline)).toBe(4 * 31 + 41);
 });
 
 test('a day that is unloaded disappears, and its files are cleared away in time', async () => {
@@ -61,14 +61,14 @@ test('an attempt that was given up on does not overwrite its successor', async (
   await pipeline.ingest(source);
   const overtaken = async (...job) => {
     const stale = await pipeline.compute(...job);
-    writeFileSync(join(source, 'a.csv'), day(10, 5));
+    writeFileSync(join(source, 'a.csv'), day(10, 45));
     await pipeline.ingest(source);
     await pipeline.refresh('curated');
     return stale;
   };
   const outcome = await refreshPartition({ ...pipeline.attempt, compute: overtaken }, 'curated', '2024-01-10');
-  expect(outcome).toEqual({ state: 'unchanged', rows: 6 });
-  expect(await count(pipeline)).toBe(6);
+  expect(outcome).toEqual({ state: 'unchanged', rows: 46 });
+  expect(await count(pipeline)).toBe(46);
 });
 
 test('counts that do not add up publish nothing', async () => {

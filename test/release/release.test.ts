@@ -32,7 +32,12 @@ const offerIn = (release) =>
 test('everything that the releases offered is still offered, unchanged', async () => {
   const home = newHome();
   const { api, command } = await home.serve('serve');
-  const today = new Set(await offerOf(ROOT, home.succeed, api));
+  // A process for each of a hundred help pages would take a minute.
+  const program = await (await import('../../dist/cli/program.js')).loadProgram();
+  const helpOf = (path) =>
+    path.reduce((parent, name) => parent.commands.find((each) => each.name() === name), program).helpInformation();
+  const wakeline = (...args) => (args.at(-1) === '--help' ? helpOf(args.slice(0, -1)) : home.succeed(...args));
+  const today = new Set(await offerOf(ROOT, wakeline, api));
   await command.stop();
   expect(RELEASES.flatMap(offerIn).filter((fact) => !today.has(fact))).toEqual([]);
 });

@@ -1,0 +1,30 @@
+import { Command } from 'commander';
+import { packageVersion } from '../reference/package-files.js';
+
+const GROUPS = {
+  'Get started:': ['demo', 'up'],
+  'Load data:': ['inspect', 'backfill', 'status', 'cancel', 'unload', 'sources', 'schedule'],
+  'Find anomalies:': ['anomalies', 'exemptions', 'watch-list', 'zones', 'settings'],
+  'Follow a live feed:': ['live', 'replay', 'alerts'],
+  'Predict arrivals:': ['ports', 'predict', 'routes'],
+  'Query and export:': ['sql', 'report', 'export', 'files'],
+  'Manage models:': ['models', 'train', 'score', 'evaluate'],
+  'Run a server:': ['serve', 'worker', 'keys', 'doctor', 'repair', 'clean', 'backup', 'restore'],
+};
+
+/** With only the command that is `asked` for, if that is one, which halves the time to start. */
+export async function loadProgram(asked = ''): Promise<Command> {
+  const program = new Command('wakeline')
+    .description('AIS reports in; clean tables, trajectories, anomalies and arrival times out.')
+    .version(packageVersion())
+    .showHelpAfterError('Add --help to see the usage.')
+    .exitOverride();
+  const isCommand = Object.values(GROUPS).flat().includes(asked);
+  for (const [heading, names] of Object.entries(GROUPS)) {
+    for (const name of names.filter((each) => !isCommand || each === asked)) {
+      const { register }: { register(program: Command): void } = await import(`./commands/${name}.js`);
+      register(program.commandsGroup(heading));
+    }
+  }
+  return program;
+}
