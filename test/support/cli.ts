@@ -9,10 +9,13 @@ import { folderWith, ROOT } from './files.js';
 const running = new Set();
 afterAll(() => Promise.all([...running].map((command) => command.stop())));
 
+/** A costly check is made less often, since it takes processor time from the work that it waits for. */
 export async function eventually(check, seconds = 120) {
-  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await sleep(50)) {
+  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; ) {
+    const began = Date.now();
     const result = await check();
     if (result) return result;
+    await sleep(Math.min(3000, 50 + 4 * (Date.now() - began)));
   }
   throw new Error(`Still not true after ${seconds} s: ${check}`);
 }
