@@ -40,7 +40,8 @@ export async function presentsOf(catalogue: Catalogue): Promise<Present[]> {
   const presents: Present[] = [];
   for (const stretch of consecutive(days)) {
     const times = stretch.slice(-LAST_TIMES_KEPT).flatMap((day) => lastTimesOf(day, reportsOn.get(day.key) ?? 0));
-    const time = endWithoutStrays(times, mostStrays);
+    // Further back, the days have gaps between the times that they keep.
+    const time = endWithoutStrays(times.slice(-LAST_TIMES_KEPT), mostStrays);
     if (time !== undefined) presents.push({ since: dayPeriod(stretch[0].key).start, time });
   }
   return presents.slice(-MAX_PRESENTS);
