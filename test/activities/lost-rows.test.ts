@@ -3,7 +3,7 @@
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sqlite from 'node-sqlite3-wasm';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { backfill, newHome } from '../support/cli.js';
 import { folderWith } from '../support/files.js';
 import { at, csvOf, isoOf, sail } from '../support/tracks.js';
@@ -11,7 +11,7 @@ import { at, csvOf, isoOf, sail } from '../support/tracks.js';
 const home = newHome();
 beforeAll(() => home.serve('up', '--port', '0'));
 
-/** Each test has a month and a vessel of its own. */
+/** Each test has vessels of its own. */
 const load = (month, source, ...flags) => home.json(...backfill(month, month, source, '--no-train', ...flags));
 const positionsOf = (mmsi) =>
   home.sql(`SELECT epoch(time) AS time, lat, lon FROM positions WHERE mmsi = '${mmsi}' ORDER BY 1`);
@@ -67,49 +67,48 @@ test('the rows in the write-ahead log of a database are read, and so are those t
   database.close();
 });
 
-test('the hour that comes twice when the clocks go back is two hours of reports', async () => {
-  const reports = sail({ start: '2022-10-29T23:00:00Z', every: 300 }, { minutes: 240, knots: 12 });
+describe('files in local time, loaded together', () => {
+  const night = sail({ start: '2022-10-29T23:00:00Z', every: 300 }, { minutes: 240, knots: 12 });
   const onTheClock = (report) => ({
     ...report,
     time: report.time + (report.time < at('2022-10-30T01:00Z') ? 7200 : 3600),
   });
-  const folder = folderWith({ 'night.csv': csvOf({ 219000003: reports.map(onTheClock) }) });
-  await load('2022-10', folder, '--timezone', 'Europe/Copenhagen');
-  expect(await positionsOf(219000003)).toEqual(
-    reports.map(({ time, lat }) => ({ time, lat: Number(lat.toFixed(5)), lon: -70 })),
-  );
-});
+  const unended = (mmsi, ...lons) =>
+    ['mmsi,time,lat,lon', ...lons.map((lon, row) => `${mmsi},2022-10-30T12:0${row}:00,56.1,${lon}`)].join('\n');
+  const noon = sail({ start: '2022-10-30T12:00:00Z' }, { minutes: 9, knots: 5 });
+  const rejectsOf = (file) => home.sql(`SELECT line, reason FROM rejects WHERE source_file = '${file}'`);
 
-test('a last line that is cut is no position and beats no whole line, and a whole one needs no line end', async () => {
-  const fileOf = (mmsi, ...lons) =>
-    ['mmsi,time,lat,lon', ...lons.map((lon, row) => `${mmsi},2024-03-10T12:0${row}:00,56.1,${lon}`)].join('\n');
-  const folder = folderWith({
-    'cut.csv': fileOf(219000004, '11.40002', '11.40005', '11.'),
-    'whole.csv': fileOf(219000005, '11.40002', '11.40005', '11.4001'),
-    // Nothing in this file shows that it is cut.
-    'download.csv.part': fileOf(219000006, '11.4', '11.40005', '11.4'),
-    'download.csv': fileOf(219000006, '11.4', '11.40005', '11.40008'),
+  beforeAll(() => {
+    const folder = folderWith({
+      'night.csv': csvOf({ 219000003: night.map(onTheClock) }),
+      'cut.csv': unended(219000004, '11.40002', '11.40005', '11.'),
+      'whole.csv': unended(219000005, '11.40002', '11.40005', '11.4001'),
+      // Nothing in this file shows that it is cut.
+      'download.csv.part': unended(219000006, '11.4', '11.40005', '11.4'),
+      'download.csv': unended(219000006, '11.4', '11.40005', '11.40008'),
+      'ahead.csv': csvOf({ 367000007: noon.with(4, { ...noon[4], time: at('2099-01-01') }) }),
+    });
+    return load('2022-10', folder, '--timezone', 'Europe/Copenhagen');
   });
-  await load('2024-03', folder);
-  expect(
-    await home.sql('SELECT mmsi, max_by(lon, time) AS lon FROM positions WHERE month(time) = 3 GROUP BY 1 ORDER BY 1'),
-  ).toEqual([
-    { mmsi: '219000004', lon: 11.40005 },
-    { mmsi: '219000005', lon: 11.4001 },
-    { mmsi: '219000006', lon: 11.40008 },
-  ]);
-  expect(await home.sql("SELECT line, reason FROM rejects WHERE source_file = 'cut.csv'")).toEqual([
-    { line: 4, reason: 'cut short' },
-  ]);
-});
 
-test('a row dated years ahead costs that row, and is counted', async () => {
-  const reports = sail({ start: '2024-04-10T00:00:00Z' }, { minutes: 9, knots: 5 });
-  const folder = folderWith({
-    'ahead.csv': csvOf({ 367000007: reports.with(4, { ...reports[4], time: at('2099-01-01') }) }),
+  test('the hour that comes twice when the clocks go back is two hours of reports', async () =>
+    expect(await positionsOf(219000003)).toEqual(
+      night.map(({ time, lat }) => ({ time, lat: Number(lat.toFixed(5)), lon: -70 })),
+    ));
+
+  test('a last line that is cut is no position and beats no whole line, and a whole one needs no line end', async () => {
+    expect(
+      await home.sql('SELECT mmsi, max_by(lon, time) AS lon FROM positions WHERE lon > 0 GROUP BY 1 ORDER BY 1'),
+    ).toEqual([
+      { mmsi: '219000004', lon: 11.40005 },
+      { mmsi: '219000005', lon: 11.4001 },
+      { mmsi: '219000006', lon: 11.40008 },
+    ]);
+    expect(await rejectsOf('cut.csv')).toEqual([{ line: 4, reason: 'cut short' }]);
   });
-  expect((await load('2024-04', folder)).counts).toMatchObject({ rawRows: 9, rejected: 1 });
-  expect(await home.sql("SELECT reason FROM rejects WHERE source_file = 'ahead.csv'")).toEqual([
-    { reason: 'time in the future' },
-  ]);
+
+  test('a row dated years ahead costs that row, and is counted', async () => {
+    expect(await rejectsOf('ahead.csv')).toEqual([{ line: 6, reason: 'time in the future' }]);
+    expect(await positionsOf(367000007)).toHaveLength(9);
+  });
 });

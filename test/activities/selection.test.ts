@@ -37,7 +37,7 @@ test("a box and a class keep a vessel's untyped rows too, and count what they le
   ]);
 });
 
-test('a second harbour adds to the first, the whole file replaces both, and new content replaces old', async () => {
+test('a second harbour adds to the first, the whole file replaces both, and a shorter version takes nothing away', async () => {
   const pipeline = await newPipeline();
   const source = folderWith({ 'a.csv': [HEADER, ...FLEET].join('\n') });
   expect(await vesselsAfter(pipeline, source, { bbox: GALVESTON })).toBe('3');
@@ -46,7 +46,8 @@ test('a second harbour adds to the first, the whole file replaces both, and new 
   expect(await vesselsAfter(pipeline, source, { bbox: GALVESTON })).toBe('1123');
   expect(await pipeline.sql('SELECT count(*) AS n FROM raw')).toEqual([{ n: 4 }]);
   writeFileSync(join(source, 'a.csv'), [HEADER, FLEET[2]].join('\n'));
-  expect(await vesselsAfter(pipeline, source, { bbox: NEW_YORK })).toBe('2');
+  expect(await vesselsAfter(pipeline, source, { bbox: NEW_YORK })).toBe('1123');
+  expect(await pipeline.sql('SELECT count(*) AS n FROM raw')).toEqual([{ n: 4 }]);
 });
 
 test('quality accounts for each day, and names the thin and the missing ones', async () => {
