@@ -76,7 +76,8 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
     closeRun: activity(async (attempt, runId, state, failures) => {
       if (state === 'completed') await promoteCandidates(db, runId);
       await removeRetiredFiles(db, lake);
-      const [request, summary] = [await requestOf(db, runId), await summariseRun(attempt, runId, state, failures)];
+      const request = await requestOf(db, runId);
+      const summary = await summariseRun(attempt, runId, state, failures);
       await announceRun(attempt, request, summary);
       await finishRun(db, runId, summary);
       if (request.onlyChanges) await pruneRepeatedRuns(db, request.source);

@@ -81,10 +81,12 @@ export function geoJsonZone(document: unknown): ZoneShape {
 
 /** Whether the straight way between two positions crosses one of the lines. */
 export function crosses(lines: Lines, from: Position, to: Position): boolean {
-  const [east, north] = [wrapDegrees(to.lon - from.lon), to.lat - from.lat];
+  const east = wrapDegrees(to.lon - from.lon);
+  const north = to.lat - from.lat;
   return lines.some((line) =>
     line.slice(1).some(([lon, lat], index) => {
-      const [x, y] = [wrapDegrees(line[index][0] - from.lon), line[index][1] - from.lat];
+      const x = wrapDegrees(line[index][0] - from.lon);
+      const y = line[index][1] - from.lat;
       return crossingShare(east, north, x, y, wrapDegrees(lon - line[index][0]), lat - line[index][1]) !== undefined;
     }),
   );
@@ -132,7 +134,8 @@ export class Area {
 
   constructor(private readonly polygons: Polygons) {
     const corners = polygons.flat(2);
-    const [lons, lats] = [corners.map(([lon]) => lon), corners.map(([, lat]) => lat)];
+    const lons = corners.map(([lon]) => lon);
+    const lats = corners.map(([, lat]) => lat);
     this.bounds = [Math.min(...lons), Math.min(...lats), Math.max(...lons), Math.max(...lats)];
     this.middleLon = (this.bounds[0] + this.bounds[2]) / 2;
     this.centre = { lat: (this.bounds[1] + this.bounds[3]) / 2, lon: wrapDegrees(this.middleLon) };
@@ -146,7 +149,8 @@ export class Area {
       let inside = false;
       for (const ring of polygon) {
         for (let i = 1; i < ring.length; i++) {
-          const [[x1, y1], [x2, y2]] = [ring[i - 1], ring[i]];
+          const [x1, y1] = ring[i - 1];
+          const [x2, y2] = ring[i];
           if (y1 > lat !== y2 > lat && x < x1 + ((lat - y1) * (x2 - x1)) / (y2 - y1)) inside = !inside;
         }
       }
@@ -168,7 +172,8 @@ export class Area {
     if (first === 0 && last === 1) return [0, 1];
     for (const ring of this.polygons.flat()) {
       for (let i = 1; i < ring.length; i++) {
-        const [[x1, y1], [x2, y2]] = [ring[i - 1], ring[i]];
+        const [x1, y1] = ring[i - 1];
+        const [x2, y2] = ring[i];
         const alongLeg = crossingShare(east, north, x1 - x, y1 - lat1, x2 - x1, y2 - y1);
         if (alongLeg !== undefined) {
           first = Math.min(first, alongLeg);

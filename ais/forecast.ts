@@ -27,7 +27,8 @@ export function forecastBand(
   measure: Measure,
   width: number,
 ): Band | undefined {
-  const [weekly, alike]: number[][] = [[], []];
+  const weekly: number[] = [];
+  const alike: number[] = [];
   for (let days = 1; days <= HISTORY_DAYS; days++) {
     const value = isWeekend(time - days * DAY) === isWeekend(time) ? valueAt(time - days * DAY) : undefined;
     if (value === undefined) continue;

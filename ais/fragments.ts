@@ -68,7 +68,8 @@ export function cutFragments(segment: Track, period: Period, settings: CutSettin
       const openStart = first === start && suits(first - 1);
       const openEnd = last === end - 1 && suits(last);
       if (last === first && !openStart && !openEnd) continue;
-      const [early, late] = [(first + last) >> 1, (first + last + 1) >> 1];
+      const early = (first + last) >> 1;
+      const late = (first + last + 1) >> 1;
       const middle = interpolate(lat[early], lon[early], lat[late], lon[late], 0.5);
       fragments.push({ kind, first, last, openStart, openEnd, metres, middle });
     }

@@ -55,7 +55,8 @@ export class PointIndex<Point extends Position> {
 
   /** Stops once a point is well within `metres`, or none can be near that. */
   private measure({ lat, lon }: Position, metres: number): void {
-    const [{ known }, candidates] = [this, this.candidates(lat, lon)];
+    const { known } = this;
+    const candidates = this.candidates(lat, lon);
     let nearest = Number.POSITIVE_INFINITY;
     let unseen = MAX_METRES;
     for (let at = 0; at < candidates.length; at++) {
@@ -97,7 +98,8 @@ export class PointIndex<Point extends Position> {
     const middle = { lat: (row + 0.5) * INDEX_DEGREES, lon: (column + 0.5) * INDEX_DEGREES };
     const found: Candidate<Point>[] = [];
     for (let at = firstAtLeast(this.latitudes, middle.lat - 0.6); this.latitudes[at] < middle.lat + 0.6; at++) {
-      const [lat, lon] = [this.latitudes[at], this.longitudes[at]];
+      const lat = this.latitudes[at];
+      const lon = this.longitudes[at];
       if (Math.abs(wrapDegrees(lon - middle.lon)) >= 4) continue;
       const metres = distanceMetres(middle.lat, middle.lon, lat, lon);
       if (metres <= MAX_METRES + CELL_REACH_METRES) found.push({ lat, lon, point: this.byLatitude[at], metres });

@@ -57,7 +57,8 @@ export function sortIntoBuckets(buckets: Int32Array, count: number): { rows: Int
   const starts = new Int32Array(count + 1);
   for (let row = 0; row < buckets.length; row++) if (buckets[row] >= 0) starts[buckets[row] + 1]++;
   for (let bucket = 0; bucket < count; bucket++) starts[bucket + 1] += starts[bucket];
-  const [rows, next] = [new Int32Array(starts[count]), starts.slice()];
+  const rows = new Int32Array(starts[count]);
+  const next = starts.slice();
   for (let row = 0; row < buckets.length; row++) if (buckets[row] >= 0) rows[next[buckets[row]]++] = row;
   return { rows, starts };
 }
@@ -76,7 +77,8 @@ const DIGIT_BITS = 11;
 
 /** The rows in ascending order of their keys, which are whole numbers from 0 below 2⁵³. Equal ones keep their order. */
 export function orderOf(keys: Float64Array): Int32Array {
-  const [low, high] = [new Int32Array(keys.length), new Int32Array(keys.length)];
+  const low = new Int32Array(keys.length);
+  const high = new Int32Array(keys.length);
   let rows = new Int32Array(keys.length);
   let spare = new Int32Array(keys.length);
   let isSorted = true;

@@ -53,7 +53,8 @@ export function findFerries(hops: Hop[]): Hop[] {
   };
   const legs = new Map<string, Hop & { back: string }>();
   for (const hop of hops) {
-    const [from, to] = [terminalOf(hop.from), terminalOf(hop.to)];
+    const from = terminalOf(hop.from);
+    const to = terminalOf(hop.to);
     const leg = legs.get(`${from}>${to}`);
     if (leg) for (const name of ['count', 'byPassengerVessels', 'vesselDays'] as const) leg[name] += hop[name];
     else legs.set(`${from}>${to}`, { ...hop, from: terminals[from], to: terminals[to], back: `${to}>${from}` });
@@ -87,7 +88,8 @@ export function chooseRoutes(corridors: Corridor[], known: KnownRoutes, limit: n
     if (routes.filter((route) => seaOfRoute(route) === seaOfRoute(areas)).length >= limit || routes.some(serves))
       continue;
 
-    const [origin, destination] = [slug(from.name), slug(to.name)];
+    const origin = slug(from.name);
+    const destination = slug(to.name);
     const best =
       origin === destination
         ? `${origin}-ferry-${compassPoint(from, to).toLowerCase()}`

@@ -94,11 +94,9 @@ export class Seaways {
     this.delayPerMile = waterwayMiles.map((miles, waterway) =>
       waterway ? waterways[waterway - 1].delayHours / miles : 0,
     );
-    [this.legEnd, this.legCost, this.legWaterway] = [
-      new Int32Array(2 * legs),
-      new Float32Array(2 * legs),
-      new Uint8Array(2 * legs),
-    ];
+    this.legEnd = new Int32Array(2 * legs);
+    this.legCost = new Float32Array(2 * legs);
+    this.legWaterway = new Uint8Array(2 * legs);
     const next = this.firstLeg.slice();
     forEachLeg((from, to, waterway) => {
       const leg = next[from]++;
@@ -109,7 +107,8 @@ export class Seaways {
     });
     this.byDegree = groupBy([...this.lat.keys()], (node) => [degreeKey(this.lat[node], this.lon[node])]);
     this.costs = new Float64Array(count).fill(Number.POSITIVE_INFINITY);
-    [this.before, this.settled] = [new Int32Array(count), new Uint8Array(count)];
+    this.before = new Int32Array(count);
+    this.settled = new Uint8Array(count);
     for (const [lat, lon] of LANDMARKS) {
       this.search(new Map([[this.nodesNear({ lat, lon })[0], 0]]), new Map(), 0);
       this.landmarks.push(new Float32Array(this.costs));
@@ -203,10 +202,12 @@ export class Seaways {
       costs[node] = Number.POSITIVE_INFINITY;
       settled[node] = 0;
     }
-    const [queue, reached] = [new FlatQueue<number>(), [...starts.keys()]];
+    const queue = new FlatQueue<number>();
+    const reached = [...starts.keys()];
     this.reached = reached;
     for (const [node, miles] of starts) {
-      [costs[node], before[node]] = [miles, -1];
+      costs[node] = miles;
+      before[node] = -1;
       queue.push(node, miles + atLeast(node));
     }
     for (let node = queue.pop(); node !== undefined; node = queue.pop()) {

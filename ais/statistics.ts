@@ -54,7 +54,8 @@ export function mean(values: ArrayLike<number>): number {
 
 /** Interpolated, with each value at the middle of its weight. */
 export function weightedQuantiles(values: number[], weights: number[], shares: number[]): number[] {
-  const [order, total] = [ascendingOrder(values), sumOf(weights)];
+  const order = ascendingOrder(values);
+  const total = sumOf(weights);
   return shares.map((share) => {
     const wanted = share * total;
     let below = 0;

@@ -27,7 +27,8 @@ export function findPredecessors(kind: FragmentKind, fragments: LooseEnds[], set
       const { end } = fragments[candidate];
       const metres = metresBetween(end, start);
       if (end.time < start.time && metres < bestMetres && continues(kind, metres, start.time - end.time, settings)) {
-        [best, bestMetres] = [candidate, metres];
+        best = candidate;
+        bestMetres = metres;
       }
     }
     const earliestEnd = start.time - maxSilence(kind, settings);

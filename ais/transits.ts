@@ -22,7 +22,8 @@ export function findTransits(track: Track, area: Area, lines: Lines): Transit[] 
   const transits: Transit[] = [];
   let open: (Position & { entryTime: number; furthest: number }) | undefined;
   for (let from = 0, to = 1; to < time.length; from++, to++) {
-    const [seconds, metres] = [time[to] - time[from], legMetres(track, from, to)];
+    const seconds = time[to] - time[from];
+    const metres = legMetres(track, from, to);
     const [start, end] = [from, to].map((report) => ({ lat: lat[report], lon: lon[report] }));
     const isMoving = metres / seconds >= MIN_KNOTS * KNOT;
     const inside =

@@ -22,7 +22,13 @@ export const FEATURES = [
   'speed', 'duration',
 ] as const;
 export type Feature = (typeof FEATURES)[number];
-const [DRIFT, OVERRUN, SPIKE, ACCELERATION, TURN, SPEED, DURATION] = [0, 3, 6, 8, 9, 13, 14];
+const DRIFT = 0;
+const OVERRUN = 3;
+const SPIKE = 6;
+const ACCELERATION = 8;
+const TURN = 9;
+const SPEED = 13;
+const DURATION = 14;
 /** The features from here on only set the scene: a vessel is not strange for its speed alone. */
 export const JUDGED_FEATURES = SPEED;
 /** The features before this compare motion with the reported speed, and are zero without it. */

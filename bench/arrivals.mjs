@@ -38,7 +38,8 @@ function report(label, answers, rival) {
   const isInside = ({ told, hours }) => +(hours >= told.lowHours && hours <= told.highHours);
   const isRight = ({ told, untold }) =>
     +(untold.port?.name === told.port.name && untold.port.locode === told.port.locode);
-  const [ours, theirs] = [mean(answers.map(error)), mean(rival)];
+  const ours = mean(answers.map(error));
+  const theirs = mean(rival);
   console.log(`${label}, ${answers.length / MOMENTS.length} trips`);
   console.log(
     `  mean absolute error ${byMoment(answers, error, Math.round)} min; ${ours.toFixed(1)} in all, ${percent(ours / theirs)} of gradient boosting's ${theirs.toFixed(1)}`,

@@ -35,7 +35,8 @@ let trained;
 /** Training is not timed. It is done once, on another day of the same fleets, and each home starts from a backup of that. */
 async function modelsIn(home) {
   trained ??= withHome(async ({ wakeline }) => {
-    const [[path], backup] = [await fleetDays(1, 'earlier'), join(WORK_FOLDER, 'trained')];
+    const [path] = await fleetDays(1, 'earlier');
+    const backup = join(WORK_FOLDER, 'trained');
     rmSync(backup, { recursive: true, force: true });
     await wakeline('backfill', '--from', EARLIER_MONTH, '--to', EARLIER_MONTH, '--source', path);
     await wakeline('backup', backup);
@@ -54,11 +55,13 @@ export async function backfillOf(days, shape, inspect = async (figures) => figur
     await modelsIn(home);
     const api = await home.serve();
     if (isRace) await preload(paths[0]);
-    const [peak, lakeBefore] = [isRace ? undefined : watchMemory(), megabytesIn(join(home.folder, 'lake'))];
+    const peak = isRace ? undefined : watchMemory();
+    const lakeBefore = megabytesIn(join(home.folder, 'lake'));
     const { command, args, curated } = startBackfill(home, paths, '--no-train');
     const [output, throughCurated] = await Promise.all([command.stdout.toArray(), curated, once(command, 'exit')]);
     const { state, failures, seconds, stages, counts } = JSON.parse(Buffer.concat(output));
-    const [gigabytes, lake] = [peak?.(), megabytesIn(join(home.folder, 'lake')) - lakeBefore];
+    const gigabytes = peak?.();
+    const lake = megabytesIn(join(home.folder, 'lake')) - lakeBefore;
     if (state !== 'completed') throw new Error(JSON.stringify(failures));
     console.log(
       `${days} ${shape} day(s), ${counts.lines} lines: ${seconds} s, ${peak ? `${gigabytes.toFixed(2)} GB at the peak, ` : ''}${Math.round(lake)} MB of lake, ` +

@@ -74,7 +74,8 @@ export async function formats() {
   }
 
   const log = await made(`feed-${NMEA_COPIES}.nmea`, (path) => writeLog(path, NMEA_COPIES));
-  const [ours, theirs] = [await timesOf(log), Number(await run(await findPython(), [peer('pyais_log.py'), log]))];
+  const ours = await timesOf(log);
+  const theirs = Number(await run(await findPython(), [peer('pyais_log.py'), log]));
   console.log(
     `NMEA: pyais decodes it in ${theirs.toFixed(1)} s; it is read into raw in ${ours.read.toFixed(1)} s, ${(theirs / ours.read).toFixed(1)} times as fast, ` +
       `and with curated in ${ours.curated.toFixed(1)} s, ${(theirs / ours.curated).toFixed(1)} times`,

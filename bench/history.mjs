@@ -62,6 +62,7 @@ export async function history() {
       );
       return seconds;
     });
-  const [month, whole] = [await costAfter('a month', year.slice(-31)), await costAfter('a year', year)];
+  const month = await costAfter('a month', year.slice(-31));
+  const whole = await costAfter('a year', year);
   console.log(`after a year it costs ${(whole / month).toFixed(2)} times as much`);
 }

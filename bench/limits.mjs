@@ -42,7 +42,8 @@ async function zipOf(path, members) {
 
 /** Each stands for 1.5 GB. The ballast makes its file large enough to excuse half of that. */
 function bombsAt(path) {
-  const [ballast, copies] = [randomBytes(4e6), Array(COPIES).fill(ROWS)];
+  const ballast = randomBytes(4e6);
+  const copies = Array(COPIES).fill(ROWS);
   const packed = (program, head = HEADER) => {
     const [first, piece] = [head, ROWS].map((input) => execFileSync(program, { input, maxBuffer: 1 << 28 }));
     writeFileSync(path, Buffer.concat([first, ...Array(COPIES).fill(piece), ballast]));
@@ -70,7 +71,8 @@ function bombsAt(path) {
 }
 
 export async function limits() {
-  const [[day], folder] = [await fleetDays(1), mkdtempSync(join(WORK_FOLDER, 'limits-'))];
+  const [day] = await fleetDays(1);
+  const folder = mkdtempSync(join(WORK_FOLDER, 'limits-'));
   const path = join(folder, 'file');
   try {
     for (const [name, write] of Object.entries(bombsAt(path))) {

@@ -15,7 +15,8 @@ import { quantile, withHome } from './home.mjs';
 
 const SECONDS = Number(process.env.WAKELINE_BENCH_LIVE_SECONDS ?? 600);
 const TICKS_A_SECOND = 5;
-const [ZONE_MMSI, MOORED_MMSI] = [219_000_000, 220_000_000];
+const ZONE_MMSI = 219_000_000;
+const MOORED_MMSI = 220_000_000;
 
 const listen = async (server) => (await once(server.listen(0, '127.0.0.1'), 'listening')) && server.address().port;
 
@@ -44,7 +45,8 @@ const describe = (delays, expected) =>
 
 /** How long ago the oldest probe was sent that the API does not know yet, at its worst. */
 async function watchLake(api, sentAt, isSending) {
-  let [worst, tick] = [0, 0];
+  let worst = 0;
+  let tick = 0;
   const isKnown = async (some) =>
     (await (await fetch(`${api}/v1/vessels/${ZONE_MMSI + some}`)).text()).includes('firstTime');
   const ticks = SECONDS * TICKS_A_SECOND;
@@ -64,7 +66,9 @@ async function feedAt(rate, home) {
   await Duck.use((duck) =>
     duck.run(`COPY (FROM read_csv([${days.map(literal)}]) LIMIT ${rate * SECONDS}) TO ${literal(path)} (FORMAT json)`),
   );
-  const [sentAt, prompt, slow] = [new Map(), [], []];
+  const sentAt = new Map();
+  const prompt = [];
+  const slow = [];
   const receiver = createHttpServer(async (request, response) => {
     const { mmsi } = JSON.parse(Buffer.concat(await request.toArray()));
     const [delays, first] = Number(mmsi) >= MOORED_MMSI ? [slow, MOORED_MMSI] : [prompt, ZONE_MMSI];
@@ -89,7 +93,9 @@ async function feedAt(rate, home) {
   const [[socket], api] = await Promise.all([once(provider, 'connection'), home.serve('serve')]);
 
   const began = performance.now();
-  let [lines, sent, isSending] = [[], 0, true];
+  let lines = [];
+  let sent = 0;
+  let isSending = true;
   const lag = watchLake(api, sentAt, () => isSending);
   for await (const line of createInterface(createReadStream(path))) {
     if (lines.push(line) < rate / TICKS_A_SECOND) continue;

@@ -22,7 +22,8 @@ async function measureTravelTimes(api) {
   const passages = JSON.parse(
     wakeline('sql', "FROM passages WHERE departure_time >= '2023-09-01'", '--format', 'json'),
   );
-  const [errors, inside] = [[], []];
+  const errors = [];
+  const inside = [];
   for (const { name } of routes) {
     const outcomes = [];
     for (const { mmsi, departure_time: departureTime, hours: actual } of passages.filter(

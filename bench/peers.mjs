@@ -52,12 +52,14 @@ async function movingPandas(python, home) {
 }
 
 export async function peers() {
-  const [[day], python] = [await fleetDays(1), await findPython()];
+  const [day] = await fleetDays(1);
+  const python = await findPython();
   await backfillOf(
     1,
     'plain',
     async ({ seconds, throughCurated, stages, counts }, home) => {
-      const [polars, spark] = [await timeOf('polars', python, day, home), await timeOf('spark', python, day, home)];
+      const polars = await timeOf('polars', python, day, home);
+      const spark = await timeOf('spark', python, day, home);
       const theirRate = await movingPandas(python, home);
       const cutting = stages.filter(({ stage }) => ['pieces', 'trajectories', 'month-ends'].includes(stage));
       const ourRate = counts.positions / cutting.reduce((sum, stage) => sum + stage.seconds, 0);

@@ -67,8 +67,10 @@ export async function follow(stack: Stack, started: RunStatus, stop: AbortSignal
       show(status);
       await Promise.race([sleep(POLL_MS), worker?.failure ?? sleep(POLL_MS)]);
       try {
-        if (polls % POLLS_A_CHECK === 0) [status, heardAt] = [await runs.statusOfRun(started.runId), Date.now()];
-        else status = await runs.progressOf(status);
+        if (polls % POLLS_A_CHECK === 0) {
+          status = await runs.statusOfRun(started.runId);
+          heardAt = Date.now();
+        } else status = await runs.progressOf(status);
       } catch (error) {
         if (Date.now() - heardAt > PATIENCE_MS)
           throw new InputError(`Lost sight of the run: ${messageOf(error)}. The same command attaches to it again.`);

@@ -92,7 +92,7 @@ function App(): JSX.Element {
             <>
               {isEmpty && current !== 'runs' && <EmptyLake />}
               {(needsNoData || !isEmpty) && (
-                <Content key={current} about={lake} {...{ file, choose }} onLoaded={about.reload} />
+                <Content key={current} about={lake} file={file} choose={choose} onLoaded={about.reload} />
               )}
             </>
           )}

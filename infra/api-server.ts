@@ -14,7 +14,8 @@ import { LakeUploads } from './uploads.js';
 const DEFAULT_PORT = 8340;
 
 /** Requests a minute. On loopback it only stops a loop that has run away. */
-const [LOCAL_RATE, KEYED_RATE] = [1_000_000, 6000];
+const LOCAL_RATE = 1_000_000;
+const KEYED_RATE = 6000;
 
 export interface Listening {
   host?: string;

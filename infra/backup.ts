@@ -234,11 +234,10 @@ export async function restore(stack: Stack, folder: string, stop: AbortSignal): 
 
 /** Puts one file back into the lake. False if the backup has no sound copy. */
 export async function takeFromBackup(stack: Stack, folder: string, name: string): Promise<boolean> {
-  const [{ db, lake }, manifest] = [await stack.store(), await requireManifest(folder)];
-  const [saved, expected] = [
-    new FolderLake(join(folder, 'lake')),
-    (await lakeFilesNamed(db, [name])).get(name) ?? digestIn(manifest, name),
-  ];
+  const { db, lake } = await stack.store();
+  const manifest = await requireManifest(folder);
+  const saved = new FolderLake(join(folder, 'lake'));
+  const expected = (await lakeFilesNamed(db, [name])).get(name) ?? digestIn(manifest, name);
   if (await faultIn(saved, name, expected)) return false;
   await copyFile(saved, lake.storage, name, expected, stack.home.scratchFolder);
   return true;

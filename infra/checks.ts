@@ -24,7 +24,8 @@ const GB = 1e9;
 /** A day of a national archive, unpacked and sorted. */
 const MIN_FREE_BYTES = 2 * GB;
 /** Beside DuckDB's share, for each job; and for the worker and the embedded servers. */
-const [JOB_OVERHEAD_MB, BASE_MB] = [300, 700];
+const JOB_OVERHEAD_MB = 300;
+const BASE_MB = 700;
 const ACTIVITY_QUEUE = 2;
 const ANSWER_MS = 10_000;
 

@@ -57,7 +57,8 @@ export function estimateRun({ stages, seconds, train, held }: RunSoFar): {
       return { cost: own.steps > 0 ? (cost * (own.built + own.pending)) / own.steps : 0, done: builtShare(own) };
     return { cost, done: shareOf(own) };
   });
-  const [usual, done] = [sumOf(parts.map(({ cost }) => cost)), sumOf(parts.map((part) => part.cost * part.done))];
+  const usual = sumOf(parts.map(({ cost }) => cost));
+  const done = sumOf(parts.map((part) => part.cost * part.done));
 
   // Downloads go at the network's pace, which says nothing of this machine's.
   const isReading = raw !== undefined && raw.pending > 0;

@@ -64,7 +64,8 @@ export class Schedules {
       const spec = action.args?.[0] as ScheduleSpec | undefined;
       // Somebody else made or changed it. Were it listed, a backup would hold it, and a restore would seal it.
       if (!spec || action.workflowId !== this.workflowIdOf(name)) continue;
-      const [last, next] = [info.recentActions.at(-1)?.takenAt, paused ? undefined : info.nextActionTimes[0]];
+      const last = info.recentActions.at(-1)?.takenAt;
+      const next = paused ? undefined : info.nextActionTimes[0];
       found.push({
         name,
         ...spec,

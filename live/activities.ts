@@ -9,7 +9,8 @@ import { foldBatches, settleBatches } from './lake-writer.js';
 import { deliverAlert, NotTakenError } from './webhook-delivery.js';
 
 export function createLiveActivities(worker: WorkerContext): FeedActivities & AlertActivities {
-  const [{ db }, activity] = [worker, activityOn(worker)];
+  const { db } = worker;
+  const activity = activityOn(worker);
   return {
     foldBatches: activity((attempt, through) =>
       requireLake(db, worker.lakeId).then(() => mending(attempt, () => foldBatches(attempt, through))),

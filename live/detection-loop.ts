@@ -82,7 +82,8 @@ export class DetectionLoop {
         await saveLiveAnomalies(transaction, found, through);
         await announceAnomalies(transaction, found);
       });
-      [this.position, this.isBehind] = [through, isBehind];
+      this.position = through;
+      this.isBehind = isBehind;
     }
     if (Date.now() >= this.saveAt) await this.saveSome();
     return batches.length > 0;
@@ -102,11 +103,13 @@ export class DetectionLoop {
   private async saveSome(): Promise<void> {
     if (!this.saving && this.position === this.savedPosition) return;
     this.saving ??= { position: this.position, parts: [], ms: 0 };
-    const [saving, began] = [this.saving, Date.now()];
+    const saving = this.saving;
+    const began = Date.now();
     const part = await this.ask<Uint8Array | undefined>('save');
     saving.ms += Date.now() - began;
     if (part) return void saving.parts.push(part);
-    [this.saving, this.saveAt] = [undefined, Number.POSITIVE_INFINITY];
+    this.saving = undefined;
+    this.saveAt = Number.POSITIVE_INFINITY;
     this.meanwhile(async () => {
       await saveDetectorState(this.store.db, saving.position, Buffer.concat(saving.parts));
       this.savedPosition = saving.position;
@@ -133,7 +136,8 @@ export class DetectionLoop {
   /** The feed itself changes the atlas each time it is written to the lake, so loading it is given only a little of the time. */
   private async refreshAtlas(newest: number): Promise<void> {
     if (Date.now() < this.atlas.dueAt || newest === 0) return;
-    const [began, names] = [Date.now(), await atlasFiles(this.store.db, dayOf(newest))];
+    const began = Date.now();
+    const names = await atlasFiles(this.store.db, dayOf(newest));
     if (fingerprintOf(names) === this.atlas.files) return;
     const load = async (): Promise<void> => {
       const paths = await this.store.lake.localPaths(names);
@@ -158,7 +162,8 @@ export class DetectionLoop {
   }
 
   private async refreshVessels(): Promise<void> {
-    const [{ vessels, store }, files] = [this, fingerprintOf(await filesOf(this.store.db, 'vessels'))];
+    const { vessels, store } = this;
+    const files = fingerprintOf(await filesOf(this.store.db, 'vessels'));
     if (Date.now() < vessels.dueAt || files === vessels.files) return;
     const load = async (): Promise<void> => {
       const paths = await tablePaths(store, 'vessels');
@@ -189,7 +194,8 @@ export class DetectionLoop {
   private async contextNews(batches: StoredBatch[]): Promise<ContextNews> {
     if (Date.now() - this.given.at < CONTEXT_MS) return {};
     const { db } = this.store;
-    const [settings, zones] = [await loadSettings(db), await listZones(db)];
+    const settings = await loadSettings(db);
+    const zones = await listZones(db);
     const versions = await scoringVersions(db);
     await this.refreshAtlas(Math.max(0, ...batches.map(({ newest }) => newest ?? 0)));
     await this.refreshVessels();

@@ -202,7 +202,9 @@ export class LiveDetector {
   private checkFully(key: number, fixes: Fix[]): void {
     const { settings, scorers, places, zones, cables, usualFor } = this.context;
     const state = this.vessels.get(key) as VesselState;
-    const [vessel, fixedTo, since] = [this.vesselOf(key), state.fix?.time ?? 0, state.uncheckedFrom ?? 0];
+    const vessel = this.vesselOf(key);
+    const fixedTo = state.fix?.time ?? 0;
+    const since = state.uncheckedFrom ?? 0;
     state.uncheckedFrom = undefined;
     if (Number(state.dueAt) <= state.newest) state.dueAt = undefined;
     this.waiting.delete(key);
@@ -240,7 +242,8 @@ export class LiveDetector {
   }
 
   private vesselOf(key: number): Vessel {
-    const [known, heard] = [this.context.known.get(key) ?? UNKNOWN_VESSEL, this.vessels.get(key)];
+    const known = this.context.known.get(key) ?? UNKNOWN_VESSEL;
+    const heard = this.vessels.get(key);
     const {
       vesselClass = known.vesselClass,
       lengthM = known.lengthM,

@@ -34,7 +34,8 @@ export class LakeWriting {
     if (!isQuiet && (backlog.waited < (await loadSettings(this.db)).live.foldSeconds || Date.now() < this.restUntil))
       return;
 
-    [this.foldBegan, this.restUntil] = [Date.now(), Number.POSITIVE_INFINITY];
+    this.foldBegan = Date.now();
+    this.restUntil = Number.POSITIVE_INFINITY;
     await this.execute('foldFeed', 'feed', backlog.judgedThrough).finally(() => {
       this.restUntil = 0;
     });

@@ -40,7 +40,8 @@ export function insertReport(recent: RecentReports, report: number[], maxKnots: 
 /** Before `time`, keeps only the first report of each ten minutes, and only as far back as behaviour looks. */
 export function thinReportsBefore(recent: RecentReports, time: number, newest: number): void {
   const excess = Math.max(0, recent.length - MAX_REPORTS * WIDTH);
-  let [kept, at] = [0, excess];
+  let kept = 0;
+  let at = excess;
   for (; recent[at] < time; at += WIDTH) {
     const isFirst = kept === 0 || slotOf(recent[at]) !== slotOf(recent[kept - WIDTH]);
     if (!isFirst || recent[at] < newest - HISTORY_SECONDS - SLOT_SECONDS) continue;
@@ -62,8 +63,10 @@ export function trackFrom(recent: RecentReports, since = Number.NEGATIVE_INFINIT
   let first = recent.length;
   while (first > 0 && recent[first - WIDTH] >= since) first -= WIDTH;
   first = Math.max(0, first - LEADING_REPORTS * WIDTH);
-  if (used + recent.length - first > slab.length)
-    [slab, used] = [new Float64Array(Math.max(SLAB_VALUES, recent.length)), 0];
+  if (used + recent.length - first > slab.length) {
+    slab = new Float64Array(Math.max(SLAB_VALUES, recent.length));
+    used = 0;
+  }
   let column = 0;
   return buildTrack(() => {
     const start = used;

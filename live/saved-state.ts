@@ -21,7 +21,8 @@ export function* stateInParts({ vessels, episodes }: DetectorState): Generator<U
       vessels: new Map(all.slice(first, first + VESSELS_A_PART)),
       episodes: isLast ? episodes : undefined,
     };
-    const [length, part] = [Buffer.alloc(4), serialize({ version: STATE_VERSION, state })];
+    const length = Buffer.alloc(4);
+    const part = serialize({ version: STATE_VERSION, state });
     length.writeUInt32BE(part.length);
     yield Buffer.concat([length, part]);
   }

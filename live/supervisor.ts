@@ -44,7 +44,8 @@ export function startSupervisor(host: Host): void {
 }
 
 async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promise<void> {
-  const [store, temporal] = [await host.store(), await host.temporal()];
+  const store = await host.store();
+  const temporal = await host.temporal();
   const loop = await DetectionLoop.resume(store, ({ message }) =>
     host.log.warn({ cause: message }, 'Live detection goes on without a damaged file'),
   );

@@ -70,7 +70,8 @@ export async function deliverAlert({ db, signal }: Pick<Attempt, 'db' | 'signal'
   const body = JSON.stringify(webhook.format === 'slack' ? { text: forSlack(alert.message) } : alert);
   const url = new URL(webhook.url);
   const login = url.username && Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64');
-  [url.username, url.password] = ['', ''];
+  url.username = '';
+  url.password = '';
 
   const deadline = new Deadline(TIMEOUT_MS, signal);
   let asked: number | undefined;

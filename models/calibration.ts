@@ -55,14 +55,16 @@ export function calibrate(windows: Judged[], share = 1): Calibration {
   const knots: [logError: number, score: number][] = [];
   // From the strangest down, while a lower threshold still gives more episodes rather than longer ones.
   for (let rank = MIN_EPISODES, most = MIN_EPISODES - 1; rank < errors.length / 4; rank = Math.ceil(rank * 1.6)) {
-    const [episodes, logError] = [countEpisodes(windows, errors[rank]), Math.log(errors[rank] + 1e-9)];
+    const episodes = countEpisodes(windows, errors[rank]);
+    const logError = Math.log(errors[rank] + 1e-9);
     if (episodes <= most || logError >= (knots[0]?.[0] ?? Number.POSITIVE_INFINITY)) continue;
     most = episodes;
     knots.unshift([logError, Math.log10(hours / episodes)]);
   }
   if (knots.length === 0) knots.push([Math.log(errors[0] + 1), Math.log10(hours)]);
 
-  const [top, below] = [knots[knots.length - 1], knots[Math.max(0, knots.length - 6)]];
+  const top = knots[knots.length - 1];
+  const below = knots[Math.max(0, knots.length - 6)];
   const slope = Math.min(TAIL_SLOPE.max, Math.max(TAIL_SLOPE.min, (top[1] - below[1]) / (top[0] - below[0]) || 0));
   const all = [[knots[0][0] - 1, knots[0][1] - 0.5], ...knots, [top[0] + 1, top[1] + slope]];
   return { logErrors: all.map(([logError]) => logError), scores: all.map(([, score]) => score) };

@@ -20,7 +20,8 @@ import type { Scoring, TrackScorer } from './track-scoring.js';
 const REPORTS = 12;
 const MAX_TRIALS = 1500;
 /** Five hours, of which the last three are changed. */
-const [VOYAGE_LEGS, FIRST_CHANGED] = [30, 12];
+const VOYAGE_LEGS = 30;
+const FIRST_CHANGED = 12;
 /** A candidate may fall short of the active model's ROC AUC by this much, which is about its sampling error. */
 const AUC_TOLERANCE = 0.02;
 /** With fewer, a single track moves the AUC by more than that. */
@@ -67,7 +68,9 @@ function withFault(track: Track, random: () => number): Track {
 
 /** Sails the same legs again, but for one to three hours at another speed, or swinging to and fro about the course. */
 function withBehaviour(legs: Leg[], random: () => number): Leg[] {
-  const [length, period, isSlower] = [6 + 12 * random(), 3 + 12 * random(), random() < 0.5];
+  const length = 6 + 12 * random();
+  const period = 3 + 12 * random();
+  const isSlower = random() < 0.5;
   const [share, degrees] = isSlower ? [0.1 + 0.5 * random(), 0] : [1, 20 + 60 * random()];
   return legs.map((leg, index) =>
     index < FIRST_CHANGED || index >= FIRST_CHANGED + length
@@ -83,7 +86,9 @@ function withBehaviour(legs: Leg[], random: () => number): Leg[] {
 function sailed(legs: Leg[]): Track {
   const track = buildTrack(() => new Float64Array(legs.length + 1).fill(Number.NaN));
   const { time, lat, lon } = track;
-  [time[0], lat[0], lon[0]] = [legs[0].start, legs[0].lat, legs[0].lon];
+  time[0] = legs[0].start;
+  lat[0] = legs[0].lat;
+  lon[0] = legs[0].lon;
   for (const [index, { start, end, knots, course }] of legs.entries()) {
     const degrees = (knots * KNOT * (end - start)) / METRES_PER_DEGREE;
     time[index + 1] = end;

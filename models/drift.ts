@@ -26,7 +26,8 @@ export function featureDrift(trained: number[], observed: number[]): Record<stri
   };
   return Object.fromEntries(
     FEATURES.map((name, feature) => {
-      const [before, now] = [shares(trained, feature), shares(observed, feature)];
+      const before = shares(trained, feature);
+      const now = shares(observed, feature);
       const index = before.reduce((sum, share, bin) => sum + (now[bin] - share) * Math.log(now[bin] / share), 0);
       return [name, Math.round(index * 1000) / 1000];
     }),

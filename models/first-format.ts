@@ -12,7 +12,9 @@ import { FEATURES, surprise, type Window } from '../ais/windows.js';
 const CELL_DEGREES = [0.005, 0.025, 0.125];
 const OCTANTS = 8;
 /** A cell's counts: passes in each octant, then these. */
-const [PASSES, STOPS, CELL_WIDTH] = [8, 9, 11];
+const PASSES = 8;
+const STOPS = 9;
+const CELL_WIDTH = 11;
 const MIN_NEARBY_PASSES = 30;
 const [SPEED_HERE, OFF_ROUTE, STOP_HERE] = (['speed_here', 'off_route', 'stop_here'] as const).map((name) =>
   FEATURES.indexOf(name),

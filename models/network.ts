@@ -59,7 +59,8 @@ export class DenseLayer {
   private readonly inputs: number;
 
   constructor({ weights, biases }: Layer) {
-    const [units, padded] = [biases.length, LANES * Math.ceil(biases.length / LANES)];
+    const units = biases.length;
+    const padded = LANES * Math.ceil(biases.length / LANES);
     this.inputs = weights.length / units;
     this.sums = new Float64Array(padded);
     this.output = this.sums.subarray(0, units);

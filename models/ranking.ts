@@ -8,7 +8,9 @@ export interface Ranked {
 export function rankingQuality(items: Ranked[]): { rocAuc: number; averagePrecision: number } {
   const sorted = items.toSorted((a, b) => (a.score === b.score ? 0 : b.score - a.score));
   const positives = sorted.filter(({ isPositive }) => isPositive).length;
-  let [found, area, precisionSum] = [0, 0, 0];
+  let found = 0;
+  let area = 0;
+  let precisionSum = 0;
   for (let start = 0, end = 0; start < sorted.length; start = end) {
     let tied = 0;
     for (; end < sorted.length && sorted[end].score === sorted[start].score; end++)

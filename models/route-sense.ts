@@ -33,7 +33,8 @@ export function requireLikeVessel(
     throw new InputError(
       `No vessel over ${longestM} m has sailed ${name}, so its model cannot speak for one of ${lengthM} m. ${INSTEAD}`,
     );
-  const [knots, needed] = [Math.max(sog90Knots ?? 0, departureKnots ?? 0), milesOf(path) / hours];
+  const knots = Math.max(sog90Knots ?? 0, departureKnots ?? 0);
+  const needed = milesOf(path) / hours;
   if (knots > 0 && needed > SLOWER * knots)
     throw new InputError(
       `Vessels make about ${needed.toFixed(0)} kn on ${name}, so its model cannot speak for one at ${knots} kn. ${INSTEAD}`,

@@ -249,7 +249,8 @@ export function compareWithActive(
           model ? predictTravelTime(model, passage).hours : median(passages.slice(0, split).map(({ hours }) => hours)),
         ]),
     );
-  const [error, activeError] = [errorOf(trainTravelTime(passages.slice(0, split))), errorOf(active)];
+  const error = errorOf(trainTravelTime(passages.slice(0, split)));
+  const activeError = errorOf(active);
   return {
     error,
     activeError,

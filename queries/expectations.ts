@@ -23,7 +23,8 @@ export async function expectedLegs(services: ScoringServices, mmsi: string, peri
     activeVersions(db),
   ]);
   if (!track || !versions[seaOfTrack(track)]) return [];
-  const [scorers, settings] = [await services.scorers.get(db), await loadSettings(db)];
+  const scorers = await services.scorers.get(db);
+  const settings = await loadSettings(db);
   const { vessels, surroundings } = await contextOf(services, new Map([[mmsi, track]]));
   const vessel = vessels.get(mmsi) ?? { ...UNKNOWN_VESSEL, key: Number(mmsi) || 0 };
   const rounded = (value: number | null): number | null => value && roundTo(value, 1);
@@ -32,8 +33,12 @@ export async function expectedLegs(services: ScoringServices, mmsi: string, peri
     .filter(({ start, end }) => end > period.start && start < period.end)
     .sort((a, b) => a.start - b.start)
     .map(({ start, end, knots, lowKnots, highKnots, course, courseLeeway }) => ({
-      ...{ startTime: isoTime(Math.round(start)), endTime: isoTime(Math.round(end)) },
-      ...{ knots: roundTo(knots, 1), lowKnots: roundTo(lowKnots, 1), highKnots: roundTo(highKnots, 1) },
-      ...{ course: rounded(course), courseLeeway: rounded(courseLeeway) },
+      startTime: isoTime(Math.round(start)),
+      endTime: isoTime(Math.round(end)),
+      knots: roundTo(knots, 1),
+      lowKnots: roundTo(lowKnots, 1),
+      highKnots: roundTo(highKnots, 1),
+      course: rounded(course),
+      courseLeeway: rounded(courseLeeway),
     }));
 }

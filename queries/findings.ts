@@ -13,7 +13,13 @@ export function toAnomaly(episode: Episode): FoundAnomaly {
   return {
     // Two seas may have the same finding about no vessel in the same hour.
     id: fingerprintOf(kind, mmsi ?? seaOf(episode), otherMmsi, subject, start).slice(0, 20),
-    ...{ kind, mmsi, otherMmsi, subject, score, reason, modelVersion },
+    kind,
+    mmsi,
+    otherMmsi,
+    subject,
+    score,
+    reason,
+    modelVersion,
     title: episode.title ?? ruleOf(kind).title,
     priority: priorityOf(episode),
     place: loadPlaces().describe(episode),

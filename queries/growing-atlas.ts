@@ -39,13 +39,19 @@ export async function atlasNear(duck: Duck, paths: string[], near: string[]): Pr
     .toSorted((a, b) => b.names.length - a.names.length)
     .find((some) => some.names.every((name, at) => name === names[at]));
   const unread = paths.slice(known?.names.length ?? 0);
-  let [rows, added, isWhole] = [known?.rows ?? NO_ATLAS, NO_ATLAS, true];
+  let rows = known?.rows ?? NO_ATLAS;
+  let added = NO_ATLAS;
+  let isWhole = true;
   for (const path of unread) {
     // Small days are summed first, since each addition copies all that it adds to.
     added = addAtlases(added, read.get(path) ?? (await readAtlas(duck, path)));
     if (path !== unread.at(-1) && rowsOf(added) < rowsOf(rows) / 4) continue;
-    [rows, added] = [addAtlases(rows, added), NO_ATLAS];
-    if (rowsOf(rows) > MAX_KEPT_ROWS) [rows, isWhole] = [withinTiles(rows, tiles), false];
+    rows = addAtlases(rows, added);
+    added = NO_ATLAS;
+    if (rowsOf(rows) > MAX_KEPT_ROWS) {
+      rows = withinTiles(rows, tiles);
+      isWhole = false;
+    }
   }
 
   const others = kept.filter((some) => some !== known || unread.length > DAYS_MISSED);

@@ -43,10 +43,8 @@ export async function plainFiles(
 
 /** If the partition has been replaced meanwhile, the copy lasts as long as its other files do. */
 async function copyPlain(store: Store, table: TableName, partition: Partition, folder: string): Promise<string> {
-  const [rows, path] = [
-    scan(table, await partitionPaths(store.lake, [partition], table)),
-    join(folder, 'plain.parquet'),
-  ];
+  const rows = scan(table, await partitionPaths(store.lake, [partition], table));
+  const path = join(folder, 'plain.parquet');
   await Duck.use((duck) => duck.copy(FORMS[table]?.(rows) ?? `FROM ${rows}`, path), {
     spillFolder: join(folder, 'spill'),
   });

@@ -141,11 +141,15 @@ export const selectVoyages = async (store: Store, mmsi: string): Promise<string>
 
 /** The filter narrows the figures. Who lies there is always as of the last reports. */
 export async function summarisePort(duck: Duck, store: Store, port: Port, filter: VisitFilter): Promise<PortSummary> {
-  const [visits, ever] = [await visitRelation(store, filter, port), await visitRelation(store, {}, port)];
+  const visits = await visitRelation(store, filter, port);
+  const ever = await visitRelation(store, {}, port);
   const [whole] = await duck.rows<CallFigures>(`SELECT ${FIGURE_FIELDS} FROM (SELECT ${CALL_FIGURES} FROM ${visits})`);
   const lying = await duck.rows<PortVisit>(`SELECT ${VISIT_FIELDS} FROM (${lyingIn(ever)}) ORDER BY entry_time, mmsi`);
   return {
-    ...{ id: portId(port), ...nameOf(port), country: port.country, otherNames: port.otherNames ?? [] },
+    id: portId(port),
+    ...nameOf(port),
+    country: port.country,
+    otherNames: port.otherNames ?? [],
     ...(isLocated(port) ? { lat: port.lat, lon: port.lon } : { lat: null, lon: null }),
     ...whole,
     weeks: await duck.rows(

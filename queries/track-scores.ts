@@ -84,7 +84,9 @@ export async function contextOf(
 
 export async function scorePositions(services: ScoringServices, reports: Report[]): Promise<TrackScores> {
   const { db } = services;
-  const [scorers, settings, tracks] = [await services.scorers.get(db), await loadSettings(db), toTracks(reports)];
+  const scorers = await services.scorers.get(db);
+  const settings = await loadSettings(db);
+  const tracks = toTracks(reports);
   const threshold = scoreForBudget(settings.anomalies.budget);
   const { vessels, surroundings } = await contextOf(services, tracks);
 
@@ -93,7 +95,8 @@ export async function scorePositions(services: ScoringServices, reports: Report[
     behaviourWindows: [],
     anomalies: [],
   };
-  let [droppedPositions, modelVersion] = [reports.length, ''];
+  let droppedPositions = reports.length;
+  let modelVersion = '';
   for (const [mmsi, track] of tracks) {
     droppedPositions -= track.time.length;
     const span = ({ start, end }: Period) => ({ mmsi, startTime: isoTime(start), endTime: isoTime(end) });

@@ -41,7 +41,8 @@ export interface Prediction {
 }
 
 export async function routeWithModel({ db }: Store, name: string): Promise<{ route: StoredRoute; model: ModelRecord }> {
-  const [route, model] = [await requireRoute(db, name), await activeModel(db, 'travel-time', name)];
+  const route = await requireRoute(db, name);
+  const model = await activeModel(db, 'travel-time', name);
   if (model) return { route, model };
   throw new NotReadyError(
     `${name} has no model yet: it takes a backfill with ${MIN_PASSAGES} of its passages or more.`,

@@ -17,16 +17,17 @@ function parsePorts(bytes: Buffer): Port[] {
     ([name, locode, country, countryCode, region, size, lat, lon, otherNames, otherLocodes, partOf]) => {
       if (!names.has(countryCode)) names.set(countryCode, countryName(countryCode));
       return {
-        ...{
-          name,
-          locode,
-          country: country || (names.get(countryCode) as string),
-          countryCode,
-          region: listOf(region),
-          size,
-        },
-        ...{ lat: Number.parseFloat(lat), lon: Number.parseFloat(lon) },
-        ...{ otherNames: listOf(otherNames), otherLocodes: listOf(otherLocodes), partOf },
+        name,
+        locode,
+        country: country || (names.get(countryCode) as string),
+        countryCode,
+        region: listOf(region),
+        size,
+        lat: Number.parseFloat(lat),
+        lon: Number.parseFloat(lon),
+        otherNames: listOf(otherNames),
+        otherLocodes: listOf(otherLocodes),
+        partOf,
       };
     },
   );

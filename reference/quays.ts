@@ -14,12 +14,14 @@ let tile = { key: Number.NaN, bands: new Map<number, number[]>() };
 
 /** Each edge is four numbers: its start, and the step to its end. */
 function edgesNear(east: number, south: number): number[] {
-  const [x, y] = [Math.floor(east * TILES), Math.floor(south * TILES)];
+  const x = Math.floor(east * TILES);
+  const y = Math.floor(south * TILES);
   if (tile.key !== x * TILES + y) {
     tile = { key: x * TILES + y, bands: new Map() };
     for (const ring of landRings({ z: MAX_LAND_ZOOM, x, y }))
       for (let at = 1; at < ring.length; at++) {
-        const [[x1, y1], [x2, y2]] = [ring[at - 1], ring[at]];
+        const [x1, y1] = ring[at - 1];
+        const [x2, y2] = ring[at];
         for (let band = Math.floor(Math.min(y1, y2) * BANDS) - 1; band <= Math.max(y1, y2) * BANDS + 1; band++)
           tile.bands.get(band)?.push(x1, y1, x2 - x1, y2 - y1) ?? tile.bands.set(band, [x1, y1, x2 - x1, y2 - y1]);
       }
@@ -32,9 +34,11 @@ export function metresFromQuay(place: Position): number {
   const rough = metresFromLand(place);
   if (rough > NEAR_METRES) return rough;
   if (rough < 0) return -NEAR_METRES;
-  const [east, south] = [mercatorX(place.lon), mercatorY(place.lat)];
+  const east = mercatorX(place.lon);
+  const south = mercatorY(place.lat);
   const edges = edgesNear(east, south);
-  let [nearest, isInside] = [Number.POSITIVE_INFINITY, false];
+  let nearest = Number.POSITIVE_INFINITY;
+  let isInside = false;
   for (let at = 0; at < edges.length; at += 4) {
     const x = edges[at] - east;
     const y = edges[at + 1] - south;

@@ -10,7 +10,9 @@ import { landRings, MAX_LAND_ZOOM } from './coastlines.js';
 const PIXELS = 512;
 const SIDE = PIXELS * 2 ** MAX_LAND_ZOOM;
 const MAX_METRES = 12_000;
-const [SEA, COAST, INLAND] = [0, 1, 2];
+const SEA = 0;
+const COAST = 1;
+const INLAND = 2;
 /** Distances are kept a byte each, in blocks of this many pixels a side. */
 const BLOCK = 64;
 const UNIT_METRES = 50;
@@ -28,7 +30,8 @@ function draw(x: number, y: number): Uint8Array | undefined {
   if (rings.length === 0) return undefined;
   const pixels = new Uint8Array(PIXELS * PIXELS);
   const forEachEdge = (visit: (x1: number, y1: number, x2: number, y2: number) => void): void => {
-    const [left, top] = [x * PIXELS, y * PIXELS];
+    const left = x * PIXELS;
+    const top = y * PIXELS;
     for (const ring of rings)
       for (let at = 1; at < ring.length; at++)
         visit(
@@ -101,7 +104,8 @@ function measure(blockColumn: number, blockRow: number): Uint8Array {
   const pixelMetres = (360 * METRES_PER_DEGREE) / SIDE / Math.cosh(Math.PI * (1 - (2 * blockRow * BLOCK) / SIDE));
   const margin = Math.min(MAX_MARGIN, Math.ceil(MAX_METRES / pixelMetres));
   const side = BLOCK + 2 * margin;
-  const [left, top] = [blockColumn * BLOCK - margin, blockRow * BLOCK - margin];
+  const left = blockColumn * BLOCK - margin;
+  const top = blockRow * BLOCK - margin;
   markLand(away, left, top, side);
   for (const step of [1, -1])
     for (let row = step > 0 ? 1 : side - 2; row > 0 && row < side - 1; row += step)

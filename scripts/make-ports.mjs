@@ -47,7 +47,8 @@ const resemble = (a, b) => a.names.some((name) => b.names.some((other) => key(na
 function positionOf(text) {
   const [, ...parts] = /^(\d\d)(\d\d)([NS]) (\d{3})(\d\d)([EW])$/.exec(text) ?? [];
   const degrees = ([whole, minutes, side]) => (Number(whole) + minutes / 60) * ('SW'.includes(side) ? -1 : 1);
-  const [lat, lon] = [degrees(parts), degrees(parts.slice(3))];
+  const lat = degrees(parts);
+  const lon = degrees(parts.slice(3));
   return Math.abs(lat) < 90 && Math.abs(lon) <= 180 ? { lat, lon } : {};
 }
 
@@ -75,7 +76,8 @@ const locations = rows
   .filter(([, , code]) => code)
   .map(([, countryCode, code, , name, region, functions, , , , coordinates]) => {
     // What follows a slash is the town that it belongs to.
-    const [locode, names] = [countryCode + code, namesIn(name.split('/')[0])];
+    const locode = countryCode + code;
+    const names = namesIn(name.split('/')[0]);
     const known = searouteByCode.get(locode);
     const place = {
       locode,
@@ -129,7 +131,8 @@ for (const port of ports) {
   const namesakes = [
     ...new Set(port.names.flatMap((name) => byName.get(port.countryCode + key(name.replace(/ Harbou?r$/, ''))) ?? [])),
   ];
-  const [given, here] = [byCode.get(port.locode), namesakes.filter((place) => isNear(place, port))];
+  const given = byCode.get(port.locode);
+  const here = namesakes.filter((place) => isNear(place, port));
   // The index has some codes of other places with a like name.
   port.codes.push(port.locode);
   if (here.length > 0 && !(given && shareName(given, port))) port.locode = here[0].locode;

@@ -24,7 +24,8 @@ import {
 
 /** In pixels. Near a coast, each stretch of open water in a block gets a node. */
 const BLOCK = 50;
-const [COLUMNS, ROWS] = [WIDTH / BLOCK, HEIGHT / BLOCK];
+const COLUMNS = WIDTH / BLOCK;
+const ROWS = HEIGHT / BLOCK;
 const MIN_WATER_PIXELS = 3;
 /** Each node has a leg in every sector, which keeps a route within 2% of the straight line. */
 const SECTORS = 16;
@@ -103,7 +104,8 @@ function coverSeas() {
       [block + COLUMNS, 1, BLOCK],
     ])
       for (let along = 0, tried = new Set(); along < BLOCK && coastal.has(other); along++) {
-        const [from, to] = [nodes[along * step + (BLOCK - 1) * across], coastal.get(other)[along * step]];
+        const from = nodes[along * step + (BLOCK - 1) * across];
+        const to = coastal.get(other)[along * step];
         if (from < 0 || to < 0 || tried.has(`${from} ${to}`)) continue;
         tried.add(`${from} ${to}`);
         const isHere = (pixel) => isOpen(pixel) && [block, other].includes(blockOf(pixel));
@@ -117,7 +119,8 @@ function addSightLines(nodes) {
   const byBlock = groupBy([...legs.keys()].filter(isOpen), (pixel) => [blockOf(pixel)]);
   for (const from of nodes.filter(isOpen)) {
     const near = (reach) => blocksAround(blockOf(from), reach).flatMap((block) => byBlock.get(block) ?? []);
-    const [here, taken] = [placeOf(from), new Set()];
+    const here = placeOf(from);
+    const taken = new Set();
     const others = (near(3).length > 25 ? near(3) : near(9)).map((to) => ({ to, ...placeOf(to) }));
     for (const other of others.sort((a, b) => metresBetween(here, a) - metresBetween(here, b))) {
       const sector = Math.round((courseDegrees(here.lat, here.lon, other.lat, other.lon) * SECTORS) / 360) % SECTORS;
@@ -130,7 +133,8 @@ function addSightLines(nodes) {
 
 /** The nodes that are no part of a pond. */
 function seaNodes() {
-  const [seen, atSea] = [new Set(), new Set()];
+  const seen = new Set();
+  const atSea = new Set();
   for (const start of legs.keys()) {
     if (seen.has(start)) continue;
     const joined = new Set([start]);

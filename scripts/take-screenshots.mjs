@@ -8,7 +8,8 @@ const PICTURES = { dashboard: '', case: 'view=anomalies', port: 'view=ports&port
 
 await withHome(async ({ wakeline, serve }) => {
   await wakeline('demo', '--once');
-  const [api, browser] = [await serve(), await launchBrowser()];
+  const api = await serve();
+  const browser = await launchBrowser();
   for (const [name, query] of Object.entries(PICTURES)) {
     const page = await browser.newPage({ viewport: { width: 1440, height: name === 'case' ? 1120 : 860 } });
     await page.goto(`${api}/?${query}`);

@@ -31,8 +31,12 @@ type Tools = Pick<Reading, 'duck' | 'folder' | 'ports' | 'isInland'>;
 const MEMBERS_SHOWN = 5;
 const REJECTS_SHOWN = 5;
 const SHOWN_AS: Record<string, string[]> = {
-  ...{ position: ['lat', 'lon'], date: [] },
-  ...{ to_bow: ['length_m'], to_stern: ['length_m'], to_port: ['width_m'], to_starboard: ['width_m'] },
+  position: ['lat', 'lon'],
+  date: [],
+  to_bow: ['length_m'],
+  to_stern: ['length_m'],
+  to_port: ['width_m'],
+  to_starboard: ['width_m'],
 };
 
 export async function inspectFile(

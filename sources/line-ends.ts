@@ -43,7 +43,8 @@ export async function* withLineFeeds(chunks: AsyncIterable<Buffer>): AsyncGenera
 }
 
 function mended(chunk: Buffer, before: number): Buffer {
-  const [{ loops, input, output }, into] = [load(), Buffer.allocUnsafe(chunk.length)];
+  const { loops, input, output } = load();
+  const into = Buffer.allocUnsafe(chunk.length);
   let length = 0;
   for (let start = 0; start < chunk.length; start += input.length) {
     const isSplit = (chunk[start - 1] ?? before) === CR && chunk[start] === LF;

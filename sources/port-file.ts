@@ -110,7 +110,8 @@ function portOf(row: Row): Port {
     countryCode: locode.slice(0, 2),
     country: cell('country') || countryName(locode.slice(0, 2)),
     size: '',
-    ...{ lat: number('lat', -85, 85, 'decimal degrees'), lon: number('lon', -180, 180, 'decimal degrees') },
+    lat: number('lat', -85, 85, 'decimal degrees'),
+    lon: number('lon', -180, 180, 'decimal degrees'),
     radiusMetres: cell('radius_m')
       ? number('radius_m', RADIUS_METRES.min, RADIUS_METRES.max, 'plain metres')
       : RADIUS_METRES.usual,

@@ -69,7 +69,8 @@ export async function* textBlocks(
     const end = chunk.lastIndexOf(LF) + 1;
     if (end > 0) {
       yield asUtf8(Buffer.concat([rest, chunk.subarray(0, end)]), note);
-      [rest, unbroken] = [Buffer.alloc(0), 0];
+      rest = Buffer.alloc(0);
+      unbroken = 0;
     }
     unbroken += chunk.length - end;
     if (unbroken > MAX_UNBROKEN_BYTES) {

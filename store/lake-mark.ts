@@ -34,7 +34,8 @@ export async function attachLake(store: Store, installationId: string, scratchFo
     exclusively(store.db, 'lake', async (transaction) => {
       const meanwhile = await markedId(transaction);
       if (meanwhile) return meanwhile;
-      const [listed, sizes] = [await listedFiles(transaction), await lake.sizes()];
+      const listed = await listedFiles(transaction);
+      const sizes = await lake.sizes();
       if (!listed.every((file) => sizes.has(file))) {
         throw new InputError(
           `${lake.locationOf('')} is not the lake that holds this database's files. ${SHARE_ONE} If that lake is lost, restore a backup or start a new home.`,

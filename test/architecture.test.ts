@@ -61,7 +61,8 @@ test('no file imports itself, however indirectly, even for types', () => {
     .flatMap(importsOf)
     .filter(({ isOurs }) => isOurs);
   const module = (path) => path.replace(/\.(tsx?|js)$/, '');
-  const [circles, done] = [[], new Set()];
+  const circles = [];
+  const done = new Set();
   function visit(path) {
     const name = path.at(-1);
     if (path.indexOf(name) < path.length - 1) circles.push(path.slice(path.indexOf(name)).join(' > '));

@@ -57,7 +57,8 @@ export class Run {
       for (let afterId = 0, isLast = false; !isLast; ) {
         const steps = await planning.nextSteps({ runId: this.runId, kind, month: '' }, afterId, STEPS_A_PAGE);
         for (const message of await takeSteps(kind, steps)) this.failures.push({ month: '', message });
-        [afterId, isLast] = [steps.at(-1)?.id ?? 0, steps.length < STEPS_A_PAGE];
+        afterId = steps.at(-1)?.id ?? 0;
+        isLast = steps.length < STEPS_A_PAGE;
       }
     }
   }

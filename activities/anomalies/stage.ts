@@ -31,7 +31,8 @@ export const anomalies: Stage<Options, undefined, FoundAnomaly[]> = {
     const curated = await catalogue.list('curated', month);
     if (curated.length === 0) return undefined;
     // A forecast looks back, and an episode may run on into the next month.
-    const [start, end] = [monthPeriod(month).start, monthPeriod(addMonths(month, 1)).end];
+    const start = monthPeriod(month).start;
+    const end = monthPeriod(addMonths(month, 1)).end;
     const around = await catalogue.onDays('events', daysOf({ start: start - HISTORY_DAYS * DAY, end }));
     const flags = [
       ...(await catalogue.onDays('scores', daysOf({ start: start - DAY, end }))),

@@ -30,7 +30,8 @@ export const atlas: TrackStage<TrackSettings> = {
 async function openKernel({ options }: Task<TrackSettings>, { folder }: Workbench, { day }: DayShare): Promise<Kernel> {
   const rows = new AtlasBuilder();
   const minutes = new ColumnFile('minutes', outputPath(folder, 'minutes'), ['vessel_key']);
-  const [seas, votes] = [{} as Counts, new Votes()];
+  const seas = {} as Counts;
+  const votes = new Votes();
   return {
     add(station) {
       const { vessel } = station;

@@ -50,7 +50,8 @@ export async function refreshAutoencoder(
   range: MonthRange & { seed: number },
   runId: string,
 ): Promise<StepOutcome> {
-  const [{ db }, { seed }] = [attempt, range];
+  const { db } = attempt;
+  const { seed } = range;
   const { tracks } = await loadSettings(db);
   const months = (await samplesBySea(db, range)).get(sea) ?? [];
   const dataFingerprint = fingerprintOf(
@@ -140,7 +141,8 @@ export async function fitAutoencoder(request: FitRequest, { duck }: Workbench): 
   }
   const atlas = await loadAtlas(duck, request.atlasPaths, tilesOf(sailings.map(({ segment }) => segment)));
 
-  const [tensorflow, places] = [await loadTensorFlow(request.backend), loadPlaces()];
+  const tensorflow = await loadTensorFlow(request.backend);
+  const places = loadPlaces();
   const trained = trainAnomalyModel(tensorflow, { sailings, atlas, places }, seed, request.steps);
   if ('windows' in trained) return trained;
   const { heldOut, metrics, ...model } = trained;

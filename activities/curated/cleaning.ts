@@ -32,8 +32,10 @@ export function cleanReports(reports: CleanedReports, vessels: VesselRange): Cle
   const { lat, lon } = numbers;
   const { keys, ranks } = rankBy(descriptions, ({ vessel_key }) => vessel_key ?? 0);
   const isOurs = keys.map((key) => key >= vessels.first && key < vessels.end);
-  const [buckets, faults] = [new Int32Array(described.length).fill(LEFT_OUT), POSITION_FAULTS.map(() => 0)];
-  const [placed, positionless] = [new Float64Array(descriptions.length), [] as number[]];
+  const buckets = new Int32Array(described.length).fill(LEFT_OUT);
+  const faults = POSITION_FAULTS.map(() => 0);
+  const placed = new Float64Array(descriptions.length);
+  const positionless = [] as number[];
   let invalid = 0;
   for (let row = 0; row < described.length; row++) {
     const rank = ranks[described[row]];
@@ -138,7 +140,8 @@ function isBetter({ numbers, described, descriptions }: CleanedReports, row: num
       numbers.ingested_at[at],
     ];
   };
-  const [own, theirs] = [standing(row), standing(other)];
+  const own = standing(row);
+  const theirs = standing(other);
   const first = own.findIndex((value, at) => value !== theirs[at]);
   return own[first] < theirs[first];
 }

@@ -24,7 +24,9 @@ export function slicesOf(raw: Partition[], shareRows: number): Slice[] {
     if (rows < shareRows / 2 && !(step === SLICE_STEPS - 1 && rows > 0)) continue;
     const [start, end] = [first, step + 1].map((edge) => midnight + edge * SLICE_STEP_SECONDS);
     slices.push({ start, end, rows, fingerprint: fingerprintOf(start, end, [...inputs].sort()) });
-    [first, rows, inputs] = [step + 1, 0, new Set()];
+    first = step + 1;
+    rows = 0;
+    inputs = new Set();
   }
   return slices;
 }

@@ -15,7 +15,8 @@ export function writeVesselDays(
 ): void {
   const file = new ColumnFile(table, outputPath(folder, table), LABELLED);
   for (const rows of [kept, positionless]) {
-    const [{ time, lat, lon }, isPlaced] = [reports.numbers, rows === kept];
+    const { time, lat, lon } = reports.numbers;
+    const isPlaced = rows === kept;
     for (const { said, count, first, last, west, south, east, north } of summarise(reports, rows, isPlaced)) {
       for (const name of LABELLED) file.addLabel(isPlaced || name !== 'draught_m' ? said[name] : null);
       file.addAll([isPlaced ? count : 0, time[first], time[last], lat[first], lon[first]]);
@@ -40,7 +41,8 @@ function summarise(
   rows: Int32Array,
   isPlaced: boolean,
 ): Summary[] {
-  const [byParticulars, byDescription] = [new Map<string, Summary>(), new Array<Summary>(descriptions.length)];
+  const byParticulars = new Map<string, Summary>();
+  const byDescription = new Array<Summary>(descriptions.length);
   const summaryOf = (row: number): Summary => {
     const said = descriptions[described[row]];
     const name = JSON.stringify(LABELLED.slice(1, isPlaced ? undefined : -1).map((column) => said[column]));

@@ -74,7 +74,8 @@ async function receive(
   } finally {
     await file.close();
   }
-  const [expected, received] = [sizeOf(response), await bytesIn(path)];
+  const expected = sizeOf(response);
+  const received = await bytesIn(path);
   if (expected !== undefined && received !== expected)
     throw new Break(`${shown(url)} gave ${received} of ${expected} bytes`);
 }

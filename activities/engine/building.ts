@@ -41,7 +41,8 @@ export async function buildPartitions(tasks: Tasks, bench: Workbench): Promise<W
   const whole = passOf(tasks) && tasks[0][1].shares.counts.length === 0 ? await buildShare({ tasks }, bench) : [];
   const built: Written[] = [];
   for (const [at, [name, task]] of tasks.entries()) {
-    const [folder, share] = [join(bench.folder, name), whole[at]];
+    const folder = join(bench.folder, name);
+    const share = whole[at];
     await mkdir(folder);
     const shares = share ? { counts: [share.counts], paths: share.paths } : task.shares;
     const result = await stageNamed(name).build({ ...task, shares }, { duck: bench.duck, folder });

@@ -26,7 +26,8 @@ export async function cutIntoShares(
   orders: Order[],
   { plan, existing }: Standing,
 ): Promise<ShareInput[]> {
-  const [{ pass, version }, { shareRows = DEFAULT_SHARE_ROWS }] = [stageNamed(orders[0].name), attempt];
+  const { pass, version } = stageNamed(orders[0].name);
+  const { shareRows = DEFAULT_SHARE_ROWS } = attempt;
   if (!pass || !plan) return [];
   const slices = (pass.slicesOf?.(plan, shareRows) ?? []).map((slice) => ({
     ...slice,
@@ -58,7 +59,8 @@ export async function takePartitionShare(
 
 /** From shares that have all been taken. Their files stay in order of time. */
 export async function joinShares(attempt: Attempt, shares: PartitionShare[]): Promise<Made[]> {
-  const [{ orders, kept }, made] = [wholeOf(shares), shares.map(({ output }) => output?.made ?? [])];
+  const { orders, kept } = wholeOf(shares);
+  const made = shares.map(({ output }) => output?.made ?? []);
   const fresh = shares.flatMap(({ input: { slice } }, at) => (slice ? { ...slice, ...made[at][0] } : []));
   if (fresh.length === 0) {
     const joinOne = (order: Order, at: number): Promise<Made[]> =>

@@ -11,7 +11,8 @@ import type { Plan, Task } from './stage.js';
 import { trackPass } from './track-pass.js';
 
 /** The second needs the atlas that the first makes, and the models that are trained with it. */
-export const [SURVEY_PASS, DETECTION_PASS] = [trackPass(), trackPass()];
+export const SURVEY_PASS = trackPass();
+export const DETECTION_PASS = trackPass();
 
 export async function planDay<Options>(
   day: Day,

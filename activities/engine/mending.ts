@@ -47,9 +47,11 @@ export function mend(
   damage: DamagedFileError,
   onMended?: (damage: DamagedFileError) => unknown,
 ): Promise<void> {
-  const [{ db, lake }, { file }] = [attempt, damage];
+  const { db, lake } = attempt;
+  const { file } = damage;
   const rebuildOwner = async (): Promise<void> => {
-    const [partition, archive] = [await partitionListing(db, file), await archiveNamed(db, file)];
+    const partition = await partitionListing(db, file);
+    const archive = await archiveNamed(db, file);
     const upload = await findUpload(db, { lakeName: file });
     if (upload) throw new InputError(`it is the upload ${upload.name}. Sending that again renews it.`);
     if (partition) await rebuild(attempt, partition, file);

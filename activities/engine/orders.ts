@@ -98,7 +98,8 @@ async function tasksOf({ db, lake }: Attempt, orders: Order[], shares: Made[][] 
   };
   const tasks: Tasks = [];
   for (const [at, { name, key, inputs, options }] of orders.entries()) {
-    const [{ load, joins = [] }, own] = [stageNamed(name), shares.map((share) => share[at])];
+    const { load, joins = [] } = stageNamed(name);
+    const own = shares.map((share) => share[at]);
     const handedOver = await pathsOf(Object.fromEntries(joins.map((table) => [table, namesOf(own, table)])));
     const task = { key, options, extras: await load?.(options, db), paths: await pathsOf(inputs) };
     tasks.push([name, { ...task, shares: { counts: own.map(({ counts }) => counts), paths: handedOver } }]);

@@ -153,7 +153,8 @@ export async function planMonths(db: Database, runId: string, stages: StageName[
   for (const stage of stages) for (const month of await catalogue.months(stage)) known.add(month);
 
   const months: Month[] = [];
-  const [finished, cancelled] = [await catalogue.months('anomalies'), await cancelledRanges(db)];
+  const finished = await catalogue.months('anomalies');
+  const cancelled = await cancelledRanges(db);
   for (const month of [...known].sort()) {
     const isCancelled =
       !finished.includes(month) && cancelled.some((range) => month >= range.from && month <= range.to);
@@ -167,7 +168,8 @@ export async function planMonths(db: Database, runId: string, stages: StageName[
 
 async function planSteps(attempt: Attempt, { runId, kind, month }: StepQuery): Promise<void> {
   const { db } = attempt;
-  const [stage, step] = [STAGES[kind], { runId, stage: kind, month, state: 'pending' } as const];
+  const stage = STAGES[kind];
+  const step = { runId, stage: kind, month, state: 'pending' } as const;
   if ('perform' in stage) {
     const steps = (await stage.keys?.(db, await requestOf(db, runId), attempt.lake))?.map((key) => ({ ...step, key }));
     return steps ? addSteps(db, steps) : planArchives(attempt, runId, month);

@@ -53,7 +53,8 @@ export async function refreshPartition(
 
 /** For the partition, and for those of later stages in its pass that are out of date too. */
 async function ordersFor(survey: Survey, name: StageName, own: Standing): Promise<Order[]> {
-  const [orders, together] = [[orderOf(name, own)], stagesInPassOf(name)];
+  const orders = [orderOf(name, own)];
+  const together = stagesInPassOf(name);
   for (const other of own.plan ? together.slice(together.indexOf(name) + 1) : []) {
     const standing = await survey.partition(other, own.key);
     if (standing.plan && !standing.isCurrent) orders.push(orderOf(other, standing));

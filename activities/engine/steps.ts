@@ -72,7 +72,8 @@ async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>)
 }
 
 async function takeTurn(attempt: Attempt, step: Step, share?: number): Promise<StepReply> {
-  const [{ db }, { id }] = [attempt, step];
+  const { db } = attempt;
+  const { id } = step;
   if (share !== undefined) return await takeShare(attempt, step, share);
   const name = step.stage as StageName;
   const stage = STAGES[name];

@@ -38,7 +38,8 @@ export async function summariseRun(
 
   const files = await filesOfRun(db, runId);
   const days = await inRange('curated');
-  const [start, end] = [monthPeriod(from).start, monthPeriod(to).end];
+  const start = monthPeriod(from).start;
+  const end = monthPeriod(to).end;
   const months = [...new Set(days.map(({ month }) => month))];
   const built = (await stepsOfStage(db, runId, 'curated')).flatMap((step) => (step.state === 'built' ? step.key : []));
   const notes = [...(await stepNotes(db, runId)), ...describeNulling(days.filter(({ key }) => built.includes(key)))];

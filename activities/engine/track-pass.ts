@@ -160,7 +160,8 @@ async function loadStations(
   const all = buildTrack((name) => (name === 'nav_status' ? gather(statuses, indexes) : numbers[name]));
   return function* () {
     for (const [rank, key] of keys.entries()) {
-      const [first, end] = [starts[rank], starts[rank + 1]];
+      const first = starts[rank];
+      const end = starts[rank + 1];
       yield new Station(vesselOf(key), sliceTrack(all, first, end), indexes.subarray(first, end), descriptions);
     }
   };

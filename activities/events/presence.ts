@@ -13,7 +13,8 @@ import type { Station } from '../engine/track-pass.js';
 
 /** Coverage may end just beyond the last report, so the place that a vessel was heading for counts too. */
 const AHEAD_METRES = 8000;
-const [HOURS_SCALE, MILES_SCALE] = [1e5, 1e4];
+const HOURS_SCALE = 1e5;
+const MILES_SCALE = 1e4;
 
 export class Presence {
   private readonly sightings: ColumnFile;
@@ -34,9 +35,11 @@ export class Presence {
 
   add(mmsi: string, { vessel, segment: { time, lat, lon }, sparseLegs: legs, places, usual }: SegmentContext): void {
     if (vessel.isGear) return;
-    const [start, end] = [firstAtLeast(time, this.day.start), firstAtLeast(time, this.day.end)];
+    const start = firstAtLeast(time, this.day.start);
+    const end = firstAtLeast(time, this.day.end);
 
-    let [first, next] = [start, 0];
+    let first = start;
+    let next = 0;
     let hours = 0;
     let miles = 0;
     let latest: Leg | undefined;

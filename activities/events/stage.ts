@@ -52,11 +52,13 @@ async function openKernel(
   const { settings, zones } = task.options;
   const surroundings = surroundingsOf(await atlasAround(duck, task), zones);
   const proximity = new Proximity({ ...surroundings, vesselOf }, settings);
-  const [detections, presence] = [new DetectionLog(folder), new Presence(folder, day, settings)];
+  const detections = new DetectionLog(folder);
+  const presence = new Presence(folder, day, settings);
   const fixes = new ColumnFile('fixes', outputPath(folder, 'fixes'), ['vessel_key']);
   return {
     add(station) {
-      const [{ vessel, mmsi }, own] = [station, station.trackAround(day, settings.tracks)];
+      const { vessel, mmsi } = station;
+      const own = station.trackAround(day, settings.tracks);
       const eachSegment = (context: SegmentContext): Detection[] => {
         presence.add(mmsi, context);
         const place = fixes.placeOf(vessel.key);
@@ -79,7 +81,9 @@ async function openKernel(
 
 /** The rules about two vessels, which no share can check alone. */
 async function checkPairs(task: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
-  const [{ settings, zones }, { paths, shares }, day] = [task.options, task, dayPeriod(task.key)];
+  const { settings, zones } = task.options;
+  const { paths, shares } = task;
+  const day = dayPeriod(task.key);
   const vesselOf = await readVessels(duck, paths.vessel_days ?? [], keysOf(ALL_VESSELS));
   const proximity = new Proximity({ ...surroundingsOf(await atlasAround(duck, task), zones), vesselOf }, settings);
   const detections = new DetectionLog(folder);

@@ -44,7 +44,8 @@ export async function predictAll(
   );
   const particulars = await vesselsIn(duck, table);
 
-  const [vessels, made]: [NewInbound[], NewPrediction[]] = [[], []];
+  const vessels: NewInbound[] = [];
+  const made: NewPrediction[] = [];
 
   for (const present of presents) {
     const declarations = await readDeclarations(duck, present.declarations);
@@ -53,7 +54,8 @@ export async function predictAll(
       present.waypoints,
       `time BETWEEN ${timestamp(present.time - SITUATION_SECONDS)} AND ${timestamp(present.time)}`,
     )) {
-      const [vessel, { time }] = [particulars.get(vesselKey), waypoints[waypoints.length - 1]];
+      const vessel = particulars.get(vesselKey);
+      const { time } = waypoints[waypoints.length - 1];
       if (!vessel || vessel.isGear || !isPresent(time, present.time)) continue;
       const declared = declaredAt(declarations.get(vesselKey) ?? [], time);
       const found = await inboundOf(
@@ -84,12 +86,18 @@ async function inboundOf(
 
   const crewEta = crewEtaFor(now, portId, predictor.chart);
   const answer = {
-    ...{ mmsi, name, flag: flagOf(mmsi), vesselClass: now.vesselClass, lengthM: now.lengthM || null },
+    mmsi,
+    name,
+    flag: flagOf(mmsi),
+    vesselClass: now.vesselClass,
+    lengthM: now.lengthM || null,
     lat: now.lat,
     lon: now.lon,
     knots: Number.isNaN(now.knots) ? null : now.knots,
     waitedHours: roundTo(now.restHours, 2),
-    ...{ destination: now.destination ?? null, crewEta: crewEta ? isoTime(crewEta) : null, ...rest },
+    destination: now.destination ?? null,
+    crewEta: crewEta ? isoTime(crewEta) : null,
+    ...rest,
   } as InboundVessel;
   return { answer, portId, crewEta };
 }

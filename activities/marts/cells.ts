@@ -56,7 +56,8 @@ export class Cells {
     { row, column, said, reports }: Stay,
   ): void {
     const { sums, motion } = this;
-    let [slowest, fastest] = [SPEEDS, 0];
+    let slowest = SPEEDS;
+    let fastest = 0;
     for (const report of reports) {
       const speed = Number.isNaN(sog[report]) ? SPEEDS - 1 : Math.round(sog[report] * 10);
       if (speed < slowest) slowest = speed;
@@ -93,7 +94,8 @@ export class Cells {
     { sog, cog }: Motion,
     { row, column, said, reports }: Stay,
   ): void {
-    let [speeds, sum] = [0, 0];
+    let speeds = 0;
+    let sum = 0;
     for (const report of reports) {
       if (Number.isNaN(sog[report])) continue;
       speeds++;
@@ -128,7 +130,8 @@ function staysOf(
   end: number,
   keyOf: (said: Declared) => unknown,
 ): Stay[] {
-  const [stays, kinds] = [new Map<number, Stay>(), new Map<unknown, number>()];
+  const stays = new Map<number, Stay>();
+  const kinds = new Map<unknown, number>();
   let stay: Stay | undefined;
   for (let at = first, kind = 0; at < end; at++) {
     const row = Math.floor(lat[at] / CELL_DEGREES);

@@ -10,7 +10,8 @@ import { readRows } from '../../store/lake/narrow-rows.js';
 import { outputPath } from '../engine/job.js';
 
 const CLASSES = VESSEL_CLASSES.toSorted();
-const [STRIP, CLASS_PLACES] = [2 ** STRIP_BITS, 16];
+const STRIP = 2 ** STRIP_BITS;
+const CLASS_PLACES = 16;
 const FINEST = Math.log2(DENSITY_SIDE);
 
 /** The cells of one level. */
@@ -41,7 +42,8 @@ export class Density {
 
   /** In order, and each once. */
   forEachCell(visit: (x: number, y: number, kind: number, count: number) => void): void {
-    const [{ keys, counts }, order] = [this, orderOf(this.keys.subarray(0, this.length))];
+    const { keys, counts } = this;
+    const order = orderOf(this.keys.subarray(0, this.length));
     for (let at = 0, count = 0; at < order.length; at++) {
       const key = keys[order[at]];
       count += counts[order[at]];
@@ -79,14 +81,13 @@ export async function sumDensity(duck: Duck, paths: string[]): Promise<Density[]
       numbers: ['x', 'y', 'reports'],
       described: ['vessel_class'],
     });
-    const [{ x, y, reports }, kinds] = [
-      numbers,
-      descriptions.map(({ vessel_class }) => CLASSES.indexOf(vessel_class as VesselClass)),
-    ];
+    const { x, y, reports } = numbers;
+    const kinds = descriptions.map(({ vessel_class }) => CLASSES.indexOf(vessel_class as VesselClass));
     for (let row = 0; row < x.length; row++) finest.add(x[row], y[row], kinds[described[row]], reports[row]);
   }
   for (let at = levels.length - 1; at > 0; at--) {
-    const [coarser, shift] = [levels[at - 1], DENSITY_LEVELS[at] - DENSITY_LEVELS[at - 1]];
+    const coarser = levels[at - 1];
+    const shift = DENSITY_LEVELS[at] - DENSITY_LEVELS[at - 1];
     levels[at].forEachCell((x, y, kind, count) => coarser.add(x >> shift, y >> shift, kind, count));
   }
   return levels;

@@ -18,7 +18,8 @@ export async function sourcesWithoutMotion(
   paths: string[],
   { day, stations }: DayShare,
 ): Promise<SilentSources> {
-  const [all, heard] = [new Set<string>(), { sog: new Set<string>(), cog: new Set<string>() }];
+  const all = new Set<string>();
+  const heard = { sog: new Set<string>(), cog: new Set<string>() };
   for (const { reports, described, descriptions } of stations())
     for (let at = 0, { time, sog, cog } = reports; at < time.length && time[at] < day.end; at++) {
       if (at > 0 && described[at] === described[at - 1]) continue;
@@ -49,7 +50,9 @@ export const secondsBefore = (time: Float64Array, report: number): number =>
 
 export function motionOf({ reports, described, descriptions }: Station, silent: SilentSources): Motion {
   if (silent.sog.size + silent.cog.size === 0) return reports;
-  const [{ time, lat, lon }, sog, cog] = [reports, reports.sog.slice(), reports.cog.slice()];
+  const { time, lat, lon } = reports;
+  const sog = reports.sog.slice();
+  const cog = reports.cog.slice();
   for (let at = 1; at < time.length; at++) {
     const seconds = secondsBefore(time, at);
     const north = lat[at] - lat[at - 1];

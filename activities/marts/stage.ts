@@ -36,11 +36,13 @@ async function openKernel({ paths }: Task<null>, { duck, folder }: Workbench, sh
   const silent = await sourcesWithoutMotion(duck, paths.curated ?? [], share);
   const vesselOf = await readVessels(duck, paths.vessel_days ?? [], keysOf(share.vessels));
   const cells = new Cells(folder, share.day.start);
-  const [turns, density] = [new ColumnFile('turns', outputPath(folder, 'turns')), new Density()];
+  const turns = new ColumnFile('turns', outputPath(folder, 'turns'));
+  const density = new Density();
   return {
     add(station) {
       const { reports } = station;
-      const [first, end] = [firstAtLeast(reports.time, share.day.start), firstAtLeast(reports.time, share.day.end)];
+      const first = firstAtLeast(reports.time, share.day.start);
+      const end = firstAtLeast(reports.time, share.day.end);
       if (first === end) return;
       const motion = motionOf(station, silent);
       addTurns(turns, station, motion, first, end);

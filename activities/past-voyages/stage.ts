@@ -36,11 +36,13 @@ export const pastVoyages: Stage<PortOptions> = {
   isForTraining: true,
   tables: ['past_voyages'],
   async plan(month, catalogue) {
-    const [own, before] = [await catalogue.list('visits', month), await catalogue.list('visits', addMonths(month, -1))];
+    const own = await catalogue.list('visits', month);
+    const before = await catalogue.list('visits', addMonths(month, -1));
     if (own.length === 0) return undefined;
     const { start, end } = monthPeriod(month);
     const days = daysOf({ start: start - MAX_DAYS * DAY, end });
-    const [pieces, vessel_days] = [await catalogue.onDays('pieces', days), await catalogue.onDays('curated', days)];
+    const pieces = await catalogue.onDays('pieces', days);
+    const vessel_days = await catalogue.onDays('curated', days);
     return {
       inputs: { month_log: [...before, ...own], waypoints: pieces, declarations: pieces, vessel_days },
       options: await portOptions(catalogue),
@@ -85,7 +87,8 @@ function portAhead(waypoints: Waypoint[], last: number, ports: PortDirectory): s
 }
 
 async function collectVoyages({ key, paths, options }: Task<PortOptions>, { duck, folder }: Workbench): Promise<Built> {
-  const [month, ports] = [monthPeriod(key), loadDirectory(options.ownPorts)];
+  const month = monthPeriod(key);
+  const ports = loadDirectory(options.ownPorts);
   const logs = scan('month_log', paths.month_log ?? []);
   const { lastHeard } = await duck.row<{ lastHeard: number }>(`SELECT max("end") AS lastHeard FROM ${logs}`);
   const wanted = new Map<number, { mmsi: string; endings: Ending[] }>();
@@ -103,19 +106,15 @@ async function collectVoyages({ key, paths, options }: Task<PortOptions>, { duck
     });
   }
 
-  const [declarations, vesselOf] = [
-    await readDeclarations(duck, paths.declarations ?? []),
-    await readVessels(duck, paths.vessel_days ?? []),
-  ];
+  const declarations = await readDeclarations(duck, paths.declarations ?? []);
+  const vesselOf = await readVessels(duck, paths.vessel_days ?? []);
   const arrivals: Counts = {};
   const file = new RowFile('past_voyages', outputPath(folder, 'past_voyages'));
   for await (const { vesselKey, waypoints } of readWaypoints(duck, paths.waypoints ?? [])) {
     const [{ mmsi, endings = [] } = {}, times] = [wanted.get(vesselKey), waypoints.map(({ time }) => time)];
     for (const { departureTime, arrivalTime, knownTime, port } of vesselOf(vesselKey).isGear ? [] : endings) {
-      const [first, last] = [
-        firstAtLeast(times, Math.max(departureTime, arrivalTime - MAX_DAYS * DAY)),
-        Math.min(times.length - 1, firstAtLeast(times, arrivalTime)),
-      ];
+      const first = firstAtLeast(times, Math.max(departureTime, arrivalTime - MAX_DAYS * DAY));
+      const last = Math.min(times.length - 1, firstAtLeast(times, arrivalTime));
       if (last - first < 2) continue;
       // The nearest waypoint at the berth may be up to an hour later.
       const track = waypoints.with(last, { ...waypoints[last], time: arrivalTime });

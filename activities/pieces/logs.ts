@@ -29,7 +29,8 @@ export class Logs {
 
   /** A station that is no vessel has no `track`. */
   add(station: Station, track?: Track): void {
-    const [{ key }, day] = [station.vessel, this.day];
+    const { key } = station.vessel;
+    const day = this.day;
     const declared = declarationsOf(station, day);
     for (const { start, end, destination, eta, draught_m } of declared)
       this.declarations
@@ -48,7 +49,8 @@ export class Logs {
       entry.draughtOut = draughtAt(entry.wentOut);
       addEntry(this.entries, key, entry);
     }
-    const [first, end] = [firstAtLeast(track.time, day.start), firstAtLeast(track.time, day.end)];
+    const first = firstAtLeast(track.time, day.start);
+    const end = firstAtLeast(track.time, day.end);
     for (const { time, lat, lon, knots } of waypointsOf(track, first, end - 1))
       this.waypoints.add(key).add(time).add(lat).add(lon).add(roundAway(knots, 10));
   }

@@ -33,12 +33,14 @@ const latestOf = (times: number[]): number[] => times.sort((a, b) => a - b).slic
 
 async function openKernel({ options }: Task<CutSettings>, { folder }: Workbench, { day }: DayShare): Promise<Kernel> {
   const fragments = new ColumnFile('pieces', outputPath(folder, 'pieces'));
-  const [vertices, logs] = [new Vertices(folder, options), new Logs(folder, day, options.tracks)];
+  const vertices = new Vertices(folder, options);
+  const logs = new Logs(folder, day, options.tracks);
   let jumps = 0;
   let lastTimes: number[] = [];
   return {
     add(station) {
-      const [{ key }, own] = [station.vessel, station.trackAround(day, options.tracks)];
+      const { key } = station.vessel;
+      const own = station.trackAround(day, options.tracks);
       logs.add(station, own && mainSegment(own.segments));
       if (!own) return;
       const { track, segments, strays } = own;

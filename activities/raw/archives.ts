@@ -53,13 +53,23 @@ export async function ingestArchive(
   const total = (name: 'lines' | 'rows' | 'rejected' | 'leftOut' | 'otherLines'): number =>
     sumOf(days.map((day) => day[name]));
   const notes = results.flatMap((result) => (result as { value: StepOutcome }).value.note?.split('\n') ?? []);
-  const [{ location, name }, content] = [archive, fingerprintOf(members)];
+  const { location, name } = archive;
+  const content = fingerprintOf(members);
   const record = {
-    ...{ id: readingId(location, options), location, name, content, options, ingestedAt },
+    id: readingId(location, options),
+    location,
+    name,
+    content,
+    options,
+    ingestedAt,
     signature: (await signatureOf(archive, options)) as string,
     fingerprint: fingerprintOfReading(content, options),
-    ...{ lines: total('lines'), rows: total('rows'), rejected: total('rejected') },
-    ...{ leftOut: total('leftOut'), otherLines: total('otherLines'), notes: notes.slice(0, MAX_NOTES) },
+    lines: total('lines'),
+    rows: total('rows'),
+    rejected: total('rejected'),
+    leftOut: total('leftOut'),
+    otherLines: total('otherLines'),
+    notes: notes.slice(0, MAX_NOTES),
     days: [...new Set(days.flatMap((day) => day.days))],
   };
   // It has no rows of its own. It says that the month is whole.

@@ -67,7 +67,9 @@ function withRepeats(
   for (const name of ['line', ...MOTION] as const)
     for (let at = 0, own = staged.numbers[name]; at < own.length; at++)
       cells[parsed.staged[at] * CELLS + CELL[name]] = own[at];
-  const [time, described, timeless] = [unfilled(length), new Int32Array(length), [] as number[]];
+  const time = unfilled(length);
+  const described = new Int32Array(length);
+  const timeless = [] as number[];
   for (let row = 0, at = 0, { time: times } = staged.numbers; row < length; row++, at += CELLS) {
     const from = cells[at + CELL.time] | 0;
     const micros = (cells[at + CELL.time] - from) / MICRO;

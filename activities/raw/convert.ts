@@ -132,7 +132,8 @@ class Conversion {
     };
     const origin = { name: member.name, isOpaque: options.ids === 'opaque', ingestedAt };
 
-    const [batches, withParticulars] = [reader.read(member, reading), particularsJoiner()];
+    const batches = reader.read(member, reading);
+    const withParticulars = particularsJoiner();
     let current: { header: string[]; layout: Layout } | undefined;
     const parts: RawPart[] = [];
     let next = await batches.next();

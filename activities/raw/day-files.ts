@@ -61,7 +61,8 @@ export const unsorted = (reports: RawReports): UnsortedReports => ({
 export function writeByDay(reports: UnsortedReports, pathPrefix: string, stepSeconds?: number): RawPart[] {
   const { keys, ranks } = rankBy(reports.descriptions, ({ mmsi }) => mmsi ?? '');
   const { days, firstDay, count } = daysOfRows(reports.time);
-  const [byDay, vessels] = [sortIntoBuckets(days, count), gather(ranks, reports.described)];
+  const byDay = sortIntoBuckets(days, count);
+  const vessels = gather(ranks, reports.described);
   const parts: RawPart[] = [];
   for (let at = 0; at < count; at++) {
     const ofDay = byDay.rows.subarray(byDay.starts[at], byDay.starts[at + 1]);
@@ -84,12 +85,14 @@ export function writeByDay(reports: UnsortedReports, pathPrefix: string, stepSec
 
 /** Each row's day, counted from the first; -1 without a time. */
 function daysOfRows(times: Float64Array): { days: Int32Array; firstDay: number; count: number } {
-  let [earliest, latest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  let earliest = Number.POSITIVE_INFINITY;
+  let latest = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < times.length; row++) {
     if (times[row] < earliest) earliest = times[row];
     if (times[row] > latest) latest = times[row];
   }
-  const [days, firstDay] = [new Int32Array(times.length), Math.floor(earliest / DAY)];
+  const days = new Int32Array(times.length);
+  const firstDay = Math.floor(earliest / DAY);
   for (let row = 0; row < times.length; row++)
     days[row] = Number.isNaN(times[row]) ? -1 : Math.floor(times[row] / DAY) - firstDay;
   return { days, firstDay, count: Math.max(0, Math.floor(latest / DAY) - firstDay + 1) };

@@ -83,8 +83,19 @@ export async function ingestFrom(
       `${name}: if its program had it open, its latest rows are in ${name}-wal; then load the folder with both`,
     );
   const record = {
-    ...{ id: readingId(location, options), location, name, signature, fingerprint, content, options },
-    ...{ lines, rows, rejected, leftOut, otherLines, notes },
+    id: readingId(location, options),
+    location,
+    name,
+    signature,
+    fingerprint,
+    content,
+    options,
+    lines,
+    rows,
+    rejected,
+    leftOut,
+    otherLines,
+    notes,
     days: [...new Set(read.parts.map(({ day }) => day))],
     ingestedAt: new Date(ingestedAt),
   };
@@ -108,7 +119,8 @@ export async function commitReading(
     );
     if (successor) return outcomeOf('unchanged', successor, news);
     const changes = await replaceEarlier(transaction, record, replacement);
-    const [key, files] = [rejectsKeyOf(record), { rejects: rejectFiles }];
+    const key = rejectsKeyOf(record);
+    const files = { rejects: rejectFiles };
     const rejects = { stage: 'rejects', key, month: '', fingerprint, files, counts: { rows: rejected } };
     await replacePartitions(transaction, 'raw', [], raw);
     await replacePartitions(transaction, 'rejects', [key], rejectFiles.length > 0 ? [rejects] : []);

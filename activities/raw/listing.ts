@@ -71,7 +71,8 @@ export async function listFiles(source: string): Promise<ListedFile[]> {
   }
 
   const files: ListedFile[] = [];
-  const [visited, geodatabases] = [new Set<string>(), [] as string[]];
+  const visited = new Set<string>();
+  const geodatabases = [] as string[];
   const walk = async (folder: string, prefix: string): Promise<void> => {
     // A home inside the source holds the same reports again, as Parquet.
     if (prefix !== '' && existsSync(join(folder, 'run')) && existsSync(join(folder, 'scratch'))) return;
@@ -82,7 +83,8 @@ export async function listFiles(source: string): Promise<ListedFile[]> {
     for (const entry of entries) {
       const isOfDatabase = SIDE_FILE_ENDING.test(entry) && entries.has(entry.replace(SIDE_FILE_ENDING, ''));
       if (isLitter(entry) || isOfDatabase) continue;
-      const [location, name] = [join(folder, entry), `${prefix}${entry}`];
+      const location = join(folder, entry);
+      const name = `${prefix}${entry}`;
       if ((await stat(location).catch(() => undefined))?.isDirectory()) await walk(location, `${name}/`);
       else
         files.push({

@@ -15,14 +15,17 @@ const staticOf = (description: Description): Description | undefined => {
 export function particularsJoiner(): (reports: UnsortedReports) => UnsortedReports {
   const known = new Map<unknown, Description>();
   return (reports) => {
-    const [descriptions, statics] = [[...reports.descriptions], reports.descriptions.map(staticOf)];
+    const descriptions = [...reports.descriptions];
+    const statics = reports.descriptions.map(staticOf);
     for (const index of reports.described) {
-      const [{ mmsi }, said] = [descriptions[index], statics[index]];
+      const { mmsi } = descriptions[index];
+      const said = statics[index];
       if (said && !known.has(mmsi)) known.set(mmsi, said);
     }
     const joined = new Map<number, { with: Description; index: number }>();
     const described = reports.described.map((index) => {
-      const [own, said] = [descriptions[index], statics[index]];
+      const own = descriptions[index];
+      const said = statics[index];
       const before = known.get(own.mmsi);
       if (said && Object.keys(said).some((name) => said[name] !== before?.[name]))
         known.set(own.mmsi, { ...before, ...said });

@@ -55,7 +55,8 @@ export async function readAgain(attempt: Attempt, { stage, key }: Partition, dam
 
 /** Returns a local path. */
 async function fetchSource(attempt: Attempt, reading: SourceFileRecord, folder: string): Promise<string> {
-  const [{ db, lake, signal }, { location }] = [attempt, reading];
+  const { db, lake, signal } = attempt;
+  const { location } = reading;
   const provided = archiveAt(location);
   if (provided) {
     const archive = (await findArchive(db, provided.location)) ?? (await downloadAgain(attempt, provided.location));

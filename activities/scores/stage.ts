@@ -72,10 +72,12 @@ async function openKernel(
     const { vessel, mmsi } = station;
     const version = scorers.versionFor(segment) ?? '';
     const writerOf = (file: ColumnFile): ((window: Period, score: number) => unknown) => {
-      const [own, model] = [file.placeOf(mmsi), file.placeOf(version)];
+      const own = file.placeOf(mmsi);
+      const model = file.placeOf(version);
       return ({ start, end }, score) => file.add(own).add(start).add(end).add(score).add(model);
     };
-    const [addShort, histogram] = [writerOf(short), histograms.get(version)];
+    const addShort = writerOf(short);
+    const histogram = histograms.get(version);
     let coveredTo = 0;
     // Short windows follow each other from the start of the legs, which must not depend on how far back behaviour looks.
     const recent =

@@ -123,7 +123,8 @@ async function linkFragments(duck: Duck, fragments: string, settings: CutSetting
     const chainStarts = ends.map(({ start }) => start.time);
     for (const [index, predecessor] of findPredecessors(kind, ends, settings).entries()) {
       if (predecessor < 0) continue;
-      const [from, to] = [ends[predecessor].end, ends[index].start];
+      const from = ends[predecessor].end;
+      const to = ends[index].start;
       chainStarts[index] = chainStarts[predecessor];
       links.addAll([vesselKey, kindIndex, to.time, chainStarts[index], metresBetween(from, to)]);
       const bridge = buildTrack((name) =>

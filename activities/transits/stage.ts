@@ -20,7 +20,8 @@ export const transits: Stage<{ zones: StoredZone[]; maxKnots: number }> = {
   grain: 'month',
   tables: ['transits'],
   async plan(month, catalogue, { tracks: { maxKnots } }) {
-    const [zones, { start, end }] = [await catalogue.remember('zones', listZones), monthPeriod(month)];
+    const zones = await catalogue.remember('zones', listZones);
+    const { start, end } = monthPeriod(month);
     if (zones.length === 0) return undefined;
     const days = await catalogue.onDays('curated', daysOf({ start: start - DAY, end: end + MAX_DAYS * DAY }));
     return days.some((day) => day.month === month)
@@ -56,7 +57,9 @@ export const transits: Stage<{ zones: StoredZone[]; maxKnots: number }> = {
               entryTime: Math.round(entryTime),
               exitTime: Math.round(exitTime),
               hours: roundTo((exitTime - entryTime) / HOUR, 3),
-              ...{ course: Math.round(course) % 360, lat: roundTo(lat, 5), lon: roundTo(lon, 5) },
+              course: Math.round(course) % 360,
+              lat: roundTo(lat, 5),
+              lon: roundTo(lon, 5),
             });
           }
     }

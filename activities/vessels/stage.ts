@@ -11,7 +11,8 @@ export const vessels: Stage<null> = {
   grain: 'lake',
   tables: ['vessels', 'identities'],
   async plan(_key, catalogue) {
-    const [days, months] = [await catalogue.list('curated'), await catalogue.list('month-vessels')];
+    const days = await catalogue.list('curated');
+    const months = await catalogue.list('month-vessels');
     // A month whose summary is missing or out of date is read from its days.
     const byMonth = groupBy(days, ({ month }) => [month]);
     const summed = months.filter(({ month, counts }) => counts.digest === digestOf(byMonth.get(month) ?? []));

@@ -25,7 +25,8 @@ export class PackedLog {
 
   /** A copy. */
   at(index: number): LogEntry {
-    const [{ cells }, at] = [this, CELLS * index];
+    const { cells } = this;
+    const at = CELLS * index;
     // biome-ignore format: in the order of the cells
     return {
       start: cells[at], end: cells[at + 1], startLat: cells[at + 2], startLon: cells[at + 3], endLat: cells[at + 4], endLon: cells[at + 5],

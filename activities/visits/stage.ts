@@ -37,7 +37,8 @@ export const visits: Stage<PortOptions> = {
   grain: 'month',
   tables: ['port_visits', 'voyages', 'month_log', 'open_log', 'moorings', 'harbours'],
   async plan(month, catalogue) {
-    const [logbook, vessel_days] = [await catalogue.list('pieces', month), await catalogue.list('curated', month)];
+    const logbook = await catalogue.list('pieces', month);
+    const vessel_days = await catalogue.list('curated', month);
     return logbook.length > 0 ? { inputs: { logbook, vessel_days }, options: await portOptions(catalogue) } : undefined;
   },
   build: findMonthVisits,
@@ -59,7 +60,8 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench
   const ports = loadDirectory(options.ownPorts);
   const named = `(SELECT vessel_key, min(mmsi) AS mmsi, NULL::VARCHAR AS port FROM ${scan('vessel_days', paths.vessel_days ?? [])} GROUP BY ALL)`;
   const logs: (Omit<VesselLog, 'entries'> & { log: PackedLog })[] = [];
-  const [berths, rests] = [new Berths(metresFromQuay), new Map<number, Rest[]>()];
+  const berths = new Berths(metresFromQuay);
+  const rests = new Map<number, Rest[]>();
   for await (const { entries: read, ...vessel } of readLogs(
     duck,
     `${scan('logbook', paths.logbook ?? [])} JOIN ${named} USING (vessel_key)`,
@@ -78,7 +80,8 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench
     ports,
   );
 
-  const [files, moorings] = [new VisitFiles(bench, ports, harbours), new Moorings(key)];
+  const files = new VisitFiles(bench, ports, harbours);
+  const moorings = new Moorings(key);
   const [whole, open] = (['month_log', 'open_log'] as const).map(
     (table) => new ColumnFile(table, outputPath(folder, table)),
   );

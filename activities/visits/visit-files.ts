@@ -58,7 +58,8 @@ export class VisitFiles {
       restHours: rest,
       unheardHours: unheard,
     } of voyages) {
-      const [origin, destination] = [this.columnsOf(from?.port), this.columnsOf(to.port)];
+      const origin = this.columnsOf(from?.port);
+      const destination = this.columnsOf(to.port);
       const [distanceNm, restHours, unheardHours, hours] = rounded(
         [miles, rest, unheard, (to.berthTime - departureTime) / HOUR],
         3,

@@ -28,9 +28,11 @@ function alternations(one: Track, other: Track): number {
 export type Offset = Position & { time: number; metres: number; seconds: number; claimed: Position };
 
 export function offsetOf(main: Track, from: Track, report: number): Offset {
-  const [time, claimed] = [from.time[report], { lat: from.lat[report], lon: from.lon[report] }];
+  const time = from.time[report];
+  const claimed = { lat: from.lat[report], lon: from.lon[report] };
   const near = nearestReport(main, time);
-  const [lat, lon] = [main.lat[near], main.lon[near]];
+  const lat = main.lat[near];
+  const lon = main.lon[near];
   const metres = distanceMetres(from.lat[report], from.lon[report], lat, lon);
   return { time, lat, lon, metres, seconds: Math.abs(time - main.time[near]), claimed };
 }

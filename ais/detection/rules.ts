@@ -13,7 +13,8 @@ export const ruleOf = (kind: string): Rule => RULES[ANOMALY_KINDS.indexOf(kind)]
 
 /** Undefined if the episode is too short to be one of its kind. */
 export function finishEpisode<Found extends Detection>(episode: Found, settings: RuleSettings): Found | undefined {
-  const [rule, seconds] = [ruleOf(episode.kind), episode.end - episode.start];
+  const rule = ruleOf(episode.kind);
+  const seconds = episode.end - episode.start;
   const finished = { ...episode, reason: episode.reason.replace(DURATION, describeDuration(seconds)) };
   if (!rule.minSeconds) return finished;
   const severity = seconds / rule.minSeconds(thresholdsOf(rule, settings));

@@ -67,8 +67,10 @@ export class DestinationReader {
   constructor(private readonly directory: PortDirectory) {
     const entries = directory.ports.flatMap((port) =>
       namesOf(port).flatMap((name, index) => {
-        const [words, alias] = [wordsOf(name), index > 0 ? SCORES.otherName : 0];
-        const [key, short] = [keyOf(words), shortKeyOf(words)];
+        const words = wordsOf(name);
+        const alias = index > 0 ? SCORES.otherName : 0;
+        const key = keyOf(words);
+        const short = shortKeyOf(words);
         const whole = { key, port, score: SCORES.name + alias };
         return short === key || short.length < 4
           ? [whole]
@@ -158,7 +160,8 @@ export class DestinationReader {
       const add = (ports: { port: Port; score: number }[] | undefined, change = 0, code?: string): void => {
         for (const { port, score } of ports ?? []) mentions.push({ port, first, end, score: score + change, code });
       };
-      const [typed, isRegion] = [some.join(''), this.regions.has(key)];
+      const typed = some.join('');
+      const isRegion = this.regions.has(key);
       if (some.every((word) => NO_PLACE.has(word))) {
         if (some.length > 1) add(this.byName.get(key)?.filter(({ port }) => port.size));
         continue;

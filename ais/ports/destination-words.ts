@@ -21,12 +21,25 @@ export const OPTIONAL = words(`
   CITY DEPOT OIL MARINE TERMINAL BAY ISLAND ROADS`);
 
 export const ABBREVIATIONS: Record<string, string> = {
-  ...{ ST: 'SAINT', SANKT: 'SAINT', STA: 'SANTA', FT: 'FORT', PTO: 'PUERTO', HARBOUR: 'HARBOR' },
-  ...{ HBR: 'HARBOR', W: 'WEST' },
+  ST: 'SAINT',
+  SANKT: 'SAINT',
+  STA: 'SANTA',
+  FT: 'FORT',
+  PTO: 'PUERTO',
+  HARBOUR: 'HARBOR',
+  HBR: 'HARBOR',
+  W: 'WEST',
 };
 
 /** Beside those that the system knows. */
 export const COUNTRY_NAMES: Record<string, string[]> = {
-  ...{ AE: ['UAE'], GB: ['UK', 'ENGLAND', 'SCOTLAND', 'WALES'], KR: ['KOREA'], NL: ['HOLLAND'] },
-  ...{ SA: ['SAUDI', 'KSA'], TR: ['TURKIYE'], US: ['USA', 'AMERICA'], CN: ['PRC'], CA: ['CAN'] },
+  AE: ['UAE'],
+  GB: ['UK', 'ENGLAND', 'SCOTLAND', 'WALES'],
+  KR: ['KOREA'],
+  NL: ['HOLLAND'],
+  SA: ['SAUDI', 'KSA'],
+  TR: ['TURKIYE'],
+  US: ['USA', 'AMERICA'],
+  CN: ['PRC'],
+  CA: ['CAN'],
 };

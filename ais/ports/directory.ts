@@ -82,7 +82,8 @@ export class PortDirectory {
 
   /** Those with this text in a name, or with this code; the largest first. */
   search(text: string): Port[] {
-    const [wanted, coded] = [slug(text), this.byId.get(text.replace(/\s/g, '').toUpperCase())];
+    const wanted = slug(text);
+    const coded = this.byId.get(text.replace(/\s/g, '').toUpperCase());
     return this.ports
       .filter((port) => port === coded || namesOf(port).some((name) => slug(name).includes(wanted)))
       .sort((a, b) => +(b === coded) - +(a === coded) || sizeRank(b) - sizeRank(a));

@@ -66,7 +66,8 @@ export function nearestPort(ports: Port[], position: Position): Port {
   }
   const { order, latitudes } = byLatitude.get(ports) as { order: number[]; latitudes: number[] };
   const middle = firstAtLeast(latitudes, position.lat);
-  let [nearest, least] = [0, Number.POSITIVE_INFINITY];
+  let nearest = 0;
+  let least = Number.POSITIVE_INFINITY;
   for (const step of [1, -1])
     for (
       let at = step > 0 ? middle : middle - 1;
@@ -75,7 +76,10 @@ export function nearestPort(ports: Port[], position: Position): Port {
     ) {
       const { lat, lon } = ports[order[at]];
       const metres = distanceMetres(lat, lon, position.lat, position.lon);
-      if (metres < least || (metres === least && order[at] < nearest)) [nearest, least] = [order[at], metres];
+      if (metres < least || (metres === least && order[at] < nearest)) {
+        nearest = order[at];
+        least = metres;
+      }
     }
   return ports[nearest];
 }

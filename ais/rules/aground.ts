@@ -76,7 +76,9 @@ export const aground = defineRule({
       const settling = run.filter(({ start }) => start < rest.start + rule.minMinutes * MINUTE);
       // One repeated position is a stale report.
       if (run.length < 2 || !rest.follows || netMetres(segment, settling) > STILL_METRES) return [];
-      const [index, isBerth, fromLand] = [legs.indexOf(rest), places.isBerth(rest, usual), places.metresFromLand(rest)];
+      const index = legs.indexOf(rest);
+      const isBerth = places.isBerth(rest, usual);
+      const fromLand = places.metresFromLand(rest);
       // Nobody leaves the ground at speed: the position stood still, and the ship did not.
       const next = legs[index + run.length];
       if (next?.follows && next.knots >= 2 * rule.minKnots) return [];

@@ -11,7 +11,8 @@ const RECKONED_SECONDS = { back: 60, ahead: 30 };
 /** What fixes, and the antennas' places on the hulls, may be off by. */
 const SLACK_METRES = 40;
 /** Nearer to a port, a vessel may drop out of this check without falling silent: it berths, or is a boat inshore. */
-const [SHIP_HEARD_METRES, BOAT_HEARD_METRES] = [5000, 30_000];
+const SHIP_HEARD_METRES = 5000;
+const BOAT_HEARD_METRES = 30_000;
 const STRUCK_KNOTS = 3;
 const JOLT_SECONDS = 200;
 const SILENT_SECONDS = 10 * MINUTE;
@@ -69,7 +70,8 @@ export const collision = defineRule({
       compare(fix, other, east, north) {
         if (Math.max(wayOf(fix), wayOf(other)) < minKnots) return;
         if (knotsOf(other) >= UNDER_WAY_KNOTS && Math.abs(fix.time - other.time) > 2 * MINUTE) return;
-        const [closingEast, closingNorth] = [(other.east - fix.east) * KNOT, (other.north - fix.north) * KNOT];
+        const closingEast = (other.east - fix.east) * KNOT;
+        const closingNorth = (other.north - fix.north) * KNOT;
         const speed = magnitude(closingEast, closingNorth);
         const nearest = -(east * closingEast + north * closingNorth) / (speed * speed) || 0;
         const seconds = Math.max(-RECKONED_SECONDS.back, Math.min(RECKONED_SECONDS.ahead, nearest));

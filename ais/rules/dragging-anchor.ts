@@ -36,7 +36,8 @@ export const draggingAnchor = defineRule({
     if (!mayBeShip(vessel)) return [];
     const isAnchored = ({ to }: Leg): boolean => segment.nav_status[to] === STATUS.anchored;
     return runsOf(legs, (leg) => slips(segment, leg, maxKnots), minMinutes * MINUTE).flatMap((run) => {
-      const [first, last] = [run[0], run[run.length - 1]];
+      const first = run[0];
+      const last = run[run.length - 1];
       const before = legs.filter(({ end }) => end <= first.start && end > first.start - 30 * MINUTE);
       if (
         !first.follows ||
@@ -47,7 +48,8 @@ export const draggingAnchor = defineRule({
         return [];
       const swung = Math.abs(wrapDegrees(segment.heading[last.to] - segment.heading[first.from]));
       const limit = swung < 45 ? MIN_ASTERN_METRES : 2 * (hullMetres(vessel) + SCOPE_METRES);
-      const [metres, fromLand] = [netMetres(segment, run), places.metresFromLand(last)];
+      const metres = netMetres(segment, run);
+      const fromLand = places.metresFromLand(last);
       const sailsOff =
         Number.isNaN(swung) &&
         legs.some(({ start, knots }) => start >= last.end && start < last.end + 10 * MINUTE && knots >= maxKnots);

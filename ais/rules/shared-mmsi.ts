@@ -43,7 +43,8 @@ export const sharedMmsi = defineRule({
         if (evidence.length === 0 || own.length === 1) return [];
         for (const episode of own) replaced.add(episode);
         const { claimed, ...first } = evidence[0];
-        const [start, end] = [Math.min(...own.map((each) => each.start)), Math.max(...own.map((each) => each.end))];
+        const start = Math.min(...own.map((each) => each.start));
+        const end = Math.max(...own.map((each) => each.end));
         const reason = claimed
           ? `Also heard ${describeMetres(metresBetween(first, claimed))} away, near ${claimed.lat}, ${claimed.lon}, which no one vessel can do`
           : first.reason;

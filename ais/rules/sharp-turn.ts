@@ -26,7 +26,8 @@ export const sharpTurn = defineRule({
     const seen: Observation[] = [];
     for (let last = 1; last < legs.length; last++) {
       for (let first = last - 1; first >= 0 && legs[first + 1].follows && legs[last].knots >= minKnots; first--) {
-        const [before, after] = [legs[first], legs[last]];
+        const before = legs[first];
+        const after = legs[last];
         const seconds = (after.start + after.end - before.start - before.end) / 2;
         if (seconds > maxMinutes * MINUTE) break;
         const degrees = Math.abs(wrapDegrees(after.course - before.course));

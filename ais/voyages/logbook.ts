@@ -47,7 +47,8 @@ export const EXIT_METRES = 4000;
 const MAX_APPROACH_SECONDS = 2 * HOUR;
 /** Coming alongside takes a large ship up to an hour, all of it slow enough to count as a stop. */
 const FAST = { seconds: 30 * MINUTE, metres: 50, knots: 0.8 };
-const [AT_ANCHOR, MOORED] = [1, 5];
+const AT_ANCHOR = 1;
+const MOORED = 5;
 /** A rest's position is taken from at most this many of its reports. */
 const SAMPLE = 60;
 const sample = { reports: new Int32Array(SAMPLE), values: new Float64Array(SAMPLE) };
@@ -55,7 +56,8 @@ const sample = { reports: new Int32Array(SAMPLE), values: new Float64Array(SAMPL
 /** Of the reports within `period`; those around it only give context. Silences lie between the entries. */
 export function logbookOf(track: Track, period: Period, settings: TrackSettings): LogEntry[] {
   const { time } = track;
-  const [start, end] = [firstAtLeast(time, period.start), firstAtLeast(time, period.end)];
+  const start = firstAtLeast(time, period.start);
+  const end = firstAtLeast(time, period.end);
   const restsAfter = new Uint8Array(time.length);
   for (const { first, last } of findStops(track, settings)) restsAfter.fill(1, first, last);
   const isHeard = (report: number): boolean => report + 1 < end && time[report + 1] - time[report] <= STOP_MAX_SILENCE;
@@ -92,7 +94,9 @@ const entryOf = ({ time, lat, lon }: Track, { first, last }: Span, doing: number
 });
 
 function runOf(track: Track, span: Span): LogEntry {
-  let [metres, farthest, farthestMetres] = [0, span.first, 0];
+  let metres = 0;
+  let farthest = span.first;
+  let farthestMetres = 0;
   // A minute at a time, or the error of each fix would add to the distance.
   for (let from = span.first, to = from + 1; to <= span.last; to++) {
     if (track.time[to] - track.time[from] < MINUTE && to < span.last) continue;
@@ -128,7 +132,8 @@ function restOf(track: Track, span: Span): LogEntry {
   const rest = entryOf(track, span, DOING.rest);
   rest.lat = medianOf(track.lat);
   rest.lon = medianOf(track.lon);
-  let [moored, anchored] = [0, 0];
+  let moored = 0;
+  let anchored = 0;
   for (let at = 0; at < count; at++) {
     values[at] = distanceMetres(rest.lat, rest.lon, track.lat[reports[at]], track.lon[reports[at]]);
     if (track.nav_status[reports[at]] === MOORED) moored++;
@@ -180,7 +185,8 @@ export const isLost = (metres: number, seconds: number): boolean =>
 
 /** What lies between the end of one entry and the start of a later one. */
 export function gapBetween(before: LogEntry, after: LogEntry): LogEntry {
-  const [metres, seconds] = [metresBetween(endOf(before), startOf(after)), after.start - before.end];
+  const metres = metresBetween(endOf(before), startOf(after));
+  const seconds = after.start - before.end;
   const isSlow = seconds > STOP_MAX_SILENCE || (isStill(before) && isStill(after));
   const isRest = isSlow && metres <= SAME_PLACE_METRES && seconds <= MAX_SILENT_REST_SECONDS;
 

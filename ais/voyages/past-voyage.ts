@@ -67,14 +67,18 @@ export function describeVoyage(
 ): Pick<PastVoyage, 'points' | 'destinations'> {
   const points: number[][] = [];
   const destinations: string[] = [];
-  let [miles, wait] = [0, 0];
+  let miles = 0;
+  let wait = 0;
   for (let at = last; at >= first; at--) {
-    const [here, next] = [waypoints[at], waypoints[Math.min(last, at + 1)]];
-    const [legMiles, legHours] = [metresBetween(here, next) / METRES_PER_NM, (next.time - here.time) / HOUR];
+    const here = waypoints[at];
+    const next = waypoints[Math.min(last, at + 1)];
+    const legMiles = metresBetween(here, next) / METRES_PER_NM;
+    const legHours = (next.time - here.time) / HOUR;
     const isWaiting = legMiles < MAKING_WAY_KNOTS * legHours && miles > BERTHING_MILES;
     if (isWaiting) wait += legHours;
     miles += legMiles;
-    const [hours, kept] = [(waypoints[last].time - here.time) / HOUR, points.at(-1)];
+    const hours = (waypoints[last].time - here.time) / HOUR;
+    const kept = points.at(-1);
     const isDue =
       !kept ||
       at === first ||
@@ -116,7 +120,9 @@ export function situationOn(voyage: PastVoyage, point: number): Situation {
     course: value('course'),
     restHours: value('restHours'),
     departure: { ...placeOn(voyage, 0), time: voyage.arrivalTime - voyage.points[POINT.hours] * HOUR },
-    ...{ knots: value('knots'), recentKnots: value('recentKnots'), cruiseKnots: value('cruiseKnots') },
+    knots: value('knots'),
+    recentKnots: value('recentKnots'),
+    cruiseKnots: value('cruiseKnots'),
     destination: voyage.destinations[value('text')] || undefined,
     eta: time + value('crewHours') * HOUR || undefined,
   };

@@ -44,7 +44,9 @@ const MOORED = { seconds: 20 * MINUTE, metres: 60 };
 export function motionAt(points: Waypoint[], index = points.length - 1): Motion {
   const here = points[index];
   const speeds: number[] = [];
-  let [recent, restSince, course] = [0, here.time, Number.NaN];
+  let recent = 0;
+  let restSince = here.time;
+  let course = Number.NaN;
   for (
     let at = index, isLying = !(here.knots >= MAKING_WAY_KNOTS);
     at >= 0 && here.time - points[at].time <= MOTION_SECONDS;
@@ -77,8 +79,10 @@ export function motionAt(points: Waypoint[], index = points.length - 1): Motion 
 /** `isQuay` says whether a vessel that lies still there is at a berth. */
 export function departureOf(points: Waypoint[], isQuay: (place: Position) => boolean): Waypoint {
   for (let at = points.length - 1; at > 0; at--) {
-    const [before, here] = [points[at - 1], points[at]];
-    const [seconds, metres] = [here.time - before.time, metresBetween(before, here)];
+    const before = points[at - 1];
+    const here = points[at];
+    const seconds = here.time - before.time;
+    const metres = metresBetween(before, here);
     if (seconds >= MOORED.seconds && metres <= MOORED.metres && isQuay(here)) return here;
     if (isLost(metres, seconds) && metres > SWING_METRES) return here;
   }

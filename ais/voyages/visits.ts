@@ -107,7 +107,8 @@ export function findVisits(log: LogEntry[], ports: PortDirectory): Visit[] {
       all.push(stays[next]);
       index = stays[next++].last;
     } else if (isAnchored(log[index])) {
-      const [roads, stay] = [ports.roadsAt(log[index]), all.at(-1)];
+      const roads = ports.roadsAt(log[index]);
+      const stay = all.at(-1);
       if (!roads) continue;
       if (stay?.port === portId(roads) && isDirect(stay.last, index) && staysIn(stay, index)) stay.last = index;
       else if (secondsOf([log[index]]) >= MIN_CALL_SECONDS)
@@ -128,7 +129,8 @@ function visitOf(log: LogEntry[], { port, first, last }: Stay): Visit {
   const isStillThere =
     last + after.length === log.length - 1 &&
     after.every((entry) => metresBetween(endOf(entry), log[last]) <= EXIT_METRES && !breaksLog(entry));
-  const [{ lat, lon }, before] = [berth ?? log[first], log[first - 1]];
+  const { lat, lon } = berth ?? log[first];
+  const before = log[first - 1];
   const isHeardComing =
     before &&
     !breaksLog(before) &&
@@ -194,9 +196,11 @@ export function splitMonth(
   const visits = findVisits(log, ports);
   const berthed = visits.filter(({ firstBerth }) => firstBerth >= 0);
   if (berthed.length < 3) return { all: visits, visits: [], voyages: [], open: log };
-  const [head, tail] = [berthed[0], berthed[berthed.length - 1]];
+  const head = berthed[0];
+  const tail = berthed[berthed.length - 1];
   // Each keeps the run that adjoins it, which bounds its entry or exit.
-  const [headEnd, tailStart] = [head.last + 1, tail.first - 1];
+  const headEnd = head.last + 1;
+  const tailStart = tail.first - 1;
   return {
     all: visits,
     visits: visits.filter(({ first }) => first > head.last && first < tail.first),

@@ -59,7 +59,8 @@ export async function measureSeaRoutes(client) {
   const isCaspian = ({ lat, lon }) => lat > 36 && lat < 48 && lon > 46 && lon < 55;
   const ports = loadPorts().filter((port) => port.locode && !isSurrounded(port, 2) && !isCaspian(port));
   const random = seededRandom(1);
-  const [crossings, seconds] = [[], []];
+  const crossings = [];
+  const seconds = [];
   for (let pair = 0; pair < PAIRS; pair++) {
     const [from, to] = [0, 1].map(() => ports[Math.floor(random() * ports.length)]);
     const answer = await timed(() => ask(from, to.locode));

@@ -88,11 +88,13 @@ export async function ablations(lake) {
       .map((name) => join(folder, name));
   };
   const copies = FAULTS.map((name) => ({ name, labels: labelsOf(name), reports: reportsOf(name) }));
-  const [labels, sailings] = [labelsOf('behaviour'), sailingsOf(reportsOf('behaviour'))];
+  const labels = labelsOf('behaviour');
+  const sailings = sailingsOf(reportsOf('behaviour'));
   const behaviours = [...new Set(labels.map(({ behaviour }) => behaviour))].filter(Boolean);
 
   await Duck.use(async (duck) => {
-    const [august, days] = [files('month_atlas', '2023-08'), files('atlas', '2023-09')];
+    const august = files('month_atlas', '2023-08');
+    const days = files('atlas', '2023-09');
     const atlases = [];
     for (const day of days.keys()) atlases.push(await loadAtlas(duck, [...august, ...days.slice(0, day + 1)]));
     const train = async (seed, changes) => {
@@ -116,7 +118,8 @@ export async function ablations(lake) {
       'without the atlas': { atlasPaths: [] },
     }))
       for (const seed of SEEDS) {
-        const [scorer, windows] = [await train(seed, changes), []];
+        const scorer = await train(seed, changes);
+        const windows = [];
         first ??= scorer;
         for (const [day, atlas] of atlases.entries()) {
           const start = secondsOf('2023-09-01T00:00:00') + day * DAY;

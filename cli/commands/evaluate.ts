@@ -85,7 +85,8 @@ export function register(program: Command): void {
             score: highest.get(track) ?? Number.NEGATIVE_INFINITY,
           })),
         );
-        const [rocAuc, averagePrecision] = [roundTo(quality.rocAuc, 4), roundTo(quality.averagePrecision, 4)];
+        const rocAuc = roundTo(quality.rocAuc, 4);
+        const averagePrecision = roundTo(quality.averagePrecision, 4);
         const unscored = labels.length - highest.size;
         if (json) return printJson({ tracks: labels.length, anomalous: positives, unscored, rocAuc, averagePrecision });
         print(

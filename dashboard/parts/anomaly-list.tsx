@@ -20,7 +20,8 @@ export function AnomalyList({ anomalies, selected, isNew, ticks }: Props): JSX.E
   const list = useRef<HTMLOListElement>(null);
   // Not scrollIntoView, which would move the page too.
   useEffect(() => {
-    const [box, item] = [list.current, list.current?.querySelector('[aria-current]')];
+    const box = list.current;
+    const item = list.current?.querySelector('[aria-current]');
     if (!box || !item) return;
     const [outer, inner] = [box, item].map((element) => element.getBoundingClientRect());
     box.scrollTop += Math.max(0, inner.bottom - outer.bottom) + Math.min(0, inner.top - outer.top);

@@ -13,11 +13,15 @@ async function find(search: string) {
   ]);
   return [
     ...ports.items.map(({ id, name, country }) => ({
-      ...{ view: 'ports', to: { port: id }, name },
+      view: 'ports',
+      to: { port: id },
+      name,
       about: `Port · ${country} · ${id}`,
     })),
     ...vessels.items.map(({ mmsi, name, vesselClass, flag }) => ({
-      ...{ view: 'vessel', to: { vessel: mmsi }, name: name ?? mmsi },
+      view: 'vessel',
+      to: { vessel: mmsi },
+      name: name ?? mmsi,
       about: ['Vessel', vesselClass, flag, mmsi].filter(Boolean).join(' · '),
     })),
   ];

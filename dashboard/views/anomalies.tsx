@@ -96,7 +96,8 @@ export function Anomalies({ about }: { about: About }): JSX.Element {
             <AnomalyDetail key={selected} id={selected} about={about} />
             <CaseRecord
               key={`record ${selected}`}
-              {...{ id: selected, edition }}
+              id={selected}
+              edition={edition}
               onChange={(changes) => queue.change(selected, changes)}
             />
           </>

@@ -85,7 +85,8 @@ const tracksOf = (parties: Party[], others: NearbyVessel[]): TimedTrack[] => [
   })),
   ...parties.flatMap(({ mmsi, vessel, stretches }, at) =>
     stretches.map((readings) => ({
-      ...{ label: vessel?.name ?? mmsi, colour: PARTY_COLOURS[at] },
+      label: vessel?.name ?? mmsi,
+      colour: PARTY_COLOURS[at],
       times: readings.map(({ time }) => Number(time) / 1000),
       points: readings.map(({ lon, lat }) => [lon, lat]),
     })),
@@ -94,7 +95,8 @@ const tracksOf = (parties: Party[], others: NearbyVessel[]): TimedTrack[] => [
 
 function Scene({ evidence, about }: { evidence: Evidence; about: About }): JSX.Element {
   const { anomaly, parties, shapes, frame, moment } = evidence;
-  const [nearby, zones] = [useAnswer(() => loadNearby(evidence), []), useZones()];
+  const nearby = useAnswer(() => loadNearby(evidence), []);
+  const zones = useZones();
   const tracks = useMemo(() => tracksOf(parties, nearby.value ?? []), [nearby.value]);
   const playback = usePlayback(tracks, { opening: moment, maxGapSeconds: MIN_GAP_SECONDS });
   const place = useMemo(() => [pointAt(anomaly)], []);

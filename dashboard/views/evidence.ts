@@ -79,7 +79,8 @@ export async function loadEvidence(id: string): Promise<Evidence> {
     const [reports, vessels] = await Promise.all([api.positions(mmsi, { ...period, limit: 50_000 }), known]);
     const voyages = vessels.has(mmsi) ? (await api.voyages(mmsi, { limit: 1000 })).items : [];
     return {
-      ...{ mmsi, vessel: vessels.get(mmsi) },
+      mmsi,
+      vessel: vessels.get(mmsi),
       voyage: voyages.find((each) => secondsOf(each.departureTime) <= start && start <= secondsOf(each.arrivalTime)),
       stretches: stretchesOf(reports.items, anomaly.kind === 'silence' ? { start, end } : undefined),
     };

@@ -9,7 +9,8 @@ import { formatPercent, formatTime, labelOf } from '../wording.js';
 import { WatchListCard } from './watch-list.js';
 
 export function ListsView({ about }: { about: About }): JSX.Element {
-  const [exemptions, counts] = [useAnswer(() => firstItems(api.exemptions), []), useAnswer(api.verdictCounts, [])];
+  const exemptions = useAnswer(() => firstItems(api.exemptions), []);
+  const counts = useAnswer(api.verdictCounts, []);
   const action = useAction();
   const remove = (id: number): void =>
     action.run(() => api.removeExemption(id).then(() => [exemptions, counts].map(({ reload }) => reload())));

@@ -31,7 +31,8 @@ export function NewRoute({ about }: { about: About }): JSX.Element {
       [portName(port), port.name].some((name) => name.toLowerCase() === texts[end].trim().toLowerCase()),
     );
   const areas = ENDS.flatMap((end) => {
-    const [port, box] = [portFor(end), boxOf(texts[end])];
+    const port = portFor(end);
+    const box = boxOf(texts[end]);
     return port ? shapeOf(port.area, { label: labelOf(end) }) : box ? boxShape(box, labelOf(end)) : [];
   });
 

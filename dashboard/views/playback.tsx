@@ -59,7 +59,8 @@ export function usePlayback(
         const next = firstAtLeast(times, moment);
         const last = times[next] === moment ? next : next - 1;
         if (times[next] - times[last] > maxGapSeconds) return [];
-        const [[lon1, lat1], [lon2, lat2]] = [points[last], points[next]];
+        const [lon1, lat1] = points[last];
+        const [lon2, lat2] = points[next];
         return pointAt(interpolate(lat1, lon1, lat2, lon2, (moment - times[last]) / (times[next] - times[last] || 1)), {
           label,
           colour,

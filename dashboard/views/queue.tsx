@@ -25,7 +25,8 @@ export function useQueue(anomalies: Anomaly[], onChanged: () => void): Queue {
   const [ticked, setTicked] = useState<string[]>([]);
   const [dismissing, setDismissing] = useState<string[]>();
   const [{ said, error }, setOutcome] = useState<{ said?: string; error?: unknown }>({});
-  const [sending, undoable] = [useRef(Promise.resolve()), useRef<Step[]>([])];
+  const sending = useRef(Promise.resolve());
+  const undoable = useRef<Step[]>([]);
   const reason = useRef<HTMLInputElement>(null);
   useLayoutEffect(() => reason.current?.focus(), [dismissing]);
 

@@ -31,7 +31,7 @@ export function RunsView({
     setEnds((count) => count + 1);
     onLoaded();
   };
-  const upload = <UploadCard {...{ about, file, choose }} onStart={follow} />;
+  const upload = <UploadCard about={about} file={file} choose={choose} onStart={follow} />;
 
   return (
     <>

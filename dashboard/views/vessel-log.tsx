@@ -47,7 +47,10 @@ function ofVisit(visit: PortVisit): Entry[] {
 }
 
 const ofVoyage = ({ departureTime, arrivalTime, fromPort, toPort, toLocode, distanceNm }: Voyage): Entry => ({
-  ...{ start: secondsOf(departureTime), end: secondsOf(arrivalTime), doing: 'On a voyage', lane: AT_SEA },
+  start: secondsOf(departureTime),
+  end: secondsOf(arrivalTime),
+  doing: 'On a voyage',
+  lane: AT_SEA,
   port: { port: toPort, locode: toLocode },
   detail: `${formatNumber(Math.round(distanceNm))} nm from ${fromPort ?? 'where it was first heard'}`,
 });

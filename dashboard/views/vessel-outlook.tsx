@@ -16,7 +16,8 @@ interface Outlook {
 
 export async function loadOutlook(mmsi: string): Promise<Outlook> {
   const [positions, visits] = await Promise.all([api.latestPositions({ mmsi }), api.visits(mmsi, { limit: 1 })]);
-  const [[last], [visit]] = [positions.items, visits.items];
+  const [last] = positions.items;
+  const [visit] = visits.items;
   if (visit?.berthTime && !visit.exitTime && !(Number(last?.knots) > 2)) return { last, berthed: visit };
   return { last, arrival: last && (await api.predictArrival({ mmsi })) };
 }

@@ -71,7 +71,9 @@ function VesselDetail({ mmsi, about }: { mmsi: string; about: About }): JSX.Elem
   const log = useAnswer(() => loadLog(mmsi, filters), [filters]);
   const identities = useAnswer(() => api.identities(mmsi), [mmsi]);
   const outlook = useAnswer(() => loadOutlook(mmsi), [mmsi]);
-  const [features, arrival, last] = [tracks.value?.features, outlook.value?.arrival, outlook.value?.last];
+  const features = tracks.value?.features;
+  const arrival = outlook.value?.arrival;
+  const last = outlook.value?.last;
   const { frame, ahead, ends } = useMemo(() => {
     const path = arrival?.path ?? [];
     const lines = path.length > 1 ? [lineThrough(path)] : [];

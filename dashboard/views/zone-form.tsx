@@ -45,7 +45,8 @@ export function geometryOf(draft: Draft): GeoJSON.Geometry {
 
 /** Undefined for one that is more than a single line or ring of a size to edit by hand. */
 export function draftOf({ name, lines, area }: Zone): Draft | undefined {
-  const [isLine, [points, ...others]] = [lines.length > 0, [...lines, ...area.coordinates.flat()]];
+  const isLine = lines.length > 0;
+  const [points, ...others] = [...lines, ...area.coordinates.flat()];
   if (others.length > 0 || points.length > MAX_POINTS) return undefined;
   return withPoints({ name, text: '', isLine, isNew: false }, isLine ? points : points.slice(0, -1));
 }
@@ -66,7 +67,9 @@ interface Props {
 }
 
 export function ZoneForm({ draft, onChange, onSave }: Props): JSX.Element {
-  const [points, fault, fewest] = [pointsOf(draft), faultIn(draft), draft.isLine ? 2 : 3];
+  const points = pointsOf(draft);
+  const fault = faultIn(draft);
+  const fewest = draft.isLine ? 2 : 3;
   const submit = (event: SubmitEvent): void => {
     event.preventDefault();
     onSave(draft);

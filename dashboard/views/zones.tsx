@@ -36,7 +36,10 @@ export function useZones(): Answer<Zone[]> & { shapes: GeoJSON.Feature[] } {
 }
 
 export function ZonesView({ about }: { about: About }): JSX.Element {
-  const [{ zone: name, at }, filters, zones, action] = [useAddress(), useFilters(), useZones(), useAction()];
+  const { zone: name, at } = useAddress();
+  const filters = useFilters();
+  const zones = useZones();
+  const action = useAction();
   const selected = zones.value?.find((zone) => zone.name === name);
   const [draft, setDraft] = useState<Draft>();
   const [run, setRun] = useState<string | null>();

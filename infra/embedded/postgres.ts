@@ -13,7 +13,8 @@ const SETTINGS = [`listen_addresses=${LOOPBACK}`, 'unix_socket_directories=', 't
 
 /** Made aside and then renamed, so that an interrupted first start leaves no half of a cluster. */
 async function createCluster(folder: string, { binaries, user }: PostgresBuild): Promise<void> {
-  const [draft, passwordFile] = [join(folder, `draft-${process.pid}`), join(folder, 'password')];
+  const draft = join(folder, `draft-${process.pid}`);
+  const passwordFile = join(folder, 'password');
   writeFileSync(passwordFile, randomBytes(24).toString('hex'), { mode: 0o600 });
   user.own(passwordFile);
   const { command, args, ...ids } = user.launch(join(binaries, 'initdb'), [

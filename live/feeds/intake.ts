@@ -64,8 +64,12 @@ export class Intake implements FeedSink {
   /** Resolves once everything given so far is durable. It keeps trying while Postgres is away. */
   flush(): Promise<void> {
     this.writing = this.writing.then(async () => {
-      const [batch, lost] = [this.batch, this.lost];
-      [this.batch, this.lost, this.rejectedCharacters, this.timer] = [{ reports: [], rejects: [] }, 0, 0, undefined];
+      const batch = this.batch;
+      const lost = this.lost;
+      this.batch = { reports: [], rejects: [] };
+      this.lost = 0;
+      this.rejectedCharacters = 0;
+      this.timer = undefined;
       if (batch.reports.length + batch.rejects.length + lost === 0) return;
       for (const backOff = new BackOff(); ; await backOff.wait()) {
         try {

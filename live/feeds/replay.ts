@@ -42,7 +42,8 @@ export async function openRecording(
 /** Returns how many lines were sent. */
 export async function play(lines: TimedLines, outlet: Outlet, speed: number, stop: AbortSignal): Promise<number> {
   const began = Date.now();
-  let [held, sent]: [string[], number] = [[], 0];
+  let held: string[] = [];
+  let sent: number = 0;
   let origin: number | undefined;
   const send = async (): Promise<void> => {
     if (held.length > 0) await outlet.send(held);

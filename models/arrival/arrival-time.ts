@@ -81,7 +81,8 @@ const STALE_ETA = { before: 7 * DAY, after: 90 * DAY };
 
 /** The crew's own ETA, if it is for this port. */
 export function crewEtaFor(now: Situation, id: string, chart: Chart): number | undefined {
-  const [typed, ahead] = [chart.typedPort(now.destination, now), (now.eta ?? Number.NaN) - now.time];
+  const typed = chart.typedPort(now.destination, now);
+  const ahead = (now.eta ?? Number.NaN) - now.time;
   return typed && portId(typed) === id && ahead > -STALE_ETA.before && ahead < STALE_ETA.after ? now.eta : undefined;
 }
 
@@ -137,12 +138,15 @@ function handOver(
   const { path, miles, delayHours, via } = route;
   const tried = new Set([0]);
   for (const milesLeft of HANDOVERS.filter((each) => each < miles)) {
-    let [at, left] = [path.length - 1, 0];
+    let at = path.length - 1;
+    let left = 0;
     while (at > 1 && left < milesLeft) left += milesOf(path.slice(--at, at + 2));
     if (tried.has(at)) continue;
     tried.add(at);
     const first = bySeaRoute(now, miles - left, delayHours);
-    const [before, place, knots] = [path[at - 1], path[at], cruiseKnotsOf(now)];
+    const before = path[at - 1];
+    const place = path[at];
+    const knots = cruiseKnotsOf(now);
     const course = courseDegrees(before.lat, before.lon, place.lat, place.lon);
     // The clock stays at now: nothing later is known, and the hour of a far arrival is not either.
     const then = {
@@ -165,7 +169,9 @@ function handOver(
       lowHours: hours - spread('lowHours'),
       highHours: hours + spread('highHours'),
       waitHours: first.waitHours + rest.waitHours,
-      ...{ path: [...path.slice(0, at), ...rest.path], method: METHODS.mixed, via },
+      path: [...path.slice(0, at), ...rest.path],
+      method: METHODS.mixed,
+      via,
     };
   }
   return undefined;
@@ -191,6 +197,8 @@ export function arrivalTimeOf(
     lowHours,
     highHours: highHours + 2 * (berthingHours + queue),
     waitHours: waitHours + queue,
-    ...{ path: route.path, method: METHODS.seaRoute, via: route.via },
+    path: route.path,
+    method: METHODS.seaRoute,
+    via: route.via,
   };
 }

@@ -22,7 +22,8 @@ export interface Approach {
 /** The further from the port, the further apart two ships may be and still have the same way to go. */
 const REACH = { miles: 1.5, share: 0.2 };
 const MAX_ASIDE_MILES = 60;
-const [NEAREST, NEAREST_FOR_TIDE] = [30, 120];
+const NEAREST = 30;
+const NEAREST_FOR_TIDE = 120;
 const SPEED_SPREAD = 0.25;
 /** A ship that is 10% faster now gains about 6%: canals, pilots and tugs set the pace for all. */
 const PACE_POWER = 0.6;
@@ -92,11 +93,9 @@ export function approachOf(
 
   const weights = nearest.map(({ weight }) => weight);
   const middle = (pick: (each: Estimate) => number): number => weightedQuantile(nearest.map(pick), weights, 0.5);
-  const [sailing, theirs, miles] = [
-    middle((each) => each.sailingHours),
-    middle((each) => each.theirHours),
-    middle((each) => each.milesLeft),
-  ];
+  const sailing = middle((each) => each.sailingHours);
+  const theirs = middle((each) => each.theirHours);
+  const miles = middle((each) => each.milesLeft);
   const atSpeed = (name: 'knots' | 'recentKnots'): number =>
     now.restHours > 0
       ? 0
@@ -110,8 +109,10 @@ export function approachOf(
   // A ship that has only just stopped may be taking a pilot.
   const settled = 1 - Math.exp(-now.restHours / SETTLING_HOURS);
   const outcomes = outcomesOf(sailing, now.restHours, 0.95 * settled + (1 - settled) * (0.04 + 0.83 * shareWaiting));
-  const [arrivals, sharpened] = [voyages.map(({ arrivalTime }) => arrivalTime), likenesses.map((each) => each ** 1.25)];
-  const [byClock, byTide] = [rhythmOf(arrivals, sharpened, 24, 1.5), rhythmOf(arrivals, sharpened, TIDE_HOURS, 0.8)];
+  const arrivals = voyages.map(({ arrivalTime }) => arrivalTime);
+  const sharpened = likenesses.map((each) => each ** 1.25);
+  const byClock = rhythmOf(arrivals, sharpened, 24, 1.5);
+  const byTide = rhythmOf(arrivals, sharpened, TIDE_HOURS, 0.8);
   const inRhythm = outcomes.hours.map(
     (hours, index) => outcomes.weights[index] * byClock(now.time + hours * HOUR) * byTide(now.time + hours * HOUR),
   );

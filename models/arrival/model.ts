@@ -54,9 +54,17 @@ export const apply = <Name extends string>(formula: Record<Name, number>, inputs
   (Object.keys(formula) as Name[]).reduce((sum, name) => sum + formula[name] * inputs[name], 0);
 
 const HOURS: HourInputs = {
-  ...{ constant: 0, sailing: 1, 'present speed': 0.2, 'recent speed': 0, tide: 0.5 },
-  ...{ 'likely wait': 0.6, 'wait of like ships': 0.2, 'present wait': 0.3, 'hours of the port': 0.8 },
-  ...{ 'time since departure': 0, "crew's ETA": 0.1 },
+  constant: 0,
+  sailing: 1,
+  'present speed': 0.2,
+  'recent speed': 0,
+  tide: 0.5,
+  'likely wait': 0.6,
+  'wait of like ships': 0.2,
+  'present wait': 0.3,
+  'hours of the port': 0.8,
+  'time since departure': 0,
+  "crew's ETA": 0.1,
 };
 const BOUNDS = {
   low: { constant: 0, hours: 0.97, 'likely spread': -0.5, 'spread of like ships': -0.5 },
@@ -68,7 +76,10 @@ export const DEFAULT_MODEL: ArrivalModel = {
   underWay: { hours: HOURS, ...BOUNDS },
   waiting: { hours: { ...HOURS, 'time since departure': 0.1 }, ...BOUNDS },
   nextPort: {
-    ...{ 'went there from here': 0.5, 'from the same origin': 1, 'with the same text': 1, 'own habit': 1.5 },
+    'went there from here': 0.5,
+    'from the same origin': 1,
+    'with the same text': 1,
+    'own habit': 1.5,
     typed: 2,
     'typed and ahead': 0.5,
     'typed but just left': -2,

@@ -59,7 +59,9 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
   type Vote = (typeof votes)[0];
   const total = (some: Vote[], name: 'here' | 'origin' | 'text' | 'own'): number =>
     some.reduce((sum, vote) => sum + vote[name], 0);
-  const [here, origin, text] = [total(votes, 'here'), total(votes, 'origin'), total(votes, 'text')];
+  const here = total(votes, 'here');
+  const origin = total(votes, 'origin');
+  const text = total(votes, 'text');
   const byPort = groupBy(votes, ({ voyage }) => [voyage.portId]);
   const isTypedElsewhere = typed !== undefined && !byPort.has(portId(typed));
   const nearby =
@@ -75,7 +77,8 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
   return [...new Set([null, ...byPort.keys(), ...(typed ? [portId(typed)] : []), ...nearby])].map((id) => {
     const some = byPort.get(id) ?? [];
     const place = id === null ? undefined : (some.at(-1)?.end ?? chart.ports.get(id));
-    const [isTyped, ahead] = [+(typed !== undefined && id === portId(typed)), place ? aheadOf(now, place) : 0];
+    const isTyped = +(typed !== undefined && id === portId(typed));
+    const ahead = place ? aheadOf(now, place) : 0;
     const inputs: PortInputs = {
       'went there from here': Math.log((total(some, 'here') + 0.002) / (here + 0.02)),
       'from the same origin': total(some, 'origin') / (origin + 0.05),
@@ -91,7 +94,8 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
         id === null
           ? 0
           : Math.log1p(Math.min(FAR_MILES, (place && metresBetween(now, place) / METRES_PER_NM) || FAR_MILES)),
-      ...{ elsewhere: +(id === null), 'elsewhere and typed': +(id === null && isTypedElsewhere) },
+      elsewhere: +(id === null),
+      'elsewhere and typed': +(id === null && isTypedElsewhere),
     };
     return { portId: id, inputs };
   });

@@ -43,8 +43,10 @@ export function valueAt({ voyage: { points }, point, along }: Precedent, name: k
 
 function* cellsOf({ points }: PastVoyage): Generator<number> {
   for (let at = POINT_SIZE; at < points.length; at += POINT_SIZE) {
-    const [lat, lon] = [points[at - POINT_SIZE + POINT.lat], points[at - POINT_SIZE + POINT.lon]];
-    const [north, east] = [points[at + POINT.lat] - lat, wrapDegrees(points[at + POINT.lon] - lon)];
+    const lat = points[at - POINT_SIZE + POINT.lat];
+    const lon = points[at - POINT_SIZE + POINT.lon];
+    const north = points[at + POINT.lat] - lat;
+    const east = wrapDegrees(points[at + POINT.lon] - lon);
     const steps = Math.ceil(Math.hypot(north, east) / CELL_DEGREES) || 1;
     for (let step = 0; step <= steps; step++) yield cellOf(lat + (north * step) / steps, lon + (east * step) / steps);
   }
@@ -97,7 +99,10 @@ export class History {
 export function compare(now: Situation, voyage: PastVoyage, reachMiles: number): Precedent {
   const { points } = voyage;
   const narrowing = MILES_A_DEGREE * Math.cos(now.lat * RADIANS);
-  let [lowest, point, share, aside] = [Number.POSITIVE_INFINITY, 0, 0, 0];
+  let lowest = Number.POSITIVE_INFINITY;
+  let point = 0;
+  let share = 0;
+  let aside = 0;
   for (let at = POINT_SIZE; at < points.length; at += POINT_SIZE) {
     const x = wrapDegrees(points[at - POINT_SIZE + POINT.lon] - now.lon) * narrowing;
     const y = (points[at - POINT_SIZE + POINT.lat] - now.lat) * MILES_A_DEGREE;

@@ -142,7 +142,9 @@ function presentTime(
   time: number,
 ): Omit<Arrival, 'port' | 'probability' | 'alternatives' | 'method' | 'modelVersion' | 'reportTime'> {
   return {
-    ...{ hours: roundTo(hours, 3), lowHours: roundTo(lowHours, 3), highHours: roundTo(highHours, 3) },
+    hours: roundTo(hours, 3),
+    lowHours: roundTo(lowHours, 3),
+    highHours: roundTo(highHours, 3),
     arrivalTime: isoTime(Math.round(time + hours * HOUR)),
     waitHours: roundTo(waitHours, 3),
     distanceNm: roundTo(milesOf(path), 1),

@@ -22,7 +22,8 @@ function misfit({ time, sog, cog }: Track, lat: Float64Array, lon: Float64Array)
 }
 
 export function requireSensible(track: Track, port: Port | undefined, chart: Chart): void {
-  const [lat, lon] = [track.lat[track.lat.length - 1], track.lon[track.lon.length - 1]];
+  const lat = track.lat[track.lat.length - 1];
+  const lon = track.lon[track.lon.length - 1];
   const swapped = Math.abs(lon) <= 85 ? { lat: lon, lon: lat } : undefined;
   if (chart.ports.around({ lat, lon }, MAX_PORT_METRES / 5).length > 0) return;
   if (Math.abs(lat) > 85 || !chart.seaways().isAfloat({ lat, lon })) {

@@ -167,7 +167,9 @@ export interface Stretch {
  * Undefined if in none of them enough voyages reached a port.
  */
 export function trainArrivals(stretches: Stretch[], chart: Chart, active?: ArrivalModel): Training | undefined {
-  const [random, moments, heldOut] = [seededRandom(DEFAULT_SEED), [] as Moment[], [] as Trial[]];
+  const random = seededRandom(DEFAULT_SEED);
+  const moments = [] as Moment[];
+  const heldOut = [] as Trial[];
   let arrivals = 0;
   for (const { voyages, experience } of stretches) {
     const chosen = voyages
@@ -184,7 +186,8 @@ export function trainArrivals(stretches: Stretch[], chart: Chart, active?: Arriv
       if (moment.voyage.portId !== null && moment.now.time >= split) heldOut.push({ ...moment, model, experience });
   }
   if (arrivals === 0) return undefined;
-  const [metrics, rival] = [judge(heldOut), active && judge(heldOut.map((moment) => ({ ...moment, model: active })))];
+  const metrics = judge(heldOut);
+  const rival = active && judge(heldOut.map((moment) => ({ ...moment, model: active })));
 
   const replays = heldOut.flatMap(
     ({ voyage, now, candidates, approach: toRightPort, model: trial, experience }): Replay[] => {

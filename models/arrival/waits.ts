@@ -86,7 +86,8 @@ export function outcomesOf(
   chanceOfWait: number,
 ): { hours: number[]; weights: number[] } {
   const usualWait = restHours > 0 ? 3 + 1.6 * Math.sqrt(restHours) : 3.75;
-  const [hours, weights]: number[][] = [[], []];
+  const hours: number[] = [];
+  const weights: number[] = [];
   for (const { sailing, wait } of FACTORS) {
     hours.push(sailingHours * sailing, sailingHours + usualWait * wait);
     weights.push(1 - chanceOfWait, chanceOfWait);

@@ -7,7 +7,9 @@ import { seededRandom } from '../random.js';
 
 /** About 1, 3 and 11 km: a harbour has enough traffic to tell one fairway from the next, and the open sea does not. */
 export const LEVEL_DEGREES = [0.01, 0.025, 0.1];
-export const [FINE, MIDDLE, COARSE] = [0, 1, 2];
+export const FINE = 0;
+export const MIDDLE = 1;
+export const COARSE = 2;
 export const ROW = 2 ** 16;
 export const AROUND = [0, -1, 1, -ROW, ROW, -ROW - 1, -ROW + 1, ROW - 1, ROW + 1];
 

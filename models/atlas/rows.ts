@@ -92,7 +92,8 @@ export class AtlasBuilder {
       this.keys = widened(this.keys, 2 * this.length);
       this.words = widened(this.words, 2 * this.length * WORDS);
     }
-    const [{ words }, at] = [this, this.length * WORDS];
+    const { words } = this;
+    const at = this.length * WORDS;
     this.keys[this.length++] = row[0] * GROUPS + row[1];
     words[at] = (row[0] - Math.floor(row[0] / TOPICS) * TOPICS) * GROUPS + row[1];
     for (let word = 1; word < WORDS; word++) words[at + word] = Math.min(MAX_SUM, row[word + 1]);
@@ -108,7 +109,8 @@ export class AtlasBuilder {
   }
 
   build(): AtlasRows {
-    const [{ keys, words, length }, rows] = [this, new OrderedRows(this.length, this.length)];
+    const { keys, words, length } = this;
+    const rows = new OrderedRows(this.length, this.length);
     const order = orderOf(keys.subarray(0, length));
     for (let at = 0; at < length; at++)
       rows.add(Math.floor(keys[order[at]] / (TOPICS * GROUPS)), words, order[at] * WORDS);
@@ -172,7 +174,9 @@ export class AtlasIndex {
   private readonly tiles?: NumberMap;
 
   private constructor({ cells, starts, words, tiles }: AtlasRows) {
-    [this.words, this.starts, this.tiles] = [words, starts, tiles];
+    this.words = words;
+    this.starts = starts;
+    this.tiles = tiles;
     this.places = new NumberMap(cells.length);
     for (let place = 0; place < cells.length; place++) this.places.placeOf(cells[place], place);
   }

@@ -22,7 +22,9 @@ export interface BehaviourNetwork {
 export const WIDTH = WINDOW_LEGS * CHANNELS.length;
 const CONTEXT = LEG_CONTEXT + VESSEL_CONTEXT;
 /** With more than one number between encoder and decoder, they learn to rebuild the unusual too. */
-export const [HIDDEN, LATENT, SPREADER_HIDDEN] = [32, 1, 24];
+export const HIDDEN = 32;
+export const LATENT = 1;
+export const SPREADER_HIDDEN = 24;
 /** No place is so orderly that a tenth of a knot matters. */
 export const MIN_SPREAD = 0.15;
 /** Errors are Student-t with these degrees of freedom, so that one wild leg does not outweigh an hour of odd ones. */

@@ -19,7 +19,8 @@ export interface Expectation extends Period {
 
 /** Nine in ten errors of a Student-t with four degrees of freedom lie within this many spreads. */
 const RANGE_SPREADS = 2.132;
-const [TURN, PACE] = [CHANNELS.indexOf('turn'), CHANNELS.indexOf('pace')];
+const TURN = CHANNELS.indexOf('turn');
+const PACE = CHANNELS.indexOf('pace');
 
 /** A leg is in several windows, and takes the word of the first, which knows least of what followed. */
 export function expectationsOf(

@@ -24,7 +24,8 @@ export function describeBehaviour(
   const surprises = valuesOf(reading.surprise);
   const greatest = Math.max(...surprises);
   const isPart = (surprise: number): boolean => surprise >= Math.min(ENOUGH_SURPRISE, PART_OF_IT * greatest);
-  const [first, last] = [surprises.findIndex(isPart), surprises.findLastIndex(isPart)];
+  const first = surprises.findIndex(isPart);
+  const last = surprises.findLastIndex(isPart);
   const run = legs.slice(first, last + 1);
   const [expected, spreads] = [reading.expected, reading.spread].map((all) => valuesOf(all).slice(first, last + 1));
   const allowed = expected.map((value, index) => Math.sinh(Math.abs(value) + spreads[index]));

@@ -31,7 +31,8 @@ export const statusByWeekday = defineAnalysis({
 });
 
 /** At anchor, moored and aground; under way by engine and by sail. */
-const [AT_REST, UNDER_WAY] = ['(1, 5, 6)', '(0, 8)'];
+const AT_REST = '(1, 5, 6)';
+const UNDER_WAY = '(0, 8)';
 
 export const statusContradictions = defineAnalysis({
   title: 'Status that contradicts speed',

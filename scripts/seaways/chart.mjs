@@ -5,9 +5,14 @@ import FlatQueue from 'flatqueue';
 import { interpolate, RADIANS, wrapDegrees } from '../../dist/ais/geodesy.js';
 
 const PER_DEGREE = 100;
-const [SOUTH, NORTH] = [-70, 81];
-export const [WIDTH, HEIGHT] = [360 * PER_DEGREE, (NORTH - SOUTH) * PER_DEGREE];
-const [OPEN, NARROW, SHORE, LAND] = [0, 1, 2, 3];
+const SOUTH = -70;
+const NORTH = 81;
+export const WIDTH = 360 * PER_DEGREE;
+export const HEIGHT = (NORTH - SOUTH) * PER_DEGREE;
+const OPEN = 0;
+const NARROW = 1;
+const SHORE = 2;
+const LAND = 3;
 /** A way to an inland port keeps to the river, and crosses land only where the map lacks it. */
 const COSTS = [1, 1.5, 4, 60];
 const GREAT_LAKES = { west: -93, south: 41, east: -76, north: 49.1 };
@@ -32,7 +37,9 @@ function forEachEdge(path, visit) {
 
 /** Only `landsPath` has rivers and lakes cut out. */
 export function draw(coastlinesPath, landsPath) {
-  const [INSIDE_COAST, INSIDE_LAND, OUTLINE] = [1, 2, 4];
+  const INSIDE_COAST = 1;
+  const INSIDE_LAND = 2;
+  const OUTLINE = 4;
   const markCrossings = (bit, x1, y1, x2, y2) => {
     for (let row = Math.max(0, Math.ceil(Math.min(y1, y2))); row < Math.min(HEIGHT, Math.max(y1, y2)); row++) {
       const column = Math.max(0, Math.ceil(x1 + ((row - y1) * (x2 - x1)) / (y2 - y1)));
@@ -59,11 +66,14 @@ export function draw(coastlinesPath, landsPath) {
 }
 
 function everyOnLine(from, to, holds) {
-  const [column, row] = [from % WIDTH, Math.floor(from / WIDTH)];
-  const [east, north] = [wrapDegrees(((to % WIDTH) - column) / PER_DEGREE) * PER_DEGREE, Math.floor(to / WIDTH) - row];
+  const column = from % WIDTH;
+  const row = Math.floor(from / WIDTH);
+  const east = wrapDegrees(((to % WIDTH) - column) / PER_DEGREE) * PER_DEGREE;
+  const north = Math.floor(to / WIDTH) - row;
   const steps = Math.ceil(1.5 * Math.hypot(east, north));
   if (steps > 2 * PER_DEGREE) {
-    const [a, b] = [placeOf(from), placeOf(to)];
+    const a = placeOf(from);
+    const b = placeOf(to);
     const middle = pixelOf(interpolate(a.lat, a.lon, b.lat, b.lon, 0.5));
     return holds(middle) && everyOnLine(from, middle, holds) && everyOnLine(middle, to, holds);
   }
@@ -78,11 +88,14 @@ export const isClear = (from, to) => everyOnLine(from, to, isOpen);
 
 /** The pixels of the cheapest way to the first that `isEnd` accepts; undefined if that takes over `maxPixels` to find. */
 export function findWay(start, isEnd, maxPixels, mayEnter = () => true) {
-  const [queue, costs, before] = [new FlatQueue(), new Map([[start, 0]]), new Map()];
+  const queue = new FlatQueue();
+  const costs = new Map([[start, 0]]);
+  const before = new Map();
   const narrowing = Math.cos(placeOf(start).lat * RADIANS);
   queue.push(start, 0);
   while (queue.length > 0 && costs.size < maxPixels) {
-    const [cost, pixel] = [queue.peekValue(), queue.pop()];
+    const cost = queue.peekValue();
+    const pixel = queue.pop();
     if (cost > costs.get(pixel)) continue;
     if (isEnd(pixel)) {
       const way = [pixel];
@@ -90,7 +103,8 @@ export function findWay(start, isEnd, maxPixels, mayEnter = () => true) {
       return way.reverse();
     }
     for (let side = 0; side < 9; side++) {
-      const [east, north] = [(side % 3) - 1, Math.floor(side / 3) - 1];
+      const east = (side % 3) - 1;
+      const north = Math.floor(side / 3) - 1;
       const next = pixelAt((pixel % WIDTH) + east, Math.floor(pixel / WIDTH) + north);
       const total = cost + Math.hypot(east * narrowing, north) * COSTS[pixels[next]];
       if (!(total < (costs.get(next) ?? Number.POSITIVE_INFINITY)) || !mayEnter(next)) continue;

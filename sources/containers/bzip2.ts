@@ -17,8 +17,10 @@ const decoder: Decoder = require('unbzip2-stream/lib/bzip2.js');
 const bitsOf: (next: () => Buffer) => Bits = require('unbzip2-stream/lib/bit_iterator.js');
 
 export async function* bunzip2(path: string, onInput: OnInput): AsyncGenerator<Buffer> {
-  const [pieces, { size }] = [piecesOf(path, onInput), statSync(path)];
-  let [output, length] = [Buffer.allocUnsafe(1 << 20), 0];
+  const pieces = piecesOf(path, onInput);
+  const { size } = statSync(path);
+  let output = Buffer.allocUnsafe(1 << 20);
+  let length = 0;
   const emit = (byte: number): void => {
     if (length === output.length) output = Buffer.concat([output], 2 * length);
     output[length++] = byte;

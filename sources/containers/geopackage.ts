@@ -23,7 +23,8 @@ function pointOf(blob: Uint8Array): string {
   if (bytes.toString('latin1', 0, 2) !== 'GP') return '';
   const start = 8 + ENVELOPE_BYTES[(bytes[3] >> 1) & 7];
   if (!(start + 21 <= bytes.length)) return '';
-  const [view, isLittle] = [new DataView(bytes.buffer, bytes.byteOffset + start), bytes[start] === 1];
+  const view = new DataView(bytes.buffer, bytes.byteOffset + start);
+  const isLittle = bytes[start] === 1;
   if (view.getUint32(1, isLittle) % 1000 !== 1) return 'not a point';
   const [x, y] = [5, 13].map((at) => view.getFloat64(at, isLittle));
   return Number.isNaN(x) ? '' : `POINT (${x} ${y})`;

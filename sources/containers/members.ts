@@ -174,7 +174,8 @@ class Unpacker {
       if (packedBytes) requireModestExpansion(position, packedBytes);
     };
     const bytes = async function* (): AsyncGenerator<Buffer> {
-      let [position, packedBytes] = [0, 0];
+      let position = 0;
+      let packedBytes = 0;
       for await (const chunk of sound(gathered(unpack((taken) => (packedBytes += taken))))) {
         position += chunk.length;
         charge(position, packedBytes);
@@ -208,7 +209,8 @@ async function* gathered(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
     bytes += piece.length;
     if (bytes < CHUNK_BYTES) continue;
     yield held.length === 1 ? piece : Buffer.concat(held);
-    [held, bytes] = [[], 0];
+    held = [];
+    bytes = 0;
   }
   if (bytes > 0) yield Buffer.concat(held);
 }

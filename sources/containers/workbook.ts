@@ -11,7 +11,8 @@ import { zipEntries } from './zip.js';
 export const WORKBOOK_PART = 'xl/workbook.xml';
 
 /** Days from Excel's day 0 to 1970, in its usual system and in that of old Macs. */
-const [EPOCH_1900, EPOCH_1904] = [25_569, 24_107];
+const EPOCH_1900 = 25_569;
+const EPOCH_1904 = 24_107;
 
 type Attributes = Record<string, string>;
 
@@ -22,10 +23,14 @@ const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
 /** Pauses after each piece, so that the caller can hand on what it has gathered. */
 async function* walk(path: string, part: string, visit: Visit): AsyncGenerator<void> {
-  const [parser, decoder, names] = [new SaxesParser(), new StringDecoder(), [] as string[]];
-  let [text, sinceTag] = ['', 0];
+  const parser = new SaxesParser();
+  const decoder = new StringDecoder();
+  const names = [] as string[];
+  let text = '';
+  let sinceTag = 0;
   parser.on('opentag', ({ name }) => {
-    [text, sinceTag] = ['', 0];
+    text = '';
+    sinceTag = 0;
     if (names.push(localName(name)) > MAX_JSON_DEPTH) throw new Error(`nested deeper than ${MAX_JSON_DEPTH}`);
   });
   for (const kind of ['text', 'cdata'] as const) parser.on(kind, (more) => (text += more));
@@ -52,7 +57,8 @@ const isText = (name: string, path: string[]): boolean => name === 't' && !path.
 
 async function sharedTexts(path: string): Promise<string[]> {
   const texts: string[] = [];
-  let [own, bytes] = ['', 0];
+  let own = '';
+  let bytes = 0;
   await walkAll(path, 'xl/sharedStrings.xml', (name, _, text, around) => {
     if (isText(name, around)) own += text;
     bytes += 16 + text.length;
@@ -67,7 +73,8 @@ async function sharedTexts(path: string): Promise<string[]> {
 
 /** For each style, whether it shows a date or a time. */
 async function dateStyles(path: string): Promise<boolean[]> {
-  const [codes, styles] = [new Map<number, string>(), [] as boolean[]];
+  const codes = new Map<number, string>();
+  const styles = [] as boolean[];
   await walkAll(path, 'xl/styles.xml', (name, { numFmtId, formatCode }, _, around) => {
     const id = Number(numFmtId);
     if (name === 'numFmt') codes.set(id, formatCode.replace(/"[^"]*"|\\.|\[[^\]]*\]/g, ''));
@@ -93,7 +100,8 @@ const columnOf = (reference: string): number =>
   [...reference.replace(/\d+$/, '')].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0) - 1;
 
 export async function* sheetsOf(path: string): AsyncGenerator<Entry> {
-  const [sheets, parts] = [[] as Attributes[], new Map<string, string>()];
+  const sheets = [] as Attributes[];
+  const parts = new Map<string, string>();
   let epoch = EPOCH_1900;
   await walkAll(path, WORKBOOK_PART, (name, attributes) => {
     if (name === 'sheet')
@@ -103,10 +111,14 @@ export async function* sheetsOf(path: string): AsyncGenerator<Entry> {
   await walkAll(path, 'xl/_rels/workbook.xml.rels', (_, { Id, Target = '' }) =>
     parts.set(Id, Target.startsWith('/') ? Target.slice(1) : `xl/${Target}`),
   );
-  const [texts, isDate] = [await sharedTexts(path), await dateStyles(path)];
+  const texts = await sharedTexts(path);
+  const isDate = await dateStyles(path);
 
   async function* rowsOf(part: string): AsyncGenerator<Buffer> {
-    let [cells, value, lines, width] = [[] as string[], '', '', 0];
+    let cells = [] as string[];
+    let value = '';
+    let lines = '';
+    let width = 0;
     let hasBegun = false;
     const visit: Visit = (name, { r, t = 'n', s }, text, around) => {
       if (name === 'v' || isText(name, around)) value += text;
@@ -126,7 +138,8 @@ export async function* sheetsOf(path: string): AsyncGenerator<Entry> {
       hasBegun ||= width > 0 && cells.filter((cell) => /^-?\d/.test(cell)).length > 2;
       if (!hasBegun) width = Math.max(width, cells.length);
       cells.length = width;
-      [lines, cells] = [lines + csvLine(cells), []];
+      lines = lines + csvLine(cells);
+      cells = [];
     };
     for await (const _ of walk(path, part, visit)) {
       yield Buffer.from(lines);

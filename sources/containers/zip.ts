@@ -51,7 +51,8 @@ export async function* zipEntries(path: string): AsyncGenerator<ZipEntry> {
     });
   try {
     for (let next = await nextEntry(); next; next = await nextEntry()) {
-      const [entry, name] = [next, labelOf(String(next.fileName))];
+      const entry = next;
+      const name = labelOf(String(next.fileName));
       if (name.endsWith('/')) continue;
       yield {
         name,
@@ -59,12 +60,14 @@ export async function* zipEntries(path: string): AsyncGenerator<ZipEntry> {
         packedBytes: entry.compressedSize,
         declaredBytes: entry.uncompressedSize,
         async *bytes() {
-          let [checksum, bytes] = [0, 0];
+          let checksum = 0;
+          let bytes = 0;
           const is64 = entry.compressionMethod === DEFLATE64 && !entry.isEncrypted();
           for await (const chunk of is64
             ? inflate64(await open(entry, { decodeFileData: false }))
             : await open(entry, {})) {
-            [checksum, bytes] = [crc32(chunk, checksum), bytes + chunk.length];
+            checksum = crc32(chunk, checksum);
+            bytes = bytes + chunk.length;
             if (bytes > entry.uncompressedSize) throw new Error(`${name} is larger than it declares`);
             yield chunk;
           }

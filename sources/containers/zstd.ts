@@ -12,7 +12,9 @@ const WINDOW_LOG = 27;
 const THREAD_BYTES = 8 * 1024 * 1024;
 /** So that the thread has work while a batch is written. */
 const CHUNKS_AHEAD = 32;
-const [DESCRIPTOR, WINDOW, SINGLE_SEGMENT] = [4, 5, 0x20];
+const DESCRIPTOR = 4;
+const WINDOW = 5;
+const SINGLE_SEGMENT = 0x20;
 
 /** By a frame's header. One that is a single segment has a window as large as its content. */
 function hasLongWindow(head: Buffer): boolean {
@@ -75,7 +77,8 @@ async function* byThread(path: string, onInput: OnInput): AsyncGenerator<Buffer>
 
 async function* byProgram(path: string, onInput: OnInput): AsyncGenerator<Buffer> {
   const child = spawn('zstd', ['-dcq', '--long=31'], { stdio: ['pipe', 'pipe', 'ignore'] });
-  const [ended, input] = [once(child, 'close'), createReadStream(path, { highWaterMark: PACKED_CHUNK_BYTES })];
+  const ended = once(child, 'close');
+  const input = createReadStream(path, { highWaterMark: PACKED_CHUNK_BYTES });
   input.on('data', (chunk) => onInput(chunk.length)).pipe(child.stdin.on('error', () => {}));
   try {
     yield* child.stdout;

@@ -110,10 +110,14 @@ function particularsOf(cells: Cells, eta: unknown[] = []): Particulars | undefin
       .replace(/@.*/s, '')
       .trim();
   const all = {
-    ...{ vessel_name: text('vessel_name'), call_sign: text('call_sign'), destination: text('destination') },
+    vessel_name: text('vessel_name'),
+    call_sign: text('call_sign'),
+    destination: text('destination'),
     imo: Number(text('imo')?.replace(/^IMO/i, '')),
     vessel_type: codeOf(text('vessel_type') || undefined, TYPE_CODES),
-    ...{ length_m: cells.number('length_m'), width_m: cells.number('width_m'), draught_m: cells.number('draught_m') },
+    length_m: cells.number('length_m'),
+    width_m: cells.number('width_m'),
+    draught_m: cells.number('draught_m'),
     eta: eta.length === 4 && Number(eta[0]) > 0 && eta.map(Number),
   };
   const given = Object.entries(all).filter(([, value]) => value);
@@ -131,10 +135,8 @@ export class MessageDecoder {
     prefix = '',
   ): { message: AisMessage; time?: number; isClocked: boolean; isMisdated: boolean }[] {
     this.clock = readTime(dialect.clockOf?.(record)) ?? this.clock;
-    const [topicMmsi, shapes] = [
-      dialect.topic?.exec(prefix)?.[1],
-      this.shapes.get(dialect) ?? new Shapes(dialect.columns),
-    ];
+    const topicMmsi = dialect.topic?.exec(prefix)?.[1];
+    const shapes = this.shapes.get(dialect) ?? new Shapes(dialect.columns);
     this.shapes.set(dialect, shapes);
     if (dialect.topic && !topicMmsi) return [];
     return (dialect.reshape?.(record) ?? [record]).flatMap((plain) => {
@@ -142,7 +144,9 @@ export class MessageDecoder {
       if (type > 0 && !KEPT_TYPES.includes(type)) return [];
       const flat = flatten(Object.fromEntries(Object.entries(plain).filter(([, value]) => value !== undefined)));
       const cells = new Cells(flat, shapes.fieldsOf(flat.names), dialect.divisorsOf?.(plain));
-      const [lat, lon, own] = [cells.number('lat'), cells.number('lon'), cells.time()];
+      const lat = cells.number('lat');
+      const lon = cells.number('lon');
+      const own = cells.time();
       if (Number.isNaN(lat) || Number.isNaN(lon)) throw new InputError('unreadable position');
       const given = (field: MeasuredField): number | undefined =>
         Number.isNaN(cells.number(field)) ? undefined : cells.number(field);
@@ -151,7 +155,10 @@ export class MessageDecoder {
         lat === undefined || lon === undefined
           ? undefined
           : {
-              ...{ lat, lon, cog: given('cog'), heading: given('heading') },
+              lat,
+              lon,
+              cog: given('cog'),
+              heading: given('heading'),
               sog: type === 27 && given('sog') === 63 ? undefined : given('sog'),
               nav_status: Number.isNaN(status) ? undefined : status,
               transceiver: CLASSES[type] ?? (cells.get('transceiver') as string | undefined),

@@ -67,7 +67,9 @@ export class Unwrapper {
 
   /** A record's own members, and those that hold further records. */
   private split(record: JsonObject, depth: number): { own: JsonObject; inner: [key: string, value: Json][] } {
-    const [own, inner, placed]: [JsonObject, [string, Json][], string[]] = [{}, [], []];
+    const own: JsonObject = {};
+    const inner: [string, Json][] = [];
+    const placed: string[] = [];
     if (Object.values(record).every(isPlain)) return { own: record, inner };
     if (depth > MAX_JSON_DEPTH) throw new InputError(NESTED_TOO_DEEP);
     const hasHeader = HEADER_KEYS.some((key) => isHeader(record[key]));
@@ -108,10 +110,8 @@ export class Unwrapper {
   /** A vessel's particulars may stand once, beside the list of its positions. A page's time and place are not each report's. */
   private inheriting(record: JsonObject, around: JsonObject): JsonObject {
     if (Object.keys(around).length === 0) return record;
-    const [flat, has] = [
-      flatten(Object.fromEntries(Object.entries(around).filter(([, value]) => !Array.isArray(value)))),
-      this.fieldsOf(record),
-    ];
+    const flat = flatten(Object.fromEntries(Object.entries(around).filter(([, value]) => !Array.isArray(value))));
+    const has = this.fieldsOf(record);
     const given = this.shapes.fieldsOf(flat.names);
     const inherited: JsonObject = {};
     // Without an MMSI it is a page, whose name and status are its own.

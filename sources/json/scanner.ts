@@ -26,7 +26,9 @@ export interface ScannerSink {
 }
 
 const [LF, SPACE, QUOTE, COMMA, COLON, OPEN_LIST, BACKSLASH, CLOSE_LIST, OPEN, CLOSE] = Buffer.from('\n ",:[\\]{}');
-const [UNFINISHED, BROKEN, TOO_DEEP] = [-1, -2, -3];
+const UNFINISHED = -1;
+const BROKEN = -2;
+const TOO_DEEP = -3;
 /** How much of a damaged value decides where reading goes on. */
 const LOOK_AHEAD_BYTES = 4096;
 const NOT_AN_OBJECT = 'not a JSON object';
@@ -112,12 +114,14 @@ export class JsonScanner {
   }
 
   private takeLine(bytes: Buffer): true {
-    const [text, { sink, line }] = [asUtf8(bytes, this.sink.note), this];
+    const text = asUtf8(bytes, this.sink.note);
+    const { sink, line } = this;
     const first = Math.max(
       0,
       /^\s*\[\s*[{[]/.test(text.toString('latin1', 0, 20)) ? text.indexOf(OPEN_LIST) : text.indexOf(OPEN),
     );
-    const [prefix, found] = [first > 0 ? text.toString('utf8', 0, first).trim() : '', [] as Found[]];
+    const prefix = first > 0 ? text.toString('utf8', 0, first).trim() : '';
+    const found = [] as Found[];
     let fault: string | undefined;
     for (let at = first; at < text.length && !fault; ) {
       const end =
@@ -238,7 +242,8 @@ export class JsonScanner {
       reason,
       this.bytes.toString('utf8', this.at, Math.min(end, this.at + MAX_REJECT_CHARACTERS)).split('\n')[0],
     );
-    [this.prefix, this.last] = ['', COMMA];
+    this.prefix = '';
+    this.last = COMMA;
     return this.advance(end);
   }
 

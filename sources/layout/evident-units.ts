@@ -56,7 +56,8 @@ function positionUnit(rows: SampleRow[], { ports }: Reading, dialect?: Dialect):
 }
 
 function speedUnit(rows: SampleRow[], positionDivisor: number, { note }: Reading): string | undefined {
-  const [speeds, ratios] = [valuesOf(rows, 'sog'), speedRatios(rows, positionDivisor)];
+  const speeds = valuesOf(rows, 'sog');
+  const ratios = speedRatios(rows, positionDivisor);
   if (isNear(ratios, 1, 0.3)) return undefined;
   if (speeds.every(Number.isInteger) && isNear(ratios, 10, 0.3)) return 'tenths';
   if (areTenths(speeds, LIMITS.sog.max, 0.1, [102])) return 'tenths';

@@ -73,7 +73,8 @@ export const findColumn = (header: string[], name: string): number =>
 export type Candidates = Partial<Record<Field, number[]>>;
 
 export function findFields(header: string[], choices: Partial<Record<Field, string>> = {}): Candidates {
-  const [whole, leaves] = [header.map(reduced), header.map(leafOf)];
+  const whole = header.map(reduced);
+  const leaves = header.map(leafOf);
   const indexesOf = (names: string[], isWanted: (name: string) => boolean): number[] =>
     names.flatMap((name, i) => (isWanted(name) ? [i] : []));
 

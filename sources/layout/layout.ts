@@ -83,7 +83,8 @@ export async function detectLayout(batch: Batch, reading: Reading): Promise<Layo
   const time = await chooseTimeColumns(batch, candidates, valuesOf, { ...reading, options });
   Object.assign(mapping, time.mapping);
 
-  const [dialect, divisors] = [dialectOf(header), namedDivisors(mapping, options)];
+  const dialect = dialectOf(header);
+  const divisors = namedDivisors(mapping, options);
   if (!isDecoded) {
     const sampleRows = (): Promise<SampleRow[]> =>
       duck.rows(`SELECT mmsi, epoch(time) AS seconds, lat, lon, sog, cog, heading, draught_m
@@ -122,7 +123,8 @@ function chooseCells(
   valuesOf: (index: number) => string[],
   { options, note }: Reading,
 ): { mapping: Layout['mapping']; cells: Cells } {
-  const [mapping, cells]: [Layout['mapping'], Cells] = [{}, {}];
+  const mapping: Layout['mapping'] = {};
+  const cells: Cells = {};
   const holdsWords = (index: number): number =>
     Number(valuesOf(index).some((value) => /[a-z]{3}/i.test(value) && !/^(nan|null|none)$/i.test(value)));
   for (const [field, indexes] of Object.entries(candidates) as [Field, number[]][]) {
@@ -152,7 +154,8 @@ function chooseCells(
 function namedDivisors(mapping: Layout['mapping'], { units = {} }: ReadOptions): Divisors {
   const divisors: Divisors = {};
   for (const field of Object.keys({ ...mapping, ...units }).filter(isMeasured)) {
-    const [chosen, header] = [units[field], mapping[field]];
+    const chosen = units[field];
+    const header = mapping[field];
     const divisor = chosen ? divisorOf(field, chosen) : header && divisorUnder(field, header);
     if (divisor) divisors[field] = divisor;
   }

@@ -48,7 +48,8 @@ export function checkPositions(
   mapping: Partial<Record<Field, string>>,
   { note, ports, isInland }: Reading,
 ): void {
-  const [positions, swapped] = [placed(rows), placed(rows, ({ lat, lon }) => ({ lat: lon, lon: lat }))];
+  const positions = placed(rows);
+  const swapped = placed(rows, ({ lat, lon }) => ({ lat: lon, lon: lat }));
   const unusable = (some: Position[]): number => some.filter(({ lat, lon }) => !isUsablePosition(lat, lon)).length;
   if (positions.length === 0) return;
 

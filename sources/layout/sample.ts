@@ -19,7 +19,10 @@ export interface Move {
   reported: SampleRow;
 }
 
-const [MIN_SECONDS, MAX_SECONDS, MIN_KNOTS, MAX_KNOTS] = [20, 30 * MINUTE, 2, 50];
+const MIN_SECONDS = 20;
+const MAX_SECONDS = 30 * MINUTE;
+const MIN_KNOTS = 2;
+const MAX_KNOTS = 50;
 const PROBES = 15;
 
 export type Placing = (row: Position) => Position;

@@ -28,14 +28,19 @@ export class LogClock {
     const [, body, hour, minute, second, day, month, year, checksum] = RMC.exec(text) ?? ZDA.exec(text) ?? [];
     if (!body || !this.isSound(body, checksum)) return;
     const seconds = secondsAt([year.length === 2 ? `20${year}` : year, month, day, hour, minute, second].map(Number));
-    if (seconds) [this.seconds, this.hasGps] = [seconds, true];
+    if (seconds) {
+      this.seconds = seconds;
+      this.hasGps = true;
+    }
   }
 
   /** Some base stations' clocks are wrong. One is believed if it agrees with most, or was believed last, as after a gap. */
   takeReport(station: number, seconds: number): void {
     if (this.hasGps) return;
     this.recent = [...this.recent, seconds].slice(-REPORTS_COMPARED);
-    if (station === this.station || Math.abs(seconds - median(this.recent)) <= SLACK_SECONDS)
-      [this.seconds, this.station] = [seconds, station];
+    if (station === this.station || Math.abs(seconds - median(this.recent)) <= SLACK_SECONDS) {
+      this.seconds = seconds;
+      this.station = station;
+    }
   }
 }

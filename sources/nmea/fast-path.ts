@@ -3,7 +3,11 @@
 import { LF } from '../line-ends.js';
 import type { Sentence, SentenceStream } from './sentences.js';
 
-const [BANG, DOLLAR, STAR, COMMA, ZERO] = [0x21, 0x24, 0x2a, 0x2c, 0x30];
+const BANG = 0x21;
+const DOLLAR = 0x24;
+const STAR = 0x2a;
+const COMMA = 0x2c;
+const ZERO = 0x30;
 const MAX_SECONDS = 2000;
 /** With its line feed. */
 const MIN_SENTENCE_BYTES = 18;

@@ -24,7 +24,8 @@ const repeats = (said: Particulars, known: Particulars): boolean =>
 
 function isNews(said: Particulars, known: Particulars): boolean {
   for (const name in said) {
-    const [value, old] = [said[name as keyof Particulars], known[name as keyof Particulars]];
+    const value = said[name as keyof Particulars];
+    const old = known[name as keyof Particulars];
     if (Array.isArray(value) ? !Array.isArray(old) || value.some((part, at) => part !== old[at]) : value !== old)
       return true;
   }
@@ -48,8 +49,10 @@ export class ParticularsBook {
       entry.doubted = said;
       return entry.believed;
     }
-    if (repeats(said, entry.believed) && (!entry.doubted || contradicts(said, entry.doubted)))
-      [entry.isSettled, entry.doubted] = [true, undefined];
+    if (repeats(said, entry.believed) && (!entry.doubted || contradicts(said, entry.doubted))) {
+      entry.isSettled = true;
+      entry.doubted = undefined;
+    }
     if (isNews(said, entry.believed)) entry.believed = { ...entry.believed, ...said };
     else if (entry.isSettled && !entry.doubted) entry.repeated = said;
     return entry.believed;

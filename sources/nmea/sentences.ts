@@ -184,7 +184,8 @@ export class SentenceStream {
     if (found && hasChecksum(found[1], found[7])) {
       const { 1: body, 2: count, 3: number, 4: sequence, 5: channel, index } = found;
       const parts = partsOnLine(text, found);
-      const [last, payload] = [parts[parts.length - 1], parts.map((part) => part[6]).join('')];
+      const last = parts[parts.length - 1];
+      const payload = parts.map((part) => part[6]).join('');
       const sentence = {
         talker: body.slice(0, 5),
         count: parts.length > 1 ? 1 : Number(count),

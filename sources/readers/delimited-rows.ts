@@ -87,17 +87,21 @@ export class Rows {
     for (const batch of this.staging.take(names, delimiter))
       yield { ...batch, parsed: this.parsed, stageAgain, unendedLine: this.unendedLine };
     this.parsed.clear();
-    [this.header, this.fastPath, this.bytes] = [nextHeader, undefined, 0];
+    this.header = nextHeader;
+    this.fastPath = undefined;
+    this.bytes = 0;
   }
 
   private newFastPath(): FastPath | undefined {
-    const [{ names, delimiter }, { options, isCareful }] = [this.header, this.reading];
+    const { names, delimiter } = this.header;
+    const { options, isCareful } = this.reading;
     const isPointChosen = options.columns?.position !== undefined;
     return isCareful ? undefined : FastPath.of(names, delimiter, findFields(names, options.columns), isPointChosen);
   }
 
   private async stageAgain(lines: number[]): Promise<string> {
-    const [{ names, delimiter }, staging] = [this.header, new Staging(this.reading)];
+    const { names, delimiter } = this.header;
+    const staging = new Staging(this.reading);
     for (const line of lines) {
       const text = await this.picker.pick(line);
       const splitter = new LineSplitter(text, Buffer.allocUnsafe(text.length + 32));

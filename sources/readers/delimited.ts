@@ -93,7 +93,8 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
           });
           headerLine = implied.names.join();
           // The line is a row, and is read again as one.
-          [odd.end, rows.line] = [odd.end - Buffer.byteLength(odd.text) - 1, rows.line - 1];
+          odd.end = odd.end - Buffer.byteLength(odd.text) - 1;
+          rows.line = rows.line - 1;
           continue;
         }
         const units = unitsRow(found ?? rows.header, following);
@@ -108,7 +109,10 @@ async function* read(member: Member, reading: Reading): AsyncGenerator<Batch, nu
         const fault = !headerLine || odd.text === headerLine ? undefined : faultOf(odd.text, rows.header);
         if (fault) reading.reject(rows.line, fault, odd.text);
         else reading.passOver(units ? 2 : 1);
-        if (units) [odd.end, rows.line] = [odd.end + units.bytes, rows.line + 1];
+        if (units) {
+          odd.end = odd.end + units.bytes;
+          rows.line = rows.line + 1;
+        }
       }
       if (rows.isFull) yield* rows.batch();
     }

@@ -75,7 +75,9 @@ export class FastPath {
     rows: ParsedRows,
     stage: (start: number, line: number) => void,
   ): number {
-    const [{ loop }, origin, first] = [this, this.load(block), rows.length];
+    const { loop } = this;
+    const origin = this.load(block);
+    const first = rows.length;
     this.next = start;
     while (this.next < block.length) {
       const number = line + rows.length - first;
@@ -96,8 +98,10 @@ export class FastPath {
   private load(block: Buffer): number {
     const { input, loop } = this;
     if (input.block === block) return input.start;
-    if (input.room < block.length)
-      [input.start, input.room] = [loop.allocate(2 * block.length + SLACK_BYTES), 2 * block.length];
+    if (input.room < block.length) {
+      input.start = loop.allocate(2 * block.length + SLACK_BYTES);
+      input.room = 2 * block.length;
+    }
     input.block = block;
     new Uint8Array(loop.memory.buffer).set(block, input.start);
     return input.start;

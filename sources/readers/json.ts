@@ -76,7 +76,9 @@ async function* recordsIn(
   sink: RecordSink,
 ): AsyncGenerator<void, number> {
   const unwrapper = new Unwrapper(options.columns);
-  let [lines, strays, hasRecords] = [0, '', false];
+  let lines = 0;
+  let strays = '';
+  let hasRecords = false;
   const reject: Reading['reject'] = (...fault) => {
     lines++;
     sink.reject(...fault);
@@ -167,7 +169,8 @@ function messagesIn(member: Member, reading: Reading, sink: SentenceSink): Async
 
 async function* readTable(member: Member, reading: Reading): AsyncGenerator<Batch, number> {
   const staging = new Staging(reading, BATCH_BYTES);
-  let [header, rows]: string[][] = [[], []];
+  let header: string[] = [];
+  let rows: string[] = [];
   const batches = async function* (): AsyncGenerator<Batch> {
     for (const staged of staging.take(['record'], '')) {
       // The batch before may still be using the first connection.

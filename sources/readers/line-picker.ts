@@ -21,7 +21,8 @@ export class LinePicker {
       if (this.at === this.block.length) {
         const { value } = await this.blocks.next();
         if (!value) throw new Error(`${this.member.name} changed while it was being read.`);
-        [this.block, this.at] = [value, 0];
+        this.block = value;
+        this.at = 0;
       }
       const start = this.at;
       this.at = this.block.indexOf(LF, start) + 1;

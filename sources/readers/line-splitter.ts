@@ -2,10 +2,15 @@
 import { LF } from '../line-ends.js';
 import { SEPARATOR } from './staging.js';
 
-const [SPACE, QUOTE, ZERO, NINE] = [0x20, 0x22, 0x30, 0x39];
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const ZERO = 0x30;
+const NINE = 0x39;
 
 /** Flags above the byte that is to be written. */
-const [IS_DELIMITER, IS_DIGIT, NEEDS_CARE] = [0x100, 0x200, 0x400];
+const IS_DELIMITER = 0x100;
+const IS_DIGIT = 0x200;
+const NEEDS_CARE = 0x400;
 const codeTables: Int32Array[] = [];
 
 function codesFor(delimiter: number): Int32Array {

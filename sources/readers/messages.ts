@@ -14,7 +14,8 @@ export async function* readMessages(
   withoutDates: string,
 ): AsyncGenerator<Batch, number> {
   const rows = new MessageRows(reading);
-  let [timed, untimed] = [0, 0];
+  let timed = 0;
+  let untimed = 0;
   const blocks = pass({
     reject: reading.reject,
     passOver: reading.passOver,

@@ -35,7 +35,8 @@ const MAX_REMEMBERED = 500_000;
 
 /** What each vessel first says of itself, for the positions that come before that. */
 async function firstParticulars(member: Member): Promise<ParticularsBook> {
-  const [known, complete] = [new ParticularsBook(), new Set<number>()];
+  const known = new ParticularsBook();
+  const complete = new Set<number>();
   const ignore = (): void => {};
   const message = ({ type, mmsi, particulars }: AisMessage): void => {
     if (particulars) known.foresee(mmsi, particulars);
@@ -46,7 +47,8 @@ async function firstParticulars(member: Member): Promise<ParticularsBook> {
   const heard = new Map<string, number>();
   let line = 0;
   for await (const block of textBlocks(member.bytes(), ignore)) {
-    const [text, telling] = [block.toString('latin1'), new RegExp(TELLING)];
+    const text = block.toString('latin1');
+    const telling = new RegExp(TELLING);
     for (let found = telling.exec(text); found; found = telling.exec(text)) {
       telling.lastIndex = text.indexOf('\n', found.index);
       line++;

@@ -59,7 +59,8 @@ export class ParsedRows {
   }
 
   clear(): void {
-    [this.length, this.staged] = [0, []];
+    this.length = 0;
+    this.staged = [];
   }
 
   /** Pages that are never written to cost nothing, so beyond a small file it makes room for a whole batch at once. */

@@ -47,7 +47,9 @@ export class Staging {
                     auto_detect = false, header = false, hive_partitioning = false, delim = chr(${SEPARATOR}),
                     new_line = '\\n', quote = '', escape = '', buffer_size = 4194304))`;
     const { path, rows } = this;
-    [this.path, this.rows, this.bytes] = ['', 0, 0];
+    this.path = '';
+    this.rows = 0;
+    this.bytes = 0;
     yield { header, relation, rows, discard: () => rm(path) };
   }
 }

@@ -13,7 +13,9 @@ export type Measured = Digest & { ending: string };
 export const chunksOf = (path: string): AsyncIterable<Buffer> => createReadStream(path, { highWaterMark: 1 << 20 });
 
 export async function measure(chunks: AsyncIterable<Buffer>): Promise<Measured> {
-  let [bytes, checksum, ending] = [0, 0, ''];
+  let bytes = 0;
+  let checksum = 0;
+  let ending = '';
   for await (const chunk of chunks) {
     bytes += chunk.length;
     checksum = crc32(chunk, checksum);

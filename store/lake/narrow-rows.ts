@@ -68,7 +68,8 @@ export async function* readInParts<Name extends string>(
   });
   const parts = Math.ceil(sumOf(groups.map((group) => group.rows)) / rows);
   const bounds = groups.flatMap((group) => group.boundsOf(numbers[0])).sort((a, b) => a - b);
-  const [start, end] = [bounds[0], bounds[bounds.length - 1] + 1];
+  const start = bounds[0];
+  const end = bounds[bounds.length - 1] + 1;
   const edge = (part: number): number => start + Math.ceil(((end - start) * part) / parts);
   for (let part = 0; part < parts; part++) {
     const period = { start: edge(part), end: edge(part + 1) };
@@ -87,8 +88,10 @@ function decodeGroups<Name extends string>(groups: NarrowGroup[], selection: Row
   const { numbers: names, period, timeColumn = 'time' as Name } = selection;
   // Pages that are never written to cost nothing.
   const room = groups.reduce((sum, { rows }) => sum + rows, 0);
-  const [columns, described] = [names.map(() => unfilled(room)), new Int32Array(room)];
-  const [times, descriptions] = [period && columns[names.indexOf(timeColumn)], new Descriptions(selection)];
+  const columns = names.map(() => unfilled(room));
+  const described = new Int32Array(room);
+  const times = period && columns[names.indexOf(timeColumn)];
+  const descriptions = new Descriptions(selection);
   let length = 0;
   for (const group of groups) {
     const own = described.subarray(length, length + group.rows);
@@ -144,8 +147,10 @@ class Descriptions {
   /** Gives each of a group's rows the place of its description. */
   describe(group: NarrowGroup, into: Int32Array): void {
     const { described: names = [], range } = this.selection;
-    const [columns, ranged] = [names.map((name) => group.readLabels(name)), names.indexOf(range?.column ?? '')];
-    const [runs, labels] = [new Int32Array(names.length), names.map((): Label => null)];
+    const columns = names.map((name) => group.readLabels(name));
+    const ranged = names.indexOf(range?.column ?? '');
+    const runs = new Int32Array(names.length);
+    const labels = names.map((): Label => null);
     for (let start = 0, end = 0; start < into.length; start = end) {
       end = into.length;
       for (let at = 0; at < columns.length; at++) {
@@ -162,7 +167,8 @@ class Descriptions {
 
   /** Only those that some row has. */
   thoseOf(described: Int32Array): Pick<ReportColumns, 'described' | 'descriptions'> {
-    const [places, descriptions] = [new Int32Array(this.all.length).fill(LEFT_OUT), [] as Description[]];
+    const places = new Int32Array(this.all.length).fill(LEFT_OUT);
+    const descriptions = [] as Description[];
     const { described: names = [] } = this.selection;
     const blank = Object.fromEntries(names.map((name) => [name, null]));
     for (let row = 0; row < described.length; row++) {

@@ -65,7 +65,11 @@ const ATLAS = {
   vessel_group: 'TINYINT',
   vessels: 'UINTEGER',
   days: 'UINTEGER',
-  ...{ weight: 'BIGINT', a: 'BIGINT', b: 'BIGINT', c: 'BIGINT', d: 'BIGINT' },
+  weight: 'BIGINT',
+  a: 'BIGINT',
+  b: 'BIGINT',
+  c: 'BIGINT',
+  d: 'BIGINT',
 } as const;
 
 /** ais/voyages/logbook.ts explains the columns. Times are seconds since 1970. */
@@ -88,8 +92,15 @@ const PORT = { port: 'VARCHAR', locode: 'VARCHAR', port_id: 'VARCHAR' } as const
 export const INTERIM_TABLES = {
   minutes: { vessel_key: 'BIGINT', minute: 'INTEGER', square: 'BIGINT', cell: 'BIGINT' },
   fixes: {
-    ...{ vessel_key: 'BIGINT', second: 'BIGINT', fraction: 'DOUBLE', ...PLACE, east: 'DOUBLE', north: 'DOUBLE' },
-    ...{ lost_knots: 'DOUBLE', turn_rate: 'DOUBLE', checks: 'INTEGER' },
+    vessel_key: 'BIGINT',
+    second: 'BIGINT',
+    fraction: 'DOUBLE',
+    ...PLACE,
+    east: 'DOUBLE',
+    north: 'DOUBLE',
+    lost_knots: 'DOUBLE',
+    turn_rate: 'DOUBLE',
+    checks: 'INTEGER',
   },
 } as const;
 
@@ -135,18 +146,38 @@ export const TABLES = {
   port_visits: {
     mmsi: 'VARCHAR',
     ...PORT,
-    ...{ entry_time: 'TIMESTAMP', berth_time: 'TIMESTAMP', exit_time: 'TIMESTAMP' },
-    ...{ anchor_hours: 'DOUBLE', berth_hours: 'DOUBLE', draught_in_m: 'DOUBLE', draught_out_m: 'DOUBLE' },
-    ...{ wait_hours: 'DOUBLE', unberth_time: 'TIMESTAMP', is_arrival_unseen: 'BOOLEAN' },
-    ...{ state: 'VARCHAR', last_time: 'TIMESTAMP' },
+    entry_time: 'TIMESTAMP',
+    berth_time: 'TIMESTAMP',
+    exit_time: 'TIMESTAMP',
+    anchor_hours: 'DOUBLE',
+    berth_hours: 'DOUBLE',
+    draught_in_m: 'DOUBLE',
+    draught_out_m: 'DOUBLE',
+    wait_hours: 'DOUBLE',
+    unberth_time: 'TIMESTAMP',
+    is_arrival_unseen: 'BOOLEAN',
+    state: 'VARCHAR',
+    last_time: 'TIMESTAMP',
     ...PLACE,
   },
   voyages: {
     mmsi: 'VARCHAR',
-    ...{ from_port: 'VARCHAR', from_locode: 'VARCHAR', to_port: 'VARCHAR', to_locode: 'VARCHAR' },
-    ...{ departure_time: 'TIMESTAMP', arrival_time: 'TIMESTAMP', distance_nm: 'DOUBLE', hours: 'DOUBLE' },
-    ...{ rest_hours: 'DOUBLE', unheard_hours: 'DOUBLE', from_port_id: 'VARCHAR', to_port_id: 'VARCHAR' },
-    ...{ from_lat: 'DOUBLE', from_lon: 'DOUBLE', to_lat: 'DOUBLE', to_lon: 'DOUBLE' },
+    from_port: 'VARCHAR',
+    from_locode: 'VARCHAR',
+    to_port: 'VARCHAR',
+    to_locode: 'VARCHAR',
+    departure_time: 'TIMESTAMP',
+    arrival_time: 'TIMESTAMP',
+    distance_nm: 'DOUBLE',
+    hours: 'DOUBLE',
+    rest_hours: 'DOUBLE',
+    unheard_hours: 'DOUBLE',
+    from_port_id: 'VARCHAR',
+    to_port_id: 'VARCHAR',
+    from_lat: 'DOUBLE',
+    from_lon: 'DOUBLE',
+    to_lat: 'DOUBLE',
+    to_lon: 'DOUBLE',
   },
   /** The berths and anchorages that a month's vessels used. */
   moorings: {
@@ -154,7 +185,9 @@ export const TABLES = {
     ...PORT,
     kind: 'VARCHAR',
     ...PLACE,
-    ...{ stays: 'INTEGER', vessels: 'INTEGER', hours: 'DOUBLE' },
+    stays: 'INTEGER',
+    vessels: 'INTEGER',
+    hours: 'DOUBLE',
   },
   /** Its position is where it came in. `course` is from there to where it left; null if it left near there. */
   transits: {
@@ -169,14 +202,15 @@ export const TABLES = {
   /** What arrival times and destinations are learnt from. `points` is base64; ais/voyages/past-voyage.ts has its form. */
   past_voyages: {
     ...VESSEL,
-    ...{ vessel_class: 'VARCHAR', length_m: 'DOUBLE', port_id: 'VARCHAR', is_cut_short: 'BOOLEAN' },
-    ...{
-      arrival_time: 'TIMESTAMP',
-      known_time: 'TIMESTAMP',
-      seas: 'VARCHAR[]',
-      destinations: 'VARCHAR[]',
-      points: 'VARCHAR',
-    },
+    vessel_class: 'VARCHAR',
+    length_m: 'DOUBLE',
+    port_id: 'VARCHAR',
+    is_cut_short: 'BOOLEAN',
+    arrival_time: 'TIMESTAMP',
+    known_time: 'TIMESTAMP',
+    seas: 'VARCHAR[]',
+    destinations: 'VARCHAR[]',
+    points: 'VARCHAR',
   },
   /** Harbours that are in no list. */
   harbours: { name: 'VARCHAR', country: 'VARCHAR', country_code: 'VARCHAR', ...PLACE },

@@ -71,7 +71,8 @@ async function announceSome(transaction: Database, found: FoundAnomaly[]): Promi
   const added: AlertRow[] = [];
   for (const each of found) {
     const { id, kind, startTime, endTime } = each;
-    const [about, anomaly] = [aboutOf(each), presentAnomaly({ verdict: null, note: null, assignee: null, ...each })];
+    const about = aboutOf(each);
+    const anomaly = presentAnomaly({ verdict: null, note: null, assignee: null, ...each });
     const vessels = [each.mmsi, each.otherMmsi].filter(Boolean).join(' and ');
     const message = `${kind.replaceAll('_', ' ')}${vessels && `, ${vessels}`}, at ${anomaly.startTime} near ${each.lat}, ${each.lon}: ${each.reason}${each.place ? ` (${each.place})` : ''}`;
     const old = known.continuedBy(about, each);

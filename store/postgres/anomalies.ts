@@ -120,7 +120,8 @@ function strangest(filter: AnomalyFilter, most: number): SQL {
 
   // Those that start on each of its days are ranked by an index. The few that began before are sorted: `+ 0` sees to that.
   const days = daysOf({ start: Number(from) / 1000, end: Number(to) / 1000 });
-  const [midnight, others] = [new Date(days[0]), matching({ ...filter, from: undefined, to: undefined })];
+  const midnight = new Date(days[0]);
+  const others = matching({ ...filter, from: undefined, to: undefined });
   const overlaps = and(others, lt(anomalies.startTime, to), gte(anomalies.endTime, from));
   const earlier = and(
     overlaps,
@@ -268,7 +269,8 @@ export async function saveLiveAnomalies(db: Database, found: FoundAnomaly[], fee
       const changed = new Set<typeof anomalies.$inferInsert>();
       const exemptions = await storedExemptions(transaction);
       for (const anomaly of some) {
-        const [old, dismissal] = [known.continuedBy(aboutOf(anomaly), anomaly), exemptFrom(exemptions, anomaly)];
+        const old = known.continuedBy(aboutOf(anomaly), anomaly);
+        const dismissal = exemptFrom(exemptions, anomaly);
         // It may have grown too urgent for its exemption.
         const state = old?.exemptionId ? (dismissal ?? { verdict: null, note: null, exemptionId: null }) : undefined;
         if (!old) changed.add(known.add({ ...anomaly, ...dismissal, partition: LIVE, feedBatch }));

@@ -19,7 +19,8 @@ export function changeCase(db: Database, given: string, changes: Partial<CaseSta
   return exclusively(db, 'verdicts', async (transaction) => {
     const old = await requireAnomaly(transaction, given);
     const { verdict = old.verdict, note = old.note, assignee = old.assignee } = changes;
-    const [state, { id, startTime, endTime }] = [{ verdict, note, assignee }, old];
+    const state = { verdict, note, assignee };
+    const { id, startTime, endTime } = old;
     await transaction.insert(verdicts).values({ about: aboutOf(old), startTime, endTime, ...state, givenBy: who });
     await transaction
       .update(anomalies)
@@ -41,7 +42,8 @@ export const setVerdict = (
 /** Its history, oldest first, includes what it inherited when it was found afresh. */
 export async function caseOf(db: Database, anomaly: Anomaly): Promise<Case> {
   const slack = SYMPTOM_SECONDS * 1000;
-  const [from, to] = [new Date(Number(anomaly.startTime) - slack), new Date(Number(anomaly.endTime) + slack)];
+  const from = new Date(Number(anomaly.startTime) - slack);
+  const to = new Date(Number(anomaly.endTime) + slack);
   const vessels = sql.param([anomaly.mmsi ?? '', anomaly.otherMmsi ?? anomaly.mmsi ?? '']);
   const entries = await db
     .select()
@@ -74,8 +76,11 @@ export async function caseOf(db: Database, anomaly: Anomaly): Promise<Case> {
   const history = entries
     .filter((entry) => successors(entry).includes(anomaly))
     .map(({ givenBy, givenAt, verdict, note, assignee }) => ({
-      ...{ who: givenBy, when: isoTime(givenAt) },
-      ...{ verdict, note, assignee },
+      who: givenBy,
+      when: isoTime(givenAt),
+      verdict,
+      note,
+      assignee,
     }));
   for (const { id, givenBy, givenAt } of anomaly.exemptionId === null ? [] : await storedExemptions(db))
     if (id === anomaly.exemptionId)

@@ -24,7 +24,9 @@ const rowOf = (
   ...rest,
   isReplay,
   id: `${rest.mmsi}/${isReplay ? isoTime(Math.round(reportTime)) : Math.floor(reportTime / SLOT_SECONDS)}`,
-  ...{ reportTime: dateOf(reportTime) as Date, crewEta: dateOf(crewEta), actualTime: dateOf(actualTime) },
+  reportTime: dateOf(reportTime) as Date,
+  crewEta: dateOf(crewEta),
+  actualTime: dateOf(actualTime),
 });
 
 export const keepPredictions = (db: Database, made: NewPrediction[]): Promise<void> =>
@@ -122,7 +124,11 @@ export interface NewInbound {
 export async function replaceInbound(transaction: Database, vessels: NewInbound[]): Promise<void> {
   await transaction.delete(inbound);
   const rows = vessels.map(({ mmsi, portId, asOf, arrivalTime, answer }) => ({
-    ...{ id: `${mmsi}/${asOf}`, portId, answer, asOf: dateOf(asOf) as Date, arrivalTime: dateOf(arrivalTime) as Date },
+    id: `${mmsi}/${asOf}`,
+    portId,
+    answer,
+    asOf: dateOf(asOf) as Date,
+    arrivalTime: dateOf(arrivalTime) as Date,
   }));
   await upsertRows(transaction, inbound, rows);
 }

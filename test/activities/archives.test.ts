@@ -14,7 +14,8 @@ const dayOf = (day) =>
   table(DANISH, { rows: HOUR.slice(0, 20).map((row) => ({ ...row, BaseDateTime: day + row.BaseDateTime.slice(10) })) });
 
 async function withProvider(files) {
-  const [pipeline, { url }] = [await newPipeline(), await serveFiles(files)];
+  const pipeline = await newPipeline();
+  const { url } = await serveFiles(files);
   const addresses = { dma: addressesOf('dma', url), noaa: addressesOf('noaa', url) };
   return { pipeline, attempt: { ...pipeline.attempt, addresses, downloadFolder: join(folderWith(), 'downloads') } };
 }

@@ -34,7 +34,8 @@ async function load(pipeline, folder, name, content, options = {}) {
 }
 
 test("a file's rejects stay for as long as rows of the same version do", async () => {
-  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const pipeline = await newPipeline();
+  const folder = folderWith();
   await load(pipeline, folder, 'latest.csv', `${fileOf(['01-10T12:00', 30])}bad line 1\n`);
   await load(pipeline, folder, 'latest.csv', fileOf(['01-10T12:00', 3], ['01-11T12:00', 20]));
   expect(await rawByDay(pipeline)).toEqual({ '01-10': 30, '01-11': 20 });
@@ -45,7 +46,8 @@ test("a file's rejects stay for as long as rows of the same version do", async (
 });
 
 test('a second box from a file that has changed keeps the rows of the first', async () => {
-  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const pipeline = await newPipeline();
+  const folder = folderWith();
   const twoHarbours = (minutes) =>
     csvOf({ 367000001: sail({}, { minutes, knots: 5 }), 367000002: sail({ lon: -60 }, { minutes, knots: 5 }) });
   await load(pipeline, folder, 'a.csv', twoHarbours(9), { selection: { bbox: [-71, 39, -69, 41] } });
@@ -54,7 +56,8 @@ test('a second box from a file that has changed keeps the rows of the first', as
 });
 
 test('a spreadsheet that saves the MMSI another way still corrects its rows', async () => {
-  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const pipeline = await newPipeline();
+  const folder = folderWith();
   const text = fileOf(['01-10T12:00', 30]);
   await load(pipeline, folder, 'a.csv', text);
   const { note } = await load(pipeline, folder, 'a.csv', text.replaceAll('367000001', '367000001.0'));
@@ -62,7 +65,8 @@ test('a spreadsheet that saves the MMSI another way still corrects its rows', as
 });
 
 test('the same file read another way leaves nothing of its first reading', async () => {
-  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const pipeline = await newPipeline();
+  const folder = folderWith();
   await load(pipeline, folder, 'a.csv', fileOf(['01-10T02:00', 30]));
   await load(pipeline, folder, 'a.csv', undefined, { timezone: 'Asia/Tokyo' });
   expect(await rawByDay(pipeline)).toEqual({ '01-09': 30 });
@@ -73,7 +77,8 @@ test.each([
   ['copied', (from, to) => cpSync(from, to, { recursive: true }), 'a.csv'],
   ['renamed', (from, to) => renameSync(from, to) ?? renameSync(join(to, 'a.csv'), join(to, 'b.csv')), 'b.csv'],
 ])('a file that was %s is not read again, and a correction wins', async (_, move, name) => {
-  const [pipeline, root] = [await newPipeline(), folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) })];
+  const pipeline = await newPipeline();
+  const root = folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) });
   await load(pipeline, join(root, 'old'), 'a.csv');
   await pipeline.refresh('curated');
   move(join(root, 'old'), join(root, 'new'));
@@ -87,7 +92,8 @@ test.each([
 });
 
 test('the earlier rows of a rolling export follow its folder, and can be corrected there', async () => {
-  const [pipeline, root] = [await newPipeline(), folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) })];
+  const pipeline = await newPipeline();
+  const root = folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) });
   await load(pipeline, join(root, 'old'), 'a.csv');
   await load(pipeline, join(root, 'old'), 'a.csv', fileOf(['01-11T12:00', 5]));
   renameSync(join(root, 'old'), join(root, 'new'));
@@ -97,7 +103,8 @@ test('the earlier rows of a rolling export follow its folder, and can be correct
 });
 
 test('a file that release 0.1.0 read is known again after a move', async () => {
-  const [pipeline, root] = [await newPipeline(), folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) })];
+  const pipeline = await newPipeline();
+  const root = folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) });
   await load(pipeline, join(root, 'old'), 'a.csv');
   const fingerprint = fingerprintOfReading(await contentOf(join(root, 'old/a.csv')), {}, 1);
   await pipeline.db.execute(
@@ -109,7 +116,8 @@ test('a file that release 0.1.0 read is known again after a move', async () => {
 });
 
 test('another file of the same name, from a folder that is gone, takes nothing away', async () => {
-  const [pipeline, root] = [await newPipeline(), folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) })];
+  const pipeline = await newPipeline();
+  const root = folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) });
   await load(pipeline, join(root, 'old'), 'a.csv');
   renameSync(join(root, 'old'), join(root, 'new'));
   await load(pipeline, join(root, 'new'), 'a.csv', fileOf(['01-10T15:00', 4]));
@@ -132,7 +140,8 @@ test('a month or a folder is unloaded alone, and can be loaded again', async () 
 });
 
 test('two exports that are both empty for a while stay two files', async () => {
-  const [pipeline, root] = [await newPipeline(), folderWith({ 'a/latest.csv': fileOf(['01-10T12:00', 30]) })];
+  const pipeline = await newPipeline();
+  const root = folderWith({ 'a/latest.csv': fileOf(['01-10T12:00', 30]) });
   const header = 'MMSI,BaseDateTime,LAT,LON\n';
   await load(pipeline, join(root, 'a'), 'latest.csv');
   cpSync(join(root, 'a'), join(root, 'b'), { recursive: true });
@@ -143,7 +152,8 @@ test('two exports that are both empty for a while stay two files', async () => {
 });
 
 test('a correction counts in a last line without a line end, even one that looks like a cut', async () => {
-  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const pipeline = await newPipeline();
+  const folder = folderWith();
   const fileWith = (sog) => `mmsi,time,sog,lat,lon\n219000001,2024-01-10 12:00:00,${sog},56.1,11.4`;
   await load(pipeline, folder, 'a.csv', fileWith('60.0'));
   await load(pipeline, folder, 'a.csv', fileWith('6.0'));
@@ -151,7 +161,8 @@ test('a correction counts in a last line without a line end, even one that looks
 });
 
 test('a version that is read in the wrong zone once takes no earlier rows with it', async () => {
-  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const pipeline = await newPipeline();
+  const folder = folderWith();
   await load(pipeline, folder, 'a.csv', fileOf(['01-10T11:00', 60]));
   await load(pipeline, folder, 'a.csv', fileOf(['01-10T12:00', 60]), { timezone: 'Europe/Berlin' });
   await load(pipeline, folder, 'a.csv');
@@ -163,7 +174,8 @@ test.each([
   ['an export of the last hour', 60, () => 'latest.csv'],
   ['the same, fetched twice an hour', 30, () => 'latest.csv'],
 ])('the hour that clocks repeat is whole in %s', async (_, minutes, nameAt) => {
-  const [pipeline, folder] = [await newPipeline(), folderWith()];
+  const pipeline = await newPipeline();
+  const folder = folderWith();
   const reports = sail({ start: '2023-10-28T23:00:00Z' }, { minutes: 239, knots: 10 });
   const onTheClock = reports.map((report, at) => ({ ...report, time: report.time + (at < 120 ? 7200 : 3600) }));
   for (let at = 0; at + 60 <= reports.length; at += minutes) {

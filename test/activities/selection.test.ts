@@ -13,10 +13,8 @@ const FLEET = [
   '367000002,2024-01-10T00:00:00,40.5,-74,5,Cargo',
   '367000003,2024-01-10T00:00:00,29.3,-94.7,5,Tanker',
 ];
-const [NEW_YORK, GALVESTON] = [
-  [-75, 40, -73, 41],
-  [-95, 29, -94, 30],
-];
+const NEW_YORK = [-75, 40, -73, 41];
+const GALVESTON = [-95, 29, -94, 30];
 
 async function vesselsAfter(pipeline, source, selection) {
   await pipeline.ingest(source, { selection });

@@ -83,7 +83,8 @@ test.each([
   ['whose end is all rubbish', [header, ...lines, ...Array(4000).fill('x'.repeat(100))].join('\n'), false],
 ])('a file %s reads the same by ranges as whole', async (_, text, isCut) => {
   const source = folderWith({ 'hour.csv': text });
-  const [whole, cut] = [await sharing(undefined), await sharing(2000)];
+  const whole = await sharing(undefined);
+  const cut = await sharing(2000);
   const results = [];
   for (const pipeline of [whole, cut]) {
     await pipeline.ingest(source);
@@ -100,13 +101,12 @@ test.each([
 test('a new header on the last line of a range is not lost on the next', async () => {
   const rows = (mmsi) =>
     Array.from({ length: 2000 }, (_, at) => `${mmsi + at},2024-01-10T06:00:00,40.6,-74.1,1,2\n`).join('');
-  const [first, second] = ['mmsi,time,lat,lon,sog,cog\n', 'mmsi,time,lat,lon,cog,sog\n'];
+  const first = 'mmsi,time,lat,lon,sog,cog\n';
+  const second = 'mmsi,time,lat,lon,cog,sog\n';
   const before = first + rows(366000000) + second;
   const path = join(folderWith({ 'a.csv': before + rows(367000000) }), 'a.csv');
-  const [{ attempt }, request] = [
-    await sharing(undefined),
-    { path, name: 'a.csv', options: {}, ingestedAt: '2025-01-01T00:00:00Z' },
-  ];
+  const { attempt } = await sharing(undefined);
+  const request = { path, name: 'a.csv', options: {}, ingestedAt: '2025-01-01T00:00:00Z' };
   const ranges = [
     { start: 0, end: before.length, linesBefore: 0 },
     { start: before.length, end: statSync(path).size, linesBefore: 2002 },
@@ -120,7 +120,8 @@ test('a new header on the last line of a range is not lost on the next', async (
 });
 
 test('other tools get one plain file a day, written once, which goes when the day is built again', async () => {
-  const [pipeline, copies] = [await sharing(2000), []];
+  const pipeline = await sharing(2000);
+  const copies = [];
   const list = () => plainFiles(pipeline, 'curated', ALL, folderWith(), (done) => copies.push(done));
   await pipeline.ingest(folderWith({ 'a.csv': hourText() }));
   await pipeline.refresh('curated');
@@ -148,7 +149,8 @@ test("a feed's day is built only where it has changed, and ends as if it were bu
     'SELECT mmsi, epoch(time) AS time, lat, lon, sog, vessel_name FROM raw ORDER BY time, line',
   );
   const late = { ...reports[0], sog: 1, cog: 2 };
-  const [sliced, plain] = [await sharing(2000), await sharing(undefined)];
+  const sliced = await sharing(2000);
+  const plain = await sharing(undefined);
   const foldInto = async (pipeline, some) => {
     await appendBatch(pipeline.db, 'test', { reports: some, rejects: [] });
     await foldBatches(pipeline.attempt, 1000);
@@ -163,10 +165,8 @@ test("a feed's day is built only where it has changed, and ends as if it were bu
   // The second part comes after the first, and the late report belongs to the first slice. The last is always built.
   expect(kept[1].slice(0, 3)).toEqual([true, true, true]);
   expect(kept[2]).toEqual(kept[2].map((_, at, all) => at > 0 && at < all.length - 1));
-  const [{ slice_vessels: _, ...expected }, { slice_vessels, ...contents }] = [
-    await contentsOf(plain, ['curated']),
-    await contentsOf(sliced, ['curated']),
-  ];
+  const { slice_vessels: _, ...expected } = await contentsOf(plain, ['curated']);
+  const { slice_vessels, ...contents } = await contentsOf(sliced, ['curated']);
   expect({ ...contents, raw: contents.raw.rows }).toEqual({ ...expected, raw: expected.raw.rows });
   expect(
     await sliced.sql(`SELECT cog FROM positions WHERE mmsi = '${late.mmsi}' AND epoch(time) = ${late.time}`),

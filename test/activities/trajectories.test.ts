@@ -28,11 +28,9 @@ test('a voyage over New Year and the antimeridian stays one trajectory, in whate
   const [december, january] = [true, false].map((early) => ({
     367000001: voyage.filter(({ time }) => time < at('2024-01-01') === early),
   }));
-  const [together, forwards, backwards] = [
-    await build({ 367000001: voyage }),
-    await build(december, january),
-    await build(january, december),
-  ];
+  const together = await build({ 367000001: voyage });
+  const forwards = await build(december, january);
+  const backwards = await build(january, december);
 
   const whole = { start: '2023-12-31T21:00:30Z', end: '2024-01-01T03:00:30Z', nm: 60 };
   expect(await spans(together, 'short')).toEqual([{ ...whole, points: 362 }]);

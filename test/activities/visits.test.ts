@@ -39,7 +39,8 @@ test('a call with a wait at anchor, over the end of a month, is one visit in wha
   const [january, february] = [true, false].map((early) => ({
     367000001: reports.filter(({ time }) => time < at('2024-02-01') === early),
   }));
-  const [together, backwards] = [await build({ 367000001: reports }), await build(february, january)];
+  const together = await build({ 367000001: reports });
+  const backwards = await build(february, january);
 
   const visits = await visitsOf(together);
   expect(visits.map(({ locode }) => locode).join(' ')).toBe('USBOS USPWM USBOS USPWM USBOS USPWM USBOS USPWM');
@@ -140,10 +141,8 @@ test('a vessel that was lost for days comes from an unknown port, and one at anc
 });
 
 test("a harbour that is in no list is named for its town, until a user's port takes its place", async () => {
-  const [quay, outside] = [
-    { lat: 41.1735, lon: -71.5565 },
-    { lat: 41.2, lon: -71.35 },
-  ];
+  const quay = { lat: 41.1735, lon: -71.5565 };
+  const outside = { lat: 41.2, lon: -71.35 };
   const ferry = voyage(
     '2024-01-10T00:00:00Z',
     outside,

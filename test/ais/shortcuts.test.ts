@@ -42,7 +42,8 @@ test.each([
     lon: wrapDegrees(place.lon + degrees * (random() - 0.5)),
   });
   const points = Array.from({ length: 25 }, () => near({ lat, lon }, 1.5));
-  const [index, answers] = [new PointIndex(points), []];
+  const index = new PointIndex(points);
+  const answers = [];
   for (let step = 0, place = { lat, lon }; step < 20_000; step++) {
     place = step % 500 === 0 ? near({ lat, lon }, 3) : near(place, 0.01);
     const metres = [600, 3000, 10_000, 20_000, 50_000][Math.floor(5 * random())];

@@ -304,7 +304,8 @@ describe('map layers', () => {
       WHERE trajectory_id IN (SELECT id FROM trajectories WHERE profile = 'short') WINDOW own AS (PARTITION BY trajectory_id ORDER BY time)
       ORDER BY least(abs(north), abs(east)) DESC NULLS LAST LIMIT 1`);
     const isFound = async (northShare, eastShare) => {
-      const [x, y] = [lon + eastShare * east, lat + northShare * north];
+      const x = lon + eastShare * east;
+      const y = lat + northShare * north;
       const { features } = await server.get(
         `/ogc/collections/trajectories/items?bbox=${[x - 1e-5, y - 1e-5, x + 1e-5, y + 1e-5]}`,
       );

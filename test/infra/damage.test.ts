@@ -13,7 +13,8 @@ const voyage = (day, lon = -70) =>
   csvOf({ 367000001: sail({ start: `${day}T12:00:00Z`, lon }, { minutes: 90, knots: 10 }) });
 const source = folderWith({ 'a.csv': voyage('2024-01-05'), 'b.csv': `${voyage('2024-01-06')}bad line 1\n` });
 const load = (month, folder = source, ...flags) => backfill(month, month, folder, '--no-train', ...flags);
-const [saved, lake] = [join(folderWith(), 'backup'), join(home.folder, 'lake')];
+const saved = join(folderWith(), 'backup');
+const lake = join(home.folder, 'lake');
 const filesOf = (table = '') =>
   readdirSync(lake, { recursive: true })
     .filter((name) => name.startsWith(table) && name.endsWith('.parquet'))
@@ -35,7 +36,8 @@ beforeAll(async () => {
 
 test('doctor finds a flipped byte although the file looks untouched, and a backup keeps its good copy', async () => {
   const [flipped, cut] = filesOf('curated');
-  const [good, { mtime }] = [readFileSync(join(lake, cut)), statSync(join(lake, flipped))];
+  const good = readFileSync(join(lake, cut));
+  const { mtime } = statSync(join(lake, flipped));
   damage(flipped, 'flip a byte in');
   utimesSync(join(lake, flipped), mtime, mtime);
   damage(cut, 'cut');

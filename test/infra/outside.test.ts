@@ -48,7 +48,8 @@ test("Temporal's own release is taken only with its published checksum", async (
     '/checksums.txt': Buffer.from(`${createHash('sha256').update(archive).digest('hex')}  ${name}\n`),
     [`/${name}`]: archive,
   };
-  const [{ url }, folder] = [await serveFiles(files), folderWith()];
+  const { url } = await serveFiles(files);
+  const folder = folderWith();
   await fromOfficialRelease(folder, url);
   expect(existsSync(join(folder, 'temporal'))).toBe(true);
   files[`/${name}`] = Buffer.concat([archive, Buffer.of(0)]);
@@ -69,7 +70,8 @@ test("Kubernetes's link to a Service named wakeline is no port", () => {
 });
 
 test('a full disk is named', async ({ skip }) => {
-  const [folder, said] = [folderWith(), []];
+  const folder = folderWith();
+  const said = [];
   skip(!onSmallDisk(folder), 'only root may mount a small disk');
   fillDisk(folder);
   const stop = watchDisks([folderWith(), folder], (text) => said.push(text));

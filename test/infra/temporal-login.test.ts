@@ -9,7 +9,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { backfill, newHome, serversOf } from '../support/cli.js';
 import { folderWith, HOUR_FILE } from '../support/files.js';
 
-const [PERMISSION_DENIED, UNAUTHENTICATED] = [7, 16];
+const PERMISSION_DENIED = 7;
+const UNAUTHENTICATED = 16;
 
 async function startGateway(address, apiKey) {
   const cwd = folderWith();

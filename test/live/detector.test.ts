@@ -81,7 +81,9 @@ describe('the detector', () => {
   test('a report that is late within the watermark is put in order, and a later one is not checked', () => {
     const [expected] = detectEach(new LiveDetector(context), turning);
     expect(expected).toMatchObject({ kind: 'sharp_turn' });
-    const [before, missing, after] = [turning.slice(0, 8), turning.slice(8, 13), turning.slice(13)];
+    const before = turning.slice(0, 8);
+    const missing = turning.slice(8, 13);
+    const after = turning.slice(13);
     const detector = new LiveDetector(context);
     expect(detectEach(detector, [...before, ...after.slice(0, 4)])).toEqual([]);
     expect(detectEach(detector, missing.toReversed()).at(-1)).toMatchObject({
@@ -132,7 +134,8 @@ describe('the detector', () => {
     const expected = kindsOf(detectEach(new LiveDetector(zoned), turning));
     expect(expected).toEqual(['sharp_turn', 'zone_entry']);
 
-    let [detector, found] = [new LiveDetector(zoned), []];
+    let detector = new LiveDetector(zoned);
+    const found = [];
     for (const position of turning) {
       // They come first, so each is ahead in the queue.
       for (let other = 0; other < 1200; other++)

@@ -67,9 +67,11 @@ test('during HTTP batches', async () => {
 });
 
 test.skipIf(lacksKafka)('during a stream of JSON and NMEA from a Kafka broker, in every compression', async () => {
-  const [broker, server] = [await sharedBroker(), await sharedServer()];
+  const broker = await sharedBroker();
+  const server = await sharedServer();
   const client = { bootstrapBrokers: [broker], clientId: 'test', retries: 60 };
-  const [admin, producer] = [new Admin(client), new Producer({ ...client, serializers: stringSerializers })];
+  const admin = new Admin(client);
+  const producer = new Producer({ ...client, serializers: stringSerializers });
   await eventually(() => admin.createTopics({ topics: ['ais'], partitions: 2 }).catch(() => false));
   // The broker packs each batch again, as Java's producers would have.
   const packWith = (value) =>
@@ -81,7 +83,8 @@ test.skipIf(lacksKafka)('during a stream of JSON and NMEA from a Kafka broker, i
     mmsi % 2 === 0
       ? JSON.stringify({ mmsi, time, lat, lon })
       : `${positionSentence({ MMSI: mmsi, SOG: 3.6, COG: 0, LAT: lat, LON: lon, Heading: 0 })},${at(time)}`;
-  let [rounds, isSending] = [0, true];
+  let rounds = 0;
+  let isSending = true;
   const sending = (async () => {
     for (; isSending || rounds < 5 * PACKINGS.length; await sleep(50)) {
       if (rounds % 5 === 0) await packWith(PACKINGS[(rounds / 5) % PACKINGS.length]);
@@ -97,7 +100,8 @@ test.skipIf(lacksKafka)('during a stream of JSON and NMEA from a Kafka broker, i
   const stored = async () =>
     (await server.get('/v1/feeds')).items.find(({ name }) => name.startsWith('kafka'))?.reports ?? 0;
   const follow = async () => {
-    const [before, follower] = [await stored(), home.start('live', '--source', `kafka://${broker}/ais`)];
+    const before = await stored();
+    const follower = home.start('live', '--source', `kafka://${broker}/ais`);
     await eventually(async () => (await stored()) > before + 10 * VESSELS);
     return follower;
   };

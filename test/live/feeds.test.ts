@@ -22,7 +22,9 @@ const linesOf = (name) =>
     .split('\n');
 
 async function follow(address, message, topics) {
-  const [{ db }, stop, said] = [await newPipeline(), new AbortController(), []];
+  const { db } = await newPipeline();
+  const stop = new AbortController();
+  const said = [];
   const host = { config: {}, store: async () => ({ db }) };
   const ended = followFeed(host, withSubscription(parseFeedSource(address), message, topics), {}, stop.signal, (text) =>
     said.push(text),
@@ -68,7 +70,8 @@ test('aisstream: the subscription is sent on each connection, and a refused key 
 });
 
 test.skipIf(lacksProgram('mosquitto'))('Digitraffic: MQTT, plain and over a WebSocket', async () => {
-  const [plain, web] = [await freePort(), await freePort()];
+  const plain = await freePort();
+  const web = await freePort();
   const settings = `allow_anonymous true\nlistener ${plain} 127.0.0.1\nlistener ${web} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4\n`;
   await startServer('mosquitto', ['-c', 'broker.conf'], { 'broker.conf': settings }, web);
   const followers = [

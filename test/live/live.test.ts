@@ -244,7 +244,8 @@ test('vessels are remembered over a restart, here from TCP to UDP, and a folder 
 });
 
 test('a day that is streamed shuffled and with repeats ends as its backfill does', async () => {
-  const [streamed, backfilled] = [newHome(), newHome()];
+  const streamed = newHome();
+  const backfilled = newHome();
   for (const each of [streamed, backfilled]) await fillWithNewYork(each);
   const name = readdirSync(WEEK).sort()[1];
   const text = gunzipSync(readFileSync(join(WEEK, name)))

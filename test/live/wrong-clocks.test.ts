@@ -10,7 +10,9 @@ import { PLACES, toBoston, toRoads, voyage, voyageCsv } from '../support/voyages
 const { boston, portland, offshore } = PLACES;
 const HOUR = 3600;
 const END = at('2020-03-10T12:00:00Z');
-const [BERTHED, ANCHORED, COMING] = ['366000001', '366000002', '366000003'];
+const BERTHED = '366000001';
+const ANCHORED = '366000002';
+const COMING = '366000003';
 
 /** From Portland, until the reports end. */
 const sailing = (hoursBefore, ...steps) =>

@@ -41,11 +41,13 @@ test("days add up to the sums of their rows, and to their masks' union", () => {
   const key = fc.tuple(fc.constantFrom(5, 6, 2 ** 33, 2 ** 36 + 7), fc.constantFrom(0, 1, 95));
   const row = fc.tuple(key, fc.nat(1), fc.constantFrom(1, 4, 2 ** 31), fc.nat(2 ** 26));
   const property = fc.property(fc.array(fc.array(row), { maxLength: 4 }), (days) => {
-    const [expected, cells] = [new Map(), []];
+    const expected = new Map();
+    const cells = [];
     const atlases = days.map((rows) => {
       const builder = new AtlasBuilder(1);
       for (const [[cell, topic], group, bit, sum] of rows) {
-        const [key, place] = [cell * 128 + topic, (cell * 128 + topic) * 8 + group];
+        const key = cell * 128 + topic;
+        const place = (cell * 128 + topic) * 8 + group;
         const [, , mask = 0, , total = 0] = expected.get(place) ?? [];
         expected.set(place, [key, group, (mask | bit) >>> 0, 1, total + sum, 0, 0, 0, total + sum]);
         builder.add(Float64Array.of(key, group, bit, 1, sum, 0, 0, 0, sum));

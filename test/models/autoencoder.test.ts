@@ -158,7 +158,8 @@ function hasNative() {
 
 test.for(['wasm', 'tensorflow'])('a network on %s gives the same output as in scoring', async (name, { skip }) => {
   skip(name === 'tensorflow' && !hasNative(), 'native TensorFlow is not installed; see docs/models.md');
-  const [{ core, backend }, random] = [await loadTensorFlow(name), seededRandom(1)];
+  const { core, backend } = await loadTensorFlow(name);
+  const random = seededRandom(1);
   const row = Float64Array.from([0, 0, 0, 0], random);
   const network = new TrainableNetwork(core, [4, 3, 4], random);
   const expected = Array.from(network.apply(core.tensor2d([Array.from(row)])).dataSync());

@@ -37,8 +37,10 @@ const distinct = (rows, keyOf) => [...new Map(rows.map((row) => [keyOf(row), row
 const groups = (rows, keyOf) => distinct(rows, keyOf).map((first) => rows.filter((row) => keyOf(row) === keyOf(first)));
 
 function pearson(rows, x, y) {
-  const [xs, ys] = [known(rows, x), known(rows, y)];
-  const [meanX, meanY] = [mean(xs), mean(ys)];
+  const xs = known(rows, x);
+  const ys = known(rows, y);
+  const meanX = mean(xs);
+  const meanY = mean(ys);
   const product = (a, meanA, b, meanB) => sum(a.map((value, index) => (value - meanA) * (b[index] - meanB)));
   const scale = Math.sqrt(product(xs, meanX, xs, meanX) * product(ys, meanY, ys, meanY));
   return scale < 1e-6 ? Number.NaN : product(xs, meanX, ys, meanY) / scale;

@@ -90,7 +90,8 @@ describe.each(RELEASES)('the release %s', (release) => {
   });
 
   test('its backup restores whole', async () => {
-    const [folder, home] = [folderWith(), newHome()];
+    const folder = folderWith();
+    const home = newHome();
     unpack(folder);
     await home.succeed('restore', join(folder, 'backup'));
     const { api, command } = await home.serve('serve');

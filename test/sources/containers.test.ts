@@ -50,7 +50,8 @@ test('a large zstd file, which a thread unpacks, gives its bytes, and an error w
   const plain = Buffer.concat([Buffer.from(TEXT), randomBytes(10e6)]);
   const packed = through(plain, 'zstd');
   const unpack = async (content) => {
-    const [folder, chunks] = [folderWith({ large: content }), []];
+    const folder = folderWith({ large: content });
+    const chunks = [];
     for await (const member of built.openMembers(join(folder, 'large'), 'large', folder))
       for await (const chunk of member.bytes()) chunks.push(chunk);
     return Buffer.concat(chunks);
@@ -153,7 +154,8 @@ async function unpackedBeforeRefusal(content) {
 }
 
 test('a bomb is refused by its first megabytes, although its file is large enough to excuse 800 MB', async () => {
-  const [zeros, ballast] = [Buffer.alloc(40e6, '0\n'), randomBytes(4e6)];
+  const zeros = Buffer.alloc(40e6, '0\n');
+  const ballast = randomBytes(4e6);
   const repeated = (packed) => Buffer.concat([...Array(40).fill(packed), ballast]);
   for (const bomb of [
     gzipSync(zeros),

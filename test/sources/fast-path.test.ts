@@ -84,7 +84,9 @@ test('the fast path stages the lines with a new time or description, and stops a
     'Class B;01/03/2025 00:00:01;219000001;55,5;12,25;0;"A; B"',
     'Class A;01/03/2025 00:00:01;219000002;N/A;-11;0;C',
   ];
-  const [path, rows, staged] = [FastPath.of(header, ';', findFields(header), false), new ParsedRows(), []];
+  const path = FastPath.of(header, ';', findFields(header), false);
+  const rows = new ParsedRows();
+  const staged = [];
   const taken = path.take(Buffer.from(`${lines.join('\n')}\n`), 0, 1, rows, (_, line) => staged.push(line));
   expect([taken, staged]).toEqual([4, [1, 2, 4]]);
   const third = ['lat', 'lon', 'time', 'description'].map((name) => rows.cells[2 * CELLS + CELL[name]]);
@@ -96,7 +98,8 @@ test('lines that end in CR or CR LF read the same wherever the chunks are cut', 
     maxLength: 20,
   });
   const property = fc.asyncProperty(fc.array(text, { maxLength: 4 }), async (parts) => {
-    const [chunks, mended] = [parts.map((part) => Buffer.from(part.join(''))), []];
+    const chunks = parts.map((part) => Buffer.from(part.join('')));
+    const mended = [];
     for await (const chunk of withLineFeeds(chunks)) mended.push(chunk);
     const expected = chunks.join('').replace(/\r\n?/g, '\n');
     expect([mended.join('') === expected, countLineFeeds(Buffer.concat(mended))]).toEqual([

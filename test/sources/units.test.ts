@@ -64,7 +64,8 @@ test.each([600_000, 1e7])(
       { lat: ({ lat }) => Math.round(lat * scale), lon: ({ lon }) => Math.round(lon * scale), sog: () => 120 },
       sail({ lat: 52.03, lon: 3.7, every: 5 }, { minutes: 200, knots: 12, course: 300 }),
     );
-    const [quick, careful] = [await read(text), await read(text, {}, 'reports.csv', { isCareful: true })];
+    const quick = await read(text);
+    const careful = await read(text, {}, 'reports.csv', { isCareful: true });
     expect(quick.positions[0]).toMatchObject({ lat: 52.03, lon: 3.7, sog: 12 });
     expect(withoutOrigin(quick.positions)).toEqual(withoutOrigin(careful.positions));
   },

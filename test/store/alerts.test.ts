@@ -16,18 +16,21 @@ const newPipeline = usePipelines();
 
 const minute = (count) => new Date(Date.UTC(2024, 0, 10, 6, count));
 const episode = (id, mmsi, start, end, score = 3) => ({
-  ...{
-    id,
-    kind: 'loitering',
-    mmsi,
-    otherMmsi: null,
-    subject: '',
-    modelVersion: null,
-    title: 'Loitering',
-    priority: 'low',
-    place: 'at sea',
-  },
-  ...{ startTime: minute(start), endTime: minute(end), lat: 40.5, lon: -70, score, reason: `"${id}" \\ '` },
+  id,
+  kind: 'loitering',
+  mmsi,
+  otherMmsi: null,
+  subject: '',
+  modelVersion: null,
+  title: 'Loitering',
+  priority: 'low',
+  place: 'at sea',
+  startTime: minute(start),
+  endTime: minute(end),
+  lat: 40.5,
+  lon: -70,
+  score,
+  reason: `"${id}" \\ '`,
 });
 
 test('an episode is one alert whether its parts come together or apart, and reaches each webhook once', async () => {
@@ -129,7 +132,9 @@ test('a case keeps its assignee and history when it is found afresh, and has non
   await replaceAnomalies(db, '2024-01', [episode('afresh', '1', 2, 9), ...others]);
 
   expect(await caseOf(db, await requireAnomaly(db, 'afresh'))).toMatchObject({
-    ...{ verdict: 'confirmed', note: null, assignee: 'night watch' },
+    verdict: 'confirmed',
+    note: null,
+    assignee: 'night watch',
     history: [
       { who: 'desk', verdict: null, assignee: 'night watch' },
       { who: 'night watch', verdict: 'confirmed', assignee: 'night watch' },

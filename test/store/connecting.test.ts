@@ -42,7 +42,8 @@ test('sslmode means what it means to psql', async () => {
 });
 
 test.skipIf(lacksProgram('pgbouncer'))('through PgBouncer in session mode, with the time limit in force', async () => {
-  const [url, port] = [new URL((await newPipeline()).databaseUrl), await freePort()];
+  const url = new URL((await newPipeline()).databaseUrl);
+  const port = await freePort();
   const files = {
     'users.txt': `"${url.username}" "${url.password}"\n`,
     'bouncer.ini': `[databases]\n* = host=127.0.0.1 port=${url.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users.txt\npool_mode = session\n`,

@@ -9,9 +9,22 @@ import { NM } from '../support/tracks.js';
 const newPipeline = usePipelines();
 
 const found = (id, hour, changes = {}) => ({
-  ...{ id, kind: 'loitering', mmsi: '1', otherMmsi: null, subject: '', title: 'Loitering', priority: 'medium' },
-  ...{ startTime: new Date(Date.UTC(2024, 0, 1, 6 * hour)), endTime: new Date(Date.UTC(2024, 0, 1, 6 * hour, 30)) },
-  ...{ lat: 40, lon: -70, score: 4, reason: 'r', place: null, modelVersion: null, ...changes },
+  id,
+  kind: 'loitering',
+  mmsi: '1',
+  otherMmsi: null,
+  subject: '',
+  title: 'Loitering',
+  priority: 'medium',
+  startTime: new Date(Date.UTC(2024, 0, 1, 6 * hour)),
+  endTime: new Date(Date.UTC(2024, 0, 1, 6 * hour, 30)),
+  lat: 40,
+  lon: -70,
+  score: 4,
+  reason: 'r',
+  place: null,
+  modelVersion: null,
+  ...changes,
 });
 const dismissedIn = async (db) => (await listAnomalies(db, { verdict: 'dismissed' }, 100)).map(({ id }) => id).sort();
 
@@ -60,10 +73,8 @@ test('what is normal here raises no live alert within its radius, until it grows
     await announceAnomalies(db, some);
     return [await dismissedIn(db), (await alertsAfter(db, 0, 10)).map(({ id }) => id)];
   };
-  const [near, far] = [
-    found('near', 1, { mmsi: '2', lat: 40 + 0.99 * NM }),
-    found('far', 1, { mmsi: '3', lat: 40 + 1.01 * NM }),
-  ];
+  const near = found('near', 1, { mmsi: '2', lat: 40 + 0.99 * NM });
+  const far = found('far', 1, { mmsi: '3', lat: 40 + 1.01 * NM });
   expect(await tell(near, far)).toEqual([['first', 'near'], ['far']]);
   expect(await tell({ ...near, priority: 'high' })).toEqual([['first'], ['far', 'near']]);
 });

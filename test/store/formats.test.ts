@@ -22,7 +22,8 @@ test('a lake in a later format is refused', async () => {
 
 test('a lake of the first format keeps its id, and is marked so that the first release refuses it', async () => {
   const pipeline = await newPipeline();
-  const [id, path] = [await attach(pipeline), pipeline.lake.locationOf(markName('0123abcd'))];
+  const id = await attach(pipeline);
+  const path = pipeline.lake.locationOf(markName('0123abcd'));
   writeFileSync(path, JSON.stringify({ format: 1, id }));
   expect(await attach(pipeline)).toBe(id);
   expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual({ format: 2, id });
@@ -48,7 +49,8 @@ test('a model in a later format is refused', async () => {
 test('another lake may replace an empty one, but not one that holds files', async () => {
   const pipeline = await newPipeline();
   const other = { db: pipeline.db, lake: new FolderLake(folderWith()) };
-  const [first, second] = [await attach(other), await attach(pipeline)];
+  const first = await attach(other);
+  const second = await attach(pipeline);
   await expect(requireLake(pipeline.db, first)).rejects.toThrow(/same WAKELINE_LAKE/);
   await pipeline.ingest(HOUR_FILE);
   await expect(attach(other)).rejects.toThrow(/is not the lake that holds this database's files/);
@@ -56,7 +58,8 @@ test('another lake may replace an empty one, but not one that holds files', asyn
 });
 
 test('tables that were dumped before a migration are restored through it', async () => {
-  const [{ databaseUrl, db }, folder] = [await newPipeline(), folderWith()];
+  const { databaseUrl, db } = await newPipeline();
+  const folder = folderWith();
   const [first] = readMigrations();
   await inSnapshot(databaseUrl, async (client) => {
     await client.query(

@@ -27,7 +27,8 @@ test("some vessels' reports of some minutes are the same from a narrow file as f
     range: { column: 'vessel_key', least: 367_000_140, most: 367_700_000 },
     period: { start: at('2020-06-30T00:10:00Z'), end: at('2020-06-30T00:40:00Z') },
   };
-  const [narrow, plain] = [await tablePaths(pipeline, 'curated'), join(folderWith(), 'plain.parquet')];
+  const narrow = await tablePaths(pipeline, 'curated');
+  const plain = join(folderWith(), 'plain.parquet');
   const rowsOf = (paths) =>
     Duck.use(async (duck) => {
       const { numbers, described: places, descriptions } = await readRows(duck, 'curated', paths, selection);

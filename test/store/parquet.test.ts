@@ -59,7 +59,8 @@ test('a file with any bytes spoilt is read or refused, and never holds the reade
     time: column((row) => 1.7e9 + 60 * row),
     text,
   }));
-  const [sound, outcomes] = [readFileSync(path), new Set()];
+  const sound = readFileSync(path);
+  const outcomes = new Set();
   const spoiling = fc.array(fc.tuple(fc.integer({ min: 23_000, max: sound.length - 1 }), fc.nat(255)), {
     minLength: 1,
     maxLength: 9,
@@ -120,7 +121,8 @@ test('a number that could not be read stays apart from a missing one', () =>
 
 test('rows that need more decimals than the first row group come back whole and in order', () =>
   Duck.use(async (duck) => {
-    const [folder, rows] = [folderWith(), 300_000];
+    const folder = folderWith();
+    const rows = 300_000;
     const latOf = (row) => (row < 200_000 ? row : row / 1e5);
     const file = new ColumnFile('waypoints', join(folder, 'waypoints.parquet'), ['vessel_key']);
     for (let row = 0; row < rows; row++) file.addLabel(Math.floor(row / 1000)).addAll([row, latOf(row), 0, Number.NaN]);

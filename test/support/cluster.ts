@@ -92,7 +92,8 @@ export async function startCluster(host, s3, name, random) {
   const damageFile = (how) =>
     patiently(async () => {
       const names = (await listedFiles(database.db)).filter((file) => !damaged.includes(file)).sort();
-      const [file, path] = [names[Math.floor(random() * names.length)], join(folderWith(), 'file')];
+      const file = names[Math.floor(random() * names.length)];
+      const path = join(folderWith(), 'file');
       if (!file) return;
       await bucket.download(file, path);
       const bytes = DAMAGES[how](readFileSync(path));

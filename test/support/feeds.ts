@@ -13,7 +13,8 @@ const listen = async (server, port = 0) =>
 
 /** A webhook receiver that can be taken down and brought back on the same port. */
 export async function webhookReceiver() {
-  const [received, answers] = [[], {}];
+  const received = [];
+  const answers = {};
   const server = createHttpServer(async (request, response) => {
     const text = Buffer.concat(await request.toArray()).toString();
     received.push({ path: request.url, headers: request.headers, text, body: JSON.parse(text), time: Date.now() });

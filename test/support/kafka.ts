@@ -32,7 +32,8 @@ function fetchJars() {
 /** Returns its address. */
 export async function startKafka() {
   if (!existsSync(jars)) fetchJars();
-  const [address, controller] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
+  const address = `127.0.0.1:${await freePort()}`;
+  const controller = `127.0.0.1:${await freePort()}`;
   const cwd = folderWith({
     'broker.properties': `
       process.roles=broker,controller

@@ -14,13 +14,16 @@ export const PLACES = {
 
 /** A report every five minutes. A step is `{to, knots}`, `{moored: hours}` or `{anchored: hours}`; it may be `silent`, and may change what is declared. */
 export function voyage(start, from, ...steps) {
-  let [time, here, declared] = [at(start), from, {}];
+  let time = at(start);
+  let here = from;
+  let declared = {};
   const reports = [];
   for (const { to, knots = 12, moored, anchored, silent, ...changes } of steps) {
     declared = { ...declared, ...changes };
     const count = Math.round(12 * (to ? metresBetween(here, to) / METRES_PER_NM / knots : (moored ?? anchored)));
     for (let step = 0; step < count; step++, time += 300) {
-      const [share, swing] = [to ? step / count : 0, anchored ? 0.001 : 0];
+      const share = to ? step / count : 0;
+      const swing = anchored ? 0.001 : 0;
       const lat = here.lat + share * ((to ?? here).lat - here.lat) + swing * Math.sin(step / 12);
       const lon = here.lon + share * ((to ?? here).lon - here.lon) + swing * (1 - Math.cos(step / 12));
       if (!silent) reports.push({ time, lat, lon, sog: to ? knots : 0, ...declared });

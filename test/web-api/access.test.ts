@@ -51,7 +51,8 @@ test('a reader may predict but not judge, a writer may, and no page of another s
   expect(await writer.judge(id, 'dismissed')).toMatchObject({ verdict: 'dismissed' });
   await expect(reader.changeCase(id, { note: 'no' })).rejects.toMatchObject({ status: 403 });
   expect(await writer.changeCase(id, { note: 'a pilot boat' })).toMatchObject({
-    ...{ verdict: 'dismissed', note: 'a pilot boat' },
+    verdict: 'dismissed',
+    note: 'a pilot boat',
     history: [
       { who: 'writer', note: null },
       { who: 'writer', note: 'a pilot boat' },

@@ -88,12 +88,14 @@ describe('travel time', () => {
   });
 
   test('an unknown vessel is refused, unless its speed is given', async () => {
-    const [bare, withSpeed] = [await predict({ mmsi: 1 }), await predict({ mmsi: 1, sog90Knots: 15 })];
+    const bare = await predict({ mmsi: 1 });
+    const withSpeed = await predict({ mmsi: 1, sog90Knots: 15 });
     expect([bare.status, withSpeed.body.hours]).toEqual([404, (await predict({ sog90Knots: 15 })).body.hours]);
   });
 
   test('a vessel half-way has about half the time left', async () => {
-    const [whole, half] = [await predict({}), await predict({ position: { lat: 40.6725, lon: -74.043 } })];
+    const whole = await predict({});
+    const half = await predict({ position: { lat: 40.6725, lon: -74.043 } });
     expect(half.body.hours / whole.body.hours).toBeCloseTo(0.5, 0.5);
   });
 

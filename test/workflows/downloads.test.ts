@@ -25,11 +25,9 @@ async function fromFolder(files) {
 }
 
 test('NOAA, in both layouts, through drops and throttling, with a day that comes late', async () => {
-  const [current, classic, late] = [
-    '/ais/csv2/csv2024/ais-2024-02-01.csv.zst',
-    '/htdata/CMSP/AISDataHandler/2024/AIS_2024_02_02.zip',
-    '/ais/csv2/csv2024/ais-2024-02-03.csv.zst',
-  ];
+  const current = '/ais/csv2/csv2024/ais-2024-02-01.csv.zst';
+  const classic = '/htdata/CMSP/AISDataHandler/2024/AIS_2024_02_02.zip';
+  const late = '/ais/csv2/csv2024/ais-2024-02-03.csv.zst';
   const files = {
     [current]: await zstdOf(on('2024-02-01', NOAA_CURRENT)),
     [classic]: await zipOf({ 'AIS_2024_02_02.csv': on('2024-02-02', CLASSIC) }),

@@ -70,7 +70,8 @@ async function disturb({ runs, faults: injuries }, deck, most) {
     overlap: async (which) =>
       wanted.push(await start({ ...REQUEST, [which ? 'from' : 'to']: which ? '2020-11' : '2021-01' })),
   };
-  const [done, lasting] = [[], new Map()];
+  const done = [];
+  const lasting = new Map();
   while (done.length < most) {
     await sleep(500 + 5000 * random());
     if (deck.length === 0) deck.push(...shuffled(Object.keys(faults), random));
@@ -99,12 +100,14 @@ async function historiesOf(client) {
 test.skipIf(lacksS3)(
   `through ${FAULTS} faults, two workers over S3 make the tables of one undisturbed worker, and no reader sees half a partition`,
   async () => {
-    const [calm, s3] = [newHome(), await startS3()];
+    const calm = newHome();
+    const s3 = await startS3();
     for (const [name, value] of Object.entries(s3.env)) vi.stubEnv(name, value);
     for (const name of readdirSync(WEEK)) await s3.put(`week/${name}`, readFileSync(join(WEEK, name)));
     await calm.serve('serve');
     await calm.succeed(...backfill('2020-12', '2020-12', WEEK));
-    const [tables, days] = [await calm.digests(), (await calm.sql(DAY_COUNTS)).map(({ day }) => day)];
+    const tables = await calm.digests();
+    const days = (await calm.sql(DAY_COUNTS)).map(({ day }) => day);
     expect(Object.values(tables).filter((digest) => digest.startsWith('0 '))).toEqual([]);
 
     const deck = [];

@@ -9,17 +9,17 @@ test.skipIf(lacksReferenceData)(
   `the Gulf gives the same positions and trajectories in any order of months${WITHOUT_REFERENCE_DATA}`,
   async () => {
     // A week around the end of the month.
-    const [august, september, both] = [folderWith(), folderWith(), folderWith()];
+    const august = folderWith();
+    const september = folderWith();
+    const both = folderWith();
     const filter = (path) => !path.endsWith('.gz') || /_(08_(2[89]|3\d)|09_0[1-3])\./.test(path);
     for (const [name, own] of [
       ['august', august],
       ['september-speed', september],
     ])
       for (const folder of [own, both]) cpSync(join(REFERENCE_DATA, 'gulf', name), folder, { recursive: true, filter });
-    const [first, second] = [
-      ['2023-08', '2023-08', august],
-      ['2023-09', '2023-09', september],
-    ];
+    const first = ['2023-08', '2023-08', august];
+    const second = ['2023-09', '2023-09', september];
 
     const results = await Promise.all(
       [[first, second], [second, first], [['2023-08', '2023-09', both]]].map(async (runs) => {

@@ -72,7 +72,10 @@ const caseChanges = z
 
 const whole = z.number().int();
 const verdictCounts = z.object({
-  ...{ kind: z.string(), open: whole, confirmed: whole, dismissed: whole },
+  kind: z.string(),
+  open: whole,
+  confirmed: whole,
+  dismissed: whole,
   dismissedShare: z.number().nullable().describe('Of those with a verdict'),
 });
 
@@ -139,7 +142,9 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
     '/anomalies/:id/case',
     {
       schema: {
-        ...{ tags, params, summary: 'Change the verdict, the note or the assignee; null clears one' },
+        tags,
+        params,
+        summary: 'Change the verdict, the note or the assignee; null clears one',
         body: caseChanges,
         response: { 200: anomalyCase, ...problems },
       },

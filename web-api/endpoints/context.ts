@@ -25,12 +25,17 @@ const MAX_EXPECTED_DAYS = 31;
 const MAX_RADIUS_M = 100_000;
 
 const nearby = z.object({
-  ...{ mmsi: z.string(), name: z.string().nullable(), vesselClass: z.string(), nearestM: z.number() },
+  mmsi: z.string(),
+  name: z.string().nullable(),
+  vesselClass: z.string(),
+  nearestM: z.number(),
   reports: z.array(z.array(z.number())).describe('Seconds since 1970, longitude and latitude; one a minute at most'),
 });
 
 const expected = z.object({
-  ...{ startTime: instant, endTime: instant, knots: z.number() },
+  startTime: instant,
+  endTime: instant,
+  knots: z.number(),
   lowKnots: z.number().describe('The model puts nine in ten between this and highKnots'),
   highKnots: z.number(),
   course: z.number().nullable().describe('That of the leg before, with the expected turn; null at rest'),
@@ -50,7 +55,9 @@ export const contextEndpoints: Endpoints = async (app, { services }) => {
           lat: queryNumber(z.number().min(-90).max(90)),
           lon: queryNumber(z.number().min(-180).max(180)),
           radiusM: queryNumber(z.number().min(1).max(MAX_RADIUS_M)).default(10_000),
-          ...{ from, to, ...paging },
+          from,
+          to,
+          ...paging,
           limit: queryNumber(z.number().int().min(1).max(200)).default(50),
         }),
         response: { 200: pageOf(nearby), ...problems },

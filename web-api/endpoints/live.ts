@@ -130,7 +130,8 @@ export const liveEndpoints: Endpoints = async (app, { services: { db } }) => {
           response.write(
             news.map((alert) => `id: ${alert.sequence}\ndata: ${JSON.stringify(alert)}\n\n`).join('') || ':\n\n',
           );
-          [last, wroteAt] = [news.at(-1)?.sequence ?? last, Date.now()];
+          last = news.at(-1)?.sequence ?? last;
+          wroteAt = Date.now();
         }
       } finally {
         listeners--;

@@ -12,7 +12,8 @@ import { type Endpoints, name, parsedBy, queryNumber, sharedFilters, urlOf } fro
 
 const CONFORMS_TO = ['core', 'geojson'].map((part) => `http://www.opengis.net/spec/ogcapi-features-1/1.0/conf/${part}`);
 const CRS84 = 'http://www.opengis.net/def/crs/OGC/1.3/CRS84';
-const [JSON_TYPE, GEOJSON] = ['application/json', 'application/geo+json'];
+const JSON_TYPE = 'application/json';
+const GEOJSON = 'application/geo+json';
 const MAX_FEATURES = 10_000;
 
 const TITLES: Record<FeatureLayer, string> = { trajectories: 'Trajectories', stops: 'Stops', anomalies: 'Anomalies' };

@@ -45,7 +45,12 @@ const busy = portName.extend({ id, ...figures, inbound: z.number().int(), nextAr
 export type BusyPort = z.infer<typeof busy>;
 
 const summary = portName.extend({
-  ...{ id, country: z.string(), lat: measured, lon: measured, otherNames: z.array(z.string()), ...figures },
+  id,
+  country: z.string(),
+  lat: measured,
+  lon: measured,
+  otherNames: z.array(z.string()),
+  ...figures,
   weeks: z.array(z.object({ week: z.string().describe('Its Monday'), vesselClass: z.string(), ...figures })),
   atAnchor: z.array(portVisit),
   atBerth: z.array(portVisit),
@@ -64,22 +69,33 @@ const summary = portName.extend({
   accuracy: z
     .object({
       predictions: z.number().int().describe('That named this port, and have been scored'),
-      ...{ rightPort: measured, meanErrorHours: measured, medianErrorHours: measured, withinInterval: measured },
-      ...{ withCrewEta: z.number().int(), crewMeanErrorHours: measured, meanErrorHoursWithCrewEta: measured },
+      rightPort: measured,
+      meanErrorHours: measured,
+      medianErrorHours: measured,
+      withinInterval: measured,
+      withCrewEta: z.number().int(),
+      crewMeanErrorHours: measured,
+      meanErrorHoursWithCrewEta: measured,
     })
     .describe('How good the predictions have been here'),
 });
 
 const inboundVessel = ship
   .extend({
-    ...{ knots: measured, waitedHours: z.number(), reportTime: instant, destination: z.string().nullable() },
+    knots: measured,
+    waitedHours: z.number(),
+    reportTime: instant,
+    destination: z.string().nullable(),
     crewEta: instant.nullable().describe("Only if the crew's destination is this port"),
     probability: z.number(),
     arrivalTime: instant,
     hours: z.number(),
     lowHours: z.number(),
     highHours: z.number(),
-    ...{ waitHours: z.number(), distanceNm: z.number(), method: z.string(), modelVersion: z.string() },
+    waitHours: z.number(),
+    distanceNm: z.number(),
+    method: z.string(),
+    modelVersion: z.string(),
   })
   .meta({ id: 'InboundVessel' });
 
@@ -108,7 +124,11 @@ export const portEndpoints: Endpoints = async (app, { services }) => {
         query,
       );
       const present = (port: Port): PortArea => ({
-        ...{ id: portId(port), ...nameOf(port), country: port.country, lat: port.lat, lon: port.lon },
+        id: portId(port),
+        ...nameOf(port),
+        country: port.country,
+        lat: port.lat,
+        lon: port.lon,
         area: { type: 'MultiPolygon', coordinates: circlePolygons(port, portRadiusMetres(port)) },
       });
       return { items: items.map(present), nextCursor };
@@ -131,7 +151,9 @@ export const portEndpoints: Endpoints = async (app, { services }) => {
     '/ports/:locode',
     {
       schema: {
-        ...{ tags, params, summary: 'Calls, waiting and berth times by week and class, and who lies there now' },
+        tags,
+        params,
+        summary: 'Calls, waiting and berth times by week and class, and who lies there now',
         querystring: z.strictObject(visitFilters),
         response: { 200: summary, ...problems },
       },
@@ -146,7 +168,9 @@ export const portEndpoints: Endpoints = async (app, { services }) => {
     '/ports/:locode/visits',
     {
       schema: {
-        ...{ tags, params, summary: "A port's visits, latest first" },
+        tags,
+        params,
+        summary: "A port's visits, latest first",
         querystring: z.strictObject({ ...visitFilters, ...paging }),
         response: { 200: pageOf(portVisit), ...problems },
       },
@@ -161,7 +185,9 @@ export const portEndpoints: Endpoints = async (app, { services }) => {
     '/ports/:locode/inbound',
     {
       schema: {
-        ...{ tags, params, summary: 'Who is coming, and when; soonest first' },
+        tags,
+        params,
+        summary: 'Who is coming, and when; soonest first',
         querystring: z.strictObject(widePaging),
         response: { 200: pageOf(inboundVessel), ...problems },
       },
@@ -176,7 +202,8 @@ export const portEndpoints: Endpoints = async (app, { services }) => {
     '/destinations',
     {
       schema: {
-        ...{ tags, summary: "The port that a crew's text means" },
+        tags,
+        summary: "The port that a crew's text means",
         querystring: z.strictObject({
           text: z
             .string()

@@ -43,7 +43,11 @@ const routeDetail = route.extend({
       by: z.enum(['all', 'weekday', 'class']),
       group: z.string().nullable(),
       passages: z.number().int(),
-      ...{ q1Hours: hours, medianHours: hours, q3Hours: hours, meanHours: hours, deviationHours: hours.nullable() },
+      q1Hours: hours,
+      medianHours: hours,
+      q3Hours: hours,
+      meanHours: hours,
+      deviationHours: hours.nullable(),
     }),
   ),
   formulas: z

@@ -30,7 +30,8 @@ type TileFeatures = Parameters<typeof fromGeojsonVt>[0][string]['features'];
 function squares(cells: DensityCell[]): TileFeatures {
   const side = EXTENT >> TILE_CELL_BITS;
   return cells.map(({ column, row, reports }) => {
-    const [x, y] = [column * side, row * side];
+    const x = column * side;
+    const y = row * side;
     // biome-ignore format: one corner a pair
     return { type: 3, tags: { reports }, geometry: [[[x, y], [x + side, y], [x + side, y + side], [x, y + side], [x, y]]] };
   });

@@ -64,8 +64,10 @@ export function labelEncoder(column: Labelled, typeName: string): ColumnEncoder 
 
 function encodeLabels(page: ByteWriter, { labelAt, index }: Labelled, type: LabelType): Chunk {
   const codes = new Map<Value, number>();
-  const [runCodes, lengths] = [[] as number[], [] as number[]];
-  let [row, nulls] = [0, 0];
+  const runCodes = [] as number[];
+  const lengths = [] as number[];
+  let row = 0;
+  let nulls = 0;
   let previous: Label | undefined;
   for (const next of runEnds(index)) {
     const label = labelAt(index[row]) ?? null;

@@ -7,8 +7,11 @@ import { appendLevels, packPresence } from './encodings.js';
 import { decimalsOf, packDeltas } from './packing.js';
 
 /** Nine digits fit 32 bits, and so does the difference of two such. Fifteen fit a double. */
-const [SHORT_DIGITS, LONG_DIGITS] = [9, 15];
-const [MILLIS, MICROS, MAX_DECIMALS] = [3, 6, 9];
+const SHORT_DIGITS = 9;
+const LONG_DIGITS = 15;
+const MILLIS = 3;
+const MICROS = 6;
+const MAX_DECIMALS = 9;
 
 /** How a column's numbers are stored. With more than LONG_DIGITS digits, it is as doubles. */
 export interface Precision {
@@ -75,7 +78,8 @@ let scratch = new Float64Array(0);
 function encodeDoubles(page: ByteWriter, values: Float64Array): Chunk {
   if (scratch.length < values.length) scratch = new Float64Array(values.length);
   const kept = scratch;
-  let [present, turns] = [0, 0];
+  let present = 0;
+  let turns = 0;
   for (let row = 0, wasMissing = Number.isNaN(values[0]); row < values.length; row++) {
     const isMissing = Number.isNaN(values[row]);
     if (isMissing !== wasMissing) turns++;

@@ -28,7 +28,8 @@ function packing(): NonNullable<typeof loaded> {
 /** The fewest decimals, from `least` up to `most`, that give every value back exactly, or else one more; and the greatest size among them. */
 export function decimalsOf(all: Float64Array, least: number, most: number): { decimals: number; greatest: number } {
   const { loops, values } = packing();
-  let [decimals, greatest] = [least, 0];
+  let decimals = least;
+  let greatest = 0;
   for (let start = 0; start < all.length && decimals <= most; start += values.length) {
     const some = all.subarray(start, start + values.length);
     values.set(some);

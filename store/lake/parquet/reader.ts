@@ -84,10 +84,13 @@ export class NarrowGroup {
 
   /** Fills as many places as it has rows. NaN is a missing value, and times are seconds since 1970. */
   readNumbers(name: string, into: Float64Array): void {
-    const [column, all] = [this.columnOf(name), into.subarray(0, this.rows)];
+    const column = this.columnOf(name);
+    const all = into.subarray(0, this.rows);
     if (!column) return void all.fill(Number.NaN);
-    const [{ element, meta }, { page, bytes, dictionary }] = [column, this.pagesOf(column.meta)];
-    const [presence, scale] = [readPresence(page, this.rows), scaleOf(element)];
+    const { element, meta } = column;
+    const { page, bytes, dictionary } = this.pagesOf(column.meta);
+    const presence = readPresence(page, this.rows);
+    const scale = scaleOf(element);
     const values = all.subarray(0, presence.present);
     if (dictionary) {
       const numbers = dictionary.map((label) => Number(label) / scale);
@@ -107,11 +110,11 @@ export class NarrowGroup {
     const { page, dictionary = [] } = this.pagesOf(column.meta);
     const isText = column.element.type === 'DOUBLE' || column.element.logical_type?.type === 'TIMESTAMP';
     const words = dictionary.map((label) => (isText || typeof label === 'string' ? String(label) : Number(label)));
-    const [{ runs: turns, present }, runs]: [ReturnType<typeof readPresence>, Runs] = [
-      readPresence(page, this.rows),
-      { labels: [], ends: [] },
-    ];
-    let [row, turn, left] = [0, 0, turns[0]];
+    const { runs: turns, present }: ReturnType<typeof readPresence> = readPresence(page, this.rows);
+    const runs: Runs = { labels: [], ends: [] };
+    let row = 0;
+    let turn = 0;
+    let left = turns[0];
     const add = (label: Label, length: number): void => {
       row += length;
       runs.labels.push(label);
