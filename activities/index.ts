@@ -2,11 +2,11 @@
 
 import { Context } from '@temporalio/activity';
 import type { Month } from '../ais/calendar.js';
-import { InputError } from '../ais/errors.js';
 import { requireLake } from '../store/lake-mark.js';
 import { removeRetiredFiles } from '../store/postgres/catalogue.js';
 import { promoteCandidates } from '../store/postgres/models.js';
 import { finishRun, isNonceSpent, pruneRepeatedRuns, startRun } from '../store/postgres/runs.js';
+import { InputError } from '../util/errors.js';
 import { activityOn } from './engine/activity.js';
 import type { WorkerContext } from './engine/context.js';
 import { announceRun } from './engine/notices.js';

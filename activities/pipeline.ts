@@ -57,7 +57,7 @@ export const STAGES: Record<StageName, AnyStage | Action> = Object.assign({}, ..
 
 /** What a run is told at its start. It stays in the run's history, so a stage can be added while runs are under way. */
 export function stagesByPhase(request: RunRequest): Record<Phase, StageName[]> {
-  // A feed runs every minute, and mends only the files that it needs.
+  // A feed runs every minute, and fixes only the files that it needs.
   const isWanted = (name: StageName): boolean =>
     name === 'repair' ? !isOfFeed(request) : request.train || !stageNamed(name).isForTraining;
   const phases = Object.entries(PHASES).map(([phase, stages]) => [

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { InputError } from './errors.js';
+import { InputError } from '../util/errors.js';
+import { roundTo } from '../util/statistics.js';
 import { METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from './geodesy.js';
-import { roundTo } from './statistics.js';
 
 /** West, south, east, north. A west greater than the east spans the antimeridian. */
 export type Box = [west: number, south: number, east: number, north: number];

@@ -1,4 +1,4 @@
-import { InputError } from './errors.js';
+import { InputError } from '../util/errors.js';
 
 /** `YYYY-MM`, UTC. */
 export type Month = string;

@@ -1,6 +1,6 @@
 /** A vessel's flag, from the maritime identification digits (MID) in its MMSI. */
 
-import { InputError } from './errors.js';
+import { InputError } from '../util/errors.js';
 
 /** The ITU's table, by ISO 3166 code. The Dutch Caribbean shares 306, which is given as Curaçao. */
 // biome-ignore format: a table
@@ -34,22 +34,18 @@ const MIDS: Record<string, number[]> = {
 };
 
 const FLAGS = Object.keys(MIDS);
-const FLAG_BY_MID = new Map(FLAGS.flatMap((flag) => MIDS[flag].map((mid) => [String(mid), flag])));
+export const FLAG_BY_MID = new Map(FLAGS.flatMap((flag) => MIDS[flag].map((mid) => [String(mid), flag])));
 
 /**
  * By ITU-R M.585 the digits open a ship's MMSI. They follow 00 in a coast station's, 0 in a group's, 111 in an
  * aircraft's, 8 in a handheld's, 98 in a tender's and 99 in a buoy's. JavaScript, DuckDB and Postgres read this alike.
  */
 const PREFIX = '^(?:00?|111|8|98|99)?';
-const MID = new RegExp(`${PREFIX}([2-7]\\d\\d)`);
-const NINE_DIGITS = /^\d{9}$/;
+export const MID = new RegExp(`${PREFIX}([2-7]\\d\\d)`);
+export const NINE_DIGITS = /^\d{9}$/;
 
 export const flagOf = (mmsi: string | null): string | null =>
   (mmsi !== null && NINE_DIGITS.test(mmsi) && FLAG_BY_MID.get(MID.exec(mmsi)?.[1] ?? '')) || null;
-
-export const flagSql = (mmsi: string): string => `
-  CASE WHEN regexp_matches(${mmsi}, '${NINE_DIGITS.source}')
-  THEN MAP {${[...FLAG_BY_MID].map(([mid, flag]) => `'${mid}': '${flag}'`)}}[regexp_extract(${mmsi}, '${MID.source}', 1)] END`;
 
 /** Matches the MMSIs of one flag. */
 export const flagPattern = (flag: string): string => `^(?=\\d{9}$)${PREFIX.slice(1)}(?:${MIDS[flag].join('|')})`;

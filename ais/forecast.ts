@@ -1,6 +1,7 @@
 /** Traffic has a daily and a weekly rhythm, so an hour or a day is compared with its like in the weeks before. */
+
+import { median } from '../util/statistics.js';
 import { DAY, HOUR } from './calendar.js';
-import { median } from './statistics.js';
 
 export const HISTORY_DAYS = 28;
 const MIN_WEEKS = 3;

@@ -2,11 +2,12 @@
  * Voyages ignore midnight, but work is done a day at a time, in any order. So each day is cut into fragments of
  * trajectories and stops that say which of their ends are open, and stitching.ts joins those ends later.
  */
+
+import { firstAtLeast } from '../util/statistics.js';
 import { HOUR, MINUTE, type Period } from './calendar.js';
 import { interpolate, type Position } from './geodesy.js';
 import { isReachable } from './segments.js';
 import type { Settings } from './settings.js';
-import { firstAtLeast } from './statistics.js';
 import { findStops, type Span, STOP_MAX_SILENCE } from './stops.js';
 import { legMetres, type Track } from './track.js';
 

@@ -3,6 +3,7 @@
  * sailed, so windows and event rules work on legs of about a minute or more.
  */
 
+import { median } from '../util/statistics.js';
 import { HOUR, MINUTE } from './calendar.js';
 import {
   compassDegrees,
@@ -13,7 +14,6 @@ import {
   RADIANS,
   wrapDegrees,
 } from './geodesy.js';
-import { median } from './statistics.js';
 import type { Track } from './track.js';
 
 export const MIN_LEG_SECONDS = 50;

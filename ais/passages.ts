@@ -3,11 +3,11 @@
  * interpolated: with a report every ten minutes, the nearest reports would add ten minutes to every passage.
  */
 
+import { firstAtLeast, quantile } from '../util/statistics.js';
 import type { Area, Polygons } from './areas.js';
 import { DAY, HOUR, MINUTE } from './calendar.js';
 import { UNDER_WAY_KNOTS } from './legs.js';
 import type { Settings } from './settings.js';
-import { firstAtLeast, quantile } from './statistics.js';
 import { legKnots, positionAt, type Track } from './track.js';
 
 export interface Route {

@@ -1,7 +1,7 @@
 /** Finds the points near a place, among many that do not move. */
 
+import { firstAtLeast } from '../util/statistics.js';
 import { distanceMetres, metresAtMost, type Position, wrapDegrees } from './geodesy.js';
-import { firstAtLeast } from './statistics.js';
 
 const MAX_METRES = 50_000;
 /** Near distances are taken on a flat map and far ones on the sphere, so they add up only to within this. */

@@ -1,6 +1,6 @@
 /** What a report's numbers may be. The curated stage and the API both clean by these. */
-import { InputError } from './errors.js';
-import { roundAway } from './statistics.js';
+import { InputError } from '../util/errors.js';
+import { roundAway } from '../util/statistics.js';
 
 export const LIMITS = {
   sog: { min: 0, max: 70 },

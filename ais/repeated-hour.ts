@@ -3,11 +3,11 @@
  * by their order in the file, which steps back once, or else by where each lies on its vessel's track.
  */
 
+import { groupBy, sumOf } from '../util/statistics.js';
 import { MINUTE } from './calendar.js';
 import type { Position } from './geodesy.js';
 import { isUsablePosition } from './readings.js';
 import { smoothestRounds } from './round-search.js';
-import { groupBy, sumOf } from './statistics.js';
 
 /** At the moment `time`, the clocks went back by `seconds`. */
 export interface ClockChange {

@@ -1,6 +1,6 @@
 /**
  * Reports in bulk. What changes from one report to the next is a few columns of numbers. The rest, such as the MMSI,
- * name and status, is a description that a vessel repeats, and is held once.
+ * name and status, is a static row that a vessel repeats, and is held once.
  */
 
 import { FIELD_NAMES } from './report.js';
@@ -9,21 +9,21 @@ export const MOTION = ['lat', 'lon', 'sog', 'cog', 'heading'] as const;
 export const MEASURES = ['time', ...MOTION] as const;
 export type Measure = (typeof MEASURES)[number];
 
-/** The fields of a report that belong to its description. */
-export const DESCRIBED_FIELDS = [...FIELD_NAMES.filter((name) => !MOTION.includes(name as 'lat')), 'eta'];
+/** The fields of a report that belong to its static row. */
+export const STATIC_FIELDS = [...FIELD_NAMES.filter((name) => !MOTION.includes(name as 'lat')), 'eta'];
 
 /** NaN is a missing number, so one that could not be read needs another mark. It is outside every field's limits. */
 export const UNREADABLE = -1.2345e308;
 
 export type Label = string | number | null;
-export type Description = Record<string, Label>;
+export type StaticRow = Record<string, Label>;
 
-export interface ReportColumns<Name extends string = Measure, Described = Description> {
+export interface ReportColumns<Name extends string = Measure, Static = StaticRow> {
   /** Times are seconds since 1970. */
   numbers: Record<Name, Float64Array>;
-  /** For each report, the index of its description. */
-  described: Int32Array;
-  descriptions: Described[];
+  /** For each report, the index of its static row. */
+  staticIndex: Int32Array;
+  staticRows: Static[];
 }
 
 /** Its values are whatever its memory held. Clearing that would cost as much as filling it does. */
@@ -41,12 +41,12 @@ export function gather<Column extends Float64Array | Int32Array>(column: Column,
   return picked as Column;
 }
 
-export function pickRows<Name extends string, Described>(
-  { numbers, described, descriptions }: ReportColumns<Name, Described>,
+export function pickRows<Name extends string, Static>(
+  { numbers, staticIndex, staticRows }: ReportColumns<Name, Static>,
   rows: Int32Array,
-): ReportColumns<Name, Described> {
+): ReportColumns<Name, Static> {
   const picked = Object.entries<Float64Array>(numbers).map(([name, column]) => [name, gather(column, rows)]);
-  return { numbers: Object.fromEntries(picked), described: gather(described, rows), descriptions };
+  return { numbers: Object.fromEntries(picked), staticIndex: gather(staticIndex, rows), staticRows };
 }
 
 /**

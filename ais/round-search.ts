@@ -3,9 +3,9 @@
  * assigns them to the two rounds, in order of the clock, so that the whole track has the fewest jumps and silences.
  */
 
+import { groupBy } from '../util/statistics.js';
 import { MINUTE } from './calendar.js';
 import { metresBetween, type Position } from './geodesy.js';
-import { groupBy } from './statistics.js';
 
 type Fix = Position & { time: number };
 

@@ -9,7 +9,7 @@ import type { Track } from './track.js';
 
 /** The first box that holds a position names its sea. */
 // biome-ignore format: west, south, east, north
-const SEAS: [name: string, box: Box][] = [
+export const SEAS: [name: string, box: Box][] = [
   ['gulf-of-mexico', [-99, 18, -81.8, 36]],
   ['great-lakes', [-93, 41, -75.5, 50]],
   ['north-east-pacific', [-180, 15, -99, 75]],
@@ -28,7 +28,7 @@ const SEAS: [name: string, box: Box][] = [
   ['indian-ocean', [20, -90, 130, 31]],
   ['south-atlantic', [-68, -90, 20, 23.5]],
 ];
-const ELSEWHERE = 'south-pacific';
+export const ELSEWHERE = 'south-pacific';
 
 export function seaOf({ lat, lon }: Position): string {
   const found = SEAS.find(
@@ -39,11 +39,3 @@ export function seaOf({ lat, lon }: Position): string {
 
 export const seaOfTrack = ({ lat, lon }: Track): string =>
   seaOf({ lat: lat[lat.length >> 1], lon: lon[lon.length >> 1] });
-
-export function seaSql(lat: string, lon: string): string {
-  const cases = SEAS.map(
-    ([name, [west, south, east, north]]) =>
-      `WHEN ${lat} BETWEEN ${south} AND ${north} AND ${lon} BETWEEN ${west} AND ${east} THEN '${name}'`,
-  );
-  return `CASE ${cases.join(' ')} ELSE '${ELSEWHERE}' END`;
-}

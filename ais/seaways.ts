@@ -1,8 +1,8 @@
 /** The shortest way by sea between two places, for where no ship has been seen to make it. */
 
 import FlatQueue from 'flatqueue';
+import { groupBy } from '../util/statistics.js';
 import { distanceMetres, interpolate, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
-import { groupBy } from './statistics.js';
 
 export interface Waterway {
   name: string;
@@ -74,7 +74,8 @@ export class Seaways {
         return sum / 100;
       });
     };
-    [this.lat, this.lon] = [degreesFrom(1), degreesFrom(1 + count)];
+    this.lat = degreesFrom(1);
+    this.lon = degreesFrom(1 + count);
     const legs = (packed.length - 1 - 3 * count) / 2;
     const forEachLeg = (visit: (from: number, to: number, waterway: number) => void): void => {
       for (let from = 0, at = 1 + 3 * count; from < count; from++)

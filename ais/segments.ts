@@ -36,7 +36,7 @@ export function splitSegments(track: Track, maxKnots: number): Segmentation {
   if (clean >= track.time.length) return { segments: [track], strays: [] };
 
   const strays: number[] = [];
-  const segments = mendTails(assignReports(track, maxKnots), reaches, strays);
+  const segments = reassignTails(assignReports(track, maxKnots), reaches, strays);
   const longest = segments.reduce((best, segment) => (segment.length > best.length ? segment : best));
   const kept: Track[] = [];
   for (const segment of segments) {
@@ -79,8 +79,12 @@ function assignReports(track: Track, maxKnots: number): number[][] {
  * After a silence even a wild report is within reach, so it joins the segment and the true reports after it cannot.
  * Such a tail is cut off, and the two halves are joined.
  */
-function mendTails(segments: number[][], reaches: (from: number, to: number) => boolean, strays: number[]): number[][] {
-  const mended: number[][] = [];
+function reassignTails(
+  segments: number[][],
+  reaches: (from: number, to: number) => boolean,
+  strays: number[],
+): number[][] {
+  const fixed: number[][] = [];
   const established: number[][] = [];
   for (const segment of segments) {
     const keepable = (earlier: number[]): number => {
@@ -97,11 +101,11 @@ function mendTails(segments: number[][], reaches: (from: number, to: number) => 
       strays.push(...head.splice(keepable(head)));
       for (const report of segment) head.push(report);
     } else {
-      mended.push(segment);
+      fixed.push(segment);
       if (segment.length >= MIN_SEGMENT_REPORTS) established.push(segment);
     }
   }
-  return mended;
+  return fixed;
 }
 
 /** Where several hulls share an MMSI, the one that was heard most stands for it. */

@@ -1,8 +1,8 @@
 /** Every number that a user can change: those below, and the thresholds of the rules. */
 
+import { InputError } from '../util/errors.js';
 import type { RuleSettings } from './detection/rule.js';
 import { RULES } from './detection/rules.js';
-import { InputError } from './errors.js';
 import { type Setting, setting } from './setting.js';
 
 const profile = (gapMinutes: number, stepMinutes: number, minMinutes: number, stopMinutes: number) => ({

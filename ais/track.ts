@@ -1,5 +1,5 @@
+import { firstAtLeast } from '../util/statistics.js';
 import { courseDegrees, distanceMetres, interpolate, KNOT, metresAtMost, type Position } from './geodesy.js';
-import { firstAtLeast } from './statistics.js';
 
 export const TRACK_COLUMNS = ['time', 'lat', 'lon', 'sog', 'cog', 'heading', 'nav_status'] as const;
 

@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { HOUR, isoTime } from '../dist/ais/calendar.js';
-import { mean } from '../dist/ais/statistics.js';
+import { mean } from '../dist/util/statistics.js';
 import { WakelineClient } from '../dist/web-api/client.js';
 import { measureSeaRoutes } from './arrivals/sea-routes.mjs';
 import { measureInbound, reportLatency } from './arrivals/speed.mjs';

@@ -4,10 +4,10 @@
 import { existsSync, mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { addDays } from '../dist/ais/calendar.js';
-import { seaSql } from '../dist/ais/seas.js';
-import { literal } from '../dist/ais/sql-text.js';
 import { packageFile } from '../dist/reference/package-files.js';
+import { seaSql } from '../dist/store/lake/domain-sql.js';
 import { Duck } from '../dist/store/lake/duck.js';
+import { literal } from '../dist/util/sql-text.js';
 import { WORK_FOLDER } from './home.mjs';
 
 export const MONTH = '2024-01';

@@ -2,8 +2,8 @@
 
 import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { literal } from '../dist/ais/sql-text.js';
 import { Duck } from '../dist/store/lake/duck.js';
+import { literal } from '../dist/util/sql-text.js';
 import { preload, startBackfill } from './backfill.mjs';
 import { dataPath } from './detection/data.mjs';
 import { fleetDays, MONTH } from './fleet.mjs';

@@ -9,8 +9,8 @@ import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
 import sqlite from 'node-sqlite3-wasm';
 import yazl from 'yazl';
-import { literal } from '../dist/ais/sql-text.js';
 import { Duck } from '../dist/store/lake/duck.js';
+import { literal } from '../dist/util/sql-text.js';
 import { fleetDays } from './fleet.mjs';
 import { run, timed, WORK_FOLDER } from './home.mjs';
 
@@ -28,7 +28,7 @@ async function measure(name, path, folder) {
 }
 
 const HEADER = 'MMSI,BaseDateTime,LAT,LON\n';
-/** Sound rows, so that nothing but the limit stops it. */
+/** Valid rows, so that nothing but the limit stops it. */
 const ROWS = Buffer.alloc(50e6, '367000140,2020-06-30T00:00:00,40.500,-74.000\n').subarray(0, 45 * 1_111_111);
 const COPIES = 30;
 

@@ -8,8 +8,8 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { literal } from '../dist/ais/sql-text.js';
 import { Duck } from '../dist/store/lake/duck.js';
+import { literal } from '../dist/util/sql-text.js';
 import { fleetDays } from './fleet.mjs';
 import { quantile, withHome } from './home.mjs';
 
@@ -106,7 +106,8 @@ async function feedAt(rate, home) {
     sentAt.set(tick, due);
     lines.push(...probes(tick, Date.parse(`${JSON.parse(line).BaseDateTime}Z`)));
     if (!socket.write(`${lines.join('\n')}\n`)) await once(socket, 'drain');
-    [lines, sent] = [[], sent + lines.length];
+    sent += lines.length;
+    lines = [];
   }
   const sending = (performance.now() - began) / 1000;
   isSending = false;

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveSettings } from '../dist/ais/settings.js';
-import { literal } from '../dist/ais/sql-text.js';
+import { literal } from '../dist/util/sql-text.js';
 
 import { backfillOf, preload } from './backfill.mjs';
 import { fleetDays, MONTH } from './fleet.mjs';

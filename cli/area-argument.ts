@@ -8,10 +8,10 @@ import {
   parseBox,
   type ZoneShape,
 } from '../ais/areas.js';
-import { InputError, messageOf, NotFoundError } from '../ais/errors.js';
 import { requireLocated } from '../ais/ports/directory.js';
 import { type Port, portRadiusMetres } from '../ais/ports/port.js';
 import { loadDirectory } from '../reference/ports.js';
+import { InputError, messageOf, NotFoundError } from '../util/errors.js';
 import { parsedBy } from './options.js';
 
 export const AREA_HELP = 'west,south,east,north, a GeoJSON file, a port name or a UN/LOCODE';

@@ -2,11 +2,11 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Day, describeDays, describeProgress, describeRange, monthOf } from '../ais/calendar.js';
-import { InputError, messageOf } from '../ais/errors.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
 import { temporalLink } from '../infra/embedded/token.js';
 import type { TemporalRuns } from '../infra/runs.js';
 import type { Stack } from '../infra/stack.js';
+import { InputError, messageOf } from '../util/errors.js';
 import { type RunStatus, wholeLakeRequest } from '../web-api/services.js';
 import { describeFailure, type RunRequest, type RunSummary, type RunWorkflow } from '../workflows/contract.js';
 import { hasWorker, sendAlerts, startWorker } from './lifetime.js';

@@ -2,7 +2,6 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inScratchFolder } from '../activities/engine/job.js';
-import { InputError } from '../ais/errors.js';
 import { loadConfig } from '../infra/config.js';
 import type { Stack } from '../infra/stack.js';
 import type { WorkerChoices } from '../infra/worker.js';
@@ -11,6 +10,7 @@ import { Duck } from '../store/lake/duck.js';
 import { holdingFiles } from '../store/postgres/file-holds.js';
 import { countUntried } from '../store/postgres/webhooks.js';
 import type { Store } from '../store/store.js';
+import { InputError } from '../util/errors.js';
 import { asUsage } from './options.js';
 import { say } from './output.js';
 

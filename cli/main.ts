@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { causeText, InputError } from '../ais/errors.js';
+import { causeText, InputError } from '../util/errors.js';
 import { UsageError } from './options.js';
 import { say } from './output.js';
 import { loadProgram } from './program.js';

@@ -11,9 +11,9 @@ import {
   requireForwardRange,
 } from '../ais/calendar.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
-import { InputError, messageOf } from '../ais/errors.js';
 import { LOCAL_USER, NAME_PATTERN, NAME_RULE } from '../ais/names.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
+import { InputError, messageOf } from '../util/errors.js';
 
 export class UsageError extends InputError {}
 

@@ -5,13 +5,13 @@ import type { Command } from 'commander';
 import { isBucket } from '../activities/raw/bucket-source.js';
 import { type Box, parseBox } from '../ais/areas.js';
 import { VESSEL_CLASSES, type VesselClass } from '../ais/codes.js';
-import { InputError } from '../ais/errors.js';
 import { slug } from '../ais/ports/port.js';
 import { selectionOf } from '../ais/selection.js';
 import { listSources } from '../queries/sources.js';
 import type { ReadOptions } from '../sources/options.js';
 import type { Database } from '../store/postgres/database.js';
 import { uploadNameIn } from '../store/postgres/uploads.js';
+import { InputError } from '../util/errors.js';
 import { parsedBy } from './options.js';
 import { type ReadFlags, readOptionsOf } from './read-options.js';
 

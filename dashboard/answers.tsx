@@ -2,7 +2,7 @@
 
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { messageOf } from '../ais/errors.js';
+import { messageOf } from '../util/errors.js';
 import { everyItem, type Page, type Paging, WakelineClient } from '../web-api/client.js';
 
 export const api = new WakelineClient({ url: '' });

@@ -1,8 +1,8 @@
-import { InputError } from '../ais/errors.js';
 import { Arrivals } from '../queries/arrivals/questions.js';
 import { LakeQueries } from '../queries/lake-queries.js';
 import { ScorerCache } from '../queries/track-scores.js';
 import { listKeys } from '../store/postgres/api-keys.js';
+import { InputError } from '../util/errors.js';
 import { createApi } from '../web-api/app.js';
 import { Owner } from '../web-api/owner.js';
 import { LOOPBACK } from './embedded/processes.js';

@@ -7,7 +7,6 @@ import { pipeline } from 'node:stream/promises';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { inScratchFolder } from '../activities/engine/job.js';
 import { isoTime } from '../ais/calendar.js';
-import { InputError, requireFormat } from '../ais/errors.js';
 import { DamagedFileError, findDamage, REPAIR_ADVICE, unlessGone } from '../store/damage.js';
 import { chunksOf, type Digest, faultOf, measure } from '../store/lake/checksum.js';
 import { FolderLake, putText, type Storage } from '../store/lake/lake.js';
@@ -17,6 +16,7 @@ import { openDatabase } from '../store/postgres/database.js';
 import { type Dump, dumpTables, filledTables, inSnapshot, loadTables } from '../store/postgres/dump.js';
 import { holdingFiles } from '../store/postgres/file-holds.js';
 import { lakeFilesNamed } from '../store/postgres/lake-files.js';
+import { InputError, requireFormat } from '../util/errors.js';
 import { type ScheduleStatus, Schedules } from './schedules.js';
 import type { Stack } from './stack.js';
 
@@ -93,7 +93,7 @@ function copyFile(
   });
 }
 
-/** Copies those of which `to` has no sound copy yet, and returns how many. */
+/** Copies those of which `to` has no intact copy yet, and returns how many. */
 async function copyFiles(
   from: Storage,
   to: Storage,
@@ -113,7 +113,7 @@ async function copyFiles(
   return copied;
 }
 
-/** Where neither has a checksum from when it was written, nothing tells which of two that differ is the sound one. */
+/** Where neither has a checksum from when it was written, nothing tells which of two that differ is the intact one. */
 async function requireAgreement(saved: Storage, earlier: Contents, now: Contents): Promise<void> {
   for (const name of Object.keys(earlier.files).filter((each) => now.checksums?.[each] !== undefined)) {
     const isInDoubt = (earlier.checksums?.[name] ?? Number.NaN) !== now.checksums?.[name];
@@ -123,7 +123,7 @@ async function requireAgreement(saved: Storage, earlier: Contents, now: Contents
       (await faultIn(saved, name, digestIn(now, name)))
     )
       throw new InputError(
-        `${saved.locationOf(name)} differs from the lake's file, and may be the sound one. It was left as it is. Back up into another folder.`,
+        `${saved.locationOf(name)} differs from the lake's file, and may be the intact one. It was left as it is. Back up into another folder.`,
       );
   }
 }
@@ -232,7 +232,7 @@ export async function restore(stack: Stack, folder: string, stop: AbortSignal): 
   return { takenAt, files: Object.keys(files).length, copied };
 }
 
-/** Puts one file back into the lake. False if the backup has no sound copy. */
+/** Puts one file back into the lake. False if the backup has no intact copy. */
 export async function takeFromBackup(stack: Stack, folder: string, name: string): Promise<boolean> {
   const { db, lake } = await stack.store();
   const manifest = await requireManifest(folder);

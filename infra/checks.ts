@@ -4,11 +4,11 @@ import { randomBytes } from 'node:crypto';
 import { statfsSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { sql } from 'drizzle-orm';
-import { causeText, InputError } from '../ais/errors.js';
-import { type Counts, sumOf, totalOf } from '../ais/statistics.js';
 import { examineLake } from '../store/damage.js';
 import { putText } from '../store/lake/lake.js';
 import { lakeFilesNamed } from '../store/postgres/lake-files.js';
+import { causeText, InputError } from '../util/errors.js';
+import { type Counts, sumOf, totalOf } from '../util/statistics.js';
 import { queueFor, ROLES } from '../workflows/contract.js';
 import type { Stack } from './stack.js';
 

@@ -5,9 +5,9 @@ import { availableParallelism, homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { DEFAULT_SHARE_ROWS } from '../activities/engine/shares.js';
-import { InputError } from '../ais/errors.js';
 import type { Backend } from '../models/tensorflow.js';
 import { type Addresses, addressesOf } from '../sources/providers.js';
+import { InputError } from '../util/errors.js';
 
 const whole = (min: number, max: number) => z.coerce.number().int().min(min).max(max);
 

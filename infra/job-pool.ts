@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { constants, getPriority, setPriority } from 'node:os';
 import { join } from 'node:path';
 import type { Compute } from '../activities/engine/context.js';
-import { CorruptFileError, InputError } from '../ais/errors.js';
+import { CorruptFileError, InputError } from '../util/errors.js';
 import type { Config } from './config.js';
 import type { JobReply } from './job-process.js';
 
@@ -10,11 +10,11 @@ import type { JobReply } from './job-process.js';
 const KEEP_FREED_MEMORY = `glibc.malloc.mmap_threshold=${2 ** 25}:glibc.malloc.trim_threshold=${2 ** 28}`;
 const RETURN_FREED_MEMORY = `glibc.malloc.mmap_threshold=${2 ** 20}:glibc.malloc.trim_threshold=${2 ** 24}`;
 /** A pool that has had no job for this long is generous again. */
-const THRIFTY_MS = 60_000;
+const LOW_MEMORY_MS = 60_000;
 
 /** What a process was started as, and what its last job left it with. */
 interface State {
-  isThrifty: boolean;
+  isLowMemory: boolean;
   work?: string;
   bytes: number;
 }
@@ -22,14 +22,14 @@ interface State {
 /**
  * A fixed number of processes for jobs. One that is killed or crashes is replaced when it is next needed.
  *
- * Once a job has left its process with more than a job's memory, the pool turns thrifty, which costs about a sixth of the time:
+ * Once a job has left its process with more than a job's memory, the pool goes into low-memory mode, which costs about a sixth of the time:
  * its processes return what they free, and one that is full of one stage's caches is replaced before it works on another.
  */
 export class JobPool {
   private readonly children = new Map<ChildProcess, State>();
   private readonly idle: ChildProcess[];
   private readonly waiting: ((child: ChildProcess) => void)[] = [];
-  private isThrifty = false;
+  private isLowMemory = false;
   private idleSince = Date.now();
 
   constructor(private readonly config: Pick<Config, 'jobs' | 'jobMemoryMb'>) {
@@ -37,7 +37,7 @@ export class JobPool {
   }
 
   readonly compute: Compute = async ({ name }, input, folder, signal, work = name) => {
-    if (this.idle.length === this.config.jobs && Date.now() - this.idleSince > THRIFTY_MS) this.isThrifty = false;
+    if (this.idle.length === this.config.jobs && Date.now() - this.idleSince > LOW_MEMORY_MS) this.isLowMemory = false;
     let child = this.idle.pop() ?? (await new Promise<ChildProcess>((resolve) => this.waiting.push(resolve)));
     const kill = (): boolean => child.kill('SIGKILL');
     try {
@@ -49,7 +49,7 @@ export class JobPool {
       signal.addEventListener('abort', kill);
       const reply = await this.ask(child, [name, input, folder, this.config.jobMemoryMb]);
       Object.assign(this.children.get(child) ?? {}, { work, bytes: reply.bytes });
-      this.isThrifty ||= reply.bytes > this.config.jobMemoryMb * 2 ** 20;
+      this.isLowMemory ||= reply.bytes > this.config.jobMemoryMb * 2 ** 20;
       if ('result' in reply) return reply.result as never;
       const Fault = [InputError, CorruptFileError].find(({ name }) => name === reply.name);
       throw Fault ? new Fault(reply.error) : Object.assign(new Error(reply.error), { stack: reply.stack });
@@ -70,8 +70,8 @@ export class JobPool {
 
   private isFit(child: ChildProcess, work: string): boolean {
     const state = this.children.get(child);
-    if (!state || child.killed || state.isThrifty !== this.isThrifty) return false;
-    return !state.isThrifty || state.work === work || state.bytes < (this.config.jobMemoryMb * 2 ** 20) / 2;
+    if (!state || child.killed || state.isLowMemory !== this.isLowMemory) return false;
+    return !state.isLowMemory || state.work === work || state.bytes < (this.config.jobMemoryMb * 2 ** 20) / 2;
   }
 
   private ask(child: ChildProcess, job: unknown[]): Promise<JobReply> {
@@ -94,14 +94,14 @@ export class JobPool {
       // Libraries print to stdout, which is for results.
       stdio: ['ignore', 2, 2, 'ipc'],
       env: {
-        GLIBC_TUNABLES: this.isThrifty ? RETURN_FREED_MEMORY : KEEP_FREED_MEMORY,
+        GLIBC_TUNABLES: this.isLowMemory ? RETURN_FREED_MEMORY : KEEP_FREED_MEMORY,
         ...process.env,
         TF_CPP_MIN_LOG_LEVEL: '2',
       },
     });
     // Live detection, the API and heartbeats must not wait for the bulk work. Set from here, its later threads inherit it.
     if (child.pid) setPriority(child.pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
-    this.children.set(child, { isThrifty: this.isThrifty, bytes: 0 });
+    this.children.set(child, { isLowMemory: this.isLowMemory, bytes: 0 });
     // A send to a process that has just died fails; its exit is what gets reported.
     return child.once('exit', () => this.children.delete(child)).on('error', () => {});
   }

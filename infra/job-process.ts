@@ -11,8 +11,8 @@ import { countRejectsByDay } from '../activities/raw/reject-log.js';
 import { trimEarlierRows } from '../activities/raw/replaced-rows.js';
 import { findBusyCorridors } from '../activities/routes/stage.js';
 import { fitTravelTime } from '../activities/travel-time/stage.js';
-import { messageOf } from '../ais/errors.js';
 import { convertBatches } from '../live/lake-writer.js';
+import { messageOf } from '../util/errors.js';
 
 /** `bytes` is the memory that the process then holds. */
 export type JobReply = ({ result: unknown } | { error: string; name: string; stack?: string }) & { bytes: number };

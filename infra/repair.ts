@@ -1,4 +1,4 @@
-/** Reads the whole lake, and mends what is damaged. Runs may go on meanwhile. */
+/** Reads the whole lake, and fixes what is damaged. Runs may go on meanwhile. */
 
 import { inScratchFolder } from '../activities/engine/job.js';
 import { LostFileError, mend } from '../activities/engine/mending.js';

@@ -1,8 +1,8 @@
 /** How far a run has come. Its steps are planned stage by stage, so what is still ahead is judged from what stages usually cost. */
 
 import type { StageName } from '../activities/pipeline.js';
-import { roundTo, sumOf } from '../ais/statistics.js';
 import type { StageProgress } from '../store/postgres/runs.js';
+import { roundTo, sumOf } from '../util/statistics.js';
 
 type Cost = [secondsAMillionRows: number, secondsADay: number, secondsOnce: number];
 

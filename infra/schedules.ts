@@ -3,8 +3,8 @@
 import { ScheduleAlreadyRunning, type ScheduleHandle, ScheduleNotFoundError } from '@temporalio/client';
 import type { ScheduleSpec } from '../activities/engine/run-types.js';
 import { isoTime, parseInterval } from '../ais/calendar.js';
-import { causeText, InputError, NotFoundError } from '../ais/errors.js';
 import { slug } from '../ais/ports/port.js';
+import { causeText, InputError, NotFoundError } from '../util/errors.js';
 import type { Temporal } from './temporal-client.js';
 
 export interface ScheduleStatus extends ScheduleSpec {

@@ -1,8 +1,8 @@
 import { Client, Connection } from '@temporalio/client';
 import type { DataConverter } from '@temporalio/common';
 import { bypassesProxy } from '../activities/download/proxy-choice.js';
-import { InputError, messageOf } from '../ais/errors.js';
 import { packageFile } from '../reference/package-files.js';
+import { InputError, messageOf } from '../util/errors.js';
 import { MONTH, STAGE } from '../workflows/contract.js';
 import type { TemporalLogin } from './config.js';
 import type { Sealer } from './embedded/sealing.js';

@@ -6,11 +6,11 @@ import { lock } from 'proper-lockfile';
 import { inScratchFolder } from '../activities/engine/job.js';
 import { changingReadings, refile } from '../activities/raw/filing.js';
 import { contentOf } from '../activities/raw/readings.js';
-import { unlessMissing } from '../ais/errors.js';
 import type { Database } from '../store/postgres/database.js';
 import { allReadings, readingsOf } from '../store/postgres/source-files.js';
 import { saveUpload, uploadLocation } from '../store/postgres/uploads.js';
 import type { Store } from '../store/store.js';
+import { unlessMissing } from '../util/errors.js';
 import type { Home } from './embedded/home.js';
 
 const OLD_UPLOAD = /^(drafts\/)?[0-9a-f]{24}\/[^/]+$/;

@@ -8,8 +8,6 @@ import pLimit from 'p-limit';
 import { inScratchFolder } from '../activities/engine/job.js';
 import { contentOf } from '../activities/raw/readings.js';
 import { requireUpload } from '../activities/raw/upload-source.js';
-import { InputError, TooLargeError } from '../ais/errors.js';
-import { sumOf } from '../ais/statistics.js';
 import { loadPorts } from '../reference/ports.js';
 import { isInland } from '../reference/shore.js';
 import { type Inspection, inspectFile } from '../sources/inspect.js';
@@ -21,6 +19,8 @@ import { Duck } from '../store/lake/duck.js';
 import { readingsOf } from '../store/postgres/source-files.js';
 import { removeUnusedUploads, saveUpload, uploadLocation } from '../store/postgres/uploads.js';
 import type { Store } from '../store/store.js';
+import { InputError, TooLargeError } from '../util/errors.js';
+import { sumOf } from '../util/statistics.js';
 import type { Corrections, Upload, Uploads } from '../web-api/services.js';
 import type { Home } from './embedded/home.js';
 

@@ -3,13 +3,13 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Episode } from '../ais/detection/episodes.js';
 import type { Settings } from '../ais/settings.js';
-import type { Counts } from '../ais/statistics.js';
 import type { Vessel } from '../ais/vessel.js';
 import type { AtlasRows } from '../models/atlas/rows.js';
 import { type SeaModels, SeaScorers } from '../models/track-scoring.js';
 import { surroundingsOf } from '../queries/atlas.js';
 import { unpackReports } from '../store/feed-payload.js';
 import type { listZones } from '../store/postgres/zones.js';
+import type { Counts } from '../util/statistics.js';
 import { type DetectorContext, LiveDetector } from './detector.js';
 import { readState, stateInParts } from './saved-state.js';
 

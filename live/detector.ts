@@ -16,12 +16,12 @@ import { MAX_LEG_SECONDS } from '../ais/legs.js';
 import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../ais/readings.js';
 import { CLOCK_SLACK_SECONDS, type FeedReport } from '../ais/report.js';
 import type { Settings } from '../ais/settings.js';
-import { firstAtLeast, roundTo } from '../ais/statistics.js';
 import { sliceTrack } from '../ais/track.js';
 import { isGear, type Vessel } from '../ais/vessel.js';
 import { scoreForBudget } from '../models/calibration.js';
 import type { SeaScorers } from '../models/track-scoring.js';
 import { UNKNOWN_VESSEL } from '../store/lake/vessels.js';
+import { firstAtLeast, roundTo } from '../util/statistics.js';
 import { OpenEpisodes } from './open-episodes.js';
 import { insertReport, type RecentReports, thinReportsBefore, trackFrom } from './recent-track.js';
 

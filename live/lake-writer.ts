@@ -9,11 +9,8 @@ import type { RunRequest } from '../activities/engine/run-types.js';
 import { DEFAULT_SHARE_ROWS } from '../activities/engine/shares.js';
 import { loadRaw, type RawPart, unsorted, writeByDay } from '../activities/raw/day-files.js';
 import { HOUR, MINUTE, monthOf } from '../ais/calendar.js';
-import { InputError } from '../ais/errors.js';
 import { NUMBER_FIELDS, TEXT_FIELDS } from '../ais/report.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
-import { pathLiteral } from '../ais/sql-text.js';
-import { addCounts, type Counts, totalOf } from '../ais/statistics.js';
 import { announceVisitsDuring } from '../queries/watched-visits.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { newFileName } from '../store/lake/lake.js';
@@ -34,6 +31,9 @@ import {
 import { loadSettings } from '../store/postgres/settings.js';
 import type { Store } from '../store/store.js';
 import { partitionPaths, tablePaths, upload } from '../store/store.js';
+import { InputError } from '../util/errors.js';
+import { pathLiteral } from '../util/sql-text.js';
+import { addCounts, type Counts, totalOf } from '../util/statistics.js';
 
 const MAX_WRITE_REPORTS = 750_000;
 

@@ -4,11 +4,11 @@
  */
 
 import { isoTime, MINUTE } from '../ais/calendar.js';
-import { causeText } from '../ais/errors.js';
 import { announce } from '../store/postgres/alerts.js';
 import type { Database } from '../store/postgres/database.js';
 import { type Feed, listFeeds } from '../store/postgres/feed.js';
 import { loadSettings } from '../store/postgres/settings.js';
+import { causeText } from '../util/errors.js';
 import { BackOff, pause } from './back-off.js';
 import { DetectionLoop } from './detection-loop.js';
 import type { Host } from './host.js';

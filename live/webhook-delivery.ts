@@ -5,8 +5,6 @@ import { fetchOutside } from '../activities/download/proxy.js';
 import { secondsAsked } from '../activities/download/retry-after.js';
 import type { Attempt } from '../activities/engine/context.js';
 import { HOUR } from '../ais/calendar.js';
-import { Deadline } from '../ais/deadline.js';
-import { InputError } from '../ais/errors.js';
 import { packageVersion } from '../reference/package-files.js';
 import type { Database } from '../store/postgres/database.js';
 import {
@@ -17,6 +15,8 @@ import {
   recordAttempt,
   switchOff,
 } from '../store/postgres/webhooks.js';
+import { Deadline } from '../util/deadline.js';
+import { InputError } from '../util/errors.js';
 import type { WorkflowStarter } from './host.js';
 
 const TIMEOUT_MS = 10_000;

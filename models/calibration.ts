@@ -3,7 +3,7 @@
  * 1,000 vessel-hours, 4 once in 10,000. A threshold on it is therefore an alert budget.
  */
 import { mergeDetections } from '../ais/detection/episodes.js';
-import { firstAtLeast } from '../ais/statistics.js';
+import { firstAtLeast } from '../util/statistics.js';
 
 /** Both ascending. Between knots, and beyond the ends, the score is linear in the logarithm of the error. */
 export interface Calibration {

@@ -7,8 +7,8 @@ import { ALL_TIME, type Period } from '../ais/calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../ais/geodesy.js';
 import { type Leg, legsOf, runsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import { slotLegsOf } from '../ais/slots.js';
-import { roundTo } from '../ais/statistics.js';
 import { buildTrack, pickReports, type Track } from '../ais/track.js';
+import { roundTo } from '../util/statistics.js';
 import { AtlasView } from './atlas/atlas.js';
 import type { AtlasRows } from './atlas/rows.js';
 import type { Sailing } from './consistency.js';
@@ -101,7 +101,7 @@ function sailed(legs: Leg[]): Track {
 const chunksOf = <Item>(items: Item[], size: number): Item[][] =>
   Array.from({ length: items.length / size }, (_, chunk) => items.slice(chunk * size, (chunk + 1) * size));
 
-/** ROC AUC over pairs of a sound and a spoilt track. */
+/** ROC AUC over pairs of a clean and a corrupted track. */
 function tellApart<Trial>(
   trials: Trial[],
   pairOf: (trial: Trial, random: () => number) => Track[],
@@ -132,11 +132,11 @@ export function faultDetection(scorer: TrackScorer, heldOut: Sailing[]): Separat
   return tellApart(
     heldOut.flatMap((sailing) => chunksOf(legsOf(sailing.segment), REPORTS).map((legs) => ({ ...sailing, legs }))),
     ({ segment, legs }, random) => {
-      const sound = pickReports(
+      const valid = pickReports(
         segment,
         legs.map(({ to }) => to),
       );
-      return [sound, withFault(sound, random)];
+      return [valid, withFault(valid, random)];
     },
     ({ vessel }, segment, scoring) => scorer.scoreShortWindows({ vessel, segment }, scoring),
   );

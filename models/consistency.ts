@@ -4,7 +4,6 @@ import { inverse, Matrix } from 'ml-matrix';
 import { ALL_TIME } from '../ais/calendar.js';
 import { legsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import type { PlaceIndex } from '../ais/place-index.js';
-import { clamp, mean, quantile, rootMeanSquare } from '../ais/statistics.js';
 import type { Track } from '../ais/track.js';
 import type { Vessel } from '../ais/vessel.js';
 import type { UsualManoeuvres } from '../ais/window-reasons.js';
@@ -17,6 +16,7 @@ import {
   surprise,
   type Window,
 } from '../ais/windows.js';
+import { clamp, mean, quantile, rootMeanSquare } from '../util/statistics.js';
 import { BUDGET_SHARES, type Calibration, calibrate, type Judged, vesselHours } from './calibration.js';
 import { FeatureHistogram } from './drift.js';
 import { FeatureRows } from './feature-rows.js';

@@ -1,5 +1,5 @@
 import { MultivariateLinearRegression } from 'ml-regression';
-import { median } from '../ais/statistics.js';
+import { median } from '../util/statistics.js';
 
 /** Tukey's constant: 95% as efficient as least squares on normal errors. */
 const BIWEIGHT_DEVIATIONS = 4.685;

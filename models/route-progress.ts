@@ -1,7 +1,7 @@
 /** How much of a passage is left from a position. Routes bend, and ships slow down near their ends, so distance alone misleads. */
 import { METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from '../ais/geodesy.js';
 import { magnitude } from '../ais/legs.js';
-import { median } from '../ais/statistics.js';
+import { median } from '../util/statistics.js';
 
 /** Where the typical passage is at even shares of its time, from departure to arrival. */
 export function typicalPath(paths: number[][]): Position[] {

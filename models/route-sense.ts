@@ -1,8 +1,8 @@
 /** A route's model knows the vessels that sailed it, and the water between its ends. Of anything else it would only repeat their time. */
 
-import { InputError } from '../ais/errors.js';
 import { METRES_PER_NM, metresBetween, type Position } from '../ais/geodesy.js';
 import { milesOf } from '../ais/seaways.js';
+import { InputError } from '../util/errors.js';
 import type { AtDeparture, TravelTimeModel } from './travel-time.js';
 
 const INSTEAD = 'POST /v1/predictions/arrival and "wakeline predict --mmsi" answer for any vessel, from anywhere.';

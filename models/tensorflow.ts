@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type * as Core from '@tensorflow/tfjs-core';
 
-import { InputError, messageOf } from '../ais/errors.js';
+import { InputError, messageOf } from '../util/errors.js';
 
 export type Backend = 'tensorflow' | 'wasm';
 

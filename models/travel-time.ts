@@ -2,7 +2,7 @@
 
 import { HOUR } from '../ais/calendar.js';
 import type { Position } from '../ais/geodesy.js';
-import { mean, median, quantile, rootMeanSquare } from '../ais/statistics.js';
+import { mean, median, quantile, rootMeanSquare } from '../util/statistics.js';
 import { fitRobustly } from './robust-regression.js';
 import { typicalPath } from './route-progress.js';
 import type { Comparison } from './succession.js';

@@ -3,12 +3,12 @@
 import { daysOf, monthPeriod } from '../ais/calendar.js';
 import { RADIANS } from '../ais/geodesy.js';
 import { MAX_MERCATOR_LAT, mercatorX, type Tile } from '../ais/mercator.js';
-import { literal } from '../ais/sql-text.js';
-import { clamp } from '../ais/statistics.js';
 import type { Duck } from '../store/lake/duck.js';
 import { scan } from '../store/lake/sql.js';
 import { Catalogue } from '../store/postgres/catalogue.js';
 import { type Store, tablePaths } from '../store/store.js';
+import { literal } from '../util/sql-text.js';
+import { clamp } from '../util/statistics.js';
 import { daysWithin, type MartFilter } from './marts.js';
 
 /** A level has 2^level cells round the equator; the finest are 76 m there. */

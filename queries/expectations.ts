@@ -3,12 +3,12 @@
 import { HOUR, isoTime, type Period } from '../ais/calendar.js';
 import { seaOfTrack } from '../ais/seas.js';
 import { splitSegments } from '../ais/segments.js';
-import { roundTo } from '../ais/statistics.js';
 import type { Expectation } from '../models/behaviour/expectation.js';
 import { HISTORY_SECONDS } from '../models/behaviour/windows.js';
 import { UNKNOWN_VESSEL } from '../store/lake/vessels.js';
 import { activeVersions } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
+import { roundTo } from '../util/statistics.js';
 import { contextOf, type ScoringServices } from './track-scores.js';
 import { readTrack } from './vessels.js';
 

@@ -1,10 +1,10 @@
 import type { Episode } from '../ais/detection/episodes.js';
 import { priorityOf, ruleOf } from '../ais/detection/rules.js';
 import { seaOf } from '../ais/seas.js';
-import { roundTo } from '../ais/statistics.js';
 import { loadPlaces } from '../reference/places.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import type { FoundAnomaly } from '../store/postgres/anomalies.js';
+import { roundTo } from '../util/statistics.js';
 
 /** An episode as the list holds it. */
 export function toAnomaly(episode: Episode): FoundAnomaly {

@@ -2,8 +2,8 @@
 
 import { wrapDegrees } from '../ais/geodesy.js';
 import { cleanCog, cleanSog, isUsablePosition, spellingsOf } from '../ais/readings.js';
-import { roundTo } from '../ais/statistics.js';
 import { buildTrack, type Track } from '../ais/track.js';
+import { roundTo } from '../util/statistics.js';
 
 export interface Report {
   mmsi: string;

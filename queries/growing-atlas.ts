@@ -1,11 +1,11 @@
 /** Each day's atlas is the day before's and one more file. So a process keeps what it has summed, and reads only what is new. */
 
 import { basename } from 'node:path';
-import { NumberMap } from '../ais/number-map.js';
-import { sumOf } from '../ais/statistics.js';
 import { AROUND, tileOf } from '../models/atlas/grid.js';
 import { type AtlasRows, addAtlases, NO_ATLAS, rowsOf, withinTiles } from '../models/atlas/rows.js';
 import type { Duck } from '../store/lake/duck.js';
+import { NumberMap } from '../util/number-map.js';
+import { sumOf } from '../util/statistics.js';
 import { readAtlas } from './atlas.js';
 
 interface Summed {

@@ -1,5 +1,5 @@
-import { InputError } from '../ais/errors.js';
 import { Duck } from '../store/lake/duck.js';
+import { InputError } from '../util/errors.js';
 
 export class TooSlowError extends Error {}
 

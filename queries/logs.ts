@@ -1,7 +1,6 @@
 /** Reads the lake's logbooks, waypoints and declarations a vessel at a time. */
 
 import type { Port } from '../ais/ports/port.js';
-import { groupBy } from '../ais/statistics.js';
 import type { LogEntry } from '../ais/voyages/logbook.js';
 import type { Declaration } from '../ais/voyages/past-voyage.js';
 import type { Waypoint } from '../ais/voyages/waypoints.js';
@@ -13,6 +12,7 @@ import { asFields } from '../store/lake/row-file.js';
 import { scan } from '../store/lake/sql.js';
 import { LOG_COLUMNS } from '../store/lake/tables.js';
 import { tracksOf } from '../store/lake/tracks.js';
+import { groupBy } from '../util/statistics.js';
 
 export interface VesselLog {
   vesselKey: number;

@@ -3,11 +3,11 @@
 import type { Box } from '../ais/areas.js';
 import { dayOf, HOUR } from '../ais/calendar.js';
 import { CELL_DEGREES } from '../ais/geodesy.js';
-import { literal } from '../ais/sql-text.js';
-import { roundTo } from '../ais/statistics.js';
 import { inBox, isVessel, scan } from '../store/lake/sql.js';
 import type { KeyRange } from '../store/postgres/catalogue.js';
 import { type Store, tablePaths } from '../store/store.js';
+import { literal } from '../util/sql-text.js';
+import { roundTo } from '../util/statistics.js';
 import { viewRelation } from './views.js';
 
 /** What the table `turns` holds. At rest a course is noise, and small changes are most reports. */

@@ -1,8 +1,8 @@
 /** Look-ups of passages in the lake. */
 
-import { literal } from '../ais/sql-text.js';
 import type { Duck } from '../store/lake/duck.js';
 import { isVessel, scan, seconds, timestamp } from '../store/lake/sql.js';
+import { literal } from '../util/sql-text.js';
 import type { MartFilter } from './marts.js';
 
 export interface PassageRecord {

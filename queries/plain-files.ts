@@ -16,7 +16,7 @@ const FORMS: Partial<Record<TableName, (rows: string) => string>> = {
   pieces: (rows) => `SELECT *, [start_time] AS piece_starts FROM ${rows}`,
 };
 
-/** Returns the names of sound files in the lake. `folder` is for temporary files; `onCopy` is told before each copy is written. */
+/** Returns the names of intact files in the lake. `folder` is for temporary files; `onCopy` is told before each copy is written. */
 export async function plainFiles(
   store: Store,
   table: TableName,
@@ -35,7 +35,7 @@ export async function plainFiles(
     copies.set(partition, await copyPlain(store, table, partition, folder));
   }
   const names = partitions.flatMap((partition) => plainOf(partition) ?? copies.get(partition) ?? []);
-  // Other tools read the lake's own files, so a sound copy in a cache would prove nothing.
+  // Other tools read the lake's own files, so an intact copy in a cache would prove nothing.
   const [damage] = await findDamage(store, names, { isQuick: true });
   if (damage) throw damage;
   return names;

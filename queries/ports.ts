@@ -3,13 +3,13 @@
 import type { Period } from '../ais/calendar.js';
 import { isLocated } from '../ais/ports/directory.js';
 import { nameOf, type Port, portId } from '../ais/ports/port.js';
-import { literal } from '../ais/sql-text.js';
 import type { Arrival } from '../models/arrival/predictor.js';
 import type { Duck } from '../store/lake/duck.js';
 import { isVessel, timestamp } from '../store/lake/sql.js';
 import { CALL_FIGURES, lyingIn, portWeeks } from '../store/lake/views.js';
 import { type Accuracy, accuracyAt } from '../store/postgres/predictions.js';
 import type { Store } from '../store/store.js';
+import { literal } from '../util/sql-text.js';
 import { viewRelation } from './views.js';
 
 interface Ship {

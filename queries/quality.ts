@@ -2,9 +2,9 @@
 import type { Box } from '../ais/areas.js';
 import { type Day, dayOf, dayPeriod, daysOf, type Month, monthPeriod, splitStretches } from '../ais/calendar.js';
 import { isInFuture } from '../ais/report-time.js';
-import { addCounts, type Counts, median, totalOf } from '../ais/statistics.js';
 import { Catalogue, type Partition, rowsIn } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
+import { addCounts, type Counts, median, totalOf } from '../util/statistics.js';
 
 export interface DayQuality {
   day: Day;

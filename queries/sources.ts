@@ -1,9 +1,9 @@
 /** Named sources: the only ones that an API caller can backfill from. */
 
-import { InputError } from '../ais/errors.js';
 import { packageFile } from '../reference/package-files.js';
 import type { Database } from '../store/postgres/database.js';
 import { addedSources, type NamedSource, saveSource } from '../store/postgres/sources.js';
+import { InputError } from '../util/errors.js';
 
 const builtIn = (): NamedSource[] => [
   { name: 'noaa', location: 'noaa' },

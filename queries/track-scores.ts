@@ -5,9 +5,7 @@ import { aboutOf, type Detection, mergeDetections } from '../ais/detection/episo
 import type { SegmentContext, Surroundings } from '../ais/detection/rule.js';
 import { finishEpisode, RULES } from '../ais/detection/rules.js';
 import { detectOnTrack } from '../ais/detection/track-detections.js';
-import { InputError, NotReadyError } from '../ais/errors.js';
 import type { Position } from '../ais/geodesy.js';
-import { groupBy } from '../ais/statistics.js';
 import type { Track } from '../ais/track.js';
 import type { Vessel } from '../ais/vessel.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
@@ -23,6 +21,8 @@ import { activeModel, loadAnomalyModels, scoringVersions } from '../store/postgr
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
 import type { Store } from '../store/store.js';
+import { InputError, NotReadyError } from '../util/errors.js';
+import { groupBy } from '../util/statistics.js';
 import { atlasFiles, loadAtlas, surroundingsOf, tilesOf } from './atlas.js';
 import { toAnomaly } from './findings.js';
 import { type Report, toTracks } from './given-reports.js';

@@ -1,13 +1,13 @@
 /** Look-ups of trajectories in the lake. */
 import type { Box } from '../ais/areas.js';
 import { type Day, dayOf, monthOf } from '../ais/calendar.js';
-import { NotFoundError } from '../ais/errors.js';
-import { literal } from '../ais/sql-text.js';
 import type { Duck } from '../store/lake/duck.js';
 import { crossesBox, inBox, isVessel, scan, timestamp } from '../store/lake/sql.js';
 import { LAKE_VIEWS } from '../store/lake/views.js';
 import { filesOverlapping } from '../store/postgres/catalogue.js';
 import { type Store, tablePaths } from '../store/store.js';
+import { NotFoundError } from '../util/errors.js';
+import { literal } from '../util/sql-text.js';
 
 export interface Trajectory {
   id: string;

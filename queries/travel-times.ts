@@ -2,11 +2,9 @@
 
 import { Area } from '../ais/areas.js';
 import { HOUR, isoTime } from '../ais/calendar.js';
-import { NotFoundError, NotReadyError } from '../ais/errors.js';
 import type { Position } from '../ais/geodesy.js';
 import { SPEED_HISTORY_SECONDS, speedsBefore } from '../ais/passages.js';
 import { splitSegments } from '../ais/segments.js';
-import { roundTo } from '../ais/statistics.js';
 import { shareLeft } from '../models/route-progress.js';
 import { requireLikeVessel, requireOnRoute } from '../models/route-sense.js';
 import { type AtDeparture, MIN_PASSAGES, predictTravelTime, type TravelTimeModel } from '../models/travel-time.js';
@@ -15,6 +13,8 @@ import { activeModel, type ModelRecord } from '../store/postgres/models.js';
 import { requireRoute, type StoredRoute } from '../store/postgres/routes.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { type Store, tablePaths } from '../store/store.js';
+import { NotFoundError, NotReadyError } from '../util/errors.js';
+import { roundTo } from '../util/statistics.js';
 import type { LakeQueries } from './lake-queries.js';
 import { ownHoursBefore } from './passages.js';
 import { readTrack, requireVessel } from './vessels.js';

@@ -1,11 +1,11 @@
 /** An id that is stored to match reports on later must be one that reports can have, or it silently matches nothing. */
 
-import { InputError } from '../ais/errors.js';
 import { spellingsOf } from '../ais/readings.js';
-import { literal } from '../ais/sql-text.js';
 import { readImo, readMmsi } from '../ais/vessel-ids.js';
 import { isVessel } from '../store/lake/sql.js';
 import type { Store } from '../store/store.js';
+import { InputError } from '../util/errors.js';
+import { literal } from '../util/sql-text.js';
 import type { LakeQueries } from './lake-queries.js';
 import { viewRelation } from './views.js';
 

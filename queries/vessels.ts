@@ -1,9 +1,7 @@
 /** Look-ups of one vessel in the lake. */
 
 import { dayOf, type Period } from '../ais/calendar.js';
-import { NotFoundError } from '../ais/errors.js';
 import { spellingsOf } from '../ais/readings.js';
-import { literal } from '../ais/sql-text.js';
 import type { Track } from '../ais/track.js';
 import type { Vessel as Particulars } from '../ais/vessel.js';
 import type { Duck } from '../store/lake/duck.js';
@@ -12,6 +10,8 @@ import { selectTracks } from '../store/lake/tracks.js';
 import { vesselsIn } from '../store/lake/vessels.js';
 import { LAKE_VIEWS } from '../store/lake/views.js';
 import { type Store, tablePaths } from '../store/store.js';
+import { NotFoundError } from '../util/errors.js';
+import { literal } from '../util/sql-text.js';
 import { daysWithin } from './marts.js';
 import { viewRelation } from './views.js';
 

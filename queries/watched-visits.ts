@@ -1,13 +1,13 @@
 /** Tells of watched vessels that have entered or left a port. */
 
 import type { Period } from '../ais/calendar.js';
-import { literal } from '../ais/sql-text.js';
 import { Duck } from '../store/lake/duck.js';
 import { during } from '../store/lake/sql.js';
 import { announceVisit } from '../store/postgres/alerts.js';
 import type { VisitNews } from '../store/postgres/schema.js';
 import { watchedMmsis } from '../store/postgres/watch-list.js';
 import type { Store } from '../store/store.js';
+import { literal } from '../util/sql-text.js';
 import { visitRelation } from './ports.js';
 
 export async function announceVisitsDuring(store: Store, period: Period): Promise<void> {

@@ -3,7 +3,7 @@
 import { METRES_PER_DEGREE, type Position } from '../ais/geodesy.js';
 import { magnitude } from '../ais/legs.js';
 import { mercatorX, mercatorY } from '../ais/mercator.js';
-import { clamp } from '../ais/statistics.js';
+import { clamp } from '../util/statistics.js';
 import { landRings, MAX_LAND_ZOOM } from './coastlines.js';
 
 /** A tile is drawn on this many pixels a side: each is 600 m at the equator. */

@@ -6,7 +6,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { metresBetween } from '../dist/ais/geodesy.js';
-import { groupBy } from '../dist/ais/statistics.js';
+import { groupBy } from '../dist/util/statistics.js';
 
 const [indexPath, locodeFolder, searoutePath] = process.argv.slice(2);
 const SAME_PLACE_METRES = 30_000;

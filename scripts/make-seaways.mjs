@@ -5,9 +5,9 @@
 import { writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { courseDegrees, metresBetween } from '../dist/ais/geodesy.js';
-import { groupBy } from '../dist/ais/statistics.js';
 import { loadPorts } from '../dist/reference/ports.js';
 import { WATERWAYS } from '../dist/reference/waterways.js';
+import { groupBy } from '../dist/util/statistics.js';
 import {
   cornersOf,
   draw,

@@ -1,7 +1,7 @@
-/** Turns a feed's lines into reports. Each may be an NMEA sentence or JSON, and none is passed over unless it is sound. */
+/** Turns a feed's lines into reports. Each may be an NMEA sentence or JSON, and none is passed over unless it is valid. */
 
-import { InputError } from '../ais/errors.js';
 import { type FeedReport, NUMBER_FIELDS, TEXT_FIELDS } from '../ais/report.js';
+import { InputError } from '../util/errors.js';
 import { messageDialectOf } from './json/message-dialects.js';
 import { Cells, MessageDecoder, readTime } from './json/messages.js';
 import { Unwrapper } from './json/records.js';

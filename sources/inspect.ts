@@ -1,6 +1,6 @@
 /** Reads the start of a file as a backfill would, and says what it made of it. */
 
-import { InputError, NotAisError } from '../ais/errors.js';
+import { InputError, NotAisError } from '../util/errors.js';
 import { type Member, openMembers } from './containers/members.js';
 import { detectLayout, type Layout } from './layout/layout.js';
 
@@ -73,7 +73,7 @@ async function inspectMember(
     name: member.name,
     options,
     latestTime: latestTimeAt(new Date()),
-    isCareful: true,
+    skipsFastPath: true,
     reject: (line: number, reason: string, text: string): void => {
       if (found.rejects.length < REJECTS_SHOWN) found.rejects.push({ line, reason, text: text.slice(0, 200) });
     },

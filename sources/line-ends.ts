@@ -7,7 +7,7 @@ const CR = 0x0d;
 
 interface Loops extends Record<'MAX_BYTES' | 'input' | 'output', { value: number }> {
   countLineFeeds(length: number): number;
-  mendReturns(length: number): number;
+  replaceReturns(length: number): number;
 }
 
 let loaded: { loops: Loops; input: Uint8Array; output: Uint8Array } | undefined;
@@ -37,12 +37,12 @@ export function countLineFeeds(bytes: Uint8Array): number {
 export async function* withLineFeeds(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let before = 0;
   for await (const chunk of chunks) {
-    yield before === CR || chunk.includes(CR) ? mended(chunk, before) : chunk;
+    yield before === CR || chunk.includes(CR) ? withoutReturns(chunk, before) : chunk;
     before = chunk.at(-1) ?? before;
   }
 }
 
-function mended(chunk: Buffer, before: number): Buffer {
+function withoutReturns(chunk: Buffer, before: number): Buffer {
   const { loops, input, output } = load();
   const into = Buffer.allocUnsafe(chunk.length);
   let length = 0;
@@ -50,7 +50,7 @@ function mended(chunk: Buffer, before: number): Buffer {
     const isSplit = (chunk[start - 1] ?? before) === CR && chunk[start] === LF;
     const part = chunk.subarray(start + Number(isSplit), start + input.length);
     input.set(part);
-    const bytes = output.subarray(0, loops.mendReturns(part.length));
+    const bytes = output.subarray(0, loops.replaceReturns(part.length));
     into.set(bytes, length);
     length += bytes.length;
   }

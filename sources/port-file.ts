@@ -3,10 +3,10 @@
 import { parse } from 'csv-parse/sync';
 import iconv from 'iconv-lite';
 import { z } from 'zod';
-import { InputError, messageOf } from '../ais/errors.js';
 import { NAME_PATTERN, NAME_RULE } from '../ais/names.js';
 import { countryName, type Port, portId, slug } from '../ais/ports/port.js';
-import { groupBy } from '../ais/statistics.js';
+import { InputError, messageOf } from '../util/errors.js';
+import { groupBy } from '../util/statistics.js';
 
 export const MAX_PORT_FILE_BYTES = 2_000_000;
 const MAX_PORTS = 5000;

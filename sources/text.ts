@@ -1,7 +1,7 @@
 /** The one place where bytes become text: any encoding and line ends in, UTF-8 lines ending in LF out. */
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { InputError } from '../ais/errors.js';
+import { InputError } from '../util/errors.js';
 import { MAX_LINE_BYTES, MAX_UNBROKEN_BYTES } from './limits.js';
 import { LF, withLineFeeds } from './line-ends.js';
 
@@ -37,15 +37,15 @@ export function* linesOf(block: Buffer): Generator<Buffer> {
 
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 
-/** On bytes read as Latin-1: runs of sound UTF-8 sequences, or else one byte. */
+/** On bytes read as Latin-1: runs of valid UTF-8 sequences, or else one byte. */
 const BEYOND_ASCII = /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)|[\x80-\xff]/g;
 
 /** Character by character, since concatenated files mix encodings and bring their byte-order marks along. */
 export function asUtf8(block: Buffer, note: (text: string) => void): Buffer {
   if (isUtf8(block) && !block.includes(BYTE_ORDER_MARK)) return block;
-  const text = block.toString('latin1').replace(BEYOND_ASCII, (bytes, isSound) => {
-    if (!isSound) note('bytes that are not UTF-8 were read as Windows-1252');
-    return iconv.decode(Buffer.from(bytes, 'latin1'), isSound ? 'utf8' : 'windows-1252');
+  const text = block.toString('latin1').replace(BEYOND_ASCII, (bytes, isValid) => {
+    if (!isValid) note('bytes that are not UTF-8 were read as Windows-1252');
+    return iconv.decode(Buffer.from(bytes, 'latin1'), isValid ? 'utf8' : 'windows-1252');
   });
   return Buffer.from(text.replaceAll('\ufeff', ''));
 }

@@ -1,17 +1,17 @@
 /**
- * Holds the lake's files against their checksums. A file that was found sound is remembered by its stamp, which any
+ * Holds the lake's files against their checksums. A file that was found intact is remembered by its stamp, which any
  * change alters, so every command and worker can skip it until it changes.
  */
 
 import pLimit from 'p-limit';
-import { InputError, NotFoundError, unlessMissing } from '../ais/errors.js';
+import { InputError, NotFoundError, unlessMissing } from '../util/errors.js';
 import { chunksOf, faultOf, MISSING, measure } from './lake/checksum.js';
 import { type FileState, stateOf } from './lake/file-state.js';
 import type { Lake, Storage } from './lake/lake.js';
 import { listedFiles } from './postgres/catalogue.js';
 import type { Database } from './postgres/database.js';
 import { holdingFiles } from './postgres/file-holds.js';
-import { forgetStamps, type LakeFile, lakeFilesNamed, saveSoundFiles } from './postgres/lake-files.js';
+import { forgetStamps, type LakeFile, lakeFilesNamed, saveVerifiedFiles } from './postgres/lake-files.js';
 import type { Store } from './store.js';
 
 const READS_AT_ONCE = 4;
@@ -37,11 +37,11 @@ export class DamagedFileError extends InputError {
 export const unlessGone = (error: unknown): undefined =>
   error instanceof NotFoundError ? undefined : unlessMissing(error);
 
-const isKnownSound = (state?: FileState, record?: LakeFile): boolean =>
-  state?.stamp !== undefined && (record?.soundStamps ?? []).includes(state.stamp);
+const isVerified = (state?: FileState, record?: LakeFile): boolean =>
+  state?.stamp !== undefined && (record?.verifiedStamps ?? []).includes(state.stamp);
 
 /**
- * Reads a file or a copy of it, and returns its fault. `state` is from before the reading. A sound file that has no
+ * Reads a file or a copy of it, and returns its fault. `state` is from before the reading. An intact file that has no
  * checksum yet gets one.
  */
 async function verify(
@@ -56,7 +56,7 @@ async function verify(
   const fault = faultOf(name, found, record);
   // A disk can lose a bit without changing the stamp.
   if (fault) await forgetStamps(db, name);
-  else if (!isKnownSound(state, record)) await saveSoundFiles(db, [{ ...found, name, stamp: state.stamp }]);
+  else if (!isVerified(state, record)) await saveVerifiedFiles(db, [{ ...found, name, stamp: state.stamp }]);
   return fault;
 }
 
@@ -70,7 +70,7 @@ export async function findDamage(
   const records = await lakeFilesNamed(db, names);
   const found = await pLimit(READS_AT_ONCE).map(names, async (name) => {
     signal?.throwIfAborted();
-    if (isQuick && isKnownSound(states.get(name), records.get(name))) return [];
+    if (isQuick && isVerified(states.get(name), records.get(name))) return [];
     const fault = await verify(db, name, () => storage.read(name), states.get(name), records.get(name));
     return fault ? new DamagedFileError(name, storage, fault) : [];
   });
@@ -141,7 +141,7 @@ export class CheckedLake implements Lake {
 
   private async check(name: string, path: string, record?: LakeFile): Promise<void> {
     const state = stateOf(path);
-    const fault = isKnownSound(state, record) ? undefined : await this.verifyOnce(name, path, state, record);
+    const fault = isVerified(state, record) ? undefined : await this.verifyOnce(name, path, state, record);
     if (fault) throw new DamagedFileError(name, this, fault);
     this.handedOut?.set(name, { path, stamp: state?.stamp });
   }

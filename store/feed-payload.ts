@@ -3,19 +3,19 @@
 import { promisify } from 'node:util';
 import { gunzipSync, gzip } from 'node:zlib';
 import type { FeedBatch, FeedReject, FeedReport } from '../ais/report.js';
-import { roundTo } from '../ais/statistics.js';
+import { roundTo } from '../util/statistics.js';
 
 const MAX_TEXT_CHARACTERS = 2000;
 /** Each chunk waits for a turn on the main thread, which may be busy. */
 const ZLIB = { level: 1, chunkSize: 1 << 20 };
 
 /** JSON may spell half of a surrogate pair, which DuckDB refuses. */
-const soundText = (text: string): string => text.slice(0, MAX_TEXT_CHARACTERS).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
+const wellFormed = (text: string): string => text.slice(0, MAX_TEXT_CHARACTERS).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
 
 function lineOf(row: FeedReport | FeedReject): string {
   const line = JSON.stringify(row);
   const isPlain = line.length < MAX_TEXT_CHARACTERS && !line.includes('\\');
-  return isPlain ? line : JSON.stringify(row, (_, value) => (typeof value === 'string' ? soundText(value) : value));
+  return isPlain ? line : JSON.stringify(row, (_, value) => (typeof value === 'string' ? wellFormed(value) : value));
 }
 
 export function packBatch(feed: string, received: number, { reports, rejects }: FeedBatch): Promise<Buffer> {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { InputError, requireFormat } from '../ais/errors.js';
+import { InputError, requireFormat } from '../util/errors.js';
 import { putText } from './lake/lake.js';
 import { listedFiles } from './postgres/catalogue.js';
 import { type Database, exclusively } from './postgres/database.js';

@@ -4,7 +4,7 @@ import type { Lake } from './lake/lake.js';
 import type { TableName } from './lake/tables.js';
 import { filesOf, type KeyRange, type Partition, retireFiles } from './postgres/catalogue.js';
 import type { Database } from './postgres/database.js';
-import { saveSoundFiles } from './postgres/lake-files.js';
+import { saveVerifiedFiles } from './postgres/lake-files.js';
 
 const UPLOADS_AT_ONCE = 8;
 
@@ -37,5 +37,5 @@ export async function upload({ db, lake }: Store, files: [localPath: string, nam
     const stamp = await lake.put(path, name);
     return { ...digest, name, stamp };
   });
-  await saveSoundFiles(db, written);
+  await saveVerifiedFiles(db, written);
 }

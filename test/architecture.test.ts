@@ -8,8 +8,9 @@ import { ROOT } from './support/files.js';
 const QUERIES = ['ais/', 'reference/', 'models/', 'store/', 'queries/'];
 const ACTIVITIES = [...QUERIES, 'sources/', 'activities/'];
 const BELOW_INFRA = [...ACTIVITIES, 'workflows/', 'live/', 'web-api/'];
-/** As docs/architecture.md has them. `types` may only be imported with `import type`. */
+/** As docs/architecture.md has them. All may import util/. `types` may only be imported with `import type`. */
 const RULES = {
+  util: { values: [], isPure: true },
   simd: { values: [] },
   ais: { values: [], isPure: true },
   reference: { values: ['ais/'] },
@@ -22,10 +23,7 @@ const RULES = {
   live: { values: [...ACTIVITIES, 'workflows/'] },
   'web-api': { values: QUERIES, types: ['workflows/'] },
   dashboard: {
-    values: [
-      'web-api/client.js',
-      ...['areas', 'calendar', 'codes', 'errors', 'geodesy', 'statistics'].map((name) => `ais/${name}.js`),
-    ],
+    values: ['web-api/client.js', ...['areas', 'calendar', 'codes', 'geodesy'].map((name) => `ais/${name}.js`)],
   },
   infra: { values: BELOW_INFRA },
   cli: { values: [...BELOW_INFRA, 'infra/'] },
@@ -50,9 +48,8 @@ test.each(Object.entries(RULES))('%s imports only what it may', (folder, { value
   const imports = importsOf(folder);
   const isAllowed = ({ isOurs, isType, target }) =>
     isOurs
-      ? [`${folder}/`, ...values, ...(isType ? types : [])].some((prefix) => target.startsWith(prefix))
+      ? [`${folder}/`, 'util/', ...values, ...(isType ? types : [])].some((prefix) => target.startsWith(prefix))
       : !(isPure && /^(node:(fs|net|http|child_process)|pg$|@duckdb|@aws-sdk)/.test(target));
-  expect(imports.length).toBeGreaterThan(0);
   expect(imports.filter((each) => !isAllowed(each))).toEqual([]);
 });
 
@@ -60,6 +57,7 @@ test('no file imports itself, however indirectly, even for types', () => {
   const imports = Object.keys(RULES)
     .flatMap(importsOf)
     .filter(({ isOurs }) => isOurs);
+  expect(imports.length).toBeGreaterThan(1000);
   const module = (path) => path.replace(/\.(tsx?|js)$/, '');
   const circles = [];
   const done = new Set();

@@ -3,9 +3,9 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { InputError, NotFoundError, NotReadyError, TooLargeError } from '../ais/errors.js';
 import { TooSlowError } from '../queries/lake-queries.js';
 import { DamagedFileError, REPAIR_ADVICE } from '../store/damage.js';
+import { InputError, NotFoundError, NotReadyError, TooLargeError } from '../util/errors.js';
 
 const problem = z
   .object({ type: z.string(), title: z.string(), status: z.number().int(), detail: z.string() })
@@ -29,7 +29,7 @@ export function handleError(error: FastifyError, request: FastifyRequest, reply:
   if (error instanceof NotFoundError) return sendProblem(reply, 404, error.message);
   if (error instanceof NotReadyError) return sendProblem(reply, 409, error.message);
   if (error instanceof TooLargeError) return sendProblem(reply.header('connection', 'close'), 413, error.message);
-  // The request is sound, and will be answered once the lake is repaired.
+  // The request is valid, and will be answered once the lake is repaired.
   if (error instanceof DamagedFileError) {
     request.log.error({ err: error }, 'A lake file is damaged');
     return sendProblem(reply, 503, `The lake's file ${error.file} ${error.fault}. ${REPAIR_ADVICE}`);

@@ -6,8 +6,8 @@ import { z } from 'zod';
 import { parseBox } from '../ais/areas.js';
 import { DAY, type Period, parseDayOrMonth, parseEnd, parseMonth, parseStart, parseTime } from '../ais/calendar.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
-import { InputError, messageOf } from '../ais/errors.js';
 import type { Duck } from '../store/lake/duck.js';
+import { InputError, messageOf } from '../util/errors.js';
 import { problems } from './problems.js';
 import type { Services } from './services.js';
 

@@ -11,7 +11,7 @@ export async function scheduled(spec: ScheduleSpec): Promise<void> {
   try {
     if (spec.source !== undefined) await run(backfill, 'backfill', await planning.catchUpRequest(spec));
   } finally {
-    // One corrupt file, which fails every run until it is mended, must not stop the models from being trained.
+    // One corrupt file, which fails every run until it is fixed, must not stop the models from being trained.
     if (spec.train && !CancellationScope.current().consideredCancelled)
       await run(train, 'train', await planning.dueTraining(spec));
   }

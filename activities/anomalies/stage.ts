@@ -5,15 +5,16 @@ import { type MonthContext, thresholdsOf, toDetection } from '../../ais/detectio
 import { RULES, settleEpisodes } from '../../ais/detection/rules.js';
 import { HISTORY_DAYS } from '../../ais/forecast.js';
 import { CELL_DEGREES } from '../../ais/geodesy.js';
-import { seaOf, seaSql } from '../../ais/seas.js';
+import { seaOf } from '../../ais/seas.js';
 import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
-import { addCounts } from '../../ais/statistics.js';
 import { scoreForBudget } from '../../models/calibration.js';
 import { toAnomaly } from '../../queries/findings.js';
 import { feedHoursOf } from '../../queries/marts.js';
+import { seaSql } from '../../store/lake/domain-sql.js';
 import { bestKnownParticulars, scan, vesselClass } from '../../store/lake/sql.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { type FoundAnomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
+import { addCounts } from '../../util/statistics.js';
 import type { Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 import { mergeEpisodes } from './episodes.js';

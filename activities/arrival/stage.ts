@@ -4,7 +4,6 @@
  */
 
 import { type MonthRange, monthPeriod, splitStretches } from '../../ais/calendar.js';
-import { addCounts, type Counts } from '../../ais/statistics.js';
 import { methodFrom } from '../../models/arrival/arrival-time.js';
 import { MIN_VOYAGES, type Stretch, type Training, trainArrivals } from '../../models/arrival/training.js';
 import { objectionTo } from '../../models/succession.js';
@@ -15,6 +14,7 @@ import type { Database } from '../../store/postgres/database.js';
 import { findModel, nominateModel, requireModel, saveModel } from '../../store/postgres/models.js';
 import type { NewPrediction } from '../../store/postgres/predictions.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
+import { addCounts, type Counts } from '../../util/statistics.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder, type Workbench } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';

@@ -3,8 +3,6 @@
 import { describeRange, type MonthRange } from '../../ais/calendar.js';
 import { splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
-import { literal } from '../../ais/sql-text.js';
-import { type Counts, groupBy } from '../../ais/statistics.js';
 import { type AnomalyModel, trainAnomalyModel } from '../../models/anomaly-model.js';
 import { behaviourDetection, compareWithActive, faultDetection, type Separation } from '../../models/comparison.js';
 import { MIN_TRAINING_WINDOWS, type Sailing } from '../../models/consistency.js';
@@ -24,6 +22,8 @@ import { activeModel, findModel, loadAnomalyModels, nominateModel, saveModel } f
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
+import { literal } from '../../util/sql-text.js';
+import { type Counts, groupBy } from '../../util/statistics.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder, type Workbench } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';

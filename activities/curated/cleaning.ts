@@ -10,11 +10,11 @@ import {
   positionFault,
 } from '../../ais/readings.js';
 import { rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
-import { addCounts, type Counts } from '../../ais/statistics.js';
+import { addCounts, type Counts } from '../../util/statistics.js';
 import type { VesselRange } from '../engine/stage.js';
 import { isCutCopy } from './cut-copies.js';
-import { CLEANED_FIELDS, type CleanedReports } from './descriptions.js';
 import { placeDoubtfulTimes } from './doubtful-times.js';
+import { CLEANED_FIELDS, type CleanedReports } from './static-rows.js';
 
 export interface Cleaning {
   /** The rows that stay, in order. */
@@ -28,17 +28,17 @@ export interface Cleaning {
 const LEFT_OUT = -1;
 
 export function cleanReports(reports: CleanedReports, vessels: VesselRange): Cleaning {
-  const { numbers, described, descriptions } = reports;
+  const { numbers, staticIndex, staticRows } = reports;
   const { lat, lon } = numbers;
-  const { keys, ranks } = rankBy(descriptions, ({ vessel_key }) => vessel_key ?? 0);
+  const { keys, ranks } = rankBy(staticRows, ({ vessel_key }) => vessel_key ?? 0);
   const isOurs = keys.map((key) => key >= vessels.first && key < vessels.end);
-  const buckets = new Int32Array(described.length).fill(LEFT_OUT);
+  const buckets = new Int32Array(staticIndex.length).fill(LEFT_OUT);
   const faults = POSITION_FAULTS.map(() => 0);
-  const placed = new Float64Array(descriptions.length);
+  const placed = new Float64Array(staticRows.length);
   const positionless = [] as number[];
   let invalid = 0;
-  for (let row = 0; row < described.length; row++) {
-    const rank = ranks[described[row]];
+  for (let row = 0; row < staticIndex.length; row++) {
+    const rank = ranks[staticIndex[row]];
     if (!isOurs[rank]) continue;
     const fault = positionFault(lat[row], lon[row]);
     if (keys[rank] === 0) invalid++;
@@ -47,7 +47,7 @@ export function cleanReports(reports: CleanedReports, vessels: VesselRange): Cle
       if (fault === 0) positionless.push(row);
     } else {
       buckets[row] = rank;
-      placed[described[row]]++;
+      placed[staticIndex[row]]++;
       lat[row] = cleanLat(lat[row]);
       lon[row] = cleanLon(lon[row]);
     }
@@ -62,7 +62,7 @@ export function cleanReports(reports: CleanedReports, vessels: VesselRange): Cle
     ...Object.fromEntries(POSITION_FAULTS.map((name, at) => [name, faults[at]])),
   };
   const lostTexts = CLEANED_FIELDS.map((name, bit) => ({
-    [name]: descriptions.reduce((sum, { nulled }, at) => sum + ((nulled >> bit) & 1) * placed[at], 0),
+    [name]: staticRows.reduce((sum, { nulled }, at) => sum + ((nulled >> bit) & 1) * placed[at], 0),
   }));
   return {
     kept,
@@ -95,7 +95,7 @@ function cleanMotion({ sog, cog, heading }: CleanedReports['numbers'], buckets: 
 /** Of a vessel's reports with the same time, one stays. It reuses `rows`. */
 function withoutDuplicates(reports: CleanedReports, rows: Int32Array, starts: Int32Array): Int32Array {
   const { time } = reports.numbers;
-  const hasDoubts = reports.descriptions.some(({ doubt_seconds }) => doubt_seconds);
+  const hasDoubts = reports.staticRows.some(({ doubt_seconds }) => doubt_seconds);
   let count = 0;
   for (let vessel = 0; vessel + 1 < starts.length; vessel++) {
     const own = rows.subarray(starts[vessel], starts[vessel + 1]);
@@ -125,18 +125,18 @@ function sortByTime(rows: Int32Array, time: Float64Array): void {
 }
 
 /** The more complete, then the lower by each value in turn, with a missing one last. */
-function isBetter({ numbers, described, descriptions }: CleanedReports, row: number, other: number): boolean {
+function isBetter({ numbers, staticIndex, staticRows }: CleanedReports, row: number, other: number): boolean {
   const { lat, lon, sog, cog, heading } = numbers;
   const standing = (at: number): number[] => {
     const motion = [sog[at], cog[at], heading[at]];
     const completeness =
-      descriptions[described[at]].completeness + motion.filter((value) => !Number.isNaN(value)).length;
+      staticRows[staticIndex[at]].completeness + motion.filter((value) => !Number.isNaN(value)).length;
     return [
       -completeness,
       lat[at],
       lon[at],
       ...motion.map((value) => (Number.isNaN(value) ? Number.MAX_VALUE : value)),
-      descriptions[described[at]].rank,
+      staticRows[staticIndex[at]].rank,
       numbers.ingested_at[at],
     ];
   };

@@ -1,13 +1,13 @@
 /** A file's last line may be cut inside its last field without showing it. Beside the whole line, it does show. */
 
 import { type Measure, MOTION } from '../../ais/report-columns.js';
-import { CLEANED_FIELDS, type CleanedReports } from './descriptions.js';
+import { CLEANED_FIELDS, type CleanedReports } from './static-rows.js';
 
 const FIELDS: string[] = [...MOTION, ...CLEANED_FIELDS];
 
 /** Whether `row` had no line end, and is only the start of another of its `duplicates`. */
 export function isCutCopy(reports: CleanedReports, row: number, duplicates: Int32Array): boolean {
-  const last = reports.descriptions[reports.described[row]].unended_field as string | null;
+  const last = reports.staticRows[reports.staticIndex[row]].unended_field as string | null;
   if (!last || !FIELDS.includes(last)) return false;
   const others = FIELDS.filter((field) => field !== last);
   const ending = textOf(reports, row, last);
@@ -19,7 +19,7 @@ export function isCutCopy(reports: CleanedReports, row: number, duplicates: Int3
 }
 
 /** Empty for a missing value. */
-function textOf({ numbers, described, descriptions }: CleanedReports, row: number, field: string): string {
-  const value = numbers[field as Measure]?.[row] ?? descriptions[described[row]][field];
+function textOf({ numbers, staticIndex, staticRows }: CleanedReports, row: number, field: string): string {
+  const value = numbers[field as Measure]?.[row] ?? staticRows[staticIndex[row]][field];
   return value === null || Number.isNaN(value) ? '' : String(value).replace(/\.0$/, '');
 }

@@ -2,11 +2,11 @@
 
 import { dayOf } from '../../ais/calendar.js';
 import { smoothestRounds } from '../../ais/round-search.js';
-import type { CleanedReports } from './descriptions.js';
+import type { CleanedReports } from './static-rows.js';
 
 /** `rows` are one vessel's. Moves the times of those that are of the first round. */
-export function placeDoubtfulTimes({ numbers, described, descriptions }: CleanedReports, rows: Int32Array): void {
-  const doubtOf = (row: number): number => Number(descriptions[described[row]].doubt_seconds);
+export function placeDoubtfulTimes({ numbers, staticIndex, staticRows }: CleanedReports, rows: Int32Array): void {
+  const doubtOf = (row: number): number => Number(staticRows[staticIndex[row]].doubt_seconds);
   const seconds = rows.reduce((most, row) => Math.max(most, doubtOf(row)), 0);
   if (seconds === 0) return;
   const track = [...rows]

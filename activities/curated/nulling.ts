@@ -2,8 +2,8 @@
 
 import { describeDays } from '../../ais/calendar.js';
 import { LIMITS } from '../../ais/readings.js';
-import { type Counts, sumOf } from '../../ais/statistics.js';
 import type { Partition } from '../../store/postgres/catalogue.js';
+import { type Counts, sumOf } from '../../util/statistics.js';
 
 const outside = (field: keyof typeof LIMITS, unit: string): string =>
   `is no number from ${LIMITS[field].min} to ${LIMITS[field].max} ${unit}. If it is in another unit, pass --units ${field}=UNIT`;

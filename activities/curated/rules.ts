@@ -1,9 +1,9 @@
-/** How a description is cleaned, as SQL over raw columns. ais/readings.ts has the rules for numbers, and docs/data.md all in words. */
+/** How a static row is cleaned, as SQL over raw columns. ais/readings.ts has the rules for numbers, and docs/data.md all in words. */
 
 import { NAV_STATUS_NAMES, STATUS_CODES, TYPE_CODES, UNKNOWN_STATUS, VESSEL_TYPES } from '../../ais/codes.js';
 import { LIMITS } from '../../ais/readings.js';
-import { isNullWord, literal } from '../../ais/sql-text.js';
 import { isPlausible } from '../../sources/layout/times.js';
+import { isNullWord, literal } from '../../util/sql-text.js';
 
 const within = (value: string, { min, max }: { min: number; max: number }): string =>
   `CASE WHEN ${value} BETWEEN ${min} AND ${max} THEN ${value} END`;
@@ -28,7 +28,7 @@ const IMO_DIGITS = digits('upper(imo)', '(?:IMO)?\\s*([1-9]\\d{6})');
 const imoDigit = (place: number): string => `try_cast(${IMO_DIGITS}[${place}] AS INTEGER)`;
 const IMO_CHECK = `(${[1, 2, 3, 4, 5, 6].map((place) => `${8 - place} * ${imoDigit(place)}`).join(' + ')}) % 10`;
 
-export const DESCRIPTION_RULES = {
+export const STATIC_RULES = {
   length_m: within('length_m', LIMITS.length_m),
   width_m: within('width_m', LIMITS.width_m),
   draught_m: `nullif(${within('draught_m', LIMITS.draught_m)}, 0)`,

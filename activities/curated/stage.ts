@@ -1,22 +1,22 @@
 /** A day's raw rows, from whichever files they came, become clean ones sorted by vessel and time. */
 
 import type { Period } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
 import { pickRows } from '../../ais/report-columns.js';
-import { type Counts, totalOf } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { type LabelRange, readRows } from '../../store/lake/narrow-rows.js';
 import { writeReports } from '../../store/lake/reports.js';
 import { during, scan } from '../../store/lake/sql.js';
 import { rowsIn } from '../../store/postgres/catalogue.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
+import { InputError } from '../../util/errors.js';
+import { type Counts, totalOf } from '../../util/statistics.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import { ALL_VESSELS, among, cutVessels, sumCounts } from '../engine/pass.js';
 import type { Built, Participant, Pass, Stage, Task, VesselRange } from '../engine/stage.js';
 import { cleanReports } from './cleaning.js';
-import { loadCleaned } from './descriptions.js';
 import { MMSI, VESSEL_KEY } from './rules.js';
 import { slicesOf } from './slices.js';
+import { loadCleaned } from './static-rows.js';
 import { joinedVesselDays, writeVesselDays } from './vessel-days.js';
 
 export interface Options {

@@ -2,7 +2,7 @@ import { ColumnFile } from '../../store/lake/column-file.js';
 import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
 import { outputPath } from '../engine/job.js';
 import type { Cleaning } from './cleaning.js';
-import type { Cleaned, CleanedReports } from './descriptions.js';
+import type { Cleaned, CleanedReports } from './static-rows.js';
 
 const LABELLED = ['vessel_key', 'mmsi', ...PARTICULAR_COLUMNS, 'draught_m'];
 
@@ -37,14 +37,14 @@ export const joinedVesselDays = (rows: string): string => `
 type Summary = { said: Cleaned } & Record<'count' | 'first' | 'last' | 'west' | 'south' | 'east' | 'north', number>;
 
 function summarise(
-  { numbers: { time, lat, lon }, described, descriptions }: CleanedReports,
+  { numbers: { time, lat, lon }, staticIndex, staticRows }: CleanedReports,
   rows: Int32Array,
   isPlaced: boolean,
 ): Summary[] {
   const byParticulars = new Map<string, Summary>();
-  const byDescription = new Array<Summary>(descriptions.length);
+  const byStaticRow = new Array<Summary>(staticRows.length);
   const summaryOf = (row: number): Summary => {
-    const said = descriptions[described[row]];
+    const said = staticRows[staticIndex[row]];
     const name = JSON.stringify(LABELLED.slice(1, isPlaced ? undefined : -1).map((column) => said[column]));
     const summary = byParticulars.get(name) ?? {
       said,
@@ -57,12 +57,12 @@ function summarise(
       north: -90.5,
     };
     byParticulars.set(name, summary);
-    byDescription[described[row]] = summary;
+    byStaticRow[staticIndex[row]] = summary;
     return summary;
   };
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
-    const own = byDescription[described[row]] ?? summaryOf(row);
+    const own = byStaticRow[staticIndex[row]] ?? summaryOf(row);
     own.count++;
     if (time[row] < time[own.first]) own.first = row;
     if (time[row] > time[own.last]) own.last = row;

@@ -1,8 +1,8 @@
 /** Requests to a provider, made politely. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Deadline } from '../../ais/deadline.js';
-import { causeText, InputError } from '../../ais/errors.js';
 import { packageVersion } from '../../reference/package-files.js';
+import { Deadline } from '../../util/deadline.js';
+import { causeText, InputError } from '../../util/errors.js';
 import { fetchOutside, type Response } from './proxy.js';
 import { secondsAsked } from './retry-after.js';
 

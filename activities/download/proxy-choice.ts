@@ -1,7 +1,7 @@
 /** Which proxy, if any, a request goes through. Neither undici nor proxy-from-env spares loopback or knows ranges. */
 
 import { BlockList, isIP } from 'node:net';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 
 /** A proxy would take these for itself, and would see what was meant for this machine alone. */
 const THIS_MACHINE = ['localhost', '127.0.0.0/8', '::1', '0.0.0.0', '::'];

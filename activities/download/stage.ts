@@ -5,7 +5,6 @@ import { mkdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { lock } from 'proper-lockfile';
 import { DAY, type Day, daysOf, type Month, monthPeriod } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { type Addresses, type Provider, remarkOn, urlsFor } from '../../sources/providers.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
@@ -13,6 +12,7 @@ import { type Archive, findArchive, saveArchive } from '../../store/postgres/arc
 import type { Database } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { upload } from '../../store/store.js';
+import { InputError } from '../../util/errors.js';
 import type { Attempt } from '../engine/context.js';
 import type { Action } from '../engine/stage.js';
 import { archiveAt, type ListedFile } from '../raw/listing.js';

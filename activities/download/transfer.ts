@@ -1,10 +1,10 @@
 /** Fetches one file to disk, going on from where any earlier attempt broke off. */
 import { createReadStream } from 'node:fs';
 import { open, readFile, rm, stat, writeFile } from 'node:fs/promises';
-import type { Deadline } from '../../ais/deadline.js';
-import { InputError, messageOf } from '../../ais/errors.js';
 import { headOf, packingOf } from '../../sources/containers/members.js';
 import { zipEntries } from '../../sources/containers/zip.js';
+import type { Deadline } from '../../util/deadline.js';
+import { InputError, messageOf } from '../../util/errors.js';
 import { request, shown, sizeOf } from './http.js';
 import type { Response } from './proxy.js';
 

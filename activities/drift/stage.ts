@@ -1,12 +1,12 @@
 /** How far a month is from what the models were trained on: in features, in flags, and in travel times. */
 
-import { mean, rootMeanSquare, roundTo } from '../../ais/statistics.js';
 import type { Artefact } from '../../models/anomaly-model.js';
 import { featureDrift } from '../../models/drift.js';
 import { predictTravelTime, type TravelTimeModel } from '../../models/travel-time.js';
 import { readPassages } from '../../queries/passages.js';
 import { type MonthDrift, saveDrift } from '../../store/postgres/drift.js';
 import { modelsOfMonth, requireModel, servingModels, unlessFailed } from '../../store/postgres/models.js';
+import { mean, rootMeanSquare, roundTo } from '../../util/statistics.js';
 import type { Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ApplicationFailure, Context } from '@temporalio/activity';
-import { causeText, InputError, isDiskFull } from '../../ais/errors.js';
+import { causeText, InputError, isDiskFull } from '../../util/errors.js';
 import type { Attempt, WorkerContext } from './context.js';
 
 const HEARTBEAT_MS = 1000;
@@ -19,7 +19,7 @@ function isDiskStillFull(error: unknown, { info }: Context): boolean {
   return Date.now() - Number(fullSince.get(key)) > FULL_DISK_PATIENCE_MS;
 }
 
-/** Heartbeats while the work runs, and keeps Temporal from retrying what no retry can mend. */
+/** Heartbeats while the work runs, and keeps Temporal from retrying what no retry can fix. */
 export const activityOn =
   (worker: WorkerContext) =>
   <Args extends unknown[], Result>(work: (attempt: Attempt, ...args: Args) => Promise<Result>) =>

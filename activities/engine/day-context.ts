@@ -1,12 +1,12 @@
 /** For stages that work on a day's tracks and need to see a little of the days around it. */
 
 import { addDays, type Day } from '../../ais/calendar.js';
-import { addCounts, type Counts } from '../../ais/statistics.js';
 import type { AtlasRows } from '../../models/atlas/rows.js';
 import { atlasInputs } from '../../queries/atlas.js';
 import { atlasNear } from '../../queries/growing-atlas.js';
 import type { Duck } from '../../store/lake/duck.js';
 import type { Catalogue, Partition } from '../../store/postgres/catalogue.js';
+import { addCounts, type Counts } from '../../util/statistics.js';
 import type { Plan, Task } from './stage.js';
 import { trackPass } from './track-pass.js';
 

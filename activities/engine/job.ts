@@ -1,8 +1,8 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { InputError, messageOf } from '../../ais/errors.js';
 import { Duck } from '../../store/lake/duck.js';
 import type { TableName } from '../../store/lake/tables.js';
+import { InputError, messageOf } from '../../util/errors.js';
 
 /** What a job works with. A job reads files and writes files; only the activity that ran it can commit them. */
 export interface Workbench {

@@ -1,10 +1,10 @@
 /** Rebuilds a damaged lake file from what it was made of. Its partition keeps its fingerprint, so nothing after it is redone. */
 
-import { InputError } from '../../ais/errors.js';
 import { DamagedFileError } from '../../store/damage.js';
 import { archiveNamed, dropArchive } from '../../store/postgres/archives.js';
 import { dropPlainFile, type Partition, partitionListing } from '../../store/postgres/catalogue.js';
 import { findUpload } from '../../store/postgres/uploads.js';
+import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
 import type { StageName } from '../pipeline.js';
 import { readAgain } from '../raw/rereading.js';

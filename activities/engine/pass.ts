@@ -1,9 +1,9 @@
 /** What every pass needs: the day's vessels cut into ranges, and the shares' counts added up. */
 
-import { addCounts, type Counts, sumOf } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
 import type { LabelRange } from '../../store/lake/narrow-rows.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
+import { addCounts, type Counts, sumOf } from '../../util/statistics.js';
 import type { VesselRange } from './stage.js';
 
 export const ALL_VESSELS: VesselRange = { first: 0, end: Number.MAX_SAFE_INTEGER };

@@ -1,7 +1,6 @@
 /** Works out which steps a run has to take, and lists them in Postgres for its workflows to page through. */
 
 import { describeRange, type Month, monthOf, monthsBetween } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
 import { isProvider } from '../../sources/providers.js';
 import { dropArchive } from '../../store/postgres/archives.js';
 import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
@@ -27,6 +26,7 @@ import {
 } from '../../store/postgres/runs.js';
 import { filesOfRun } from '../../store/postgres/source-files.js';
 import { uploadNameIn } from '../../store/postgres/uploads.js';
+import { InputError } from '../../util/errors.js';
 import { listArchives } from '../download/stage.js';
 import { STAGES, type StageName } from '../pipeline.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
@@ -203,7 +203,8 @@ export async function nextSteps(
     const download =
       (step.input as ListedFile | null)?.provider && (await findStep(attempt.db, { ...step, stage: 'download' }));
     const ref = { id: step.id, label: step.key === WHOLE_LAKE ? '' : step.key, downloadId: download?.id };
-    const [reports = ACTIVITY_REPORTS, leader] = [(step.input as { reports?: number } | null)?.reports, refs.at(-1)];
+    const reports = (step.input as { reports?: number } | null)?.reports ?? ACTIVITY_REPORTS;
+    const leader = refs.at(-1);
     const cost = Math.max(reports, ACTIVITY_REPORTS / DAYS_AN_ACTIVITY);
     if (leader && cost <= room) leader.followers = [...(leader.followers ?? []), ref];
     else {

@@ -1,4 +1,3 @@
-import { causeText, InputError, messageOf } from '../../ais/errors.js';
 import type { DamagedFileError } from '../../store/damage.js';
 import type { Database } from '../../store/postgres/database.js';
 import {
@@ -13,6 +12,7 @@ import {
   saveShare,
   shareOut,
 } from '../../store/postgres/runs.js';
+import { causeText, InputError, messageOf } from '../../util/errors.js';
 import { STAGES, type StageName } from '../pipeline.js';
 import type { Attempt } from './context.js';
 import { type PartitionShare, takePartitionShare } from './cutting.js';
@@ -52,7 +52,7 @@ async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>)
   const afterMending = async ({ file, finding }: DamagedFileError): Promise<void> => {
     const note = `${finding}. It was made again.`;
     await addSteps(db, [
-      { runId: step.runId, stage: 'repair', key: `mended ${file}`, month: '', state: 'skipped', note },
+      { runId: step.runId, stage: 'repair', key: `fixed ${file}`, month: '', state: 'skipped', note },
     ]);
     // Its shares name the old file.
     await shareOut(db, id, []);
@@ -101,7 +101,8 @@ async function takeTurn(attempt: Attempt, step: Step, share?: number): Promise<S
 }
 
 async function takeShare(attempt: Attempt, { id, stage: name, shares }: Step, share: number): Promise<StepReply> {
-  const [{ input, output } = {}, stage] = [shares?.[share], STAGES[name as StageName]];
+  const { input, output } = shares?.[share] ?? {};
+  const stage = STAGES[name as StageName];
   if (!input || output) return { state: 'unchanged' };
   const made = await ('perform' in stage
     ? stage.takeShare?.(attempt, input)

@@ -1,5 +1,4 @@
 import { monthPeriod, monthsIn } from '../../ais/calendar.js';
-import { addCounts, type Counts, roundTo } from '../../ais/statistics.js';
 import { DamagedFileError, REPAIR_ADVICE } from '../../store/damage.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan, timestamp } from '../../store/lake/sql.js';
@@ -9,6 +8,7 @@ import type { Database } from '../../store/postgres/database.js';
 import { failedSteps, findRun, stageProgress, stepNotes, stepsOfStage } from '../../store/postgres/runs.js';
 import { filesOfRun } from '../../store/postgres/source-files.js';
 import { type Store, tablePaths } from '../../store/store.js';
+import { addCounts, type Counts, roundTo } from '../../util/statistics.js';
 import { describeNulling } from '../curated/nulling.js';
 import { describeUnscoredBehaviour } from '../scores/notes.js';
 import { requestOf } from './planning.js';
@@ -89,7 +89,7 @@ async function inFull(db: Database, runId: string, failures: Failure[]): Promise
     const own = failed.filter((step) => step.month === month);
     if (!(more || message.length >= MAX_FAILURE_CHARACTERS) || own.length === 0) return { month, message };
     const lines = own.map(({ stage, key, note }) => `${stage === 'raw' ? key : `${stage} ${key}`}: ${note}`);
-    const rest = named && failed.length === MAX_FAILURES ? ['and perhaps more, which show once these are mended'] : [];
+    const rest = named && failed.length === MAX_FAILURES ? ['and perhaps more, which show once these are fixed'] : [];
     return { month, message: [...lines, ...rest].join('\n') };
   });
 }

@@ -3,10 +3,9 @@
 import { dayPeriod, type Period } from '../../ais/calendar.js';
 import { isVesselKey } from '../../ais/codes.js';
 import { CONTEXT_SECONDS } from '../../ais/fragments.js';
-import { type Description, gather, type Label, MEASURES, rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
+import { gather, type Label, MEASURES, rankBy, type StaticRow, sortIntoBuckets } from '../../ais/report-columns.js';
 import { type SegmentedTrack, splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
-import { firstAtLeast } from '../../ais/statistics.js';
 import { buildTrack, pickReports, sliceTrack, type Track } from '../../ais/track.js';
 import type { Vessel } from '../../ais/vessel.js';
 import type { Duck } from '../../store/lake/duck.js';
@@ -14,11 +13,12 @@ import { readRows } from '../../store/lake/narrow-rows.js';
 import { scan } from '../../store/lake/sql.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
+import { firstAtLeast } from '../../util/statistics.js';
 import type { Workbench } from './job.js';
 import { ALL_VESSELS, cutVessels, keysOf } from './pass.js';
 import type { Participant, Pass, Stage, Task, VesselRange } from './stage.js';
 
-/** What kernels need of a description. */
+/** What kernels need of a static row. */
 export interface Declared {
   vessel_key: number;
   mmsi: string;
@@ -38,30 +38,30 @@ export class Station {
   constructor(
     readonly vessel: Vessel,
     readonly reports: Track,
-    /** For each report, an index into `descriptions`. */
-    readonly described: Int32Array,
-    readonly descriptions: Declared[],
+    /** For each report, an index into `staticRows`. */
+    readonly staticIndex: Int32Array,
+    readonly staticRows: Declared[],
   ) {}
 
   get mmsi(): string {
-    return this.descriptions[this.described[0]].mmsi;
+    return this.staticRows[this.staticIndex[0]].mmsi;
   }
 
   /** Its reports as a vessel from a little before the day on, in segments. Undefined if there are none, as from a base station. */
   trackAround(day: Period, { maxKnots }: TrackSettings, secondsBefore = CONTEXT_SECONDS): SegmentedTrack | undefined {
-    const { reports, described, descriptions } = this;
+    const { reports, staticIndex, staticRows } = this;
     const first = firstAtLeast(reports.time, day.start - secondsBefore);
     const name = `${first}/${maxKnots}`;
     if (this.cut.has(name)) return this.cut.get(name);
     let vessels = 0;
-    for (let at = first; at < described.length; at++) if (descriptions[described[at]].isVessel) vessels++;
+    for (let at = first; at < staticIndex.length; at++) if (staticRows[staticIndex[at]].isVessel) vessels++;
     if (vessels === 0) return undefined;
     const track =
-      vessels === described.length - first
-        ? sliceTrack(reports, first, described.length)
+      vessels === staticIndex.length - first
+        ? sliceTrack(reports, first, staticIndex.length)
         : pickReports(
             reports,
-            [...described.keys()].filter((at) => at >= first && descriptions[described[at]].isVessel),
+            [...staticIndex.keys()].filter((at) => at >= first && staticRows[staticIndex[at]].isVessel),
           );
     this.cut.set(name, { track, ...splitSegments(track, maxKnots) });
     return this.cut.get(name);
@@ -124,7 +124,7 @@ async function runKernels(
 
 const numberOrNull = (label: Label): number | null => (label === null ? null : Number(label));
 
-const asDeclared = (labels: Description): Declared => ({
+const asDeclared = (labels: StaticRow): Declared => ({
   vessel_key: labels.vessel_key as number,
   mmsi: labels.mmsi as string,
   isVessel: isVesselKey(labels.vessel_key as number, labels.transceiver),
@@ -142,27 +142,27 @@ async function loadStations(
   vesselOf: DayShare['vesselOf'],
   period: Period,
 ): Promise<DayShare['stations']> {
-  const { numbers, described, ...read } = await readRows(duck, 'curated', paths.curated ?? [], {
+  const { numbers, staticIndex, ...read } = await readRows(duck, 'curated', paths.curated ?? [], {
     numbers: MEASURES,
-    described: ['vessel_key', 'mmsi', 'transceiver', 'nav_status', 'draught_m', 'destination', 'eta', 'source_file'],
+    staticFields: ['vessel_key', 'mmsi', 'transceiver', 'nav_status', 'draught_m', 'destination', 'eta', 'source_file'],
     range: keysOf(vessels),
     period,
   });
-  const descriptions = read.descriptions.map(asDeclared);
-  const statuses = Float64Array.from(descriptions, ({ nav_status }) => nav_status ?? Number.NaN);
-  const { keys, ranks } = rankBy(descriptions, ({ vessel_key }) => vessel_key);
+  const staticRows = read.staticRows.map(asDeclared);
+  const statuses = Float64Array.from(staticRows, ({ nav_status }) => nav_status ?? Number.NaN);
+  const { keys, ranks } = rankBy(staticRows, ({ vessel_key }) => vessel_key);
   // The files are in order of time, and so is each vessel within a file.
-  const { rows, starts } = sortIntoBuckets(gather(ranks, described), keys.length);
+  const { rows, starts } = sortIntoBuckets(gather(ranks, staticIndex), keys.length);
   const isSorted = rows.every((row, at) => row === at);
   // One at a time, so that each can be freed as the next is made.
   for (const name of isSorted ? [] : MEASURES) numbers[name] = gather(numbers[name], rows);
-  const indexes = isSorted ? described : gather(described, rows);
+  const indexes = isSorted ? staticIndex : gather(staticIndex, rows);
   const all = buildTrack((name) => (name === 'nav_status' ? gather(statuses, indexes) : numbers[name]));
   return function* () {
     for (const [rank, key] of keys.entries()) {
       const first = starts[rank];
       const end = starts[rank + 1];
-      yield new Station(vesselOf(key), sliceTrack(all, first, end), indexes.subarray(first, end), descriptions);
+      yield new Station(vesselOf(key), sliceTrack(all, first, end), indexes.subarray(first, end), staticRows);
     }
   };
 }

@@ -1,6 +1,6 @@
 import type { Detection } from '../../ais/detection/episodes.js';
-import { roundAway } from '../../ais/statistics.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
+import { roundAway } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
 
 /** Collects a day's detections, the autoencoder's or a rule's, for the month to merge. */

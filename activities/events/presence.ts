@@ -6,8 +6,8 @@ import { CELL_DEGREES, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../../ais
 import { type Leg, MAX_LEG_SECONDS, magnitude, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { POOR_RECEPTION_SHARE, silence } from '../../ais/rules/silence.js';
 import type { DetectionSettings } from '../../ais/settings.js';
-import { firstAtLeast } from '../../ais/statistics.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
+import { firstAtLeast } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
 import type { Station } from '../engine/track-pass.js';
 

@@ -1,7 +1,5 @@
 import { HOUR, isoTime } from '../../ais/calendar.js';
 import { flagOf } from '../../ais/flags.js';
-import { literal } from '../../ais/sql-text.js';
-import { groupBy, roundTo } from '../../ais/statistics.js';
 import { declaredAt } from '../../ais/voyages/past-voyage.js';
 import { SITUATION_SECONDS, type Situation } from '../../ais/voyages/situation.js';
 import { crewEtaFor } from '../../models/arrival/arrival-time.js';
@@ -14,6 +12,8 @@ import type { Duck } from '../../store/lake/duck.js';
 import { scan, seconds, timestamp } from '../../store/lake/sql.js';
 import { vesselsIn } from '../../store/lake/vessels.js';
 import type { NewInbound, NewPrediction, Outcome } from '../../store/postgres/predictions.js';
+import { literal } from '../../util/sql-text.js';
+import { groupBy, roundTo } from '../../util/statistics.js';
 import type { Workbench } from '../engine/job.js';
 
 /** A present, with the files of its last days. */

@@ -2,8 +2,8 @@
 
 import { DAY } from '../../ais/calendar.js';
 import { CELL_DEGREES, cosineOf, sineOf } from '../../ais/geodesy.js';
-import { roundAway } from '../../ais/statistics.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
+import { roundAway } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
 import type { Declared, Station } from '../engine/track-pass.js';
 import type { Motion } from './motion.js';
@@ -123,9 +123,9 @@ function addDirection(sums: Float64Array, at: number, degrees: number): void {
   sums[at + 2] += Math.round(cosineOf(degrees) * SCALE);
 }
 
-/** The reports, grouped by their cell and by what `keyOf` makes of their description. */
+/** The reports, grouped by their cell and by what `keyOf` makes of their static row. */
 function staysOf(
-  { reports: { lat, lon }, described, descriptions }: Station,
+  { reports: { lat, lon }, staticIndex, staticRows }: Station,
   first: number,
   end: number,
   keyOf: (said: Declared) => unknown,
@@ -136,9 +136,9 @@ function staysOf(
   for (let at = first, kind = 0; at < end; at++) {
     const row = Math.floor(lat[at] / CELL_DEGREES);
     const column = Math.floor(lon[at] / CELL_DEGREES);
-    const isNewlySaid = !stay || described[at] !== described[at - 1];
+    const isNewlySaid = !stay || staticIndex[at] !== staticIndex[at - 1];
     if (!stay || isNewlySaid || row !== stay.row || column !== stay.column) {
-      const said = descriptions[described[at]];
+      const said = staticRows[staticIndex[at]];
       if (isNewlySaid) {
         kind = kinds.get(keyOf(said)) ?? kinds.size;
         kinds.set(keyOf(said), kind);

@@ -77,13 +77,13 @@ export async function sumDensity(duck: Duck, paths: string[]): Promise<Density[]
   const levels = DENSITY_LEVELS.map(() => new Density());
   const finest = levels[levels.length - 1];
   for (const path of paths) {
-    const { numbers, described, descriptions } = await readRows(duck, 'density', [path], {
+    const { numbers, staticIndex, staticRows } = await readRows(duck, 'density', [path], {
       numbers: ['x', 'y', 'reports'],
-      described: ['vessel_class'],
+      staticFields: ['vessel_class'],
     });
     const { x, y, reports } = numbers;
-    const kinds = descriptions.map(({ vessel_class }) => CLASSES.indexOf(vessel_class as VesselClass));
-    for (let row = 0; row < x.length; row++) finest.add(x[row], y[row], kinds[described[row]], reports[row]);
+    const kinds = staticRows.map(({ vessel_class }) => CLASSES.indexOf(vessel_class as VesselClass));
+    for (let row = 0; row < x.length; row++) finest.add(x[row], y[row], kinds[staticIndex[row]], reports[row]);
   }
   for (let at = levels.length - 1; at > 0; at--) {
     const coarser = levels[at - 1];

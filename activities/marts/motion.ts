@@ -3,9 +3,9 @@
 import { KNOT, METRES_PER_DEGREE, RADIANS } from '../../ais/geodesy.js';
 import { MAX_LEG_SECONDS, magnitude } from '../../ais/legs.js';
 import { LIMITS } from '../../ais/readings.js';
-import { roundAway } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { readRows } from '../../store/lake/narrow-rows.js';
+import { roundAway } from '../../util/statistics.js';
 import type { DayShare, Station } from '../engine/track-pass.js';
 
 const FIELDS = ['sog', 'cog'] as const;
@@ -20,24 +20,24 @@ export async function sourcesWithoutMotion(
 ): Promise<SilentSources> {
   const all = new Set<string>();
   const heard = { sog: new Set<string>(), cog: new Set<string>() };
-  for (const { reports, described, descriptions } of stations())
+  for (const { reports, staticIndex, staticRows } of stations())
     for (let at = 0, { time, sog, cog } = reports; at < time.length && time[at] < day.end; at++) {
-      if (at > 0 && described[at] === described[at - 1]) continue;
-      const { source_file } = descriptions[described[at]];
+      if (at > 0 && staticIndex[at] === staticIndex[at - 1]) continue;
+      const { source_file } = staticRows[staticIndex[at]];
       all.add(source_file);
       if (!Number.isNaN(sog[at])) heard.sog.add(source_file);
       if (!Number.isNaN(cog[at])) heard.cog.add(source_file);
     }
   for (const path of FIELDS.every((field) => heard[field].size === all.size) ? [] : paths) {
-    const { numbers, described, descriptions } = await readRows(duck, 'curated', [path], {
+    const { numbers, staticIndex, staticRows } = await readRows(duck, 'curated', [path], {
       numbers: FIELDS,
-      described: ['source_file'],
+      staticFields: ['source_file'],
     });
     for (const field of FIELDS)
-      for (let row = 0, last = -1, values = numbers[field]; row < described.length; row++) {
-        if (described[row] === last || Number.isNaN(values[row])) continue;
-        last = described[row];
-        heard[field].add(descriptions[last].source_file as string);
+      for (let row = 0, last = -1, values = numbers[field]; row < staticIndex.length; row++) {
+        if (staticIndex[row] === last || Number.isNaN(values[row])) continue;
+        last = staticIndex[row];
+        heard[field].add(staticRows[last].source_file as string);
       }
   }
   const without = (field: 'sog' | 'cog'): Set<string> => new Set([...all].filter((name) => !heard[field].has(name)));
@@ -48,7 +48,7 @@ export async function sourcesWithoutMotion(
 export const secondsBefore = (time: Float64Array, report: number): number =>
   roundAway(time[report] - time[report - 1], 1e6);
 
-export function motionOf({ reports, described, descriptions }: Station, silent: SilentSources): Motion {
+export function motionOf({ reports, staticIndex, staticRows }: Station, silent: SilentSources): Motion {
   if (silent.sog.size + silent.cog.size === 0) return reports;
   const { time, lat, lon } = reports;
   const sog = reports.sog.slice();
@@ -59,7 +59,7 @@ export function motionOf({ reports, described, descriptions }: Station, silent: 
     const east = (((lon[at] - lon[at - 1] + 540) % 360) - 180) * Math.cos(((lat[at] + lat[at - 1]) / 2) * RADIANS);
     const knots = (magnitude(north, east) * (METRES_PER_DEGREE / KNOT)) / seconds;
     if (seconds > MAX_LEG_SECONDS || knots > LIMITS.sog.max) continue;
-    const { source_file } = descriptions[described[at]];
+    const { source_file } = staticRows[staticIndex[at]];
     if (silent.sog.has(source_file)) sog[at] = roundAway(knots, 10);
     if (silent.cog.has(source_file) && knots > 0)
       cog[at] = roundAway(Math.atan2(east, north) / RADIANS + 360, 10) % 360;

@@ -1,10 +1,10 @@
 /** A day's summaries, from which the dashboard and the analyses are answered without reading its reports. */
 
 import { addDays } from '../../ais/calendar.js';
-import { firstAtLeast, roundAway } from '../../ais/statistics.js';
 import { MAX_TURN_SECONDS, MIN_TURN_DEGREES, MIN_TURN_KNOTS } from '../../queries/marts.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { readVessels } from '../../store/lake/vessels.js';
+import { firstAtLeast, roundAway } from '../../util/statistics.js';
 import { SURVEY_PASS } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import { keysOf, sumCounts } from '../engine/pass.js';

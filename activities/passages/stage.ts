@@ -11,7 +11,6 @@ import {
   speedsBefore,
 } from '../../ais/passages.js';
 import { splitSegments } from '../../ais/segments.js';
-import { literal } from '../../ais/sql-text.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import {
   bestKnownParticulars,
@@ -24,6 +23,7 @@ import {
 } from '../../store/lake/sql.js';
 import { selectTracks } from '../../store/lake/tracks.js';
 import { listRoutes } from '../../store/postgres/routes.js';
+import { literal } from '../../util/sql-text.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 

@@ -5,7 +5,6 @@ import { courseDegrees, METRES_PER_NM, metresBetween, wrapDegrees } from '../../
 import type { PortDirectory } from '../../ais/ports/directory.js';
 import { portId, portRadiusMetres } from '../../ais/ports/port.js';
 import { seaOf } from '../../ais/seas.js';
-import { type Counts, firstAtLeast, groupBy } from '../../ais/statistics.js';
 import { DOING, joinEntries, LOST_SECONDS, type LogEntry } from '../../ais/voyages/logbook.js';
 import { describeVoyage, POINT } from '../../ais/voyages/past-voyage.js';
 import { motionAt } from '../../ais/voyages/situation.js';
@@ -17,6 +16,7 @@ import { metresFromLand } from '../../reference/shore.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { scan } from '../../store/lake/sql.js';
 import { readVessels } from '../../store/lake/vessels.js';
+import { type Counts, firstAtLeast, groupBy } from '../../util/statistics.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built, Stage, Task } from '../engine/stage.js';
 import { type PortOptions, portOptions } from '../visits/stage.js';
@@ -111,7 +111,8 @@ async function collectVoyages({ key, paths, options }: Task<PortOptions>, { duck
   const arrivals: Counts = {};
   const file = new RowFile('past_voyages', outputPath(folder, 'past_voyages'));
   for await (const { vesselKey, waypoints } of readWaypoints(duck, paths.waypoints ?? [])) {
-    const [{ mmsi, endings = [] } = {}, times] = [wanted.get(vesselKey), waypoints.map(({ time }) => time)];
+    const { mmsi, endings = [] } = wanted.get(vesselKey) ?? {};
+    const times = waypoints.map(({ time }) => time);
     for (const { departureTime, arrivalTime, knownTime, port } of vesselOf(vesselKey).isGear ? [] : endings) {
       const first = firstAtLeast(times, Math.max(departureTime, arrivalTime - MAX_DAYS * DAY));
       const last = Math.min(times.length - 1, firstAtLeast(times, arrivalTime));

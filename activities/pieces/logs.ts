@@ -1,11 +1,11 @@
 import type { Period } from '../../ais/calendar.js';
 import type { TrackSettings } from '../../ais/settings.js';
-import { firstAtLeast, roundAway } from '../../ais/statistics.js';
 import type { Track } from '../../ais/track.js';
 import { logbookOf } from '../../ais/voyages/logbook.js';
 import { waypointsOf } from '../../ais/voyages/waypoints.js';
 import { addEntry } from '../../queries/logs.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
+import { firstAtLeast, roundAway } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
 import type { Declared, Station } from '../engine/track-pass.js';
 
@@ -61,11 +61,11 @@ export class Logs {
 }
 
 /** Each destination, ETA and draught that were given together, from first to last, in the order in which they began. */
-function declarationsOf({ reports: { time }, described, descriptions }: Station, day: Period): Declaration[] {
+function declarationsOf({ reports: { time }, staticIndex, staticRows }: Station, day: Period): Declaration[] {
   const found = new Map<string, Declaration>();
   for (let first = firstAtLeast(time, day.start), last = first; time[first] < day.end; first = ++last) {
-    while (described[last + 1] === described[first] && time[last + 1] < day.end) last++;
-    const said = descriptions[described[first]];
+    while (staticIndex[last + 1] === staticIndex[first] && time[last + 1] < day.end) last++;
+    const said = staticRows[staticIndex[first]];
     if (said.destination === null && said.eta === null && said.draught_m === null) continue;
     const key = `${said.eta}/${said.draught_m}/${said.destination}`;
     found.set(key, { ...said, start: found.get(key)?.start ?? time[first], end: time[last] });

@@ -3,9 +3,9 @@
 import { type CutSettings, cutFragments } from '../../ais/fragments.js';
 import { mainSegment } from '../../ais/segments.js';
 import type { Settings } from '../../ais/settings.js';
-import { firstAtLeast } from '../../ais/statistics.js';
 import { LAST_TIMES_KEPT } from '../../queries/presents.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
+import { firstAtLeast } from '../../util/statistics.js';
 import { planDay, SURVEY_PASS } from '../engine/day-context.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import { sumCounts } from '../engine/pass.js';

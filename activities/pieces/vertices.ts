@@ -1,10 +1,10 @@
 import { MINUTE } from '../../ais/calendar.js';
 import type { CutSettings, FragmentKind } from '../../ais/fragments.js';
 import { resample } from '../../ais/resampling.js';
-import { roundAway } from '../../ais/statistics.js';
 import type { Span } from '../../ais/stops.js';
 import type { Track } from '../../ais/track.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
+import { roundAway } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
 
 /** Collects resampled vertices. Each is filed under the start of its fragment, which is how a trajectory finds it. */

@@ -1,12 +1,12 @@
 /** A provider's month is 15 GB or more, a file for each day. Each is committed by itself, so a later try goes on from there. */
 
 import pLimit from 'p-limit';
-import { CorruptFileError, InputError } from '../../ais/errors.js';
-import { sumOf } from '../../ais/statistics.js';
 import { listMembers } from '../../sources/containers/members.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
+import { CorruptFileError, InputError } from '../../util/errors.js';
+import { sumOf } from '../../util/statistics.js';
 import type { Attempt } from '../engine/context.js';
 import { MAX_NOTES } from './convert.js';
 import { commitReading, ingestFrom } from './files.js';

@@ -1,7 +1,6 @@
 /** From a reader's batch to reports in memory. */
 
 import { MOTION, unfilled } from '../../ais/report-columns.js';
-import { literal } from '../../ais/sql-text.js';
 import type { Layout } from '../../sources/layout/layout.js';
 import { converted, type Divisors } from '../../sources/layout/units.js';
 import { BATCH_ROWS, MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
@@ -9,6 +8,7 @@ import { CELL, CELLS, MICRO, type ParsedRows } from '../../sources/readers/parse
 import type { Batch } from '../../sources/readers/reader.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { typedColumns } from '../../store/lake/tables.js';
+import { literal } from '../../util/sql-text.js';
 import { loadRaw, type RawReports, type UnsortedReports, unsorted } from './day-files.js';
 import type { RejectLog } from './reject-log.js';
 
@@ -61,32 +61,32 @@ function withRepeats(
   divisors: Divisors,
 ): { reports: UnsortedReports; timeless: number[] } {
   const { length, cells } = parsed;
-  if (staged.described.length !== parsed.staged.length) throw new Error('Staged lines went missing.');
+  if (staged.staticIndex.length !== parsed.staged.length) throw new Error('Staged lines went missing.');
   for (const name of MOTION.filter((each) => (divisors[each] ?? 1) !== 1))
     for (let at = CELL[name]; at < length * CELLS; at += CELLS) cells[at] = converted(name, cells[at], divisors[name]);
   for (const name of ['line', ...MOTION] as const)
     for (let at = 0, own = staged.numbers[name]; at < own.length; at++)
       cells[parsed.staged[at] * CELLS + CELL[name]] = own[at];
   const time = unfilled(length);
-  const described = new Int32Array(length);
+  const staticIndex = new Int32Array(length);
   const timeless = [] as number[];
   for (let row = 0, at = 0, { time: times } = staged.numbers; row < length; row++, at += CELLS) {
     const from = cells[at + CELL.time] | 0;
     const micros = (cells[at + CELL.time] - from) / MICRO;
     time[row] = micros > 0 ? (Math.floor(times[from]) * 1e6 + micros - 1) / 1e6 : times[from];
-    described[row] = staged.described[cells[at + CELL.description] | 0];
+    staticIndex[row] = staged.staticIndex[cells[at + CELL.staticRow] | 0];
     cells[at + CELL.time] = time[row];
-    cells[at + CELL.description] = described[row];
+    cells[at + CELL.staticRow] = staticIndex[row];
     if (Number.isNaN(time[row]) && parsed.staged[from] !== row) timeless.push(cells[at + CELL.line]);
   }
-  const { descriptions } = staged;
-  const pick = (rows: Int32Array): RawReports => ({ ...pickCells(cells, rows), descriptions });
-  return { reports: { time, described, descriptions, pick }, timeless };
+  const { staticRows } = staged;
+  const pick = (rows: Int32Array): RawReports => ({ ...pickCells(cells, rows), staticRows });
+  return { reports: { time, staticIndex, staticRows, pick }, timeless };
 }
 
-function pickCells(cells: Float64Array, rows: Int32Array): Omit<RawReports, 'descriptions'> {
+function pickCells(cells: Float64Array, rows: Int32Array): Omit<RawReports, 'staticRows'> {
   const [line, time, lat, lon, sog, cog, heading] = Array.from({ length: CELLS - 1 }, () => unfilled(rows.length));
-  const described = new Int32Array(rows.length);
+  const staticIndex = new Int32Array(rows.length);
   for (let row = 0; row < rows.length; row++) {
     const at = rows[row] * CELLS;
     line[row] = cells[at + CELL.line];
@@ -96,7 +96,7 @@ function pickCells(cells: Float64Array, rows: Int32Array): Omit<RawReports, 'des
     sog[row] = cells[at + CELL.sog];
     cog[row] = cells[at + CELL.cog];
     heading[row] = cells[at + CELL.heading];
-    described[row] = cells[at + CELL.description];
+    staticIndex[row] = cells[at + CELL.staticRow];
   }
-  return { numbers: { line, time, lat, lon, sog, cog, heading }, described };
+  return { numbers: { line, time, lat, lon, sog, cog, heading }, staticIndex };
 }

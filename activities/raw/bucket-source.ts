@@ -1,6 +1,6 @@
-import { InputError } from '../../ais/errors.js';
 import type { Bucket, StoredObject } from '../../store/lake/bucket.js';
 import { MARK_PATTERN } from '../../store/lake-mark.js';
+import { InputError } from '../../util/errors.js';
 
 /** `s3://BUCKET/PREFIX` as a source: one object, or all below a prefix. */
 

@@ -1,8 +1,6 @@
 /** Turns one source file into raw Parquet, a file for each day that its rows fall on, and accounts for every line. */
 
 import { join } from 'node:path';
-import { CorruptFileError, InputError, NotAisError } from '../../ais/errors.js';
-import { addCounts, sumOf, totalOf } from '../../ais/statistics.js';
 import { loadPorts } from '../../reference/ports.js';
 import { isInland } from '../../reference/shore.js';
 import { type Member, openMembers } from '../../sources/containers/members.js';
@@ -12,6 +10,8 @@ import type { ReadOptions } from '../../sources/options.js';
 import { chooseReader } from '../../sources/readers/index.js';
 import { latestTimeAt, type Reading } from '../../sources/readers/reader.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
+import { CorruptFileError, InputError, NotAisError } from '../../util/errors.js';
+import { addCounts, sumOf, totalOf } from '../../util/statistics.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import { reportsOf } from './batches.js';
 import { type RawPart, type UnsortedReports, writeByDay } from './day-files.js';
@@ -33,8 +33,8 @@ export interface ConvertRequest {
   range?: Range;
   /** Only this file of a zip archive. */
   member?: string;
-  /** Sends every line by the careful path. The result is the same. */
-  isCareful?: boolean;
+  /** Sends every line by the general path. The result is the same. */
+  skipsFastPath?: boolean;
 }
 
 export interface Converted {
@@ -102,7 +102,7 @@ class Conversion {
   ) {}
 
   async add(member: Member): Promise<void> {
-    const { options, range, isCareful, ingestedAt } = this.request;
+    const { options, range, skipsFastPath, ingestedAt } = this.request;
     const reader = await chooseReader(member, options);
     const isLaterRange = range !== undefined && range.start > 0;
     const rejectedBefore = this.rejects.count;
@@ -114,7 +114,7 @@ class Conversion {
       name: member.name,
       options,
       latestTime: latestTimeAt(new Date(ingestedAt)),
-      isCareful,
+      skipsFastPath,
       linesBefore: isLaterRange ? range.linesBefore - 1 : 0,
       reject: (line, reason, text) => {
         this.rejects.add(member.name, line, reason, text);

@@ -1,17 +1,17 @@
 import { DAY, type Day, dayOf } from '../../ais/calendar.js';
 import {
-  DESCRIBED_FIELDS,
   gather,
   MEASURES,
   pickRows,
   type ReportColumns,
   rankBy,
+  STATIC_FIELDS,
   sortIntoBuckets,
 } from '../../ais/report-columns.js';
-import type { Counts } from '../../ais/statistics.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { readRows } from '../../store/lake/narrow-rows.js';
 import { loadReports, writeReports } from '../../store/lake/reports.js';
+import type { Counts } from '../../util/statistics.js';
 
 export interface RawPart {
   day: Day;
@@ -24,10 +24,10 @@ export interface RawPart {
 }
 
 const NUMBERS = ['line', ...MEASURES] as const;
-export const RAW_DESCRIPTION = [
+export const RAW_STATIC_COLUMNS = [
   'mmsi',
   'opaque_id',
-  ...DESCRIBED_FIELDS,
+  ...STATIC_FIELDS,
   'source_file',
   'unended_field',
   'doubt_seconds',
@@ -37,13 +37,13 @@ export type RawReports = ReportColumns<(typeof NUMBERS)[number]>;
 
 /** `rows` has the raw table's columns. A file's rows all came at the same moment, and a feed's each at its own. */
 export function loadRaw(duck: Duck, rows: string, origin: 'file' | 'feed'): Promise<RawReports> {
-  const described = origin === 'file' ? [...RAW_DESCRIPTION, 'ingested_at'] : RAW_DESCRIPTION;
-  return loadReports(duck, 'raw', rows, origin === 'file' ? NUMBERS : [...NUMBERS, 'ingested_at'], described);
+  const staticIndex = origin === 'file' ? [...RAW_STATIC_COLUMNS, 'ingested_at'] : RAW_STATIC_COLUMNS;
+  return loadReports(duck, 'raw', rows, origin === 'file' ? NUMBERS : [...NUMBERS, 'ingested_at'], staticIndex);
 }
 
 /** A source file's part, with its rows in the order in which they were written. */
 export const readRawPart = (duck: Duck, { path }: RawPart): Promise<RawReports> =>
-  readRows(duck, 'raw', [path], { numbers: NUMBERS, described: [...RAW_DESCRIPTION, 'ingested_at'] });
+  readRows(duck, 'raw', [path], { numbers: NUMBERS, staticFields: [...RAW_STATIC_COLUMNS, 'ingested_at'] });
 
 /** What sorting needs of each row, and a way to get the rest in its new order. */
 export interface UnsortedReports extends Omit<RawReports, 'numbers'> {
@@ -59,10 +59,10 @@ export const unsorted = (reports: RawReports): UnsortedReports => ({
 
 /** Writes a raw file for each day, with each vessel's rows together. A row without a time is left out. */
 export function writeByDay(reports: UnsortedReports, pathPrefix: string, stepSeconds?: number): RawPart[] {
-  const { keys, ranks } = rankBy(reports.descriptions, ({ mmsi }) => mmsi ?? '');
+  const { keys, ranks } = rankBy(reports.staticRows, ({ mmsi }) => mmsi ?? '');
   const { days, firstDay, count } = daysOfRows(reports.time);
   const byDay = sortIntoBuckets(days, count);
-  const vessels = gather(ranks, reports.described);
+  const vessels = gather(ranks, reports.staticIndex);
   const parts: RawPart[] = [];
   for (let at = 0; at < count; at++) {
     const ofDay = byDay.rows.subarray(byDay.starts[at], byDay.starts[at + 1]);

@@ -1,11 +1,11 @@
 /** The rows that a file gave once and no longer holds. Nothing tells a withdrawn row from one that has rolled out of an export. */
 
 import { describeDays } from '../../ais/calendar.js';
-import { countOf } from '../../ais/counting.js';
-import { sumOf } from '../../ais/statistics.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { readingsOf } from '../../store/postgres/source-files.js';
 import type { Store } from '../../store/store.js';
+import { countOf } from '../../util/counting.js';
+import { sumOf } from '../../util/statistics.js';
 import type { ListedFile } from './listing.js';
 import { isLatest } from './readings.js';
 import { unload } from './unloading.js';

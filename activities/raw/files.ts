@@ -1,6 +1,5 @@
 /** Reads a file that is at hand, and commits its rows with what that means for those that it gave before. */
 
-import { InputError } from '../../ais/errors.js';
 import { usesWriteAheadLog } from '../../sources/containers/sqlite-files.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
@@ -12,6 +11,7 @@ import {
   saveSourceFile,
   updateSourceFile,
 } from '../../store/postgres/source-files.js';
+import { InputError } from '../../util/errors.js';
 import type { Attempt } from '../engine/context.js';
 import type { Turn } from '../engine/shares.js';
 import { changingReadings, rejectsKeyOf } from './filing.js';

@@ -1,11 +1,11 @@
 /** Reads a file, whole or by ranges, into lake files that nothing lists yet. */
 
 import { monthOf } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
-import { addCounts, groupBy, sumOf } from '../../ais/statistics.js';
 import { newFileName } from '../../store/lake/lake.js';
 import type { Partition } from '../../store/postgres/catalogue.js';
 import { upload } from '../../store/store.js';
+import { InputError } from '../../util/errors.js';
+import { addCounts, groupBy, sumOf } from '../../util/statistics.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder, outputPath } from '../engine/job.js';
 import { outputsOf, type Share } from '../engine/shares.js';

@@ -4,10 +4,10 @@ import { existsSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Month } from '../../ais/calendar.js';
-import { InputError, messageOf } from '../../ais/errors.js';
 import { SIDE_FILE_ENDING } from '../../sources/containers/sqlite-files.js';
 import { isLitter, monthInName } from '../../sources/file-names.js';
 import { CONVERT_GEODATABASE, isProvider, type Provider } from '../../sources/providers.js';
+import { InputError, messageOf } from '../../util/errors.js';
 import type { RunRequest } from '../engine/run-types.js';
 import { isBucket, listObjects } from './bucket-source.js';
 

@@ -3,13 +3,13 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { InputError } from '../../ais/errors.js';
 import { logStampOf, sideFileOf } from '../../sources/containers/sqlite-files.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import type { Database } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import { InputError } from '../../util/errors.js';
 import type { ListedFile } from './listing.js';
 
 /** Raise it when the same file would now give other rows. */

@@ -1,10 +1,10 @@
 import type { DuckDBAppender } from '@duckdb/node-api';
 import type { Day } from '../../ais/calendar.js';
-import type { Counts } from '../../ais/statistics.js';
 import { MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { emptyTable } from '../../store/lake/tables.js';
+import type { Counts } from '../../util/statistics.js';
 import type { Workbench } from '../engine/job.js';
 
 /** Collects a file's unreadable lines in DuckDB, where any number of them fit. */

@@ -3,8 +3,8 @@
 import { rm } from 'node:fs/promises';
 import { DAY, dayOf, dayPeriod, HOUR, MINUTE } from '../../ais/calendar.js';
 import { type ClockChange, findFirstRound, type LocalReport } from '../../ais/repeated-hour.js';
-import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
+import { literal } from '../../util/sql-text.js';
 import { type RawPart, type RawReports, readRawPart, type UnsortedReports, unsorted } from './day-files.js';
 
 /** Reports so far before and after the two rounds show where each vessel came from and went. */
@@ -56,11 +56,11 @@ export async function settleRepeatedHour(parts: RawPart[], change: ClockChange, 
   return settled;
 }
 
-/** Each description gets a marked copy, for these rows to point to. */
+/** Each static row gets a marked copy, for these rows to point to. */
 function markDoubtful(reports: RawReports, rows: number[], seconds: number): void {
-  const { described, descriptions } = reports;
-  reports.descriptions = [...descriptions, ...descriptions.map((each) => ({ ...each, doubt_seconds: seconds }))];
-  for (const row of rows) described[row] += descriptions.length;
+  const { staticIndex, staticRows } = reports;
+  reports.staticRows = [...staticRows, ...staticRows.map((each) => ({ ...each, doubt_seconds: seconds }))];
+  for (const row of rows) staticIndex[row] += staticRows.length;
 }
 
 /** In the order of the file. */
@@ -69,10 +69,10 @@ async function reportsAround(change: ClockChange, parts: RawPart[], duck: Duck):
   const end = change.time + change.seconds + CONTEXT_SECONDS;
   const found: PartReport[] = [];
   for (const part of parts.filter(({ day }) => day >= dayOf(start) && day <= dayOf(end))) {
-    const { numbers, described, descriptions } = await readRawPart(duck, part);
+    const { numbers, staticIndex, staticRows } = await readRawPart(duck, part);
     for (const [row, time] of numbers.time.entries()) {
       if (time < start || time >= end) continue;
-      const vessel = String(descriptions[described[row]].mmsi);
+      const vessel = String(staticRows[staticIndex[row]].mmsi);
       found.push({ part, row, line: numbers.line[row], vessel, time, lat: numbers.lat[row], lon: numbers.lon[row] });
     }
   }

@@ -4,14 +4,14 @@
  */
 
 import { type Day, monthOf } from '../../ais/calendar.js';
-import { countOf } from '../../ais/counting.js';
-import { groupBy, sumOf } from '../../ais/statistics.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { newFileName } from '../../store/lake/lake.js';
 import { type Partition, partitionsKeyed } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { readingsLike, readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { partitionPaths, upload } from '../../store/store.js';
+import { countOf } from '../../util/counting.js';
+import { groupBy, sumOf } from '../../util/statistics.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
 import { dayOfRaw, rawKeysOf, refile, removeDays } from './filing.js';

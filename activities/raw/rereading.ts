@@ -2,11 +2,11 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '../../ais/errors.js';
 import { findArchive } from '../../store/postgres/archives.js';
 import { fileNames, type Partition, partitionsKeyed, replacePartitions } from '../../store/postgres/catalogue.js';
 import { allReadings, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { findUpload, uploadNameIn } from '../../store/postgres/uploads.js';
+import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';

@@ -2,10 +2,10 @@
 
 import { rm } from 'node:fs/promises';
 import type { Selection } from '../../ais/selection.js';
-import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { inBox, scan, vesselClass } from '../../store/lake/sql.js';
-import { DESCRIPTION_RULES } from '../curated/rules.js';
+import { literal } from '../../util/sql-text.js';
+import { STATIC_RULES } from '../curated/rules.js';
 import type { RawPart } from './day-files.js';
 
 /** As `cleanLat` and `cleanLon` give them. */
@@ -20,7 +20,7 @@ export async function selectRows(duck: Duck, parts: RawPart[], { bbox, vesselCla
     await duck.run(`
       CREATE TABLE wanted AS
       SELECT mmsi FROM (
-        SELECT mmsi, ${DESCRIPTION_RULES.vessel_type} AS code, reports
+        SELECT mmsi, ${STATIC_RULES.vessel_type} AS code, reports
         FROM (SELECT mmsi, vessel_type, count(*) AS reports FROM ${scan(
           'raw',
           parts.map(({ path }) => path),

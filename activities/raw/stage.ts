@@ -1,9 +1,9 @@
 /** Brings one source file into the lake, unless it is there already. */
 
 import { join } from 'node:path';
-import { CorruptFileError, InputError } from '../../ais/errors.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { dropArchive, findArchive } from '../../store/postgres/archives.js';
+import { CorruptFileError, InputError } from '../../util/errors.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
 import type { RunRequest } from '../engine/run-types.js';

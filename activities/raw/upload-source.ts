@@ -1,8 +1,8 @@
 /** `upload:NAME` as a source. */
 
-import { NotFoundError } from '../../ais/errors.js';
 import type { Database } from '../../store/postgres/database.js';
 import { findUpload, MAX_UNUSED_UPLOADS, type StoredUpload, uploadLocation } from '../../store/postgres/uploads.js';
+import { NotFoundError } from '../../util/errors.js';
 import type { RunRequest } from '../engine/run-types.js';
 import type { ListedFile } from './listing.js';
 

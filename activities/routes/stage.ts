@@ -13,7 +13,6 @@ import {
   MIN_TRIPS,
   TERMINAL_METRES,
 } from '../../ais/route-discovery.js';
-import { literal } from '../../ais/sql-text.js';
 import { loadDirectory, loadPorts } from '../../reference/ports.js';
 import { metresFromLand } from '../../reference/shore.js';
 import { loadTowns } from '../../reference/towns.js';
@@ -25,6 +24,7 @@ import { listRoutes, saveRoute } from '../../store/postgres/routes.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
+import { literal } from '../../util/sql-text.js';
 import type { Attempt } from '../engine/context.js';
 import { inScratchFolder, type Workbench } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';

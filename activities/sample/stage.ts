@@ -1,7 +1,7 @@
 /** A bounded sample of a month's tracks, to train on. It takes whole vessel-days, so that rates can be counted. */
 
 import { DAY } from '../../ais/calendar.js';
-import { seaSql } from '../../ais/seas.js';
+import { seaSql } from '../../store/lake/domain-sql.js';
 import { IS_VESSEL, scan } from '../../store/lake/sql.js';
 import { outputPath } from '../engine/job.js';
 import type { Stage } from '../engine/stage.js';

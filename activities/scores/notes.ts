@@ -1,10 +1,10 @@
 /** An empty list of odd behaviour must not pass for a quiet sea, so a run says where behaviour was not scored. */
 
-import { sumOf } from '../../ais/statistics.js';
 import { MIN_BEHAVIOUR_WINDOWS } from '../../models/behaviour/model.js';
 import type { Partition } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { modelsOfMonth, versionsWithoutBehaviour } from '../../store/postgres/models.js';
+import { sumOf } from '../../util/statistics.js';
 
 /** `days` are partitions of the stage `scores`. */
 export async function describeUnscoredBehaviour(db: Database, days: Partition[]): Promise<string[]> {

@@ -1,8 +1,8 @@
 import { HARBOUR_METRES, PlaceIndex } from '../../ais/place-index.js';
-import { literal } from '../../ais/sql-text.js';
 import { loadPorts } from '../../reference/ports.js';
 import { NumberTable, readColumns } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
+import { literal } from '../../util/sql-text.js';
 
 /** The stops, each with `port` and `port_country`: the nearest, if it is in a harbour. */
 export async function withPorts(duck: Duck, stops: string): Promise<string> {

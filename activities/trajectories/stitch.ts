@@ -6,12 +6,12 @@
 import { MINUTE, type Period } from '../../ais/calendar.js';
 import { type CutSettings, FRAGMENT_KINDS, type FragmentKind, maxSilence } from '../../ais/fragments.js';
 import { METRES_PER_NM, metresBetween } from '../../ais/geodesy.js';
-import { literal } from '../../ais/sql-text.js';
 import { findPredecessors, type LooseEnds } from '../../ais/stitching.js';
 import { buildTrack } from '../../ais/track.js';
 import { NumberTable, readColumns } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { seconds, timestamp } from '../../store/lake/sql.js';
+import { literal } from '../../util/sql-text.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built } from '../engine/stage.js';
 import { Vertices } from '../pieces/vertices.js';

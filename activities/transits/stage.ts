@@ -3,12 +3,12 @@
 import { Area } from '../../ais/areas.js';
 import { DAY, daysOf, HOUR, monthPeriod } from '../../ais/calendar.js';
 import { splitSegments } from '../../ais/segments.js';
-import { roundTo } from '../../ais/statistics.js';
 import { findTransits } from '../../ais/transits.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { extentsOf, mayVisit, scan } from '../../store/lake/sql.js';
 import { selectTracks } from '../../store/lake/tracks.js';
 import { listZones, type StoredZone } from '../../store/postgres/zones.js';
+import { roundTo } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
 import type { Stage } from '../engine/stage.js';
 

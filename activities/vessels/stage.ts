@@ -1,7 +1,7 @@
 /** One row a vessel, with the name, type and size that most of its reports gave; and every identity that it has had. */
 
-import { groupBy } from '../../ais/statistics.js';
 import { bestKnownParticulars, scan } from '../../store/lake/sql.js';
+import { groupBy } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
 import type { Stage } from '../engine/stage.js';
 import { digestOf } from '../month-vessels/stage.js';

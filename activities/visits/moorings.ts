@@ -1,9 +1,9 @@
 import { HOUR, type Month } from '../../ais/calendar.js';
 import { metresBetween, type Position } from '../../ais/geodesy.js';
-import { median, roundTo } from '../../ais/statistics.js';
 import { DOING, type LogEntry } from '../../ais/voyages/logbook.js';
 import { isAnchored, type Visit } from '../../ais/voyages/visits.js';
 import { RowFile } from '../../store/lake/row-file.js';
+import { median, roundTo } from '../../util/statistics.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { PortColumns } from './visit-files.js';
 

@@ -1,9 +1,9 @@
 import { HOUR } from '../../ais/calendar.js';
 import type { PortDirectory } from '../../ais/ports/directory.js';
 import { type Port, portId } from '../../ais/ports/port.js';
-import { roundTo } from '../../ais/statistics.js';
 import type { Visit, Voyage } from '../../ais/voyages/visits.js';
 import { RowFile } from '../../store/lake/row-file.js';
+import { roundTo } from '../../util/statistics.js';
 import { outputPath, type Workbench } from '../engine/job.js';
 import type { Built } from '../engine/stage.js';
 

@@ -1,9 +1,9 @@
 /** How far a vessel's stray reports and further segments lie from its main track. */
 
+import { firstAtLeast } from '../../util/statistics.js';
 import { MINUTE, type Period } from '../calendar.js';
 import { distanceMetres, type Position } from '../geodesy.js';
 import { mainSegment } from '../segments.js';
-import { firstAtLeast } from '../statistics.js';
 import type { Track } from '../track.js';
 
 /** Two vessels are heard in turns. A fix that sticks somewhere wrong for a while, and comes back, is not. */

@@ -3,10 +3,10 @@
  * vessels around it. Nothing later than a fix is used, so a live feed is checked exactly as history is.
  */
 
+import { NumberMap } from '../../util/number-map.js';
 import type { Period } from '../calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../geodesy.js';
 import { MAX_LEG_SECONDS } from '../legs.js';
-import { NumberMap } from '../number-map.js';
 import type { Detection } from './episodes.js';
 import { fixAtEnd, fixesAlong, knotsOf } from './fixes.js';
 import {

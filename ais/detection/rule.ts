@@ -1,5 +1,6 @@
 /** What a kind of anomaly is. Each has one file in ais/rules/, and fills in the hooks that it needs. */
 
+import { roundTo } from '../../util/statistics.js';
 import type { Area, Lines } from '../areas.js';
 import { HOUR, type Period } from '../calendar.js';
 import { CELL_DEGREES, type Position } from '../geodesy.js';
@@ -7,7 +8,6 @@ import { type Leg, middleOf } from '../legs.js';
 import type { PlaceIndex } from '../place-index.js';
 import type { Segmentation } from '../segments.js';
 import type { Setting } from '../setting.js';
-import { roundTo } from '../statistics.js';
 import type { Track } from '../track.js';
 import type { UsualTraffic } from '../usual-traffic.js';
 import type { Vessel } from '../vessel.js';

@@ -1,8 +1,8 @@
 /** All the rules together, and what they say of whole episodes. */
 
+import { groupBy, roundTo } from '../../util/statistics.js';
 import { describeDuration, MINUTE } from '../calendar.js';
 import * as rules from '../rules/index.js';
-import { groupBy, roundTo } from '../statistics.js';
 import { type Detection, type Episode, vesselsOf } from './episodes.js';
 import { DURATION, neighbourhoodOf, type Rule, type RuleSettings, scoreFor, thresholdsOf } from './rule.js';
 

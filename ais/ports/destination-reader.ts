@@ -4,8 +4,8 @@
  */
 
 import { distance } from 'fastest-levenshtein';
+import { groupBy } from '../../util/statistics.js';
 import { METRES_PER_NM, metresBetween, type Position } from '../geodesy.js';
-import { groupBy } from '../statistics.js';
 import { ABBREVIATIONS, COUNTRY_NAMES, NO_PLACE, OPTIONAL } from './destination-words.js';
 import { namesOf, type PortDirectory } from './directory.js';
 import { type Port, sizeRank, slug } from './port.js';

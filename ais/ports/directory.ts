@@ -1,9 +1,9 @@
 /** Every port that is known, by code, by name and by place. */
 
-import { InputError, NotFoundError } from '../errors.js';
+import { InputError, NotFoundError } from '../../util/errors.js';
+import { groupBy } from '../../util/statistics.js';
 import { metresBetween, type Position } from '../geodesy.js';
 import { PointIndex } from '../point-index.js';
-import { groupBy } from '../statistics.js';
 import { type Port, portId, sizeRank, slug } from './port.js';
 
 /** How far from its listed point a port's outermost berths may lie, by the rank of its size. */

@@ -1,5 +1,5 @@
+import { firstAtLeast } from '../../util/statistics.js';
 import { distanceMetres, METRES_PER_DEGREE, METRES_PER_NM, type Position } from '../geodesy.js';
-import { firstAtLeast } from '../statistics.js';
 
 /** Its position is NaN if no list gives one. */
 export interface Port extends Position {

@@ -1,10 +1,10 @@
+import { median } from '../../util/statistics.js';
 import { MINUTE } from '../calendar.js';
 import { SLOW_ON_PURPOSE, STATUS } from '../codes.js';
 import { commonHere, DURATION, defineRule, type Observation, ODD_MOVEMENT, observedOver } from '../detection/rule.js';
 import { describeMetres, wrapDegrees } from '../geodesy.js';
 import { type Leg, leeway, middleOf, netMetres, runsOf, typicalKnots } from '../legs.js';
 import { setting } from '../setting.js';
-import { median } from '../statistics.js';
 import { isShip, mayBeShip } from '../vessel.js';
 
 const MIN_KNOTS = 0.4;

@@ -1,10 +1,10 @@
+import { median } from '../../util/statistics.js';
 import { MINUTE } from '../calendar.js';
 import { STATUS } from '../codes.js';
 import { defineRule, ODD_MOVEMENT, observedOver } from '../detection/rule.js';
 import { describeMetres, wrapDegrees } from '../geodesy.js';
 import { type Leg, leeway, minutesOf, netMetres, runsOf, typicalKnots } from '../legs.js';
 import { setting } from '../setting.js';
-import { median } from '../statistics.js';
 import type { Track } from '../track.js';
 import { hullMetres, mayBeShip } from '../vessel.js';
 

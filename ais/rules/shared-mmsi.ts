@@ -1,9 +1,9 @@
+import { groupBy } from '../../util/statistics.js';
 import { dayOf, describeDuration, monthOf } from '../calendar.js';
 import type { Episode } from '../detection/episodes.js';
 import { otherSegments } from '../detection/offsets.js';
 import { DURATION, defineRule, ODD_MOVEMENT, scoreFor } from '../detection/rule.js';
 import { describeMetres, metresBetween } from '../geodesy.js';
-import { groupBy } from '../statistics.js';
 import { positionJump } from './position-jump.js';
 
 const SCORE = 3.5;

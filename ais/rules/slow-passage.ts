@@ -1,3 +1,4 @@
+import { quantile } from '../../util/statistics.js';
 import { crosses } from '../areas.js';
 import { describeDuration, HOUR, MINUTE } from '../calendar.js';
 import { STATUS } from '../codes.js';
@@ -14,7 +15,6 @@ import { type Leg, middleOf, minutesOf, runsOf, typicalKnots } from '../legs.js'
 import { MAX_PORT_METRES } from '../place-index.js';
 import { setting } from '../setting.js';
 import { slotLegsOf } from '../slots.js';
-import { quantile } from '../statistics.js';
 import { positionAt } from '../track.js';
 import { isShip, mayBeShip } from '../vessel.js';
 

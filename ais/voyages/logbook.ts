@@ -1,9 +1,9 @@
 /** A vessel's track as a mate would log it: a line for each time at rest, and one for each run between. */
 
+import { firstAtLeast, quantile } from '../../util/statistics.js';
 import { DAY, HOUR, MINUTE, type Period } from '../calendar.js';
 import { distanceMetres, KNOT, metresAtMost, metresBetween, type Position } from '../geodesy.js';
 import type { TrackSettings } from '../settings.js';
-import { firstAtLeast, quantile } from '../statistics.js';
 import { findStops, type Span, STOP_MAX_SILENCE } from '../stops.js';
 import { legMetres, type Track } from '../track.js';
 

@@ -1,9 +1,9 @@
 /** What is known of a vessel at one moment of a voyage, from its reports up to then and none after. */
 
+import { mean, quantile } from '../../util/statistics.js';
 import { DAY, HOUR, MINUTE } from '../calendar.js';
 import type { VesselClass } from '../codes.js';
 import { courseDegrees, metresBetween, type Position } from '../geodesy.js';
-import { mean, quantile } from '../statistics.js';
 import { isLost } from './logbook.js';
 import type { Waypoint } from './waypoints.js';
 

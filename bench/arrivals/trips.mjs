@@ -4,9 +4,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { DAY, HOUR, parseTime } from '../../dist/ais/calendar.js';
-import { literal } from '../../dist/ais/sql-text.js';
 import { Duck } from '../../dist/store/lake/duck.js';
 import { vesselClass } from '../../dist/store/lake/sql.js';
+import { literal } from '../../dist/util/sql-text.js';
 
 import { dataPath } from '../detection/data.mjs';
 

@@ -3,7 +3,6 @@ import { type Command, Option } from 'commander';
 import { Area, type Polygons } from '../../ais/areas.js';
 import { isoTime } from '../../ais/calendar.js';
 import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
-import { InputError } from '../../ais/errors.js';
 import { isBase64 } from '../../live/webhook-delivery.js';
 import { VISIT_KINDS } from '../../store/postgres/alert-view.js';
 import { announce, SYSTEM_KINDS } from '../../store/postgres/alerts.js';
@@ -16,6 +15,7 @@ import {
   saveWebhook,
   type Webhook,
 } from '../../store/postgres/webhooks.js';
+import { InputError } from '../../util/errors.js';
 import { AREA_HELP, parseArea } from '../area-argument.js';
 import { sendAlerts, withStack, withStore } from '../lifetime.js';
 import { number, parsedBy, parseName, UsageError, wholeNumber } from '../options.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { InputError } from '../../ais/errors.js';
 import type { Finding } from '../../infra/checks.js';
+import { InputError } from '../../util/errors.js';
 import { withStack } from '../lifetime.js';
 import { printList } from '../output.js';
 

@@ -2,14 +2,14 @@ import { readFileSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { parse } from 'csv-parse/sync';
 import { parseTime } from '../../ais/calendar.js';
-import { InputError, messageOf } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
-import { literal } from '../../ais/sql-text.js';
-import { roundTo } from '../../ais/statistics.js';
 import { rankingQuality } from '../../models/ranking.js';
 import { viewRelation } from '../../queries/views.js';
 import { textBlocks } from '../../sources/text.js';
 import { timestamp } from '../../store/lake/sql.js';
+import { InputError, messageOf } from '../../util/errors.js';
+import { literal } from '../../util/sql-text.js';
+import { roundTo } from '../../util/statistics.js';
 import { withStore } from '../lifetime.js';
 import { print, printJson } from '../output.js';
 

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import { Deadline } from '../../ais/deadline.js';
 import type { Stack } from '../../infra/stack.js';
 import { pause } from '../../live/back-off.js';
 import { type FeedSource, FORMS, followFeed, parseFeedSource, withSubscription } from '../../live/feeds/source.js';
 import { type Feed, feedBacklog, listFeeds } from '../../store/postgres/feed.js';
+import { Deadline } from '../../util/deadline.js';
 import { sendAlerts, startStandingWorker, withStack } from '../lifetime.js';
 import { asUsage, parsedBy } from '../options.js';
 import { counted, say } from '../output.js';

@@ -1,7 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { HOUR, isoTime, parseTime } from '../../ais/calendar.js';
-import { InputError, messageOf } from '../../ais/errors.js';
 import { nameOf, type Port, portId } from '../../ais/ports/port.js';
 import { Arrivals } from '../../queries/arrivals/questions.js';
 import {
@@ -17,6 +16,7 @@ import { MAX_PORT_FILE_BYTES, readPortFile } from '../../sources/port-file.js';
 import { listOwnPorts, removeOwnPort, saveOwnPorts } from '../../store/postgres/ports.js';
 import { listInbound } from '../../store/postgres/predictions.js';
 import type { Store } from '../../store/store.js';
+import { InputError, messageOf } from '../../util/errors.js';
 import { updateLake } from '../following.js';
 import { withStack, withStore } from '../lifetime.js';
 import { percent, print, printJson, printList, say } from '../output.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { redoDays } from '../following.js';
 import { withStack } from '../lifetime.js';
 import { counted, print, printJson, say } from '../output.js';
@@ -8,7 +8,7 @@ export function register(program: Command): void {
   program
     .command('repair')
     .description('rebuild every missing or damaged lake file that can be rebuilt, and name those that cannot')
-    .option('--backup <folder>', 'take sound copies from this backup first')
+    .option('--backup <folder>', 'take intact copies from this backup first')
     .option('--drop-lost', 'give up the rows that cannot be had again, and redo their days without them')
     .option('--json', 'print JSON')
     .action(({ json, ...choices }: { backup?: string; dropLost?: boolean; json?: boolean }) =>

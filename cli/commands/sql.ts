@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { InputError, messageOf } from '../../ais/errors.js';
 import { defineViews, VIEW_NAMES } from '../../queries/views.js';
+import { InputError, messageOf } from '../../util/errors.js';
 import { withDuck } from '../lifetime.js';
 import { ROW_FORMATS, type RowFormat, rowFormatOption } from '../row-formats.js';
 

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { describeDays, isoTime, parseDayOrMonth } from '../../ais/calendar.js';
-import { type Counts, sumOf } from '../../ais/statistics.js';
 import { linkToken, temporalLink, withToken } from '../../infra/embedded/token.js';
 import { type DayQuality, qualityByDay } from '../../queries/quality.js';
 import { Catalogue, rowsIn } from '../../store/postgres/catalogue.js';
@@ -8,6 +7,7 @@ import { type Database, databaseBytes } from '../../store/postgres/database.js';
 import { listFeeds } from '../../store/postgres/feed.js';
 import { listModels } from '../../store/postgres/models.js';
 import { latestRuns, sourceNameOf } from '../../store/postgres/runs.js';
+import { type Counts, sumOf } from '../../util/statistics.js';
 import { type FeedStatus, presentFeed } from '../../web-api/endpoints/live.js';
 import type { RunSummary } from '../../workflows/contract.js';
 import { withStack } from '../lifetime.js';

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { InputError } from '../../ais/errors.js';
 import type { WorkerChoices } from '../../infra/worker.js';
+import { InputError } from '../../util/errors.js';
 import { ROLES } from '../../workflows/contract.js';
 import { startStandingWorker, untilStopped, withStack } from '../lifetime.js';
 import { parsedBy } from '../options.js';

@@ -2,7 +2,7 @@
 
 import { DAY, HOUR, isoTime, MINUTE } from '../../ais/calendar.js';
 import { courseDegrees, KNOT, METRES_PER_NM, metresBetween } from '../../ais/geodesy.js';
-import { clamp, median } from '../../ais/statistics.js';
+import { clamp, median } from '../../util/statistics.js';
 import type { Anomaly, NearbyVessel, Vessel, VesselReport, Voyage } from '../../web-api/client.js';
 import { api } from '../answers.js';
 import { frameOf, lineThrough } from '../parts/overlays.js';

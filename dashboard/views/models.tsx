@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { describeRange } from '../../ais/calendar.js';
-import { median } from '../../ais/statistics.js';
+import { median } from '../../util/statistics.js';
 import type { Model, MonthDrift } from '../../web-api/client.js';
 import { Link } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';

@@ -4,7 +4,7 @@ import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { HOUR, isoTime, MINUTE } from '../../ais/calendar.js';
 import { interpolate } from '../../ais/geodesy.js';
-import { firstAtLeast } from '../../ais/statistics.js';
+import { firstAtLeast } from '../../util/statistics.js';
 import { navigate, useAddress } from '../address.js';
 import { Field } from '../parts/fields.js';
 import { pointAt } from '../parts/overlays.js';

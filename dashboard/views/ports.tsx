@@ -4,7 +4,7 @@ import * as Plot from '@observablehq/plot';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { DAY, HOUR, isoTime } from '../../ais/calendar.js';
-import { groupBy, sumOf } from '../../ais/statistics.js';
+import { groupBy, sumOf } from '../../util/statistics.js';
 import type { About, InboundVessel, PortSummary, PortVisit } from '../../web-api/client.js';
 import { Link, useAddress, useFilters } from '../address.js';
 import { api, Loaded, useAction, useAnswer } from '../answers.js';

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import type { JSX } from 'preact';
-import { median } from '../../ais/statistics.js';
+import { median } from '../../util/statistics.js';
 import type { About, Filters, Passage, RouteDetail } from '../../web-api/client.js';
 import { Link, navigate, useAddress, useFilters } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';

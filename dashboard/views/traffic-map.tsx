@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
 import { addDays, isoTime, parseEnd, parseStart } from '../../ais/calendar.js';
-import { sumOf } from '../../ais/statistics.js';
+import { sumOf } from '../../util/statistics.js';
 import type { About, Feature, Filters } from '../../web-api/client.js';
 import { navigate, useAddress, useFilters } from '../address.js';
 import { api, Loaded, useAnswer } from '../answers.js';

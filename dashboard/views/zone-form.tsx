@@ -46,8 +46,9 @@ export function geometryOf(draft: Draft): GeoJSON.Geometry {
 /** Undefined for one that is more than a single line or ring of a size to edit by hand. */
 export function draftOf({ name, lines, area }: Zone): Draft | undefined {
   const isLine = lines.length > 0;
-  const [points, ...others] = [...lines, ...area.coordinates.flat()];
-  if (others.length > 0 || points.length > MAX_POINTS) return undefined;
+  const shapes = [...lines, ...area.coordinates.flat()];
+  const points = shapes[0];
+  if (shapes.length > 1 || points.length > MAX_POINTS) return undefined;
   return withPoints({ name, text: '', isLine, isNew: false }, isLine ? points : points.slice(0, -1));
 }
 

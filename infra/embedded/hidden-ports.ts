@@ -1,7 +1,7 @@
 /** The Temporal server's own UI and metrics answer under any name, so they listen where no web page can call them. */
 
 import { createHash, randomInt } from 'node:crypto';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { isFree, LOOPBACK } from './processes.js';
 
 /** Browsers refuse these "bad ports" of the Fetch standard. Those of NFS, SIP and X11 are left to their servers. */

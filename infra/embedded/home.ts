@@ -8,8 +8,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { lock } from 'proper-lockfile';
-import { InputError, messageOf } from '../../ais/errors.js';
 import { pause } from '../../live/back-off.js';
+import { InputError, messageOf } from '../../util/errors.js';
 import { closeHome, makePrivateFolder } from './privacy.js';
 import {
   identify,

@@ -1,7 +1,7 @@
 /** The package managers that a machine may have. */
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { messageOf } from '../../ais/errors.js';
+import { messageOf } from '../../util/errors.js';
 
 export const DOWNLOAD_MS = 300_000;
 

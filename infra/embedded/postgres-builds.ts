@@ -4,7 +4,7 @@ import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { chmod, mkdir, mkdtemp, rm, symlink } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { installFromCondaForge, lastLineOf, NotInstalledError } from './installers.js';
 import { type PostgresUser, postgresUser } from './postgres-user.js';
 

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { chownSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { letPassThrough } from './privacy.js';
 import type { Launch } from './processes.js';
 

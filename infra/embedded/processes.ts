@@ -2,7 +2,7 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { closeSync, existsSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 
 export const LOOPBACK = '127.0.0.1';
 const RECLAIM_MS = 5000;

@@ -7,8 +7,8 @@ import { delimiter, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import { fetchOutside } from '../../activities/download/proxy.js';
-import { InputError } from '../../ais/errors.js';
 import { zipEntries } from '../../sources/containers/zip.js';
+import { InputError } from '../../util/errors.js';
 import type { Config } from '../config.js';
 import { DOWNLOAD_MS, installFromCondaForge, lastLineOf, runFirst } from './installers.js';
 

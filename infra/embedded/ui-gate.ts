@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, request, type ServerResponse } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { messageOf } from '../../ais/errors.js';
+import { messageOf } from '../../util/errors.js';
 import { foreignness, Owner } from '../../web-api/owner.js';
 import { Home } from './home.js';
 import { readPrivateFile } from './privacy.js';

@@ -3,11 +3,11 @@
 import { stat } from 'node:fs/promises';
 import { inScratchFolder } from '../../activities/engine/job.js';
 import { listFiles } from '../../activities/raw/listing.js';
-import { InputError } from '../../ais/errors.js';
 import { logStampOf } from '../../sources/containers/sqlite-files.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { markFileTaken, takenFiles } from '../../store/postgres/feed.js';
+import { InputError } from '../../util/errors.js';
 import { pause } from '../back-off.js';
 import type { Host } from '../host.js';
 import type { Intake } from './intake.js';

@@ -1,12 +1,12 @@
 /** Collects a feed's reports into batches and makes them durable. It holds a bounded number, however far Postgres is behind. */
 
 import { isoTime } from '../../ais/calendar.js';
-import { causeText } from '../../ais/errors.js';
 import type { FeedBatch, FeedReport } from '../../ais/report.js';
 import { timeFault } from '../../ais/report-time.js';
 import type { FeedSink } from '../../sources/feed-decoder.js';
 import type { Database } from '../../store/postgres/database.js';
 import { appendBatch } from '../../store/postgres/feed.js';
+import { causeText } from '../../util/errors.js';
 import { BackOff } from '../back-off.js';
 
 const FLUSH_MS = 100;

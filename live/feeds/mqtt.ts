@@ -1,8 +1,8 @@
 /** MQTT, over TCP or over a WebSocket as Digitraffic has it. */
 
 import mqtt, { type MqttClient } from 'mqtt';
-import { InputError } from '../../ais/errors.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
+import { InputError } from '../../util/errors.js';
 import type { Login } from '../host.js';
 import type { Intake } from './intake.js';
 import { CONNECT_MS, GOODBYE_MS, WebSocketConnection } from './web-socket-connection.js';

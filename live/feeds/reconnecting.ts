@@ -1,7 +1,7 @@
 /** Connects to a feed again and again, no faster than its server will bear. */
 
 import { describeDuration } from '../../ais/calendar.js';
-import { causeText, InputError } from '../../ais/errors.js';
+import { causeText, InputError } from '../../util/errors.js';
 import { BackOff, type Pace, QUICK } from '../back-off.js';
 import type { Intake } from './intake.js';
 
@@ -26,7 +26,7 @@ export class ThrottledError extends Error {
   }
 }
 
-/** Until it is stopped, or `followOnce` meets a fault that only the user can mend. */
+/** Until it is stopped, or `followOnce` meets a fault that only the user can fix. */
 export async function keepConnected(
   followOnce: () => Promise<void>,
   pace: ReconnectPace,

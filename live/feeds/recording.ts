@@ -4,7 +4,6 @@ import { basename, join } from 'node:path';
 import { outputPath, runJob } from '../../activities/engine/job.js';
 import { convertFile } from '../../activities/raw/convert.js';
 import { isoTime } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
 import { type FeedBatch, type FeedReject, type FeedReport, NUMBER_FIELDS, TEXT_FIELDS } from '../../ais/report.js';
 import { type Member, openMembers } from '../../sources/containers/members.js';
 import { SentenceStream } from '../../sources/nmea/sentences.js';
@@ -14,6 +13,7 @@ import { nmea } from '../../sources/readers/nmea.js';
 import { linesOf, textBlocks } from '../../sources/text.js';
 import { Duck } from '../../store/lake/duck.js';
 import { scan, seconds } from '../../store/lake/sql.js';
+import { InputError } from '../../util/errors.js';
 
 /** In order of time. `folder` is for temporary files. */
 export async function* readRecording(path: string, options: ReadOptions, folder: string): AsyncGenerator<FeedBatch> {

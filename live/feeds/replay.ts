@@ -4,8 +4,8 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, isIPv6, type Socket } from 'node:net';
 import { isoTime } from '../../ais/calendar.js';
-import { InputError, messageOf } from '../../ais/errors.js';
 import type { ReadOptions } from '../../sources/options.js';
+import { InputError, messageOf } from '../../util/errors.js';
 import { pause } from '../back-off.js';
 import type { KafkaLogin } from '../host.js';
 import { readRecording, readSentences } from './recording.js';
@@ -47,7 +47,8 @@ export async function play(lines: TimedLines, outlet: Outlet, speed: number, sto
   let origin: number | undefined;
   const send = async (): Promise<void> => {
     if (held.length > 0) await outlet.send(held);
-    [held, sent] = [[], sent + held.length];
+    sent += held.length;
+    held = [];
   };
   for await (const { time, line } of lines) {
     origin ??= time;

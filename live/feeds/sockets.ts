@@ -4,9 +4,9 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { connect, isIPv6 } from 'node:net';
-import { InputError, messageOf } from '../../ais/errors.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { MAX_LINE_BYTES } from '../../sources/limits.js';
+import { InputError, messageOf } from '../../util/errors.js';
 import { pause } from '../back-off.js';
 import type { Intake } from './intake.js';
 

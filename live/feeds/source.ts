@@ -2,10 +2,10 @@
 
 import { realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { InputError } from '../../ais/errors.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { setFollowed } from '../../store/postgres/feed.js';
+import { InputError } from '../../util/errors.js';
 import type { Host } from '../host.js';
 import { followFolder } from './folder.js';
 import { Intake } from './intake.js';

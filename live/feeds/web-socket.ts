@@ -1,10 +1,10 @@
 /** A WebSocket that sends messages, as aisstream.io's does once it has been told what is wanted. */
 
 import { on } from 'node:events';
-import { Deadline } from '../../ais/deadline.js';
-import { InputError } from '../../ais/errors.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { isObject, parseJson } from '../../sources/json/values.js';
+import { Deadline } from '../../util/deadline.js';
+import { InputError } from '../../util/errors.js';
 import type { Intake } from './intake.js';
 import { IDLE_MS } from './sockets.js';
 import { WebSocketConnection } from './web-socket-connection.js';

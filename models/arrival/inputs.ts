@@ -2,9 +2,9 @@
 
 import { HOUR } from '../../ais/calendar.js';
 import { METRES_PER_NM, metresBetween, type Position } from '../../ais/geodesy.js';
-import { clamp, dot, sumOf, weightedQuantile, weightedQuantiles } from '../../ais/statistics.js';
 import { lastPlaceOf, type PastVoyage, type POINT } from '../../ais/voyages/past-voyage.js';
 import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
+import { clamp, dot, sumOf, weightedQuantile, weightedQuantiles } from '../../util/statistics.js';
 import type { BoundInputs, HourInputs } from './model.js';
 import { compare, likeness, type Precedent, timeOf, UNKNOWN_LIKENESS, valueAt } from './precedents.js';
 import { outcomesOf, rhythmOf, TIDE_HOURS } from './waits.js';

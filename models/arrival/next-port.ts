@@ -3,9 +3,9 @@
 import { Matrix, solve } from 'ml-matrix';
 import { courseDegrees, METRES_PER_NM, metresBetween, type Position, RADIANS } from '../../ais/geodesy.js';
 import { portId } from '../../ais/ports/port.js';
-import { dot, groupBy, sumOf } from '../../ais/statistics.js';
 import { lastPlaceOf, POINT, POINT_SIZE, placeOn } from '../../ais/voyages/past-voyage.js';
 import type { Situation } from '../../ais/voyages/situation.js';
+import { dot, groupBy, sumOf } from '../../util/statistics.js';
 import type { Chart } from './chart.js';
 import { apply, PORT_INPUTS, type PortInputs } from './model.js';
 import { compare, type History, likeness } from './precedents.js';

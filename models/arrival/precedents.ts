@@ -3,9 +3,9 @@
 import { HOUR } from '../../ais/calendar.js';
 import { METRES_PER_DEGREE, METRES_PER_NM, RADIANS, wrapDegrees } from '../../ais/geodesy.js';
 import { magnitude } from '../../ais/legs.js';
-import { clamp, groupBy } from '../../ais/statistics.js';
 import { type PastVoyage, POINT, POINT_SIZE } from '../../ais/voyages/past-voyage.js';
 import type { Situation } from '../../ais/voyages/situation.js';
+import { clamp, groupBy } from '../../util/statistics.js';
 
 /** A past voyage at the point where it was most like the present one. */
 export interface Precedent {

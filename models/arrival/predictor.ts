@@ -1,15 +1,15 @@
 /** The whole answer for one vessel: to which port, and when. */
 
 import { HOUR, isoTime } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
 import { type Position, wrapDegrees } from '../../ais/geodesy.js';
 import { isLocated, requireLocated } from '../../ais/ports/directory.js';
 import { nameOf, type Port, type PortName, portId } from '../../ais/ports/port.js';
 import { seaOf } from '../../ais/seas.js';
 import { milesOf } from '../../ais/seaways.js';
-import { roundTo } from '../../ais/statistics.js';
 import { departureOf, motionAt, type Situation } from '../../ais/voyages/situation.js';
 import type { Waypoint } from '../../ais/voyages/waypoints.js';
+import { InputError } from '../../util/errors.js';
+import { roundTo } from '../../util/statistics.js';
 import { type ArrivalTime, arrivalTimeOf, type Experience, METHODS } from './arrival-time.js';
 import type { Chart } from './chart.js';
 import { candidatesFor, likelyPorts } from './next-port.js';

@@ -1,5 +1,5 @@
 import { MultivariateLinearRegression } from 'ml-regression';
-import { dot } from '../../ais/statistics.js';
+import { dot } from '../../util/statistics.js';
 
 const ROUNDS = 25;
 /** Errors below this many hours count as equal, or one perfect answer would take all the weight. */

@@ -1,10 +1,10 @@
-/** Positions that a caller types may be swapped or mistyped. Any answer to those would look sound, and be wrong by weeks. */
+/** Positions that a caller types may be swapped or mistyped. Any answer to those would look right, and be wrong by weeks. */
 
-import { InputError } from '../../ais/errors.js';
 import { courseDegrees, distanceMetres, KNOT, METRES_PER_NM, metresBetween, wrapDegrees } from '../../ais/geodesy.js';
 import { MAX_PORT_METRES } from '../../ais/place-index.js';
 import type { Port } from '../../ais/ports/port.js';
 import type { Track } from '../../ais/track.js';
+import { InputError } from '../../util/errors.js';
 import type { Chart } from './chart.js';
 
 const NEAR_METRES = 300 * METRES_PER_NM;

@@ -2,9 +2,9 @@
 
 import { HOUR } from '../../ais/calendar.js';
 import { DEFAULT_SEED } from '../../ais/seed.js';
-import { mean, roundTo } from '../../ais/statistics.js';
 import { type PastVoyage, POINT, POINT_SIZE, situationOn } from '../../ais/voyages/past-voyage.js';
 import type { Situation } from '../../ais/voyages/situation.js';
+import { mean, roundTo } from '../../util/statistics.js';
 import { seededRandom } from '../random.js';
 import type { Comparison } from '../succession.js';
 import {

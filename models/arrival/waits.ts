@@ -1,7 +1,7 @@
 /** How long a ship will wait, before anything is known of her port; and how long ships have lately waited at one. */
 
 import { DAY, HOUR } from '../../ais/calendar.js';
-import { groupBy, sumOf, weightedQuantile } from '../../ais/statistics.js';
+import { groupBy, sumOf, weightedQuantile } from '../../util/statistics.js';
 
 /** The moon's main tide. Its phase follows from the time alone, so no tide table is needed. */
 export const TIDE_HOURS = 12.4206;

@@ -3,9 +3,9 @@
 import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { METRES_PER_DEGREE, type Position, RADIANS } from '../../ais/geodesy.js';
 import type { Leg } from '../../ais/legs.js';
-import { Memo } from '../../ais/memo.js';
 import type { SpeedRange, UsualTraffic } from '../../ais/usual-traffic.js';
 import type { Vessel } from '../../ais/vessel.js';
+import { Memo } from '../../util/memo.js';
 import { CellMovement } from './cell-movement.js';
 import {
   AROUND,

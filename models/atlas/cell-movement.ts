@@ -1,7 +1,7 @@
 /** How vessels move in a cell, summed over the groups that count. Every leg of every window asks this of eight cells. */
 
 import { VESSEL_CLASSES } from '../../ais/codes.js';
-import { Memo } from '../../ais/memo.js';
+import { Memo } from '../../util/memo.js';
 import { GROUPS, OCTANTS, SUM_COLUMNS, SUM_SCALE, TOPIC } from './grid.js';
 import { type AtlasIndex, FIRST_SUM, WORDS } from './rows.js';
 

@@ -5,7 +5,7 @@
  */
 
 import type { Tensor } from '@tensorflow/tfjs-core';
-import { clamp, mean, rootMeanSquare } from '../../ais/statistics.js';
+import { clamp, mean, rootMeanSquare } from '../../util/statistics.js';
 import { type Layer, TrainableNetwork } from '../network.js';
 import { gaussian, seededRandom } from '../random.js';
 import type { TensorFlow } from '../tensorflow.js';

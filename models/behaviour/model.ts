@@ -1,6 +1,6 @@
 /** From the network's surprises to one score a window. */
 
-import { firstAtLeast, quantileOfSorted } from '../../ais/statistics.js';
+import { firstAtLeast, quantileOfSorted } from '../../util/statistics.js';
 import { BUDGET_SHARES, type Calibration, calibrate, scoreOf } from '../calibration.js';
 import type { BehaviourNetwork } from './autoencoder.js';
 import { behaviourReader, type WindowReading } from './reading.js';

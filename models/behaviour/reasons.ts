@@ -4,7 +4,7 @@ import { describeDuration } from '../../ais/calendar.js';
 import type { Detection } from '../../ais/detection/episodes.js';
 import { RADIANS } from '../../ais/geodesy.js';
 import { typicalKnots, UNDER_WAY_KNOTS } from '../../ais/legs.js';
-import { mean, median, roundTo } from '../../ais/statistics.js';
+import { mean, median, roundTo } from '../../util/statistics.js';
 import type { WindowReading } from './reading.js';
 import { type BehaviourWindow, CHANNELS } from './windows.js';
 

@@ -5,9 +5,9 @@ import type { VesselClass } from '../../ais/codes.js';
 import { UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import type { PlaceIndex } from '../../ais/place-index.js';
 import { type SlotLeg, slotOf } from '../../ais/slots.js';
-import { quantile } from '../../ais/statistics.js';
 import type { UsualTraffic } from '../../ais/usual-traffic.js';
 import { hullMetres, type Vessel } from '../../ais/vessel.js';
+import { quantile } from '../../util/statistics.js';
 import { MOVEMENT_VALUES } from '../atlas/atlas.js';
 
 export const WINDOW_LEGS = 18;

@@ -1,8 +1,8 @@
 /** Analyses of ports, voyages and zones. */
 
-import { literal } from '../../ais/sql-text.js';
 import { inBox, isVessel, timestamp } from '../../store/lake/sql.js';
 import { lyingIn, portWeeks } from '../../store/lake/views.js';
+import { literal } from '../../util/sql-text.js';
 import type { MartFilter } from '../marts.js';
 import { visitRelation } from '../ports.js';
 import { viewRelation } from '../views.js';

@@ -1,11 +1,11 @@
 import { DAY, HOUR } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
 import { forecastBand, HISTORY_DAYS, wholePeriods } from '../../ais/forecast.js';
 import { setting } from '../../ais/setting.js';
-import { literal } from '../../ais/sql-text.js';
 import { scan, timestamp } from '../../store/lake/sql.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
+import { InputError } from '../../util/errors.js';
+import { literal } from '../../util/sql-text.js';
 import { daysWithin, feedHoursOf, martRelation } from '../marts.js';
 import { defineAnalysis } from './analysis.js';
 

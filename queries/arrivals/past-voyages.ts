@@ -1,11 +1,11 @@
 import { DAY } from '../../ais/calendar.js';
-import { literal } from '../../ais/sql-text.js';
 import { ROAMING, SHIP_LENGTH_M } from '../../ais/vessel.js';
 import type { PastVoyage } from '../../ais/voyages/past-voyage.js';
 import type { DayOfWaits } from '../../models/arrival/waits.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { asFields } from '../../store/lake/row-file.js';
 import { scan, timestamp, vesselClass } from '../../store/lake/sql.js';
+import { literal } from '../../util/sql-text.js';
 
 /** Bounds the memory that a busy sea takes. A quiet port keeps its history for years. */
 const MAX_OF_A_PORT = 500;

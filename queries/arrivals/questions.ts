@@ -2,13 +2,11 @@
 
 import { describeDuration, isoTime } from '../../ais/calendar.js';
 import type { VesselClass } from '../../ais/codes.js';
-import { InputError, NotFoundError } from '../../ais/errors.js';
 import { metresBetween, type Position } from '../../ais/geodesy.js';
 import { isLocated } from '../../ais/ports/directory.js';
 import { nameOf, type Port, type PortName, portId } from '../../ais/ports/port.js';
 import { mainSegment, splitSegments } from '../../ais/segments.js';
 import type { Settings } from '../../ais/settings.js';
-import { firstAtLeast } from '../../ais/statistics.js';
 import type { Track } from '../../ais/track.js';
 import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
 import { waypointsOf } from '../../ais/voyages/waypoints.js';
@@ -18,6 +16,8 @@ import { requireSensible } from '../../models/arrival/sense.js';
 import { untilChanged } from '../../store/postgres/database.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import type { Store } from '../../store/store.js';
+import { InputError, NotFoundError } from '../../util/errors.js';
+import { firstAtLeast } from '../../util/statistics.js';
 import { type Report, toTracks } from '../given-reports.js';
 import type { LakeQueries } from '../lake-queries.js';
 import { ArrivalKnowledge, arrivalSources } from './knowledge.js';

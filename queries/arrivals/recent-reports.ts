@@ -1,7 +1,6 @@
 /** A vessel's last days, read quickly enough for a prediction to wait for them. */
 
 import { type Day, daysOf } from '../../ais/calendar.js';
-import { NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { buildTrack, type Track } from '../../ais/track.js';
 import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
@@ -11,6 +10,7 @@ import { during, scan, seconds, vesselClass } from '../../store/lake/sql.js';
 import { UNKNOWN_VESSEL } from '../../store/lake/vessels.js';
 import { partitionsOfStages } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
+import { NotFoundError } from '../../util/errors.js';
 import type { LakeQueries } from '../lake-queries.js';
 
 const COLUMNS: (keyof Track)[] = ['time', 'lat', 'lon', 'sog', 'cog'];

@@ -1,11 +1,11 @@
 /** A layer as one HTML file that needs no network: an SVG map with coastlines, which can be dragged and zoomed. */
 
 import { writeFile } from 'node:fs/promises';
-import { InputError } from '../../ais/errors.js';
 import { mercatorX, mercatorY, type Tile } from '../../ais/mercator.js';
-import { roundTo } from '../../ais/statistics.js';
 import { LAND_CREDIT, landRings, MAX_LAND_ZOOM } from '../../reference/coastlines.js';
 import type { Duck } from '../../store/lake/duck.js';
+import { InputError } from '../../util/errors.js';
+import { roundTo } from '../../util/statistics.js';
 import { toFeature, withCoordinates } from './layers.js';
 
 /** A browser draws this much without stalling, and mail takes the file. */

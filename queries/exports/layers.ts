@@ -1,11 +1,11 @@
 /** The tables that have a place on a map, filtered and with a geometry, for exports, tiles and OGC API Features. */
 
 import type { Box } from '../../ais/areas.js';
-import { InputError } from '../../ais/errors.js';
-import { literal } from '../../ais/sql-text.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { inBox, isVessel, scan, timestamp } from '../../store/lake/sql.js';
 import { type Store, tablePaths } from '../../store/store.js';
+import { InputError } from '../../util/errors.js';
+import { literal } from '../../util/sql-text.js';
 import { daysWithin } from '../marts.js';
 import { meetingBox, pointsOf, trajectoriesDuring } from '../trajectories.js';
 import { vesselsOfClass } from '../vessels.js';

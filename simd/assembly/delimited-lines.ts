@@ -23,14 +23,14 @@ const MMSI = -4;
 /** As parsed-rows.ts has them, in bytes. */
 const ROW: usize = 64;
 const TIME_CELL: usize = 8;
-const DESCRIPTION_CELL: usize = 56;
+const STATIC_CELL: usize = 56;
 
 const ROWS_A_CALL = 2048;
 /** Lines are parsed this many at a time, and their texts then looked up together. */
 const ROWS_A_TURN = 64;
 
 const times = new SeenTexts();
-const descriptions = new SeenTexts();
+const staticRows = new SeenTexts();
 const starts = heap.alloc(4 * ROWS_A_TURN);
 let delimiter: u32 = 0;
 let maxLineBytes: usize = 0;
@@ -38,9 +38,9 @@ let maxLineBytes: usize = 0;
 let steps: usize = 0;
 let stepsEnd: usize = 0;
 let timeTexts: usize = 0;
-let descriptionTexts: usize = 0;
+let staticTexts: usize = 0;
 let timeEnd: usize = 0;
-let descriptionEnd: usize = 0;
+let staticEnd: usize = 0;
 let hasDigit = false;
 
 export const rows: usize = heap.alloc(ROW * ROWS_A_CALL);
@@ -62,7 +62,7 @@ export function configure(separator: u32, lineLimit: usize, plan: usize, count: 
   steps = plan;
   stepsEnd = plan + 8 * count;
   timeTexts = heap.alloc(3 * lineLimit);
-  descriptionTexts = heap.alloc(3 * lineLimit);
+  staticTexts = heap.alloc(3 * lineLimit);
   for (let at: usize = 0; at < ROW * ROWS_A_CALL; at += 8) store<f64>(rows + at, f64.NaN);
 }
 
@@ -75,12 +75,8 @@ export function take(start: usize, end: usize, line: f64, staged: i32): i32 {
   while (isSure && next < end && count + ROWS_A_TURN <= ROWS_A_CALL) {
     const first = count;
     timeEnd = timeTexts;
-    descriptionEnd = descriptionTexts;
-    while (
-      count - first < ROWS_A_TURN &&
-      next < end &&
-      timeEnd - timeTexts + descriptionEnd - descriptionTexts < maxLineBytes
-    ) {
+    staticEnd = staticTexts;
+    while (count - first < ROWS_A_TURN && next < end && timeEnd - timeTexts + staticEnd - staticTexts < maxLineBytes) {
       store<u32>(starts + 4 * (count - first), next);
       isSure = readLine(rows + ROW * count);
       if (!isSure) break;
@@ -93,21 +89,20 @@ export function take(start: usize, end: usize, line: f64, staged: i32): i32 {
 
 function lookUp(first: i32, end: i32, line: f64, staged: i32): void {
   let sum: u32 = 0;
-  for (let row = first, text = descriptionTexts; row < end; row++, text = afterText(text))
-    sum += descriptions.touch(text);
+  for (let row = first, text = staticTexts; row < end; row++, text = afterText(text)) sum += staticRows.touch(text);
   touched = sum;
   let time = timeTexts;
-  let description = descriptionTexts;
+  let staticRow = staticTexts;
   for (let row = first; row < end; row++) {
     const own = staged + newsCount;
     const timeFrom = times.stagedLineOf(time, own);
-    const describedFrom = descriptions.stagedLineOf(description, own);
+    const staticLine = staticRows.stagedLineOf(staticRow, own);
     store<f64>(rows + ROW * row, line + <f64>row);
-    const isNews = timeFrom === own || describedFrom === own;
+    const isNews = timeFrom === own || staticLine === own;
     store<f64>(rows + ROW * row, <f64>(isNews ? own : timeFrom), TIME_CELL);
-    store<f64>(rows + ROW * row, <f64>(isNews ? own : describedFrom), DESCRIPTION_CELL);
+    store<f64>(rows + ROW * row, <f64>(isNews ? own : staticLine), STATIC_CELL);
     time = afterText(time);
-    description = afterText(description);
+    staticRow = afterText(staticRow);
     if (!isNews) continue;
     store<i32>(news + 8 * newsCount, row);
     store<u32>(news + 8 * newsCount++, load<u32>(starts + 4 * (row - first)), 4);
@@ -118,7 +113,7 @@ function lookUp(first: i32, end: i32, line: f64, staged: i32): void {
 function readLine(row: usize): bool {
   let at = next;
   let time = timeEnd + HEADER;
-  let description = descriptionEnd + HEADER;
+  let staticRow = staticEnd + HEADER;
   hasDigit = false;
   for (let step = steps; step < stepsEnd; step += 8) {
     const role = load<i32>(step);
@@ -128,15 +123,15 @@ function readLine(row: usize): bool {
     if (at === 0 || at - next > maxLineBytes) return false;
     if (role >= IGNORED) continue;
     // A text is its fields with their delimiters, so no two run together alike.
-    const to = role === TIME ? time : description;
+    const to = role === TIME ? time : staticRow;
     for (let done: usize = 0; done < at - start; done += 16) v128.store(to + done, v128.load(start + done));
     if (role === TIME) time += at - start;
-    else description += at - start;
+    else staticRow += at - start;
     if (role === MMSI && isDigit(load<u8>(start))) hasDigit = true;
   }
   if (!hasDigit) return false;
   timeEnd = finishText(timeEnd, time);
-  descriptionEnd = finishText(descriptionEnd, description);
+  staticEnd = finishText(staticEnd, staticRow);
   next = at;
   return true;
 }

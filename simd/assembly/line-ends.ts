@@ -17,7 +17,7 @@ export function countLineFeeds(length: usize): i32 {
 }
 
 /** Makes every CR, and every CR LF, an LF. Returns the length of the output. */
-export function mendReturns(length: usize): usize {
+export function replaceReturns(length: usize): usize {
   const end = input + length;
   let at = input;
   let to = output;

@@ -5,7 +5,7 @@ import { rm } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import sqlite from 'node-sqlite3-wasm';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { CHUNK_BYTES } from '../limits.js';
 import { csvLine, type Entry, labelOf } from './entry.js';
 import { sideFileOf } from './sqlite-files.js';

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { pipeline as pipe, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { CorruptFileError, InputError, messageOf, NotAisError } from '../../ais/errors.js';
+import { CorruptFileError, InputError, messageOf, NotAisError } from '../../util/errors.js';
 import { isLitter } from '../file-names.js';
 import {
   CHUNK_BYTES,
@@ -71,7 +71,7 @@ export async function listMembers(path: string): Promise<{ name: string; checksu
 function requireModestExpansion(unpackedBytes: number, packedBytes: number): void {
   if (unpackedBytes <= Math.max(EXPANSION_ALLOWANCE_BYTES, MAX_EXPANSION_RATIO * packedBytes)) return;
   throw new InputError(
-    `It expands more than ${MAX_EXPANSION_RATIO} times, which is the limit. If it is sound, unpack it first.`,
+    `It expands more than ${MAX_EXPANSION_RATIO} times, which is the limit. If you trust it, unpack it first.`,
   );
 }
 
@@ -83,7 +83,7 @@ function requireFewMembers(count: number): void {
 /** A zip archive declares its sizes, so a bomb is refused before any of it is unpacked. */
 async function directoryOf(path: string): Promise<Omit<ZipEntry, 'bytes'>[]> {
   const entries: ZipEntry[] = [];
-  for await (const entry of sound(zipEntries(path))) {
+  for await (const entry of explainingErrors(zipEntries(path))) {
     requireFewMembers(entries.push(entry));
     requireModestExpansion(entry.declaredBytes, entry.packedBytes);
   }
@@ -159,7 +159,7 @@ class Unpacker {
   }
 
   private async *each(member: Member, entries: AsyncIterable<Entry>, isOnce = false): AsyncGenerator<Unpacking> {
-    for await (const { name, bytes } of sound(entries)) {
+    for await (const { name, bytes } of explainingErrors(entries)) {
       requireFewMembers(++this.members);
       if (!isLitter(name)) yield { name: `${member.name}/${name}`, unpack: bytes, isOnce };
     }
@@ -176,7 +176,7 @@ class Unpacker {
     const bytes = async function* (): AsyncGenerator<Buffer> {
       let position = 0;
       let packedBytes = 0;
-      for await (const chunk of sound(gathered(unpack((taken) => (packedBytes += taken))))) {
+      for await (const chunk of explainingErrors(gathered(unpack((taken) => (packedBytes += taken))))) {
         position += chunk.length;
         charge(position, packedBytes);
         yield chunk;
@@ -215,8 +215,8 @@ async function* gathered(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
   if (bytes > 0) yield Buffer.concat(held);
 }
 
-/** An error of the archive is for the user to mend; one of the disk is worth a retry. */
-async function* sound<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item> {
+/** An error of the archive is for the user to fix; one of the disk is worth a retry. */
+async function* explainingErrors<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item> {
   try {
     yield* items;
   } catch (error) {

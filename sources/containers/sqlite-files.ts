@@ -3,7 +3,7 @@
 import { createReadStream } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import { unlessMissing } from '../../ais/errors.js';
+import { unlessMissing } from '../../util/errors.js';
 
 /** The ending of a file that belongs to the database of the same name without it. */
 export const SIDE_FILE_ENDING = /-(wal|shm|journal)$/;

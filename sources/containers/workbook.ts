@@ -3,7 +3,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { SaxesParser } from 'saxes';
 import { DAY } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { MAX_COLUMNS, MAX_JSON_DEPTH, MAX_SHARED_TEXT_BYTES, MAX_UNBROKEN_BYTES } from '../limits.js';
 import { csvLine, type Entry, labelOf } from './entry.js';
 import { zipEntries } from './zip.js';

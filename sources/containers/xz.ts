@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { ReadableStream } from 'node:stream/web';
 import xz from 'xz-decompress';
-import { messageOf } from '../../ais/errors.js';
+import { messageOf } from '../../util/errors.js';
 import { metered, type OnInput } from './packed-input.js';
 
 /** The library unpacks one file at a time, so this must run to its end before it is called again. */

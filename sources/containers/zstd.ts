@@ -3,7 +3,7 @@ import { on, once } from 'node:events';
 import { createReadStream, statSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { ZSTDDecoder } from 'zstddec/stream';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { type OnInput, PACKED_CHUNK_BYTES, piecesOf } from './packed-input.js';
 
 /** The most that the WebAssembly build looks back. `zstd --long` asks for up to 2 GB. */

@@ -2,7 +2,7 @@
 
 import { isoTime, parseTime } from '../../ais/calendar.js';
 import { codeOf, STATUS_CODES, TYPE_CODES } from '../../ais/codes.js';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { type Candidates, divisorUnder, type Field } from '../layout/fields.js';
 import { converted, type Divisors, type MeasuredField } from '../layout/units.js';
 import { type AisMessage, decodeMessage, KEPT_TYPES, type Particulars } from '../nmea/messages.js';
@@ -98,7 +98,7 @@ function divisorsUnder(names: string[], fields: Candidates): (number | undefined
 
 function fromSentences(sentences: Json[]): AisMessage {
   const parts = sentences.map((sentence) => SENTENCE.exec(String(sentence)));
-  if (!parts.every((part) => part && hasChecksum(part[1], part[7]))) throw new InputError('not a sound sentence');
+  if (!parts.every((part) => part && hasChecksum(part[1], part[7]))) throw new InputError('not a valid sentence');
   const message = decodeMessage(Buffer.from(parts.map((part) => part?.[6]).join('')));
   if (!message) throw new InputError('message too short');
   return message;

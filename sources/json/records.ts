@@ -1,6 +1,6 @@
 /** Takes the reports out of whatever they are wrapped in: lists, pages, GeoJSON, maps by MMSI, and tables by row or by column. */
 
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { type Field, missingFields } from '../layout/fields.js';
 import { MAX_JSON_DEPTH } from '../limits.js';
 import { messageDialectOf } from './message-dialects.js';

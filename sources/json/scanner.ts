@@ -3,7 +3,7 @@
  * object that is too large to hold, or damaged, is gone through member by member, so one fault costs one record.
  */
 
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { MAX_JSON_DEPTH, MAX_JSON_VALUE_BYTES, MAX_REJECT_CHARACTERS, MAX_UNBROKEN_BYTES } from '../limits.js';
 import { asUtf8 } from '../text.js';
 import { type Json, type JsonObject, NESTED_TOO_DEEP, parseJson } from './values.js';

@@ -1,6 +1,6 @@
 /** JSON values, and the fields of a report in them. Nested fields get names like `loc.coordinates[0]`. */
 
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { type Candidates, type Field, findFields } from '../layout/fields.js';
 import { MAX_COLUMNS, MAX_JSON_DEPTH } from '../limits.js';
 

@@ -1,7 +1,7 @@
 /** Units that no header names, but that a file's first rows show. */
 
 import { isUsablePosition, LIMITS } from '../../ais/readings.js';
-import { median } from '../../ais/statistics.js';
+import { median } from '../../util/statistics.js';
 import type { Reading } from '../readers/reader.js';
 import type { Dialect } from './dialects.js';
 import { movesOf, placed, type SampleRow, typicalMetresToPort } from './sample.js';

@@ -1,7 +1,7 @@
 /** Finds the columns that matter by their headers, whatever their order, case, spacing and units. */
 
-import { InputError } from '../../ais/errors.js';
 import { byField } from '../../ais/report.js';
+import { InputError } from '../../util/errors.js';
 import { baseName, dialectOf } from './dialects.js';
 import { checkUnit, divisorInHeader, divisorOf, isMeasured } from './units.js';
 

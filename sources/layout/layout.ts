@@ -1,8 +1,8 @@
 /** Decides what a file's columns mean, from its header and its first rows, and says so as SQL. */
 
-import { InputError, NotAisError } from '../../ais/errors.js';
 import { FIELD_NAMES } from '../../ais/report.js';
-import { isNullWord } from '../../ais/sql-text.js';
+import { InputError, NotAisError } from '../../util/errors.js';
+import { isNullWord } from '../../util/sql-text.js';
 import { SAMPLE_ROWS } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import type { Batch, Reading } from '../readers/reader.js';
@@ -134,14 +134,14 @@ function chooseCells(
     if (header.lastIndexOf(name) !== header.indexOf(name))
       note(`"${name}" stands more than once in the header; the first with a value is used`);
     const isFallback = (index: number): boolean => ordered[0] !== indexes[0] && index === indexes[0];
-    if (field !== 'date')
-      [mapping[field], cells[field]] = [
-        name,
-        cellOf(ordered.filter((index) => isSparse || header[index] === name || isFallback(index))),
-      ];
+    if (field !== 'date') {
+      mapping[field] = name;
+      cells[field] = cellOf(ordered.filter((index) => isSparse || header[index] === name || isFallback(index)));
+    }
   }
   if (cells.position && (options.columns?.position || !cells.lat || !cells.lon)) {
-    [cells.lon, cells.lat] = [pointPart(cells.position, 1), pointPart(cells.position, 2)];
+    cells.lon = pointPart(cells.position, 1);
+    cells.lat = pointPart(cells.position, 2);
     delete mapping.lat;
     delete mapping.lon;
   } else {

@@ -1,8 +1,8 @@
-/** Looks at a file's first rows for the mistakes that would otherwise load without a sound. */
+/** Looks at a file's first rows for the mistakes that would otherwise load silently. */
 
-import { InputError } from '../../ais/errors.js';
 import { type Position, wrapDegrees } from '../../ais/geodesy.js';
 import { isUsablePosition } from '../../ais/readings.js';
+import { InputError } from '../../util/errors.js';
 import type { Reading } from '../readers/reader.js';
 import { type Field, isOwnId } from './fields.js';
 import { movesOf, placed, probesOf, type SampleRow, typicalMetresToPort } from './sample.js';

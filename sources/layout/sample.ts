@@ -4,7 +4,7 @@ import { HOUR, MINUTE } from '../../ais/calendar.js';
 import { courseDegrees, METRES_PER_NM, metresBetween, type Position } from '../../ais/geodesy.js';
 import { nearestPort, type Port } from '../../ais/ports/port.js';
 import { isUsablePosition } from '../../ais/readings.js';
-import { groupBy, median } from '../../ais/statistics.js';
+import { groupBy, median } from '../../util/statistics.js';
 
 export interface SampleRow extends Record<'lat' | 'lon' | 'sog' | 'cog' | 'heading' | 'draught_m', number | null> {
   mmsi: string | null;

@@ -1,7 +1,7 @@
 /** Chooses the column, or the pair of date and clock columns, that holds a report's time. */
 
-import { InputError } from '../../ais/errors.js';
-import { literal } from '../../ais/sql-text.js';
+import { InputError } from '../../util/errors.js';
+import { literal } from '../../util/sql-text.js';
 import type { Batch, Reading, SqlEngine } from '../readers/reader.js';
 import { baseName } from './dialects.js';
 import { type Candidates, cellOf } from './fields.js';

@@ -1,9 +1,9 @@
 /** Works out how a column writes its times, and never guesses between day and month. */
 
 import { FIRST_YEAR, LAST_YEAR } from '../../ais/calendar.js';
-import { InputError } from '../../ais/errors.js';
-import { literal } from '../../ais/sql-text.js';
-import type { Counts } from '../../ais/statistics.js';
+import { InputError } from '../../util/errors.js';
+import { literal } from '../../util/sql-text.js';
+import type { Counts } from '../../util/statistics.js';
 import { monthInName } from '../file-names.js';
 import type { Reading } from '../readers/reader.js';
 

@@ -1,7 +1,7 @@
 /** The units that a number may come in. Each is given as how many of it make one of Wakeline's own. */
 
-import { InputError } from '../../ais/errors.js';
-import { literal } from '../../ais/sql-text.js';
+import { InputError } from '../../util/errors.js';
+import { literal } from '../../util/sql-text.js';
 
 const RADIANS_A_DEGREE = Math.PI / 180;
 const DEGREES = 'deg degs degree degrees degt degtrue degreestrue true dd decimaldegrees';

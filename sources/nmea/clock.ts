@@ -1,7 +1,7 @@
 /** The time of a log whose lines have none: from the receiver's own GPS sentences, or else from base stations' reports. */
 
 import { MINUTE } from '../../ais/calendar.js';
-import { median } from '../../ais/statistics.js';
+import { median } from '../../util/statistics.js';
 
 const RMC = /\$(\w\wRMC,(\d\d)(\d\d)(\d\d)(?:\.\d+)?,A,(?:[^,*]*,){6}(\d\d)(\d\d)(\d\d),[^*]*)\*([0-9A-Fa-f]{2})/;
 const ZDA = /\$(\w\wZDA,(\d\d)(\d\d)(\d\d)(?:\.\d+)?,(\d\d?),(\d\d?),(\d{4}),[^*]*)\*([0-9A-Fa-f]{2})/;
@@ -22,11 +22,11 @@ export class LogClock {
   private station?: number;
   private recent: number[] = [];
 
-  constructor(private readonly isSound: (body: string, checksum: string) => boolean) {}
+  constructor(private readonly isValid: (body: string, checksum: string) => boolean) {}
 
   takeSentence(text: string): void {
     const [, body, hour, minute, second, day, month, year, checksum] = RMC.exec(text) ?? ZDA.exec(text) ?? [];
-    if (!body || !this.isSound(body, checksum)) return;
+    if (!body || !this.isValid(body, checksum)) return;
     const seconds = secondsAt([year.length === 2 ? `20${year}` : year, month, day, hour, minute, second].map(Number));
     if (seconds) {
       this.seconds = seconds;

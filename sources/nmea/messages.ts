@@ -156,7 +156,7 @@ function longRange(bits: Payload): Content {
   };
 }
 
-/** With the fewest bits that a sound message has: some transponders leave off spare bits at the end. */
+/** With the fewest bits that a valid message has: some transponders leave off spare bits at the end. */
 const DECODERS: Record<number, [minBits: number, decode: (bits: Payload, mmsi: number) => Content]> = {
   1: [163, classA],
   2: [163, classA],

@@ -19,7 +19,7 @@ export interface SentenceSink {
   /** `time` is undefined if the log gave none. Few need the line's text, so it must be asked for. */
   message(message: AisMessage, time: Stamp | undefined, line: number, text: () => string): void;
   reject(line: number, reason: string, text: string): void;
-  /** Sound lines with nothing to keep: time stamps, leading fragments, other sentences and message types. */
+  /** Valid lines with nothing to keep: time stamps, leading fragments, other sentences and message types. */
   passOver(lines: number): void;
   /** The last sentence has come of a message that began on this line. */
   joined?(firstLine: number): void;
@@ -212,7 +212,7 @@ export class SentenceStream {
     if (fault) this.sink.reject(line, fault, text());
   }
 
-  /** The same for a sound $PGHP line. `fields` are from its year to its second. */
+  /** The same for a valid $PGHP line. `fields` are from its year to its second. */
   pushTime(line: number, fields: string, milliseconds: number): void {
     this.expire(line);
     if (fields !== this.latestSecond.fields) this.latestSecond = { fields, text: this.secondOf(fields) };
@@ -280,12 +280,12 @@ export class SentenceStream {
     this.clock?.takeSentence(text);
     if (text.includes('$PGHP,1')) {
       const [, body, fields, milliseconds, checksum] = GATEHOUSE_TIME.exec(text) ?? [];
-      const isSound = body !== undefined && (checksum === undefined || hasChecksum(body, checksum));
+      const isValid = body !== undefined && (checksum === undefined || hasChecksum(body, checksum));
       // The time before it must not pass for that of the next message.
-      this.announcedTime = isSound ? new GatehouseStamp(this.secondOf(fields), 1000 * Number(milliseconds)) : undefined;
-      if (!isSound) return 'unreadable $PGHP line';
+      this.announcedTime = isValid ? new GatehouseStamp(this.secondOf(fields), 1000 * Number(milliseconds)) : undefined;
+      if (!isValid) return 'unreadable $PGHP line';
     } else if (/VD[MO],/.test(text) || !/^\s*(#|$)|[$!][A-Z]{4,6},/.test(text)) {
-      return 'not a sound sentence';
+      return 'not a valid sentence';
     }
     this.sink.passOver(1);
     return undefined;

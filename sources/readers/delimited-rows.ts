@@ -1,4 +1,4 @@
-/** Gathers the sound lines of delimited text into batches: by the fast path where it is sure, or else staged. */
+/** Gathers the valid lines of delimited text into batches: by the fast path where it is sure, or else staged. */
 
 import { findFields } from '../layout/fields.js';
 import { BATCH_BYTES, BATCH_ROWS, MAX_LINE_BYTES, SAMPLE_ROWS } from '../limits.js';
@@ -94,9 +94,9 @@ export class Rows {
 
   private newFastPath(): FastPath | undefined {
     const { names, delimiter } = this.header;
-    const { options, isCareful } = this.reading;
+    const { options, skipsFastPath } = this.reading;
     const isPointChosen = options.columns?.position !== undefined;
-    return isCareful ? undefined : FastPath.of(names, delimiter, findFields(names, options.columns), isPointChosen);
+    return skipsFastPath ? undefined : FastPath.of(names, delimiter, findFields(names, options.columns), isPointChosen);
   }
 
   private async stageAgain(lines: number[]): Promise<string> {

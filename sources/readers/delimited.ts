@@ -1,5 +1,5 @@
 /** CSV and its relatives. A header may stand below titles, and again, even changed, wherever files were joined. */
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import type { Member } from '../containers/members.js';
 import { impliedHeader } from '../layout/dialects.js';
 import { type Field, findFields, missingFields } from '../layout/fields.js';

@@ -1,6 +1,6 @@
 /**
  * Reads the lines of any delimited layout that hold plain numbers. It decides nothing: a line with a new text is staged
- * as well, and at a line that it is not sure of it stops, for the careful path to take that one.
+ * as well, and at a line that it is not sure of it stops, for the general path to take that one.
  */
 
 import { MOTION } from '../../ais/report-columns.js';
@@ -12,7 +12,7 @@ import { CELL, CELLS, type ParsedRows } from './parsed-rows.js';
 /** What a column is for. One of 0 or more is a number, and its cell. */
 const IGNORED = -1;
 const TIME = -2;
-const DESCRIPTION = -3;
+const STATIC_COLUMNS = -3;
 const MMSI = -4;
 
 /** Undefined for a header in which a number may come from several columns, or a column serves two purposes. */
@@ -25,7 +25,7 @@ function rolesOf(header: string[], candidates: Candidates, isPointChosen: boolea
     if (number >= 0 && header.indexOf(header[indexes[0]]) !== header.lastIndexOf(header[indexes[0]])) return undefined;
     for (const index of number >= 0 ? indexes.slice(0, 1) : indexes) {
       if (roles[index] !== IGNORED) return undefined;
-      roles[index] = number >= 0 ? number : field === 'time' || field === 'date' ? TIME : DESCRIPTION;
+      roles[index] = number >= 0 ? number : field === 'time' || field === 'date' ? TIME : STATIC_COLUMNS;
     }
   }
   roles[fields.mmsi?.[0] as number] = MMSI;

@@ -1,4 +1,4 @@
-import { InputError, NotAisError } from '../../ais/errors.js';
+import { InputError, NotAisError } from '../../util/errors.js';
 import { headOf, type Member } from '../containers/members.js';
 import { isWriteAheadLog } from '../containers/sqlite-files.js';
 import { MAX_COLUMNS, MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';

@@ -1,8 +1,8 @@
 /** JSON in any wrapping. Its records are the rows of a table, unless they are a feed's messages. */
 
 import { isoTime } from '../../ais/calendar.js';
-import { InputError, NotAisError } from '../../ais/errors.js';
-import { literal } from '../../ais/sql-text.js';
+import { InputError, NotAisError } from '../../util/errors.js';
+import { literal } from '../../util/sql-text.js';
 import { headOf, type Member } from '../containers/members.js';
 import { type MessageDialect, messageDialectOf } from '../json/message-dialects.js';
 import { MessageDecoder } from '../json/messages.js';

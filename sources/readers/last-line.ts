@@ -3,7 +3,7 @@
  * The values above that field show how its writer ends them.
  */
 
-import { median } from '../../ais/statistics.js';
+import { median } from '../../util/statistics.js';
 import { type Field, findFields } from '../layout/fields.js';
 import type { ReadOptions } from '../options.js';
 import type { Header } from './delimited-rows.js';

@@ -1,4 +1,4 @@
-/** Gathers decoded messages into batches. Only one with a new time or description is staged. */
+/** Gathers decoded messages into batches. Only one with a new time or static row is staged. */
 
 import { FIRST_YEAR, HOUR, isoTime } from '../../ais/calendar.js';
 import { FIELD_NAMES } from '../../ais/report.js';
@@ -14,7 +14,7 @@ const PARTICULARS = FIELD_NAMES.filter((name) => ![...MOTION, 'cargo'].includes(
 const HEADER = ['mmsi', 'time', ...MOTION, ...PARTICULARS, 'eta'];
 
 /** The date is part of it, since an ETA has no year. `lines` are the staged ones, by status and class of transceiver. */
-interface Described {
+interface Static {
   particulars?: Particulars;
   date: number;
   lines: Map<number, number>;
@@ -47,7 +47,7 @@ export class MessageRows {
   private readonly staging: Staging;
   private readonly parsed = new ParsedRows();
   private readonly times = new Map<string, Second>();
-  private readonly vessels = new Map<number, Described>();
+  private readonly vessels = new Map<number, Static>();
   private latest?: Second;
   private lines: string[] = [];
 
@@ -75,14 +75,14 @@ export class MessageRows {
     const kind = (motion?.nav_status ?? 16) * 128 + (motion?.transceiver?.charCodeAt(0) ?? 0);
     if (kind !== vessel.kind) vessel.line = vessel.lines.get(kind);
     vessel.kind = kind;
-    const describedFrom = vessel.line;
+    const staticLine = vessel.line;
     if (
       timeFrom !== undefined &&
-      describedFrom !== undefined &&
+      staticLine !== undefined &&
       parsed.length >= SAMPLE_ROWS &&
-      !this.reading.isCareful
+      !this.reading.skipsFastPath
     ) {
-      parsed.addRepeat(line, timeFrom, time.micros, describedFrom, motion);
+      parsed.addRepeat(line, timeFrom, time.micros, staticLine, motion);
       return;
     }
 

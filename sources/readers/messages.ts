@@ -1,6 +1,6 @@
 /** Files of AIS messages. A position carries what its vessel last said of itself in the file, as the providers' tables do. */
 
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import type { ParticularsBook } from '../nmea/particulars.js';
 import type { SentenceSink } from '../nmea/sentences.js';
 import { MessageRows } from './message-rows.js';

@@ -71,7 +71,7 @@ async function* sentencesIn(member: Member, reading: Reading, sink: SentenceSink
   for await (const block of textBlocks(member.bytes(), reading.note)) {
     for (let start = 0, next = 0; start < block.length; start = next) {
       line++;
-      next = reading.isCareful ? 0 : quick.take(block, start, start + MAX_LINE_BYTES, line);
+      next = reading.skipsFastPath ? 0 : quick.take(block, start, start + MAX_LINE_BYTES, line);
       if (next > 0) continue;
       next = block.indexOf(LF, start) + 1;
       const text = block.toString('utf8', start, next - 1);

@@ -1,8 +1,8 @@
 /** Parquet and GeoParquet. A "line" is a row, counted from 1. */
 
 import { DuckDBStructType, type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
-import { InputError, messageOf } from '../../ais/errors.js';
-import { pathLiteral } from '../../ais/sql-text.js';
+import { InputError, messageOf } from '../../util/errors.js';
+import { pathLiteral } from '../../util/sql-text.js';
 import type { Member } from '../containers/members.js';
 import { MAX_COLUMNS } from '../limits.js';
 import type { Batch, Reader, Reading } from './reader.js';

@@ -1,6 +1,6 @@
 /**
- * Nearly every line repeats the time of the line before, and the description that its vessel sent last. So only a line
- * with a new time or description is staged for DuckDB. For the others a reader notes the numbers, and which staged
+ * Nearly every line repeats the time of the line before, and the static row that its vessel sent last. So only a line
+ * with a new time or static row is staged for DuckDB. For the others a reader notes the numbers, and which staged
  * lines they repeat. What a text means is then still decided in one place.
  */
 
@@ -8,10 +8,10 @@ import { type MOTION, unfilled } from '../../ais/report-columns.js';
 import { BATCH_ROWS } from '../limits.js';
 
 /**
- * A row's cells lie together, so that sorting by vessel fetches each row once. `time` and `description` are the staged
+ * A row's cells lie together, so that sorting by vessel fetches each row once. `time` and `staticRow` are the staged
  * lines that have them, counted from 0. Of a staged row, the other cells need hold nothing.
  */
-export const CELL = { line: 0, time: 1, lat: 2, lon: 3, sog: 4, cog: 5, heading: 6, description: 7 } as const;
+export const CELL = { line: 0, time: 1, lat: 2, lon: 3, sog: 4, cog: 5, heading: 6, staticRow: 7 } as const;
 export const CELLS = 8;
 /** Where a row repeats only the second of its staged line, `time` also has one more than its own microseconds, in this unit. */
 export const MICRO = 2 ** -20;
@@ -35,7 +35,7 @@ export class ParsedRows {
     line: number,
     timeFrom: number,
     micros: number,
-    describedFrom: number,
+    staticLine: number,
     motion?: Partial<Record<(typeof MOTION)[number], number>>,
   ): void {
     this.reserve(1);
@@ -48,13 +48,13 @@ export class ParsedRows {
     cells[at + CELL.sog] = motion?.sog ?? Number.NaN;
     cells[at + CELL.cog] = motion?.cog ?? Number.NaN;
     cells[at + CELL.heading] = motion?.heading ?? Number.NaN;
-    cells[at + CELL.description] = describedFrom;
+    cells[at + CELL.staticRow] = staticLine;
   }
 
   addStaged(): void {
     this.reserve(1);
     const at = this.length * CELLS;
-    this.cells[at + CELL.time] = this.cells[at + CELL.description] = this.staged.length;
+    this.cells[at + CELL.time] = this.cells[at + CELL.staticRow] = this.staged.length;
     this.staged.push(this.length++);
   }
 

@@ -50,13 +50,13 @@ export interface Reading {
   options: ReadOptions;
   /** A report dated after this is rejected. In seconds since 1970. */
   latestTime: number;
-  /** Sends every line by the careful path. */
-  isCareful?: boolean;
+  /** Sends every line by the general path. */
+  skipsFastPath?: boolean;
   /** Where the member is a later range of its file, the number of its first line, less one. */
   linesBefore?: number;
   /** Every data line goes either into a batch or here. */
   reject(line: number, reason: string, text: string): void;
-  /** Counts lines that are sound but hold no report: headers, titles, blank rows. */
+  /** Counts lines that are valid but hold no report: headers, titles, blank rows. */
   passOver(lines: number): void;
   /** Is told of each new header line, even one that no row follows. */
   onHeader?(text: string): void;

@@ -6,7 +6,7 @@ import { randomBytes } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { literal, pathLiteral } from '../../ais/sql-text.js';
+import { literal, pathLiteral } from '../../util/sql-text.js';
 import { BATCH_BYTES, BATCH_ROWS } from '../limits.js';
 import type { Batch, Reading } from './reader.js';
 

@@ -11,7 +11,7 @@ import {
   type S3ServiceException,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
-import { InputError, messageOf, NotFoundError } from '../../ais/errors.js';
+import { InputError, messageOf, NotFoundError } from '../../util/errors.js';
 
 export interface StoredObject {
   /** Below the prefix; empty for an object that the address names exactly. */

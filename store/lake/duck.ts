@@ -14,8 +14,8 @@ import {
   ResultReturnType,
 } from '@duckdb/node-api';
 import { isoTime } from '../../ais/calendar.js';
-import { literal } from '../../ais/sql-text.js';
-import type { Counts } from '../../ais/statistics.js';
+import { literal } from '../../util/sql-text.js';
+import type { Counts } from '../../util/statistics.js';
 import { type TableName, typedColumns } from './tables.js';
 
 export interface DuckOptions {

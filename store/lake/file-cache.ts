@@ -21,8 +21,8 @@ import {
 import { mkdir, readdir, rename, rm, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import pLimit from 'p-limit';
-import { unlessMissing } from '../../ais/errors.js';
-import { sumOf } from '../../ais/statistics.js';
+import { unlessMissing } from '../../util/errors.js';
+import { sumOf } from '../../util/statistics.js';
 import { syncFile } from './lake.js';
 
 const FETCHES_AT_ONCE = 8;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { copyFile, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, sep } from 'node:path';
-import { unlessMissing } from '../../ais/errors.js';
+import { unlessMissing } from '../../util/errors.js';
 import { chunksOf } from './checksum.js';
 import { type FileState, stateOf } from './file-state.js';
 import { type FileKind, NARROW_TABLES, type TableName } from './tables.js';

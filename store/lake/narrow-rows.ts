@@ -1,16 +1,16 @@
 /** Reads a table's files into memory. Narrow ones are decoded directly; others, as those of release 0.1.0, go through DuckDB. */
 
 import { ALL_TIME, type Period } from '../../ais/calendar.js';
-import { type Description, type Label, type ReportColumns, unfilled } from '../../ais/report-columns.js';
-import { literal } from '../../ais/sql-text.js';
-import { sumOf } from '../../ais/statistics.js';
+import { type Label, type ReportColumns, type StaticRow, unfilled } from '../../ais/report-columns.js';
+import { literal } from '../../util/sql-text.js';
+import { sumOf } from '../../util/statistics.js';
 import type { Duck } from './duck.js';
 import { type NarrowGroup, rowGroupsOf } from './parquet/reader.js';
 import { loadReports } from './reports.js';
 import { during, scan } from './sql.js';
 import type { INTERIM_TABLES, TableName } from './tables.js';
 
-/** The rows whose value in a column of the description lies between two others, both included. */
+/** The rows whose value in a column of the static row lies between two others, both included. */
 export interface LabelRange {
   column: string;
   least: string | number;
@@ -20,26 +20,26 @@ export interface LabelRange {
 
 export interface RowSelection<Name extends string> {
   numbers: readonly Name[];
-  /** Columns that were written as labels. The first should tell most descriptions apart. */
-  described?: readonly string[];
+  /** Columns that were written as labels. The first should tell most static rows apart. */
+  staticFields?: readonly string[];
   range?: LabelRange;
   /** Of a column of `numbers`: `time`, unless `timeColumn` names another. */
   period?: Period;
   timeColumn?: Name;
 }
 
-/** In the order of the files, and of their rows. Descriptions are in the form that `asLabels` gives. */
+/** In the order of the files, and of their rows. Static rows are in the form that `asLabels` gives. */
 export async function readRows<Name extends string>(
   duck: Duck,
   table: TableName,
   paths: string[],
   selection: RowSelection<Name>,
 ): Promise<ReportColumns<Name>> {
-  const { range, period, timeColumn = 'time', described = [] } = selection;
+  const { range, period, timeColumn = 'time', staticFields = [] } = selection;
   const files = paths.map(rowGroupsOf);
   if (files.includes(undefined)) {
     const rows = `(FROM ${scan(table, paths)} WHERE ${range ? rangeSql(range) : true} AND ${period ? during(period, timeColumn) : true})`;
-    return loadReports(duck, table, rows, selection.numbers, described);
+    return loadReports(duck, table, rows, selection.numbers, staticFields);
   }
   const groups = (files as NarrowGroup[][])
     .flat()
@@ -89,13 +89,13 @@ function decodeGroups<Name extends string>(groups: NarrowGroup[], selection: Row
   // Pages that are never written to cost nothing.
   const room = groups.reduce((sum, { rows }) => sum + rows, 0);
   const columns = names.map(() => unfilled(room));
-  const described = new Int32Array(room);
+  const staticIndex = new Int32Array(room);
   const times = period && columns[names.indexOf(timeColumn)];
-  const descriptions = new Descriptions(selection);
+  const staticRows = new StaticRows(selection);
   let length = 0;
   for (const group of groups) {
-    const own = described.subarray(length, length + group.rows);
-    descriptions.describe(group, own);
+    const own = staticIndex.subarray(length, length + group.rows);
+    staticRows.describe(group, own);
     if (times) group.readNumbers(timeColumn, times.subarray(length));
     const spans = keptSpans(own, times?.subarray(length), period);
     if (spans.length === 0) continue;
@@ -110,16 +110,18 @@ function decodeGroups<Name extends string>(groups: NarrowGroup[], selection: Row
       Name,
       Float64Array
     >,
-    ...descriptions.thoseOf(described.subarray(0, length)),
+    ...staticRows.thoseOf(staticIndex.subarray(0, length)),
   };
 }
 
 /** Start, end, start, end… */
-function keptSpans(described: Int32Array, times?: Float64Array, { start, end } = ALL_TIME): number[] {
+function keptSpans(staticIndex: Int32Array, times?: Float64Array, { start, end } = ALL_TIME): number[] {
   const spans: number[] = [];
-  for (let row = 0, wasKept = false; row <= described.length; row++) {
+  for (let row = 0, wasKept = false; row <= staticIndex.length; row++) {
     const isKept =
-      row < described.length && described[row] !== LEFT_OUT && (!times || (times[row] >= start && times[row] < end));
+      row < staticIndex.length &&
+      staticIndex[row] !== LEFT_OUT &&
+      (!times || (times[row] >= start && times[row] < end));
     if (isKept !== wasKept) spans.push(row);
     wasKept = isKept;
   }
@@ -136,7 +138,7 @@ function closeUp(column: Float64Array | Int32Array, spans: number[]): number {
   return length;
 }
 
-class Descriptions {
+class StaticRows {
   private readonly all: Label[][] = [];
   /** By the first label, which is the vessel's. Most have one or two. */
   private readonly places = new Map<Label, number[]>();
@@ -144,9 +146,9 @@ class Descriptions {
 
   constructor(private readonly selection: RowSelection<string>) {}
 
-  /** Gives each of a group's rows the place of its description. */
+  /** Gives each of a group's rows the place of its static row. */
   describe(group: NarrowGroup, into: Int32Array): void {
-    const { described: names = [], range } = this.selection;
+    const { staticFields: names = [], range } = this.selection;
     const columns = names.map((name) => group.readLabels(name));
     const ranged = names.indexOf(range?.column ?? '');
     const runs = new Int32Array(names.length);
@@ -166,33 +168,33 @@ class Descriptions {
   }
 
   /** Only those that some row has. */
-  thoseOf(described: Int32Array): Pick<ReportColumns, 'described' | 'descriptions'> {
+  thoseOf(staticIndex: Int32Array): Pick<ReportColumns, 'staticIndex' | 'staticRows'> {
     const places = new Int32Array(this.all.length).fill(LEFT_OUT);
-    const descriptions = [] as Description[];
-    const { described: names = [] } = this.selection;
+    const staticRows = [] as StaticRow[];
+    const { staticFields: names = [] } = this.selection;
     const blank = Object.fromEntries(names.map((name) => [name, null]));
-    for (let row = 0; row < described.length; row++) {
-      const old = described[row];
+    for (let row = 0; row < staticIndex.length; row++) {
+      const old = staticIndex[row];
       if (places[old] === LEFT_OUT) {
-        const description: Description = { ...blank };
-        for (let at = 0; at < names.length; at++) description[names[at]] = this.all[old][at];
-        places[old] = descriptions.push(description) - 1;
+        const staticRow: StaticRow = { ...blank };
+        for (let at = 0; at < names.length; at++) staticRow[names[at]] = this.all[old][at];
+        places[old] = staticRows.push(staticRow) - 1;
       }
-      described[row] = places[old];
+      staticIndex[row] = places[old];
     }
-    return { described, descriptions };
+    return { staticIndex, staticRows };
   }
 
   private placeOf(labels: Label[]): number {
     const own = this.places.get(labels[0]) ?? [];
     if (own.length === 0) this.places.set(labels[0], own);
     for (const place of own) if (this.all[place].every((label, at) => label === labels[at])) return place;
-    if (own.length < COMPARED_DESCRIPTIONS) return own[own.push(this.all.push([...labels]) - 1) - 1];
+    if (own.length < COMPARED_STATIC_FIELDS) return own[own.push(this.all.push([...labels]) - 1) - 1];
     const text = JSON.stringify(labels);
     if (!this.byText.has(text)) this.byText.set(text, this.all.push([...labels]) - 1);
     return this.byText.get(text) as number;
   }
 }
 
-/** A vessel's further descriptions are looked up by their text, which costs more than comparing a few. */
-const COMPARED_DESCRIPTIONS = 6;
+/** A vessel's further static rows are looked up by their text, which costs more than comparing a few. */
+const COMPARED_STATIC_FIELDS = 6;

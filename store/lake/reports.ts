@@ -1,8 +1,8 @@
-/** Moves reports between DuckDB and memory, where a description is held once and not on every row. */
+/** Moves reports between DuckDB and memory, where a static row is held once and not on every row. */
 
 import { randomInt } from 'node:crypto';
-import { type Description, type ReportColumns, UNREADABLE } from '../../ais/report-columns.js';
-import { pathLiteral } from '../../ais/sql-text.js';
+import { type ReportColumns, type StaticRow, UNREADABLE } from '../../ais/report-columns.js';
+import { pathLiteral } from '../../util/sql-text.js';
 import { fillColumns } from './columns.js';
 import type { Duck } from './duck.js';
 import { type Column, writeParquet } from './parquet/writer.js';
@@ -15,39 +15,39 @@ export const idOf = (columns: readonly string[]): string => `hash(${[randomInt(2
 /** Should two ids collide, it fails, and the next attempt has others. */
 export function placesOf(distinct: { id: number }[]): Map<number, number> {
   const places = new Map(distinct.map(({ id }, place) => [id, place]));
-  if (places.size < distinct.length) throw new Error('Two descriptions have the same hash.');
+  if (places.size < distinct.length) throw new Error('Two static rows have the same hash.');
   return places;
 }
 
-/** `rows` has columns of the table, and is read twice. Descriptions are in the form that `asLabels` gives. */
+/** `rows` has columns of the table, and is read twice. Static rows are in the form that `asLabels` gives. */
 export async function loadReports<Name extends string>(
   duck: Duck,
   table: TableName,
   rows: string,
   numbers: readonly Name[],
-  described: readonly string[],
+  staticFields: readonly string[],
 ): Promise<ReportColumns<Name>> {
-  const id = idOf(described);
-  const distinct = `(SELECT ${[...described, id]} AS id, count(*) AS sharing FROM ${rows} GROUP BY ALL HAVING sharing > 0)`;
-  const descriptions = await duck.objects<Description & { id: number; sharing: number }>(
-    `SELECT id, sharing, ${asLabels(table, described)} FROM ${distinct}`,
+  const id = idOf(staticFields);
+  const distinct = `(SELECT ${[...staticFields, id]} AS id, count(*) AS sharing FROM ${rows} GROUP BY ALL HAVING sharing > 0)`;
+  const staticRows = await duck.objects<StaticRow & { id: number; sharing: number }>(
+    `SELECT id, sharing, ${asLabels(table, staticFields)} FROM ${distinct}`,
   );
-  const places = placesOf(descriptions);
+  const places = placesOf(staticRows);
 
   const values = numbers.map((name) =>
     (TABLES[table] as Record<string, string>)[name] === 'TIMESTAMP'
       ? seconds(name)
       : `CASE WHEN isnan(${name}) THEN ${UNREADABLE} ELSE ${name} END`,
   );
-  const length = descriptions.reduce((sum, { sharing }) => sum + sharing, 0);
+  const length = staticRows.reduce((sum, { sharing }) => sum + sharing, 0);
   const [ids, ...columns] = await fillColumns(duck, [id, ...values], rows, length);
   const indexes = new Int32Array(length);
   for (let row = 0; row < length; row++)
     indexes[row] = row > 0 && ids[row] === ids[row - 1] ? indexes[row - 1] : (places.get(ids[row]) as number);
   return {
     numbers: Object.fromEntries(numbers.map((name, at) => [name, columns[at]])) as Record<Name, Float64Array>,
-    described: indexes,
-    descriptions,
+    staticIndex: indexes,
+    staticRows,
   };
 }
 
@@ -74,24 +74,24 @@ export function writeReports(
   );
 }
 
-function columnsOf(types: object, { numbers, described, descriptions }: ReportColumns<string>): Record<string, Column> {
+function columnsOf(types: object, { numbers, staticIndex, staticRows }: ReportColumns<string>): Record<string, Column> {
   const columnOf = (name: string): Column =>
-    numbers[name] ?? { index: described, labelAt: (at: number) => descriptions[at][name] };
+    numbers[name] ?? { index: staticIndex, labelAt: (at: number) => staticRows[at][name] };
   return Object.fromEntries(Object.keys(types).map((name) => [name, columnOf(name)]));
 }
 
-/** Writes descriptions for DuckDB to read, and returns them as a relation in which `id` is each one's place. */
-export function descriptionsAsRelation(
+/** Writes static rows for DuckDB to read, and returns them as a relation in which `id` is each one's place. */
+export function staticRowsAsRelation(
   table: 'raw' | 'curated',
   names: readonly string[],
-  descriptions: Description[],
+  staticRows: StaticRow[],
   path: string,
 ): string {
   const declared: Record<string, string> = TABLES[table];
   const types = { id: 'INTEGER', ...Object.fromEntries(names.map((name) => [name, declared[name]])) };
-  writeParquet(path, types, descriptions.length, (start, end) => {
-    const described = Int32Array.from({ length: end - start }, (_, at) => start + at);
-    return columnsOf(types, { numbers: { id: Float64Array.from(described) }, described, descriptions });
+  writeParquet(path, types, staticRows.length, (start, end) => {
+    const staticIndex = Int32Array.from({ length: end - start }, (_, at) => start + at);
+    return columnsOf(types, { numbers: { id: Float64Array.from(staticIndex) }, staticIndex, staticRows });
   });
   return `(SELECT id, ${names.map((name) => `${name}::${declared[name]} AS ${name}`)} FROM read_parquet(${pathLiteral(path)}, hive_partitioning = false))`;
 }

@@ -1,7 +1,7 @@
 /** For tables of few rows, such as visits, which kernels make as objects. Fields are the columns' names in camel case. */
 
 import { closeSync, openSync, writeSync } from 'node:fs';
-import { pathLiteral } from '../../ais/sql-text.js';
+import { pathLiteral } from '../../util/sql-text.js';
 import type { Duck } from './duck.js';
 import { seconds, timestamp } from './sql.js';
 import { TABLES, type TableName } from './tables.js';

@@ -1,5 +1,5 @@
 import { extname, posix } from 'node:path';
-import { NotFoundError } from '../../ais/errors.js';
+import { NotFoundError } from '../../util/errors.js';
 import { fingerprintOf } from '../fingerprint.js';
 import type { Bucket } from './bucket.js';
 import type { FileCache } from './file-cache.js';

@@ -11,7 +11,7 @@ import {
   type VesselType,
 } from '../../ais/codes.js';
 import { spellingsOf } from '../../ais/readings.js';
-import { literal, pathLiteral } from '../../ais/sql-text.js';
+import { literal, pathLiteral } from '../../util/sql-text.js';
 import { emptyTable, NARROW_TABLES, PARTICULAR_COLUMNS, TABLES, type TableName } from './tables.js';
 
 /** Each column has its declared type, however a file stores it, and is null in a file from before it was added. */

@@ -42,21 +42,21 @@ export async function readVessels(
 
 /** As `bestKnownParticulars` has it, whose query takes longer than all else on a small day. A test holds the two equal. */
 async function bestKnown(duck: Duck, paths: string[], range?: LabelRange): Promise<Map<number, KnownVessel>> {
-  const { numbers, described, descriptions } = await readRows(duck, 'vessel_days', paths, {
+  const { numbers, staticIndex, staticRows } = await readRows(duck, 'vessel_days', paths, {
     numbers: ['reports', 'last_time'],
-    described: ['vessel_key', 'mmsi', 'vessel_type', 'length_m', 'vessel_name'],
+    staticFields: ['vessel_key', 'mmsi', 'vessel_type', 'length_m', 'vessel_name'],
     range,
   });
-  const { keys, ranks } = rankBy(descriptions, ({ vessel_key }) => vessel_key as number);
-  const { rows, starts } = sortIntoBuckets(gather(ranks, described), keys.length);
+  const { keys, ranks } = rankBy(staticRows, ({ vessel_key }) => vessel_key as number);
+  const { rows, starts } = sortIntoBuckets(gather(ranks, staticIndex), keys.length);
   const vessels = new Map<number, KnownVessel>();
   for (const [rank, key] of keys.entries()) {
-    const first = descriptions[described[rows[starts[rank]]]];
+    const first = staticRows[staticIndex[rows[starts[rank]]]];
     const elected = (column: string): Label => {
       if (starts[rank + 1] === starts[rank] + 1) return first[column];
       const votes = new Map<Label, Vote>();
       for (const row of rows.subarray(starts[rank], starts[rank + 1])) {
-        const label = descriptions[described[row]][column];
+        const label = staticRows[staticIndex[row]][column];
         const { reports = 0, last = 0 } = votes.get(label) ?? {};
         if (label === null) continue;
         const value = column === 'length_m' ? Number(label) : label;

@@ -1,9 +1,9 @@
 /** The public views. What is cheaper to derive than to store is derived here. */
 
-import { flagSql } from '../../ais/flags.js';
 import { COMPASS, KNOT } from '../../ais/geodesy.js';
 import { FIELD_NAMES } from '../../ais/report.js';
-import { literal } from '../../ais/sql-text.js';
+import { literal } from '../../util/sql-text.js';
+import { flagSql } from './domain-sql.js';
 import { navStatusName, STATION_KIND, vesselClass, vesselTypeName } from './sql.js';
 import type { TableName } from './tables.js';
 

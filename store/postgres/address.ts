@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 import { CONNECT_MS, PostgresClient, splitAddress } from './client.js';
 
 const TLS_VERSIONS = ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3'];

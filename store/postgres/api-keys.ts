@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { eq } from 'drizzle-orm';
-import { InputError, NotFoundError } from '../../ais/errors.js';
+import { InputError, NotFoundError } from '../../util/errors.js';
 import type { Database } from './database.js';
 import { apiKeys } from './schema.js';
 

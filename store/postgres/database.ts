@@ -3,7 +3,7 @@ import { sql } from 'drizzle-orm';
 import { drizzle, type NodePgQueryResultHKT } from 'drizzle-orm/node-postgres';
 import type { PgDatabase } from 'drizzle-orm/pg-core';
 import pg from 'pg';
-import { InputError, messageOf, requireFormat } from '../../ais/errors.js';
+import { InputError, messageOf, requireFormat } from '../../util/errors.js';
 import { CONNECT_MS, PostgresClient } from './client.js';
 import { migrate } from './migrating.js';
 import { installation } from './schema.js';

@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
-import { InputError, messageOf } from '../../ais/errors.js';
+import { InputError, messageOf } from '../../util/errors.js';
 import { syncFile } from '../lake/lake.js';
 import { PostgresClient } from './client.js';
 import { JOURNAL, journalOf, readMigrations } from './migrating.js';

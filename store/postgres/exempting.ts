@@ -1,8 +1,8 @@
 /** Adds and removes exemptions, and dismisses or reopens the stored anomalies that they cover. */
 
 import { and, eq, inArray, isNull, sql } from 'drizzle-orm';
-import { InputError, NotFoundError } from '../../ais/errors.js';
 import { describeMetres } from '../../ais/geodesy.js';
+import { InputError, NotFoundError } from '../../util/errors.js';
 import { requireAnomaly } from './anomalies.js';
 import { changeCase } from './cases.js';
 import { type Database, exclusively, inChunks } from './database.js';

@@ -3,7 +3,7 @@
 import { and, eq, gt, inArray, lt, lte, type SQL, sql } from 'drizzle-orm';
 import { DAY, type Day, dayOf, type Month, monthOf } from '../../ais/calendar.js';
 import type { FeedBatch } from '../../ais/report.js';
-import type { Counts } from '../../ais/statistics.js';
+import type { Counts } from '../../util/statistics.js';
 import { packBatch } from '../feed-payload.js';
 import { type Database, exclusively } from './database.js';
 import { detectorState, feedBatches, feedFiles, feeds, watch } from './schema.js';

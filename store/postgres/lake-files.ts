@@ -1,4 +1,4 @@
-/** The size and checksum of each file in the lake, and the stamps with which it was found sound. */
+/** The size and checksum of each file in the lake, and the stamps with which it was found intact. */
 
 import { eq, sql } from 'drizzle-orm';
 import type { Digest } from '../lake/checksum.js';
@@ -18,7 +18,7 @@ export async function lakeFilesNamed(db: Database, names: string[]): Promise<Map
 }
 
 /** A checksum that is there already stays. */
-export async function saveSoundFiles(
+export async function saveVerifiedFiles(
   db: Database,
   files: (Digest & { name: string; stamp?: string })[],
 ): Promise<void> {
@@ -26,18 +26,18 @@ export async function saveSoundFiles(
     name,
     bytes,
     checksum,
-    soundStamps: stamp === undefined ? [] : [stamp],
+    verifiedStamps: stamp === undefined ? [] : [stamp],
   }));
-  const others = sql`array_remove(${lakeFiles.soundStamps}, excluded.sound_stamps[1])`;
-  const soundStamps = sql`(excluded.sound_stamps || ${others})[1:${MAX_STAMPS}]`;
+  const others = sql`array_remove(${lakeFiles.verifiedStamps}, excluded.verified_stamps[1])`;
+  const verifiedStamps = sql`(excluded.verified_stamps || ${others})[1:${MAX_STAMPS}]`;
   const isSame = sql`${lakeFiles.checksum} = excluded.checksum`;
   for (const some of inChunks(rows))
     await db
       .insert(lakeFiles)
       .values(some)
-      .onConflictDoUpdate({ target: lakeFiles.name, set: { soundStamps }, setWhere: isSame });
+      .onConflictDoUpdate({ target: lakeFiles.name, set: { verifiedStamps }, setWhere: isSame });
 }
 
 export async function forgetStamps(db: Database, name: string): Promise<void> {
-  await db.update(lakeFiles).set({ soundStamps: [] }).where(eq(lakeFiles.name, name));
+  await db.update(lakeFiles).set({ verifiedStamps: [] }).where(eq(lakeFiles.name, name));
 }

@@ -1,6 +1,6 @@
 /** libpq's `channel_binding` and `require_auth`, which keep the password from a server that may be an impostor. */
 
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 
 const METHODS = ['password', 'md5', 'scram-sha-256', 'none', 'gss', 'sspi', 'oauth'];
 const BOUND_SCRAM = 'SCRAM-SHA-256-PLUS';

@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import { readMigrationFiles } from 'drizzle-orm/migrator';
 import type pg from 'pg';
-import { InputError } from '../../ais/errors.js';
+import { InputError } from '../../util/errors.js';
 
 /** Of the migrations that have been applied, as drizzle names it. */
 export const JOURNAL = '__drizzle_migrations';

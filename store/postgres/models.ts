@@ -13,7 +13,7 @@ import {
   sql,
 } from 'drizzle-orm';
 import type { Month } from '../../ais/calendar.js';
-import { NotFoundError, NotReadyError, requireFormat } from '../../ais/errors.js';
+import { NotFoundError, NotReadyError, requireFormat } from '../../util/errors.js';
 import { type Database, exclusively } from './database.js';
 import { type NewPrediction, replaceReplays } from './predictions.js';
 import { models, monthModels, runSteps } from './schema.js';

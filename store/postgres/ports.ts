@@ -1,6 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
-import { NotFoundError } from '../../ais/errors.js';
 import { type Port, portId } from '../../ais/ports/port.js';
+import { NotFoundError } from '../../util/errors.js';
 import type { Database } from './database.js';
 import { ports } from './schema.js';
 import { upsertRows } from './upsert.js';

@@ -1,5 +1,5 @@
 import { and, eq, sql } from 'drizzle-orm';
-import { InputError, NotFoundError } from '../../ais/errors.js';
+import { InputError, NotFoundError } from '../../util/errors.js';
 import { fingerprintOf } from '../fingerprint.js';
 import { type Database, exclusively } from './database.js';
 import { models, routes } from './schema.js';

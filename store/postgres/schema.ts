@@ -120,7 +120,7 @@ export const lakeFiles = wakeline.table('lake_files', {
   bytes: count('bytes'),
   checksum: count('checksum'),
   /** Of the file and its copies, when they were found to have that checksum; the latest first. */
-  soundStamps: text('sound_stamps').array().notNull().default([]),
+  verifiedStamps: text('verified_stamps').array().notNull().default([]),
 });
 
 /** Files that left the catalogue. They stay a while for queries that are still reading them. */

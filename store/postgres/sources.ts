@@ -1,5 +1,5 @@
 import { eq } from 'drizzle-orm';
-import { NotFoundError } from '../../ais/errors.js';
+import { NotFoundError } from '../../util/errors.js';
 import type { Database } from './database.js';
 import { sources } from './schema.js';
 

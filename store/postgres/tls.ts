@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ConnectionOptions, SecureVersion } from 'node:tls';
-import { InputError, messageOf } from '../../ais/errors.js';
+import { InputError, messageOf } from '../../util/errors.js';
 
 export const TLS_PARAMETERS = [
   'sslmode',

@@ -2,9 +2,9 @@
 
 import { desc, eq } from 'drizzle-orm';
 import { isoTime } from '../../ais/calendar.js';
-import { InputError, NotFoundError } from '../../ais/errors.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { readMmsi } from '../../ais/vessel-ids.js';
+import { InputError, NotFoundError } from '../../util/errors.js';
 import type { Database } from './database.js';
 import { watchList } from './schema.js';
 

@@ -3,7 +3,7 @@
 import { and, desc, eq, inArray, ne, sql } from 'drizzle-orm';
 import { Area } from '../../ais/areas.js';
 import { isoTime } from '../../ais/calendar.js';
-import { NotFoundError } from '../../ais/errors.js';
+import { NotFoundError } from '../../util/errors.js';
 import { type Alert, type AlertRow, presentAlert, VISIT_KINDS } from './alert-view.js';
 import { type Database, inChunks } from './database.js';
 import { alerts, deliveries, webhooks } from './schema.js';

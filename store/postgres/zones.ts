@@ -1,5 +1,5 @@
 import { eq, sql } from 'drizzle-orm';
-import { NotFoundError } from '../../ais/errors.js';
+import { NotFoundError } from '../../util/errors.js';
 import type { Database } from './database.js';
 import { zones } from './schema.js';
 

@@ -31,7 +31,7 @@ describe('the New York hour', () => {
     expect(new Set(hour.positions.map(({ mmsi }) => mmsi)).size).toBe(295);
   });
 
-  test('has its overflowed courses mended, and "not available" is never north', () => {
+  test('has its overflowed courses fixed, and "not available" is never north', () => {
     expect(hour.positions.find((row) => row.vessel_name === 'SAMUEL I NEWHOUSE')).toMatchObject({
       time: '2020-06-30T00:00:00Z',
       cog: 349,

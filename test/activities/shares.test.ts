@@ -4,7 +4,6 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { joinRanges, readRange } from '../../activities/raw/ingest.js';
-import { literal } from '../../ais/sql-text.js';
 import { foldBatches } from '../../live/lake-writer.js';
 import { plainFiles } from '../../queries/plain-files.js';
 import { Duck } from '../../store/lake/duck.js';
@@ -13,6 +12,7 @@ import { TABLES } from '../../store/lake/tables.js';
 import { Catalogue, listedFiles, removeRetiredFiles } from '../../store/postgres/catalogue.js';
 import { appendBatch } from '../../store/postgres/feed.js';
 import { tablePaths } from '../../store/store.js';
+import { literal } from '../../util/sql-text.js';
 import { folderWith, hourText, WEEK } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 

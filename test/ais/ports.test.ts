@@ -2,12 +2,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
-import { flagOf, flagPattern, flagSql } from '../../ais/flags.js';
+import { flagOf, flagPattern } from '../../ais/flags.js';
 import { DestinationReader } from '../../ais/ports/destination-reader.js';
 import { seededRandom } from '../../models/random.js';
 import { loadDirectory } from '../../reference/ports.js';
 import { loadSeaways } from '../../reference/seaways.js';
 import { isInland } from '../../reference/shore.js';
+import { flagSql } from '../../store/lake/domain-sql.js';
 import { Duck } from '../../store/lake/duck.js';
 import { lacksReferenceData, REFERENCE_DATA, WITHOUT_REFERENCE_DATA } from '../support/files.js';
 

@@ -6,8 +6,8 @@ import { Basins } from '../../ais/detection/basins.js';
 import { cosineOf, metresBetween, RADIANS, sineOf, wrapDegrees } from '../../ais/geodesy.js';
 import { PointIndex } from '../../ais/point-index.js';
 import { orderOf } from '../../ais/report-columns.js';
-import { quantile, quantileOfSorted } from '../../ais/statistics.js';
 import { seededRandom } from '../../models/random.js';
+import { quantile, quantileOfSorted } from '../../util/statistics.js';
 
 const RUNS = { seed: 15, numRuns: 300 };
 

@@ -12,7 +12,8 @@ let server;
 beforeAll(async () => {
   const command = home.start('demo', '--port', '0');
   const [, api] = await eventually(() => /^Dashboard +(\S+)\/$/m.exec(command.stdout), 500);
-  [demo, server] = [command, { api, get: async (path) => (await fetch(api + path)).json() }];
+  demo = command;
+  server = { api, get: async (path) => (await fetch(api + path)).json() };
 });
 
 const { open, inPage } = dashboardAt(() => server.api);

@@ -37,29 +37,29 @@ describe('decoding a feed', () => {
   });
 
   test('what cannot be read is rejected with its reason, and takes no other report with it', () => {
-    const sound = JSON.stringify(REPORT);
+    const valid = JSON.stringify(REPORT);
     const lines = [
       '{"mmsi": 1',
       '{"time": 1700000000}',
       '{"mmsi": 1, "lat": 1, "lon": 1}',
       '{"mmsi": 1, "time": "10/01/2024"}',
-      `[7, ${sound}]`,
+      `[7, ${valid}]`,
     ];
     expect(
-      decode(...lines, sound.replace('40.5', '"north"'), `${'{"a":'.repeat(40)}1${'}'.repeat(40)}`, 'hello'),
+      decode(...lines, valid.replace('40.5', '"north"'), `${'{"a":'.repeat(40)}1${'}'.repeat(40)}`, 'hello'),
     ).toMatchObject({
       rejects: [
         'not JSON',
         'no MMSI',
         'no time',
         'unreadable time',
-        'not a sound sentence',
+        'not a valid sentence',
         'unreadable position',
         'nested deeper than the limit of 32',
-        'not a sound sentence',
+        'not a valid sentence',
       ],
     });
-    expect(decode(`[{"mmsi": 1}, ${sound}]`)).toEqual({ reports: [REPORT], rejects: ['no time'] });
+    expect(decode(`[{"mmsi": 1}, ${valid}]`)).toEqual({ reports: [REPORT], rejects: ['no time'] });
   });
 });
 

@@ -23,7 +23,9 @@ let feed;
 let server;
 let live;
 beforeAll(async () => {
-  [receiver, feed, server] = [await webhookReceiver(), await tcpFeed(), await home.serve('serve')];
+  receiver = await webhookReceiver();
+  feed = await tcpFeed();
+  server = await home.serve('serve');
   await home.succeed('alerts', 'add', 'all', `${receiver.url}/all`, '--secret', 'between us');
   await home.succeed(
     'alerts',
@@ -97,7 +99,7 @@ test('an episode is one signed alert to each webhook that wants it, also after a
     { text: expect.stringMatching(/^collision risk, 366000001 and 366000002/) },
   ]);
   expect(await home.sql('SELECT reason, text FROM rejects')).toEqual([
-    { reason: 'not a sound sentence', text: 'rubbish' },
+    { reason: 'not a valid sentence', text: 'rubbish' },
   ]);
 });
 

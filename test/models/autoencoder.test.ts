@@ -3,7 +3,6 @@ import { expect, test } from 'vitest';
 import { ALL_TIME } from '../../ais/calendar.js';
 import { PlaceIndex } from '../../ais/place-index.js';
 import { slotLegsOf } from '../../ais/slots.js';
-import { mean } from '../../ais/statistics.js';
 import { trainAnomalyModel } from '../../models/anomaly-model.js';
 import { AtlasView } from '../../models/atlas/atlas.js';
 import { NO_ATLAS } from '../../models/atlas/rows.js';
@@ -17,6 +16,7 @@ import { seededRandom } from '../../models/random.js';
 import { rankingQuality } from '../../models/ranking.js';
 import { loadTensorFlow } from '../../models/tensorflow.js';
 import { TrackScorer } from '../../models/track-scoring.js';
+import { mean } from '../../util/statistics.js';
 import { laneTraffic } from '../support/fleet.js';
 import { sail, trackOf } from '../support/tracks.js';
 

@@ -174,10 +174,10 @@ describe('limits', () => {
 
 describe('properties', () => {
   const junk = fc.string({ unit: fc.constantFrom(...'",;\t \\\'{}[]:0179-.aé\0\x1f'), maxLength: 30 });
-  const damaged = (sound) =>
+  const damaged = (valid) =>
     fc
-      .tuple(fc.nat(sound.length), fc.nat(5), junk)
-      .map(([at, lost, added]) => sound.slice(0, at) + added + sound.slice(at + lost));
+      .tuple(fc.nat(valid.length), fc.nat(5), junk)
+      .map(([at, lost, added]) => valid.slice(0, at) + added + valid.slice(at + lost));
 
   test('any fields come back from being quoted', () => {
     const field = fc.string({ unit: fc.constantFrom(...'",; a1é') });
@@ -211,12 +211,12 @@ describe('properties', () => {
   test.each([
     ['CSV', [HEADER], (second) => row(second)],
     ['JSON Lines', [], (second) => record(second)],
-  ])('damaged %s lines are all accounted for, and cost no sound line', (_, head, sound) =>
+  ])('damaged %s lines are all accounted for, and cost no valid line', (_, head, valid) =>
     fc.assert(
       fc.asyncProperty(
-        fc.array(fc.oneof(junk, damaged(sound(9).replace('367000140', '367000999'))), { minLength: 60, maxLength: 60 }),
+        fc.array(fc.oneof(junk, damaged(valid(9).replace('367000140', '367000999'))), { minLength: 60, maxLength: 60 }),
         async (bad) => {
-          const lines = [...head, ...bad.flatMap((line, index) => [sound(index % 8), sound(index % 8), line]), ''];
+          const lines = [...head, ...bad.flatMap((line, index) => [valid(index % 8), valid(index % 8), line]), ''];
           const result = await read(lines.join('\n'));
           expect(result.rawRows + result.rejects.length + result.otherLines).toBe(lines.length - 1);
           expect(result.rejects.filter(({ line }) => (line - head.length) % 3 !== 0)).toEqual([]);

@@ -1,4 +1,4 @@
-/** The fast paths must give what the careful one gives, row for row and count for count. */
+/** The fast paths must give what the general one gives, row for row and count for count. */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { findFields } from '../../sources/layout/fields.js';
@@ -10,8 +10,8 @@ import { read } from '../support/reading.js';
 
 async function bothWays(text, options = {}) {
   const results = [];
-  for (const isCareful of [false, true]) {
-    const { parts, ...result } = await read(text, options, 'reports.csv', { isCareful });
+  for (const skipsFastPath of [false, true]) {
+    const { parts, ...result } = await read(text, options, 'reports.csv', { skipsFastPath });
     results.push(result);
   }
   return results;
@@ -57,7 +57,7 @@ const file = fc.constantFrom(...Object.values(TIMES)).chain((times) => {
   });
 });
 
-test('any delimited file reads the same by the fast path as by the careful one', async () => {
+test('any delimited file reads the same by the fast path as by the general one', async () => {
   const property = fc.asyncProperty(file, async ({ columns, without, delimiter, ending, timezone, rows, first }) => {
     const names = columns.filter((name) => !without.includes(name));
     const lineOf = (row) => names.map((name) => row[name] ?? '').join(delimiter);
@@ -68,14 +68,14 @@ test('any delimited file reads the same by the fast path as by the careful one',
       ...Array(SAMPLE_ROWS).fill(lineOf(first)),
       ...rows.map(([row, how]) => spoilt(lineOf(row), how)),
     ];
-    const [fast, careful] = await bothWays(lines.join(ending), { timezone });
-    expect(fast).toEqual(careful);
+    const [fast, general] = await bothWays(lines.join(ending), { timezone });
+    expect(fast).toEqual(general);
     expect(fast.raw.length).toBeGreaterThan(SAMPLE_ROWS + 100);
   });
   await fc.assert(property, { seed: 15, numRuns: 25, endOnFailure: true });
 });
 
-test('the fast path stages the lines with a new time or description, and stops at one that it is not sure of', () => {
+test('the fast path stages the lines with a new time or static row, and stops at one that it is not sure of', () => {
   const header = ['Type of mobile', '# Timestamp', 'MMSI', 'Latitude', 'Longitude', 'ROT', 'Name'];
   const lines = [
     'Class A;01/03/2025 00:00:00;219000001;55,5;12,25;0;"A; B"',
@@ -89,7 +89,7 @@ test('the fast path stages the lines with a new time or description, and stops a
   const staged = [];
   const taken = path.take(Buffer.from(`${lines.join('\n')}\n`), 0, 1, rows, (_, line) => staged.push(line));
   expect([taken, staged]).toEqual([4, [1, 2, 4]]);
-  const third = ['lat', 'lon', 'time', 'description'].map((name) => rows.cells[2 * CELLS + CELL[name]]);
+  const third = ['lat', 'lon', 'time', 'staticRow'].map((name) => rows.cells[2 * CELLS + CELL[name]]);
   expect(third).toEqual([55.625, -12.5, 1, 0]);
 });
 
@@ -99,10 +99,10 @@ test('lines that end in CR or CR LF read the same wherever the chunks are cut', 
   });
   const property = fc.asyncProperty(fc.array(text, { maxLength: 4 }), async (parts) => {
     const chunks = parts.map((part) => Buffer.from(part.join('')));
-    const mended = [];
-    for await (const chunk of withLineFeeds(chunks)) mended.push(chunk);
+    const fixed = [];
+    for await (const chunk of withLineFeeds(chunks)) fixed.push(chunk);
     const expected = chunks.join('').replace(/\r\n?/g, '\n');
-    expect([mended.join('') === expected, countLineFeeds(Buffer.concat(mended))]).toEqual([
+    expect([fixed.join('') === expected, countLineFeeds(Buffer.concat(fixed))]).toEqual([
       true,
       expected.split('\n').length - 1,
     ]);
@@ -137,9 +137,9 @@ test('an NMEA log with bytes spoilt reads the same as bytes as it does as text',
       const spoil = (text, isNow) => (isNow && how ? changed(text, how) : text);
       return before + spoil(body[0] + sealed(spoil(body.slice(1), isSealedAfter)), !isSealedAfter) + after;
     });
-  const sound = Array(3000).fill([0, 2].map((at) => bodies[at][0] + sealed(bodies[at].slice(1))));
-  const [fast, careful] = await bothWays([...sound.flat(), ...fc.sample(line, { seed: 15, numRuns: 6000 })].join('\n'));
-  expect(fast).toEqual(careful);
+  const valid = Array(3000).fill([0, 2].map((at) => bodies[at][0] + sealed(bodies[at].slice(1))));
+  const [fast, general] = await bothWays([...valid.flat(), ...fc.sample(line, { seed: 15, numRuns: 6000 })].join('\n'));
+  expect(fast).toEqual(general);
   expect([fast.rejected > 1000, fast.raw.length > 4000]).toEqual([true, true]);
 });
 
@@ -168,7 +168,7 @@ test('an NMEA log reads the same with its repeats as with every message staged',
   const log = lines.flatMap(([time, fraction, zone, sentences]) =>
     sentences.map((sentence) => `${time}${fraction}${zone} ${sentence}`),
   );
-  const [fast, careful] = await bothWays(log.join('\n'), { timezone: 'America/New_York' });
-  expect(fast).toEqual(careful);
+  const [fast, general] = await bothWays(log.join('\n'), { timezone: 'America/New_York' });
+  expect(fast).toEqual(general);
   expect(fast.rejected).toBeGreaterThan(100);
 });

@@ -95,7 +95,7 @@ test('wrong checksums, lone fragments and cut sentences are rejected, each with 
   expect(rejects).toEqual([
     [1, 'wrong checksum'],
     [2, 'incomplete message'],
-    [4, 'not a sound sentence'],
+    [4, 'not a valid sentence'],
     [3, 'incomplete message'],
   ]);
   expect(messages).toHaveLength(1);
@@ -104,7 +104,7 @@ test('wrong checksums, lone fragments and cut sentences are rejected, each with 
 test('a log without dates says how to record one', () => expect(read(POSITION)).rejects.toThrow(/no dates.*tag block/));
 
 test('whatever the lines, each is a message, a reject or passed over', () => {
-  const sound = fc.constantFrom(
+  const valid = fc.constantFrom(
     POSITION,
     EXTENDED_B,
     ...VOYAGE,
@@ -113,9 +113,9 @@ test('whatever the lines, each is a message, a reject or passed over', () => {
     `\\c:1*00\\${POSITION}`,
   );
   const damaged = fc
-    .tuple(sound, fc.nat(80), fc.nat(3), fc.string())
+    .tuple(valid, fc.nat(80), fc.nat(3), fc.string())
     .map(([line, at, lost, added]) => line.slice(0, at) + added + line.slice(at + lost));
-  const property = fc.property(fc.array(fc.oneof(sound, damaged), { maxLength: 40 }), (lines) => {
+  const property = fc.property(fc.array(fc.oneof(valid, damaged), { maxLength: 40 }), (lines) => {
     const { messages, rejects, passedOver } = follow(lines);
     expect(messages.length + rejects.length + passedOver).toBe(lines.length);
   });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { InputError } from '../../ais/errors.js';
 import { seededRandom } from '../../models/random.js';
 import { readPortFile } from '../../sources/port-file.js';
+import { InputError } from '../../util/errors.js';
 
 const CLEAN = 'name,lat,lon,locode,radius_m\nKøge Nord,55.47,12.21,DKKOG,1500\n';
 const read = (text, encoding) => readPortFile(Buffer.from(text, encoding));
@@ -45,7 +45,7 @@ test.each([
   ['{"type":"Polygon","coordinates":[]}', /only point features/],
 ])('%j is refused with its reason', (text, reason) => expect(() => read(text)).toThrow(reason));
 
-test('a damaged port file gives sound ports or a message', () => {
+test('a damaged port file gives valid ports or a message', () => {
   const random = seededRandom(1);
   for (let round = 0; round < 3000; round++) {
     const bytes = Buffer.from(CLEAN);

@@ -58,16 +58,16 @@ test('--units goes before the evidence, and an unknown unit is refused', async (
 });
 
 test.each([600_000, 1e7])(
-  'whole positions in 1/%i of a degree, alike by the fast and the careful path',
+  'whole positions in 1/%i of a degree, alike by the fast and the general path',
   async (scale) => {
     const text = fileOf(
       { lat: ({ lat }) => Math.round(lat * scale), lon: ({ lon }) => Math.round(lon * scale), sog: () => 120 },
       sail({ lat: 52.03, lon: 3.7, every: 5 }, { minutes: 200, knots: 12, course: 300 }),
     );
     const quick = await read(text);
-    const careful = await read(text, {}, 'reports.csv', { isCareful: true });
+    const general = await read(text, {}, 'reports.csv', { skipsFastPath: true });
     expect(quick.positions[0]).toMatchObject({ lat: 52.03, lon: 3.7, sog: 12 });
-    expect(withoutOrigin(quick.positions)).toEqual(withoutOrigin(careful.positions));
+    expect(withoutOrigin(quick.positions)).toEqual(withoutOrigin(general.positions));
   },
 );
 

@@ -20,10 +20,10 @@ test("some vessels' reports of some minutes are the same from a narrow file as f
   const pipeline = await newPipeline();
   await pipeline.ingest(folderWith({ 'hour.csv': hourText() }));
   await pipeline.refresh('curated');
-  const described = ['vessel_key', 'vessel_name', 'imo', 'nav_status', 'draught_m', 'eta'];
+  const staticFields = ['vessel_key', 'vessel_name', 'imo', 'nav_status', 'draught_m', 'eta'];
   const selection = {
     numbers: MEASURES,
-    described,
+    staticFields,
     range: { column: 'vessel_key', least: 367_000_140, most: 367_700_000 },
     period: { start: at('2020-06-30T00:10:00Z'), end: at('2020-06-30T00:40:00Z') },
   };
@@ -31,9 +31,9 @@ test("some vessels' reports of some minutes are the same from a narrow file as f
   const plain = join(folderWith(), 'plain.parquet');
   const rowsOf = (paths) =>
     Duck.use(async (duck) => {
-      const { numbers, described: places, descriptions } = await readRows(duck, 'curated', paths, selection);
-      const labels = descriptions.map((each) =>
-        described.map((name) => (name === 'draught_m' ? Number(each[name]) : each[name])),
+      const { numbers, staticIndex: places, staticRows } = await readRows(duck, 'curated', paths, selection);
+      const labels = staticRows.map((each) =>
+        staticFields.map((name) => (name === 'draught_m' ? Number(each[name]) : each[name])),
       );
       return Array.from(places, (place, row) => [...labels[place], ...MEASURES.map((name) => numbers[name][row])]);
     });

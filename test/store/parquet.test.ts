@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { UNREADABLE } from '../../ais/report-columns.js';
-import { literal } from '../../ais/sql-text.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { Duck } from '../../store/lake/duck.js';
 import { rowGroupsOf } from '../../store/lake/parquet/reader.js';
 import { writeParquet } from '../../store/lake/parquet/writer.js';
 import { scan } from '../../store/lake/sql.js';
+import { literal } from '../../util/sql-text.js';
 import { folderWith } from '../support/files.js';
 
 const TYPES = { number: 'DOUBLE', whole: 'BIGINT', time: 'TIMESTAMP', text: 'VARCHAR' };
@@ -59,14 +59,14 @@ test('a file with any bytes spoilt is read or refused, and never holds the reade
     time: column((row) => 1.7e9 + 60 * row),
     text,
   }));
-  const sound = readFileSync(path);
+  const valid = readFileSync(path);
   const outcomes = new Set();
-  const spoiling = fc.array(fc.tuple(fc.integer({ min: 23_000, max: sound.length - 1 }), fc.nat(255)), {
+  const spoiling = fc.array(fc.tuple(fc.integer({ min: 23_000, max: valid.length - 1 }), fc.nat(255)), {
     minLength: 1,
     maxLength: 9,
   });
   for (const changes of fc.sample(spoiling, { seed: 15, numRuns: 400 })) {
-    const bytes = Buffer.from(sound);
+    const bytes = Buffer.from(valid);
     for (const [at, byte] of changes) bytes[at] = byte;
     writeFileSync(path, bytes);
     try {
@@ -132,15 +132,15 @@ test('rows that need more decimals than the first row group come back whole and 
       lat: Float64Array.from({ length: end - start }, (_, at) => latOf(start + at)),
     }));
     const paths = readdirSync(folder).map((name) => join(folder, name));
-    const isSound = 'lat = if(place < 200000, place, place / 1e5)';
+    const isValid = 'lat = if(place < 200000, place, place / 1e5)';
     const placed = (from) => `(SELECT *, row_number() OVER () - 1 AS place FROM ${from})`;
     expect([
       paths.length,
       await duck.row(
-        `SELECT count_if(epoch(time) = place AND ${isSound} AND vessel_key = place // 1000) AS sound FROM ${placed(scan('waypoints', paths))}`,
+        `SELECT count_if(epoch(time) = place AND ${isValid} AND vessel_key = place // 1000) AS valid FROM ${placed(scan('waypoints', paths))}`,
       ),
-      await duck.row(`SELECT count_if(${isSound}) AS sound FROM ${placed(literal(whole))}`),
-    ]).toEqual([2, { sound: rows }, { sound: rows }]);
+      await duck.row(`SELECT count_if(${isValid}) AS valid FROM ${placed(literal(whole))}`),
+    ]).toEqual([2, { valid: rows }, { valid: rows }]);
   }));
 
 test('a filter with more decimals than a file has is not rounded to them', () =>

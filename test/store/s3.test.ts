@@ -2,10 +2,10 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync 
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { listFiles } from '../../activities/raw/listing.js';
-import { InputError } from '../../ais/errors.js';
 import { Bucket } from '../../store/lake/bucket.js';
 import { FileCache } from '../../store/lake/file-cache.js';
 import { S3Lake } from '../../store/lake/s3-lake.js';
+import { InputError } from '../../util/errors.js';
 import { folderWith } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 import { lacksS3, startS3 } from '../support/s3.js';

@@ -52,17 +52,17 @@ test("a worker loads an upload without the API's home, and a backup carries it",
   expect((await restored.json('repair', '--drop-lost')).dropped).toHaveLength(1);
 });
 
-test('a mended file under the same name corrects the first, and replaces all of it when the user says so', async () => {
+test('a fixed file under the same name corrects the first, and replaces all of it when the user says so', async () => {
   newHome(settings).start('worker');
   const lats = async () =>
     (await host.sql("SELECT lat FROM positions WHERE mmsi = '367000002' ORDER BY time")).map(({ lat }) => lat);
   const at = (lat, count) => ({ 367000002: REPORTS.slice(0, count).map((report) => ({ ...report, lat })) });
   const first = await upload('export.csv', at(40, 3));
   await ended(await start(first));
-  const mended = await upload('export.csv', at(41, 2));
-  await ended(await start(mended));
+  const fixed = await upload('export.csv', at(41, 2));
+  await ended(await start(fixed));
   expect(await lats()).toEqual([41, 41, 40]);
-  expect([first.earlierRows, mended.earlierRows]).toEqual([0, 3]);
+  expect([first.earlierRows, fixed.earlierRows]).toEqual([0, 3]);
 
   const { summary } = await ended(await start(await upload('export.csv', at(42, 1)), { replace: true }));
   expect(await lats()).toEqual([42]);

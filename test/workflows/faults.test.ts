@@ -111,7 +111,8 @@ test.skipIf(lacksS3)(
     expect(Object.values(tables).filter((digest) => digest.startsWith('0 '))).toEqual([]);
 
     const deck = [];
-    for (let [round, injected] = [1, 0]; injected < FAULTS; round++) {
+    let injected = 0;
+    for (let round = 1; injected < FAULTS; round++) {
       const cluster = await startCluster(calm, s3, `round_${round}`, random);
       const stopReading = keepReading(cluster);
       try {

@@ -1,4 +1,4 @@
-/** One home, whose models come from an hour of reports, a run that fails, the same run mended, and a week in a harbour. */
+/** One home, whose models come from an hour of reports, a run that fails, the same run fixed, and a week in a harbour. */
 
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';

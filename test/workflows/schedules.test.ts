@@ -12,7 +12,8 @@ const folder = folderWith();
 let receiver;
 let server;
 beforeAll(async () => {
-  [receiver, server] = [await webhookReceiver(), await home.serve()];
+  receiver = await webhookReceiver();
+  server = await home.serve();
   await home.succeed('alerts', 'add', 'all', `${receiver.url}/all`);
   await home.succeed('schedule', 'add', 'inbox', '--source', folder, '--every', '3s', '--no-train');
 });

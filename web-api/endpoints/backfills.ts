@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { monthsBetween } from '../../ais/calendar.js';
 import { VESSEL_CLASSES } from '../../ais/codes.js';
-import { InputError } from '../../ais/errors.js';
 import { DEFAULT_SEED } from '../../ais/seed.js';
 import { selectionOf } from '../../ais/selection.js';
 import { listSources } from '../../queries/sources.js';
 import { latestRuns } from '../../store/postgres/runs.js';
+import { InputError } from '../../util/errors.js';
 import { problems } from '../problems.js';
 import { box, type Endpoints, instant, listOf, month, name, slicePage } from '../schemas.js';
 

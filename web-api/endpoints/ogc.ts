@@ -4,9 +4,9 @@ import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { type Box, parseBox } from '../../ais/areas.js';
 import { DAY, parseTime } from '../../ais/calendar.js';
-import { InputError, NotFoundError } from '../../ais/errors.js';
 import { FEATURE_LAYERS, type FeatureLayer, readFeatures } from '../../queries/exports/features.js';
 import { coverageOf } from '../../queries/quality.js';
+import { InputError, NotFoundError } from '../../util/errors.js';
 import { problems } from '../problems.js';
 import { type Endpoints, name, parsedBy, queryNumber, sharedFilters, urlOf } from '../schemas.js';
 

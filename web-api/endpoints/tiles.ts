@@ -1,12 +1,12 @@
 import { fromGeojsonVt } from '@maplibre/vt-pbf';
 import GeoJSONVT from 'geojson-vt';
 import { z } from 'zod';
-import { InputError, NotFoundError } from '../../ais/errors.js';
 import { boxOfTile, type Tile } from '../../ais/mercator.js';
 import { type DensityCell, densityOfTile, MAX_DENSITY_ZOOM, TILE_CELL_BITS } from '../../queries/density.js';
 import { FEATURE_LAYERS, readFeatures } from '../../queries/exports/features.js';
 import type { LayerFilter } from '../../queries/exports/layers.js';
 import { LAND_CREDIT, landTile, MAX_LAND_ZOOM } from '../../reference/coastlines.js';
+import { InputError, NotFoundError } from '../../util/errors.js';
 import { problems } from '../problems.js';
 import { type Endpoints, queryNumber, sharedFilters, urlOf } from '../schemas.js';
 import type { Services } from '../services.js';

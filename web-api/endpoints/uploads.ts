@@ -1,10 +1,10 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
 import { dayOf, monthOf } from '../../ais/calendar.js';
-import { InputError, NotReadyError, TooLargeError } from '../../ais/errors.js';
 import { DEFAULT_SEED } from '../../ais/seed.js';
 import type { Database } from '../../store/postgres/database.js';
 import { runsOfOtherVersions } from '../../store/postgres/uploads.js';
+import { InputError, NotReadyError, TooLargeError } from '../../util/errors.js';
 import { problems } from '../problems.js';
 import { type Endpoints, name } from '../schemas.js';
 import type { Runs } from '../services.js';

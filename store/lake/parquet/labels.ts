@@ -45,7 +45,7 @@ const TYPES: Record<string, LabelType> = {
   TIMESTAMP: { element: timestampIn('MICROS'), ...LONG },
 };
 
-/** The columns of a description share their index, and so their runs. */
+/** The columns of a static row share their index, and so their runs. */
 const runsByIndex = new WeakMap<Int32Array, number[]>();
 
 function runEnds(index: Int32Array): number[] {

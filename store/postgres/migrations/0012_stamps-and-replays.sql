@@ -1,4 +1,4 @@
-ALTER TABLE "wakeline"."lake_files" ADD COLUMN "sound_stamps" text[] DEFAULT '{}' NOT NULL;--> statement-breakpoint
+ALTER TABLE "wakeline"."lake_files" ADD COLUMN "verified_stamps" text[] DEFAULT '{}' NOT NULL;--> statement-breakpoint
 ALTER TABLE "wakeline"."models" ADD COLUMN "replays" jsonb;--> statement-breakpoint
 ALTER TABLE "wakeline"."lake_files" DROP COLUMN "modified";--> statement-breakpoint
 -- A version that was kept out by an autoencoder that learnt no behaviour is promoted by the next run that trains it.

@@ -1,4 +1,4 @@
-/** A fault that no retry can mend. Its message names the cause and the way out. */
+/** A fault that no retry can fix. Its message names the cause and the way out. */
 export class InputError extends Error {
   override name = 'InputError';
   /** Of a file that lacks a field: its columns, for a user to choose among. */
@@ -7,7 +7,7 @@ export class InputError extends Error {
 
 export class NotFoundError extends InputError {}
 
-/** The request is sound, but needs something that has not been made yet, such as a model. */
+/** The request is valid, but needs something that has not been made yet, such as a model. */
 export class NotReadyError extends InputError {}
 
 export function messageOf(error: unknown): string {

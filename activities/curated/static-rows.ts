@@ -1,24 +1,18 @@
-/** What a report says in words repeats on every report of its vessel, so it is cleaned once for each description. */
+/** What a report says in words repeats on every report of its vessel, so it is cleaned once for each static row. */
 
 import { join } from 'node:path';
-import {
-  DESCRIBED_FIELDS,
-  type Description,
-  MEASURES,
-  type Measure,
-  type ReportColumns,
-} from '../../ais/report-columns.js';
+import { MEASURES, type Measure, type ReportColumns, STATIC_FIELDS, type StaticRow } from '../../ais/report-columns.js';
 import { type RowSelection, readRows } from '../../store/lake/narrow-rows.js';
-import { asLabels, descriptionsAsRelation } from '../../store/lake/reports.js';
+import { asLabels, staticRowsAsRelation } from '../../store/lake/reports.js';
 import { TABLES } from '../../store/lake/tables.js';
 import type { Workbench } from '../engine/job.js';
-import { RAW_DESCRIPTION } from '../raw/day-files.js';
-import { DESCRIPTION_RULES, MMSI, VESSEL_KEY } from './rules.js';
+import { RAW_STATIC_COLUMNS } from '../raw/day-files.js';
+import { MMSI, STATIC_RULES, VESSEL_KEY } from './rules.js';
 
 /** In the order in which they decide between duplicates. */
-export const CLEANED_FIELDS = Object.keys(DESCRIPTION_RULES);
+export const CLEANED_FIELDS = Object.keys(STATIC_RULES);
 
-export type Cleaned = Description & {
+export type Cleaned = StaticRow & {
   /** Null for an id that cannot be used. */
   vessel_key: number | null;
   /** How many fields it has. */
@@ -37,20 +31,20 @@ export async function loadCleaned(
   selection: Pick<RowSelection<string>, 'range' | 'period'>,
 ): Promise<CleanedReports> {
   const numbers = [...MEASURES, 'ingested_at'] as const;
-  const reports = await readRows(duck, 'raw', paths, { ...selection, numbers, described: RAW_DESCRIPTION });
-  const distinct = descriptionsAsRelation('raw', RAW_DESCRIPTION, reports.descriptions, join(folder, 'descriptions'));
-  const cleaned = Object.entries(DESCRIPTION_RULES).map(
+  const reports = await readRows(duck, 'raw', paths, { ...selection, numbers, staticFields: RAW_STATIC_COLUMNS });
+  const distinct = staticRowsAsRelation('raw', RAW_STATIC_COLUMNS, reports.staticRows, join(folder, 'static-rows'));
+  const cleaned = Object.entries(STATIC_RULES).map(
     ([name, rule]) => `(${rule})::${TABLES.curated[name as 'imo']} AS clean_${name}`,
   );
   const rows = `
-    SELECT id, vessel_key, clean_mmsi AS mmsi, source_file, unended_field, doubt_seconds, ${DESCRIBED_FIELDS.map((name) => `clean_${name} AS ${name}`)},
+    SELECT id, vessel_key, clean_mmsi AS mmsi, source_file, unended_field, doubt_seconds, ${STATIC_FIELDS.map((name) => `clean_${name} AS ${name}`)},
            ${CLEANED_FIELDS.map((name) => `(clean_${name} NOTNULL)::INTEGER`).join(' + ')} AS completeness,
            ${CLEANED_FIELDS.map((name, bit) => `(d.${name} NOTNULL AND clean_${name} ISNULL)::INTEGER * ${2 ** bit}`).join(' + ')} AS nulled,
            dense_rank() OVER (ORDER BY vessel_key, ${CLEANED_FIELDS.map((name) => `clean_${name}`)}, source_file) AS rank
     FROM (SELECT *, ${VESSEL_KEY} AS vessel_key FROM (SELECT *, ${MMSI} AS clean_mmsi, ${cleaned} FROM ${distinct})) d`;
-  const labels = asLabels('curated', ['vessel_key', 'mmsi', ...DESCRIBED_FIELDS, 'source_file']);
-  const descriptions = await duck.objects<Cleaned>(
+  const labels = asLabels('curated', ['vessel_key', 'mmsi', ...STATIC_FIELDS, 'source_file']);
+  const staticRows = await duck.objects<Cleaned>(
     `SELECT completeness, nulled, rank, unended_field, doubt_seconds, ${labels} FROM (${rows}) ORDER BY id`,
   );
-  return { ...reports, descriptions };
+  return { ...reports, staticRows };
 }
