@@ -9,7 +9,6 @@ import { finishRun, isNonceSpent, pruneRepeatedRuns, startRun } from '../store/p
 import { InputError } from '../util/errors.js';
 import { activityOn } from './engine/activity.js';
 import type { WorkerContext } from './engine/context.js';
-import { announceRun } from './engine/notices.js';
 import {
   adoptActiveModel,
   nextSteps,
@@ -19,11 +18,12 @@ import {
   requireData,
   type StepQuery,
 } from './engine/planning.js';
-import type { Failure, RunRequest, RunSummary, ScheduleSpec, StepRef } from './engine/run-types.js';
-import { catchUpRequest, dueTraining } from './engine/schedules.js';
 import { RUN_HAS_ENDED, type StepReply, takeSteps } from './engine/steps.js';
-import { summariseRun } from './engine/summary.js';
 import { type Phase, STAGES, type StageName, stagesByPhase } from './pipeline.js';
+import { announceRun } from './run/alerts.js';
+import { catchUpRequest, dueTraining } from './run/schedules.js';
+import { summariseRun } from './run/summary.js';
+import type { Failure, RunRequest, RunSummary, ScheduleSpec, StepRef } from './run/types.js';
 
 export interface PlanningActivities {
   openRun(runId: string, workflowId: string, request: RunRequest): Promise<Record<Phase, StageName[]> | undefined>;
@@ -53,10 +53,10 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
   const { db, lake } = worker;
 
   const activity = activityOn(worker);
-  const step = activity(async (attempt, ref: StepRef) => {
+  const step = activity(async (context, ref: StepRef) => {
     await requireLake(db, worker.lakeId);
     const began = Date.now();
-    const reply = await takeSteps(attempt, ref);
+    const reply = await takeSteps(context, ref);
     const { label, share } = ref;
     Context.current().log.info('A step ended', { label, share, ...reply, seconds: (Date.now() - began) / 1000 });
     return reply;
@@ -73,12 +73,12 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
     planMonths: activity((_, runId, stages) => planMonths(db, runId, stages)),
     nextSteps: activity(nextSteps),
     adoptActiveModel: activity((_, runId, hasFailed) => adoptActiveModel(db, runId, hasFailed)),
-    closeRun: activity(async (attempt, runId, state, failures) => {
+    closeRun: activity(async (context, runId, state, failures) => {
       if (state === 'completed') await promoteCandidates(db, runId);
       await removeRetiredFiles(db, lake);
       const request = await requestOf(db, runId);
-      const summary = await summariseRun(attempt, runId, state, failures);
-      await announceRun(attempt, request, summary);
+      const summary = await summariseRun(context, runId, state, failures);
+      await announceRun(context, request, summary);
       await finishRun(db, runId, summary);
       if (request.onlyChanges) await pruneRepeatedRuns(db, request.source);
       return summary;

@@ -89,7 +89,7 @@ export class JobPool {
   private spawn(): ChildProcess {
     const child = fork(join(import.meta.dirname, 'job-process.js'), {
       serialization: 'advanced',
-      // Kernels make many short-lived objects, and few survive a larger nursery.
+      // Stages make many short-lived objects, and few survive a larger nursery.
       execArgv: [...process.execArgv, '--max-semi-space-size=32', '--expose-gc'],
       // Libraries print to stdout, which is for results.
       stdio: ['ignore', 2, 2, 'ipc'],

@@ -1,8 +1,8 @@
 /** Reads the whole lake, and fixes what is damaged. Runs may go on meanwhile. */
 
 import { inScratchFolder } from '../activities/engine/job.js';
-import { LostFileError, mend } from '../activities/engine/mending.js';
 import { dropLost } from '../activities/raw/unloading.js';
+import { LostFileError, repairFile } from '../activities/repair/rebuild.js';
 import type { Day } from '../ais/calendar.js';
 import { examineLake } from '../store/damage.js';
 import { partitionListing } from '../store/postgres/catalogue.js';
@@ -40,7 +40,7 @@ export async function repairLake(
     try {
       if (!(backup && (await takeFromBackup(stack, backup, file))))
         await inScratchFolder(context, (held) =>
-          mend({ ...context, lake: context.lake.holdingIn(held), signal }, damage),
+          repairFile({ ...context, lake: context.lake.holdingIn(held), signal }, damage),
         );
       result.repaired.push(file);
     } catch (error) {

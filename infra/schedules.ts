@@ -1,7 +1,7 @@
 /** Wakeline's schedules on Temporal. Their ids start with the task queue, so installations can share a server. */
 
 import { ScheduleAlreadyRunning, type ScheduleHandle, ScheduleNotFoundError } from '@temporalio/client';
-import type { ScheduleSpec } from '../activities/engine/run-types.js';
+import type { ScheduleSpec } from '../activities/run/types.js';
 import { isoTime, parseInterval } from '../ais/calendar.js';
 import { slug } from '../ais/ports/port.js';
 import { causeText, InputError, NotFoundError } from '../util/errors.js';

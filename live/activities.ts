@@ -1,8 +1,8 @@
 import { ApplicationFailure } from '@temporalio/activity';
 import { activityOn } from '../activities/engine/activity.js';
 import type { WorkerContext } from '../activities/engine/context.js';
-import { mending } from '../activities/engine/mending.js';
 import type { AlertActivities, FeedActivities } from '../activities/index.js';
+import { withRepairs } from '../activities/repair/rebuild.js';
 import { requireLake } from '../store/lake-mark.js';
 import { abandonDelivery } from '../store/postgres/webhooks.js';
 import { foldBatches, settleBatches } from './lake-writer.js';
@@ -12,12 +12,12 @@ export function createLiveActivities(worker: WorkerContext): FeedActivities & Al
   const { db } = worker;
   const activity = activityOn(worker);
   return {
-    foldBatches: activity((attempt, through) =>
-      requireLake(db, worker.lakeId).then(() => mending(attempt, () => foldBatches(attempt, through))),
+    foldBatches: activity((context, through) =>
+      requireLake(db, worker.lakeId).then(() => withRepairs(context, () => foldBatches(context, through))),
     ),
     settleBatches: activity(settleBatches),
-    deliverAlert: activity((attempt, id) =>
-      deliverAlert(attempt, id).catch((error: unknown) => {
+    deliverAlert: activity((context, id) =>
+      deliverAlert(context, id).catch((error: unknown) => {
         if (!(error instanceof NotTakenError && error.seconds)) throw error;
         throw ApplicationFailure.create({ message: error.message, nextRetryDelay: Math.ceil(error.seconds) * 1000 });
       }),

@@ -3,11 +3,11 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SLICE_STEP_SECONDS } from '../activities/curated/slices.js';
-import type { Attempt } from '../activities/engine/context.js';
-import { inScratchFolder, outputPath, type Workbench } from '../activities/engine/job.js';
-import type { RunRequest } from '../activities/engine/run-types.js';
+import type { ActivityContext } from '../activities/engine/context.js';
+import { inScratchFolder, type JobContext, outputPath } from '../activities/engine/job.js';
 import { DEFAULT_SHARE_ROWS } from '../activities/engine/shares.js';
 import { loadRaw, type RawPart, unsorted, writeByDay } from '../activities/raw/day-files.js';
+import type { RunRequest } from '../activities/run/types.js';
 import { HOUR, MINUTE, monthOf } from '../ais/calendar.js';
 import { NUMBER_FIELDS, TEXT_FIELDS } from '../ais/report.js';
 import { DEFAULT_SEED } from '../ais/seed.js';
@@ -40,18 +40,18 @@ const MAX_WRITE_REPORTS = 750_000;
 const isFeed = ({ key }: Partition): boolean => key.includes('feed-');
 
 /** Writes every batch up to `through` to the lake, and returns a run for each month that they touch, latest first. Doing it again does no harm. */
-export async function foldBatches(attempt: Attempt, through: number): Promise<RunRequest[]> {
+export async function foldBatches(context: ActivityContext, through: number): Promise<RunRequest[]> {
   for (;;) {
-    const batches = await unwrittenBatches(attempt.db, through, MAX_WRITE_REPORTS);
+    const batches = await unwrittenBatches(context.db, through, MAX_WRITE_REPORTS);
     if (batches.length === 0) break;
-    await inScratchFolder(attempt, (folder) => writeSome(attempt, batches, folder));
+    await inScratchFolder(context, (folder) => writeSome(context, batches, folder));
   }
-  const months = (await monthsOfBatches(attempt.db, through)).reverse();
+  const months = (await monthsOfBatches(context.db, through)).reverse();
   return months.map((month) => ({ from: month, to: month, train: false, seed: DEFAULT_SEED, onlyChanges: true }));
 }
 
-async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: string): Promise<void> {
-  const { db, lake, shareRows = DEFAULT_SHARE_ROWS } = attempt;
+async function writeSome(context: ActivityContext, batches: StoredBatch[], folder: string): Promise<void> {
+  const { db, lake, shareRows = DEFAULT_SHARE_ROWS } = context;
   const catalogue = new Catalogue(db);
   const days = [...new Set(batches.flatMap((batch) => batch.days))];
   // A small file is rewritten with the new rows, so that a day has few files.
@@ -69,9 +69,9 @@ async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: strin
     path,
     earlier: await partitionPaths(lake, old, 'raw'),
     earlierRejects: await partitionPaths(lake, oldRejects, 'rejects'),
-    vessels: await tablePaths(attempt, 'vessels'),
+    vessels: await tablePaths(context, 'vessels'),
   };
-  const { parts, rejects } = await attempt.compute(convertBatches, request, folder, attempt.signal);
+  const { parts, rejects } = await context.compute(convertBatches, request, folder, context.signal);
   const expected = rowsIn([...old, ...oldRejects]) + rejected + batches.reduce((sum, batch) => sum + batch.reports, 0);
   const written = parts.reduce((sum, { rows }) => sum + rows, 0) + totalOf(rejects) + rowsIn(oldRejects);
   if (written !== expected)
@@ -82,7 +82,7 @@ async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: strin
   const raw: Partition[] = [];
   for (const [index, { day, path, rows, byTime = [] }] of parts.entries()) {
     const name = newFileName('raw', monthOf(day), day);
-    await upload(attempt, [[path, name]]);
+    await upload(context, [[path, name]]);
     // A rejected line has no time, so it counts for a day that came with it.
     const earlier = old.filter(({ key }) => key.startsWith(day)).map(({ counts }) => counts.rejects as Counts);
     const counts = { rows, byTime, rejects: addCounts([...earlier, index === 0 ? rejects : {}]) };
@@ -90,7 +90,7 @@ async function writeSome(attempt: Attempt, batches: StoredBatch[], folder: strin
   }
   const rejectFiles = rejected > 0 ? [newFileName('rejects', '', id)] : [];
   await upload(
-    attempt,
+    context,
     rejectFiles.map((name) => [outputPath(folder, 'rejects'), name]),
   );
 
@@ -136,7 +136,7 @@ interface ConvertRequest {
 /** A job. Particulars that a report lacks are taken from the vessel table. */
 export async function convertBatches(
   request: ConvertRequest,
-  { duck, folder }: Workbench,
+  { duck, folder }: JobContext,
 ): Promise<{ parts: RawPart[]; rejects: Counts }> {
   const columns = [
     ...['time', 'eta', 'received', ...NUMBER_FIELDS].map((name) => `${name}: 'DOUBLE'`),

@@ -3,7 +3,7 @@
 import { createHmac } from 'node:crypto';
 import { fetchOutside } from '../activities/download/proxy.js';
 import { secondsAsked } from '../activities/download/retry-after.js';
-import type { Attempt } from '../activities/engine/context.js';
+import type { ActivityContext } from '../activities/engine/context.js';
 import { HOUR } from '../ais/calendar.js';
 import { packageVersion } from '../reference/package-files.js';
 import type { Database } from '../store/postgres/database.js';
@@ -63,7 +63,7 @@ function describeFault({ name, cause }: Error): string {
   return (cause as NodeJS.ErrnoException | undefined)?.code ?? name;
 }
 
-export async function deliverAlert({ db, signal }: Pick<Attempt, 'db' | 'signal'>, id: string): Promise<void> {
+export async function deliverAlert({ db, signal }: Pick<ActivityContext, 'db' | 'signal'>, id: string): Promise<void> {
   const pending = await pendingDelivery(db, id);
   if (!pending) return;
   const { webhook, alert } = pending;

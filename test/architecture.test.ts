@@ -73,7 +73,9 @@ test('no file imports itself, however indirectly, even for types', () => {
 });
 
 test('each stage has one folder, of its own name', () => {
-  const folders = readdirSync(join(ROOT, 'activities')).filter((name) => !name.endsWith('.ts') && name !== 'engine');
+  const folders = readdirSync(join(ROOT, 'activities')).filter(
+    (name) => !name.endsWith('.ts') && !['engine', 'run', 'tracks'].includes(name),
+  );
   expect(folders.sort()).toEqual(Object.keys(STAGES).sort());
 });
 

@@ -1,9 +1,9 @@
 /** What clients of the workflows need to know. */
 
 import { defineSearchAttributeKey } from '@temporalio/common';
-import type { Failure } from '../activities/engine/run-types.js';
+import type { Failure } from '../activities/run/types.js';
 
-export type { RunRequest, RunSummary, ScheduleSpec } from '../activities/engine/run-types.js';
+export type { RunRequest, RunSummary, ScheduleSpec } from '../activities/run/types.js';
 
 export const MONTH = defineSearchAttributeKey('WakelineMonth', 'KEYWORD');
 export const STAGE = defineSearchAttributeKey('WakelineStage', 'KEYWORD');

@@ -5,8 +5,8 @@ import {
   isCancellation,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { Failure } from '../activities/engine/run-types.js';
 import type { Phase, StageName } from '../activities/pipeline.js';
+import type { Failure } from '../activities/run/types.js';
 import { describeFailure, MONTH, type RunRequest, type RunSummary } from './contract.js';
 import { monthPhase } from './month.js';
 import { causeOf, forEachBounded, planning, STEPS_A_PAGE, showStage, takeSteps } from './steps.js';

@@ -1,5 +1,5 @@
 import { CancellationScope, executeChild, workflowInfo } from '@temporalio/workflow';
-import type { RunRequest, ScheduleSpec } from '../activities/engine/run-types.js';
+import type { RunRequest, ScheduleSpec } from '../activities/run/types.js';
 import { backfill, train } from './backfill.js';
 import { planning } from './steps.js';
 

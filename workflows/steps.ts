@@ -9,9 +9,9 @@ import {
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { StepRef } from '../activities/engine/run-types.js';
 import type { PlanningActivities, StepActivities } from '../activities/index.js';
 import type { StageName } from '../activities/pipeline.js';
+import type { StepRef } from '../activities/run/types.js';
 import { queueFor, type Role, STAGE } from './contract.js';
 
 const OPTIONS: ActivityOptions = {

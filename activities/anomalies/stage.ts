@@ -15,8 +15,8 @@ import { bestKnownParticulars, scan, vesselClass } from '../../store/lake/sql.js
 import type { TableName } from '../../store/lake/tables.js';
 import { type FoundAnomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
 import { addCounts } from '../../util/statistics.js';
-import type { Workbench } from '../engine/job.js';
-import type { Built, Stage, Task } from '../engine/stage.js';
+import type { JobContext } from '../engine/job.js';
+import type { BuildResult, Stage, Task } from '../engine/stage.js';
 import { mergeEpisodes } from './episodes.js';
 
 export interface Options {
@@ -50,8 +50,8 @@ export const anomalies: Stage<Options, undefined, FoundAnomaly[]> = {
 
 async function findAnomalies(
   { key, paths, options }: Task<Options>,
-  { duck }: Workbench,
-): Promise<Built<FoundAnomaly[]>> {
+  { duck }: JobContext,
+): Promise<BuildResult<FoundAnomaly[]>> {
   const { settings, minScore } = options;
   const month = monthPeriod(key);
   const scanOf = (table: TableName): string => scan(table, paths[table] ?? []);

@@ -15,8 +15,8 @@ import { findModel, nominateModel, requireModel, saveModel } from '../../store/p
 import type { NewPrediction } from '../../store/postgres/predictions.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { addCounts, type Counts } from '../../util/statistics.js';
-import type { Attempt } from '../engine/context.js';
-import { inScratchFolder, type Workbench } from '../engine/job.js';
+import type { ActivityContext } from '../engine/context.js';
+import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
 
 /** Raise it when the same voyages would now give another model. */
@@ -35,11 +35,16 @@ export const arrival: Action = {
       .filter((sea) => arrivals[sea] >= MIN_VOYAGES)
       .sort();
   },
-  perform: (attempt, { key, runId }, { from, to }) => refreshModel(attempt, key, { from, to }, runId),
+  perform: (context, { key, runId }, { from, to }) => refreshModel(context, key, { from, to }, runId),
 };
 
-async function refreshModel(attempt: Attempt, sea: string, range: MonthRange, runId: string): Promise<StepOutcome> {
-  const { db } = attempt;
+async function refreshModel(
+  context: ActivityContext,
+  sea: string,
+  range: MonthRange,
+  runId: string,
+): Promise<StepOutcome> {
+  const { db } = context;
   const months = (await monthsUpTo(db, range.to)).filter(({ counts }) => (counts.arrivals as Counts)[sea]);
   const dataFingerprint = fingerprintOf(months.map(({ month, fingerprint }) => [fingerprint, month >= range.from]));
   const version = `arrival-${fingerprintOf(sea, dataFingerprint, METHOD_VERSION).slice(0, 10)}`;
@@ -48,13 +53,13 @@ async function refreshModel(attempt: Attempt, sea: string, range: MonthRange, ru
     return { state: 'unchanged', rows: 1 };
   }
 
-  const sources = await localArrivalSources(attempt);
+  const sources = await localArrivalSources(context);
   const inRange = months.map(({ month }) => month).filter((month) => month >= range.from);
   const stretches = splitStretches(inRange, (month) => monthPeriod(month).start)
     .slice(-MAX_STRETCHES)
     .map((some) => ({ from: some[0], to: some[some.length - 1] }));
-  const trained = await inScratchFolder(attempt, (folder) =>
-    attempt.compute(fitArrivals, { sources, sea, stretches, version }, folder, attempt.signal),
+  const trained = await inScratchFolder(context, (folder) =>
+    context.compute(fitArrivals, { sources, sea, stretches, version }, folder, context.signal),
   );
   if (!trained) return { state: 'skipped', rows: 0 };
   const { model: artefact, metrics, comparison, replays } = trained;
@@ -83,7 +88,7 @@ export async function fitArrivals(
     stretches,
     version,
   }: { sources: ArrivalSources; sea: string; stretches: MonthRange[]; version: string },
-  { duck }: Workbench,
+  { duck }: JobContext,
 ): Promise<(Omit<Training, 'replays'> & { replays: NewPrediction[] }) | undefined> {
   const knowledge = new ArrivalKnowledge((work) => duck.inSession(work));
   const known: Stretch[] = [];

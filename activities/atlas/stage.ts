@@ -9,33 +9,37 @@ import { surveySegment, Votes } from '../../models/atlas/survey.js';
 import { sumAtlases, writeAtlas } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import type { Counts } from '../../util/statistics.js';
-import { planDay, SURVEY_PASS } from '../engine/day-context.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import { sumCounts } from '../engine/pass.js';
-import type { Built, Task } from '../engine/stage.js';
-import type { DayShare, Kernel, TrackStage } from '../engine/track-pass.js';
+import { type JobContext, outputPath } from '../engine/job.js';
+import type { BuildResult, Task } from '../engine/stage.js';
+import { sumCounts } from '../engine/vessel-ranges.js';
+import { planDay, TRACK_PASS } from '../tracks/day-inputs.js';
+import type { DayShare, TrackStage, VesselProcessor } from '../tracks/pass.js';
 import { addMinutes, findClosePasses } from './close-passes.js';
 
 export const atlas: TrackStage<TrackSettings> = {
   version: 1,
   grain: 'day',
   tables: ['atlas'],
-  pass: SURVEY_PASS,
+  pass: TRACK_PASS,
   joins: ['atlas', 'minutes'],
   plan: (day, catalogue, { tracks }) => planDay(day, catalogue, tracks),
-  openKernel,
+  openProcessor,
   build: sumVotes,
 };
 
-async function openKernel({ options }: Task<TrackSettings>, { folder }: Workbench, { day }: DayShare): Promise<Kernel> {
+async function openProcessor(
+  { options }: Task<TrackSettings>,
+  { folder }: JobContext,
+  { day }: DayShare,
+): Promise<VesselProcessor> {
   const rows = new AtlasBuilder();
   const minutes = new ColumnFile('minutes', outputPath(folder, 'minutes'), ['vessel_key']);
   const seas = {} as Counts;
   const votes = new Votes();
   return {
-    add(station) {
-      const { vessel } = station;
-      for (const segment of station.trackAround(day, options)?.segments ?? []) {
+    add(heard) {
+      const { vessel } = heard;
+      for (const segment of heard.trackAround(day, options)?.segments ?? []) {
         const sea = seaOfTrack(segment);
         seas[sea] = (seas[sea] ?? 0) + 1;
         if (vessel.isGear) continue;
@@ -52,8 +56,8 @@ async function openKernel({ options }: Task<TrackSettings>, { folder }: Workbenc
   };
 }
 
-async function sumVotes({ key, shares }: Task<TrackSettings>, bench: Workbench): Promise<Built> {
-  const { duck, folder } = bench;
+async function sumVotes({ key, shares }: Task<TrackSettings>, job: JobContext): Promise<BuildResult> {
+  const { duck, folder } = job;
   const closePasses = await findClosePasses(duck, shares.paths.minutes ?? [], dayPeriod(key));
   const sum = await sumAtlases(duck, shares.paths.atlas ?? [], closePasses);
   const rows = writeAtlas('atlas', sum, outputPath(folder, 'atlas'));

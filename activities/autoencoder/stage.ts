@@ -24,8 +24,8 @@ import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
 import { literal } from '../../util/sql-text.js';
 import { type Counts, groupBy } from '../../util/statistics.js';
-import type { Attempt } from '../engine/context.js';
-import { inScratchFolder, type Workbench } from '../engine/job.js';
+import type { ActivityContext } from '../engine/context.js';
+import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
 import { drawnDays } from '../sample/stage.js';
 
@@ -41,16 +41,16 @@ async function samplesBySea(db: Database, { from, to }: MonthRange): Promise<Map
 
 export const autoencoder: Action = {
   keys: async (db, request) => [...(await samplesBySea(db, request)).keys()].sort(),
-  perform: (attempt, { key, runId }, request) => refreshAutoencoder(attempt, key, request, runId),
+  perform: (context, { key, runId }, request) => refreshAutoencoder(context, key, request, runId),
 };
 
 export async function refreshAutoencoder(
-  attempt: Attempt,
+  context: ActivityContext,
   sea: string,
   range: MonthRange & { seed: number },
   runId: string,
 ): Promise<StepOutcome> {
-  const { db } = attempt;
+  const { db } = context;
   const { seed } = range;
   const { tracks } = await loadSettings(db);
   const months = (await samplesBySea(db, range)).get(sea) ?? [];
@@ -65,7 +65,7 @@ export async function refreshAutoencoder(
   }
 
   const pathsOf = async (table: TableName, some: Partition[]): Promise<string[]> =>
-    (await Promise.all(some.map(({ key }) => tablePaths(attempt, table, { first: key, last: key })))).flat();
+    (await Promise.all(some.map(({ key }) => tablePaths(context, table, { first: key, last: key })))).flat();
   const active = await activeModel(db, 'autoencoder', '', sea);
   const rival = active && (await loadAnomalyModels<AnomalyModel>(db, { [sea]: active.version }))[sea];
   const request: FitRequest = {
@@ -75,12 +75,12 @@ export async function refreshAutoencoder(
     sea,
     tracks,
     seed,
-    backend: attempt.tensorflowBackend,
+    backend: context.tensorflowBackend,
     // One that has no behaviour model must not keep out one that has.
     rival: rival?.artefact.behaviour && rival,
   };
-  const result = await inScratchFolder(attempt, (folder) =>
-    attempt.compute(fitAutoencoder, request, folder, attempt.signal),
+  const result = await inScratchFolder(context, (folder) =>
+    context.compute(fitAutoencoder, request, folder, context.signal),
   );
   if ('windows' in result) {
     const note = `Too little data to train the autoencoder for ${sea}: ${result.windows} windows in ${describeRange(range)}, and it needs ${MIN_TRAINING_WINDOWS}.`;
@@ -127,7 +127,7 @@ interface Fitted extends AnomalyModel {
   fallback?: string;
 }
 
-export async function fitAutoencoder(request: FitRequest, { duck }: Workbench): Promise<Fitted | { windows: number }> {
+export async function fitAutoencoder(request: FitRequest, { duck }: JobContext): Promise<Fitted | { windows: number }> {
   const { sea, seed, rival } = request;
   const all = scan('sample', request.samplePaths);
   const counted = `(SELECT vessel_key, time::DATE AS day, count(*) AS reports, arg_min(lat, time) AS lat, arg_min(lon, time) AS lon FROM ${all} GROUP BY ALL)`;

@@ -54,6 +54,6 @@ const MMSI_NUMBER = `nullif(try_cast(${digits(UNGROUPED, '(\\d{1,9})')} AS BIGIN
 export const MMSI = `CASE WHEN opaque_id THEN CASE WHEN length(trim(mmsi)) BETWEEN 1 AND 64 THEN trim(mmsi) END
                           ELSE lpad((${MMSI_NUMBER})::VARCHAR, 9, '0') END`;
 
-/** Of `clean_mmsi`. Kernels know a vessel by a number: its MMSI, or for an opaque id 52 bits of a hash, above every MMSI. */
+/** Of `clean_mmsi`. Later stages know a vessel by a number: its MMSI, or for an opaque id 52 bits of a hash, above every MMSI. */
 export const VESSEL_KEY = `CASE WHEN regexp_full_match(clean_mmsi, '\\d{9}') THEN clean_mmsi::BIGINT
                                 ELSE 1000000000 + (md5_number_lower(clean_mmsi) >> 12)::BIGINT END`;

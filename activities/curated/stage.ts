@@ -10,9 +10,9 @@ import { rowsIn } from '../../store/postgres/catalogue.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { InputError } from '../../util/errors.js';
 import { type Counts, totalOf } from '../../util/statistics.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import { ALL_VESSELS, among, cutVessels, sumCounts } from '../engine/pass.js';
-import type { Built, Participant, Pass, Stage, Task, VesselRange } from '../engine/stage.js';
+import { type JobContext, outputPath } from '../engine/job.js';
+import type { BuildResult, Participant, Pass, Stage, Task, VesselRange } from '../engine/stage.js';
+import { ALL_VESSELS, among, cutVessels, sumCounts } from '../engine/vessel-ranges.js';
 import { cleanReports } from './cleaning.js';
 import { MMSI, VESSEL_KEY } from './rules.js';
 import { slicesOf } from './slices.js';
@@ -83,7 +83,10 @@ async function curateShare({ task, folder }: Participant, vessels: RawRange, duc
   return { rows: kept.length, drops, nulled };
 }
 
-async function accountForDay({ key, options, shares }: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
+async function accountForDay(
+  { key, options, shares }: Task<Options>,
+  { duck, folder }: JobContext,
+): Promise<BuildResult> {
   const { rows, drops, nulled } = sumCounts(shares.counts) as { rows: number; drops: Counts; nulled: Counts };
   if (rows + totalOf(drops) !== options.rawRows) {
     throw new InputError(

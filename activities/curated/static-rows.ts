@@ -5,7 +5,7 @@ import { MEASURES, type Measure, type ReportColumns, STATIC_FIELDS, type StaticR
 import { type RowSelection, readRows } from '../../store/lake/narrow-rows.js';
 import { asLabels, staticRowsAsRelation } from '../../store/lake/reports.js';
 import { TABLES } from '../../store/lake/tables.js';
-import type { Workbench } from '../engine/job.js';
+import type { JobContext } from '../engine/job.js';
 import { RAW_STATIC_COLUMNS } from '../raw/day-files.js';
 import { MMSI, STATIC_RULES, VESSEL_KEY } from './rules.js';
 
@@ -26,7 +26,7 @@ export type Cleaned = StaticRow & {
 export type CleanedReports = ReportColumns<Measure | 'ingested_at', Cleaned>;
 
 export async function loadCleaned(
-  { duck, folder }: Workbench,
+  { duck, folder }: JobContext,
   paths: string[],
   selection: Pick<RowSelection<string>, 'range' | 'period'>,
 ): Promise<CleanedReports> {

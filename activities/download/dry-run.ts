@@ -3,9 +3,9 @@ import { stat } from 'node:fs/promises';
 import { monthsBetween } from '../../ais/calendar.js';
 import { isProvider, urlsFor } from '../../sources/providers.js';
 import { findArchive } from '../../store/postgres/archives.js';
-import type { RunRequest } from '../engine/run-types.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
 import { findCurrent } from '../raw/readings.js';
+import type { RunRequest } from '../run/types.js';
 import { probe } from './http.js';
 import { fileNameIn, type Listing, listArchives } from './stage.js';
 

@@ -13,7 +13,7 @@ import type { Database } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { upload } from '../../store/store.js';
 import { InputError } from '../../util/errors.js';
-import type { Attempt } from '../engine/context.js';
+import type { ActivityContext } from '../engine/context.js';
 import type { Action } from '../engine/stage.js';
 import { archiveAt, type ListedFile } from '../raw/listing.js';
 import { findCurrent } from '../raw/readings.js';
@@ -56,10 +56,10 @@ export async function listArchives(
 }
 
 export async function downloadArchive(
-  attempt: Attempt,
+  context: ActivityContext,
   { location, name: period, provider }: ListedFile,
 ): Promise<StepOutcome> {
-  const { db, signal, downloadFolder } = attempt;
+  const { db, signal, downloadFolder } = context;
   await mkdir(downloadFolder, { recursive: true });
   // Two runs may want the same archive, and must not write the same partial file at once.
   const retries = { retries: 120, factor: 1, minTimeout: 1000 };
@@ -70,7 +70,7 @@ export async function downloadArchive(
   });
   try {
     if (await findArchive(db, location)) return { state: 'unchanged' };
-    const urls = urlsFor(attempt.addresses[provider as Provider], period);
+    const urls = urlsFor(context.addresses[provider as Provider], period);
     const pathFor = (url: string): string =>
       join(downloadFolder, `${provider}-${period}-${fingerprintOf(url).slice(0, 8)}.part`);
     const url = await firstOf(urls, async (each) => ((await transfer(each, pathFor(each), signal)) ? each : undefined));
@@ -79,7 +79,7 @@ export async function downloadArchive(
     const { size: bytes } = await stat(pathFor(url));
     const name = fileNameIn(url);
     const lakeName = `archives/${provider}/${randomBytes(3).toString('hex')}-${name.replace(/[^\w.-]/g, '_')}`;
-    await upload(attempt, [[pathFor(url), lakeName]]);
+    await upload(context, [[pathFor(url), lakeName]]);
     await saveArchive(db, { location, name, bytes, lakeName });
     await Promise.all(urls.map((each) => discard(pathFor(each))));
     return { state: 'built' };
@@ -88,11 +88,11 @@ export async function downloadArchive(
   }
 }
 
-export async function downloadAgain(attempt: Attempt, location: string): Promise<Archive> {
-  await downloadArchive(attempt, archiveAt(location) as ListedFile);
-  const archive = await findArchive(attempt.db, location);
+export async function downloadAgain(context: ActivityContext, location: string): Promise<Archive> {
+  await downloadArchive(context, archiveAt(location) as ListedFile);
+  const archive = await findArchive(context.db, location);
   if (!archive) throw new InputError(`the provider no longer has ${location}.`);
   return archive;
 }
 
-export const download: Action = { perform: (attempt, { input }) => downloadArchive(attempt, input as ListedFile) };
+export const download: Action = { perform: (context, { input }) => downloadArchive(context, input as ListedFile) };

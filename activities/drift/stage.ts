@@ -7,8 +7,8 @@ import { readPassages } from '../../queries/passages.js';
 import { type MonthDrift, saveDrift } from '../../store/postgres/drift.js';
 import { modelsOfMonth, requireModel, servingModels, unlessFailed } from '../../store/postgres/models.js';
 import { mean, rootMeanSquare, roundTo } from '../../util/statistics.js';
-import type { Workbench } from '../engine/job.js';
-import type { Built, Stage, Task } from '../engine/stage.js';
+import type { JobContext } from '../engine/job.js';
+import type { BuildResult, Stage, Task } from '../engine/stage.js';
 
 export interface Options {
   modelVersion?: string;
@@ -78,8 +78,8 @@ export const drift: Stage<Options, Models, Measured> = {
 
 async function measureDrift(
   { options, extras, paths }: Task<Options, Models>,
-  { duck }: Workbench,
-): Promise<Built<Measured>> {
+  { duck }: JobContext,
+): Promise<BuildResult<Measured>> {
   const { histogram, vesselHours, flags, modelVersion = null } = options;
   const routes: Measured['routes'] = [];
   for (const [route, version] of Object.entries(options.travelVersions)) {

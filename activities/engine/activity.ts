@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ApplicationFailure, Context } from '@temporalio/activity';
 import { causeText, InputError, isDiskFull } from '../../util/errors.js';
-import type { Attempt, WorkerContext } from './context.js';
+import type { ActivityContext, WorkerContext } from './context.js';
 
 const HEARTBEAT_MS = 1000;
 /** Long enough for another job to clear its scratch files away. */
@@ -22,16 +22,16 @@ function isDiskStillFull(error: unknown, { info }: Context): boolean {
 /** Heartbeats while the work runs, and keeps Temporal from retrying what no retry can fix. */
 export const activityOn =
   (worker: WorkerContext) =>
-  <Args extends unknown[], Result>(work: (attempt: Attempt, ...args: Args) => Promise<Result>) =>
+  <Args extends unknown[], Result>(work: (context: ActivityContext, ...args: Args) => Promise<Result>) =>
   async (...args: Args): Promise<Result> => {
-    const context = Context.current();
-    const beat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
+    const activity = Context.current();
+    const beat = setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
     const held = join(worker.scratchFolder, `held-${randomBytes(6).toString('hex')}`);
     try {
-      return await work({ ...worker, lake: worker.lake.holdingIn(held), signal: context.cancellationSignal }, ...args);
+      return await work({ ...worker, lake: worker.lake.holdingIn(held), signal: activity.cancellationSignal }, ...args);
     } catch (error) {
-      if (context.cancellationSignal.aborted) await context.cancelled;
-      if (isDiskStillFull(error, context)) {
+      if (activity.cancellationSignal.aborted) await activity.cancelled;
+      if (isDiskStillFull(error, activity)) {
         const message = `The disk is full (${causeText(error).split('\n')[0]}). Free some space, and run the same command again: it goes on from here.`;
         throw ApplicationFailure.nonRetryable(message, 'DiskFull');
       }

@@ -5,24 +5,24 @@ import { join } from 'node:path';
 import type { Period } from '../../ais/calendar.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { type StageName, stageNamed } from '../pipeline.js';
-import type { Workbench } from './job.js';
-import type { Built, Pass, Paths, Task, VesselRange } from './stage.js';
+import type { JobContext } from './job.js';
+import type { BuildResult, Pass, Paths, Task, VesselRange } from './stage.js';
 
 /** The stages of one pass, or a stage alone, with the same key. */
 export type Tasks = [StageName, Task<unknown, unknown>][];
 
-export type Written = Built<unknown> & { paths: Paths };
+export type Written = BuildResult<unknown> & { paths: Paths };
 
 const passOf = ([[name]]: Tasks): Pass | undefined => stageNamed(name).pass;
 
 export const cutDay = (
   { tasks, count, during }: { tasks: Tasks; count: number; during?: Period },
-  { duck }: Workbench,
+  { duck }: JobContext,
 ): Promise<VesselRange[]> => (passOf(tasks) as Pass).cut(tasks[0][1], count, duck, during);
 
 export async function buildShare(
   { tasks, vessels }: { tasks: Tasks; vessels?: VesselRange },
-  { duck, folder }: Workbench,
+  { duck, folder }: JobContext,
 ): Promise<Written[]> {
   const participants = tasks.map(([name, task]) => ({
     stage: stageNamed(name),
@@ -37,15 +37,15 @@ export async function buildShare(
 }
 
 /** If a pass was not cut, its one share is taken here too, and its files are among those returned. */
-export async function buildPartitions(tasks: Tasks, bench: Workbench): Promise<Written[]> {
-  const whole = passOf(tasks) && tasks[0][1].shares.counts.length === 0 ? await buildShare({ tasks }, bench) : [];
+export async function buildPartitions(tasks: Tasks, job: JobContext): Promise<Written[]> {
+  const whole = passOf(tasks) && tasks[0][1].shares.counts.length === 0 ? await buildShare({ tasks }, job) : [];
   const built: Written[] = [];
   for (const [at, [name, task]] of tasks.entries()) {
-    const folder = join(bench.folder, name);
+    const folder = join(job.folder, name);
     const share = whole[at];
     await mkdir(folder);
     const shares = share ? { counts: [share.counts], paths: share.paths } : task.shares;
-    const result = await stageNamed(name).build({ ...task, shares }, { duck: bench.duck, folder });
+    const result = await stageNamed(name).build({ ...task, shares }, { duck: job.duck, folder });
     built.push({ ...result, paths: keptFiles(name, [share?.paths ?? {}], await filesIn(folder)) });
   }
   return built;

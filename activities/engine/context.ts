@@ -26,6 +26,6 @@ export interface WorkerContext extends Store {
 }
 
 /** The same for one attempt at one activity. */
-export interface Attempt extends WorkerContext {
+export interface ActivityContext extends WorkerContext {
   signal: AbortSignal;
 }

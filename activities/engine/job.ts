@@ -5,7 +5,7 @@ import type { TableName } from '../../store/lake/tables.js';
 import { InputError, messageOf } from '../../util/errors.js';
 
 /** What a job works with. A job reads files and writes files; only the activity that ran it can commit them. */
-export interface Workbench {
+export interface JobContext {
   duck: Duck;
   folder: string;
 }
@@ -25,7 +25,7 @@ export async function inScratchFolder<T>(
   }
 }
 
-export type Job<Input, Output> = (input: Input, bench: Workbench) => Promise<Output>;
+export type Job<Input, Output> = (input: Input, job: JobContext) => Promise<Output>;
 
 /** DuckDB's errors that the same query on the same files would give again, unlike a full disk or a lack of memory. */
 const LASTING_FAULT = /^(Binder|Parser|Catalog|Conversion|Invalid Input) Error|^IO Error: No files found/;

@@ -8,7 +8,7 @@ import type { MadeSlice } from '../../store/postgres/schema.js';
 import { upload } from '../../store/store.js';
 import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
 import { buildPartitions, buildShare, cutDay, keptFiles, type Tasks, type Written } from './building.js';
-import type { Attempt } from './context.js';
+import type { ActivityContext } from './context.js';
 import { inScratchFolder } from './job.js';
 import { monthOfKey, type Paths, type VesselRange } from './stage.js';
 import type { Standing } from './survey.js';
@@ -48,36 +48,40 @@ export function orderOf(name: StageName, { key, fingerprint, existing, plan }: S
 const workOf = ([{ name }]: Order[]): string => stagesInPassOf(name)[0];
 
 export async function cutOrders(
-  attempt: Attempt,
+  context: ActivityContext,
   orders: Order[],
   count: number,
   during?: Period,
 ): Promise<VesselRange[]> {
-  const tasks = await tasksOf(attempt, orders.slice(0, 1));
-  return inScratchFolder(attempt, (folder) =>
-    attempt.compute(cutDay, { tasks, count, during }, folder, attempt.signal, workOf(orders)),
+  const tasks = await tasksOf(context, orders.slice(0, 1));
+  return inScratchFolder(context, (folder) =>
+    context.compute(cutDay, { tasks, count, during }, folder, context.signal, workOf(orders)),
   );
 }
 
-export async function makeShare(attempt: Attempt, orders: Order[], vessels: VesselRange): Promise<Made[]> {
-  const tasks = await tasksOf(attempt, orders);
-  return inScratchFolder(attempt, async (folder) =>
+export async function makeShare(context: ActivityContext, orders: Order[], vessels: VesselRange): Promise<Made[]> {
+  const tasks = await tasksOf(context, orders);
+  return inScratchFolder(context, async (folder) =>
     uploadAll(
-      attempt,
+      context,
       orders[0].key,
-      await attempt.compute(buildShare, { tasks, vessels }, folder, attempt.signal, workOf(orders)),
+      await context.compute(buildShare, { tasks, vessels }, folder, context.signal, workOf(orders)),
     ),
   );
 }
 
 /** `shares` has, for each share, what it made for each order. */
-export async function makePartitions(attempt: Attempt, orders: Order[], shares: Made[][] = []): Promise<Made[]> {
-  const tasks = await tasksOf(attempt, orders, shares);
-  const last = await inScratchFolder(attempt, async (folder) =>
+export async function makePartitions(
+  context: ActivityContext,
+  orders: Order[],
+  shares: Made[][] = [],
+): Promise<Made[]> {
+  const tasks = await tasksOf(context, orders, shares);
+  const last = await inScratchFolder(context, async (folder) =>
     uploadAll(
-      attempt,
+      context,
       orders[0].key,
-      await attempt.compute(buildPartitions, tasks, folder, attempt.signal, workOf(orders)),
+      await context.compute(buildPartitions, tasks, folder, context.signal, workOf(orders)),
     ),
   );
   return last.map((made, at) => ({
@@ -90,7 +94,7 @@ export async function makePartitions(attempt: Attempt, orders: Order[], shares: 
   }));
 }
 
-async function tasksOf({ db, lake }: Attempt, orders: Order[], shares: Made[][] = []): Promise<Tasks> {
+async function tasksOf({ db, lake }: ActivityContext, orders: Order[], shares: Made[][] = []): Promise<Tasks> {
   const pathsOf = async (files: Files): Promise<Paths> => {
     const paths: Paths = {};
     for (const [table, names] of Object.entries(files)) paths[table as TableName] = await lake.localPaths(names);
@@ -107,7 +111,7 @@ async function tasksOf({ db, lake }: Attempt, orders: Order[], shares: Made[][] 
   return tasks;
 }
 
-async function uploadAll(attempt: Attempt, key: string, written: Written[]): Promise<Made[]> {
+async function uploadAll(context: ActivityContext, key: string, written: Written[]): Promise<Made[]> {
   const uploads: [path: string, name: string][] = [];
   const made = written.map(({ paths, ...rest }) => {
     const files: Files = {};
@@ -118,6 +122,6 @@ async function uploadAll(attempt: Attempt, key: string, written: Written[]): Pro
     }
     return { ...rest, files };
   });
-  await upload(attempt, uploads);
+  await upload(context, uploads);
   return made;
 }

@@ -32,9 +32,9 @@ import { STAGES, type StageName } from '../pipeline.js';
 import { type ListedFile, listFiles } from '../raw/listing.js';
 import { findCurrent, outcomeOf } from '../raw/readings.js';
 import { listUpload } from '../raw/upload-source.js';
-import type { Attempt } from './context.js';
-import { seasIn } from './day-context.js';
-import type { RunRequest, StepRef } from './run-types.js';
+import type { RunRequest, StepRef } from '../run/types.js';
+import { seasIn } from '../tracks/day-inputs.js';
+import type { ActivityContext } from './context.js';
 import { Survey } from './survey.js';
 
 export interface StepQuery {
@@ -87,14 +87,14 @@ export async function planFiles(db: Database, runId: string): Promise<Month[]> {
   return [...new Set(steps.filter(({ state }) => state === 'pending').map(({ month }) => month))].sort();
 }
 
-async function planArchives(attempt: Attempt, runId: string, month: Month): Promise<void> {
-  const { db, lake } = attempt;
+async function planArchives(context: ActivityContext, runId: string, month: Month): Promise<void> {
+  const { db, lake } = context;
   const request = await requestOf(db, runId);
   if (!isProvider(request.source)) return;
   const steps = await addFileSteps(
     db,
     runId,
-    await listArchives(attempt, request.source, month, request.read ?? {}),
+    await listArchives(context, request.source, month, request.read ?? {}),
     request,
   );
   for (const { state, input } of request.dropArchives ? steps : []) {
@@ -166,13 +166,13 @@ export async function planMonths(db: Database, runId: string, stages: StageName[
   return months;
 }
 
-async function planSteps(attempt: Attempt, { runId, kind, month }: StepQuery): Promise<void> {
-  const { db } = attempt;
+async function planSteps(context: ActivityContext, { runId, kind, month }: StepQuery): Promise<void> {
+  const { db } = context;
   const stage = STAGES[kind];
   const step = { runId, stage: kind, month, state: 'pending' } as const;
   if ('perform' in stage) {
-    const steps = (await stage.keys?.(db, await requestOf(db, runId), attempt.lake))?.map((key) => ({ ...step, key }));
-    return steps ? addSteps(db, steps) : planArchives(attempt, runId, month);
+    const steps = (await stage.keys?.(db, await requestOf(db, runId), context.lake))?.map((key) => ({ ...step, key }));
+    return steps ? addSteps(db, steps) : planArchives(context, runId, month);
   }
   const standings = await (await Survey.of(db, { runId })).month(kind, month);
   return addSteps(
@@ -191,17 +191,17 @@ const DAYS_AN_ACTIVITY = 8;
 
 /** The next steps to take, after the one with the given id; 0 also plans them. */
 export async function nextSteps(
-  attempt: Attempt,
+  context: ActivityContext,
   query: StepQuery,
   afterId: number,
   limit: number,
 ): Promise<StepRef[]> {
-  if (afterId === 0) await planSteps(attempt, query);
+  if (afterId === 0) await planSteps(context, query);
   const refs: StepRef[] = [];
   let room = 0;
-  for (const step of await pendingSteps(attempt.db, { ...query, stage: query.kind }, afterId, limit)) {
+  for (const step of await pendingSteps(context.db, { ...query, stage: query.kind }, afterId, limit)) {
     const download =
-      (step.input as ListedFile | null)?.provider && (await findStep(attempt.db, { ...step, stage: 'download' }));
+      (step.input as ListedFile | null)?.provider && (await findStep(context.db, { ...step, stage: 'download' }));
     const ref = { id: step.id, label: step.key === WHOLE_LAKE ? '' : step.key, downloadId: download?.id };
     const reports = (step.input as { reports?: number } | null)?.reports ?? ACTIVITY_REPORTS;
     const leader = refs.at(-1);

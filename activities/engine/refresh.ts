@@ -4,10 +4,10 @@ import { discardFiles, fileNames, replacePartitions } from '../../store/postgres
 import { type Database, exclusively } from '../../store/postgres/database.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
-import type { Attempt } from './context.js';
+import type { ActivityContext } from './context.js';
 import { cutIntoShares, joinShares, type PartitionShare, type ShareInput, wholeOf } from './cutting.js';
 import { type Made, makePartitions, type Order, orderOf } from './orders.js';
-import { outputsOf, type Turn } from './shares.js';
+import { outputsOf, type StepResult } from './shares.js';
 import { monthOfKey } from './stage.js';
 import { type Standing, Survey } from './survey.js';
 
@@ -24,27 +24,27 @@ export interface Refreshing {
 }
 
 export async function refreshPartition(
-  attempt: Attempt,
+  context: ActivityContext,
   name: StageName,
   key: string,
   { shares = [], mayLag = false, damaged, runId }: Refreshing = {},
-): Promise<Refreshed | Turn<ShareInput>> {
-  const { db } = attempt;
+): Promise<Refreshed | StepResult<ShareInput>> {
+  const { db } = context;
   for (let taken = await outputsOf(db, shares); ; taken = undefined) {
     const survey = await Survey.of(db, { damaged, runId });
     const own = await survey.partition(name, key);
     if (own.isCurrent) return { state: 'unchanged', rows: own.existing?.counts.rows ?? 0 };
     const orders = taken ? wholeOf(shares).orders : await ordersFor(survey, name, own);
-    const cut = taken ? [] : await cutIntoShares(attempt, orders, own);
+    const cut = taken ? [] : await cutIntoShares(context, orders, own);
     if (cut.length > 0) return { shares: cut };
 
-    const made = taken ? await joinShares(attempt, shares) : own.plan ? await makePartitions(attempt, orders) : [];
+    const made = taken ? await joinShares(context, shares) : own.plan ? await makePartitions(context, orders) : [];
     const [first, ...alongside] = await commit(db, orders, made, { mayLag, damaged, runId });
     // What the shares handed over is large, and no reader ever saw it.
     const listed = new Set(made.flatMap(fileNames));
     await discardFiles(
       db,
-      attempt.lake,
+      context.lake,
       taken?.flatMap(({ uploaded }) => uploaded.filter((file) => !listed.has(file))) ?? [],
     );
     if (first?.[0] === name) return { state: 'built', rows: first[1], alongside };

@@ -21,7 +21,7 @@ export interface Share<Input, Output> {
 }
 
 /** A step either ends, or asks for these shares to be taken first. */
-export type Turn<Input = unknown> = StepOutcome | { shares: Input[] };
+export type StepResult<Input = unknown> = StepOutcome | { shares: Input[] };
 
 /** Undefined unless all were taken, and so lately that their files have not been cleared away. */
 export async function outputsOf<Output>(

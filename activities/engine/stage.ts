@@ -7,11 +7,10 @@ import { type Catalogue, type Partition, WHOLE_LAKE } from '../../store/postgres
 import type { Database } from '../../store/postgres/database.js';
 import type { Step } from '../../store/postgres/runs.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
-import type { Attempt } from './context.js';
-import type { Workbench } from './job.js';
-
-import type { RunRequest } from './run-types.js';
-import type { Turn } from './shares.js';
+import type { RunRequest } from '../run/types.js';
+import type { ActivityContext } from './context.js';
+import type { JobContext } from './job.js';
+import type { StepResult } from './shares.js';
 
 /** Everything that a partition depends on. Its fingerprint is made of this and the stage's version. */
 export interface Plan<Options> {
@@ -32,7 +31,7 @@ export interface Task<Options, Extras = undefined> {
   shares: { counts: PartitionCounts[]; paths: Paths };
 }
 
-export interface Built<Rows = undefined> {
+export interface BuildResult<Rows = undefined> {
   counts: PartitionCounts;
   /** For `publish`. */
   rows?: Rows;
@@ -54,7 +53,7 @@ export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> 
   plan(key: string, catalogue: Catalogue, settings: Settings): Promise<Plan<Options> | undefined>;
   /** Fetches what the options only name, such as a model's weights. */
   load?(options: Options, db: Database): Promise<Extras>;
-  build(task: Task<Options, Extras>, bench: Workbench): Promise<Built<Rows>>;
+  build(task: Task<Options, Extras>, job: JobContext): Promise<BuildResult<Rows>>;
   /** Updates Postgres tables in the transaction that commits or removes the partition. */
   publish?(transaction: Database, key: string, rows: Rows | undefined): Promise<void>;
 }
@@ -93,8 +92,8 @@ export interface Pass<Range extends VesselRange = VesselRange> {
 export interface Action {
   /** Of a run's steps. Without this, the source's files are the steps. */
   keys?(db: Database, request: RunRequest, lake: Lake): Promise<string[]>;
-  perform(attempt: Attempt, step: Step, request: RunRequest): Promise<Turn>;
-  takeShare?(attempt: Attempt, input: unknown): Promise<unknown>;
+  perform(context: ActivityContext, step: Step, request: RunRequest): Promise<StepResult>;
+  takeShare?(context: ActivityContext, input: unknown): Promise<unknown>;
 }
 
 export const monthOfKey = (key: string): Month => (key === WHOLE_LAKE ? '' : key.slice(0, 7));

@@ -14,12 +14,12 @@ import {
 } from '../../store/postgres/runs.js';
 import { causeText, InputError, messageOf } from '../../util/errors.js';
 import { STAGES, type StageName } from '../pipeline.js';
-import type { Attempt } from './context.js';
+import { withRepairs } from '../repair/rebuild.js';
+import { isOfFeed, type StepRef } from '../run/types.js';
+import type { ActivityContext } from './context.js';
 import { type PartitionShare, takePartitionShare } from './cutting.js';
-import { mending } from './mending.js';
 import { requestOf } from './planning.js';
 import { type Refreshed, refreshPartition } from './refresh.js';
-import { isOfFeed, type StepRef } from './run-types.js';
 
 /** Anyone who can reach Temporal can reset a run, which would load again what has been unloaded since. */
 export const RUN_HAS_ENDED = 'Refused: this run has been done already. Use its command to start it again.';
@@ -32,12 +32,12 @@ export interface StepReply extends Pick<StepOutcome, 'state' | 'rows'> {
 }
 
 /** A follower that does not simply end is left to an activity of its own, which retries it and reports its fault. */
-export async function takeSteps(attempt: Attempt, { followers, ...ref }: StepRef): Promise<StepReply> {
-  const reply = await takeStep(attempt, ref);
+export async function takeSteps(context: ActivityContext, { followers, ...ref }: StepRef): Promise<StepReply> {
+  const reply = await takeStep(context, ref);
   if (!followers || reply.shares) return reply;
   let followed = 0;
   for (const follower of followers) {
-    const next = await takeStep(attempt, follower).catch(() => attempt.signal.throwIfAborted());
+    const next = await takeStep(context, follower).catch(() => context.signal.throwIfAborted());
     if (!next || next.shares) break;
     followed++;
   }
@@ -45,8 +45,8 @@ export async function takeSteps(attempt: Attempt, { followers, ...ref }: StepRef
 }
 
 /** Takes one planned step, or a share of it, and records how it went. Taking it again does no harm. */
-async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>): Promise<StepReply> {
-  const { db } = attempt;
+async function takeStep(context: ActivityContext, { id, share }: Omit<StepRef, 'label'>): Promise<StepReply> {
+  const { db } = context;
   let step = await beginStep(db, id);
   if ((await findRun(db, step.runId))?.finishedAt) throw new InputError(RUN_HAS_ENDED);
   const afterMending = async ({ file, finding }: DamagedFileError): Promise<void> => {
@@ -59,28 +59,28 @@ async function takeStep(attempt: Attempt, { id, share }: Omit<StepRef, 'label'>)
     step = { ...step, shares: null };
   };
   try {
-    return await mending(attempt, () => takeTurn(attempt, step, share), afterMending);
+    return await withRepairs(context, () => takeTurn(context, step, share), afterMending);
   } catch (error) {
     if (error instanceof InputError) {
       await endStep(db, id, { state: 'failed', note: messageOf(error) });
       if (step.stage === 'download') await skipReading(db, step);
-    } else if (!attempt.signal.aborted) {
+    } else if (!context.signal.aborted) {
       await noteRetry(db, id, `${step.key}: ${causeText(error).split('\n')[0].slice(0, 300)}`).catch(() => {});
     }
     throw error;
   }
 }
 
-async function takeTurn(attempt: Attempt, step: Step, share?: number): Promise<StepReply> {
-  const { db } = attempt;
+async function takeTurn(context: ActivityContext, step: Step, share?: number): Promise<StepReply> {
+  const { db } = context;
   const { id } = step;
-  if (share !== undefined) return await takeShare(attempt, step, share);
+  if (share !== undefined) return await takeShare(context, step, share);
   const name = step.stage as StageName;
   const stage = STAGES[name];
   const request = await requestOf(db, step.runId);
   const turn = await ('perform' in stage
-    ? stage.perform(attempt, step, request)
-    : refreshPartition(attempt, name, step.key, {
+    ? stage.perform(context, step, request)
+    : refreshPartition(context, name, step.key, {
         shares: (step.shares ?? []) as PartitionShare[],
         mayLag: isOfFeed(request),
         runId: step.runId,
@@ -100,14 +100,18 @@ async function takeTurn(attempt: Attempt, step: Step, share?: number): Promise<S
   return { state: outcome.state, rows: outcome.rows };
 }
 
-async function takeShare(attempt: Attempt, { id, stage: name, shares }: Step, share: number): Promise<StepReply> {
+async function takeShare(
+  context: ActivityContext,
+  { id, stage: name, shares }: Step,
+  share: number,
+): Promise<StepReply> {
   const { input, output } = shares?.[share] ?? {};
   const stage = STAGES[name as StageName];
   if (!input || output) return { state: 'unchanged' };
   const made = await ('perform' in stage
-    ? stage.takeShare?.(attempt, input)
-    : takePartitionShare(attempt, shares as PartitionShare[], share));
-  await saveShare(attempt.db, id, share, shares?.[0].input, made);
+    ? stage.takeShare?.(context, input)
+    : takePartitionShare(context, shares as PartitionShare[], share));
+  await saveShare(context.db, id, share, shares?.[0].input, made);
   return { state: 'built' };
 }
 

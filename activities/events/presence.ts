@@ -9,7 +9,7 @@ import type { DetectionSettings } from '../../ais/settings.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { firstAtLeast } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
-import type { Station } from '../engine/track-pass.js';
+import type { VesselReports } from '../tracks/pass.js';
 
 /** Coverage may end just beyond the last report, so the place that a vessel was heading for counts too. */
 const AHEAD_METRES = 8000;
@@ -90,7 +90,7 @@ export class Presence {
   }
 
   /** After all of a vessel's segments. */
-  endVessel({ mmsi, vessel }: Station): void {
+  endVessel({ mmsi, vessel }: VesselReports): void {
     for (const [hour, row, column, hours, miles] of this.sums.values())
       this.activity
         .addLabel(mmsi)

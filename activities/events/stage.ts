@@ -12,11 +12,11 @@ import { surroundingsOf } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import { listZones, type StoredZone } from '../../store/postgres/zones.js';
-import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../engine/day-context.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import { ALL_VESSELS, keysOf, sumCounts } from '../engine/pass.js';
-import type { Built, Task } from '../engine/stage.js';
-import type { DayShare, Kernel, TrackStage } from '../engine/track-pass.js';
+import { type JobContext, outputPath } from '../engine/job.js';
+import type { BuildResult, Task } from '../engine/stage.js';
+import { ALL_VESSELS, keysOf, sumCounts } from '../engine/vessel-ranges.js';
+import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../tracks/day-inputs.js';
+import type { DayShare, TrackStage, VesselProcessor } from '../tracks/pass.js';
 import { DetectionLog } from './detection-log.js';
 import { addFix, forEachFix } from './fixes.js';
 import { Presence } from './presence.js';
@@ -37,18 +37,18 @@ export const events: TrackStage<Options> = {
       settings: detectionSettings(settings),
       zones: await catalogue.remember('zones', listZones),
     }),
-  openKernel,
+  openProcessor,
   build: checkPairs,
 };
 
 /** What happens near midnight is seen by both days, and the month merges the two. */
 const isIn = (day: Period, { start, end }: Detection): boolean => end >= day.start && start < day.end;
 
-async function openKernel(
+async function openProcessor(
   task: Task<Options>,
-  { duck, folder }: Workbench,
+  { duck, folder }: JobContext,
   { day, vesselOf }: DayShare,
-): Promise<Kernel> {
+): Promise<VesselProcessor> {
   const { settings, zones } = task.options;
   const surroundings = surroundingsOf(await atlasAround(duck, task), zones);
   const proximity = new Proximity({ ...surroundings, vesselOf }, settings);
@@ -56,9 +56,9 @@ async function openKernel(
   const presence = new Presence(folder, day, settings);
   const fixes = new ColumnFile('fixes', outputPath(folder, 'fixes'), ['vessel_key']);
   return {
-    add(station) {
-      const { vessel, mmsi } = station;
-      const own = station.trackAround(day, settings.tracks);
+    add(heard) {
+      const { vessel, mmsi } = heard;
+      const own = heard.trackAround(day, settings.tracks);
       const eachSegment = (context: SegmentContext): Detection[] => {
         presence.add(mmsi, context);
         const place = fixes.placeOf(vessel.key);
@@ -69,7 +69,7 @@ async function openKernel(
         ? detectOnSegments(vessel, own, { ...surroundings, settings, rules: RULES, eachSegment })
         : [])
         if (isIn(day, found)) detections.add(found, mmsi);
-      presence.endVessel(station);
+      presence.endVessel(heard);
     },
     async close() {
       fixes.close();
@@ -80,7 +80,7 @@ async function openKernel(
 }
 
 /** The rules about two vessels, which no share can check alone. */
-async function checkPairs(task: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
+async function checkPairs(task: Task<Options>, { duck, folder }: JobContext): Promise<BuildResult> {
   const { settings, zones } = task.options;
   const { paths, shares } = task;
   const day = dayPeriod(task.key);

@@ -14,7 +14,7 @@ import { vesselsIn } from '../../store/lake/vessels.js';
 import type { NewInbound, NewPrediction, Outcome } from '../../store/postgres/predictions.js';
 import { literal } from '../../util/sql-text.js';
 import { groupBy, roundTo } from '../../util/statistics.js';
-import type { Workbench } from '../engine/job.js';
+import type { JobContext } from '../engine/job.js';
 
 /** A present, with the files of its last days. */
 export interface PresentFiles {
@@ -35,7 +35,7 @@ const MIN_PROBABILITY = 0.25;
 
 export async function predictAll(
   { presents, sources, unscored, voyages }: Request,
-  { duck }: Workbench,
+  { duck }: JobContext,
 ): Promise<{ vessels: NewInbound[]; made: NewPrediction[]; outcomes: Outcome[] }> {
   const predictor = await new ArrivalKnowledge((work) => duck.inSession(work)).predictor(sources);
   const table = scan(

@@ -18,10 +18,10 @@ import {
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { partitionPaths } from '../../store/store.js';
-import type { Attempt } from '../engine/context.js';
+import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
-import { isOfFeed, type RunRequest } from '../engine/run-types.js';
 import type { Action } from '../engine/stage.js';
+import { isOfFeed, type RunRequest } from '../run/types.js';
 import { type PresentFiles, predictAll } from './predictions.js';
 
 /** A vessel that has not berthed after this long is given up on. */
@@ -32,8 +32,8 @@ const METHOD_VERSION = 1;
 
 export const inbound: Action = {
   keys: async () => [WHOLE_LAKE],
-  perform: async (attempt, { runId }, request) =>
-    refreshInbound(attempt, request, await unlessFailed(attempt.db, runId)),
+  perform: async (context, { runId }, request) =>
+    refreshInbound(context, request, await unlessFailed(context.db, runId)),
 };
 
 async function fingerprintNow(catalogue: Catalogue, runId?: string): Promise<string> {
@@ -51,8 +51,8 @@ async function fingerprintNow(catalogue: Catalogue, runId?: string): Promise<str
 }
 
 /** With `runId`, it predicts with that run's new models. */
-async function refreshInbound(attempt: Attempt, request: RunRequest, runId?: string): Promise<StepOutcome> {
-  const { db, lake } = attempt;
+async function refreshInbound(context: ActivityContext, request: RunRequest, runId?: string): Promise<StepOutcome> {
+  const { db, lake } = context;
   const catalogue = new Catalogue(db);
   const times = (await presentsOf(catalogue)).map(({ time }) => time);
   const fingerprint = await fingerprintNow(catalogue, runId);
@@ -80,12 +80,12 @@ async function refreshInbound(attempt: Attempt, request: RunRequest, runId?: str
   const months = (await catalogue.list('visits')).filter(({ month }) => monthPeriod(month).end > period.start);
   const job = {
     presents,
-    sources: await localArrivalSources(attempt, runId),
+    sources: await localArrivalSources(context, runId),
     unscored: await unscoredPredictions(db, period),
     voyages: await partitionPaths(lake, [...months, ...(await catalogue.list('visit-ends'))], 'voyages'),
   };
-  const { vessels, made, outcomes } = await inScratchFolder(attempt, (folder) =>
-    attempt.compute(predictAll, job, folder, attempt.signal),
+  const { vessels, made, outcomes } = await inScratchFolder(context, (folder) =>
+    context.compute(predictAll, job, folder, context.signal),
   );
 
   return exclusively(db, 'predictions', async (transaction) => {

@@ -5,7 +5,7 @@ import { CELL_DEGREES, cosineOf, sineOf } from '../../ais/geodesy.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { roundAway } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
-import type { Declared, Station } from '../engine/track-pass.js';
+import type { StaticData, VesselReports } from '../tracks/pass.js';
 import type { Motion } from './motion.js';
 
 /** Directions are summed as whole numbers, since a sum of doubles depends on the order of its terms. */
@@ -20,7 +20,7 @@ const SPEEDS = 702;
 interface Stay {
   row: number;
   column: number;
-  said: Declared;
+  said: StaticData;
   reports: number[];
 }
 
@@ -37,11 +37,10 @@ export class Cells {
   }
 
   /** Of its reports from `first` up to `end`. */
-  add(station: Station, motion: Motion, first: number, end: number): void {
-    for (const stay of staysOf(station, first, end, ({ nav_status, draught_m }) => `${nav_status}/${draught_m}`))
-      this.addMotion(station, motion, stay);
-    for (const stay of staysOf(station, first, end, ({ destination }) => destination))
-      this.addVisit(station, motion, stay);
+  add(heard: VesselReports, motion: Motion, first: number, end: number): void {
+    for (const stay of staysOf(heard, first, end, ({ nav_status, draught_m }) => `${nav_status}/${draught_m}`))
+      this.addMotion(heard, motion, stay);
+    for (const stay of staysOf(heard, first, end, ({ destination }) => destination)) this.addVisit(heard, motion, stay);
   }
 
   /** Returns the rows of `motion`. */
@@ -51,7 +50,7 @@ export class Cells {
   }
 
   private addMotion(
-    { mmsi, reports: { heading } }: Station,
+    { mmsi, reports: { heading } }: VesselReports,
     { sog, cog }: Motion,
     { row, column, said, reports }: Stay,
   ): void {
@@ -90,7 +89,7 @@ export class Cells {
   }
 
   private addVisit(
-    { mmsi, reports: { time, lat, lon } }: Station,
+    { mmsi, reports: { time, lat, lon } }: VesselReports,
     { sog, cog }: Motion,
     { row, column, said, reports }: Stay,
   ): void {
@@ -125,10 +124,10 @@ function addDirection(sums: Float64Array, at: number, degrees: number): void {
 
 /** The reports, grouped by their cell and by what `keyOf` makes of their static row. */
 function staysOf(
-  { reports: { lat, lon }, staticIndex, staticRows }: Station,
+  { reports: { lat, lon }, staticIndex, staticRows }: VesselReports,
   first: number,
   end: number,
-  keyOf: (said: Declared) => unknown,
+  keyOf: (said: StaticData) => unknown,
 ): Stay[] {
   const stays = new Map<number, Stay>();
   const kinds = new Map<unknown, number>();

@@ -6,7 +6,7 @@ import { LIMITS } from '../../ais/readings.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { readRows } from '../../store/lake/narrow-rows.js';
 import { roundAway } from '../../util/statistics.js';
-import type { DayShare, Station } from '../engine/track-pass.js';
+import type { DayShare, VesselReports } from '../tracks/pass.js';
 
 const FIELDS = ['sog', 'cog'] as const;
 export type SilentSources = Record<(typeof FIELDS)[number], Set<string>>;
@@ -16,11 +16,11 @@ export type Motion = Record<(typeof FIELDS)[number], Float64Array>;
 export async function sourcesWithoutMotion(
   duck: Duck,
   paths: string[],
-  { day, stations }: DayShare,
+  { day, eachVessel }: DayShare,
 ): Promise<SilentSources> {
   const all = new Set<string>();
   const heard = { sog: new Set<string>(), cog: new Set<string>() };
-  for (const { reports, staticIndex, staticRows } of stations())
+  for (const { reports, staticIndex, staticRows } of eachVessel())
     for (let at = 0, { time, sog, cog } = reports; at < time.length && time[at] < day.end; at++) {
       if (at > 0 && staticIndex[at] === staticIndex[at - 1]) continue;
       const { source_file } = staticRows[staticIndex[at]];
@@ -48,7 +48,7 @@ export async function sourcesWithoutMotion(
 export const secondsBefore = (time: Float64Array, report: number): number =>
   roundAway(time[report] - time[report - 1], 1e6);
 
-export function motionOf({ reports, staticIndex, staticRows }: Station, silent: SilentSources): Motion {
+export function motionOf({ reports, staticIndex, staticRows }: VesselReports, silent: SilentSources): Motion {
   if (silent.sog.size + silent.cog.size === 0) return reports;
   const { time, lat, lon } = reports;
   const sog = reports.sog.slice();

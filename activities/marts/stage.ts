@@ -5,11 +5,11 @@ import { MAX_TURN_SECONDS, MIN_TURN_DEGREES, MIN_TURN_KNOTS } from '../../querie
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import { firstAtLeast, roundAway } from '../../util/statistics.js';
-import { SURVEY_PASS } from '../engine/day-context.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import { keysOf, sumCounts } from '../engine/pass.js';
-import type { Built, Task } from '../engine/stage.js';
-import type { DayShare, Kernel, Station, TrackStage } from '../engine/track-pass.js';
+import { type JobContext, outputPath } from '../engine/job.js';
+import type { BuildResult, Task } from '../engine/stage.js';
+import { keysOf, sumCounts } from '../engine/vessel-ranges.js';
+import { TRACK_PASS } from '../tracks/day-inputs.js';
+import type { DayShare, TrackStage, VesselProcessor, VesselReports } from '../tracks/pass.js';
 import { Cells } from './cells.js';
 import { Density, sumDensity, writeDensity } from './density.js';
 import { type Motion, motionOf, secondsBefore, sourcesWithoutMotion } from './motion.js';
@@ -18,7 +18,7 @@ export const marts: TrackStage<null> = {
   version: 1,
   grain: 'day',
   tables: ['motion', 'vessel_cells', 'turns', 'density'],
-  pass: SURVEY_PASS,
+  pass: TRACK_PASS,
   joins: ['density'],
 
   async plan(day, catalogue) {
@@ -28,28 +28,32 @@ export const marts: TrackStage<null> = {
     return own.length > 0 ? { inputs: { curated: days, vessel_days: own }, options: null } : undefined;
   },
 
-  openKernel,
+  openProcessor,
   build: joinDensity,
 };
 
-async function openKernel({ paths }: Task<null>, { duck, folder }: Workbench, share: DayShare): Promise<Kernel> {
+async function openProcessor(
+  { paths }: Task<null>,
+  { duck, folder }: JobContext,
+  share: DayShare,
+): Promise<VesselProcessor> {
   const silent = await sourcesWithoutMotion(duck, paths.curated ?? [], share);
   const vesselOf = await readVessels(duck, paths.vessel_days ?? [], keysOf(share.vessels));
   const cells = new Cells(folder, share.day.start);
   const turns = new ColumnFile('turns', outputPath(folder, 'turns'));
   const density = new Density();
   return {
-    add(station) {
-      const { reports } = station;
+    add(heard) {
+      const { reports } = heard;
       const first = firstAtLeast(reports.time, share.day.start);
       const end = firstAtLeast(reports.time, share.day.end);
       if (first === end) return;
-      const motion = motionOf(station, silent);
-      addTurns(turns, station, motion, first, end);
+      const motion = motionOf(heard, silent);
+      addTurns(turns, heard, motion, first, end);
       // A day's sums do not look back over midnight.
       for (const field of ['sog', 'cog'] as const) motion[field][first] = reports[field][first];
-      cells.add(station, motion, first, end);
-      density.addReports(reports, first, end, vesselOf(station.vessel.key).vesselClass);
+      cells.add(heard, motion, first, end);
+      density.addReports(reports, first, end, vesselOf(heard.vessel.key).vesselClass);
     },
     async close() {
       turns.close();
@@ -62,7 +66,7 @@ async function openKernel({ paths }: Task<null>, { duck, folder }: Workbench, sh
 /** Pairs of consecutive reports under way whose courses differ. */
 function addTurns(
   turns: ColumnFile,
-  { mmsi, reports: { time, lat, lon } }: Station,
+  { mmsi, reports: { time, lat, lon } }: VesselReports,
   { sog, cog }: Motion,
   first: number,
   end: number,
@@ -79,7 +83,7 @@ function addTurns(
   }
 }
 
-async function joinDensity({ shares }: Task<null>, { duck, folder }: Workbench): Promise<Built> {
+async function joinDensity({ shares }: Task<null>, { duck, folder }: JobContext): Promise<BuildResult> {
   writeDensity(await sumDensity(duck, shares.paths.density ?? []), 'density', folder);
   return { counts: sumCounts(shares.counts) };
 }

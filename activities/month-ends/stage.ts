@@ -12,5 +12,5 @@ export const monthEnds: Stage<CutSettings> = {
     const months = await catalogue.list('trajectories');
     return months.length > 0 ? { inputs: { open_pieces: months }, options: cutSettings(settings) } : undefined;
   },
-  build: ({ paths, options }, bench) => stitch(scan('open_pieces', paths.open_pieces ?? []), options, bench),
+  build: ({ paths, options }, job) => stitch(scan('open_pieces', paths.open_pieces ?? []), options, job),
 };

@@ -24,8 +24,8 @@ import {
 import { selectTracks } from '../../store/lake/tracks.js';
 import { listRoutes } from '../../store/postgres/routes.js';
 import { literal } from '../../util/sql-text.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import type { Built, Stage, Task } from '../engine/stage.js';
+import { type JobContext, outputPath } from '../engine/job.js';
+import type { BuildResult, Stage, Task } from '../engine/stage.js';
 
 export interface Options {
   routes: Route[];
@@ -54,7 +54,10 @@ export const passages: Stage<Options> = {
   build: findMonthPassages,
 };
 
-async function findMonthPassages({ key, paths, options }: Task<Options>, { duck, folder }: Workbench): Promise<Built> {
+async function findMonthPassages(
+  { key, paths, options }: Task<Options>,
+  { duck, folder }: JobContext,
+): Promise<BuildResult> {
   const month = monthPeriod(key);
   const routes = options.routes.map(({ from, to }) => ({ from: new Area(from), to: new Area(to) }));
   const vesselDays = scan('vessel_days', paths.vessel_days ?? []);

@@ -17,8 +17,8 @@ import { RowFile } from '../../store/lake/row-file.js';
 import { scan } from '../../store/lake/sql.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import { type Counts, firstAtLeast, groupBy } from '../../util/statistics.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import type { Built, Stage, Task } from '../engine/stage.js';
+import { type JobContext, outputPath } from '../engine/job.js';
+import type { BuildResult, Stage, Task } from '../engine/stage.js';
 import { type PortOptions, portOptions } from '../visits/stage.js';
 
 /** Of a longer voyage, only the end is kept. */
@@ -86,7 +86,10 @@ function portAhead(waypoints: Waypoint[], last: number, ports: PortDirectory): s
   return offCourse <= 60 || metresBetween(here, port) <= 2 * METRES_PER_NM ? portId(port) : undefined;
 }
 
-async function collectVoyages({ key, paths, options }: Task<PortOptions>, { duck, folder }: Workbench): Promise<Built> {
+async function collectVoyages(
+  { key, paths, options }: Task<PortOptions>,
+  { duck, folder }: JobContext,
+): Promise<BuildResult> {
   const month = monthPeriod(key);
   const ports = loadDirectory(options.ownPorts);
   const logs = scan('month_log', paths.month_log ?? []);

@@ -7,9 +7,9 @@ import { addEntry } from '../../queries/logs.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { firstAtLeast, roundAway } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
-import type { Declared, Station } from '../engine/track-pass.js';
+import type { StaticData, VesselReports } from '../tracks/pass.js';
 
-type Declaration = Declared & Period;
+type Declaration = StaticData & Period;
 
 /** Collects what visits and arrival times need of a day, so that they never read its reports. */
 export class Logs {
@@ -27,11 +27,11 @@ export class Logs {
     this.declarations = new ColumnFile('declarations', outputPath(folder, 'declarations'), ['eta']);
   }
 
-  /** A station that is no vessel has no `track`. */
-  add(station: Station, track?: Track): void {
-    const { key } = station.vessel;
+  /** A heard that is no vessel has no `track`. */
+  add(heard: VesselReports, track?: Track): void {
+    const { key } = heard.vessel;
     const day = this.day;
-    const declared = declarationsOf(station, day);
+    const declared = declarationsOf(heard, day);
     for (const { start, end, destination, eta, draught_m } of declared)
       this.declarations
         .add(key)
@@ -61,7 +61,7 @@ export class Logs {
 }
 
 /** Each destination, ETA and draught that were given together, from first to last, in the order in which they began. */
-function declarationsOf({ reports: { time }, staticIndex, staticRows }: Station, day: Period): Declaration[] {
+function declarationsOf({ reports: { time }, staticIndex, staticRows }: VesselReports, day: Period): Declaration[] {
   const found = new Map<string, Declaration>();
   for (let first = firstAtLeast(time, day.start), last = first; time[first] < day.end; first = ++last) {
     while (staticIndex[last + 1] === staticIndex[first] && time[last + 1] < day.end) last++;

@@ -6,11 +6,11 @@ import type { Settings } from '../../ais/settings.js';
 import { LAST_TIMES_KEPT } from '../../queries/presents.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { firstAtLeast } from '../../util/statistics.js';
-import { planDay, SURVEY_PASS } from '../engine/day-context.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import { sumCounts } from '../engine/pass.js';
+import { type JobContext, outputPath } from '../engine/job.js';
 import type { Task } from '../engine/stage.js';
-import type { DayShare, Kernel, TrackStage } from '../engine/track-pass.js';
+import { sumCounts } from '../engine/vessel-ranges.js';
+import { planDay, TRACK_PASS } from '../tracks/day-inputs.js';
+import type { DayShare, TrackStage, VesselProcessor } from '../tracks/pass.js';
 import { Logs } from './logs.js';
 import { Vertices } from './vertices.js';
 
@@ -20,9 +20,9 @@ export const pieces: TrackStage<CutSettings> = {
   version: 2,
   grain: 'day',
   tables: ['pieces', 'vertices', 'logbook', 'waypoints', 'declarations'],
-  pass: SURVEY_PASS,
+  pass: TRACK_PASS,
   plan: (day, catalogue, settings) => planDay(day, catalogue, cutSettings(settings)),
-  openKernel,
+  openProcessor,
   async build({ shares: { counts } }) {
     const lastTimes = latestOf(counts.flatMap((share) => (share.lastTimes ?? []) as number[]));
     return { counts: { ...sumCounts(counts), lastTimes, newest: lastTimes.at(-1) ?? 0 } };
@@ -31,17 +31,21 @@ export const pieces: TrackStage<CutSettings> = {
 
 const latestOf = (times: number[]): number[] => times.sort((a, b) => a - b).slice(-LAST_TIMES_KEPT);
 
-async function openKernel({ options }: Task<CutSettings>, { folder }: Workbench, { day }: DayShare): Promise<Kernel> {
+async function openProcessor(
+  { options }: Task<CutSettings>,
+  { folder }: JobContext,
+  { day }: DayShare,
+): Promise<VesselProcessor> {
   const fragments = new ColumnFile('pieces', outputPath(folder, 'pieces'));
   const vertices = new Vertices(folder, options);
   const logs = new Logs(folder, day, options.tracks);
   let jumps = 0;
   let lastTimes: number[] = [];
   return {
-    add(station) {
-      const { key } = station.vessel;
-      const own = station.trackAround(day, options.tracks);
-      logs.add(station, own && mainSegment(own.segments));
+    add(heard) {
+      const { key } = heard.vessel;
+      const own = heard.trackAround(day, options.tracks);
+      logs.add(heard, own && mainSegment(own.segments));
       if (!own) return;
       const { track, segments, strays } = own;
       jumps += strays.filter((report) => track.time[report] >= day.start && track.time[report] < day.end).length;
@@ -51,7 +55,7 @@ async function openKernel({ options }: Task<CutSettings>, { folder }: Workbench,
         const { time, lat, lon } = segment;
         for (const fragment of cutFragments(segment, day, options)) {
           const { kind, first, last, middle, openStart, openEnd, metres } = fragment;
-          fragments.add(key).addLabel(station.mmsi).addLabel(kind);
+          fragments.add(key).addLabel(heard.mmsi).addLabel(kind);
           fragments.addAll([
             time[first],
             time[last],

@@ -7,7 +7,7 @@ import { fingerprintOf } from '../../store/fingerprint.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { CorruptFileError, InputError } from '../../util/errors.js';
 import { sumOf } from '../../util/statistics.js';
-import type { Attempt } from '../engine/context.js';
+import type { ActivityContext } from '../engine/context.js';
 import { MAX_NOTES } from './convert.js';
 import { commitReading, ingestFrom } from './files.js';
 import { type ListedFile, looksLikeData } from './listing.js';
@@ -16,13 +16,13 @@ import { findCurrent, fingerprintOfReading, readingId, signatureOf } from './rea
 const MEMBERS_AT_ONCE = 2;
 
 export async function ingestArchive(
-  attempt: Attempt,
+  context: ActivityContext,
   archive: ListedFile,
   path: string,
   options: ReadOptions,
 ): Promise<StepOutcome> {
   const members = await listMembers(path);
-  if (members.length < 2) return (await ingestFrom(attempt, archive, { path }, options)) as StepOutcome;
+  if (members.length < 2) return (await ingestFrom(context, archive, { path }, options)) as StepOutcome;
   const ingestedAt = new Date();
   const files = members.map(({ name }) => ({
     ...archive,
@@ -34,7 +34,7 @@ export async function ingestArchive(
   const results = await Promise.allSettled(
     members.map(({ name, checksum }, at) =>
       limit(() =>
-        ingestFrom(attempt, files[at], { path, member: { name, content: fingerprintOf(name, checksum) } }, options),
+        ingestFrom(context, files[at], { path, member: { name, content: fingerprintOf(name, checksum) } }, options),
       ),
     ),
   );
@@ -42,7 +42,7 @@ export async function ingestArchive(
   const decisive =
     faults.find((fault) => !(fault instanceof InputError)) ?? faults.find((fault) => fault instanceof CorruptFileError);
   if (decisive) throw decisive;
-  const days = [...(await findCurrent(attempt.db, files, options)).values()];
+  const days = [...(await findCurrent(context.db, files, options)).values()];
   if (faults.length > 0 || days.length === 0)
     throw new InputError(
       [...faults.map(({ message }) => message), `${days.length} of its ${members.length} files were loaded.`].join(
@@ -73,5 +73,5 @@ export async function ingestArchive(
     days: [...new Set(days.flatMap((day) => day.days))],
   };
   // It has no rows of its own. It says that the month is whole.
-  return commitReading(attempt, archive, record, {});
+  return commitReading(context, archive, record, {});
 }

@@ -12,7 +12,7 @@ import { latestTimeAt, type Reading } from '../../sources/readers/reader.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { CorruptFileError, InputError, NotAisError } from '../../util/errors.js';
 import { addCounts, sumOf, totalOf } from '../../util/statistics.js';
-import { outputPath, type Workbench } from '../engine/job.js';
+import { type JobContext, outputPath } from '../engine/job.js';
 import { reportsOf } from './batches.js';
 import { type RawPart, type UnsortedReports, writeByDay } from './day-files.js';
 import { looksLikeData } from './listing.js';
@@ -55,15 +55,15 @@ export interface Converted {
   notes: string[];
 }
 
-export async function convertFile(request: ConvertRequest, bench: Workbench): Promise<Converted | { notAis: string }> {
+export async function convertFile(request: ConvertRequest, job: JobContext): Promise<Converted | { notAis: string }> {
   const { path, name, range } = request;
-  const conversion = new Conversion(request, bench, await RejectLog.create(bench.duck));
+  const conversion = new Conversion(request, job, await RejectLog.create(job.duck));
   const strays: { name: string; reason: string }[] = [];
   let members = 0;
   try {
     for await (const member of range
       ? [memberOf(path, name, range)]
-      : openMembers(path, name, bench.folder, request.member)) {
+      : openMembers(path, name, job.folder, request.member)) {
       members++;
       await conversion.add(member).catch((error: unknown) => {
         const isInner = member.name !== request.name;
@@ -97,7 +97,7 @@ class Conversion {
 
   constructor(
     private readonly request: ConvertRequest,
-    private readonly bench: Workbench,
+    private readonly job: JobContext,
     private readonly rejects: RejectLog,
   ) {}
 
@@ -108,7 +108,7 @@ class Conversion {
     const rejectedBefore = this.rejects.count;
     let passedOver = 0;
     const reading: Reading = {
-      ...this.bench,
+      ...this.job,
       ports: loadPorts(),
       isInland,
       name: member.name,
@@ -146,7 +146,7 @@ class Conversion {
           this.layouts.add(fingerprintOf(batch.header, layout.select(''), layout.isByMessage && range?.start));
           current = { header: batch.header, layout };
         }
-        for await (const reports of reportsOf(this.bench.duck, batch, current.layout, origin, this.rejects))
+        for await (const reports of reportsOf(this.job.duck, batch, current.layout, origin, this.rejects))
           parts.push(...this.write(current.layout.isByMessage ? withParticulars(reports) : reports));
         await batch.discard?.();
       }
@@ -173,11 +173,11 @@ class Conversion {
   }
 
   private write(reports: UnsortedReports): RawPart[] {
-    return writeByDay(reports, join(this.bench.folder, `batch-${this.batches++}`));
+    return writeByDay(reports, join(this.job.folder, `batch-${this.batches++}`));
   }
 
   private async inTrueTime(parts: RawPart[], { options, note }: Reading): Promise<RawPart[]> {
-    const { duck } = this.bench;
+    const { duck } = this.job;
     const changes = await clockChangesIn(duck, parts, options.timezone as string);
     this.hasRepeatedHour ||= changes.length > 0;
     let settled = parts;
@@ -187,7 +187,7 @@ class Conversion {
   }
 
   async finish(strays: string[]): Promise<Converted> {
-    const { duck, folder } = this.bench;
+    const { duck, folder } = this.job;
     const { lines, otherLines } = this;
     const rejected = await this.rejects.write(outputPath(folder, 'rejects'));
 

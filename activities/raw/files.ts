@@ -12,8 +12,8 @@ import {
   updateSourceFile,
 } from '../../store/postgres/source-files.js';
 import { InputError } from '../../util/errors.js';
-import type { Attempt } from '../engine/context.js';
-import type { Turn } from '../engine/shares.js';
+import type { ActivityContext } from '../engine/context.js';
+import type { StepResult } from '../engine/shares.js';
 import { changingReadings, rejectsKeyOf } from './filing.js';
 import { convertIntoLake, joinRanges, partitionsOf, type RangeInput, type RangeShare, rangesOf } from './ingest.js';
 import type { ListedFile } from './listing.js';
@@ -42,12 +42,12 @@ const isOf = (reading: SourceFileRecord, fingerprint: string): boolean =>
   reading.fingerprint === fingerprint && reading.signature !== '';
 
 export async function ingestFrom(
-  attempt: Attempt,
+  context: ActivityContext,
   file: ListedFile,
   { path, shares, member }: AtHand,
   options: ReadOptions,
-): Promise<Turn<RangeInput>> {
-  const { db, signal } = attempt;
+): Promise<StepResult<RangeInput>> {
+  const { db, signal } = context;
   const { location, name } = file;
   const stray = (reason: string): StepOutcome => {
     if (file.required) throw new InputError(reason);
@@ -61,7 +61,7 @@ export async function ingestFrom(
 
   // The file is cut while it is hashed.
   const hashing = cut?.content ?? member?.content ?? contentOf(path, signal);
-  const cutting = shares && !cut ? rangesOf(attempt, request) : [];
+  const cutting = shares && !cut ? rangesOf(context, request) : [];
   await Promise.allSettled([hashing, cutting]);
   const content = await hashing;
   const fingerprint = fingerprintOfReading(content, options);
@@ -75,7 +75,7 @@ export async function ingestFrom(
   if (ranges.length > 1)
     return { shares: ranges.map((range) => ({ request: { ...request, range }, signature, content, news })) };
 
-  const read = (cut && (await joinRanges(attempt, shares ?? []))) ?? (await convertIntoLake(attempt, request));
+  const read = (cut && (await joinRanges(context, shares ?? []))) ?? (await convertIntoLake(context, request));
   if ('notAis' in read) return stray(read.notAis);
   const { lines, rows, rejected, leftOut, otherLines, notes } = read;
   if (path !== location && (await usesWriteAheadLog(path)))
@@ -99,19 +99,19 @@ export async function ingestFrom(
     days: [...new Set(read.parts.map(({ day }) => day))],
     ingestedAt: new Date(ingestedAt),
   };
-  const raw = await partitionsOf(attempt, read, record.id, fingerprintOf(fingerprint, name, options.selection));
-  return commitReading(attempt, file, record, { raw, rejectFiles: read.rejectFiles, news });
+  const raw = await partitionsOf(context, read, record.id, fingerprintOf(fingerprint, name, options.selection));
+  return commitReading(context, file, record, { raw, rejectFiles: read.rejectFiles, news });
 }
 
 export async function commitReading(
-  attempt: Attempt,
+  context: ActivityContext,
   file: ListedFile,
   record: SourceFileRecord & { options: ReadOptions },
   { raw = [], rejectFiles = [], news = [] }: { raw?: Partition[]; rejectFiles?: string[]; news?: string[] },
 ): Promise<StepOutcome> {
   const { location, name, signature, fingerprint, ingestedAt, rejected, options } = record;
-  const replacement = await planReplacement(attempt, record, raw);
-  return changingReadings(attempt.db, async (transaction) => {
+  const replacement = await planReplacement(context, record, raw);
+  return changingReadings(context.db, async (transaction) => {
     if (!isUntouched(signature, await signatureOf(file, options)))
       throw new Error(`${name} changed while it was being read.`);
     const successor = covering(await readingsOf(transaction, [location]), options).find(

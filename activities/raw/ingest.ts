@@ -6,7 +6,7 @@ import type { Partition } from '../../store/postgres/catalogue.js';
 import { upload } from '../../store/store.js';
 import { InputError } from '../../util/errors.js';
 import { addCounts, groupBy, sumOf } from '../../util/statistics.js';
-import type { Attempt } from '../engine/context.js';
+import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder, outputPath } from '../engine/job.js';
 import { outputsOf, type Share } from '../engine/shares.js';
 import { type Converted, type ConvertRequest, convertFile, MAX_NOTES } from './convert.js';
@@ -28,9 +28,12 @@ export interface RangeInput {
 /** A range that cannot be read alone gives no `read`. Reading the file whole then tells what is wrong, if anything. */
 export type RangeShare = Share<RangeInput, { read?: Uploaded }>;
 
-export function convertIntoLake(attempt: Attempt, request: ConvertRequest): Promise<Uploaded | { notAis: string }> {
-  return inScratchFolder(attempt, async (folder) => {
-    const converted = await attempt.compute(convertFile, request, folder, attempt.signal);
+export function convertIntoLake(
+  context: ActivityContext,
+  request: ConvertRequest,
+): Promise<Uploaded | { notAis: string }> {
+  return inScratchFolder(context, async (folder) => {
+    const converted = await context.compute(convertFile, request, folder, context.signal);
     if ('notAis' in converted) return converted;
     const parts = converted.parts.map((part) => ({ ...part, path: newFileName('raw', monthOf(part.day), part.day) }));
     const uploads = parts.flatMap(({ rows, path }, at): [string, string][] =>
@@ -38,21 +41,21 @@ export function convertIntoLake(attempt: Attempt, request: ConvertRequest): Prom
     );
     const rejectFiles = converted.rejected > 0 ? [newFileName('rejects', '', 'lines')] : [];
     for (const name of rejectFiles) uploads.push([outputPath(folder, 'rejects'), name]);
-    await upload(attempt, uploads);
+    await upload(context, uploads);
     return { ...converted, parts, rejectFiles, uploaded: uploads.map(([, name]) => name) };
   });
 }
 
-export async function readRange(attempt: Attempt, { request }: RangeInput): Promise<RangeShare['output']> {
-  const read = await convertIntoLake(attempt, request).catch((error: unknown) => {
+export async function readRange(context: ActivityContext, { request }: RangeInput): Promise<RangeShare['output']> {
+  const read = await convertIntoLake(context, request).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
   });
   return read && 'parts' in read ? { read, uploaded: read.uploaded } : { uploaded: [] };
 }
 
 /** Undefined unless the ranges read the file as one reader would have: under one header, and counting its lines alike. */
-export async function joinRanges(attempt: Attempt, shares: RangeShare[]): Promise<Uploaded | undefined> {
-  const all = (await outputsOf(attempt.db, shares))?.flatMap(({ read }) => read ?? []) ?? [];
+export async function joinRanges(context: ActivityContext, shares: RangeShare[]): Promise<Uploaded | undefined> {
+  const all = (await outputsOf(context.db, shares))?.flatMap(({ read }) => read ?? []) ?? [];
   const total = (count: (range: Uploaded) => number, ranges = all): number => sumOf(ranges.map(count));
   const [headers, layouts] = (['headers', 'layouts'] as const).map((name) => [
     ...new Set(all.flatMap((range) => range[name])),
@@ -80,26 +83,26 @@ export async function joinRanges(attempt: Attempt, shares: RangeShare[]): Promis
   };
 }
 
-export async function rangesOf(attempt: Attempt, { path, options }: ConvertRequest): Promise<Range[]> {
-  const count = await countRanges(path, options, attempt.shareRows);
+export async function rangesOf(context: ActivityContext, { path, options }: ConvertRequest): Promise<Range[]> {
+  const count = await countRanges(path, options, context.shareRows);
   if (count === 1) return [];
-  return inScratchFolder(attempt, (folder) =>
-    attempt.compute(cutRanges, { path, options, count }, folder, attempt.signal),
+  return inScratchFolder(context, (folder) =>
+    context.compute(cutRanges, { path, options, count }, folder, context.signal),
   );
 }
 
 /** One for each day. */
 export async function partitionsOf(
-  attempt: Attempt,
+  context: ActivityContext,
   read: Uploaded,
   id: string,
   fingerprint: string,
 ): Promise<Partition[]> {
-  const paths = await Promise.all(read.rejectFiles.map((name) => attempt.lake.localPath(name)));
+  const paths = await Promise.all(read.rejectFiles.map((name) => context.lake.localPath(name)));
   const rejects =
     paths.length > 0
-      ? await inScratchFolder(attempt, (folder) =>
-          attempt.compute(countRejectsByDay, { paths, starts: read.starts }, folder, attempt.signal),
+      ? await inScratchFolder(context, (folder) =>
+          context.compute(countRejectsByDay, { paths, starts: read.starts }, folder, context.signal),
         )
       : {};
   return [...groupBy(read.parts, ({ day }) => [day])].map(([day, own]) => ({

@@ -8,7 +8,7 @@ import { SIDE_FILE_ENDING } from '../../sources/containers/sqlite-files.js';
 import { isLitter, monthInName } from '../../sources/file-names.js';
 import { CONVERT_GEODATABASE, isProvider, type Provider } from '../../sources/providers.js';
 import { InputError, messageOf } from '../../util/errors.js';
-import type { RunRequest } from '../engine/run-types.js';
+import type { RunRequest } from '../run/types.js';
 import { isBucket, listObjects } from './bucket-source.js';
 
 export interface ListedFile {

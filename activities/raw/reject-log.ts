@@ -5,7 +5,7 @@ import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { emptyTable } from '../../store/lake/tables.js';
 import type { Counts } from '../../util/statistics.js';
-import type { Workbench } from '../engine/job.js';
+import type { JobContext } from '../engine/job.js';
 
 /** Collects a file's unreadable lines in DuckDB, where any number of them fit. */
 export class RejectLog {
@@ -63,7 +63,7 @@ export interface DayStart {
 /** A job. A rejected line has no time of its own, so it counts for the day that began last before it in its file. */
 export async function countRejectsByDay(
   { paths, starts }: { paths: string[]; starts: DayStart[] },
-  { duck }: Workbench,
+  { duck }: JobContext,
 ): Promise<Record<Day, Counts>> {
   const counts = await duck.rows<{ day: Day; reason: string; lines: number }>(
     `WITH firsts AS (SELECT name AS source_file, day, min(line) AS first

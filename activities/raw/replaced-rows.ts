@@ -5,7 +5,7 @@ import { FIELD_NAMES } from '../../ais/report.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { MMSI } from '../curated/rules.js';
-import type { Workbench } from '../engine/job.js';
+import type { JobContext } from '../engine/job.js';
 
 /** The raw files of one day. `earlier` has those of each earlier partition. */
 export interface DayVersions {
@@ -45,7 +45,7 @@ const IS_CUT_COPY = ['new.unended_field NOTNULL', 'new.digest <> old.digest', ..
 /** A job. It gives one answer for each earlier partition. */
 export async function trimEarlierRows(
   { fresh, earlier }: DayVersions,
-  { duck, folder }: Workbench,
+  { duck, folder }: JobContext,
 ): Promise<Trimmed[]> {
   await tabulateVessels(duck, scan('raw', [...fresh, ...earlier.flat()]));
   const allEarlier = earlier.map((paths, part) => `SELECT *, ${part} AS part FROM ${keyed(paths)}`).join(' UNION ALL ');

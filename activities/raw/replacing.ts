@@ -12,7 +12,7 @@ import { readingsLike, readingsOf, type SourceFileRecord } from '../../store/pos
 import { partitionPaths, upload } from '../../store/store.js';
 import { countOf } from '../../util/counting.js';
 import { groupBy, sumOf } from '../../util/statistics.js';
-import type { Attempt } from '../engine/context.js';
+import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
 import { dayOfRaw, rawKeysOf, refile, removeDays } from './filing.js';
 import { archiveAt } from './listing.js';
@@ -55,38 +55,38 @@ function isOtherSelection(old: SourceFileRecord, reading: SourceFileRecord): boo
 
 /** `fresh` are the new reading's partitions. */
 export async function planReplacement(
-  attempt: Attempt,
+  context: ActivityContext,
   reading: SourceFileRecord,
   fresh: Partition[],
 ): Promise<Replacement> {
-  const earlier = await earlierReadings(attempt.db, reading);
+  const earlier = await earlierReadings(context.db, reading);
   const keys = earlier
     .filter((old) => !isOfSameContent(old, reading))
     // In another zone, one of which is wrong, the same time is not the same report.
     .filter((old) => optionsOf(old).timezone === optionsOf(reading).timezone)
     .flatMap(({ id, days }) => rawKeysOf({ id, days: days.filter((day) => reading.days.includes(day)) }));
-  const byDay = groupBy(await partitionsKeyed(attempt.db, 'raw', keys), (old) => [dayOfRaw(old)]);
+  const byDay = groupBy(await partitionsKeyed(context.db, 'raw', keys), (old) => [dayOfRaw(old)]);
   const trims: Trim[] = [];
   for (const partition of fresh) {
     const olds = byDay.get(dayOfRaw(partition));
-    if (olds) trims.push(...(await trimDay(attempt, partition, olds)));
+    if (olds) trims.push(...(await trimDay(context, partition, olds)));
   }
   return { earlier, trims };
 }
 
-function trimDay(attempt: Attempt, fresh: Partition, olds: Partition[]): Promise<Trim[]> {
+function trimDay(context: ActivityContext, fresh: Partition, olds: Partition[]): Promise<Trim[]> {
   const day = dayOfRaw(fresh);
-  const pathsOf = (partition: Partition): Promise<string[]> => partitionPaths(attempt.lake, [partition], 'raw');
-  return inScratchFolder(attempt, async (folder) => {
+  const pathsOf = (partition: Partition): Promise<string[]> => partitionPaths(context.lake, [partition], 'raw');
+  return inScratchFolder(context, async (folder) => {
     const versions = { fresh: await pathsOf(fresh), earlier: await Promise.all(olds.map(pathsOf)) };
-    const trimmed = await attempt.compute(trimEarlierRows, versions, folder, attempt.signal);
+    const trimmed = await context.compute(trimEarlierRows, versions, folder, context.signal);
     const trims: Trim[] = [];
     for (const [at, { replaced, corrected, remaining, path }] of trimmed.entries()) {
       const old = olds[at];
       if (remaining === 0) trims.push({ old, replaced, corrected });
       if (!path) continue;
       const name = newFileName('raw', monthOf(day), day);
-      await upload(attempt, [[path, name]]);
+      await upload(context, [[path, name]]);
       const fingerprint = fingerprintOf(old.fingerprint, fresh.fingerprint);
       const remainder = { ...old, fingerprint, files: { raw: [name] }, counts: { ...old.counts, rows: remaining } };
       trims.push({ old, replaced, corrected, remainder });

@@ -8,7 +8,7 @@ import { allReadings, type SourceFileRecord } from '../../store/postgres/source-
 import { findUpload, uploadNameIn } from '../../store/postgres/uploads.js';
 import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
-import type { Attempt } from '../engine/context.js';
+import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
 import { fetchObject, isBucket } from './bucket-source.js';
 import { changingReadings, rawKeysOf, rejectsKeyOf } from './filing.js';
@@ -16,14 +16,14 @@ import { convertIntoLake, partitionsOf } from './ingest.js';
 import { archiveAt } from './listing.js';
 import { contentOf, hasContent, optionsOf } from './readings.js';
 
-export async function readAgain(attempt: Attempt, { stage, key }: Partition, damaged: string): Promise<void> {
-  const reading = (await allReadings(attempt.db)).find((each) =>
+export async function readAgain(context: ActivityContext, { stage, key }: Partition, damaged: string): Promise<void> {
+  const reading = (await allReadings(context.db)).find((each) =>
     stage === 'raw' ? key.endsWith(`/${each.id}`) : rejectsKeyOf(each) === key,
   );
   if (!reading) throw new InputError('its rows came from a live feed.');
-  const read = await inScratchFolder(attempt, async (folder) =>
-    convertIntoLake(attempt, {
-      path: await fetchSource(attempt, reading, folder),
+  const read = await inScratchFolder(context, async (folder) =>
+    convertIntoLake(context, {
+      path: await fetchSource(context, reading, folder),
       name: reading.name,
       member: archiveAt(reading.location)?.member,
       options: optionsOf(reading),
@@ -33,9 +33,9 @@ export async function readAgain(attempt: Attempt, { stage, key }: Partition, dam
   const changed = new InputError(`${reading.location} now gives other rows. A backfill of it loads those.`);
   if ('notAis' in read) throw changed;
   const rejects = { key: rejectsKeyOf(reading), files: { rejects: read.rejectFiles }, counts: { rows: read.rejected } };
-  const fresh = stage === 'raw' ? await partitionsOf(attempt, read, reading.id, '') : [rejects];
+  const fresh = stage === 'raw' ? await partitionsOf(context, read, reading.id, '') : [rejects];
 
-  await changingReadings(attempt.db, async (transaction) => {
+  await changingReadings(context.db, async (transaction) => {
     // All its days, since others may be damaged too. One that has lost rows to a later version is no longer the same.
     const olds = await partitionsKeyed(transaction, stage, stage === 'raw' ? rawKeysOf(reading) : [key]);
     if (!olds.some((old) => fileNames(old).includes(damaged))) return;
@@ -54,12 +54,12 @@ export async function readAgain(attempt: Attempt, { stage, key }: Partition, dam
 }
 
 /** Returns a local path. */
-async function fetchSource(attempt: Attempt, reading: SourceFileRecord, folder: string): Promise<string> {
-  const { db, lake, signal } = attempt;
+async function fetchSource(context: ActivityContext, reading: SourceFileRecord, folder: string): Promise<string> {
+  const { db, lake, signal } = context;
   const { location } = reading;
   const provided = archiveAt(location);
   if (provided) {
-    const archive = (await findArchive(db, provided.location)) ?? (await downloadAgain(attempt, provided.location));
+    const archive = (await findArchive(db, provided.location)) ?? (await downloadAgain(context, provided.location));
     return lake.localPath(archive.lakeName);
   }
   const name = uploadNameIn(location);

@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import type { ReadOptions } from '../../sources/options.js';
 import { dropArchive, findArchive } from '../../store/postgres/archives.js';
 import { CorruptFileError, InputError } from '../../util/errors.js';
-import type { Attempt } from '../engine/context.js';
+import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
-import type { RunRequest } from '../engine/run-types.js';
-import type { Turn } from '../engine/shares.js';
+import type { StepResult } from '../engine/shares.js';
 import type { Action } from '../engine/stage.js';
+import type { RunRequest } from '../run/types.js';
 import { ingestArchive } from './archives.js';
 import { fetchObject } from './bucket-source.js';
 import { settleEarlierRows } from './earlier-rows.js';
@@ -19,31 +19,31 @@ import { findCurrent, outcomeOf } from './readings.js';
 import { requireUpload } from './upload-source.js';
 
 export async function ingestFile(
-  attempt: Attempt,
+  context: ActivityContext,
   file: ListedFile,
   options: ReadOptions,
   shares: RangeShare[] = [],
-): Promise<Turn<RangeInput>> {
-  const { db, lake } = attempt;
+): Promise<StepResult<RangeInput>> {
+  const { db, lake } = context;
   const current = (await findCurrent(db, [file], options)).get(file.location);
   if (current) return outcomeOf('unchanged', current);
   if (file.object) {
-    return inScratchFolder(attempt, async (folder) => {
-      await fetchObject(file.location, join(folder, 'object'), file.object?.etag, attempt.signal);
-      return ingestFrom(attempt, file, { path: join(folder, 'object') }, options);
+    return inScratchFolder(context, async (folder) => {
+      await fetchObject(file.location, join(folder, 'object'), file.object?.etag, context.signal);
+      return ingestFrom(context, file, { path: join(folder, 'object') }, options);
     });
   }
   if (file.upload) {
     const { lakeName } = await requireUpload(db, { id: file.upload.id });
-    return ingestFrom(attempt, file, { path: await lake.localPath(lakeName) }, options);
+    return ingestFrom(context, file, { path: await lake.localPath(lakeName) }, options);
   }
-  if (!file.provider) return ingestFrom(attempt, file, { path: file.location, shares }, options);
+  if (!file.provider) return ingestFrom(context, file, { path: file.location, shares }, options);
 
   const archive = await findArchive(db, file.location);
   if (!archive) throw new InputError('Another run dropped its archive. Run the backfill again.');
   const path = await lake.localPath(archive.lakeName);
   try {
-    return await ingestArchive(attempt, { ...file, name: archive.name }, path, options);
+    return await ingestArchive(context, { ...file, name: archive.name }, path, options);
   } catch (error) {
     // So that the next run fetches it afresh. That would not help one whose layout cannot be read.
     if (error instanceof CorruptFileError) await dropArchive(db, lake, file.location);
@@ -55,16 +55,16 @@ export async function ingestFile(
 
 /** A bad file that is named for a month outside the range is reported, but does not fail the run. */
 async function ingestListed(
-  attempt: Attempt,
+  context: ActivityContext,
   file: ListedFile,
   { from, to, read = {}, dropArchives }: RunRequest,
   shares: RangeShare[],
-): Promise<Turn<RangeInput>> {
+): Promise<StepResult<RangeInput>> {
   try {
-    const outcome = await ingestFile(attempt, file, read, shares);
-    if (dropArchives) await dropArchive(attempt.db, attempt.lake, file.location);
+    const outcome = await ingestFile(context, file, read, shares);
+    if (dropArchives) await dropArchive(context.db, context.lake, file.location);
     if ('shares' in outcome) return outcome;
-    const notes = [outcome.note, await settleEarlierRows(attempt, file, outcome)];
+    const notes = [outcome.note, await settleEarlierRows(context, file, outcome)];
     return { ...outcome, note: notes.filter(Boolean).join('\n') || undefined };
   } catch (error) {
     const isElsewhere = file.month !== '' && (file.month < from || file.month > to);
@@ -78,7 +78,7 @@ async function ingestListed(
 }
 
 export const raw: Action = {
-  perform: (attempt, { input, shares }, request) =>
-    ingestListed(attempt, input as ListedFile, request, (shares ?? []) as RangeShare[]),
-  takeShare: (attempt, input) => readRange(attempt, input as RangeInput),
+  perform: (context, { input, shares }, request) =>
+    ingestListed(context, input as ListedFile, request, (shares ?? []) as RangeShare[]),
+  takeShare: (context, input) => readRange(context, input as RangeInput),
 };

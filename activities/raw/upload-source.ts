@@ -3,7 +3,7 @@
 import type { Database } from '../../store/postgres/database.js';
 import { findUpload, MAX_UNUSED_UPLOADS, type StoredUpload, uploadLocation } from '../../store/postgres/uploads.js';
 import { NotFoundError } from '../../util/errors.js';
-import type { RunRequest } from '../engine/run-types.js';
+import type { RunRequest } from '../run/types.js';
 import type { ListedFile } from './listing.js';
 
 export async function requireUpload(db: Database, which: { id: string } | { name: string }): Promise<StoredUpload> {

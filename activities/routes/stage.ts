@@ -25,8 +25,8 @@ import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
 import { literal } from '../../util/sql-text.js';
-import type { Attempt } from '../engine/context.js';
-import { inScratchFolder, type Workbench } from '../engine/job.js';
+import type { ActivityContext } from '../engine/context.js';
+import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
 
 const MAX_HOPS = 3000;
@@ -38,19 +38,19 @@ const MIN_LEG_MILES = 8;
 export const routes: Action = {
   // Routes are discovered when there is training to go with them.
   keys: async (_db, { onlyChanges }) => (onlyChanges ? [] : [WHOLE_LAKE]),
-  perform: (attempt, _step, request) => discoverRoutes(attempt, request),
+  perform: (context, _step, request) => discoverRoutes(context, request),
 };
 
-async function discoverRoutes(attempt: Attempt, { from, to }: MonthRange): Promise<StepOutcome> {
-  const { db } = attempt;
+async function discoverRoutes(context: ActivityContext, { from, to }: MonthRange): Promise<StepOutcome> {
+  const { db } = context;
   const { discoveredRoutes } = (await loadSettings(db)).passages;
   const inRange = async (table: TableName): Promise<string[]> => [
-    ...(await tablePaths(attempt, table, { first: from, last: to })),
-    ...(await tablePaths(attempt, table, WHOLE_LAKE_ONLY)),
+    ...(await tablePaths(context, table, { first: from, last: to })),
+    ...(await tablePaths(context, table, WHOLE_LAKE_ONLY)),
   ];
   const paths = { stops: await inRange('stops'), voyages: await inRange('voyages'), vessels: await inRange('vessels') };
-  const corridors = await inScratchFolder(attempt, (folder) =>
-    attempt.compute(findBusyCorridors, paths, folder, attempt.signal),
+  const corridors = await inScratchFolder(context, (folder) =>
+    context.compute(findBusyCorridors, paths, folder, context.signal),
   );
   return exclusively(db, 'routes', async (transaction) => {
     const routes = await listRoutes(transaction);
@@ -66,7 +66,7 @@ async function discoverRoutes(attempt: Attempt, { from, to }: MonthRange): Promi
 
 export async function findBusyCorridors(
   paths: Record<'stops' | 'voyages' | 'vessels', string[]>,
-  { duck }: Workbench,
+  { duck }: JobContext,
 ): Promise<Corridor[]> {
   const cell = TERMINAL_METRES / METRES_PER_DEGREE;
   const middle = (side: string): string => `{lat: median(${side}.lat), lon: median(${side}.lon)}`;

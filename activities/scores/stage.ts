@@ -15,12 +15,12 @@ import { surroundingsOf } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { loadAnomalyModels, modelsOfMonth, type SeaVersions } from '../../store/postgres/models.js';
 import { firstAtLeast } from '../../util/statistics.js';
-import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../engine/day-context.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import { sumCounts } from '../engine/pass.js';
+import { type JobContext, outputPath } from '../engine/job.js';
 import type { Task } from '../engine/stage.js';
-import type { DayShare, Kernel, Station, TrackStage } from '../engine/track-pass.js';
+import { sumCounts } from '../engine/vessel-ranges.js';
 import { DetectionLog } from '../events/detection-log.js';
+import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../tracks/day-inputs.js';
+import type { DayShare, TrackStage, VesselProcessor, VesselReports } from '../tracks/pass.js';
 
 export interface Options {
   versions: SeaVersions;
@@ -46,18 +46,18 @@ export const scores: TrackStage<Options, SeaModels> = {
       : planDayWithAtlas(day, catalogue, { versions, tracks, minScore });
   },
   load: ({ versions }, db) => loadAnomalyModels<AnomalyModel>(db, versions),
-  openKernel,
+  openProcessor,
   build: async ({ shares }) => {
     const { microseconds, ...counts } = sumCounts(shares.counts);
     return { counts: { ...counts, vesselHours: Number(microseconds) / 1e6 / HOUR } };
   },
 };
 
-async function openKernel(
+async function openProcessor(
   task: Task<Options, SeaModels>,
-  { duck, folder }: Workbench,
+  { duck, folder }: JobContext,
   { day }: DayShare,
-): Promise<Kernel> {
+): Promise<VesselProcessor> {
   const { tracks, minScore } = task.options;
   const { places, usualFor } = surroundingsOf(await atlasAround(duck, task));
   const scorers = new SeaScorers(task.extras, places);
@@ -68,8 +68,8 @@ async function openKernel(
   const histograms = new Map(Object.values(task.options.versions).map((version) => [version, new FeatureHistogram()]));
   let microseconds = 0;
 
-  const scoreSegment = (station: Station, segment: Track, isWhole: boolean): Detection[] => {
-    const { vessel, mmsi } = station;
+  const scoreSegment = (heard: VesselReports, segment: Track, isWhole: boolean): Detection[] => {
+    const { vessel, mmsi } = heard;
     const version = scorers.versionFor(segment) ?? '';
     const writerOf = (file: ColumnFile): ((window: Period, score: number) => unknown) => {
       const own = file.placeOf(mmsi);
@@ -81,7 +81,7 @@ async function openKernel(
     let coveredTo = 0;
     // Short windows follow each other from the start of the legs, which must not depend on how far back behaviour looks.
     const recent =
-      (isWhole && station.trackAround(day, tracks)?.track) ||
+      (isWhole && heard.trackAround(day, tracks)?.track) ||
       sliceTrack(segment, firstAtLeast(segment.time, day.start - CONTEXT_SECONDS), segment.time.length);
     return scorers.score(
       { vessel, segment, recent, usual: usualFor(vessel) },
@@ -99,10 +99,10 @@ async function openKernel(
     );
   };
   return {
-    add(station) {
-      const { track, segments = [] } = station.trackAround(day, tracks, SECONDS_BEFORE) ?? {};
+    add(heard) {
+      const { track, segments = [] } = heard.trackAround(day, tracks, SECONDS_BEFORE) ?? {};
       for (const segment of segments)
-        for (const found of scoreSegment(station, segment, segment === track)) detections.add(found, station.mmsi);
+        for (const found of scoreSegment(heard, segment, segment === track)) detections.add(found, heard.mmsi);
     },
     async close() {
       detections.close();

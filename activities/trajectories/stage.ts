@@ -13,11 +13,11 @@ export const trajectories: Stage<CutSettings> = {
     const pieces = await catalogue.list('pieces', month);
     return pieces.length > 0 ? { inputs: { pieces }, options: cutSettings(settings) } : undefined;
   },
-  build: ({ key, paths, options }, bench) =>
+  build: ({ key, paths, options }, job) =>
     stitch(
       `(SELECT *, [start_time] AS piece_starts FROM ${scan('pieces', paths.pieces ?? [])})`,
       options,
-      bench,
+      job,
       monthPeriod(key),
     ),
 };

@@ -12,12 +12,12 @@ import { NumberTable, readColumns } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { seconds, timestamp } from '../../store/lake/sql.js';
 import { literal } from '../../util/sql-text.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import type { Built } from '../engine/stage.js';
+import { type JobContext, outputPath } from '../engine/job.js';
+import type { BuildResult } from '../engine/stage.js';
 import { Vertices } from '../pieces/vertices.js';
 import { withPorts } from './ports.js';
 
-/** Kernels write a fragment's kind as its index. */
+/** The pieces stage writes a fragment's kind as its index. */
 const KIND_NAME = `[${FRAGMENT_KINDS.map(literal)}][kind::INTEGER + 1]`;
 
 /** DuckDB cannot spill lists to disk, so fragments are joined for some vessels at a time. */
@@ -29,10 +29,10 @@ const byKind = (value: (kind: FragmentKind) => number): string =>
 export async function stitch(
   fragments: string,
   settings: CutSettings,
-  bench: Workbench,
+  job: JobContext,
   month?: Period,
-): Promise<Built> {
-  const { duck, folder } = bench;
+): Promise<BuildResult> {
+  const { duck, folder } = job;
   const vertices = new Vertices(folder, settings);
   await linkFragments(duck, fragments, settings, vertices);
   vertices.close();
@@ -80,10 +80,10 @@ export async function stitch(
       'ALL',
     );
   }
-  return { counts: await writeClosedChains(settings, bench) };
+  return { counts: await writeClosedChains(settings, job) };
 }
 
-async function writeClosedChains(settings: CutSettings, { duck, folder }: Workbench): Promise<Built['counts']> {
+async function writeClosedChains(settings: CutSettings, { duck, folder }: JobContext): Promise<BuildResult['counts']> {
   const closed = `(
     SELECT *, left(md5(concat_ws('/', kind, mmsi, epoch_us(start_time))), 20) AS id,
            ${seconds('start_time')} AS first, ${seconds('end_time')} AS last

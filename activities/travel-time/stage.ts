@@ -10,8 +10,8 @@ import { activeModel, findModel, nominateModel, saveModel } from '../../store/po
 import { listRoutes } from '../../store/postgres/routes.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { tablePaths } from '../../store/store.js';
-import type { Attempt } from '../engine/context.js';
-import { inScratchFolder, type Workbench } from '../engine/job.js';
+import type { ActivityContext } from '../engine/context.js';
+import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
 
 /** Raise it when the same passages would now give another model. */
@@ -19,20 +19,20 @@ const METHOD_VERSION = 2;
 
 export const travelTime: Action = {
   keys: async (db, { route }) => (route === undefined ? (await listRoutes(db)).map(({ name }) => name) : [route]),
-  perform: (attempt, { key, runId }, request) => refreshTravelTime(attempt, key, request, runId),
+  perform: (context, { key, runId }, request) => refreshTravelTime(context, key, request, runId),
 };
 
 export async function refreshTravelTime(
-  attempt: Attempt,
+  context: ActivityContext,
   route: string,
   range: MonthRange,
   runId: string,
 ): Promise<StepOutcome> {
-  const paths = await tablePaths(attempt, 'passages', { first: range.from, last: range.to });
-  const active = await activeModel(attempt.db, 'travel-time', route);
+  const paths = await tablePaths(context, 'passages', { first: range.from, last: range.to });
+  const active = await activeModel(context.db, 'travel-time', route);
   const rival = active?.artefact as TravelTimeModel | undefined;
-  const { model, passages, dataFingerprint, comparison } = await inScratchFolder(attempt, (folder) =>
-    attempt.compute(fitTravelTime, { paths, route, rival, before: monthPeriod(range.to).end }, folder, attempt.signal),
+  const { model, passages, dataFingerprint, comparison } = await inScratchFolder(context, (folder) =>
+    context.compute(fitTravelTime, { paths, route, rival, before: monthPeriod(range.to).end }, folder, context.signal),
   );
   if (!model) {
     const note = `Too little data to train ${route}: ${passages} passages in ${describeRange(range)}, and it needs ${MIN_PASSAGES} that do not all overlap in time.`;
@@ -46,7 +46,7 @@ export async function refreshTravelTime(
       comparison,
     ]);
   const { name, rmseHours, meanAbsoluteErrorHours, heldOutPassages } = model.candidates[0];
-  return exclusively(attempt.db, 'routes', async (db) => {
+  return exclusively(context.db, 'routes', async (db) => {
     if (!(await listRoutes(db)).some((known) => known.name === route)) return { state: 'skipped', rows: 0 };
     if (await findModel(db, version)) {
       await nominateModel(db, version, runId);
@@ -83,7 +83,7 @@ export async function refreshTravelTime(
 
 export async function fitTravelTime(
   { paths, route, before, rival }: { paths: string[]; route: string; before: number; rival?: TravelTimeModel },
-  { duck }: Workbench,
+  { duck }: JobContext,
 ): Promise<{
   model?: TravelTimeModel;
   passages: number;

@@ -23,10 +23,10 @@ export const visitEnds: Stage<PortOptions & { presents: Present[] }> = {
         }
       : undefined;
   },
-  async build({ paths, options }, bench) {
+  async build({ paths, options }, job) {
     const ports = loadDirectory(options.ownPorts);
-    const files = new VisitFiles(bench, ports, await readHarbours(bench.duck, paths.harbours ?? []));
-    for await (const { mmsi, entries } of readLogs(bench.duck, scan('open_log', paths.open_log ?? []))) {
+    const files = new VisitFiles(job, ports, await readHarbours(job.duck, paths.harbours ?? []));
+    for await (const { mmsi, entries } of readLogs(job.duck, scan('open_log', paths.open_log ?? []))) {
       const log = joinEntries(withoutStrays(entries, options.presents));
       const found = findVisits(log, ports);
       for (const visit of found) {

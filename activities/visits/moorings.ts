@@ -4,7 +4,7 @@ import { DOING, type LogEntry } from '../../ais/voyages/logbook.js';
 import { isAnchored, type Visit } from '../../ais/voyages/visits.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { median, roundTo } from '../../util/statistics.js';
-import { outputPath, type Workbench } from '../engine/job.js';
+import { type JobContext, outputPath } from '../engine/job.js';
 import type { PortColumns } from './visit-files.js';
 
 /** Stays this near the first are at the same berth or anchorage. */
@@ -53,7 +53,7 @@ export class Moorings {
     }
   }
 
-  async write({ duck, folder }: Workbench, columnsOf: (id: string) => PortColumns): Promise<void> {
+  async write({ duck, folder }: JobContext, columnsOf: (id: string) => PortColumns): Promise<void> {
     const file = new RowFile('moorings', outputPath(folder, 'moorings'));
     for (const [id, moorings] of this.byPort)
       for (const { kind, lats, lons, hours, vessels } of moorings) {

@@ -16,8 +16,8 @@ import { RowFile } from '../../store/lake/row-file.js';
 import { scan } from '../../store/lake/sql.js';
 import type { Catalogue } from '../../store/postgres/catalogue.js';
 import { listOwnPorts } from '../../store/postgres/ports.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import type { Built, Stage, Task } from '../engine/stage.js';
+import { type JobContext, outputPath } from '../engine/job.js';
+import type { BuildResult, Stage, Task } from '../engine/stage.js';
 import { Moorings } from './moorings.js';
 import { PackedLog } from './packed-log.js';
 import { VisitFiles } from './visit-files.js';
@@ -55,8 +55,8 @@ interface Rest {
 /** Rests are judged region by region, so that each part of the coastline is read once. */
 const regionOf = ({ lat, lon }: Position): number => Math.floor(lat) * 360 + Math.floor(lon);
 
-async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench: Workbench): Promise<Built> {
-  const { duck, folder } = bench;
+async function findMonthVisits({ key, paths, options }: Task<PortOptions>, job: JobContext): Promise<BuildResult> {
+  const { duck, folder } = job;
   const ports = loadDirectory(options.ownPorts);
   const named = `(SELECT vessel_key, min(mmsi) AS mmsi, NULL::VARCHAR AS port FROM ${scan('vessel_days', paths.vessel_days ?? [])} GROUP BY ALL)`;
   const logs: (Omit<VesselLog, 'entries'> & { log: PackedLog })[] = [];
@@ -80,7 +80,7 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench
     ports,
   );
 
-  const files = new VisitFiles(bench, ports, harbours);
+  const files = new VisitFiles(job, ports, harbours);
   const moorings = new Moorings(key);
   const [whole, open] = (['month_log', 'open_log'] as const).map(
     (table) => new ColumnFile(table, outputPath(folder, table)),
@@ -103,7 +103,7 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, bench
   for (const harbour of harbours) found.add(harbour);
   await found.write(duck, 'name');
   for (const file of [whole, open]) file.close();
-  await moorings.write(bench, (id) => files.columnsOf(id));
+  await moorings.write(job, (id) => files.columnsOf(id));
   return { counts: await files.write() };
 }
 

@@ -4,8 +4,8 @@ import { type Port, portId } from '../../ais/ports/port.js';
 import type { Visit, Voyage } from '../../ais/voyages/visits.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { roundTo } from '../../util/statistics.js';
-import { outputPath, type Workbench } from '../engine/job.js';
-import type { Built } from '../engine/stage.js';
+import { type JobContext, outputPath } from '../engine/job.js';
+import type { BuildResult } from '../engine/stage.js';
 
 export interface PortColumns {
   port?: string;
@@ -22,12 +22,12 @@ export class VisitFiles {
   private readonly harbours: Map<string, Port>;
 
   constructor(
-    private readonly bench: Workbench,
+    private readonly job: JobContext,
     private readonly ports: PortDirectory,
     harbours: Port[],
   ) {
-    this.visits = new RowFile('port_visits', outputPath(bench.folder, 'port_visits'));
-    this.voyages = new RowFile('voyages', outputPath(bench.folder, 'voyages'));
+    this.visits = new RowFile('port_visits', outputPath(job.folder, 'port_visits'));
+    this.voyages = new RowFile('voyages', outputPath(job.folder, 'voyages'));
     this.harbours = new Map(harbours.map((harbour) => [portId(harbour), harbour]));
   }
 
@@ -87,8 +87,8 @@ export class VisitFiles {
     }
   }
 
-  async write(): Promise<Built['counts']> {
-    const { duck } = this.bench;
+  async write(): Promise<BuildResult['counts']> {
+    const { duck } = this.job;
     return {
       rows: await this.visits.write(duck, 'port_id, entry_time, mmsi'),
       voyages: await this.voyages.write(duck, 'mmsi, departure_time'),

@@ -1,4 +1,4 @@
-/** For tables of many rows: a kernel adds cell after cell, and compact Parquet is written without DuckDB. */
+/** For tables of many rows: a stage adds cell after cell, and compact Parquet is written without DuckDB. */
 
 import { type Label, unfilled } from '../../ais/report-columns.js';
 import type { Precision } from './parquet/numbers.js';

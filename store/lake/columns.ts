@@ -1,4 +1,4 @@
-/** Moves numeric columns between DuckDB and kernels by copying memory, without making a JavaScript value a cell. */
+/** Moves numeric columns between DuckDB and stages by copying memory, without making a JavaScript value a cell. */
 import { DOUBLE, type DuckDBAppender, DuckDBDataChunk } from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 
@@ -12,7 +12,7 @@ const BYTES = Float64Array.BYTES_PER_ELEMENT;
 async function* chunksOfDoubles(duck: Duck, query: string): AsyncGenerator<DuckDBDataChunk> {
   const connection = await duck.connect();
   const sql = `SELECT coalesce(COLUMNS(*)::DOUBLE, 'NaN') FROM (${query})`;
-  // With the default of 1 MB, DuckDB's threads stand idle while the kernel works.
+  // With the default of 1 MB, DuckDB's threads stand idle while the stage works.
   await connection.run("SET streaming_buffer_size = '16MB'");
   yield* chunksOf(await connection.stream(sql), connection, sql);
   connection.closeSync();
@@ -49,7 +49,7 @@ export async function fillColumns(duck: Duck, select: string[], from: string, ro
   return columns;
 }
 
-/** A DuckDB table of doubles that a kernel fills row by row. */
+/** A DuckDB table of doubles that a stage fills row by row. */
 export class NumberTable {
   private readonly values: Float64Array;
   private readonly chunk: DuckDBDataChunk;

@@ -1,4 +1,4 @@
-/** For tables of few rows, such as visits, which kernels make as objects. Fields are the columns' names in camel case. */
+/** For tables of few rows, such as visits, which stages make as objects. Fields are the columns' names in camel case. */
 
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { pathLiteral } from '../../util/sql-text.js';
@@ -9,7 +9,7 @@ import { TABLES, type TableName } from './tables.js';
 const camel = (column: string): string => column.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
 const columnsOf = (table: TableName): [name: string, type: string][] => Object.entries(TABLES[table]);
 
-/** A select list that gives a table's rows as kernels take them, with times in seconds since 1970. */
+/** A select list that gives a table's rows as stages take them, with times in seconds since 1970. */
 export const asFields = (table: TableName): string =>
   columnsOf(table)
     .map(([name, type]) => `${type === 'TIMESTAMP' ? seconds(`"${name}"`) : `"${name}"`} AS "${camel(name)}"`)

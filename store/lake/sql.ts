@@ -28,12 +28,12 @@ export function scan(table: TableName, paths: string[]): string {
   return shielded.length > 0 ? `(SELECT * REPLACE (${shielded}) FROM ${files})` : files;
 }
 
-/** Between timestamps and the seconds since 1970 that kernels work in. */
+/** Between timestamps and the seconds since 1970 that stages work in. */
 export const seconds = (timestamp: string): string => `(epoch_us(${timestamp}) / 1e6)`;
 export const timestamp = (secondsSql: string | number): string => `make_timestamp(round(${secondsSql} * 1e6)::BIGINT)`;
 export const during = ({ start, end }: Period, time = 'time'): string =>
   `${time} >= ${timestamp(start)} AND ${time} < ${timestamp(end)}`;
-/** Kernels write a missing value as NaN. */
+/** Stages write a missing value as NaN. */
 export const nanAsNull = (column: string): string => `nullif(${column}, 'NaN'::DOUBLE)`;
 
 /** Keys from 10⁹ up stand for opaque ids, which say nothing of this. */

@@ -1,4 +1,4 @@
-/** What kernels know of each vessel. */
+/** What stages know of each vessel. */
 
 import { VESSEL_TYPES } from '../../ais/codes.js';
 import { gather, type Label, rankBy, sortIntoBuckets } from '../../ais/report-columns.js';

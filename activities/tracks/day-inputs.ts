@@ -7,11 +7,11 @@ import { atlasNear } from '../../queries/growing-atlas.js';
 import type { Duck } from '../../store/lake/duck.js';
 import type { Catalogue, Partition } from '../../store/postgres/catalogue.js';
 import { addCounts, type Counts } from '../../util/statistics.js';
-import type { Plan, Task } from './stage.js';
-import { trackPass } from './track-pass.js';
+import type { Plan, Task } from '../engine/stage.js';
+import { trackPass } from './pass.js';
 
 /** The second needs the atlas that the first makes, and the models that are trained with it. */
-export const SURVEY_PASS = trackPass();
+export const TRACK_PASS = trackPass();
 export const DETECTION_PASS = trackPass();
 
 export async function planDay<Options>(

@@ -8,7 +8,7 @@ import { announce, announceEndedBetween } from '../../store/postgres/alerts.js';
 import { latestDrift } from '../../store/postgres/drift.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import type { Store } from '../../store/store.js';
-import type { RunRequest, RunSummary } from './run-types.js';
+import type { RunRequest, RunSummary } from './types.js';
 
 /** A backfill of years must not send an alert for every thin day in them. */
 const MAX_THIN_DAYS = 5;

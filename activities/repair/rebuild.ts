@@ -6,11 +6,11 @@ import { dropPlainFile, type Partition, partitionListing } from '../../store/pos
 import { findUpload } from '../../store/postgres/uploads.js';
 import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
+import type { ActivityContext } from '../engine/context.js';
+import { type PartitionShare, takePartitionShare } from '../engine/cutting.js';
+import { refreshPartition } from '../engine/refresh.js';
 import type { StageName } from '../pipeline.js';
 import { readAgain } from '../raw/rereading.js';
-import type { Attempt } from './context.js';
-import { type PartitionShare, takePartitionShare } from './cutting.js';
-import { refreshPartition } from './refresh.js';
 
 export class LostFileError extends InputError {
   constructor(
@@ -24,8 +24,8 @@ export class LostFileError extends InputError {
 }
 
 /** Does the work again for as long as it meets damaged files that can be rebuilt. */
-export async function mending<Result>(
-  attempt: Attempt,
+export async function withRepairs<Result>(
+  context: ActivityContext,
   work: () => Promise<Result>,
   onMended: (damage: DamagedFileError) => unknown = () => {},
 ): Promise<Result> {
@@ -35,44 +35,44 @@ export async function mending<Result>(
     } catch (error) {
       if (!(error instanceof DamagedFileError) || met.has(error.file)) throw error;
       met.add(error.file);
-      await mend(attempt, error, onMended);
+      await repairFile(context, error, onMended);
       await onMended(error);
     }
   }
 }
 
-/** A file that nothing lists needs no mending: whatever wanted it will be planned afresh. */
-export function mend(
-  attempt: Attempt,
+/** A file that nothing lists needs no withRepairs: whatever wanted it will be planned afresh. */
+export function repairFile(
+  context: ActivityContext,
   damage: DamagedFileError,
   onMended?: (damage: DamagedFileError) => unknown,
 ): Promise<void> {
-  const { db, lake } = attempt;
+  const { db, lake } = context;
   const { file } = damage;
   const rebuildOwner = async (): Promise<void> => {
     const partition = await partitionListing(db, file);
     const archive = await archiveNamed(db, file);
     const upload = await findUpload(db, { lakeName: file });
     if (upload) throw new InputError(`it is the upload ${upload.name}. Sending that again renews it.`);
-    if (partition) await rebuild(attempt, partition, file);
+    if (partition) await rebuild(context, partition, file);
     if (!archive) return;
     await dropArchive(db, lake, archive.location);
-    await downloadAgain(attempt, archive.location);
+    await downloadAgain(context, archive.location);
   };
-  return mending(attempt, rebuildOwner, onMended).catch((error: unknown) => {
+  return withRepairs(context, rebuildOwner, onMended).catch((error: unknown) => {
     if (error instanceof LostFileError || !(error instanceof InputError)) throw error;
     throw new LostFileError(damage, error.message);
   });
 }
 
-async function rebuild(attempt: Attempt, partition: Partition, damaged: string): Promise<void> {
+async function rebuild(context: ActivityContext, partition: Partition, damaged: string): Promise<void> {
   const { stage, key } = partition;
-  if (damaged.startsWith('plain/')) return dropPlainFile(attempt.db, partition, damaged);
-  if (stage === 'raw' || stage === 'rejects') return readAgain(attempt, partition, damaged);
+  if (damaged.startsWith('plain/')) return dropPlainFile(context.db, partition, damaged);
+  if (stage === 'raw' || stage === 'rejects') return readAgain(context, partition, damaged);
   for (let shares: PartitionShare[] = []; ; ) {
-    const turn = await refreshPartition(attempt, stage as StageName, key, { shares, damaged });
+    const turn = await refreshPartition(context, stage as StageName, key, { shares, damaged });
     if (!('shares' in turn)) return;
     shares = turn.shares.map((input) => ({ input }));
-    for (const [at, share] of shares.entries()) share.output = await takePartitionShare(attempt, shares, at);
+    for (const [at, share] of shares.entries()) share.output = await takePartitionShare(context, shares, at);
   }
 }

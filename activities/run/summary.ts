@@ -10,9 +10,9 @@ import { filesOfRun } from '../../store/postgres/source-files.js';
 import { type Store, tablePaths } from '../../store/store.js';
 import { addCounts, type Counts, roundTo } from '../../util/statistics.js';
 import { describeNulling } from '../curated/nulling.js';
+import { requestOf } from '../engine/planning.js';
 import { describeUnscoredBehaviour } from '../scores/notes.js';
-import { requestOf } from './planning.js';
-import type { Failure, RunSummary } from './run-types.js';
+import type { Failure, RunSummary } from './types.js';
 
 const MAX_NOTES = 100;
 /** The summary is a workflow's result, which must stay under 2 MB. */

@@ -1,4 +1,4 @@
-/** Reads a day once, with a little of the days around it, and hands each vessel to the kernel of every stage that is due. */
+/** Reads a day once, with a little of the days around it, and hands each vessel to the processor of every stage that is due. */
 
 import { dayPeriod, type Period } from '../../ais/calendar.js';
 import { isVesselKey } from '../../ais/codes.js';
@@ -14,12 +14,12 @@ import { scan } from '../../store/lake/sql.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { firstAtLeast } from '../../util/statistics.js';
-import type { Workbench } from './job.js';
-import { ALL_VESSELS, cutVessels, keysOf } from './pass.js';
-import type { Participant, Pass, Stage, Task, VesselRange } from './stage.js';
+import type { JobContext } from '../engine/job.js';
+import type { Participant, Pass, Stage, Task, VesselRange } from '../engine/stage.js';
+import { ALL_VESSELS, cutVessels, keysOf } from '../engine/vessel-ranges.js';
 
-/** What kernels need of a static row. */
-export interface Declared {
+/** What processors need of a static row. */
+export interface StaticData {
   vessel_key: number;
   mmsi: string;
   isVessel: boolean;
@@ -32,7 +32,7 @@ export interface Declared {
 }
 
 /** Everything that was heard under one MMSI. */
-export class Station {
+export class VesselReports {
   private readonly cut = new Map<string, SegmentedTrack>();
 
   constructor(
@@ -40,7 +40,7 @@ export class Station {
     readonly reports: Track,
     /** For each report, an index into `staticRows`. */
     readonly staticIndex: Int32Array,
-    readonly staticRows: Declared[],
+    readonly staticRows: StaticData[],
   ) {}
 
   get mmsi(): string {
@@ -68,25 +68,25 @@ export class Station {
   }
 }
 
-export interface Kernel {
+export interface VesselProcessor {
   /** In order of vessel key. */
-  add(station: Station): void;
+  add(heard: VesselReports): void;
   /** Writes the share's files. */
   close(): Promise<PartitionCounts>;
 }
 
 export interface TrackStage<Options, Extras = undefined> extends Stage<Options, Extras> {
-  /** How far back its kernel looks, if that is further than others do. */
+  /** How far back its processor looks, if that is further than others do. */
   secondsBefore?: number;
-  openKernel(task: Task<Options, Extras>, bench: Workbench, share: DayShare): Promise<Kernel>;
+  openProcessor(task: Task<Options, Extras>, job: JobContext, share: DayShare): Promise<VesselProcessor>;
 }
 
 export interface DayShare {
   day: Period;
   vessels: VesselRange;
   vesselOf(key: number): Vessel;
-  /** In order of vessel key. Most kernels leave that to the pass. */
-  stations(): Iterable<Station>;
+  /** In order of vessel key. Most processors leave that to the pass. */
+  eachVessel(): Iterable<VesselReports>;
 }
 
 /** The stages that have the same one of these are built together. */
@@ -94,10 +94,10 @@ export const trackPass = (): Pass => ({
   rowsOf: ({ inputs }) => Math.max(...(inputs.curated ?? []).map(({ counts }) => counts.rows)),
   cut: ({ paths }, count, duck) => cutVessels(duck, scan('vessel_days', paths.vessel_days ?? []), count),
   run: (participants, vessels = ALL_VESSELS, duck) =>
-    runKernels(participants as Participant<TrackStage<unknown, unknown>>[], vessels, duck),
+    runProcessors(participants as Participant<TrackStage<unknown, unknown>>[], vessels, duck),
 });
 
-async function runKernels(
+async function runProcessors(
   participants: Participant<TrackStage<unknown, unknown>>[],
   vessels: VesselRange,
   duck: Duck,
@@ -108,23 +108,23 @@ async function runKernels(
   const day = dayPeriod(widest.key);
   const before = Math.max(...participants.map(({ stage }) => stage.secondsBefore ?? CONTEXT_SECONDS));
   const vesselOf = await readVessels(duck, widest.paths.vessel_days ?? [], keysOf(vessels));
-  const stations = await loadStations(duck, widest, vessels, vesselOf, {
+  const eachVessel = await loadVessels(duck, widest, vessels, vesselOf, {
     start: day.start - before,
     end: day.end + CONTEXT_SECONDS,
   });
 
-  const kernels: Kernel[] = [];
+  const processors: VesselProcessor[] = [];
   for (const { stage, task, folder } of participants)
-    kernels.push(await stage.openKernel(task, { duck, folder }, { day, vessels, vesselOf, stations }));
-  for (const station of stations()) for (const kernel of kernels) kernel.add(station);
+    processors.push(await stage.openProcessor(task, { duck, folder }, { day, vessels, vesselOf, eachVessel }));
+  for (const heard of eachVessel()) for (const processor of processors) processor.add(heard);
   const counts: PartitionCounts[] = [];
-  for (const kernel of kernels) counts.push(await kernel.close());
+  for (const processor of processors) counts.push(await processor.close());
   return counts;
 }
 
 const numberOrNull = (label: Label): number | null => (label === null ? null : Number(label));
 
-const asDeclared = (labels: StaticRow): Declared => ({
+const asStaticData = (labels: StaticRow): StaticData => ({
   vessel_key: labels.vessel_key as number,
   mmsi: labels.mmsi as string,
   isVessel: isVesselKey(labels.vessel_key as number, labels.transceiver),
@@ -135,20 +135,20 @@ const asDeclared = (labels: StaticRow): Declared => ({
   source_file: labels.source_file as string,
 });
 
-async function loadStations(
+async function loadVessels(
   duck: Duck,
   { paths }: Task<unknown, unknown>,
   vessels: VesselRange,
   vesselOf: DayShare['vesselOf'],
   period: Period,
-): Promise<DayShare['stations']> {
+): Promise<DayShare['eachVessel']> {
   const { numbers, staticIndex, ...read } = await readRows(duck, 'curated', paths.curated ?? [], {
     numbers: MEASURES,
     staticFields: ['vessel_key', 'mmsi', 'transceiver', 'nav_status', 'draught_m', 'destination', 'eta', 'source_file'],
     range: keysOf(vessels),
     period,
   });
-  const staticRows = read.staticRows.map(asDeclared);
+  const staticRows = read.staticRows.map(asStaticData);
   const statuses = Float64Array.from(staticRows, ({ nav_status }) => nav_status ?? Number.NaN);
   const { keys, ranks } = rankBy(staticRows, ({ vessel_key }) => vessel_key);
   // The files are in order of time, and so is each vessel within a file.
@@ -162,7 +162,7 @@ async function loadStations(
     for (const [rank, key] of keys.entries()) {
       const first = starts[rank];
       const end = starts[rank + 1];
-      yield new Station(vesselOf(key), sliceTrack(all, first, end), indexes.subarray(first, end), staticRows);
+      yield new VesselReports(vesselOf(key), sliceTrack(all, first, end), indexes.subarray(first, end), staticRows);
     }
   };
 }

@@ -9,7 +9,7 @@ import { latestDrift } from '../../store/postgres/drift.js';
 import { isUntrained, listModels } from '../../store/postgres/models.js';
 import { hasCompletedRun } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
-import type { RunRequest, ScheduleSpec } from './run-types.js';
+import type { RunRequest, ScheduleSpec } from './types.js';
 
 /** A retraining takes the latest months that have data. */
 const TRAINING_MONTHS = 3;
