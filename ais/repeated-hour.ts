@@ -3,7 +3,8 @@
  * by their order in the file, which steps back once, or else by where each lies on its vessel's track.
  */
 
-import { groupBy, sumOf } from '../util/statistics.js';
+import { groupBy } from '../util/collections.js';
+import { sumOf } from '../util/statistics.js';
 import { MINUTE } from './calendar.js';
 import type { Position } from './geodesy.js';
 import { isUsablePosition } from './readings.js';
@@ -40,7 +41,7 @@ export function findFirstRound<Report extends LocalReport>(reports: Report[], ch
   const inFileOrder = firstRoundByOrder(reports, change);
   if (inFileOrder) return { first: inFileOrder, doubtful: [], estimated: 0 };
 
-  const vessels = [...groupBy(reports, ({ vessel }) => [vessel]).values()];
+  const vessels = [...groupBy(reports, ({ vessel }) => vessel).values()];
   const rounds = vessels.map((own): Rounds<Report> => {
     const first = firstRoundByOrder(own, change);
     if (first) return { first, doubtful: [], estimated: 0 };

@@ -3,7 +3,7 @@
  * assigns them to the two rounds, in order of the clock, so that the whole track has the fewest jumps and silences.
  */
 
-import { groupBy } from '../util/statistics.js';
+import { groupByEach } from '../util/collections.js';
 import { MINUTE } from './calendar.js';
 import { metresBetween, type Position } from './geodesy.js';
 
@@ -101,5 +101,5 @@ function firstForEach(
   assignments: Assignment[],
   otherEndOf: (assignment: Assignment) => Fix | undefined,
 ): Assignment[] {
-  return [...groupBy(assignments, (assignment) => [otherEndOf(assignment)]).values()].map(([best]) => best);
+  return [...groupByEach(assignments, (assignment) => [otherEndOf(assignment)]).values()].map(([best]) => best);
 }

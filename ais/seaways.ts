@@ -1,7 +1,7 @@
 /** The shortest way by sea between two places, for where no ship has been seen to make it. */
 
 import FlatQueue from 'flatqueue';
-import { groupBy } from '../util/statistics.js';
+import { groupBy } from '../util/collections.js';
 import { distanceMetres, interpolate, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
 
 export interface Waterway {
@@ -106,7 +106,7 @@ export class Seaways {
       this.legWaterway[leg] = waterway;
       this.legCost[leg] = this.milesBetween(from, to) * (factor + MILES_AN_HOUR * this.delayPerMile[waterway]);
     });
-    this.byDegree = groupBy([...this.lat.keys()], (node) => [degreeKey(this.lat[node], this.lon[node])]);
+    this.byDegree = groupBy([...this.lat.keys()], (node) => degreeKey(this.lat[node], this.lon[node]));
     this.costs = new Float64Array(count).fill(Number.POSITIVE_INFINITY);
     this.before = new Int32Array(count);
     this.settled = new Uint8Array(count);

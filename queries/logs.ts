@@ -12,7 +12,7 @@ import { asFields } from '../store/lake/row-file.js';
 import { scan } from '../store/lake/sql.js';
 import { LOG_COLUMNS } from '../store/lake/tables.js';
 import { tracksOf } from '../store/lake/tracks.js';
-import { groupBy } from '../util/statistics.js';
+import { groupBy } from '../util/collections.js';
 
 export interface VesselLog {
   vesselKey: number;
@@ -75,7 +75,7 @@ export async function readDeclarations(
   const rows = await duck.objects<Declaration & { vesselKey: number }>(
     `SELECT ${asFields('declarations')} FROM ${scan('declarations', paths)} WHERE destination NOTNULL AND ${where} ORDER BY ALL`,
   );
-  return groupBy(rows, ({ vesselKey }) => [vesselKey]);
+  return groupBy(rows, ({ vesselKey }) => vesselKey);
 }
 
 export async function* readWaypoints(

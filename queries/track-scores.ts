@@ -21,8 +21,8 @@ import { activeModel, loadAnomalyModels, scoringVersions } from '../store/postgr
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
 import type { Store } from '../store/store.js';
+import { groupBy } from '../util/collections.js';
 import { InputError, NotReadyError } from '../util/errors.js';
-import { groupBy } from '../util/statistics.js';
 import { atlasFiles, loadAtlas, surroundingsOf, tilesOf } from './atlas.js';
 import { toAnomaly } from './findings.js';
 import { type Report, toTracks } from './given-reports.js';
@@ -113,7 +113,7 @@ export async function scorePositions(services: ScoringServices, reports: Report[
     const detections = detectOnTrack(vessel, track, { ...surroundings, settings, rules: RULES, eachSegment }).sort(
       (a, b) => a.start - b.start,
     );
-    const episodes = [...groupBy(detections, (each) => [aboutOf({ ...each, mmsi })]).values()]
+    const episodes = [...groupBy(detections, (each) => aboutOf({ ...each, mmsi })).values()]
       .flatMap(mergeDetections)
       .flatMap((each) => finishEpisode({ ...each, mmsi }, settings) ?? []);
     // Symptoms stay beside their cause, since callers rely on each window over the threshold being in an anomaly.

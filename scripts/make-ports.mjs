@@ -6,7 +6,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { metresBetween } from '../dist/ais/geodesy.js';
-import { groupBy } from '../dist/util/statistics.js';
+import { groupBy, groupByEach } from '../dist/util/collections.js';
 
 const [indexPath, locodeFolder, searoutePath] = process.argv.slice(2);
 const SAME_PLACE_METRES = 30_000;
@@ -67,7 +67,7 @@ const searoute = JSON.parse(readFileSync(searoutePath, 'utf8')).features.map(
   }),
 );
 const searouteByCode = new Map(searoute.map((port) => [port.locode, port]));
-const aliases = groupBy(
+const aliases = groupByEach(
   rows.filter(([change]) => change === '='),
   ([, country, , , text]) => namesIn(text.split(' = ')[1]).map((name) => country + key(name)),
 );
@@ -99,7 +99,7 @@ const locations = rows
     return { ...place, subdivision: region, lat, lon };
   });
 const byCode = new Map(locations.map((place) => [place.locode, place]));
-const byName = groupBy(
+const byName = groupByEach(
   locations.filter(({ isPort }) => isPort),
   ({ countryCode, names }) => [...new Set(names.map((name) => countryCode + key(name)))],
 );
@@ -117,11 +117,11 @@ const countryCodes = new Map(
   [
     ...groupBy(
       ports.filter(({ locode }) => locode),
-      ({ country }) => [country],
+      ({ country }) => country,
     ),
   ].map(([country, some]) => [
     country,
-    [...groupBy(some, ({ locode }) => [locode.slice(0, 2)])].sort((a, b) => b[1].length - a[1].length)[0][0],
+    [...groupBy(some, ({ locode }) => locode.slice(0, 2))].sort((a, b) => b[1].length - a[1].length)[0][0],
   ]),
 );
 
@@ -147,7 +147,7 @@ for (const port of ports) {
 }
 
 // Of far-apart ports with one code, the one that the other lists put there keeps it.
-for (const [locode, some] of groupBy(ports, (port) => (port.locode ? [port.locode] : []))) {
+for (const [locode, some] of groupByEach(ports, (port) => (port.locode ? [port.locode] : []))) {
   const listedAt = [byCode.get(locode), searouteByCode.get(locode)].find((place) => place?.lat);
   const cost = (port) => (listedAt ? metresBetween(port, listedAt) : -SIZES.indexOf(port.size));
   const [keeper] = some.toSorted((a, b) => cost(a) - cost(b));
@@ -155,7 +155,7 @@ for (const [locode, some] of groupBy(ports, (port) => (port.locode ? [port.locod
     Object.assign(port, { locode: '', countryCode: countryCodes.get(port.country), region: '', isPort: false });
 }
 
-const indexByName = groupBy(ports, (port) => [...new Set(port.names.map((name) => port.countryCode + key(name)))]);
+const indexByName = groupByEach(ports, (port) => [...new Set(port.names.map((name) => port.countryCode + key(name)))]);
 for (const known of searoute) {
   const same = ports.find((port) => port.locode === known.locode && isNear(port, known));
   same?.names.push(...known.names);

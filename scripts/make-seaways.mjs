@@ -7,7 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { courseDegrees, metresBetween } from '../dist/ais/geodesy.js';
 import { loadPorts } from '../dist/reference/ports.js';
 import { WATERWAYS } from '../dist/reference/waterways.js';
-import { groupBy } from '../dist/util/statistics.js';
+import { groupBy } from '../dist/util/collections.js';
 import {
   cornersOf,
   draw,
@@ -116,7 +116,7 @@ function coverSeas() {
 
 /** Joins each of these nodes to the nearest that it can see in every sector. */
 function addSightLines(nodes) {
-  const byBlock = groupBy([...legs.keys()].filter(isOpen), (pixel) => [blockOf(pixel)]);
+  const byBlock = groupBy([...legs.keys()].filter(isOpen), blockOf);
   for (const from of nodes.filter(isOpen)) {
     const near = (reach) => blocksAround(blockOf(from), reach).flatMap((block) => byBlock.get(block) ?? []);
     const here = placeOf(from);

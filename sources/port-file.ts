@@ -5,8 +5,8 @@ import iconv from 'iconv-lite';
 import { z } from 'zod';
 import { NAME_PATTERN, NAME_RULE } from '../ais/names.js';
 import { countryName, type Port, portId, slug } from '../ais/ports/port.js';
+import { groupBy } from '../util/collections.js';
 import { InputError, messageOf } from '../util/errors.js';
-import { groupBy } from '../util/statistics.js';
 
 export const MAX_PORT_FILE_BYTES = 2_000_000;
 const MAX_PORTS = 5000;
@@ -138,7 +138,7 @@ export function readPortFile(bytes: Uint8Array): Port[] {
   if (rows.length > MAX_PORTS)
     throw new InputError(`It holds ${rows.length} ports, and the limit is ${MAX_PORTS}. Split it.`);
   const ports = rows.map((row, index) => explain(`Port ${index + 1}`, () => portOf(row)));
-  const [twice] = [...groupBy(ports, (port) => [portId(port)])].find(([, some]) => some.length > 1) ?? [];
+  const [twice] = [...groupBy(ports, portId)].find(([, some]) => some.length > 1) ?? [];
   if (twice) throw new InputError(`It lists ${twice} twice. Give each port a code or a name of its own.`);
   return ports;
 }

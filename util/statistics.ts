@@ -126,10 +126,3 @@ export function addCounts(parts: (Counts | undefined)[]): Counts {
 }
 
 export const totalOf = (counts: Counts): number => sumOf(Object.values(counts));
-
-/** An item is in every group that `keysOf` names. */
-export function groupBy<Item, Key>(items: Item[], keysOf: (item: Item) => Key[]): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) for (const key of keysOf(item)) groups.get(key)?.push(item) ?? groups.set(key, [item]);
-  return groups;
-}

@@ -2,7 +2,6 @@
 
 import { DAY, MINUTE, type Period } from '../../ais/calendar.js';
 import { type Leg, UNDER_WAY_KNOTS } from '../../ais/legs.js';
-import { sortIntoBuckets } from '../../ais/report-columns.js';
 import { positionAt, type Track } from '../../ais/track.js';
 import { cellAt, dayBit, MIDDLE, markOf, SUM_SCALE, TOPIC, TOPICS } from '../../models/atlas/grid.js';
 import { AtlasBuilder, type AtlasRows } from '../../models/atlas/rows.js';
@@ -10,6 +9,7 @@ import type { ColumnFile } from '../../store/lake/column-file.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { readInParts } from '../../store/lake/narrow-rows.js';
 import { NumberMap } from '../../util/number-map.js';
+import { sortIntoBuckets } from '../../util/typed-arrays.js';
 
 /** Two vessels under way in one such square in the same minute are about 300 m apart at most. */
 const CLOSE_DEGREES = 0.003;

@@ -22,8 +22,9 @@ import { activeModel, findModel, loadAnomalyModels, nominateModel, saveModel } f
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
+import { groupByEach } from '../../util/collections.js';
 import { literal } from '../../util/sql-text.js';
-import { type Counts, groupBy } from '../../util/statistics.js';
+import type { Counts } from '../../util/statistics.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
@@ -36,7 +37,7 @@ const ATLAS_MONTHS = 4;
 
 async function samplesBySea(db: Database, { from, to }: MonthRange): Promise<Map<string, Partition[]>> {
   const months = (await new Catalogue(db).list('sample')).filter(({ key }) => key >= from && key <= to);
-  return groupBy(months, ({ counts }) => Object.keys(counts.digests ?? {}));
+  return groupByEach(months, ({ counts }) => Object.keys(counts.digests ?? {}));
 }
 
 export const autoencoder: Action = {

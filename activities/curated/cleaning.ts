@@ -9,8 +9,8 @@ import {
   POSITION_FAULTS,
   positionFault,
 } from '../../ais/readings.js';
-import { rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
 import { addCounts, type Counts } from '../../util/statistics.js';
+import { rankBy, sortIntoBuckets } from '../../util/typed-arrays.js';
 import type { VesselRange } from '../engine/stage.js';
 import { isCutCopy } from './cut-copies.js';
 import { placeDoubtfulTimes } from './doubtful-times.js';

@@ -4,10 +4,10 @@ import { DAY } from '../../ais/calendar.js';
 import { Basins } from '../../ais/detection/basins.js';
 import { newFix } from '../../ais/detection/fixes.js';
 import type { Fix } from '../../ais/detection/rule.js';
-import { orderOf } from '../../ais/report-columns.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { readInParts, readRows } from '../../store/lake/narrow-rows.js';
+import { orderOf } from '../../util/typed-arrays.js';
 
 /** Bounds the memory, on a day with more. */
 const ROWS_AT_ONCE = 1_500_000;

@@ -12,8 +12,9 @@ import type { Duck } from '../../store/lake/duck.js';
 import { scan, seconds, timestamp } from '../../store/lake/sql.js';
 import { vesselsIn } from '../../store/lake/vessels.js';
 import type { NewInbound, NewPrediction, Outcome } from '../../store/postgres/predictions.js';
+import { groupBy } from '../../util/collections.js';
 import { literal } from '../../util/sql-text.js';
-import { groupBy, roundTo } from '../../util/statistics.js';
+import { roundTo } from '../../util/statistics.js';
 import type { JobContext } from '../engine/job.js';
 
 /** A present, with the files of its last days. */
@@ -110,7 +111,7 @@ async function outcomesOf(duck: Duck, unscored: Request['unscored'], voyages: st
   const ended = await duck.rows<{ mmsi: string; portId: string; departure: number; time: number }>(`
     SELECT mmsi, to_port_id AS portId, ${seconds('departure_time')} AS departure, ${seconds('arrival_time')} AS time
     FROM ${scan('voyages', voyages)} WHERE arrival_time > ${timestamp(since)} AND mmsi IN (SELECT unnest([${mmsis.map(literal)}]))`);
-  const byVessel = groupBy(ended, ({ mmsi }) => [mmsi]);
+  const byVessel = groupBy(ended, ({ mmsi }) => mmsi);
   return unscored.flatMap(({ id, mmsi, time }) => {
     const voyage = byVessel.get(mmsi)?.find((each) => each.departure <= time && time < each.time);
     return voyage ? [{ id, portId: voyage.portId, time: voyage.time }] : [];

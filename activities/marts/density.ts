@@ -1,12 +1,12 @@
 /** Counts a day's reports in the map's cells. */
 
 import { VESSEL_CLASSES, type VesselClass } from '../../ais/codes.js';
-import { orderOf, widened } from '../../ais/report-columns.js';
 import type { Track } from '../../ais/track.js';
 import { DENSITY_LEVELS, DENSITY_SIDE, densityX, densityY, STRIP_BITS } from '../../queries/density.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { readRows } from '../../store/lake/narrow-rows.js';
+import { orderOf, widened } from '../../util/typed-arrays.js';
 import { outputPath } from '../engine/job.js';
 
 const CLASSES = VESSEL_CLASSES.toSorted();

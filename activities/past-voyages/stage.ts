@@ -16,7 +16,8 @@ import { metresFromLand } from '../../reference/shore.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { scan } from '../../store/lake/sql.js';
 import { readVessels } from '../../store/lake/vessels.js';
-import { type Counts, firstAtLeast, groupBy } from '../../util/statistics.js';
+import { groupBy } from '../../util/collections.js';
+import { type Counts, firstAtLeast } from '../../util/statistics.js';
 import { type JobContext, outputPath } from '../engine/job.js';
 import type { BuildResult, Stage, Task } from '../engine/stage.js';
 import { type PortOptions, portOptions } from '../visits/stage.js';
@@ -100,7 +101,7 @@ async function collectVoyages(
     const endings = endingsOf(joinEntries(entries), ports, Math.max(lastHeard, month.start + LOST_SECONDS)).filter(
       ({ knownTime }) => knownTime >= month.start && knownTime < month.end,
     );
-    const byPort = [...groupBy(endings, ({ port }) => [port]).values()];
+    const byPort = [...groupBy(endings, ({ port }) => port).values()];
     wanted.set(vesselKey, {
       mmsi,
       endings: byPort.flatMap((some) =>

@@ -1,6 +1,6 @@
 /** From a reader's batch to reports in memory. */
 
-import { MOTION, unfilled } from '../../ais/report-columns.js';
+import { MOTION } from '../../ais/report-columns.js';
 import type { Layout } from '../../sources/layout/layout.js';
 import { converted, type Divisors } from '../../sources/layout/units.js';
 import { BATCH_ROWS, MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
@@ -9,6 +9,7 @@ import type { Batch } from '../../sources/readers/reader.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { typedColumns } from '../../store/lake/tables.js';
 import { literal } from '../../util/sql-text.js';
+import { unfilled } from '../../util/typed-arrays.js';
 import { loadRaw, type RawReports, type UnsortedReports, unsorted } from './day-files.js';
 import type { RejectLog } from './reject-log.js';
 

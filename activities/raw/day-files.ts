@@ -1,17 +1,10 @@
 import { DAY, type Day, dayOf } from '../../ais/calendar.js';
-import {
-  gather,
-  MEASURES,
-  pickRows,
-  type ReportColumns,
-  rankBy,
-  STATIC_FIELDS,
-  sortIntoBuckets,
-} from '../../ais/report-columns.js';
+import { MEASURES, pickRows, type ReportColumns, STATIC_FIELDS } from '../../ais/report-columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { readRows } from '../../store/lake/narrow-rows.js';
 import { loadReports, writeReports } from '../../store/lake/reports.js';
 import type { Counts } from '../../util/statistics.js';
+import { gather, rankBy, sortIntoBuckets } from '../../util/typed-arrays.js';
 
 export interface RawPart {
   day: Day;

@@ -4,8 +4,9 @@ import { monthOf } from '../../ais/calendar.js';
 import { newFileName } from '../../store/lake/lake.js';
 import type { Partition } from '../../store/postgres/catalogue.js';
 import { upload } from '../../store/store.js';
+import { groupBy } from '../../util/collections.js';
 import { InputError } from '../../util/errors.js';
-import { addCounts, groupBy, sumOf } from '../../util/statistics.js';
+import { addCounts, sumOf } from '../../util/statistics.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder, outputPath } from '../engine/job.js';
 import { outputsOf, type Share } from '../engine/shares.js';
@@ -105,7 +106,7 @@ export async function partitionsOf(
           context.compute(countRejectsByDay, { paths, starts: read.starts }, folder, context.signal),
         )
       : {};
-  return [...groupBy(read.parts, ({ day }) => [day])].map(([day, own]) => ({
+  return [...groupBy(read.parts, ({ day }) => day)].map(([day, own]) => ({
     stage: 'raw',
     key: `${day}/${id}`,
     month: monthOf(day),

@@ -1,7 +1,8 @@
 /** In a table with a row for each AIS message, a vessel's particulars are on other rows than its positions. */
 
-import { gather, type StaticRow } from '../../ais/report-columns.js';
+import type { StaticRow } from '../../ais/report-columns.js';
 import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
+import { gather } from '../../util/typed-arrays.js';
 import type { UnsortedReports } from './day-files.js';
 
 const STATIC = [...PARTICULAR_COLUMNS, 'draught_m', 'destination', 'eta'];

@@ -10,8 +10,9 @@ import { type Partition, partitionsKeyed } from '../../store/postgres/catalogue.
 import type { Database } from '../../store/postgres/database.js';
 import { readingsLike, readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { partitionPaths, upload } from '../../store/store.js';
+import { groupBy } from '../../util/collections.js';
 import { countOf } from '../../util/counting.js';
-import { groupBy, sumOf } from '../../util/statistics.js';
+import { sumOf } from '../../util/statistics.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
 import { dayOfRaw, rawKeysOf, refile, removeDays } from './filing.js';
@@ -65,7 +66,7 @@ export async function planReplacement(
     // In another zone, one of which is wrong, the same time is not the same report.
     .filter((old) => optionsOf(old).timezone === optionsOf(reading).timezone)
     .flatMap(({ id, days }) => rawKeysOf({ id, days: days.filter((day) => reading.days.includes(day)) }));
-  const byDay = groupBy(await partitionsKeyed(context.db, 'raw', keys), (old) => [dayOfRaw(old)]);
+  const byDay = groupBy(await partitionsKeyed(context.db, 'raw', keys), dayOfRaw);
   const trims: Trim[] = [];
   for (const partition of fresh) {
     const olds = byDay.get(dayOfRaw(partition));

@@ -3,7 +3,7 @@
 import { dayPeriod, type Period } from '../../ais/calendar.js';
 import { isVesselKey } from '../../ais/codes.js';
 import { CONTEXT_SECONDS } from '../../ais/fragments.js';
-import { gather, type Label, MEASURES, rankBy, type StaticRow, sortIntoBuckets } from '../../ais/report-columns.js';
+import { type Label, MEASURES, type StaticRow } from '../../ais/report-columns.js';
 import { type SegmentedTrack, splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import { buildTrack, pickReports, sliceTrack, type Track } from '../../ais/track.js';
@@ -14,6 +14,7 @@ import { scan } from '../../store/lake/sql.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { firstAtLeast } from '../../util/statistics.js';
+import { gather, rankBy, sortIntoBuckets } from '../../util/typed-arrays.js';
 import type { JobContext } from '../engine/job.js';
 import type { Participant, Pass, Stage, Task, VesselRange } from '../engine/stage.js';
 import { ALL_VESSELS, cutVessels, keysOf } from '../engine/vessel-ranges.js';

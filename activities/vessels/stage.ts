@@ -1,7 +1,7 @@
 /** One row a vessel, with the name, type and size that most of its reports gave; and every identity that it has had. */
 
 import { bestKnownParticulars, scan } from '../../store/lake/sql.js';
-import { groupBy } from '../../util/statistics.js';
+import { groupBy } from '../../util/collections.js';
 import { outputPath } from '../engine/job.js';
 import type { Stage } from '../engine/stage.js';
 import { digestOf } from '../month-vessels/stage.js';
@@ -14,7 +14,7 @@ export const vessels: Stage<null> = {
     const days = await catalogue.list('curated');
     const months = await catalogue.list('month-vessels');
     // A month whose summary is missing or out of date is read from its days.
-    const byMonth = groupBy(days, ({ month }) => [month]);
+    const byMonth = groupBy(days, ({ month }) => month);
     const summed = months.filter(({ month, counts }) => counts.digest === digestOf(byMonth.get(month) ?? []));
     for (const { month } of summed) byMonth.delete(month);
     return days.length > 0

@@ -1,6 +1,7 @@
 /** All the rules together, and what they say of whole episodes. */
 
-import { groupBy, roundTo } from '../../util/statistics.js';
+import { groupBy, groupByEach } from '../../util/collections.js';
+import { roundTo } from '../../util/statistics.js';
 import { describeDuration, MINUTE } from '../calendar.js';
 import * as rules from '../rules/index.js';
 import { type Detection, type Episode, vesselsOf } from './episodes.js';
@@ -23,11 +24,11 @@ export function finishEpisode<Found extends Detection>(episode: Found, settings:
 
 /** What happens again and again in one place, or to one vessel, is how things are done there, and no anomaly. */
 function routineAmong(episodes: Episode[], settings: RuleSettings): Set<Episode> {
-  const ofKind = groupBy(episodes, ({ kind }) => [kind]);
+  const ofKind = groupBy(episodes, ({ kind }) => kind);
   return new Set(
     RULES.flatMap((rule) =>
       (rule.routines?.(thresholdsOf(rule, settings)) ?? []).flatMap(({ limit, groupsOf, occasionOf }) =>
-        [...groupBy(ofKind.get(rule.kind) ?? [], groupsOf).values()]
+        [...groupByEach(ofKind.get(rule.kind) ?? [], groupsOf).values()]
           .filter((group) => new Set(group.map(occasionOf)).size >= limit)
           .flat(),
       ),
@@ -49,7 +50,7 @@ export const explains = (cause: string, symptom: string): boolean =>
   ruleOf(cause)?.explains?.includes(symptom) === true;
 
 function withoutSymptoms(episodes: Episode[]): Episode[] {
-  const causes = groupBy(
+  const causes = groupByEach(
     episodes.filter(({ kind }) => ruleOf(kind).explains),
     vesselsOf,
   );
@@ -71,10 +72,7 @@ export function settleEpisodes(finished: Episode[], settings: RuleSettings): Epi
   const listed = withoutSymptoms(combined).filter((episode) => !routine.has(episode));
   const placeOf = (episode: Episode): string => `${episode.kind}/${neighbourhoodOf(episode)}`;
   const vesselsHere = new Map(
-    [...groupBy(combined, (episode) => [placeOf(episode)])].map(([place, all]) => [
-      place,
-      new Set(all.map(({ mmsi }) => mmsi)).size,
-    ]),
+    [...groupBy(combined, placeOf)].map(([place, all]) => [place, new Set(all.map(({ mmsi }) => mmsi)).size]),
   );
   // The more vessels it happens to in one place, the less it says about each. The model's scores are rates already.
   return listed.map((episode) =>

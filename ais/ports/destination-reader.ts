@@ -4,7 +4,7 @@
  */
 
 import { distance } from 'fastest-levenshtein';
-import { groupBy } from '../../util/statistics.js';
+import { groupBy } from '../../util/collections.js';
 import { METRES_PER_NM, metresBetween, type Position } from '../geodesy.js';
 import { ABBREVIATIONS, COUNTRY_NAMES, NO_PLACE, OPTIONAL } from './destination-words.js';
 import { namesOf, type PortDirectory } from './directory.js';
@@ -77,8 +77,8 @@ export class DestinationReader {
           : [whole, { key: short, port, score: SCORES.shortName + alias }];
       }),
     );
-    this.byName = groupBy(entries, ({ key }) => [key]);
-    this.byInitial = groupBy([...this.byName.keys()], (key) => [key[0]]);
+    this.byName = groupBy(entries, ({ key }) => key);
+    this.byInitial = groupBy([...this.byName.keys()], (key) => key[0]);
     // The lists name some countries differently.
     const countries = new Map(directory.ports.toReversed().map(({ countryCode, country }) => [countryCode, country]));
     const regionKeys = new Map<string, string[]>();
@@ -98,7 +98,7 @@ export class DestinationReader {
       if (region.length > 0) this.stateNames.set(region[0], keyOf(wordsOf(region[1])));
     }
     const major = directory.ports.filter((port) => port.locode && sizeRank(port) === 4);
-    this.byThreeLetters = groupBy(major, ({ locode }) => [locode.slice(2)]);
+    this.byThreeLetters = groupBy(major, ({ locode }) => locode.slice(2));
   }
 
   /** `code` is the one that was typed, where a port has several. Of namesakes, one near the vessel is preferred. */

@@ -1,7 +1,7 @@
 /** Every port that is known, by code, by name and by place. */
 
+import { groupBy, groupByEach } from '../../util/collections.js';
 import { InputError, NotFoundError } from '../../util/errors.js';
-import { groupBy } from '../../util/statistics.js';
 import { metresBetween, type Position } from '../geodesy.js';
 import { PointIndex } from '../point-index.js';
 import { type Port, portId, sizeRank, slug } from './port.js';
@@ -41,7 +41,7 @@ export class PortDirectory {
 
   /** Those that a UN/LOCODE, a name or "name, country" may mean. A port's own name beats another's alias. */
   matches(query: string): Port[] {
-    this.byName ??= groupBy(this.ports, (port) => {
+    this.byName ??= groupByEach(this.ports, (port) => {
       const places = ['', port.country, port.countryCode, ...(port.region ?? [])].filter(
         (place) => place !== undefined,
       );
@@ -58,9 +58,7 @@ export class PortDirectory {
       named,
     ];
     // The index lists a few ports twice.
-    return [...groupBy(tiers.find((tier) => tier.length > 0) ?? [], (port) => [portId(port)]).values()].map(
-      ([port]) => port,
-    );
+    return [...groupBy(tiers.find((tier) => tier.length > 0) ?? [], portId).values()].map(([port]) => port);
   }
 
   /** `choose` may settle which of several namesakes is meant. */

@@ -1,4 +1,4 @@
-import { groupBy } from '../../util/statistics.js';
+import { groupBy, groupByEach } from '../../util/collections.js';
 import { dayOf, describeDuration, monthOf } from '../calendar.js';
 import type { Episode } from '../detection/episodes.js';
 import { otherSegments } from '../detection/offsets.js';
@@ -28,10 +28,10 @@ export const sharedMmsi = defineRule({
   combine(episodes) {
     const symptoms = episodes.filter(({ kind }) => kind === 'shared_mmsi' || kind === 'position_jump');
     const replaced = new Set<Episode>();
-    const shared = [...groupBy(symptoms, ({ mmsi, start }) => [`${mmsi}/${monthOf(dayOf(start))}`]).values()].flatMap(
+    const shared = [...groupBy(symptoms, ({ mmsi, start }) => `${mmsi}/${monthOf(dayOf(start))}`).values()].flatMap(
       (own) => {
         const returns = [
-          ...groupBy(own, ({ claimed }) =>
+          ...groupByEach(own, ({ claimed }) =>
             claimed && !claimed.isOnLand ? [`${Math.round(claimed.lat)},${Math.round(claimed.lon)}`] : [],
           ).values(),
         ]

@@ -4,7 +4,8 @@ import * as Plot from '@observablehq/plot';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { DAY, HOUR, isoTime } from '../../ais/calendar.js';
-import { groupBy, sumOf } from '../../util/statistics.js';
+import { groupBy } from '../../util/collections.js';
+import { sumOf } from '../../util/statistics.js';
 import type { About, InboundVessel, PortSummary, PortVisit } from '../../web-api/client.js';
 import { Link, useAddress, useFilters } from '../address.js';
 import { api, Loaded, useAction, useAnswer } from '../answers.js';
@@ -186,7 +187,7 @@ function Weeks({ weeks }: { weeks: PortSummary['weeks'] }): JSX.Element {
   const waits = [
     ...groupBy(
       weeks.filter(({ meanWaitHours }) => meanWaitHours !== null),
-      ({ week }) => [week],
+      ({ week }) => week,
     ),
   ].map(([week, classes]) => ({
     week,

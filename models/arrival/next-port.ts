@@ -5,7 +5,8 @@ import { courseDegrees, METRES_PER_NM, metresBetween, type Position, RADIANS } f
 import { portId } from '../../ais/ports/port.js';
 import { lastPlaceOf, POINT, POINT_SIZE, placeOn } from '../../ais/voyages/past-voyage.js';
 import type { Situation } from '../../ais/voyages/situation.js';
-import { dot, groupBy, sumOf } from '../../util/statistics.js';
+import { groupBy } from '../../util/collections.js';
+import { dot, sumOf } from '../../util/statistics.js';
 import type { Chart } from './chart.js';
 import { apply, PORT_INPUTS, type PortInputs } from './model.js';
 import { compare, type History, likeness } from './precedents.js';
@@ -32,7 +33,7 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
   const typed = chart.typedPort(now.destination, now);
   const sameTexts = new Map<string, boolean>();
   const voyages = [...new Set([...history.near(now), ...history.of(now)])];
-  const byVessel = groupBy(voyages, ({ vesselKey }) => [vesselKey]);
+  const byVessel = groupBy(voyages, ({ vesselKey }) => vesselKey);
   const votes = voyages.map((voyage) => {
     const end = lastPlaceOf(voyage);
     const { closeness, point } = compare(
@@ -62,7 +63,7 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
   const here = total(votes, 'here');
   const origin = total(votes, 'origin');
   const text = total(votes, 'text');
-  const byPort = groupBy(votes, ({ voyage }) => [voyage.portId]);
+  const byPort = groupBy(votes, ({ voyage }) => voyage.portId);
   const isTypedElsewhere = typed !== undefined && !byPort.has(portId(typed));
   const nearby =
     votes.length < FEW_VOYAGES ? chart.ports.around(now, 50_000).map((port) => portId(chart.ports.wholeOf(port))) : [];

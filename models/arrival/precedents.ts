@@ -5,7 +5,8 @@ import { METRES_PER_DEGREE, METRES_PER_NM, RADIANS, wrapDegrees } from '../../ai
 import { magnitude } from '../../ais/legs.js';
 import { type PastVoyage, POINT, POINT_SIZE } from '../../ais/voyages/past-voyage.js';
 import type { Situation } from '../../ais/voyages/situation.js';
-import { clamp, groupBy } from '../../util/statistics.js';
+import { groupBy, groupByEach } from '../../util/collections.js';
+import { clamp } from '../../util/statistics.js';
 
 /** A past voyage at the point where it was most like the present one. */
 export interface Precedent {
@@ -66,9 +67,9 @@ export class History {
 
   /** In order of `knownTime`. */
   constructor(readonly voyages: PastVoyage[]) {
-    this.byPort = groupBy(voyages, ({ portId }) => [portId]);
-    this.byVessel = groupBy(voyages, ({ vesselKey }) => [vesselKey]);
-    this.byCell = groupBy(voyages, (voyage) => [...new Set(cellsOf(voyage))]);
+    this.byPort = groupBy(voyages, ({ portId }) => portId);
+    this.byVessel = groupBy(voyages, ({ vesselKey }) => vesselKey);
+    this.byCell = groupByEach(voyages, (voyage) => [...new Set(cellsOf(voyage))]);
   }
 
   to(portId: string, time: number): PastVoyage[] {

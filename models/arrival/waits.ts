@@ -1,7 +1,8 @@
 /** How long a ship will wait, before anything is known of her port; and how long ships have lately waited at one. */
 
 import { DAY, HOUR } from '../../ais/calendar.js';
-import { groupBy, sumOf, weightedQuantile } from '../../util/statistics.js';
+import { groupBy } from '../../util/collections.js';
+import { sumOf, weightedQuantile } from '../../util/statistics.js';
 
 /** The moon's main tide. Its phase follows from the time alone, so no tide table is needed. */
 export const TIDE_HOURS = 12.4206;
@@ -23,7 +24,7 @@ export class PortWaits {
   private readonly days: Map<string, DayOfWaits[]>;
 
   constructor(days: DayOfWaits[]) {
-    this.days = groupBy(days, ({ portId, isShip }) => [`${portId}/${isShip}`]);
+    this.days = groupBy(days, ({ portId, isShip }) => `${portId}/${isShip}`);
   }
 
   /** 0 if too few have berthed there lately to tell. */

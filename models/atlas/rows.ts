@@ -1,7 +1,7 @@
 /** The atlas in memory, in a form that is quick both to add days to and to look a cell up in. */
 
-import { orderOf, unfilled, widened } from '../../ais/report-columns.js';
 import { NumberMap } from '../../util/number-map.js';
+import { orderOf, unfilled, widened } from '../../util/typed-arrays.js';
 import { GROUPS, TOPICS, tileOf } from './grid.js';
 
 /** A row is half a cache line: its topic times GROUPS plus its group, two masks, and the five sums. */

@@ -3,12 +3,12 @@
 import { HOUR, MINUTE, type Period } from '../../ais/calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS } from '../../ais/geodesy.js';
 import { type Leg, runsOf, UNDER_WAY_KNOTS } from '../../ais/legs.js';
-import { widened } from '../../ais/report-columns.js';
 import { slotLegsOf } from '../../ais/slots.js';
 import type { Track } from '../../ais/track.js';
 import type { Vessel } from '../../ais/vessel.js';
 import { NumberMap } from '../../util/number-map.js';
 import { quantile } from '../../util/statistics.js';
+import { widened } from '../../util/typed-arrays.js';
 import {
   ATLAS_COLUMNS,
   COARSE,

@@ -4,7 +4,8 @@ import { HOUR, MINUTE } from '../../ais/calendar.js';
 import { courseDegrees, METRES_PER_NM, metresBetween, type Position } from '../../ais/geodesy.js';
 import { nearestPort, type Port } from '../../ais/ports/port.js';
 import { isUsablePosition } from '../../ais/readings.js';
-import { groupBy, median } from '../../util/statistics.js';
+import { groupBy } from '../../util/collections.js';
+import { median } from '../../util/statistics.js';
 
 export interface SampleRow extends Record<'lat' | 'lon' | 'sog' | 'cog' | 'heading' | 'draught_m', number | null> {
   mmsi: string | null;
@@ -36,7 +37,7 @@ export const placed = (rows: SampleRow[], place: Placing = (row) => row): (Sampl
 export function movesOf(rows: (SampleRow & Position)[]): Move[] {
   const usable = rows.filter(({ lat, lon }) => isUsablePosition(lat, lon)).sort((a, b) => a.seconds - b.seconds);
   const moves: Move[] = [];
-  for (const [first, ...others] of groupBy(usable, ({ mmsi }) => [mmsi]).values()) {
+  for (const [first, ...others] of groupBy(usable, ({ mmsi }) => mmsi).values()) {
     let from = first;
     for (const to of others) {
       const seconds = to.seconds - from.seconds;

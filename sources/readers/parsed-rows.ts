@@ -4,7 +4,8 @@
  * lines they repeat. What a text means is then still decided in one place.
  */
 
-import { type MOTION, unfilled } from '../../ais/report-columns.js';
+import type { MOTION } from '../../ais/report-columns.js';
+import { unfilled } from '../../util/typed-arrays.js';
 import { BATCH_ROWS } from '../limits.js';
 
 /**

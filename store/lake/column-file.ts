@@ -1,6 +1,7 @@
 /** For tables of many rows: a stage adds cell after cell, and compact Parquet is written without DuckDB. */
 
-import { type Label, unfilled } from '../../ais/report-columns.js';
+import type { Label } from '../../ais/report-columns.js';
+import { unfilled } from '../../util/typed-arrays.js';
 import type { Precision } from './parquet/numbers.js';
 import { type Column, GROUP_ROWS, ParquetWriter } from './parquet/writer.js';
 import { INTERIM_TABLES, TABLES, type TableName } from './tables.js';

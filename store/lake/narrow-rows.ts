@@ -1,9 +1,10 @@
 /** Reads a table's files into memory. Narrow ones are decoded directly; others, as those of release 0.1.0, go through DuckDB. */
 
 import { ALL_TIME, type Period } from '../../ais/calendar.js';
-import { type Label, type ReportColumns, type StaticRow, unfilled } from '../../ais/report-columns.js';
+import type { Label, ReportColumns, StaticRow } from '../../ais/report-columns.js';
 import { literal } from '../../util/sql-text.js';
 import { sumOf } from '../../util/statistics.js';
+import { unfilled } from '../../util/typed-arrays.js';
 import type { Duck } from './duck.js';
 import { type NarrowGroup, rowGroupsOf } from './parquet/reader.js';
 import { loadReports } from './reports.js';

@@ -1,8 +1,9 @@
 /** What stages know of each vessel. */
 
 import { VESSEL_TYPES } from '../../ais/codes.js';
-import { gather, type Label, rankBy, sortIntoBuckets } from '../../ais/report-columns.js';
+import type { Label } from '../../ais/report-columns.js';
 import { isGear, type Vessel } from '../../ais/vessel.js';
+import { gather, rankBy, sortIntoBuckets } from '../../util/typed-arrays.js';
 import type { Duck } from './duck.js';
 import { type LabelRange, readRows } from './narrow-rows.js';
 

@@ -5,8 +5,8 @@ import { aboutOf, vesselsOf } from '../../ais/detection/episodes.js';
 import { explains, type Priority, SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
 import { flagOf, flagPattern } from '../../ais/flags.js';
 import { spellingsOf } from '../../ais/readings.js';
+import { groupByEach } from '../../util/collections.js';
 import { NotFoundError } from '../../util/errors.js';
-import { groupBy } from '../../util/statistics.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { isNear, KnownEpisodes } from './episodes.js';
 import { exemptFrom, storedExemptions } from './exemptions.js';
@@ -192,7 +192,7 @@ type Judged = { about: string; startTime: Date; endTime: Date };
 
 /** Finds the fresh anomalies that an older one has become: the same, or else a cause or symptom of it. */
 export function successorsAmong<Fresh extends FoundAnomaly>(found: Fresh[]): (old: Judged) => Fresh[] {
-  const byVessel = groupBy(found, (anomaly) => (anomaly.mmsi ? vesselsOf(anomaly) : ['']));
+  const byVessel = groupByEach(found, (anomaly) => (anomaly.mmsi ? vesselsOf(anomaly) : ['']));
   return ({ about, startTime, endTime }) => {
     const [, mmsi, otherMmsi] = about.split('/');
     const ofVessels = [...new Set([mmsi, otherMmsi || mmsi].flatMap((each) => byVessel.get(each) ?? []))];

@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import { Basins } from '../../ais/detection/basins.js';
 import { cosineOf, metresBetween, RADIANS, sineOf, wrapDegrees } from '../../ais/geodesy.js';
 import { PointIndex } from '../../ais/point-index.js';
-import { orderOf } from '../../ais/report-columns.js';
 import { seededRandom } from '../../models/random.js';
 import { quantile, quantileOfSorted } from '../../util/statistics.js';
+import { orderOf } from '../../util/typed-arrays.js';
 
 const RUNS = { seed: 15, numRuns: 300 };
 
