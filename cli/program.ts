@@ -1,5 +1,8 @@
-import { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
 import { packageVersion } from '../reference/package-files.js';
+import { causeText, InputError } from '../util/errors.js';
+import { UsageError } from './options.js';
+import { say } from './output.js';
 
 const GROUPS = {
   'Get started:': ['demo', 'up'],
@@ -27,4 +30,18 @@ export async function loadProgram(asked = ''): Promise<Command> {
     }
   }
   return program;
+}
+
+/** Runs one command line, and gives its exit code: 1 for a failure, and 2 for wrong usage. */
+export async function runProgram(args: string[]): Promise<number> {
+  const program = await loadProgram(args[0]);
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    const isExpected = error instanceof InputError || process.env.WAKELINE_LOG !== 'debug';
+    say(`wakeline: ${isExpected ? causeText(error) : (error as Error).stack}`);
+    return error instanceof UsageError ? 2 : 1;
+  }
 }

@@ -1,4 +1,4 @@
-// Builds a commit, and keeps a small home that it made and a record of what it offers, for test/release.
+// Builds a commit, and keeps a small home that it made and its answers to some questions, for test/release.
 // Usage: node scripts/record-release.mjs COMMIT. It needs pg_dump beside the Postgres that Wakeline starts.
 
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,8 +7,7 @@ import { basename, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { brotliCompressSync } from 'node:zlib';
 import { run, WORK_FOLDER, withHome } from '../bench/home.mjs';
-import { answersOf, QUESTIONS, RANGE } from './release-answers.mjs';
-import { offerOf } from './release-offer.mjs';
+import { answersOf, QUESTIONS, RANGE, viewColumns } from './release-answers.mjs';
 
 const commit = (await run('git', ['rev-parse', '--short=7', process.argv[2]])).trim();
 const target = resolve('test/release', commit);
@@ -71,9 +70,9 @@ await withHome(
     await wakeline('schedule', 'pause', 'nightly');
 
     const lastApi = await serve();
-    const offer = await offerOf(root, wakeline, lastApi);
+    const columns = await viewColumns(wakeline);
     const questions = [...QUESTIONS, `/v1/anomalies/${first.id}`, '/v1/ports/USNYC/visits'];
-    const answers = await answersOf(questions, { wakeline, offer, get: (path) => call(lastApi + path) });
+    const answers = await answersOf(questions, { wakeline, columns, get: (path) => call(lastApi + path) });
     await wakeline('backup', join(folder, 'backup'));
     const [port, password] = ['run/postgres.json', 'postgres/password'].map((name) =>
       readFileSync(join(folder, name), 'utf8'),
@@ -89,9 +88,8 @@ await withHome(
     mkdirSync(target, { recursive: true });
     // Brotli's window is wide enough to store the backup's copy of the lake for nothing.
     writeFileSync(join(target, 'home.tar.br'), brotliCompressSync(readFileSync(join(folder, 'home.tar'))));
-    writeFileSync(join(target, 'offer.txt'), `${offer.join('\n')}\n`);
-    writeFileSync(join(target, 'answers.json'), `${JSON.stringify({ key, answers }, null, 1)}\n`);
-    console.log(`${offer.length} facts and a home in ${target}`);
+    writeFileSync(join(target, 'answers.json'), `${JSON.stringify({ key, columns, answers }, null, 1)}\n`);
+    console.log(`Recorded in ${target}`);
   },
   {},
   root,

@@ -22,29 +22,31 @@ export const QUESTIONS = [
   'predict --mmsi 367000150 --at 2020-12-02T13:10:00Z --port USNYC',
 ];
 
-/** The views' rows, in the columns that `offer` lists, as a count and a hash that does not depend on their order. */
-export async function viewDigests(wakeline, offer) {
-  const columns = {};
-  for (const [, view, column] of offer.join('\n').matchAll(/^view (\w+) (\w+):/gm))
-    columns[view] = [...(columns[view] ?? []), `"${column}"`];
-  // In one command, since starting it takes longer than reading a view does.
-  const lists = Object.entries(columns).map(
-    ([view, names]) => `(SELECT coalesce(list(t), []) FROM (SELECT ${names} FROM ${view}) t) AS "${view} "`,
-  );
-  const [rowsByView] = JSON.parse(await wakeline('sql', `SELECT ${lists}`, '--format', 'json'));
+/** Each view's column names, parted by spaces. They are recorded, since later releases add columns. */
+export async function viewColumns(wakeline) {
+  const query = `SELECT table_name, string_agg(column_name, ' ' ORDER BY column_name) AS names
+                 FROM information_schema.columns GROUP BY ALL ORDER BY ALL`;
+  const views = JSON.parse(await wakeline('sql', query, '--format', 'json'));
+  return Object.fromEntries(views.map((view) => [view.table_name, view.names]));
+}
+
+/** The rows of each view in `columns`, as a count and a hash that does not depend on their order. */
+export async function viewDigests(wakeline, columns) {
   const digests = {};
-  for (const view of Object.keys(columns)) {
-    const rows = rowsByView[`${view} `];
+  for (const [view, names] of Object.entries(columns)) {
+    const quotedNames = names.split(' ').map((name) => `"${name}"`);
+    const rows = JSON.parse(await wakeline('sql', `SELECT ${quotedNames} FROM ${view}`, '--format', 'json'));
     const lines = rows.map((row) => JSON.stringify(row)).sort();
-    digests[view] = `${rows.length} ${createHash('sha256').update(lines.join('\n')).digest('hex').slice(0, 16)}`;
+    const hash = createHash('sha256').update(lines.join('\n')).digest('hex');
+    digests[view] = `${rows.length} ${hash.slice(0, 16)}`;
   }
   return digests;
 }
 
 /** A question is a command, or a path of the API that `get` fetches. */
-export async function answersOf(questions, { wakeline, get, offer }) {
+export async function answersOf(questions, { wakeline, get, columns }) {
   const ask = async (question) => {
-    if (question === 'views') return viewDigests(wakeline, offer);
+    if (question === 'views') return viewDigests(wakeline, columns);
     if (question.startsWith('/')) return get(question);
     return JSON.parse(await wakeline(...question.split(' '), '--json'));
   };
