@@ -35,10 +35,9 @@ export function parseMonth(text: string): Month {
   return text;
 }
 
-/** Of times, or of days and months. One that runs backwards would pass for a range in which nothing happened. */
-export function requireForwardRange({ from, to }: Partial<Record<'from' | 'to', number | Date | string>>): void {
-  if (from === undefined || to === undefined) return;
-  if ((typeof from === 'string' ? from.slice(0, String(to).length) : from) > to)
+/** A range of times that runs backwards would pass for one in which nothing happened. */
+export function requireForwardRange({ from, to }: { from?: number | Date; to?: number | Date }): void {
+  if (from !== undefined && to !== undefined && from > to)
     throw new InputError('The range starts after it ends. Swap "from" and "to".');
 }
 
@@ -132,10 +131,6 @@ export function describeDuration(seconds: number): string {
 
 export const describeProgress = (shareDone: number, secondsLeft: number | null): string =>
   `${Math.round(100 * shareDone)}% done${secondsLeft === null ? '' : `, about ${describeDuration(secondsLeft)} left`}`;
-
-export function parseDayOrMonth(text: string): Day | Month {
-  return text.length <= 7 ? parseMonth(text) : dayOf(parseTime(text));
-}
 
 /** Ascending days or months, with runs of consecutive ones as ranges. */
 export function describeDays(days: Day[]): string {

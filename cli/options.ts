@@ -83,11 +83,15 @@ export const TO_HELP = 'starting before this date or time, or up to the end of t
 
 export const checkRange = (command: Command): void => asUsage(() => requireForwardRange(command.opts()));
 
-export const withFilterOptions = (command: Command): Command =>
+/** `--from` and `--to`, as seconds since 1970. */
+export const withRangeOptions = (command: Command): Command =>
   command
     .hook('preAction', checkRange)
     .option('--from <time>', FROM_HELP, parsedBy(parseStart))
-    .option('--to <time>', TO_HELP, parsedBy(parseEnd))
+    .option('--to <time>', TO_HELP, parsedBy(parseEnd));
+
+export const withFilterOptions = (command: Command): Command =>
+  withRangeOptions(command)
     .option('--bbox <west,south,east,north>', 'within this box', parsedBy(parseBox))
     .option('--mmsi <mmsi>', 'of this vessel')
     .addOption(new Option('--vessel-class <class>', 'of vessels of this class').choices(VESSEL_CLASSES));

@@ -2,7 +2,6 @@
 
 import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { dayOf, parseEnd, parseStart } from '../ais/calendar.js';
 import { type Filters, queryString } from '../web-api/client.js';
 
 export type Address = Record<string, string | undefined>;
@@ -59,9 +58,4 @@ export function Link(props: {
 export function useFilters(): Filters {
   const { from, to, bbox, mmsi, class: vesselClass } = useAddress();
   return { from, to, bbox, mmsi, vesselClass };
-}
-
-/** The whole days that the filters touch, for what is kept by day. Both are included. */
-export function daysWithin({ from, to }: Filters): { from?: string; to?: string } {
-  return { from: from && dayOf(parseStart(from)), to: to && dayOf(parseEnd(to) - 1e-3) };
 }

@@ -30,21 +30,19 @@ const forSlack = (text: string): string =>
 /** Longer waits are cut to this. */
 const MAX_WAIT_SECONDS = 6 * HOUR;
 
-/** The standard's libraries decode a secret as base64, with or without its prefix. Receivers may also have taken it as text. */
-function keysOf(secret: string): (Buffer | string)[] {
-  if (secret.startsWith('whsec_')) return [Buffer.from(secret.slice('whsec_'.length), 'base64')];
-  return isBase64(secret) ? [Buffer.from(secret, 'base64'), secret] : [secret];
-}
-
 export const isBase64 = (text: string): boolean => text.length % 4 === 0 && /^[A-Za-z0-9+/]+={0,2}$/.test(text);
 
-/** By the Standard Webhooks scheme, so that its libraries can check it. They accept any one of several signatures. */
+/** The standard's libraries decode a secret as base64, with or without its prefix. Any other secret is used as text. */
+function keyOf(secret: string): Buffer {
+  if (secret.startsWith('whsec_')) return Buffer.from(secret.slice('whsec_'.length), 'base64');
+  return Buffer.from(secret, isBase64(secret) ? 'base64' : 'utf8');
+}
+
+/** By the Standard Webhooks scheme, so that its libraries can check it. */
 function signatureHeaders(secret: string, id: string, body: string): Record<string, string> {
   const now = String(Math.floor(Date.now() / 1000));
-  const signatures = keysOf(secret).map(
-    (key) => `v1,${createHmac('sha256', key).update(`${id}.${now}.${body}`).digest('base64')}`,
-  );
-  return { 'webhook-id': id, 'webhook-timestamp': now, 'webhook-signature': signatures.join(' ') };
+  const signature = createHmac('sha256', keyOf(secret)).update(`${id}.${now}.${body}`).digest('base64');
+  return { 'webhook-id': id, 'webhook-timestamp': now, 'webhook-signature': `v1,${signature}` };
 }
 
 /** `seconds` is how long the receiver asked to be left alone. */

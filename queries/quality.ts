@@ -1,8 +1,8 @@
 /** What came in on each day, and what became of it. All from the catalogue: no file is read. */
 import type { Box } from '../ais/areas.js';
-import { type Day, dayOf, dayPeriod, daysOf, type Month, monthPeriod, splitStretches } from '../ais/calendar.js';
+import { type Day, dayOf, dayPeriod, daysOf, monthPeriod, splitStretches } from '../ais/calendar.js';
 import { isInFuture } from '../ais/report-time.js';
-import { Catalogue, type Partition, rowsIn } from '../store/postgres/catalogue.js';
+import { Catalogue, type KeyRange, type Partition, rowsIn } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
 import { addCounts, type Counts, median, totalOf } from '../util/statistics.js';
 
@@ -26,11 +26,8 @@ export interface DayQuality {
 const THIN_SHARE = 0.5;
 const NEIGHBOURS = 7;
 
-/** Every past day from the first month that was backfilled to the last. */
-export async function qualityByDay(
-  db: Database,
-  { from = '', to = '9999' }: { from?: Day | Month; to?: Day | Month } = {},
-): Promise<DayQuality[]> {
+/** Every past day of the range, from the first month that was backfilled to the last. */
+export async function qualityByDay(db: Database, { first, last }: KeyRange): Promise<DayQuality[]> {
   const catalogue = new Catalogue(db);
   const curated = new Map((await catalogue.list('curated')).map(({ key, counts }) => [key, counts]));
   const known = [...curated.keys()];
@@ -71,7 +68,7 @@ export async function qualityByDay(
     if (quality.state === 'ok' && quality.lines < THIN_SHARE * median(around.map(({ lines }) => lines)))
       quality.state = 'thin';
   }
-  return days.filter(({ day }) => day >= from && day <= `${to}~`);
+  return days.filter(({ day }) => day >= first && day.slice(0, last.length) <= last);
 }
 
 export interface Stretch {

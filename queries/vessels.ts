@@ -8,7 +8,6 @@ import type { Duck } from '../store/lake/duck.js';
 import { during, isVessel, scan } from '../store/lake/sql.js';
 import { selectTracks } from '../store/lake/tracks.js';
 import { vesselsIn } from '../store/lake/vessels.js';
-import { LAKE_VIEWS } from '../store/lake/views.js';
 import { type Store, tablePaths } from '../store/store.js';
 import { NotFoundError } from '../util/errors.js';
 import { literal } from '../util/sql-text.js';
@@ -84,22 +83,6 @@ export async function knownVessels(duck: Duck, store: Store, ids: string[]): Pro
   const byKey = await vesselsIn(duck, wanted);
   const rows = await duck.rows<{ mmsi: string; key: number }>(`SELECT mmsi, vessel_key AS key FROM ${wanted}`);
   return new Map(rows.map(({ mmsi, key }) => [mmsi, byKey.get(key) as Particulars]));
-}
-
-export interface PortCall {
-  port: string;
-  country: string;
-  arrivalTime: string;
-  departureTime: string;
-  hours: number;
-}
-
-/** Latest first. */
-export async function portCallsOf(duck: Duck, store: Store, mmsi: string): Promise<PortCall[]> {
-  const stops = `(FROM ${scan('stops', await tablePaths(store, 'stops'))} WHERE ${isVessel(mmsi)})`;
-  return duck.rows(`
-    SELECT port, country, arrival_time AS arrivalTime, departure_time AS departureTime, hours
-    FROM (${LAKE_VIEWS.port_calls.select(stops)}) ORDER BY arrival_time DESC`);
 }
 
 export type Identity = Pick<

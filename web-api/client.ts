@@ -12,7 +12,7 @@ import type { RouteDescription, RouteDetail } from '../queries/routes.js';
 import type { TrackScores } from '../queries/track-scores.js';
 import type { Trajectory, Vertex } from '../queries/trajectories.js';
 import type { Prediction } from '../queries/travel-times.js';
-import type { Identity, PortCall, Vessel } from '../queries/vessels.js';
+import type { Identity, Vessel } from '../queries/vessels.js';
 import type { Alert } from '../store/postgres/alert-view.js';
 import type { Case, CaseEntry, VerdictCounts } from '../store/postgres/cases.js';
 import type { MonthDrift } from '../store/postgres/drift.js';
@@ -59,7 +59,6 @@ export type {
   Page,
   Passage,
   PortArea,
-  PortCall,
   PortName,
   PortSummary,
   PortVisit,
@@ -153,8 +152,6 @@ export class WakelineClient {
   anomaly = (id: string): Promise<Case> => this.get(`/v1/anomalies/${segment(id)}`);
   changeCase = (id: string, changes: Partial<CaseState>): Promise<Case> =>
     this.send('PATCH', `/v1/anomalies/${segment(id)}/case`, changes);
-  judge = (id: string, verdict: AnomalyView['verdict'], note?: string): Promise<AnomalyView> =>
-    this.send('PUT', `/v1/anomalies/${segment(id)}/verdict`, { verdict, note });
   score = (positions: PositionInput[]): Promise<TrackScores> => this.send('POST', '/v1/anomalies/score', { positions });
   verdictCounts = (): Promise<Page<VerdictCounts>> => this.get('/v1/verdicts');
   exemptions = (query: Paging = {}): Promise<Page<Exemption>> => this.get('/v1/exemptions', query);
@@ -219,8 +216,6 @@ export class WakelineClient {
   nearby = (
     query: Paging & { lat: number; lon: number; radiusM?: number; from: string; to: string },
   ): Promise<Page<NearbyVessel>> => this.get('/v1/nearby', query);
-  portCalls = (mmsi: string, query: Paging = {}): Promise<Page<PortCall>> =>
-    this.get(`/v1/vessels/${segment(mmsi)}/port-calls`, query);
   visits = (mmsi: string, query: Paging = {}): Promise<Page<PortVisit>> =>
     this.get(`/v1/vessels/${segment(mmsi)}/visits`, query);
   voyages = (mmsi: string, query: Paging = {}): Promise<Page<Voyage>> =>

@@ -4,7 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import type { FastifyPluginAsyncZod } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { parseBox } from '../ais/areas.js';
-import { DAY, type Period, parseDayOrMonth, parseEnd, parseMonth, parseStart, parseTime } from '../ais/calendar.js';
+import { DAY, type Period, parseEnd, parseMonth, parseStart, parseTime } from '../ais/calendar.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
 import type { Duck } from '../store/lake/duck.js';
 import { InputError, messageOf } from '../util/errors.js';
@@ -31,7 +31,6 @@ export function parsedBy<T>(parse: (text: string) => T, description: string, exa
 }
 
 export const month = parsedBy(parseMonth, 'YYYY-MM', '2020-12');
-export const dayOrMonth = parsedBy(parseDayOrMonth, 'YYYY-MM-DD or YYYY-MM, included', '2020-12');
 export const time = parsedBy(parseTime, 'ISO 8601 date or time; UTC unless it has an offset', '2020-12-03T14:00:00Z');
 export const from = parsedBy(parseStart, 'ISO 8601 month, date or time; UTC unless it has an offset', '2020-12-03');
 export const to = parsedBy(parseEnd, 'The same. A date or time is not included; a month is', '2020-12-04');

@@ -34,7 +34,7 @@ export async function announceRun(store: Store, request: RunRequest, summary: Ru
     if (summary.state === 'completed') await announceVisitsDuring(store, { start, end: now });
   }
 
-  const days = (await qualityByDay(db, { from, to })).filter(({ state }) => state !== 'missing');
+  const days = (await qualityByDay(db, { first: from, last: to })).filter(({ state }) => state !== 'missing');
   // A feed is still filling its last day.
   const whole = request.source === undefined ? days.slice(0, -1) : days.filter(({ day }) => day < dayOf(now));
   for (const { day, lines } of whole.filter(({ state }) => state === 'thin').slice(-MAX_THIN_DAYS))

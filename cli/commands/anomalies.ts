@@ -3,7 +3,7 @@ import { parseBox } from '../../ais/areas.js';
 import { describeDuration, parseEnd, parseStart } from '../../ais/calendar.js';
 import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
 import { type AnomalyFilter, listAnomalies, presentAnomaly, VERDICT_FILTERS } from '../../store/postgres/anomalies.js';
-import { countVerdicts, setVerdict } from '../../store/postgres/cases.js';
+import { changeCase, countVerdicts } from '../../store/postgres/cases.js';
 import type { AnomalyView } from '../../store/postgres/schema.js';
 import { withStore } from '../lifetime.js';
 import { checkRange, FROM_HELP, number, parsedBy, TO_HELP, USER, wholeNumber } from '../options.js';
@@ -89,9 +89,12 @@ export function register(program: Command): void {
       .command(name)
       .description(verdict ? `mark an anomaly as ${verdict}; that survives a rescore` : 'take a verdict back')
       .argument('<id>')
-      .option('--note <text>', 'why')
+      .option('--note <text>', 'why; without it, the note stays')
       .action((id: string, { note }: { note?: string }) =>
-        withStore(async ({ db }) => printAnomalies([presentAnomaly(await setVerdict(db, id, verdict, note, USER))])),
+        withStore(async ({ db }) => {
+          const changed = await changeCase(db, id, { verdict, note }, USER);
+          printAnomalies([presentAnomaly(changed)]);
+        }),
       );
   }
 }

@@ -1,26 +1,22 @@
 import { Argument, type Command } from 'commander';
 import { inScratchFolder } from '../../activities/engine/job.js';
-import { parseDayOrMonth } from '../../ais/calendar.js';
+import { daysWithin } from '../../queries/marts.js';
 import { plainFiles } from '../../queries/plain-files.js';
 import { INTERIM_TABLES, TABLES, type TableName } from '../../store/lake/tables.js';
 import { withLongRead } from '../lifetime.js';
-import { checkRange, parsedBy } from '../options.js';
+import { withRangeOptions } from '../options.js';
 import { print, printJson, say } from '../output.js';
 
 export function register(program: Command): void {
-  program
-    .command('files')
+  withRangeOptions(program.command('files'))
     .description("list a table's current Parquet files, for pandas, DuckDB, Spark or BigQuery to read")
     .addArgument(new Argument('<table>').choices(Object.keys(TABLES).filter((name) => !(name in INTERIM_TABLES))))
-    .option('--from <day|month>', 'first day', parsedBy(parseDayOrMonth))
-    .option('--to <day|month>', 'last day', parsedBy(parseDayOrMonth))
-    .hook('preAction', checkRange)
     .option('--json', 'print JSON')
-    .action((table: TableName, { from = '', to = '9999', json }: { from?: string; to?: string; json?: boolean }) =>
+    .action((table: TableName, { json, ...range }: { from?: number; to?: number; json?: boolean }) =>
       withLongRead(async (store, stack) => {
         const onCopy = (done: number, total: number): void => say(`Writing plain file ${done + 1} of ${total}…`);
         const names = await inScratchFolder(stack.home, (folder) =>
-          plainFiles(store, table, { first: from, last: to }, folder, onCopy),
+          plainFiles(store, table, daysWithin(range), folder, onCopy),
         );
         const locations = names.map((name) => store.lake.locationOf(name));
         if (json) printJson(locations);

@@ -80,7 +80,6 @@ interface Flags {
   at?: string;
   speed?: number;
   destination?: string;
-  route?: string;
   departure?: string;
   mmsi?: string;
   sog90?: number;
@@ -96,7 +95,6 @@ export function register(program: Command): void {
     .command('predict')
     .description("predict a vessel's next port and arrival, or the travel time on a route")
     .argument('[route]', 'as "wakeline routes" lists it')
-    .option('--route <route>', 'the same')
     .option('--port <port>', 'a UN/LOCODE or a name (default: the likeliest)')
     .option('--at <time>', 'use only what was known then (default: all)')
     .option('--destination <text>', 'as the crew typed it')
@@ -112,10 +110,10 @@ export function register(program: Command): void {
     )
     .option('--json', 'print JSON')
     .action((route: string | undefined, flags: Flags) => {
-      if ((route ?? flags.route) === undefined) return predictArrival(flags);
+      if (route === undefined) return predictArrival(flags);
       refuse(flags, ['port', 'at', 'destination', 'speed'], 'is not for a route. Leave out the one or the other.');
       const request = parsed(predictionRequest, {
-        route: route ?? flags.route,
+        route,
         departureTime: flags.departure,
         mmsi: flags.mmsi,
         sog90Knots: flags.sog90,

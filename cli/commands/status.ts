@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { describeDays, isoTime, parseDayOrMonth } from '../../ais/calendar.js';
+import { describeDays, isoTime } from '../../ais/calendar.js';
 import { linkToken, temporalLink, withToken } from '../../infra/embedded/token.js';
+import { daysWithin } from '../../queries/marts.js';
 import { type DayQuality, qualityByDay } from '../../queries/quality.js';
 import { Catalogue, rowsIn } from '../../store/postgres/catalogue.js';
 import { type Database, databaseBytes } from '../../store/postgres/database.js';
@@ -11,7 +12,7 @@ import { type Counts, sumOf } from '../../util/statistics.js';
 import { type FeedStatus, presentFeed } from '../../web-api/endpoints/live.js';
 import type { RunSummary } from '../../workflows/contract.js';
 import { withStack } from '../lifetime.js';
-import { checkRange, parsedBy } from '../options.js';
+import { withRangeOptions } from '../options.js';
 import { counted, print, printJson, printList, sized } from '../output.js';
 
 const RUNS_SHOWN = 10;
@@ -96,14 +97,10 @@ function printFeeds(feeds: FeedStatus[]): void {
 }
 
 export function register(program: Command): void {
-  program
-    .command('status')
+  withRangeOptions(program.command('status'))
     .description('show what runs, the latest runs, and what came in by month and day')
-    .option('--from <day|month>', 'first day to show', parsedBy(parseDayOrMonth))
-    .option('--to <day|month>', 'last day to show', parsedBy(parseDayOrMonth))
-    .hook('preAction', checkRange)
     .option('--json', 'print JSON')
-    .action(({ json, ...range }: { json?: boolean; from?: string; to?: string }) =>
+    .action(({ json, ...range }: { json?: boolean; from?: number; to?: number }) =>
       withStack(async (stack) => {
         const { db, lake } = await stack.store();
         const visitors = stack.home.visitors();
@@ -122,7 +119,7 @@ export function register(program: Command): void {
         }));
         const months = await monthStatuses(db);
         const activeModels = (await listModels(db)).filter(({ active }) => active).map(({ version }) => version);
-        const days = await qualityByDay(db, range);
+        const days = await qualityByDay(db, daysWithin(range));
         const feeds = (await listFeeds(db)).map(presentFeed);
         const disk = { lakeBytes: sumOf([...(await lake.sizes()).values()]), postgresBytes: await databaseBytes(db) };
         if (json) return printJson({ ...services, disk, feeds, runs, months, days, activeModels });

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import type { JSX } from 'preact';
 import { describeDays } from '../../ais/calendar.js';
 import type { About, DayQuality, ReportRow } from '../../web-api/client.js';
-import { daysWithin, navigate, useAddress, useFilters } from '../address.js';
+import { navigate, useAddress, useFilters } from '../address.js';
 import { api, firstItems, Loaded, useAnswer } from '../answers.js';
 import { boxOf } from '../parts/boxes.js';
 import { bars, Chart, COLOURS } from '../parts/chart.js';
@@ -25,7 +25,7 @@ export function Overview({ about }: { about: About }): JSX.Element {
     [filters],
   );
   const quality = useAnswer(
-    () => firstItems((paging) => api.quality({ ...daysWithin(filters), ...paging })),
+    () => firstItems((paging) => api.quality({ from: filters.from, to: filters.to, ...paging })),
     [filters],
   );
   const shown = charted(about, filters);

@@ -104,17 +104,6 @@ export const LAKE_VIEWS = {
       UNION ALL SELECT id, profile, mmsi, end_time, end_lat, end_lon, NULL, NULL FROM ${trajectories}`,
   },
   stops: plain('stops', 'vessel_key'),
-  port_calls: {
-    tables: ['stops'],
-    // Stops in one port with under two hours between them are one call: a ship anchors, berths and shifts.
-    select: (stops) => `
-      SELECT arg_min(id, start_time) AS id, mmsi, port, port_country AS country, min(start_time) AS arrival_time, max(end_time) AS departure_time,
-             round(epoch(max(end_time) - min(start_time)) / 3600, 3) AS hours
-      FROM (SELECT *, count_if(is_arrival) OVER (PARTITION BY mmsi ORDER BY start_time) AS visit
-            FROM (SELECT *, coalesce(port IS DISTINCT FROM lag(port) OVER earlier OR start_time > lag(end_time) OVER earlier + INTERVAL 2 HOUR, true) AS is_arrival
-                  FROM ${stops} WHERE end_time >= start_time + INTERVAL 30 MINUTE WINDOW earlier AS (PARTITION BY mmsi ORDER BY start_time)))
-      WHERE port IS NOT NULL GROUP BY mmsi, port, port_country, visit`,
-  },
   port_visits: plain('port_visits'),
   voyages: plain('voyages'),
   moorings: plain('moorings'),

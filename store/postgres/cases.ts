@@ -4,11 +4,10 @@ import { and, eq, gte, lte, sql } from 'drizzle-orm';
 import { isoTime } from '../../ais/calendar.js';
 import { aboutOf } from '../../ais/detection/episodes.js';
 import { SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
-import { LOCAL_USER } from '../../ais/names.js';
 import { type Anomaly, presentAnomaly, requireAnomaly, successorsAmong } from './anomalies.js';
 import { type Database, exclusively } from './database.js';
 import { storedExemptions } from './exemptions.js';
-import { type AnomalyView, anomalies, type CaseState, type Verdict, verdicts } from './schema.js';
+import { type AnomalyView, anomalies, type CaseState, verdicts } from './schema.js';
 
 /** The case as it stood after a change. Release 0.1.0 did not keep who made one. */
 export type CaseEntry = CaseState & { who: string | null; when: string };
@@ -29,15 +28,6 @@ export function changeCase(db: Database, given: string, changes: Partial<CaseSta
     return { ...old, ...state, exemptionId: null };
   });
 }
-
-/** The note goes with the verdict, so an earlier one is replaced. */
-export const setVerdict = (
-  db: Database,
-  id: string,
-  verdict: Verdict | null,
-  note: string | null = null,
-  who = LOCAL_USER,
-): Promise<Anomaly> => changeCase(db, id, { verdict, note }, who);
 
 /** Its history, oldest first, includes what it inherited when it was found afresh. */
 export async function caseOf(db: Database, anomaly: Anomaly): Promise<Case> {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { boxPolygons } from '../../ais/areas.js';
-import { setVerdict } from '../../store/postgres/cases.js';
+import { changeCase } from '../../store/postgres/cases.js';
 import { listDrift } from '../../store/postgres/drift.js';
 import {
   activeModel,
@@ -215,8 +215,11 @@ test('the ordinary traffic raises no named event of its own', () => {
   );
 });
 
-test('a stay in a harbour is a port call, and one at sea is not', async () => {
-  expect(await pipeline.sql('SELECT port, hours FROM port_calls')).toEqual([{ port: 'Brooklyn', hours: 5 }]);
+test('a stay in a harbour names its port, and one at sea does not', async () => {
+  const inPort = await pipeline.sql(
+    'SELECT port, epoch(end_time - start_time) / 3600 AS hours FROM stops WHERE port NOTNULL',
+  );
+  expect(inPort).toEqual([{ port: 'Brooklyn', hours: 5 }]);
 });
 
 test('drift shows the month whose traffic changed', async () => {
@@ -242,10 +245,10 @@ test('verdicts survive a rescore, even where the anomaly moves or is no longer f
         cast.filter((vessel) => vessel.kind === kind),
       )[0],
   );
-  await setVerdict(pipeline.db, zone.id, 'dismissed', 'has a permit');
-  await setVerdict(pipeline.db, moored.id, 'confirmed');
-  await setVerdict(pipeline.db, turn.id, 'confirmed');
-  await setVerdict(pipeline.db, turn.id, null);
+  await changeCase(pipeline.db, zone.id, { verdict: 'dismissed', note: 'has a permit' }, 'local');
+  await changeCase(pipeline.db, moored.id, { verdict: 'confirmed' }, 'local');
+  await changeCase(pipeline.db, turn.id, { verdict: 'confirmed' }, 'local');
+  await changeCase(pipeline.db, turn.id, { verdict: null }, 'local');
   await saveZone(pipeline.db, { name: 'wind farm', area: boxPolygons([-38.1, 35.05, -37.9, 35.2]) });
   await changeSetting(pipeline.db, 'moored.minMinutes', 100);
   await pipeline.refresh('events', 'anomalies');

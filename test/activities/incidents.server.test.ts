@@ -1,7 +1,7 @@
 /** Each kind of incident, where it fires and where it just does not, with no model and no other traffic. */
 
 import { beforeAll, describe, expect, test } from 'vitest';
-import { setVerdict } from '../../store/postgres/cases.js';
+import { changeCase } from '../../store/postgres/cases.js';
 import { changeSetting } from '../../store/postgres/settings.js';
 import { saveZone } from '../../store/postgres/zones.js';
 import { folderWith } from '../support/files.js';
@@ -151,7 +151,12 @@ describe.each(Object.entries(CASES))('%s', (name, [, expected]) => {
 
 test('a verdict follows a finding that changes its kind', async () => {
   const scene = sceneOf('a collision');
-  await setVerdict(pipeline.db, foundIn(scene)[0].id, 'confirmed', 'both called the coast guard');
+  await changeCase(
+    pipeline.db,
+    foundIn(scene)[0].id,
+    { verdict: 'confirmed', note: 'both called the coast guard' },
+    'local',
+  );
   await changeSetting(pipeline.db, 'impact.minKnots', 50);
   const judged = foundIn(scene, await refreshed(pipeline)).filter(({ verdict }) => verdict);
   expect(judged).toMatchObject(

@@ -30,7 +30,7 @@ test("a box and a class keep a vessel's untyped rows too, and count what they le
       vesselClasses: ['tanker'],
     }),
   ).toBe('11');
-  expect(await qualityByDay(pipeline.db, { from: '2024-01-10', to: '2024-01-10' })).toMatchObject([
+  expect(await qualityByDay(pipeline.db, { first: '2024-01-10', last: '2024-01-10' })).toMatchObject([
     { lines: 4, rawRows: 2, leftOut: { 'outside the box': 1, 'other vessel class': 1 } },
   ]);
 });
@@ -63,7 +63,7 @@ test('quality accounts for each day, and names the thin and the missing ones', a
   const pipeline = await newPipeline();
   await pipeline.ingest(folderWith({ 'a.csv': lines.join('\n'), 'overlap.csv': [HEADER, ...day(11, 1)].join('\n') }));
   await pipeline.refresh('curated');
-  const days = await qualityByDay(pipeline.db, { from: '2024-01-10', to: '2024-01-13' });
+  const days = await qualityByDay(pipeline.db, { first: '2024-01-10', last: '2024-01-13' });
   expect(days.map(({ state }) => state)).toEqual(['ok', 'ok', 'missing', 'thin']);
   expect(days[1]).toEqual({
     day: '2024-01-11',

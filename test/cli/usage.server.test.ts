@@ -17,7 +17,7 @@ test.each([
   [['export', 'stops', 'stops.xlsx'], /does not tell the format/],
   [['anomalies', '--from', '2020-12-05', '--to', '2020-12-03'], /after it ends/],
   [['export', 'stops', 'stops.csv', '--from', '2020-12-05', '--to', '2020-12-03'], /after it ends/],
-  [['status', '--from', '2021-01-01', '--to', '2020-12'], /after it ends/],
+  [['status', '--from', '2021-01-02', '--to', '2020-12'], /after it ends/],
   [['frobnicate'], /unknown command/],
 ])('wrong usage exits with 2, says why and starts nothing: %j', async (args, message) => {
   const home = newHome();

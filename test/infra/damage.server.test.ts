@@ -106,7 +106,7 @@ test('unload asks, and then leaves the tables as if the file had never been load
   });
   expect((await answered('y\n')).code).toBe(0);
   expect(await home.digests()).toEqual(tables);
-  expect(await server.get('/v1/quality?from=2024-02-01&to=2024-03-01')).not.toMatchObject({
+  expect(await server.get('/v1/quality?from=2024-02-01&to=2024-03-02')).not.toMatchObject({
     items: expect.arrayContaining([expect.objectContaining({ state: 'ok' })]),
   });
 });

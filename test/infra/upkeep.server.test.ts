@@ -19,7 +19,7 @@ const lakeFiles = (folder) =>
 
 test('a backup restores the tables, verdicts, models and schedules, and work goes on from there', async () => {
   const [{ id }] = (await server.get('/v1/anomalies')).items;
-  await server.call('PUT', `/v1/anomalies/${id}/verdict`, { verdict: 'confirmed', note: 'a\ttab, a \\ and\na line' });
+  await server.call('PATCH', `/v1/anomalies/${id}/case`, { verdict: 'confirmed', note: 'a\ttab, a \\ and\na line' });
   await home.succeed('schedule', 'add', 'weekly', '--retrain', '1w', '--every', '6h');
   await home.succeed('schedule', 'pause', 'weekly');
   const first = await home.json('backup', saved);

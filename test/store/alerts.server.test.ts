@@ -8,7 +8,7 @@ import {
   requireAnomaly,
   saveLiveAnomalies,
 } from '../../store/postgres/anomalies.js';
-import { caseOf, changeCase, setVerdict } from '../../store/postgres/cases.js';
+import { caseOf, changeCase } from '../../store/postgres/cases.js';
 import { claimDeliveries, listDeliveries, saveWebhook } from '../../store/postgres/webhooks.js';
 import { usePipelines } from '../support/pipeline.js';
 
@@ -58,7 +58,7 @@ test("a live episode grows under its first id and keeps its verdict, and leaves 
   const { db } = await newPipeline();
   await replaceAnomalies(db, '2024-01', [episode('lake', '2', 0, 5, 4)]);
   await saveLiveAnomalies(db, [episode('first', '1', 0, 5), episode('again', '2', 3, 9, 9)], 1);
-  await setVerdict(db, 'first', 'confirmed');
+  await changeCase(db, 'first', { verdict: 'confirmed' }, 'local');
   await saveLiveAnomalies(db, [episode('grown', '1', 0, 30, 5), episode('later', '1', 41, 50)], 2);
 
   expect(await listAnomalies(db, {}, 10)).toMatchObject([

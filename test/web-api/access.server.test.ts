@@ -44,11 +44,11 @@ test('a reader may predict but not judge, a writer may, and no page of another s
   const [reader, writer] = [keys.reader, keys.writer].map((apiKey) => new WakelineClient({ url, apiKey }));
   const [{ id }] = (await reader.anomalies()).items;
   expect((await reader.predict({ route: 'st-george-to-whitehall' })).hours).toBeGreaterThan(0);
-  await expect(reader.judge(id, 'dismissed')).rejects.toMatchObject({
+  await expect(reader.changeCase(id, { verdict: 'dismissed' })).rejects.toMatchObject({
     status: 403,
     message: expect.stringContaining('only read'),
   });
-  expect(await writer.judge(id, 'dismissed')).toMatchObject({ verdict: 'dismissed' });
+  expect(await writer.changeCase(id, { verdict: 'dismissed' })).toMatchObject({ verdict: 'dismissed' });
   await expect(reader.changeCase(id, { note: 'no' })).rejects.toMatchObject({ status: 403 });
   expect(await writer.changeCase(id, { note: 'a pilot boat' })).toMatchObject({
     verdict: 'dismissed',

@@ -245,7 +245,7 @@ describe('refusals', () => {
     ['GET', '/v1/anomalies?cursor=zzz', undefined, 400, /cursor/],
     ['GET', '/v1/anomalies?from=2020-12-05&to=2020-12-03', undefined, 400, /starts after it ends/],
     ['GET', '/v1/trajectories?from=2020-12-05&to=2020-12-03', undefined, 400, /starts after it ends/],
-    ['GET', '/v1/quality?from=2021-01-01&to=2020-12', undefined, 400, /starts after it ends/],
+    ['GET', '/v1/quality?from=2021-01-02&to=2020-12', undefined, 400, /starts after it ends/],
     ['GET', '/v1/anomalies?min_score=1', undefined, 400, /min_score/],
     ['GET', '/v1/anomalies?title=%00', undefined, 400, /printable/],
     ['GET', '/v1/anomalies?kind=nonsense', undefined, 400, /kind: .*silence/],
@@ -277,10 +277,13 @@ describe('refusals', () => {
   );
 });
 
-test('an anomaly is confirmed over REST, and can be filtered by that', async () => {
+test('an anomaly is confirmed over REST, can be filtered by that, and keeps its note when a command changes the verdict', async () => {
   const [{ id }] = (await server.get('/v1/anomalies?limit=1')).items;
-  await server.call('PUT', `/v1/anomalies/${id}/verdict`, { verdict: 'confirmed', note: 'seen on radar' });
+  await server.call('PATCH', `/v1/anomalies/${id}/case`, { verdict: 'confirmed', note: 'seen on radar' });
   expect(await home.json('anomalies', '--verdict', 'confirmed')).toMatchObject([{ id, note: 'seen on radar' }]);
+  await home.succeed('anomalies', 'dismiss', id);
+  expect(await server.get(`/v1/anomalies/${id}`)).toMatchObject({ verdict: 'dismissed', note: 'seen on radar' });
+  await server.call('PATCH', `/v1/anomalies/${id}/case`, { verdict: 'confirmed' });
 });
 
 test('all kinds together flag under 1% of the vessel-hours', async () => {

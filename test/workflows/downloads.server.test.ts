@@ -52,7 +52,7 @@ test('NOAA, in both layouts, through drops and throttling, with a day that comes
   const { missingDays } = await home.json(...args);
   expect([missingDays.length, missingDays[0]]).toEqual([27, '2024-02-03']);
   expect(await home.sql(POSITIONS)).toEqual(await fromFolder(files));
-  expect((await server.get('/v1/quality?from=2024-02-02&to=2024-02-03')).items).toMatchObject([
+  expect((await server.get('/v1/quality?from=2024-02-02&to=2024-02-04')).items).toMatchObject([
     { lines: 1500, state: 'ok' },
     { state: 'missing' },
   ]);

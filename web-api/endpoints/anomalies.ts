@@ -3,8 +3,8 @@ import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
 import { parseFlag } from '../../ais/flags.js';
 import { scorePositions } from '../../queries/track-scores.js';
 import { mmsisOfClass } from '../../queries/vessels.js';
-import { listAnomalies, presentAnomaly, requireAnomaly, VERDICT_FILTERS } from '../../store/postgres/anomalies.js';
-import { caseOf, changeCase, countVerdicts, setVerdict } from '../../store/postgres/cases.js';
+import { listAnomalies, requireAnomaly, VERDICT_FILTERS } from '../../store/postgres/anomalies.js';
+import { caseOf, changeCase, countVerdicts } from '../../store/postgres/cases.js';
 import { callerOf } from '../access.js';
 import { problems } from '../problems.js';
 import {
@@ -150,23 +150,6 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
       },
     },
     async (request) => caseOf(db, await changeCase(db, request.params.id, request.body, callerOf(request))),
-  );
-
-  app.put(
-    '/anomalies/:id/verdict',
-    {
-      schema: {
-        tags,
-        summary: 'Confirm or dismiss an anomaly, or with null take that back',
-        params,
-        body: z.strictObject({ verdict, note: note.optional() }),
-        response: { 200: anomaly, ...problems },
-      },
-    },
-    async (request) => {
-      const { params, body } = request;
-      return presentAnomaly(await setVerdict(db, params.id, body.verdict, body.note, callerOf(request)));
-    },
   );
 
   app.post(

@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { daysWithin } from '../../queries/marts.js';
 import { qualityByDay } from '../../queries/quality.js';
 import { problems } from '../problems.js';
-import { dayOrMonth, type Endpoints, pageOf, paging, slicePage } from '../schemas.js';
+import { type Endpoints, from, pageOf, paging, slicePage, to } from '../schemas.js';
 
 const whole = z.number().int();
 const counts = z.record(z.string(), whole);
@@ -29,10 +30,10 @@ export const qualityEndpoints: Endpoints = async (app, { services: { db } }) => 
       schema: {
         tags: ['backfills'],
         summary: 'What came in on each day, and what became of it',
-        querystring: z.strictObject({ from: dayOrMonth.optional(), to: dayOrMonth.optional(), ...paging }),
+        querystring: z.strictObject({ from: from.optional(), to: to.optional(), ...paging }),
         response: { 200: pageOf(dayQuality), ...problems },
       },
     },
-    async ({ query }) => slicePage(await qualityByDay(db, query), query),
+    async ({ query }) => slicePage(await qualityByDay(db, daysWithin(query)), query),
   );
 };

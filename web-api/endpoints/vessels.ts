@@ -2,14 +2,7 @@ import { z } from 'zod';
 import { DAY } from '../../ais/calendar.js';
 import { type LatestPosition, selectLatestPositions } from '../../queries/marts.js';
 import { selectVisits, selectVoyages } from '../../queries/ports.js';
-import {
-  portCallsOf,
-  requireVessel,
-  searchVessels,
-  selectIdentities,
-  selectReports,
-  type Vessel,
-} from '../../queries/vessels.js';
+import { requireVessel, searchVessels, selectIdentities, selectReports, type Vessel } from '../../queries/vessels.js';
 import { problems } from '../problems.js';
 import {
   type Endpoints,
@@ -23,7 +16,6 @@ import {
   portVisit,
   queryPage,
   sharedFilters,
-  slicePage,
   to,
   widePaging,
 } from '../schemas.js';
@@ -185,31 +177,5 @@ export const vesselEndpoints: Endpoints = async (app, { services }) => {
       },
     },
     ({ params }) => services.queries.use((duck) => requireVessel(duck, services, params.mmsi)),
-  );
-
-  app.get(
-    '/vessels/:mmsi/port-calls',
-    {
-      schema: {
-        tags: ['vessels'],
-        summary: "A vessel's port calls, latest first",
-        params: z.object({ mmsi: name.max(64) }),
-        querystring: z.strictObject(paging),
-        response: {
-          200: pageOf(
-            z.object({
-              port: z.string(),
-              country: z.string(),
-              arrivalTime: instant,
-              departureTime: instant,
-              hours: z.number(),
-            }),
-          ),
-          ...problems,
-        },
-      },
-    },
-    async ({ params, query }) =>
-      slicePage(await services.queries.use((duck) => portCallsOf(duck, services, params.mmsi)), query),
   );
 };
