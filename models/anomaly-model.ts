@@ -4,7 +4,7 @@ import { ALL_TIME } from '../ais/calendar.js';
 import type { PlaceIndex } from '../ais/place-index.js';
 import { slotLegsOf } from '../ais/slots.js';
 import { AtlasView } from './atlas/atlas.js';
-import { GROUPS, markOf } from './atlas/grid.js';
+import { GROUPS, groupAndBitOf } from './atlas/grid.js';
 import type { AtlasRows } from './atlas/rows.js';
 import { trainBehaviourNetwork } from './behaviour/autoencoder.js';
 import { type BehaviourModel, calibrateBehaviour, MIN_BEHAVIOUR_WINDOWS } from './behaviour/model.js';
@@ -40,7 +40,7 @@ export interface TrainingData {
 }
 
 /** One of the atlas's groups of vessels is kept from the network, to compare versions on. */
-const isHeldOut = ({ vessel }: Sailing): boolean => markOf(vessel.key).group === 0;
+const isHeldOut = ({ vessel }: Sailing): boolean => groupAndBitOf(vessel.key).group === 0;
 const ALL_GROUPS = 2 ** GROUPS - 1;
 
 export function trainAnomalyModel(

@@ -1,6 +1,6 @@
 /**
  * There are no labels to compare two anomaly models by. So each gets the same held-out tracks twice, as they are and
- * with a fault or a behaviour put in, and is judged by how well it tells them apart.
+ * with a fault or an odd behaviour injected, and is judged by how well it tells them apart.
  */
 
 import { ALL_TIME, type Period } from '../ais/calendar.js';
@@ -17,6 +17,7 @@ import { rankingQuality } from './ranking.js';
 import type { Comparison } from './succession.js';
 import type { Scoring, TrackScorer } from './track-scoring.js';
 
+/** The length of a track into which a fault is injected. */
 const REPORTS = 12;
 const MAX_TRIALS = 1500;
 /** Five hours, of which the last three are changed. */
@@ -48,7 +49,7 @@ export function compareWithActive(metrics: Record<string, number>): Comparison[]
   ];
 }
 
-/** Moves the second half of the track sideways, or makes one report's speed wrong, by some knots' worth. */
+/** Moves the second half of the track sideways, or makes one report's speed wrong. Either is an error of 3 to 10 kn. */
 function withFault(track: Track, random: () => number): Track {
   const faulty = pickReports(track, [...track.time.keys()]);
   const middle = REPORTS / 2;
@@ -66,24 +67,22 @@ function withFault(track: Track, random: () => number): Track {
   return faulty;
 }
 
-/** Sails the same legs again, but for one to three hours at another speed, or swinging to and fro about the course. */
+/** The same legs, but for one to three hours slower, or weaving about the course. */
 function withBehaviour(legs: Leg[], random: () => number): Leg[] {
-  const length = 6 + 12 * random();
-  const period = 3 + 12 * random();
+  const changedLegs = 6 + 12 * random();
+  const legsPerWeave = 3 + 12 * random();
   const isSlower = random() < 0.5;
-  const [share, degrees] = isSlower ? [0.1 + 0.5 * random(), 0] : [1, 20 + 60 * random()];
-  return legs.map((leg, index) =>
-    index < FIRST_CHANGED || index >= FIRST_CHANGED + length
-      ? leg
-      : {
-          ...leg,
-          knots: leg.knots * share,
-          course: leg.course + degrees * Math.sin((2 * Math.PI * (index - FIRST_CHANGED)) / period),
-        },
-  );
+  const speedFactor = isSlower ? 0.1 + 0.5 * random() : 1;
+  const weaveDegrees = isSlower ? 0 : 20 + 60 * random();
+  return legs.map((leg, index) => {
+    if (index < FIRST_CHANGED || index >= FIRST_CHANGED + changedLegs) return leg;
+    const phase = (2 * Math.PI * (index - FIRST_CHANGED)) / legsPerWeave;
+    return { ...leg, knots: leg.knots * speedFactor, course: leg.course + weaveDegrees * Math.sin(phase) };
+  });
 }
 
-function sailed(legs: Leg[]): Track {
+/** The track that these speeds and courses give by dead reckoning. */
+function trackAlong(legs: Leg[]): Track {
   const track = buildTrack(() => new Float64Array(legs.length + 1).fill(Number.NaN));
   const { time, lat, lon } = track;
   time[0] = legs[0].start;
@@ -149,7 +148,7 @@ export function behaviourDetection(scorer: TrackScorer, heldOut: Sailing[], atla
     );
   return tellApart(
     heldOut.flatMap((sailing) => voyages(sailing).map((legs) => ({ ...sailing, legs }))),
-    ({ legs }, random) => [sailed(legs), sailed(withBehaviour(legs, random))],
+    ({ legs }, random) => [trackAlong(legs), trackAlong(withBehaviour(legs, random))],
     ({ vessel }, segment, scoring) =>
       scorer.scoreBehaviour({ vessel, segment, usual: new AtlasView(atlas, vessel) }, scoring),
   );

@@ -1,4 +1,7 @@
-/** Scores short windows by their distance from the ordinary ones. It has no network: one was tried, and added nothing. */
+/**
+ * The consistency model finds reports that contradict each other. ais/windows.ts measures each short window, and its error
+ * here is the Mahalanobis distance of those measures from the mean of ordinary windows.
+ */
 
 import { inverse, Matrix } from 'ml-matrix';
 import { ALL_TIME } from '../ais/calendar.js';
@@ -17,7 +20,7 @@ import {
   type Window,
 } from '../ais/windows.js';
 import { clamp, mean, quantile, rootMeanSquare } from '../util/statistics.js';
-import { BUDGET_SHARES, type Calibration, calibrate, type Judged, vesselHours } from './calibration.js';
+import { BUDGET_SHARES, type Calibration, calibrate, vesselHours, type WindowWithError } from './calibration.js';
 import { FeatureHistogram } from './drift.js';
 import { FeatureRows } from './feature-rows.js';
 import { forwardPass, type Layer } from './network.js';
@@ -42,7 +45,7 @@ export interface ConsistencyModel extends Spread {
   histogram: number[];
 }
 
-/** A run of one vessel's reports, without jumps. */
+/** One segment of a vessel's track: a series of its reports without impossible jumps. */
 export interface Sailing {
   vessel: Vessel;
   segment: Track;
@@ -51,13 +54,13 @@ export interface Sailing {
 export const MIN_TRAINING_WINDOWS = 1000;
 const MAX_TRAINING_WINDOWS = 40_000;
 const MAX_RESTING_SHARE = 0.25;
-/** Less than this in a harbour or at sea, and the two share one calibration. */
+/** With fewer vessel-hours than this, harbours or the open sea use the calibration of all windows. */
 const MIN_LOCALE_HOURS = 300;
 const RIDGE = 0.05;
 
 /**
- * Scaling by the data alone would let a feature that hardly varied in training outweigh all others. Motion that
- * contradicts the reports is the surest sign; manoeuvres have many innocent causes.
+ * Lower limits on each feature's standard deviation. Without them, a feature that hardly varied in training would outweigh
+ * all others. Motion that contradicts the reports is the surest sign; manoeuvres have many innocent causes.
  */
 const MIN_DEVIATIONS: [RegExp, number][] = [
   [/overrun/, 0.055],
@@ -67,8 +70,8 @@ const MIN_DEVIATIONS: [RegExp, number][] = [
 const minDeviation = (feature: Feature): number => MIN_DEVIATIONS.find(([names]) => names.test(feature))?.[1] ?? 1;
 
 /**
- * A model calibrated on tracks without SOG has never met its ordinary noise, and would flag that in a feed which has it.
- * So below this share of windows with SOG, it overlooks up to three times what errors and manoeuvres explain.
+ * A model trained on tracks without SOG has never seen how noisy SOG is, and would flag that noise in a feed which has it.
+ * So if fewer than this share of its windows have SOG, it ignores disagreements of up to three times the tolerance.
  */
 const MIN_SOG_SHARE = 0.2;
 const UNKNOWN_SOG_ALLOWANCE = surprise(3);
@@ -76,7 +79,7 @@ const UNKNOWN_SOG_ALLOWANCE = surprise(3);
 export const localeOf = (places: PlaceIndex, { legs }: Window): Locale =>
   places.isNearPort(legs[1].leg) ? 'harbour' : 'sea';
 
-interface Example extends Judged {
+interface Example extends WindowWithError {
   row: number;
   locale: Locale;
   isResting: boolean;
@@ -113,8 +116,8 @@ export function fitConsistency(
 
   const training = balancedSample(examples, seed).map(({ row }) => rows.at(row));
   const spread = fitSpread(training);
-  if (examples.filter(({ hasSog }) => hasSog).length < MIN_SOG_SHARE * examples.length)
-    spread.scaler.sogAllowance = UNKNOWN_SOG_ALLOWANCE;
+  const windowsWithSog = examples.filter(({ hasSog }) => hasSog).length;
+  if (windowsWithSog < MIN_SOG_SHARE * examples.length) spread.scaler.sogAllowance = UNKNOWN_SOG_ALLOWANCE;
   const { errorOf } = windowError(spread);
   for (const example of examples) example.error = errorOf(rows.at(example.row));
 
@@ -122,24 +125,21 @@ export function fitConsistency(
     const own = examples.filter((example) => example.locale === locale);
     return calibrate(vesselHours(own) >= MIN_LOCALE_HOURS ? own : examples, BUDGET_SHARES.consistency);
   };
-  const rare = (name: Feature): number =>
-    Math.expm1(
-      quantile(
-        training.map((row) => row[FEATURES.indexOf(name)]),
-        0.99,
-      ),
-    );
+  const percentile99 = (name: Feature): number => {
+    const logarithms = training.map((row) => row[FEATURES.indexOf(name)]);
+    return Math.expm1(quantile(logarithms, 0.99));
+  };
   const model = {
     ...spread,
     features: FEATURES,
     calibration: { harbour: calibrationIn('harbour'), sea: calibrationIn('sea') },
-    usualManoeuvres: { acceleration: rare('acceleration'), turn: rare('turn') },
+    usualManoeuvres: { acceleration: percentile99('acceleration'), turn: percentile99('turn') },
     histogram: histogram.counts,
   };
   return { windows: examples.length, model };
 }
 
-/** Takes from each vessel in turn, so that a ferry with a thousand trips, or a ship that never moves, is one voice among many. */
+/** Takes windows from each vessel in turn, so that a ferry with a thousand trips, or a ship that never moves, does not dominate. */
 export function balancedSample<Item extends { vesselKey: number; isResting: boolean }>(
   items: Item[],
   seed: number,
@@ -147,8 +147,9 @@ export function balancedSample<Item extends { vesselKey: number; isResting: bool
   const inTurns = (some: Item[], most: number): Item[] => {
     const taken = new Map<number, number>();
     const turns = shuffled(some, seededRandom(seed)).map((item) => {
-      taken.set(item.vesselKey, (taken.get(item.vesselKey) ?? 0) + 1);
-      return { item, turn: taken.get(item.vesselKey) as number };
+      const turn = (taken.get(item.vesselKey) ?? 0) + 1;
+      taken.set(item.vesselKey, turn);
+      return { item, turn };
     });
     const perVessel = Math.max(100, quantile([...taken.values()], 0.75));
     return turns
@@ -157,18 +158,11 @@ export function balancedSample<Item extends { vesselKey: number; isResting: bool
       .slice(0, most)
       .map(({ item }) => item);
   };
-  const moving = inTurns(
-    items.filter(({ isResting }) => !isResting),
-    MAX_TRAINING_WINDOWS * (1 - MAX_RESTING_SHARE),
-  );
-  const room = Math.max(200, (moving.length * MAX_RESTING_SHARE) / (1 - MAX_RESTING_SHARE));
-  return [
-    ...moving,
-    ...inTurns(
-      items.filter(({ isResting }) => isResting),
-      room,
-    ),
-  ];
+  const moving = items.filter(({ isResting }) => !isResting);
+  const resting = items.filter(({ isResting }) => isResting);
+  const movingSample = inTurns(moving, MAX_TRAINING_WINDOWS * (1 - MAX_RESTING_SHARE));
+  const maxResting = Math.max(200, (movingSample.length * MAX_RESTING_SHARE) / (1 - MAX_RESTING_SHARE));
+  return [...movingSample, ...inTurns(resting, maxResting)];
 }
 
 function fitSpread(rows: Float64Array[]): Spread {
@@ -181,7 +175,7 @@ function fitSpread(rows: Float64Array[]): Spread {
   // Errors that usually come together, as in one clumsy manoeuvre, must not count twice.
   const judged = new Matrix(scaled.map((row) => row.subarray(0, JUDGED_FEATURES)));
   const covariance = judged.transpose().mmul(judged).div(rows.length);
-  // The ridge tops each variance up, so that the floors of the scaler hold here too.
+  // Each variance is raised to at least 1, so that MIN_DEVIATIONS holds here too. The ridge keeps the matrix invertible.
   for (let i = 0; i < JUDGED_FEATURES; i++) {
     const spread = mean(scaled.map((row) => row[i] ** 2));
     covariance.set(i, i, covariance.get(i, i) + RIDGE + Math.max(0, 1 - spread));
@@ -191,15 +185,15 @@ function fitSpread(rows: Float64Array[]): Spread {
 
 export interface WindowError {
   errorOf(features: Float64Array): number;
-  /** Of the window last judged: the feature that stands out most. */
+  /** The feature that stood out most in the window last passed to `errorOf`. */
   driver(): Feature;
 }
 
 export function windowError({ scaler, layers, precision }: Spread): WindowError {
   const reconstruct = layers.length > 0 ? forwardPass(layers) : undefined;
-  const [means, deviations, weights] = [scaler.means, scaler.deviations, precision].map((values) =>
-    Float64Array.from(values),
-  );
+  const means = Float64Array.from(scaler.means);
+  const deviations = Float64Array.from(scaler.deviations);
+  const weights = Float64Array.from(precision);
   const { sogAllowance = 0 } = scaler;
   const scaled = new Float64Array(means.length);
   const residual = reconstruct ? new Float64Array(JUDGED_FEATURES) : scaled.subarray(0, JUDGED_FEATURES);
@@ -230,12 +224,16 @@ function scale(
   into: Float64Array,
 ): void {
   for (let i = 0; i < into.length; i++) {
-    const value = i >= SOG_FEATURES ? features[i] : features[i] > sogAllowance ? features[i] - sogAllowance : 0;
+    let value = features[i];
+    if (i < SOG_FEATURES) value = value > sogAllowance ? value - sogAllowance : 0;
     into[i] = (value - means[i]) / deviations[i];
   }
 }
 
-/** Mahalanobis's. Two rows at a time, since each addition must wait for the last of its own sum. */
+/**
+ * The squared Mahalanobis distance. The matrix is symmetric, so only its lower half is read. Two rows are summed at a time,
+ * since the processor can overlap additions only if they are to different sums.
+ */
 function distanceSquared(residual: Float64Array, precision: Float64Array): number {
   const size = JUDGED_FEATURES;
   let error = size % 2 ? residual[0] * precision[0] * residual[0] : 0;

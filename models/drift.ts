@@ -1,7 +1,7 @@
 /** Tells when the traffic no longer looks like what a model was trained on. */
 import { FEATURES } from '../ais/windows.js';
 
-/** Features are logarithms, so even bins of half a unit cover all that occurs. */
+/** Features are logarithms, so 18 bins of half a unit each cover all values that occur. */
 const BINS = 18;
 
 export class FeatureHistogram {
@@ -13,7 +13,10 @@ export class FeatureHistogram {
 
   add(features: Float64Array): void {
     const { bins } = this;
-    for (let i = 0; i < features.length; i++) bins[i * BINS + Math.min(BINS - 1, (features[i] * 2) | 0)]++;
+    for (let i = 0; i < features.length; i++) {
+      const bin = Math.min(BINS - 1, (features[i] * 2) | 0);
+      bins[i * BINS + bin]++;
+    }
   }
 }
 

@@ -10,8 +10,10 @@ export class FeatureRows {
   /** Copies the values, and returns their row's number. */
   add(values: Float64Array): number {
     if (this.count % ROWS_A_BLOCK === 0) this.blocks.push(new Float64Array(ROWS_A_BLOCK * this.width));
-    this.at(this.count).set(values);
-    return this.count++;
+    const row = this.count;
+    this.at(row).set(values);
+    this.count++;
+    return row;
   }
 
   at(row: number): Float64Array {

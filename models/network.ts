@@ -24,8 +24,8 @@ export class TrainableNetwork {
   ) {
     this.variables = [0, 1].map((layer) => {
       const [inputs, units] = sizes.slice(layer);
-      const first = Float32Array.from({ length: inputs * units }, () => gaussian(random) / Math.sqrt(inputs));
-      return tf.tidy(() => [tf.variable(tf.tensor2d(first, [inputs, units])), tf.variable(tf.zeros([units]))]);
+      const initial = Float32Array.from({ length: inputs * units }, () => gaussian(random) / Math.sqrt(inputs));
+      return tf.tidy(() => [tf.variable(tf.tensor2d(initial, [inputs, units])), tf.variable(tf.zeros([units]))]);
     });
   }
 
@@ -33,23 +33,24 @@ export class TrainableNetwork {
     const { add, abs, div, matMul } = this.tf;
     const [[weights, biases], [outWeights, outBiases]] = this.variables;
     const hidden = add(matMul(input, weights), biases);
-    return add(matMul(div(hidden, add(abs(hidden), 1)), outWeights), outBiases);
+    const activated = div(hidden, add(abs(hidden), 1));
+    return add(matMul(activated, outWeights), outBiases);
   }
 
   /** Frees the tensors, and returns their values. */
   finish(): Layer[] {
-    return this.variables.map((pair) => {
-      const [weights, biases] = pair.map((variable) => Array.from(variable.dataSync()));
-      this.tf.dispose(pair);
-      return { weights, biases };
+    return this.variables.map(([weights, biases]) => {
+      const layer = { weights: Array.from(weights.dataSync()), biases: Array.from(biases.dataSync()) };
+      this.tf.dispose([weights, biases]);
+      return layer;
     });
   }
 }
 
-/** Units are summed this many at once, since each addition must wait for the last of its own sum. */
+/** This many units are summed at once, since the processor can overlap additions only if they are to different sums. */
 const LANES = 6;
 
-/** A layer with its weights in the order in which they are read, and padded to whole groups of units. */
+/** One layer, for scoring. Its weights are rearranged into the order in which they are read, and padded to a multiple of LANES units. */
 export class DenseLayer {
   /** Reused. */
   readonly output: Float64Array;
@@ -67,20 +68,22 @@ export class DenseLayer {
     this.biases = Float64Array.from(this.sums, (_, unit) => biases[unit] ?? 0);
     this.weights = Float64Array.from({ length: padded * this.inputs }, (_, at) => {
       const unit = Math.floor(at / LANES / this.inputs) * LANES + (at % LANES);
-      return unit < units ? weights[(Math.floor(at / LANES) % this.inputs) * units + unit] : 0;
+      const input = Math.floor(at / LANES) % this.inputs;
+      return unit < units ? weights[input * units + unit] : 0;
     });
   }
 
   apply(values: Float64Array): Float64Array {
     const { sums, weights, biases, inputs } = this;
-    for (let unit = 0, at = 0; unit < sums.length; unit += LANES) {
+    let at = 0;
+    for (let unit = 0; unit < sums.length; unit += LANES) {
       let a = biases[unit];
       let b = biases[unit + 1];
       let c = biases[unit + 2];
       let d = biases[unit + 3];
       let e = biases[unit + 4];
       let f = biases[unit + 5];
-      for (let i = 0; i < inputs; i++, at += LANES) {
+      for (let i = 0; i < inputs; i++) {
         const value = values[i];
         a += value * weights[at];
         b += value * weights[at + 1];
@@ -88,6 +91,7 @@ export class DenseLayer {
         d += value * weights[at + 3];
         e += value * weights[at + 4];
         f += value * weights[at + 5];
+        at += LANES;
       }
       sums[unit] = a;
       sums[unit + 1] = b;

@@ -18,5 +18,6 @@ export function shuffled<Item>(items: readonly Item[], random: () => number): It
   return result;
 }
 
+/** A standard normal value, by the Box-Muller transform. */
 export const gaussian = (random: () => number): number =>
   Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());

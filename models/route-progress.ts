@@ -3,7 +3,7 @@ import { METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from '../ais/g
 import { magnitude } from '../ais/legs.js';
 import { median } from '../util/statistics.js';
 
-/** Where the typical passage is at even shares of its time, from departure to arrival. */
+/** The median position of the passages at equal fractions of their time. Each path alternates latitudes and longitudes. */
 export function typicalPath(paths: number[][]): Position[] {
   return Array.from({ length: paths[0].length / 2 }, (_, point) => {
     const origin = paths[0][2 * point + 1];
@@ -12,8 +12,9 @@ export function typicalPath(paths: number[][]): Position[] {
   });
 }
 
-/** The share of the time that is left from the nearest point of the path, and from beyond its start more than 1. */
+/** The share of the passage's time that is left at a position. It is over 1 for a position before the path's start. */
 export function shareLeft(path: Position[], position: Position): number {
+  // In metres east and north of the position.
   const points = path.map(({ lat, lon }) => [
     wrapDegrees(lon - position.lon) * Math.cos(position.lat * RADIANS) * METRES_PER_DEGREE,
     (lat - position.lat) * METRES_PER_DEGREE,
@@ -21,18 +22,16 @@ export function shareLeft(path: Position[], position: Position): number {
   const legs = points.slice(1).map(([x, y], index) => {
     const [startX, startY] = points[index];
     const metres = magnitude(x - startX, y - startY);
-    const along =
-      metres === 0 ? 0 : Math.min(1, Math.max(0, -(startX * (x - startX) + startY * (y - startY)) / metres ** 2));
+    // The leg's nearest point is the fraction `along` of its way, and `aside` metres from the position.
+    const projected = metres === 0 ? 0 : -(startX * (x - startX) + startY * (y - startY)) / metres ** 2;
+    const along = Math.min(1, Math.max(0, projected));
     const aside = magnitude(startX + along * (x - startX), startY + along * (y - startY));
     return { index, metres, along, aside };
   });
   const { index, metres, along, aside } = legs.reduce((best, leg) => (leg.aside < best.aside ? leg : best));
-  const whole = Math.max(
-    1,
-    legs.reduce((sum, leg) => sum + leg.metres, 0),
-  );
+  const pathMetres = legs.reduce((sum, leg) => sum + leg.metres, 0);
   const ahead = legs.slice(index + 1).reduce((sum, leg) => sum + leg.metres, (1 - along) * metres);
   // Beside the path a vessel closes in as it goes; before its start it must first get there.
   const detour = index === 0 && along === 0 ? aside : magnitude(ahead, aside) - ahead;
-  return 1 - (index + along) / legs.length + detour / whole;
+  return 1 - (index + along) / legs.length + detour / Math.max(1, pathMetres);
 }

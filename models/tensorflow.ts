@@ -24,11 +24,10 @@ async function start(backend: Backend): Promise<TensorFlow> {
   if (!(await core.setBackend(backend))) throw new Error(`The ${backend} back end did not start.`);
 
   // Loading proves little: the native binding loads on Node 23 and fails on its first step.
-  core.tidy(() =>
-    core
-      .grad((x) => core.sum(core.matMul(x, x)))(core.ones([1, 1]))
-      .dataSync(),
-  );
+  core.tidy(() => {
+    const gradient = core.grad((x) => core.sum(core.matMul(x, x)));
+    gradient(core.ones([1, 1])).dataSync();
+  });
   return { core, backend };
 }
 

@@ -15,7 +15,7 @@ import { roundTo } from '../util/statistics.js';
 import type { AnomalyModel, Artefact } from './anomaly-model.js';
 import { type Expectation, expectationsOf } from './behaviour/expectation.js';
 import { behaviourScorer } from './behaviour/model.js';
-import { behaviourReader } from './behaviour/reading.js';
+import { behaviourPredictor } from './behaviour/prediction.js';
 import { describeBehaviour } from './behaviour/reasons.js';
 import { behaviourWindows } from './behaviour/windows.js';
 import { damped, scoreOf } from './calibration.js';
@@ -62,7 +62,7 @@ export class TrackScorer {
     const { behaviour } = this.artefact;
     if (!behaviour) return [];
     const windows = behaviourWindows(slotLegsOf(segment), ALL_TIME, vessel, usual, this.places);
-    return expectationsOf(windows, behaviourReader(behaviour));
+    return expectationsOf(windows, behaviourPredictor(behaviour));
   }
 
   scoreShortWindows(
@@ -100,12 +100,12 @@ export class TrackScorer {
     const { behaviour } = this;
     if (!behaviour) return [];
     return behaviourWindows(slotLegsOf(segment), period, vessel, usual, this.places).flatMap((window) => {
-      const { channel, reading, score: exact } = behaviour(window);
+      const { channel, prediction, score: exact } = behaviour(window);
       onBehaviour?.(window, roundTo(damped(exact), 4));
       const roams =
         ROAMING.includes(vessel.vesselClass) || (!isShip(vessel) && usual.isFishingGround(middleOf(window.legs)));
       const score = roundTo(damped(roams ? exact - ROAMING_ALLOWANCE : exact), 4);
-      return score < minScore ? [] : { kind: 'autoencoder', score, ...describeBehaviour(window, channel, reading) };
+      return score < minScore ? [] : { kind: 'autoencoder', score, ...describeBehaviour(window, channel, prediction) };
     });
   }
 }

@@ -6,7 +6,7 @@ import type { Surroundings } from '../ais/detection/rule.js';
 import type { Track } from '../ais/track.js';
 import { AtlasView } from '../models/atlas/atlas.js';
 import { AROUND, ATLAS_COLUMNS, COARSE, cellAt, SUM_COLUMNS } from '../models/atlas/grid.js';
-import { AtlasBuilder, type AtlasRows, addAtlases, drainAtlas, NO_ATLAS } from '../models/atlas/rows.js';
+import { AtlasBuilder, type AtlasRows, addAtlases, NO_ATLAS, writeAtlasRows } from '../models/atlas/rows.js';
 import { loadPlaces } from '../reference/places.js';
 import { ColumnFile } from '../store/lake/column-file.js';
 import { readColumns } from '../store/lake/columns.js';
@@ -66,7 +66,7 @@ export async function sumAtlases(duck: Duck, paths: string[], first = NO_ATLAS):
 /** Returns how many rows it has. */
 export function writeAtlas(table: 'atlas' | 'month_atlas', rows: AtlasRows, path: string): number {
   const file = new ColumnFile(table, path);
-  drainAtlas(rows, file);
+  writeAtlasRows(rows, file);
   return file.close();
 }
 

@@ -65,11 +65,11 @@ export async function atlasNear(duck: Duck, paths: string[], near: string[]): Pr
 /** With the tile of the vessels' own rows. */
 function tilesAround(days: AtlasRows[]): NumberMap {
   const tiles = new NumberMap();
-  tiles.placeOf(-1, 0);
+  tiles.getOrInsert(-1, 0);
   for (const { cells } of days)
     for (let place = 0, last = -1; place < cells.length; place++) {
       const tile = tileOf(cells[place]);
-      if (tile !== last) for (const offset of AROUND) tiles.placeOf(tile + offset, 0);
+      if (tile !== last) for (const offset of AROUND) tiles.getOrInsert(tile + offset, 0);
       last = tile;
     }
   return tiles;

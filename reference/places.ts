@@ -10,7 +10,7 @@ let places: PlaceIndex | undefined;
 /** The ports, anchorages and coasts that ship with Wakeline. */
 export function loadPlaces(): PlaceIndex {
   if (places) return places;
-  const [, ...lines] = gunzipSync(readFileSync(join(import.meta.dirname, 'anchorages.csv.gz')))
+  const [_header, ...lines] = gunzipSync(readFileSync(join(import.meta.dirname, 'anchorages.csv.gz')))
     .toString()
     .trim()
     .split('\n');

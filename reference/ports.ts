@@ -1,3 +1,5 @@
+/** The lists of ports that ship with Wakeline. README.md in this folder says where they come from. */
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';

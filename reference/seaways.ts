@@ -7,6 +7,7 @@ import { WATERWAYS } from './waterways.js';
 
 let seaways: Seaways | undefined;
 
+/** The network of sea routes that ships with Wakeline. */
 export function loadSeaways(): Seaways {
   if (seaways) return seaways;
   const bytes = Uint8Array.from(gunzipSync(readFileSync(join(import.meta.dirname, 'seaways.bin.gz'))));

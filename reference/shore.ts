@@ -1,4 +1,7 @@
-/** How far a position is from land. The coastlines have no rivers or lakes, so those count as land. */
+/**
+ * How far a position is from land. Every leg of every track asks, so the coastline is drawn into pixels, and the distances
+ * of a whole block of pixels are computed at once and cached. The coastlines have no rivers or lakes, so those count as land.
+ */
 
 import { METRES_PER_DEGREE, type Position } from '../ais/geodesy.js';
 import { magnitude } from '../ais/legs.js';
@@ -25,6 +28,7 @@ const blocks = new Map<number, Uint8Array>();
 let lastTile: { key: number; pixels?: Uint8Array } = { key: Number.NaN };
 let lastBlock: { key: number; units: Uint8Array } = { key: -1, units: new Uint8Array(0) };
 
+/** Draws one tile's land by scanline filling. Undefined where there is only sea. */
 function draw(x: number, y: number): Uint8Array | undefined {
   const rings = landRings({ z: MAX_LAND_ZOOM, x, y });
   if (rings.length === 0) return undefined;
@@ -43,8 +47,11 @@ function draw(x: number, y: number): Uint8Array | undefined {
   };
   const crossings: number[][] = Array.from({ length: PIXELS }, () => []);
   forEachEdge((x1, y1, x2, y2) => {
-    for (let row = Math.max(0, Math.ceil(Math.min(y1, y2) - 0.5)); row < PIXELS && row + 0.5 < Math.max(y1, y2); row++)
-      crossings[row].push(row * PIXELS + clamp(Math.round(x1 + ((row + 0.5 - y1) * (x2 - x1)) / (y2 - y1)), 0, PIXELS));
+    const firstRow = Math.max(0, Math.ceil(Math.min(y1, y2) - 0.5));
+    for (let row = firstRow; row < PIXELS && row + 0.5 < Math.max(y1, y2); row++) {
+      const column = Math.round(x1 + ((row + 0.5 - y1) * (x2 - x1)) / (y2 - y1));
+      crossings[row].push(row * PIXELS + clamp(column, 0, PIXELS));
+    }
   });
   for (const ends of crossings) {
     ends.sort((a, b) => a - b);
@@ -73,23 +80,24 @@ function tileAt(x: number, y: number): Uint8Array | undefined {
 }
 
 function pixelAt(column: number, row: number): number {
-  const around = (column + SIDE) % SIDE;
-  return (
-    tileAt(Math.floor(around / PIXELS), Math.floor(row / PIXELS))?.[(row % PIXELS) * PIXELS + (around % PIXELS)] ?? SEA
-  );
+  const wrapped = (column + SIDE) % SIDE;
+  const pixels = tileAt(Math.floor(wrapped / PIXELS), Math.floor(row / PIXELS));
+  return pixels?.[(row % PIXELS) * PIXELS + (wrapped % PIXELS)] ?? SEA;
 }
 
-/** Of a square: 0 for land, and else infinity. */
-function markLand(away: Float32Array, left: number, top: number, side: number): void {
-  for (let column = 0, width = 0; column < side; column += width) {
-    const around = (left + column + SIDE) % SIDE;
-    width = Math.min(side - column, PIXELS - (around % PIXELS));
+/** Starts the distances of a square of pixels, which may span several tiles: 0 on land, and infinity at sea. */
+function markLand(distances: Float32Array, left: number, top: number, side: number): void {
+  let column = 0;
+  while (column < side) {
+    const wrapped = (left + column + SIDE) % SIDE;
+    const widthInTile = Math.min(side - column, PIXELS - (wrapped % PIXELS));
     for (let row = 0; row < side; row++) {
-      const pixels = tileAt(Math.floor(around / PIXELS), Math.floor((top + row) / PIXELS));
-      const from = ((top + row) % PIXELS) * PIXELS + (around % PIXELS);
-      for (let at = 0, to = row * side + column; at < width; at++)
-        away[to + at] = pixels?.[from + at] ? 0 : Number.POSITIVE_INFINITY;
+      const pixels = tileAt(Math.floor(wrapped / PIXELS), Math.floor((top + row) / PIXELS));
+      const from = ((top + row) % PIXELS) * PIXELS + (wrapped % PIXELS);
+      const to = row * side + column;
+      for (let at = 0; at < widthInTile; at++) distances[to + at] = pixels?.[from + at] ? 0 : Number.POSITIVE_INFINITY;
     }
+    column += widthInTile;
   }
 }
 
@@ -97,32 +105,38 @@ function markLand(away: Float32Array, left: number, top: number, side: number): 
 const lesser = (a: number, b: number): number => (a < b ? a : b);
 
 const MAX_MARGIN = 80;
-const away = new Float32Array((BLOCK + 2 * MAX_MARGIN) ** 2);
+const distances = new Float32Array((BLOCK + 2 * MAX_MARGIN) ** 2);
 
-/** The distances of one block, by two sweeps over it and its surroundings. They are up to 8% too long. */
+/** The distances of one block, by a chamfer distance transform: a sweep forwards and one backwards. They are up to 8% too long. */
 function measure(blockColumn: number, blockRow: number): Uint8Array {
   const pixelMetres = (360 * METRES_PER_DEGREE) / SIDE / Math.cosh(Math.PI * (1 - (2 * blockRow * BLOCK) / SIDE));
   const margin = Math.min(MAX_MARGIN, Math.ceil(MAX_METRES / pixelMetres));
   const side = BLOCK + 2 * margin;
   const left = blockColumn * BLOCK - margin;
   const top = blockRow * BLOCK - margin;
-  markLand(away, left, top, side);
-  for (const step of [1, -1])
-    for (let row = step > 0 ? 1 : side - 2; row > 0 && row < side - 1; row += step)
-      for (let column = step > 0 ? 1 : side - 2; column > 0 && column < side - 1; column += step) {
+  markLand(distances, left, top, side);
+  for (const step of [1, -1]) {
+    const first = step > 0 ? 1 : side - 2;
+    for (let row = first; row > 0 && row < side - 1; row += step) {
+      for (let column = first; column > 0 && column < side - 1; column += step) {
         const at = row * side + column;
-        if (away[at] === 0) continue;
+        if (distances[at] === 0) continue;
         const behind = at - step * side;
-        const straight = lesser(away[at - step], away[behind]) + 1;
-        away[at] = lesser(lesser(away[at], straight), lesser(away[behind - 1], away[behind + 1]) + Math.SQRT2);
+        const straight = lesser(distances[at - step], distances[behind]) + 1;
+        const diagonal = lesser(distances[behind - 1], distances[behind + 1]) + Math.SQRT2;
+        distances[at] = lesser(lesser(distances[at], straight), diagonal);
       }
-  const units = new Uint8Array(BLOCK * BLOCK);
-  for (let row = margin, index = 0; row < margin + BLOCK; row++)
-    for (let column = margin; column < margin + BLOCK; column++) {
-      const pixels = away[row * side + column];
-      const isDry = pixels === 0 && pixelAt(left + column, top + row) === INLAND;
-      units[index++] = isDry ? INLAND_MARK : Math.round(Math.min(MAX_METRES, pixels * pixelMetres) / UNIT_METRES);
     }
+  }
+  const units = new Uint8Array(BLOCK * BLOCK);
+  for (let row = margin; row < margin + BLOCK; row++) {
+    for (let column = margin; column < margin + BLOCK; column++) {
+      const pixels = distances[row * side + column];
+      const isDry = pixels === 0 && pixelAt(left + column, top + row) === INLAND;
+      const index = (row - margin) * BLOCK + (column - margin);
+      units[index] = isDry ? INLAND_MARK : Math.round(Math.min(MAX_METRES, pixels * pixelMetres) / UNIT_METRES);
+    }
+  }
   return units;
 }
 
@@ -131,13 +145,12 @@ const STEPS_A_DEGREE = 4096;
 /** For each step, one more than its row of pixels; 0 until it is known, and -1 if it lies in two. */
 const stepRows = new Int32Array(180 * STEPS_A_DEGREE + 1);
 
-/** Mercator's logarithm would be most of the cost of a look-up. */
+/** The row of pixels at a latitude. It is cached, since Mercator's logarithm would be most of the cost of a look-up. */
 function rowAt(lat: number): number {
   const step = Math.floor((lat + 90) * STEPS_A_DEGREE);
   if (stepRows[step] === 0) {
-    const [low, high] = [-0.001, 1.001].map((edge) =>
-      Math.floor(mercatorY((step + edge) / STEPS_A_DEGREE - 90) * SIDE),
-    );
+    const low = Math.floor(mercatorY((step - 0.001) / STEPS_A_DEGREE - 90) * SIDE);
+    const high = Math.floor(mercatorY((step + 1.001) / STEPS_A_DEGREE - 90) * SIDE);
     stepRows[step] = low === high ? low + 1 : -1;
   }
   return stepRows[step] > 0 ? stepRows[step] - 1 : Math.floor(mercatorY(lat) * SIDE);

@@ -6,9 +6,10 @@ import type { Town } from '../ais/ports/harbours.js';
 
 let towns: PointIndex<Town> | undefined;
 
+/** The coastal towns that ship with Wakeline. Harbours that no list has are named after them. */
 export function loadTowns(): PointIndex<Town> {
   if (towns) return towns;
-  const [, ...lines] = gunzipSync(readFileSync(join(import.meta.dirname, 'towns.csv.gz')))
+  const [_header, ...lines] = gunzipSync(readFileSync(join(import.meta.dirname, 'towns.csv.gz')))
     .toString()
     .trim()
     .split('\n');

@@ -1,8 +1,11 @@
-/** On Node 20 a time-out that is joined by `AbortSignal.any` may be collected before it fires. This one is held by its timer. */
+/**
+ * A time-out that can be extended, and that also ends when `parent` is aborted. `AbortSignal.any` would be shorter, but
+ * on Node 20 a time-out passed to it may be garbage-collected before it fires.
+ */
 export class Deadline {
   private readonly controller = new AbortController();
   private readonly timer: NodeJS.Timeout;
-  private readonly follow = (): void => this.controller.abort(this.parent?.reason);
+  private readonly abortWithParent = (): void => this.controller.abort(this.parent?.reason);
 
   constructor(
     ms: number,
@@ -12,8 +15,8 @@ export class Deadline {
       () => this.controller.abort(new DOMException('the connection went silent', 'TimeoutError')),
       ms,
     );
-    if (parent?.aborted) this.follow();
-    parent?.addEventListener('abort', this.follow);
+    if (parent?.aborted) this.abortWithParent();
+    parent?.addEventListener('abort', this.abortWithParent);
   }
 
   get signal(): AbortSignal {
@@ -27,6 +30,6 @@ export class Deadline {
 
   end(): void {
     clearTimeout(this.timer);
-    this.parent?.removeEventListener('abort', this.follow);
+    this.parent?.removeEventListener('abort', this.abortWithParent);
   }
 }

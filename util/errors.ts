@@ -1,7 +1,7 @@
 /** A fault that no retry can fix. Its message names the cause and the way out. */
 export class InputError extends Error {
   override name = 'InputError';
-  /** Of a file that lacks a field: its columns, for a user to choose among. */
+  /** The file's column names, if it lacks a required field, so that a user can pick the right column. */
   header?: string[];
 }
 
@@ -15,13 +15,13 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** Libraries wrap what went wrong in what they were doing, which may quote a whole query with its values. */
+/** The innermost error's message. The outer ones say what a library was doing, and may quote a whole query with its values. */
 export const causeText = (error: unknown): string =>
   error instanceof Error && error.cause instanceof Error ? causeText(error.cause) : messageOf(error);
 
-/** Refuses what a later release wrote. */
+/** Refuses data that was stored in a newer format than this release knows. */
 export function requireFormat(what: string, format: number | undefined, known: number): void {
-  if (Number(format) > known)
+  if (format !== undefined && format > known)
     throw new InputError(`${what} is in format ${format}, and this Wakeline reads up to ${known}. Upgrade Wakeline.`);
 }
 

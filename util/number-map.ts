@@ -1,28 +1,34 @@
-/** From whole numbers below 2⁵³ to small ones. A Map boxes every key over 2³¹, which in a hot loop is most of the work. */
+/**
+ * A hash table from whole numbers below 2⁵³ to array indexes, with linear probing. A Map allocates an object for every key
+ * over 2³¹, which in a hot loop is most of the work.
+ */
 export class NumberMap {
   size = 0;
   private keys: Float64Array;
-  /** One more than the value, so that 0 is an empty place. */
+  /** One more than the value, so that 0 marks an empty slot. */
   private values: Int32Array;
 
   constructor(expected = 8) {
-    const places = 2 ** (33 - Math.clz32(expected));
-    this.keys = new Float64Array(places);
-    this.values = new Int32Array(places);
+    // A power of two, and over twice the expected number of keys.
+    const slots = 2 ** (33 - Math.clz32(expected));
+    this.keys = new Float64Array(slots);
+    this.values = new Int32Array(slots);
   }
 
-  /** -1 if it has none. */
+  /** -1 if the key is absent. */
   get(key: number): number {
     return this.values[this.find(key)] - 1;
   }
 
-  /** The key's value, which becomes `value` if it had none. */
-  placeOf(key: number, value: number): number {
+  /** Returns the key's value. An absent key is first added, with `value`. */
+  getOrInsert(key: number, value: number): number {
     const at = this.find(key);
     if (this.values[at] !== 0) return this.values[at] - 1;
     this.keys[at] = key;
     this.values[at] = value + 1;
-    if (++this.size > this.values.length >> 1) this.grow();
+    this.size++;
+    const isOverHalfFull = this.size > this.values.length >> 1;
+    if (isOverHalfFull) this.grow();
     return value;
   }
 
@@ -31,6 +37,7 @@ export class NumberMap {
     this.size = 0;
   }
 
+  /** The slot that holds the key, or else the empty one in which it belongs. */
   private find(key: number): number {
     const { keys, values } = this;
     const mask = values.length - 1;

@@ -1,33 +1,42 @@
 /** The quantile of ascending values, interpolated as numpy and DuckDB's quantile_cont do. */
 export function quantileOfSorted(sorted: ArrayLike<number>, share: number): number {
   if (sorted.length === 0) return Number.NaN;
-  const place = (sorted.length - 1) * share;
-  const below = Math.floor(place);
-  return sorted[below] + (sorted[Math.ceil(place)] - sorted[below]) * (place - below);
+  const rank = (sorted.length - 1) * share;
+  const below = Math.floor(rank);
+  return sorted[below] + (sorted[Math.ceil(rank)] - sorted[below]) * (rank - below);
 }
 
-/** A new typed array costs more than a few values' quantile does. */
+/** Reused, since allocating a typed array costs more than the quantile of a few values does. */
 const scratch = new Float64Array(256);
 
+/** The quantile of the first `count` values, in any order. Short lists, which are the common case, are not fully sorted. */
 export function quantile(values: ArrayLike<number>, share: number, count = values.length): number {
-  const own = count <= scratch.length ? scratch : new Float64Array(count);
-  let isPlain = count > 0 && count <= scratch.length;
+  const copy = count <= scratch.length ? scratch : new Float64Array(count);
+  let needsSorting = count === 0 || count > scratch.length;
   for (let at = 0; at < count; at++) {
-    own[at] = values[at];
-    if (Number.isNaN(own[at])) isPlain = false;
+    copy[at] = values[at];
+    if (Number.isNaN(copy[at])) needsSorting = true;
   }
-  if (!isPlain) return quantileOfSorted(own.subarray(0, count).sort(), share);
-  const place = (count - 1) * share;
-  const below = Math.floor(place);
-  select(own, count, below);
-  let above = own[Math.ceil(place)];
-  for (let at = below + 2; at < count && place > below; at++) if (own[at] < above) above = own[at];
-  return own[below] + (above - own[below]) * (place - below);
+  if (needsSorting) return quantileOfSorted(copy.subarray(0, count).sort(), share);
+
+  const rank = (count - 1) * share;
+  const below = Math.floor(rank);
+  quickselect(copy, count, below);
+  // Between two ranks, the upper value is the smallest of those after `below`.
+  let above = copy[Math.ceil(rank)];
+  if (rank > below) {
+    for (let at = below + 2; at < count; at++) {
+      if (copy[at] < above) above = copy[at];
+    }
+  }
+  return copy[below] + (above - copy[below]) * (rank - below);
 }
 
-/** Hoare's selection: puts the value of this rank in its place, with none that is smaller after it. */
-function select(values: Float64Array, count: number, rank: number): void {
-  for (let left = 0, right = count - 1; left < right; ) {
+/** Moves the value of this rank to that index, with no smaller value after it. */
+function quickselect(values: Float64Array, count: number, rank: number): void {
+  let left = 0;
+  let right = count - 1;
+  while (left < right) {
     const pivot = values[rank];
     let low = left;
     let high = right;
@@ -36,8 +45,10 @@ function select(values: Float64Array, count: number, rank: number): void {
       while (values[high] > pivot) high--;
       if (low > high) break;
       const swapped = values[low];
-      values[low++] = values[high];
-      values[high--] = swapped;
+      values[low] = values[high];
+      values[high] = swapped;
+      low++;
+      high--;
     }
     if (high < rank) left = low;
     if (rank < low) right = high;
@@ -58,18 +69,22 @@ export function weightedQuantiles(values: number[], weights: number[], shares: n
   const total = sumOf(weights);
   return shares.map((share) => {
     const wanted = share * total;
-    let below = 0;
-    let lastMiddle = 0;
-    let last = Number.NaN;
+    let weightBelow = 0;
+    let previousMiddle = 0;
+    let previous = Number.NaN;
     for (const index of order) {
-      const middle = below + weights[index] / 2;
-      if (middle >= wanted)
-        return last + ((values[index] - last) * (wanted - lastMiddle)) / (middle - lastMiddle) || values[index];
-      below += weights[index];
-      lastMiddle = middle;
-      last = values[index];
+      const middle = weightBelow + weights[index] / 2;
+      if (middle >= wanted) {
+        const interpolated =
+          previous + ((values[index] - previous) * (wanted - previousMiddle)) / (middle - previousMiddle);
+        // It is NaN at the first value, which has none before it.
+        return interpolated || values[index];
+      }
+      weightBelow += weights[index];
+      previousMiddle = middle;
+      previous = values[index];
     }
-    return last;
+    return previous;
   });
 }
 
@@ -81,8 +96,11 @@ function ascendingOrder(values: number[]): number[] {
   if (values.length > 64) return [...values.keys()].sort((a, b) => values[a] - values[b]);
   const order: number[] = [];
   for (let index = 0; index < values.length; index++) {
-    let at = order.push(index) - 1;
-    for (; at > 0 && values[order[at - 1]] > values[index]; at--) order[at] = order[at - 1];
+    let at = index;
+    while (at > 0 && values[order[at - 1]] > values[index]) {
+      order[at] = order[at - 1];
+      at--;
+    }
     order[at] = index;
   }
   return order;
@@ -111,9 +129,12 @@ const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => 10 ** powe
 export const roundTo = (value: number, decimals: number): number =>
   Math.round(value * POWERS_OF_TEN[decimals]) / POWERS_OF_TEN[decimals];
 
-/** To a whole number of 1/`scale`, with halves away from zero as in SQL, and never to minus zero. */
-export const roundAway = (value: number, scale: number): number =>
-  (value < 0 ? -Math.round(-value * scale) : Math.round(value * scale)) / scale + 0;
+/** Rounds to a multiple of 1/`scale`, with halves away from zero as in SQL. */
+export function roundAway(value: number, scale: number): number {
+  const units = value < 0 ? -Math.round(-value * scale) : Math.round(value * scale);
+  // Adding zero turns minus zero into zero.
+  return units / scale + 0;
+}
 
 /** How many there are of each kind, such as drops by reason. */
 export type Counts = Record<string, number>;

@@ -3,7 +3,7 @@
 import { DAY, MINUTE, type Period } from '../../ais/calendar.js';
 import { type Leg, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { positionAt, type Track } from '../../ais/track.js';
-import { cellAt, dayBit, MIDDLE, markOf, SUM_SCALE, TOPIC, TOPICS } from '../../models/atlas/grid.js';
+import { cellAt, dayBit, groupAndBitOf, MIDDLE, SUM_SCALE, TOPIC, TOPICS } from '../../models/atlas/grid.js';
 import { AtlasBuilder, type AtlasRows } from '../../models/atlas/rows.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
 import type { Duck } from '../../store/lake/duck.js';
@@ -55,7 +55,7 @@ export async function findClosePasses(duck: Duck, paths: string[], day: Period):
       firsts.clear();
       for (let place = starts[at]; place < starts[at + 1]; place++) {
         const row = rows[place];
-        const first = firsts.placeOf(square[row], row);
+        const first = firsts.getOrInsert(square[row], row);
         if (vessel[first] !== vessel[row]) isShared[first] = 1;
       }
       for (let place = starts[at]; place < starts[at + 1]; place++)
@@ -64,7 +64,7 @@ export async function findClosePasses(duck: Duck, paths: string[], day: Period):
   }
   const atlas = new AtlasBuilder();
   for (const [key, cells] of met) {
-    const { group, bit } = markOf(key);
+    const { group, bit } = groupAndBitOf(key);
     const row = Float64Array.of(0, group, bit, dayBit(day), SUM_SCALE, 0, 0, 0, 0);
     for (const cell of cells) atlas.add(row.fill(cell * TOPICS + TOPIC.closePasses, 0, 1));
   }

@@ -5,7 +5,7 @@ import { legsOf } from '../../ais/legs.js';
 import { seaOfTrack } from '../../ais/seas.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import { AtlasBuilder } from '../../models/atlas/rows.js';
-import { surveySegment, Votes } from '../../models/atlas/survey.js';
+import { addSegmentToAtlas, VesselDayTotals } from '../../models/atlas/vessel-day.js';
 import { sumAtlases, writeAtlas } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import type { Counts } from '../../util/statistics.js';
@@ -35,7 +35,7 @@ async function openProcessor(
   const rows = new AtlasBuilder();
   const minutes = new ColumnFile('minutes', outputPath(folder, 'minutes'), ['vessel_key']);
   const seas = {} as Counts;
-  const votes = new Votes();
+  const votes = new VesselDayTotals();
   return {
     add(heard) {
       const { vessel } = heard;
@@ -44,7 +44,7 @@ async function openProcessor(
         seas[sea] = (seas[sea] ?? 0) + 1;
         if (vessel.isGear) continue;
         const legs = legsOf(segment);
-        surveySegment(vessel, segment, legs, day, votes);
+        addSegmentToAtlas(vessel, segment, legs, day, votes);
         addMinutes(minutes, vessel.key, segment, legs, day);
       }
       votes.drain(vessel.key, day, rows);

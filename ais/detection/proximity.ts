@@ -72,7 +72,7 @@ class Grid {
 
   private cellAt(row: number, column: number): Fix[] {
     const columns = this.columnsIn(row);
-    const place = this.cellPlaces.placeOf(row * 40_000 + ((column + columns) % columns), this.cells.length);
+    const place = this.cellPlaces.getOrInsert(row * 40_000 + ((column + columns) % columns), this.cells.length);
     if (place === this.cells.length) this.cells.push([]);
     return this.cells[place];
   }

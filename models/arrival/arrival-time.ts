@@ -14,7 +14,7 @@ import { type ArrivalModel, apply, type BoundInputs, type TimeFormulas } from '.
 import type { History } from './precedents.js';
 import { outcomesOf, type PortWaits } from './waits.js';
 
-/** What has been learnt of one sea. */
+/** All that predictions in one sea draw on: its past voyages, the recent waits at its ports, and its fitted model. */
 export interface Experience {
   history: History;
   waits: PortWaits;
@@ -53,18 +53,15 @@ export const boundInputs = (hours: number, { spreads }: Approach, edge: Edge): B
   ...spreads[edge],
 });
 
+/** Applies the formulas, and keeps their results within plausible limits. */
 export function hoursOf(formulas: TimeFormulas, approach: Approach): Hours {
   const { inputs } = approach;
   const hours = Math.max(0.6 * inputs.sailing, apply(formulas.hours, inputs));
-  const [low, high] = (['low', 'high'] as const).map((edge) =>
-    apply(formulas[edge], boundInputs(hours, approach, edge)),
-  );
-  const sailing =
-    inputs.sailing +
-    (['present speed', 'recent speed', 'tide'] as const).reduce(
-      (sum, name) => sum + formulas.hours[name] * inputs[name],
-      0,
-    );
+  const low = apply(formulas.low, boundInputs(hours, approach, 'low'));
+  const high = apply(formulas.high, boundInputs(hours, approach, 'high'));
+  // These terms correct the sailing time. Whatever else the formula adds is waiting.
+  const term = (name: keyof typeof inputs): number => formulas.hours[name] * inputs[name];
+  const sailing = inputs.sailing + (term('present speed') + term('recent speed') + term('tide'));
   return {
     hours,
     lowHours: clamp(low, 0.4 * inputs.sailing, 0.98 * hours),
@@ -82,8 +79,9 @@ const STALE_ETA = { before: 7 * DAY, after: 90 * DAY };
 /** The crew's own ETA, if it is for this port. */
 export function crewEtaFor(now: Situation, id: string, chart: Chart): number | undefined {
   const typed = chart.typedPort(now.destination, now);
-  const ahead = (now.eta ?? Number.NaN) - now.time;
-  return typed && portId(typed) === id && ahead > -STALE_ETA.before && ahead < STALE_ETA.after ? now.eta : undefined;
+  if (!typed || portId(typed) !== id || now.eta === undefined) return undefined;
+  const secondsAhead = now.eta - now.time;
+  return secondsAhead > -STALE_ETA.before && secondsAhead < STALE_ETA.after ? now.eta : undefined;
 }
 
 export function approachTo(now: Situation, id: string, experience: Experience, chart: Chart): Approach | undefined {
@@ -95,20 +93,22 @@ export function approachTo(now: Situation, id: string, experience: Experience, c
   );
 }
 
+/** So many similar voyages are tried for the path to show. */
 const MAX_GUIDES = 8;
-/** Where along a sea route, in miles from its end, past voyages are looked for. */
-const HANDOVERS = [400, 150, 60, 25, 10];
+/** At these miles from the end of a sea route, past voyages are looked for that could cover the rest of it. */
+const JOINING_MILES = [400, 150, 60, 25, 10];
 
 function byHistory(now: Situation, port: Port, experience: Experience, chart: Chart): ArrivalTime | undefined {
   const approach = approachTo(now, portId(port), experience, chart);
-  for (const { voyage, point, miles } of approach?.guides.slice(0, MAX_GUIDES) ?? []) {
+  if (!approach) return undefined;
+  for (const { voyage, point, miles } of approach.guides.slice(0, MAX_GUIDES)) {
     // A near voyage may yet have been on the other side of a headland.
     if (miles > 1 && !chart.seaways().isClear(now, placeOn(voyage, point + 1))) continue;
     const path: Position[] = [now];
     for (let next = point + 1; next < voyage.points.length / POINT_SIZE; next++) path.push(placeOn(voyage, next));
     const method = methodFrom(voyage);
     return {
-      ...hoursOf(formulasFor(experience.model, now), approach as Approach),
+      ...hoursOf(formulasFor(experience.model, now), approach),
       path,
       method,
       via: [],
@@ -122,13 +122,14 @@ const SEA_ROUTE = { factor: 1.1, berthingHours: 1, low: 0.8, high: 1.2, highPerR
 
 function bySeaRoute(now: Situation, miles: number, delayHours: number): Hours {
   const sailing = (SEA_ROUTE.factor * miles) / cruiseKnotsOf(now) + delayHours;
-  // The middle one of the outcomes that have a wait.
+  // Outcome 25 is the middle one of those that have a wait.
   const waitHours = now.restHours > 0 ? outcomesOf(0, now.restHours, 1).hours[25] : 0;
   const highHours = SEA_ROUTE.high * sailing + SEA_ROUTE.highPerRootHour * Math.sqrt(sailing) + 3 * waitHours;
   return { hours: sailing + waitHours, lowHours: SEA_ROUTE.low * sailing, highHours, waitHours };
 }
 
-function handOver(
+/** The sea route for the first part of the way, and past voyages from the furthest point at which there are any. */
+function bySeaRouteThenHistory(
   now: Situation,
   port: Port,
   route: SeaRoute,
@@ -137,10 +138,13 @@ function handOver(
 ): ArrivalTime | undefined {
   const { path, miles, delayHours, via } = route;
   const tried = new Set([0]);
-  for (const milesLeft of HANDOVERS.filter((each) => each < miles)) {
+  for (const milesLeft of JOINING_MILES.filter((each) => each < miles)) {
     let at = path.length - 1;
     let left = 0;
-    while (at > 1 && left < milesLeft) left += milesOf(path.slice(--at, at + 2));
+    while (at > 1 && left < milesLeft) {
+      at--;
+      left += milesOf(path.slice(at, at + 2));
+    }
     if (tried.has(at)) continue;
     tried.add(at);
     const first = bySeaRoute(now, miles - left, delayHours);
@@ -148,7 +152,7 @@ function handOver(
     const place = path[at];
     const knots = cruiseKnotsOf(now);
     const course = courseDegrees(before.lat, before.lon, place.lat, place.lon);
-    // The clock stays at now: nothing later is known, and the hour of a far arrival is not either.
+    // Her situation at the joining point. The time stays the present one, so that no later voyage is used.
     const then = {
       ...now,
       ...place,
@@ -184,10 +188,11 @@ export function arrivalTimeOf(
   experience: Experience,
   chart: Chart,
 ): ArrivalTime | undefined {
-  const known = byHistory(now, port, experience, chart);
-  const route = known ? undefined : chart.seaways().route(now, port, now.lengthM || undefined);
-  if (!route) return known;
-  const mixed = handOver(now, port, route, experience, chart);
+  const fromHistory = byHistory(now, port, experience, chart);
+  if (fromHistory) return fromHistory;
+  const route = chart.seaways().route(now, port, now.lengthM || undefined);
+  if (!route) return undefined;
+  const mixed = bySeaRouteThenHistory(now, port, route, experience, chart);
   if (mixed) return mixed;
   const { hours, lowHours, highHours, waitHours } = bySeaRoute(now, route.miles, route.delayHours);
   const queue = Math.max(0, presentWait(now, portId(port), experience) - now.restHours - waitHours);

@@ -1,3 +1,5 @@
+/** The geography that arrival predictions need: ports, berths, sea routes, and which port a crew's typed destination means. */
+
 import type { Position } from '../../ais/geodesy.js';
 import { PointIndex } from '../../ais/point-index.js';
 import { DestinationReader } from '../../ais/ports/destination-reader.js';
@@ -16,7 +18,7 @@ export interface Mooring extends Position {
 
 /** The berths and anchorages that have been learnt. Where there are none, the coastline decides. */
 export class Quays {
-  /** Those that have any. */
+  /** The ports that have a known berth or anchorage. */
   readonly portIds: Set<string>;
   private readonly berths: PointIndex<Mooring>;
   private readonly anchorages: PointIndex<Mooring>;
@@ -26,9 +28,8 @@ export class Quays {
     private readonly metresFromLand: (place: Position) => number,
   ) {
     this.portIds = new Set(moorings.map(({ portId }) => portId));
-    [this.berths, this.anchorages] = ['berth', 'anchorage'].map(
-      (wanted) => new PointIndex(moorings.filter(({ kind }) => kind === wanted)),
-    );
+    this.berths = new PointIndex(moorings.filter(({ kind }) => kind === 'berth'));
+    this.anchorages = new PointIndex(moorings.filter(({ kind }) => kind === 'anchorage'));
   }
 
   /** Whether a vessel that lies still here is at a berth. */
@@ -37,8 +38,14 @@ export class Quays {
     (this.metresFromLand(place) <= BERTH_METRES && !this.anchorages.hasAny(place, 2 * BERTH_METRES));
 }
 
-/** A reader takes a while to make, so it lasts as long as its directory. */
-const readings = new WeakMap<PortDirectory, { reader: DestinationReader; typed: Map<string, Port | undefined> }>();
+interface CachedReader {
+  reader: DestinationReader;
+  /** The answers so far, by region and text. */
+  typed: Map<string, Port | undefined>;
+}
+
+/** A reader is slow to build, so it is kept for as long as its directory of ports. */
+const readings = new WeakMap<PortDirectory, CachedReader>();
 
 /** The ports, their berths, how crews name them, and the ways between. */
 export class Chart {
@@ -48,17 +55,18 @@ export class Chart {
     readonly quays: Quays,
   ) {}
 
-  get reading(): NonNullable<ReturnType<typeof readings.get>> {
+  get reading(): CachedReader {
     const reading = readings.get(this.ports) ?? { reader: new DestinationReader(this.ports), typed: new Map() };
     readings.set(this.ports, reading);
     return reading;
   }
 
-  /** The port whose visits a text is about, as read in that part of the world. */
+  /** The port that a typed destination means in that part of the world. For a terminal, it is the port that it is part of. */
   typedPort(text: string | undefined, near: Position): Port | undefined {
     if (!text) return undefined;
     const { reader, typed } = this.reading;
-    const [lat, lon] = [near.lat, near.lon].map((degrees) => Math.round(degrees / REGION_DEGREES) * REGION_DEGREES);
+    const lat = Math.round(near.lat / REGION_DEGREES) * REGION_DEGREES;
+    const lon = Math.round(near.lon / REGION_DEGREES) * REGION_DEGREES;
     const key = `${lat} ${lon} ${text}`;
     if (typed.size > MAX_REMEMBERED) typed.clear();
     if (!typed.has(key)) {

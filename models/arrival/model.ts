@@ -1,20 +1,25 @@
 /** An arrival model is a few linear formulas, for one sea. The work is in their inputs: see inputs.ts and next-port.ts. */
 
-/** Each is in hours. */
+/** The inputs of the hours to the berth, each in hours. The names are stored with a model. */
 export const HOUR_INPUTS = [
   'constant',
+  // The sailing time of similar voyages, and corrections to it for her speed and the tide.
   'sailing',
   'present speed',
   'recent speed',
   'tide',
+  // The wait: as expected from how long she has lain still, as similar ships had it, and as the port has had it lately.
   'likely wait',
   'wait of like ships',
   'present wait',
+  // The delay until a time of day, and of the tide, at which ships berth there.
   'hours of the port',
   'time since departure',
   "crew's ETA",
 ] as const;
+/** The inputs of each end of the 80% interval. */
 export const BOUND_INPUTS = ['constant', 'hours', 'likely spread', 'spread of like ships'] as const;
+/** The inputs of a port's odds. "Typed" means named in the crew's destination, and "elsewhere" is any port outside the data. */
 export const PORT_INPUTS = [
   'went there from here',
   'from the same origin',
@@ -50,6 +55,7 @@ export interface ArrivalModel {
   nextPort: PortInputs;
 }
 
+/** A linear formula's value: each coefficient times its input, added up. */
 export const apply = <Name extends string>(formula: Record<Name, number>, inputs: Record<Name, number>): number =>
   (Object.keys(formula) as Name[]).reduce((sum, name) => sum + formula[name] * inputs[name], 0);
 

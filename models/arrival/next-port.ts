@@ -1,4 +1,4 @@
-/** Which port a vessel is bound for: each candidate's odds are linear in what speaks for it. */
+/** Predicts which port a vessel is bound for, by a conditional logit: each candidate's log-odds are linear in the evidence for it. */
 
 import { Matrix, solve } from 'ml-matrix';
 import { courseDegrees, METRES_PER_NM, metresBetween, type Position, RADIANS } from '../../ais/geodesy.js';
@@ -11,7 +11,7 @@ import type { Chart } from './chart.js';
 import { apply, PORT_INPUTS, type PortInputs } from './model.js';
 import { compare, type History, likeness } from './precedents.js';
 
-/** A null port, which comes first, stands for all those beyond where ships have been heard to arrive. */
+/** The first candidate has a null port. It stands for all the ports at which the data shows no arrival. */
 export interface Candidate {
   portId: string | null;
   inputs: PortInputs;
@@ -24,11 +24,14 @@ const FAR_MILES = 300;
 /** With fewer past voyages than this, the ports around are candidates too. */
 const FEW_VOYAGES = 10;
 
-const aheadOf = (now: Situation, place: Position): number =>
-  now.restHours > 0 || metresBetween(now, place) > FAR_MILES * METRES_PER_NM
-    ? 0
-    : Math.cos((courseDegrees(now.lat, now.lon, place.lat, place.lon) - now.course) * RADIANS) || 0;
+/** From 1 for a place dead ahead to -1 for one astern, and 0 where her course says nothing. */
+function aheadOf(now: Situation, place: Position): number {
+  if (now.restHours > 0 || metresBetween(now, place) > FAR_MILES * METRES_PER_NM) return 0;
+  const bearing = courseDegrees(now.lat, now.lon, place.lat, place.lon);
+  return Math.cos((bearing - now.course) * RADIANS) || 0;
+}
 
+/** Each past voyage near here, or of this vessel, votes for the port at which it ended, weighted by its similarity. */
 export function candidatesFor(now: Situation, history: History, chart: Chart): Candidate[] {
   const typed = chart.typedPort(now.destination, now);
   const sameTexts = new Map<string, boolean>();
@@ -36,15 +39,14 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
   const byVessel = groupBy(voyages, ({ vesselKey }) => vesselKey);
   const votes = voyages.map((voyage) => {
     const end = lastPlaceOf(voyage);
-    const { closeness, point } = compare(
-      now,
-      voyage,
-      REACH.miles + (REACH.share * metresBetween(now, end)) / METRES_PER_NM,
-    );
+    const reachMiles = REACH.miles + (REACH.share * metresBetween(now, end)) / METRES_PER_NM;
+    const { closeness, point } = compare(now, voyage, reachMiles);
     const like = likeness(now, voyage);
     const text = voyage.destinations[voyage.points[point * POINT_SIZE + POINT.text]];
-    if (!sameTexts.has(text))
-      sameTexts.set(text, text === now.destination || (typed !== undefined && chart.typedPort(text, now) === typed));
+    if (!sameTexts.has(text)) {
+      const meansSame = text === now.destination || (typed !== undefined && chart.typedPort(text, now) === typed);
+      sameTexts.set(text, meansSame);
+    }
     // One busy tug must not outvote everyone else.
     const here = (closeness * closeness * like) / Math.sqrt(byVessel.get(voyage.vesselKey)?.length ?? 1);
     const origin = metresBetween(now.departure, placeOn(voyage, 0)) <= SAME_ORIGIN_METRES ? here : 0;
@@ -54,7 +56,7 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
       here,
       origin,
       text: text !== '' && sameTexts.get(text) ? closeness * like : 0,
-      own: +(voyage.vesselKey === now.vesselKey),
+      own: Number(voyage.vesselKey === now.vesselKey),
     };
   });
   type Vote = (typeof votes)[0];
@@ -67,36 +69,34 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
   const isTypedElsewhere = typed !== undefined && !byPort.has(portId(typed));
   const nearby =
     votes.length < FEW_VOYAGES ? chart.ports.around(now, 50_000).map((port) => portId(chart.ports.wholeOf(port))) : [];
-  // Some crews never change the text.
-  const misled = history
+  // Some crews never change the text. How often did her earlier voyages with this one end elsewhere?
+  const typedId = typed && portId(typed);
+  const withThisText = history
     .of(now)
     .filter((voyage) => voyage.portId !== null && voyage.destinations.includes(now.destination as string));
-  const shareMisled =
-    misled.filter((voyage) => voyage.portId !== (typed && portId(typed))).length / (misled.length + 1);
-  const left = chart.ports.portAt(now.departure);
+  const shareMisled = withThisText.filter((voyage) => voyage.portId !== typedId).length / (withThisText.length + 1);
+  const departurePort = chart.ports.portAt(now.departure);
 
-  return [...new Set([null, ...byPort.keys(), ...(typed ? [portId(typed)] : []), ...nearby])].map((id) => {
+  const ids = new Set([null, ...byPort.keys(), ...(typed ? [portId(typed)] : []), ...nearby]);
+  return [...ids].map((id) => {
     const some = byPort.get(id) ?? [];
     const place = id === null ? undefined : (some.at(-1)?.end ?? chart.ports.get(id));
-    const isTyped = +(typed !== undefined && id === portId(typed));
+    const isTyped = Number(id === typedId);
     const ahead = place ? aheadOf(now, place) : 0;
+    const miles = place && metresBetween(now, place) / METRES_PER_NM;
     const inputs: PortInputs = {
       'went there from here': Math.log((total(some, 'here') + 0.002) / (here + 0.02)),
       'from the same origin': total(some, 'origin') / (origin + 0.05),
       'with the same text': total(some, 'text') / (text + 0.15),
-      'own habit': +(id !== null && total(some, 'own') > 0),
+      'own habit': Number(id !== null && total(some, 'own') > 0),
       typed: isTyped,
       'typed and ahead': isTyped * ahead,
-      'typed but just left': isTyped * +(left === typed),
+      'typed but just left': isTyped * Number(departurePort === typed),
       'typed but often wrong': isTyped * shareMisled,
       ahead,
-
-      distance:
-        id === null
-          ? 0
-          : Math.log1p(Math.min(FAR_MILES, (place && metresBetween(now, place) / METRES_PER_NM) || FAR_MILES)),
-      elsewhere: +(id === null),
-      'elsewhere and typed': +(id === null && isTypedElsewhere),
+      distance: id === null ? 0 : Math.log1p(Math.min(FAR_MILES, miles || FAR_MILES)),
+      elsewhere: Number(id === null),
+      'elsewhere and typed': Number(id === null && isTypedElsewhere),
     };
     return { portId: id, inputs };
   });
@@ -107,7 +107,7 @@ function softmax(scores: number[]): number[] {
   return odds.map((each) => each / sumOf(odds));
 }
 
-/** Of the vessels that sail out of hearing, this share go where they said, if they are heading that way. */
+/** Of the vessels that sail out of the receivers' range, this share go where they said, if they are heading that way. */
 const TRUTHFUL = 0.85;
 
 /** The likeliest first. What is missing from a sum of 1 is the chance of some other port. */
@@ -116,16 +116,18 @@ export function likelyPorts(candidates: Candidate[], formula: PortInputs): { por
   const elsewhere = candidates.findIndex(({ inputs }) => inputs['elsewhere and typed']);
   return candidates
     .flatMap(({ portId: id, inputs }, index) => {
+      if (id === null) return [];
       const belief = inputs['typed but just left']
         ? 0
         : TRUTHFUL * (1 - inputs['typed but often wrong']) * Math.min(1, 1 + inputs.ahead);
-      return id === null
-        ? []
-        : [{ portId: id, probability: chances[index] + (inputs.typed * belief * chances[elsewhere] || 0) }];
+      // A typed port outside the data gets the believable part of the chance of "elsewhere".
+      const fromElsewhere = inputs.typed * belief * chances[elsewhere] || 0;
+      return [{ portId: id, probability: chances[index] + fromElsewhere }];
     })
     .sort((a, b) => b.probability - a.probability);
 }
 
+/** A training case: the candidates, and the index of the one that she went to. */
 export interface Choice {
   candidates: Candidate[];
   chosen: number;
@@ -135,39 +137,34 @@ const ROUNDS = 8;
 const PRIOR_WEIGHT = 5;
 
 /**
- * Which port, from the voyages that reached one; and then how often none. Those that ended out of hearing are
- * largely gaps in reception, and must not blur the choice between ports.
+ * Fits in two steps: the choice between ports, on the voyages that reached one; and then the odds of reaching none.
+ * Voyages that reached none are largely gaps in reception, and must not blur the choice between ports.
  */
 export function fitNextPort(choices: Choice[], prior: PortInputs): PortInputs {
   const arrived = choices.flatMap(({ candidates, chosen }) =>
     chosen > 0 ? [{ candidates: candidates.slice(1), chosen: chosen - 1 }] : [],
   );
-  return fitLogit(
-    choices,
-    fitLogit(arrived, prior, () => true),
-    (name) => name.startsWith('elsewhere'),
-  );
+  const betweenPorts = fitLogit(arrived, prior, () => true);
+  return fitLogit(choices, betweenPorts, (name) => name.startsWith('elsewhere'));
 }
 
-/** The conditional logit, by Newton's method, held near `prior`. */
+/** Fits a conditional logit by Newton's method, with a penalty for moving away from `prior`. Only the free weights can move. */
 function fitLogit(choices: Choice[], prior: PortInputs, isFree: (name: string) => boolean): PortInputs {
-  const holds = PORT_INPUTS.map((name) => (isFree(name) ? PRIOR_WEIGHT : 1e12));
+  const penalties = PORT_INPUTS.map((name) => (isFree(name) ? PRIOR_WEIGHT : 1e12));
   const start = PORT_INPUTS.map((name) => prior[name]);
   const tables = choices.map(({ candidates }) =>
     candidates.map(({ inputs }) => PORT_INPUTS.map((name) => inputs[name])),
   );
   let weights = start;
   for (let round = 0; round < ROUNDS; round++) {
-    const slope = weights.map((weight, index) => holds[index] * (start[index] - weight));
-    const curvature = Matrix.diag(holds).to2DArray();
+    const slope = weights.map((weight, index) => penalties[index] * (start[index] - weight));
+    const curvature = Matrix.diag(penalties).to2DArray();
     for (const [index, rows] of tables.entries()) {
       const chances = softmax(rows.map((row) => dot(row, weights)));
-      const means = weights.map((_, input) =>
-        dot(
-          rows.map((row) => row[input]),
-          chances,
-        ),
-      );
+      const means = weights.map((_, input) => {
+        const column = rows.map((row) => row[input]);
+        return dot(column, chances);
+      });
       for (const [input, mean] of means.entries()) {
         slope[input] += rows[choices[index].chosen][input] - mean;
         for (const [at, row] of rows.entries())

@@ -26,7 +26,7 @@ const MAX_COMPARED = 400;
 /** Where a port has this many arrivals at a berth, those that were last heard on the way in are not needed. */
 const ENOUGH_BERTHED = 5;
 
-/** What it costs to match a moment at rest with one under way, or with one on a course at right angles. A reach's distance costs 1. */
+/** The cost of matching a moment at rest with one under way, the reverse, and a course at right angles. Being `reachMiles` away costs 1. */
 const UNLIKE = { notResting: 3, resting: 2, course: 4 };
 /** A ship twice as long, or half as long, counts a third as much. */
 const LENGTH_SPREAD = 0.65;
@@ -37,9 +37,11 @@ const SAME_VESSEL = 3;
 const cellOf = (lat: number, lon: number): number =>
   Math.floor(lat / CELL_DEGREES) * 2000 + Math.floor(wrapDegrees(lon) / CELL_DEGREES);
 
+/** Interpolated between the precedent's two points. */
 export function valueAt({ voyage: { points }, point, along }: Precedent, name: keyof typeof POINT): number {
   const here = points[point * POINT_SIZE + POINT[name]];
-  return here + along * (points[(point + 1) * POINT_SIZE + POINT[name]] - here) || here;
+  const next = points[(point + 1) * POINT_SIZE + POINT[name]];
+  return here + along * (next - here) || here;
 }
 
 function* cellsOf({ points }: PastVoyage): Generator<number> {
@@ -53,7 +55,7 @@ function* cellsOf({ points }: PastVoyage): Generator<number> {
   }
 }
 
-/** The latest of these that had ended by then. */
+/** The latest voyages that had ended by `time`. */
 function knownBy(voyages: PastVoyage[] = [], time: number, limit = MAX_COMPARED): PastVoyage[] {
   const end = voyages.findLastIndex(({ knownTime }) => knownTime <= time) + 1;
   return voyages.slice(Math.max(0, end - limit), end);
@@ -72,69 +74,73 @@ export class History {
     this.byCell = groupByEach(voyages, (voyage) => [...new Set(cellsOf(voyage))]);
   }
 
+  /** Those that ended at a port. */
   to(portId: string, time: number): PastVoyage[] {
     const voyages = knownBy(this.byPort.get(portId), time);
     const berthed = voyages.filter(({ isCutShort }) => !isCutShort);
     return berthed.length >= ENOUGH_BERTHED ? berthed : voyages;
   }
 
+  /** Those of the same vessel. */
   of({ vesselKey, time }: Situation): PastVoyage[] {
     return knownBy(this.byVessel.get(vesselKey), time, 40);
   }
 
+  /** Those that passed through her grid cell or the eight around it. */
   near({ lat, lon, time }: Situation): PastVoyage[] {
     const around = Array.from({ length: 9 }, (_, side) =>
       cellOf(lat + CELL_DEGREES * ((side % 3) - 1), lon + CELL_DEGREES * (Math.floor(side / 3) - 1)),
     );
-    return [
-      ...new Set(
-        around.flatMap((cell) =>
-          knownBy(this.byCell.get(cell), time, cell === around[4] ? MAX_COMPARED : MAX_COMPARED / 4),
-        ),
-      ),
-    ];
+    const ownCell = around[4];
+    const voyages = around.flatMap((cell) => {
+      const limit = cell === ownCell ? MAX_COMPARED : MAX_COMPARED / 4;
+      return knownBy(this.byCell.get(cell), time, limit);
+    });
+    return [...new Set(voyages)];
   }
 }
 
-/** Places count as alike within about `reachMiles`. */
+/** Finds the point of a past voyage that best matches her position, course and rest. Places within about `reachMiles` count as alike. */
 export function compare(now: Situation, voyage: PastVoyage, reachMiles: number): Precedent {
   const { points } = voyage;
-  const narrowing = MILES_A_DEGREE * Math.cos(now.lat * RADIANS);
-  let lowest = Number.POSITIVE_INFINITY;
+  const milesPerDegreeEast = MILES_A_DEGREE * Math.cos(now.lat * RADIANS);
+  let lowestCost = Number.POSITIVE_INFINITY;
   let point = 0;
   let share = 0;
   let aside = 0;
   for (let at = POINT_SIZE; at < points.length; at += POINT_SIZE) {
-    const x = wrapDegrees(points[at - POINT_SIZE + POINT.lon] - now.lon) * narrowing;
+    const x = wrapDegrees(points[at - POINT_SIZE + POINT.lon] - now.lon) * milesPerDegreeEast;
     const y = (points[at - POINT_SIZE + POINT.lat] - now.lat) * MILES_A_DEGREE;
-    // No point can be better until the voyage has had the miles to come near enough.
-    const skipTo = points[at - POINT_SIZE + POINT.miles] - (magnitude(x, y) - reachMiles * Math.sqrt(lowest));
+    // Skips the legs on which the voyage cannot yet have come near enough to beat the best match.
+    const skipTo = points[at - POINT_SIZE + POINT.miles] - (magnitude(x, y) - reachMiles * Math.sqrt(lowestCost));
     if (points[at + POINT.miles] > skipTo) {
       while (points[at + POINT_SIZE + POINT.miles] > skipTo) at += POINT_SIZE;
       continue;
     }
-    const east = wrapDegrees(points[at + POINT.lon] - now.lon) * narrowing - x;
+    const east = wrapDegrees(points[at + POINT.lon] - now.lon) * milesPerDegreeEast - x;
     const north = (points[at + POINT.lat] - now.lat) * MILES_A_DEGREE - y;
     const along = clamp(-(x * east + y * north) / (east * east + north * north) || 0, 0, 1);
     const miles = magnitude(x + along * east, y + along * north);
     let cost = (miles * miles) / (reachMiles * reachMiles);
-    if (cost >= lowest) continue;
+    if (cost >= lowestCost) continue;
     const rested = points[(along < 0.5 ? at - POINT_SIZE : at) + POINT.restHours];
-    if (now.restHours > 0) cost += rested > 0 ? Math.log((1 + rested) / (1 + now.restHours)) ** 2 : UNLIKE.notResting;
-    else
-      cost +=
-        (rested > 0 ? UNLIKE.resting : 0) +
-        UNLIKE.course * (1 - Math.cos((points[at + POINT.course] - now.course) * RADIANS) || 0);
-    if (cost >= lowest) continue;
-    lowest = cost;
+    if (now.restHours > 0) {
+      cost += rested > 0 ? Math.log((1 + rested) / (1 + now.restHours)) ** 2 : UNLIKE.notResting;
+    } else {
+      const restCost = rested > 0 ? UNLIKE.resting : 0;
+      const courseDifference = 1 - Math.cos((points[at + POINT.course] - now.course) * RADIANS) || 0;
+      cost += restCost + UNLIKE.course * courseDifference;
+    }
+    if (cost >= lowestCost) continue;
+    lowestCost = cost;
     point = at / POINT_SIZE - 1;
     share = along;
     aside = miles;
   }
-  return { voyage, point, along: share, miles: aside, closeness: 1 / (1 + lowest) };
+  return { voyage, point, along: share, miles: aside, closeness: 1 / (1 + lowestCost) };
 }
 
-/** How much another ship's voyage says of this one's. */
+/** How similar the two ships are, in length and class. Her own past voyages count most. */
 export function likeness(now: Situation, voyage: PastVoyage): number {
   const size = Math.exp(-Math.abs(Math.log(now.lengthM / voyage.lengthM)) / LENGTH_SPREAD) || UNKNOWN_LIKENESS;
   return (

@@ -34,6 +34,11 @@ export interface Arrival {
   reportTime: string;
 }
 
+interface LikelyPort {
+  port: Port;
+  probability: number;
+}
+
 export type Particulars = Pick<Situation, 'vesselKey' | 'vesselClass' | 'lengthM' | 'destination' | 'eta'>;
 export type ExperienceOf = (sea: string, time: number) => Promise<Experience & { version: string }>;
 
@@ -53,7 +58,7 @@ export class ArrivalPredictor {
     const { vesselKey, vesselClass, lengthM, destination, eta } = particulars;
     const { time, lat, lon, knots, recentKnots, cruiseKnots, course, restHours } = motionAt(waypoints);
     const departure = departureOf(waypoints, this.chart.quays.isQuay);
-    // biome-ignore format: spelt out, since an object that is put together by spreading is slow to read
+    // biome-ignore format: written out, since V8 is slow to read the fields of an object that was made by spreading
     return { vesselKey, vesselClass, lengthM, destination, eta, time, lat, lon, knots, recentKnots, cruiseKnots, course, restHours, departure };
   }
 
@@ -61,24 +66,17 @@ export class ArrivalPredictor {
     return now.restHours >= BERTHED_HOURS && this.chart.quays.isQuay(now);
   }
 
-  /** With the id of its port. */
+  /** To the `given` port, or else to the likeliest one that she can reach. */
   async predict(situation: Situation, given?: Port): Promise<{ arrival: Arrival; portId?: string }> {
     const { ports } = this.chart;
     const lyingAt = this.isBerthed(situation) ? ports.portAt(situation) : undefined;
-    // Nothing tells when a ship will sail.
+    // Nothing tells when a ship will leave her berth, so she is taken to leave now.
     const now = lyingAt
       ? { ...situation, restHours: 0, course: Number.NaN, knots: Number.NaN, departure: situation }
       : situation;
     const here = await this.experienceOf(seaOf(now), now.time);
-    const likely = given
-      ? [{ port: requireLocated(given), probability: 1 }]
-      : likelyPorts(candidatesFor(now, here.history, this.chart), here.model.nextPort).flatMap(
-          ({ portId: id, probability }) => {
-            const port = ports.get(id);
-            return port && isLocated(port) && probability >= MIN_ALTERNATIVE ? [{ port, probability }] : [];
-          },
-        );
-    const present = ({ port, probability }: (typeof likely)[0]): Arrival['alternatives'][0] => ({
+    const likely = given ? [{ port: requireLocated(given), probability: 1 }] : this.likelyPorts(now, here);
+    const present = ({ port, probability }: LikelyPort): Arrival['alternatives'][0] => ({
       port: nameOf(port),
       probability: roundTo(probability, 3),
     });
@@ -134,6 +132,14 @@ export class ArrivalPredictor {
         reportTime: isoTime(now.time),
       },
     };
+  }
+
+  private likelyPorts(now: Situation, { history, model }: Experience): LikelyPort[] {
+    const candidates = candidatesFor(now, history, this.chart);
+    return likelyPorts(candidates, model.nextPort).flatMap(({ portId: id, probability }) => {
+      const port = this.chart.ports.get(id);
+      return port && isLocated(port) && probability >= MIN_ALTERNATIVE ? [{ port, probability }] : [];
+    });
   }
 }
 

@@ -6,9 +6,9 @@ const ROUNDS = 25;
 const SMALL_ERROR = 0.05;
 
 /**
- * The coefficients that leave `share` of the targets below them, by least squares reweighted again and again. A ship
- * that waits two days then pulls no harder than one that is an hour late. With few rows they stay near `prior`, which
- * counts for as much as `priorRows` of them.
+ * Quantile regression, by iteratively reweighted least squares: the coefficients that leave `share` of the targets below
+ * the fit. A ship that waits two days then pulls no harder than one that is an hour late. With few rows the
+ * coefficients stay near `prior`, which counts for as much as `priorRows` rows.
  */
 export function fitQuantile(
   rows: number[][],
@@ -19,20 +19,23 @@ export function fitQuantile(
 ): number[] {
   let coefficients = prior;
   const sizes = prior.map((_, column) => rows.reduce((sum, row) => sum + Math.abs(row[column]), 0) / rows.length);
-  const pulls = sizes.map((size) => Math.sqrt(priorRows * Math.max(size, 0.1)));
+  // The prior enters as one more row for each coefficient.
+  const priorWeights = sizes.map((size) => Math.sqrt(priorRows * Math.max(size, 0.1)));
+  const priorInputs = priorWeights.map((weight, column) => prior.map((_, other) => (other === column ? weight : 0)));
+  const priorTargets = priorWeights.map((weight, column) => [weight * prior[column]]);
   for (let round = 0; round < ROUNDS; round++) {
-    const roots = rows.map((row, at) => {
+    const rootWeights = rows.map((row, at) => {
       const error = targets[at] - dot(row, coefficients);
       return Math.sqrt((error > 0 ? share : 1 - share) / Math.max(SMALL_ERROR, Math.abs(error)));
     });
-    coefficients = new MultivariateLinearRegression(
-      [
-        ...rows.map((row, at) => row.map((value) => value * roots[at])),
-        ...pulls.map((pull, column) => prior.map((_, other) => (other === column ? pull : 0))),
-      ],
-      [...targets.map((target, at) => [target * roots[at]]), ...pulls.map((pull, column) => [pull * prior[column]])],
+    const weightedInputs = rows.map((row, at) => row.map((value) => value * rootWeights[at]));
+    const weightedTargets = targets.map((target, at) => [target * rootWeights[at]]);
+    const regression = new MultivariateLinearRegression(
+      [...weightedInputs, ...priorInputs],
+      [...weightedTargets, ...priorTargets],
       { intercept: false, statistics: false },
-    ).weights.map(([weight]) => weight);
+    );
+    coefficients = regression.weights.map(([weight]) => weight);
   }
   return coefficients;
 }

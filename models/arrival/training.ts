@@ -1,4 +1,4 @@
-/** Fits a sea's arrival model on moments of its past voyages, each seen with only what had ended before it. */
+/** Fits a sea's arrival model. Each training case is one moment of a past voyage, and sees only the voyages that had ended by then. */
 
 import { HOUR } from '../../ais/calendar.js';
 import { DEFAULT_SEED } from '../../ais/seed.js';
@@ -61,7 +61,7 @@ export interface Training {
 /** One in each quarter of the voyage's time, at random: a planner may ask at any moment. */
 function momentsOf(voyage: PastVoyage, random: () => number, experience: Experience, chart: Chart): Moment[] {
   const { points } = voyage;
-  // A voyage that ended out of hearing often goes on to a port after all, so it counts for less.
+  // A voyage that left the receivers' range often goes on to a port after all, so it counts for less.
   const count = voyage.portId === null ? 1 : MOMENTS_A_VOYAGE;
   return Array.from({ length: count }, (_, part) => {
     const wanted = (points[POINT.hours] * (part + random())) / count;
@@ -119,43 +119,45 @@ function fitTimes(moments: Moment[], prior: TimeFormulas): TimeFormulas {
 }
 
 function fit(moments: Moment[]): ArrivalModel {
-  const timed = (isWaiting: boolean): Moment[] =>
-    moments.filter(({ approach, now }) => approach && now.restHours > 0 === isWaiting);
+  const withApproach = moments.filter(({ approach }) => approach);
+  const isWaiting = ({ now }: Moment): boolean => now.restHours > 0;
+  const underWay = withApproach.filter((moment) => !isWaiting(moment));
+  const waiting = withApproach.filter(isWaiting);
 
   const choices = moments.filter(({ chosen }) => chosen >= 0);
   const nextPort = fitNextPort(choices, DEFAULT_MODEL.nextPort);
   return {
-    underWay: fitTimes(timed(false), DEFAULT_MODEL.underWay),
-    waiting: fitTimes(timed(true), DEFAULT_MODEL.waiting),
+    underWay: fitTimes(underWay, DEFAULT_MODEL.underWay),
+    waiting: fitTimes(waiting, DEFAULT_MODEL.waiting),
     nextPort: Object.fromEntries(
       Object.entries(nextPort).map(([name, weight]) => [name, roundTo(weight, 4)]),
     ) as typeof nextPort,
   };
 }
 
+/** A held-out moment, with the model that is tested on it. */
 type Trial = Moment & { model: ArrivalModel; experience: Experience };
 
 function judge(moments: Trial[]): Record<'meanAbsoluteErrorHours' | 'withinInterval' | 'rightPort', number> {
-  const told = moments.flatMap(({ approach, now, hours, model }) =>
+  const predictions = moments.flatMap(({ approach, now, hours, model }) =>
     approach ? [{ actual: hours, ...hoursOf(formulasFor(model, now), approach) }] : [],
   );
+  const errors = predictions.map(({ actual, hours }) => Math.abs(actual - hours));
+  const isWithin = predictions.map(({ actual, lowHours, highHours }) =>
+    Number(actual >= lowHours && actual <= highHours),
+  );
+  const isRightPort = moments.map(({ candidates, voyage, model }) => {
+    const [likeliest] = likelyPorts(candidates, model.nextPort);
+    return Number(likeliest?.portId === voyage.portId);
+  });
   return {
-    meanAbsoluteErrorHours: roundTo(mean(told.map(({ actual, hours }) => Math.abs(actual - hours))), 3),
-    withinInterval: roundTo(
-      mean(told.map(({ actual, lowHours, highHours }) => +(actual >= lowHours && actual <= highHours))),
-      3,
-    ),
-    rightPort: roundTo(
-      mean(
-        moments.map(
-          ({ candidates, voyage, model }) => +(likelyPorts(candidates, model.nextPort)[0]?.portId === voyage.portId),
-        ),
-      ),
-      3,
-    ),
+    meanAbsoluteErrorHours: roundTo(mean(errors), 3),
+    withinInterval: roundTo(mean(isWithin), 3),
+    rightPort: roundTo(mean(isRightPort), 3),
   };
 }
 
+/** A series of days in the lake without a long gap. */
 export interface Stretch {
   /** In order of their end. */
   voyages: PastVoyage[];
@@ -168,8 +170,8 @@ export interface Stretch {
  */
 export function trainArrivals(stretches: Stretch[], chart: Chart, active?: ArrivalModel): Training | undefined {
   const random = seededRandom(DEFAULT_SEED);
-  const moments = [] as Moment[];
-  const heldOut = [] as Trial[];
+  const moments: Moment[] = [];
+  const heldOut: Trial[] = [];
   let arrivals = 0;
   for (const { voyages, experience } of stretches) {
     const chosen = voyages
@@ -187,7 +189,7 @@ export function trainArrivals(stretches: Stretch[], chart: Chart, active?: Arriv
   }
   if (arrivals === 0) return undefined;
   const metrics = judge(heldOut);
-  const rival = active && judge(heldOut.map((moment) => ({ ...moment, model: active })));
+  const activeMetrics = active && judge(heldOut.map((moment) => ({ ...moment, model: active })));
 
   const replays = heldOut.flatMap(
     ({ voyage, now, candidates, approach: toRightPort, model: trial, experience }): Replay[] => {
@@ -215,12 +217,13 @@ export function trainArrivals(stretches: Stretch[], chart: Chart, active?: Arriv
       voyages: arrivals,
       heldOutMoments: heldOut.length,
       ...metrics,
-      activeMeanAbsoluteErrorHours: rival?.meanAbsoluteErrorHours,
+      activeMeanAbsoluteErrorHours: activeMetrics?.meanAbsoluteErrorHours,
     },
-    comparison: rival && {
+    comparison: activeMetrics && {
       task: 'predicts the latest arrivals',
-      holdsUp: metrics.meanAbsoluteErrorHours <= TOLERANCE.factor * rival.meanAbsoluteErrorHours + TOLERANCE.hours,
-      figures: `off by ${metrics.meanAbsoluteErrorHours} h against ${rival.meanAbsoluteErrorHours} h`,
+      holdsUp:
+        metrics.meanAbsoluteErrorHours <= TOLERANCE.factor * activeMetrics.meanAbsoluteErrorHours + TOLERANCE.hours,
+      figures: `off by ${metrics.meanAbsoluteErrorHours} h against ${activeMetrics.meanAbsoluteErrorHours} h`,
       cases: new Set(heldOut.map(({ voyage }) => voyage)).size,
       minCases: MIN_COMPARED_VOYAGES,
     },

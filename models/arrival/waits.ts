@@ -34,21 +34,17 @@ export class PortWaits {
         .get(`${portId}/${isShip}`)
         ?.filter(({ knownTime }) => knownTime <= time && knownTime > time - PRESENT_SECONDS) ?? [];
     const visits = days.map((day) => day.visits);
-    return sumOf(visits) < MIN_VISITS
-      ? 0
-      : weightedQuantile(
-          days.map(({ hours }) => hours),
-          visits,
-          0.5,
-        );
+    if (sumOf(visits) < MIN_VISITS) return 0;
+    const waits = days.map(({ hours }) => hours);
+    return weightedQuantile(waits, visits, 0.5);
   }
 }
 
 const BINS = 24;
-/** As if so many arrivals had come at any hour, so that a few make no rule. */
+/** The prior: as if so many more arrivals were spread evenly over the cycle, so that a few real ones make no pattern. */
 const EVEN_ARRIVALS = 4;
 
-/** How much likelier than usual an arrival is at a time, by where it falls in a cycle: the working day, or the tide. */
+/** How much likelier than average an arrival is at a time, by where it falls in a cycle: the day, or the tide. It is a smoothed histogram. */
 export function rhythmOf(
   arrivals: number[],
   weights: number[],
@@ -61,17 +57,17 @@ export function rhythmOf(
   const blur = counts.map((_, bins) =>
     Math.exp((Math.cos((2 * Math.PI * bins) / BINS) - 1) / ((2 * Math.PI * blurHours) / cycleHours) ** 2),
   );
-  const worth = sumOf(weights) ** 2 / sumOf(weights.map((weight) => weight * weight));
-  const scale = (BINS * worth) / sumOf(blur) / sumOf(weights);
+  const effectiveCount = sumOf(weights) ** 2 / sumOf(weights.map((weight) => weight * weight));
+  const scale = (BINS * effectiveCount) / sumOf(blur) / sumOf(weights);
   const odds = counts.map((_, bin) => {
     let blurred = 0;
     for (let other = 0; other < BINS; other++) blurred += counts[other] * blur[(bin - other + BINS) % BINS];
-    return (scale * blurred + EVEN_ARRIVALS) / (worth + EVEN_ARRIVALS);
+    return (scale * blurred + EVEN_ARRIVALS) / (effectiveCount + EVEN_ARRIVALS);
   });
   return (time) => odds[binOf(time)];
 }
 
-/** Evenly spread quantiles of a bell-shaped spread with a deviation of about 1. */
+/** 24 evenly spaced quantiles of a logistic distribution with a standard deviation of about 1. */
 const DEVIATES = Array.from({ length: 24 }, (_, index) => Math.log((index + 0.5) / (23.5 - index)) / 1.7);
 const SAILING_SPREAD = 0.12;
 const WAIT_SPREAD = 0.9;
@@ -80,7 +76,7 @@ const FACTORS = DEVIATES.map((deviate) => ({
   wait: Math.exp(WAIT_SPREAD * deviate),
 }));
 
-/** The ways that the rest of a voyage may go: straight in, or with a wait. One who has waited long tends to wait longer. */
+/** A distribution of the hours left, as weighted samples that alternate: straight in, and with a wait. A ship that has waited long tends to wait longer. */
 export function outcomesOf(
   sailingHours: number,
   restHours: number,

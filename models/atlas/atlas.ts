@@ -1,11 +1,14 @@
-/** Reads the atlas: what other vessels usually do at a place. */
+/**
+ * Reads the atlas: what other vessels usually do at a place. Each question is answered by adding up the rows of one or a
+ * few cells, without those of the vessel that asks. grid.ts explains cells, topics and groups.
+ */
 
 import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { METRES_PER_DEGREE, type Position, RADIANS } from '../../ais/geodesy.js';
 import type { Leg } from '../../ais/legs.js';
 import type { SpeedRange, UsualTraffic } from '../../ais/usual-traffic.js';
 import type { Vessel } from '../../ais/vessel.js';
-import { Memo } from '../../util/memo.js';
+import { CacheKeys } from '../../util/cache-keys.js';
 import { CellMovement } from './cell-movement.js';
 import {
   AROUND,
@@ -15,9 +18,9 @@ import {
   FINE,
   firstPassTopic,
   GROUPS,
+  groupAndBitOf,
   LEVEL_DEGREES,
   MIDDLE,
-  markOf,
   octantOf,
   passTopic,
   ROW,
@@ -26,21 +29,37 @@ import {
   TOPIC,
   TOPICS,
 } from './grid.js';
-import { AtlasIndex, type AtlasRows, WORDS } from './rows.js';
+import { AtlasIndex, type AtlasRows, FIRST_SUM, WORDS } from './rows.js';
 
-/** Fewer vessels make no habit, and nor do the few days of a blockage. */
-const HABIT = { vessels: 4, days: 4 };
-/** With fewer around, an empty cell is chance. */
+/** Something is usual at a place only from so many vessels and days. One ship, or a short blockage, is not enough. */
+const MIN_FOR_USUAL = { vessels: 4, days: 4 };
+/** With fewer vessels around, a cell may be empty by chance. */
 const MIN_NEARBY_VESSELS = 30;
 const MIN_SPEED_PASSES = 20;
-/** Nine in ten lie within this many deviations. */
+/** Nine in ten lie within this many standard deviations. */
 const RANGE_DEVIATIONS = 1.645;
-/** What movement is taken to be where few have sailed: the share that is slow, speed, turning, change of speed. */
+/** The prior, for where few have sailed: the share of slow legs, speed, turning, change of speed. */
 const OPEN_SEA = [0.03, 12, 0.25, 0.2];
+/** For each of two cell sizes: the four above, and two counts of vessels. */
 export const MOVEMENT_VALUES = 2 * (OPEN_SEA.length + 2);
+
+/** The numbers by which questions are told apart in the cache. An octant or a radius is added to the last three. */
+const QUESTION = {
+  vesselsAt: 0,
+  vesselsThrough: 1,
+  isBerth: 2,
+  isFishingGround: 3,
+  closeShare: 4,
+  lossShare: 5,
+  speeds: 8,
+  passesElsewhere: 16,
+  isNearAnchorage: 32,
+};
+const QUESTIONS = 64;
 
 function bitsIn(mask: number): number {
   let bits = 0;
+  // Each round clears the lowest bit that is set.
   for (let rest = mask | 0; rest !== 0; rest &= rest - 1) bits++;
   return bits;
 }
@@ -65,17 +84,15 @@ class Tally {
     return this;
   }
 
-  /** The rows of `topics` topics from this one on. */
+  /** Adds a cell's rows for this topic, or for so many consecutive `topics`. */
   add(cell: number, topic: number, topics = 1): this {
     const { index, sums, masks, own, hiddenGroups } = this;
     const { words } = index;
     const scale = 1 / SUM_SCALE;
     const beyond = (topic + topics) * GROUPS;
-    for (
-      let at = index.seek(cell, topic) * WORDS, end = index.end * WORDS;
-      at < end && words[at] < beyond;
-      at += WORDS
-    ) {
+    const start = index.seek(cell, topic) * WORDS;
+    const end = index.end * WORDS;
+    for (let at = start; at < end && words[at] < beyond; at += WORDS) {
       const group = words[at] % GROUPS;
       if ((hiddenGroups >> group) & 1) continue;
       masks[group] |= group === own.group ? words[at + 1] & ~own.bit : words[at + 1];
@@ -90,7 +107,7 @@ class Tally {
     return this;
   }
 
-  /** Allows for vessels that share a bit. It tells up to about a thousand. */
+  /** The number of distinct vessels, estimated from the bits that are set (linear counting). It works up to about a thousand. */
   get vessels(): number {
     const bits = GROUPS * 32;
     let set = 0;
@@ -98,81 +115,90 @@ class Tally {
     return Math.round(-bits * Math.log(1 - Math.min(bits - 1, set) / bits));
   }
 
-  get isHabit(): boolean {
-    return bitsIn(this.days) >= HABIT.days && this.vessels >= HABIT.vessels;
+  get isUsual(): boolean {
+    return bitsIn(this.days) >= MIN_FOR_USUAL.days && this.vessels >= MIN_FOR_USUAL.vessels;
   }
 }
 
 const CLASSES = VESSEL_CLASSES.length;
 const ALL_PASSES = [TOPIC.passes, TOPICS - TOPIC.passes] as const;
 
-/** What all the views of one atlas use. */
-interface Desk {
+/** The working memory that all views of one atlas share. */
+interface SharedCache {
   tally: Tally;
-  /** A vessel asks the same for as long as it stays in a cell. */
-  memo: Memo;
+  /** A vessel asks the same questions for as long as it stays in a cell, so the answers are kept. */
+  questions: CacheKeys;
   answers: unknown[];
   movement: CellMovement;
 }
 
-const desks = new WeakMap<AtlasIndex, Desk>();
+const caches = new WeakMap<AtlasIndex, SharedCache>();
 
-function deskOf(index: AtlasIndex): Desk {
-  const desk = desks.get(index);
-  if (desk) return desk;
-  const memo = new Memo(14);
-  desks.set(index, {
+function cacheOf(index: AtlasIndex): SharedCache {
+  const existing = caches.get(index);
+  if (existing) return existing;
+  const questions = new CacheKeys(14);
+  const cache = {
     tally: new Tally(index),
-    memo,
-    answers: new Array(memo.size).fill(undefined),
+    questions,
+    answers: new Array(questions.size).fill(undefined),
     movement: new CellMovement(index),
-  });
-  return deskOf(index);
+  };
+  caches.set(index, cache);
+  return cache;
 }
 
-/** The atlas as one vessel sees it. */
+/** The atlas without one vessel's own traffic. UsualTraffic documents the methods. */
 export class AtlasView implements UsualTraffic {
   private readonly index: AtlasIndex;
-  private readonly desk: Desk;
+  private readonly cache: SharedCache;
   private readonly own: { group: number; bit: number };
-  /** All that its answers depend on, beside the question. */
-  private readonly asker: number;
+  /** All that an answer depends on besides the question, as one number: the hidden groups, and the vessel's bit and class. */
+  private readonly viewKey: number;
 
-  /** `hiddenGroups` has a bit for each group to leave out, so that training also meets thin atlases. */
+  /** `hiddenGroups` has a bit for each group of vessels to leave out, so that training can imitate an atlas with little data. */
   constructor(
     rows: AtlasRows,
     readonly vessel: Vessel,
     private readonly hiddenGroups = 0,
   ) {
     this.index = AtlasIndex.of(rows);
-    this.desk = deskOf(this.index);
-    this.own = markOf(vessel.key);
-    const mark = this.own.group * 32 + Math.clz32(this.own.bit);
-    this.asker = (hiddenGroups * GROUPS * 32 + mark) * CLASSES + VESSEL_CLASSES.indexOf(vessel.vesselClass);
+    this.cache = cacheOf(this.index);
+    this.own = groupAndBitOf(vessel.key);
+    const bitNumber = this.own.group * 32 + Math.clz32(this.own.bit);
+    this.viewKey = (hiddenGroups * GROUPS * 32 + bitNumber) * CLASSES + VESSEL_CLASSES.indexOf(vessel.vesselClass);
   }
 
   get ownKnots(): number {
     const { index } = this;
     const row = index.seek(cellOfVessel(this.vessel.key), TOPIC.ownSpeed);
-    return row < index.end ? index.words[row * WORDS + 4] / index.words[row * WORDS + 3] : Number.NaN;
+    if (row >= index.end) return Number.NaN;
+    const weight = index.words[row * WORDS + FIRST_SUM];
+    const knots = index.words[row * WORDS + FIRST_SUM + 1];
+    return knots / weight;
   }
 
   vesselsAt({ lat, lon }: Position): number {
-    return this.remember(0, cellAt(COARSE, lat, lon), (cell) => this.newTally().add(cell, ...ALL_PASSES).vessels);
+    return this.cached(
+      QUESTION.vesselsAt,
+      cellAt(COARSE, lat, lon),
+      (cell) => this.newTally().add(cell, ...ALL_PASSES).vessels,
+    );
   }
 
   speeds({ lat, lon, course }: Leg): SpeedRange | undefined {
     const octant = octantOf(course);
-    return this.remember(8 + octant, cellAt(MIDDLE, lat, lon), (middle) => {
+    return this.cached(QUESTION.speeds + octant, cellAt(MIDDLE, lat, lon), (middle) => {
       // Where vessels stop they also slow down.
       if (this.isNearAnchorage({ lat, lon }, 3000)) return undefined;
       for (const cell of [middle, cellAt(COARSE, lat, lon)]) {
         const tally = this.newTally();
         for (const side of [-1, 0, 1]) tally.add(cell, passTopic(octant + side, this.vessel.vesselClass));
         const [passes, sum, squares] = tally.sums;
-        if (passes < MIN_SPEED_PASSES || !tally.isHabit) continue;
-        const reach = RANGE_DEVIATIONS * Math.sqrt(Math.max(0, squares / passes - (sum / passes) ** 2));
-        return { low: Math.max(0, sum / passes - reach), high: sum / passes + reach };
+        if (passes < MIN_SPEED_PASSES || !tally.isUsual) continue;
+        const meanKnots = sum / passes;
+        const halfRange = RANGE_DEVIATIONS * Math.sqrt(Math.max(0, squares / passes - meanKnots ** 2));
+        return { low: Math.max(0, meanKnots - halfRange), high: meanKnots + halfRange };
       }
       return undefined;
     });
@@ -180,7 +206,7 @@ export class AtlasView implements UsualTraffic {
 
   passesElsewhere({ lat, lon, course }: Leg): number {
     const octant = octantOf(course);
-    return this.remember(16 + octant, cellAt(FINE, lat, lon), (fine) => {
+    return this.cached(QUESTION.passesElsewhere + octant, cellAt(FINE, lat, lon), (fine) => {
       const nearby = this.vesselsAt({ lat, lon });
       if (nearby < MIN_NEARBY_VESSELS) return 0;
       const middle = cellAt(MIDDLE, lat, lon);
@@ -192,69 +218,81 @@ export class AtlasView implements UsualTraffic {
   }
 
   vesselsThrough({ lat, lon }: Position): number {
-    return this.remember(1, cellAt(FINE, lat, lon), (cell) => this.newTally().add(cell, TOPIC.crossings).vessels);
+    return this.cached(
+      QUESTION.vesselsThrough,
+      cellAt(FINE, lat, lon),
+      (cell) => this.newTally().add(cell, TOPIC.crossings).vessels,
+    );
   }
 
   isBerth({ lat, lon }: Position): boolean {
-    return this.remember(2, cellAt(FINE, lat, lon), (cell) => this.around(cell, TOPIC.stops).isHabit);
+    return this.cached(QUESTION.isBerth, cellAt(FINE, lat, lon), (cell) => this.around(cell, TOPIC.stops).isUsual);
   }
 
   isNearAnchorage({ lat, lon }: Position, metres: number): boolean {
     const rows = Math.min(20, Math.round(metres / METRES_PER_DEGREE / LEVEL_DEGREES[MIDDLE]));
-    return this.remember(32 + rows, cellAt(MIDDLE, lat, lon), (cell) => {
+    return this.cached(QUESTION.isNearAnchorage + rows, cellAt(MIDDLE, lat, lon), (cell) => {
       // Ships at anchor lie a mile apart, so the cells next to the vessel count together.
-      if (this.around(cell, TOPIC.stops).isHabit) return true;
-      const squeeze = Math.max(0.1, Math.cos(Math.round(lat) * RADIANS));
+      if (this.around(cell, TOPIC.stops).isUsual) return true;
+      const eastScale = Math.max(0.1, Math.cos(Math.round(lat) * RADIANS));
       for (let row = -rows; row <= rows; row++) {
-        const columns = Math.round(Math.sqrt(rows * rows - row * row) / squeeze);
+        const columns = Math.round(Math.sqrt(rows * rows - row * row) / eastScale);
         for (let column = -columns; column <= columns; column++)
-          if (this.newTally().add(cell + row * ROW + column, TOPIC.stops).isHabit) return true;
+          if (this.newTally().add(cell + row * ROW + column, TOPIC.stops).isUsual) return true;
       }
       return false;
     });
   }
 
   isFishingGround({ lat, lon }: Position): boolean {
-    return this.remember(3, cellAt(COARSE, lat, lon), (cell) => this.around(cell, TOPIC.fishing).isHabit);
+    return this.cached(
+      QUESTION.isFishingGround,
+      cellAt(COARSE, lat, lon),
+      (cell) => this.around(cell, TOPIC.fishing).isUsual,
+    );
   }
 
   closeShare({ lat, lon }: Position): number {
-    return this.remember(4, cellAt(MIDDLE, lat, lon), (cell) => this.shareOf(cell, TOPIC.closePasses));
+    return this.cached(QUESTION.closeShare, cellAt(MIDDLE, lat, lon), (cell) => this.shareOf(cell, TOPIC.closePasses));
   }
 
   lossShare({ lat, lon }: Position): number {
-    return this.remember(5, cellAt(COARSE, lat, lon), (cell) => this.shareOf(cell, TOPIC.losses));
+    return this.cached(QUESTION.lossShare, cellAt(COARSE, lat, lon), (cell) => this.shareOf(cell, TOPIC.losses));
   }
 
-  /** Writes MOVEMENT_VALUES numbers: at two scales, how many sailed here, how many this way, and how they moved. */
+  /** Appends MOVEMENT_VALUES numbers. For each of two cell sizes: how many sailed this way, how many in all, and how they moved. */
   describeMovement({ lat, lon, course }: Leg, into: number[]): void {
-    const { movement } = this.desk;
+    const { movement } = this.cache;
     const leftOut = this.hiddenGroups | (1 << this.own.group);
     const octant = octantOf(course);
     for (let level = MIDDLE; level <= COARSE; level++) {
-      // Between the four nearest cells, so that nothing jumps at a cell's border.
+      // Interpolated between the four nearest cells, so that nothing jumps at a cell's border.
       const y = (lat + 90) / LEVEL_DEGREES[level] - 0.5;
       const x = (lon + 180) / LEVEL_DEGREES[level] - 0.5;
       const corner = (level * ROW + Math.floor(y)) * ROW + Math.floor(x);
       const up = y - Math.trunc(y);
       const right = x - Math.trunc(x);
-      let ahead = 0;
+      let passesThisWay = 0;
       for (let sum = 0; sum < blend.length; sum++) blend[sum] = 0;
       for (let near = 0; near < 4; near++) {
-        const at = movement.placeOf(corner + (near >> 1) * ROW + (near & 1), leftOut);
-        const share = (near >> 1 ? up : 1 - up) * (near & 1 ? right : 1 - right);
+        const rowStep = near >> 1;
+        const columnStep = near & 1;
+        const at = movement.offsetOf(corner + rowStep * ROW + columnStep, leftOut);
+        const share = (rowStep ? up : 1 - up) * (columnStep ? right : 1 - right);
         for (let sum = 0; sum < blend.length; sum++) blend[sum] += share * movement.values[at + sum];
-        ahead += share * movement.values[at + blend.length + octant];
+        passesThisWay += share * movement.values[at + blend.length + octant];
       }
-      into.push(Math.log1p(ahead), Math.log1p(blend[0]));
+      into.push(Math.log1p(passesThisWay), Math.log1p(blend[0]));
+      // The means, with the prior counted as one more vessel.
       for (let at = 0; at < OPEN_SEA.length; at++) into.push((blend[at + 1] + OPEN_SEA[at]) / (blend[0] + 1));
     }
   }
 
   private newTally(): Tally {
-    return this.desk.tally.clearFor(this.own, this.hiddenGroups);
+    return this.cache.tally.clearFor(this.own, this.hiddenGroups);
   }
 
+  /** Adds the passes of every class in this direction and the two beside it. */
   private thisWay(tally: Tally, cell: number, octant: number): Tally {
     for (let side = -1; side <= 1; side++) tally.add(cell, firstPassTopic(octant + side), CLASSES);
     return tally;
@@ -264,25 +302,27 @@ export class AtlasView implements UsualTraffic {
     return AROUND.reduce((tally, offset) => tally.add(cell + offset, topic), this.newTally());
   }
 
-  /** Of the vessel-days in a cell, the share with this topic; 0 unless that is a habit. */
+  /** The share of a cell's vessel-days that have this topic, or 0 if they are too few to be usual. */
   private shareOf(cell: number, topic: number): number {
-    const {
-      isHabit,
-      sums: [some],
-    } = this.newTally().add(cell, topic);
-    return isHabit ? some / Math.max(1, this.newTally().add(cell, TOPIC.movement).sums[0]) : 0;
+    const withTopic = this.newTally().add(cell, topic);
+    if (!withTopic.isUsual) return 0;
+    // Read now, because the next tally reuses the memory.
+    const vesselDays = withTopic.sums[0];
+    const allVesselDays = this.newTally().add(cell, TOPIC.movement).sums[0];
+    return vesselDays / Math.max(1, allVesselDays);
   }
 
-  private remember<Answer>(question: number, cell: number, ask: (cell: number) => Answer): Answer {
-    const { memo, answers } = this.desk;
-    const key = cell * 64 + question;
-    const place = memo.placeOf(key, this.asker);
-    if (!memo.holds(place, key, this.asker)) {
-      answers[place] = ask(cell);
-      memo.claim(place, key, this.asker);
+  private cached<Answer>(question: number, cell: number, compute: (cell: number) => Answer): Answer {
+    const { questions, answers } = this.cache;
+    const key = cell * QUESTIONS + question;
+    const slot = questions.slotOf(key, this.viewKey);
+    if (!questions.holds(slot, key, this.viewKey)) {
+      answers[slot] = compute(cell);
+      questions.set(slot, key, this.viewKey);
     }
-    return answers[place] as Answer;
+    return answers[slot] as Answer;
   }
 }
 
+/** The interpolated sums in `describeMovement`. Reused. */
 const blend = new Float64Array(SUM_COLUMNS.length);

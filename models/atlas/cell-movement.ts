@@ -1,7 +1,7 @@
-/** How vessels move in a cell, summed over the groups that count. Every leg of every window asks this of eight cells. */
+/** A cache of how vessels move in each cell. The behaviour model needs that for eight cells on every leg. */
 
 import { VESSEL_CLASSES } from '../../ais/codes.js';
-import { Memo } from '../../util/memo.js';
+import { CacheKeys } from '../../util/cache-keys.js';
 import { GROUPS, OCTANTS, SUM_COLUMNS, SUM_SCALE, TOPIC } from './grid.js';
 import { type AtlasIndex, FIRST_SUM, WORDS } from './rows.js';
 
@@ -9,21 +9,21 @@ const SUMS = SUM_COLUMNS.length;
 const WIDTH = SUMS + OCTANTS;
 
 export class CellMovement {
-  private readonly memo = new Memo(13);
-  /** For each place: the sums of the topic `movement`, then for each octant the passes in it and on either side. */
-  readonly values = new Float64Array(this.memo.size * WIDTH);
+  private readonly keys = new CacheKeys(13);
+  /** For each cached cell: the sums of the topic `movement`, then for each octant the passes in it and in the two beside it. */
+  readonly values = new Float64Array(this.keys.size * WIDTH);
   private readonly passes = new Float64Array(OCTANTS);
 
   constructor(private readonly index: AtlasIndex) {}
 
-  /** Where its values start, until the next call. `leftOut` has a bit for each group that does not count. */
-  placeOf(cell: number, leftOut: number): number {
-    const place = this.memo.placeOf(cell, leftOut);
-    if (!this.memo.holds(place, cell, leftOut)) {
-      this.sumUp(cell, leftOut, place * WIDTH);
-      this.memo.claim(place, cell, leftOut);
+  /** Where the cell's numbers start in `values`, until the next call. `leftOut` has a bit for each group of vessels to leave out. */
+  offsetOf(cell: number, leftOut: number): number {
+    const slot = this.keys.slotOf(cell, leftOut);
+    if (!this.keys.holds(slot, cell, leftOut)) {
+      this.sumUp(cell, leftOut, slot * WIDTH);
+      this.keys.set(slot, cell, leftOut);
     }
-    return place * WIDTH;
+    return slot * WIDTH;
   }
 
   private sumUp(cell: number, leftOut: number, first: number): void {
@@ -31,15 +31,23 @@ export class CellMovement {
     const { words } = index;
     for (let sum = 0; sum < SUMS; sum++) values[first + sum] = 0;
     for (let octant = 0; octant < OCTANTS; octant++) passes[octant] = 0;
-    for (let at = index.seek(cell, TOPIC.movement) * WORDS, end = index.end * WORDS; at < end; at += WORDS) {
-      if ((leftOut >> (words[at] % GROUPS)) & 1) continue;
+    const start = index.seek(cell, TOPIC.movement) * WORDS;
+    const end = index.end * WORDS;
+    for (let at = start; at < end; at += WORDS) {
+      const group = words[at] % GROUPS;
+      if ((leftOut >> group) & 1) continue;
       const topic = (words[at] / GROUPS) | 0;
-      if (topic >= TOPIC.passes) passes[((topic - TOPIC.passes) / VESSEL_CLASSES.length) | 0] += words[at + FIRST_SUM];
-      else if (topic === TOPIC.movement)
+      if (topic >= TOPIC.passes) {
+        const octant = ((topic - TOPIC.passes) / VESSEL_CLASSES.length) | 0;
+        passes[octant] += words[at + FIRST_SUM];
+      } else if (topic === TOPIC.movement) {
         for (let sum = 0; sum < SUMS; sum++) values[first + sum] += words[at + FIRST_SUM + sum] / SUM_SCALE;
+      }
     }
-    for (let octant = 0; octant < OCTANTS; octant++)
-      values[first + SUMS + octant] =
-        (passes[(octant + OCTANTS - 1) % OCTANTS] + passes[octant] + passes[(octant + 1) % OCTANTS]) / SUM_SCALE;
+    for (let octant = 0; octant < OCTANTS; octant++) {
+      const toPort = passes[(octant + OCTANTS - 1) % OCTANTS];
+      const toStarboard = passes[(octant + 1) % OCTANTS];
+      values[first + SUMS + octant] = (toPort + passes[octant] + toStarboard) / SUM_SCALE;
+    }
   }
 }

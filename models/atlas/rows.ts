@@ -4,7 +4,10 @@ import { NumberMap } from '../../util/number-map.js';
 import { orderOf, unfilled, widened } from '../../util/typed-arrays.js';
 import { GROUPS, TOPICS, tileOf } from './grid.js';
 
-/** A row is half a cache line: its topic times GROUPS plus its group, two masks, and the five sums. */
+/**
+ * A row is eight 32-bit words, or half a cache line: its topic times GROUPS plus its group, the masks of vessels and
+ * of days, and the five sums.
+ */
 export const WORDS = 8;
 export const FIRST_SUM = 3;
 /** Four months of the busiest cell stay well below it. */
@@ -13,7 +16,7 @@ const MAX_SUM = 2 ** 32 - 1;
 export interface AtlasRows {
   /** Ascending. */
   cells: Float64Array;
-  /** For each cell and one more, its first row. */
+  /** Each cell's first row, and at the end the number of rows. */
   starts: Int32Array;
   words: Uint32Array;
   /** If given, the cells of other tiles count as absent. */
@@ -22,7 +25,7 @@ export interface AtlasRows {
 
 export const rowsOf = ({ starts }: AtlasRows): number => starts[starts.length - 1];
 
-/** Is given rows in order, and adds up those that are the same. */
+/** Collects rows that arrive in order, and merges those of the same cell, topic and group. */
 class OrderedRows {
   private readonly cells: Float64Array;
   private readonly starts: Int32Array;
@@ -45,16 +48,18 @@ class OrderedRows {
       this.end += WORDS;
       return;
     }
-    for (let word = 1, to = end - WORDS + 1; word < WORDS; word++, to++)
-      words[to] =
-        word < FIRST_SUM ? words[to] | from[at + word] : Math.min(MAX_SUM, words[to] + (from[at + word] >>> 0));
+    // Masks merge by OR, and sums by addition.
+    const lastRow = end - WORDS;
+    for (let word = 1; word < FIRST_SUM; word++) words[lastRow + word] |= from[at + word];
+    for (let word = FIRST_SUM; word < WORDS; word++)
+      words[lastRow + word] = Math.min(MAX_SUM, words[lastRow + word] + (from[at + word] >>> 0));
   }
 
-  /** Whole cells, which all come after those so far. */
+  /** Copies whole cells, which must all come after those added so far. */
   addCells({ cells, starts, words }: AtlasRows, first: number, end: number): void {
     if (first === end) return;
-    for (let place = first; place < end; place++)
-      this.begin(cells[place], this.end / WORDS + starts[place] - starts[first]);
+    for (let cellIndex = first; cellIndex < end; cellIndex++)
+      this.begin(cells[cellIndex], this.end / WORDS + starts[cellIndex] - starts[first]);
     this.words.set(words.subarray(starts[first] * WORDS, starts[end] * WORDS), this.end);
     this.end += (starts[end] - starts[first]) * WORDS;
   }
@@ -71,11 +76,12 @@ class OrderedRows {
 
   private begin(cell: number, row: number): void {
     this.cells[this.count] = cell;
-    this.starts[this.count++] = row;
+    this.starts[this.count] = row;
+    this.count++;
   }
 }
 
-/** Is given rows in any order. */
+/** Collects rows in any order, and sorts them at the end. */
 export class AtlasBuilder {
   private keys: Float64Array;
   private words: Int32Array;
@@ -94,8 +100,12 @@ export class AtlasBuilder {
     }
     const { words } = this;
     const at = this.length * WORDS;
-    this.keys[this.length++] = row[0] * GROUPS + row[1];
-    words[at] = (row[0] - Math.floor(row[0] / TOPICS) * TOPICS) * GROUPS + row[1];
+    const key = row[0];
+    const group = row[1];
+    const topic = key - Math.floor(key / TOPICS) * TOPICS;
+    this.keys[this.length] = key * GROUPS + group;
+    this.length++;
+    words[at] = topic * GROUPS + group;
     for (let word = 1; word < WORDS; word++) words[at + word] = Math.min(MAX_SUM, row[word + 1]);
   }
 
@@ -120,65 +130,71 @@ export class AtlasBuilder {
 
 export const NO_ATLAS = new AtlasBuilder().build();
 
-/** Cell after cell, each row's tile and then ATLAS_COLUMNS. */
-export function drainAtlas({ cells, starts, words }: AtlasRows, into: { add(value: number): unknown }): void {
-  for (let place = 0; place < cells.length; place++)
-    for (let at = starts[place] * WORDS, tile = tileOf(cells[place]); at < starts[place + 1] * WORDS; at += WORDS) {
+/** Writes out every row, in order of cell: its tile, and then ATLAS_COLUMNS. */
+export function writeAtlasRows({ cells, starts, words }: AtlasRows, into: { add(value: number): unknown }): void {
+  for (let cellIndex = 0; cellIndex < cells.length; cellIndex++) {
+    const tile = tileOf(cells[cellIndex]);
+    for (let at = starts[cellIndex] * WORDS; at < starts[cellIndex + 1] * WORDS; at += WORDS) {
       into.add(tile);
-      into.add(cells[place] * TOPICS + Math.floor(words[at] / GROUPS));
+      into.add(cells[cellIndex] * TOPICS + Math.floor(words[at] / GROUPS));
       into.add(words[at] % GROUPS);
       for (let word = 1; word < WORDS; word++) into.add(words[at + word]);
     }
+  }
 }
 
-/** It is quickest with the larger one first. */
+/** Merges two atlases, as a merge sort would. It is quickest with the larger one first. */
 export function addAtlases(a: AtlasRows, b: AtlasRows): AtlasRows {
   if (a.cells.length === 0) return b;
   const sum = new OrderedRows(a.cells.length + b.cells.length, rowsOf(a) + rowsOf(b));
-  let place = 0;
+  let cellIndex = 0;
   for (let other = 0; other < b.cells.length; other++) {
     const cell = b.cells[other];
-    const first = place;
-    while (place < a.cells.length && a.cells[place] < cell) place++;
-    sum.addCells(a, first, place);
-    let at = a.starts[place] * WORDS;
-    const end = a.cells[place] === cell ? a.starts[++place] * WORDS : at;
+    const first = cellIndex;
+    while (cellIndex < a.cells.length && a.cells[cellIndex] < cell) cellIndex++;
+    sum.addCells(a, first, cellIndex);
+    let at = a.starts[cellIndex] * WORDS;
+    // If `a` has this cell too, the rows of both are interleaved.
+    if (a.cells[cellIndex] === cell) cellIndex++;
+    const end = a.starts[cellIndex] * WORDS;
     for (let added = b.starts[other] * WORDS; added < b.starts[other + 1] * WORDS; added += WORDS) {
       for (; at < end && a.words[at] <= b.words[added]; at += WORDS) sum.add(cell, a.words, at);
       sum.add(cell, b.words, added);
     }
     for (; at < end; at += WORDS) sum.add(cell, a.words, at);
   }
-  sum.addCells(a, place, a.cells.length);
+  sum.addCells(a, cellIndex, a.cells.length);
   return sum.finish();
 }
 
-/** Frees the memory of the cells in other tiles. */
+/** A copy with only the cells in these tiles, to save memory. */
 export function withinTiles(rows: AtlasRows, tiles: NumberMap): AtlasRows {
   const kept = new OrderedRows(rows.cells.length, rowsOf(rows));
-  for (let place = 0; place < rows.cells.length; place++)
-    if (tiles.get(tileOf(rows.cells[place])) >= 0) kept.addCells(rows, place, place + 1);
+  for (let cellIndex = 0; cellIndex < rows.cells.length; cellIndex++)
+    if (tiles.get(tileOf(rows.cells[cellIndex])) >= 0) kept.addCells(rows, cellIndex, cellIndex + 1);
   return kept.finish();
 }
 
 const indexes = new WeakMap<AtlasRows, AtlasIndex>();
 
+/** Finds a cell's rows. */
 export class AtlasIndex {
   readonly words: Uint32Array;
-  /** The row after the last of the cell that was sought last. */
+  /** Where the rows end of the cell that `seek` was last asked for. */
   end = 0;
   private start = 0;
   private cell = -1;
   private readonly starts: Int32Array;
-  private readonly places: NumberMap;
+  private readonly cellIndexes: NumberMap;
   private readonly tiles?: NumberMap;
 
   private constructor({ cells, starts, words, tiles }: AtlasRows) {
     this.words = words;
     this.starts = starts;
     this.tiles = tiles;
-    this.places = new NumberMap(cells.length);
-    for (let place = 0; place < cells.length; place++) this.places.placeOf(cells[place], place);
+    this.cellIndexes = new NumberMap(cells.length);
+    for (let cellIndex = 0; cellIndex < cells.length; cellIndex++)
+      this.cellIndexes.getOrInsert(cells[cellIndex], cellIndex);
   }
 
   static of(rows: AtlasRows): AtlasIndex {
@@ -189,14 +205,15 @@ export class AtlasIndex {
   /** The cell's first row with this topic or a later one. */
   seek(cell: number, topic: number): number {
     if (cell !== this.cell) {
-      let place = this.places.get(cell);
-      if (place >= 0 && this.tiles?.get(tileOf(cell)) === -1) place = -1;
+      let cellIndex = this.cellIndexes.get(cell);
+      if (cellIndex >= 0 && this.tiles?.get(tileOf(cell)) === -1) cellIndex = -1;
       this.cell = cell;
-      this.start = place < 0 ? 0 : this.starts[place];
-      this.end = place < 0 ? 0 : this.starts[place + 1];
+      this.start = cellIndex < 0 ? 0 : this.starts[cellIndex];
+      this.end = cellIndex < 0 ? 0 : this.starts[cellIndex + 1];
     }
     let low = this.start;
-    for (let high = this.end; low < high; ) {
+    let high = this.end;
+    while (low < high) {
       const middle = (low + high) >>> 1;
       if (this.words[middle * WORDS] < topic * GROUPS) low = middle + 1;
       else high = middle;

@@ -1,7 +1,7 @@
 /**
- * A conditional variational autoencoder. It squeezes a window's movement into one number and rebuilds it, which covers
- * ordinary arrivals and departures. A second network reads the atlas and the vessel, and says for each leg how far off
- * the rebuilt movement may be. What is further off than that is unusual.
+ * Trains the behaviour model, a conditional variational autoencoder. It compresses a window's movement to one number and
+ * reconstructs it, which is enough for ordinary arrivals and departures. A second network reads the atlas and the vessel,
+ * and predicts the spread: how far each leg may ordinarily be from the reconstruction. A leg many spreads away is unusual.
  */
 
 import type { Tensor } from '@tensorflow/tfjs-core';
@@ -12,32 +12,33 @@ import type { TensorFlow } from '../tensorflow.js';
 import { type BehaviourWindow, CHANNELS, LEG_CONTEXT, movementOf, VESSEL_CONTEXT, WINDOW_LEGS } from './windows.js';
 
 export interface BehaviourNetwork {
-  /** Of a leg's context, followed by the vessel's. */
+  /** Standardises the inputs of the spread network: a leg's context, followed by the vessel's. */
   scaler: { means: number[]; deviations: number[] };
   encoder: Layer[];
   decoder: Layer[];
+  /** The network that predicts the spread. */
   spreader: Layer[];
 }
 
 export const WIDTH = WINDOW_LEGS * CHANNELS.length;
 const CONTEXT = LEG_CONTEXT + VESSEL_CONTEXT;
-/** With more than one number between encoder and decoder, they learn to rebuild the unusual too. */
 export const HIDDEN = 32;
+/** With more than one number between encoder and decoder, they learn to reconstruct unusual movement too. */
 export const LATENT = 1;
 export const SPREADER_HIDDEN = 24;
 /** No place is so orderly that a tenth of a knot matters. */
 export const MIN_SPREAD = 0.15;
 /** Errors are Student-t with these degrees of freedom, so that one wild leg does not outweigh an hour of odd ones. */
-export const FREEDOM = 4;
+export const DEGREES_OF_FREEDOM = 4;
 const BATCH_WINDOWS = 128;
 const LEARNING_RATE = 0.01;
 export const TRAINING_STEPS = 500;
 
-/** A busier place or a larger ship than any in training must not send the spread astray. */
-export const scaled = (value: number, middle: number, deviation: number): number =>
-  clamp((value - middle) / deviation, -4, 4);
+/** Clamped, so that a busier place or a larger ship than any in training does not give a wild spread. */
+export const standardised = (value: number, average: number, deviation: number): number =>
+  clamp((value - average) / deviation, -4, 4);
 
-/** A window as the networks take it. Legs that a short window lacks are zero throughout. */
+/** Writes a window into the networks' inputs. A short one is padded with zeros at its start; returns the number of padded legs. */
 function encodeWindow(
   window: BehaviourWindow,
   { means, deviations }: BehaviourNetwork['scaler'],
@@ -51,7 +52,7 @@ function encodeWindow(
     movement.set(movementOf(leg, window.cruiseKnots), (first + index) * CHANNELS.length);
     for (let i = 0; i < CONTEXT; i++) {
       const value = i < LEG_CONTEXT ? window.legContext[index][i] : window.vesselContext[i - LEG_CONTEXT];
-      context[(first + index) * CONTEXT + i] = scaled(value, means[i], deviations[i]);
+      context[(first + index) * CONTEXT + i] = standardised(value, means[i], deviations[i]);
     }
   }
   return first;
@@ -60,7 +61,8 @@ function encodeWindow(
 function scalerOf(windows: BehaviourWindow[]): BehaviourNetwork['scaler'] {
   const rows = windows.map(({ legContext, vesselContext }) => [...legContext[legContext.length - 1], ...vesselContext]);
   const means = rows[0].map((_, i) => mean(rows.map((row) => row[i])));
-  return { means, deviations: means.map((middle, i) => 0.05 + rootMeanSquare(rows.map((row) => row[i] - middle))) };
+  const deviations = means.map((average, i) => 0.05 + rootMeanSquare(rows.map((row) => row[i] - average)));
+  return { means, deviations };
 }
 
 export function trainBehaviourNetwork(
@@ -75,43 +77,45 @@ export function trainBehaviourNetwork(
   const decoder = new TrainableNetwork(tf, [LATENT, HIDDEN, WIDTH], random);
   const spreader = new TrainableNetwork(tf, [CONTEXT, SPREADER_HIDDEN, CHANNELS.length], random);
 
+  // The negative evidence lower bound, up to a constant. `present` is 0 for padding and 1 for real legs.
   const loss = (movement: Tensor, context: Tensor, present: Tensor, noise: Tensor): Tensor => {
     const code = encoder.apply(movement);
-    const [middle, logVariance] = [0, LATENT].map((start) => tf.slice(code, [0, start], [-1, LATENT]));
-    const rebuilt = decoder.apply(tf.add(middle, tf.mul(noise, tf.exp(tf.mul(logVariance, 0.5)))));
+    const latentMean = tf.slice(code, [0, 0], [-1, LATENT]);
+    const logVariance = tf.slice(code, [0, LATENT], [-1, LATENT]);
+    const latent = tf.add(latentMean, tf.mul(noise, tf.exp(tf.mul(logVariance, 0.5))));
+    const reconstructed = decoder.apply(latent);
     const spread = tf.add(tf.softplus(tf.reshape(spreader.apply(context), [-1, WIDTH])), MIN_SPREAD);
-    const error = tf.log1p(tf.div(tf.square(tf.div(tf.sub(movement, rebuilt), spread)), FREEDOM));
-    const misfit = tf.sum(tf.mul(tf.add(tf.mul(error, (FREEDOM + 1) / 2), tf.log(spread)), present));
-    const divergence = tf.sum(tf.sub(tf.add(tf.square(middle), tf.exp(logVariance)), logVariance));
-    return tf.div(tf.add(misfit, tf.mul(divergence, 0.5)), BATCH_WINDOWS);
+    const error = tf.log1p(tf.div(tf.square(tf.div(tf.sub(movement, reconstructed), spread)), DEGREES_OF_FREEDOM));
+    const negativeLogLikelihood = tf.sum(
+      tf.mul(tf.add(tf.mul(error, (DEGREES_OF_FREEDOM + 1) / 2), tf.log(spread)), present),
+    );
+    const klDivergence = tf.sum(tf.sub(tf.add(tf.square(latentMean), tf.exp(logVariance)), logVariance));
+    return tf.div(tf.add(negativeLogLikelihood, tf.mul(klDivergence, 0.5)), BATCH_WINDOWS);
   };
+  const matrix = (values: Float32Array, columns: number): Tensor =>
+    tf.tensor2d(values, [values.length / columns, columns]);
 
-  const [movement, present] = [0, 1].map(() => new Float32Array(BATCH_WINDOWS * WIDTH));
+  const movement = new Float32Array(BATCH_WINDOWS * WIDTH);
+  const present = new Float32Array(BATCH_WINDOWS * WIDTH);
   const context = new Float32Array(BATCH_WINDOWS * WINDOW_LEGS * CONTEXT);
   const optimizer = tf.train.adam(LEARNING_RATE);
   for (let step = 0; step < steps; step++) {
     for (let row = 0; row < BATCH_WINDOWS; row++) {
-      const part = (values: Float32Array): Float32Array =>
+      const rowOf = (values: Float32Array): Float32Array =>
         values.subarray((row * values.length) / BATCH_WINDOWS, ((row + 1) * values.length) / BATCH_WINDOWS);
-      const first = encodeWindow(windows[Math.floor(random() * windows.length)], scaler, part(movement), part(context));
-      part(present)
-        .fill(1)
-        .fill(0, 0, first * CHANNELS.length);
+      const window = windows[Math.floor(random() * windows.length)];
+      const paddedLegs = encodeWindow(window, scaler, rowOf(movement), rowOf(context));
+      rowOf(present).fill(0, 0, paddedLegs * CHANNELS.length);
+      rowOf(present).fill(1, paddedLegs * CHANNELS.length);
     }
     const noise = Float32Array.from({ length: BATCH_WINDOWS * LATENT }, () => gaussian(random));
-    // TensorFlow.js has no schedules, and reads this field at each step.
+    // Cosine decay of the learning rate. TensorFlow.js has no schedules, but reads this field at each step.
     Object.assign(optimizer, { learningRate: (LEARNING_RATE * (1 + Math.cos((Math.PI * step) / steps))) / 2 });
-    const matrix = (values: Float32Array, columns: number): Tensor =>
-      tf.tensor2d(values, [values.length / columns, columns]);
-    tf.tidy(
-      () =>
-        void optimizer.minimize(() =>
-          tf.reshape(
-            loss(matrix(movement, WIDTH), matrix(context, CONTEXT), matrix(present, WIDTH), matrix(noise, LATENT)),
-            [],
-          ),
-        ),
-    );
+    const batchLoss = (): Tensor =>
+      loss(matrix(movement, WIDTH), matrix(context, CONTEXT), matrix(present, WIDTH), matrix(noise, LATENT));
+    tf.tidy(() => {
+      optimizer.minimize(() => tf.reshape(batchLoss(), []));
+    });
   }
   optimizer.dispose();
   return { scaler, encoder: encoder.finish(), decoder: decoder.finish(), spreader: spreader.finish() };

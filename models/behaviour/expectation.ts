@@ -4,7 +4,7 @@ import type { Period } from '../../ais/calendar.js';
 import { compassDegrees, RADIANS } from '../../ais/geodesy.js';
 import { UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import type { SlotLeg } from '../../ais/slots.js';
-import type { WindowReading } from './reading.js';
+import type { WindowPrediction } from './prediction.js';
 import { type BehaviourWindow, CHANNELS } from './windows.js';
 
 export interface Expectation extends Period {
@@ -22,14 +22,14 @@ const RANGE_SPREADS = 2.132;
 const TURN = CHANNELS.indexOf('turn');
 const PACE = CHANNELS.indexOf('pace');
 
-/** A leg is in several windows, and takes the word of the first, which knows least of what followed. */
+/** A leg is in several windows. The first is used, since it has seen least of what followed. */
 export function expectationsOf(
   windows: BehaviourWindow[],
-  read: (window: BehaviourWindow) => WindowReading,
+  predict: (window: BehaviourWindow) => WindowPrediction,
 ): Expectation[] {
   const byLeg = new Map<SlotLeg, Expectation>();
   for (const window of windows) {
-    const { expected, spread } = read(window);
+    const { expected, spread } = predict(window);
     for (const [index, leg] of window.legs.entries()) {
       if (byLeg.has(leg)) continue;
       const rangeOf = (channel: number): number[] => {
@@ -37,11 +37,12 @@ export function expectationsOf(
         return [-RANGE_SPREADS, 0, RANGE_SPREADS].map((spreads) => Math.sinh(expected[at] + spreads * spread[at]));
       };
       const [lowKnots, knots, highKnots] = rangeOf(PACE).map((pace) => Math.max(0, window.cruiseKnots + 2 * pace));
-      const way = Math.min(leg.knots, leg.knots - leg.change);
-      const degrees = (turn: number): number => turn / way / RADIANS;
+      // A turn is measured as its angle times the lower speed of the two legs.
+      const lowerKnots = Math.min(leg.knots, leg.knots - leg.change);
+      const degrees = (turn: number): number => turn / lowerKnots / RADIANS;
       const [left, turn, right] = rangeOf(TURN).map(degrees);
       const steering =
-        way < UNDER_WAY_KNOTS
+        lowerKnots < UNDER_WAY_KNOTS
           ? { course: null, courseLeeway: null }
           : {
               course: compassDegrees(leg.course - degrees(leg.turn) + turn),

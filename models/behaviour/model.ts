@@ -1,13 +1,13 @@
-/** From the network's surprises to one score a window. */
+/** Turns the errors of a window's legs into one calibrated score. The channel (turn, change or pace) with the rarest total decides. */
 
 import { firstAtLeast, quantileOfSorted } from '../../util/statistics.js';
 import { BUDGET_SHARES, type Calibration, calibrate, scoreOf } from '../calibration.js';
 import type { BehaviourNetwork } from './autoencoder.js';
-import { behaviourReader, type WindowReading } from './reading.js';
+import { behaviourPredictor, type WindowPrediction } from './prediction.js';
 import { type BehaviourWindow, CHANNELS } from './windows.js';
 
 export interface BehaviourModel extends BehaviourNetwork {
-  /** For each channel, its summed surprise at each of RANKS among ordinary windows. */
+  /** For each channel, the quantiles at RANKS of its total error in ordinary windows. */
   ranks: number[][];
   calibration: Calibration;
 }
@@ -16,7 +16,8 @@ export const MIN_BEHAVIOUR_WINDOWS = 200;
 const RANKS = [0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995];
 const RARITIES = RANKS.map((rank) => -Math.log10(1 - rank));
 
-function sumsOf({ surprise }: WindowReading): number[] {
+/** The total error of each channel. */
+function sumsOf({ surprise }: WindowPrediction): number[] {
   return CHANNELS.map((_, channel) => {
     let sum = 0;
     for (let at = channel; at < surprise.length; at += CHANNELS.length) sum += surprise[at];
@@ -24,10 +25,15 @@ function sumsOf({ surprise }: WindowReading): number[] {
   });
 }
 
-/** Turns vary more than speeds do, so each channel is ranked against its own kind: 2 is one window in a hundred. */
+/**
+ * Turns vary more than speeds do, so a total is compared with those of its own channel. A rarity of 1 is one window in
+ * ten, and 2 is one in a hundred. It is interpolated between the quantiles, and extrapolated from the top four.
+ */
 function rarityOf(ranks: number[], sum: number): number {
   const above = Math.max(1, firstAtLeast(ranks, sum));
-  const [low, high] = above < ranks.length ? [above - 1, above] : [ranks.length - 4, ranks.length - 1];
+  const isBeyondTop = above >= ranks.length;
+  const low = isBeyondTop ? ranks.length - 4 : above - 1;
+  const high = isBeyondTop ? ranks.length - 1 : above;
   return (
     RARITIES[low] + ((sum - ranks[low]) * (RARITIES[high] - RARITIES[low])) / Math.max(0.02, ranks[high] - ranks[low])
   );
@@ -38,8 +44,8 @@ export function calibrateBehaviour(
   network: BehaviourNetwork,
   windows: (BehaviourWindow & { vesselKey: number })[],
 ): BehaviourModel {
-  const read = behaviourReader(network);
-  const sums = windows.map((window) => sumsOf(read(window)));
+  const predict = behaviourPredictor(network);
+  const sums = windows.map((window) => sumsOf(predict(window)));
   const ranks = CHANNELS.map((_, channel) => {
     const sorted = Float64Array.from(sums, (each) => each[channel]).sort();
     return RANKS.map((rank) => quantileOfSorted(sorted, rank));
@@ -55,12 +61,16 @@ export function calibrateBehaviour(
 
 export function behaviourScorer(
   model: BehaviourModel,
-): (window: BehaviourWindow) => { score: number; channel: number; reading: WindowReading } {
-  const read = behaviourReader(model);
+): (window: BehaviourWindow) => { score: number; channel: number; prediction: WindowPrediction } {
+  const predict = behaviourPredictor(model);
   return (window) => {
-    const reading = read(window);
-    const rarities = sumsOf(reading).map((sum, channel) => rarityOf(model.ranks[channel], sum));
+    const prediction = predict(window);
+    const rarities = sumsOf(prediction).map((sum, channel) => rarityOf(model.ranks[channel], sum));
     const highest = Math.max(...rarities);
-    return { score: scoreOf(model.calibration, 1 + Math.max(0, highest)), channel: rarities.indexOf(highest), reading };
+    return {
+      score: scoreOf(model.calibration, 1 + Math.max(0, highest)),
+      channel: rarities.indexOf(highest),
+      prediction,
+    };
   };
 }

@@ -5,12 +5,11 @@ import type { Detection } from '../../ais/detection/episodes.js';
 import { RADIANS } from '../../ais/geodesy.js';
 import { typicalKnots, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { mean, median, roundTo } from '../../util/statistics.js';
-import type { WindowReading } from './reading.js';
+import type { WindowPrediction } from './prediction.js';
 import { type BehaviourWindow, CHANNELS } from './windows.js';
 
-/** Legs with less than this share of the greatest surprise are not part of the finding. */
-const PART_OF_IT = 0.4;
-/** A strange leg stands out this much, however strange the strangest is. */
+/** A leg is part of the anomaly if its error is at least this share of the greatest, or at least ENOUGH_SURPRISE. */
+const MIN_SHARE_OF_GREATEST = 0.4;
 const ENOUGH_SURPRISE = 1.5;
 
 const knots = (value: number): string => `${Math.max(0, value).toFixed(1)} kn`;
@@ -18,16 +17,18 @@ const knots = (value: number): string => `${Math.max(0, value).toFixed(1)} kn`;
 export function describeBehaviour(
   { legs, cruiseKnots }: BehaviourWindow,
   channel: number,
-  reading: WindowReading,
+  prediction: WindowPrediction,
 ): Omit<Detection, 'kind' | 'score'> {
   const valuesOf = (all: Float64Array): number[] => legs.map((_, leg) => all[leg * CHANNELS.length + channel]);
-  const surprises = valuesOf(reading.surprise);
+  const surprises = valuesOf(prediction.surprise);
   const greatest = Math.max(...surprises);
-  const isPart = (surprise: number): boolean => surprise >= Math.min(ENOUGH_SURPRISE, PART_OF_IT * greatest);
+  const isPart = (surprise: number): boolean => surprise >= Math.min(ENOUGH_SURPRISE, MIN_SHARE_OF_GREATEST * greatest);
   const first = surprises.findIndex(isPart);
   const last = surprises.findLastIndex(isPart);
   const run = legs.slice(first, last + 1);
-  const [expected, spreads] = [reading.expected, reading.spread].map((all) => valuesOf(all).slice(first, last + 1));
+  const expected = valuesOf(prediction.expected).slice(first, last + 1);
+  const spreads = valuesOf(prediction.spread).slice(first, last + 1);
+  // The networks work on a compressed scale, which sinh turns back into knots.
   const allowed = expected.map((value, index) => Math.sinh(Math.abs(value) + spreads[index]));
   const { lat, lon } = legs[surprises.indexOf(greatest)];
   const found = {

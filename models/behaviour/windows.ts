@@ -18,11 +18,11 @@ const STRIDE_SLOTS = 3;
 /** How far before its end a window looks, for the vessel's own habits. */
 export const HISTORY_SECONDS = 9 * HOUR;
 
-/** What is judged of each leg. */
+/** The three measures of each leg: its turn, its change of speed, and its speed against the vessel's cruising speed. */
 export const CHANNELS = ['turn', 'change', 'pace'] as const;
-/** The atlas, then the distance from land, and whether a port or an anchorage is near. */
+/** The number of inputs about a leg's place: those from the atlas, the distance from land, and whether a port or an anchorage is near. */
 export const LEG_CONTEXT = MOVEMENT_VALUES + 3;
-/** Its cruising speed and its habits, its size, and its kind. */
+/** The number of inputs about the vessel: see `describeVessel`. */
 export const VESSEL_CONTEXT = 9;
 
 export interface BehaviourWindow extends Period {
@@ -33,6 +33,7 @@ export interface BehaviourWindow extends Period {
   vesselContext: number[];
 }
 
+/** Leaves small values as they are, and compresses large ones like a logarithm. */
 export const squash = (knots: number): number => Math.asinh(knots);
 export const paceOf = ({ knots }: SlotLeg, cruiseKnots: number): number => squash((knots - cruiseKnots) / 2);
 export const movementOf = (leg: SlotLeg, cruiseKnots: number): number[] => [
@@ -41,24 +42,27 @@ export const movementOf = (leg: SlotLeg, cruiseKnots: number): number[] => [
   paceOf(leg, cruiseKnots),
 ];
 
-/** Its habits are those of the legs from `first` up to `end`. `unrest` has the logarithms of each leg's turn and change. */
+/**
+ * The inputs about a vessel: its cruising speed; how much it turned, changed speed and lay still in the legs from `first` up
+ * to `end`; its size; and its kind. `manoeuvres` has two values for each leg, the logarithms of its turn and change of speed.
+ */
 function describeVessel(
   vessel: Vessel,
   cruiseKnots: number,
   legs: SlotLeg[],
-  unrest: number[],
+  manoeuvres: number[],
   first: number,
   end: number,
 ): number[] {
-  // A vessel with no past is taken to be an ordinary one.
+  // Three ordinary legs are the prior, so that a vessel with no past is taken for an ordinary one.
   let turns = 3 * 0.25;
   let changes = 3 * 0.2;
   let moving = 0;
   for (let at = first; at < end; at++) {
     if (legs[at].knots < UNDER_WAY_KNOTS) continue;
     moving++;
-    turns += unrest[2 * at];
-    changes += unrest[2 * at + 1];
+    turns += manoeuvres[2 * at];
+    changes += manoeuvres[2 * at + 1];
   }
   const earlier = Math.max(0, end - first);
   const values = [cruiseKnots, turns / (moving + 3), changes / (moving + 3), (earlier - moving) / (earlier + 3)];
@@ -74,12 +78,16 @@ const KINDS: VesselClass[][] = [
   ['tug/tow', 'service', 'leisure'],
 ];
 
-/** Room for the legs of HISTORY_SECONDS, however short. */
+/** Reused. It has room for all the legs of HISTORY_SECONDS. */
 const speeds = new Float64Array(256);
 
 function cruiseKnotsOf(legs: SlotLeg[], first: number, last: number): number {
   let count = 0;
-  for (let at = first; at <= last; at++) if (legs[at].knots >= UNDER_WAY_KNOTS) speeds[count++] = legs[at].knots;
+  for (let at = first; at <= last; at++) {
+    if (legs[at].knots < UNDER_WAY_KNOTS) continue;
+    speeds[count] = legs[at].knots;
+    count++;
+  }
   return quantile(speeds, 0.9, count);
 }
 
@@ -104,17 +112,22 @@ export function behaviourWindows(
   };
 
   const windows: BehaviourWindow[] = [];
-  const unrest: number[] = [];
-  for (let last = 0, inRow = 0, oldest = 0, moved = -1; last < legs.length && legs[last].end < period.end; last++) {
+  const manoeuvres: number[] = [];
+  let unbrokenLegs = 0;
+  let oldest = 0;
+  let lastUnderWay = -1;
+  for (let last = 0; last < legs.length && legs[last].end < period.end; last++) {
     const { end, follows, knots, turn, change } = legs[last];
-    inRow = follows ? inRow + 1 : 1;
-    if (knots < UNDER_WAY_KNOTS) unrest.push(0, 0);
-    else {
-      unrest.push(Math.log1p(Math.abs(turn)), Math.log1p(Math.abs(change)));
-      moved = last;
+    unbrokenLegs = follows ? unbrokenLegs + 1 : 1;
+    if (knots < UNDER_WAY_KNOTS) {
+      manoeuvres.push(0, 0);
+    } else {
+      manoeuvres.push(Math.log1p(Math.abs(turn)), Math.log1p(Math.abs(change)));
+      lastUnderWay = last;
     }
-    const first = last + 1 - Math.min(inRow, WINDOW_LEGS);
-    if (end < period.start || inRow < MIN_WINDOW_LEGS || moved < first || slotOf(end) % STRIDE_SLOTS !== 0) continue;
+    const first = last + 1 - Math.min(unbrokenLegs, WINDOW_LEGS);
+    const endsWindow = end >= period.start && slotOf(end) % STRIDE_SLOTS === 0;
+    if (!endsWindow || unbrokenLegs < MIN_WINDOW_LEGS || lastUnderWay < first) continue;
     while (legs[oldest].start < end - HISTORY_SECONDS) oldest++;
     const cruiseKnots = cruiseKnotsOf(legs, Math.min(oldest, first), last);
     for (let index = first; index <= last; index++) contexts[index] ??= contextOf(legs[index]);
@@ -124,7 +137,7 @@ export function behaviourWindows(
       legs: legs.slice(first, last + 1),
       cruiseKnots,
       legContext: contexts.slice(first, last + 1),
-      vesselContext: describeVessel(vessel, cruiseKnots, legs, unrest, oldest, first),
+      vesselContext: describeVessel(vessel, cruiseKnots, legs, manoeuvres, oldest, first),
     });
   }
   return windows;

@@ -12,7 +12,7 @@ import { SITUATION_SECONDS } from '../../ais/voyages/situation.js';
 import { waypointsOf } from '../../ais/voyages/waypoints.js';
 import type { Chart } from '../../models/arrival/chart.js';
 import type { Arrival, ArrivalPredictor, Particulars } from '../../models/arrival/predictor.js';
-import { requireSensible } from '../../models/arrival/sense.js';
+import { requirePlausibleTrack } from '../../models/arrival/track-checks.js';
 import { untilChanged } from '../../store/postgres/database.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import type { Store } from '../../store/store.js';
@@ -109,7 +109,7 @@ export class Arrivals {
       question.port === undefined
         ? undefined
         : chart.ports.find(question.port, (namesakes) => clearlyNearest(namesakes, now));
-    if (question.positions) requireSensible(track, port ?? chart.typedPort(now.destination, now), chart);
+    if (question.positions) requirePlausibleTrack(track, port ?? chart.typedPort(now.destination, now), chart);
     return (await predictor.predict(now, port)).arrival;
   }
 

@@ -6,7 +6,7 @@ import { slotLegsOf } from '../../ais/slots.js';
 import { trainAnomalyModel } from '../../models/anomaly-model.js';
 import { AtlasView } from '../../models/atlas/atlas.js';
 import { NO_ATLAS } from '../../models/atlas/rows.js';
-import { behaviourReader } from '../../models/behaviour/reading.js';
+import { behaviourPredictor } from '../../models/behaviour/prediction.js';
 import { behaviourWindows } from '../../models/behaviour/windows.js';
 import { calibrate, scoreOf } from '../../models/calibration.js';
 import { faultDetection } from '../../models/comparison.js';
@@ -102,7 +102,7 @@ test('training tightens what the network expects of a lane', async () => {
     new AtlasView(NO_ATLAS, vessel),
     places,
   );
-  const spreadOf = ({ artefact }) => mean([...behaviourReader(artefact.behaviour)(window).spread]);
+  const spreadOf = ({ artefact }) => mean([...behaviourPredictor(artefact.behaviour)(window).spread]);
   expect(spreadOf(model)).toBeLessThan(spreadOf(await train(1, days, 0)) / 2);
 });
 

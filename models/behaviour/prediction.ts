@@ -1,28 +1,32 @@
-/** Runs the behaviour networks on windows. Each leg is in six of them, so what depends on the leg alone is worked out once. */
+/** Runs the trained behaviour networks on windows. Each leg is in six windows, so what depends on the leg alone is cached. */
 
 import type { SlotLeg } from '../../ais/slots.js';
 import { DenseLayer, forwardPass } from '../network.js';
-import { type BehaviourNetwork, FREEDOM, MIN_SPREAD, scaled, WIDTH } from './autoencoder.js';
+import { type BehaviourNetwork, DEGREES_OF_FREEDOM, MIN_SPREAD, standardised, WIDTH } from './autoencoder.js';
 import { type BehaviourWindow, CHANNELS, LEG_CONTEXT, paceOf, squash, WINDOW_LEGS } from './windows.js';
 
-/** For each leg of the window and each channel, in that order. */
-export type WindowReading = Record<'expected' | 'spread' | 'surprise', Float64Array>;
+/** Each has a value for every leg and channel, leg after leg. `surprise` is the error in spreads, on a logarithmic scale. */
+export type WindowPrediction = Record<'expected' | 'spread' | 'surprise', Float64Array>;
 
-interface LegReading {
+interface CachedLeg {
   leg?: SlotLeg;
   context?: number[];
   turn: number;
   change: number;
-  /** The leg's part of each hidden unit of the spreader. */
+  /** What the leg's inputs add to each hidden unit of the spread network. */
   hidden: Float64Array;
 }
 
 /** The returned function reuses its arrays. */
-export function behaviourReader(network: BehaviourNetwork): (window: BehaviourWindow) => WindowReading {
-  const [encode, decode] = [network.encoder, network.decoder].map(forwardPass);
+export function behaviourPredictor(network: BehaviourNetwork): (window: BehaviourWindow) => WindowPrediction {
+  const encode = forwardPass(network.encoder);
+  const decode = forwardPass(network.decoder);
   const spreader = new Spreader(network);
-  const [movement, spread, surprise] = [0, 1, 2].map(() => new Float64Array(WIDTH));
-  const known: LegReading[] = Array.from({ length: WINDOW_LEGS }, () => ({
+  const movement = new Float64Array(WIDTH);
+  const spread = new Float64Array(WIDTH);
+  const surprise = new Float64Array(WIDTH);
+  // The placeholders are fractions, so that V8 stores these fields as doubles from the start.
+  const cachedLegs: CachedLeg[] = Array.from({ length: WINDOW_LEGS }, () => ({
     leg: undefined,
     context: undefined,
     turn: 0.5,
@@ -30,31 +34,32 @@ export function behaviourReader(network: BehaviourNetwork): (window: BehaviourWi
     hidden: spreader.newPart(),
   }));
   const ofVessel = spreader.newPart();
-  const views = new Array<WindowReading>(WIDTH);
+  const views = new Array<WindowPrediction>(WIDTH);
   return ({ legs, legContext, vesselContext, cruiseKnots }) => {
     const from = (WINDOW_LEGS - legs.length) * CHANNELS.length;
     movement.fill(0, 0, from);
-    spreader.ofVessel.weigh(vesselContext, ofVessel);
-    for (let index = 0, at = from; index < legs.length; index++, at += CHANNELS.length) {
+    spreader.ofVessel.sumInto(vesselContext, ofVessel);
+    for (let index = 0; index < legs.length; index++) {
+      const at = from + index * CHANNELS.length;
       const leg = legs[index];
-      const own = known[leg.to % WINDOW_LEGS];
-      if (own.leg !== leg || own.context !== legContext[index]) {
-        own.leg = leg;
-        own.context = legContext[index];
-        own.turn = squash(leg.turn);
-        own.change = squash(leg.change);
-        spreader.ofLeg.weigh(own.context, own.hidden);
+      const cached = cachedLegs[leg.to % WINDOW_LEGS];
+      if (cached.leg !== leg || cached.context !== legContext[index]) {
+        cached.leg = leg;
+        cached.context = legContext[index];
+        cached.turn = squash(leg.turn);
+        cached.change = squash(leg.change);
+        spreader.ofLeg.sumInto(cached.context, cached.hidden);
       }
-      movement[at] = own.turn;
-      movement[at + 1] = own.change;
+      movement[at] = cached.turn;
+      movement[at + 1] = cached.change;
       movement[at + 2] = paceOf(leg, cruiseKnots);
-      spreader.finish(own.hidden, ofVessel, spread, at);
+      spreader.finish(cached.hidden, ofVessel, spread, at);
     }
-    // The decoder reads only the start of the code, which is the middle of its distribution.
+    // The encoder gives the latent mean and then its variance. The decoder reads only the mean.
     const expected = decode(encode(movement));
     for (let at = from; at < WIDTH; at++) {
       const error = (movement[at] - expected[at]) / spread[at];
-      surprise[at] = Math.log1p((error * error) / FREEDOM);
+      surprise[at] = Math.log1p((error * error) / DEGREES_OF_FREEDOM);
     }
     views[from] ??= {
       expected: expected.subarray(from),
@@ -65,14 +70,14 @@ export function behaviourReader(network: BehaviourNetwork): (window: BehaviourWi
   };
 }
 
-/** What some of the inputs add to each hidden unit. */
+/** What a range of the inputs adds to each hidden unit of the spread network. */
 class HiddenPart {
   private readonly layer: DenseLayer;
   private readonly means: Float64Array;
   private readonly deviations: Float64Array;
   private readonly inputs: Float64Array;
 
-  /** The biases count with the last inputs. */
+  /** The biases must be added once, so only the range that does not start at 0 has them. */
   constructor({ scaler, spreader: [{ weights, biases }] }: BehaviourNetwork, first: number, end = scaler.means.length) {
     this.layer = new DenseLayer({
       weights: weights.slice(first * biases.length, end * biases.length),
@@ -83,15 +88,15 @@ class HiddenPart {
     this.inputs = new Float64Array(end - first);
   }
 
-  weigh(values: number[], into: Float64Array): void {
+  sumInto(values: number[], into: Float64Array): void {
     const { inputs, means, deviations } = this;
-    for (let at = 0; at < inputs.length; at++) inputs[at] = scaled(values[at], means[at], deviations[at]);
+    for (let at = 0; at < inputs.length; at++) inputs[at] = standardised(values[at], means[at], deviations[at]);
     const sums = this.layer.apply(inputs);
     for (let unit = 0; unit < into.length; unit++) into[unit] = sums[unit];
   }
 }
 
-/** The network that says how far off a leg may be, with its hidden layer taken in two parts. */
+/** The network that predicts the spread. Its hidden layer is summed in two parts, the leg's and the vessel's, so that the leg's can be cached. */
 class Spreader {
   readonly ofLeg: HiddenPart;
   readonly ofVessel: HiddenPart;
@@ -109,13 +114,14 @@ class Spreader {
     return new Float64Array(this.outWeights.length / this.outBiases.length);
   }
 
-  /** Writes the spread of each channel. */
+  /** Adds the two parts, applies the output layer, and writes the spread of each channel from `at` on. */
   finish(ofLeg: Float64Array, ofVessel: Float64Array, spread: Float64Array, at: number): void {
     const { outWeights, outBiases } = this;
     let turn = outBiases[0];
     let change = outBiases[1];
     let pace = outBiases[2];
-    for (let unit = 0, row = 0; unit < ofLeg.length; unit++, row += 3) {
+    for (let unit = 0; unit < ofLeg.length; unit++) {
+      const row = 3 * unit;
       const sum = ofLeg[unit] + ofVessel[unit];
       const value = sum / (1 + Math.abs(sum));
       turn += value * outWeights[row];

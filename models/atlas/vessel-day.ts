@@ -1,4 +1,4 @@
-/** What one vessel's day adds to the atlas. It has one vote in each cell, however long it stays and however often it comes. */
+/** What one vessel's day adds to the atlas. It counts once in each cell, however long it stays and however often it comes. */
 
 import { HOUR, MINUTE, type Period } from '../../ais/calendar.js';
 import { KNOT, METRES_PER_DEGREE, RADIANS } from '../../ais/geodesy.js';
@@ -16,9 +16,9 @@ import {
   cellOfVessel,
   dayBit,
   FINE,
+  groupAndBitOf,
   LEVEL_DEGREES,
   MIDDLE,
-  markOf,
   octantOf,
   passTopic,
   SUM_COLUMNS,
@@ -28,10 +28,10 @@ import {
 } from './grid.js';
 import type { AtlasBuilder } from './rows.js';
 
-/** One slow leg is a ferry turning round; a place to lie takes longer. */
+/** One slow leg may be a ferry turning round. A real stop takes longer. */
 const MIN_STOP_SECONDS = 10 * MINUTE;
 const STOPPED_KNOTS = 1;
-/** A vessel under way that is not heard for this long was lost there. */
+/** When a vessel under way is not heard for this long, its signal counts as lost there. */
 const LOSS_SECONDS = HOUR;
 const SLOW_KNOTS = 3;
 const MAX_FISHING_KNOTS = 5;
@@ -39,11 +39,11 @@ const MIN_OWN_SPEED_LEGS = 12;
 
 const SUMS = SUM_COLUMNS.length;
 
-/** By key: how many values there were, and their sums. One is used for vessel after vessel. */
-export class Votes {
-  private readonly places = new NumberMap(256);
+/** Collects the values of one vessel's day, by cell and topic, and gives the atlas their means. It is reused for the next vessel. */
+export class VesselDayTotals {
+  private readonly keyIndexes = new NumberMap(256);
   private readonly row = new Float64Array(ATLAS_COLUMNS.length);
-  /** The degrees north and east that a leg covers, which each level asks for. */
+  /** The degrees north and east that the leg `spanned` covers. Each cell size needs them, so they are kept. */
   private readonly span = new Float64Array(2);
   private spanned?: Leg;
   private keys: number[] = [];
@@ -51,8 +51,8 @@ export class Votes {
 
   add(cell: number, topic: number, a = 0, b = 0, c = 0, d = 0): void {
     const key = cell * TOPICS + topic;
-    const at = SUMS * this.places.placeOf(key, this.keys.length);
-    if (this.places.size > this.keys.length) this.begin(key);
+    const at = SUMS * this.keyIndexes.getOrInsert(key, this.keys.length);
+    if (this.keyIndexes.size > this.keys.length) this.begin(key);
     const { sums } = this;
     sums[at]++;
     sums[at + 1] += a;
@@ -62,12 +62,13 @@ export class Votes {
   }
 
   private begin(key: number): void {
-    const at = SUMS * (this.keys.push(key) - 1);
+    const at = SUMS * this.keys.length;
+    this.keys.push(key);
     if (at === this.sums.length) this.sums = widened(this.sums, 2 * at);
     for (let sum = 0; sum < SUMS; sum++) this.sums[at + sum] = 0;
   }
 
-  /** In the cells along a leg, also those that it crosses between its two reports. */
+  /** Adds the values in every cell that a leg crosses between its two reports. */
   addAlong(leg: Leg, level: number, topic: number, a = 0, b = 0, c = 0, d = 0): void {
     if (leg !== this.spanned) {
       const scale = ((leg.end - leg.start) * KNOT) / METRES_PER_DEGREE;
@@ -87,25 +88,31 @@ export class Votes {
     }
   }
 
-  /** Gives out the votes as rows. It is then empty. */
+  /** Adds one row to the atlas for each cell and topic, and starts afresh. */
   drain(vesselKey: number, day: Period, atlas: AtlasBuilder): void {
-    const { group, bit } = markOf(vesselKey);
+    const { group, bit } = groupAndBitOf(vesselKey);
     const { sums, keys, row } = this;
     row[1] = group;
     row[2] = bit;
     row[3] = dayBit(day);
-    for (let place = 0; place < keys.length; place++) {
-      row[0] = keys[place];
+    for (let index = 0; index < keys.length; index++) {
+      row[0] = keys[index];
       for (let sum = 0; sum < SUMS; sum++)
-        row[4 + sum] = Math.round((SUM_SCALE * sums[place * SUMS + sum]) / sums[place * SUMS]);
+        row[4 + sum] = Math.round((SUM_SCALE * sums[index * SUMS + sum]) / sums[index * SUMS]);
       atlas.add(row);
     }
     this.keys = [];
-    this.places.clear();
+    this.keyIndexes.clear();
   }
 }
 
-export function surveySegment(vessel: Vessel, segment: Track, legs: Leg[], day: Period, votes: Votes): void {
+export function addSegmentToAtlas(
+  vessel: Vessel,
+  segment: Track,
+  legs: Leg[],
+  day: Period,
+  totals: VesselDayTotals,
+): void {
   const isToday = ({ end }: Leg): boolean => end >= day.start && end < day.end;
 
   for (let index = 0; index < legs.length; index++) {
@@ -113,19 +120,22 @@ export function surveySegment(vessel: Vessel, segment: Track, legs: Leg[], day: 
     const { knots, lat, lon } = leg;
     if (!isToday(leg) || knots < UNDER_WAY_KNOTS) continue;
     const topic = passTopic(octantOf(leg.course), vessel.vesselClass);
-    votes.addAlong(leg, FINE, TOPIC.crossings);
-    for (let level = MIDDLE; level <= COARSE; level++) votes.addAlong(leg, level, topic, knots, knots * knots);
+    totals.addAlong(leg, FINE, TOPIC.crossings);
+    for (let level = MIDDLE; level <= COARSE; level++) totals.addAlong(leg, level, topic, knots, knots * knots);
     if (vessel.vesselClass === 'fishing' && knots < MAX_FISHING_KNOTS)
-      votes.add(cellAt(COARSE, lat, lon), TOPIC.fishing);
+      totals.add(cellAt(COARSE, lat, lon), TOPIC.fishing);
     // Near midnight the next day may simply not be loaded yet.
     const heardAgain = legs[index + 1]?.start ?? segment.time[segment.time.length - 1];
     const isLast = index === legs.length - 1 && leg.end < day.end - LOSS_SECONDS;
-    if (isLast || heardAgain - leg.end >= LOSS_SECONDS) votes.add(cellAt(COARSE, lat, lon), TOPIC.losses);
+    if (isLast || heardAgain - leg.end >= LOSS_SECONDS) totals.add(cellAt(COARSE, lat, lon), TOPIC.losses);
   }
-  for (const run of runsOf(legs, ({ knots }) => knots < STOPPED_KNOTS, MIN_STOP_SECONDS))
-    for (const leg of run)
-      for (let level = FINE; level <= MIDDLE && isToday(leg); level++)
-        votes.add(cellAt(level, leg.lat, leg.lon), TOPIC.stops);
+  for (const stop of runsOf(legs, ({ knots }) => knots < STOPPED_KNOTS, MIN_STOP_SECONDS)) {
+    for (const leg of stop) {
+      if (!isToday(leg)) continue;
+      totals.add(cellAt(FINE, leg.lat, leg.lon), TOPIC.stops);
+      totals.add(cellAt(MIDDLE, leg.lat, leg.lon), TOPIC.stops);
+    }
+  }
 
   const slots = slotLegsOf(segment).filter(isToday);
   for (const leg of slots) {
@@ -133,8 +143,8 @@ export function surveySegment(vessel: Vessel, segment: Track, legs: Leg[], day: 
     const turn = Math.log1p(Math.abs(leg.turn));
     const change = Math.log1p(Math.abs(leg.change));
     for (let level = MIDDLE; level <= COARSE; level++)
-      votes.addAlong(leg, level, TOPIC.movement, slow, leg.knots, turn, change);
+      totals.addAlong(leg, level, TOPIC.movement, slow, leg.knots, turn, change);
   }
   const speeds = slots.map(({ knots }) => knots).filter((knots) => knots >= SLOW_KNOTS);
-  if (speeds.length >= MIN_OWN_SPEED_LEGS) votes.add(cellOfVessel(vessel.key), TOPIC.ownSpeed, quantile(speeds, 0.9));
+  if (speeds.length >= MIN_OWN_SPEED_LEGS) totals.add(cellOfVessel(vessel.key), TOPIC.ownSpeed, quantile(speeds, 0.9));
 }
