@@ -1,3 +1,5 @@
+/** Boxes, polygons and lines on the map, as users give them for filters, zones and routes; and whether a leg enters or crosses one. */
+
 import { z } from 'zod';
 import { InputError } from '../util/errors.js';
 import { roundTo } from '../util/statistics.js';
@@ -92,7 +94,7 @@ export function crosses(lines: Lines, from: Position, to: Position): boolean {
   );
 }
 
-/** The share of a move at which it crosses an edge that starts at x, y from it; undefined if it does not. */
+/** The fraction of a leg (`east`, `north`) at which it crosses an edge that starts at `x`, `y` from the leg's start; undefined if it does not. */
 function crossingShare(
   east: number,
   north: number,
@@ -121,7 +123,8 @@ export function geoJsonPolygons(document: unknown): Polygons {
   return polygons.map((polygon) =>
     polygon.map((ring) => {
       const corners = ring.map(([lon, lat]) => [near(lon), lat]);
-      return String(corners[0]) === String(corners.at(-1)) ? corners : [...corners, corners[0]];
+      const isClosed = String(corners[0]) === String(corners.at(-1));
+      return isClosed ? corners : [...corners, corners[0]];
     }),
   );
 }
@@ -151,7 +154,9 @@ export class Area {
         for (let i = 1; i < ring.length; i++) {
           const [x1, y1] = ring[i - 1];
           const [x2, y2] = ring[i];
-          if (y1 > lat !== y2 > lat && x < x1 + ((lat - y1) * (x2 - x1)) / (y2 - y1)) inside = !inside;
+          // A point is inside if a ray from it to the east crosses the outline an odd number of times.
+          const spansLatitude = y1 > lat !== y2 > lat;
+          if (spansLatitude && x < x1 + ((lat - y1) * (x2 - x1)) / (y2 - y1)) inside = !inside;
         }
       }
       return inside;
@@ -194,12 +199,13 @@ export class Area {
     return meets(this, other) || meets(other, this);
   }
 
+  /** The same longitude, moved by 360° if the area lies across the antimeridian from it. */
   private unwrap(lon: number): number {
     return Math.abs(lon - this.middleLon) <= 180 ? lon : this.middleLon + wrapDegrees(lon - this.middleLon);
   }
 }
 
-/** For the two ends of a route. */
+/** Refuses a route whose two ends overlap. */
 export function requireApart(from: Polygons, to: Polygons): void {
   if (new Area(from).touches(new Area(to)))
     throw new InputError(

@@ -1,3 +1,5 @@
+/** Times, days and months: parsing them as users write them, and describing them. All are in UTC. */
+
 import { InputError } from '../util/errors.js';
 
 /** `YYYY-MM`, UTC. */
@@ -41,14 +43,14 @@ export function requireForwardRange({ from, to }: { from?: number | Date; to?: n
     throw new InputError('The range starts after it ends. Swap "from" and "to".');
 }
 
-/** Of any range, however long. */
+/** Both ends are included. It checks nothing: see `monthsBetween`. */
 export function monthsIn({ from, to }: MonthRange): Month[] {
   const months: Month[] = [];
   for (let month = from; month <= to; month = addMonths(month, 1)) months.push(month);
   return months;
 }
 
-/** Of a range that a user has named, which it checks. */
+/** The months of a range that a user has given. Refuses one that is malformed, backwards or too long. */
 export function monthsBetween({ from, to }: MonthRange): Month[] {
   if (parseMonth(from) > parseMonth(to)) {
     throw new InputError(`The range starts (${from}) after it ends (${to}). Put the earlier month first.`);
@@ -97,16 +99,13 @@ const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-
 /** Reads an ISO 8601 date or time as seconds since 1970. Without an offset it is UTC, never local time. */
 export function parseTime(text: string): number {
   const [, day = '', clock = '00:00', zone = 'Z'] = ISO_TIME.exec(text) ?? [];
-  const seconds = Date.parse(`${day}T${clock}${zone.length === 3 ? `${zone}:00` : zone}`) / 1000;
+  const offset = zone.length === 3 ? `${zone}:00` : zone;
+  const seconds = Date.parse(`${day}T${clock}${offset}`) / 1000;
   const year = Number(day.slice(0, 4));
+  const isParsed = day !== '' && !Number.isNaN(seconds);
   // Date.parse turns 30 February into March.
-  if (
-    !day ||
-    Number.isNaN(seconds) ||
-    year < FIRST_YEAR ||
-    year > LAST_YEAR ||
-    (day.slice(8) > '28' && dayOf(dayPeriod(day).start) !== day)
-  ) {
+  const isPastMonthEnd = isParsed && day.slice(8) > '28' && dayOf(dayPeriod(day).start) !== day;
+  if (!isParsed || isPastMonthEnd || year < FIRST_YEAR || year > LAST_YEAR) {
     throw new InputError(
       `"${text}" is not a time. Write ISO 8601, from ${FIRST_YEAR} to ${LAST_YEAR}, like 2024-01-31T08:30:00Z.`,
     );
@@ -132,12 +131,13 @@ export function describeDuration(seconds: number): string {
 export const describeProgress = (shareDone: number, secondsLeft: number | null): string =>
   `${Math.round(100 * shareDone)}% done${secondsLeft === null ? '' : `, about ${describeDuration(secondsLeft)} left`}`;
 
-/** Ascending days or months, with runs of consecutive ones as ranges. */
+/** Lists ascending days or months, with consecutive ones as ranges: "2024-01 to 2024-03, 2024-06". */
 export function describeDays(days: Day[]): string {
   const runs: MonthRange[] = [];
   for (const day of days) {
     const run = runs.at(-1);
-    if (run && run.to === (isMonth(day) ? addMonths : addDays)(day, -1)) run.to = day;
+    const previous = isMonth(day) ? addMonths(day, -1) : addDays(day, -1);
+    if (run?.to === previous) run.to = day;
     else runs.push({ from: day, to: day });
   }
   return runs.map(describeRange).join(', ');
@@ -153,10 +153,16 @@ export function parseInterval(text: string): number {
 
 const STRETCH_GAP_SECONDS = 90 * DAY;
 
-/** A lake may hold stretches of different years, and often of different waters. `items` are in order of time. */
+/**
+ * Splits items, which are in order of time, at every gap of three months or more. A lake may hold data of different years,
+ * and often of different waters, that has little to do with each other.
+ */
 export function splitStretches<Item>(items: Item[], timeOf: (item: Item) => number): Item[][] {
-  const starts = items.flatMap((item, at) =>
-    at > 0 && timeOf(item) - timeOf(items[at - 1]) < STRETCH_GAP_SECONDS ? [] : at,
-  );
-  return starts.map((start, at) => items.slice(start, starts[at + 1]));
+  const stretches: Item[][] = [];
+  for (const [index, item] of items.entries()) {
+    const continues = index > 0 && timeOf(item) - timeOf(items[index - 1]) < STRETCH_GAP_SECONDS;
+    if (continues) stretches[stretches.length - 1].push(item);
+    else stretches.push([item]);
+  }
+  return stretches;
 }

@@ -26,7 +26,7 @@ type TypeRange = [first: number, last: number, name: string, vesselClass: Vessel
 const TYPE_RANGES: TypeRange[] = [
   [0, 0, 'Not available', 'unspecified'],
   [1, 19, 'Reserved', 'other'],
-  // Earlier editions kept these in reserve, and ships of any kind sent them by mistake. Taken for work boats, those would go unchecked.
+  // Earlier editions reserved these codes, and ships of any kind sent them by mistake. As "service", those ships would escape most rules.
   [1, 1, 'Research', 'other'],
   [2, 2, 'Training', 'other'],
   [3, 3, 'Government', 'other'],
@@ -120,19 +120,19 @@ const TYPE_SYNONYMS = {
   'Sailing vessel': 36,
 };
 
-const reduced = (word: string): string => word.toLowerCase().replace(/[^a-z0-9]/g, '');
-
-/** A code as a number or a word gives it; NaN if it is neither. */
-export const codeOf = (given: string | number | undefined, codes: ReadonlyMap<string, number>): number =>
-  given === undefined
-    ? Number.NaN
-    : Number.isNaN(Number(given))
-      ? (codes.get(reduced(String(given))) ?? Number.NaN)
-      : Number(given);
-
 /** Words are compared by their letters and digits alone, in lower case. */
+const normalised = (word: string): string => word.toLowerCase().replace(/[^a-z0-9]/g, '');
+
+/** The code of a type or status that was given as a number or as a word; NaN if it is neither. */
+export function codeOf(given: string | number | undefined, codes: ReadonlyMap<string, number>): number {
+  if (given === undefined) return Number.NaN;
+  const number = Number(given);
+  if (!Number.isNaN(number)) return number;
+  return codes.get(normalised(String(given))) ?? Number.NaN;
+}
+
 const byWord = (words: [string, number][]): ReadonlyMap<string, number> =>
-  new Map(words.map(([word, code]) => [reduced(word), code]));
+  new Map(words.map(([word, code]) => [normalised(word), code]));
 
 /** A name that several codes share stands for the first. */
 export const TYPE_CODES = byWord([

@@ -37,15 +37,18 @@ const FLAGS = Object.keys(MIDS);
 export const FLAG_BY_MID = new Map(FLAGS.flatMap((flag) => MIDS[flag].map((mid) => [String(mid), flag])));
 
 /**
- * By ITU-R M.585 the digits open a ship's MMSI. They follow 00 in a coast station's, 0 in a group's, 111 in an
- * aircraft's, 8 in a handheld's, 98 in a tender's and 99 in a buoy's. JavaScript, DuckDB and Postgres read this alike.
+ * By ITU-R M.585, a ship's MMSI starts with the MID. It follows 00 in a coast station's, 0 in a group's, 111 in an
+ * aircraft's, 8 in a handheld's, 98 in a tender's and 99 in a buoy's. The pattern means the same in JavaScript, DuckDB and Postgres.
  */
 const PREFIX = '^(?:00?|111|8|98|99)?';
 export const MID = new RegExp(`${PREFIX}([2-7]\\d\\d)`);
 export const NINE_DIGITS = /^\d{9}$/;
 
-export const flagOf = (mmsi: string | null): string | null =>
-  (mmsi !== null && NINE_DIGITS.test(mmsi) && FLAG_BY_MID.get(MID.exec(mmsi)?.[1] ?? '')) || null;
+export function flagOf(mmsi: string | null): string | null {
+  if (mmsi === null || !NINE_DIGITS.test(mmsi)) return null;
+  const mid = MID.exec(mmsi)?.[1] ?? '';
+  return FLAG_BY_MID.get(mid) ?? null;
+}
 
 /** Matches the MMSIs of one flag. */
 export const flagPattern = (flag: string): string => `^(?=\\d{9}$)${PREFIX.slice(1)}(?:${MIDS[flag].join('|')})`;

@@ -1,4 +1,4 @@
-/** Traffic has a daily and a weekly rhythm, so an hour or a day is compared with its like in the weeks before. */
+/** Forecasts traffic, which has a daily and a weekly rhythm. An hour or a day is compared with the same one in the weeks before. */
 
 import { median } from '../util/statistics.js';
 import { DAY, HOUR } from './calendar.js';
@@ -6,6 +6,8 @@ import { DAY, HOUR } from './calendar.js';
 export const HISTORY_DAYS = 28;
 const MIN_WEEKS = 3;
 const MIN_DAYS = 4;
+/** Turns the median absolute deviation of normal errors into their standard deviation. */
+const DEVIATIONS_PER_MAD = 1.4826;
 
 export interface Band {
   expected: number;
@@ -19,8 +21,8 @@ export type Measure = 'vessels' | 'speed';
 const isWeekend = (time: number): boolean => (Math.floor(time / DAY) + 3) % 7 >= 5;
 
 /**
- * From the same weekday where there are enough of those, else from the same kind of day; undefined with less history.
- * `valueAt` gives undefined for a time of which nothing is known.
+ * The expected value, and `width` standard deviations to either side. It uses the same weekday where there are enough of
+ * those, else all weekdays or all weekend days; undefined with less history. `valueAt` gives undefined where there is no data.
  */
 export function forecastBand(
   valueAt: (time: number) => number | undefined,
@@ -29,25 +31,27 @@ export function forecastBand(
   width: number,
 ): Band | undefined {
   const weekly: number[] = [];
-  const alike: number[] = [];
+  const sameKindOfDay: number[] = [];
   for (let days = 1; days <= HISTORY_DAYS; days++) {
-    const value = isWeekend(time - days * DAY) === isWeekend(time) ? valueAt(time - days * DAY) : undefined;
+    const earlier = time - days * DAY;
+    if (isWeekend(earlier) !== isWeekend(time)) continue;
+    const value = valueAt(earlier);
     if (value === undefined) continue;
-    alike.push(value);
+    sameKindOfDay.push(value);
     if (days % 7 === 0) weekly.push(value);
   }
-  if (weekly.length < MIN_WEEKS && alike.length < MIN_DAYS) return undefined;
+  if (weekly.length < MIN_WEEKS && sameKindOfDay.length < MIN_DAYS) return undefined;
 
-  const expected = median(weekly.length >= MIN_WEEKS ? weekly : alike);
-  const centre = median(alike);
+  const expected = median(weekly.length >= MIN_WEEKS ? weekly : sameKindOfDay);
+  const centre = median(sameKindOfDay);
   // A few values can agree by chance, so the spread is never taken for less than a knot, or than the noise
   // of counting vessels that tend to come in groups.
   const floor = measure === 'vessels' ? 1.5 * Math.sqrt(1 + expected) : Math.max(1, 0.1 * expected);
-  const spread = Math.max(floor, 1.4826 * median(alike.map((value) => Math.abs(value - centre))));
+  const spread = Math.max(floor, DEVIATIONS_PER_MAD * median(sameKindOfDay.map((value) => Math.abs(value - centre))));
   return { expected, low: Math.max(0, expected - width * spread), high: expected + width * spread };
 }
 
-/** The starts of the periods of this length in all of whose hours the feed was up. */
+/** The starts of the periods of `length` seconds during which the feed was up in every hour. */
 export function wholePeriods(feedHours: number[], length: number): Set<number> {
   const heard = new Set(feedHours);
   const isWhole = (time: number): boolean =>

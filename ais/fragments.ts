@@ -14,6 +14,7 @@ import { legMetres, type Track } from './track.js';
 /** How much of the neighbouring days is read, to tell whether a vessel was stopped at midnight. */
 export const CONTEXT_SECONDS = 2 * HOUR;
 
+/** Trajectories are cut in two ways, by the settings `short` and `long`. */
 export const FRAGMENT_KINDS = ['short', 'long', 'stop'] as const;
 export type FragmentKind = (typeof FRAGMENT_KINDS)[number];
 export type CutSettings = Pick<Settings, 'tracks' | 'short' | 'long'>;
@@ -24,7 +25,7 @@ export interface Fragment extends Span {
   openStart: boolean;
   openEnd: boolean;
   metres: number;
-  /** Half-way through its reports: where a stop is. */
+  /** The position of its middle report, which stands for the place of a stop. */
   middle: Position;
 }
 
@@ -55,19 +56,23 @@ export function cutFragments(segment: Track, period: Period, settings: CutSettin
     for (const stop of stops) {
       if (time[stop.last] - time[stop.first] >= minStopSeconds) restsAfter.fill(1, stop.first, stop.last);
     }
-    const suits = (leg: number): boolean => (restsAfter[leg] === 1) === (kind === 'stop');
+    // A stop is made of the legs at rest, and a trajectory of the others.
+    const isOfKind = (leg: number): boolean => (restsAfter[leg] === 1) === (kind === 'stop');
 
-    for (let first = start, last = start; first < end; first = ++last) {
+    let last = start;
+    for (let first = start; first < end; first = last + 1) {
+      last = first;
       let metres = 0;
       while (
         last + 1 < end &&
-        suits(last) &&
+        isOfKind(last) &&
         continues(kind, metresTo[last + 1], time[last + 1] - time[last], settings)
       ) {
-        metres += metresTo[++last];
+        last++;
+        metres += metresTo[last];
       }
-      const openStart = first === start && suits(first - 1);
-      const openEnd = last === end - 1 && suits(last);
+      const openStart = first === start && isOfKind(first - 1);
+      const openEnd = last === end - 1 && isOfKind(last);
       if (last === first && !openStart && !openEnd) continue;
       const early = (first + last) >> 1;
       const late = (first + last + 1) >> 1;

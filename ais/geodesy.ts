@@ -35,24 +35,25 @@ export function distanceMetres(lat1: number, lon1: number, lat2: number, lon2: n
   return 2 * EARTH_RADIUS_M * Math.asin(Math.min(1, Math.sqrt(haversine)));
 }
 
-/** Never less than the distance, and much quicker. It settles most questions of "within". */
+/** A quick upper bound on the distance. It answers most questions of "is it within so many metres" by itself. */
 export const metresAtMost = (lat1: number, lon1: number, lat2: number, lon2: number): number =>
   (Math.abs(lat2 - lat1) + Math.abs(lon2 - lon1)) * (METRES_PER_DEGREE + 1);
 
 const TENTHS = 3600;
-const [SINES, COSINES] = [Math.sin, Math.cos].map((part) =>
-  Float64Array.from({ length: TENTHS }, (_, tenths) => part((tenths / 10) * RADIANS)),
-);
+const SINES = Float64Array.from({ length: TENTHS }, (_, tenths) => Math.sin((tenths / 10) * RADIANS));
+const COSINES = Float64Array.from({ length: TENTHS }, (_, tenths) => Math.cos((tenths / 10) * RADIANS));
 
-/** Of degrees. Reports give theirs in tenths, which are looked up. */
+/** The sine of an angle in degrees. Reported courses are whole tenths of a degree, and those are looked up in a table. */
 export function sineOf(degrees: number): number {
   const tenths = (degrees * 10 + 0.5) | 0;
-  return tenths >>> 0 < TENTHS && tenths / 10 === degrees ? SINES[tenths] : Math.sin(degrees * RADIANS);
+  const isInTable = tenths >= 0 && tenths < TENTHS && tenths / 10 === degrees;
+  return isInTable ? SINES[tenths] : Math.sin(degrees * RADIANS);
 }
 
 export function cosineOf(degrees: number): number {
   const tenths = (degrees * 10 + 0.5) | 0;
-  return tenths >>> 0 < TENTHS && tenths / 10 === degrees ? COSINES[tenths] : Math.cos(degrees * RADIANS);
+  const isInTable = tenths >= 0 && tenths < TENTHS && tenths / 10 === degrees;
+  return isInTable ? COSINES[tenths] : Math.cos(degrees * RADIANS);
 }
 
 export const metresBetween = (a: Position, b: Position): number => distanceMetres(a.lat, a.lon, b.lat, b.lon);
@@ -81,7 +82,7 @@ export function interpolate(lat1: number, lon1: number, lat2: number, lon2: numb
 export const describeMetres = (metres: number): string =>
   metres < METRES_PER_NM ? `${Math.round(metres / 10) * 10} m` : `${(metres / METRES_PER_NM).toFixed(1)} nm`;
 
-/** Of the traffic summaries' grid: about 11 km. */
+/** The cell size of the traffic summaries: about 11 km. */
 export const CELL_DEGREES = 0.1;
 
 export const COMPASS = ['N', 'NE', 'E', 'SE', 'S', 'SW', 'W', 'NW'];

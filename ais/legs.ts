@@ -23,7 +23,7 @@ export const MAX_SPARSE_LEG_SECONDS = 3 * HOUR;
 /** Slower than this, a vessel is at rest, and its course is noise. */
 export const UNDER_WAY_KNOTS = 2;
 
-/** Its position is its middle. Velocity is made good between the two positions, in knots. */
+/** The straight line between two reports. Its position is its middle, and its velocity is computed from the two positions, in knots. */
 export interface Leg extends Position {
   /** Indexes of its two reports. */
   from: number;
@@ -40,7 +40,9 @@ export interface Leg extends Position {
 
 export function legsOf({ time, lat, lon }: Pick<Track, 'time' | 'lat' | 'lon'>, maxSeconds = MAX_LEG_SECONDS): Leg[] {
   const legs: Leg[] = [];
-  for (let from = 0, to = 1, follows = false; to < time.length; to++) {
+  let from = 0;
+  let follows = false;
+  for (let to = 1; to < time.length; to++) {
     const seconds = time[to] - time[from];
     if (seconds < MIN_LEG_SECONDS) continue;
     if (seconds <= maxSeconds) {
@@ -71,7 +73,7 @@ export function legsOf({ time, lat, lon }: Pick<Track, 'time' | 'lat' | 'lon'>, 
 
 let latest: { track: Track; legs: Leg[] } | undefined;
 
-/** Short windows and the rules ask in turn about the same segment. */
+/** `legsOf`, cached for the last track, since the consistency model and the rules ask about the same one in turn. */
 export function sharedLegsOf(track: Track): Leg[] {
   if (latest?.track !== track) latest = { track, legs: legsOf(track) };
   return latest.legs;
@@ -83,10 +85,14 @@ export const magnitude = (x: number, y: number): number => Math.sqrt(x * x + y *
 /** The unbroken runs of legs that pass a test and last at least `minSeconds`. */
 export function runsOf(legs: Leg[], passes: (leg: Leg) => boolean, minSeconds: number): Leg[][] {
   const runs: Leg[][] = [];
-  for (let first = 0, end = 1; first < legs.length; first = end++) {
-    if (!passes(legs[first])) continue;
-    while (end < legs.length && legs[end].follows && passes(legs[end])) end++;
-    if (legs[end - 1].end - legs[first].start >= minSeconds) runs.push(legs.slice(first, end));
+  let first = 0;
+  while (first < legs.length) {
+    let end = first + 1;
+    if (passes(legs[first])) {
+      while (end < legs.length && legs[end].follows && passes(legs[end])) end++;
+      if (legs[end - 1].end - legs[first].start >= minSeconds) runs.push(legs.slice(first, end));
+    }
+    first = end;
   }
   return runs;
 }

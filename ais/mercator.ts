@@ -14,8 +14,8 @@ export const MAX_MERCATOR_LAT = 85.0511;
 export const mercatorX = (lon: number): number => (lon + 180) / 360;
 
 export function mercatorY(lat: number): number {
-  const held = Math.max(-MAX_MERCATOR_LAT, Math.min(MAX_MERCATOR_LAT, lat));
-  return 0.5 - Math.asinh(Math.tan(held * RADIANS)) / (2 * Math.PI);
+  const clamped = Math.max(-MAX_MERCATOR_LAT, Math.min(MAX_MERCATOR_LAT, lat));
+  return 0.5 - Math.asinh(Math.tan(clamped * RADIANS)) / (2 * Math.PI);
 }
 
 /** `margin` is a share of the tile's side. */

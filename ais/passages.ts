@@ -37,12 +37,14 @@ export function findPassages(
   const passages: Passage[] = [];
   let departure = Number.NaN;
   let waited = 0;
-  for (let a = 0, b = 1; b < time.length; a++, b++) {
+  for (let a = 0; a + 1 < time.length; a++) {
+    const b = a + 1;
     const seconds = time[b] - time[a];
     if (seconds > MAX_IDLE_SILENCE && legKnots(segment, a, b) < MAKING_WAY_KNOTS) {
       departure = Number.NaN;
       continue;
     }
+    // The fractions of this leg at which the vessel is first and last in the area.
     const inOrigin = from.overlap(lat[a], lon[a], lat[b], lon[b]);
     if (!inOrigin && Number.isNaN(departure)) continue;
     if (inOrigin) waited = 0;
@@ -51,6 +53,7 @@ export function findPassages(
     const left = inOrigin ? time[a] + inOrigin[1] * seconds : Number.NaN;
     if (inDestination) {
       const arrival = time[a] + inDestination[0] * seconds;
+      // One leg may touch both areas, in either order.
       if (left < arrival) departure = left;
       if (arrival - departure <= maxDays * DAY && waited <= maxWaitHours * HOUR) passages.push({ departure, arrival });
       departure = left > arrival ? left : Number.NaN;
@@ -97,7 +100,7 @@ function derivedKnots(track: Track, report: number): number {
 
 const PATH_LEGS = 10;
 
-/** Where the vessel was at even shares of a passage's time: latitude and longitude in turns. */
+/** Where the vessel was at equal fractions of a passage's time, as alternating latitudes and longitudes. */
 export function pathOf(track: Track, { departure, arrival }: Passage): number[] {
   return Array.from({ length: PATH_LEGS + 1 }, (_, point) => {
     const moment = departure + ((arrival - departure) * point) / PATH_LEGS;

@@ -39,12 +39,12 @@ export class PlaceIndex {
     return this.anchorages.hasAny(place, metres) || usual?.isNearAnchorage(place, metres) === true;
   }
 
-  /** The same for this very spot. */
+  /** Whether vessels are known to lie at this very spot. */
   isBerth(place: Position, usual: UsualTraffic): boolean {
     return this.isNearAnchorage(place, PATCH_METRES) || usual.isBerth(place);
   }
 
-  /** Where ferries, tugs and boats go about their day. */
+  /** Near the coast or a port, where ferries, tugs and small boats are common. */
   isInshore(place: Position): boolean {
     return this.metresFromLand(place) < INSHORE_METRES || this.isNearPort(place, 2 * HARBOUR_METRES);
   }

@@ -1,14 +1,17 @@
-/** Finds the points near a place, among many that do not move. */
+/**
+ * Finds the fixed points, such as ports, near a place. For each grid cell that is asked about, it lists once the points
+ * within reach, nearest to the cell's middle first. A question then reads only the start of that list.
+ */
 
 import { firstAtLeast } from '../util/statistics.js';
 import { distanceMetres, metresAtMost, type Position, wrapDegrees } from './geodesy.js';
 
 const MAX_METRES = 50_000;
-/** Near distances are taken on a flat map and far ones on the sphere, so they add up only to within this. */
+/** Short distances are computed on a flat map and long ones on the sphere, so the triangle inequality holds only to within this. */
 const SLACK_METRES = 10;
 const INDEX_DEGREES = 0.1;
 
-/** The position is copied, since points of many shapes are slow to read. `metres` is from the middle of a cell. */
+/** The position is copied, since V8 is slow to read fields from objects of many shapes. `metres` is from the middle of a cell. */
 type Candidate<Point> = Position & { point: Point; metres: number };
 
 export class PointIndex<Point extends Position> {
@@ -16,11 +19,11 @@ export class PointIndex<Point extends Position> {
   private readonly latitudes: number[];
   private readonly longitudes: number[];
   private readonly around = new Map<number, Candidate<Point>[]>();
-  /** A track asks about one cell many times in a row. */
+  /** A track asks about one cell many times in a row, so the last is kept. No cell has a fractional id. */
   private lastCell = 0.5;
   private lastFound: Candidate<Point>[] = [];
 
-  /** How far the nearest point is from the place that was last measured. */
+  /** The place that was last measured, and bounds on its distance to the nearest point. */
   private readonly known = { lat: Number.NaN, lon: Number.NaN, atLeast: Number.NaN, atMost: Number.NaN };
 
   constructor(points: Point[]) {
@@ -43,7 +46,7 @@ export class PointIndex<Point extends Position> {
     return nearest;
   }
 
-  /** A track's next place is near its last, so what was found out there nearly always settles it. */
+  /** Whether any point is within `metres`. A track's next place is near its last, so the bounds from there nearly always decide. */
   hasAny(place: Position, metres: number): boolean {
     const { known } = this;
     const moved = metresAtMost(known.lat, known.lon, place.lat, place.lon) + SLACK_METRES;
@@ -53,7 +56,7 @@ export class PointIndex<Point extends Position> {
     return known.atMost <= metres;
   }
 
-  /** Stops once a point is well within `metres`, or none can be near that. */
+  /** Updates `known`. It stops as soon as a point is well within `metres`, or all the rest are well beyond. */
   private measure({ lat, lon }: Position, metres: number): void {
     const { known } = this;
     const candidates = this.candidates(lat, lon);
@@ -82,7 +85,7 @@ export class PointIndex<Point extends Position> {
     return points;
   }
 
-  /** Nearest to the middle of the place's cell first. */
+  /** The points that may be within reach, nearest to the middle of the place's cell first. */
   private candidates(lat: number, lon: number): Candidate<Point>[] {
     const row = Math.floor(lat / INDEX_DEGREES);
     const column = Math.floor(lon / INDEX_DEGREES);
@@ -104,10 +107,8 @@ export class PointIndex<Point extends Position> {
       const metres = distanceMetres(middle.lat, middle.lon, lat, lon);
       if (metres <= MAX_METRES + CELL_REACH_METRES) found.push({ lat, lon, point: this.byLatitude[at], metres });
     }
-    this.around.set(
-      row * 8192 + column,
-      found.sort((a, b) => a.metres - b.metres),
-    );
+    found.sort((a, b) => a.metres - b.metres);
+    this.around.set(row * 8192 + column, found);
     return found;
   }
 }

@@ -1,4 +1,4 @@
-/** What a report's numbers may be. The curated stage and the API both clean by these. */
+/** The valid ranges of a report's numbers. The curated stage and the API both clean by these. */
 import { InputError } from '../util/errors.js';
 import { roundAway } from '../util/statistics.js';
 
@@ -47,11 +47,16 @@ export const isUsablePosition = (lat: number, lon: number): boolean => positionF
 
 /** Five decimals are about a metre. */
 export const cleanLat = (lat: number): number => roundAway(lat, 1e5);
-export const cleanLon = (lon: number): number => cleanLat(lon > 180 ? lon - 360 : lon < -180 ? lon + 360 : lon);
+export function cleanLon(lon: number): number {
+  if (lon > 180) return cleanLat(lon - 360);
+  if (lon < -180) return cleanLat(lon + 360);
+  return cleanLat(lon);
+}
 
 /** The ways in which the lake may hold an id: as an MMSI, left-padded to nine digits, or as given. */
 export function spellingsOf(id: string | number): string[] {
   const text = String(id).trim();
   if (!/^[^\p{Cc}]{1,64}$/u.test(text)) throw new InputError('An MMSI is up to nine digits, like 367000140.');
-  return [...new Set([/^\d{1,9}(\.0*)?$/.test(text) ? String(Number(text)).padStart(9, '0') : text, text])];
+  const padded = /^\d{1,9}(\.0*)?$/.test(text) ? String(Number(text)).padStart(9, '0') : text;
+  return [...new Set([padded, text])];
 }

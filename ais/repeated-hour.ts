@@ -1,6 +1,6 @@
 /**
- * When the clocks go back, an hour of local time comes twice. This tells which reports are of the first time round:
- * by their order in the file, which steps back once, or else by where each lies on its vessel's track.
+ * When the clocks go back, an hour of local time comes twice. Call these its first and second round. This tells which
+ * reports are of the first: by their order in the file, whose times step back once, or else by where each lies on its vessel's track.
  */
 
 import { groupBy } from '../util/collections.js';
@@ -16,7 +16,7 @@ export interface ClockChange {
   seconds: number;
 }
 
-/** A time in the repeated hour has been read as of the second time round. */
+/** A time in the repeated hour has so far been taken for one in the second round. */
 export interface LocalReport extends Position {
   vessel: string;
   time: number;
@@ -24,9 +24,9 @@ export interface LocalReport extends Position {
 
 export interface Rounds<Report> {
   first: Report[];
-  /** Those whose vessel the file has nothing else of. Other files may place them. */
+  /** Reports of vessels that this file has only within the repeated hour. Other files may tell their round. */
   doubtful: Report[];
-  /** How many reports of the hour the order of the file could not place. */
+  /** How many reports the order of the file could not decide. */
   estimated: number;
 }
 
@@ -56,7 +56,7 @@ export function findFirstRound<Report extends LocalReport>(reports: Report[], ch
   };
 }
 
-/** Undefined unless the reports are in order of time, oldest or newest first, but for one step within the hour. */
+/** Undefined unless the reports are sorted by time, in either direction, apart from one step back within the repeated hour. */
 function firstRoundByOrder<Report extends LocalReport>(reports: Report[], change: ClockChange): Report[] | undefined {
   const direction = sumOf(reports.slice(1).map(({ time }, at) => Math.sign(time - reports[at].time)));
   const ordered = direction < 0 ? reports.toReversed() : reports;

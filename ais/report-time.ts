@@ -1,4 +1,4 @@
-/** A station with a wrong clock dates its reports in 1970, or in the future. One of those must not pass for the latest news. */
+/** A station with a wrong clock dates its reports in 1970, or in the future. Such a report must not be taken for the latest. */
 
 import { dayPeriod, FIRST_YEAR } from './calendar.js';
 import { CLOCK_SLACK_SECONDS } from './report.js';

@@ -3,12 +3,12 @@
 import { MINUTE } from './calendar.js';
 
 interface ReportField {
-  /** Its type as read, and once it is cleaned if that is another. */
+  /** Its SQL type as read, and after cleaning if that differs. */
   raw: 'DOUBLE' | 'VARCHAR';
   curated?: string;
   /** The headers that it has in files, in order of preference, reduced to letters and digits. */
   headers: string;
-  /** What `POST /v1/positions` calls it, if it takes it beside the position, speed and course. */
+  /** Its name in `POST /v1/positions`, for the optional fields that the API takes besides position, speed and course. */
   api?: string;
 }
 
@@ -68,5 +68,5 @@ export interface FeedBatch {
   rejects: FeedReject[];
 }
 
-/** A report from further in the future than this comes from a wrong clock, and says nothing of where a feed is. */
+/** A report dated further in the future than this comes from a wrong clock, and must not move a feed's time on. */
 export const CLOCK_SLACK_SECONDS = 10 * MINUTE;

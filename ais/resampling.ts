@@ -1,6 +1,6 @@
 /**
- * Vertices lie on whole multiples of the step, counted from 1970. So they do not depend on where a trajectory
- * starts, and two vessels' vertices are simultaneous.
+ * Resamples a trajectory to one point, or vertex, every so many seconds. Vertices lie on whole multiples of the step, counted
+ * from 1970. So they do not depend on where a trajectory starts, and two vessels' vertices are simultaneous.
  */
 import { compassDegrees, interpolate, wrapDegrees } from './geodesy.js';
 import { legCourse, legKnots, type Track } from './track.js';
@@ -14,7 +14,8 @@ const REPORTED_MOTION_SECONDS = 15 * 60;
 export function resample(track: Track, first: number, last: number, stepSeconds: number, emit: VertexSink): void {
   const { time, lat, lon, sog, cog } = track;
   let tick = Math.floor(time[first] / stepSeconds) + 1;
-  for (let from = first, to = first + 1; to <= last; from++, to++) {
+  for (let from = first; from < last; from++) {
+    const to = from + 1;
     const seconds = time[to] - time[from];
     for (; tick * stepSeconds <= time[to]; tick++) {
       const fraction = (tick * stepSeconds - time[from]) / seconds;

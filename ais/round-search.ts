@@ -1,6 +1,7 @@
 /**
- * Where one vessel's reports of a repeated hour are mixed, they lie on two stretches of her track. A beam search
- * assigns them to the two rounds, in order of the clock, so that the whole track has the fewest jumps and silences.
+ * When the clocks go back, an hour of local time comes twice, and a vessel's reports of its two rounds may be mixed.
+ * They then lie on two parts of her track. A beam search assigns each report to a round, in order of the clock, so that
+ * the whole track has the fewest jumps and silences.
  */
 
 import { groupByEach } from '../util/collections.js';
@@ -12,7 +13,7 @@ type Fix = Position & { time: number };
 /** One way of assigning the reports so far. */
 interface Assignment {
   cost: number;
-  /** Where the track stands in the first round, and where it begins and stands in the second. */
+  /** The latest fix of the first round so far, and the earliest and latest of the second. */
   endOfFirst?: Fix;
   startOfSecond?: Fix;
   endOfSecond?: Fix;
@@ -96,7 +97,7 @@ function withSecond(assignment: Assignment, fix: Fix): Assignment {
   };
 }
 
-/** Assignments that stand at the same two reports have the same future, so only the best matters. */
+/** Assignments that end on the same two reports will cost the same from here on, so only the best is kept. */
 function firstForEach(
   assignments: Assignment[],
   otherEndOf: (assignment: Assignment) => Fix | undefined,

@@ -1,4 +1,4 @@
-/** Chooses routes from the busy legs between two ports, and from the two terminals of each ferry. */
+/** Finds routes worth a travel-time model: the busiest pairs of ports, and the two terminals of each ferry. */
 
 import { Area, circlePolygons } from './areas.js';
 import { compassPoint, metresBetween, type Position } from './geodesy.js';
@@ -11,6 +11,7 @@ export interface End extends Position {
   radiusMetres: number;
 }
 
+/** Two places between which `count` trips were seen. */
 export interface Corridor {
   from: End;
   to: End;
@@ -19,7 +20,7 @@ export interface Corridor {
 
 export const MIN_TRIPS = 10;
 export const TERMINAL_METRES = 400;
-/** Each end's area keeps to this share of the distance between them. */
+/** The radius of each end's area is at most this share of the distance between them. */
 const MAX_RADIUS_SHARE = 0.3;
 
 /** How often, and how, a stop near `from` was followed by one near `to`. */
@@ -29,13 +30,13 @@ export interface Hop {
   count: number;
   /** How many were by passenger vessels. */
   byPassengerVessels: number;
-  /** Of each vessel on each day, added up. */
+  /** The number of distinct pairs of vessel and day. */
   vesselDays: number;
-  /** The slower quartile of their times over the quicker. */
+  /** The upper quartile of the trips' times, divided by the lower. */
   irregularity: number;
 }
 
-/** A ferry keeps its time, and comes back the same way. So do tugs, so it must also carry passengers, or run all day. */
+/** A ferry's trips take the same time, and it comes back the same way. That is true of tugs too, so it must also carry passengers, or run all day. */
 const FERRY = {
   maxIrregularity: 1.5,
   minShareBack: 0.5,
@@ -49,15 +50,22 @@ export function findFerries(hops: Hop[]): Hop[] {
   const terminals: Position[] = [];
   const terminalOf = (position: Position): number => {
     const index = terminals.findIndex((terminal) => metresBetween(terminal, position) <= TERMINAL_METRES);
-    return index >= 0 ? index : terminals.push(position) - 1;
+    if (index >= 0) return index;
+    terminals.push(position);
+    return terminals.length - 1;
   };
   const legs = new Map<string, Hop & { back: string }>();
   for (const hop of hops) {
     const from = terminalOf(hop.from);
     const to = terminalOf(hop.to);
     const leg = legs.get(`${from}>${to}`);
-    if (leg) for (const name of ['count', 'byPassengerVessels', 'vesselDays'] as const) leg[name] += hop[name];
-    else legs.set(`${from}>${to}`, { ...hop, from: terminals[from], to: terminals[to], back: `${to}>${from}` });
+    if (leg) {
+      leg.count += hop.count;
+      leg.byPassengerVessels += hop.byPassengerVessels;
+      leg.vesselDays += hop.vesselDays;
+    } else {
+      legs.set(`${from}>${to}`, { ...hop, from: terminals[from], to: terminals[to], back: `${to}>${from}` });
+    }
   }
   return [...legs.values()].filter(
     ({ from, to, count, byPassengerVessels, vesselDays, irregularity, back }) =>
@@ -85,8 +93,8 @@ export function chooseRoutes(corridors: Corridor[], known: KnownRoutes, limit: n
     const areas = { from: circle(from), to: circle(to) };
     const serves = (route: Route): boolean =>
       new Area(route.from).touches(new Area(areas.from)) && new Area(route.to).touches(new Area(areas.to));
-    if (routes.filter((route) => seaOfRoute(route) === seaOfRoute(areas)).length >= limit || routes.some(serves))
-      continue;
+    const routesInSea = routes.filter((route) => seaOfRoute(route) === seaOfRoute(areas));
+    if (routesInSea.length >= limit || routes.some(serves)) continue;
 
     const origin = slug(from.name);
     const destination = slug(to.name);

@@ -1,4 +1,7 @@
-/** The shortest way by sea between two places, for where no ship has been seen to make it. */
+/**
+ * The shortest route by sea between two places, for when no past voyage shows the way. It searches a network of nodes in
+ * open water, joined by straight legs. Canals and narrow straits are waterways, which cost extra time.
+ */
 
 import FlatQueue from 'flatqueue';
 import { groupBy } from '../util/collections.js';
@@ -30,37 +33,41 @@ const TOO_LONG_MILES = 1e5;
 // biome-ignore format: latitude and longitude
 const LANDMARKS = [[65, 23], [44, 38], [27, 51], [-45, 20], [-45, 170], [38, 120], [58, -150], [-55, -75], [27, -95], [60, -55]];
 const NEAR_NODES = 12;
-/** Up to this length a route's corners are cut against the coastline itself. On a longer one they hardly count. */
+/** Routes up to this length are straightened wherever the coastline allows. On a longer one that would gain little. */
 const SHORT_MILES = 150;
 /** A ship or quay may be this far from where the coastline has water. */
 const SHORE_METRES = 1500;
 const MAX_LEG_METRES = 100_000;
-const TAUT_STEP_METRES = 5000;
-/** Further than this from the net, with land between, a place is not on any water that ships can reach. */
+const STRAIGHTENING_STEP_METRES = 5000;
+/** A place on land that is further than this from the network is not on any water that ships can reach. */
 const MAX_OVERLAND_METRES = 40_000;
 const USUAL_LENGTH_M = 210;
 
 export class Seaways {
   private readonly lat: Float64Array;
   private readonly lon: Float64Array;
-  /** A node's legs are those from its entry here up to the next node's. */
+  /** A node's legs have the indexes from `firstLeg[node]` up to `firstLeg[node + 1]`. */
   private readonly firstLeg: Int32Array;
   private readonly legEnd: Int32Array;
   private readonly legCost: Float32Array;
+  /** One more than the index of the leg's waterway, or 0 in open water. */
   private readonly legWaterway: Uint8Array;
   private readonly byDegree: Map<number, number[]>;
   private readonly landmarks: Float32Array[] = [];
   private readonly delayPerMile: Float64Array;
-  /** Many ships ask the way to one port. */
+  /** A cache, since many ships ask the way to one port. */
   private readonly portEntrances = new WeakMap<Position, Map<number, number>>();
   /** The nodes that the last search reached. Most searches are short, so only these are cleared. */
   private reached: number[] = [];
   private readonly settled: Uint8Array;
-  /** Of the last search. */
+  /** For each node, from the last search: its cost, and the node before it. */
   private readonly costs: Float64Array;
   private readonly before: Int32Array;
 
-  /** `packed` is as scripts/make-seaways.mjs writes it. */
+  /**
+   * `packed` is as scripts/make-seaways.mjs writes it: the number of nodes; for the nodes, latitudes and longitudes as steps
+   * in hundredths of a degree, and their numbers of legs; for the legs, far ends as steps, and waterways.
+   */
   constructor(
     packed: Int32Array,
     private readonly waterways: Waterway[],
@@ -78,12 +85,16 @@ export class Seaways {
     this.lon = degreesFrom(1 + count);
     const legs = (packed.length - 1 - 3 * count) / 2;
     const forEachLeg = (visit: (from: number, to: number, waterway: number) => void): void => {
-      for (let from = 0, at = 1 + 3 * count; from < count; from++)
-        for (let to = from, left = packed[1 + 2 * count + from]; left > 0; left--, at++) {
+      let at = 1 + 3 * count;
+      for (let from = 0; from < count; from++) {
+        const end = at + packed[1 + 2 * count + from];
+        let to = from;
+        for (; at < end; at++) {
           to += packed[at];
           visit(from, to, packed[at + legs]);
           visit(to, from, packed[at + legs]);
         }
+      }
     };
     this.firstLeg = new Int32Array(count + 1);
     const waterwayMiles = new Float64Array(waterways.length + 1);
@@ -100,7 +111,8 @@ export class Seaways {
     this.legWaterway = new Uint8Array(2 * legs);
     const next = this.firstLeg.slice();
     forEachLeg((from, to, waterway) => {
-      const leg = next[from]++;
+      const leg = next[from];
+      next[from]++;
       const factor = isIce(this.lat[from], this.lon[from]) && isIce(this.lat[to], this.lon[to]) ? ICE_FACTOR : 1;
       this.legEnd[leg] = to;
       this.legWaterway[leg] = waterway;
@@ -111,7 +123,8 @@ export class Seaways {
     this.before = new Int32Array(count);
     this.settled = new Uint8Array(count);
     for (const [lat, lon] of LANDMARKS) {
-      this.search(new Map([[this.nodesNear({ lat, lon })[0], 0]]), new Map(), 0);
+      const [node] = this.nodesNear({ lat, lon });
+      this.search(new Map([[node, 0]]), new Map(), 0);
       this.landmarks.push(new Float32Array(this.costs));
     }
   }
@@ -127,17 +140,22 @@ export class Seaways {
     const via = new Set<string>();
     let delayHours = 0;
     for (let at = 1; at < nodes.length; at++) {
-      const waterway = this.legWaterway[this.legEnd.indexOf(nodes[at], this.firstLeg[nodes[at - 1]])];
+      const leg = this.legEnd.indexOf(nodes[at], this.firstLeg[nodes[at - 1]]);
+      const waterway = this.legWaterway[leg];
       if (waterway) via.add(this.waterways[waterway - 1].name);
       delayHours += this.delayPerMile[waterway] * this.milesBetween(nodes[at - 1], nodes[at]);
     }
-    const corners = [from, ...nodes.map((node) => this.placeOf(node)), to].map(({ lat, lon }) => ({ lat, lon }));
-    const taut = milesOf(corners) <= SHORT_MILES ? this.pullTaut(this.pullTaut(corners).reverse()).reverse() : corners;
-    const path = alongGreatCircles(taut, MAX_LEG_METRES);
+    let corners = [from, ...nodes.map((node) => this.placeOf(node)), to].map(({ lat, lon }) => ({ lat, lon }));
+    if (milesOf(corners) <= SHORT_MILES) {
+      // Once from each end.
+      corners = this.straighten(corners).reverse();
+      corners = this.straighten(corners).reverse();
+    }
+    const path = alongGreatCircles(corners, MAX_LEG_METRES);
     return { path, miles: milesOf(path), delayHours, via: [...via] };
   }
 
-  /** Whether the straight line keeps off the land, but for so many metres at its ends. */
+  /** Whether the straight line keeps off the land, apart from `slackMetres` at each end. */
   isClear(from: Position, to: Position, slackMetres = SHORE_METRES): boolean {
     const metres = metresBetween(from, to);
     for (let along = slackMetres; along < metres - slackMetres; along += 400)
@@ -145,24 +163,26 @@ export class Seaways {
     return true;
   }
 
-  private pullTaut(corners: Position[]): Position[] {
-    const points = alongGreatCircles(corners, TAUT_STEP_METRES);
-    const taut = [points[0]];
-    for (let at = 0; at < points.length - 1; ) {
+  /** From each point, goes straight to the furthest later one that is in sight. */
+  private straighten(corners: Position[]): Position[] {
+    const points = alongGreatCircles(corners, STRAIGHTENING_STEP_METRES);
+    const kept = [points[0]];
+    let at = 0;
+    while (at < points.length - 1) {
       let next = points.length - 1;
       while (next > at + 1 && !this.isClear(points[at], points[next], 0)) next--;
-      taut.push(points[next]);
+      kept.push(points[next]);
       at = next;
     }
-    return taut;
+    return kept;
   }
 
-  /** Whether a vessel could be here: on the sea, or on a river or lake that the net reaches. */
+  /** Whether a vessel could be here: on the sea, or on a river or lake that the network reaches. */
   isAfloat(place: Position): boolean {
     return !this.isInland(place) || this.entrancesOf(place).size > 0;
   }
 
-  /** The nodes at which a route from or to this place may join the net, with the miles to each. */
+  /** The nodes at which a route from or to this place may join the network, with the miles to each. */
   private entrancesOf(place: Position): Map<number, number> {
     const near = this.nodesNear(place);
     const metresTo = (node: number): number => metresBetween(place, this.placeOf(node));
@@ -188,7 +208,7 @@ export class Seaways {
       .map(({ node }) => node);
   }
 
-  /** A*. Returns the end that was reached, or -1. Without ends it reaches every node. */
+  /** An A* search from any of the starts to any of the ends. Returns the end that was reached, or -1. Without ends it reaches every node. */
   private search(starts: Map<number, number>, ends: Map<number, number>, lengthM: number): number {
     const { costs, before, settled, firstLeg, legEnd, legCost, legWaterway } = this;
     const [target] = ends.keys();

@@ -6,7 +6,7 @@
 import { KNOT } from './geodesy.js';
 import { isLegWithin, legMetres, pickReports, type Track } from './track.js';
 
-/** Fixes and receiver clocks are both a little off, which matters between reports seconds apart. */
+/** Positions and receiver clocks are both a little off, which matters between reports seconds apart. */
 const SLACK_METRES = 200;
 /** Fewer reports than this are a glitch, not a second vessel. */
 const MIN_SEGMENT_REPORTS = 3;
@@ -31,9 +31,10 @@ export function splitSegments(track: Track, maxKnots: number): Segmentation {
   const reaches = (from: number, to: number): boolean =>
     isLegWithin(track, from, to, reachOf(track.time[to] - track.time[from], maxKnots));
 
-  let clean = 1;
-  while (clean < track.time.length && reaches(clean - 1, clean)) clean++;
-  if (clean >= track.time.length) return { segments: [track], strays: [] };
+  // Most tracks have no jump at all.
+  let firstJump = 1;
+  while (firstJump < track.time.length && reaches(firstJump - 1, firstJump)) firstJump++;
+  if (firstJump >= track.time.length) return { segments: [track], strays: [] };
 
   const strays: number[] = [];
   const segments = reassignTails(assignReports(track, maxKnots), reaches, strays);
@@ -69,15 +70,19 @@ function assignReports(track: Track, maxKnots: number): number[][] {
     }
     const segment = [report];
     segments.push(segment);
-    if (open.length === MAX_OPEN_SEGMENTS) open.sort((a, b) => last(b) - last(a)).pop();
+    if (open.length === MAX_OPEN_SEGMENTS) {
+      // Closes the one that has gone longest without a report.
+      open.sort((a, b) => last(b) - last(a));
+      open.pop();
+    }
     open.push(segment);
   }
   return segments;
 }
 
 /**
- * After a silence even a wild report is within reach, so it joins the segment and the true reports after it cannot.
- * Such a tail is cut off, and the two halves are joined.
+ * After a silence even a wild report is within reach, so it joins the segment, and the true reports after it start another.
+ * This moves such reports from a segment's tail to `strays`, and joins the two segments.
  */
 function reassignTails(
   segments: number[][],
@@ -87,6 +92,7 @@ function reassignTails(
   const fixed: number[][] = [];
   const established: number[][] = [];
   for (const segment of segments) {
+    // How many reports of an earlier segment can stay if this one is to continue it; 0 if it cannot.
     const keepable = (earlier: number[]): number => {
       for (let keep = earlier.length; keep > 0 && earlier.length - keep < MIN_SEGMENT_REPORTS; keep--) {
         if (reaches(earlier[keep - 1], segment[0])) return keep;

@@ -1,13 +1,14 @@
 import type { Box } from './areas.js';
 import type { VesselClass } from './codes.js';
 
-/** The rows to keep. */
+/** Which rows of a file a user wants loaded. */
 export interface Selection {
   bbox?: Box;
   vesselClasses?: VesselClass[];
 }
 
-/** In one spelling, since it becomes part of a run's id and of fingerprints. */
+/** In a canonical form, since it becomes part of a run's id and of fingerprints. */
 export function selectionOf(bbox: Selection['bbox'], classes: Selection['vesselClasses']): Selection | undefined {
-  return bbox || classes ? { bbox, vesselClasses: classes && [...new Set(classes)].sort() } : undefined;
+  if (!bbox && !classes) return undefined;
+  return { bbox, vesselClasses: classes && [...new Set(classes)].sort() };
 }

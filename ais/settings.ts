@@ -87,6 +87,7 @@ export function checkSetting(name: string, value?: number): void {
   const definition = DEFINITIONS.get(name);
   if (!definition) throw new InputError(`There is no setting "${name}". "wakeline settings" lists them.`);
   const { min, max } = definition;
-  if (value !== undefined && !(value >= min && value <= max))
+  if (value === undefined) return;
+  if (Number.isNaN(value) || value < min || value > max)
     throw new InputError(`${name} takes a number from ${min} to ${max}.`);
 }

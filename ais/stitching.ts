@@ -19,6 +19,7 @@ export interface LooseEnds {
  * Where a shared MMSI leaves a choice, the nearest end wins.
  */
 export function findPredecessors(kind: FragmentKind, fragments: LooseEnds[], settings: CutSettings): number[] {
+  // The fragments whose ends are open, and recent enough to be continued.
   let waiting: number[] = [];
   return fragments.map(({ start, openStart, openEnd }, index) => {
     let best = -1;

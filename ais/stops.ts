@@ -12,7 +12,7 @@ export const STOP_MAX_SILENCE = HOUR;
 const WANDER_RADII = 2.5;
 const WANDER_SECONDS = 30 * MINUTE;
 
-/** One report in each is tried as a stop's start, or a track with many reports a second would take hours. */
+/** Only one report in so many seconds is tried as a stop's start. Otherwise a track with many reports a second would take hours. */
 const START_SLOT_SECONDS = 5;
 
 /** Indexes of a run's first and last report. */
@@ -23,7 +23,7 @@ export interface Span {
 
 let latest: { track: Track; settings: TrackSettings; stops: Span[] } | undefined;
 
-/** Trajectories and the logbook ask in turn about the same track. */
+/** Cached for the last track, since trajectories and the logbook ask about the same one in turn. */
 export function findStops(track: Track, settings: TrackSettings): readonly Span[] {
   if (latest?.track !== track || latest.settings !== settings)
     latest = { track, settings, stops: stopsOf(track, settings) };
@@ -36,8 +36,9 @@ function stopsOf(track: Track, settings: TrackSettings): Span[] {
   const stops: Span[] = [];
   let last = 0;
   for (let first = 0; first < time.length; first++) {
-    if (first > 0 && Math.floor(time[first] / START_SLOT_SECONDS) === Math.floor(time[first - 1] / START_SLOT_SECONDS))
-      continue;
+    const isInSameSlot =
+      first > 0 && Math.floor(time[first] / START_SLOT_SECONDS) === Math.floor(time[first - 1] / START_SLOT_SECONDS);
+    if (isInSameSlot) continue;
     while (last < time.length && time[last] - time[first] < minSeconds) last++;
     if (last === time.length) break;
     // With sparse reports the span overshoots the minimum, so the radius grows with it, up to a ship's swing.

@@ -63,7 +63,7 @@ export const legKnots = (track: Track, from: number, to: number): number =>
 export const legCourse = ({ lat, lon }: Track, from: number, to: number): number =>
   courseDegrees(lat[from], lon[from], lat[to], lon[to]);
 
-/** Between the reports around that time. It is quicker if told of a report shortly `before`. */
+/** Interpolates between the reports around `moment`. `before`, the index of a report shortly before it, saves a search. */
 export function positionAt({ time, lat, lon }: Track, moment: number, before?: number): Position {
   let after = before ?? firstAtLeast(time, moment);
   while (after < time.length && time[after] < moment) after++;

@@ -9,7 +9,7 @@ export interface SpeedRange {
   high: number;
 }
 
-/** What the atlas tells one vessel about the others. Where it knows nothing, nothing is usual and nothing is unusual. */
+/** The questions that rules and models ask of the atlas (models/atlas/), about other vessels' traffic. Without data, nothing is usual or unusual. */
 export interface UsualTraffic {
   /** The vessel's own cruising speed; NaN if unknown. */
   readonly ownKnots: number;
@@ -17,12 +17,12 @@ export interface UsualTraffic {
   vesselsAt(place: Position): number;
   /** The same within about 1 km. */
   vesselsThrough(place: Position): number;
-  /** Of its class, here and in this direction. */
+  /** The usual speeds of its class, here and in this direction. */
   speeds(leg: Leg): SpeedRange | undefined;
   /** If no other vessel has sailed here, or none in this direction: how many passed nearby. Else 0. */
   passesElsewhere(leg: Leg): number;
 
-  /** Whether vessels lie within a kilometre or so by habit. */
+  /** Whether it is usual for vessels to lie within a kilometre or so. */
   isBerth(place: Position): boolean;
   isNearAnchorage(place: Position, metres: number): boolean;
   isFishingGround(place: Position): boolean;
@@ -30,7 +30,7 @@ export interface UsualTraffic {
   closeShare(place: Position): number;
   /** The share of vessels here that go unheard while under way. */
   lossShare(place: Position): number;
-  /** Adds the numbers by which the behaviour model knows the place. */
+  /** Appends the behaviour model's inputs about the leg's place. */
   describeMovement(leg: Leg, into: number[]): void;
 }
 

@@ -1,14 +1,14 @@
 /** Reads a vessel's number as a person types it. */
 
-/** The forms that the cleaning takes too: grouped in threes, or as a spreadsheet writes a number. */
+/** The same forms as cleaning accepts: grouped in threes, or as a spreadsheet writes a number. */
 const MMSI_FORM = /^['="\s]*(\d{3})[,.'\s]?(\d{3})[,.'\s]?(\d{3})(?:[.,]0*)?["\s]*$/;
 const IMO_FORM = /^\s*(?:IMO[\s:.-]*)?(\d{7})\s*$/i;
 
 /** The nine digits. Fewer are not padded here, since a person is likelier to have left one out. */
 export function readMmsi(text: string): string | undefined {
   const digits = MMSI_FORM.exec(text)?.slice(1).join('');
-  return Number(digits) > 0 ? digits : undefined;
+  return digits !== undefined && Number(digits) > 0 ? digits : undefined;
 }
 
-/** The seven digits, whether or not the last one checks. */
+/** The seven digits, whether or not the check digit is right. */
 export const readImo = (text: string): string | undefined => IMO_FORM.exec(text)?.[1];

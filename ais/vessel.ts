@@ -1,3 +1,5 @@
+/** What rules and models need to know of a vessel: its class, its size, and whether it is a vessel at all. */
+
 import type { VesselClass } from './codes.js';
 
 export interface Vessel {
@@ -9,7 +11,7 @@ export interface Vessel {
   isGear?: boolean;
 }
 
-/** Gear is named for what it marks, or ends its name with the state of its battery. */
+/** Fishing gear is named for what it marks, or ends its name with its battery's charge or voltage. */
 const GEAR_NAME = /\b(NET|NETMARK|FISHNET|BUOY|BOUY|BOYA|LONGLINE)(\W*\d|$)|\d ?%$|\d[.,]\dV$|\dV\d$/;
 
 /** MMSIs that start with 979 are set aside for autonomous devices. */
@@ -23,15 +25,20 @@ export const SHIP_LENGTH_M = 50;
 export const isShip = ({ lengthM, vesselClass }: Vessel): boolean =>
   Number.isNaN(lengthM) ? MERCHANT.includes(vesselClass) : lengthM >= SHIP_LENGTH_M;
 
-/** Not known to be small, nor of a class that roams. Much data has neither type nor size. */
-export const mayBeShip = ({ lengthM, vesselClass }: Vessel): boolean =>
-  !(lengthM < SHIP_LENGTH_M) && !ROAMING.includes(vesselClass);
+/** Not known to be small, nor of a class in ROAMING. Much data has neither type nor size. */
+export function mayBeShip({ lengthM, vesselClass }: Vessel): boolean {
+  const isKnownSmall = lengthM < SHIP_LENGTH_M;
+  return !isKnownSmall && !ROAMING.includes(vesselClass);
+}
 
 /** Its length, or a modest guess. */
-export const hullMetres = (vessel: Vessel): number =>
-  vessel.lengthM || (isShip(vessel) ? 120 : mayBeShip(vessel) ? 60 : 20);
+export function hullMetres(vessel: Vessel): number {
+  if (vessel.lengthM) return vessel.lengthM;
+  if (isShip(vessel)) return 120;
+  return mayBeShip(vessel) ? 60 : 20;
+}
 
-/** These go where their work or their whim takes them, stop there, and turn on the spot. */
+/** The classes that follow no route. It is ordinary for them to stop anywhere, and to turn on the spot. */
 export const ROAMING: VesselClass[] = ['fishing', 'leisure', 'service', 'tug/tow', 'wing-in-ground'];
 
 const PLURALS: Record<VesselClass, string> = {
@@ -50,6 +57,10 @@ const PLURALS: Record<VesselClass, string> = {
 
 export const pluralOf = (vesselClass: VesselClass): string => PLURALS[vesselClass];
 
-/** Pilots, tugs and patrol boats come alongside for a living. A warship or a large dredger does not. */
-export const comesAlongside = ({ vesselClass, lengthM }: Vessel): boolean =>
-  vesselClass === 'tug/tow' || (vesselClass === 'service' && !(lengthM >= 80));
+const LARGE_SERVICE_VESSEL_M = 80;
+
+/** Pilots, tugs and patrol boats come alongside other vessels as part of their work. A warship or a large dredger does not. */
+export function comesAlongside({ vesselClass, lengthM }: Vessel): boolean {
+  const isLarge = lengthM >= LARGE_SERVICE_VESSEL_M;
+  return vesselClass === 'tug/tow' || (vesselClass === 'service' && !isLarge);
+}

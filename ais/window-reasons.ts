@@ -16,6 +16,7 @@ export interface UsualManoeuvres {
 /** Says in plain words, observed against usual, what is odd about a window, given the feature that was oddest. */
 export function describeWindow(window: Window, feature: Feature, vessel: Vessel, usual: UsualManoeuvres): string {
   const { legs, usualSpeeds, nearbyPasses } = window;
+  // A feature's name may end in the number of its leg, as in "drift_1". Otherwise it is about the middle one.
   const [, kind, number = '2'] = /^(.+?)(?:_(\d))?$/.exec(feature) ?? [];
   const { leg, startKnots, endKnots, drift } = legs[Number(number) - 1];
   const seconds = leg.end - leg.start;

@@ -1,6 +1,7 @@
 /**
- * Short windows, which show reports that contradict each other: three legs of movement. A vessel that manoeuvres between two reports is not where
- * either points, and that is no fault. So each measure is divided by what the manoeuvring around it can explain.
+ * The features of the consistency model, measured on short windows of three legs. They show reports that contradict each
+ * other. A vessel that manoeuvres between two reports is not where either points, and that is no fault. So each
+ * disagreement is divided by a tolerance, which grows with the manoeuvring around it.
  */
 import { MINUTE, type Period } from './calendar.js';
 import { cosineOf, KNOT, RADIANS, sineOf, wrapDegrees } from './geodesy.js';
@@ -29,19 +30,19 @@ const ACCELERATION = 8;
 const TURN = 9;
 const SPEED = 13;
 const DURATION = 14;
-/** The features from here on only set the scene: a vessel is not strange for its speed alone. */
+/** The features from here on are only context: a vessel is not unusual for its speed alone. */
 export const JUDGED_FEATURES = SPEED;
 /** The features before this compare motion with the reported speed, and are zero without it. */
 export const SOG_FEATURES = ACCELERATION;
 
-/** A leg against what its two reports said, in knots. Without SOG, the reports are taken to agree with it. */
+/** Dead reckoning: a leg compared with the speeds and courses in its two reports, in knots. Without SOG, they are taken to agree. */
 export interface Reckoning {
   leg: Leg;
   startKnots: number;
   endKnots: number;
   /** Between the velocity made good and the mean of the two reported. */
   drift: number;
-  /** Of the reported velocity: in all, in speed, and by turning. */
+  /** How much the reported velocity changed: in all, in speed, and by turning. */
   change: number;
   speedChange: number;
   turning: number;
@@ -66,8 +67,12 @@ function reckon({ sog, cog }: Track, leg: Leg, into: Reckoning): void {
   into.leg = leg;
   into.noise = (FIX_ERROR_METRES / KNOT + CLOCK_ERROR_SECONDS * leg.knots) / (leg.end - leg.start);
   if (Number.isNaN(sog[from] + sog[to])) {
-    into.startKnots = into.endKnots = leg.knots;
-    into.drift = into.change = into.speedChange = into.turning = 0;
+    into.startKnots = leg.knots;
+    into.endKnots = leg.knots;
+    into.drift = 0;
+    into.change = 0;
+    into.speedChange = 0;
+    into.turning = 0;
     return;
   }
   const startCourse = Number.isNaN(cog[from]) ? leg.course : cog[from];
@@ -95,24 +100,27 @@ export const knotsPerMinute = (a: Leg, b: Leg): number => Math.abs(b.knots - a.k
 export const turnKnotsPerMinute = (a: Leg, b: Leg): number =>
   (Math.abs(wrapDegrees(b.course - a.course)) * RADIANS * Math.min(a.knots, b.knots)) / minutesBetween(a, b);
 
-const swerve = (a: Leg, b: Leg): number => magnitude(b.east - a.east, b.north - a.north);
+const velocityChange = (a: Leg, b: Leg): number => magnitude(b.east - a.east, b.north - a.north);
 
 function describeMotion(legs: Reckoning[], features: Float64Array): void {
-  const { 0: first, 1: second, 2: third } = legs;
-  const speedUnrest = (first.speedChange + second.speedChange + third.speedChange) / LEGS;
-  const unrest = speedUnrest + (first.turning + second.turning + third.turning) / LEGS;
-  const trackUnrest = (swerve(first.leg, second.leg) + swerve(second.leg, third.leg)) / 2;
-  let miles = 0;
+  const first = legs[0];
+  const second = legs[1];
+  const third = legs[2];
+  // How much the vessel manoeuvred, in knots a leg: by its reports, and by its positions.
+  const reportedSpeedChange = (first.speedChange + second.speedChange + third.speedChange) / LEGS;
+  const reportedChange = reportedSpeedChange + (first.turning + second.turning + third.turning) / LEGS;
+  const observedChange = (velocityChange(first.leg, second.leg) + velocityChange(second.leg, third.leg)) / 2;
+  let knotSeconds = 0;
   let acceleration = 0;
   let turn = 0;
 
   for (let index = 0; index < LEGS; index++) {
     const { leg, startKnots, endKnots, drift, change, noise } = legs[index];
-    miles += leg.knots * (leg.end - leg.start);
-    features[DRIFT + index] = drift / (0.7 + noise + 0.3 * change + 0.3 * unrest);
+    knotSeconds += leg.knots * (leg.end - leg.start);
+    features[DRIFT + index] = drift / (0.7 + noise + 0.3 * change + 0.3 * reportedChange);
     // A detour explains covering less ground than the reported speed allows. Nothing explains covering more.
     features[OVERRUN + index] =
-      Math.max(0, leg.knots - Math.max(startKnots, endKnots)) / (0.7 + noise + 0.5 * speedUnrest);
+      Math.max(0, leg.knots - Math.max(startKnots, endKnots)) / (0.7 + noise + 0.5 * reportedSpeedChange);
     if (index === 0) continue;
     // A reported speed that agrees neither with the ground covered on each side of it, nor with its neighbours.
     const before = legs[index - 1];
@@ -122,7 +130,7 @@ function describeMotion(legs: Reckoning[], features: Float64Array): void {
       Math.min(before.leg.knots, leg.knots) - startKnots,
     );
     const offTrend = Math.abs(startKnots - (before.startKnots + endKnots) / 2);
-    features[SPIKE + index - 1] = Math.min(offTrack, offTrend) / (0.5 + noise + 0.35 * trackUnrest);
+    features[SPIKE + index - 1] = Math.min(offTrack, offTrend) / (0.5 + noise + 0.35 * observedChange);
     acceleration = Math.max(acceleration, knotsPerMinute(before.leg, leg));
     turn = Math.max(turn, turnKnotsPerMinute(before.leg, leg));
   }
@@ -131,7 +139,7 @@ function describeMotion(legs: Reckoning[], features: Float64Array): void {
   features[TURN] = Math.log1p(turn);
   for (let at = TURN + 1; at < SPEED; at++) features[at] = 0;
   const seconds = third.leg.end - first.leg.start;
-  features[SPEED] = Math.log1p(miles / seconds);
+  features[SPEED] = Math.log1p(knotSeconds / seconds);
   features[DURATION] = Math.log(seconds);
 }
 
@@ -147,13 +155,15 @@ export function forEachWindow(segment: Track, legs: Leg[], period: Period, visit
     nearbyPasses: 0,
     features: new Float64Array(FEATURES.length),
   };
-  for (let last = 0, inRow = 0, reckoned = -1; last < legs.length && legs[last].end < period.end; last++) {
-    inRow = legs[last].follows ? inRow + 1 : 1;
-    if (inRow < LEGS || legs[last].end - window.end < MIN_STRIDE_SECONDS) continue;
+  let unbrokenLegs = 0;
+  let reckoned = -1;
+  for (let last = 0; last < legs.length && legs[last].end < period.end; last++) {
+    unbrokenLegs = legs[last].follows ? unbrokenLegs + 1 : 1;
+    if (unbrokenLegs < LEGS || legs[last].end - window.end < MIN_STRIDE_SECONDS) continue;
     window.start = legs[last - LEGS + 1].start;
     window.end = legs[last].end;
     if (window.end < period.start) continue;
-    // Where windows overlap, the last one has reckoned some of the legs.
+    // Where windows overlap, the one before has already reckoned some of the legs. The three objects are rotated and reused.
     for (let next = Math.max(reckoned + 1, last - LEGS + 1); next <= last; next++) {
       const oldest = reckonings[0];
       reckonings[0] = reckonings[1];
