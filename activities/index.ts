@@ -1,4 +1,4 @@
-/** The activities that workflows call. Each stage has its own name for taking a step, so the Temporal UI reads well. */
+/** The activities that workflows call. Each stage has its own activity name, so the Temporal UI reads well. */
 
 import { Context } from '@temporalio/activity';
 import type { Month } from '../ais/calendar.js';
@@ -9,29 +9,24 @@ import { finishRun, isNonceSpent, pruneRepeatedRuns, startRun } from '../store/p
 import { InputError } from '../util/errors.js';
 import { activityOn } from './engine/activity.js';
 import type { WorkerContext } from './engine/context.js';
-import {
-  adoptActiveModel,
-  nextSteps,
-  planFiles,
-  planMonths,
-  requestOf,
-  requireData,
-  type StepQuery,
-} from './engine/planning.js';
-import { RUN_HAS_ENDED, type StepReply, takeSteps } from './engine/steps.js';
+import { nextSteps, planMonths, type StepQuery } from './engine/planning.js';
+import { RUN_HAS_ENDED, runSteps } from './engine/steps.js';
 import { type Phase, STAGES, type StageName, stagesByPhase } from './pipeline.js';
 import { announceRun } from './run/alerts.js';
+import { adoptActiveModel } from './run/models.js';
+import { requestOf } from './run/request.js';
 import { catchUpRequest, dueTraining } from './run/schedules.js';
+import { planFiles, requireData } from './run/source.js';
 import { summariseRun } from './run/summary.js';
-import type { Failure, RunRequest, RunSummary, ScheduleSpec, StepRef } from './run/types.js';
+import type { Failure, RunRequest, RunSummary, ScheduleSpec, StepCall, StepPage, StepReply } from './run/types.js';
 
 export interface PlanningActivities {
-  openRun(runId: string, workflowId: string, request: RunRequest): Promise<Record<Phase, StageName[]> | undefined>;
+  openRun(runId: string, workflowId: string, request: RunRequest): Promise<Record<Phase, StageName[]>>;
   planFiles(runId: string): Promise<Month[]>;
   requireData(runId: string): Promise<void>;
   planMonths(runId: string, stages: StageName[]): Promise<Month[]>;
-  nextSteps(query: StepQuery, afterId: number, limit: number): Promise<StepRef[]>;
-  adoptActiveModel(runId: string, hasFailed?: boolean): Promise<void>;
+  nextSteps(query: StepQuery, afterId: number): Promise<StepPage>;
+  adoptActiveModel(runId: string, hasFailed: boolean): Promise<void>;
   catchUpRequest(spec: ScheduleSpec): Promise<RunRequest>;
   dueTraining(spec: ScheduleSpec): Promise<RunRequest | undefined>;
   closeRun(runId: string, state: RunSummary['state'], failures: Failure[]): Promise<RunSummary>;
@@ -47,17 +42,17 @@ export interface AlertActivities {
   abandonAlert(deliveryId: string): Promise<void>;
 }
 
-export type StepActivities = Record<StageName, (step: StepRef) => Promise<StepReply>>;
+export type StepActivities = Record<StageName, (call: StepCall) => Promise<StepReply>>;
 
 export function createActivities(worker: WorkerContext): PlanningActivities & StepActivities {
   const { db, lake } = worker;
 
   const activity = activityOn(worker);
-  const step = activity(async (context, ref: StepRef) => {
+  const step = activity(async (context, call: StepCall) => {
     await requireLake(db, worker.lakeId);
     const began = Date.now();
-    const reply = await takeSteps(context, ref);
-    const { label, share } = ref;
+    const reply = await runSteps(context, call);
+    const { label, share } = call;
     Context.current().log.info('A step ended', { label, share, ...reply, seconds: (Date.now() - began) / 1000 });
     return reply;
   });

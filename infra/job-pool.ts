@@ -15,7 +15,7 @@ const LOW_MEMORY_MS = 60_000;
 /** What a process was started as, and what its last job left it with. */
 interface State {
   isLowMemory: boolean;
-  work?: string;
+  cacheGroup?: string;
   bytes: number;
 }
 
@@ -36,19 +36,19 @@ export class JobPool {
     this.idle = Array.from({ length: config.jobs }, () => this.spawn());
   }
 
-  readonly compute: Compute = async ({ name }, input, folder, signal, work = name) => {
+  readonly compute: Compute = async ({ name }, input, folder, signal, cacheGroup = name) => {
     if (this.idle.length === this.config.jobs && Date.now() - this.idleSince > LOW_MEMORY_MS) this.isLowMemory = false;
     let child = this.idle.pop() ?? (await new Promise<ChildProcess>((resolve) => this.waiting.push(resolve)));
     const kill = (): boolean => child.kill('SIGKILL');
     try {
       signal.throwIfAborted();
-      if (!this.isFit(child, work)) {
+      if (!this.isFit(child, cacheGroup)) {
         kill();
         child = this.spawn();
       }
       signal.addEventListener('abort', kill);
       const reply = await this.ask(child, [name, input, folder, this.config.jobMemoryMb]);
-      Object.assign(this.children.get(child) ?? {}, { work, bytes: reply.bytes });
+      Object.assign(this.children.get(child) ?? {}, { cacheGroup, bytes: reply.bytes });
       this.isLowMemory ||= reply.bytes > this.config.jobMemoryMb * 2 ** 20;
       if ('result' in reply) return reply.result as never;
       const Fault = [InputError, CorruptFileError].find(({ name }) => name === reply.name);
@@ -68,10 +68,12 @@ export class JobPool {
     );
   }
 
-  private isFit(child: ChildProcess, work: string): boolean {
+  private isFit(child: ChildProcess, cacheGroup: string): boolean {
     const state = this.children.get(child);
     if (!state || child.killed || state.isLowMemory !== this.isLowMemory) return false;
-    return !state.isLowMemory || state.work === work || state.bytes < (this.config.jobMemoryMb * 2 ** 20) / 2;
+    return (
+      !state.isLowMemory || state.cacheGroup === cacheGroup || state.bytes < (this.config.jobMemoryMb * 2 ** 20) / 2
+    );
   }
 
   private ask(child: ChildProcess, job: unknown[]): Promise<JobReply> {

@@ -2,7 +2,7 @@
 
 import { fitArrivals } from '../activities/arrival/stage.js';
 import { fitAutoencoder } from '../activities/autoencoder/stage.js';
-import { buildPartitions, buildShare, cutDay } from '../activities/engine/building.js';
+import { buildJob, passJob, splitJob } from '../activities/engine/build-jobs.js';
 import { type Job, runJob } from '../activities/engine/job.js';
 import { predictAll } from '../activities/inbound/predictions.js';
 import { convertFile } from '../activities/raw/convert.js';
@@ -23,9 +23,9 @@ const JOBS = [
   cutRanges,
   countRejectsByDay,
   trimEarlierRows,
-  cutDay,
-  buildShare,
-  buildPartitions,
+  splitJob,
+  passJob,
+  buildJob,
   findBusyCorridors,
   fitAutoencoder,
   fitTravelTime,

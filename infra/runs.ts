@@ -28,7 +28,9 @@ export class TemporalRuns implements Runs {
   ): Promise<RunStatus & { attached: boolean }> {
     const { client, taskQueue } = this.temporal;
     const range = request.isWholeSource ? '' : describeRange(request);
-    const workflowId = await this.idFor(workflow, range, fingerprintOf(taskQueue, request, distinction).slice(0, 6));
+    // An id cannot be sealed, so it does not name the source.
+    const name = slug(`${workflow.replace(/[A-Z]/, ' $&')} ${range}`);
+    const workflowId = `${name}-${fingerprintOf(taskQueue, request, distinction).slice(0, 6)}`;
     const asked = { ...request, nonce: randomUUID() };
     let runId: string;
     let attached = false;
@@ -44,15 +46,6 @@ export class TemporalRuns implements Runs {
     }
     await startRun(this.db, { runId, workflowId, request: asked });
     return { ...(await this.statusOfRun(runId)), attached };
-  }
-
-  /** An id cannot be sealed, so it does not name the source. An unfinished run of an earlier release keeps one that does. */
-  private async idFor(workflow: RunWorkflow, range: string, hash: string): Promise<string> {
-    const start = slug(`${workflow.replace(/[A-Z]/, ' $&')} ${range}`);
-    const unfinished = (await latestRuns(this.db)).find(
-      ({ workflowId, summary }) => !summary && workflowId.startsWith(`${start}-`) && workflowId.endsWith(`-${hash}`),
-    );
-    return unfinished?.workflowId ?? `${start}-${hash}`;
   }
 
   async status(id: string): Promise<RunStatus> {
@@ -125,7 +118,7 @@ export class TemporalRuns implements Runs {
   }
 }
 
-function unlessGone(error: unknown): undefined {
+export function unlessGone(error: unknown): undefined {
   if (error instanceof WorkflowNotFoundError) return undefined;
   throw error;
 }

@@ -11,15 +11,17 @@ import { S3Lake } from '../store/lake/s3-lake.js';
 import { attachLake } from '../store/lake-mark.js';
 import { asPsqlWould } from '../store/postgres/address.js';
 import { type OpenDatabase, openDatabase } from '../store/postgres/database.js';
+import { saveWorkflowVersion, workflowVersionOf } from '../store/postgres/workflow-version.js';
 import type { Store } from '../store/store.js';
-import { causeText } from '../util/errors.js';
+import { causeText, requireFormat } from '../util/errors.js';
+import { WORKFLOW_VERSION } from '../workflows/contract.js';
 import type { Config } from './config.js';
 import { watchDisks } from './disks.js';
-import { adoptEarlierWork } from './embedded/earlier-work.js';
 import { Home } from './embedded/home.js';
 import { embeddedPostgres } from './embedded/postgres.js';
 import { makePrivateFolder } from './embedded/privacy.js';
 import { embeddedTemporal, type TemporalAddress } from './embedded/temporal.js';
+import { sealSchedules } from './embedded/unsealed-schedules.js';
 import type { Temporal } from './temporal-client.js';
 
 type OpenStore = Store & Omit<OpenDatabase, 'close'> & { lakeId: string };
@@ -113,10 +115,22 @@ export class Stack {
         : await embeddedTemporal(this.home, this.config, this.say);
       const client = await connectTemporal(server, namespace, login);
       this.onClose(() => client.connection.close());
-      if (server.sealer) await adoptEarlierWork(this.home, client, server.sealer);
-      return { ...server, client, namespace, taskQueue: `wakeline-${installationId}` };
+      if (server.sealer) await sealSchedules(this.home, client, server.sealer);
+      const temporal = { ...server, client, namespace, taskQueue: `wakeline-${installationId}` };
+      await this.upgradeWorkflows(temporal);
+      return temporal;
     })();
     return this.temporalOnce;
+  }
+
+  private async upgradeWorkflows(temporal: Temporal): Promise<void> {
+    const { db } = await this.database();
+    const version = await workflowVersionOf(db);
+    if (version === null) return saveWorkflowVersion(db, WORKFLOW_VERSION);
+    if (version === WORKFLOW_VERSION) return;
+    requireFormat("This database's work in Temporal", version, WORKFLOW_VERSION);
+    const { endOldWorkflows } = await import('./old-workflows.js');
+    await endOldWorkflows(await this.store(), temporal, this.say);
   }
 
   /** Parts close in the reverse of the order in which they were added. */

@@ -2,7 +2,6 @@
 
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { SLICE_STEP_SECONDS } from '../activities/curated/slices.js';
 import type { ActivityContext } from '../activities/engine/context.js';
 import { inScratchFolder, type JobContext, outputPath } from '../activities/engine/job.js';
 import { DEFAULT_SHARE_ROWS } from '../activities/engine/shares.js';
@@ -156,7 +155,7 @@ export async function convertBatches(
   const reports = `(FROM ${scan('raw', request.earlier)} UNION ALL BY NAME
      SELECT s.* REPLACE (${timestamp('time')} AS time, ${timestamp('eta')} AS eta, ${enriched}), false AS opaque_id
      FROM sent s LEFT JOIN ${scan('vessels', request.vessels)} v ON v.vessel_key = try_cast(s.mmsi AS BIGINT) WHERE reason IS NULL)`;
-  const parts = writeByDay(unsorted(await loadRaw(duck, reports, 'feed')), join(folder, 'feed'), SLICE_STEP_SECONDS);
+  const parts = writeByDay(unsorted(await loadRaw(duck, reports, 'feed')), join(folder, 'feed'), MINUTE);
   await duck.write(
     'rejects',
     `FROM ${scan('rejects', request.earlierRejects)} UNION ALL SELECT source_file, line, reason, text FROM sent WHERE reason IS NOT NULL`,

@@ -1,14 +1,15 @@
-// Adds a file of workflow histories for the replay test. Usage: node scripts/record-histories.mjs NAME [WORKFLOW]
+// Records the workflow histories that the replay test holds the workflows to. Run it after raising WORKFLOW_VERSION.
 
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { historyToJSON } from '@temporalio/common/lib/proto-utils';
 import { withHome } from '../bench/home.mjs';
 import { connectTemporal } from '../dist/infra/temporal-client.js';
+import { WORKFLOW_VERSION } from '../dist/workflows/contract.js';
 
-const target = `test/workflows/histories/${process.argv[2]}.json.gz`;
+const target = `test/workflows/histories-${WORKFLOW_VERSION}.json.gz`;
 const MONTH = ['--from', '2020-06', '--to', '2020-06'];
 /** Paths and names of the recording machine. */
 const withoutMachine = (folder) => (key, value) => {
@@ -58,11 +59,9 @@ async function record({ folder, wakeline, json, serve }, address) {
     break;
   }
   const histories = [];
-  const query = process.argv[3] && `WorkflowType = '${process.argv[3]}'`;
-  for await (const { workflowId, history } of client.workflow.list({ query }).intoHistories())
+  for await (const { workflowId, history } of client.workflow.list().intoHistories())
     histories.push({ workflowId, history: JSON.parse(historyToJSON(history), withoutMachine(folder)) });
   await client.connection.close();
-  mkdirSync('test/workflows/histories', { recursive: true });
   writeFileSync(target, gzipSync(JSON.stringify(histories), { level: 9 }), { flag: 'wx' });
   console.log(`${histories.length} histories in ${target}`);
 }

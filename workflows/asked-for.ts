@@ -20,7 +20,7 @@ const CHECKS: Record<string, Check> = {
   foldFeed: isBatchId,
   storeFeed: isBatchId,
   sendAlert: (argument) => typeof argument === 'string' && argument !== '',
-  monthPhase: (argument) => hasField(argument, 'kinds'),
+  monthPhase: (argument) => hasField(argument, 'stages'),
   scheduled: (argument) => hasField(argument, 'train') && !isRunRequest(argument),
 };
 

@@ -1,6 +1,5 @@
 import type { StageName } from '../activities/pipeline.js';
 import type { RunRequest, RunSummary } from './contract.js';
-import * as firstRelease from './first-release.js';
 import { type Run, sideBySide, withRun } from './run.js';
 
 const ATLAS: StageName[] = ['atlas', 'month-atlas'];
@@ -9,7 +8,6 @@ const ATLAS: StageName[] = ['atlas', 'month-atlas'];
 export function backfill(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.readSource();
-    if (!run.phases) return firstRelease.backfill(run, request);
     await run.once(...run.stagesOf('repair'));
     await curateAndList(run);
     await run.eachMonth('survey');
@@ -32,7 +30,6 @@ export function train(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.requireData();
     if (request.data) await run.once('routes');
-    if (!run.phases) return firstRelease.trainAndScore(run, request);
     await run.once(...run.stagesOf('repair'));
     await run.eachMonth('atlas', ATLAS);
     await trainAndScore(run, request);
@@ -64,7 +61,6 @@ export function updatePorts(request: RunRequest): Promise<RunSummary> {
 /** After a change of zones. Each month keeps its model. */
 export function updateAnomalies(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
-    if (!run.phases) return firstRelease.findAnomalies(run);
     await run.eachMonth('atlas', ATLAS);
     await run.eachMonth('events');
     await run.eachMonth('anomalies');

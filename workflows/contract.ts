@@ -5,6 +5,12 @@ import type { Failure } from '../activities/run/types.js';
 
 export type { RunRequest, RunSummary, ScheduleSpec } from '../activities/run/types.js';
 
+/** Raise it when a running workflow could not go on under the new code. An upgrade then ends those that are running. */
+export const WORKFLOW_VERSION = 1;
+
+/** Temporal's lists lag behind what it holds, most of all just after it has started. */
+export const LIST_LAG_MS = 2000;
+
 export const MONTH = defineSearchAttributeKey('WakelineMonth', 'KEYWORD');
 export const STAGE = defineSearchAttributeKey('WakelineStage', 'KEYWORD');
 

@@ -9,7 +9,7 @@ import type { Phase, StageName } from '../activities/pipeline.js';
 import type { Failure } from '../activities/run/types.js';
 import { describeFailure, MONTH, type RunRequest, type RunSummary } from './contract.js';
 import { monthPhase } from './month.js';
-import { causeOf, forEachBounded, planning, STEPS_A_PAGE, showStage, takeSteps } from './steps.js';
+import { causeOf, forEachBounded, localPlanning, planning, runPage, showStage } from './steps.js';
 
 const MONTHS_AT_ONCE = 4;
 
@@ -20,8 +20,7 @@ export class Run {
   private readonly halted = new Set<string>();
   private readonly runId = workflowInfo().runId;
 
-  /** A run that release 0.1.0 began has no `phases` in its history. */
-  constructor(readonly phases?: Record<Phase, StageName[]>) {}
+  constructor(private readonly phases: Record<Phase, StageName[]>) {}
 
   /** A month with an unreadable file fails, but its other files still go through every stage. */
   async readSource(): Promise<void> {
@@ -32,17 +31,17 @@ export class Run {
   }
 
   requireData(): Promise<void> {
-    return planning.requireData(this.runId);
+    return localPlanning.requireData(this.runId);
   }
 
   stagesOf(phase: Phase): StageName[] {
-    return this.phases?.[phase] ?? [];
+    return this.phases[phase];
   }
 
   async eachMonth(phase: string, stages = this.stagesOf(phase as Phase)): Promise<void> {
     if (stages.length === 0) return;
     showStage(phase);
-    const months = await planning.planMonths(this.runId, stages);
+    const months = await localPlanning.planMonths(this.runId, stages);
     await this.startChildren(
       phase,
       stages,
@@ -51,29 +50,28 @@ export class Run {
   }
 
   /** Stages that belong to no month. */
-  async once(...kinds: StageName[]): Promise<void> {
-    for (const kind of kinds) {
-      showStage(kind);
-      for (let afterId = 0, isLast = false; !isLast; ) {
-        const steps = await planning.nextSteps({ runId: this.runId, kind, month: '' }, afterId, STEPS_A_PAGE);
-        for (const message of await takeSteps(kind, steps)) this.failures.push({ month: '', message });
-        afterId = steps.at(-1)?.id ?? 0;
-        isLast = steps.length < STEPS_A_PAGE;
+  async once(...stages: StageName[]): Promise<void> {
+    for (const stage of stages) {
+      let afterId: number | undefined = 0;
+      while (afterId !== undefined) {
+        const page = await runPage({ runId: this.runId, stage, month: '' }, afterId);
+        for (const message of page.failures) this.failures.push({ month: '', message });
+        afterId = page.nextAfterId;
       }
     }
   }
 
   adoptActiveModel(): Promise<void> {
-    return planning.adoptActiveModel(this.runId, this.failures.length > 0);
+    return localPlanning.adoptActiveModel(this.runId, this.failures.length > 0);
   }
 
-  private startChildren(phase: string, kinds: StageName[], months: string[]): Promise<void> {
+  private startChildren(phase: string, stages: StageName[], months: string[]): Promise<void> {
     return forEachBounded(months, MONTHS_AT_ONCE, async (month) => {
       const label = month || 'other-files';
       try {
         await executeChild(monthPhase, {
           workflowId: `${label}-${phase}-of-${workflowInfo().workflowId}`,
-          args: [{ runId: this.runId, month, kinds }],
+          args: [{ runId: this.runId, month, stages }],
           staticSummary: `${label} ${phase}`,
           typedSearchAttributes: [{ key: MONTH, value: label }],
         });
@@ -94,7 +92,7 @@ export async function sideBySide(...branches: Promise<void>[]): Promise<void> {
 export async function withRun(request: RunRequest, phases: (run: Run) => Promise<void>): Promise<RunSummary> {
   const { runId, workflowId } = workflowInfo();
   const stages = await CancellationScope.nonCancellable(() => planning.openRun(runId, workflowId, request));
-  const run = new Run(stages ?? undefined);
+  const run = new Run(stages);
   const close = (state: RunSummary['state']): Promise<RunSummary> =>
     CancellationScope.nonCancellable(() => planning.closeRun(runId, state, run.failures));
   try {

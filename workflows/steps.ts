@@ -5,30 +5,50 @@ import {
   CancellationScope,
   isCancellation,
   proxyActivities,
+  proxyLocalActivities,
+  type RetryPolicy,
   rootCause,
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
+import type { StepQuery } from '../activities/engine/planning.js';
 import type { PlanningActivities, StepActivities } from '../activities/index.js';
 import type { StageName } from '../activities/pipeline.js';
-import type { StepRef } from '../activities/run/types.js';
+import type { Batch, StepCall, StepReply } from '../activities/run/types.js';
 import { queueFor, type Role, STAGE } from './contract.js';
+
+/** About ten minutes in all: enough for a restart of Postgres or of a worker. */
+const RETRY: RetryPolicy = {
+  initialInterval: '1 second',
+  backoffCoefficient: 2,
+  maximumInterval: '2 minutes',
+  maximumAttempts: 12,
+};
 
 const OPTIONS: ActivityOptions = {
   startToCloseTimeout: '12 hours',
   // How soon the work of a worker that died goes to another.
   heartbeatTimeout: '15 seconds',
-  // About ten minutes in all: enough for a restart of Postgres or of a worker.
-  retry: { initialInterval: '1 second', backoffCoefficient: 2, maximumInterval: '2 minutes', maximumAttempts: 12 },
+  retry: RETRY,
 };
 
 export const planning = proxyActivities<PlanningActivities>(OPTIONS);
 
+/** For planning that only asks Postgres. A local activity runs in the workflow's worker, which saves two round trips to the server. */
+export const localPlanning = proxyLocalActivities<PlanningActivities>({
+  startToCloseTimeout: '10 minutes',
+  retry: RETRY,
+});
+
+/** Planning these asks a provider or reads files, which may take long. */
+const SLOW_TO_PLAN: StageName[] = ['raw', 'repair'];
+
+const ROLE_OF_STAGE: Partial<Record<StageName, Role>> = { download: 'download', autoencoder: 'training' };
+
 const STEPS_AT_ONCE = 16;
 /** An archive is read before the next is fetched in its place, so downloads cannot outrun the disk. */
 const ARCHIVES_AT_ONCE = 4;
-/** A page of steps is a few thousand history events. */
-export const STEPS_A_PAGE = 500;
+const MAX_SUMMARY_CHARACTERS = 150;
 
 export const showStage = (stage: string): void => upsertSearchAttributes([{ key: STAGE, value: stage }]);
 
@@ -55,43 +75,45 @@ export async function forEachBounded<Item>(
 export const onQueue = <Activities>(role: Role, summary?: string): ReturnType<typeof proxyActivities<Activities>> =>
   proxyActivities<Activities>({ ...OPTIONS, taskQueue: queueFor(workflowInfo().taskQueue, role), summary });
 
-function take(kind: StageName, step: StepRef, summary = step.label): ReturnType<StepActivities[StageName]> {
-  const role = kind === 'download' ? 'download' : kind === 'autoencoder' ? 'training' : 'compute';
-  return onQueue<StepActivities>(role, summary.slice(-150) || undefined)[kind](step);
+/** Plans and runs one page of a stage's steps, whichever of them fail. */
+export async function runPage(
+  query: StepQuery,
+  afterId: number,
+): Promise<{ failures: string[]; nextAfterId?: number }> {
+  const { stage } = query;
+  const planner = SLOW_TO_PLAN.includes(stage) ? planning : localPlanning;
+  const { batches, nextAfterId } = await planner.nextSteps(query, afterId);
+  if (batches.length > 0) showStage(stage);
+
+  const failures: string[] = [];
+  const limit = batches.some(({ downloadId }) => downloadId) ? ARCHIVES_AT_ONCE : STEPS_AT_ONCE;
+  await forEachBounded(batches, limit, async (batch) => {
+    try {
+      await runBatch(stage, batch);
+    } catch (error) {
+      const subject = stage === 'raw' ? batch.label : `${stage} ${batch.label}`.trim();
+      failures.push(`${subject}: ${causeOf(error)}`);
+    }
+  });
+  return { failures: failures.sort(), nextAfterId };
 }
 
-/** A large step asks for its shares to be taken, and is then taken again to put them together. Returns the followers that remain. */
-async function takeWhole(kind: StageName, { followers, ...step }: StepRef): Promise<StepRef[]> {
-  let reply = await take(
-    kind,
-    { ...step, followers },
-    [step, ...(followers?.slice(-1) ?? [])].map(({ label }) => label).join(' to '),
-  );
-  const remaining = followers?.slice(reply.followed ?? 0) ?? [];
-  for (; reply.shares; reply = await take(kind, step)) {
-    const { shares } = reply;
-    await forEachBounded([...Array(shares).keys()], STEPS_AT_ONCE, async (share) => {
-      await take(kind, { ...step, share }, `${step.label}, ${share + 1} of ${shares}`);
+async function runBatch(stage: StageName, { stepIds, label, downloadId }: Batch): Promise<void> {
+  if (downloadId) {
+    const { state } = await callStage('download', { stepIds: [downloadId], label });
+    if (state === 'missing') return;
+  }
+  // A large step answers with its shares. Once they have run, the same call combines and commits them.
+  while (true) {
+    const { split } = await callStage(stage, { stepIds, label });
+    if (!split) return;
+    await forEachBounded(split.shares, STEPS_AT_ONCE, async (share) => {
+      await callStage(stage, { stepIds: [split.stepId], label: `${label}, share ${share + 1}`, share });
     });
   }
-  return remaining;
 }
 
-/** Takes all the steps, whichever fail, and returns the failures. */
-export async function takeSteps(kind: StageName, steps: StepRef[]): Promise<string[]> {
-  const failures: string[] = [];
-  const limit = steps.some(({ downloadId }) => downloadId) ? ARCHIVES_AT_ONCE : STEPS_AT_ONCE;
-  const takeOne = async ({ downloadId, ...step }: StepRef): Promise<void> => {
-    const { label, followers = [] } = step;
-    let remaining = followers;
-    try {
-      if (downloadId && (await take('download', { id: downloadId, label })).state === 'missing') return;
-      remaining = await takeWhole(kind, step);
-    } catch (error) {
-      failures.push(`${kind === 'raw' ? label : `${kind} ${label}`.trim()}: ${causeOf(error)}`);
-    }
-    for (const follower of remaining) await takeOne(follower);
-  };
-  await forEachBounded(steps, limit, takeOne);
-  return failures.sort();
+function callStage(stage: StageName, call: StepCall): Promise<StepReply> {
+  const summary = call.label.slice(-MAX_SUMMARY_CHARACTERS) || undefined;
+  return onQueue<StepActivities>(ROLE_OF_STAGE[stage] ?? 'compute', summary)[stage](call);
 }

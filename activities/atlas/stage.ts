@@ -10,8 +10,8 @@ import { sumAtlases, writeAtlas } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import type { Counts } from '../../util/statistics.js';
 import { type JobContext, outputPath } from '../engine/job.js';
+import { sumCounts } from '../engine/shares.js';
 import type { BuildResult, Task } from '../engine/stage.js';
-import { sumCounts } from '../engine/vessel-ranges.js';
 import { planDay, TRACK_PASS } from '../tracks/day-inputs.js';
 import type { DayShare, TrackStage, VesselProcessor } from '../tracks/pass.js';
 import { addMinutes, findClosePasses } from './close-passes.js';
@@ -21,7 +21,7 @@ export const atlas: TrackStage<TrackSettings> = {
   grain: 'day',
   tables: ['atlas'],
   pass: TRACK_PASS,
-  joins: ['atlas', 'minutes'],
+  combines: ['atlas', 'minutes'],
   plan: (day, catalogue, { tracks }) => planDay(day, catalogue, tracks),
   openProcessor,
   build: sumVotes,

@@ -11,7 +11,7 @@ import {
 } from '../../ais/readings.js';
 import { addCounts, type Counts } from '../../util/statistics.js';
 import { rankBy, sortIntoBuckets } from '../../util/typed-arrays.js';
-import type { VesselRange } from '../engine/stage.js';
+import type { VesselRange } from '../engine/vessel-ranges.js';
 import { isCutCopy } from './cut-copies.js';
 import { placeDoubtfulTimes } from './doubtful-times.js';
 import { CLEANED_FIELDS, type CleanedReports } from './static-rows.js';

@@ -1,32 +1,51 @@
-/** A feed adds to its day every minute. Duplicates have the same time, so each time of day can be cleaned by itself. */
+/**
+ * A feed adds to its day every minute, and cleaning a large day whole each time would not keep up. Duplicates have the
+ * same time, so such a day is split into slices of time instead, and only those with new rows are cleaned again.
+ */
 
-import { DAY, dayPeriod, MINUTE } from '../../ais/calendar.js';
+import { DAY, dayPeriod, MINUTE, type Period } from '../../ais/calendar.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { type Partition, rowsIn } from '../../store/postgres/catalogue.js';
-import type { Slice } from '../engine/stage.js';
+import { sumOf } from '../../util/statistics.js';
 
-/** A feed's raw partition counts its rows in each such time, as `byTime`. */
-export const SLICE_STEP_SECONDS = 5 * MINUTE;
-const SLICE_STEPS = DAY / SLICE_STEP_SECONDS;
+const MINUTES_A_DAY = DAY / MINUTE;
+
+export interface Slice {
+  period: Period;
+  /** Of the raw partitions that have rows in the period. */
+  fingerprint: string;
+}
 
 /** They are filled from midnight on, so later reports do not move the earlier ones. None for a small day, or one without a feed. */
 export function slicesOf(raw: Partition[], shareRows: number): Slice[] {
-  if (!raw.some(({ counts }) => counts.byTime) || rowsIn(raw) < shareRows / 2) return [];
-  const rowsAt = ({ counts }: Partition, step: number): number =>
-    (counts.byTime as number[] | undefined)?.[step] ?? counts.rows / SLICE_STEPS;
-  const { start: midnight } = dayPeriod(raw[0].key.slice(0, 10));
+  const sliceRows = shareRows / 2;
+  const hasFeed = raw.some(({ counts }) => counts.byTime);
+  if (!hasFeed || rowsIn(raw) < sliceRows) return [];
+
+  const midnight = dayPeriod(raw[0].key.slice(0, 10)).start;
   const slices: Slice[] = [];
-  for (let step = 0, first = 0, rows = 0, inputs = new Set<string>(); step < SLICE_STEPS; step++) {
-    for (const partition of raw.filter((each) => rowsAt(each, step) > 0)) {
-      rows += rowsAt(partition, step);
-      inputs.add(partition.fingerprint);
-    }
-    if (rows < shareRows / 2 && !(step === SLICE_STEPS - 1 && rows > 0)) continue;
-    const [start, end] = [first, step + 1].map((edge) => midnight + edge * SLICE_STEP_SECONDS);
-    slices.push({ start, end, rows, fingerprint: fingerprintOf(start, end, [...inputs].sort()) });
-    first = step + 1;
+  const inputs = new Set<string>();
+  let start = midnight;
+  let rows = 0;
+  for (let minute = 0; minute < MINUTES_A_DAY; minute++) {
+    const present = raw.filter((partition) => rowsInMinute(partition, minute) > 0);
+    for (const { fingerprint } of present) inputs.add(fingerprint);
+    rows += sumOf(present.map((partition) => rowsInMinute(partition, minute)));
+    const isRestOfDay = minute === MINUTES_A_DAY - 1 && rows > 0;
+    if (rows < sliceRows && !isRestOfDay) continue;
+
+    const end = midnight + (minute + 1) * MINUTE;
+    slices.push({ period: { start, end }, fingerprint: fingerprintOf(start, end, [...inputs].sort()) });
+    inputs.clear();
+    start = end;
     rows = 0;
-    inputs = new Set();
   }
   return slices;
+}
+
+/** A feed's partition counts its rows in equal parts of the day. A file's is taken as one such part. */
+function rowsInMinute({ counts }: Partition, minute: number): number {
+  const parts = (counts.byTime as number[] | undefined) ?? [counts.rows];
+  const minutesAPart = MINUTES_A_DAY / parts.length;
+  return parts[Math.floor(minute / minutesAPart)] / minutesAPart;
 }

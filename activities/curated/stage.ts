@@ -1,18 +1,18 @@
 /** A day's raw rows, from whichever files they came, become clean ones sorted by vessel and time. */
 
-import type { Period } from '../../ais/calendar.js';
 import { pickRows } from '../../ais/report-columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { type LabelRange, readRows } from '../../store/lake/narrow-rows.js';
 import { writeReports } from '../../store/lake/reports.js';
-import { during, scan } from '../../store/lake/sql.js';
+import { scan } from '../../store/lake/sql.js';
 import { rowsIn } from '../../store/postgres/catalogue.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { InputError } from '../../util/errors.js';
 import { type Counts, totalOf } from '../../util/statistics.js';
 import { type JobContext, outputPath } from '../engine/job.js';
-import type { BuildResult, Participant, Pass, Stage, Task, VesselRange } from '../engine/stage.js';
-import { ALL_VESSELS, among, cutVessels, sumCounts } from '../engine/vessel-ranges.js';
+import { countShares, sumCounts } from '../engine/shares.js';
+import type { BuildResult, LargeDay, Pass, PassMember, Plan, ShareScope, Stage, Task } from '../engine/stage.js';
+import { ALL_VESSELS, among, splitVessels } from '../engine/vessel-ranges.js';
 import { cleanReports } from './cleaning.js';
 import { MMSI, VESSEL_KEY } from './rules.js';
 import { slicesOf } from './slices.js';
@@ -23,22 +23,27 @@ export interface Options {
   rawRows: number;
 }
 
-/** `spelt` holds these vessels' raw rows, and few others. `period` is given for a slice. */
-type RawRange = VesselRange & { spelt?: LabelRange; period?: Period };
+const VERSION = 1;
 
-const pass: Pass<RawRange> = {
-  rowsOf: ({ options }) => (options as Options).rawRows,
-  slicesOf: ({ inputs }, shareRows) => slicesOf(inputs.raw ?? [], shareRows),
-  cut: cutRaw,
-  run: async ([participant], vessels = ALL_VESSELS, duck) => [await curateShare(participant, vessels, duck)],
+interface RawScope extends ShareScope {
+  /** The raw MMSI texts of these vessels, and of few others. It lets a share skip most raw rows unread. */
+  mmsiTexts?: LabelRange;
+}
+
+const countReports = ({ options }: Plan): number => (options as Options).rawRows;
+
+const pass: Pass<RawScope> = {
+  countReports,
+  split: splitDay,
+  run: async ([member], scope, duck) => [await curateShare(member, scope, duck)],
 };
 
 export const curated: Stage<Options> = {
-  version: 1,
+  version: VERSION,
   grain: 'day',
   tables: ['curated', 'vessel_days', 'slice_vessels'],
   pass,
-  joins: ['vessel_days', 'slice_vessels'],
+  combines: ['vessel_days', 'slice_vessels'],
   async plan(day, catalogue) {
     const raw = await catalogue.onDays('raw', [day]);
     const rawRows = rowsIn(raw);
@@ -47,38 +52,40 @@ export const curated: Stage<Options> = {
   build: accountForDay,
 };
 
+async function splitDay(day: LargeDay, duck: Duck): Promise<RawScope[]> {
+  const slices = slicesOf(day.plan.inputs.raw ?? [], day.shareRows);
+  if (slices.length === 0) return splitByVessel(day, duck);
+  return slices.map(({ period, fingerprint }) => ({
+    vessels: ALL_VESSELS,
+    period,
+    fingerprint: `${VERSION}/${fingerprint}`,
+  }));
+}
+
 /** Rows without a usable id count as those of key 0. */
-async function cutRaw(
-  { paths }: Task<unknown, unknown>,
-  count: number,
-  duck: Duck,
-  period?: Period,
-): Promise<RawRange[]> {
-  const isThen = period ? during(period) : 'true';
+async function splitByVessel({ plan, paths, shareRows }: LargeDay, duck: Duck): Promise<RawScope[]> {
   await duck.run(`
     CREATE TABLE spellings AS
     SELECT mmsi, coalesce(${VESSEL_KEY}, 0) AS vessel_key, reports
-    FROM (SELECT *, ${MMSI} AS clean_mmsi FROM (SELECT mmsi, opaque_id, count(*) AS reports FROM ${scan('raw', paths.raw ?? [])} WHERE ${isThen} GROUP BY ALL))`);
-  const ranges: RawRange[] = [];
-  for (const range of await cutVessels(duck, 'spellings', count)) {
+    FROM (SELECT *, ${MMSI} AS clean_mmsi FROM (SELECT mmsi, opaque_id, count(*) AS reports FROM ${scan('raw', paths.raw ?? [])} GROUP BY ALL))`);
+  const scopes: RawScope[] = [];
+  for (const vessels of await splitVessels(duck, 'spellings', countShares(countReports(plan), shareRows))) {
     const { least, most, hasNone } = await duck.row<{ least: string; most: string; hasNone: boolean }>(`
       SELECT coalesce(min(mmsi), '') AS least, coalesce(max(mmsi), '') AS most, bool_or(mmsi ISNULL) AS hasNone
-      FROM spellings WHERE ${among(range)}`);
+      FROM spellings WHERE ${among(vessels)}`);
     // Beyond ASCII, JavaScript and DuckDB may order texts differently.
-    const spelt = /^[ -~]*$/.test(least + most) ? { column: 'mmsi', least, most, orNull: hasNone } : undefined;
-    ranges.push({ ...range, spelt, period });
+    const isAscii = /^[ -~]*$/.test(least + most);
+    scopes.push({ vessels, mmsiTexts: isAscii ? { column: 'mmsi', least, most, orNull: hasNone } : undefined });
   }
-  return ranges;
+  return scopes;
 }
 
-async function curateShare({ task, folder }: Participant, vessels: RawRange, duck: Duck): Promise<PartitionCounts> {
-  const reports = await loadCleaned({ duck, folder }, task.paths.raw ?? [], {
-    range: vessels.spelt,
-    period: vessels.period,
-  });
+async function curateShare({ task, folder }: PassMember, scope: RawScope, duck: Duck): Promise<PartitionCounts> {
+  const { vessels, mmsiTexts, period } = scope;
+  const reports = await loadCleaned({ duck, folder }, task.paths.raw ?? [], { range: mmsiTexts, period });
   const { kept, positionless, drops, nulled } = cleanReports(reports, vessels);
   writeReports('curated', kept, (rows) => pickRows(reports, rows), outputPath(folder, 'curated'));
-  const table = vessels.period ? 'slice_vessels' : 'vessel_days';
+  const table = period ? 'slice_vessels' : 'vessel_days';
   writeVesselDays(reports, { kept, positionless }, table, folder);
   return { rows: kept.length, drops, nulled };
 }

@@ -25,7 +25,9 @@ export const activityOn =
   <Args extends unknown[], Result>(work: (context: ActivityContext, ...args: Args) => Promise<Result>) =>
   async (...args: Args): Promise<Result> => {
     const activity = Context.current();
-    const beat = setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
+    // A local activity has no heartbeat.
+    const beat = activity.info.isLocal ? undefined : setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
+    // The lake keeps the files that this activity reads here, so that a cache cannot drop them meanwhile.
     const held = join(worker.scratchFolder, `held-${randomBytes(6).toString('hex')}`);
     try {
       return await work({ ...worker, lake: worker.lake.holdingIn(held), signal: activity.cancellationSignal }, ...args);

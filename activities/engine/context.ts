@@ -9,8 +9,8 @@ export type Compute = <Input, Output>(
   input: Input,
   folder: string,
   signal: AbortSignal,
-  /** Jobs of the same work use the same caches. By default, the job's name. */
-  work?: string,
+  /** Jobs of one group fill the same caches in a process. By default, the job's name. */
+  cacheGroup?: string,
 ) => Promise<Output>;
 
 /** What a worker gives its activities. */
@@ -25,7 +25,7 @@ export interface WorkerContext extends Store {
   shareRows?: number;
 }
 
-/** The same for one attempt at one activity. */
+/** The same for one activity, whose cancellation aborts `signal`. */
 export interface ActivityContext extends WorkerContext {
   signal: AbortSignal;
 }

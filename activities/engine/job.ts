@@ -1,12 +1,14 @@
+/** A job is heavy work that runs in a child process. It reads files and writes files; only the activity that ran it can commit them. */
+
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Duck } from '../../store/lake/duck.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { InputError, messageOf } from '../../util/errors.js';
 
-/** What a job works with. A job reads files and writes files; only the activity that ran it can commit them. */
 export interface JobContext {
   duck: Duck;
+  /** For its output. It is empty at the start. */
   folder: string;
 }
 
@@ -28,17 +30,18 @@ export async function inScratchFolder<T>(
 export type Job<Input, Output> = (input: Input, job: JobContext) => Promise<Output>;
 
 /** DuckDB's errors that the same query on the same files would give again, unlike a full disk or a lack of memory. */
-const LASTING_FAULT = /^(Binder|Parser|Catalog|Conversion|Invalid Input) Error|^IO Error: No files found/;
+const PERMANENT_ERROR = /^(Binder|Parser|Catalog|Conversion|Invalid Input) Error|^IO Error: No files found/;
 
-export function runJob<Input, Output>(
+export async function runJob<Input, Output>(
   job: Job<Input, Output>,
   input: Input,
   folder: string,
   memoryMb?: number,
 ): Promise<Output> {
-  return Duck.use((duck) => job(input, { duck, folder }), { spillFolder: join(folder, 'spill'), memoryMb }).catch(
-    (error: unknown) => {
-      throw LASTING_FAULT.test(messageOf(error)) ? new InputError(messageOf(error).split('\n')[0]) : error;
-    },
-  );
+  try {
+    return await Duck.use((duck) => job(input, { duck, folder }), { spillFolder: join(folder, 'spill'), memoryMb });
+  } catch (error) {
+    const message = messageOf(error);
+    throw PERMANENT_ERROR.test(message) ? new InputError(message.split('\n')[0]) : error;
+  }
 }

@@ -1,3 +1,5 @@
+/** What a stage declares, so that the engine can plan it, share it out and commit it. */
+
 import type { Month, Period } from '../../ais/calendar.js';
 import type { Settings } from '../../ais/settings.js';
 import type { Duck } from '../../store/lake/duck.js';
@@ -10,25 +12,61 @@ import type { PartitionCounts } from '../../store/postgres/schema.js';
 import type { RunRequest } from '../run/types.js';
 import type { ActivityContext } from './context.js';
 import type { JobContext } from './job.js';
-import type { StepResult } from './shares.js';
+import type { ShareOutput, Split, StepResult } from './shares.js';
+import type { VesselRange } from './vessel-ranges.js';
 
-/** Everything that a partition depends on. Its fingerprint is made of this and the stage's version. */
-export interface Plan<Options> {
+/** A stage that makes partitions: the files of one day, of one month or of the whole lake. */
+export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> {
+  /** Raise it when the same input would now give another result. The next run then builds the stage again. */
+  version: number;
+  /** What one partition covers. */
+  grain: 'day' | 'month' | 'lake';
+  /** Whether only a run that trains needs it. */
+  isForTraining?: boolean;
+  /** The tables that a partition has files of. */
+  tables: TableName[];
+  /** Set if the stage reads a day's reports, which it then does before `build`. */
+  pass?: Pass;
+  /** The tables of the pass that `build` reads. If `build` writes one of them too, only its files are kept. */
+  combines?: TableName[];
+  /** Undefined if there is nothing to build from. An existing partition is then removed. */
+  plan(key: string, catalogue: Catalogue, settings: Settings): Promise<Plan<Options> | undefined>;
+  /** Fetches from Postgres what the options only name, such as a model's weights. */
+  load?(options: Options, db: Database): Promise<Extras>;
+  /** Writes the partition's files into the job's folder. */
+  build(task: Task<Options, Extras>, job: JobContext): Promise<BuildResult<Rows>>;
+  /** Updates Postgres tables, in the transaction that commits or removes the partition. */
+  publish?(transaction: Database, key: string, rows: Rows | undefined): Promise<void>;
+}
+
+/** A stage that makes no partitions from others: it downloads, reads source files or trains. */
+export interface Action {
+  /** A run gets one step for each. Without this, it gets one for each file of its source. */
+  keys?(db: Database, request: RunRequest, lake: Lake): Promise<string[]>;
+  perform(context: ActivityContext, step: Step, request: RunRequest): Promise<StepResult>;
+  /** Needed if `perform` may split the step. */
+  runShare?(context: ActivityContext, split: Split, index: number): Promise<ShareOutput>;
+}
+
+/** Everything that a partition depends on. Its fingerprint is a hash of this and of the stage's version. */
+export interface Plan<Options = unknown> {
   inputs: Partial<Record<TableName, Partition[]>>;
   options: Options;
 }
 
-export type Paths = Partial<Record<TableName, string[]>>;
+export type FilesByTable = Partial<Record<TableName, string[]>>;
 
+/** A plan as a job gets it, with its inputs as local files. */
 export interface Task<Options, Extras = undefined> {
+  /** The day or month. */
   key: string;
   options: Options;
+  /** What `load` returned. */
   extras: Extras;
-  /** Local paths of the planned inputs, in key order. */
-  paths: Paths;
-
-  /** For the `build` of a stage with a pass: what each share counted, and their files of the tables in `joins`. */
-  shares: { counts: PartitionCounts[]; paths: Paths };
+  /** The inputs' files, in order of their keys. */
+  paths: FilesByTable;
+  /** For `build` after a pass: what each share counted, and their files of the tables in `combines`. */
+  shares: { counts: PartitionCounts[]; paths: FilesByTable };
 }
 
 export interface BuildResult<Rows = undefined> {
@@ -37,63 +75,35 @@ export interface BuildResult<Rows = undefined> {
   rows?: Rows;
 }
 
-export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> {
-  /** Raise it when the same input would now give another result: that has the stage redone. */
-  version: number;
-  grain: 'day' | 'month' | 'lake';
-  /** Whether only a run that trains has a use for it. */
-  isForTraining?: boolean;
-  /** What a partition has: the files that its shares and `build` write. */
-  tables: TableName[];
-  /** Goes through the day's reports before `build`. */
-  pass?: Pass;
-  /** The shares' tables that `build` reads. Where it writes one of them, its files take the place of theirs. */
-  joins?: TableName[];
-  /** Undefined if there is nothing to build from; an existing partition is then removed. */
-  plan(key: string, catalogue: Catalogue, settings: Settings): Promise<Plan<Options> | undefined>;
-  /** Fetches what the options only name, such as a model's weights. */
-  load?(options: Options, db: Database): Promise<Extras>;
-  build(task: Task<Options, Extras>, job: JobContext): Promise<BuildResult<Rows>>;
-  /** Updates Postgres tables in the transaction that commits or removes the partition. */
-  publish?(transaction: Database, key: string, rows: Rows | undefined): Promise<void>;
+/** One reading of a day's reports, a share of them at a time. Stages that have the same pass are built together. */
+export interface Pass<Scope extends ShareScope = ShareScope> {
+  countReports(plan: Plan): number;
+  /** Divides a day that is too large for one job. */
+  split(day: LargeDay, duck: Duck): Promise<Scope[]>;
+  /** Reads the reports in the scope, writes each stage's files, and returns each stage's counts. */
+  run(members: PassMember[], scope: Scope, duck: Duck): Promise<PartitionCounts[]>;
 }
 
-/** The vessels whose keys are from `first` up to, but not including, `end`. */
-export interface VesselRange {
-  first: number;
-  end: number;
+export interface LargeDay {
+  plan: Plan;
+  paths: FilesByTable;
+  /** The most reports that a share should have. */
+  shareRows: number;
 }
 
-export interface Slice extends Period {
-  /** Of what it is built from. */
-  fingerprint: string;
-  rows: number;
+/** Which of a day's reports a share reads. */
+export interface ShareScope {
+  vessels: VesselRange;
+  period?: Period;
+  /** Of what the share is built from. The day's next build reuses a share that has the same one. Only for a pass of one stage. */
+  fingerprint?: string;
 }
 
-/** A stage's part in a pass. It writes its files into `folder`. */
-export interface Participant<Kind = Stage<unknown, unknown, unknown>> {
+/** One of the stages that a pass serves, with the folder for its files. */
+export interface PassMember<Kind = Stage<unknown, unknown, unknown>> {
   stage: Kind;
   task: Task<unknown, unknown>;
   folder: string;
-}
-
-/** Stages that go through a day's reports do so a share of its vessels at a time, and together if they have the same pass. */
-export interface Pass<Range extends VesselRange = VesselRange> {
-  /** How many reports it has to hold. */
-  rowsOf(plan: Plan<unknown>): number;
-  /** For a day that grows: times of day that can be built apart, in order. Those that have not changed are kept. */
-  slicesOf?(plan: Plan<unknown>, shareRows: number): Slice[];
-  cut(task: Task<unknown, unknown>, count: number, duck: Duck, during?: Period): Promise<Range[]>;
-  /** Returns each participant's counts. */
-  run(participants: Participant[], vessels: Range | undefined, duck: Duck): Promise<PartitionCounts[]>;
-}
-
-/** A stage whose steps are no partitions: it fetches, reads or trains. */
-export interface Action {
-  /** Of a run's steps. Without this, the source's files are the steps. */
-  keys?(db: Database, request: RunRequest, lake: Lake): Promise<string[]>;
-  perform(context: ActivityContext, step: Step, request: RunRequest): Promise<StepResult>;
-  takeShare?(context: ActivityContext, input: unknown): Promise<unknown>;
 }
 
 export const monthOfKey = (key: string): Month => (key === WHOLE_LAKE ? '' : key.slice(0, 7));

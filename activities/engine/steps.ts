@@ -1,3 +1,5 @@
+/** Runs the steps that were planned for a run, and records in Postgres how each one ended. */
+
 import type { DamagedFileError } from '../../store/damage.js';
 import type { Database } from '../../store/postgres/database.js';
 import {
@@ -8,113 +10,104 @@ import {
   findStep,
   noteRetry,
   type Step,
-  type StepOutcome,
-  saveShare,
-  shareOut,
+  saveShareOutput,
+  saveSplit,
 } from '../../store/postgres/runs.js';
 import { causeText, InputError, messageOf } from '../../util/errors.js';
 import { STAGES, type StageName } from '../pipeline.js';
 import { withRepairs } from '../repair/rebuild.js';
-import { isOfFeed, type StepRef } from '../run/types.js';
+import { requestOf } from '../run/request.js';
+import { isOfFeed, type StepCall, type StepReply } from '../run/types.js';
 import type { ActivityContext } from './context.js';
-import { type PartitionShare, takePartitionShare } from './cutting.js';
-import { requestOf } from './planning.js';
-import { type Refreshed, refreshPartition } from './refresh.js';
+import { type PartitionSplit, runPartitionShare, updatePartition } from './partition.js';
+import type { Split } from './shares.js';
+import type { Action } from './stage.js';
 
 /** Anyone who can reach Temporal can reset a run, which would load again what has been unloaded since. */
 export const RUN_HAS_ENDED = 'Refused: this run has been done already. Use its command to start it again.';
 
-export interface StepReply extends Pick<StepOutcome, 'state' | 'rows'> {
-  /** It has not ended: so many shares must be taken first, and then the step again. */
-  shares?: number;
-  /** How many of its followers have ended too. */
-  followed?: number;
-}
-
-/** A follower that does not simply end is left to an activity of its own, which retries it and reports its fault. */
-export async function takeSteps(context: ActivityContext, { followers, ...ref }: StepRef): Promise<StepReply> {
-  const reply = await takeStep(context, ref);
-  if (!followers || reply.shares) return reply;
-  let followed = 0;
-  for (const follower of followers) {
-    const next = await takeStep(context, follower).catch(() => context.signal.throwIfAborted());
-    if (!next || next.shares) break;
-    followed++;
+/** Runs the steps in order, and stops at one that was split. Those that are done are skipped, so a retry does no harm. */
+export async function runSteps(context: ActivityContext, { stepIds, share }: StepCall): Promise<StepReply> {
+  let reply: StepReply = {};
+  for (const id of stepIds) {
+    const step = await beginStep(context.db, id);
+    const run = await findRun(context.db, step.runId);
+    if (run?.finishedAt) throw new InputError(RUN_HAS_ENDED);
+    const isDone = step.state !== 'pending' && step.state !== 'failed';
+    reply = isDone ? { state: step.state } : await runRecordingFaults(context, step, share);
+    if (reply.split) break;
   }
-  return { ...reply, followed };
+  return reply;
 }
 
-/** Takes one planned step, or a share of it, and records how it went. Taking it again does no harm. */
-async function takeStep(context: ActivityContext, { id, share }: Omit<StepRef, 'label'>): Promise<StepReply> {
-  const { db } = context;
-  let step = await beginStep(db, id);
-  if ((await findRun(db, step.runId))?.finishedAt) throw new InputError(RUN_HAS_ENDED);
-  const afterMending = async ({ file, finding }: DamagedFileError): Promise<void> => {
-    const note = `${finding}. It was made again.`;
-    await addSteps(db, [
-      { runId: step.runId, stage: 'repair', key: `fixed ${file}`, month: '', state: 'skipped', note },
-    ]);
-    // Its shares name the old file.
-    await shareOut(db, id, []);
-    step = { ...step, shares: null };
-  };
+async function runRecordingFaults(context: ActivityContext, step: Step, share?: number): Promise<StepReply> {
+  const { db, signal } = context;
+  const run = (): Promise<StepReply> => (share === undefined ? runStep(context, step) : runShare(context, step, share));
   try {
-    return await withRepairs(context, () => takeTurn(context, step, share), afterMending);
+    return await withRepairs(context, run, (damage) => afterRepair(db, step, damage));
   } catch (error) {
     if (error instanceof InputError) {
-      await endStep(db, id, { state: 'failed', note: messageOf(error) });
+      await endStep(db, step.id, { state: 'failed', note: messageOf(error) });
       if (step.stage === 'download') await skipReading(db, step);
-    } else if (!context.signal.aborted) {
-      await noteRetry(db, id, `${step.key}: ${causeText(error).split('\n')[0].slice(0, 300)}`).catch(() => {});
+    } else if (!signal.aborted) {
+      const [firstLine] = causeText(error).split('\n');
+      await noteRetry(db, step.id, `${step.key}: ${firstLine.slice(0, 300)}`).catch(() => {});
     }
     throw error;
   }
 }
 
-async function takeTurn(context: ActivityContext, step: Step, share?: number): Promise<StepReply> {
+async function runStep(context: ActivityContext, step: Step): Promise<StepReply> {
   const { db } = context;
-  const { id } = step;
-  if (share !== undefined) return await takeShare(context, step, share);
-  const name = step.stage as StageName;
-  const stage = STAGES[name];
-  const request = await requestOf(db, step.runId);
-  const turn = await ('perform' in stage
-    ? stage.perform(context, step, request)
-    : refreshPartition(context, name, step.key, {
-        shares: (step.shares ?? []) as PartitionShare[],
-        mayLag: isOfFeed(request),
-        runId: step.runId,
-      }));
-  if ('shares' in turn) {
-    await shareOut(db, id, turn.shares);
-    return { state: 'pending', shares: turn.shares.length };
+  const result = await actionOf(step).perform(context, step, await requestOf(db, step.runId));
+  if ('split' in result) {
+    await saveSplit(db, step.id, result.split);
+    const shares = result.split.shares.flatMap(({ output }, index) => (output ? [] : index));
+    return { split: { stepId: step.id, shares } };
   }
-  const { alongside = [], ...outcome }: Refreshed = turn;
-  const { runId, key, month } = step;
-  await addSteps(
-    db,
-    alongside.map(([other, rows]) => ({ runId, stage: other, key, month, state: 'built', rows })),
-  );
-  await endStep(db, id, outcome);
-  if (outcome.state === 'missing') await skipReading(db, step);
-  return { state: outcome.state, rows: outcome.rows };
+  await endStep(db, step.id, result);
+  if (result.state === 'missing') await skipReading(db, step);
+  return { state: result.state, rows: result.rows };
 }
 
-async function takeShare(
-  context: ActivityContext,
-  { id, stage: name, shares }: Step,
-  share: number,
-): Promise<StepReply> {
-  const { input, output } = shares?.[share] ?? {};
-  const stage = STAGES[name as StageName];
-  if (!input || output) return { state: 'unchanged' };
-  const made = await ('perform' in stage
-    ? stage.takeShare?.(context, input)
-    : takePartitionShare(context, shares as PartitionShare[], share));
-  await saveShare(context.db, id, share, shares?.[0].input, made);
+async function runShare(context: ActivityContext, step: Step, index: number): Promise<StepReply> {
+  const { id, split } = step;
+  const share = split?.shares[index];
+  // The step was split anew meanwhile, or this is a retry of a share that has run.
+  if (!share || share.output) return { state: 'unchanged' };
+  const output = await actionOf(step).runShare?.(context, split as Split, index);
+  await saveShareOutput(context.db, id, split.id, index, output);
   return { state: 'built' };
 }
 
+function actionOf(step: Step): Action {
+  const stage = STAGES[step.stage as StageName];
+  return 'perform' in stage ? stage : UPDATE_PARTITION;
+}
+
+/** What a step does in every stage that makes partitions. */
+const UPDATE_PARTITION: Action = {
+  async perform(context, { runId, stage, key, month, split }, request) {
+    const options = { runId, isFeedRun: isOfFeed(request), split: (split ?? undefined) as PartitionSplit | undefined };
+    const result = await updatePartition(context, stage as StageName, key, options);
+    if ('split' in result) return result;
+    const { others = [], ...outcome } = result;
+    const otherSteps = others.map((other) => ({ ...other, runId, key, month, state: 'built' as const }));
+    await addSteps(context.db, otherSteps);
+    return outcome;
+  },
+  runShare: (context, split, index) => runPartitionShare(context, split as PartitionSplit, index),
+};
+
+/** Tells the user, and drops the step's shares, which were planned with the damaged file. */
+async function afterRepair(db: Database, step: Step, { file, finding }: DamagedFileError): Promise<void> {
+  const note = `${finding}. It was made again.`;
+  await addSteps(db, [{ runId: step.runId, stage: 'repair', key: `fixed ${file}`, month: '', state: 'skipped', note }]);
+  await saveSplit(db, step.id, null);
+  step.split = null;
+}
+
+/** There is nothing to read after a download that failed or found no archive. */
 async function skipReading(db: Database, download: Step): Promise<void> {
   const reading = await findStep(db, { ...download, stage: 'raw' });
   if (reading) await endStep(db, reading.id, { state: 'skipped' });

@@ -1,42 +1,33 @@
-/** What every pass needs: the day's vessels cut into ranges, and the shares' counts added up. */
+/** Most days are split by vessel: each share takes a range of vessel keys. */
 
 import type { Duck } from '../../store/lake/duck.js';
 import type { LabelRange } from '../../store/lake/narrow-rows.js';
-import type { PartitionCounts } from '../../store/postgres/schema.js';
-import { addCounts, type Counts, sumOf } from '../../util/statistics.js';
-import type { VesselRange } from './stage.js';
+
+/** The vessels whose keys are from `first` up to, but not including, `end`. */
+export interface VesselRange {
+  first: number;
+  end: number;
+}
 
 export const ALL_VESSELS: VesselRange = { first: 0, end: Number.MAX_SAFE_INTEGER };
 
+/** The range as a filter for `readRows`. */
 export const keysOf = ({ first, end }: VesselRange): LabelRange => ({
   column: 'vessel_key',
   least: first,
   most: end - 1,
 });
 
+/** The range as an SQL condition. */
 export const among = ({ first, end }: VesselRange): string => `vessel_key >= ${first} AND vessel_key < ${end}`;
 
-/** At most `count` ranges of all keys, with about as many reports in each. `vessels` has `vessel_key` and `reports`. */
-export async function cutVessels(duck: Duck, vessels: string, count: number): Promise<VesselRange[]> {
-  const rows = await duck.rows<{ first: number }>(`
-    SELECT min(vessel_key) AS first
-    FROM (SELECT vessel_key, (sum(reports) OVER (ORDER BY vessel_key) - reports // 2 - 1) * ${count} // sum(reports) OVER () AS share
-          FROM (SELECT vessel_key, sum(reports) AS reports FROM ${vessels} WHERE vessel_key NOTNULL GROUP BY ALL))
-    GROUP BY share ORDER BY first OFFSET 1`);
-  const firsts = [ALL_VESSELS.first, ...rows.map(({ first }) => first)];
-  return firsts.map((first, at) => ({ first, end: firsts[at + 1] ?? ALL_VESSELS.end }));
-}
-
-/** Adds up the shares' counts: numbers, lists of them, and counts by name. */
-export function sumCounts(shares: PartitionCounts[]): PartitionCounts {
-  const sum = (parts: PartitionCounts[string][]): PartitionCounts[string] => {
-    const [first] = parts;
-    if (typeof first === 'number') return sumOf(parts as number[]);
-    return Array.isArray(first)
-      ? first.map((_, at) => sumOf((parts as number[][]).map((part) => part[at])))
-      : addCounts(parts as Counts[]);
-  };
-  return Object.fromEntries(
-    Object.keys(shares[0]).map((name) => [name, sum(shares.map((counts) => counts[name]))]),
-  ) as PartitionCounts;
+/** At most `count` ranges that cover all keys, with about as many reports in each. `relation` has `vessel_key` and `reports`. */
+export async function splitVessels(duck: Duck, relation: string, count: number): Promise<VesselRange[]> {
+  const laterStarts = await duck.rows<{ first: number }>(`
+    WITH vessels AS (SELECT vessel_key, sum(reports) AS reports FROM ${relation} WHERE vessel_key NOTNULL GROUP BY ALL),
+    -- A vessel goes to the share that her middle report falls in.
+    counted AS (SELECT vessel_key, sum(reports) OVER (ORDER BY vessel_key) - reports // 2 - 1 AS middle, sum(reports) OVER () AS total FROM vessels)
+    SELECT min(vessel_key) AS first FROM counted GROUP BY middle * ${count} // total ORDER BY first OFFSET 1`);
+  const starts = [ALL_VESSELS.first, ...laterStarts.map(({ first }) => first)];
+  return starts.map((first, index) => ({ first, end: starts[index + 1] ?? ALL_VESSELS.end }));
 }

@@ -13,8 +13,9 @@ import { ColumnFile } from '../../store/lake/column-file.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import { listZones, type StoredZone } from '../../store/postgres/zones.js';
 import { type JobContext, outputPath } from '../engine/job.js';
+import { sumCounts } from '../engine/shares.js';
 import type { BuildResult, Task } from '../engine/stage.js';
-import { ALL_VESSELS, keysOf, sumCounts } from '../engine/vessel-ranges.js';
+import { ALL_VESSELS, keysOf } from '../engine/vessel-ranges.js';
 import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../tracks/day-inputs.js';
 import type { DayShare, TrackStage, VesselProcessor } from '../tracks/pass.js';
 import { DetectionLog } from './detection-log.js';
@@ -31,7 +32,7 @@ export const events: TrackStage<Options> = {
   grain: 'day',
   tables: ['flags', 'sightings', 'activity'],
   pass: DETECTION_PASS,
-  joins: ['fixes'],
+  combines: ['fixes'],
   plan: async (day, catalogue, settings) =>
     planDayWithAtlas(day, catalogue, {
       settings: detectionSettings(settings),

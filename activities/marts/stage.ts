@@ -6,8 +6,9 @@ import { ColumnFile } from '../../store/lake/column-file.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import { firstAtLeast, roundAway } from '../../util/statistics.js';
 import { type JobContext, outputPath } from '../engine/job.js';
+import { sumCounts } from '../engine/shares.js';
 import type { BuildResult, Task } from '../engine/stage.js';
-import { keysOf, sumCounts } from '../engine/vessel-ranges.js';
+import { keysOf } from '../engine/vessel-ranges.js';
 import { TRACK_PASS } from '../tracks/day-inputs.js';
 import type { DayShare, TrackStage, VesselProcessor, VesselReports } from '../tracks/pass.js';
 import { Cells } from './cells.js';
@@ -19,7 +20,7 @@ export const marts: TrackStage<null> = {
   grain: 'day',
   tables: ['motion', 'vessel_cells', 'turns', 'density'],
   pass: TRACK_PASS,
-  joins: ['density'],
+  combines: ['density'],
 
   async plan(day, catalogue) {
     // The day before, for a turn over midnight.

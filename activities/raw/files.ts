@@ -1,4 +1,4 @@
-/** Reads a file that is at hand, and commits its rows with what that means for those that it gave before. */
+/** Reads a local file, and commits its rows with what that means for those that it gave before. */
 
 import { usesWriteAheadLog } from '../../sources/containers/sqlite-files.js';
 import type { ReadOptions } from '../../sources/options.js';
@@ -15,7 +15,7 @@ import { InputError } from '../../util/errors.js';
 import type { ActivityContext } from '../engine/context.js';
 import type { StepResult } from '../engine/shares.js';
 import { changingReadings, rejectsKeyOf } from './filing.js';
-import { convertIntoLake, joinRanges, partitionsOf, type RangeInput, type RangeShare, rangesOf } from './ingest.js';
+import { combineShares, convertIntoLake, type FileSplit, partitionsOf, rangesOf } from './ingest.js';
 import type { ListedFile } from './listing.js';
 import { followMove } from './moves.js';
 import {
@@ -29,10 +29,12 @@ import {
 } from './readings.js';
 import { planReplacement, replaceEarlier } from './replacing.js';
 
-export interface AtHand {
+export interface LocalFile {
   path: string;
-  /** Given for a file that every worker can read where it is, and so may be cut. */
-  shares?: RangeShare[];
+  /** Whether every worker can read it at that path. */
+  maySplit?: boolean;
+  /** How it was split, once the shares have run. */
+  split?: FileSplit;
   /** Only this file of an archive, and what tells its content. */
   member?: { name: string; content: string };
 }
@@ -44,9 +46,9 @@ const isOf = (reading: SourceFileRecord, fingerprint: string): boolean =>
 export async function ingestFrom(
   context: ActivityContext,
   file: ListedFile,
-  { path, shares, member }: AtHand,
+  { path, maySplit, split, member }: LocalFile,
   options: ReadOptions,
-): Promise<StepResult<RangeInput>> {
+): Promise<StepResult<FileSplit>> {
   const { db, signal } = context;
   const { location, name } = file;
   const stray = (reason: string): StepOutcome => {
@@ -55,27 +57,29 @@ export async function ingestFrom(
   };
   const signature = await signatureOf(file, options);
   if (!signature) return stray('It is gone, or is no regular file.');
-  const cut = shares?.[0]?.input.signature === signature ? shares[0].input : undefined;
-  const ingestedAt = cut?.request.ingestedAt ?? new Date().toISOString();
+  // Shares of a file that has changed since are of no use.
+  const known = split?.common.signature === signature ? split.common : undefined;
+  const ingestedAt = known?.request.ingestedAt ?? new Date().toISOString();
   const request = { path, name, member: member?.name, options, ingestedAt };
 
-  // The file is cut while it is hashed.
-  const hashing = cut?.content ?? member?.content ?? contentOf(path, signal);
-  const cutting = shares && !cut ? rangesOf(context, request) : [];
-  await Promise.allSettled([hashing, cutting]);
+  // The file is split while it is hashed.
+  const hashing = known?.content ?? member?.content ?? contentOf(path, signal);
+  const splitting = maySplit && !known ? rangesOf(context, request) : [];
+  await Promise.allSettled([hashing, splitting]);
   const content = await hashing;
   const fingerprint = fingerprintOfReading(content, options);
-  const news = cut?.news ?? (file.provider ? [] : await followMove(db, file, content, options));
+  const news = known?.news ?? (file.provider ? [] : await followMove(db, file, content, options));
   const same = covering(await readingsOf(db, [location]), options).find((reading) => isOf(reading, fingerprint));
   if (same) {
     await updateSourceFile(db, same.id, { signature });
     return outcomeOf('unchanged', same, news);
   }
-  const ranges = await cutting;
+  const ranges = await splitting;
   if (ranges.length > 1)
-    return { shares: ranges.map((range) => ({ request: { ...request, range }, signature, content, news })) };
+    return { split: { common: { request, signature, content, news }, shares: ranges.map((scope) => ({ scope })) } };
 
-  const read = (cut && (await joinRanges(context, shares ?? []))) ?? (await convertIntoLake(context, request));
+  const combined = split && known ? await combineShares(context, split) : undefined;
+  const read = combined ?? (await convertIntoLake(context, request));
   if ('notAis' in read) return stray(read.notAis);
   const { lines, rows, rejected, leftOut, otherLines, notes } = read;
   if (path !== location && (await usesWriteAheadLog(path)))

@@ -1,4 +1,4 @@
-/** Reads a file, whole or by ranges, into lake files that nothing lists yet. */
+/** Reads a file, whole or in shares, into lake files that nothing lists yet. */
 
 import { monthOf } from '../../ais/calendar.js';
 import { newFileName } from '../../store/lake/lake.js';
@@ -9,7 +9,7 @@ import { InputError } from '../../util/errors.js';
 import { addCounts, sumOf } from '../../util/statistics.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder, outputPath } from '../engine/job.js';
-import { outputsOf, type Share } from '../engine/shares.js';
+import { resultsOf, type ShareOutput, type Split } from '../engine/shares.js';
 import { type Converted, type ConvertRequest, convertFile, MAX_NOTES } from './convert.js';
 import { countRanges, cutRanges, type Range } from './ranges.js';
 import { countRejectsByDay } from './reject-log.js';
@@ -17,17 +17,17 @@ import { countRejectsByDay } from './reject-log.js';
 /** Its paths are names in the lake. */
 export type Uploaded = Converted & { rejectFiles: string[]; uploaded: string[] };
 
-export interface RangeInput {
+/** What was known of a file when it was split. */
+export interface SplitFile {
   request: ConvertRequest;
-  /** Of the file when it was cut. */
   signature: string;
   content: string;
   /** For the run to say, when the file is committed. */
   news: string[];
 }
 
-/** A range that cannot be read alone gives no `read`. Reading the file whole then tells what is wrong, if anything. */
-export type RangeShare = Share<RangeInput, { read?: Uploaded }>;
+/** A share that cannot be read alone gives null. Reading the file whole then tells what is wrong, if anything. */
+export type FileSplit = Split<SplitFile, Range, Uploaded | null>;
 
 export function convertIntoLake(
   context: ActivityContext,
@@ -47,23 +47,29 @@ export function convertIntoLake(
   });
 }
 
-export async function readRange(context: ActivityContext, { request }: RangeInput): Promise<RangeShare['output']> {
+export async function readShare(
+  context: ActivityContext,
+  { common, shares }: FileSplit,
+  index: number,
+): Promise<ShareOutput<Uploaded | null>> {
+  const request = { ...common.request, range: shares[index].scope };
   const read = await convertIntoLake(context, request).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
   });
-  return read && 'parts' in read ? { read, uploaded: read.uploaded } : { uploaded: [] };
+  return read && 'parts' in read ? { result: read, files: read.uploaded } : { result: null, files: [] };
 }
 
-/** Undefined unless the ranges read the file as one reader would have: under one header, and counting its lines alike. */
-export async function joinRanges(context: ActivityContext, shares: RangeShare[]): Promise<Uploaded | undefined> {
-  const all = (await outputsOf(context.db, shares))?.flatMap(({ read }) => read ?? []) ?? [];
-  const total = (count: (range: Uploaded) => number, ranges = all): number => sumOf(ranges.map(count));
-  const [headers, layouts] = (['headers', 'layouts'] as const).map((name) => [
-    ...new Set(all.flatMap((range) => range[name])),
-  ]);
+/** Undefined unless the shares read the file as one reader would have: under one header, and counting its lines alike. */
+export async function combineShares(context: ActivityContext, split: FileSplit): Promise<Uploaded | undefined> {
+  const { shares } = split;
+  const results = (await resultsOf(context.db, split)) ?? [];
+  const all = results.filter((read) => read !== null);
+  const total = (count: (read: Uploaded) => number, some = all): number => sumOf(some.map(count));
+  const headers = [...new Set(all.flatMap((read) => read.headers))];
+  const layouts = [...new Set(all.flatMap((read) => read.layouts))];
   const isNumbered = shares.every(
-    ({ input }, at) =>
-      input.request.range?.linesBefore === total(({ lines, otherLines }) => lines + otherLines, all.slice(0, at)),
+    ({ scope }, index) =>
+      scope.linesBefore === total(({ lines, otherLines }) => lines + otherLines, all.slice(0, index)),
   );
   if (all.length < shares.length || headers.length !== 1 || layouts.length !== 1 || !isNumbered) return undefined;
   if (all.some(({ hasRepeatedHour }) => hasRepeatedHour)) return undefined;

@@ -1,4 +1,4 @@
-/** A large file of plain delimited text is cut into ranges of lines, which any workers read side by side. */
+/** A large file of plain delimited text is split into shares, each a range of its lines. */
 
 import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';

@@ -13,7 +13,7 @@ import { ingestArchive } from './archives.js';
 import { fetchObject } from './bucket-source.js';
 import { settleEarlierRows } from './earlier-rows.js';
 import { ingestFrom } from './files.js';
-import { type RangeInput, type RangeShare, readRange } from './ingest.js';
+import { type FileSplit, readShare } from './ingest.js';
 import type { ListedFile } from './listing.js';
 import { findCurrent, outcomeOf } from './readings.js';
 import { requireUpload } from './upload-source.js';
@@ -22,8 +22,8 @@ export async function ingestFile(
   context: ActivityContext,
   file: ListedFile,
   options: ReadOptions,
-  shares: RangeShare[] = [],
-): Promise<StepResult<RangeInput>> {
+  split?: FileSplit,
+): Promise<StepResult<FileSplit>> {
   const { db, lake } = context;
   const current = (await findCurrent(db, [file], options)).get(file.location);
   if (current) return outcomeOf('unchanged', current);
@@ -37,7 +37,7 @@ export async function ingestFile(
     const { lakeName } = await requireUpload(db, { id: file.upload.id });
     return ingestFrom(context, file, { path: await lake.localPath(lakeName) }, options);
   }
-  if (!file.provider) return ingestFrom(context, file, { path: file.location, shares }, options);
+  if (!file.provider) return ingestFrom(context, file, { path: file.location, maySplit: true, split }, options);
 
   const archive = await findArchive(db, file.location);
   if (!archive) throw new InputError('Another run dropped its archive. Run the backfill again.');
@@ -58,12 +58,12 @@ async function ingestListed(
   context: ActivityContext,
   file: ListedFile,
   { from, to, read = {}, dropArchives }: RunRequest,
-  shares: RangeShare[],
-): Promise<StepResult<RangeInput>> {
+  split?: FileSplit,
+): Promise<StepResult<FileSplit>> {
   try {
-    const outcome = await ingestFile(context, file, read, shares);
+    const outcome = await ingestFile(context, file, read, split);
     if (dropArchives) await dropArchive(context.db, context.lake, file.location);
-    if ('shares' in outcome) return outcome;
+    if ('split' in outcome) return outcome;
     const notes = [outcome.note, await settleEarlierRows(context, file, outcome)];
     return { ...outcome, note: notes.filter(Boolean).join('\n') || undefined };
   } catch (error) {
@@ -78,7 +78,7 @@ async function ingestListed(
 }
 
 export const raw: Action = {
-  perform: (context, { input, shares }, request) =>
-    ingestListed(context, input as ListedFile, request, (shares ?? []) as RangeShare[]),
-  takeShare: (context, input) => readRange(context, input as RangeInput),
+  perform: (context, { input, split }, request) =>
+    ingestListed(context, input as ListedFile, request, (split ?? undefined) as FileSplit | undefined),
+  runShare: (context, split, index) => readShare(context, split as FileSplit, index),
 };

@@ -2,13 +2,12 @@
 
 import { DamagedFileError } from '../../store/damage.js';
 import { archiveNamed, dropArchive } from '../../store/postgres/archives.js';
-import { dropPlainFile, type Partition, partitionListing } from '../../store/postgres/catalogue.js';
+import { dropPlainFile, markStale, type Partition, partitionListing } from '../../store/postgres/catalogue.js';
 import { findUpload } from '../../store/postgres/uploads.js';
 import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
 import type { ActivityContext } from '../engine/context.js';
-import { type PartitionShare, takePartitionShare } from '../engine/cutting.js';
-import { refreshPartition } from '../engine/refresh.js';
+import { runPartitionShare, updatePartition } from '../engine/partition.js';
 import type { StageName } from '../pipeline.js';
 import { readAgain } from '../raw/rereading.js';
 
@@ -23,56 +22,68 @@ export class LostFileError extends InputError {
   }
 }
 
+type OnRepaired = (damage: DamagedFileError) => unknown;
+
 /** Does the work again for as long as it meets damaged files that can be rebuilt. */
 export async function withRepairs<Result>(
   context: ActivityContext,
   work: () => Promise<Result>,
-  onMended: (damage: DamagedFileError) => unknown = () => {},
+  onRepaired?: OnRepaired,
 ): Promise<Result> {
-  for (const met = new Set<string>(); ; ) {
+  const repaired = new Set<string>();
+  while (true) {
     try {
       return await work();
     } catch (error) {
-      if (!(error instanceof DamagedFileError) || met.has(error.file)) throw error;
-      met.add(error.file);
-      await repairFile(context, error, onMended);
-      await onMended(error);
+      if (!(error instanceof DamagedFileError) || repaired.has(error.file)) throw error;
+      repaired.add(error.file);
+      await repairFile(context, error, onRepaired);
+      await onRepaired?.(error);
     }
   }
 }
 
-/** A file that nothing lists needs no withRepairs: whatever wanted it will be planned afresh. */
-export function repairFile(
+/** What the file was made from may be damaged too, and is then repaired first. */
+export async function repairFile(
   context: ActivityContext,
   damage: DamagedFileError,
-  onMended?: (damage: DamagedFileError) => unknown,
+  onRepaired?: OnRepaired,
 ): Promise<void> {
-  const { db, lake } = context;
-  const { file } = damage;
-  const rebuildOwner = async (): Promise<void> => {
-    const partition = await partitionListing(db, file);
-    const archive = await archiveNamed(db, file);
-    const upload = await findUpload(db, { lakeName: file });
-    if (upload) throw new InputError(`it is the upload ${upload.name}. Sending that again renews it.`);
-    if (partition) await rebuild(context, partition, file);
-    if (!archive) return;
-    await dropArchive(db, lake, archive.location);
-    await downloadAgain(context, archive.location);
-  };
-  return withRepairs(context, rebuildOwner, onMended).catch((error: unknown) => {
-    if (error instanceof LostFileError || !(error instanceof InputError)) throw error;
-    throw new LostFileError(damage, error.message);
-  });
+  try {
+    await withRepairs(context, () => makeAgain(context, damage.file), onRepaired);
+  } catch (error) {
+    const isLost = error instanceof InputError && !(error instanceof LostFileError);
+    throw isLost ? new LostFileError(damage, error.message) : error;
+  }
 }
 
-async function rebuild(context: ActivityContext, partition: Partition, damaged: string): Promise<void> {
-  const { stage, key } = partition;
-  if (damaged.startsWith('plain/')) return dropPlainFile(context.db, partition, damaged);
-  if (stage === 'raw' || stage === 'rejects') return readAgain(context, partition, damaged);
-  for (let shares: PartitionShare[] = []; ; ) {
-    const turn = await refreshPartition(context, stage as StageName, key, { shares, damaged });
-    if (!('shares' in turn)) return;
-    shares = turn.shares.map((input) => ({ input }));
-    for (const [at, share] of shares.entries()) share.output = await takePartitionShare(context, shares, at);
+/** A file that nothing lists any more needs no repair: whatever wanted it will be planned again. */
+async function makeAgain(context: ActivityContext, file: string): Promise<void> {
+  const { db, lake } = context;
+  const upload = await findUpload(db, { lakeName: file });
+  if (upload) throw new InputError(`it is the upload ${upload.name}. Sending that again renews it.`);
+
+  const archive = await archiveNamed(db, file);
+  if (archive) {
+    await dropArchive(db, lake, archive.location);
+    await downloadAgain(context, archive.location);
+  }
+
+  const partition = await partitionListing(db, file);
+  if (!partition) return;
+  if (file.startsWith('plain/')) return dropPlainFile(db, partition, file);
+  if (partition.stage === 'raw' || partition.stage === 'rejects') return readAgain(context, partition, file);
+  await markStale(db, partition);
+  await updateHere(context, partition);
+}
+
+/** No workflow waits for this partition, so the shares of a large one run here, one after the other. */
+async function updateHere(context: ActivityContext, { stage, key }: Partition): Promise<void> {
+  let result = await updatePartition(context, stage as StageName, key);
+  while ('split' in result) {
+    const { split } = result;
+    for (const [index, share] of split.shares.entries())
+      share.output ??= await runPartitionShare(context, split, index);
+    result = await updatePartition(context, stage as StageName, key, { split });
   }
 }

@@ -1,4 +1,4 @@
-/** Looks over the files of a run's months before it builds on them. Meeting a damaged one is what has it rebuilt. */
+/** Looks over the files of a run's months before it builds on them. Any step that throws on a damaged file has it rebuilt, so these only throw. */
 
 import { findDamage } from '../../store/damage.js';
 import { filesOfMonths, partitionListing } from '../../store/postgres/catalogue.js';
@@ -9,8 +9,8 @@ export const repair: Action = {
     const damaged = await findDamage({ db, lake }, await filesOfMonths(db, range), { isQuick: true });
     return damaged.map(({ file }) => file);
   },
-  async perform(attempt, { key: file }) {
-    const [damage] = (await partitionListing(attempt.db, file)) ? await findDamage(attempt, [file]) : [];
+  async perform(context, { key: file }) {
+    const [damage] = (await partitionListing(context.db, file)) ? await findDamage(context, [file]) : [];
     if (damage) throw damage;
     return { state: 'built' };
   },

@@ -10,8 +10,8 @@ import { filesOfRun } from '../../store/postgres/source-files.js';
 import { type Store, tablePaths } from '../../store/store.js';
 import { addCounts, type Counts, roundTo } from '../../util/statistics.js';
 import { describeNulling } from '../curated/nulling.js';
-import { requestOf } from '../engine/planning.js';
 import { describeUnscoredBehaviour } from '../scores/notes.js';
+import { requestOf } from './request.js';
 import type { Failure, RunSummary } from './types.js';
 
 const MAX_NOTES = 100;

@@ -1,7 +1,7 @@
 /** What passes between workflows and activities: names and counts only. */
 import type { Month, MonthRange } from '../../ais/calendar.js';
 import type { ReadOptions } from '../../sources/options.js';
-import type { StageProgress } from '../../store/postgres/runs.js';
+import type { StageProgress, StepOutcome } from '../../store/postgres/runs.js';
 
 export interface RunRequest extends MonthRange {
   /** An absolute path, a provider or an upload. Absent for a run that only works on what the lake holds. */
@@ -34,16 +34,30 @@ export interface ScheduleSpec extends Pick<RunRequest, 'source' | 'read' | 'drop
   retrainOnDrift?: boolean;
 }
 
-export interface StepRef {
-  id: number;
-  /** The file, day, month or route. */
+/** The steps that one activity runs: usually one, or a few small days. */
+export interface Batch {
+  stepIds: number[];
+  /** The file, days, month or route. */
   label: string;
-  /** A download that must come first. */
+  /** The step of a download that must come first. */
   downloadId?: number;
-  /** Only this share of it, counted from 0. */
+}
+
+export interface StepPage {
+  batches: Batch[];
+  /** Set if there may be more steps: the id to ask for the next page with. */
+  nextAfterId?: number;
+}
+
+export interface StepCall extends Pick<Batch, 'stepIds' | 'label'> {
+  /** Runs only this share of the step, counted from 0. */
   share?: number;
-  /** Small steps to take straight after it, in the same activity. */
-  followers?: StepRef[];
+}
+
+/** `state` and `rows` are those of the last step. */
+export interface StepReply extends Partial<Pick<StepOutcome, 'state' | 'rows'>> {
+  /** This step has not ended. These shares of it must run first, and then the same steps again. */
+  split?: { stepId: number; shares: number[] };
 }
 
 export interface Failure {

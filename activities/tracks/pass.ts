@@ -16,8 +16,9 @@ import type { PartitionCounts } from '../../store/postgres/schema.js';
 import { firstAtLeast } from '../../util/statistics.js';
 import { gather, rankBy, sortIntoBuckets } from '../../util/typed-arrays.js';
 import type { JobContext } from '../engine/job.js';
-import type { Participant, Pass, Stage, Task, VesselRange } from '../engine/stage.js';
-import { ALL_VESSELS, cutVessels, keysOf } from '../engine/vessel-ranges.js';
+import { countShares } from '../engine/shares.js';
+import type { Pass, PassMember, Plan, Stage, Task } from '../engine/stage.js';
+import { keysOf, splitVessels, type VesselRange } from '../engine/vessel-ranges.js';
 
 /** What processors need of a static row. */
 export interface StaticData {
@@ -90,24 +91,31 @@ export interface DayShare {
   eachVessel(): Iterable<VesselReports>;
 }
 
-/** The stages that have the same one of these are built together. */
+/** The inputs include the neighbouring days, of which only a few hours are read. */
+const countReports = ({ inputs }: Plan): number => Math.max(...(inputs.curated ?? []).map(({ counts }) => counts.rows));
+
+/** Stages that are given the same pass are built together. */
 export const trackPass = (): Pass => ({
-  rowsOf: ({ inputs }) => Math.max(...(inputs.curated ?? []).map(({ counts }) => counts.rows)),
-  cut: ({ paths }, count, duck) => cutVessels(duck, scan('vessel_days', paths.vessel_days ?? []), count),
-  run: (participants, vessels = ALL_VESSELS, duck) =>
-    runProcessors(participants as Participant<TrackStage<unknown, unknown>>[], vessels, duck),
+  countReports,
+  async split({ plan, paths, shareRows }, duck) {
+    const count = countShares(countReports(plan), shareRows);
+    const ranges = await splitVessels(duck, scan('vessel_days', paths.vessel_days ?? []), count);
+    return ranges.map((vessels) => ({ vessels }));
+  },
+  run: (members, { vessels }, duck) =>
+    runProcessors(members as PassMember<TrackStage<unknown, unknown>>[], vessels, duck),
 });
 
 async function runProcessors(
-  participants: Participant<TrackStage<unknown, unknown>>[],
+  members: PassMember<TrackStage<unknown, unknown>>[],
   vessels: VesselRange,
   duck: Duck,
 ): Promise<PartitionCounts[]> {
-  const widest = participants
+  const widest = members
     .map(({ task }) => task)
     .reduce((a, b) => (Number(b.paths.vessel_days?.length) > Number(a.paths.vessel_days?.length) ? b : a));
   const day = dayPeriod(widest.key);
-  const before = Math.max(...participants.map(({ stage }) => stage.secondsBefore ?? CONTEXT_SECONDS));
+  const before = Math.max(...members.map(({ stage }) => stage.secondsBefore ?? CONTEXT_SECONDS));
   const vesselOf = await readVessels(duck, widest.paths.vessel_days ?? [], keysOf(vessels));
   const eachVessel = await loadVessels(duck, widest, vessels, vesselOf, {
     start: day.start - before,
@@ -115,7 +123,7 @@ async function runProcessors(
   });
 
   const processors: VesselProcessor[] = [];
-  for (const { stage, task, folder } of participants)
+  for (const { stage, task, folder } of members)
     processors.push(await stage.openProcessor(task, { duck, folder }, { day, vessels, vesselOf, eachVessel }));
   for (const heard of eachVessel()) for (const processor of processors) processor.add(heard);
   const counts: PartitionCounts[] = [];

@@ -27,7 +27,7 @@ const SECRET_BYTES = 32;
 
 const OWN_FOLDERS = ['run', 'logs', 'scratch', 'lake', 'postgres', 'cache', 'downloads'];
 /** With their drafts and journals. Only earlier releases kept uploads here. */
-const OTHER_OWN_ENTRY = /^(temporal[.-](db|key|earlier)|token(\.new)?$|uploads$)/;
+const OTHER_OWN_ENTRY = /^(temporal[.-](db|key|unsealed)|token(\.new)?$|uploads$)/;
 
 const isOwnEntry = (name: string): boolean => OWN_FOLDERS.includes(name) || OTHER_OWN_ENTRY.test(name);
 

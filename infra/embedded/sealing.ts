@@ -15,23 +15,12 @@ const SEALED = 'binary/sealed-by-wakeline';
 const NOTHING: Payload = { metadata: { encoding: Buffer.from('binary/null') } };
 /** A schedule adds the time to the id that its argument was sealed for. */
 const FIRING_TIME = /-\d{4}-\d\d-\d\dT[\d:.]+Z$/;
-/** A child's id ends with its parent's. */
-const CHILD_PREFIX = /^.*?-of-/;
-
-/** By workflow id, the digests of the payloads that an earlier release left unsealed. */
-export type EarlierPayloads = Map<string, Set<string>>;
 
 export const keyPath = (homeFolder: string): string => join(homeFolder, 'temporal.key');
 
 const textOf = (bytes?: Uint8Array | null): string => Buffer.from(bytes ?? []).toString();
 
 export const isSealed = (payload: Payload): boolean => textOf(payload.metadata?.encoding) === SEALED;
-
-export const digestOf = ({ metadata, data }: Payload): string =>
-  createHash('sha256')
-    .update(`${textOf(metadata?.encoding)}\n`)
-    .update(Buffer.from(data ?? []))
-    .digest('base64');
 
 /** A payload as Temporal's HTTP API writes it, in base64. */
 export interface JsonPayload {
@@ -59,7 +48,6 @@ function scopeOf(context?: SerializationContext): string {
 }
 
 export class Sealer implements PayloadCodec {
-  earlier: EarlierPayloads = new Map();
   private readonly key: Buffer;
 
   constructor(secret: string) {
@@ -74,7 +62,8 @@ export class Sealer implements PayloadCodec {
   async decode(payloads: Payload[], context?: SerializationContext): Promise<Payload[]> {
     return payloads.map((payload) => {
       if (isSealed(payload)) return (this.isSealedFor(payload, context) && this.open(payload)) || NOTHING;
-      return this.isEarlier(payload, context) ? payload : NOTHING;
+      // Only a schedule's memo has no context. It says when the schedule fires, and no worker reads it.
+      return context ? NOTHING : payload;
     });
   }
 
@@ -106,13 +95,5 @@ export class Sealer implements PayloadCodec {
     const scope = textOf(payload.metadata?.scope);
     if (scope === scopeOf(context)) return true;
     return context?.type === 'workflow' && scope === workflowScope(context.workflowId.replace(FIRING_TIME, ''));
-  }
-
-  private isEarlier(payload: Payload, context?: SerializationContext): boolean {
-    // Only a schedule's memo has no context. It says when the schedule fires, and no worker reads it.
-    if (!context) return true;
-    const id = context.type === 'nexus' ? '' : (context.workflowId ?? '');
-    const holders = [id, id.replace(FIRING_TIME, ''), id.replace(CHILD_PREFIX, '')];
-    return holders.some((holder) => this.earlier.get(holder)?.has(digestOf(payload)));
   }
 }

@@ -5,7 +5,6 @@ import { text } from 'node:stream/consumers';
 import { packageFile } from '../../reference/package-files.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import type { Config } from '../config.js';
-import { expectEarlierWork } from './earlier-work.js';
 import { type Endpoint, hiddenMetricsPort, hiddenUiEndpoint } from './hidden-ports.js';
 import { ANSWER_MS, type Home, type Server } from './home.js';
 import { readPrivateFile, secretAt } from './privacy.js';
@@ -13,6 +12,7 @@ import { freePort, LOOPBACK, reclaimPort } from './processes.js';
 import { keyPath, Sealer } from './sealing.js';
 import { findTemporalCli, serverHelp } from './temporal-cli.js';
 import { asksKernel, tokenPath } from './token.js';
+import { expectUnsealedSchedules } from './unsealed-schedules.js';
 
 export interface TemporalAddress {
   address: string;
@@ -63,7 +63,7 @@ function temporalServer(home: Home, config: Config, findCli: () => Promise<strin
     name: 'temporal',
     isOutdated: ({ hiddenUi }) => hiddenUi === undefined,
     async prepare(retry, previous) {
-      if (existsSync(database) && !existsSync(keyPath(home.folder))) expectEarlierWork(home);
+      if (existsSync(database) && !existsSync(keyPath(home.folder))) expectUnsealedSchedules(home);
       secretAt(keyPath(home.folder));
       const port = await choosePort(DEFAULT_PORT, retry, previous?.address);
       const hiddenUi = await hiddenUiEndpoint(home.folder, previous?.hiddenUi);

@@ -197,11 +197,12 @@ export async function claimFiles(transaction: Database, names: string[]): Promis
   }
 }
 
-/** Whether these new files are all still there to be claimed. */
-export async function areUnclaimed(db: Database, names: string[]): Promise<boolean> {
-  for (const some of inChunks(names))
-    if ((await db.$count(retiredFiles, inArray(retiredFiles.name, some))) < some.length) return false;
-  return true;
+/** Has the partition built again, unless its files have been replaced meanwhile. */
+export async function markStale(db: Database, { stage, key, files }: Partition): Promise<void> {
+  await db
+    .update(partitions)
+    .set({ isStale: true, reusableShares: null })
+    .where(and(eq(partitions.stage, stage), eq(partitions.key, key), eq(partitions.files, files)));
 }
 
 export const fileNames = ({ files }: Pick<Partition, 'files'>): string[] => Object.values(files).flat();

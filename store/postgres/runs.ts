@@ -1,4 +1,5 @@
 /** Runs and their steps: what a progress bar shows, and what remains when Temporal has dropped the history. */
+import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
 import { and, desc, eq, gt, inArray, isNotNull, ne, sql } from 'drizzle-orm';
 import type { MonthRange } from '../../ais/calendar.js';
@@ -8,6 +9,7 @@ import { runSteps, runs } from './schema.js';
 export type RunRecord = typeof runs.$inferSelect;
 export type Step = typeof runSteps.$inferSelect;
 export type NewStep = typeof runSteps.$inferInsert;
+type StoredSplit = NonNullable<Step['split']>;
 
 export function sourceNameOf({ request }: RunRecord): string | null {
   const { source } = request as { source?: string };
@@ -108,7 +110,7 @@ export type StepOutcome = Pick<NewStep, 'state' | 'rows' | 'note' | 'sourceFileI
 export async function endStep(db: Database, id: number, outcome: StepOutcome): Promise<void> {
   await db
     .update(runSteps)
-    .set({ ...outcome, note: outcome.note ?? null, shares: null, finishedAt: sql`now()` })
+    .set({ ...outcome, note: outcome.note ?? null, split: null, finishedAt: sql`now()` })
     .where(and(eq(runSteps.id, id), sql`${runSteps.state} <> 'built'`));
 }
 
@@ -120,27 +122,26 @@ export async function noteRetry(db: Database, id: number, note: string): Promise
     .where(and(eq(runSteps.id, id), eq(runSteps.state, 'pending')));
 }
 
-export async function shareOut(db: Database, id: number, inputs: unknown[]): Promise<void> {
+export async function saveSplit(db: Database, id: number, split: Omit<StoredSplit, 'id'> | null): Promise<void> {
   await db
     .update(runSteps)
-    .set({ shares: inputs.map((input) => ({ input })) })
+    .set({ split: split && { ...split, id: randomUUID() } })
     .where(eq(runSteps.id, id));
 }
 
-/** Unless the step has been cut afresh meanwhile, which its first share's input shows. */
-export async function saveShare(
+/** Nothing happens if the step has been split anew meanwhile. */
+export async function saveShareOutput(
   db: Database,
   id: number,
-  share: number,
-  firstInput: unknown,
+  splitId: string,
+  index: number,
   output: unknown,
 ): Promise<void> {
+  const path = sql`ARRAY['shares', ${String(index)}, 'output']`;
   await db
     .update(runSteps)
-    .set({
-      shares: sql`jsonb_set(${runSteps.shares}, ARRAY[${String(share)}, 'output'], ${JSON.stringify(output)}::jsonb)`,
-    })
-    .where(and(eq(runSteps.id, id), sql`${runSteps.shares} -> 0 -> 'input' = ${JSON.stringify(firstInput)}::jsonb`));
+    .set({ split: sql`jsonb_set(${runSteps.split}, ${path}, ${JSON.stringify(output)}::jsonb)` })
+    .where(and(eq(runSteps.id, id), sql`${runSteps.split} ->> 'id' = ${splitId}`));
 }
 
 export interface StageProgress {

@@ -34,6 +34,7 @@ export const installation = wakeline.table('installation', {
   formatVersion: integer('format_version').notNull(),
   /** What the mark in its lake says. */
   lakeId: text('lake_id'),
+  workflowVersion: integer('workflow_version'),
 });
 
 export const settings = wakeline.table('settings', {
@@ -87,9 +88,8 @@ export const uploads = wakeline.table('uploads', {
   receivedAt: instant('received_at').notNull().defaultNow(),
 });
 
-/** What one share of a slice of a day made. Its files are among the partition's. */
-export interface MadeSlice {
-  start: number;
+/** What one share of a partition made, kept so that the next build can skip it. Its files are among the partition's. */
+export interface ReusableShare {
   fingerprint: string;
   counts: PartitionCounts;
   files: Partial<Record<FileKind, string[]>>;
@@ -110,7 +110,9 @@ export const partitions = wakeline.table(
     fingerprint: text().notNull(),
     files: jsonb().$type<Partial<Record<FileKind, string[]>>>().notNull(),
     counts: jsonb().$type<PartitionCounts>().notNull(),
-    slices: jsonb().$type<MadeSlice[]>(),
+    reusableShares: jsonb('reusable_shares').$type<ReusableShare[]>(),
+    /** A file of it is damaged, so it must be built again although its inputs are the same. */
+    isStale: boolean('is_stale').notNull().default(false),
   },
   (table) => [primaryKey({ columns: [table.stage, table.key] }), index().on(table.stage, table.month)],
 );
@@ -156,8 +158,8 @@ export const runSteps = wakeline.table(
     rows: count('rows').default(0),
     /** What the step needs beyond its key, kept here so that it stays out of workflow histories. */
     input: jsonb(),
-    /** While a large step is shared out: what each share is to do, and what it has made. */
-    shares: jsonb().$type<{ input: unknown; output?: unknown }[]>(),
+    /** While a large step is split: its shares, and what each has made. */
+    split: jsonb().$type<{ id: string; common: unknown; shares: { scope: unknown; output?: unknown }[] }>(),
     note: text(),
     sourceFileId: text('source_file_id'),
     startedAt: instant('started_at'),

@@ -102,6 +102,11 @@ export async function markSending(db: Database, id: string): Promise<void> {
     .where(and(eq(deliveries.id, id), eq(deliveries.state, 'new')));
 }
 
+/** For when the workflows that were retrying them are gone. */
+export async function restartDeliveries(db: Database): Promise<void> {
+  await db.update(deliveries).set({ state: 'new' }).where(eq(deliveries.state, 'sending'));
+}
+
 export const countUntried = (db: Database): Promise<number> =>
   db.$count(deliveries, and(isPending, eq(deliveries.attempts, 0)));
 

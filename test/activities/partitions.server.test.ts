@@ -2,7 +2,7 @@ import { readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
-import { refreshPartition } from '../../activities/engine/refresh.js';
+import { updatePartition } from '../../activities/engine/partition.js';
 import { unload } from '../../activities/raw/unloading.js';
 import { removeRetiredFiles } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
@@ -66,7 +66,7 @@ test('an attempt that was given up on does not overwrite its successor', async (
     await pipeline.refresh('curated');
     return stale;
   };
-  const outcome = await refreshPartition({ ...pipeline.attempt, compute: overtaken }, 'curated', '2024-01-10');
+  const outcome = await updatePartition({ ...pipeline.attempt, compute: overtaken }, 'curated', '2024-01-10');
   expect(outcome).toEqual({ state: 'unchanged', rows: 46 });
   expect(await count(pipeline)).toBe(46);
 });

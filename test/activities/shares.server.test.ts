@@ -3,7 +3,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { joinRanges, readRange } from '../../activities/raw/ingest.js';
+import { combineShares, readShare } from '../../activities/raw/ingest.js';
 import { foldBatches } from '../../live/lake-writer.js';
 import { plainFiles } from '../../queries/plain-files.js';
 import { Duck } from '../../store/lake/duck.js';
@@ -111,12 +111,11 @@ test('a new header on the last line of a range is not lost on the next', async (
     { start: 0, end: before.length, linesBefore: 0 },
     { start: before.length, end: statSync(path).size, linesBefore: 2002 },
   ];
-  const shares = ranges.map((range) => ({
-    input: { request: { ...request, range: { ...range, header: first.trim() } } },
-  }));
-  for (const share of shares) share.output = await readRange(attempt, share.input);
-  expect(shares.map(({ output }) => output.read.rows)).toEqual([2000, 2000]);
-  expect(await joinRanges(attempt, shares)).toBeUndefined();
+  const shares = ranges.map((range) => ({ scope: { ...range, header: first.trim() } }));
+  const split = { common: { request }, shares };
+  for (const [index, share] of shares.entries()) share.output = await readShare(attempt, split, index);
+  expect(shares.map(({ output }) => output.result.rows)).toEqual([2000, 2000]);
+  expect(await combineShares(attempt, split)).toBeUndefined();
 });
 
 test('other tools get one plain file a day, written once, which goes when the day is built again', async () => {
@@ -162,9 +161,9 @@ test("a feed's day is built only where it has changed, and ends as if it were bu
   for (const part of parts) await foldInto(plain, part);
   const kept = [];
   for (const part of parts) kept.push(await foldInto(sliced, part));
-  // The second part comes after the first, and the late report belongs to the first slice. The last is always built.
+  // The second part comes after the first, and the late report belongs to the first slice.
   expect(kept[1].slice(0, 3)).toEqual([true, true, true]);
-  expect(kept[2]).toEqual(kept[2].map((_, at, all) => at > 0 && at < all.length - 1));
+  expect(kept[2]).toEqual(kept[2].map((_, at) => at > 0));
   const { slice_vessels: _, ...expected } = await contentsOf(plain, ['curated']);
   const { slice_vessels, ...contents } = await contentsOf(sliced, ['curated']);
   expect({ ...contents, raw: contents.raw.rows }).toEqual({ ...expected, raw: expected.raw.rows });

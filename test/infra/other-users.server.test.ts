@@ -226,7 +226,12 @@ describe('a client of the embedded Temporal without the home’s key', () => {
   async function outcomeOf(workflowId) {
     const end = await endOf(workflowId);
     const { events } = await historyOf(workflowId);
-    return { end, didWork: events.some((event) => event.activityTaskScheduledEventAttributes) };
+    return {
+      end,
+      didWork: events.some(
+        (event) => event.activityTaskScheduledEventAttributes ?? event.markerRecordedEventAttributes,
+      ),
+    };
   }
   const REFUSED = { end: 'FAILED', didWork: false };
 

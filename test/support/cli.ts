@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
 import { afterAll, expect } from 'vitest';
 import { folderWith, ROOT } from './files.js';
 
@@ -107,6 +108,13 @@ export const serversOf = (home) =>
 
 export const databaseUrlOf = (home) =>
   `postgres://wakeline:${readFileSync(join(home.folder, 'postgres/password'), 'utf8')}@127.0.0.1:${serversOf(home)[0].address}/postgres?sslmode=disable`;
+
+export async function onDatabase(home, query) {
+  const client = new pg.Client(databaseUrlOf(home));
+  await client.connect();
+  const { rows } = await client.query(query).finally(() => client.end());
+  return rows;
+}
 
 export const backfill = (from, to, source, ...flags) => [
   'backfill',

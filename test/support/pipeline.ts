@@ -3,11 +3,10 @@ import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { afterAll, beforeAll } from 'vitest';
 import { autoencoder, refreshAutoencoder } from '../../activities/autoencoder/stage.js';
-import { takePartitionShare } from '../../activities/engine/cutting.js';
 import { runJob } from '../../activities/engine/job.js';
-import { refreshPartition } from '../../activities/engine/refresh.js';
-import { Survey } from '../../activities/engine/survey.js';
-import { readRange } from '../../activities/raw/ingest.js';
+import { runPartitionShare, updatePartition } from '../../activities/engine/partition.js';
+import { Planner } from '../../activities/engine/planner.js';
+import { readShare } from '../../activities/raw/ingest.js';
 import { listFiles } from '../../activities/raw/listing.js';
 import { ingestFile } from '../../activities/raw/stage.js';
 import { loadConfig } from '../../infra/config.js';
@@ -46,16 +45,18 @@ export function usePipelines() {
   };
 }
 
-/** As a workflow does, with the shares kept as JSON. */
-async function inTurns(takeStep, takeShare) {
-  let turn = await takeStep([]);
-  while (turn.shares) {
-    const shares = JSON.parse(JSON.stringify(turn.shares.map((input) => ({ input }))));
-    for (const [at, share] of [...shares.entries()].reverse())
-      share.output = JSON.parse(JSON.stringify(await takeShare(shares, at)));
-    turn = await takeStep(shares);
+const throughJson = (value) => JSON.parse(JSON.stringify(value));
+
+/** As a workflow does, but with the last share first. */
+async function withShares(runStep, runShare) {
+  let result = await runStep();
+  while (result.split) {
+    const split = throughJson(result.split);
+    for (const [index, share] of [...split.shares.entries()].reverse())
+      share.output ??= throughJson(await runShare(split, index));
+    result = await runStep(split);
   }
-  return turn;
+  return result;
 }
 
 function pipelineOn(db) {
@@ -81,9 +82,9 @@ function pipelineOn(db) {
     },
     async ingest(source, options = {}) {
       for (const file of await listFiles(source))
-        await inTurns(
-          (shares) => ingestFile(attempt, file, options, shares),
-          (shares, at) => readRange(attempt, shares[at].input),
+        await withShares(
+          (split) => ingestFile(attempt, file, options, split),
+          (split, index) => readShare(attempt, split, index),
         );
     },
     /** Returns the partitions that had to be built. */
@@ -91,10 +92,10 @@ function pipelineOn(db) {
       const built = [];
       for (const stage of stages) {
         for (const month of await new Catalogue(db).months('raw')) {
-          for (const { key } of await (await Survey.of(db)).month(stage, month)) {
-            const { state } = await inTurns(
-              (shares) => refreshPartition(attempt, stage, key, { shares }),
-              (shares, at) => takePartitionShare(attempt, shares, at),
+          for (const { key } of await (await Planner.open(db)).month(stage, month)) {
+            const { state } = await withShares(
+              (split) => updatePartition(attempt, stage, key, { split }),
+              (split, index) => runPartitionShare(attempt, split, index),
             );
             if (state === 'built') built.push(`${stage} ${key}`);
           }
@@ -102,7 +103,7 @@ function pipelineOn(db) {
       }
       return built;
     },
-    refreshWholeLake: (stage) => refreshPartition(attempt, stage, 'all'),
+    refreshWholeLake: (stage) => updatePartition(attempt, stage, 'all'),
     sql: (query) =>
       Duck.use(async (duck) => {
         await defineViews(duck, attempt, query);

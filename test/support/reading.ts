@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { buildPartitions } from '../../activities/engine/building.js';
+import { buildJob } from '../../activities/engine/build-jobs.js';
 import { runJob } from '../../activities/engine/job.js';
 import { convertFile } from '../../activities/raw/convert.js';
 import { Duck } from '../../store/lake/duck.js';
@@ -20,12 +20,12 @@ export async function read(content, options = {}, name = 'reports.csv', request 
 
   const rawRows = converted.parts.reduce((sum, { rows }) => sum + rows, 0);
   const raw = converted.parts.map((part) => part.path);
-  const task = { key: 'any', options: { rawRows }, paths: { raw }, shares: { counts: [] } };
-  const [{ counts, paths }] = await runJob(buildPartitions, [['curated', task]], folder);
+  const task = { stage: 'curated', key: 'any', options: { rawRows }, paths: { raw }, shares: { counts: [] } };
+  const [{ counts, files }] = await runJob(buildJob, [task], folder);
   return Duck.use(async (duck) => ({
     ...converted,
     ...counts,
-    positions: await duck.rows(LAKE_VIEWS.positions.select(scan('curated', paths.curated))),
+    positions: await duck.rows(LAKE_VIEWS.positions.select(scan('curated', files.curated))),
     raw: await duck.rows(`SELECT COLUMNS(*)::VARCHAR FROM (FROM ${scan('raw', raw)} ORDER BY source_file, line)`),
     rejects: await duck.rows(`SELECT line, reason, text FROM ${scan('rejects', [join(folder, 'rejects.parquet')])}`),
   }));

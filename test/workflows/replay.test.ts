@@ -1,17 +1,18 @@
-/** Workflows that were running under an earlier build must go on under this one. */
+/** Running workflows must go on under any build of the same WORKFLOW_VERSION. If these fail, raise it, and record new histories. */
 
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
 import { expect, test } from 'vitest';
+import { WORKFLOW_VERSION } from '../../workflows/contract.js';
 import { ROOT } from '../support/files.js';
 
 Runtime.install({ logger: new DefaultLogger('ERROR') });
-const folder = join(import.meta.dirname, 'histories');
+const path = join(import.meta.dirname, `histories-${WORKFLOW_VERSION}.json.gz`);
 const BUNDLES = ['workflow-bundle.js', 'sealed-workflow-bundle.js'];
 const using = (bundle) => ({ workflowBundle: { codePath: join(ROOT, 'dist', bundle) } });
-const recorded = () => readdirSync(folder).flatMap((name) => JSON.parse(gunzipSync(readFileSync(join(folder, name)))));
+const recorded = () => JSON.parse(gunzipSync(readFileSync(path)));
 const typeOf = ({ history }) => history.events[0].workflowExecutionStartedEventAttributes.workflowType.name;
 
 test.each(BUNDLES)('every workflow has a recorded history, and all of them replay in %s', async (bundle) => {

@@ -15,3 +15,11 @@ UPDATE "wakeline"."models" SET "active" = true WHERE "version" IN (
     SELECT FROM "wakeline"."models" WHERE "kind" = 'autoencoder' AND "active" AND "sea" IN (former."sea", ''))
   ORDER BY "sea", "activated_at" DESC
 );
+--> statement-breakpoint
+ALTER TABLE "wakeline"."partitions" DROP COLUMN "slices";--> statement-breakpoint
+ALTER TABLE "wakeline"."partitions" ADD COLUMN "reusable_shares" jsonb;--> statement-breakpoint
+ALTER TABLE "wakeline"."partitions" ADD COLUMN "is_stale" boolean DEFAULT false NOT NULL;--> statement-breakpoint
+ALTER TABLE "wakeline"."run_steps" DROP COLUMN "shares";--> statement-breakpoint
+ALTER TABLE "wakeline"."run_steps" ADD COLUMN "split" jsonb;--> statement-breakpoint
+ALTER TABLE "wakeline"."installation" ADD COLUMN "workflow_version" integer;--> statement-breakpoint
+UPDATE "wakeline"."installation" SET "workflow_version" = 0;

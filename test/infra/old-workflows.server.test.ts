@@ -4,12 +4,12 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client, Connection } from '@temporalio/client';
 import { expect, test } from 'vitest';
-import { backfill, eventually, newHome, serversOf } from '../support/cli.js';
+import { backfill, eventually, newHome, onDatabase, serversOf } from '../support/cli.js';
 import { webhookReceiver } from '../support/feeds.js';
 import { folderWith, HOUR_FILE } from '../support/files.js';
 import { csvOf, sail } from '../support/tracks.js';
 
-test('a half-done run, an undelivered alert and a schedule from before the key go on, and nothing else does', async () => {
+test('after an upgrade a half-done run ends with a message, and its command, a schedule and an undelivered alert go on', async () => {
   const home = newHome();
   const receiver = await webhookReceiver();
   const inbox = folderWith({
@@ -22,17 +22,22 @@ test('a half-done run, an undelivered alert and a schedule from before the key g
   await earlier.run('alerts', 'test', 'ops');
   const args = backfill('2020-06', '2020-06', HOUR_FILE, '--no-train');
   const interrupted = earlier.start(...args);
-  await eventually(() => interrupted.stderr.includes('…'));
+  await eventually(() => /^(?!raw)[a-z-]+…/m.test(interrupted.stderr));
   await interrupted.stop();
   await earlier.succeed('schedule', 'add', 'inbox', '--source', inbox, '--cron', '0 3 1 1 *', '--no-train');
+  await onDatabase(home, 'UPDATE wakeline.installation SET workflow_version = 0');
   await servers.command.stop();
   rmSync(join(home.folder, 'temporal.key'), { force: true });
 
   await receiver.up();
   const { command, get } = await home.serve('serve');
   expect(await home.json('schedule', 'list')).toMatchObject([{ name: 'inbox', source: inbox, when: '0 3 1 1 *' }]);
+  const message = expect.stringMatching(/earlier release began this run.*same command again/);
+  expect(command.stderr).toEqual(message);
+  expect((await get('/v1/backfills')).items).toMatchObject([{ state: 'failed', summary: { failures: [{ message }] } }]);
   const run = await home.json(...args);
-  expect(run).toMatchObject({ attached: true, state: 'completed', counts: { positions: 8687 } });
+  expect(run).toMatchObject({ attached: false, state: 'completed', counts: { positions: 8687 } });
+  expect(run.stages.find(({ stage }) => stage === 'raw')).toMatchObject({ built: 0, unchanged: 1 });
   const worker = home.start('worker');
   await eventually(async () => (await get('/v1/deliveries')).items[0].state === 'delivered');
   await eventually(async () => (await get('/v1/vessels?mmsis=367000001')).items.length > 0);

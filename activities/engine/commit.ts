@@ -1,0 +1,58 @@
+/** Lists built files in the catalogue. A partition appears whole or not at all, and never in place of a newer one. */
+
+import { type Partition, replacePartitions } from '../../store/postgres/catalogue.js';
+import { type Database, exclusively } from '../../store/postgres/database.js';
+import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
+import type { BuildOutput } from './build-jobs.js';
+import { type PlannedPartition, Planner } from './planner.js';
+import { monthOfKey } from './stage.js';
+
+export interface CommitOptions {
+  runId?: string;
+  /** A feed's run may commit a result that was current when it started. Otherwise a busy feed would never let it finish. */
+  isFeedRun?: boolean;
+}
+
+export interface Committed {
+  stage: StageName;
+  rows: number;
+}
+
+/** Commits those that are still wanted, in one transaction. One that has no output is removed. */
+export function commitPartitions(
+  db: Database,
+  planned: PlannedPartition[],
+  outputs: BuildOutput[],
+  { runId, isFeedRun = false }: CommitOptions,
+): Promise<Committed[]> {
+  const [firstStage] = stagesInPassOf(planned[0].stage);
+  return exclusively(db, `${firstStage}/${planned[0].key}`, async (transaction) => {
+    // Planning again under the lock stops an activity that timed out, but kept running, from overwriting a later one.
+    const planner = await Planner.open(transaction, runId);
+    const committed: Committed[] = [];
+    for (const [index, before] of planned.entries()) {
+      const { stage, key } = before;
+      const now = await planner.partition(stage, key);
+      if (!isStillWanted(before, now, isFeedRun)) continue;
+
+      const output: BuildOutput | undefined = outputs[index];
+      await replacePartitions(transaction, stage, [key], output ? [partitionOf(before, output)] : []);
+      await stageNamed(stage).publish?.(transaction, key, output?.rows);
+      committed.push({ stage, rows: output?.counts.rows ?? 0 });
+    }
+    return committed;
+  });
+}
+
+function isStillWanted(before: PlannedPartition, now: PlannedPartition, isFeedRun: boolean): boolean {
+  if (now.isCurrent) return false;
+  if (now.fingerprint === before.fingerprint) return true;
+  const hasInputs = before.plan !== undefined && now.plan !== undefined;
+  const wasReplacedMeanwhile = now.existing?.fingerprint !== before.existing?.fingerprint;
+  return isFeedRun && hasInputs && !wasReplacedMeanwhile;
+}
+
+function partitionOf({ stage, key, fingerprint }: PlannedPartition, output: BuildOutput): Partition {
+  const { files, counts, reusableShares } = output;
+  return { stage, key, month: monthOfKey(key), fingerprint: fingerprint as string, files, counts, reusableShares };
+}

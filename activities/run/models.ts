@@ -1,0 +1,46 @@
+import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
+import type { Database } from '../../store/postgres/database.js';
+import {
+  assignModels,
+  candidatesOf,
+  isUntrained,
+  listModels,
+  modelsOfMonth,
+  type SeaVersions,
+  scoringVersions,
+} from '../../store/postgres/models.js';
+import { addSteps } from '../../store/postgres/runs.js';
+import { seasIn } from '../tracks/day-inputs.js';
+import { requestOf } from './request.js';
+
+/**
+ * Settles which autoencoder scores the run's months in each sea. What a failed run trained, and an untrained
+ * version, are used only where there is no other.
+ */
+export async function adoptActiveModel(db: Database, runId: string, hasFailed = false): Promise<void> {
+  // In this order, or a version that another run promotes in between would be missed.
+  const trained = await candidatesOf(db, runId);
+  const active = await scoringVersions(db);
+  const untrained = new Set((await listModels(db)).filter(isUntrained).map(({ version }) => version));
+  const request = await requestOf(db, runId);
+  const catalogue = new Catalogue(db);
+  const unscored = new Set<string>();
+  for (const month of (await catalogue.months('curated')).filter(
+    (each) => each >= request.from && each <= request.to,
+  )) {
+    const kept = request.onlyChanges ? await modelsOfMonth(db, month) : {};
+    const versions: SeaVersions = {};
+    const seas = seasIn(await catalogue.list('atlas', month));
+    for (const sea of seas) {
+      const choices = [kept, ...(hasFailed ? [active, trained] : [trained, active])];
+      const offered = choices.flatMap((some) => some[sea] ?? some[''] ?? []);
+      const version = offered.find((each) => !untrained.has(each)) ?? offered[0];
+      if (version) versions[sea] = version;
+      else unscored.add(sea);
+    }
+    await assignModels(db, month, versions);
+  }
+  if (unscored.size === 0) return;
+  const note = `There is no trained autoencoder for ${[...unscored].sort().join(', ') || 'this data'} yet, so no window was scored there. The named rules need none.`;
+  return addSteps(db, [{ runId, stage: 'scores', key: WHOLE_LAKE, month: '', state: 'skipped', note }]);
+}
