@@ -1,4 +1,7 @@
-/** Sorts a day's vessels into basins: two that are in different ones never came within reach of each other. */
+/**
+ * Splits a day's vessels into groups, called basins here, so that vessels of different groups never came within reach of each
+ * other. The rules about two vessels can then run on one group at a time. It is a union-find over grid cells.
+ */
 
 import { METRES_PER_DEGREE } from '../geodesy.js';
 
@@ -41,8 +44,13 @@ export class Basins {
         if (this.parents.has(other)) this.join(cell, other);
       }
     const numbers = new Map<number, number>();
-    const numberOf = (root: number): number => numbers.get(root) ?? numbers.set(root, numbers.size).size - 1;
-    return new Map([...this.lastCells].map(([key, cell]) => [key, numberOf(this.rootOf(cell))]));
+    const basinOfVessel = new Map<number, number>();
+    for (const [key, cell] of this.lastCells) {
+      const root = this.rootOf(cell);
+      if (!numbers.has(root)) numbers.set(root, numbers.size);
+      basinOfVessel.set(key, numbers.get(root) as number);
+    }
+    return basinOfVessel;
   }
 
   private cellAt(row: number, column: number): number {
@@ -56,9 +64,12 @@ export class Basins {
 
   private rootOf(cell: number): number {
     let root = cell;
-    for (let parent = this.parents.get(root) as number; parent !== root; parent = this.parents.get(root) as number) {
+    let parent = this.parents.get(root) as number;
+    while (parent !== root) {
+      // Pointing each cell at its grandparent shortens later searches.
       this.parents.set(root, this.parents.get(parent) as number);
       root = parent;
+      parent = this.parents.get(root) as number;
     }
     return root;
   }

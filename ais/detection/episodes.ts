@@ -11,7 +11,7 @@ export interface Detection extends Position, Period {
   otherKey?: number;
   /** Keeps apart detections of one kind and vessel that are about different things, such as two zones. */
   subject?: string;
-  /** In place of its rule's. */
+  /** Overrides its rule's title. */
   title?: string;
   /** Of a jump: the position that was reported. */
   claimed?: Position & { isOnLand: boolean };
@@ -43,7 +43,7 @@ export function mergeDetections<Item extends Pick<Detection, 'start' | 'end' | '
   return episodes;
 }
 
-/** Detections with the same text here may be one episode. */
+/** A key for what a detection is about. Only detections with the same key can merge into one episode. */
 export const aboutOf = ({
   kind,
   mmsi,

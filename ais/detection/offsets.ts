@@ -6,7 +6,7 @@ import { distanceMetres, type Position } from '../geodesy.js';
 import { mainSegment } from '../segments.js';
 import type { Track } from '../track.js';
 
-/** Two vessels are heard in turns. A fix that sticks somewhere wrong for a while, and comes back, is not. */
+/** The reports of two vessels alternate many times. Those of a position that is wrong for a while, and then right again, do not. */
 const MIN_ALTERNATIONS = 6;
 const MIN_SHARED_SECONDS = 10 * MINUTE;
 
@@ -24,7 +24,7 @@ function alternations(one: Track, other: Track): number {
   return turns;
 }
 
-/** Placed where the vessel really was, so that it shows among that area's anomalies. */
+/** A wrong report. Its position is where the vessel really was, so that it shows among that area's anomalies; `claimed` is the reported one. */
 export type Offset = Position & { time: number; metres: number; seconds: number; claimed: Position };
 
 export function offsetOf(main: Track, from: Track, report: number): Offset {

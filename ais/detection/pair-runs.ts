@@ -1,13 +1,13 @@
 import { type Detection, EPISODE_GAP_SECONDS } from './episodes.js';
 import { ruleOf } from './rules.js';
 
-/** Two vessels that lie side by side are flagged at every report of either. This keeps one detection for each unbroken time. */
+/** Two vessels that lie side by side are detected at every report of either. This merges each unbroken series into one detection. */
 export class PairRuns {
   private readonly open = new Map<string, [key: number, run: Detection]>();
 
   constructor(private readonly emit: (key: number, event: Detection) => void) {}
 
-  /** In order of their end. Only a rule that asks for a length of time is held back. */
+  /** Call it in order of the detections' ends. Only those of a rule with a minimum duration are merged. */
   add(key: number, event: Detection): void {
     if (!ruleOf(event.kind).minSeconds) {
       this.emit(key, event);

@@ -22,12 +22,13 @@ import {
 } from './rule.js';
 import { RULES } from './rules.js';
 
+/** The middle one of the nine cells around a vessel. */
 const OWN_CELL = 4;
 
 /** The latest fix of each vessel, by cell. Cells widen towards the poles, so that they stay as wide as they are high. */
 class Grid {
   private readonly cells: Fix[][] = [];
-  private readonly cellPlaces = new NumberMap();
+  private readonly cellIndexes = new NumberMap();
   /** Each vessel's column in its row and in those on either side, and the nine cells around it. They seldom change. */
   private readonly places = new Map<
     number,
@@ -52,17 +53,16 @@ class Grid {
     const middle = this.columnOf(row, fix);
     const north = this.columnOf(row + 1, fix);
     let place = this.places.get(fix.key);
-    if (place) this.sift(place.cells[OWN_CELL], fix);
+    if (place) this.pruneAndVisit(place.cells[OWN_CELL], fix);
     if (place?.row !== row || place.south !== south || place.middle !== middle || place.north !== north) {
       const cells: Fix[][] = [];
-      for (let near = 0; near < 9; near++) {
-        const step = Math.floor(near / 3);
-        cells.push(this.cellAt(row - 1 + step, (step === 0 ? south : step === 1 ? middle : north) + (near % 3) - 1));
+      for (const [step, column] of [south, middle, north].entries()) {
+        for (let east = -1; east <= 1; east++) cells.push(this.cellAt(row - 1 + step, column + east));
       }
       place = { row, south, middle, north, cells };
       this.places.set(fix.key, place);
     }
-    for (const cell of place.cells) if (cell.length > 0) this.sift(cell, fix, visit);
+    for (const cell of place.cells) if (cell.length > 0) this.pruneAndVisit(cell, fix, visit);
     place.cells[OWN_CELL].push(fix);
   }
 
@@ -72,7 +72,7 @@ class Grid {
 
   private cellAt(row: number, column: number): Fix[] {
     const columns = this.columnsIn(row);
-    const place = this.cellPlaces.getOrInsert(row * 40_000 + ((column + columns) % columns), this.cells.length);
+    const place = this.cellIndexes.getOrInsert(row * 40_000 + ((column + columns) % columns), this.cells.length);
     if (place === this.cells.length) this.cells.push([]);
     return this.cells[place];
   }
@@ -85,7 +85,7 @@ class Grid {
   }
 
   /** Drops a cell's stale fixes and the vessel's own, and visits the others. */
-  private sift(cell: Fix[], fix: Fix, visit?: (other: Fix) => void): void {
+  private pruneAndVisit(cell: Fix[], fix: Fix, visit?: (other: Fix) => void): void {
     for (let index = cell.length - 1; index >= 0; index--) {
       const other = cell[index];
       if (other.key === fix.key || fix.time - other.time > this.maxAge) {
@@ -117,7 +117,7 @@ export class Proximity {
     return Math.max(...this.checks.map(({ check }) => check.reachMetres));
   }
 
-  /** Marks the checks that have a use for a fix, which `push` goes by. False if none has. */
+  /** Sets a bit in the fix for each check that applies to it, which `push` reads. False if none does. */
   admits(fix: Fix): boolean {
     const knots = knotsOf(fix);
     fix.checks = 0;
@@ -126,10 +126,11 @@ export class Proximity {
     return fix.checks !== 0;
   }
 
-  /** The fixes of a segment's legs that end in a period, as far as any rule has a use for them. */
+  /** The fixes of a segment's legs that end in a period, without those that no check applies to. */
   fixesOf({ vessel, segment, sparseLegs }: SegmentContext, { start, end }: Period): Fix[] {
     const fixes: Fix[] = [];
-    for (let index = 0; index < sparseLegs.length && !vessel.isGear; index++) {
+    if (vessel.isGear) return fixes;
+    for (let index = 0; index < sparseLegs.length; index++) {
       const leg = sparseLegs[index];
       if (leg.end < start || leg.start >= end) continue;
       if (leg.end - leg.start > MAX_LEG_SECONDS)
@@ -147,19 +148,20 @@ export class Proximity {
     const { time: end, lat, lon } = fix;
     const eastScale = Math.cos(lat * RADIANS);
     const report = (rule: Rule, seen: Observation & { otherKey: number }): void => {
-      const passers = this.context.usualFor(this.context.vesselOf(fix.key)).vesselsAt(fix);
-      emit(
-        Math.min(fix.key, seen.otherKey),
-        toDetection(rule, { ...seen, otherKey: Math.max(fix.key, seen.otherKey) }, passers),
-      );
+      const usual = this.context.usualFor(this.context.vesselOf(fix.key));
+      const lowerKey = Math.min(fix.key, seen.otherKey);
+      const higherKey = Math.max(fix.key, seen.otherKey);
+      emit(lowerKey, toDetection(rule, { ...seen, otherKey: higherKey }, usual.vesselsAt(fix)));
     };
     for (let bit = 0; bit < this.checks.length; bit++) {
       if (((fix.checks >> bit) & 1) === 0) continue;
       const { rule, check, grid } = this.checks[bit];
       grid.meet(fix, (other) => {
-        const since = (end - other.time) * KNOT;
-        const east = wrapDegrees(other.lon - lon) * eastScale * METRES_PER_DEGREE + other.east * since;
-        const seen = check.compare(fix, other, east, (other.lat - lat) * METRES_PER_DEGREE + other.north * since);
+        // Where the other vessel is by now, by dead reckoning, in metres from this one.
+        const metresPerKnot = (end - other.time) * KNOT;
+        const east = wrapDegrees(other.lon - lon) * eastScale * METRES_PER_DEGREE + other.east * metresPerKnot;
+        const north = (other.lat - lat) * METRES_PER_DEGREE + other.north * metresPerKnot;
+        const seen = check.compare(fix, other, east, north);
         if (seen) report(rule, { ...seen, end, lat, lon, otherKey: other.key });
       });
       for (const seen of check.followUp?.(fix) ?? []) report(rule, seen);

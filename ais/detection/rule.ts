@@ -41,9 +41,18 @@ export interface MonthContext {
   rows<Row>(query: string): AsyncIterable<Row>;
 }
 
-/** A vessel as one report shows it. Velocity is in knots; over the leg before, it lost speed and turned degrees a minute. */
-export interface Fix extends Position, Record<'key' | 'time' | 'east' | 'north' | 'lostKnots' | 'turnRate', number> {
-  /** A bit for each check that admits it. */
+/** A vessel's position and motion at one report. */
+export interface Fix extends Position {
+  /** The vessel's key. */
+  key: number;
+  time: number;
+  /** Its velocity, in knots. */
+  east: number;
+  north: number;
+  /** Over the leg before: the speed that it lost, and the degrees that it turned in a minute. */
+  lostKnots: number;
+  turnRate: number;
+  /** A bit for each check that applies to it. */
   checks: number;
 }
 
@@ -58,7 +67,7 @@ export interface PairCheck {
   followUp?(fix: Fix): (Observation & { otherKey: number })[];
 }
 
-/** Episodes are routine, and not reported, where a group of them has `limit` distinct occasions. */
+/** When episodes are routine, and so not reported: a group of them, such as those in one place, has `limit` distinct occasions, such as vessels. */
 export interface Routine {
   limit: number;
   groupsOf(episode: Episode): string[];
@@ -70,7 +79,7 @@ export interface Rule<Name extends string = string> {
   title: string;
   /** For the manual. */
   firesWhen: string;
-  /** Where a case that only just meets the rule ranks: a judgement of how much it matters. From 5 it wakes someone. */
+  /** The score of a case that only just meets the rule: a judgement of how much it matters. From 5 it is of high priority. */
   score: number;
   /** The settings are called `group.threshold`. One named `minMinutes` also tells a live feed how much track to keep. */
   group?: string;
@@ -83,7 +92,7 @@ export interface Rule<Name extends string = string> {
     context: MonthContext,
     thresholds: Record<Name, number>,
   ): AsyncIterable<Observation & Pick<Episode, 'mmsi'>>;
-  /** Whether the last few reports show it. A feed that is too busy to check everything at once checks these first. */
+  /** Whether the last few reports are enough to show it. A feed that is too busy to check everything at once checks these rules first. */
   isPrompt?: boolean;
   /** For such a feed: if the newest legs may be part of a case, the time at which their vessel must have a full check. */
   dueAt?(context: SegmentContext, thresholds: Record<Name, number>): number | undefined;
@@ -110,9 +119,13 @@ export const thresholdsOf = <Name extends string>(rule: Rule<Name>, settings: Ru
 export const scoreFor = (base: number, severity = 1): number =>
   roundTo(base + Math.log10(Math.min(10, Math.max(1, severity))), 4);
 
-export function toDetection<Seen extends Observation>(rule: Rule, { severity, baseScore, ...seen }: Seen, passers = 0) {
-  // What none of many passers-by does is rarer than what happens where nothing is known.
-  const rarity = Math.min(MAX_RARITY, 0.1 * Math.log10(1 + passers));
+export function toDetection<Seen extends Observation>(
+  rule: Rule,
+  { severity, baseScore, ...seen }: Seen,
+  vesselsNearby = 0,
+) {
+  // It is rarer in a place where many other vessels passed than in one of which nothing is known.
+  const rarity = Math.min(MAX_RARITY, 0.1 * Math.log10(1 + vesselsNearby));
   return { ...seen, kind: rule.kind, score: scoreFor((baseScore ?? rule.score) + rarity, severity) };
 }
 
@@ -121,7 +134,7 @@ const MAX_RARITY = 0.25;
 /** What any trouble with a ship's movement also looks like. */
 export const ODD_MOVEMENT = ['autoencoder', 'unusual_speed', 'off_route', 'sharp_turn', 'stop_in_lane', 'loitering'];
 
-/** What this many different vessels do in one cell is what one does there. Cells overlap, so that no border splits a crowd. */
+/** Routine if this many different vessels do it in one cell. Cells overlap, so that no border splits such a group. */
 export const commonHere = (vessels: number, degrees = CELL_DEGREES): Routine => ({
   limit: vessels,
   groupsOf: ({ lat, lon }) =>
@@ -133,7 +146,7 @@ export const commonHere = (vessels: number, degrees = CELL_DEGREES): Routine => 
   occasionOf: ({ mmsi, otherMmsi }) => [mmsi, otherMmsi].join(),
 });
 
-/** What happens to one vessel in this many different hours of a month is her work. */
+/** Routine if it happens to one vessel in this many different hours of a month. It is then part of her work. */
 export const habitual = (times: number): Routine => ({
   limit: times,
   groupsOf: vesselsOf,

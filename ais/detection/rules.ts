@@ -25,23 +25,28 @@ export function finishEpisode<Found extends Detection>(episode: Found, settings:
 /** What happens again and again in one place, or to one vessel, is how things are done there, and no anomaly. */
 function routineAmong(episodes: Episode[], settings: RuleSettings): Set<Episode> {
   const ofKind = groupBy(episodes, ({ kind }) => kind);
-  return new Set(
-    RULES.flatMap((rule) =>
-      (rule.routines?.(thresholdsOf(rule, settings)) ?? []).flatMap(({ limit, groupsOf, occasionOf }) =>
-        [...groupByEach(ofKind.get(rule.kind) ?? [], groupsOf).values()]
-          .filter((group) => new Set(group.map(occasionOf)).size >= limit)
-          .flat(),
-      ),
-    ),
-  );
+  const routine = new Set<Episode>();
+  for (const rule of RULES) {
+    const routines = rule.routines?.(thresholdsOf(rule, settings)) ?? [];
+    for (const { limit, groupsOf, occasionOf } of routines) {
+      for (const group of groupByEach(ofKind.get(rule.kind) ?? [], groupsOf).values()) {
+        const occasions = new Set(group.map(occasionOf));
+        if (occasions.size < limit) continue;
+        for (const episode of group) routine.add(episode);
+      }
+    }
+  }
+  return routine;
 }
 
 export const PRIORITIES = ['high', 'medium', 'low'] as const;
 export type Priority = (typeof PRIORITIES)[number];
 
-/** The model tells that something is rare, not that anyone is in danger, so it wakes nobody. */
-export const priorityOf = ({ kind, score }: Pick<Detection, 'kind' | 'score'>): Priority =>
-  score >= 5 && kind !== 'autoencoder' ? 'high' : score >= 3.5 ? 'medium' : 'low';
+export function priorityOf({ kind, score }: Pick<Detection, 'kind' | 'score'>): Priority {
+  // The model tells that something is rare, not that anyone is in danger, so its priority is never high.
+  if (score >= 5 && kind !== 'autoencoder') return 'high';
+  return score >= 3.5 ? 'medium' : 'low';
+}
 
 /** A symptom may show this long before or after its cause. */
 export const SYMPTOM_SECONDS = 30 * MINUTE;
@@ -61,7 +66,7 @@ function withoutSymptoms(episodes: Episode[]): Episode[] {
   );
 }
 
-/** From finished episodes to the list: what belongs together is one entry, and what is routine is none. */
+/** Makes the list of anomalies from finished episodes: combines related ones, and leaves out symptoms and routine ones. */
 export function settleEpisodes(finished: Episode[], settings: RuleSettings): Episode[] {
   const combined = RULES.reduce(
     (episodes, rule) => rule.combine?.(episodes, thresholdsOf(rule, settings)) ?? episodes,
@@ -75,9 +80,9 @@ export function settleEpisodes(finished: Episode[], settings: RuleSettings): Epi
     [...groupBy(combined, placeOf)].map(([place, all]) => [place, new Set(all.map(({ mmsi }) => mmsi)).size]),
   );
   // The more vessels it happens to in one place, the less it says about each. The model's scores are rates already.
-  return listed.map((episode) =>
-    episode.kind === 'autoencoder'
-      ? episode
-      : { ...episode, score: roundTo(episode.score - 0.3 * Math.log10(vesselsHere.get(placeOf(episode)) ?? 1), 4) },
-  );
+  return listed.map((episode) => {
+    if (episode.kind === 'autoencoder') return episode;
+    const vessels = vesselsHere.get(placeOf(episode)) ?? 1;
+    return { ...episode, score: roundTo(episode.score - 0.3 * Math.log10(vessels), 4) };
+  });
 }

@@ -18,7 +18,7 @@ import {
 export interface TrackChecks extends Surroundings {
   settings: DetectionSettings;
   rules: Rule[];
-  /** Is given each segment, for a model's windows and whatever else the caller needs of it. */
+  /** Is called for each segment, so that the caller can add the models' detections. */
   eachSegment(context: SegmentContext): Detection[];
 }
 
@@ -27,7 +27,7 @@ export function detectOnTrack(vessel: Vessel, track: Track, checks: TrackChecks)
   return detectOnSegments(vessel, { track, segments, strays }, checks);
 }
 
-/** A feed calls this for every report, so it spreads no objects. */
+/** A feed calls this for every report, so objects are written out here. Spreading them would be slower. */
 export function detectOnSegments(
   vessel: Vessel,
   { track, segments, strays }: SegmentedTrack,

@@ -20,21 +20,26 @@ interface Mention {
   code?: string;
 }
 
+/** What a mention starts with, by how it matched, and what is added or taken off. */
 const SCORES = {
   name: 10,
   code: 9.5,
+  /** The name without words such as "Port of". */
   shortName: 8,
   otherName: -0.8,
   misspelt: -3,
   misspeltVillage: -1.5,
+  /** The text also has the port's country or state, or another one. */
   region: 3,
   otherRegion: -5,
+  /** For each word of a name after the first. */
   furtherWord: 1.5,
+  /** For each rank of the port's size. */
   size: 0.6,
 };
-/** Each word that nothing accounts for makes a chance match likelier. */
+/** Taken off for each word that nothing accounts for, since it makes a chance match likelier. */
 const STRAY_WORD = 1.2;
-const ENOUGH = 6.5;
+const MIN_SCORE = 6.5;
 const MAX_NAME_WORDS = 5;
 const MAX_WORDS = 12;
 /** A name this long is seldom one letter from another word by chance. */
@@ -101,8 +106,9 @@ export class DestinationReader {
     this.byThreeLetters = groupBy(major, ({ locode }) => locode.slice(2));
   }
 
-  /** `code` is the one that was typed, where a port has several. Of namesakes, one near the vessel is preferred. */
+  /** `code` is the UN/LOCODE that was typed, since a port may have several. Among ports of the same name, one near the vessel is preferred. */
   read(text: string, near?: Position): { port: Port; code?: string } | undefined {
+    // The parts of "A>B" or "A TO B", without a trailing "VIA C".
     const legs = text
       .toUpperCase()
       .replace(/\b(VIA|FROM|EX)\b(?!.*(>|\bTO\b)).*/, '')
@@ -134,25 +140,29 @@ export class DestinationReader {
         (word, index) => !NO_PLACE.has(word) && ![mention, ...regions, ...sure].some((span) => covers(span, index)),
       );
       const miles = near && metresBetween(near, port) / METRES_PER_NM;
-      const score =
-        mention.score +
-        SCORES.size * sizeRank(port) +
-        (agrees ? SCORES.region : disagrees && !code ? SCORES.otherRegion : 0) +
-        (code ? 0 : SCORES.furtherWord * (end - first - 1) - STRAY_WORD * strays.length * (port.size ? 1 : 3)) +
-        (miles ? 2.5 / (1 + miles / 500) : 0);
+      let regionScore = 0;
+      if (agrees) regionScore = SCORES.region;
+      else if (disagrees && !code) regionScore = SCORES.otherRegion;
+      // Stray words count three times against a port that is too small for the World Port Index.
+      const strayPenalty = STRAY_WORD * strays.length * (port.size ? 1 : 3);
+      const wordScore = code ? 0 : SCORES.furtherWord * (end - first - 1) - strayPenalty;
+      const nearnessScore = miles ? 2.5 / (1 + miles / 500) : 0;
+      const score = mention.score + SCORES.size * sizeRank(port) + regionScore + wordScore + nearnessScore;
       return { ...mention, score, isSure: agrees || sure.includes(mention) };
     });
-    const ranked = scored.filter(({ score }) => score >= ENOUGH).sort((a, b) => b.score - a.score);
+    const ranked = scored.filter(({ score }) => score >= MIN_SCORE).sort((a, b) => b.score - a.score);
     // Without an arrow, "SESOE-PLGDY" still runs from the first port to the second.
     let best = ranked[0];
     for (const next of ranked) {
       const isRegion = regions.some(({ first, end }) => first <= next.first && next.end <= end);
-      if (next.first >= best.end && next.isSure && !isRegion && (next.code || (next.port.size && !best.code)))
-        best = next;
+      const isSureAndLater = next.first >= best.end && next.isSure && !isRegion;
+      const isAsSpecific = next.code || (next.port.size && !best.code);
+      if (isSureAndLater && isAsSpecific) best = next;
     }
     return best;
   }
 
+  /** Every port that any run of the words may mean. `isCut` says that the last word may be incomplete. */
   private mentionsIn(words: string[], isCut: boolean): Mention[] {
     const mentions: Mention[] = [];
     for (const { first, end, key } of spansOf(words)) {
@@ -167,8 +177,8 @@ export class DestinationReader {
         continue;
       }
       // Two codes may be run together.
-      const code =
-        some.length === 1 && typed.length === 10 && this.directory.get(typed.slice(0, 5)) ? typed.slice(5) : typed;
+      const isTwoCodes = some.length === 1 && typed.length === 10 && this.directory.get(typed.slice(0, 5));
+      const code = isTwoCodes ? typed.slice(5) : typed;
       const isCode = !isRegion && (some.length === 1 || (some.length === 2 && some[0].length === 2));
       const coded = isCode ? this.directory.get(code) : undefined;
       if (coded) add([{ port: coded, score: SCORES.code }], 0, code);
@@ -181,33 +191,36 @@ export class DestinationReader {
       const isAlone = words.every(
         (word, index) => NO_PLACE.has(word) || this.regions.has(word) || (index >= first && index < end),
       );
-      if (isAlone)
-        add(
-          this.byName.get(this.stateNames.get(typed) ?? '')?.filter(({ port }) => sizeRank(port) === 4),
-          SCORES.misspelt,
-        );
-      if (isAlone && this.byThreeLetters.get(typed)?.length === 1)
-        add([{ port: this.byThreeLetters.get(typed)?.[0] as Port, score: SCORES.shortName }], SCORES.misspelt);
+      if (isAlone) {
+        // "NY" is a state's code, and means the large port of that name.
+        const stateName = this.stateNames.get(typed) ?? '';
+        const largePorts = this.byName.get(stateName)?.filter(({ port }) => sizeRank(port) === 4);
+        add(largePorts, SCORES.misspelt);
+        // "RTM" is a code without its country.
+        const withLetters = this.byThreeLetters.get(typed);
+        if (withLetters?.length === 1) add([{ port: withLetters[0], score: SCORES.shortName }], SCORES.misspelt);
+      }
+
+      // What has matched nothing so far may be a name with optional words, or a misspelt one.
       if (isRegion || coded || named?.some(({ port }) => port.size) || some.some((word) => NO_PLACE.has(word)))
         continue;
       if (shortKeyOf(some) !== key)
         add(this.byName.get(shortKeyOf(some)), SCORES.shortName - SCORES.name - SCORES.furtherWord);
-      for (const { name, edits } of this.likeNames(key, isCut && end === words.length))
-        add(
-          this.byName.get(name)?.map(({ port, score }) => ({
-            port,
-            score: port.size || key.length >= LONG_NAME ? score : score + SCORES.misspeltVillage,
-          })),
-          SCORES.misspelt - 1.5 * (edits - 1) - SCORES.furtherWord * (some.length - 1),
-        );
+      for (const { name, edits } of this.similarNames(key, isCut && end === words.length)) {
+        const ports = this.byName.get(name)?.map(({ port, score }) => ({
+          port,
+          score: port.size || key.length >= LONG_NAME ? score : score + SCORES.misspeltVillage,
+        }));
+        add(ports, SCORES.misspelt - 1.5 * (edits - 1) - SCORES.furtherWord * (some.length - 1));
+      }
     }
     return mentions;
   }
 
-  private likeNames(key: string, mayBeCut: boolean): { name: string; edits: number }[] {
+  private similarNames(key: string, mayBeCut: boolean): { name: string; edits: number }[] {
     // Five letters are more likely a code that is in no list.
-    const allowed = key.length >= LONG_NAME ? 2 : key.length >= 6 ? 1 : 0;
-    if (allowed === 0) return [];
+    if (key.length < 6) return [];
+    const allowed = key.length >= LONG_NAME ? 2 : 1;
     return (this.byInitial.get(key[0]) ?? []).flatMap((name) => {
       if (mayBeCut && name.startsWith(key)) return [{ name, edits: 1 }];
       if (name === key || Math.abs(name.length - key.length) > allowed) return [];
@@ -217,6 +230,7 @@ export class DestinationReader {
   }
 }
 
+/** Whether the two differ only by swapping two neighbouring letters. */
 function isSwapOf(a: string, b: string): boolean {
   let at = 0;
   while (at < a.length && a[at] === b[at]) at++;

@@ -2,7 +2,7 @@
 
 const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));
 
-/** Of the trade and of the sea. Several are also villages, or look like a UN/LOCODE. */
+/** Shipping terms and common words. Several are also villages, or look like a UN/LOCODE. */
 export const NO_PLACE = words(`
   A AND AT FOR FR IN OF OFF ON OR OUT THE UP VIA WITH NO NOT NONE NIL NA TBA TBC TBD TBN UNKNOWN
   FO ORDER ORDERS ORDRS ORD INSTRUCTIONS WAIT WAITING AWAIT AWAITING STANDBY STAND BY LAYUP IDLE
@@ -31,7 +31,7 @@ export const ABBREVIATIONS: Record<string, string> = {
   W: 'WEST',
 };
 
-/** Beside those that the system knows. */
+/** Names of countries that crews use, besides the official ones. */
 export const COUNTRY_NAMES: Record<string, string[]> = {
   AE: ['UAE'],
   GB: ['UK', 'ENGLAND', 'SCOTLAND', 'WALES'],

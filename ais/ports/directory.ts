@@ -16,16 +16,23 @@ export const isLocated = (port: Port): boolean => !Number.isNaN(port.lat);
 const lowest = <Item>(items: Item[], cost: (item: Item) => number): Item | undefined =>
   items.toSorted((a, b) => cost(a) - cost(b))[0];
 
+const firstNonEmpty = (lists: Port[][]): Port[] => lists.find((list) => list.length > 0) ?? [];
+
+/** Only ports of the World Port Index have a `size`, and only a user's own have a `radiusMetres`. */
 export class PortDirectory {
   private readonly byId = new Map<string, Port>();
   private readonly byPlace: PointIndex<Port>;
   private byName?: Map<string, Port[]>;
 
-  /** Of ports with the same code, the earlier has it. */
+  /** Where several ports have the same code, it means the first. A main code counts before another port's extra one. */
   constructor(readonly ports: Port[]) {
-    for (const port of ports) if (!this.byId.has(portId(port))) this.byId.set(portId(port), port);
-    for (const port of ports)
-      for (const code of port.otherLocodes ?? []) if (!this.byId.has(code)) this.byId.set(code, port);
+    const register = (id: string, port: Port): void => {
+      if (!this.byId.has(id)) this.byId.set(id, port);
+    };
+    for (const port of ports) register(portId(port), port);
+    for (const port of ports) {
+      for (const code of port.otherLocodes ?? []) register(code, port);
+    }
     this.byPlace = new PointIndex(ports.filter(isLocated));
   }
 
@@ -34,8 +41,8 @@ export class PortDirectory {
     return this.byId.get(id);
   }
 
-  /** The port that this one's visits are counted for. */
-  wholeOf(port: Port): Port {
+  /** The port that this one is part of, and that its visits count for. For most ports that is the port itself. */
+  mainPortOf(port: Port): Port {
     return this.byId.get(port.partOf || portId(port)) ?? port;
   }
 
@@ -57,11 +64,12 @@ export class PortDirectory {
       named.filter((port) => port.size),
       named,
     ];
-    // The index lists a few ports twice.
-    return [...groupBy(tiers.find((tier) => tier.length > 0) ?? [], portId).values()].map(([port]) => port);
+    // The World Port Index lists a few ports twice.
+    const distinct = groupBy(firstNonEmpty(tiers), portId);
+    return [...distinct.values()].map(([port]) => port);
   }
 
-  /** `choose` may settle which of several namesakes is meant. */
+  /** The one port that a query means. `choose` may pick among several of the same name. */
   find(query: string, choose?: (namesakes: Port[]) => Port | undefined): Port {
     const matches = this.matches(query);
     const port = matches.length === 1 ? matches[0] : choose?.(matches);
@@ -73,9 +81,8 @@ export class PortDirectory {
         `Several ports are called "${query}": ${list(matches)}. Give what is in the brackets, or add the country.`,
       );
     const similar = slug(query).length < 3 ? [] : this.search(query).slice(0, 5);
-    throw new NotFoundError(
-      `No port has the name or UN/LOCODE "${query}". ${similar.length > 0 ? `Did you mean ${list(similar)}?` : '"wakeline ports search" looks for one.'}`,
-    );
+    const advice = similar.length > 0 ? `Did you mean ${list(similar)}?` : '"wakeline ports search" looks for one.';
+    throw new NotFoundError(`No port has the name or UN/LOCODE "${query}". ${advice}`);
   }
 
   /** Those with this text in a name, or with this code; the largest first. */
@@ -84,32 +91,29 @@ export class PortDirectory {
     const coded = this.byId.get(text.replace(/\s/g, '').toUpperCase());
     return this.ports
       .filter((port) => port === coded || namesOf(port).some((name) => slug(name).includes(wanted)))
-      .sort((a, b) => +(b === coded) - +(a === coded) || sizeRank(b) - sizeRank(a));
+      .sort((a, b) => Number(b === coded) - Number(a === coded) || sizeRank(b) - sizeRank(a));
   }
 
-  /** The port that a berth here belongs to. A user's port comes first, and a small place only where the index has none. */
+  /** The port that a berth here belongs to. A user's own port comes first, then one of the World Port Index, then any other. */
   portAt(place: Position): Port | undefined {
     const share = (port: Port): number => metresBetween(port, place) / reachMetres(port);
     const within = this.byPlace.within(place, MAX_REACH_METRES).filter((port) => share(port) <= 1);
     const tiers = [within.filter((port) => port.radiusMetres), within.filter((port) => port.size), within];
     // A large port draws in the berths around it, but not those at a neighbour's own quays.
-    const port = lowest(
-      tiers.find((tier) => tier.length > 0) ?? [],
-      (each) => metresBetween(each, place) / Math.sqrt(reachMetres(each)),
-    );
-    return port && this.wholeOf(port);
+    const port = lowest(firstNonEmpty(tiers), (each) => metresBetween(each, place) / Math.sqrt(reachMetres(each)));
+    return port && this.mainPortOf(port);
   }
 
-  /** The ports of the index, and users' own, within `metres`: at most 50 km. */
+  /** The ports of the World Port Index, and users' own, within `metres`, which is at most 50 km. */
   around(place: Position, metres: number): Port[] {
     return this.byPlace.within(place, metres).filter((port) => sizeRank(port) > 0);
   }
 
-  /** The port whose roads these may be. */
+  /** The port that a ship at anchor here may be waiting for. */
   roadsAt(place: Position): Port | undefined {
     const share = (port: Port): number => metresBetween(port, place) / (port.radiusMetres ?? 1.5 * reachMetres(port));
     const port = lowest(this.around(place, MAX_REACH_METRES), share);
-    return port && share(port) <= 1 ? this.wholeOf(port) : undefined;
+    return port && share(port) <= 1 ? this.mainPortOf(port) : undefined;
   }
 }
 
@@ -126,11 +130,10 @@ export function requireLocated(port: Port): Port {
 export function withOwnPorts(listed: Port[], own: Port[]): Port[] {
   const codes = new Set(own.map(({ locode }) => locode).filter(Boolean));
   const replaced = listed.filter(({ locode }) => codes.has(locode));
-  const heirs = own.map((port) => {
+  const merged = own.map((port) => {
     const former = replaced.find(({ locode }) => locode === port.locode);
-    return former
-      ? { ...former, ...port, partOf: '', otherNames: [...(port.otherNames ?? []), ...namesOf(former)] }
-      : port;
+    if (!former) return port;
+    return { ...former, ...port, partOf: '', otherNames: [...(port.otherNames ?? []), ...namesOf(former)] };
   });
-  return [...heirs, ...listed.filter(({ locode }) => !codes.has(locode))];
+  return [...merged, ...listed.filter(({ locode }) => !codes.has(locode))];
 }

@@ -1,3 +1,5 @@
+/** Vessels also berth in harbours that no list has. Such a harbour is named after the nearest town, or else by its bearing from a port. */
+
 import { compassPoint, METRES_PER_NM, metresBetween, type Position } from '../geodesy.js';
 import type { PointIndex } from '../point-index.js';
 import { countryName, nearestPort, type Port } from './port.js';
@@ -8,21 +10,24 @@ export interface Town extends Position {
 }
 
 export const TOWN_METRES = 9000;
-/** Away from any town a harbour is named for a square of this size, so that every month names it alike. */
+/** Away from any town, a harbour is placed at the middle of a grid square of this size, so that it gets the same name in every month. */
 const SQUARE_DEGREES = 0.04;
 
-/** The nearest port to each square, since one square has many stays. */
+/** A cache of the nearest port to each square, since many vessels berth in the same one. */
 const squares = new WeakMap<Port[], Map<string, Port>>();
 
-/** A port for a berth that is in no listed one. */
+/** Makes a port for a berth that is in no listed one. `indexed` is the World Port Index. */
 export function harbourAt(place: Position, towns: PointIndex<Town>, indexed: Port[]): Port {
   const town = towns.nearest(place, TOWN_METRES);
   if (town) return { ...town, country: countryName(town.countryCode), locode: '', size: '' };
   const middle = (degrees: number): number => (Math.floor(degrees / SQUARE_DEGREES) + 0.5) * SQUARE_DEGREES;
   const at = { lat: middle(place.lat), lon: middle(place.lon) };
   const known = squares.get(indexed) ?? new Map<string, Port>();
-  const near = known.get(`${at.lat}/${at.lon}`) ?? nearestPort(indexed, at);
-  squares.set(indexed, known.set(`${at.lat}/${at.lon}`, near));
-  const name = `Harbour ${Math.round(metresBetween(near, at) / METRES_PER_NM)} nm ${compassPoint(near, at)} of ${near.name}`;
+  const square = `${at.lat}/${at.lon}`;
+  const near = known.get(square) ?? nearestPort(indexed, at);
+  known.set(square, near);
+  squares.set(indexed, known);
+  const miles = Math.round(metresBetween(near, at) / METRES_PER_NM);
+  const name = `Harbour ${miles} nm ${compassPoint(near, at)} of ${near.name}`;
   return { ...at, name, locode: '', country: near.country, countryCode: near.countryCode, size: '' };
 }

@@ -17,7 +17,7 @@ export interface Port extends Position {
   otherLocodes?: string[];
   /** The code of the port whose visits this one's count as. */
   partOf?: string;
-  /** Of a port that a user added: every berth this near is its own. */
+  /** Only for a port that a user added: every berth within this distance belongs to it. */
   radiusMetres?: number;
 }
 
@@ -39,7 +39,7 @@ export const countryName = (code: string): string => (code && COUNTRIES.of(code)
 
 const SIZES = ['Very Small', 'Small', 'Medium', 'Large'];
 
-/** From 0, for a port that is in no index, to 4. A user's own counts as large. */
+/** From 0, for a port that is not in the World Port Index, to 4 for a large one. A user's own counts as large. */
 export const sizeRank = (port: Port): number => (port.radiusMetres ? SIZES.length : SIZES.indexOf(port.size) + 1);
 
 /** The World Port Index gives a point to the nearest minute of arc; its size class suggests how far the berths reach. */
@@ -58,7 +58,7 @@ export const slug = (text: string): string =>
 
 const byLatitude = new WeakMap<Port[], { order: number[]; latitudes: number[] }>();
 
-/** Of equally near ones, the first. It looks north and south only as far as a nearer one could be. */
+/** The nearest port at any distance; the first of equally near ones. It searches north and south only as far as a nearer one could be. */
 export function nearestPort(ports: Port[], position: Position): Port {
   if (!byLatitude.has(ports)) {
     const order = [...ports.keys()].sort((a, b) => ports[a].lat - ports[b].lat);
@@ -68,12 +68,10 @@ export function nearestPort(ports: Port[], position: Position): Port {
   const middle = firstAtLeast(latitudes, position.lat);
   let nearest = 0;
   let least = Number.POSITIVE_INFINITY;
-  for (const step of [1, -1])
-    for (
-      let at = step > 0 ? middle : middle - 1;
-      Math.abs(latitudes[at] - position.lat) * METRES_PER_DEGREE <= least + 1;
-      at += step
-    ) {
+  const mayBeNearer = (at: number): boolean => Math.abs(latitudes[at] - position.lat) * METRES_PER_DEGREE <= least + 1;
+  for (const step of [1, -1]) {
+    const first = step > 0 ? middle : middle - 1;
+    for (let at = first; mayBeNearer(at); at += step) {
       const { lat, lon } = ports[order[at]];
       const metres = distanceMetres(lat, lon, position.lat, position.lon);
       if (metres < least || (metres === least && order[at] < nearest)) {
@@ -81,5 +79,6 @@ export function nearestPort(ports: Port[], position: Position): Port {
         least = metres;
       }
     }
+  }
   return ports[nearest];
 }

@@ -14,7 +14,7 @@ const OUT_OF_HARBOUR_METRES = 2000;
 /** She could be ashore within the hour or two. */
 const LEE_SHORE_METRES = 3000;
 
-/** Her speed fell away steadily, as it does when the engine stops, and she went on in another direction. */
+/** Her last leg under power, if her speed then fell steadily, as when the engine stops, and she went on in another direction. */
 function coasted(legs: Leg[], run: Leg[]): Leg | undefined {
   const before = legs.filter(({ end }) => end <= run[0].start && end > run[0].start - 40 * MINUTE);
   const underPower = before.findLast(({ knots }) => knots >= 8);
@@ -44,25 +44,23 @@ export const adrift = defineRule({
   detect({ vessel, segment, legs, places, usual }, { maxKnots, minMinutes, minDegrees }) {
     if (!mayBeShip(vessel)) return [];
     const statusOf = ({ to }: Leg): number => segment.nav_status[to];
-    const isLoose = (leg: Leg): boolean =>
+    const mayBeDrifting = (leg: Leg): boolean =>
       leg.knots >= MIN_KNOTS &&
       leg.knots < maxKnots &&
       !SLOW_ON_PURPOSE.includes(statusOf(leg)) &&
       places.metresFromLand(leg) > 0 &&
       !places.isNearPort(leg, OUT_OF_HARBOUR_METRES);
     const drifts = (test: (leg: Leg) => boolean, minutes = minMinutes): Leg[][] =>
-      runsOf(legs, (leg) => isLoose(leg) && test(leg), minutes * MINUTE).filter(
+      runsOf(legs, (leg) => mayBeDrifting(leg) && test(leg), minutes * MINUTE).filter(
         (run) => netMetres(segment, run) >= MIN_METRES && !usual.isBerth(middleOf(run)),
       );
     const observe = (run: Leg[], severity: number, what: string): Observation => {
-      const [first, last] = [run[0], run[run.length - 1]].map((leg) => places.metresFromLand(leg));
-      const isSettingAshore = severity > 1 && last < LEE_SHORE_METRES && last < first;
-      const seen = observedOver(
-        run,
-        severity,
-        `${what}${isSettingAshore ? `, and is ${describeMetres(last)} from the shore and closing` : ''}`,
-      );
-      return isSettingAshore ? { ...seen, baseScore: 5 } : seen;
+      const fromLandAtStart = places.metresFromLand(run[0]);
+      const fromLand = places.metresFromLand(run[run.length - 1]);
+      const isSettingAshore = severity > 1 && fromLand < LEE_SHORE_METRES && fromLand < fromLandAtStart;
+      if (!isSettingAshore) return observedOver(run, severity, what);
+      const reason = `${what}, and is ${describeMetres(fromLand)} from the shore and closing`;
+      return { ...observedOver(run, severity, reason), baseScore: 5 };
     };
 
     const disabled = drifts((leg) => statusOf(leg) === STATUS.notUnderCommand).map((run) =>
@@ -77,16 +75,12 @@ export const adrift = defineRule({
         `Moved at ${typicalKnots(run)} for ${DURATION}, her course ${degrees}° from her heading`,
       );
     });
-    // Without a heading it takes longer to be sure, and a ship that picks up her anchorage looks the same.
+    // Without a heading it takes longer to be sure, and a ship that slows down to anchor looks the same.
     const coasting = drifts((leg) => Number.isNaN(leeway(segment, leg)), 3 * minMinutes).flatMap((run) => {
       const underPower = places.isNearAnchorage(run[0], 5000, usual) ? undefined : coasted(legs, run);
-      return underPower
-        ? observe(
-            run,
-            1,
-            `Lost way from ${underPower.knots.toFixed(1)} kn, then drifted off her course at ${typicalKnots(run)} for ${DURATION}`,
-          )
-        : [];
+      if (!underPower) return [];
+      const reason = `Lost way from ${underPower.knots.toFixed(1)} kn, then drifted off her course at ${typicalKnots(run)} for ${DURATION}`;
+      return observe(run, 1, reason);
     });
     return [...disabled, ...sideways, ...coasting];
   },

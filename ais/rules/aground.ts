@@ -19,30 +19,30 @@ const STILL_METRES = 80;
 const APPROACH_SECONDS = 12 * MINUTE;
 /** Further out, what stopped her is less likely to be the seabed. */
 const SHOAL_METRES = 10_000;
+/** A ship that stops from this speed has hit something, even at a berth. */
+const HARD_LANDING_KNOTS = 10;
 
-const NIMBLE: VesselClass[] = ['passenger', 'high-speed craft'];
+const QUICK_TO_STOP: VesselClass[] = ['passenger', 'high-speed craft'];
 
 type Braking = { leg: Leg; knots: number; metres: number; severity: number };
 
-/** The moment before a rest from which she stopped in the shortest distance, for her speed and length. */
+/** Among the legs before she came to rest, the fastest from which she stopped in less distance than a ship of her length can. */
 function hardestBraking(
   { vessel, segment, legs }: SegmentContext,
   rest: number,
   { minKnots, maxLengths }: Record<'minKnots' | 'maxLengths', number>,
 ): Braking | undefined {
   let hardest: Braking | undefined;
-  for (
-    let index = rest - 1, metres = 0;
-    legs[index + 1].follows && legs[rest].start - legs[index].end <= APPROACH_SECONDS;
-    index--
-  ) {
+  let metres = 0;
+  for (let index = rest - 1; legs[index + 1].follows; index--) {
     const leg = legs[index];
+    if (legs[rest].start - leg.end > APPROACH_SECONDS) break;
     const sailed = leg.knots * KNOT * (leg.end - leg.start);
     const reported = segment.sog[leg.to];
     // Without SOG, the speed made good is that at the middle of the leg.
-    const [knots, distance] = Number.isNaN(reported)
-      ? [leg.knots, metres + sailed / 2]
-      : [Math.min(reported, leg.knots + 1), metres];
+    const hasSog = !Number.isNaN(reported);
+    const knots = hasSog ? Math.min(reported, leg.knots + 1) : leg.knots;
+    const distance = hasSog ? metres : metres + sailed / 2;
     const severity = (maxLengths * hullMetres(vessel) * (Math.min(knots, 15) / 12) ** 1.5) / Math.max(30, distance);
     if (knots >= minKnots && severity >= 1 && knots > (hardest?.knots ?? 0))
       hardest = { leg, knots, metres: distance, severity };
@@ -70,7 +70,8 @@ export const aground = defineRule({
   detect(context, rule) {
     const { vessel, segment, legs, places, usual } = context;
     // A receiver that has frozen also stands still, but goes on reporting the old speed.
-    const isStill = ({ knots, to }: Leg): boolean => knots < STILL_KNOTS && !(segment.sog[to] > 2);
+    const reportsMoving = ({ to }: Leg): boolean => segment.sog[to] > 2;
+    const isStill = (leg: Leg): boolean => leg.knots < STILL_KNOTS && !reportsMoving(leg);
     return runsOf(legs, isStill, rule.minMinutes * MINUTE).flatMap((run): Observation[] => {
       const [rest] = run;
       const settling = run.filter(({ start }) => start < rest.start + rule.minMinutes * MINUTE);
@@ -79,7 +80,7 @@ export const aground = defineRule({
       const index = legs.indexOf(rest);
       const isBerth = places.isBerth(rest, usual);
       const fromLand = places.metresFromLand(rest);
-      // Nobody leaves the ground at speed: the position stood still, and the ship did not.
+      // No ship comes off the ground at speed. If she seems to, it was her reported position that stood still.
       const next = legs[index + run.length];
       if (next?.follows && next.knots >= 2 * rule.minKnots) return [];
       const place = { lat: rest.lat, lon: rest.lon, end: run[run.length - 1].end };
@@ -87,17 +88,17 @@ export const aground = defineRule({
 
       const braking = mayBeShip(vessel) ? hardestBraking(context, index, rule) : undefined;
       // Ferries and craft of unknown size are built to stop short, and do so at every landing.
-      const isNimble = !isShip(vessel) || NIMBLE.includes(vessel.vesselClass);
-      const isLanding = isNimble
+      const isQuickToStop = !isShip(vessel) || QUICK_TO_STOP.includes(vessel.vesselClass);
+      const cameInFast = braking !== undefined && braking.knots >= HARD_LANDING_KNOTS;
+      const isLanding = isQuickToStop
         ? isBerth || fromLand < 500 || places.isNearPort(rest, 3000)
-        : isBerth && !(Number(braking?.knots) >= 10);
+        : isBerth && !cameInFast;
       if (braking && !isLanding) {
         const { leg, knots, metres, severity } = braking;
         const reason = `Went from ${knots.toFixed(1)} kn to rest in ${describeDuration(rest.start - leg.end)} and ${describeMetres(metres)}, and lay still for ${DURATION}`;
         const isSure = isShip(vessel) && (fromLand < SHOAL_METRES || run.some(reportsAground));
-        return [
-          { ...place, start: leg.end, severity, reason, ...(!isSure && { title: 'Stopped abruptly', baseScore: 3.6 }) },
-        ];
+        const seen = { ...place, start: leg.end, severity, reason };
+        return [isSure ? seen : { ...seen, title: 'Stopped abruptly', baseScore: 3.6 }];
       }
       if (isBerth || !run.some(reportsAground)) return [];
       const wasUnderWay = legs

@@ -8,8 +8,9 @@ import { comesAlongside, isShip, mayBeShip } from '../vessel.js';
 
 /** Inshore, small craft pass within a boat's length all day, so only ships count, and only when much closer. */
 const INSHORE_SHARE = 0.25;
+/** Where this share of the vessels pass close to another, it is a channel. */
 const CHANNEL_SHARE = 0.05;
-/** Inshore, or where this many keep to one kilometre, ships on nearly opposite courses meet as a matter of course. */
+/** Inshore, or where this many vessels use the same square kilometre, it is ordinary to meet on nearly opposite courses. */
 const FAIRWAY_VESSELS = 20;
 const MEETING_COSINE = -0.9;
 /** About 5 km. */
@@ -39,8 +40,10 @@ export const collisionRisk = defineRule({
       const closingEast = (other.east - fix.east) * KNOT;
       const closingNorth = (other.north - fix.north) * KNOT;
       const speed = magnitude(closingEast, closingNorth);
+      // The time to the closest point of approach. It is NaN for two vessels with the same velocity.
       const seconds = -(east * closingEast + north * closingNorth) / (speed * speed);
-      if (!(seconds > 0 && seconds <= rule.maxMinutes * MINUTE) || speed < rule.minClosingKnots * KNOT) return;
+      const isSoon = seconds > 0 && seconds <= rule.maxMinutes * MINUTE;
+      if (!isSoon || speed < rule.minClosingKnots * KNOT) return;
       const metres = magnitude(east + closingEast * seconds, north + closingNorth * seconds);
       if (metres > rule.maxMetres) return;
       if (places.isInshore(fix) && metres > rule.maxMetres * INSHORE_SHARE) return;

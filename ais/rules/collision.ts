@@ -6,15 +6,17 @@ import { magnitude, UNDER_WAY_KNOTS } from '../legs.js';
 import { setting } from '../setting.js';
 import { comesAlongside, hullMetres, isShip, mayBeShip } from '../vessel.js';
 
-/** Positions are reckoned this far back and ahead, since two ships never report at the moment they touch. */
+/** Positions are dead-reckoned this far back and ahead, since two ships never report at the moment they touch. */
 const RECKONED_SECONDS = { back: 60, ahead: 30 };
-/** What fixes, and the antennas' places on the hulls, may be off by. */
+/** The error of the positions, and of the antennas' places on the hulls. */
 const SLACK_METRES = 40;
-/** Nearer to a port, a vessel may drop out of this check without falling silent: it berths, or is a boat inshore. */
+/** A silence counts only this far from a port. Nearer, a vessel may drop out of this check because it has berthed, or is a boat inshore. */
 const SHIP_HEARD_METRES = 5000;
 const BOAT_HEARD_METRES = 30_000;
+/** A boat that has been struck is slower than this. */
 const STRUCK_KNOTS = 3;
-const JOLT_SECONDS = 200;
+/** The effect of a collision shows within this time. */
+const IMPACT_SECONDS = 200;
 const SILENT_SECONDS = 10 * MINUTE;
 
 interface Meeting extends Position {
@@ -22,8 +24,8 @@ interface Meeting extends Position {
   keys: number[];
   metres: number;
   closingKnots: number;
-  /** Well within the hulls' reach, so that less else is needed. */
-  isSquare: boolean;
+  /** Whether they came well within the hulls' reach, where vessels do not usually pass close. Less other evidence is then needed. */
+  isDirectHit: boolean;
 }
 
 /** Ships pass close every day, and slow down or turn every day. Both in the same minute is a collision. */
@@ -42,16 +44,18 @@ export const collision = defineRule({
   detectInPairs({ places, vesselOf, usualFor }, { minKnots, minLostKnots, minTurnRate }) {
     const latest = new Map<number, Fix>();
     const meetings = new Map<number, Meeting>();
-    const wayOf = (fix: Fix): number => knotsOf(fix) + Math.max(0, fix.lostKnots);
+    const knotsBefore = (fix: Fix): number => knotsOf(fix) + Math.max(0, fix.lostKnots);
 
-    function signOf(fix: Fix, meeting: Meeting): string | undefined {
-      if (fix.time < meeting.time - RECKONED_SECONDS.ahead || fix.time > meeting.time + JOLT_SECONDS) return undefined;
+    /** What this fix shows of a collision, if anything. */
+    function signOfImpact(fix: Fix, meeting: Meeting): string | undefined {
+      if (fix.time < meeting.time - RECKONED_SECONDS.ahead || fix.time > meeting.time + IMPACT_SECONDS)
+        return undefined;
       // A pilot's launch also runs up to a ship and drops to her speed. A boat that is struck stops.
-      if (!mayBeShip(vesselOf(fix.key)) && !(meeting.isSquare && knotsOf(fix) < STRUCK_KNOTS)) return undefined;
-      if (fix.lostKnots >= Math.max(minLostKnots, wayOf(fix) / 3))
-        return `one went from ${wayOf(fix).toFixed(1)} to ${knotsOf(fix).toFixed(1)} kn`;
+      if (!mayBeShip(vesselOf(fix.key)) && !(meeting.isDirectHit && knotsOf(fix) < STRUCK_KNOTS)) return undefined;
+      if (fix.lostKnots >= Math.max(minLostKnots, knotsBefore(fix) / 3))
+        return `one went from ${knotsBefore(fix).toFixed(1)} to ${knotsOf(fix).toFixed(1)} kn`;
       const isThrown =
-        meeting.isSquare && isShip(vesselOf(fix.key)) && knotsOf(fix) >= minKnots && fix.turnRate >= minTurnRate;
+        meeting.isDirectHit && isShip(vesselOf(fix.key)) && knotsOf(fix) >= minKnots && fix.turnRate >= minTurnRate;
       return isThrown
         ? `one swung ${Math.round(fix.turnRate)}° in a minute at ${knotsOf(fix).toFixed(1)} kn`
         : undefined;
@@ -64,11 +68,11 @@ export const collision = defineRule({
       admits(fix) {
         const vessel = vesselOf(fix.key);
         if (comesAlongside(vessel)) return false;
-        if (wayOf(fix) < UNDER_WAY_KNOTS) return isShip(vessel) && places.metresFromLand(fix) > 1500;
+        if (knotsBefore(fix) < UNDER_WAY_KNOTS) return isShip(vessel) && places.metresFromLand(fix) > 1500;
         return isShip(vessel) || !places.isInshore(fix);
       },
       compare(fix, other, east, north) {
-        if (Math.max(wayOf(fix), wayOf(other)) < minKnots) return;
+        if (Math.max(knotsBefore(fix), knotsBefore(other)) < minKnots) return;
         if (knotsOf(other) >= UNDER_WAY_KNOTS && Math.abs(fix.time - other.time) > 2 * MINUTE) return;
         const closingEast = (other.east - fix.east) * KNOT;
         const closingNorth = (other.north - fix.north) * KNOT;
@@ -84,15 +88,12 @@ export const collision = defineRule({
         const closingKnots = Math.max(speed / KNOT, fix.lostKnots);
         if (metres > reach || closingKnots < 3) return;
         // A launch or a bunker barge comes up to a ship at anchor, and stops, as a matter of course.
-        const needed = Math.min(wayOf(fix), wayOf(other)) < UNDER_WAY_KNOTS ? isShip : mayBeShip;
-        if (![fix, other].some((each, index) => wayOf(each) >= minKnots && needed(vessels[index]))) return;
+        const needed = Math.min(knotsBefore(fix), knotsBefore(other)) < UNDER_WAY_KNOTS ? isShip : mayBeShip;
+        if (![fix, other].some((each, index) => knotsBefore(each) >= minKnots && needed(vessels[index]))) return;
         // At a landing, ferries brake side by side.
-        if (
-          places.metresFromLand(fix) <= 0 &&
-          !vessels.some(({ vesselClass }) => vesselClass === 'cargo' || vesselClass === 'tanker')
-        )
-          return;
-        const isSquare = metres <= reach / 2 && usualFor(vessels[0]).closeShare(fix) === 0;
+        const isMerchant = vessels.some(({ vesselClass }) => vesselClass === 'cargo' || vesselClass === 'tanker');
+        if (places.metresFromLand(fix) <= 0 && !isMerchant) return;
+        const isDirectHit = metres <= reach / 2 && usualFor(vessels[0]).closeShare(fix) === 0;
         const meeting = {
           time: fix.time + seconds,
           lat: fix.lat,
@@ -100,10 +101,10 @@ export const collision = defineRule({
           keys: [fix.key, other.key],
           metres,
           closingKnots,
-          isSquare,
+          isDirectHit,
         };
         const earlier = meetings.get(fix.key);
-        if (earlier?.keys.includes(other.key) && earlier.metres <= metres && fix.time - earlier.time < JOLT_SECONDS)
+        if (earlier?.keys.includes(other.key) && earlier.metres <= metres && fix.time - earlier.time < IMPACT_SECONDS)
           return;
         for (const key of meeting.keys) meetings.set(key, meeting);
         return undefined;
@@ -112,18 +113,18 @@ export const collision = defineRule({
         latest.set(fix.key, fix);
         const meeting = meetings.get(fix.key);
         if (!meeting) return [];
-        const otherKey = meeting.keys[1 - meeting.keys.indexOf(fix.key)];
+        const otherKey = meeting.keys[0] === fix.key ? meeting.keys[1] : meeting.keys[0];
         const other = latest.get(otherKey) as Fix;
         const isOver = fix.time >= meeting.time + SILENT_SECONDS;
         const isSilent =
           isOver &&
-          meeting.isSquare &&
+          meeting.isDirectHit &&
           other.time <= meeting.time + MINUTE &&
           knotsOf(other) >= 3 &&
           places.isOpenSea(meeting, isShip(vesselOf(otherKey)) ? SHIP_HEARD_METRES : BOAT_HEARD_METRES);
         const sign =
-          signOf(fix, meeting) ??
-          signOf(other, meeting) ??
+          signOfImpact(fix, meeting) ??
+          signOfImpact(other, meeting) ??
           (isSilent ? 'one has not been heard under way since' : undefined);
         if (sign || isOver) for (const key of meeting.keys) meetings.delete(key);
         if (!sign) return [];

@@ -11,7 +11,7 @@ const BEACONS: Record<number, string> = {
   974: 'emergency position beacon',
 };
 
-/** A beacon sends status 14 in earnest, and 15 in a test. Where the data has no status, a test shows by lasting only a minute. */
+/** A beacon sends status 14 in an emergency, and 15 in a test. Where the data has no status, a test shows by lasting only a minute. */
 export const distressBeacon = defineRule({
   kind: 'distress_beacon',
   title: 'Distress beacon',
@@ -24,7 +24,7 @@ export const distressBeacon = defineRule({
     const beacon = BEACONS[Math.floor(vessel.key / 1e6)];
     if (!beacon) return [];
     const heard = [...time.keys()].filter((report) => status[report] === STATUS.beacon || Number.isNaN(status[report]));
-    const spells = mergeDetections(
+    const periods = mergeDetections(
       heard.map((report) => ({
         start: time[report],
         end: time[report],
@@ -33,9 +33,9 @@ export const distressBeacon = defineRule({
         score: Number(status[report] === STATUS.beacon),
       })),
     );
-    return spells.flatMap(({ score: isActive, ...spell }) =>
-      isActive || spell.end - spell.start >= minMinutes * MINUTE
-        ? { ...spell, reason: `A ${beacon} has been active for ${DURATION}` }
+    return periods.flatMap(({ score: isActive, ...period }) =>
+      isActive || period.end - period.start >= minMinutes * MINUTE
+        ? { ...period, reason: `A ${beacon} has been active for ${DURATION}` }
         : [],
     );
   },

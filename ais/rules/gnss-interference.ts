@@ -32,8 +32,13 @@ export const gnssInterference = defineRule({
     let open: typeof groups = [];
     for (const jump of jumps) {
       open = open.filter(({ end }) => jump.start - end <= TOGETHER_SECONDS);
-      const group = open.find(({ first }) => isAlike(first, jump)) ?? { first: jump, end: jump.end, jumps: [] };
-      if (group.jumps.push(jump) === 1) for (const list of [groups, open]) list.push(group);
+      let group = open.find(({ first }) => isAlike(first, jump));
+      if (!group) {
+        group = { first: jump, end: jump.end, jumps: [] };
+        groups.push(group);
+        open.push(group);
+      }
+      group.jumps.push(jump);
       group.end = Math.max(group.end, jump.end);
     }
     const found = groups.flatMap(({ first: { start, lat, lon, claimed }, end, jumps: own }): Episode[] => {

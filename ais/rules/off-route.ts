@@ -18,11 +18,10 @@ export const offRoute = defineRule({
   detect({ vessel, legs, usual }, { minMinutes, minPasses }) {
     if (!mayBeShip(vessel)) return [];
     const passes = (leg: Leg): number => usual.passesElsewhere(leg);
-    return runsOf(legs, (leg) => leg.knots >= UNDER_WAY_KNOTS && passes(leg) >= minPasses, minMinutes * MINUTE).map(
-      (run) => {
-        const reason = `Sailed for ${DURATION} at ${typicalKnots(run)} where, or in a direction that, none of ${passes(middleOf(run))} others nearby did`;
-        return observedOver(run, minutesOf(run) / minMinutes, reason);
-      },
-    );
+    const isOffRoute = (leg: Leg): boolean => leg.knots >= UNDER_WAY_KNOTS && passes(leg) >= minPasses;
+    return runsOf(legs, isOffRoute, minMinutes * MINUTE).map((run) => {
+      const reason = `Sailed for ${DURATION} at ${typicalKnots(run)} where, or in a direction that, none of ${passes(middleOf(run))} others nearby did`;
+      return observedOver(run, minutesOf(run) / minMinutes, reason);
+    });
   },
 });

@@ -22,8 +22,9 @@ export const positionJump = defineRule({
       if (metres < minMetres) return [];
       // A ship that is spoofed for most of a day has its longest track on land.
       const isInland = (place: Position): boolean => places.metresFromLand(place) < 0;
-      const [{ lat, lon }, wrong] =
-        isInland(offset) && !isInland(offset.claimed) ? [offset.claimed, offset] : [offset, offset.claimed];
+      const isMainTrackWrong = isInland(offset) && !isInland(offset.claimed);
+      const { lat, lon } = isMainTrackWrong ? offset.claimed : offset;
+      const wrong = isMainTrackWrong ? offset : offset.claimed;
       const claimed = { lat: wrong.lat, lon: wrong.lon, isOnLand: isInland(wrong) && !isInland({ lat, lon }) };
       const reason = `Reported ${claimed.lat}, ${claimed.lon}, which is ${describeMetres(metres)} from its track, within ${describeDuration(seconds)} of it`;
       const severity = Math.min(10, Math.sqrt(metres / minMetres));
@@ -35,9 +36,12 @@ export const positionJump = defineRule({
     );
     // Dozens of boats on one MMSI make a million strays a day. Those of one minute are one episode in any case.
     const minuteOf = (stray: number): number => Math.floor(track.time[strays[stray]] / MINUTE);
-    for (let first = 0, end = 0; first < strays.length; first = end) {
+    let end = 0;
+    while (end < strays.length) {
+      const first = end;
       while (minuteOf(end) === minuteOf(first)) end++;
-      jumps.push(...mergeDetections(strays.slice(first, end).flatMap((stray) => jumpTo(offsetOf(main, track, stray)))));
+      const inMinute = strays.slice(first, end).flatMap((stray) => jumpTo(offsetOf(main, track, stray)));
+      jumps.push(...mergeDetections(inMinute));
     }
     return jumps;
   },

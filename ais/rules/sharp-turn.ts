@@ -22,10 +22,12 @@ export const sharpTurn = defineRule({
   detect({ vessel, legs, places }, { minDegrees, maxMinutes, minKnots, minLengthM }) {
     if (ROAMING.includes(vessel.vesselClass) || vessel.lengthM < minLengthM) return [];
     // Ferries and unnamed boats turn hard all day inshore; a ship that is known to be large should not.
-    const isExcused = (leg: Leg): boolean => !(vessel.lengthM >= 2 * minLengthM) && places.isInshore(leg);
+    const isKnownLarge = vessel.lengthM >= 2 * minLengthM;
+    const isExcused = (leg: Leg): boolean => !isKnownLarge && places.isInshore(leg);
     const seen: Observation[] = [];
     for (let last = 1; last < legs.length; last++) {
-      for (let first = last - 1; first >= 0 && legs[first + 1].follows && legs[last].knots >= minKnots; first--) {
+      if (legs[last].knots < minKnots) continue;
+      for (let first = last - 1; first >= 0 && legs[first + 1].follows; first--) {
         const before = legs[first];
         const after = legs[last];
         const seconds = (after.start + after.end - before.start - before.end) / 2;

@@ -3,33 +3,44 @@ import { defineRule } from '../detection/rule.js';
 import { CELL_DEGREES, describeMetres, distanceMetres, type Position } from '../geodesy.js';
 import { setting } from '../setting.js';
 
-/** Reception is poor where this share of the other vessels' visits end in a silence too, as at the edge of coverage. */
+/** Reception is poor where this share of the other vessels' visits to a cell end in a silence too, as at the edge of coverage. */
 export const POOR_RECEPTION_SHARE = 0.1;
 /**
- * A ship crosses dozens of cells, so even rare losses add up. Within `cells`, at most `share` of the visits may end in
- * one. Where there are few, `seaVisits` at the rate of the whole sea are added to them.
+ * A ship crosses dozens of cells, so even rare losses of signal add up. Within so many `cells`, at most `share` of the visits
+ * may end in one. The prior is `seaVisits` more visits, at the rate of the whole sea.
  */
 const NEARBY = { cells: 3, share: 0.01, seaVisits: 100 };
-/** Where more vessels than this vanish for good in well-heard water, the data has been cut, and none is reported. */
+/** If more vessels than this vanish for good where reception is good, the data must have been cut off, and none is reported. */
 const VANISHING = { vessels: 5, share: 0.02 };
 /** With fewer visits by others, nothing is known of the reception there, and the vessel is compared with itself. */
 const MIN_OTHER_VISITS = 3;
 /** Vessels within about this many cells are heard by the same receivers. */
 const AREA_CELLS = 5;
-/** Alone, a vessel must have been heard this often, and be silent for this many of its usual intervals. */
+/** A vessel with no neighbours must have been heard this often, and be silent for this many of its usual intervals. */
 const ALONE = { minReports: 20, minIntervals: 10 };
 /** With fewer vessels in a sea, a silent feed cannot be told from silent vessels. */
 const MIN_FEED_VESSELS = 5;
 
-type Silence = Period &
-  Position & { mmsi: string; hasNeighbours: boolean; nextLat: number | null } & Record<
-    'nextLon' | 'knots' | 'heardHours' | 'usualSeconds',
-    number
-  >;
+interface Silence extends Period, Position {
+  mmsi: string;
+  hasNeighbours: boolean;
+  /** Where it was next heard; null if it was not. */
+  nextLat: number | null;
+  nextLon: number;
+  knots: number;
+  /** The hours of the silence in which the feed was up. */
+  heardHours: number;
+  usualSeconds: number;
+}
 
 /** A vessel that was heard again is compared with others that were, and not with those that left for good. */
 const lossesLike = (table: string): string => `if(g.heard_again IS NULL, ${table}.times, ${table}.closed)`;
 
+/**
+ * The steps: `ordered`, `fallen` and `gaps` find the long silences of vessels under way. `visits` to `total` count, by cell and
+ * by vessel, how often a visit ends in one. `candidates` keeps the silences where others are heard well. `area_hours` and
+ * `checked` tell whether the receivers there were working.
+ */
 const silences = (rule: Record<'minKnots' | 'minHours' | 'maxHours', number>): string => `
   WITH ordered AS (
     SELECT mmsi, epoch(end_time) AS start, end_lat AS lat, end_lon AS lon, end_knots AS knots, may_switch_off,

@@ -10,7 +10,6 @@ import {
   observedOver,
   WAITING_AREA_DEGREES,
 } from '../detection/rule.js';
-import type { Position } from '../geodesy.js';
 import { type Leg, middleOf, minutesOf, runsOf, typicalKnots } from '../legs.js';
 import { MAX_PORT_METRES } from '../place-index.js';
 import { setting } from '../setting.js';
@@ -20,12 +19,12 @@ import { isShip, mayBeShip } from '../vessel.js';
 
 const STOPPED_KNOTS = 1.5;
 const MIN_USUAL_KNOTS = 7;
-/** Of her usual speed: an anchor on the seabed costs a ship a quarter or more. */
+/** An anchor on the seabed costs a ship much of her speed, so only a speed below this share of her usual one is suspect. */
 const DRAG_SHARE = 0.8;
 const DRAG_SCORE = 3.8;
 const OVER_CABLE_SCORE = 5.2;
 const MIN_CABLE_MINUTES = 20;
-const HELD = [STATUS.anchored, STATUS.moored, STATUS.restricted];
+const STOPPED_ON_PURPOSE = [STATUS.anchored, STATUS.moored, STATUS.restricted];
 
 /** A merchant ship on passage keeps her speed. She slows or stops in open sea for a breakdown, or with an anchor out. */
 export const slowPassage = defineRule({
@@ -41,17 +40,15 @@ export const slowPassage = defineRule({
     stopMinutes: setting(40, 10, 120, 'A stop must last this long'),
     fromPortMetres: setting(15_000, 0, MAX_PORT_METRES, 'Both must be this far from ports and anchorages'),
   },
-  detect({ vessel, segment, legs: fine, places, usual, cables }, { maxShare, minHours, stopMinutes, fromPortMetres }) {
-    if (!isShip(vessel) || !mayBeShip(vessel) || fine.length === 0) return [];
+  detect(
+    { vessel, segment, legs: shortLegs, places, usual, cables },
+    { maxShare, minHours, stopMinutes, fromPortMetres },
+  ) {
+    if (!isShip(vessel) || !mayBeShip(vessel) || shortLegs.length === 0) return [];
     const legs = slotLegsOf(segment);
-    const usualKnots = Math.max(
-      usual.ownKnots || 0,
-      quantile(
-        legs.map(({ knots }) => knots),
-        0.9,
-      ),
-    );
-    if (!(usualKnots >= MIN_USUAL_KNOTS)) return [];
+    const speeds = legs.map(({ knots }) => knots);
+    const usualKnots = Math.max(usual.ownKnots || 0, quantile(speeds, 0.9));
+    if (Number.isNaN(usualKnots) || usualKnots < MIN_USUAL_KNOTS) return [];
     const isAtSea = (leg: Leg): boolean => places.isOpenSea(leg, fromPortMetres, usual);
     const against = (run: Leg[]): string =>
       `${typicalKnots(run)} for ${describeDuration(minutesOf(run) * MINUTE)}, where she usually makes ${usualKnots.toFixed(1)} kn`;
@@ -65,8 +62,7 @@ export const slowPassage = defineRule({
 
     const overCables = slow.flatMap((run) =>
       cables.flatMap(({ name, lines }): Observation[] => {
-        const ends = (leg: Leg): Position[] => [leg.start, leg.end].map((time) => positionAt(segment, time));
-        const over = run.find((leg) => crosses(lines, ...(ends(leg) as [Position, Position])));
+        const over = run.find((leg) => crosses(lines, positionAt(segment, leg.start), positionAt(segment, leg.end)));
         // Every ship slows on her way into port.
         if (!over || !places.isOpenSea(over, 3000) || over.knots >= (usual.speeds(over)?.low ?? usualKnots) + 1)
           return [];
@@ -83,25 +79,20 @@ export const slowPassage = defineRule({
       }),
     );
 
-    const passages = runsOf(
-      legs,
-      (leg) => leg.knots >= STOPPED_KNOTS && leg.knots <= maxShare * usualKnots && isAtSea(leg),
-      minHours * HOUR,
-    )
-      // A ship that is early slows for good; one that was held back takes up her speed again.
-      .filter((run) =>
-        legs.some(
-          ({ start, knots }) =>
-            start >= run[run.length - 1].end &&
-            start < run[run.length - 1].end + HOUR &&
-            knots > DRAG_SHARE * usualKnots,
-        ),
-      )
+    // A ship that is early slows for good; one that was held back takes up her speed again.
+    const speedsUpAfter = (run: Leg[]): boolean => {
+      const { end } = run[run.length - 1];
+      return legs.some(({ start, knots }) => start >= end && start < end + HOUR && knots > DRAG_SHARE * usualKnots);
+    };
+    const isSlowAtSea = (leg: Leg): boolean =>
+      leg.knots >= STOPPED_KNOTS && leg.knots <= maxShare * usualKnots && isAtSea(leg);
+    const passages = runsOf(legs, isSlowAtSea, minHours * HOUR)
+      .filter(speedsUpAfter)
       .map((run) => observedOver(run, Math.sqrt(minutesOf(run) / 60 / minHours), `Made ${against(run)}`));
 
     const isStopped = (leg: Leg): boolean =>
-      leg.knots < STOPPED_KNOTS && !HELD.includes(segment.nav_status[leg.to]) && isAtSea(leg);
-    const stops = runsOf(fine, isStopped, stopMinutes * MINUTE)
+      leg.knots < STOPPED_KNOTS && !STOPPED_ON_PURPOSE.includes(segment.nav_status[leg.to]) && isAtSea(leg);
+    const stops = runsOf(shortLegs, isStopped, stopMinutes * MINUTE)
       .filter((run) => wasSailing(run, usualKnots / 2))
       .map((run): Observation => {
         const seen = {

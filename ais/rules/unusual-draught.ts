@@ -11,7 +11,7 @@ interface Outlier extends Period, Position, Record<'draught' | 'usual' | 'deviat
   hasLength: boolean;
 }
 
-/** Crews type the draught in, so one far from those of similar vessels is often a slip. */
+/** Crews type the draught in, so one far from those of similar vessels is often a mistake. */
 export const unusualDraught = defineRule({
   kind: 'unusual_draught',
   title: 'Unusual draught',

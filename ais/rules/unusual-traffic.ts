@@ -57,7 +57,10 @@ export const unusualTraffic = defineRule({
   async *detectInMonth({ rows, month }, rule) {
     const heard: number[] = [];
     for await (const { hour } of rows<{ hour: number }>('SELECT epoch(hour) AS hour FROM feed_hours')) heard.push(hour);
-    for (const length of [rule.hourly ? HOUR : [], rule.daily ? DAY : []].flat()) {
+    const lengths: number[] = [];
+    if (rule.hourly) lengths.push(HOUR);
+    if (rule.daily) lengths.push(DAY);
+    for (const length of lengths) {
       const whole = wholePeriods(heard, length);
       const hasHistory = (time: number): boolean =>
         forecastBand((earlier) => (whole.has(earlier) ? 0 : undefined), time, 'vessels', 1) !== undefined;
@@ -70,9 +73,12 @@ export const unusualTraffic = defineRule({
         const series = rows<Series>(seriesOf(GROUPINGS[name].subject, length, fewest));
         for await (const { subject, lat, lon, periods } of series) {
           const at = new Map(periods.map((period) => [period.time, period]));
-          for (const measure of (name === 'byVessel' ? ['speed'] : ['vessels', 'speed']) as Measure[]) {
+          const measures: Measure[] = name === 'byVessel' ? ['speed'] : ['vessels', 'speed'];
+          for (const measure of measures) {
+            // A period without a row had no vessels, and so no speed.
+            const whenEmpty = measure === 'vessels' ? 0 : undefined;
             const valueAt = (time: number): number | undefined =>
-              whole.has(time) ? (at.get(time)?.[measure] ?? (measure === 'vessels' ? 0 : undefined)) : undefined;
+              whole.has(time) ? (at.get(time)?.[measure] ?? whenEmpty) : undefined;
             const about = { mmsi: name === 'byVessel' ? subject : null, subject: `${subject}/${length}/${measure}` };
             const outside = starts.flatMap((start) => {
               const value = valueAt(start);

@@ -12,7 +12,8 @@ export const zoneEntry = defineRule({
     const seen: Observation[] = [];
     for (const { name, area } of zones) {
       let open: Observation | undefined;
-      for (let from = 0, to = 1; to < time.length; from++, to++) {
+      for (let to = 1; to < time.length; to++) {
+        const from = to - 1;
         const inside = area.overlap(lat[from], lon[from], lat[to], lon[to]);
         if (!inside) continue;
         const [entry, exit] = inside.map((share) => Math.round(time[from] + share * (time[to] - time[from])));

@@ -10,7 +10,7 @@ import type { LogEntry } from './logbook.js';
 /** A vessel that stops for less has only paused, unless it is at a known berth, as a ferry is. */
 const MIN_BERTH_SECONDS = 10 * MINUTE;
 /** Wind and tide need this long to swing a ship. */
-const TELLING_SECONDS = 1.5 * HOUR;
+const MIN_SWING_SECONDS = 1.5 * HOUR;
 const STILL_METRES = 10;
 const SWINGING_METRES = 25;
 /** The coastlines lack most piers, and an antenna is a beam away from the fenders. */
@@ -22,13 +22,13 @@ const SPOT_METRES = 120;
 
 function spotOf({ lat, lon }: Position, north = 0): number {
   const row = Math.floor((lat * METRES_PER_DEGREE) / SPOT_METRES) + north;
-  const narrowing = Math.cos(((row * SPOT_METRES) / METRES_PER_DEGREE) * RADIANS);
-  return row * 1e6 + Math.floor((lon * METRES_PER_DEGREE * narrowing) / SPOT_METRES);
+  const eastScale = Math.cos(((row * SPOT_METRES) / METRES_PER_DEGREE) * RADIANS);
+  return row * 1e6 + Math.floor((lon * METRES_PER_DEGREE * eastScale) / SPOT_METRES);
 }
 
-/** 1 if the stay speaks for a berth, -1 for an anchorage. */
+/** 1 if the stay suggests a berth, -1 an anchorage, and 0 neither. */
 function evidenceOf({ start, end, swingMetres, status }: LogEntry): number {
-  if (end - start < TELLING_SECONDS) return status;
+  if (end - start < MIN_SWING_SECONDS) return status;
   // In a river, an anchored ship is held still by the stream.
   if (swingMetres <= STILL_METRES) return status || 1;
   return swingMetres >= SWINGING_METRES ? -1 : status;
@@ -44,7 +44,10 @@ export class Berths {
   /** Each vessel has one vote on a spot, however often it lies there. */
   learn(restsOfVessel: LogEntry[]): void {
     const own = new Map<number, number>();
-    for (const rest of restsOfVessel) own.set(spotOf(rest), (own.get(spotOf(rest)) ?? 0) + evidenceOf(rest));
+    for (const rest of restsOfVessel) {
+      const spot = spotOf(rest);
+      own.set(spot, (own.get(spot) ?? 0) + evidenceOf(rest));
+    }
     for (const [spot, sum] of own) this.votes.set(spot, (this.votes.get(spot) ?? 0) + Math.sign(sum));
   }
 
@@ -74,7 +77,8 @@ export class Berths {
 
   /** From the middle of a small square, so that the answer does not depend on which stay asked first. */
   private shoreMetres({ lat, lon }: Position): number {
-    const [row, column] = [lat, lon].map((degrees) => Math.round(degrees * 2000));
+    const row = Math.round(lat * 2000);
+    const column = Math.round(lon * 2000);
     const key = row * 1e6 + column;
     if (!this.shores.has(key)) this.shores.set(key, this.metresFromQuay({ lat: row / 2000, lon: column / 2000 }));
     return this.shores.get(key) as number;

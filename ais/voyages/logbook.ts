@@ -1,4 +1,4 @@
-/** A vessel's track as a mate would log it: a line for each time at rest, and one for each run between. */
+/** A vessel's track as a logbook: one entry for each rest, when it lay still, and one for each run between two rests. */
 
 import { firstAtLeast, quantile } from '../../util/statistics.js';
 import { DAY, HOUR, MINUTE, type Period } from '../calendar.js';
@@ -18,9 +18,9 @@ export interface LogEntry extends Position {
   /** One of DOING. */
   doing: number;
   metres: number;
-  /** The rest are of rests only. Half of its reports were this near its position. */
+  /** This and the following fields are for rests only. Half of its reports were within this distance of its position. */
   swingMetres: number;
-  /** When it had done manoeuvring, and then lay still for half an hour; NaN if it never did. */
+  /** "All fast": when it had finished manoeuvring, and then lay still for half an hour; NaN if it never did. */
   allFast: number;
   /** When it came near, and when it was well away again. */
   cameIn: number;
@@ -43,7 +43,7 @@ export const DOING = { run: 0, rest: 1, berth: 2, silence: 3, lost: 4, cut: 5 } 
 /** Global Fishing Watch's limits. They differ, so that a ship on the boundary does not flicker in and out. */
 const ENTRY_METRES = 3000;
 export const EXIT_METRES = 4000;
-/** No more of the neighbouring days is at hand. */
+/** Only this much of the neighbouring days is read. */
 const MAX_APPROACH_SECONDS = 2 * HOUR;
 /** Coming alongside takes a large ship up to an hour, all of it slow enough to count as a stop. */
 const FAST = { seconds: 30 * MINUTE, metres: 50, knots: 0.8 };
@@ -62,17 +62,19 @@ export function logbookOf(track: Track, period: Period, settings: TrackSettings)
   for (const { first, last } of findStops(track, settings)) restsAfter.fill(1, first, last);
   const isHeard = (report: number): boolean => report + 1 < end && time[report + 1] - time[report] <= STOP_MAX_SILENCE;
   const entries: LogEntry[] = [];
-  for (let first = start; first < end; ) {
+  let first = start;
+  while (first < end) {
     let last = first;
     while (isHeard(last) && restsAfter[last] === restsAfter[first]) last++;
     const isRest = restsAfter[first] === 1 || (last === first && restsAfter[first - 1] === 1);
-    entries.push((isRest ? restOf : runOf)(track, { first, last }));
+    const span = { first, last };
+    entries.push(isRest ? restOf(track, span) : runOf(track, span));
     first = isHeard(last) ? last : last + 1;
   }
   return entries;
 }
 
-/** Every field is there from the start, since objects of one shape are many times quicker. */
+/** Every field is set from the start, since V8 is many times quicker with objects of one shape. */
 const entryOf = ({ time, lat, lon }: Track, { first, last }: Span, doing: number): LogEntry => ({
   start: time[first],
   end: time[last],
@@ -98,7 +100,8 @@ function runOf(track: Track, span: Span): LogEntry {
   let farthest = span.first;
   let farthestMetres = 0;
   // A minute at a time, or the error of each fix would add to the distance.
-  for (let from = span.first, to = from + 1; to <= span.last; to++) {
+  let from = span.first;
+  for (let to = from + 1; to <= span.last; to++) {
     if (track.time[to] - track.time[from] < MINUTE && to < span.last) continue;
     metres += legMetres(track, from, to);
     const away = legMetres(track, span.first, to) + legMetres(track, to, span.last);
@@ -121,8 +124,10 @@ function restOf(track: Track, span: Span): LogEntry {
   // Evenly in time, since a ship that is still manoeuvring reports far more often.
   const seconds = time[span.last] - time[span.first];
   const { reports, values } = sample;
-  for (let at = 0, report = span.first; at < count; at++) {
-    for (const moment = time[span.first] + (seconds * (at + 0.5)) / count; time[report] < moment; ) report++;
+  let report = span.first;
+  for (let at = 0; at < count; at++) {
+    const moment = time[span.first] + (seconds * (at + 0.5)) / count;
+    while (time[report] < moment) report++;
     reports[at] = report;
   }
   const medianOf = (column: Float64Array): number => {
@@ -140,14 +145,15 @@ function restOf(track: Track, span: Span): LogEntry {
     else if (track.nav_status[reports[at]] === AT_ANCHOR) anchored++;
   }
   rest.swingMetres = quantile(values, 0.5, count);
-  rest.status = +(moored > count / 2) - +(anchored > count / 2);
+  if (moored > count / 2) rest.status = 1;
+  else if (anchored > count / 2) rest.status = -1;
   rest.allFast = allFastOf(track, span);
   rest.cameIn = lastWithin(track, rest, span.first, -1, ENTRY_METRES);
   rest.wentOut = lastWithin(track, rest, span.last, 1, EXIT_METRES);
   return rest;
 }
 
-/** The time of the last report, going from one in the direction of `step`, before the vessel was further from the place. */
+/** Goes from a report forwards (`step` 1) or backwards (-1), and returns the time of the last one within `metres` of the place. */
 function lastWithin({ time, lat, lon }: Track, place: Position, from: number, step: number, metres: number): number {
   let next = from + step;
   for (; next >= 0 && next < time.length && Math.abs(time[next] - time[from]) <= MAX_APPROACH_SECONDS; next += step) {
@@ -177,7 +183,7 @@ const SAME_PLACE_METRES = 400;
 /** Any longer, and it is likelier that the days between were never loaded. */
 const MAX_SILENT_REST_SECONDS = 14 * DAY;
 export const LOST_SECONDS = 6 * HOUR;
-/** Made good across a long silence, this leaves little time for a call. */
+/** A vessel that averaged this speed across a long silence had little time for a port call. */
 const PASSAGE_KNOTS = 6;
 
 export const isLost = (metres: number, seconds: number): boolean =>
@@ -189,6 +195,10 @@ export function gapBetween(before: LogEntry, after: LogEntry): LogEntry {
   const seconds = after.start - before.end;
   const isSlow = seconds > STOP_MAX_SILENCE || (isStill(before) && isStill(after));
   const isRest = isSlow && metres <= SAME_PLACE_METRES && seconds <= MAX_SILENT_REST_SECONDS;
+  let doing: number = DOING.run;
+  if (isRest) doing = DOING.rest;
+  else if (isLost(metres, seconds)) doing = DOING.lost;
+  else if (seconds > STOP_MAX_SILENCE) doing = DOING.silence;
 
   return {
     start: before.end,
@@ -207,13 +217,7 @@ export function gapBetween(before: LogEntry, after: LogEntry): LogEntry {
     draughtIn: before.draughtOut,
     draughtOut: after.draughtIn,
     allFast: isRest && seconds > STOP_MAX_SILENCE ? before.end : Number.NaN,
-    doing: isRest
-      ? DOING.rest
-      : isLost(metres, seconds)
-        ? DOING.lost
-        : seconds > STOP_MAX_SILENCE
-          ? DOING.silence
-          : DOING.run,
+    doing,
   };
 }
 
@@ -249,7 +253,7 @@ const spanning = (first: LogEntry, second: LogEntry): Partial<LogEntry> => ({
   allFast: first.allFast || second.allFast,
 });
 
-/** It is as the part that was best seen. */
+/** The joined rest takes its position and swing from the part that was at a berth, or else was observed for longer. */
 function joinRests(first: LogEntry, second: LogEntry): LogEntry {
   const seen = ({ start, end, swingMetres }: LogEntry): number => (Number.isNaN(swingMetres) ? -1 : end - start);
   const isSecond = first.doing === second.doing ? seen(second) > seen(first) : second.doing === DOING.berth;

@@ -39,6 +39,7 @@ export interface PastVoyage {
   points: Float32Array;
 }
 
+/** A destination and ETA as a crew typed them, and when they were first and last broadcast. */
 export interface Declaration {
   firstTime: number;
   lastTime: number;
@@ -55,7 +56,7 @@ export function declaredAt(declarations: Declaration[], time: number): Pick<Situ
 
 /** Points lie further apart the further they are from the end. */
 const STEP = { miles: 0.7, hours: 1, share: 0.03 };
-/** The last stretch is slow by nature, and no wait. */
+/** The last part of the way is always slow, and does not count as waiting. */
 const BERTHING_MILES = 0.7;
 
 /** Of waypoints `first` to `last`. Those before them give the speeds at its start. */

@@ -47,11 +47,9 @@ export function motionAt(points: Waypoint[], index = points.length - 1): Motion 
   let recent = 0;
   let restSince = here.time;
   let course = Number.NaN;
-  for (
-    let at = index, isLying = !(here.knots >= MAKING_WAY_KNOTS);
-    at >= 0 && here.time - points[at].time <= MOTION_SECONDS;
-    at--
-  ) {
+  const isMakingWay = here.knots >= MAKING_WAY_KNOTS;
+  let isLying = !isMakingWay;
+  for (let at = index; at >= 0 && here.time - points[at].time <= MOTION_SECONDS; at--) {
     const point = points[at];
     if (point.knots >= MAKING_WAY_KNOTS) speeds.push(point.knots);
     if (here.time - point.time <= 2 * HOUR) recent = speeds.length;
@@ -61,8 +59,7 @@ export function motionAt(points: Waypoint[], index = points.length - 1): Motion 
     if (Number.isNaN(course) && metres >= COURSE_METRES)
       course = courseDegrees(point.lat, point.lon, here.lat, here.lon);
   }
-  const restHours =
-    here.knots >= MAKING_WAY_KNOTS || Number.isNaN(here.knots) ? 0 : Math.max(here.time - restSince, MINUTE) / HOUR;
+  const restHours = isMakingWay || Number.isNaN(here.knots) ? 0 : Math.max(here.time - restSince, MINUTE) / HOUR;
   const { time, lat, lon, knots } = here;
   return {
     time,
@@ -102,7 +99,7 @@ const ANY_VESSEL_KNOTS = 11;
 /** A vessel that has only been seen slower than this share of the usual was manoeuvring. */
 const MANOEUVRING_SHARE = 0.45;
 
-/** With a guess from its class, if it has not been seen under way. */
+/** Its cruising speed, or a guess from its class if it has not been seen under way. */
 export function cruiseKnotsOf({ cruiseKnots, vesselClass }: Situation): number {
   const usual = USUAL_KNOTS[vesselClass] ?? ANY_VESSEL_KNOTS;
   return cruiseKnots >= MANOEUVRING_SHARE * usual ? cruiseKnots : usual;

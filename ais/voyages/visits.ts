@@ -78,10 +78,11 @@ export function findVisits(log: LogEntry[], ports: PortDirectory): Visit[] {
       return away <= EXIT_METRES || (here && portId(here) === port);
     });
   // A harbour that is in no list has no known limits, and may lie between two towns.
-  const isSamePort = (stay: Stay, next: number): boolean =>
-    log[next].port === stay.port ||
-    (!(ports.get(stay.port) && ports.get(log[next].port as string)) &&
-      metresBetween(log[stay.last], log[next]) < EXIT_METRES / 2);
+  const isSamePort = (stay: Stay, next: number): boolean => {
+    if (log[next].port === stay.port) return true;
+    const areBothListed = ports.get(stay.port) && ports.get(log[next].port as string);
+    return !areBothListed && metresBetween(log[stay.last], log[next]) < EXIT_METRES / 2;
+  };
 
   const stays: Stay[] = [];
   for (const [index, { doing, port }] of log.entries()) {
@@ -91,21 +92,24 @@ export function findVisits(log: LogEntry[], ports: PortDirectory): Visit[] {
     else stays.push({ port: port as string, first: index, last: index });
   }
 
-  for (const [number, stay] of stays.entries())
-    for (let berth = stay.first, index = berth - 1; index > (stays[number - 1]?.last ?? -1); index--)
-      if (
-        isAnchored(log[index]) &&
-        metresBetween(log[index], log[berth]) <= ROADS_METRES &&
-        isDirect(index, stay.first)
-      )
-        stay.first = index;
+  // Each stay is extended back over the anchorings at which the vessel waited for its berth.
+  for (const [number, stay] of stays.entries()) {
+    const berth = log[stay.first];
+    const previousEnd = stays[number - 1]?.last ?? -1;
+    for (let index = stay.first - 1; index > previousEnd; index--) {
+      const isInRoads = isAnchored(log[index]) && metresBetween(log[index], berth) <= ROADS_METRES;
+      if (isInRoads && isDirect(index, stay.first)) stay.first = index;
+    }
+  }
 
   // What is left are anchorings after the berth, and calls that never reach one.
   const all: Stay[] = [];
-  for (let index = 0, next = 0; index < log.length; index++) {
+  let next = 0;
+  for (let index = 0; index < log.length; index++) {
     if (stays[next]?.first === index) {
       all.push(stays[next]);
-      index = stays[next++].last;
+      index = stays[next].last;
+      next++;
     } else if (isAnchored(log[index])) {
       const roads = ports.roadsAt(log[index]);
       const stay = all.at(-1);
@@ -135,6 +139,7 @@ function visitOf(log: LogEntry[], { port, first, last }: Stay): Visit {
     before &&
     !breaksLog(before) &&
     ((first > 1 && !breaksLog(log[first - 2])) || metresBetween(startOf(before), log[first]) > EXIT_METRES / 4);
+  const stateThere = log[last].doing === DOING.berth ? 'at berth' : 'at anchor';
   return {
     port,
     lat,
@@ -156,11 +161,11 @@ function visitOf(log: LogEntry[], { port, first, last }: Stay): Visit {
     draughtOutM: isStillThere ? Number.NaN : log[last].draughtOut,
     isArrivalUnseen: !isHeardComing,
     lastTime: (isStillThere ? log[log.length - 1] : log[last]).end,
-    state: !isStillThere ? 'left' : log[last].doing === DOING.berth ? 'at berth' : 'at anchor',
+    state: isStillThere ? stateThere : 'left',
   };
 }
 
-/** Of `findVisits`'s visits, each that has a berth and was sailed to. */
+/** The voyage to each of the visits that reached a berth, if the log shows the vessel sailing there. */
 export function findVoyages(log: LogEntry[], visits: Visit[]): Voyage[] {
   const berthed = visits.filter(({ firstBerth }) => firstBerth >= 0);
   return berthed.flatMap((to, number): Voyage[] => {

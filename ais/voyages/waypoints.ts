@@ -17,17 +17,19 @@ const RESTING_METRES = 150;
 /** Of reports `first` to `last`, both of which are kept. */
 export function waypointsOf({ time, lat, lon, sog }: Track, first = 0, last = time.length - 1): Waypoint[] {
   const points: Waypoint[] = [];
-  for (let report = first, slot = Number.NaN; report <= last; report++) {
+  let slot = Number.NaN;
+  for (let report = first; report <= last; report++) {
     const isBeforeSilence = report === last || time[report + 1] - time[report] > HOUR;
     if (Math.floor(time[report] / STEP_SECONDS) === slot && !isBeforeSilence) continue;
     slot = Math.floor(time[report] / STEP_SECONDS);
     const point = { time: time[report], lat: lat[report], lon: lon[report], knots: sog[report] };
     const before = points.at(-1);
+    const wasMoving = before !== undefined && before.knots > 1;
     const isResting =
       before &&
+      !wasMoving &&
       point.time - before.time < RESTING_STEP_SECONDS &&
-      metresBetween(before, point) < RESTING_METRES &&
-      !(before.knots > 1);
+      metresBetween(before, point) < RESTING_METRES;
     if (isResting && !isBeforeSilence) continue;
     if (Number.isNaN(point.knots)) {
       let from = report - 1;

@@ -71,7 +71,7 @@ export class Chart {
     if (typed.size > MAX_REMEMBERED) typed.clear();
     if (!typed.has(key)) {
       const port = reader.read(text, { lat, lon })?.port;
-      typed.set(key, port && this.ports.wholeOf(port));
+      typed.set(key, port && this.ports.mainPortOf(port));
     }
     return typed.get(key);
   }

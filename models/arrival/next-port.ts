@@ -68,7 +68,9 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
   const byPort = groupBy(votes, ({ voyage }) => voyage.portId);
   const isTypedElsewhere = typed !== undefined && !byPort.has(portId(typed));
   const nearby =
-    votes.length < FEW_VOYAGES ? chart.ports.around(now, 50_000).map((port) => portId(chart.ports.wholeOf(port))) : [];
+    votes.length < FEW_VOYAGES
+      ? chart.ports.around(now, 50_000).map((port) => portId(chart.ports.mainPortOf(port)))
+      : [];
   // Some crews never change the text. How often did her earlier voyages with this one end elsewhere?
   const typedId = typed && portId(typed);
   const withThisText = history

@@ -82,7 +82,7 @@ export class ArrivalPredictor {
     });
 
     for (const choice of likely.filter(({ probability }) => probability >= MIN_PROBABILITY)) {
-      const port = ports.wholeOf(choice.port);
+      const port = ports.mainPortOf(choice.port);
       const there = await this.experienceOf(seaOf(port), now.time);
       const hasArrived = given && port === lyingAt;
       if (port === lyingAt && !given) continue;

@@ -70,10 +70,10 @@ export class Arrivals {
   async findPort(text: string): Promise<Port> {
     const { ports, quays } = await this.chart();
     const onlyVisited = (namesakes: Port[]): Port | undefined => {
-      const visited = namesakes.filter((port) => quays.portIds.has(portId(ports.wholeOf(port))));
+      const visited = namesakes.filter((port) => quays.portIds.has(portId(ports.mainPortOf(port))));
       return visited.length === 1 ? visited[0] : undefined;
     };
-    return ports.wholeOf(ports.find(text, onlyVisited));
+    return ports.mainPortOf(ports.find(text, onlyVisited));
   }
 
   async readDestination(text: string): Promise<PortName | null> {
