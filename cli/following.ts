@@ -6,6 +6,7 @@ import { DEFAULT_SEED } from '../ais/seed.js';
 import { temporalLink } from '../infra/embedded/token.js';
 import type { TemporalRuns } from '../infra/runs.js';
 import type { Stack } from '../infra/stack.js';
+import { countOf } from '../util/counting.js';
 import { InputError, messageOf } from '../util/errors.js';
 import { type RunStatus, wholeLakeRequest } from '../web-api/services.js';
 import { describeFailure, type RunRequest, type RunSummary, type RunWorkflow } from '../workflows/contract.js';
@@ -14,9 +15,9 @@ import { counted, formatTable, print, printJson, say } from './output.js';
 
 const POLL_MS = 250;
 /** Temporal is asked at one poll in so many. */
-const POLLS_A_CHECK = 12;
+const POLLS_PER_CHECK = 12;
 /** How long Postgres or Temporal may stay away before the command gives up watching. */
-const PATIENCE_MS = 120_000;
+const MAX_OUTAGE_MS = 120_000;
 const BAR_CELLS = 20;
 
 export async function openRuns(stack: Stack): Promise<TemporalRuns> {
@@ -39,13 +40,13 @@ function progressDisplay(): (status?: RunStatus) => void {
     if (!status || !busy) return;
     // An estimate may fall, but a bar must not.
     share = Math.max(share, status.shareDone ?? 0);
-    const whole = describeProgress(share, status.secondsLeft);
+    const progress = describeProgress(share, status.secondsLeft);
     if (process.stderr.isTTY) {
       const bar = '█'.repeat(BAR_CELLS * share).padEnd(BAR_CELLS, '░');
-      process.stderr.write(`\r\x1b[K${bar} ${whole} · ${busy.stage} ${busy.steps - busy.pending}/${busy.steps}`);
+      process.stderr.write(`\r\x1b[K${bar} ${progress} · ${busy.stage} ${busy.steps - busy.pending}/${busy.steps}`);
     } else if (!announced.has(busy.stage)) {
       announced.add(busy.stage);
-      say(`${busy.stage}… ${whole}`);
+      say(`${busy.stage}… ${progress}`);
     }
   };
 }
@@ -56,8 +57,11 @@ export async function follow(stack: Stack, started: RunStatus, stop: AbortSignal
   const show = progressDisplay();
   let worker: { failure: Promise<never> } | undefined;
   let status = started;
+  let heardAt = Date.now();
+  let polls = 0;
   try {
-    for (let heardAt = Date.now(), polls = 1; status.state === 'running'; polls++) {
+    while (status.state === 'running') {
+      polls++;
       if (stop.aborted) {
         throw new InputError(
           `Interrupted. The run goes on whenever a worker is up; the same command attaches to it, and "wakeline cancel ${status.id}" ends it.`,
@@ -67,12 +71,14 @@ export async function follow(stack: Stack, started: RunStatus, stop: AbortSignal
       show(status);
       await Promise.race([sleep(POLL_MS), worker?.failure ?? sleep(POLL_MS)]);
       try {
-        if (polls % POLLS_A_CHECK === 0) {
+        if (polls % POLLS_PER_CHECK === 0) {
           status = await runs.statusOfRun(started.runId);
           heardAt = Date.now();
-        } else status = await runs.progressOf(status);
+        } else {
+          status = await runs.progressOf(status);
+        }
       } catch (error) {
-        if (Date.now() - heardAt > PATIENCE_MS)
+        if (Date.now() - heardAt > MAX_OUTAGE_MS)
           throw new InputError(`Lost sight of the run: ${messageOf(error)}. The same command attaches to it again.`);
       }
     }
@@ -97,9 +103,8 @@ function printSummary({
   if (missingDays.length > 0) say(`Not published, and left for a later run: ${describeDays(missingDays)}.`);
   if (months.length === 0) return;
   const rows = stages.filter(({ steps }) => steps > 0);
-  print(
-    `${describeRange(range)}: ${state} in ${seconds} s${rows.some(({ built }) => built > 0) ? '' : ', with nothing to do'}\n`,
-  );
+  const hasBuilt = rows.some(({ built }) => built > 0);
+  print(`${describeRange(range)}: ${state} in ${seconds} s${hasBuilt ? '' : ', with nothing to do'}\n`);
   print(
     formatTable(
       ['stage', 'built', 'unchanged', 'failed', 'rows', 'time'],
@@ -117,7 +122,7 @@ function printSummary({
   const { files, lines, rawRows, rejected, leftOut, positions, dropped, trajectories, passages, anomalies } = counts;
   if (files > 0)
     print(
-      `Read ${counted(lines)} lines in ${counted(files)} file${files === 1 ? '' : 's'}: ${counted(rawRows)} rows, ${counted(rejected)} rejected${leftOut ? `, ${counted(leftOut)} left out` : ''}.`,
+      `Read ${counted(lines)} lines in ${countOf(files, 'file')}: ${counted(rawRows)} rows, ${counted(rejected)} rejected${leftOut ? `, ${counted(leftOut)} left out` : ''}.`,
     );
   const drops = Object.entries(dropped).map(([reason, count]) => `${counted(count)} ${reason}`);
   if (drops.length > 0) print(`Dropped: ${drops.join(', ')}.`);
@@ -140,7 +145,8 @@ export async function runAndReport(
   request: RunRequest,
   { detach, json }: { detach?: boolean; json?: boolean },
 ): Promise<void> {
-  const started = await (await openRuns(stack)).start(workflow, request);
+  const runs = await openRuns(stack);
+  const started = await runs.start(workflow, request);
   say(`${started.attached ? 'Attached to' : 'Started'} ${started.id}`);
   if (started.temporalUi && (!detach || stack.home.visitors().length > 1))
     say(`Watch it at ${await temporalLink(stack.config, stack.home, started.temporalUi)}`);
@@ -167,7 +173,9 @@ export async function updateLake(
 ): Promise<void> {
   const request = await wholeLakeRequest((await stack.store()).db, route);
   if (!request) return;
-  const ended = await follow(stack, await (await openRuns(stack)).start(workflow, request, change), stop);
+  const runs = await openRuns(stack);
+  const started = await runs.start(workflow, request, change);
+  const ended = await follow(stack, started, stop);
   for (const note of ended.summary?.notes ?? []) say(`Note: ${note}`);
   requireCompleted(ended);
 }
@@ -183,5 +191,7 @@ export async function redoDays(stack: Stack, stop: AbortSignal, days: Day[]): Pr
     seed: DEFAULT_SEED,
     onlyChanges: true,
   };
-  requireCompleted(await follow(stack, await (await openRuns(stack)).start('backfill', request, Date.now()), stop));
+  const runs = await openRuns(stack);
+  const started = await runs.start('backfill', request, Date.now());
+  requireCompleted(await follow(stack, started, stop));
 }

@@ -17,6 +17,9 @@ import { InputError, messageOf } from '../util/errors.js';
 
 export class UsageError extends InputError {}
 
+/** `minKnots` is `--min-knots`. */
+export const flagFor = (name: string): string => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
 /** Whom a case's history names for a command. */
 export const USER = process.env.USER || process.env.USERNAME || LOCAL_USER;
 
@@ -46,8 +49,9 @@ export const number = parsedBy((text) => {
 
 export const numberWithin = (min: number, max: number): ((text: string) => number) =>
   parsedBy((text) => {
-    if (!(number(text) >= min && number(text) <= max)) throw new InputError(`It must be from ${min} to ${max}.`);
-    return number(text);
+    const value = number(text);
+    if (value < min || value > max) throw new InputError(`It must be from ${min} to ${max}.`);
+    return value;
   });
 
 export const wholeNumber = (min: number, max: number): ((text: string) => number) =>
@@ -75,7 +79,9 @@ export function withRunOptions(command: Command): Command {
     .option('--seed <number>', 'seed for training', wholeNumber(0, 2 ** 31 - 1), DEFAULT_SEED)
     .option('--detach', 'start the run and return')
     .option('--json', 'print the result as JSON')
-    .hook('preAction', (self) => void asUsage(() => monthsBetween(self.opts<MonthRange>())));
+    .hook('preAction', (self) => {
+      asUsage(() => monthsBetween(self.opts<MonthRange>()));
+    });
 }
 
 export const FROM_HELP = 'ending at or after this ISO 8601 month, date or time';

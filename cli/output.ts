@@ -31,15 +31,14 @@ export function printList<Item>(
   columns: Record<string, (item: Item) => unknown>,
   whenEmpty: string,
 ): void {
-  if (json) printJson(items);
-  else if (items.length === 0) say(whenEmpty);
-  else
-    print(
-      formatTable(
-        Object.keys(columns),
-        items.map((item) => Object.values(columns).map((cell) => cell(item))),
-      ),
-    );
+  if (json) {
+    printJson(items);
+  } else if (items.length === 0) {
+    say(whenEmpty);
+  } else {
+    const rows = items.map((item) => Object.values(columns).map((cell) => cell(item)));
+    print(formatTable(Object.keys(columns), rows));
+  }
 }
 
 export function sized(bytes: number): string {

@@ -17,7 +17,10 @@ const write = (text: string): Promise<boolean> =>
 export const ROW_FORMATS = {
   async table({ columns, batches }: Result): Promise<void> {
     const rows: unknown[][] = [];
-    for await (const batch of batches) if (rows.push(...batch) > MAX_TABLE_ROWS) break;
+    for await (const batch of batches) {
+      rows.push(...batch);
+      if (rows.length > MAX_TABLE_ROWS) break;
+    }
     print(formatTable(columns, rows.slice(0, MAX_TABLE_ROWS)));
     if (rows.length > MAX_TABLE_ROWS)
       say(`Only the first ${MAX_TABLE_ROWS} rows are shown; --format csv or json gives them all.`);
@@ -28,14 +31,18 @@ export const ROW_FORMATS = {
       const objects = batch.map((row) =>
         JSON.stringify(Object.fromEntries(columns.map((name, index) => [name, row[index]]))),
       );
-      if (!(await write(`${opening}${objects.join(',\n')}`))) return;
+      const isRead = await write(`${opening}${objects.join(',\n')}`);
+      if (!isRead) return;
       opening = ',\n';
     }
     await write(opening === '[' ? '[]\n' : ']\n');
   },
   async csv({ columns, batches }: Result): Promise<void> {
     await write(csvLine(columns));
-    for await (const batch of batches) if (!(await write(batch.map(csvLine).join('')))) return;
+    for await (const batch of batches) {
+      const isRead = await write(batch.map(csvLine).join(''));
+      if (!isRead) return;
+    }
   },
 };
 

@@ -21,7 +21,8 @@ export const withServeOptions = (command: Command): Command =>
 /** Starts the API and prints where things are. */
 export async function serveApi(stack: Stack, { json, ...listening }: ServeOptions): Promise<string> {
   const { config, home } = stack;
-  const { apiUrl: api, isKeyless } = await (await import('../infra/api-server.js')).startApi(stack, listening);
+  const { startApi } = await import('../infra/api-server.js');
+  const { apiUrl: api, isKeyless } = await startApi(stack, listening);
   const token = await linkToken(config, home);
   const { uiUrl } = await stack.temporal();
   if (json) {

@@ -20,9 +20,12 @@ export function useAnswer<Value>(ask: () => Promise<Value>, inputs: unknown[], {
   const [round, setRound] = useState(0);
   useEffect(() => {
     let isCurrent = true;
+    const settle = (outcome: { value?: Value; error?: unknown }): void => {
+      if (isCurrent) setState({ key, ...outcome });
+    };
     ask().then(
-      (value) => isCurrent && setState({ key, value }),
-      (error: unknown) => isCurrent && setState({ key, error }),
+      (value) => settle({ value }),
+      (error: unknown) => settle({ error }),
     );
     return () => {
       isCurrent = false;
@@ -34,7 +37,10 @@ export function useAnswer<Value>(ask: () => Promise<Value>, inputs: unknown[], {
 /** A list's first `most` items, over as many pages as that takes. */
 export async function firstItems<Item>(list: (paging: Paging) => Promise<Page<Item>>, most = 5000): Promise<Item[]> {
   const items: Item[] = [];
-  for await (const item of everyItem(list)) if (items.push(item) >= most) break;
+  for await (const item of everyItem(list)) {
+    items.push(item);
+    if (items.length >= most) break;
+  }
   return items;
 }
 

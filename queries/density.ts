@@ -26,8 +26,8 @@ const cellOf = (share: number): number => Math.min(Math.floor(share * DENSITY_SI
 /** Of the finest. */
 export const densityX = (lon: number): number => cellOf(mercatorX(lon));
 export function densityY(lat: number): number {
-  const held = clamp(lat, -MAX_MERCATOR_LAT, MAX_MERCATOR_LAT);
-  return cellOf(0.5 - Math.log(Math.tan((45 + held / 2) * RADIANS)) / (2 * Math.PI));
+  const clamped = clamp(lat, -MAX_MERCATOR_LAT, MAX_MERCATOR_LAT);
+  return cellOf(0.5 - Math.log(Math.tan((45 + clamped / 2) * RADIANS)) / (2 * Math.PI));
 }
 
 /** In strips, so that a row group covers little of the map and Parquet's statistics rule most of them out. */
@@ -49,13 +49,11 @@ async function densityPaths(store: Store, filter: MartFilter): Promise<string[]>
     const days = daysOf(monthPeriod(month));
     const wanted = days.filter((day) => day >= first && day <= last);
     if (wanted.length === 0) continue;
-    const whole =
-      wanted.length === days.length ? await tablePaths(store, 'month_density', { first: month, last: month }) : [];
-    paths.push(
-      ...(whole.length > 0
-        ? whole
-        : await tablePaths(store, 'density', { first: wanted[0], last: wanted[wanted.length - 1] })),
-    );
+    const isWholeMonth = wanted.length === days.length;
+    const summary = isWholeMonth ? await tablePaths(store, 'month_density', { first: month, last: month }) : [];
+    const range = { first: wanted[0], last: wanted[wanted.length - 1] };
+    const found = summary.length > 0 ? summary : await tablePaths(store, 'density', range);
+    paths.push(...found);
   }
   return paths;
 }

@@ -3,6 +3,7 @@
 import { wrapDegrees } from '../ais/geodesy.js';
 import { cleanCog, cleanSog, isUsablePosition, spellingsOf } from '../ais/readings.js';
 import { buildTrack, type Track } from '../ais/track.js';
+import { groupBy } from '../util/collections.js';
 import { roundTo } from '../util/statistics.js';
 
 export interface Report {
@@ -16,30 +17,31 @@ export interface Report {
 
 type Row = Record<keyof Track, number>;
 
+function cleaned({ time, lat, lon, sog, cog }: Report): Row {
+  return {
+    time,
+    lat: roundTo(lat, 5),
+    lon: roundTo(wrapDegrees(lon), 5),
+    sog: cleanSog(sog),
+    cog: cleanCog(cog),
+    heading: Number.NaN,
+    nav_status: Number.NaN,
+  };
+}
+
+const missingValues = ({ sog, cog }: Row): number => [sog, cog].filter(Number.isNaN).length;
+
+/** Of several reports at one time, the most complete is kept. */
+function trackOf(reports: Report[]): Track {
+  const rows = reports.map(cleaned);
+  rows.sort((a, b) => a.time - b.time || missingValues(a) - missingValues(b) || a.lat - b.lat || a.lon - b.lon);
+  const distinct = rows.filter((row, index) => row.time !== rows[index - 1]?.time);
+  return buildTrack((name) => Float64Array.from(distinct, (row) => row[name]));
+}
+
 /** By MMSI. */
 export function toTracks(reports: Report[]): Map<string, Track> {
-  const rows = new Map<string, Row[]>();
-  for (const { mmsi, time, lat, lon, sog, cog } of reports.filter((report) =>
-    isUsablePosition(report.lat, report.lon),
-  )) {
-    const [id] = spellingsOf(mmsi);
-    if (!rows.has(id)) rows.set(id, []);
-    rows.get(id)?.push({
-      time,
-      lat: roundTo(lat, 5),
-      lon: roundTo(wrapDegrees(lon), 5),
-      sog: cleanSog(sog),
-      cog: cleanCog(cog),
-      heading: Number.NaN,
-      nav_status: Number.NaN,
-    });
-  }
-  const gaps = ({ sog, cog }: Row): number => Number(Number.isNaN(sog)) + Number(Number.isNaN(cog));
-  return new Map(
-    [...rows].map(([id, own]) => {
-      own.sort((a, b) => a.time - b.time || gaps(a) - gaps(b) || a.lat - b.lat || a.lon - b.lon);
-      const distinct = own.filter((row, index) => row.time !== own[index - 1]?.time);
-      return [id, buildTrack((name) => Float64Array.from(distinct, (row) => row[name]))];
-    }),
-  );
+  const usable = reports.filter(({ lat, lon }) => isUsablePosition(lat, lon));
+  const byMmsi = groupBy(usable, ({ mmsi }) => spellingsOf(mmsi)[0]);
+  return new Map([...byMmsi].map(([mmsi, own]) => [mmsi, trackOf(own)]));
 }

@@ -5,7 +5,6 @@ import { AROUND, tileOf } from '../models/atlas/grid.js';
 import { type AtlasRows, addAtlases, NO_ATLAS, rowsOf, withinTiles } from '../models/atlas/rows.js';
 import type { Duck } from '../store/lake/duck.js';
 import { NumberMap } from '../util/number-map.js';
-import { sumOf } from '../util/statistics.js';
 import { readAtlas } from './atlas.js';
 
 interface Summed {
@@ -27,7 +26,7 @@ let last: { names: string; rows: AtlasRows } | undefined;
 /** The sum of `paths`, in and around the tiles that the files in `near` have. */
 export async function atlasNear(duck: Duck, paths: string[], near: string[]): Promise<AtlasRows> {
   const names = paths.map((path) => basename(path));
-  // A day's kernels and shares all want the same.
+  // Every stage and share of a day wants the same.
   if (last?.names === String(names)) return last.rows;
   last = undefined;
   const read = new Map<string, AtlasRows>();
@@ -55,22 +54,34 @@ export async function atlasNear(duck: Duck, paths: string[], near: string[]): Pr
   }
 
   const others = kept.filter((some) => some !== known || unread.length > DAYS_MISSED);
-  kept = [...(isWhole ? [{ names, rows }] : []), ...others].filter(
-    (_, at, all) => at < MAX_KEPT && sumOf(all.slice(0, at + 1).map((some) => rowsOf(some.rows))) <= MAX_KEPT_ROWS,
-  );
+  kept = asManyAsFit(isWhole ? [{ names, rows }, ...others] : others);
   last = { names: String(names), rows: { ...rows, tiles } };
   return last.rows;
+}
+
+function asManyAsFit(sums: Summed[]): Summed[] {
+  const fitting: Summed[] = [];
+  let totalRows = 0;
+  for (const sum of sums.slice(0, MAX_KEPT)) {
+    totalRows += rowsOf(sum.rows);
+    if (totalRows > MAX_KEPT_ROWS) break;
+    fitting.push(sum);
+  }
+  return fitting;
 }
 
 /** With the tile of the vessels' own rows. */
 function tilesAround(days: AtlasRows[]): NumberMap {
   const tiles = new NumberMap();
   tiles.getOrInsert(-1, 0);
-  for (const { cells } of days)
-    for (let place = 0, last = -1; place < cells.length; place++) {
+  for (const { cells } of days) {
+    let previous = -1;
+    for (let place = 0; place < cells.length; place++) {
       const tile = tileOf(cells[place]);
-      if (tile !== last) for (const offset of AROUND) tiles.getOrInsert(tile + offset, 0);
-      last = tile;
+      if (tile === previous) continue;
+      for (const offset of AROUND) tiles.getOrInsert(tile + offset, 0);
+      previous = tile;
     }
+  }
   return tiles;
 }

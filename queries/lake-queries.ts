@@ -11,12 +11,14 @@ export class LakeQueries {
 
   async use<T>(work: (duck: Duck) => Promise<T>): Promise<T> {
     this.shared ??= Duck.open();
-    const duck = await (await this.shared).session();
+    const shared = await this.shared;
+    const duck = await shared.session();
     const deadline = Date.now() + this.limitSeconds * 1000;
     try {
       return await duck.interruptedWhen(() => Date.now() > deadline, work);
     } catch (error) {
-      throw Date.now() > deadline && !(error instanceof InputError) ? new TooSlowError() : error;
+      if (Date.now() > deadline && !(error instanceof InputError)) throw new TooSlowError();
+      throw error;
     } finally {
       duck.close();
     }

@@ -42,9 +42,8 @@ export async function qualityByDay(db: Database, { first, last }: KeyRange): Pro
   for (const day of daysOf(period).filter((each) => each < today || curated.has(each))) {
     const counts = curated.get(day);
     const raw = counts ? await catalogue.onDays('raw', [day]) : [];
-    const [rejects, leftOut] = ['rejects', 'leftOut'].map((name) =>
-      addCounts(raw.map((partition) => partition.counts[name] as Counts)),
-    );
+    const rejects = addCounts(raw.map((partition) => partition.counts.rejects as Counts));
+    const leftOut = addCounts(raw.map((partition) => partition.counts.leftOut as Counts));
     const rawRows = rowsIn(raw);
     const extent = counts?.extent as Counts | undefined;
     days.push({

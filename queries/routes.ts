@@ -59,7 +59,7 @@ export async function describeRoute(store: Store, queries: LakeQueries, name: st
       name: other.name,
       metres: offset(other.from.coordinates, own.to) + offset(other.to.coordinates, own.from),
     }))
-    .filter(({ metres }) => metres >= 0)
+    .filter(({ metres }) => !Number.isNaN(metres))
     .sort((a, b) => a.metres - b.metres);
   const paths = await tablePaths(store, 'passages');
   const model = (await activeModel(store.db, 'travel-time', name))?.artefact as TravelTimeModel | undefined;

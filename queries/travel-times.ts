@@ -73,13 +73,15 @@ export async function predict(
   const stated = request.sog90Knots === undefined && request.mmsi !== undefined ? {} : request;
   requireLikeVessel(route.name, artefact, { ...stated, lengthM: inputs.lengthM }, whole.hours);
   const hasArrived = position && new Area(route.to).contains(position.lat, position.lon);
-  const share = hasArrived ? 0 : position ? shareLeft(artefact.path, position) : 1;
+  const shareOfWay = position ? shareLeft(artefact.path, position) : 1;
+  const share = hasArrived ? 0 : shareOfWay;
   // Delays partly even out over a whole passage, so a part of it is less certain in proportion.
-  const bound = (edge: number): number =>
-    Math.max(0, whole.hours * share + (edge - whole.hours) * (share < 1 ? share ** 0.7 : share));
-  const [hours, lowHours, highHours] = [whole.hours, whole.lowHours, whole.highHours].map((value) =>
-    roundTo(bound(value), 4),
-  );
+  const spreadShare = share < 1 ? share ** 0.7 : share;
+  const remaining = (wholeHours: number): number =>
+    roundTo(Math.max(0, whole.hours * share + (wholeHours - whole.hours) * spreadShare), 4);
+  const hours = remaining(whole.hours);
+  const lowHours = remaining(whole.lowHours);
+  const highHours = remaining(whole.highHours);
   return {
     route: route.name,
     hours,

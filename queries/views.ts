@@ -67,10 +67,12 @@ async function copyRows<Row>(
   pageAfter: (snapshot: Database, last?: Row) => Promise<Row[]>,
 ): Promise<void> {
   await duck.run(`CREATE TABLE ${table} (${columns.map(([name, type]) => `${name} ${type}`)})`);
-  const appender = await (await duck.connection()).createAppender(table);
+  const connection = await duck.connection();
+  const appender = await connection.createAppender(table);
   await db.transaction(
     async (snapshot) => {
-      for (let page = await pageAfter(snapshot); page.length > 0; page = await pageAfter(snapshot, page.at(-1)))
+      let page = await pageAfter(snapshot);
+      while (page.length > 0) {
         for (const row of page) {
           for (const cell of columns.map(([, , field]) => row[field])) {
             if (cell === null) appender.appendNull();
@@ -79,6 +81,8 @@ async function copyRows<Row>(
           }
           appender.endRow();
         }
+        page = await pageAfter(snapshot, page.at(-1));
+      }
     },
     { isolationLevel: 'repeatable read', accessMode: 'read only' },
   );

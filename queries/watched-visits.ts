@@ -14,14 +14,14 @@ export async function announceVisitsDuring(store: Store, period: Period): Promis
   const watched = [...(await watchedMmsis(store.db))];
   if (watched.length === 0) return;
   const visits = await visitRelation(store, { from: period.start, to: period.end });
-  const news = (kind: string, time: string, condition: string): string => `
+  const selectEvents = (kind: string, time: string, condition: string): string => `
     SELECT '${kind}' AS kind, ${time} AS time, mmsi, vessel_name AS name, port, locode, lat, lon,
            entry_time AS first, coalesce(exit_time, last_time) AS last
     FROM visits WHERE ${condition} AND ${during(period, time)}`;
   const rows = await Duck.use((duck) =>
     duck.rows<VisitNews & Record<'kind' | 'first' | 'last', string>>(`
       WITH visits AS (FROM ${visits} WHERE mmsi IN (SELECT unnest([${watched.map(literal)}])))
-      ${news('port_arrival', 'entry_time', 'NOT is_arrival_unseen')} UNION ALL ${news('port_departure', 'exit_time', "state = 'left'")}
+      ${selectEvents('port_arrival', 'entry_time', 'NOT is_arrival_unseen')} UNION ALL ${selectEvents('port_departure', 'exit_time', "state = 'left'")}
       ORDER BY time, mmsi`),
   );
   for (const { first, last, ...visit } of rows)

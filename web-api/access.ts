@@ -5,7 +5,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { LOCAL_USER } from '../ais/names.js';
 import { type ApiKey, hashOfKey, listKeys } from '../store/postgres/api-keys.js';
 import type { Database } from '../store/postgres/database.js';
-import { foreignness, keyIn, type Owner } from './owner.js';
+import { crossSiteRefusal, keyIn, type Owner } from './owner.js';
 import { sendProblem } from './problems.js';
 import { sharedReads } from './shared-reads.js';
 
@@ -43,7 +43,7 @@ export async function guardAccess(
   });
 
   app.addHook('onRequest', async (request, reply) => {
-    const refusal = foreignness(request.headers, owner === undefined);
+    const refusal = crossSiteRefusal(request.headers, owner === undefined);
     if (refusal) return sendProblem(reply, 403, refusal);
     const route = request.routeOptions.url ?? '';
     if (OPEN_ROUTES.includes(route)) return undefined;
@@ -71,8 +71,7 @@ export async function guardAccess(
       return sendProblem(reply, 401, owner ? NOT_THE_OWNER : SEND_A_KEY);
     }
     const onlyReads = request.method === 'GET' || request.method === 'HEAD' || READING_POSTS.includes(route);
-    return onlyReads || key.role === 'write'
-      ? undefined
-      : sendProblem(reply, 403, 'This key may only read. Use one with the role "write".');
+    if (onlyReads || key.role === 'write') return undefined;
+    return sendProblem(reply, 403, 'This key may only read. Use one with the role "write".');
   });
 }

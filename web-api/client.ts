@@ -117,14 +117,22 @@ export function queryString(query: Query): string {
 
 /** Every item of a list, page after page: `for await (const anomaly of everyItem((paging) => client.anomalies(paging)))`. */
 export async function* everyItem<Item>(list: (paging: Paging) => Promise<Page<Item>>): AsyncGenerator<Item> {
-  for (let cursor: string | undefined | null; cursor !== null; ) {
+  let cursor: string | undefined;
+  do {
     const page: Page<Item> = await list({ limit: 1000, cursor });
     yield* page.items;
-    cursor = page.nextCursor;
-  }
+    cursor = page.nextCursor ?? undefined;
+  } while (cursor !== undefined);
 }
 
 const segment = encodeURIComponent;
+
+/** The value of a field of a server-sent event. */
+function fieldOf(event: string, name: string): string | undefined {
+  const prefix = `${name}: `;
+  const line = event.split('\n').find((each) => each.startsWith(prefix));
+  return line?.slice(prefix.length);
+}
 
 export class WakelineClient {
   constructor(private readonly options: { url: string; apiKey?: string }) {}
@@ -139,10 +147,10 @@ export class WakelineClient {
   backfills = (query: Paging = {}): Promise<Page<RunStatus>> => this.get('/v1/backfills', query);
   backfill = (id: string): Promise<RunStatus> => this.get(`/v1/backfills/${segment(id)}`);
   cancelBackfill = (id: string): Promise<RunStatus> => this.send('DELETE', `/v1/backfills/${segment(id)}`);
-  upload = async (name: string, file: Blob): Promise<Upload> =>
-    (
-      await this.request(`/v1/uploads${queryString({ name })}`, { method: 'POST', body: file })
-    ).json() as Promise<Upload>;
+  upload = async (name: string, file: Blob): Promise<Upload> => {
+    const response = await this.request(`/v1/uploads${queryString({ name })}`, { method: 'POST', body: file });
+    return response.json() as Promise<Upload>;
+  };
   inspectUpload = (id: string, corrections: Corrections = {}): Promise<{ files: Inspection[] }> =>
     this.send('POST', `/v1/uploads/${segment(id)}/inspection`, corrections);
   loadUpload = (id: string, body: Corrections & { train?: boolean; replace?: boolean } = {}): Promise<RunStatus> =>
@@ -187,16 +195,14 @@ export class WakelineClient {
     const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
     let rest = '';
     try {
-      for (let chunk = await reader?.read(); chunk?.value; chunk = await reader?.read()) {
+      while (reader) {
+        const chunk = await reader.read();
+        if (chunk.done) return;
         const events = (rest + chunk.value).split('\n\n');
         rest = events.pop() ?? '';
         for (const event of events) {
-          const [id, data] = ['id: ', 'data: '].map((field) =>
-            event
-              .split('\n')
-              .find((line) => line.startsWith(field))
-              ?.slice(field.length),
-          );
+          const id = fieldOf(event, 'id');
+          const data = fieldOf(event, 'data');
           if (data) yield JSON.parse(data);
           if (id) onPosition?.(Number(id));
         }
@@ -272,17 +278,19 @@ export class WakelineClient {
 
   private async csv(path: string, query: Query): Promise<string> {
     let text = '';
-    for (let cursor: string | undefined | null; cursor !== null; ) {
+    let cursor: string | undefined;
+    do {
       const response = await this.request(path + queryString({ ...query, limit: 1000, cursor }), {}, 'text/csv');
       const page = await response.text();
       text += cursor ? page.slice(page.indexOf('\n') + 1) : page;
-      cursor = response.headers.get('wakeline-next-cursor');
-    }
+      cursor = response.headers.get('wakeline-next-cursor') ?? undefined;
+    } while (cursor !== undefined);
     return text;
   }
 
   private async send<Answer>(method: string, path: string, body?: object): Promise<Answer> {
-    return (await this.request(path, { method, body: body && JSON.stringify(body) })).json() as Promise<Answer>;
+    const response = await this.request(path, { method, body: body && JSON.stringify(body) });
+    return response.json() as Promise<Answer>;
   }
 
   private async request(

@@ -51,13 +51,8 @@ export async function answerAsAsked(request: FastifyRequest, reply: FastifyReply
   }
   const vectors = Object.entries(fields).map(([key, field]) => {
     const { type, convert } = columnFor(field);
-    return [
-      key,
-      vectorFromArray(
-        items.map((item) => ((item[key] ?? null) === null ? null : convert(item[key]))),
-        type,
-      ),
-    ];
+    const values = items.map((item) => item[key] ?? null).map((value) => (value === null ? null : convert(value)));
+    return [key, vectorFromArray(values, type)];
   });
   reply.type(ARROW_STREAM);
   return Buffer.from(tableToIPC(new Table(Object.fromEntries(vectors)), 'stream'));

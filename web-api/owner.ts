@@ -13,15 +13,13 @@ export const isLocalHost = (host: string): boolean => LOCAL_HOST.test(host);
 /** A bearer token; or, for browsers and GIS tools, the password of basic authentication. */
 export function keyIn({ authorization = '' }: IncomingHttpHeaders): string {
   const [, scheme = '', value = ''] = /^(\S+) +(\S+)$/.exec(authorization) ?? [];
-  return scheme.toLowerCase() === 'basic'
-    ? Buffer.from(value, 'base64')
-        .toString()
-        .replace(/^[^:]*:/, '')
-    : value;
+  if (scheme.toLowerCase() !== 'basic') return value;
+  const nameAndPassword = Buffer.from(value, 'base64').toString();
+  return nameAndPassword.replace(/^[^:]*:/, '');
 }
 
 /** Any page can make a browser call this server, directly or through a name that it rebinds here. The first shows in Origin, the second in Host. */
-export function foreignness({ host = '', origin }: IncomingHttpHeaders, requireKeys = false): string | undefined {
+export function crossSiteRefusal({ host = '', origin }: IncomingHttpHeaders, requireKeys = false): string | undefined {
   if (!requireKeys && !isLocalHost(host))
     return 'This server answers only as localhost or 127.0.0.1, unless it runs with --require-keys.';
   const isOwn = origin === undefined || origin === `http://${host}` || (requireKeys && origin === `https://${host}`);
@@ -52,7 +50,7 @@ export class Owner {
   async hasSent({ headers, socket }: IncomingMessage): Promise<boolean> {
     const cookie = new RegExp(`(?:^|; *)${this.cookieName}=([^;]*)`).exec(headers.cookie ?? '')?.[1];
     if (this.isToken(cookie) || this.isToken(keyIn(headers))) return true;
-    return this.asksKernel && !isRelayed(headers) && this.holds(socket);
+    return this.asksKernel && !isRelayed(headers) && this.isOwnersSocket(socket);
   }
 
   /** For a link with the token: the headers of a redirect that keeps it as a cookie, and takes it out of the address. */
@@ -70,7 +68,7 @@ export class Owner {
     return text ? timingSafeEqual(digestOf(text), digestOf(this.token)) : false;
   }
 
-  private holds(socket: Socket): Promise<boolean> {
+  private isOwnersSocket(socket: Socket): Promise<boolean> {
     const answer =
       this.connections.get(socket) ??
       uidOfCaller(socket).then((uid) => uid !== undefined && uid === process.geteuid?.());

@@ -24,7 +24,7 @@ const FIELD_OF = new Map(API_FIELDS.map(({ api, name }) => [api, name]));
 /** As the rejects of other feeds call them. */
 const WORD_FOR: Record<string, string> = { mmsi: 'MMSI', lat: 'position', lon: 'position' };
 
-export function sortPositions(sent: unknown[]): { reports: FeedReport[]; rejects: RejectedPosition[] } {
+export function checkPositions(sent: unknown[]): { reports: FeedReport[]; rejects: RejectedPosition[] } {
   const reports: FeedReport[] = [];
   const rejects: RejectedPosition[] = [];
   for (const [index, item] of sent.entries()) {

@@ -7,6 +7,7 @@ import { parseBox } from '../ais/areas.js';
 import { DAY, type Period, parseEnd, parseMonth, parseStart, parseTime } from '../ais/calendar.js';
 import { VESSEL_CLASSES } from '../ais/codes.js';
 import type { Duck } from '../store/lake/duck.js';
+import { countOf } from '../util/counting.js';
 import { InputError, messageOf } from '../util/errors.js';
 import { problems } from './problems.js';
 import type { Services } from './services.js';
@@ -63,9 +64,7 @@ export const sharedFilters = {
 
 export function periodWithin({ from: start, to: end }: { from: number; to: number }, maxSeconds: number): Period {
   if (end - start > maxSeconds)
-    throw new InputError(
-      `That is over the limit of ${maxSeconds / DAY} day${maxSeconds > DAY ? 's' : ''}. Ask for it in parts.`,
-    );
+    throw new InputError(`That is over the limit of ${countOf(maxSeconds / DAY, 'day')}. Ask for it in parts.`);
   return { start, end };
 }
 

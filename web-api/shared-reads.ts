@@ -7,18 +7,17 @@ export function sharedReads<Value>(read: (key: string) => Promise<Value>): (key?
   const waiting = new Map<string, Promise<Value>>();
   const begin = (key: string): Promise<Value> => {
     waiting.delete(key);
-    const reading = read(key).finally(() => waiting.has(key) || running.delete(key));
+    const reading = read(key).finally(() => {
+      if (!waiting.has(key)) running.delete(key);
+    });
     running.set(key, reading);
     return reading;
   };
   return (key = '') => {
     const earlier = running.get(key);
     if (!earlier) return begin(key);
-    if (!waiting.has(key))
-      waiting.set(
-        key,
-        earlier.catch(() => {}).then(() => begin(key)),
-      );
-    return waiting.get(key) as Promise<Value>;
+    const next = waiting.get(key) ?? earlier.catch(() => {}).then(() => begin(key));
+    waiting.set(key, next);
+    return next;
   };
 }

@@ -8,7 +8,6 @@ import { locateSource, type SelectionFlags, selectedReadOptions, withSelectionOp
 interface Flags extends RunOptions, ReadFlags, SelectionFlags {
   source: string;
   train: boolean;
-
   dryRun?: boolean;
 }
 
@@ -27,8 +26,9 @@ export function register(program: Command): void {
       const source = await locateSource((await stack.store()).db, flags.source);
       const read = selectedReadOptions(flags);
       const request = { from, to, source, read, dropArchives, train, seed };
-      if (flags.dryRun) await (await import('../dry-run.js')).printDryRun(stack, stop, request, flags.json);
-      else await runAndReport(stack, stop, 'backfill', request, flags);
+      if (!flags.dryRun) return runAndReport(stack, stop, 'backfill', request, flags);
+      const { printDryRun } = await import('../dry-run.js');
+      await printDryRun(stack, stop, request, flags.json);
     }),
   );
 }

@@ -12,7 +12,8 @@ export function register(program: Command): void {
     .option('--json', 'print JSON')
     .action((folder: string, { json }: { json?: boolean }) =>
       withStack(async (stack, stop) => {
-        const result = await (await import('../../infra/backup.js')).backUp(stack, folder, stop);
+        const { backUp } = await import('../../infra/backup.js');
+        const result = await backUp(stack, folder, stop);
         if (json) printJson(result);
         else
           print(

@@ -12,7 +12,8 @@ export function register(program: Command): void {
     .option('--json', 'print JSON')
     .action(({ json, quick }: { json?: boolean; quick?: boolean }) =>
       withStack(async (stack, signal) => {
-        const findings = await (await import('../../infra/checks.js')).examine(stack, { isQuick: quick, signal });
+        const { examine } = await import('../../infra/checks.js');
+        const findings = await examine(stack, { isQuick: quick, signal });
         const columns = {
           check: ({ check }: Finding) => check,
           state: ({ ok }: Finding) => (ok ? 'ok' : 'FAULT'),

@@ -69,12 +69,8 @@ export function register(program: Command): void {
         const query = `
           SELECT track, max(score) AS score FROM (VALUES ${rows}) labels(track, mmsi, first, last)
           JOIN ${await viewRelation(store, view)} s ON s.mmsi = labels.mmsi AND end_time >= first AND start_time <= last GROUP BY ALL`;
-        const highest = new Map(
-          (await queries.use((duck) => duck.rows<{ track: number; score: number }>(query))).map(({ track, score }) => [
-            track,
-            score,
-          ]),
-        );
+        const scored = await queries.use((duck) => duck.rows<{ track: number; score: number }>(query));
+        const highest = new Map(scored.map(({ track, score }) => [track, score]));
         if (highest.size === 0)
           throw new InputError(
             'None of the labelled tracks has scores. Backfill their months with a trained model first.',

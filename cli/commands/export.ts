@@ -31,12 +31,8 @@ export function register(program: Command): void {
         // Under another name until it is whole.
         const draft = `${path}.${process.pid}.part`;
         try {
-          const rows = await FORMATS[format](
-            duck,
-            await selectLayer(duck, store, layer, flags),
-            draft,
-            layer === 'trajectories',
-          );
+          const selected = await selectLayer(duck, store, layer, flags);
+          const rows = await FORMATS[format](duck, selected, draft, layer === 'trajectories');
           await store.lake.confirm();
           await rename(draft, path);
           say(`Wrote ${counted(rows)} rows to ${file}.`);

@@ -24,9 +24,8 @@ function printInspection({
   rejects,
   notes,
 }: Inspection): void {
-  print(
-    `${name}: ${skipped ? `skipped. ${skipped}` : `${format}, ${layout ? `${layout}, ${timeFormat} times` : 'no rows'}`}\n`,
-  );
+  const contents = layout ? `${layout}, ${timeFormat} times` : 'no rows';
+  print(skipped ? `${name}: skipped. ${skipped}\n` : `${name}: ${format}, ${contents}\n`);
   if (layout) print(`${formatTable(['field', 'column'], Object.entries(mapping))}\n`);
   if (ignoredColumns?.length) print(`Not used: ${ignoredColumns.join(', ')}\n`);
   if (rows.length > 0) print(`${formatTable(Object.keys(rows[0]), rows.map(Object.values))}\n`);

@@ -53,17 +53,21 @@ export function register(program: Command): void {
   });
 }
 
-const PATIENCE_MS = 60_000;
+const MAX_CATCH_UP_MS = 60_000;
 
 /** Whatever is left is safe in Postgres, and the next worker that stays up writes it to the lake. */
 async function catchUp(stack: Stack): Promise<void> {
   const { db } = await stack.store();
   const last = (await feedBacklog(db))?.last;
   if (last === undefined) return;
-  const impatient = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => impatient.abort());
+  const interrupted = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupted.abort());
   say('Bringing the lake up to date; Ctrl-C again leaves that to the next start.');
-  const stop = new Deadline(PATIENCE_MS, impatient.signal).signal;
-  while (!stop.aborted && ((await feedBacklog(db))?.first ?? Number.POSITIVE_INFINITY) <= last) await pause(200, stop);
+  const stop = new Deadline(MAX_CATCH_UP_MS, interrupted.signal).signal;
+  while (!stop.aborted) {
+    const backlog = await feedBacklog(db);
+    if (backlog === undefined || backlog.first > last) break;
+    await pause(200, stop);
+  }
   await sendAlerts(stack);
 }

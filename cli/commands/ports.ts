@@ -94,15 +94,21 @@ function printPort(port: PortSummary, inbound: InboundVessel[]): void {
     );
 }
 
+/** A larger longitude would be no port's latitude. */
+const MAX_SWAPPED_LATITUDE = 85;
+
+function looksSwapped({ lat, lon }: Port): boolean {
+  const seaways = loadSeaways();
+  if (seaways.isAfloat({ lat, lon }) || Math.abs(lon) > MAX_SWAPPED_LATITUDE) return false;
+  return seaways.isAfloat({ lat: lon, lon: lat });
+}
+
 function readPorts(path: string): Port[] {
   try {
     if (statSync(path).size > MAX_PORT_FILE_BYTES)
       throw new InputError(`It is over the limit of ${MAX_PORT_FILE_BYTES} bytes.`);
     const ports = readPortFile(readFileSync(path));
-    const inland = ports.find(
-      ({ lat, lon }) =>
-        !loadSeaways().isAfloat({ lat, lon }) && Math.abs(lon) <= 85 && loadSeaways().isAfloat({ lat: lon, lon: lat }),
-    );
+    const inland = ports.find(looksSwapped);
     if (inland)
       say(
         `Note: ${inland.name} is far inland, and would be afloat with its latitude and longitude swapped. Check them.`,
@@ -162,19 +168,18 @@ export function register(program: Command): void {
     .argument('<text>')
     .option('--json', 'print JSON')
     .action((text: string, { json }: { json?: boolean }) =>
-      withStore(async (store, queries) =>
+      withStore(async (store, queries) => {
+        const chart = await new Arrivals(store, queries).chart();
+        const found = chart.ports.search(text).slice(0, MAX_FOUND);
         printList(
-          (await new Arrivals(store, queries).chart()).ports
-            .search(text)
-            .slice(0, MAX_FOUND)
-            .map((port) => ({
-              id: portId(port),
-              ...nameOf(port),
-              country: port.country,
-              lat: port.lat,
-              lon: port.lon,
-              isOwn: !!port.radiusMetres,
-            })),
+          found.map((port) => ({
+            id: portId(port),
+            ...nameOf(port),
+            country: port.country,
+            lat: port.lat,
+            lon: port.lon,
+            isOwn: Boolean(port.radiusMetres),
+          })),
           json,
           {
             port: ({ name }) => name,
@@ -184,8 +189,8 @@ export function register(program: Command): void {
             '': ({ isOwn }) => (isOwn ? 'yours' : ''),
           },
           'No port has that in its name. "wakeline ports add" adds your own.',
-        ),
-      ),
+        );
+      }),
     );
 
   ports

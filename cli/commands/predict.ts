@@ -7,33 +7,33 @@ import { Arrivals } from '../../queries/arrivals/questions.js';
 import { type Prediction, predict } from '../../queries/travel-times.js';
 import { arrivalRequest, predictionRequest } from '../../web-api/endpoints/predictions.js';
 import { withStore } from '../lifetime.js';
-import { number, UsageError } from '../options.js';
+import { flagFor, number, UsageError } from '../options.js';
 import { percent, print, printJson } from '../output.js';
 
 export function describePrediction({ route, hours, lowHours, highHours, passages }: Prediction): string {
-  const [scale, unit] = hours < 1.5 ? [60, 'min'] : [1, 'h'];
-  const [middle, low, high] = [hours, lowHours, highHours].map((value) => (value * scale).toFixed(1));
-  return `${route}: ${middle} ${unit} (80% between ${low} and ${high}), from ${passages} passages`;
+  const isInMinutes = hours < 1.5;
+  const shown = (value: number): string => (isInMinutes ? value * 60 : value).toFixed(1);
+  const unit = isInMinutes ? 'min' : 'h';
+  return `${route}: ${shown(hours)} ${unit} (80% between ${shown(lowHours)} and ${shown(highHours)}), from ${passages} passages`;
 }
 
 const MIN_SHOWN_WAIT_HOURS = 0.25;
 
-const timeSpan = (hours: number): string => describeDuration(hours * HOUR);
+const timeSpan = (hours: number | null): string => describeDuration((hours ?? 0) * HOUR);
 
 function printArrival(arrival: Arrival, isPortGiven: boolean): void {
   const { port, hours, lowHours, highHours, waitHours, via, alternatives } = arrival;
   if (!port) print(`No port is likely, as of ${arrival.reportTime}. Name one with --port.`);
   else if (hours === 0) print(`At a berth in ${port.name}, as of ${arrival.reportTime}.`);
   else {
-    const [middle, low, high, wait] = [hours, lowHours, highHours, waitHours].map((value) => timeSpan(value as number));
-    const waiting = Number(waitHours) >= MIN_SHOWN_WAIT_HOURS ? `, with ${wait} of waiting` : '';
-    print(
-      `${port.name}${isPortGiven ? '' : ` (${percent(arrival.probability)} likely)`}: at the berth ${arrival.arrivalTime}`,
-    );
-    print(`${middle} from its report of ${arrival.reportTime} (80% between ${low} and ${high})${waiting}`);
-    print(
-      `${arrival.distanceNm} nm${via.length > 0 ? ` via ${via.join(', ')}` : ''}, by ${arrival.method}; ${arrival.modelVersion}`,
-    );
+    const likelihood = isPortGiven ? '' : ` (${percent(arrival.probability)} likely)`;
+    const interval = `80% between ${timeSpan(lowHours)} and ${timeSpan(highHours)}`;
+    const hasWait = waitHours !== null && waitHours >= MIN_SHOWN_WAIT_HOURS;
+    const waiting = hasWait ? `, with ${timeSpan(waitHours)} of waiting` : '';
+    const way = via.length > 0 ? ` via ${via.join(', ')}` : '';
+    print(`${port.name}${likelihood}: at the berth ${arrival.arrivalTime}`);
+    print(`${timeSpan(hours)} from its report of ${arrival.reportTime} (${interval})${waiting}`);
+    print(`${arrival.distanceNm} nm${way}, by ${arrival.method}; ${arrival.modelVersion}`);
   }
   if (alternatives.length > 0)
     print(`Or: ${alternatives.map((other) => `${other.port.name} ${percent(other.probability)}`).join(', ')}`);
@@ -47,7 +47,7 @@ function parsed<Value>(schema: z.ZodType<Value>, given: object): Value {
 
 function refuse(flags: Flags, names: (keyof Flags)[], why: string): void {
   const given = names.find((name) => flags[name] !== undefined);
-  if (given) throw new UsageError(`--${given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} ${why}`);
+  if (given) throw new UsageError(`${flagFor(given)} ${why}`);
 }
 
 function predictArrival(flags: Flags): Promise<void> {

@@ -13,12 +13,8 @@ export function register(program: Command): void {
     .option('--json', 'print JSON')
     .action(({ json, ...choices }: { backup?: string; dropLost?: boolean; json?: boolean }) =>
       withStack(async (stack, stop) => {
-        const { droppedDays, ...result } = await (await import('../../infra/repair.js')).repairLake(
-          stack,
-          choices,
-          stop,
-          say,
-        );
+        const { repairLake } = await import('../../infra/repair.js');
+        const { droppedDays, ...result } = await repairLake(stack, choices, stop, say);
         await redoDays(stack, stop, droppedDays);
         const { checked, repaired, dropped, lost } = result;
         if (json) printJson(result);

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { ANALYSES, analysisQuery } from '../../queries/analyses/index.js';
 import type { MartFilter } from '../../queries/marts.js';
 import { withDuck } from '../lifetime.js';
-import { numberWithin, wholeNumber, withFilterOptions } from '../options.js';
+import { flagFor, numberWithin, wholeNumber, withFilterOptions } from '../options.js';
 import { ROW_FORMATS, type RowFormat, rowFormatOption } from '../row-formats.js';
 
 interface Flags extends MartFilter {
@@ -16,8 +16,7 @@ export function register(program: Command): void {
   for (const [name, analysis] of Object.entries(ANALYSES)) {
     const command = group.command(name).summary(analysis.title).description(`${analysis.title}. ${analysis.method}`);
     for (const [key, { min, max, meaning, default: fallback }] of Object.entries(analysis.parameters)) {
-      const flag = key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-      command.option(`--${flag} <number>`, meaning, numberWithin(min, max), fallback);
+      command.option(`${flagFor(key)} <number>`, meaning, numberWithin(min, max), fallback);
     }
     withFilterOptions(command)
       .option('--limit <count>', 'only the first rows', wholeNumber(1, 1e9))
@@ -31,7 +30,9 @@ export function register(program: Command): void {
             filter: { from, to, bbox, mmsi, vesselClass },
             values,
           });
-          await ROW_FORMATS[json ? 'json' : format](await duck.stream(`${query} ${limit ? `LIMIT ${limit}` : ''}`));
+          const rows = await duck.stream(limit ? `${query} LIMIT ${limit}` : query);
+          const printRows = ROW_FORMATS[json ? 'json' : format];
+          await printRows(rows);
         }),
       );
   }

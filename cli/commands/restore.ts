@@ -10,7 +10,8 @@ export function register(program: Command): void {
     .option('--json', 'print JSON')
     .action((folder: string, { json }: { json?: boolean }) =>
       withStack(async (stack, stop) => {
-        const result = await (await import('../../infra/backup.js')).restore(stack, folder, stop);
+        const { restore } = await import('../../infra/backup.js');
+        const result = await restore(stack, folder, stop);
         if (json) printJson(result);
         else print(`Restored the state at ${result.takenAt}, with ${counted(result.files)} files.`);
       }),

@@ -21,10 +21,19 @@ interface AddFlags extends ReadFlags, SelectionFlags {
 }
 
 const withSchedules = (work: (schedules: Schedules, stack: Stack) => Promise<unknown>): Promise<void> =>
-  withStack(
-    async (stack) =>
-      void (await work(new (await import('../../infra/schedules.js')).Schedules(await stack.temporal()), stack)),
-  );
+  withStack(async (stack) => {
+    const { Schedules } = await import('../../infra/schedules.js');
+    await work(new Schedules(await stack.temporal()), stack);
+  });
+
+/** Temporal lists a new schedule only after a moment. */
+async function waitUntilListed(schedules: Schedules, name: string): Promise<void> {
+  for (let tries = 0; tries < 50; tries++) {
+    const listed = await schedules.list();
+    if (listed.some((each) => each.name === name)) return;
+    await sleep(100);
+  }
+}
 
 export function register(program: Command): void {
   const group = program
@@ -79,7 +88,8 @@ export function register(program: Command): void {
       throw new UsageError('It would have nothing to do. Give --source, --retrain or --retrain-on-drift.');
     return withSchedules(async (schedules, stack) => {
       const source = flags.source && (await locateSource((await stack.store()).db, flags.source));
-      const from = flags.from ?? (isProvider(source) ? addMonths(monthOf(dayOf(Date.now() / 1000)), -1) : undefined);
+      const lastMonth = addMonths(monthOf(dayOf(Date.now() / 1000)), -1);
+      const from = flags.from ?? (isProvider(source) ? lastMonth : undefined);
       await schedules.add(name, cron ?? `every ${every}`, {
         source,
         from,
@@ -89,8 +99,7 @@ export function register(program: Command): void {
         retrainSeconds,
         retrainOnDrift,
       });
-      for (let tries = 0; tries < 50 && !(await schedules.list()).some((each) => each.name === name); tries++)
-        await sleep(100);
+      await waitUntilListed(schedules, name);
       print(`Added ${name}${from ? `, from ${from} on` : ''}.`);
       if (!hasWorker(stack)) say('It runs while "wakeline up" or "wakeline worker" does.');
     });

@@ -55,7 +55,9 @@ export function register(program: Command): void {
     .option('--yes', 'do not ask')
     .option('--json', 'print JSON')
     .action(({ file, source, from, to, earlier, yes, json }: Flags) => {
-      if (!from !== !to || (file && source) || !(file || source || from))
+      const isHalfARange = Boolean(from) !== Boolean(to);
+      const namesNothing = !file && !source && !from;
+      if (isHalfARange || namesNothing || (file && source))
         throw new UsageError('Say what is to go: --file PATH, --source SOURCE, or --from YYYY-MM --to YYYY-MM.');
       if (from && to) asUsage(() => monthsBetween({ from, to }));
       return withStack(async (stack, stop) => {

@@ -38,8 +38,9 @@ export function register(program: Command): void {
     .requiredOption('--area <area>', `${AREA_HELP}; a GeoJSON file of lines is a cable or pipeline`, parseZone)
     .action((name: string, { area }: { area: ZoneShape }) =>
       withStack(async (stack, stop) => {
-        await saveZone((await stack.store()).db, { name, ...area });
-        await updateLake(stack, stop, 'updateAnomalies', await listZones((await stack.store()).db));
+        const { db } = await stack.store();
+        await saveZone(db, { name, ...area });
+        await updateLake(stack, stop, 'updateAnomalies', await listZones(db));
       }),
     );
 
@@ -49,8 +50,9 @@ export function register(program: Command): void {
     .argument('<name>')
     .action((name: string) =>
       withStack(async (stack, stop) => {
-        await removeZone((await stack.store()).db, name);
-        await updateLake(stack, stop, 'updateAnomalies', await listZones((await stack.store()).db));
+        const { db } = await stack.store();
+        await removeZone(db, name);
+        await updateLake(stack, stop, 'updateAnomalies', await listZones(db));
       }),
     );
 }

@@ -23,7 +23,8 @@ export function AnomalyList({ anomalies, selected, isNew, ticks }: Props): JSX.E
     const box = list.current;
     const item = list.current?.querySelector('[aria-current]');
     if (!box || !item) return;
-    const [outer, inner] = [box, item].map((element) => element.getBoundingClientRect());
+    const outer = box.getBoundingClientRect();
+    const inner = item.getBoundingClientRect();
     box.scrollTop += Math.max(0, inner.bottom - outer.bottom) + Math.min(0, inner.top - outer.top);
   }, [selected]);
 

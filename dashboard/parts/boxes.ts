@@ -6,21 +6,26 @@ import { shapeOf } from './overlays.js';
 /** Undefined if it is none; the API then says what is wrong with it. */
 export function boxOf(text?: string): number[] | undefined {
   const box = text?.split(',').map(Number);
-  return box?.length === 4 && box.every(Number.isFinite) && Math.abs(box[1]) <= 90 && Math.abs(box[3]) <= 90
-    ? box
-    : undefined;
+  if (box?.length !== 4 || !box.every(Number.isFinite)) return undefined;
+  const [, south, , north] = box;
+  return Math.abs(south) <= 90 && Math.abs(north) <= 90 ? box : undefined;
 }
 
 export function boxText([west, south, east, north]: number[]): string {
-  const [left, right] = east - west >= 360 ? [-180, 180] : [west, east].map(wrapDegrees);
+  const spansTheWorld = east - west >= 360;
+  const left = spansTheWorld ? -180 : wrapDegrees(west);
+  const right = spansTheWorld ? 180 : wrapDegrees(east);
   return [left, south, right, north].map((degrees) => Number(degrees.toFixed(4))).join();
 }
 
 export function boxShape([west, south, east, north]: number[], label?: string): GeoJSON.Feature {
   const right = east < west ? east + 360 : east;
-  const ring = [west, right, right, west, west].map((lon, corner) => [
-    lon,
-    corner === 2 || corner === 3 ? north : south,
-  ]);
+  const ring = [
+    [west, south],
+    [right, south],
+    [right, north],
+    [west, north],
+    [west, south],
+  ];
   return shapeOf({ type: 'Polygon', coordinates: [ring] }, label ? { label } : {});
 }

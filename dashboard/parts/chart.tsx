@@ -42,7 +42,8 @@ export function Chart({
       });
       // Plot labels each group of marks, which ARIA forbids on elements without a role.
       for (const svg of [plot, ...plot.querySelectorAll('svg')].filter(({ tagName }) => tagName === 'svg')) {
-        svg.setAttribute(...((svg.ariaLabel ? ['role', 'img'] : ['aria-hidden', 'true']) as [string, string]));
+        if (svg.ariaLabel) svg.setAttribute('role', 'img');
+        else svg.setAttribute('aria-hidden', 'true');
         for (const group of svg.querySelectorAll('g[aria-label]')) {
           group.setAttribute('data-mark', group.getAttribute('aria-label') as string);
           group.removeAttribute('aria-label');

@@ -87,16 +87,19 @@ export function ChartMap(props: MapProps): JSX.Element {
   }, [String(props.frame), map]);
 
   useEffect(() => {
-    const markers = (map ? (props.handles?.points ?? []) : []).map(([lon, lat], index) => {
+    if (!map || !props.handles) return undefined;
+    const markers = props.handles.points.map(([lon, lat], index) => {
       const element = Object.assign(document.createElement('div'), { className: 'handle' });
       element.addEventListener('click', (event) => event.stopPropagation());
-      const marker = new maplibre.Marker({ element, draggable: true }).setLngLat([lon, lat]).addTo(map as maplibre.Map);
+      const marker = new maplibre.Marker({ element, draggable: true }).setLngLat([lon, lat]).addTo(map);
       marker.on('dragend', () =>
         latest.current.handles?.onDrop(index, marker.getLngLat().wrap().lng, marker.getLngLat().lat),
       );
       return marker;
     });
-    return () => markers.map((marker) => marker.remove());
+    return () => {
+      for (const marker of markers) marker.remove();
+    };
   }, [String(props.handles?.points), map]);
 
   return (
@@ -148,14 +151,21 @@ function createMap(container: HTMLElement, props: () => MapProps, onError: (erro
         [x + 3, y + 3],
       ])
       .find(({ source }) => (props().overlays[source] || undefined)?.onClick);
+  const cursorAt = (point: maplibre.Point): string => {
+    if (props().onClick) return 'crosshair';
+    return clickableAt(point) ? 'pointer' : '';
+  };
   map.on('mousemove', ({ point }) => {
-    map.getCanvas().style.cursor = props().onClick ? 'crosshair' : clickableAt(point) ? 'pointer' : '';
+    map.getCanvas().style.cursor = cursorAt(point);
   });
   map.on('click', ({ point, lngLat }) => {
     const feature = clickableAt(point);
     props().onClick?.(lngLat.wrap().lng, lngLat.lat);
     if (!feature) return;
-    if (feature.properties.cluster) return void map.easeTo({ center: lngLat, zoom: map.getZoom() + 2 });
+    if (feature.properties.cluster) {
+      map.easeTo({ center: lngLat, zoom: map.getZoom() + 2 });
+      return;
+    }
     const text = (props().overlays[feature.source] as Overlay).onClick?.(feature.properties);
     if (text) new maplibre.Popup().setLngLat(lngLat).setText(text).addTo(map);
   });

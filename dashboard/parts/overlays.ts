@@ -143,9 +143,15 @@ export const zoneOverlay = (data: GeoJSON.Feature[], colour: string = COLOURS.zo
   ],
 });
 
-export const openVessel: Overlay['onClick'] = ({ mmsi }) => void navigate({ view: 'vessel', vessel: String(mmsi) });
+export const openVessel: Overlay['onClick'] = ({ mmsi }) => {
+  navigate({ view: 'vessel', vessel: String(mmsi) });
+  return undefined;
+};
 
-export const openAnomaly: Overlay['onClick'] = ({ id }) => void navigate({ view: 'anomalies', id: String(id) });
+export const openAnomaly: Overlay['onClick'] = ({ id }) => {
+  navigate({ view: 'anomalies', id: String(id) });
+  return undefined;
+};
 
 export const anomalyOverlay = (filters: Filters): Overlay => ({
   data: tilesOf('anomalies', { ...filters, bbox: undefined }),

@@ -3,6 +3,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { describeDuration } from '../../ais/calendar.js';
+import { countOf } from '../../util/counting.js';
 import type { About, NearbyVessel } from '../../web-api/client.js';
 import { api, Failure, Loaded, useAnswer } from '../answers.js';
 import { AnomalyList } from '../parts/anomaly-list.js';
@@ -83,12 +84,12 @@ const tracksOf = (parties: Party[], others: NearbyVessel[]): TimedTrack[] => [
     times: reports.map(([time]) => time),
     points: reports.map(([, ...point]) => point),
   })),
-  ...parties.flatMap(({ mmsi, vessel, stretches }, at) =>
-    stretches.map((readings) => ({
+  ...parties.flatMap(({ mmsi, vessel, segments }, at) =>
+    segments.map((reports) => ({
       label: vessel?.name ?? mmsi,
       colour: PARTY_COLOURS[at],
-      times: readings.map(({ time }) => Number(time) / 1000),
-      points: readings.map(({ lon, lat }) => [lon, lat]),
+      times: reports.map(({ time }) => Number(time) / 1000),
+      points: reports.map(({ lon, lat }) => [lon, lat]),
     })),
   ),
 ];
@@ -123,7 +124,7 @@ function Scene({ evidence, about }: { evidence: Evidence; about: About }): JSX.E
           'The finding': COLOURS.alarm,
           'Usual traffic': '#a9cbe0',
           'Not heard': shapes.gaps.length > 0 && dashes('#566673'),
-          [others ? `${others} other${others === 1 ? '' : 's'} within 6 nm` : 'No other vessel within 6 nm']:
+          [others ? `${countOf(others, 'other')} within 6 nm` : 'No other vessel within 6 nm']:
             others !== undefined && (others ? COLOURS.ship : 'none'),
         }}
       />

@@ -26,20 +26,21 @@ export function overTime(
   expected: ExpectedLeg[],
   y: 'knots' | 'course',
 ): Plot.PlotOptions {
-  const [x1, x2] = [anomaly.startTime, anomaly.endTime].map((time) => new Date(time));
+  const x1 = new Date(anomaly.startTime);
+  const x2 = new Date(anomaly.endTime);
   const bands = expected.flatMap((leg) =>
     rangesOf(leg, y).map(([y1, y2]) => ({ x1: new Date(leg.startTime), x2: new Date(leg.endTime), y1, y2 })),
   );
-  const readings = parties.flatMap(({ stretches }) => stretches.flat());
-  const [first, last] = [Math.min, Math.max].map((pick) =>
-    readings.reduce((edge, { time }) => pick(edge, +time), pick(+x1, +x2)),
-  );
+  const reports = parties.flatMap(({ segments }) => segments.flat());
+  const times = [x1, x2, ...reports.map(({ time }) => time)].map(Number);
+  const first = times.reduce((a, b) => Math.min(a, b));
+  const last = times.reduce((a, b) => Math.max(a, b));
   const spanMs = last - first;
   const gaps = gapsOf(parties[0]).map((ends) => ends.map(({ time }) => +time));
-  const heardUntil = Number(parties[0].stretches.at(-1)?.at(-1)?.time ?? first);
+  const heardUntil = Number(parties[0].segments.at(-1)?.at(-1)?.time ?? first);
   // In a narrower one the words would lie over the reports.
   const wide = [...gaps, [heardUntil, last]].filter(([start, end]) => end - start > spanMs / 6);
-  const fastest = readings.reduce((most, { knots }) => Math.max(most, knots ?? 0), 1);
+  const fastest = reports.reduce((most, { knots }) => Math.max(most, knots ?? 0), 1);
   const top = y === 'course' ? 360 : 1.15 * Math.max(fastest, ...expected.map(({ knots }) => knots));
   return {
     height: 190,
@@ -67,9 +68,9 @@ export function overTime(
       Plot.ruleY([top], { x1, x2, dy: -4, stroke: DURING_COLOUR, strokeWidth: 7, strokeLinecap: 'round' }),
       Plot.ruleX([x1, x2], { stroke: COLOURS.alarm, strokeOpacity: 0.5 }),
       Plot.text(wide, { x: ([start, end]) => new Date((start + end) / 2), text: () => 'not heard' }),
-      ...parties.flatMap(({ stretches }, at) => [
-        y === 'knots' ? stretches.map((some) => Plot.lineY(some, { x: 'time', y, stroke: PARTY_COLOURS[at] })) : [],
-        Plot.dot(stretches.flat(), { x: 'time', y, fill: PARTY_COLOURS[at], r: y === 'knots' ? 1 : 1.8 }),
+      ...parties.flatMap(({ segments }, at) => [
+        y === 'knots' ? segments.map((some) => Plot.lineY(some, { x: 'time', y, stroke: PARTY_COLOURS[at] })) : [],
+        Plot.dot(segments.flat(), { x: 'time', y, fill: PARTY_COLOURS[at], r: y === 'knots' ? 1 : 1.8 }),
       ]),
     ],
   };

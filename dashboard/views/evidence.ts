@@ -9,7 +9,7 @@ import { frameOf, lineThrough } from '../parts/overlays.js';
 import { mmsisOf, vesselsByMmsi } from '../vessel-names.js';
 import { secondsOf } from '../wording.js';
 
-export interface Reading {
+export interface TrackPoint {
   time: Date;
   lat: number;
   lon: number;
@@ -22,7 +22,7 @@ export interface Party {
   vessel?: Vessel;
   voyage?: Voyage;
   /** Its reports, cut wherever it went unheard. */
-  stretches: Reading[][];
+  segments: TrackPoint[][];
 }
 
 export interface Evidence {
@@ -43,30 +43,30 @@ export const MIN_GAP_SECONDS = 20 * MINUTE;
 const GAP_INTERVALS = 5;
 
 /** Speed and course are as reported, or else made good since the report before. */
-function stretchesOf(reports: VesselReport[], silence?: { start: number; end: number }): Reading[][] {
+function segmentsOf(reports: VesselReport[], silence?: { start: number; end: number }): TrackPoint[][] {
   const times = reports.map(({ time }) => secondsOf(time));
   const usual = median(times.slice(1).map((time, at) => time - times[at])) || 0;
   const gap = Math.min(
     Math.max(MIN_GAP_SECONDS, GAP_INTERVALS * usual),
     silence ? silence.end - silence.start : Number.POSITIVE_INFINITY,
   );
-  const stretches: Reading[][] = [];
+  const segments: TrackPoint[][] = [];
   for (const [at, { time, lat, lon, sog, cog }] of reports.entries()) {
     const before = times[at] - times[at - 1] < gap ? reports[at - 1] : undefined;
     const knots = before ? metresBetween(before, { lat, lon }) / (times[at] - times[at - 1]) / KNOT : null;
     const course = before && knots !== null && knots > 0.5 ? courseDegrees(before.lat, before.lon, lat, lon) : null;
-    if (!before) stretches.push([]);
-    stretches.at(-1)?.push({ time: new Date(time), lat, lon, knots: sog ?? knots, course: cog ?? course });
+    if (!before) segments.push([]);
+    segments.at(-1)?.push({ time: new Date(time), lat, lon, knots: sog ?? knots, course: cog ?? course });
   }
-  return stretches;
+  return segments;
 }
 
 /** The last report before each gap, and the first after it. */
-export const gapsOf = ({ stretches }: Party): Reading[][] =>
-  stretches.slice(1).map(([after], at) => [stretches[at].at(-1) as Reading, after]);
+export const gapsOf = ({ segments }: Party): TrackPoint[][] =>
+  segments.slice(1).map(([after], at) => [segments[at].at(-1) as TrackPoint, after]);
 
-const linesOf = (stretches: Reading[][] = []): GeoJSON.Feature[] =>
-  stretches.filter(({ length }) => length > 1).map(lineThrough);
+const linesOf = (segments: TrackPoint[][] = []): GeoJSON.Feature[] =>
+  segments.filter(({ length }) => length > 1).map(lineThrough);
 
 export async function loadEvidence(id: string): Promise<Evidence> {
   const anomaly = await api.anomaly(id);
@@ -82,7 +82,7 @@ export async function loadEvidence(id: string): Promise<Evidence> {
       mmsi,
       vessel: vessels.get(mmsi),
       voyage: voyages.find((each) => secondsOf(each.departureTime) <= start && start <= secondsOf(each.arrivalTime)),
-      stretches: stretchesOf(reports.items, anomaly.kind === 'silence' ? { start, end } : undefined),
+      segments: segmentsOf(reports.items, anomaly.kind === 'silence' ? { start, end } : undefined),
     };
   };
   const [parties, earlier] = await Promise.all([
@@ -90,20 +90,19 @@ export async function loadEvidence(id: string): Promise<Evidence> {
     anomaly.mmsi ? api.anomalies({ mmsi: anomaly.mmsi, to: anomaly.startTime, limit: 3 }) : { items: [] },
   ]);
 
-  const isDuring = ({ time }: Reading): boolean => Number(time) >= start * 1000 && Number(time) <= end * 1000;
+  const isDuring = ({ time }: TrackPoint): boolean => Number(time) >= start * 1000 && Number(time) <= end * 1000;
   const shapes = {
-    own: linesOf(parties[0]?.stretches),
-    other: linesOf(parties[1]?.stretches),
-    during: linesOf(parties[0]?.stretches.map((stretch) => stretch.filter(isDuring))),
+    own: linesOf(parties[0]?.segments),
+    other: linesOf(parties[1]?.segments),
+    during: linesOf(parties[0]?.segments.map((segment) => segment.filter(isDuring))),
     gaps: linesOf(parties.flatMap(gapsOf)),
   };
   const around = [-0.012, 0.012].map((offset) => [anomaly.lon + offset, anomaly.lat + offset]);
   const shown = Object.values(shapes)
     .flat()
     .flatMap(({ geometry }) => (geometry as GeoJSON.LineString).coordinates);
-  const [nearest] = (parties[0]?.stretches.flat().filter(isDuring) ?? []).sort(
-    (a, b) => metresBetween(a, anomaly) - metresBetween(b, anomaly),
-  );
+  const heardDuring = parties[0]?.segments.flat().filter(isDuring) ?? [];
+  const [nearest] = heardDuring.sort((a, b) => metresBetween(a, anomaly) - metresBetween(b, anomaly));
   return {
     moment: nearest ? Number(nearest.time) / 1000 : start,
     anomaly,
@@ -120,10 +119,10 @@ const NEARBY_METRES = 6 * METRES_PER_NM;
 
 /** The others around its position, for a few hours before and after. */
 export async function loadNearby({ anomaly, period, moment }: Evidence): Promise<NearbyVessel[]> {
-  const [from, to] = [
-    Math.max(secondsOf(period.from), moment - NEARBY_SECONDS),
-    Math.min(secondsOf(period.to), moment + NEARBY_SECONDS),
-  ].map((time) => isoTime(Math.round(time)));
+  const start = Math.max(secondsOf(period.from), moment - NEARBY_SECONDS);
+  const end = Math.min(secondsOf(period.to), moment + NEARBY_SECONDS);
+  const from = isoTime(Math.round(start));
+  const to = isoTime(Math.round(end));
   const { items } = await api.nearby({
     lat: anomaly.lat,
     lon: anomaly.lon,

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Alert } from '../../web-api/client.js';
-import { Link } from '../address.js';
+import { type Address, Link } from '../address.js';
 import { api } from '../answers.js';
 import { Card } from '../parts/layout.js';
 import { pointAt } from '../parts/overlays.js';
@@ -38,6 +38,11 @@ export function useAlerts(): { alerts: Alert[]; isConnected: boolean } {
   return { alerts, isConnected };
 }
 
+function pageAbout(anomalyId: Alert['id'], mmsi: Alert['mmsi']): { view: string; to?: Address } {
+  if (anomalyId) return { view: 'anomalies', to: { id: anomalyId } };
+  return mmsi ? { view: 'vessel', to: { vessel: mmsi } } : { view: 'runs' };
+}
+
 export function LiveCard({ alerts, isConnected }: ReturnType<typeof useAlerts>): JSX.Element {
   return (
     <Card title="Live">
@@ -46,7 +51,7 @@ export function LiveCard({ alerts, isConnected }: ReturnType<typeof useAlerts>):
       <ol class="choices" aria-live="polite">
         {alerts.map(({ sequence, id, kind, message, mmsi, reason }) => (
           <li key={sequence}>
-            <Link view={id ? 'anomalies' : mmsi ? 'vessel' : 'runs'} to={id ? { id } : { vessel: mmsi ?? undefined }}>
+            <Link {...pageAbout(id, mmsi)}>
               <b>{labelOf(kind)}</b> {mmsi}
               <small>{reason ?? message}</small>
             </Link>

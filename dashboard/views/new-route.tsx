@@ -32,8 +32,9 @@ export function NewRoute({ about }: { about: About }): JSX.Element {
     );
   const areas = ENDS.flatMap((end) => {
     const port = portFor(end);
+    if (port) return shapeOf(port.area, { label: labelOf(end) });
     const box = boxOf(texts[end]);
-    return port ? shapeOf(port.area, { label: labelOf(end) }) : box ? boxShape(box, labelOf(end)) : [];
+    return box ? boxShape(box, labelOf(end)) : [];
   });
 
   const addCorner = (lon: number, lat: number): void => {
@@ -87,7 +88,14 @@ export function NewRoute({ about }: { about: About }): JSX.Element {
       </form>
       {action.failure}
       {drawing && <p role="status">Click {drawing.corner ? 'the opposite' : 'one'} corner of the area on the map.</p>}
-      {run && <RunProgress id={run.id} onEnd={({ state }) => state === 'completed' && open(run.name)} />}
+      {run && (
+        <RunProgress
+          id={run.id}
+          onEnd={({ state }) => {
+            if (state === 'completed') open(run.name);
+          }}
+        />
+      )}
       <ChartMap
         about={about}
         label="Map to draw the areas on"

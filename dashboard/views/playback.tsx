@@ -45,10 +45,10 @@ export function usePlayback(
 
   useEffect(() => {
     if (!isPlaying) return undefined;
-    const timer = setTimeout(
-      () => (moment < end ? setChosen(moment + (speed * TICK_MS) / 1000) : setPlaying(false)),
-      TICK_MS,
-    );
+    const timer = setTimeout(() => {
+      if (moment < end) setChosen(moment + (speed * TICK_MS) / 1000);
+      else setPlaying(false);
+    }, TICK_MS);
     return () => clearTimeout(timer);
   }, [isPlaying, moment, speed]);
 
@@ -61,16 +61,16 @@ export function usePlayback(
         if (times[next] - times[last] > maxGapSeconds) return [];
         const [lon1, lat1] = points[last];
         const [lon2, lat2] = points[next];
-        return pointAt(interpolate(lat1, lon1, lat2, lon2, (moment - times[last]) / (times[next] - times[last] || 1)), {
-          label,
-          colour,
-        });
+        const share = (moment - times[last]) / (times[next] - times[last] || 1);
+        return pointAt(interpolate(lat1, lon1, lat2, lon2, share), { label, colour });
       }),
     [timed, moment],
   );
   if (timed.length === 0) return {};
 
-  const remember = (): void => (opening ? undefined : navigate({ time: isoTime(Math.round(moment)) }, 'replace'));
+  const remember = (): void => {
+    if (!opening) navigate({ time: isoTime(Math.round(moment)) }, 'replace');
+  };
   const playOrPause = (): void => {
     if (isPlaying) remember();
     else if (moment >= end) setChosen(start);

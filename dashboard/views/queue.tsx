@@ -40,7 +40,11 @@ export function useQueue(anomalies: Anomaly[], onChanged: () => void): Queue {
       .then(onChanged);
   };
   const current = (): string | undefined => readAddress().id ?? anomalies[0]?.id;
-  const chosen = (): string[] => (ticked.length > 0 ? ticked : [current() ?? []].flat());
+  const chosen = (): string[] => {
+    if (ticked.length > 0) return ticked;
+    const id = current();
+    return id === undefined ? [] : [id];
+  };
   const move = (by: number): void => {
     const next = anomalies[anomalies.findIndex(({ id }) => id === current()) + by];
     navigate({ id: next?.id ?? current() }, 'replace');
@@ -102,7 +106,8 @@ export function useQueue(anomalies: Anomaly[], onChanged: () => void): Queue {
       const isHeld = event.repeat && !'jk'.includes(event.key);
       if (isTyping || isHeld || event.ctrlKey || event.metaKey || event.altKey || !commands[event.key]) return;
       event.preventDefault();
-      commands[event.key][1]();
+      const [, act] = commands[event.key];
+      act();
     };
     addEventListener('keydown', onKey);
     return () => removeEventListener('keydown', onKey);

@@ -24,7 +24,11 @@ export function RunProgress({ id, isBrief, onEnd }: Props): JSX.Element {
   const share = useRef(0);
   share.current = Math.max(share.current, run.value?.shareDone ?? 0);
   useEffect(() => {
-    if (run.value?.state !== 'running') return void (run.value && onEnd(run.value));
+    if (!run.value) return undefined;
+    if (run.value.state !== 'running') {
+      onEnd(run.value);
+      return undefined;
+    }
     const timer = setTimeout(run.reload, POLL_MS);
     return () => clearTimeout(timer);
   }, [run.value]);
@@ -68,11 +72,10 @@ export function RunProgress({ id, isBrief, onEnd }: Props): JSX.Element {
           {summary?.failures.map(({ month, message }) => (
             <Failure key={month + message} error={`${month} ${message}`.trim()} />
           ))}
-          {stages.length === 0 ? (
-            state === 'running' && (
-              <p class="notice">Waiting for a worker. If none is running, start “wakeline worker”.</p>
-            )
-          ) : isBrief ? undefined : (
+          {stages.length === 0 && state === 'running' && (
+            <p class="notice">Waiting for a worker. If none is running, start “wakeline worker”.</p>
+          )}
+          {stages.length > 0 && !isBrief && (
             <Table
               rows={stages.filter(({ steps }) => steps > 0)}
               columns={{

@@ -35,11 +35,15 @@ const MAX_TRACKS = 2000;
 /** Its tens of thousands of vessels take a second to load and cover the map, so they start switched off. */
 const LARGE_LAKE_POSITIONS = 20e6;
 
+function defaultLayers({ stretches }: About, { mmsi }: Filters): string {
+  if (mmsi) return 'tracks,vessels,anomalies';
+  const isLarge = sumOf(stretches.map(({ positions }) => positions)) > LARGE_LAKE_POSITIONS;
+  return isLarge ? 'density,anomalies' : 'density,vessels,anomalies';
+}
+
 export function TrafficMap({ about }: { about: About }): JSX.Element {
   const filters = useFilters();
-  const isLarge = sumOf(about.stretches.map(({ positions }) => positions)) > LARGE_LAKE_POSITIONS;
-  const usual = filters.mmsi ? 'tracks,vessels,anomalies' : isLarge ? 'density,anomalies' : 'density,vessels,anomalies';
-  const { layers = usual, day, destination, at } = useAddress();
+  const { layers = defaultLayers(about, filters), day, destination, at } = useAddress();
   const isOn = (name: string): boolean => layers.split(',').includes(name);
   const toggle = (name: string): void =>
     navigate({
@@ -72,6 +76,9 @@ export function TrafficMap({ about }: { about: About }): JSX.Element {
   const [opening] = useState({ at: boxOf(at), filters: JSON.stringify(filters) });
   const area = boxOf(filters.bbox);
   const view = useRef<number[] | undefined>(undefined);
+  const filterToView = (): void => {
+    if (view.current) navigate({ bbox: boxText(view.current) });
+  };
   const areaShapes = useMemo(() => (area ? [boxShape(area)] : []), [filters.bbox]);
 
   return (
@@ -95,7 +102,7 @@ export function TrafficMap({ about }: { about: About }): JSX.Element {
               isOn('vessels') && <p class="muted">{formatNumber(points.length)} vessels, where last heard.</p>
             }
           </Loaded>
-          <button type="button" onClick={() => view.current && navigate({ bbox: boxText(view.current) })}>
+          <button type="button" onClick={filterToView}>
             Filter to this view
           </button>
         </Card>

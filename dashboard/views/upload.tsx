@@ -22,7 +22,9 @@ export function useDroppedFile(): [file: File | undefined, choose: (file?: File)
     };
     const types = ['dragover', 'drop'] as const;
     for (const type of types) addEventListener(type, onDrag);
-    return () => types.map((type) => removeEventListener(type, onDrag));
+    return () => {
+      for (const type of types) removeEventListener(type, onDrag);
+    };
   }, []);
   return [file, setFile];
 }
@@ -103,17 +105,20 @@ function Preview({
     if (files) setShown(files.find(({ header, skipped }) => header && !skipped) ?? files.find(({ header }) => header));
   }, [files]);
   const action = useAction();
-  const load = action.submit(async ({ train, earlier }) =>
-    onStart(
-      (await api.loadUpload(upload.id, { ...corrections, train: Boolean(train), replace: earlier === 'replace' })).id,
-    ),
-  );
+  const load = action.submit(async ({ train, earlier }) => {
+    const run = await api.loadUpload(upload.id, {
+      ...corrections,
+      train: Boolean(train),
+      replace: earlier === 'replace',
+    });
+    onStart(run.id);
+  });
   const isSeen = JSON.stringify(inspected.value?.corrections) === JSON.stringify(corrections);
   const isReadable = isSeen && files?.some(({ hasRows }) => hasRows) && !files.some(({ error }) => error);
   return (
     <>
       <Loaded answer={{ ...inspected, value: files }} empty="The archive is empty.">
-        {(all) => all.map((inspection) => <Reading key={inspection.name} inspection={inspection} />)}
+        {(all) => all.map((inspection) => <InspectedFile key={inspection.name} inspection={inspection} />)}
       </Loaded>
       {shown && <CorrectionsForm inspection={shown} corrections={corrections} onChange={setCorrections} />}
       <form class="fields" onSubmit={load}>
@@ -150,7 +155,7 @@ function EarlierRowsChoice({ upload }: { upload: Upload }): JSX.Element {
   );
 }
 
-function Reading({ inspection }: { inspection: Inspection }): JSX.Element {
+function InspectedFile({ inspection }: { inspection: Inspection }): JSX.Element {
   const { name, format, layout, timeFormat, skipped, error, rows, rejects, notes, hasRows } = inspection;
   // Its advice is for the command line, where this page has fields.
   const fault = (error ?? skipped)?.replace(

@@ -7,6 +7,8 @@ import { Link } from '../address.js';
 import { api } from '../answers.js';
 import { formatPercent, formatTime, secondsOf } from '../wording.js';
 
+const MAX_BERTHED_KNOTS = 2;
+
 interface Outlook {
   last?: LatestPosition;
   /** Its visit, if it lay at a berth when last heard. Nothing tells when such a vessel will leave. */
@@ -18,7 +20,8 @@ export async function loadOutlook(mmsi: string): Promise<Outlook> {
   const [positions, visits] = await Promise.all([api.latestPositions({ mmsi }), api.visits(mmsi, { limit: 1 })]);
   const [last] = positions.items;
   const [visit] = visits.items;
-  if (visit?.berthTime && !visit.exitTime && !(Number(last?.knots) > 2)) return { last, berthed: visit };
+  const isUnderWay = (last?.knots ?? 0) > MAX_BERTHED_KNOTS;
+  if (visit?.berthTime && !visit.exitTime && !isUnderWay) return { last, berthed: visit };
   return { last, arrival: last && (await api.predictArrival({ mmsi })) };
 }
 

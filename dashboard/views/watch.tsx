@@ -54,32 +54,32 @@ function useNewness(shown: Anomaly[] | undefined): (anomaly: Anomaly) => boolean
   return ({ id }) => seen !== undefined && !seen.includes(id);
 }
 
+const markersOf = (findings: Anomaly[] = []): GeoJSON.Feature[] =>
+  findings.map((each) => pointAt(each, { id: each.id, label: each.title }));
+
+const frameAround = (findings: Anomaly[] = []): number[] | undefined =>
+  frameOf(findings.flatMap(({ lon, lat }) => AROUND.map((offset) => [lon + offset, lat + offset])));
+
 export function WatchDesk({ about }: { about: About }): JSX.Element {
   const filters = useFilters();
   const findings = useAnswer(() => openFindings(filters), [filters]);
   const health = useAnswer(() => Promise.all([api.feeds(), api.backfills({ limit: 1 })]), []);
   useEffect(() => {
-    const timer = setInterval(() => [findings, health].map(({ reload }) => reload()), REFRESH_MS);
+    const timer = setInterval(() => {
+      findings.reload();
+      health.reload();
+    }, REFRESH_MS);
     return () => clearInterval(timer);
   }, []);
   const { urgent, others, hasMore } = findings.value ?? {};
   const shown = useMemo(() => urgent && others && [...urgent, ...others], [findings.value]);
   const isNew = useNewness(shown);
-  const [high, lower] = useMemo(
-    () => [urgent, others].map((some = []) => some.map((each) => pointAt(each, { id: each.id, label: each.title }))),
-    [shown],
-  );
+  const high = useMemo(() => markersOf(urgent), [shown]);
+  const lower = useMemo(() => markersOf(others), [shown]);
   const top = useAnswer(async () => (urgent?.[0] ? loadEvidence(urgent[0].id) : null), [urgent?.[0]?.id]);
   // Only the first answer moves the map, so that a refresh leaves it where the user put it.
-  const frame = useMemo(
-    () =>
-      frameOf(
-        ((urgent?.length ? urgent : others) ?? []).flatMap(({ lon, lat }) =>
-          AROUND.map((offset) => [lon + offset, lat + offset]),
-        ),
-      ),
-    [JSON.stringify(filters), shown === undefined],
-  );
+  const framed = urgent?.length ? urgent : others;
+  const frame = useMemo(() => frameAround(framed), [JSON.stringify(filters), shown === undefined]);
 
   return (
     <>

@@ -105,7 +105,14 @@ export function ZonesView({ about }: { about: About }): JSX.Element {
         {action.failure}
         {run && (
           <Card title="Checking the lake against the zones">
-            <RunProgress key={run} id={run} isBrief onEnd={({ state }) => state === 'completed' && setRun(undefined)} />
+            <RunProgress
+              key={run}
+              id={run}
+              isBrief
+              onEnd={({ state }) => {
+                if (state === 'completed') setRun(undefined);
+              }}
+            />
           </Card>
         )}
         {selected && !draft && (
@@ -148,7 +155,9 @@ export function ZonesView({ about }: { about: About }): JSX.Element {
               ? frameOf([...selected.lines.flat(), ...selected.area.coordinates.flat(2)])
               : (boxOf(filters.bbox) ?? opening ?? extentWithin(about, filters))
           }
-          onMove={(box, byUser) => byUser && navigate({ at: boxText(box) }, 'replace')}
+          onMove={(box, byUser) => {
+            if (byUser) navigate({ at: boxText(box) }, 'replace');
+          }}
           onClick={draft && ((lon, lat) => setDraft((old) => old && withPoints(old, [...pointsOf(old), [lon, lat]])))}
           handles={
             draft && {

@@ -5,7 +5,7 @@ import { createServer, type IncomingMessage, request, type ServerResponse } from
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { messageOf } from '../../util/errors.js';
-import { foreignness, Owner } from '../../web-api/owner.js';
+import { crossSiteRefusal, Owner } from '../../web-api/owner.js';
 import { Home } from './home.js';
 import { readPrivateFile } from './privacy.js';
 import { LOOPBACK } from './processes.js';
@@ -51,7 +51,7 @@ const without = <Value>(headers: NodeJS.Dict<Value>, ...names: string[]): NodeJS
   Object.fromEntries(Object.entries(headers).filter(([name]) => !names.includes(name)));
 
 async function handle(incoming: IncomingMessage, reply: ServerResponse): Promise<void> {
-  const refusal = foreignness(incoming.headers);
+  const refusal = crossSiteRefusal(incoming.headers);
   if (refusal)
     return say(reply, 403, 'The Temporal UI answers only as localhost or 127.0.0.1, and only its own pages.');
   if (incoming.url === '/healthz') return say(reply, 200, options.name);

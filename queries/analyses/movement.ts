@@ -45,7 +45,9 @@ export const sharpTurns = defineAnalysis({
 
 /** The direction and the spread of the mean of unit vectors. */
 function circular(angle: 'heading' | 'course'): string {
-  const [sin, cos, count] = [`${angle}_sin`, `${angle}_cos`, `${angle}s`].map((column) => `sum(${column})`);
+  const sin = `sum(${angle}_sin)`;
+  const cos = `sum(${angle}_cos)`;
+  const count = `sum(${angle}s)`;
   const resultant = `sqrt(${sin} ^ 2 + ${cos} ^ 2) / ${count}`;
   return `(degrees(atan2(${sin}, ${cos})) + 360) % 360 AS ${angle}Mean,
           CASE WHEN ${count} > 0 AND ${resultant} > 0 THEN degrees(sqrt(abs(2 * ln(least(1, ${resultant}))))) END AS ${angle}Deviation`;

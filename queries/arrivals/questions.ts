@@ -125,7 +125,7 @@ export class Arrivals {
         `${mmsi} was not heard in the ${describeDuration(SITUATION_SECONDS)} before ${isoTime(at ?? 0)}. Choose another time, or none for its last report.`,
       );
     }
-    const tracks = toTracks(positions.filter(({ time }) => !(time > (at as number))));
+    const tracks = toTracks(positions.filter(({ time }) => at === undefined || time <= at));
     if (tracks.size > 1) throw new InputError(`The positions are of ${tracks.size} vessels. Ask about one at a time.`);
     if (tracks.size === 0)
       throw new InputError('No position is usable. Give degrees, latitude within ±90, and no later than "at".');

@@ -1,5 +1,7 @@
-export const cellText = (value: unknown): string =>
-  value === null || value === undefined ? '' : typeof value === 'object' ? JSON.stringify(value) : String(value);
+export function cellText(value: unknown): string {
+  if (value === null || value === undefined) return '';
+  return typeof value === 'object' ? JSON.stringify(value) : String(value);
+}
 
 /** Text that a spreadsheet would run as a formula gets an apostrophe before it. */
 export function csvLine(values: unknown[]): string {

@@ -27,6 +27,8 @@ export interface FeaturePage {
 /** A page of trajectories ends early once it has this many. */
 const MAX_PAGE_VERTICES = 200_000;
 
+const dateOf = (seconds?: number): Date | undefined => (seconds === undefined ? undefined : new Date(seconds * 1000));
+
 export async function readFeatures(
   duck: Duck,
   store: Store,
@@ -35,8 +37,8 @@ export async function readFeatures(
   { offset, limit }: { offset: number; limit: number },
 ): Promise<FeaturePage> {
   if (layer === 'anomalies') {
-    const [from, to] = [filter.from, filter.to].map((time) => (time === undefined ? undefined : new Date(time * 1000)));
-    const wanted = { ...filter, from, to, among: await mmsisOfClass(duck, store, filter.vesselClass) };
+    const among = await mmsisOfClass(duck, store, filter.vesselClass);
+    const wanted = { ...filter, from: dateOf(filter.from), to: dateOf(filter.to), among };
     const features = (await listAnomalies(store.db, wanted, limit, offset)).map((anomaly) => {
       const { lat, lon, ...row } = anomalyRow(anomaly);
       return toFeature({ coordinates: [lon, lat], ...row });

@@ -46,7 +46,10 @@ async function writeText(
   let rows = 0;
   const text = async function* (): AsyncGenerator<string> {
     yield parts.head(columns);
-    for await (const batch of batches) yield batch.map((row) => parts.row(columns, row, rows++)).join('');
+    for await (const batch of batches) {
+      yield batch.map((row, at) => parts.row(columns, row, rows + at)).join('');
+      rows += batch.length;
+    }
     yield parts.tail;
   };
   await pipeline(text(), createWriteStream(path));
@@ -86,7 +89,8 @@ function arrowValue(type: DataType, value: Json): unknown {
 }
 
 const arrow: Writer = async (duck, query, path) => {
-  const shape = await (await duck.connection()).run(`FROM (${query}) LIMIT 0`);
+  const connection = await duck.connection();
+  const shape = await connection.run(`FROM (${query}) LIMIT 0`);
   const fields = shape.columnNames().map((name, index) => new Field(name, arrowType(shape.columnType(index)), true));
   const schema = new Schema(fields);
   const { batches } = await duck.stream(query);

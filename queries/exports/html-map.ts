@@ -104,7 +104,8 @@ function frameAround(points: number[][]): Frame {
 function tilesAround({ x, y, side }: Frame): Tile[] {
   const z = Math.max(0, Math.min(MAX_LAND_ZOOM, Math.floor(-Math.log2(side))));
   const span = (start: number): number[] => {
-    const [first, last] = [start - side, start + 2 * side].map((share) => Math.floor(share * 2 ** z));
+    const first = Math.floor((start - side) * 2 ** z);
+    const last = Math.floor((start + 2 * side) * 2 ** z);
     return Array.from({ length: last - first + 1 }, (_, index) => first + index);
   };
   return span(x).flatMap((column) => span(y).map((row) => ({ z, x: column, y: row })));

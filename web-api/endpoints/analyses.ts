@@ -59,10 +59,8 @@ export const analysisEndpoints: Endpoints = async (app, { services }) => {
       ({ query: { from, to, bbox, mmsi, vesselClass, limit, cursor, ...values } }) =>
         services.queries.use(async (duck) => {
           const filter = { from, to, bbox, mmsi, vesselClass };
-          return queryPage(duck, await analysisQuery(analysis, { duck, store: services, filter, values }), {
-            limit,
-            cursor,
-          });
+          const rows = await analysisQuery(analysis, { duck, store: services, filter, values });
+          return queryPage(duck, rows, { limit, cursor });
         }),
     );
   }

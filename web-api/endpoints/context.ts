@@ -80,10 +80,10 @@ export const contextEndpoints: Endpoints = async (app, { services }) => {
         response: { 200: pageOf(expected), ...problems },
       },
     },
-    async ({ params, query }) =>
-      slicePage(
-        await expectedLegs(services, spellingsOf(params.mmsi)[0], periodWithin(query, MAX_EXPECTED_DAYS * DAY)),
-        query,
-      ),
+    async ({ params, query }) => {
+      const [mmsi] = spellingsOf(params.mmsi);
+      const period = periodWithin(query, MAX_EXPECTED_DAYS * DAY);
+      return slicePage(await expectedLegs(services, mmsi, period), query);
+    },
   );
 };

@@ -1,11 +1,13 @@
+import type { ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { validatorCompiler } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { isoTime } from '../../ais/calendar.js';
 import { alertsAfter, lastSequence } from '../../store/postgres/alerts.js';
+import type { Database } from '../../store/postgres/database.js';
 import { appendBatch, type Feed, listFeeds } from '../../store/postgres/feed.js';
 import { listDeliveries } from '../../store/postgres/webhooks.js';
-import { position, sortPositions } from '../positions.js';
+import { checkPositions, position } from '../positions.js';
 import { problems, sendProblem } from '../problems.js';
 import { type Endpoints, instant, listOf, offsetPage, queryNumber, slicePage } from '../schemas.js';
 
@@ -14,6 +16,7 @@ const MAX_REJECTS_LISTED = 100;
 const MAX_LISTENERS = 200;
 const POLL_MS = 250;
 const KEEP_ALIVE_MS = 15_000;
+const EMPTY_COMMENT = ':\n\n';
 
 const whole = z.number().int();
 const feed = z.object({
@@ -63,6 +66,23 @@ const batchOf = <Item extends z.ZodType>(item: Item) =>
     z.object({ positions: z.array(item).max(MAX_POSITIONS) }),
   );
 
+/** Writes each alert after the given one as it is announced, until the listener has gone. */
+async function sendEvents(response: ServerResponse, db: Database, after: number): Promise<void> {
+  let last = after;
+  let wroteAt = Date.now();
+  while (!response.destroyed) {
+    const alerts = response.writableNeedDrain ? [] : await alertsAfter(db, last, 1000);
+    const needsKeepAlive = !response.writableNeedDrain && Date.now() - wroteAt >= KEEP_ALIVE_MS;
+    if (alerts.length > 0 || needsKeepAlive) {
+      const events = alerts.map((alert) => `id: ${alert.sequence}\ndata: ${JSON.stringify(alert)}\n\n`);
+      response.write(events.join('') || EMPTY_COMMENT);
+      last = alerts.at(-1)?.sequence ?? last;
+      wroteAt = Date.now();
+    }
+    await sleep(POLL_MS);
+  }
+}
+
 const tags = ['live'];
 const sequence = queryNumber(z.number().int().min(0));
 
@@ -81,7 +101,7 @@ export const liveEndpoints: Endpoints = async (app, { services: { db } }) => {
       validatorCompiler: (route) => validatorCompiler({ ...route, schema: batchOf(z.unknown()) }),
     },
     async ({ body }, reply) => {
-      const { reports, rejects } = sortPositions(body.positions);
+      const { reports, rejects } = checkPositions(body.positions);
       await appendBatch(db, 'api', { reports, rejects: rejects.map(({ reason, text }) => ({ reason, text })) });
       const listed = rejects
         .slice(0, MAX_REJECTS_LISTED)
@@ -112,7 +132,7 @@ export const liveEndpoints: Endpoints = async (app, { services: { db } }) => {
     async (request, reply) => {
       if (listeners >= MAX_LISTENERS)
         return sendProblem(reply, 429, `The stream has its limit of ${MAX_LISTENERS} listeners. Try again later.`);
-      let last = request.headers['last-event-id'] ?? request.query.after ?? (await lastSequence(db));
+      const after = request.headers['last-event-id'] ?? request.query.after ?? (await lastSequence(db));
       const response = reply.hijack().raw;
       response.writeHead(200, {
         'content-type': 'text/event-stream',
@@ -120,19 +140,10 @@ export const liveEndpoints: Endpoints = async (app, { services: { db } }) => {
         'x-accel-buffering': 'no',
       });
       // With an id, so that a listener who has had no event yet can still resume.
-      response.write(`retry: 1000\nid: ${last}\n\n`);
+      response.write(`retry: 1000\nid: ${after}\n\n`);
       listeners++;
       try {
-        for (let wroteAt = Date.now(); !response.destroyed; await sleep(POLL_MS)) {
-          if (response.writableNeedDrain) continue;
-          const news = await alertsAfter(db, last, 1000);
-          if (news.length === 0 && Date.now() - wroteAt < KEEP_ALIVE_MS) continue;
-          response.write(
-            news.map((alert) => `id: ${alert.sequence}\ndata: ${JSON.stringify(alert)}\n\n`).join('') || ':\n\n',
-          );
-          last = news.at(-1)?.sequence ?? last;
-          wroteAt = Date.now();
-        }
+        await sendEvents(response, db, after);
       } finally {
         listeners--;
         response.end();

@@ -21,25 +21,28 @@ const TITLES: Record<FeatureLayer, string> = { trajectories: 'Trajectories', sto
 /** An instant, or an interval with both ends included, either of which may be open. */
 function parseInterval(text: string): { from?: number; to?: number } {
   const ends = text.split('/');
-  const [from, to] = [ends[0], ends[ends.length - 1]].map((end) =>
-    end === '' || end === '..' ? undefined : parseTime(end),
-  );
+  const last = ends[ends.length - 1];
+  const timeOf = (end: string): number | undefined => (end === '' || end === '..' ? undefined : parseTime(end));
+  const from = timeOf(ends[0]);
+  const to = timeOf(last);
   if (ends.length > 2 || (from ?? 0) > (to ?? Number.POSITIVE_INFINITY))
     throw new InputError('Write a time, or start/end with the earlier first and .. for an open end.');
-  // A date alone is the whole day.
-  return { from, to: to && to + (ends[ends.length - 1].length === 10 ? DAY : 1e-3) };
+  if (to === undefined) return { from };
+  const isWholeDay = last.length === 'YYYY-MM-DD'.length;
+  return { from, to: to + (isWholeDay ? DAY : 1e-3) };
 }
 
 /** A GIS asks for what its window shows, which may reach past the world or have heights. */
 function parseWindow(text: string): Box {
   const parts = text.split(',');
   const corners = parts.length === 6 ? [parts[0], parts[1], parts[3], parts[4]] : parts;
-  const held = corners.map((part, index) => {
+  const clamped = corners.map((part, index) => {
     const limit = index % 2 === 0 ? 180 : 90;
     return part.trim() === '' ? Number.NaN : Math.max(-limit, Math.min(limit, Number(part)));
   });
-  const isFlat = held.length === 4 && held.every(Number.isFinite) && (held[0] === held[2] || held[1] === held[3]);
-  return isFlat ? (held as Box) : parseBox(held.join());
+  const isFlat =
+    clamped.length === 4 && clamped.every(Number.isFinite) && (clamped[0] === clamped[2] || clamped[1] === clamped[3]);
+  return isFlat ? (clamped as Box) : parseBox(clamped.join());
 }
 
 /** GDAL adds the parameters of a user's URL to the link to the next page, which has them already. */
@@ -136,18 +139,21 @@ export const ogcEndpoints: Endpoints = async (app, { services }) => {
     { schema: { ...schema('A page of features', GEOJSON), params, querystring } },
     async (request, reply) => {
       const { datetime = [], offset, limit, f, ...filter } = request.query;
-      const [from, to] = (['from', 'to'] as const).map((end) =>
-        datetime.flatMap((interval) => interval[end] ?? []).sort((a, b) => a - b),
-      );
+      // All the intervals must hold, so the latest start and the earliest end count.
+      const starts = datetime.flatMap((interval) => interval.from ?? []);
+      const ends = datetime.flatMap((interval) => interval.to ?? []);
+      const from = starts.length > 0 ? Math.max(...starts) : undefined;
+      const to = ends.length > 0 ? Math.min(...ends) : undefined;
       const page = { offset, limit: Math.min(limit, MAX_FEATURES) };
       const { features, matched } = await services.queries.use((duck) =>
-        readFeatures(duck, services, request.params.collection, { ...filter, from: from.at(-1), to: to[0] }, page),
+        readFeatures(duck, services, request.params.collection, { ...filter, from, to }, page),
       );
       const url = urlOf(request);
       const links = [link('self', url.href, GEOJSON)];
-      for (const key of new Set(url.searchParams.keys()))
-        if (new Set(url.searchParams.getAll(key)).size === 1)
-          url.searchParams.set(key, url.searchParams.get(key) as string);
+      for (const key of new Set(url.searchParams.keys())) {
+        const values = url.searchParams.getAll(key);
+        if (new Set(values).size === 1) url.searchParams.set(key, values[0]);
+      }
       url.searchParams.set('offset', String(offset + features.length));
       if (offset + features.length < matched) links.push(link('next', url.href, GEOJSON));
       return reply

@@ -119,10 +119,8 @@ export const portEndpoints: Endpoints = async (app, { services }) => {
     },
     async ({ query }) => {
       const { ports } = await arrivals.chart();
-      const { items, nextCursor } = slicePage(
-        (query.search ? ports.search(query.search) : ports.ports).filter(isLocated),
-        query,
-      );
+      const found = query.search ? ports.search(query.search) : ports.ports;
+      const { items, nextCursor } = slicePage(found.filter(isLocated), query);
       const present = (port: Port): PortArea => ({
         id: portId(port),
         ...nameOf(port),

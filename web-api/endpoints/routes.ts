@@ -121,7 +121,8 @@ export const routeEndpoints: Endpoints = async (app, { services }) => {
       },
     },
     async ({ params: { name }, body }, reply) => {
-      const [from, to] = [body.from, body.to].map(polygonsOf);
+      const from = polygonsOf(body.from);
+      const to = polygonsOf(body.to);
       requireApart(from, to);
       await saveRoute(services.db, { name, from, to, discovered: false }, body.replace);
       const request = await wholeLakeRequest(services.db, name);

@@ -46,7 +46,7 @@ async function tileOf(
   if (layer === 'land') return landTile(tile);
   const features = await services.queries.use(async (duck) => {
     if (layer === 'density') return squares(await densityOfTile(duck, services, tile, filter));
-    // With a margin, for lines that cross the tile between two vertices.
+    // With a margin, so that a marker on the tile's edge is drawn whole.
     const wanted = { ...filter, bbox: boxOfTile(tile, 0.25) };
     const page = await readFeatures(duck, services, layer, wanted, { offset: 0, limit: MAX_TILE_FEATURES });
     const plain = page.features.map(({ id, properties: { times, ...properties }, ...feature }) => ({

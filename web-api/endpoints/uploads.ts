@@ -58,7 +58,7 @@ const replace = z
   .describe('Remove all rows of earlier uploads of this name. Otherwise only those of the same vessel and time go.');
 
 /** The version that is read last corrects the others, so they must be read in the order in which they were asked for. */
-async function requireTurn(db: Database, runs: Runs, source: string, id: string): Promise<void> {
+async function requireEarlierVersionsRead(db: Database, runs: Runs, source: string, id: string): Promise<void> {
   for (const other of await runsOfOtherVersions(db, source, id)) {
     const { state, stages } = await runs.status(other);
     const isRead = stages.some(({ stage, pending }) => stage === 'raw' && pending === 0);
@@ -123,7 +123,7 @@ export const uploadEndpoints: Endpoints = async (app, { services: { db, uploads,
       const month = monthOf(dayOf(Date.now() / 1000));
       const request = { from: month, to: month, isWholeSource: true, train, seed: DEFAULT_SEED };
       const { source, read } = await uploads.asSource(id, given);
-      await requireTurn(db, runs, source, id);
+      await requireEarlierVersionsRead(db, runs, source, id);
       const status = await runs.start('backfill', { ...request, source, read, upload: { id, replace } });
       return reply.status(202).header('location', `/v1/backfills/${status.id}`).send(status);
     },
