@@ -1,3 +1,5 @@
+/** The Temporal activities that write a feed to the lake and retry its alerts. */
+
 import { ApplicationFailure } from '@temporalio/activity';
 import { activityOn } from '../activities/engine/activity.js';
 import type { WorkerContext } from '../activities/engine/context.js';
@@ -12,9 +14,10 @@ export function createLiveActivities(worker: WorkerContext): FeedActivities & Al
   const { db } = worker;
   const activity = activityOn(worker);
   return {
-    foldBatches: activity((context, through) =>
-      requireLake(db, worker.lakeId).then(() => withRepairs(context, () => foldBatches(context, through))),
-    ),
+    foldBatches: activity(async (context, through) => {
+      await requireLake(db, worker.lakeId);
+      return withRepairs(context, () => foldBatches(context, through));
+    }),
     settleBatches: activity(settleBatches),
     deliverAlert: activity((context, id) =>
       deliverAlert(context, id).catch((error: unknown) => {

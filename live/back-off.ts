@@ -10,7 +10,7 @@ export const QUICK: Pace = { firstMs: 250, longestMs: 15_000 };
 /** A longer timer would fire at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** Waits that double, and are up to half longer at random so that many clients do not return at once. */
+/** Exponential back-off. Each wait is up to half longer at random, so that many clients do not return at once. */
 export class BackOff {
   private failures = 0;
 
@@ -22,7 +22,8 @@ export class BackOff {
 
   /** Ends early, without an error, when `stop` aborts. */
   wait(stop?: AbortSignal, atLeastMs = 0): Promise<void> {
-    const doubled = this.pace.firstMs * 2 ** this.failures++;
+    const doubled = this.pace.firstMs * 2 ** this.failures;
+    this.failures++;
     const ms = Math.min(this.pace.longestMs, doubled) * (1 + Math.random() / 2);
     return pause(Math.max(ms, atLeastMs), stop);
   }

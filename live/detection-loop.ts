@@ -1,4 +1,7 @@
-/** Takes the stored batches through the detector, in order, and announces what it finds. One runs at a time. */
+/**
+ * Reads a feed's batches from Postgres in order, has the detector thread check them, and stores and announces what it
+ * finds. One such pass is a round. Only one loop runs at a time.
+ */
 
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
@@ -27,10 +30,11 @@ import { loadAnomalyModels, scoringVersions } from '../store/postgres/models.js'
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
 import { type Store, tablePaths } from '../store/store.js';
-import type { ContextNews, Findings, Round } from './detector-thread.js';
+import type { ContextUpdates, Findings, Round } from './detector-thread.js';
 
 /** A vessel is checked once for all its reports in a round, so a detector that is behind catches up. */
 const MAX_ROUND_REPORTS = 200_000;
+/** How often the settings, zones, models, atlas and vessel table are looked at for changes. */
 const CONTEXT_MS = 2000;
 const SAVE_MS = 30_000;
 /** How long a damaged file is left alone, before it is tried again. */
@@ -39,18 +43,20 @@ const AFTER_DAMAGE_MS = 30_000;
 export class DetectionLoop {
   /** Started by the first batch, since most installations have no feed. */
   private thread?: Worker;
-  /** A fingerprint of the rules that the detector was last given. */
-  private given = { rules: '', at: 0 };
+  /** A fingerprint of the criteria that the detector was last sent, and when they were last looked at. */
+  private sent = { rules: '', at: 0 };
+  /** `files` is a fingerprint of the files that were loaded, and `dueAt` the earliest time to load them again. */
   private atlas = { files: '', rows: NO_ATLAS, dueAt: 0 };
   private saveAt = Date.now() + SAVE_MS;
+  /** A save that is under way. The state comes in parts, so that rounds can go on between them. */
   private saving?: { position: number; parts: Uint8Array[]; ms: number };
-  /** The vessel table as the detector has it, and what it has yet to be told of that. */
-  private vessels = { files: '', known: new Map<number, Vessel>(), untold: [] as Vessel[], dueAt: 0 };
+  /** The vessel table as it was last loaded, and its changed rows that the detector has not been sent yet. */
+  private vessels = { files: '', known: new Map<number, Vessel>(), unsent: [] as Vessel[], dueAt: 0 };
   /** The last batch that was checked. */
   private position: number;
   private isBehind = false;
-  private readonly chores = new Set<Promise<void>>();
-  private fault?: unknown;
+  private readonly backgroundTasks = new Set<Promise<void>>();
+  private backgroundError?: unknown;
 
   private constructor(
     private readonly store: Store,
@@ -62,7 +68,7 @@ export class DetectionLoop {
     this.position = savedPosition;
   }
 
-  /** Goes on from the saved state. The batches since are checked again, and what they show is not announced twice. */
+  /** Goes on from the saved state. The batches since then are checked again, but their anomalies are not announced twice. */
   static async resume(store: Store, onDamage: (damage: DamagedFileError) => void): Promise<DetectionLoop> {
     const { savedThrough, state } = await loadDetectorState(store.db);
     return new DetectionLoop(store, savedThrough, state, onDamage);
@@ -72,13 +78,17 @@ export class DetectionLoop {
   async takeRound(): Promise<boolean> {
     const { db } = this.store;
     const batches = await batchesAfter(db, this.position, MAX_ROUND_REPORTS);
-    if (this.fault) throw this.fault;
+    if (this.backgroundError) throw this.backgroundError;
     if (batches.length > 0 || this.isBehind) {
-      const { episodes, late, isBehind } = await this.ask<Findings>({ ...(await this.contextNews(batches)), batches });
+      const updates = await this.contextUpdates(batches);
+      const { episodes, late, isBehind } = await this.ask<Findings>({ ...updates, batches });
       const found = episodes.map(toAnomaly);
       const through = batches.at(-1)?.id ?? this.position;
       await db.transaction(async (transaction) => {
-        if (batches.length > 0 && !(await markChecked(transaction, through, late))) return;
+        if (batches.length > 0) {
+          const isFirstCheck = await markChecked(transaction, through, late);
+          if (!isFirstCheck) return;
+        }
         await saveLiveAnomalies(transaction, found, through);
         await announceAnomalies(transaction, found);
       });
@@ -90,14 +100,14 @@ export class DetectionLoop {
   }
 
   async save(): Promise<void> {
-    // The second time is for what came after one that was under way had begun.
+    // Twice, since the first may only finish a save that began before the latest batches.
     for (let times = 0; times < 2; times++) {
-      await Promise.all(this.chores);
+      await Promise.all(this.backgroundTasks);
       do await this.saveSome();
       while (this.saving);
     }
-    await Promise.all(this.chores);
-    if (this.fault) throw this.fault;
+    await Promise.all(this.backgroundTasks);
+    if (this.backgroundError) throw this.backgroundError;
   }
 
   private async saveSome(): Promise<void> {
@@ -107,10 +117,13 @@ export class DetectionLoop {
     const began = Date.now();
     const part = await this.ask<Uint8Array | undefined>('save');
     saving.ms += Date.now() - began;
-    if (part) return void saving.parts.push(part);
+    if (part) {
+      saving.parts.push(part);
+      return;
+    }
     this.saving = undefined;
     this.saveAt = Number.POSITIVE_INFINITY;
-    this.meanwhile(async () => {
+    this.inBackground(async () => {
       await saveDetectorState(this.store.db, saving.position, Buffer.concat(saving.parts));
       this.savedPosition = saving.position;
       // With very many vessels, saving must still take only a small share of the time.
@@ -118,22 +131,22 @@ export class DetectionLoop {
     });
   }
 
-  /** For slow work that alerts must not wait for. Its failure ends the next round. */
-  private meanwhile(work: () => Promise<void>): void {
-    const chore = work()
+  /** Starts slow work that alerts must not wait for. If it fails, the next round throws its error. */
+  private inBackground(work: () => Promise<void>): void {
+    const task = work()
       .catch((error: unknown) => {
-        this.fault = error;
+        this.backgroundError = error;
       })
-      .finally(() => this.chores.delete(chore));
-    this.chores.add(chore);
+      .finally(() => this.backgroundTasks.delete(task));
+    this.backgroundTasks.add(task);
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.chores);
+    await Promise.all(this.backgroundTasks);
     await this.thread?.terminate();
   }
 
-  /** The feed itself changes the atlas each time it is written to the lake, so loading it is given only a little of the time. */
+  /** The feed changes the atlas each time it is written to the lake, so reloading is limited to half a percent of the time. */
   private async refreshAtlas(newest: number): Promise<void> {
     if (Date.now() < this.atlas.dueAt || newest === 0) return;
     const began = Date.now();
@@ -145,12 +158,12 @@ export class DetectionLoop {
       this.atlas = { files: fingerprintOf(names), rows, dueAt: Date.now() + 200 * (Date.now() - began) };
     };
     this.atlas.dueAt = Number.POSITIVE_INFINITY;
-    // Without any atlas, everything would look unusual or nothing would.
+    // The first load is waited for, since the detector cannot tell what is usual without an atlas.
     if (this.atlas.files === '') await this.unlessDamaged(this.atlas, load);
-    else this.meanwhile(() => this.unlessDamaged(this.atlas, load));
+    else this.inBackground(() => this.unlessDamaged(this.atlas, load));
   }
 
-  /** Alerts must not wait for a repair, so the detector goes on with what it had of that table. */
+  /** If a file is damaged, the detector goes on with the version of the table that it has. Alerts must not wait for a repair. */
   private async unlessDamaged(table: { dueAt: number }, load: () => Promise<void>): Promise<void> {
     try {
       await load();
@@ -170,29 +183,32 @@ export class DetectionLoop {
       const known = await Duck.use((duck) => vesselsIn(duck, scan('vessels', paths)));
       for (const [key, { vesselClass, lengthM, isGear }] of known) {
         const old = vessels.known.get(key);
-        if (old?.vesselClass !== vesselClass || !Object.is(old.lengthM, lengthM) || old.isGear !== isGear)
-          vessels.untold.push({ key, vesselClass, lengthM, isGear });
+        const isSame = old?.vesselClass === vesselClass && Object.is(old.lengthM, lengthM) && old.isGear === isGear;
+        if (!isSame) vessels.unsent.push({ key, vesselClass, lengthM, isGear });
       }
-      Object.assign(vessels, { files, known, dueAt: 0 });
+      vessels.files = files;
+      vessels.known = known;
+      vessels.dueAt = 0;
     };
     vessels.dueAt = Number.POSITIVE_INFINITY;
     if (vessels.files === '') await this.unlessDamaged(vessels, load);
-    else this.meanwhile(() => this.unlessDamaged(vessels, load));
+    else this.inBackground(() => this.unlessDamaged(vessels, load));
   }
 
   private async ask<Answer>(request: Round | 'save'): Promise<Answer> {
     this.thread ??= new Worker(new URL('detector-thread.js', import.meta.url), {
       workerData: this.firstState,
-      // Checks make many short-lived objects, and few survive a larger nursery.
+      // Checks make many short-lived objects. With a larger young generation, most die before they have to be copied.
       resourceLimits: { maxYoungGenerationSizeMb: 96 },
     });
     this.firstState = null;
     this.thread.postMessage(request);
-    return (await once(this.thread, 'message'))[0];
+    const [answer] = await once(this.thread, 'message');
+    return answer;
   }
 
-  private async contextNews(batches: StoredBatch[]): Promise<ContextNews> {
-    if (Date.now() - this.given.at < CONTEXT_MS) return {};
+  private async contextUpdates(batches: StoredBatch[]): Promise<ContextUpdates> {
+    if (Date.now() - this.sent.at < CONTEXT_MS) return {};
     const { db } = this.store;
     const settings = await loadSettings(db);
     const zones = await listZones(db);
@@ -200,15 +216,16 @@ export class DetectionLoop {
     await this.refreshAtlas(Math.max(0, ...batches.map(({ newest }) => newest ?? 0)));
     await this.refreshVessels();
     const rules = fingerprintOf(settings, zones, versions, this.atlas.files);
-    const news: ContextNews = { learnt: this.vessels.untold.splice(0) };
-    if (rules !== this.given.rules)
-      news.rules = {
+    const updates: ContextUpdates = { changedVessels: this.vessels.unsent };
+    this.vessels.unsent = [];
+    if (rules !== this.sent.rules)
+      updates.rules = {
         settings,
         zones,
         models: await loadAnomalyModels<AnomalyModel>(db, versions),
         atlas: this.atlas.rows,
       };
-    this.given = { rules, at: Date.now() };
-    return news;
+    this.sent = { rules, at: Date.now() };
+    return updates;
   }
 }

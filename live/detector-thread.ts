@@ -13,6 +13,7 @@ import type { Counts } from '../util/statistics.js';
 import { type DetectorContext, LiveDetector } from './detector.js';
 import { readState, stateInParts } from './saved-state.js';
 
+/** All that the detector judges by. */
 export interface Criteria {
   settings: Settings;
   zones: Awaited<ReturnType<typeof listZones>>;
@@ -21,19 +22,19 @@ export interface Criteria {
 }
 
 /** Both come with the first round, and later only when they have changed. */
-export interface ContextNews {
+export interface ContextUpdates {
   rules?: Criteria;
   /** The vessel table's new and changed rows. */
-  learnt?: Vessel[];
+  changedVessels?: Vessel[];
 }
 
-export interface Round extends ContextNews {
+export interface Round extends ContextUpdates {
   batches: { feed: string; payload: Uint8Array }[];
 }
 
 export interface Findings {
   episodes: Episode[];
-  /** By feed. */
+  /** For each feed, how many reports came too late to be checked. */
   late: Counts;
   /** Whether vessels still wait for a full check. */
   isBehind: boolean;
@@ -49,16 +50,21 @@ function contextOf({ settings, zones, models, atlas }: Criteria): DetectorContex
   return { ...surroundings, settings, known, scorers: new SeaScorers(models, surroundings.places) };
 }
 
-function takeRound({ rules, learnt = [], batches }: Round): Findings {
-  for (const vessel of learnt) known.set(vessel.key, vessel);
+function takeRound({ rules, changedVessels = [], batches }: Round): Findings {
+  for (const vessel of changedVessels) known.set(vessel.key, vessel);
   if (rules) context = contextOf(rules);
   if (!detector) detector = new LiveDetector(context, workerData && readState(workerData));
   else if (rules) detector.use(context);
 
   const now = Date.now() / 1000;
   const late: Counts = {};
-  for (const { feed, payload } of batches)
-    late[feed] = (late[feed] ?? 0) + unpackReports(payload).filter((report) => detector.add(report, now)).length;
+  for (const { feed, payload } of batches) {
+    late[feed] ??= 0;
+    for (const report of unpackReports(payload)) {
+      const isLate = detector.add(report, now);
+      if (isLate) late[feed]++;
+    }
+  }
   return { episodes: detector.detect(now), late, isBehind: detector.isBehind };
 }
 

@@ -1,4 +1,7 @@
-/** Moves checked batches from Postgres into the lake's raw table, from where every stage takes them like any file. */
+/**
+ * Moves a feed's batches, once the detector has checked them, from Postgres into the lake's raw table. From there every stage
+ * treats them like any file. lake-writing.ts decides when, and explains the word "fold".
+ */
 
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -38,7 +41,10 @@ const MAX_WRITE_REPORTS = 750_000;
 
 const isFeed = ({ key }: Partition): boolean => key.includes('feed-');
 
-/** Writes every batch up to `through` to the lake, and returns a run for each month that they touch, latest first. Doing it again does no harm. */
+/**
+ * Writes every batch up to the id `through` to the lake. Returns a run request for each month that they touch, latest first.
+ * Calling it again does no harm.
+ */
 export async function foldBatches(context: ActivityContext, through: number): Promise<RunRequest[]> {
   for (;;) {
     const batches = await unwrittenBatches(context.db, through, MAX_WRITE_REPORTS);
@@ -60,10 +66,8 @@ async function writeSome(context: ActivityContext, batches: StoredBatch[], folde
   const oldRejects = rejected > 0 ? (await catalogue.list('rejects')).filter(isSmall) : [];
 
   const path = join(folder, 'batches.jsonl.gz');
-  await writeFile(
-    path,
-    batches.map(({ payload }) => payload),
-  );
+  const payloads = batches.map(({ payload }) => payload);
+  await writeFile(path, payloads);
   const request = {
     path,
     earlier: await partitionPaths(lake, old, 'raw'),
@@ -93,20 +97,13 @@ async function writeSome(context: ActivityContext, batches: StoredBatch[], folde
     rejectFiles.map((name) => [outputPath(folder, 'rejects'), name]),
   );
 
+  const batchIds = batches.map((batch) => batch.id);
+  const oldKeys = old.map(({ key }) => key);
+  const oldRejectKeys = oldRejects.map(({ key }) => key);
   await exclusively(db, 'feed', async (transaction) => {
-    if (
-      !(await markWritten(
-        transaction,
-        batches.map((batch) => batch.id),
-      ))
-    )
-      return;
-    await replacePartitions(
-      transaction,
-      'raw',
-      old.map(({ key }) => key),
-      raw,
-    );
+    const isFirstWrite = await markWritten(transaction, batchIds);
+    if (!isFirstWrite) return;
+    await replacePartitions(transaction, 'raw', oldKeys, raw);
     if (rejected === 0) return;
     const partition = {
       stage: 'rejects',
@@ -116,12 +113,7 @@ async function writeSome(context: ActivityContext, batches: StoredBatch[], folde
       files: { rejects: rejectFiles },
       counts: { rows: rejected + rowsIn(oldRejects) },
     };
-    await replacePartitions(
-      transaction,
-      'rejects',
-      oldRejects.map(({ key }) => key),
-      [partition],
-    );
+    await replacePartitions(transaction, 'rejects', oldRejectKeys, [partition]);
   });
 }
 
@@ -132,7 +124,7 @@ interface ConvertRequest {
   vessels: string[];
 }
 
-/** A job. Particulars that a report lacks are taken from the vessel table. */
+/** A job that turns batches into raw files. Static data that a report lacks is taken from the vessel table. */
 export async function convertBatches(
   request: ConvertRequest,
   { duck, folder }: JobContext,
@@ -169,10 +161,10 @@ export async function settleBatches(store: Store, through: number): Promise<void
   const { db } = store;
   const { live, alerts } = await loadSettings(db);
   const span = await spanOfBatches(db, through);
-  // What only the lake can find, such as a silence. An hour of traffic that is not over yet is no news.
-  const from = span && Math.max(span.oldest - live.latenessMinutes * MINUTE, span.feedTime - alerts.maxAgeHours * HOUR);
   if (span) {
-    await announceEndedBetween(db, from as number, span.newest);
+    // Announces what only the stages can find, such as a silence. Unusual traffic in an hour that is not over yet is left out.
+    const from = Math.max(span.oldest - live.latenessMinutes * MINUTE, span.feedTime - alerts.maxAgeHours * HOUR);
+    await announceEndedBetween(db, from, span.newest);
     // An arrival shows only once the vessel has lain still for a while, in later batches than its own.
     await announceVisitsDuring(store, { start: span.feedTime - alerts.maxAgeHours * HOUR, end: span.newest + 1 });
   }

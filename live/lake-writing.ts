@@ -1,4 +1,7 @@
-/** When a feed is written to the lake. */
+/**
+ * Decides when a feed is written to the lake, and starts the workflows that do it. A "fold" writes the new reports and takes
+ * them through every stage. A "store" only brings the positions up to date, which is much quicker.
+ */
 
 import { WorkflowFailedError } from '@temporalio/client';
 import type { Priority } from '@temporalio/common';
@@ -10,15 +13,15 @@ import type { WorkflowStarter } from './host.js';
 
 /** A feed that pauses this long is written to the lake without waiting for more. */
 const QUIET_SECONDS = 2;
-/** What is made from a day's positions is redone whole, so a large day gets a rest of this many times what that took. */
-const REST_RATIO = 2;
+/** A fold redoes the whole day, which is slow for a large one. So the next waits this many times as long as the last took. */
+const PAUSE_RATIO = 2;
 const FAILED_WRITE_MS = 60_000;
-/** Ahead of a fold's shares. A Temporal server that knows no priorities ignores it. */
+/** Puts a store ahead of a fold's activities. A Temporal server without priorities ignores it. */
 const FIRST_IN_QUEUE: Priority = { priorityKey: 1 };
 
 export class LakeWriting {
   private foldBegan = 0;
-  private restUntil = 0;
+  private nextFoldAt = 0;
 
   constructor(
     private readonly db: Database,
@@ -31,24 +34,28 @@ export class LakeWriting {
     const backlog = await feedBacklog(this.db);
     if (!backlog) return;
     const isQuiet = backlog.quiet >= QUIET_SECONDS && backlog.judgedThrough >= backlog.last;
-    if (!isQuiet && (backlog.waited < (await loadSettings(this.db)).live.foldSeconds || Date.now() < this.restUntil))
-      return;
+    if (!isQuiet) {
+      const { live } = await loadSettings(this.db);
+      if (backlog.waited < live.foldSeconds || Date.now() < this.nextFoldAt) return;
+    }
 
     this.foldBegan = Date.now();
-    this.restUntil = Number.POSITIVE_INFINITY;
+    this.nextFoldAt = Number.POSITIVE_INFINITY;
     await this.execute('foldFeed', 'feed', backlog.judgedThrough).finally(() => {
-      this.restUntil = 0;
+      this.nextFoldAt = 0;
     });
-    this.restUntil = Date.now() + REST_RATIO * (Date.now() - this.foldBegan);
+    this.nextFoldAt = Date.now() + PAUSE_RATIO * (Date.now() - this.foldBegan);
   }
 
-  /** Keeps the positions current while a fold holds them up. That costs only what was added. */
+  /** Keeps the positions current while a fold is running, or the next has to wait. It costs only as much as was added. */
   async storeIfDue(): Promise<void> {
-    const backlog = Date.now() < this.restUntil ? await feedBacklog(this.db, ['new']) : undefined;
+    if (Date.now() >= this.nextFoldAt) return;
+    const backlog = await feedBacklog(this.db, ['new']);
     if (!backlog || backlog.judgedThrough < backlog.first) return;
     // A fold stores what there was when it began.
     const waited = Math.min(backlog.waited, (Date.now() - this.foldBegan) / 1000);
-    if (waited >= (await loadSettings(this.db)).live.foldSeconds / 2)
+    const { live } = await loadSettings(this.db);
+    if (waited >= live.foldSeconds / 2)
       await this.execute('storeFeed', 'feed-store', backlog.judgedThrough, FIRST_IN_QUEUE);
   }
 

@@ -1,4 +1,4 @@
-/** Merges a feed's detections into episodes, and says which are news. */
+/** Merges a feed's detections into episodes, and tells which of those are new or changed enough to be published. */
 
 import { DAY, HOUR, MINUTE } from '../ais/calendar.js';
 import { aboutOf, type Episode, mergeDetections, vesselsOf } from '../ais/detection/episodes.js';
@@ -8,28 +8,54 @@ import type { DetectionSettings } from '../ais/settings.js';
 
 interface Entry {
   episode: Episode;
-  /** As it was when it was last news. */
+  /** Its end and score when it was last published. */
   told?: Pick<Episode, 'end' | 'score'>;
-  /** By the wall clock. */
+  /** When it last changed, by the wall clock. */
   touchedAt: number;
 }
 
-/** An episode that only goes on is brought up to date this often. */
-const RETOLD_AFTER_SECONDS = 5 * MINUTE;
-/** As a backfill tells routine within a month. */
+/** An episode is published again when it has grown this much longer, or its score this much higher. */
+const REPUBLISH_SECONDS = 5 * MINUTE;
+const REPUBLISH_SCORE = 0.05;
+/** Past episodes are kept this long, since a backfill also judges what is routine within a month. */
 const ROUTINE_MEMORY_SECONDS = 31 * DAY;
 const MAX_PAST_ENTRIES = 20_000;
 
 const identityOf = (episode: Episode): string => `${aboutOf(episode)}${episode.start}/${episode.end}`;
 
-/** No routine reaches further than the squares next to one. */
+/** Whether an episode is routine depends only on others in its own grid square and the eight around it. */
 const squareAt = (lat: number, lon: number): number =>
   Math.floor(lat / WAITING_AREA_DEGREES) * 1000 + Math.floor(lon / WAITING_AREA_DEGREES);
+
+function squaresAround({ lat, lon }: Episode): number[] {
+  const steps = [-WAITING_AREA_DEGREES, 0, WAITING_AREA_DEGREES];
+  return steps.flatMap((north) => steps.map((east) => squareAt(lat + north, lon + east)));
+}
+
+/** A test for the episodes that may change how the news is listed: its vessels' episodes, jumps, and others of its kinds nearby. */
+function relatedTo(news: Episode[]): (episode: Episode) => boolean {
+  const vessels = new Set<unknown>(news.flatMap(vesselsOf));
+  const squaresByKind = new Map<string, Set<number>>();
+  for (const episode of news) {
+    const squares = squaresByKind.get(episode.kind) ?? new Set();
+    squaresByKind.set(episode.kind, squares);
+    if (!ruleOf(episode.kind).routines) continue;
+    for (const square of squaresAround(episode)) squares.add(square);
+  }
+  return (episode) => {
+    if (vessels.has(episode.mmsi) || vessels.has(episode.otherMmsi)) return true;
+    if (episode.vessels?.some((mmsi) => vessels.has(mmsi))) return true;
+    const squares = squaresByKind.get(episode.kind);
+    if (!squares) return false;
+    const isJump = Boolean(episode.claimed);
+    return isJump || squares.has(squareAt(episode.lat, episode.lon));
+  };
+}
 
 export class OpenEpisodes {
   private readonly changed = new Set<Entry>();
 
-  /** The latest episode about each kind, vessels and subject, and earlier ones of the kinds that may be routine. */
+  /** `open` has the latest episode for each kind, vessels and subject. `past` has earlier ones, of the kinds that may be routine. */
   constructor(readonly entries = { open: new Map<string, Entry>(), past: [] as Entry[] }) {}
 
   add(detection: Episode): void {
@@ -37,7 +63,8 @@ export class OpenEpisodes {
     const open = this.entries.open.get(about);
     const merged = open ? mergeDetections([open.episode, detection].sort((a, b) => a.start - b.start)) : [];
     if (open && merged.length === 1) {
-      this.changed.add(Object.assign(open, { episode: merged[0] }));
+      open.episode = merged[0];
+      this.changed.add(open);
       return;
     }
     const entry = { episode: detection, touchedAt: 0 };
@@ -47,49 +74,37 @@ export class OpenEpisodes {
     this.entries.open.set(about, entry);
   }
 
+  /** The episodes to publish since the last call, without symptoms and routine ones. */
   takeNews(settings: DetectionSettings, now: number): Episode[] {
     const news: Episode[] = [];
     for (const entry of this.changed) {
       entry.touchedAt = now;
       const { told } = entry;
       const episode = finishEpisode(entry.episode, settings);
-      if (!episode || (told && episode.score < told.score + 0.05 && episode.end < told.end + RETOLD_AFTER_SECONDS))
-        continue;
+      if (!episode) continue;
+      const isMuchTheSame =
+        told && episode.score < told.score + REPUBLISH_SCORE && episode.end < told.end + REPUBLISH_SECONDS;
+      if (isMuchTheSame) continue;
       entry.told = { end: episode.end, score: episode.score };
       news.push(episode);
     }
     this.changed.clear();
     if (news.length === 0) return news;
-    // Only what bears on the news is looked at again: its vessels' episodes, jumps, and others of its kinds nearby.
-    const vessels = new Set<unknown>(news.flatMap(vesselsOf));
-    const squares = new Map<string, Set<number>>();
-    for (const { kind, lat, lon } of news) {
-      const own = squares.get(kind) ?? new Set();
-      for (let near = 0; near < 9 && ruleOf(kind).routines; near++)
-        own.add(
-          squareAt(
-            lat + WAITING_AREA_DEGREES * (Math.floor(near / 3) - 1),
-            lon + WAITING_AREA_DEGREES * ((near % 3) - 1),
-          ),
-        );
-      squares.set(kind, own);
-    }
-    const bearsOn = ({ kind, mmsi, otherMmsi, vessels: many, claimed, lat, lon }: Episode): boolean =>
-      vessels.has(mmsi) ||
-      vessels.has(otherMmsi) ||
-      Boolean(many?.some((each) => vessels.has(each))) ||
-      Boolean(claimed ? squares.has(kind) : squares.get(kind)?.has(squareAt(lat, lon)));
+    const isRelated = relatedTo(news);
     const isNews = new Set(news.map(identityOf));
     const others: Episode[] = [];
-    for (const some of [this.entries.past, this.entries.open.values()])
-      for (const { episode } of some) {
-        const finished = bearsOn(episode) && !isNews.has(identityOf(episode)) && finishEpisode(episode, settings);
+    for (const entries of [this.entries.past, this.entries.open.values()]) {
+      for (const { episode } of entries) {
+        if (!isRelated(episode) || isNews.has(identityOf(episode))) continue;
+        const finished = finishEpisode(episode, settings);
         if (finished) others.push(finished);
       }
+    }
     const isOld = new Set(others.map(identityOf));
     return settleEpisodes([...others, ...news], settings).filter((episode) => !isOld.has(identityOf(episode)));
   }
 
+  /** Closes the episodes that have not changed for an hour, and drops the oldest past ones. */
   forget(now: number): void {
     const { open, past } = this.entries;
     for (const [about, entry] of open) {

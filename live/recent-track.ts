@@ -17,27 +17,30 @@ const WIDTH = TRACK_COLUMNS.length;
 /** Bounds the work on placeholder MMSIs that hundreds of boats share. */
 const MAX_REPORTS = 2000;
 
-/** False if the report adds nothing: a repeat, or under a leg from a neighbour that it agrees with. */
+/** False if the report adds nothing: it is a repeat, or is less than a leg's time from a neighbour that it agrees with. */
 export function insertReport(recent: RecentReports, report: number[], maxKnots: number): boolean {
-  const { 0: time, 1: lat, 2: lon } = report;
+  const time = report[0];
+  const lat = report[1];
+  const lon = report[2];
   let at = recent.length;
   while (at > 0 && recent[at - WIDTH] > time) at -= WIDTH;
   for (let neighbour = at - WIDTH; neighbour <= at; neighbour += WIDTH) {
     if (neighbour < 0 || neighbour >= recent.length) continue;
     const seconds = Math.abs(time - recent[neighbour]);
     if (seconds >= MIN_LEG_SECONDS) continue;
-    if (
-      seconds === 0 ||
-      isReachable(distanceMetres(lat, lon, recent[neighbour + 1], recent[neighbour + 2]), seconds, maxKnots)
-    )
-      return false;
+    if (seconds === 0) return false;
+    const metres = distanceMetres(lat, lon, recent[neighbour + 1], recent[neighbour + 2]);
+    if (isReachable(metres, seconds, maxKnots)) return false;
   }
-  if (at === recent.length) for (const value of report) recent.push(value);
-  else recent.splice(at, 0, ...report);
+  if (at < recent.length) {
+    recent.splice(at, 0, ...report);
+  } else {
+    for (const value of report) recent.push(value);
+  }
   return true;
 }
 
-/** Before `time`, keeps only the first report of each ten minutes, and only as far back as behaviour looks. */
+/** Before `time`, keeps only the first report of each ten minutes, and only as far back as the behaviour model looks. */
 export function thinReportsBefore(recent: RecentReports, time: number, newest: number): void {
   const excess = Math.max(0, recent.length - MAX_REPORTS * WIDTH);
   let kept = 0;
@@ -58,7 +61,7 @@ const SLAB_VALUES = 1 << 16;
 let slab = new Float64Array(0);
 let used = 0;
 
-/** All of it, or from a few reports before `since`. */
+/** The reports as a track: all of them, or from a few before `since`. */
 export function trackFrom(recent: RecentReports, since = Number.NEGATIVE_INFINITY): Track {
   let first = recent.length;
   while (first > 0 && recent[first - WIDTH] >= since) first -= WIDTH;
@@ -70,7 +73,11 @@ export function trackFrom(recent: RecentReports, since = Number.NEGATIVE_INFINIT
   let column = 0;
   return buildTrack(() => {
     const start = used;
-    for (let at = first + column++; at < recent.length; at += WIDTH) slab[used++] = recent[at];
+    for (let at = first + column; at < recent.length; at += WIDTH) {
+      slab[used] = recent[at];
+      used++;
+    }
+    column++;
     return slab.subarray(start, used);
   });
 }

@@ -1,6 +1,6 @@
 /**
- * What goes on by itself in a worker that stays up: checking the feed, having it written to the lake, noticing its
- * silence, and sending alerts. Of all such workers, the one that holds the lock does it.
+ * The background work of a long-running worker: checking the feed, having it written to the lake, noticing when it falls
+ * silent, and sending alerts. Of all such workers, only the one that holds a lock in Postgres does it.
  */
 
 import { isoTime, MINUTE } from '../ais/calendar.js';
@@ -19,31 +19,37 @@ const IDLE_MS = 100;
 /** Enough that webhooks which hang do not hold up the others. */
 const MAX_SENDING = 64;
 const UPKEEP_MS = 1000;
-/** Once no feed has been heard or followed for this long, it looks for work less often: looking takes a twentieth of a core. */
-const DOZE_AFTER_MS = 600_000;
+/** Once no feed has been heard or followed for this long, it polls for work less often. Polling takes a twentieth of a core. */
+const SLOW_DOWN_AFTER_MS = 600_000;
 
 export function startSupervisor(host: Host): void {
   const closing = new AbortController();
-  const keeping = (async () => {
-    for (const backOff = new BackOff(); !closing.signal.aborted; ) {
-      try {
-        await (await host.store()).whileLocked('keeper', (lost) =>
-          keep(host, AbortSignal.any([closing.signal, lost]), () => backOff.reset()),
-        );
-        await pause(UPKEEP_MS, closing.signal);
-      } catch (error) {
-        host.log.warn({ cause: causeText(error) }, 'Live detection broke off, and starts again');
-        await backOff.wait(closing.signal);
-      }
-    }
-  })();
+  const running = superviseWhenLocked(host, closing.signal);
   host.onClose(() => {
     closing.abort();
-    return keeping;
+    return running;
   });
 }
 
-async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promise<void> {
+/** Keeps trying for the lock, and starts again after any failure. */
+async function superviseWhenLocked(host: Host, closing: AbortSignal): Promise<void> {
+  const backOff = new BackOff();
+  while (!closing.aborted) {
+    try {
+      const store = await host.store();
+      await store.whileLocked('keeper', (lockLost) => {
+        const stop = AbortSignal.any([closing, lockLost]);
+        return supervise(host, stop, () => backOff.reset());
+      });
+      await pause(UPKEEP_MS, closing);
+    } catch (error) {
+      host.log.warn({ cause: causeText(error) }, 'Live detection broke off, and starts again');
+      await backOff.wait(closing);
+    }
+  }
+}
+
+async function supervise(host: Host, stop: AbortSignal, onSuccess: () => void): Promise<void> {
   const store = await host.store();
   const temporal = await host.temporal();
   const loop = await DetectionLoop.resume(store, ({ message }) =>
@@ -51,23 +57,26 @@ async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promi
   );
   const ended = new AbortController();
   const signal = AbortSignal.any([stop, ended.signal]);
-  let dozeAt = Date.now() + 5 * UPKEEP_MS;
-  const paced = (ms: number): number => (Date.now() < dozeAt ? ms : Math.min(10 * ms, 3 * UPKEEP_MS));
+  let slowDownAt = Date.now() + 5 * UPKEEP_MS;
+  const pollInterval = (ms: number): number => (Date.now() < slowDownAt ? ms : Math.min(10 * ms, 3 * UPKEEP_MS));
   const warn = (error: unknown): void => {
     if (!signal.aborted) host.log.warn({ cause: causeText(error) }, 'Upkeep failed, and will be tried again');
   };
-  /** For work that needs Temporal, whose absence must not hold up detection. */
+  /** Repeats a task beside the detection loop. Such tasks need Temporal, whose absence must not hold up detection. */
   const repeat = async (ms: number, work: () => Promise<unknown>): Promise<void> => {
-    for (; !signal.aborted; await pause(paced(ms), signal)) {
-      await work().catch((error: unknown) => {
+    while (!signal.aborted) {
+      try {
+        await work();
+      } catch (error) {
         warn(error);
-        return pause(5 * UPKEEP_MS, signal);
-      });
+        await pause(5 * UPKEEP_MS, signal);
+      }
+      await pause(pollInterval(ms), signal);
     }
   };
   const writing = new LakeWriting(store.db, temporal, signal);
   const sending = new Set<Promise<void>>();
-  const chores = [
+  const tasks = [
     repeat(IDLE_MS, async () => {
       for (const delivery of await beginDeliveries(store.db, temporal, MAX_SENDING - sending.size, signal)) {
         const ended = delivery.catch(warn).finally(() => sending.delete(ended));
@@ -79,33 +88,30 @@ async function keep(host: Host, stop: AbortSignal, onSuccess: () => void): Promi
     repeat(UPKEEP_MS, async () => {
       const followed = (await listFeeds(store.db)).filter((feed) => feed.followed);
       if (followed.length === 0) return;
-      dozeAt = Date.now() + DOZE_AFTER_MS;
+      slowDownAt = Date.now() + SLOW_DOWN_AFTER_MS;
       await noticeSilence(store.db, followed);
     }),
   ];
   try {
     while (!stop.aborted) {
-      if (await loop.takeRound()) dozeAt = Date.now() + DOZE_AFTER_MS;
-      else await pause(paced(IDLE_MS), stop);
+      const hadBatches = await loop.takeRound();
+      if (hadBatches) slowDownAt = Date.now() + SLOW_DOWN_AFTER_MS;
+      else await pause(pollInterval(IDLE_MS), stop);
       onSuccess();
     }
     await loop.save();
   } finally {
     ended.abort();
-    await Promise.all([...chores, loop.close()]);
+    await Promise.all([...tasks, loop.close()]);
     await Promise.all(sending);
   }
 }
 
 async function noticeSilence(db: Database, followed: Feed[]): Promise<void> {
-  const minutes = (await loadSettings(db)).alerts.silentMinutes;
-  for (const { name, heardAt } of followed.filter(
-    (feed) => Date.now() - Number(feed.heardAt) > minutes * MINUTE * 1000,
-  ))
-    await announce(
-      db,
-      'feed_silent',
-      `${name}/${Number(heardAt)}`,
-      `The feed ${name} has brought no report since ${isoTime(heardAt)}.`,
-    );
+  const { alerts } = await loadSettings(db);
+  const silent = followed.filter((feed) => Date.now() - Number(feed.heardAt) > alerts.silentMinutes * MINUTE * 1000);
+  for (const { name, heardAt } of silent) {
+    const message = `The feed ${name} has brought no report since ${isoTime(heardAt)}.`;
+    await announce(db, 'feed_silent', `${name}/${Number(heardAt)}`, message);
+  }
 }

@@ -1,4 +1,4 @@
-/** A folder in which files land, as a feed. */
+/** Follows a folder as a feed: each file that appears in it is read as live reports. */
 
 import { stat } from 'node:fs/promises';
 import { inScratchFolder } from '../../activities/engine/job.js';
@@ -28,7 +28,9 @@ export async function followFolder(
   const { db } = await host.store();
   const taken = await takenFiles(db, intake.name);
   intake.say(`Watching ${folder}.`);
-  for (let seen = new Map<string, string>(); !stop.aborted; await pause(POLL_MS, stop)) {
+  // Each file's signature at the poll before. A file whose signature is still the same has stopped changing.
+  let seen = new Map<string, string>();
+  while (!stop.aborted) {
     const now = new Map<string, string>();
     for (const { name, location } of await listFiles(folder)) {
       const info = await stat(location).catch(() => undefined);
@@ -42,6 +44,7 @@ export async function followFolder(
       taken.set(name, signature);
     }
     seen = now;
+    await pause(POLL_MS, stop);
   }
 }
 

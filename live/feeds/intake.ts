@@ -1,4 +1,7 @@
-/** Collects a feed's reports into batches and makes them durable. It holds a bounded number, however far Postgres is behind. */
+/**
+ * Collects a feed's reports into batches, and stores those in Postgres. When Postgres falls behind, the intake becomes
+ * full, and its feed must stop reading or count reports as lost. So memory is bounded.
+ */
 
 import { isoTime } from '../../ais/calendar.js';
 import type { FeedBatch, FeedReport } from '../../ais/report.js';
@@ -18,7 +21,7 @@ const shownTime = (time: number): string | number =>
   Number.isNaN(Number(new Date(time * 1000))) ? time : isoTime(time);
 
 export class Intake implements FeedSink {
-  /** Since it was made. */
+  /** The total since the intake was made. */
   reportsTaken = 0;
   private batch: FeedBatch = { reports: [], rejects: [] };
   private rejectedCharacters = 0;
@@ -56,12 +59,13 @@ export class Intake implements FeedSink {
     this.flushSoon();
   }
 
+  /** Counts messages that are known to have been missed. */
   lose(count: number): void {
     this.lost += count;
     this.flushSoon();
   }
 
-  /** Resolves once everything given so far is durable. It keeps trying while Postgres is away. */
+  /** Resolves once everything given so far is stored. It keeps trying while Postgres is unreachable. */
   flush(): Promise<void> {
     this.writing = this.writing.then(async () => {
       const batch = this.batch;
@@ -71,12 +75,14 @@ export class Intake implements FeedSink {
       this.rejectedCharacters = 0;
       this.timer = undefined;
       if (batch.reports.length + batch.rejects.length + lost === 0) return;
-      for (const backOff = new BackOff(); ; await backOff.wait()) {
+      const backOff = new BackOff();
+      while (true) {
         try {
           return await appendBatch(this.db, this.name, batch, lost);
         } catch (error) {
           this.say(`Cannot store reports (${causeText(error)}). Trying again.`);
         }
+        await backOff.wait();
       }
     });
     return this.writing;

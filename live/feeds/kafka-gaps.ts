@@ -1,4 +1,4 @@
-/** A broker deletes old messages whether or not they were read, and then refuses a group that asks for them. */
+/** A Kafka broker deletes old messages whether or not they were read, and then refuses a consumer group that asks for them. */
 
 import { type Consumer, ListOffsetTimestamps } from '@platformatic/kafka';
 import type { Intake } from './intake.js';

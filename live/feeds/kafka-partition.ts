@@ -5,7 +5,7 @@ import { FeedDecoder, type FeedSink } from '../../sources/feed-decoder.js';
 
 /** The place after a message, from which reading could start again. */
 interface Checkpoint {
-  /** How many lines the decoder had had by then. */
+  /** How many lines the decoder had been given by then. */
   lines: number;
   commit: Message['commit'];
 }
@@ -26,7 +26,7 @@ export class PartitionReader {
     this.lastOffset = offset;
   }
 
-  /** As far as it can without parting the sentences of one AIS message. Call it once the reports are durable. */
+  /** Commits the latest offset that does not split the sentences of one AIS message. Call it once the reports are stored. */
   async commit(): Promise<void> {
     const { firstWaitingLine } = this.decoder;
     const last = this.checkpoints.findLastIndex(({ lines }) => lines < firstWaitingLine);
@@ -34,7 +34,7 @@ export class PartitionReader {
     await passed.at(-1)?.commit();
   }
 
-  /** They lie between the first and the last sentence of a message. */
+  /** Such checkpoints lie between the first and the last sentence of a message, so reading cannot start at them. */
   private dropCheckpointsFrom(line: number): void {
     this.checkpoints.length = this.checkpoints.findLastIndex(({ lines }) => lines < line) + 1;
   }

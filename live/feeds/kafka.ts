@@ -1,3 +1,5 @@
+/** Follows a Kafka topic as a feed, and sends a replay to one. */
+
 import { type BaseOptions, Consumer, compressionsAlgorithms, GenericError, Producer } from '@platformatic/kafka';
 import { zstdDecoder } from '../../sources/containers/zstd.js';
 import type { KafkaLogin } from '../host.js';
@@ -12,7 +14,7 @@ export interface Topic {
   tls: boolean;
 }
 
-/** How soon the partitions of a follower that died go to the next. */
+/** How soon the partitions of a consumer that died are given to the next. */
 const SESSION_MS = 10_000;
 const MAX_BATCH_BYTES = 256 * 1024 * 1024;
 
@@ -51,12 +53,17 @@ const unpackSnappyBlock = compressionsAlgorithms.snappy.decompressSync;
 function unpackSnappy(given: Buffer | { buffer: Buffer }): Buffer {
   const data = Buffer.isBuffer(given) ? given : given.buffer;
   if (!data.subarray(0, JAVA_SNAPPY.length).equals(JAVA_SNAPPY)) return unpackSnappyBlock(data);
-  return joinUnpacked(
-    (function* () {
-      for (let at = JAVA_SNAPPY_HEADER_BYTES; at < data.length; at += 4 + data.readUInt32BE(at))
-        yield unpackSnappyBlock(data.subarray(at + 4, at + 4 + data.readUInt32BE(at)));
-    })(),
-  );
+  return joinUnpacked(snappyBlocks(data));
+}
+
+function* snappyBlocks(data: Buffer): Generator<Buffer> {
+  let at = JAVA_SNAPPY_HEADER_BYTES;
+  while (at < data.length) {
+    const start = at + 4;
+    const end = start + data.readUInt32BE(at);
+    yield unpackSnappyBlock(data.subarray(start, end));
+    at = end;
+  }
 }
 
 /** Sends lines under one key, so that they stay in order. */
@@ -69,7 +76,7 @@ export function kafkaOutlet(
   return { send: (lines) => producer.send({ messages: lines.map(messageOf) }), close: () => producer.close() };
 }
 
-/** Until it is stopped or breaks down. An offset is committed only after its reports are durable. */
+/** Runs until it is stopped or the connection fails. An offset is committed only after its reports are stored. */
 export async function followKafka(source: Topic, login: KafkaLogin, intake: Intake, stop: AbortSignal): Promise<void> {
   await provideDecompression();
   const timing = {

@@ -5,7 +5,7 @@ import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { InputError } from '../../util/errors.js';
 import type { Login } from '../host.js';
 import type { Intake } from './intake.js';
-import { CONNECT_MS, GOODBYE_MS, WebSocketConnection } from './web-socket-connection.js';
+import { CLOSE_MS, CONNECT_MS, WebSocketConnection } from './web-socket-connection.js';
 
 export interface Broker {
   url: string;
@@ -15,7 +15,7 @@ export interface Broker {
 /** The broker's codes for a wrong login and for a lack of rights. */
 const REFUSALS = [4, 5];
 
-/** One connection, until it ends. While the intake is full it is not read. */
+/** Follows one connection until it ends. While the intake is full, the connection is not read. */
 export async function followMqtt(
   { url, topics }: Broker,
   login: Login | undefined,
@@ -43,29 +43,22 @@ export async function followMqtt(
     await new Promise<void>((resolve, reject) => {
       hangUp = resolve;
       stop.addEventListener('abort', hangUp);
-      // The library keeps a refused handshake to itself.
+      // The MQTT library does not report a refused WebSocket handshake.
       client.on('close', () => (webSocket?.fault ? reject(webSocket.fault) : resolve()));
       client.on('error', (error) => {
         const isRefused = REFUSALS.includes((error as { code?: number }).code ?? 0);
-        reject(
-          isRefused
-            ? new InputError(
-                `${intake.name} refuses the login. Check WAKELINE_MQTT_USERNAME and WAKELINE_MQTT_PASSWORD.`,
-              )
-            : error,
-        );
+        const advice = 'Check WAKELINE_MQTT_USERNAME and WAKELINE_MQTT_PASSWORD.';
+        reject(isRefused ? new InputError(`${intake.name} refuses the login. ${advice}`) : error);
       });
-      client.once('connect', () =>
-        client.subscribe(topics, (error) => {
-          if (!error) intake.say(`Connected to ${intake.name}.`);
-          else
-            reject(
-              /subscribe error|invalid topic/i.test(error.message)
-                ? new InputError(`${intake.name} refuses the topic. Check --topic.`)
-                : error,
-            );
-        }),
-      );
+      const onSubscribed = (error: Error | null): void => {
+        if (!error) {
+          intake.say(`Connected to ${intake.name}.`);
+          return;
+        }
+        const isRefused = /subscribe error|invalid topic/i.test(error.message);
+        reject(isRefused ? new InputError(`${intake.name} refuses the topic. Check --topic.`) : error);
+      };
+      client.once('connect', () => client.subscribe(topics, onSubscribed));
     });
   } finally {
     stop.removeEventListener('abort', hangUp);
@@ -79,9 +72,9 @@ export async function followMqtt(
 /** Tells the broker, so that it does not hold the connection until it times out. */
 function disconnect(client: MqttClient): Promise<void> {
   return new Promise((resolve) => {
-    const impatience = setTimeout(resolve, GOODBYE_MS);
+    const timeout = setTimeout(resolve, CLOSE_MS);
     client.end(false, () => {
-      clearTimeout(impatience);
+      clearTimeout(timeout);
       resolve();
     });
   });

@@ -1,4 +1,4 @@
-/** Connects to a feed again and again, no faster than its server will bear. */
+/** Reconnects to a feed whenever its connection ends, no more often than its server allows. */
 
 import { describeDuration } from '../../ais/calendar.js';
 import { causeText, InputError } from '../../util/errors.js';
@@ -6,17 +6,17 @@ import { BackOff, type Pace, QUICK } from '../back-off.js';
 import type { Intake } from './intake.js';
 
 export interface ReconnectPace extends Pace {
-  /** A connection has worked if it brought reports and lasted this long. Only that starts the waits afresh. */
+  /** A connection counts as working if it brought reports and lasted this long. Only then is the back-off reset. */
   steadyMs: number;
 }
 
 /** For a receiver or broker of one's own, where a wait may cost reports. */
 export const OWN_SERVER: ReconnectPace = { ...QUICK, steadyMs: 5000 };
 
-/** At most five connections in any minute, which is Digitraffic's limit. aisstream.io, too, blocks those who hurry. */
+/** At most five connections in any minute, which is Digitraffic's limit. aisstream.io also blocks clients that reconnect quickly. */
 export const PROVIDER: ReconnectPace = { firstMs: 2000, longestMs: 60_000, steadyMs: 60_000 };
 
-/** The server has asked to be left alone for a while. */
+/** The server has asked the client to wait before it tries again. */
 export class ThrottledError extends Error {
   constructor(
     message: string,
@@ -26,7 +26,7 @@ export class ThrottledError extends Error {
   }
 }
 
-/** Until it is stopped, or `followOnce` meets a fault that only the user can fix. */
+/** Runs until it is stopped, or until `followOnce` throws an error that only the user can fix. */
 export async function keepConnected(
   followOnce: () => Promise<void>,
   pace: ReconnectPace,
@@ -34,7 +34,7 @@ export async function keepConnected(
   stop: AbortSignal,
 ): Promise<void> {
   const backOff = new BackOff(pace);
-  let told = '';
+  let lastCause = '';
   while (!stop.aborted) {
     const began = Date.now();
     const reportsBefore = intake.reportsTaken;
@@ -48,8 +48,8 @@ export async function keepConnected(
     const hasWorked = intake.reportsTaken > reportsBefore && Date.now() - began >= pace.steadyMs;
     if (hasWorked) backOff.reset();
     const cause = causeText(fault);
-    if (hasWorked || cause !== told) intake.say(`Lost ${intake.name}: ${cause}. Trying again until it is back.`);
-    told = cause;
+    if (hasWorked || cause !== lastCause) intake.say(`Lost ${intake.name}: ${cause}. Trying again until it is back.`);
+    lastCause = cause;
     await backOff.wait(stop, fault instanceof ThrottledError ? fault.seconds * 1000 : 0);
   }
 }

@@ -22,28 +22,27 @@ export async function* readRecording(path: string, options: ReadOptions, folder:
   if ('notAis' in converted) throw new InputError(converted.notAis);
 
   const duck = await Duck.open({ spillFolder: join(folder, 'spill') });
-  const objects = async function* <Row>(query: string): AsyncGenerator<Row[]> {
-    const { columns, batches } = await duck.stream(query);
-    for await (const rows of batches)
-      yield rows.map(
-        (row) =>
-          Object.fromEntries(row.flatMap((value, index) => (value === null ? [] : [[columns[index], value]]))) as Row,
-      );
-  };
   try {
-    for await (const reports of objects<FeedReport>(`
+    const paths = converted.parts.map((part) => part.path);
+    const reportsQuery = `
       SELECT coalesce(mmsi, '') AS mmsi, ${seconds('time')} AS time, ${seconds('eta')} AS eta, ${NUMBER_FIELDS}, ${TEXT_FIELDS}
-      FROM ${scan(
-        'raw',
-        converted.parts.map((part) => part.path),
-      )} ORDER BY 2, source_file, line`))
-      yield { reports, rejects: [] };
-    for await (const rejects of objects<FeedReject>(
-      `SELECT reason, text FROM ${scan('rejects', [outputPath(folder, 'rejects')])}`,
-    ))
-      yield { reports: [], rejects };
+      FROM ${scan('raw', paths)} ORDER BY 2, source_file, line`;
+    for await (const reports of objectsOf<FeedReport>(duck, reportsQuery)) yield { reports, rejects: [] };
+    const rejectsQuery = `SELECT reason, text FROM ${scan('rejects', [outputPath(folder, 'rejects')])}`;
+    for await (const rejects of objectsOf<FeedReject>(duck, rejectsQuery)) yield { reports: [], rejects };
   } finally {
     duck.close();
+  }
+}
+
+/** A query's rows, batch by batch, as objects without their null fields. */
+async function* objectsOf<Row>(duck: Duck, query: string): AsyncGenerator<Row[]> {
+  const { columns, batches } = await duck.stream(query);
+  for await (const rows of batches) {
+    yield rows.map((row) => {
+      const fields = row.map((value, index) => [columns[index], value]);
+      return Object.fromEntries(fields.filter(([, value]) => value !== null)) as Row;
+    });
   }
 }
 
@@ -54,8 +53,11 @@ export async function readSentences(
 ): Promise<AsyncIterable<{ time?: number; line: string }> | undefined> {
   const members = openMembers(path, basename(path), folder);
   const first: Member | undefined = (await members.next()).value;
-  if (!first || (await chooseReader(first, {}).catch(() => undefined)) !== nmea)
-    return void (await members.return(undefined));
+  const reader = first && (await chooseReader(first, {}).catch(() => undefined));
+  if (reader !== nmea) {
+    await members.return(undefined);
+    return undefined;
+  }
 
   let time: number | undefined;
   const ignore = (): void => {};
@@ -63,7 +65,10 @@ export async function readSentences(
     {
       message: (_message, stamp) => {
         const written = stamp?.text;
-        if (written) time = Date.parse(/(Z|[+-]\d\d:?\d\d)$/.test(written) ? written : `${written}Z`) / 1000 || time;
+        if (!written) return;
+        const hasOffset = /(Z|[+-]\d\d:?\d\d)$/.test(written);
+        const parsed = Date.parse(hasOffset ? written : `${written}Z`) / 1000;
+        if (parsed) time = parsed;
       },
       reject: ignore,
       passOver: ignore,
@@ -75,7 +80,8 @@ export async function readSentences(
     for (let member: Member | undefined = first; member; member = (await members.next()).value) {
       for await (const block of textBlocks(member.bytes(), ignore)) {
         for (const line of [...linesOf(block)].map(String)) {
-          stream.push(++number, line);
+          number++;
+          stream.push(number, line);
           yield { time, line };
         }
       }

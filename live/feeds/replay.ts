@@ -11,6 +11,7 @@ import type { KafkaLogin } from '../host.js';
 import { readRecording, readSentences } from './recording.js';
 import type { FeedSource } from './source.js';
 
+/** Where a replay sends its lines. */
 export interface Outlet {
   send(lines: string[]): Promise<unknown>;
   close(): Promise<unknown>;
@@ -20,7 +21,7 @@ type TimedLines = AsyncIterable<{ time?: number; line: string }>;
 
 const MAX_LINES_AT_ONCE = 1000;
 
-/** The file has been read, and any fault in it told, by the time this resolves. */
+/** The file is read before this resolves, so a bad one fails before anything is sent. */
 export async function openRecording(
   path: string,
   options: ReadOptions,
@@ -52,10 +53,11 @@ export async function play(lines: TimedLines, outlet: Outlet, speed: number, sto
   };
   for await (const { time, line } of lines) {
     origin ??= time;
-    const due = began + (1000 * ((time ?? 0) - (origin ?? 0))) / speed;
+    const secondsIn = (time ?? 0) - (origin ?? 0);
+    const due = began + (1000 * secondsIn) / speed;
     if (due > Date.now() + 5 || held.length >= MAX_LINES_AT_ONCE) {
       await send();
-      if (due > Date.now()) await pause(Math.min(due - Date.now(), 2 ** 31 - 1), stop);
+      if (due > Date.now()) await pause(due - Date.now(), stop);
     }
     if (stop.aborted) return sent;
     held.push(line);
@@ -64,7 +66,7 @@ export async function play(lines: TimedLines, outlet: Outlet, speed: number, sto
   return sent;
 }
 
-/** Over TCP it is the server, as a provider is, and waits for the first client. */
+/** Over TCP the replay is the server, as a provider is, and waits for the first client. */
 export async function openOutlet(
   target: FeedSource,
   login: KafkaLogin,
@@ -72,7 +74,10 @@ export async function openOutlet(
   say: (message: string) => void,
 ): Promise<Outlet> {
   if (target.kind === 'folder') throw new InputError('To feed a folder, copy the file into it.');
-  if (target.kind === 'kafka') return (await import('./kafka.js')).kafkaOutlet(target, login);
+  if (target.kind === 'kafka') {
+    const { kafkaOutlet } = await import('./kafka.js');
+    return kafkaOutlet(target, login);
+  }
   if (target.kind === 'mqtt' || target.kind === 'web-socket')
     throw new InputError('A recording can be played to tcp://, udp://, kafka:// or http://.');
   const { host, port } = target;
@@ -87,14 +92,12 @@ export async function openOutlet(
   }
 
   const clients = new Set<Socket>();
-  const server = createServer((client) =>
-    clients.add(
-      client
-        .resume()
-        .on('error', () => {})
-        .on('close', () => clients.delete(client)),
-    ),
-  );
+  const server = createServer((client) => {
+    clients.add(client);
+    client.resume();
+    client.on('error', () => {});
+    client.on('close', () => clients.delete(client));
+  });
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     throw new InputError(`Cannot listen on ${target.name} (${messageOf(error)}). Choose another with --to.`);
   });
@@ -106,8 +109,13 @@ export async function openOutlet(
   const toAll = (act: (client: Socket, done: () => void) => void): Promise<unknown> =>
     Promise.all([...clients].map((client) => new Promise<void>((resolve) => act(client, () => resolve()))));
   return {
-    send: (lines) =>
-      someoneListens().then(() => toAll((client, done) => client.write(`${lines.join('\r\n')}\r\n`, done))),
-    close: () => toAll((client, done) => client.end(done)).then(() => server.close()),
+    async send(lines) {
+      await someoneListens();
+      await toAll((client, done) => client.write(`${lines.join('\r\n')}\r\n`, done));
+    },
+    async close() {
+      await toAll((client, done) => client.end(done));
+      server.close();
+    },
   };
 }

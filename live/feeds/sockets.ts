@@ -19,7 +19,7 @@ export interface Endpoint {
 export const IDLE_MS = 300_000;
 const UDP_BUFFER_BYTES = 16 * 1024 * 1024;
 
-/** One connection, until it ends. While the intake is full it is not read, which makes the sender wait. */
+/** Follows one connection until it ends. While the intake is full, the connection is not read, which makes the sender wait. */
 export async function followTcp({ host, port }: Endpoint, intake: Intake, stop: AbortSignal): Promise<void> {
   const socket = connect({ host, port, keepAlive: true, timeout: IDLE_MS }).setEncoding('utf8');
   // Not through the option `signal`, which leaves a listener behind for each connection.
@@ -58,16 +58,18 @@ async function systemDrops(port: number): Promise<number> {
 export async function followUdp({ host, port }: Endpoint, intake: Intake, stop: AbortSignal): Promise<void> {
   const socket = createSocket({ type: isIPv6(host) ? 'udp6' : 'udp4', recvBufferSize: UDP_BUFFER_BYTES });
   const decoder = new FeedDecoder(intake);
-  socket.on('message', (datagram) =>
-    intake.isFull ? intake.lose(1) : decoder.pushMessage(datagram.toString(), Date.now() / 1000),
-  );
+  socket.on('message', (datagram) => {
+    if (intake.isFull) intake.lose(1);
+    else decoder.pushMessage(datagram.toString(), Date.now() / 1000);
+  });
   await once(socket.bind(port, host), 'listening').catch((error: unknown) => {
     throw new InputError(
       `Cannot listen on ${intake.name} (${messageOf(error)}). The host must be an address of this machine, or 0.0.0.0.`,
     );
   });
   intake.say(`Listening on ${intake.name}.`);
-  for (let counted = await systemDrops(port); !stop.aborted; ) {
+  let counted = await systemDrops(port);
+  while (!stop.aborted) {
     await pause(1000, stop);
     const drops = await systemDrops(port);
     if (drops > counted) intake.lose(drops - counted);

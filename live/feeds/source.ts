@@ -1,4 +1,4 @@
-/** What `live` can follow. */
+/** The kinds of feed that `wakeline live` can follow: parses a feed's address, and follows it with the right client. */
 
 import { realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
@@ -25,7 +25,7 @@ export type FeedSource = { name: string } & (
 
 export const FORMS = 'tcp://HOST:PORT, udp://HOST:PORT, wss://HOST/PATH, mqtt://HOST/TOPIC or kafka://HOST:PORT/TOPIC';
 
-/** Digitraffic has much else beside vessels. */
+/** Digitraffic also publishes much that is not about vessels. */
 const allTopics = ({ hostname }: URL): string => (hostname.endsWith('.digitraffic.fi') ? 'vessels-v2/#' : '#');
 
 function brokerAt(url: string, topics: string[]): FeedSource {
@@ -51,11 +51,8 @@ export function parseFeedSource(text: string): FeedSource {
   if (!/^\w+:\/\//.test(text)) {
     if (!statSync(text, { throwIfNoEntry: false })?.isDirectory())
       throw new InputError(`There is no such folder. A feed is a folder, ${FORMS}.`);
-    return {
-      kind: 'folder',
-      name: `folder:${basename(realpathSync(text))}-${fingerprintOf(realpathSync(text)).slice(0, 6)}`,
-      folder: realpathSync(text),
-    };
+    const folder = realpathSync(text);
+    return { kind: 'folder', name: `folder:${basename(folder)}-${fingerprintOf(folder).slice(0, 6)}`, folder };
   }
   const url = URL.canParse(text) ? new URL(text) : undefined;
   const kind = url?.protocol.slice(0, -1);
@@ -68,10 +65,11 @@ export function parseFeedSource(text: string): FeedSource {
   // A query may hold a key, and is no part of the name.
   if (url?.hostname && (kind === 'ws' || kind === 'wss'))
     return { kind: 'web-socket', name: `${kind}://${url.host}${url.pathname}`, url: text };
-  if (url?.hostname && (kind === 'mqtt' || kind === 'mqtts'))
-    return brokerAt(`${kind}://${url.host}`, [
-      text.split('/').slice(3).join('/').replaceAll('%23', '#') || allTopics(url),
-    ]);
+  if (url?.hostname && (kind === 'mqtt' || kind === 'mqtts')) {
+    // Taken from the text, since a URL would read the wildcard # as the start of a fragment.
+    const path = text.split('/').slice(3).join('/').replaceAll('%23', '#');
+    return brokerAt(`${kind}://${url.host}`, [path || allTopics(url)]);
+  }
   const topic = url?.pathname.slice(1) ?? '';
   if (!url?.hostname || kind !== 'kafka' || !/^[\w.-]{1,249}$/.test(topic)) throw new InputError(`Write ${FORMS}.`);
   const broker = `${url.hostname}:${url.port || 9092}`;
@@ -85,7 +83,7 @@ export function parseFeedSource(text: string): FeedSource {
   };
 }
 
-/** Until it is stopped, connecting again whenever that is needed. When it returns, all that came is durable. */
+/** Runs until it is stopped, and reconnects as needed. When it returns, everything that was received is stored. */
 export async function followFeed(
   host: Host,
   source: FeedSource,
@@ -96,13 +94,28 @@ export async function followFeed(
   const { db, installationId } = await host.store();
   const intake = new Intake(db, source.name, say);
   const followOnce = async (): Promise<void> => {
-    if (source.kind === 'folder') return followFolder(host, source.folder, options, intake, stop);
-    if (source.kind === 'mqtt')
-      return (await import('./mqtt.js')).followMqtt(source, host.config.mqttLogin, intake, stop);
-    if (source.kind === 'web-socket') return (await import('./web-socket.js')).followWebSocket(source, intake, stop);
-    if (source.kind !== 'kafka') return (source.kind === 'tcp' ? followTcp : followUdp)(source, intake, stop);
-    const topic = { ...source, group: source.group || `wakeline-${installationId}` };
-    return (await import('./kafka.js')).followKafka(topic, host.config.kafkaLogin, intake, stop);
+    // The clients of MQTT, WebSocket and Kafka are loaded only when they are needed.
+    switch (source.kind) {
+      case 'folder':
+        return followFolder(host, source.folder, options, intake, stop);
+      case 'tcp':
+        return followTcp(source, intake, stop);
+      case 'udp':
+        return followUdp(source, intake, stop);
+      case 'mqtt': {
+        const { followMqtt } = await import('./mqtt.js');
+        return followMqtt(source, host.config.mqttLogin, intake, stop);
+      }
+      case 'web-socket': {
+        const { followWebSocket } = await import('./web-socket.js');
+        return followWebSocket(source, intake, stop);
+      }
+      case 'kafka': {
+        const { followKafka } = await import('./kafka.js');
+        const topic = { ...source, group: source.group || `wakeline-${installationId}` };
+        return followKafka(topic, host.config.kafkaLogin, intake, stop);
+      }
+    }
   };
   const isWebSocket = 'url' in source && /^wss?:/i.test(source.url);
 

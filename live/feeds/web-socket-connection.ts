@@ -1,4 +1,4 @@
-/** Opens and closes a WebSocket as providers ask, whatever is spoken over it. */
+/** Opens and closes a WebSocket in the way that providers require, for plain messages and for MQTT alike. */
 
 import type { IncomingMessage } from 'node:http';
 import WebSocket from 'ws';
@@ -8,8 +8,8 @@ import { MAX_JSON_VALUE_BYTES } from '../../sources/limits.js';
 import { ThrottledError } from './reconnecting.js';
 
 export const CONNECT_MS = 15_000;
-/** How long a server has to answer a goodbye. */
-export const GOODBYE_MS = 2000;
+/** How long a server has to acknowledge that the connection is closing. */
+export const CLOSE_MS = 2000;
 
 const TOO_MANY_REQUESTS = 429;
 /** After a 429 that does not say how long to wait, as aisstream.io's does not. */
@@ -38,17 +38,17 @@ export class WebSocketConnection {
     });
   }
 
-  /** With a close frame. Without one, aisstream.io may count the connection against the user's few for days. */
+  /** Sends a close frame. Without one, aisstream.io may count the connection against the user's limit for days. */
   async close(): Promise<void> {
     const { socket } = this;
     if (socket.readyState === WebSocket.CLOSED) return;
     const closed = new Promise((resolve) => socket.once('close', resolve));
-    const impatience = setTimeout(() => socket.terminate(), GOODBYE_MS);
+    const timeout = setTimeout(() => socket.terminate(), CLOSE_MS);
     // A socket that is paused would not read the answer.
     socket.resume();
     socket.close(NORMAL_CLOSURE);
     await closed;
-    clearTimeout(impatience);
+    clearTimeout(timeout);
   }
 }
 

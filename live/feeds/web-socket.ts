@@ -1,4 +1,4 @@
-/** A WebSocket that sends messages, as aisstream.io's does once it has been told what is wanted. */
+/** Follows a WebSocket feed, such as aisstream.io, which sends its messages once it has been sent a subscription. */
 
 import { on } from 'node:events';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
@@ -17,7 +17,7 @@ export interface Subscription {
 
 const MAX_SHOWN_CHARACTERS = 200;
 
-/** One connection, until it ends. While the intake is full it is not read. */
+/** Follows one connection until it ends. While the intake is full, the connection is not read. */
 export async function followWebSocket(
   { url, message }: Subscription,
   intake: Intake,
@@ -78,7 +78,7 @@ function errorIn(text: string): string | undefined {
   return /"mmsi"/i.test(text) ? undefined : printable(value.error);
 }
 
-/** A wrong key stays wrong, but a limit on a key passes. */
+/** Whether trying again is useless. A wrong API key stays wrong, but a rate limit ends. */
 const blamesSubscription = (error: string): boolean =>
   /key|malformed/i.test(error) && !/concurrent|exceed|limit|too many/i.test(error);
 
