@@ -1,6 +1,6 @@
 import axe from 'axe-core';
 import { expect } from 'vitest';
-import { chromiumPath, launchBrowser, settled } from '../../job/browser.mjs';
+import { chromiumPath, launchBrowser, settled } from '../../bench/browser.mjs';
 
 export { settled };
 
