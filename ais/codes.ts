@@ -201,12 +201,21 @@ export const STATION_TRANSCEIVERS = {
   'SAR AIRBORNE': 'aircraft',
 } as const;
 
-const STATION_PATTERN = new RegExp(`^(${Object.keys(STATION_PREFIXES).join('|')})`);
+/** Only a vessel's transceiver has a class. Some boats are set up with a number that is not a vessel's. */
+export const VESSEL_TRANSCEIVERS = ['A', 'B'];
+
+export const STATION_PATTERN = new RegExp(`^(${Object.keys(STATION_PREFIXES).join('|')})`);
 
 /** Keys from 10⁹ up stand for opaque ids, whose digits say nothing. */
-export const isVesselKey = (key: number, transceiver: string | number | null = ''): boolean =>
-  !(key < 1e9 && STATION_PATTERN.test(String(key).padStart(9, '0'))) &&
-  !Object.hasOwn(STATION_TRANSCEIVERS, String(transceiver).toUpperCase());
+export function isVesselKey(key: number, transceiver: string | number | null = ''): boolean {
+  const kind = String(transceiver)
+    .trim()
+    .toUpperCase()
+    .replace(/^CLASS /, '');
+  if (VESSEL_TRANSCEIVERS.includes(kind)) return true;
+  const hasStationNumber = key < 1e9 && STATION_PATTERN.test(String(key).padStart(9, '0'));
+  return !hasStationNumber && !Object.hasOwn(STATION_TRANSCEIVERS, kind);
+}
 
 /** Whether this is an MMSI, and a vessel's. */
 export const isVesselStation = (mmsi: number, transceiver: string | number = ''): boolean =>

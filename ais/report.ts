@@ -1,7 +1,5 @@
 /** A report's fields. The lake's tables, the readers, the live feed and the API all follow this list. */
 
-import { MINUTE } from './calendar.js';
-
 interface ReportField {
   /** Its SQL type as read, and after cleaning if that differs. */
   raw: 'DOUBLE' | 'VARCHAR';
@@ -67,6 +65,3 @@ export interface FeedBatch {
   reports: FeedReport[];
   rejects: FeedReject[];
 }
-
-/** A report dated further in the future than this comes from a wrong clock, and must not move a feed's time on. */
-export const CLOCK_SLACK_SECONDS = 10 * MINUTE;

@@ -14,7 +14,8 @@ import { detectOnTrack } from '../ais/detection/track-detections.js';
 import { wrapDegrees } from '../ais/geodesy.js';
 import { MAX_LEG_SECONDS } from '../ais/legs.js';
 import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../ais/readings.js';
-import { CLOCK_SLACK_SECONDS, type FeedReport } from '../ais/report.js';
+import type { FeedReport } from '../ais/report.js';
+import { isInFuture } from '../ais/report-time.js';
 import type { Settings } from '../ais/settings.js';
 import { sliceTrack } from '../ais/track.js';
 import { isGear, type Vessel } from '../ais/vessel.js';
@@ -111,7 +112,7 @@ export class LiveDetector {
     const key = Number(report.mmsi);
     let state = this.vessels.get(key);
     const isSameStation = state?.said !== undefined && state.said.transceiver === report.transceiver;
-    if (!(isSameStation || isVesselStation(key, report.transceiver)) || time > now + CLOCK_SLACK_SECONDS) return false;
+    if (!(isSameStation || isVesselStation(key, report.transceiver)) || isInFuture(time, now)) return false;
     if (!state) {
       if (this.vessels.size >= MAX_VESSELS) return false;
       state = newState(now);

@@ -120,7 +120,7 @@ export class FeedDecoder {
     const cells = new Cells(flat, this.shapes.fieldsOf(flat.names));
     if (cells.get('mmsi') === undefined) throw new InputError('no MMSI');
     if (cells.get('time') === undefined) throw new InputError('no time');
-    const report: FeedReport = { mmsi: String(cells.get('mmsi')), time: required(cells.time()) };
+    const report: FeedReport = { mmsi: String(cells.mmsi()), time: required(cells.time()) };
     for (const field of NUMBER_FIELDS) {
       const number = cells.number(field);
       if (Number.isFinite(number)) report[field] = number;

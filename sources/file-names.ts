@@ -1,7 +1,8 @@
 import type { Month } from '../ais/calendar.js';
 
-/** Files that an operating system or an editor leaves about. */
-export const isLitter = (name: string): boolean => /(^|\/)(\.[^./]|~\$|__MACOSX(\/|$))/.test(name);
+/** Files that an operating system or an editor leaves about, or that Spark and Arrow write beside a table's data. */
+export const isLitter = (name: string): boolean =>
+  /(^|\/)(\.[^./]|~\$|(__MACOSX|_SUCCESS|_metadata|_common_metadata)(\/|$))/.test(name);
 
 export function monthInName(name: string): Month {
   const [, year, month] =

@@ -1,12 +1,13 @@
 /** Reads the start of a file as a backfill would, and says what it made of it. */
 
+import { latestTimeAt } from '../ais/report-time.js';
 import { InputError, NotAisError } from '../util/errors.js';
 import { type Member, openMembers } from './containers/members.js';
+import { constantsOf } from './layout/constants.js';
 import { detectLayout, type Layout } from './layout/layout.js';
-
 import type { ReadOptions } from './options.js';
 import { chooseReader } from './readers/index.js';
-import { latestTimeAt, type Reading } from './readers/reader.js';
+import type { Reading } from './readers/reader.js';
 
 export interface Inspection extends Partial<Pick<Layout, 'mapping' | 'timeFormat'>> {
   name: string;
@@ -33,6 +34,7 @@ const REJECTS_SHOWN = 5;
 const SHOWN_AS: Record<string, string[]> = {
   position: ['lat', 'lon'],
   date: [],
+  message_type: [],
   to_bow: ['length_m'],
   to_stern: ['length_m'],
   to_port: ['width_m'],
@@ -49,7 +51,8 @@ export async function inspectFile(
   const inspections: Inspection[] = [];
   for await (const member of openMembers(path, name, bench.folder)) {
     const found: Inspection = { name: member.name, rows: [], rejects: [], notes: [] };
-    await inspectMember(member, options, rowCount, bench, found).catch((error: unknown) => {
+    const constants = constantsOf(path, name, member);
+    await inspectMember(member, { ...options, constants }, rowCount, bench, found).catch((error: unknown) => {
       if (!(error instanceof InputError)) throw error;
       found[error instanceof NotAisError ? 'skipped' : 'error'] = error.message;
       found.header ??= error.header;
@@ -72,7 +75,7 @@ async function inspectMember(
     ...bench,
     name: member.name,
     options,
-    latestTime: latestTimeAt(new Date()),
+    latestTime: latestTimeAt(),
     skipsFastPath: true,
     reject: (line: number, reason: string, text: string): void => {
       if (found.rejects.length < REJECTS_SHOWN) found.rejects.push({ line, reason, text: text.slice(0, 200) });

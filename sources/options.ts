@@ -1,4 +1,5 @@
 import type { Selection } from '../ais/selection.js';
+import type { Constants } from './layout/constants.js';
 import type { Field } from './layout/fields.js';
 
 /** What a user can say about files that do not speak for themselves. */
@@ -6,6 +7,8 @@ export interface ReadOptions {
   selection?: Selection;
   /** The header of the column that holds a field. */
   columns?: Partial<Record<Field, string>>;
+  /** From the names of the file's folders. They are added when it is read, and are not stored. */
+  constants?: Constants;
   /** The unit of a field's numbers, where it is not Wakeline's own. */
   units?: Partial<Record<Field, string>>;
   /** One of the named forms in times.ts, or a strptime pattern. */

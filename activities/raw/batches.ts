@@ -4,6 +4,7 @@ import { MOTION } from '../../ais/report-columns.js';
 import type { Layout } from '../../sources/layout/layout.js';
 import { converted, type Divisors } from '../../sources/layout/units.js';
 import { BATCH_ROWS, MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
+import { longRangeSog } from '../../sources/nmea/messages.js';
 import { CELL, CELLS, MICRO, type ParsedRows } from '../../sources/readers/parsed-rows.js';
 import type { Batch } from '../../sources/readers/reader.js';
 import type { Duck } from '../../store/lake/duck.js';
@@ -37,7 +38,7 @@ export async function* reportsOf(
   for (const slice of batch.slices?.(BATCH_ROWS) ?? [batch.relation]) {
     await duck.run(`
       CREATE OR REPLACE TABLE batch AS
-      SELECT ${typedColumns('raw')}, fault, CASE WHEN fault NOTNULL THEN text END AS text
+      SELECT ${typedColumns('raw')}, is_long_range, fault, CASE WHEN fault NOTNULL THEN text END AS text
       FROM (SELECT * REPLACE (CASE WHEN fault ISNULL THEN time END AS time), ${isOpaque} AS opaque_id,
                    ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at,
                    CASE WHEN line = ${batch.unendedLine ?? 0} THEN ${lastField ? literal(lastField) : 'NULL'} END AS unended_field,
@@ -49,10 +50,17 @@ export async function* reportsOf(
       yield unsorted(staged);
       continue;
     }
-    const { reports, timeless } = withRepeats(staged, batch.parsed, layout.divisors);
+    const longRange = layout.mapping.message_type ? await longRangeLines(duck) : new Set<number>();
+    const { reports, timeless } = withRepeats(staged, batch.parsed, layout.divisors, longRange);
     if (timeless.length > 0 && batch.stageAgain) await rejectFaults(layout.select(await batch.stageAgain(timeless)));
     yield reports;
   }
+}
+
+/** The staged lines that hold a message 27. A line that repeats one's static row holds one too. */
+async function longRangeLines(duck: Duck): Promise<Set<number>> {
+  const rows = await duck.objects<{ line: number }>('SELECT line FROM batch WHERE is_long_range');
+  return new Set(rows.map(({ line }) => line));
 }
 
 /** `timeless` are the lines that repeat a time which turned out to be unreadable. */
@@ -60,6 +68,7 @@ function withRepeats(
   staged: RawReports,
   parsed: ParsedRows,
   divisors: Divisors,
+  longRange: Set<number>,
 ): { reports: UnsortedReports; timeless: number[] } {
   const { length, cells } = parsed;
   if (staged.staticIndex.length !== parsed.staged.length) throw new Error('Staged lines went missing.');
@@ -75,7 +84,10 @@ function withRepeats(
     const from = cells[at + CELL.time] | 0;
     const micros = (cells[at + CELL.time] - from) / MICRO;
     time[row] = micros > 0 ? (Math.floor(times[from]) * 1e6 + micros - 1) / 1e6 : times[from];
-    staticIndex[row] = staged.staticIndex[cells[at + CELL.staticRow] | 0];
+    const staticFrom = cells[at + CELL.staticRow] | 0;
+    staticIndex[row] = staged.staticIndex[staticFrom];
+    if (longRange.size > 0 && longRange.has(staged.numbers.line[staticFrom]))
+      cells[at + CELL.sog] = longRangeSog(cells[at + CELL.sog]);
     cells[at + CELL.time] = time[row];
     cells[at + CELL.staticRow] = staticIndex[row];
     if (Number.isNaN(time[row]) && parsed.staged[from] !== row) timeless.push(cells[at + CELL.line]);

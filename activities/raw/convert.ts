@@ -1,31 +1,37 @@
 /** Turns one source file into raw Parquet, a file for each day that its rows fall on, and accounts for every line. */
 
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { latestTimeAt } from '../../ais/report-time.js';
 import { loadPorts } from '../../reference/ports.js';
 import { isInland } from '../../reference/shore.js';
 import { type Member, openMembers } from '../../sources/containers/members.js';
+import { constantsOf } from '../../sources/layout/constants.js';
 import { detectLayout, type Layout } from '../../sources/layout/layout.js';
 import { MAX_OPENING_REJECTS } from '../../sources/limits.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { chooseReader } from '../../sources/readers/index.js';
-import { latestTimeAt, type Reading } from '../../sources/readers/reader.js';
+import type { Reading } from '../../sources/readers/reader.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { CorruptFileError, InputError, NotAisError } from '../../util/errors.js';
 import { addCounts, sumOf, totalOf } from '../../util/statistics.js';
 import { type JobContext, outputPath } from '../engine/job.js';
 import { reportsOf } from './batches.js';
-import { type RawPart, type UnsortedReports, writeByDay } from './day-files.js';
+import { type RawPart, readRawPart, type UnsortedReports, unsorted, writeByDay } from './day-files.js';
 import { looksLikeData } from './listing.js';
 import { particularsJoiner } from './message-tables.js';
 import { memberOf, type Range } from './ranges.js';
 import { type DayStart, RejectLog } from './reject-log.js';
 import { clockChangesIn, settleRepeatedHour } from './repeated-hours.js';
 import { selectRows } from './selection.js';
+import { VesselTables } from './vessel-tables.js';
 
 export const MAX_NOTES = 50;
 
 export interface ConvertRequest {
   path: string;
+  /** Where the file belongs, if `path` is a copy. Its folders' names may give fields. */
+  location?: string;
   name: string;
   options: ReadOptions;
   /** ISO 8601. */
@@ -58,22 +64,23 @@ export interface Converted {
 export async function convertFile(request: ConvertRequest, job: JobContext): Promise<Converted | { notAis: string }> {
   const { path, name, range } = request;
   const conversion = new Conversion(request, job, await RejectLog.create(job.duck));
-  const strays: { name: string; reason: string }[] = [];
+  /** Members without reports. One that is used gives particulars. */
+  const strays: { name: string; reason: string; isUsed: boolean }[] = [];
   let members = 0;
   try {
     for await (const member of range
       ? [memberOf(path, name, range)]
       : openMembers(path, name, job.folder, request.member)) {
       members++;
-      await conversion.add(member).catch((error: unknown) => {
+      await conversion.add(member).catch(async (error: unknown) => {
         const isInner = member.name !== request.name;
-        if (error instanceof NotAisError && !(isInner && looksLikeData(member.name)))
-          strays.push({ name: member.name, reason: error.message });
-        else if (!(error instanceof InputError && isInner)) throw error;
-        else
-          throw new (error instanceof CorruptFileError ? CorruptFileError : InputError)(
-            `${member.name}: ${error.message}`,
-          );
+        if (error instanceof NotAisError && !(isInner && looksLikeData(member.name))) {
+          const isUsed = member.isTable === true && (await conversion.addVesselTable(member, error.header ?? []));
+          return void strays.push({ name: member.name, reason: error.message, isUsed });
+        }
+        if (!(error instanceof InputError && isInner)) throw error;
+        const Fault = error instanceof CorruptFileError ? CorruptFileError : InputError;
+        throw new Fault(`${member.name}: ${error.message}`);
       });
     }
   } catch (error) {
@@ -81,7 +88,11 @@ export async function convertFile(request: ConvertRequest, job: JobContext): Pro
     throw error;
   }
   if (strays.length === members) return { notAis: strays[0]?.reason ?? 'The archive is empty.' };
-  return conversion.finish(strays.map(({ name, reason }) => `Skipped ${name}: ${reason}`));
+  return conversion.finish(
+    strays.map(({ name, reason, isUsed }) =>
+      isUsed ? `${name}: it gives the other tables their vessels' particulars` : `Skipped ${name}: ${reason}`,
+    ),
+  );
 }
 
 class Conversion {
@@ -90,6 +101,9 @@ class Conversion {
   private readonly headers = new Set<string>();
   private readonly layouts = new Set<string>();
   private readonly notes = new Set<string>();
+  /** Those of `parts` that came from a database or a workbook. */
+  private readonly tableParts = new Set<RawPart>();
+  private readonly vesselTables: VesselTables;
   private hasRepeatedHour = false;
   private lines = 0;
   private otherLines = 0;
@@ -99,37 +113,19 @@ class Conversion {
     private readonly request: ConvertRequest,
     private readonly job: JobContext,
     private readonly rejects: RejectLog,
-  ) {}
+  ) {
+    this.vesselTables = new VesselTables(job.duck);
+  }
 
   async add(member: Member): Promise<void> {
-    const { options, range, skipsFastPath, ingestedAt } = this.request;
-    const reader = await chooseReader(member, options);
+    const { options, range, ingestedAt } = this.request;
     const isLaterRange = range !== undefined && range.start > 0;
     const rejectedBefore = this.rejects.count;
     let passedOver = 0;
-    const reading: Reading = {
-      ...this.job,
-      ports: loadPorts(),
-      isInland,
-      name: member.name,
-      options,
-      latestTime: latestTimeAt(new Date(ingestedAt)),
-      skipsFastPath,
-      linesBefore: isLaterRange ? range.linesBefore - 1 : 0,
-      reject: (line, reason, text) => {
-        this.rejects.add(member.name, line, reason, text);
-        const count = this.rejects.count - rejectedBefore;
-        if (count > MAX_OPENING_REJECTS && count > 0.9 * line)
-          throw new InputError(
-            `Over ${MAX_OPENING_REJECTS} lines at its start are unreadable, which is the limit. Line ${line}, ${reason}: ${JSON.stringify(text.slice(0, 100))}`,
-          );
-      },
-      passOver: (lines) => {
-        passedOver += lines;
-      },
-      onHeader: (text) => this.headers.add(fingerprintOf(text)),
-      note: (text) => this.notes.add(`${member.name}: ${text}`),
-    };
+    const reading = this.readingOf(member, (lines) => {
+      passedOver += lines;
+    });
+    const reader = await chooseReader(member, reading.options);
     const origin = { name: member.name, isOpaque: options.ids === 'opaque', ingestedAt };
 
     const batches = reader.read(member, reading);
@@ -168,8 +164,56 @@ class Conversion {
     this.otherLines += passedOver - Number(isLaterRange);
     for (const part of current?.layout.isLocalTime ? await this.inTrueTime(parts, reading) : parts) {
       this.parts.push(part);
+      if (member.isTable) this.tableParts.add(part);
       this.starts.push({ name: member.name, day: part.day, line: part.firstLine });
     }
+  }
+
+  /** Returns whether the table holds particulars. */
+  addVesselTable(table: Member, header: string[]): Promise<boolean> {
+    return this.vesselTables.add(
+      table,
+      header,
+      this.readingOf(table, () => {}),
+    );
+  }
+
+  private readingOf(member: Member, passOver: Reading['passOver']): Reading {
+    const { path, location = path, name, options, range, skipsFastPath, ingestedAt } = this.request;
+    const rejectedBefore = this.rejects.count;
+    return {
+      ...this.job,
+      ports: loadPorts(),
+      isInland,
+      name: member.name,
+      options: { ...options, constants: constantsOf(location, name, member) },
+      latestTime: latestTimeAt(Date.parse(ingestedAt) / 1000),
+      skipsFastPath,
+      linesBefore: range && range.start > 0 ? range.linesBefore - 1 : 0,
+      reject: (line, reason, text) => {
+        this.rejects.add(member.name, line, reason, text);
+        const count = this.rejects.count - rejectedBefore;
+        if (count > MAX_OPENING_REJECTS && count > 0.9 * line)
+          throw new InputError(
+            `Over ${MAX_OPENING_REJECTS} lines at its start are unreadable, which is the limit. Line ${line}, ${reason}: ${JSON.stringify(text.slice(0, 100))}`,
+          );
+      },
+      passOver,
+      onHeader: (text) => this.headers.add(fingerprintOf(text)),
+      note: (text) => this.notes.add(`${member.name}: ${text}`),
+    };
+  }
+
+  /** A table of vessels may come after those of positions, so their parts are written again. */
+  private async partsWithParticulars(): Promise<RawPart[]> {
+    if (this.vesselTables.isEmpty) return this.parts;
+    const parts = this.parts.filter((part) => !this.tableParts.has(part));
+    for (const part of this.tableParts) {
+      const reports = this.vesselTables.fill(await readRawPart(this.job.duck, part));
+      parts.push(...this.write(unsorted(reports)));
+      await rm(part.path);
+    }
+    return parts;
   }
 
   private write(reports: UnsortedReports): RawPart[] {
@@ -191,7 +235,7 @@ class Conversion {
     const { lines, otherLines } = this;
     const rejected = await this.rejects.write(outputPath(folder, 'rejects'));
 
-    const parts = await selectRows(duck, this.parts, this.request.options.selection ?? {});
+    const parts = await selectRows(duck, await this.partsWithParticulars(), this.request.options.selection ?? {});
     const rows = parts.reduce((sum, part) => sum + part.rows, 0);
     const leftOut = totalOf(addCounts(parts.map((part) => part.leftOut)));
     requireSum(lines, rows + leftOut, rejected);

@@ -5,10 +5,11 @@ import { PARTICULAR_COLUMNS } from '../../store/lake/tables.js';
 import { gather } from '../../util/typed-arrays.js';
 import type { UnsortedReports } from './day-files.js';
 
-const STATIC = [...PARTICULAR_COLUMNS, 'draught_m', 'destination', 'eta'];
+/** What a vessel says of itself in a static message. */
+export const PARTICULARS = [...PARTICULAR_COLUMNS, 'draught_m', 'destination', 'eta'];
 
 const staticOf = (staticRow: StaticRow): StaticRow | undefined => {
-  const given = STATIC.flatMap((name) => (staticRow[name] === null ? [] : [[name, staticRow[name]]]));
+  const given = PARTICULARS.flatMap((name) => (staticRow[name] === null ? [] : [[name, staticRow[name]]]));
   return given.length > 0 ? Object.fromEntries(given) : undefined;
 };
 

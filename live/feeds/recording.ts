@@ -6,7 +6,8 @@ import { convertFile } from '../../activities/raw/convert.js';
 import { isoTime } from '../../ais/calendar.js';
 import { type FeedBatch, type FeedReject, type FeedReport, NUMBER_FIELDS, TEXT_FIELDS } from '../../ais/report.js';
 import { type Member, openMembers } from '../../sources/containers/members.js';
-import { SentenceStream } from '../../sources/nmea/sentences.js';
+import { LogClock } from '../../sources/nmea/clock.js';
+import { hasChecksum, SentenceStream } from '../../sources/nmea/sentences.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { chooseReader } from '../../sources/readers/index.js';
 import { nmea } from '../../sources/readers/nmea.js';
@@ -73,7 +74,7 @@ export async function readSentences(
       reject: ignore,
       passOver: ignore,
     },
-    true,
+    new LogClock(hasChecksum),
   );
   return (async function* () {
     let number = 0;

@@ -6,12 +6,13 @@ import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import sqlite from 'node-sqlite3-wasm';
 import { InputError } from '../../util/errors.js';
+import { DEGREE_SYSTEMS } from '../layout/points.js';
 import { CHUNK_BYTES } from '../limits.js';
 import { csvLine, type Entry, labelOf } from './entry.js';
 import { sideFileOf } from './sqlite-files.js';
 
-/** WGS84, NAD83 and ETRS89 agree to a metre or two. The last two stand for "undefined". */
-const DEGREE_SYSTEMS = [4326, 4979, 4269, 4258, 0, -1];
+/** A plain SQLite table may hold WKB without a GeoPackage's envelope. It is handed on in hexadecimal. */
+const MAX_WKB_POINT_BYTES = 41;
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
 /** A rollback journal begins so while the database holds a part of an unfinished transaction. */
 const LIVE_JOURNAL_START = Buffer.from('d9d505f920a163d7', 'hex');
@@ -20,7 +21,8 @@ const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
 function pointOf(blob: Uint8Array): string {
   const bytes = Buffer.from(blob.buffer, blob.byteOffset, blob.length);
-  if (bytes.toString('latin1', 0, 2) !== 'GP') return '';
+  if (bytes.toString('latin1', 0, 2) !== 'GP')
+    return bytes.length <= MAX_WKB_POINT_BYTES && bytes[0] <= 1 ? bytes.toString('hex') : '';
   const start = 8 + ENVELOPE_BYTES[(bytes[3] >> 1) & 7];
   if (!(start + 21 <= bytes.length)) return '';
   const view = new DataView(bytes.buffer, bytes.byteOffset + start);

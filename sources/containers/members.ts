@@ -28,6 +28,8 @@ export interface Member {
   bytes(): AsyncIterable<Buffer>;
   /** The same as a file, for formats that cannot be streamed. */
   path(): Promise<string>;
+  /** Whether it is a database's table or a workbook's sheet, as CSV. */
+  isTable?: boolean;
 }
 
 /** How many of a file's first bytes `packingOf` needs. */
@@ -100,6 +102,7 @@ interface Unpacking {
   unpack(onInput: OnInput): AsyncIterable<Buffer>;
   /** For what is slow to unpack, or can be unpacked only once: it is read from a temporary file. */
   isOnce?: boolean;
+  isTable?: boolean;
 }
 
 class Unpacker {
@@ -135,7 +138,7 @@ class Unpacker {
     if (packing === 'tar') return yield* this.each(member, (await import('./tar.js')).tarEntries(member.bytes()), true);
     const path = await member.path();
     if (packing === 'sqlite')
-      return yield* this.each(member, (await import('./geopackage.js')).tablesOf(path, this.newPath()), true);
+      return yield* this.tables(member, (await import('./geopackage.js')).tablesOf(path, this.newPath()));
     if (packing === 'zip') return yield* this.zipContents(member, path, depth === 0 ? this.only : undefined);
     const decoders = {
       zstd: async () => (await import('./zstd.js')).unzstd,
@@ -149,7 +152,7 @@ class Unpacker {
   private async *zipContents(member: Member, path: string, only?: string): AsyncGenerator<Unpacking> {
     const names = (await directoryOf(path)).map(({ name }) => name);
     if (names.includes('xl/workbook.xml'))
-      return yield* this.each(member, (await import('./workbook.js')).sheetsOf(path), true);
+      return yield* this.tables(member, (await import('./workbook.js')).sheetsOf(path));
     if (names.some((name) => name.endsWith('.gdbtable')))
       throw new InputError(`It is an Esri geodatabase. Unpack it. ${CONVERT_GEODATABASE}`);
     if (names.includes('[Content_Types].xml') || names.includes('mimetype'))
@@ -165,7 +168,11 @@ class Unpacker {
     }
   }
 
-  private async *openInner({ name, unpack, isOnce }: Unpacking, depth: number): AsyncGenerator<Member> {
+  private async *tables(member: Member, entries: AsyncIterable<Entry>): AsyncGenerator<Unpacking> {
+    for await (const table of this.each(member, entries, true)) yield { ...table, isTable: true };
+  }
+
+  private async *openInner({ name, unpack, isOnce, isTable }: Unpacking, depth: number): AsyncGenerator<Member> {
     let furthest = 0;
     const charge = (position: number, packedBytes?: number): void => {
       this.unpackedBytes += Math.max(0, position - furthest);
@@ -189,7 +196,8 @@ class Unpacker {
       return copied;
     };
     try {
-      yield* this.open(isOnce ? plainFile(await path(), name) : { name, bytes, path }, depth + 1);
+      const inner = isOnce ? plainFile(await path(), name) : { name, bytes, path };
+      yield* this.open({ ...inner, isTable }, depth + 1);
     } finally {
       await rm(copy, { force: true });
     }

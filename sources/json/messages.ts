@@ -5,12 +5,18 @@ import { codeOf, STATUS_CODES, TYPE_CODES } from '../../ais/codes.js';
 import { InputError } from '../../util/errors.js';
 import { type Candidates, divisorUnder, type Field } from '../layout/fields.js';
 import { converted, type Divisors, type MeasuredField } from '../layout/units.js';
-import { type AisMessage, decodeMessage, KEPT_TYPES, type Particulars } from '../nmea/messages.js';
+import {
+  type AisMessage,
+  decodeMessage,
+  KEPT_TYPES,
+  LONG_RANGE_TYPE,
+  longRangeSog,
+  type Particulars,
+  TRANSCEIVER_CLASSES,
+} from '../nmea/messages.js';
 import { hasChecksum, SENTENCE } from '../nmea/sentences.js';
 import type { MessageDialect } from './message-dialects.js';
 import { type Flat, flatten, indexGiven, type Json, type JsonObject, Shapes } from './values.js';
-
-const CLASSES: Record<number, string> = { 1: 'A', 2: 'A', 3: 'A', 18: 'B', 19: 'B' };
 
 /** ISO 8601, fourteen digits, or seconds or milliseconds since 1970. Undefined for anything else, such as a second of the minute. */
 export function readTime(value: unknown): number | undefined {
@@ -32,10 +38,20 @@ export class Cells {
     private readonly flat: Flat,
     private readonly fields: Candidates,
     private readonly divisors: Divisors = {},
+    /** Where a dialect knows it. */
+    private readonly messageType?: number,
   ) {}
 
   get(field: Field): Json | undefined {
     return this.flat.values[indexGiven(this.flat, this.fields[field]) ?? -1];
+  }
+
+  /** A message's envelope may have 0 where the message itself has the MMSI. */
+  mmsi(): Json | undefined {
+    const first = this.get('mmsi');
+    if (Number(first) !== 0) return first;
+    const all = this.fields.mmsi?.map((index) => this.flat.values[index]);
+    return all?.find((value) => /^0*[1-9]\d{6,8}$/.test(String(value))) ?? first;
   }
 
   /** Undefined if it is missing, and NaN if it is no number. */
@@ -54,7 +70,13 @@ export class Cells {
         : typeof value === 'number'
           ? value
           : Number.NaN;
-    return converted(field, number, this.divisors[field] ?? divisorsUnder(this.flat.names, this.fields)[index]);
+    const inOwnUnit = converted(
+      field,
+      number,
+      this.divisors[field] ?? divisorsUnder(this.flat.names, this.fields)[index],
+    );
+    const isLongRangeSog = field === 'sog' && Number(this.messageType ?? this.get('message_type')) === LONG_RANGE_TYPE;
+    return isLongRangeSog ? longRangeSog(inOwnUnit) : inOwnUnit;
   }
 
   /** The first of its times that is one. */
@@ -143,7 +165,7 @@ export class MessageDecoder {
       const type = Number(plain[dialect.type ?? ''] ?? 0);
       if (type > 0 && !KEPT_TYPES.includes(type)) return [];
       const flat = flatten(Object.fromEntries(Object.entries(plain).filter(([, value]) => value !== undefined)));
-      const cells = new Cells(flat, shapes.fieldsOf(flat.names), dialect.divisorsOf?.(plain));
+      const cells = new Cells(flat, shapes.fieldsOf(flat.names), dialect.divisorsOf?.(plain), type || undefined);
       const lat = cells.number('lat');
       const lon = cells.number('lon');
       const own = cells.time();
@@ -159,13 +181,13 @@ export class MessageDecoder {
               lon,
               cog: given('cog'),
               heading: given('heading'),
-              sog: type === 27 && given('sog') === 63 ? undefined : given('sog'),
+              sog: given('sog'),
               nav_status: Number.isNaN(status) ? undefined : status,
-              transceiver: CLASSES[type] ?? (cells.get('transceiver') as string | undefined),
+              transceiver: TRANSCEIVER_CLASSES[type] ?? (cells.get('transceiver') as string | undefined),
             };
       let message: AisMessage = {
         type,
-        mmsi: Number(topicMmsi ?? cells.get('mmsi')),
+        mmsi: Number(topicMmsi ?? cells.mmsi()),
         motion,
         particulars: particularsOf(cells, dialect.etaOf?.(plain)),
       };

@@ -16,15 +16,18 @@ const ALIASES = {
     rxuxtime rxtime toa tagblocktimestamp epoch unixtime ts utc t`,
   date: 'date dateutc',
   ...byField(({ headers }) => headers),
-  /** A GeoJSON or WKT point: longitude first. */
-  position:
-    'loccoordinates locationcoordinates geometrycoordinates positioncoordinates coordinates geometry geom loc location position wkt',
+  /** A point in one cell. */
+  position: `loccoordinates locationcoordinates geometrycoordinates positioncoordinates coordinates geometry geom loc
+    location position wkt thegeom wkbgeometry wkb ewkb geog geography point`,
   eta: 'eta',
+  /** Its number in ITU-R M.1371. */
+  message_type: `msgtype messagetype msgid messageid msgnumber messagenumber
+    aismsgtype aismessagetype aismsgid aismessageid aismsgnumber aismessagenumber`,
   /** The hull, as distances from the antenna. */
   to_bow: antennaTo('bow', 'a'),
   to_stern: antennaTo('stern', 'b'),
   to_port: antennaTo('port', 'c'),
-  to_starboard: antennaTo('starboard', 'd'),
+  to_starboard: `${antennaTo('starboard', 'd')} dimstar`,
 };
 
 export type Field = keyof typeof ALIASES;
@@ -37,7 +40,21 @@ const LAST_RESORTS: Partial<Record<Field, RegExp>>[] = [
   { time: /^(?!eta|etd|static).*(timestamps?|datetime|times)$/ },
   { lon: /^(x|pointx|xcoord)$/, lat: /^(y|pointy|ycoord)$/ },
   { to_bow: /^a$/, to_stern: /^b$/, to_port: /^c$/, to_starboard: /^d$/ },
+  { message_type: /^type$/ },
 ];
+
+/** Some tables group their columns by prefix, as in `position_speed` and `vessel_width`. */
+const USUAL_PREFIXES = ['position', 'vessel', 'ship'];
+/** In such a table, these can only be the vessel's. A `wind_speed` or a `port_name` is not. */
+const UNDER_ANY_PREFIX = /^[a-z]+[_ ](destination|draught|draft|eta|call_?sign|imo|(?:ship|vessel)_?type)$/i;
+
+/** Decoders give these names to the second of the minute, which is all that a position message has. */
+const MAY_BE_SECONDS = ['timestamp', 'time', 'utc'];
+
+/** Whether a column, such as `received_time`, may give the time where the usual one holds only seconds. */
+export const isSpareTime = (header: string): boolean =>
+  /^(?!eta|etd|static).*(time|stamp|received|logged|created|inserted)/.test(leafOf(header)) &&
+  ![reduced(header), leafOf(header)].some((name) => NAMES.get('time')?.includes(name));
 
 /** A provider's own number for a ship may have as many digits as an MMSI. */
 export const isOwnId = (header: string): boolean =>
@@ -72,52 +89,92 @@ export const findColumn = (header: string[], name: string): number =>
 /** For each field, the indexes of the columns that could hold it, best first. */
 export type Candidates = Partial<Record<Field, number[]>>;
 
-export function findFields(header: string[], choices: Partial<Record<Field, string>> = {}): Candidates {
-  const whole = header.map(reduced);
-  const leaves = header.map(leafOf);
-  const indexesOf = (names: string[], isWanted: (name: string) => boolean): number[] =>
-    names.flatMap((name, i) => (isWanted(name) ? [i] : []));
+type Choices = Partial<Record<Field, string>>;
 
-  const found: Candidates = {};
-  for (const [field, name] of Object.entries({ ...dialectOf(header)?.columns, ...choices }) as [Field, string][]) {
-    const chosenName = header[findColumn(header, name)];
-    if (chosenName !== undefined)
-      found[field] = indexesOf(header.map(baseName), (each) => each === baseName(chosenName));
+const indexesOf = (names: string[], isWanted: (name: string) => boolean): number[] =>
+  names.flatMap((name, index) => (isWanted(name) ? [index] : []));
+
+export function findFields(header: string[], choices: Choices = {}): Candidates {
+  const found = namedFields(header, { ...dialectOf(header)?.columns, ...choices });
+  const named = Object.values(found).flat();
+  const spellings = spellingsOf(header, choices);
+  for (const field of FIELDS.filter((each) => !found[each])) {
+    const indexes = columnsFor(field, spellings, named);
+    if (indexes.length > 0) found[field] = indexes;
   }
-  const taken = Object.values(found).flat();
-  for (const [field, aliases] of NAMES) {
-    if (found[field]) continue;
-    const matching = (matches: (name: string, alias: string) => boolean): number[] =>
-      [
-        ...new Set(
-          [whole, leaves].flatMap((names) =>
-            aliases.flatMap((alias) => indexesOf(names, (name) => matches(name, alias))),
-          ),
-        ),
-      ].filter((index) => !taken.includes(index));
-    let free = matching((name, alias) => name === alias);
-    if (free.length === 0 && isMeasured(field))
-      free = matching(
-        (name, alias) => name.startsWith(alias) && divisorOf(field, name.slice(alias.length)) !== undefined,
-      ).slice(0, 1);
-    if (free.length > 0) found[field] = free;
-  }
-  for (const group of LAST_RESORTS) {
-    const used = Object.values(found).flat();
-    const matches = Object.entries(group).map(
-      ([field, pattern]) =>
-        [
-          field as Field,
-          indexesOf(leaves, (name) => pattern.test(name)).filter((index) => !used.includes(index)),
-        ] as const,
-    );
-    if (matches.every(([field, indexes]) => !found[field] && indexes.length > 0))
-      Object.assign(found, Object.fromEntries(matches));
-  }
+
+  const leaves = header.map(leafOf);
+  if (found.time && !choices.time && found.time.every((index) => MAY_BE_SECONDS.includes(leaves[index])))
+    found.time.push(...indexesOf(header, isSpareTime).filter((index) => !named.includes(index)));
+  for (const group of LAST_RESORTS) Object.assign(found, lastResort(group, leaves, found));
   // A list of ports has ids too, and is not to be taken for reports that lack their times.
   if (found.mmsi && !choices.mmsi && leaves[found.mmsi[0]] === 'id' && missingFields(found).length > 0)
     delete found.mmsi;
   return found;
+}
+
+function namedFields(header: string[], choices: Choices): Candidates {
+  const found: Candidates = {};
+  for (const [field, name] of Object.entries(choices) as [Field, string][]) {
+    const chosen = header[findColumn(header, name)];
+    if (chosen !== undefined) found[field] = indexesOf(header, (each) => baseName(each) === baseName(chosen));
+  }
+  return found;
+}
+
+/** Ways to read the header, best first. Each has a name for every column, which is empty where it does not apply. */
+function spellingsOf(header: string[], choices: Choices): string[][] {
+  const whole = header.map(reduced);
+  const leaves = header.map(leafOf);
+  const without = (prefix: string): string[] =>
+    whole.map((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : ''));
+  const prefixesOf = (fields: Field[]): string[] =>
+    fields.map((field) => prefixOf(field, choices[field] ?? '')).filter(Boolean);
+
+  const ofPosition = prefixesOf(['lat', 'lon', 'position']);
+  // What stands beside a time, such as `receiver_name` beside `receiver_time`, is seldom the vessel's.
+  const ofOthers = prefixesOf(FIELDS.filter((field) => field !== 'time' && field !== 'date'));
+  const hasPrefixes = ofOthers.length > 0 || leaves.some((name) => /^positionlat(itude)?$/.test(name));
+  if (!hasPrefixes) return [whole, leaves];
+  const voyage = header.map((name) => reduced(UNDER_ANY_PREFIX.exec(name)?.[1] ?? ''));
+  return [...ofPosition.map(without), whole, leaves, ...[...ofOthers, ...USUAL_PREFIXES].map(without), voyage];
+}
+
+/** `position` of `position_latitude`. It is empty for a name without one. */
+function prefixOf(field: Field, header: string): string {
+  const name = reduced(header);
+  const endings = (NAMES.get(field) ?? []).filter((alias) => name.endsWith(alias));
+  if (endings.length > 0) return name.slice(0, -Math.max(...endings.map(({ length }) => length)));
+  return reduced(/^.*(?=[_. ])/.exec(header)?.[0] ?? '');
+}
+
+function columnsFor(field: Field, spellings: string[][], taken: number[]): number[] {
+  const aliases = NAMES.get(field) ?? [];
+  /** `placeOf` gives the place of a name's alias among them, or -1. */
+  const matching = (placeOf: (name: string) => number): number[] => {
+    const indexes = spellings.flatMap((names) => {
+      const places = names.map(placeOf);
+      return [...places.keys()].filter((index) => places[index] >= 0).sort((a, b) => places[a] - places[b]);
+    });
+    return [...new Set(indexes)].filter((index) => !taken.includes(index));
+  };
+  const exact = matching((name) => aliases.indexOf(name));
+  if (exact.length > 0 || !isMeasured(field)) return exact;
+  const hasUnit = (name: string, alias: string): boolean =>
+    name.startsWith(alias) && divisorOf(field, name.slice(alias.length)) !== undefined;
+  return matching((name) => aliases.findIndex((alias) => hasUnit(name, alias))).slice(0, 1);
+}
+
+/** The group's columns, if none of its fields has been found, and each has one that is free. */
+function lastResort(group: (typeof LAST_RESORTS)[number], leaves: string[], found: Candidates): Candidates {
+  const used = Object.values(found).flat();
+  const matches: Candidates = {};
+  for (const [field, pattern] of Object.entries(group) as [Field, RegExp][]) {
+    const free = indexesOf(leaves, (name) => pattern.test(name)).filter((index) => !used.includes(index));
+    if (found[field] || free.length === 0) return {};
+    matches[field] = free;
+  }
+  return matches;
 }
 
 /** What the numbers under this header must be divided by, if it says. */

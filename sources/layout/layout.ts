@@ -1,24 +1,20 @@
 /** Decides what a file's columns mean, from its header and its first rows, and says so as SQL. */
 
+import { STATION_PATTERN } from '../../ais/codes.js';
 import { FIELD_NAMES } from '../../ais/report.js';
 import { InputError, NotAisError } from '../../util/errors.js';
 import { isNullWord } from '../../util/sql-text.js';
 import { SAMPLE_ROWS } from '../limits.js';
+import { LONG_RANGE_TYPE, longRangeSogSql, TRANSCEIVER_CLASSES } from '../nmea/messages.js';
 import type { ReadOptions } from '../options.js';
 import type { Batch, Reading } from '../readers/reader.js';
+import { type Cells, chooseCells, columnsToSample, confirmFields, type Mapping, type Sample } from './cells.js';
+import { findColumns } from './constants.js';
 import { dialectOf } from './dialects.js';
 import { evidentDivisors } from './evident-units.js';
-import {
-  type Candidates,
-  cellOf,
-  divisorUnder,
-  type Field,
-  findColumn,
-  findFields,
-  misnamed,
-  missingFields,
-} from './fields.js';
-import { checkIds, checkPositions } from './plausibility.js';
+import { type Candidates, divisorUnder, type Field, findColumn, misnamed, missingFields } from './fields.js';
+import { checkFolderId, checkIds, checkPositions } from './plausibility.js';
+import { coordinateSql, pointSql, requireDegrees } from './points.js';
 import type { SampleRow } from './sample.js';
 import { chooseTimeColumns, lacksOffsets, type TimeColumns } from './time-columns.js';
 import { etaWithoutYearSql, isPlausible, timeSql } from './times.js';
@@ -26,8 +22,7 @@ import { convertedSql, type Divisors, divisorOf, isMeasured, type MeasuredField,
 
 export interface Layout {
   name: string;
-  /** The header that each field is read from. */
-  mapping: Partial<Record<Field, string>>;
+  mapping: Mapping;
   timeFormat: string;
   /** Whether its times have no offset, and are read in the zone that the user named. */
   isLocalTime: boolean;
@@ -37,14 +32,10 @@ export interface Layout {
   isByMessage: boolean;
   /** Whether the next batch must be looked at afresh. */
   isProvisional: boolean;
-  /** The rows of a batch with the raw table's value columns, `line`, `text`, and `fault`: why it is rejected, if it is. */
+  /** The rows of a batch with the raw table's value columns, `line`, `text`, `is_long_range`, and `fault`: why it is rejected, if it is. */
   select(relation: string): string;
 }
 
-type Cells = Partial<Record<Field, string>>;
-
-const CODED: Field[] = ['vessel_type', 'nav_status'];
-const MESSAGE_NUMBER = /^(ais)?[ _]?(msg|message)[ _]?(id|type|number)$/i;
 const HULL = { length_m: ['to_bow', 'to_stern'], width_m: ['to_port', 'to_starboard'] } as const;
 
 /** No AIS quantity reaches a thousand, so a comma can only be a decimal one. */
@@ -53,15 +44,58 @@ const numberSql = (field: MeasuredField, cell: string, divisor?: number): string
   WHEN NOT ${isNullWord(`trim(${cell})`)}
     THEN coalesce(${convertedSql(field, `try_cast(trim(translate(${cell}, ',−''', '.-')) AS DOUBLE)`, divisor)}, ${withUnitSql(field, cell)}, 'NaN') END`;
 
-const POINT = '(?i)(?:\\[|POINT\\s*Z?\\s*\\()\\s*([-+\\d.e]+)[\\s,]+([-+\\d.e]+)';
-const pointPart = (cell: string, group: number): string =>
-  `CASE WHEN regexp_matches(${cell}, '${POINT}') AND NOT regexp_matches(${cell}, '\\[\\s*\\[') THEN regexp_extract(${cell}, '${POINT}', ${group}) ELSE ${cell} END`;
+export async function detectLayout(fileBatch: Batch, fileReading: Reading): Promise<Layout> {
+  const { isDecoded } = fileBatch;
+  const options: ReadOptions = isDecoded
+    ? { timezone: fileReading.options.timezone, timeFormat: 'iso' }
+    : fileReading.options;
+  const reading = { ...fileReading, options };
+  const { header, candidates, extend } = findColumns(fileBatch.header, options);
+  const batch = { ...fileBatch, header, relation: extend(fileBatch.relation) };
+  checkHeader(header, candidates, reading);
 
-export async function detectLayout(batch: Batch, reading: Reading): Promise<Layout> {
-  const { header, relation, isDecoded } = batch;
-  const { duck, note, latestTime } = reading;
-  const options: ReadOptions = isDecoded ? { timezone: reading.options.timezone, timeFormat: 'iso' } : reading.options;
-  const candidates = findFields(header, options.columns);
+  const first = `(FROM ${batch.relation} LIMIT ${SAMPLE_ROWS})`;
+  const sample = await reading.duck.rows<Record<string, string | null>>(
+    `SELECT ${columnsToSample(candidates).map((index) => `c${index}`)} FROM ${first}`,
+  );
+  const valuesOf: Sample = (index) => sample.map((row) => row[`c${index}`]?.trim() ?? '');
+  const confirmed = confirmFields(header, candidates, valuesOf);
+  const { mapping, cells } = chooseCells(batch, confirmed, valuesOf, reading);
+  if (mapping.position) requireDegrees(valuesOf(header.indexOf(mapping.position)));
+  const time = await chooseTimeColumns(batch, confirmed, valuesOf, reading);
+  Object.assign(mapping, time.mapping);
+
+  const dialect = dialectOf(header);
+  const divisors = namedDivisors(mapping, options);
+  const rowsOf = (relation: string): string => selection(relation, cells, time, divisors, reading);
+  if (!isDecoded) {
+    const sampleRows = (): Promise<SampleRow[]> =>
+      reading.duck.rows(`SELECT mmsi, epoch(time) AS seconds, lat, lon, sog, cog, heading, draught_m
+                         FROM ${rowsOf(first)} WHERE fault IS NULL`);
+    const asNamed = await sampleRows();
+    const ids = asNamed.map(({ mmsi }) => mmsi);
+    const idHeader = mapping.mmsi ?? '';
+    if (!options.ids && fileBatch.header.includes(idHeader)) checkIds(ids, idHeader);
+    else if (!options.ids) checkFolderId(ids[0], idHeader, reading);
+    const evident = evidentDivisors(asNamed, divisors, reading, dialect);
+    Object.assign(divisors, evident);
+    if (!options.columns?.lat && !options.columns?.position)
+      checkPositions(Object.keys(evident).length > 0 ? await sampleRows() : asNamed, mapping, reading);
+  }
+  const hasMessageTypes = candidates.message_type?.some((index) => !/(^|\.)type$/i.test(header[index])) ?? false;
+  return {
+    name: isDecoded ? 'AIS messages' : (dialect?.name ?? 'by header names'),
+    mapping,
+    timeFormat: time.format,
+    isLocalTime: options.timezone !== undefined && (await lacksOffsets(reading.duck, first, time)),
+    divisors,
+    isByMessage: hasMessageTypes && Boolean(cells.vessel_name ?? cells.vessel_type),
+    isProvisional: time.isProvisional,
+    select: (relation) => rowsOf(extend(relation)),
+  };
+}
+
+function checkHeader(header: string[], candidates: Candidates, { options, note }: Reading): void {
   const missing = missingFields(candidates);
   if (missing.length > 0) {
     const message = `No field for ${missing.join(', ')} among: ${header.join(', ').slice(0, 300)}. Name it with --columns ${missing[0]}=NAME`;
@@ -72,86 +106,10 @@ export async function detectLayout(batch: Batch, reading: Reading): Promise<Layo
   }
   for (const name of misnamed(header, candidates))
     note(`"${name}" is not used, for what its brackets say; --columns and --units choose`);
-
-  const first = `(FROM ${relation} LIMIT ${SAMPLE_ROWS})`;
-  const sampled = (['time', 'date', ...CODED] as Field[]).flatMap((field) => candidates[field] ?? []);
-  const sample = await duck.rows<Record<string, string | null>>(
-    `SELECT ${[...new Set(sampled)].map((index) => `c${index}`)} FROM ${first}`,
-  );
-  const valuesOf = (index: number): string[] => sample.map((row) => row[`c${index}`]?.trim() ?? '');
-  const { mapping, cells } = chooseCells(batch, candidates, valuesOf, { ...reading, options });
-  const time = await chooseTimeColumns(batch, candidates, valuesOf, { ...reading, options });
-  Object.assign(mapping, time.mapping);
-
-  const dialect = dialectOf(header);
-  const divisors = namedDivisors(mapping, options);
-  if (!isDecoded) {
-    const sampleRows = (): Promise<SampleRow[]> =>
-      duck.rows(`SELECT mmsi, epoch(time) AS seconds, lat, lon, sog, cog, heading, draught_m
-                 FROM ${selection(cells, time, divisors, latestTime, options.timezone)(first)} WHERE fault IS NULL`);
-    const asNamed = await sampleRows();
-    if (!options.ids)
-      checkIds(
-        asNamed.map(({ mmsi }) => mmsi),
-        mapping.mmsi ?? '',
-      );
-    const evident = evidentDivisors(asNamed, divisors, reading, dialect);
-    Object.assign(divisors, evident);
-    if (!options.columns?.lat && !options.columns?.position)
-      checkPositions(Object.keys(evident).length > 0 ? await sampleRows() : asNamed, mapping, reading);
-  }
-  const name = isDecoded ? 'AIS messages' : (dialect?.name ?? 'by header names');
-  const select = selection(cells, time, divisors, latestTime, options.timezone);
-  const isByMessage =
-    header.some((each) => MESSAGE_NUMBER.test(each)) && Boolean(cells.vessel_name ?? cells.vessel_type);
-  const isLocalTime = options.timezone !== undefined && (await lacksOffsets(duck, first, time));
-  return {
-    name,
-    mapping,
-    timeFormat: time.format,
-    isLocalTime,
-    divisors,
-    isByMessage,
-    isProvisional: time.isProvisional,
-    select,
-  };
-}
-
-function chooseCells(
-  { header, isSparse }: Batch,
-  candidates: Candidates,
-  valuesOf: (index: number) => string[],
-  { options, note }: Reading,
-): { mapping: Layout['mapping']; cells: Cells } {
-  const mapping: Layout['mapping'] = {};
-  const cells: Cells = {};
-  const holdsWords = (index: number): number =>
-    Number(valuesOf(index).some((value) => /[a-z]{3}/i.test(value) && !/^(nan|null|none)$/i.test(value)));
-  for (const [field, indexes] of Object.entries(candidates) as [Field, number[]][]) {
-    // A code says more than a word: 74 is one kind of cargo ship.
-    const ordered = CODED.includes(field) ? indexes.toSorted((a, b) => holdsWords(a) - holdsWords(b)) : indexes;
-    const name = header[ordered[0]];
-    if (header.lastIndexOf(name) !== header.indexOf(name))
-      note(`"${name}" stands more than once in the header; the first with a value is used`);
-    const isFallback = (index: number): boolean => ordered[0] !== indexes[0] && index === indexes[0];
-    if (field !== 'date') {
-      mapping[field] = name;
-      cells[field] = cellOf(ordered.filter((index) => isSparse || header[index] === name || isFallback(index)));
-    }
-  }
-  if (cells.position && (options.columns?.position || !cells.lat || !cells.lon)) {
-    cells.lon = pointPart(cells.position, 1);
-    cells.lat = pointPart(cells.position, 2);
-    delete mapping.lat;
-    delete mapping.lon;
-  } else {
-    delete mapping.position;
-  }
-  return { mapping, cells };
 }
 
 /** The user's word goes before the header's. */
-function namedDivisors(mapping: Layout['mapping'], { units = {} }: ReadOptions): Divisors {
+function namedDivisors(mapping: Mapping, { units = {} }: ReadOptions): Divisors {
   const divisors: Divisors = {};
   for (const field of Object.keys({ ...mapping, ...units }).filter(isMeasured)) {
     const chosen = units[field];
@@ -162,38 +120,59 @@ function namedDivisors(mapping: Layout['mapping'], { units = {} }: ReadOptions):
   return divisors;
 }
 
+/** A row's class by its message, for a number that would otherwise pass for a base station's, a buoy's or an aircraft's. */
+function classByMessageSql(messageType: string): string {
+  const classes = Object.entries(TRANSCEIVER_CLASSES).map(([type, name]) => `WHEN ${type} THEN '${name}'`);
+  return `CASE WHEN regexp_matches(lpad(split_part(trim(mmsi_text), '.', 1), 9, '0'), '${STATION_PATTERN.source}')
+               THEN CASE ${messageType} ${classes.join(' ')} END END`;
+}
+
+/** Each step names what the next mentions many times. DuckDB would otherwise plan and work out every mention. */
 function selection(
+  relation: string,
   cells: Cells,
   time: TimeColumns,
   divisors: Divisors,
-  latestTime: number,
-  timezone?: string,
-): Layout['select'] {
-  const numberOf = (field: MeasuredField): string => {
-    const cell = cells[field];
-    return cell ? numberSql(field, cell, divisors[field]) : 'NULL::DOUBLE';
-  };
+  { options, latestTime }: Reading,
+): string {
+  const { timezone } = options;
+  const texts: Cells = { ...cells, time: time.cell };
+  let rows = relation;
+  if (cells.position) {
+    rows = `(SELECT *, ${pointSql(cells.position)} AS point FROM ${relation})`;
+    texts.lat = coordinateSql('point', 'lat');
+    texts.lon = coordinateSql('point', 'lon');
+  }
+  const named = Object.entries(texts).map(([field, cell]) => `${cell} AS ${field}_text`);
+  const plain = Object.keys(texts)
+    .filter(isMeasured)
+    .map((field) => `try_cast(${field}_text AS DOUBLE) AS plain_${field}`);
+
+  const numberOf = (field: MeasuredField): string =>
+    texts[field] ? numberSql(field, `${field}_text`, divisors[field]) : 'NULL::DOUBLE';
   const sqlOf = (field: Field): string => {
     const parts = HULL[field as keyof typeof HULL];
-    if (parts?.every((part) => cells[part]))
+    if (parts?.every((part) => texts[part]))
       return `coalesce(nullif(${numberOf(field as MeasuredField)}, 0), nullif(${parts.map(numberOf).join(' + ')}, 0))`;
-    return isMeasured(field) ? numberOf(field) : (cells[field] ?? 'NULL::VARCHAR');
+    if (isMeasured(field)) return numberOf(field);
+    return texts[field] ? `${field}_text` : 'NULL::VARCHAR';
   };
-  const values = (['mmsi', ...FIELD_NAMES] as Field[]).map((field) => `${sqlOf(field)} AS ${field}`);
-  // In a step of their own, or DuckDB casts a cell once for each time that a CASE mentions it.
-  const plain = Object.entries(cells).flatMap(([field, cell]) =>
-    isMeasured(field) ? `try_cast(${cell} AS DOUBLE) AS plain_${field}` : [],
-  );
-  const etaForms = (cell: string): string[] => [
-    etaWithoutYearSql(cell, 'report_time'),
-    ...[...new Set([time.format, 'iso'])].map((format) => timeSql(cell, format, timezone)),
+  const values = Object.fromEntries((['mmsi', ...FIELD_NAMES] as Field[]).map((field) => [field, sqlOf(field)]));
+  const messageType = texts.message_type ? 'try_cast(message_type_text AS INTEGER)' : 'NULL';
+  if (texts.message_type) values.transceiver = `coalesce(${values.transceiver}, ${classByMessageSql(messageType)})`;
+  const etaForms = [
+    etaWithoutYearSql('eta_text', 'report_time'),
+    ...[...new Set([time.format, 'iso'])].map((format) => timeSql('eta_text', format, timezone)),
   ];
-  const etaSql = cells.eta ? `coalesce(${etaForms(cells.eta)})` : 'NULL';
-  return (relation) => `(
-    SELECT *, CASE WHEN time IS NULL THEN 'unreadable time'
-                   WHEN NOT (${isPlausible('time')}) THEN 'implausible year'
-                   WHEN epoch(time) > ${latestTime} THEN 'time in the future'
-                   WHEN isnan(lat) OR isnan(lon) THEN 'unreadable position' END AS fault
-    FROM (SELECT line, text, report_time AS time, ${etaSql}::TIMESTAMP AS eta, ${values}
-          FROM (SELECT *, ${timeSql(time.cell, time.format, timezone)} AS report_time, ${plain} FROM ${relation})))`;
+  return `(
+    SELECT * REPLACE (CASE WHEN is_long_range THEN ${longRangeSogSql('sog')} ELSE sog END AS sog),
+           CASE WHEN time IS NULL THEN 'unreadable time'
+                WHEN NOT (${isPlausible('time')}) THEN 'implausible year'
+                WHEN epoch(time) > ${latestTime} THEN 'time in the future'
+                WHEN isnan(lat) OR isnan(lon) THEN 'unreadable position' END AS fault
+    FROM (SELECT line, text, report_time AS time, ${texts.eta ? `coalesce(${etaForms})` : 'NULL'}::TIMESTAMP AS eta,
+                 ${messageType} = ${LONG_RANGE_TYPE} AS is_long_range,
+                 ${Object.entries(values).map(([field, sql]) => `${sql} AS ${field}`)}
+          FROM (SELECT *, ${timeSql('time_text', time.format, timezone)} AS report_time, ${plain}
+                FROM (SELECT line, text, ${named} FROM ${rows}))))`;
 }

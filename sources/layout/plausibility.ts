@@ -28,6 +28,13 @@ export function checkIds(ids: (string | null)[], header: string): void {
   );
 }
 
+/** A table that is partitioned by MMSI has a folder for each garbled one too, so one odd folder is no reason to stop. */
+export function checkFolderId(id: string | null | undefined, header: string, { note }: Reading): void {
+  if (!id) return;
+  if (isOwnId(header) || !/^\d+(\.0)?$/.test(id)) checkIds([id], header);
+  else if (!/^(0|\d{7,9})(\.0)?$/.test(id)) note(`${id} is no MMSI; if the data is anonymised, pass --ids opaque`);
+}
+
 const NEAR_PORT_METRES = 100_000;
 /** No river or lake with traffic is this far from every port. */
 const FAR_METRES = 250_000;

@@ -33,6 +33,20 @@ export interface AisMessage {
   clock?: number[];
 }
 
+/** Message 27 is a coarse position for satellites to hear, and the last that is defined. */
+export const LONG_RANGE_TYPE = 27;
+export const LAST_MESSAGE_TYPE = LONG_RANGE_TYPE;
+
+/** By the type of a position message. Both classes send message 27. */
+export const TRANSCEIVER_CLASSES: Record<number, string> = { 1: 'A', 2: 'A', 3: 'A', 18: 'B', 19: 'B' };
+
+const NO_SOG = 102.3;
+const LONG_RANGE_NO_SOG = 63;
+
+/** The "not available" of message 27 would pass for a speed, so it becomes that of the other messages. */
+export const longRangeSog = (sog: number): number => (sog === LONG_RANGE_NO_SOG ? NO_SOG : sog);
+export const longRangeSogSql = (sog: string): string => `if(${sog} = ${LONG_RANGE_NO_SOG}, ${NO_SOG}, ${sog})`;
+
 const sextetOf = (character: number): number => (character > 88 ? character - 56 : character - 48);
 
 /** The longest message that is decoded has 424 bits. */
@@ -148,11 +162,10 @@ function staticClassB(bits: Payload, mmsi: number): Content {
 }
 
 function longRange(bits: Payload): Content {
-  const sog = bits.unsigned(79, 6);
+  const sog = longRangeSog(bits.unsigned(79, 6));
   const position = { lon: bits.signed(44, 18) / 600, lat: bits.signed(62, 17) / 600 };
-  // 63 is this message's "not available", and would pass for a speed.
   return {
-    motion: { ...position, sog: sog === 63 ? 102.3 : sog, cog: bits.unsigned(85, 9), nav_status: bits.unsigned(40, 4) },
+    motion: { ...position, sog, cog: bits.unsigned(85, 9), nav_status: bits.unsigned(40, 4) },
   };
 }
 

@@ -3,7 +3,7 @@
  * or a feed line by line, and says of each line what became of it.
  */
 import { isoTime } from '../../ais/calendar.js';
-import { LogClock, secondsAt } from './clock.js';
+import { type LogClock, secondsAt } from './clock.js';
 import { type AisMessage, decodeMessage } from './messages.js';
 
 /** A time as the log gave it. */
@@ -156,7 +156,6 @@ export class SentenceStream {
   });
 
   private clockStamp?: { seconds: number; stamp?: Stamp };
-  private clock?: LogClock;
   /** Up to this line, no fragment has waited too long. */
   private nextExpiry = 0;
   private latestSecond = { fields: '', text: '' };
@@ -164,9 +163,12 @@ export class SentenceStream {
   /** A feed has the time of arrival to fall back on. A file has only the clocks in its own sentences. */
   constructor(
     private readonly sink: SentenceSink,
-    isFile = false,
-  ) {
-    this.clock = isFile ? new LogClock(hasChecksum) : undefined;
+    private clock?: LogClock,
+  ) {}
+
+  /** Whether no line so far has had a time of its own. */
+  get isTimedByClock(): boolean {
+    return this.clock !== undefined;
   }
 
   /** Whether a message still lacks some of its sentences. */

@@ -1,10 +1,11 @@
 /** Gathers the valid lines of delimited text into batches: by the fast path where it is sure, or else staged. */
 
-import { findFields } from '../layout/fields.js';
+import { confirmFields } from '../layout/cells.js';
+import { findColumns } from '../layout/constants.js';
 import { BATCH_BYTES, BATCH_ROWS, MAX_LINE_BYTES, SAMPLE_ROWS } from '../limits.js';
 import { FastPath } from './fast-path.js';
 import type { LinePicker } from './line-picker.js';
-import { LineSplitter } from './line-splitter.js';
+import { LineSplitter, splitLine } from './line-splitter.js';
 import { ParsedRows } from './parsed-rows.js';
 import type { Batch, Reading } from './reader.js';
 import { Staging } from './staging.js';
@@ -26,6 +27,8 @@ export class Rows {
   private readonly staging: Staging;
   private readonly parsed = new ParsedRows();
   private fastPath?: FastPath;
+  /** The first row under this header. */
+  private firstRow?: string;
   private output = Buffer.alloc(0);
   private bytes = 0;
 
@@ -69,6 +72,7 @@ export class Rows {
       const { next, written } = splitter;
       stage(next, ++this.line);
       if (splitter.fields === header.names.length && splitter.hasNumber && splitter.next - next <= MAX_LINE_BYTES + 1) {
+        this.firstRow ??= block.toString('utf8', next, splitter.next - 1);
         parsed.addStaged();
       } else {
         splitter.written = written;
@@ -87,6 +91,7 @@ export class Rows {
     for (const batch of this.staging.take(names, delimiter))
       yield { ...batch, parsed: this.parsed, stageAgain, unendedLine: this.unendedLine };
     this.parsed.clear();
+    if (nextHeader !== this.header) this.firstRow = undefined;
     this.header = nextHeader;
     this.fastPath = undefined;
     this.bytes = 0;
@@ -95,8 +100,12 @@ export class Rows {
   private newFastPath(): FastPath | undefined {
     const { names, delimiter } = this.header;
     const { options, skipsFastPath } = this.reading;
-    const isPointChosen = options.columns?.position !== undefined;
-    return skipsFastPath ? undefined : FastPath.of(names, delimiter, findFields(names, options.columns), isPointChosen);
+    if (skipsFastPath || options.columns?.position) return undefined;
+    // The layout is not known yet. It uses no column that the first row rules out.
+    const firstRow = splitLine(this.firstRow ?? '', delimiter);
+    const { header, candidates } = findColumns(names, options);
+    const confirmed = confirmFields(header, candidates, (index) => [firstRow[index]?.trim() ?? '']);
+    return FastPath.of(names, delimiter, confirmed, firstRow);
   }
 
   private async stageAgain(lines: number[]): Promise<string> {

@@ -1,8 +1,9 @@
 /** CSV and its relatives. A header may stand below titles, and again, even changed, wherever files were joined. */
 import { InputError } from '../../util/errors.js';
 import type { Member } from '../containers/members.js';
+import { findColumns } from '../layout/constants.js';
 import { impliedHeader } from '../layout/dialects.js';
-import { type Field, findFields, missingFields } from '../layout/fields.js';
+import { type Field, missingFields } from '../layout/fields.js';
 import { isUnit } from '../layout/units.js';
 import { LINE_TOO_LONG, MAX_COLUMNS, MAX_LINE_BYTES, MAX_TITLE_LINES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
@@ -21,15 +22,24 @@ export const delimited: Reader = {
 
 const DELIMITERS = [',', ';', '\t', '|'];
 
-/** The line that comes nearest to being a header, and what it lacks. */
+/**
+ * The line that comes nearest to being a header, and what it lacks. Where names do not tell, it is the first of the
+ * lines that most often split into the same number of fields.
+ */
 export function closestHeader(lines: string[], options: ReadOptions): Header & { missing: Field[] } {
-  const readings = lines.flatMap((line) =>
+  const splits = lines.flatMap((line) =>
     DELIMITERS.filter((delimiter, index) => index === 0 || line.includes(delimiter)).map((delimiter) => {
       const names = splitLine(line, delimiter);
-      return { names, delimiter, missing: missingFields(findFields(names, options.columns)) };
+      return { names, delimiter, missing: missingFields(findColumns(names, options).candidates) };
     }),
   );
-  return readings.reduce((best, other) => (other.missing.length < best.missing.length ? other : best));
+  const linesLike = ({ names, delimiter }: Header): number =>
+    names.length === 1
+      ? 0
+      : splits.filter((other) => other.delimiter === delimiter && other.names.length === names.length).length;
+  return splits.toSorted(
+    (a, b) => a.missing.length - b.missing.length || linesLike(b) - linesLike(a) || b.names.length - a.names.length,
+  )[0];
 }
 
 export const headerLineIn = (lines: string[], options: ReadOptions): string | undefined =>
@@ -37,7 +47,7 @@ export const headerLineIn = (lines: string[], options: ReadOptions): string | un
 
 function asHeader(line: string, options: ReadOptions): Header | undefined {
   // Most lines that come here are broken data, which this turns away cheaply.
-  if (!options.columns && !/mmsi|id/i.test(line)) return undefined;
+  if (!options.columns && !/mmsi|id/i.test(line + Object.keys(options.constants ?? {}))) return undefined;
   const { missing, ...header } = closestHeader([line], options);
   if (missing.length > 0) return undefined;
   if (header.names.length > MAX_COLUMNS || line.length > MAX_LINE_BYTES) {

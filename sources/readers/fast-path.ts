@@ -15,20 +15,32 @@ const TIME = -2;
 const STATIC_COLUMNS = -3;
 const MMSI = -4;
 
+/** Whether all rows take a number from the same one column of the file. */
+function hasOneColumn(indexes: number[], header: string[], firstRow: string[]): boolean {
+  const [index] = indexes;
+  const name = header[index];
+  const mayGiveWay = indexes.length > 1 && !firstRow[index]?.trim();
+  return name !== undefined && header.indexOf(name) === header.lastIndexOf(name) && !mayGiveWay;
+}
+
 /** Undefined for a header in which a number may come from several columns, or a column serves two purposes. */
-function rolesOf(header: string[], candidates: Candidates, isPointChosen: boolean): number[] | undefined {
-  const { position: _, ...fields } = candidates;
-  if (isPointChosen || !fields.lat || !fields.lon) return undefined;
+function rolesOf(header: string[], candidates: Candidates, firstRow: string[]): number[] | undefined {
+  const { position = [], ...fields } = candidates;
+  if (!fields.lat || !fields.lon || !hasOneColumn([...fields.lat, ...position], header, firstRow)) return undefined;
   const roles = header.map(() => IGNORED);
   for (const [field, indexes] of Object.entries(fields)) {
-    const number = MOTION.includes(field as 'lat') ? CELL[field as 'lat'] : IGNORED;
-    if (number >= 0 && header.indexOf(header[indexes[0]]) !== header.lastIndexOf(header[indexes[0]])) return undefined;
-    for (const index of number >= 0 ? indexes.slice(0, 1) : indexes) {
+    const isNumber = MOTION.includes(field as 'lat');
+    if (isNumber && !hasOneColumn(indexes, header, firstRow)) return undefined;
+    const textRole = field === 'time' || field === 'date' ? TIME : STATIC_COLUMNS;
+    // Columns beyond the header are constants.
+    for (const index of isNumber ? [indexes[0]] : indexes.filter((each) => each < header.length)) {
       if (roles[index] !== IGNORED) return undefined;
-      roles[index] = number >= 0 ? number : field === 'time' || field === 'date' ? TIME : STATIC_COLUMNS;
+      roles[index] = isNumber ? CELL[field as 'lat'] : textRole;
     }
   }
-  roles[fields.mmsi?.[0] as number] = MMSI;
+  const [mmsi] = fields.mmsi ?? [];
+  if (!(mmsi < header.length && roles.includes(TIME))) return undefined;
+  roles[mmsi] = MMSI;
   return roles;
 }
 
@@ -62,8 +74,8 @@ export class FastPath {
     this.loop.configure(delimiter, MAX_LINE_BYTES, plan, starts.length);
   }
 
-  static of(header: string[], delimiter: string, candidates: Candidates, isPointChosen: boolean): FastPath | undefined {
-    const roles = rolesOf(header, candidates, isPointChosen);
+  static of(header: string[], delimiter: string, candidates: Candidates, firstRow: string[]): FastPath | undefined {
+    const roles = rolesOf(header, candidates, firstRow);
     return roles && new FastPath(roles, delimiter.charCodeAt(0));
   }
 

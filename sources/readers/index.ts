@@ -9,6 +9,7 @@ import { json } from './json.js';
 import { nmea } from './nmea.js';
 import { parquet } from './parquet.js';
 import type { Reader } from './reader.js';
+import { refuseSqlDump } from './sql-dump.js';
 
 const READERS: Reader[] = [parquet, json, delimited, nmea];
 
@@ -26,6 +27,8 @@ export async function chooseReader(member: Member, options: ReadOptions): Promis
   ).toString();
   const head = { bytes, lines: text.split('\n', MAX_TITLE_LINES).filter((line) => line.trim() !== '') };
   const reader = READERS.find((each) => each.recognises(head, options));
+  // A dump's list of columns may pass for a header. Sentences are read wherever they stand.
+  if (reader !== nmea && reader !== parquet) refuseSqlDump(head.lines);
   if (reader) return reader;
 
   if (head.lines.length === 0) throw new NotAisError('It is empty.');

@@ -3,10 +3,12 @@
 import type { Member } from '../containers/members.js';
 import { LINE_TOO_LONG, MAX_LINE_BYTES } from '../limits.js';
 import { LF } from '../line-ends.js';
+import { LogClock } from '../nmea/clock.js';
 import { QuickLines } from '../nmea/fast-path.js';
 import { type AisMessage, senderOf } from '../nmea/messages.js';
 import { ParticularsBook } from '../nmea/particulars.js';
-import { SENTENCE, type SentenceSink, SentenceStream } from '../nmea/sentences.js';
+import { RolloverCheck } from '../nmea/rollover.js';
+import { hasChecksum, SENTENCE, type SentenceSink, SentenceStream } from '../nmea/sentences.js';
 import { textBlocks } from '../text.js';
 import { readMessages } from './messages.js';
 import type { Reader, Reading } from './reader.js';
@@ -15,9 +17,10 @@ export const nmea: Reader = {
   format: 'NMEA 0183',
   recognises: ({ lines }) => lines.some((line) => SENTENCE.test(line)),
   async *read(member, reading) {
+    const { particulars, trueTime } = await firstPass(member, reading);
     return yield* readMessages(
-      (sink) => sentencesIn(member, reading, sink),
-      await firstParticulars(member),
+      (sink) => sentencesIn(member, reading, sink, trueTime),
+      particulars,
       reading,
       WITHOUT_DATES,
     );
@@ -33,8 +36,12 @@ const TELLING = /VD[MO],(?:[2-9],1,\d*,\w?,([0-W`-w]{7})|[2-9]|1,1,\d*,\w?,([CH5
 
 const MAX_REMEMBERED = 500_000;
 
-/** What each vessel first says of itself, for the positions that come before that. */
-async function firstParticulars(member: Member): Promise<ParticularsBook> {
+/** Finds what a position needs from later lines: what its vessel first says of itself, and whether the GPS has rolled over. */
+async function firstPass(
+  member: Member,
+  reading: Reading,
+): Promise<{ particulars: ParticularsBook; trueTime?: number }> {
+  const rollover = new RolloverCheck(reading.latestTime);
   const known = new ParticularsBook();
   const complete = new Set<number>();
   const ignore = (): void => {};
@@ -48,6 +55,7 @@ async function firstParticulars(member: Member): Promise<ParticularsBook> {
   let line = 0;
   for await (const block of textBlocks(member.bytes(), ignore)) {
     const text = block.toString('latin1');
+    rollover.read(text);
     const telling = new RegExp(TELLING);
     for (let found = telling.exec(text); found; found = telling.exec(text)) {
       telling.lastIndex = text.indexOf('\n', found.index);
@@ -61,11 +69,16 @@ async function firstParticulars(member: Member): Promise<ParticularsBook> {
       stream.push(line, text.slice(text.lastIndexOf('\n', found.index) + 1, telling.lastIndex));
     }
   }
-  return known;
+  return { particulars: known, trueTime: rollover.trueTime };
 }
 
-async function* sentencesIn(member: Member, reading: Reading, sink: SentenceSink): AsyncGenerator<void, number> {
-  const stream = new SentenceStream(sink, true);
+async function* sentencesIn(
+  member: Member,
+  reading: Reading,
+  sink: SentenceSink,
+  trueTime?: number,
+): AsyncGenerator<void, number> {
+  const stream = new SentenceStream(sink, new LogClock(hasChecksum, trueTime));
   const quick = new QuickLines(stream);
   let line = 0;
   for await (const block of textBlocks(member.bytes(), reading.note)) {
@@ -81,5 +94,9 @@ async function* sentencesIn(member: Member, reading: Reading, sink: SentenceSink
     yield;
   }
   stream.end();
+  if (trueTime && stream.isTimedByClock)
+    reading.note(
+      'its GPS dates are 1,024 weeks behind its base stations, as an old receiver has them, and were put forward',
+    );
   return line;
 }

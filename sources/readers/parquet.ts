@@ -25,7 +25,7 @@ function asText(name: string, value: string, type: DuckDBType): [name: string, s
   if (type.typeId === DuckDBTypeId.TIMESTAMP_TZ) return [[name, `make_timestamp(epoch_us(${value}))::VARCHAR || 'Z'`]];
   // Without GeoParquet's metadata a point is a blob of WKB; other blobs are text from a writer that did not say so.
   if (type.typeId === DuckDBTypeId.BLOB)
-    return [[name, `coalesce(try(st_astext(st_geomfromwkb(${value}))), try(decode(${value})))`]];
+    return [[name, `if(try(st_geomfromwkb(${value})) NOTNULL, hex(${value}), try(decode(${value})))`]];
   return [[name, `${value}::VARCHAR`]];
 }
 

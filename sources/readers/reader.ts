@@ -1,7 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Position } from '../../ais/geodesy.js';
 import type { Port } from '../../ais/ports/port.js';
-import { CLOCK_SLACK_SECONDS } from '../../ais/report.js';
 import type { Member } from '../containers/members.js';
 import type { ReadOptions } from '../options.js';
 import type { ParsedRows } from './parsed-rows.js';
@@ -63,8 +62,6 @@ export interface Reading {
   /** Tells the user of a choice that was made for them. */
   note(text: string): void;
 }
-
-export const latestTimeAt = (readAt: Date): number => readAt.getTime() / 1000 + CLOCK_SLACK_SECONDS;
 
 /** The start of a file, as bytes and as lines of text. */
 export interface Head {

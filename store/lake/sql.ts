@@ -7,6 +7,7 @@ import {
   NAV_STATUS_NAMES,
   STATION_PREFIXES,
   STATION_TRANSCEIVERS,
+  VESSEL_TRANSCEIVERS,
   VESSEL_TYPES,
   type VesselType,
 } from '../../ais/codes.js';
@@ -36,13 +37,15 @@ export const during = ({ start, end }: Period, time = 'time'): string =>
 /** Stages write a missing value as NaN. */
 export const nanAsNull = (column: string): string => `nullif(${column}, 'NaN'::DOUBLE)`;
 
-/** Keys from 10⁹ up stand for opaque ids, which say nothing of this. */
+const startsWith = (prefix: string): string =>
+  `vessel_key BETWEEN ${Number(prefix.padEnd(9, '0'))} AND ${Number(prefix.padEnd(9, '9'))}`;
+
+/** As `isVesselKey` has it. Keys from 10⁹ up stand for opaque ids, which say nothing of this. */
 export const STATION_KIND = `CASE
-  ${[...Object.entries(STATION_PREFIXES), ...BEACON_PREFIXES.map((prefix) => [prefix, 'distress beacon'])]
-    .map(
-      ([prefix, kind]) =>
-        `WHEN vessel_key BETWEEN ${Number(prefix.padEnd(9, '0'))} AND ${Number(prefix.padEnd(9, '9'))} THEN '${kind}'`,
-    )
+  WHEN ${BEACON_PREFIXES.map(startsWith).join(' OR ')} THEN 'distress beacon'
+  WHEN transceiver IN (${VESSEL_TRANSCEIVERS.map(literal)}) THEN 'vessel'
+  ${Object.entries(STATION_PREFIXES)
+    .map(([prefix, kind]) => `WHEN ${startsWith(prefix)} THEN '${kind}'`)
     .join(' ')}
   ${Object.entries(STATION_TRANSCEIVERS)
     .map(([word, kind]) => `WHEN transceiver = '${word}' THEN '${kind}'`)

@@ -84,7 +84,7 @@ test('the fast path stages the lines with a new time or static row, and stops at
     'Class B;01/03/2025 00:00:01;219000001;55,5;12,25;0;"A; B"',
     'Class A;01/03/2025 00:00:01;219000002;N/A;-11;0;C',
   ];
-  const path = FastPath.of(header, ';', findFields(header), false);
+  const path = FastPath.of(header, ';', findFields(header), lines[0].split(';'));
   const rows = new ParsedRows();
   const staged = [];
   const taken = path.take(Buffer.from(`${lines.join('\n')}\n`), 0, 1, rows, (_, line) => staged.push(line));

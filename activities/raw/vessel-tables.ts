@@ -1,0 +1,124 @@
+/** A database or a workbook may keep its vessels' particulars in other tables than their positions. */
+
+import type { StaticRow } from '../../ais/report-columns.js';
+import type { Member } from '../../sources/containers/members.js';
+import { type Field, findFields } from '../../sources/layout/fields.js';
+import { detectLayout, type Layout } from '../../sources/layout/layout.js';
+import { delimited } from '../../sources/readers/delimited.js';
+import type { Batch, Reading } from '../../sources/readers/reader.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { asLabels } from '../../store/lake/reports.js';
+import { InputError } from '../../util/errors.js';
+import type { RawReports } from './day-files.js';
+import { PARTICULARS } from './message-tables.js';
+
+/** With these, a table of vessels is read as reports are. One without times holds from before any report. */
+const LACKING = { lat: null, lon: null, report_time: '1990-01-01 00:00:00' };
+
+/** What a vessel said at a time. */
+interface Statement {
+  seconds: number;
+  particulars: StaticRow;
+}
+
+/** Two tables may write one MMSI differently, as a number and as text. */
+const keyOf = (mmsi: unknown): string => String(Number(mmsi) || mmsi).trim();
+
+/** AIS sends 0 for "not available". */
+const isGiven = (value: unknown): boolean => value !== null && Number(value) !== 0 && value !== 'nan';
+
+const givenIn = (row: StaticRow): StaticRow =>
+  Object.fromEntries(PARTICULARS.filter((name) => isGiven(row[name])).map((name) => [name, row[name]]));
+
+export class VesselTables {
+  private readonly statements = new Map<string, Statement[]>();
+  private histories?: Map<string, Statement[]>;
+
+  constructor(private readonly duck: Duck) {}
+
+  get isEmpty(): boolean {
+    return this.statements.size === 0;
+  }
+
+  /** Takes a table that holds no reports. Returns whether it holds particulars. */
+  async add(table: Member, header: string[], fileReading: Reading): Promise<boolean> {
+    const { options } = fileReading;
+    // Beside a vessel's name, a bare "type" is hers.
+    const hasType = findFields(header, options.columns).vessel_type !== undefined;
+    const columns = hasType ? options.columns : { ...options.columns, vessel_type: 'type' };
+    const fields = findFields(header, columns);
+    if (!fields.mmsi || !PARTICULARS.some((name) => fields[name as Field])) return false;
+
+    const ignore = (): void => {};
+    const reading: Reading = {
+      ...fileReading,
+      options: { ...options, columns, constants: LACKING, ids: 'opaque' },
+      skipsFastPath: true,
+      reject: ignore,
+      passOver: ignore,
+      onHeader: ignore,
+      note: ignore,
+    };
+    for await (const batch of delimited.read(table, reading)) {
+      const layout = await layoutOf(batch, reading);
+      await this.addRows(layout.select(batch.relation));
+      await batch.discard?.();
+    }
+    return true;
+  }
+
+  /** Gives each report the particulars that it lacks: what its vessel last said, or else what it says first. */
+  fill(reports: RawReports): RawReports {
+    this.histories ??= new Map([...this.statements].map(([key, own]) => [key, historyOf(own)]));
+    const histories = reports.staticRows.map(({ mmsi }) => this.histories?.get(keyOf(mmsi)));
+    const staticRows = [...reports.staticRows];
+    const filled = new Map<string, number>();
+    const staticIndex = reports.staticIndex.map((index, row) => {
+      const history = histories[index];
+      if (!history) return index;
+      const latest = history.findLastIndex(({ seconds }) => seconds <= reports.numbers.time[row]);
+      const key = `${index}/${latest}`;
+      if (!filled.has(key)) {
+        const own = staticRows[index];
+        filled.set(key, staticRows.length);
+        staticRows.push({ ...own, ...history[Math.max(0, latest)].particulars, ...givenIn(own) });
+      }
+      return filled.get(key) as number;
+    });
+    return { ...reports, staticIndex, staticRows };
+  }
+
+  /** A vessel repeats itself every six minutes, so only changes are kept. */
+  private async addRows(rows: string): Promise<void> {
+    const said = `hash(${PARTICULARS})`;
+    const changes = await this.duck.objects<StaticRow>(`
+      SELECT mmsi, coalesce(epoch(time), 0) AS seconds, ${asLabels('raw', PARTICULARS)}
+      FROM (FROM ${rows} QUALIFY ${said} IS DISTINCT FROM lag(${said}) OVER (PARTITION BY mmsi ORDER BY time, line))
+      WHERE mmsi NOTNULL ORDER BY line`);
+    for (const row of changes) {
+      const own = this.statements.get(keyOf(row.mmsi)) ?? [];
+      own.push({ seconds: Number(row.seconds), particulars: givenIn(row) });
+      this.statements.set(keyOf(row.mmsi), own);
+    }
+  }
+}
+
+/** Times that cannot be read, such as mere dates, are no reason to lose the names. */
+function layoutOf(batch: Batch, reading: Reading): Promise<Layout> {
+  return detectLayout(batch, reading).catch((error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+    const columns = { ...reading.options.columns, time: 'report_time' };
+    return detectLayout(batch, { ...reading, options: { ...reading.options, columns } });
+  });
+}
+
+/** After each statement, all that is known of the vessel. Until a particular is first given, it has that first value. */
+function historyOf(statements: Statement[]): Statement[] {
+  const inOrder = statements.toSorted((a, b) => a.seconds - b.seconds);
+  let known: StaticRow = {};
+  for (const { particulars } of inOrder) known = { ...particulars, ...known };
+  return inOrder.map(({ seconds, particulars }) => {
+    known = { ...known, ...particulars };
+    return { seconds, particulars: known };
+  });
+}

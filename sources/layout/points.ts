@@ -1,0 +1,58 @@
+/** A position in one cell: a GeoJSON pair, WKT, or WKB in hexadecimal as PostGIS exports it. Longitude comes first. */
+
+import { InputError } from '../../util/errors.js';
+
+/** EPSG codes. WGS84, NAD83 and ETRS89 agree to a metre or two. The last two stand for "undefined". */
+export const DEGREE_SYSTEMS = [4326, 4979, 4269, 4258, 0, -1];
+
+/** Postgres writes `\x` before bytes, with two backslashes in COPY's text format. Other databases write `0x`. */
+const HEX_WKB = /^(?:\\{1,2}[xX]|0[xX])?(0[01][0-9a-fA-F]{40,})$/;
+/** In the geometry type of extended WKB. The code of the coordinate system then follows it. */
+const SRID_FLAG = 0x20000000;
+const COORDINATES = '(?i)(?:\\[|POINT\\s*Z?M?\\s*\\()\\s*([-+\\d.e]+)[\\s,]+([-+\\d.e]+)';
+
+/** The EPSG code that a point names, if any. */
+function systemOf(point: string): number | undefined {
+  const written = /^SRID=(-?\d+);/i.exec(point)?.[1];
+  if (written) return Number(written);
+  const hex = HEX_WKB.exec(point)?.[1];
+  if (!hex) return undefined;
+  const bytes = Buffer.from(hex, 'hex');
+  const integerAt = (offset: number): number =>
+    bytes[0] === 1 ? bytes.readInt32LE(offset) : bytes.readInt32BE(offset);
+  return integerAt(1) & SRID_FLAG ? integerAt(5) : undefined;
+}
+
+/** Refuses a file whose first points are mostly in another system. A stray one is only a rejected line. */
+export function requireDegrees(points: string[]): void {
+  const systems = points.filter(Boolean).map(systemOf);
+  const others = systems.filter((system) => system !== undefined && !DEGREE_SYSTEMS.includes(system));
+  if (others.length <= systems.length / 2) return;
+  throw new InputError(
+    `Its points are in EPSG:${others[0]}, not in WGS84 degrees. Convert them, as PostGIS does with ST_Transform(geom, 4326).`,
+  );
+}
+
+/** Matches the start of a point in hexadecimal WKB that names no system, or one in degrees. */
+function wkbInDegrees(): string {
+  const bigEndian = DEGREE_SYSTEMS.map((code) => (code >>> 0).toString(16).padStart(8, '0'));
+  const littleEndian = bigEndian.map((hex) => Buffer.from(hex, 'hex').reverse().toString('hex'));
+  const withoutSrid = '01.{6}[048c]0|00[048c]0';
+  return `(?i)^(${withoutSrid}|01.{8}(${littleEndian.join('|')})|00.{8}(${bigEndian.join('|')}))`;
+}
+
+/** SQL for a cell's point as text that `coordinateSql` reads. */
+export function pointSql(cell: string): string {
+  const hex = `regexp_extract(trim(${cell}), '${HEX_WKB.source}', 1)`;
+  return `CASE
+    WHEN ${cell} ILIKE 'SRID=%' AND NOT regexp_matches(${cell}, '=(${DEGREE_SYSTEMS.join('|')});') THEN 'not in degrees'
+    WHEN ${hex} = '' THEN ${cell}
+    WHEN NOT regexp_matches(${hex}, '${wkbInDegrees()}') THEN 'not in degrees'
+    WHEN ${cell} NOTNULL THEN coalesce(try(st_astext(st_geomfromwkb(unhex(${hex})))), 'not a point') END`;
+}
+
+/** SQL for one coordinate's text. What is no point is passed on whole, to be found unreadable. */
+export function coordinateSql(point: string, axis: 'lon' | 'lat'): string {
+  const isPoint = `regexp_matches(${point}, '${COORDINATES}') AND NOT regexp_matches(${point}, '\\[\\s*\\[')`;
+  return `CASE WHEN ${isPoint} THEN regexp_extract(${point}, '${COORDINATES}', ${axis === 'lon' ? 1 : 2}) ELSE ${point} END`;
+}
