@@ -25,7 +25,7 @@ function abort(): never {
 /** Each instance has a memory of its own. `host` has the functions that the module declares. */
 export function instantiate<Exports>(name: ModuleName, host: object = {}): Exports & { memory: Memory } {
   if (!modules.has(name)) {
-    // Tests run the source, beside which there is none.
+    // Tests run the TypeScript source, which has no .wasm files beside it.
     const paths = ['.', '../dist/simd'].map((folder) => join(import.meta.dirname, folder, `${name}.wasm`));
     modules.set(name, new WebAssembly.Module(readFileSync(paths.find(existsSync) ?? paths[0])));
   }

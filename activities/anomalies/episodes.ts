@@ -12,7 +12,7 @@ export async function mergeEpisodes(
   minAutoencoderScore: number,
   settings: DetectionSettings,
 ): Promise<Episode[]> {
-  // Sorted and streamed: a sorted list for each vessel would take DuckDB a buffer each, and it cannot spill those.
+  // Sorted and streamed, since DuckDB cannot spill to disk the lists that grouping by vessel would need.
   const { batches } = await duck.stream(`
     SELECT concat_ws('/', kind, mmsi, other_mmsi, subject) AS about,
            {kind: kind, mmsi: mmsi, otherMmsi: other_mmsi, subject: subject, start: ${seconds('start_time')}, "end": ${seconds('end_time')},
@@ -23,8 +23,10 @@ export async function mergeEpisodes(
   let previous: unknown;
   for await (const batch of batches) {
     for (const [about, detection, details] of batch) {
+      const next = { ...(detection as object), ...JSON.parse(String(details ?? '{}')) };
+      // The last episode is taken out again if this detection may continue it.
       const open = about === previous ? merged.splice(-1) : [];
-      merged.push(...mergeDetections([...open, { ...(detection as object), ...JSON.parse(String(details ?? '{}')) }]));
+      merged.push(...mergeDetections([...open, next]));
       previous = about;
     }
   }

@@ -1,4 +1,4 @@
-/** A month's anomalies: those that start in it, from the days' flags and from the rules that need more than a day. */
+/** Lists the anomalies that start in a month. It merges the days' detections, and runs the rules that need more than a day of data. */
 
 import { addMonths, DAY, daysOf, monthPeriod } from '../../ais/calendar.js';
 import { type MonthContext, thresholdsOf, toDetection } from '../../ais/detection/rule.js';
@@ -58,7 +58,7 @@ async function findAnomalies(
   await duck.run(`CREATE VIEW flags AS FROM ${scanOf('flags')}`);
   const episodes = await mergeEpisodes(duck, minScore, settings);
 
-  // Each sea by itself, or another's traffic would hide an outage here, and another's ships would be these ones' peers.
+  // The rules run on one sea at a time. Otherwise another sea's traffic would hide an outage here, and its ships would be compared with these.
   const seaOfCell = seaSql(`(cell_row + 0.5) * ${CELL_DEGREES}`, `(cell_column + 0.5) * ${CELL_DEGREES}`);
   await duck.run(
     `CREATE TABLE cells AS SELECT *, ${seaOfCell} AS sea FROM (SELECT DISTINCT cell_row, cell_column FROM ${scanOf('activity')})`,
@@ -72,9 +72,12 @@ async function findAnomalies(
       CREATE OR REPLACE VIEW vessel_days AS FROM ${scanOf('vessel_days')} WHERE ${seaSql('first_lat', 'first_lon')} = '${sea}';
       CREATE OR REPLACE VIEW particulars AS
         SELECT *, ${vesselClass('vessel_type')} AS vessel_class FROM ${bestKnownParticulars('vessel_days')}`);
-    for (const rule of RULES)
-      for await (const seen of rule.detectInMonth?.(context, thresholdsOf(rule, settings)) ?? [])
+    for (const rule of RULES) {
+      if (!rule.detectInMonth) continue;
+      for await (const seen of rule.detectInMonth(context, thresholdsOf(rule, settings))) {
         if (seaOf(seen) === sea) episodes.push(toDetection(rule, seen));
+      }
+    }
   }
   const rows = settleEpisodes(episodes, settings)
     .filter(({ start }) => start >= month.start && start < month.end)

@@ -21,6 +21,7 @@ import type { Action } from '../engine/stage.js';
 
 /** Raise it when the same voyages would now give another model. */
 const METHOD_VERSION = 2;
+/** A stretch is a series of months without a long gap. Only the latest few are trained on. */
 const MAX_STRETCHES = 5;
 
 const monthsUpTo = async (db: Database, to: string): Promise<Partition[]> =>
@@ -28,9 +29,8 @@ const monthsUpTo = async (db: Database, to: string): Promise<Partition[]> =>
 
 export const arrival: Action = {
   async keys(db, { from, to }) {
-    const arrivals = addCounts(
-      (await monthsUpTo(db, to)).flatMap(({ month, counts }) => (month >= from ? [counts.arrivals as Counts] : [])),
-    );
+    const months = (await monthsUpTo(db, to)).filter(({ month }) => month >= from);
+    const arrivals = addCounts(months.map(({ counts }) => counts.arrivals as Counts));
     return Object.keys(arrivals)
       .filter((sea) => arrivals[sea] >= MIN_VOYAGES)
       .sort();
@@ -81,13 +81,16 @@ async function refreshModel(
   return { state: 'built', rows: 1, note: objection };
 }
 
+interface FitRequest {
+  sources: ArrivalSources;
+  sea: string;
+  stretches: MonthRange[];
+  version: string;
+}
+
+/** The job that trains. Undefined if too few voyages reached a port. */
 export async function fitArrivals(
-  {
-    sources,
-    sea,
-    stretches,
-    version,
-  }: { sources: ArrivalSources; sea: string; stretches: MonthRange[]; version: string },
+  { sources, sea, stretches, version }: FitRequest,
   { duck }: JobContext,
 ): Promise<(Omit<Training, 'replays'> & { replays: NewPrediction[] }) | undefined> {
   const knowledge = new ArrivalKnowledge((work) => duck.inSession(work));
@@ -100,17 +103,14 @@ export async function fitArrivals(
     });
   }
   const training = trainArrivals(known, await knowledge.chart(sources), sources.models[sea]?.artefact);
-  return (
-    training && {
-      ...training,
-      replays: training.replays.map(({ voyage, ...replay }) => ({
-        ...replay,
-        mmsi: voyage.mmsi,
-        modelVersion: version,
-        method: methodFrom(voyage),
-        actualPortId: voyage.portId as string,
-        actualTime: voyage.arrivalTime,
-      })),
-    }
-  );
+  if (!training) return undefined;
+  const replays = training.replays.map(({ voyage, ...replay }) => ({
+    ...replay,
+    mmsi: voyage.mmsi,
+    modelVersion: version,
+    method: methodFrom(voyage),
+    actualPortId: voyage.portId as string,
+    actualTime: voyage.arrivalTime,
+  }));
+  return { ...training, replays };
 }

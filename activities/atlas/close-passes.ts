@@ -1,4 +1,7 @@
-/** Where vessels pass close to each other. Shares note where each was every minute, and those are compared at the end. */
+/**
+ * Finds where vessels pass close to each other, for the atlas. Each share of a day has only some of the vessels, so it writes
+ * down where they were in every minute. The shares' files are compared at the end.
+ */
 
 import { DAY, MINUTE, type Period } from '../../ais/calendar.js';
 import { type Leg, UNDER_WAY_KNOTS } from '../../ais/legs.js';
@@ -13,9 +16,11 @@ import { sortIntoBuckets } from '../../util/typed-arrays.js';
 
 /** Two vessels under way in one such square in the same minute are about 300 m apart at most. */
 const CLOSE_DEGREES = 0.003;
+/** More than there are squares round the Earth, so that a row and a column make one number. */
+const SQUARES_A_ROW = 262_144;
 const MAX_LEG_MINUTES = 4;
 const MINUTES = DAY / MINUTE + MAX_LEG_MINUTES;
-/** Bounds the memory, on a day with more. */
+/** Limits the memory that a large day needs. */
 const ROWS_AT_ONCE = 4_000_000;
 
 export function addMinutes(file: ColumnFile, vesselKey: number, segment: Track, legs: Leg[], day: Period): void {
@@ -25,48 +30,49 @@ export function addMinutes(file: ColumnFile, vesselKey: number, segment: Track, 
       continue;
     for (let minute = Math.floor(start / MINUTE) + 1; minute * MINUTE <= end; minute++) {
       const { lat, lon } = positionAt(segment, minute * MINUTE, from);
-      file.add(vessel).add(minute - day.start / MINUTE + MAX_LEG_MINUTES);
-      file
-        .add(Math.floor(lat / CLOSE_DEGREES) * 262_144 + Math.floor(lon / CLOSE_DEGREES))
-        .add(cellAt(MIDDLE, lat, lon));
+      const minuteIndex = minute - day.start / MINUTE + MAX_LEG_MINUTES;
+      const square = Math.floor(lat / CLOSE_DEGREES) * SQUARES_A_ROW + Math.floor(lon / CLOSE_DEGREES);
+      file.add(vessel).add(minuteIndex).add(square);
+      file.add(cellAt(MIDDLE, lat, lon));
     }
   }
 }
 
 /** A row for each vessel and cell in which it met another. */
 export async function findClosePasses(duck: Duck, paths: string[], day: Period): Promise<AtlasRows> {
-  const met = new Map<number, Set<number>>();
+  const cellsByVessel = new Map<number, Set<number>>();
   const columns = ['minute', 'square', 'vessel_key', 'cell'] as const;
-  for await (const { minute, square, vessel_key: vessel, cell } of readInParts(
-    duck,
-    'minutes',
-    paths,
-    columns,
-    ROWS_AT_ONCE,
-  )) {
+  const parts = readInParts(duck, 'minutes', paths, columns, ROWS_AT_ONCE);
+  for await (const { minute, square, vessel_key: vessel, cell } of parts) {
     const { rows, starts } = sortIntoBuckets(new Int32Array(minute), MINUTES);
-    const note = (row: number): unknown =>
-      met.get(vessel[row])?.add(cell[row]) ?? met.set(vessel[row], new Set([cell[row]]));
-    // Of one minute: by square, the first row in it.
-    const firsts = new NumberMap();
+    // Within one minute, each square's first row stands for the square.
+    const firstRowIn = new NumberMap();
     const isShared = new Uint8Array(rows.length);
-    for (let at = 0; at < MINUTES; at++) {
-      if (starts[at + 1] - starts[at] < 2) continue;
-      firsts.clear();
-      for (let place = starts[at]; place < starts[at + 1]; place++) {
-        const row = rows[place];
-        const first = firsts.getOrInsert(square[row], row);
+    for (let bucket = 0; bucket < MINUTES; bucket++) {
+      if (starts[bucket + 1] - starts[bucket] < 2) continue;
+      firstRowIn.clear();
+      for (let at = starts[bucket]; at < starts[bucket + 1]; at++) {
+        const row = rows[at];
+        const first = firstRowIn.getOrInsert(square[row], row);
         if (vessel[first] !== vessel[row]) isShared[first] = 1;
       }
-      for (let place = starts[at]; place < starts[at + 1]; place++)
-        if (isShared[firsts.get(square[rows[place]])]) note(rows[place]);
+      for (let at = starts[bucket]; at < starts[bucket + 1]; at++) {
+        const row = rows[at];
+        if (!isShared[firstRowIn.get(square[row])]) continue;
+        const cells = cellsByVessel.get(vessel[row]);
+        if (cells) cells.add(cell[row]);
+        else cellsByVessel.set(vessel[row], new Set([cell[row]]));
+      }
     }
   }
   const atlas = new AtlasBuilder();
-  for (const [key, cells] of met) {
+  for (const [key, cells] of cellsByVessel) {
     const { group, bit } = groupAndBitOf(key);
     const row = Float64Array.of(0, group, bit, dayBit(day), SUM_SCALE, 0, 0, 0, 0);
-    for (const cell of cells) atlas.add(row.fill(cell * TOPICS + TOPIC.closePasses, 0, 1));
+    for (const cell of cells) {
+      row[0] = cell * TOPICS + TOPIC.closePasses;
+      atlas.add(row);
+    }
   }
   return atlas.build();
 }

@@ -1,4 +1,4 @@
-/** A day's share of the atlas of usual traffic, from all its reports. */
+/** Computes one day's part of the atlas, the statistics of usual traffic in each cell of a grid. */
 
 import { dayPeriod } from '../../ais/calendar.js';
 import { legsOf } from '../../ais/legs.js';
@@ -24,7 +24,7 @@ export const atlas: TrackStage<TrackSettings> = {
   combines: ['atlas', 'minutes'],
   plan: (day, catalogue, { tracks }) => planDay(day, catalogue, tracks),
   openProcessor,
-  build: sumVotes,
+  build: sumShares,
 };
 
 async function openProcessor(
@@ -34,20 +34,20 @@ async function openProcessor(
 ): Promise<VesselProcessor> {
   const rows = new AtlasBuilder();
   const minutes = new ColumnFile('minutes', outputPath(folder, 'minutes'), ['vessel_key']);
-  const seas = {} as Counts;
-  const votes = new VesselDayTotals();
+  const seas: Counts = {};
+  const totals = new VesselDayTotals();
   return {
-    add(heard) {
-      const { vessel } = heard;
-      for (const segment of heard.trackAround(day, options)?.segments ?? []) {
+    add(vesselReports) {
+      const { vessel } = vesselReports;
+      for (const segment of vesselReports.trackAround(day, options)?.segments ?? []) {
         const sea = seaOfTrack(segment);
         seas[sea] = (seas[sea] ?? 0) + 1;
         if (vessel.isGear) continue;
         const legs = legsOf(segment);
-        addSegmentToAtlas(vessel, segment, legs, day, votes);
+        addSegmentToAtlas(vessel, segment, legs, day, totals);
         addMinutes(minutes, vessel.key, segment, legs, day);
       }
-      votes.drain(vessel.key, day, rows);
+      totals.drain(vessel.key, day, rows);
     },
     async close() {
       minutes.close();
@@ -56,7 +56,7 @@ async function openProcessor(
   };
 }
 
-async function sumVotes({ key, shares }: Task<TrackSettings>, job: JobContext): Promise<BuildResult> {
+async function sumShares({ key, shares }: Task<TrackSettings>, job: JobContext): Promise<BuildResult> {
   const { duck, folder } = job;
   const closePasses = await findClosePasses(duck, shares.paths.minutes ?? [], dayPeriod(key));
   const sum = await sumAtlases(duck, shares.paths.atlas ?? [], closePasses);

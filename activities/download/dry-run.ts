@@ -11,6 +11,7 @@ import { fileNameIn, type Listing, listArchives } from './stage.js';
 
 export interface PlannedFile {
   name: string;
+  /** `held` is a file that the lake has already. */
   action: 'download' | 'read' | 'held' | 'missing';
   /** Null where it is unknown or does not matter. */
   bytes: number | null;
@@ -19,16 +20,20 @@ export interface PlannedFile {
 export interface DryRun {
   files: PlannedFile[];
   downloadBytes: number;
-  /** An estimate, for all the rows: a box or a class makes it less. */
+  /** An estimate for all the rows. Selecting a box or a class makes it less. */
   diskBytes: number;
 }
 
 const PROBES_AT_ONCE = 4;
 /** Four months at a time, of four archives each. */
 const ARCHIVES_IN_FLIGHT = 16;
-/** The lake takes about 50 bytes a report; a source file 110 as text, 35 as zip or gzip and 25 as zstd or Parquet. */
-const lakeBytesPerByte = (name: string): number =>
-  50 / (/\.(zst|parquet)$/i.test(name) ? 25 : /\.(zip|gz)$/i.test(name) ? 35 : 110);
+
+/** The lake takes about 50 bytes a report. A source file takes 25 as zstd or Parquet, 35 as zip or gzip, and 110 as text. */
+function lakeBytesPerByte(name: string): number {
+  if (/\.(zst|parquet)$/i.test(name)) return 50 / 25;
+  if (/\.(zip|gz)$/i.test(name)) return 50 / 35;
+  return 50 / 110;
+}
 
 export async function planDryRun(listing: Listing, request: RunRequest & { source: string }): Promise<DryRun> {
   const { db, addresses, signal } = listing;
@@ -55,8 +60,10 @@ export async function planDryRun(listing: Listing, request: RunRequest & { sourc
       : { name: file.name, action: 'missing', bytes: null };
   };
   const files: PlannedFile[] = [];
-  while (files.length < listed.length)
-    files.push(...(await Promise.all(listed.slice(files.length, files.length + PROBES_AT_ONCE).map(plan))));
+  for (let first = 0; first < listed.length; first += PROBES_AT_ONCE) {
+    const some = listed.slice(first, first + PROBES_AT_ONCE);
+    files.push(...(await Promise.all(some.map(plan))));
+  }
 
   const sum = (sizes: number[]): number => Math.round(sizes.reduce((total, size) => total + size, 0));
   const downloads = files

@@ -1,4 +1,4 @@
-/** Requests to a provider, made politely. */
+/** HTTP requests to a provider. They wait when the server asks them to, and give up on a connection that goes silent. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { packageVersion } from '../../reference/package-files.js';
 import { Deadline } from '../../util/deadline.js';
@@ -14,7 +14,10 @@ const MAX_WAIT_SECONDS = 3600;
 /** An address without its query, which may hold a token. */
 export const shown = (url: string): string => url.replace(/\?.*/, '');
 
-/** Waits as long as a 429 or 503 asks. Undefined if the file is not there. The caller ends `silence` when it has read the body. */
+/**
+ * Waits and tries again after a 429 or 503. Undefined if the file is not there. `silence` is the connection's time-out:
+ * the caller extends it with each chunk of the body, and ends it after the last.
+ */
 export async function request(
   url: string,
   headers: Record<string, string>,
@@ -39,9 +42,9 @@ export async function request(
 
     const answer = `${shown(url)} answers ${status}`;
     if (status !== 429 && status !== 503) {
-      throw status < 500 && status !== 408
-        ? new InputError(`${answer}. Check the address and any proxy.`)
-        : new Error(answer);
+      // An InputError is not retried.
+      const isPermanent = status < 500 && status !== 408;
+      throw isPermanent ? new InputError(`${answer}. Check the address and any proxy.`) : new Error(answer);
     }
     const seconds = secondsAsked(response.headers.get('retry-after')) ?? 2 ** tries;
     if (seconds > MAX_WAIT_SECONDS)
@@ -60,15 +63,19 @@ export function sizeOf(response: Response): number | undefined {
   return /^\d+$/.test(size ?? '') ? Number(size) : undefined;
 }
 
-/** The first address that gives a result. An address's fault counts only if no other has the file. */
+/** Tries the addresses in turn until one gives a result. An error is thrown only if none does; one that a retry may fix is preferred. */
 export async function firstOf<Result>(
   urls: string[],
   attempt: (url: string) => Promise<Result | undefined>,
 ): Promise<Result | undefined> {
   const faults: unknown[] = [];
   for (const url of urls) {
-    const result = await attempt(url).catch((error: unknown) => void faults.push(error));
-    if (result !== undefined) return result;
+    try {
+      const result = await attempt(url);
+      if (result !== undefined) return result;
+    } catch (error) {
+      faults.push(error);
+    }
   }
   if (faults.length > 0) throw faults.find((fault) => !(fault instanceof InputError)) ?? faults[0];
   return undefined;
@@ -77,10 +84,12 @@ export async function firstOf<Result>(
 /** Finds a file without fetching it. Asks for one byte, since not every server answers HEAD. */
 export function probe(urls: string[], signal: AbortSignal): Promise<{ url: string; bytes?: number } | undefined> {
   return firstOf(urls, async (url) => {
-    const { response, silence } = (await request(url, { range: 'bytes=0-0' }, signal)) ?? {};
-    await response?.body?.cancel().catch(() => {});
-    silence?.end();
-    if (!response?.ok || response.headers.get('content-type')?.includes('html')) return undefined;
+    const answer = await request(url, { range: 'bytes=0-0' }, signal);
+    if (!answer) return undefined;
+    const { response, silence } = answer;
+    await response.body?.cancel().catch(() => {});
+    silence.end();
+    if (!response.ok || response.headers.get('content-type')?.includes('html')) return undefined;
     return { url, bytes: sizeOf(response) };
   });
 }

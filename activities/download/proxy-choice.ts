@@ -1,9 +1,9 @@
-/** Which proxy, if any, a request goes through. Neither undici nor proxy-from-env spares loopback or knows ranges. */
+/** Chooses the proxy, if any, for a request. Neither undici nor proxy-from-env bypasses it for loopback, or reads address ranges in NO_PROXY. */
 
 import { BlockList, isIP } from 'node:net';
 import { InputError } from '../../util/errors.js';
 
-/** A proxy would take these for itself, and would see what was meant for this machine alone. */
+/** Never proxied: a proxy would take these to mean its own machine, and would see what was meant only for this one. */
 const THIS_MACHINE = ['localhost', '127.0.0.0/8', '::1', '0.0.0.0', '::'];
 
 /** The proxy's address, or undefined for a request that goes directly. Lower-case names come first, as for curl. */
@@ -22,7 +22,7 @@ export function proxyFor(url: URL): string | undefined {
   return address;
 }
 
-/** Whether the host is this machine, or is listed in NO_PROXY. Names are not looked up, so a range holds only addresses. */
+/** Whether the host is this machine, or is listed in NO_PROXY. Names are not looked up, so a range matches only IP addresses. */
 export function bypassesProxy(hostname: string, port: string): boolean {
   const { no_proxy = '', NO_PROXY = '' } = process.env;
   const listed = `${no_proxy},${NO_PROXY}`.split(/[\s,]+/).filter(Boolean);
@@ -43,7 +43,7 @@ function matches(host: string, pattern: string): boolean {
   return host === domain || host.endsWith(`.${domain}`);
 }
 
-/** `range` is an address, perhaps with a prefix length. Anything else holds no address. */
+/** `range` is an IP address, perhaps with a prefix length. Anything else matches nothing. */
 function isInRange(address: string, range: string): boolean {
   const [, network = '', prefix] = /^([^/]+)(?:\/(\d+))?$/.exec(range) ?? [];
   const allBits = isIP(network) === 4 ? 32 : 128;

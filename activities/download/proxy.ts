@@ -1,4 +1,4 @@
-/** Node's own `fetch` ignores HTTPS_PROXY, HTTP_PROXY and NO_PROXY. */
+/** A `fetch` that obeys HTTPS_PROXY, HTTP_PROXY and NO_PROXY, which Node's own ignores. */
 
 import type { Dispatcher, RequestInit, Response } from 'undici';
 import { proxyFor } from './proxy-choice.js';

@@ -1,4 +1,4 @@
-/** A provider's archives: which there are for a month, and getting one into the lake. */
+/** Lists a provider's archives for a month, and downloads one into the lake. */
 
 import { randomBytes } from 'node:crypto';
 import { mkdir, stat } from 'node:fs/promises';
@@ -40,9 +40,8 @@ export async function listArchives(
 ): Promise<ListedFile[]> {
   const { start, end } = monthPeriod(month);
   const whole = archiveOf(provider, month);
-  const days = daysOf({ start, end: Math.min(end, Math.floor(Date.now() / 1000 / DAY) * DAY) }).map((day) =>
-    archiveOf(provider, day),
-  );
+  const startOfToday = Math.floor(Date.now() / 1000 / DAY) * DAY;
+  const days = daysOf({ start, end: Math.min(end, startOfToday) }).map((day) => archiveOf(provider, day));
   const isHeld = async (files: ListedFile[]): Promise<boolean> => {
     for (const file of files) if (await findArchive(db, file.location)) return true;
     return (await findCurrent(db, files, options)).size > 0;
@@ -73,7 +72,10 @@ export async function downloadArchive(
     const urls = urlsFor(context.addresses[provider as Provider], period);
     const pathFor = (url: string): string =>
       join(downloadFolder, `${provider}-${period}-${fingerprintOf(url).slice(0, 8)}.part`);
-    const url = await firstOf(urls, async (each) => ((await transfer(each, pathFor(each), signal)) ? each : undefined));
+    const url = await firstOf(urls, async (each) => {
+      const isThere = await transfer(each, pathFor(each), signal);
+      return isThere ? each : undefined;
+    });
     if (!url) return { state: 'missing' };
 
     const { size: bytes } = await stat(pathFor(url));

@@ -8,12 +8,14 @@ import { InputError, messageOf } from '../../util/errors.js';
 import { request, shown, sizeOf } from './http.js';
 import type { Response } from './proxy.js';
 
-/** Breaks in a row that brought nothing new, before Temporal's slower retries take over. */
-const MAX_FRUITLESS = 3;
+/** After so many attempts in a row that got no further, Temporal's slower retries take over. */
+const MAX_STALLED_ATTEMPTS = 3;
 
-class Break extends Error {}
+/** A failure that trying again at once may fix. */
+class BrokenTransferError extends Error {}
 
 const bytesIn = async (path: string): Promise<number> => (await stat(path).catch(() => undefined))?.size ?? 0;
+/** The file beside a partial download that holds its ETag or Last-Modified. */
 const validatorPath = (path: string): string => `${path}.validator`;
 
 export async function discard(path: string): Promise<void> {
@@ -22,16 +24,19 @@ export async function discard(path: string): Promise<void> {
 
 /** False if the server does not have it. */
 export async function transfer(url: string, path: string, signal: AbortSignal): Promise<boolean> {
-  for (let fruitless = 0, furthest = await bytesIn(path); ; ) {
+  let furthest = await bytesIn(path);
+  let stalledAttempts = 0;
+  while (true) {
     try {
       if (!(await fetchRest(url, path, signal))) return false;
       await requireArchive(url, path);
       return true;
     } catch (error) {
       const held = await bytesIn(path);
-      [fruitless, furthest] = held > furthest ? [0, held] : [fruitless + 1, furthest];
-      if (!(error instanceof Break) || signal.aborted) throw error;
-      if (fruitless < MAX_FRUITLESS) continue;
+      stalledAttempts = held > furthest ? 0 : stalledAttempts + 1;
+      furthest = Math.max(furthest, held);
+      if (!(error instanceof BrokenTransferError) || signal.aborted) throw error;
+      if (stalledAttempts < MAX_STALLED_ATTEMPTS) continue;
       throw error.cause === 'content' ? new InputError(error.message) : error;
     }
   }
@@ -56,11 +61,14 @@ async function receive(
   const isPartial = response.status === 206;
   if (response.status === 416 || (isPartial && !response.headers.get('content-range')?.startsWith(`bytes ${held}-`))) {
     await Promise.all([response.body?.cancel(), discard(path)]);
-    throw new Break(`${shown(url)} cannot be resumed`);
+    throw new BrokenTransferError(`${shown(url)} cannot be resumed`);
   }
-  const etag = response.headers.get('etag');
-  if (!isPartial)
-    await writeFile(validatorPath(path), (etag?.startsWith('"') ? etag : response.headers.get('last-modified')) ?? '');
+  if (!isPartial) {
+    // If-Range takes only a strong ETag, which starts with a quote.
+    const etag = response.headers.get('etag');
+    const validator = etag?.startsWith('"') ? etag : response.headers.get('last-modified');
+    await writeFile(validatorPath(path), validator ?? '');
+  }
 
   const file = await open(path, isPartial ? 'a' : 'w');
   try {
@@ -70,20 +78,22 @@ async function receive(
     }
   } catch (error) {
     if ((error as NodeJS.ErrnoException).syscall) throw error;
-    throw new Break(`The download of ${shown(url)} broke off: ${messageOf(error)}`);
+    throw new BrokenTransferError(`The download of ${shown(url)} broke off: ${messageOf(error)}`);
   } finally {
     await file.close();
   }
   const expected = sizeOf(response);
   const received = await bytesIn(path);
   if (expected !== undefined && received !== expected)
-    throw new Break(`${shown(url)} gave ${received} of ${expected} bytes`);
+    throw new BrokenTransferError(`${shown(url)} gave ${received} of ${expected} bytes`);
 }
 
-/** Turns away error pages and zip files without their end. Reading the archive later checks the rest. */
+/** Refuses an error page, and a zip file that is cut short. Reading the archive later checks the rest. */
 async function requireArchive(url: string, path: string): Promise<void> {
   const head = await headOf(createReadStream(path), 512);
-  let fault = head.length === 0 ? 'nothing' : /^\W*<[!?a-z]/i.test(head.toString()) ? 'a web page' : undefined;
+  let fault: string | undefined;
+  if (head.length === 0) fault = 'nothing';
+  else if (/^\W*<[!?a-z]/i.test(head.toString())) fault = 'a web page';
   if (!fault && packingOf(head) === 'zip') {
     const entries = zipEntries(path);
     await entries.next().catch(() => {
@@ -93,5 +103,7 @@ async function requireArchive(url: string, path: string): Promise<void> {
   }
   if (!fault) return;
   await discard(path);
-  throw new Break(`${shown(url)} gives ${fault} instead of data. Run it again later.`, { cause: 'content' });
+  throw new BrokenTransferError(`${shown(url)} gives ${fault} instead of data. Run it again later.`, {
+    cause: 'content',
+  });
 }

@@ -1,4 +1,7 @@
-/** Fixes are found a vessel at a time, and compared in order of time. In between they are in the table `fixes`. */
+/**
+ * The rules about two vessels compare fixes in order of time, but fixes are computed one vessel at a time. In between they
+ * are written to the temporary table `fixes`.
+ */
 
 import { DAY } from '../../ais/calendar.js';
 import { Basins } from '../../ais/detection/basins.js';
@@ -9,7 +12,7 @@ import type { Duck } from '../../store/lake/duck.js';
 import { readInParts, readRows } from '../../store/lake/narrow-rows.js';
 import { orderOf } from '../../util/typed-arrays.js';
 
-/** Bounds the memory, on a day with more. */
+/** Limits the memory that a large day needs. */
 const ROWS_AT_ONCE = 1_500_000;
 
 export function addFix(file: ColumnFile, vessel: number, fix: Fix): void {
@@ -38,8 +41,8 @@ const COLUMNS = [
 ] as const;
 
 /**
- * Those of vessels that may come within reach of each other are in order of time, and then of vessel. Basin after basin
- * is several times quicker than all together, since one basin's vessels fit the processor's cache.
+ * Visits the fixes in order of time, and then of vessel, within each basin: a group of vessels that may come near each other.
+ * One basin at a time is several times quicker than all together, since its vessels fit in the processor's cache.
  */
 export async function forEachFix(
   duck: Duck,
@@ -67,8 +70,8 @@ export async function forEachFix(
 async function basinsOf(duck: Duck, paths: string[], reachMetres: number): Promise<Map<number, number>> {
   const basins = new Basins(reachMetres);
   for (const path of paths) {
-    const { vessel_key, lat, lon } = (await readRows(duck, 'fixes', [path], { numbers: ['vessel_key', 'lat', 'lon'] }))
-      .numbers;
+    const { numbers } = await readRows(duck, 'fixes', [path], { numbers: ['vessel_key', 'lat', 'lon'] });
+    const { vessel_key, lat, lon } = numbers;
     for (let row = 0; row < lat.length; row++) basins.add(vessel_key[row], lat[row], lon[row]);
   }
   return basins.numbered();
@@ -78,18 +81,25 @@ function inOrder(
   { second, fraction, vessel_key: key }: Record<(typeof COLUMNS)[number], Float64Array>,
   basins: Map<number, number>,
 ): Int32Array {
-  const places = new Float64Array(second.length);
+  const sortKeys = new Float64Array(second.length);
   let hasFractions = false;
-  for (let row = 0, basin = 0; row < second.length; row++) {
+  let basin = 0;
+  for (let row = 0; row < second.length; row++) {
     if (row === 0 || key[row] !== key[row - 1]) basin = basins.get(key[row]) as number;
-    // A day's fixes all lie within two days of each other.
-    places[row] = (4 * basin + 2) * DAY + second[row] - second[0];
+    // A day's fixes all lie within two days of each other, so each basin gets a range of four days.
+    sortKeys[row] = (4 * basin + 2) * DAY + second[row] - second[0];
     if (fraction[row] > 0) hasFractions = true;
   }
-  const rows = orderOf(places);
-  for (let first = 0, last = 1; hasFractions && first < rows.length; first = last++) {
-    while (places[rows[last]] === places[rows[first]]) last++;
-    if (last > first + 1) rows.subarray(first, last).sort((a, b) => fraction[a] - fraction[b] || a - b);
+  const rows = orderOf(sortKeys);
+  if (!hasFractions) return rows;
+
+  // The radix sort takes whole numbers, so fixes within one second are sorted afterwards.
+  let first = 0;
+  while (first < rows.length) {
+    let end = first + 1;
+    while (sortKeys[rows[end]] === sortKeys[rows[first]]) end++;
+    if (end > first + 1) rows.subarray(first, end).sort((a, b) => fraction[a] - fraction[b] || a - b);
+    first = end;
   }
   return rows;
 }

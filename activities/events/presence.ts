@@ -1,4 +1,7 @@
-/** Where and when each vessel was heard: unbroken sightings, for silences, and hours by cell, for traffic. */
+/**
+ * Records where and when each vessel was heard, for the rules that look at a whole month. The table `sightings` has each period
+ * in which a vessel was heard without a long silence. The table `activity` has its hours and miles under way, by hour and cell.
+ */
 
 import { HOUR, type Period } from '../../ais/calendar.js';
 import { type SegmentContext, thresholdsOf } from '../../ais/detection/rule.js';
@@ -16,12 +19,21 @@ const AHEAD_METRES = 8000;
 const HOURS_SCALE = 1e5;
 const MILES_SCALE = 1e4;
 
+/** One vessel's hour in one cell. The sums are scaled to whole numbers, so that they do not depend on the order of their terms. */
+interface CellHour {
+  hour: number;
+  row: number;
+  column: number;
+  hours: number;
+  miles: number;
+}
+
 export class Presence {
   private readonly sightings: ColumnFile;
   private readonly activity: ColumnFile;
   private readonly rule: Record<'minHours' | 'inshoreLengthM', number>;
-  /** Of the vessel at hand, by hour and cell. The sums are whole numbers, so that they do not depend on their order. */
-  private readonly sums = new Map<number, number[]>();
+  /** For the current vessel. */
+  private readonly sums = new Map<number, CellHour>();
 
   constructor(
     folder: string,
@@ -33,65 +45,78 @@ export class Presence {
     this.rule = thresholdsOf(silence, settings);
   }
 
-  add(mmsi: string, { vessel, segment: { time, lat, lon }, sparseLegs: legs, places, usual }: SegmentContext): void {
-    if (vessel.isGear) return;
+  add(mmsi: string, context: SegmentContext): void {
+    if (context.vessel.isGear) return;
+    const { time, lat, lon } = context.segment;
+    const legs = context.sparseLegs;
     const start = firstAtLeast(time, this.day.start);
     const end = firstAtLeast(time, this.day.end);
-
-    let first = start;
-    let next = 0;
-    let hours = 0;
-    let miles = 0;
-    let latest: Leg | undefined;
-    const place = (report: number): number =>
+    const cellHourOf = (report: number): number =>
       (Math.floor((time[report] - this.day.start) / HOUR) * 2000 + Math.floor(lat[report] / CELL_DEGREES)) * 4000 +
       Math.floor(lon[report] / CELL_DEGREES);
-    for (let report = start, cell = place(start); report < end; report++) {
-      for (; next < legs.length && legs[next].to <= report; next++) {
-        latest = legs[next];
-        if (latest.to < start || latest.knots < UNDER_WAY_KNOTS || latest.end - latest.start > MAX_LEG_SECONDS)
-          continue;
-        hours += (latest.end - latest.start) / HOUR;
-        miles += ((latest.end - latest.start) / HOUR) * latest.knots;
+
+    let sightingStart = start;
+    let nextLeg = 0;
+    let lastLeg: Leg | undefined;
+    let hours = 0;
+    let miles = 0;
+    let cellHour = cellHourOf(start);
+    for (let report = start; report < end; report++) {
+      for (; nextLeg < legs.length && legs[nextLeg].to <= report; nextLeg++) {
+        lastLeg = legs[nextLeg];
+        const seconds = lastLeg.end - lastLeg.start;
+        if (lastLeg.to < start || lastLeg.knots < UNDER_WAY_KNOTS || seconds > MAX_LEG_SECONDS) continue;
+        hours += seconds / HOUR;
+        miles += (seconds / HOUR) * lastLeg.knots;
       }
-      const following = report === end - 1 ? Number.NaN : place(report + 1);
-      if (following !== cell) {
-        const sums = this.sums.get(cell) ?? [
-          Math.floor(time[report] / HOUR) * HOUR,
-          Math.floor(lat[report] / CELL_DEGREES),
-          Math.floor(lon[report] / CELL_DEGREES),
-          0,
-          0,
-        ];
-        sums[3] += Math.round(hours * HOURS_SCALE);
-        sums[4] += Math.round(miles * MILES_SCALE);
-        this.sums.set(cell, sums);
-        hours = miles = 0;
-        cell = following;
-      }
-      if (report === end - 1 || time[report + 1] - time[report] >= this.rule.minHours * HOUR) {
-        const knots = latest && time[report] - latest.end < 60 ? latest.knots : Number.NaN;
-        const here = { lat: lat[report], lon: lon[report] };
-        const { east = 0, north = 0 } = latest ?? {};
-        const degrees = AHEAD_METRES / METRES_PER_DEGREE / (magnitude(east, north) || 1);
-        const ahead = {
-          lat: here.lat + north * degrees,
-          lon: wrapDegrees(here.lon + (east * degrees) / Math.cos(here.lat * RADIANS)),
+      const isLast = report === end - 1;
+      const following = isLast ? Number.NaN : cellHourOf(report + 1);
+      if (following !== cellHour) {
+        const sums = this.sums.get(cellHour) ?? {
+          hour: Math.floor(time[report] / HOUR) * HOUR,
+          row: Math.floor(lat[report] / CELL_DEGREES),
+          column: Math.floor(lon[report] / CELL_DEGREES),
+          hours: 0,
+          miles: 0,
         };
-        const isSmall = this.rule.inshoreLengthM > 0 && !(vessel.lengthM >= this.rule.inshoreLengthM);
-        const isArriving = places.isNearPort(here, 3000) || places.metresFromLand(ahead) <= 0;
-        const maySwitchOff =
-          (isSmall && places.isInshore(here)) || isArriving || usual.lossShare(here) >= POOR_RECEPTION_SHARE;
-        this.sightings.addLabel(mmsi).addAll([time[first], time[report], lat[first], lon[first], here.lat, here.lon]);
-        this.sightings.addAll([report + 1 - first, knots, ahead.lat, ahead.lon, Number(maySwitchOff)]);
-        first = report + 1;
+        sums.hours += Math.round(hours * HOURS_SCALE);
+        sums.miles += Math.round(miles * MILES_SCALE);
+        this.sums.set(cellHour, sums);
+        hours = 0;
+        miles = 0;
+        cellHour = following;
+      }
+      if (isLast || time[report + 1] - time[report] >= this.rule.minHours * HOUR) {
+        this.addSighting(mmsi, context, sightingStart, report, lastLeg);
+        sightingStart = report + 1;
       }
     }
   }
 
-  /** After all of a vessel's segments. */
+  /** Of the reports `first` to `last`, with what the rule on silences needs to know of how it ended. */
+  private addSighting(mmsi: string, context: SegmentContext, first: number, last: number, lastLeg?: Leg): void {
+    const { vessel, places, usual } = context;
+    const { time, lat, lon } = context.segment;
+    const knots = lastLeg && time[last] - lastLeg.end < 60 ? lastLeg.knots : Number.NaN;
+    const here = { lat: lat[last], lon: lon[last] };
+    const { east = 0, north = 0 } = lastLeg ?? {};
+    const degrees = AHEAD_METRES / METRES_PER_DEGREE / (magnitude(east, north) || 1);
+    const ahead = {
+      lat: here.lat + north * degrees,
+      lon: wrapDegrees(here.lon + (east * degrees) / Math.cos(here.lat * RADIANS)),
+    };
+    const isKnownLarge = vessel.lengthM >= this.rule.inshoreLengthM;
+    const isSmall = this.rule.inshoreLengthM > 0 && !isKnownLarge;
+    const isArriving = places.isNearPort(here, 3000) || places.metresFromLand(ahead) <= 0;
+    const maySwitchOff =
+      (isSmall && places.isInshore(here)) || isArriving || usual.lossShare(here) >= POOR_RECEPTION_SHARE;
+    this.sightings.addLabel(mmsi).addAll([time[first], time[last], lat[first], lon[first], here.lat, here.lon]);
+    this.sightings.addAll([last + 1 - first, knots, ahead.lat, ahead.lon, Number(maySwitchOff)]);
+  }
+
+  /** Call it after all of a vessel's segments. */
   endVessel({ mmsi, vessel }: VesselReports): void {
-    for (const [hour, row, column, hours, miles] of this.sums.values())
+    for (const { hour, row, column, hours, miles } of this.sums.values())
       this.activity
         .addLabel(mmsi)
         .addLabel(vessel.vesselClass)

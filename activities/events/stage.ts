@@ -1,4 +1,4 @@
-/** A day's named events, and the summaries that the month's rules need. */
+/** Runs the rules on a day's tracks, and writes the summaries that the rules about a whole month need. */
 
 import { dayPeriod, HOUR, type Period } from '../../ais/calendar.js';
 import type { Detection } from '../../ais/detection/episodes.js';
@@ -57,20 +57,22 @@ async function openProcessor(
   const presence = new Presence(folder, day, settings);
   const fixes = new ColumnFile('fixes', outputPath(folder, 'fixes'), ['vessel_key']);
   return {
-    add(heard) {
-      const { vessel, mmsi } = heard;
-      const own = heard.trackAround(day, settings.tracks);
+    add(vesselReports) {
+      const { vessel, mmsi } = vesselReports;
+      const segmented = vesselReports.trackAround(day, settings.tracks);
       const eachSegment = (context: SegmentContext): Detection[] => {
         presence.add(mmsi, context);
-        const place = fixes.placeOf(vessel.key);
-        for (const fix of proximity.fixesOf(context, { ...day, start: day.start - HOUR })) addFix(fixes, place, fix);
+        const label = fixes.placeOf(vessel.key);
+        for (const fix of proximity.fixesOf(context, { ...day, start: day.start - HOUR })) addFix(fixes, label, fix);
         return [];
       };
-      for (const found of own
-        ? detectOnSegments(vessel, own, { ...surroundings, settings, rules: RULES, eachSegment })
-        : [])
-        if (isIn(day, found)) detections.add(found, mmsi);
-      presence.endVessel(heard);
+      if (segmented) {
+        const checks = { ...surroundings, settings, rules: RULES, eachSegment };
+        for (const found of detectOnSegments(vessel, segmented, checks)) {
+          if (isIn(day, found)) detections.add(found, mmsi);
+        }
+      }
+      presence.endVessel(vesselReports);
     },
     async close() {
       fixes.close();
@@ -91,7 +93,9 @@ async function checkPairs(task: Task<Options>, { duck, folder }: JobContext): Pr
   const pairRuns = new PairRuns((key, found) =>
     detections.add(found, vesselOf(key).mmsi, vesselOf(found.otherKey as number).mmsi),
   );
-  const keep = (key: number, found: Detection): unknown => isIn(day, found) && pairRuns.add(key, found);
+  const keep = (key: number, found: Detection): void => {
+    if (isIn(day, found)) pairRuns.add(key, found);
+  };
   await forEachFix(duck, shares.paths.fixes ?? [], proximity.reachMetres, (fix) => proximity.push(fix, keep));
   pairRuns.close();
   return { counts: { rows: detections.close() + sumCounts(shares.counts).rows } };

@@ -1,3 +1,5 @@
+/** The job of the stage `inbound`: predicts the port and arrival of every vessel on its way, and finds how earlier predictions turned out. */
+
 import { HOUR, isoTime } from '../../ais/calendar.js';
 import { flagOf } from '../../ais/flags.js';
 import { declaredAt } from '../../ais/voyages/past-voyage.js';
@@ -17,7 +19,7 @@ import { literal } from '../../util/sql-text.js';
 import { roundTo } from '../../util/statistics.js';
 import type { JobContext } from '../engine/job.js';
 
-/** A present, with the files of its last days. */
+/** A "present" is the time at which a stretch of the lake's data ends. These are the files of the days before it. */
 export interface PresentFiles {
   time: number;
   waypoints: string[];
@@ -39,31 +41,22 @@ export async function predictAll(
   { duck }: JobContext,
 ): Promise<{ vessels: NewInbound[]; made: NewPrediction[]; outcomes: Outcome[] }> {
   const predictor = await new ArrivalKnowledge((work) => duck.inSession(work)).predictor(sources);
-  const table = scan(
-    'vessels',
-    sources.files.flatMap(({ table: name, name: path }) => (name === 'vessels' ? [path] : [])),
-  );
-  const particulars = await vesselsIn(duck, table);
+  const vesselPaths = sources.files.filter(({ table }) => table === 'vessels').map(({ name }) => name);
+  const particulars = await vesselsIn(duck, scan('vessels', vesselPaths));
 
   const vessels: NewInbound[] = [];
   const made: NewPrediction[] = [];
 
   for (const present of presents) {
     const declarations = await readDeclarations(duck, present.declarations);
-    for await (const { vesselKey, waypoints } of readWaypoints(
-      duck,
-      present.waypoints,
-      `time BETWEEN ${timestamp(present.time - SITUATION_SECONDS)} AND ${timestamp(present.time)}`,
-    )) {
+    const isRecent = `time BETWEEN ${timestamp(present.time - SITUATION_SECONDS)} AND ${timestamp(present.time)}`;
+    for await (const { vesselKey, waypoints } of readWaypoints(duck, present.waypoints, isRecent)) {
       const vessel = particulars.get(vesselKey);
       const { time } = waypoints[waypoints.length - 1];
       if (!vessel || vessel.isGear || !isPresent(time, present.time)) continue;
       const declared = declaredAt(declarations.get(vesselKey) ?? [], time);
-      const found = await inboundOf(
-        predictor,
-        vessel,
-        predictor.situationOf(waypoints, { ...vessel, vesselKey, ...declared }),
-      );
+      const situation = predictor.situationOf(waypoints, { ...vessel, vesselKey, ...declared });
+      const found = await inboundOf(predictor, vessel, situation);
       if (!found) continue;
       const { answer, portId, crewEta } = found;
       vessels.push({ mmsi: vessel.mmsi, portId, asOf: present.time, arrivalTime: time + answer.hours * HOUR, answer });
@@ -103,7 +96,7 @@ async function inboundOf(
   return { answer, portId, crewEta };
 }
 
-/** A prediction is scored by the voyage that it was made on. If the vessel was lost on the way, it may have called anywhere, and there is none. */
+/** A prediction is compared with the end of the voyage that it was made on. If the vessel's signal was lost on the way, there is no such voyage. */
 async function outcomesOf(duck: Duck, unscored: Request['unscored'], voyages: string[]): Promise<Outcome[]> {
   const mmsis = [...new Set(unscored.map(({ mmsi }) => mmsi))];
   if (mmsis.length === 0) return [];

@@ -26,7 +26,7 @@ import { type PresentFiles, predictAll } from './predictions.js';
 
 /** A vessel that has not berthed after this long is given up on. */
 const SCORED_WITHIN_SECONDS = 60 * DAY;
-/** Or a feed's predictions would fill the database. */
+/** A feed's predictions are deleted after this long, or they would fill the database. */
 const KEPT_SECONDS = 180 * DAY;
 const METHOD_VERSION = 1;
 
@@ -61,11 +61,9 @@ async function refreshInbound(context: ActivityContext, request: RunRequest, run
   // A feed brings the lake up to date every minute, which is more often than arrival times change.
   const isFeed = isOfFeed(request);
   const age = newest - Number(existing?.counts.newest);
-  if (
-    existing?.fingerprint === fingerprint ||
-    (isFeed && age > 0 && age < (await loadSettings(db)).live.predictMinutes * MINUTE)
-  )
-    return { state: 'unchanged', rows: existing.counts.rows };
+  const isCurrent = existing?.fingerprint === fingerprint;
+  const isRecentEnough = isFeed && age > 0 && age < (await loadSettings(db)).live.predictMinutes * MINUTE;
+  if (isCurrent || isRecentEnough) return { state: 'unchanged', rows: existing.counts.rows };
 
   const presents: PresentFiles[] = [];
   for (const time of times) {
@@ -90,7 +88,7 @@ async function refreshInbound(context: ActivityContext, request: RunRequest, run
 
   return exclusively(db, 'predictions', async (transaction) => {
     await scorePredictions(transaction, outcomes);
-    // Another run has changed the lake meanwhile, and will take this step itself. A busy feed always has.
+    // If another run has changed the lake meanwhile, it will take this step itself. A feed's run goes on, or a busy feed would never let it finish.
     if (!isFeed && (await fingerprintNow(new Catalogue(transaction), runId)) !== fingerprint)
       return { state: 'skipped', rows: 0 };
     await replaceInbound(transaction, vessels);

@@ -1,4 +1,4 @@
-/** Sums up a vessel's day in each cell: the tables `motion` and `vessel_cells`. */
+/** Summarises a vessel's day in each grid cell: its reports by speed in the table `motion`, and its totals in `vessel_cells`. */
 
 import { DAY } from '../../ais/calendar.js';
 import { CELL_DEGREES, cosineOf, sineOf } from '../../ais/geodesy.js';
@@ -13,14 +13,14 @@ const SCALE = 1e9;
 
 /** The count of reports, then for heading and course: how many, and the sums of their sines and cosines. */
 const SUMS = 7;
-/** A place for each tenth of a knot that a clean speed can have, and one for none. */
+/** One bin for each tenth of a knot that a valid speed can have, and the last for a missing speed. */
 const SPEEDS = 702;
 
-/** A vessel's stay in a cell with one status and draught. */
+/** A vessel's reports in one cell that have the same status and draught, or the same destination. */
 interface Stay {
   row: number;
   column: number;
-  said: StaticData;
+  staticRow: StaticData;
   reports: number[];
 }
 
@@ -37,10 +37,16 @@ export class Cells {
   }
 
   /** Of its reports from `first` up to `end`. */
-  add(heard: VesselReports, motion: Motion, first: number, end: number): void {
-    for (const stay of staysOf(heard, first, end, ({ nav_status, draught_m }) => `${nav_status}/${draught_m}`))
-      this.addMotion(heard, motion, stay);
-    for (const stay of staysOf(heard, first, end, ({ destination }) => destination)) this.addVisit(heard, motion, stay);
+  add(vesselReports: VesselReports, motion: Motion, first: number, end: number): void {
+    const byStatusAndDraught = staysOf(
+      vesselReports,
+      first,
+      end,
+      ({ nav_status, draught_m }) => `${nav_status}/${draught_m}`,
+    );
+    for (const stay of byStatusAndDraught) this.addMotion(vesselReports, motion, stay);
+    const byDestination = staysOf(vesselReports, first, end, ({ destination }) => destination);
+    for (const stay of byDestination) this.addVisit(vesselReports, motion, stay);
   }
 
   /** Returns the rows of `motion`. */
@@ -52,7 +58,7 @@ export class Cells {
   private addMotion(
     { mmsi, reports: { heading } }: VesselReports,
     { sog, cog }: Motion,
-    { row, column, said, reports }: Stay,
+    { row, column, staticRow, reports }: Stay,
   ): void {
     const { sums, motion } = this;
     let slowest = SPEEDS;
@@ -74,9 +80,10 @@ export class Cells {
         .add(vessel)
         .add(row)
         .add(column)
-        .add(said.nav_status ?? Number.NaN)
-        .add(said.draught_m ?? Number.NaN);
+        .add(staticRow.nav_status ?? Number.NaN)
+        .add(staticRow.draught_m ?? Number.NaN);
       motion.add(speed === SPEEDS - 1 ? Number.NaN : speed / 10).add(sums[at]);
+      // Heading, and then course. Where there is none, the sums are null.
       for (let part = at + 1; part < at + SUMS; part += 3) {
         const scale = sums[part] > 0 ? SCALE : Number.NaN;
         motion
@@ -91,7 +98,7 @@ export class Cells {
   private addVisit(
     { mmsi, reports: { time, lat, lon } }: VesselReports,
     { sog, cog }: Motion,
-    { row, column, said, reports }: Stay,
+    { row, column, staticRow, reports }: Stay,
   ): void {
     let speeds = 0;
     let sum = 0;
@@ -101,7 +108,7 @@ export class Cells {
       sum += roundAway(sog[report] * 1000, 1);
     }
     const last = reports[reports.length - 1];
-    this.visits.add(this.day).addLabel(mmsi).add(row).add(column).addLabel(said.destination);
+    this.visits.add(this.day).addLabel(mmsi).add(row).add(column).addLabel(staticRow.destination);
     this.visits.addAll([
       reports.length,
       speeds,
@@ -127,23 +134,24 @@ function staysOf(
   { reports: { lat, lon }, staticIndex, staticRows }: VesselReports,
   first: number,
   end: number,
-  keyOf: (said: StaticData) => unknown,
+  keyOf: (staticRow: StaticData) => unknown,
 ): Stay[] {
   const stays = new Map<number, Stay>();
   const kinds = new Map<unknown, number>();
   let stay: Stay | undefined;
-  for (let at = first, kind = 0; at < end; at++) {
+  let kind = 0;
+  for (let at = first; at < end; at++) {
     const row = Math.floor(lat[at] / CELL_DEGREES);
     const column = Math.floor(lon[at] / CELL_DEGREES);
-    const isNewlySaid = !stay || staticIndex[at] !== staticIndex[at - 1];
-    if (!stay || isNewlySaid || row !== stay.row || column !== stay.column) {
-      const said = staticRows[staticIndex[at]];
-      if (isNewlySaid) {
-        kind = kinds.get(keyOf(said)) ?? kinds.size;
-        kinds.set(keyOf(said), kind);
+    const isNewStaticRow = !stay || staticIndex[at] !== staticIndex[at - 1];
+    if (!stay || isNewStaticRow || row !== stay.row || column !== stay.column) {
+      const staticRow = staticRows[staticIndex[at]];
+      if (isNewStaticRow) {
+        kind = kinds.get(keyOf(staticRow)) ?? kinds.size;
+        kinds.set(keyOf(staticRow), kind);
       }
       const key = (kind * 2000 + row) * 4000 + column;
-      stay = stays.get(key) ?? { row, column, said, reports: [] };
+      stay = stays.get(key) ?? { row, column, staticRow, reports: [] };
       stays.set(key, stay);
     }
     stay.reports.push(at);

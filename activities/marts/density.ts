@@ -1,4 +1,4 @@
-/** Counts a day's reports in the map's cells. */
+/** Counts a day's reports in each cell of the density map, by vessel class and at several zoom levels. */
 
 import { VESSEL_CLASSES, type VesselClass } from '../../ais/codes.js';
 import type { Track } from '../../ais/track.js';
@@ -11,23 +11,23 @@ import { outputPath } from '../engine/job.js';
 
 const CLASSES = VESSEL_CLASSES.toSorted();
 const STRIP = 2 ** STRIP_BITS;
-const CLASS_PLACES = 16;
+const CLASS_SLOTS = 16;
 const FINEST = Math.log2(DENSITY_SIDE);
 
-/** The cells of one level. */
+/** The counts of one zoom level. */
 export class Density {
-  /** Their order is DENSITY_ORDER. */
+  /** Each packs a strip, a row, a column within the strip and a class into one number, which sorts as DENSITY_ORDER does. */
   private keys: Float64Array = new Float64Array(1024);
   private counts: Int32Array = new Int32Array(1024);
   private length = 0;
 
   addReports({ lat, lon }: Track, first: number, end: number, vesselClass: VesselClass): void {
-    const kind = CLASSES.indexOf(vesselClass);
-    for (let at = first; at < end; at++) this.add(densityX(lon[at]), densityY(lat[at]), kind, 1);
+    const classIndex = CLASSES.indexOf(vesselClass);
+    for (let at = first; at < end; at++) this.add(densityX(lon[at]), densityY(lat[at]), classIndex, 1);
   }
 
-  add(x: number, y: number, kind: number, count: number): void {
-    const key = (((x >> STRIP_BITS) * DENSITY_SIDE + y) * STRIP + (x & (STRIP - 1))) * CLASS_PLACES + kind;
+  add(x: number, y: number, classIndex: number, count: number): void {
+    const key = (((x >> STRIP_BITS) * DENSITY_SIDE + y) * STRIP + (x & (STRIP - 1))) * CLASS_SLOTS + classIndex;
     if (this.length > 0 && this.keys[this.length - 1] === key) {
       this.counts[this.length - 1] += count;
       return;
@@ -37,25 +37,24 @@ export class Density {
       this.counts = widened(this.counts, 2 * this.length);
     }
     this.keys[this.length] = key;
-    this.counts[this.length++] = count;
+    this.counts[this.length] = count;
+    this.length++;
   }
 
-  /** In order, and each once. */
-  forEachCell(visit: (x: number, y: number, kind: number, count: number) => void): void {
+  /** Visits each cell and class once, in order, with its total. */
+  forEachCell(visit: (x: number, y: number, classIndex: number, count: number) => void): void {
     const { keys, counts } = this;
     const order = orderOf(this.keys.subarray(0, this.length));
-    for (let at = 0, count = 0; at < order.length; at++) {
+    let count = 0;
+    for (let at = 0; at < order.length; at++) {
       const key = keys[order[at]];
       count += counts[order[at]];
       if (at + 1 < order.length && keys[order[at + 1]] === key) continue;
-      const row = Math.floor(key / (STRIP * CLASS_PLACES));
-      const within = (key - row * STRIP * CLASS_PLACES) | 0;
-      visit(
-        (row >> FINEST) * STRIP + Math.floor(within / CLASS_PLACES),
-        row & (DENSITY_SIDE - 1),
-        within % CLASS_PLACES,
-        count,
-      );
+      const row = Math.floor(key / (STRIP * CLASS_SLOTS));
+      const within = (key - row * STRIP * CLASS_SLOTS) | 0;
+      const x = (row >> FINEST) * STRIP + Math.floor(within / CLASS_SLOTS);
+      const y = row & (DENSITY_SIDE - 1);
+      visit(x, y, within % CLASS_SLOTS, count);
       count = 0;
     }
   }
@@ -67,12 +66,12 @@ export function writeDensity(levels: Density[], table: 'density' | 'month_densit
   const classes = CLASSES.map((name) => file.placeOf(name));
   for (const [at, cells] of levels.entries()) {
     const level = DENSITY_LEVELS.at(at - levels.length) as number;
-    cells.forEachCell((x, y, kind, count) => file.add(level).add(x).add(y).add(classes[kind]).add(count));
+    cells.forEachCell((x, y, classIndex, count) => file.add(level).add(x).add(y).add(classes[classIndex]).add(count));
   }
   file.close();
 }
 
-/** Every level, from the shares' files of the finest. */
+/** Adds up the shares' files, which have only the finest level, and computes the coarser levels from that. */
 export async function sumDensity(duck: Duck, paths: string[]): Promise<Density[]> {
   const levels = DENSITY_LEVELS.map(() => new Density());
   const finest = levels[levels.length - 1];
@@ -82,13 +81,13 @@ export async function sumDensity(duck: Duck, paths: string[]): Promise<Density[]
       staticFields: ['vessel_class'],
     });
     const { x, y, reports } = numbers;
-    const kinds = staticRows.map(({ vessel_class }) => CLASSES.indexOf(vessel_class as VesselClass));
-    for (let row = 0; row < x.length; row++) finest.add(x[row], y[row], kinds[staticIndex[row]], reports[row]);
+    const classIndexes = staticRows.map(({ vessel_class }) => CLASSES.indexOf(vessel_class as VesselClass));
+    for (let row = 0; row < x.length; row++) finest.add(x[row], y[row], classIndexes[staticIndex[row]], reports[row]);
   }
   for (let at = levels.length - 1; at > 0; at--) {
     const coarser = levels[at - 1];
     const shift = DENSITY_LEVELS[at] - DENSITY_LEVELS[at - 1];
-    levels[at].forEachCell((x, y, kind, count) => coarser.add(x >> shift, y >> shift, kind, count));
+    levels[at].forEachCell((x, y, classIndex, count) => coarser.add(x >> shift, y >> shift, classIndex, count));
   }
   return levels;
 }

@@ -38,23 +38,23 @@ async function openProcessor(
   { duck, folder }: JobContext,
   share: DayShare,
 ): Promise<VesselProcessor> {
-  const silent = await sourcesWithoutMotion(duck, paths.curated ?? [], share);
+  const filesWithout = await sourcesWithoutMotion(duck, paths.curated ?? [], share);
   const vesselOf = await readVessels(duck, paths.vessel_days ?? [], keysOf(share.vessels));
   const cells = new Cells(folder, share.day.start);
   const turns = new ColumnFile('turns', outputPath(folder, 'turns'));
   const density = new Density();
   return {
-    add(heard) {
-      const { reports } = heard;
+    add(vesselReports) {
+      const { reports } = vesselReports;
       const first = firstAtLeast(reports.time, share.day.start);
       const end = firstAtLeast(reports.time, share.day.end);
       if (first === end) return;
-      const motion = motionOf(heard, silent);
-      addTurns(turns, heard, motion, first, end);
-      // A day's sums do not look back over midnight.
+      const motion = motionOf(vesselReports, filesWithout);
+      addTurns(turns, vesselReports, motion, first, end);
+      // The first report's speed and course may have been computed from the day before, which a day's sums must not depend on.
       for (const field of ['sog', 'cog'] as const) motion[field][first] = reports[field][first];
-      cells.add(heard, motion, first, end);
-      density.addReports(reports, first, end, vesselOf(heard.vessel.key).vesselClass);
+      cells.add(vesselReports, motion, first, end);
+      density.addReports(reports, first, end, vesselOf(vesselReports.vessel.key).vesselClass);
     },
     async close() {
       turns.close();
@@ -75,9 +75,9 @@ function addTurns(
   const vessel = turns.placeOf(mmsi);
   for (let at = Math.max(1, first); at < end; at++) {
     const speed = Math.min(sog[at], sog[at - 1]);
-    if (!(speed >= MIN_TURN_KNOTS)) continue;
+    if (Number.isNaN(speed) || speed < MIN_TURN_KNOTS) continue;
     const degrees = roundAway(180 - Math.abs(180 - Math.abs(cog[at] - cog[at - 1])), 10);
-    if (!(degrees >= MIN_TURN_DEGREES)) continue;
+    if (Number.isNaN(degrees) || degrees < MIN_TURN_DEGREES) continue;
     const seconds = roundAway(secondsBefore(time, at), 1000);
     if (seconds <= MAX_TURN_SECONDS)
       turns.add(vessel).addAll([time[at], lat[at], lon[at], speed, cog[at - 1], cog[at], degrees, seconds]);

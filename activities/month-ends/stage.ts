@@ -1,3 +1,5 @@
+/** Joins the trajectories and stops that run over the end of a month, for the whole lake at once. */
+
 import type { CutSettings } from '../../ais/fragments.js';
 import { scan } from '../../store/lake/sql.js';
 import type { Stage } from '../engine/stage.js';

@@ -1,4 +1,4 @@
-/** What each vessel said of itself in a month, so that the vessel table need not read every day that there has been. */
+/** The static data that each vessel reported in a month, so that the vessel table need not read every day in the lake. */
 
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { scan } from '../../store/lake/sql.js';
@@ -7,7 +7,7 @@ import type { Partition } from '../../store/postgres/catalogue.js';
 import { outputPath } from '../engine/job.js';
 import type { Stage } from '../engine/stage.js';
 
-/** A number that tells which days a month was made from. */
+/** A hash of the days that a month was made from, as a number. */
 export const digestOf = (days: Partition[]): number =>
   Number.parseInt(fingerprintOf(days.map(({ fingerprint }) => fingerprint)).slice(0, 13), 16);
 

@@ -36,7 +36,8 @@ export interface Options {
 
 const PATH_COLUMNS = Array.from({ length: PATH_VALUES }, (_, index) => `path_${index}`);
 
-function reach(month: Month, maxDays: number): Period {
+/** The time whose reports a month's passages need: the speeds before departure, and the longest passage after it. */
+function periodToRead(month: Month, maxDays: number): Period {
   const { start, end } = monthPeriod(month);
   return { start: start - SPEED_HISTORY_SECONDS, end: end + maxDays * DAY };
 }
@@ -47,7 +48,7 @@ export const passages: Stage<Options> = {
   tables: ['passages'],
   async plan(month, catalogue, { passages: { maxDays, maxWaitHours }, tracks: { maxKnots } }) {
     const routes = (await listRoutes(catalogue.db)).map(({ name, from, to }) => ({ name, from, to }));
-    const days = await catalogue.onDays('curated', daysOf(reach(month, maxDays)));
+    const days = await catalogue.onDays('curated', daysOf(periodToRead(month, maxDays)));
     if (routes.length === 0 || !days.some((day) => day.month === month)) return undefined;
     return { inputs: { curated: days, vessel_days: days }, options: { routes, maxDays, maxWaitHours, maxKnots } };
   },
@@ -76,11 +77,9 @@ async function findMonthPassages(
     'knots',
     ...PATH_COLUMNS,
   ]);
-  for await (const { vesselKey, track } of selectTracks(
-    duck,
-    paths.curated ?? [],
-    `vessel_key IN (${[0, ...onRoute.keys()]})`,
-  )) {
+  // The 0 keeps the list from being empty.
+  const tracks = selectTracks(duck, paths.curated ?? [], `vessel_key IN (${[0, ...onRoute.keys()]})`);
+  for await (const { vesselKey, track } of tracks) {
     for (const segment of splitSegments(track, options.maxKnots).segments) {
       for (const [index, { from, to }] of routes.entries()) {
         if (!onRoute.get(vesselKey)?.[index]) continue;

@@ -25,7 +25,7 @@ import { type PortOptions, portOptions } from '../visits/stage.js';
 /** Of a longer voyage, only the end is kept. */
 const MAX_DAYS = 21;
 const MIN_MILES = 3;
-/** Or a ferry would crowd out every other ship. */
+/** A month keeps at most so many voyages of one vessel to one port, or a ferry would crowd out every other ship. */
 const MAX_OF_A_VESSEL_AND_PORT = 8;
 /** It takes this long at a berth to know that a vessel has arrived. */
 const KNOWN_AFTER_SECONDS = HOUR / 2;
@@ -56,10 +56,11 @@ interface Ending {
   departureTime: number;
   arrivalTime: number;
   knownTime: number;
-  /** Absent if the vessel was lost. */
+  /** Absent if the vessel's signal was lost before it berthed. */
   port?: string;
 }
 
+/** How each voyage in a log ended: at a berth, or in a long silence. */
 function endingsOf(log: LogEntry[], ports: PortDirectory, lastHeard: number): Ending[] {
   const endings: Ending[] = findVoyages(log, findVisits(log, ports)).map(({ departureTime, to }) => ({
     departureTime,
@@ -77,7 +78,7 @@ function endingsOf(log: LogEntry[], ports: PortDirectory, lastHeard: number): En
   return endings;
 }
 
-/** Receivers lose ships up rivers and behind sheds. One that was last heard in a port's channel, and heading in, was bound there. */
+/** Receivers lose ships up rivers and behind sheds. A ship that was last heard in a port's channel, heading in, is taken to be bound there. */
 function portAhead(waypoints: Waypoint[], last: number, ports: PortDirectory): string | undefined {
   const here = motionAt(waypoints, last);
   const port = ports.portAt(here);
@@ -85,6 +86,14 @@ function portAhead(waypoints: Waypoint[], last: number, ports: PortDirectory): s
     return undefined;
   const offCourse = Math.abs(wrapDegrees(courseDegrees(here.lat, here.lon, port.lat, port.lon) - here.course));
   return offCourse <= 60 || metresBetween(here, port) <= 2 * METRES_PER_NM ? portId(port) : undefined;
+}
+
+/** Every nth ending at each port, so that none has too many. */
+function thinned(endings: Ending[]): Ending[] {
+  return [...groupBy(endings, ({ port }) => port).values()].flatMap((atPort) => {
+    const step = Math.ceil(atPort.length / MAX_OF_A_VESSEL_AND_PORT);
+    return atPort.filter((_, index) => index % step === 0);
+  });
 }
 
 async function collectVoyages(
@@ -97,17 +106,10 @@ async function collectVoyages(
   const { lastHeard } = await duck.row<{ lastHeard: number }>(`SELECT max("end") AS lastHeard FROM ${logs}`);
   const wanted = new Map<number, { mmsi: string; endings: Ending[] }>();
   for await (const { vesselKey, mmsi, entries } of readLogs(duck, logs)) {
-    // A vessel that was lost as the month ended counts for the next, which can tell that it was.
-    const endings = endingsOf(joinEntries(entries), ports, Math.max(lastHeard, month.start + LOST_SECONDS)).filter(
-      ({ knownTime }) => knownTime >= month.start && knownTime < month.end,
-    );
-    const byPort = [...groupBy(endings, ({ port }) => port).values()];
-    wanted.set(vesselKey, {
-      mmsi,
-      endings: byPort.flatMap((some) =>
-        some.filter((_, at) => at % Math.ceil(some.length / MAX_OF_A_VESSEL_AND_PORT) === 0),
-      ),
-    });
+    // A vessel that fell silent as the month ended counts for the next month, which can tell that the silence lasted.
+    const endings = endingsOf(joinEntries(entries), ports, Math.max(lastHeard, month.start + LOST_SECONDS));
+    const inMonth = endings.filter(({ knownTime }) => knownTime >= month.start && knownTime < month.end);
+    wanted.set(vesselKey, { mmsi, endings: thinned(inMonth) });
   }
 
   const declarations = await readDeclarations(duck, paths.declarations ?? []);
@@ -115,9 +117,10 @@ async function collectVoyages(
   const arrivals: Counts = {};
   const file = new RowFile('past_voyages', outputPath(folder, 'past_voyages'));
   for await (const { vesselKey, waypoints } of readWaypoints(duck, paths.waypoints ?? [])) {
+    if (vesselOf(vesselKey).isGear) continue;
     const { mmsi, endings = [] } = wanted.get(vesselKey) ?? {};
     const times = waypoints.map(({ time }) => time);
-    for (const { departureTime, arrivalTime, knownTime, port } of vesselOf(vesselKey).isGear ? [] : endings) {
+    for (const { departureTime, arrivalTime, knownTime, port } of endings) {
       const first = firstAtLeast(times, Math.max(departureTime, arrivalTime - MAX_DAYS * DAY));
       const last = Math.min(times.length - 1, firstAtLeast(times, arrivalTime));
       if (last - first < 2) continue;

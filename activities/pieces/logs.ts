@@ -11,7 +11,7 @@ import type { StaticData, VesselReports } from '../tracks/pass.js';
 
 type Declaration = StaticData & Period;
 
-/** Collects what visits and arrival times need of a day, so that they never read its reports. */
+/** Writes a day's logbook entries, waypoints, and the destinations that crews declared. Visits and arrival times read these, and never the reports. */
 export class Logs {
   private readonly entries: ColumnFile;
   private readonly waypoints: ColumnFile;
@@ -27,11 +27,11 @@ export class Logs {
     this.declarations = new ColumnFile('declarations', outputPath(folder, 'declarations'), ['eta']);
   }
 
-  /** A heard that is no vessel has no `track`. */
-  add(heard: VesselReports, track?: Track): void {
-    const { key } = heard.vessel;
+  /** A transmitter that is no vessel has no `track`. */
+  add(vesselReports: VesselReports, track?: Track): void {
+    const { key } = vesselReports.vessel;
     const day = this.day;
-    const declared = declarationsOf(heard, day);
+    const declared = declarationsOf(vesselReports, day);
     for (const { start, end, destination, eta, draught_m } of declared)
       this.declarations
         .add(key)
@@ -60,15 +60,17 @@ export class Logs {
   }
 }
 
-/** Each destination, ETA and draught that were given together, from first to last, in the order in which they began. */
+/** Each distinct combination of destination, ETA and draught, with when it was first and last reported, in order of the first. */
 function declarationsOf({ reports: { time }, staticIndex, staticRows }: VesselReports, day: Period): Declaration[] {
   const found = new Map<string, Declaration>();
-  for (let first = firstAtLeast(time, day.start), last = first; time[first] < day.end; first = ++last) {
+  let last = 0;
+  for (let first = firstAtLeast(time, day.start); time[first] < day.end; first = last + 1) {
+    last = first;
     while (staticIndex[last + 1] === staticIndex[first] && time[last + 1] < day.end) last++;
-    const said = staticRows[staticIndex[first]];
-    if (said.destination === null && said.eta === null && said.draught_m === null) continue;
-    const key = `${said.eta}/${said.draught_m}/${said.destination}`;
-    found.set(key, { ...said, start: found.get(key)?.start ?? time[first], end: time[last] });
+    const staticRow = staticRows[staticIndex[first]];
+    if (staticRow.destination === null && staticRow.eta === null && staticRow.draught_m === null) continue;
+    const key = `${staticRow.eta}/${staticRow.draught_m}/${staticRow.destination}`;
+    found.set(key, { ...staticRow, start: found.get(key)?.start ?? time[first], end: time[last] });
   }
   return [...found.values()];
 }

@@ -1,4 +1,7 @@
-/** A day's jumps taken out, stops found, trajectories cut and resampled, and logbooks written. */
+/**
+ * Cuts a day's tracks into pieces: the parts of trajectories and stops that lie within the day, which ais/ calls fragments.
+ * On the way it leaves out impossible jumps, resamples the trajectories, and writes each vessel's logbook.
+ */
 
 import { type CutSettings, cutFragments } from '../../ais/fragments.js';
 import { mainSegment } from '../../ais/segments.js';
@@ -42,12 +45,12 @@ async function openProcessor(
   let jumps = 0;
   let lastTimes: number[] = [];
   return {
-    add(heard) {
-      const { key } = heard.vessel;
-      const own = heard.trackAround(day, options.tracks);
-      logs.add(heard, own && mainSegment(own.segments));
-      if (!own) return;
-      const { track, segments, strays } = own;
+    add(vesselReports) {
+      const { key } = vesselReports.vessel;
+      const segmented = vesselReports.trackAround(day, options.tracks);
+      logs.add(vesselReports, segmented && mainSegment(segmented.segments));
+      if (!segmented) return;
+      const { track, segments, strays } = segmented;
       jumps += strays.filter((report) => track.time[report] >= day.start && track.time[report] < day.end).length;
       const ofDay = track.time.subarray(firstAtLeast(track.time, day.start), firstAtLeast(track.time, day.end));
       lastTimes = latestOf([...lastTimes, ...ofDay.subarray(-LAST_TIMES_KEPT)]);
@@ -55,7 +58,7 @@ async function openProcessor(
         const { time, lat, lon } = segment;
         for (const fragment of cutFragments(segment, day, options)) {
           const { kind, first, last, middle, openStart, openEnd, metres } = fragment;
-          fragments.add(key).addLabel(heard.mmsi).addLabel(kind);
+          fragments.add(key).addLabel(vesselReports.mmsi).addLabel(kind);
           fragments.addAll([
             time[first],
             time[last],
@@ -66,7 +69,7 @@ async function openProcessor(
             middle.lat,
             middle.lon,
           ]);
-          fragments.addAll([+openStart, +openEnd, last - first + 1, metres]);
+          fragments.addAll([Number(openStart), Number(openEnd), last - first + 1, metres]);
           vertices.add(key, kind, time[first], segment, fragment);
         }
       }

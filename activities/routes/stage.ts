@@ -1,4 +1,4 @@
-/** Adds the busiest routes. One that is found stays, because somebody may be asking for it by name. */
+/** Discovers the busiest routes in the traffic. A route is never removed again, because somebody may be asking for it by name. */
 
 import { DAY, type MonthRange } from '../../ais/calendar.js';
 import type { VesselClass } from '../../ais/codes.js';
@@ -32,11 +32,11 @@ import type { Action } from '../engine/stage.js';
 const MAX_HOPS = 3000;
 const FERRY_CLASSES: VesselClass[] = ['passenger', 'high-speed craft'];
 const TERMINAL_FROM_LAND_METRES = 1000;
-/** The index lists the districts of some harbours as ports, and a tug between two of those is on no route. */
+/** The World Port Index lists the districts of some harbours as ports, and a tug between two of those is on no route. */
 const MIN_LEG_MILES = 8;
 
 export const routes: Action = {
-  // Routes are discovered when there is training to go with them.
+  // Routes are discovered only in a run that may also train their models.
   keys: async (_db, { onlyChanges }) => (onlyChanges ? [] : [WHOLE_LAKE]),
   perform: (context, _step, request) => discoverRoutes(context, request),
 };
@@ -64,6 +64,7 @@ async function discoverRoutes(context: ActivityContext, { from, to }: MonthRange
   });
 }
 
+/** The job. Ferries are found from pairs of consecutive stops ("hops"), and other routes from the voyages between two ports. */
 export async function findBusyCorridors(
   paths: Record<'stops' | 'voyages' | 'vessels', string[]>,
   { duck }: JobContext,
@@ -87,7 +88,7 @@ export async function findBusyCorridors(
     [from, to].every((end) => metresFromLand(end) <= TERMINAL_FROM_LAND_METRES),
   );
 
-  // An area takes in the berths that most of the leg's vessels used.
+  // Each end's radius covers the berths that most of the voyages used.
   const end = (side: string): string => `{
     name: min(${side}_port), lat: median(${side}_lat), lon: median(${side}_lon),
     radiusMetres: ${TERMINAL_METRES} + ${METRES_PER_DEGREE} * sqrt(${spread(`${side}_lat`)} ^ 2 + (${spread(`${side}_lon`)} * cos(radians(median(${side}_lat)))) ^ 2)}`;
@@ -104,8 +105,7 @@ const spread = (column: string): string =>
 /** Named for the nearest port or town. */
 function terminalAt(place: Position): End {
   const near = [...loadDirectory().around(place, TOWN_METRES), ...loadTowns().within(place, TOWN_METRES)];
-  const [{ name } = harbourAt(place, loadTowns(), loadPorts())] = near.sort(
-    (a, b) => metresBetween(a, place) - metresBetween(b, place),
-  );
+  near.sort((a, b) => metresBetween(a, place) - metresBetween(b, place));
+  const { name } = near[0] ?? harbourAt(place, loadTowns(), loadPorts());
   return { ...place, name, radiusMetres: TERMINAL_METRES };
 }

@@ -10,7 +10,7 @@ const MAX_SAMPLE_REPORTS = 1_500_000;
 /** Legs are about a minute long, so more reports than this teach nothing. */
 const THINNED_SECONDS = 30;
 
-/** The vessel-days of each sea, in an order that looks random and depends only on the seed, up to the limit of reports. */
+/** SQL that draws each sea's vessel-days, up to the limit of reports, in a pseudo-random order that depends only on the seed. */
 export const drawnDays = (counted: string, seed: number): string => `(
   SELECT vessel_key, day, sea FROM (SELECT * REPLACE (least(reports, ${DAY / THINNED_SECONDS}) AS reports), ${seaSql('lat', 'lon')} AS sea FROM ${counted})
   QUALIFY sum(reports) OVER (PARTITION BY sea ORDER BY md5_number(concat_ws('/', ${seed}, vessel_key, day))) - reports < ${MAX_SAMPLE_REPORTS})`;
@@ -31,7 +31,7 @@ export const sample: Stage<null> = {
                    QUALIFY row_number() OVER (PARTITION BY vessel_key, epoch(time)::BIGINT // ${THINNED_SECONDS} ORDER BY time) = 1`;
     const path = outputPath(folder, 'sample');
     const rows = await duck.write('sample', query, path, 'vessel_key, time');
-    // A model's version comes from these, so that data of another sea does not change it.
+    // A model's version comes from its own sea's hash, so that data of another sea does not change it.
     const digests = await duck.rows<{ sea: string; digest: number }>(`
   SELECT ${seaSql('lat', 'lon')} AS sea, bit_xor(md5_number_lower(concat_ws('/', vessel_key, time, lat, lon, sog, cog))) >> 12 AS digest
   FROM ${scan('sample', [path])} GROUP BY ALL`);

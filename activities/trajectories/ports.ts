@@ -4,7 +4,7 @@ import { NumberTable, readColumns } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { literal } from '../../util/sql-text.js';
 
-/** The stops, each with `port` and `port_country`: the nearest, if it is in a harbour. */
+/** SQL for the stops with two more columns, `port` and `port_country`: the nearest port, for a stop in a harbour. */
 export async function withPorts(duck: Duck, stops: string): Promise<string> {
   const ports = loadPorts();
   const index = new PlaceIndex(ports);
@@ -13,12 +13,10 @@ export async function withPorts(duck: Duck, stops: string): Promise<string> {
   for await (const [lat, lon] of readColumns(duck, `SELECT DISTINCT lat, lon FROM ${stops}`)) {
     for (let row = 0; row < lat.length; row++) {
       const port = index.portNear({ lat: lat[row], lon: lon[row] }, HARBOUR_METRES);
-      if (port && !numbers.has(port)) numbers.set(port, numbers.size + 1);
-      if (port)
-        places
-          .add(lat[row])
-          .add(lon[row])
-          .add(numbers.get(port) as number);
+      if (!port) continue;
+      const number = numbers.get(port) ?? numbers.size + 1;
+      numbers.set(port, number);
+      places.add(lat[row]).add(lon[row]).add(number);
     }
   }
   places.close();

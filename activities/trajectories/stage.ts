@@ -1,3 +1,5 @@
+/** Joins a month's daily pieces into trajectories and stops. */
+
 import { monthPeriod } from '../../ais/calendar.js';
 import type { CutSettings } from '../../ais/fragments.js';
 import { scan } from '../../store/lake/sql.js';
@@ -13,11 +15,8 @@ export const trajectories: Stage<CutSettings> = {
     const pieces = await catalogue.list('pieces', month);
     return pieces.length > 0 ? { inputs: { pieces }, options: cutSettings(settings) } : undefined;
   },
-  build: ({ key, paths, options }, job) =>
-    stitch(
-      `(SELECT *, [start_time] AS piece_starts FROM ${scan('pieces', paths.pieces ?? [])})`,
-      options,
-      job,
-      monthPeriod(key),
-    ),
+  build({ key, paths, options }, job) {
+    const fragments = `(SELECT *, [start_time] AS piece_starts FROM ${scan('pieces', paths.pieces ?? [])})`;
+    return stitch(fragments, options, job, monthPeriod(key));
+  },
 };

@@ -1,6 +1,6 @@
 /**
  * A month joins its days' fragments, and sets aside those that might run on into another month. One small step for the
- * whole lake then joins these, so adding a month never rewrites another's trajectories.
+ * whole lake then joins these, so adding a month never rewrites another's trajectories. A chain is a series of joined fragments.
  */
 
 import { MINUTE, type Period } from '../../ais/calendar.js';
@@ -17,7 +17,7 @@ import type { BuildResult } from '../engine/stage.js';
 import { Vertices } from '../pieces/vertices.js';
 import { withPorts } from './ports.js';
 
-/** The pieces stage writes a fragment's kind as its index. */
+/** The table `links` has a fragment's kind as its index. */
 const KIND_NAME = `[${FRAGMENT_KINDS.map(literal)}][kind::INTEGER + 1]`;
 
 /** DuckDB cannot spill lists to disk, so fragments are joined for some vessels at a time. */
@@ -26,6 +26,7 @@ const FRAGMENTS_AT_ONCE = 400_000;
 const byKind = (value: (kind: FragmentKind) => number): string =>
   `CASE kind ${FRAGMENT_KINDS.map((kind) => `WHEN '${kind}' THEN ${value(kind)}`).join(' ')} END`;
 
+/** `fragments` is SQL for a table. Without a `month`, it is the step for the whole lake, and leaves nothing open. */
 export async function stitch(
   fragments: string,
   settings: CutSettings,
@@ -38,10 +39,9 @@ export async function stitch(
   vertices.close();
 
   const silence = byKind((kind) => maxSilence(kind, settings));
-  const reachesOut = (open: 'open_start' | 'open_end'): string =>
-    !month
-      ? 'false'
-      : `${open} AND ${open === 'open_start' ? `${seconds('start_time')} - ${silence} < ${month.start}` : `${seconds('end_time')} + ${silence} >= ${month.end}`}`;
+  // An end stays open only if the next fragment could lie in another month.
+  const staysOpenAtStart = month ? `open_start AND ${seconds('start_time')} - ${silence} < ${month.start}` : 'false';
+  const staysOpenAtEnd = month ? `open_end AND ${seconds('end_time')} + ${silence} >= ${month.end}` : 'false';
   // Most fragments are whole as they are.
   await duck.run(`
     CREATE TABLE chains AS
@@ -49,14 +49,13 @@ export async function stitch(
            reports, round(1000 * metres)::BIGINT / 1000 AS metres, piece_starts
     FROM ${fragments} WHERE NOT (open_start OR open_end)`);
   const open = `(FROM ${fragments} WHERE open_start OR open_end)`;
-  const parts = Math.ceil(
-    (await duck.row<{ count: number }>(`SELECT count(*) AS count FROM ${open}`)).count / FRAGMENTS_AT_ONCE,
-  );
+  const { count } = await duck.row<{ count: number }>(`SELECT count(*) AS count FROM ${open}`);
+  const parts = Math.ceil(count / FRAGMENTS_AT_ONCE);
   // Distances are summed as whole millimetres, since a sum of doubles depends on the order of its terms.
   for (let part = 0; part < parts; part++) {
     await duck.run(`
       INSERT INTO chains BY NAME
-      SELECT * REPLACE (${reachesOut('open_start')} AS open_start, ${reachesOut('open_end')} AS open_end) FROM (
+      SELECT * REPLACE (${staysOpenAtStart} AS open_start, ${staysOpenAtEnd} AS open_end) FROM (
         SELECT vessel_key, mmsi, kind, min(start_time) AS start_time, max(end_time) AS end_time,
                arg_min(start_lat, start_time) AS start_lat, arg_min(start_lon, start_time) AS start_lon,
                arg_max(end_lat, start_time) AS end_lat, arg_max(end_lon, start_time) AS end_lon,
@@ -152,12 +151,14 @@ async function* readLooseEnds(duck: Duck, fragments: string): AsyncGenerator<Ves
   let group: VesselEnds | undefined;
   for await (const columns of readColumns(duck, query)) {
     for (let row = 0; row < columns[0].length; row++) {
-      const [vesselKey, kindIndex, openStart, openEnd, ...rest] = columns.map((column) => column[row]);
+      const [vesselKey, kindIndex, openStart, openEnd, startTime, startLat, startLon, endTime, endLat, endLon] =
+        columns.map((column) => column[row]);
       if (group?.vesselKey !== vesselKey || group.kindIndex !== kindIndex) {
         if (group) yield group;
         group = { vesselKey, kindIndex, ends: [] };
       }
-      const [start, end] = [0, 3].map((at) => ({ time: rest[at], lat: rest[at + 1], lon: rest[at + 2] }));
+      const start = { time: startTime, lat: startLat, lon: startLon };
+      const end = { time: endTime, lat: endLat, lon: endLon };
       group.ends.push({ start, end, openStart: openStart === 1, openEnd: openEnd === 1 });
     }
   }

@@ -1,4 +1,4 @@
-/** The transits of every zone that begin in a month. */
+/** Finds the vessels' transits through the users' zones, and across their cables, that begin in a month. */
 
 import { Area } from '../../ais/areas.js';
 import { DAY, daysOf, HOUR, monthPeriod } from '../../ais/calendar.js';
@@ -34,6 +34,7 @@ export const transits: Stage<{ zones: StoredZone[]; maxKnots: number }> = {
     const zones = options.zones.map(({ name, area, lines }) => ({
       name,
       lines,
+      // A cable's line is added as a polygon, so that the area's bounds include it.
       area: new Area([...area, ...(lines.length > 0 ? [lines] : [])]),
     }));
     const candidates = await duck.rows<{ vessel_key: number; mmsi: string; near: boolean[] }>(`
@@ -41,14 +42,13 @@ export const transits: Stage<{ zones: StoredZone[]; maxKnots: number }> = {
       FROM ${extentsOf(scan('vessel_days', paths.vessel_days ?? []))} WHERE list_bool_or(near)`);
     const byKey = new Map(candidates.map((vessel) => [vessel.vessel_key, vessel]));
     const file = new RowFile('transits', outputPath(folder, 'transits'));
-    for await (const { vesselKey, track } of selectTracks(
-      duck,
-      paths.curated ?? [],
-      `vessel_key IN (${[0, ...byKey.keys()]})`,
-    )) {
+    // The 0 keeps the list from being empty.
+    const tracks = selectTracks(duck, paths.curated ?? [], `vessel_key IN (${[0, ...byKey.keys()]})`);
+    for await (const { vesselKey, track } of tracks) {
       const { mmsi, near } = byKey.get(vesselKey) as (typeof candidates)[0];
+      const nearZones = zones.filter((_, index) => near[index]);
       for (const segment of splitSegments(track, options.maxKnots).segments)
-        for (const { name, area, lines } of zones.filter((_, index) => near[index]))
+        for (const { name, area, lines } of nearZones)
           for (const { entryTime, exitTime, course, lat, lon } of findTransits(segment, area, lines)) {
             if (entryTime < month.start || entryTime >= month.end || exitTime - entryTime > MAX_DAYS * DAY) continue;
             file.add({

@@ -30,9 +30,14 @@ export async function refreshTravelTime(
 ): Promise<StepOutcome> {
   const paths = await tablePaths(context, 'passages', { first: range.from, last: range.to });
   const active = await activeModel(context.db, 'travel-time', route);
-  const rival = active?.artefact as TravelTimeModel | undefined;
+  const activeArtefact = active?.artefact as TravelTimeModel | undefined;
   const { model, passages, dataFingerprint, comparison } = await inScratchFolder(context, (folder) =>
-    context.compute(fitTravelTime, { paths, route, rival, before: monthPeriod(range.to).end }, folder, context.signal),
+    context.compute(
+      fitTravelTime,
+      { paths, route, activeArtefact, before: monthPeriod(range.to).end },
+      folder,
+      context.signal,
+    ),
   );
   if (!model) {
     const note = `Too little data to train ${route}: ${passages} passages in ${describeRange(range)}, and it needs ${MIN_PASSAGES} that do not all overlap in time.`;
@@ -47,7 +52,9 @@ export async function refreshTravelTime(
     ]);
   const { name, rmseHours, meanAbsoluteErrorHours, heldOutPassages } = model.candidates[0];
   return exclusively(context.db, 'routes', async (db) => {
-    if (!(await listRoutes(db)).some((known) => known.name === route)) return { state: 'skipped', rows: 0 };
+    const routes = await listRoutes(db);
+    const wasRemoved = !routes.some((known) => known.name === route);
+    if (wasRemoved) return { state: 'skipped', rows: 0 };
     if (await findModel(db, version)) {
       await nominateModel(db, version, runId);
       return { state: 'unchanged', rows: 1 };
@@ -82,7 +89,12 @@ export async function refreshTravelTime(
 }
 
 export async function fitTravelTime(
-  { paths, route, before, rival }: { paths: string[]; route: string; before: number; rival?: TravelTimeModel },
+  {
+    paths,
+    route,
+    before,
+    activeArtefact,
+  }: { paths: string[]; route: string; before: number; activeArtefact?: TravelTimeModel },
   { duck }: JobContext,
 ): Promise<{
   model?: TravelTimeModel;
@@ -96,6 +108,6 @@ export async function fitTravelTime(
     model,
     passages: passages.length,
     dataFingerprint: fingerprintOf(passages),
-    comparison: model && rival && compareWithActive(passages, rival),
+    comparison: model && activeArtefact && compareWithActive(passages, activeArtefact),
   };
 }

@@ -1,4 +1,4 @@
-/** One row a vessel, with the name, type and size that most of its reports gave; and every identity that it has had. */
+/** Builds the vessel table, with the name, type and size that most of each vessel's reports gave; and the table of every identity that it has had. */
 
 import { bestKnownParticulars, scan } from '../../store/lake/sql.js';
 import { groupBy } from '../../util/collections.js';

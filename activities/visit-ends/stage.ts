@@ -1,4 +1,4 @@
-/** The visits and voyages that no month could finish alone. */
+/** Finds the visits and voyages that may run over the end of a month, from the ends of the logs that each month set aside. */
 
 import { DOING, joinEntries, type LogEntry } from '../../ais/voyages/logbook.js';
 import { findVisits, findVoyages } from '../../ais/voyages/visits.js';
@@ -16,12 +16,9 @@ export const visitEnds: Stage<PortOptions & { presents: Present[] }> = {
   tables: ['port_visits', 'voyages'],
   async plan(_key, catalogue) {
     const months = await catalogue.list('visits');
-    return months.length > 0
-      ? {
-          inputs: { open_log: months, harbours: months },
-          options: { ...(await portOptions(catalogue)), presents: await presentsOf(catalogue) },
-        }
-      : undefined;
+    if (months.length === 0) return undefined;
+    const options = { ...(await portOptions(catalogue)), presents: await presentsOf(catalogue) };
+    return { inputs: { open_log: months, harbours: months }, options };
   },
   async build({ paths, options }, job) {
     const ports = loadDirectory(options.ownPorts);
@@ -39,7 +36,10 @@ export const visitEnds: Stage<PortOptions & { presents: Present[] }> = {
   },
 };
 
-/** Ends a log at its present. A stray report after that would take the vessel from her berth, or keep her there into the future. */
+/**
+ * Cuts a log off at the "present", the time at which its stretch of the data ends. A stray report after that would make
+ * her seem to have left her berth, or to lie there into the future.
+ */
 function withoutStrays(entries: LogEntry[], presents: Present[]): LogEntry[] {
   const lastTime = entries[entries.length - 1].end;
   const now = presents.findLast(({ since }) => since <= lastTime)?.time ?? lastTime;

@@ -20,7 +20,7 @@ interface Mooring extends Position {
   vessels: Set<number>;
 }
 
-/** Gathers a month's stays into each port's berths and anchorages. */
+/** Clusters a month's stays into each port's berths and anchorages. */
 export class Moorings {
   private readonly byPort = new Map<string, Mooring[]>();
 
@@ -30,9 +30,8 @@ export class Moorings {
     for (const { port, first, last } of visits) {
       const known = this.byPort.get(port) ?? [];
       this.byPort.set(port, known);
-      for (const stay of log
-        .slice(first, last + 1)
-        .filter((entry) => entry.doing === DOING.berth || isAnchored(entry))) {
+      const stays = log.slice(first, last + 1).filter((entry) => entry.doing === DOING.berth || isAnchored(entry));
+      for (const stay of stays) {
         const kind = stay.doing === DOING.berth ? 'berth' : 'anchorage';
         const near = known.find((each) => each.kind === kind && metresBetween(each, stay) <= RADIUS_METRES[kind]);
         const mooring = near ?? {
@@ -57,18 +56,17 @@ export class Moorings {
     const file = new RowFile('moorings', outputPath(folder, 'moorings'));
     for (const [id, moorings] of this.byPort)
       for (const { kind, lats, lons, hours, vessels } of moorings) {
-        const [lat, lon] = [lats, lons].map((degrees) => roundTo(median(degrees), 5));
-        if (lats.length >= MIN_STAYS)
-          file.add({
-            month: this.month,
-            ...columnsOf(id),
-            kind,
-            lat,
-            lon,
-            stays: lats.length,
-            vessels: vessels.size,
-            hours: roundTo(hours, 1),
-          });
+        if (lats.length < MIN_STAYS) continue;
+        file.add({
+          month: this.month,
+          ...columnsOf(id),
+          kind,
+          lat: roundTo(median(lats), 5),
+          lon: roundTo(median(lons), 5),
+          stays: lats.length,
+          vessels: vessels.size,
+          hours: roundTo(hours, 1),
+        });
       }
     await file.write(duck, 'port_id, kind, lat, lon');
   }

@@ -1,4 +1,4 @@
-/** A month's logs are all held until its berths are known. As objects they would take several times the memory. */
+/** A vessel's logbook in one array of numbers. All of a month's are held until its berths are known, and as objects they would take several times the memory. */
 
 import { DOING, type LogEntry } from '../../ais/voyages/logbook.js';
 

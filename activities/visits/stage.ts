@@ -16,6 +16,7 @@ import { RowFile } from '../../store/lake/row-file.js';
 import { scan } from '../../store/lake/sql.js';
 import type { Catalogue } from '../../store/postgres/catalogue.js';
 import { listOwnPorts } from '../../store/postgres/ports.js';
+import { addToGroup } from '../../util/collections.js';
 import { type JobContext, outputPath } from '../engine/job.js';
 import type { BuildResult, Stage, Task } from '../engine/stage.js';
 import { Moorings } from './moorings.js';
@@ -44,7 +45,7 @@ export const visits: Stage<PortOptions> = {
   build: findMonthVisits,
 };
 
-/** One ship that lay still by the shore may have been aground. */
+/** A place in no list counts as a harbour only from so many stays. One ship that lay still by the shore may have been aground. */
 const MIN_HARBOUR_STAYS = 3;
 
 interface Rest {
@@ -52,7 +53,7 @@ interface Rest {
   index: number;
 }
 
-/** Rests are judged region by region, so that each part of the coastline is read once. */
+/** Rests are checked against the coastline one square degree at a time, so that each part of it is read once. */
 const regionOf = ({ lat, lon }: Position): number => Math.floor(lat) * 360 + Math.floor(lon);
 
 async function findMonthVisits({ key, paths, options }: Task<PortOptions>, job: JobContext): Promise<BuildResult> {
@@ -62,30 +63,24 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, job: 
   const logs: (Omit<VesselLog, 'entries'> & { log: PackedLog })[] = [];
   const berths = new Berths(metresFromQuay);
   const rests = new Map<number, Rest[]>();
-  for await (const { entries: read, ...vessel } of readLogs(
-    duck,
-    `${scan('logbook', paths.logbook ?? [])} JOIN ${named} USING (vessel_key)`,
-  )) {
-    const entries = joinEntries(read);
+  const logbooks = `${scan('logbook', paths.logbook ?? [])} JOIN ${named} USING (vessel_key)`;
+  for await (const { entries: dailyEntries, ...vessel } of readLogs(duck, logbooks)) {
+    const entries = joinEntries(dailyEntries);
     const log = new PackedLog(entries);
     logs.push({ ...vessel, log });
     berths.learn(entries.filter(isStill));
-    for (const [index, entry] of entries.entries())
-      if (isStill(entry))
-        rests.get(regionOf(entry))?.push({ log, index }) ?? rests.set(regionOf(entry), [{ log, index }]);
+    for (const [index, entry] of entries.entries()) {
+      if (isStill(entry)) addToGroup(rests, regionOf(entry), { log, index });
+    }
   }
-  const harbours = markBerths(
-    [...rests].sort(([a], [b]) => a - b).flatMap(([, some]) => some),
-    berths,
-    ports,
-  );
+  const restsByRegion = [...rests].sort(([a], [b]) => a - b).flatMap(([, some]) => some);
+  const harbours = markBerths(restsByRegion, berths, ports);
 
   const files = new VisitFiles(job, ports, harbours);
   const moorings = new Moorings(key);
-  const [whole, open] = (['month_log', 'open_log'] as const).map(
-    (table) => new ColumnFile(table, outputPath(folder, table)),
-  );
-  const found = new RowFile('harbours', outputPath(folder, 'harbours'));
+  const monthLog = new ColumnFile('month_log', outputPath(folder, 'month_log'));
+  const openLog = new ColumnFile('open_log', outputPath(folder, 'open_log'));
+  const harbourFile = new RowFile('harbours', outputPath(folder, 'harbours'));
   for (const { log, ...vessel } of logs) {
     const entries = log.entries();
     const month = splitMonth(entries, ports);
@@ -97,12 +92,12 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, job: 
           .addLabel(vessel.mmsi)
           .addLabel(entry.port ?? null);
     };
-    addTo(whole, entries);
-    addTo(open, month.open);
+    addTo(monthLog, entries);
+    addTo(openLog, month.open);
   }
-  for (const harbour of harbours) found.add(harbour);
-  await found.write(duck, 'name');
-  for (const file of [whole, open]) file.close();
+  for (const harbour of harbours) harbourFile.add(harbour);
+  await harbourFile.write(duck, 'name');
+  for (const file of [monthLog, openLog]) file.close();
   await moorings.write(job, (id) => files.columnsOf(id));
   return { counts: await files.write() };
 }
@@ -114,15 +109,22 @@ function markBerths(rests: Rest[], berths: Berths, ports: PortDirectory): Port[]
     const rest = stay.log.at(stay.index);
     if (!berths.isBerth(rest)) continue;
     const port = ports.portAt(rest);
-    if (port) stay.log.markBerth(stay.index, portId(port));
-    else {
-      const harbour = harbourAt(rest, loadTowns(), loadPorts());
-      unlisted.get(portId(harbour))?.stays.push(stay) ?? unlisted.set(portId(harbour), { harbour, stays: [stay] });
+    if (port) {
+      stay.log.markBerth(stay.index, portId(port));
+      continue;
     }
+    const harbour = harbourAt(rest, loadTowns(), loadPorts());
+    const group = unlisted.get(portId(harbour)) ?? { harbour, stays: [] };
+    group.stays.push(stay);
+    unlisted.set(portId(harbour), group);
   }
-  const busy = [...unlisted].filter(
-    ([, { stays }]) => stays.filter(({ log, index }) => berths.isWellKnown(log.at(index))).length >= MIN_HARBOUR_STAYS,
-  );
-  for (const [port, { stays }] of busy) for (const { log, index } of stays) log.markBerth(index, port);
-  return busy.map(([, { harbour }]) => harbour);
+
+  const harbours: Port[] = [];
+  for (const [id, { harbour, stays }] of unlisted) {
+    const atKnownBerths = stays.filter(({ log, index }) => berths.isWellKnown(log.at(index)));
+    if (atKnownBerths.length < MIN_HARBOUR_STAYS) continue;
+    for (const { log, index } of stays) log.markBerth(index, id);
+    harbours.push(harbour);
+  }
+  return harbours;
 }

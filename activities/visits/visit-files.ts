@@ -13,8 +13,6 @@ export interface PortColumns {
   portId?: string;
 }
 
-const rounded = (values: number[], decimals: number): number[] => values.map((value) => roundTo(value, decimals));
-
 /** Writes the tables `port_visits` and `voyages`. */
 export class VisitFiles {
   private readonly visits: RowFile;
@@ -37,54 +35,57 @@ export class VisitFiles {
   }
 
   add(mmsi: string, visits: Visit[], voyages: Voyage[]): void {
-    for (const visit of visits) {
-      const { entryTime, berthTime, exitTime, unberthTime, lastTime, draughtInM, draughtOutM, isArrivalUnseen, state } =
-        visit;
-      const { port, locode, portId } = this.columnsOf(visit.port);
-      const [anchorHours, berthHours, waitHours] = rounded([visit.anchorHours, visit.berthHours, visit.waitHours], 3);
-      const [lat, lon] = rounded([visit.lat, visit.lon], 5);
-      // biome-ignore format: in the order of the columns
-      this.visits.add({
-        mmsi, port, locode, portId, entryTime, berthTime, exitTime, anchorHours, berthHours, draughtInM, draughtOutM,
-        waitHours, unberthTime, isArrivalUnseen, state, lastTime, lat, lon,
-      });
-    }
-    for (const {
-      from,
-      to,
-      departure,
+    for (const visit of visits) this.addVisit(mmsi, visit);
+    for (const voyage of voyages) this.addVoyage(mmsi, voyage);
+  }
+
+  private addVisit(mmsi: string, visit: Visit): void {
+    const { port, locode, portId } = this.columnsOf(visit.port);
+    this.visits.add({
+      mmsi,
+      port,
+      locode,
+      portId,
+      entryTime: visit.entryTime,
+      berthTime: visit.berthTime,
+      exitTime: visit.exitTime,
+      anchorHours: roundTo(visit.anchorHours, 3),
+      berthHours: roundTo(visit.berthHours, 3),
+      draughtInM: visit.draughtInM,
+      draughtOutM: visit.draughtOutM,
+      waitHours: roundTo(visit.waitHours, 3),
+      unberthTime: visit.unberthTime,
+      isArrivalUnseen: visit.isArrivalUnseen,
+      state: visit.state,
+      lastTime: visit.lastTime,
+      lat: roundTo(visit.lat, 5),
+      lon: roundTo(visit.lon, 5),
+    });
+  }
+
+  private addVoyage(mmsi: string, voyage: Voyage): void {
+    const { from, to, departure, departureTime } = voyage;
+    const origin = this.columnsOf(from?.port);
+    const destination = this.columnsOf(to.port);
+    this.voyages.add({
+      mmsi,
       departureTime,
-      distanceNm: miles,
-      restHours: rest,
-      unheardHours: unheard,
-    } of voyages) {
-      const origin = this.columnsOf(from?.port);
-      const destination = this.columnsOf(to.port);
-      const [distanceNm, restHours, unheardHours, hours] = rounded(
-        [miles, rest, unheard, (to.berthTime - departureTime) / HOUR],
-        3,
-      );
-      const [fromLat, fromLon, toLat, toLon] = rounded([departure.lat, departure.lon, to.lat, to.lon], 5);
-      this.voyages.add({
-        mmsi,
-        departureTime,
-        arrivalTime: to.berthTime,
-        fromPort: origin.port,
-        fromLocode: origin.locode,
-        fromPortId: origin.portId,
-        toPort: destination.port,
-        toLocode: destination.locode,
-        toPortId: destination.portId,
-        distanceNm,
-        restHours,
-        unheardHours,
-        hours,
-        fromLat,
-        fromLon,
-        toLat,
-        toLon,
-      });
-    }
+      arrivalTime: to.berthTime,
+      fromPort: origin.port,
+      fromLocode: origin.locode,
+      fromPortId: origin.portId,
+      toPort: destination.port,
+      toLocode: destination.locode,
+      toPortId: destination.portId,
+      distanceNm: roundTo(voyage.distanceNm, 3),
+      restHours: roundTo(voyage.restHours, 3),
+      unheardHours: roundTo(voyage.unheardHours, 3),
+      hours: roundTo((to.berthTime - departureTime) / HOUR, 3),
+      fromLat: roundTo(departure.lat, 5),
+      fromLon: roundTo(departure.lon, 5),
+      toLat: roundTo(to.lat, 5),
+      toLon: roundTo(to.lon, 5),
+    });
   }
 
   async write(): Promise<BuildResult['counts']> {

@@ -1,4 +1,10 @@
-/** The loop of sources/readers/fast-path.ts. It reads up to two vectors beyond the end of its input. */
+/**
+ * The inner loop of the CSV fast path, sources/readers/fast-path.ts. It parses a line's numbers, but only collects its time and
+ * its static data as two texts. Most lines repeat texts that were seen before. A line with a new one is "staged": handed to
+ * DuckDB, which works out what the text means. Later rows refer to that staged line by its number.
+ *
+ * It reads up to two vectors (32 bytes) beyond the end of its input.
+ */
 
 import { afterText, finishText, HEADER, SeenTexts } from './seen-texts';
 
@@ -16,25 +22,25 @@ const ZERO: u32 = 0x30;
 const EXACT_DIGITS: usize = 15;
 const POWERS = memory.data<f64>([1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15]);
 
-/** As fast-path.ts has them. A role of 0 or more is a number, and its cell. */
+/** The roles of fields, as in fast-path.ts. A role of 0 or more is a number, and is the index of its cell in the row. */
 const IGNORED = -1;
 const TIME = -2;
 const MMSI = -4;
-/** As parsed-rows.ts has them, in bytes. */
+/** The layout of a row, as in parsed-rows.ts, in bytes. */
 const ROW: usize = 64;
 const TIME_CELL: usize = 8;
 const STATIC_CELL: usize = 56;
 
 const ROWS_A_CALL = 2048;
 /** Lines are parsed this many at a time, and their texts then looked up together. */
-const ROWS_A_TURN = 64;
+const ROWS_A_BATCH = 64;
 
 const times = new SeenTexts();
 const staticRows = new SeenTexts();
-const starts = heap.alloc(4 * ROWS_A_TURN);
+const starts = heap.alloc(4 * ROWS_A_BATCH);
 let delimiter: u32 = 0;
 let maxLineBytes: usize = 0;
-/** For each step, its role and how many fields it has. */
+/** The plan of a line: for each run of fields, its role and how many fields it has. */
 let steps: usize = 0;
 let stepsEnd: usize = 0;
 let timeTexts: usize = 0;
@@ -44,12 +50,12 @@ let staticEnd: usize = 0;
 let hasDigit = false;
 
 export const rows: usize = heap.alloc(ROW * ROWS_A_CALL);
-/** For each row that must be staged, its place among the rows and where its line starts. */
+/** For each row whose line must be staged, its index among the rows and where its line starts. */
 export const news: usize = heap.alloc(8 * ROWS_A_CALL);
 export let newsCount = 0;
 /** Where the first line that was not taken starts. */
 export let next: usize = 0;
-/** Only so that the reads which it sums are not optimised away. */
+/** Exported only so that the compiler keeps the prefetching reads that it sums. */
 export let touched: u32 = 0;
 
 export function allocate(bytes: usize): usize {
@@ -66,20 +72,20 @@ export function configure(separator: u32, lineLimit: usize, plan: usize, count: 
   for (let at: usize = 0; at < ROW * ROWS_A_CALL; at += 8) store<f64>(rows + at, f64.NaN);
 }
 
-/** Returns how many rows it took. It stops early at a line that it is not sure of. */
+/** Parses lines into `rows`, and returns how many. It stops early at a line that needs the general path. */
 export function take(start: usize, end: usize, line: f64, staged: i32): i32 {
   let count = 0;
-  let isSure = true;
+  let isParsed = true;
   next = start;
   newsCount = 0;
-  while (isSure && next < end && count + ROWS_A_TURN <= ROWS_A_CALL) {
+  while (isParsed && next < end && count + ROWS_A_BATCH <= ROWS_A_CALL) {
     const first = count;
     timeEnd = timeTexts;
     staticEnd = staticTexts;
-    while (count - first < ROWS_A_TURN && next < end && timeEnd - timeTexts + staticEnd - staticTexts < maxLineBytes) {
+    while (count - first < ROWS_A_BATCH && next < end && timeEnd - timeTexts + staticEnd - staticTexts < maxLineBytes) {
       store<u32>(starts + 4 * (count - first), next);
-      isSure = readLine(rows + ROW * count);
-      if (!isSure) break;
+      isParsed = readLine(rows + ROW * count);
+      if (!isParsed) break;
       count++;
     }
     lookUp(first, count, line, staged);
@@ -87,6 +93,7 @@ export function take(start: usize, end: usize, line: f64, staged: i32): i32 {
   return count;
 }
 
+/** Gives each row of a batch its line number, and the staged lines that explain its time and its static data. */
 function lookUp(first: i32, end: i32, line: f64, staged: i32): void {
   let sum: u32 = 0;
   for (let row = first, text = staticTexts; row < end; row++, text = afterText(text)) sum += staticRows.touch(text);
@@ -98,18 +105,19 @@ function lookUp(first: i32, end: i32, line: f64, staged: i32): void {
     const timeFrom = times.stagedLineOf(time, own);
     const staticLine = staticRows.stagedLineOf(staticRow, own);
     store<f64>(rows + ROW * row, line + <f64>row);
-    const isNews = timeFrom === own || staticLine === own;
-    store<f64>(rows + ROW * row, <f64>(isNews ? own : timeFrom), TIME_CELL);
-    store<f64>(rows + ROW * row, <f64>(isNews ? own : staticLine), STATIC_CELL);
+    const mustStage = timeFrom === own || staticLine === own;
+    store<f64>(rows + ROW * row, <f64>(mustStage ? own : timeFrom), TIME_CELL);
+    store<f64>(rows + ROW * row, <f64>(mustStage ? own : staticLine), STATIC_CELL);
     time = afterText(time);
     staticRow = afterText(staticRow);
-    if (!isNews) continue;
+    if (!mustStage) continue;
     store<i32>(news + 8 * newsCount, row);
-    store<u32>(news + 8 * newsCount++, load<u32>(starts + 4 * (row - first)), 4);
+    store<u32>(news + 8 * newsCount, load<u32>(starts + 4 * (row - first)), 4);
+    newsCount++;
   }
 }
 
-/** Writes the line's numbers and its two texts, and moves on; or returns false. */
+/** Writes the line's numbers and its two texts, and moves `next` on. Returns false for a line that it cannot parse. */
 function readLine(row: usize): bool {
   let at = next;
   let time = timeEnd + HEADER;
@@ -122,7 +130,7 @@ function readLine(row: usize): bool {
     at = role >= 0 ? readNumber(at, last, row + 8 * role) : skipFields(at, load<i32>(step, 4), last);
     if (at === 0 || at - next > maxLineBytes) return false;
     if (role >= IGNORED) continue;
-    // A text is its fields with their delimiters, so no two run together alike.
+    // The fields are copied with their delimiters, so that "ab,c" and "a,bc" stay different.
     const to = role === TIME ? time : staticRow;
     for (let done: usize = 0; done < at - start; done += 16) v128.store(to + done, v128.load(start + done));
     if (role === TIME) time += at - start;
@@ -138,7 +146,7 @@ function readLine(row: usize): bool {
 
 const isDigit = (byte: u32): bool => byte - ZERO <= 9;
 
-/** Returns where the next field starts, or 0. */
+/** Parses a number into `cell`. `last` is the byte that must follow it. Returns where the next field starts, or 0 on failure. */
 function readNumber(start: usize, last: u32, cell: usize): usize {
   let at = start;
   let byte = <u32>load<u8>(at);
@@ -170,27 +178,27 @@ function readNumber(start: usize, last: u32, cell: usize): usize {
   return <u32>load<u8>(at) === last ? at + 1 : 0;
 }
 
-/** The same for texts, sixteen bytes at a time until it meets a quote. */
+/** Skips `count` fields, sixteen bytes at a time unless it meets a quote. Returns where the next field starts, or 0 on failure. */
 function skipFields(start: usize, count: i32, last: u32): usize {
   let left = count;
   for (let at = start; ; at += 16) {
     const bytes = v128.load(at);
     const breaks = i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(<i8>LF)));
     let ends = i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(<i8>delimiter))) | breaks;
-    const odd = i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(<i8>QUOTE))) | breaks;
+    const quotesOrBreaks = i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(<i8>QUOTE))) | breaks;
     if (popcnt(ends) < left) {
-      if (odd !== 0) return skipQuotedFields(start, count, last);
+      if (quotesOrBreaks !== 0) return skipQuotedFields(start, count, last);
       left -= popcnt(ends);
       continue;
     }
     for (; left > 1; left--) ends &= ends - 1;
     const end = ctz(ends);
-    if ((odd & ((1 << end) - 1)) !== 0) return skipQuotedFields(start, count, last);
+    if ((quotesOrBreaks & ((1 << end) - 1)) !== 0) return skipQuotedFields(start, count, last);
     return <u32>load<u8>(at + end) === last ? at + end + 1 : 0;
   }
 }
 
-/** A quoted field must hold no quote. */
+/** The same, byte by byte. It fails on a quote inside a quoted field. */
 function skipQuotedFields(start: usize, count: i32, last: u32): usize {
   let at = start;
   for (let field = 1; field <= count; field++, at++) {

@@ -1,4 +1,4 @@
-/** The loops of sources/line-ends.ts. */
+/** The inner loops of sources/line-ends.ts, which count and normalise line ends sixteen bytes at a time. */
 
 const LF: u8 = 0x0a;
 const CR: u8 = 0x0d;
@@ -7,12 +7,13 @@ export const MAX_BYTES = 1 << 16;
 export const input: usize = heap.alloc(MAX_BYTES + 32);
 export const output: usize = heap.alloc(MAX_BYTES + 32);
 
-const placesOf = (bytes: v128, byte: u8): i32 => i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(byte)));
+/** One bit for each of the sixteen bytes that equals `byte`. */
+const maskOf = (bytes: v128, byte: u8): i32 => i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(byte)));
 
 export function countLineFeeds(length: usize): i32 {
   let count = 0;
   v128.store(input + length, i8x16.splat(0));
-  for (let at = input; at < input + length; at += 16) count += popcnt(placesOf(v128.load(at), LF));
+  for (let at = input; at < input + length; at += 16) count += popcnt(maskOf(v128.load(at), LF));
   return count;
 }
 
@@ -25,7 +26,7 @@ export function replaceReturns(length: usize): usize {
   store<u16>(end, CR);
   while (true) {
     const bytes = v128.load(at);
-    const run = ctz(placesOf(bytes, CR) | (1 << 16));
+    const run = ctz(maskOf(bytes, CR) | (1 << 16));
     v128.store(to, bytes);
     at += run;
     to += run;

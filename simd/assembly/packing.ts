@@ -1,11 +1,14 @@
-/** The loops that store/lake/parquet/ runs over every number: Parquet's DELTA_BINARY_PACKED, both ways. */
+/**
+ * Encodes and decodes Parquet's DELTA_BINARY_PACKED, for store/lake/parquet/. Each number is stored as its step from the one
+ * before, in as few bits as its miniblock of 32 steps needs. The caller copies data into `values` or `bytes`, and reads the other.
+ */
 
-/** The least that the format allows, so that one jump widens few of its neighbours. */
+/** The smallest that the format allows, so that one large step makes few others take more bits. */
 const MINIBLOCK = 32;
 const MINIBLOCKS = 4;
 const BLOCK = MINIBLOCK * MINIBLOCKS;
 
-/** Of one call. */
+/** The most that one call takes. */
 export const MAX_VALUES = 1 << 17;
 export const MAX_BYTES = 9 * MAX_VALUES;
 export const values: usize = heap.alloc(8 * (MAX_VALUES + BLOCK));
@@ -19,7 +22,7 @@ export let most: f64 = 0;
 export let turns = 0;
 let cursor: usize = 0;
 
-/** Whether each is a whole number of 1/`scale`, or NaN. `most` becomes the greatest size among them. */
+/** Whether each value is a multiple of 1/`scale`, or NaN. It sets `most` to the largest magnitude among them. */
 export function areWhole(count: i32, scale: f64): bool {
   const scales = f64x2.splat(scale);
   let errors = f64x2.splat(0);
@@ -35,7 +38,7 @@ export function areWhole(count: i32, scale: f64): bool {
   return !v128.any_true(errors);
 }
 
-/** Turns the values that are not NaN into whole numbers of 1/`scale`, moves them together, and returns how many there are. */
+/** Turns the values that are not NaN into integers, in units of 1/`scale`, closes the gaps, and returns how many there are. */
 export function keepWholes(count: i32, scale: f64): i32 {
   let to = values;
   let low = i64.MAX_VALUE;
@@ -99,7 +102,7 @@ export function packDeltas(count: i32, isForGzip: bool): usize {
   return cursor - bytes;
 }
 
-/** Returns its width. Above 56 bits a value and what is left of a byte would not fit one word, so it takes all 64. */
+/** Returns its width in bits. Above 56, a value and the unfinished byte before it would not fit in one word, so it takes all 64. */
 function packMiniblock(start: usize, lowest: i64, isInBytes: bool): i32 {
   let all = i64x2.splat(0);
   for (let at = start; at < start + 8 * MINIBLOCK; at += 16) {
@@ -108,11 +111,14 @@ function packMiniblock(start: usize, lowest: i64, isInBytes: bool): i32 {
     all = v128.or(all, pair);
   }
   const needed = 64 - <i32>clz(i64x2.extract_lane(all, 0) | i64x2.extract_lane(all, 1));
-  const width = needed > 56 ? 64 : isInBytes ? (needed + 7) & ~7 : needed;
+  let width = isInBytes ? (needed + 7) & ~7 : needed;
+  if (needed > 56) width = 64;
   if (width === 64) memory.copy(cursor, start, 8 * MINIBLOCK);
   else if (width > 0) {
     let word: u64 = 0;
-    for (let at = start, to = cursor, bits = 0; at < start + 8 * MINIBLOCK; at += 8) {
+    let to = cursor;
+    let bits = 0;
+    for (let at = start; at < start + 8 * MINIBLOCK; at += 8) {
       word |= load<u64>(at) << bits;
       store<u64>(to, word);
       bits += width;
@@ -147,7 +153,8 @@ export function unpackDeltas(length: usize, count: i32, scale: f64): bool {
   let value = readZigZag();
   store<f64>(values, <f64>value);
   const end = values + 8 * count;
-  for (let to = values + 8; to < end; ) {
+  let to = values + 8;
+  while (to < end) {
     const lowest = readZigZag();
     const widths = cursor;
     cursor += MINIBLOCKS;
@@ -157,9 +164,11 @@ export function unpackDeltas(length: usize, count: i32, scale: f64): bool {
       cursor += (MINIBLOCK >> 3) * width;
       if (cursor > bytes + length || (width > 56 && width !== 64)) return false;
       const mask: u64 = width === 64 ? u64.MAX_VALUE : ((<u64>1) << width) - 1;
-      for (let bit: u32 = 0, last = to + 8 * MINIBLOCK; to < last; bit += width, to += 8) {
+      const last = to + 8 * MINIBLOCK;
+      for (let bit: u32 = 0; to < last; bit += width) {
         value += lowest + <i64>((load<u64>(from + (bit >> 3)) >> (bit & 7)) & mask);
         store<f64>(to, <f64>value);
+        to += 8;
       }
     }
   }

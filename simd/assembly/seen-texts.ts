@@ -1,4 +1,7 @@
-/** Remembers texts, and for each the staged line that it was first seen in. A text is padded with zeros to whole vectors. */
+/**
+ * A hash table from texts to the number of the staged line (see delimited-lines.ts) in which each was first seen.
+ * A text is padded with zeros to whole vectors of sixteen bytes, so that it can be compared a vector at a time.
+ */
 
 /** A text's header: its hash, its length, its staged line. */
 export const HEADER: usize = 16;
@@ -32,36 +35,36 @@ function isSame(text: usize, other: usize): bool {
 }
 
 export class SeenTexts {
-  /** Each place has a hash and where its text is kept, or 0. */
   private mask: u32 = (1 << 12) - 1;
-  private places: usize = cleared(8 << 12);
+  /** Each slot has a hash, and the address of its text or else 0. */
+  private slots: usize = cleared(8 << 12);
   private count: u32 = 0;
   private free: usize = 0;
   private end: usize = 0;
 
-  /** Reads the memory that `stagedLineOf` will. Many such reads in a row wait for it together. */
+  /** Prefetches the memory that `stagedLineOf` will read. The processor waits for many such reads at the same time. */
   touch(text: usize): u32 {
-    const kept = load<u32>(this.places + 8 * (load<u32>(text) & this.mask), 4);
+    const kept = load<u32>(this.slots + 8 * (load<u32>(text) & this.mask), 4);
     return load<u32>(kept) + load<u32>(kept, 60);
   }
 
-  /** A new text gets `next`. */
+  /** The staged line of a known text. A new text is added with the number `next`. */
   stagedLineOf(text: usize, next: i32): i32 {
     const hash = load<u32>(text);
-    let place = hash & this.mask;
-    for (let kept = this.keptAt(place); kept !== 0; kept = this.keptAt(place)) {
-      if (load<u32>(this.places + 8 * place) === hash && isSame(text, kept)) return load<i32>(kept, STAGED);
-      place = (place + 1) & this.mask;
+    let slot = hash & this.mask;
+    for (let kept = this.keptAt(slot); kept !== 0; kept = this.keptAt(slot)) {
+      if (load<u32>(this.slots + 8 * slot) === hash && isSame(text, kept)) return load<i32>(kept, STAGED);
+      slot = (slot + 1) & this.mask;
     }
-    this.add(text, place, next);
+    this.add(text, slot, next);
     return next;
   }
 
-  private keptAt(place: u32): usize {
-    return load<u32>(this.places + 8 * place, 4);
+  private keptAt(slot: u32): usize {
+    return load<u32>(this.slots + 8 * slot, 4);
   }
 
-  private add(text: usize, place: u32, stagedLine: i32): void {
+  private add(text: usize, slot: u32, stagedLine: i32): void {
     const size = afterText(text) - text;
     if (this.free + size > this.end) {
       // With room beyond for `touch`.
@@ -70,22 +73,23 @@ export class SeenTexts {
     }
     memory.copy(this.free, text, size);
     store<i32>(this.free, stagedLine, STAGED);
-    store<u32>(this.places + 8 * place, load<u32>(text));
-    store<u32>(this.places + 8 * place, this.free, 4);
+    store<u32>(this.slots + 8 * slot, load<u32>(text));
+    store<u32>(this.slots + 8 * slot, this.free, 4);
     this.free += size;
-    if (++this.count > this.mask >> 1) this.spread();
+    this.count++;
+    if (this.count > this.mask >> 1) this.grow();
   }
 
-  private spread(): void {
-    const old = this.places;
+  private grow(): void {
+    const old = this.slots;
     const oldMask = this.mask;
     this.mask = 4 * oldMask + 3;
-    this.places = cleared(8 * (this.mask + 1));
+    this.slots = cleared(8 * (this.mask + 1));
     for (let at: u32 = 0; at <= oldMask; at++) {
       if (load<u32>(old + 8 * at, 4) === 0) continue;
-      let place = load<u32>(old + 8 * at) & this.mask;
-      while (this.keptAt(place) !== 0) place = (place + 1) & this.mask;
-      store<u64>(this.places + 8 * place, load<u64>(old + 8 * at));
+      let slot = load<u32>(old + 8 * at) & this.mask;
+      while (this.keptAt(slot) !== 0) slot = (slot + 1) & this.mask;
+      store<u64>(this.slots + 8 * slot, load<u64>(old + 8 * at));
     }
   }
 }
