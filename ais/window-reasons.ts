@@ -1,8 +1,6 @@
 import { describeDuration } from './calendar.js';
 import { describeMetres, KNOT, wrapDegrees } from './geodesy.js';
 import type { Leg } from './legs.js';
-import { describeSpeed } from './usual-traffic.js';
-import type { Vessel } from './vessel.js';
 import { type Feature, knotsPerMinute, turnKnotsPerMinute, type Window } from './windows.js';
 
 const knots = (value: number): string => `${value.toFixed(1)} kn`;
@@ -14,8 +12,8 @@ export interface UsualManoeuvres {
 }
 
 /** Says in plain words, observed against usual, what is odd about a window, given the feature that was oddest. */
-export function describeWindow(window: Window, feature: Feature, vessel: Vessel, usual: UsualManoeuvres): string {
-  const { legs, usualSpeeds, nearbyPasses } = window;
+export function describeWindow(window: Window, feature: Feature, usual: UsualManoeuvres): string {
+  const { legs } = window;
   // A feature's name may end in the number of its leg, as in "drift_1". Otherwise it is about the middle one.
   const [, kind, number = '2'] = /^(.+?)(?:_(\d))?$/.exec(feature) ?? [];
   const { leg, startKnots, endKnots, drift } = legs[Number(number) - 1];
@@ -38,14 +36,8 @@ export function describeWindow(window: Window, feature: Feature, vessel: Vessel,
     const [a, b, time] = sharpest(knotsPerMinute);
     return `Went from ${knots(a.knots)} to ${knots(b.knots)} in ${time}, where a change over ${knots(usual.acceleration)} a minute is rare`;
   }
-  if (kind === 'turn') {
-    const [a, b, time] = sharpest(turnKnotsPerMinute);
-    const speed = Math.min(a.knots, b.knots);
-    const usualDegrees = Math.round((usual.turn / speed) * (180 / Math.PI));
-    return `Turned ${Math.round(Math.abs(wrapDegrees(b.course - a.course)))}° in ${time} at ${knots(speed)}, where over ${usualDegrees}° a minute is rare`;
-  }
-  if (kind === 'speed_here' && usualSpeeds) return describeSpeed(leg.knots, vessel.vesselClass, usualSpeeds);
-  if (kind === 'off_route')
-    return `Steering ${Math.round(leg.course)}° at ${knots(leg.knots)} where no other vessel did, of ${nearbyPasses} passes nearby`;
-  return `At rest where no other vessel stopped, of ${nearbyPasses} that passed`;
+  const [a, b, time] = sharpest(turnKnotsPerMinute);
+  const speed = Math.min(a.knots, b.knots);
+  const usualDegrees = Math.round((usual.turn / speed) * (180 / Math.PI));
+  return `Turned ${Math.round(Math.abs(wrapDegrees(b.course - a.course)))}° in ${time} at ${knots(speed)}, where over ${usualDegrees}° a minute is rare`;
 }

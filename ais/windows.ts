@@ -7,14 +7,13 @@ import { MINUTE, type Period } from './calendar.js';
 import { cosineOf, KNOT, RADIANS, sineOf, wrapDegrees } from './geodesy.js';
 import { type Leg, MAX_LEG_SECONDS, MIN_LEG_SECONDS, magnitude } from './legs.js';
 import type { Track } from './track.js';
-import type { SpeedRange } from './usual-traffic.js';
 
 const LEGS = 3;
 /** Windows overlap where reports are sparse, and follow each other where they are dense. */
 const MIN_STRIDE_SECONDS = LEGS * MIN_LEG_SECONDS;
 export const WINDOW_NEEDS = `${LEGS + 1} reports of one vessel, each ${MIN_LEG_SECONDS} s to ${MAX_LEG_SECONDS / MINUTE} min after the last`;
 
-/** The three about the place are filled in only for models of format 1. */
+/** The three about the place are always 0. Stored models have weights for them, so they keep their positions. */
 // biome-ignore format: motion against the reports, manoeuvres, context, and what the others depend on
 export const FEATURES = [
   'drift_1', 'drift_2', 'drift_3', 'overrun_1', 'overrun_2', 'overrun_3', 'speed_spike_1', 'speed_spike_2',
@@ -54,8 +53,6 @@ export interface Window {
   start: number;
   end: number;
   legs: Reckoning[];
-  usualSpeeds?: SpeedRange;
-  nearbyPasses: number;
   features: Float64Array;
 }
 
@@ -151,8 +148,6 @@ export function forEachWindow(segment: Track, legs: Leg[], period: Period, visit
     start: Number.NaN,
     end: Number.NEGATIVE_INFINITY,
     legs: reckonings,
-    usualSpeeds: undefined,
-    nearbyPasses: 0,
     features: new Float64Array(FEATURES.length),
   };
   let unbrokenLegs = 0;

@@ -30,7 +30,7 @@ export async function withStack<T>(
   const stop = stopSignal();
   // Loaded late, like the worker and the API, so that --help and wrong usage answer at once.
   const { Stack } = await import('../infra/stack.js');
-  const stack = await Stack.open(config, say);
+  const stack = await Stack.open(config, say, stop);
   try {
     return await work(stack, stop);
   } finally {

@@ -16,6 +16,7 @@ import { openDatabase } from '../store/postgres/database.js';
 import { type Dump, dumpTables, filledTables, inSnapshot, loadTables } from '../store/postgres/dump.js';
 import { holdingFiles } from '../store/postgres/file-holds.js';
 import { lakeFilesNamed } from '../store/postgres/lake-files.js';
+import { listPendingUpgrades } from '../store/postgres/pending-upgrades.js';
 import { InputError, requireFormat } from '../util/errors.js';
 import { type ScheduleStatus, Schedules } from './schedules.js';
 import type { Stack } from './stack.js';
@@ -34,7 +35,7 @@ interface Manifest {
   dump: Dump;
   /** The size of each. */
   files: Record<string, number>;
-  /** Release 0.1.0 wrote none. */
+  /** A file that has none here is judged by its size. */
   checksums?: Record<string, number>;
   schedules: ScheduleStatus[];
 }
@@ -73,8 +74,8 @@ const digestIn = ({ files, checksums }: Contents, name: string): Partial<Digest>
   checksum: checksums?.[name],
 });
 
-const faultIn = async (lake: Storage, name: string, expected?: Partial<Digest>): Promise<string | undefined> =>
-  faultOf(name, await measure(lake.read(name)).catch(unlessGone), expected);
+const faultIn = async (lake: Storage, name: string, expected: Partial<Digest>): Promise<string | undefined> =>
+  faultOf(await measure(lake.read(name)).catch(unlessGone), expected);
 
 /** A damaged file never takes the place of another. */
 function copyFile(
@@ -87,7 +88,7 @@ function copyFile(
   return inScratchFolder({ scratchFolder }, async (scratch) => {
     const path = join(scratch, 'copy');
     await pipeline(from.read(name), createWriteStream(path));
-    const fault = faultOf(name, await measure(chunksOf(path)), expected);
+    const fault = faultOf(await measure(chunksOf(path)), expected);
     if (fault) throw new DamagedFileError(name, from, fault);
     await to.put(path, name);
   });
@@ -229,16 +230,21 @@ export async function restore(stack: Stack, folder: string, stop: AbortSignal): 
   const present = (await schedules.list()).map(({ name }) => name);
   for (const { name, when, paused, lastRun, nextRun, ...spec } of manifest.schedules)
     if (!present.includes(name)) await schedules.add(name, when, spec, paused);
+  // Opening the store upgrades what an earlier release backed up.
+  await stack.store();
   return { takenAt, files: Object.keys(files).length, copied };
 }
 
 /** Puts one file back into the lake. False if the backup has no intact copy. */
 export async function takeFromBackup(stack: Stack, folder: string, name: string): Promise<boolean> {
-  const { db, lake } = await stack.store();
+  const store = await stack.store();
+  const { db, lake } = store;
   const manifest = await requireManifest(folder);
   const saved = new FolderLake(join(folder, 'lake'));
   const expected = (await lakeFilesNamed(db, [name])).get(name) ?? digestIn(manifest, name);
   if (await faultIn(saved, name, expected)) return false;
   await copyFile(saved, lake.storage, name, expected, stack.home.scratchFolder);
-  return true;
+  // It may be a file that the upgrade had to leave out, and that the backup holds in its old form.
+  await stack.upgrade(store);
+  return !(await listPendingUpgrades(db)).some((pending) => pending.name === name);
 }

@@ -1,8 +1,8 @@
 /** What a command runs on. Each part is the user's own or the home's, and is started when it is first needed. */
 
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Logger, pino } from 'pino';
+import { upgradeStore } from '../activities/upgrade/index.js';
 import { MINUTE } from '../ais/calendar.js';
 import { CheckedLake } from '../store/damage.js';
 import { FileCache } from '../store/lake/file-cache.js';
@@ -38,6 +38,7 @@ export class Stack {
     readonly config: Config,
     readonly home: Home,
     private readonly say: (message: string) => void,
+    private readonly stop?: AbortSignal,
   ) {
     this.log = pino(
       {
@@ -51,8 +52,8 @@ export class Stack {
     );
   }
 
-  static async open(config: Config, say: (message: string) => void): Promise<Stack> {
-    const stack = new Stack(config, await Home.enter(config.home, say), say);
+  static async open(config: Config, say: (message: string) => void, stop?: AbortSignal): Promise<Stack> {
+    const stack = new Stack(config, await Home.enter(config.home, say), say, stop);
     stack.onClose(watchDisks([config.home, config.lake], say));
     return stack;
   }
@@ -96,11 +97,15 @@ export class Stack {
       const { close, ...database } = await this.database();
       const store = { ...database, lake: new CheckedLake(database.db, await this.storage()) };
       const lakeId = await attachLake(store, store.installationId, this.home.scratchFolder);
-      if (existsSync(join(this.home.folder, 'uploads')))
-        await (await import('./upload-migration.js')).migrateUploads(store, this.home);
+      await this.upgrade(store);
       return { ...store, lakeId };
     })();
     return this.storeOnce;
+  }
+
+  upgrade(store: Omit<OpenStore, 'lakeId'>): Promise<void> {
+    const { folder: homeFolder, scratchFolder } = this.home;
+    return upgradeStore({ ...store, homeFolder, scratchFolder, say: this.say, signal: this.stop });
   }
 
   temporal(): Promise<Temporal> {

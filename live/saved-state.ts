@@ -6,8 +6,6 @@ import type { DetectorState } from './detector.js';
 /** Raise it when DetectorState changes. A state of another version is dropped, and the vessels are learnt afresh. */
 const STATE_VERSION = 1;
 export const VESSELS_A_PART = 1000;
-/** Release 0.1.0 wrote one part, without a length, and V8 starts that with this byte. */
-const V8_MARK = 0xff;
 
 /**
  * A later part may know of later reports than the first did. That does no harm: they are repeats when they are read
@@ -30,9 +28,8 @@ export function* stateInParts({ vessels, episodes }: DetectorState): Generator<U
 
 export function readState(saved: Uint8Array): DetectorState | undefined {
   const bytes = Buffer.from(saved.buffer, saved.byteOffset, saved.length);
-  const parts: { version: number; state: DetectorState }[] = bytes[0] === V8_MARK ? [deserialize(bytes)] : [];
-  for (let at = 0; bytes[0] !== V8_MARK && at < bytes.length; at += 4 + bytes.readUInt32BE(at))
-    parts.push(deserialize(bytes.subarray(at + 4)));
+  const parts: { version: number; state: DetectorState }[] = [];
+  for (let at = 0; at < bytes.length; at += 4 + bytes.readUInt32BE(at)) parts.push(deserialize(bytes.subarray(at + 4)));
   if (parts[0]?.version !== STATE_VERSION) return undefined;
   return { ...parts[parts.length - 1].state, vessels: new Map(parts.flatMap(({ state }) => [...state.vessels])) };
 }

@@ -11,7 +11,6 @@ import { type BehaviourModel, calibrateBehaviour, MIN_BEHAVIOUR_WINDOWS } from '
 import { behaviourWindows } from './behaviour/windows.js';
 import { vesselHours } from './calibration.js';
 import { balancedSample, type ConsistencyModel, fitConsistency, type Sailing } from './consistency.js';
-import type { Baseline } from './first-format.js';
 import { seededRandom } from './random.js';
 import type { TensorFlow } from './tensorflow.js';
 
@@ -22,8 +21,6 @@ export interface Artefact extends ConsistencyModel {
 
 export interface AnomalyModel {
   artefact: Artefact;
-  /** Of format 1 only. */
-  baseline?: Baseline | null;
 }
 
 export interface TrainedModel extends AnomalyModel {

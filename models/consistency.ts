@@ -19,11 +19,10 @@ import {
   surprise,
   type Window,
 } from '../ais/windows.js';
-import { clamp, mean, quantile, rootMeanSquare } from '../util/statistics.js';
+import { mean, quantile, rootMeanSquare } from '../util/statistics.js';
 import { BUDGET_SHARES, type Calibration, calibrate, vesselHours, type WindowWithError } from './calibration.js';
 import { FeatureHistogram } from './drift.js';
 import { FeatureRows } from './feature-rows.js';
-import { forwardPass, type Layer } from './network.js';
 import { seededRandom, shuffled } from './random.js';
 
 export type Locale = 'harbour' | 'sea';
@@ -31,8 +30,6 @@ export type Locale = 'harbour' | 'sea';
 interface Spread {
   /** `sogAllowance` is first taken off the features that need SOG. */
   scaler: { means: number[]; deviations: number[]; sogAllowance?: number };
-  /** Only models of format 1 have any. */
-  layers: Layer[];
   /** The inverse covariance of ordinary windows, row by row. */
   precision: number[];
 }
@@ -180,7 +177,7 @@ function fitSpread(rows: Float64Array[]): Spread {
     const spread = mean(scaled.map((row) => row[i] ** 2));
     covariance.set(i, i, covariance.get(i, i) + RIDGE + Math.max(0, 1 - spread));
   }
-  return { scaler: { means, deviations }, layers: [], precision: inverse(covariance).to1DArray() };
+  return { scaler: { means, deviations }, precision: inverse(covariance).to1DArray() };
 }
 
 export interface WindowError {
@@ -189,27 +186,22 @@ export interface WindowError {
   driver(): Feature;
 }
 
-export function windowError({ scaler, layers, precision }: Spread): WindowError {
-  const reconstruct = layers.length > 0 ? forwardPass(layers) : undefined;
+export function windowError({ scaler, precision }: Spread): WindowError {
   const means = Float64Array.from(scaler.means);
   const deviations = Float64Array.from(scaler.deviations);
   const weights = Float64Array.from(precision);
   const { sogAllowance = 0 } = scaler;
   const scaled = new Float64Array(means.length);
-  const residual = reconstruct ? new Float64Array(JUDGED_FEATURES) : scaled.subarray(0, JUDGED_FEATURES);
+  const judged = scaled.subarray(0, JUDGED_FEATURES);
   return {
     errorOf(features) {
       scale(features, means, deviations, sogAllowance, scaled);
-      if (reconstruct) {
-        const output = reconstruct(scaled.map((value) => clamp(value, -2, 2)));
-        for (let i = 0; i < JUDGED_FEATURES; i++) residual[i] = scaled[i] - output[i];
-      }
-      return distanceSquared(residual, weights);
+      return distanceSquared(judged, weights);
     },
     driver() {
       // A feature that is zero has nothing to report.
-      const excess = Array.from(residual, (value, i) =>
-        scaled[i] > 0 ? value * Math.sqrt(weights[i * JUDGED_FEATURES + i]) : Number.NEGATIVE_INFINITY,
+      const excess = Array.from(judged, (value, i) =>
+        value > 0 ? value * Math.sqrt(weights[i * JUDGED_FEATURES + i]) : Number.NEGATIVE_INFINITY,
       );
       return FEATURES[excess.indexOf(Math.max(...excess))];
     },

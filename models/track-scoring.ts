@@ -20,7 +20,6 @@ import { describeBehaviour } from './behaviour/reasons.js';
 import { behaviourWindows } from './behaviour/windows.js';
 import { damped, scoreOf } from './calibration.js';
 import { localeOf, type WindowError, windowError } from './consistency.js';
-import { BaselineTraffic } from './first-format.js';
 
 /** `recent` is the end of the segment that short windows are taken from, where that is not all of it. */
 export type Scorable = Pick<SegmentContext, 'vessel' | 'segment' | 'usual'> & { recent?: Track };
@@ -39,17 +38,15 @@ const ROAMING_ALLOWANCE = 2;
 
 export class TrackScorer {
   private readonly shortError: WindowError;
-  private readonly sample?: BaselineTraffic;
   private readonly behaviour?: ReturnType<typeof behaviourScorer>;
   private readonly artefact: Artefact;
 
   constructor(
-    { artefact, baseline }: AnomalyModel,
+    { artefact }: AnomalyModel,
     private readonly places: PlaceIndex,
   ) {
     this.artefact = artefact;
     this.shortError = windowError(artefact);
-    this.sample = baseline ? new BaselineTraffic(baseline) : undefined;
     this.behaviour = artefact.behaviour && behaviourScorer(artefact.behaviour);
   }
 
@@ -66,21 +63,20 @@ export class TrackScorer {
   }
 
   scoreShortWindows(
-    { vessel, segment, recent = segment }: Omit<Scorable, 'usual'>,
+    { segment, recent = segment }: Omit<Scorable, 'usual'>,
     { period, minScore, onShortWindow }: Scoring,
   ): Detection[] {
-    const { artefact, shortError, sample } = this;
+    const { artefact, shortError } = this;
     const detections: Detection[] = [];
     forEachWindow(recent, sharedLegsOf(recent), period, (window) => {
-      sample?.describe(window, vessel);
       const rate = scoreOf(artefact.calibration[localeOf(this.places, window)], shortError.errorOf(window.features));
-      const score = roundTo(sample ? rate : damped(rate), 4);
+      const score = roundTo(damped(rate), 4);
       onShortWindow?.(window, score);
       // A wrong speed from a vessel at her berth misleads nobody.
       if (score < minScore || window.legs.every(({ leg }) => leg.knots < UNDER_WAY_KNOTS)) return;
       const { lat, lon } = window.legs[1].leg;
       const feature = shortError.driver();
-      const reason = describeWindow(window, feature, vessel, artefact.usualManoeuvres);
+      const reason = describeWindow(window, feature, artefact.usualManoeuvres);
       const title = FEATURES.indexOf(feature) < SOG_FEATURES ? 'Inconsistent reports' : 'Unusual manoeuvres';
       detections.push({
         kind: 'autoencoder',
@@ -110,7 +106,7 @@ export class TrackScorer {
   }
 }
 
-/** By sea. A model of format 1 belongs to no sea, and is under ''. */
+/** By sea. One under '' scores the seas that have none. */
 export type SeaModels = Record<string, AnomalyModel & { version: string }>;
 
 /** Scores each segment with the model of its sea, if there is one. */

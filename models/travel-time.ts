@@ -89,7 +89,7 @@ export interface TravelTimeModel {
   /** Best first. The first whose inputs are known answers; the mean needs none. */
   candidates: Candidate[];
   path: Position[];
-  /** Of the vessels that it learnt from. Absent in a model of release 0.1.0, and where none was known. */
+  /** Of the vessels that it learnt from. Absent where no length was recorded. */
   longestM?: number;
 }
 

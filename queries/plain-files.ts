@@ -3,9 +3,9 @@
 import { join } from 'node:path';
 import { findDamage } from '../store/damage.js';
 import { Duck } from '../store/lake/duck.js';
-import { isNarrow, newFileName } from '../store/lake/lake.js';
+import { newFileName } from '../store/lake/lake.js';
 import { scan } from '../store/lake/sql.js';
-import type { TableName } from '../store/lake/tables.js';
+import { NARROW_TABLES, type TableName } from '../store/lake/tables.js';
 import { addPlainFile, type KeyRange, type Partition, partitionsOverlapping } from '../store/postgres/catalogue.js';
 import { partitionPaths, type Store, upload } from '../store/store.js';
 
@@ -25,7 +25,7 @@ export async function plainFiles(
   onCopy: (done: number, total: number) => void,
 ): Promise<string[]> {
   const plainOf = ({ files }: Partition): string[] | undefined =>
-    files[`plain/${table}`] ?? (files[table]?.some(isNarrow) ? undefined : files[table]);
+    NARROW_TABLES.includes(table) && files[table]?.length ? files[`plain/${table}`] : files[table];
   const partitions = await partitionsOverlapping(store.db, table, keys);
   const lacking = partitions.filter((partition) => !plainOf(partition));
 

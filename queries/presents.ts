@@ -30,7 +30,6 @@ export const LAST_TIMES_KEPT = 2 * (STRAYS.most + 1);
 /** Those of the latest stretches, earliest first. */
 export async function presentsOf(catalogue: Catalogue): Promise<Present[]> {
   const curated = await catalogue.list('curated');
-  const reportsOn = new Map(curated.map(({ key, counts }) => [key, counts.rows]));
   const mostStrays = Math.min(STRAYS.most, STRAYS.share * rowsIn(curated));
   // Earlier releases took reports from the future.
   const days = (await catalogue.list('pieces')).filter(
@@ -39,7 +38,7 @@ export async function presentsOf(catalogue: Catalogue): Promise<Present[]> {
 
   const presents: Present[] = [];
   for (const stretch of consecutive(days)) {
-    const times = stretch.slice(-LAST_TIMES_KEPT).flatMap((day) => lastTimesOf(day, reportsOn.get(day.key) ?? 0));
+    const times = stretch.slice(-LAST_TIMES_KEPT).flatMap(({ counts }) => counts.lastTimes as number[]);
     // Further back, the days have gaps between the times that they keep.
     const time = endWithoutStrays(times.slice(-LAST_TIMES_KEPT), mostStrays);
     if (time !== undefined) presents.push({ since: dayPeriod(stretch[0].key).start, time });
@@ -55,10 +54,6 @@ function consecutive(days: Partition[]): Partition[][] {
   }
   return stretches;
 }
-
-/** Of a day that an earlier release stored, only the last time is known. */
-const lastTimesOf = ({ counts }: Partition, reports: number): number[] =>
-  (counts.lastTimes as number[] | undefined) ?? Array(Math.min(reports, LAST_TIMES_KEPT)).fill(counts.newest);
 
 /** `times` are ascending. Undefined if all are strays. */
 function endWithoutStrays(times: number[], mostStrays: number): number | undefined {

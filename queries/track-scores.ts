@@ -17,7 +17,7 @@ import { fingerprintOf } from '../store/fingerprint.js';
 import { UNKNOWN_VESSEL } from '../store/lake/vessels.js';
 import type { FoundAnomaly } from '../store/postgres/anomalies.js';
 import type { Database } from '../store/postgres/database.js';
-import { activeModel, loadAnomalyModels, scoringVersions } from '../store/postgres/models.js';
+import { activeModel, loadAnomalyModels, retiredVersions, scoringVersions } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
 import type { Store } from '../store/store.js';
@@ -46,6 +46,15 @@ export interface TrackScores {
   anomalies: (Scored & Position & Pick<FoundAnomaly, 'kind' | 'reason' | 'title' | 'priority' | 'place'>)[];
 }
 
+async function noModelError(db: Database): Promise<NotReadyError> {
+  const retired = (await retiredVersions(db)).at(-1);
+  return new NotReadyError(
+    retired
+      ? `This release no longer scores with ${retired}, which has no successor yet. Run "wakeline train" or a backfill first.`
+      : 'There is no trained autoencoder yet. Run a backfill first.',
+  );
+}
+
 /** Models take a while to load, so the active versions are kept until others become active. */
 export class ScorerCache {
   private latest?: { versions: string; scorers: SeaScorers };
@@ -53,7 +62,7 @@ export class ScorerCache {
   async get(db: Database): Promise<SeaScorers> {
     const bySea = await scoringVersions(db);
     const fallback = (await activeModel(db, 'autoencoder'))?.version ?? Object.values(bySea).at(-1);
-    if (!fallback) throw new NotReadyError('There is no trained autoencoder yet. Run a backfill first.');
+    if (!fallback) throw await noModelError(db);
     // A caller who asks about a sea without a model gets the latest one's answer, and is told which that was.
     const versions = { '': fallback, ...bySea };
     if (this.latest?.versions !== fingerprintOf(versions))

@@ -40,10 +40,7 @@ export const unlessGone = (error: unknown): undefined =>
 const isVerified = (state?: FileState, record?: LakeFile): boolean =>
   state?.stamp !== undefined && (record?.verifiedStamps ?? []).includes(state.stamp);
 
-/**
- * Reads a file or a copy of it, and returns its fault. `state` is from before the reading. An intact file that has no
- * checksum yet gets one.
- */
+/** Reads a file or a copy of it, and returns its fault. `state` is from before the reading. */
 async function verify(
   db: Database,
   name: string,
@@ -53,7 +50,9 @@ async function verify(
 ): Promise<string | undefined> {
   const found = state && (await measure(read()).catch(unlessGone));
   if (!found) return MISSING;
-  const fault = faultOf(name, found, record);
+  // Every file gets a checksum when it is written, or from the upgrade if that finds it intact.
+  if (!record) return 'is damaged';
+  const fault = faultOf(found, record);
   // A disk can lose a bit without changing the stamp.
   if (fault) await forgetStamps(db, name);
   else if (!isVerified(state, record)) await saveVerifiedFiles(db, [{ ...found, name, stamp: state.stamp }]);

@@ -24,7 +24,7 @@ export async function attachLake(store: Store, installationId: string, scratchFo
     const mark = JSON.parse((await lake.readText(name)) ?? '{}');
     requireFormat('This lake', mark.format, LAKE_FORMAT);
     if (!mark.id || mark.id !== (await lakeIdOf(db))) return undefined;
-    // Older files are read as they are, so only the mark changes.
+    // From here on, a release that could misread the files refuses the lake.
     if (mark.format < LAKE_FORMAT)
       await putText(lake, name, JSON.stringify({ ...mark, format: LAKE_FORMAT }), scratchFolder);
     return mark.id;

@@ -29,6 +29,7 @@ import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
 import { drawnDays } from '../sample/stage.js';
+import { describeSuccession, type Predecessor, predecessorsBySea } from './successors.js';
 
 /** Raise it when the same tracks would now give another model. */
 const METHOD_VERSION = 3;
@@ -41,8 +42,21 @@ async function samplesBySea(db: Database, { from, to }: MonthRange): Promise<Map
 }
 
 export const autoencoder: Action = {
-  keys: async (db, request) => [...(await samplesBySea(db, request)).keys()].sort(),
-  perform: (context, { key, runId }, request) => refreshAutoencoder(context, key, request, runId),
+  async keys(db, request) {
+    const seas = new Set((await samplesBySea(db, request)).keys());
+    for (const [sea, predecessor] of await predecessorsBySea(db))
+      if ((await samplesBySea(db, predecessor)).has(sea)) seas.add(sea);
+    return [...seas].sort();
+  },
+  async perform(context, { key: sea, runId }, request) {
+    const predecessor = (await predecessorsBySea(context.db)).get(sea);
+    const isInRun = (await samplesBySea(context.db, request)).has(sea);
+    if (isInRun) return refreshAutoencoder(context, sea, request, runId, predecessor);
+    // Another run has trained the successor meanwhile.
+    if (!predecessor) return { state: 'skipped' };
+    const range = { from: predecessor.from, to: predecessor.to, seed: request.seed };
+    return refreshAutoencoder(context, sea, range, runId, predecessor);
+  },
 };
 
 export async function refreshAutoencoder(
@@ -50,6 +64,7 @@ export async function refreshAutoencoder(
   sea: string,
   range: MonthRange & { seed: number },
   runId: string,
+  predecessor?: Predecessor,
 ): Promise<StepOutcome> {
   const { db } = context;
   const { seed } = range;
@@ -60,9 +75,11 @@ export async function refreshAutoencoder(
     months.map(({ counts }) => (counts.digests as Counts)[sea]),
   );
   const version = `autoencoder-${fingerprintOf(dataFingerprint, seed, tracks.maxKnots, METHOD_VERSION).slice(0, 10)}`;
-  if (await findModel(db, version)) {
+  const succession = predecessor && describeSuccession(version, sea, predecessor);
+  const stored = await findModel(db, version);
+  if (stored) {
     await nominateModel(db, version, runId);
-    return { state: 'unchanged', rows: 1 };
+    return { state: 'unchanged', rows: 1, note: stored.status === 'trained' ? succession : undefined };
   }
 
   const pathsOf = async (table: TableName, some: Partition[]): Promise<string[]> =>
@@ -77,8 +94,7 @@ export async function refreshAutoencoder(
     tracks,
     seed,
     backend: context.tensorflowBackend,
-    // One that has no behaviour model must not keep out one that has.
-    rival: rival?.artefact.behaviour && rival,
+    rival,
   };
   const result = await inScratchFolder(context, (folder) =>
     context.compute(fitAutoencoder, request, folder, context.signal),
@@ -89,9 +105,9 @@ export async function refreshAutoencoder(
   }
 
   const { fallback, ...trained } = result;
-  const isTrained = trained.artefact.behaviour !== undefined;
+  const status = trained.artefact.behaviour ? 'trained' : 'untrained';
   const objection =
-    isTrained && request.rival && active
+    status === 'trained' && active
       ? objectionTo(
           { version, data: trained.metrics.calibrationHours },
           { version: active.version, data: Number(active.metrics.calibrationHours) },
@@ -101,14 +117,13 @@ export async function refreshAutoencoder(
   const origin = { trainedFrom: months[0].key, trainedTo: months[months.length - 1].key, dataFingerprint, seed };
   await saveModel(
     db,
-    { version, kind: 'autoencoder', route: '', sea, ...origin, ...trained },
+    { version, kind: 'autoencoder', route: '', sea, status, ...origin, ...trained },
     { isCandidate: !objection },
   );
   await nominateModel(db, version, runId);
-  const untrained =
-    !isTrained &&
-    `Too little data to learn behaviour in ${sea} from ${describeRange(range)}, so ${version} is not active.`;
-  return { state: 'built', rows: 1, note: [untrained, objection, fallback].filter(Boolean).join('\n') || undefined };
+  const tooLittle = `Too little data to learn behaviour in ${sea} from ${describeRange(range)}, so ${version} is not active.`;
+  const notes = [status === 'trained' ? succession : tooLittle, objection, fallback].filter(Boolean);
+  return { state: 'built', rows: 1, note: notes.join('\n') || undefined };
 }
 
 interface FitRequest extends Record<'samplePaths' | 'vesselPaths' | 'atlasPaths', string[]> {

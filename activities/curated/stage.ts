@@ -1,6 +1,7 @@
 /** A day's raw rows, from whichever files they came, become clean ones sorted by vessel and time. */
 
 import { pickRows } from '../../ais/report-columns.js';
+import { writeCompact } from '../../store/lake/compact-copy.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { type LabelRange, readRows } from '../../store/lake/narrow-rows.js';
 import { writeReports } from '../../store/lake/reports.js';
@@ -103,7 +104,8 @@ async function accountForDay(
   }
   const { vessel_days: whole = [], slice_vessels: sliced = [] } = shares.paths;
   if (sliced.length > 0)
-    await duck.write(
+    await writeCompact(
+      duck,
       'vessel_days',
       joinedVesselDays(scan('slice_vessels', sliced)),
       outputPath(folder, 'vessel_days'),

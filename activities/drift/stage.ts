@@ -4,11 +4,13 @@ import type { Artefact } from '../../models/anomaly-model.js';
 import { featureDrift } from '../../models/drift.js';
 import { predictTravelTime, type TravelTimeModel } from '../../models/travel-time.js';
 import { readPassages } from '../../queries/passages.js';
+import type { Partition } from '../../store/postgres/catalogue.js';
 import { type MonthDrift, saveDrift } from '../../store/postgres/drift.js';
-import { modelsOfMonth, requireModel, servingModels, unlessFailed } from '../../store/postgres/models.js';
-import { mean, rootMeanSquare, roundTo } from '../../util/statistics.js';
+import { requireModel, servingModels, unlessFailed } from '../../store/postgres/models.js';
+import { mean, rootMeanSquare, roundTo, sumOf } from '../../util/statistics.js';
 import type { JobContext } from '../engine/job.js';
 import type { BuildResult, Stage, Task } from '../engine/stage.js';
+import { histogramName, versionsThatScored } from '../scores/stored-scores.js';
 
 export interface Options {
   modelVersion?: string;
@@ -33,21 +35,11 @@ export const drift: Stage<Options, Models, Measured> = {
   async plan(month, catalogue) {
     const [found] = await catalogue.list('anomalies', month);
     if (!found) return undefined;
-    const days = (await catalogue.list('scores', month)).map(({ counts }) => counts);
+    const scored = await catalogue.list('scores', month);
     const travelModels = await catalogue.remember('travel-time models', async (db) =>
       servingModels(db, 'travel-time', await unlessFailed(db, catalogue.runId)),
     );
-    // Of the sea with the most traffic.
-    const [modelVersion, histogram = []] =
-      Object.values(await modelsOfMonth(catalogue.db, month))
-        .sort()
-        .map((version) => {
-          const own = days.flatMap(
-            (counts) => [counts[`histogram/${version}`] ?? counts.histogram].filter(Boolean) as number[][],
-          );
-          return [version, own[0]?.map((_, bin) => own.reduce((sum, counts) => sum + counts[bin], 0)) ?? []] as const;
-        })
-        .sort((a, b) => mean([0, ...b[1]]) - mean([0, ...a[1]]))[0] ?? [];
+    const { modelVersion, histogram = [] } = busiestModel(scored) ?? {};
     return {
       inputs: { passages: await catalogue.list('passages', month) },
       options: {
@@ -56,7 +48,7 @@ export const drift: Stage<Options, Models, Measured> = {
           Object.entries(travelModels).map(([route, { version }]) => [route, version]),
         ),
         histogram,
-        vesselHours: days.reduce((sum, { vesselHours }) => sum + Number(vesselHours), 0),
+        vesselHours: sumOf(scored.map(({ counts }) => Number(counts.vesselHours))),
         flags: (found.counts.byKind as Record<string, number>).autoencoder ?? 0,
       },
     };
@@ -75,6 +67,17 @@ export const drift: Stage<Options, Models, Measured> = {
   build: measureDrift,
   publish: saveDrift,
 };
+
+/** The model that scored the most windows of these days, and the histogram of those windows. */
+function busiestModel(days: Partition[]): { modelVersion: string; histogram: number[] } | undefined {
+  const versions = [...new Set(days.flatMap(versionsThatScored))].sort();
+  const models = versions.map((modelVersion) => {
+    const daily = days.map(({ counts }) => counts[histogramName(modelVersion)]).filter(Boolean) as number[][];
+    const histogram = daily[0].map((_, bin) => sumOf(daily.map((counts) => counts[bin])));
+    return { modelVersion, histogram };
+  });
+  return models.sort((a, b) => sumOf(b.histogram) - sumOf(a.histogram))[0];
+}
 
 async function measureDrift(
   { options, extras, paths }: Task<Options, Models>,

@@ -36,7 +36,8 @@ export class Planner {
     const fingerprint = plan && fingerprintOfPlan(stage, key, plan);
     const ofMonth = await this.catalogue.list(stage, monthOfKey(key));
     const existing = ofMonth.find((partition) => partition.key === key);
-    const isCurrent = existing?.fingerprint === fingerprint && !existing?.isStale;
+    const isUnchanged = plan?.keepsStored || existing?.fingerprint === fingerprint;
+    const isCurrent = isUnchanged && !existing?.isStale;
     return { stage, key, plan, fingerprint, existing, isCurrent };
   }
 

@@ -52,6 +52,8 @@ export interface Action {
 export interface Plan<Options = unknown> {
   inputs: Partial<Record<TableName, Partition[]>>;
   options: Options;
+  /** The stored partition cannot be built again, so it counts as current unless it is damaged. */
+  keepsStored?: boolean;
 }
 
 export type FilesByTable = Partial<Record<TableName, string[]>>;

@@ -14,6 +14,7 @@ import {
 import { InputError } from '../../util/errors.js';
 import type { ActivityContext } from '../engine/context.js';
 import type { StepResult } from '../engine/shares.js';
+import { recogniseContent } from '../upgrade/readings.js';
 import { changingReadings, rejectsKeyOf } from './filing.js';
 import { combineShares, convertIntoLake, type FileSplit, partitionsOf, rangesOf } from './ingest.js';
 import type { ListedFile } from './listing.js';
@@ -67,8 +68,9 @@ export async function ingestFrom(
   const splitting = maySplit && !known ? rangesOf(context, request) : [];
   await Promise.allSettled([hashing, splitting]);
   const content = await hashing;
+  await recogniseContent(db, content, options);
   const fingerprint = fingerprintOfReading(content, options);
-  const news = known?.news ?? (file.provider ? [] : await followMove(db, file, content, options));
+  const news = known?.news ?? (file.provider ? [] : await followMove(db, file, content));
   const same = covering(await readingsOf(db, [location]), options).find((reading) => isOf(reading, fingerprint));
   if (same) {
     await updateSourceFile(db, same.id, { signature });

@@ -2,14 +2,13 @@
 
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import type { ReadOptions } from '../../sources/options.js';
 import type { Database } from '../../store/postgres/database.js';
-import { readingsLike, readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import { readingsOf, readingsWithContent, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { uploadNameIn } from '../../store/postgres/uploads.js';
 import { isBucket } from './bucket-source.js';
 import { changingReadings, refile } from './filing.js';
 import { archiveAt } from './listing.js';
-import { fingerprintOfReading, isLatest, optionsOf, signatureOf } from './readings.js';
+import { isLatest, optionsOf, signatureOf } from './readings.js';
 
 type Place = Pick<SourceFileRecord, 'location' | 'name'>;
 
@@ -24,11 +23,11 @@ export async function hasLeft(reading: SourceFileRecord, { location, name }: Pla
 }
 
 /** Files under this location the readings of its content that were made elsewhere. Returns what the run should say. */
-export async function followMove(db: Database, file: Place, content: string, options: ReadOptions): Promise<string[]> {
+export async function followMove(db: Database, file: Place, content: string): Promise<string[]> {
   const movedHere = async (from: Database): Promise<SourceFileRecord[]> => {
     const moved: SourceFileRecord[] = [];
     // Files that hold only a header are alike, whatever they are.
-    for (const reading of await readingsLike(from, { content, fingerprint: fingerprintOfReading(content, options, 1) }))
+    for (const reading of await readingsWithContent(from, content))
       if (reading.days.length > 0 && (await hasLeft(reading, file))) moved.push(reading);
     return moved;
   };

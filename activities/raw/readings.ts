@@ -64,12 +64,8 @@ export async function contentOf(path: string, signal?: AbortSignal): Promise<str
 }
 
 /** Of a content and the way in which it is read. */
-export const fingerprintOfReading = (content: string, options: ReadOptions, version = READER_VERSION): string =>
-  fingerprintOf(content, withoutSelection(options), version);
-
-/** Release 0.1.0 kept a content's hash only inside the fingerprint. */
-export const hasContent = (reading: SourceFileRecord, content: string): boolean =>
-  reading.content === content || reading.fingerprint === fingerprintOfReading(content, optionsOf(reading), 1);
+export const fingerprintOfReading = (content: string, options: ReadOptions): string =>
+  fingerprintOf(content, withoutSelection(options), READER_VERSION);
 
 /** Of a file's readings, those that hold what these options ask for: the same selection, or the whole file. */
 export const covering = (readings: SourceFileRecord[], options: ReadOptions): SourceFileRecord[] =>

@@ -2,6 +2,7 @@
 
 import { join } from 'node:path';
 import { FIELD_NAMES } from '../../ais/report.js';
+import { writeCompact } from '../../store/lake/compact-copy.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { MMSI } from '../curated/rules.js';
@@ -69,7 +70,7 @@ export async function trimEarlierRows(
     trimmed[part] = count;
     if (count.replaced === 0 || count.remaining === 0) continue;
     const path = join(folder, `remaining-${part}.parquet`);
-    await duck.write('raw', `FROM ${keyed(earlier[part])} old WHERE NOT ${isReplaced}`, path, 'mmsi, line');
+    await writeCompact(duck, 'raw', `FROM ${keyed(earlier[part])} old WHERE NOT ${isReplaced}`, path, 'mmsi, line');
     trimmed[part].path = path;
   }
   return trimmed;

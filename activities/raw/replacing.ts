@@ -8,7 +8,7 @@ import { fingerprintOf } from '../../store/fingerprint.js';
 import { newFileName } from '../../store/lake/lake.js';
 import { type Partition, partitionsKeyed } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
-import { readingsLike, readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import { readingsOf, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { partitionPaths, upload } from '../../store/store.js';
 import { groupBy } from '../../util/collections.js';
 import { countOf } from '../../util/counting.js';
@@ -17,8 +17,7 @@ import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
 import { dayOfRaw, rawKeysOf, refile, removeDays } from './filing.js';
 import { archiveAt } from './listing.js';
-import { hasLeft } from './moves.js';
-import { hasContent, isLatest, isReadAlike, optionsOf } from './readings.js';
+import { isLatest, isReadAlike, optionsOf } from './readings.js';
 import { type Trimmed, trimEarlierRows } from './replaced-rows.js';
 
 /** An earlier partition that loses rows. `remainder` has the others, in a file that nothing lists yet. */
@@ -34,18 +33,9 @@ export interface Replacement {
   trims: Trim[];
 }
 
-async function earlierReadings(db: Database, reading: SourceFileRecord): Promise<SourceFileRecord[]> {
-  const earlier = await readingsOf(db, [reading.location]);
-  // Release 0.1.0 read a moved file again, and its first reading must not outlive a correction.
-  for (const old of earlier.filter((each) => each.content === null))
-    for (const twin of await readingsLike(db, { fingerprint: old.fingerprint }))
-      if (!earlier.some(({ id }) => id === twin.id) && (await hasLeft(twin, reading))) earlier.push(twin);
-  return earlier;
-}
-
 /** What a provider has published does not change. */
 const isOfSameContent = (old: SourceFileRecord, reading: SourceFileRecord): boolean =>
-  archiveAt(reading.location) !== undefined || hasContent(old, reading.content as string);
+  archiveAt(reading.location) !== undefined || old.content === reading.content;
 
 /** Of two readings of the same content. Selections add up, so a second harbour does not replace the first. */
 function isOtherSelection(old: SourceFileRecord, reading: SourceFileRecord): boolean {
@@ -60,7 +50,7 @@ export async function planReplacement(
   reading: SourceFileRecord,
   fresh: Partition[],
 ): Promise<Replacement> {
-  const earlier = await earlierReadings(context.db, reading);
+  const earlier = await readingsOf(context.db, [reading.location]);
   const keys = earlier
     .filter((old) => !isOfSameContent(old, reading))
     // In another zone, one of which is wrong, the same time is not the same report.
@@ -105,7 +95,7 @@ export async function replaceEarlier(
   reading: SourceFileRecord,
   { earlier, trims }: Replacement,
 ): Promise<string[]> {
-  if (stateOf(await earlierReadings(transaction, reading)) !== stateOf(earlier))
+  if (stateOf(await readingsOf(transaction, [reading.location])) !== stateOf(earlier))
     throw new Error(`Another run changed the rows of ${reading.name} while it was being read.`);
 
   const news: string[] = [];

@@ -4,17 +4,18 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { findArchive } from '../../store/postgres/archives.js';
 import { fileNames, type Partition, partitionsKeyed, replacePartitions } from '../../store/postgres/catalogue.js';
-import { allReadings, type SourceFileRecord } from '../../store/postgres/source-files.js';
+import { allReadings, readingsWithContent, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { findUpload, uploadNameIn } from '../../store/postgres/uploads.js';
 import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
+import { recogniseContent } from '../upgrade/readings.js';
 import { fetchObject, isBucket } from './bucket-source.js';
 import { changingReadings, rawKeysOf, rejectsKeyOf } from './filing.js';
 import { convertIntoLake, partitionsOf } from './ingest.js';
 import { archiveAt } from './listing.js';
-import { contentOf, hasContent, optionsOf } from './readings.js';
+import { contentOf, optionsOf } from './readings.js';
 
 export async function readAgain(context: ActivityContext, { stage, key }: Partition, damaged: string): Promise<void> {
   const reading = (await allReadings(context.db)).find((each) =>
@@ -72,7 +73,9 @@ async function fetchSource(context: ActivityContext, reading: SourceFileRecord, 
   if (isBucket(location)) await fetchObject(location, path, undefined, signal);
   if (!existsSync(path))
     throw new InputError(`${location}, which it was read from, is gone. If it has moved, backfill it from there.`);
-  if (!hasContent(reading, await contentOf(path, signal)))
+  const content = await contentOf(path, signal);
+  await recogniseContent(db, content);
+  if (!(await readingsWithContent(db, content)).some(({ id }) => id === reading.id))
     throw new InputError(`${location}, which it was read from, has changed.`);
   return path;
 }

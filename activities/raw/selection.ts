@@ -2,6 +2,7 @@
 
 import { rm } from 'node:fs/promises';
 import type { Selection } from '../../ais/selection.js';
+import { writeCompact } from '../../store/lake/compact-copy.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { inBox, scan, vesselClass } from '../../store/lake/sql.js';
 import { literal } from '../../util/sql-text.js';
@@ -35,7 +36,7 @@ export async function selectRows(duck: Duck, parts: RawPart[], { bbox, vesselCla
   for (const part of parts) {
     const judged = `(SELECT *, CASE ${reasons.join(' ')} END AS reason FROM ${scan('raw', [part.path])})`;
     const path = `${part.path}.selected`;
-    const rows = await duck.write('raw', `FROM ${judged} WHERE reason IS NULL`, path);
+    const rows = await writeCompact(duck, 'raw', `FROM ${judged} WHERE reason IS NULL`, path);
     selected.push({
       ...part,
       path,

@@ -33,7 +33,7 @@ export async function adoptActiveModel(db: Database, runId: string, hasFailed = 
     const seas = seasIn(await catalogue.list('atlas', month));
     for (const sea of seas) {
       const choices = [kept, ...(hasFailed ? [active, trained] : [trained, active])];
-      const offered = choices.flatMap((some) => some[sea] ?? some[''] ?? []);
+      const offered = choices.flatMap((some) => some[sea] ?? []);
       const version = offered.find((each) => !untrained.has(each)) ?? offered[0];
       if (version) versions[sea] = version;
       else unscored.add(sea);

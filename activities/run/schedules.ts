@@ -6,7 +6,7 @@ import { fingerprintOf } from '../../store/fingerprint.js';
 import { Catalogue } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { latestDrift } from '../../store/postgres/drift.js';
-import { isUntrained, listModels } from '../../store/postgres/models.js';
+import { listModels } from '../../store/postgres/models.js';
 import { hasCompletedRun } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import type { RunRequest, ScheduleSpec } from './types.js';
@@ -35,7 +35,7 @@ export async function dueTraining(db: Database, spec: ScheduleSpec): Promise<Run
   const catalogue = new Catalogue(db);
   const months = (await catalogue.months('curated')).slice(-TRAINING_MONTHS);
   if (months.length === 0) return undefined;
-  const [newest] = (await listModels(db)).filter((model) => model.kind === 'autoencoder' && !isUntrained(model));
+  const [newest] = (await listModels(db)).filter(({ kind, status }) => kind === 'autoencoder' && status === 'trained');
   const age = newest && (Date.now() - Number(newest.createdAt)) / 1000;
   const drifted = spec.retrainOnDrift && (await latestDrift(db, (await loadSettings(db)).alerts.driftIndex));
   const isDue =

@@ -21,6 +21,7 @@ import type { Task } from '../engine/stage.js';
 import { DetectionLog } from '../events/detection-log.js';
 import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../tracks/day-inputs.js';
 import type { DayShare, TrackStage, VesselProcessor, VesselReports } from '../tracks/pass.js';
+import { awaitsSuccessor, histogramName } from './stored-scores.js';
 
 export interface Options {
   versions: SeaVersions;
@@ -41,9 +42,10 @@ export const scores: TrackStage<Options, SeaModels> = {
   async plan(day, catalogue, { tracks, anomalies }) {
     const versions = await catalogue.remember(`models/${monthOf(day)}`, (db) => modelsOfMonth(db, monthOf(day)));
     const minScore = scoreForBudget(Math.max(KEPT_BUDGET, anomalies.budget));
-    return Object.keys(versions).length === 0
-      ? undefined
-      : planDayWithAtlas(day, catalogue, { versions, tracks, minScore });
+    const keepsStored = await awaitsSuccessor(day, catalogue, versions);
+    if (Object.keys(versions).length === 0 && !keepsStored) return undefined;
+    const plan = await planDayWithAtlas(day, catalogue, { versions, tracks, minScore });
+    return plan && { ...plan, keepsStored };
   },
   load: ({ versions }, db) => loadAnomalyModels<AnomalyModel>(db, versions),
   openProcessor,
@@ -106,7 +108,7 @@ async function openProcessor(
     },
     async close() {
       detections.close();
-      const byVersion = [...histograms].map(([version, { counts }]) => [`histogram/${version}`, counts]);
+      const byVersion = [...histograms].map(([version, { counts }]) => [histogramName(version), counts]);
       return { rows: short.close(), behaviourWindows: long.close(), microseconds, ...Object.fromEntries(byVersion) };
     },
   };

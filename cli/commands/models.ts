@@ -4,7 +4,6 @@ import { type ArrivalModel, HOUR_INPUTS, PORT_INPUTS } from '../../models/arriva
 import type { Candidate, TravelTimeModel } from '../../models/travel-time.js';
 import { listDrift } from '../../store/postgres/drift.js';
 import {
-  isUntrained,
   listModels,
   type ModelInfo,
   type ModelKind,
@@ -60,6 +59,12 @@ function printArrivalModel({ underWay, waiting, nextPort }: ArrivalModel): void 
   );
 }
 
+const WHY_INACTIVE: Record<ModelInfo['status'], string> = {
+  trained: '',
+  untrained: 'never: too little data',
+  retired: 'never: retired format',
+};
+
 const reportActive = ({ version, kind }: ModelInfo): void =>
   print(
     `${version} is active.${kind === 'autoencoder' ? ' Months that are already scored keep their version until "wakeline score".' : ''}`,
@@ -82,7 +87,7 @@ export function register(program: Command): void {
           {
             version: ({ version }) => version,
             for: ({ route, sea }) => route ?? sea,
-            active: (model) => (model.active ? 'active' : isUntrained(model) ? 'never: too little data' : ''),
+            active: ({ active, status }) => (active ? 'active' : WHY_INACTIVE[status]),
             'trained on': ({ trainedFrom: from, trainedTo: to }) => describeRange({ from, to }),
             'back end': ({ backend }) => backend,
           },

@@ -57,9 +57,9 @@ const KINDS: Record<Model['kind'], { title: string; method: string; columns: Col
 };
 const ORIGIN: Columns = {
   Months: ({ trainedFrom: from, trainedTo: to }) => describeRange({ from, to }),
-  Version: ({ version, active }) => (
+  Version: ({ version, active, status }) => (
     <span class="nowrap">
-      {version} {active && <Tag word="active" />}
+      {version} {active && <Tag word="active" />} {status !== 'trained' && <Tag word={status} />}
     </span>
   ),
 };

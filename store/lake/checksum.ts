@@ -7,30 +7,24 @@ export interface Digest {
   checksum: number;
 }
 
-/** `ending` is the file's last four bytes. */
-export type Measured = Digest & { ending: string };
-
 export const chunksOf = (path: string): AsyncIterable<Buffer> => createReadStream(path, { highWaterMark: 1 << 20 });
 
-export async function measure(chunks: AsyncIterable<Buffer>): Promise<Measured> {
+export async function measure(chunks: AsyncIterable<Buffer>): Promise<Digest> {
   let bytes = 0;
   let checksum = 0;
-  let ending = '';
   for await (const chunk of chunks) {
     bytes += chunk.length;
     checksum = crc32(chunk, checksum);
-    ending = (ending + chunk.subarray(-4).toString('latin1')).slice(-4);
   }
-  return { bytes, checksum, ending };
+  return { bytes, checksum };
 }
 
 export const MISSING = 'is missing';
 
-/** What is wrong with a file, if anything. Release 0.1.0 kept no checksums, and of its files only a cut can be told. */
-export function faultOf(name: string, found: Measured | undefined, expected: Partial<Digest> = {}): string | undefined {
+/** What is wrong with a file, if anything, judged by as much as is expected of it. */
+export function faultOf(found: Digest | undefined, expected: Partial<Digest>): string | undefined {
   if (!found) return MISSING;
   const { bytes = found.bytes, checksum = found.checksum } = expected;
-  const lacksEnd = expected.checksum === undefined && name.endsWith('.parquet') && found.ending !== 'PAR1';
-  if (found.bytes < bytes || lacksEnd) return 'is cut short';
+  if (found.bytes < bytes) return 'is cut short';
   return found.bytes === bytes && found.checksum === checksum ? undefined : 'has changed since it was written';
 }

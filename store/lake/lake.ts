@@ -47,8 +47,6 @@ export interface Lake extends Files {
 
 const NARROW_ENDING = '.narrow.parquet';
 
-export const isNarrow = (name: string): boolean => name.endsWith(NARROW_ENDING);
-
 /** A name that no other attempt can have chosen. */
 export function newFileName(table: FileKind, month: string, label: string): string {
   const folder = month ? `${table}/month=${month}` : table;

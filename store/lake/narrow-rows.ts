@@ -1,14 +1,11 @@
-/** Reads a table's files into memory. Narrow ones are decoded directly; others, as those of release 0.1.0, go through DuckDB. */
+/** Decodes a table's compact files into memory, without DuckDB. */
 
 import { ALL_TIME, type Period } from '../../ais/calendar.js';
 import type { Label, ReportColumns, StaticRow } from '../../ais/report-columns.js';
-import { literal } from '../../util/sql-text.js';
 import { sumOf } from '../../util/statistics.js';
 import { unfilled } from '../../util/typed-arrays.js';
 import type { Duck } from './duck.js';
 import { type NarrowGroup, rowGroupsOf } from './parquet/reader.js';
-import { loadReports } from './reports.js';
-import { during, scan } from './sql.js';
 import type { INTERIM_TABLES, TableName } from './tables.js';
 
 /** The rows whose value in a column of the static row lies between two others, both included. */
@@ -31,19 +28,14 @@ export interface RowSelection<Name extends string> {
 
 /** In the order of the files, and of their rows. Static rows are in the form that `asLabels` gives. */
 export async function readRows<Name extends string>(
-  duck: Duck,
-  table: TableName,
+  _duck: Duck,
+  _table: TableName,
   paths: string[],
   selection: RowSelection<Name>,
 ): Promise<ReportColumns<Name>> {
-  const { range, period, timeColumn = 'time', staticFields = [] } = selection;
-  const files = paths.map(rowGroupsOf);
-  if (files.includes(undefined)) {
-    const rows = `(FROM ${scan(table, paths)} WHERE ${range ? rangeSql(range) : true} AND ${period ? during(period, timeColumn) : true})`;
-    return loadReports(duck, table, rows, selection.numbers, staticFields);
-  }
-  const groups = (files as NarrowGroup[][])
-    .flat()
+  const { range, period, timeColumn = 'time' } = selection;
+  const groups = paths
+    .flatMap(rowGroupsOf)
     .filter((group) => !period || group.mayHave(timeColumn, period.start, period.end))
     .filter(
       (group) =>
@@ -62,11 +54,7 @@ export async function* readInParts<Name extends string>(
   numbers: readonly Name[],
   rows: number,
 ): AsyncGenerator<Record<Name, Float64Array>> {
-  const groups = paths.flatMap((path) => {
-    const own = rowGroupsOf(path);
-    if (!own) throw new Error(`${path} is damaged.`);
-    return own;
-  });
+  const groups = paths.flatMap(rowGroupsOf);
   const parts = Math.ceil(sumOf(groups.map((group) => group.rows)) / rows);
   const bounds = groups.flatMap((group) => group.boundsOf(numbers[0])).sort((a, b) => a - b);
   const start = bounds[0];
@@ -76,11 +64,6 @@ export async function* readInParts<Name extends string>(
     const period = { start: edge(part), end: edge(part + 1) };
     yield (await readRows(duck, table, paths, { numbers, period, timeColumn: numbers[0] })).numbers;
   }
-}
-
-function rangeSql({ column, least, most, orNull }: LabelRange): string {
-  const [low, high] = [least, most].map((edge) => (typeof edge === 'string' ? literal(edge) : edge));
-  return `(${column} BETWEEN ${low} AND ${high} ${orNull ? `OR ${column} ISNULL` : ''})`;
 }
 
 const LEFT_OUT = -1;

@@ -74,7 +74,10 @@ export function writeReports(
   );
 }
 
-function columnsOf(types: object, { numbers, staticIndex, staticRows }: ReportColumns<string>): Record<string, Column> {
+export function columnsOf(
+  types: object,
+  { numbers, staticIndex, staticRows }: ReportColumns<string>,
+): Record<string, Column> {
   const columnOf = (name: string): Column =>
     numbers[name] ?? { index: staticIndex, labelAt: (at: number) => staticRows[at][name] };
   return Object.fromEntries(Object.keys(types).map((name) => [name, columnOf(name)]));

@@ -9,7 +9,7 @@ import { type Database, exclusively } from './database.js';
 import { storedExemptions } from './exemptions.js';
 import { type AnomalyView, anomalies, type CaseState, verdicts } from './schema.js';
 
-/** The case as it stood after a change. Release 0.1.0 did not keep who made one. */
+/** The case as it stood after a change. Who made it may be unknown. */
 export type CaseEntry = CaseState & { who: string | null; when: string };
 export type Case = AnomalyView & { history: CaseEntry[] };
 

@@ -63,6 +63,8 @@ export const partitionsOfStages = (
     .where(inArray(partitions.stage, stages))
     .orderBy(byKey, partitions.stage);
 
+export const allPartitions = (db: Database): Promise<Partition[]> => db.select().from(partitions);
+
 export async function partitionsKeyed(db: Database, stage: string, keys: string[]): Promise<Partition[]> {
   const found: Partition[] = [];
   for (const some of inChunks(keys))
@@ -144,6 +146,26 @@ export async function replacePartitions(
     await transaction.insert(partitions).values(rows);
     await claimFiles(transaction, rows.flatMap(fileNames));
   }
+}
+
+/** Lists a new file with the same rows in place of another. Nothing happens if the partition no longer lists that. */
+export async function replaceFile(
+  transaction: Database,
+  { stage, key }: Partition,
+  oldName: string,
+  newName: string,
+): Promise<void> {
+  const isMeant = and(eq(partitions.stage, stage), eq(partitions.key, key));
+  const [partition] = await transaction.select().from(partitions).where(isMeant).for('update');
+  if (!partition || !fileNames(partition).includes(oldName)) return;
+  for (const { files } of [partition, ...(partition.reusableShares ?? [])])
+    for (const names of Object.values(files)) if (names.includes(oldName)) names[names.indexOf(oldName)] = newName;
+  await transaction
+    .update(partitions)
+    .set({ files: partition.files, reusableShares: partition.reusableShares })
+    .where(isMeant);
+  await claimFiles(transaction, [newName]);
+  await retireFiles(transaction, [oldName]);
 }
 
 /** Nothing happens if the new key is taken. */
@@ -265,7 +287,7 @@ export async function listedFiles(db: Database): Promise<string[]> {
   const downloaded = await db.select({ name: archives.lakeName }).from(archives);
   const uploaded = await db.select({ name: uploads.lakeName }).from(uploads);
   const sources = [...downloaded, ...uploaded].map(({ name }) => name);
-  return [...(await db.select().from(partitions)).flatMap(fileNames), ...sources];
+  return [...(await allPartitions(db)).flatMap(fileNames), ...sources];
 }
 
 /** The positions and days that these months hold. */

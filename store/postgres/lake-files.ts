@@ -41,3 +41,8 @@ export async function saveVerifiedFiles(
 export async function forgetStamps(db: Database, name: string): Promise<void> {
   await db.update(lakeFiles).set({ verifiedStamps: [] }).where(eq(lakeFiles.name, name));
 }
+
+/** The file then counts as damaged. */
+export async function forgetChecksum(db: Database, name: string): Promise<void> {
+  await db.delete(lakeFiles).where(eq(lakeFiles.name, name));
+}

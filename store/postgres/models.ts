@@ -1,17 +1,4 @@
-import {
-  and,
-  arrayContains,
-  desc,
-  eq,
-  getTableColumns,
-  inArray,
-  isNotNull,
-  isNull,
-  not,
-  or,
-  type SQL,
-  sql,
-} from 'drizzle-orm';
+import { and, arrayContains, desc, eq, getTableColumns, isNotNull, isNull, or, type SQL, sql } from 'drizzle-orm';
 import type { Month } from '../../ais/calendar.js';
 import { NotFoundError, NotReadyError, requireFormat } from '../../util/errors.js';
 import { type Database, exclusively } from './database.js';
@@ -42,13 +29,7 @@ function readable<Model extends { version: string; format: number } | undefined>
 
 const rivalsOf = (kind: ModelKind, route: string) => and(eq(models.kind, kind), eq(models.route, route));
 
-/**
- * An autoencoder that had too little data to learn behaviour. It is never active. Its check of consistency stands in
- * where a sea has no active model.
- */
-export const isUntrained = ({ kind, metrics }: Pick<ModelInfo, 'kind' | 'metrics'>): boolean =>
-  kind === 'autoencoder' && metrics.trainingWindows === 0;
-const IS_UNTRAINED = sql`(${models.kind} = 'autoencoder' AND ${models.metrics} @> '{"trainingWindows": 0}')`;
+export const isUntrained = ({ status }: Pick<ModelInfo, 'status'>): boolean => status === 'untrained';
 
 const isCandidateOf = (runId: string): SQL => arrayContains(models.candidateOf, [runId]);
 
@@ -73,7 +54,7 @@ export async function activeModel(
   route = '',
   sea?: string,
 ): Promise<ModelRecord | undefined> {
-  const inSea = sea === undefined ? undefined : inArray(models.sea, [sea, '']);
+  const inSea = sea === undefined ? undefined : eq(models.sea, sea);
   const [model] = await db
     .select(recordColumns)
     .from(models)
@@ -105,18 +86,18 @@ export const candidatesOf = (db: Database, runId: string): Promise<SeaVersions> 
 
 /** What scores each sea: its active version, or else a stand-in from a run that has succeeded. */
 export async function scoringVersions(db: Database): Promise<SeaVersions> {
-  const active = await activeVersions(db);
-  // A model of format 1 serves every sea.
-  if (active['']) return active;
-  return { ...(await versionsWhere(db, and(IS_UNTRAINED, isNull(models.candidateOf)))), ...active };
+  const standIns = await versionsWhere(db, and(eq(models.status, 'untrained'), isNull(models.candidateOf)));
+  return { ...standIns, ...(await activeVersions(db)) };
 }
 
-/** The untrained versions, and those of format 1, which had no behaviour model yet. */
-export async function versionsWithoutBehaviour(db: Database): Promise<Set<string>> {
-  const autoencoders = (await listModels(db)).filter(({ kind }) => kind === 'autoencoder');
-  return new Set(
-    autoencoders.filter((model) => model.format === 1 || isUntrained(model)).map(({ version }) => version),
-  );
+/** Oldest first. */
+export async function retiredVersions(db: Database): Promise<string[]> {
+  const rows = await db
+    .select({ version: models.version })
+    .from(models)
+    .where(eq(models.status, 'retired'))
+    .orderBy(models.createdAt);
+  return rows.map(({ version }) => version);
 }
 
 /** The run, unless one of its steps has failed, so that its candidates can no longer become active. */
@@ -160,7 +141,10 @@ export async function nominateModel(db: Database, version: string, runId: string
     .update(models)
     .set({ candidateOf: sql`array_append(${models.candidateOf}, ${runId})` })
     .where(
-      and(eq(models.version, version), or(isNotNull(models.candidateOf), isVacant ? not(IS_UNTRAINED) : undefined)),
+      and(
+        eq(models.version, version),
+        or(isNotNull(models.candidateOf), isVacant ? eq(models.status, 'trained') : undefined),
+      ),
     );
 }
 
@@ -171,7 +155,7 @@ export function promoteCandidates(db: Database, runId: string): Promise<void> {
     await transaction
       .update(models)
       .set({ candidateOf: null })
-      .where(and(isCandidateOf(runId), IS_UNTRAINED));
+      .where(and(isCandidateOf(runId), eq(models.status, 'untrained')));
     const candidates = await transaction
       .select(infoColumns)
       .from(models)
@@ -187,8 +171,8 @@ export async function loadAnomalyModels<Model>(
 ): Promise<Record<string, Model & { version: string }>> {
   const loaded: Record<string, Model & { version: string }> = {};
   for (const [sea, version] of Object.entries(versions)) {
-    const { artefact, baseline } = readable((await db.select().from(models).where(eq(models.version, version)))[0]);
-    loaded[sea] = { artefact, baseline, version } as unknown as Model & { version: string };
+    const { artefact } = await requireModel(db, version);
+    loaded[sea] = { artefact, version } as unknown as Model & { version: string };
   }
   return loaded;
 }
@@ -207,6 +191,10 @@ export async function saveModel(
 
 export async function promoteModel(db: Database, version: string): Promise<ModelRecord> {
   const model = await requireModel(db, version);
+  if (model.status === 'retired')
+    throw new NotReadyError(
+      `${version} is of a format that this release no longer scores with, so it cannot be active. "wakeline train" trains its successor.`,
+    );
   if (isUntrained(model))
     throw new NotReadyError(
       `${version} had too little data to learn any behaviour, so it cannot be active. Run "wakeline train" on more data.`,
@@ -223,13 +211,12 @@ export function rollBackModel(
   kind: ModelKind = 'autoencoder',
 ): Promise<ModelRecord> {
   return exclusively(db, 'models', async (transaction) => {
-    const inSea = [sea ?? (await activeModel(transaction, kind))?.sea ?? '', ''];
-    // A model of format 1 that was promoted again took the place of every sea's.
-    const isRival = route || inSea[0] === '' ? undefined : inArray(models.sea, inSea);
+    const chosenSea = sea ?? (await activeModel(transaction, kind))?.sea;
+    const inSea = route || !chosenSea ? undefined : eq(models.sea, chosenSea);
     const [present, previous] = await transaction
       .select({ version: models.version })
       .from(models)
-      .where(and(rivalsOf(route ? 'travel-time' : kind, route), isRival, isNotNull(models.activatedAt)))
+      .where(and(rivalsOf(route ? 'travel-time' : kind, route), inSea, isNotNull(models.activatedAt)))
       .orderBy(desc(models.activatedAt))
       .limit(2);
     if (!previous)
@@ -249,7 +236,7 @@ function activateModel(db: Database, model: ModelInfo): Promise<void> {
     await transaction
       .update(models)
       .set({ active: false })
-      .where(and(rivalsOf(model.kind, model.route), model.sea ? eq(models.sea, model.sea) : undefined));
+      .where(and(rivalsOf(model.kind, model.route), eq(models.sea, model.sea)));
     const [{ replays }] = await transaction
       .update(models)
       .set({ active: true, candidateOf: null, activatedAt: sql`clock_timestamp()` })

@@ -56,7 +56,7 @@ export const sourceFiles = wakeline.table(
     /** Size, times and read options: while they stay the same, the file is not even hashed. Empty once rows were taken out. */
     signature: text().notNull(),
     fingerprint: text().notNull(),
-    /** The hash of its bytes. Null for a file that release 0.1.0 read. */
+    /** The hash of its bytes. Null until activities/upgrade/readings.ts has found it out. */
     content: text(),
     options: jsonb(),
     lines: count('lines'),
@@ -125,6 +125,19 @@ export const lakeFiles = wakeline.table('lake_files', {
   verifiedStamps: text('verified_stamps').array().notNull().default([]),
 });
 
+/** What activities/upgrade/ still has to do. A migration lists it, so an up-to-date home has no rows here. */
+export const pendingUpgrades = wakeline.table(
+  'pending_upgrades',
+  {
+    kind: text().$type<'file' | 'reading'>().notNull(),
+    /** A file's name in the lake, or a reading's id. */
+    name: text().notNull(),
+    /** The file's stamp when it was found damaged. It is tried again once that has changed. */
+    damagedStamp: text('damaged_stamp'),
+  },
+  (table) => [primaryKey({ columns: [table.kind, table.name] })],
+);
+
 /** Files that left the catalogue. They stay a while for queries that are still reading them. */
 export const retiredFiles = wakeline.table('retired_files', {
   name: text().primaryKey(),
@@ -175,6 +188,12 @@ export const routes = wakeline.table('routes', {
   discovered: boolean().notNull(),
 });
 
+/**
+ * Only a `trained` model can be active. An `untrained` autoencoder had too little data to learn behaviour; its check of
+ * consistency stands in where a sea has no active model. A `retired` one is of a format that is no longer scored with.
+ */
+export const MODEL_STATUSES = ['trained', 'untrained', 'retired'] as const;
+
 export const models = wakeline.table(
   'models',
   {
@@ -182,21 +201,22 @@ export const models = wakeline.table(
     kind: text().$type<'autoencoder' | 'travel-time' | 'arrival'>().notNull(),
     /** Of a travel-time model; else empty. */
     route: text().notNull(),
-    /** Of an autoencoder or an arrival model. Empty for an autoencoder of format 1, which serves wherever no other does. */
+    /** Of an autoencoder or an arrival model. A retired autoencoder may have none. */
     sea: text().notNull().default(''),
+    status: text({ enum: MODEL_STATUSES }).notNull().default('trained'),
     /** The runs that made it. The first of them to succeed makes it active. */
     candidateOf: text('candidate_of').array(),
     active: boolean().notNull(),
     trainedFrom: text('trained_from').notNull(),
     trainedTo: text('trained_to').notNull(),
-    /** Of the artefact and the baseline. */
+    /** Of the artefact. */
     format: integer().notNull().default(1),
     dataFingerprint: text('data_fingerprint').notNull(),
     seed: integer(),
     backend: text().notNull(),
     /** Weights, scaler and threshold, or coefficients. */
     artefact: jsonb().notNull(),
-    /** The usual traffic that an autoencoder of format 1 measures context against. It may be large. */
+    /** The sample of usual traffic that a retired autoencoder came with. It is kept, and nothing reads it. */
     baseline: jsonb(),
     metrics: jsonb().$type<Record<string, unknown>>().notNull(),
     /** An arrival model's predictions of held-out voyages. They are copied to `predictions` when it becomes active. */
@@ -251,7 +271,7 @@ export const anomalies = wakeline.table(
     reason: text().notNull(),
     title: text().notNull(),
     priority: text().$type<Priority>().notNull(),
-    /** Null for an anomaly of release 0.1.0, until its month is scored again. */
+    /** Null if none was recorded. */
     place: text(),
     modelVersion: text('model_version'),
     verdict: text().$type<Verdict>(),

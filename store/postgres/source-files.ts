@@ -1,5 +1,5 @@
 /** A row for each reading of a file: the whole of it, or one selection. */
-import { eq, getTableColumns, inArray, or } from 'drizzle-orm';
+import { and, eq, getTableColumns, inArray, isNull } from 'drizzle-orm';
 import { type Database, inChunks } from './database.js';
 import { runSteps, sourceFiles } from './schema.js';
 
@@ -33,18 +33,18 @@ export async function updateSourceFile(db: Database, id: string, changes: Partia
 
 export const allReadings = (db: Database): Promise<SourceFileRecord[]> => db.select().from(sourceFiles);
 
-/** Those with this content or this fingerprint, wherever they were. */
-export const readingsLike = (
-  db: Database,
-  like: { content?: string; fingerprint: string },
-): Promise<SourceFileRecord[]> =>
-  db
-    .select()
-    .from(sourceFiles)
-    .where(
-      or(
-        eq(sourceFiles.fingerprint, like.fingerprint),
-        like.content ? eq(sourceFiles.content, like.content) : undefined,
-      ),
-    )
-    .orderBy(sourceFiles.location, sourceFiles.id);
+/** Wherever they were. */
+export const readingsWithContent = (db: Database, content: string): Promise<SourceFileRecord[]> =>
+  db.select().from(sourceFiles).where(eq(sourceFiles.content, content)).orderBy(sourceFiles.location, sourceFiles.id);
+
+/** The distinct read options of the readings whose content is not known. */
+export async function optionsOfUnhashed(db: Database): Promise<object[]> {
+  const { options, content } = sourceFiles;
+  const rows = await db.selectDistinct({ options }).from(sourceFiles).where(isNull(content));
+  return rows.map((row) => row.options ?? {});
+}
+
+export async function saveContent(db: Database, fingerprints: string[], content: string): Promise<void> {
+  const isMeant = and(isNull(sourceFiles.content), inArray(sourceFiles.fingerprint, fingerprints));
+  await db.update(sourceFiles).set({ content }).where(isMeant);
+}

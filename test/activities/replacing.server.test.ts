@@ -5,9 +5,11 @@ import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
 import { listFiles } from '../../activities/raw/listing.js';
-import { contentOf, fingerprintOfReading } from '../../activities/raw/readings.js';
+import { contentOf } from '../../activities/raw/readings.js';
 import { ingestFile } from '../../activities/raw/stage.js';
 import { unload } from '../../activities/raw/unloading.js';
+import { joinMovedReadings } from '../../activities/upgrade/readings.js';
+import { fingerprintOf } from '../../store/fingerprint.js';
 import { folderWith } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 import { csvOf, sail } from '../support/tracks.js';
@@ -106,13 +108,31 @@ test('a file that release 0.1.0 read is known again after a move', async () => {
   const pipeline = await newPipeline();
   const root = folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) });
   await load(pipeline, join(root, 'old'), 'a.csv');
-  const fingerprint = fingerprintOfReading(await contentOf(join(root, 'old/a.csv')), {}, 1);
+  const fingerprint = fingerprintOf(await contentOf(join(root, 'old/a.csv')), {}, 1);
   await pipeline.db.execute(
     sql`UPDATE wakeline.source_files SET content = NULL, options = NULL, fingerprint = ${fingerprint}`,
   );
   renameSync(join(root, 'old'), join(root, 'new'));
   await load(pipeline, join(root, 'new'), 'a.csv');
   expect(await rawByDay(pipeline)).toEqual({ '01-10': 30 });
+});
+
+test('a correction replaces both readings of a file that release 0.1.0 read again after a move', async () => {
+  const pipeline = await newPipeline();
+  const root = folderWith({ 'old/a.csv': fileOf(['01-10T12:00', 30]) });
+  const forgetContent = (fingerprint) =>
+    pipeline.db.execute(sql`UPDATE wakeline.source_files SET content = NULL, fingerprint = ${fingerprint}`);
+  await load(pipeline, join(root, 'old'), 'a.csv');
+  await forgetContent('unknown');
+  renameSync(join(root, 'old'), join(root, 'new'));
+  await load(pipeline, join(root, 'new'), 'a.csv');
+  await forgetContent(fingerprintOf(await contentOf(join(root, 'new/a.csv')), {}, 1));
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 60 });
+
+  await pipeline.db.execute(sql`INSERT INTO wakeline.pending_upgrades SELECT 'reading', id FROM wakeline.source_files`);
+  await joinMovedReadings(pipeline.db);
+  await load(pipeline, join(root, 'new'), 'a.csv', fileOf(['01-10T12:00', 31]));
+  expect(await rawByDay(pipeline)).toEqual({ '01-10': 31 });
 });
 
 test('another file of the same name, from a folder that is gone, takes nothing away', async () => {

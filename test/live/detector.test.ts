@@ -1,4 +1,3 @@
-import { serialize } from 'node:v8';
 import { describe, expect, test } from 'vitest';
 import { resolveSettings } from '../../ais/settings.js';
 import { LiveDetector } from '../../live/detector.js';
@@ -183,13 +182,6 @@ describe('the detector', () => {
     };
     expect(firstFound(0)).toBeGreaterThan(10);
     expect(firstFound(1200)).toBe(firstFound(0));
-  });
-
-  test('a state that release 0.1.0 saved in one piece is read', () => {
-    const detector = new LiveDetector(context);
-    detectEach(detector, turning);
-    const state = detector.save(START + 1e6);
-    expect(readState(serialize({ version: 1, state }))).toEqual(state);
   });
 
   test('a report that is a day ahead in a replay does not make the true ones late', () => {

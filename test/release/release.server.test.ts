@@ -8,6 +8,9 @@ import { warmCli } from '../support/warm-cli.js';
 
 describe.each(RELEASES)('the release %s', (release) => {
   const { key, columns, answers } = recordingOf(release);
+  // An autoencoder of format 1 stays listed, but is no longer scored with.
+  const retired = answers.models.filter(({ kind, format }) => kind === 'autoencoder' && format === 1);
+  for (const model of retired) Object.assign(model, { active: false, status: 'retired' });
 
   test('its home opens whole, and its model and verdicts go on working', async () => {
     const home = await homeOf(release);
@@ -26,10 +29,10 @@ describe.each(RELEASES)('the release %s', (release) => {
 
     expect(existsSync(join(home.folder, 'uploads'))).toBe(false);
 
-    // A change that has every day scored again, and alters no score.
+    // A change that alters no score. It has every day scored again, unless a retired model scored it.
     await cli.succeed('settings', 'set', 'tracks.stopMinutes', '6');
     const { stages } = await cli.json('score', ...RANGE);
-    expect(stages.find(({ stage }) => stage === 'scores').built).toBe(1);
+    expect(stages.find(({ stage }) => stage === 'scores').built).toBe(retired.length > 0 ? 0 : 1);
     expect(await viewDigests(cli.succeed, { scores: columns.scores })).toEqual({ scores: answers.views.scores });
     expect(await cli.sql('SELECT verdict, note FROM anomalies WHERE verdict NOTNULL ORDER BY id')).toEqual(judged);
 

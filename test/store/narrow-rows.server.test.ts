@@ -7,7 +7,8 @@ import { MEASURES } from '../../ais/report-columns.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { Duck } from '../../store/lake/duck.js';
 import { readRows } from '../../store/lake/narrow-rows.js';
-import { bestKnownParticulars, scan } from '../../store/lake/sql.js';
+import { loadReports } from '../../store/lake/reports.js';
+import { bestKnownParticulars, during, scan } from '../../store/lake/sql.js';
 import { readVessels, vesselsIn } from '../../store/lake/vessels.js';
 import { tablePaths } from '../../store/store.js';
 import { folderWith, hourText } from '../support/files.js';
@@ -16,7 +17,7 @@ import { at } from '../support/tracks.js';
 
 const newPipeline = usePipelines();
 
-test("some vessels' reports of some minutes are the same from a narrow file as from a plain one", async () => {
+test("some vessels' reports of some minutes are the same from our decoder as from DuckDB", async () => {
   const pipeline = await newPipeline();
   await pipeline.ingest(folderWith({ 'hour.csv': hourText() }));
   await pipeline.refresh('curated');
@@ -27,20 +28,19 @@ test("some vessels' reports of some minutes are the same from a narrow file as f
     range: { column: 'vessel_key', least: 367_000_140, most: 367_700_000 },
     period: { start: at('2020-06-30T00:10:00Z'), end: at('2020-06-30T00:40:00Z') },
   };
-  const narrow = await tablePaths(pipeline, 'curated');
-  const plain = join(folderWith(), 'plain.parquet');
-  const rowsOf = (paths) =>
+  const paths = await tablePaths(pipeline, 'curated');
+  const rowsOf = (read) =>
     Duck.use(async (duck) => {
-      const { numbers, staticIndex: places, staticRows } = await readRows(duck, 'curated', paths, selection);
+      const { numbers, staticIndex: places, staticRows } = await read(duck);
       const labels = staticRows.map((each) =>
         staticFields.map((name) => (name === 'draught_m' ? Number(each[name]) : each[name])),
       );
       return Array.from(places, (place, row) => [...labels[place], ...MEASURES.map((name) => numbers[name][row])]);
     });
-  await Duck.use((duck) => duck.write('curated', `FROM ${scan('curated', narrow)}`, plain));
-  const expected = await rowsOf([plain]);
+  const selected = `(FROM ${scan('curated', paths)} WHERE vessel_key BETWEEN 367000140 AND 367700000 AND ${during(selection.period)})`;
+  const expected = await rowsOf((duck) => loadReports(duck, 'curated', selected, MEASURES, staticFields));
   expect(expected.length).toBeGreaterThan(1000);
-  expect(await rowsOf(narrow)).toEqual(expected);
+  expect(await rowsOf((duck) => readRows(duck, 'curated', paths, selection))).toEqual(expected);
 });
 
 test("a vessel's class, length and name are elected alike for kernels and in SQL", () =>

@@ -35,7 +35,7 @@ const table = fc
   });
 
 function readDirectly(path) {
-  const [group] = rowGroupsOf(path) ?? [];
+  const [group] = rowGroupsOf(path);
   if (!group) return undefined;
   const numbers = ['number', 'whole', 'time'].map((name) => [name, new Float64Array(group.rows)]);
   for (const [name, column] of numbers) group.readNumbers(name, column);

@@ -9,6 +9,7 @@ import {
   rollBackModel,
   SEA_MODEL_KINDS,
 } from '../../store/postgres/models.js';
+import { MODEL_STATUSES } from '../../store/postgres/schema.js';
 import { problems } from '../problems.js';
 import { type Endpoints, instant, listOf, name, slicePage } from '../schemas.js';
 
@@ -19,6 +20,11 @@ const model = z
     route: z.string().nullable(),
     sea: z.string().nullable().describe('The waters that an autoencoder or an arrival model belongs to'),
     active: z.boolean(),
+    status: z
+      .enum(MODEL_STATUSES)
+      .describe(
+        'Only a trained one can be active. An untrained one had too little data; a retired one is of a format that is no longer scored with',
+      ),
     trainedFrom: z.string(),
     trainedTo: z.string(),
     dataFingerprint: z.string(),

@@ -2,7 +2,7 @@
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { type ColumnMetaData, parquetMetadata, type RowGroup, type SchemaElement } from 'hyparquet';
+import { type ColumnMetaData, type FileMetaData, parquetMetadata, type RowGroup, type SchemaElement } from 'hyparquet';
 import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
 import type { DataReader } from 'hyparquet/src/types.js';
 import { type Label, UNREADABLE } from '../../../ais/report-columns.js';
@@ -30,18 +30,19 @@ function readBytes(path: string, where: (size: number) => [start: number, length
   }
 }
 
-/** Undefined for a file that is another writer's, or whose footer is damaged. DuckDB reads that, or says what is wrong. */
-export function rowGroupsOf(path: string): NarrowGroup[] | undefined {
-  try {
-    const length = readBytes(path, (size) => [size - 8, 4]).readUInt32LE() + 8;
-    const footer = readBytes(path, (size) => [size - length, length]).buffer.slice(0, length);
-    const { created_by, schema, row_groups } = parquetMetadata(footer);
-    if (created_by !== WRITER_NAME) return undefined;
-    const places = new Map(schema.slice(1).map((element, place) => [element.name, { element, place }]));
-    return row_groups.map((group) => new NarrowGroup(path, places, group));
-  } catch {
-    return undefined;
-  }
+function footerOf(path: string): FileMetaData {
+  const length = readBytes(path, (size) => [size - 8, 4]).readUInt32LE() + 8;
+  const footer = readBytes(path, (size) => [size - length, length]);
+  return parquetMetadata(footer.buffer.slice(0, length));
+}
+
+export const isCompactFile = (path: string): boolean => footerOf(path).created_by === WRITER_NAME;
+
+export function rowGroupsOf(path: string): NarrowGroup[] {
+  const { created_by, schema, row_groups } = footerOf(path);
+  if (created_by !== WRITER_NAME) throw new Error(`${path} is not a compact file.`);
+  const places = new Map(schema.slice(1).map((element, place) => [element.name, { element, place }]));
+  return row_groups.map((group) => new NarrowGroup(path, places, group));
 }
 
 const TIME_SCALES = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
