@@ -1,5 +1,5 @@
 import axe from 'axe-core';
-import { expect } from 'vitest';
+import { afterAll, expect } from 'vitest';
 import { chromiumPath, launchBrowser, settled } from '../../bench/browser.mjs';
 
 export { settled };
@@ -7,11 +7,15 @@ export { settled };
 /** CI installs a browser, so there its absence is a failure. */
 export const lacksBrowser = !chromiumPath && !process.env.CI;
 
+let browserOnce;
+afterAll(async () => (await browserOnce)?.close());
+
 /** Opens a page, and records console errors and requests that would leave `origin`; those are not sent. */
 export async function withPage(origin, work, viewport = { width: 1400, height: 900 }) {
-  const browser = await launchBrowser();
+  browserOnce ??= launchBrowser();
+  // A page of its own has cookies and storage of its own.
+  const page = await (await browserOnce).newPage({ viewport });
   try {
-    const page = await browser.newPage({ viewport });
     const faults = [];
     page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
     page.on('pageerror', (error) => faults.push(error.message));
@@ -24,7 +28,7 @@ export async function withPage(origin, work, viewport = { width: 1400, height: 9
     );
     return await work(page, faults);
   } finally {
-    await browser.close();
+    await page.close();
   }
 }
 

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { afterAll, expect } from 'vitest';
+import { commandRunner } from './commands.js';
 import { folderWith, ROOT } from './files.js';
 
 const running = new Set();
@@ -39,11 +40,18 @@ const digestQuery = (...ignored) =>
       `(SELECT count(*) || ' ' || coalesce(sum(hash(t)), 0) FROM (SELECT COLUMNS(c -> c NOT IN ('${['ingested_at', ...ignored].join("', '")}')) FROM ${view}) t) AS "${view} "`,
   )}`;
 
-/** The built CLI, in a home of its own. */
+/** Tests run side by side, so what counts is the processor time of each, and not how soon it ends. */
+const FRUGAL = {
+  WAKELINE_JOBS: '1',
+  // Temporal collects its garbage less often.
+  GOGC: '400',
+};
+
+/** The built CLI, in a home of its own. `start` gives a command a process of its own, for signals and input. */
 export function newHome(extraEnv = {}) {
   const folder = folderWith();
   const { DATABASE_URL, TEMPORAL_ADDRESS, WAKELINE_LAKE, ...inherited } = process.env;
-  const env = { ...inherited, WAKELINE_HOME: folder, ...extraEnv };
+  const env = { ...inherited, ...FRUGAL, WAKELINE_HOME: folder, ...extraEnv };
 
   function start(...args) {
     const child = spawn(process.execPath, [join(ROOT, 'bin/wakeline.js'), ...args], {
@@ -66,7 +74,7 @@ export function newHome(extraEnv = {}) {
     return command;
   }
 
-  const run = (...args) => start(...args).ended;
+  const run = commandRunner(folder, env);
 
   async function succeed(...args) {
     const { code, stdout, stderr } = await run(...args);
