@@ -27,8 +27,8 @@ export interface StepQuery {
   month: Month;
 }
 
-/** A page of steps is a few thousand events in a workflow's history. */
-const STEPS_A_PAGE = 500;
+/** A month's workflow starts a new history after each full page, since Temporal limits a history's length. */
+const STEPS_A_PAGE = 100;
 /** Starting an activity costs as much as building a small day, so one activity builds several. */
 const MAX_BATCH_REPORTS = 200_000;
 const MAX_BATCH_STEPS = 8;

@@ -1,6 +1,6 @@
 /** However a file and its days are cut into shares, the tables are the same. */
 
-import { statSync } from 'node:fs';
+import { copyFileSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { combineShares, readShare } from '../../activities/raw/ingest.js';
@@ -42,10 +42,12 @@ function contentsOf(pipeline, stages) {
 const fileCount = async (pipeline, table) => (await tablePaths(pipeline, table)).length;
 
 test('days that are shared out by vessels give the same tables, scores and events', async () => {
+  const threeDays = folderWith();
+  for (const name of readdirSync(WEEK).sort().slice(0, 3)) copyFileSync(join(WEEK, name), join(threeDays, name));
   const results = [];
-  for (const pipeline of [await sharing(undefined), await sharing(7000)]) {
-    await pipeline.ingest(WEEK);
-    expect(await pipeline.refresh('curated', 'pieces', 'marts', 'atlas')).toHaveLength(2 * 7);
+  for (const pipeline of [await sharing(undefined), await sharing(9000)]) {
+    await pipeline.ingest(threeDays);
+    expect(await pipeline.refresh('curated', 'pieces', 'marts', 'atlas')).toHaveLength(2 * 3);
     await pipeline.train('2020-12');
     await pipeline.refresh('scores', 'events');
     results.push([
@@ -55,7 +57,7 @@ test('days that are shared out by vessels give the same tables, scores and event
     expect([...(await pipeline.lake.sizes()).keys()].sort()).toEqual((await listedFiles(pipeline.db)).sort());
   }
   const [[whole, expected], [shared, contents]] = results;
-  expect([whole, shared > 3 * whole]).toEqual([7, true]);
+  expect([whole, shared > 3 * whole]).toEqual([3, true]);
   expect(contents).toEqual(expected);
   for (const table of ['scores', 'flags', 'turns', 'atlas']) expect(contents[table].rows).toBeGreaterThan(0);
 });

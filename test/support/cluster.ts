@@ -62,7 +62,6 @@ export async function startCluster(host, s3, name, random) {
     TEMPORAL_ADDRESS: serversOf(host)[1].address.address,
     WAKELINE_LAKE: `s3://ais/${name}`,
     WAKELINE_CACHE_MB: '2',
-    WAKELINE_JOBS: '1',
   };
   const homes = [1, 2].map(() => newHome({ ...env, WAKELINE_LOG: 'debug' }));
   const hasSmallDisks = homes.every(({ folder }) => onSmallDisk(folder));

@@ -13,6 +13,8 @@ const FERRY = [
   '-74.018,40.696,-74.009,40.703',
 ];
 
+export const addFerryRoute = (home) => home.succeed('routes', 'add', ...FERRY);
+
 /** Fills a home with the bundled week of New York, its models and the ferry's route. The backfill runs once for all test files. */
 export async function fillWithNewYork(home) {
   const [saved, done] = ['new-york', 'new-york.done'].map((name) => join(inject('sharedFolder'), name));
@@ -25,7 +27,7 @@ export async function fillWithNewYork(home) {
     if (existsSync(done)) {
       execFileSync('cp', ['-a', `${saved}/.`, home.folder]);
     } else {
-      await home.succeed('routes', 'add', ...FERRY);
+      await addFerryRoute(home);
       await home.succeed(...backfill('2020-12', '2020-12', 'sample'));
       execFileSync('cp', ['-a', home.folder, saved]);
       writeFileSync(done, '');

@@ -53,7 +53,6 @@ test("a worker loads an upload without the API's home, and a backup carries it",
 });
 
 test('a fixed file under the same name corrects the first, and replaces all of it when the user says so', async () => {
-  newHome(settings).start('worker');
   const lats = async () =>
     (await host.sql("SELECT lat FROM positions WHERE mmsi = '367000002' ORDER BY time")).map(({ lat }) => lat);
   const at = (lat, count) => ({ 367000002: REPORTS.slice(0, count).map((report) => ({ ...report, lat })) });

@@ -4,13 +4,12 @@ import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { backfill, builtBy, eventually, newHome } from '../support/cli.js';
 import { folderWith } from '../support/files.js';
-import { fleetCsv, laneTraffic } from '../support/fleet.js';
 import { csvOf, sail } from '../support/tracks.js';
 
 const home = newHome();
 let server;
 beforeAll(async () => {
-  server = await home.serve('serve');
+  server = await home.serve();
 });
 afterAll(() => server.command.stop());
 
@@ -51,32 +50,6 @@ test('one bad month does not stop the others, and the run fails naming it', asyn
   });
 });
 
-test('only a run that succeeds activates its model, and a model stays with its own sea', async () => {
-  const traffic = (month, lon) =>
-    fleetCsv(
-      laneTraffic(`${month}-05T00:00:00Z`, 40).map((vessel) => ({
-        ...vessel,
-        reports: vessel.reports.map((report) => ({ ...report, lon: report.lon + lon })),
-      })),
-    );
-  const own = newHome();
-  const active = async () => (await own.json('models')).filter((model) => model.active);
-  const source = folderWith({
-    'AIS_2018_01_05.csv': traffic('2018-01', 0),
-    'AIS_2018_02_05.csv.gz': gzipSync(voyage('2018-02-05')).subarray(0, 100),
-  });
-  await own.serve('serve');
-  expect((await own.run(...backfill('2018-01', '2018-02', source))).code).toBe(1);
-  expect(await own.json('models')).toMatchObject([{ active: false }]);
-
-  await own.succeed(...backfill('2018-01', '2018-01', source));
-  const [atlantic] = await active();
-  await own.succeed(...backfill('2018-03', '2018-03', folderWith({ 'b.csv': traffic('2018-03', -90) })));
-  expect(await active()).toEqual(
-    expect.arrayContaining([atlantic, expect.objectContaining({ trainedFrom: '2018-03' })]),
-  );
-});
-
 test('too little data to train is an outcome, not a failure', async () => {
   const result = await home.json(...backfill('2022-01', '2022-01', folderWith({ 'a.csv': voyage('2022-01-05') })));
   expect(result.state).toBe('completed');
@@ -96,8 +69,20 @@ test('a range with no data says so, and what there is instead', async () => {
   expect(await home.sql("FROM positions WHERE month = '2023-06'")).toEqual([]);
 });
 
+test('a month with more files than a history should hold continues as new', async () => {
+  const strays = Object.fromEntries(Array.from({ length: 105 }, (_, index) => [`2025-01-note-${index}.txt`, '']));
+  const result = await home.json(
+    ...backfill('2025-01', '2025-01', folderWith({ ...strays, 'z-2025-01.csv': voyage('2025-01-05') }), '--no-train'),
+  );
+  expect(result.counts.positions).toBe(31);
+  const query = encodeURIComponent("WakelineMonth = '2025-01' AND ExecutionStatus = 'ContinuedAsNew'");
+  expect(await eventually(async () => (await temporal(`workflows?query=${query}`)).executions)).toHaveLength(1);
+});
+
 test('starting a running backfill again attaches to it, and it can be cancelled', async () => {
-  // This server has no worker, so the run stays open.
+  // Without a worker, the run stays open.
+  await server.command.stop();
+  server = await home.serve('serve');
   await home.succeed('sources', 'add', 'mine', folderWith({ 'a.csv': voyage('2024-01-05') }));
   const first = await home.json(...backfill('2024-01', '2024-01', 'mine', '--detach'));
   const { body: second } = await server.call('POST', '/v1/backfills', {
@@ -112,14 +97,4 @@ test('starting a running backfill again attaches to it, and it can be cancelled'
   expect((await temporal(`workflows/${first.id}`)).workflowExecutionInfo.status).toBe(
     'WORKFLOW_EXECUTION_STATUS_CANCELED',
   );
-});
-
-test('a month with more files than a history should hold continues as new', async () => {
-  const strays = Object.fromEntries(Array.from({ length: 505 }, (_, index) => [`2025-01-note-${index}.txt`, '']));
-  const result = await home.json(
-    ...backfill('2025-01', '2025-01', folderWith({ ...strays, 'z-2025-01.csv': voyage('2025-01-05') }), '--no-train'),
-  );
-  expect(result.counts.positions).toBe(31);
-  const query = encodeURIComponent("WakelineMonth = '2025-01' AND ExecutionStatus = 'ContinuedAsNew'");
-  expect(await eventually(async () => (await temporal(`workflows?query=${query}`)).executions)).toHaveLength(1);
 });

@@ -13,9 +13,10 @@ import { Bucket } from '../../store/lake/bucket.js';
 import { Duck } from '../../store/lake/duck.js';
 import { FileCache } from '../../store/lake/file-cache.js';
 import { S3Lake } from '../../store/lake/s3-lake.js';
-import { backfill, eventually, newHome } from '../support/cli.js';
+import { eventually, newHome } from '../support/cli.js';
 import { patiently, startCluster } from '../support/cluster.js';
 import { folderWith, WEEK } from '../support/files.js';
+import { addFerryRoute, fillWithNewYork } from '../support/new-york.js';
 import { lacksS3, startS3 } from '../support/s3.js';
 
 const FAULTS = Number(process.env.WAKELINE_FAULTS ?? 8);
@@ -104,8 +105,8 @@ test.skipIf(lacksS3)(
     const s3 = await startS3();
     for (const [name, value] of Object.entries(s3.env)) vi.stubEnv(name, value);
     for (const name of readdirSync(WEEK)) await s3.put(`week/${name}`, readFileSync(join(WEEK, name)));
+    await fillWithNewYork(calm);
     await calm.serve('serve');
-    await calm.succeed(...backfill('2020-12', '2020-12', WEEK));
     const tables = await calm.digests();
     const days = (await calm.sql(DAY_COUNTS)).map(({ day }) => day);
     expect(Object.values(tables).filter((digest) => digest.startsWith('0 '))).toEqual([]);
@@ -114,6 +115,7 @@ test.skipIf(lacksS3)(
     let injected = 0;
     for (let round = 1; injected < FAULTS; round++) {
       const cluster = await startCluster(calm, s3, `round_${round}`, random);
+      await addFerryRoute(cluster.user);
       const stopReading = keepReading(cluster);
       try {
         const done = await disturb(cluster, deck, Math.min(MOST_A_ROUND, FAULTS - injected));

@@ -1,10 +1,11 @@
-/** One home, whose models come from an hour of reports, a run that fails, the same run fixed, and a week in a harbour. */
+/** One home, whose models come from an hour of reports, a run that fails, the same run fixed, a week in a harbour, and another sea. */
 
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { backfill, newHome } from '../support/cli.js';
 import { folderWith, HOUR_FILE, WEEK } from '../support/files.js';
+import { fleetCsv, laneTraffic } from '../support/fleet.js';
 import { at, isoOf } from '../support/tracks.js';
 import { PLACES, toBoston, toPortland, voyage, voyageCsv } from '../support/voyages.js';
 
@@ -80,4 +81,18 @@ test('a comparison on a few tracks does not keep a model out', async () => {
   // Few of the harbour's vessels are under way for hours on end, so this figure is chance.
   expect(week.metrics.behaviourAuc).toBeLessThan(week.metrics.activeBehaviourAuc);
   expect(week.active).toBe(true);
+});
+
+test('a model stays with its own sea', async () => {
+  const before = await activeModels();
+  const inPacific = laneTraffic('2018-03-05T00:00:00Z', 40).map((vessel) => ({
+    ...vessel,
+    reports: vessel.reports.map((report) => ({ ...report, lon: report.lon - 90 })),
+  }));
+  await home.succeed(...backfill('2018-03', '2018-03', folderWith({ 'b.csv': fleetCsv(inPacific) })));
+  const autoencoders = (models) => models.filter(({ kind }) => kind === 'autoencoder');
+  expect(autoencoders(await activeModels())).toEqual(
+    expect.arrayContaining([...autoencoders(before), expect.objectContaining({ trainedFrom: '2018-03' })]),
+  );
+  expect(autoencoders(before)).toHaveLength(1);
 });

@@ -24,6 +24,7 @@ test.skipIf(lacksReferenceData)(
     const results = await Promise.all(
       [[first, second], [second, first], [['2023-08', '2023-09', both]]].map(async (runs) => {
         const home = newHome();
+        await home.serve();
         for (const run of runs) await home.succeed(...backfill(...run, '--no-train'));
         const { positions, trajectories, trajectory_points, stops, vessels, port_visits, voyages } =
           await home.digests();
