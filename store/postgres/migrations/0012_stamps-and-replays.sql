@@ -1,4 +1,4 @@
-ALTER TABLE "wakeline"."lake_files" ADD COLUMN "verified_stamps" text[] DEFAULT '{}' NOT NULL;--> statement-breakpoint
+ALTER TABLE "wakeline"."lake_files" ADD COLUMN "sound_stamps" text[] DEFAULT '{}' NOT NULL;--> statement-breakpoint
 ALTER TABLE "wakeline"."models" ADD COLUMN "replays" jsonb;--> statement-breakpoint
 ALTER TABLE "wakeline"."lake_files" DROP COLUMN "modified";--> statement-breakpoint
 -- A version that was kept out by an autoencoder that learnt no behaviour is promoted by the next run that trains it.
@@ -15,11 +15,3 @@ UPDATE "wakeline"."models" SET "active" = true WHERE "version" IN (
     SELECT FROM "wakeline"."models" WHERE "kind" = 'autoencoder' AND "active" AND "sea" IN (former."sea", ''))
   ORDER BY "sea", "activated_at" DESC
 );
---> statement-breakpoint
-ALTER TABLE "wakeline"."partitions" DROP COLUMN "slices";--> statement-breakpoint
-ALTER TABLE "wakeline"."partitions" ADD COLUMN "reusable_shares" jsonb;--> statement-breakpoint
-ALTER TABLE "wakeline"."partitions" ADD COLUMN "is_stale" boolean DEFAULT false NOT NULL;--> statement-breakpoint
-ALTER TABLE "wakeline"."run_steps" DROP COLUMN "shares";--> statement-breakpoint
-ALTER TABLE "wakeline"."run_steps" ADD COLUMN "split" jsonb;--> statement-breakpoint
-ALTER TABLE "wakeline"."installation" ADD COLUMN "workflow_version" integer;--> statement-breakpoint
-UPDATE "wakeline"."installation" SET "workflow_version" = 0;
