@@ -179,7 +179,7 @@ export class Home {
     const earlier = this.visitors().find((visitor) => !visitor.sealsWork);
     if (earlier)
       throw new InputError(
-        `A command of an earlier release is running in this home (process ${earlier.pid}). Stop it first: its runs go on under this release.`,
+        `A command of an earlier release is running in this home (process ${earlier.pid}). Stop it first.`,
       );
     await stopProcess(running, STOP_GRACE_MS);
   }

@@ -1,7 +1,6 @@
 /** Each kind of event, with a vessel for which it fires and one that just misses it, among ten days of lane traffic. */
 
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { boxPolygons } from '../../ais/areas.js';
@@ -16,7 +15,7 @@ import {
 } from '../../store/postgres/models.js';
 import { changeSetting } from '../../store/postgres/settings.js';
 import { saveZone } from '../../store/postgres/zones.js';
-import { folderWith, lacksReferenceData, REFERENCE_DATA, WITHOUT_REFERENCE_DATA } from '../support/files.js';
+import { BORNHOLM_FILE, folderWith } from '../support/files.js';
 import { CARGO, fleetCsv, LANE, laneTraffic } from '../support/fleet.js';
 import { ATLAS, THROUGH_TRAJECTORIES, usePipelines } from '../support/pipeline.js';
 import { at, sail, shifted } from '../support/tracks.js';
@@ -307,25 +306,20 @@ test("a silence of the whole feed is nobody's silence", async () => {
   expect(await outage.sql('FROM anomalies')).toEqual([]);
 });
 
-test.skipIf(lacksReferenceData)(
-  `Bornholm is a collision risk by 02:24, from earlier reports and with no model${WITHOUT_REFERENCE_DATA}`,
-  async () => {
-    const [header, ...lines] = readFileSync(join(REFERENCE_DATA, 'incidents/bornholm-collision-2021.csv'), 'utf8')
-      .trim()
-      .split('\n');
-    const bornholm = await newPipeline();
-    await bornholm.ingest(
-      folderWith({ 'a.csv': [header, ...lines.filter((line) => line.split(',')[1] < '2021-12-13 02:24')].join('\n') }),
-    );
-    await bornholm.refresh('curated', ...SCORING);
-    expect(await bornholm.sql('FROM anomalies')).toMatchObject([
-      {
-        kind: 'collision_risk',
-        mmsi: '219021240',
-        other_mmsi: '232018267',
-        start_time: expect.stringMatching(/T02:2[23]/),
-        model_version: null,
-      },
-    ]);
-  },
-);
+test('Bornholm is a collision risk by 02:24, from earlier reports and with no model', async () => {
+  const [header, ...lines] = readFileSync(BORNHOLM_FILE, 'utf8').trim().split('\n');
+  const bornholm = await newPipeline();
+  await bornholm.ingest(
+    folderWith({ 'a.csv': [header, ...lines.filter((line) => line.split(',')[1] < '2021-12-13 02:24')].join('\n') }),
+  );
+  await bornholm.refresh('curated', ...SCORING);
+  expect(await bornholm.sql('FROM anomalies')).toMatchObject([
+    {
+      kind: 'collision_risk',
+      mmsi: '219021240',
+      other_mmsi: '232018267',
+      start_time: expect.stringMatching(/T02:2[23]/),
+      model_version: null,
+    },
+  ]);
+});

@@ -5,7 +5,8 @@ import { expect, test } from 'vitest';
 import { newHome } from '../support/cli.js';
 import { folderWith } from '../support/files.js';
 
-const lacksMicromamba = spawnSync('micromamba', ['--version']).status !== 0;
+/** CI installs it, so there its absence is a failure. */
+const lacksMicromamba = !process.env.CI && spawnSync('micromamba', ['--version']).status !== 0;
 const hasDebianBuild = existsSync('/usr/lib/postgresql/18/bin/initdb');
 
 test.skipIf(lacksMicromamba || hasDebianBuild)(

@@ -12,7 +12,7 @@ import { WakelineClient } from '../../web-api/client.js';
 import { lacksBrowser, withPage } from '../support/browser.js';
 import { backfill, eventually, newHome } from '../support/cli.js';
 import { headOn, positionsOf, tcpFeed, webhookReceiver } from '../support/feeds.js';
-import { folderWith, lacksReferenceData, REFERENCE_DATA, WEEK, WITHOUT_REFERENCE_DATA } from '../support/files.js';
+import { BORNHOLM_FILE, folderWith, WEEK } from '../support/files.js';
 import { fillWithNewYork } from '../support/new-york.js';
 import { csvOf, sail } from '../support/tracks.js';
 
@@ -45,33 +45,23 @@ beforeAll(async () => {
 const alertsAbout = (mmsi) => receiver.at('/all').filter(({ body }) => body.mmsi === String(mmsi));
 const inLake = (mmsi, reports) => eventually(async () => (await server.get(`/v1/vessels/${mmsi}`)).reports === reports);
 
-test.skipIf(lacksReferenceData)(
-  `Bornholm, replayed over TCP, is a webhook before the 02:25 reports are sent${WITHOUT_REFERENCE_DATA}`,
-  async () => {
-    const replay = home.start(
-      'replay',
-      join(REFERENCE_DATA, 'incidents/bornholm-collision-2021.csv'),
-      '--speed',
-      '1e6',
-      '--to',
-      'tcp://127.0.0.1:0',
-    );
-    const [, port] = await eventually(() => /:(\d+)\n/.exec(replay.stderr));
-    const lines = Buffer.concat(await connect(Number(port), '127.0.0.1').toArray())
-      .toString()
-      .trim()
-      .split('\r\n');
-    expect(lines).toHaveLength(77);
+test('Bornholm, replayed over TCP, is a webhook before the 02:25 reports are sent', async () => {
+  const replay = home.start('replay', BORNHOLM_FILE, '--speed', '1e6', '--to', 'tcp://127.0.0.1:0');
+  const [, port] = await eventually(() => /:(\d+)\n/.exec(replay.stderr));
+  const lines = Buffer.concat(await connect(Number(port), '127.0.0.1').toArray())
+    .toString()
+    .trim()
+    .split('\r\n');
+  expect(lines).toHaveLength(77);
 
-    await feed.send(lines.filter((line) => JSON.parse(line).time < '2021-12-13T02:25'));
-    const { body } = await eventually(() => alertsAbout(219021240)[0]);
-    expect(body).toMatchObject({
-      kind: 'collision_risk',
-      otherMmsi: '232018267',
-      startTime: expect.stringMatching(/T02:2[23]/),
-    });
-  },
-);
+  await feed.send(lines.filter((line) => JSON.parse(line).time < '2021-12-13T02:25'));
+  const { body } = await eventually(() => alertsAbout(219021240)[0]);
+  expect(body).toMatchObject({
+    kind: 'collision_risk',
+    otherMmsi: '232018267',
+    startTime: expect.stringMatching(/T02:2[23]/),
+  });
+});
 
 test('an episode is one signed alert to each webhook that wants it, also after a reconnection and once the lake has it', async () => {
   const meeting = asLines(headOn(366000001, '2024-01-10T06:00:00Z'));

@@ -3,7 +3,13 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SentenceStream } from '../../sources/nmea/sentences.js';
-import { folderWith, lacksReferenceData, REFERENCE_DATA, WITHOUT_REFERENCE_DATA } from '../support/files.js';
+import {
+  BORNHOLM_FILE,
+  folderWith,
+  lacksReferenceData,
+  REFERENCE_DATA,
+  WITHOUT_REFERENCE_DATA,
+} from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 import { read } from '../support/reading.js';
 
@@ -142,20 +148,15 @@ test.skipIf(lacksReferenceData)(
   },
 );
 
-test.skipIf(lacksReferenceData)(
-  `the Bornholm export loads, with a note on its time column${WITHOUT_REFERENCE_DATA}`,
-  async () => {
-    const { positions, notes, rejects } = await read(
-      readFileSync(join(REFERENCE_DATA, 'incidents/bornholm-collision-2021.csv')),
-    );
-    expect([positions.length, rejects]).toEqual([77, []]);
-    expect(positions[0]).toMatchObject({
-      mmsi: '219021240',
-      time: '2021-12-13T01:50:59Z',
-      lat: 55.2685,
-      heading: 218,
-      cog: null,
-    });
-    expect(notes).toEqual([expect.stringMatching(/time is taken from "DateTime", not "# Timestamp"/)]);
-  },
-);
+test('the Bornholm export loads, with a note on its time column', async () => {
+  const { positions, notes, rejects } = await read(readFileSync(BORNHOLM_FILE));
+  expect([positions.length, rejects]).toEqual([77, []]);
+  expect(positions[0]).toMatchObject({
+    mmsi: '219021240',
+    time: '2021-12-13T01:50:59Z',
+    lat: 55.2685,
+    heading: 218,
+    cog: null,
+  });
+  expect(notes).toEqual([expect.stringMatching(/time is taken from "DateTime", not "# Timestamp"/)]);
+});

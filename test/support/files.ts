@@ -7,6 +7,7 @@ import { afterAll } from 'vitest';
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const WEEK = join(ROOT, 'samples/new-york-week');
 export const HOUR_FILE = join(ROOT, 'samples/new-york-hour/AIS_2020_06_30_first_hour.csv.gz');
+export const BORNHOLM_FILE = join(ROOT, 'samples/bornholm/collision.csv');
 export const hourText = () => gunzipSync(readFileSync(HOUR_FILE)).toString();
 
 /** Real data that is not ours to ship. CONTRIBUTING.md says what it is. */
