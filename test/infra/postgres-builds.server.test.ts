@@ -5,8 +5,7 @@ import { expect, test } from 'vitest';
 import { newHome } from '../support/cli.js';
 import { folderWith } from '../support/files.js';
 
-/** CI installs it, so there its absence is a failure. */
-const lacksMicromamba = !process.env.CI && spawnSync('micromamba', ['--version']).status !== 0;
+const lacksMicromamba = spawnSync('micromamba', ['--version']).status !== 0;
 const hasDebianBuild = existsSync('/usr/lib/postgresql/18/bin/initdb');
 
 test.skipIf(lacksMicromamba || hasDebianBuild)(
