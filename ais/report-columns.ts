@@ -16,8 +16,9 @@ export const STATIC_FIELDS = [...FIELD_NAMES.filter((name) => !MOTION.includes(n
 /** NaN is a missing number, so one that could not be read needs another mark. It is outside every field's limits. */
 export const UNREADABLE = -1.2345e308;
 
-export type Label = string | number | null;
-export type StaticRow = Record<string, Label>;
+/** One field of a static row. */
+export type StaticValue = string | number | null;
+export type StaticRow = Record<string, StaticValue>;
 
 export interface ReportColumns<Name extends string = Measure, Static = StaticRow> {
   /** Times are seconds since 1970. */

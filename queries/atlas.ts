@@ -10,8 +10,8 @@ import { AtlasBuilder, type AtlasRows, addAtlases, NO_ATLAS, writeAtlasRows } fr
 import { loadPlaces } from '../reference/places.js';
 import { ColumnFile } from '../store/lake/column-file.js';
 import { readColumns } from '../store/lake/columns.js';
+import { readRows } from '../store/lake/compact-rows.js';
 import type { Duck } from '../store/lake/duck.js';
-import { readRows } from '../store/lake/narrow-rows.js';
 import { scan } from '../store/lake/sql.js';
 import { Catalogue, type Partition } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
@@ -52,14 +52,14 @@ export async function loadAtlas(duck: Duck, paths: string[], tiles?: string): Pr
 }
 
 /** For jobs, which may block. */
-export async function readAtlas(duck: Duck, path: string): Promise<AtlasRows> {
-  const { numbers } = await readRows(duck, 'atlas', [path], { numbers: ATLAS_COLUMNS });
+export function readAtlas(path: string): AtlasRows {
+  const { numbers } = readRows([path], { numbers: ATLAS_COLUMNS });
   return new AtlasBuilder(numbers.key.length).addColumns(ATLAS_COLUMNS.map((name) => numbers[name])).build();
 }
 
-export async function sumAtlases(duck: Duck, paths: string[], first = NO_ATLAS): Promise<AtlasRows> {
+export function sumAtlases(paths: string[], first = NO_ATLAS): AtlasRows {
   let sum = first;
-  for (const path of paths) sum = addAtlases(sum, await readAtlas(duck, path));
+  for (const path of paths) sum = addAtlases(sum, readAtlas(path));
   return sum;
 }
 

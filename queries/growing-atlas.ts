@@ -3,7 +3,6 @@
 import { basename } from 'node:path';
 import { AROUND, tileOf } from '../models/atlas/grid.js';
 import { type AtlasRows, addAtlases, NO_ATLAS, rowsOf, withinTiles } from '../models/atlas/rows.js';
-import type { Duck } from '../store/lake/duck.js';
 import { NumberMap } from '../util/number-map.js';
 import { readAtlas } from './atlas.js';
 
@@ -24,13 +23,13 @@ let nearest = new Map<string, AtlasRows>();
 let last: { names: string; rows: AtlasRows } | undefined;
 
 /** The sum of `paths`, in and around the tiles that the files in `near` have. */
-export async function atlasNear(duck: Duck, paths: string[], near: string[]): Promise<AtlasRows> {
+export function atlasNear(paths: string[], near: string[]): AtlasRows {
   const names = paths.map((path) => basename(path));
   // Every stage and share of a day wants the same.
   if (last?.names === String(names)) return last.rows;
   last = undefined;
   const read = new Map<string, AtlasRows>();
-  for (const path of near) read.set(path, nearest.get(path) ?? (await readAtlas(duck, path)));
+  for (const path of near) read.set(path, nearest.get(path) ?? readAtlas(path));
   nearest = read;
   const tiles = tilesAround([...read.values()]);
 
@@ -43,7 +42,7 @@ export async function atlasNear(duck: Duck, paths: string[], near: string[]): Pr
   let isWhole = true;
   for (const path of unread) {
     // Small days are summed first, since each addition copies all that it adds to.
-    added = addAtlases(added, read.get(path) ?? (await readAtlas(duck, path)));
+    added = addAtlases(added, read.get(path) ?? readAtlas(path));
     if (path !== unread.at(-1) && rowsOf(added) < rowsOf(rows) / 4) continue;
     rows = addAtlases(rows, added);
     added = NO_ATLAS;

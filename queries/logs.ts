@@ -7,7 +7,7 @@ import type { Waypoint } from '../ais/voyages/waypoints.js';
 import type { ColumnFile } from '../store/lake/column-file.js';
 import { readColumns } from '../store/lake/columns.js';
 import type { Duck } from '../store/lake/duck.js';
-import { idOf, placesOf } from '../store/lake/reports.js';
+import { idOf, indexById } from '../store/lake/reports.js';
 import { asFields } from '../store/lake/row-file.js';
 import { scan } from '../store/lake/sql.js';
 import { LOG_COLUMNS } from '../store/lake/tables.js';
@@ -26,7 +26,7 @@ export async function* readLogs(duck: Duck, relation: string): AsyncGenerator<Ve
   const texts = await duck.objects<{ id: number; mmsi: string; port: string | null }>(
     `SELECT DISTINCT mmsi, port, ${id} AS id FROM ${relation}`,
   );
-  const places = placesOf(texts);
+  const places = indexById(texts);
   const numbers = [...LOG_COLUMNS, 'draught_in', 'draught_out'].map((name) => `"${name}"`);
   let log: VesselLog | undefined;
   for await (const [keys, ids, ...columns] of readColumns(

@@ -1,15 +1,15 @@
-/** Other tools expect a table's declared types, and one file for a partition. Narrow files get such a copy when it is first asked for. */
+/** Other tools expect a table's declared types, and one file for a partition. Compact files get such a copy when it is first asked for. */
 
 import { join } from 'node:path';
 import { findDamage } from '../store/damage.js';
 import { Duck } from '../store/lake/duck.js';
 import { newFileName } from '../store/lake/lake.js';
 import { scan } from '../store/lake/sql.js';
-import { NARROW_TABLES, type TableName } from '../store/lake/tables.js';
+import { COMPACT_TABLES, type TableName } from '../store/lake/tables.js';
 import { addPlainFile, type KeyRange, type Partition, partitionsOverlapping } from '../store/postgres/catalogue.js';
 import { partitionPaths, type Store, upload } from '../store/store.js';
 
-/** Where a copy is more than the narrow files end to end. */
+/** Where a copy is more than the compact files end to end. */
 const FORMS: Partial<Record<TableName, (rows: string) => string>> = {
   raw: (rows) => `FROM ${rows} ORDER BY source_file, line`,
   curated: (rows) => `FROM ${rows} ORDER BY vessel_key, time`,
@@ -25,7 +25,7 @@ export async function plainFiles(
   onCopy: (done: number, total: number) => void,
 ): Promise<string[]> {
   const plainOf = ({ files }: Partition): string[] | undefined =>
-    NARROW_TABLES.includes(table) && files[table]?.length ? files[`plain/${table}`] : files[table];
+    COMPACT_TABLES.includes(table) && files[table]?.length ? files[`plain/${table}`] : files[table];
   const partitions = await partitionsOverlapping(store.db, table, keys);
   const lacking = partitions.filter((partition) => !plainOf(partition));
 

@@ -74,7 +74,7 @@ test('no file imports itself, however indirectly, even for types', () => {
 
 test('each stage has one folder, of its own name', () => {
   const folders = readdirSync(join(ROOT, 'activities')).filter(
-    (name) => !name.endsWith('.ts') && !['engine', 'run', 'tracks'].includes(name),
+    (name) => !name.endsWith('.ts') && !['engine', 'run', 'tracks', 'upgrade'].includes(name),
   );
   expect(folders.sort()).toEqual(Object.keys(STAGES).sort());
 });

@@ -9,8 +9,7 @@ import { positionAt, type Track } from '../../ais/track.js';
 import { cellAt, dayBit, groupAndBitOf, MIDDLE, SUM_SCALE, TOPIC, TOPICS } from '../../models/atlas/grid.js';
 import { AtlasBuilder, type AtlasRows } from '../../models/atlas/rows.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
-import type { Duck } from '../../store/lake/duck.js';
-import { readInParts } from '../../store/lake/narrow-rows.js';
+import { readInParts } from '../../store/lake/compact-rows.js';
 import { NumberMap } from '../../util/number-map.js';
 import { sortIntoBuckets } from '../../util/typed-arrays.js';
 
@@ -24,7 +23,7 @@ const MINUTES = DAY / MINUTE + MAX_LEG_MINUTES;
 const ROWS_AT_ONCE = 4_000_000;
 
 export function addMinutes(file: ColumnFile, vesselKey: number, segment: Track, legs: Leg[], day: Period): void {
-  const vessel = file.placeOf(vesselKey);
+  const vessel = file.codeOf(vesselKey);
   for (const { from, start, end, knots } of legs) {
     if (knots < UNDER_WAY_KNOTS || end - start > MAX_LEG_MINUTES * MINUTE || end < day.start || end >= day.end)
       continue;
@@ -39,11 +38,11 @@ export function addMinutes(file: ColumnFile, vesselKey: number, segment: Track, 
 }
 
 /** A row for each vessel and cell in which it met another. */
-export async function findClosePasses(duck: Duck, paths: string[], day: Period): Promise<AtlasRows> {
+export function findClosePasses(paths: string[], day: Period): AtlasRows {
   const cellsByVessel = new Map<number, Set<number>>();
   const columns = ['minute', 'square', 'vessel_key', 'cell'] as const;
-  const parts = readInParts(duck, 'minutes', paths, columns, ROWS_AT_ONCE);
-  for await (const { minute, square, vessel_key: vessel, cell } of parts) {
+  const parts = readInParts(paths, columns, ROWS_AT_ONCE);
+  for (const { minute, square, vessel_key: vessel, cell } of parts) {
     const { rows, starts } = sortIntoBuckets(new Int32Array(minute), MINUTES);
     // Within one minute, each square's first row stands for the square.
     const firstRowIn = new NumberMap();

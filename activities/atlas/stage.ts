@@ -57,9 +57,9 @@ async function openProcessor(
 }
 
 async function sumShares({ key, shares }: Task<TrackSettings>, job: JobContext): Promise<BuildResult> {
-  const { duck, folder } = job;
-  const closePasses = await findClosePasses(duck, shares.paths.minutes ?? [], dayPeriod(key));
-  const sum = await sumAtlases(duck, shares.paths.atlas ?? [], closePasses);
+  const { folder } = job;
+  const closePasses = findClosePasses(shares.paths.minutes ?? [], dayPeriod(key));
+  const sum = sumAtlases(shares.paths.atlas ?? [], closePasses);
   const rows = writeAtlas('atlas', sum, outputPath(folder, 'atlas'));
   return { counts: { ...sumCounts(shares.counts), rows } };
 }

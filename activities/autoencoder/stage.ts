@@ -148,7 +148,7 @@ export async function fitAutoencoder(request: FitRequest, { duck }: JobContext):
   const all = scan('sample', request.samplePaths);
   const counted = `(SELECT vessel_key, time::DATE AS day, count(*) AS reports, arg_min(lat, time) AS lat, arg_min(lon, time) AS lon FROM ${all} GROUP BY ALL)`;
   const drawn = `FROM ${all} s SEMI JOIN ${drawnDays(counted, seed)} d ON s.vessel_key = d.vessel_key AND s.time::DATE = d.day AND d.sea = ${literal(sea)}`;
-  const vesselOf = await readVessels(duck, request.vesselPaths);
+  const vesselOf = readVessels(request.vesselPaths);
   const sailings: Sailing[] = [];
   for await (const { vesselKey, track } of tracksOf(duck, drawn)) {
     const vessel = vesselOf(vesselKey);

@@ -2,8 +2,8 @@
 
 import { pickRows } from '../../ais/report-columns.js';
 import { writeCompact } from '../../store/lake/compact-copy.js';
+import { readRows, type ValueRange } from '../../store/lake/compact-rows.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { type LabelRange, readRows } from '../../store/lake/narrow-rows.js';
 import { writeReports } from '../../store/lake/reports.js';
 import { scan } from '../../store/lake/sql.js';
 import { rowsIn } from '../../store/postgres/catalogue.js';
@@ -28,7 +28,7 @@ const VERSION = 1;
 
 interface RawScope extends ShareScope {
   /** The raw MMSI texts of these vessels, and of few others. It lets a share skip most raw rows unread. */
-  mmsiTexts?: LabelRange;
+  mmsiTexts?: ValueRange;
 }
 
 const countReports = ({ options }: Plan): number => (options as Options).rawRows;
@@ -112,11 +112,11 @@ async function accountForDay(
       'ALL',
     );
   const counts = { rows, rawRows: options.rawRows, drops, nulled };
-  return { counts: { ...counts, ...(await vesselsAndExtent(duck, [...whole, ...sliced])) } };
+  return { counts: { ...counts, ...vesselsAndExtent([...whole, ...sliced]) } };
 }
 
-async function vesselsAndExtent(duck: Duck, paths: string[]): Promise<{ vessels: number; extent: Counts }> {
-  const { numbers } = await readRows(duck, 'vessel_days', paths, {
+function vesselsAndExtent(paths: string[]): { vessels: number; extent: Counts } {
+  const { numbers } = readRows(paths, {
     numbers: ['vessel_key', 'reports', 'west', 'south', 'east', 'north'],
   });
   const placed = (column: Float64Array): Float64Array => column.filter((_, row) => numbers.reports[row] > 0);

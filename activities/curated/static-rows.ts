@@ -2,8 +2,8 @@
 
 import { join } from 'node:path';
 import { MEASURES, type Measure, type ReportColumns, STATIC_FIELDS, type StaticRow } from '../../ais/report-columns.js';
-import { type RowSelection, readRows } from '../../store/lake/narrow-rows.js';
-import { asLabels, staticRowsAsRelation } from '../../store/lake/reports.js';
+import { type RowSelection, readRows } from '../../store/lake/compact-rows.js';
+import { asStaticValues, staticRowsAsRelation } from '../../store/lake/reports.js';
 import { TABLES } from '../../store/lake/tables.js';
 import type { JobContext } from '../engine/job.js';
 import { RAW_STATIC_COLUMNS } from '../raw/day-files.js';
@@ -31,7 +31,7 @@ export async function loadCleaned(
   selection: Pick<RowSelection<string>, 'range' | 'period'>,
 ): Promise<CleanedReports> {
   const numbers = [...MEASURES, 'ingested_at'] as const;
-  const reports = await readRows(duck, 'raw', paths, { ...selection, numbers, staticFields: RAW_STATIC_COLUMNS });
+  const reports = readRows(paths, { ...selection, numbers, staticFields: RAW_STATIC_COLUMNS });
   const distinct = staticRowsAsRelation('raw', RAW_STATIC_COLUMNS, reports.staticRows, join(folder, 'static-rows'));
   const cleaned = Object.entries(STATIC_RULES).map(
     ([name, rule]) => `(${rule})::${TABLES.curated[name as 'imo']} AS clean_${name}`,
@@ -42,9 +42,9 @@ export async function loadCleaned(
            ${CLEANED_FIELDS.map((name, bit) => `(d.${name} NOTNULL AND clean_${name} ISNULL)::INTEGER * ${2 ** bit}`).join(' + ')} AS nulled,
            dense_rank() OVER (ORDER BY vessel_key, ${CLEANED_FIELDS.map((name) => `clean_${name}`)}, source_file) AS rank
     FROM (SELECT *, ${VESSEL_KEY} AS vessel_key FROM (SELECT *, ${MMSI} AS clean_mmsi, ${cleaned} FROM ${distinct})) d`;
-  const labels = asLabels('curated', ['vessel_key', 'mmsi', ...STATIC_FIELDS, 'source_file']);
+  const values = asStaticValues('curated', ['vessel_key', 'mmsi', ...STATIC_FIELDS, 'source_file']);
   const staticRows = await duck.objects<Cleaned>(
-    `SELECT completeness, nulled, rank, unended_field, doubt_seconds, ${labels} FROM (${rows}) ORDER BY id`,
+    `SELECT completeness, nulled, rank, unended_field, doubt_seconds, ${values} FROM (${rows}) ORDER BY id`,
   );
   return { ...reports, staticRows };
 }

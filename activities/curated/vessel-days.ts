@@ -4,7 +4,7 @@ import { outputPath } from '../engine/job.js';
 import type { Cleaning } from './cleaning.js';
 import type { Cleaned, CleanedReports } from './static-rows.js';
 
-const LABELLED = ['vessel_key', 'mmsi', ...PARTICULAR_COLUMNS, 'draught_m'];
+const STATIC_COLUMNS = ['vessel_key', 'mmsi', ...PARTICULAR_COLUMNS, 'draught_m'];
 
 /** One row for each vessel and set of particulars, and one more where it gave them without a position. */
 export function writeVesselDays(
@@ -13,12 +13,12 @@ export function writeVesselDays(
   table: 'vessel_days' | 'slice_vessels',
   folder: string,
 ): void {
-  const file = new ColumnFile(table, outputPath(folder, table), LABELLED);
+  const file = new ColumnFile(table, outputPath(folder, table), STATIC_COLUMNS);
   for (const rows of [kept, positionless]) {
     const { time, lat, lon } = reports.numbers;
     const isPlaced = rows === kept;
     for (const { said, count, first, last, west, south, east, north } of summarise(reports, rows, isPlaced)) {
-      for (const name of LABELLED) file.addLabel(isPlaced || name !== 'draught_m' ? said[name] : null);
+      for (const name of STATIC_COLUMNS) file.addValue(isPlaced || name !== 'draught_m' ? said[name] : null);
       file.addAll([isPlaced ? count : 0, time[first], time[last], lat[first], lon[first]]);
       for (const edge of [west, south, east, north]) file.add(isPlaced ? edge : Number.NaN);
     }
@@ -45,7 +45,7 @@ function summarise(
   const byStaticRow = new Array<Summary>(staticRows.length);
   const summaryOf = (row: number): Summary => {
     const said = staticRows[staticIndex[row]];
-    const name = JSON.stringify(LABELLED.slice(1, isPlaced ? undefined : -1).map((column) => said[column]));
+    const name = JSON.stringify(STATIC_COLUMNS.slice(1, isPlaced ? undefined : -1).map((column) => said[column]));
     const summary = byParticulars.get(name) ?? {
       said,
       count: 0,

@@ -1,7 +1,7 @@
 /** Most days are split by vessel: each share takes a range of vessel keys. */
 
+import type { ValueRange } from '../../store/lake/compact-rows.js';
 import type { Duck } from '../../store/lake/duck.js';
-import type { LabelRange } from '../../store/lake/narrow-rows.js';
 
 /** The vessels whose keys are from `first` up to, but not including, `end`. */
 export interface VesselRange {
@@ -12,7 +12,7 @@ export interface VesselRange {
 export const ALL_VESSELS: VesselRange = { first: 0, end: Number.MAX_SAFE_INTEGER };
 
 /** The range as a filter for `readRows`. */
-export const keysOf = ({ first, end }: VesselRange): LabelRange => ({
+export const keysOf = ({ first, end }: VesselRange): ValueRange => ({
   column: 'vessel_key',
   least: first,
   most: end - 1,

@@ -13,9 +13,9 @@ export class DetectionLog {
 
   add(detection: Detection, mmsi: string, otherMmsi: string | null = null): void {
     const { kind, subject = '', start, end, lat, lon, score, reason, modelVersion = null, title, claimed } = detection;
-    for (const text of [kind, mmsi, otherMmsi, subject]) this.file.addLabel(text);
+    for (const text of [kind, mmsi, otherMmsi, subject]) this.file.addValue(text);
     this.file.addAll([start, end, roundAway(lat, 1e5), roundAway(lon, 1e5), score]);
-    for (const text of [reason, modelVersion, JSON.stringify({ title, claimed })]) this.file.addLabel(text);
+    for (const text of [reason, modelVersion, JSON.stringify({ title, claimed })]) this.file.addValue(text);
   }
 
   /** Returns how many there are. */

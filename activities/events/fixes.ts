@@ -8,8 +8,7 @@ import { Basins } from '../../ais/detection/basins.js';
 import { newFix } from '../../ais/detection/fixes.js';
 import type { Fix } from '../../ais/detection/rule.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
-import type { Duck } from '../../store/lake/duck.js';
-import { readInParts, readRows } from '../../store/lake/narrow-rows.js';
+import { readInParts, readRows } from '../../store/lake/compact-rows.js';
 import { orderOf } from '../../util/typed-arrays.js';
 
 /** Limits the memory that a large day needs. */
@@ -44,14 +43,9 @@ const COLUMNS = [
  * Visits the fixes in order of time, and then of vessel, within each basin: a group of vessels that may come near each other.
  * One basin at a time is several times quicker than all together, since its vessels fit in the processor's cache.
  */
-export async function forEachFix(
-  duck: Duck,
-  paths: string[],
-  reachMetres: number,
-  visit: (fix: Fix) => void,
-): Promise<void> {
-  const basins = await basinsOf(duck, paths, reachMetres);
-  for await (const columns of readInParts(duck, 'fixes', paths, COLUMNS, ROWS_AT_ONCE)) {
+export function forEachFix(paths: string[], reachMetres: number, visit: (fix: Fix) => void): void {
+  const basins = basinsOf(paths, reachMetres);
+  for (const columns of readInParts(paths, COLUMNS, ROWS_AT_ONCE)) {
     const { second, fraction, vessel_key: key, lat, lon, east, north, lost_knots, turn_rate, checks } = columns;
     const order = inOrder(columns, basins);
     for (let at = 0; at < order.length; at++) {
@@ -67,10 +61,10 @@ export async function forEachFix(
   }
 }
 
-async function basinsOf(duck: Duck, paths: string[], reachMetres: number): Promise<Map<number, number>> {
+function basinsOf(paths: string[], reachMetres: number): Map<number, number> {
   const basins = new Basins(reachMetres);
   for (const path of paths) {
-    const { numbers } = await readRows(duck, 'fixes', [path], { numbers: ['vessel_key', 'lat', 'lon'] });
+    const { numbers } = readRows([path], { numbers: ['vessel_key', 'lat', 'lon'] });
     const { vessel_key, lat, lon } = numbers;
     for (let row = 0; row < lat.length; row++) basins.add(vessel_key[row], lat[row], lon[row]);
   }

@@ -110,7 +110,7 @@ export class Presence {
     const isArriving = places.isNearPort(here, 3000) || places.metresFromLand(ahead) <= 0;
     const maySwitchOff =
       (isSmall && places.isInshore(here)) || isArriving || usual.lossShare(here) >= POOR_RECEPTION_SHARE;
-    this.sightings.addLabel(mmsi).addAll([time[first], time[last], lat[first], lon[first], here.lat, here.lon]);
+    this.sightings.addValue(mmsi).addAll([time[first], time[last], lat[first], lon[first], here.lat, here.lon]);
     this.sightings.addAll([last + 1 - first, knots, ahead.lat, ahead.lon, Number(maySwitchOff)]);
   }
 
@@ -118,8 +118,8 @@ export class Presence {
   endVessel({ mmsi, vessel }: VesselReports): void {
     for (const { hour, row, column, hours, miles } of this.sums.values())
       this.activity
-        .addLabel(mmsi)
-        .addLabel(vessel.vesselClass)
+        .addValue(mmsi)
+        .addValue(vessel.vesselClass)
         .addAll([hour, row, column, hours / HOURS_SCALE, miles / MILES_SCALE]);
     this.sums.clear();
   }

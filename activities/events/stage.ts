@@ -47,11 +47,11 @@ const isIn = (day: Period, { start, end }: Detection): boolean => end >= day.sta
 
 async function openProcessor(
   task: Task<Options>,
-  { duck, folder }: JobContext,
+  { folder }: JobContext,
   { day, vesselOf }: DayShare,
 ): Promise<VesselProcessor> {
   const { settings, zones } = task.options;
-  const surroundings = surroundingsOf(await atlasAround(duck, task), zones);
+  const surroundings = surroundingsOf(atlasAround(task), zones);
   const proximity = new Proximity({ ...surroundings, vesselOf }, settings);
   const detections = new DetectionLog(folder);
   const presence = new Presence(folder, day, settings);
@@ -62,8 +62,9 @@ async function openProcessor(
       const segmented = vesselReports.trackAround(day, settings.tracks);
       const eachSegment = (context: SegmentContext): Detection[] => {
         presence.add(mmsi, context);
-        const label = fixes.placeOf(vessel.key);
-        for (const fix of proximity.fixesOf(context, { ...day, start: day.start - HOUR })) addFix(fixes, label, fix);
+        const vesselCode = fixes.codeOf(vessel.key);
+        for (const fix of proximity.fixesOf(context, { ...day, start: day.start - HOUR }))
+          addFix(fixes, vesselCode, fix);
         return [];
       };
       if (segmented) {
@@ -83,12 +84,12 @@ async function openProcessor(
 }
 
 /** The rules about two vessels, which no share can check alone. */
-async function checkPairs(task: Task<Options>, { duck, folder }: JobContext): Promise<BuildResult> {
+async function checkPairs(task: Task<Options>, { folder }: JobContext): Promise<BuildResult> {
   const { settings, zones } = task.options;
   const { paths, shares } = task;
   const day = dayPeriod(task.key);
-  const vesselOf = await readVessels(duck, paths.vessel_days ?? [], keysOf(ALL_VESSELS));
-  const proximity = new Proximity({ ...surroundingsOf(await atlasAround(duck, task), zones), vesselOf }, settings);
+  const vesselOf = readVessels(paths.vessel_days ?? [], keysOf(ALL_VESSELS));
+  const proximity = new Proximity({ ...surroundingsOf(atlasAround(task), zones), vesselOf }, settings);
   const detections = new DetectionLog(folder);
   const pairRuns = new PairRuns((key, found) =>
     detections.add(found, vesselOf(key).mmsi, vesselOf(found.otherKey as number).mmsi),
@@ -96,7 +97,7 @@ async function checkPairs(task: Task<Options>, { duck, folder }: JobContext): Pr
   const keep = (key: number, found: Detection): void => {
     if (isIn(day, found)) pairRuns.add(key, found);
   };
-  await forEachFix(duck, shares.paths.fixes ?? [], proximity.reachMetres, (fix) => proximity.push(fix, keep));
+  forEachFix(shares.paths.fixes ?? [], proximity.reachMetres, (fix) => proximity.push(fix, keep));
   pairRuns.close();
   return { counts: { rows: detections.close() + sumCounts(shares.counts).rows } };
 }

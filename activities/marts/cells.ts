@@ -71,7 +71,7 @@ export class Cells {
       addDirection(sums, speed * SUMS + 1, heading[report]);
       addDirection(sums, speed * SUMS + 4, cog[report]);
     }
-    const vessel = motion.placeOf(mmsi);
+    const vessel = motion.codeOf(mmsi);
     for (let speed = slowest; speed <= fastest; speed++) {
       const at = speed * SUMS;
       if (sums[at] === 0) continue;
@@ -108,7 +108,7 @@ export class Cells {
       sum += roundAway(sog[report] * 1000, 1);
     }
     const last = reports[reports.length - 1];
-    this.visits.add(this.day).addLabel(mmsi).add(row).add(column).addLabel(staticRow.destination);
+    this.visits.add(this.day).addValue(mmsi).add(row).add(column).addValue(staticRow.destination);
     this.visits.addAll([
       reports.length,
       speeds,

@@ -4,8 +4,7 @@ import { VESSEL_CLASSES, type VesselClass } from '../../ais/codes.js';
 import type { Track } from '../../ais/track.js';
 import { DENSITY_LEVELS, DENSITY_SIDE, densityX, densityY, STRIP_BITS } from '../../queries/density.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
-import type { Duck } from '../../store/lake/duck.js';
-import { readRows } from '../../store/lake/narrow-rows.js';
+import { readRows } from '../../store/lake/compact-rows.js';
 import { orderOf, widened } from '../../util/typed-arrays.js';
 import { outputPath } from '../engine/job.js';
 
@@ -63,7 +62,7 @@ export class Density {
 /** `levels` end with the finest. */
 export function writeDensity(levels: Density[], table: 'density' | 'month_density', folder: string): void {
   const file = new ColumnFile(table, outputPath(folder, table));
-  const classes = CLASSES.map((name) => file.placeOf(name));
+  const classes = CLASSES.map((name) => file.codeOf(name));
   for (const [at, cells] of levels.entries()) {
     const level = DENSITY_LEVELS.at(at - levels.length) as number;
     cells.forEachCell((x, y, classIndex, count) => file.add(level).add(x).add(y).add(classes[classIndex]).add(count));
@@ -72,11 +71,11 @@ export function writeDensity(levels: Density[], table: 'density' | 'month_densit
 }
 
 /** Adds up the shares' files, which have only the finest level, and computes the coarser levels from that. */
-export async function sumDensity(duck: Duck, paths: string[]): Promise<Density[]> {
+export function sumDensity(paths: string[]): Density[] {
   const levels = DENSITY_LEVELS.map(() => new Density());
   const finest = levels[levels.length - 1];
   for (const path of paths) {
-    const { numbers, staticIndex, staticRows } = await readRows(duck, 'density', [path], {
+    const { numbers, staticIndex, staticRows } = readRows([path], {
       numbers: ['x', 'y', 'reports'],
       staticFields: ['vessel_class'],
     });

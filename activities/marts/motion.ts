@@ -3,8 +3,7 @@
 import { KNOT, METRES_PER_DEGREE, RADIANS } from '../../ais/geodesy.js';
 import { MAX_LEG_SECONDS, magnitude } from '../../ais/legs.js';
 import { LIMITS } from '../../ais/readings.js';
-import type { Duck } from '../../store/lake/duck.js';
-import { readRows } from '../../store/lake/narrow-rows.js';
+import { readRows } from '../../store/lake/compact-rows.js';
 import { roundAway } from '../../util/statistics.js';
 import type { DayShare, VesselReports } from '../tracks/pass.js';
 
@@ -14,11 +13,7 @@ export type FilesWithoutMotion = Record<(typeof FIELDS)[number], Set<string>>;
 export type Motion = Record<(typeof FIELDS)[number], Float64Array>;
 
 /** The share's own reports nearly always show that every file has both. Only otherwise are the whole days read. */
-export async function sourcesWithoutMotion(
-  duck: Duck,
-  paths: string[],
-  { day, eachVessel }: DayShare,
-): Promise<FilesWithoutMotion> {
+export function sourcesWithoutMotion(paths: string[], { day, eachVessel }: DayShare): FilesWithoutMotion {
   const all = new Set<string>();
   const filesWith = { sog: new Set<string>(), cog: new Set<string>() };
   for (const { reports, staticIndex, staticRows } of eachVessel()) {
@@ -35,7 +30,7 @@ export async function sourcesWithoutMotion(
   if (allHaveBoth) return { sog: new Set(), cog: new Set() };
 
   for (const path of paths) {
-    const { numbers, staticIndex, staticRows } = await readRows(duck, 'curated', [path], {
+    const { numbers, staticIndex, staticRows } = readRows([path], {
       numbers: FIELDS,
       staticFields: ['source_file'],
     });

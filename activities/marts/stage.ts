@@ -33,13 +33,9 @@ export const marts: TrackStage<null> = {
   build: joinDensity,
 };
 
-async function openProcessor(
-  { paths }: Task<null>,
-  { duck, folder }: JobContext,
-  share: DayShare,
-): Promise<VesselProcessor> {
-  const filesWithout = await sourcesWithoutMotion(duck, paths.curated ?? [], share);
-  const vesselOf = await readVessels(duck, paths.vessel_days ?? [], keysOf(share.vessels));
+async function openProcessor({ paths }: Task<null>, { folder }: JobContext, share: DayShare): Promise<VesselProcessor> {
+  const filesWithout = sourcesWithoutMotion(paths.curated ?? [], share);
+  const vesselOf = readVessels(paths.vessel_days ?? [], keysOf(share.vessels));
   const cells = new Cells(folder, share.day.start);
   const turns = new ColumnFile('turns', outputPath(folder, 'turns'));
   const density = new Density();
@@ -72,7 +68,7 @@ function addTurns(
   first: number,
   end: number,
 ): void {
-  const vessel = turns.placeOf(mmsi);
+  const vessel = turns.codeOf(mmsi);
   for (let at = Math.max(1, first); at < end; at++) {
     const speed = Math.min(sog[at], sog[at - 1]);
     if (Number.isNaN(speed) || speed < MIN_TURN_KNOTS) continue;
@@ -84,7 +80,7 @@ function addTurns(
   }
 }
 
-async function joinDensity({ shares }: Task<null>, { duck, folder }: JobContext): Promise<BuildResult> {
-  writeDensity(await sumDensity(duck, shares.paths.density ?? []), 'density', folder);
+async function joinDensity({ shares }: Task<null>, { folder }: JobContext): Promise<BuildResult> {
+  writeDensity(sumDensity(shares.paths.density ?? []), 'density', folder);
   return { counts: sumCounts(shares.counts) };
 }

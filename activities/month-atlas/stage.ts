@@ -12,8 +12,8 @@ export const monthAtlas: Stage<null> = {
     const days = await catalogue.list('atlas', month);
     return days.length > 0 ? { inputs: { atlas: days }, options: null } : undefined;
   },
-  async build({ paths }, { duck, folder }) {
-    const sum = await sumAtlases(duck, paths.atlas ?? []);
+  async build({ paths }, { folder }) {
+    const sum = sumAtlases(paths.atlas ?? []);
     return { counts: { rows: writeAtlas('month_atlas', sum, outputPath(folder, 'month_atlas')) } };
   },
 };

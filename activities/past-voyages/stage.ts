@@ -113,7 +113,7 @@ async function collectVoyages(
   }
 
   const declarations = await readDeclarations(duck, paths.declarations ?? []);
-  const vesselOf = await readVessels(duck, paths.vessel_days ?? []);
+  const vesselOf = readVessels(paths.vessel_days ?? []);
   const arrivals: Counts = {};
   const file = new RowFile('past_voyages', outputPath(folder, 'past_voyages'));
   for await (const { vesselKey, waypoints } of readWaypoints(duck, paths.waypoints ?? [])) {

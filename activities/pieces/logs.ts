@@ -37,8 +37,8 @@ export class Logs {
         .add(key)
         .add(start)
         .add(end)
-        .addLabel(destination)
-        .addLabel(eta)
+        .addValue(destination)
+        .addValue(eta)
         .add(draught_m ?? Number.NaN);
     if (!track) return;
 

@@ -58,7 +58,7 @@ async function openProcessor(
         const { time, lat, lon } = segment;
         for (const fragment of cutFragments(segment, day, options)) {
           const { kind, first, last, middle, openStart, openEnd, metres } = fragment;
-          fragments.add(key).addLabel(vesselReports.mmsi).addLabel(kind);
+          fragments.add(key).addValue(vesselReports.mmsi).addValue(kind);
           fragments.addAll([
             time[first],
             time[last],

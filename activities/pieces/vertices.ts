@@ -21,9 +21,9 @@ export class Vertices {
   add(vesselKey: number, kind: FragmentKind, fragmentStart: number, track: Track, { first, last }: Span): void {
     if (kind === 'stop') return;
     const { file } = this;
-    const vessel = file.placeOf(vesselKey);
-    const profile = file.placeOf(kind);
-    const start = file.placeOf(Math.round(fragmentStart * 1e6));
+    const vessel = file.codeOf(vesselKey);
+    const profile = file.codeOf(kind);
+    const start = file.codeOf(Math.round(fragmentStart * 1e6));
     resample(track, first, last, this.settings[kind].stepMinutes * MINUTE, (time, lat, lon, sog, cog) => {
       file.add(vessel).add(profile).add(start).add(time).add(roundAway(lat, 1e5)).add(roundAway(lon, 1e5));
       file.add(roundAway(sog, 10)).add((Math.round(cog * 10) % 3600) / 10);

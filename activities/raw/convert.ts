@@ -209,7 +209,7 @@ class Conversion {
     if (this.vesselTables.isEmpty) return this.parts;
     const parts = this.parts.filter((part) => !this.tableParts.has(part));
     for (const part of this.tableParts) {
-      const reports = this.vesselTables.fill(await readRawPart(this.job.duck, part));
+      const reports = this.vesselTables.fill(readRawPart(part));
       parts.push(...this.write(unsorted(reports)));
       await rm(part.path);
     }
@@ -226,7 +226,7 @@ class Conversion {
     this.hasRepeatedHour ||= changes.length > 0;
     let settled = parts;
     for (const change of changes)
-      settled = await settleRepeatedHour(settled, change, { duck, note, write: (reports) => this.write(reports) });
+      settled = await settleRepeatedHour(settled, change, { note, write: (reports) => this.write(reports) });
     return settled;
   }
 

@@ -1,7 +1,7 @@
 import { DAY, type Day, dayOf } from '../../ais/calendar.js';
 import { MEASURES, pickRows, type ReportColumns, STATIC_FIELDS } from '../../ais/report-columns.js';
+import { readRows } from '../../store/lake/compact-rows.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { readRows } from '../../store/lake/narrow-rows.js';
 import { loadReports, writeReports } from '../../store/lake/reports.js';
 import type { Counts } from '../../util/statistics.js';
 import { gather, rankBy, sortIntoBuckets } from '../../util/typed-arrays.js';
@@ -35,8 +35,8 @@ export function loadRaw(duck: Duck, rows: string, origin: 'file' | 'feed'): Prom
 }
 
 /** A source file's part, with its rows in the order in which they were written. */
-export const readRawPart = (duck: Duck, { path }: RawPart): Promise<RawReports> =>
-  readRows(duck, 'raw', [path], { numbers: NUMBERS, staticFields: [...RAW_STATIC_COLUMNS, 'ingested_at'] });
+export const readRawPart = ({ path }: RawPart): RawReports =>
+  readRows([path], { numbers: NUMBERS, staticFields: [...RAW_STATIC_COLUMNS, 'ingested_at'] });
 
 /** What sorting needs of each row, and a way to get the rest in its new order. */
 export interface UnsortedReports extends Omit<RawReports, 'numbers'> {

@@ -13,7 +13,6 @@ const CONTEXT_SECONDS = 2 * HOUR;
 const STEP_SECONDS = 15 * MINUTE;
 
 interface Tools {
-  duck: Duck;
   write(reports: UnsortedReports): RawPart[];
   note(text: string): void;
 }
@@ -37,7 +36,7 @@ export async function clockChangesIn(duck: Duck, parts: RawPart[], timezone: str
 
 /** `parts` are those of one file. Returns them, with new ones in place of those that had to change. */
 export async function settleRepeatedHour(parts: RawPart[], change: ClockChange, tools: Tools): Promise<RawPart[]> {
-  const { first, doubtful, estimated } = findFirstRound(await reportsAround(change, parts, tools.duck), change);
+  const { first, doubtful, estimated } = findFirstRound(reportsAround(change, parts), change);
   if (estimated > 0)
     tools.note(
       `the clocks went back on ${dayOf(change.time)}, and the order of its lines does not tell in which of the two hours ${estimated} reports fall; ` +
@@ -46,7 +45,7 @@ export async function settleRepeatedHour(parts: RawPart[], change: ClockChange, 
   const changing = new Set([...first, ...doubtful].map(({ part }) => part));
   const settled = parts.filter((part) => !changing.has(part));
   for (const part of changing) {
-    const reports = await readRawPart(tools.duck, part);
+    const reports = readRawPart(part);
     const rowsOf = (some: PartReport[]): number[] => some.filter((each) => each.part === part).map(({ row }) => row);
     for (const row of rowsOf(first)) reports.numbers.time[row] -= change.seconds;
     markDoubtful(reports, rowsOf(doubtful), change.seconds);
@@ -64,12 +63,12 @@ function markDoubtful(reports: RawReports, rows: number[], seconds: number): voi
 }
 
 /** In the order of the file. */
-async function reportsAround(change: ClockChange, parts: RawPart[], duck: Duck): Promise<PartReport[]> {
+function reportsAround(change: ClockChange, parts: RawPart[]): PartReport[] {
   const start = change.time - change.seconds - CONTEXT_SECONDS;
   const end = change.time + change.seconds + CONTEXT_SECONDS;
   const found: PartReport[] = [];
   for (const part of parts.filter(({ day }) => day >= dayOf(start) && day <= dayOf(end))) {
-    const { numbers, staticIndex, staticRows } = await readRawPart(duck, part);
+    const { numbers, staticIndex, staticRows } = readRawPart(part);
     for (const [row, time] of numbers.time.entries()) {
       if (time < start || time >= end) continue;
       const vessel = String(staticRows[staticIndex[row]].mmsi);

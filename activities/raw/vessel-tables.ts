@@ -7,7 +7,7 @@ import { detectLayout, type Layout } from '../../sources/layout/layout.js';
 import { delimited } from '../../sources/readers/delimited.js';
 import type { Batch, Reading } from '../../sources/readers/reader.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { asLabels } from '../../store/lake/reports.js';
+import { asStaticValues } from '../../store/lake/reports.js';
 import { InputError } from '../../util/errors.js';
 import type { RawReports } from './day-files.js';
 import { PARTICULARS } from './message-tables.js';
@@ -92,7 +92,7 @@ export class VesselTables {
   private async addRows(rows: string): Promise<void> {
     const said = `hash(${PARTICULARS})`;
     const changes = await this.duck.objects<StaticRow>(`
-      SELECT mmsi, coalesce(epoch(time), 0) AS seconds, ${asLabels('raw', PARTICULARS)}
+      SELECT mmsi, coalesce(epoch(time), 0) AS seconds, ${asStaticValues('raw', PARTICULARS)}
       FROM (FROM ${rows} QUALIFY ${said} IS DISTINCT FROM lag(${said}) OVER (PARTITION BY mmsi ORDER BY time, line))
       WHERE mmsi NOTNULL ORDER BY line`);
     for (const row of changes) {

@@ -57,11 +57,11 @@ export const scores: TrackStage<Options, SeaModels> = {
 
 async function openProcessor(
   task: Task<Options, SeaModels>,
-  { duck, folder }: JobContext,
+  { folder }: JobContext,
   { day }: DayShare,
 ): Promise<VesselProcessor> {
   const { tracks, minScore } = task.options;
-  const { places, usualFor } = surroundingsOf(await atlasAround(duck, task));
+  const { places, usualFor } = surroundingsOf(atlasAround(task));
   const scorers = new SeaScorers(task.extras, places);
   const [short, long] = (['scores', 'behaviour_scores'] as const).map(
     (table) => new ColumnFile(table, outputPath(folder, table)),
@@ -74,8 +74,8 @@ async function openProcessor(
     const { vessel, mmsi } = heard;
     const version = scorers.versionFor(segment) ?? '';
     const writerOf = (file: ColumnFile): ((window: Period, score: number) => unknown) => {
-      const own = file.placeOf(mmsi);
-      const model = file.placeOf(version);
+      const own = file.codeOf(mmsi);
+      const model = file.codeOf(version);
       return ({ start, end }, score) => file.add(own).add(start).add(end).add(score).add(model);
     };
     const addShort = writerOf(short);

@@ -4,7 +4,6 @@ import { addDays, type Day } from '../../ais/calendar.js';
 import type { AtlasRows } from '../../models/atlas/rows.js';
 import { atlasInputs } from '../../queries/atlas.js';
 import { atlasNear } from '../../queries/growing-atlas.js';
-import type { Duck } from '../../store/lake/duck.js';
 import type { Catalogue, Partition } from '../../store/postgres/catalogue.js';
 import { addCounts, type Counts } from '../../util/statistics.js';
 import type { Plan, Task } from '../engine/stage.js';
@@ -34,10 +33,8 @@ export async function planDayWithAtlas<Options>(
 }
 
 /** Only the cells that the day's vessels came near. */
-export const atlasAround = (
-  duck: Duck,
-  { paths: { atlas = [], month_atlas = [] } }: Task<unknown, unknown>,
-): Promise<AtlasRows> => atlasNear(duck, [...month_atlas, ...atlas], atlas.slice(-2));
+export const atlasAround = ({ paths: { atlas = [], month_atlas = [] } }: Task<unknown, unknown>): AtlasRows =>
+  atlasNear([...month_atlas, ...atlas], atlas.slice(-2));
 
 /** The seas in which vessels were heard, by the atlas of these days. */
 export const seasIn = (days: Partition[]): string[] =>

@@ -3,13 +3,13 @@
 import { dayPeriod, type Period } from '../../ais/calendar.js';
 import { isVesselKey } from '../../ais/codes.js';
 import { CONTEXT_SECONDS } from '../../ais/fragments.js';
-import { type Label, MEASURES, type StaticRow } from '../../ais/report-columns.js';
+import { MEASURES, type StaticRow, type StaticValue } from '../../ais/report-columns.js';
 import { type SegmentedTrack, splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import { buildTrack, pickReports, sliceTrack, type Track } from '../../ais/track.js';
 import type { Vessel } from '../../ais/vessel.js';
+import { readRows } from '../../store/lake/compact-rows.js';
 import type { Duck } from '../../store/lake/duck.js';
-import { readRows } from '../../store/lake/narrow-rows.js';
 import { scan } from '../../store/lake/sql.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import type { PartitionCounts } from '../../store/postgres/schema.js';
@@ -116,8 +116,8 @@ async function runProcessors(
     .reduce((a, b) => (Number(b.paths.vessel_days?.length) > Number(a.paths.vessel_days?.length) ? b : a));
   const day = dayPeriod(widest.key);
   const before = Math.max(...members.map(({ stage }) => stage.secondsBefore ?? CONTEXT_SECONDS));
-  const vesselOf = await readVessels(duck, widest.paths.vessel_days ?? [], keysOf(vessels));
-  const eachVessel = await loadVessels(duck, widest, vessels, vesselOf, {
+  const vesselOf = readVessels(widest.paths.vessel_days ?? [], keysOf(vessels));
+  const eachVessel = loadVessels(widest, vessels, vesselOf, {
     start: day.start - before,
     end: day.end + CONTEXT_SECONDS,
   });
@@ -131,27 +131,26 @@ async function runProcessors(
   return counts;
 }
 
-const numberOrNull = (label: Label): number | null => (label === null ? null : Number(label));
+const numberOrNull = (value: StaticValue): number | null => (value === null ? null : Number(value));
 
-const asStaticData = (labels: StaticRow): StaticData => ({
-  vessel_key: labels.vessel_key as number,
-  mmsi: labels.mmsi as string,
-  isVessel: isVesselKey(labels.vessel_key as number, labels.transceiver),
-  nav_status: labels.nav_status as number | null,
-  draught_m: numberOrNull(labels.draught_m),
-  destination: labels.destination as string | null,
-  eta: numberOrNull(labels.eta),
-  source_file: labels.source_file as string,
+const asStaticData = (row: StaticRow): StaticData => ({
+  vessel_key: row.vessel_key as number,
+  mmsi: row.mmsi as string,
+  isVessel: isVesselKey(row.vessel_key as number, row.transceiver),
+  nav_status: row.nav_status as number | null,
+  draught_m: numberOrNull(row.draught_m),
+  destination: row.destination as string | null,
+  eta: numberOrNull(row.eta),
+  source_file: row.source_file as string,
 });
 
-async function loadVessels(
-  duck: Duck,
+function loadVessels(
   { paths }: Task<unknown, unknown>,
   vessels: VesselRange,
   vesselOf: DayShare['vesselOf'],
   period: Period,
-): Promise<DayShare['eachVessel']> {
-  const { numbers, staticIndex, ...read } = await readRows(duck, 'curated', paths.curated ?? [], {
+): DayShare['eachVessel'] {
+  const { numbers, staticIndex, ...read } = readRows(paths.curated ?? [], {
     numbers: MEASURES,
     staticFields: ['vessel_key', 'mmsi', 'transceiver', 'nav_status', 'draught_m', 'destination', 'eta', 'source_file'],
     range: keysOf(vessels),

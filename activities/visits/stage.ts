@@ -89,8 +89,8 @@ async function findMonthVisits({ key, paths, options }: Task<PortOptions>, job: 
     const addTo = (file: ColumnFile, some: LogEntry[]): void => {
       for (const entry of some)
         addEntry(file, vessel.vesselKey, entry)
-          .addLabel(vessel.mmsi)
-          .addLabel(entry.port ?? null);
+          .addValue(vessel.mmsi)
+          .addValue(entry.port ?? null);
     };
     addTo(monthLog, entries);
     addTo(openLog, month.open);

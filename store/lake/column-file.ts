@@ -1,6 +1,6 @@
 /** For tables of many rows: a stage adds cell after cell, and compact Parquet is written without DuckDB. */
 
-import type { Label } from '../../ais/report-columns.js';
+import type { StaticValue } from '../../ais/report-columns.js';
 import { unfilled } from '../../util/typed-arrays.js';
 import type { Precision } from './parquet/numbers.js';
 import { type Column, GROUP_ROWS, ParquetWriter } from './parquet/writer.js';
@@ -8,10 +8,11 @@ import { INTERIM_TABLES, TABLES, type TableName } from './tables.js';
 
 /** So that a row's cells do not all compete for one place in the processor's cache. */
 const PADDING = 24;
+const FIRST_CAPACITY = 2048;
 
 export class ColumnFile {
-  private readonly labels: Label[] = [];
-  private readonly places = new Map<Label, number>();
+  private readonly dictionary: StaticValue[] = [];
+  private readonly codes = new Map<StaticValue, number>();
   private readonly names: string[];
   private readonly precisions: Record<string, Precision> = {};
   private writer?: ParquetWriter;
@@ -23,11 +24,11 @@ export class ColumnFile {
   private files = 0;
   private written = 0;
 
-  /** A cell of a text column, and of those in `labelled`, is a label's place. */
+  /** A cell of a text column, and of those in `dictionaryColumns`, holds its value's code in the dictionary. */
   constructor(
     private readonly table: TableName,
     private readonly path: string,
-    private readonly labelled: string[] = [],
+    private readonly dictionaryColumns: string[] = [],
   ) {
     this.names = Object.keys(TABLES[table]);
     this.grow();
@@ -46,12 +47,19 @@ export class ColumnFile {
     return this;
   }
 
-  addLabel(label: Label): this {
-    return this.add(this.placeOf(label));
+  /** Adds the next cell, in a column that has a dictionary. */
+  addValue(value: StaticValue): this {
+    return this.add(this.codeOf(value));
   }
 
-  placeOf(label: Label): number {
-    return this.places.get(label) ?? this.places.set(label, this.labels.push(label) - 1).size - 1;
+  /** For a value that many rows have: `add` takes its code, which saves looking it up each time. */
+  codeOf(value: StaticValue): number {
+    const known = this.codes.get(value);
+    if (known !== undefined) return known;
+    const code = this.dictionary.length;
+    this.dictionary.push(value);
+    this.codes.set(value, code);
+    return code;
   }
 
   /** Returns how many rows there were. */
@@ -62,7 +70,8 @@ export class ColumnFile {
   }
 
   private endRow(): void {
-    if (++this.rows === GROUP_ROWS) this.flush();
+    this.rows++;
+    if (this.rows === GROUP_ROWS) this.flush();
     else if (this.rows === this.stride) this.grow();
     this.cursor = this.rows;
   }
@@ -73,7 +82,7 @@ export class ColumnFile {
 
   private grow(): void {
     const columns = this.names.map((_, at) => this.column(at));
-    this.stride = Math.min(GROUP_ROWS, 4 * this.rows || 2048) + PADDING;
+    this.stride = Math.min(GROUP_ROWS, Math.max(FIRST_CAPACITY, 4 * this.rows)) + PADDING;
     this.cells = unfilled(this.names.length * this.stride);
     for (const [at, column] of columns.entries()) this.cells.set(column, at * this.stride);
   }
@@ -84,14 +93,15 @@ export class ColumnFile {
     for (const [at, name] of this.names.entries()) {
       const cells = this.column(at);
       columns[name] =
-        types[name] === 'VARCHAR' || this.labelled.includes(name)
-          ? { index: new Int32Array(cells), labelAt: (place) => this.labels[place] }
+        types[name] === 'VARCHAR' || this.dictionaryColumns.includes(name)
+          ? { index: new Int32Array(cells), valueAt: (code) => this.dictionary[code] }
           : cells;
     }
     // Rows that need more precision than those before begin a further file.
     while (!this.writer?.append(columns, this.rows)) {
       this.writer?.close();
-      const path = this.path.replace(/(?=\.parquet$)/, `-${String(this.files++).padStart(6, '0')}`);
+      const path = this.path.replace(/(?=\.parquet$)/, `-${String(this.files).padStart(6, '0')}`);
+      this.files++;
       this.writer = new ParquetWriter(path, types, this.precisions, this.table in INTERIM_TABLES);
     }
     this.written += this.rows;

@@ -102,7 +102,6 @@ async function createInstance({ spillFolder, memoryMb = 1024 }: DuckOptions): Pr
 /** An in-memory DuckDB with bounded memory, in UTC, that never downloads an extension. It starts when it is first asked, since many jobs never do. */
 export class Duck {
   private readonly connections = new Set<DuckDBConnection>();
-  private readonly answers = new Map<string, Promise<unknown>>();
   private first?: Promise<DuckDBConnection>;
   private ownInstance?: DuckDBInstance;
 
@@ -148,12 +147,6 @@ export class Duck {
     const connection = await (await this.instance()).connect();
     this.connections.add(connection);
     return connection;
-  }
-
-  /** For what several parts of one job ask for. */
-  once<Value>(name: string, read: () => Promise<Value>): Promise<Value> {
-    if (!this.answers.has(name)) this.answers.set(name, read());
-    return this.answers.get(name) as Promise<Value>;
   }
 
   async run(sql: string, values?: Bindings): Promise<void> {

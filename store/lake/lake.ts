@@ -4,7 +4,7 @@ import { basename, dirname, join, sep } from 'node:path';
 import { unlessMissing } from '../../util/errors.js';
 import { chunksOf } from './checksum.js';
 import { type FileState, stateOf } from './file-state.js';
-import { type FileKind, NARROW_TABLES, type TableName } from './tables.js';
+import { COMPACT_TABLES, type FileKind, type TableName } from './tables.js';
 
 interface Files {
   /** Takes over a finished local file. Returns its stamp, if that can be relied on already. */
@@ -45,13 +45,14 @@ export interface Lake extends Files {
   confirm(): Promise<void>;
 }
 
-const NARROW_ENDING = '.narrow.parquet';
+/** It warns whoever browses the lake that other tools would misread the file's types. */
+const COMPACT_ENDING = '.narrow.parquet';
 
 /** A name that no other attempt can have chosen. */
-export function newFileName(table: FileKind, month: string, label: string): string {
+export function newFileName(table: FileKind, month: string, prefix: string): string {
   const folder = month ? `${table}/month=${month}` : table;
-  const ending = NARROW_TABLES.includes(table as TableName) ? NARROW_ENDING : '.parquet';
-  return `${folder}/${label}-${randomBytes(6).toString('hex')}${ending}`;
+  const ending = COMPACT_TABLES.includes(table as TableName) ? COMPACT_ENDING : '.parquet';
+  return `${folder}/${prefix}-${randomBytes(6).toString('hex')}${ending}`;
 }
 
 /** So that it outlives a power cut, as the record of it will. */

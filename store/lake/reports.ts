@@ -13,13 +13,13 @@ import { TABLES, type TableName } from './tables.js';
 export const idOf = (columns: readonly string[]): string => `hash(${[randomInt(2 ** 31), ...columns]}) >> 12`;
 
 /** Should two ids collide, it fails, and the next attempt has others. */
-export function placesOf(distinct: { id: number }[]): Map<number, number> {
-  const places = new Map(distinct.map(({ id }, place) => [id, place]));
-  if (places.size < distinct.length) throw new Error('Two static rows have the same hash.');
-  return places;
+export function indexById(distinct: { id: number }[]): Map<number, number> {
+  const indexes = new Map(distinct.map(({ id }, index) => [id, index]));
+  if (indexes.size < distinct.length) throw new Error('Two static rows have the same hash.');
+  return indexes;
 }
 
-/** `rows` has columns of the table, and is read twice. Static rows are in the form that `asLabels` gives. */
+/** `rows` has columns of the table, and is read twice. Static rows are in the form that `asStaticValues` gives. */
 export async function loadReports<Name extends string>(
   duck: Duck,
   table: TableName,
@@ -30,9 +30,9 @@ export async function loadReports<Name extends string>(
   const id = idOf(staticFields);
   const distinct = `(SELECT ${[...staticFields, id]} AS id, count(*) AS sharing FROM ${rows} GROUP BY ALL HAVING sharing > 0)`;
   const staticRows = await duck.objects<StaticRow & { id: number; sharing: number }>(
-    `SELECT id, sharing, ${asLabels(table, staticFields)} FROM ${distinct}`,
+    `SELECT id, sharing, ${asStaticValues(table, staticFields)} FROM ${distinct}`,
   );
-  const places = placesOf(staticRows);
+  const byId = indexById(staticRows);
 
   const values = numbers.map((name) =>
     (TABLES[table] as Record<string, string>)[name] === 'TIMESTAMP'
@@ -42,8 +42,10 @@ export async function loadReports<Name extends string>(
   const length = staticRows.reduce((sum, { sharing }) => sum + sharing, 0);
   const [ids, ...columns] = await fillColumns(duck, [id, ...values], rows, length);
   const indexes = new Int32Array(length);
-  for (let row = 0; row < length; row++)
-    indexes[row] = row > 0 && ids[row] === ids[row - 1] ? indexes[row - 1] : (places.get(ids[row]) as number);
+  for (let row = 0; row < length; row++) {
+    const isAsBefore = row > 0 && ids[row] === ids[row - 1];
+    indexes[row] = isAsBefore ? indexes[row - 1] : (byId.get(ids[row]) as number);
+  }
   return {
     numbers: Object.fromEntries(numbers.map((name, at) => [name, columns[at]])) as Record<Name, Float64Array>,
     staticIndex: indexes,
@@ -52,7 +54,7 @@ export async function loadReports<Name extends string>(
 }
 
 /** A select list that gives a table's columns in a form that JSON carries exactly, and that `writeReports` takes. */
-export function asLabels(table: TableName, columns: readonly string[]): string {
+export function asStaticValues(table: TableName, columns: readonly string[]): string {
   const types: Record<string, string> = TABLES[table];
   const forms: Record<string, (column: string) => string> = {
     TIMESTAMP: (column) => `epoch_us(${column})::VARCHAR`,
@@ -79,11 +81,11 @@ export function columnsOf(
   { numbers, staticIndex, staticRows }: ReportColumns<string>,
 ): Record<string, Column> {
   const columnOf = (name: string): Column =>
-    numbers[name] ?? { index: staticIndex, labelAt: (at: number) => staticRows[at][name] };
+    numbers[name] ?? { index: staticIndex, valueAt: (at: number) => staticRows[at][name] };
   return Object.fromEntries(Object.keys(types).map((name) => [name, columnOf(name)]));
 }
 
-/** Writes static rows for DuckDB to read, and returns them as a relation in which `id` is each one's place. */
+/** Writes static rows for DuckDB to read, and returns them as a relation in which `id` is each one's index. */
 export function staticRowsAsRelation(
   table: 'raw' | 'curated',
   names: readonly string[],

@@ -6,6 +6,8 @@ import type { Duck } from './duck.js';
 import { seconds, timestamp } from './sql.js';
 import { TABLES, type TableName } from './tables.js';
 
+const LINES_A_WRITE = 1000;
+
 const camel = (column: string): string => column.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
 const columnsOf = (table: TableName): [name: string, type: string][] => Object.entries(TABLES[table]);
 
@@ -30,7 +32,8 @@ export class RowFile {
 
   /** NaN and a missing field become NULL. */
   add(row: object): void {
-    if (this.lines.push(`${JSON.stringify(row, this.fields)}\n`) >= 1000) this.flush();
+    this.lines.push(`${JSON.stringify(row, this.fields)}\n`);
+    if (this.lines.length >= LINES_A_WRITE) this.flush();
   }
 
   /** Returns how many rows it wrote. */

@@ -13,7 +13,7 @@ import {
 } from '../../ais/codes.js';
 import { spellingsOf } from '../../ais/readings.js';
 import { literal, pathLiteral } from '../../util/sql-text.js';
-import { emptyTable, NARROW_TABLES, PARTICULAR_COLUMNS, TABLES, type TableName } from './tables.js';
+import { COMPACT_TABLES, emptyTable, PARTICULAR_COLUMNS, TABLES, type TableName } from './tables.js';
 
 /** Each column has its declared type, however a file stores it, and is null in a file from before it was added. */
 export function scan(table: TableName, paths: string[]): string {
@@ -23,7 +23,7 @@ export function scan(table: TableName, paths: string[]): string {
   );
   const files = `read_parquet([${paths.map(pathLiteral).join(', ')}], hive_partitioning = false, schema = MAP {${columns}})`;
   // DuckDB would round a filter's constant to a file's decimals, so that `sog = 10.04` found 10.0. It cannot see through this.
-  const shielded = Object.entries(NARROW_TABLES.includes(table) ? TABLES[table] : {}).flatMap(([name, type]) =>
+  const shielded = Object.entries(COMPACT_TABLES.includes(table) ? TABLES[table] : {}).flatMap(([name, type]) =>
     /DOUBLE|DECIMAL/.test(type) ? `-(-"${name}") AS "${name}"` : [],
   );
   return shielded.length > 0 ? `(SELECT * REPLACE (${shielded}) FROM ${files})` : files;

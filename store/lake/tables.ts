@@ -352,13 +352,13 @@ export type TableName = keyof typeof TABLES;
 
 /** Their files hold numbers as decimals and differences, which only `scan` turns into the declared types. */
 // biome-ignore format: by stage
-export const NARROW_TABLES: TableName[] = [
+export const COMPACT_TABLES: TableName[] = [
   'raw', 'curated', 'vessel_days', 'slice_vessels', 'atlas', 'month_atlas', 'density',
   'pieces', 'vertices', 'logbook', 'waypoints', 'declarations', 'motion', 'vessel_cells', 'turns', 'month_log', 'open_log',
   'scores', 'behaviour_scores', 'flags', 'sightings', 'activity',
 ];
 
-/** A partition may also have a plain copy of a narrow table, for other tools. */
+/** A partition may also have a plain copy of a compact table, for other tools. */
 export type FileKind = TableName | `plain/${TableName}`;
 
 /** A select list that gives a query exactly the table's columns and types. */

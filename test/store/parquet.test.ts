@@ -39,10 +39,10 @@ function readDirectly(path) {
   if (!group) return undefined;
   const numbers = ['number', 'whole', 'time'].map((name) => [name, new Float64Array(group.rows)]);
   for (const [name, column] of numbers) group.readNumbers(name, column);
-  const { labels, ends } = group.readLabels('text');
+  const { values, ends } = group.readRuns('text');
   return {
     ...Object.fromEntries(numbers),
-    text: labels.flatMap((label, at) => Array(ends[at] - (ends[at - 1] ?? 0)).fill(label)),
+    text: values.flatMap((value, at) => Array(ends[at] - (ends[at - 1] ?? 0)).fill(value)),
   };
 }
 
@@ -51,7 +51,7 @@ test('a file with any bytes spoilt is read or refused, and never holds the reade
   const column = (value) => Float64Array.from({ length: 3000 }, (_, row) => (row % 70 < 3 ? Number.NaN : value(row)));
   const text = {
     index: Int32Array.from({ length: 3000 }, (_, row) => row >> 5),
-    labelAt: (at) => (at % 4 ? `ship ${at}` : null),
+    valueAt: (at) => (at % 4 ? `ship ${at}` : null),
   };
   writeParquet(path, TYPES, 3000, () => ({
     number: column(Math.sqrt),
@@ -83,7 +83,7 @@ test('DuckDB and our own reader give back exactly what was written, and filters 
     const path = join(folderWith(), 'table.parquet');
     const property = fc.asyncProperty(table, async (rows) => {
       const column = (name, scale = 1) => Float64Array.from(rows, (row) => (row[name] ?? Number.NaN) / scale + 0);
-      const text = { index: Int32Array.from(rows.keys()), labelAt: (at) => rows[at].text };
+      const text = { index: Int32Array.from(rows.keys()), valueAt: (at) => rows[at].text };
       const columns = { number: column('number'), whole: column('whole'), time: column('time', 1e6), text };
       writeParquet(path, TYPES, rows.length, () => columns);
       const read = await duck.rows(
@@ -125,7 +125,7 @@ test('rows that need more decimals than the first row group come back whole and 
     const rows = 300_000;
     const latOf = (row) => (row < 200_000 ? row : row / 1e5);
     const file = new ColumnFile('waypoints', join(folder, 'waypoints.parquet'), ['vessel_key']);
-    for (let row = 0; row < rows; row++) file.addLabel(Math.floor(row / 1000)).addAll([row, latOf(row), 0, Number.NaN]);
+    for (let row = 0; row < rows; row++) file.addValue(Math.floor(row / 1000)).addAll([row, latOf(row), 0, Number.NaN]);
     expect(file.close()).toBe(rows);
     const whole = join(folderWith(), 'whole.parquet');
     writeParquet(whole, { lat: 'DOUBLE' }, rows, (start, end) => ({
@@ -147,7 +147,7 @@ test('a filter with more decimals than a file has is not rounded to them', () =>
   Duck.use(async (duck) => {
     const folder = folderWith();
     const file = new ColumnFile('activity', join(folder, 'activity.parquet'));
-    for (const miles of [10, 10.1]) file.addLabel('1').addLabel('cargo').addAll([miles, 1, 1, miles, miles]);
+    for (const miles of [10, 10.1]) file.addValue('1').addValue('cargo').addAll([miles, 1, 1, miles, miles]);
     file.close();
     const waypoints = new ColumnFile('waypoints', join(folder, 'waypoints.parquet'));
     for (const knots of [10, 10.1]) waypoints.addAll([1, knots, 0, 0, knots]);

@@ -20,11 +20,14 @@ export function forEachRun(
   const mask = ~(-1 << width);
   for (let seen = 0; seen < count; ) {
     const header = readVarInt(page);
-    const length = Math.min(count - seen, header & 1 ? 8 * (header >>> 1) : header >>> 1);
+    // The header counts a run's values, or else the groups of eight values that are packed.
+    const isPacked = (header & 1) === 1;
+    const size = header >>> 1;
+    const length = Math.min(count - seen, isPacked ? 8 * size : size);
     if (length === 0) throw new RangeError('A page has an empty run.');
-    if (header & 1) {
+    if (isPacked) {
       for (let at = 0; at < length; at++) visit(bitsAt(page.view, page.offset, at * width) & mask, 1);
-      page.offset += (header >>> 1) * width;
+      page.offset += size * width;
     } else {
       visit(page.view.getInt32(page.offset, true) & mask, length);
       page.offset += (width + 7) >> 3;
@@ -50,8 +53,12 @@ export function readPresence(page: DataReader, rows: number): { runs: number[]; 
 
 /** Moves the values at the start of `column` to their rows, with NaN between. */
 export function spreadOut(column: Float64Array, { runs, present }: ReturnType<typeof readPresence>): void {
-  for (let run = runs.length - 1, from = present, to = column.length; from < to; run--) {
-    if (run % 2) for (let left = runs[run]; left > 0; left--) column[--to] = Number.NaN;
+  // From the end, so that no value is overwritten before it has moved.
+  let from = present;
+  let to = column.length;
+  for (let run = runs.length - 1; from < to; run--) {
+    const isNulls = run % 2 === 1;
+    if (isNulls) for (let left = runs[run]; left > 0; left--) column[--to] = Number.NaN;
     else for (let left = runs[run]; left > 0; left--) column[--to] = column[--from];
   }
 }

@@ -1,4 +1,4 @@
-/** Parquet's RLE hybrid, for labels and for which rows have a value. */
+/** Parquet's RLE hybrid, for a dictionary's codes and for which rows have a value. */
 
 import type { ByteWriter } from 'hyparquet-writer';
 

@@ -1,18 +1,18 @@
-/** Reads the files that writer.ts wrote, and no others. Their runs of labels stay runs, which DuckDB would spell out row by row. */
+/** Reads the files that writer.ts wrote, and no others. Their runs of equal values stay runs, which DuckDB would spell out row by row. */
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { type ColumnMetaData, type FileMetaData, parquetMetadata, type RowGroup, type SchemaElement } from 'hyparquet';
 import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
 import type { DataReader } from 'hyparquet/src/types.js';
-import { type Label, UNREADABLE } from '../../../ais/report-columns.js';
+import { type StaticValue, UNREADABLE } from '../../../ais/report-columns.js';
 import { forEachRun, readPresence, SLACK_BYTES, spreadOut } from './decodings.js';
 import { unpackDeltas } from './packing.js';
 import { WRITER_NAME } from './writer.js';
 
 /** A run's rows end before its entry of `ends`. */
 export interface Runs {
-  labels: Label[];
+  values: StaticValue[];
   ends: number[];
 }
 
@@ -38,11 +38,11 @@ function footerOf(path: string): FileMetaData {
 
 export const isCompactFile = (path: string): boolean => footerOf(path).created_by === WRITER_NAME;
 
-export function rowGroupsOf(path: string): NarrowGroup[] {
+export function rowGroupsOf(path: string): CompactGroup[] {
   const { created_by, schema, row_groups } = footerOf(path);
   if (created_by !== WRITER_NAME) throw new Error(`${path} is not a compact file.`);
-  const places = new Map(schema.slice(1).map((element, place) => [element.name, { element, place }]));
-  return row_groups.map((group) => new NarrowGroup(path, places, group));
+  const columns = new Map(schema.slice(1).map((element, index) => [element.name, { element, index }]));
+  return row_groups.map((group) => new CompactGroup(path, columns, group));
 }
 
 const TIME_SCALES = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
@@ -51,13 +51,20 @@ const scaleOf = ({ logical_type: logical, scale = 0 }: SchemaElement): number =>
 
 const readerOf = (bytes: Buffer): DataReader => ({ view: new DataView(bytes.buffer, bytes.byteOffset), offset: 0 });
 
-/** A column that the file lacks is null throughout. */
-export class NarrowGroup {
+/** A dictionary's codes follow one byte that gives their width in bits. */
+function forEachCode(page: DataReader, count: number, visit: (code: number, length: number) => void): void {
+  const width = page.view.getUint8(page.offset);
+  page.offset++;
+  forEachRun(page, width, count, visit);
+}
+
+/** One row group. A column that the file lacks is null throughout. */
+export class CompactGroup {
   readonly rows: number;
 
   constructor(
     private readonly path: string,
-    private readonly places: Map<string, { element: SchemaElement; place: number }>,
+    private readonly columns: Map<string, { element: SchemaElement; index: number }>,
     private readonly group: RowGroup,
   ) {
     this.rows = Number(group.num_rows);
@@ -69,8 +76,10 @@ export class NarrowGroup {
     if (min_value === undefined || max_value === undefined) return true;
     if (typeof least === 'string') return String(max_value) >= least && String(min_value) <= String(most);
     // A Date has lost the microseconds.
-    const [unit, slack] = min_value instanceof Date ? [1000, 1] : [1, 0];
-    return (Number(max_value) + slack) / unit >= least && (Number(min_value) - slack) / unit <= Number(most);
+    const isTime = min_value instanceof Date;
+    const lowest = isTime ? (Number(min_value) - 1) / 1000 : Number(min_value);
+    const highest = isTime ? (Number(max_value) + 1) / 1000 : Number(max_value);
+    return highest >= least && lowest <= Number(most);
   }
 
   /** The least and the greatest of a column of whole numbers. */
@@ -83,20 +92,23 @@ export class NarrowGroup {
     return this.columnOf(name)?.meta.statistics?.null_count !== 0n;
   }
 
-  /** Fills as many places as it has rows. NaN is a missing value, and times are seconds since 1970. */
+  /** Fills the start of `into` with its rows. NaN is a missing value, and times are seconds since 1970. */
   readNumbers(name: string, into: Float64Array): void {
     const column = this.columnOf(name);
     const all = into.subarray(0, this.rows);
-    if (!column) return void all.fill(Number.NaN);
+    if (!column) {
+      all.fill(Number.NaN);
+      return;
+    }
     const { element, meta } = column;
     const { page, bytes, dictionary } = this.pagesOf(column.meta);
     const presence = readPresence(page, this.rows);
     const scale = scaleOf(element);
     const values = all.subarray(0, presence.present);
     if (dictionary) {
-      const numbers = dictionary.map((label) => Number(label) / scale);
+      const numbers = dictionary.map((value) => Number(value) / scale);
       let row = 0;
-      forEachRun(page, page.view.getUint8(page.offset++), values.length, (code, length) => {
+      forEachCode(page, values.length, (code, length) => {
         for (const end = row + length; row < end; row++) values[row] = numbers[code];
       });
     } else if (meta.encodings[0] === 'DELTA_BINARY_PACKED') unpackDeltas(bytes.subarray(page.offset), values, scale);
@@ -104,42 +116,44 @@ export class NarrowGroup {
     spreadOut(all, presence);
   }
 
-  /** Of a column that was written as labels, in the form that `asLabels` gives. */
-  readLabels(name: string): Runs {
+  /** Of a column that was written with a dictionary, in the form that `asStaticValues` gives. */
+  readRuns(name: string): Runs {
     const column = this.columnOf(name);
-    if (!column) return { labels: [null], ends: [this.rows] };
+    if (!column) return { values: [null], ends: [this.rows] };
     const { page, dictionary = [] } = this.pagesOf(column.meta);
     const isText = column.element.type === 'DOUBLE' || column.element.logical_type?.type === 'TIMESTAMP';
-    const words = dictionary.map((label) => (isText || typeof label === 'string' ? String(label) : Number(label)));
-    const { runs: turns, present }: ReturnType<typeof readPresence> = readPresence(page, this.rows);
-    const runs: Runs = { labels: [], ends: [] };
+    const values = dictionary.map((value) => (isText || typeof value === 'string' ? String(value) : Number(value)));
+    // The page has codes only for the rows with a value. The runs of nulls go between those.
+    const presence = readPresence(page, this.rows);
+    let presenceRun = 0;
+    let rowsUntilNulls = presence.runs[0];
+    const runs: Runs = { values: [], ends: [] };
     let row = 0;
-    let turn = 0;
-    let left = turns[0];
-    const add = (label: Label, length: number): void => {
+    const add = (value: StaticValue, length: number): void => {
       row += length;
-      runs.labels.push(label);
+      runs.values.push(value);
       runs.ends.push(row);
     };
-    const passNulls = (): void => {
-      if (left > 0 || ++turn >= turns.length) return;
-      add(null, turns[turn]);
-      left = turns[++turn] ?? 0;
+    const addNullsIfDue = (): void => {
+      if (rowsUntilNulls > 0 || presenceRun + 1 >= presence.runs.length) return;
+      add(null, presence.runs[presenceRun + 1]);
+      presenceRun += 2;
+      rowsUntilNulls = presence.runs[presenceRun] ?? 0;
     };
-    passNulls();
-    if (present > 0)
-      forEachRun(page, page.view.getUint8(page.offset++), present, (code, length) => {
-        if (length > left || code >= words.length) throw new RangeError(`${this.path} is damaged.`);
-        add(words[code], length);
-        left -= length;
-        passNulls();
-      });
+    addNullsIfDue();
+    if (presence.present === 0) return runs;
+    forEachCode(page, presence.present, (code, length) => {
+      if (length > rowsUntilNulls || code >= values.length) throw new RangeError(`${this.path} is damaged.`);
+      add(values[code], length);
+      rowsUntilNulls -= length;
+      addNullsIfDue();
+    });
     return runs;
   }
 
   private columnOf(name: string): { element: SchemaElement; meta: ColumnMetaData } | undefined {
-    const { element, place = -1 } = this.places.get(name) ?? {};
-    const meta = this.group.columns[place]?.meta_data;
+    const { element, index = -1 } = this.columns.get(name) ?? {};
+    const meta = this.group.columns[index]?.meta_data;
     return element && meta && { element, meta };
   }
 
@@ -151,15 +165,19 @@ export class NarrowGroup {
     const start = Number(meta.dictionary_page_offset ?? meta.data_page_offset);
     const chunk = readBytes(this.path, () => [start, Number(meta.total_compressed_size)]);
     const headers = readerOf(chunk);
-    const next = (): { bytes: Buffer; words?: number } => {
+    const next = (): { bytes: Buffer; dictionarySize?: number } => {
       const { field_2: length, field_3: stored, field_7: ofDictionary } = deserializeTCompactProtocol(headers);
       const bytes = chunk.subarray(headers.offset, headers.offset + stored);
       headers.offset += stored;
       const options = { chunkSize: Math.min(length, MAX_PAGE_BYTES) + 64, maxOutputLength: MAX_PAGE_BYTES };
-      return { bytes: meta.codec === 'GZIP' ? gunzipSync(bytes, options) : bytes, words: ofDictionary?.field_1 };
+      return {
+        bytes: meta.codec === 'GZIP' ? gunzipSync(bytes, options) : bytes,
+        dictionarySize: ofDictionary?.field_1,
+      };
     };
     const first = next();
-    const dictionary = first.words === undefined ? undefined : readDictionary(first.bytes, first.words, meta.type);
+    const dictionary =
+      first.dictionarySize === undefined ? undefined : readDictionary(first.bytes, first.dictionarySize, meta.type);
     const { bytes } = dictionary ? next() : first;
     return { page: readerOf(bytes), bytes, dictionary };
   }
@@ -175,17 +193,18 @@ function readPlain({ view, offset }: DataReader, into: Float64Array, isDouble: b
 }
 
 function readDictionary(bytes: Buffer, count: number, type: ColumnMetaData['type']): (string | number | bigint)[] {
-  const words: (string | number | bigint)[] = [];
+  const values: (string | number | bigint)[] = [];
   // One string is quicker to cut than many are to make.
   const text = type === 'BYTE_ARRAY' ? bytes.toString('latin1') : '';
-  for (let at = 0; words.length < count; ) {
+  for (let at = 0; values.length < count; ) {
     if (type === 'BYTE_ARRAY') {
       const start = at + 4;
       at = start + bytes.readUInt32LE(at);
-      const word = text.slice(start, at);
-      words.push(/[\x80-\xff]/.test(word) ? bytes.toString('utf8', start, at) : word);
-    } else if (type === 'INT32') words.push(bytes.readInt32LE(4 * words.length));
-    else words.push(type === 'DOUBLE' ? bytes.readDoubleLE(8 * words.length) : bytes.readBigInt64LE(8 * words.length));
+      const value = text.slice(start, at);
+      values.push(/[\x80-\xff]/.test(value) ? bytes.toString('utf8', start, at) : value);
+    } else if (type === 'INT32') values.push(bytes.readInt32LE(4 * values.length));
+    else
+      values.push(type === 'DOUBLE' ? bytes.readDoubleLE(8 * values.length) : bytes.readBigInt64LE(8 * values.length));
   }
-  return words;
+  return values;
 }

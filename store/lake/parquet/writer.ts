@@ -7,14 +7,15 @@ import { ByteWriter } from 'hyparquet-writer';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import type { Chunk, ColumnEncoder } from './column.js';
-import { type Labelled, labelEncoder } from './labels.js';
+import { type DictionaryColumn, dictionaryEncoder } from './dictionary.js';
 import { numberEncoder, type Precision, precisionFor } from './numbers.js';
 
-export type Column = Float64Array | Labelled;
+export type Column = Float64Array | DictionaryColumn;
 
 /** DuckDB's own size. A query for one vessel reads one group. */
 export const GROUP_ROWS = 122_880;
 export const WRITER_NAME = 'wakeline';
+/** "PAR1", with which a Parquet file starts and ends. */
 const MAGIC = 0x31524150;
 /** Packed differences seldom shrink further, and unpacking them would slow every read. */
 const WORTHWHILE_SHARE = 0.7;
@@ -48,7 +49,7 @@ export class ParquetWriter {
     const before = JSON.stringify(precisions);
     const encoders = Object.entries(this.types).map(([name, type]) => {
       const column = columns[name];
-      if (!(column instanceof Float64Array)) return { name, ...labelEncoder(column, type) };
+      if (!(column instanceof Float64Array)) return { name, ...dictionaryEncoder(column, type) };
       precisions[name] = precisionFor(column, type, precisions[name]);
       return { name, ...numberEncoder(column, type, precisions[name]) };
     });
@@ -106,15 +107,19 @@ export function writeParquet(
   groupAt: (start: number, end: number) => Record<string, Column>,
 ): void {
   // Should a later group need more precision than the first, it begins again with that.
-  for (let isWhole = false, precisions = {}; !isWhole; ) {
-    const writer = new ParquetWriter(path, types, precisions);
-    isWhole = true;
-    for (let start = 0; isWhole && (start === 0 || start < rows); start += GROUP_ROWS) {
-      const end = Math.min(rows, start + GROUP_ROWS);
-      isWhole = writer.append(groupAt(start, end), end - start);
+  const precisions: Record<string, Precision> = {};
+  let writer = new ParquetWriter(path, types, precisions);
+  let start = 0;
+  do {
+    const end = Math.min(rows, start + GROUP_ROWS);
+    if (writer.append(groupAt(start, end), end - start)) {
+      start = end;
+    } else {
+      writer = new ParquetWriter(path, types, precisions);
+      start = 0;
     }
-    writer.close();
-  }
+  } while (start < rows);
+  writer.close();
 }
 
 const gzip = (bytes: Uint8Array): Uint8Array => gzipSync(bytes, { level: 2, chunkSize: bytes.length + 1024 });
@@ -129,20 +134,23 @@ function writeChunk(
 ): ColumnChunk {
   const { offset } = out;
   let saved = 0;
-  const append = (bytes: Uint8Array, header: Omit<Parameters<typeof writePageHeader>[1], `${string}_size`>): void => {
-    const stored = !packed ? bytes : bytes === data ? packed : gzip(bytes);
+  const append = (
+    bytes: Uint8Array,
+    stored: Uint8Array,
+    header: Omit<Parameters<typeof writePageHeader>[1], `${string}_size`>,
+  ): void => {
     writePageHeader(out, { ...header, uncompressed_page_size: bytes.length, compressed_page_size: stored.length });
     out.appendBytes(stored);
     saved += bytes.length - stored.length;
   };
   if (dictionary)
-    append(dictionary.bytes, {
+    append(dictionary.bytes, packed ? gzip(dictionary.bytes) : dictionary.bytes, {
       type: 'DICTIONARY_PAGE',
       dictionary_page_header: { num_values: dictionary.size, encoding: 'PLAIN' },
     });
   const dataOffset = out.offset;
   const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
-  append(data, { type: 'DATA_PAGE', data_page_header: { num_values: rows, encoding, ...levels } });
+  append(data, packed ?? data, { type: 'DATA_PAGE', data_page_header: { num_values: rows, encoding, ...levels } });
   return {
     file_offset: BigInt(offset),
     meta_data: {

@@ -1,12 +1,12 @@
-/** Reading a narrow file directly gives what DuckDB gives. */
+/** Reading a compact file directly gives what DuckDB gives. */
 
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MEASURES } from '../../ais/report-columns.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
+import { readRows } from '../../store/lake/compact-rows.js';
 import { Duck } from '../../store/lake/duck.js';
-import { readRows } from '../../store/lake/narrow-rows.js';
 import { loadReports } from '../../store/lake/reports.js';
 import { bestKnownParticulars, during, scan } from '../../store/lake/sql.js';
 import { readVessels, vesselsIn } from '../../store/lake/vessels.js';
@@ -32,15 +32,15 @@ test("some vessels' reports of some minutes are the same from our decoder as fro
   const rowsOf = (read) =>
     Duck.use(async (duck) => {
       const { numbers, staticIndex: places, staticRows } = await read(duck);
-      const labels = staticRows.map((each) =>
+      const values = staticRows.map((each) =>
         staticFields.map((name) => (name === 'draught_m' ? Number(each[name]) : each[name])),
       );
-      return Array.from(places, (place, row) => [...labels[place], ...MEASURES.map((name) => numbers[name][row])]);
+      return Array.from(places, (place, row) => [...values[place], ...MEASURES.map((name) => numbers[name][row])]);
     });
   const selected = `(FROM ${scan('curated', paths)} WHERE vessel_key BETWEEN 367000140 AND 367700000 AND ${during(selection.period)})`;
   const expected = await rowsOf((duck) => loadReports(duck, 'curated', selected, MEASURES, staticFields));
   expect(expected.length).toBeGreaterThan(1000);
-  expect(await rowsOf((duck) => readRows(duck, 'curated', paths, selection))).toEqual(expected);
+  expect(await rowsOf(() => readRows(paths, selection))).toEqual(expected);
 });
 
 test("a vessel's class, length and name are elected alike for kernels and in SQL", () =>
@@ -62,13 +62,13 @@ test("a vessel's class, length and name are elected alike for kernels and in SQL
         'length_m',
       ]);
       for (const [key, name, type, length, reports, last] of rows) {
-        for (const label of [key, String(key), name, null, null, type, length]) file.addLabel(label);
+        for (const value of [key, String(key), name, null, null, type, length]) file.addValue(value);
         file.addAll([0, 0, reports, 0, last, 0, 0, 0, 0, 0, 0]);
       }
       file.close();
       const paths = [join(folder, 'days-000000.parquet')];
       const expected = await vesselsIn(duck, bestKnownParticulars(scan('vessel_days', paths)));
-      expect([...expected.keys()].map(await readVessels(duck, paths))).toEqual([...expected.values()]);
+      expect([...expected.keys()].map(readVessels(paths))).toEqual([...expected.values()]);
     });
     await fc.assert(property, { seed: 15, numRuns: 25, endOnFailure: true });
   }));
