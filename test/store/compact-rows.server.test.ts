@@ -43,7 +43,7 @@ test("some vessels' reports of some minutes are the same from our decoder as fro
   expect(await rowsOf(() => readRows(paths, selection))).toEqual(expected);
 });
 
-test("a vessel's class, length and name are elected alike for kernels and in SQL", () =>
+test("a vessel's class, length and name are chosen alike by stages and in SQL", () =>
   Duck.use(async (duck) => {
     const either = (...values) => fc.constantFrom(null, ...values);
     const row = fc.tuple(

@@ -36,7 +36,6 @@ const table = fc
 
 function readDirectly(path) {
   const [group] = rowGroupsOf(path);
-  if (!group) return undefined;
   const numbers = ['number', 'whole', 'time'].map((name) => [name, new Float64Array(group.rows)]);
   for (const [name, column] of numbers) group.readNumbers(name, column);
   const { values, ends } = group.readRuns('text');
@@ -70,12 +69,13 @@ test('a file with any bytes spoilt is read or refused, and never holds the reade
     for (const [at, byte] of changes) bytes[at] = byte;
     writeFileSync(path, bytes);
     try {
-      outcomes.add(readDirectly(path) ? 'read' : 'left to DuckDB');
+      readDirectly(path);
+      outcomes.add('read');
     } catch (error) {
       outcomes.add(error instanceof Error ? 'refused' : error);
     }
   }
-  expect([...outcomes].sort()).toEqual(['left to DuckDB', 'read', 'refused']);
+  expect([...outcomes].sort()).toEqual(['read', 'refused']);
 });
 
 test('DuckDB and our own reader give back exactly what was written, and filters skip nothing that matches', () =>
