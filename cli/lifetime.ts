@@ -1,5 +1,6 @@
 /** Gives a command its stack, and closes it however the command ends. */
 
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inScratchFolder } from '../activities/engine/job.js';
 import { loadConfig } from '../infra/config.js';
@@ -77,8 +78,10 @@ export function lakeQueries(stack: Stack): LakeQueries {
   return queries;
 }
 
-export const startWorker = async (stack: Stack, choices?: WorkerChoices): Promise<{ failure: Promise<never> }> =>
-  (await import('../infra/worker.js')).startWorker(stack, choices);
+export async function startWorker(stack: Stack, choices?: WorkerChoices): Promise<{ failure: Promise<never> }> {
+  const workers = await import('../infra/worker.js');
+  return workers.startWorker(stack, choices);
+}
 
 /** A worker that stays up also checks live feeds and sends alerts. */
 export async function startStandingWorker(
@@ -86,7 +89,11 @@ export async function startStandingWorker(
   choices: WorkerChoices = {},
 ): Promise<{ failure: Promise<never> }> {
   const worker = await startWorker(stack, choices);
-  if (choices.queues?.includes('workflow') ?? true) (await import('../live/supervisor.js')).startSupervisor(stack);
+  const takesWorkflows = choices.queues === undefined || choices.queues.includes('workflow');
+  if (takesWorkflows) {
+    const { startSupervisor } = await import('../live/supervisor.js');
+    startSupervisor(stack);
+  }
   return worker;
 }
 
@@ -97,20 +104,17 @@ const FIRST_ATTEMPT_MS = 15_000;
 /** Sees that each waiting alert is tried once, since no worker may be up after this command. */
 export async function sendAlerts(stack: Stack): Promise<void> {
   const { db } = await stack.store();
-  for (
-    const deadline = Date.now() + FIRST_ATTEMPT_MS;
-    Date.now() < deadline && (await countUntried(db)) > 0;
-    await sleep(100)
-  ) {
+  const deadline = Date.now() + FIRST_ATTEMPT_MS;
+  while (Date.now() < deadline && (await countUntried(db)) > 0) {
     const { beginDeliveries } = await import('../live/webhook-delivery.js');
-    await Promise.all(await beginDeliveries(db, await stack.temporal(), 20, new AbortController().signal));
+    const deliveries = await beginDeliveries(db, await stack.temporal(), 20, new AbortController().signal);
+    await Promise.all(deliveries);
+    await sleep(100);
   }
 }
 
 export async function untilStopped(stop: AbortSignal, worker?: { failure: Promise<never> }): Promise<void> {
-  const stopped = new Promise((resolve) =>
-    stop.aborted ? resolve(undefined) : stop.addEventListener('abort', resolve),
-  );
+  const stopped = stop.aborted ? Promise.resolve() : once(stop, 'abort');
   await Promise.race([stopped, worker?.failure ?? stopped]);
   say('Stopping…');
 }

@@ -65,6 +65,11 @@ const WHY_INACTIVE: Record<ModelInfo['status'], string> = {
   retired: 'never: retired format',
 };
 
+function describeActive(model: Pick<ModelInfo, 'active' | 'kind' | 'metrics'>): string {
+  if (model.active) return 'active';
+  return isUntrained(model) ? 'never: too little data' : '';
+}
+
 const reportActive = ({ version, kind }: ModelInfo): void =>
   print(
     `${version} is active.${kind === 'autoencoder' ? ' Months that are already scored keep their version until "wakeline score".' : ''}`,
@@ -150,10 +155,8 @@ export function register(program: Command): void {
           },
           'No month has been scored yet.',
         );
-        const routes = json
-          ? []
-          : months.flatMap(({ month, routes: some }) => some.map((route) => ({ month, ...route })));
-        if (routes.length === 0) return;
+        const routes = months.flatMap((drift) => drift.routes.map((route) => ({ month: drift.month, ...route })));
+        if (json || routes.length === 0) return;
         print();
         printList(
           routes,

@@ -69,7 +69,9 @@ const FEED_COMMANDS = {
     const hasReports = async () => (await server.get('/v1/feeds')).items.some(({ reports }) => reports > 0);
     await eventually(async () => command.child.exitCode !== null || (await hasReports()));
     await replay.command.stop();
-    const { code, stderr } = await command.stop();
+    // Ctrl-C again, so that it does not wait for the lake to be up to date.
+    await eventually(() => !command.child.kill('SIGINT'));
+    const { code, stderr } = await command.ended;
     expect(code, stderr).toBe(0);
   },
 };
@@ -142,7 +144,9 @@ async function runSignatureCheck(code) {
 }
 
 describe('an example', () => {
-  for (const example of EXAMPLES) {
+  // A feed keeps the worker busy long after it has ended, so it comes last.
+  const isFeed = ({ words = [] }) => words[1] in FEED_COMMANDS;
+  for (const example of [...EXAMPLES.filter((each) => !isFeed(each)), ...EXAMPLES.filter(isFeed)]) {
     const { page, kind, code, words, obstacle } = example;
     if (kind === 'program') {
       test(`runs: ${page}: ${code.split('\n')[0]}`, () =>

@@ -36,6 +36,14 @@ describe('the backfill', () => {
     ).toEqual([{ n: 172_679, vessels: 140, first: '2020-12-01T04:49:45Z' }]);
   });
 
+  test('the lists of days and files end before the date in "to", as every range does', async () => {
+    const range = ['--from', '2020-12-02', '--to', '2020-12-04'];
+    const days = [{ day: '2020-12-02' }, { day: '2020-12-03' }];
+    expect((await server.get('/v1/quality?from=2020-12-02&to=2020-12-04')).items).toMatchObject(days);
+    expect((await home.json('status', ...range)).days).toMatchObject(days);
+    expect(await home.json('files', 'curated', ...range)).toHaveLength(2);
+  });
+
   test('a second run does no work and changes nothing', async () => {
     const before = [await home.digests(), await server.get('/v1/models')];
     expect(builtBy(await home.json(...backfill('2020-12', '2020-12', 'sample')))).toEqual({});
