@@ -65,11 +65,6 @@ const WHY_INACTIVE: Record<ModelInfo['status'], string> = {
   retired: 'never: retired format',
 };
 
-function describeActive(model: Pick<ModelInfo, 'active' | 'kind' | 'metrics'>): string {
-  if (model.active) return 'active';
-  return isUntrained(model) ? 'never: too little data' : '';
-}
-
 const reportActive = ({ version, kind }: ModelInfo): void =>
   print(
     `${version} is active.${kind === 'autoencoder' ? ' Months that are already scored keep their version until "wakeline score".' : ''}`,
