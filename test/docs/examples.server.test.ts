@@ -14,7 +14,6 @@ import { eventually, newHome } from '../support/cli.js';
 import { webhookReceiver } from '../support/feeds.js';
 import { ROOT } from '../support/files.js';
 import { fillWithNewYork } from '../support/new-york.js';
-import { warmCli } from '../support/warm-cli.js';
 import { EXAMPLES, FILES, OTHER_PROGRAMS } from './examples.js';
 import { BLOCKS, firstColumn, LINES } from './markdown.js';
 import { missingRoutes } from './routes.js';
@@ -22,7 +21,6 @@ import { missingRoutes } from './routes.js';
 const execute = promisify(execFile);
 const receiver = await webhookReceiver();
 const home = newHome();
-const cli = warmCli(home);
 const inHome = (path) => join(home.folder, path);
 
 let server;
@@ -42,7 +40,7 @@ beforeAll(async () => {
   symlinkSync(join(ROOT, 'samples/bornholm/collision.csv'), inHome('exports/wrong.csv'));
   server = await home.serve();
 
-  const [anomaly] = await cli.json('anomalies');
+  const [anomaly] = await home.json('anomalies');
   placeholders = [
     [/^https?:\/\/(?!(127\.0\.0\.1|HOST):8340).*/, () => `${receiver.url}/hook`],
     [/http:\/\/(127\.0\.0\.1|HOST):8340/, () => server.api],
@@ -82,7 +80,7 @@ async function runWakeline(args) {
     await FEED_COMMANDS[name](args);
     return '';
   }
-  if (name !== 'unload') return cli.succeed(...args);
+  if (name !== 'unload') return home.succeed(...args);
   // It asks first.
   const command = home.start(...args);
   command.child.stdin.end('y\n');
@@ -185,7 +183,7 @@ describe('what the docs name exists:', () => {
   });
 
   test('settings', async () => {
-    const names = (await cli.json('settings')).map(({ name }) => name);
+    const names = (await home.json('settings')).map(({ name }) => name);
     const groups = new Set(names.map((name) => name.split('.')[0]));
     const isSetting = (span) => /^\w+\.\w+$/.test(span) && groups.has(span.split('.')[0]);
     const documented = LINES.flatMap(({ spans }) => spans.filter(isSetting));

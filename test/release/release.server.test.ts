@@ -4,7 +4,6 @@ import { describe, expect, test } from 'vitest';
 import { RANGE, viewDigests } from '../../scripts/release-answers.mjs';
 import { newHome } from '../support/cli.js';
 import { askAsRecorded, backupOf, homeOf, RELEASES, recordingOf } from '../support/releases.js';
-import { warmCli } from '../support/warm-cli.js';
 
 describe.each(RELEASES)('the release %s', (release) => {
   const { key, columns, answers } = recordingOf(release);
@@ -14,9 +13,8 @@ describe.each(RELEASES)('the release %s', (release) => {
 
   test('its home opens whole, and its model and verdicts go on working', async () => {
     const home = await homeOf(release);
-    const cli = warmCli(home);
     const { api, command } = await home.serve('up', '--require-keys');
-    expect(await askAsRecorded(release, cli, api)).toMatchObject(answers);
+    expect(await askAsRecorded(release, home, api)).toMatchObject(answers);
     const statusWith = async (token) =>
       (await fetch(`${api}/v1/zones`, { headers: { authorization: `Bearer ${token}` } })).status;
     expect([await statusWith(key), await statusWith('wl_other')]).toEqual([200, 401]);
@@ -30,25 +28,24 @@ describe.each(RELEASES)('the release %s', (release) => {
     expect(existsSync(join(home.folder, 'uploads'))).toBe(false);
 
     // A change that alters no score. It has every day scored again, unless a retired model scored it.
-    await cli.succeed('settings', 'set', 'tracks.stopMinutes', '6');
-    const { stages } = await cli.json('score', ...RANGE);
+    await home.succeed('settings', 'set', 'tracks.stopMinutes', '6');
+    const { stages } = await home.json('score', ...RANGE);
     expect(stages.find(({ stage }) => stage === 'scores').built).toBe(retired.length > 0 ? 0 : 1);
-    expect(await viewDigests(cli.succeed, { scores: columns.scores })).toEqual({ scores: answers.views.scores });
-    expect(await cli.sql('SELECT verdict, note FROM anomalies WHERE verdict NOTNULL ORDER BY id')).toEqual(judged);
+    expect(await viewDigests(home.succeed, { scores: columns.scores })).toEqual({ scores: answers.views.scores });
+    expect(await home.sql('SELECT verdict, note FROM anomalies WHERE verdict NOTNULL ORDER BY id')).toEqual(judged);
 
     // Its upload is in the lake, and can be read again from there.
     rmSync(join(home.folder, 'lake/raw/month=2021-12'), { recursive: true, force: true });
-    const uploads = await cli.sql("SELECT count(*) AS n FROM vessels WHERE mmsi = '219021240'");
-    expect((await cli.json('repair')).repaired).toHaveLength(uploads[0].n);
+    const uploads = await home.sql("SELECT count(*) AS n FROM vessels WHERE mmsi = '219021240'");
+    expect((await home.json('repair')).repaired).toHaveLength(uploads[0].n);
     await command.stop();
   });
 
   test('its backup restores whole', async () => {
     const home = newHome();
-    const cli = warmCli(home);
-    await cli.succeed('restore', backupOf(release));
+    await home.succeed('restore', backupOf(release));
     const { api, command } = await home.serve('serve');
-    expect(await askAsRecorded(release, cli, api)).toMatchObject(answers);
+    expect(await askAsRecorded(release, home, api)).toMatchObject(answers);
     await command.stop();
   });
 });

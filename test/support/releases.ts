@@ -49,11 +49,11 @@ export function backupOf(release) {
 }
 
 /** Asks a home's command line and API what the release was asked. The result should match the recorded `answers`. */
-export function askAsRecorded(release, cli, api) {
+export function askAsRecorded(release, home, api) {
   const { key, columns, answers } = recordingOf(release);
   const get = async (path) => {
     const response = await fetch(api + path, { headers: { authorization: `Bearer ${key}` } });
     return response.json();
   };
-  return answersOf(Object.keys(answers), { wakeline: cli.succeed, columns, get });
+  return answersOf(Object.keys(answers), { wakeline: home.succeed, columns, get });
 }
