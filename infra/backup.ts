@@ -117,12 +117,10 @@ async function copyFiles(
 /** Where neither has a checksum from when it was written, nothing tells which of two that differ is the intact one. */
 async function requireAgreement(saved: Storage, earlier: Contents, now: Contents): Promise<void> {
   for (const name of Object.keys(earlier.files).filter((each) => now.checksums?.[each] !== undefined)) {
-    const isInDoubt = (earlier.checksums?.[name] ?? Number.NaN) !== now.checksums?.[name];
-    if (
-      isInDoubt &&
-      !(await faultIn(saved, name, digestIn(earlier, name))) &&
-      (await faultIn(saved, name, digestIn(now, name)))
-    )
+    if (earlier.checksums?.[name] === now.checksums?.[name]) continue;
+    const isSavedDamaged = await faultIn(saved, name, digestIn(earlier, name));
+    if (isSavedDamaged) continue;
+    if (await faultIn(saved, name, digestIn(now, name)))
       throw new InputError(
         `${saved.locationOf(name)} differs from the lake's file, and may be the intact one. It was left as it is. Back up into another folder.`,
       );

@@ -38,10 +38,10 @@ export async function* readColumns(duck: Duck, query: string): AsyncGenerator<Fl
 /** The whole columns of a query that has this many rows. */
 export async function fillColumns(duck: Duck, select: string[], from: string, rows: number): Promise<Float64Array[]> {
   const columns = select.map(() => new Float64Array(rows));
+  if (rows === 0) return columns;
+  const named = select.map((value, at) => `${value} AS c${at}`);
   let filled = 0;
-  for await (const chunk of rows > 0
-    ? chunksOfDoubles(duck, `SELECT ${select.map((value, at) => `${value} AS c${at}`)} FROM ${from}`)
-    : []) {
+  for await (const chunk of chunksOfDoubles(duck, `SELECT ${named} FROM ${from}`)) {
     copyChunk(chunk, columns, filled);
     filled += chunk.rowCount;
   }
@@ -72,9 +72,11 @@ export class NumberTable {
   /** Adds the next cell; a row ends by itself after its last column. */
   add(value: number): this {
     this.values[this.cursor * VECTOR_ROWS + this.rows] = value;
-    if (++this.cursor === this.width) {
+    this.cursor++;
+    if (this.cursor === this.width) {
       this.cursor = 0;
-      if (++this.rows === VECTOR_ROWS) this.flush();
+      this.rows++;
+      if (this.rows === VECTOR_ROWS) this.flush();
     }
     return this;
   }

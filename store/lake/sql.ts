@@ -15,7 +15,7 @@ import { spellingsOf } from '../../ais/readings.js';
 import { literal, pathLiteral } from '../../util/sql-text.js';
 import { COMPACT_TABLES, emptyTable, PARTICULAR_COLUMNS, TABLES, type TableName } from './tables.js';
 
-/** Each column has its declared type, however a file stores it, and is null in a file from before it was added. */
+/** Each column has its declared type, however a file stores it, and is null in a file that lacks it. */
 export function scan(table: TableName, paths: string[]): string {
   if (paths.length === 0) return emptyTable(table);
   const columns = Object.entries(TABLES[table]).map(

@@ -1,6 +1,7 @@
 /** The log of what was announced, which the stream follows and webhooks are sent from. An episode enters it once. */
 
 import { and, between, desc, eq, gt, gte, isNull, lte, sql } from 'drizzle-orm';
+import { isoTime } from '../../ais/calendar.js';
 import { aboutOf } from '../../ais/detection/episodes.js';
 import { type Alert, type AlertRow, presentAlert } from './alert-view.js';
 import { type FoundAnomaly, presentAnomaly } from './anomalies.js';
@@ -14,9 +15,8 @@ import { addDeliveries, audienceFinder, requireWebhook, type Webhook } from './w
 export const SYSTEM_KINDS = ['backfill_failed', 'feed_silent', 'thin_day', 'model_drift'] as const;
 
 export async function alertsAfter(db: Database, sequence: number, limit: number): Promise<Alert[]> {
-  return (await db.select().from(alerts).where(gt(alerts.id, sequence)).orderBy(alerts.id).limit(limit)).map(
-    presentAlert,
-  );
+  const rows = await db.select().from(alerts).where(gt(alerts.id, sequence)).orderBy(alerts.id).limit(limit);
+  return rows.map(presentAlert);
 }
 
 export async function lastSequence(db: Database): Promise<number> {
@@ -58,8 +58,15 @@ export async function announceAnomalies(db: Database, found: FoundAnomaly[]): Pr
     await writing(db, (transaction) => announceSome(transaction, some));
 }
 
+function messageOf({ kind, mmsi, otherMmsi, startTime, lat, lon, reason, place }: FoundAnomaly): string {
+  const vessels = [mmsi, otherMmsi].filter(Boolean).join(' and ');
+  const what = [kind.replaceAll('_', ' '), vessels].filter(Boolean).join(', ');
+  const message = `${what}, at ${isoTime(startTime)} near ${lat}, ${lon}: ${reason}`;
+  return place ? `${message} (${place})` : message;
+}
+
 async function announceSome(transaction: Database, found: FoundAnomaly[]): Promise<void> {
-  const wanting = await audienceFinder(transaction);
+  const audienceOf = await audienceFinder(transaction);
   const aboutThese = sql`${alerts.about} = ANY(${sql.param(found.map(aboutOf))})`;
   const stored = await transaction
     .select()
@@ -73,32 +80,20 @@ async function announceSome(transaction: Database, found: FoundAnomaly[]): Promi
     const { id, kind, startTime, endTime } = each;
     const about = aboutOf(each);
     const anomaly = presentAnomaly({ verdict: null, note: null, assignee: null, ...each });
-    const vessels = [each.mmsi, each.otherMmsi].filter(Boolean).join(' and ');
-    const message = `${kind.replaceAll('_', ' ')}${vessels && `, ${vessels}`}, at ${anomaly.startTime} near ${each.lat}, ${each.lon}: ${each.reason}${each.place ? ` (${each.place})` : ''}`;
-    const old = known.continuedBy(about, each);
-    const served = old ? wanting(old) : [];
-    const row =
-      old ??
-      known.add({
-        id: 0,
-        kind,
-        about,
-        anomaly,
-        visit: null,
-        message,
-        ids: [],
-        startTime,
-        endTime,
-        announcedAt: new Date(),
-      });
-    if (!old) added.push(row);
-    Object.assign(row, {
-      anomaly,
-      message,
-      ids: [...new Set([...row.ids, id])],
-      endTime: new Date(Math.max(Number(endTime), Number(row.endTime))),
-    });
-    targets.set(row, [...(targets.get(row) ?? []), ...wanting(row).filter((webhook) => !served.includes(webhook))]);
+    const message = messageOf(each);
+    let row = known.continuedBy(about, each);
+    const alreadyTold = row ? audienceOf(row) : [];
+    if (!row) {
+      row = { id: 0, kind, about, anomaly, visit: null, message, ids: [], startTime, endTime, announcedAt: new Date() };
+      known.add(row);
+      added.push(row);
+    }
+    row.anomaly = anomaly;
+    row.message = message;
+    if (!row.ids.includes(id)) row.ids.push(id);
+    if (endTime > row.endTime) row.endTime = endTime;
+    const toTell = audienceOf(row).filter((webhook) => !alreadyTold.includes(webhook));
+    targets.set(row, [...(targets.get(row) ?? []), ...toTell]);
   }
 
   const sequences = await transaction.execute<{ id: number }>(sql`
@@ -132,11 +127,13 @@ export function announceVisit(
     const about = `${kind}/${mmsi}/${port}`;
     const isSame = and(eq(alerts.about, about), lte(alerts.startTime, endTime), gte(alerts.endTime, startTime));
     if ((await transaction.$count(alerts, isSame)) > 0) return;
-    const message = `${name ? `${name} (${mmsi})` : mmsi} ${kind === 'port_arrival' ? 'entered' : 'left'} ${port} at ${time}`;
+    const vessel = name ? `${name} (${mmsi})` : mmsi;
+    const message = `${vessel} ${kind === 'port_arrival' ? 'entered' : 'left'} ${port} at ${time}`;
     const [added] = await transaction
       .insert(alerts)
       .values({ kind, about, message, visit, startTime, endTime })
       .returning();
-    await addDeliveries(transaction, [{ alertId: added.id, webhooks: (await audienceFinder(transaction))(added) }]);
+    const audienceOf = await audienceFinder(transaction);
+    await addDeliveries(transaction, [{ alertId: added.id, webhooks: audienceOf(added) }]);
   });
 }

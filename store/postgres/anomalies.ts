@@ -73,6 +73,13 @@ const during = (from: Date | null = null, to: Date | null = null): SQL =>
 const bandsOf = ([, south, , north]: Box): number[] =>
   Array.from({ length: Math.floor(north) - Math.floor(south) + 1 }, (_, at) => Math.floor(south) + at);
 
+/** A box may cross the antimeridian. */
+function betweenLongitudes([west, , east]: Box): SQL | undefined {
+  const isEastOfWest = gte(anomalies.lon, west);
+  const isWestOfEast = lte(anomalies.lon, east);
+  return west < east ? and(isEastOfWest, isWestOfEast) : or(isEastOfWest, isWestOfEast);
+}
+
 const WATCHED = sql`(SELECT mmsi FROM ${watchList})`;
 
 const ofZone = (name: string): SQL =>
@@ -81,7 +88,6 @@ const ofZone = (name: string): SQL =>
 
 function matching(filter: AnomalyFilter): SQL | undefined {
   const { id, from, to, mmsi, among, kind, priority, bbox, minScore, verdict, after } = filter;
-  const { lat, lon } = anomalies;
   return and(
     id === undefined ? undefined : eq(anomalies.id, id),
     among && or(...[anomalies.mmsi, anomalies.otherMmsi].map((column) => sql`${column} = ANY(${sql.param(among)})`)),
@@ -96,8 +102,8 @@ function matching(filter: AnomalyFilter): SQL | undefined {
       filter[field] === undefined ? undefined : sql`strpos(lower(${anomalies[field]}), lower(${filter[field]})) > 0`,
     ),
     bbox && sql`${bandOf(anomalies)} = ANY(${sql.param(bandsOf(bbox))}::integer[])`,
-    bbox && between(lat, bbox[1], bbox[3]),
-    bbox && (bbox[0] < bbox[2] ? and : or)(gte(lon, bbox[0]), lte(lon, bbox[2])),
+    bbox && between(anomalies.lat, bbox[1], bbox[3]),
+    bbox && betweenLongitudes(bbox),
     minScore === undefined ? undefined : gte(anomalies.score, minScore),
     verdict && (verdict === 'none' ? isNull(anomalies.verdict) : eq(anomalies.verdict, verdict)),
     filter.assignee === undefined ? undefined : eq(anomalies.assignee, filter.assignee),
@@ -115,8 +121,12 @@ function strangest(filter: AnomalyFilter, most: number): SQL {
   const { from, to, bbox } = filter;
   const first = (where: SQL | undefined, columns = sql`*`, order = RANKED): SQL =>
     sql`(SELECT ${columns} FROM ${anomalies} WHERE ${where ?? sql`true`} ${order} LIMIT ${most})`;
-  if (!from || !to || from >= to || Number(to) - Number(from) > BRIEF_DAYS * DAY * 1000)
-    return bbox ? first(sql`id = ANY(ARRAY${first(matching(filter), sql`id`)})`) : first(matching(filter));
+  const isBrief = from && to && from < to && Number(to) - Number(from) <= BRIEF_DAYS * DAY * 1000;
+  if (!isBrief) {
+    if (!bbox) return first(matching(filter));
+    const idsInBox = first(matching(filter), sql`id`);
+    return first(sql`id = ANY(ARRAY${idsInBox})`);
+  }
 
   // Those that start on each of its days are ranked by an index. The few that began before are sorted: `+ 0` sees to that.
   const days = daysOf({ start: Number(from) / 1000, end: Number(to) / 1000 });
@@ -129,7 +139,8 @@ function strangest(filter: AnomalyFilter, most: number): SQL {
     lt(anomalies.startTime, midnight),
   );
   const parts = days.map((day) => first(and(overlaps, sql`${startDayOf(anomalies)} = ${day}`)));
-  return sql`(${sql.join([first(earlier, sql`*`, sql.raw('ORDER BY score + 0 DESC, id DESC')), ...parts], sql` UNION ALL `)})`;
+  const sorted = first(earlier, sql`*`, sql.raw('ORDER BY score + 0 DESC, id DESC'));
+  return sql`(${sql.join([sorted, ...parts], sql` UNION ALL `)})`;
 }
 
 const isoText = (column: string): SQL =>
@@ -166,32 +177,26 @@ export async function requireAnomaly(db: Database, id: string): Promise<Anomaly>
 
 /** The lake may date an episode a little differently from the alert that told of it, which changes its id. */
 async function successorOf(db: Database, id: string): Promise<Anomaly | undefined> {
-  const [told] = await db.select().from(alerts).where(sql`${alerts.ids} @> ARRAY[${id}]`);
-  const near = told
-    ? await db
-        .select()
-        .from(anomalies)
-        .where(isNear(anomalies, [told]))
-    : [];
-  return (
-    near.find((anomaly) => aboutOf(anomaly) === told.about) ??
-    near.find((anomaly) => isKin(aboutOf(anomaly), told.about))
-  );
+  const [alert] = await db.select().from(alerts).where(sql`${alerts.ids} @> ARRAY[${id}]`);
+  if (!alert) return undefined;
+  const isNearAlert = isNear(anomalies, [alert]);
+  const near = await db.select().from(anomalies).where(isNearAlert);
+  const same = near.find((anomaly) => aboutOf(anomaly) === alert.about);
+  return same ?? near.find((anomaly) => areRelated(aboutOf(anomaly), alert.about));
 }
 
 /** Whether two findings are of the same vessel, and one's kind is a symptom of the other's. */
-function isKin(about: string, other: string): boolean {
-  const [[kind, ...vessels], [otherKind, ...otherVessels]] = [about, other].map((text) => text.split('/', 3));
-  return (
-    (explains(kind, otherKind) || explains(otherKind, kind)) &&
-    vessels.some((mmsi) => mmsi && otherVessels.includes(mmsi))
-  );
+function areRelated(about: string, other: string): boolean {
+  const [kind, ...vessels] = about.split('/', 3);
+  const [otherKind, ...otherVessels] = other.split('/', 3);
+  const isSymptom = explains(kind, otherKind) || explains(otherKind, kind);
+  return isSymptom && vessels.some((mmsi) => mmsi && otherVessels.includes(mmsi));
 }
 
-type Judged = { about: string; startTime: Date; endTime: Date };
+type Episode = { about: string; startTime: Date; endTime: Date };
 
 /** Finds the fresh anomalies that an older one has become: the same, or else a cause or symptom of it. */
-export function successorsAmong<Fresh extends FoundAnomaly>(found: Fresh[]): (old: Judged) => Fresh[] {
+export function successorsAmong<Fresh extends FoundAnomaly>(found: Fresh[]): (old: Episode) => Fresh[] {
   const byVessel = groupByEach(found, (anomaly) => (anomaly.mmsi ? vesselsOf(anomaly) : ['']));
   return ({ about, startTime, endTime }) => {
     const [, mmsi, otherMmsi] = about.split('/');
@@ -201,7 +206,7 @@ export function successorsAmong<Fresh extends FoundAnomaly>(found: Fresh[]): (ol
         (fresh) => Number(fresh.startTime) - ms <= Number(endTime) && Number(startTime) - ms <= Number(fresh.endTime),
       );
     const same = within(0).filter((fresh) => aboutOf(fresh) === about);
-    return same.length > 0 ? same : within(SYMPTOM_SECONDS * 1000).filter((fresh) => isKin(aboutOf(fresh), about));
+    return same.length > 0 ? same : within(SYMPTOM_SECONDS * 1000).filter((fresh) => areRelated(aboutOf(fresh), about));
   };
 }
 
@@ -220,41 +225,39 @@ export function replaceAnomalies(db: Database, partition: string, found: FoundAn
     const successors = successorsAmong(found);
     const isFoundAgain = (old: Anomaly): boolean => successors({ ...old, about: aboutOf(old) }).length > 0;
     const kept = confirmed.filter((old) => !isFoundAgain(old));
-    const overtaken = (await transaction.select().from(anomalies).where(eq(anomalies.partition, LIVE))).filter(
-      isFoundAgain,
-    );
-    for (const some of inChunks(overtaken))
-      await transaction.delete(anomalies).where(
-        inArray(
-          anomalies.id,
-          some.map(({ id }) => id),
-        ),
-      );
+    const live = await transaction.select().from(anomalies).where(eq(anomalies.partition, LIVE));
+    const overtakenIds = live.filter(isFoundAgain).map(({ id }) => id);
+    for (const ids of inChunks(overtakenIds)) await transaction.delete(anomalies).where(inArray(anomalies.id, ids));
 
-    const judgedItself = new Set<FoundAnomaly>();
-    const latest = new Map<FoundAnomaly, CaseState>();
-    for (const { verdict, note, assignee, ...judged } of await transaction
-      .select()
-      .from(verdicts)
-      .orderBy(verdicts.id)) {
-      for (const fresh of successors(judged)) {
-        // A verdict on a symptom does not overrule one on the finding itself.
-        const isOwn = aboutOf(fresh) === judged.about;
-        if (isOwn) judgedItself.add(fresh);
-        if (isOwn || !judgedItself.has(fresh)) latest.set(fresh, { verdict, note, assignee });
-      }
-    }
+    const cases = await inheritedCases(transaction, successors);
     const exemptions = await storedExemptions(transaction);
-    const rows = found.map((anomaly) => ({ ...anomaly, ...(latest.get(anomaly) ?? exemptFrom(exemptions, anomaly)) }));
-    await upsertRows(
-      transaction,
-      anomalies,
-      [...rows, ...kept].map((anomaly) => ({ ...anomaly, partition })),
-    );
+    const fresh = found.map((anomaly) => ({ ...anomaly, ...(cases.get(anomaly) ?? exemptFrom(exemptions, anomaly)) }));
+    const rows = [...fresh, ...kept].map((anomaly) => ({ ...anomaly, partition }));
+    await upsertRows(transaction, anomalies, rows);
   });
 }
 
+/** The latest state of the case of each fresh anomaly that has one. */
+async function inheritedCases(
+  db: Database,
+  successors: (old: Episode) => FoundAnomaly[],
+): Promise<Map<FoundAnomaly, CaseState>> {
+  const cases = new Map<FoundAnomaly, CaseState>();
+  const withOwnVerdict = new Set<FoundAnomaly>();
+  const changes = await db.select().from(verdicts).orderBy(verdicts.id);
+  for (const { verdict, note, assignee, ...episode } of changes) {
+    for (const fresh of successors(episode)) {
+      // A verdict on a symptom does not overrule one on the finding itself.
+      const isOwn = aboutOf(fresh) === episode.about;
+      if (isOwn) withOwnVerdict.add(fresh);
+      if (isOwn || !withOwnVerdict.has(fresh)) cases.set(fresh, { verdict, note, assignee });
+    }
+  }
+  return cases;
+}
+
 const LIVE = 'live';
+const REOPENED = { verdict: null, note: null, exemptionId: null };
 
 /** What the live detector finds is listed at once, unless the lake has the same episode already. */
 export async function saveLiveAnomalies(db: Database, found: FoundAnomaly[], feedBatch: number): Promise<void> {
@@ -271,10 +274,16 @@ export async function saveLiveAnomalies(db: Database, found: FoundAnomaly[], fee
       for (const anomaly of some) {
         const old = known.continuedBy(aboutOf(anomaly), anomaly);
         const dismissal = exemptFrom(exemptions, anomaly);
-        // It may have grown too urgent for its exemption.
-        const state = old?.exemptionId ? (dismissal ?? { verdict: null, note: null, exemptionId: null }) : undefined;
-        if (!old) changed.add(known.add({ ...anomaly, ...dismissal, partition: LIVE, feedBatch }));
-        else if (old.partition === LIVE) changed.add(Object.assign(old, anomaly, state, { id: old.id, feedBatch }));
+        if (!old) {
+          const added = { ...anomaly, ...dismissal, partition: LIVE, feedBatch };
+          known.add(added);
+          changed.add(added);
+        } else if (old.partition === LIVE) {
+          // It may have grown too urgent for its exemption.
+          const state = old.exemptionId ? (dismissal ?? REOPENED) : undefined;
+          Object.assign(old, anomaly, state, { id: old.id, feedBatch });
+          changed.add(old);
+        }
       }
       await upsertRows(transaction, anomalies, [...changed], eq(anomalies.partition, LIVE));
     });

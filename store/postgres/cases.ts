@@ -72,15 +72,12 @@ export async function caseOf(db: Database, anomaly: Anomaly): Promise<Case> {
       note,
       assignee,
     }));
-  for (const { id, givenBy, givenAt } of anomaly.exemptionId === null ? [] : await storedExemptions(db))
-    if (id === anomaly.exemptionId)
-      history.push({
-        who: givenBy,
-        when: isoTime(givenAt),
-        verdict: anomaly.verdict,
-        note: anomaly.note,
-        assignee: null,
-      });
+  const exemptions = anomaly.exemptionId === null ? [] : await storedExemptions(db);
+  const exemption = exemptions.find(({ id }) => id === anomaly.exemptionId);
+  if (exemption) {
+    const { verdict, note } = anomaly;
+    history.push({ who: exemption.givenBy, when: isoTime(exemption.givenAt), verdict, note, assignee: null });
+  }
   return { ...presentAnomaly(anomaly), history };
 }
 

@@ -67,13 +67,10 @@ export const allPartitions = (db: Database): Promise<Partition[]> => db.select()
 
 export async function partitionsKeyed(db: Database, stage: string, keys: string[]): Promise<Partition[]> {
   const found: Partition[] = [];
-  for (const some of inChunks(keys))
-    found.push(
-      ...(await db
-        .select()
-        .from(partitions)
-        .where(and(eq(partitions.stage, stage), inArray(partitions.key, some)))),
-    );
+  for (const some of inChunks(keys)) {
+    const isWanted = and(eq(partitions.stage, stage), inArray(partitions.key, some));
+    found.push(...(await db.select().from(partitions).where(isWanted)));
+  }
   return found;
 }
 
@@ -254,7 +251,8 @@ export async function removeRetiredFiles(
     .where(and(expired, not(isRetiredButHeld)))
     .limit(50)
     .for('update', { skipLocked: true });
-  for (let total = 0; ; ) {
+  let total = 0;
+  while (true) {
     const removed = await removeRetired(db, lake, inArray(retiredFiles.name, some));
     if (removed === 0) return total;
     total += removed;

@@ -62,15 +62,17 @@ async function whileLocked(pool: pg.Pool, name: string, work: (lost: AbortSignal
   let isHeld = true;
   const beat = setInterval(() => client.query('SELECT').catch(onError), IDLE_MS / 6);
   try {
-    isHeld = (
-      await client.on('error', onError).query('SELECT pg_try_advisory_lock(hashtextextended($1, 0)) AS held', [name])
-    ).rows[0].held;
+    client.on('error', onError);
+    const { rows } = await client.query('SELECT pg_try_advisory_lock(hashtextextended($1, 0)) AS held', [name]);
+    isHeld = rows[0].held;
     if (!isHeld) return;
     await client.query(`SET idle_session_timeout = ${IDLE_MS}`);
     await work(lost.signal);
   } finally {
     clearInterval(beat);
-    client.off('error', onError).release(isHeld);
+    client.off('error', onError);
+    // Ending the connection releases the lock.
+    client.release(isHeld);
   }
 }
 

@@ -29,10 +29,9 @@ export class KnownEpisodes<Row extends Timed> {
     for (const row of rows) this.add(row);
   }
 
-  add(row: Row): Row {
+  add(row: Row): void {
     const about = this.aboutOf(row);
     this.byAbout.set(about, [...(this.byAbout.get(about) ?? []), row]);
-    return row;
   }
 
   continuedBy(about: string, { startTime, endTime }: Timed): Row | undefined {

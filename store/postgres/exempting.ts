@@ -51,10 +51,9 @@ export function addExemption(db: Database, wanted: NewExemption, who: string): P
     const { scope, radiusM = EXEMPTION_RADIUS.default } = wanted;
     if (scope === 'vessel' && mmsi === null)
       throw new InputError('This anomaly is of no one vessel. It can only be called normal for its place.');
-    const [extent, where] =
-      scope === 'vessel'
-        ? [{ mmsi }, `for ${mmsi}`]
-        : [{ lat, lon, radiusM }, `within ${describeMetres(radiusM)} of ${lat}, ${lon}${place ? ` (${place})` : ''}`];
+    const extent = scope === 'vessel' ? { mmsi } : { lat, lon, radiusM };
+    const position = place ? `${lat}, ${lon} (${place})` : `${lat}, ${lon}`;
+    const where = scope === 'vessel' ? `for ${mmsi}` : `within ${describeMetres(radiusM)} of ${position}`;
     const description = `“${title}” is normal ${where}`;
     const [added] = await transaction
       .insert(exemptions)

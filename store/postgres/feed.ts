@@ -22,9 +22,8 @@ export async function appendBatch(
   const payload = await packBatch(feed, now, { reports, rejects });
   const days = [...new Set(reports.map(({ time }) => Math.floor(time / DAY)))].map((day) => dayOf(day * DAY));
   const times = reports.map(({ time }) => time);
-  const [oldest, newest] = [Math.min, Math.max].map((pick) =>
-    times.length > 0 ? times.reduce((a, b) => pick(a, b)) : null,
-  );
+  const oldest = times.length > 0 ? times.reduce((a, b) => Math.min(a, b)) : null;
+  const newest = times.length > 0 ? times.reduce((a, b) => Math.max(a, b)) : null;
   const counts = { reports: reports.length, rejected: rejects.length };
 
   // One at a time, so that ids become visible in order and a reader who follows them misses none.
@@ -62,9 +61,8 @@ export function listFeeds(db: Database): Promise<Feed[]> {
 
 /** For a folder: by name, the signature of each file that has been taken. */
 export async function takenFiles(db: Database, feed: string): Promise<Map<string, string>> {
-  return new Map(
-    (await db.select().from(feedFiles).where(eq(feedFiles.feed, feed))).map(({ name, signature }) => [name, signature]),
-  );
+  const files = await db.select().from(feedFiles).where(eq(feedFiles.feed, feed));
+  return new Map(files.map(({ name, signature }) => [name, signature]));
 }
 
 export async function markFileTaken(db: Database, feed: string, name: string, signature: string): Promise<void> {
@@ -82,19 +80,16 @@ async function firstBatches(db: Database, where: SQL | undefined, reports: numbe
     .where(where)
     .orderBy(feedBatches.id)
     .limit(10_000);
+  if (sizes.length === 0) return [];
+  let lastId = 0;
   let total = 0;
-  const last =
-    sizes.find(({ lines }) => {
-      total += lines;
-      return total >= reports;
-    }) ?? sizes.at(-1);
-  return last
-    ? db
-        .select()
-        .from(feedBatches)
-        .where(and(where, lte(feedBatches.id, last.id)))
-        .orderBy(feedBatches.id)
-    : [];
+  for (const { id, lines } of sizes) {
+    lastId = id;
+    total += lines;
+    if (total >= reports) break;
+  }
+  const isTaken = and(where, lte(feedBatches.id, lastId));
+  return db.select().from(feedBatches).where(isTaken).orderBy(feedBatches.id);
 }
 
 const upTo = (through: number, state: StoredBatch['state']): SQL | undefined =>
@@ -197,13 +192,14 @@ export async function markChecked(transaction: Database, through: number, late: 
     .set({ judgedThrough: through })
     .where(lt(watch.judgedThrough, through))
     .returning({ id: watch.id });
-  for (const [name, count] of moved.length > 0 ? Object.entries(late) : [])
+  if (moved.length === 0) return false;
+  for (const [name, count] of Object.entries(late))
     if (count > 0)
       await transaction
         .update(feeds)
         .set({ late: sql`${feeds.late} + ${count}` })
         .where(eq(feeds.name, name));
-  return moved.length > 0;
+  return true;
 }
 
 export async function saveDetectorState(db: Database, savedThrough: number, state: Buffer): Promise<void> {

@@ -28,7 +28,8 @@ async function provideSchema(client: pg.ClientBase, name: string): Promise<boole
 /** In a schema of its own where that can be had. */
 export async function journalOf(client: pg.ClientBase): Promise<string> {
   const { rows } = await client.query(`SELECT to_regclass('wakeline.${JOURNAL}') NOTNULL AS present`);
-  return `${!rows[0].present && (await provideSchema(client, 'wakeline_migrations')) ? 'wakeline_migrations' : 'wakeline'}.${JOURNAL}`;
+  const hasOwnSchema = !rows[0].present && (await provideSchema(client, 'wakeline_migrations'));
+  return hasOwnSchema ? `wakeline_migrations.${JOURNAL}` : `wakeline.${JOURNAL}`;
 }
 
 export async function migrate(client: pg.ClientBase): Promise<void> {
@@ -37,9 +38,11 @@ export async function migrate(client: pg.ClientBase): Promise<void> {
       'The role in DATABASE_URL may not create a schema. Have its owner run: CREATE SCHEMA wakeline AUTHORIZATION the_role',
     );
   const journal = await journalOf(client);
-  if (!(await client.query('SELECT to_regclass($1) AS found', [journal])).rows[0].found)
+  const lookup = await client.query('SELECT to_regclass($1) AS found', [journal]);
+  if (!lookup.rows[0].found)
     await client.query(`CREATE TABLE ${journal} (id serial PRIMARY KEY, hash text NOT NULL, created_at bigint)`);
-  const latest = Number((await client.query(`SELECT max(created_at) AS latest FROM ${journal}`)).rows[0].latest);
+  const applied = await client.query(`SELECT max(created_at) AS latest FROM ${journal}`);
+  const latest = Number(applied.rows[0].latest);
   // A failure ends the connection, which takes the transaction with it.
   await client.query('BEGIN');
   for (const { statements, hash, folderMillis } of readMigrations().filter((each) => each.folderMillis > latest)) {

@@ -201,23 +201,21 @@ export const cancelledRanges = (db: Database): Promise<MonthRange[]> =>
     .where(sql`${runs.summary} ->> 'state' = 'cancelled'`);
 
 export async function hasCompletedRun(db: Database, request: object): Promise<boolean> {
-  return (
-    (await db.$count(
-      runs,
-      sql`${runs.request} = ${JSON.stringify(request)}::jsonb AND ${runs.summary} ->> 'state' = 'completed'`,
-    )) > 0
-  );
+  const isSame = sql`${runs.request} = ${JSON.stringify(request)}::jsonb`;
+  const isCompleted = sql`${runs.summary} ->> 'state' = 'completed'`;
+  return (await db.$count(runs, and(isSame, isCompleted))) > 0;
 }
+
+const REPEATED_RUNS_KEPT = 5;
 
 /** Feeds and schedules run again and again. Of each source's runs that have ended, the latest few are kept. */
 export async function pruneRepeatedRuns(db: Database, source: string | undefined): Promise<void> {
   const own = sql`${runs.request} ? 'onlyChanges' AND ${runs.request} ->> 'source' IS NOT DISTINCT FROM ${source ?? null} AND ${runs.finishedAt} IS NOT NULL`;
-  await db
-    .delete(runs)
-    .where(
-      inArray(
-        runs.runId,
-        db.select({ runId: runs.runId }).from(runs).where(own).orderBy(desc(runs.startedAt)).offset(5),
-      ),
-    );
+  const older = db
+    .select({ runId: runs.runId })
+    .from(runs)
+    .where(own)
+    .orderBy(desc(runs.startedAt))
+    .offset(REPEATED_RUNS_KEPT);
+  await db.delete(runs).where(inArray(runs.runId, older));
 }
