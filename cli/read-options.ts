@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { checkEncoding } from '../sources/encodings.js';
 import { parseColumnChoices, parseUnitChoices } from '../sources/layout/fields.js';
 import { checkTimeFormat, checkTimezone, TIME_FORMATS } from '../sources/layout/times.js';
 import type { ReadOptions } from '../sources/options.js';
@@ -29,13 +30,19 @@ export function withReadOptions(command: Command): Command {
       'zone of times without an offset, like Europe/Copenhagen (default: UTC)',
       parsedBy(checkTimezone),
     )
+    .option(
+      '--encoding <name>',
+      'of text that is not Unicode or Windows-1252, like cp949, shift_jis, gbk or windows-1251',
+      parsedBy(checkEncoding),
+    )
     .addOption(new Option('--ids <kind>', '"opaque" keeps anonymised ids as given').choices(['mmsi', 'opaque']));
 }
 
-export const readOptionsOf = ({ columns, units, timeFormat, timezone, ids }: ReadFlags): ReadOptions => ({
+export const readOptionsOf = ({ columns, units, timeFormat, timezone, encoding, ids }: ReadFlags): ReadOptions => ({
   columns,
   units,
   timeFormat,
   timezone,
+  encoding,
   ids,
 });

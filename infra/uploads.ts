@@ -10,6 +10,7 @@ import { contentOf } from '../activities/raw/readings.js';
 import { requireUpload } from '../activities/raw/upload-source.js';
 import { loadPorts } from '../reference/ports.js';
 import { isInland } from '../reference/shore.js';
+import { checkEncoding } from '../sources/encodings.js';
 import { type Inspection, inspectFile } from '../sources/inspect.js';
 import { parseColumnChoices, parseUnitChoices } from '../sources/layout/fields.js';
 import { checkTimeFormat, checkTimezone } from '../sources/layout/times.js';
@@ -39,11 +40,12 @@ function choicesOf(
   return choices.length > 0 ? Object.fromEntries(choices) : undefined;
 }
 
-const readOptionsOf = ({ columns, units, timeFormat, timezone, ids }: Corrections): ReadOptions => ({
+const readOptionsOf = ({ columns, units, timeFormat, timezone, encoding, ids }: Corrections): ReadOptions => ({
   columns: choicesOf(columns, parseColumnChoices),
   units: choicesOf(units, parseUnitChoices),
   timeFormat: timeFormat && checkTimeFormat(timeFormat),
   timezone: timezone && checkTimezone(timezone),
+  encoding: encoding && checkEncoding(encoding),
   ids,
 });
 

@@ -8,6 +8,7 @@ import { detectLayout, type Layout } from './layout/layout.js';
 import type { ReadOptions } from './options.js';
 import { chooseReader } from './readers/index.js';
 import type { Reading } from './readers/reader.js';
+import { addEncodingAdvice, withEncoding } from './text.js';
 
 export interface Inspection extends Partial<Pick<Layout, 'mapping' | 'timeFormat'>> {
   name: string;
@@ -49,11 +50,13 @@ export async function inspectFile(
   bench: Tools,
 ): Promise<Inspection[]> {
   const inspections: Inspection[] = [];
-  for await (const member of openMembers(path, name, bench.folder)) {
+  for await (const opened of openMembers(path, name, bench.folder)) {
+    const member = withEncoding(opened, options.encoding);
     const found: Inspection = { name: member.name, rows: [], rejects: [], notes: [] };
     const constants = constantsOf(path, name, member);
-    await inspectMember(member, { ...options, constants }, rowCount, bench, found).catch((error: unknown) => {
+    await inspectMember(member, { ...options, constants }, rowCount, bench, found).catch(async (error: unknown) => {
       if (!(error instanceof InputError)) throw error;
+      await addEncodingAdvice(error, member);
       found[error instanceof NotAisError ? 'skipped' : 'error'] = error.message;
       found.header ??= error.header;
     });

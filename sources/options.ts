@@ -15,6 +15,8 @@ export interface ReadOptions {
   timeFormat?: string;
   /** The IANA zone of times that carry no offset. */
   timezone?: string;
+  /** Of a text that is neither Unicode nor Windows-1252, as iconv-lite names it. */
+  encoding?: string;
   /** `opaque` keeps ids as given; `mmsi` insists that they are MMSIs. */
   ids?: 'mmsi' | 'opaque';
 }

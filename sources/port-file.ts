@@ -1,12 +1,12 @@
 /** Reads a user's list of ports: CSV as any spreadsheet saves it, or GeoJSON points. */
 
 import { parse } from 'csv-parse/sync';
-import iconv from 'iconv-lite';
 import { z } from 'zod';
 import { NAME_PATTERN, NAME_RULE } from '../ais/names.js';
 import { countryName, type Port, portId, slug } from '../ais/ports/port.js';
 import { groupBy } from '../util/collections.js';
 import { InputError, messageOf } from '../util/errors.js';
+import { decodeText } from './encodings.js';
 
 export const MAX_PORT_FILE_BYTES = 2_000_000;
 const MAX_PORTS = 5000;
@@ -25,16 +25,6 @@ const HEADERS = {
 type Row = Record<string, unknown>;
 
 const keyOf = (header: string): string => slug(header).replaceAll('-', '');
-
-/** UTF-16 and UTF-8 show themselves. What is neither was saved by Windows. */
-function decode(bytes: Uint8Array): string {
-  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    return iconv.decode(Buffer.from(bytes), 'windows-1252');
-  }
-}
 
 const point = z.object({
   geometry: z.object({ type: z.literal('Point'), coordinates: z.array(z.number()).min(2) }),
@@ -132,7 +122,7 @@ export function readPortFile(bytes: Uint8Array): Port[] {
       throw new InputError(`${what}: ${messageOf(error)}`);
     }
   };
-  const rows = explain('It cannot be read as CSV or GeoJSON', () => rowsOf(decode(bytes)));
+  const rows = explain('It cannot be read as CSV or GeoJSON', () => rowsOf(decodeText(Buffer.from(bytes))));
   if (rows.length === 0)
     throw new InputError('It holds no port. Give a header, such as name,lat,lon, and a line for each.');
   if (rows.length > MAX_PORTS)

@@ -1,30 +1,23 @@
-/** The one place where bytes become text: any encoding and line ends in, UTF-8 lines ending in LF out. */
-import { isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
+/** Any encoding and line ends in, UTF-8 lines ending in LF out. */
+
 import { InputError } from '../util/errors.js';
+import { headOf, type Member } from './containers/members.js';
+import { decoded, guessEncoding, repairUtf8 } from './encodings.js';
 import { MAX_LINE_BYTES, MAX_UNBROKEN_BYTES } from './limits.js';
 import { LF, withLineFeeds } from './line-ends.js';
 
-/** By the byte-order mark, or without one by the zero bytes of ASCII characters. */
-function wideEncoding(head: Buffer): string | undefined {
-  const start = head.toString('hex', 0, 8);
-  if (/^fffe0000/.test(start)) return 'utf-32le';
-  if (/^0000feff/.test(start)) return 'utf-32be';
-  if (/^(fffe|([0-7].(?<!00)00){4})/.test(start)) return 'utf-16le';
-  if (/^(feff|(00(?!00)[0-7].){4})/.test(start)) return 'utf-16be';
-  return undefined;
+/** The member with its bytes in UTF-8, if the user has named its encoding. */
+export function withEncoding(member: Member, encoding?: string): Member {
+  if (!encoding || member.isTable) return member;
+  return { ...member, bytes: () => decoded(member.bytes(), encoding) };
 }
 
-async function* narrowed(chunks: AsyncIterable<Buffer> | Buffer[]): AsyncGenerator<Buffer> {
-  let decoder: ReturnType<typeof iconv.getDecoder> | undefined;
-  let first = true;
-  for await (const chunk of chunks) {
-    if (chunk.length === 0) continue;
-    const encoding = first ? wideEncoding(chunk) : undefined;
-    if (encoding) decoder = iconv.getDecoder(encoding as iconv.Encoding);
-    first = false;
-    yield decoder ? Buffer.from(decoder.write(chunk)) : chunk;
-  }
+/** A refusal that quotes letters beyond ASCII from a file that is not in UTF-8 may be due to its encoding. */
+export async function addEncodingAdvice(error: unknown, member: Member): Promise<void> {
+  if (!(error instanceof InputError) || !/\P{ASCII}/u.test(error.message)) return;
+  const guess = guessEncoding(await headOf(member.bytes(), MAX_LINE_BYTES));
+  if (!guess) return;
+  error.message = `It is not in UTF-8. Name its encoding, which may be ${guess}: --encoding ${guess}. Read as Windows-1252: ${error.message}`;
 }
 
 export function* linesOf(block: Buffer): Generator<Buffer> {
@@ -35,52 +28,38 @@ export function* linesOf(block: Buffer): Generator<Buffer> {
   }
 }
 
-const BYTE_ORDER_MARK = Buffer.from('\ufeff');
-
-/** On bytes read as Latin-1: runs of valid UTF-8 sequences, or else one byte. */
-const BEYOND_ASCII = /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)|[\x80-\xff]/g;
-
-/** Character by character, since concatenated files mix encodings and bring their byte-order marks along. */
-export function asUtf8(block: Buffer, note: (text: string) => void): Buffer {
-  if (isUtf8(block) && !block.includes(BYTE_ORDER_MARK)) return block;
-  const text = block.toString('latin1').replace(BEYOND_ASCII, (bytes, isValid) => {
-    if (!isValid) note('bytes that are not UTF-8 were read as Windows-1252');
-    return iconv.decode(Buffer.from(bytes, 'latin1'), isValid ? 'utf8' : 'windows-1252');
-  });
-  return Buffer.from(text.replaceAll('\ufeff', ''));
-}
-
 /** One byte for each ASCII character, and lines that end in LF. */
 export const narrowText = (chunks: AsyncIterable<Buffer> | Buffer[]): AsyncIterable<Buffer> =>
-  withLineFeeds(narrowed(chunks));
+  withLineFeeds(decoded(chunks));
 
 /**
- * Blocks of whole lines. A line over the limit may come cut, but still over it, for the reader to reject.
+ * Blocks of whole lines. A line over `maxLineBytes` may come cut, but still over it, for the reader to reject.
  * A last line without a line end gets one, and is a block of its own, of which `onUnended` is told first.
  */
 export async function* textBlocks(
   chunks: AsyncIterable<Buffer> | Buffer[],
   note: (text: string) => void,
   onUnended?: () => void,
+  maxLineBytes = MAX_LINE_BYTES,
 ): AsyncGenerator<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
   let unbroken = 0;
   for await (const chunk of narrowText(chunks)) {
     const end = chunk.lastIndexOf(LF) + 1;
     if (end > 0) {
-      yield asUtf8(Buffer.concat([rest, chunk.subarray(0, end)]), note);
+      yield repairUtf8(Buffer.concat([rest, chunk.subarray(0, end)]), note);
       rest = Buffer.alloc(0);
       unbroken = 0;
     }
     unbroken += chunk.length - end;
     if (unbroken > MAX_UNBROKEN_BYTES) {
       throw new InputError(
-        `A line runs on for over ${MAX_UNBROKEN_BYTES} bytes; the limit for a line is ${MAX_LINE_BYTES}.`,
+        `A line runs on for over ${MAX_UNBROKEN_BYTES} bytes; the limit for a line is ${maxLineBytes}.`,
       );
     }
-    rest = Buffer.concat([rest, chunk.subarray(end)]).subarray(0, MAX_LINE_BYTES + 8);
+    rest = Buffer.concat([rest, chunk.subarray(end)]).subarray(0, maxLineBytes + 8);
   }
   if (rest.length === 0) return;
   onUnended?.();
-  yield asUtf8(Buffer.concat([rest, Buffer.of(LF)]), note);
+  yield repairUtf8(Buffer.concat([rest, Buffer.of(LF)]), note);
 }

@@ -48,6 +48,7 @@ export interface Corrections {
   units?: Record<string, string>;
   timeFormat?: string;
   timezone?: string;
+  encoding?: string;
   ids?: 'mmsi' | 'opaque';
 }
 

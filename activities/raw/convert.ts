@@ -12,6 +12,7 @@ import { MAX_OPENING_REJECTS } from '../../sources/limits.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { chooseReader } from '../../sources/readers/index.js';
 import type { Reading } from '../../sources/readers/reader.js';
+import { addEncodingAdvice, withEncoding } from '../../sources/text.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { CorruptFileError, InputError, NotAisError } from '../../util/errors.js';
 import { addCounts, sumOf, totalOf } from '../../util/statistics.js';
@@ -68,11 +69,13 @@ export async function convertFile(request: ConvertRequest, job: JobContext): Pro
   const strays: { name: string; reason: string; isUsed: boolean }[] = [];
   let members = 0;
   try {
-    for await (const member of range
+    for await (const opened of range
       ? [memberOf(path, name, range)]
       : openMembers(path, name, job.folder, request.member)) {
+      const member = withEncoding(opened, request.options.encoding);
       members++;
       await conversion.add(member).catch(async (error: unknown) => {
+        await addEncodingAdvice(error, member);
         const isInner = member.name !== request.name;
         if (error instanceof NotAisError && !(isInner && looksLikeData(member.name))) {
           const isUsed = member.isTable === true && (await conversion.addVesselTable(member, error.header ?? []));

@@ -43,7 +43,7 @@ export function CorrectionsForm({ inspection: { header = [], mapping }, correcti
       </select>
     </Field>
   );
-  const text = (name: 'timeFormat' | 'timezone', label: string, placeholder: string): JSX.Element => (
+  const text = (name: 'timeFormat' | 'timezone' | 'encoding', label: string, placeholder: string): JSX.Element => (
     <Field label={label}>
       <input
         size={18}
@@ -73,6 +73,14 @@ export function CorrectionsForm({ inspection: { header = [], mapping }, correcti
       ))}
       <div>{text('timeFormat', 'Time format', 'like %d/%m/%Y %H:%M')}</div>
       <div>{text('timezone', 'Time zone', 'UTC')}</div>
+      <div>{text('encoding', 'Encoding', 'like cp949')}</div>
+      <datalist id="encoding">
+        {optionsOf(['windows-1250', 'windows-1251', 'cp949', 'shift_jis', 'gbk', 'big5'])}
+      </datalist>
+      <div>{text('encoding', 'Encoding', 'like cp949')}</div>
+      <datalist id="encoding">
+        {optionsOf(['windows-1250', 'windows-1251', 'cp949', 'shift_jis', 'gbk', 'big5'])}
+      </datalist>
       <datalist id="timeFormat">{optionsOf(['iso', 'day-first', 'month-first', 'epoch', 'spreadsheet'])}</datalist>
       <div>
         <Field label="Ids">

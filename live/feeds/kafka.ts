@@ -1,7 +1,7 @@
 /** Follows a Kafka topic as a feed, and sends a replay to one. */
 
 import { type BaseOptions, Consumer, compressionsAlgorithms, GenericError, Producer } from '@platformatic/kafka';
-import { zstdDecoder } from '../../sources/containers/zstd.js';
+import * as zstd from 'compress-utils/zstd/decompress';
 import type { KafkaLogin } from '../host.js';
 import type { Intake } from './intake.js';
 import { skipGaps } from './kafka-gaps.js';
@@ -38,11 +38,18 @@ function joinUnpacked(unpacked: Iterable<Buffer>): Buffer {
 
 async function provideDecompression(): Promise<void> {
   // The library leaves zstd to Node, which has it only from 22.15.
-  const decode = await zstdDecoder();
-  const decompressSync = (data: Buffer | { buffer: Buffer }): Buffer =>
-    joinUnpacked(decode([Buffer.isBuffer(data) ? data : data.buffer]));
-  Object.assign(compressionsAlgorithms.zstd, { decompressSync, available: true });
+  await zstd.preload();
+  Object.assign(compressionsAlgorithms.zstd, { decompressSync: unpackZstd, available: true });
   Object.assign(compressionsAlgorithms.snappy, { decompressSync: unpackSnappy });
+}
+
+function unpackZstd(given: Buffer | { buffer: Buffer }): Buffer {
+  const stream = zstd.createDecompressStreamSync({ maxOutput: MAX_BATCH_BYTES });
+  try {
+    return Buffer.concat([stream.write(Buffer.isBuffer(given) ? given : given.buffer), stream.finish()]);
+  } finally {
+    stream.destroy();
+  }
 }
 
 const JAVA_SNAPPY = Buffer.from('\x82SNAPPY\0', 'latin1');

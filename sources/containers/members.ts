@@ -4,9 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { createReadStream, createWriteStream } from 'node:fs';
 import { rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { pipeline as pipe, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
 import { CorruptFileError, InputError, messageOf, NotAisError } from '../../util/errors.js';
 import { isLitter } from '../file-names.js';
 import {
@@ -17,8 +15,8 @@ import {
   MAX_MEMBERS,
 } from '../limits.js';
 import { CONVERT_GEODATABASE } from '../providers.js';
+import { DECOMPRESSORS, type OnInput } from './decompression.js';
 import type { Entry } from './entry.js';
-import { metered, type OnInput } from './packed-input.js';
 import { type ZipEntry, zipEntries } from './zip.js';
 
 export interface Member {
@@ -125,28 +123,15 @@ class Unpacker {
 
   /** The libraries for rare packings are loaded when one is met. */
   private async *contentsOf(member: Member, packing: keyof typeof PACKINGS, depth: number): AsyncGenerator<Unpacking> {
-    const { name } = member;
-    if (packing === 'gzip') {
-      const gunzip = (onInput: OnInput): Readable =>
-        pipe(
-          Readable.from(metered(member.bytes(), onInput, 1 << 16), { highWaterMark: 1 }),
-          createGunzip({ chunkSize: CHUNK_BYTES }),
-          () => {},
-        );
-      return yield { name, unpack: gunzip };
+    if (packing === 'gzip' || packing === 'zstd' || packing === 'xz' || packing === 'bzip2') {
+      const unpack = (onInput: OnInput): AsyncIterable<Buffer> => DECOMPRESSORS[packing](member.bytes(), onInput);
+      return yield { name: member.name, unpack, isOnce: packing === 'xz' || packing === 'bzip2' };
     }
     if (packing === 'tar') return yield* this.each(member, (await import('./tar.js')).tarEntries(member.bytes()), true);
     const path = await member.path();
     if (packing === 'sqlite')
       return yield* this.tables(member, (await import('./geopackage.js')).tablesOf(path, this.newPath()));
-    if (packing === 'zip') return yield* this.zipContents(member, path, depth === 0 ? this.only : undefined);
-    const decoders = {
-      zstd: async () => (await import('./zstd.js')).unzstd,
-      bzip2: async () => (await import('./bzip2.js')).bunzip2,
-      xz: async () => (await import('./xz.js')).unxz,
-    };
-    const decode = await decoders[packing]();
-    yield { name, unpack: (onInput) => decode(path, onInput), isOnce: packing !== 'zstd' };
+    yield* this.zipContents(member, path, depth === 0 ? this.only : undefined);
   }
 
   private async *zipContents(member: Member, path: string, only?: string): AsyncGenerator<Unpacking> {
@@ -229,7 +214,7 @@ async function* explainingErrors<Item>(items: AsyncIterable<Item>): AsyncGenerat
     yield* items;
   } catch (error) {
     if (error instanceof InputError || (error as NodeJS.ErrnoException).syscall) throw error;
-    if (/encrypted|unsupported compression/.test(messageOf(error)))
+    if (/encrypted|unsupported compression/i.test(messageOf(error)))
       throw new InputError(`Cannot unpack it (${messageOf(error)}). Unpack it first.`);
     throw new CorruptFileError(`The archive is cut short or corrupt (${messageOf(error)}). Fetch it again.`);
   }

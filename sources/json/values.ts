@@ -8,22 +8,33 @@ export type Json = string | number | boolean | null | Json[] | JsonObject;
 export type JsonObject = { [key: string]: Json };
 
 export const NESTED_TOO_DEEP = `nested deeper than the limit of ${MAX_JSON_DEPTH}`;
-
+export const NOT_AN_OBJECT = 'not a JSON object';
 const TOO_WIDE = `over the limit of ${MAX_COLUMNS} fields`;
 
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+export const isPlain = (value: Json): value is string | number | boolean | null =>
+  value === null || typeof value !== 'object';
+
+export function isTooDeep(value: Json, depth = 1): boolean {
+  if (isPlain(value)) return false;
+  return depth > MAX_JSON_DEPTH || Object.values(value).some((member) => isTooDeep(member, depth + 1));
+}
+
 /** Strings, and outside them whole numbers too long for JavaScript, and what Python writes for a missing number. */
 const AWKWARD = /"(?:[^"\\]|\\.)*"|(?<![\d.])-?\d{16,}(?![\d.eE])|NaN|-?Infinity/g;
 
+function asStandardJson(token: string): string {
+  if (token.startsWith('"')) return token;
+  return /\d/.test(token) ? `"${token}"` : 'null';
+}
+
 /** Undefined for what is no JSON. */
 export function parseJson(text: string): Json | undefined {
-  const tamed = /[:[, ]-?\d{16}|NaN|Infinity/.test(text)
-    ? text.replace(AWKWARD, (token) => (token[0] === '"' ? token : /\d/.test(token) ? `"${token}"` : 'null'))
-    : text;
+  const mayBeAwkward = /[:[, ]-?\d{16}|NaN|Infinity/.test(text);
   try {
-    return JSON.parse(tamed);
+    return JSON.parse(mayBeAwkward ? text.replace(AWKWARD, asStandardJson) : text);
   } catch {
     return undefined;
   }
@@ -34,9 +45,11 @@ export interface Flat {
   values: Json[];
 }
 
+export const memberName = (outer: string, key: string): string => (outer ? `${outer}.${key}` : key);
+
 /** Of an array, only the first two elements: those of a point. */
 export function flatten(value: Json, name = '', flat: Flat = { names: [], values: [] }, depth = 0): Flat {
-  if (value === null || typeof value !== 'object') {
+  if (isPlain(value)) {
     flat.names.push(name);
     flat.values.push(value);
     return flat;
@@ -45,8 +58,10 @@ export function flatten(value: Json, name = '', flat: Flat = { names: [], values
   const isList = Array.isArray(value);
   const keys = Object.keys(isList ? value.slice(0, 2) : value);
   if (flat.names.length + keys.length > MAX_COLUMNS) throw new InputError(TOO_WIDE);
-  for (const key of keys)
-    flatten((value as JsonObject)[key], isList ? `${name}[${key}]` : name ? `${name}.${key}` : key, flat, depth + 1);
+  for (const key of keys) {
+    const innerName = isList ? `${name}[${key}]` : memberName(name, key);
+    flatten((value as JsonObject)[key], innerName, flat, depth + 1);
+  }
   return flat;
 }
 

@@ -3,17 +3,16 @@
 import { isoTime } from '../../ais/calendar.js';
 import { InputError, NotAisError } from '../../util/errors.js';
 import { literal } from '../../util/sql-text.js';
-import { headOf, type Member } from '../containers/members.js';
+import type { Member } from '../containers/members.js';
+import { type Found, REMARK, readValues } from '../json/file-values.js';
 import { type MessageDialect, messageDialectOf } from '../json/message-dialects.js';
 import { MessageDecoder } from '../json/messages.js';
 import { Unwrapper } from '../json/records.js';
-import { JsonScanner, type ScannerSink } from '../json/scanner.js';
-import { flatten, isObject, type JsonObject } from '../json/values.js';
+import { flatten, isObject, isPlain, type JsonObject, memberName, NOT_AN_OBJECT } from '../json/values.js';
 import { findFields } from '../layout/fields.js';
 import { LINE_TOO_LONG, MAX_COLUMNS, MAX_LINE_BYTES } from '../limits.js';
 import { ParticularsBook } from '../nmea/particulars.js';
 import { type SentenceSink, stampOf } from '../nmea/sentences.js';
-import { narrowText } from '../text.js';
 import { readMessages } from './messages.js';
 import type { Batch, Reader, Reading } from './reader.js';
 import { Staging, stagedLine } from './staging.js';
@@ -23,46 +22,31 @@ const BATCH_BYTES = 32 * 1024 * 1024;
 /** How much of a file is searched for a message dialect. */
 const HEAD_BYTES = 256 * 1024;
 
-const REMARK = /^\s*(\/\/|#|```)/;
+/** An object, or a table by rows, perhaps in lists. */
+const RECORDS_START = /^\s*(\[\s*)*(\{\s*["}]|\[\s*\[\s*")/;
+/** An object, perhaps after a topic or a time. */
+const RECORD_LINE = /^[^{",;]{0,200}\{\s*".*\},?\s*$/;
+
+const ignore = (): void => {};
 
 export const json: Reader = {
   format: 'JSON',
-  recognises: ({ lines }) =>
-    /^\s*(\[\s*)*(\{\s*["}]|\[\s*\[\s*")/.test(
-      lines
-        .filter((line) => !REMARK.test(line))
-        .slice(0, 5)
-        .join('\n')
-        .slice(0, 1000),
-    ) || shareOfRecords(lines, /^[^{",;]{0,200}\{\s*".*\},?\s*$/) > 0.5,
+  recognises({ lines }) {
+    const firstLines = lines.filter((line) => !REMARK.test(line)).slice(0, 5);
+    if (RECORDS_START.test(firstLines.join('\n').slice(0, 1000))) return true;
+    return lines.filter((line) => RECORD_LINE.test(line)).length > lines.length / 2;
+  },
   async *read(member, reading) {
     const dialect = await dialectOf(member, reading);
     if (!dialect) return yield* readTable(member, reading);
     const book = new ParticularsBook();
     const foresee: SentenceSink['message'] = ({ mmsi, particulars }) => particulars && book.foresee(mmsi, particulars);
-    for await (const _ of messagesIn(
-      member,
-      { ...reading, note: ignore },
-      { message: foresee, reject: ignore, passOver: ignore },
-    ));
+    const firstPass = { message: foresee, reject: ignore, passOver: ignore };
+    for await (const _ of messagesIn(member, { ...reading, note: ignore }, firstPass));
     const withoutDates = `Its messages, as ${dialect.name} writes them, have no dates. Record them with the time of arrival.`;
     return yield* readMessages((sink) => messagesIn(member, reading, sink), book, reading, withoutDates);
   },
 };
-
-const shareOfRecords = (lines: string[], shape: RegExp): number =>
-  lines.filter((line) => shape.test(line)).length / lines.length;
-
-/** Whether most of the first lines are each one whole object. */
-function isByLine(head: Buffer): boolean {
-  const lines = head
-    .toString('latin1', 0, HEAD_BYTES)
-    .split('\n', 200)
-    .filter((line) => line.trim() !== '');
-  return lines.length > 1 && shareOfRecords(lines, /^[^{"]{0,200}\{.*\}\s*$/) > 0.5;
-}
-
-const ignore = (): void => {};
 
 interface RecordSink extends Pick<Reading, 'reject' | 'passOver'> {
   /** Returns how many lines the record counts as. */
@@ -70,90 +54,88 @@ interface RecordSink extends Pick<Reading, 'reject' | 'passOver'> {
 }
 
 /** Pauses after each block. Returns how many "lines" it had: records, and what was rejected or passed over. */
-async function* recordsIn(
-  chunks: AsyncIterable<Buffer> | Buffer[],
-  { options, note }: Reading,
-  sink: RecordSink,
-): AsyncGenerator<void, number> {
+async function* recordsIn(member: Member, { options, note }: Reading, sink: RecordSink): AsyncGenerator<void, number> {
   const unwrapper = new Unwrapper(options.columns);
   let lines = 0;
-  let strays = '';
+  /** The fields of the first value that held no record. */
+  let otherFields = '';
   let hasRecords = false;
-  const reject: Reading['reject'] = (...fault) => {
+  const reject: Reading['reject'] = (line, reason, text) => {
     lines++;
-    sink.reject(...fault);
-  };
-  const guarded = (line: number, text: string, work: () => void): void => {
-    try {
-      work();
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      reject(line, error.message, text);
-    }
+    sink.reject(line, reason, text);
   };
   const passOver = (count: number): void => {
     lines += count;
     sink.passOver(count);
   };
-  const scannerSink: ScannerSink = {
-    note,
-    reject,
-    passOver,
-    found: ({ value, text, line, prefix, around }) =>
-      guarded(line, text, () => {
-        const records =
-          isObject(value) && messageDialectOf(value, prefix) ? [value] : unwrapper.recordsIn(value, around);
-        if (records.length === 0) {
-          strays ||= flatten(value).names.join(', ');
-          passOver(1);
-        }
-        for (const record of records) {
-          const own = record === value ? text : JSON.stringify(record);
-          if (own.length > MAX_LINE_BYTES) reject(line, LINE_TOO_LONG, own);
-          else guarded(line, own, () => (lines += sink.record(record, line, own, prefix)));
-          hasRecords = true;
-        }
-      }),
+  const rejectingFaults = (line: number, text: () => string, work: () => void): void => {
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      reject(line, error.message, text());
+    }
   };
-  let scanner: JsonScanner | undefined;
-  for await (const chunk of narrowText(chunks)) {
-    scanner ??= new JsonScanner(scannerSink, isByLine(chunk));
-    scanner.push(chunk);
-    yield;
-  }
-  scanner?.end();
-  if (!hasRecords && strays)
-    throw Object.assign(
-      new NotAisError(
-        `No field for mmsi, lat, lon among: ${strays.slice(0, 300)}. If it holds AIS reports, name them with --columns mmsi=NAME,lat=NAME,lon=NAME`,
-      ),
-      { header: strays.split(', ') },
+  const takeRecord = (record: JsonObject, line: number, text: string, prefix: string): void => {
+    if (text.length > MAX_LINE_BYTES) throw new InputError(LINE_TOO_LONG);
+    lines += sink.record(record, line, text, prefix);
+  };
+  const takeValue = ({ value, line, text, prefix = '', around }: Found): void => {
+    if (isPlain(value)) throw new InputError(NOT_AN_OBJECT);
+    const records = isObject(value) && messageDialectOf(value, prefix) ? [value] : unwrapper.recordsIn(value, around);
+    if (records.length === 0) {
+      otherFields ||= flatten(value).names.join(', ');
+      passOver(1);
+    }
+    for (const record of records) {
+      const recordText = record === value && text ? text : JSON.stringify(record);
+      hasRecords = true;
+      rejectingFaults(
+        line,
+        () => recordText,
+        () => takeRecord(record, line, recordText, prefix),
+      );
+    }
+  };
+  const found = (each: Found): void =>
+    rejectingFaults(
+      each.line,
+      () => each.text ?? JSON.stringify(each.value),
+      () => takeValue(each),
     );
-  return lines;
+
+  yield* readValues(member, { found, reject, passOver, note });
+  if (hasRecords || !otherFields) return lines;
+  const error = new NotAisError(
+    `No field for mmsi, lat, lon among: ${otherFields.slice(0, 300)}. If it holds AIS reports, name them with --columns mmsi=NAME,lat=NAME,lon=NAME`,
+  );
+  error.header = otherFields.split(', ');
+  throw error;
 }
 
+/** Of the first message among the file's first records. */
 async function dialectOf(member: Member, reading: Reading): Promise<MessageDialect | undefined> {
+  // A user who names columns has a table in mind.
+  if (reading.options.columns?.time || reading.options.columns?.lat) return undefined;
   let dialect: MessageDialect | undefined;
-  const record: RecordSink['record'] = (found, _line, _text, prefix) => {
-    dialect ??= messageDialectOf(found, prefix);
+  let bytes = 0;
+  const record: RecordSink['record'] = (found, _line, text, prefix) => {
+    if (bytes < HEAD_BYTES) dialect ??= messageDialectOf(found, prefix);
+    bytes += text.length;
     return 1;
   };
-  try {
-    for await (const _ of recordsIn(
-      [await headOf(member.bytes(), HEAD_BYTES)],
-      { ...reading, note: ignore },
-      { record, reject: ignore, passOver: ignore },
-    ));
-  } catch (error) {
-    if (!(error instanceof NotAisError)) throw error;
+  const reject: RecordSink['reject'] = (_line, _reason, text) => {
+    bytes += text.length;
+  };
+  for await (const _ of recordsIn(member, { ...reading, note: ignore }, { record, reject, passOver: ignore })) {
+    if (dialect || bytes >= HEAD_BYTES) break;
   }
-  // A user who names columns has a table in mind.
-  return reading.options.columns?.time || reading.options.columns?.lat ? undefined : dialect;
+  return dialect;
 }
 
 function messagesIn(member: Member, reading: Reading, sink: SentenceSink): AsyncGenerator<void, number> {
   const decoder = new MessageDecoder();
-  return recordsIn(member.bytes(), reading, {
+  return recordsIn(member, reading, {
     ...sink,
     record(record, line, text, prefix) {
       const dialect = messageDialectOf(record, prefix);
@@ -180,9 +162,12 @@ async function* readTable(member: Member, reading: Reading): AsyncGenerator<Batc
       if (batch.rows > 0) yield { ...staged, ...batch, header };
     }
   };
-  const blocks = recordsIn(member.bytes(), reading, {
+  const blocks = recordsIn(member, reading, {
     ...reading,
-    record: (_, line, text) => Math.sign(rows.push(stagedLine(line, [text]))),
+    record(_, line, text) {
+      rows.push(stagedLine(line, [text]));
+      return 1;
+    },
   });
   try {
     for (;;) {
@@ -201,7 +186,7 @@ async function toColumns({ relation, rows }: Batch, { duck, options, reject }: R
   const isRecord = "starts_with(text, '{') AND json_valid(text)";
   let invalid = 0;
   for await (const lines of (await duck.stream(`SELECT line, text FROM ${relation} WHERE NOT (${isRecord})`)).batches) {
-    for (const [line, text] of lines) reject(Number(line), 'not a JSON object', String(text));
+    for (const [line, text] of lines) reject(Number(line), NOT_AN_OBJECT, String(text));
     invalid += lines.length;
   }
 
@@ -241,7 +226,7 @@ function collectPointers(shape: unknown, name: string, pointer: string, found: M
     for (const [key, inner] of Object.entries(shape)) {
       collectPointers(
         inner,
-        name ? `${name}.${key}` : key,
+        memberName(name, key),
         `${pointer}/${key.replaceAll('~', '~0').replaceAll('/', '~1')}`,
         found,
       );

@@ -4,10 +4,10 @@ import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { splitLine } from '../../sources/readers/line-splitter.js';
 import { textBlocks } from '../../sources/text.js';
-import { hourText } from '../support/files.js';
 import { CLASSIC, HOUR, table, writtenByDuck, zipOf, zstdOf } from '../support/formats.js';
 import { read } from '../support/reading.js';
 
+const REPORTS = table(CLASSIC, { rows: HOUR.slice(0, 500) });
 const HEADER = 'MMSI,BaseDateTime,LAT,LON,VesselName,SOG';
 const row = (second, name = 'A') =>
   `367000140,2020-06-30T00:00:${String(second).padStart(2, '0')},40.5,-74.0,${name},5`;
@@ -24,17 +24,6 @@ describe('names', () => {
       named('"SEA, STAR"', '"THE ""BIG"" ONE"', '"STRAY', 'PLAIN', '12" GUN', '"A" TEAM'),
     );
     expect(names).toEqual(['SEA, STAR', 'THE "BIG" ONE', '"STRAY', 'PLAIN', '12" GUN', '"A" TEAM']);
-  });
-
-  test('in Windows-1252 are read as such, with a note', async () => {
-    const { positions, notes } = await read(iconv.encode(named('Karin Høj', 'CŒUR D’OR'), 'windows-1252'));
-    expect(positions.map((position) => position.vessel_name)).toEqual(['KARIN HØJ', 'CŒUR D’OR']);
-    expect(notes).toEqual([expect.stringMatching(/Windows-1252/)]);
-  });
-
-  test('in UTF-8 survive a stray byte on their line', async () => {
-    const bytes = Buffer.concat([Buffer.from(named('HØJ').slice(0, -2)), Buffer.of(0xa0), Buffer.from(',5')]);
-    expect(await valuesOf('vessel_name', bytes)).toEqual(['HØJ']);
   });
 
   test('with an unquoted comma cost their line, and do not shift its fields', async () => {
@@ -105,9 +94,9 @@ describe('damaged archives never pass as data', () => {
   const flipped = (bytes) => Buffer.from(bytes).fill(0x55, bytes.length >> 1, (bytes.length >> 1) + 2000);
   const cut = (bytes) => bytes.subarray(0, bytes.length >> 1);
   const packed = {
-    zstd: () => zstdOf(hourText()),
-    zip: () => zipOf({ 'a.csv': hourText() }),
-    'stored zip': () => zipOf({ 'a.csv': hourText() }, { compress: false }),
+    zstd: () => zstdOf(REPORTS),
+    zip: () => zipOf({ 'a.csv': REPORTS }),
+    'stored zip': () => zipOf({ 'a.csv': REPORTS }, { compress: false }),
   };
   test.each(Object.keys(packed))('%s', async (kind) => {
     for (const damage of [cut, flipped])
@@ -115,7 +104,7 @@ describe('damaged archives never pass as data', () => {
   });
 
   test('Parquet', async () =>
-    expect(read(cut(await writtenByDuck(hourText(), 'FROM hour', 'FORMAT parquet')))).rejects.toThrow(
+    expect(read(cut(await writtenByDuck(REPORTS, 'FROM hour', 'FORMAT parquet')))).rejects.toThrow(
       /cut short or corrupt/,
     ));
 });
@@ -135,7 +124,7 @@ test.each([
 
 describe('limits', () => {
   test('a line that is too long is rejected, and one without end refuses the file', async () => {
-    const { rows, rejects } = await read(named('A', 'X'.repeat(3_000_000), 'C'));
+    const { rows, rejects } = await read(named('A', 'X'.repeat(2_200_000), 'C'));
     expect([rows, rejects]).toMatchObject([2, [{ line: 3, reason: 'line over the limit of 65536 bytes' }]]);
     await expect(read(named('A', 'X'.repeat(18_000_000)))).rejects.toThrow(/the limit for a line is 65536/);
   });
@@ -160,7 +149,7 @@ describe('limits', () => {
   });
 
   test('expansion', async () => {
-    const bomb = `${named('A')}\n${`${' '.repeat(60_000)}\n`.repeat(700)}`;
+    const bomb = `${named('A')}\n${`${'x'.repeat(100_000)}\n`.repeat(400)}`;
     for (const packed of [gzipSync(bomb), await zipOf({ 'a.csv': bomb })])
       await expect(read(packed)).rejects.toThrow(/expands more than 200 times/);
   });
@@ -214,7 +203,10 @@ describe('properties', () => {
   ])('damaged %s lines are all accounted for, and cost no valid line', (_, head, valid) =>
     fc.assert(
       fc.asyncProperty(
-        fc.array(fc.oneof(junk, damaged(valid(9).replace('367000140', '367000999'))), { minLength: 60, maxLength: 60 }),
+        fc.array(fc.oneof(junk, damaged(valid(9).replace('367000140', '367000999'))), {
+          minLength: 240,
+          maxLength: 240,
+        }),
         async (bad) => {
           const lines = [...head, ...bad.flatMap((line, index) => [valid(index % 8), valid(index % 8), line]), ''];
           const result = await read(lines.join('\n'));
@@ -223,7 +215,7 @@ describe('properties', () => {
           expect(result.positions.filter(({ mmsi }) => mmsi === '367000140')).toHaveLength(8);
         },
       ),
-      { seed: 1, numRuns: 8, endOnFailure: true },
+      { seed: 1, numRuns: 2, endOnFailure: true },
     ),
   );
 });

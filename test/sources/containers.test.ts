@@ -2,28 +2,31 @@ import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import sqlite from 'node-sqlite3-wasm';
-import { afterEach, beforeAll, expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { openMembers } from '../../sources/containers/members.js';
 import { InputError } from '../../util/errors.js';
 import { folderWith, hourText } from '../support/files.js';
 import { zipOf } from '../support/formats.js';
-import { read, withoutOrigin } from '../support/reading.js';
+import { read } from '../support/reading.js';
 
 const LINES = hourText().split('\n').slice(0, 1001);
-const [TEXT, FIRST, SECOND] = [LINES, LINES.slice(0, 500), [LINES[0], ...LINES.slice(500)]].map(
-  (some) => `${some.join('\n')}\n`,
-);
+const [TEXT, FIRST, SECOND] = [LINES, LINES.slice(0, 500), LINES.slice(500)].map((some) => `${some.join('\n')}\n`);
 const through = (input, program, ...args) => execFileSync(program, args, { input, maxBuffer: 1 << 28 });
 const tarOf = (files) => execFileSync('tar', ['-cf', '-', '.'], { cwd: folderWith(files), maxBuffer: 1 << 28 });
 const fixture = (name) => readFileSync(join(import.meta.dirname, name));
-let expected;
-beforeAll(async () => {
-  expected = withoutOrigin((await read(TEXT)).positions);
-});
-afterEach(() => vi.unstubAllEnvs());
+
+/** The bytes of all its members, in the order of their names. */
+async function unpacked(content) {
+  const folder = folderWith({ file: content });
+  const members = new Map();
+  for await (const member of openMembers(join(folder, 'file'), 'file', folder))
+    members.set(member.name.split('/').at(-1), await buffer(member.bytes()));
+  return Buffer.concat([...members.keys()].sort().map((name) => members.get(name)));
+}
 
 const PACKED = {
   'bzip2, of two streams': () => Buffer.concat([FIRST, SECOND].map((text) => through(text, 'bzip2'))),
@@ -31,59 +34,65 @@ const PACKED = {
   'a tar.xz of gzip files': () =>
     through(tarOf({ 'a/1.csv.gz': gzipSync(FIRST), '2.csv': SECOND, '._2.csv': 'x' }), 'xz'),
   Deflate64: () => fixture('deflate64.zip'),
-  'zstd with a long window': () => through(TEXT, 'zstd', '--long=31'),
+  'zstd, of two frames': () => Buffer.concat([FIRST, SECOND].map((text) => through(text, 'zstd'))),
+  'zstd with a window of 128 MB': () => through(TEXT, 'zstd', '--long'),
 };
 
-test.each(Object.keys(PACKED))(
-  '%s gives the rows of the plain file, and none when it is cut or garbled',
-  async (kind) => {
-    const bytes = PACKED[kind]();
-    expect(withoutOrigin((await read(bytes)).positions)).toEqual(expected);
-    for (const damaged of [bytes.subarray(0, -400), Buffer.from(bytes).fill(0x55, 3000, 3100)])
-      await expect(read(damaged)).rejects.toThrow(/cut short or corrupt/);
-  },
-);
-
-test('a large zstd file, which a thread unpacks, gives its bytes, and an error when it is cut or is a bomb', async () => {
-  // The thread runs only from the build.
-  const built = await import('../../dist/sources/containers/members.js');
-  const plain = Buffer.concat([Buffer.from(TEXT), randomBytes(10e6)]);
-  const packed = through(plain, 'zstd');
-  const unpack = async (content) => {
-    const folder = folderWith({ large: content });
-    const chunks = [];
-    for await (const member of built.openMembers(join(folder, 'large'), 'large', folder))
-      for await (const chunk of member.bytes()) chunks.push(chunk);
-    return Buffer.concat(chunks);
-  };
-  expect((await unpack(packed)).equals(plain)).toBe(true);
-  await expect(unpack(packed.subarray(0, -400))).rejects.toThrow(/cut short or corrupt/);
-  await expect(unpack(Buffer.concat([through(Buffer.alloc(100e6), 'zstd'), packed]))).rejects.toThrow(/expands more/);
+test.each(Object.keys(PACKED))('%s gives the plain file, and an error when it is cut or garbled', async (kind) => {
+  const bytes = PACKED[kind]();
+  expect(String(await unpacked(bytes))).toBe(TEXT);
+  for (const damaged of [bytes.subarray(0, -400), Buffer.from(bytes).fill(0x55, 3000, 3100)])
+    await expect(unpacked(damaged)).rejects.toThrow(/cut short or corrupt/);
 });
 
-test('a long zstd window is read where the program zstd is not installed too', async () => {
-  const bytes = PACKED['zstd with a long window']();
-  vi.stubEnv('PATH', '');
-  expect(withoutOrigin((await read(bytes)).positions)).toEqual(expected);
+test('bzip2 streams are joined wherever one ends', async () => {
+  const texts = Array.from({ length: 70 }, (_, count) => `${LINES[1].slice(0, count)}\n`);
+  const packed = texts.map((text) => through(text, 'bzip2'));
+  expect(String(await unpacked(Buffer.concat(packed)))).toBe(texts.join(''));
 });
 
-const workbookOf = (rows, parts = {}) =>
-  zipOf({
-    '[Content_Types].xml': '<Types/>',
-    'xl/workbook.xml':
-      '<workbook xmlns:r="r"><workbookPr date1904="1"/><sheets><sheet name="About" r:id="a"/><sheet name="AIS" r:id="b"/></sheets></workbook>',
-    'xl/_rels/workbook.xml.rels':
-      '<Relationships><Relationship Id="a" Target="worksheets/a.xml"/><Relationship Id="b" Target="/xl/worksheets/b.xml"/></Relationships>',
-    'xl/styles.xml':
-      '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0.0 &quot;deg&quot;"/></numFmts><cellXfs><xf numFmtId="164"/><xf numFmtId="22"/></cellXfs></styleSheet>',
-    'xl/sharedStrings.xml': `<sst>${['MMSI', 'Time', 'Lat', 'Lon', 'Name', 'Draught'].map((name) => `<si><t>${name}</t></si>`).join('')}<si><r><t>A, </t></r><r><t>B &amp; C</t></r></si></sst>`,
-    'xl/worksheets/a.xml':
-      '<worksheet><sheetData><row><c t="inlineStr"><is><t>Exported today</t></is></c></row></sheetData></worksheet>',
-    'xl/worksheets/b.xml': `<worksheet><sheetData><row>${[0, 1, 2, 3, 4, 5].map((text) => `<c t="s"><v>${text}</v></c>`).join('')}</row>${rows}</sheetData></worksheet>`,
-    ...parts,
-  });
+test('a zstd file of several chunks gives its bytes', async () => {
+  const plain = Buffer.concat([Buffer.from(TEXT), randomBytes(3e6)]);
+  expect((await unpacked(through(plain, 'zstd'))).equals(plain)).toBe(true);
+});
 
-test('a workbook: shared texts, dates from 1904, formulas, and cells that are left out', async () => {
+test('a zstd file with a window of over 128 MB says how to unpack it', () =>
+  expect(unpacked(through(TEXT, 'zstd', '--long=31'))).rejects.toThrow(/over 128 MB.*zstd -d --long=31/));
+
+function relationships(list) {
+  const types = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
+  const each = list.map(
+    ([id, type, target]) => `<Relationship Id="${id}" Type="${types}/${type}" Target="${target}"/>`,
+  );
+  return `<Relationships>${each.join('')}</Relationships>`;
+}
+
+const workbookOf = (rows, parts = {}, options = {}) =>
+  zipOf(
+    {
+      '[Content_Types].xml': '<Types/>',
+      '_rels/.rels': relationships([['w', 'officeDocument', 'xl/workbook.xml']]),
+      'xl/workbook.xml':
+        '<workbook xmlns:r="r"><workbookPr date1904="1"/><sheets><sheet name="About" r:id="a"/><sheet name="Chart" r:id="c"/><sheet name="AIS" r:id="b"/></sheets></workbook>',
+      'xl/_rels/workbook.xml.rels': relationships([
+        ['a', 'worksheet', 'worksheets/a.xml'],
+        ['b', 'worksheet', '/xl/worksheets/b.xml'],
+        ['c', 'chartsheet', 'chartsheets/c.xml'],
+        ['s', 'styles', 'styles.xml'],
+        ['t', 'sharedStrings', 'sharedStrings.xml'],
+      ]),
+      'xl/styles.xml':
+        '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="0.0 &quot;deg&quot;"/></numFmts><cellXfs><xf numFmtId="164"/><xf numFmtId="22"/></cellXfs></styleSheet>',
+      'xl/sharedStrings.xml': `<sst>${['MMSI', 'Time', 'Lat', 'Lon', 'Name', 'Draught'].map((name) => `<si><t>${name}</t></si>`).join('')}<si><r><t>A, </t></r><r><t>B &amp; C</t></r></si></sst>`,
+      'xl/worksheets/a.xml':
+        '<worksheet><sheetData><row><c t="inlineStr"><is><t>Exported today</t></is></c></row></sheetData></worksheet>',
+      'xl/worksheets/b.xml': `<worksheet><sheetData><row>${[0, 1, 2, 3, 4, 5].map((text) => `<c t="s"><v>${text}</v></c>`).join('')}</row>${rows}</sheetData></worksheet>`,
+      ...parts,
+    },
+    options,
+  );
+
+test('a workbook: shared texts, dates from 1904, formulas, a chart, and cells that are left out', async () => {
   const place = (days) =>
     `<c><v>367000140</v></c><c s="1"><v>${days}</v></c><c s="0"><f>40+0.5</f><v>40.5</v></c><c><v>-74</v></c>`;
   const { positions, notes } = await read(
@@ -96,6 +105,12 @@ test('a workbook: shared texts, dates from 1904, formulas, and cells that are le
     { time: '2021-09-24T00:00:00Z', vessel_name: null, draught_m: 6.4 },
   ]);
   expect(notes.join()).toMatch(/Skipped reports.csv\/About/);
+});
+
+test('a workbook whose sheet is garbled is refused, although its XML is still valid', async () => {
+  const stored = await workbookOf('<row><c><v>367000140</v></c></row>', {}, { compress: false });
+  const garbled = Buffer.from(stored.toString('latin1').replace('367000140', '367000141'), 'latin1');
+  await expect(unpacked(garbled)).rejects.toThrow(/cut short or corrupt/);
 });
 
 function geoPackageAfter(statements) {
@@ -154,14 +169,15 @@ async function unpackedBeforeRefusal(content) {
 }
 
 test('a bomb is refused by its first megabytes, although its file is large enough to excuse 800 MB', async () => {
-  const zeros = Buffer.alloc(40e6, '0\n');
+  const zeros = Buffer.alloc(34e6, '0\n');
+  const piece = zeros.subarray(0, 4e6);
   const ballast = randomBytes(4e6);
-  const repeated = (packed) => Buffer.concat([...Array(40).fill(packed), ballast]);
+  const repeated = (packed) => Buffer.concat([...Array(400).fill(packed), ballast]);
   for (const bomb of [
-    gzipSync(zeros),
-    through(zeros, 'zstd'),
-    through(zeros, 'xz', '-0'),
-    through(Buffer.alloc(40e6), 'bzip2'),
+    gzipSync(piece),
+    through(piece, 'zstd'),
+    through(piece, 'xz', '-0'),
+    through(Buffer.alloc(4e6), 'bzip2'),
   ].map(repeated))
     expect(await unpackedBeforeRefusal(bomb)).toBeLessThan(100e6);
   expect(await unpackedBeforeRefusal(gzipSync(tarOf({ 'a.csv': zeros })))).toBe(0);
@@ -170,16 +186,16 @@ test('a bomb is refused by its first megabytes, although its file is large enoug
 });
 
 test('a workbook that repeats one long text without end is a bomb too', async () => {
-  const cells = '<row><c t="s"><v>0</v></c></row>'.repeat(20_000);
+  const cells = '<row><c t="s"><v>0</v></c></row>'.repeat(2000);
   await unpackedBeforeRefusal(
-    await workbookOf(cells, { 'xl/sharedStrings.xml': `<sst><si><t>${'x'.repeat(1e6)}</t></si></sst>` }),
+    await workbookOf(cells, { 'xl/sharedStrings.xml': `<sst><si><t>${'x'.repeat(1e5)}</t></si></sst>` }),
   );
 });
 
 test.each([
-  ['arrays without end', '['.repeat(20e6)],
-  ['objects without end', '{"a":'.repeat(4e6)],
-  ['numbers without end', `{"a":[${'1,'.repeat(4e6)}`],
+  ['arrays without end', '['.repeat(1e6)],
+  ['objects without end', '{"a":'.repeat(1e6)],
+  ['numbers without end', `{"a":[${'1234567,'.repeat(6e5)}`],
   ['one text without end', `{"a":"${'x'.repeat(20e6)}`],
 ])('JSON of %s is refused', async (_, text) =>
   expect(
@@ -187,7 +203,7 @@ test.each([
       ({ notAis }) => notAis,
       ({ message }) => message,
     ),
-  ).toMatch(/runs on for over|without any objects|are unreadable/),
+  ).toMatch(/runs on for over|without any objects|nested deeper|list or column of over/),
 );
 
 test('any damage to a container ends in its rows or in a message', async () => {

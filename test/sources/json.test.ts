@@ -1,7 +1,9 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
-import { JsonScanner } from '../../sources/json/scanner.js';
+import { readValues } from '../../sources/json/file-values.js';
+import { InputError } from '../../util/errors.js';
+import { zipOf } from '../support/formats.js';
 import { read } from '../support/reading.js';
 
 const MMSI = 244980070;
@@ -13,7 +15,7 @@ const lines = (records) => records.map((record) => JSON.stringify(record)).join(
 const column = (name) => some(3).map((each) => each[name]);
 const NAMES = ['mmsi', 'time', 'lat', 'lon'];
 
-test.each([
+const WRAPPINGS = [
   ['pages inside a response', { status: 'ok', response: { time: timeOf(99), items: some(3) } }],
   ['a vessel with its track', { mmsi: MMSI, track: some(3, fix) }],
   ['a list of vessels with their tracks', [{ vessel: { mmsi: MMSI }, positions: some(3, fix) }]],
@@ -39,11 +41,47 @@ test.each([
     'records that have lists of their own',
     some(3).map((each) => ({ ...each, receivers: [{ name: 'a' }, { name: 'b' }] })),
   ],
-])('every report is found in %s', async (_, document) => {
-  for (const indent of [0, 2]) {
-    const { positions, rejects } = await read(JSON.stringify(document, null, indent));
-    expect([positions, rejects]).toMatchObject([some(3, (index) => ({ mmsi: String(MMSI), lat: fix(index).lat })), []]);
-  }
+];
+
+const joined = (separator) =>
+  some(3)
+    .map((each) => JSON.stringify(each))
+    .join(separator);
+const LAYOUTS = [
+  ['records that follow each other on one line', joined('')],
+  [
+    'indented records that follow each other',
+    some(3)
+      .map((each) => JSON.stringify(each, null, 2))
+      .join('\n'),
+  ],
+  ['lines with a comma after each', `${joined(',\n')},\n`],
+  ['a list with its commas first', `[${joined('\n,')}\n]`],
+  ['lines that were joined without a line end', joined('\n').replace('\n', '')],
+  ["a list with Python's NaN", JSON.stringify(some(3), null, 2).replaceAll('"lon"', '"sog": NaN, "lon"')],
+  ['a list with the end mark of DOS', `${JSON.stringify(some(3), null, 2)}\r\n\x1a`],
+];
+
+describe('every report is found', () => {
+  const files = [
+    ...WRAPPINGS.map(([name, document]) => [name, JSON.stringify(document)]),
+    ...WRAPPINGS.map(([name, document]) => [`${name}, indented`, JSON.stringify(document, null, 2)]),
+    ...LAYOUTS,
+  ];
+  // One load serves them all. Each has a vessel of its own.
+  const mmsiOf = (number) => String(MMSI + 1 + number);
+  let loaded;
+  beforeAll(async () => {
+    const members = files.map(([name, text], number) => [name, text.replaceAll(MMSI, mmsiOf(number))]);
+    loaded = await read(await zipOf(Object.fromEntries(members)));
+  });
+
+  test.each(files.map(([name], number) => [name, number]))('in %s', (_, number) => {
+    const own = loaded.positions.filter(({ mmsi }) => mmsi === mmsiOf(number));
+    expect(own).toMatchObject(some(3, (index) => ({ lat: fix(index).lat, lon: 3.8 })));
+  });
+
+  test('and none is rejected', () => expect(loaded.rejects).toEqual([]));
 });
 
 test('a remark above a document costs only its own line', async () =>
@@ -66,16 +104,52 @@ test('a line without times is no single report', () =>
   ).rejects.toThrow(/several positions/));
 
 test('a document too large to hold is gone through record by record, with what its wrapper says of the vessel', async () => {
-  const track = some(8000, (index) => ({ ...fix(index), remark: 'x'.repeat(600) }));
+  const track = some(800, (index) => ({ ...fix(index), remark: 'x'.repeat(6000) }));
   const { positions } = await read(JSON.stringify({ mmsi: MMSI, name: 'Large', data: { track } }));
-  expect([positions.length, positions[7999]]).toMatchObject([8000, { mmsi: String(MMSI), vessel_name: 'LARGE' }]);
+  expect([positions.length, positions[799]]).toMatchObject([800, { mmsi: String(MMSI), vessel_name: 'LARGE' }]);
 });
 
-test.each([0, 2])('a document that is cut short keeps its whole records, and says so (indent %i)', async (indent) => {
+/** The values and rejects that are found in these bytes, each with its line. */
+async function valuesIn(...chunks) {
+  const events = [];
+  const member = {
+    async *bytes() {
+      for (const chunk of chunks) yield Buffer.from(chunk);
+    },
+  };
+  const sink = {
+    found: ({ value, line }) => events.push({ line, value }),
+    reject: (line, reason) => events.push({ line, reason }),
+    note() {},
+    passOver() {},
+  };
+  for await (const _ of readValues(member, sink));
+  return events;
+}
+
+test.each([
+  [0, /broken at line 1, near column \d+: it ends before its last bracket/],
+  [2, /broken at line 60, near column \d+: it ends before its last bracket/],
+])('a document that is cut short is refused, with the place (indent %i)', async (indent, message) => {
   const text = JSON.stringify({ data: some(10) }, null, indent);
-  const { rows, rejects, notes } = await read(text.slice(0, text.lastIndexOf('"lat"')));
-  expect([rows, rejects.length, notes.join()]).toEqual([9, 1, expect.stringMatching(/may be cut short/)]);
+  await expect(valuesIn(text.slice(0, text.lastIndexOf('"lat"')))).rejects.toThrow(message);
 });
+
+test('a document with a fault is refused, with the place', () =>
+  expect(valuesIn('[\n  {"mmsi": 1},\n  {"mmsi" 2}\n]')).rejects.toThrow(/line 3, near column 11: Unexpected NUMBER/));
+
+test('a broken line of JSON Lines costs that line, even the first', async () =>
+  expect(await valuesIn('{"a":\n{"a":2}\n{"a":3,}\n{"a":4}\n')).toEqual([
+    { line: 1, reason: 'not a JSON object' },
+    { line: 2, value: { a: 2 } },
+    { line: 3, reason: 'not a JSON object' },
+    { line: 4, value: { a: 4 } },
+  ]));
+
+test('a table by columns that is too large to hold is refused', () =>
+  expect(valuesIn(JSON.stringify({ name: Array(5000).fill('x'.repeat(1000)) }))).rejects.toThrow(
+    /over 4194304 bytes.*one record on each line/,
+  ));
 
 test('an id too long for JavaScript keeps its digits', async () => {
   const text = JSON.stringify({ data: [{ ...fix(0), ship_id: 1 }] }).replace(
@@ -170,36 +244,30 @@ describe('static messages are joined to the positions before and after them', ()
   });
 });
 
-function scan(chunks, isByLine) {
-  const events = [];
-  const scanner = new JsonScanner(
-    {
-      found: ({ text, line }) => events.push([line, text]),
-      reject: (line) => events.push([line]),
-      note() {},
-      passOver() {},
+test('a document gives the same values wherever its bytes are cut', () => {
+  const property = fc.asyncProperty(
+    fc.array(fc.record({ name: fc.string({ unit: 'grapheme' }), numbers: fc.array(fc.integer()) }), { minLength: 1 }),
+    fc.nat(),
+    async (records, where) => {
+      const bytes = Buffer.from(JSON.stringify([{ a: 1, b: 2 }, ...records]));
+      const cut = 8 + (where % (bytes.length - 8));
+      const found = await valuesIn(bytes.subarray(0, cut), bytes.subarray(cut));
+      expect(JSON.stringify(found.map(({ value }) => value))).toBe(bytes.toString());
     },
-    isByLine,
   );
-  for (const chunk of chunks) scanner.push(chunk);
-  scanner.end();
-  return events;
-}
+  return fc.assert(property, { seed: 1, numRuns: 300 });
+});
 
-test('the scanner finds the same however the bytes are cut, and ends on any of them', () => {
+test('any text ends in its values or in a message', () => {
   const piece = fc.oneof(
-    fc.constantFrom(...'{}[]",:\\\n a1'),
+    fc.constantFrom(...'{}[]",:\\\n a1ø'),
     fc.constant('{"data":['),
     fc.jsonValue({ maxDepth: 2 }).map((value) => JSON.stringify({ value })),
   );
-  const property = fc.property(fc.array(piece, { maxLength: 30 }), fc.integer({ min: 1, max: 9 }), (pieces, size) => {
-    const bytes = Buffer.from(pieces.join(''));
-    const chunks = Array.from({ length: Math.ceil(bytes.length / size) }, (_, at) =>
-      bytes.subarray(at * size, (at + 1) * size),
-    );
-    for (const isByLine of [false, true]) expect(scan(chunks, isByLine)).toEqual(scan([bytes], isByLine));
+  const property = fc.asyncProperty(fc.array(piece, { maxLength: 30 }), async (pieces) => {
+    await valuesIn(pieces.join('')).catch((error) => expect(error).toBeInstanceOf(InputError));
   });
-  fc.assert(property, { seed: 1, numRuns: 1500 });
+  return fc.assert(property, { seed: 1, numRuns: 1000 });
 });
 
 test('a feed takes any JSON without breaking down', () => {

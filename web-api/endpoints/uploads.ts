@@ -25,6 +25,7 @@ const corrections = z
     units: byField.describe('Like {"sog": "km/h"}'),
     timeFormat: name,
     timezone: name.describe('Of times without an offset, like Europe/Copenhagen'),
+    encoding: name.describe('Of text that is not Unicode or Windows-1252, like cp949'),
     ids: z.enum(['mmsi', 'opaque']),
   })
   .partial();

@@ -1,0 +1,134 @@
+/** The values in a JSON file. A broken line of JSON Lines costs that line, and a broken document is refused. */
+
+import { InputError } from '../../util/errors.js';
+import { headOf, type Member } from '../containers/members.js';
+import { repairUtf8 } from '../encodings.js';
+import { MAX_JSON_VALUE_BYTES, MAX_REJECT_CHARACTERS, MAX_UNBROKEN_BYTES } from '../limits.js';
+import { LF } from '../line-ends.js';
+import { narrowText, textBlocks } from '../text.js';
+import { DocumentParser } from './document.js';
+import { isPlain, isTooDeep, type Json, type JsonObject, NESTED_TOO_DEEP, NOT_AN_OBJECT, parseJson } from './values.js';
+
+export interface Found {
+  value: Json;
+  line: number;
+  /** As it was written, if it had a line to itself. */
+  text?: string;
+  /** What stood before it on its line, such as an MQTT topic. */
+  prefix?: string;
+  /** What the objects around it have said so far. */
+  around?: JsonObject;
+}
+
+export interface ValueSink {
+  found(found: Found): void;
+  reject(line: number, reason: string, text: string): void;
+  passOver(lines: number): void;
+  note(text: string): void;
+}
+
+/** A comment, or the fence of a code block. */
+export const REMARK = /^\s*(\/\/|#|```)/;
+const REMARK_LINE = /\n([ \t]*(?:\/\/|#|```).*)/;
+/** What Python writes for a missing number. */
+const NOT_A_NUMBER = /([:[,\n][ \t]*)(?:NaN|-?Infinity)(?=[ \t]*(?:[,\]}\n]|$))/g;
+/** Control characters between values, such as the mark with which DOS ends a file. */
+const PADDING = /([}\]\n])[^\P{Cc}\n\t]+/gu;
+const DOCUMENT_START = /^\s*(\{|\[\s*([[\]{"]|$))/;
+const COMMA = 0x2c;
+/** So many lines tell JSON Lines from a document. */
+const SAMPLE_LINES = 200;
+
+const standardised = (text: string): string => text.replace(NOT_A_NUMBER, '$1null').replace(PADDING, '$1');
+
+/** Pauses after each block. */
+export async function* readValues(member: Member, sink: ValueSink): AsyncGenerator<void> {
+  const head = await headOf(narrowText(member.bytes()), MAX_JSON_VALUE_BYTES);
+  yield* isJsonLines(head.toString()) ? readLines(member, sink) : readDocument(member, sink);
+}
+
+function isJsonLines(head: string): boolean {
+  const lines = head.split('\n', SAMPLE_LINES).filter((line) => line.trim() !== '' && !REMARK.test(line));
+  if (!DOCUMENT_START.test(lines[0])) return true;
+  if (lines.length === 1 || lines.some((line) => line.length > MAX_JSON_VALUE_BYTES / 2)) return false;
+  // Records with a comma after each, and no list around them.
+  if (lines[0].endsWith('},') && parseJson(lines[0].slice(0, -1))) return true;
+  return lines.filter(isWholeLine).length >= lines.length / 2;
+}
+
+/** The lines of a list are not, since they have commas between them. */
+function isWholeLine(line: string): boolean {
+  const { prefix, text } = splitPrefix(line);
+  return /^[[{]/.test(text) && !/^,|"/.test(prefix) && parseJson(text) !== undefined;
+}
+
+function splitPrefix(line: string): { prefix: string; text: string } {
+  const start = /^\s*\[\s*[{[]/.test(line) ? 0 : Math.max(0, line.indexOf('{'));
+  return { prefix: line.slice(0, start).trim(), text: line.slice(start).trim() };
+}
+
+async function* readLines(member: Member, sink: ValueSink): AsyncGenerator<void> {
+  let line = 0;
+  for await (const block of textBlocks(member.bytes(), sink.note, undefined, MAX_UNBROKEN_BYTES)) {
+    for (const text of block.toString().split('\n').slice(0, -1)) readLine(text, ++line, sink);
+    yield;
+  }
+}
+
+function readLine(written: string, line: number, sink: ValueSink): void {
+  const { prefix, text } = splitPrefix(written);
+  if (!/\P{Cc}/u.test(text)) {
+    sink.passOver(1);
+    return;
+  }
+  const value = parseJson(text);
+  const found: Found[] = value === undefined ? severalValuesIn(text) : [{ value, text, line }];
+  if (found.length === 0) sink.reject(line, NOT_AN_OBJECT, written.slice(0, MAX_REJECT_CHARACTERS));
+  else if (found.some((each) => isTooDeep(each.value)))
+    sink.reject(line, NESTED_TOO_DEEP, written.slice(0, MAX_REJECT_CHARACTERS));
+  else for (const each of found) sink.found({ ...each, line, prefix });
+}
+
+/** Files that lack their last line end are joined on one line. None if the line is broken. */
+function severalValuesIn(text: string): Found[] {
+  if (!/^[[{]/.test(text)) return [];
+  const found: Found[] = [];
+  const parser = new DocumentParser((value, line, around) => found.push({ value, line, around }));
+  try {
+    parser.write(standardised(text));
+    parser.end();
+    return found.some(({ value }) => isPlain(value)) ? [] : found;
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
+  }
+}
+
+async function* readDocument(member: Member, sink: ValueSink): AsyncGenerator<void> {
+  // The line end that is put before the file is that of line 0.
+  const parser = new DocumentParser((value, line, around) => sink.found({ value, line, around }), 0);
+  for await (const block of blocksOf(member)) {
+    const parts = repairUtf8(block, sink.note).toString().split(REMARK_LINE);
+    for (const [index, part] of parts.entries()) {
+      const isRemark = index % 2 === 1;
+      parser.write(isRemark ? '\n' : standardised(part));
+      if (isRemark) sink.reject(parser.line, NOT_AN_OBJECT, part.slice(0, MAX_REJECT_CHARACTERS));
+    }
+    yield;
+  }
+  parser.end();
+}
+
+/** Each begins with a line end or a comma, so that no letter or word is cut in two. */
+async function* blocksOf(member: Member): AsyncGenerator<Buffer> {
+  let rest = Buffer.of(LF);
+  for await (const chunk of narrowText(member.bytes())) {
+    const bytes = Buffer.concat([rest, chunk]);
+    const lineEnd = bytes.lastIndexOf(LF);
+    const cut = lineEnd > 0 ? lineEnd : bytes.lastIndexOf(COMMA);
+    const end = cut > 0 ? cut : bytes.length;
+    yield bytes.subarray(0, end);
+    rest = bytes.subarray(end);
+  }
+  yield rest;
+}
