@@ -20,6 +20,8 @@ export const MAX_ARCHIVE_DEPTH = 3;
 export const MAX_MEMBERS = 10_000;
 /** A workbook's texts are all in memory. */
 export const MAX_SHARED_TEXT_BYTES = 256 * 1024 * 1024;
+/** Each takes nearly a kilobyte. A full sheet has a million rows. */
+export const MAX_SHARED_TEXTS = 1_250_000;
 /** A larger JSON object is gone through member by member. */
 export const MAX_JSON_VALUE_BYTES = 4 * 1024 * 1024;
 

@@ -3,12 +3,17 @@
 import { readFile } from 'node:fs/promises';
 import { readXlsx, streamXlsxRows } from 'hucre/xlsx';
 import { InputError, messageOf } from '../../util/errors.js';
-import { MAX_COLUMNS, MAX_SHARED_TEXT_BYTES } from '../limits.js';
+import { MAX_COLUMNS, MAX_SHARED_TEXT_BYTES, MAX_SHARED_TEXTS } from '../limits.js';
 import { csvLine, type Entry, labelOf } from './entry.js';
 import { zipEntries } from './zip.js';
 
 /** A time of day falls on day 0 of Excel's usual calendar, or of that of old Macs. */
 const DAY_ZERO = /^(1899-12-31|1904-01-01)T/;
+
+/** `<si><t>…</t></si>` */
+const ELEMENTS_A_TEXT = 2;
+/** Sheets are streamed, and the rest of these are never opened. */
+const NOT_HELD = /^xl\/(worksheets|media|drawings)\/|calcChain|pivotCacheRecords/;
 
 export async function* sheetsOf(path: string): AsyncGenerator<Entry> {
   await checkParts(path);
@@ -16,14 +21,22 @@ export async function* sheetsOf(path: string): AsyncGenerator<Entry> {
   for (const name of await sheetNames(workbook)) yield { name: labelOf(name), bytes: () => linesOf(workbook, name) };
 }
 
-/** The library holds all parts but the sheets in memory, and does not compare a sheet with its checksum. */
+/** The library does not compare a sheet with its checksum, and holds the other parts in memory. */
 async function checkParts(path: string): Promise<void> {
   let heldBytes = 0;
+  let heldElements = 0;
   for await (const part of zipEntries(path)) {
-    if (/^xl\/[^/]+\.xml$/.test(part.name) && part.name !== 'xl/calcChain.xml') heldBytes += part.declaredBytes;
-    if (heldBytes > MAX_SHARED_TEXT_BYTES)
-      throw new InputError(`Its texts take over ${MAX_SHARED_TEXT_BYTES} bytes, which is the limit. Save it as CSV.`);
-    for await (const _ of part.bytes());
+    const isHeld = !NOT_HELD.test(part.name);
+    for await (const chunk of part.bytes()) {
+      if (!isHeld) continue;
+      heldBytes += chunk.length;
+      heldElements += chunk.toString('latin1').match(/<\w/g)?.length ?? 0;
+      if (heldBytes > MAX_SHARED_TEXT_BYTES || heldElements > ELEMENTS_A_TEXT * MAX_SHARED_TEXTS) {
+        throw new InputError(
+          `It has over ${MAX_SHARED_TEXTS} different texts, or ${MAX_SHARED_TEXT_BYTES} bytes of them, which is the limit. Save it as CSV.`,
+        );
+      }
+    }
   }
 }
 

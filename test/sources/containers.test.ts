@@ -185,6 +185,12 @@ test('a bomb is refused by its first megabytes, although its file is large enoug
   expect(await unpackedBeforeRefusal(await workbookOf('', { 'xl/sharedStrings.xml': zeros }))).toBe(0);
 });
 
+test('a workbook with more texts than fit in memory is refused before they are parsed', async () => {
+  const texts = `<sst>${'<si><t/></si>'.repeat(1_250_001)}</sst>`;
+  const workbook = await workbookOf('', { 'xl/sharedStrings.xml': texts }, { compress: false });
+  await expect(unpacked(workbook)).rejects.toThrow(/over 1250000 different texts.*Save it as CSV/);
+});
+
 test('a workbook that repeats one long text without end is a bomb too', async () => {
   const cells = '<row><c t="s"><v>0</v></c></row>'.repeat(2000);
   await unpackedBeforeRefusal(
