@@ -6,6 +6,11 @@ export const literal = (text: string): string => `'${text.replaceAll('\0', '').r
 /** DuckDB takes every path for a glob pattern. */
 export const pathLiteral = (path: string): string => literal(path.replace(/[*?[]/g, '[$&]'));
 
+/** A list of words without spaces. DuckDB plans this several times sooner than a literal for each. */
+export const wordList = (words: readonly (string | number)[]): string =>
+  `string_split(${literal(words.join(' '))}, ' ')`;
+
+const NULL_WORDS = wordList(['', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NULL', 'null', 'None', '\\N', '-']);
+
 /** How pandas, R, databases and spreadsheets write "nothing". With IN, DuckDB would join every row, even inside a CASE. */
-export const isNullWord = (text: string): string =>
-  `list_contains(['', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NULL', 'null', 'None', '\\N', '-'], ${text})`;
+export const isNullWord = (text: string): string => `list_contains(${NULL_WORDS}, ${text})`;

@@ -3,7 +3,7 @@
 import { NAV_STATUS_NAMES, STATUS_CODES, TYPE_CODES, UNKNOWN_STATUS, VESSEL_TYPES } from '../../ais/codes.js';
 import { LIMITS } from '../../ais/readings.js';
 import { isPlausible } from '../../sources/layout/times.js';
-import { isNullWord, literal } from '../../util/sql-text.js';
+import { isNullWord, wordList } from '../../util/sql-text.js';
 
 const within = (value: string, { min, max }: { min: number; max: number }): string =>
   `CASE WHEN ${value} BETWEEN ${min} AND ${max} THEN ${value} END`;
@@ -22,7 +22,7 @@ const digits = (column: string, pattern: string): string =>
 const code = (column: string): string => `try_cast(${digits(column, '(\\d{1,4})')} AS SMALLINT)`;
 
 const codeOfWord = (column: string, codes: ReadonlyMap<string, number>): string =>
-  `[${[...codes.values()]}][list_position([${[...codes.keys()].map(literal)}], regexp_replace(lower(${column}), '[^a-z0-9]', '', 'g'))]`;
+  `${wordList([...codes.values()])}[list_position(${wordList([...codes.keys()])}, regexp_replace(lower(${column}), '[^a-z0-9]', '', 'g'))]::SMALLINT`;
 
 const IMO_DIGITS = digits('upper(imo)', '(?:IMO)?\\s*([1-9]\\d{6})');
 const imoDigit = (place: number): string => `try_cast(${IMO_DIGITS}[${place}] AS INTEGER)`;
@@ -36,7 +36,7 @@ export const STATIC_RULES = {
   vessel_name: text('vessel_name'),
   imo: `CASE WHEN ${IMO_CHECK} = ${imoDigit(7)} THEN ${IMO_DIGITS} END`,
   call_sign: text('call_sign'),
-  vessel_type: `CASE WHEN list_contains([${[...VESSEL_TYPES.keys()]}], ${code('vessel_type')}) THEN nullif(${code('vessel_type')}, 0)
+  vessel_type: `CASE WHEN list_contains(${wordList([...VESSEL_TYPES.keys()])}::SMALLINT[], ${code('vessel_type')}) THEN nullif(${code('vessel_type')}, 0)
                      ELSE ${codeOfWord('vessel_type', TYPE_CODES)} END`,
   nav_status: `CASE WHEN ${code('nav_status')} < ${NAV_STATUS_NAMES.length} THEN ${code('nav_status')}
                     WHEN try_cast(nav_status AS DOUBLE) IS NOT NULL THEN ${UNKNOWN_STATUS}

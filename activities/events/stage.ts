@@ -28,7 +28,7 @@ export interface Options {
 }
 
 export const events: TrackStage<Options> = {
-  version: 2,
+  version: 3,
   grain: 'day',
   tables: ['flags', 'sightings', 'activity'],
   pass: DETECTION_PASS,

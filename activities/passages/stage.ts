@@ -43,7 +43,7 @@ function periodToRead(month: Month, maxDays: number): Period {
 }
 
 export const passages: Stage<Options> = {
-  version: 1,
+  version: 2,
   grain: 'month',
   tables: ['passages'],
   async plan(month, catalogue, { passages: { maxDays, maxWaitHours }, tracks: { maxKnots } }) {

@@ -20,7 +20,7 @@ import { Vertices } from './vertices.js';
 export const cutSettings = ({ tracks, short, long }: Settings): CutSettings => ({ tracks, short, long });
 
 export const pieces: TrackStage<CutSettings> = {
-  version: 2,
+  version: 3,
   grain: 'day',
   tables: ['pieces', 'vertices', 'logbook', 'waypoints', 'declarations'],
   pass: TRACK_PASS,

@@ -61,7 +61,7 @@ export async function ingestFrom(
   // Shares of a file that has changed since are of no use.
   const known = split?.common.signature === signature ? split.common : undefined;
   const ingestedAt = known?.request.ingestedAt ?? new Date().toISOString();
-  const request = { path, name, member: member?.name, options, ingestedAt };
+  const request = { path, location, name, member: member?.name, options, ingestedAt };
 
   // The file is split while it is hashed.
   const hashing = known?.content ?? member?.content ?? contentOf(path, signal);

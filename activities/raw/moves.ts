@@ -2,6 +2,8 @@
 
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { constantsInPath } from '../../sources/layout/constants.js';
 import type { Database } from '../../store/postgres/database.js';
 import { readingsOf, readingsWithContent, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { uploadNameIn } from '../../store/postgres/uploads.js';
@@ -17,6 +19,8 @@ const isGone = (location: string): boolean => isAbsolute(location) && !existsSyn
 /** A copy counts as moved if it has the same name within its source. Otherwise the old place must no longer hold it. */
 export async function hasLeft(reading: SourceFileRecord, { location, name }: Place): Promise<boolean> {
   if (reading.location === location || archiveAt(reading.location)) return false;
+  // Under other partition folders, the same bytes are other reports.
+  if (!isDeepStrictEqual(constantsInPath(reading.location), constantsInPath(location))) return false;
   if (reading.name === name || !isLatest(reading)) return true;
   if (isBucket(reading.location) || uploadNameIn(reading.location)) return false;
   return (await signatureOf(reading, optionsOf(reading))) !== reading.signature;

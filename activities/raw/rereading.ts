@@ -25,6 +25,7 @@ export async function readAgain(context: ActivityContext, { stage, key }: Partit
   const read = await inScratchFolder(context, async (folder) =>
     convertIntoLake(context, {
       path: await fetchSource(context, reading, folder),
+      location: reading.location,
       name: reading.name,
       member: archiveAt(reading.location)?.member,
       options: optionsOf(reading),

@@ -16,7 +16,7 @@ export const drawnDays = (counted: string, seed: number): string => `(
   QUALIFY sum(reports) OVER (PARTITION BY sea ORDER BY md5_number(concat_ws('/', ${seed}, vessel_key, day))) - reports < ${MAX_SAMPLE_REPORTS})`;
 
 export const sample: Stage<null> = {
-  version: 2,
+  version: 3,
   grain: 'month',
   isForTraining: true,
   tables: ['sample'],

@@ -34,7 +34,7 @@ const KEPT_BUDGET = 20;
 const SECONDS_BEFORE = HISTORY_SECONDS + SLOT_SECONDS;
 
 export const scores: TrackStage<Options, SeaModels> = {
-  version: 2,
+  version: 3,
   grain: 'day',
   tables: ['scores', 'behaviour_scores', 'flags'],
   pass: DETECTION_PASS,

@@ -16,7 +16,7 @@ import type { Stage } from '../engine/stage.js';
 const MAX_DAYS = 14;
 
 export const transits: Stage<{ zones: StoredZone[]; maxKnots: number }> = {
-  version: 1,
+  version: 2,
   grain: 'month',
   tables: ['transits'],
   async plan(month, catalogue, { tracks: { maxKnots } }) {

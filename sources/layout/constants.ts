@@ -12,8 +12,10 @@ export type Constants = Record<string, string | null>;
 const NULL_PARTITIONS = ['__HIVE_DEFAULT_PARTITION__', 'NULL', ''];
 
 /** From the folders that lead to the file `name` at `location`, and those inside it if it is an archive. */
-export function constantsOf(location: string, name: string, member: Member): Constants {
-  const path = location + member.name.slice(name.length);
+export const constantsOf = (location: string, name: string, member: Member): Constants =>
+  constantsInPath(location + member.name.slice(name.length));
+
+export function constantsInPath(path: string): Constants {
   const folders = path.split(/[/\\]/).slice(0, -1);
   return Object.fromEntries(
     folders.flatMap((folder) => {

@@ -36,6 +36,7 @@ export interface Layout {
   select(relation: string): string;
 }
 
+const CHECKED_FIELDS = ['mmsi', 'lat', 'lon', 'position', 'sog', 'cog', 'heading', 'draught_m', 'message_type'];
 const HULL = { length_m: ['to_bow', 'to_stern'], width_m: ['to_port', 'to_starboard'] } as const;
 
 /** No AIS quantity reaches a thousand, so a comma can only be a decimal one. */
@@ -67,11 +68,12 @@ export async function detectLayout(fileBatch: Batch, fileReading: Reading): Prom
 
   const dialect = dialectOf(header);
   const divisors = namedDivisors(mapping, options);
-  const rowsOf = (relation: string): string => selection(relation, cells, time, divisors, reading);
   if (!isDecoded) {
+    // Planning takes longer than reading these few rows, so fields that are not looked at are left out.
+    const checked = Object.fromEntries(Object.entries(cells).filter(([field]) => CHECKED_FIELDS.includes(field)));
     const sampleRows = (): Promise<SampleRow[]> =>
       reading.duck.rows(`SELECT mmsi, epoch(time) AS seconds, lat, lon, sog, cog, heading, draught_m
-                         FROM ${rowsOf(first)} WHERE fault IS NULL`);
+                         FROM ${selection(first, checked, time, divisors, reading)} WHERE fault IS NULL`);
     const asNamed = await sampleRows();
     const ids = asNamed.map(({ mmsi }) => mmsi);
     const idHeader = mapping.mmsi ?? '';
@@ -91,7 +93,7 @@ export async function detectLayout(fileBatch: Batch, fileReading: Reading): Prom
     divisors,
     isByMessage: hasMessageTypes && Boolean(cells.vessel_name ?? cells.vessel_type),
     isProvisional: time.isProvisional,
-    select: (relation) => rowsOf(extend(relation)),
+    select: (relation) => selection(extend(relation), cells, time, divisors, reading),
   };
 }
 

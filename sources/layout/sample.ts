@@ -29,10 +29,16 @@ const PROBES = 15;
 export type Placing = (row: Position) => Position;
 
 /** Those that are neither missing nor "not available", as `place` reads them. */
-export const placed = (rows: SampleRow[], place: Placing = (row) => row): (SampleRow & Position)[] =>
-  rows.flatMap(({ lat, lon, ...rest }) =>
-    lat && lon && lat !== 91 && lon !== 181 ? [{ ...rest, ...place({ lat, lon }) }] : [],
+export function placed(rows: SampleRow[], place?: Placing): (SampleRow & Position)[] {
+  const given = rows.filter(
+    (row): row is SampleRow & Position => Boolean(row.lat && row.lon) && row.lat !== 91 && row.lon !== 181,
   );
+  if (!place) return given;
+  return given.map((row) => {
+    const { lat, lon } = place(row);
+    return { ...row, lat, lon };
+  });
+}
 
 export function movesOf(rows: (SampleRow & Position)[]): Move[] {
   const usable = rows.filter(({ lat, lon }) => isUsablePosition(lat, lon)).sort((a, b) => a.seconds - b.seconds);

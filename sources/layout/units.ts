@@ -1,7 +1,7 @@
 /** The units that a number may come in. Each is given as how many of it make one of Wakeline's own. */
 
 import { InputError } from '../../util/errors.js';
-import { literal } from '../../util/sql-text.js';
+import { literal, wordList } from '../../util/sql-text.js';
 
 const RADIANS_A_DEGREE = Math.PI / 180;
 const DEGREES = 'deg degs degree degrees degt degtrue degreestrue true dd decimaldegrees';
@@ -122,6 +122,6 @@ export function withUnitSql(field: MeasuredField, cell: string): string {
   }
   const units = [...SPELLINGS[QUANTITIES[field]]].filter(([, divisor]) => divisor !== 10);
   const unit = `regexp_replace(regexp_replace(lower(${part(WITH_UNIT, 2)}), '[°º]', 'deg'), '[^a-z0-9]', '', 'g')`;
-  const divisor = `[${units.map(([, each]) => `'${each}'`)}][list_position([${units.map(([name]) => literal(name))}], ${unit})]::DOUBLE`;
+  const divisor = `${wordList(units.map(([, each]) => each))}[list_position(${wordList(units.map(([name]) => name))}, ${unit})]::DOUBLE`;
   return convertedSql(field, number(WITH_UNIT, 1), divisor);
 }

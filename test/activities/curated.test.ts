@@ -50,7 +50,8 @@ describe('the New York hour', () => {
   });
 });
 
-test.each([
+/** By header, the column that shows it, and what each value becomes. */
+const RULES = [
   [
     'SOG',
     'sog',
@@ -98,9 +99,21 @@ test.each([
     { 1: 'At anchor', '5.0': 'Moored', 15: 'Not defined', 16: 'Unknown', '-1': 'Unknown', '': 'Not reported' },
   ],
   ['LON', 'lon', { 180: 180, 190.5: -169.5, 360: 0, '-74.1234567': -74.12346 }],
-])('%s is cleaned by its rule, and never costs the row', async (header, column, expected) => {
-  const { positions } = await curate(...Object.keys(expected).map((value) => ({ [header]: value })));
-  expect(positions.map((row) => row[column])).toEqual(Object.values(expected));
+];
+
+describe('cleaning', () => {
+  const changes = RULES.flatMap(([header, , expected]) => Object.keys(expected).map((value) => ({ [header]: value })));
+  let positions;
+  beforeAll(async () => {
+    ({ positions } = await curate(...changes));
+  });
+
+  test('never costs the row', () => expect(positions).toHaveLength(changes.length));
+
+  test.each(RULES)('follows the rule for %s', (header, column, expected) => {
+    const own = positions.filter((_, row) => header in changes[row]);
+    expect(own.map((row) => row[column])).toEqual(Object.values(expected));
+  });
 });
 
 test('the API cleans speeds and courses exactly as the lake does', async () => {

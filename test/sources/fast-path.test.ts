@@ -1,20 +1,29 @@
 /** The fast paths must give what the general one gives, row for row and count for count. */
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { findFields } from '../../sources/layout/fields.js';
 import { SAMPLE_ROWS } from '../../sources/limits.js';
 import { countLineFeeds, withLineFeeds } from '../../sources/line-ends.js';
 import { FastPath } from '../../sources/readers/fast-path.js';
 import { CELL, CELLS, ParsedRows } from '../../sources/readers/parsed-rows.js';
-import { read } from '../support/reading.js';
+import { readRaw } from '../support/reading.js';
 
+// The fast paths start after the sample, so a short one leaves the time to the lines that they take.
+vi.mock('../../sources/limits.js', async (original) => ({ ...(await original()), SAMPLE_ROWS: 20 }));
+
+/** Curated rows are made from raw ones alone, so it is enough that these agree. */
 async function bothWays(text, options = {}) {
   const results = [];
   for (const skipsFastPath of [false, true]) {
-    const { parts, ...result } = await read(text, options, 'reports.csv', { skipsFastPath });
+    const { parts, ...result } = await readRaw(text, options, 'reports.csv', { skipsFastPath });
     results.push(result);
   }
   return results;
+}
+
+/** `toEqual` is slow on thousands of rows, so it is asked only to show a difference. */
+function expectSame(fast, general) {
+  if (JSON.stringify(fast) !== JSON.stringify(general)) expect(fast).toEqual(general);
 }
 
 const mostly = (usual, odd) =>
@@ -69,7 +78,7 @@ test('any delimited file reads the same by the fast path as by the general one',
       ...rows.map(([row, how]) => spoilt(lineOf(row), how)),
     ];
     const [fast, general] = await bothWays(lines.join(ending), { timezone });
-    expect(fast).toEqual(general);
+    expectSame(fast, general);
     expect(fast.raw.length).toBeGreaterThan(SAMPLE_ROWS + 100);
   });
   await fc.assert(property, { seed: 15, numRuns: 25, endOnFailure: true });
@@ -139,7 +148,7 @@ test('an NMEA log with bytes spoilt reads the same as bytes as it does as text',
     });
   const valid = Array(3000).fill([0, 2].map((at) => bodies[at][0] + sealed(bodies[at].slice(1))));
   const [fast, general] = await bothWays([...valid.flat(), ...fc.sample(line, { seed: 15, numRuns: 6000 })].join('\n'));
-  expect(fast).toEqual(general);
+  expectSame(fast, general);
   expect([fast.rejected > 1000, fast.raw.length > 4000]).toEqual([true, true]);
 });
 
@@ -164,11 +173,11 @@ test('an NMEA log reads the same with its repeats as with every message staged',
     fc.constantFrom('', 'Z', '+02:00'),
     fc.constantFrom(...messages),
   );
-  const lines = fc.sample(line, { seed: 15, numRuns: 2 * SAMPLE_ROWS });
+  const lines = fc.sample(line, { seed: 15, numRuns: 4000 });
   const log = lines.flatMap(([time, fraction, zone, sentences]) =>
     sentences.map((sentence) => `${time}${fraction}${zone} ${sentence}`),
   );
   const [fast, general] = await bothWays(log.join('\n'), { timezone: 'America/New_York' });
-  expect(fast).toEqual(general);
+  expectSame(fast, general);
   expect(fast.rejected).toBeGreaterThan(100);
 });

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { cutIn } from '../../sources/readers/last-line.js';
 import { hourText } from '../support/files.js';
-import { read, withoutOrigin } from '../support/reading.js';
+import { readRaw } from '../support/reading.js';
 
 /** Whether `last` is cut, in the column `name` below the values `above`. */
 function isCut(name, above, last) {
@@ -53,15 +53,18 @@ test('any text gets an answer', () =>
     { seed: 1, numRuns: 2000 },
   ));
 
-test('a real file gives the same positions without its last line end, packed or not', async () => {
-  const whole = withoutOrigin((await read(hourText())).positions);
+test('a real file gives the same rows without its last line end, packed or not', async () => {
+  // Only the mark on the last line may differ.
+  const rowsOf = async (content) =>
+    JSON.stringify((await readRaw(content)).raw.map(({ unended_field, ...row }) => row));
+  const whole = await rowsOf(hourText());
   for (const content of [hourText().trimEnd(), gzipSync(hourText().trimEnd())])
-    expect(withoutOrigin((await read(content)).positions)).toEqual(whole);
+    expect((await rowsOf(content)) === whole).toBe(true);
 });
 
 test('a cut in a field that a report can do without costs only that value', async () => {
   const lines = ['12.0', '12.3', '12.5', '1'].map((sog, at) => `219000001,2024-01-10 12:0${at}:00,56.1,11.4,${sog}`);
-  const { positions, notes } = await read(['mmsi,time,lat,lon,sog', ...lines].join('\n'));
-  expect(positions.map(({ sog }) => sog)).toEqual([12, 12.3, 12.5, null]);
+  const { raw, notes } = await readRaw(['mmsi,time,lat,lon,sog', ...lines].join('\n'));
+  expect(raw.map(({ sog }) => sog)).toEqual([12, 12.3, 12.5, Number.NaN]);
   expect(notes.join()).toContain('cut short');
 });

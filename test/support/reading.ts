@@ -1,34 +1,56 @@
+import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildJob } from '../../activities/engine/build-jobs.js';
-import { runJob } from '../../activities/engine/job.js';
+import { curated } from '../../activities/curated/stage.js';
+import { outputPath, runJob } from '../../activities/engine/job.js';
+import { ALL_VESSELS } from '../../activities/engine/vessel-ranges.js';
 import { convertFile } from '../../activities/raw/convert.js';
-import { Duck } from '../../store/lake/duck.js';
+import { readRawPart } from '../../activities/raw/day-files.js';
 import { scan } from '../../store/lake/sql.js';
 import { LAKE_VIEWS } from '../../store/lake/views.js';
 import { folderWith } from './files.js';
 
-/** Takes a file through the raw and curated jobs, without a catalogue. */
-export async function read(content, options = {}, name = 'reports.csv', request = {}) {
-  const folder = folderWith();
+/** Runs the raw job on a file, and then `more` in the same DuckDB, since starting one takes as long as a small file. */
+function convert(content, options, name, request, more) {
   const path = join(folderWith({ [name]: content }), name);
-  const converted = await runJob(
-    convertFile,
-    { path, name, options, ingestedAt: '2025-01-01T00:00:00Z', ...request },
-    folder,
-  );
-  if (converted.notAis) return converted;
-
-  const rawRows = converted.parts.reduce((sum, { rows }) => sum + rows, 0);
-  const raw = converted.parts.map((part) => part.path);
-  const task = { stage: 'curated', key: 'any', options: { rawRows }, paths: { raw }, shares: { counts: [] } };
-  const [{ counts, files }] = await runJob(buildJob, [task], folder);
-  return Duck.use(async (duck) => ({
-    ...converted,
-    ...counts,
-    positions: await duck.rows(LAKE_VIEWS.positions.select(scan('curated', files.curated))),
-    raw: await duck.rows(`SELECT COLUMNS(*)::VARCHAR FROM (FROM ${scan('raw', raw)} ORDER BY source_file, line)`),
-    rejects: await duck.rows(`SELECT line, reason, text FROM ${scan('rejects', [join(folder, 'rejects.parquet')])}`),
-  }));
+  const work = async (_, job) => {
+    const converted = await convertFile({ path, name, options, ingestedAt: '2025-01-01T00:00:00Z', ...request }, job);
+    if (converted.notAis) return converted;
+    const rejectsFile = scan('rejects', [outputPath(job.folder, 'rejects')]);
+    const rejects =
+      converted.rejected > 0 ? await job.duck.objects(`SELECT line, reason, text FROM ${rejectsFile}`) : [];
+    return { ...converted, rejects, ...(await more(converted, job)) };
+  };
+  return runJob(work, undefined, folderWith());
 }
+
+/** Takes a file through the raw job only. `raw` has its rows in the order of their lines, with times in seconds. */
+export const readRaw = (content, options = {}, name = 'reports.csv', request = {}) =>
+  convert(content, options, name, request, async ({ parts }) => {
+    const raw = [];
+    for (const part of parts) {
+      const { numbers, staticIndex, staticRows } = await readRawPart(part);
+      for (const [at, index] of staticIndex.entries()) {
+        const row = { ...staticRows[index] };
+        for (const column in numbers) row[column] = numbers[column][at];
+        raw.push(row);
+      }
+    }
+    return { raw: raw.sort((a, b) => a.line - b.line) };
+  });
+
+/** Takes a file through the raw and curated jobs, without a catalogue. */
+export const read = (content, options = {}, name = 'reports.csv', request = {}) =>
+  convert(content, options, name, request, async ({ parts, rows: rawRows }, { duck, folder: rawFolder }) => {
+    const folder = join(rawFolder, 'curated');
+    mkdirSync(folder);
+    const task = { key: 'any', options: { rawRows }, paths: { raw: parts.map(({ path }) => path) } };
+    const shareCounts = await curated.pass.run([{ task, folder }], { vessels: ALL_VESSELS }, duck);
+    const filesOf = (table) =>
+      readdirSync(folder).flatMap((file) => (file.startsWith(table) ? join(folder, file) : []));
+    const shares = { counts: shareCounts, paths: { vessel_days: filesOf('vessel_days') } };
+    const { counts } = await curated.build({ ...task, shares }, { duck, folder });
+    const positions = await duck.rows(LAKE_VIEWS.positions.select(scan('curated', filesOf('curated'))));
+    return { ...counts, positions };
+  });
 
 export const withoutOrigin = (positions) => positions.map(({ source_file, ingested_at, ...values }) => values);
