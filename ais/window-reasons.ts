@@ -18,9 +18,12 @@ export function describeWindow(window: Window, feature: Feature, usual: UsualMan
   const [, kind, number = '2'] = /^(.+?)(?:_(\d))?$/.exec(feature) ?? [];
   const { leg, startKnots, endKnots, drift } = legs[Number(number) - 1];
   const seconds = leg.end - leg.start;
+  // The two consecutive legs between which the rate is higher, and the time between their middles.
   const sharpest = (rate: (a: Leg, b: Leg) => number): [Leg, Leg, string] => {
     const [first, second, third] = legs.map((each) => each.leg);
-    const [a, b] = rate(first, second) > rate(second, third) ? [first, second] : [second, third];
+    const isFirstPair = rate(first, second) > rate(second, third);
+    const a = isFirstPair ? first : second;
+    const b = isFirstPair ? second : third;
     return [a, b, describeDuration((b.end - a.start) / 2)];
   };
 

@@ -1,6 +1,10 @@
 /**
- * Checks reports as they arrive, by the rules and the model that check history. Nothing is held back: a report that is
- * late is put in its place and its vessel is checked again, unless it is behind that vessel's watermark.
+ * Checks a feed's reports as they arrive, with the same rules and models as a backfill. Nothing is held back: a late report
+ * is put in its place, and its vessel is checked again. Only one that is behind the vessel's watermark, its newest time
+ * less the allowed lateness, is left to the lake's stages.
+ *
+ * A full check runs every rule and model on a vessel's recent track. When the feed is too busy for that, vessels take turns
+ * at it, and meanwhile get a prompt check: only the rules that need no more than the newest legs.
  */
 
 import { ALL_TIME, HOUR, MINUTE, type Period } from '../ais/calendar.js';
@@ -33,10 +37,11 @@ export interface DetectorContext extends Surroundings {
   known: Map<number, Vessel>;
 }
 
+/** Its fields' names are part of the saved state. */
 export interface VesselState {
   recent: RecentReports;
   newest: number;
-  /** Her newest time before a leap ahead. It stays the watermark until a later report confirms the leap. */
+  /** Her newest time before a large jump ahead, which may be a wrong clock. The watermark stays there until a later report confirms the jump. */
   beforeLeap?: number;
   /** Cutting the track at one of these keeps later windows where a backfill would put them. */
   windowStarts: number[];
@@ -44,12 +49,13 @@ export interface VesselState {
   denseFrom?: number;
   /** The earliest report that has had only a prompt check. */
   uncheckedFrom?: number;
-  /** When a rule wants it to have a full check, out of turn. */
+  /** The time at which a rule wants her to have a full check, out of turn. */
   dueAt?: number;
+  /** Her latest fix, for the rules about two vessels. */
   fix?: Fix;
-  /** The texts of its last report, which are slow to interpret. */
+  /** The texts of her last report, and the status that they gave. They are slow to interpret, and seldom change. */
   said?: Pick<FeedReport, 'transceiver' | 'vessel_type' | 'vessel_name' | 'nav_status'> & { status: number };
-  /** What the feed itself has said of it. */
+  /** From the feed's own static data. These override the vessel table. */
   vesselClass?: VesselClass;
   lengthM?: number;
   isGear?: boolean;
@@ -67,19 +73,20 @@ export interface DetectorState {
 const LEAP_SECONDS = 60 * MINUTE;
 const MAX_VESSELS = 500_000;
 const FORGOTTEN_AFTER_SECONDS = 6 * HOUR;
-/** A full check takes a tenth of a millisecond. With more vessels than this in one round, they take turns at it. */
+/** A full check takes a tenth of a millisecond. With more changed vessels than this in one round, they take turns at it. */
 const FULL_CHECKS_A_ROUND = 1000;
+/** In such a round there is one full check for every so many changed vessels. */
 const VESSELS_A_TURN = 20;
 const PROMPT_RULES = RULES.filter(({ isPrompt }) => isPrompt);
-const WATCHING_RULES = RULES.filter(({ dueAt }) => dueAt);
+const RULES_WITH_DUE_TIME = RULES.filter(({ dueAt }) => dueAt);
 const mmsiOf = (key: number): string => String(key).padStart(9, '0');
 
 export class LiveDetector {
   private readonly vessels: Map<number, VesselState>;
   private readonly episodes: OpenEpisodes;
-  /** For each vessel with news, the earliest time of it. */
+  /** For each vessel with new reports, the time of the earliest. */
   private readonly changedFrom = new Map<number, number>();
-  /** The vessels that wait for a full check, the longest first. */
+  /** The vessels that wait for a full check, those that have waited longest first. */
   private readonly waiting: Set<number>;
   private readonly pairRuns = new PairRuns((key, event) => this.record(key, event));
   private proximity!: Proximity;
@@ -89,7 +96,10 @@ export class LiveDetector {
   constructor(context: DetectorContext, state?: DetectorState) {
     this.vessels = state?.vessels ?? new Map();
     this.episodes = new OpenEpisodes(state?.episodes);
-    this.waiting = new Set([...this.vessels].flatMap(([key, { uncheckedFrom }]) => (uncheckedFrom ? [key] : [])));
+    this.waiting = new Set();
+    for (const [key, { uncheckedFrom }] of this.vessels) {
+      if (uncheckedFrom) this.waiting.add(key);
+    }
     this.use(context);
   }
 
@@ -97,6 +107,7 @@ export class LiveDetector {
     return this.waiting.size > 0;
   }
 
+  /** Takes new settings, zones and models. The vessels' latest fixes are put into the new grid, without being reported again. */
   use(context: DetectorContext): void {
     this.context = context;
     this.span = spanOf(context.settings);
@@ -112,18 +123,20 @@ export class LiveDetector {
     const key = Number(report.mmsi);
     let state = this.vessels.get(key);
     const isSameStation = state?.said !== undefined && state.said.transceiver === report.transceiver;
-    if (!(isSameStation || isVesselStation(key, report.transceiver)) || isInFuture(time, now)) return false;
+    const isVessel = isSameStation || isVesselStation(key, report.transceiver);
+    if (!isVessel || isInFuture(time, now)) return false;
     if (!state) {
       if (this.vessels.size >= MAX_VESSELS) return false;
       state = newState(now);
       this.vessels.set(key, state);
     }
-    if (time < (state.beforeLeap ?? state.newest) - settings.live.latenessMinutes * MINUTE) return true;
+    const watermark = (state.beforeLeap ?? state.newest) - settings.live.latenessMinutes * MINUTE;
+    if (time < watermark) return true;
 
     state.heardAt = now;
-    const status = noteTexts(state, key, report);
-    if (Number(report.length_m) >= LIMITS.length_m.min && Number(report.length_m) <= LIMITS.length_m.max)
-      state.lengthM = report.length_m;
+    const status = updateStaticData(state, key, report);
+    const { length_m: lengthM = Number.NaN } = report;
+    if (lengthM >= LIMITS.length_m.min && lengthM <= LIMITS.length_m.max) state.lengthM = lengthM;
     if (!isUsablePosition(lat, lon)) return false;
     if (time > state.newest) {
       state.beforeLeap = state.recent.length > 0 && time - state.newest > LEAP_SECONDS ? state.newest : undefined;
@@ -138,8 +151,8 @@ export class LiveDetector {
       cleanHeading(report.heading),
       status,
     ];
-    if (insertReport(state.recent, values, settings.tracks.maxKnots))
-      this.changedFrom.set(key, Math.min(time, this.changedFrom.get(key) ?? time));
+    const isNew = insertReport(state.recent, values, settings.tracks.maxKnots);
+    if (isNew) this.changedFrom.set(key, Math.min(time, this.changedFrom.get(key) ?? time));
     return false;
   }
 
@@ -151,21 +164,22 @@ export class LiveDetector {
       const state = this.vessels.get(key) as VesselState;
       state.uncheckedFrom = Math.min(since, state.uncheckedFrom ?? since);
       if (isBusy) this.checkPromptly(key, since, fixes);
-      if (!isBusy || Number(state.dueAt) <= state.newest) this.checkFully(key, fixes);
+      if (!isBusy || isDue(state)) this.checkFully(key, fixes);
     }
     let turns = isBusy ? this.changedFrom.size / VESSELS_A_TURN : FULL_CHECKS_A_ROUND - this.changedFrom.size;
     for (const key of this.waiting) {
-      if (turns-- <= 0) break;
+      if (turns <= 0) break;
+      turns--;
       this.checkFully(key, fixes);
     }
     this.changedFrom.clear();
-    for (const fix of fixes.sort((a, b) => a.time - b.time || a.key - b.key))
-      this.proximity.push(fix, (key, found) => this.pairRuns.add(key, found));
+    fixes.sort((a, b) => a.time - b.time || a.key - b.key);
+    for (const fix of fixes) this.proximity.push(fix, (key, found) => this.pairRuns.add(key, found));
     this.pairRuns.close();
     return this.episodes.takeNews(this.context.settings, now);
   }
 
-  /** Forgets what has long been quiet, and returns the rest. */
+  /** Forgets the vessels and episodes that have long been quiet, and returns the rest to be saved. */
   save(now: number): DetectorState {
     for (const [key, { heardAt }] of this.vessels)
       if (heardAt < now - FORGOTTEN_AFTER_SECONDS && !this.waiting.has(key)) this.vessels.delete(key);
@@ -173,14 +187,14 @@ export class LiveDetector {
     return { vessels: this.vessels, episodes: this.episodes.entries };
   }
 
-  /** The rules that need only the newest legs, and those about two vessels, whose fixes must not wait. */
+  /** Runs the rules that need only the newest legs, and collects fixes for the rules about two vessels, which must not wait. */
   private checkPromptly(key: number, since: number, fixes: Fix[]): void {
     const { settings, places, zones, cables, usualFor } = this.context;
     const state = this.vessels.get(key) as VesselState;
     const fixedTo = state.fix?.time ?? 0;
     const eachSegment = (context: SegmentContext): Detection[] => {
       this.takeFixes(state, context, since, fixedTo, fixes);
-      for (const rule of WATCHING_RULES) {
+      for (const rule of RULES_WITH_DUE_TIME) {
         const due = rule.dueAt?.(context, thresholdsOf(rule, settings));
         if (due !== undefined) state.dueAt = Math.min(due, state.dueAt ?? due);
       }
@@ -192,6 +206,7 @@ export class LiveDetector {
     this.waiting.add(key);
   }
 
+  /** Adds the segment's fixes that are later than `fixedTo`, the time of the vessel's last one before this check. */
   private takeFixes(state: VesselState, context: SegmentContext, since: number, fixedTo: number, fixes: Fix[]): void {
     for (const fix of this.proximity.fixesOf(context, { start: since, end: ALL_TIME.end })) {
       if (fix.time <= fixedTo) continue;
@@ -207,31 +222,29 @@ export class LiveDetector {
     const fixedTo = state.fix?.time ?? 0;
     const since = state.uncheckedFrom ?? 0;
     state.uncheckedFrom = undefined;
-    if (Number(state.dueAt) <= state.newest) state.dueAt = undefined;
+    if (isDue(state)) state.dueAt = undefined;
     this.waiting.delete(key);
     const period = { start: since, end: ALL_TIME.end };
     const eachSegment = (context: SegmentContext): Detection[] => {
       this.takeFixes(state, context, since, fixedTo, fixes);
-      const recent = sliceTrack(
-        context.segment,
-        firstAtLeast(context.segment.time, state.denseFrom ?? 0),
-        Number.POSITIVE_INFINITY,
-      );
+      if (!scorers) return [];
+      const { segment, usual } = context;
+      const firstDense = firstAtLeast(segment.time, state.denseFrom ?? 0);
+      const recent = sliceTrack(segment, firstDense, Number.POSITIVE_INFINITY);
       const onShortWindow = ({ start }: Period): unknown => state.windowStarts.push(start);
-      // A window that has just ended may tell of something earlier in it.
-      for (const found of scorers?.score(
-        { vessel, segment: context.segment, usual: context.usual, recent },
-        { period, minScore: scoreForBudget(settings.anomalies.budget), onShortWindow },
-      ) ?? [])
-        this.record(key, found);
+      const scoring = { period, minScore: scoreForBudget(settings.anomalies.budget), onShortWindow };
+      // These are recorded whatever their time, since a window that has just ended may show something earlier in it.
+      for (const found of scorers.score({ vessel, segment, usual, recent }, scoring)) this.record(key, found);
       return [];
     };
     const checks = { places, zones, cables, usualFor, settings, rules: RULES, eachSegment };
     for (const found of detectOnTrack(vessel, trackFrom(state.recent), checks))
       if (found.end >= since - (ruleOf(found.kind).hindsightSeconds ?? 0)) this.record(key, found);
 
+    // Older reports are thinned, up to the start of a window if there is one near the cutoff.
     const cutoff = state.newest - this.span;
-    const cut = Math.max(...state.windowStarts.filter((start) => start <= cutoff && start > cutoff - MAX_LEG_SECONDS));
+    const startsNearCutoff = state.windowStarts.filter((start) => start <= cutoff && start > cutoff - MAX_LEG_SECONDS);
+    const cut = Math.max(...startsNearCutoff);
     state.windowStarts = state.windowStarts.filter((start) => start > cutoff - MAX_LEG_SECONDS && start >= cut);
     state.denseFrom = Number.isFinite(cut) ? cut : cutoff;
     thinReportsBefore(state.recent, state.denseFrom, state.newest);
@@ -244,25 +257,27 @@ export class LiveDetector {
 
   private vesselOf(key: number): Vessel {
     const known = this.context.known.get(key) ?? UNKNOWN_VESSEL;
-    const heard = this.vessels.get(key);
-    const {
-      vesselClass = known.vesselClass,
-      lengthM = known.lengthM,
-      isGear: gear = known.isGear ?? isGear(key),
-    } = heard ?? {};
-    return { key, vesselClass, lengthM, isGear: gear };
+    const state = this.vessels.get(key);
+    return {
+      key,
+      vesselClass: state?.vesselClass ?? known.vesselClass,
+      lengthM: state?.lengthM ?? known.lengthM,
+      isGear: state?.isGear ?? known.isGear ?? isGear(key),
+    };
   }
 }
 
-/** Every field is there from the start, since objects of one shape are quicker. */
+const isDue = ({ dueAt, newest }: VesselState): boolean => dueAt !== undefined && dueAt <= newest;
+
+/** The fields are set from the start, since V8 is quicker with objects of one shape. */
 // biome-ignore format: a list
 const newState = (now: number): VesselState => ({
   recent: [], newest: 0, windowStarts: [], heardAt: now,
   denseFrom: undefined, uncheckedFrom: undefined, dueAt: undefined, said: undefined, fix: undefined, vesselClass: undefined, lengthM: undefined, isGear: undefined,
 });
 
-/** Returns the report's status. */
-function noteTexts(
+/** Updates a vessel's state from a report's static data, if that has changed. Returns the report's status code. */
+function updateStaticData(
   state: VesselState,
   key: number,
   { transceiver, vessel_type, vessel_name, nav_status }: FeedReport,

@@ -3,13 +3,14 @@
 import { deserialize, serialize } from 'node:v8';
 import type { DetectorState } from './detector.js';
 
-/** Raise it when DetectorState changes. A state of another version is dropped, and the vessels are learnt afresh. */
+/** Raise it when DetectorState changes. A state of another version is dropped, and the detector starts without history. */
 const STATE_VERSION = 1;
 export const VESSELS_A_PART = 1000;
 
 /**
- * A later part may know of later reports than the first did. That does no harm: they are repeats when they are read
- * again after a restart, and what they showed has been announced.
+ * Each part is its length in four bytes, and then its data. There is always at least one.
+ * A later part may include later reports than the first. That does no harm: after a restart they are read again as
+ * repeats, and what they showed has been announced.
  */
 export function* stateInParts({ vessels, episodes }: DetectorState): Generator<Uint8Array> {
   const all = [...vessels];
@@ -29,7 +30,11 @@ export function* stateInParts({ vessels, episodes }: DetectorState): Generator<U
 export function readState(saved: Uint8Array): DetectorState | undefined {
   const bytes = Buffer.from(saved.buffer, saved.byteOffset, saved.length);
   const parts: { version: number; state: DetectorState }[] = [];
-  for (let at = 0; at < bytes.length; at += 4 + bytes.readUInt32BE(at)) parts.push(deserialize(bytes.subarray(at + 4)));
+  let at = 0;
+  while (at < bytes.length) {
+    parts.push(deserialize(bytes.subarray(at + 4)));
+    at += 4 + bytes.readUInt32BE(at);
+  }
   if (parts[0]?.version !== STATE_VERSION) return undefined;
   return { ...parts[parts.length - 1].state, vessels: new Map(parts.flatMap(({ state }) => [...state.vessels])) };
 }

@@ -45,7 +45,7 @@ function signatureHeaders(secret: string, id: string, body: string): Record<stri
   return { 'webhook-id': id, 'webhook-timestamp': now, 'webhook-signature': `v1,${signature}` };
 }
 
-/** `seconds` is how long the receiver asked to be left alone. */
+/** The receiver did not accept an alert. `seconds` is how long it asked the sender to wait. */
 export class NotTakenError extends Error {
   constructor(
     message: string,
@@ -55,7 +55,7 @@ export class NotTakenError extends Error {
   }
 }
 
-/** Only by its code, since a library's message may quote the address. */
+/** Gives only the error's code, since a library's message may quote the address, which may hold a secret. */
 function describeFault({ name, cause }: Error): string {
   if (cause instanceof InputError) return cause.message;
   return (cause as NodeJS.ErrnoException | undefined)?.code ?? name;
@@ -73,6 +73,7 @@ export async function deliverAlert({ db, signal }: Pick<ActivityContext, 'db' | 
 
   const deadline = new Deadline(TIMEOUT_MS, signal);
   let asked: number | undefined;
+  // The HTTP status, or else the text of the failure.
   const outcome = await fetchOutside(url, {
     method: 'POST',
     body,
@@ -94,16 +95,19 @@ export async function deliverAlert({ db, signal }: Pick<ActivityContext, 'db' | 
   deadline.end();
 
   const isDelivered = typeof outcome === 'number' && outcome >= 200 && outcome < 300;
-  const said = typeof outcome === 'number' ? `HTTP ${outcome}` : outcome;
-  await recordAttempt(db, id, said, isDelivered);
+  const result = typeof outcome === 'number' ? `HTTP ${outcome}` : outcome;
+  await recordAttempt(db, id, result, isDelivered);
   if (isDelivered) return;
-  const message = `The webhook "${webhook.name}" did not take the alert: ${said}`;
+  const message = `The webhook "${webhook.name}" did not take the alert: ${result}`;
   if (outcome !== GONE) throw new NotTakenError(message, asked && Math.min(asked, MAX_WAIT_SECONDS));
   await switchOff(db, webhook, id);
   throw new InputError(message);
 }
 
-/** Nearly every alert gets through at once, and a workflow costs far more than sending does. So only one that fails gets a workflow, to retry it. */
+/**
+ * Starts sending up to `most` pending alerts, and returns a promise for each. Nearly every alert gets through at once, and a
+ * workflow costs far more than sending does. So only one that fails gets a workflow, to retry it.
+ */
 export async function beginDeliveries(
   db: Database,
   { client, taskQueue }: WorkflowStarter,
@@ -121,9 +125,14 @@ export async function beginDeliveries(
     );
     await markSending(db, id);
   };
-  return (await claimDeliveries(db, most, LEASE_SECONDS)).map((id) =>
-    deliverAlert({ db, signal }, id).catch((error: unknown) =>
-      error instanceof InputError ? abandonDelivery(db, id) : retry(id, (error as NotTakenError).seconds),
-    ),
-  );
+  const deliver = async (id: string): Promise<void> => {
+    try {
+      await deliverAlert({ db, signal }, id);
+    } catch (error) {
+      if (error instanceof InputError) await abandonDelivery(db, id);
+      else await retry(id, (error as NotTakenError).seconds);
+    }
+  };
+  const ids = await claimDeliveries(db, most, LEASE_SECONDS);
+  return ids.map(deliver);
 }

@@ -1,4 +1,4 @@
-/** One version holds both models of a sea: consistency on short windows, and behaviour on long ones. */
+/** Trains a sea's two anomaly models, which are stored as one version: consistency on short windows, and behaviour on long ones. */
 
 import { ALL_TIME } from '../ais/calendar.js';
 import type { PlaceIndex } from '../ais/place-index.js';
@@ -14,8 +14,9 @@ import { balancedSample, type ConsistencyModel, fitConsistency, type Sailing } f
 import { seededRandom } from './random.js';
 import type { TensorFlow } from './tensorflow.js';
 
+/** What is stored of a trained model. */
 export interface Artefact extends ConsistencyModel {
-  /** Absent where too little was under way to train it. */
+  /** Absent if there was too little movement to train it on. */
   behaviour?: BehaviourModel;
 }
 
@@ -25,7 +26,7 @@ export interface AnomalyModel {
 
 export interface TrainedModel extends AnomalyModel {
   metrics: Record<string, number>;
-  /** Of the vessels that the network did not see. */
+  /** The tracks of the vessels that the networks were not trained on. */
   heldOut: Sailing[];
 }
 
@@ -36,10 +37,11 @@ export interface TrainingData {
   places: PlaceIndex;
 }
 
-/** One of the atlas's groups of vessels is kept from the network, to compare versions on. */
+/** One of the atlas's eight groups of vessels is held out of training, to compare versions on. */
 const isHeldOut = ({ vessel }: Sailing): boolean => groupAndBitOf(vessel.key).group === 0;
 const ALL_GROUPS = 2 ** GROUPS - 1;
 
+/** With too little data for any model, it returns only the number of windows that there were. */
 export function trainAnomalyModel(
   tf: TensorFlow,
   { sailings, atlas, places }: TrainingData,
@@ -66,16 +68,17 @@ export function trainAnomalyModel(
     }));
   };
   const ordinary = sailings.flatMap((sailing) => windowsOf(sailing));
-  // The first days of a lake have a thin atlas, and a caller's track may have none. The network must have met both.
+  // The first days of a lake have a sparse atlas, and a track sent to the API may have none. So half of the tracks are
+  // shown again, with some or all of the atlas's groups hidden.
   const random = seededRandom(seed);
   const someGroups = (): number => Math.floor(random() * 2 ** GROUPS);
-  const thin = sailings
-    .filter(() => random() < 0.5)
-    .flatMap((sailing) => windowsOf(sailing, random() < 0.3 ? ALL_GROUPS : someGroups() | someGroups()));
-  const training = balancedSample(
-    [...ordinary, ...thin].filter((window) => !window.isHeldOut),
-    seed,
-  );
+  const shownAgain = sailings.filter(() => random() < 0.5);
+  const withSparseAtlas = shownAgain.flatMap((sailing) => {
+    const hiddenGroups = random() < 0.3 ? ALL_GROUPS : someGroups() | someGroups();
+    return windowsOf(sailing, hiddenGroups);
+  });
+  const candidates = [...ordinary, ...withSparseAtlas].filter((window) => !window.isHeldOut);
+  const training = balancedSample(candidates, seed);
 
   const behaviour =
     training.length >= MIN_BEHAVIOUR_WINDOWS

@@ -27,14 +27,14 @@ import { seededRandom, shuffled } from './random.js';
 
 export type Locale = 'harbour' | 'sea';
 
-interface Spread {
+interface Distribution {
   /** `sogAllowance` is first taken off the features that need SOG. */
   scaler: { means: number[]; deviations: number[]; sogAllowance?: number };
   /** The inverse covariance of ordinary windows, row by row. */
   precision: number[];
 }
 
-export interface ConsistencyModel extends Spread {
+export interface ConsistencyModel extends Distribution {
   features: readonly Feature[];
   calibration: Record<Locale, Calibration>;
   usualManoeuvres: UsualManoeuvres;
@@ -112,7 +112,7 @@ export function fitConsistency(
   if (examples.length < MIN_TRAINING_WINDOWS) return { windows: examples.length };
 
   const training = balancedSample(examples, seed).map(({ row }) => rows.at(row));
-  const spread = fitSpread(training);
+  const spread = fitDistribution(training);
   const windowsWithSog = examples.filter(({ hasSog }) => hasSog).length;
   if (windowsWithSog < MIN_SOG_SHARE * examples.length) spread.scaler.sogAllowance = UNKNOWN_SOG_ALLOWANCE;
   const { errorOf } = windowError(spread);
@@ -162,7 +162,7 @@ export function balancedSample<Item extends { vesselKey: number; isResting: bool
   return [...movingSample, ...inTurns(resting, maxResting)];
 }
 
-function fitSpread(rows: Float64Array[]): Spread {
+function fitDistribution(rows: Float64Array[]): Distribution {
   const means = FEATURES.map((_, i) => mean(rows.map((row) => row[i])));
   const deviations = FEATURES.map((name, i) =>
     Math.max(minDeviation(name), rootMeanSquare(rows.map((row) => row[i] - means[i]))),
@@ -183,10 +183,10 @@ function fitSpread(rows: Float64Array[]): Spread {
 export interface WindowError {
   errorOf(features: Float64Array): number;
   /** The feature that stood out most in the window last passed to `errorOf`. */
-  driver(): Feature;
+  oddestFeature(): Feature;
 }
 
-export function windowError({ scaler, precision }: Spread): WindowError {
+export function windowError({ scaler, precision }: Distribution): WindowError {
   const means = Float64Array.from(scaler.means);
   const deviations = Float64Array.from(scaler.deviations);
   const weights = Float64Array.from(precision);
@@ -198,7 +198,7 @@ export function windowError({ scaler, precision }: Spread): WindowError {
       scale(features, means, deviations, sogAllowance, scaled);
       return distanceSquared(judged, weights);
     },
-    driver() {
+    oddestFeature() {
       // A feature that is zero has nothing to report.
       const excess = Array.from(judged, (value, i) =>
         value > 0 ? value * Math.sqrt(weights[i * JUDGED_FEATURES + i]) : Number.NEGATIVE_INFINITY,

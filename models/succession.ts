@@ -1,22 +1,23 @@
 /** Whether a new version may take the place of the active one. The rule is the same for every kind of model. */
 
 export interface Comparison {
-  /** What the new version is to do about as well, such as "finds faults". */
+  /** What both versions were tested on, such as "finds faults". */
   task: string;
+  /** Whether the new version did about as well as the active one. */
   holdsUp: boolean;
-  /** Of the new version against the active one. */
+  /** Their results, as text for a message. */
   figures: string;
   /** On how many held-out tracks, passages or voyages both were judged, and how many it takes to rule out chance. */
   cases: number;
   minCases: number;
 }
 
-/** Where no comparison can tell, a version must have learnt from this share of what the active one did. */
+/** If there are too few cases to compare on, the new version must have been trained on this share of the active one's data. */
 const MIN_DATA_SHARE = 0.5;
 
 const OVERRULING = 'so it is not active. "wakeline models promote" overrules that.';
 
-/** Says why the new version stays inactive, if it does. Both amounts of `data` are in one unit. */
+/** The reason why the new version stays inactive, or undefined if it may become active. Both amounts of `data` are in the same unit. */
 export function objectionTo(
   candidate: { version: string; data: number },
   active: { version: string; data: number },

@@ -21,7 +21,7 @@ import { behaviourWindows } from './behaviour/windows.js';
 import { damped, scoreOf } from './calibration.js';
 import { localeOf, type WindowError, windowError } from './consistency.js';
 
-/** `recent` is the end of the segment that short windows are taken from, where that is not all of it. */
+/** If `recent` is given, the consistency model's short windows are taken only from that last part of the segment. */
 export type Scorable = Pick<SegmentContext, 'vessel' | 'segment' | 'usual'> & { recent?: Track };
 
 export interface Scoring {
@@ -33,7 +33,7 @@ export interface Scoring {
   onBehaviour?(window: Period, score: number): void;
 }
 
-/** For craft that roam, erratic movement is work or play. It must be a hundred times rarer before it is a finding. */
+/** Taken off the score of craft that follow no route, for which erratic movement is ordinary. It must be a hundred times rarer. */
 const ROAMING_ALLOWANCE = 2;
 
 export class TrackScorer {
@@ -55,6 +55,7 @@ export class TrackScorer {
     return context.vessel.isGear ? [] : found;
   }
 
+  /** The speeds and courses that the behaviour model expected, for the dashboard's charts. */
   expect({ vessel, segment, usual }: Scorable): Expectation[] {
     const { behaviour } = this.artefact;
     if (!behaviour) return [];
@@ -75,7 +76,7 @@ export class TrackScorer {
       // A wrong speed from a vessel at her berth misleads nobody.
       if (score < minScore || window.legs.every(({ leg }) => leg.knots < UNDER_WAY_KNOTS)) return;
       const { lat, lon } = window.legs[1].leg;
-      const feature = shortError.driver();
+      const feature = shortError.oddestFeature();
       const reason = describeWindow(window, feature, artefact.usualManoeuvres);
       const title = FEATURES.indexOf(feature) < SOG_FEATURES ? 'Inconsistent reports' : 'Unusual manoeuvres';
       detections.push({
@@ -96,17 +97,17 @@ export class TrackScorer {
     const { behaviour } = this;
     if (!behaviour) return [];
     return behaviourWindows(slotLegsOf(segment), period, vessel, usual, this.places).flatMap((window) => {
-      const { channel, prediction, score: exact } = behaviour(window);
-      onBehaviour?.(window, roundTo(damped(exact), 4));
+      const { channel, prediction, score: rawScore } = behaviour(window);
+      onBehaviour?.(window, roundTo(damped(rawScore), 4));
       const roams =
         ROAMING.includes(vessel.vesselClass) || (!isShip(vessel) && usual.isFishingGround(middleOf(window.legs)));
-      const score = roundTo(damped(roams ? exact - ROAMING_ALLOWANCE : exact), 4);
+      const score = roundTo(damped(roams ? rawScore - ROAMING_ALLOWANCE : rawScore), 4);
       return score < minScore ? [] : { kind: 'autoencoder', score, ...describeBehaviour(window, channel, prediction) };
     });
   }
 }
 
-/** By sea. One under '' scores the seas that have none. */
+/** By sea. A model under '' scores the seas that have none of their own. */
 export type SeaModels = Record<string, AnomalyModel & { version: string }>;
 
 /** Scores each segment with the model of its sea, if there is one. */
@@ -127,8 +128,9 @@ export class SeaScorers {
   }
 
   score(context: Scorable, scoring: Scoring): Detection[] {
-    const { version, scorer } = this.find(context.segment) ?? {};
-    return scorer?.score(context, scoring).map((detection) => ({ ...detection, modelVersion: version })) ?? [];
+    const found = this.find(context.segment);
+    if (!found) return [];
+    return found.scorer.score(context, scoring).map((detection) => ({ ...detection, modelVersion: found.version }));
   }
 
   expect(context: Scorable): Expectation[] {

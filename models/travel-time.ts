@@ -1,4 +1,7 @@
-/** Linear models of a route's passage time, each judged on passages later than those it was fitted on. */
+/**
+ * Predicts how long a passage on a route takes. Several linear formulas are fitted, and each is tested on passages later
+ * than those it was fitted on. A prediction uses the best one whose inputs are known.
+ */
 
 import { HOUR } from '../ais/calendar.js';
 import type { Position } from '../ais/geodesy.js';
@@ -23,15 +26,15 @@ export interface PastPassage extends AtDeparture {
   path: number[];
 }
 
-const known = (value: number | null | undefined): number => value ?? Number.NaN;
+const orNaN = (value: number | null | undefined): number => value ?? Number.NaN;
 
 const TERMS = {
-  sog90: (vessel) => known(vessel.sog90Knots),
-  '1/sog90': (vessel) => 1 / known(vessel.sog90Knots),
+  sog90: (vessel) => orNaN(vessel.sog90Knots),
+  '1/sog90': (vessel) => 1 / orNaN(vessel.sog90Knots),
   // A vessel that is only just getting under way must not be taken for one that will crawl all the way.
-  '1/departure speed': (vessel) => 1 / Math.max(2, known(vessel.departureKnots), 0.8 * (vessel.sog90Knots ?? 0)),
-  length: (vessel) => known(vessel.lengthM),
-  'own hours': (vessel) => known(vessel.ownHours),
+  '1/departure speed': (vessel) => 1 / Math.max(2, orNaN(vessel.departureKnots), 0.8 * (vessel.sog90Knots ?? 0)),
+  length: (vessel) => orNaN(vessel.lengthM),
+  'own hours': (vessel) => orNaN(vessel.ownHours),
 } satisfies Record<string, (vessel: AtDeparture) => number>;
 type Term = keyof typeof TERMS;
 
@@ -65,7 +68,7 @@ const FOLDS = 8;
 
 interface Fit {
   intercept: number;
-  /** An input far outside the range that was seen is held at these. */
+  /** An input is clamped to `min` and `max`, a little beyond the range that was seen. */
   terms: { name: Term; coefficient: number; min: number; max: number }[];
   shortestHours: number;
 }
@@ -78,7 +81,7 @@ export interface Candidate extends Fit {
   heldOutPassages: number;
   rmseHours: number;
   meanAbsoluteErrorHours: number;
-  /** Its error over that of the route's mean on the same passages; the lowest is preferred. */
+  /** Its error divided by that of the route's mean on the same passages. Lower is better. */
   relativeError: number;
   /** Multiples of a prediction between which 80% of held-out passages fell. */
   interval: [low: number, high: number];
@@ -89,8 +92,16 @@ export interface TravelTimeModel {
   /** Best first. The first whose inputs are known answers; the mean needs none. */
   candidates: Candidate[];
   path: Position[];
-  /** Of the vessels that it learnt from. Absent where no length was recorded. */
+  /** The length of the longest vessel that it was trained on. Absent if no length was recorded. */
   longestM?: number;
+}
+
+/** The coefficient is the robust mean of hours over input, and the intercept is 0. */
+function fitProportion(inputs: number[][], hours: number[]): number[] {
+  const ratios = hours.map((each, i) => each / inputs[i][0]);
+  const noInputs = ratios.map(() => []);
+  const [ratio] = fitRobustly(noInputs, ratios);
+  return [ratio, 0];
 }
 
 function fitFormula(formula: Formula, passages: PastPassage[]): Fit | undefined {
@@ -98,23 +109,15 @@ function fitFormula(formula: Formula, passages: PastPassage[]): Fit | undefined 
   if (passages.length < MIN_FITTED + PASSAGES_PER_TERM * (parametersOf(formula) - 1)) return undefined;
   const inputs = passages.map((passage) => terms.map((name) => TERMS[name](passage)));
   const hours = passages.map((passage) => passage.hours);
-  const coefficients = isProportional
-    ? [
-        ...fitRobustly(
-          inputs.map(() => []),
-          hours.map((each, i) => each / inputs[i][0]),
-        ),
-        0,
-      ]
-    : fitRobustly(inputs, hours);
-  const reach = isProportional ? 2 : 1.1;
+  const coefficients = isProportional ? fitProportion(inputs, hours) : fitRobustly(inputs, hours);
+  const margin = isProportional ? 2 : 1.1;
   return {
     intercept: coefficients[terms.length],
     terms: terms.map((name, i) => {
       const seen = inputs.map((row) => row[i]);
-      return { name, coefficient: coefficients[i], min: quantile(seen, 0) / reach, max: quantile(seen, 1) * reach };
+      return { name, coefficient: coefficients[i], min: quantile(seen, 0) / margin, max: quantile(seen, 1) * margin };
     }),
-    shortestHours: quantile(hours, 0) / reach,
+    shortestHours: quantile(hours, 0) / margin,
   };
 }
 
@@ -135,30 +138,36 @@ function predictForward(formula: Formula, passages: PastPassage[]): Map<PastPass
   for (let start = first; start < passages.length; start += size) {
     const arrived = passages.filter(({ departure, hours }) => departure + hours * HOUR <= passages[start].departure);
     const model = fitFormula(formula, arrived);
-    for (const passage of model ? passages.slice(start, start + size) : []) {
-      predictions.set(passage, estimate(model as Fit, passage));
-    }
+    if (!model) continue;
+    for (const passage of passages.slice(start, start + size)) predictions.set(passage, estimate(model, passage));
   }
   return predictions;
 }
 
-/** Quantiles of few errors understate the spread of the next one; the k-th of n leaves k/(n+1) below it. */
+/** The 80% interval. Plain quantiles of a few errors would be too narrow: the k-th of n leaves k/(n+1) of future ones below it. */
 function intervalOf(ratios: number[]): [number, number] {
   const tail = Math.max(0, (0.1 * (ratios.length + 1) - 1) / (ratios.length - 1));
   return [Math.min(0.99, quantile(ratios, tail)), Math.max(1.01, quantile(ratios, 1 - tail))];
 }
 
-/** Relative, and capped, so that long waits, which no formula foresees, do not drown the differences between formulas. */
+/** The root mean square of relative errors. They are capped, so that long waits, which no formula foresees, do not hide the differences between formulas. */
 const cappedError = (pairs: [actual: number, predicted: number][]): number =>
   rootMeanSquare(pairs.map(([actual, predicted]) => Math.min(0.5, Math.abs(1 - predicted / actual))));
 
+function nameOf({ terms, isProportional }: Formula, vesselClass: string | null): string {
+  const inputs = terms.join(' + ') || 'mean';
+  const name = isProportional ? `proportional to ${inputs}` : inputs;
+  return vesselClass === null ? name : `${name} (${vesselClass})`;
+}
+
+/** Fits and tests one formula. The list is empty if there are too few passages. `baseline` has the predictions of the route's mean. */
 function evaluate(
   formula: Formula,
   vesselClass: string | null,
   all: PastPassage[],
   baseline: Map<PastPassage, number>,
 ): Candidate[] {
-  const { terms, isProportional } = formula;
+  const { terms } = formula;
   const passages = all.filter(
     (passage) =>
       (vesselClass === null || passage.vesselClass === vesselClass) &&
@@ -174,7 +183,7 @@ function evaluate(
   const relativeError = (loss(new Map(heldOut)) + 1e-6) / (loss(baseline) + 1e-6);
   return [
     {
-      name: `${isProportional ? 'proportional to ' : ''}${terms.join(' + ') || 'mean'}${vesselClass === null ? '' : ` (${vesselClass})`}`,
+      name: nameOf(formula, vesselClass),
       vesselClass,
       parameters: parametersOf(formula),
       ...model,
@@ -193,16 +202,19 @@ export function trainTravelTime(passages: PastPassage[]): TravelTimeModel | unde
   if (passages.length < MIN_PASSAGES) return undefined;
   const baseline = predictForward(MEAN, passages);
   const candidates = FORMULAS.flatMap((formula) => evaluate(formula, null, passages, baseline));
-  if (candidates[0]?.terms.length !== 0) return undefined;
+  const hasMean = candidates[0]?.terms.length === 0;
+  if (!hasMean) return undefined;
 
   for (const vesselClass of new Set(passages.map((passage) => passage.vesselClass ?? 'unspecified'))) {
     const count = passages.filter((passage) => passage.vesselClass === vesselClass).length;
     if (vesselClass === 'unspecified' || count < MIN_CLASS_PASSAGES || count === passages.length) continue;
     candidates.push(...FORMULAS_BY_CLASS.flatMap((formula) => evaluate(formula, vesselClass, passages, baseline)));
   }
-  // A further parameter must cut the error by more than its sampling error, or the luckiest formula would win.
-  const cost = ({ relativeError, parameters, vesselClass, heldOutPassages }: Candidate): number =>
-    relativeError * (1 + (parameters - 1 + (vesselClass === null ? 0 : 1)) / Math.sqrt(2 * heldOutPassages));
+  // An extra parameter must cut the error by more than its sampling error, or the luckiest formula would win.
+  const cost = ({ relativeError, parameters, vesselClass, heldOutPassages }: Candidate): number => {
+    const extraParameters = parameters - 1 + (vesselClass === null ? 0 : 1);
+    return relativeError * (1 + extraParameters / Math.sqrt(2 * heldOutPassages));
+  };
   return {
     passages: passages.length,
     path: typicalPath(passages.map(({ path }) => path)),
@@ -221,8 +233,8 @@ export interface TravelTime {
 export function predictTravelTime({ candidates }: TravelTimeModel, vessel: AtDeparture): TravelTime {
   for (const candidate of candidates) {
     const hours = estimate(candidate, vessel);
-    if (Number.isNaN(hours) || (candidate.vesselClass !== null && candidate.vesselClass !== vessel.vesselClass))
-      continue;
+    const isForHerClass = candidate.vesselClass === null || candidate.vesselClass === vessel.vesselClass;
+    if (Number.isNaN(hours) || !isForHerClass) continue;
     const [low, high] = candidate.interval;
     return { hours, lowHours: hours * low, highHours: hours * high, formula: candidate.name };
   }
@@ -240,16 +252,14 @@ export function compareWithActive(
   active: TravelTimeModel,
 ): Comparison & { error: number; activeError: number } {
   const split = Math.floor(passages.length * 0.75);
+  const earlier = passages.slice(0, split);
+  const latest = passages.slice(split);
+  // Where the earlier passages are too few for a model, their median stands in.
+  const predict = (model: TravelTimeModel | undefined, passage: PastPassage): number =>
+    model ? predictTravelTime(model, passage).hours : median(earlier.map(({ hours }) => hours));
   const errorOf = (model?: TravelTimeModel): number =>
-    cappedError(
-      passages
-        .slice(split)
-        .map((passage) => [
-          passage.hours,
-          model ? predictTravelTime(model, passage).hours : median(passages.slice(0, split).map(({ hours }) => hours)),
-        ]),
-    );
-  const error = errorOf(trainTravelTime(passages.slice(0, split)));
+    cappedError(latest.map((passage) => [passage.hours, predict(model, passage)]));
+  const error = errorOf(trainTravelTime(earlier));
   const activeError = errorOf(active);
   return {
     error,

@@ -1,4 +1,4 @@
-/** How far a month is from what the models were trained on: in features, in flags, and in travel times. */
+/** Measures how far a month's traffic is from what the models were trained on: in its features, its rate of anomalies, and its travel times. */
 
 import type { Artefact } from '../../models/anomaly-model.js';
 import { featureDrift } from '../../models/drift.js';
@@ -57,12 +57,9 @@ export const drift: Stage<Options, Models, Measured> = {
     const travel: Models['travel'] = {};
     for (const version of Object.values(travelVersions))
       travel[version] = (await requireModel(db, version)).artefact as TravelTimeModel;
-    return {
-      travel,
-      trainedHistogram: modelVersion
-        ? ((await requireModel(db, modelVersion)).artefact as Artefact).histogram
-        : undefined,
-    };
+    if (!modelVersion) return { travel };
+    const { artefact } = await requireModel(db, modelVersion);
+    return { travel, trainedHistogram: (artefact as Artefact).histogram };
   },
   build: measureDrift,
   publish: saveDrift,
@@ -92,19 +89,17 @@ async function measureDrift(
       ...predictTravelTime(extras.travel[version], passage),
     }));
     if (outcomes.length === 0) continue;
+    const rmse = rootMeanSquare(outcomes.map(({ actual, hours }) => actual - hours));
+    const meanHours = mean(outcomes.map(({ actual }) => actual));
+    const isWithin = outcomes.map(({ actual, lowHours, highHours }) =>
+      Number(actual >= lowHours && actual <= highHours),
+    );
     routes.push({
       route,
       modelVersion: version,
       passages: outcomes.length,
-      relativeRmse: roundTo(
-        rootMeanSquare(outcomes.map(({ actual, hours }) => actual - hours)) /
-          mean(outcomes.map(({ actual }) => actual)),
-        4,
-      ),
-      coverage: roundTo(
-        mean(outcomes.map(({ actual, lowHours, highHours }) => Number(actual >= lowHours && actual <= highHours))),
-        4,
-      ),
+      relativeRmse: roundTo(rmse / meanHours, 4),
+      coverage: roundTo(mean(isWithin), 4),
     });
   }
   const features = extras.trainedHistogram && vesselHours > 0 ? featureDrift(extras.trainedHistogram, histogram) : {};
