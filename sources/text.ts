@@ -17,7 +17,7 @@ export async function addEncodingAdvice(error: unknown, member: Member): Promise
   if (!(error instanceof InputError) || !/\P{ASCII}/u.test(error.message)) return;
   const guess = guessEncoding(await headOf(member.bytes(), MAX_LINE_BYTES));
   if (!guess) return;
-  error.message = `It is not in UTF-8. Name its encoding, which may be ${guess}: --encoding ${guess}. Read as Windows-1252: ${error.message}`;
+  error.message = `It is not in UTF-8, so if its letters look wrong here, name its encoding (perhaps --encoding ${guess}). ${error.message}`;
 }
 
 export function* linesOf(block: Buffer): Generator<Buffer> {

@@ -26,6 +26,8 @@ export async function countRanges(path: string, options: ReadOptions, shareRows?
   const count = countShares((await stat(path)).size / BYTES_A_ROW, shareRows);
   // A vessel's class is told from all its rows.
   if (count === 1 || options.selection?.vesselClasses) return 1;
+  // Its header could not be put before each range as text.
+  if (options.encoding) return 1;
   const file = plainFile(path, '');
   const isText =
     !packingOf(await headOf(file.bytes(), HEAD_BYTES)) &&

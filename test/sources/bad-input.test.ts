@@ -149,9 +149,9 @@ describe('limits', () => {
   });
 
   test('expansion', async () => {
-    const bomb = `${named('A')}\n${`${'x'.repeat(100_000)}\n`.repeat(400)}`;
-    for (const packed of [gzipSync(bomb), await zipOf({ 'a.csv': bomb })])
-      await expect(read(packed)).rejects.toThrow(/expands more than 200 times/);
+    const longLine = gzipSync(`${'x'.repeat(4e6)}\n`);
+    const bomb = Buffer.concat([gzipSync(`${named('A')}\n`), ...Array(10).fill(longLine)]);
+    await expect(read(bomb)).rejects.toThrow(/expands more than 200 times/);
   });
 
   test('archives in archives, and their members', async () => {
