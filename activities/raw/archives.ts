@@ -2,6 +2,7 @@
 
 import pLimit from 'p-limit';
 import { listMembers } from '../../sources/containers/members.js';
+import { looksLikeData } from '../../sources/file-names.js';
 import type { ReadOptions } from '../../sources/options.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
@@ -10,7 +11,7 @@ import { sumOf } from '../../util/statistics.js';
 import type { ActivityContext } from '../engine/context.js';
 import { MAX_NOTES } from './convert.js';
 import { commitReading, ingestFrom } from './files.js';
-import { type ListedFile, looksLikeData } from './listing.js';
+import type { ListedFile } from './listing.js';
 import { findCurrent, fingerprintOfReading, readingId, signatureOf } from './readings.js';
 
 const MEMBERS_AT_ONCE = 2;

@@ -5,7 +5,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Month } from '../../ais/calendar.js';
 import { SIDE_FILE_ENDING } from '../../sources/containers/sqlite-files.js';
-import { isLitter, monthInName } from '../../sources/file-names.js';
+import { isLitter, looksLikeData, monthInName } from '../../sources/file-names.js';
 import { CONVERT_GEODATABASE, isProvider, type Provider } from '../../sources/providers.js';
 import { InputError, messageOf } from '../../util/errors.js';
 import type { RunRequest } from '../run/types.js';
@@ -27,10 +27,6 @@ export interface ListedFile {
 }
 
 const MAX_FILES = 200_000;
-const DATA_NAME = /\.(csv|tsv|gz|tgz|zip|zst|bz2|xz|tar|parquet|jsonl|ndjson|nmea|gpkg)$/i;
-
-/** A dated file with a data file's ending is meant as data, whatever is in it. */
-export const looksLikeData = (name: string): boolean => DATA_NAME.test(name) && monthInName(basename(name)) !== '';
 
 /** The provider's archive that a location is, or is a file in. It is known by its period, wherever the provider moves it. */
 export function archiveAt(location: string): (ListedFile & { member?: string }) | undefined {

@@ -1,8 +1,7 @@
 /** A large file of plain delimited text is split into shares, each a range of its lines. */
 
-import { createReadStream } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
-import { HEAD_BYTES, headOf, type Member, packingOf, plainFile } from '../../sources/containers/members.js';
+import { HEAD_BYTES, headOf, packingOf, plainFile } from '../../sources/containers/members.js';
 import { CHUNK_BYTES, MAX_LINE_BYTES } from '../../sources/limits.js';
 import { countLineFeeds, LF } from '../../sources/line-ends.js';
 import type { ReadOptions } from '../../sources/options.js';
@@ -66,16 +65,3 @@ export async function cutRanges({
     await file.close();
   }
 }
-
-export const memberOf = (path: string, name: string, { start, end, header }: Range): Member => ({
-  ...plainFile(path, name),
-  async *bytes() {
-    const chunks = createReadStream(path, { start, end: end - 1, highWaterMark: CHUNK_BYTES });
-    // In one piece with the rows, by which a header is fitted.
-    let before = start > 0 ? Buffer.from(`${header}\n`) : undefined;
-    for await (const chunk of chunks) {
-      yield before ? Buffer.concat([before, chunk]) : chunk;
-      before = undefined;
-    }
-  },
-});

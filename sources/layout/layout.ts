@@ -39,11 +39,19 @@ export interface Layout {
 const CHECKED_FIELDS = ['mmsi', 'lat', 'lon', 'position', 'sog', 'cog', 'heading', 'draught_m', 'message_type'];
 const HULL = { length_m: ['to_bow', 'to_stern'], width_m: ['to_port', 'to_starboard'] } as const;
 
-/** No AIS quantity reaches a thousand, so a comma can only be a decimal one. */
+/**
+ * A number as spreadsheets and East Asian keyboards write it: in full-width digits, or negative as `(3.9)` or `3.9-`.
+ * No AIS quantity reaches a thousand, so a comma can only be a decimal one.
+ */
+function typedNumberSql(cell: string): string {
+  const ascii = `trim(translate(${cell}, '０１２３４５６７８９．，－,−''', '0123456789..-.-'))`;
+  return `try_cast(regexp_replace(${ascii}, '^\\(([\\d.]+)\\)$|^([\\d.]+)-$', '-\\1\\2') AS DOUBLE)`;
+}
+
 const numberSql = (field: MeasuredField, cell: string, divisor?: number): string => `CASE
   WHEN ${cell} IS NULL OR NOT isnan(plain_${field}) THEN ${convertedSql(field, `plain_${field}`, divisor)}
   WHEN NOT ${isNullWord(`trim(${cell})`)}
-    THEN coalesce(${convertedSql(field, `try_cast(trim(translate(${cell}, ',−''', '.-')) AS DOUBLE)`, divisor)}, ${withUnitSql(field, cell)}, 'NaN') END`;
+    THEN coalesce(${convertedSql(field, typedNumberSql(cell), divisor)}, ${withUnitSql(field, cell)}, 'NaN') END`;
 
 export async function detectLayout(fileBatch: Batch, fileReading: Reading): Promise<Layout> {
   const { isDecoded } = fileBatch;

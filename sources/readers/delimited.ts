@@ -145,11 +145,11 @@ function withoutCut(line: Buffer, before: Buffer, rows: Rows, reading: Reading):
   return Buffer.alloc(0);
 }
 
-/** Undefined for a blank row. */
+/** Undefined for a row that is blank, or has only dashes. */
 function faultOf(line: string, { names, delimiter }: Header): string | undefined {
   if (Buffer.byteLength(line) > MAX_LINE_BYTES) return LINE_TOO_LONG;
   const fields = splitLine(line, delimiter);
-  if (!fields.some(Boolean)) return undefined;
+  if (fields.every((field) => /^-*$/.test(field))) return undefined;
   if (fields.length === names.length) return 'no numbers';
   return fields.length < names.length ? 'too few fields' : 'too many fields';
 }

@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sqlite from 'node-sqlite3-wasm';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { findFields } from '../../sources/layout/fields.js';
 import { SAMPLE_ROWS } from '../../sources/limits.js';
@@ -11,6 +11,9 @@ import { closestHeader } from '../../sources/readers/delimited.js';
 import { refuseSqlDump } from '../../sources/readers/sql-dump.js';
 import { folderWith } from '../support/files.js';
 import { read } from '../support/reading.js';
+
+// So that a few rows reach the fast path.
+vi.mock('../../sources/limits.js', async (original) => ({ ...(await original()), SAMPLE_ROWS: 20 }));
 
 const timeAt = (seconds) => new Date(Date.UTC(2022, 10, 15, 8, 0, seconds)).toISOString();
 const csv = (...lines) => `${lines.join('\n')}\n`;

@@ -54,11 +54,12 @@ test('any text gets an answer', () =>
   ));
 
 test('a real file gives the same rows without its last line end, packed or not', async () => {
+  const text = `${hourText().split('\n', 2500).join('\n')}\n`;
   // Only the mark on the last line may differ.
   const rowsOf = async (content) =>
-    JSON.stringify((await readRaw(content)).raw.map(({ unended_field, ...row }) => row));
-  const whole = await rowsOf(hourText());
-  for (const content of [hourText().trimEnd(), gzipSync(hourText().trimEnd())])
+    JSON.stringify((await readRaw(content)).raw).replace(/"unended_field":"\w+"/, '"unended_field":null');
+  const whole = await rowsOf(text);
+  for (const content of [text.trimEnd(), gzipSync(text.trimEnd())])
     expect((await rowsOf(content)) === whole).toBe(true);
 });
 

@@ -34,6 +34,12 @@ test('a second header row names units, also where files were joined', async () =
   expect([raw.map(({ sog }) => sog), rejects]).toEqual([ROWS.map(() => 12), []]);
 });
 
+test('numbers as spreadsheets and East Asian keyboards write them, below a row of dashes', async () => {
+  const lines = ['－３．９', '(3.9)', '3,9-', '−3.9'].map((lon) => `244980070;2023-01-17 09:14:05;52.3;${lon}\n`);
+  const { raw, rejects } = await readRaw(`mmsi;time;lat;lon\n-;;-;-\n${lines.join('')}`);
+  expect([raw.map(({ lon }) => lon), rejects]).toEqual([[-3.9, -3.9, -3.9, -3.9], []]);
+});
+
 test('degrees and minutes, with a hemisphere', async () =>
   expect(
     await firstOf(fileOf({ lat: () => `33°51'36" S`, lon: () => "E 151° 18.6'" }, ROWS.slice(0, 1))),

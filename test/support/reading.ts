@@ -1,6 +1,5 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { curated } from '../../activities/curated/stage.js';
 import { outputPath, runJob } from '../../activities/engine/job.js';
 import { ALL_VESSELS } from '../../activities/engine/vessel-ranges.js';
 import { convertFile } from '../../activities/raw/convert.js';
@@ -28,11 +27,11 @@ export const readRaw = (content, options = {}, name = 'reports.csv', request = {
   convert(content, options, name, request, async ({ parts }) => {
     const raw = [];
     for (const part of parts) {
-      const { numbers, staticIndex, staticRows } = await readRawPart(part);
+      const { numbers, staticIndex, staticRows } = readRawPart(part);
+      const { line, time, lat, lon, sog, cog, heading } = numbers;
       for (const [at, index] of staticIndex.entries()) {
-        const row = { ...staticRows[index] };
-        for (const column in numbers) row[column] = numbers[column][at];
-        raw.push(row);
+        const place = { line: line[at], time: time[at], lat: lat[at], lon: lon[at] };
+        raw.push(Object.assign(place, { sog: sog[at], cog: cog[at], heading: heading[at] }, staticRows[index]));
       }
     }
     return { raw: raw.sort((a, b) => a.line - b.line) };
@@ -41,6 +40,8 @@ export const readRaw = (content, options = {}, name = 'reports.csv', request = {
 /** Takes a file through the raw and curated jobs, without a catalogue. */
 export const read = (content, options = {}, name = 'reports.csv', request = {}) =>
   convert(content, options, name, request, async ({ parts, rows: rawRows }, { duck, folder: rawFolder }) => {
+    // It brings in the catalogue's modules, which a test of raw rows need not wait for.
+    const { curated } = await import('../../activities/curated/stage.js');
     const folder = join(rawFolder, 'curated');
     mkdirSync(folder);
     const task = { key: 'any', options: { rawRows }, paths: { raw: parts.map(({ path }) => path) } };
