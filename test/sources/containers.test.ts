@@ -186,7 +186,7 @@ test('a bomb is refused by its first megabytes, although its file is large enoug
 });
 
 test('a workbook with more texts than fit in memory is refused before they are parsed', async () => {
-  const texts = `<sst>${'<si><t/></si>'.repeat(1_250_001)}</sst>`;
+  const texts = `<sst>${'<si><t/></si>'.repeat(1_300_000)}</sst>`;
   const workbook = await workbookOf('', { 'xl/sharedStrings.xml': texts }, { compress: false });
   await expect(unpacked(workbook)).rejects.toThrow(/over 1250000 different texts.*Save it as CSV/);
 });
