@@ -12,6 +12,8 @@ import { folderWith } from './files.js';
 function convert(content, options, name, request, more) {
   const path = join(folderWith({ [name]: content }), name);
   const work = async (_, job) => {
+    // On files this small, more threads only use more processor time.
+    await job.duck.run('SET threads = 1');
     const converted = await convertFile({ path, name, options, ingestedAt: '2025-01-01T00:00:00Z', ...request }, job);
     if (converted.notAis) return converted;
     const rejectsFile = scan('rejects', [outputPath(job.folder, 'rejects')]);
