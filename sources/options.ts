@@ -1,6 +1,8 @@
 import type { Selection } from '../ais/selection.js';
-import type { Constants } from './layout/constants.js';
 import type { Field } from './layout/fields.js';
+
+/** Columns that are not in a file, and have the same value for all its rows. */
+export type Constants = Record<string, string | null>;
 
 /** What a user can say about files that do not speak for themselves. */
 export interface ReadOptions {

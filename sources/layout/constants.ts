@@ -3,11 +3,8 @@
 import { unescape as percentDecoded } from 'node:querystring';
 import { literal } from '../../util/sql-text.js';
 import type { Member } from '../containers/members.js';
-import type { ReadOptions } from '../options.js';
+import type { Constants, ReadOptions } from '../options.js';
 import { type Candidates, type Field, findColumn, findFields, isOwnId } from './fields.js';
-
-/** Columns that are not in a file, and have the same value for all its rows. */
-export type Constants = Record<string, string | null>;
 
 const NULL_PARTITIONS = ['__HIVE_DEFAULT_PARTITION__', 'NULL', ''];
 
