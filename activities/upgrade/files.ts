@@ -128,9 +128,12 @@ async function upgradeFile(
     }
     if (isDecodedTable(listing.table) && !isCompactFile(path)) {
       const copyPath = await verifiedCopy(duck, listing.table, path, contents, folder);
-      if (copyPath) await putInPlace(context, pending, listing, copyPath);
-      else await forgetChecksum(db, name);
-      return copyPath ? undefined : 'holds values that cannot be stored exactly';
+      if (!copyPath) {
+        await forgetChecksum(db, name);
+        return 'holds values that cannot be stored exactly';
+      }
+      await putInPlace(context, pending, listing, copyPath);
+      return undefined;
     }
   }
   await saveVerifiedFiles(db, [{ ...digest, name, stamp }]);

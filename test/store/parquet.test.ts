@@ -36,6 +36,8 @@ const table = fc
 
 function readDirectly(path) {
   const [group] = rowGroupsOf(path);
+  // A file without rows has no row group.
+  if (!group) return undefined;
   const numbers = ['number', 'whole', 'time'].map((name) => [name, new Float64Array(group.rows)]);
   for (const [name, column] of numbers) group.readNumbers(name, column);
   const { values, ends } = group.readRuns('text');
