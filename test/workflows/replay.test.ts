@@ -15,13 +15,27 @@ const using = (bundle) => ({ workflowBundle: { codePath: join(ROOT, 'dist', bund
 const recorded = () => JSON.parse(gunzipSync(readFileSync(path)));
 const typeOf = ({ history }) => history.events[0].workflowExecutionStartedEventAttributes.workflowType.name;
 
-test.each(BUNDLES)('every workflow has a recorded history, and all of them replay in %s', async (bundle) => {
+async function replayErrors(bundle, histories) {
+  const errors = [];
+  for await (const { workflowId, error } of Worker.runReplayHistories(using(bundle), histories))
+    errors.push(error && `${workflowId}: ${error.message}`);
+  return errors;
+}
+
+/** Most histories are of one month's phase, and have the same events as another. */
+function distinct(histories) {
+  const shapeOf = (each) => `${typeOf(each)} ${each.history.events.map(({ eventType }) => eventType)}`;
+  return [...new Map(histories.map((each) => [shapeOf(each), each])).values()];
+}
+
+test('every workflow has a recorded history', () => {
   const exported = readFileSync(join(ROOT, 'workflows/index.ts'), 'utf8').match(/(?<=[{,] )\w+/g);
   expect([...new Set(recorded().map(typeOf))].sort()).toEqual(exported.sort());
-  const errors = [];
-  for await (const { workflowId, error } of Worker.runReplayHistories(using(bundle), recorded()))
-    errors.push(error && `${workflowId}: ${error.message}`);
-  expect(errors).toEqual(recorded().map(() => undefined));
+});
+
+test.each(BUNDLES)('the recorded histories replay in %s', async (bundle) => {
+  const histories = distinct(recorded());
+  expect(await replayErrors(bundle, histories)).toEqual(histories.map(() => undefined));
 });
 
 test('a history with other steps does not replay', async () => {
