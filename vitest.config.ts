@@ -23,8 +23,8 @@ export default defineConfig({
     // Many tests start a whole stack; these only stop a hang.
     testTimeout: 600_000,
     hookTimeout: 600_000,
-    // More than two cores, since tests of feeds and faults spend much of their time waiting.
-    maxWorkers: 4,
+    // One more than two cores, since tests of feeds and faults spend much of their time waiting.
+    maxWorkers: 3,
     globalSetup: 'test/support/setup.ts',
   },
 });

@@ -7,10 +7,10 @@ import { removeRetiredFiles } from '../store/postgres/catalogue.js';
 import { promoteCandidates } from '../store/postgres/models.js';
 import { finishRun, isNonceSpent, pruneRepeatedRuns, startRun } from '../store/postgres/runs.js';
 import { InputError } from '../util/errors.js';
-import { activityOn } from './engine/activity.js';
+import { wrapActivities } from './engine/activity.js';
 import type { WorkerContext } from './engine/context.js';
-import { nextSteps, planMonths, type StepQuery } from './engine/planning.js';
-import { RUN_HAS_ENDED, runSteps } from './engine/steps.js';
+import { nextSteps, planMonths, type StepQuery } from './engine/plan-steps.js';
+import { RUN_HAS_ENDED, runSteps } from './engine/run-steps.js';
 import { type Phase, STAGES, type StageName, stagesByPhase } from './pipeline.js';
 import { announceRun } from './run/alerts.js';
 import { adoptActiveModel } from './run/models.js';
@@ -47,7 +47,7 @@ export type StepActivities = Record<StageName, (call: StepCall) => Promise<StepR
 export function createActivities(worker: WorkerContext): PlanningActivities & StepActivities {
   const { db, lake } = worker;
 
-  const activity = activityOn(worker);
+  const activity = wrapActivities(worker);
   const step = activity(async (context, call: StepCall) => {
     await requireLake(db, worker.lakeId);
     const began = Date.now();

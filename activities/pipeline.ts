@@ -31,7 +31,7 @@ import { vessels } from './vessels/stage.js';
 import { visitEnds } from './visit-ends/stage.js';
 import { visits } from './visits/stage.js';
 
-/** A phase ends for all months before any that needs it begins. workflows/backfill.ts says which those are. */
+/** Stages in groups, called phases. A phase ends for all months before any that needs it begins. workflows/backfill.ts says which those are. */
 const PHASES = {
   read: { download, raw },
   repair: { repair },

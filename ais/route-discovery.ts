@@ -54,26 +54,26 @@ export function findFerries(hops: Hop[]): Hop[] {
     terminals.push(position);
     return terminals.length - 1;
   };
-  const legs = new Map<string, Hop & { back: string }>();
+  const pairs = new Map<string, Hop & { back: string }>();
   for (const hop of hops) {
     const from = terminalOf(hop.from);
     const to = terminalOf(hop.to);
-    const leg = legs.get(`${from}>${to}`);
-    if (leg) {
-      leg.count += hop.count;
-      leg.byPassengerVessels += hop.byPassengerVessels;
-      leg.vesselDays += hop.vesselDays;
+    const pair = pairs.get(`${from}>${to}`);
+    if (pair) {
+      pair.count += hop.count;
+      pair.byPassengerVessels += hop.byPassengerVessels;
+      pair.vesselDays += hop.vesselDays;
     } else {
-      legs.set(`${from}>${to}`, { ...hop, from: terminals[from], to: terminals[to], back: `${to}>${from}` });
+      pairs.set(`${from}>${to}`, { ...hop, from: terminals[from], to: terminals[to], back: `${to}>${from}` });
     }
   }
-  return [...legs.values()].filter(
+  return [...pairs.values()].filter(
     ({ from, to, count, byPassengerVessels, vesselDays, irregularity, back }) =>
       count >= MIN_TRIPS &&
       metresBetween(from, to) >= FERRY.minMetres &&
       irregularity <= FERRY.maxIrregularity &&
       (byPassengerVessels >= FERRY.minPassengerShare * count || count >= FERRY.minTripsADay * vesselDays) &&
-      (legs.get(back)?.count ?? 0) >= FERRY.minShareBack * count,
+      (pairs.get(back)?.count ?? 0) >= FERRY.minShareBack * count,
   );
 }
 

@@ -6,7 +6,7 @@ import { buildJob, passJob, splitJob } from '../activities/engine/build-jobs.js'
 import { type Job, runJob } from '../activities/engine/job.js';
 import { predictAll } from '../activities/inbound/predictions.js';
 import { convertFile } from '../activities/raw/convert.js';
-import { cutRanges } from '../activities/raw/ranges.js';
+import { splitLines } from '../activities/raw/ranges.js';
 import { countRejectsByDay } from '../activities/raw/reject-log.js';
 import { trimEarlierRows } from '../activities/raw/replaced-rows.js';
 import { findBusyCorridors } from '../activities/routes/stage.js';
@@ -20,7 +20,7 @@ export type JobReply = ({ result: unknown } | { error: string; name: string; sta
 const JOBS = [
   convertFile,
   convertBatches,
-  cutRanges,
+  splitLines,
   countRejectsByDay,
   trimEarlierRows,
   splitJob,

@@ -5,7 +5,7 @@ import { dropLost } from '../activities/raw/unloading.js';
 import { LostFileError, repairFile } from '../activities/repair/rebuild.js';
 import type { Day } from '../ais/calendar.js';
 import { examineLake } from '../store/damage.js';
-import { partitionListing } from '../store/postgres/catalogue.js';
+import { partitionWithFile } from '../store/postgres/catalogue.js';
 import { findUpload, removeUploads } from '../store/postgres/uploads.js';
 import { takeFromBackup } from './backup.js';
 import type { Stack } from './stack.js';
@@ -51,7 +51,7 @@ export async function repairLake(
         result.dropped.push(file);
         continue;
       }
-      const partition = mayDrop && (await partitionListing(store.db, file));
+      const partition = mayDrop && (await partitionWithFile(store.db, file));
       if (!partition || !['raw', 'rejects'].includes(partition.stage)) {
         result.lost.push({
           file,

@@ -17,57 +17,87 @@ const COSTS: Partial<Record<StageName, Cost>> = {
   anomalies: [0.4, 0.01, 1.5],
 };
 const READING_SECONDS_A_MILLION_ROWS = 0.9;
-/** Until this share of the work is done, the usual pace counts for more than the one that was seen. */
+/** Until this fraction of the work is done, the usual pace counts for more than the one that was seen. */
 const TRUSTED_FROM = 0.15;
+
+interface Size {
+  rows: number;
+  days: number;
+}
 
 export interface RunSoFar {
   stages: StageProgress[];
   seconds: number;
   train: boolean;
   /** For a run that reads no source: the positions and days of its months. */
-  held?: { rows: number; days: number };
+  alreadyLoaded?: Size;
 }
 
 const hasWork = (stage?: StageProgress): boolean => stage !== undefined && stage.built + stage.pending > 0;
-const shareOf = ({ steps, pending }: StageProgress): number => (steps > 0 ? 1 - pending / steps : 1);
-/** Of the steps that have work to do. */
-const builtShare = ({ built, pending }: StageProgress): number => (pending > 0 ? built / (built + pending) : 1);
+const fractionOfStepsDone = ({ steps, pending }: StageProgress): number => (steps > 0 ? 1 - pending / steps : 1);
+/** Steps that are unchanged do not count. */
+const fractionOfWorkDone = ({ built, pending }: StageProgress): number => (pending > 0 ? built / (built + pending) : 1);
 
-export function estimateRun({ stages, seconds, train, held }: RunSoFar): {
-  shareDone: number;
-  secondsLeft: number | null;
-} {
-  const find = (name: string): StageProgress | undefined => stages.find(({ stage }) => stage === name);
-  const raw = find('raw');
-  if (stages.length === 0 || (raw && builtShare(raw) === 0)) return { shareDone: 0, secondsLeft: null };
+const progressOf = ({ stages }: RunSoFar, name: string): StageProgress | undefined =>
+  stages.find(({ stage }) => stage === name);
 
+export function estimateRun(run: RunSoFar): { shareDone: number; secondsLeft: number | null } {
+  const { stages, seconds } = run;
+  const raw = progressOf(run, 'raw');
+  if (stages.length === 0 || (raw && fractionOfWorkDone(raw) === 0)) return { shareDone: 0, secondsLeft: null };
+
+  const size = sizeOf(run);
+  const costs = usualCosts(run, size);
+  const usualTotal = sumOf(costs.map(({ cost }) => cost));
+  const usualDone = sumOf(costs.map(({ cost, done }) => cost * done));
+  const { spent, expected } = paceSoFar(run, size.rows, usualDone);
+  const prior = Math.max(1, TRUSTED_FROM * usualTotal);
+  const computingLeft = ((spent + prior) / (expected + prior)) * (usualTotal - usualDone);
+  const readingLeft = raw ? seconds * (1 / fractionOfWorkDone(raw) - 1) : 0;
+  const left = Math.max(1, readingLeft + computingLeft);
+  return { shareDone: roundTo(Math.min(0.99, seconds / (seconds + left)), 2), secondsLeft: Math.round(left) };
+}
+
+/** While files are being read, the rest are taken to be like those so far. */
+function sizeOf(run: RunSoFar): Size {
+  if (run.alreadyLoaded) return run.alreadyLoaded;
+  const raw = progressOf(run, 'raw');
+  const curated = progressOf(run, 'curated');
   const files = raw ? raw.built + raw.pending : 0;
-  const rows = held?.rows ?? (raw && files > 0 ? (raw.rows / (raw.steps - raw.pending)) * files : 0);
-  const curated = find('curated');
-  const days = held?.days ?? (curated ? curated.built + curated.pending : files);
-  const names = Object.keys(COSTS).filter((name) => train || name !== 'autoencoder') as StageName[];
-  const parts = names.map((name, at) => {
-    const [byRows, byDay, once] = COSTS[name] as Cost;
-    // A day's events are found together with its scores, if those are due.
-    const own = name === 'events' && hasWork(find('scores')) ? find('scores') : find(name);
-    const cost = byRows * rows * 1e-6 + byDay * days + once;
-    if (!own) return { cost: names.slice(at + 1).some(find) ? 0 : cost, done: 0 };
-    // Without new files, what is unchanged has cost nothing.
-    if (held)
-      return { cost: own.steps > 0 ? (cost * (own.built + own.pending)) / own.steps : 0, done: builtShare(own) };
-    return { cost, done: shareOf(own) };
-  });
-  const usual = sumOf(parts.map(({ cost }) => cost));
-  const done = sumOf(parts.map((part) => part.cost * part.done));
+  const rows = raw && files > 0 ? (raw.rows / (raw.steps - raw.pending)) * files : 0;
+  return { rows, days: curated ? curated.built + curated.pending : files };
+}
 
+/** For each costly stage, the seconds that it usually takes, and the fraction of it that is done. */
+function usualCosts(run: RunSoFar, { rows, days }: Size): { cost: number; done: number }[] {
+  const names = Object.keys(COSTS).filter((name) => run.train || name !== 'autoencoder') as StageName[];
+  const scores = progressOf(run, 'scores');
+  return names.map((name, index) => {
+    const [byRows, byDay, once] = COSTS[name] as Cost;
+    const cost = byRows * rows * 1e-6 + byDay * days + once;
+    // A day's events are found together with its scores, if those are due.
+    const own = name === 'events' && hasWork(scores) ? scores : progressOf(run, name);
+    if (!own) {
+      const wasSkipped = names.slice(index + 1).some((later) => progressOf(run, later));
+      return { cost: wasSkipped ? 0 : cost, done: 0 };
+    }
+    if (!run.alreadyLoaded) return { cost, done: fractionOfStepsDone(own) };
+    // Without new files, what is unchanged costs nothing.
+    const costOfChanges = own.steps > 0 ? (cost * (own.built + own.pending)) / own.steps : 0;
+    return { cost: costOfChanges, done: fractionOfWorkDone(own) };
+  });
+}
+
+/** The seconds that this machine has spent, and those that the same work usually takes. */
+function paceSoFar(run: RunSoFar, rows: number, usualDone: number): { spent: number; expected: number } {
+  const raw = progressOf(run, 'raw');
+  const download = progressOf(run, 'download');
+  if (!download) {
+    const usualReading = READING_SECONDS_A_MILLION_ROWS * rows * 1e-6 * (raw ? fractionOfWorkDone(raw) : 0);
+    return { spent: run.seconds, expected: usualDone + usualReading };
+  }
   // Downloads go at the network's pace, which says nothing of this machine's.
   const isReading = raw !== undefined && raw.pending > 0;
-  const readingLeft = isReading ? seconds * (1 / builtShare(raw) - 1) : 0;
-  const download = find('download');
-  const [seen, expected] = download
-    ? [isReading ? 0 : seconds - Math.max(download.seconds, raw?.seconds ?? 0), done]
-    : [seconds, done + READING_SECONDS_A_MILLION_ROWS * rows * 1e-6 * (raw ? builtShare(raw) : 0)];
-  const prior = Math.max(1, TRUSTED_FROM * usual);
-  const left = Math.max(1, readingLeft + ((seen + prior) / (expected + prior)) * (usual - done));
-  return { shareDone: roundTo(Math.min(0.99, seconds / (seconds + left)), 2), secondsLeft: Math.round(left) };
+  const spent = isReading ? 0 : run.seconds - Math.max(download.seconds, raw?.seconds ?? 0);
+  return { spent, expected: usualDone };
 }

@@ -85,8 +85,8 @@ export class TemporalRuns implements Runs {
     const stages = await stageProgress(this.db, runId);
     const seconds = Math.max(0, Date.now() - Number(startedAt)) / 1000;
     const { source, from, to, train } = request as RunRequest;
-    const held = source === undefined ? await sizeOfMonths(this.db, from, to) : undefined;
-    return { stages, ...estimateRun({ stages, seconds, train, held }) };
+    const alreadyLoaded = source === undefined ? await sizeOfMonths(this.db, from, to) : undefined;
+    return { stages, ...estimateRun({ stages, seconds, train, alreadyLoaded }) };
   }
 
   private async describe(run: RunRecord): Promise<RunStatus> {

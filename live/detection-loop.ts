@@ -37,6 +37,9 @@ const MAX_ROUND_REPORTS = 200_000;
 /** How often the settings, zones, models, atlas and vessel table are looked at for changes. */
 const CONTEXT_MS = 2000;
 const SAVE_MS = 30_000;
+/** After a save or a reload, the next waits so many times as long as that one took. */
+const SAVE_REST_RATIO = 50;
+const RELOAD_REST_RATIO = 200;
 /** How long a damaged file is left alone, before it is tried again. */
 const AFTER_DAMAGE_MS = 30_000;
 
@@ -44,16 +47,16 @@ export class DetectionLoop {
   /** Started by the first batch, since most installations have no feed. */
   private thread?: Worker;
   /** A fingerprint of the criteria that the detector was last sent, and when they were last looked at. */
-  private sent = { rules: '', at: 0 };
+  private sent = { fingerprint: '', at: 0 };
   /** `files` is a fingerprint of the files that were loaded, and `dueAt` the earliest time to load them again. */
   private atlas = { files: '', rows: NO_ATLAS, dueAt: 0 };
   private saveAt = Date.now() + SAVE_MS;
   /** A save that is under way. The state comes in parts, so that rounds can go on between them. */
-  private saving?: { position: number; parts: Uint8Array[]; ms: number };
+  private saving?: { batchId: number; parts: Uint8Array[]; ms: number };
   /** The vessel table as it was last loaded, and its changed rows that the detector has not been sent yet. */
   private vessels = { files: '', known: new Map<number, Vessel>(), unsent: [] as Vessel[], dueAt: 0 };
   /** The last batch that was checked. */
-  private position: number;
+  private batchId: number;
   private isBehind = false;
   private readonly backgroundTasks = new Set<Promise<void>>();
   private backgroundError?: unknown;
@@ -61,11 +64,11 @@ export class DetectionLoop {
   private constructor(
     private readonly store: Store,
     /** The last batch that the saved state has seen. */
-    private savedPosition: number,
+    private savedBatchId: number,
     private firstState: Buffer | null,
     private readonly onDamage: (damage: DamagedFileError) => void,
   ) {
-    this.position = savedPosition;
+    this.batchId = savedBatchId;
   }
 
   /** Goes on from the saved state. The batches since then are checked again, but their anomalies are not announced twice. */
@@ -77,13 +80,13 @@ export class DetectionLoop {
   /** False if there was no new batch. After a failure, close it and resume afresh. */
   async takeRound(): Promise<boolean> {
     const { db } = this.store;
-    const batches = await batchesAfter(db, this.position, MAX_ROUND_REPORTS);
+    const batches = await batchesAfter(db, this.batchId, MAX_ROUND_REPORTS);
     if (this.backgroundError) throw this.backgroundError;
     if (batches.length > 0 || this.isBehind) {
       const updates = await this.contextUpdates(batches);
       const { episodes, late, isBehind } = await this.ask<Findings>({ ...updates, batches });
       const found = episodes.map(toAnomaly);
-      const through = batches.at(-1)?.id ?? this.position;
+      const through = batches.at(-1)?.id ?? this.batchId;
       await db.transaction(async (transaction) => {
         if (batches.length > 0) {
           const isFirstCheck = await markChecked(transaction, through, late);
@@ -92,7 +95,7 @@ export class DetectionLoop {
         await saveLiveAnomalies(transaction, found, through);
         await announceAnomalies(transaction, found);
       });
-      this.position = through;
+      this.batchId = through;
       this.isBehind = isBehind;
     }
     if (Date.now() >= this.saveAt) await this.saveSome();
@@ -111,8 +114,8 @@ export class DetectionLoop {
   }
 
   private async saveSome(): Promise<void> {
-    if (!this.saving && this.position === this.savedPosition) return;
-    this.saving ??= { position: this.position, parts: [], ms: 0 };
+    if (!this.saving && this.batchId === this.savedBatchId) return;
+    this.saving ??= { batchId: this.batchId, parts: [], ms: 0 };
     const saving = this.saving;
     const began = Date.now();
     const part = await this.ask<Uint8Array | undefined>('save');
@@ -124,10 +127,10 @@ export class DetectionLoop {
     this.saving = undefined;
     this.saveAt = Number.POSITIVE_INFINITY;
     this.inBackground(async () => {
-      await saveDetectorState(this.store.db, saving.position, Buffer.concat(saving.parts));
-      this.savedPosition = saving.position;
-      // With very many vessels, saving must still take only a small share of the time.
-      this.saveAt = Date.now() + Math.max(SAVE_MS, 50 * (saving.ms + Date.now() - began));
+      await saveDetectorState(this.store.db, saving.batchId, Buffer.concat(saving.parts));
+      this.savedBatchId = saving.batchId;
+      // With very many vessels, saving must still take only a small part of the time.
+      this.saveAt = Date.now() + Math.max(SAVE_MS, SAVE_REST_RATIO * (saving.ms + Date.now() - began));
     });
   }
 
@@ -155,7 +158,7 @@ export class DetectionLoop {
     const load = async (): Promise<void> => {
       const paths = await this.store.lake.localPaths(names);
       const rows = paths.length > 0 ? await Duck.use((duck) => loadAtlas(duck, paths)) : NO_ATLAS;
-      this.atlas = { files: fingerprintOf(names), rows, dueAt: Date.now() + 200 * (Date.now() - began) };
+      this.atlas = { files: fingerprintOf(names), rows, dueAt: Date.now() + RELOAD_REST_RATIO * (Date.now() - began) };
     };
     this.atlas.dueAt = Number.POSITIVE_INFINITY;
     // The first load is waited for, since the detector cannot tell what is usual without an atlas.
@@ -218,14 +221,14 @@ export class DetectionLoop {
     const rules = fingerprintOf(settings, zones, versions, this.atlas.files);
     const updates: ContextUpdates = { changedVessels: this.vessels.unsent };
     this.vessels.unsent = [];
-    if (rules !== this.sent.rules)
+    if (rules !== this.sent.fingerprint)
       updates.rules = {
         settings,
         zones,
         models: await loadAnomalyModels<AnomalyModel>(db, versions),
         atlas: this.atlas.rows,
       };
-    this.sent = { rules, at: Date.now() };
+    this.sent = { fingerprint: rules, at: Date.now() };
     return updates;
   }
 }

@@ -1,7 +1,7 @@
 /** Sends one alert to one webhook. Its address and secret are read here, so they stay out of workflow histories. */
 
 import { createHmac } from 'node:crypto';
-import { fetchOutside } from '../activities/download/proxy.js';
+import { fetchViaProxy } from '../activities/download/proxy.js';
 import { secondsAsked } from '../activities/download/retry-after.js';
 import type { ActivityContext } from '../activities/engine/context.js';
 import { HOUR } from '../ais/calendar.js';
@@ -32,7 +32,7 @@ const MAX_WAIT_SECONDS = 6 * HOUR;
 
 export const isBase64 = (text: string): boolean => text.length % 4 === 0 && /^[A-Za-z0-9+/]+={0,2}$/.test(text);
 
-/** The standard's libraries decode a secret as base64, with or without its prefix. Any other secret is used as text. */
+/** The Standard Webhooks libraries decode a secret as base64, with or without its prefix. Any other secret is used as text. */
 function keyOf(secret: string): Buffer {
   if (secret.startsWith('whsec_')) return Buffer.from(secret.slice('whsec_'.length), 'base64');
   return Buffer.from(secret, isBase64(secret) ? 'base64' : 'utf8');
@@ -46,7 +46,7 @@ function signatureHeaders(secret: string, id: string, body: string): Record<stri
 }
 
 /** The receiver did not accept an alert. `seconds` is how long it asked the sender to wait. */
-export class NotTakenError extends Error {
+export class DeliveryFailedError extends Error {
   constructor(
     message: string,
     readonly seconds?: number,
@@ -72,9 +72,9 @@ export async function deliverAlert({ db, signal }: Pick<ActivityContext, 'db' | 
   url.password = '';
 
   const deadline = new Deadline(TIMEOUT_MS, signal);
-  let asked: number | undefined;
+  let retryAfterSeconds: number | undefined;
   // The HTTP status, or else the text of the failure.
-  const outcome = await fetchOutside(url, {
+  const outcome = await fetchViaProxy(url, {
     method: 'POST',
     body,
     headers: {
@@ -89,7 +89,7 @@ export async function deliverAlert({ db, signal }: Pick<ActivityContext, 'db' | 
     signal: deadline.signal,
   }).then(async (response) => {
     await response.body?.cancel().catch(() => {});
-    asked = secondsAsked(response.headers.get('retry-after'));
+    retryAfterSeconds = secondsAsked(response.headers.get('retry-after'));
     return response.status;
   }, describeFault);
   deadline.end();
@@ -99,7 +99,8 @@ export async function deliverAlert({ db, signal }: Pick<ActivityContext, 'db' | 
   await recordAttempt(db, id, result, isDelivered);
   if (isDelivered) return;
   const message = `The webhook "${webhook.name}" did not take the alert: ${result}`;
-  if (outcome !== GONE) throw new NotTakenError(message, asked && Math.min(asked, MAX_WAIT_SECONDS));
+  if (outcome !== GONE)
+    throw new DeliveryFailedError(message, retryAfterSeconds && Math.min(retryAfterSeconds, MAX_WAIT_SECONDS));
   await switchOff(db, webhook, id);
   throw new InputError(message);
 }
@@ -130,7 +131,7 @@ export async function beginDeliveries(
       await deliverAlert({ db, signal }, id);
     } catch (error) {
       if (error instanceof InputError) await abandonDelivery(db, id);
-      else await retry(id, (error as NotTakenError).seconds);
+      else await retry(id, (error as DeliveryFailedError).seconds);
     }
   };
   const ids = await claimDeliveries(db, most, LEASE_SECONDS);

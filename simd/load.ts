@@ -1,6 +1,6 @@
 /** The loops in assembly/ are AssemblyScript, which the build compiles to WebAssembly with SIMD. */
 
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 /** Node has this, but only a browser's types declare it. */
@@ -25,9 +25,8 @@ function abort(): never {
 /** Each instance has a memory of its own. `host` has the functions that the module declares. */
 export function instantiate<Exports>(name: ModuleName, host: object = {}): Exports & { memory: Memory } {
   if (!modules.has(name)) {
-    // Tests run the TypeScript source, which has no .wasm files beside it.
-    const paths = ['.', '../dist/simd'].map((folder) => join(import.meta.dirname, folder, `${name}.wasm`));
-    modules.set(name, new WebAssembly.Module(readFileSync(paths.find(existsSync) ?? paths[0])));
+    const code = readFileSync(join(import.meta.dirname, `${name}.wasm`));
+    modules.set(name, new WebAssembly.Module(code));
   }
   return new WebAssembly.Instance(modules.get(name) as object, { env: { abort }, [name]: host }).exports as never;
 }

@@ -65,7 +65,7 @@ export async function findDamage(
   names: string[],
   { isQuick = false, signal }: { isQuick?: boolean; signal?: AbortSignal } = {},
 ): Promise<DamagedFileError[]> {
-  const states = await storage.look(names);
+  const states = await storage.statFiles(names);
   const records = await lakeFilesNamed(db, names);
   const found = await pLimit(READS_AT_ONCE).map(names, async (name) => {
     signal?.throwIfAborted();
@@ -132,7 +132,7 @@ export class CheckedLake implements Lake {
   }
 
   private async checkedPath(name: string, record?: LakeFile): Promise<string> {
-    const path = await this.storage.uncheckedPath(name).catch(unlessGone);
+    const path = await this.storage.pathWithoutDamageCheck(name).catch(unlessGone);
     if (path === undefined) throw new DamagedFileError(name, this, MISSING);
     await this.check(name, path, record);
     return path;

@@ -11,7 +11,7 @@ import {
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { StepQuery } from '../activities/engine/planning.js';
+import type { StepQuery } from '../activities/engine/plan-steps.js';
 import type { PlanningActivities, StepActivities } from '../activities/index.js';
 import type { StageName } from '../activities/pipeline.js';
 import type { Batch, StepCall, StepReply } from '../activities/run/types.js';
@@ -81,8 +81,8 @@ export async function runPage(
   afterId: number,
 ): Promise<{ failures: string[]; nextAfterId?: number }> {
   const { stage } = query;
-  const planner = SLOW_TO_PLAN.includes(stage) ? planning : localPlanning;
-  const { batches, nextAfterId } = await planner.nextSteps(query, afterId);
+  const activities = SLOW_TO_PLAN.includes(stage) ? planning : localPlanning;
+  const { batches, nextAfterId } = await activities.nextSteps(query, afterId);
   if (batches.length > 0) showStage(stage);
 
   const failures: string[] = [];

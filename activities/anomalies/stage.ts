@@ -83,5 +83,5 @@ async function findAnomalies(
     .filter(({ start }) => start >= month.start && start < month.end)
     .map(toAnomaly);
   const byKind = addCounts(rows.map(({ kind }) => ({ [kind]: 1 })));
-  return { counts: { rows: rows.length, byKind }, rows };
+  return { counts: { rows: rows.length, byKind }, toPublish: rows };
 }

@@ -96,10 +96,10 @@ export async function fitArrivals(
   const knowledge = new ArrivalKnowledge((work) => duck.inSession(work));
   const known: Stretch[] = [];
   for (const { from, to } of stretches) {
-    const experience = await knowledge.experiences(sources, from)(sea, monthPeriod(to).start);
+    const seaContext = await knowledge.seaContexts(sources, from)(sea, monthPeriod(to).start);
     known.push({
-      experience,
-      voyages: experience.history.voyages.filter(({ knownTime }) => knownTime >= monthPeriod(from).start),
+      seaContext,
+      voyages: seaContext.history.voyages.filter(({ knownTime }) => knownTime >= monthPeriod(from).start),
     });
   }
   const training = trainArrivals(known, await knowledge.chart(sources), sources.models[sea]?.artefact);

@@ -21,7 +21,7 @@ export const atlas: TrackStage<TrackSettings> = {
   grain: 'day',
   tables: ['atlas'],
   pass: TRACK_PASS,
-  combines: ['atlas', 'minutes'],
+  tablesToCombine: ['atlas', 'minutes'],
   plan: (day, catalogue, { tracks }) => planDay(day, catalogue, tracks),
   openProcessor,
   build: sumShares,

@@ -13,7 +13,7 @@ import { type Counts, totalOf } from '../../util/statistics.js';
 import { type JobContext, outputPath } from '../engine/job.js';
 import { countShares, sumCounts } from '../engine/shares.js';
 import type { BuildResult, LargeDay, Pass, PassMember, Plan, ShareScope, Stage, Task } from '../engine/stage.js';
-import { ALL_VESSELS, among, splitVessels } from '../engine/vessel-ranges.js';
+import { ALL_VESSELS, splitVessels, sqlConditionOf } from '../engine/vessel-ranges.js';
 import { cleanReports } from './cleaning.js';
 import { MMSI, VESSEL_KEY } from './rules.js';
 import { slicesOf } from './slices.js';
@@ -44,7 +44,7 @@ export const curated: Stage<Options> = {
   grain: 'day',
   tables: ['curated', 'vessel_days', 'slice_vessels'],
   pass,
-  combines: ['vessel_days', 'slice_vessels'],
+  tablesToCombine: ['vessel_days', 'slice_vessels'],
   async plan(day, catalogue) {
     const raw = await catalogue.onDays('raw', [day]);
     const rawRows = rowsIn(raw);
@@ -73,7 +73,7 @@ async function splitByVessel({ plan, paths, shareRows }: LargeDay, duck: Duck): 
   for (const vessels of await splitVessels(duck, 'spellings', countShares(countReports(plan), shareRows))) {
     const { least, most, hasNone } = await duck.row<{ least: string; most: string; hasNone: boolean }>(`
       SELECT coalesce(min(mmsi), '') AS least, coalesce(max(mmsi), '') AS most, bool_or(mmsi ISNULL) AS hasNone
-      FROM spellings WHERE ${among(vessels)}`);
+      FROM spellings WHERE ${sqlConditionOf(vessels)}`);
     // Beyond ASCII, JavaScript and DuckDB may order texts differently.
     const isAscii = /^[ -~]*$/.test(least + most);
     scopes.push({ vessels, mmsiTexts: isAscii ? { column: 'mmsi', least, most, orNull: hasNone } : undefined });

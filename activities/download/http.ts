@@ -3,16 +3,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { packageVersion } from '../../reference/package-files.js';
 import { Deadline } from '../../util/deadline.js';
 import { causeText, InputError } from '../../util/errors.js';
-import { fetchOutside, type Response } from './proxy.js';
+import { fetchViaProxy, type Response } from './proxy.js';
 import { secondsAsked } from './retry-after.js';
 
 /** A connection that is silent for this long is dead. */
 const SILENCE_MS = 60_000;
+const RANGE_NOT_SATISFIABLE = 416;
 const MAX_THROTTLED = 8;
 const MAX_WAIT_SECONDS = 3600;
 
 /** An address without its query, which may hold a token. */
-export const shown = (url: string): string => url.replace(/\?.*/, '');
+export const withoutQuery = (url: string): string => url.replace(/\?.*/, '');
 
 /**
  * Waits and tries again after a 429 or 503. Undefined if the file is not there. `silence` is the connection's time-out:
@@ -25,22 +26,23 @@ export async function request(
 ): Promise<{ response: Response; silence: Deadline } | undefined> {
   for (let tries = 0; ; tries++) {
     const silence = new Deadline(SILENCE_MS, signal);
-    const response = await fetchOutside(url, {
+    const response = await fetchViaProxy(url, {
       // Lengths and ranges must count the file's own bytes.
       headers: { 'user-agent': `wakeline/${packageVersion()}`, 'accept-encoding': 'identity', ...headers },
       signal: silence.signal,
     }).catch((error: Error) => {
       silence.end();
-      const message = `Cannot reach ${shown(url)}: ${causeText(error)}`;
+      const message = `Cannot reach ${withoutQuery(url)}: ${causeText(error)}`;
       throw error.cause instanceof InputError ? new InputError(message) : new Error(message);
     });
     const { status } = response;
-    if (response.ok || status === 416) return { response, silence };
+    // A partial download that is already whole, or longer than the file, gets this answer. The caller tells which.
+    if (response.ok || status === RANGE_NOT_SATISFIABLE) return { response, silence };
     await response.body?.cancel().catch(() => {});
     silence.end();
     if (status === 404 || status === 410) return undefined;
 
-    const answer = `${shown(url)} answers ${status}`;
+    const answer = `${withoutQuery(url)} answers ${status}`;
     if (status !== 429 && status !== 503) {
       // An InputError is not retried.
       const isPermanent = status < 500 && status !== 408;

@@ -7,7 +7,7 @@ export type { Response };
 
 let dispatcher: Dispatcher | undefined;
 
-export async function fetchOutside(url: string | URL, init: RequestInit): Promise<Response> {
+export async function fetchViaProxy(url: string | URL, init: RequestInit): Promise<Response> {
   const undici = await import('undici');
   dispatcher ??= routingDispatcher(undici);
   return undici.fetch(url, { ...init, dispatcher });

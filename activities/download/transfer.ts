@@ -5,7 +5,7 @@ import { headOf, packingOf } from '../../sources/containers/members.js';
 import { zipEntries } from '../../sources/containers/zip.js';
 import type { Deadline } from '../../util/deadline.js';
 import { InputError, messageOf } from '../../util/errors.js';
-import { request, shown, sizeOf } from './http.js';
+import { request, sizeOf, withoutQuery } from './http.js';
 import type { Response } from './proxy.js';
 
 /** After so many attempts in a row that got no further, Temporal's slower retries take over. */
@@ -61,7 +61,7 @@ async function receive(
   const isPartial = response.status === 206;
   if (response.status === 416 || (isPartial && !response.headers.get('content-range')?.startsWith(`bytes ${held}-`))) {
     await Promise.all([response.body?.cancel(), discard(path)]);
-    throw new BrokenTransferError(`${shown(url)} cannot be resumed`);
+    throw new BrokenTransferError(`${withoutQuery(url)} cannot be resumed`);
   }
   if (!isPartial) {
     // If-Range takes only a strong ETag, which starts with a quote.
@@ -78,14 +78,14 @@ async function receive(
     }
   } catch (error) {
     if ((error as NodeJS.ErrnoException).syscall) throw error;
-    throw new BrokenTransferError(`The download of ${shown(url)} broke off: ${messageOf(error)}`);
+    throw new BrokenTransferError(`The download of ${withoutQuery(url)} broke off: ${messageOf(error)}`);
   } finally {
     await file.close();
   }
   const expected = sizeOf(response);
   const received = await bytesIn(path);
   if (expected !== undefined && received !== expected)
-    throw new BrokenTransferError(`${shown(url)} gave ${received} of ${expected} bytes`);
+    throw new BrokenTransferError(`${withoutQuery(url)} gave ${received} of ${expected} bytes`);
 }
 
 /** Refuses an error page, and a zip file that is cut short. Reading the archive later checks the rest. */
@@ -103,7 +103,7 @@ async function requireArchive(url: string, path: string): Promise<void> {
   }
   if (!fault) return;
   await discard(path);
-  throw new BrokenTransferError(`${shown(url)} gives ${fault} instead of data. Run it again later.`, {
+  throw new BrokenTransferError(`${withoutQuery(url)} gives ${fault} instead of data. Run it again later.`, {
     cause: 'content',
   });
 }

@@ -106,6 +106,6 @@ async function measureDrift(
   const flagsPer1000Hours = vesselHours > 0 ? roundTo((1000 * flags) / vesselHours, 3) : null;
   return {
     counts: { rows: 1 },
-    rows: { modelVersion, vesselHours: roundTo(vesselHours, 1), flagsPer1000Hours, features, routes },
+    toPublish: { modelVersion, vesselHours: roundTo(vesselHours, 1), flagsPer1000Hours, features, routes },
   };
 }

@@ -20,14 +20,14 @@ function isDiskStillFull(error: unknown, { info }: Context): boolean {
 }
 
 /** Heartbeats while the work runs, and keeps Temporal from retrying what no retry can fix. */
-export const activityOn =
+export const wrapActivities =
   (worker: WorkerContext) =>
   <Args extends unknown[], Result>(work: (context: ActivityContext, ...args: Args) => Promise<Result>) =>
   async (...args: Args): Promise<Result> => {
     const activity = Context.current();
     // A local activity has no heartbeat.
     const beat = activity.info.isLocal ? undefined : setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
-    // The lake keeps the files that this activity reads here, so that a cache cannot drop them meanwhile.
+    // Files that it reads from the lake are pinned in this folder, so that a cache cannot drop them meanwhile.
     const held = join(worker.scratchFolder, `held-${randomBytes(6).toString('hex')}`);
     try {
       return await work({ ...worker, lake: worker.lake.holdingIn(held), signal: activity.cancellationSignal }, ...args);

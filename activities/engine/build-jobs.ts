@@ -62,11 +62,11 @@ export async function buildJob(tasks: StageTask[], job: JobContext): Promise<Bui
 
 /** A partition's files, out of those that its shares wrote and those that `build` wrote. */
 export function keptFiles(stage: StageName, shares: BuildOutput[], ofBuild: FilesByTable): FilesByTable {
-  const { tables, combines = [] } = stageNamed(stage);
+  const { tables, tablesToCombine = [] } = stageNamed(stage);
   const kept: FilesByTable = {};
   for (const table of tables) {
     const built = ofBuild[table] ?? [];
-    const isCombined = combines.includes(table) && built.length > 0;
+    const isCombined = tablesToCombine.includes(table) && built.length > 0;
     const ofShares = shares.flatMap(({ files }) => files[table] ?? []);
     kept[table] = isCombined ? built : [...ofShares, ...built];
   }

@@ -8,7 +8,7 @@ import { stageNamed, stagesInPassOf } from '../pipeline.js';
 import { type BuildOutput, buildJob, keptFiles, passJob, type StageTask, splitJob } from './build-jobs.js';
 import type { ActivityContext } from './context.js';
 import { inScratchFolder, type Job } from './job.js';
-import type { PlannedPartition } from './planner.js';
+import type { PlannedPartition } from './plan-partition.js';
 import { DEFAULT_SHARE_ROWS } from './shares.js';
 import { type FilesByTable, monthOfKey, type Plan, type ShareScope } from './stage.js';
 
@@ -62,9 +62,9 @@ async function taskOf(
 ): Promise<StageTask> {
   const { stage, key } = planned;
   const plan = planned.plan as Plan;
-  const { load, combines = [] } = stageNamed(stage);
+  const { load, tablesToCombine = [] } = stageNamed(stage);
   const sharePaths: FilesByTable = {};
-  for (const table of combines) sharePaths[table] = await partitionPaths(context.lake, shares, table);
+  for (const table of tablesToCombine) sharePaths[table] = await partitionPaths(context.lake, shares, table);
   return {
     stage,
     key,

@@ -4,7 +4,7 @@ import { type Partition, replacePartitions } from '../../store/postgres/catalogu
 import { type Database, exclusively } from '../../store/postgres/database.js';
 import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
 import type { BuildOutput } from './build-jobs.js';
-import { type PlannedPartition, Planner } from './planner.js';
+import { type PlannedPartition, Planner } from './plan-partition.js';
 import { monthOfKey } from './stage.js';
 
 export interface CommitOptions {
@@ -37,7 +37,7 @@ export function commitPartitions(
 
       const output: BuildOutput | undefined = outputs[index];
       await replacePartitions(transaction, stage, [key], output ? [partitionOf(before, output)] : []);
-      await stageNamed(stage).publish?.(transaction, key, output?.rows);
+      await stageNamed(stage).publish?.(transaction, key, output?.toPublish);
       committed.push({ stage, rows: output?.counts.rows ?? 0 });
     }
     return committed;

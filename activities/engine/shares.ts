@@ -12,14 +12,19 @@ import { addCounts, type Counts, sumOf } from '../../util/statistics.js';
 /** A share's reports are in memory together, at about 150 bytes each. */
 export const DEFAULT_SHARE_ROWS = 2_000_000;
 
+/** A second core already pays for a step of this fraction of a full share. */
+const SPLIT_FROM_FRACTION = 1 / 4;
+
 /** One for a small step. Otherwise an even number, so that neither of two cores waits for the other at the end. */
-export const countShares = (rows: number, shareRows = DEFAULT_SHARE_ROWS): number =>
-  rows < shareRows / 4 ? 1 : 2 * Math.ceil(rows / (2 * shareRows));
+export function countShares(rows: number, shareRows = DEFAULT_SHARE_ROWS): number {
+  if (rows < SPLIT_FROM_FRACTION * shareRows) return 1;
+  return 2 * Math.ceil(rows / (2 * shareRows));
+}
 
 /** It is kept in the step's row in Postgres until the step ends. */
-export interface Split<Common = unknown, Scope = unknown, Result = unknown> {
+export interface Split<SharedInput = unknown, Scope = unknown, Result = unknown> {
   /** What all shares work from. It is fixed when the step is split, so that they all read the same. */
-  common: Common;
+  sharedInput: SharedInput;
   /** Each has an output once it has run. */
   shares: { scope: Scope; output?: ShareOutput<Result> }[];
 }

@@ -27,8 +27,8 @@ export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> 
   tables: TableName[];
   /** Set if the stage reads a day's reports, which it then does before `build`. */
   pass?: Pass;
-  /** The tables of the pass that `build` reads. If `build` writes one of them too, only its files are kept. */
-  combines?: TableName[];
+  /** The tables whose files `build` reads from the shares. If it writes such a table too, its files replace the shares'. */
+  tablesToCombine?: TableName[];
   /** Undefined if there is nothing to build from. An existing partition is then removed. */
   plan(key: string, catalogue: Catalogue, settings: Settings): Promise<Plan<Options> | undefined>;
   /** Fetches from Postgres what the options only name, such as a model's weights. */
@@ -39,7 +39,7 @@ export interface Stage<Options = unknown, Extras = undefined, Rows = undefined> 
   publish?(transaction: Database, key: string, rows: Rows | undefined): Promise<void>;
 }
 
-/** A stage that makes no partitions from others: it downloads, reads source files or trains. */
+/** The other kind of stage, which runs code of its own for each step: it downloads, reads source files or trains. */
 export interface Action {
   /** A run gets one step for each. Without this, it gets one for each file of its source. */
   keys?(db: Database, request: RunRequest, lake: Lake): Promise<string[]>;
@@ -52,8 +52,8 @@ export interface Action {
 export interface Plan<Options = unknown> {
   inputs: Partial<Record<TableName, Partition[]>>;
   options: Options;
-  /** The stored partition cannot be built again, so it counts as current unless it is damaged. */
-  keepsStored?: boolean;
+  /** The stored partition counts as current, since it could not be built again: a day's scores of a retired model, for instance. */
+  isFrozen?: boolean;
 }
 
 export type FilesByTable = Partial<Record<TableName, string[]>>;
@@ -67,14 +67,14 @@ export interface Task<Options, Extras = undefined> {
   extras: Extras;
   /** The inputs' files, in order of their keys. */
   paths: FilesByTable;
-  /** For `build` after a pass: what each share counted, and their files of the tables in `combines`. */
+  /** For `build` after a pass: what each share counted, and their files of the tables in `tablesToCombine`. */
   shares: { counts: PartitionCounts[]; paths: FilesByTable };
 }
 
 export interface BuildResult<Rows = undefined> {
   counts: PartitionCounts;
-  /** For `publish`. */
-  rows?: Rows;
+  /** The records that `publish` gets. */
+  toPublish?: Rows;
 }
 
 /** One reading of a day's reports, a share of them at a time. Stages that have the same pass are built together. */
@@ -97,7 +97,7 @@ export interface LargeDay {
 export interface ShareScope {
   vessels: VesselRange;
   period?: Period;
-  /** Of what the share is built from. The day's next build reuses a share that has the same one. Only for a pass of one stage. */
+  /** A hash of the share's inputs. If it is set, and the pass serves one stage, the day's next build can reuse the share. */
   fingerprint?: string;
 }
 
@@ -107,5 +107,7 @@ export interface PassMember<Kind = Stage<unknown, unknown, unknown>> {
   task: Task<unknown, unknown>;
   folder: string;
 }
+
+export const isAction = (stage: Stage<unknown, unknown, unknown> | Action): stage is Action => 'perform' in stage;
 
 export const monthOfKey = (key: string): Month => (key === WHOLE_LAKE ? '' : key.slice(0, 7));

@@ -12,14 +12,14 @@ export interface VesselRange {
 export const ALL_VESSELS: VesselRange = { first: 0, end: Number.MAX_SAFE_INTEGER };
 
 /** The range as a filter for `readRows`. */
-export const keysOf = ({ first, end }: VesselRange): ValueRange => ({
+export const rowFilterOf = ({ first, end }: VesselRange): ValueRange => ({
   column: 'vessel_key',
   least: first,
   most: end - 1,
 });
 
 /** The range as an SQL condition. */
-export const among = ({ first, end }: VesselRange): string => `vessel_key >= ${first} AND vessel_key < ${end}`;
+export const sqlConditionOf = ({ first, end }: VesselRange): string => `vessel_key >= ${first} AND vessel_key < ${end}`;
 
 /** At most `count` ranges that cover all keys, with about as many reports in each. `relation` has `vessel_key` and `reports`. */
 export async function splitVessels(duck: Duck, relation: string, count: number): Promise<VesselRange[]> {

@@ -15,7 +15,7 @@ import { listZones, type StoredZone } from '../../store/postgres/zones.js';
 import { type JobContext, outputPath } from '../engine/job.js';
 import { sumCounts } from '../engine/shares.js';
 import type { BuildResult, Task } from '../engine/stage.js';
-import { ALL_VESSELS, keysOf } from '../engine/vessel-ranges.js';
+import { ALL_VESSELS, rowFilterOf } from '../engine/vessel-ranges.js';
 import { atlasAround, DETECTION_PASS, planDayWithAtlas } from '../tracks/day-inputs.js';
 import type { DayShare, TrackStage, VesselProcessor } from '../tracks/pass.js';
 import { DetectionLog } from './detection-log.js';
@@ -32,7 +32,7 @@ export const events: TrackStage<Options> = {
   grain: 'day',
   tables: ['flags', 'sightings', 'activity'],
   pass: DETECTION_PASS,
-  combines: ['fixes'],
+  tablesToCombine: ['fixes'],
   plan: async (day, catalogue, settings) =>
     planDayWithAtlas(day, catalogue, {
       settings: detectionSettings(settings),
@@ -88,7 +88,7 @@ async function checkPairs(task: Task<Options>, { folder }: JobContext): Promise<
   const { settings, zones } = task.options;
   const { paths, shares } = task;
   const day = dayPeriod(task.key);
-  const vesselOf = readVessels(paths.vessel_days ?? [], keysOf(ALL_VESSELS));
+  const vesselOf = readVessels(paths.vessel_days ?? [], rowFilterOf(ALL_VESSELS));
   const proximity = new Proximity({ ...surroundingsOf(atlasAround(task), zones), vesselOf }, settings);
   const detections = new DetectionLog(folder);
   const pairRuns = new PairRuns((key, found) =>

@@ -8,7 +8,7 @@ import { firstAtLeast, roundAway } from '../../util/statistics.js';
 import { type JobContext, outputPath } from '../engine/job.js';
 import { sumCounts } from '../engine/shares.js';
 import type { BuildResult, Task } from '../engine/stage.js';
-import { keysOf } from '../engine/vessel-ranges.js';
+import { rowFilterOf } from '../engine/vessel-ranges.js';
 import { TRACK_PASS } from '../tracks/day-inputs.js';
 import type { DayShare, TrackStage, VesselProcessor, VesselReports } from '../tracks/pass.js';
 import { Cells } from './cells.js';
@@ -20,7 +20,7 @@ export const marts: TrackStage<null> = {
   grain: 'day',
   tables: ['motion', 'vessel_cells', 'turns', 'density'],
   pass: TRACK_PASS,
-  combines: ['density'],
+  tablesToCombine: ['density'],
 
   async plan(day, catalogue) {
     // The day before, for a turn over midnight.
@@ -35,7 +35,7 @@ export const marts: TrackStage<null> = {
 
 async function openProcessor({ paths }: Task<null>, { folder }: JobContext, share: DayShare): Promise<VesselProcessor> {
   const filesWithout = sourcesWithoutMotion(paths.curated ?? [], share);
-  const vesselOf = readVessels(paths.vessel_days ?? [], keysOf(share.vessels));
+  const vesselOf = readVessels(paths.vessel_days ?? [], rowFilterOf(share.vessels));
   const cells = new Cells(folder, share.day.start);
   const turns = new ColumnFile('turns', outputPath(folder, 'turns'));
   const density = new Density();

@@ -7,6 +7,8 @@ import { ColumnFile } from '../../store/lake/column-file.js';
 import { roundAway } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
 
+const MICROSECONDS = 1e6;
+
 /** Collects resampled vertices. Each is filed under the start of its fragment, which is how a trajectory finds it. */
 export class Vertices {
   private readonly file: ColumnFile;
@@ -21,9 +23,10 @@ export class Vertices {
   add(vesselKey: number, kind: FragmentKind, fragmentStart: number, track: Track, { first, last }: Span): void {
     if (kind === 'stop') return;
     const { file } = this;
+    // These columns hold indexes into a dictionary of their values. A fragment's kind is its profile, short or long.
     const vessel = file.codeOf(vesselKey);
     const profile = file.codeOf(kind);
-    const start = file.codeOf(Math.round(fragmentStart * 1e6));
+    const start = file.codeOf(Math.round(fragmentStart * MICROSECONDS));
     resample(track, first, last, this.settings[kind].stepMinutes * MINUTE, (time, lat, lon, sog, cog) => {
       file.add(vessel).add(profile).add(start).add(time).add(roundAway(lat, 1e5)).add(roundAway(lon, 1e5));
       file.add(roundAway(sog, 10)).add((Math.round(cog * 10) % 3600) / 10);

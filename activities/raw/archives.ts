@@ -1,4 +1,4 @@
-/** A provider's month is 15 GB or more, a file for each day. Each is committed by itself, so a later try goes on from there. */
+/** A provider's month is 15 GB or more, in one archive with a file for each day. Each file is committed by itself, so a retry skips those that are done. */
 
 import pLimit from 'p-limit';
 import { listMembers } from '../../sources/containers/members.js';
@@ -39,20 +39,21 @@ export async function ingestArchive(
       ),
     ),
   );
-  const faults: Error[] = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
-  const decisive =
-    faults.find((fault) => !(fault instanceof InputError)) ?? faults.find((fault) => fault instanceof CorruptFileError);
-  if (decisive) throw decisive;
-  const days = [...(await findCurrent(context.db, files, options)).values()];
-  if (faults.length > 0 || days.length === 0)
+  const errors: Error[] = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
+  // These have the step retried, or the archive downloaded again. Other errors concern only their own file.
+  const retryable = errors.find((error) => !(error instanceof InputError));
+  const corrupt = errors.find((error) => error instanceof CorruptFileError);
+  if (retryable || corrupt) throw retryable ?? corrupt;
+  const loaded = [...(await findCurrent(context.db, files, options)).values()];
+  if (errors.length > 0 || loaded.length === 0)
     throw new InputError(
-      [...faults.map(({ message }) => message), `${days.length} of its ${members.length} files were loaded.`].join(
+      [...errors.map(({ message }) => message), `${loaded.length} of its ${members.length} files were loaded.`].join(
         '\n',
       ),
     );
 
   const total = (name: 'lines' | 'rows' | 'rejected' | 'leftOut' | 'otherLines'): number =>
-    sumOf(days.map((day) => day[name]));
+    sumOf(loaded.map((file) => file[name]));
   const notes = results.flatMap((result) => (result as { value: StepOutcome }).value.note?.split('\n') ?? []);
   const { location, name } = archive;
   const content = fingerprintOf(members);
@@ -71,8 +72,8 @@ export async function ingestArchive(
     leftOut: total('leftOut'),
     otherLines: total('otherLines'),
     notes: notes.slice(0, MAX_NOTES),
-    days: [...new Set(days.flatMap((day) => day.days))],
+    days: [...new Set(loaded.flatMap((file) => file.days))],
   };
-  // It has no rows of its own. It says that the month is whole.
+  // The archive's own record has no partitions. It only marks the month as complete.
   return commitReading(context, archive, record, {});
 }

@@ -14,8 +14,8 @@ import {
 import { InputError } from '../../util/errors.js';
 import type { ActivityContext } from '../engine/context.js';
 import type { StepResult } from '../engine/shares.js';
-import { recogniseContent } from '../upgrade/readings.js';
-import { changingReadings, rejectsKeyOf } from './filing.js';
+import { fillInContentHash } from '../upgrade/readings.js';
+import { rejectsKeyOf, withReadingsLocked } from './filing.js';
 import { combineShares, convertIntoLake, type FileSplit, partitionsOf, rangesOf } from './ingest.js';
 import type { ListedFile } from './listing.js';
 import { followMove } from './moves.js';
@@ -59,7 +59,7 @@ export async function ingestFrom(
   const signature = await signatureOf(file, options);
   if (!signature) return stray('It is gone, or is no regular file.');
   // Shares of a file that has changed since are of no use.
-  const known = split?.common.signature === signature ? split.common : undefined;
+  const known = split?.sharedInput.signature === signature ? split.sharedInput : undefined;
   const ingestedAt = known?.request.ingestedAt ?? new Date().toISOString();
   const request = { path, location, name, member: member?.name, options, ingestedAt };
 
@@ -68,7 +68,7 @@ export async function ingestFrom(
   const splitting = maySplit && !known ? rangesOf(context, request) : [];
   await Promise.allSettled([hashing, splitting]);
   const content = await hashing;
-  await recogniseContent(db, content, options);
+  await fillInContentHash(db, content, options);
   const fingerprint = fingerprintOfReading(content, options);
   const news = known?.news ?? (file.provider ? [] : await followMove(db, file, content));
   const same = covering(await readingsOf(db, [location]), options).find((reading) => isOf(reading, fingerprint));
@@ -78,7 +78,9 @@ export async function ingestFrom(
   }
   const ranges = await splitting;
   if (ranges.length > 1)
-    return { split: { common: { request, signature, content, news }, shares: ranges.map((scope) => ({ scope })) } };
+    return {
+      split: { sharedInput: { request, signature, content, news }, shares: ranges.map((scope) => ({ scope })) },
+    };
 
   const combined = split && known ? await combineShares(context, split) : undefined;
   const read = combined ?? (await convertIntoLake(context, request));
@@ -117,7 +119,7 @@ export async function commitReading(
 ): Promise<StepOutcome> {
   const { location, name, signature, fingerprint, ingestedAt, rejected, options } = record;
   const replacement = await planReplacement(context, record, raw);
-  return changingReadings(context.db, async (transaction) => {
+  return withReadingsLocked(context.db, async (transaction) => {
     if (!isUntouched(signature, await signatureOf(file, options)))
       throw new Error(`${name} changed while it was being read.`);
     const successor = covering(await readingsOf(transaction, [location]), options).find(

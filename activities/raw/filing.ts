@@ -19,7 +19,7 @@ import {
 import { isLatest, optionsOf, readingId } from './readings.js';
 
 /** One lock for all files, since content moves between them. */
-export const changingReadings = <Result>(
+export const withReadingsLocked = <Result>(
   db: Database,
   work: (transaction: Database) => Promise<Result>,
 ): Promise<Result> => exclusively(db, 'raw', work);
@@ -58,7 +58,7 @@ export async function removeDays(
 }
 
 /** Puts it under a location, as the version that is there now or as an earlier one. */
-export async function refile(
+export async function moveReading(
   transaction: Database,
   reading: SourceFileRecord,
   location: string,

@@ -11,7 +11,7 @@ import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder, outputPath } from '../engine/job.js';
 import { resultsOf, type ShareOutput, type Split } from '../engine/shares.js';
 import { type Converted, type ConvertRequest, convertFile, MAX_NOTES } from './convert.js';
-import { countRanges, cutRanges, type Range } from './ranges.js';
+import { countRanges, type Range, splitLines } from './ranges.js';
 import { countRejectsByDay } from './reject-log.js';
 
 /** Its paths are names in the lake. */
@@ -49,10 +49,10 @@ export function convertIntoLake(
 
 export async function readShare(
   context: ActivityContext,
-  { common, shares }: FileSplit,
+  { sharedInput, shares }: FileSplit,
   index: number,
 ): Promise<ShareOutput<Uploaded | null>> {
-  const request = { ...common.request, range: shares[index].scope };
+  const request = { ...sharedInput.request, range: shares[index].scope };
   const read = await convertIntoLake(context, request).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
   });
@@ -94,7 +94,7 @@ export async function rangesOf(context: ActivityContext, { path, options }: Conv
   const count = await countRanges(path, options, context.shareRows);
   if (count === 1) return [];
   return inScratchFolder(context, (folder) =>
-    context.compute(cutRanges, { path, options, count }, folder, context.signal),
+    context.compute(splitLines, { path, options, count }, folder, context.signal),
   );
 }
 

@@ -8,7 +8,7 @@ import type { Database } from '../../store/postgres/database.js';
 import { readingsOf, readingsWithContent, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { uploadNameIn } from '../../store/postgres/uploads.js';
 import { isBucket } from './bucket-source.js';
-import { changingReadings, refile } from './filing.js';
+import { moveReading, withReadingsLocked } from './filing.js';
 import { archiveAt } from './listing.js';
 import { isLatest, optionsOf, signatureOf } from './readings.js';
 
@@ -36,19 +36,19 @@ export async function followMove(db: Database, file: Place, content: string): Pr
     return moved;
   };
   if ((await movedHere(db)).length === 0) return [];
-  return changingReadings(db, async (transaction) => {
+  return withReadingsLocked(db, async (transaction) => {
     const moved = await movedHere(transaction);
     if (moved.length === 0) return [];
     const isNewPlace = (await readingsOf(transaction, [file.location])).length === 0;
     const origin = moved[0];
     for (const reading of moved) {
       const isCurrent = isNewPlace && isLatest(reading) && reading.location === origin.location;
-      await refile(transaction, reading, file.location, isCurrent ? 'latest' : 'earlier');
+      await moveReading(transaction, reading, file.location, isCurrent ? 'latest' : 'earlier');
     }
     // Its earlier versions follow it, for a correction to find. They stay with a file that was only copied or rotated.
     if (isLatest(origin) && origin.name === file.name && isGone(origin.location))
       for (const earlier of await readingsOf(transaction, [origin.location]))
-        await refile(transaction, earlier, file.location, 'earlier');
+        await moveReading(transaction, earlier, file.location, 'earlier');
     return [`${file.name} was read before, as ${origin.location}. Its rows are kept once.`];
   });
 }

@@ -20,12 +20,12 @@ export interface Range {
 /** About a line of NOAA's. */
 const BYTES_A_ROW = 128;
 
-/** How many ranges a file is worth. Its bytes cannot be had from the middle if it is packed. */
+/** How many ranges to split a file into. A compressed file cannot be read from the middle, so it has one. */
 export async function countRanges(path: string, options: ReadOptions, shareRows?: number): Promise<number> {
   const count = countShares((await stat(path)).size / BYTES_A_ROW, shareRows);
-  // A vessel's class is told from all its rows.
+  // A filter by class needs all of a vessel's rows.
   if (count === 1 || options.selection?.vesselClasses) return 1;
-  // Its header could not be put before each range as text.
+  // Each range gets the header as UTF-8, which would not go with rows in another encoding.
   if (options.encoding) return 1;
   const file = plainFile(path, '');
   const isText =
@@ -35,7 +35,7 @@ export async function countRanges(path: string, options: ReadOptions, shareRows?
 }
 
 /** A job. It gives no ranges for a file whose header is not to be found among its bytes, as in UTF-16. */
-export async function cutRanges({
+export async function splitLines({
   path,
   options,
   count,
@@ -56,7 +56,9 @@ export async function cutRanges({
       const bytes = chunk.subarray(0, (await file.read(chunk, 0, chunk.length, position)).bytesRead);
       lines += countLineFeeds(bytes);
       const start = position + bytes.lastIndexOf(LF) + 1;
-      if (start === position || start === size || start < (ranges.length * size) / count) continue;
+      const hasLineEnd = start > position;
+      const isRangeFull = start >= (ranges.length * size) / count;
+      if (!hasLineEnd || !isRangeFull || start === size) continue;
       ranges[ranges.length - 1].end = start;
       ranges.push({ start, end: size, linesBefore: lines, header });
     }

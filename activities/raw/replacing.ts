@@ -15,7 +15,7 @@ import { countOf } from '../../util/counting.js';
 import { sumOf } from '../../util/statistics.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
-import { dayOfRaw, rawKeysOf, refile, removeDays } from './filing.js';
+import { dayOfRaw, moveReading, rawKeysOf, removeDays } from './filing.js';
 import { archiveAt } from './listing.js';
 import { isLatest, isReadAlike, optionsOf } from './readings.js';
 import { type Trimmed, trimEarlierRows } from './replaced-rows.js';
@@ -122,7 +122,7 @@ async function keepAsEarlier(
   const days: Day[] = own.map((trim) => dayOfRaw(trim.old));
   const remainders = own.flatMap(({ remainder }) => remainder ?? []);
   const left = await removeDays(transaction, old, days, remainders);
-  if (left && isLatest(left)) await refile(transaction, left, location, 'earlier');
+  if (left && isLatest(left)) await moveReading(transaction, left, location, 'earlier');
 }
 
 function describeChange(name: string, trims: Trim[]): string {

@@ -10,9 +10,9 @@ import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder } from '../engine/job.js';
-import { recogniseContent } from '../upgrade/readings.js';
+import { fillInContentHash } from '../upgrade/readings.js';
 import { fetchObject, isBucket } from './bucket-source.js';
-import { changingReadings, rawKeysOf, rejectsKeyOf } from './filing.js';
+import { rawKeysOf, rejectsKeyOf, withReadingsLocked } from './filing.js';
 import { convertIntoLake, partitionsOf } from './ingest.js';
 import { archiveAt } from './listing.js';
 import { contentOf, optionsOf } from './readings.js';
@@ -37,7 +37,7 @@ export async function readAgain(context: ActivityContext, { stage, key }: Partit
   const rejects = { key: rejectsKeyOf(reading), files: { rejects: read.rejectFiles }, counts: { rows: read.rejected } };
   const fresh = stage === 'raw' ? await partitionsOf(context, read, reading.id, '') : [rejects];
 
-  await changingReadings(context.db, async (transaction) => {
+  await withReadingsLocked(context.db, async (transaction) => {
     // All its days, since others may be damaged too. One that has lost rows to a later version is no longer the same.
     const olds = await partitionsKeyed(transaction, stage, stage === 'raw' ? rawKeysOf(reading) : [key]);
     if (!olds.some((old) => fileNames(old).includes(damaged))) return;
@@ -75,7 +75,7 @@ async function fetchSource(context: ActivityContext, reading: SourceFileRecord, 
   if (!existsSync(path))
     throw new InputError(`${location}, which it was read from, is gone. If it has moved, backfill it from there.`);
   const content = await contentOf(path, signal);
-  await recogniseContent(db, content);
+  await fillInContentHash(db, content);
   if (!(await readingsWithContent(db, content)).some(({ id }) => id === reading.id))
     throw new InputError(`${location}, which it was read from, has changed.`);
   return path;

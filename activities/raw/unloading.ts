@@ -9,7 +9,7 @@ import type { Database } from '../../store/postgres/database.js';
 import { allReadings, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { removeUnloadedUploads, uploadNameIn } from '../../store/postgres/uploads.js';
 import type { Store } from '../../store/store.js';
-import { changingReadings, removeDays } from './filing.js';
+import { removeDays, withReadingsLocked } from './filing.js';
 import { isLatest } from './readings.js';
 
 /** Whatever is given narrows it. */
@@ -56,7 +56,7 @@ export const previewUnloading = async (db: Database, what: Unloading): Promise<U
   (await find(db, what)).found;
 
 export async function unload({ db, lake }: Store, what: Unloading): Promise<Unloaded> {
-  const unloaded = await changingReadings(db, async (transaction) => {
+  const unloaded = await withReadingsLocked(db, async (transaction) => {
     const { readings, feeds, found } = await find(transaction, what);
     for (const reading of readings)
       await removeDays(
@@ -83,7 +83,7 @@ export async function unload({ db, lake }: Store, what: Unloading): Promise<Unlo
 
 /** Forgets a raw or rejects partition whose file is lost. A backfill of its source, if that turns up, reads it again. */
 export function dropLost(db: Database, { stage, key }: Partition): Promise<void> {
-  return changingReadings(db, async (transaction) => {
+  return withReadingsLocked(db, async (transaction) => {
     const reading = (await allReadings(transaction)).find(({ id }) => stage === 'raw' && key.endsWith(`/${id}`));
     if (reading) await removeDays(transaction, reading, [key.slice(0, 10)]);
     else await replacePartitions(transaction, stage, [key], []);

@@ -2,12 +2,12 @@
 
 import { DamagedFileError } from '../../store/damage.js';
 import { archiveNamed, dropArchive } from '../../store/postgres/archives.js';
-import { dropPlainFile, markStale, type Partition, partitionListing } from '../../store/postgres/catalogue.js';
+import { dropPlainFile, markStale, type Partition, partitionWithFile } from '../../store/postgres/catalogue.js';
 import { findUpload } from '../../store/postgres/uploads.js';
 import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
 import type { ActivityContext } from '../engine/context.js';
-import { runPartitionShare, updatePartition } from '../engine/partition.js';
+import { runPartitionShare, updatePartition } from '../engine/update-partition.js';
 import type { StageName } from '../pipeline.js';
 import { readAgain } from '../raw/rereading.js';
 
@@ -69,16 +69,18 @@ async function makeAgain(context: ActivityContext, file: string): Promise<void> 
     await downloadAgain(context, archive.location);
   }
 
-  const partition = await partitionListing(db, file);
+  const partition = await partitionWithFile(db, file);
   if (!partition) return;
+  // A plain copy is what "wakeline files" writes for other tools.
   if (file.startsWith('plain/')) return dropPlainFile(db, partition, file);
+  // Both of these come from reading a source file.
   if (partition.stage === 'raw' || partition.stage === 'rejects') return readAgain(context, partition, file);
   await markStale(db, partition);
-  await updateHere(context, partition);
+  await updateWithoutWorkflow(context, partition);
 }
 
 /** No workflow waits for this partition, so the shares of a large one run here, one after the other. */
-async function updateHere(context: ActivityContext, { stage, key }: Partition): Promise<void> {
+async function updateWithoutWorkflow(context: ActivityContext, { stage, key }: Partition): Promise<void> {
   let result = await updatePartition(context, stage as StageName, key);
   while ('split' in result) {
     const { split } = result;

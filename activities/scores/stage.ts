@@ -42,10 +42,10 @@ export const scores: TrackStage<Options, SeaModels> = {
   async plan(day, catalogue, { tracks, anomalies }) {
     const versions = await catalogue.remember(`models/${monthOf(day)}`, (db) => modelsOfMonth(db, monthOf(day)));
     const minScore = scoreForBudget(Math.max(KEPT_BUDGET, anomalies.budget));
-    const keepsStored = await awaitsSuccessor(day, catalogue, versions);
-    if (Object.keys(versions).length === 0 && !keepsStored) return undefined;
+    const isFrozen = await awaitsSuccessor(day, catalogue, versions);
+    if (Object.keys(versions).length === 0 && !isFrozen) return undefined;
     const plan = await planDayWithAtlas(day, catalogue, { versions, tracks, minScore });
-    return plan && { ...plan, keepsStored };
+    return plan && { ...plan, isFrozen };
   },
   load: ({ versions }, db) => loadAnomalyModels<AnomalyModel>(db, versions),
   openProcessor,

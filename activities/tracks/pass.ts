@@ -18,7 +18,7 @@ import { gather, rankBy, sortIntoBuckets } from '../../util/typed-arrays.js';
 import type { JobContext } from '../engine/job.js';
 import { countShares } from '../engine/shares.js';
 import type { Pass, PassMember, Plan, Stage, Task } from '../engine/stage.js';
-import { keysOf, splitVessels, type VesselRange } from '../engine/vessel-ranges.js';
+import { rowFilterOf, splitVessels, type VesselRange } from '../engine/vessel-ranges.js';
 
 /** What processors need of a static row. */
 export interface StaticData {
@@ -116,7 +116,7 @@ async function runProcessors(
     .reduce((a, b) => (Number(b.paths.vessel_days?.length) > Number(a.paths.vessel_days?.length) ? b : a));
   const day = dayPeriod(widest.key);
   const before = Math.max(...members.map(({ stage }) => stage.secondsBefore ?? CONTEXT_SECONDS));
-  const vesselOf = readVessels(widest.paths.vessel_days ?? [], keysOf(vessels));
+  const vesselOf = readVessels(widest.paths.vessel_days ?? [], rowFilterOf(vessels));
   const eachVessel = loadVessels(widest, vessels, vesselOf, {
     start: day.start - before,
     end: day.end + CONTEXT_SECONDS,
@@ -153,7 +153,7 @@ function loadVessels(
   const { numbers, staticIndex, ...read } = readRows(paths.curated ?? [], {
     numbers: MEASURES,
     staticFields: ['vessel_key', 'mmsi', 'transceiver', 'nav_status', 'draught_m', 'destination', 'eta', 'source_file'],
-    range: keysOf(vessels),
+    range: rowFilterOf(vessels),
     period,
   });
   const staticRows = read.staticRows.map(asStaticData);

@@ -87,7 +87,7 @@ async function oldFilesOf({ db, lake }: UpgradeContext): Promise<OldFile[]> {
   const pendingFiles = (await listPendingUpgrades(db)).filter(({ kind }) => kind === 'file');
   const names = pendingFiles.map(({ name }) => name);
   const records = await lakeFilesNamed(db, names);
-  const states = await lake.storage.look(names);
+  const states = await lake.storage.statFiles(names);
   const files: OldFile[] = [];
   for (const pending of pendingFiles) {
     const listing = listings.get(pending.name);
@@ -111,7 +111,7 @@ async function upgradeFile(
   const { name } = pending;
   // What is judged must be the bucket's own file, and not a copy that a cache has held for months.
   await lake.storage.dropCopy(name);
-  const path = await lake.storage.holdingIn(folder).uncheckedPath(name).catch(unlessGone);
+  const path = await lake.storage.holdingIn(folder).pathWithoutDamageCheck(name).catch(unlessGone);
   if (path === undefined) return MISSING;
   const digest = await measure(chunksOf(path)).catch((error: NodeJS.ErrnoException) => error);
   if (digest instanceof Error) return digest.code === 'ENOENT' ? MISSING : `${UNREADABLE} (${digest.code})`;

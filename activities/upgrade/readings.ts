@@ -5,7 +5,7 @@ import type { Database } from '../../store/postgres/database.js';
 import { finishUpgrade, listPendingUpgrades } from '../../store/postgres/pending-upgrades.js';
 import { allReadings, optionsOfUnhashed, saveContent } from '../../store/postgres/source-files.js';
 import { groupByEach } from '../../util/collections.js';
-import { changingReadings, refile } from '../raw/filing.js';
+import { moveReading, withReadingsLocked } from '../raw/filing.js';
 import { hasLeft } from '../raw/moves.js';
 
 const FIRST_READER_VERSION = 1;
@@ -14,7 +14,7 @@ const FIRST_READER_VERSION = 1;
  * Records this hash in the readings of 0.1.0 that were made from it. Their files may be anywhere by now, or gone, so
  * this part of the upgrade has to wait until a file is hashed. `options` are those that it is being read with.
  */
-export async function recogniseContent(db: Database, content: string, options: object = {}): Promise<void> {
+export async function fillInContentHash(db: Database, content: string, options: object = {}): Promise<void> {
   const recorded = await optionsOfUnhashed(db);
   if (recorded.length === 0) return;
   const fingerprints = [...recorded, options].map((each) =>
@@ -25,7 +25,7 @@ export async function recogniseContent(db: Database, content: string, options: o
 
 /** Files the readings of one content under the place where it was read last, so that a correction there finds them all. */
 export function joinMovedReadings(db: Database): Promise<void> {
-  return changingReadings(db, async (transaction) => {
+  return withReadingsLocked(db, async (transaction) => {
     const pending = (await listPendingUpgrades(transaction)).filter(({ kind }) => kind === 'reading');
     if (pending.length === 0) return;
     const ids = new Set(pending.map(({ name }) => name));
@@ -34,7 +34,7 @@ export function joinMovedReadings(db: Database): Promise<void> {
     readings.sort((a, b) => Number(b.ingestedAt) - Number(a.ingestedAt));
     for (const [latest, ...others] of groupByEach(readings, ({ fingerprint }) => [fingerprint]).values())
       for (const other of others)
-        if (await hasLeft(other, latest)) await refile(transaction, other, latest.location, 'earlier');
+        if (await hasLeft(other, latest)) await moveReading(transaction, other, latest.location, 'earlier');
     for (const each of pending) await finishUpgrade(transaction, each);
   });
 }

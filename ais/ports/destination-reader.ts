@@ -20,6 +20,11 @@ interface Mention {
   code?: string;
 }
 
+const isLarge = (port: Port): boolean => sizeRank(port) === 4;
+
+/** A port beside the vessel gains this score, and one that is these miles away gains half of it. */
+const NEARNESS = { score: 2.5, halfAtMiles: 500 };
+
 /** What a mention starts with, by how it matched, and what is added or taken off. */
 const SCORES = {
   name: 10,
@@ -28,6 +33,7 @@ const SCORES = {
   shortName: 8,
   otherName: -0.8,
   misspelt: -3,
+  abbreviated: -3,
   misspeltVillage: -1.5,
   /** The text also has the port's country or state, or another one. */
   region: 3,
@@ -102,26 +108,26 @@ export class DestinationReader {
       for (const key of keys) this.regions.add(key);
       if (region.length > 0) this.stateNames.set(region[0], keyOf(wordsOf(region[1])));
     }
-    const major = directory.ports.filter((port) => port.locode && sizeRank(port) === 4);
+    const major = directory.ports.filter((port) => port.locode && isLarge(port));
     this.byThreeLetters = groupBy(major, ({ locode }) => locode.slice(2));
   }
 
   /** `code` is the UN/LOCODE that was typed, since a port may have several. Among ports of the same name, one near the vessel is preferred. */
   read(text: string, near?: Position): { port: Port; code?: string } | undefined {
     // The parts of "A>B" or "A TO B", without a trailing "VIA C".
-    const legs = text
+    const parts = text
       .toUpperCase()
       .replace(/\b(VIA|FROM|EX)\b(?!.*(>|\bTO\b)).*/, '')
       .split(/>|\bTO\b/)
       .map(wordsOf)
       .filter((words) => words.length > 0);
     // In "QINGDAO>CHINA" the arrow is only a separator.
-    const isCountryLast = legs.length > 1 && this.regions.has(keyOf(legs[legs.length - 1]));
-    const last = (legs.at(-1) ?? []).slice(0, MAX_WORDS);
+    const isCountryLast = parts.length > 1 && this.regions.has(keyOf(parts[parts.length - 1]));
+    const last = (parts.at(-1) ?? []).slice(0, MAX_WORDS);
     const isCut = text.trim().length >= FIELD_LENGTH;
     const best = this.bestOf(last, isCut, near);
     if (best || !isCountryLast) return best;
-    const named = this.bestOf(legs.slice(-2).flat().slice(0, MAX_WORDS), isCut, near);
+    const named = this.bestOf(parts.slice(-2).flat().slice(0, MAX_WORDS), isCut, near);
     return named && this.regionsOf.get(named.port)?.includes(keyOf(last)) ? named : undefined;
   }
 
@@ -146,7 +152,7 @@ export class DestinationReader {
       // Stray words count three times against a port that is too small for the World Port Index.
       const strayPenalty = STRAY_WORD * strays.length * (port.size ? 1 : 3);
       const wordScore = code ? 0 : SCORES.furtherWord * (end - first - 1) - strayPenalty;
-      const nearnessScore = miles ? 2.5 / (1 + miles / 500) : 0;
+      const nearnessScore = miles ? NEARNESS.score / (1 + miles / NEARNESS.halfAtMiles) : 0;
       const score = mention.score + SCORES.size * sizeRank(port) + regionScore + wordScore + nearnessScore;
       return { ...mention, score, isSure: agrees || sure.includes(mention) };
     });
@@ -194,11 +200,11 @@ export class DestinationReader {
       if (isAlone) {
         // "NY" is a state's code, and means the large port of that name.
         const stateName = this.stateNames.get(typed) ?? '';
-        const largePorts = this.byName.get(stateName)?.filter(({ port }) => sizeRank(port) === 4);
-        add(largePorts, SCORES.misspelt);
+        const largePorts = this.byName.get(stateName)?.filter(({ port }) => isLarge(port));
+        add(largePorts, SCORES.abbreviated);
         // "RTM" is a code without its country.
         const withLetters = this.byThreeLetters.get(typed);
-        if (withLetters?.length === 1) add([{ port: withLetters[0], score: SCORES.shortName }], SCORES.misspelt);
+        if (withLetters?.length === 1) add([{ port: withLetters[0], score: SCORES.shortName }], SCORES.abbreviated);
       }
 
       // What has matched nothing so far may be a name with optional words, or a misspelt one.

@@ -29,7 +29,7 @@ export const lineThrough = (points: { lat: number; lon: number }[]): GeoJSON.Fea
     coordinates: points.map(({ lat, lon }) => [points[0].lon + wrapDegrees(lon - points[0].lon), lat]),
   });
 
-export function frameOf(coordinates: number[][]): number[] | undefined {
+export function boundingBoxOf(coordinates: number[][]): number[] | undefined {
   if (coordinates.length === 0) return undefined;
   return coordinates.reduce(
     ([west, south, east, north], [lon, lat]) => [
@@ -127,7 +127,7 @@ export const pointOverlay = (data: GeoJSON.Feature[], colour: string, radius = 5
   layers: [{ type: 'circle', paint: dots(colour, radius) }, labels(0)],
 });
 
-export const areaOverlay = (data: GeoJSON.Feature[]): Overlay => zoneOverlay(data, COLOURS.alarm);
+export const alarmAreaOverlay = (data: GeoJSON.Feature[]): Overlay => zoneOverlay(data, COLOURS.alarm);
 
 /** Areas and cables. */
 export const zoneOverlay = (data: GeoJSON.Feature[], colour: string = COLOURS.zone): Overlay => ({

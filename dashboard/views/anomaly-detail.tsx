@@ -20,7 +20,7 @@ import {
   zoneOverlay,
 } from '../parts/overlays.js';
 import { describeShip, formatTime, secondsOf } from '../wording.js';
-import { DURING_COLOUR, EXPECTED_COLOUR, overTime, PARTY_COLOURS } from './case-charts.js';
+import { DURING_COLOUR, EXPECTED_COLOUR, PARTY_COLOURS, timeChart } from './case-charts.js';
 import { type Evidence, loadEvidence, loadNearby, MIN_GAP_SECONDS, type Party } from './evidence.js';
 import { type TimedTrack, usePlayback } from './playback.js';
 import { WatchButton } from './watch-list.js';
@@ -141,8 +141,8 @@ function Movement({ evidence }: { evidence: Evidence }): JSX.Element {
   return (
     <>
       <div class="pair">
-        <Chart label="Speed over time" data={answer.value} options={() => overTime(evidence, expected, 'knots')} />
-        <Chart label="Course over time" data={answer.value} options={() => overTime(evidence, expected, 'course')} />
+        <Chart label="Speed over time" data={answer.value} options={() => timeChart(evidence, expected, 'knots')} />
+        <Chart label="Course over time" data={answer.value} options={() => timeChart(evidence, expected, 'course')} />
       </div>
       <Legend
         entries={{

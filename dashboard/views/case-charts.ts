@@ -21,7 +21,7 @@ function rangesOf(leg: ExpectedLeg, measure: 'knots' | 'course'): number[][] {
 }
 
 /** Courses are dots, since a line would sweep the chart each time it passed north. */
-export function overTime(
+export function timeChart(
   { anomaly, parties }: Evidence,
   expected: ExpectedLeg[],
   y: 'knots' | 'course',
@@ -38,8 +38,8 @@ export function overTime(
   const spanMs = last - first;
   const gaps = gapsOf(parties[0]).map((ends) => ends.map(({ time }) => +time));
   const heardUntil = Number(parties[0].segments.at(-1)?.at(-1)?.time ?? first);
-  // In a narrower one the words would lie over the reports.
-  const wide = [...gaps, [heardUntil, last]].filter(([start, end]) => end - start > spanMs / 6);
+  // In a narrower gap, a label would lie over the reports.
+  const gapsToLabel = [...gaps, [heardUntil, last]].filter(([start, end]) => end - start > spanMs / 6);
   const fastest = reports.reduce((most, { knots }) => Math.max(most, knots ?? 0), 1);
   const top = y === 'course' ? 360 : 1.15 * Math.max(fastest, ...expected.map(({ knots }) => knots));
   return {
@@ -67,7 +67,7 @@ export function overTime(
       // A bar above the chart, so that it hides nothing and is not taken for data.
       Plot.ruleY([top], { x1, x2, dy: -4, stroke: DURING_COLOUR, strokeWidth: 7, strokeLinecap: 'round' }),
       Plot.ruleX([x1, x2], { stroke: COLOURS.alarm, strokeOpacity: 0.5 }),
-      Plot.text(wide, { x: ([start, end]) => new Date((start + end) / 2), text: () => 'not heard' }),
+      Plot.text(gapsToLabel, { x: ([start, end]) => new Date((start + end) / 2), text: () => 'not heard' }),
       ...parties.flatMap(({ segments }, at) => [
         y === 'knots' ? segments.map((some) => Plot.lineY(some, { x: 'time', y, stroke: PARTY_COLOURS[at] })) : [],
         Plot.dot(segments.flat(), { x: 'time', y, fill: PARTY_COLOURS[at], r: y === 'knots' ? 1 : 1.8 }),

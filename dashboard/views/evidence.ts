@@ -5,7 +5,7 @@ import { courseDegrees, KNOT, METRES_PER_NM, metresBetween } from '../../ais/geo
 import { clamp, median } from '../../util/statistics.js';
 import type { Anomaly, NearbyVessel, Vessel, VesselReport, Voyage } from '../../web-api/client.js';
 import { api } from '../answers.js';
-import { frameOf, lineThrough } from '../parts/overlays.js';
+import { boundingBoxOf, lineThrough } from '../parts/overlays.js';
 import { mmsisOf, vesselsByMmsi } from '../vessel-names.js';
 import { secondsOf } from '../wording.js';
 
@@ -110,7 +110,7 @@ export async function loadEvidence(id: string): Promise<Evidence> {
     earlier: earlier.items,
     period,
     shapes,
-    frame: frameOf([...around, ...shown]) as number[],
+    frame: boundingBoxOf([...around, ...shown]) as number[],
   };
 }
 

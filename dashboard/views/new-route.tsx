@@ -10,7 +10,7 @@ import { COLOURS } from '../parts/chart.js';
 import { Field, optionsOf } from '../parts/fields.js';
 import { Card } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
-import { areaOverlay, densityOverlay, frameOf, pointAt, pointOverlay, shapeOf } from '../parts/overlays.js';
+import { alarmAreaOverlay, boundingBoxOf, densityOverlay, pointAt, pointOverlay, shapeOf } from '../parts/overlays.js';
 import { labelOf } from '../wording.js';
 import { RunProgress } from './run-progress.js';
 
@@ -38,7 +38,8 @@ export function NewRoute({ about }: { about: About }): JSX.Element {
   });
 
   const addCorner = (lon: number, lat: number): void => {
-    if (drawing?.corner) setTexts({ ...texts, [drawing.end]: boxText(frameOf([drawing.corner, [lon, lat]]) ?? []) });
+    if (drawing?.corner)
+      setTexts({ ...texts, [drawing.end]: boxText(boundingBoxOf([drawing.corner, [lon, lat]]) ?? []) });
     setDrawing(drawing && !drawing.corner ? { ...drawing, corner: [lon, lat] } : undefined);
   };
   const open = (name: string): void => navigate({ route: name, adding: undefined });
@@ -103,7 +104,7 @@ export function NewRoute({ about }: { about: About }): JSX.Element {
         onClick={drawing && addCorner}
         overlays={{
           density: densityOverlay({}, 0.6),
-          areas: areaOverlay(areas),
+          areas: alarmAreaOverlay(areas),
           corner: pointOverlay(
             drawing?.corner ? [pointAt({ lon: drawing.corner[0], lat: drawing.corner[1] })] : [],
             COLOURS.alarm,

@@ -12,7 +12,7 @@ import { api, Loaded, useAction, useAnswer } from '../answers.js';
 import { Chart, COLOURS } from '../parts/chart.js';
 import { Card, Facts, Legend, Table, VesselLink } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
-import { densityOverlay, frameOf, openVessel, pointAt, pointOverlay } from '../parts/overlays.js';
+import { boundingBoxOf, densityOverlay, openVessel, pointAt, pointOverlay } from '../parts/overlays.js';
 import { describeShip, formatHours, formatNumber, formatPercent, formatTime, secondsOf } from '../wording.js';
 
 const hours = (value: number | null): string | null => (value === null ? null : formatHours(value));
@@ -124,7 +124,7 @@ function PortMap({ about, port, inbound }: { about: About; port: PortSummary; in
       <ChartMap
         about={about}
         label="Map of the port and its ships"
-        frame={frameOf([...centre, ...ships.map(({ geometry }) => (geometry as GeoJSON.Point).coordinates)])}
+        frame={boundingBoxOf([...centre, ...ships.map(({ geometry }) => (geometry as GeoJSON.Point).coordinates)])}
         overlays={{
           density: densityOverlay({}, 0.2),
           ships: { ...pointOverlay(ships, COLOURS.ship), onClick: openVessel },

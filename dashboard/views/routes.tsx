@@ -7,7 +7,7 @@ import { api, firstItems, Loaded, useAnswer } from '../answers.js';
 import { Chart, COLOURS } from '../parts/chart.js';
 import { Card } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
-import { areaOverlay, densityOverlay, frameOf, shapeOf } from '../parts/overlays.js';
+import { alarmAreaOverlay, boundingBoxOf, densityOverlay, shapeOf } from '../parts/overlays.js';
 import { formatHours, formatNumber, labelOf, WEEKDAYS } from '../wording.js';
 import { NewRoute } from './new-route.js';
 import { PredictionForm } from './prediction-form.js';
@@ -62,7 +62,7 @@ async function loadRoute(name: string, { bbox: _, ...filters }: Filters) {
     }));
   const trips = (await Promise.all([tripsOf(name, 'outward'), tripsOf(route.returnRoute, 'return')])).flat();
   const areas = [shapeOf(route.from, { label: 'From' }), shapeOf(route.to, { label: 'To' })];
-  return { route, trips, areas, frame: frameOf([...route.from.coordinates, ...route.to.coordinates].flat(2)) };
+  return { route, trips, areas, frame: boundingBoxOf([...route.from.coordinates, ...route.to.coordinates].flat(2)) };
 }
 
 function RouteAnalysis({ name, about }: { name: string; about: About }): JSX.Element {
@@ -78,7 +78,7 @@ function RouteAnalysis({ name, about }: { name: string; about: About }): JSX.Ele
                 about={about}
                 label="Map of the route's two areas"
                 frame={frame}
-                overlays={{ density: densityOverlay({}, 0.5), areas: areaOverlay(areas) }}
+                overlays={{ density: densityOverlay({}, 0.5), areas: alarmAreaOverlay(areas) }}
               />
             </Card>
             <div class="stack">

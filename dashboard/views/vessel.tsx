@@ -11,8 +11,8 @@ import { Card, dashes, Facts, Legend, Table, VesselLink } from '../parts/layout.
 import { ChartMap } from '../parts/map.js';
 import {
   anomalyOverlay,
+  boundingBoxOf,
   dashedOverlay,
-  frameOf,
   lineOverlay,
   lineThrough,
   pointAt,
@@ -81,7 +81,7 @@ function VesselDetail({ mmsi, about }: { mmsi: string; about: About }): JSX.Elem
       ({ geometry }) => (geometry as GeoJSON.LineString).coordinates,
     );
     return {
-      frame: frameOf(last ? [...shown, [last.lon, last.lat]] : shown),
+      frame: boundingBoxOf(last ? [...shown, [last.lon, last.lat]] : shown),
       ahead: lines,
       ends: [
         ...path.slice(-1).map((end) => pointAt(end, { label: arrival?.port?.name, colour: COLOURS.other })),

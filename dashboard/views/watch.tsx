@@ -10,7 +10,7 @@ import { AnomalyList } from '../parts/anomaly-list.js';
 import { COLOURS } from '../parts/chart.js';
 import { Card, Legend, Tag } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
-import { densityOverlay, frameOf, openAnomaly, pointAt, pointOverlay, trackOverlay } from '../parts/overlays.js';
+import { boundingBoxOf, densityOverlay, openAnomaly, pointAt, pointOverlay, trackOverlay } from '../parts/overlays.js';
 import { describeStretch } from '../parts/stretches.js';
 import { formatNumber, formatTime, secondsOf } from '../wording.js';
 import { PARTY_COLOURS } from './case-charts.js';
@@ -58,7 +58,7 @@ const markersOf = (findings: Anomaly[] = []): GeoJSON.Feature[] =>
   findings.map((each) => pointAt(each, { id: each.id, label: each.title }));
 
 const frameAround = (findings: Anomaly[] = []): number[] | undefined =>
-  frameOf(findings.flatMap(({ lon, lat }) => AROUND.map((offset) => [lon + offset, lat + offset])));
+  boundingBoxOf(findings.flatMap(({ lon, lat }) => AROUND.map((offset) => [lon + offset, lat + offset])));
 
 export function WatchDesk({ about }: { about: About }): JSX.Element {
   const filters = useFilters();

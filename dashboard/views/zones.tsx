@@ -11,8 +11,8 @@ import { COLOURS } from '../parts/chart.js';
 import { Card } from '../parts/layout.js';
 import { ChartMap } from '../parts/map.js';
 import {
+  boundingBoxOf,
   densityOverlay,
-  frameOf,
   openAnomaly,
   pointAt,
   pointOverlay,
@@ -152,7 +152,7 @@ export function ZonesView({ about }: { about: About }): JSX.Element {
           isTall
           frame={
             selected
-              ? frameOf([...selected.lines.flat(), ...selected.area.coordinates.flat(2)])
+              ? boundingBoxOf([...selected.lines.flat(), ...selected.area.coordinates.flat(2)])
               : (boxOf(filters.bbox) ?? opening ?? extentWithin(about, filters))
           }
           onMove={(box, byUser) => {

@@ -6,7 +6,7 @@ import { chmod, copyFile, mkdir, mkdtemp, readdir, readFile, rename, rm, writeFi
 import { delimiter, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
-import { fetchOutside } from '../../activities/download/proxy.js';
+import { fetchViaProxy } from '../../activities/download/proxy.js';
 import { zipEntries } from '../../sources/containers/zip.js';
 import { InputError } from '../../util/errors.js';
 import type { Config } from '../config.js';
@@ -36,7 +36,7 @@ export async function fromOfficialRelease(
   const platform = `${process.platform === 'win32' ? 'windows' : process.platform}_${process.arch === 'x64' ? 'amd64' : process.arch}`;
   const name = `temporal_cli_${VERSION}_${platform}.tar.gz`;
   const download = async (file: string, ms: number): Promise<Buffer> => {
-    const response = await fetchOutside(`${base}/${file}`, { signal: AbortSignal.timeout(ms) });
+    const response = await fetchViaProxy(`${base}/${file}`, { signal: AbortSignal.timeout(ms) });
     if (!response.ok) throw new Error(`HTTP ${response.status}`);
     return Buffer.from(await response.arrayBuffer());
   };

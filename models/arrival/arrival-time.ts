@@ -9,13 +9,13 @@ import { type PastVoyage, POINT_SIZE, placeOn } from '../../ais/voyages/past-voy
 import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
 import { clamp } from '../../util/statistics.js';
 import type { Chart } from './chart.js';
-import { type Approach, approachOf, type Edge } from './inputs.js';
+import { type Approach, approachOf, type Bound } from './inputs.js';
 import { type ArrivalModel, apply, type BoundInputs, type TimeFormulas } from './model.js';
 import type { History } from './precedents.js';
-import { outcomesOf, type PortWaits } from './waits.js';
+import { medianWaitHours, type PortWaits } from './waits.js';
 
 /** All that predictions in one sea draw on: its past voyages, the recent waits at its ports, and its fitted model. */
-export interface Experience {
+export interface SeaContext {
   history: History;
   waits: PortWaits;
   model: ArrivalModel;
@@ -47,16 +47,21 @@ export const methodFrom = ({ isCutShort }: PastVoyage): string => (isCutShort ? 
 export const formulasFor = (model: ArrivalModel, now: Situation): TimeFormulas =>
   now.restHours > 0 ? model.waiting : model.underWay;
 
-export const boundInputs = (hours: number, { spreads }: Approach, edge: Edge): BoundInputs => ({
+export const boundInputs = (hours: number, { spreads }: Approach, bound: Bound): BoundInputs => ({
   constant: 1,
   hours,
-  ...spreads[edge],
+  ...spreads[bound],
 });
+
+/** The least that an estimate and its lower bound can be, as fractions of the plain sailing time. */
+const MIN_OF_SAILING = { hours: 0.6, low: 0.4 };
+/** The bounds stay at least this far from the estimate, as fractions of it. */
+const NARROWEST = { low: 0.98, high: 1.02 };
 
 /** Applies the formulas, and keeps their results within plausible limits. */
 export function hoursOf(formulas: TimeFormulas, approach: Approach): Hours {
   const { inputs } = approach;
-  const hours = Math.max(0.6 * inputs.sailing, apply(formulas.hours, inputs));
+  const hours = Math.max(MIN_OF_SAILING.hours * inputs.sailing, apply(formulas.hours, inputs));
   const low = apply(formulas.low, boundInputs(hours, approach, 'low'));
   const high = apply(formulas.high, boundInputs(hours, approach, 'high'));
   // These terms correct the sailing time. Whatever else the formula adds is waiting.
@@ -64,13 +69,13 @@ export function hoursOf(formulas: TimeFormulas, approach: Approach): Hours {
   const sailing = inputs.sailing + (term('present speed') + term('recent speed') + term('tide'));
   return {
     hours,
-    lowHours: clamp(low, 0.4 * inputs.sailing, 0.98 * hours),
-    highHours: Math.max(high, 1.02 * hours),
+    lowHours: clamp(low, MIN_OF_SAILING.low * inputs.sailing, NARROWEST.low * hours),
+    highHours: Math.max(high, NARROWEST.high * hours),
     waitHours: clamp(hours - sailing, 0, hours),
   };
 }
 
-const presentWait = (now: Situation, id: string, { waits }: Experience): number =>
+const presentWait = (now: Situation, id: string, { waits }: SeaContext): number =>
   waits.at(id, mayBeShip({ ...now, key: now.vesselKey }), now.time);
 
 /** An ETA that is further from now was left standing from another voyage, or never set. */
@@ -84,31 +89,31 @@ export function crewEtaFor(now: Situation, id: string, chart: Chart): number | u
   return secondsAhead > -STALE_ETA.before && secondsAhead < STALE_ETA.after ? now.eta : undefined;
 }
 
-export function approachTo(now: Situation, id: string, experience: Experience, chart: Chart): Approach | undefined {
+export function approachTo(now: Situation, id: string, seaContext: SeaContext, chart: Chart): Approach | undefined {
   return approachOf(
     now,
-    experience.history.to(id, now.time),
-    presentWait(now, id, experience),
+    seaContext.history.to(id, now.time),
+    presentWait(now, id, seaContext),
     crewEtaFor(now, id, chart),
   );
 }
 
 /** So many similar voyages are tried for the path to show. */
-const MAX_GUIDES = 8;
+const MAX_SIMILAR_VOYAGES = 8;
 /** At these miles from the end of a sea route, past voyages are looked for that could cover the rest of it. */
 const JOINING_MILES = [400, 150, 60, 25, 10];
 
-function byHistory(now: Situation, port: Port, experience: Experience, chart: Chart): ArrivalTime | undefined {
-  const approach = approachTo(now, portId(port), experience, chart);
+function byHistory(now: Situation, port: Port, seaContext: SeaContext, chart: Chart): ArrivalTime | undefined {
+  const approach = approachTo(now, portId(port), seaContext, chart);
   if (!approach) return undefined;
-  for (const { voyage, point, miles } of approach.guides.slice(0, MAX_GUIDES)) {
+  for (const { voyage, point, miles } of approach.similarVoyages.slice(0, MAX_SIMILAR_VOYAGES)) {
     // A near voyage may yet have been on the other side of a headland.
     if (miles > 1 && !chart.seaways().isClear(now, placeOn(voyage, point + 1))) continue;
     const path: Position[] = [now];
     for (let next = point + 1; next < voyage.points.length / POINT_SIZE; next++) path.push(placeOn(voyage, next));
     const method = methodFrom(voyage);
     return {
-      ...hoursOf(formulasFor(experience.model, now), approach),
+      ...hoursOf(formulasFor(seaContext.model, now), approach),
       path,
       method,
       via: [],
@@ -118,13 +123,21 @@ function byHistory(now: Situation, port: Port, experience: Experience, chart: Ch
 }
 
 /** Ships keep to lanes and slow down near land, and take an hour to berth. */
-const SEA_ROUTE = { factor: 1.1, berthingHours: 1, low: 0.8, high: 1.2, highPerRootHour: 3 };
+const SEA_ROUTE = {
+  factor: 1.1,
+  berthingHours: 1,
+  low: 0.8,
+  high: 1.2,
+  highPerRootHour: 3,
+  highPerWaitHour: 3,
+  highPerPortHour: 2,
+};
 
 function bySeaRoute(now: Situation, miles: number, delayHours: number): Hours {
   const sailing = (SEA_ROUTE.factor * miles) / cruiseKnotsOf(now) + delayHours;
-  // Outcome 25 is the middle one of those that have a wait.
-  const waitHours = now.restHours > 0 ? outcomesOf(0, now.restHours, 1).hours[25] : 0;
-  const highHours = SEA_ROUTE.high * sailing + SEA_ROUTE.highPerRootHour * Math.sqrt(sailing) + 3 * waitHours;
+  const waitHours = now.restHours > 0 ? medianWaitHours(now.restHours) : 0;
+  const highHours =
+    SEA_ROUTE.high * sailing + SEA_ROUTE.highPerRootHour * Math.sqrt(sailing) + SEA_ROUTE.highPerWaitHour * waitHours;
   return { hours: sailing + waitHours, lowHours: SEA_ROUTE.low * sailing, highHours, waitHours };
 }
 
@@ -133,7 +146,7 @@ function bySeaRouteThenHistory(
   now: Situation,
   port: Port,
   route: SeaRoute,
-  experience: Experience,
+  seaContext: SeaContext,
   chart: Chart,
 ): ArrivalTime | undefined {
   const { path, miles, delayHours, via } = route;
@@ -163,17 +176,17 @@ function bySeaRouteThenHistory(
       restHours: 0,
       eta: now.eta && now.eta - first.hours * HOUR,
     };
-    const rest = byHistory(then, port, experience, chart);
-    if (!rest) continue;
-    const hours = first.hours + rest.hours;
-    const spread = (edge: 'lowHours' | 'highHours'): number =>
-      Math.hypot(first[edge] - first.hours, rest[edge] - rest.hours);
+    const remainder = byHistory(then, port, seaContext, chart);
+    if (!remainder) continue;
+    const hours = first.hours + remainder.hours;
+    const spread = (bound: 'lowHours' | 'highHours'): number =>
+      Math.hypot(first[bound] - first.hours, remainder[bound] - remainder.hours);
     return {
       hours,
       lowHours: hours - spread('lowHours'),
       highHours: hours + spread('highHours'),
-      waitHours: first.waitHours + rest.waitHours,
-      path: [...path.slice(0, at), ...rest.path],
+      waitHours: first.waitHours + remainder.waitHours,
+      path: [...path.slice(0, at), ...remainder.path],
       method: METHODS.mixed,
       via,
     };
@@ -181,26 +194,26 @@ function bySeaRouteThenHistory(
   return undefined;
 }
 
-/** Undefined if no ship can get there. `experience` is of the port's sea. */
+/** Undefined if no ship can get there. `seaContext` is of the port's sea. */
 export function arrivalTimeOf(
   now: Situation,
   port: Port,
-  experience: Experience,
+  seaContext: SeaContext,
   chart: Chart,
 ): ArrivalTime | undefined {
-  const fromHistory = byHistory(now, port, experience, chart);
+  const fromHistory = byHistory(now, port, seaContext, chart);
   if (fromHistory) return fromHistory;
   const route = chart.seaways().route(now, port, now.lengthM || undefined);
   if (!route) return undefined;
-  const mixed = bySeaRouteThenHistory(now, port, route, experience, chart);
+  const mixed = bySeaRouteThenHistory(now, port, route, seaContext, chart);
   if (mixed) return mixed;
   const { hours, lowHours, highHours, waitHours } = bySeaRoute(now, route.miles, route.delayHours);
-  const queue = Math.max(0, presentWait(now, portId(port), experience) - now.restHours - waitHours);
+  const queue = Math.max(0, presentWait(now, portId(port), seaContext) - now.restHours - waitHours);
   const { berthingHours } = SEA_ROUTE;
   return {
     hours: hours + berthingHours + queue,
     lowHours,
-    highHours: highHours + 2 * (berthingHours + queue),
+    highHours: highHours + SEA_ROUTE.highPerPortHour * (berthingHours + queue),
     waitHours: waitHours + queue,
     path: route.path,
     method: METHODS.seaRoute,

@@ -10,15 +10,15 @@ import { compare, likeness, type Precedent, timeOf, UNKNOWN_LIKENESS, valueAt } 
 import { outcomesOf, rhythmOf, TIDE_HOURS } from './waits.js';
 
 /** An end of the 80% interval. */
-export type Edge = 'low' | 'high';
+export type Bound = 'low' | 'high';
 
 /** What past voyages say about the rest of a vessel's way to one port. */
 export interface Approach {
   inputs: HourInputs;
   /** The hours from the median to each end of the 80% interval, by two estimates. */
-  spreads: Record<Edge, Pick<BoundInputs, 'likely spread' | 'spread of like ships'>>;
+  spreads: Record<Bound, Pick<BoundInputs, 'likely spread' | 'spread of like ships'>>;
   /** The past voyages that came near enough to serve as her path, the most typical first. */
-  guides: Precedent[];
+  similarVoyages: Precedent[];
 }
 
 /** The further from the port, the further apart two ships may be and still have the same way to go. */
@@ -92,8 +92,8 @@ export function approachOf(
     .slice(0, NEAREST_FOR_TIDE)
     .map(({ precedent, weight }) => estimate(now, precedent, weight));
   const nearest = similar.slice(0, NEAREST);
-  const guides = nearest.filter(({ miles }) => miles <= Math.min(MAX_ASIDE_MILES, 2 * reach));
-  if (guides.length === 0) return undefined;
+  const similarVoyages = nearest.filter(({ miles }) => miles <= Math.min(MAX_ASIDE_MILES, 2 * reach));
+  if (similarVoyages.length === 0) return undefined;
 
   const weights = nearest.map(({ weight }) => weight);
   const medianOf = (pick: (each: Estimate) => number): number => weightedQuantile(nearest.map(pick), weights, 0.5);
@@ -147,7 +147,7 @@ export function approachOf(
       low: { 'likely spread': expected - low, 'spread of like ships': likeMiddle - likeLow },
       high: { 'likely spread': high - expected, 'spread of like ships': likeHigh - likeMiddle },
     },
-    guides: guides.sort((a, b) => typicality(b) - typicality(a)),
+    similarVoyages: similarVoyages.sort((a, b) => typicality(b) - typicality(a)),
   };
 }
 

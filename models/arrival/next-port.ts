@@ -17,7 +17,11 @@ export interface Candidate {
   inputs: PortInputs;
 }
 
-const REACH = { miles: 2, share: 0.06 };
+/** A past voyage counts as near within these miles, plus this fraction of the way that is left. */
+const SEARCH_RADIUS = { miles: 2, fraction: 0.06 };
+const NEARBY_PORT_METRES = 50_000;
+/** Added to the sums of votes, so that a few weak votes do not make a port certain. */
+const SMOOTHING = { ofPort: 0.002, nearby: 0.02, sameOrigin: 0.05, sameText: 0.15 };
 const SAME_ORIGIN_METRES = 6000;
 /** Beyond this a straight line says little of the way there. */
 const FAR_MILES = 300;
@@ -39,7 +43,7 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
   const byVessel = groupBy(voyages, ({ vesselKey }) => vesselKey);
   const votes = voyages.map((voyage) => {
     const end = lastPlaceOf(voyage);
-    const reachMiles = REACH.miles + (REACH.share * metresBetween(now, end)) / METRES_PER_NM;
+    const reachMiles = SEARCH_RADIUS.miles + (SEARCH_RADIUS.fraction * metresBetween(now, end)) / METRES_PER_NM;
     const { closeness, point } = compare(now, voyage, reachMiles);
     const like = likeness(now, voyage);
     const text = voyage.destinations[voyage.points[point * POINT_SIZE + POINT.text]];
@@ -48,38 +52,38 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
       sameTexts.set(text, meansSame);
     }
     // One busy tug must not outvote everyone else.
-    const here = (closeness * closeness * like) / Math.sqrt(byVessel.get(voyage.vesselKey)?.length ?? 1);
-    const origin = metresBetween(now.departure, placeOn(voyage, 0)) <= SAME_ORIGIN_METRES ? here : 0;
+    const nearby = (closeness * closeness * like) / Math.sqrt(byVessel.get(voyage.vesselKey)?.length ?? 1);
+    const sameOrigin = metresBetween(now.departure, placeOn(voyage, 0)) <= SAME_ORIGIN_METRES ? nearby : 0;
     return {
       voyage,
       end,
-      here,
-      origin,
-      text: text !== '' && sameTexts.get(text) ? closeness * like : 0,
+      nearby,
+      sameOrigin,
+      sameText: text !== '' && sameTexts.get(text) ? closeness * like : 0,
       own: Number(voyage.vesselKey === now.vesselKey),
     };
   });
   type Vote = (typeof votes)[0];
-  const total = (some: Vote[], name: 'here' | 'origin' | 'text' | 'own'): number =>
+  const total = (some: Vote[], name: 'nearby' | 'sameOrigin' | 'sameText' | 'own'): number =>
     some.reduce((sum, vote) => sum + vote[name], 0);
-  const here = total(votes, 'here');
-  const origin = total(votes, 'origin');
-  const text = total(votes, 'text');
+  const allNearby = total(votes, 'nearby');
+  const allSameOrigin = total(votes, 'sameOrigin');
+  const allSameText = total(votes, 'sameText');
   const byPort = groupBy(votes, ({ voyage }) => voyage.portId);
   const isTypedElsewhere = typed !== undefined && !byPort.has(portId(typed));
-  const nearby =
+  const portsAround =
     votes.length < FEW_VOYAGES
-      ? chart.ports.around(now, 50_000).map((port) => portId(chart.ports.mainPortOf(port)))
+      ? chart.ports.around(now, NEARBY_PORT_METRES).map((port) => portId(chart.ports.mainPortOf(port)))
       : [];
   // Some crews never change the text. How often did her earlier voyages with this one end elsewhere?
   const typedId = typed && portId(typed);
   const withThisText = history
     .of(now)
     .filter((voyage) => voyage.portId !== null && voyage.destinations.includes(now.destination as string));
-  const shareMisled = withThisText.filter((voyage) => voyage.portId !== typedId).length / (withThisText.length + 1);
+  const fractionMisled = withThisText.filter((voyage) => voyage.portId !== typedId).length / (withThisText.length + 1);
   const departurePort = chart.ports.portAt(now.departure);
 
-  const ids = new Set([null, ...byPort.keys(), ...(typed ? [portId(typed)] : []), ...nearby]);
+  const ids = new Set([null, ...byPort.keys(), ...(typed ? [portId(typed)] : []), ...portsAround]);
   return [...ids].map((id) => {
     const some = byPort.get(id) ?? [];
     const place = id === null ? undefined : (some.at(-1)?.end ?? chart.ports.get(id));
@@ -87,14 +91,14 @@ export function candidatesFor(now: Situation, history: History, chart: Chart): C
     const ahead = place ? aheadOf(now, place) : 0;
     const miles = place && metresBetween(now, place) / METRES_PER_NM;
     const inputs: PortInputs = {
-      'went there from here': Math.log((total(some, 'here') + 0.002) / (here + 0.02)),
-      'from the same origin': total(some, 'origin') / (origin + 0.05),
-      'with the same text': total(some, 'text') / (text + 0.15),
+      'went there from here': Math.log((total(some, 'nearby') + SMOOTHING.ofPort) / (allNearby + SMOOTHING.nearby)),
+      'from the same origin': total(some, 'sameOrigin') / (allSameOrigin + SMOOTHING.sameOrigin),
+      'with the same text': total(some, 'sameText') / (allSameText + SMOOTHING.sameText),
       'own habit': Number(id !== null && total(some, 'own') > 0),
       typed: isTyped,
       'typed and ahead': isTyped * ahead,
       'typed but just left': isTyped * Number(departurePort === typed),
-      'typed but often wrong': isTyped * shareMisled,
+      'typed but often wrong': isTyped * fractionMisled,
       ahead,
       distance: id === null ? 0 : Math.log1p(Math.min(FAR_MILES, miles || FAR_MILES)),
       elsewhere: Number(id === null),
@@ -109,13 +113,14 @@ function softmax(scores: number[]): number[] {
   return odds.map((each) => each / sumOf(odds));
 }
 
-/** Of the vessels that sail out of the receivers' range, this share go where they said, if they are heading that way. */
+/** Of the vessels that sail out of the receivers' range, this fraction go where they said, if they are heading that way. */
 const TRUTHFUL = 0.85;
 
 /** The likeliest first. What is missing from a sum of 1 is the chance of some other port. */
 export function likelyPorts(candidates: Candidate[], formula: PortInputs): { portId: string; probability: number }[] {
   const chances = softmax(candidates.map(({ inputs }) => apply(formula, inputs)));
   const elsewhere = candidates.findIndex(({ inputs }) => inputs['elsewhere and typed']);
+  const chanceElsewhere = elsewhere >= 0 ? chances[elsewhere] : 0;
   return candidates
     .flatMap(({ portId: id, inputs }, index) => {
       if (id === null) return [];
@@ -123,7 +128,7 @@ export function likelyPorts(candidates: Candidate[], formula: PortInputs): { por
         ? 0
         : TRUTHFUL * (1 - inputs['typed but often wrong']) * Math.min(1, 1 + inputs.ahead);
       // A typed port outside the data gets the believable part of the chance of "elsewhere".
-      const fromElsewhere = inputs.typed * belief * chances[elsewhere] || 0;
+      const fromElsewhere = inputs.typed * belief * chanceElsewhere;
       return [{ portId: id, probability: chances[index] + fromElsewhere }];
     })
     .sort((a, b) => b.probability - a.probability);

@@ -10,7 +10,7 @@ import { departureOf, motionAt, type Situation } from '../../ais/voyages/situati
 import type { Waypoint } from '../../ais/voyages/waypoints.js';
 import { InputError } from '../../util/errors.js';
 import { roundTo } from '../../util/statistics.js';
-import { type ArrivalTime, arrivalTimeOf, type Experience, METHODS } from './arrival-time.js';
+import { type ArrivalTime, arrivalTimeOf, METHODS, type SeaContext } from './arrival-time.js';
 import type { Chart } from './chart.js';
 import { candidatesFor, likelyPorts } from './next-port.js';
 
@@ -40,7 +40,7 @@ interface LikelyPort {
 }
 
 export type Particulars = Pick<Situation, 'vesselKey' | 'vesselClass' | 'lengthM' | 'destination' | 'eta'>;
-export type ExperienceOf = (sea: string, time: number) => Promise<Experience & { version: string }>;
+export type ExperienceOf = (sea: string, time: number) => Promise<SeaContext & { version: string }>;
 
 const MIN_PROBABILITY = 0.1;
 const MAX_ALTERNATIVES = 4;
@@ -134,7 +134,7 @@ export class ArrivalPredictor {
     };
   }
 
-  private likelyPorts(now: Situation, { history, model }: Experience): LikelyPort[] {
+  private likelyPorts(now: Situation, { history, model }: SeaContext): LikelyPort[] {
     const candidates = candidatesFor(now, history, this.chart);
     return likelyPorts(candidates, model.nextPort).flatMap(({ portId: id, probability }) => {
       const port = this.chart.ports.get(id);

@@ -11,13 +11,13 @@ import {
   approachTo,
   boundInputs,
   crewEtaFor,
-  type Experience,
   formulasFor,
   type Hours,
   hoursOf,
+  type SeaContext,
 } from './arrival-time.js';
 import type { Chart } from './chart.js';
-import type { Approach, Edge } from './inputs.js';
+import type { Approach, Bound } from './inputs.js';
 import { type ArrivalModel, type BoundInputs, DEFAULT_MODEL, type TimeFormulas } from './model.js';
 import { type Choice, candidatesFor, fitNextPort, likelyPorts } from './next-port.js';
 import { fitQuantile } from './quantile-regression.js';
@@ -59,7 +59,7 @@ export interface Training {
 }
 
 /** One in each quarter of the voyage's time, at random: a planner may ask at any moment. */
-function momentsOf(voyage: PastVoyage, random: () => number, experience: Experience, chart: Chart): Moment[] {
+function momentsOf(voyage: PastVoyage, random: () => number, seaContext: SeaContext, chart: Chart): Moment[] {
   const { points } = voyage;
   // A voyage that left the receivers' range often goes on to a port after all, so it counts for less.
   const count = voyage.portId === null ? 1 : MOMENTS_A_VOYAGE;
@@ -68,8 +68,8 @@ function momentsOf(voyage: PastVoyage, random: () => number, experience: Experie
     let point = 0;
     while ((point + 2) * POINT_SIZE < points.length && points[point * POINT_SIZE + POINT.hours] > wanted) point++;
     const now = situationOn(voyage, point);
-    const candidates = candidatesFor(now, experience.history, chart);
-    const approach = voyage.portId === null ? undefined : approachTo(now, voyage.portId, experience, chart);
+    const candidates = candidatesFor(now, seaContext.history, chart);
+    const approach = voyage.portId === null ? undefined : approachTo(now, voyage.portId, seaContext, chart);
     return {
       voyage,
       now,
@@ -108,12 +108,12 @@ function fitTimes(moments: Moment[], prior: TimeFormulas): TimeFormulas {
     0.5,
     prior.hours,
   );
-  const bound = (edge: Edge, share: number): BoundInputs =>
+  const bound = (bound: Bound, share: number): BoundInputs =>
     fitFormula(
-      approaches.map((approach) => boundInputs(hoursOf({ ...prior, hours }, approach).hours, approach, edge)),
+      approaches.map((approach) => boundInputs(hoursOf({ ...prior, hours }, approach).hours, approach, bound)),
       targets,
       share,
-      prior[edge],
+      prior[bound],
     );
   return { hours, low: bound('low', 0.1), high: bound('high', 0.9) };
 }
@@ -136,7 +136,7 @@ function fit(moments: Moment[]): ArrivalModel {
 }
 
 /** A held-out moment, with the model that is tested on it. */
-type Trial = Moment & { model: ArrivalModel; experience: Experience };
+type Trial = Moment & { model: ArrivalModel; seaContext: SeaContext };
 
 function judge(moments: Trial[]): Record<'meanAbsoluteErrorHours' | 'withinInterval' | 'rightPort', number> {
   const predictions = moments.flatMap(({ approach, now, hours, model }) =>
@@ -161,7 +161,7 @@ function judge(moments: Trial[]): Record<'meanAbsoluteErrorHours' | 'withinInter
 export interface Stretch {
   /** In order of their end. */
   voyages: PastVoyage[];
-  experience: Experience;
+  seaContext: SeaContext;
 }
 
 /**
@@ -173,31 +173,31 @@ export function trainArrivals(stretches: Stretch[], chart: Chart, active?: Arriv
   const moments: Moment[] = [];
   const heldOut: Trial[] = [];
   let arrivals = 0;
-  for (const { voyages, experience } of stretches) {
+  for (const { voyages, seaContext } of stretches) {
     const chosen = voyages
       .filter(({ points }) => points[POINT.miles] >= MIN_MILES)
       .slice(-MAX_VOYAGES / stretches.length);
     const arrived = chosen.filter((voyage) => voyage.portId !== null);
     if (arrived.length < MIN_VOYAGES) continue;
     arrivals += arrived.length;
-    const own = chosen.flatMap((voyage) => momentsOf(voyage, random, experience, chart));
+    const own = chosen.flatMap((voyage) => momentsOf(voyage, random, seaContext, chart));
     moments.push(...own);
     const split = arrived[Math.floor(arrived.length * (1 - HELD_OUT_SHARE))].knownTime;
     const model = fit(moments.filter(({ voyage }) => voyage.knownTime < split));
     for (const moment of own)
-      if (moment.voyage.portId !== null && moment.now.time >= split) heldOut.push({ ...moment, model, experience });
+      if (moment.voyage.portId !== null && moment.now.time >= split) heldOut.push({ ...moment, model, seaContext });
   }
   if (arrivals === 0) return undefined;
   const metrics = judge(heldOut);
   const activeMetrics = active && judge(heldOut.map((moment) => ({ ...moment, model: active })));
 
   const replays = heldOut.flatMap(
-    ({ voyage, now, candidates, approach: toRightPort, model: trial, experience }): Replay[] => {
+    ({ voyage, now, candidates, approach: toRightPort, model: trial, seaContext }): Replay[] => {
       const [likeliest] = likelyPorts(candidates, trial.nextPort);
       const approach =
         likeliest?.portId === voyage.portId
           ? toRightPort
-          : likeliest && approachTo(now, likeliest.portId, experience, chart);
+          : likeliest && approachTo(now, likeliest.portId, seaContext, chart);
 
       if (!approach) return [];
       return [

@@ -76,13 +76,19 @@ const FACTORS = DEVIATES.map((deviate) => ({
   wait: Math.exp(WAIT_SPREAD * deviate),
 }));
 
+const usualWaitHours = (restHours: number): number => (restHours > 0 ? 3 + 1.6 * Math.sqrt(restHours) : 3.75);
+
+/** How much longer a ship waits that has lain still for so many hours. */
+export const medianWaitHours = (restHours: number): number =>
+  usualWaitHours(restHours) * FACTORS[FACTORS.length / 2].wait;
+
 /** A distribution of the hours left, as weighted samples that alternate: straight in, and with a wait. A ship that has waited long tends to wait longer. */
 export function outcomesOf(
   sailingHours: number,
   restHours: number,
   chanceOfWait: number,
 ): { hours: number[]; weights: number[] } {
-  const usualWait = restHours > 0 ? 3 + 1.6 * Math.sqrt(restHours) : 3.75;
+  const usualWait = usualWaitHours(restHours);
   const hours: number[] = [];
   const weights: number[] = [];
   for (const { sailing, wait } of FACTORS) {

@@ -63,7 +63,7 @@ export class ArrivalKnowledge {
   ) {}
 
   async predictor(sources: ArrivalSources): Promise<ArrivalPredictor> {
-    return new ArrivalPredictor(await this.chart(sources), this.experiences(sources));
+    return new ArrivalPredictor(await this.chart(sources), this.seaContexts(sources));
   }
 
   async chart(sources: ArrivalSources): Promise<Chart> {
@@ -82,7 +82,7 @@ export class ArrivalKnowledge {
   }
 
   /** `since` widens the waits that are read, for questions about several months. */
-  experiences(sources: ArrivalSources, since?: Month): ExperienceOf {
+  seaContexts(sources: ArrivalSources, since?: Month): ExperienceOf {
     const load = async (sea: string, month: Month): ReturnType<ExperienceOf> => {
       const voyages = namesOf(sources, 'past_voyages', addMonths(month, -HISTORY_MONTHS), month);
       const visits = namesOf(

@@ -170,22 +170,26 @@ function longRange(bits: Payload): Content {
 }
 
 /** With the fewest bits that a valid message has: some transponders leave off spare bits at the end. */
-const DECODERS: Record<number, [minBits: number, decode: (bits: Payload, mmsi: number) => Content]> = {
-  1: [163, classA],
-  2: [163, classA],
-  3: [163, classA],
-  4: [38, baseStation],
-  5: [420, voyage],
-  18: [163, classB],
-  19: [306, extendedClassB],
-  24: [160, staticClassB],
-  27: [95, longRange],
+const DECODERS: Record<number, { minBits: number; decode: (bits: Payload, mmsi: number) => Content }> = {
+  1: { minBits: 163, decode: classA },
+  2: { minBits: 163, decode: classA },
+  3: { minBits: 163, decode: classA },
+  4: { minBits: 38, decode: baseStation },
+  5: { minBits: 420, decode: voyage },
+  18: { minBits: 163, decode: classB },
+  19: { minBits: 306, decode: extendedClassB },
+  24: { minBits: 160, decode: staticClassB },
+  27: { minBits: 95, decode: longRange },
 };
+
+const BASE_STATION_TYPE = 4;
+/** The type, the repeat count and the MMSI. */
+const HEADER_BITS = 38;
 
 /** Those with a vessel's position or particulars. */
 export const KEPT_TYPES = Object.keys(DECODERS)
   .map(Number)
-  .filter((type) => type !== 4);
+  .filter((type) => type !== BASE_STATION_TYPE);
 
 const payload = new Payload();
 
@@ -199,8 +203,8 @@ export function decodeMessage(armoured: Uint8Array, start = 0, end = armoured.le
   const type = bits.unsigned(0, 6);
   const mmsi = bits.unsigned(8, 30);
   const decoder = DECODERS[type];
-  if ((end - start) * 6 < (decoder?.[0] ?? 38)) return undefined;
-  const content = decoder?.[1](bits, mmsi);
+  if ((end - start) * 6 < (decoder?.minBits ?? HEADER_BITS)) return undefined;
+  const content = decoder?.decode(bits, mmsi);
   return { type, mmsi, motion: content?.motion, particulars: content?.particulars, clock: content?.clock };
 }
 

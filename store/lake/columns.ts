@@ -1,4 +1,4 @@
-/** Moves numeric columns between DuckDB and stages by copying memory, without making a JavaScript value a cell. */
+/** Moves numeric columns between DuckDB and stages by copying memory, without making a JavaScript value for each cell. */
 import { DOUBLE, type DuckDBAppender, DuckDBDataChunk } from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 
@@ -25,7 +25,7 @@ function copyChunk({ chunk, rowCount }: DuckDBDataChunk, columns: Float64Array[]
   }
 }
 
-/** Streams a query's columns, each time some rows of all. The arrays are reused. */
+/** Streams a query's columns, up to 2,048 rows at a time. The arrays are reused. */
 export async function* readColumns(duck: Duck, query: string): AsyncGenerator<Float64Array[]> {
   let columns: Float64Array[] | undefined;
   for await (const chunk of chunksOfDoubles(duck, query)) {

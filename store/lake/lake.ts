@@ -21,13 +21,13 @@ interface Files {
 /** A folder or a bucket. It gives bytes as they are, damaged or not. */
 export interface Storage extends Files {
   /** Of the file, or of a local copy. */
-  uncheckedPath(name: string): Promise<string>;
+  pathWithoutDamageCheck(name: string): Promise<string>;
   /** The same storage, whose paths stay valid for as long as this folder does, however small a cache. */
   holdingIn(folder: string): Storage;
   /** Never from a cache. */
   read(name: string): AsyncIterable<Buffer>;
   /** Those of these that are there. */
-  look(names: string[]): Promise<Map<string, FileState>>;
+  statFiles(names: string[]): Promise<Map<string, FileState>>;
   /** Forgets the local copy. False if files are read in place. */
   dropCopy(name: string): Promise<boolean>;
 }
@@ -88,7 +88,7 @@ export class FolderLake implements Storage {
     });
   }
 
-  async uncheckedPath(name: string): Promise<string> {
+  async pathWithoutDamageCheck(name: string): Promise<string> {
     return this.locationOf(name);
   }
 
@@ -104,7 +104,7 @@ export class FolderLake implements Storage {
     return chunksOf(this.locationOf(name));
   }
 
-  async look(names: string[]): Promise<Map<string, FileState>> {
+  async statFiles(names: string[]): Promise<Map<string, FileState>> {
     const states = new Map<string, FileState>();
     for (const name of names) {
       const state = stateOf(this.locationOf(name));

@@ -11,7 +11,8 @@ export class S3Lake implements Storage {
   constructor(
     private readonly bucket: Bucket,
     private readonly cache: FileCache,
-    private readonly holder?: string,
+    /** Files are linked into this folder while they are read, so that the cache cannot drop them. */
+    private readonly pinFolder?: string,
   ) {}
 
   async put(localPath: string, name: string): Promise<string | undefined> {
@@ -20,8 +21,8 @@ export class S3Lake implements Storage {
     return etag;
   }
 
-  uncheckedPath(name: string): Promise<string> {
-    return this.cache.get(this.keyOf(name), (path) => this.bucket.download(name, path), this.holder);
+  pathWithoutDamageCheck(name: string): Promise<string> {
+    return this.cache.get(this.keyOf(name), (path) => this.bucket.download(name, path), this.pinFolder);
   }
 
   holdingIn(folder: string): Storage {
@@ -42,7 +43,7 @@ export class S3Lake implements Storage {
     return this.bucket.read(name);
   }
 
-  async look(names: string[]): Promise<Map<string, FileState>> {
+  async statFiles(names: string[]): Promise<Map<string, FileState>> {
     const states = new Map<string, FileState>();
     for (const folder of new Set(names.map(posix.dirname)))
       for await (const { name, etag } of this.bucket.list(folder)) states.set(name, { stamp: etag });

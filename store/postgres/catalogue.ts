@@ -74,7 +74,7 @@ export async function partitionsKeyed(db: Database, stage: string, keys: string[
   return found;
 }
 
-export async function partitionListing(db: Database, file: string): Promise<Partition | undefined> {
+export async function partitionWithFile(db: Database, file: string): Promise<Partition | undefined> {
   const isListed = sql`jsonb_path_exists(${partitions.files}, '$.*[*] ? (@ == $file)', jsonb_build_object('file', ${file}::text))`;
   return (await db.select().from(partitions).where(isListed))[0];
 }

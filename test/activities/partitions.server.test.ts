@@ -2,7 +2,7 @@ import { readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
-import { updatePartition } from '../../activities/engine/partition.js';
+import { updatePartition } from '../../activities/engine/update-partition.js';
 import { unload } from '../../activities/raw/unloading.js';
 import { removeRetiredFiles } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';

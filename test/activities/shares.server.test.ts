@@ -114,7 +114,7 @@ test('a new header on the last line of a range is not lost on the next', async (
     { start: before.length, end: statSync(path).size, linesBefore: 2002 },
   ];
   const shares = ranges.map((range) => ({ scope: { ...range, header: first.trim() } }));
-  const split = { common: { request }, shares };
+  const split = { sharedInput: { request }, shares };
   for (const [index, share] of shares.entries()) share.output = await readShare(attempt, split, index);
   expect(shares.map(({ output }) => output.result.rows)).toEqual([2000, 2000]);
   expect(await combineShares(attempt, split)).toBeUndefined();

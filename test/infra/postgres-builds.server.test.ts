@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { newHome } from '../support/cli.js';
@@ -11,7 +12,8 @@ const hasDebianBuild = existsSync('/usr/lib/postgresql/18/bin/initdb');
 test.skipIf(lacksMicromamba || hasDebianBuild)(
   "conda-forge's Postgres is preferred, the npm package's stands in, and each opens what the other stored",
   async () => {
-    const broken = folderWith({ micromamba: '#!/bin/sh\necho no network >&2\nexit 1\n' });
+    // On a disk from which programs may be run.
+    const broken = folderWith({ micromamba: '#!/bin/sh\necho no network >&2\nexit 1\n' }, tmpdir());
     chmodSync(join(broken, 'micromamba'), 0o755);
     const cache = folderWith();
     const offline = { XDG_CACHE_HOME: cache, PATH: `${broken}${delimiter}${process.env.PATH}` };

@@ -35,6 +35,6 @@ test('a slow download counts for the files that are left, and not for the stages
 // A new zone on those ten days took 116 s.
 test('a run without a source is judged by what its months hold, and by the stages that are due', () => {
   const stages = [{ ...stage('scores', 0, 0), steps: 10, unchanged: 10 }, stage('events', 0, 10)];
-  const { secondsLeft } = estimateRun({ stages, seconds: 2, train: false, held: { rows: 80e6, days: 10 } });
+  const { secondsLeft } = estimateRun({ stages, seconds: 2, train: false, alreadyLoaded: { rows: 80e6, days: 10 } });
   expect(Math.abs(secondsLeft / 114 - 1)).toBeLessThan(0.5);
 });

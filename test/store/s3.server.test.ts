@@ -34,7 +34,7 @@ describe.skipIf(lacksS3)('S3', () => {
     const { lake, cache, cachedBytes } = lakeAt('held');
     const holder = folderWith();
     const holding = lake.holdingIn(holder);
-    const paths = await Promise.all(DIGITS.map((digit) => holding.uncheckedPath(`${digit}.bin`)));
+    const paths = await Promise.all(DIGITS.map((digit) => holding.pathWithoutDamageCheck(`${digit}.bin`)));
     expect(paths.map((path) => readFileSync(path, 'utf8'))).toEqual(DIGITS.map((digit) => digit.repeat(1000)));
     rmSync(holder, { recursive: true });
     await cache.close();
@@ -47,7 +47,7 @@ describe.skipIf(lacksS3)('S3', () => {
     for (const digit of DIGITS) {
       writeFileSync(join(scratchFolder, 'new'), digit.repeat(1000));
       await lake.put(join(scratchFolder, 'new'), `${digit}.bin`);
-      paths.push(await lake.uncheckedPath(`${digit}.bin`));
+      paths.push(await lake.pathWithoutDamageCheck(`${digit}.bin`));
     }
     expect(paths.every(existsSync)).toBe(true);
     await lake.remove('9.bin');
@@ -58,10 +58,10 @@ describe.skipIf(lacksS3)('S3', () => {
     await s3.put('cut/a.bin', 'a'.repeat(1000));
     const { lake } = lakeAt('cut');
     s3.failure = 'cut';
-    const error = await lake.uncheckedPath('a.bin').catch((thrown) => thrown);
+    const error = await lake.pathWithoutDamageCheck('a.bin').catch((thrown) => thrown);
     s3.failure = undefined;
     expect([error instanceof Error, error instanceof InputError]).toEqual([true, false]);
-    expect(readFileSync(await lake.uncheckedPath('a.bin'), 'utf8')).toHaveLength(1000);
+    expect(readFileSync(await lake.pathWithoutDamageCheck('a.bin'), 'utf8')).toHaveLength(1000);
   });
 
   test('a file of several parts arrives whole', async () => {

@@ -14,7 +14,8 @@ afterAll(async () => (await browserOnce)?.close());
 export async function withPage(origin, work, viewport = { width: 1400, height: 900 }) {
   browserOnce ??= launchBrowser();
   // A page of its own has cookies and storage of its own.
-  const page = await (await browserOnce).newPage({ viewport });
+  // Maps are drawn in software, so fewer pixels and no animation save much of the time.
+  const page = await (await browserOnce).newPage({ viewport, deviceScaleFactor: 0.5, reducedMotion: 'reduce' });
   try {
     const faults = [];
     page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));

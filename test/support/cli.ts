@@ -43,8 +43,10 @@ const digestQuery = (...ignored) =>
 /** Tests run side by side, so what counts is the processor time of each, and not how soon it ends. */
 const FRUGAL = {
   WAKELINE_JOBS: '1',
-  // Temporal collects its garbage less often.
+  // Temporal and Node use fewer threads, and collect their garbage less often.
+  GOMAXPROCS: '1',
   GOGC: '400',
+  NODE_OPTIONS: '--v8-pool-size=1 --max-semi-space-size=32',
 };
 
 /** The built CLI, in a home of its own. `start` gives a command a process of its own, for signals and input. */

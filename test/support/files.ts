@@ -1,8 +1,7 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { afterAll } from 'vitest';
+import { afterAll, inject } from 'vitest';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 export const WEEK = join(ROOT, 'samples/new-york-week');
@@ -21,8 +20,8 @@ afterAll(() => {
 });
 
 /** A temporary folder with these files in it. */
-export function folderWith(files = {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'wakeline-test-'));
+export function folderWith(files = {}, disk = inject('scratchDisk')) {
+  const folder = mkdtempSync(join(disk, 'wakeline-test-'));
   made.push(folder);
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });

@@ -17,8 +17,9 @@ import { requestOf } from '../run/request.js';
 import { planArchives } from '../run/source.js';
 import type { Batch, StepPage } from '../run/types.js';
 import type { ActivityContext } from './context.js';
-import { reportsToRead } from './partition.js';
-import { Planner } from './planner.js';
+import { Planner } from './plan-partition.js';
+import { isAction } from './stage.js';
+import { reportsToRead } from './update-partition.js';
 
 export interface StepQuery {
   runId: string;
@@ -46,15 +47,16 @@ export async function planMonths(db: Database, runId: string, stages: StageName[
   const { catalogue } = planner;
   const known = new Set((await catalogue.months('raw')).filter((month) => includes(request, month)));
   for (const stage of ['curated', ...stages]) for (const month of await catalogue.months(stage)) known.add(month);
-  const finished = await catalogue.months('anomalies');
+  // Anomalies are the last stage.
+  const finishedMonths = await catalogue.months('anomalies');
   const cancelled = await cancelledRanges(db);
 
   const due: Month[] = [];
   for (const month of [...known].sort()) {
     const isInRange = includes(request, month);
-    const isNamed = isInRange && !request.isWholeLake;
-    const wasCancelled = !finished.includes(month) && cancelled.some((range) => includes(range, month));
-    if (wasCancelled && !isNamed) continue;
+    const wasAskedFor = isInRange && !request.isWholeLake;
+    const wasCancelled = !finishedMonths.includes(month) && cancelled.some((range) => includes(range, month));
+    if (wasCancelled && !wasAskedFor) continue;
     if ((isInRange && !request.onlyChanges) || (await isOutOfDate(planner, stages, month))) due.push(month);
   }
   return due;
@@ -81,7 +83,8 @@ async function planSteps(context: ActivityContext, query: StepQuery): Promise<vo
   const { db, lake } = context;
   const { runId, month } = query;
   const stage = STAGES[query.stage];
-  if (!('perform' in stage)) return addSteps(db, await partitionSteps(db, query));
+  if (!isAction(stage)) return addSteps(db, await partitionSteps(db, query));
+  // The steps for a folder's files were added when the run began. A provider is asked month by month.
   if (!stage.keys) return planArchives(context, runId, month);
   const keys = await stage.keys(db, await requestOf(db, runId), lake);
   const steps = keys.map((key): NewStep => ({ ...query, key, state: 'pending' }));

@@ -7,7 +7,7 @@ import { buildShare, buildWhole, combineShares, splitDay } from './build.js';
 import type { BuildOutput } from './build-jobs.js';
 import { type CommitOptions, type Committed, commitPartitions } from './commit.js';
 import type { ActivityContext } from './context.js';
-import { type PlannedPartition, Planner } from './planner.js';
+import { type PlannedPartition, Planner } from './plan-partition.js';
 import { countShares, filesOfShares, resultsOf, type ShareOutput, type Split } from './shares.js';
 import type { ShareScope } from './stage.js';
 
@@ -33,7 +33,7 @@ export async function updatePartition(
   let committed = options.split ? await commitShares(context, options.split, options) : [];
 
   // A commit is refused if the inputs changed during the build. Then the partition is planned again.
-  while (committed[0]?.stage !== stage) {
+  while (!committed.some((partition) => partition.stage === stage)) {
     const planner = await Planner.open(context.db, options.runId);
     const own = await planner.partition(stage, key);
     if (own.isCurrent) return { state: 'unchanged', rows: own.existing?.counts.rows ?? 0 };
@@ -49,7 +49,7 @@ export async function updatePartition(
 
 export async function runPartitionShare(
   context: ActivityContext,
-  { common: planned, shares }: PartitionSplit,
+  { sharedInput: planned, shares }: PartitionSplit,
   index: number,
 ): Promise<ShareOutput<BuildOutput[]>> {
   return asShareOutput(await buildShare(context, planned, shares[index].scope));
@@ -87,7 +87,7 @@ async function splitIntoShares(context: ActivityContext, planned: PlannedPartiti
     const same = reusable.find(({ fingerprint }) => fingerprint === scope.fingerprint);
     return { scope, output: same && asShareOutput([same]) };
   });
-  return { common: planned, shares };
+  return { sharedInput: planned, shares };
 }
 
 async function commitShares(
@@ -99,11 +99,11 @@ async function commitShares(
   const results = await resultsOf(db, split);
   if (!results) return [];
 
-  const outputs = await combineShares(context, split.common, results);
+  const outputs = await combineShares(context, split.sharedInput, results);
   outputs[0].reusableShares = split.shares.flatMap(({ scope: { fingerprint } }, index) =>
     fingerprint ? { ...results[index][0], fingerprint } : [],
   );
-  const committed = await commitPartitions(db, split.common, outputs, options);
+  const committed = await commitPartitions(db, split.sharedInput, outputs, options);
 
   // Files that only passed from the shares to `build` are large, and no reader has seen them.
   const kept = new Set(outputs.flatMap(fileNames));

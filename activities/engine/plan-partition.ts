@@ -36,7 +36,7 @@ export class Planner {
     const fingerprint = plan && fingerprintOfPlan(stage, key, plan);
     const ofMonth = await this.catalogue.list(stage, monthOfKey(key));
     const existing = ofMonth.find((partition) => partition.key === key);
-    const isUnchanged = plan?.keepsStored || existing?.fingerprint === fingerprint;
+    const isUnchanged = plan?.isFrozen || existing?.fingerprint === fingerprint;
     const isCurrent = isUnchanged && !existing?.isStale;
     return { stage, key, plan, fingerprint, existing, isCurrent };
   }

@@ -19,11 +19,11 @@ import { withRepairs } from '../repair/rebuild.js';
 import { requestOf } from '../run/request.js';
 import { isOfFeed, type StepCall, type StepReply } from '../run/types.js';
 import type { ActivityContext } from './context.js';
-import { type PartitionSplit, runPartitionShare, updatePartition } from './partition.js';
 import type { Split } from './shares.js';
-import type { Action } from './stage.js';
+import { type Action, isAction } from './stage.js';
+import { type PartitionSplit, runPartitionShare, updatePartition } from './update-partition.js';
 
-/** Anyone who can reach Temporal can reset a run, which would load again what has been unloaded since. */
+/** A finished run that is reset in Temporal is refused: it would bring back data that the user has unloaded since. */
 export const RUN_HAS_ENDED = 'Refused: this run has been done already. Use its command to start it again.';
 
 /** Runs the steps in order, and stops at one that was split. Those that are done are skipped, so a retry does no harm. */
@@ -82,7 +82,7 @@ async function runShare(context: ActivityContext, step: Step, index: number): Pr
 
 function actionOf(step: Step): Action {
   const stage = STAGES[step.stage as StageName];
-  return 'perform' in stage ? stage : UPDATE_PARTITION;
+  return isAction(stage) ? stage : UPDATE_PARTITION;
 }
 
 /** What a step does in every stage that makes partitions. */
@@ -102,6 +102,7 @@ const UPDATE_PARTITION: Action = {
 /** Tells the user, and drops the step's shares, which were planned with the damaged file. */
 async function afterRepair(db: Database, step: Step, { file, finding }: DamagedFileError): Promise<void> {
   const note = `${finding}. It was made again.`;
+  // A skipped step shows its note in the run's summary, and is not counted as work.
   await addSteps(db, [{ runId: step.runId, stage: 'repair', key: `fixed ${file}`, month: '', state: 'skipped', note }]);
   await saveSplit(db, step.id, null);
   step.split = null;
