@@ -90,3 +90,18 @@ export const DECOMPRESSORS = {
   xz: decompressWith(xz.createDecompressStream, SLICE_BYTES.xz),
   bzip2: decompressWith(createBzip2Decoder, SLICE_BYTES.bzip2),
 };
+
+/** Decompressors give small pieces, and each piece has a cost further on. */
+export async function* gathered(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let held: Buffer[] = [];
+  let bytes = 0;
+  for await (const piece of pieces) {
+    held.push(piece);
+    bytes += piece.length;
+    if (bytes < CHUNK_BYTES) continue;
+    yield held.length === 1 ? piece : Buffer.concat(held);
+    held = [];
+    bytes = 0;
+  }
+  if (bytes > 0) yield Buffer.concat(held);
+}

@@ -15,9 +15,10 @@ import {
   MAX_MEMBERS,
 } from '../limits.js';
 import { CONVERT_GEODATABASE } from '../providers.js';
-import { DECOMPRESSORS, type OnInput } from './decompression.js';
+import { DECOMPRESSORS, gathered, type OnInput } from './decompression.js';
 import type { Entry } from './entry.js';
 import { type ZipEntry, zipEntries } from './zip.js';
+import { MIN_BYTES_FOR_THREAD, unzstdAhead } from './zstd-ahead.js';
 
 export interface Member {
   /** Only ever a label: nothing is written under it. */
@@ -123,6 +124,10 @@ class Unpacker {
 
   /** The libraries for rare packings are loaded when one is met. */
   private async *contentsOf(member: Member, packing: keyof typeof PACKINGS, depth: number): AsyncGenerator<Unpacking> {
+    if (packing === 'zstd' && depth === 0 && this.fileBytes >= MIN_BYTES_FOR_THREAD) {
+      const path = await member.path();
+      return yield { name: member.name, unpack: (onInput) => unzstdAhead(path, onInput) };
+    }
     if (packing === 'gzip' || packing === 'zstd' || packing === 'xz' || packing === 'bzip2') {
       const unpack = (onInput: OnInput): AsyncIterable<Buffer> => DECOMPRESSORS[packing](member.bytes(), onInput);
       return yield { name: member.name, unpack, isOnce: packing === 'xz' || packing === 'bzip2' };
@@ -191,21 +196,6 @@ class Unpacker {
   private newPath(): string {
     return join(this.folder, `member-${randomBytes(6).toString('hex')}`);
   }
-}
-
-/** Decompressors give small pieces, and each piece has a cost further on. */
-async function* gathered(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let held: Buffer[] = [];
-  let bytes = 0;
-  for await (const piece of pieces) {
-    held.push(piece);
-    bytes += piece.length;
-    if (bytes < CHUNK_BYTES) continue;
-    yield held.length === 1 ? piece : Buffer.concat(held);
-    held = [];
-    bytes = 0;
-  }
-  if (bytes > 0) yield Buffer.concat(held);
 }
 
 /** An error of the archive is for the user to fix; one of the disk is worth a retry. */

@@ -56,6 +56,14 @@ test('a zstd file of several chunks gives its bytes', async () => {
   expect((await unpacked(through(plain, 'zstd'))).equals(plain)).toBe(true);
 });
 
+test('a large zstd file, which another thread unpacks, gives the same bytes and the same errors', async () => {
+  const plain = Buffer.concat([Buffer.from(TEXT), randomBytes(9e6)]);
+  const packed = through(plain, 'zstd');
+  expect((await unpacked(packed)).equals(plain)).toBe(true);
+  await expect(unpacked(packed.subarray(0, -400))).rejects.toThrow(/cut short or corrupt/);
+  await expect(unpacked(through(plain, 'zstd', '--long=31'))).rejects.toThrow(/^It was packed with a window/);
+});
+
 test('a zstd file with a window of over 128 MB says how to unpack it', () =>
   expect(unpacked(through(TEXT, 'zstd', '--long=31'))).rejects.toThrow(/over 128 MB.*zstd -d --long=31/));
 
