@@ -1,6 +1,6 @@
 /**
- * Temporal can go on with a workflow only under the code that began it. So the first command after an upgrade ends those
- * of an earlier release. Nothing is lost: what they had built is committed, and what remains is planned again.
+ * Temporal can go on with a workflow only under the code that began it. So the first command that uses Temporal after an upgrade
+ * ends those of an earlier release. Nothing is lost: what they had built is committed, and what remains is planned again.
  */
 
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -16,7 +16,7 @@ import { unlessGone } from './runs.js';
 import type { Temporal } from './temporal-client.js';
 
 const MESSAGE =
-  'An earlier release began this run, so it was ended. Give the same command again: it goes on from there.';
+  'An earlier release began this run, so it was ended. Give the same command again, or any backfill of its months: it goes on from there.';
 
 export function endOldWorkflows(
   { db, lake }: Store,
@@ -46,15 +46,16 @@ export function endOldWorkflows(
   });
 }
 
-/** If a schedule began it, the schedule fires again at once. */
+/** If a schedule began it, the schedule fires again at once, unless it is paused. */
 async function endWorkflow({ client }: Temporal, workflow: WorkflowExecutionInfo): Promise<void> {
   await client.workflow.getHandle(workflow.workflowId, workflow.runId).terminate(MESSAGE).catch(unlessGone);
   const [scheduleId] = workflow.searchAttributes.TemporalScheduledById ?? [];
   if (!scheduleId) return;
-  await client.schedule
-    .getHandle(String(scheduleId))
-    .trigger(ScheduleOverlapPolicy.BUFFER_ONE)
-    .catch((error: unknown) => {
-      if (!(error instanceof ScheduleNotFoundError)) throw error;
-    });
+  const schedule = client.schedule.getHandle(String(scheduleId));
+  try {
+    const { state } = await schedule.describe();
+    if (!state.paused) await schedule.trigger(ScheduleOverlapPolicy.BUFFER_ONE);
+  } catch (error) {
+    if (!(error instanceof ScheduleNotFoundError)) throw error;
+  }
 }

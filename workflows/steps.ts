@@ -88,14 +88,27 @@ export async function runPage(
   const failures: string[] = [];
   const limit = batches.some(({ downloadId }) => downloadId) ? ARCHIVES_AT_ONCE : STEPS_AT_ONCE;
   await forEachBounded(batches, limit, async (batch) => {
-    try {
-      await runBatch(stage, batch);
-    } catch (error) {
-      const subject = stage === 'raw' ? batch.label : `${stage} ${batch.label}`.trim();
-      failures.push(`${subject}: ${causeOf(error)}`);
-    }
+    failures.push(...(await failuresOf(stage, batch)));
   });
   return { failures: failures.sort(), nextAfterId };
+}
+
+/** Runs a batch. If it fails, its steps run one by one, so that a bad day is named and does not stop the others. */
+async function failuresOf(stage: StageName, batch: Batch): Promise<string[]> {
+  try {
+    await runBatch(stage, batch);
+    return [];
+  } catch (error) {
+    const cause = causeOf(error);
+    const subject = stage === 'raw' ? batch.label : `${stage} ${batch.label}`.trim();
+    if (batch.stepIds.length === 1) return [`${subject}: ${cause}`];
+  }
+  const failures: string[] = [];
+  for (const [index, label] of batch.stepLabels.entries()) {
+    const alone = { stepIds: [batch.stepIds[index]], label, stepLabels: [label] };
+    failures.push(...(await failuresOf(stage, alone)));
+  }
+  return failures;
 }
 
 async function runBatch(stage: StageName, { stepIds, label, downloadId }: Batch): Promise<void> {

@@ -35,7 +35,7 @@ const countReports = ({ options }: Plan): number => (options as Options).rawRows
 
 const pass: Pass<RawScope> = {
   countReports,
-  split: splitDay,
+  split: splitRawRows,
   run: async ([member], scope, duck) => [await curateShare(member, scope, duck)],
 };
 
@@ -53,7 +53,7 @@ export const curated: Stage<Options> = {
   build: accountForDay,
 };
 
-async function splitDay(day: LargeDay, duck: Duck): Promise<RawScope[]> {
+async function splitRawRows(day: LargeDay, duck: Duck): Promise<RawScope[]> {
   const slices = slicesOf(day.plan.inputs.raw ?? [], day.shareRows);
   if (slices.length === 0) return splitByVessel(day, duck);
   return slices.map(({ period, fingerprint }) => ({

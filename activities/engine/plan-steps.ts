@@ -121,8 +121,9 @@ function groupSmallDays(steps: Step[]): Step[][] {
 
 async function batchOf(db: Database, steps: Step[]): Promise<Batch> {
   const [first] = steps;
-  const keys = steps.length > 1 ? `${first.key} to ${steps[steps.length - 1].key}` : first.key;
+  const stepLabels = steps.map(({ key }) => (key === WHOLE_LAKE ? '' : key));
+  const label = steps.length > 1 ? `${stepLabels[0]} to ${stepLabels.at(-1)}` : stepLabels[0];
   const isFromProvider = (first.input as ListedFile | null)?.provider !== undefined;
   const download = isFromProvider ? await findStep(db, { ...first, stage: 'download' }) : undefined;
-  return { stepIds: steps.map(({ id }) => id), label: keys === WHOLE_LAKE ? '' : keys, downloadId: download?.id };
+  return { stepIds: steps.map(({ id }) => id), label, stepLabels, downloadId: download?.id };
 }

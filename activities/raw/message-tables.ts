@@ -32,8 +32,10 @@ export function particularsJoiner(): (reports: UnsortedReports) => UnsortedRepor
       if (said && Object.keys(said).some((name) => said[name] !== before?.[name]))
         known.set(own.mmsi, { ...before, ...said });
       if (said || !before) return index;
-      if (joined.get(index)?.with !== before)
-        joined.set(index, { with: before, index: staticRows.push({ ...own, ...before }) - 1 });
+      if (joined.get(index)?.with !== before) {
+        joined.set(index, { with: before, index: staticRows.length });
+        staticRows.push({ ...own, ...before });
+      }
       return joined.get(index)?.index as number;
     });
     return {

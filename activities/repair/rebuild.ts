@@ -2,7 +2,7 @@
 
 import { DamagedFileError } from '../../store/damage.js';
 import { archiveNamed, dropArchive } from '../../store/postgres/archives.js';
-import { dropPlainFile, markStale, type Partition, partitionWithFile } from '../../store/postgres/catalogue.js';
+import { dropPlainFile, type Partition, partitionWithFile, setStale } from '../../store/postgres/catalogue.js';
 import { findUpload } from '../../store/postgres/uploads.js';
 import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
@@ -75,8 +75,14 @@ async function makeAgain(context: ActivityContext, file: string): Promise<void> 
   if (file.startsWith('plain/')) return dropPlainFile(db, partition, file);
   // Both of these come from reading a source file.
   if (partition.stage === 'raw' || partition.stage === 'rejects') return readAgain(context, partition, file);
-  await markStale(db, partition);
-  await updateWithoutWorkflow(context, partition);
+  await setStale(db, partition, true);
+  try {
+    await updateWithoutWorkflow(context, partition);
+  } catch (error) {
+    // The file may yet come back from a backup, and must then not be replaced.
+    await setStale(db, partition, false);
+    throw error;
+  }
 }
 
 /** No workflow waits for this partition, so the shares of a large one run here, one after the other. */

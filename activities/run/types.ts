@@ -39,6 +39,8 @@ export interface Batch {
   stepIds: number[];
   /** The file, days, month or route. */
   label: string;
+  /** The same for each step. */
+  stepLabels: string[];
   /** The step of a download that must come first. */
   downloadId?: number;
 }

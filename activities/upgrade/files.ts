@@ -147,9 +147,9 @@ function contentsOf(duck: Duck, table: TableName, path: string): Promise<Content
   return duck.row(`SELECT count(*) AS rows, sum(hash(${columns}))::VARCHAR AS hash FROM ${scan(table, [path])}`);
 }
 
-/** A lack of memory or of disk says nothing about the file. */
+/** A lack of memory, of disk or of file handles says nothing about the file. */
 function unlessDamaged(error: unknown): undefined {
-  if (isDiskFull(error) || messageOf(error).startsWith('Out of Memory')) throw error;
+  if (isDiskFull(error) || /^(Out of Memory|IO Error: Cannot open file)/.test(messageOf(error))) throw error;
   return undefined;
 }
 

@@ -216,11 +216,11 @@ export async function claimFiles(transaction: Database, names: string[]): Promis
   }
 }
 
-/** Has the partition built again, unless its files have been replaced meanwhile. */
-export async function markStale(db: Database, { stage, key, files }: Partition): Promise<void> {
+/** A stale partition is built again. Nothing happens if its files have been replaced meanwhile. */
+export async function setStale(db: Database, { stage, key, files }: Partition, isStale: boolean): Promise<void> {
   await db
     .update(partitions)
-    .set({ isStale: true, reusableShares: null })
+    .set({ isStale, reusableShares: null })
     .where(and(eq(partitions.stage, stage), eq(partitions.key, key), eq(partitions.files, files)));
 }
 

@@ -138,6 +138,23 @@ test('a cancelled month is left alone by the next run, which names every file th
   ]);
 });
 
+test('a day that cannot be built is named, and does not stop the small days beside it', async () => {
+  const days = ['2024-10-01', '2024-10-02', '2024-10-03'];
+  const filesFor = (mmsi) =>
+    Object.fromEntries(days.map((day) => [`${day}.csv`, voyage(day).replaceAll('367000001', mmsi)]));
+  const first = folderWith(filesFor('367000002'));
+  await home.succeed(...load('2024-10', first));
+  damage(filesOf('raw/month=2024-10')[1], 'delete');
+  rmSync(join(first, '2024-10-02.csv'));
+
+  const { stderr } = await home.run(...load('2024-10', folderWith(filesFor('367000003'))));
+  expect(stderr).toMatch(/curated 2024-10-02: .*cannot be rebuilt/);
+  expect(await home.sql("SELECT DISTINCT date FROM positions WHERE mmsi = '367000003' ORDER BY 1")).toEqual([
+    { date: '2024-10-01' },
+    { date: '2024-10-03' },
+  ]);
+});
+
 test('frozen servers make /readyz say no, and are started again', async () => {
   const frozen = serversOf(home);
   const children = readFileSync(`/proc/${frozen[0].pid}/task/${frozen[0].pid}/children`, 'utf8').trim().split(' ');
