@@ -77,10 +77,6 @@ export function CorrectionsForm({ inspection: { header = [], mapping }, correcti
       <datalist id="encoding">
         {optionsOf(['windows-1250', 'windows-1251', 'cp949', 'shift_jis', 'gbk', 'big5'])}
       </datalist>
-      <div>{text('encoding', 'Encoding', 'like cp949')}</div>
-      <datalist id="encoding">
-        {optionsOf(['windows-1250', 'windows-1251', 'cp949', 'shift_jis', 'gbk', 'big5'])}
-      </datalist>
       <datalist id="timeFormat">{optionsOf(['iso', 'day-first', 'month-first', 'epoch', 'spreadsheet'])}</datalist>
       <div>
         <Field label="Ids">
