@@ -15,6 +15,9 @@ export type OnValue = (value: Json, line: number, around: JsonObject) => void;
 const MAX_DETAIL_BYTES = 1000;
 const MAX_DETAILS = 100;
 
+/** What Python writes for a missing number, with the punctuation before it. */
+const NOT_A_NUMBER = /([:[,\n][ \t]*(?:NaN|-?Infinity))(?=[ \t]*(?:[,\]}\n]|$))/;
+
 interface Member {
   key: string;
   value: Json;
@@ -61,6 +64,21 @@ export class DocumentParser {
   }
 
   write(text: string): void {
+    for (const [index, part] of text.split(NOT_A_NUMBER).entries()) {
+      if (index % 2 === 0) this.tokenize(part);
+      else this.writeNotANumber(part);
+    }
+  }
+
+  /** Inside a string, where it must stay as it is, the punctuation makes no token. */
+  private writeNotANumber(text: string): void {
+    const offsetBefore = this.offset;
+    this.tokenize(text[0]);
+    const isInString = this.offset === offsetBefore;
+    this.tokenize(isInString ? text.slice(1) : 'null');
+  }
+
+  private tokenize(text: string): void {
     this.withPlace(() => this.tokenizer.write(text));
     this.writtenBytes += Buffer.byteLength(text);
     if (this.writtenBytes - this.offset > MAX_UNBROKEN_BYTES)

@@ -3,7 +3,7 @@
 import { InputError } from '../../util/errors.js';
 import { headOf, type Member } from '../containers/members.js';
 import { repairUtf8 } from '../encodings.js';
-import { MAX_JSON_VALUE_BYTES, MAX_REJECT_CHARACTERS, MAX_UNBROKEN_BYTES } from '../limits.js';
+import { MAX_REJECT_CHARACTERS, MAX_UNBROKEN_BYTES } from '../limits.js';
 import { LF } from '../line-ends.js';
 import { narrowText, textBlocks } from '../text.js';
 import { DocumentParser } from './document.js';
@@ -30,36 +30,50 @@ export interface ValueSink {
 /** A comment, or the fence of a code block. */
 export const REMARK = /^\s*(\/\/|#|```)/;
 const REMARK_LINE = /\n([ \t]*(?:\/\/|#|```).*)/;
-/** What Python writes for a missing number. */
-const NOT_A_NUMBER = /([:[,\n][ \t]*)(?:NaN|-?Infinity)(?=[ \t]*(?:[,\]}\n]|$))/g;
 /** Control characters between values, such as the mark with which DOS ends a file. */
 const PADDING = /([}\]\n])[^\P{Cc}\n\t]+/gu;
 const DOCUMENT_START = /^\s*(\{|\[\s*([[\]{"]|$))/;
+/** A list or object that goes on in the next line, indented or with a key. */
+const CONTINUED = /[[{,] *\n[ \t"]/;
 const COMMA = 0x2c;
 /** So many lines tell JSON Lines from a document. */
 const SAMPLE_LINES = 200;
+/** By its third line, a record that was cut short has shown that it does not go on. */
+const OPENING_LINES = 3;
 
-const standardised = (text: string): string => text.replace(NOT_A_NUMBER, '$1null').replace(PADDING, '$1');
+const withoutPadding = (text: string): string => text.replace(PADDING, '$1');
 
 /** Pauses after each block. */
 export async function* readValues(member: Member, sink: ValueSink): AsyncGenerator<void> {
-  const head = await headOf(narrowText(member.bytes()), MAX_JSON_VALUE_BYTES);
+  const head = await headOf(narrowText(member.bytes()), MAX_UNBROKEN_BYTES);
   yield* isJsonLines(head.toString()) ? readLines(member, sink) : readDocument(member, sink);
 }
 
 function isJsonLines(head: string): boolean {
   const lines = head.split('\n', SAMPLE_LINES).filter((line) => line.trim() !== '' && !REMARK.test(line));
   if (!DOCUMENT_START.test(lines[0])) return true;
-  if (lines.length === 1 || lines.some((line) => line.length > MAX_JSON_VALUE_BYTES / 2)) return false;
-  // Records with a comma after each, and no list around them.
-  if (lines[0].endsWith('},') && parseJson(lines[0].slice(0, -1))) return true;
-  return lines.filter(isWholeLine).length >= lines.length / 2;
+  if (lines.length === 1 || lines.some((line) => line.length > MAX_UNBROKEN_BYTES / 2)) return false;
+  if (!isWholeLine(lines[0]) && opensDocument(lines)) return false;
+  if (!CONTINUED.test(lines.join('\n'))) return lines.some(isWholeLine);
+  // The lines of a list have commas between them.
+  return lines.filter((line) => !line.trimEnd().endsWith(',') && isWholeLine(line)).length >= lines.length / 2;
 }
 
-/** The lines of a list are not, since they have commas between them. */
+function opensDocument(lines: string[]): boolean {
+  if (lines.length < OPENING_LINES) return false;
+  try {
+    new DocumentParser(() => {}).write(withoutPadding(lines.slice(0, OPENING_LINES).join('\n')));
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
 function isWholeLine(line: string): boolean {
   const { prefix, text } = splitPrefix(line);
-  return /^[[{]/.test(text) && !/^,|"/.test(prefix) && parseJson(text) !== undefined;
+  if (!/^[[{]/.test(text) || /^,|"/.test(prefix)) return false;
+  return parseJson(text) !== undefined || severalValuesIn(text).length > 0;
 }
 
 function splitPrefix(line: string): { prefix: string; text: string } {
@@ -95,7 +109,7 @@ function severalValuesIn(text: string): Found[] {
   const found: Found[] = [];
   const parser = new DocumentParser((value, line, around) => found.push({ value, line, around }));
   try {
-    parser.write(standardised(text));
+    parser.write(withoutPadding(text));
     parser.end();
     return found.some(({ value }) => isPlain(value)) ? [] : found;
   } catch (error) {
@@ -111,7 +125,7 @@ async function* readDocument(member: Member, sink: ValueSink): AsyncGenerator<vo
     const parts = repairUtf8(block, sink.note).toString().split(REMARK_LINE);
     for (const [index, part] of parts.entries()) {
       const isRemark = index % 2 === 1;
-      parser.write(isRemark ? '\n' : standardised(part));
+      parser.write(isRemark ? '\n' : withoutPadding(part));
       if (isRemark) sink.reject(parser.line, NOT_AN_OBJECT, part.slice(0, MAX_REJECT_CHARACTERS));
     }
     yield;

@@ -57,6 +57,8 @@ const LAYOUTS = [
   ],
   ['lines with a comma after each', `${joined(',\n')},\n`],
   ['a list with its commas first', `[${joined('\n,')}\n]`],
+  ['a list with each comma on a line of its own', `[\n${joined('\n,\n')}\n]`],
+  ['an indented list after a line of its own', `{"page":1}\n${JSON.stringify(some(3), null, 2)}`],
   ['lines that were joined without a line end', joined('\n').replace('\n', '')],
   ["a list with Python's NaN", JSON.stringify(some(3), null, 2).replaceAll('"lon"', '"sog": NaN, "lon"')],
   ['a list with the end mark of DOS', `${JSON.stringify(some(3), null, 2)}\r\n\x1a`],
@@ -144,6 +146,28 @@ test('a broken line of JSON Lines costs that line, even the first', async () =>
     { line: 2, value: { a: 2 } },
     { line: 3, reason: 'not a JSON object' },
     { line: 4, value: { a: 4 } },
+  ]));
+
+test('a long list with each comma on a line of its own is a document', async () => {
+  const events = await valuesIn(`[\n${Array(300).fill('{"a":1}').join('\n,\n')}\n]\n`);
+  expect(events).toEqual(some(300, (index) => ({ line: 2 + 2 * index, value: { a: 1 } })));
+});
+
+test.each([
+  ['a page of 5 MB', `{"a":"${'x'.repeat(5e6)}"}\n{"a":"x\n`, 1, 1],
+  ['much noise after the first record', `{"a":1}\n${'reconnecting...\n'.repeat(220)}{"a":2}\n`, 2, 220],
+  ['two records a line', `${'{"a":1}{"a":2}\n'.repeat(3)}{"a":\n`, 6, 1],
+  ['commas, and a first line that is cut', `{"a":"x\n${'{"a":1},\n'.repeat(3)}`, 3, 1],
+  ['a list a line, most of them cut', '[{"a":1}]\n[{"a":\n[{"a":', 1, 2],
+])('JSON Lines with %s lose only their broken lines', async (_, text, values, rejects) => {
+  const events = await valuesIn(text);
+  const rejected = events.filter(({ reason }) => reason).length;
+  expect([events.length - rejected, rejected]).toEqual([values, rejects]);
+});
+
+test('NaN is a missing number, but not inside a text', async () =>
+  expect(await valuesIn('[{"a":"A,NaN', ',B, NaN]","b":NaN,"c":[1,NaN', ']}]')).toEqual([
+    { line: 1, value: { a: 'A,NaN,B, NaN]', b: null, c: [1, null] } },
   ]));
 
 test('a table by columns that is too large to hold is refused', () =>
