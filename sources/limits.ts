@@ -22,6 +22,10 @@ export const MAX_MEMBERS = 10_000;
 export const MAX_SHARED_TEXT_BYTES = 256 * 1024 * 1024;
 /** Each takes nearly a kilobyte. A full sheet has a million rows. */
 export const MAX_SHARED_TEXTS = 1_250_000;
+/** Excel allows a cell 32,767 letters. */
+export const MAX_CELL_BYTES = 1024 * 1024;
+/** A workbook's rows with a cell beyond column ZZ, even an empty one. Each is filled up to that cell in memory. */
+export const MAX_WIDE_ROWS = 12_000;
 /** A larger JSON object is gone through member by member. */
 export const MAX_JSON_VALUE_BYTES = 4 * 1024 * 1024;
 

@@ -121,6 +121,21 @@ test('a workbook whose sheet is garbled is refused, although its XML is still va
   await expect(unpacked(garbled)).rejects.toThrow(/cut short or corrupt/);
 });
 
+test.each([
+  ['a sheet that is cut short', '', { 'xl/worksheets/b.xml': '<worksheet><sheetData><row/><row><c>' }, /cut short/],
+  ['an endless attribute', `<row x="${'a'.repeat(2e6)}"/>`, {}, /cell of over 1048576 bytes/],
+  ['many rows that reach the last column', '<row><c r="XFD1"/></row>'.repeat(13_000), {}, /beyond column ZZ/],
+  ['an id that would be rounded', '<row><c><v>1234567890123456701</v></c></row>', {}, /1234567890123456701.*rounded/],
+  ['a part that the library cannot read', '', { '_rels/.rels': '' }, /Save it again, or as CSV/],
+])('a workbook with %s is refused', async (_, rows, parts, message) =>
+  expect(unpacked(await workbookOf(rows, parts))).rejects.toThrow(message),
+);
+
+test('a workbook keeps a long id that is a text, and leaves out an empty cell in the last column', async () => {
+  const workbook = await workbookOf('<row><c t="str"><v>1234567890123456701</v></c><c r="XFD2" s="0"/></row>');
+  expect(String(await unpacked(workbook))).toMatch(/\n1234567890123456701,,,,,\n/);
+});
+
 function geoPackageAfter(statements) {
   const path = join(folderWith({ 'a.gpkg': fixture('saved-forms/layer.gpkg') }), 'a.gpkg');
   const database = new sqlite.Database(path);
@@ -193,11 +208,14 @@ test('a bomb is refused by its first megabytes, although its file is large enoug
   expect(await unpackedBeforeRefusal(await workbookOf('', { 'xl/sharedStrings.xml': zeros }))).toBe(0);
 });
 
-test('a workbook with more texts than fit in memory is refused before they are parsed', async () => {
-  const texts = `<sst>${'<si><t/></si>'.repeat(1_300_000)}</sst>`;
-  const workbook = await workbookOf('', { 'xl/sharedStrings.xml': texts }, { compress: false });
-  await expect(unpacked(workbook)).rejects.toThrow(/over 1250000 different texts.*Save it as CSV/);
-});
+test.each(['xl/sharedStrings.xml', 'xl/media/texts.xml'])(
+  'a workbook with more texts in %s than fit in memory is refused before they are parsed',
+  async (part) => {
+    const texts = `<sst>${'<si><t/></si>'.repeat(1_300_000)}</sst>`;
+    const workbook = await workbookOf('', { [part]: texts }, { compress: false });
+    await expect(unpacked(workbook)).rejects.toThrow(/over 1250000 different texts.*Save it as CSV/);
+  },
+);
 
 test('a workbook that repeats one long text without end is a bomb too', async () => {
   const cells = '<row><c t="s"><v>0</v></c></row>'.repeat(2000);
