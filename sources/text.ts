@@ -2,7 +2,7 @@
 
 import { InputError } from '../util/errors.js';
 import { headOf, type Member } from './containers/members.js';
-import { decoded, guessEncoding, repairUtf8 } from './encodings.js';
+import { decoded, encodingHint, repairUtf8 } from './encodings.js';
 import { MAX_LINE_BYTES, MAX_UNBROKEN_BYTES } from './limits.js';
 import { LF, withLineFeeds } from './line-ends.js';
 
@@ -15,9 +15,9 @@ export function withEncoding(member: Member, encoding?: string): Member {
 /** A refusal that quotes letters beyond ASCII from a file that is not in UTF-8 may be due to its encoding. */
 export async function addEncodingAdvice(error: unknown, member: Member): Promise<void> {
   if (!(error instanceof InputError) || !/\P{ASCII}/u.test(error.message)) return;
-  const guess = guessEncoding(await headOf(member.bytes(), MAX_LINE_BYTES));
-  if (!guess) return;
-  error.message = `It is not in UTF-8, so if its letters look wrong here, name its encoding (perhaps --encoding ${guess}). ${error.message}`;
+  const hint = encodingHint(await headOf(member.bytes(), MAX_LINE_BYTES));
+  if (!hint) return;
+  error.message = `It is not in UTF-8, so if its letters look wrong here, name its encoding (${hint}). ${error.message}`;
 }
 
 export function* linesOf(block: Buffer): Generator<Buffer> {

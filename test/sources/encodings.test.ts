@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { text as textOf } from 'node:stream/consumers';
 import { writeXlsx } from 'hucre/xlsx';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { checkEncoding } from '../../sources/encodings.js';
+import { checkEncoding, decoded } from '../../sources/encodings.js';
 import { textBlocks } from '../../sources/text.js';
 import { writtenByDuck, zipOf } from '../support/formats.js';
 import { read } from '../support/reading.js';
@@ -41,6 +42,14 @@ describe('without --encoding', () => {
 
   test('a name in UTF-8 survives a stray byte on its line', async () =>
     expect((await decode(bytesOf('HØJ', [0xa0], ',5\n'))).text).toBe('HØJ\u00a0,5\n'));
+
+  test('a name in UTF-8 that is cut in its last letter keeps the others', async () =>
+    expect((await decode(bytesOf('ВОЛГ', [0xd0], ',5\n'))).text).toBe('ВОЛГÐ,5\n'));
+
+  test.each([40, 80, 120, 500])('a short file with an Ø and %i zeros is not taken for UTF-16', async (zeros) => {
+    const log = `${csv('HAVØRN')}${'\0'.repeat(zeros)}\n`;
+    expect((await decode(Buffer.from(log))).text).toBe(log);
+  });
 
   test.each([
     ['noise at its start', '\x7f\0\x13\0\0a\n'],
@@ -85,6 +94,38 @@ test('--encoding applies to JSON and inside an archive, but not to a workbook or
   const archive = await zipOf({ 'a.json': json, 'b.xlsx': workbook, 'c.parquet': parquet });
   const { positions } = await read(archive, { encoding: 'windows-1251' });
   expect(positions.map((position) => position.vessel_name)).toEqual(['ВОЛГА', 'ВОЛГА', 'ВОЛГА']);
+});
+
+test('a German header gets no guess at an Asian encoding', async () => {
+  const { notAis } = await read(iconv.encode(csv('MÖWE', 'MMSI,Zeit,Breite,Länge,Name'), 'windows-1252'));
+  expect(notAis).toContain('Länge');
+  expect(notAis).not.toContain('perhaps');
+});
+
+describe('with --encoding', () => {
+  const text = csv('한라');
+
+  test.each([
+    ['utf-8', false],
+    ['utf-8', true],
+    ['utf-16le', true],
+  ])('a file in %s is still read as that (byte-order mark: %s)', async (encoding, addBOM) =>
+    expect(await textOf(decoded([iconv.encode(text, encoding, { addBOM })], 'cp949'))).toBe(text),
+  );
+
+  test.each(['utf-8', 'cp949'])('%s is told by its first letters, however late they come', async (encoding) =>
+    expect(await textOf(decoded([Buffer.from(csv('A')), iconv.encode(text, encoding)], 'cp949'))).toBe(csv('A') + text),
+  );
+
+  test('Parquet is still Parquet', async () => {
+    const parquet = await writtenByDuck(text, 'FROM hour', 'FORMAT parquet');
+    expect((await read(parquet, { encoding: 'utf-16le' })).positions).toMatchObject([{ vessel_name: '한라' }]);
+  });
+
+  test('letters that do not fit it get a note', async () => {
+    const { notes } = await read(iconv.encode(csv('TROMSØ'), 'windows-1252'), { encoding: 'cp949' });
+    expect(notes.join()).toMatch(/letters are lost.*--encoding/);
+  });
 });
 
 test('an unknown name of an encoding is refused, with examples', () => {
