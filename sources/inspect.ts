@@ -47,14 +47,14 @@ export async function inspectFile(
   name: string,
   options: ReadOptions,
   rowCount: number,
-  bench: Tools,
+  tools: Tools,
 ): Promise<Inspection[]> {
   const inspections: Inspection[] = [];
-  for await (const opened of openMembers(path, name, bench.folder)) {
+  for await (const opened of openMembers(path, name, tools.folder)) {
     const member = withEncoding(opened, options.encoding);
     const found: Inspection = { name: member.name, rows: [], rejects: [], notes: [] };
     const constants = constantsOf(path, name, member);
-    await inspectMember(member, { ...options, constants }, rowCount, bench, found).catch(async (error: unknown) => {
+    await inspectMember(member, { ...options, constants }, rowCount, tools, found).catch(async (error: unknown) => {
       if (!(error instanceof InputError)) throw error;
       await addEncodingAdvice(error, member);
       found[error instanceof NotAisError ? 'skipped' : 'error'] = error.message;
@@ -69,13 +69,13 @@ async function inspectMember(
   member: Member,
   options: ReadOptions,
   rowCount: number,
-  bench: Tools,
+  tools: Tools,
   found: Inspection,
 ): Promise<void> {
   const reader = await chooseReader(member, options);
   found.format = reader.format;
   const reading = {
-    ...bench,
+    ...tools,
     name: member.name,
     options,
     latestTime: latestTimeAt(),
@@ -93,12 +93,12 @@ async function inspectMember(
     const { name, mapping, timeFormat, select } = await detectLayout(batch, reading);
     const fields = [...new Set(Object.keys(mapping).flatMap((field) => SHOWN_AS[field] ?? field))];
     const first = select(`(FROM ${batch.relation} LIMIT ${rowCount + 1000})`);
-    const faults = await bench.duck.rows<Inspection['rejects'][0]>(
+    const faults = await tools.duck.rows<Inspection['rejects'][0]>(
       `SELECT line, fault AS reason, text FROM ${first} WHERE fault IS NOT NULL`,
     );
     for (const { line, reason, text } of faults) reading.reject(line, reason, text);
     const ignoredColumns = batch.header.filter((header) => header && !Object.values(mapping).includes(header));
-    const rows = await bench.duck.rows(
+    const rows = await tools.duck.rows(
       `SELECT line, ${fields} FROM ${first} WHERE fault IS NULL ORDER BY line LIMIT ${rowCount || 1}`,
     );
     Object.assign(found, {

@@ -68,6 +68,8 @@ export async function convertFile(request: ConvertRequest, job: JobContext): Pro
   const conversion = new Conversion(request, job, await RejectLog.create(job.duck));
   /** Members without reports. One that is used gives particulars. */
   const strays: { name: string; reason: string; isUsed: boolean }[] = [];
+  /** For a table that lacks one column. It fails the file only if no other table holds reports. */
+  let tableError: InputError | undefined;
   let members = 0;
   try {
     for await (const opened of range
@@ -83,6 +85,12 @@ export async function convertFile(request: ConvertRequest, job: JobContext): Pro
           return void strays.push({ name: member.name, reason: error.message, isUsed });
         }
         if (!(error instanceof InputError && isInner)) throw error;
+        if (member.isTable && error.header) {
+          tableError ??= new InputError(`${member.name}: ${error.message}`);
+          const isUsed = await conversion.addVesselTable(member, error.header);
+          const reason = isUsed ? `Only its vessels' particulars are used. ${error.message}` : error.message;
+          return void strays.push({ name: member.name, reason, isUsed: false });
+        }
         const Fault = error instanceof CorruptFileError ? CorruptFileError : InputError;
         throw new Fault(`${member.name}: ${error.message}`);
       });
@@ -91,6 +99,7 @@ export async function convertFile(request: ConvertRequest, job: JobContext): Pro
     if (error instanceof NotAisError) return { notAis: error.message };
     throw error;
   }
+  if (tableError && !conversion.hasTableReports) throw tableError;
   if (strays.length === members) return { notAis: strays[0]?.reason ?? 'The archive is empty.' };
   return conversion.finish(
     strays.map(({ name, reason, isUsed }) =>
@@ -119,6 +128,10 @@ class Conversion {
     private readonly rejects: RejectLog,
   ) {
     this.vesselTables = new VesselTables(job.duck);
+  }
+
+  get hasTableReports(): boolean {
+    return this.tableParts.size > 0;
   }
 
   async add(member: Member): Promise<void> {

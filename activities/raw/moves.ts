@@ -3,7 +3,8 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { constantsInPath } from '../../sources/layout/constants.js';
+import { constantsInPath, meaningfulConstants } from '../../sources/layout/constants.js';
+import type { Constants } from '../../sources/options.js';
 import type { Database } from '../../store/postgres/database.js';
 import { readingsOf, readingsWithContent, type SourceFileRecord } from '../../store/postgres/source-files.js';
 import { uploadNameIn } from '../../store/postgres/uploads.js';
@@ -20,7 +21,9 @@ const isGone = (location: string): boolean => isAbsolute(location) && !existsSyn
 export async function hasLeft(reading: SourceFileRecord, { location, name }: Place): Promise<boolean> {
   if (reading.location === location || archiveAt(reading.location)) return false;
   // Under other partition folders, the same bytes are other reports.
-  if (!isDeepStrictEqual(constantsInPath(reading.location), constantsInPath(location))) return false;
+  const constantsAt = (path: string): Constants =>
+    meaningfulConstants(constantsInPath(path), optionsOf(reading).columns);
+  if (!isDeepStrictEqual(constantsAt(reading.location), constantsAt(location))) return false;
   if (reading.name === name || !isLatest(reading)) return true;
   if (isBucket(reading.location) || uploadNameIn(reading.location)) return false;
   return (await signatureOf(reading, optionsOf(reading))) !== reading.signature;

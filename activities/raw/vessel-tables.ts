@@ -2,8 +2,9 @@
 
 import type { StaticRow } from '../../ais/report-columns.js';
 import type { Member } from '../../sources/containers/members.js';
-import { type Field, findFields } from '../../sources/layout/fields.js';
+import { type Field, findColumn, findFields } from '../../sources/layout/fields.js';
 import { detectLayout, type Layout } from '../../sources/layout/layout.js';
+import type { ReadOptions } from '../../sources/options.js';
 import { delimited } from '../../sources/readers/delimited.js';
 import type { Batch, Reading } from '../../sources/readers/reader.js';
 import type { Duck } from '../../store/lake/duck.js';
@@ -14,6 +15,13 @@ import { PARTICULARS } from './message-tables.js';
 
 /** With these, a table of vessels is read as reports are. One without times holds from before any report. */
 const LACKING = { lat: null, lon: null, report_time: '1990-01-01 00:00:00' };
+
+/** In a table of port calls, alerts or owners, these are not the vessel's. */
+const BARE = /^(name|type)$/i;
+const UNMISTAKABLE: Field[] = ['imo', 'call_sign', 'vessel_type', 'length_m', 'width_m', 'to_bow', 'to_port'];
+/** Such as `ships`, `ais_202207_static` or `VesselInfo`, but not `ownership` or `vessel_events`. */
+const NAMED_FOR_VESSELS =
+  /(?<![a-z])(ais|my)?(vessel|ship|boat|fleet|static)s?([^a-z/]|info|data|details|list|names|particulars|static|messages|reports)*$/i;
 
 /** What a vessel said at a time. */
 interface Statement {
@@ -43,12 +51,11 @@ export class VesselTables {
   /** Takes a table that holds no reports. Returns whether it holds particulars. */
   async add(table: Member, header: string[], fileReading: Reading): Promise<boolean> {
     const { options } = fileReading;
-    // Beside a vessel's name, a bare "type" is hers.
-    const hasType = findFields(header, options.columns).vessel_type !== undefined;
-    const columns = hasType ? options.columns : { ...options.columns, vessel_type: 'type' };
-    const fields = findFields(header, columns);
+    const fields = findFields(headerToRead(table, header, options.columns), options.columns);
     if (!fields.mmsi || !PARTICULARS.some((name) => fields[name as Field])) return false;
 
+    const { position: _, ...chosen } = options.columns ?? {};
+    const columns = { ...chosen, lat: 'lat', lon: 'lon' };
     const ignore = (): void => {};
     const reading: Reading = {
       ...fileReading,
@@ -59,10 +66,16 @@ export class VesselTables {
       onHeader: ignore,
       note: ignore,
     };
-    for await (const batch of delimited.read(table, reading)) {
-      const layout = await layoutOf(batch, reading);
-      await this.addRows(layout.select(batch.relation));
-      await batch.discard?.();
+    try {
+      for await (const batch of delimited.read(table, withoutTimes(reading))) {
+        const layout = await layoutOf({ ...batch, header: headerToRead(table, batch.header, chosen) }, reading);
+        await this.addRows(layout.select(batch.relation));
+        await batch.discard?.();
+      }
+    } catch (error) {
+      // A table beside the reports is no reason to lose them.
+      if (error instanceof InputError) return false;
+      throw error;
     }
     return true;
   }
@@ -103,12 +116,27 @@ export class VesselTables {
   }
 }
 
+/** The header without the names of points, and of what may not be the vessel's. */
+function headerToRead(table: Member, header: string[], columns: ReadOptions['columns']): string[] {
+  const fields = findFields(header, columns);
+  const isOfVessels = NAMED_FOR_VESSELS.test(table.name) || UNMISTAKABLE.some((field) => fields[field]);
+  return header.map((name, index) => {
+    if (fields.position?.includes(index) || (BARE.test(name) && !isOfVessels)) return '';
+    return /^type$/i.test(name) && !fields.vessel_type ? 'vessel_type' : name;
+  });
+}
+
+function withoutTimes(reading: Reading): Reading {
+  const columns = { ...reading.options.columns, time: 'report_time' };
+  return { ...reading, options: { ...reading.options, columns } };
+}
+
 /** Times that cannot be read, such as mere dates, are no reason to lose the names. */
 function layoutOf(batch: Batch, reading: Reading): Promise<Layout> {
   return detectLayout(batch, reading).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
-    const columns = { ...reading.options.columns, time: 'report_time' };
-    return detectLayout(batch, { ...reading, options: { ...reading.options, columns } });
+    const header = batch.header.map((name) => (findColumn([name], 'report_time') === 0 ? '' : name));
+    return detectLayout({ ...batch, header }, withoutTimes(reading));
   });
 }
 

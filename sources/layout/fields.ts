@@ -56,6 +56,8 @@ export const isSpareTime = (header: string): boolean =>
   /^(?!eta|etd|static).*(time|stamp|received|logged|created|inserted)/.test(leafOf(header)) &&
   ![reduced(header), leafOf(header)].some((name) => NAMES.get('time')?.includes(name));
 
+export const isNameOf = (field: Field, header: string): boolean => NAMES.get(field)?.includes(reduced(header)) ?? false;
+
 /** A provider's own number for a ship may have as many digits as an MMSI. */
 export const isOwnId = (header: string): boolean =>
   !NAMES.get('mmsi')?.includes(leafOf(header)) && /id$/.test(leafOf(header));
@@ -97,13 +99,17 @@ const indexesOf = (names: string[], isWanted: (name: string) => boolean): number
 export function findFields(header: string[], choices: Choices = {}): Candidates {
   const found = namedFields(header, { ...dialectOf(header)?.columns, ...choices });
   const named = Object.values(found).flat();
-  const spellings = spellingsOf(header, choices);
+  const leaves = header.map(leafOf);
+  const plain = [header.map(reduced), leaves];
+  const prefixed = withoutPrefixes(header, choices);
   for (const field of FIELDS.filter((each) => !found[each])) {
-    const indexes = columnsFor(field, spellings, named);
+    const byName = columnsFor(field, plain, named);
+    // When a row was stored says less than the time that stands beside its position.
+    const mayGiveWay = byName.every((index) => leaves[index] === 'createdat');
+    const indexes = mayGiveWay ? [...new Set([...columnsFor(field, prefixed, named), ...byName])] : byName;
     if (indexes.length > 0) found[field] = indexes;
   }
 
-  const leaves = header.map(leafOf);
   if (found.time && !choices.time && found.time.every((index) => MAY_BE_SECONDS.includes(leaves[index])))
     found.time.push(...indexesOf(header, isSpareTime).filter((index) => !named.includes(index)));
   for (const group of LAST_RESORTS) Object.assign(found, lastResort(group, leaves, found));
@@ -122,8 +128,8 @@ function namedFields(header: string[], choices: Choices): Candidates {
   return found;
 }
 
-/** Ways to read the header, best first. Each has a name for every column, which is empty where it does not apply. */
-function spellingsOf(header: string[], choices: Choices): string[][] {
+/** Ways to read the header without a prefix, best first. Each has a name for every column, which is empty where it does not apply. */
+function withoutPrefixes(header: string[], choices: Choices): string[][] {
   const whole = header.map(reduced);
   const leaves = header.map(leafOf);
   const without = (prefix: string): string[] =>
@@ -132,12 +138,12 @@ function spellingsOf(header: string[], choices: Choices): string[][] {
     fields.map((field) => prefixOf(field, choices[field] ?? '')).filter(Boolean);
 
   const ofPosition = prefixesOf(['lat', 'lon', 'position']);
-  // What stands beside a time, such as `receiver_name` beside `receiver_time`, is seldom the vessel's.
-  const ofOthers = prefixesOf(FIELDS.filter((field) => field !== 'time' && field !== 'date'));
+  // What stands beside a time or an id, such as `source_name` beside `source_id`, is seldom the vessel's.
+  const ofOthers = prefixesOf(FIELDS.filter((field) => !['mmsi', 'time', 'date'].includes(field)));
   const hasPrefixes = ofOthers.length > 0 || leaves.some((name) => /^positionlat(itude)?$/.test(name));
-  if (!hasPrefixes) return [whole, leaves];
+  if (!hasPrefixes) return [];
   const voyage = header.map((name) => reduced(UNDER_ANY_PREFIX.exec(name)?.[1] ?? ''));
-  return [...ofPosition.map(without), whole, leaves, ...[...ofOthers, ...USUAL_PREFIXES].map(without), voyage];
+  return [...[...ofPosition, ...ofOthers, ...USUAL_PREFIXES].map(without), voyage];
 }
 
 /** `position` of `position_latitude`. It is empty for a name without one. */

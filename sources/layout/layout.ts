@@ -8,7 +8,16 @@ import { SAMPLE_ROWS } from '../limits.js';
 import { LONG_RANGE_TYPE, longRangeSogSql, TRANSCEIVER_CLASSES } from '../nmea/messages.js';
 import type { ReadOptions } from '../options.js';
 import type { Batch, Reading } from '../readers/reader.js';
-import { type Cells, chooseCells, columnsToSample, confirmFields, type Mapping, type Sample } from './cells.js';
+import {
+  type Cells,
+  chooseCells,
+  columnsToSample,
+  confirmFields,
+  hasOnlySeconds,
+  type Mapping,
+  type Sample,
+  usableSql,
+} from './cells.js';
 import { findColumns } from './constants.js';
 import { dialectOf } from './dialects.js';
 import { evidentDivisors } from './evident-units.js';
@@ -16,7 +25,7 @@ import { type Candidates, divisorUnder, type Field, findColumn, misnamed, missin
 import { checkFolderId, checkIds, checkPositions } from './plausibility.js';
 import { coordinateSql, pointSql, requireDegrees } from './points.js';
 import type { SampleRow } from './sample.js';
-import { chooseTimeColumns, lacksOffsets, type TimeColumns } from './time-columns.js';
+import { chooseTimeColumns, findTimeByValues, lacksOffsets, type TimeColumns } from './time-columns.js';
 import { etaWithoutYearSql, isPlausible, timeSql } from './times.js';
 import { convertedSql, type Divisors, divisorOf, isMeasured, type MeasuredField, withUnitSql } from './units.js';
 
@@ -53,6 +62,10 @@ const numberSql = (field: MeasuredField, cell: string, divisor?: number): string
   WHEN NOT ${isNullWord(`trim(${cell})`)}
     THEN coalesce(${convertedSql(field, typedNumberSql(cell), divisor)}, ${withUnitSql(field, cell)}, 'NaN') END`;
 
+/** The first rows show the unit of the column that stands in, and nothing of the one that is empty there. */
+const withStandInSql = (field: MeasuredField, late: string, standIn: string, divisor?: number): string =>
+  `coalesce(${usableSql(late)}, (${convertedSql(field, typedNumberSql(standIn), divisor)})::VARCHAR)`;
+
 export async function detectLayout(fileBatch: Batch, fileReading: Reading): Promise<Layout> {
   const { isDecoded } = fileBatch;
   const options: ReadOptions = isDecoded
@@ -64,31 +77,46 @@ export async function detectLayout(fileBatch: Batch, fileReading: Reading): Prom
   checkHeader(header, candidates, reading);
 
   const first = `(FROM ${batch.relation} LIMIT ${SAMPLE_ROWS})`;
-  const sample = await reading.duck.rows<Record<string, string | null>>(
-    `SELECT ${columnsToSample(candidates).map((index) => `c${index}`)} FROM ${first}`,
-  );
-  const valuesOf: Sample = (index) => sample.map((row) => row[`c${index}`]?.trim() ?? '');
+  const sampleOf = async (indexes: number[]): Promise<Sample> => {
+    const rows = await reading.duck.rows<Record<string, string | null>>(
+      `SELECT ${indexes.map((index) => `c${index}`)} FROM ${first}`,
+    );
+    return (index) => rows.map((row) => row[`c${index}`]?.trim() ?? '');
+  };
+  let valuesOf = await sampleOf(columnsToSample(candidates));
   const confirmed = confirmFields(header, candidates, valuesOf);
-  const { mapping, cells } = chooseCells(batch, confirmed, valuesOf, reading);
+  if (!options.columns?.time && hasOnlySeconds(confirmed, valuesOf)) {
+    valuesOf = await sampleOf([...header.keys()]);
+    confirmed.time = findTimeByValues(fileBatch.header, candidates, valuesOf, reading) ?? confirmed.time;
+  }
+  const { mapping, cells, lateCells } = chooseCells(batch, confirmed, valuesOf, reading);
   if (mapping.position) requireDegrees(valuesOf(header.indexOf(mapping.position)));
   const time = await chooseTimeColumns(batch, confirmed, valuesOf, reading);
   Object.assign(mapping, time.mapping);
+  for (const [field, name] of Object.entries(mapping)) {
+    if (!fileBatch.header.includes(name)) reading.note(`${field} is taken from the name of its folder, "${name}=…"`);
+  }
 
   const dialect = dialectOf(header);
   const divisors = namedDivisors(mapping, options);
   if (!isDecoded) {
     // Planning takes longer than reading these few rows, so fields that are not looked at are left out.
-    const checked = Object.fromEntries(Object.entries(cells).filter(([field]) => CHECKED_FIELDS.includes(field)));
+    const checked = (): Cells =>
+      Object.fromEntries(Object.entries(cells).filter(([field]) => CHECKED_FIELDS.includes(field)));
     const sampleRows = (): Promise<SampleRow[]> =>
       reading.duck.rows(`SELECT mmsi, epoch(time) AS seconds, lat, lon, sog, cog, heading, draught_m
-                         FROM ${selection(first, checked, time, divisors, reading)} WHERE fault IS NULL`);
+                         FROM ${selection(first, checked(), time, divisors, reading)} WHERE fault IS NULL`);
     const asNamed = await sampleRows();
     const ids = asNamed.map(({ mmsi }) => mmsi);
     const idHeader = mapping.mmsi ?? '';
     if (!options.ids && fileBatch.header.includes(idHeader)) checkIds(ids, idHeader);
     else if (!options.ids) checkFolderId(ids[0], idHeader, reading);
     const evident = evidentDivisors(asNamed, divisors, reading, dialect);
-    Object.assign(divisors, evident);
+    for (const field of Object.keys(evident).filter(isMeasured)) {
+      const late = lateCells[field];
+      if (late) cells[field] = withStandInSql(field, late, cells[field] as string, evident[field]);
+      else divisors[field] = evident[field];
+    }
     if (!options.columns?.lat && !options.columns?.position)
       checkPositions(Object.keys(evident).length > 0 ? await sampleRows() : asNamed, mapping, reading);
   }
@@ -150,8 +178,11 @@ function selection(
   let rows = relation;
   if (cells.position) {
     rows = `(SELECT *, ${pointSql(cells.position)} AS point FROM ${relation})`;
-    texts.lat = coordinateSql('point', 'lat');
-    texts.lon = coordinateSql('point', 'lon');
+    for (const axis of ['lat', 'lon'] as const) {
+      const own = cells[axis];
+      const ofPoint = coordinateSql('point', axis);
+      texts[axis] = own ? `coalesce(${usableSql(own)}, ${ofPoint})` : ofPoint;
+    }
   }
   const named = Object.entries(texts).map(([field, cell]) => `${cell} AS ${field}_text`);
   const plain = Object.keys(texts)

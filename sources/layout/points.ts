@@ -2,8 +2,17 @@
 
 import { InputError } from '../../util/errors.js';
 
-/** EPSG codes. WGS84, NAD83 and ETRS89 agree to a metre or two. The last two stand for "undefined". */
-export const DEGREE_SYSTEMS = [4326, 4979, 4269, 4258, 0, -1];
+/** The EPSG codes of systems in degrees that agree with WGS84 to a few metres. */
+export const DEGREE_SYSTEMS = Object.values({
+  wgs84: [4326, 4979],
+  europe: [4258, 4937, 4171, 4619, 4659, 5324, 6706],
+  northAmerica: [4269, 4152, 4617, 4759, 6318],
+  southAmerica: [4170, 4674],
+  asia: [3824, 4490, 4612, 4737, 4755, 6668],
+  oceania: [4167, 4283, 7844],
+  africa: [4148],
+  undefined: [0, -1],
+}).flat();
 
 /** Postgres writes `\x` before bytes, with two backslashes in COPY's text format. Other databases write `0x`. */
 const HEX_WKB = /^(?:\\{1,2}[xX]|0[xX])?(0[01][0-9a-fA-F]{40,})$/;

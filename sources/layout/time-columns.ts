@@ -5,7 +5,7 @@ import { literal } from '../../util/sql-text.js';
 import type { Batch, Reading, SqlEngine } from '../readers/reader.js';
 import { baseName } from './dialects.js';
 import { type Candidates, cellOf } from './fields.js';
-import { commonestFormat, settleDayOrder, timeSql } from './times.js';
+import { commonestFormat, dayOf, settleDayOrder, TIME_OF_DAY, timeSql } from './times.js';
 
 export interface TimeColumns {
   mapping: { time: string; date?: string };
@@ -18,6 +18,32 @@ export interface TimeColumns {
 
 /** A document store's CSV export wraps a date as {"$date": …} or ISODate(…). */
 const WRAPPED = /^(?:\{.*?\$date.*?|ISODate\()["' ]*(\d[^"'})]*).*$/;
+
+/** A spreadsheet or a database writes a mere date with this time. */
+const MIDNIGHT = /[T ](0?0:00(:00([.,]0+)?)?(?![:.,\d])|12:00(:00)? AM)/i;
+
+/** The one column, of those that give no other field, that holds full times. */
+export function findTimeByValues(
+  header: string[],
+  candidates: Candidates,
+  valuesOf: (index: number) => string[],
+  { note }: Reading,
+): number[] | undefined {
+  const taken = Object.values(candidates).flat();
+  // Ids may look like seconds since 1970.
+  const free = [...header.keys()].filter(
+    (index) => !taken.includes(index) && !/^(eta|etd|static)|id$|mmsi/i.test(header[index]),
+  );
+  const holdsTimes = (index: number): boolean => {
+    const values = valuesOf(index);
+    const times = values.filter((value) => !/^\d{9}$/.test(value) && commonestFormat([value]));
+    return times.length > values.length / 2;
+  };
+  const found = free.filter(holdsTimes);
+  if (found.length !== 1) return undefined;
+  note(`time is taken from "${header[found[0]]}", which alone holds full times; --columns time=NAME chooses`);
+  return found;
+}
 
 export async function chooseTimeColumns(
   batch: Batch,
@@ -34,15 +60,19 @@ export async function chooseTimeColumns(
     : [...(candidates.time ?? []), ...(candidates.date ?? [])];
   const complete = all.filter(formatOf);
   const clock = candidates.time?.find((index) => valuesOf(index).some((value) => /^\d\d?:\d\d/.test(value)));
+  const isAtMidnight = (index: number): boolean =>
+    valuesOf(index).every((value) => dayOf(value) === value || MIDNIGHT.test(value));
+  const holdsDays = (index: number): boolean =>
+    isAtMidnight(index) && valuesOf(index).some((value) => MIDNIGHT.test(value));
+  const date = complete[0] ?? candidates.date?.[0];
 
   let chosen: Pick<TimeColumns, 'mapping' | 'cell'> & { format?: string; example?: string };
-  if (complete.length === 0 && candidates.date && clock !== undefined) {
-    const [date] = candidates.date;
-    const joined = valuesOf(date).map((value, row) => `${value} ${valuesOf(clock)[row]}`);
+  if (complete.every(holdsDays) && date !== undefined && clock !== undefined) {
+    const joined = valuesOf(date).map((value, row) => `${dayOf(value)} ${valuesOf(clock)[row]}`);
     const mapping = { date: header[date], time: header[clock] };
     chosen = {
       mapping,
-      cell: `(trim(c${date}) || ' ' || trim(c${clock}))`,
+      cell: `(regexp_replace(trim(c${date}), ${literal(TIME_OF_DAY.source)}, '') || ' ' || trim(c${clock}))`,
       format: commonestFormat(joined),
       example: joined[0],
     };

@@ -41,6 +41,10 @@ const SHAPES: [format: string, shape: RegExp][] = [
   ['month-name', /^(\d\d?[ -][a-z]{3,9}[ -]|[a-z]{3,9} \d\d?,? )\d{2,4} \d/i],
 ];
 
+/** What follows the day in a date with a time. */
+export const TIME_OF_DAY = /[T ] *\d\d?:\d\d.*$/;
+export const dayOf = (date: string): string => date.replace(TIME_OF_DAY, '');
+
 /** The format that most of the values have. */
 export function commonestFormat(values: (string | null)[]): string | undefined {
   const counts = new Map<string, number>();

@@ -1,6 +1,6 @@
 /** Gathers the valid lines of delimited text into batches: by the fast path where it is sure, or else staged. */
 
-import { confirmFields } from '../layout/cells.js';
+import { confirmFields, hasOnlySeconds, type Sample } from '../layout/cells.js';
 import { findColumns } from '../layout/constants.js';
 import { BATCH_BYTES, BATCH_ROWS, MAX_LINE_BYTES, SAMPLE_ROWS } from '../limits.js';
 import { FastPath } from './fast-path.js';
@@ -104,7 +104,10 @@ export class Rows {
     // The layout is not known yet. It uses no column that the first row rules out.
     const firstRow = splitLine(this.firstRow ?? '', delimiter);
     const { header, candidates } = findColumns(names, options);
-    const confirmed = confirmFields(header, candidates, (index) => [firstRow[index]?.trim() ?? '']);
+    const valuesOf: Sample = (index) => [firstRow[index]?.trim() ?? ''];
+    const confirmed = confirmFields(header, candidates, valuesOf);
+    // Then any column may turn out to hold the time.
+    if (hasOnlySeconds(confirmed, valuesOf)) return undefined;
     return FastPath.of(names, delimiter, confirmed, firstRow);
   }
 

@@ -40,9 +40,13 @@ export async function chooseReader(member: Member, options: ReadOptions): Promis
     throw new NotAisError(`Its first line is longer than the limit of ${MAX_LINE_BYTES} bytes.`);
   }
   const { names, missing } = closestHeader(head.lines, options);
+  const pointAdvice =
+    missing.includes('lat') && missing.includes('lon')
+      ? '. For a point in one column, pass --columns position=HEADER'
+      : '';
   const message =
     `No column for ${missing.join(', ')} among: ${names.join(', ').slice(0, 300)}. ` +
-    `If it holds AIS reports, name the columns: --columns ${missing.map((field) => `${field}=HEADER`)}`;
+    `If it holds AIS reports, name the columns: --columns ${missing.map((field) => `${field}=HEADER`)}${pointAdvice}`;
   // With one field missing it is surely meant as data; a list of ports or of vessels lacks more.
   throw Object.assign(new (missing.length === 1 ? InputError : NotAisError)(message), {
     header: names.slice(0, MAX_COLUMNS),

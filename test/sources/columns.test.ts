@@ -3,7 +3,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sqlite from 'node-sqlite3-wasm';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { isVesselKey } from '../../ais/codes.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { findFields } from '../../sources/layout/fields.js';
 import { SAMPLE_ROWS } from '../../sources/limits.js';
@@ -11,9 +12,6 @@ import { closestHeader } from '../../sources/readers/delimited.js';
 import { refuseSqlDump } from '../../sources/readers/sql-dump.js';
 import { folderWith } from '../support/files.js';
 import { read } from '../support/reading.js';
-
-// So that a few rows reach the fast path.
-vi.mock('../../sources/limits.js', async (original) => ({ ...(await original()), SAMPLE_ROWS: 20 }));
 
 const timeAt = (seconds) => new Date(Date.UTC(2022, 10, 15, 8, 0, seconds)).toISOString();
 const csv = (...lines) => `${lines.join('\n')}\n`;
@@ -45,6 +43,8 @@ describe('a point in hexadecimal WKB', () => {
     `\\x0101000020E6100000${LITTLE}`,
     `\\\\x0101000040${LITTLE}${ZERO}`,
     'SRID=4326;POINT(24.9 59.9)',
+    'SRID=4283;POINT(24.9 59.9)',
+    `0101000020A41E0000${LITTLE}`,
   ];
   const rowsOf = (points) => points.map((geom, at) => ({ mmsi: 230982110, t: timeAt(at), geom }));
   const asCsv = (points) => csv('mmsi,t,geom', ...rowsOf(points).map(Object.values));
@@ -66,13 +66,25 @@ describe('a point in hexadecimal WKB', () => {
 });
 
 describe('folders named FIELD=VALUE', () => {
-  test('give the fields that a file lacks, and a column in the file wins', async () => {
-    const name =
-      'MMSI=219982120/date=2022-11-15/name=ANNA%20%2F%20B/callsign=__HIVE_DEFAULT_PARTITION__/dest=KIEL/part-0.csv';
-    const { positions } = await read(csv('id,time,lat,lon,destination', '1,08:00:00,56,7,OSLO'), {}, name);
-    expect(pick(positions, 'mmsi', 'time', 'vessel_name', 'call_sign', 'destination')).toEqual([
-      ['219982120', '2022-11-15T08:00:00Z', 'ANNA / B', null, 'OSLO'],
+  test('give an MMSI and a date that a file lacks, and say so', async () => {
+    const name = 'MMSI=219982120/date=2022-11-15%2000%3A00%3A00/part-0.csv';
+    const { positions, notes } = await read(csv('id,time,lat,lon', '1,08:00:00,56,7'), {}, name);
+    expect(pick(positions, 'mmsi', 'time')).toEqual([['219982120', '2022-11-15T08:00:00Z']]);
+    expect(notes.join()).toMatch(/mmsi is taken from .* folder.*date is taken from .* folder/);
+  });
+
+  test('give nothing else, unless the user names it', async () => {
+    const name = 'timestamp=1647300000/mmsi=219000009/name=export/status=processed/length=30/to=KIEL%20%2F%20DE/a.csv';
+    const content = csv('mmsi,date,lat,lon', `219000001,${timeAt(0)},56,7`);
+    const { positions } = await read(content, { columns: { destination: 'to' } }, name);
+    expect(pick(positions, 'mmsi', 'time', 'vessel_name', 'nav_status', 'length_m', 'destination')).toEqual([
+      ['219000001', '2022-11-15T08:00:00Z', null, null, null, 'KIEL / DE'],
     ]);
+  });
+
+  test('do not make reports of a list of ports', async () => {
+    const { notAis } = await read(csv('name,lat,lon', 'A,56,7'), {}, 'mmsi=219000001/ports.csv');
+    expect(notAis).toMatch(/No column for mmsi, time/);
   });
 
   test('drop the rows of the null partition, and count them', async () => {
@@ -108,6 +120,31 @@ test('positions get what their vessel last said in the other tables of a databas
   expect(notes.filter((note) => note.startsWith('Skipped'))).toEqual([expect.stringContaining('ais.db/ports')]);
 });
 
+describe('other tables beside the positions', () => {
+  function readDatabase(statements) {
+    const path = join(folderWith(), 'ais.db');
+    const database = new sqlite.Database(path);
+    database.exec(statements);
+    database.close();
+    return read(readFileSync(path), {}, 'ais.db');
+  }
+
+  test("give a bare name or type only if it is surely the vessel's, and never fail the file", async () => {
+    const { positions } = await readDatabase(`
+      CREATE TABLE positions AS SELECT 219000001 AS mmsi, 1657872000 AS time, 56 AS lat, 7 AS lon;
+      CREATE TABLE register AS SELECT 219000001 AS mmsi, 'HERON' AS name, 70 AS type, 'OXAB' AS callsign, 'March' AS report_time;
+      CREATE TABLE ship_ownership AS SELECT 219000001 AS mmsi, 'Jens Hansen' AS name;
+      CREATE TABLE vessel_events AS SELECT 219000001 AS mmsi, 1657871000 AS time, 'ANCHORAGE' AS name, 1 AS type;
+      CREATE TABLE zones AS SELECT 219000001 AS mmsi, 'A' AS name, 'north' AS point;`);
+    expect(pick(positions, 'vessel_name', 'vessel_type', 'call_sign')).toEqual([['HERON', 70, 'OXAB']]);
+  });
+
+  test('are not assumed where the only table lacks its time', () =>
+    expect(readDatabase('CREATE TABLE positions AS SELECT 219000001 AS mmsi, 56 AS lat, 7 AS lon')).rejects.toThrow(
+      /positions: No column for time/,
+    ));
+});
+
 describe('columns with prefixes', () => {
   const namesOf = (header, choices) => {
     const names = header.split(',');
@@ -130,6 +167,18 @@ describe('columns with prefixes', () => {
     });
   });
 
+  test('give way to the usual names', () => {
+    const header = 'gps_time,gps_lat,gps_lon,gps_status,gps_heading,time,nav_status,heading';
+    expect(namesOf(header, { lat: 'gps_lat', lon: 'gps_lon' })).toMatchObject({
+      time: 'time',
+      nav_status: 'nav_status',
+      heading: 'heading',
+    });
+  });
+
+  test("are not looked for beside the MMSI's column", () =>
+    expect(namesOf('source_id,source_name', { mmsi: 'source_id' })).toEqual({ mmsi: 'source_id' }));
+
   test('need no naming under "position" and "vessel"', () =>
     expect(namesOf('vessel_mmsi,vessel_timestamp,position_timestamp,position_latitude,position_longitude')).toEqual({
       mmsi: 'vessel_mmsi',
@@ -151,6 +200,12 @@ describe('a table with message types', () => {
     const found = new Set(positions.map(({ mmsi, sog, cog }) => `${mmsi % 3} ${sog} ${cog}`));
     // 636982000 leaves 1 when divided by 3.
     expect([...found]).toEqual(['1 null null', '2 63 90', '0 12 90']);
+  });
+
+  test('knows a vessel by "Class A", whatever its number', async () => {
+    const { positions } = await read(csv('mmsi,time,lat,lon,transceiver', `111366001,${timeAt(0)},56,7, Class a`));
+    expect(pick(positions, 'transceiver', 'station_kind')).toEqual([['A', 'vessel']]);
+    expect(isVesselKey(111366001, 'A')).toBe(true);
   });
 
   test('tells a boat with a wrong number from a base station', async () => {
@@ -189,6 +244,29 @@ describe('where the first column cannot give a field, the second does', () => {
     expect(pick(positions, 'lat', 'lon', 'sog').at(-1)).toEqual([56, 7, 0.1]);
   });
 
+  test('but only in the rows where the first is empty, and in its own unit', async () => {
+    // 0.003 degrees north in a minute are 10.8 knots, or 20 km/h.
+    const lines = Array.from({ length: SAMPLE_ROWS + 30 }, (_, at) => {
+      const preferred = at > SAMPLE_ROWS + 10 ? 'HERON,5,10.8' : ',,';
+      return `219000001,${timeAt(60 * at)},${(56 + 0.003 * at).toFixed(3)},7,${preferred},OTHER,1,20`;
+    });
+    const { positions } = await read(csv('mmsi,time,lat,lon,shipname,nav_status,sog,name,status,speed', ...lines));
+    expect(pick([positions[0], positions.at(-1)], 'vessel_name', 'nav_status', 'sog')).toEqual([
+      ['OTHER', 1, expect.closeTo(10.8, 1)],
+      ['HERON', 5, expect.closeTo(10.8, 1)],
+    ]);
+  });
+
+  test('for a time of only seconds, whatever the name of the one column with full times', async () => {
+    const count = SAMPLE_ROWS + 30;
+    const lines = Array.from(
+      { length: count },
+      (_, at) => `219000001,${at % 60},${1668499200 + at},${1300000000 + at},56,7`,
+    );
+    const { positions } = await read(csv('mmsi,Time stamp,rx,row_id,lat,lon', ...lines));
+    expect(pick(positions, 'time').flat()).toEqual(lines.map((_, at) => timeAt(at).replace('.000', '')));
+  });
+
   test("in a message's envelope", () => {
     const [report] = fed({
       MessageType: 'PositionReport',
@@ -197,6 +275,19 @@ describe('where the first column cannot give a field, the second does', () => {
     });
     expect(report.mmsi).toBe('219000001');
   });
+});
+
+test.each(['2022-11-15T00:00:00', '15/11/2022 0:00', '11/15/2022 12:00:00 AM'])(
+  'the date %s is joined with a clock',
+  async (date) => {
+    const { positions } = await read(csv('mmsi,Date,Time,lat,lon', `219000001,${date},08:10:05,56,7`));
+    expect(positions[0].time).toBe('2022-11-15T08:10:05Z');
+  },
+);
+
+test('a file without coordinates is told how to name a point', async () => {
+  const { notAis } = await read(csv('mmsi,time,pos', `219000001,${timeAt(0)},POINT(7 56)`));
+  expect(notAis).toContain('--columns position=HEADER');
 });
 
 test.each([';', '\t', '|'])('a header without any known name is still split at %j', (delimiter) => {
@@ -211,6 +302,7 @@ test.each([';', '\t', '|'])('a header without any known name is still split at %
 test.each([
   'COPY public.positions (mmsi, time, lat, lon) FROM stdin;',
   '-- MySQL dump 10.13  Distrib 8.0.36',
+  'INSERT [dbo].[pos] ([mmsi], [time], [lat], [lon]) VALUES (219000001, 0, 56, 7)',
   'PRAGMA foreign_keys=OFF;',
   'INSERT INTO `positions` (`id`, `mmsi`, `time`, `lat`, `lon`, `sog`) VALUES',
   'PGDMP\u0001\u000e',
