@@ -20,8 +20,8 @@ afterAll(() => {
 });
 
 /** A temporary folder with these files in it. */
-export function folderWith(files = {}, disk = inject('scratchDisk')) {
-  const folder = mkdtempSync(join(disk, 'wakeline-test-'));
+export function folderWith(files = {}, parent = inject('sharedFolder')) {
+  const folder = mkdtempSync(join(parent, 'wakeline-test-'));
   made.push(folder);
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });

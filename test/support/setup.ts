@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync, rmSync, statfsSync } from 'node:fs';
+import { chmodSync, existsSync, mkdtempSync, rmSync, statfsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -12,11 +12,11 @@ function scratchDisk() {
   return bavail * bsize > ROOM_BYTES ? MEMORY_DISK : tmpdir();
 }
 
-/** Provides the disk for temporary folders, and one folder that the test files of a run share. */
+/** One folder for all that a run's tests write. It is removed at the end. */
 export default function setup({ provide }) {
-  const disk = scratchDisk();
-  const folder = mkdtempSync(join(disk, 'wakeline-shared-'));
-  provide('scratchDisk', disk);
+  const folder = mkdtempSync(join(scratchDisk(), 'wakeline-tests-'));
+  // Postgres and some tests run as other users.
+  chmodSync(folder, 0o1777);
   provide('sharedFolder', folder);
   return () => rmSync(folder, { recursive: true, force: true });
 }
