@@ -35,6 +35,8 @@ const PADDING = /([}\]\n])[^\P{Cc}\n\t]+/gu;
 const DOCUMENT_START = /^\s*(\{|\[\s*([[\]{"]|$))/;
 /** A list or object that goes on in the next line, indented or with a key. */
 const CONTINUED = /[[{,] *\n[ \t"]/;
+/** The end of a value, and then another, or only commas and padding. */
+const MORE_AFTER_VALUE = /[}\]](?:[\s,\p{Cc}]*[[{]|[\s,\p{Cc}]+$)/u;
 const COMMA = 0x2c;
 /** So many lines tell JSON Lines from a document. */
 const SAMPLE_LINES = 200;
@@ -105,7 +107,8 @@ function readLine(written: string, line: number, sink: ValueSink): void {
 
 /** Files that lack their last line end are joined on one line. None if the line is broken. */
 function severalValuesIn(text: string): Found[] {
-  if (!/^[[{]/.test(text)) return [];
+  // Most broken lines are spared the parser, which is slow to fail.
+  if (!/^[[{]/.test(text) || !MORE_AFTER_VALUE.test(text)) return [];
   const found: Found[] = [];
   const parser = new DocumentParser((value, line, around) => found.push({ value, line, around }));
   try {
