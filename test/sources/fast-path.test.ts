@@ -1,15 +1,12 @@
 /** The fast paths must give what the general one gives, row for row and count for count. */
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { findFields } from '../../sources/layout/fields.js';
 import { SAMPLE_ROWS } from '../../sources/limits.js';
 import { countLineFeeds, withLineFeeds } from '../../sources/line-ends.js';
 import { FastPath } from '../../sources/readers/fast-path.js';
 import { CELL, CELLS, ParsedRows } from '../../sources/readers/parsed-rows.js';
 import { readRaw } from '../support/reading.js';
-
-// The fast paths start after the sample, so a short one leaves the time to the lines that they take.
-vi.mock('../../sources/limits.js', async (original) => ({ ...(await original()), SAMPLE_ROWS: 20 }));
 
 /** Curated rows are made from raw ones alone, so it is enough that these agree. */
 async function bothWays(text, options = {}) {
