@@ -6,7 +6,6 @@ import {
   addSteps,
   beginStep,
   endStep,
-  findRun,
   findStep,
   noteRetry,
   type Step,
@@ -16,8 +15,8 @@ import {
 import { causeText, InputError, messageOf } from '../../util/errors.js';
 import { STAGES, type StageName } from '../pipeline.js';
 import { withRepairs } from '../repair/rebuild.js';
-import { requestOf } from '../run/request.js';
-import { isOfFeed, type StepCall, type StepReply } from '../run/types.js';
+import { requireRun } from '../run/request.js';
+import { isOfFeed, type RunRequest, type StepCall, type StepReply } from '../run/types.js';
 import type { ActivityContext } from './context.js';
 import type { Split } from './shares.js';
 import { type Action, isAction } from './stage.js';
@@ -31,18 +30,24 @@ export async function runSteps(context: ActivityContext, { stepIds, share }: Ste
   let reply: StepReply = {};
   for (const id of stepIds) {
     const step = await beginStep(context.db, id);
-    const run = await findRun(context.db, step.runId);
-    if (run?.finishedAt) throw new InputError(RUN_HAS_ENDED);
+    const run = await requireRun(context.db, step.runId);
+    if (run.finishedAt) throw new InputError(RUN_HAS_ENDED);
     const isDone = step.state !== 'pending' && step.state !== 'failed';
-    reply = isDone ? { state: step.state } : await runRecordingFaults(context, step, share);
+    reply = isDone ? { state: step.state } : await runRecordingFaults(context, step, run.request as RunRequest, share);
     if (reply.split) break;
   }
   return reply;
 }
 
-async function runRecordingFaults(context: ActivityContext, step: Step, share?: number): Promise<StepReply> {
+async function runRecordingFaults(
+  context: ActivityContext,
+  step: Step,
+  request: RunRequest,
+  share?: number,
+): Promise<StepReply> {
   const { db, signal } = context;
-  const run = (): Promise<StepReply> => (share === undefined ? runStep(context, step) : runShare(context, step, share));
+  const run = (): Promise<StepReply> =>
+    share === undefined ? runStep(context, step, request) : runShare(context, step, share);
   try {
     return await withRepairs(context, run, (damage) => afterRepair(db, step, damage));
   } catch (error) {
@@ -57,9 +62,9 @@ async function runRecordingFaults(context: ActivityContext, step: Step, share?: 
   }
 }
 
-async function runStep(context: ActivityContext, step: Step): Promise<StepReply> {
+async function runStep(context: ActivityContext, step: Step, request: RunRequest): Promise<StepReply> {
   const { db } = context;
-  const result = await actionOf(step).perform(context, step, await requestOf(db, step.runId));
+  const result = await actionOf(step).perform(context, step, request);
   if ('split' in result) {
     await saveSplit(db, step.id, result.split);
     const shares = result.split.shares.flatMap(({ output }, index) => (output ? [] : index));

@@ -17,7 +17,7 @@ import { requestOf } from './request.js';
  * Settles which autoencoder scores the run's months in each sea. What a failed run trained, and an untrained
  * version, are used only where there is no other.
  */
-export async function adoptActiveModel(db: Database, runId: string, hasFailed = false): Promise<void> {
+export async function adoptActiveModel(db: Database, runId: string, hasFailed: boolean): Promise<void> {
   // In this order, or a version that another run promotes in between would be missed.
   const trained = await candidatesOf(db, runId);
   const active = await scoringVersions(db);

@@ -4,12 +4,14 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
+import { drizzle } from 'drizzle-orm/node-postgres';
 import pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import { InputError, messageOf } from '../../util/errors.js';
 import { syncFile } from '../lake/lake.js';
 import { PostgresClient } from './client.js';
 import { JOURNAL, journalOf, readMigrations } from './migrating.js';
+import { restartDeliveries } from './webhooks.js';
 
 export interface Dump {
   /** How many migrations the tables had been through. */
@@ -91,5 +93,5 @@ export async function loadTables(client: pg.Client, dump: Dump, folder: string):
     await client.query('SELECT setval($1, $2)', [qualified(name), value]);
   for (const migration of migrations.slice(dump.migrations)) await client.query(migration);
   // Their workflows did not come along.
-  await client.query("UPDATE wakeline.deliveries SET state = 'new' WHERE state = 'sending'");
+  await restartDeliveries(drizzle(client));
 }

@@ -2,9 +2,8 @@
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import pg from 'pg';
 import { beforeAll, expect, test } from 'vitest';
-import { backfill, databaseUrlOf, newHome } from '../support/cli.js';
+import { backfill, newHome, onDatabase } from '../support/cli.js';
 import { folderWith } from '../support/files.js';
 import { sail } from '../support/tracks.js';
 import { voyageCsv } from '../support/voyages.js';
@@ -63,10 +62,7 @@ test('a command with one wrong id stores nothing', async () => {
 });
 
 test('an entry that an earlier release let through is listed, and can be removed', async () => {
-  const client = new pg.Client(databaseUrlOf(home));
-  await client.connect();
-  await client.query("INSERT INTO wakeline.watch_list (mmsi, added_by) VALUES ('IMO 1234567', 'earlier')");
-  await client.end();
+  await onDatabase(home, "INSERT INTO wakeline.watch_list (mmsi, added_by) VALUES ('IMO 1234567', 'earlier')");
   expect(await watched()).toContain('IMO 1234567');
   await home.succeed('watch-list', 'remove', 'IMO 1234567');
   expect(await watched()).not.toContain('IMO 1234567');
