@@ -30,18 +30,20 @@ const RULES = {
 };
 const IMPORT = /(?:^(?:import|export) (type )?(?:[^;']*from )?|\bimport\()'([^']+)'/gm;
 
+const sourcesOf = (folder) =>
+  readdirSync(join(ROOT, folder), { recursive: true })
+    .filter((name) => /\.tsx?$/.test(name))
+    .map((name) => join(folder, name));
+
 function importsOf(folder) {
-  const files = readdirSync(join(ROOT, folder), { recursive: true }).filter((name) => /\.tsx?$/.test(name));
-  return files
-    .map((name) => join(folder, name))
-    .flatMap((file) =>
-      [...readFileSync(join(ROOT, file), 'utf8').matchAll(IMPORT)].map(([, type, from]) => ({
-        file,
-        isType: Boolean(type),
-        isOurs: from.startsWith('.'),
-        target: from.startsWith('.') ? join(dirname(file), from) : from,
-      })),
-    );
+  return sourcesOf(folder).flatMap((file) =>
+    [...readFileSync(join(ROOT, file), 'utf8').matchAll(IMPORT)].map(([, type, from]) => ({
+      file,
+      isType: Boolean(type),
+      isOurs: from.startsWith('.'),
+      target: from.startsWith('.') ? join(dirname(file), from) : from,
+    })),
+  );
 }
 
 test.each(Object.entries(RULES))('%s imports only what it may', (folder, { values, types = [], isPure }) => {
@@ -70,6 +72,11 @@ test('no file imports itself, however indirectly, even for types', () => {
   }
   for (const { file } of imports) visit([module(file)]);
   expect(circles).toEqual([]);
+});
+
+test("only orNull uses DuckDB's TRY, which can write outside its memory", () => {
+  const usesTry = (file) => /\btry\(/i.test(readFileSync(join(ROOT, file), 'utf8'));
+  expect(Object.keys(RULES).flatMap(sourcesOf).filter(usesTry)).toEqual(['util/sql-text.ts']);
 });
 
 test('each stage has one folder, of its own name', () => {

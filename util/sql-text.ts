@@ -14,3 +14,10 @@ const NULL_WORDS = wordList(['', 'NA', 'N/A', 'n/a', '#N/A', 'NaN', 'nan', 'NULL
 
 /** How pandas, R, databases and spreadsheets write "nothing". With IN, DuckDB would join every row, even inside a CASE. */
 export const isNullWord = (text: string): string => `list_contains(${NULL_WORDS}, ${text})`;
+
+/**
+ * SQL for `convert(value)`, or null where that fails. Use it in place of DuckDB's TRY, which in 1.5 writes outside its
+ * memory if a row fails and it holds a CASE or COALESCE. Here `value` is worked out first. `convert` must add neither.
+ */
+export const orNull = (value: string, convert: (given: string) => string): string =>
+  `list_transform([${value}], lambda given: try(${convert('given')}))[1]`;

@@ -1,6 +1,7 @@
 /** A position in one cell: a GeoJSON pair, WKT, or WKB in hexadecimal as PostGIS exports it. Longitude comes first. */
 
 import { InputError } from '../../util/errors.js';
+import { orNull } from '../../util/sql-text.js';
 
 /** The EPSG codes of systems in degrees that agree with WGS84 to a few metres. */
 export const DEGREE_SYSTEMS = Object.values({
@@ -53,11 +54,12 @@ function wkbInDegrees(): string {
 /** SQL for a cell's point as text that `coordinateSql` reads. */
 export function pointSql(cell: string): string {
   const hex = `regexp_extract(trim(${cell}), '${HEX_WKB.source}', 1)`;
+  const point = orNull(hex, (text) => `st_astext(st_geomfromwkb(unhex(${text})))`);
   return `CASE
     WHEN ${cell} ILIKE 'SRID=%' AND NOT regexp_matches(${cell}, '=(${DEGREE_SYSTEMS.join('|')});') THEN 'not in degrees'
     WHEN ${hex} = '' THEN ${cell}
     WHEN NOT regexp_matches(${hex}, '${wkbInDegrees()}') THEN 'not in degrees'
-    WHEN ${cell} NOTNULL THEN coalesce(try(st_astext(st_geomfromwkb(unhex(${hex})))), 'not a point') END`;
+    WHEN ${cell} NOTNULL THEN coalesce(${point}, 'not a point') END`;
 }
 
 /** SQL for one coordinate's text. What is no point is passed on whole, to be found unreadable. */

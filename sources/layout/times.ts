@@ -2,7 +2,7 @@
 
 import { FIRST_YEAR, LAST_YEAR } from '../../ais/calendar.js';
 import { InputError } from '../../util/errors.js';
-import { literal } from '../../util/sql-text.js';
+import { literal, orNull } from '../../util/sql-text.js';
 import type { Counts } from '../../util/statistics.js';
 import { monthInName } from '../file-names.js';
 import type { Reading } from '../readers/reader.js';
@@ -99,33 +99,39 @@ const WITH_OFFSET = '^(.*?[:.\\d]{5}(?: [AP]M)?) ?(?:Z|UTC|GMT|(?:UTC|GMT)? ?([+
 
 const asNumber = (cell: string): string => `try_cast(replace(${cell}, ',', '.') AS DOUBLE)`;
 
+/** Null beyond the range of a timestamp. */
+const fromMilliseconds = (count: string): string =>
+  `CASE WHEN abs(${count}) < 9e15 THEN make_timestamp((${count})::BIGINT * 1000) END`;
+
 /** SQL for the UTC timestamp in a text cell; null if it is unreadable. */
 export function timeSql(cell: string, format: string, timezone = 'UTC'): string {
   const fromLocal = (local: string): string =>
     timezone === 'UTC' ? local : `make_timestamp(epoch_us(timezone(${literal(timezone)}, ${local})))`;
   if (format === 'iso') {
+    const withZone = `regexp_replace(trim(${cell}), '\\s+([+-][\\d:]+)( [A-Z]+)?$', '\\1')`;
     // Casting through a time zone is ten times slower, and nearly all times have none.
     return `CASE
       WHEN ${cell} LIKE '____-__-_____:__:__' THEN ${fromLocal(`try_cast(${cell} AS TIMESTAMP)`)}
       WHEN ends_with(${cell}, 'Z') THEN try_cast(${cell} AS TIMESTAMP)
       WHEN regexp_matches(${cell}, ':[\\d.]+\\s*[+-]\\d|[A-Za-z]\\s*$')
-        THEN make_timestamp(epoch_us(try(regexp_replace(trim(${cell}), '\\s+([+-][\\d:]+)( [A-Z]+)?$', '\\1')::TIMESTAMPTZ)))
+        THEN make_timestamp(epoch_us(${orNull(withZone, (text) => `${text}::TIMESTAMPTZ`)}))
       WHEN contains(${cell}, ':') THEN ${fromLocal(`try_cast(replace(${cell}, ',', '.') AS TIMESTAMP)`)} END`;
   }
   if (format === 'epoch') {
     // Within the plausible years, size alone tells seconds from milli-, micro- and nanoseconds.
     const value = asNumber(cell);
-    return `try(make_timestamp(round(${value} * CASE WHEN ${value} < 1e11 THEN 1e3 WHEN ${value} < 1e14 THEN 1 WHEN ${value} < 1e17 THEN 1e-3 ELSE 1e-6 END)::BIGINT * 1000))`;
+    const factor = `CASE WHEN ${value} < 1e11 THEN 1e3 WHEN ${value} < 1e14 THEN 1 WHEN ${value} < 1e17 THEN 1e-3 ELSE 1e-6 END`;
+    return fromMilliseconds(`round(${value} * ${factor})`);
   }
   if (format === 'spreadsheet') {
-    return fromLocal(`try(make_timestamp(round((${asNumber(cell)} - 25569) * 86400)::BIGINT * 1000000))`);
+    return fromLocal(fromMilliseconds(`round((${asNumber(cell)} - 25569) * 86400) * 1000`));
   }
   const patterns: string[] = PATTERNS[format as keyof typeof PATTERNS] ?? [format];
   const read = (text: string): string => `try_strptime(${text}, [${patterns.map(literal)}])`;
   if (/%z/i.test(format)) return `make_timestamp(epoch_us(${read(`trim(${cell})`)}))`;
   const part = (group: number): string => `regexp_extract(trim(${cell}), '${WITH_OFFSET}', ${group})`;
-  const minutes = `coalesce(try_cast(${part(2)} || '1' AS INTEGER) * (${part(3)}::INTEGER * 60 + coalesce(try_cast(${part(4)} AS INTEGER), 0)), 0)`;
-  return `coalesce(${fromLocal(read(`trim(${cell})`))}, ${read(part(1))} - to_minutes(coalesce(try(${minutes}), 0)))`;
+  const minutes = `coalesce(try_cast(${part(2)} || '1' AS INTEGER) * (try_cast(${part(3)} AS INTEGER) * 60 + coalesce(try_cast(${part(4)} AS INTEGER), 0)), 0)`;
+  return `coalesce(${fromLocal(read(`trim(${cell})`))}, ${read(part(1))} - to_minutes(${minutes}))`;
 }
 
 /** An ETA as AIS sends it, `02-20 06:00` in UTC. It is of the year that puts it nearest to `time`. */

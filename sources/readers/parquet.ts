@@ -2,7 +2,7 @@
 
 import { DuckDBStructType, type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import { InputError, messageOf } from '../../util/errors.js';
-import { pathLiteral } from '../../util/sql-text.js';
+import { orNull, pathLiteral } from '../../util/sql-text.js';
 import type { Member } from '../containers/members.js';
 import { MAX_COLUMNS } from '../limits.js';
 import type { Batch, Reader, Reading } from './reader.js';
@@ -24,8 +24,10 @@ function asText(name: string, value: string, type: DuckDBType): [name: string, s
   }
   if (type.typeId === DuckDBTypeId.TIMESTAMP_TZ) return [[name, `make_timestamp(epoch_us(${value}))::VARCHAR || 'Z'`]];
   // Without GeoParquet's metadata a point is a blob of WKB; other blobs are text from a writer that did not say so.
-  if (type.typeId === DuckDBTypeId.BLOB)
-    return [[name, `if(try(st_geomfromwkb(${value})) NOTNULL, hex(${value}), try(decode(${value})))`]];
+  if (type.typeId === DuckDBTypeId.BLOB) {
+    const point = orNull(value, (blob) => `st_astext(st_geomfromwkb(${blob}))`);
+    return [[name, `if(${point} NOTNULL, hex(${value}), ${orNull(value, (blob) => `decode(${blob})`)})`]];
+  }
   return [[name, `${value}::VARCHAR`]];
 }
 
