@@ -13,7 +13,7 @@ import { nextSteps, planMonths, type StepQuery } from './engine/plan-steps.js';
 import { RUN_HAS_ENDED, runSteps } from './engine/run-steps.js';
 import { type Phase, STAGES, type StageName, stagesByPhase } from './pipeline.js';
 import { announceRun } from './run/alerts.js';
-import { adoptActiveModel } from './run/models.js';
+import { adoptActiveModel, adoptFleetModels } from './run/models.js';
 import { requestOf } from './run/request.js';
 import { catchUpRequest, dueTraining } from './run/schedules.js';
 import { planFiles, requireData } from './run/source.js';
@@ -26,6 +26,7 @@ export interface PlanningActivities {
   requireData(runId: string): Promise<void>;
   planMonths(runId: string, stages: StageName[]): Promise<Month[]>;
   nextSteps(query: StepQuery, afterId: number): Promise<StepPage>;
+  adoptFleetModels(runId: string): Promise<void>;
   adoptActiveModel(runId: string, hasFailed: boolean): Promise<void>;
   catchUpRequest(spec: ScheduleSpec): Promise<RunRequest>;
   dueTraining(spec: ScheduleSpec): Promise<RunRequest | undefined>;
@@ -67,6 +68,7 @@ export function createActivities(worker: WorkerContext): PlanningActivities & St
     requireData: activity((_, runId) => requireData(db, runId)),
     planMonths: activity((_, runId, stages) => planMonths(db, runId, stages)),
     nextSteps: activity(nextSteps),
+    adoptFleetModels: activity((_, runId) => adoptFleetModels(db, runId)),
     adoptActiveModel: activity((_, runId, hasFailed) => adoptActiveModel(db, runId, hasFailed)),
     closeRun: activity(async (context, runId, state, failures) => {
       if (state === 'completed') await promoteCandidates(db, runId);

@@ -4,12 +4,17 @@ import { anomalies } from './anomalies/stage.js';
 import { arrival } from './arrival/stage.js';
 import { atlas } from './atlas/stage.js';
 import { autoencoder } from './autoencoder/stage.js';
+import { classModel } from './class-model/stage.js';
+import { classes } from './classes/stage.js';
 import { curated } from './curated/stage.js';
 import { download } from './download/stage.js';
 import { drift } from './drift/stage.js';
 import type { Action, Stage } from './engine/stage.js';
 import { events } from './events/stage.js';
+import { fishingModel } from './fishing-model/stage.js';
+import { habits } from './habits/stage.js';
 import { inbound } from './inbound/stage.js';
+import { logbook } from './logbook/stage.js';
 import { marts } from './marts/stage.js';
 import { monthAtlas } from './month-atlas/stage.js';
 import { monthEnds } from './month-ends/stage.js';
@@ -28,8 +33,6 @@ import { trajectories } from './trajectories/stage.js';
 import { transits } from './transits/stage.js';
 import { travelTime } from './travel-time/stage.js';
 import { vessels } from './vessels/stage.js';
-import { visitEnds } from './visit-ends/stage.js';
-import { visits } from './visits/stage.js';
 
 /** Stages in groups, called phases. A phase ends for all months before any that needs it begins. workflows/backfill.ts says which those are. */
 const PHASES = {
@@ -37,11 +40,11 @@ const PHASES = {
   repair: { repair },
   curate: { curated, 'month-vessels': monthVessels },
   fleet: { vessels },
-  survey: { pieces, marts, atlas, 'month-atlas': monthAtlas },
-  visits: { visits },
-  voyages: { 'visit-ends': visitEnds },
+  survey: { pieces, marts, atlas, 'month-atlas': monthAtlas, habits },
+  'fleet-training': { 'class-model': classModel, 'fishing-model': fishingModel },
+  logbook: { logbook },
   trajectories: { trajectories, 'month-marts': monthMarts },
-  lake: { 'month-ends': monthEnds, routes },
+  lake: { 'month-ends': monthEnds, classes, routes },
   features: { sample, passages, 'past-voyages': pastVoyages },
   training: { autoencoder, 'travel-time': travelTime, arrival },
   arrivals: { inbound },

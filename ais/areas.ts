@@ -3,7 +3,7 @@
 import { z } from 'zod';
 import { InputError } from '../util/errors.js';
 import { roundTo } from '../util/statistics.js';
-import { METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from './geodesy.js';
+import { compassDegrees, courseDegrees, METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from './geodesy.js';
 
 /** West, south, east, north. A west greater than the east spans the antimeridian. */
 export type Box = [west: number, south: number, east: number, north: number];
@@ -15,6 +15,8 @@ export type Polygons = number[][][][];
 export type Lines = number[][][];
 
 const MAX_AREA_VERTICES = 10_000;
+/** Where two polygons of an area meet, rounding may leave this much of a leg between them. */
+const SEAM_FRACTION = 1e-9;
 
 export function parseBox(text: string): Box {
   const parts = text.split(',').map((part) => (part.trim() === '' ? Number.NaN : Number(part)));
@@ -68,7 +70,7 @@ export interface ZoneShape {
   lines: Lines;
 }
 
-/** A zone is either an area to keep out of, or the line of a cable or pipeline. */
+/** A zone is either an area, or the line of a gate, cable or pipeline. */
 export function geoJsonZone(document: unknown): ZoneShape {
   const lines = geoJsonOf('LineString', points.min(2)).safeParse(document).data;
   if (!lines?.length && JSON.stringify(document).includes('LineString'))
@@ -81,18 +83,8 @@ export function geoJsonZone(document: unknown): ZoneShape {
   return { area: [], lines: lines.map((line) => line.map(([lon, lat]) => [lon, lat])) };
 }
 
-/** Whether the straight way between two positions crosses one of the lines. */
-export function crosses(lines: Lines, from: Position, to: Position): boolean {
-  const east = wrapDegrees(to.lon - from.lon);
-  const north = to.lat - from.lat;
-  return lines.some((line) =>
-    line.slice(1).some(([lon, lat], index) => {
-      const x = wrapDegrees(line[index][0] - from.lon);
-      const y = line[index][1] - from.lat;
-      return crossingShare(east, north, x, y, wrapDegrees(lon - line[index][0]), lat - line[index][1]) !== undefined;
-    }),
-  );
-}
+export const shapeOf = ({ area, lines }: ZoneShape): Area | Line =>
+  lines.length > 0 ? new Line(lines) : new Area(area);
 
 /** The fraction of a leg (`east`, `north`) at which it crosses an edge that starts at `x`, `y` from the leg's start; undefined if it does not. */
 function crossingShare(
@@ -106,7 +98,8 @@ function crossingShare(
   const cross = east * edgeNorth - north * edgeEast;
   const alongLeg = (x * edgeNorth - y * edgeEast) / cross;
   const alongEdge = (x * north - y * east) / cross;
-  return alongLeg >= 0 && alongLeg <= 1 && alongEdge >= 0 && alongEdge <= 1 ? alongLeg : undefined;
+  // The end of a leg or an edge is the start of the next, and must count only once.
+  return alongLeg > 0 && alongLeg <= 1 && alongEdge >= 0 && alongEdge < 1 ? alongLeg : undefined;
 }
 
 export function geoJsonPolygons(document: unknown): Polygons {
@@ -119,33 +112,48 @@ export function geoJsonPolygons(document: unknown): Polygons {
   }
   // Halves that GeoJSON splits at the antimeridian are put side by side again.
   const origin = polygons[0][0][0][0];
-  const near = (lon: number): number => (Math.abs(lon - origin) > 180 ? origin + wrapDegrees(lon - origin) : lon);
   return polygons.map((polygon) =>
     polygon.map((ring) => {
-      const corners = ring.map(([lon, lat]) => [near(lon), lat]);
+      const corners = ring.map(([lon, lat]) => [lonNear(origin, lon), lat]);
       const isClosed = String(corners[0]) === String(corners.at(-1));
       return isClosed ? corners : [...corners, corners[0]];
     }),
   );
 }
 
+function boundsOf(corners: number[][]): Box {
+  const lons = corners.map(([lon]) => lon);
+  const lats = corners.map(([, lat]) => lat);
+  return [Math.min(...lons), Math.min(...lats), Math.max(...lons), Math.max(...lats)];
+}
+
+/** Whether a leg that starts at the longitude `x` lies wholly to one side of the box. */
+const missesBox = ([west, south, east, north]: Box, lat1: number, x: number, lat2: number, eastward: number): boolean =>
+  Math.max(lat1, lat2) < south ||
+  Math.min(lat1, lat2) > north ||
+  Math.max(x, x + eastward) < west ||
+  Math.min(x, x + eastward) > east;
+
+/** The same longitude, moved by 360° if `middle` lies across the antimeridian from it. */
+const lonNear = (middle: number, lon: number): number =>
+  Math.abs(lon - middle) <= 180 ? lon : middle + wrapDegrees(lon - middle);
+
 export class Area {
   /** Its west and east may lie beyond ±180. */
   readonly bounds: Box;
   readonly centre: Position;
   private readonly middleLon: number;
+  private readonly rings: number[][][];
 
   constructor(private readonly polygons: Polygons) {
-    const corners = polygons.flat(2);
-    const lons = corners.map(([lon]) => lon);
-    const lats = corners.map(([, lat]) => lat);
-    this.bounds = [Math.min(...lons), Math.min(...lats), Math.max(...lons), Math.max(...lats)];
+    this.rings = polygons.flat();
+    this.bounds = boundsOf(polygons.flat(2));
     this.middleLon = (this.bounds[0] + this.bounds[2]) / 2;
     this.centre = { lat: (this.bounds[1] + this.bounds[3]) / 2, lon: wrapDegrees(this.middleLon) };
   }
 
   contains(lat: number, lon: number): boolean {
-    const x = this.unwrap(lon);
+    const x = lonNear(this.middleLon, lon);
     const { bounds } = this;
     if (lat < bounds[1] || lat > bounds[3] || x < bounds[0] || x > bounds[2]) return false;
     return this.polygons.some((polygon) => {
@@ -163,46 +171,86 @@ export class Area {
     });
   }
 
-  /** The fractions of a leg at which it is first and last in the area; undefined if it never is. */
-  overlap(lat1: number, lon1: number, lat2: number, lon2: number): [first: number, last: number] | undefined {
-    const { bounds } = this;
-    if ((lat1 < bounds[1] && lat2 < bounds[1]) || (lat1 > bounds[3] && lat2 > bounds[3])) return undefined;
-    const x = this.unwrap(lon1);
+  /** The parts of a leg that are in the area, each from one fraction of the leg to another. */
+  partsInside(lat1: number, lon1: number, lat2: number, lon2: number): [first: number, last: number][] {
+    const x = lonNear(this.middleLon, lon1);
     const east = wrapDegrees(lon2 - lon1);
     const north = lat2 - lat1;
-    if (Math.max(x, x + east) < bounds[0] || Math.min(x, x + east) > bounds[2]) return undefined;
+    if (missesBox(this.bounds, lat1, x, lat2, east)) return [];
 
-    let first = this.contains(lat1, lon1) ? 0 : Number.POSITIVE_INFINITY;
-    let last = this.contains(lat2, lon2) ? 1 : Number.NEGATIVE_INFINITY;
-    if (first === 0 && last === 1) return [0, 1];
-    for (const ring of this.polygons.flat()) {
+    const cuts = [0, 1];
+    for (const ring of this.rings) {
       for (let i = 1; i < ring.length; i++) {
         const [x1, y1] = ring[i - 1];
         const [x2, y2] = ring[i];
-        const alongLeg = crossingShare(east, north, x1 - x, y1 - lat1, x2 - x1, y2 - y1);
-        if (alongLeg !== undefined) {
-          first = Math.min(first, alongLeg);
-          last = Math.max(last, alongLeg);
-        }
+        const fraction = crossingShare(east, north, x1 - x, y1 - lat1, x2 - x1, y2 - y1);
+        if (fraction !== undefined) cuts.push(fraction);
       }
     }
-    if (first > 1 && last < 0) return undefined;
-    return [Math.min(first, 1), Math.max(last, 0)];
+    cuts.sort((a, b) => a - b);
+    const parts: [number, number][] = [];
+    for (let at = 1; at < cuts.length; at++) {
+      const middle = (cuts[at - 1] + cuts[at]) / 2;
+      if (cuts[at] === cuts[at - 1] || !this.contains(lat1 + middle * north, x + middle * east)) continue;
+      const last = parts.at(-1);
+      if (last && cuts[at - 1] - last[1] < SEAM_FRACTION) last[1] = cuts[at];
+      else parts.push([cuts[at - 1], cuts[at]]);
+    }
+    return parts;
   }
 
   /** Whether the two share any point. */
   touches(other: Area): boolean {
     const meets = (area: Area, outline: Area): boolean =>
-      outline.polygons
-        .flat()
-        .some((ring) => ring.slice(1).some(([lon, lat], i) => area.overlap(ring[i][1], ring[i][0], lat, lon)));
+      outline.rings.some((ring) =>
+        ring.slice(1).some(([lon, lat], i) => area.partsInside(ring[i][1], ring[i][0], lat, lon).length > 0),
+      );
     return meets(this, other) || meets(other, this);
   }
+}
 
-  /** The same longitude, moved by 360° if the area lies across the antimeridian from it. */
-  private unwrap(lon: number): number {
-    return Math.abs(lon - this.middleLon) <= 180 ? lon : this.middleLon + wrapDegrees(lon - this.middleLon);
+/** A gate, cable or pipeline. */
+export class Line {
+  /** Its west and east may lie beyond ±180. */
+  readonly bounds: Box;
+  private readonly lines: Lines;
+  private readonly middleLon: number;
+
+  constructor(lines: Lines) {
+    const origin = lines[0][0][0];
+    this.lines = lines.map((line) => line.map(([lon, lat]) => [lonNear(origin, lon), lat]));
+    this.bounds = boundsOf(this.lines.flat());
+    this.middleLon = (this.bounds[0] + this.bounds[2]) / 2;
   }
+
+  /** At which fractions a leg crosses it. Each `course` is square to the line, towards the side that the leg goes to. */
+  crossings(lat1: number, lon1: number, lat2: number, lon2: number): { fraction: number; course: number }[] {
+    const x = lonNear(this.middleLon, lon1);
+    const east = wrapDegrees(lon2 - lon1);
+    const north = lat2 - lat1;
+    if (missesBox(this.bounds, lat1, x, lat2, east)) return [];
+
+    const crossings: { fraction: number; course: number }[] = [];
+    for (const line of this.lines) {
+      for (let i = 1; i < line.length; i++) {
+        const [x1, y1] = line[i - 1];
+        const [x2, y2] = line[i];
+        const fraction = crossingShare(east, north, x1 - x, y1 - lat1, x2 - x1, y2 - y1);
+        if (fraction === undefined) continue;
+        const isToTheRight = east * (y2 - y1) > north * (x2 - x1);
+        crossings.push({ fraction, course: compassDegrees(directionOf(line, i) + (isToTheRight ? 90 : -90)) });
+      }
+    }
+    return crossings.sort((a, b) => a.fraction - b.fraction);
+  }
+}
+
+/** From its start to its end, so that a line with bends still has only two sides. A ring has only that of the edge that ends at `corner`. */
+function directionOf(line: number[][], corner: number): number {
+  const isRing = String(line[0]) === String(line.at(-1));
+  const [lon1, lat1] = line[isRing ? corner - 1 : 0];
+  const [lon2, lat2] = line[isRing ? corner : line.length - 1];
+  return courseDegrees(lat1, lon1, lat2, lon2);
 }
 
 /** Refuses a route whose two ends overlap. */

@@ -221,7 +221,16 @@ export function isVesselKey(key: number, transceiver: string | number | null = '
 export const isVesselStation = (mmsi: number, transceiver: string | number = ''): boolean =>
   Number.isInteger(mmsi) && mmsi > 0 && mmsi < 1e9 && isVesselKey(mmsi, transceiver);
 
-export const STATUS = { anchored: 1, notUnderCommand: 2, restricted: 3, moored: 5, aground: 6, fishing: 7, beacon: 14 };
+export const STATUS = {
+  anchored: 1,
+  notUnderCommand: 2,
+  restricted: 3,
+  moored: 5,
+  aground: 6,
+  fishing: 7,
+  sailing: 8,
+  beacon: 14,
+};
 
 /** The statuses that explain why a vessel hardly moves. */
 export const SLOW_ON_PURPOSE = [STATUS.anchored, STATUS.moored, STATUS.restricted, STATUS.fishing];

@@ -5,6 +5,10 @@ export interface Position {
   lon: number;
 }
 
+export interface TimedPosition extends Position {
+  time: number;
+}
+
 export const METRES_PER_NM = 1852;
 /** Metres a second in one knot. */
 export const KNOT = METRES_PER_NM / 3600;
@@ -58,10 +62,31 @@ export function cosineOf(degrees: number): number {
 
 export const metresBetween = (a: Position, b: Position): number => distanceMetres(a.lat, a.lon, b.lat, b.lon);
 
+/** From a place to the nearest point of a short leg. */
+export function metresFromLeg(place: Position, lat1: number, lon1: number, lat2: number, lon2: number): number {
+  const scale = Math.cos(place.lat * RADIANS);
+  const x = wrapDegrees(lon1 - place.lon) * scale;
+  const y = lat1 - place.lat;
+  const east = wrapDegrees(lon2 - lon1) * scale;
+  const north = lat2 - lat1;
+  const along = Math.max(0, Math.min(1, -(x * east + y * north) / (east * east + north * north) || 0));
+  return METRES_PER_DEGREE * Math.sqrt((x + along * east) ** 2 + (y + along * north) ** 2);
+}
+
 /** The course at the middle of a leg, clockwise from north. */
 export function courseDegrees(lat1: number, lon1: number, lat2: number, lon2: number): number {
   const east = wrapDegrees(lon2 - lon1) * Math.cos(((lat1 + lat2) / 2) * RADIANS);
   return compassDegrees(Math.atan2(east, lat2 - lat1) / RADIANS);
+}
+
+export const courseBetween = (from: Position, to: Position): number =>
+  courseDegrees(from.lat, from.lon, to.lat, to.lon);
+
+/** The place a short way off on this course. */
+export function displaced({ lat, lon }: Position, course: number, metres: number): Position {
+  const degrees = metres / METRES_PER_DEGREE;
+  const east = (degrees * Math.sin(course * RADIANS)) / Math.cos(lat * RADIANS);
+  return { lat: lat + degrees * Math.cos(course * RADIANS), lon: wrapDegrees(lon + east) };
 }
 
 /** The point `fraction` of the way along the great circle. */
@@ -87,4 +112,4 @@ export const CELL_DEGREES = 0.1;
 
 export const COMPASS = ['N', 'NE', 'E', 'SE', 'S', 'SW', 'W', 'NW'];
 export const compassPoint = (from: Position, to: Position): string =>
-  COMPASS[Math.round(courseDegrees(from.lat, from.lon, to.lat, to.lon) / 45) % COMPASS.length];
+  COMPASS[Math.round(courseBetween(from, to) / 45) % COMPASS.length];

@@ -3,10 +3,13 @@
  * interpolated: with a report every ten minutes, the nearest reports would add ten minutes to every passage.
  */
 
-import { firstAtLeast, quantile } from '../util/statistics.js';
+import { firstAtLeast, quantile, sumOf } from '../util/statistics.js';
 import type { Area, Polygons } from './areas.js';
 import { DAY, HOUR, MINUTE } from './calendar.js';
-import { UNDER_WAY_KNOTS } from './legs.js';
+import { isIdle, isUnheard, type LogEntry, secondsOf } from './logbook/entry.js';
+import { isSilentRest } from './logbook/joining.js';
+import { logOfSegment } from './logbook/track-log.js';
+import { presencesOf } from './presence.js';
 import type { Settings } from './settings.js';
 import { legKnots, positionAt, type Track } from './track.js';
 
@@ -25,43 +28,32 @@ export interface Passage {
 const MAX_IDLE_SILENCE = 2 * HOUR;
 const MAKING_WAY_KNOTS = 5;
 
-export type PassageLimits = Pick<Settings['passages'], 'maxDays' | 'maxWaitHours'>;
+export type PassageLimits = Pick<Settings['passages'], 'maxDays' | 'maxWaitHours'> & Pick<Settings, 'tracks'>;
 
-export function findPassages(
-  segment: Track,
-  from: Area,
-  to: Area,
+export function findPassages(segment: Track, from: Area, to: Area, limits: PassageLimits): Passage[] {
+  const departures = presencesOf(segment, from);
+  const arrivals = departures.length > 0 ? presencesOf(segment, to) : [];
+  const leftAt = departures.map(({ end }) => end.time);
+  const passages = arrivals.flatMap((arrival, index): Passage[] => {
+    const departure = departures[firstAtLeast(leftAt, arrival.start.time) - 1];
+    const isFirstSince = index === 0 || arrivals[index - 1].start.time < departure?.end.time;
+    const isSeen = departure?.isExitSeen && arrival.isEntrySeen;
+    return isFirstSince && isSeen ? [{ departure: departure.end.time, arrival: arrival.start.time }] : [];
+  });
+  const log = passages.length > 0 ? logOfSegment(segment, limits.tracks) : [];
+  return passages.filter((passage) => isOneTrip(passage, log, limits));
+}
+
+function isOneTrip(
+  { departure, arrival }: Passage,
+  log: LogEntry[],
   { maxDays, maxWaitHours }: PassageLimits,
-): Passage[] {
-  const { time, lat, lon } = segment;
-  const passages: Passage[] = [];
-  let departure = Number.NaN;
-  let waited = 0;
-  for (let a = 0; a + 1 < time.length; a++) {
-    const b = a + 1;
-    const seconds = time[b] - time[a];
-    if (seconds > MAX_IDLE_SILENCE && legKnots(segment, a, b) < MAKING_WAY_KNOTS) {
-      departure = Number.NaN;
-      continue;
-    }
-    // The fractions of this leg at which the vessel is first and last in the area.
-    const inOrigin = from.overlap(lat[a], lon[a], lat[b], lon[b]);
-    if (!inOrigin && Number.isNaN(departure)) continue;
-    if (inOrigin) waited = 0;
-    else if (legKnots(segment, a, b) < UNDER_WAY_KNOTS) waited += seconds;
-    const inDestination = to.overlap(lat[a], lon[a], lat[b], lon[b]);
-    const left = inOrigin ? time[a] + inOrigin[1] * seconds : Number.NaN;
-    if (inDestination) {
-      const arrival = time[a] + inDestination[0] * seconds;
-      // One leg may touch both areas, in either order.
-      if (left < arrival) departure = left;
-      if (arrival - departure <= maxDays * DAY && waited <= maxWaitHours * HOUR) passages.push({ departure, arrival });
-      departure = left > arrival ? left : Number.NaN;
-    } else if (inOrigin) {
-      departure = left;
-    }
-  }
-  return passages;
+): boolean {
+  const onTheWay = log.filter(({ start, end }) => end > departure && start < arrival);
+  const waits = onTheWay.filter(isIdle).map(({ start, end }) => Math.min(end, arrival) - Math.max(start, departure));
+  const mayHideCall = (entry: LogEntry): boolean =>
+    (isUnheard(entry) || isSilentRest(entry)) && secondsOf(entry) > MAX_IDLE_SILENCE && entry.knots < MAKING_WAY_KNOTS;
+  return arrival - departure <= maxDays * DAY && sumOf(waits) <= maxWaitHours * HOUR && !onTheWay.some(mayHideCall);
 }
 
 /** How far back a vessel's speeds are taken. Earlier ones may be from another voyage, with another load. */

@@ -1,6 +1,7 @@
 /** What is known of a place before any traffic is seen: ports, anchorages and the coast. */
 
-import { compassPoint, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
+import type { GroundAt } from './false-positions.js';
+import { compassPoint, displaced, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
 import { PointIndex } from './point-index.js';
 import { nearestPort, type Port } from './ports/port.js';
 import type { UsualTraffic } from './usual-traffic.js';
@@ -11,6 +12,8 @@ export const MAX_PORT_METRES = 50_000;
 /** A listed anchorage is a patch about 500 m across. */
 const PATCH_METRES = 600;
 const INSHORE_METRES = 3000;
+/** Within this of a listed berth or port, what the chart has as land may be a dock or a river. */
+const DOCK_METRES = { anchorage: 1000, port: 3000 };
 
 export class PlaceIndex {
   private readonly portIndex: PointIndex<Port>;
@@ -25,6 +28,12 @@ export class PlaceIndex {
     this.portIndex = new PointIndex(ports);
     this.anchorages = new PointIndex(anchorages);
   }
+
+  readonly groundAt: GroundAt = (place) => {
+    if (this.metresFromLand(place) >= 0) return 'sea';
+    const isListed = this.isNearAnchorage(place, DOCK_METRES.anchorage) || this.isNearPort(place, DOCK_METRES.port);
+    return isListed ? 'harbour' : 'land';
+  };
 
   portNear(place: Position, metres: number): Port | undefined {
     return this.portIndex.nearest(place, metres);
@@ -42,6 +51,15 @@ export class PlaceIndex {
   /** Whether vessels are known to lie at this very spot. */
   isBerth(place: Position, usual: UsualTraffic): boolean {
     return this.isNearAnchorage(place, PATCH_METRES) || usual.isBerth(place);
+  }
+
+  /** In a dock or a river, or close to the shore at a port. */
+  isInHarbour(place: Position): boolean {
+    const shore = this.metresFromLand(place);
+    if (shore > PATCH_METRES) return false;
+    // The coastline is rough, so water off a beach may count as land.
+    const isLandTowards = (course: number): boolean => this.metresFromLand(displaced(place, course, PATCH_METRES)) < 0;
+    return this.isNearPort(place, DOCK_METRES.port) || [0, 90, 180, 270].every(isLandTowards);
   }
 
   /** Near the coast or a port, where ferries, tugs and small boats are common. */

@@ -1,10 +1,15 @@
 /**
  * A receiver glitch puts one report in the Sahara, and two boats with the same MMSI draw a zigzag across a sea.
  * Joining such reports gives voyages that nobody made. This sorts a vessel's reports into segments, each of which
- * one hull could have sailed, and leaves out the strays that belong to none.
+ * one hull could have sailed, and sets aside the strays: jumps, echoes and false positions.
  */
+import { firstAtLeast } from '../util/statistics.js';
+import { isEchoOf, isOneFix } from './echoes.js';
+import { falseStays, GAP_METRES, type GroundAt, isStayOnLand, type Stretch, sampleOf } from './false-positions.js';
 import { KNOT } from './geodesy.js';
-import { isLegWithin, legMetres, pickReports, type Track } from './track.js';
+import { correctLongRange } from './long-range.js';
+import type { Span } from './stops.js';
+import { fixOf, isLegWithin, legMetres, pickReports, type Track } from './track.js';
 
 /** Positions and receiver clocks are both a little off, which matters between reports seconds apart. */
 const SLACK_METRES = 200;
@@ -27,24 +32,71 @@ export interface Segmentation {
 
 export type SegmentedTrack = Segmentation & { track: Track };
 
-export function splitSegments(track: Track, maxKnots: number): Segmentation {
+export function splitSegments(track: Track, maxKnots: number, groundAt: GroundAt): Segmentation {
+  const reachable = reachableSegments(track, maxKnots);
+  const segments = withoutPhantoms(reachable, groundAt).map((segment) => withoutFalseStays(segment, groundAt));
+  return { segments: segments.map(correctLongRange), strays: straysOf(track, segments) };
+}
+
+function reachableSegments(track: Track, maxKnots: number): Track[] {
   const reaches = (from: number, to: number): boolean =>
     isLegWithin(track, from, to, reachOf(track.time[to] - track.time[from], maxKnots));
 
   // Most tracks have no jump at all.
   let firstJump = 1;
   while (firstJump < track.time.length && reaches(firstJump - 1, firstJump)) firstJump++;
-  if (firstJump >= track.time.length) return { segments: [track], strays: [] };
+  if (firstJump >= track.time.length) return [track];
 
-  const strays: number[] = [];
-  const segments = reassignTails(assignReports(track, maxKnots), reaches, strays);
+  const segments = reassignTails(assignReports(track, maxKnots), reaches);
   const longest = segments.reduce((best, segment) => (segment.length > best.length ? segment : best));
-  const kept: Track[] = [];
-  for (const segment of segments) {
-    if (segment.length >= MIN_SEGMENT_REPORTS || segment === longest) kept.push(pickReports(track, segment));
-    else strays.push(...segment);
+  return segments
+    .filter((segment) => segment.length >= MIN_SEGMENT_REPORTS || segment === longest)
+    .map((segment) => pickReports(track, segment));
+}
+
+/** Leaves out the segments that are no further ship: those that stay on land, and echoes of the main one. */
+function withoutPhantoms(segments: Track[], groundAt: GroundAt): Track[] {
+  if (segments.length === 1) return segments;
+  const afloat = segments.filter((segment) => !isStayOnLand(stretchOf(segment, spanOf(segment)).places, groundAt));
+  const candidates = afloat.length > 0 ? afloat : segments;
+  // A stale fix may be heard more often than the ship herself.
+  const moving = candidates.filter((segment) => !isOneFix(segment));
+  const main = mainSegment(moving.length > 0 ? moving : candidates);
+  return candidates.filter((segment) => segment === main || !isEchoOf(main, segment));
+}
+
+function withoutFalseStays(segment: Track, groundAt: GroundAt): Track {
+  const spans: Span[] = [];
+  let first = 0;
+  for (let last = 0; last < segment.time.length; last++) {
+    if (last + 1 < segment.time.length && isLegWithin(segment, last, last + 1, GAP_METRES)) continue;
+    spans.push({ first, last });
+    first = last + 1;
   }
-  return { segments: kept, strays: strays.sort((a, b) => a - b) };
+  if (spans.length === 1) return segment;
+
+  const stretches = spans.map((span) => stretchOf(segment, span));
+  const wrong = falseStays(stretches, groundAt);
+  if (wrong.length === 0) return segment;
+  const isTrue = (time: number): boolean => wrong.every((stay) => time < stay.first.time || time > stay.last.time);
+  const trueReports = [...segment.time.keys()].filter((report) => isTrue(segment.time[report]));
+  return pickReports(segment, trueReports);
+}
+
+const spanOf = ({ time }: Track): Span => ({ first: 0, last: time.length - 1 });
+
+function stretchOf(segment: Track, { first, last }: Span): Stretch {
+  const reports = last - first + 1;
+  const places = sampleOf(reports).map((offset) => fixOf(segment, first + offset));
+  return { first: fixOf(segment, first), last: fixOf(segment, last), places, reports };
+}
+
+/** A report is known by its time. */
+function straysOf(track: Track, segments: Track[]): number[] {
+  if (segments[0] === track) return [];
+  const isKept = new Uint8Array(track.time.length);
+  for (const segment of segments) for (const time of segment.time) isKept[firstAtLeast(track.time, time)] = 1;
+  return [...isKept.keys()].filter((report) => !isKept[report]);
 }
 
 const last = (segment: number[]): number => segment[segment.length - 1];
@@ -82,13 +134,9 @@ function assignReports(track: Track, maxKnots: number): number[][] {
 
 /**
  * After a silence even a wild report is within reach, so it joins the segment, and the true reports after it start another.
- * This moves such reports from a segment's tail to `strays`, and joins the two segments.
+ * This takes such reports off a segment's tail, and joins the two segments.
  */
-function reassignTails(
-  segments: number[][],
-  reaches: (from: number, to: number) => boolean,
-  strays: number[],
-): number[][] {
+function reassignTails(segments: number[][], reaches: (from: number, to: number) => boolean): number[][] {
   const fixed: number[][] = [];
   const established: number[][] = [];
   for (const segment of segments) {
@@ -104,7 +152,7 @@ function reassignTails(
         ? undefined
         : established.slice(-MAX_OPEN_SEGMENTS).find((earlier) => last(earlier) < segment[0] && keepable(earlier) > 0);
     if (head) {
-      strays.push(...head.splice(keepable(head)));
+      head.splice(keepable(head));
       for (const report of segment) head.push(report);
     } else {
       fixed.push(segment);

@@ -1,11 +1,7 @@
 /** Joins the open ends of one vessel's fragments. Joined fragments are fragments again, so days join into months and months into years. */
 
 import { type CutSettings, continues, type FragmentKind, maxSilence } from './fragments.js';
-import { metresBetween, type Position } from './geodesy.js';
-
-export interface TimedPosition extends Position {
-  time: number;
-}
+import { metresBetween, type TimedPosition } from './geodesy.js';
 
 export interface LooseEnds {
   start: TimedPosition;

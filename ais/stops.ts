@@ -2,12 +2,10 @@
  * A moored ship keeps reporting, and its fix wanders; an anchored one swings round its cable. Neither is a voyage.
  * Stops are found from positions alone, since SOG is often missing and the status is typed in by the crew.
  */
-import { HOUR, MINUTE } from './calendar.js';
+import { MINUTE } from './calendar.js';
 import type { TrackSettings } from './settings.js';
-import { isLegWithin, type Track } from './track.js';
+import { isHeardThrough, isLegWithin, type Track } from './track.js';
 
-/** After a longer silence the vessel may have been away and come back. */
-export const STOP_MAX_SILENCE = HOUR;
 /** Two stops are one if the vessel only wandered this many radii, for this long, between them. */
 const WANDER_RADII = 2.5;
 const WANDER_SECONDS = 30 * MINUTE;
@@ -64,7 +62,7 @@ function onlyWandered(track: Track, from: number, to: number, settings: TrackSet
 function staysWithin(track: Track, first: number, last: number, metres: number): boolean {
   // Backwards, because a moving vessel fails at once on its last report.
   for (let report = last; report > first; report--) {
-    if (track.time[report] - track.time[report - 1] > STOP_MAX_SILENCE) return false;
+    if (!isHeardThrough(track, report - 1)) return false;
     if (!isLegWithin(track, first, report, metres)) return false;
   }
   return true;

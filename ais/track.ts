@@ -1,5 +1,14 @@
 import { firstAtLeast } from '../util/statistics.js';
-import { courseDegrees, distanceMetres, interpolate, KNOT, metresAtMost, type Position } from './geodesy.js';
+import { HOUR } from './calendar.js';
+import {
+  courseDegrees,
+  distanceMetres,
+  interpolate,
+  KNOT,
+  metresAtMost,
+  type Position,
+  type TimedPosition,
+} from './geodesy.js';
 
 export const TRACK_COLUMNS = ['time', 'lat', 'lon', 'sog', 'cog', 'heading', 'nav_status'] as const;
 
@@ -49,6 +58,19 @@ export function joinTracks(parts: Track[]): Track {
     return joined;
   });
 }
+
+export const fixOf = ({ time, lat, lon }: Track, report: number): TimedPosition => ({
+  time: time[report],
+  lat: lat[report],
+  lon: lon[report],
+});
+
+/** Any longer between two reports is a silence, in which nothing is known of the vessel. */
+export const MAX_HEARD_SECONDS = HOUR;
+
+/** Whether the next report follows this one without a silence. */
+export const isHeardThrough = ({ time }: Track, report: number): boolean =>
+  time[report + 1] - time[report] <= MAX_HEARD_SECONDS;
 
 export const legMetres = ({ lat, lon }: Track, from: number, to: number): number =>
   distanceMetres(lat[from], lon[from], lat[to], lon[to]);

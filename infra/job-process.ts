@@ -2,8 +2,11 @@
 
 import { fitArrivals } from '../activities/arrival/stage.js';
 import { fitAutoencoder } from '../activities/autoencoder/stage.js';
+import { fitClasses } from '../activities/class-model/stage.js';
 import { buildJob, passJob, splitJob } from '../activities/engine/build-jobs.js';
 import { type Job, runJob } from '../activities/engine/job.js';
+import { fitFishing } from '../activities/fishing-model/stage.js';
+import { fingerprintFleet } from '../activities/habits/training.js';
 import { predictAll } from '../activities/inbound/predictions.js';
 import { convertFile } from '../activities/raw/convert.js';
 import { splitLines } from '../activities/raw/ranges.js';
@@ -30,6 +33,9 @@ const JOBS = [
   fitAutoencoder,
   fitTravelTime,
   fitArrivals,
+  fingerprintFleet,
+  fitClasses,
+  fitFishing,
   predictAll,
 ];
 

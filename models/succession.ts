@@ -31,3 +31,6 @@ export function objectionTo(
     return `${candidate.version} learnt from far less data than ${active.version}, and too little to compare them on, ${OVERRULING}`;
   return undefined;
 }
+
+/** For models that learn from whole vessels: every third is held out of a trial fit, to judge that on. */
+export const isHeldOut = (_vessel: unknown, index: number): boolean => index % 3 === 0;

@@ -1,6 +1,6 @@
 /** Reads the atlas out of the lake. */
 
-import { Area } from '../ais/areas.js';
+import { Area, Line } from '../ais/areas.js';
 import { addMonths, type Day, monthOf } from '../ais/calendar.js';
 import type { Surroundings } from '../ais/detection/rule.js';
 import type { Track } from '../ais/track.js';
@@ -71,12 +71,13 @@ export function writeAtlas(table: 'atlas' | 'month_atlas', rows: AtlasRows, path
 }
 
 /** What rules and models need to know of the world. */
-export function surroundingsOf(atlas: AtlasRows, zones: StoredZone[] = []): Surroundings {
+export function surroundingsOf(atlas: AtlasRows, allZones: StoredZone[] = []): Surroundings {
+  const zones = allZones.filter(({ alerts }) => alerts);
   let view: AtlasView | undefined;
   return {
     places: loadPlaces(),
     zones: zones.filter(({ area }) => area.length > 0).map(({ name, area }) => ({ name, area: new Area(area) })),
-    cables: zones.filter(({ lines }) => lines.length > 0),
+    cables: zones.filter(({ lines }) => lines.length > 0).map(({ name, lines }) => ({ name, line: new Line(lines) })),
     usualFor(vessel) {
       if (view?.vessel !== vessel) view = new AtlasView(atlas, vessel);
       return view;

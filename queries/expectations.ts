@@ -5,6 +5,7 @@ import { seaOfTrack } from '../ais/seas.js';
 import { splitSegments } from '../ais/segments.js';
 import type { Expectation } from '../models/behaviour/expectation.js';
 import { HISTORY_SECONDS } from '../models/behaviour/windows.js';
+import { groundAt } from '../reference/places.js';
 import { UNKNOWN_VESSEL } from '../store/lake/vessels.js';
 import { activeVersions } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
@@ -28,7 +29,7 @@ export async function expectedLegs(services: ScoringServices, mmsi: string, peri
   const { vessels, surroundings } = await contextOf(services, new Map([[mmsi, track]]));
   const vessel = vessels.get(mmsi) ?? { ...UNKNOWN_VESSEL, key: Number(mmsi) || 0 };
   const rounded = (value: number | null): number | null => value && roundTo(value, 1);
-  return splitSegments(track, settings.tracks.maxKnots)
+  return splitSegments(track, settings.tracks.maxKnots, groundAt)
     .segments.flatMap((segment) => scorers.expect({ vessel, segment, usual: surroundings.usualFor(vessel) }))
     .filter(({ start, end }) => end > period.start && start < period.end)
     .sort((a, b) => a.start - b.start)

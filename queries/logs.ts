@@ -1,7 +1,10 @@
 /** Reads the lake's logbooks, waypoints and declarations a vessel at a time. */
 
+import { type Day, dayOf, dayPeriod, type Month, monthOf, monthPeriod } from '../ais/calendar.js';
+import { entryFrom, LOG_NUMBERS, type LogEntry } from '../ais/logbook/entry.js';
+import { assignHulls, chainParts, entriesIn, type LogPart } from '../ais/logbook/hulls.js';
+import { joinMonths } from '../ais/logbook/joining.js';
 import type { Port } from '../ais/ports/port.js';
-import type { LogEntry } from '../ais/voyages/logbook.js';
 import type { Declaration } from '../ais/voyages/past-voyage.js';
 import type { Waypoint } from '../ais/voyages/waypoints.js';
 import type { ColumnFile } from '../store/lake/column-file.js';
@@ -14,50 +17,78 @@ import { LOG_COLUMNS } from '../store/lake/tables.js';
 import { tracksOf } from '../store/lake/tracks.js';
 import { groupBy } from '../util/collections.js';
 
-export interface VesselLog {
+/** Whose log it is. */
+export interface Hull {
   vesselKey: number;
   mmsi: string;
-  entries: LogEntry[];
+  hull: number;
 }
 
-/** `relation` has the columns of `month_log`. */
-export async function* readLogs(duck: Duck, relation: string): AsyncGenerator<VesselLog> {
-  const id = idOf(['mmsi', 'port']);
-  const texts = await duck.objects<{ id: number; mmsi: string; port: string | null }>(
-    `SELECT DISTINCT mmsi, port, ${id} AS id FROM ${relation}`,
+/** All logs under one MMSI. A part is that of one hull in one day or month, its `period`. */
+export interface VesselLogs {
+  vesselKey: number;
+  mmsi: string;
+  parts: (LogPart & { hull: number; period: Day | Month })[];
+}
+
+const TEXTS = ['mmsi', 'port', 'destination'] as const;
+
+export async function* readLogs(
+  duck: Duck,
+  table: 'day_log' | 'month_log' | 'open_log',
+  paths: string[],
+  where = 'true',
+): AsyncGenerator<VesselLogs> {
+  const rows = `${scan(table, paths)} WHERE ${where}`;
+  const id = idOf(TEXTS);
+  const texts = await duck.objects<{ id: number; mmsi: string; port: string | null; destination: string | null }>(
+    `SELECT DISTINCT ${TEXTS}, ${id} AS id FROM ${rows}`,
   );
-  const places = indexById(texts);
-  const numbers = [...LOG_COLUMNS, 'draught_in', 'draught_out'].map((name) => `"${name}"`);
-  let log: VesselLog | undefined;
-  for await (const [keys, ids, ...columns] of readColumns(
-    duck,
-    `SELECT vessel_key, ${id} AS id, ${numbers} FROM ${relation} ORDER BY vessel_key, start, "end", doing`,
-  )) {
-    const [start, end, startLat, startLon, endLat, endLon, lat, lon, doing, metres, ...more] = columns;
-    const [swingMetres, allFast, cameIn, wentOut, status, draughtIn, draughtOut] = more;
-    for (let at = 0; at < keys.length; at++) {
-      const { mmsi, port } = texts[places.get(ids[at]) as number];
-      if (log?.vesselKey !== keys[at]) {
-        if (log) yield log;
-        log = { vesselKey: keys[at], mmsi, entries: [] };
+  const indexes = indexById(texts);
+  const numbers = LOG_COLUMNS.map((name) => `"${name}"`);
+  const query = `SELECT vessel_key, coalesce(hull, 0) AS hull, ${id} AS id, ${numbers} FROM ${rows} ORDER BY vessel_key, hull, start, "end", doing`;
+  let logs: VesselLogs | undefined;
+  let periodEnd = 0;
+  for await (const [keys, hulls, ids, ...columns] of readColumns(duck, query)) {
+    for (let row = 0; row < keys.length; row++) {
+      const { mmsi, port, destination } = texts[indexes.get(ids[row]) as number];
+      const entry = entryFrom((index) => columns[index][row], port ?? undefined, destination ?? undefined);
+      if (logs?.vesselKey !== keys[row]) {
+        if (logs) yield logs;
+        logs = { vesselKey: keys[row], mmsi, parts: [] };
       }
-      // biome-ignore format: in the order of the columns
-      log.entries.push({
-        start: start[at], end: end[at], startLat: startLat[at], startLon: startLon[at], endLat: endLat[at], endLon: endLon[at],
-        lat: lat[at], lon: lon[at], doing: doing[at], metres: metres[at], swingMetres: swingMetres[at], allFast: allFast[at],
-        cameIn: cameIn[at], wentOut: wentOut[at], status: status[at], draughtIn: draughtIn[at], draughtOut: draughtOut[at],
-        port: port ?? undefined,
-      });
+      if (logs.parts.at(-1)?.hull !== hulls[row] || entry.start >= periodEnd) {
+        const day = dayOf(entry.start);
+        const period = table === 'day_log' ? day : monthOf(day);
+        periodEnd = (table === 'day_log' ? dayPeriod(period) : monthPeriod(period)).end;
+        logs.parts.push({ hull: hulls[row], period, entries: [] });
+      }
+      logs.parts[logs.parts.length - 1].entries.push(entry);
     }
   }
-  if (log) yield log;
+  if (logs) yield logs;
 }
 
-/** Adds a row to a file of `logbook`, or begins one of `month_log`. */
-export function addEntry(file: ColumnFile, vesselKey: number, entry: LogEntry): ColumnFile {
-  const { start, end, startLat, startLon, endLat, endLon, lat, lon, doing, metres, swingMetres } = entry;
-  file.addAll([vesselKey, start, end, startLat, startLon, endLat, endLon, lat, lon, doing, metres, swingMetres]);
-  return file.addAll([entry.allFast, entry.cameIn, entry.wentOut, entry.status, entry.draughtIn, entry.draughtOut]);
+/** Each MMSI's main hull over several months of `month_log`, as one log. `isShared` if there is another. */
+export async function* readMainLogs(
+  duck: Duck,
+  paths: string[],
+  maxKnots: number,
+  where?: string,
+): AsyncGenerator<{ vesselKey: number; mmsi: string; log: LogEntry[]; isShared: boolean }> {
+  for await (const { vesselKey, mmsi, parts } of readLogs(duck, 'month_log', paths, where)) {
+    const hulls = assignHulls(chainParts(parts, maxKnots));
+    yield { vesselKey, mmsi, log: joinMonths(entriesIn(hulls[0]), maxKnots), isShared: hulls.length > 1 };
+  }
+}
+
+/** Adds rows to a file of `day_log`, `month_log` or `open_log`. */
+export function addEntries(file: ColumnFile, { vesselKey, mmsi, hull }: Hull, entries: LogEntry[]): void {
+  for (const entry of entries) {
+    file.add(vesselKey).addValue(mmsi).add(hull);
+    for (const field of LOG_NUMBERS) file.add(entry[field]);
+    file.addValue(entry.port ?? null).addValue(entry.destination ?? null);
+  }
 }
 
 export async function readHarbours(duck: Duck, paths: string[]): Promise<Port[]> {

@@ -133,11 +133,11 @@ export async function visitRelation(
 export const selectVisits = async (store: Store, filter: VisitFilter, port?: Port): Promise<string> =>
   `SELECT ${VISIT_FIELDS} FROM ${await visitRelation(store, filter, port)} ORDER BY entry_time DESC, mmsi`;
 
-/** A query for a vessel's voyages, latest first. */
+/** A query for a vessel's voyages that she was heard to complete, latest first. */
 export const selectVoyages = async (store: Store, mmsi: string): Promise<string> => `
   SELECT mmsi, from_port AS fromPort, from_locode AS fromLocode, to_port AS toPort, to_locode AS toLocode, departure_time AS departureTime,
          arrival_time AS arrivalTime, distance_nm AS distanceNm, hours
-  FROM ${await viewRelation(store, 'voyages')} WHERE ${isVessel(mmsi)} ORDER BY departure_time DESC`;
+  FROM ${await viewRelation(store, 'voyages')} WHERE ${isVessel(mmsi)} AND NOT is_arrival_unseen ORDER BY departure_time DESC`;
 
 /** The filter narrows the figures. Who lies there is always as of the last reports. */
 export async function summarisePort(duck: Duck, store: Store, port: Port, filter: VisitFilter): Promise<PortSummary> {

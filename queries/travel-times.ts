@@ -8,6 +8,7 @@ import { splitSegments } from '../ais/segments.js';
 import { requireLikeVessel, requireOnRoute } from '../models/route-checks.js';
 import { shareLeft } from '../models/route-progress.js';
 import { type AtDeparture, MIN_PASSAGES, predictTravelTime, type TravelTimeModel } from '../models/travel-time.js';
+import { groundAt } from '../reference/places.js';
 import type { Duck } from '../store/lake/duck.js';
 import { activeModel, type ModelRecord } from '../store/postgres/models.js';
 import { requireRoute, type StoredRoute } from '../store/postgres/routes.js';
@@ -127,7 +128,7 @@ async function knownAtDeparture(
     end: departure + 1e-3,
   });
   if (!track) return { lengthM, vesselClass, ownHours };
-  const { segments } = splitSegments(track, (await loadSettings(store.db)).tracks.maxKnots);
+  const { segments } = splitSegments(track, (await loadSettings(store.db)).tracks.maxKnots, groundAt);
   const latest = segments.reduce((best, segment) =>
     (segment.time.at(-1) ?? 0) > (best.time.at(-1) ?? 0) ? segment : best,
   );

@@ -23,6 +23,8 @@ export interface Vessel {
   vesselType: number | null;
   vesselTypeName: string | null;
   vesselClass: string;
+  inferredClass: string | null;
+  inferredProbability: number | null;
   lengthM: number | null;
   widthM: number | null;
   reports: number;
@@ -32,7 +34,8 @@ export interface Vessel {
 
 const VESSEL_FIELDS = `
   mmsi, vessel_name AS name, imo, call_sign AS callSign, flag, vessel_type AS vesselType, vessel_type_name AS vesselTypeName,
-  vessel_class AS vesselClass, length_m AS lengthM, width_m AS widthM, reports, first_time AS firstTime, last_time AS lastTime`;
+  vessel_class AS vesselClass, inferred_class AS inferredClass, inferred_probability AS inferredProbability,
+  length_m AS lengthM, width_m AS widthM, reports, first_time AS firstTime, last_time AS lastTime`;
 
 export const vesselsOfClass = async (store: Store, vesselClass: string): Promise<string> =>
   `SELECT mmsi FROM ${await viewRelation(store, 'vessels')} WHERE vessel_class = ${literal(vesselClass)}`;

@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import type { GroundAt } from '../ais/false-positions.js';
+import type { Position } from '../ais/geodesy.js';
 import { PlaceIndex } from '../ais/place-index.js';
 import { loadPorts } from './ports.js';
-import { metresFromLand } from './shore.js';
+import { isInland, metresFromLand } from './shore.js';
 
 let places: PlaceIndex | undefined;
 
@@ -18,3 +20,8 @@ export function loadPlaces(): PlaceIndex {
   places = new PlaceIndex(loadPorts(), anchorages, metresFromLand);
   return places;
 }
+
+/** As the places have it, but they are loaded only for a position on land. */
+export const groundAt: GroundAt = (place) => (isInland(place) ? loadPlaces().groundAt(place) : 'sea');
+
+export const isInHarbour = (place: Position): boolean => loadPlaces().isInHarbour(place);

@@ -11,9 +11,9 @@ export function backfill(request: RunRequest): Promise<RunSummary> {
     await run.once(...run.stagesOf('repair'));
     await curateAndList(run);
     await run.eachMonth('survey');
-    const voyages = run.eachMonth('visits').then(() => run.once(...run.stagesOf('voyages')));
-    const routes = sideBySide(voyages, run.eachMonth('trajectories')).then(() => run.once(...run.stagesOf('lake')));
-    await trainAndScore(run, request, voyages, routes);
+    const logbooks = keepLogbooks(run, request);
+    const routes = logbooks.then(() => run.once('routes'));
+    await trainAndScore(run, request, logbooks, routes);
   });
 }
 
@@ -25,18 +25,32 @@ async function curateAndList(run: Run): Promise<void> {
   await run.once(...run.stagesOf('fleet'));
 }
 
+/** Which vessels fish, and when, is for the fleet's models to say. So those are trained first. */
+async function keepLogbooks(run: Run, request: RunRequest): Promise<void> {
+  if (request.train) await run.once(...run.stagesOf('fleet-training'));
+  await run.adoptFleetModels();
+  await joinDays(run);
+  await run.once('classes');
+}
+
+async function joinDays(run: Run): Promise<void> {
+  await sideBySide(run.eachMonth('logbook'), run.eachMonth('trajectories'));
+  await run.once('month-ends');
+}
+
 /** New models from months that the lake already holds. */
 export function train(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
     await run.requireData();
-    if (request.data) await run.once('routes');
     await run.once(...run.stagesOf('repair'));
-    await run.eachMonth('atlas', ATLAS);
+    await run.eachMonth('survey');
+    await keepLogbooks(run, request);
+    if (request.data) await run.once('routes');
     await trainAndScore(run, request);
   });
 }
 
-/** The same months again, with the active model. */
+/** The same months again, with the active models. */
 export const score = (request: RunRequest): Promise<RunSummary> => train({ ...request, train: false });
 
 /** Passages and travel-time models, after a route was added or removed. */
@@ -51,8 +65,8 @@ export function updateRoutes(request: RunRequest): Promise<RunSummary> {
 /** After a port was added or removed. */
 export function updatePorts(request: RunRequest): Promise<RunSummary> {
   return withRun(request, async (run) => {
-    await run.eachMonth('visits', ['pieces', 'visits']);
-    await run.once('visit-ends');
+    await run.eachMonth('habits', ['pieces', 'habits']);
+    await joinDays(run);
     await run.eachMonth('past-voyages', ['past-voyages']);
     await run.once('arrival', 'inbound');
   });
@@ -71,7 +85,7 @@ export function updateAnomalies(request: RunRequest): Promise<RunSummary> {
 async function trainAndScore(
   run: Run,
   request: RunRequest,
-  voyages = Promise.resolve(),
+  logbooks = Promise.resolve(),
   routes = Promise.resolve(),
 ): Promise<void> {
   const features = routes.then(() => run.eachMonth('features'));
@@ -87,7 +101,7 @@ async function trainAndScore(
     await run.eachMonth('anomalies');
   };
   await sideBySide(
-    (models ?? voyages).then(() => run.once(...run.stagesOf('arrivals'))),
+    (models ?? logbooks).then(() => run.once(...run.stagesOf('arrivals'))),
     findAnomalies(),
     features,
   );

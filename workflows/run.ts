@@ -61,6 +61,10 @@ export class Run {
     }
   }
 
+  adoptFleetModels(): Promise<void> {
+    return localPlanning.adoptFleetModels(this.runId);
+  }
+
   adoptActiveModel(): Promise<void> {
     return localPlanning.adoptActiveModel(this.runId, this.failures.length > 0);
   }

@@ -17,7 +17,7 @@ import type { DayShare, TrackStage, VesselProcessor } from '../tracks/pass.js';
 import { addMinutes, findClosePasses } from './close-passes.js';
 
 export const atlas: TrackStage<TrackSettings> = {
-  version: 2,
+  version: 3,
   grain: 'day',
   tables: ['atlas'],
   pass: TRACK_PASS,

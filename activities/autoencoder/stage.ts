@@ -10,7 +10,7 @@ import { objectionTo } from '../../models/succession.js';
 import { type Backend, loadTensorFlow } from '../../models/tensorflow.js';
 import { TrackScorer } from '../../models/track-scoring.js';
 import { loadAtlas, tilesOf } from '../../queries/atlas.js';
-import { loadPlaces } from '../../reference/places.js';
+import { groundAt, loadPlaces } from '../../reference/places.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { scan } from '../../store/lake/sql.js';
 import type { TableName } from '../../store/lake/tables.js';
@@ -152,7 +152,7 @@ export async function fitAutoencoder(request: FitRequest, { duck }: JobContext):
   const sailings: Sailing[] = [];
   for await (const { vesselKey, track } of tracksOf(duck, drawn)) {
     const vessel = vesselOf(vesselKey);
-    for (const segment of vessel.isGear ? [] : splitSegments(track, request.tracks.maxKnots).segments)
+    for (const segment of vessel.isGear ? [] : splitSegments(track, request.tracks.maxKnots, groundAt).segments)
       sailings.push({ vessel, segment });
   }
   const atlas = await loadAtlas(duck, request.atlasPaths, tilesOf(sailings.map(({ segment }) => segment)));

@@ -28,7 +28,7 @@ export interface Options {
 }
 
 export const events: TrackStage<Options> = {
-  version: 3,
+  version: 4,
   grain: 'day',
   tables: ['flags', 'sightings', 'activity'],
   pass: DETECTION_PASS,
@@ -36,7 +36,7 @@ export const events: TrackStage<Options> = {
   plan: async (day, catalogue, settings) =>
     planDayWithAtlas(day, catalogue, {
       settings: detectionSettings(settings),
-      zones: await catalogue.remember('zones', listZones),
+      zones: (await catalogue.remember('zones', listZones)).filter(({ alerts }) => alerts),
     }),
   openProcessor,
   build: checkPairs,

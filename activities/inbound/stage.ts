@@ -28,7 +28,7 @@ import { type PresentFiles, predictAll } from './predictions.js';
 const SCORED_WITHIN_SECONDS = 60 * DAY;
 /** A feed's predictions are deleted after this long, or they would fill the database. */
 const KEPT_SECONDS = 180 * DAY;
-const METHOD_VERSION = 1;
+const METHOD_VERSION = 2;
 
 export const inbound: Action = {
   keys: async () => [WHOLE_LAKE],
@@ -38,7 +38,7 @@ export const inbound: Action = {
 
 async function fingerprintNow(catalogue: Catalogue, runId?: string): Promise<string> {
   const inputs = [
-    ...(await catalogue.list('visit-ends')),
+    ...(await catalogue.list('month-ends')),
     ...(await catalogue.list('vessels')),
     ...(await catalogue.list('past-voyages')),
   ];
@@ -68,19 +68,22 @@ async function refreshInbound(context: ActivityContext, request: RunRequest, run
   const presents: PresentFiles[] = [];
   for (const time of times) {
     const days = await catalogue.onDays('pieces', daysOf({ start: time - SITUATION_SECONDS, end: time + 1e-3 }));
+    const months = (await catalogue.list('logbook')).filter(({ month }) => days.some((day) => day.month === month));
     presents.push({
       time,
+      logs: await partitionPaths(lake, months, 'month_log'),
       waypoints: await partitionPaths(lake, days, 'waypoints'),
       declarations: await partitionPaths(lake, days, 'declarations'),
     });
   }
   const period = { start: monthPeriod(request.from).start - SCORED_WITHIN_SECONDS, end: monthPeriod(request.to).end };
-  const months = (await catalogue.list('visits')).filter(({ month }) => monthPeriod(month).end > period.start);
+  const months = (await catalogue.list('logbook')).filter(({ month }) => monthPeriod(month).end > period.start);
   const job = {
     presents,
+    maxKnots: (await loadSettings(db)).tracks.maxKnots,
     sources: await localArrivalSources(context, runId),
     unscored: await unscoredPredictions(db, period),
-    voyages: await partitionPaths(lake, [...months, ...(await catalogue.list('visit-ends'))], 'voyages'),
+    voyages: await partitionPaths(lake, [...months, ...(await catalogue.list('month-ends'))], 'voyages'),
   };
   const { vessels, made, outcomes } = await inScratchFolder(context, (folder) =>
     context.compute(predictAll, job, folder, context.signal),

@@ -5,12 +5,14 @@ import { DAY, daysOf, HOUR, type Month, monthPeriod, type Period } from '../../a
 import {
   findPassages,
   PATH_VALUES,
+  type PassageLimits,
   pathOf,
   type Route,
   SPEED_HISTORY_SECONDS,
   speedsBefore,
 } from '../../ais/passages.js';
 import { splitSegments } from '../../ais/segments.js';
+import { groundAt } from '../../reference/places.js';
 import { NumberTable } from '../../store/lake/columns.js';
 import {
   bestKnownParticulars,
@@ -27,12 +29,7 @@ import { literal } from '../../util/sql-text.js';
 import { type JobContext, outputPath } from '../engine/job.js';
 import type { BuildResult, Stage, Task } from '../engine/stage.js';
 
-export interface Options {
-  routes: Route[];
-  maxDays: number;
-  maxWaitHours: number;
-  maxKnots: number;
-}
+export type Options = PassageLimits & { routes: Route[] };
 
 const PATH_COLUMNS = Array.from({ length: PATH_VALUES }, (_, index) => `path_${index}`);
 
@@ -43,14 +40,14 @@ function periodToRead(month: Month, maxDays: number): Period {
 }
 
 export const passages: Stage<Options> = {
-  version: 2,
+  version: 3,
   grain: 'month',
   tables: ['passages'],
-  async plan(month, catalogue, { passages: { maxDays, maxWaitHours }, tracks: { maxKnots } }) {
+  async plan(month, catalogue, { passages: { maxDays, maxWaitHours }, tracks }) {
     const routes = (await listRoutes(catalogue.db)).map(({ name, from, to }) => ({ name, from, to }));
     const days = await catalogue.onDays('curated', daysOf(periodToRead(month, maxDays)));
     if (routes.length === 0 || !days.some((day) => day.month === month)) return undefined;
-    return { inputs: { curated: days, vessel_days: days }, options: { routes, maxDays, maxWaitHours, maxKnots } };
+    return { inputs: { curated: days, vessel_days: days }, options: { routes, maxDays, maxWaitHours, tracks } };
   },
   build: findMonthPassages,
 };
@@ -80,7 +77,7 @@ async function findMonthPassages(
   // The 0 keeps the list from being empty.
   const tracks = selectTracks(duck, paths.curated ?? [], `vessel_key IN (${[0, ...onRoute.keys()]})`);
   for await (const { vesselKey, track } of tracks) {
-    for (const segment of splitSegments(track, options.maxKnots).segments) {
+    for (const segment of splitSegments(track, options.tracks.maxKnots, groundAt).segments) {
       for (const [index, { from, to }] of routes.entries()) {
         if (!onRoute.get(vesselKey)?.[index]) continue;
         for (const { departure, arrival } of findPassages(segment, from, to, options)) {

@@ -2,15 +2,17 @@
 
 import { addMonths, DAY, daysOf, HOUR, monthPeriod } from '../../ais/calendar.js';
 import { courseDegrees, METRES_PER_NM, metresBetween, wrapDegrees } from '../../ais/geodesy.js';
+import { DOING, type LogEntry } from '../../ais/logbook/entry.js';
+import { LOST_SECONDS } from '../../ais/logbook/joining.js';
+import { findVisits } from '../../ais/logbook/visits.js';
+import { findVoyages } from '../../ais/logbook/voyages.js';
 import type { PortDirectory } from '../../ais/ports/directory.js';
 import { portId, portRadiusMetres } from '../../ais/ports/port.js';
 import { seaOf } from '../../ais/seas.js';
-import { DOING, joinEntries, LOST_SECONDS, type LogEntry } from '../../ais/voyages/logbook.js';
 import { describeVoyage, POINT } from '../../ais/voyages/past-voyage.js';
 import { motionAt } from '../../ais/voyages/situation.js';
-import { findVisits, findVoyages } from '../../ais/voyages/visits.js';
 import type { Waypoint } from '../../ais/voyages/waypoints.js';
-import { readDeclarations, readLogs, readWaypoints } from '../../queries/logs.js';
+import { readDeclarations, readMainLogs, readWaypoints } from '../../queries/logs.js';
 import { loadDirectory } from '../../reference/ports.js';
 import { metresFromLand } from '../../reference/shore.js';
 import { RowFile } from '../../store/lake/row-file.js';
@@ -20,7 +22,7 @@ import { groupBy } from '../../util/collections.js';
 import { type Counts, firstAtLeast } from '../../util/statistics.js';
 import { type JobContext, outputPath } from '../engine/job.js';
 import type { BuildResult, Stage, Task } from '../engine/stage.js';
-import { type PortOptions, portOptions } from '../visits/stage.js';
+import { type LogOptions, logOptions } from '../logbook/stage.js';
 
 /** Of a longer voyage, only the end is kept. */
 const MAX_DAYS = 21;
@@ -31,14 +33,14 @@ const MAX_OF_A_VESSEL_AND_PORT = 8;
 const KNOWN_AFTER_SECONDS = HOUR / 2;
 const INSHORE_METRES = 1000;
 
-export const pastVoyages: Stage<PortOptions> = {
-  version: 1,
+export const pastVoyages: Stage<LogOptions> = {
+  version: 2,
   grain: 'month',
   isForTraining: true,
   tables: ['past_voyages'],
-  async plan(month, catalogue) {
-    const own = await catalogue.list('visits', month);
-    const before = await catalogue.list('visits', addMonths(month, -1));
+  async plan(month, catalogue, { tracks }) {
+    const own = await catalogue.list('logbook', month);
+    const before = await catalogue.list('logbook', addMonths(month, -1));
     if (own.length === 0) return undefined;
     const { start, end } = monthPeriod(month);
     const days = daysOf({ start: start - MAX_DAYS * DAY, end });
@@ -46,7 +48,7 @@ export const pastVoyages: Stage<PortOptions> = {
     const vessel_days = await catalogue.onDays('curated', days);
     return {
       inputs: { month_log: [...before, ...own], waypoints: pieces, declarations: pieces, vessel_days },
-      options: await portOptions(catalogue),
+      options: await logOptions(catalogue, tracks),
     };
   },
   build: collectVoyages,
@@ -62,12 +64,18 @@ interface Ending {
 
 /** How each voyage in a log ended: at a berth, or in a long silence. */
 function endingsOf(log: LogEntry[], ports: PortDirectory, lastHeard: number): Ending[] {
-  const endings: Ending[] = findVoyages(log, findVisits(log, ports)).map(({ departureTime, to }) => ({
-    departureTime,
-    arrivalTime: to.berthTime,
-    knownTime: to.berthTime + KNOWN_AFTER_SECONDS,
-    port: to.port,
-  }));
+  const endings = findVoyages(log, findVisits(log, ports)).flatMap(({ departure, to }): Ending[] =>
+    to
+      ? [
+          {
+            departureTime: departure.time,
+            arrivalTime: to.berthTime,
+            knownTime: to.berthTime + KNOWN_AFTER_SECONDS,
+            port: to.port,
+          },
+        ]
+      : [],
+  );
   let departureTime = log[0].start;
   for (const [index, { doing, end }] of log.entries()) {
     const isLostNext =
@@ -80,7 +88,7 @@ function endingsOf(log: LogEntry[], ports: PortDirectory, lastHeard: number): En
 
 /** Receivers lose ships up rivers and behind sheds. A ship that was last heard in a port's channel, heading in, is taken to be bound there. */
 function portAhead(waypoints: Waypoint[], last: number, ports: PortDirectory): string | undefined {
-  const here = motionAt(waypoints, last);
+  const here = motionAt(waypoints, [], last);
   const port = ports.portAt(here);
   if (!port || (metresFromLand(here) > INSHORE_METRES && metresBetween(here, port) > portRadiusMetres(port)))
     return undefined;
@@ -97,19 +105,21 @@ function thinned(endings: Ending[]): Ending[] {
 }
 
 async function collectVoyages(
-  { key, paths, options }: Task<PortOptions>,
+  { key, paths, options }: Task<LogOptions>,
   { duck, folder }: JobContext,
 ): Promise<BuildResult> {
   const month = monthPeriod(key);
   const ports = loadDirectory(options.ownPorts);
   const logs = scan('month_log', paths.month_log ?? []);
   const { lastHeard } = await duck.row<{ lastHeard: number }>(`SELECT max("end") AS lastHeard FROM ${logs}`);
-  const wanted = new Map<number, { mmsi: string; endings: Ending[] }>();
-  for await (const { vesselKey, mmsi, entries } of readLogs(duck, logs)) {
+  const wanted = new Map<number, { mmsi: string; log: LogEntry[]; endings: Ending[] }>();
+  for await (const { vesselKey, mmsi, log, isShared } of readMainLogs(duck, paths.month_log ?? [], options.maxKnots)) {
+    // Her waypoints may be those of the other ship.
+    if (isShared) continue;
     // A vessel that fell silent as the month ended counts for the next month, which can tell that the silence lasted.
-    const endings = endingsOf(joinEntries(entries), ports, Math.max(lastHeard, month.start + LOST_SECONDS));
+    const endings = endingsOf(log, ports, Math.max(lastHeard, month.start + LOST_SECONDS));
     const inMonth = endings.filter(({ knownTime }) => knownTime >= month.start && knownTime < month.end);
-    wanted.set(vesselKey, { mmsi, endings: thinned(inMonth) });
+    wanted.set(vesselKey, { mmsi, log: inMonth.length > 0 ? log : [], endings: thinned(inMonth) });
   }
 
   const declarations = await readDeclarations(duck, paths.declarations ?? []);
@@ -118,7 +128,7 @@ async function collectVoyages(
   const file = new RowFile('past_voyages', outputPath(folder, 'past_voyages'));
   for await (const { vesselKey, waypoints } of readWaypoints(duck, paths.waypoints ?? [])) {
     if (vesselOf(vesselKey).isGear) continue;
-    const { mmsi, endings = [] } = wanted.get(vesselKey) ?? {};
+    const { mmsi, log = [], endings = [] } = wanted.get(vesselKey) ?? {};
     const times = waypoints.map(({ time }) => time);
     for (const { departureTime, arrivalTime, knownTime, port } of endings) {
       const first = firstAtLeast(times, Math.max(departureTime, arrivalTime - MAX_DAYS * DAY));
@@ -126,7 +136,7 @@ async function collectVoyages(
       if (last - first < 2) continue;
       // The nearest waypoint at the berth may be up to an hour later.
       const track = waypoints.with(last, { ...waypoints[last], time: arrivalTime });
-      const { points, destinations } = describeVoyage(track, first, last, declarations.get(vesselKey) ?? []);
+      const { points, destinations } = describeVoyage(track, log, first, last, declarations.get(vesselKey) ?? []);
       if (points[POINT.miles] < MIN_MILES) continue;
       const ahead = port ? undefined : portAhead(track, last, ports);
       const sea = seaOf(track[last]);

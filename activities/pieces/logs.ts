@@ -1,9 +1,10 @@
 import type { Period } from '../../ais/calendar.js';
+import { entriesOf } from '../../ais/logbook/day-log.js';
+import { mainSegment } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import type { Track } from '../../ais/track.js';
-import { logbookOf } from '../../ais/voyages/logbook.js';
 import { waypointsOf } from '../../ais/voyages/waypoints.js';
-import { addEntry } from '../../queries/logs.js';
+import { addEntries } from '../../queries/logs.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { firstAtLeast, roundAway } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
@@ -22,13 +23,13 @@ export class Logs {
     private readonly day: Period,
     private readonly settings: TrackSettings,
   ) {
-    this.entries = new ColumnFile('logbook', outputPath(folder, 'logbook'));
+    this.entries = new ColumnFile('day_log', outputPath(folder, 'day_log'));
     this.waypoints = new ColumnFile('waypoints', outputPath(folder, 'waypoints'));
     this.declarations = new ColumnFile('declarations', outputPath(folder, 'declarations'), ['eta']);
   }
 
-  /** A transmitter that is no vessel has no `track`. */
-  add(vesselReports: VesselReports, track?: Track): void {
+  /** A transmitter that is no vessel has no segments. */
+  add(vesselReports: VesselReports, segments: Track[] = []): void {
     const { key } = vesselReports.vessel;
     const day = this.day;
     const declared = declarationsOf(vesselReports, day);
@@ -40,15 +41,23 @@ export class Logs {
         .addValue(destination)
         .addValue(eta)
         .add(draught_m ?? Number.NaN);
-    if (!track) return;
+    if (segments.length === 0) return;
 
     const draughtAt = (time: number): number =>
       declared.findLast(({ start, draught_m }) => start <= time && draught_m !== null)?.draught_m ?? Number.NaN;
-    for (const entry of logbookOf(track, day, this.settings)) {
-      entry.draughtIn = draughtAt(entry.start);
-      entry.draughtOut = draughtAt(entry.wentOut);
-      addEntry(this.entries, key, entry);
+    const destinationAt = (time: number): string | undefined =>
+      declared.findLast(({ start, destination }) => start <= time && destination !== null)?.destination ?? undefined;
+    for (const [hull, segment] of segments.entries()) {
+      const entries = entriesOf(segment, day, this.settings);
+      for (const entry of entries) {
+        entry.draughtIn = draughtAt(entry.start);
+        entry.draughtOut = draughtAt(entry.wentOut);
+        entry.destination = destinationAt(entry.end);
+      }
+      addEntries(this.entries, { vesselKey: key, mmsi: vesselReports.mmsi, hull }, entries);
     }
+
+    const track = mainSegment(segments);
     const first = firstAtLeast(track.time, day.start);
     const end = firstAtLeast(track.time, day.end);
     for (const { time, lat, lon, knots } of waypointsOf(track, first, end - 1))

@@ -1,10 +1,9 @@
 /**
- * Cuts a day's tracks into pieces: the parts of trajectories and stops that lie within the day, which ais/ calls fragments.
+ * Cuts a day's tracks into pieces: the parts of trajectories that lie within the day, which ais/ calls fragments.
  * On the way it leaves out impossible jumps, resamples the trajectories, and writes each vessel's logbook.
  */
 
 import { type CutSettings, cutFragments } from '../../ais/fragments.js';
-import { mainSegment } from '../../ais/segments.js';
 import type { Settings } from '../../ais/settings.js';
 import { LAST_TIMES_KEPT } from '../../queries/presents.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
@@ -20,9 +19,9 @@ import { Vertices } from './vertices.js';
 export const cutSettings = ({ tracks, short, long }: Settings): CutSettings => ({ tracks, short, long });
 
 export const pieces: TrackStage<CutSettings> = {
-  version: 3,
+  version: 4,
   grain: 'day',
-  tables: ['pieces', 'vertices', 'logbook', 'waypoints', 'declarations'],
+  tables: ['pieces', 'vertices', 'day_log', 'waypoints', 'declarations'],
   pass: TRACK_PASS,
   plan: (day, catalogue, settings) => planDay(day, catalogue, cutSettings(settings)),
   openProcessor,
@@ -48,7 +47,7 @@ async function openProcessor(
     add(vesselReports) {
       const { key } = vesselReports.vessel;
       const segmented = vesselReports.trackAround(day, options.tracks);
-      logs.add(vesselReports, segmented && mainSegment(segmented.segments));
+      logs.add(vesselReports, segmented?.segments);
       if (!segmented) return;
       const { track, segments, strays } = segmented;
       jumps += strays.filter((report) => track.time[report] >= day.start && track.time[report] < day.end).length;
@@ -57,18 +56,9 @@ async function openProcessor(
       for (const segment of segments) {
         const { time, lat, lon } = segment;
         for (const fragment of cutFragments(segment, day, options)) {
-          const { kind, first, last, middle, openStart, openEnd, metres } = fragment;
+          const { kind, first, last, openStart, openEnd, metres } = fragment;
           fragments.add(key).addValue(vesselReports.mmsi).addValue(kind);
-          fragments.addAll([
-            time[first],
-            time[last],
-            lat[first],
-            lon[first],
-            lat[last],
-            lon[last],
-            middle.lat,
-            middle.lon,
-          ]);
+          fragments.addAll([time[first], time[last], lat[first], lon[first], lat[last], lon[last]]);
           fragments.addAll([Number(openStart), Number(openEnd), last - first + 1, metres]);
           vertices.add(key, kind, time[first], segment, fragment);
         }

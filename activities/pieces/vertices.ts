@@ -21,7 +21,6 @@ export class Vertices {
   }
 
   add(vesselKey: number, kind: FragmentKind, fragmentStart: number, track: Track, { first, last }: Span): void {
-    if (kind === 'stop') return;
     const { file } = this;
     // These columns hold indexes into a dictionary of their values. A fragment's kind is its profile, short or long.
     const vessel = file.codeOf(vesselKey);

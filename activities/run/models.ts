@@ -8,6 +8,8 @@ import {
   modelsOfMonth,
   type SeaVersions,
   scoringVersions,
+  servingVersions,
+  unlessFailed,
 } from '../../store/postgres/models.js';
 import { addSteps } from '../../store/postgres/runs.js';
 import { seasIn } from '../tracks/day-inputs.js';
@@ -43,4 +45,22 @@ export async function adoptActiveModel(db: Database, runId: string, hasFailed: b
   if (unscored.size === 0) return;
   const note = `There is no trained autoencoder for ${[...unscored].sort().join(', ')} yet, so no window was scored there. The named rules need none.`;
   return addSteps(db, [{ runId, stage: 'scores', key: WHOLE_LAKE, month: '', state: 'skipped', note }]);
+}
+
+/** Settles which models of class and of fishing the logbooks of the run's months use. */
+export async function adoptFleetModels(db: Database, runId: string): Promise<void> {
+  const request = await requestOf(db, runId);
+  const months = (await new Catalogue(db).list('habits')).filter(
+    ({ month }) => month >= request.from && month <= request.to,
+  );
+  for (const kind of ['class', 'fishing'] as const) {
+    const serving = await servingVersions(db, kind, await unlessFailed(db, runId));
+    if (Object.keys(serving).length === 0) continue;
+    for (const partition of months) {
+      const kept = request.onlyChanges ? await modelsOfMonth(db, partition.month, kind) : {};
+      const offered = Object.entries({ ...serving, ...kept });
+      const ofItsSeas = offered.filter(([sea]) => seasIn([partition]).includes(sea));
+      await assignModels(db, partition.month, Object.fromEntries(ofItsSeas), kind);
+    }
+  }
 }

@@ -34,7 +34,7 @@ const KEPT_BUDGET = 20;
 const SECONDS_BEFORE = HISTORY_SECONDS + SLOT_SECONDS;
 
 export const scores: TrackStage<Options, SeaModels> = {
-  version: 3,
+  version: 4,
   grain: 'day',
   tables: ['scores', 'behaviour_scores', 'flags'],
   pass: DETECTION_PASS,

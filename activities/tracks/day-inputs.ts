@@ -36,6 +36,6 @@ export async function planDayWithAtlas<Options>(
 export const atlasAround = ({ paths: { atlas = [], month_atlas = [] } }: Task<unknown, unknown>): AtlasRows =>
   atlasNear([...month_atlas, ...atlas], atlas.slice(-2));
 
-/** The seas in which vessels were heard, by the atlas of these days. */
-export const seasIn = (days: Partition[]): string[] =>
-  Object.keys(addCounts(days.map(({ counts }) => counts.seas as Counts))).sort();
+/** The seas in which vessels were heard, by these partitions of the atlas or of habits. */
+export const seasIn = (partitions: Partition[]): string[] =>
+  Object.keys(addCounts(partitions.map(({ counts }) => counts.seas as Counts))).sort();

@@ -8,6 +8,7 @@ import { type SegmentedTrack, splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/settings.js';
 import { buildTrack, pickReports, sliceTrack, type Track } from '../../ais/track.js';
 import type { Vessel } from '../../ais/vessel.js';
+import { groundAt } from '../../reference/places.js';
 import { readRows } from '../../store/lake/compact-rows.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
@@ -65,7 +66,7 @@ export class VesselReports {
             reports,
             [...staticIndex.keys()].filter((at) => at >= first && staticRows[staticIndex[at]].isVessel),
           );
-    this.cut.set(name, { track, ...splitSegments(track, maxKnots) });
+    this.cut.set(name, { track, ...splitSegments(track, maxKnots, groundAt) });
     return this.cut.get(name);
   }
 }

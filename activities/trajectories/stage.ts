@@ -1,4 +1,4 @@
-/** Joins a month's daily pieces into trajectories and stops. */
+/** Joins a month's daily pieces into trajectories. */
 
 import { monthPeriod } from '../../ais/calendar.js';
 import type { CutSettings } from '../../ais/fragments.js';
@@ -8,9 +8,9 @@ import { cutSettings } from '../pieces/stage.js';
 import { stitch } from './stitch.js';
 
 export const trajectories: Stage<CutSettings> = {
-  version: 2,
+  version: 3,
   grain: 'month',
-  tables: ['trajectories', 'stops', 'vertices', 'open_pieces'],
+  tables: ['trajectories', 'vertices', 'open_pieces'],
   async plan(month, catalogue, settings) {
     const pieces = await catalogue.list('pieces', month);
     return pieces.length > 0 ? { inputs: { pieces }, options: cutSettings(settings) } : undefined;

@@ -15,7 +15,6 @@ import { literal } from '../../util/sql-text.js';
 import { type JobContext, outputPath } from '../engine/job.js';
 import type { BuildResult } from '../engine/stage.js';
 import { Vertices } from '../pieces/vertices.js';
-import { withPorts } from './ports.js';
 
 /** The table `links` has a fragment's kind as its index. */
 const KIND_NAME = `[${FRAGMENT_KINDS.map(literal)}][kind::INTEGER + 1]`;
@@ -45,7 +44,7 @@ export async function stitch(
   // Most fragments are whole as they are.
   await duck.run(`
     CREATE TABLE chains AS
-    SELECT vessel_key, mmsi, kind, start_time, end_time, start_lat, start_lon, end_lat, end_lon, lat, lon, open_start, open_end,
+    SELECT vessel_key, mmsi, kind, start_time, end_time, start_lat, start_lon, end_lat, end_lon, open_start, open_end,
            reports, round(1000 * metres)::BIGINT / 1000 AS metres, piece_starts
     FROM ${fragments} WHERE NOT (open_start OR open_end)`);
   const open = `(FROM ${fragments} WHERE open_start OR open_end)`;
@@ -59,7 +58,6 @@ export async function stitch(
         SELECT vessel_key, mmsi, kind, min(start_time) AS start_time, max(end_time) AS end_time,
                arg_min(start_lat, start_time) AS start_lat, arg_min(start_lon, start_time) AS start_lon,
                arg_max(end_lat, start_time) AS end_lat, arg_max(end_lon, start_time) AS end_lon,
-               arg_min(lat, start_time) AS lat, arg_min(lon, start_time) AS lon,
                arg_min(open_start, start_time) AS open_start, arg_max(open_end, start_time) AS open_end, sum(reports) AS reports,
                sum(round(1000 * (metres + coalesce(bridge_metres, 0)))::BIGINT) / 1000 AS metres,
                list_sort(flatten(list(piece_starts))) AS piece_starts
@@ -87,25 +85,18 @@ async function writeClosedChains(settings: CutSettings, { duck, folder }: JobCon
     SELECT *, left(md5(concat_ws('/', kind, mmsi, epoch_us(start_time))), 20) AS id,
            ${seconds('start_time')} AS first, ${seconds('end_time')} AS last
     FROM chains WHERE NOT (open_start OR open_end) AND end_time > start_time)`;
-  const ofProfile = (name: keyof CutSettings['short']): string =>
-    byKind((kind) => (kind === 'stop' ? 0 : settings[kind][name]));
+  const ofProfile = (name: keyof CutSettings['short']): string => byKind((kind) => settings[kind][name]);
   const step = `(${ofProfile('stepMinutes')} * ${MINUTE})`;
   const rows = await duck.write(
     'trajectories',
     `SELECT *, kind AS profile, round(metres / ${METRES_PER_NM}, 4) AS distance_nm,
             ceil(last / ${step}) - floor(first / ${step}) + 1 AS points
      FROM ${closed}
-     WHERE kind <> 'stop' AND last - first >= ${ofProfile('minMinutes')} * ${MINUTE} AND metres >= ${ofProfile('minMetres')}`,
+     WHERE last - first >= ${ofProfile('minMinutes')} * ${MINUTE} AND metres >= ${ofProfile('minMetres')}`,
     outputPath(folder, 'trajectories'),
     'vessel_key, profile, start_time',
   );
-  const stops = await duck.write(
-    'stops',
-    `SELECT * REPLACE (round(lat, 5) AS lat, round(lon, 5) AS lon) FROM ${await withPorts(duck, `(FROM ${closed} WHERE kind = 'stop')`)}`,
-    outputPath(folder, 'stops'),
-    'vessel_key, start_time',
-  );
-  return { rows, stops };
+  return { rows };
 }
 
 /** Fills the table `links` with a row for each fragment that continues another, and resamples the leg between them. */

@@ -1,7 +1,7 @@
 /** What a kind of anomaly is. Each has one file in ais/rules/, and fills in the hooks that it needs. */
 
 import { roundTo } from '../../util/statistics.js';
-import type { Area, Lines } from '../areas.js';
+import type { Area, Line } from '../areas.js';
 import { HOUR, type Period } from '../calendar.js';
 import { CELL_DEGREES, type Position } from '../geodesy.js';
 import { type Leg, middleOf } from '../legs.js';
@@ -20,7 +20,7 @@ export interface Surroundings {
   places: PlaceIndex;
   zones: { name: string; area: Area }[];
   /** Cables and pipelines. */
-  cables: { name: string; lines: Lines }[];
+  cables: { name: string; line: Line }[];
   usualFor(vessel: Vessel): UsualTraffic;
 }
 

@@ -23,7 +23,7 @@ export interface TrackChecks extends Surroundings {
 }
 
 export function detectOnTrack(vessel: Vessel, track: Track, checks: TrackChecks): Detection[] {
-  const { segments, strays } = splitSegments(track, checks.settings.tracks.maxKnots);
+  const { segments, strays } = splitSegments(track, checks.settings.tracks.maxKnots, checks.places.groundAt);
   return detectOnSegments(vessel, { track, segments, strays }, checks);
 }
 

@@ -94,13 +94,31 @@ export class PortDirectory {
       .sort((a, b) => Number(b === coded) - Number(a === coded) || sizeRank(b) - sizeRank(a));
   }
 
-  /** The port that a berth here belongs to. A user's own port comes first, then one of the World Port Index, then any other. */
+  /** The port that a berth here belongs to. */
   portAt(place: Position): Port | undefined {
-    const share = (port: Port): number => metresBetween(port, place) / reachMetres(port);
-    const within = this.byPlace.within(place, MAX_REACH_METRES).filter((port) => share(port) <= 1);
-    const tiers = [within.filter((port) => port.radiusMetres), within.filter((port) => port.size), within];
-    // A large port draws in the berths around it, but not those at a neighbour's own quays.
-    const port = lowest(firstNonEmpty(tiers), (each) => metresBetween(each, place) / Math.sqrt(reachMetres(each)));
+    return this.ownPortAt(place) ?? this.listedPortAt(place);
+  }
+
+  ownPortAt(place: Position): Port | undefined {
+    const own = this.reaching(place).filter((port) => port.radiusMetres);
+    return this.likeliest(own, place);
+  }
+
+  /** One of the World Port Index comes before any other. */
+  listedPortAt(place: Position): Port | undefined {
+    const listed = this.reaching(place).filter((port) => !port.radiusMetres);
+    return this.likeliest(firstNonEmpty([listed.filter((port) => port.size), listed]), place);
+  }
+
+  private reaching(place: Position): Port[] {
+    return this.byPlace
+      .within(place, MAX_REACH_METRES)
+      .filter((port) => metresBetween(port, place) <= reachMetres(port));
+  }
+
+  /** A large port draws in the berths around it, but not those at a neighbour's own quays. */
+  private likeliest(ports: Port[], place: Position): Port | undefined {
+    const port = lowest(ports, (each) => metresBetween(each, place) / Math.sqrt(reachMetres(each)));
     return port && this.mainPortOf(port);
   }
 

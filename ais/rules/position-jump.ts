@@ -20,12 +20,9 @@ export const positionJump = defineRule({
   detectInReports({ track, segments, strays, places }, { minMetres }) {
     const jumpTo = ({ time, metres, seconds, ...offset }: Offset) => {
       if (metres < minMetres) return [];
-      // A ship that is spoofed for most of a day has its longest track on land.
       const isInland = (place: Position): boolean => places.metresFromLand(place) < 0;
-      const isMainTrackWrong = isInland(offset) && !isInland(offset.claimed);
-      const { lat, lon } = isMainTrackWrong ? offset.claimed : offset;
-      const wrong = isMainTrackWrong ? offset : offset.claimed;
-      const claimed = { lat: wrong.lat, lon: wrong.lon, isOnLand: isInland(wrong) && !isInland({ lat, lon }) };
+      const { lat, lon } = offset;
+      const claimed = { ...offset.claimed, isOnLand: isInland(offset.claimed) && !isInland(offset) };
       const reason = `Reported ${claimed.lat}, ${claimed.lon}, which is ${describeMetres(metres)} from its track, within ${describeDuration(seconds)} of it`;
       const severity = Math.min(10, Math.sqrt(metres / minMetres));
       return [{ start: time, end: time, lat, lon, severity, score: severity, reason, claimed }];

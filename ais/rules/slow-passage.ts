@@ -1,5 +1,4 @@
 import { quantile } from '../../util/statistics.js';
-import { crosses } from '../areas.js';
 import { describeDuration, HOUR, MINUTE } from '../calendar.js';
 import { STATUS } from '../codes.js';
 import {
@@ -12,9 +11,10 @@ import {
 } from '../detection/rule.js';
 import { type Leg, middleOf, minutesOf, runsOf, typicalKnots } from '../legs.js';
 import { MAX_PORT_METRES } from '../place-index.js';
+import { presencesOf } from '../presence.js';
 import { setting } from '../setting.js';
 import { slotLegsOf } from '../slots.js';
-import { positionAt } from '../track.js';
+import { pickReports } from '../track.js';
 import { isShip, mayBeShip } from '../vessel.js';
 
 const STOPPED_KNOTS = 1.5;
@@ -61,8 +61,8 @@ export const slowPassage = defineRule({
     );
 
     const overCables = slow.flatMap((run) =>
-      cables.flatMap(({ name, lines }): Observation[] => {
-        const over = run.find((leg) => crosses(lines, positionAt(segment, leg.start), positionAt(segment, leg.end)));
+      cables.flatMap(({ name, line }): Observation[] => {
+        const over = run.find((leg) => presencesOf(pickReports(segment, [leg.from, leg.to]), line).length > 0);
         // Every ship slows on her way into port.
         if (!over || !places.isOpenSea(over, 3000) || over.knots >= (usual.speeds(over)?.low ?? usualKnots) + 1)
           return [];

@@ -3,6 +3,7 @@
 import { HOUR } from '../calendar.js';
 import type { VesselClass } from '../codes.js';
 import { METRES_PER_NM, metresBetween, type Position } from '../geodesy.js';
+import type { LogEntry } from '../logbook/entry.js';
 import { MAKING_WAY_KNOTS, motionAt, type Situation } from './situation.js';
 import type { Waypoint } from './waypoints.js';
 
@@ -62,6 +63,7 @@ const BERTHING_MILES = 0.7;
 /** Of waypoints `first` to `last`. Those before them give the speeds at its start. */
 export function describeVoyage(
   waypoints: Waypoint[],
+  log: LogEntry[],
   first: number,
   last: number,
   declarations: Declaration[],
@@ -86,7 +88,7 @@ export function describeVoyage(
       miles - kept[POINT.miles] >= Math.max(STEP.miles, STEP.share * miles) ||
       hours - kept[POINT.hours] >= Math.max(STEP.hours, STEP.share * hours);
     if (!isDue) continue;
-    const { knots, recentKnots, cruiseKnots, course, restHours } = motionAt(waypoints, at);
+    const { knots, recentKnots, cruiseKnots, course, restHours } = motionAt(waypoints, log, at);
     const { destination = '', eta = Number.NaN } = declaredAt(declarations, here.time);
     if (!destinations.includes(destination)) destinations.push(destination);
     points.push([

@@ -1,10 +1,10 @@
 /** What is known of a vessel at one moment of a voyage, from its reports up to then and none after. */
 
 import { mean, quantile } from '../../util/statistics.js';
-import { DAY, HOUR, MINUTE } from '../calendar.js';
+import { DAY, HOUR } from '../calendar.js';
 import type { VesselClass } from '../codes.js';
-import { courseDegrees, metresBetween, type Position } from '../geodesy.js';
-import { isLost } from './logbook.js';
+import { courseBetween, metresBetween, type Position, type TimedPosition } from '../geodesy.js';
+import { DOING, endOf, isIdle, type LogEntry, startOf } from '../logbook/entry.js';
 import type { Waypoint } from './waypoints.js';
 
 /** NaN is unknown. */
@@ -16,7 +16,7 @@ export interface Motion extends Position {
   /** What it makes when it is in no hurry and nothing holds it up. */
   cruiseKnots: number;
   course: number;
-  /** How long it has been lying here; 0 under way. */
+  /** How long it has been lying here, or drifting; 0 under way. */
   restHours: number;
 }
 
@@ -26,7 +26,8 @@ export interface Situation extends Motion {
   vesselClass: VesselClass;
   lengthM: number;
   /** Where and when it left its last berth, or else was first heard. */
-  departure: Position & { time: number };
+  departure: TimedPosition;
+  isBerthed?: boolean;
   /** The crew's text, and their ETA in seconds since 1970. */
   destination?: string;
   eta?: number;
@@ -35,31 +36,22 @@ export interface Situation extends Motion {
 /** How far back a vessel's reports are read, and how far back its speeds count. */
 export const SITUATION_SECONDS = 3 * DAY;
 const MOTION_SECONDS = DAY;
-/** Slower, a vessel is waiting or drifting. */
+/** Slower speeds say nothing of the pace at which she sails. */
 export const MAKING_WAY_KNOTS = 2.5;
-const SWING_METRES = 800;
 const COURSE_METRES = 2500;
-const MOORED = { seconds: 20 * MINUTE, metres: 60 };
 
-export function motionAt(points: Waypoint[], index = points.length - 1): Motion {
+/** `log` may go on past that waypoint. */
+export function motionAt(points: Waypoint[], log: LogEntry[], index = points.length - 1): Motion {
   const here = points[index];
   const speeds: number[] = [];
   let recent = 0;
-  let restSince = here.time;
   let course = Number.NaN;
-  const isMakingWay = here.knots >= MAKING_WAY_KNOTS;
-  let isLying = !isMakingWay;
   for (let at = index; at >= 0 && here.time - points[at].time <= MOTION_SECONDS; at--) {
     const point = points[at];
     if (point.knots >= MAKING_WAY_KNOTS) speeds.push(point.knots);
     if (here.time - point.time <= 2 * HOUR) recent = speeds.length;
-    const metres = isLying || Number.isNaN(course) ? metresBetween(point, here) : 0;
-    isLying &&= metres <= SWING_METRES;
-    if (isLying) restSince = point.time;
-    if (Number.isNaN(course) && metres >= COURSE_METRES)
-      course = courseDegrees(point.lat, point.lon, here.lat, here.lon);
+    if (Number.isNaN(course) && metresBetween(point, here) >= COURSE_METRES) course = courseBetween(point, here);
   }
-  const restHours = isMakingWay || Number.isNaN(here.knots) ? 0 : Math.max(here.time - restSince, MINUTE) / HOUR;
   const { time, lat, lon, knots } = here;
   return {
     time,
@@ -67,23 +59,31 @@ export function motionAt(points: Waypoint[], index = points.length - 1): Motion 
     lon,
     knots,
     course,
-    restHours,
+    restHours: Math.min(MOTION_SECONDS, time - idleSince(log, time)) / HOUR,
     recentKnots: mean(speeds.slice(0, recent)),
     cruiseKnots: quantile(speeds, 0.8),
   };
 }
 
-/** `isQuay` says whether a vessel that lies still there is at a berth. */
-export function departureOf(points: Waypoint[], isQuay: (place: Position) => boolean): Waypoint {
-  for (let at = points.length - 1; at > 0; at--) {
-    const before = points[at - 1];
-    const here = points[at];
-    const seconds = here.time - before.time;
-    const metres = metresBetween(before, here);
-    if (seconds >= MOORED.seconds && metres <= MOORED.metres && isQuay(here)) return here;
-    if (isLost(metres, seconds) && metres > SWING_METRES) return here;
-  }
-  return points[0];
+/** The index of the entry that she was in until this moment. */
+const indexAt = (log: LogEntry[], time: number): number => log.findLastIndex(({ start }) => start < time);
+
+function idleSince(log: LogEntry[], time: number): number {
+  let since = time;
+  for (let index = indexAt(log, time); index >= 0 && isIdle(log[index]); index--) since = log[index].start;
+  return since;
+}
+
+/** The berth at which she lay at this moment, if any. */
+export function berthAt(log: LogEntry[], time: number): LogEntry | undefined {
+  const entry = log[indexAt(log, time)];
+  return entry?.doing === DOING.berth ? entry : undefined;
+}
+
+/** Where and when she last left a berth, or else was first heard. */
+export function departureOf(log: LogEntry[], time: number): TimedPosition {
+  const before = log.findLast(({ doing, start }) => start < time && (doing === DOING.berth || doing === DOING.lost));
+  return before ? { ...endOf(before), time: Math.min(before.end, time) } : startOf(log[0]);
 }
 
 const USUAL_KNOTS: Partial<Record<VesselClass, number>> = {

@@ -14,7 +14,7 @@ import { NO_ATLAS } from '../../dist/models/atlas/rows.js';
 import { rankingQuality } from '../../dist/models/ranking.js';
 import { TrackScorer } from '../../dist/models/track-scoring.js';
 import { loadAtlas } from '../../dist/queries/atlas.js';
-import { loadPlaces } from '../../dist/reference/places.js';
+import { groundAt, loadPlaces } from '../../dist/reference/places.js';
 import { Duck } from '../../dist/store/lake/duck.js';
 import { dataPath, labelsOf, overlaps, secondsOf } from './data.mjs';
 
@@ -44,7 +44,7 @@ function sailingsOf(reports) {
     own.sort((a, b) => a.time - b.time);
     const track = buildTrack((field) => Float64Array.from(own, (report) => report[field] ?? Number.NaN));
     const vessel = { key: Number(mmsi), vesselClass: 'unspecified', lengthM: Number.NaN };
-    return splitSegments(track, MAX_KNOTS).segments.map((segment) => ({ vessel, segment }));
+    return splitSegments(track, MAX_KNOTS, groundAt).segments.map((segment) => ({ vessel, segment }));
   });
 }
 

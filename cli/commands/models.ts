@@ -67,7 +67,7 @@ const WHY_INACTIVE: Record<ModelInfo['status'], string> = {
 
 const reportActive = ({ version, kind }: ModelInfo): void =>
   print(
-    `${version} is active.${kind === 'autoencoder' ? ' Months that are already scored keep their version until "wakeline score".' : ''}`,
+    `${version} is active.${kind === 'arrival' || kind === 'travel-time' ? '' : ' Months that are loaded keep their version until "wakeline score".'}`,
   );
 
 export function register(program: Command): void {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { Area, type ZoneShape } from '../../ais/areas.js';
+import { shapeOf, type ZoneShape } from '../../ais/areas.js';
 import { listZones, removeZone, saveZone } from '../../store/postgres/zones.js';
 import { AREA_HELP, parseZone } from '../area-argument.js';
 import { updateLake } from '../following.js';
@@ -10,7 +10,7 @@ import { printList } from '../output.js';
 export function register(program: Command): void {
   const zones = program
     .command('zones')
-    .description('list, add and remove zones whose entries are anomalies, and cables');
+    .description('list, add and remove areas to watch or to count in, gates and cables');
 
   zones
     .command('list', { isDefault: true })
@@ -23,8 +23,9 @@ export function register(program: Command): void {
           json,
           {
             zone: ({ name }) => name,
-            type: ({ lines }) => (lines.length > 0 ? 'cable' : 'area'),
-            bounds: ({ area, lines }) => new Area([...area, lines]).bounds.join(),
+            type: ({ lines }) => (lines.length > 0 ? 'line' : 'area'),
+            alerts: ({ alerts }) => (alerts ? 'yes' : 'no'),
+            bounds: (zone) => shapeOf(zone).bounds.join(),
           },
           'No zones yet.',
         ),
@@ -35,11 +36,12 @@ export function register(program: Command): void {
     .command('add')
     .description('add or redraw a zone, and find its entries')
     .argument('<name>', 'what reasons call it', parseName)
-    .requiredOption('--area <area>', `${AREA_HELP}; a GeoJSON file of lines is a cable or pipeline`, parseZone)
-    .action((name: string, { area }: { area: ZoneShape }) =>
+    .requiredOption('--area <area>', `${AREA_HELP}; a GeoJSON file of lines is a gate, cable or pipeline`, parseZone)
+    .option('--no-alerts', 'only count the vessels there, and raise no findings')
+    .action((name: string, { area, alerts }: { area: ZoneShape; alerts: boolean }) =>
       withStack(async (stack, stop) => {
         const { db } = await stack.store();
-        await saveZone(db, { name, ...area });
+        await saveZone(db, { name, ...area, alerts });
         await updateLake(stack, stop, 'updateAnomalies', await listZones(db));
       }),
     );

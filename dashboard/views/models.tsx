@@ -38,6 +38,28 @@ const KINDS: Record<Model['kind'], { title: string; method: string; columns: Col
       Voyages: metric('voyages'),
     },
   },
+  class: {
+    title: 'Classes of vessels',
+    method:
+      'Measured on a third of the vessels that declare a type, with that type hidden. F1 is 1 if a class is always told rightly.',
+    columns: {
+      ...SEA,
+      'Right class': metric('accuracy', formatPercent),
+      'Mean F1': metric('meanF1'),
+      'Mean F1, untrained': metric('meanF1OfPriors'),
+      Vessels: metric('vessels'),
+    },
+  },
+  fishing: {
+    title: 'Fishing',
+    method: "Fitted without labels. Each boat's own speeds are then fitted from these.",
+    columns: {
+      ...SEA,
+      'Works at (kn)': metric('workingKnots'),
+      'Steams at (kn)': metric('steamingKnots'),
+      Boats: metric('vessels'),
+    },
+  },
   'travel-time': {
     title: 'Travel times on routes',
     method:

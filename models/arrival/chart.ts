@@ -1,14 +1,14 @@
 /** The geography that arrival predictions need: ports, berths, sea routes, and which port a crew's typed destination means. */
 
 import type { Position } from '../../ais/geodesy.js';
+import { DOING, isStill, type LogEntry, secondsOf } from '../../ais/logbook/entry.js';
+import { MIN_BERTH_SECONDS } from '../../ais/logbook/places.js';
 import { PointIndex } from '../../ais/point-index.js';
-import { DestinationReader } from '../../ais/ports/destination-reader.js';
 import type { PortDirectory } from '../../ais/ports/directory.js';
 import type { Port } from '../../ais/ports/port.js';
+import { typedPort } from '../../ais/ports/typed-ports.js';
 import type { Seaways } from '../../ais/seaways.js';
 
-const MAX_REMEMBERED = 100_000;
-const REGION_DEGREES = 5;
 const BERTH_METRES = 300;
 
 export interface Mooring extends Position {
@@ -32,20 +32,18 @@ export class Quays {
     this.anchorages = new PointIndex(moorings.filter(({ kind }) => kind === 'anchorage'));
   }
 
-  /** Whether a vessel that lies still here is at a berth. */
-  isQuay = (place: Position): boolean =>
-    this.berths.hasAny(place, BERTH_METRES) ||
-    (this.metresFromLand(place) <= BERTH_METRES && !this.anchorages.hasAny(place, 2 * BERTH_METRES));
-}
+  /** For a track that a caller gives, or one that is cut off at an earlier time. The lake's own logs come marked. */
+  markBerths(log: LogEntry[]): void {
+    for (const rest of log.filter(isStill)) {
+      if (secondsOf(rest) >= MIN_BERTH_SECONDS && this.isQuay(rest)) rest.doing = DOING.berth;
+    }
+  }
 
-interface CachedReader {
-  reader: DestinationReader;
-  /** The answers so far, by region and text. */
-  typed: Map<string, Port | undefined>;
+  private isQuay(place: Position): boolean {
+    if (this.berths.hasAny(place, BERTH_METRES)) return true;
+    return this.metresFromLand(place) <= BERTH_METRES && !this.anchorages.hasAny(place, 2 * BERTH_METRES);
+  }
 }
-
-/** A reader is slow to build, so it is kept for as long as its directory of ports. */
-const readings = new WeakMap<PortDirectory, CachedReader>();
 
 /** The ports, their berths, how crews name them, and the ways between. */
 export class Chart {
@@ -55,24 +53,7 @@ export class Chart {
     readonly quays: Quays,
   ) {}
 
-  get reading(): CachedReader {
-    const reading = readings.get(this.ports) ?? { reader: new DestinationReader(this.ports), typed: new Map() };
-    readings.set(this.ports, reading);
-    return reading;
-  }
-
-  /** The port that a typed destination means in that part of the world. For a terminal, it is the port that it is part of. */
   typedPort(text: string | undefined, near: Position): Port | undefined {
-    if (!text) return undefined;
-    const { reader, typed } = this.reading;
-    const lat = Math.round(near.lat / REGION_DEGREES) * REGION_DEGREES;
-    const lon = Math.round(near.lon / REGION_DEGREES) * REGION_DEGREES;
-    const key = `${lat} ${lon} ${text}`;
-    if (typed.size > MAX_REMEMBERED) typed.clear();
-    if (!typed.has(key)) {
-      const port = reader.read(text, { lat, lon })?.port;
-      typed.set(key, port && this.ports.mainPortOf(port));
-    }
-    return typed.get(key);
+    return typedPort(this.ports, text, near);
   }
 }

@@ -2,11 +2,12 @@
 
 import { HOUR, isoTime } from '../../ais/calendar.js';
 import { type Position, wrapDegrees } from '../../ais/geodesy.js';
+import type { LogEntry } from '../../ais/logbook/entry.js';
 import { isLocated, requireLocated } from '../../ais/ports/directory.js';
 import { nameOf, type Port, type PortName, portId } from '../../ais/ports/port.js';
 import { seaOf } from '../../ais/seas.js';
 import { milesOf } from '../../ais/seaways.js';
-import { departureOf, motionAt, type Situation } from '../../ais/voyages/situation.js';
+import { berthAt, departureOf, motionAt, type Situation } from '../../ais/voyages/situation.js';
 import type { Waypoint } from '../../ais/voyages/waypoints.js';
 import { InputError } from '../../util/errors.js';
 import { roundTo } from '../../util/statistics.js';
@@ -45,8 +46,6 @@ export type ExperienceOf = (sea: string, time: number) => Promise<SeaContext & {
 const MIN_PROBABILITY = 0.1;
 const MAX_ALTERNATIVES = 4;
 const MIN_ALTERNATIVE = 0.02;
-/** A vessel that has lain at a quay for less may be waiting for a lock. */
-const BERTHED_HOURS = 0.25;
 
 export class ArrivalPredictor {
   constructor(
@@ -54,22 +53,20 @@ export class ArrivalPredictor {
     private readonly experienceOf: ExperienceOf,
   ) {}
 
-  situationOf(waypoints: Waypoint[], particulars: Particulars): Situation {
+  /** `log` has her berths marked. */
+  situationOf(waypoints: Waypoint[], log: LogEntry[], particulars: Particulars): Situation {
     const { vesselKey, vesselClass, lengthM, destination, eta } = particulars;
-    const { time, lat, lon, knots, recentKnots, cruiseKnots, course, restHours } = motionAt(waypoints);
-    const departure = departureOf(waypoints, this.chart.quays.isQuay);
+    const { time, lat, lon, knots, recentKnots, cruiseKnots, course, restHours } = motionAt(waypoints, log);
+    const departure = departureOf(log, time);
+    const isBerthed = berthAt(log, time) !== undefined;
     // biome-ignore format: written out, since V8 is slow to read the fields of an object that was made by spreading
-    return { vesselKey, vesselClass, lengthM, destination, eta, time, lat, lon, knots, recentKnots, cruiseKnots, course, restHours, departure };
-  }
-
-  isBerthed(now: Situation): boolean {
-    return now.restHours >= BERTHED_HOURS && this.chart.quays.isQuay(now);
+    return { vesselKey, vesselClass, lengthM, destination, eta, time, lat, lon, knots, recentKnots, cruiseKnots, course, restHours, departure, isBerthed };
   }
 
   /** To the `given` port, or else to the likeliest one that she can reach. */
   async predict(situation: Situation, given?: Port): Promise<{ arrival: Arrival; portId?: string }> {
     const { ports } = this.chart;
-    const lyingAt = this.isBerthed(situation) ? ports.portAt(situation) : undefined;
+    const lyingAt = situation.isBerthed ? ports.portAt(situation) : undefined;
     // Nothing tells when a ship will leave her berth, so she is taken to leave now.
     const now = lyingAt
       ? { ...situation, restHours: 0, course: Number.NaN, knots: Number.NaN, departure: situation }

@@ -36,7 +36,7 @@ export async function arrivalSources(db: Database, runId?: string): Promise<Arri
   const [ownPorts, models, partitions] = await Promise.all([
     listOwnPorts(db),
     servingModels<ArrivalModel>(db, 'arrival', runId),
-    partitionsOfStages(db, ['past-voyages', 'visits', 'visit-ends', 'vessels']),
+    partitionsOfStages(db, ['past-voyages', 'logbook', 'month-ends', 'vessels']),
   ]);
   const files = partitions.flatMap(({ month, files: names }) =>
     TABLES.flatMap((table) => (names[table] ?? []).map((name) => ({ table, month, name }))),

@@ -3,8 +3,10 @@
 import { describeDuration, isoTime } from '../../ais/calendar.js';
 import type { VesselClass } from '../../ais/codes.js';
 import { metresBetween, type Position } from '../../ais/geodesy.js';
+import { logOfSegment } from '../../ais/logbook/track-log.js';
 import { isLocated } from '../../ais/ports/directory.js';
 import { nameOf, type Port, type PortName, portId } from '../../ais/ports/port.js';
+import { destinationReaderOf } from '../../ais/ports/typed-ports.js';
 import { mainSegment, splitSegments } from '../../ais/segments.js';
 import type { Settings } from '../../ais/settings.js';
 import type { Track } from '../../ais/track.js';
@@ -13,6 +15,7 @@ import { waypointsOf } from '../../ais/voyages/waypoints.js';
 import type { Chart } from '../../models/arrival/chart.js';
 import type { Arrival, ArrivalPredictor, Particulars } from '../../models/arrival/predictor.js';
 import { requirePlausibleTrack } from '../../models/arrival/track-checks.js';
+import { groundAt } from '../../reference/places.js';
 import { untilChanged } from '../../store/postgres/database.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import type { Store } from '../../store/store.js';
@@ -77,14 +80,14 @@ export class Arrivals {
   }
 
   async readDestination(text: string): Promise<PortName | null> {
-    const found = (await this.chart()).reading.reader.read(text);
+    const found = destinationReaderOf((await this.chart()).ports).read(text);
     return found ? { ...nameOf(found.port), ...(found.code && { locode: found.code }) } : null;
   }
 
   async predict(question: ArrivalQuestion): Promise<Arrival> {
     const { predictor, settings, files } = await this.current();
     const { track: whole, known } = await this.trackOf(question, files);
-    const track = mainSegment(splitSegments(whole, settings.tracks.maxKnots).segments);
+    const track = mainSegment(splitSegments(whole, settings.tracks.maxKnots, groundAt).segments);
     if (question.positions && track.time.at(-1) !== whole.time.at(-1))
       throw new InputError(
         `The last position is out of reach of the others at ${settings.tracks.maxKnots} kn. Check its time and place, or leave it out.`,
@@ -95,7 +98,9 @@ export class Arrivals {
       track,
       firstAtLeast(track.time, track.time[track.time.length - 1] - SITUATION_SECONDS),
     );
-    const now = predictor.situationOf(waypoints, {
+    const log = logOfSegment(track, settings.tracks);
+    predictor.chart.quays.markBerths(log);
+    const now = predictor.situationOf(waypoints, log, {
       ...known,
       lengthM,
       vesselClass,

@@ -15,6 +15,7 @@ export const LAYERS = [
   'positions',
   'trajectories',
   'trajectory_points',
+  'logbook',
   'stops',
   'anomalies',
   'port_visits',
@@ -22,6 +23,7 @@ export const LAYERS = [
   'at_anchor',
   'moorings',
   'zone_transits',
+  'zone_presence',
 ] as const;
 export type Layer = (typeof LAYERS)[number];
 
@@ -43,11 +45,13 @@ export interface LayerFilter {
 /** When a row begins and ends, where that is not `start_time` and `end_time`. */
 const PERIODS: Partial<Record<Layer, [start: string, end: string]>> = {
   positions: ['time', 'time'],
+  logbook: ['start_time', 'end_time'],
   port_visits: ['entry_time', 'coalesce(exit_time, last_time)'],
-  voyages: ['departure_time', 'arrival_time'],
+  voyages: ['departure_time', 'last_time'],
   at_anchor: ['entry_time', 'last_time'],
   moorings: ["strptime(month, '%Y-%m')", "strptime(month, '%Y-%m') + INTERVAL 1 MONTH - INTERVAL 1 SECOND"],
   zone_transits: ['entry_time', 'exit_time'],
+  zone_presence: ['start_time', 'end_time'],
 };
 
 async function conditionFor(store: Store, layer: Layer, filter: LayerFilter): Promise<string> {

@@ -1,6 +1,6 @@
 /** DuckDB SQL that several stages and views share. */
 
-import type { Area, Box } from '../../ais/areas.js';
+import type { Box } from '../../ais/areas.js';
 import type { Period } from '../../ais/calendar.js';
 import {
   BEACON_PREFIXES,
@@ -110,8 +110,8 @@ export function crossesBox([west, south, east, north]: Box): string {
 
 export const isVessel = (mmsi: string): string => `mmsi IN (${spellingsOf(mmsi).map(literal)})`;
 
-/** Whether a vessel's extent meets the area. Near the antimeridian an extent says nothing of longitude. */
-export function mayVisit({ bounds: [west, south, east, north] }: Area): string {
+/** Whether a vessel's extent meets an area's or a line's bounds. Near the antimeridian an extent says nothing of longitude. */
+export function mayVisit({ bounds: [west, south, east, north] }: { bounds: Box }): string {
   const longitudes =
     west < -180 || east > 180 ? 'true' : `(east - west > 180 OR (east >= ${west} AND west <= ${east}))`;
   return `north >= ${south} AND south <= ${north} AND ${longitudes}`;

@@ -1,5 +1,6 @@
 /** The lake's tables and their columns, in file order. docs/data.md explains them. */
 
+import { LOG_NUMBERS } from '../../ais/logbook/entry.js';
 import { byField, type FieldName } from '../../ais/report.js';
 import { TRACK_COLUMNS } from '../../ais/track.js';
 
@@ -25,8 +26,6 @@ const FRAGMENT = {
   ...VESSEL,
   kind: 'VARCHAR',
   ...ENDS,
-  lat: 'DOUBLE',
-  lon: 'DOUBLE',
   open_start: 'BOOLEAN',
   open_end: 'BOOLEAN',
   reports: 'INTEGER',
@@ -72,18 +71,18 @@ const ATLAS = {
   d: 'BIGINT',
 } as const;
 
-/** ais/voyages/logbook.ts explains the columns. Times are seconds since 1970. */
-export const LOG_COLUMNS = [
-  ...['start', 'end', 'start_lat', 'start_lon', 'end_lat', 'end_lon', 'lat', 'lon'],
-  ...['doing', 'metres', 'swing_metres', 'all_fast', 'came_in', 'went_out', 'status'],
-];
+export const LOG_COLUMNS = LOG_NUMBERS.map((field) => field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`));
+/** ais/logbook/entry.ts explains the columns. Times are seconds since 1970. */
 const LOG = {
-  vessel_key: 'BIGINT',
+  ...VESSEL,
+  /** In a day's log, which of the day's segments it is from. */
+  hull: 'SMALLINT',
   ...Object.fromEntries(LOG_COLUMNS.map((name) => [name, 'DOUBLE'])),
-  draught_in: 'DOUBLE',
-  draught_out: 'DOUBLE',
+  port: 'VARCHAR',
+  destination: 'VARCHAR',
 } as const;
-const MONTH_LOG = { ...LOG, mmsi: 'VARCHAR', port: 'VARCHAR' } as const;
+/** A month numbers an MMSI's hulls by itself. `hull_numbers` has the lake's number wherever that differs. Rows of the whole lake have no month. */
+const HULL = { hull: 'SMALLINT', month: 'VARCHAR' } as const;
 const PLACE = { lat: 'DOUBLE', lon: 'DOUBLE' } as const;
 /** `port_id` tells namesakes apart. */
 const PORT = { port: 'VARCHAR', locode: 'VARCHAR', port_id: 'VARCHAR' } as const;
@@ -128,7 +127,7 @@ export const TABLES = {
   vessels: { ...VESSEL, ...PARTICULARS, ...SIGHTINGS },
   /** Each name, call sign and IMO number that a vessel has used. */
   identities: { mmsi: 'VARCHAR', imo: 'VARCHAR', vessel_name: 'VARCHAR', call_sign: 'VARCHAR', ...SIGHTINGS },
-  logbook: LOG,
+  day_log: LOG,
   waypoints: { vessel_key: 'BIGINT', time: 'TIMESTAMP', ...PLACE, knots: 'DOUBLE' },
   /** What a crew had typed in, from when to when in a day. */
   declarations: {
@@ -139,10 +138,24 @@ export const TABLES = {
     eta: 'TIMESTAMP',
     draught_m: 'DOUBLE',
   },
-  /** The days' logbooks joined, with the berths marked. */
-  month_log: MONTH_LOG,
+  /** The days' logbooks joined, with the places and the fishing marked. */
+  month_log: LOG,
   /** The part of it that may continue in another month. */
-  open_log: MONTH_LOG,
+  open_log: LOG,
+  hull_numbers: { mmsi: 'VARCHAR', ...HULL, number: 'SMALLINT' },
+  logbook: {
+    mmsi: 'VARCHAR',
+    ...HULL,
+    start_time: 'TIMESTAMP',
+    end_time: 'TIMESTAMP',
+    state: 'VARCHAR',
+    ...PLACE,
+    distance_nm: 'DOUBLE',
+    ...PORT,
+  },
+  /** A row for each vessel and month. models/vessel-class/habits.ts explains `habits`; `spells` are JSON, and only a fishing boat has them. */
+  habits: { ...VESSEL, vessel_class: 'VARCHAR', habits: 'DOUBLE[]', spells: 'VARCHAR' },
+  inferred_classes: { vessel_key: 'BIGINT', inferred_class: 'VARCHAR', inferred_probability: 'DOUBLE' },
   port_visits: {
     mmsi: 'VARCHAR',
     ...PORT,
@@ -159,6 +172,7 @@ export const TABLES = {
     state: 'VARCHAR',
     last_time: 'TIMESTAMP',
     ...PLACE,
+    ...HULL,
   },
   voyages: {
     mmsi: 'VARCHAR',
@@ -178,6 +192,10 @@ export const TABLES = {
     from_lon: 'DOUBLE',
     to_lat: 'DOUBLE',
     to_lon: 'DOUBLE',
+    last_time: 'TIMESTAMP',
+    destination: 'VARCHAR',
+    destination_locode: 'VARCHAR',
+    ...HULL,
   },
   /** The berths and anchorages that a month's vessels used. */
   moorings: {
@@ -189,7 +207,7 @@ export const TABLES = {
     vessels: 'INTEGER',
     hours: 'DOUBLE',
   },
-  /** Its position is where it came in. `course` is from there to where it left; null if it left near there. */
+  /** A stay in a zone, or a crossing of a line. ais/presence.ts explains the columns. Its position is where it began. */
   transits: {
     zone: 'VARCHAR',
     mmsi: 'VARCHAR',
@@ -198,6 +216,12 @@ export const TABLES = {
     hours: 'DOUBLE',
     course: 'DOUBLE',
     ...PLACE,
+    /** Null in earlier releases' files, which hold only transits. */
+    is_transit: 'BOOLEAN',
+    heard_hours: 'DOUBLE',
+    distance_nm: 'DOUBLE',
+    is_entry_seen: 'BOOLEAN',
+    is_exit_seen: 'BOOLEAN',
   },
   /** What arrival times and destinations are learnt from. `points` is base64; ais/voyages/past-voyage.ts has its form. */
   past_voyages: {
@@ -247,6 +271,7 @@ export const TABLES = {
     reports: 'INTEGER',
     port: 'VARCHAR',
     port_country: 'VARCHAR',
+    ...HULL,
   },
   /** Whole vessel-days of each month, to train on. */
   sample: { vessel_key: 'BIGINT', ...TRACK },
@@ -354,7 +379,7 @@ export type TableName = keyof typeof TABLES;
 // biome-ignore format: by stage
 export const COMPACT_TABLES: TableName[] = [
   'raw', 'curated', 'vessel_days', 'slice_vessels', 'atlas', 'month_atlas', 'density',
-  'pieces', 'vertices', 'logbook', 'waypoints', 'declarations', 'motion', 'vessel_cells', 'turns', 'month_log', 'open_log',
+  'pieces', 'vertices', 'day_log', 'logbook', 'waypoints', 'declarations', 'motion', 'vessel_cells', 'turns', 'month_log', 'open_log',
   'scores', 'behaviour_scores', 'flags', 'sightings', 'activity',
 ];
 

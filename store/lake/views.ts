@@ -41,6 +41,14 @@ const plain = (table: TableName, hidden?: string): View => ({
   select: (relation) => `SELECT * ${hidden ? `EXCLUDE (${hidden})` : ''} FROM ${relation}`,
 });
 
+/** A table whose rows belong to a hull, with the lake's number for her. */
+const ofHulls = (table: TableName, columns = '*'): View => ({
+  tables: [table, 'hull_numbers'],
+  select: (rows, numbers) => `
+    SELECT ${columns} FROM (
+      SELECT * EXCLUDE (month, number) REPLACE (coalesce(number, hull, 0)::SMALLINT AS hull) FROM ${rows} LEFT JOIN ${numbers} USING (mmsi, month, hull))`,
+});
+
 /** Of visits that reached a berth. A wait counts only if the vessel was heard coming, and a stay only if it has ended. */
 export const CALL_FIGURES = `
   count(berth_time) AS calls, count(DISTINCT mmsi) FILTER (berth_time NOTNULL) AS vessels,
@@ -64,7 +72,23 @@ const withClass = (rows: string, vessels: string): string =>
 const withDirection = (transits: string): string => `(
   SELECT * EXCLUDE (axis), coalesce([${COMPASS.map(literal)}][(round((axis + 90 * round((course - axis) / 90)) / 45)::INTEGER + 16) % 8 + 1], 'in and out') AS direction
   FROM (SELECT *, round(degrees(atan2(sum(sin(radians(2 * course))) OVER own, sum(cos(radians(2 * course))) OVER own)) / 2, 3) AS axis
-        FROM ${transits} WINDOW own AS (PARTITION BY "zone")))`;
+        FROM (SELECT "zone", mmsi, entry_time, exit_time, hours, course, lat, lon FROM ${transits} WHERE is_transit IS NOT false)
+        WINDOW own AS (PARTITION BY "zone")))`;
+
+/** A stay of weeks is stored in parts, each of which begins unseen where the last one ended. A line's crossing has no hours heard. */
+const zonePresence = (transits: string): string => `
+  WITH parts AS (
+    SELECT *, is_entry_seen OR entry_time IS DISTINCT FROM lag(exit_time) OVER own AS begins_stay
+    FROM ${transits} WHERE heard_hours NOTNULL WINDOW own AS (PARTITION BY "zone", mmsi ORDER BY entry_time, exit_time)),
+  stays AS (
+    SELECT "zone", mmsi, min(entry_time) AS start_time, max(exit_time) AS end_time, sum(heard_hours::DECIMAL(12, 4))::DOUBLE AS hours,
+           sum(distance_nm::DECIMAL(12, 3))::DOUBLE AS distance_nm, bool_or(is_entry_seen) AS is_entry_seen, bool_or(is_exit_seen) AS is_exit_seen,
+           arg_min(lat, entry_time) AS lat, arg_min(lon, entry_time) AS lon
+    FROM (SELECT *, sum(begins_stay::INTEGER) OVER (PARTITION BY "zone", mmsi ORDER BY entry_time, exit_time) AS stay FROM parts)
+    GROUP BY "zone", mmsi, stay)
+  SELECT "zone", mmsi, start_time, end_time, hours, distance_nm, round(distance_nm / nullif(hours, 0), 2) AS mean_knots,
+         is_entry_seen, is_exit_seen, lat, lon
+  FROM stays`;
 
 export const LAKE_VIEWS = {
   positions: {
@@ -83,9 +107,10 @@ export const LAKE_VIEWS = {
   raw: plain('raw'),
   rejects: plain('rejects'),
   vessels: {
-    tables: ['vessels'],
-    select: (vessels) =>
-      `SELECT * EXCLUDE (vessel_key), ${TYPE_NAME_AND_CLASS}, ${flagSql('mmsi')} AS flag FROM ${vessels}`,
+    tables: ['vessels', 'inferred_classes'],
+    select: (vessels, inferred) => `
+      SELECT v.* EXCLUDE (vessel_key), ${TYPE_NAME_AND_CLASS}, ${flagSql('mmsi')} AS flag, inferred_class, inferred_probability
+      FROM ${vessels} v LEFT JOIN ${inferred} i ON v.vessel_key = i.vessel_key AND ${vesselClass('vessel_type')} = 'unspecified'`,
   },
   vessel_identities: {
     tables: ['identities'],
@@ -103,9 +128,13 @@ export const LAKE_VIEWS = {
       UNION ALL SELECT id, profile, mmsi, start_time, start_lat, start_lon, NULL, NULL FROM ${trajectories}
       UNION ALL SELECT id, profile, mmsi, end_time, end_lat, end_lon, NULL, NULL FROM ${trajectories}`,
   },
-  stops: plain('stops', 'vessel_key'),
-  port_visits: plain('port_visits'),
-  voyages: plain('voyages'),
+  logbook: ofHulls('logbook'),
+  stops: ofHulls('stops', '* EXCLUDE (vessel_key)'),
+  port_visits: ofHulls('port_visits'),
+  voyages: ofHulls(
+    'voyages',
+    '* REPLACE (coalesce(last_time, arrival_time) AS last_time), arrival_time ISNULL AS is_arrival_unseen',
+  ),
   moorings: plain('moorings'),
   port_weeks: {
     tables: ['port_visits', 'vessels'],
@@ -117,6 +146,7 @@ export const LAKE_VIEWS = {
       SELECT port, locode, port_id, mmsi, vessel_name, vessel_class, length_m, entry_time, anchor_hours, last_time, lat, lon
       FROM (${lyingIn(withClass(visits, vessels))}) WHERE state = 'at anchor'`,
   },
+  zone_presence: { tables: ['transits'], select: zonePresence },
   zone_transits: {
     tables: ['transits', 'vessels'],
     select: (transits, vessels) => `FROM ${withClass(withDirection(transits), vessels)}`,

@@ -8,7 +8,8 @@ import { models, monthModels, runSteps } from './schema.js';
 export type ModelRecord = Omit<typeof models.$inferSelect, 'baseline' | 'activatedAt' | 'candidateOf' | 'replays'>;
 export type ModelKind = ModelRecord['kind'];
 /** Those of which each sea has its own. */
-export const SEA_MODEL_KINDS = ['autoencoder', 'arrival'] as const;
+export const SEA_MODEL_KINDS = ['autoencoder', 'arrival', 'class', 'fishing'] as const;
+export type NewModel = Omit<typeof models.$inferInsert, 'active' | 'candidateOf'>;
 export type ModelInfo = Omit<ModelRecord, 'artefact'>;
 
 const {
@@ -64,29 +65,44 @@ export async function activeModel(
   return readable(model);
 }
 
-/** Versions of the autoencoder by sea. */
+/** Versions of one kind of model, by sea. */
 export type SeaVersions = Record<string, string>;
 
 const bySea = (rows: { sea: string; version: string }[]): SeaVersions =>
   Object.fromEntries(rows.map(({ sea, version }) => [sea, version]));
 
 /** The latest of each sea. */
-const versionsWhere = async (db: Database, condition?: SQL): Promise<SeaVersions> =>
+const versionsWhere = async (db: Database, kind: ModelKind, condition?: SQL): Promise<SeaVersions> =>
   bySea(
     await db
       .select({ sea: models.sea, version: models.version })
       .from(models)
-      .where(and(eq(models.kind, 'autoencoder'), condition))
+      .where(and(eq(models.kind, kind), condition))
       .orderBy(models.createdAt),
   );
 
-export const activeVersions = (db: Database): Promise<SeaVersions> => versionsWhere(db, eq(models.active, true));
-export const candidatesOf = (db: Database, runId: string): Promise<SeaVersions> =>
-  versionsWhere(db, isCandidateOf(runId));
+export const activeVersions = (db: Database, kind: ModelKind = 'autoencoder'): Promise<SeaVersions> =>
+  versionsWhere(db, kind, eq(models.active, true));
+export const candidatesOf = (db: Database, runId: string, kind: ModelKind = 'autoencoder'): Promise<SeaVersions> =>
+  versionsWhere(db, kind, isCandidateOf(runId));
+
+/** The active versions. With a run, those that will be active once it has succeeded. */
+export async function servingVersions(db: Database, kind: ModelKind, runId?: string): Promise<SeaVersions> {
+  // In this order, or a version that another run promotes in between would be missed.
+  const trained = runId === undefined ? {} : await candidatesOf(db, runId, kind);
+  return sortedBySea({ ...(await activeVersions(db, kind)), ...trained });
+}
+
+/** A fingerprint depends on the order. */
+const sortedBySea = (versions: SeaVersions): SeaVersions => Object.fromEntries(Object.entries(versions).sort());
 
 /** What scores each sea: its active version, or else a stand-in from a run that has succeeded. */
 export async function scoringVersions(db: Database): Promise<SeaVersions> {
-  const standIns = await versionsWhere(db, and(eq(models.status, 'untrained'), isNull(models.candidateOf)));
+  const standIns = await versionsWhere(
+    db,
+    'autoencoder',
+    and(eq(models.status, 'untrained'), isNull(models.candidateOf)),
+  );
   return { ...standIns, ...(await activeVersions(db)) };
 }
 
@@ -177,10 +193,17 @@ export async function loadAnomalyModels<Model>(
   return loaded;
 }
 
+export async function loadArtefacts<Artefact>(db: Database, versions: SeaVersions): Promise<Record<string, Artefact>> {
+  const loaded: Record<string, Artefact> = {};
+  for (const [sea, version] of Object.entries(versions))
+    loaded[sea] = (await requireModel(db, version)).artefact as Artefact;
+  return loaded;
+}
+
 /** It is stored inactive. Does nothing if an earlier attempt already stored the version. */
 export async function saveModel(
   db: Database,
-  model: Omit<typeof models.$inferInsert, 'active' | 'candidateOf'>,
+  model: NewModel,
   { isCandidate }: { isCandidate: boolean },
 ): Promise<void> {
   await db
@@ -221,7 +244,7 @@ export function rollBackModel(
       .limit(2);
     if (!previous)
       throw new NotReadyError(
-        `No earlier version of ${route || (kind === 'arrival' ? 'the arrival model' : 'the autoencoder')} has been active. "wakeline models promote" takes any version.`,
+        `No earlier version of ${route || (kind === 'autoencoder' ? 'the autoencoder' : `the ${kind} model`)} has been active. "wakeline models promote" takes any version.`,
       );
     await transaction
       .update(models)
@@ -246,13 +269,24 @@ function activateModel(db: Database, model: ModelInfo): Promise<void> {
   });
 }
 
-export function assignModels(db: Database, month: Month, versions: SeaVersions): Promise<void> {
+const ofMonth = (month: Month, kind: ModelKind): SQL | undefined =>
+  and(eq(monthModels.month, month), eq(monthModels.kind, kind));
+
+export function assignModels(
+  db: Database,
+  month: Month,
+  versions: SeaVersions,
+  kind: ModelKind = 'autoencoder',
+): Promise<void> {
   return exclusively(db, 'models', async (transaction) => {
-    await transaction.delete(monthModels).where(eq(monthModels.month, month));
+    await transaction.delete(monthModels).where(ofMonth(month, kind));
     for (const [sea, version] of Object.entries(versions))
-      await transaction.insert(monthModels).values({ month, sea, version });
+      await transaction.insert(monthModels).values({ month, kind, sea, version });
   });
 }
 
-export const modelsOfMonth = async (db: Database, month: Month): Promise<SeaVersions> =>
-  bySea(await db.select().from(monthModels).where(eq(monthModels.month, month)));
+export const modelsOfMonth = async (
+  db: Database,
+  month: Month,
+  kind: ModelKind = 'autoencoder',
+): Promise<SeaVersions> => sortedBySea(bySea(await db.select().from(monthModels).where(ofMonth(month, kind))));

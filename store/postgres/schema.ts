@@ -194,14 +194,16 @@ export const routes = wakeline.table('routes', {
  */
 export const MODEL_STATUSES = ['trained', 'untrained', 'retired'] as const;
 
+export const MODEL_KINDS = ['autoencoder', 'travel-time', 'arrival', 'class', 'fishing'] as const;
+
 export const models = wakeline.table(
   'models',
   {
     version: text().primaryKey(),
-    kind: text().$type<'autoencoder' | 'travel-time' | 'arrival'>().notNull(),
+    kind: text({ enum: MODEL_KINDS }).notNull(),
     /** Of a travel-time model; else empty. */
     route: text().notNull(),
-    /** Of an autoencoder or an arrival model. A retired autoencoder may have none. */
+    /** Of every other kind. A retired autoencoder may have none. */
     sea: text().notNull().default(''),
     status: text({ enum: MODEL_STATUSES }).notNull().default('trained'),
     /** The runs that made it. The first of them to succeed makes it active. */
@@ -228,17 +230,18 @@ export const models = wakeline.table(
   (table) => [uniqueIndex('one_active_model').on(table.kind, table.route, table.sea).where(sql`active`)],
 );
 
-/** Which autoencoder scores a month in each sea. A month keeps it until a backfill names that month again. */
+/** Which autoencoder, class model and fishing model a month uses in each sea. It keeps them until a backfill names that month again. */
 export const monthModels = wakeline.table(
   'month_models',
   {
     month: text().notNull(),
+    kind: text({ enum: MODEL_KINDS }).notNull().default('autoencoder'),
     sea: text().notNull().default(''),
     version: text()
       .notNull()
       .references(() => models.version),
   },
-  (table) => [primaryKey({ columns: [table.month, table.sea] })],
+  (table) => [primaryKey({ columns: [table.month, table.kind, table.sea] })],
 );
 
 export type Verdict = 'confirmed' | 'dismissed';
@@ -345,6 +348,8 @@ export const zones = wakeline.table('zones', {
   area: jsonb().$type<Polygons>().notNull(),
   /** Of a cable or pipeline, whose area is empty. */
   lines: jsonb().$type<Lines>().notNull().default([]),
+  /** If false, vessels are only counted there, and raise no findings. */
+  alerts: boolean().notNull().default(true),
 });
 
 /** Those that users added. */

@@ -9,7 +9,7 @@ export const listZones = (db: Database): Promise<StoredZone[]> =>
   db.select().from(zones).orderBy(sql`${zones.name} COLLATE "C"`);
 
 export async function saveZone(db: Database, given: typeof zones.$inferInsert): Promise<void> {
-  const zone = { lines: [], ...given };
+  const zone = { lines: [], alerts: true, ...given };
   await db.insert(zones).values(zone).onConflictDoUpdate({ target: zones.name, set: zone });
 }
 

@@ -9,16 +9,16 @@ import {
   rollBackModel,
   SEA_MODEL_KINDS,
 } from '../../store/postgres/models.js';
-import { MODEL_STATUSES } from '../../store/postgres/schema.js';
+import { MODEL_KINDS, MODEL_STATUSES } from '../../store/postgres/schema.js';
 import { problems } from '../problems.js';
 import { type Endpoints, instant, listOf, name, slicePage } from '../schemas.js';
 
 const model = z
   .object({
     version: z.string(),
-    kind: z.enum(['autoencoder', 'travel-time', 'arrival']),
+    kind: z.enum(MODEL_KINDS),
     route: z.string().nullable(),
-    sea: z.string().nullable().describe('The waters that an autoencoder or an arrival model belongs to'),
+    sea: z.string().nullable().describe('The waters that it belongs to. A travel-time model has a route instead'),
     active: z.boolean(),
     status: z
       .enum(MODEL_STATUSES)

@@ -30,6 +30,11 @@ const vessel = z
     vesselType: z.number().int().nullable(),
     vesselTypeName: z.string().nullable(),
     vesselClass: z.string(),
+    inferredClass: z
+      .string()
+      .nullable()
+      .describe('Of a vessel that declares no type: merchant, fishing, passenger, work, leisure or gear'),
+    inferredProbability: z.number().nullable(),
     lengthM: z.number().nullable(),
     widthM: z.number().nullable(),
     reports: z.number().int(),
@@ -107,7 +112,9 @@ export const vesselEndpoints: Endpoints = async (app, { services }) => {
         ),
     );
   listFor('visits', "A vessel's port visits, latest first", portVisit, ({ mmsi }) => selectVisits(services, { mmsi }));
-  listFor('voyages', "A vessel's voyages, latest first", voyage, ({ mmsi }) => selectVoyages(services, mmsi));
+  listFor('voyages', "A vessel's voyages that ended at a berth, latest first", voyage, ({ mmsi }) =>
+    selectVoyages(services, mmsi),
+  );
   listFor('identities', 'Its names and call signs, and other MMSIs under its IMO number', identity, (found) =>
     selectIdentities(services, found),
   );

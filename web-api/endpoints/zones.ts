@@ -6,7 +6,12 @@ import { area, type Endpoints, geoJsonArea, listOf, name, slicePage } from '../s
 import { wholeLakeRequest } from '../services.js';
 
 const zone = z
-  .object({ name: z.string(), area, lines: z.array(z.array(z.array(z.number()))).describe('Of a cable or pipeline') })
+  .object({
+    name: z.string(),
+    area,
+    lines: z.array(z.array(z.array(z.number()))).describe('Of a gate, cable or pipeline'),
+    alerts: z.boolean(),
+  })
   .meta({ id: 'Zone' });
 export type Zone = z.infer<typeof zone>;
 
@@ -14,6 +19,7 @@ const present = (stored: StoredZone): Zone => ({
   name: stored.name,
   area: { type: 'MultiPolygon', coordinates: stored.area },
   lines: stored.lines,
+  alerts: stored.alerts,
 });
 
 const tags = ['anomalies'];
@@ -53,13 +59,15 @@ export const zoneEndpoints: Endpoints = async (app, { services: { db, runs } }) 
         summary: 'Add or redraw a zone; the next run finds its entries',
         params,
         body: z.strictObject({
-          area: geoJsonArea.describe('GeoJSON that holds polygons, or the lines of a cable or pipeline'),
+          area: geoJsonArea.describe('GeoJSON that holds polygons, or the lines of a gate, cable or pipeline'),
+          alerts: z.boolean().default(true).describe('If false, vessels are only counted there, and raise no findings'),
         }),
         response: { 200: zone, ...problems },
       },
     },
     async (request) => {
-      const stored = { name: request.params.name, ...geoJsonZone(request.body.area) };
+      const { area: shape, alerts } = request.body;
+      const stored = { name: request.params.name, ...geoJsonZone(shape), alerts };
       await saveZone(db, stored);
       return present(stored);
     },

@@ -1,11 +1,11 @@
 import { HOUR, type Month } from '../../ais/calendar.js';
 import { metresBetween, type Position } from '../../ais/geodesy.js';
-import { DOING, type LogEntry } from '../../ais/voyages/logbook.js';
-import { isAnchored, type Visit } from '../../ais/voyages/visits.js';
+import { DOING, type LogEntry } from '../../ais/logbook/entry.js';
+import { isAnchored, type Visit } from '../../ais/logbook/visits.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { median, roundTo } from '../../util/statistics.js';
 import { type JobContext, outputPath } from '../engine/job.js';
-import type { PortColumns } from './visit-files.js';
+import type { PortColumns } from './log-files.js';
 
 /** Stays this near the first are at the same berth or anchorage. */
 const RADIUS_METRES = { berth: 200, anchorage: 2000 };

@@ -1,0 +1,60 @@
+/** What the logbook needs to know of each vessel. A class that she has not declared is inferred from what she did in that month. */
+
+import type { Month } from '../../ais/calendar.js';
+import type { Vessel } from '../../ais/vessel.js';
+import { DEFAULT_FISHING_MODEL, type FishingModel } from '../../models/fishing/modes.js';
+import { type Habits, seaOfHabits } from '../../models/vessel-class/habits.js';
+import { classOf } from '../../models/vessel-class/inference.js';
+import type { ClassModel } from '../../models/vessel-class/model.js';
+import { readHabits } from '../../queries/habits.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { readVessels } from '../../store/lake/vessels.js';
+import type { Database } from '../../store/postgres/database.js';
+import { loadArtefacts, modelsOfMonth, type SeaVersions } from '../../store/postgres/models.js';
+import type { FilesByTable } from '../engine/stage.js';
+
+export type FleetVersions = Record<'class' | 'fishing', SeaVersions>;
+
+/** By sea. */
+export interface FleetModels {
+  class: Record<string, ClassModel>;
+  fishing: Record<string, FishingModel>;
+}
+
+export const fleetVersionsOf = async (db: Database, month: Month): Promise<FleetVersions> => ({
+  class: await modelsOfMonth(db, month, 'class'),
+  fishing: await modelsOfMonth(db, month, 'fishing'),
+});
+
+export const loadFleetModels = async (db: Database, versions: FleetVersions): Promise<FleetModels> => ({
+  class: await loadArtefacts(db, versions.class),
+  fishing: await loadArtefacts(db, versions.fishing),
+});
+
+/** A longer passenger ship makes no call of under two hours. */
+const MAX_FERRY_LENGTH_M = 150;
+
+export class Fleet {
+  private constructor(
+    private readonly vesselOf: (key: number) => Vessel,
+    private readonly habits: Map<number, { habits: Habits }>,
+    private readonly models: FleetModels,
+  ) {}
+
+  static async open(duck: Duck, paths: FilesByTable, models: FleetModels): Promise<Fleet> {
+    return new Fleet(readVessels(paths.vessel_days ?? []), await readHabits(duck, paths.habits ?? []), models);
+  }
+
+  /** Only a fishing boat has a `fishingModel`: that of her sea. */
+  traitsOf(vesselKey: number): { fishingModel?: FishingModel; isFerry: boolean } {
+    const vessel = this.vesselOf(vesselKey);
+    const habits = this.habits.get(vesselKey)?.habits ?? [];
+    const sea = seaOfHabits(habits);
+    const shipClass = classOf(vessel, habits, this.models.class[sea]);
+    const isLong = vessel.lengthM > MAX_FERRY_LENGTH_M;
+    return {
+      fishingModel: shipClass === 'fishing' ? (this.models.fishing[sea] ?? DEFAULT_FISHING_MODEL) : undefined,
+      isFerry: shipClass === 'passenger' && !isLong,
+    };
+  }
+}

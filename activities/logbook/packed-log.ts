@@ -1,0 +1,33 @@
+/** A hull's log in one array of numbers. All of a month's are held until its places are known, and as objects they would take several times the memory. */
+
+import { entryFrom, LOG_NUMBERS, type LogEntry } from '../../ais/logbook/entry.js';
+
+const CELLS = LOG_NUMBERS.length;
+const DOING_CELL = LOG_NUMBERS.indexOf('doing');
+
+export class PackedLog {
+  private readonly cells: Float64Array;
+  private readonly destinations: (string | undefined)[];
+  private readonly ports = new Map<number, string>();
+
+  constructor(entries: LogEntry[]) {
+    this.cells = new Float64Array(CELLS * entries.length);
+    this.destinations = entries.map(({ destination }) => destination);
+    let cell = 0;
+    for (const entry of entries) for (const field of LOG_NUMBERS) this.cells[cell++] = entry[field];
+  }
+
+  /** A copy. */
+  at(index: number): LogEntry {
+    return entryFrom((field) => this.cells[CELLS * index + field], this.ports.get(index), this.destinations[index]);
+  }
+
+  entries(): LogEntry[] {
+    return this.destinations.map((_, index) => this.at(index));
+  }
+
+  mark(index: number, doing: number, port?: string): void {
+    this.cells[CELLS * index + DOING_CELL] = doing;
+    if (port) this.ports.set(index, port);
+  }
+}

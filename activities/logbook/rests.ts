@@ -1,0 +1,96 @@
+/** Marks what each of a month's rests was, and gives each berth its port. */
+
+import { metresBetween, type Position } from '../../ais/geodesy.js';
+import { DOING, type LogEntry } from '../../ais/logbook/entry.js';
+import type { Places } from '../../ais/logbook/places.js';
+import type { PortDirectory } from '../../ais/ports/directory.js';
+import { harbourAt } from '../../ais/ports/harbours.js';
+import { type Port, portId } from '../../ais/ports/port.js';
+import { loadPorts } from '../../reference/ports.js';
+import { loadTowns } from '../../reference/towns.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { addToGroup, groupBy } from '../../util/collections.js';
+import { mean } from '../../util/statistics.js';
+import { findFairways } from './fairways.js';
+import type { PackedLog } from './packed-log.js';
+
+/** A rest, and where it stands in its hull's log. */
+export interface Rest extends Position {
+  vesselKey: number;
+  log: PackedLog;
+  index: number;
+}
+
+/** A place in no list counts as a harbour only from so many stays. One ship that lay still by the shore may have been aground. */
+const MIN_HARBOUR_STAYS = 3;
+/** Berths this near a busier one are on the same quay, and so in the same port. */
+const QUAY_METRES = 600;
+/** Stays are counted in squares of about 100 m. */
+const SQUARES_A_DEGREE = 1000;
+
+const entryOf = ({ log, index }: Rest): LogEntry => log.at(index);
+
+/** Rests are checked against the coastline one square degree at a time, so that each part of it is read once. */
+const regionOf = ({ lat, lon }: Position): number => Math.floor(lat) * 360 + Math.floor(lon);
+
+/** Returns the harbours that are in no list. */
+export async function markRests(
+  all: Rest[],
+  places: Places,
+  ports: PortDirectory,
+  traffic: { duck: Duck; vertexPaths: string[] },
+): Promise<Port[]> {
+  const rests = all.toSorted((a, b) => regionOf(a) - regionOf(b));
+  const doubtful = rests.filter((rest) => places.dependsOnTraffic(entryOf(rest)));
+  const fairways = await findFairways(traffic.duck, traffic.vertexPaths, doubtful);
+  const inFairways = new Set(doubtful.filter((_, index) => fairways.has(index)));
+
+  const atBerths: Rest[] = [];
+  for (const rest of rests) {
+    const kind = places.kindOf(entryOf(rest), inFairways.has(rest));
+    if (kind === DOING.berth) atBerths.push(rest);
+    else rest.log.mark(rest.index, kind);
+  }
+  return markBerths(quaysOf(atBerths), places, ports);
+}
+
+interface Quay extends Position {
+  stays: Rest[];
+}
+
+/** Each lies at its busiest berth. Without this, a quay on the border between two ports or towns would belong to both. */
+function quaysOf(stays: Rest[]): Quay[] {
+  const squareOf = ({ lat, lon }: Position): string =>
+    `${Math.round(lat * SQUARES_A_DEGREE)} ${Math.round(lon * SQUARES_A_DEGREE)}`;
+  const busiestFirst = [...groupBy(stays, squareOf).values()].sort((a, b) => b.length - a.length);
+  const byRegion = new Map<number, Quay[]>();
+  for (const berth of busiestFirst) {
+    const place = { lat: mean(berth.map(({ lat }) => lat)), lon: mean(berth.map(({ lon }) => lon)) };
+    const quay = byRegion.get(regionOf(place))?.find((each) => metresBetween(each, place) <= QUAY_METRES);
+    if (quay) quay.stays = quay.stays.concat(berth);
+    else addToGroup(byRegion, regionOf(place), { ...place, stays: berth });
+  }
+  return [...byRegion.values()].flat();
+}
+
+function markBerths(quays: Quay[], places: Places, ports: PortDirectory): Port[] {
+  const harbours = new Map<string, Port>();
+  const unlisted = new Map<string, Rest[]>();
+  for (const quay of quays) {
+    const listed = ports.listedPortAt(quay);
+    const harbour = listed ?? harbourAt(quay, loadTowns(), loadPorts());
+    harbours.set(portId(harbour), harbour);
+    for (const stay of quay.stays) {
+      // A user's port has exact limits.
+      const port = ports.ownPortAt(stay) ?? listed;
+      if (port) stay.log.mark(stay.index, DOING.berth, portId(port));
+      else addToGroup(unlisted, portId(harbour), stay);
+    }
+  }
+
+  const found = [...unlisted].filter(
+    ([, stays]) => stays.filter((stay) => places.isKnownBerth(stay)).length >= MIN_HARBOUR_STAYS,
+  );
+  for (const [id, stays] of found) for (const { log, index } of stays) log.mark(index, DOING.berth, id);
+  return found.map(([id]) => harbours.get(id) as Port);
+}

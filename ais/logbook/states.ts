@@ -1,0 +1,86 @@
+/** Reads a hull's log as the rows of the view `logbook`. She is at a berth or at anchor only during a visit, so their hours agree. */
+
+import type { Position } from '../geodesy.js';
+import { DOING, isStill, isUnheard, type LogEntry } from './entry.js';
+import { isAnchored, type Visit } from './visits.js';
+
+export type State = 'at berth' | 'at anchor' | 'in lock' | 'under way' | 'fishing' | 'stopped' | 'unheard';
+
+/** Its position is where she lay, or else where it began. */
+export interface StateRow extends Position {
+  state: State;
+  start: number;
+  end: number;
+  /** NaN across a silence in which she may have been anywhere. */
+  metres: number;
+  /** Of the visit that it is part of. */
+  port?: string;
+}
+
+const STATES: Record<number, State> = {
+  [DOING.run]: 'under way',
+  [DOING.fishing]: 'fishing',
+  [DOING.lock]: 'in lock',
+};
+
+function stateOf(entry: LogEntry, index: number, visit?: Visit): State {
+  if (visit && entry.doing === DOING.berth && index >= visit.firstBerth) return 'at berth';
+  if (visit && isAnchored(entry)) return 'at anchor';
+  return isUnheard(entry) ? 'unheard' : (STATES[entry.doing] ?? 'stopped');
+}
+
+/** The entries `first` to `last`, each with the visit that it is part of. */
+function withVisits(
+  log: LogEntry[],
+  visits: Visit[],
+  first: number,
+  last: number,
+): { entry: LogEntry; index: number; visit?: Visit }[] {
+  let next = 0;
+  return log.slice(first, last + 1).map((entry, offset) => {
+    const index = first + offset;
+    while (visits[next]?.last < index) next++;
+    return { entry, index, visit: visits[next]?.first <= index ? visits[next] : undefined };
+  });
+}
+
+/** The rests among the entries `first` to `last`, each with the port of its visit. */
+export const stopsOf = (log: LogEntry[], visits: Visit[], first = 0, last = log.length - 1): LogEntry[] =>
+  withVisits(log, visits, first, last)
+    .filter(({ entry }) => isStill(entry) && entry.end > entry.start)
+    .map(({ entry, visit }) => ({ ...entry, port: visit?.port }));
+
+/** Of the entries `first` to `last`. */
+export function statesOf(log: LogEntry[], visits: Visit[], first = 0, last = log.length - 1): StateRow[] {
+  const rows: StateRow[] = [];
+  for (const { entry, index, visit } of withVisits(log, visits, first, last)) {
+    if (entry.doing === DOING.cut) continue;
+    const row: StateRow = {
+      state: stateOf(entry, index, visit),
+      start: entry.start,
+      end: entry.end,
+      lat: isStill(entry) ? entry.lat : entry.startLat,
+      lon: isStill(entry) ? entry.lon : entry.startLon,
+      metres: entry.doing === DOING.lost ? Number.NaN : entry.metres,
+      port: visit?.port,
+    };
+    if (index === visit?.firstBerth) {
+      // She is coming alongside until she is all fast.
+      append(rows, { ...row, state: 'under way', end: visit.berthTime, port: rows.at(-1)?.port });
+      row.start = visit.berthTime;
+    }
+    append(rows, row);
+  }
+  return rows;
+}
+
+function append(rows: StateRow[], row: StateRow): void {
+  if (row.end === row.start) return;
+  const last = rows.at(-1);
+  if (last?.end === row.start && last.state === row.state && last.port === row.port) {
+    last.end = row.end;
+    last.metres += row.metres;
+  } else {
+    rows.push(row);
+  }
+}

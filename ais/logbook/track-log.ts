@@ -1,0 +1,10 @@
+import { ALL_TIME } from '../calendar.js';
+import type { TrackSettings } from '../settings.js';
+import type { Track } from '../track.js';
+import { entriesOf } from './day-log.js';
+import type { LogEntry } from './entry.js';
+import { fillGaps, finishLog } from './joining.js';
+
+/** The log of one segment by itself. Its rests are not marked, since that takes a month of all vessels. */
+export const logOfSegment = (segment: Track, settings: TrackSettings): LogEntry[] =>
+  finishLog(fillGaps(entriesOf(segment, ALL_TIME, settings), settings.maxKnots));

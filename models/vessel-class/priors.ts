@@ -1,0 +1,38 @@
+/** What each class of vessel is like in any sea. This serves where no vessel of the class has declared her type. */
+
+import { sumOf } from '../../util/statistics.js';
+import type { Features } from './habits.js';
+
+export const SHIP_CLASSES = ['merchant', 'fishing', 'passenger', 'work', 'leisure'] as const;
+export type ShipClass = (typeof SHIP_CLASSES)[number];
+
+/** The usual value of each feature, and how far it ordinarily varies. */
+type Portrait = Partial<Record<keyof Features, [usual: number, spread: number]>>;
+
+// biome-ignore format: a table
+const PORTRAITS: Record<ShipClass, Portrait> = {
+  merchant:  { topKnots: [15, 3.5], slowOffshore: [0, 0.1],    inshore: [0.05, 0.2], straight: [1, 0.15],   atNight: [0.35, 0.35], endsInZeros: [0.7, 0.6] },
+  fishing:   { topKnots: [8.5, 2],  slowOffshore: [0.4, 0.3],  inshore: [0.1, 0.2],  straight: [0.7, 0.3],  atNight: [0.2, 0.3],   endsInZeros: [0.2, 0.5] },
+  passenger: { topKnots: [20, 7],   slowOffshore: [0, 0.1],    inshore: [0.6, 0.35], straight: [0.4, 0.35], atNight: [0.1, 0.25],  endsInZeros: [0.2, 0.5] },
+  work:      { topKnots: [10.5, 2.5], slowOffshore: [0.05, 0.1], inshore: [0.5, 0.4], straight: [0.7, 0.35], atNight: [0.3, 0.25], endsInZeros: [0.1, 0.4] },
+  leisure:   { topKnots: [12, 8],   slowOffshore: [0.05, 0.2], inshore: [0.5, 0.4],  straight: [0.7, 0.35], atNight: [0, 0.12],    endsInZeros: [0.1, 0.4] },
+};
+
+/** Keeps one odd feature from ruling a class out. */
+const MIN_LIKELIHOOD = 0.01;
+/** A status that a crew has set all the time multiplies the odds by this. */
+const STATUS_ODDS = 30;
+
+/** The probability of each of SHIP_CLASSES, with the features taken as independent (naive Bayes). */
+export function priorOf(features: Features): number[] {
+  const byStatus: Partial<Record<ShipClass, number>> = { fishing: features.saysFishing, leisure: features.saysSailing };
+  const odds = SHIP_CLASSES.map((name) => {
+    let likelihood = STATUS_ODDS ** (byStatus[name] ?? 0);
+    for (const [feature, [usual, spread]] of Object.entries(PORTRAITS[name])) {
+      const deviations = (features[feature as keyof Features] - usual) / spread;
+      likelihood *= (MIN_LIKELIHOOD + Math.exp(-(deviations ** 2) / 2)) / spread;
+    }
+    return likelihood;
+  });
+  return odds.map((each) => each / sumOf(odds));
+}
