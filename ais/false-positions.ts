@@ -45,12 +45,18 @@ export function falseStays<Each extends Stretch>(stretches: Each[], groundAt: Gr
     const after = stretches[index + 1];
     if (!(before ?? after) || !isStayOnLand(stretch.places, groundAt)) return false;
 
-    const gaps: [TimedPosition, TimedPosition][] = [];
-    if (before?.reports >= MIN_REPORTS_AT_SEA && groundAt(before.last) === 'sea')
-      gaps.push([before.last, stretch.first]);
-    if (after?.reports >= MIN_REPORTS_AT_SEA && groundAt(after.first) === 'sea') gaps.push([stretch.last, after.first]);
-    const leaps = gaps.filter(([from, to]) => metresBetween(from, to) > LEAP_KNOTS * KNOT * (to.time - from.time));
-    const longGaps = gaps.filter(([from, to]) => metresBetween(from, to) >= UNHEARD_APPROACH_METRES);
-    return leaps.length > 0 || longGaps.length === 2;
+    const gaps: { metres: number; seconds: number; reportsAtSea: number }[] = [];
+    if (before && groundAt(before.last) === 'sea')
+      gaps.push({ ...gapOf(before, stretch), reportsAtSea: before.reports });
+    if (after && groundAt(after.first) === 'sea') gaps.push({ ...gapOf(stretch, after), reportsAtSea: after.reports });
+    const leaps = gaps.filter(({ metres, seconds }) => metres > LEAP_KNOTS * KNOT * seconds);
+    const longGaps = gaps.filter(({ metres }) => metres >= UNHEARD_APPROACH_METRES);
+    const isSure = ({ reportsAtSea }: (typeof gaps)[0]): boolean => reportsAtSea >= MIN_REPORTS_AT_SEA;
+    return leaps.some(isSure) || (longGaps.length === 2 && longGaps.some(isSure));
   });
 }
+
+const gapOf = (earlier: Stretch, later: Stretch): { metres: number; seconds: number } => ({
+  metres: metresBetween(earlier.last, later.first),
+  seconds: later.first.time - earlier.last.time,
+});

@@ -3,7 +3,9 @@
  * Joining such reports gives voyages that nobody made. This sorts a vessel's reports into segments, each of which
  * one hull could have sailed, and sets aside the strays: jumps, echoes and false positions.
  */
+
 import { firstAtLeast } from '../util/statistics.js';
+import { MINUTE } from './calendar.js';
 import { isEchoOf, isOneFix } from './echoes.js';
 import { falseStays, GAP_METRES, type GroundAt, isStayOnLand, type Stretch, sampleOf } from './false-positions.js';
 import { KNOT } from './geodesy.js';
@@ -15,6 +17,8 @@ import { fixOf, isLegWithin, legMetres, pickReports, type Track } from './track.
 const SLACK_METRES = 200;
 /** Fewer reports than this are a glitch, not a second vessel. */
 const MIN_SEGMENT_REPORTS = 3;
+/** A shorter stay on land may be a second ship on a river, heard in turns with the first. */
+const MIN_STAY_SECONDS = 30 * MINUTE;
 /** Bounds the work on placeholder MMSIs that hundreds of boats share. */
 const MAX_OPEN_SEGMENTS = 12;
 
@@ -33,8 +37,8 @@ export interface Segmentation {
 export type SegmentedTrack = Segmentation & { track: Track };
 
 export function splitSegments(track: Track, maxKnots: number, groundAt: GroundAt): Segmentation {
-  const reachable = reachableSegments(track, maxKnots);
-  const segments = withoutPhantoms(reachable, groundAt).map((segment) => withoutFalseStays(segment, groundAt));
+  const reachable = reachableSegments(withoutFalseStays(track, groundAt), maxKnots);
+  const segments = withoutPhantoms(reachable, groundAt);
   return { segments: segments.map(correctLongRange), strays: straysOf(track, segments) };
 }
 
@@ -65,22 +69,22 @@ function withoutPhantoms(segments: Track[], groundAt: GroundAt): Track[] {
   return candidates.filter((segment) => segment === main || !isEchoOf(main, segment));
 }
 
-function withoutFalseStays(segment: Track, groundAt: GroundAt): Track {
+function withoutFalseStays(track: Track, groundAt: GroundAt): Track {
   const spans: Span[] = [];
   let first = 0;
-  for (let last = 0; last < segment.time.length; last++) {
-    if (last + 1 < segment.time.length && isLegWithin(segment, last, last + 1, GAP_METRES)) continue;
+  for (let last = 0; last < track.time.length; last++) {
+    if (last + 1 < track.time.length && isLegWithin(track, last, last + 1, GAP_METRES)) continue;
     spans.push({ first, last });
     first = last + 1;
   }
-  if (spans.length === 1) return segment;
+  if (spans.length === 1) return track;
 
-  const stretches = spans.map((span) => stretchOf(segment, span));
-  const wrong = falseStays(stretches, groundAt);
-  if (wrong.length === 0) return segment;
+  const stretches = spans.map((span) => stretchOf(track, span));
+  const wrong = falseStays(stretches, groundAt).filter(({ first, last }) => last.time - first.time >= MIN_STAY_SECONDS);
+  if (wrong.length === 0) return track;
   const isTrue = (time: number): boolean => wrong.every((stay) => time < stay.first.time || time > stay.last.time);
-  const trueReports = [...segment.time.keys()].filter((report) => isTrue(segment.time[report]));
-  return pickReports(segment, trueReports);
+  const trueReports = [...track.time.keys()].filter((report) => isTrue(track.time[report]));
+  return pickReports(track, trueReports);
 }
 
 const spanOf = ({ time }: Track): Span => ({ first: 0, last: time.length - 1 });

@@ -34,3 +34,17 @@ export function objectionTo(
 
 /** For models that learn from whole vessels: every third is held out of a trial fit, to judge that on. */
 export const isHeldOut = (_vessel: unknown, index: number): boolean => index % 3 === 0;
+
+/** A new model's times may be this much worse by chance alone, and because the active one may have been fitted on the held-out trips. */
+const TIME_TOLERANCE = 1.15;
+/** With fewer, one long wait decides. */
+const MIN_COMPARED_TRIPS = 10;
+
+/** For routes and arrivals alike. The errors are mean absolute ones in hours, on the same `trips`. */
+export const compareTimes = (task: string, error: number, activeError: number, trips: number): Comparison => ({
+  task,
+  holdsUp: error <= TIME_TOLERANCE * activeError,
+  figures: `off by ${error.toPrecision(3)} h against ${activeError.toPrecision(3)} h`,
+  cases: trips,
+  minCases: MIN_COMPARED_TRIPS,
+});

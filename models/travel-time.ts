@@ -6,9 +6,9 @@
 import { HOUR } from '../ais/calendar.js';
 import type { Position } from '../ais/geodesy.js';
 import { mean, median, quantile, rootMeanSquare } from '../util/statistics.js';
-import { fitRobustly } from './robust-regression.js';
+import { fitQuantile, SHARES } from './quantile-regression.js';
 import { typicalPath } from './route-progress.js';
-import type { Comparison } from './succession.js';
+import { type Comparison, compareTimes } from './succession.js';
 
 /** What is known at departure. */
 export interface AtDeparture {
@@ -96,12 +96,31 @@ export interface TravelTimeModel {
   longestM?: number;
 }
 
-/** The coefficient is the robust mean of hours over input, and the intercept is 0. */
-function fitProportion(inputs: number[][], hours: number[]): number[] {
-  const ratios = hours.map((each, i) => each / inputs[i][0]);
-  const noInputs = ratios.map(() => []);
-  const [ratio] = fitRobustly(noInputs, ratios);
-  return [ratio, 0];
+/** Only keeps a fit solvable when an input never varies. */
+const PRIOR_PASSAGES = 1e-4;
+
+/** The multiple of `inputs` that leaves this share of the hours below it. */
+function multipleOf(inputs: number[], hours: number[], share: number): number {
+  const start = median(hours.map((each, at) => each / inputs[at]));
+  return fitQuantile(
+    inputs.map((input) => [input]),
+    hours,
+    share,
+    [start],
+    PRIOR_PASSAGES,
+  )[0];
+}
+
+/** A coefficient for each input, then the intercept. */
+function fitLinear(inputs: number[][], hours: number[]): number[] {
+  const start = [...inputs[0].map(() => 0), median(hours)];
+  return fitQuantile(
+    inputs.map((row) => [...row, 1]),
+    hours,
+    SHARES.hours,
+    start,
+    PRIOR_PASSAGES,
+  );
 }
 
 function fitFormula(formula: Formula, passages: PastPassage[]): Fit | undefined {
@@ -109,7 +128,7 @@ function fitFormula(formula: Formula, passages: PastPassage[]): Fit | undefined 
   if (passages.length < MIN_FITTED + PASSAGES_PER_TERM * (parametersOf(formula) - 1)) return undefined;
   const inputs = passages.map((passage) => terms.map((name) => TERMS[name](passage)));
   const hours = passages.map((passage) => passage.hours);
-  const coefficients = isProportional ? fitProportion(inputs, hours) : fitRobustly(inputs, hours);
+  const coefficients = isProportional ? [multipleOf(inputs.flat(), hours, SHARES.hours), 0] : fitLinear(inputs, hours);
   const margin = isProportional ? 2 : 1.1;
   return {
     intercept: coefficients[terms.length],
@@ -144,10 +163,12 @@ function predictForward(formula: Formula, passages: PastPassage[]): Map<PastPass
   return predictions;
 }
 
-/** The 80% interval. Plain quantiles of a few errors would be too narrow: the k-th of n leaves k/(n+1) of future ones below it. */
-function intervalOf(ratios: number[]): [number, number] {
-  const tail = Math.max(0, (0.1 * (ratios.length + 1) - 1) / (ratios.length - 1));
-  return [Math.min(0.99, quantile(ratios, tail)), Math.max(1.01, quantile(ratios, 1 - tail))];
+/** The 80% interval, as multiples of a prediction. Plain quantiles of a few errors would be too narrow: the k-th of n leaves k/(n+1) of future ones below it. */
+function intervalOf(heldOut: [PastPassage, number][]): [number, number] {
+  const actual = heldOut.map(([{ hours }]) => hours);
+  const predicted = heldOut.map(([, hours]) => hours);
+  const tail = Math.max(0.01, (SHARES.low * (heldOut.length + 1) - 0.5) / heldOut.length);
+  return [Math.min(0.99, multipleOf(predicted, actual, tail)), Math.max(1.01, multipleOf(predicted, actual, 1 - tail))];
 }
 
 /** The root mean square of relative errors. They are capped, so that long waits, which no formula foresees, do not hide the differences between formulas. */
@@ -192,7 +213,7 @@ function evaluate(
       rmseHours: rootMeanSquare(errors),
       meanAbsoluteErrorHours: mean(errors.map(Math.abs)),
       relativeError,
-      interval: intervalOf(heldOut.map(([{ hours }, predicted]) => hours / predicted)),
+      interval: intervalOf(heldOut),
     },
   ];
 }
@@ -241,11 +262,6 @@ export function predictTravelTime({ candidates }: TravelTimeModel, vessel: AtDep
   throw new Error('The travel-time model lacks its mean.');
 }
 
-/** A new model may be this much worse than the active one on a few passages by chance alone. */
-const ERROR_TOLERANCE = 1.15;
-/** With fewer, one long wait decides. */
-const MIN_COMPARED_PASSAGES = 10;
-
 /** Judges the active model, and one trained on all but the latest quarter of the passages, on that quarter. */
 export function compareWithActive(
   passages: PastPassage[],
@@ -258,16 +274,8 @@ export function compareWithActive(
   const predict = (model: TravelTimeModel | undefined, passage: PastPassage): number =>
     model ? predictTravelTime(model, passage).hours : median(earlier.map(({ hours }) => hours));
   const errorOf = (model?: TravelTimeModel): number =>
-    cappedError(latest.map((passage) => [passage.hours, predict(model, passage)]));
+    mean(latest.map((passage) => Math.abs(passage.hours - predict(model, passage))));
   const error = errorOf(trainTravelTime(earlier));
   const activeError = errorOf(active);
-  return {
-    error,
-    activeError,
-    task: 'predicts the latest passages',
-    holdsUp: error <= activeError * ERROR_TOLERANCE,
-    figures: `error ${error.toPrecision(3)} against ${activeError.toPrecision(3)}`,
-    cases: passages.length - split,
-    minCases: MIN_COMPARED_PASSAGES,
-  };
+  return { error, activeError, ...compareTimes('predicts the latest passages', error, activeError, latest.length) };
 }

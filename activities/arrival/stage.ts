@@ -6,21 +6,21 @@
 import { type MonthRange, monthPeriod, splitStretches } from '../../ais/calendar.js';
 import { methodFrom } from '../../models/arrival/arrival-time.js';
 import { MIN_VOYAGES, type Stretch, type Training, trainArrivals } from '../../models/arrival/training.js';
-import { objectionTo } from '../../models/succession.js';
 import { ArrivalKnowledge, type ArrivalSources, localArrivalSources } from '../../queries/arrivals/knowledge.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
-import { findModel, nominateModel, requireModel, saveModel } from '../../store/postgres/models.js';
+import { requireModel } from '../../store/postgres/models.js';
 import type { NewPrediction } from '../../store/postgres/predictions.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { addCounts, type Counts } from '../../util/statistics.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
+import { offerVersion, reuseVersion, UNCHANGED } from '../run/versions.js';
 
 /** Raise it when the same voyages would now give another model. */
-const METHOD_VERSION = 2;
+const METHOD_VERSION = 3;
 /** A stretch is a series of months without a long gap. Only the latest few are trained on. */
 const MAX_STRETCHES = 5;
 
@@ -48,10 +48,7 @@ async function refreshModel(
   const months = (await monthsUpTo(db, range.to)).filter(({ counts }) => (counts.arrivals as Counts)[sea]);
   const dataFingerprint = fingerprintOf(months.map(({ month, fingerprint }) => [fingerprint, month >= range.from]));
   const version = `arrival-${fingerprintOf(sea, dataFingerprint, METHOD_VERSION).slice(0, 10)}`;
-  if (await findModel(db, version)) {
-    await nominateModel(db, version, runId);
-    return { state: 'unchanged', rows: 1 };
-  }
+  if (await reuseVersion(db, version, runId)) return UNCHANGED;
 
   const sources = await localArrivalSources(context);
   const inRange = months.map(({ month }) => month).filter((month) => month >= range.from);
@@ -62,23 +59,11 @@ async function refreshModel(
     context.compute(fitArrivals, { sources, sea, stretches, version }, folder, context.signal),
   );
   if (!trained) return { state: 'skipped', rows: 0 };
-  const { model: artefact, metrics, comparison, replays } = trained;
+  const { model: artefact, metrics, comparisons, replays } = trained;
   const active = sources.models[sea] && (await requireModel(db, sources.models[sea].version));
-  const objection =
-    comparison &&
-    objectionTo(
-      { version, data: Number(metrics.voyages) },
-      { version: active.version, data: Number(active.metrics.voyages) },
-      [comparison],
-    );
   const origin = { trainedFrom: range.from, trainedTo: range.to, dataFingerprint, backend: 'ml-regression' };
-  await saveModel(
-    db,
-    { version, kind: 'arrival', route: '', sea, ...origin, artefact, metrics, replays },
-    { isCandidate: !objection },
-  );
-  await nominateModel(db, version, runId);
-  return { state: 'built', rows: 1, note: objection };
+  const model = { version, kind: 'arrival' as const, route: '', sea, ...origin, artefact, metrics, replays };
+  return offerVersion(db, runId, model, { active, comparisons, dataMetric: 'voyages' });
 }
 
 interface FitRequest {

@@ -6,7 +6,6 @@ import type { TrackSettings } from '../../ais/settings.js';
 import { type AnomalyModel, trainAnomalyModel } from '../../models/anomaly-model.js';
 import { behaviourDetection, compareWithActive, faultDetection, type Separation } from '../../models/comparison.js';
 import { MIN_TRAINING_WINDOWS, type Sailing } from '../../models/consistency.js';
-import { objectionTo } from '../../models/succession.js';
 import { type Backend, loadTensorFlow } from '../../models/tensorflow.js';
 import { TrackScorer } from '../../models/track-scoring.js';
 import { loadAtlas, tilesOf } from '../../queries/atlas.js';
@@ -18,7 +17,7 @@ import { tracksOf } from '../../store/lake/tracks.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
-import { activeModel, findModel, loadAnomalyModels, nominateModel, saveModel } from '../../store/postgres/models.js';
+import { activeModel, loadAnomalyModels } from '../../store/postgres/models.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
@@ -28,6 +27,7 @@ import type { Counts } from '../../util/statistics.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
+import { offerVersion, reuseVersion, UNCHANGED } from '../run/versions.js';
 import { drawnDays } from '../sample/stage.js';
 import { describeSuccession, type Predecessor, predecessorsBySea } from './successors.js';
 
@@ -76,11 +76,8 @@ export async function refreshAutoencoder(
   );
   const version = `autoencoder-${fingerprintOf(dataFingerprint, seed, tracks.maxKnots, METHOD_VERSION).slice(0, 10)}`;
   const succession = predecessor && describeSuccession(version, sea, predecessor);
-  const stored = await findModel(db, version);
-  if (stored) {
-    await nominateModel(db, version, runId);
-    return { state: 'unchanged', rows: 1, note: stored.status === 'trained' ? succession : undefined };
-  }
+  const stored = await reuseVersion(db, version, runId);
+  if (stored) return { ...UNCHANGED, note: stored.status === 'trained' ? succession : undefined };
 
   const pathsOf = async (table: TableName, some: Partition[]): Promise<string[]> =>
     (await Promise.all(some.map(({ key }) => tablePaths(context, table, { first: key, last: key })))).flat();
@@ -106,21 +103,17 @@ export async function refreshAutoencoder(
 
   const { fallback, ...trained } = result;
   const status = trained.artefact.behaviour ? 'trained' : 'untrained';
-  const objection =
-    status === 'trained' && active
-      ? objectionTo(
-          { version, data: trained.metrics.calibrationHours },
-          { version: active.version, data: Number(active.metrics.calibrationHours) },
-          compareWithActive(trained.metrics),
-        )
-      : undefined;
   const origin = { trainedFrom: months[0].key, trainedTo: months[months.length - 1].key, dataFingerprint, seed };
-  await saveModel(
+  const { note: objection } = await offerVersion(
     db,
+    runId,
     { version, kind: 'autoencoder', route: '', sea, status, ...origin, ...trained },
-    { isCandidate: !objection },
+    {
+      active: status === 'trained' ? active : undefined,
+      comparisons: compareWithActive(trained.metrics),
+      dataMetric: 'calibrationHours',
+    },
   );
-  await nominateModel(db, version, runId);
   const tooLittle = `Too little data to learn behaviour in ${sea} from ${describeRange(range)}, so ${version} is not active.`;
   const notes = [status === 'trained' ? succession : tooLittle, objection, fallback].filter(Boolean);
   return { state: 'built', rows: 1, note: notes.join('\n') || undefined };

@@ -9,7 +9,7 @@ import type { FilesByTable } from '../engine/stage.js';
 
 const STEP_SECONDS = 10 * MINUTE;
 /** A boat's length, and the error of interpolating between reports. */
-const ON_BOARD_METRES = 60;
+const ON_BOARD_METRES = 100;
 const MOVING_KNOTS = 0.5;
 /** Only vessels in the same band of latitude are compared. */
 const BAND_DEGREES = 0.02;

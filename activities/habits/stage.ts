@@ -7,8 +7,7 @@ import { pooled } from '../../models/fishing/modes.js';
 import { habitsOf, hoursHeardOf, seaOfHabits } from '../../models/vessel-class/habits.js';
 import { classOf } from '../../models/vessel-class/inference.js';
 import { readLogs } from '../../queries/logs.js';
-import { groundAt, isInHarbour } from '../../reference/places.js';
-import { metresFromLand } from '../../reference/shore.js';
+import { groundAt, isInHarbour, loadPlaces } from '../../reference/places.js';
 import { RowFile } from '../../store/lake/row-file.js';
 import { readVessels } from '../../store/lake/vessels.js';
 import type { Counts } from '../../util/statistics.js';
@@ -42,7 +41,7 @@ async function sumHabits({ paths, options }: Task<Options>, { duck, folder }: Jo
   for await (const { vesselKey, mmsi, parts } of readLogs(duck, 'day_log', paths.day_log ?? [])) {
     const [mainHull] = hullsOf(parts, options.maxKnots, groundAt);
     const log = fillGaps(mainHull, options.maxKnots);
-    const own = habitsOf(log, metresFromLand, carried.get(vesselKey));
+    const own = habitsOf(log, loadPlaces(), carried.get(vesselKey));
     const vessel = vesselOf(vesselKey);
     const isFishingBoat = classOf(vessel, own) === 'fishing';
     const spells = isFishingBoat ? pooled([...spellsAtSea(log, isInHarbour).values()]) : [];

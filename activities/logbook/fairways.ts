@@ -5,8 +5,8 @@ import { NumberTable } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 
-/** Slower vessels may be coming alongside there. */
-const SAILING_KNOTS = 4;
+/** Vessels do pass close by a quay, but slowly. */
+const SAILING_KNOTS = 6;
 /** Vessels within `near` pass by. Those within `through` go through the water that a ship's hull takes up. */
 const METRES = { near: 300, through: 100 };
 /** A boat may cut any corner. In a fairway, it is this many vessels, and this share of all that pass by. */

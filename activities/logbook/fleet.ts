@@ -1,6 +1,7 @@
 /** What the logbook needs to know of each vessel. A class that she has not declared is inferred from what she did in that month. */
 
 import type { Month } from '../../ais/calendar.js';
+import type { Caller } from '../../ais/logbook/places.js';
 import type { Vessel } from '../../ais/vessel.js';
 import { DEFAULT_FISHING_MODEL, type FishingModel } from '../../models/fishing/modes.js';
 import { type Habits, seaOfHabits } from '../../models/vessel-class/habits.js';
@@ -34,6 +35,11 @@ export const loadFleetModels = async (db: Database, versions: FleetVersions): Pr
 /** A longer passenger ship makes no call of under two hours. */
 const MAX_FERRY_LENGTH_M = 150;
 
+function callerOf({ lengthM }: Vessel, shipClass?: string): Caller {
+  if (shipClass === 'merchant' || lengthM > MAX_FERRY_LENGTH_M) return 'ship';
+  return shipClass === 'passenger' ? 'ferry' : 'boat';
+}
+
 export class Fleet {
   private constructor(
     private readonly vesselOf: (key: number) => Vessel,
@@ -46,15 +52,14 @@ export class Fleet {
   }
 
   /** Only a fishing boat has a `fishingModel`: that of her sea. */
-  traitsOf(vesselKey: number): { fishingModel?: FishingModel; isFerry: boolean } {
+  traitsOf(vesselKey: number): { fishingModel?: FishingModel; caller: Caller } {
     const vessel = this.vesselOf(vesselKey);
     const habits = this.habits.get(vesselKey)?.habits ?? [];
     const sea = seaOfHabits(habits);
     const shipClass = classOf(vessel, habits, this.models.class[sea]);
-    const isLong = vessel.lengthM > MAX_FERRY_LENGTH_M;
     return {
       fishingModel: shipClass === 'fishing' ? (this.models.fishing[sea] ?? DEFAULT_FISHING_MODEL) : undefined,
-      isFerry: shipClass === 'passenger' && !isLong,
+      caller: callerOf(vessel, shipClass),
     };
   }
 }

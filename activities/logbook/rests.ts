@@ -25,6 +25,7 @@ export interface Rest extends Position {
 const MIN_HARBOUR_STAYS = 3;
 /** Berths this near a busier one are on the same quay, and so in the same port. */
 const QUAY_METRES = 600;
+const HARBOUR_METRES = 2000;
 /** Stays are counted in squares of about 100 m. */
 const SQUARES_A_DEGREE = 1000;
 
@@ -73,13 +74,21 @@ function quaysOf(stays: Rest[]): Quay[] {
   return [...byRegion.values()].flat();
 }
 
+/** For a quay in no listed port. It is in the same harbour as a busier one nearby, whichever town is nearest. */
+function harbourOf(quay: Quay, named: (Position & { harbour: Port })[]): Port {
+  const near = named.find((other) => metresBetween(other, quay) <= HARBOUR_METRES);
+  if (near) return near.harbour;
+  const harbour = harbourAt(quay, loadTowns(), loadPorts());
+  named.push({ lat: quay.lat, lon: quay.lon, harbour });
+  return harbour;
+}
+
 function markBerths(quays: Quay[], places: Places, ports: PortDirectory): Port[] {
-  const harbours = new Map<string, Port>();
+  const named: (Position & { harbour: Port })[] = [];
   const unlisted = new Map<string, Rest[]>();
   for (const quay of quays) {
     const listed = ports.listedPortAt(quay);
-    const harbour = listed ?? harbourAt(quay, loadTowns(), loadPorts());
-    harbours.set(portId(harbour), harbour);
+    const harbour = listed ?? harbourOf(quay, named);
     for (const stay of quay.stays) {
       // A user's port has exact limits.
       const port = ports.ownPortAt(stay) ?? listed;
@@ -92,5 +101,5 @@ function markBerths(quays: Quay[], places: Places, ports: PortDirectory): Port[]
     ([, stays]) => stays.filter((stay) => places.isKnownBerth(stay)).length >= MIN_HARBOUR_STAYS,
   );
   for (const [id, stays] of found) for (const { log, index } of stays) log.mark(index, DOING.berth, id);
-  return found.map(([id]) => harbours.get(id) as Port);
+  return found.map(([id]) => named.find(({ harbour }) => portId(harbour) === id)?.harbour as Port);
 }

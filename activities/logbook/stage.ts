@@ -40,7 +40,7 @@ export const logOptions = async (catalogue: Catalogue, { maxKnots }: TrackSettin
 type Options = LogOptions & { versions: FleetVersions };
 
 export const logbook: Stage<Options, FleetModels> = {
-  version: 2,
+  version: 3,
   grain: 'month',
   tables: ['logbook', 'stops', 'port_visits', 'voyages', 'month_log', 'open_log', 'moorings', 'harbours'],
   async plan(month, catalogue, { tracks }) {
@@ -101,14 +101,14 @@ async function joinDays(
   const logs: HullLog[] = [];
   const rests: Rest[] = [];
   for await (const { vesselKey, mmsi, parts } of readLogs(duck, 'day_log', paths.day_log ?? [])) {
-    const { fishingModel, isFerry } = fleet.traitsOf(vesselKey);
+    const { fishingModel, caller } = fleet.traitsOf(vesselKey);
     for (const [hull, heard] of hullsOf(parts, options.maxKnots, groundAt).entries()) {
       const spells = fillGaps(heard, options.maxKnots);
       if (fishingModel) markFishing(spells, fishingModel, isInHarbour);
       const entries = finishLog(spells);
       const log = new PackedLog(entries);
       logs.push({ vesselKey, mmsi, hull, log });
-      places.learn(entries.filter(isStill), isFerry);
+      places.learn(entries.filter(isStill), caller);
       for (const [index, entry] of entries.entries()) {
         if (isStill(entry)) rests.push({ vesselKey, log, index, lat: entry.lat, lon: entry.lon });
       }

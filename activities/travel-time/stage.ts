@@ -1,21 +1,21 @@
 /** Trains each route's travel-time model. It becomes active when the run has succeeded. */
 
 import { describeRange, type MonthRange, monthPeriod } from '../../ais/calendar.js';
-import { objectionTo } from '../../models/succession.js';
 import { compareWithActive, MIN_PASSAGES, type TravelTimeModel, trainTravelTime } from '../../models/travel-time.js';
 import { readPassages } from '../../queries/passages.js';
 import { fingerprintOf } from '../../store/fingerprint.js';
 import { exclusively } from '../../store/postgres/database.js';
-import { activeModel, findModel, nominateModel, saveModel } from '../../store/postgres/models.js';
+import { activeModel } from '../../store/postgres/models.js';
 import { listRoutes } from '../../store/postgres/routes.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { tablePaths } from '../../store/store.js';
 import type { ActivityContext } from '../engine/context.js';
 import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
+import { offerVersion, reuseVersion, UNCHANGED } from '../run/versions.js';
 
 /** Raise it when the same passages would now give another model. */
-const METHOD_VERSION = 2;
+const METHOD_VERSION = 3;
 
 export const travelTime: Action = {
   keys: async (db, { route }) => (route === undefined ? (await listRoutes(db)).map(({ name }) => name) : [route]),
@@ -44,47 +44,29 @@ export async function refreshTravelTime(
     return { state: 'skipped', rows: 0, note };
   }
   const version = `travel-time-${fingerprintOf(route, dataFingerprint, METHOD_VERSION).slice(0, 10)}`;
-  const objection =
-    active &&
-    comparison &&
-    objectionTo({ version, data: passages }, { version: active.version, data: Number(active.metrics.passages) }, [
-      comparison,
-    ]);
   const { name, rmseHours, meanAbsoluteErrorHours, heldOutPassages } = model.candidates[0];
   return exclusively(context.db, 'routes', async (db) => {
     const routes = await listRoutes(db);
     const wasRemoved = !routes.some((known) => known.name === route);
     if (wasRemoved) return { state: 'skipped', rows: 0 };
-    if (await findModel(db, version)) {
-      await nominateModel(db, version, runId);
-      return { state: 'unchanged', rows: 1 };
-    }
-    await saveModel(
+    if (await reuseVersion(db, version, runId)) return UNCHANGED;
+    const origin = { trainedFrom: range.from, trainedTo: range.to, dataFingerprint, backend: 'ml-regression' };
+    const metrics = {
+      passages,
+      formula: name,
+      heldOutPassages,
+      rmseHours,
+      meanAbsoluteErrorHours,
+      latestError: comparison?.error,
+      activeLatestError: comparison?.activeError,
+    };
+    const contest = { active, comparisons: comparison ? [comparison] : [], dataMetric: 'passages' };
+    return offerVersion(
       db,
-      {
-        version,
-        kind: 'travel-time',
-        route,
-        trainedFrom: range.from,
-        trainedTo: range.to,
-        dataFingerprint,
-        seed: null,
-        backend: 'ml-regression',
-        artefact: model,
-        metrics: {
-          passages,
-          formula: name,
-          heldOutPassages,
-          rmseHours,
-          meanAbsoluteErrorHours,
-          latestError: comparison?.error,
-          activeLatestError: comparison?.activeError,
-        },
-      },
-      { isCandidate: !objection },
+      runId,
+      { version, kind: 'travel-time', route, ...origin, artefact: model, metrics },
+      contest,
     );
-    await nominateModel(db, version, runId);
-    return { state: 'built', rows: 1, note: objection };
   });
 }
 

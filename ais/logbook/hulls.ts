@@ -3,6 +3,7 @@
  * of a log are chained up: each continues the nearest that could have sailed to it. Chains that overlap in time are different hulls.
  */
 
+import { groupBy } from '../../util/collections.js';
 import { HOUR } from '../calendar.js';
 import { falseStays, GAP_METRES, type GroundAt, isStayOnLand, type Stretch, sampleOf } from '../false-positions.js';
 import { metresBetween } from '../geodesy.js';
@@ -16,6 +17,7 @@ export interface LogPart {
 
 /** Less is a position that was wrong for a while. */
 const MIN_SHIP_SECONDS = HOUR;
+const MIN_STEADY_REPORTS = 3;
 /** Bounds the work on placeholder MMSIs that hundreds of boats share. */
 const MAX_HULLS = 24;
 
@@ -60,24 +62,45 @@ const overlap = (one: LogPart[], other: LogPart[]): boolean =>
   firstOf(other[0]).start <= lastOf(one[one.length - 1]).end;
 
 /** Each hull's true entries, from the segments of a month's days. A stay on land or a stale fix may have lasted too long for one day to tell. */
-export function hullsOf(segments: LogPart[], maxKnots: number, groundAt: GroundAt): LogEntry[][] {
-  const chains = chainParts(segments, maxKnots).map((chain) => withoutFalseStays(entriesIn(chain), groundAt));
-  const ships = chains.filter((entries) => isShip(entries, groundAt));
-  const likeliest = ships.length > 0 ? ships : [chains.reduce((a, b) => (totalReports(b) > totalReports(a) ? b : a))];
-  const asChain = (entries: LogEntry[]): LogPart[] => [{ entries }];
-  // What is too little to be a further ship still belongs to the first, if it fits into her time.
-  const fitsIn = (entries: LogEntry[]): boolean => !likeliest.some((ship) => overlap(asChain(ship), asChain(entries)));
-  const scraps = chains.filter(
-    (entries) => !likeliest.includes(entries) && fitsIn(entries) && !isOnLand(entries, groundAt),
-  );
-  const [mainScraps = []] = assignHulls(scraps.map(asChain));
-  return assignHulls([...likeliest.map(asChain), ...mainScraps.map((scrap) => [scrap])]).map(entriesIn);
+export function hullsOf(
+  segments: (LogPart & { period: string })[],
+  maxKnots: number,
+  groundAt: GroundAt,
+): LogEntry[][] {
+  const parts = [...groupBy(segments, ({ period }) => period).values()].flatMap(withoutScatter);
+  const chains = chainParts(parts, maxKnots).map((chain) => [
+    { entries: withoutFalseStays(entriesIn(chain), groundAt) },
+  ]);
+  if (chains.length === 1) return [entriesIn(chains[0])];
+
+  const ships = chains.filter((chain) => isShip(entriesIn(chain), groundAt));
+  if (ships.length === 0) return [entriesIn(assignHulls(chains)[0])];
+  // What is too little to be a further ship still belongs to one, if it fits into her time.
+  const isScrap = (chain: LogPart[]): boolean =>
+    !ships.some((ship) => overlap(ship, chain)) && !isOnLand(entriesIn(chain), groundAt);
+  const [scraps = []] = assignHulls(chains.filter(isScrap));
+  return assignHulls([...ships, ...scraps.map((scrap) => [scrap])]).map(entriesIn);
+}
+
+const isSteady = ({ reports }: LogEntry): boolean => reports >= MIN_STEADY_REPORTS;
+
+/**
+ * A faulty decoder scatters positions about, and those that happen to be within reach of each other make segments.
+ * So on a day with several, each is cut back to where a vessel lay still or held her speed.
+ */
+function withoutScatter(ofDay: LogPart[]): LogPart[] {
+  if (ofDay.length === 1) return ofDay;
+  const steady = ofDay.filter(({ entries }) => entries.some(isSteady));
+  if (steady.length === 0) return [ofDay.reduce((a, b) => (totalReports(b.entries) > totalReports(a.entries) ? b : a))];
+  return steady.map(({ entries }) => ({
+    entries: entries.slice(entries.findIndex(isSteady), entries.findLastIndex(isSteady) + 1),
+  }));
 }
 
 function isShip(entries: LogEntry[], groundAt: GroundAt): boolean {
   const [{ startLat, startLon }] = entries;
   const isOneFix = entries.every(({ knots, endLat, endLon }) => !knots && endLat === startLat && endLon === startLon);
-  return totalSeconds(entries) >= MIN_SHIP_SECONDS && !isOneFix && !isOnLand(entries, groundAt);
+  return totalSeconds(entries.filter(isSteady)) >= MIN_SHIP_SECONDS && !isOneFix && !isOnLand(entries, groundAt);
 }
 
 const isOnLand = (entries: LogEntry[], groundAt: GroundAt): boolean =>

@@ -4,6 +4,7 @@
  */
 
 import { addToGroup } from '../../util/collections.js';
+import { clamp } from '../../util/statistics.js';
 import { DAY, HOUR, MINUTE, type Period } from '../calendar.js';
 import { STATUS } from '../codes.js';
 import { displaced, METRES_PER_DEGREE, type Position, RADIANS, wrapDegrees } from '../geodesy.js';
@@ -23,6 +24,9 @@ const MAX_JETTY_METRES = 2500;
 const SPOT_METRES = 120;
 /** A passage through a lock takes no longer, turns by no more, and has land this near on both sides. */
 const LOCK = { seconds: 2 * HOUR, degrees: 30, bankMetres: 300 };
+/** A short call along a river looks just like a lock. A ship never makes one, a tug or a boat may, and a ferry does all day. */
+const SAY_ON_LOCKS = { ship: 1, boat: 0.34, ferry: 0 };
+export type Caller = keyof typeof SAY_ON_LOCKS;
 /** A ship may be kept in a known lock for this long. */
 const MAX_LOCK_SECONDS = 6 * HOUR;
 /** Vessels are in the habit of lying at a spot if they come back after it was empty for a while, or if one stays for many days. */
@@ -50,14 +54,14 @@ function evidenceOf(rest: LogEntry): number {
   return rest.swingMetres >= SWINGING_METRES ? -1 : declared;
 }
 
-/** Each vessel has one vote on a spot, however often it lies there. */
+/** Each vessel has at most one vote on a spot, however often it lies there. */
 class Votes {
   private readonly bySpot = new Map<number, number>();
 
-  cast(restsOfVessel: LogEntry[], opinionOf: (rest: LogEntry) => number): void {
+  cast(restsOfVessel: LogEntry[], opinionOf: (rest: LogEntry) => number, most = 1): void {
     const own = new Map<number, number>();
     for (const rest of restsOfVessel) own.set(spotOf(rest), (own.get(spotOf(rest)) ?? 0) + opinionOf(rest));
-    for (const [spot, sum] of own) this.bySpot.set(spot, (this.bySpot.get(spot) ?? 0) + Math.sign(sum));
+    for (const [spot, sum] of own) this.bySpot.set(spot, (this.bySpot.get(spot) ?? 0) + clamp(sum, -1, most));
   }
 
   around(place: Position): number {
@@ -75,11 +79,10 @@ export class Places {
   /** `metresFromQuay` is negative inland, which rivers and docks count as. */
   constructor(private readonly metresFromQuay: (place: Position) => number) {}
 
-  /** A ferry's short calls along a river look just like locks, so she has no say on those. */
-  learn(restsOfVessel: LogEntry[], isFerry: boolean): void {
+  learn(restsOfVessel: LogEntry[], caller: Caller): void {
     this.forBerth.cast(restsOfVessel, evidenceOf);
     const stays = restsOfVessel.filter((rest) => secondsOf(rest) >= MIN_BERTH_SECONDS);
-    this.forLock.cast(stays, (stay) => (this.looksLikeLock(stay) ? Number(!isFerry) : -1));
+    this.forLock.cast(stays, (stay) => (this.looksLikeLock(stay) ? 1 : -1), SAY_ON_LOCKS[caller]);
     for (const stay of stays) addToGroup(this.stays, spotOf(stay), { start: stay.start, end: stay.end });
   }
 
@@ -108,7 +111,7 @@ export class Places {
   }
 
   private mayBeLock(rest: LogEntry): boolean {
-    return secondsOf(rest) <= MAX_LOCK_SECONDS && this.forLock.around(rest) > 0;
+    return secondsOf(rest) <= MAX_LOCK_SECONDS && this.forLock.around(rest) >= 1;
   }
 
   /** She was heard to stop, nothing shows her moored or at anchor, and vessels do not usually lie there. */

@@ -6,7 +6,7 @@ import { courseBetween, KNOT, metresBetween, wrapDegrees } from '../geodesy.js';
 import { endOf, type LogEntry, secondsOf, startOf } from './entry.js';
 
 /** She is at anchor, or moored, if she is this slow for so long. */
-const LYING = { knots: 0.3, seconds: HOUR };
+const LYING = { knots: 0.45, seconds: HOUR };
 /** She holds her course if she makes good this share of her distance, for so long. */
 const STRAIGHT = { share: 0.9, seconds: HOUR };
 

@@ -97,7 +97,7 @@ function layInRoads(log: LogEntry[], from: number, to: number): boolean {
 }
 
 function berthStays(log: LogEntry[], ports: PortDirectory): Stay[] {
-  // A harbour that is in no list has no known limits, and may lie between two towns.
+  // Two months may give a harbour that is in no list the names of different towns.
   const isSamePort = (stay: Stay, next: number): boolean => {
     if (log[next].port === stay.port) return true;
     const areBothListed = ports.get(stay.port) && ports.get(log[next].port as string);
@@ -167,7 +167,7 @@ function visitOf(log: LogEntry[], { port, first, last }: Stay, isLatest: boolean
   const { lat, lon } = berth ?? log[first];
   const stateThere = log[last].doing === DOING.berth ? 'at berth' : 'at anchor';
   return {
-    port,
+    port: berth?.port ?? port,
     lat,
     lon,
     first,

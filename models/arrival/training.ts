@@ -5,8 +5,9 @@ import { DEFAULT_SEED } from '../../ais/seed.js';
 import { type PastVoyage, POINT, POINT_SIZE, situationOn } from '../../ais/voyages/past-voyage.js';
 import type { Situation } from '../../ais/voyages/situation.js';
 import { mean, roundTo } from '../../util/statistics.js';
+import { fitQuantile, SHARES } from '../quantile-regression.js';
 import { seededRandom } from '../random.js';
-import type { Comparison } from '../succession.js';
+import { type Comparison, compareTimes } from '../succession.js';
 import {
   approachTo,
   boundInputs,
@@ -20,7 +21,6 @@ import type { Chart } from './chart.js';
 import type { Approach, Bound } from './inputs.js';
 import { type ArrivalModel, type BoundInputs, DEFAULT_MODEL, type TimeFormulas } from './model.js';
 import { type Choice, candidatesFor, fitNextPort, likelyPorts } from './next-port.js';
-import { fitQuantile } from './quantile-regression.js';
 
 export const MIN_VOYAGES = 20;
 const MAX_VOYAGES = 2000;
@@ -29,10 +29,6 @@ const MOMENTS_A_VOYAGE = 4;
 const MIN_MILES = 8;
 const HELD_OUT_SHARE = 0.3;
 const PRIOR_MOMENTS = 40;
-/** A new model may be this much worse by chance alone, and because the active one may have been fitted on the held-out voyages. */
-const TOLERANCE = { factor: 1.15, hours: 0.1 };
-/** With fewer, one long wait decides. */
-const MIN_COMPARED_VOYAGES = 10;
 
 interface Moment extends Choice {
   voyage: PastVoyage;
@@ -54,7 +50,7 @@ export interface Training {
   model: ArrivalModel;
   metrics: Record<string, number | undefined>;
   /** With the active model, if there is one. */
-  comparison?: Comparison;
+  comparisons: Comparison[];
   replays: Replay[];
 }
 
@@ -105,17 +101,17 @@ function fitTimes(moments: Moment[], prior: TimeFormulas): TimeFormulas {
   const hours = fitFormula(
     approaches.map(({ inputs }) => inputs),
     targets,
-    0.5,
+    SHARES.hours,
     prior.hours,
   );
-  const bound = (bound: Bound, share: number): BoundInputs =>
+  const bound = (bound: Bound): BoundInputs =>
     fitFormula(
       approaches.map((approach) => boundInputs(hoursOf({ ...prior, hours }, approach).hours, approach, bound)),
       targets,
-      share,
+      SHARES[bound],
       prior[bound],
     );
-  return { hours, low: bound('low', 0.1), high: bound('high', 0.9) };
+  return { hours, low: bound('low'), high: bound('high') };
 }
 
 function fit(moments: Moment[]): ArrivalModel {
@@ -191,6 +187,8 @@ export function trainArrivals(stretches: Stretch[], chart: Chart, active?: Arriv
   const metrics = judge(heldOut);
   const activeMetrics = active && judge(heldOut.map((moment) => ({ ...moment, model: active })));
 
+  const trips = new Set(heldOut.map(({ voyage }) => voyage)).size;
+
   const replays = heldOut.flatMap(
     ({ voyage, now, candidates, approach: toRightPort, model: trial, seaContext }): Replay[] => {
       const [likeliest] = likelyPorts(candidates, trial.nextPort);
@@ -219,14 +217,16 @@ export function trainArrivals(stretches: Stretch[], chart: Chart, active?: Arriv
       ...metrics,
       activeMeanAbsoluteErrorHours: activeMetrics?.meanAbsoluteErrorHours,
     },
-    comparison: activeMetrics && {
-      task: 'predicts the latest arrivals',
-      holdsUp:
-        metrics.meanAbsoluteErrorHours <= TOLERANCE.factor * activeMetrics.meanAbsoluteErrorHours + TOLERANCE.hours,
-      figures: `off by ${metrics.meanAbsoluteErrorHours} h against ${activeMetrics.meanAbsoluteErrorHours} h`,
-      cases: new Set(heldOut.map(({ voyage }) => voyage)).size,
-      minCases: MIN_COMPARED_VOYAGES,
-    },
+    comparisons: activeMetrics
+      ? [
+          compareTimes(
+            'predicts the latest arrivals',
+            metrics.meanAbsoluteErrorHours,
+            activeMetrics.meanAbsoluteErrorHours,
+            trips,
+          ),
+        ]
+      : [],
     replays,
   };
 }

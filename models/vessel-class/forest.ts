@@ -1,5 +1,7 @@
 /** A forest of extremely randomised trees. Each split is the best of a few drawn at random, which needs no sorting and copes with few cases. */
 
+import { groupBy } from '../../util/collections.js';
+import { shuffled } from '../random.js';
 import { roundTo, sumOf } from '../../util/statistics.js';
 
 /** A leaf is the probability of each class. */
@@ -9,27 +11,31 @@ export interface Case {
   features: number[];
   /** The index of its class. */
   label: number;
-  weight: number;
 }
 
 const TREES = 200;
 const SPLITS_TRIED = 10;
 const MIN_LEAF_CASES = 2;
 const MAX_DEPTH = 14;
+/** Each tree sees this power of a class's cases, times the factor, and never more than there are. Otherwise a rare class would never be the likeliest. */
+const SAMPLE = { power: 0.4, factor: 4 };
 
-export const growForest = (cases: Case[], classCount: number, random: () => number): Tree[] =>
-  Array.from({ length: TREES }, () => growTree(cases, classCount, random, MAX_DEPTH));
-
-function weightsByClass(cases: Case[], classCount: number): number[] {
-  const weights: number[] = new Array(classCount).fill(0);
-  for (const { label, weight } of cases) weights[label] += weight;
-  return weights;
+export function growForest(cases: Case[], classCount: number, random: () => number): Tree[] {
+  const classes = [...groupBy(cases, ({ label }) => label).values()];
+  const sampleOf = (own: Case[]): Case[] => shuffled(own, random).slice(0, SAMPLE.factor * own.length ** SAMPLE.power);
+  return Array.from({ length: TREES }, () => growTree(classes.flatMap(sampleOf), classCount, random, MAX_DEPTH));
 }
 
-/** Gini's impurity, times the weight. */
-function impurityOf(weights: number[]): number {
-  const total = sumOf(weights);
-  return total - sumOf(weights.map((weight) => weight ** 2)) / total;
+function countsByClass(cases: Case[], classCount: number): number[] {
+  const counts: number[] = new Array(classCount).fill(0);
+  for (const { label } of cases) counts[label]++;
+  return counts;
+}
+
+/** Gini's impurity, times the number of cases. */
+function impurityOf(counts: number[]): number {
+  const total = sumOf(counts);
+  return total - sumOf(counts.map((count) => count ** 2)) / total;
 }
 
 interface Split {
@@ -50,20 +56,20 @@ function randomSplit(cases: Case[], random: () => number): Split {
 }
 
 function growTree(cases: Case[], classCount: number, random: () => number, depth: number): Tree {
-  const weights = weightsByClass(cases, classCount);
-  const isPure = weights.filter((weight) => weight > 0).length === 1;
+  const counts = countsByClass(cases, classCount);
+  const isPure = counts.filter((count) => count > 0).length === 1;
   let best: Split | undefined;
   let leastImpurity = Number.POSITIVE_INFINITY;
   for (let attempt = 0; attempt < SPLITS_TRIED && depth > 0 && !isPure; attempt++) {
     const split = randomSplit(cases, random);
     const sides = [split.below, split.above];
     if (sides.some((side) => side.length < MIN_LEAF_CASES)) continue;
-    const impurity = sumOf(sides.map((side) => impurityOf(weightsByClass(side, classCount))));
+    const impurity = sumOf(sides.map((side) => impurityOf(countsByClass(side, classCount))));
     if (impurity >= leastImpurity) continue;
     best = split;
     leastImpurity = impurity;
   }
-  if (!best) return weights.map((weight) => roundTo(weight / sumOf(weights), 2));
+  if (!best) return counts.map((count) => roundTo(count / sumOf(counts), 2));
   const below = growTree(best.below, classCount, random, depth - 1);
   const above = growTree(best.above, classCount, random, depth - 1);
   return { feature: best.feature, threshold: best.threshold, below, above };

@@ -7,12 +7,14 @@ import { UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { DOING, type LogEntry, secondsOf } from '../../ais/logbook/entry.js';
 import { isSilentRest } from '../../ais/logbook/joining.js';
 import { holdsCourse, isLying, turnDegrees } from '../../ais/logbook/spells.js';
+import type { PlaceIndex } from '../../ais/place-index.js';
 import { seaOf } from '../../ais/seas.js';
 import { firstAtLeast, sumOf } from '../../util/statistics.js';
 
 /** The upper ends of the bands of speed. The last band has none. */
 const SPEED_BANDS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 23, 26, 30];
 const OFFSHORE_METRES = 2000;
+const ROADS_METRES = 3000;
 const OPEN_SEA_METRES = 11_000;
 /** Slower than a vessel travels, and as slow as she works. */
 const SLOW_KNOTS = 5;
@@ -22,7 +24,7 @@ const SLOW_KNOTS = 5;
 const SUM_NAMES = [
   'heard', 'moving', 'straight', 'inshore', 'openSea', 'slowOffshore', 'driftOffshore', 'lyingOffshore', 'atNight', 'atWeekend', 'carried',
   'withStatus', 'saysFishing', 'saysSailing',
-  'reportCount', 'restCount', 'runCount', 'turnDegrees',
+  'reportCount', 'restCount', 'runCount', 'turnDegrees', 'returnCount', 'metres',
   // Her place as a unit vector, times the hours. Unlike degrees, it adds up across the antimeridian.
   'x', 'y', 'z',
 ] as const;
@@ -37,26 +39,30 @@ const sumsOf = (habits: Habits): Sums =>
 export const addHabits = (all: Habits[]): Habits => all[0].map((_, at) => sumOf(all.map((habits) => habits[at])));
 
 /** Of a log without gaps that has a day's short entries. `carriedHours` are those in which she moved as one with a busier vessel. */
-export function habitsOf(log: LogEntry[], metresFromLand: (place: Position) => number, carriedHours = 0): Habits {
+export function habitsOf(log: LogEntry[], places: PlaceIndex, carriedHours = 0): Habits {
   const sums = { ...sumsOf([]), carried: carriedHours };
   const bands: number[] = new Array(SPEED_BANDS.length + 1).fill(0);
   for (const [index, entry] of log.entries()) {
     const hours = secondsOf(entry) / HOUR;
     sums.reportCount += entry.reports;
+    if (entry.doing === DOING.lost || isSilentRest(entry)) sums.returnCount++;
     // Across a short silence, the speed is still known.
     if (hours === 0 || entry.doing === DOING.lost || isSilentRest(entry)) continue;
 
-    const shore = metresFromLand(entry);
+    const shore = places.metresFromLand(entry);
+    // Off a port, every kind of ship is slow, and waits.
+    const isOffshore = shore >= OFFSHORE_METRES && !places.isNearAnchorage(entry, ROADS_METRES);
     addPlace(sums, entry, hours);
     sums.heard += hours;
-    if (entry.knots < UNDER_WAY_KNOTS && !isLying(entry) && shore >= OFFSHORE_METRES) sums.driftOffshore += hours;
+    if (entry.knots < UNDER_WAY_KNOTS && !isLying(entry) && isOffshore) sums.driftOffshore += hours;
     if (entry.doing === DOING.rest) {
       sums.restCount++;
-      if (shore >= OFFSHORE_METRES) sums.lyingOffshore += hours;
+      if (isOffshore) sums.lyingOffshore += hours;
       continue;
     }
     bands[firstAtLeast(SPEED_BANDS, entry.knots)] += hours;
     addRun(sums, entry, hours, shore);
+    if (isOffshore && entry.knots < SLOW_KNOTS) sums.slowOffshore += hours;
     if (holdsCourse(log, index)) sums.straight += hours;
     if (log[index - 1]?.doing === DOING.run) sums.turnDegrees += turnDegrees(log[index - 1], entry);
   }
@@ -72,8 +78,8 @@ function addPlace(sums: Sums, { lat, lon }: Position, hours: number): void {
 function addRun(sums: Sums, run: LogEntry, hours: number, shore: number): void {
   sums.moving += hours;
   sums.runCount++;
+  sums.metres += run.metres;
   if (shore < OFFSHORE_METRES) sums.inshore += hours;
-  else if (run.knots < SLOW_KNOTS) sums.slowOffshore += hours;
   if (shore >= OPEN_SEA_METRES) sums.openSea += hours;
 
   const solarTime = new Date((run.start + (run.lon / 360) * DAY) * 1000);
@@ -112,7 +118,7 @@ export type Features = Record<
   // Shares of her time under way.
   | 'straight' | 'inshore' | 'openSea' | 'slowOffshore' | 'atNight' | 'atWeekend' | 'withStatus' | 'saysFishing' | 'saysSailing'
   | 'carriedHours' | 'hoursHeard' | 'hoursMoving' | 'movingOfHeard' | 'driftOfHeard' | 'lyingOffshoreOfHeard' | 'reportsAnHour'
-  | 'rangeMetres' | 'lat' | 'lon' | 'number' | 'endsInZeros',
+  | 'returns' | 'sailedOverRange' | 'rangeMetres' | 'lat' | 'lon' | 'number' | 'endsInZeros',
   number
 >;
 
@@ -121,6 +127,7 @@ export function featuresOf(habits: Habits, vesselKey: number): Features {
   const bands = habits.slice(SUM_NAMES.length);
   const share = (hours: number): number => hours / sums.moving || 0;
   const meanLength = Math.hypot(sums.x, sums.y, sums.z) / sums.heard;
+  const rangeMetres = (METRES_PER_DEGREE / RADIANS) * Math.sqrt(2 * Math.max(0, 1 - meanLength));
   return {
     slowKnots: speedQuantile(bands, 0.1),
     medianKnots: speedQuantile(bands, 0.5),
@@ -146,7 +153,9 @@ export function featuresOf(habits: Habits, vesselKey: number): Features {
     driftOfHeard: sums.driftOffshore / sums.heard,
     lyingOffshoreOfHeard: sums.lyingOffshore / sums.heard,
     reportsAnHour: sums.reportCount / sums.heard,
-    rangeMetres: (METRES_PER_DEGREE / RADIANS) * Math.sqrt(2 * Math.max(0, 1 - meanLength)),
+    returns: sums.returnCount,
+    sailedOverRange: sums.metres / (rangeMetres + 1),
+    rangeMetres,
     ...centreOf(habits),
     // Each country gives out its numbers in blocks by kind of licence, and ships in foreign trade often end in 000.
     number: vesselKey,

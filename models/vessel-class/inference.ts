@@ -13,8 +13,8 @@ export interface Inference {
   probability: number;
 }
 
-/** A buoy is carried on deck for most of the way that it makes. Unlike a barge or a tender, it also idles on the fishing grounds. */
-const CARRIED = { hours: 1, share: 0.5, idleShare: 0.1 };
+/** A buoy is carried on deck for most of the way that it makes. Unlike a barge or a tender, much of that is slow work on the fishing grounds. */
+const CARRIED = { hours: 1, share: 0.33, slowShare: 0.25 };
 /** One that is never fetched only drifts. */
 const DRIFTING = { hours: 12, share: 0.5, topKnots: 3 };
 /** Makers give buoys numbers that no country has. */
@@ -30,7 +30,7 @@ function gearProbability({ key, isGear }: Vessel, features: Features): number {
   const isOnlyAdrift = hoursHeard >= DRIFTING.hours && driftOfHeard >= DRIFTING.share && topKnots <= DRIFTING.topKnots;
   const isUnflagged = key >= 1e8 && key < 1e9 && flagOf(String(key)) === null && !isBeaconKey(key);
   if (isGear) return 0.95;
-  if (isCarried && idleShare >= CARRIED.idleShare) return 0.9;
+  if (isCarried && features.slowOffshore >= CARRIED.slowShare) return 0.9;
   if (isUnflagged && idleShare >= UNFLAGGED_IDLE_SHARE) return 0.75;
   return isOnlyAdrift && !isBeaconKey(key) ? 0.6 : 0;
 }
@@ -48,6 +48,14 @@ export function inferClass(vessel: Vessel, habits: Habits, model?: ClassModel): 
   return { inferredClass: shipClass, probability: roundTo(probability, 3) };
 }
 
-/** The class that she declared, or else the inferred one. */
-export const classOf = (vessel: Vessel, habits: Habits, model?: ClassModel): Inference['inferredClass'] | undefined =>
-  vessel.isGear ? 'gear' : (SHIP_CLASS_OF[vessel.vesselClass] ?? inferClass(vessel, habits, model)?.inferredClass);
+/** The logbook acts on an inferred class only if it is likelier than all others together. */
+const MIN_PROBABILITY = 0.5;
+
+/** The class that she declared, or else a likely inferred one. */
+export function classOf(vessel: Vessel, habits: Habits, model?: ClassModel): Inference['inferredClass'] | undefined {
+  if (vessel.isGear) return 'gear';
+  const inference = inferClass(vessel, habits, model);
+  return inference && inference.probability > MIN_PROBABILITY
+    ? inference.inferredClass
+    : SHIP_CLASS_OF[vessel.vesselClass];
+}

@@ -36,8 +36,6 @@ export interface Teacher {
 }
 
 const MIN_TEACHERS_OF_A_CLASS = 3;
-/** A teacher's weight is the size of her class to minus this power. Without it, a rare class would never be the likeliest. */
-const BALANCE_POWER = 0.75;
 /** The forest has seen only one sea's vessels, so the priors always keep this share of the say. */
 const PRIOR_SHARE = 0.15;
 
@@ -46,11 +44,10 @@ export function trainClasses(teachers: Teacher[]): ClassModel | undefined {
   const countOf = (name: ShipClass): number => teachers.filter(({ shipClass }) => shipClass === name).length;
   const classes = SHIP_CLASSES.filter((name) => countOf(name) >= MIN_TEACHERS_OF_A_CLASS);
   if (classes.length < 2) return undefined;
-  const weights = classes.map((name) => countOf(name) ** -BALANCE_POWER);
   const names = Object.keys(teachers[0].features) as (keyof Features)[];
   const cases = teachers.flatMap(({ features, shipClass }) => {
     const label = classes.indexOf(shipClass);
-    return label < 0 ? [] : { features: names.map((name) => features[name]), label, weight: weights[label] };
+    return label < 0 ? [] : { features: names.map((name) => features[name]), label };
   });
   const forest = growForest(cases, classes.length, seededRandom(DEFAULT_SEED));
   return { features: names, classes, forest, teachers: teachers.map(({ features }) => features.number) };

@@ -46,7 +46,7 @@ const ofHulls = (table: TableName, columns = '*'): View => ({
   tables: [table, 'hull_numbers'],
   select: (rows, numbers) => `
     SELECT ${columns} FROM (
-      SELECT * EXCLUDE (month, number) REPLACE (coalesce(number, hull, 0)::SMALLINT AS hull) FROM ${rows} LEFT JOIN ${numbers} USING (mmsi, month, hull))`,
+      SELECT * EXCLUDE (month, number) REPLACE (coalesce(number, hull, 0)::SMALLINT AS hull) FROM ${rows} own LEFT JOIN ${numbers} numbers USING (mmsi, month, hull))`,
 });
 
 /** Of visits that reached a berth. A wait counts only if the vessel was heard coming, and a stay only if it has ended. */

@@ -1,9 +1,14 @@
+/** The one way in which travel and arrival times are fitted and bounded. */
+
 import { MultivariateLinearRegression } from 'ml-regression';
-import { dot } from '../../util/statistics.js';
+import { dot, median } from '../util/statistics.js';
 
 const ROUNDS = 25;
-/** Errors below this many hours count as equal, or one perfect answer would take all the weight. */
-const SMALL_ERROR = 0.05;
+/** Errors below this many hours, or this share of a short time, count as equal. Otherwise one perfect answer would take all the weight. */
+const SMALL_ERROR = { hours: 0.05, share: 0.02 };
+
+/** The share of times that fall below an estimate, and below each end of its 80% interval. */
+export const SHARES = { low: 0.1, hours: 0.5, high: 0.9 };
 
 /**
  * Quantile regression, by iteratively reweighted least squares: the coefficients that leave `share` of the targets below
@@ -17,6 +22,7 @@ export function fitQuantile(
   prior: number[],
   priorRows: number,
 ): number[] {
+  const smallError = Math.min(SMALL_ERROR.hours, SMALL_ERROR.share * median(targets));
   let coefficients = prior;
   const sizes = prior.map((_, column) => rows.reduce((sum, row) => sum + Math.abs(row[column]), 0) / rows.length);
   // The prior enters as one more row for each coefficient.
@@ -26,7 +32,7 @@ export function fitQuantile(
   for (let round = 0; round < ROUNDS; round++) {
     const rootWeights = rows.map((row, at) => {
       const error = targets[at] - dot(row, coefficients);
-      return Math.sqrt((error > 0 ? share : 1 - share) / Math.max(SMALL_ERROR, Math.abs(error)));
+      return Math.sqrt((error > 0 ? share : 1 - share) / Math.max(smallError, Math.abs(error)));
     });
     const weightedInputs = rows.map((row, at) => row.map((value) => value * rootWeights[at]));
     const weightedTargets = targets.map((target, at) => [target * rootWeights[at]]);
