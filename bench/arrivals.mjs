@@ -1,5 +1,5 @@
 // Measures port visits, destinations and arrival times, through the CLI and the API, with default settings.
-// Usage: npm run bench:arrivals [-- new-england|rotterdam-hamburg|empty-home]. CONTRIBUTING.md says where the data is looked for.
+// Usage: npm run bench:arrivals [-- new-england|rotterdam-hamburg|many-vessels|empty-home]. CONTRIBUTING.md says where the data is looked for.
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -105,6 +105,9 @@ const PARTS = {
       SETS['new-england'].boosting,
     );
     await measureVisits(home, client, trips);
+  },
+  async 'many-vessels'(home) {
+    const { client } = await measureSet(home, 'new-england');
     await measureInbound(home, client);
   },
   'rotterdam-hamburg': (home) => measureSet(home, 'rotterdam-hamburg'),

@@ -7,11 +7,12 @@ import { milesOf, type SeaRoute } from '../../ais/seaways.js';
 import { mayBeShip } from '../../ais/vessel.js';
 import { type PastVoyage, POINT_SIZE, placeOn } from '../../ais/voyages/past-voyage.js';
 import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
-import { clamp } from '../../util/statistics.js';
+import { clamp, dot } from '../../util/statistics.js';
 import type { Chart } from './chart.js';
 import { type Approach, approachOf, type Bound } from './inputs.js';
 import { type ArrivalModel, apply, type BoundInputs, type TimeFormulas } from './model.js';
 import type { History } from './precedents.js';
+import { boundInputsOf, paceInputs, SEA_ROUTE_FIT } from './sea-route-time.js';
 import { medianWaitHours, type PortWaits } from './waits.js';
 
 /** All that predictions in one sea draw on: its past voyages, the recent waits at its ports, and its fitted model. */
@@ -122,23 +123,16 @@ function byHistory(now: Situation, port: Port, seaContext: SeaContext, chart: Ch
   return undefined;
 }
 
-/** Ships keep to lanes and slow down near land, and take an hour to berth. */
-const SEA_ROUTE = {
-  factor: 1.1,
-  berthingHours: 1,
-  low: 0.8,
-  high: 1.2,
-  highPerRootHour: 3,
-  highPerWaitHour: 3,
-  highPerPortHour: 2,
-};
+const BERTHING_HOURS = 1;
+/** Each hour that she is expected to wait, where she lies or in the port, moves the late end of the interval by so many. */
+const HIGH_PER_HOUR = { waiting: 3, inPort: 2 };
 
 function bySeaRoute(now: Situation, miles: number, delayHours: number): Hours {
-  const sailing = (SEA_ROUTE.factor * miles) / cruiseKnotsOf(now) + delayHours;
+  const sailing = dot(SEA_ROUTE_FIT.hours, paceInputs(now, miles)) + delayHours;
   const waitHours = now.restHours > 0 ? medianWaitHours(now.restHours) : 0;
-  const highHours =
-    SEA_ROUTE.high * sailing + SEA_ROUTE.highPerRootHour * Math.sqrt(sailing) + SEA_ROUTE.highPerWaitHour * waitHours;
-  return { hours: sailing + waitHours, lowHours: SEA_ROUTE.low * sailing, highHours, waitHours };
+  const lowHours = Math.max(MIN_OF_SAILING.low * sailing, dot(SEA_ROUTE_FIT.low, boundInputsOf(sailing)));
+  const highHours = dot(SEA_ROUTE_FIT.high, boundInputsOf(sailing)) + HIGH_PER_HOUR.waiting * waitHours;
+  return { hours: sailing + waitHours, lowHours, highHours, waitHours };
 }
 
 /** The sea route for the first part of the way, and past voyages from the furthest point at which there are any. */
@@ -209,11 +203,10 @@ export function arrivalTimeOf(
   if (mixed) return mixed;
   const { hours, lowHours, highHours, waitHours } = bySeaRoute(now, route.miles, route.delayHours);
   const queue = Math.max(0, presentWait(now, portId(port), seaContext) - now.restHours - waitHours);
-  const { berthingHours } = SEA_ROUTE;
   return {
-    hours: hours + berthingHours + queue,
+    hours: hours + BERTHING_HOURS + queue,
     lowHours,
-    highHours: highHours + SEA_ROUTE.highPerPortHour * (berthingHours + queue),
+    highHours: highHours + HIGH_PER_HOUR.inPort * (BERTHING_HOURS + queue),
     waitHours: waitHours + queue,
     path: route.path,
     method: METHODS.seaRoute,

@@ -1,8 +1,8 @@
 /** A forest of extremely randomised trees. Each split is the best of a few drawn at random, which needs no sorting and copes with few cases. */
 
 import { groupBy } from '../../util/collections.js';
-import { shuffled } from '../random.js';
 import { roundTo, sumOf } from '../../util/statistics.js';
+import { shuffled } from '../random.js';
 
 /** A leaf is the probability of each class. */
 export type Tree = number[] | { feature: number; threshold: number; below: Tree; above: Tree };

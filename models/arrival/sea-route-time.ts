@@ -1,0 +1,25 @@
+/** The time along a sea route, where no past voyage shows the way. `npm run bench:logbook -- long-voyages` fits these figures to real ocean voyages. */
+
+import { mayBeShip } from '../../ais/vessel.js';
+import { cruiseKnotsOf, type Situation } from '../../ais/voyages/situation.js';
+
+/** Over days, fast and slow ships alike come nearer to this pace. Half of that effect shows on a voyage of so many hours. */
+const OCEAN_PACE = { knots: 12, halfHours: 24 };
+
+/** The coefficients of `paceInputs`, and of `boundInputsOf` for each end of the 80% interval. */
+export const SEA_ROUTE_FIT = {
+  hours: [1.06, 0.5],
+  low: [0.92, -0.25],
+  high: [1.03, 2.7],
+};
+
+/** The hours at her own cruising speed, and how many more they would be at the pace of the ocean. */
+export function paceInputs(now: Situation, miles: number): number[] {
+  const own = miles / cruiseKnotsOf(now);
+  const keepsTimetable = now.vesselClass === 'passenger' || now.vesselClass === 'high-speed craft';
+  if (keepsTimetable || !mayBeShip({ ...now, key: now.vesselKey })) return [own, 0];
+  return [own, ((miles / OCEAN_PACE.knots - own) * own) / (own + OCEAN_PACE.halfHours)];
+}
+
+/** Some delays last the whole voyage, and others average out. */
+export const boundInputsOf = (hours: number): number[] => [hours, Math.sqrt(hours)];
