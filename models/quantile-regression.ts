@@ -1,14 +1,19 @@
 /** The one way in which travel and arrival times are fitted and bounded. */
 
 import { MultivariateLinearRegression } from 'ml-regression';
-import { dot, median } from '../util/statistics.js';
+import { dot } from '../util/statistics.js';
 
 const ROUNDS = 25;
-/** Errors below this many hours, or this share of a short time, count as equal. Otherwise one perfect answer would take all the weight. */
-const SMALL_ERROR = { hours: 0.05, share: 0.02 };
-
 /** The share of times that fall below an estimate, and below each end of its 80% interval. */
 export const SHARES = { low: 0.1, hours: 0.5, high: 0.9 };
+
+export interface Fitting {
+  share: number;
+  prior: number[];
+  priorRows: number;
+  /** Smaller errors are fitted by least squares. Without that, one perfect answer would take all the weight. */
+  smallError: number;
+}
 
 /**
  * Quantile regression, by iteratively reweighted least squares: the coefficients that leave `share` of the targets below
@@ -18,11 +23,8 @@ export const SHARES = { low: 0.1, hours: 0.5, high: 0.9 };
 export function fitQuantile(
   rows: number[][],
   targets: number[],
-  share: number,
-  prior: number[],
-  priorRows: number,
+  { share, prior, priorRows, smallError }: Fitting,
 ): number[] {
-  const smallError = Math.min(SMALL_ERROR.hours, SMALL_ERROR.share * median(targets));
   let coefficients = prior;
   const sizes = prior.map((_, column) => rows.reduce((sum, row) => sum + Math.abs(row[column]), 0) / rows.length);
   // The prior enters as one more row for each coefficient.

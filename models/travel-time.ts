@@ -99,28 +99,25 @@ export interface TravelTimeModel {
 /** Only keeps a fit solvable when an input never varies. */
 const PRIOR_PASSAGES = 1e-4;
 
+/** As shares of the usual time. Ordinary errors all count in full for an estimate, and only long waits do not. A bound must be exact. */
+const SMALL_ERROR = { estimate: 0.2, bound: 0.005 };
+
+function fitHours(inputs: number[][], hours: number[], share: number, start: number[]): number[] {
+  const smallError = median(hours) * (share === SHARES.hours ? SMALL_ERROR.estimate : SMALL_ERROR.bound);
+  return fitQuantile(inputs, hours, { share, prior: start, priorRows: PRIOR_PASSAGES, smallError });
+}
+
 /** The multiple of `inputs` that leaves this share of the hours below it. */
 function multipleOf(inputs: number[], hours: number[], share: number): number {
-  const start = median(hours.map((each, at) => each / inputs[at]));
-  return fitQuantile(
-    inputs.map((input) => [input]),
-    hours,
-    share,
-    [start],
-    PRIOR_PASSAGES,
-  )[0];
+  const rows = inputs.map((input) => [input]);
+  const ratios = hours.map((each, at) => each / inputs[at]);
+  return fitHours(rows, hours, share, [median(ratios)])[0];
 }
 
 /** A coefficient for each input, then the intercept. */
 function fitLinear(inputs: number[][], hours: number[]): number[] {
-  const start = [...inputs[0].map(() => 0), median(hours)];
-  return fitQuantile(
-    inputs.map((row) => [...row, 1]),
-    hours,
-    SHARES.hours,
-    start,
-    PRIOR_PASSAGES,
-  );
+  const rows = inputs.map((row) => [...row, 1]);
+  return fitHours(rows, hours, SHARES.hours, [...inputs[0].map(() => 0), median(hours)]);
 }
 
 function fitFormula(formula: Formula, passages: PastPassage[]): Fit | undefined {

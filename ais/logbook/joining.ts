@@ -1,6 +1,6 @@
 /** Makes one unbroken log of a hull's entries, whether they are those of a day, of a month or of several. */
 
-import { DAY, HOUR } from '../calendar.js';
+import { DAY, HOUR, MINUTE } from '../calendar.js';
 import { KNOT, metresBetween, type Position } from '../geodesy.js';
 import { UNDER_WAY_KNOTS } from '../legs.js';
 import { isReachable } from '../segments.js';
@@ -25,8 +25,8 @@ const MAX_SILENT_REST_SECONDS = 14 * DAY;
 export const LOST_SECONDS = 6 * HOUR;
 /** A vessel that averaged this speed across a long silence had little time for a port call. */
 const PASSAGE_KNOTS = 6;
-/** Berthing and picking up a pilot are as slow as drifting, but do not take this long. */
-const MIN_DRIFT_SECONDS = HOUR;
+/** Picking up a pilot is as slow as drifting, and so is manoeuvring just before or after a rest. But they do not take this long. */
+const MIN_DRIFT_SECONDS = { alone: 15 * MINUTE, byRest: HOUR };
 
 function doingBetween(before: LogEntry, after: LogEntry, maxKnots: number): number {
   const metres = metresBetween(endOf(before), startOf(after));
@@ -64,14 +64,15 @@ export function fillGaps(entries: LogEntry[], maxKnots: number): LogEntry[] {
 
 /** Marks the long stretches of slow runs as drifts. */
 function markDrifts(log: LogEntry[]): void {
-  let slowRuns: LogEntry[] = [];
-  for (const entry of [...log, undefined]) {
-    if (entry?.doing === DOING.run && entry.knots < UNDER_WAY_KNOTS) {
-      slowRuns.push(entry);
-      continue;
-    }
-    if (totalSeconds(slowRuns) >= MIN_DRIFT_SECONDS) for (const run of slowRuns) run.doing = DOING.drift;
-    slowRuns = [];
+  const isSlow = (entry?: LogEntry): boolean => entry?.doing === DOING.run && entry.knots < UNDER_WAY_KNOTS;
+  for (let first = 0; first < log.length; first++) {
+    let end = first;
+    while (isSlow(log[end])) end++;
+    const slowRuns = log.slice(first, end);
+    const isByRest = [log[first - 1], log[end]].some((entry) => entry && isStill(entry));
+    const minSeconds = isByRest ? MIN_DRIFT_SECONDS.byRest : MIN_DRIFT_SECONDS.alone;
+    if (totalSeconds(slowRuns) >= minSeconds) for (const run of slowRuns) run.doing = DOING.drift;
+    first = end;
   }
 }
 

@@ -66,7 +66,12 @@ function printFit(questions) {
     const scales = cases.map(({ inputs }) => 1 / Math.sqrt(inputs[0] + 1));
     const rows = cases.map((each, at) => inputsOf(each).map((input) => input * scales[at]));
     const targets = cases.map((each, at) => targetOf(each) * scales[at]);
-    return fitQuantile(rows, targets, SHARES[name], SEA_ROUTE_FIT[name], 0.01);
+    return fitQuantile(rows, targets, {
+      share: SHARES[name],
+      prior: SEA_ROUTE_FIT[name],
+      priorRows: 0.01,
+      smallError: 0.05,
+    });
   };
   const pace = fit(
     'hours',

@@ -8,9 +8,9 @@ const OCEAN_PACE = { knots: 12, halfHours: 24 };
 
 /** The coefficients of `paceInputs`, and of `boundInputsOf` for each end of the 80% interval. */
 export const SEA_ROUTE_FIT = {
-  hours: [1.06, 0.5],
-  low: [0.92, -0.25],
-  high: [1.03, 2.7],
+  hours: [1.07, 0.48],
+  low: [0.92, -0.18],
+  high: [1.06, 1.96],
 };
 
 /** The hours at her own cruising speed, and how many more they would be at the pace of the ocean. */

@@ -29,6 +29,7 @@ const MOMENTS_A_VOYAGE = 4;
 const MIN_MILES = 8;
 const HELD_OUT_SHARE = 0.3;
 const PRIOR_MOMENTS = 40;
+const SMALL_ERROR_HOURS = 0.05;
 
 interface Moment extends Choice {
   voyage: PastVoyage;
@@ -87,9 +88,7 @@ function fitFormula<Name extends string>(
   const fitted = fitQuantile(
     rows.map((row) => names.map((name) => row[name])),
     targets,
-    share,
-    names.map((name) => prior[name]),
-    PRIOR_MOMENTS,
+    { share, prior: names.map((name) => prior[name]), priorRows: PRIOR_MOMENTS, smallError: SMALL_ERROR_HOURS },
   );
   return Object.fromEntries(names.map((name, index) => [name, roundTo(fitted[index], 4)])) as Record<Name, number>;
 }

@@ -3,6 +3,7 @@
 import { describeDuration, isoTime } from '../../ais/calendar.js';
 import type { VesselClass } from '../../ais/codes.js';
 import { metresBetween, type Position } from '../../ais/geodesy.js';
+import { markSilentRests } from '../../ais/logbook/joining.js';
 import { logOfSegment } from '../../ais/logbook/track-log.js';
 import { isLocated } from '../../ais/ports/directory.js';
 import { nameOf, type Port, type PortName, portId } from '../../ais/ports/port.js';
@@ -100,6 +101,7 @@ export class Arrivals {
     );
     const log = logOfSegment(track, settings.tracks);
     predictor.chart.quays.markBerths(log);
+    markSilentRests(log);
     const now = predictor.situationOf(waypoints, log, {
       ...known,
       lengthM,
