@@ -28,6 +28,7 @@ const digestQuery = (...ignored) =>
     'positions',
     'trajectories',
     'trajectory_points',
+    'logbook',
     'stops',
     'vessels',
     'passages',

@@ -112,6 +112,6 @@ function pipelineOn(db) {
   };
 }
 
-export const THROUGH_TRAJECTORIES = ['curated', 'pieces', 'trajectories', 'month-ends', 'vessels'];
+export const THROUGH_TRAJECTORIES = ['curated', 'pieces', 'habits', 'logbook', 'trajectories', 'month-ends', 'vessels'];
 
 export const ATLAS = ['atlas', 'month-atlas'];
