@@ -44,7 +44,6 @@ const GROUPS = {
 };
 
 export type Settings = RuleSettings & { [Group in keyof typeof GROUPS]: Record<keyof (typeof GROUPS)[Group], number> };
-export type TrackSettings = Settings['tracks'];
 /** Changed values by name, such as `short.gapMinutes`. */
 export type SettingChanges = Record<string, number>;
 

@@ -3,7 +3,7 @@
  * Stops are found from positions alone, since SOG is often missing and the status is typed in by the crew.
  */
 import { MINUTE } from './calendar.js';
-import type { TrackSettings } from './settings.js';
+import type { TrackSettings } from './track.js';
 import { isHeardThrough, isLegWithin, type Track } from './track.js';
 
 /** Two stops are one if the vessel only wandered this many radii, for this long, between them. */

@@ -92,3 +92,6 @@ export function positionAt({ time, lat, lon }: Track, moment: number, before?: n
   const to = Math.min(time.length - 1, Math.max(1, after));
   return interpolate(lat[to - 1], lon[to - 1], lat[to], lon[to], (moment - time[to - 1]) / (time[to] - time[to - 1]));
 }
+
+/** The group `tracks` of the settings. */
+export type TrackSettings = Record<'maxKnots' | 'stopRadiusMetres' | 'stopMinutes', number>;

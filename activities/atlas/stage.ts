@@ -3,7 +3,7 @@
 import { dayPeriod } from '../../ais/calendar.js';
 import { legsOf } from '../../ais/legs.js';
 import { seaOfTrack } from '../../ais/seas.js';
-import type { TrackSettings } from '../../ais/settings.js';
+import type { TrackSettings } from '../../ais/track.js';
 import { AtlasBuilder } from '../../models/atlas/rows.js';
 import { addSegmentToAtlas, VesselDayTotals } from '../../models/atlas/vessel-day.js';
 import { sumAtlases, writeAtlas } from '../../queries/atlas.js';

@@ -2,7 +2,7 @@
 
 import { describeRange, type MonthRange } from '../../ais/calendar.js';
 import { splitSegments } from '../../ais/segments.js';
-import type { TrackSettings } from '../../ais/settings.js';
+import type { TrackSettings } from '../../ais/track.js';
 import { type AnomalyModel, trainAnomalyModel } from '../../models/anomaly-model.js';
 import { behaviourDetection, compareWithActive, faultDetection, type Separation } from '../../models/comparison.js';
 import { MIN_TRAINING_WINDOWS, type Sailing } from '../../models/consistency.js';

@@ -7,7 +7,7 @@ import { Places } from '../../ais/logbook/places.js';
 import { readMonth } from '../../ais/logbook/reading.js';
 import { findVisits } from '../../ais/logbook/visits.js';
 import type { Port } from '../../ais/ports/port.js';
-import type { TrackSettings } from '../../ais/settings.js';
+import type { TrackSettings } from '../../ais/track.js';
 import { markFishing } from '../../models/fishing/bouts.js';
 import { addEntries, type Hull, readLogs } from '../../queries/logs.js';
 import { groundAt, isInHarbour } from '../../reference/places.js';

@@ -1,8 +1,7 @@
 import type { Period } from '../../ais/calendar.js';
 import { entriesOf } from '../../ais/logbook/day-log.js';
 import { mainSegment } from '../../ais/segments.js';
-import type { TrackSettings } from '../../ais/settings.js';
-import type { Track } from '../../ais/track.js';
+import type { Track, TrackSettings } from '../../ais/track.js';
 import { waypointsOf } from '../../ais/voyages/waypoints.js';
 import { addEntries } from '../../queries/logs.js';
 import { ColumnFile } from '../../store/lake/column-file.js';

@@ -3,8 +3,8 @@
 import { HOUR, monthOf, type Period } from '../../ais/calendar.js';
 import type { Detection } from '../../ais/detection/episodes.js';
 import { CONTEXT_SECONDS } from '../../ais/fragments.js';
-import type { TrackSettings } from '../../ais/settings.js';
 import { SLOT_SECONDS } from '../../ais/slots.js';
+import type { TrackSettings } from '../../ais/track.js';
 import { sliceTrack, type Track } from '../../ais/track.js';
 import type { AnomalyModel } from '../../models/anomaly-model.js';
 import { HISTORY_SECONDS } from '../../models/behaviour/windows.js';

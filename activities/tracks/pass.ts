@@ -5,7 +5,7 @@ import { isVesselKey } from '../../ais/codes.js';
 import { CONTEXT_SECONDS } from '../../ais/fragments.js';
 import { MEASURES, type StaticRow, type StaticValue } from '../../ais/report-columns.js';
 import { type SegmentedTrack, splitSegments } from '../../ais/segments.js';
-import type { TrackSettings } from '../../ais/settings.js';
+import type { TrackSettings } from '../../ais/track.js';
 import { buildTrack, pickReports, sliceTrack, type Track } from '../../ais/track.js';
 import type { Vessel } from '../../ais/vessel.js';
 import { groundAt } from '../../reference/places.js';

@@ -4,8 +4,8 @@ import { firstAtLeast, quantile } from '../../util/statistics.js';
 import { HOUR, MINUTE, type Period } from '../calendar.js';
 import { STATUS } from '../codes.js';
 import { courseBetween, distanceMetres, KNOT, metresAtMost, type Position } from '../geodesy.js';
-import type { TrackSettings } from '../settings.js';
 import { findStops, type Span } from '../stops.js';
+import type { TrackSettings } from '../track.js';
 import { fixOf, isHeardThrough, legMetres, type Track } from '../track.js';
 import { DOING, type LogEntry, newEntry, secondsOf } from './entry.js';
 

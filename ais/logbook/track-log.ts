@@ -1,6 +1,5 @@
 import { ALL_TIME } from '../calendar.js';
-import type { TrackSettings } from '../settings.js';
-import type { Track } from '../track.js';
+import type { Track, TrackSettings } from '../track.js';
 import { entriesOf } from './day-log.js';
 import type { LogEntry } from './entry.js';
 import { fillGaps, finishLog } from './joining.js';

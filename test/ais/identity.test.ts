@@ -13,7 +13,7 @@ test('the wild reports of one minute are one jump, told by the strongest', () =>
 
   expect(
     positionJump.detectInReports(
-      { track, places: new PlaceIndex([]), ...splitSegments(track, 70) },
+      { track, places: new PlaceIndex([]), ...splitSegments(track, 70, () => 'sea') },
       resolveSettings().jump,
     ),
   ).toMatchObject([

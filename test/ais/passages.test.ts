@@ -1,13 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { Area, boxPolygons, geoJsonPolygons, parseBox } from '../../ais/areas.js';
 import { findPassages, speedsBefore } from '../../ais/passages.js';
+import { resolveSettings } from '../../ais/settings.js';
 import { at, NM, sail, trackOf } from '../support/tracks.js';
 
+const LIMITS = { maxDays: 1, maxWaitHours: 12, tracks: resolveSettings().tracks };
 const START = at('2024-01-10T06:00:00Z');
 /** A band across the course of a vessel that sails north from 40°, in miles from its start. */
 const band = (from, to) => new Area(boxPolygons([-71, 40 + from * NM, -69, 40 + to * NM]));
 const minutesOf = (reports, from = band(-1, 1), to = band(11, 13)) =>
-  findPassages(trackOf(reports), from, to, { maxDays: 1, maxWaitHours: 12 }).map(({ departure, arrival }) =>
+  findPassages(trackOf(reports), from, to, LIMITS).map(({ departure, arrival }) =>
     [departure, arrival].map((time) => Math.round((time - START) / 6) / 10),
   );
 

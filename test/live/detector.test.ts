@@ -114,6 +114,7 @@ describe('the detector', () => {
   test('a crowd too large for one round finds the same by turns, also across a restart, and zone entries at once', () => {
     const gate = {
       name: 'gate',
+      alerts: true,
       area: [
         [
           [

@@ -3,8 +3,8 @@ import { arrivalTimeOf } from '../../models/arrival/arrival-time.js';
 import { Chart, Quays } from '../../models/arrival/chart.js';
 import { DEFAULT_MODEL } from '../../models/arrival/model.js';
 import { History } from '../../models/arrival/precedents.js';
-import { fitQuantile } from '../../models/arrival/quantile-regression.js';
 import { PortWaits, rhythmOf } from '../../models/arrival/waits.js';
+import { fitQuantile } from '../../models/quantile-regression.js';
 import { seededRandom } from '../../models/random.js';
 import { loadDirectory } from '../../reference/ports.js';
 import { loadSeaways } from '../../reference/seaways.js';
@@ -16,7 +16,9 @@ test('quantile regression finds the median and the bounds, however long the long
   const rows = Array.from({ length: 2000 }, () => [1 + 9 * random()]);
   // Evenly from 1 to 2 times the input, but the top twentieth is a hundred times.
   const targets = rows.map(([hours], index) => hours * (index % 100 >= 95 ? 100 : 1 + (index % 100) / 100));
-  const slopes = [0.1, 0.5, 0.9].map((share) => fitQuantile(rows, targets, share, [1], 1)[0]);
+  const slopes = [0.1, 0.5, 0.9].map(
+    (share) => fitQuantile(rows, targets, { share, prior: [1], priorRows: 1, smallError: 0.01 })[0],
+  );
   expect(slopes).toEqual([1.1, 1.5, 1.9].map((slope) => expect.closeTo(slope, 1)));
 });
 
