@@ -24,11 +24,19 @@ export const WEEKDAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday',
 const COUNTRIES = new Intl.DisplayNames('en', { type: 'region' });
 export const countryOf = (flag: string): string => COUNTRIES.of(flag) ?? flag;
 
+interface Ship {
+  vesselClass: string;
+  inferredClass?: string | null;
+  lengthM: number | null;
+  flag: string | null;
+}
+
 /** "tanker, 183 m, Malta" */
-export function describeShip(ship: { vesselClass: string; lengthM: number | null; flag: string | null }): string {
+export function describeShip(ship: Ship): string {
   const flag = ship.flag && countryOf(ship.flag);
   const parts = [
     !['unspecified', 'other'].includes(ship.vesselClass) && ship.vesselClass,
+    ship.inferredClass && `${ship.inferredClass} (inferred)`,
     ship.lengthM && `${Math.round(ship.lengthM)} m`,
     flag,
   ];

@@ -168,7 +168,8 @@ export class WakelineClient {
 
   zones = (query: Paging = {}): Promise<Page<Zone>> => this.get('/v1/zones', query);
   /** `area` is GeoJSON: polygons, or the lines of a cable. */
-  saveZone = (name: string, area: object): Promise<Zone> => this.send('PUT', `/v1/zones/${segment(name)}`, { area });
+  saveZone = (name: string, area: object, options: { alerts?: boolean } = {}): Promise<Zone> =>
+    this.send('PUT', `/v1/zones/${segment(name)}`, { area, ...options });
   removeZone = (name: string): Promise<void> => this.remove(`/v1/zones/${segment(name)}`);
   applyZones = (): Promise<{ run: string | null }> => this.send('POST', '/v1/zone-runs');
 

@@ -12,6 +12,7 @@ export interface Draft {
   text: string;
   isLine: boolean;
   isNew: boolean;
+  alerts: boolean;
 }
 
 const MAX_POINTS = 200;
@@ -44,12 +45,12 @@ export function geometryOf(draft: Draft): GeoJSON.Geometry {
 }
 
 /** Undefined for one that is more than a single line or ring of a size to edit by hand. */
-export function draftOf({ name, lines, area }: Zone): Draft | undefined {
+export function draftOf({ name, lines, area, alerts }: Zone): Draft | undefined {
   const isLine = lines.length > 0;
   const shapes = [...lines, ...area.coordinates.flat()];
   const points = shapes[0];
   if (shapes.length > 1 || points.length > MAX_POINTS) return undefined;
-  return withPoints({ name, text: '', isLine, isNew: false }, isLine ? points : points.slice(0, -1));
+  return withPoints({ name, text: '', isLine, isNew: false, alerts }, isLine ? points : points.slice(0, -1));
 }
 
 function faultIn(draft: Draft): string | undefined {
@@ -96,6 +97,14 @@ export function ZoneForm({ draft, onChange, onSave }: Props): JSX.Element {
             onInput={({ currentTarget }) => onChange({ ...draft, text: currentTarget.value })}
           />
         </Field>
+        <label class="check">
+          <input
+            type="checkbox"
+            checked={draft.alerts}
+            onChange={() => onChange({ ...draft, alerts: !draft.alerts })}
+          />
+          Raise findings here
+        </label>
         {fault && <p class="error">{fault}</p>}
         <div class="fields">
           <button type="submit" class="primary" disabled={Boolean(fault) || points.length < fewest}>

@@ -61,7 +61,7 @@ export function ZonesView({ about }: { about: About }): JSX.Element {
     action.run(async () => {
       if (done.isNew && zones.value?.some((zone) => zone.name === done.name.trim()))
         throw new Error(`There is a zone “${done.name}” already. Choose another name, or edit that one.`);
-      await apply(api.saveZone(done.name.trim(), geometryOf(done)), done.name.trim());
+      await apply(api.saveZone(done.name.trim(), geometryOf(done), { alerts: done.alerts }), done.name.trim());
     });
   const remove = (zone: Zone): void => {
     if (confirm(`Remove “${zone.name}” and what was found at it?`)) action.run(() => apply(api.removeZone(zone.name)));
@@ -81,7 +81,7 @@ export function ZonesView({ about }: { about: About }): JSX.Element {
                 <button
                   key={isLine}
                   type="button"
-                  onClick={() => setDraft({ name: '', text: '', isLine, isNew: true })}
+                  onClick={() => setDraft({ name: '', text: '', isLine, isNew: true, alerts: true })}
                 >
                   Draw a {isLine ? 'cable' : 'zone'}
                 </button>
@@ -126,7 +126,10 @@ export function ZonesView({ about }: { about: About }): JSX.Element {
               </button>
             </div>
             {!editable && <p class="muted">It has several parts or many points. “wakeline zones add” replaces it.</p>}
-            {!run && (
+            {!selected.alerts && (
+              <p class="muted">It raises no findings. The view zone_presence has the vessels there.</p>
+            )}
+            {!run && selected.alerts && (
               <Loaded answer={found} empty={isCable(selected) ? 'No ship was slow over it.' : 'No vessel entered it.'}>
                 {({ items, nextCursor }) => (
                   <>

@@ -194,8 +194,10 @@ describe.skipIf(lacksBrowser)('the dashboard', () => {
       await page.mouse.down();
       await page.mouse.move(...at(0.5, 0.1), { steps: 3 });
       await page.mouse.up();
+      await page.getByLabel('Raise findings here').uncheck();
       await page.getByRole('button', { name: 'Save' }).click();
       await eventually(async () => (await ringOf())[0][1] > north);
+      await page.getByText('It raises no findings.').waitFor();
       expect((await ringOf()).slice(2)).toEqual([[east, south], [west, south], expect.anything()]);
 
       page.once('dialog', (dialog) => dialog.accept());

@@ -13,6 +13,7 @@ const END = at('2020-03-10T12:00:00Z');
 const BERTHED = '366000001';
 const ANCHORED = '366000002';
 const COMING = '366000003';
+const SHIFTING = '366000004';
 
 /** From Portland, until the reports end. */
 const sailing = (hoursBefore, ...steps) =>
@@ -23,6 +24,8 @@ const fleet = {
   [BERTHED]: sailing(20, ...toBoston(12), { moored: 24 }),
   [ANCHORED]: sailing(16, ...toRoads(12), { anchored: 24 }),
   [COMING]: sailing(6, ...toBoston(12)),
+  // She is under way between two berths, and so is not inbound.
+  [SHIFTING]: sailing(20, ...toBoston(12), { moored: 9.7 }, { to: { lat: 42.3868, lon: -71.056 }, knots: 4 }),
 };
 
 const home = newHome();
@@ -37,7 +40,7 @@ async function bostonLists() {
   const inbound = (await server.get('/v1/ports/USBOS/inbound')).items;
   return [atBerth, atAnchor, inbound].map((vessels) => vessels.map(({ mmsi }) => mmsi).sort());
 }
-const LISTS = [[BERTHED], [ANCHORED], [ANCHORED, COMING]];
+const LISTS = [[BERTHED, SHIFTING], [ANCHORED], [ANCHORED, COMING]];
 
 const reportAt = (time, mmsi = '366000009') => ({ mmsi, time: isoOf(time), ...offshore });
 const post = (positions) => server.call('POST', '/v1/positions', { positions });
@@ -117,10 +120,17 @@ test("a feed's reports from the future or from 1970 are rejected, in whatever fo
   ]);
 });
 
-test('zones and routes can be added to a lake that spans over 20 years', async () => {
+test('a lake that spans over 20 years lists no ship of long ago as inbound, and takes zones and routes', async () => {
   const early = voyage('1995-05-01T00:00:00Z', portland, { moored: 2 }, ...toBoston(12), { moored: 2 });
-  const source = folderWith({ 'early.csv': voyageCsv({ 366000011: early }) });
+  const neverArrives = voyage(
+    '1995-05-01T06:00:00Z',
+    portland,
+    { moored: 2, destination: 'US BOS' },
+    ...toRoads(12).slice(0, 3),
+  );
+  const source = folderWith({ 'early.csv': voyageCsv({ 366000011: early, 366000012: neverArrives }) });
   await home.succeed(...backfill('1995-05', '1995-05', source, '--no-train'));
+  expect((await bostonLists()).flat()).not.toContain('366000012');
   await home.succeed('zones', 'add', 'cape', '--area', '-70.5,42.55,-70.4,42.7');
   expect(await home.sql('SELECT DISTINCT year(entry_time) AS year FROM zone_transits ORDER BY 1')).toEqual([
     { year: 1995 },

@@ -356,7 +356,7 @@ test('a new version, a rollback and a promotion take effect in the running API, 
   expect(await scoringVersion()).toBe(second);
 });
 
-test('a zone that is added finds its entries, and takes them away when it is removed', async () => {
+test('a zone that is added finds its entries, only counts them without alerts, and can be removed', async () => {
   const entries = async () =>
     (await server.get('/v1/anomalies?kind=zone_entry&mmsi=367000150&limit=1000')).items.length;
   await home.succeed('zones', 'add', 'Whitehall', '--area', '-74.018,40.696,-74.009,40.703');
@@ -364,6 +364,11 @@ test('a zone that is added finds its entries, and takes them away when it is rem
     `SELECT count(*) AS arrivals FROM passages WHERE route = '${FERRY}' AND mmsi = '367000150'`,
   );
   expect(Math.abs((await entries()) - arrivals)).toBeLessThan(arrivals / 5);
+
+  await home.succeed('zones', 'add', 'Whitehall', '--area', '-74.018,40.696,-74.009,40.703', '--no-alerts');
+  const [{ stays }] = await home.sql("SELECT count(*) AS stays FROM zone_presence WHERE mmsi = '367000150'");
+  expect(await entries()).toBe(0);
+  expect(Math.abs(stays - arrivals)).toBeLessThan(arrivals / 5);
   await home.succeed('zones', 'remove', 'Whitehall');
   expect([await entries(), await server.get('/v1/zones')]).toEqual([0, { items: [], nextCursor: null }]);
 });

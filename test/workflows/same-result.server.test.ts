@@ -6,7 +6,7 @@ import { backfill, newHome } from '../support/cli.js';
 import { folderWith, lacksReferenceData, REFERENCE_DATA, WITHOUT_REFERENCE_DATA } from '../support/files.js';
 
 test.skipIf(lacksReferenceData)(
-  `the Gulf gives the same positions and trajectories in any order of months${WITHOUT_REFERENCE_DATA}`,
+  `the Gulf gives the same positions, trajectories and logbook in any order of months${WITHOUT_REFERENCE_DATA}`,
   async () => {
     // A week around the end of the month.
     const august = folderWith();
@@ -26,12 +26,12 @@ test.skipIf(lacksReferenceData)(
         const home = newHome();
         await home.serve();
         for (const run of runs) await home.succeed(...backfill(...run, '--no-train'));
-        const { positions, trajectories, trajectory_points, stops, vessels, port_visits, voyages } =
+        const { positions, trajectories, trajectory_points, logbook, stops, vessels, port_visits, voyages } =
           await home.digests();
         const [{ spanning }] = await home.sql(
           'SELECT count_if(month(start_time) <> month(end_time)) AS spanning FROM trajectories',
         );
-        return { positions, trajectories, trajectory_points, stops, vessels, port_visits, voyages, spanning };
+        return { positions, trajectories, trajectory_points, logbook, stops, vessels, port_visits, voyages, spanning };
       }),
     );
     expect(results[0].spanning).toBeGreaterThan(0);
