@@ -44,7 +44,7 @@ const SHIPS = {
     ...voyage('2024-01-31T12:00:00Z', roads, { to: boston }, { moored: 30 }, { to: roads }),
     ...voyage(
       '2024-01-31T12:02:00Z',
-      PLACES.portlandHead,
+      PLACES.offPortland,
       { to: portland },
       { moored: 20 },
       { to: PLACES.offPortland },
@@ -172,6 +172,6 @@ test('a sea whose declared vessels differ from the usual teaches a model of its 
   await promoteCandidates(sea.db, runId);
   await sea.refresh('classes');
   expect(await inferred()).toEqual([{ inferred_class: 'passenger' }]);
-  const { rows } = await sea.db.execute('SELECT kind FROM models WHERE is_active ORDER BY kind');
+  const { rows } = await sea.db.execute('SELECT kind FROM models WHERE active ORDER BY kind');
   expect(rows).toEqual([{ kind: 'class' }, { kind: 'fishing' }]);
 });

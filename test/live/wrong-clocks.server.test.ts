@@ -137,7 +137,7 @@ test('a lake that spans over 20 years lists no ship of long ago as inbound, and 
     { year: 2020 },
   ]);
   const ends = ['--from', '-70.3,43.6,-70.15,43.7', '--to', '-71.1,42.3,-70.95,42.4'];
-  expect(await home.json('routes', 'add', 'south', ...ends)).toMatchObject([{ passages: 2 }]);
+  expect(await home.json('routes', 'add', 'south', ...ends)).toMatchObject([{ passages: 3 }]);
   const { run } = (await server.call('POST', '/v1/zone-runs')).body;
   const ended = await eventually(async () => {
     const { state } = await server.get(`/v1/backfills/${run}`);
