@@ -40,10 +40,16 @@ const TIME_TOLERANCE = 1.15;
 /** With fewer, one long wait decides. */
 const MIN_COMPARED_TRIPS = 10;
 
-/** For routes and arrivals alike. The errors are mean absolute ones in hours, on the same `trips`. */
-export const compareTimes = (task: string, error: number, activeError: number, trips: number): Comparison => ({
+/** For routes and arrivals alike. The errors are mean absolute ones in hours, on the same `trips`. A difference of `slackHours` does not matter. */
+export const compareTimes = (
+  task: string,
+  error: number,
+  activeError: number,
+  trips: number,
+  slackHours = 0,
+): Comparison => ({
   task,
-  holdsUp: error <= TIME_TOLERANCE * activeError,
+  holdsUp: error <= TIME_TOLERANCE * activeError + slackHours,
   figures: `off by ${error.toPrecision(3)} h against ${activeError.toPrecision(3)} h`,
   cases: trips,
   minCases: MIN_COMPARED_TRIPS,

@@ -36,6 +36,9 @@ export function entriesOf(segment: Track, period: Period, settings: TrackSetting
   for (const { first, last } of findStops(segment, settings)) restsAfter.fill(1, first, last);
   const goesOn = (report: number): boolean => report + 1 < end && isHeardThrough(segment, report);
   const entries: LogEntry[] = [];
+  // A rest may end with the period's first report, or begin with its last. An entry of no length tells the neighbouring period.
+  const restAt = (report: number): LogEntry => restOf(segment, { first: report, last: report });
+  if (restsAfter[start - 1] === 1 && restsAfter[start] === 0 && goesOn(start)) entries.push(restAt(start));
   let first = start;
   while (first < end) {
     let last = first;
@@ -45,6 +48,7 @@ export function entriesOf(segment: Track, period: Period, settings: TrackSetting
     else for (const run of runsOf(segment, { first, last })) entries.push(run);
     first = goesOn(last) ? last : last + 1;
   }
+  if (restsAfter[end - 1] === 1 && entries.at(-1)?.doing === DOING.run) entries.push(restAt(end - 1));
   return entries;
 }
 

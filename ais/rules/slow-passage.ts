@@ -14,7 +14,6 @@ import { MAX_PORT_METRES } from '../place-index.js';
 import { presencesOf } from '../presence.js';
 import { setting } from '../setting.js';
 import { slotLegsOf } from '../slots.js';
-import { pickReports } from '../track.js';
 import { isShip, mayBeShip } from '../vessel.js';
 
 const STOPPED_KNOTS = 1.5;
@@ -62,7 +61,8 @@ export const slowPassage = defineRule({
 
     const overCables = slow.flatMap((run) =>
       cables.flatMap(({ name, line }): Observation[] => {
-        const over = run.find((leg) => presencesOf(pickReports(segment, [leg.from, leg.to]), line).length > 0);
+        const crossedAt = presencesOf(segment, line).map(({ start }) => start.time);
+        const over = run.find(({ start, end }) => crossedAt.some((time) => time >= start && time <= end));
         // Every ship slows on her way into port.
         if (!over || !places.isOpenSea(over, 3000) || over.knots >= (usual.speeds(over)?.low ?? usualKnots) + 1)
           return [];

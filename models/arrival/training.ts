@@ -30,6 +30,8 @@ const MIN_MILES = 8;
 const HELD_OUT_SHARE = 0.3;
 const PRIOR_MOMENTS = 40;
 const SMALL_ERROR_HOURS = 0.05;
+/** A berth time is itself not known any closer. */
+const SLACK_HOURS = 0.1;
 
 interface Moment extends Choice {
   voyage: PastVoyage;
@@ -223,6 +225,7 @@ export function trainArrivals(stretches: Stretch[], chart: Chart, active?: Arriv
             metrics.meanAbsoluteErrorHours,
             activeMetrics.meanAbsoluteErrorHours,
             trips,
+            SLACK_HOURS,
           ),
         ]
       : [],

@@ -42,13 +42,7 @@ const SHIPS = {
   367000007: voyage(DAY_ONE, boston, { moored: 3 }, { to: roads, destination: 'USPWM' }, { to: offshore }),
   367000008: [
     ...voyage('2024-01-31T12:00:00Z', roads, { to: boston }, { moored: 30 }, { to: roads }),
-    ...voyage(
-      '2024-01-31T12:02:00Z',
-      PLACES.offPortland,
-      { to: portland },
-      { moored: 20 },
-      { to: PLACES.offPortland },
-    ),
+    ...voyage('2024-01-31T12:02:00Z', PLACES.offPortland, { to: portland }, { moored: 20 }, { to: PLACES.offPortland }),
   ],
   367000009: voyage('2024-01-20T00:00:00Z', { lat: 40, lon: -69 }, { anchored: 35 * 24 }),
   367000011: quayCalls({ lat: 41.3775, lon: -71.5125 }),

@@ -61,7 +61,7 @@ test('a silence splits the short profile but not the long one, even across a mon
   expect(await pipeline.sql("SELECT count(*) AS n FROM trajectory_points WHERE profile = 'long'")).toEqual([{ n: 24 }]);
 });
 
-test.each(['2024-01-10T06:00:00Z', '2024-01-10T22:20:00Z', '2024-01-31T22:29:00Z'])(
+test.each(['2024-01-10T06:00:00Z', '2024-01-10T22:10:00Z', '2024-01-10T22:20:00Z', '2024-01-31T22:29:00Z'])(
   'a stop is kept and splits the voyage the same way, starting at %s',
   async (start) => {
     const pipeline = await build({
@@ -135,6 +135,8 @@ test('a changed profile redoes trajectories, and not the cleaning', async () => 
   await changeSetting(pipeline.db, 'short.stepMinutes', 5);
   expect(await pipeline.refresh(...THROUGH_TRAJECTORIES)).toEqual([
     'pieces 2024-01-10',
+    'habits 2024-01',
+    'logbook 2024-01',
     'trajectories 2024-01',
     'month-ends all',
   ]);

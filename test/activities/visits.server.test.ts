@@ -84,9 +84,17 @@ test('a call with a wait at anchor, over the end of a month, is one visit in wha
 });
 
 test('passing by is no visit, a shift of berth no second one, and a night switched off at the quay no departure', async () => {
+  const offTheQuay = { lat: 42.3455, lon: -71.02 };
   const otherBerth = { lat: 42.3868, lon: -71.056 };
   const pipeline = await build({
-    367000001: voyage('2024-01-10T00:00:00Z', offshore, { to: roads }, { to: boston }, { to: roads }, { to: offshore }),
+    367000001: voyage(
+      '2024-01-10T00:00:00Z',
+      offshore,
+      { to: roads },
+      { to: offTheQuay },
+      { to: roads },
+      { to: offshore },
+    ),
     367000002: voyage(
       '2024-01-10T00:00:00Z',
       roads,
@@ -131,7 +139,8 @@ test('a vessel that was lost for days comes from an unknown port, and one at anc
     367000004: voyage('2024-01-11T00:00:00Z', offshore, { anchored: 48 }),
     367000003: voyage('2024-01-10T00:00:00Z', offshore, { to: { lat: 42.338, lon: -70.97 } }, { anchored: 12 }),
   });
-  expect(await pipeline.sql('SELECT from_port, to_port FROM voyages')).toEqual([
+  expect(await pipeline.sql('SELECT from_port, to_port FROM voyages ORDER BY departure_time')).toEqual([
+    { from_port: 'Portland', to_port: null },
     { from_port: null, to_port: 'Boston' },
   ]);
   expect(await pipeline.sql('SELECT mmsi, port FROM at_anchor')).toEqual([{ mmsi: '367000002', port: 'Boston' }]);
