@@ -6,20 +6,22 @@
 import { firstAtLeast } from '../util/statistics.js';
 import { HOUR } from './calendar.js';
 import { sampleOf } from './false-positions.js';
-import { metresFromLeg } from './geodesy.js';
+import { distanceMetres, metresFromLeg } from './geodesy.js';
 import { UNDER_WAY_KNOTS } from './legs.js';
-import type { Track } from './track.js';
+import { isLegWithin, type Track } from './track.js';
 
 const ON_TRACK_METRES = 100;
+/** Between sparse reports she strays from the straight line, by up to this share of its length. */
+const LEG_SHARE = 0.05;
 /** A clock is seldom further off. A repeated fix may be of any age. */
 const MAX_SLIP_SECONDS = 2 * HOUR;
 
-export const isOneFix = ({ lat, lon }: Track): boolean =>
-  lat.every((each, report) => each === lat[0] && lon[report] === lon[0]);
+export const staysAtOnePlace = (segment: Track): boolean =>
+  segment.time.every((_, report) => isLegWithin(segment, 0, report, ON_TRACK_METRES));
 
 /** Whether `segment` only repeats positions of `main`. */
 export function isEchoOf(main: Track, segment: Track): boolean {
-  const isStale = isOneFix(segment);
+  const isStale = staysAtOnePlace(segment);
   // A fix that stands still while it reports a speed has frozen, wherever it is.
   if (isStale && segment.sog.every((knots) => knots >= UNDER_WAY_KNOTS)) return true;
   if (isStale) return liesOnTrack(main, segment, 0, Number.POSITIVE_INFINITY);
@@ -32,7 +34,8 @@ function liesOnTrack({ time, lat, lon }: Track, segment: Track, report: number, 
   const first = Math.max(1, firstAtLeast(time, segment.time[report] - seconds));
   const end = firstAtLeast(time, segment.time[report] + seconds);
   for (let to = first; to < end; to++) {
-    if (metresFromLeg(place, lat[to - 1], lon[to - 1], lat[to], lon[to]) <= ON_TRACK_METRES) return true;
+    const limit = ON_TRACK_METRES + LEG_SHARE * distanceMetres(lat[to - 1], lon[to - 1], lat[to], lon[to]);
+    if (metresFromLeg(place, lat[to - 1], lon[to - 1], lat[to], lon[to]) <= limit) return true;
   }
   return false;
 }

@@ -5,7 +5,7 @@
 
 import { firstAtLeast } from '../util/statistics.js';
 import { HOUR, MINUTE, type Period } from './calendar.js';
-import { isReachable } from './segments.js';
+import { isReachable } from './reach.js';
 import type { Settings } from './settings.js';
 import { findStops, type Span } from './stops.js';
 import { legMetres, MAX_HEARD_SECONDS, type Track } from './track.js';

@@ -8,27 +8,41 @@ import { interpolate, KNOT, metresBetween, type Position } from './geodesy.js';
 import type { Track } from './track.js';
 
 const STEPS_A_DEGREE = 600;
-/** Files round positions to four decimals or more. */
-const ROUNDING_DEGREES = 0.000051;
+/** How far from the grid a file's rounding may put it. Some files have only four decimals. */
+const ROUNDING_DEGREES = { coarse: 0.000051, fine: 0.00001 };
 /** The diagonal of one step. */
 const ERROR_METRES = 265;
 /** Its fix may also be this old. */
 const LATENCY_SECONDS = 30;
-/** An exact position may lie on the grid by chance, but then it also lies on the track. */
+/** A berth may lie on the grid by chance, but then the reports from it also lie on the track. */
 const ON_TRACK_METRES = 15;
-const MIN_LONG_RANGE_REPORTS = 3;
+/** It takes this many long-range reports, beyond this multiple of those that chance would put on the grid. */
+const EVIDENCE = { reports: 3, timesChance: 3 };
 
-const isOnGrid = (degrees: number): boolean =>
-  Math.abs(degrees - Math.round(degrees * STEPS_A_DEGREE) / STEPS_A_DEGREE) <= ROUNDING_DEGREES;
+const isMultiple = (degrees: number, stepsADegree: number, tolerance: number): boolean =>
+  Math.abs(degrees - Math.round(degrees * stepsADegree) / stepsADegree) <= tolerance;
 const hasFraction = (value: number): boolean => value % 1 > 0;
 
 /** The message has whole knots and degrees, and no heading. */
-const looksLongRange = ({ lat, lon, sog, cog, heading }: Track, report: number): boolean =>
-  Number.isNaN(heading[report]) &&
-  isOnGrid(lat[report]) &&
-  isOnGrid(lon[report]) &&
-  !hasFraction(sog[report]) &&
-  !hasFraction(cog[report]);
+const hasCoarseMotion = ({ sog, cog, heading }: Track, report: number): boolean =>
+  Number.isNaN(heading[report]) && !hasFraction(sog[report]) && !hasFraction(cog[report]);
+
+/** The reports that look long-range, unless they are few enough to do so by chance. */
+function longRangeReports(segment: Track): Set<number> {
+  const { lat, lon } = segment;
+  const hasFourDecimals = lat.every((degrees) => isMultiple(degrees, 10_000, ROUNDING_DEGREES.fine));
+  const rounding = hasFourDecimals ? ROUNDING_DEGREES.coarse : ROUNDING_DEGREES.fine;
+  const found = new Set<number>();
+  let candidates = 0;
+  for (let report = 0; report < lat.length; report++) {
+    if (!hasCoarseMotion(segment, report)) continue;
+    candidates++;
+    if (isMultiple(lat[report], STEPS_A_DEGREE, rounding) && isMultiple(lon[report], STEPS_A_DEGREE, rounding))
+      found.add(report);
+  }
+  const byChance = candidates * (2 * rounding * STEPS_A_DEGREE) ** 2;
+  return found.size >= EVIDENCE.reports + Math.floor(EVIDENCE.timesChance * byChance) ? found : new Set();
+}
 
 interface Correction extends Position {
   report: number;
@@ -37,16 +51,16 @@ interface Correction extends Position {
 
 /** Moves each long-range report to where the reports around it put the vessel, if that is within its error. */
 export function correctLongRange(segment: Track): Track {
+  const longRange = longRangeReports(segment);
   const corrections: Correction[] = [];
-  for (let first = 0; first < segment.time.length; first++) {
-    if (!looksLongRange(segment, first)) continue;
+  for (const first of longRange) {
+    if (longRange.has(first - 1)) continue;
     let last = first;
-    while (last + 1 < segment.time.length && looksLongRange(segment, last + 1)) last++;
+    while (longRange.has(last + 1)) last++;
     for (const correction of correctionsOf(segment, first, last)) corrections.push(correction);
-    first = last;
   }
-  if (corrections.length < MIN_LONG_RANGE_REPORTS) return segment;
-  const hasExactReports = segment.time.some((_, report) => !looksLongRange(segment, report));
+  if (corrections.length === 0) return segment;
+  const hasExactReports = longRange.size < segment.time.length;
   if (hasExactReports && median(corrections.map(({ metres }) => metres)) <= ON_TRACK_METRES) return segment;
 
   const corrected = { ...segment, lat: segment.lat.slice(), lon: segment.lon.slice() };

@@ -5,7 +5,7 @@
 
 import { distanceMetres } from '../ais/geodesy.js';
 import { MIN_LEG_SECONDS } from '../ais/legs.js';
-import { isReachable } from '../ais/segments.js';
+import { isReachable } from '../ais/reach.js';
 import { SLOT_SECONDS, slotOf } from '../ais/slots.js';
 import { buildTrack, TRACK_COLUMNS, type Track } from '../ais/track.js';
 import { HISTORY_SECONDS } from '../models/behaviour/windows.js';

@@ -7,7 +7,7 @@ import { groupBy } from '../../util/collections.js';
 import { HOUR } from '../calendar.js';
 import { falseStays, GAP_METRES, type GroundAt, isStayOnLand, type Stretch, sampleOf } from '../false-positions.js';
 import { metresBetween } from '../geodesy.js';
-import { isReachable } from '../segments.js';
+import { isReachable } from '../reach.js';
 import { endOf, type LogEntry, startOf, totalReports, totalSeconds } from './entry.js';
 
 /** A part of one hull's log, such as a day's segment or a month. */
@@ -68,33 +68,35 @@ export function hullsOf(
   groundAt: GroundAt,
 ): LogEntry[][] {
   const parts = [...groupBy(segments, ({ period }) => period).values()].flatMap(withoutScatter);
-  const chains = chainParts(parts, maxKnots).map((chain) => [
-    { entries: withoutFalseStays(entriesIn(chain), groundAt) },
-  ]);
-  if (chains.length === 1) return [entriesIn(chains[0])];
+  // From here on, each chain is one part.
+  const chains = chainParts(parts, maxKnots).map((chain) => ({
+    entries: withoutFalseStays(entriesIn(chain), groundAt),
+  }));
+  if (chains.length === 1) return [chains[0].entries];
 
-  const ships = chains.filter((chain) => isShip(entriesIn(chain), groundAt));
-  if (ships.length === 0) return [entriesIn(assignHulls(chains)[0])];
+  const hullsFrom = (some: LogPart[]): LogPart[][] => assignHulls(some.map((chain) => [chain]));
+  const ships = chains.filter(({ entries }) => isShip(entries, groundAt));
+  if (ships.length === 0) return [entriesIn(hullsFrom(chains)[0])];
   // What is too little to be a further ship still belongs to one, if it fits into her time.
-  const isScrap = (chain: LogPart[]): boolean =>
-    !ships.some((ship) => overlap(ship, chain)) && !isOnLand(entriesIn(chain), groundAt);
-  const [scraps = []] = assignHulls(chains.filter(isScrap));
-  return assignHulls([...ships, ...scraps.map((scrap) => [scrap])]).map(entriesIn);
+  const isScrap = (chain: LogPart): boolean =>
+    !ships.some((ship) => overlap([ship], [chain])) && !isOnLand(chain.entries, groundAt);
+  const [scraps = []] = hullsFrom(chains.filter(isScrap));
+  return hullsFrom([...ships, ...scraps]).map(entriesIn);
 }
 
 const isSteady = ({ reports }: LogEntry): boolean => reports >= MIN_STEADY_REPORTS;
 
 /**
  * A faulty decoder scatters positions about, and those that happen to be within reach of each other make segments.
- * So on a day with several, each is cut back to where a vessel lay still or held her speed.
+ * So all but a day's main segment are cut back to where a vessel lay still or held her speed.
  */
 function withoutScatter(ofDay: LogPart[]): LogPart[] {
-  if (ofDay.length === 1) return ofDay;
-  const steady = ofDay.filter(({ entries }) => entries.some(isSteady));
-  if (steady.length === 0) return [ofDay.reduce((a, b) => (totalReports(b.entries) > totalReports(a.entries) ? b : a))];
-  return steady.map(({ entries }) => ({
+  const [main, ...others] = ofDay.toSorted((a, b) => totalReports(b.entries) - totalReports(a.entries));
+  const steady = others.filter(({ entries }) => entries.some(isSteady));
+  const trimmed = steady.map(({ entries }) => ({
     entries: entries.slice(entries.findIndex(isSteady), entries.findLastIndex(isSteady) + 1),
   }));
+  return [main, ...trimmed];
 }
 
 function isShip(entries: LogEntry[], groundAt: GroundAt): boolean {

@@ -3,7 +3,7 @@
 import { DAY, HOUR, MINUTE } from '../calendar.js';
 import { KNOT, metresBetween, type Position } from '../geodesy.js';
 import { UNDER_WAY_KNOTS } from '../legs.js';
-import { isReachable } from '../segments.js';
+import { isReachable } from '../reach.js';
 import { MAX_HEARD_SECONDS } from '../track.js';
 import { APPROACH_METRES } from './day-log.js';
 import {

@@ -41,6 +41,8 @@ const MIN_CALL_SECONDS = 2 * HOUR;
 const ROADS_METRES = 25 * METRES_PER_NM;
 /** However large the port, a vessel that goes this far from its berths has left. */
 const AWAY_METRES = 10_000;
+/** A vessel that moves no further has shifted along her quay, even if the border between two ports runs across it. */
+const SHIFT_METRES = 400;
 /** A vessel that is lost for longer has left, wherever she is next heard. */
 const MAX_LOST_SECONDS = 24 * HOUR;
 
@@ -97,11 +99,11 @@ function layInRoads(log: LogEntry[], from: number, to: number): boolean {
 }
 
 function berthStays(log: LogEntry[], ports: PortDirectory): Stay[] {
-  // Two months may give a harbour that is in no list the names of different towns.
   const isSamePort = (stay: Stay, next: number): boolean => {
     if (log[next].port === stay.port) return true;
+    // Two months may give a harbour that is in no list the names of different towns.
     const areBothListed = ports.get(stay.port) && ports.get(log[next].port as string);
-    return !areBothListed && metresBetween(log[stay.last], log[next]) < EXIT_METRES / 2;
+    return metresBetween(log[stay.last], log[next]) < (areBothListed ? SHIFT_METRES : EXIT_METRES / 2);
   };
   const continues = (stay: Stay, next: number): boolean =>
     isSamePort(stay, next) && (keptInPort(log, stay, next, ports) || layInRoads(log, stay.last, next));
@@ -151,12 +153,8 @@ function visitOf(log: LogEntry[], { port, first, last }: Stay, isLatest: boolean
   const entries = log.slice(first, last + 1);
   const touched = entries.filter(({ doing }) => doing === DOING.berth);
   // Until it was all fast, it may only have touched a quay, such as for a pilot.
-  const berths = touched.slice(
-    Math.max(
-      0,
-      touched.findIndex(({ allFast }) => allFast),
-    ),
-  );
+  const firstFast = touched.findIndex(({ allFast }) => allFast);
+  const berths = firstFast < 0 ? touched : touched.slice(firstFast);
   const berth = berths.at(0);
   const berthTime = berth ? Math.min(berth.allFast || berth.start, berth.end) : Number.NaN;
   const anchorings = entries.filter(isAnchored);

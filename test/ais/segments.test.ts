@@ -66,6 +66,20 @@ describe('no second ship', () => {
     const stale = reports.slice(40).map(({ time }) => ({ ...reports[5], time: time + 30 }));
     expect(segmentsWith(stale)).toEqual([121]);
   });
+
+  test('comes of old fixes from her berth, whether she is still within reach of it or later returns there', () => {
+    const out = { minutes: 60, knots: 12 };
+    const trip = sail({}, { minutes: 120, knots: 0 }, out, { ...out, course: 180 }, { minutes: 200, knots: 0 });
+    const stale = [122, 130, 140, 150].map((minute, at) => ({
+      time: trip[minute].time + 50,
+      lat: 40 + at / 100_000,
+      lon: -70,
+      sog: 0,
+    }));
+    const { segments } = splitSegments(trackOf([...trip, ...stale].sort(byTime)), 60, atSea);
+    expect(segments).toHaveLength(1);
+    expect(segments[0].time.length).toBeGreaterThanOrEqual(trip.length);
+  });
 });
 
 describe('on land', () => {
@@ -99,3 +113,14 @@ test('long-range reports are moved onto the track of the exact ones, which stay 
   const errors = exact.map((report, index) => metresBetween(report, { lat: lat[index], lon: lon[index] }));
   expect(Math.max(...errors)).toBeLessThan(1);
 });
+
+test.each([4, 5])(
+  'exact positions with %i decimals that lie on the long-range grid by chance are not moved',
+  (decimals) => {
+    const bends = Array.from({ length: 1400 }, (_, bend) => ({ minutes: 1, knots: 10, course: (bend * bend) % 90 }));
+    const rounded = (degrees) => Number(degrees.toFixed(decimals));
+    const reports = sail({}, ...bends).map(({ time, lat, lon }) => ({ time, lat: rounded(lat), lon: rounded(lon) }));
+    const track = trackOf(reports);
+    expect(splitSegments(track, 60, atSea).segments).toEqual([track]);
+  },
+);

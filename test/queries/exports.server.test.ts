@@ -40,7 +40,15 @@ beforeAll(async () => {
   await harbour.refresh('curated', 'pieces', 'habits', 'logbook', 'month-ends', 'vessels', 'transits');
 });
 
-const OF_HARBOURS = { port_visits: 4, voyages: 1, at_anchor: 1, moorings: 1, zone_transits: 1 };
+const OF_HARBOURS = {
+  logbook: 6,
+  port_visits: 4,
+  voyages: 2,
+  at_anchor: 1,
+  moorings: 1,
+  zone_presence: 1,
+  zone_transits: 1,
+};
 
 function exported(layer, format, filter = {}) {
   const path = join(folderWith(), 'out');
