@@ -10,7 +10,7 @@ const SAILING_KNOTS = 6;
 /** Vessels within `near` pass by. Those within `through` go through the water that a ship's hull takes up. */
 const METRES = { near: 300, through: 100 };
 /** A boat may cut any corner. In a fairway, it is this many vessels, and this share of all that pass by. */
-const THROUGH = { vessels: 2, share: 0.5 };
+const THROUGH = { vessels: 2, share: 0.67 };
 /** At least as wide as `near`, up to 70° of latitude. */
 const CELL_DEGREES = 0.008;
 

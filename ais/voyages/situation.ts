@@ -4,6 +4,7 @@ import { mean, quantile } from '../../util/statistics.js';
 import { DAY, HOUR } from '../calendar.js';
 import type { VesselClass } from '../codes.js';
 import { courseBetween, metresBetween, type Position, type TimedPosition } from '../geodesy.js';
+import { UNDER_WAY_KNOTS } from '../legs.js';
 import { DOING, endOf, isIdle, type LogEntry, startOf } from '../logbook/entry.js';
 import type { Waypoint } from './waypoints.js';
 
@@ -68,9 +69,13 @@ export function motionAt(points: Waypoint[], log: LogEntry[], index = points.len
 /** The index of the entry that she was in until this moment. */
 const indexAt = (log: LogEntry[], time: number): number => log.findLastIndex(({ start }) => start < time);
 
+/** Her latest reports may be too few for the log to count them as part of her rest. */
+const isWaiting = (entry: LogEntry): boolean =>
+  isIdle(entry) || (entry.doing === DOING.run && entry.knots < UNDER_WAY_KNOTS);
+
 function idleSince(log: LogEntry[], time: number): number {
   let since = time;
-  for (let index = indexAt(log, time); index >= 0 && isIdle(log[index]); index--) since = log[index].start;
+  for (let index = indexAt(log, time); index >= 0 && isWaiting(log[index]); index--) since = log[index].start;
   return since;
 }
 
