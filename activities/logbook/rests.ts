@@ -101,5 +101,6 @@ function markBerths(quays: Quay[], places: Places, ports: PortDirectory): Port[]
     ([, stays]) => stays.filter((stay) => places.isKnownBerth(stay)).length >= MIN_HARBOUR_STAYS,
   );
   for (const [id, stays] of found) for (const { log, index } of stays) log.mark(index, DOING.berth, id);
-  return found.map(([id]) => named.find(({ harbour }) => portId(harbour) === id)?.harbour as Port);
+  const byId = groupBy(named, ({ harbour }) => portId(harbour));
+  return found.map(([id]) => byId.get(id)?.[0].harbour as Port);
 }

@@ -120,27 +120,32 @@ export function joinMonths(entries: LogEntry[], maxKnots: number): LogEntry[] {
   return log;
 }
 
-/** `model` gives the position, and what was done. */
+/** `model` gives the position, and what was done. The fields are written out, since spreading it made this many times slower. */
 function joined(model: LogEntry, first: LogEntry, second: LogEntry): LogEntry {
   return {
-    ...model,
     start: first.start,
+    end: second.end,
     startLat: first.startLat,
     startLon: first.startLon,
-    cameIn: first.cameIn,
-    courseIn: first.courseIn,
-    draughtIn: first.draughtIn || second.draughtIn,
-    end: second.end,
     endLat: second.endLat,
     endLon: second.endLon,
-    wentOut: second.wentOut,
-    courseOut: second.courseOut,
-    draughtOut: second.draughtOut || first.draughtOut,
-    destination: second.destination ?? first.destination,
+    lat: model.lat,
+    lon: model.lon,
+    doing: model.doing,
     metres: first.metres + second.metres,
     knots: (first.knots * secondsOf(first) + second.knots * secondsOf(second)) / (second.end - first.start),
     reports: first.reports + second.reports,
+    status: model.status,
+    draughtIn: first.draughtIn || second.draughtIn,
+    draughtOut: second.draughtOut || first.draughtOut,
+    swingMetres: model.swingMetres,
     allFast: first.allFast || second.allFast,
+    cameIn: first.cameIn,
+    wentOut: second.wentOut,
+    courseIn: first.courseIn,
+    courseOut: second.courseOut,
+    port: model.port,
+    destination: second.destination ?? first.destination,
   };
 }
 
