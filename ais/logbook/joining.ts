@@ -62,12 +62,13 @@ export function fillGaps(entries: LogEntry[], maxKnots: number): LogEntry[] {
   return log;
 }
 
+export const isSlowRun = (entry?: LogEntry): boolean => entry?.doing === DOING.run && entry.knots < UNDER_WAY_KNOTS;
+
 /** Marks the long stretches of slow runs as drifts. */
 function markDrifts(log: LogEntry[]): void {
-  const isSlow = (entry?: LogEntry): boolean => entry?.doing === DOING.run && entry.knots < UNDER_WAY_KNOTS;
   for (let first = 0; first < log.length; first++) {
     let end = first;
-    while (isSlow(log[end])) end++;
+    while (isSlowRun(log[end])) end++;
     const slowRuns = log.slice(first, end);
     const isByRest = [log[first - 1], log[end]].some((entry) => entry && isStill(entry));
     const minSeconds = isByRest ? MIN_DRIFT_SECONDS.byRest : MIN_DRIFT_SECONDS.alone;

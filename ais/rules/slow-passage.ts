@@ -59,9 +59,12 @@ export const slowPassage = defineRule({
       MIN_CABLE_MINUTES * MINUTE,
     );
 
+    const crossings = (slow.length > 0 ? cables : []).map(({ name, line }) => ({
+      name,
+      crossedAt: presencesOf(segment, line).map(({ start }) => start.time),
+    }));
     const overCables = slow.flatMap((run) =>
-      cables.flatMap(({ name, line }): Observation[] => {
-        const crossedAt = presencesOf(segment, line).map(({ start }) => start.time);
+      crossings.flatMap(({ name, crossedAt }): Observation[] => {
         const over = run.find(({ start, end }) => crossedAt.some((time) => time >= start && time <= end));
         // Every ship slows on her way into port.
         if (!over || !places.isOpenSea(over, 3000) || over.knots >= (usual.speeds(over)?.low ?? usualKnots) + 1)

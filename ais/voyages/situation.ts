@@ -4,8 +4,8 @@ import { mean, quantile } from '../../util/statistics.js';
 import { DAY, HOUR } from '../calendar.js';
 import type { VesselClass } from '../codes.js';
 import { courseBetween, metresBetween, type Position, type TimedPosition } from '../geodesy.js';
-import { UNDER_WAY_KNOTS } from '../legs.js';
 import { DOING, endOf, isIdle, type LogEntry, startOf } from '../logbook/entry.js';
+import { isSlowRun } from '../logbook/joining.js';
 import type { Waypoint } from './waypoints.js';
 
 /** NaN is unknown. */
@@ -70,8 +70,7 @@ export function motionAt(points: Waypoint[], log: LogEntry[], index = points.len
 const indexAt = (log: LogEntry[], time: number): number => log.findLastIndex(({ start }) => start < time);
 
 /** Her latest reports may be too few for the log to count them as part of her rest. */
-const isWaiting = (entry: LogEntry): boolean =>
-  isIdle(entry) || (entry.doing === DOING.run && entry.knots < UNDER_WAY_KNOTS);
+const isWaiting = (entry: LogEntry): boolean => isIdle(entry) || isSlowRun(entry);
 
 function idleSince(log: LogEntry[], time: number): number {
   let since = time;

@@ -15,7 +15,7 @@ export interface Mode {
   share: number;
 }
 
-export const MODE_NAMES = ['working', 'steaming', 'other'] as const;
+const MODE_NAMES = ['working', 'steaming', 'other'] as const;
 type ModeName = (typeof MODE_NAMES)[number];
 export type FishingModel = Record<ModeName, Mode>;
 
