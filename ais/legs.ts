@@ -1,6 +1,6 @@
 /**
  * Reports come every 2 seconds or every 10 minutes. Between close ones the error of a fix swamps the distance
- * sailed, so windows and event rules work on legs of about a minute or more.
+ * sailed, so windows and signals work on legs of about a minute or more.
  */
 
 import { median } from '../util/statistics.js';
@@ -83,13 +83,17 @@ export function sharedLegsOf(track: Track): Leg[] {
 export const magnitude = (x: number, y: number): number => Math.sqrt(x * x + y * y);
 
 /** The unbroken runs of legs that pass a test and last at least `minSeconds`. */
-export function runsOf(legs: Leg[], passes: (leg: Leg) => boolean, minSeconds: number): Leg[][] {
-  const runs: Leg[][] = [];
+export function runsOf<Each extends Leg>(
+  legs: Each[],
+  passes: (leg: Each, index: number) => boolean,
+  minSeconds: number,
+): Each[][] {
+  const runs: Each[][] = [];
   let first = 0;
   while (first < legs.length) {
     let end = first + 1;
-    if (passes(legs[first])) {
-      while (end < legs.length && legs[end].follows && passes(legs[end])) end++;
+    if (passes(legs[first], first)) {
+      while (end < legs.length && legs[end].follows && passes(legs[end], end)) end++;
       if (legs[end - 1].end - legs[first].start >= minSeconds) runs.push(legs.slice(first, end));
     }
     first = end;
@@ -97,13 +101,10 @@ export function runsOf(legs: Leg[], passes: (leg: Leg) => boolean, minSeconds: n
   return runs;
 }
 
-export const middleOf = (run: Leg[]): Leg => run[run.length >> 1];
+export const middleOf = <Each extends Leg>(run: Each[]): Each => run[run.length >> 1];
 export const minutesOf = (run: Leg[]): number => (run[run.length - 1].end - run[0].start) / MINUTE;
 export const typicalKnots = (run: Leg[]): string => `${median(run.map(({ knots }) => knots)).toFixed(1)} kn`;
 
 /** In a straight line, from the first leg to the last. */
 export const netMetres = ({ lat, lon }: Track, run: Leg[]): number =>
   distanceMetres(lat[run[0].from], lon[run[0].from], lat[run[run.length - 1].to], lon[run[run.length - 1].to]);
-
-/** Degrees between where the bow points and where the vessel goes; NaN without a heading. */
-export const leeway = ({ heading }: Track, { to, course }: Leg): number => Math.abs(wrapDegrees(course - heading[to]));

@@ -1,7 +1,7 @@
 /** What is known of a place before any traffic is seen: ports, anchorages and the coast. */
 
 import type { GroundAt } from './false-positions.js';
-import { compassPoint, displaced, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
+import { compassPoint, describeMetres, displaced, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
 import { PointIndex } from './point-index.js';
 import { nearestPort, type Port } from './ports/port.js';
 import type { UsualTraffic } from './usual-traffic.js';
@@ -76,9 +76,18 @@ export class PlaceIndex {
     );
   }
 
+  /** Such as "412 nm from the nearest port". */
+  describeDistance(place: Position): string {
+    return `${describeMetres(metresBetween(this.nearestPort(place), place))} from the nearest port`;
+  }
+
+  private nearestPort(place: Position): Port {
+    return this.portNear(place, MAX_PORT_METRES) ?? nearestPort(this.ports, place);
+  }
+
   /** Such as "4 nm NE of Ronne". */
   describe(place: Position): string {
-    const port = this.portNear(place, MAX_PORT_METRES) ?? nearestPort(this.ports, place);
+    const port = this.nearestPort(place);
     const miles = Math.round(metresBetween(port, place) / METRES_PER_NM);
     return miles === 0 ? `At ${port.name}` : `${miles} nm ${compassPoint(port, place)} of ${port.name}`;
   }

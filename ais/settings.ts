@@ -1,9 +1,6 @@
-/** Every number that a user can change: those below, and the thresholds of the rules. */
+/** The numbers that a user can change, apart from the signals' thresholds. detection/settings.ts has them all together. */
 
-import { InputError } from '../util/errors.js';
-import type { RuleSettings } from './detection/rule.js';
-import { RULES } from './detection/rules.js';
-import { type Setting, setting } from './setting.js';
+import { setting } from './setting.js';
 
 const profile = (gapMinutes: number, stepMinutes: number, minMinutes: number, stopMinutes: number) => ({
   gapMinutes: setting(gapMinutes, 1, 7 * 24 * 60, 'A longer silence ends a trajectory'),
@@ -13,7 +10,7 @@ const profile = (gapMinutes: number, stepMinutes: number, minMinutes: number, st
   stopMinutes: setting(stopMinutes, 1, 60, 'A stop this long ends a trajectory'),
 });
 
-const GROUPS = {
+export const GROUPS = {
   tracks: {
     maxKnots: setting(60, 10, 700, 'A report that implies more is an impossible jump'),
     stopRadiusMetres: setting(100, 10, 2000, 'A vessel has stopped when it stays this close to one place'),
@@ -43,18 +40,14 @@ const GROUPS = {
   },
 };
 
-export type Settings = RuleSettings & { [Group in keyof typeof GROUPS]: Record<keyof (typeof GROUPS)[Group], number> };
+/** Values by group and name. */
+export type SettingGroups = Record<string, Record<string, number>>;
+export type Settings = SettingGroups & { [Group in keyof typeof GROUPS]: Record<keyof (typeof GROUPS)[Group], number> };
 /** Changed values by name, such as `short.gapMinutes`. */
 export type SettingChanges = Record<string, number>;
 
-const DEFINITIONS = new Map<string, Setting>(
-  [...Object.entries(GROUPS), ...RULES.map(({ group, thresholds = {} }) => [group, thresholds] as const)].flatMap(
-    ([group, settings]) => Object.entries<Setting>(settings).map(([name, each]) => [`${group}.${name}`, each] as const),
-  ),
-);
-
-/** What the rules depend on. */
-export type DetectionSettings = RuleSettings & Pick<Settings, 'tracks'>;
+/** What the signals depend on. */
+export type DetectionSettings = SettingGroups & Pick<Settings, 'tracks'>;
 export function detectionSettings({
   short,
   long,
@@ -65,28 +58,4 @@ export function detectionSettings({
   ...rest
 }: Settings): DetectionSettings {
   return rest;
-}
-
-export const describeSettings = (
-  changes: SettingChanges,
-): (Omit<Setting, 'min' | 'max'> & { name: string; value: number })[] =>
-  [...DEFINITIONS].map(([name, { min, max, ...each }]) => ({ name, value: changes[name] ?? each.default, ...each }));
-
-export function resolveSettings(changes: SettingChanges = {}): Settings {
-  const settings: Record<string, Record<string, number>> = {};
-  for (const { name, value } of describeSettings(changes)) {
-    const [groupName, key] = name.split('.');
-    settings[groupName] = { ...settings[groupName], [key]: value };
-  }
-  return settings as Settings;
-}
-
-/** Refuses an unknown name, and a value outside the setting's range. */
-export function checkSetting(name: string, value?: number): void {
-  const definition = DEFINITIONS.get(name);
-  if (!definition) throw new InputError(`There is no setting "${name}". "wakeline settings" lists them.`);
-  const { min, max } = definition;
-  if (value === undefined) return;
-  if (Number.isNaN(value) || value < min || value > max)
-    throw new InputError(`${name} takes a number from ${min} to ${max}.`);
 }

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { resolveSettings } from '../dist/ais/settings.js';
+import { resolveSettings } from '../dist/detection/settings.js';
 import { literal } from '../dist/util/sql-text.js';
 
 import { backfillOf, preload } from './backfill.mjs';

@@ -16,8 +16,7 @@ import { fingerprintOf } from '../store/fingerprint.js';
 import { Duck } from '../store/lake/duck.js';
 import { scan } from '../store/lake/sql.js';
 import { vesselsIn } from '../store/lake/vessels.js';
-import { announceAnomalies } from '../store/postgres/alerts.js';
-import { saveLiveAnomalies } from '../store/postgres/anomalies.js';
+import { announceAnomalies } from '../store/postgres/anomaly-alerts.js';
 import { filesOf } from '../store/postgres/catalogue.js';
 import {
   batchesAfter,
@@ -26,6 +25,7 @@ import {
   type StoredBatch,
   saveDetectorState,
 } from '../store/postgres/feed.js';
+import { saveLiveAnomalies } from '../store/postgres/listing.js';
 import { loadAnomalyModels, scoringVersions } from '../store/postgres/models.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import { listZones } from '../store/postgres/zones.js';
@@ -84,16 +84,16 @@ export class DetectionLoop {
     if (this.backgroundError) throw this.backgroundError;
     if (batches.length > 0 || this.isBehind) {
       const updates = await this.contextUpdates(batches);
-      const { episodes, late, isBehind } = await this.ask<Findings>({ ...updates, batches });
-      const found = episodes.map(toAnomaly);
+      const { incidents, late, isBehind } = await this.ask<Findings>({ ...updates, batches });
+      const found = incidents.map(toAnomaly);
       const through = batches.at(-1)?.id ?? this.batchId;
       await db.transaction(async (transaction) => {
         if (batches.length > 0) {
           const isFirstCheck = await markChecked(transaction, through, late);
           if (!isFirstCheck) return;
         }
-        await saveLiveAnomalies(transaction, found, through);
-        await announceAnomalies(transaction, found);
+        const saved = await saveLiveAnomalies(transaction, found, through);
+        await announceAnomalies(transaction, saved);
       });
       this.batchId = through;
       this.isBehind = isBehind;

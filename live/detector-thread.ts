@@ -1,9 +1,9 @@
 /** The entry point of the thread that the detector runs in, so that a busy feed holds up neither its intake nor the API. */
 
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Episode } from '../ais/detection/episodes.js';
 import type { Settings } from '../ais/settings.js';
 import type { Vessel } from '../ais/vessel.js';
+import type { Incident } from '../detection/incidents.js';
 import type { AtlasRows } from '../models/atlas/rows.js';
 import { type SeaModels, SeaScorers } from '../models/track-scoring.js';
 import { surroundingsOf } from '../queries/atlas.js';
@@ -33,7 +33,7 @@ export interface Round extends ContextUpdates {
 }
 
 export interface Findings {
-  episodes: Episode[];
+  incidents: Incident[];
   /** For each feed, how many reports came too late to be checked. */
   late: Counts;
   /** Whether vessels still wait for a full check. */
@@ -65,7 +65,7 @@ function takeRound({ rules, changedVessels = [], batches }: Round): Findings {
       if (isLate) late[feed]++;
     }
   }
-  return { episodes: detector.detect(now), late, isBehind: detector.isBehind };
+  return { incidents: detector.detect(now), late, isBehind: detector.isBehind };
 }
 
 /** The next part of the state, or undefined after the last. */

@@ -1,33 +1,38 @@
 /**
- * Checks a feed's reports as they arrive, with the same rules and models as a backfill. Nothing is held back: a late report
+ * Checks a feed's reports as they arrive, with the same signals and models as a backfill. Nothing is held back: a late report
  * is put in its place, and its vessel is checked again. Only one that is behind the vessel's watermark, its newest time
  * less the allowed lateness, is left to the lake's stages.
  *
- * A full check runs every rule and model on a vessel's recent track. When the feed is too busy for that, vessels take turns
- * at it, and meanwhile get a prompt check: only the rules that need no more than the newest legs.
+ * A full check runs every signal and model on a vessel's recent track. When the feed is too busy for that, vessels take turns
+ * at it, and meanwhile get a prompt check: only the signals that need no more than the newest legs.
  */
 
 import { ALL_TIME, HOUR, MINUTE, type Period } from '../ais/calendar.js';
 import { codeOf, isVesselStation, STATUS_CODES, TYPE_CODES, VESSEL_TYPES, type VesselClass } from '../ais/codes.js';
-import type { Detection, Episode } from '../ais/detection/episodes.js';
-import { PairRuns } from '../ais/detection/pair-runs.js';
-import { Proximity } from '../ais/detection/proximity.js';
-import { type Fix, type SegmentContext, type Surroundings, thresholdsOf } from '../ais/detection/rule.js';
-import { RULES, ruleOf } from '../ais/detection/rules.js';
-import { detectOnTrack } from '../ais/detection/track-detections.js';
 import { wrapDegrees } from '../ais/geodesy.js';
 import { MAX_LEG_SECONDS } from '../ais/legs.js';
+import { logOfTrack } from '../ais/logbook/track-log.js';
 import { cleanCog, cleanHeading, cleanSog, isUsablePosition, LIMITS } from '../ais/readings.js';
 import type { FeedReport } from '../ais/report.js';
 import { isInFuture } from '../ais/report-time.js';
 import type { Settings } from '../ais/settings.js';
 import { sliceTrack } from '../ais/track.js';
 import { isGear, type Vessel } from '../ais/vessel.js';
+import type { Incident } from '../detection/incidents.js';
+import { type SegmentContext, type Surroundings, thresholdsOf } from '../detection/kind.js';
+import { KINDS, kindOf } from '../detection/kinds.js';
+import type { Fix } from '../detection/pairs/fixes.js';
+import { Proximity } from '../detection/pairs/proximity.js';
+import { PairRuns } from '../detection/pairs/runs.js';
+import type { VesselFacts } from '../detection/ranking.js';
+import { roleOf } from '../detection/roles.js';
+import type { Detection } from '../detection/signal.js';
+import { detectOnTrack } from '../detection/tracks.js';
 import { scoreForBudget } from '../models/calibration.js';
 import type { SeaScorers } from '../models/track-scoring.js';
 import { UNKNOWN_VESSEL } from '../store/lake/vessels.js';
 import { firstAtLeast, roundTo } from '../util/statistics.js';
-import { OpenEpisodes } from './open-episodes.js';
+import { OpenSignals, type SignalState } from './open-signals.js';
 import { insertReport, type RecentReports, thinReportsBefore, trackFrom } from './recent-track.js';
 
 export interface DetectorContext extends Surroundings {
@@ -49,9 +54,9 @@ export interface VesselState {
   denseFrom?: number;
   /** The earliest report that has had only a prompt check. */
   uncheckedFrom?: number;
-  /** The time at which a rule wants her to have a full check, out of turn. */
+  /** The time at which a signal wants her to have a full check, out of turn. */
   dueAt?: number;
-  /** Her latest fix, for the rules about two vessels. */
+  /** Her latest fix, for the signals about two vessels. */
   fix?: Fix;
   /** The texts of her last report, and the status that they gave. They are slow to interpret, and seldom change. */
   said?: Pick<FeedReport, 'transceiver' | 'vessel_type' | 'vessel_name' | 'nav_status'> & { status: number };
@@ -66,7 +71,7 @@ export interface VesselState {
 /** Plain data, so that it can be saved. */
 export interface DetectorState {
   vessels: Map<number, VesselState>;
-  episodes: OpenEpisodes['entries'];
+  signals: SignalState;
 }
 
 /** A report so far ahead of its vessel's last may be from a wrong clock. */
@@ -77,25 +82,34 @@ const FORGOTTEN_AFTER_SECONDS = 6 * HOUR;
 const FULL_CHECKS_A_ROUND = 1000;
 /** In such a round there is one full check for every so many changed vessels. */
 const VESSELS_A_TURN = 20;
-const PROMPT_RULES = RULES.filter(({ isPrompt }) => isPrompt);
-const RULES_WITH_DUE_TIME = RULES.filter(({ dueAt }) => dueAt);
+const PROMPT_KINDS = KINDS.filter(({ isPrompt }) => isPrompt);
+const KINDS_WITH_DUE_TIME = KINDS.filter(({ dueAt }) => dueAt);
 const mmsiOf = (key: number): string => String(key).padStart(9, '0');
 
 export class LiveDetector {
   private readonly vessels: Map<number, VesselState>;
-  private readonly episodes: OpenEpisodes;
+  private readonly signals: OpenSignals;
   /** For each vessel with new reports, the time of the earliest. */
   private readonly changedFrom = new Map<number, number>();
   /** The vessels that wait for a full check, those that have waited longest first. */
   private readonly waiting: Set<number>;
   private readonly pairRuns = new PairRuns((key, event) => this.record(key, event));
+  /** The vessels that had a full check in this round. */
+  private readonly checked: VesselState[] = [];
+  private readonly facts: VesselFacts = {
+    roleOf: (mmsi) => roleOf(this.vesselOf(Number(mmsi))),
+    logOf: (mmsi) => {
+      const { settings, places } = this.context;
+      return logOfTrack(trackFrom(this.vessels.get(Number(mmsi))?.recent ?? []), settings.tracks, places.groundAt);
+    },
+  };
   private proximity!: Proximity;
   private context!: DetectorContext;
   private span = 0;
 
   constructor(context: DetectorContext, state?: DetectorState) {
     this.vessels = state?.vessels ?? new Map();
-    this.episodes = new OpenEpisodes(state?.episodes);
+    this.signals = new OpenSignals(state?.signals);
     this.waiting = new Set();
     for (const [key, { uncheckedFrom }] of this.vessels) {
       if (uncheckedFrom) this.waiting.add(key);
@@ -156,13 +170,14 @@ export class LiveDetector {
     return false;
   }
 
-  /** The episodes that the reports since the last call began or made worse. */
-  detect(now: number): Episode[] {
+  /** The incidents that the reports since the last call began or changed. */
+  detect(now: number): Incident[] {
     const fixes: Fix[] = [];
     const isBusy = this.changedFrom.size > FULL_CHECKS_A_ROUND;
     for (const [key, since] of this.changedFrom) {
       const state = this.vessels.get(key) as VesselState;
       state.uncheckedFrom = Math.min(since, state.uncheckedFrom ?? since);
+      this.signals.heard(mmsiOf(key), state.newest);
       if (isBusy) this.checkPromptly(key, since, fixes);
       if (!isBusy || isDue(state)) this.checkFully(key, fixes);
     }
@@ -176,31 +191,33 @@ export class LiveDetector {
     fixes.sort((a, b) => a.time - b.time || a.key - b.key);
     for (const fix of fixes) this.proximity.push(fix, (key, found) => this.pairRuns.add(key, found));
     this.pairRuns.close();
-    return this.episodes.takeNews(this.context.settings, now);
+    const news = this.signals.takeNews(this.context.settings, this.facts, now);
+    for (const state of this.checked.splice(0)) this.thin(state);
+    return news;
   }
 
-  /** Forgets the vessels and episodes that have long been quiet, and returns the rest to be saved. */
+  /** Forgets the vessels and signals that have long been quiet, and returns the rest to be saved. */
   save(now: number): DetectorState {
     for (const [key, { heardAt }] of this.vessels)
       if (heardAt < now - FORGOTTEN_AFTER_SECONDS && !this.waiting.has(key)) this.vessels.delete(key);
-    this.episodes.forget(now);
-    return { vessels: this.vessels, episodes: this.episodes.entries };
+    this.signals.forget(now);
+    return { vessels: this.vessels, signals: this.signals.state };
   }
 
-  /** Runs the rules that need only the newest legs, and collects fixes for the rules about two vessels, which must not wait. */
+  /** Runs the signals that need only the newest legs, and collects fixes for the signals about two vessels, which must not wait. */
   private checkPromptly(key: number, since: number, fixes: Fix[]): void {
     const { settings, places, zones, cables, usualFor } = this.context;
     const state = this.vessels.get(key) as VesselState;
     const fixedTo = state.fix?.time ?? 0;
     const eachSegment = (context: SegmentContext): Detection[] => {
       this.takeFixes(state, context, since, fixedTo, fixes);
-      for (const rule of RULES_WITH_DUE_TIME) {
-        const due = rule.dueAt?.(context, thresholdsOf(rule, settings));
+      for (const kind of KINDS_WITH_DUE_TIME) {
+        const due = kind.dueAt?.(context, thresholdsOf(kind, settings));
         if (due !== undefined) state.dueAt = Math.min(due, state.dueAt ?? due);
       }
       return [];
     };
-    const checks = { places, zones, cables, usualFor, settings, rules: PROMPT_RULES, eachSegment };
+    const checks = { places, zones, cables, usualFor, settings, kinds: PROMPT_KINDS, eachSegment };
     for (const found of detectOnTrack(this.vesselOf(key), trackFrom(state.recent, since), checks))
       if (found.end >= since) this.record(key, found);
     this.waiting.add(key);
@@ -237,11 +254,14 @@ export class LiveDetector {
       for (const found of scorers.score({ vessel, segment, usual, recent }, scoring)) this.record(key, found);
       return [];
     };
-    const checks = { places, zones, cables, usualFor, settings, rules: RULES, eachSegment };
+    const checks = { places, zones, cables, usualFor, settings, kinds: KINDS, eachSegment };
     for (const found of detectOnTrack(vessel, trackFrom(state.recent), checks))
-      if (found.end >= since - (ruleOf(found.kind).hindsightSeconds ?? 0)) this.record(key, found);
+      if (found.end >= since - (kindOf(found).hindsightSeconds ?? 0)) this.record(key, found);
+    this.checked.push(state);
+  }
 
-    // Older reports are thinned, up to the start of a window if there is one near the cutoff.
+  /** Thins her older reports, up to the start of a window if there is one near the cutoff. */
+  private thin(state: VesselState): void {
     const cutoff = state.newest - this.span;
     const startsNearCutoff = state.windowStarts.filter((start) => start <= cutoff && start > cutoff - MAX_LEG_SECONDS);
     const cut = Math.max(...startsNearCutoff);
@@ -252,7 +272,7 @@ export class LiveDetector {
 
   private record(key: number, { otherKey, ...event }: Detection): void {
     const otherMmsi = otherKey === undefined ? null : mmsiOf(otherKey);
-    this.episodes.add({ ...event, mmsi: mmsiOf(key), otherMmsi });
+    this.signals.add({ ...event, mmsi: mmsiOf(key), otherMmsi });
   }
 
   private vesselOf(key: number): Vessel {
@@ -293,8 +313,8 @@ function updateStaticData(
   return state.said.status;
 }
 
-/** How far back the rules look. Longer episodes are put together from their detections. */
+/** How far back the signals look. Longer signals are put together from their detections. */
 function spanOf(settings: Settings): number {
-  const minutes = RULES.map((rule) => thresholdsOf(rule, settings)?.minMinutes ?? 0);
+  const minutes = KINDS.map((kind) => thresholdsOf(kind, settings)?.minMinutes ?? 0);
   return (Math.max(...minutes) + settings.live.latenessMinutes) * MINUTE + MAX_LEG_SECONDS;
 }

@@ -18,8 +18,7 @@ import { fingerprintOf } from '../store/fingerprint.js';
 import { newFileName } from '../store/lake/lake.js';
 import { scan, timestamp } from '../store/lake/sql.js';
 import { PARTICULAR_COLUMNS, TABLES } from '../store/lake/tables.js';
-import { announceEndedBetween } from '../store/postgres/alerts.js';
-import { dropLiveAnomalies } from '../store/postgres/anomalies.js';
+import { announceEndedBetween, withdrawAnomalies } from '../store/postgres/anomaly-alerts.js';
 import { Catalogue, type Partition, replacePartitions, rowsIn } from '../store/postgres/catalogue.js';
 import { exclusively } from '../store/postgres/database.js';
 import {
@@ -30,6 +29,7 @@ import {
   spanOfBatches,
   unwrittenBatches,
 } from '../store/postgres/feed.js';
+import { dropLiveAnomalies } from '../store/postgres/listing.js';
 import { loadSettings } from '../store/postgres/settings.js';
 import type { Store } from '../store/store.js';
 import { partitionPaths, tablePaths, upload } from '../store/store.js';
@@ -169,7 +169,7 @@ export async function settleBatches(store: Store, through: number): Promise<void
     await announceVisitsDuring(store, { start: span.feedTime - alerts.maxAgeHours * HOUR, end: span.newest + 1 });
   }
   await db.transaction(async (transaction) => {
-    await dropLiveAnomalies(transaction, through);
+    await withdrawAnomalies(transaction, await dropLiveAnomalies(transaction, through));
     await markSettled(transaction, through);
   });
 }

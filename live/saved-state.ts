@@ -4,7 +4,7 @@ import { deserialize, serialize } from 'node:v8';
 import type { DetectorState } from './detector.js';
 
 /** Raise it when DetectorState changes. A state of another version is dropped, and the detector starts without history. */
-const STATE_VERSION = 1;
+const STATE_VERSION = 2;
 export const VESSELS_A_PART = 1000;
 
 /**
@@ -12,13 +12,13 @@ export const VESSELS_A_PART = 1000;
  * A later part may include later reports than the first. That does no harm: after a restart they are read again as
  * repeats, and what they showed has been announced.
  */
-export function* stateInParts({ vessels, episodes }: DetectorState): Generator<Uint8Array> {
+export function* stateInParts({ vessels, signals }: DetectorState): Generator<Uint8Array> {
   const all = [...vessels];
   for (let first = 0; first === 0 || first < all.length; first += VESSELS_A_PART) {
     const isLast = first + VESSELS_A_PART >= all.length;
     const state = {
       vessels: new Map(all.slice(first, first + VESSELS_A_PART)),
-      episodes: isLast ? episodes : undefined,
+      signals: isLast ? signals : undefined,
     };
     const length = Buffer.alloc(4);
     const part = serialize({ version: STATE_VERSION, state });

@@ -2,7 +2,7 @@
  * Turns a model's raw error into a score that means the same everywhere. Ordinary traffic scores 3 or more at most about once
  * in 1,000 vessel-hours, all models together, and 4 or more once in 10,000. A threshold on the score therefore sets the rate of alerts.
  */
-import { mergeDetections } from '../ais/detection/episodes.js';
+import { mergeDetections } from '../detection/signal.js';
 import { addToGroup } from '../util/collections.js';
 import { firstAtLeast } from '../util/statistics.js';
 

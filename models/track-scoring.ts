@@ -1,8 +1,6 @@
 /** The one way in which a track is scored, for backfills, live feeds, the API and comparisons of models alike. */
 
 import { ALL_TIME, type Period } from '../ais/calendar.js';
-import type { Detection } from '../ais/detection/episodes.js';
-import type { SegmentContext } from '../ais/detection/rule.js';
 import { middleOf, sharedLegsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import type { PlaceIndex } from '../ais/place-index.js';
 import { seaOfTrack } from '../ais/seas.js';
@@ -10,7 +8,9 @@ import { slotLegsOf } from '../ais/slots.js';
 import type { Track } from '../ais/track.js';
 import { isShip, ROAMING } from '../ais/vessel.js';
 import { describeWindow } from '../ais/window-reasons.js';
-import { FEATURES, forEachWindow, SOG_FEATURES, type Window } from '../ais/windows.js';
+import { forEachWindow, type Window } from '../ais/windows.js';
+import type { SegmentContext } from '../detection/kind.js';
+import type { Detection } from '../detection/signal.js';
 import { roundTo } from '../util/statistics.js';
 import type { AnomalyModel, Artefact } from './anomaly-model.js';
 import { type Expectation, expectationsOf } from './behaviour/expectation.js';
@@ -78,10 +78,8 @@ export class TrackScorer {
       const { lat, lon } = window.legs[1].leg;
       const feature = shortError.oddestFeature();
       const reason = describeWindow(window, feature, artefact.usualManoeuvres);
-      const title = FEATURES.indexOf(feature) < SOG_FEATURES ? 'Inconsistent reports' : 'Unusual manoeuvres';
       detections.push({
-        kind: 'autoencoder',
-        title,
+        kind: 'inconsistent_reports',
         start: window.start,
         end: window.end,
         lat: roundTo(lat, 5),

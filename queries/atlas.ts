@@ -2,8 +2,8 @@
 
 import { Area, Line } from '../ais/areas.js';
 import { addMonths, type Day, monthOf } from '../ais/calendar.js';
-import type { Surroundings } from '../ais/detection/rule.js';
 import type { Track } from '../ais/track.js';
+import type { Surroundings } from '../detection/kind.js';
 import { AtlasView } from '../models/atlas/atlas.js';
 import { AROUND, ATLAS_COLUMNS, COARSE, cellAt, SUM_COLUMNS } from '../models/atlas/grid.js';
 import { AtlasBuilder, type AtlasRows, addAtlases, NO_ATLAS, writeAtlasRows } from '../models/atlas/rows.js';

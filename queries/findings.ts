@@ -1,31 +1,34 @@
-import type { Episode } from '../ais/detection/episodes.js';
-import { priorityOf, ruleOf } from '../ais/detection/rules.js';
+import { isoTime } from '../ais/calendar.js';
 import { seaOf } from '../ais/seas.js';
+import { affairOf } from '../detection/chains.js';
+import type { Incident } from '../detection/incidents.js';
+import type { RankedSignal } from '../detection/ranking.js';
 import { loadPlaces } from '../reference/places.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import type { FoundAnomaly } from '../store/postgres/anomalies.js';
+import type { StoredSignal } from '../store/postgres/schema.js';
 import { roundTo } from '../util/statistics.js';
 
-/** An episode as the list holds it. */
-export function toAnomaly(episode: Episode): FoundAnomaly {
-  const { kind, mmsi, otherMmsi = null, subject = '', modelVersion = null } = episode;
-  const { start, end, lat, lon, score, reason } = episode;
+export function toStoredSignal(signal: RankedSignal): StoredSignal {
+  const { kind, title, mmsi, otherMmsi = null, subject = '', score, priority, reason } = signal;
+  const startTime = isoTime(signal.start);
+  const endTime = isoTime(signal.end);
+  const lat = roundTo(signal.lat, 5);
+  const lon = roundTo(signal.lon, 5);
+  return { kind, title, mmsi, otherMmsi, subject, startTime, endTime, lat, lon, score, priority, reason };
+}
+
+/** An incident as the list holds it. */
+export function toAnomaly({ lead, first, signals, start, end }: Incident): FoundAnomaly {
+  // Two seas may have the same signal about no vessel in the same hour.
+  const sea = first.mmsi === null ? seaOf(first) : '';
   return {
-    // Two seas may have the same finding about no vessel in the same hour.
-    id: fingerprintOf(kind, mmsi ?? seaOf(episode), otherMmsi, subject, start).slice(0, 20),
-    kind,
-    mmsi,
-    otherMmsi,
-    subject,
-    score,
-    reason,
-    modelVersion,
-    title: episode.title ?? ruleOf(kind).title,
-    priority: priorityOf(episode),
-    place: loadPlaces().describe(episode),
+    ...toStoredSignal(lead),
+    id: fingerprintOf(affairOf(first), sea, first.start).slice(0, 20),
+    modelVersion: lead.modelVersion ?? null,
+    place: loadPlaces().describe(lead),
     startTime: new Date(start * 1000),
     endTime: new Date(end * 1000),
-    lat: roundTo(lat, 5),
-    lon: roundTo(lon, 5),
+    signals: signals.map(toStoredSignal),
   };
 }

@@ -1,14 +1,17 @@
 /** Scores positions that a caller brings, cleaned and windowed as a backfill would. */
 
 import { ALL_TIME, dayOf, isoTime, type Period } from '../ais/calendar.js';
-import { aboutOf, type Detection, mergeDetections } from '../ais/detection/episodes.js';
-import type { SegmentContext, Surroundings } from '../ais/detection/rule.js';
-import { finishEpisode, RULES } from '../ais/detection/rules.js';
-import { detectOnTrack } from '../ais/detection/track-detections.js';
 import type { Position } from '../ais/geodesy.js';
+import { logOfTrack } from '../ais/logbook/track-log.js';
 import type { Track } from '../ais/track.js';
 import type { Vessel } from '../ais/vessel.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
+import { incidentsOf } from '../detection/incidents.js';
+import type { SegmentContext, Surroundings } from '../detection/kind.js';
+import { finishSignal, KINDS } from '../detection/kinds.js';
+import { roleOf } from '../detection/roles.js';
+import { aboutOf, type Detection, mergeDetections } from '../detection/signal.js';
+import { detectOnTrack } from '../detection/tracks.js';
 import type { AnomalyModel } from '../models/anomaly-model.js';
 import { scoreForBudget } from '../models/calibration.js';
 import { SeaScorers } from '../models/track-scoring.js';
@@ -24,7 +27,7 @@ import type { Store } from '../store/store.js';
 import { groupBy } from '../util/collections.js';
 import { InputError, NotReadyError } from '../util/errors.js';
 import { atlasFiles, loadAtlas, surroundingsOf, tilesOf } from './atlas.js';
-import { toAnomaly } from './findings.js';
+import { toStoredSignal } from './findings.js';
 import { type Report, toTracks } from './given-reports.js';
 import type { LakeQueries } from './lake-queries.js';
 import { knownVessels } from './vessels.js';
@@ -119,16 +122,18 @@ export async function scorePositions(services: ScoringServices, reports: Report[
       });
     };
     const vessel = vessels.get(mmsi) ?? { ...UNKNOWN_VESSEL, key: Number(mmsi) || 0 };
-    const detections = detectOnTrack(vessel, track, { ...surroundings, settings, rules: RULES, eachSegment }).sort(
+    const detections = detectOnTrack(vessel, track, { ...surroundings, settings, kinds: KINDS, eachSegment }).sort(
       (a, b) => a.start - b.start,
     );
-    const episodes = [...groupBy(detections, (each) => aboutOf({ ...each, mmsi })).values()]
+    const signals = [...groupBy(detections, (each) => aboutOf({ ...each, mmsi })).values()]
       .flatMap(mergeDetections)
-      .flatMap((each) => finishEpisode({ ...each, mmsi }, settings) ?? []);
-    // Symptoms stay beside their cause, since callers rely on each window over the threshold being in an anomaly.
-    for (const episode of episodes.sort((a, b) => b.score - a.score)) {
-      const { kind, lat, lon, score, reason, title, priority, place } = toAnomaly(episode);
-      found.anomalies.push({ kind, ...span(episode), lat, lon, score, reason, title, priority, place });
+      .flatMap((each) => finishSignal({ ...each, mmsi }, settings) ?? []);
+    const log = logOfTrack(track, settings.tracks, surroundings.places.groundAt);
+    const incidents = incidentsOf(signals, { roleOf: () => roleOf(vessel), logOf: () => log }, settings);
+    // Every signal is given, since callers rely on each window over the threshold being in an anomaly.
+    for (const signal of incidents.flatMap((each) => each.signals).sort((a, b) => b.score - a.score)) {
+      const { otherMmsi, subject, ...shown } = toStoredSignal(signal);
+      found.anomalies.push({ ...shown, mmsi, place: surroundings.places.describe(signal) });
     }
   }
   if (found.windows.length === 0) throw new InputError(`Nothing to score: it takes ${WINDOW_NEEDS}.`);

@@ -4,14 +4,14 @@ import { isoTime } from '../ais/calendar.js';
 import type { Duck } from '../store/lake/duck.js';
 import { scan } from '../store/lake/sql.js';
 import { LAKE_VIEWS, type LakeViewName, type View } from '../store/lake/views.js';
-import { listAnomalies } from '../store/postgres/anomalies.js';
+import { listAnomalies, pageOfSignals, type SignalRow } from '../store/postgres/anomalies.js';
 import type { KeyRange } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
 import { pageOfPredictions } from '../store/postgres/predictions.js';
 import type { AnomalyView } from '../store/postgres/schema.js';
 import { type Store, tablePaths } from '../store/store.js';
 
-export const VIEW_NAMES = [...Object.keys(LAKE_VIEWS), 'anomalies', 'arrival_predictions'];
+export const VIEW_NAMES = [...Object.keys(LAKE_VIEWS), 'anomalies', 'signals', 'arrival_predictions'];
 
 /** A view as a subquery over the files that are current now. `keys` narrows it to some days or months. */
 export async function viewRelation(store: Store, name: LakeViewName, keys?: KeyRange): Promise<string> {
@@ -26,6 +26,7 @@ export async function defineViews(duck: Duck, store: Store, query: string): Prom
   for (const name of VIEW_NAMES) {
     if (!readsSchema && !new RegExp(`\\b${name}\\b`, 'i').test(query)) continue;
     if (name === 'anomalies') await copyAnomalies(duck, store);
+    else if (name === 'signals') await copySignals(duck, store);
     else if (name === 'arrival_predictions') await copyPredictions(duck, store);
     else await duck.run(`CREATE VIEW ${name} AS ${await viewRelation(store, name as LakeViewName)}`);
   }
@@ -92,6 +93,26 @@ async function copyRows<Row>(
 const copyAnomalies = (duck: Duck, { db }: Store): Promise<void> =>
   copyRows<AnomalyView>(duck, db, 'anomalies', ANOMALY_COLUMNS, (snapshot, after) =>
     listAnomalies(snapshot, { after }, PAGE_ROWS),
+  );
+
+const SIGNAL_COLUMNS: [name: string, type: string, field: keyof SignalRow][] = [
+  ['anomaly_id', 'VARCHAR', 'anomalyId'],
+  ['kind', 'VARCHAR', 'kind'],
+  ['mmsi', 'VARCHAR', 'mmsi'],
+  ['other_mmsi', 'VARCHAR', 'otherMmsi'],
+  ['start_time', 'TIMESTAMP', 'startTime'],
+  ['end_time', 'TIMESTAMP', 'endTime'],
+  ['lat', 'DOUBLE', 'lat'],
+  ['lon', 'DOUBLE', 'lon'],
+  ['score', 'DOUBLE', 'score'],
+  ['priority', 'VARCHAR', 'priority'],
+  ['title', 'VARCHAR', 'title'],
+  ['reason', 'VARCHAR', 'reason'],
+];
+
+const copySignals = (duck: Duck, { db }: Store): Promise<void> =>
+  copyRows<SignalRow>(duck, db, 'signals', SIGNAL_COLUMNS, (snapshot, last) =>
+    pageOfSignals(snapshot, last?.anomalyId ?? '', PAGE_ROWS),
   );
 
 const copyPredictions = (duck: Duck, { db }: Store): Promise<void> =>

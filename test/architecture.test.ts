@@ -2,10 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { STAGES } from '../activities/pipeline.js';
-import { ANOMALY_KINDS } from '../ais/detection/rules.js';
+import { ANOMALY_KINDS } from '../detection/kinds.js';
 import { ROOT } from './support/files.js';
 
-const QUERIES = ['ais/', 'reference/', 'models/', 'store/', 'queries/'];
+const QUERIES = ['ais/', 'detection/', 'reference/', 'models/', 'store/', 'queries/'];
 const ACTIVITIES = [...QUERIES, 'sources/', 'activities/'];
 const BELOW_INFRA = [...ACTIVITIES, 'workflows/', 'live/', 'web-api/'];
 /** As docs/architecture.md has them. All may import util/. `types` may only be imported with `import type`. */
@@ -14,9 +14,10 @@ const RULES = {
   simd: { values: [] },
   ais: { values: [], isPure: true },
   reference: { values: ['ais/'] },
-  models: { values: ['ais/'], isPure: true },
+  detection: { values: ['ais/'], isPure: true },
+  models: { values: ['ais/', 'detection/'], isPure: true },
   sources: { values: ['ais/', 'simd/'] },
-  store: { values: ['ais/', 'simd/'] },
+  store: { values: ['ais/', 'detection/', 'simd/'] },
   queries: { values: QUERIES },
   activities: { values: ACTIVITIES },
   workflows: { values: [], types: ['activities/'], isPure: true },

@@ -34,6 +34,6 @@ test('the package carries its dependencies, apart from those with a build for ea
 });
 
 test("the manual's page of anomaly kinds is what the rules say", () => {
-  const { status, stderr } = spawnSync(process.execPath, [join(ROOT, 'scripts/list-rules.mjs'), '--check']);
+  const { status, stderr } = spawnSync(process.execPath, [join(ROOT, 'scripts/list-kinds.mjs'), '--check']);
   expect([status, String(stderr)]).toEqual([0, '']);
 });

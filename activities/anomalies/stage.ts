@@ -1,87 +1,100 @@
-/** Lists the anomalies that start in a month. It merges the days' detections, and runs the rules that need more than a day of data. */
+/** Lists the incidents that start in a month. It merges the days' detections into signals, and groups and ranks those. */
 
 import { addMonths, DAY, daysOf, monthPeriod } from '../../ais/calendar.js';
-import { type MonthContext, thresholdsOf, toDetection } from '../../ais/detection/rule.js';
-import { RULES, settleEpisodes } from '../../ais/detection/rules.js';
 import { HISTORY_DAYS } from '../../ais/forecast.js';
-import { CELL_DEGREES } from '../../ais/geodesy.js';
-import { seaOf } from '../../ais/seas.js';
+import type { LogEntry } from '../../ais/logbook/entry.js';
 import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
+import type { Chain } from '../../detection/chains.js';
+import { incidentsOf } from '../../detection/incidents.js';
+import type { VesselFacts } from '../../detection/ranking.js';
+import { MEMORY_SECONDS } from '../../detection/rarity.js';
+import { type Signal, vesselsOf } from '../../detection/signal.js';
 import { scoreForBudget } from '../../models/calibration.js';
 import { toAnomaly } from '../../queries/findings.js';
-import { feedHoursOf } from '../../queries/marts.js';
-import { seaSql } from '../../store/lake/domain-sql.js';
-import { bestKnownParticulars, scan, vesselClass } from '../../store/lake/sql.js';
-import type { TableName } from '../../store/lake/tables.js';
-import { type FoundAnomaly, replaceAnomalies } from '../../store/postgres/anomalies.js';
+import { readMainLogs } from '../../queries/logs.js';
+import type { Duck } from '../../store/lake/duck.js';
+import { scan } from '../../store/lake/sql.js';
+import type { FoundAnomaly } from '../../store/postgres/anomalies.js';
+import { replaceAnomalies } from '../../store/postgres/listing.js';
+import { literal } from '../../util/sql-text.js';
 import { addCounts } from '../../util/statistics.js';
 import type { JobContext } from '../engine/job.js';
 import type { BuildResult, Stage, Task } from '../engine/stage.js';
-import { mergeEpisodes } from './episodes.js';
+import { Fleet, type FleetModels, type FleetVersions, fleetVersionsOf, loadFleetModels } from '../logbook/fleet.js';
+import { detectInMonth } from './month-signals.js';
+import { mergeSignals } from './signals.js';
 
 export interface Options {
   minScore: number;
   settings: DetectionSettings;
+  versions: FleetVersions;
 }
 
-export const anomalies: Stage<Options, undefined, FoundAnomaly[]> = {
-  version: 2,
+export const anomalies: Stage<Options, FleetModels, FoundAnomaly[]> = {
+  version: 3,
   grain: 'month',
   tables: [],
   async plan(month, catalogue, settings) {
     const curated = await catalogue.list('curated', month);
     if (curated.length === 0) return undefined;
-    // A forecast looks back, and an episode may run on into the next month.
-    const start = monthPeriod(month).start;
-    const end = monthPeriod(addMonths(month, 1)).end;
-    const around = await catalogue.onDays('events', daysOf({ start: start - HISTORY_DAYS * DAY, end }));
-    const flags = [
-      ...(await catalogue.onDays('scores', daysOf({ start: start - DAY, end }))),
-      ...(await catalogue.onDays('events', daysOf({ start: start - DAY, end }))),
-    ];
+    // Precedents and forecasts look back. An incident, and what came next, may run on into the next month.
+    const next = addMonths(month, 1);
+    const start = monthPeriod(month).start - Math.max(MEMORY_SECONDS, HISTORY_DAYS * DAY);
+    const days = daysOf({ start, end: monthPeriod(next).end });
+    const events = await catalogue.onDays('events', days);
+    const flags = [...(await catalogue.onDays('scores', days)), ...events];
+    const logs = [...(await catalogue.list('logbook', month)), ...(await catalogue.list('logbook', next))];
+    const habits = await catalogue.list('habits', month);
     return {
-      inputs: { flags, sightings: around, activity: around, vessel_days: curated },
-      options: { minScore: scoreForBudget(settings.anomalies.budget), settings: detectionSettings(settings) },
+      inputs: { flags, sightings: events, activity: events, vessel_days: curated, month_log: logs, habits },
+      options: {
+        minScore: scoreForBudget(settings.anomalies.budget),
+        settings: detectionSettings(settings),
+        versions: await fleetVersionsOf(catalogue.db, month),
+      },
     };
   },
-  build: findAnomalies,
+  load: ({ versions }, db) => loadFleetModels(db, versions),
+  build: findIncidents,
   publish: (transaction, month, found = []) => replaceAnomalies(transaction, month, found),
 };
 
-async function findAnomalies(
-  { key, paths, options }: Task<Options>,
+async function findIncidents(
+  task: Task<Options, FleetModels>,
   { duck }: JobContext,
 ): Promise<BuildResult<FoundAnomaly[]>> {
+  const { paths, options } = task;
   const { settings, minScore } = options;
-  const month = monthPeriod(key);
-  const scanOf = (table: TableName): string => scan(table, paths[table] ?? []);
-  await duck.run(`CREATE VIEW flags AS FROM ${scanOf('flags')}`);
-  const episodes = await mergeEpisodes(duck, minScore, settings);
+  const month = monthPeriod(task.key);
+  await duck.run(`CREATE VIEW flags AS FROM ${scan('flags', paths.flags ?? [])}`);
+  const ofDays = await mergeSignals(duck, minScore, settings);
+  const signals = [...ofDays, ...(await detectInMonth(duck, paths, month, settings))];
 
-  // The rules run on one sea at a time. Otherwise another sea's traffic would hide an outage here, and its ships would be compared with these.
-  const seaOfCell = seaSql(`(cell_row + 0.5) * ${CELL_DEGREES}`, `(cell_column + 0.5) * ${CELL_DEGREES}`);
-  await duck.run(
-    `CREATE TABLE cells AS SELECT *, ${seaOfCell} AS sea FROM (SELECT DISTINCT cell_row, cell_column FROM ${scanOf('activity')})`,
+  const facts = await factsOf(
+    signals.filter(({ start }) => start >= month.start),
+    task,
+    duck,
   );
-  const context: MonthContext = { month, rows: (query) => duck.eachRow(query) };
-  for (const sea of Object.keys(await duck.tally('SELECT sea FROM cells'))) {
-    await duck.run(`
-      CREATE OR REPLACE TABLE activity AS FROM ${scanOf('activity')} SEMI JOIN (FROM cells WHERE sea = '${sea}') USING (cell_row, cell_column);
-      CREATE OR REPLACE TABLE feed_hours AS ${feedHoursOf('activity')};
-      CREATE OR REPLACE VIEW sightings AS FROM ${scanOf('sightings')} SEMI JOIN activity USING (mmsi);
-      CREATE OR REPLACE VIEW vessel_days AS FROM ${scanOf('vessel_days')} WHERE ${seaSql('first_lat', 'first_lon')} = '${sea}';
-      CREATE OR REPLACE VIEW particulars AS
-        SELECT *, ${vesselClass('vessel_type')} AS vessel_class FROM ${bestKnownParticulars('vessel_days')}`);
-    for (const rule of RULES) {
-      if (!rule.detectInMonth) continue;
-      for await (const seen of rule.detectInMonth(context, thresholdsOf(rule, settings))) {
-        if (seaOf(seen) === sea) episodes.push(toDetection(rule, seen));
-      }
-    }
-  }
-  const rows = settleEpisodes(episodes, settings)
-    .filter(({ start }) => start >= month.start && start < month.end)
-    .map(toAnomaly);
+  const startsInMonth = ({ start }: Chain): boolean => start >= month.start && start < month.end;
+  const rows = incidentsOf(signals, facts, settings, startsInMonth).map(toAnomaly);
   const byKind = addCounts(rows.map(({ kind }) => ({ [kind]: 1 })));
   return { counts: { rows: rows.length, byKind }, toPublish: rows };
+}
+
+/** Of the vessels of these signals. */
+async function factsOf(
+  signals: Signal[],
+  { paths, options, extras }: Task<Options, FleetModels>,
+  duck: Duck,
+): Promise<VesselFacts> {
+  const fleet = await Fleet.open(duck, paths, extras);
+  const mmsis = [...new Set(signals.flatMap(vesselsOf))];
+  const isAmong = `mmsi IN (SELECT unnest([${mmsis.map(literal)}]::VARCHAR[]))`;
+  const vessels = new Map<string, { vesselKey: number; log: LogEntry[] }>();
+  for await (const vessel of readMainLogs(duck, paths.month_log ?? [], options.settings.tracks.maxKnots, isAmong))
+    vessels.set(vessel.mmsi, vessel);
+  return {
+    roleOf: (mmsi) => fleet.roleOf(vessels.get(mmsi)?.vesselKey ?? Number(mmsi)),
+    logOf: (mmsi) => vessels.get(mmsi)?.log ?? [],
+  };
 }

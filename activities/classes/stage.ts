@@ -12,7 +12,7 @@ import { outputPath } from '../engine/job.js';
 import type { Stage } from '../engine/stage.js';
 
 export const classes: Stage<SeaVersions, Record<string, ClassModel>> = {
-  version: 1,
+  version: 2,
   grain: 'lake',
   tables: ['inferred_classes'],
   async plan(_key, catalogue) {

@@ -1,9 +1,9 @@
-import type { Detection } from '../../ais/detection/episodes.js';
+import type { Detection } from '../../detection/signal.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { roundAway } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
 
-/** Collects a day's detections, the autoencoder's or a rule's, for the month to merge. */
+/** Collects a day's detections, for the month to merge. */
 export class DetectionLog {
   private readonly file: ColumnFile;
 
@@ -12,10 +12,12 @@ export class DetectionLog {
   }
 
   add(detection: Detection, mmsi: string, otherMmsi: string | null = null): void {
-    const { kind, subject = '', start, end, lat, lon, score, reason, modelVersion = null, title, claimed } = detection;
+    const { kind, subject = '', start, end, lat, lon, score, reason, modelVersion = null } = detection;
+    const { title, claimed, actor, usualHere } = detection;
     for (const text of [kind, mmsi, otherMmsi, subject]) this.file.addValue(text);
     this.file.addAll([start, end, roundAway(lat, 1e5), roundAway(lon, 1e5), score]);
-    for (const text of [reason, modelVersion, JSON.stringify({ title, claimed })]) this.file.addValue(text);
+    for (const text of [reason, modelVersion, JSON.stringify({ title, claimed, actor, usualHere })])
+      this.file.addValue(text);
   }
 
   /** Returns how many there are. */

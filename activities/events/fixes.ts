@@ -1,12 +1,11 @@
 /**
- * The rules about two vessels compare fixes in order of time, but fixes are computed one vessel at a time. In between they
+ * The signals about two vessels compare fixes in order of time, but fixes are computed one vessel at a time. In between they
  * are written to the temporary table `fixes`.
  */
 
 import { DAY } from '../../ais/calendar.js';
-import { Basins } from '../../ais/detection/basins.js';
-import { newFix } from '../../ais/detection/fixes.js';
-import type { Fix } from '../../ais/detection/rule.js';
+import { Basins } from '../../detection/pairs/basins.js';
+import { type Fix, newFix } from '../../detection/pairs/fixes.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
 import { readInParts, readRows } from '../../store/lake/compact-rows.js';
 import { orderOf } from '../../util/typed-arrays.js';

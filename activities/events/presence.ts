@@ -1,14 +1,14 @@
 /**
- * Records where and when each vessel was heard, for the rules that look at a whole month. The table `sightings` has each period
+ * Records where and when each vessel was heard, for the signals that look at a whole month. The table `sightings` has each period
  * in which a vessel was heard without a long silence. The table `activity` has its hours and miles under way, by hour and cell.
  */
 
 import { HOUR, type Period } from '../../ais/calendar.js';
-import { type SegmentContext, thresholdsOf } from '../../ais/detection/rule.js';
 import { CELL_DEGREES, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../../ais/geodesy.js';
 import { type Leg, MAX_LEG_SECONDS, magnitude, UNDER_WAY_KNOTS } from '../../ais/legs.js';
-import { POOR_RECEPTION_SHARE, silence } from '../../ais/rules/silence.js';
 import type { DetectionSettings } from '../../ais/settings.js';
+import { type SegmentContext, thresholdsOf } from '../../detection/kind.js';
+import { POOR_RECEPTION_SHARE, silence } from '../../detection/signals/silence.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { firstAtLeast } from '../../util/statistics.js';
 import { outputPath } from '../engine/job.js';
@@ -31,7 +31,7 @@ interface CellHour {
 export class Presence {
   private readonly sightings: ColumnFile;
   private readonly activity: ColumnFile;
-  private readonly rule: Record<'minHours' | 'inshoreLengthM', number>;
+  private readonly thresholds: Record<'minHours' | 'inshoreLengthM', number>;
   /** For the current vessel. */
   private readonly sums = new Map<number, CellHour>();
 
@@ -42,13 +42,13 @@ export class Presence {
   ) {
     this.sightings = new ColumnFile('sightings', outputPath(folder, 'sightings'));
     this.activity = new ColumnFile('activity', outputPath(folder, 'activity'));
-    this.rule = thresholdsOf(silence, settings);
+    this.thresholds = thresholdsOf(silence, settings);
   }
 
   add(mmsi: string, context: SegmentContext): void {
     if (context.vessel.isGear) return;
     const { time, lat, lon } = context.segment;
-    const legs = context.sparseLegs;
+    const legs = context.legs;
     const start = firstAtLeast(time, this.day.start);
     const end = firstAtLeast(time, this.day.end);
     const cellHourOf = (report: number): number =>
@@ -86,14 +86,14 @@ export class Presence {
         miles = 0;
         cellHour = following;
       }
-      if (isLast || time[report + 1] - time[report] >= this.rule.minHours * HOUR) {
+      if (isLast || time[report + 1] - time[report] >= this.thresholds.minHours * HOUR) {
         this.addSighting(mmsi, context, sightingStart, report, lastLeg);
         sightingStart = report + 1;
       }
     }
   }
 
-  /** Of the reports `first` to `last`, with what the rule on silences needs to know of how it ended. */
+  /** Of the reports `first` to `last`, with what the signal `silence` needs to know of how it ended. */
   private addSighting(mmsi: string, context: SegmentContext, first: number, last: number, lastLeg?: Leg): void {
     const { vessel, places, usual } = context;
     const { time, lat, lon } = context.segment;
@@ -105,8 +105,8 @@ export class Presence {
       lat: here.lat + north * degrees,
       lon: wrapDegrees(here.lon + (east * degrees) / Math.cos(here.lat * RADIANS)),
     };
-    const isKnownLarge = vessel.lengthM >= this.rule.inshoreLengthM;
-    const isSmall = this.rule.inshoreLengthM > 0 && !isKnownLarge;
+    const isKnownLarge = vessel.lengthM >= this.thresholds.inshoreLengthM;
+    const isSmall = this.thresholds.inshoreLengthM > 0 && !isKnownLarge;
     const isArriving = places.isNearPort(here, 3000) || places.metresFromLand(ahead) <= 0;
     const maySwitchOff =
       (isSmall && places.isInshore(here)) || isArriving || usual.lossShare(here) >= POOR_RECEPTION_SHARE;

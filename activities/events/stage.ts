@@ -1,13 +1,13 @@
-/** Runs the rules on a day's tracks, and writes the summaries that the rules about a whole month need. */
+/** Detects the signals in a day's tracks, and writes the summaries that the signals about a whole month need. */
 
 import { dayPeriod, HOUR, type Period } from '../../ais/calendar.js';
-import type { Detection } from '../../ais/detection/episodes.js';
-import { PairRuns } from '../../ais/detection/pair-runs.js';
-import { Proximity } from '../../ais/detection/proximity.js';
-import type { SegmentContext } from '../../ais/detection/rule.js';
-import { RULES } from '../../ais/detection/rules.js';
-import { detectOnSegments } from '../../ais/detection/track-detections.js';
 import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
+import type { SegmentContext } from '../../detection/kind.js';
+import { KINDS } from '../../detection/kinds.js';
+import { Proximity } from '../../detection/pairs/proximity.js';
+import { PairRuns } from '../../detection/pairs/runs.js';
+import type { Detection } from '../../detection/signal.js';
+import { detectOnSegments } from '../../detection/tracks.js';
 import { surroundingsOf } from '../../queries/atlas.js';
 import { ColumnFile } from '../../store/lake/column-file.js';
 import { readVessels } from '../../store/lake/vessels.js';
@@ -28,7 +28,7 @@ export interface Options {
 }
 
 export const events: TrackStage<Options> = {
-  version: 4,
+  version: 5,
   grain: 'day',
   tables: ['flags', 'sightings', 'activity'],
   pass: DETECTION_PASS,
@@ -68,7 +68,7 @@ async function openProcessor(
         return [];
       };
       if (segmented) {
-        const checks = { ...surroundings, settings, rules: RULES, eachSegment };
+        const checks = { ...surroundings, settings, kinds: KINDS, eachSegment };
         for (const found of detectOnSegments(vessel, segmented, checks)) {
           if (isIn(day, found)) detections.add(found, mmsi);
         }
@@ -83,7 +83,7 @@ async function openProcessor(
   };
 }
 
-/** The rules about two vessels, which no share can check alone. */
+/** The signals about two vessels, which no share can check alone. */
 async function checkPairs(task: Task<Options>, { folder }: JobContext): Promise<BuildResult> {
   const { settings, zones } = task.options;
   const { paths, shares } = task;

@@ -1,11 +1,12 @@
-/** What the logbook needs to know of each vessel. A class that she has not declared is inferred from what she did in that month. */
+/** What the logbook and the ranking need to know of each vessel. A class that she has not declared is inferred from what she did in that month. */
 
 import type { Month } from '../../ais/calendar.js';
 import type { Caller } from '../../ais/logbook/places.js';
 import type { Vessel } from '../../ais/vessel.js';
+import { type Role, roleOf } from '../../detection/roles.js';
 import { DEFAULT_FISHING_MODEL, type FishingModel } from '../../models/fishing/modes.js';
 import { type Habits, seaOfHabits } from '../../models/vessel-class/habits.js';
-import { classOf } from '../../models/vessel-class/inference.js';
+import { classOf, inferClass } from '../../models/vessel-class/inference.js';
 import type { ClassModel } from '../../models/vessel-class/model.js';
 import { readHabits } from '../../queries/habits.js';
 import type { Duck } from '../../store/lake/duck.js';
@@ -49,6 +50,12 @@ export class Fleet {
 
   static async open(duck: Duck, paths: FilesByTable, models: FleetModels): Promise<Fleet> {
     return new Fleet(readVessels(paths.vessel_days ?? []), await readHabits(duck, paths.habits ?? []), models);
+  }
+
+  roleOf(vesselKey: number): Role {
+    const vessel = this.vesselOf(vesselKey);
+    const habits = this.habits.get(vesselKey)?.habits ?? [];
+    return roleOf(vessel, inferClass(vessel, habits, this.models.class[seaOfHabits(habits)]));
   }
 
   /** Only a fishing boat has a `fishingModel`: that of her sea. */

@@ -1,11 +1,11 @@
 /** Scores every window that ends on a day, and keeps the reasons of those that any likely threshold would flag. */
 
 import { HOUR, monthOf, type Period } from '../../ais/calendar.js';
-import type { Detection } from '../../ais/detection/episodes.js';
 import { CONTEXT_SECONDS } from '../../ais/fragments.js';
 import { SLOT_SECONDS } from '../../ais/slots.js';
 import type { TrackSettings } from '../../ais/track.js';
 import { sliceTrack, type Track } from '../../ais/track.js';
+import type { Detection } from '../../detection/signal.js';
 import type { AnomalyModel } from '../../models/anomaly-model.js';
 import { HISTORY_SECONDS } from '../../models/behaviour/windows.js';
 import { scoreForBudget } from '../../models/calibration.js';

@@ -2,7 +2,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { type Command, Option } from 'commander';
 import { Area, type Polygons } from '../../ais/areas.js';
 import { isoTime } from '../../ais/calendar.js';
-import { ANOMALY_KINDS } from '../../ais/detection/rules.js';
+import { ANOMALY_KINDS } from '../../detection/kinds.js';
 import { isBase64 } from '../../live/webhook-delivery.js';
 import { VISIT_KINDS } from '../../store/postgres/alert-view.js';
 import { announce, SYSTEM_KINDS } from '../../store/postgres/alerts.js';

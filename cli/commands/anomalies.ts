@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { parseBox } from '../../ais/areas.js';
 import { describeDuration, parseEnd, parseStart } from '../../ais/calendar.js';
-import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
+import { ANOMALY_KINDS } from '../../detection/kinds.js';
+import { PRIORITIES } from '../../detection/priority.js';
 import { type AnomalyFilter, listAnomalies, presentAnomaly, VERDICT_FILTERS } from '../../store/postgres/anomalies.js';
 import { changeCase, countVerdicts } from '../../store/postgres/cases.js';
 import type { AnomalyView } from '../../store/postgres/schema.js';

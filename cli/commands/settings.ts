@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { checkSetting, describeSettings } from '../../ais/settings.js';
+import { checkSetting, describeSettings } from '../../detection/settings.js';
 import { changeSetting, settingChanges } from '../../store/postgres/settings.js';
 import { withStore } from '../lifetime.js';
 import { asUsage, number } from '../options.js';

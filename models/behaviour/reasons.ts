@@ -1,9 +1,9 @@
 /** Says what was seen in a window against what was expected, and where in the window that was. */
 
 import { describeDuration } from '../../ais/calendar.js';
-import type { Detection } from '../../ais/detection/episodes.js';
 import { RADIANS } from '../../ais/geodesy.js';
 import { typicalKnots, UNDER_WAY_KNOTS } from '../../ais/legs.js';
+import type { Detection } from '../../detection/signal.js';
 import { mean, median, roundTo } from '../../util/statistics.js';
 import type { WindowPrediction } from './prediction.js';
 import { type BehaviourWindow, CHANNELS } from './windows.js';

@@ -1,39 +1,50 @@
-import { and, between, count, eq, gte, inArray, isNull, lt, lte, or, type SQL, sql } from 'drizzle-orm';
+import {
+  and,
+  arrayContains,
+  between,
+  count,
+  eq,
+  gt,
+  gte,
+  inArray,
+  isNull,
+  lt,
+  lte,
+  or,
+  type SQL,
+  sql,
+} from 'drizzle-orm';
 import type { Box } from '../../ais/areas.js';
 import { DAY, daysOf, isoTime } from '../../ais/calendar.js';
-import { aboutOf, vesselsOf } from '../../ais/detection/episodes.js';
-import { explains, type Priority, SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
 import { flagOf, flagPattern } from '../../ais/flags.js';
 import { spellingsOf } from '../../ais/readings.js';
-import { groupByEach } from '../../util/collections.js';
+import type { Priority } from '../../detection/priority.js';
 import { NotFoundError } from '../../util/errors.js';
-import { type Database, exclusively, inChunks } from './database.js';
-import { isNear, KnownEpisodes } from './episodes.js';
-import { exemptFrom, storedExemptions } from './exemptions.js';
+import type { Database } from './database.js';
 import {
   type AnomalyView,
-  alerts,
   anomalies,
   bandOf,
   type CaseState,
   periodOf,
+  type StoredSignal,
   startDayOf,
-  verdicts,
   watchList,
 } from './schema.js';
-import { upsertRows } from './upsert.js';
 
 export type Anomaly = typeof anomalies.$inferSelect;
 
-export type FoundAnomaly = Omit<Anomaly, 'partition' | keyof CaseState | 'feedBatch' | 'exemptionId'>;
+export type FoundAnomaly = Omit<Anomaly, 'partition' | keyof CaseState | 'feedBatch' | 'exemptionId' | 'formerIds'>;
 
 export function presentAnomaly({
   partition,
   subject,
   feedBatch,
   exemptionId,
+  signals,
+  formerIds,
   ...found
-}: Omit<Anomaly, 'partition' | 'feedBatch' | 'exemptionId'> & Partial<Anomaly>): AnomalyView {
+}: Anomaly): AnomalyView {
   return { ...found, flag: flagOf(found.mmsi), startTime: isoTime(found.startTime), endTime: isoTime(found.endTime) };
 }
 
@@ -45,9 +56,9 @@ export interface AnomalyFilter {
   /** Anomalies that overlap the time from `from` up to, but not including, `to`. */
   from?: Date;
   to?: Date;
-  /** As either of the two vessels. */
+  /** As any of its vessels. */
   mmsi?: string;
-  /** The same, for any of many. */
+  /** Any of these, as its first or second vessel. */
   among?: string[];
   id?: string;
   kind?: string;
@@ -82,9 +93,21 @@ function betweenLongitudes([west, , east]: Box): SQL | undefined {
 
 const WATCHED = sql`(SELECT mmsi FROM ${watchList})`;
 
-const ofZone = (name: string): SQL =>
-  sql`(${anomalies.kind} = 'zone_entry' AND ${anomalies.subject} = ${name}
-       OR ${anomalies.kind} = 'slow_passage' AND strpos(${anomalies.reason}, ${`"${name}"`}) > 0)`;
+const hasSignal = (part: Partial<StoredSignal>): SQL => sql`${anomalies.signals} @> ${JSON.stringify([part])}::jsonb`;
+
+const ofZone = (subject: string): SQL | undefined =>
+  or(hasSignal({ kind: 'zone_entry', subject }), hasSignal({ kind: 'slow_passage', subject }));
+
+/** An incident of many vessels names them only in its signals. */
+function ofVessel(mmsi: string): SQL | undefined {
+  const spellings = spellingsOf(mmsi);
+  const inSignals = or(...spellings.map((each) => hasSignal({ mmsi: each })));
+  return or(
+    inArray(anomalies.mmsi, spellings),
+    inArray(anomalies.otherMmsi, spellings),
+    and(isNull(anomalies.mmsi), inSignals),
+  );
+}
 
 function matching(filter: AnomalyFilter): SQL | undefined {
   const { id, from, to, mmsi, among, kind, priority, bbox, minScore, verdict, after } = filter;
@@ -92,9 +115,7 @@ function matching(filter: AnomalyFilter): SQL | undefined {
     id === undefined ? undefined : eq(anomalies.id, id),
     among && or(...[anomalies.mmsi, anomalies.otherMmsi].map((column) => sql`${column} = ANY(${sql.param(among)})`)),
     (from || to) && during(from, to),
-    mmsi === undefined
-      ? undefined
-      : or(...[anomalies.mmsi, anomalies.otherMmsi].map((column) => inArray(column, spellingsOf(mmsi)))),
+    mmsi === undefined ? undefined : ofVessel(mmsi),
     kind === undefined ? undefined : eq(anomalies.kind, kind),
     priority && eq(anomalies.priority, priority),
     filter.flag === undefined ? undefined : sql`${anomalies.mmsi} ~ ${flagPattern(filter.flag)}`,
@@ -166,141 +187,20 @@ export async function countAnomalies(db: Database, filter: AnomalyFilter): Promi
   return (await db.select({ total: count() }).from(anomalies).where(matching(filter)))[0].total;
 }
 
+/** By its id, or by one that it had before. */
 export async function requireAnomaly(db: Database, id: string): Promise<Anomaly> {
-  const anomaly = (await db.select().from(anomalies).where(eq(anomalies.id, id)))[0] ?? (await successorOf(db, id));
-  if (!anomaly)
-    throw new NotFoundError(
-      `There is no anomaly "${id}". It may have been found afresh under another id: list them again.`,
-    );
+  const find = async (condition: SQL): Promise<Anomaly | undefined> =>
+    (await db.select().from(anomalies).where(condition).limit(1))[0];
+  const anomaly = (await find(eq(anomalies.id, id))) ?? (await find(arrayContains(anomalies.formerIds, [id])));
+  if (!anomaly) throw new NotFoundError(`There is no anomaly "${id}". It may no longer be found: list them again.`);
   return anomaly;
 }
 
-/** The lake may date an episode a little differently from the alert that told of it, which changes its id. */
-async function successorOf(db: Database, id: string): Promise<Anomaly | undefined> {
-  const [alert] = await db.select().from(alerts).where(sql`${alerts.ids} @> ARRAY[${id}]`);
-  if (!alert) return undefined;
-  const isNearAlert = isNear(anomalies, [alert]);
-  const near = await db.select().from(anomalies).where(isNearAlert);
-  const same = near.find((anomaly) => aboutOf(anomaly) === alert.about);
-  return same ?? near.find((anomaly) => areRelated(aboutOf(anomaly), alert.about));
-}
+export type SignalRow = StoredSignal & { anomalyId: string };
 
-/** Whether two findings are of the same vessel, and one's kind is a symptom of the other's. */
-function areRelated(about: string, other: string): boolean {
-  const [kind, ...vessels] = about.split('/', 3);
-  const [otherKind, ...otherVessels] = other.split('/', 3);
-  const isSymptom = explains(kind, otherKind) || explains(otherKind, kind);
-  return isSymptom && vessels.some((mmsi) => mmsi && otherVessels.includes(mmsi));
-}
-
-type Episode = { about: string; startTime: Date; endTime: Date };
-
-/** Finds the fresh anomalies that an older one has become: the same, or else a cause or symptom of it. */
-export function successorsAmong<Fresh extends FoundAnomaly>(found: Fresh[]): (old: Episode) => Fresh[] {
-  const byVessel = groupByEach(found, (anomaly) => (anomaly.mmsi ? vesselsOf(anomaly) : ['']));
-  return ({ about, startTime, endTime }) => {
-    const [, mmsi, otherMmsi] = about.split('/');
-    const ofVessels = [...new Set([mmsi, otherMmsi || mmsi].flatMap((each) => byVessel.get(each) ?? []))];
-    const within = (ms: number): Fresh[] =>
-      ofVessels.filter(
-        (fresh) => Number(fresh.startTime) - ms <= Number(endTime) && Number(startTime) - ms <= Number(fresh.endTime),
-      );
-    const same = within(0).filter((fresh) => aboutOf(fresh) === about);
-    return same.length > 0 ? same : within(SYMPTOM_SECONDS * 1000).filter((fresh) => areRelated(aboutOf(fresh), about));
-  };
-}
-
-/**
- * A new anomaly takes the latest verdict on the same vessels at that time, also one given while it was of another kind.
- * A confirmed one that is no longer found stays, since an analyst vouched for it.
- */
-export function replaceAnomalies(db: Database, partition: string, found: FoundAnomaly[]): Promise<void> {
-  return exclusively(db, 'verdicts', async (transaction) => {
-    const own = eq(anomalies.partition, partition);
-    const confirmed = await transaction
-      .select()
-      .from(anomalies)
-      .where(and(own, eq(anomalies.verdict, 'confirmed')));
-    await transaction.delete(anomalies).where(own);
-    const successors = successorsAmong(found);
-    const isFoundAgain = (old: Anomaly): boolean => successors({ ...old, about: aboutOf(old) }).length > 0;
-    const kept = confirmed.filter((old) => !isFoundAgain(old));
-    const live = await transaction.select().from(anomalies).where(eq(anomalies.partition, LIVE));
-    const overtakenIds = live.filter(isFoundAgain).map(({ id }) => id);
-    for (const ids of inChunks(overtakenIds)) await transaction.delete(anomalies).where(inArray(anomalies.id, ids));
-
-    const cases = await inheritedCases(transaction, successors);
-    const exemptions = await storedExemptions(transaction);
-    const fresh = found.map((anomaly) => ({ ...anomaly, ...(cases.get(anomaly) ?? exemptFrom(exemptions, anomaly)) }));
-    const rows = [...fresh, ...kept].map((anomaly) => ({ ...anomaly, partition }));
-    await upsertRows(transaction, anomalies, rows);
-  });
-}
-
-/** The latest state of the case of each fresh anomaly that has one. */
-async function inheritedCases(
-  db: Database,
-  successors: (old: Episode) => FoundAnomaly[],
-): Promise<Map<FoundAnomaly, CaseState>> {
-  const cases = new Map<FoundAnomaly, CaseState>();
-  const withOwnVerdict = new Set<FoundAnomaly>();
-  const changes = await db.select().from(verdicts).orderBy(verdicts.id);
-  for (const { verdict, note, assignee, ...episode } of changes) {
-    for (const fresh of successors(episode)) {
-      // A verdict on a symptom does not overrule one on the finding itself.
-      const isOwn = aboutOf(fresh) === episode.about;
-      if (isOwn) withOwnVerdict.add(fresh);
-      if (isOwn || !withOwnVerdict.has(fresh)) cases.set(fresh, { verdict, note, assignee });
-    }
-  }
-  return cases;
-}
-
-const LIVE = 'live';
-const REOPENED = { verdict: null, note: null, exemptionId: null };
-
-/** What the live detector finds is listed at once, unless the lake has the same episode already. */
-export async function saveLiveAnomalies(db: Database, found: FoundAnomaly[], feedBatch: number): Promise<void> {
-  for (const some of inChunks(found)) {
-    await exclusively(db, 'verdicts', async (transaction) => {
-      const ofVessels = sql`${anomalies.mmsi} = ANY(${sql.param(some.map(({ mmsi }) => mmsi))})`;
-      const stored = await transaction
-        .select()
-        .from(anomalies)
-        .where(and(ofVessels, isNear(anomalies, some)));
-      const known = new KnownEpisodes<typeof anomalies.$inferInsert>(stored, (row) => aboutOf({ mmsi: null, ...row }));
-      const changed = new Set<typeof anomalies.$inferInsert>();
-      const exemptions = await storedExemptions(transaction);
-      for (const anomaly of some) {
-        const old = known.continuedBy(aboutOf(anomaly), anomaly);
-        const dismissal = exemptFrom(exemptions, anomaly);
-        if (!old) {
-          const added = { ...anomaly, ...dismissal, partition: LIVE, feedBatch };
-          known.add(added);
-          changed.add(added);
-        } else if (old.partition === LIVE) {
-          // It may have grown too urgent for its exemption.
-          const state = old.exemptionId ? (dismissal ?? REOPENED) : undefined;
-          Object.assign(old, anomaly, state, { id: old.id, feedBatch });
-          changed.add(old);
-        }
-      }
-      await upsertRows(transaction, anomalies, [...changed], eq(anomalies.partition, LIVE));
-    });
-  }
-}
-
-/** Those that the lake, which has now seen the same reports and more, did not bear out. A confirmed one stays. */
-export async function dropLiveAnomalies(db: Database, through: number): Promise<void> {
-  await exclusively(db, 'verdicts', (transaction) =>
-    transaction
-      .delete(anomalies)
-      .where(
-        and(
-          eq(anomalies.partition, LIVE),
-          lte(anomalies.feedBatch, through),
-          sql`${anomalies.verdict} IS DISTINCT FROM 'confirmed'`,
-        ),
-      ),
-  );
+/** The signals of so many incidents, in order of the incidents' ids. */
+export async function pageOfSignals(db: Database, afterId: string, limit: number): Promise<SignalRow[]> {
+  const { id, signals } = anomalies;
+  const rows = await db.select({ id, signals }).from(anomalies).where(gt(id, afterId)).orderBy(id).limit(limit);
+  return rows.flatMap((row) => row.signals.map((signal) => ({ ...signal, anomalyId: row.id })));
 }

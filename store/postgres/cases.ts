@@ -1,17 +1,22 @@
 /** What analysts say of an anomaly: a verdict, a note and an assignee, with who changed them and when. */
 
-import { and, eq, gte, lte, sql } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
 import { isoTime } from '../../ais/calendar.js';
-import { aboutOf } from '../../ais/detection/episodes.js';
-import { SYMPTOM_SECONDS } from '../../ais/detection/rules.js';
-import { type Anomaly, presentAnomaly, requireAnomaly, successorsAmong } from './anomalies.js';
+import { aboutOf } from '../../detection/signal.js';
+import { type Anomaly, presentAnomaly, requireAnomaly } from './anomalies.js';
 import { type Database, exclusively } from './database.js';
 import { storedExemptions } from './exemptions.js';
-import { type AnomalyView, anomalies, type CaseState, verdicts } from './schema.js';
+import { type AnomalyView, anomalies, type CaseState, type StoredSignal, verdicts } from './schema.js';
+import { entriesOf, stillHolds } from './verdicts.js';
 
 /** The case as it stood after a change. Who made it may be unknown. */
 export type CaseEntry = CaseState & { who: string | null; when: string };
-export type Case = AnomalyView & { history: CaseEntry[] };
+export type Case = AnomalyView & {
+  signals: Omit<StoredSignal, 'subject'>[];
+  history: CaseEntry[];
+  /** Whether its last verdict has lapsed, because it has grown graver. */
+  isReopened: boolean;
+};
 
 /** Changes only what is given. */
 export function changeCase(db: Database, given: string, changes: Partial<CaseState>, who: string): Promise<Anomaly> {
@@ -19,8 +24,10 @@ export function changeCase(db: Database, given: string, changes: Partial<CaseSta
     const old = await requireAnomaly(transaction, given);
     const { verdict = old.verdict, note = old.note, assignee = old.assignee } = changes;
     const state = { verdict, note, assignee };
-    const { id, startTime, endTime } = old;
-    await transaction.insert(verdicts).values({ about: aboutOf(old), startTime, endTime, ...state, givenBy: who });
+    const { id, startTime, endTime, priority } = old;
+    await transaction
+      .insert(verdicts)
+      .values({ about: aboutOf(old), startTime, endTime, priority, ...state, givenBy: who });
     await transaction
       .update(anomalies)
       .set({ ...state, exemptionId: null })
@@ -31,54 +38,24 @@ export function changeCase(db: Database, given: string, changes: Partial<CaseSta
 
 /** Its history, oldest first, includes what it inherited when it was found afresh. */
 export async function caseOf(db: Database, anomaly: Anomaly): Promise<Case> {
-  const slack = SYMPTOM_SECONDS * 1000;
-  const from = new Date(Number(anomaly.startTime) - slack);
-  const to = new Date(Number(anomaly.endTime) + slack);
-  const vessels = sql.param([anomaly.mmsi ?? '', anomaly.otherMmsi ?? anomaly.mmsi ?? '']);
-  const entries = await db
-    .select()
-    .from(verdicts)
-    .where(
-      and(
-        lte(verdicts.startTime, to),
-        gte(verdicts.endTime, from),
-        sql`(string_to_array(${verdicts.about}, '/'))[2:3] && ${vessels}::text[]`,
-      ),
-    )
-    .orderBy(verdicts.id);
-  // An entry on a symptom belongs to that symptom for as long as it is listed itself.
-  const others = entries.filter(({ about }) => about !== aboutOf(anomaly));
-  const rivals = await Promise.all(
-    others.map(({ about, startTime, endTime }) =>
-      db
-        .select()
-        .from(anomalies)
-        .where(
-          and(
-            eq(anomalies.mmsi, about.split('/')[1]),
-            lte(anomalies.startTime, endTime),
-            gte(anomalies.endTime, startTime),
-          ),
-        ),
-    ),
-  );
-  const successors = successorsAmong([anomaly, ...rivals.flat()]);
-  const history = entries
-    .filter((entry) => successors(entry).includes(anomaly))
-    .map(({ givenBy, givenAt, verdict, note, assignee }) => ({
-      who: givenBy,
-      when: isoTime(givenAt),
-      verdict,
-      note,
-      assignee,
-    }));
+  const entries = (await entriesOf(db, [anomaly])).get(anomaly) ?? [];
+  const history = entries.map(({ givenBy, givenAt, verdict, note, assignee }) => ({
+    who: givenBy,
+    when: isoTime(givenAt),
+    verdict,
+    note,
+    assignee,
+  }));
   const exemptions = anomaly.exemptionId === null ? [] : await storedExemptions(db);
   const exemption = exemptions.find(({ id }) => id === anomaly.exemptionId);
   if (exemption) {
     const { verdict, note } = anomaly;
     history.push({ who: exemption.givenBy, when: isoTime(exemption.givenAt), verdict, note, assignee: null });
   }
-  return { ...presentAnomaly(anomaly), history };
+  const last = entries.at(-1);
+  const isReopened = anomaly.verdict === null && last !== undefined && !stillHolds(last, anomaly);
+  const signals = anomaly.signals.map(({ subject, ...signal }) => signal);
+  return { ...presentAnomaly(anomaly), signals, history, isReopened };
 }
 
 export interface VerdictCounts {

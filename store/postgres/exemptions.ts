@@ -2,8 +2,8 @@
 
 import { eq, getTableColumns, sql } from 'drizzle-orm';
 import { isoTime } from '../../ais/calendar.js';
-import { PRIORITIES } from '../../ais/detection/rules.js';
 import { metresBetween, type Position } from '../../ais/geodesy.js';
+import { isMoreUrgent } from '../../detection/priority.js';
 import type { Database } from './database.js';
 import { anomalies, exemptions } from './schema.js';
 
@@ -11,30 +11,31 @@ export type StoredExemption = typeof exemptions.$inferSelect;
 export type Exemption = Omit<StoredExemption, 'subject' | 'givenAt'> & { givenAt: string; dismissed: number };
 
 type Row = typeof anomalies.$inferSelect;
-type Candidate = Position & Pick<Row, 'kind' | 'subject' | 'priority'> & Partial<Pick<Row, 'mmsi' | 'otherMmsi'>>;
+type Part = Position & Pick<Row, 'title' | 'subject' | 'priority' | 'mmsi' | 'otherMmsi'>;
+type Candidate = Part & { signals: Part[] };
 
-export function covers(exemption: StoredExemption, anomaly: Candidate): boolean {
-  const { kind, subject, priority, mmsi, radiusM } = exemption;
-  if (kind !== anomaly.kind || subject !== anomaly.subject) return false;
-  if (PRIORITIES.indexOf(anomaly.priority) < PRIORITIES.indexOf(priority)) return false;
+/** Just what its description says: that title, up to that priority, for that vessel or place, and in that zone if it names one. */
+function covers(exemption: StoredExemption, signal: Part): boolean {
+  const { title, subject, priority, mmsi, radiusM } = exemption;
+  const isAlike = title === signal.title && (subject === '' || subject === signal.subject);
+  if (!isAlike || isMoreUrgent(signal.priority, priority)) return false;
   return radiusM === null
-    ? mmsi === anomaly.mmsi || mmsi === anomaly.otherMmsi
-    : metresBetween(exemption as Position, anomaly) <= radiusM;
+    ? mmsi === signal.mmsi || mmsi === signal.otherMmsi
+    : metresBetween(exemption as Position, signal) <= radiusM;
 }
 
 export const storedExemptions = (db: Database): Promise<StoredExemption[]> =>
   db.select().from(exemptions).orderBy(exemptions.id);
 
-export const dismissalBy = ({ id, description }: StoredExemption): Pick<Row, 'verdict' | 'note' | 'exemptionId'> => ({
-  verdict: 'dismissed',
-  note: description,
-  exemptionId: id,
-});
-
-/** What changes in a new anomaly if one of these covers it. */
-export function exemptFrom(all: StoredExemption[], anomaly: Candidate): ReturnType<typeof dismissalBy> | undefined {
+/** What changes in an incident if these cover it: its gravest signal, and every other that matters by itself. */
+export function exemptFrom(
+  all: StoredExemption[],
+  anomaly: Candidate,
+): Pick<Row, 'verdict' | 'note' | 'exemptionId'> | undefined {
   const found = all.find((exemption) => covers(exemption, anomaly));
-  return found && dismissalBy(found);
+  const isCovered = (signal: Part): boolean => signal.priority === 'low' || all.some((each) => covers(each, signal));
+  if (!found || !anomaly.signals.every(isCovered)) return undefined;
+  return { verdict: 'dismissed', note: found.description, exemptionId: found.id };
 }
 
 /** Newest first. */

@@ -17,8 +17,8 @@ import {
   uuid,
 } from 'drizzle-orm/pg-core';
 import type { Lines, Polygons } from '../../ais/areas.js';
-import type { Priority } from '../../ais/detection/rules.js';
 import type { Port } from '../../ais/ports/port.js';
+import type { Priority } from '../../detection/priority.js';
 import type { FileKind } from '../lake/tables.js';
 
 /** A schema of its own, so that Wakeline can share a database. */
@@ -256,6 +256,18 @@ export const bandOf = ({ lat }: { lat: AnyColumn }): SQL => sql`(floor(${lat})::
 export const startDayOf = ({ startTime }: { startTime: AnyColumn }): SQL =>
   sql`((${startTime} AT TIME ZONE 'UTC')::date)`;
 
+/** One signal of an incident. Its times are ISO text. */
+export interface StoredSignal
+  extends Record<'kind' | 'title' | 'subject' | 'startTime' | 'endTime' | 'reason', string> {
+  mmsi: string | null;
+  otherMmsi: string | null;
+  lat: number;
+  lon: number;
+  score: number;
+  priority: Priority;
+}
+
+/** A row is an incident. Its kind, title, score, position and reason are those of its gravest signal. */
 export const anomalies = wakeline.table(
   'anomalies',
   {
@@ -284,6 +296,10 @@ export const anomalies = wakeline.table(
     exemptionId: bigint('exemption_id', { mode: 'number' }),
     /** Set while only the live detector has found it: the last batch that it had seen. */
     feedBatch: bigint('feed_batch', { mode: 'number' }),
+    /** In order of their start. */
+    signals: jsonb().$type<StoredSignal[]>().notNull().default([]),
+    /** Those of the incidents that have become this one. */
+    formerIds: text('former_ids').array().notNull().default([]),
   },
   (table) => [
     index().on(table.endTime),
@@ -310,6 +326,8 @@ export const verdicts = wakeline.table(
     about: text().notNull(),
     startTime: instant('start_time').notNull(),
     endTime: instant('end_time').notNull(),
+    /** Of the incident at the time. A verdict lapses if that rises. */
+    priority: text().$type<Priority>().notNull().default('medium'),
     /** Null takes an earlier verdict back. */
     verdict: text().$type<Verdict>(),
     note: text(),
@@ -320,10 +338,12 @@ export const verdicts = wakeline.table(
   (table) => [index().on(table.about)],
 );
 
-/** What analysts have called normal: one kind of anomaly, for one vessel or around one position. */
+/** What analysts have called normal: incidents of one title, for one vessel or around one position. */
 export const exemptions = wakeline.table('exemptions', {
   id: serial(),
   kind: text().notNull(),
+  title: text().notNull().default(''),
+  /** A zone or a cable. Empty for any. */
   subject: text().notNull(),
   /** Of the anomaly that it was made from. A more urgent one is not exempt. */
   priority: text().$type<Priority>().notNull(),
@@ -470,6 +490,8 @@ export interface VisitNews {
   lon: number;
 }
 
+export const anomalyIdOf = (table: { anomaly: AnyColumn }): SQL => sql`(${table.anomaly} ->> 'id')`;
+
 export const alerts = wakeline.table(
   'alerts',
   {
@@ -481,11 +503,11 @@ export const alerts = wakeline.table(
     message: text().notNull(),
     anomaly: jsonb().$type<AnomalyView>(),
     visit: jsonb().$type<VisitNews>(),
-    /** Every id that its anomaly has had. */
-    ids: text().array().notNull().default([]),
+    /** Set if it follows an earlier alert about the same incident, whose priority no longer holds. */
+    change: text().$type<'raised' | 'withdrawn'>(),
     announcedAt: instant('announced_at').notNull().defaultNow(),
   },
-  (table) => [index().on(table.about)],
+  (table) => [index().on(table.about), index('alerts_anomaly_index').on(anomalyIdOf(table))],
 );
 
 export const webhooks = wakeline.table('webhooks', {
@@ -524,7 +546,7 @@ export const apiKeys = wakeline.table('api_keys', {
 /** As the API, the stream and webhooks give it. */
 export type AnomalyView = Omit<
   typeof anomalies.$inferSelect,
-  'partition' | 'subject' | 'feedBatch' | 'exemptionId' | 'startTime' | 'endTime'
+  'partition' | 'subject' | 'feedBatch' | 'exemptionId' | 'signals' | 'formerIds' | 'startTime' | 'endTime'
 > & {
   startTime: string;
   endTime: string;

@@ -1,5 +1,6 @@
 import { eq } from 'drizzle-orm';
-import { checkSetting, resolveSettings, type SettingChanges, type Settings } from '../../ais/settings.js';
+import type { SettingChanges, Settings } from '../../ais/settings.js';
+import { checkSetting, resolveSettings } from '../../detection/settings.js';
 import type { Database } from './database.js';
 import { settings } from './schema.js';
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { PlaceIndex } from '../../ais/place-index.js';
-import { positionJump } from '../../ais/rules/position-jump.js';
 import { splitSegments } from '../../ais/segments.js';
-import { resolveSettings } from '../../ais/settings.js';
 import { buildTrack } from '../../ais/track.js';
+import { resolveSettings } from '../../detection/settings.js';
+import { positionJump } from '../../detection/signals/position-jump.js';
 
 test('the wild reports of one minute are one jump, told by the strongest', () => {
   const wildLatitudes = { 61: 41, 63: 45, 65: 43, 121: 38 };

@@ -6,7 +6,7 @@ import { DOING, isStill } from '../../ais/logbook/entry.js';
 import { fillGaps, finishLog, joinMonths, markSilentRests } from '../../ais/logbook/joining.js';
 import { readLog, readMonth } from '../../ais/logbook/reading.js';
 import { findVisits } from '../../ais/logbook/visits.js';
-import { resolveSettings } from '../../ais/settings.js';
+import { resolveSettings } from '../../detection/settings.js';
 import { seededRandom } from '../../models/random.js';
 import { loadDirectory } from '../../reference/ports.js';
 import { sumOf } from '../../util/statistics.js';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Area, boxPolygons, geoJsonPolygons, parseBox } from '../../ais/areas.js';
 import { findPassages, speedsBefore } from '../../ais/passages.js';
-import { resolveSettings } from '../../ais/settings.js';
+import { resolveSettings } from '../../detection/settings.js';
 import { at, NM, sail, trackOf } from '../support/tracks.js';
 
 const LIMITS = { maxDays: 1, maxWaitHours: 12, tracks: resolveSettings().tracks };

@@ -2,9 +2,9 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Basins } from '../../ais/detection/basins.js';
 import { cosineOf, metresBetween, RADIANS, sineOf, wrapDegrees } from '../../ais/geodesy.js';
 import { PointIndex } from '../../ais/point-index.js';
+import { Basins } from '../../detection/pairs/basins.js';
 import { seededRandom } from '../../models/random.js';
 import { quantile, quantileOfSorted } from '../../util/statistics.js';
 import { orderOf } from '../../util/typed-arrays.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { resolveSettings } from '../../ais/settings.js';
+import { resolveSettings } from '../../detection/settings.js';
 import { LiveDetector } from '../../live/detector.js';
 import { readState, stateInParts } from '../../live/saved-state.js';
 import { NO_ATLAS } from '../../models/atlas/rows.js';

@@ -3,7 +3,7 @@ import { ALL_TIME, HOUR } from '../../ais/calendar.js';
 import { entriesOf } from '../../ais/logbook/day-log.js';
 import { DOING, totalHours } from '../../ais/logbook/entry.js';
 import { fillGaps } from '../../ais/logbook/joining.js';
-import { resolveSettings } from '../../ais/settings.js';
+import { resolveSettings } from '../../detection/settings.js';
 import { markFishing } from '../../models/fishing/bouts.js';
 import { DEFAULT_FISHING_MODEL } from '../../models/fishing/modes.js';
 import { trainFishing } from '../../models/fishing/training.js';

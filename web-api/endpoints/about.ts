@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { RULES } from '../../ais/detection/rules.js';
+import { KINDS } from '../../detection/kinds.js';
 import { coverageOf } from '../../queries/quality.js';
 import { packageVersion } from '../../reference/package-files.js';
 import { problems } from '../problems.js';
@@ -21,7 +21,7 @@ const about = z.object({
 });
 export type About = z.infer<typeof about>;
 
-const kinds = RULES.map(({ kind, title }) => ({ kind, title }));
+const kinds = KINDS.map(({ kind, title }) => ({ kind, title }));
 
 export const aboutEndpoints: Endpoints = async (app, { services: { db, mapStyle, uploads } }) => {
   app.get(

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { ANOMALY_KINDS, PRIORITIES } from '../../ais/detection/rules.js';
 import { parseFlag } from '../../ais/flags.js';
+import { ANOMALY_KINDS } from '../../detection/kinds.js';
+import { PRIORITIES } from '../../detection/priority.js';
 import { scorePositions } from '../../queries/track-scores.js';
 import { mmsisOfClass } from '../../queries/vessels.js';
 import { listAnomalies, requireAnomaly, VERDICT_FILTERS } from '../../store/postgres/anomalies.js';
@@ -27,7 +28,7 @@ import {
   toPage,
 } from '../schemas.js';
 
-const episode = z.object({
+const finding = z.object({
   kind: z.string().describe(ANOMALY_KINDS.join(', ')),
   mmsi: z.string().nullable(),
   startTime: instant,
@@ -46,7 +47,7 @@ const verdict = z.enum(['confirmed', 'dismissed']).nullable();
 
 const caseState = { verdict, note: z.string().nullable(), assignee: z.string().nullable() };
 
-const anomaly = episode
+const anomaly = finding
   .extend({
     id: z.string(),
     otherMmsi: z.string().nullable(),
@@ -58,6 +59,10 @@ const anomaly = episode
 
 const anomalyCase = anomaly
   .extend({
+    signals: z
+      .array(finding.omit({ place: true }).extend({ otherMmsi: z.string().nullable() }))
+      .describe('Its evidence, in order of time'),
+    isReopened: z.boolean().describe('Its last verdict has lapsed, because it has grown graver'),
     history: z
       .array(z.object({ who: z.string().nullable().describe("An API key's name"), when: instant, ...caseState }))
       .describe('The case after each change, oldest first'),
@@ -130,7 +135,7 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
     {
       schema: {
         tags,
-        summary: 'One anomaly, with the history of its case',
+        summary: 'One anomaly, with its signals and the history of its case',
         params,
         response: { 200: anomalyCase, ...problems },
       },
@@ -157,7 +162,7 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
     {
       schema: {
         tags,
-        summary: 'Score tracks with the active autoencoder and the rules for one vessel; nothing is stored',
+        summary: 'Score tracks with the active autoencoder and the signals for one vessel; nothing is stored',
         body: z.strictObject({
           positions: z.array(positionReport).min(1).max(MAX_POSITIONS),
         }),
@@ -169,7 +174,7 @@ export const anomalyEndpoints: Endpoints = async (app, { services }) => {
             droppedPositions: z.number().int().describe('Duplicates, and positions that are not available'),
             windows: scoredWindows,
             behaviourWindows: scoredWindows,
-            anomalies: z.array(episode),
+            anomalies: z.array(finding),
           }),
           ...problems,
         },

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { PRIORITIES } from '../../ais/detection/rules.js';
+import { PRIORITIES } from '../../detection/priority.js';
 import { addExemption, EXEMPTION_RADIUS, EXEMPTION_SCOPES, removeExemption } from '../../store/postgres/exempting.js';
 import { listExemptions } from '../../store/postgres/exemptions.js';
 import { callerOf } from '../access.js';
@@ -11,6 +11,7 @@ const exemption = z
   .object({
     id: z.number().int(),
     kind: z.string(),
+    title: z.string(),
     priority: z.enum(PRIORITIES).describe('A more urgent anomaly is not exempt'),
     mmsi: z.string().nullable(),
     lat: measured,

@@ -1,0 +1,84 @@
+/** An incident is the signals that belong together. The gravest gives its title, and the others are its evidence. */
+
+import { MINUTE, type Period } from '../ais/calendar.js';
+import type { SettingGroups } from '../ais/settings.js';
+import { addToGroup } from '../util/collections.js';
+import { byStart, type Chain, chainsOf, standsAlone } from './chains.js';
+import { thresholdsOf, toDetection } from './kind.js';
+import { KINDS, minSecondsOf } from './kinds.js';
+import { type RankedSignal, Ranking, type VesselFacts } from './ranking.js';
+import { type Signal, vesselsOf } from './signal.js';
+
+export interface Incident extends Period {
+  /** Its gravest signal. */
+  lead: RankedSignal;
+  /** The signal that showed first in the chain of the gravest. It stays the same as the incident grows, and so gives its id. */
+  first: RankedSignal;
+  /** All of them, in order of their start. */
+  signals: RankedSignal[];
+}
+
+/** A symptom may show this long before or after its cause. */
+const SYMPTOM_SECONDS = 30 * MINUTE;
+
+const gravestFirst = (a: RankedSignal, b: RankedSignal): number => b.score - a.score || byStart(a, b);
+
+function toIncident(signals: RankedSignal[], { start, end }: Period, settings: SettingGroups): Incident {
+  const showsAt = (signal: Signal): number => signal.start + minSecondsOf(signal, settings);
+  const [lead] = signals.toSorted(gravestFirst);
+  const [first] = signals.toSorted((a, b) => showsAt(a) - showsAt(b));
+  return { lead, first, signals, start, end };
+}
+
+/** Whether `lesser` is about none but the vessels of `graver`, and began while one of its signals lasted. */
+function isSymptom(lesser: Incident, graver: Incident): boolean {
+  const vessels = vesselsOf(graver.lead);
+  const beganDuring = ({ start, end }: Signal): boolean =>
+    lesser.start >= start - SYMPTOM_SECONDS && lesser.start <= end + SYMPTOM_SECONDS;
+  return vesselsOf(lesser.lead).every((mmsi) => vessels.includes(mmsi)) && graver.signals.some(beganDuring);
+}
+
+const joined = (cause: Incident, symptom: Incident): Incident => ({
+  ...cause,
+  signals: [...cause.signals, ...symptom.signals].sort(byStart),
+  start: Math.min(cause.start, symptom.start),
+  end: Math.max(cause.end, symptom.end),
+});
+
+/** Makes each chain that is a symptom of a graver one part of its evidence. */
+function withSymptoms(chains: Incident[]): Incident[] {
+  const byCause = new Map<Incident, Incident[]>();
+  const causesByVessel = new Map<string, Incident[]>();
+  for (const chain of chains.toSorted((a, b) => gravestFirst(a.lead, b.lead))) {
+    const vessels = standsAlone(chain.lead) ? [] : vesselsOf(chain.lead);
+    const cause = causesByVessel.get(vessels[0])?.find((graver) => isSymptom(chain, graver));
+    addToGroup(byCause, cause ?? chain, chain);
+    if (!cause) for (const mmsi of vessels) addToGroup(causesByVessel, mmsi, chain);
+  }
+  return [...byCause.values()].map((parts) => parts.reduce(joined));
+}
+
+/**
+ * Every signal is in exactly one incident. `signals` are finished ones, and include those of the weeks before, as precedents.
+ * Only the chains that are wanted are ranked and returned.
+ */
+export function incidentsOf(
+  signals: Signal[],
+  facts: VesselFacts,
+  settings: SettingGroups,
+  isWanted: (chain: Chain) => boolean = () => true,
+): Incident[] {
+  const derived = KINDS.flatMap(
+    (kind) =>
+      kind.detectInSignals?.(signals, thresholdsOf(kind, settings)).map((seen) => toDetection(kind, seen)) ?? [],
+  );
+  const all = [...signals, ...derived];
+  const ranking = new Ranking(all, facts);
+  const chains = chainsOf(all)
+    .filter(isWanted)
+    .map((chain) => {
+      const ranked = chain.signals.map((signal) => ranking.rank(signal, chain));
+      return toIncident(ranked, chain, settings);
+    });
+  return withSymptoms(chains);
+}

@@ -1,0 +1,166 @@
+/**
+ * Finds the signals about two vessels. Fixes are taken in order of time, and each is compared with the latest of the
+ * vessels around it. Nothing later than a fix is used, so a live feed is checked exactly as history is.
+ */
+
+import type { Period } from '../../ais/calendar.js';
+import { KNOT, METRES_PER_DEGREE, RADIANS, wrapDegrees } from '../../ais/geodesy.js';
+import type { SettingGroups } from '../../ais/settings.js';
+import { NumberMap } from '../../util/number-map.js';
+import {
+  type Kind,
+  type Observation,
+  type PairContext,
+  type SegmentContext,
+  thresholdsOf,
+  toPlacedDetection,
+} from '../kind.js';
+import { KINDS } from '../kinds.js';
+import type { Detection } from '../signal.js';
+import { type Fix, fixAtEnd, fixesAlong, knotsOf, type PairCheck } from './fixes.js';
+
+/** The middle one of the nine cells around a vessel. */
+const OWN_CELL = 4;
+
+/** The latest fix of each vessel, by cell. Cells widen towards the poles, so that they stay as wide as they are high. */
+class Grid {
+  private readonly cells: Fix[][] = [];
+  private readonly cellIndexes = new NumberMap();
+  /** Each vessel's column in its row and in those on either side, and the nine cells around it. They seldom change. */
+  private readonly places = new Map<
+    number,
+    Record<'row' | 'south' | 'middle' | 'north', number> & { cells: Fix[][] }
+  >();
+  private readonly degrees: number;
+  /** By a row's distance from the equator; 0 until it is known. */
+  private readonly columns: Int32Array;
+
+  constructor(
+    reachMetres: number,
+    private readonly maxAge: number,
+  ) {
+    this.degrees = Math.max(0.01, reachMetres / METRES_PER_DEGREE);
+    this.columns = new Int32Array(Math.ceil(90 / this.degrees) + 3);
+  }
+
+  /** Visits the fresh fixes of other vessels that may be within reach, then keeps this one. */
+  meet(fix: Fix, visit: (other: Fix) => void): void {
+    const row = Math.floor(fix.lat / this.degrees) | 0;
+    const south = this.columnOf(row - 1, fix);
+    const middle = this.columnOf(row, fix);
+    const north = this.columnOf(row + 1, fix);
+    let place = this.places.get(fix.key);
+    if (place) this.pruneAndVisit(place.cells[OWN_CELL], fix);
+    if (place?.row !== row || place.south !== south || place.middle !== middle || place.north !== north) {
+      const cells: Fix[][] = [];
+      for (const [step, column] of [south, middle, north].entries()) {
+        for (let east = -1; east <= 1; east++) cells.push(this.cellAt(row - 1 + step, column + east));
+      }
+      place = { row, south, middle, north, cells };
+      this.places.set(fix.key, place);
+    }
+    for (const cell of place.cells) if (cell.length > 0) this.pruneAndVisit(cell, fix, visit);
+    place.cells[OWN_CELL].push(fix);
+  }
+
+  private columnOf(row: number, { lon }: Fix): number {
+    return Math.floor(((lon + 180) / 360) * this.columnsIn(row)) | 0;
+  }
+
+  private cellAt(row: number, column: number): Fix[] {
+    const columns = this.columnsIn(row);
+    const place = this.cellIndexes.getOrInsert(row * 40_000 + ((column + columns) % columns), this.cells.length);
+    if (place === this.cells.length) this.cells.push([]);
+    return this.cells[place];
+  }
+
+  private columnsIn(row: number): number {
+    const { columns, degrees } = this;
+    const at = Math.abs(row);
+    columns[at] ||= Math.max(3, Math.floor((360 * Math.cos((at + 1) * degrees * RADIANS)) / degrees));
+    return columns[at];
+  }
+
+  /** Drops a cell's stale fixes and the vessel's own, and visits the others. */
+  private pruneAndVisit(cell: Fix[], fix: Fix, visit?: (other: Fix) => void): void {
+    for (let index = cell.length - 1; index >= 0; index--) {
+      const other = cell[index];
+      if (other.key === fix.key || fix.time - other.time > this.maxAge) {
+        cell[index] = cell[cell.length - 1];
+        cell.pop();
+      } else if (other.time - fix.time <= this.maxAge) {
+        // A feed may bring one vessel's reports well after another's.
+        visit?.(other);
+      }
+    }
+  }
+}
+
+export class Proximity {
+  private readonly checks: { kind: Kind; check: PairCheck<Observation>; grid: Grid }[];
+
+  constructor(
+    private readonly context: PairContext,
+    settings: SettingGroups,
+  ) {
+    this.checks = KINDS.flatMap((kind) => {
+      const check = kind.detectInPairs?.(context, thresholdsOf(kind, settings));
+      return check ? [{ kind, check, grid: new Grid(check.reachMetres, check.maxAgeSeconds) }] : [];
+    });
+  }
+
+  /** No check looks further. */
+  get reachMetres(): number {
+    return Math.max(...this.checks.map(({ check }) => check.reachMetres));
+  }
+
+  /** Sets a bit in the fix for each check that applies to it, which `push` reads. False if none does. */
+  admits(fix: Fix): boolean {
+    const knots = knotsOf(fix);
+    fix.checks = 0;
+    for (let bit = 0; bit < this.checks.length; bit++)
+      if (this.checks[bit].check.admits(fix, knots)) fix.checks |= 1 << bit;
+    return fix.checks !== 0;
+  }
+
+  /** The fixes of a segment's legs that end in a period, without those that no check applies to. */
+  fixesOf({ vessel, segment, legs }: SegmentContext, { start, end }: Period): Fix[] {
+    const fixes: Fix[] = [];
+    if (vessel.isGear) return fixes;
+    for (let index = 0; index < legs.length; index++) {
+      const leg = legs[index];
+      if (leg.end < start || leg.start >= end) continue;
+      if (!leg.isDense) fixes.push(...fixesAlong(vessel.key, segment, leg).filter((fix) => this.admits(fix)));
+      else if (leg.end < end) {
+        const fix = fixAtEnd(vessel.key, segment, leg, leg.follows ? legs[index - 1] : leg);
+        if (this.admits(fix)) fixes.push(fix);
+      }
+    }
+    return fixes;
+  }
+
+  /** `emit` is given the vessel with the lower key, and a detection whose `otherKey` is the higher. */
+  push(fix: Fix, emit: (key: number, detection: Detection) => void): void {
+    const { time: end, lat, lon } = fix;
+    const eastScale = Math.cos(lat * RADIANS);
+    const report = (kind: Kind, seen: Observation & { otherKey: number }): void => {
+      const usual = this.context.usualFor(this.context.vesselOf(fix.key));
+      const lowerKey = Math.min(fix.key, seen.otherKey);
+      const higherKey = Math.max(fix.key, seen.otherKey);
+      emit(lowerKey, toPlacedDetection(kind, { ...seen, otherKey: higherKey }, this.context.places, usual));
+    };
+    for (let bit = 0; bit < this.checks.length; bit++) {
+      if (((fix.checks >> bit) & 1) === 0) continue;
+      const { kind, check, grid } = this.checks[bit];
+      grid.meet(fix, (other) => {
+        // Where the other vessel is by now, by dead reckoning, in metres from this one.
+        const metresPerKnot = (end - other.time) * KNOT;
+        const east = wrapDegrees(other.lon - lon) * eastScale * METRES_PER_DEGREE + other.east * metresPerKnot;
+        const north = (other.lat - lat) * METRES_PER_DEGREE + other.north * metresPerKnot;
+        const seen = check.compare(fix, other, east, north);
+        if (seen) report(kind, { ...seen, end, lat, lon, otherKey: other.key });
+      });
+      for (const seen of check.followUp?.(fix) ?? []) report(kind, seen);
+    }
+  }
+}

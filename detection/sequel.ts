@@ -1,0 +1,152 @@
+/** What came next after a signal, read from its vessels' logbooks, and whether that explains it or bears it out. */
+
+import { DAY, describeDuration, HOUR, MINUTE, type Period } from '../ais/calendar.js';
+import { STATUS } from '../ais/codes.js';
+import { METRES_PER_NM, metresBetween } from '../ais/geodesy.js';
+import { DOING, isIdle, isStill, isUnheard, type LogEntry } from '../ais/logbook/entry.js';
+import { isAnchored } from '../ais/logbook/visits.js';
+import { countOf } from '../util/counting.js';
+import { clamp } from '../util/statistics.js';
+import type { Nature } from './kind.js';
+import { kindOf } from './kinds.js';
+import type { Signal } from './signal.js';
+
+/** Nothing later than this after an incident's end changes its rank. */
+export const SEQUEL_SECONDS = 2 * DAY;
+
+export interface Sequel {
+  /** From 0 to 1: how far it explains the signal as harmless. */
+  explains: number;
+  /** What it adds to the score. */
+  adds: number;
+  /** For the reason. */
+  words?: string;
+}
+
+/** What is known when a signal is ranked. */
+export interface Hindsight {
+  /** One for each of its vessels, in order of time. A log may be empty. */
+  logs: LogEntry[][];
+  /** The end of the time that may be looked at. */
+  until: number;
+  /** How many other vessels came to a stop behind her. */
+  queue(): number;
+}
+
+const UNKNOWN: Sequel = { explains: 0, adds: 0 };
+/** After a blow, a vessel has stopped or sunk within this time. */
+const AFTERMATH_SECONDS = 20 * MINUTE;
+/** A stop begins within this time of what caused it. */
+const STOPPING_SECONDS = 15 * MINUTE;
+/** A stay counts for more the longer it is, between these two. */
+const STAY_SECONDS = { brief: 30 * MINUTE, long: 8 * HOUR };
+/** A call is the reason for a delay if it was this near. One before the delay must have ended just then. */
+const CALL = { metres: 40 * METRES_PER_NM, secondsBefore: 3 * HOUR };
+const FULL_QUEUE = 3;
+/** A ship on the ground does not swing. */
+const FAST_METRES = 25;
+
+const entryAt = (log: LogEntry[], time: number): LogEntry | undefined =>
+  log.find(({ start, end }) => start <= time && time < end);
+
+/** Whether she was heard to be under way, at work or at a berth at that time. False if her log does not reach it. */
+function wentOn(log: LogEntry[], time: number): boolean {
+  const entry = entryAt(log, time);
+  return entry !== undefined && !isUnheard(entry) && (!isIdle(entry) || entry.doing === DOING.berth);
+}
+
+/** The unbroken idle entries that begin with the signal. None if she did not stop, or had lain there before. */
+function stayAfter(log: LogEntry[], { start, end }: Period): LogEntry[] {
+  const beginsWithIt = (entry: LogEntry): boolean =>
+    isIdle(entry) &&
+    entry.start >= start - STOPPING_SECONDS &&
+    entry.start <= Math.min(end, start + HOUR) + STOPPING_SECONDS;
+  const first = log.findIndex(beginsWithIt);
+  if (first < 0) return [];
+  const next = log.findIndex((entry, index) => index > first && !isIdle(entry));
+  return log.slice(first, next < 0 ? undefined : next);
+}
+
+const secondsOfStay = (stay: LogEntry[], until: number): number =>
+  stay.length > 0 ? Math.min(until, stay[stay.length - 1].end) - stay[0].start : 0;
+
+/** From 0 for a brief stay to 1 for a long one. */
+const weightOfStay = (seconds: number): number =>
+  clamp(Math.log(seconds / STAY_SECONDS.brief) / Math.log(STAY_SECONDS.long / STAY_SECONDS.brief), 0, 1);
+
+function longestStay(signal: Signal, { logs, until }: Hindsight): number {
+  return Math.max(0, ...logs.map((log) => secondsOfStay(stayAfter(log, signal), until)));
+}
+
+/** Those that lay still before it, such as a moored ship, say nothing by lying still after it. */
+function allWentOn(signal: Signal, { logs }: Hindsight): boolean {
+  const layBefore = (log: LogEntry[]): boolean => {
+    const entry = entryAt(log, signal.start - STOPPING_SECONDS);
+    return entry !== undefined && isStill(entry) && entry.end >= signal.start;
+  };
+  const moving = logs.length > 1 ? logs.filter((log) => !layBefore(log)) : logs;
+  return moving.length > 0 && moving.every((log) => wentOn(log, signal.end + AFTERMATH_SECONDS));
+}
+
+const sailedOn = ({ otherMmsi }: Signal): string => `${otherMmsi ? 'both' : 'she'} went on`;
+
+function afterImpact(signal: Signal, hindsight: Hindsight): Sequel {
+  const seconds = longestStay(signal, hindsight);
+  if (seconds < STAY_SECONDS.brief)
+    return allWentOn(signal, hindsight) ? { explains: 0.75, adds: 0, words: sailedOn(signal) } : UNKNOWN;
+  const who = signal.otherMmsi ? 'one' : 'she';
+  return { explains: 0, adds: 0.5 * weightOfStay(seconds), words: `${who} stayed for ${describeDuration(seconds)}` };
+}
+
+const afterNearMiss = (signal: Signal, hindsight: Hindsight): Sequel =>
+  allWentOn(signal, hindsight) ? { explains: 0.5, adds: 0, words: sailedOn(signal) } : UNKNOWN;
+
+function afterObstruction(signal: Signal, hindsight: Hindsight): Sequel {
+  const stay = stayAfter(hindsight.logs[0], signal);
+  // One that swings lies at anchor, and one that moves has drifted off.
+  const fast = stay.slice(0, 1).filter(({ swingMetres }) => swingMetres <= FAST_METRES);
+  const seconds = secondsOfStay(fast, hindsight.until);
+  if (fast[0]?.doing === DOING.berth) return { explains: 0.75, adds: 0, words: 'others do not sail through that spot' };
+  if (seconds < STAY_SECONDS.brief) return afterDelay(signal, hindsight);
+  const queue = hindsight.queue();
+  const adds = weightOfStay(seconds) * (0.7 + 1.5 * Math.min(1, queue / FULL_QUEUE));
+  const others = queue > 0 ? `, and ${countOf(queue, 'other')} stopped behind her` : '';
+  return { explains: 0, adds, words: `she lay fast for ${describeDuration(seconds)}${others}` };
+}
+
+/** Ships wait for a berth, a pilot or the tide, and are slow on their way in and out. */
+function afterDelay(signal: Signal, { logs: [log], until }: Hindsight): Sequel {
+  const isCall = (entry: LogEntry): boolean =>
+    (entry.doing === DOING.berth || (isAnchored(entry) && entry.status === STATUS.anchored)) &&
+    metresBetween(entry, signal) <= CALL.metres;
+  const calls = log.filter(isCall);
+  const next = calls.find(({ start }) => start > signal.end - STOPPING_SECONDS && start <= until);
+  if (next) {
+    const what = next.doing === DOING.berth ? 'berthed' : 'anchored';
+    return {
+      explains: 0.55,
+      adds: 0,
+      words: `she ${what} ${describeDuration(Math.max(0, next.start - signal.end))} later`,
+    };
+  }
+  const last = calls.findLast(({ doing, end }) => doing === DOING.berth && end <= signal.start + STOPPING_SECONDS);
+  if (last && signal.start - last.end <= CALL.secondsBefore)
+    return { explains: 0.55, adds: 0, words: 'she had just left her berth' };
+  return UNKNOWN;
+}
+
+const READINGS: Record<Nature, (signal: Signal, hindsight: Hindsight) => Sequel> = {
+  impact: afterImpact,
+  'near miss': afterNearMiss,
+  obstruction: afterObstruction,
+  delay: afterDelay,
+  // A ship that heaves her anchor also moves astern, and then sails.
+  slipping: afterNearMiss,
+  // Ships manoeuvre oddly while they wait for a berth or a pilot.
+  oddity: afterDelay,
+};
+
+export function sequelOf(signal: Signal, hindsight: Hindsight): Sequel {
+  const { nature } = kindOf(signal);
+  return nature ? READINGS[nature](signal, hindsight) : UNKNOWN;
+}

@@ -1,0 +1,130 @@
+/** Puts incidents on the list: a month's from the lake, and a feed's as they are found. */
+
+import { and, eq, gte, inArray, isNull, lte, or, sql } from 'drizzle-orm';
+import { aboutOf, SIGNAL_GAP_SECONDS, vesselsOf } from '../../detection/signal.js';
+import { addToGroup } from '../../util/collections.js';
+import type { Anomaly, FoundAnomaly } from './anomalies.js';
+import { type Database, exclusively, inChunks } from './database.js';
+import { anomalies, type StoredSignal } from './schema.js';
+import { type Earlier, isNearInTime, Successors } from './successors.js';
+import { upsertRows } from './upsert.js';
+import { type CaseColumns, withCases } from './verdicts.js';
+
+/** The partition of what only the live detector has found. */
+const LIVE = 'live';
+
+/** So that a link to an incident still works when it has got another id, or has become part of another. */
+function formerIdsOf(id: string, earlier: Anomaly[]): string[] {
+  const ids = earlier.flatMap((each) => [each.id, ...each.formerIds]);
+  return [...new Set(ids)].filter((each) => each !== id);
+}
+
+async function remove(db: Database, rows: Anomaly[]): Promise<void> {
+  for (const some of inChunks(rows.map(({ id }) => id))) await db.delete(anomalies).where(inArray(anomalies.id, some));
+}
+
+/** For each fresh incident, the stored ones that it continues. */
+function predecessorsOf(found: FoundAnomaly[], stored: Anomaly[]): Map<FoundAnomaly | undefined, Anomaly[]> {
+  const successors = new Successors(found);
+  const earlier = new Map<FoundAnomaly | undefined, Anomaly[]>();
+  for (const old of stored) addToGroup(earlier, successors.of(old)[0], old);
+  return earlier;
+}
+
+/** A confirmed incident that is no longer found stays, since an analyst vouched for it. */
+export function replaceAnomalies(db: Database, partition: string, found: FoundAnomaly[]): Promise<void> {
+  return exclusively(db, 'verdicts', async (transaction) => {
+    const stored = await transaction
+      .select()
+      .from(anomalies)
+      .where(inArray(anomalies.partition, [partition, LIVE]));
+    const earlier = predecessorsOf(found, stored);
+    const withoutSuccessor = earlier.get(undefined) ?? [];
+    const staying = new Set(withoutSuccessor.filter((old) => old.partition === LIVE || old.verdict === 'confirmed'));
+    await remove(
+      transaction,
+      stored.filter((old) => !staying.has(old)),
+    );
+    const rows = found.map((each) => ({
+      ...each,
+      partition,
+      feedBatch: null,
+      formerIds: formerIdsOf(each.id, earlier.get(each) ?? []),
+    }));
+    await upsertRows(transaction, anomalies, await withCases(transaction, rows));
+  });
+}
+
+function storedNear(db: Database, found: FoundAnomaly[]): Promise<Anomaly[]> {
+  const mmsis = sql.param(found.flatMap(({ signals }) => signals.flatMap(vesselsOf)));
+  const slack = SIGNAL_GAP_SECONDS * 1000;
+  const from = new Date(Math.min(...found.map(({ startTime }) => Number(startTime))) - slack);
+  const to = new Date(Math.max(...found.map(({ endTime }) => Number(endTime))) + slack);
+  const ofVessels = or(
+    sql`${anomalies.mmsi} = ANY(${mmsis})`,
+    sql`${anomalies.otherMmsi} = ANY(${mmsis})`,
+    isNull(anomalies.mmsi),
+  );
+  return db
+    .select()
+    .from(anomalies)
+    .where(and(ofVessels, lte(anomalies.startTime, to), gte(anomalies.endTime, from)))
+    .orderBy(anomalies.startTime, anomalies.id);
+}
+
+const isAmong = (signal: Earlier, signals: StoredSignal[]): boolean =>
+  signals.some((each) => aboutOf(each) === aboutOf(signal) && isNearInTime(each, signal));
+
+/** The lake's incident, with a graver signal that only the feed has seen so far. */
+function overtaken(ofLake: Anomaly, fresh: FoundAnomaly): Anomaly {
+  const unseen = fresh.signals.filter((signal) => !isAmong(signal, ofLake.signals));
+  const startTime = new Date(Math.min(Number(ofLake.startTime), Number(fresh.startTime)));
+  return { ...ofLake, ...fresh, id: ofLake.id, startTime, signals: [...ofLake.signals, ...unseen] };
+}
+
+const isOfLake = ({ partition }: Anomaly): boolean => partition !== LIVE;
+
+async function saveSome(db: Database, found: FoundAnomaly[], feedBatch: number): Promise<Anomaly[]> {
+  const stored = await storedNear(db, found);
+  const earlier = predecessorsOf(found, stored);
+  const ofLake = new Successors(stored.filter(isOfLake));
+  const rows: Omit<Anomaly, keyof CaseColumns>[] = [];
+  const merged: Anomaly[] = [];
+  for (const fresh of found) {
+    const lead = fresh.signals.find(({ score }) => score === fresh.score) as StoredSignal;
+    // The lake ranks with more knowledge than the feed, so it has the last word on what it has seen.
+    if (ofLake.of(lead).some(({ signals }) => isAmong(lead, signals))) continue;
+    const continued = earlier.get(fresh) ?? [];
+    const inLake = continued.find(isOfLake);
+    if (inLake) {
+      if (fresh.score > inLake.score) rows.push(overtaken(inLake, fresh));
+      continue;
+    }
+    const { id } = continued.find(({ otherMmsi }) => otherMmsi === fresh.otherMmsi) ?? fresh;
+    merged.push(...continued.filter((old) => old.id !== id));
+    rows.push({ ...fresh, id, partition: LIVE, feedBatch, formerIds: formerIdsOf(id, continued) });
+  }
+  await remove(db, merged);
+  const judged = await withCases(db, rows);
+  await upsertRows(db, anomalies, judged);
+  return judged;
+}
+
+/** Lists what the live detector finds at once. Returns the rows that are new or changed. */
+export async function saveLiveAnomalies(db: Database, found: FoundAnomaly[], feedBatch: number): Promise<Anomaly[]> {
+  const saved: Anomaly[] = [];
+  for (const some of inChunks(found))
+    saved.push(...(await exclusively(db, 'verdicts', (transaction) => saveSome(transaction, some, feedBatch))));
+  return saved;
+}
+
+/** Removes and returns those that the lake, which has now seen the same reports and more, did not bear out. A confirmed one stays. */
+export function dropLiveAnomalies(db: Database, through: number): Promise<Anomaly[]> {
+  const isUnconfirmed = sql`${anomalies.verdict} IS DISTINCT FROM 'confirmed'`;
+  return exclusively(db, 'verdicts', (transaction) =>
+    transaction
+      .delete(anomalies)
+      .where(and(eq(anomalies.partition, LIVE), lte(anomalies.feedBatch, through), isUnconfirmed))
+      .returning(),
+  );
+}

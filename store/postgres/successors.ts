@@ -1,0 +1,31 @@
+/** When incidents are found afresh, their ids, kinds and times may change. This finds what an older one has become. */
+
+import { affairOf } from '../../detection/chains.js';
+import { SIGNAL_GAP_SECONDS } from '../../detection/signal.js';
+import { addToGroup } from '../../util/collections.js';
+import type { StoredSignal } from './schema.js';
+
+/** An older incident or signal. */
+export type Earlier = Pick<StoredSignal, 'kind' | 'mmsi' | 'otherMmsi' | 'subject'> &
+  Record<'startTime' | 'endTime', Date | string>;
+
+const GAP_MS = SIGNAL_GAP_SECONDS * 1000;
+const msOf = (time: Date | string): number => Number(new Date(time));
+
+export const isNearInTime = (a: Earlier, b: Earlier): boolean =>
+  msOf(a.startTime) <= msOf(b.endTime) + GAP_MS && msOf(b.startTime) <= msOf(a.endTime) + GAP_MS;
+
+export class Successors<Row extends { signals: StoredSignal[] }> {
+  private readonly byAffair = new Map<string, { row: Row; signal: StoredSignal }[]>();
+
+  constructor(rows: Row[]) {
+    for (const row of rows)
+      for (const signal of row.signals) addToGroup(this.byAffair, affairOf(signal), { row, signal });
+  }
+
+  /** The incidents that have a signal of the same topic and vessels at that time. */
+  of(earlier: Earlier): Row[] {
+    const near = (this.byAffair.get(affairOf(earlier)) ?? []).filter(({ signal }) => isNearInTime(signal, earlier));
+    return [...new Set(near.map(({ row }) => row))];
+  }
+}

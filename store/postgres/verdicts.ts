@@ -1,0 +1,73 @@
+/** Reads the log of what analysts said, and works out the state of each incident's case from it. */
+
+import { and, gte, lte } from 'drizzle-orm';
+import { isMoreUrgent } from '../../detection/priority.js';
+import { SIGNAL_GAP_SECONDS } from '../../detection/signal.js';
+import { addToGroup } from '../../util/collections.js';
+import type { Database } from './database.js';
+import { exemptFrom, storedExemptions } from './exemptions.js';
+import { type anomalies, type CaseState, verdicts } from './schema.js';
+import { type Earlier, Successors } from './successors.js';
+
+export type VerdictEntry = typeof verdicts.$inferSelect;
+type Judged = Pick<
+  typeof anomalies.$inferSelect,
+  'kind' | 'title' | 'subject' | 'priority' | 'mmsi' | 'otherMmsi' | 'lat' | 'lon' | 'startTime' | 'endTime' | 'signals'
+>;
+export type CaseColumns = CaseState & { exemptionId: number | null };
+
+const UNTOUCHED: CaseColumns = { verdict: null, note: null, assignee: null, exemptionId: null };
+
+/** The reverse of `aboutOf`. A subject may itself have a slash. */
+function judgedBy({ about, startTime, endTime }: VerdictEntry): Earlier {
+  const [kind, mmsi, otherMmsi, ...subject] = about.split('/');
+  return {
+    kind,
+    mmsi: mmsi || null,
+    otherMmsi: otherMmsi || null,
+    subject: subject.slice(0, -1).join('/'),
+    startTime,
+    endTime,
+  };
+}
+
+/** Each incident's entries, oldest first. They include those made when it had another title, or was several. */
+export async function entriesOf<Row extends Judged>(db: Database, rows: Row[]): Promise<Map<Row, VerdictEntry[]>> {
+  const byRow = new Map<Row, VerdictEntry[]>();
+  if (rows.length === 0) return byRow;
+  const slack = SIGNAL_GAP_SECONDS * 1000;
+  const from = rows.reduce(
+    (earliest, { startTime }) => Math.min(earliest, Number(startTime)),
+    Number.POSITIVE_INFINITY,
+  );
+  const to = rows.reduce((latest, { endTime }) => Math.max(latest, Number(endTime)), from);
+  const isNear = and(lte(verdicts.startTime, new Date(to + slack)), gte(verdicts.endTime, new Date(from - slack)));
+  const successors = new Successors(rows);
+  for (const entry of await db.select().from(verdicts).where(isNear).orderBy(verdicts.id))
+    for (const row of successors.of(judgedBy(entry))) addToGroup(byRow, row, entry);
+  return byRow;
+}
+
+/** A verdict is on what the analyst saw. It lapses if the priority has risen, or if something else and graver has happened since. */
+export function stillHolds(entry: VerdictEntry, anomaly: Judged): boolean {
+  if (entry.verdict === null) return true;
+  const ofItsKind = anomaly.signals.filter(({ kind }) => kind === anomaly.kind);
+  const isNewMatter = ofItsKind.every(({ startTime }) => new Date(startTime) > entry.endTime);
+  return !isMoreUrgent(anomaly.priority, entry.priority) && !isNewMatter;
+}
+
+function stateFrom(entries: VerdictEntry[], anomaly: Judged): CaseColumns {
+  const { note, assignee } = entries[entries.length - 1];
+  const verdict = entries.findLast((entry) => stillHolds(entry, anomaly))?.verdict ?? null;
+  return { verdict, note, assignee, exemptionId: null };
+}
+
+/** The incidents with their cases: as people left them, or else as an exemption has it. Call it under the lock `verdicts`. */
+export async function withCases<Row extends Judged>(db: Database, rows: Row[]): Promise<(Row & CaseColumns)[]> {
+  const entries = await entriesOf(db, rows);
+  const exemptions = await storedExemptions(db);
+  return rows.map((row) => {
+    const own = entries.get(row);
+    return { ...row, ...UNTOUCHED, ...(own ? stateFrom(own, row) : exemptFrom(exemptions, row)) };
+  });
+}
