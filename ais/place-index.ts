@@ -1,7 +1,7 @@
 /** What is known of a place before any traffic is seen: ports, anchorages and the coast. */
 
 import type { GroundAt } from './false-positions.js';
-import { compassPoint, describeMetres, displaced, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
+import { compassPoint, displaced, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
 import { PointIndex } from './point-index.js';
 import { nearestPort, type Port } from './ports/port.js';
 import type { UsualTraffic } from './usual-traffic.js';
@@ -76,9 +76,8 @@ export class PlaceIndex {
     );
   }
 
-  /** Such as "412 nm from the nearest port". */
-  describeDistance(place: Position): string {
-    return `${describeMetres(metresBetween(this.nearestPort(place), place))} from the nearest port`;
+  metresFromPort(place: Position): number {
+    return metresBetween(this.nearestPort(place), place);
   }
 
   private nearestPort(place: Position): Port {

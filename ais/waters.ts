@@ -1,6 +1,6 @@
 /** What kind of place a position is, by the chart and by where other vessels have lain. */
 
-import type { Position } from './geodesy.js';
+import { displaced, type Position } from './geodesy.js';
 import { MAX_PORT_METRES, type PlaceIndex } from './place-index.js';
 import type { UsualTraffic } from './usual-traffic.js';
 
@@ -18,11 +18,20 @@ const QUAYS_METRES = 3000;
 const ROADS_METRES = 2000;
 const APPROACH_METRES = 15_000;
 
+/** A canal or a river has land this near on both sides. */
+const BANK_METRES = 800;
+const ACROSS = [0, 45, 90, 135];
+
+function isBetweenBanks(place: Position, places: PlaceIndex): boolean {
+  const isLandTowards = (course: number): boolean => places.metresFromLand(displaced(place, course, BANK_METRES)) < 0;
+  return ACROSS.some((course) => isLandTowards(course) && isLandTowards(course + 180));
+}
+
 export function watersAt(place: Position, places: PlaceIndex, usual: UsualTraffic): Waters {
   const fromLand = places.metresFromLand(place);
   if (fromLand <= SHORE_METRES) {
     if (places.isBerth(place, usual) || places.isNearPort(place, QUAYS_METRES)) return 'berth';
-    if (places.isInHarbour(place)) return 'channel';
+    if (isBetweenBanks(place, places)) return 'channel';
   }
   if (places.isNearAnchorage(place, ROADS_METRES, usual)) return 'anchorage';
   if (!places.isOpenSea(place, APPROACH_METRES, usual)) return 'approach';

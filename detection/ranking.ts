@@ -51,8 +51,9 @@ export class Ranking {
     const usualForHer = Math.max(this.usualForRole(signal), this.precedents.shareForHer(signal, chain.start));
     const unexplained = (1 - usualHere) * (1 - usualForHer) * (1 - sequel.explains);
 
-    const gravity = signal.score + sequel.adds;
-    const score = roundTo(Math.min(gravity, FLOOR + (gravity - FLOOR) * unexplained), 4);
+    const discounted = Math.min(signal.score, FLOOR + (signal.score - FLOOR) * unexplained);
+    // What came next counts whoever she is.
+    const score = roundTo(discounted + sequel.adds * (1 - usualHere), 4);
     const priority = priorityOf(score);
     const reason = [signal.reason, sequel.words].filter(Boolean).join('; ');
     return { ...signal, score, priority, reason, title: signal.title ?? (priority === 'high' ? title : titleInDoubt) };

@@ -16,15 +16,14 @@ const OCCASION_SECONDS = 6 * HOUR;
 const PRECEDENTS = { chance: 2, full: 5 };
 const MAX_SHARE = 0.85;
 /** A place is a cell of this size and those around it. Ships that wait spread over a wide area. */
-const CELL_METRES = { waiting: 15 * METRES_PER_NM, other: 1.5 * METRES_PER_NM };
+const CELL_METRES = { waiting: 20 * METRES_PER_NM, other: 1.5 * METRES_PER_NM };
 const STEPS = [-1, 0, 1];
 
 const shareFor = (precedents: number): number =>
   MAX_SHARE * clamp((precedents - PRECEDENTS.chance) / (PRECEDENTS.full - PRECEDENTS.chance), 0, 1);
 
-/** Ships that wait are seen to drift, to loiter and to stop by turns, so each of those is a precedent for the others. */
-const likeOf = (signal: Signal): string =>
-  kindOf(signal).nature === 'delay' ? `delay/${signal.subject ?? ''}` : `${signal.kind}/${signal.subject ?? ''}`;
+/** A signal's precedents have its title, and are about the same zone or cable. */
+const likeOf = ({ kind, title, subject }: Signal): string => [kind, title, subject].join('/');
 
 function cellOf(signal: Signal, north = 0, east = 0): string {
   const degrees = (kindOf(signal).nature === 'delay' ? CELL_METRES.waiting : CELL_METRES.other) / METRES_PER_DEGREE;

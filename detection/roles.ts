@@ -13,7 +13,7 @@ const MAX_FERRY_LENGTH_M = 150;
 /** Of vessels of which nothing is known, some are small craft. */
 const UNKNOWN_CRAFT = 0.15;
 /** An inferred class is often wrong, so it never counts as much as a declared one. */
-const TRUST_IN_INFERENCE = 0.6;
+const INFERRED_CRAFT = { least: 0.4, most: 0.85 };
 
 export function roleOf(vessel: Vessel, inferred?: { inferredClass: string; probability: number }): Role {
   const isGear = vessel.isGear === true || inferred?.inferredClass === 'gear';
@@ -23,6 +23,8 @@ export function roleOf(vessel: Vessel, inferred?: { inferredClass: string; proba
   if (isShip(vessel) && vessel.vesselClass !== 'fishing') return { craft: 0, isGear };
   if (!mayBeShip(vessel)) return { craft: 1, isGear };
   if (!inferred) return { craft: UNKNOWN_CRAFT, isGear };
-  const craft = inferred.inferredClass === 'merchant' ? 0 : TRUST_IN_INFERENCE * inferred.probability;
+  const { least, most } = INFERRED_CRAFT;
+  const { inferredClass, probability } = inferred;
+  const craft = inferredClass === 'merchant' ? UNKNOWN_CRAFT * (1 - probability) : least + (most - least) * probability;
   return { craft, isGear };
 }

@@ -38,13 +38,24 @@ const UNKNOWN: Sequel = { explains: 0, adds: 0 };
 const AFTERMATH_SECONDS = 20 * MINUTE;
 /** A stop begins within this time of what caused it. */
 const STOPPING_SECONDS = 15 * MINUTE;
+const DEAD_STOP_SECONDS = 3 * MINUTE;
 /** A stay counts for more the longer it is, between these two. */
 const STAY_SECONDS = { brief: 30 * MINUTE, long: 8 * HOUR };
 /** A call is the reason for a delay if it was this near. One before the delay must have ended just then. */
 const CALL = { metres: 40 * METRES_PER_NM, secondsBefore: 3 * HOUR };
-const FULL_QUEUE = 3;
+/** What a long stay adds to an impact; to a stop in a fairway; and to one that a full queue forms behind. */
+const ADDED = { impact: 0.5, obstruction: 1, queue: 1.6 };
+const FULL_QUEUE = 2;
+/** The share of that which counts if the logbook has not seen others sail through her very spot. */
+const UNSURE_OF_FAIRWAY = 0.3;
+/** How far each sequel explains a signal. */
+const EXPLAINED = { noBlow: 0.75, passedClear: 0.5, moored: 0.75, call: 0.55 };
 /** A ship on the ground does not swing. */
 const FAST_METRES = 25;
+
+/** A long rest counts only if her crew said that she was at anchor, since a drifting ship may lie as still. */
+const isCall = (entry: LogEntry): boolean =>
+  entry.doing === DOING.berth || (isAnchored(entry) && entry.status === STATUS.anchored);
 
 const entryAt = (log: LogEntry[], time: number): LogEntry | undefined =>
   log.find(({ start, end }) => start <= time && time < end);
@@ -75,7 +86,11 @@ const weightOfStay = (seconds: number): number =>
   clamp(Math.log(seconds / STAY_SECONDS.brief) / Math.log(STAY_SECONDS.long / STAY_SECONDS.brief), 0, 1);
 
 function longestStay(signal: Signal, { logs, until }: Hindsight): number {
-  return Math.max(0, ...logs.map((log) => secondsOfStay(stayAfter(log, signal), until)));
+  // One that is stopped by a blow lies where it happened, though that be by a quay.
+  const wentToBerth = ([first]: LogEntry[]): boolean =>
+    first?.doing === DOING.berth && first.start > signal.end + DEAD_STOP_SECONDS;
+  const stays = logs.map((log) => stayAfter(log, signal)).filter((stay) => !wentToBerth(stay));
+  return Math.max(0, ...stays.map((stay) => secondsOfStay(stay, until)));
 }
 
 /** Those that lay still before it, such as a moored ship, say nothing by lying still after it. */
@@ -93,46 +108,56 @@ const sailedOn = ({ otherMmsi }: Signal): string => `${otherMmsi ? 'both' : 'she
 function afterImpact(signal: Signal, hindsight: Hindsight): Sequel {
   const seconds = longestStay(signal, hindsight);
   if (seconds < STAY_SECONDS.brief)
-    return allWentOn(signal, hindsight) ? { explains: 0.75, adds: 0, words: sailedOn(signal) } : UNKNOWN;
+    return allWentOn(signal, hindsight) ? { explains: EXPLAINED.noBlow, adds: 0, words: sailedOn(signal) } : UNKNOWN;
   const who = signal.otherMmsi ? 'one' : 'she';
-  return { explains: 0, adds: 0.5 * weightOfStay(seconds), words: `${who} stayed for ${describeDuration(seconds)}` };
+  return {
+    explains: 0,
+    adds: ADDED.impact * weightOfStay(seconds),
+    words: `${who} stayed for ${describeDuration(seconds)}`,
+  };
 }
 
 const afterNearMiss = (signal: Signal, hindsight: Hindsight): Sequel =>
-  allWentOn(signal, hindsight) ? { explains: 0.5, adds: 0, words: sailedOn(signal) } : UNKNOWN;
+  allWentOn(signal, hindsight) ? { explains: EXPLAINED.passedClear, adds: 0, words: sailedOn(signal) } : UNKNOWN;
 
 function afterObstruction(signal: Signal, hindsight: Hindsight): Sequel {
   const stay = stayAfter(hindsight.logs[0], signal);
   // One that swings lies at anchor, and one that moves has drifted off.
   const fast = stay.slice(0, 1).filter(({ swingMetres }) => swingMetres <= FAST_METRES);
   const seconds = secondsOfStay(fast, hindsight.until);
-  if (fast[0]?.doing === DOING.berth) return { explains: 0.75, adds: 0, words: 'others do not sail through that spot' };
+  if (fast[0]?.doing === DOING.berth)
+    return { explains: EXPLAINED.moored, adds: 0, words: 'she lay moored, clear of the traffic' };
   if (seconds < STAY_SECONDS.brief) return afterDelay(signal, hindsight);
   const queue = hindsight.queue();
-  const adds = weightOfStay(seconds) * (0.7 + 1.5 * Math.min(1, queue / FULL_QUEUE));
+  const sureness = fast[0].doing === DOING.halt ? 1 : UNSURE_OF_FAIRWAY;
+  const adds = sureness * weightOfStay(seconds) * (ADDED.obstruction + ADDED.queue * Math.min(1, queue / FULL_QUEUE));
   const others = queue > 0 ? `, and ${countOf(queue, 'other')} stopped behind her` : '';
   return { explains: 0, adds, words: `she lay fast for ${describeDuration(seconds)}${others}` };
 }
 
 /** Ships wait for a berth, a pilot or the tide, and are slow on their way in and out. */
-function afterDelay(signal: Signal, { logs: [log], until }: Hindsight): Sequel {
-  const isCall = (entry: LogEntry): boolean =>
-    (entry.doing === DOING.berth || (isAnchored(entry) && entry.status === STATUS.anchored)) &&
-    metresBetween(entry, signal) <= CALL.metres;
-  const calls = log.filter(isCall);
+function callAround(signal: Signal, { logs: [log], until }: Hindsight): Sequel {
+  const isNear = (entry: LogEntry): boolean => metresBetween(entry, signal) <= CALL.metres;
+  const calls = log.filter((entry) => isCall(entry) && isNear(entry));
   const next = calls.find(({ start }) => start > signal.end - STOPPING_SECONDS && start <= until);
   if (next) {
     const what = next.doing === DOING.berth ? 'berthed' : 'anchored';
-    return {
-      explains: 0.55,
-      adds: 0,
-      words: `she ${what} ${describeDuration(Math.max(0, next.start - signal.end))} later`,
-    };
+    const later = describeDuration(Math.max(0, next.start - signal.end));
+    return { explains: EXPLAINED.call, adds: 0, words: `she ${what} ${later} later` };
   }
   const last = calls.findLast(({ doing, end }) => doing === DOING.berth && end <= signal.start + STOPPING_SECONDS);
-  if (last && signal.start - last.end <= CALL.secondsBefore)
-    return { explains: 0.55, adds: 0, words: 'she had just left her berth' };
-  return UNKNOWN;
+  const hadJustLeft = last !== undefined && signal.start - last.end <= CALL.secondsBefore;
+  return hadJustLeft ? { explains: EXPLAINED.call, adds: 0, words: 'she had just left her berth' } : UNKNOWN;
+}
+
+function afterDelay(signal: Signal, hindsight: Hindsight): Sequel {
+  const call = callAround(signal, hindsight);
+  const seconds = longestStay(signal, hindsight);
+  if (seconds < STAY_SECONDS.brief) return call;
+  return {
+    ...call,
+    words: [`she lay stopped for ${describeDuration(seconds)}`, call.words].filter(Boolean).join('; '),
+  };
 }
 
 const READINGS: Record<Nature, (signal: Signal, hindsight: Hindsight) => Sequel> = {
@@ -143,7 +168,7 @@ const READINGS: Record<Nature, (signal: Signal, hindsight: Hindsight) => Sequel>
   // A ship that heaves her anchor also moves astern, and then sails.
   slipping: afterNearMiss,
   // Ships manoeuvre oddly while they wait for a berth or a pilot.
-  oddity: afterDelay,
+  oddity: callAround,
 };
 
 export function sequelOf(signal: Signal, hindsight: Hindsight): Sequel {

@@ -36,7 +36,11 @@ function observe({ places }: SegmentContext, run: SailedLeg[], strength: number,
   const isClosing = fromLand < LEE_SHORE.metres && fromLand < places.metresFromLand(run[0]);
   if (strength === STRENGTH.sideways || !isClosing) return observedOver(run, strength, what);
   const reason = `${what}, and is ${describeMetres(fromLand)} from the shore and closing`;
-  return { ...observedOver(run, strength, reason), gravity: LEE_SHORE.gravity };
+  return {
+    ...observedOver(run, strength, reason),
+    title: 'Adrift, and setting towards the shore',
+    gravity: LEE_SHORE.gravity,
+  };
 }
 
 const isDisabled = ({ status }: SailedLeg): boolean => status === STATUS.notUnderCommand;

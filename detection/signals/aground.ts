@@ -1,9 +1,9 @@
-import { describeDuration, HOUR, MINUTE } from '../../ais/calendar.js';
+import { HOUR, MINUTE } from '../../ais/calendar.js';
 import { STATUS } from '../../ais/codes.js';
 import { describeMetres, KNOT } from '../../ais/geodesy.js';
 import { netMetres, runsOf, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { setting } from '../../ais/setting.js';
-import { hullMetres, mayBeShip } from '../../ais/vessel.js';
+import { hullMetres, isShip, mayBeShip } from '../../ais/vessel.js';
 import { defineKind, type Observation, type SegmentContext } from '../kind.js';
 import { lastOf, legsBefore, type SailedLeg } from '../legs.js';
 
@@ -17,6 +17,8 @@ const STOPPING = { knots: 12, power: 1.5, maxKnots: 15 };
 const MIN_METRES = 30;
 /** Further out, what stopped her is less likely to be the seabed. */
 const DEEP_WATER = { metres: 10_000, gravity: 3.8 };
+/** A vessel of unknown size may be a boat, which stops so short by herself. */
+const UNKNOWN_SIZE_GRAVITY = 2.5;
 /** A ship that says she is aground must have made this speed in the hour before. Crews leave a wrong status set for weeks. */
 const MOVING_KNOTS = 3;
 
@@ -59,6 +61,11 @@ function rests({ segment, legs }: SegmentContext, { minKnots, minMinutes }: Thre
   });
 }
 
+function gravityOfBraking({ vessel, places }: SegmentContext, rest: SailedLeg): number | undefined {
+  if (!isShip(vessel)) return UNKNOWN_SIZE_GRAVITY;
+  return places.metresFromLand(rest) >= DEEP_WATER.metres ? DEEP_WATER.gravity : undefined;
+}
+
 const saysAground = ({ status }: SailedLeg): boolean => status === STATUS.aground;
 
 /** Even at full astern a ship needs many times her length to stop. One that stops sooner, and stays, has hit something. */
@@ -84,16 +91,16 @@ export const aground = defineKind({
   },
   detect: (context, thresholds) =>
     rests(context, thresholds).flatMap((run): Observation[] => {
-      const { vessel, legs, places } = context;
+      const { vessel, legs } = context;
       const [rest] = run;
       const place = { lat: rest.lat, lon: rest.lon, end: lastOf(run).end };
       const isDeclared = run.some(saysAground);
       const braking = mayBeShip(vessel) ? hardestBraking(context, rest, thresholds) : undefined;
       if (braking) {
         const { leg, knots, metres, strength } = braking;
-        const reason = `Went from ${knots.toFixed(1)} kn to rest in ${describeDuration(rest.start - leg.end)} and ${describeMetres(metres)}`;
-        const isDeep = !isDeclared && places.metresFromLand(rest) >= DEEP_WATER.metres;
-        return [{ ...place, start: leg.end, strength, reason, gravity: isDeep ? DEEP_WATER.gravity : undefined }];
+        const reason = `Went from ${knots.toFixed(1)} kn to rest within ${describeMetres(Math.max(MIN_METRES, metres))}`;
+        const gravity = isDeclared ? undefined : gravityOfBraking(context, rest);
+        return [{ ...place, start: leg.end, strength, reason, gravity }];
       }
       if (!isDeclared) return [];
       const wasMoving = legsBefore(legs, rest, HOUR).some((leg) => leg.knots >= MOVING_KNOTS && !saysAground(leg));

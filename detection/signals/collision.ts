@@ -2,7 +2,7 @@ import { MINUTE } from '../../ais/calendar.js';
 import { describeMetres, type Position } from '../../ais/geodesy.js';
 import { UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { setting } from '../../ais/setting.js';
-import { hullMetres, isShip, mayBeShip } from '../../ais/vessel.js';
+import { comesAlongside, hullMetres, isShip, mayBeShip } from '../../ais/vessel.js';
 import { clamp } from '../../util/statistics.js';
 import { defineKind, type Observation, type PairContext } from '../kind.js';
 import { approachOf, cosineBetween, type Fix, knotsOf, type PairCheck } from '../pairs/fixes.js';
@@ -14,6 +14,7 @@ const MAX_AGE_SECONDS = { underWay: 2 * MINUTE, atRest: 7 * MINUTE };
 const REACH_METRES = 2000;
 /** The error of the positions, and of the antennas' places on the hulls. */
 const SLACK_METRES = 40;
+const FINEST_METRES = 10;
 /** A ship's beam, as a share of her length. */
 const BEAM_SHARE = 0.2;
 /** More slowly, one only comes alongside the other. */
@@ -29,6 +30,9 @@ const SILENT = { lastHeard: MINUTE, seconds: 10 * MINUTE };
 
 /** A boat this far from a port cannot get inshore in that time. */
 const BOAT_FOLLOWED_METRES = 30_000;
+
+/** Up to this speed, tugs meet a ship, brake her and turn her, all of which looks like a blow. */
+const ASSISTED = { knots: 8, usual: 0.75 };
 
 type Thresholds = Record<'minKnots' | 'minLostKnots' | 'minTurnRate', number>;
 
@@ -101,16 +105,17 @@ class CollisionCheck implements PairCheck<Observation> {
     const other = this.latest.get(otherKey) as Fix;
     const isOver = fix.time >= meeting.time + SILENT.seconds;
     const blow = this.signOfBlow(fix, meeting) ?? this.signOfBlow(other, meeting);
+    const usualHere = blow && this.isAssisted(fix, other) ? ASSISTED.usual : 0;
     const sign = blow ?? (isOver ? this.signOfSinking(other, fix, meeting) : undefined);
     if (sign || isOver) for (const key of meeting.keys) this.meetings.delete(key);
     if (!sign) return [];
 
     const { time, lat, lon, metres, closingKnots } = meeting;
-    const reason = `The tracks met within ${describeMetres(metres)}, closing at ${closingKnots.toFixed(1)} kn, and ${sign.words}`;
+    const reason = `The tracks met within ${describeMetres(Math.max(FINEST_METRES, metres))}, closing at ${closingKnots.toFixed(1)} kn, and ${sign.words}`;
     const start = Math.round(Math.min(time, fix.time));
     const actor = Number(sign.actorKey === Math.max(fix.key, otherKey));
     const strength = Math.sqrt(closingKnots / MIN_CLOSING_KNOTS);
-    return [{ start, end: fix.time, lat, lon, otherKey, actor, strength, reason }];
+    return [{ start, end: fix.time, lat, lon, otherKey, actor, strength, usualHere, reason }];
   }
 
   /** A launch comes up to a vessel at rest, and stops, as a matter of course. A ship does not. */
@@ -120,6 +125,12 @@ class CollisionCheck implements PairCheck<Observation> {
     return knotsBefore(other) < UNDER_WAY_KNOTS ? isShip(vessel) : mayBeShip(vessel);
   }
 
+  private isAssisted(fix: Fix, other: Fix): boolean {
+    const isTug = ({ key }: Fix): boolean => comesAlongside(this.context.vesselOf(key));
+    const isSlow = (each: Fix): boolean => knotsBefore(each) <= ASSISTED.knots;
+    return (isTug(fix) && isSlow(other)) || (isTug(other) && isSlow(fix));
+  }
+
   /** Ships on parallel courses touch with their sides, and crossing ones with their ends. One at rest may lie either way. */
   private reachOfHulls(fix: Fix, other: Fix): number {
     const crossing = Math.sqrt(1 - cosineBetween(fix, other) ** 2) || 1;
@@ -127,14 +138,16 @@ class CollisionCheck implements PairCheck<Observation> {
     return SLACK_METRES + (Math.max(BEAM_SHARE, crossing) * lengths) / 2;
   }
 
-  private signOfBlow(fix: Fix, { time, isDirectHit }: Meeting): Sign | undefined {
+  private signOfBlow(fix: Fix, { time, isDirectHit, closingKnots }: Meeting): Sign | undefined {
     if (fix.time < time - RECKONED_SECONDS.ahead || fix.time > time + IMPACT_SECONDS) return undefined;
     const { minKnots, minLostKnots, minTurnRate } = this.thresholds;
     const vessel = this.context.vesselOf(fix.key);
     const knots = knotsOf(fix);
     // A pilot's launch also runs up to a ship and drops to her speed. A boat that is struck stops.
     if (!mayBeShip(vessel) && !(isDirectHit && knots < STRUCK_KNOTS)) return undefined;
-    if (fix.lostKnots >= Math.max(minLostKnots, LOST_SHARE * knotsBefore(fix)))
+    // From a crawl she can stop by herself, so that shows a blow only if the other came fast.
+    const hadWayOn = knotsBefore(fix) >= minKnots || closingKnots >= 2 * minKnots;
+    if (hadWayOn && fix.lostKnots >= Math.max(minLostKnots, LOST_SHARE * knotsBefore(fix)))
       return { words: `one went from ${knotsBefore(fix).toFixed(1)} to ${knots.toFixed(1)} kn`, actorKey: fix.key };
     if (isDirectHit && isShip(vessel) && knots >= minKnots && fix.turnRate >= minTurnRate)
       return {

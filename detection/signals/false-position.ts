@@ -1,4 +1,4 @@
-import { MINUTE } from '../../ais/calendar.js';
+import { HOUR, MINUTE } from '../../ais/calendar.js';
 import { staysAtOnePlace } from '../../ais/echoes.js';
 import { sampleOf } from '../../ais/false-positions.js';
 import { describeMetres, metresBetween, type Position, wrapDegrees } from '../../ais/geodesy.js';
@@ -11,7 +11,7 @@ import { lastOf, type SailedLeg } from '../legs.js';
 import { isSecondVessel, offsetOf } from '../offsets.js';
 
 /** A spoofed position stays within this distance, and is heard without a longer gap. */
-const STAY = { metres: 5000, gapSeconds: 60 * MINUTE, reports: 5 };
+const STAY = { metres: 5000, gapSeconds: 3 * HOUR, reports: 5 };
 /** A position that moves less than `knots` has frozen if she reports `sog`. */
 const FROZEN = { knots: 0.05, sog: 3, gravity: 3 };
 /** No helmsman holds a circle so true, for so many turns: wind and current set a real ship off it. */

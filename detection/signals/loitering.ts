@@ -1,6 +1,6 @@
 import { HOUR } from '../../ais/calendar.js';
 import { SLOW_ON_PURPOSE } from '../../ais/codes.js';
-import { metresBetween } from '../../ais/geodesy.js';
+import { describeMetres, metresBetween } from '../../ais/geodesy.js';
 import { middleOf, runsOf, typicalKnots } from '../../ais/legs.js';
 import { MAX_PORT_METRES } from '../../ais/place-index.js';
 import { setting } from '../../ais/setting.js';
@@ -37,7 +37,7 @@ export const loitering = defineKind({
       .filter(drifts)
       .map((run) => {
         const middle = middleOf(run);
-        const reason = `Made ${typicalKnots(run)} for ${DURATION}, ${places.describeDistance(middle)}`;
+        const reason = `Made ${typicalKnots(run)} for ${DURATION}, ${describeMetres(places.metresFromPort(middle))} from the nearest port`;
         const usualHere = usual.isFishingGround(middle) ? USUAL_ON_FISHING_GROUND : 0;
         return { ...observedOver(run, 1, reason), usualHere };
       });

@@ -1,5 +1,6 @@
 import { describeDuration, HOUR, MINUTE } from '../../ais/calendar.js';
 import { STATUS } from '../../ais/codes.js';
+import { describeMetres } from '../../ais/geodesy.js';
 import { type Leg, middleOf, minutesOf, runsOf, typicalKnots } from '../../ais/legs.js';
 import { MAX_PORT_METRES } from '../../ais/place-index.js';
 import { presencesOf } from '../../ais/presence.js';
@@ -19,7 +20,8 @@ const STOPPED_KNOTS = 2.2;
 /** She was on passage if she made this share of her usual speed within this time before. */
 const ON_PASSAGE = { share: 0.6, seconds: 2 * HOUR };
 const STOPPED_ON_PURPOSE = [STATUS.anchored, STATUS.moored, STATUS.restricted];
-const STOP_GRAVITY = 3.7;
+/** The further from help she stops, beyond `metres`, the less likely she is to be waiting. */
+const STOP = { gravity: 3.75, metres: 50_000 };
 /** An anchor on the seabed holds a ship steadily below `share` of her usual speed, until she stops to raise it. */
 const DRAG = { share: 0.8, minKnots: 1, minutes: 45, steadyKnots: 1, stoppingSeconds: 20 * MINUTE, gravity: 4.2 };
 const CABLE = { minutes: 20, gravity: 5.2 };
@@ -89,7 +91,8 @@ function stops(passage: Passage): Observation[] {
     const [first] = run;
     const knots = Math.max(0, ...legsBefore(legs, first, ON_PASSAGE.seconds).map((leg) => leg.knots));
     if (knots < ON_PASSAGE.share * usualKnots) return [];
-    const where = places.describeDistance(first);
+    const fromPort = places.metresFromPort(first);
+    const where = `${describeMetres(fromPort)} from the nearest port`;
     const stop = { start: first.start, end: lastOf(run).end, lat: first.lat, lon: first.lon };
     const drag = isShip(vessel) ? dragBefore(run, passage) : undefined;
     if (drag) {
@@ -98,7 +101,13 @@ function stops(passage: Passage): Observation[] {
       return { ...stop, start: drag[0].start, title, gravity: DRAG.gravity, reason };
     }
     const reason = `Fell from ${knots.toFixed(1)} to ${typicalKnots(run)}, ${where}`;
-    return { ...stop, title: 'Stopped in open sea', gravity: STOP_GRAVITY, strength: knots / MIN_USUAL_KNOTS, reason };
+    return {
+      ...stop,
+      title: 'Stopped in open sea',
+      gravity: STOP.gravity,
+      strength: Math.sqrt(fromPort / STOP.metres),
+      reason,
+    };
   });
 }
 
@@ -111,7 +120,7 @@ export const slowPassage = defineKind({
   gravity: 2.8,
   topic: 'movement',
   nature: 'delay',
-  usualIn: { berth: 0.85, channel: 0.85, anchorage: 0.7, approach: 0.5 },
+  usualIn: { berth: 0.85, channel: 0.85, anchorage: 0.7, approach: 0.5, offing: 0.2 },
   isUsualForCraft: true,
   group: 'slowPassage',
   thresholds: {

@@ -31,7 +31,7 @@ export const stopInLane = defineKind({
   title: 'Stopped in a lane',
   firesWhen:
     'A ship on her way stops in a canal or river, or where many others passed, away from berths and anchorages.',
-  gravity: 3.3,
+  gravity: 3.5,
   topic: 'movement',
   nature: 'obstruction',
   usualIn: { approach: 0.3 },
@@ -55,8 +55,8 @@ export const stopInLane = defineKind({
       const reason = `Stopped from ${knots.toFixed(1)} kn ${lane.where}`;
       const usualHere = run.some(({ status }) => ON_PURPOSE.includes(status)) ? USUAL_IF_DECLARED : 0;
       const { start, lat, lon } = first;
-      const strength = knots / ON_HER_WAY.knots;
-      return [{ start, end: lastOf(run).end, lat, lon, title: lane.title, strength, usualHere, reason }];
+
+      return [{ start, end: lastOf(run).end, lat, lon, title: lane.title, usualHere, reason }];
     });
   },
 });
