@@ -3,6 +3,7 @@
  * being on land proves nothing. But a ship sails into those, and she leaps onto an airport.
  */
 
+import { sumOf } from '../util/statistics.js';
 import { KNOT, METRES_PER_NM, metresBetween, type Position, type TimedPosition } from './geodesy.js';
 
 /** `harbour` is land on the chart that is near a listed port or berth, and so may well be water. */
@@ -47,14 +48,25 @@ export function falseStays<Each extends Stretch>(stretches: Each[], groundAt: Gr
 
     const gaps: { metres: number; seconds: number; reportsAtSea: number }[] = [];
     if (before && groundAt(before.last) === 'sea')
-      gaps.push({ ...gapOf(before, stretch), reportsAtSea: before.reports });
-    if (after && groundAt(after.first) === 'sea') gaps.push({ ...gapOf(stretch, after), reportsAtSea: after.reports });
+      gaps.push({
+        ...gapOf(before, stretch),
+        reportsAtSea: countAtSea(stretches.slice(Math.max(0, index - MIN_REPORTS_AT_SEA), index), groundAt),
+      });
+    if (after && groundAt(after.first) === 'sea')
+      gaps.push({
+        ...gapOf(stretch, after),
+        reportsAtSea: countAtSea(stretches.slice(index + 1, index + 1 + MIN_REPORTS_AT_SEA), groundAt),
+      });
     const leaps = gaps.filter(({ metres, seconds }) => metres > LEAP_KNOTS * KNOT * seconds);
     const longGaps = gaps.filter(({ metres }) => metres >= UNHEARD_APPROACH_METRES);
     const isSure = ({ reportsAtSea }: (typeof gaps)[0]): boolean => reportsAtSea >= MIN_REPORTS_AT_SEA;
     return leaps.some(isSure) || (longGaps.length === 2 && longGaps.some(isSure));
   });
 }
+
+/** Where reports are sparse, each is a stretch of its own. */
+const countAtSea = (stretches: Stretch[], groundAt: GroundAt): number =>
+  sumOf(stretches.filter(({ last }) => groundAt(last) === 'sea').map(({ reports }) => reports));
 
 const gapOf = (earlier: Stretch, later: Stretch): { metres: number; seconds: number } => ({
   metres: metresBetween(earlier.last, later.first),

@@ -30,12 +30,14 @@ function toIncident(signals: RankedSignal[], { start, end }: Period, settings: S
   return { lead, first, signals, start, end };
 }
 
-/** Whether `lesser` is about none but the vessels of `graver`, and began while one of its signals lasted. */
+/** Whether `lesser` is about none but the vessels of `graver`, and began, or was half over, while one of its signals lasted. */
 function isSymptom(lesser: Incident, graver: Incident): boolean {
   const vessels = vesselsOf(graver.lead);
-  const beganDuring = ({ start, end }: Signal): boolean =>
-    lesser.start >= start - SYMPTOM_SECONDS && lesser.start <= end + SYMPTOM_SECONDS;
-  return vesselsOf(lesser.lead).every((mmsi) => vessels.includes(mmsi)) && graver.signals.some(beganDuring);
+  const isDuring = (time: number): boolean =>
+    graver.signals.some(({ start, end }) => time >= start - SYMPTOM_SECONDS && time <= end + SYMPTOM_SECONDS);
+  const isBrief = lesser.end - lesser.start <= 2 * (graver.end - graver.start);
+  const isAtThatTime = isDuring(lesser.start) || (isBrief && isDuring((lesser.start + lesser.end) / 2));
+  return vesselsOf(lesser.lead).every((mmsi) => vessels.includes(mmsi)) && isAtThatTime;
 }
 
 const joined = (cause: Incident, symptom: Incident): Incident => ({

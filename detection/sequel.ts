@@ -142,8 +142,9 @@ function callAround(signal: Signal, { logs: [log], until }: Hindsight): Sequel {
   const next = calls.find(({ start }) => start > signal.end - STOPPING_SECONDS && start <= until);
   if (next) {
     const what = next.doing === DOING.berth ? 'berthed' : 'anchored';
-    const later = describeDuration(Math.max(0, next.start - signal.end));
-    return { explains: EXPLAINED.call, adds: 0, words: `she ${what} ${later} later` };
+    const seconds = next.start - signal.end;
+    const when = seconds < STOPPING_SECONDS ? 'right after' : `${describeDuration(seconds)} later`;
+    return { explains: EXPLAINED.call, adds: 0, words: `she ${what} ${when}` };
   }
   const last = calls.findLast(({ doing, end }) => doing === DOING.berth && end <= signal.start + STOPPING_SECONDS);
   const hadJustLeft = last !== undefined && signal.start - last.end <= CALL.secondsBefore;

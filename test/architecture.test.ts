@@ -89,5 +89,5 @@ test('each stage has one folder, of its own name', () => {
 
 test('each kind of anomaly has one file, of its own name', () => {
   const files = ['index', ...ANOMALY_KINDS].map((kind) => `${kind.replaceAll('_', '-')}.ts`);
-  expect(readdirSync(join(ROOT, 'ais/rules')).sort()).toEqual(files.sort());
+  expect(readdirSync(join(ROOT, 'detection/signals')).sort()).toEqual(files.sort());
 });

@@ -1,10 +1,10 @@
 /** Lists the incidents that start in a month. It merges the days' detections into signals, and groups and ranks those. */
 
-import { addMonths, DAY, daysOf, monthPeriod } from '../../ais/calendar.js';
+import { addMonths, DAY, daysOf, monthPeriod, type Period } from '../../ais/calendar.js';
 import { HISTORY_DAYS } from '../../ais/forecast.js';
 import type { LogEntry } from '../../ais/logbook/entry.js';
 import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
-import type { Chain } from '../../detection/chains.js';
+
 import { incidentsOf } from '../../detection/incidents.js';
 import type { VesselFacts } from '../../detection/ranking.js';
 import { MEMORY_SECONDS } from '../../detection/rarity.js';
@@ -75,10 +75,11 @@ async function findIncidents(
     task,
     duck,
   );
-  const startsInMonth = ({ start }: Chain): boolean => start >= month.start && start < month.end;
+  const startsInMonth = ({ start }: Period): boolean => start >= month.start && start < month.end;
   const rows = incidentsOf(signals, facts, settings, startsInMonth).map(toAnomaly);
   const byKind = addCounts(rows.map(({ kind }) => ({ [kind]: 1 })));
-  return { counts: { rows: rows.length, byKind }, toPublish: rows };
+  const ofModels = ofDays.filter((signal) => signal.modelVersion && startsInMonth(signal)).length;
+  return { counts: { rows: rows.length, byKind, ofModels }, toPublish: rows };
 }
 
 /** Of the vessels of these signals. */

@@ -49,7 +49,7 @@ export const drift: Stage<Options, Models, Measured> = {
         ),
         histogram,
         vesselHours: sumOf(scored.map(({ counts }) => Number(counts.vesselHours))),
-        flags: (found.counts.byKind as Record<string, number>).autoencoder ?? 0,
+        flags: Number(found.counts.ofModels ?? 0),
       },
     };
   },

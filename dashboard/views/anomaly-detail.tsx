@@ -23,6 +23,7 @@ import { describeShip, formatTime, secondsOf } from '../wording.js';
 import { DURING_COLOUR, EXPECTED_COLOUR, PARTY_COLOURS, timeChart } from './case-charts.js';
 import { type Evidence, loadEvidence, loadNearby, MIN_GAP_SECONDS, type Party } from './evidence.js';
 import { type TimedTrack, usePlayback } from './playback.js';
+import { SignalList } from './signal-list.js';
 import { WatchButton } from './watch-list.js';
 import { useZones } from './zones.js';
 
@@ -55,6 +56,7 @@ function Story({ evidence, about }: { evidence: Evidence; about: About }): JSX.E
       />
       <Scene evidence={evidence} about={about} />
       {parties.length > 0 && <Movement evidence={evidence} />}
+      {anomaly.signals.length > 1 && <SignalList signals={anomaly.signals} />}
       {earlier.length > 0 && (
         <>
           <h3>Earlier findings of {parties[0].vessel?.name ?? parties[0].mmsi}, the strangest three at most</h3>

@@ -29,9 +29,10 @@ export function CaseRecord({ id, edition, onChange }: Props): JSX.Element {
   const found = useAnswer(() => api.anomaly(id), [id, edition], { keep: true });
   return (
     <Loaded answer={found}>
-      {({ history, verdict, ...state }) => (
+      {({ history, verdict, isReopened, ...state }) => (
         <Card title={`Case: ${verdict ?? 'open'}`}>
           <p class="muted">Id {state.id}</p>
+          {isReopened && <p>It is open again, because it has grown graver since the last verdict.</p>}
           <div class="fields screen-only">
             {(['assignee', 'note'] as const).map((name) => (
               <Field key={`${name} ${state[name]}`} label={name === 'note' ? 'Note' : 'Assignee'}>

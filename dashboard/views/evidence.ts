@@ -3,7 +3,7 @@
 import { DAY, HOUR, isoTime, MINUTE } from '../../ais/calendar.js';
 import { courseDegrees, KNOT, METRES_PER_NM, metresBetween } from '../../ais/geodesy.js';
 import { clamp, median } from '../../util/statistics.js';
-import type { Anomaly, NearbyVessel, Vessel, VesselReport, Voyage } from '../../web-api/client.js';
+import type { Anomaly, Case, NearbyVessel, Vessel, VesselReport, Voyage } from '../../web-api/client.js';
 import { api } from '../answers.js';
 import { boundingBoxOf, lineThrough } from '../parts/overlays.js';
 import { mmsisOf, vesselsByMmsi } from '../vessel-names.js';
@@ -26,7 +26,7 @@ export interface Party {
 }
 
 export interface Evidence {
-  anomaly: Anomaly;
+  anomaly: Case;
   parties: Party[];
   earlier: Anomaly[];
   period: { from: string; to: string };
@@ -70,8 +70,10 @@ const linesOf = (segments: TrackPoint[][] = []): GeoJSON.Feature[] =>
 
 export async function loadEvidence(id: string): Promise<Evidence> {
   const anomaly = await api.anomaly(id);
-  const start = secondsOf(anomaly.startTime);
-  const end = Math.min(secondsOf(anomaly.endTime), start + MAX_SHOWN_SECONDS);
+  // An incident may span weeks. The map and the charts show its gravest signal.
+  const lead = anomaly.signals.find(({ score }) => score === anomaly.score) ?? anomaly;
+  const start = secondsOf(lead.startTime);
+  const end = Math.min(secondsOf(lead.endTime), start + MAX_SHOWN_SECONDS);
   const margin = clamp((end - start) / 2, HOUR, 6 * HOUR);
   const period = { from: isoTime(start - margin), to: isoTime(end + margin) };
   const known = vesselsByMmsi(mmsisOf(anomaly));

@@ -49,10 +49,10 @@ export function LiveCard({ alerts, isConnected }: ReturnType<typeof useAlerts>):
       {!isConnected && <p class="error">The connection is lost. Trying again…</p>}
       {alerts.length === 0 && <p class="muted">What a live feed shows appears here, and on the map.</p>}
       <ol class="choices" aria-live="polite">
-        {alerts.map(({ sequence, id, kind, message, mmsi, reason }) => (
+        {alerts.map(({ sequence, id, kind, message, mmsi, reason, change, priority }) => (
           <li key={sequence}>
             <Link {...pageAbout(id, mmsi)}>
-              <b>{labelOf(kind)}</b> {mmsi}
+              <b>{labelOf(kind)}</b> {mmsi} {change && `(${change}, now ${priority})`}
               <small>{reason ?? message}</small>
             </Link>
           </li>

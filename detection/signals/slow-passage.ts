@@ -85,8 +85,10 @@ function dragBefore(stop: Leg[], passage: Passage): Leg[] | undefined {
 
 function stops(passage: Passage): Observation[] {
   const { vessel, legs, places, usualKnots, stopMinutes, fromPortMetres } = passage;
+  // Reports with slipping times also seem to get nowhere, but give her true speed.
+  const isSlow = ({ knots, sog }: SailedLeg): boolean => knots < STOPPED_KNOTS && !(sog > 2 * STOPPED_KNOTS);
   const isStopped = (leg: SailedLeg): boolean =>
-    leg.knots < STOPPED_KNOTS && !STOPPED_ON_PURPOSE.includes(leg.status) && places.isOpenSea(leg, fromPortMetres);
+    isSlow(leg) && !STOPPED_ON_PURPOSE.includes(leg.status) && places.isOpenSea(leg, fromPortMetres);
   return runsOf(legs, isStopped, stopMinutes * MINUTE).flatMap((run) => {
     const [first] = run;
     const knots = Math.max(0, ...legsBefore(legs, first, ON_PASSAGE.seconds).map((leg) => leg.knots));

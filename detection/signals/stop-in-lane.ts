@@ -1,14 +1,14 @@
 import { MINUTE } from '../../ais/calendar.js';
 import { STATUS } from '../../ais/codes.js';
-import { runsOf } from '../../ais/legs.js';
+import { netMetres, runsOf } from '../../ais/legs.js';
 import { MAX_PORT_METRES } from '../../ais/place-index.js';
 import { setting } from '../../ais/setting.js';
 import { mayBeShip } from '../../ais/vessel.js';
 import { defineKind, type Observation, type SegmentContext } from '../kind.js';
 import { lastOf, legsBefore, type SailedLeg } from '../legs.js';
 
-/** She was on her way if she made this speed within this time before. One that means to moor or anchor slows down sooner. */
-const ON_HER_WAY = { knots: 5, seconds: 30 * MINUTE };
+/** She was on her way if she made this speed and distance within this time before. One that means to moor or anchor slows down sooner. */
+const ON_HER_WAY = { knots: 5, metres: 1500, seconds: 30 * MINUTE };
 /** Her crew has told others that she lies there. */
 const ON_PURPOSE = [STATUS.anchored, STATUS.moored];
 const USUAL_IF_DECLARED = 0.6;
@@ -44,12 +44,14 @@ export const stopInLane = defineKind({
     fromPortMetres: setting(2500, 0, MAX_PORT_METRES, 'this far from any port'),
   },
   detect(context, { maxKnots, minMinutes, minPasses, fromPortMetres }) {
-    const { vessel, legs, places } = context;
+    const { vessel, segment, legs, places } = context;
     if (!mayBeShip(vessel)) return [];
     return runsOf(legs, ({ knots }) => knots < maxKnots, minMinutes * MINUTE).flatMap((run): Observation[] => {
       const [first] = run;
-      const knots = Math.max(0, ...legsBefore(legs, first, ON_HER_WAY.seconds).map((leg) => leg.knots));
-      if (knots < ON_HER_WAY.knots || places.isNearPort(first, fromPortMetres)) return [];
+      const before = legsBefore(legs, first, ON_HER_WAY.seconds);
+      const knots = Math.max(0, ...before.map((leg) => leg.knots));
+      const wasOnHerWay = knots >= ON_HER_WAY.knots && netMetres(segment, before) >= ON_HER_WAY.metres;
+      if (!wasOnHerWay || places.isNearPort(first, fromPortMetres)) return [];
       const lane = laneAt(context, first, minPasses);
       if (!lane) return [];
       const reason = `Stopped from ${knots.toFixed(1)} kn ${lane.where}`;

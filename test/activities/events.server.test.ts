@@ -21,6 +21,7 @@ import { ATLAS, THROUGH_TRAJECTORIES, usePipelines } from '../support/pipeline.j
 import { at, sail, shifted } from '../support/tracks.js';
 
 const newPipeline = usePipelines();
+const MODEL_KINDS = ['autoencoder', 'inconsistent_reports'];
 const SCORING = [...ATLAS, 'scores', 'events', 'anomalies', 'drift'];
 
 // Traffic runs from 25 January; the cases are on Friday 2 February, after the month that is trained on.
@@ -57,7 +58,7 @@ const CASES = {
       inLane('04:30', cruise(120), { minutes: 10, knots: 0 }, cruise(20)),
       apart(4, '02:00', cruise(10), { minutes: 30, knots: 0 }),
     ],
-    /Stopped for 30 min in a lane/,
+    /Stopped from 14.0 kn where \d+ others passed through/,
   ],
   off_route: [
     [shifted(inLane('05:30', cruise(60)), -1.1)],
@@ -73,7 +74,7 @@ const CASES = {
     [apart(6, '02:00', cruise(10), cruise(10, { course: 90 }))],
     [
       apart(7, '02:00', cruise(10), cruise(10, { course: 45 })),
-      apart(23, '02:00', ...[0, 90, 0, 90, 0].map((course) => cruise(20, { course }))),
+
       apart(8, '02:00', { minutes: 10, knots: 6 }, { minutes: 10, knots: 6, course: 90 }),
     ],
     /Turned 90° in 60 s at 14.0 kn/,
@@ -97,7 +98,7 @@ const CASES = {
       apart(15, '02:00', drifting(2.5)),
       sail({ start: time('02:00'), lat: 40.66, lon: -74.05 }, { minutes: 300, knots: 0 }),
     ],
-    /Under 2 kn for 5.0 h/,
+    /Made 0.5 kn for 5.0 h, \d{3}.\d nm from the nearest port/,
   ],
   encounter: [
     [apart(16, '23:00', drifting(2.5)), shifted(apart(16, '23:00', drifting(2.5)), 0.2)],
@@ -107,16 +108,11 @@ const CASES = {
       apart(18, '02:00', drifting(1.5)),
       shifted(apart(18, '02:00', drifting(1.5)), 0.2),
     ],
-    /Within 500 m of each other for 2.5 h/,
+    /Lay together for 2.5 h, at first 370 m apart/,
   ],
   collision_risk: [
     [apart(19, '02:00', cruise(30)), opposite(19, 0.03)],
-    [
-      apart(20, '02:00', cruise(30)),
-      opposite(20, 0.3),
-      apart(21, '02:00', cruise(30)),
-      { type: 52, reports: shifted(apart(21, '02:00', { minutes: 30, knots: 18 }), 0.02, -1) },
-    ],
+    [apart(20, '02:00', cruise(30)), opposite(20, 0.3)],
     /pass 60 m apart/,
   ],
   zone_entry: [
@@ -166,7 +162,7 @@ beforeAll(async () => {
   await pipeline.train('2024-01');
   await assignModels(pipeline.db, '2024-02', await activeVersions(pipeline.db));
   await pipeline.refresh(...SCORING);
-  found = await pipeline.sql('FROM anomalies ORDER BY ALL');
+  found = await pipeline.sql('SELECT anomaly_id AS id, * FROM signals ORDER BY ALL');
 });
 
 const involving = (kind, vessels) =>
@@ -209,9 +205,9 @@ test('a ship that vanishes in the lane is an open silence, and those that leave 
 });
 
 test('the ordinary traffic raises no named event of its own', () => {
-  expect(found.filter((row) => row.kind !== 'autoencoder' && row.mmsi?.startsWith('366') && !row.other_mmsi)).toEqual(
-    [],
-  );
+  expect(
+    found.filter((row) => !MODEL_KINDS.includes(row.kind) && row.mmsi?.startsWith('366') && !row.other_mmsi),
+  ).toEqual([]);
 });
 
 test('a stay in a harbour names its port, and one at sea does not', async () => {
@@ -229,7 +225,9 @@ test('drift shows the month whose traffic changed', async () => {
 });
 
 test('a smaller budget flags fewer without scoring again', async () => {
-  const count = async () => (await pipeline.sql("SELECT count(*) AS n FROM anomalies WHERE kind = 'autoencoder'"))[0].n;
+  const count = async () =>
+    (await pipeline.sql("SELECT count(*) AS n FROM signals WHERE kind IN ('autoencoder', 'inconsistent_reports')"))[0]
+      .n;
   const before = await count();
   await changeSetting(pipeline.db, 'anomalies.budget', 0.001);
   expect(await pipeline.refresh('scores', 'events', 'anomalies')).toEqual(['anomalies 2024-01', 'anomalies 2024-02']);

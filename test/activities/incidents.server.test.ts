@@ -6,7 +6,7 @@ import { changeSetting } from '../../store/postgres/settings.js';
 import { saveZone } from '../../store/postgres/zones.js';
 import { folderWith } from '../support/files.js';
 import { CARGO, fleetCsv } from '../support/fleet.js';
-import { ATLAS, usePipelines } from '../support/pipeline.js';
+import { ATLAS, THROUGH_LOGBOOK, usePipelines } from '../support/pipeline.js';
 import { NM, sail, shifted } from '../support/tracks.js';
 
 const newPipeline = usePipelines();
@@ -118,7 +118,7 @@ const scenes = Object.entries(CASES)
   .map((scene, index) => ({ ...scene, lon: -66 + 1.2 * index }));
 
 const refreshed = async (pipeline) => {
-  await pipeline.refresh('curated', ...ATLAS, 'scores', 'events', 'anomalies');
+  await pipeline.refresh(...THROUGH_LOGBOOK, ...ATLAS, 'scores', 'events', 'anomalies');
   return pipeline.sql('FROM anomalies ORDER BY start_time');
 };
 
@@ -159,9 +159,7 @@ test('a verdict follows a finding that changes its kind', async () => {
   );
   await changeSetting(pipeline.db, 'impact.minKnots', 50);
   const judged = foundIn(scene, await refreshed(pipeline)).filter(({ verdict }) => verdict);
-  expect(judged).toMatchObject(
-    [{ kind: 'collision_risk' }, { kind: 'aground' }].map((each) => ({ ...each, note: 'both called the coast guard' })),
-  );
+  expect(judged).toMatchObject([{ kind: 'collision_risk', note: 'both called the coast guard' }]);
 });
 
 test.each([

@@ -65,11 +65,12 @@ describe('decoding a feed', () => {
 describe('the detector', () => {
   const context = { settings: resolveSettings(), ...surroundingsOf(NO_ATLAS), known: new Map() };
   const asReport = (position) => ({ ...position, time: at(position.time) });
+  const leadsOf = (detector) => detector.detect(START + 1e6).map(({ lead }) => lead);
   function detectEach(detector, positions) {
     const news = [];
     for (const position of positions) {
       detector.add(asReport(position), START + 1e6);
-      news.push(...detector.detect(START + 1e6));
+      news.push(...leadsOf(detector));
     }
     return news;
   }
@@ -101,7 +102,7 @@ describe('the detector', () => {
     ]);
   });
 
-  test('loitering for longer than the track that is kept is one episode, across a restart', () => {
+  test('loitering for longer than the track that is kept is one signal, across a restart', () => {
     const drifting = positionsOf({ 366000001: sail({ every: 120 }, { minutes: 184, knots: 0.5 }) });
     const first = new LiveDetector(context);
     expect(detectEach(first, drifting.slice(0, 80))).toEqual([]);
@@ -129,8 +130,8 @@ describe('the detector', () => {
       lines: [],
     };
     const zoned = { ...context, ...surroundingsOf(NO_ATLAS, [gate]) };
-    const kindsOf = (episodes) =>
-      [...new Set(episodes.filter(({ mmsi }) => mmsi === '366000001').map(({ kind }) => kind))].sort();
+    const kindsOf = (leads) =>
+      [...new Set(leads.filter(({ mmsi }) => mmsi === '366000001').map(({ kind }) => kind))].sort();
     const expected = kindsOf(detectEach(new LiveDetector(zoned), turning));
     expect(expected).toEqual(['sharp_turn', 'zone_entry']);
 
@@ -149,7 +150,7 @@ describe('the detector', () => {
         detector = new LiveDetector(zoned, readState(Buffer.concat([...stateInParts(detector.save(START + 1e6))])));
     }
     expect(detector.isBehind).toBe(true);
-    while (detector.isBehind) found.push(...detector.detect(START + 1e6));
+    while (detector.isBehind) found.push(...leadsOf(detector));
     expect(kindsOf(found)).toEqual(expected);
   });
 
@@ -178,7 +179,7 @@ describe('the detector', () => {
         for (let other = 0; other < crowd; other++)
           detector.add({ mmsi: String(219_000_000 + other), time: report.time, lat: 10, lon: other / 10 }, START + 1e6);
         detector.add(report, START + 1e6);
-        return detector.detect(START + 1e6).some((episode) => episode.kind === kind);
+        return leadsOf(detector).some((lead) => lead.kind === kind);
       });
     };
     expect(firstFound(0)).toBeGreaterThan(10);

@@ -1,69 +1,127 @@
 import { expect, test } from 'vitest';
-import { alertsAfter, announceAnomalies } from '../../store/postgres/alerts.js';
-import {
-  dropLiveAnomalies,
-  listAnomalies,
-  presentAnomaly,
-  replaceAnomalies,
-  requireAnomaly,
-  saveLiveAnomalies,
-} from '../../store/postgres/anomalies.js';
+import { priorityOf } from '../../detection/priority.js';
+import { alertsAfter } from '../../store/postgres/alerts.js';
+import { listAnomalies, presentAnomaly, requireAnomaly } from '../../store/postgres/anomalies.js';
+import { announceAnomalies, announceEndedBetween, withdrawAnomalies } from '../../store/postgres/anomaly-alerts.js';
 import { caseOf, changeCase } from '../../store/postgres/cases.js';
+import { dropLiveAnomalies, replaceAnomalies, saveLiveAnomalies } from '../../store/postgres/listing.js';
 import { claimDeliveries, listDeliveries, saveWebhook } from '../../store/postgres/webhooks.js';
+import { storedIncident } from '../support/incidents.js';
 import { usePipelines } from '../support/pipeline.js';
 
 const newPipeline = usePipelines();
 
 const minute = (count) => new Date(Date.UTC(2024, 0, 10, 6, count));
-const episode = (id, mmsi, start, end, score = 3) => ({
-  id,
-  kind: 'loitering',
-  mmsi,
-  otherMmsi: null,
-  subject: '',
-  modelVersion: null,
-  title: 'Loitering',
-  priority: 'low',
-  place: 'at sea',
-  startTime: minute(start),
-  endTime: minute(end),
-  lat: 40.5,
-  lon: -70,
-  score,
-  reason: `"${id}" \\ '`,
-});
+const incident = (id, mmsi, start, end, score = 3, changes = {}) =>
+  storedIncident(id, {
+    mmsi,
+    priority: priorityOf(score),
+    startTime: minute(start),
+    endTime: minute(end),
+    lat: 40.5,
+    score,
+    reason: `"${id}" \\ '`,
+    ...changes,
+  });
 
-test('an episode is one alert whether its parts come together or apart, and reaches each webhook once', async () => {
+const tellLive = async (db, ...found) => announceAnomalies(db, await saveLiveAnomalies(db, found, 1));
+const tellLake = async (db, ...found) => {
+  await replaceAnomalies(db, '2024-01', found);
+  await announceEndedBetween(db, minute(0) / 1000, minute(999) / 1000);
+};
+const changesIn = async (db) =>
+  (await alertsAfter(db, 0, 10)).map(({ id, priority, change }) => [id, priority, change]);
+
+async function withWebhooks() {
   const { db } = await newPipeline();
   const hook = { url: 'http://127.0.0.1:1', secret: 's', format: 'json' };
   await saveWebhook(db, { ...hook, name: 'all', filter: {} });
   await saveWebhook(db, { ...hook, name: 'grave', filter: { minScore: 5 } });
-  await announceAnomalies(db, [episode('a', '1', 0, 5), episode('b', '2', 0, 5), episode('c', '1', 15, 20)]);
-  await announceAnomalies(db, [episode('d', '1', 30, 35, 6), episode('e', '2', 16, 20), episode('f', '1', 36, 40, 7)]);
+  const deliveries = async () =>
+    (await listDeliveries(db, 10)).map(({ sequence, webhook }) => `${sequence} ${webhook}`).sort();
+  return { db, deliveries };
+}
 
-  expect((await alertsAfter(db, 0, 10)).map(({ sequence, id }) => [sequence, id])).toEqual([
-    [1, 'f'],
-    [2, 'b'],
-    [3, 'e'],
+test('an incident is one alert while its priority holds, and another when that is raised or withdrawn', async () => {
+  const { db, deliveries } = await withWebhooks();
+  await tellLive(db, incident('a', '1', 0, 5, 4));
+  await tellLive(db, incident('a', '1', 0, 10, 4.2));
+  await tellLive(db, incident('a', '1', 0, 15, 6));
+  await tellLake(db, incident('of-lake', '1', 1, 20, 6.1));
+  await tellLake(db, incident('of-lake', '1', 1, 20, 2.5));
+
+  expect(await changesIn(db)).toEqual([
+    ['a', 'medium', undefined],
+    ['of-lake', 'high', 'raised'],
+    ['of-lake', 'low', 'withdrawn'],
   ]);
-  expect((await listDeliveries(db, 10)).map(({ sequence, webhook }) => `${sequence} ${webhook}`)).toEqual([
-    '3 all',
-    '2 all',
-    '1 all',
-    '1 grave',
+  expect(await deliveries()).toEqual(['1 all', '2 all', '2 grave', '3 all', '3 grave']);
+  expect((await requireAnomaly(db, 'a')).id).toBe('of-lake');
+});
+
+test('a live alert that the lake does not bear out is withdrawn, unless it was low', async () => {
+  const { db, deliveries } = await withWebhooks();
+  await tellLive(db, incident('high', '1', 0, 5, 6), incident('low', '2', 0, 5));
+  await withdrawAnomalies(db, await dropLiveAnomalies(db, 1));
+  expect((await changesIn(db)).slice(2)).toEqual([['high', 'low', 'withdrawn']]);
+  expect(await deliveries()).toContain('3 grave');
+});
+
+test("a feed raises the lake's incident at once, and a run that has not seen the new signal withdraws nothing", async () => {
+  const { db } = await newPipeline();
+  const drift = incident('a', '1', 0, 30);
+  await tellLake(db, drift);
+  await tellLive(db, incident('b', '1', 31, 40, 6, { kind: 'aground', signals: [{ ...drift, signals: undefined }] }));
+  expect(await listAnomalies(db, {}, 10)).toMatchObject([{ id: 'a', kind: 'aground', priority: 'high' }]);
+  await tellLake(db, drift);
+  expect(await changesIn(db)).toEqual([
+    ['a', 'low', undefined],
+    ['a', 'high', 'raised'],
   ]);
 });
 
-test("a live episode grows under its first id and keeps its verdict, and leaves the lake's alone", async () => {
+test('the collision that follows a dismissed risk is open, keeps the note, and can be dismissed in its turn', async () => {
   const { db } = await newPipeline();
-  await replaceAnomalies(db, '2024-01', [episode('lake', '2', 0, 5, 4)]);
-  await saveLiveAnomalies(db, [episode('first', '1', 0, 5), episode('again', '2', 3, 9, 9)], 1);
+  const pair = { otherMmsi: '2', kind: 'collision_risk' };
+  const risk = incident('a', '1', 0, 5, 4, pair);
+  const collision = incident('a', '1', 0, 8, 6, { ...pair, kind: 'collision', signals: [{ ...pair, score: 4 }] });
+  await tellLive(db, risk);
+  await changeCase(db, 'a', { verdict: 'dismissed', note: 'they have spoken' }, 'desk');
+  for (const tell of [tellLive, tellLake]) {
+    await tell(db, collision);
+    const reopened = { verdict: null, note: 'they have spoken', isReopened: true, history: [{ verdict: 'dismissed' }] };
+    expect(await caseOf(db, await requireAnomaly(db, 'a'))).toMatchObject(reopened);
+  }
+  expect((await changesIn(db)).at(-1)).toEqual(['a', 'high', 'raised']);
+
+  await changeCase(db, 'a', { verdict: 'dismissed' }, 'desk');
+  await tellLake(db, collision);
+  expect(await caseOf(db, await requireAnomaly(db, 'a'))).toMatchObject({ verdict: 'dismissed', isReopened: false });
+});
+
+test.each([
+  ['a higher priority', 2.5, 4, 0],
+  ['the same priority, that began later', 3.6, 4.5, 20],
+])('a verdict on something lesser does not dismiss a signal of %s', async (_, lesser, graver, start) => {
+  const { db } = await newPipeline();
+  const first = incident('a', '1', 0, 5, lesser);
+  await tellLake(db, first);
+  await changeCase(db, 'a', { verdict: 'dismissed' }, 'desk');
+  const dragging = { kind: 'dragging_anchor', signals: [{ ...first, signals: undefined }] };
+  await tellLake(db, { ...incident('a', '1', start, 30, graver, dragging), startTime: minute(0) });
+  expect(await listAnomalies(db, { verdict: 'none' }, 10)).toHaveLength(1);
+});
+
+test("a live incident grows under its first id and keeps its verdict, and leaves the lake's alone", async () => {
+  const { db } = await newPipeline();
+  await replaceAnomalies(db, '2024-01', [incident('lake', '2', 0, 5, 3.2)]);
+  await saveLiveAnomalies(db, [incident('first', '1', 0, 5), incident('again', '2', 3, 9, 9)], 1);
   await changeCase(db, 'first', { verdict: 'confirmed' }, 'local');
-  await saveLiveAnomalies(db, [episode('grown', '1', 0, 30, 5), episode('later', '1', 41, 50)], 2);
+  await saveLiveAnomalies(db, [incident('grown', '1', 0, 30, 3.4), incident('later', '1', 41, 50)], 2);
 
   expect(await listAnomalies(db, {}, 10)).toMatchObject([
-    { id: 'first', endTime: '2024-01-10T06:30:00Z', score: 5, reason: `"grown" \\ '`, verdict: 'confirmed' },
-    { id: 'lake', endTime: '2024-01-10T06:05:00Z', score: 4 },
+    { id: 'first', endTime: '2024-01-10T06:30:00Z', score: 3.4, reason: `"grown" \\ '`, verdict: 'confirmed' },
+    { id: 'lake', endTime: '2024-01-10T06:05:00Z', score: 3.2 },
     { id: 'later', verdict: null },
   ]);
 
@@ -75,8 +133,12 @@ test("a live episode grows under its first id and keeps its verdict, and leaves 
 
 test('a listed anomaly is the same as one asked for by id, to the millisecond, in a brief period or a long one', async () => {
   const { db } = await newPipeline();
-  const precise = { ...episode('b', '2', 0, 5, 4.0001), endTime: new Date('2024-01-10T06:05:00.250Z'), otherMmsi: '3' };
-  await replaceAnomalies(db, '2024-01', [episode('a', '1', 0, 5), precise, episode('c', '1', 60, 65, 9)]);
+  const precise = {
+    ...incident('b', '2', 0, 5, 4.0001),
+    endTime: new Date('2024-01-10T06:05:00.250Z'),
+    otherMmsi: '3',
+  };
+  await replaceAnomalies(db, '2024-01', [incident('a', '1', 0, 5), precise, incident('c', '1', 60, 65, 9)]);
   const expected = await Promise.all(['b', 'a'].map(async (id) => presentAnomaly(await requireAnomaly(db, id))));
 
   expect(expected[0].endTime).toBe('2024-01-10T06:05:00.250Z');
@@ -87,7 +149,7 @@ test('a listed anomaly is the same as one asked for by id, to the millisecond, i
 test("a delivery is one sender's until its lease runs out", async () => {
   const { db } = await newPipeline();
   await saveWebhook(db, { url: 'http://127.0.0.1:1', secret: 's', format: 'json', name: 'all', filter: {} });
-  await announceAnomalies(db, [episode('a', '1', 0, 5), episode('b', '2', 0, 5)]);
+  await tellLive(db, incident('a', '1', 0, 5), incident('b', '2', 0, 5));
   const claimed = (await Promise.all([0, 1, 2].map(() => claimDeliveries(db, 10, 60)))).flat();
   expect([claimed.length, await claimDeliveries(db, 10, 60)]).toEqual([2, []]);
   expect((await claimDeliveries(db, 10, 0)).sort()).toEqual(claimed.sort());
@@ -96,7 +158,7 @@ test("a delivery is one sender's until its lease runs out", async () => {
 test('the pages of a brief period, of a box and of both hold just the anomalies that are in them, strangest first', async () => {
   const { db } = await newPipeline();
   const all = Array.from({ length: 300 }, (_, at) => ({
-    ...episode(`id${at}`, String(at), 30 * at, 30 * at + [0, 20, 700, 4000][at % 4], 3 + ((at * 7) % 11)),
+    ...incident(`id${at}`, String(at), 30 * at, 30 * at + [0, 20, 700, 4000][at % 4], 3 + ((at * 7) % 11)),
     lon: -70 + (at % 5),
   }));
   await replaceAnomalies(db, '2024-01', all);
@@ -124,12 +186,12 @@ test('the pages of a brief period, of a box and of both hold just the anomalies 
 
 test('a case keeps its assignee and history when it is found afresh, and has none of another finding', async () => {
   const { db } = await newPipeline();
-  const others = [episode('later', '1', 300, 305), episode('neighbour', '2', 0, 5)];
-  await replaceAnomalies(db, '2024-01', [episode('first', '1', 0, 5), ...others]);
+  const others = [incident('later', '1', 300, 305), incident('neighbour', '2', 0, 5)];
+  await replaceAnomalies(db, '2024-01', [incident('first', '1', 0, 5), ...others]);
   await changeCase(db, 'first', { assignee: 'night watch' }, 'desk');
   await changeCase(db, 'first', { verdict: 'confirmed' }, 'night watch');
   for (const { id } of others) await changeCase(db, id, { note: id }, 'desk');
-  await replaceAnomalies(db, '2024-01', [episode('afresh', '1', 2, 9), ...others]);
+  await replaceAnomalies(db, '2024-01', [incident('afresh', '1', 2, 9), ...others]);
 
   expect(await caseOf(db, await requireAnomaly(db, 'afresh'))).toMatchObject({
     verdict: 'confirmed',

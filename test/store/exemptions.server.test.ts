@@ -1,31 +1,24 @@
 import { expect, test } from 'vitest';
-import { alertsAfter, announceAnomalies } from '../../store/postgres/alerts.js';
-import { listAnomalies, replaceAnomalies, requireAnomaly, saveLiveAnomalies } from '../../store/postgres/anomalies.js';
+import { alertsAfter } from '../../store/postgres/alerts.js';
+import { listAnomalies, requireAnomaly } from '../../store/postgres/anomalies.js';
+import { announceAnomalies } from '../../store/postgres/anomaly-alerts.js';
 import { caseOf, changeCase, countVerdicts } from '../../store/postgres/cases.js';
 import { addExemption, removeExemption } from '../../store/postgres/exempting.js';
+import { replaceAnomalies, saveLiveAnomalies } from '../../store/postgres/listing.js';
+import { storedIncident } from '../support/incidents.js';
 import { usePipelines } from '../support/pipeline.js';
 import { NM } from '../support/tracks.js';
 
 const newPipeline = usePipelines();
 
-const found = (id, hour, changes = {}) => ({
-  id,
-  kind: 'loitering',
-  mmsi: '1',
-  otherMmsi: null,
-  subject: '',
-  title: 'Loitering',
-  priority: 'medium',
-  startTime: new Date(Date.UTC(2024, 0, 1, 6 * hour)),
-  endTime: new Date(Date.UTC(2024, 0, 1, 6 * hour, 30)),
-  lat: 40,
-  lon: -70,
-  score: 4,
-  reason: 'r',
-  place: null,
-  modelVersion: null,
-  ...changes,
-});
+const found = (id, hour, changes = {}) =>
+  storedIncident(id, {
+    priority: 'medium',
+    startTime: new Date(Date.UTC(2024, 0, 1, 6 * hour)),
+    endTime: new Date(Date.UTC(2024, 0, 1, 6 * hour, 30)),
+    score: 4,
+    ...changes,
+  });
 const dismissedIn = async (db) => (await listAnomalies(db, { verdict: 'dismissed' }, 100)).map(({ id }) => id).sort();
 
 test('what is normal for a vessel is dismissed, but not another kind, a graver one, or a case that someone has touched', async () => {
@@ -38,7 +31,7 @@ test('what is normal for a vessel is dismissed, but not another kind, a graver o
     ],
     ...[
       found('other-vessel', 3, { mmsi: '2' }),
-      found('other-kind', 4, { kind: 'silence' }),
+      found('other-kind', 4, { kind: 'silence', title: 'Gone dark' }),
       found('graver', 5, { priority: 'high' }),
     ],
     ...[found('assigned', 6), found('reopened', 7)],
@@ -49,7 +42,7 @@ test('what is normal for a vessel is dismissed, but not another kind, a graver o
   const { id, dismissed } = await addExemption(db, { anomaly: 'first', scope: 'vessel' }, 'day watch');
   expect([dismissed, await dismissedIn(db)]).toEqual([2, ['again', 'first', 'second-party']]);
   expect((await caseOf(db, await requireAnomaly(db, 'again'))).history).toMatchObject([
-    { who: 'day watch', verdict: 'dismissed', note: '“Loitering” is normal for 1' },
+    { who: 'day watch', verdict: 'dismissed', note: '“Loitering” is normal for 1, up to medium priority' },
   ]);
 
   await replaceAnomalies(db, '2024-01', [...month, found('later', 8)]);
@@ -69,12 +62,30 @@ test('what is normal here raises no live alert within its radius, until it grows
   await replaceAnomalies(db, '2024-01', [found('first', 0)]);
   await addExemption(db, { anomaly: 'first', scope: 'place', radiusM: 1852 }, 'day watch');
   const tell = async (...some) => {
-    await saveLiveAnomalies(db, some, 1);
-    await announceAnomalies(db, some);
+    await announceAnomalies(db, await saveLiveAnomalies(db, some, 1));
     return [await dismissedIn(db), (await alertsAfter(db, 0, 10)).map(({ id }) => id)];
   };
   const near = found('near', 1, { mmsi: '2', lat: 40 + 0.99 * NM });
   const far = found('far', 1, { mmsi: '3', lat: 40 + 1.01 * NM });
   expect(await tell(near, far)).toEqual([['first', 'near'], ['far']]);
   expect(await tell({ ...near, priority: 'high' })).toEqual([['first'], ['far', 'near']]);
+});
+
+test('an exemption covers its own title and zone, and no incident with other evidence that matters', async () => {
+  const { db } = await newPipeline();
+  const slow = { kind: 'slow_passage', title: 'Slow passage' };
+  const inZone = (subject) => ({ kind: 'zone_entry', title: 'Entered a zone', subject });
+  await replaceAnomalies(db, '2024-01', [
+    found('slow', 0, slow),
+    found('slow-again', 1, { ...slow, signals: [{ kind: 'sharp_turn', title: 'Sharp turn', priority: 'low' }] }),
+    found('stopped', 2, { ...slow, title: 'Stopped in open sea' }),
+    found('slow-and-adrift', 3, { ...slow, signals: [{ kind: 'adrift', title: 'Adrift' }] }),
+    found('farm', 4, inZone('farm')),
+    found('farm-again', 5, inZone('farm')),
+    found('reef', 6, inZone('reef')),
+  ]);
+  await addExemption(db, { anomaly: 'slow', scope: 'vessel' }, 'desk');
+  const { description } = await addExemption(db, { anomaly: 'farm', scope: 'vessel' }, 'desk');
+  expect(description).toBe('“Entered a zone” (farm) is normal for 1, up to medium priority');
+  expect(await dismissedIn(db)).toEqual(['farm', 'farm-again', 'slow', 'slow-again']);
 });
