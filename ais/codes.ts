@@ -26,7 +26,7 @@ type TypeRange = [first: number, last: number, name: string, vesselClass: Vessel
 const TYPE_RANGES: TypeRange[] = [
   [0, 0, 'Not available', 'unspecified'],
   [1, 19, 'Reserved', 'other'],
-  // Earlier editions reserved these codes, and ships of any kind sent them by mistake. As "service", those ships would escape most rules.
+  // Earlier editions reserved these codes, and ships of any kind sent them by mistake. As "service", those ships would escape most signals.
   [1, 1, 'Research', 'other'],
   [2, 2, 'Training', 'other'],
   [3, 3, 'Government', 'other'],

@@ -71,14 +71,6 @@ export function legsOf({ time, lat, lon }: Pick<Track, 'time' | 'lat' | 'lon'>, 
   return legs;
 }
 
-let latest: { track: Track; legs: Leg[] } | undefined;
-
-/** `legsOf`, cached for the last track, since the consistency model and the rules ask about the same one in turn. */
-export function sharedLegsOf(track: Track): Leg[] {
-  if (latest?.track !== track) latest = { track, legs: legsOf(track) };
-  return latest.legs;
-}
-
 /** Math.hypot guards against overflow, and is ten times slower. */
 export const magnitude = (x: number, y: number): number => Math.sqrt(x * x + y * y);
 

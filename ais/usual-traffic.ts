@@ -9,7 +9,7 @@ export interface SpeedRange {
   high: number;
 }
 
-/** The questions that rules and models ask of the atlas (models/atlas/), about other vessels' traffic. Without data, nothing is usual or unusual. */
+/** The questions that signals and models ask of the atlas (models/atlas/), about other vessels' traffic. Without data, nothing is usual or unusual. */
 export interface UsualTraffic {
   /** The vessel's own cruising speed; NaN if unknown. */
   readonly ownKnots: number;

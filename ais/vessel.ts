@@ -1,4 +1,4 @@
-/** What rules and models need to know of a vessel: its class, its size, and whether it is a vessel at all. */
+/** What signals and models need to know of a vessel: its class, its size, and whether it is a vessel at all. */
 
 import type { VesselClass } from './codes.js';
 

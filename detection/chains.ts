@@ -2,6 +2,7 @@
 
 import { DAY, HOUR, type Period } from '../ais/calendar.js';
 import { METRES_PER_NM, metresBetween } from '../ais/geodesy.js';
+import { seaOf } from '../ais/seas.js';
 import { groupBy } from '../util/collections.js';
 import type { Topic } from './kind.js';
 import { kindOf } from './kinds.js';
@@ -19,7 +20,7 @@ const GAP_SECONDS: Record<Topic, number> = {
   particulars: 14 * DAY,
   silence: 3 * DAY,
   zone: SIGNAL_GAP_SECONDS,
-  traffic: SIGNAL_GAP_SECONDS,
+  traffic: 2 * DAY,
 };
 
 /** A ship that waits drifts off, steams back and drifts again. That is one chain for as long as she gets nowhere. */
@@ -35,9 +36,14 @@ export function affairOf(signal: Pick<Signal, 'kind' | 'mmsi' | 'otherMmsi' | 's
   return [kindOf(signal).topic, mmsi, otherMmsi, needsSubject ? subject : ''].join('/');
 }
 
+/** Two seas may have the same signal about no vessel in the same hour. */
+export const chainKeyOf = (signal: Signal): string =>
+  `${affairOf(signal)}/${signal.mmsi === null ? seaOf(signal) : ''}`;
+
 function gapSecondsBetween(last: Signal, next: Signal): number {
   const { topic, nature } = kindOf(next);
-  if (next.mmsi === null) return SIGNAL_GAP_SECONDS;
+  // Each spell of interference touches other ships.
+  if (next.vessels) return SIGNAL_GAP_SECONDS;
   // A blow is an event of its own, also in a place where she has been for days.
   const isSudden = nature === 'impact' || kindOf(last).nature === 'impact';
   const lingers = topic === 'movement' && !isSudden && metresBetween(last, next) <= LINGERING.metres;
@@ -49,7 +55,7 @@ export const byStart = (a: Signal, b: Signal): number =>
 
 export function chainsOf(signals: Signal[]): Chain[] {
   const chains: Chain[] = [];
-  for (const affair of groupBy(signals.toSorted(byStart), affairOf).values()) {
+  for (const affair of groupBy(signals.toSorted(byStart), chainKeyOf).values()) {
     let open: Chain | undefined;
     for (const signal of affair) {
       if (open && continues(open, signal, gapSecondsBetween(open.signals[open.signals.length - 1], signal))) {

@@ -218,17 +218,17 @@ export class DetectionLoop {
     const versions = await scoringVersions(db);
     await this.refreshAtlas(Math.max(0, ...batches.map(({ newest }) => newest ?? 0)));
     await this.refreshVessels();
-    const rules = fingerprintOf(settings, zones, versions, this.atlas.files);
+    const criteria = fingerprintOf(settings, zones, versions, this.atlas.files);
     const updates: ContextUpdates = { changedVessels: this.vessels.unsent };
     this.vessels.unsent = [];
-    if (rules !== this.sent.fingerprint)
-      updates.rules = {
+    if (criteria !== this.sent.fingerprint)
+      updates.criteria = {
         settings,
         zones,
         models: await loadAnomalyModels<AnomalyModel>(db, versions),
         atlas: this.atlas.rows,
       };
-    this.sent = { fingerprint: rules, at: Date.now() };
+    this.sent = { fingerprint: criteria, at: Date.now() };
     return updates;
   }
 }

@@ -23,7 +23,7 @@ export interface Criteria {
 
 /** Both come with the first round, and later only when they have changed. */
 export interface ContextUpdates {
-  rules?: Criteria;
+  criteria?: Criteria;
   /** The vessel table's new and changed rows. */
   changedVessels?: Vessel[];
 }
@@ -50,11 +50,11 @@ function contextOf({ settings, zones, models, atlas }: Criteria): DetectorContex
   return { ...surroundings, settings, known, scorers: new SeaScorers(models, surroundings.places) };
 }
 
-function takeRound({ rules, changedVessels = [], batches }: Round): Findings {
+function takeRound({ criteria, changedVessels = [], batches }: Round): Findings {
   for (const vessel of changedVessels) known.set(vessel.key, vessel);
-  if (rules) context = contextOf(rules);
+  if (criteria) context = contextOf(criteria);
   if (!detector) detector = new LiveDetector(context, workerData && readState(workerData));
-  else if (rules) detector.use(context);
+  else if (criteria) detector.use(context);
 
   const now = Date.now() / 1000;
   const late: Counts = {};

@@ -1,7 +1,7 @@
 /** The one way in which a track is scored, for backfills, live feeds, the API and comparisons of models alike. */
 
 import { ALL_TIME, type Period } from '../ais/calendar.js';
-import { middleOf, sharedLegsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
+import { legsOf, middleOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import type { PlaceIndex } from '../ais/place-index.js';
 import { seaOfTrack } from '../ais/seas.js';
 import { slotLegsOf } from '../ais/slots.js';
@@ -69,7 +69,7 @@ export class TrackScorer {
   ): Detection[] {
     const { artefact, shortError } = this;
     const detections: Detection[] = [];
-    forEachWindow(recent, sharedLegsOf(recent), period, (window) => {
+    forEachWindow(recent, legsOf(recent), period, (window) => {
       const rate = scoreOf(artefact.calibration[localeOf(this.places, window)], shortError.errorOf(window.features));
       const score = roundTo(damped(rate), 4);
       onShortWindow?.(window, score);

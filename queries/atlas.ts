@@ -70,7 +70,7 @@ export function writeAtlas(table: 'atlas' | 'month_atlas', rows: AtlasRows, path
   return file.close();
 }
 
-/** What rules and models need to know of the world. */
+/** What signals and models need to know of the world. */
 export function surroundingsOf(atlas: AtlasRows, allZones: StoredZone[] = []): Surroundings {
   const zones = allZones.filter(({ alerts }) => alerts);
   let view: AtlasView | undefined;

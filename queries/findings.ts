@@ -1,6 +1,6 @@
 import { isoTime } from '../ais/calendar.js';
-import { seaOf } from '../ais/seas.js';
-import { affairOf } from '../detection/chains.js';
+
+import { chainKeyOf } from '../detection/chains.js';
 import type { Incident } from '../detection/incidents.js';
 import type { RankedSignal } from '../detection/ranking.js';
 import { loadPlaces } from '../reference/places.js';
@@ -20,11 +20,9 @@ export function toStoredSignal(signal: RankedSignal): StoredSignal {
 
 /** An incident as the list holds it. */
 export function toAnomaly({ lead, first, signals, start, end }: Incident): FoundAnomaly {
-  // Two seas may have the same signal about no vessel in the same hour.
-  const sea = first.mmsi === null ? seaOf(first) : '';
   return {
     ...toStoredSignal(lead),
-    id: fingerprintOf(affairOf(first), sea, first.start).slice(0, 20),
+    id: fingerprintOf(chainKeyOf(first), first.start).slice(0, 20),
     modelVersion: lead.modelVersion ?? null,
     place: loadPlaces().describe(lead),
     startTime: new Date(start * 1000),

@@ -80,7 +80,7 @@ export async function readTrack(duck: Duck, store: Store, mmsi: string, period: 
   return undefined;
 }
 
-/** What rules and models know of those of these vessels that the lake has heard. */
+/** What signals and models know of those of these vessels that the lake has heard. */
 export async function knownVessels(duck: Duck, store: Store, ids: string[]): Promise<Map<string, Particulars>> {
   const wanted = `(FROM ${scan('vessels', await tablePaths(store, 'vessels'))} WHERE mmsi IN (${['', ...ids].map(literal)}))`;
   const byKey = await vesselsIn(duck, wanted);

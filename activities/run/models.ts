@@ -43,7 +43,7 @@ export async function adoptActiveModel(db: Database, runId: string, hasFailed: b
     await assignModels(db, month, versions);
   }
   if (unscored.size === 0) return;
-  const note = `There is no trained autoencoder for ${[...unscored].sort().join(', ')} yet, so no window was scored there. The named rules need none.`;
+  const note = `There is no trained autoencoder for ${[...unscored].sort().join(', ')} yet, so no window was scored there. The other signals need none.`;
   return addSteps(db, [{ runId, stage: 'scores', key: WHOLE_LAKE, month: '', state: 'skipped', note }]);
 }
 

@@ -27,6 +27,8 @@ export interface Party {
 
 export interface Evidence {
   anomaly: Case;
+  /** The time of its gravest signal. */
+  during: Pick<Anomaly, 'startTime' | 'endTime'>;
   parties: Party[];
   earlier: Anomaly[];
   period: { from: string; to: string };
@@ -108,6 +110,7 @@ export async function loadEvidence(id: string): Promise<Evidence> {
   return {
     moment: nearest ? Number(nearest.time) / 1000 : start,
     anomaly,
+    during: lead,
     parties,
     earlier: earlier.items,
     period,

@@ -1,6 +1,6 @@
 /**
  * Splits a day's vessels into groups, called basins here, so that vessels of different groups never came within reach of each
- * other. The rules about two vessels can then run on one group at a time. It is a union-find over grid cells.
+ * other. The signals about two vessels can then run on one group at a time. It is a union-find over grid cells.
  */
 
 import { METRES_PER_DEGREE } from '../../ais/geodesy.js';

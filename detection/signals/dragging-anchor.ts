@@ -3,7 +3,7 @@ import { STATUS } from '../../ais/codes.js';
 import { describeMetres, wrapDegrees } from '../../ais/geodesy.js';
 import { minutesOf, netMetres, runsOf, typicalKnots } from '../../ais/legs.js';
 import { setting } from '../../ais/setting.js';
-import { hullMetres, mayBeShip } from '../../ais/vessel.js';
+import { mayBeShip } from '../../ais/vessel.js';
 import { median } from '../../util/statistics.js';
 import { defineKind, observedOver } from '../kind.js';
 import { lastOf, legsBefore, type SailedLeg } from '../legs.js';
@@ -14,7 +14,9 @@ const HOLDING = { seconds: 30 * MINUTE, minutes: 20 };
 /** Crews often leave the status as it was when they sail, but then she goes within this angle of her heading. */
 const BOW_FIRST_DEGREES = 60;
 /** The chain that a ship commonly has out. */
-const SCOPE_METRES = 200;
+const SCOPE_METRES = 275;
+/** A ship of unknown size may swing as far as the largest. */
+const LARGEST_HULL_METRES = 350;
 /** If she has not turned by `degrees`, she has not swung, and `metres` is more than her chain can give. */
 const STRAIGHT_ASTERN = { degrees: 45, metres: 400 };
 const LEE_SHORE = { metres: 1500, gravity: 5.2 };
@@ -57,7 +59,7 @@ export const draggingAnchor = defineKind({
       const swung = Math.abs(wrapDegrees(last.heading - segment.heading[first.from]));
       // Without a heading, it takes twice as long to tell a drag from getting under way.
       const isLongEnough = !Number.isNaN(swung) || minutesOf(run) >= 2 * minMinutes;
-      const swingMetres = 2 * (hullMetres(vessel) + SCOPE_METRES);
+      const swingMetres = 2 * ((vessel.lengthM || LARGEST_HULL_METRES) + SCOPE_METRES);
       const limit = swung < STRAIGHT_ASTERN.degrees ? STRAIGHT_ASTERN.metres : swingMetres;
       const metres = netMetres(segment, run);
       if (metres < limit || !isLongEnough || !wasHolding(legs, first)) return [];

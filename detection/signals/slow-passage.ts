@@ -91,8 +91,10 @@ function stops(passage: Passage): Observation[] {
     isSlow(leg) && !STOPPED_ON_PURPOSE.includes(leg.status) && places.isOpenSea(leg, fromPortMetres);
   return runsOf(legs, isStopped, stopMinutes * MINUTE).flatMap((run) => {
     const [first] = run;
-    const knots = Math.max(0, ...legsBefore(legs, first, ON_PASSAGE.seconds).map((leg) => leg.knots));
-    if (knots < ON_PASSAGE.share * usualKnots) return [];
+    const fastest = Math.max(0, ...legsBefore(legs, first, ON_PASSAGE.seconds).map((leg) => leg.knots));
+    const knots = Math.min(fastest, usualKnots);
+    // One leg may be a report that was sent twice.
+    if (run.length < 2 || knots < ON_PASSAGE.share * usualKnots) return [];
     const fromPort = places.metresFromPort(first);
     const where = `${describeMetres(fromPort)} from the nearest port`;
     const stop = { start: first.start, end: lastOf(run).end, lat: first.lat, lon: first.lon };

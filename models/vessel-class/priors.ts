@@ -1,6 +1,6 @@
 /** What each class of vessel is like in any sea. This serves where no vessel of the class has declared her type. */
 
-import { sumOf } from '../../util/statistics.js';
+import { clamp, sumOf } from '../../util/statistics.js';
 import type { Features } from './habits.js';
 
 export const SHIP_CLASSES = ['merchant', 'fishing', 'passenger', 'work', 'leisure'] as const;
@@ -27,6 +27,8 @@ const PORTRAITS: Record<ShipClass, { share: number; portrait: Portrait }[]> = {
 const MIN_LIKELIHOOD = 0.01;
 /** A status that a crew has set all the time multiplies the odds by this. */
 const STATUS_ODDS = 30;
+/** Few but merchant ships range far, however slow they are or long they drift. The odds grow between these two ranges. */
+const VOYAGE = { fromMetres: 150_000, toMetres: 400_000, odds: 1000 };
 
 /** After so many hours under way, her habits count for half. A ship that is seen only to shift her anchor looks like any slow boat. */
 const HALF_TRUST_HOURS = 3;
@@ -44,10 +46,12 @@ function likelihoodOf(features: Features, portrait: Portrait): number {
 /** The probability of each of SHIP_CLASSES. */
 export function priorOf(features: Features): number[] {
   const byStatus: Partial<Record<ShipClass, number>> = { fishing: features.saysFishing, leisure: features.saysSailing };
+  const voyaging = clamp((features.rangeMetres - VOYAGE.fromMetres) / (VOYAGE.toMetres - VOYAGE.fromMetres), 0, 1);
   const trust = features.hoursMoving / (features.hoursMoving + HALF_TRUST_HOURS);
   const odds = SHIP_CLASSES.map((name) => {
     const likelihood = sumOf(PORTRAITS[name].map(({ share, portrait }) => share * likelihoodOf(features, portrait)));
-    return STATUS_ODDS ** (byStatus[name] ?? 0) * likelihood ** trust;
+    const byRange = name === 'merchant' ? VOYAGE.odds ** voyaging : 1;
+    return byRange * STATUS_ODDS ** (byStatus[name] ?? 0) * likelihood ** trust;
   });
   return odds.map((each) => each / sumOf(odds));
 }

@@ -33,7 +33,7 @@ export async function vesselsIn(duck: Duck, particulars: string): Promise<Map<nu
 /** Each vessel's class and length, as best known from these days. */
 export function readVessels(vesselDayPaths: string[], range?: ValueRange): (key: number) => KnownVessel {
   const vessels = bestKnown(vesselDayPaths, range);
-  // The rules ask about one vessel many times in a row.
+  // The signals ask about one vessel many times in a row.
   let last = vesselFrom(-1, '', null, null, null);
   return (key) => {
     if (key !== last.key) last = vessels.get(key) ?? vesselFrom(key, '', null, null, null);
