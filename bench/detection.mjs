@@ -1,20 +1,15 @@
-// Measures what is found, with default settings. Usage: npm run bench:detection [-- PART…]. docs/models.md has the method.
+// Measures what is found, with default settings. Usage: npm run bench:detection [-- PART…]. docs/anomalies.md and docs/models.md have the method.
 
-import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { ablations } from './detection/ablations.mjs';
 import { countKinds, dataPath, findingsIn, isAbout, labelsOf, months, overlaps } from './detection/data.mjs';
-import { alone, amongOthers, live } from './detection/incidents.mjs';
-import { WORK_FOLDER, withHome } from './home.mjs';
+import { live } from './detection/incidents.mjs';
+import { together } from './detection/together.mjs';
+import { withHome } from './home.mjs';
 
 const AUGUST = [...months('2023-08'), '--source', dataPath('gulf/august')];
 const NEW_YORK = [...months('2020-12'), '--source', dataPath('new-york/week')];
-const ORDINARY = {
-  kattegat: ['traffic/kattegat.csv.gz', '2025-11'],
-  'danish-fishing': ['traffic/danish-fishing.csv.gz', '2025-03'],
-  'new-england': ['voyages/new-england.parquet', '2009-10', '2009-12'],
-};
 
 const withServer = (work) => withHome(async (home) => (await home.serve()) && work(home));
 
@@ -43,56 +38,32 @@ const gulf = () =>
     await ablations(join(home.folder, 'lake'));
   });
 
-/** Keeps each set's top twenty, with their vessels' positions, for bench/detection/plot.py. */
-async function ordinary() {
-  for (const [name, [file, ...range]] of Object.entries(ORDINARY))
-    await withServer(async (home) => {
-      await home.wakeline('backfill', ...months(...range), '--source', dataPath(file));
-      const findings = await findingsIn(home);
-      const [{ days }] = await home.sql(`SELECT sum(seconds) FILTER (seconds <= 3600) / 86400 AS days
-        FROM (SELECT epoch(time - lag(time) OVER (PARTITION BY mmsi ORDER BY time)) AS seconds FROM positions)`);
-      const rate = (some) => `${some.length}, or ${((100 * some.length) / days).toFixed(2)} in 100`;
-      const high = findings.filter(({ priority }) => priority === 'high');
-      console.log(
-        `${name}, ${days.toFixed(1)} vessel-days: findings ${rate(findings)}; high ${rate(high)} (${countKinds(findings)})`,
-      );
-      const top = findings.slice(0, 20);
-      const near = top.map(
-        ({ mmsi, otherMmsi, start, end }) =>
-          `(mmsi IN ('${mmsi}', '${otherMmsi}') AND epoch(time) BETWEEN ${start - 7200} AND ${end + 7200})`,
-      );
-      const positions = await home.sql(
-        `SELECT mmsi, epoch(time) AS time, lat, lon FROM positions WHERE ${[...near, false].join(' OR ')} ORDER BY 2`,
-      );
-      mkdirSync(WORK_FOLDER, { recursive: true });
-      writeFileSync(join(WORK_FOLDER, `${name}.json`), JSON.stringify({ top, positions }));
-    });
-}
-
-/** Several seas in one home. */
-async function together() {
-  const inNewYork = async (home) =>
-    (await findingsIn(home)).filter(({ start }) => new Date(start * 1000).getUTCFullYear() === 2020);
-  let own;
-  await withServer(async (home) => {
-    await home.wakeline('backfill', ...NEW_YORK);
-    own = await inNewYork(home);
-    await home.wakeline('backfill', ...AUGUST);
+/** A sea's incidents and scores must not depend on what else was loaded, or when. */
+async function order() {
+  const inNewYork = (home) =>
+    Promise.all([
+      home.sql('FROM anomalies WHERE year(start_time) = 2020 ORDER BY id'),
+      home.sql('FROM behaviour_scores WHERE year(start_time) = 2020 ORDER BY ALL'),
+    ]);
+  const tellIfSame = (how, a, b) =>
     console.log(
-      `New York's ${own.length} findings, the Gulf loaded later: ${isDeepStrictEqual(own, await inNewYork(home)) ? 'same' : 'CHANGED'}`,
+      `New York's ${a[0].length} incidents and its scores, ${how}: ${isDeepStrictEqual(a, b) ? 'same' : 'CHANGED'}`,
     );
+  const own = await withServer(async (home) => {
+    await home.wakeline('backfill', ...NEW_YORK);
+    const alone = await inNewYork(home);
+    await home.wakeline('backfill', ...AUGUST);
+    tellIfSame('the Gulf loaded later', alone, await inNewYork(home));
+    return alone;
   });
   await withServer(async (home) => {
     await home.wakeline('backfill', ...AUGUST);
-    await amongOthers(home);
     await home.wakeline('backfill', ...NEW_YORK);
-    console.log(
-      `New York's findings, the Gulf loaded first: ${isDeepStrictEqual(own, await inNewYork(home)) ? 'same' : 'CHANGED'}`,
-    );
+    tellIfSame('the Gulf loaded first', own, await inNewYork(home));
   });
 }
 
-const PARTS = { gulf, alone, live, together, ordinary };
+const PARTS = { together, live, gulf, order };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!names.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);

@@ -23,7 +23,7 @@ export const labelsOf = (copy) =>
 
 /** The highest first. */
 export const findingsIn = (home) =>
-  home.sql(`SELECT kind, title, priority, score::DOUBLE AS score, mmsi, other_mmsi AS otherMmsi, lat, lon, reason,
+  home.sql(`SELECT id, kind, title, place, priority, score::DOUBLE AS score, mmsi, other_mmsi AS otherMmsi, lat, lon, reason,
     epoch(start_time) AS start, epoch(end_time) AS "end" FROM anomalies ORDER BY score DESC, start_time, mmsi, kind`);
 
 export const isAbout = (finding, mmsi) => finding.mmsi === mmsi || finding.otherMmsi === mmsi;

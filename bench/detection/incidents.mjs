@@ -4,23 +4,23 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { withHome } from '../home.mjs';
-import { dataPath, findingsIn, isAbout, months, overlaps, secondsOf } from './data.mjs';
+import { dataPath, findingsIn, isAbout, overlaps, secondsOf } from './data.mjs';
 
 const TITLES = {
   collision: /^Collision/,
-  grounding: /^Aground/,
+  grounding: /^Aground|^Stopped in a channel/,
   anchor_drag: /anchor drag/,
   drift: /^Adrift/,
   shared_mmsi: /^Shared MMSI/,
+  'stop in open sea': /^Stopped in open sea/,
+  'false position': /^False position/,
 };
 const LIVE_SETTLES_MS = 8000;
 
-const incidents = () => JSON.parse(readFileSync(dataPath('incidents/incidents.json'), 'utf8'));
+export const incidents = () => JSON.parse(readFileSync(dataPath('incidents/incidents.json'), 'utf8'));
 
-const load = (home, { file, from }, ...flags) =>
-  home.wakeline('backfill', ...months(from.slice(0, 7)), '--source', dataPath('incidents', file), ...flags);
-
-function tell(how, incident, findings) {
+/** Prints and returns its finding. `findings` are the highest first. */
+export function tell(how, incident, findings) {
   const window = { start: secondsOf(incident.from), end: secondsOf(incident.to) };
   const rank = findings.findIndex(
     (finding) =>
@@ -29,16 +29,11 @@ function tell(how, incident, findings) {
       incident.mmsi.some((mmsi) => isAbout(finding, mmsi)),
   );
   const found = findings[rank];
-  const outcome = found ? `"${found.title}", ${found.priority}, number ${rank + 1}` : 'MISSED, none';
+  const outcome = found
+    ? `"${found.title}", ${found.priority}, ${found.score.toFixed(2)}, number ${rank + 1}`
+    : 'MISSED, none';
   console.log(`${incident.file}, ${how}: ${outcome} of ${findings.length}`);
-}
-
-export async function alone() {
-  for (const incident of incidents())
-    await withHome(async (home) => {
-      await load(home, incident);
-      tell('alone', incident, await findingsIn(home));
-    });
+  return found;
 }
 
 /** No worker runs, so all that is found was found live. */
@@ -60,10 +55,4 @@ export async function live() {
       await setTimeout(LIVE_SETTLES_MS);
       tell('live', incident, await findingsIn(home));
     });
-}
-
-export async function amongOthers(home) {
-  for (const incident of incidents()) await load(home, incident);
-  const findings = await findingsIn(home);
-  for (const incident of incidents()) tell("with the Gulf's August", incident, findings);
 }

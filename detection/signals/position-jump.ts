@@ -28,7 +28,7 @@ export const positionJump = defineKind({
       const claimed = { ...offset.claimed, isOnLand: isInland(offset.claimed) && !isInland(offset) };
       const reason = `Reported ${claimed.lat}, ${claimed.lon}, which is ${describeMetres(metres)} from its track, within ${describeDuration(seconds)} of it`;
       const strength = Math.min(MAX_STRENGTH, Math.sqrt(metres / minMetres));
-      return [{ start: time, end: time, lat, lon, strength, score: strength, reason, claimed }];
+      return [{ start: time, end: time, lat, lon, strength, score: metres, reason, claimed }];
     };
     const main = mainSegment(segments);
     const jumps: Observation[] = otherSegments(segments).flatMap((other) =>

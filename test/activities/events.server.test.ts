@@ -235,12 +235,9 @@ test('a smaller budget flags fewer without scoring again', async () => {
 });
 
 test('verdicts survive a rescore, even where the anomaly moves or is no longer found', async () => {
-  const [zone, moored, turn] = ['zone_entry', 'moving_while_moored', 'sharp_turn'].map(
-    (kind) =>
-      involving(
-        kind,
-        cast.filter((vessel) => vessel.kind === kind),
-      )[0],
+  const listed = await pipeline.sql('FROM anomalies');
+  const [zone, moored, turn] = ['zone_entry', 'moving_while_moored', 'sharp_turn'].map((kind) =>
+    listed.find((row) => row.kind === kind && row.mmsi === String(cast.find((vessel) => vessel.kind === kind).mmsi)),
   );
   await changeCase(pipeline.db, zone.id, { verdict: 'dismissed', note: 'has a permit' }, 'local');
   await changeCase(pipeline.db, moored.id, { verdict: 'confirmed' }, 'local');
