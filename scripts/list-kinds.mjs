@@ -11,15 +11,15 @@ const settingsOf = ({ group, thresholds }) =>
 
 const page = `# Kinds of anomaly
 
-Look here for what makes each kind fire, and for the setting that changes it. [Anomalies](anomalies.md) explains the list
-itself. \`npm run docs\` writes this page from the rules.
+Look here for what makes each kind of signal fire, and for the setting that changes it. [Anomalies](anomalies.md) explains how signals become
+incidents, and how those are ranked. \`npm run docs\` writes this page from the code.
 
 ${table(
-  ['kind', 'title', 'fires when'],
-  KINDS.map(({ kind, title, firesWhen }) => [`\`${kind}\``, title, firesWhen]),
+  ['kind', 'title', 'gravity', 'fires when'],
+  KINDS.map(({ kind, title, gravity, firesWhen }) => [`\`${kind}\``, title, gravity || 'its own score', firesWhen]),
 )}
 ${KINDS.filter(({ thresholds }) => thresholds)
-  .map((rule) => `\n## ${rule.title}\n\n${table(['setting', 'default', 'meaning'], settingsOf(rule))}\n`)
+  .map((kind) => `\n## ${kind.title}\n\n${table(['setting', 'default', 'meaning'], settingsOf(kind))}\n`)
   .join('')}`;
 
 if (!process.argv.includes('--check')) writeFileSync(PAGE, page);
