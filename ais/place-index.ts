@@ -14,10 +14,15 @@ const PATCH_METRES = 600;
 const INSHORE_METRES = 3000;
 /** Within this of a listed berth or port, what the chart has as land may be a dock or a river. */
 const DOCK_METRES = { anchorage: 1000, port: 3000 };
+/** Finding the nearest port from mid-ocean is slow, so each cell of this size keeps the few that can be it. */
+const FAR_CELL_DEGREES = 1;
+const FAR_CELL_DIAGONAL_METRES = 158_000;
+const FAR_CELLS_A_ROW = 360 / FAR_CELL_DEGREES + 1;
 
 export class PlaceIndex {
   private readonly portIndex: PointIndex<Port>;
   private readonly anchorages: PointIndex<Position>;
+  private readonly farPorts = new Map<number, Port[]>();
 
   /** `metresFromLand` is 0 at the coast, and negative inland. */
   constructor(
@@ -76,8 +81,25 @@ export class PlaceIndex {
     );
   }
 
+  /** To the nearest one, however far. Infinite without any. */
   metresFromPort(place: Position): number {
-    return metresBetween(this.nearestPort(place), place);
+    const near = this.portNear(place, MAX_PORT_METRES);
+    const candidates = near ? [near] : this.farPortsOf(place);
+    return candidates.reduce((least, port) => Math.min(least, metresBetween(port, place)), Number.POSITIVE_INFINITY);
+  }
+
+  private farPortsOf({ lat, lon }: Position): Port[] {
+    const row = Math.round(lat / FAR_CELL_DEGREES);
+    const column = Math.round(lon / FAR_CELL_DEGREES);
+    const cell = row * FAR_CELLS_A_ROW + column;
+    const known = this.farPorts.get(cell);
+    if (known) return known;
+    const middle = { lat: row * FAR_CELL_DEGREES, lon: column * FAR_CELL_DEGREES };
+    const distances = this.ports.map((port) => metresBetween(port, middle));
+    const reach = Math.min(...distances) + FAR_CELL_DIAGONAL_METRES;
+    const ports = this.ports.filter((_, index) => distances[index] <= reach);
+    this.farPorts.set(cell, ports);
+    return ports;
   }
 
   private nearestPort(place: Position): Port {

@@ -29,6 +29,8 @@ export const SEAS: [name: string, box: Box][] = [
   ['south-atlantic', [-68, -90, 20, 23.5]],
 ];
 export const ELSEWHERE = 'south-pacific';
+/** Stands for the sea of a model that was trained on all of them. */
+export const ALL_SEAS = 'all-seas';
 
 export function seaOf({ lat, lon }: Position): string {
   const found = SEAS.find(

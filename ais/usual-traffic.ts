@@ -31,7 +31,7 @@ export interface UsualTraffic {
   /** The share of vessels here that go unheard while under way. */
   lossShare(place: Position): number;
   /** Appends the behaviour model's inputs about the leg's place. */
-  describeMovement(leg: Leg, into: number[]): void;
+  describeMovement(leg: Pick<Leg, 'lat' | 'lon' | 'course'>, into: number[]): void;
 }
 
 export const describeSpeed = (knots: number, vesselClass: VesselClass, { low, high }: SpeedRange): string =>

@@ -8,7 +8,7 @@ import { MIN_LEG_SECONDS } from '../ais/legs.js';
 import { isReachable } from '../ais/reach.js';
 import { SLOT_SECONDS, slotOf } from '../ais/slots.js';
 import { buildTrack, TRACK_COLUMNS, type Track } from '../ais/track.js';
-import { HISTORY_SECONDS } from '../models/behaviour/windows.js';
+import { HISTORY_SECONDS } from '../models/behaviour/progress/windows.js';
 
 /** One after another, each as the values of TRACK_COLUMNS. A plain array, so that it can be saved and is cheap to grow. */
 export type RecentReports = number[];

@@ -47,6 +47,23 @@ export class TrainableNetwork {
   }
 }
 
+const LEARNING_RATE = 0.01;
+
+/** Trains the networks that `nextLoss` applies, by Adam. It is called once a step, and gives the loss on a new batch. */
+export function minimise(tf: TensorFlow['core'], steps: number, nextLoss: () => Tensor): void {
+  const optimizer = tf.train.adam(LEARNING_RATE);
+  for (let step = 0; step < steps; step++) {
+    // Cosine decay of the learning rate. TensorFlow.js has no schedules, but reads this field at each step.
+    Object.assign(optimizer, { learningRate: (LEARNING_RATE * (1 + Math.cos((Math.PI * step) / steps))) / 2 });
+    tf.tidy(() => {
+      optimizer.minimize(() => tf.reshape(nextLoss(), []));
+    });
+  }
+  optimizer.dispose();
+}
+
+export const softplus = (value: number): number => Math.log1p(Math.exp(value));
+
 /** This many units are summed at once, since the processor can overlap additions only if they are to different sums. */
 const LANES = 6;
 

@@ -1,9 +1,9 @@
 /** The one way in which a track is scored, for backfills, live feeds, the API and comparisons of models alike. */
 
 import { ALL_TIME, type Period } from '../ais/calendar.js';
-import { legsOf, middleOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
+import { legsOf, UNDER_WAY_KNOTS } from '../ais/legs.js';
 import type { PlaceIndex } from '../ais/place-index.js';
-import { seaOfTrack } from '../ais/seas.js';
+import { ALL_SEAS, seaOfTrack } from '../ais/seas.js';
 import { slotLegsOf } from '../ais/slots.js';
 import type { Track } from '../ais/track.js';
 import { isShip, ROAMING } from '../ais/vessel.js';
@@ -14,10 +14,9 @@ import type { Detection } from '../detection/signal.js';
 import { roundTo } from '../util/statistics.js';
 import type { AnomalyModel, Artefact } from './anomaly-model.js';
 import { type Expectation, expectationsOf } from './behaviour/expectation.js';
-import { behaviourScorer } from './behaviour/model.js';
-import { behaviourPredictor } from './behaviour/prediction.js';
-import { describeBehaviour } from './behaviour/reasons.js';
-import { behaviourWindows } from './behaviour/windows.js';
+import { behaviourJudge, windowsOf } from './behaviour/model.js';
+import { legPredictor } from './behaviour/prediction.js';
+import { legWindows } from './behaviour/windows.js';
 import { damped, scoreOf } from './calibration.js';
 import { localeOf, type WindowError, windowError } from './consistency.js';
 
@@ -38,7 +37,7 @@ const ROAMING_ALLOWANCE = 2;
 
 export class TrackScorer {
   private readonly shortError: WindowError;
-  private readonly behaviour?: ReturnType<typeof behaviourScorer>;
+  private readonly judgeBehaviour?: ReturnType<typeof behaviourJudge>;
   private readonly artefact: Artefact;
 
   constructor(
@@ -47,7 +46,7 @@ export class TrackScorer {
   ) {
     this.artefact = artefact;
     this.shortError = windowError(artefact);
-    this.behaviour = artefact.behaviour && behaviourScorer(artefact.behaviour);
+    this.judgeBehaviour = artefact.behaviour && behaviourJudge(artefact.behaviour);
   }
 
   score(context: Scorable, scoring: Scoring): Detection[] {
@@ -59,8 +58,8 @@ export class TrackScorer {
   expect({ vessel, segment, usual }: Scorable): Expectation[] {
     const { behaviour } = this.artefact;
     if (!behaviour) return [];
-    const windows = behaviourWindows(slotLegsOf(segment), ALL_TIME, vessel, usual, this.places);
-    return expectationsOf(windows, behaviourPredictor(behaviour));
+    const windows = legWindows(slotLegsOf(segment), ALL_TIME, { vessel, usual, places: this.places });
+    return expectationsOf(windows, legPredictor(behaviour));
   }
 
   scoreShortWindows(
@@ -92,20 +91,21 @@ export class TrackScorer {
   }
 
   scoreBehaviour({ vessel, segment, usual }: Scorable, { period, minScore, onBehaviour }: Scoring): Detection[] {
-    const { behaviour } = this;
-    if (!behaviour) return [];
-    return behaviourWindows(slotLegsOf(segment), period, vessel, usual, this.places).flatMap((window) => {
-      const { channel, prediction, score: rawScore } = behaviour(window);
+    const { judgeBehaviour, places } = this;
+    const { behaviour } = this.artefact;
+    if (!behaviour || !judgeBehaviour) return [];
+    const windows = windowsOf(segment, period, { vessel, usual, places }, behaviour.tracks);
+    return judgeBehaviour(windows).flatMap((window) => {
+      const rawScore = scoreOf(behaviour.calibration, window.error);
       onBehaviour?.(window, roundTo(damped(rawScore), 4));
-      const roams =
-        ROAMING.includes(vessel.vesselClass) || (!isShip(vessel) && usual.isFishingGround(middleOf(window.legs)));
+      const roams = ROAMING.includes(vessel.vesselClass) || (!isShip(vessel) && usual.isFishingGround(window.place));
       const score = roundTo(damped(roams ? rawScore - ROAMING_ALLOWANCE : rawScore), 4);
-      return score < minScore ? [] : { kind: 'autoencoder', score, ...describeBehaviour(window, channel, prediction) };
+      return score < minScore ? [] : { kind: 'autoencoder', score, ...window.describe(places) };
     });
   }
 }
 
-/** By sea. A model under '' scores the seas that have none of their own. */
+/** By sea. A model under ALL_SEAS scores the seas that have none of their own. */
 export type SeaModels = Record<string, AnomalyModel & { version: string }>;
 
 /** Scores each segment with the model of its sea, if there is one. */
@@ -136,6 +136,6 @@ export class SeaScorers {
   }
 
   private find(segment: Track): { version: string; scorer: TrackScorer } | undefined {
-    return this.scorers.get(seaOfTrack(segment)) ?? this.scorers.get('');
+    return this.scorers.get(seaOfTrack(segment)) ?? this.scorers.get(ALL_SEAS);
   }
 }

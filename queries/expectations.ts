@@ -1,10 +1,10 @@
 /** What the active behaviour model of a vessel's sea expected of it. */
 
 import { HOUR, isoTime, type Period } from '../ais/calendar.js';
-import { seaOfTrack } from '../ais/seas.js';
+import { ALL_SEAS, seaOfTrack } from '../ais/seas.js';
 import { splitSegments } from '../ais/segments.js';
 import type { Expectation } from '../models/behaviour/expectation.js';
-import { HISTORY_SECONDS } from '../models/behaviour/windows.js';
+import { HABIT_SECONDS } from '../models/behaviour/windows.js';
 import { groundAt } from '../reference/places.js';
 import { UNKNOWN_VESSEL } from '../store/lake/vessels.js';
 import { activeVersions } from '../store/postgres/models.js';
@@ -18,12 +18,12 @@ export type ExpectedLeg = Omit<Expectation, keyof Period> & { startTime: string;
 /** Earliest first. Empty where the sea has no model, or the vessel was not heard for an hour on end. */
 export async function expectedLegs(services: ScoringServices, mmsi: string, period: Period): Promise<ExpectedLeg[]> {
   const { db, queries } = services;
-  const around = { start: period.start - HISTORY_SECONDS, end: period.end + HOUR };
+  const around = { start: period.start - HABIT_SECONDS, end: period.end + HOUR };
   const [track, versions] = await Promise.all([
     queries.use((duck) => readTrack(duck, services, mmsi, around)),
     activeVersions(db),
   ]);
-  if (!track || !versions[seaOfTrack(track)]) return [];
+  if (!track || !(versions[seaOfTrack(track)] ?? versions[ALL_SEAS])) return [];
   const scorers = await services.scorers.get(db);
   const settings = await loadSettings(db);
   const { vessels, surroundings } = await contextOf(services, new Map([[mmsi, track]]));

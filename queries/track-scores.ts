@@ -3,6 +3,7 @@
 import { ALL_TIME, dayOf, isoTime, type Period } from '../ais/calendar.js';
 import type { Position } from '../ais/geodesy.js';
 import { logOfTrack } from '../ais/logbook/track-log.js';
+import { ALL_SEAS } from '../ais/seas.js';
 import type { Track } from '../ais/track.js';
 import type { Vessel } from '../ais/vessel.js';
 import { WINDOW_NEEDS } from '../ais/windows.js';
@@ -66,8 +67,8 @@ export class ScorerCache {
     const bySea = await scoringVersions(db);
     const fallback = (await activeModel(db, 'autoencoder'))?.version ?? Object.values(bySea).at(-1);
     if (!fallback) throw await noModelError(db);
-    // A caller who asks about a sea without a model gets the latest one's answer, and is told which that was.
-    const versions = { '': fallback, ...bySea };
+    // A caller who asks about a sea with no model, not even one to borrow, gets the latest one's answer, and is told which that was.
+    const versions = { [ALL_SEAS]: fallback, ...bySea };
     if (this.latest?.versions !== fingerprintOf(versions))
       this.latest = {
         versions: fingerprintOf(versions),

@@ -106,6 +106,7 @@ const lesser = (a: number, b: number): number => (a < b ? a : b);
 
 const MAX_MARGIN = 80;
 const distances = new Float32Array((BLOCK + 2 * MAX_MARGIN) ** 2);
+const OPEN_SEA = new Uint8Array(BLOCK * BLOCK).fill(MAX_METRES / UNIT_METRES);
 
 /** The distances of one block, by a chamfer distance transform: a sweep forwards and one backwards. They are up to 8% too long. */
 function measure(blockColumn: number, blockRow: number): Uint8Array {
@@ -115,6 +116,7 @@ function measure(blockColumn: number, blockRow: number): Uint8Array {
   const left = blockColumn * BLOCK - margin;
   const top = blockRow * BLOCK - margin;
   markLand(distances, left, top, side);
+  if (!distances.subarray(0, side * side).includes(0)) return OPEN_SEA;
   for (const step of [1, -1]) {
     const first = step > 0 ? 1 : side - 2;
     for (let row = first; row > 0 && row < side - 1; row += step) {

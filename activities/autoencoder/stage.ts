@@ -1,6 +1,7 @@
-/** Trains one model for each sea in a run's months. It becomes active when the run has succeeded. */
+/** Trains the anomaly models for the seas in a run's months. They become active when the run has succeeded. */
 
 import { describeRange, type MonthRange } from '../../ais/calendar.js';
+import { ALL_SEAS } from '../../ais/seas.js';
 import { splitSegments } from '../../ais/segments.js';
 import type { TrackSettings } from '../../ais/track.js';
 import { type AnomalyModel, trainAnomalyModel } from '../../models/anomaly-model.js';
@@ -15,13 +16,11 @@ import { scan } from '../../store/lake/sql.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { tracksOf } from '../../store/lake/tracks.js';
 import { readVessels } from '../../store/lake/vessels.js';
-import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
-import type { Database } from '../../store/postgres/database.js';
-import { activeModel, loadAnomalyModels } from '../../store/postgres/models.js';
+import type { Partition } from '../../store/postgres/catalogue.js';
+import { activeModel, activeVersions, loadAnomalyModels } from '../../store/postgres/models.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
 import { loadSettings } from '../../store/postgres/settings.js';
 import { tablePaths } from '../../store/store.js';
-import { groupByEach } from '../../util/collections.js';
 import { literal } from '../../util/sql-text.js';
 import type { Counts } from '../../util/statistics.js';
 import type { ActivityContext } from '../engine/context.js';
@@ -29,23 +28,22 @@ import { inScratchFolder, type JobContext } from '../engine/job.js';
 import type { Action } from '../engine/stage.js';
 import { offerVersion, reuseVersion, UNCHANGED } from '../run/versions.js';
 import { drawnDays } from '../sample/stage.js';
+import { samplesBySea, seasToTrain } from './seas.js';
 import { describeSuccession, type Predecessor, predecessorsBySea } from './successors.js';
 
 /** Raise it when the same tracks would now give another model. */
-const METHOD_VERSION = 3;
+const METHOD_VERSION = 4;
 /** The latest of the range. */
 const ATLAS_MONTHS = 4;
-
-async function samplesBySea(db: Database, { from, to }: MonthRange): Promise<Map<string, Partition[]>> {
-  const months = (await new Catalogue(db).list('sample')).filter(({ key }) => key >= from && key <= to);
-  return groupByEach(months, ({ counts }) => Object.keys(counts.digests ?? {}));
-}
+/** For the model of all seas, so that the busiest does not dominate. */
+const REPORTS_FROM_EACH_SEA = 100_000;
 
 export const autoencoder: Action = {
   async keys(db, request) {
-    const seas = new Set((await samplesBySea(db, request)).keys());
+    const samples = await samplesBySea(db, request);
+    const seas = new Set(seasToTrain(samples, await activeVersions(db)));
     for (const [sea, predecessor] of await predecessorsBySea(db))
-      if ((await samplesBySea(db, predecessor)).has(sea)) seas.add(sea);
+      if (!samples.has(sea) && (await samplesBySea(db, predecessor)).has(sea)) seas.add(sea);
     return [...seas].sort();
   },
   async perform(context, { key: sea, runId }, request) {
@@ -70,11 +68,9 @@ export async function refreshAutoencoder(
   const { seed } = range;
   const { tracks } = await loadSettings(db);
   const months = (await samplesBySea(db, range)).get(sea) ?? [];
-  const dataFingerprint = fingerprintOf(
-    sea,
-    months.map(({ counts }) => (counts.digests as Counts)[sea]),
-  );
-  const version = `autoencoder-${fingerprintOf(dataFingerprint, seed, tracks.maxKnots, METHOD_VERSION).slice(0, 10)}`;
+  const digests = months.map(({ counts }) => counts.digests as Counts);
+  const dataFingerprint = fingerprintOf(sea, sea === ALL_SEAS ? digests : digests.map((bySea) => bySea[sea]));
+  const version = `autoencoder-${fingerprintOf(dataFingerprint, seed, tracks, METHOD_VERSION).slice(0, 10)}`;
   const succession = predecessor && describeSuccession(version, sea, predecessor);
   const stored = await reuseVersion(db, version, runId);
   if (stored) return { ...UNCHANGED, note: stored.status === 'trained' ? succession : undefined };
@@ -140,7 +136,11 @@ export async function fitAutoencoder(request: FitRequest, { duck }: JobContext):
   const { sea, seed, rival } = request;
   const all = scan('sample', request.samplePaths);
   const counted = `(SELECT vessel_key, time::DATE AS day, count(*) AS reports, arg_min(lat, time) AS lat, arg_min(lon, time) AS lon FROM ${all} GROUP BY ALL)`;
-  const drawn = `FROM ${all} s SEMI JOIN ${drawnDays(counted, seed)} d ON s.vessel_key = d.vessel_key AND s.time::DATE = d.day AND d.sea = ${literal(sea)}`;
+  const days =
+    sea === ALL_SEAS
+      ? drawnDays(counted, seed, REPORTS_FROM_EACH_SEA)
+      : `(FROM ${drawnDays(counted, seed)} WHERE sea = ${literal(sea)})`;
+  const drawn = `FROM ${all} s SEMI JOIN ${days} d ON s.vessel_key = d.vessel_key AND s.time::DATE = d.day`;
   const vesselOf = readVessels(request.vesselPaths);
   const sailings: Sailing[] = [];
   for await (const { vesselKey, track } of tracksOf(duck, drawn)) {
@@ -152,7 +152,12 @@ export async function fitAutoencoder(request: FitRequest, { duck }: JobContext):
 
   const tensorflow = await loadTensorFlow(request.backend);
   const places = loadPlaces();
-  const trained = trainAnomalyModel(tensorflow, { sailings, atlas, places }, seed, request.steps);
+  const trained = trainAnomalyModel(
+    tensorflow,
+    { sailings, atlas, places, tracks: request.tracks },
+    seed,
+    request.steps,
+  );
   if ('windows' in trained) return trained;
   const { heldOut, metrics, ...model } = trained;
   const judge = (each: AnomalyModel): Record<'faults' | 'behaviours', Separation> => {

@@ -1,6 +1,7 @@
 /** A retired model needs a successor in each sea whose days still have its scores. */
 
 import { describeRange, type MonthRange } from '../../ais/calendar.js';
+import { ALL_SEAS } from '../../ais/seas.js';
 import { Catalogue } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import { activeVersions, retiredVersions } from '../../store/postgres/models.js';
@@ -12,7 +13,7 @@ export interface Predecessor extends MonthRange {
   version: string;
 }
 
-/** By sea, for the seas that have no active model. */
+/** By sea, for the seas that have no active model, and none to borrow. */
 export async function predecessorsBySea(db: Database): Promise<Map<string, Predecessor>> {
   const predecessors = new Map<string, Predecessor>();
   const retired = await retiredVersions(db);
@@ -23,7 +24,7 @@ export async function predecessorsBySea(db: Database): Promise<Map<string, Prede
     const [version] = versionsThatScored(day).filter((each) => retired.includes(each));
     for (const sea of seasIn(await catalogue.onDays('atlas', [day.key]))) {
       const from = predecessors.get(sea)?.from ?? day.month;
-      if (!active[sea]) predecessors.set(sea, { version, from, to: day.month });
+      if (!active[sea] && !active[ALL_SEAS]) predecessors.set(sea, { version, from, to: day.month });
     }
   }
   return predecessors;

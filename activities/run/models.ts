@@ -1,3 +1,4 @@
+import { ALL_SEAS } from '../../ais/seas.js';
 import { Catalogue, WHOLE_LAKE } from '../../store/postgres/catalogue.js';
 import type { Database } from '../../store/postgres/database.js';
 import {
@@ -16,8 +17,8 @@ import { seasIn } from '../tracks/day-inputs.js';
 import { requestOf } from './request.js';
 
 /**
- * Settles which autoencoder scores the run's months in each sea. What a failed run trained, and an untrained
- * version, are used only where there is no other.
+ * Settles which autoencoder scores the run's months in each sea: its own, or else that of all seas. What a failed
+ * run trained, and an untrained version, are used only where there is no other.
  */
 export async function adoptActiveModel(db: Database, runId: string, hasFailed: boolean): Promise<void> {
   // In this order, or a version that another run promotes in between would be missed.
@@ -35,7 +36,7 @@ export async function adoptActiveModel(db: Database, runId: string, hasFailed: b
     const seas = seasIn(await catalogue.list('atlas', month));
     for (const sea of seas) {
       const choices = [kept, ...(hasFailed ? [active, trained] : [trained, active])];
-      const offered = choices.flatMap((some) => some[sea] ?? []);
+      const offered = [sea, ALL_SEAS].flatMap((key) => choices.flatMap((some) => some[key] ?? []));
       const version = offered.find((each) => !untrained.has(each)) ?? offered[0];
       if (version) versions[sea] = version;
       else unscored.add(sea);

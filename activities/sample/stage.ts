@@ -10,13 +10,13 @@ const MAX_SAMPLE_REPORTS = 1_500_000;
 /** Legs are about a minute long, so more reports than this teach nothing. */
 const THINNED_SECONDS = 30;
 
-/** SQL that draws each sea's vessel-days, up to the limit of reports, in a pseudo-random order that depends only on the seed. */
-export const drawnDays = (counted: string, seed: number): string => `(
+/** SQL that draws each sea's vessel-days, up to a limit of reports, in a pseudo-random order that depends only on the seed. */
+export const drawnDays = (counted: string, seed: number, maxReports = MAX_SAMPLE_REPORTS): string => `(
   SELECT vessel_key, day, sea FROM (SELECT * REPLACE (least(reports, ${DAY / THINNED_SECONDS}) AS reports), ${seaSql('lat', 'lon')} AS sea FROM ${counted})
-  QUALIFY sum(reports) OVER (PARTITION BY sea ORDER BY md5_number(concat_ws('/', ${seed}, vessel_key, day))) - reports < ${MAX_SAMPLE_REPORTS})`;
+  QUALIFY sum(reports) OVER (PARTITION BY sea ORDER BY md5_number(concat_ws('/', ${seed}, vessel_key, day))) - reports < ${maxReports})`;
 
 export const sample: Stage<null> = {
-  version: 3,
+  version: 4,
   grain: 'month',
   isForTraining: true,
   tables: ['sample'],
@@ -32,9 +32,12 @@ export const sample: Stage<null> = {
     const path = outputPath(folder, 'sample');
     const rows = await duck.write('sample', query, path, 'vessel_key, time');
     // A model's version comes from its own sea's hash, so that data of another sea does not change it.
-    const digests = await duck.rows<{ sea: string; digest: number }>(`
-  SELECT ${seaSql('lat', 'lon')} AS sea, bit_xor(md5_number_lower(concat_ws('/', vessel_key, time, lat, lon, sog, cog))) >> 12 AS digest
+    const seas = await duck.rows<{ sea: string; digest: number; vessels: number }>(`
+  SELECT ${seaSql('lat', 'lon')} AS sea, bit_xor(md5_number_lower(concat_ws('/', vessel_key, time, lat, lon, sog, cog))) >> 12 AS digest,
+         count(DISTINCT vessel_key) AS vessels
   FROM ${scan('sample', [path])} GROUP BY ALL`);
-    return { counts: { rows, digests: Object.fromEntries(digests.map(({ sea, digest }) => [sea, digest])) } };
+    const digests = Object.fromEntries(seas.map(({ sea, digest }) => [sea, digest]));
+    const vessels = Object.fromEntries(seas.map(({ sea, vessels }) => [sea, vessels]));
+    return { counts: { rows, digests, vessels } };
   },
 };

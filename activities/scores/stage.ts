@@ -7,7 +7,7 @@ import type { TrackSettings } from '../../ais/track.js';
 import { sliceTrack, type Track } from '../../ais/track.js';
 import type { Detection } from '../../detection/signal.js';
 import type { AnomalyModel } from '../../models/anomaly-model.js';
-import { HISTORY_SECONDS } from '../../models/behaviour/windows.js';
+import { HISTORY_SECONDS } from '../../models/behaviour/progress/windows.js';
 import { scoreForBudget } from '../../models/calibration.js';
 import { FeatureHistogram } from '../../models/drift.js';
 import { type SeaModels, SeaScorers } from '../../models/track-scoring.js';

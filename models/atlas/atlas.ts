@@ -261,7 +261,7 @@ export class AtlasView implements UsualTraffic {
   }
 
   /** Appends MOVEMENT_VALUES numbers. For each of two cell sizes: how many sailed this way, how many in all, and how they moved. */
-  describeMovement({ lat, lon, course }: Leg, into: number[]): void {
+  describeMovement({ lat, lon, course }: Pick<Leg, 'lat' | 'lon' | 'course'>, into: number[]): void {
     const { movement } = this.cache;
     const leftOut = this.hiddenGroups | (1 << this.own.group);
     const octant = octantOf(course);

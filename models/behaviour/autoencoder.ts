@@ -1,19 +1,20 @@
 /**
- * Trains the behaviour model, a conditional variational autoencoder. It compresses a window's movement to one number and
+ * Trains the behaviour model's conditional variational autoencoder. It compresses a window's movement to one number and
  * reconstructs it, which is enough for ordinary arrivals and departures. A second network reads the atlas and the vessel,
  * and predicts the spread: how far each leg may ordinarily be from the reconstruction. A leg many spreads away is unusual.
  */
 
 import type { Tensor } from '@tensorflow/tfjs-core';
-import { clamp, mean, rootMeanSquare } from '../../util/statistics.js';
-import { type Layer, TrainableNetwork } from '../network.js';
+import { type Layer, minimise, TrainableNetwork } from '../network.js';
 import { gaussian, seededRandom } from '../random.js';
 import type { TensorFlow } from '../tensorflow.js';
-import { type BehaviourWindow, CHANNELS, LEG_CONTEXT, movementOf, VESSEL_CONTEXT, WINDOW_LEGS } from './windows.js';
+import { PLACE_VALUES } from './context.js';
+import { type Scaler, scalerOf, standardised } from './scaler.js';
+import { CHANNELS, type LegWindow, movementOf, VESSEL_CONTEXT, WINDOW_LEGS } from './windows.js';
 
-export interface BehaviourNetwork {
+export interface Autoencoder {
   /** Standardises the inputs of the spread network: a leg's context, followed by the vessel's. */
-  scaler: { means: number[]; deviations: number[] };
+  scaler: Scaler;
   encoder: Layer[];
   decoder: Layer[];
   /** The network that predicts the spread. */
@@ -21,7 +22,7 @@ export interface BehaviourNetwork {
 }
 
 export const WIDTH = WINDOW_LEGS * CHANNELS.length;
-const CONTEXT = LEG_CONTEXT + VESSEL_CONTEXT;
+const CONTEXT = PLACE_VALUES + VESSEL_CONTEXT;
 export const HIDDEN = 32;
 /** With more than one number between encoder and decoder, they learn to reconstruct unusual movement too. */
 export const LATENT = 1;
@@ -31,17 +32,12 @@ export const MIN_SPREAD = 0.15;
 /** Errors are Student-t with these degrees of freedom, so that one wild leg does not outweigh an hour of odd ones. */
 export const DEGREES_OF_FREEDOM = 4;
 const BATCH_WINDOWS = 128;
-const LEARNING_RATE = 0.01;
 export const TRAINING_STEPS = 500;
-
-/** Clamped, so that a busier place or a larger ship than any in training does not give a wild spread. */
-export const standardised = (value: number, average: number, deviation: number): number =>
-  clamp((value - average) / deviation, -4, 4);
 
 /** Writes a window into the networks' inputs. A short one is padded with zeros at its start; returns the number of padded legs. */
 function encodeWindow(
-  window: BehaviourWindow,
-  { means, deviations }: BehaviourNetwork['scaler'],
+  window: LegWindow,
+  { means, deviations }: Scaler,
   movement: Float32Array,
   context: Float32Array,
 ): number {
@@ -51,28 +47,23 @@ function encodeWindow(
   for (const [index, leg] of window.legs.entries()) {
     movement.set(movementOf(leg, window.cruiseKnots), (first + index) * CHANNELS.length);
     for (let i = 0; i < CONTEXT; i++) {
-      const value = i < LEG_CONTEXT ? window.legContext[index][i] : window.vesselContext[i - LEG_CONTEXT];
+      const value = i < PLACE_VALUES ? window.legContext[index][i] : window.vesselContext[i - PLACE_VALUES];
       context[(first + index) * CONTEXT + i] = standardised(value, means[i], deviations[i]);
     }
   }
   return first;
 }
 
-function scalerOf(windows: BehaviourWindow[]): BehaviourNetwork['scaler'] {
-  const rows = windows.map(({ legContext, vesselContext }) => [...legContext[legContext.length - 1], ...vesselContext]);
-  const means = rows[0].map((_, i) => mean(rows.map((row) => row[i])));
-  const deviations = means.map((average, i) => 0.05 + rootMeanSquare(rows.map((row) => row[i] - average)));
-  return { means, deviations };
-}
-
-export function trainBehaviourNetwork(
+export function trainAutoencoder(
   { core: tf }: TensorFlow,
-  windows: BehaviourWindow[],
+  windows: LegWindow[],
   seed: number,
   steps = TRAINING_STEPS,
-): BehaviourNetwork {
+): Autoencoder {
   const random = seededRandom(seed);
-  const scaler = scalerOf(windows);
+  const scaler = scalerOf(
+    windows.map(({ legContext, vesselContext }) => [...legContext[legContext.length - 1], ...vesselContext]),
+  );
   const encoder = new TrainableNetwork(tf, [WIDTH, HIDDEN, 2 * LATENT], random);
   const decoder = new TrainableNetwork(tf, [LATENT, HIDDEN, WIDTH], random);
   const spreader = new TrainableNetwork(tf, [CONTEXT, SPREADER_HIDDEN, CHANNELS.length], random);
@@ -98,8 +89,7 @@ export function trainBehaviourNetwork(
   const movement = new Float32Array(BATCH_WINDOWS * WIDTH);
   const present = new Float32Array(BATCH_WINDOWS * WIDTH);
   const context = new Float32Array(BATCH_WINDOWS * WINDOW_LEGS * CONTEXT);
-  const optimizer = tf.train.adam(LEARNING_RATE);
-  for (let step = 0; step < steps; step++) {
+  minimise(tf, steps, () => {
     for (let row = 0; row < BATCH_WINDOWS; row++) {
       const rowOf = (values: Float32Array): Float32Array =>
         values.subarray((row * values.length) / BATCH_WINDOWS, ((row + 1) * values.length) / BATCH_WINDOWS);
@@ -109,14 +99,7 @@ export function trainBehaviourNetwork(
       rowOf(present).fill(1, paddedLegs * CHANNELS.length);
     }
     const noise = Float32Array.from({ length: BATCH_WINDOWS * LATENT }, () => gaussian(random));
-    // Cosine decay of the learning rate. TensorFlow.js has no schedules, but reads this field at each step.
-    Object.assign(optimizer, { learningRate: (LEARNING_RATE * (1 + Math.cos((Math.PI * step) / steps))) / 2 });
-    const batchLoss = (): Tensor =>
-      loss(matrix(movement, WIDTH), matrix(context, CONTEXT), matrix(present, WIDTH), matrix(noise, LATENT));
-    tf.tidy(() => {
-      optimizer.minimize(() => tf.reshape(batchLoss(), []));
-    });
-  }
-  optimizer.dispose();
+    return loss(matrix(movement, WIDTH), matrix(context, CONTEXT), matrix(present, WIDTH), matrix(noise, LATENT));
+  });
   return { scaler, encoder: encoder.finish(), decoder: decoder.finish(), spreader: spreader.finish() };
 }

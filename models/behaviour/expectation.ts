@@ -5,7 +5,7 @@ import { compassDegrees, RADIANS } from '../../ais/geodesy.js';
 import { UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import type { SlotLeg } from '../../ais/slots.js';
 import type { WindowPrediction } from './prediction.js';
-import { type BehaviourWindow, CHANNELS } from './windows.js';
+import { CHANNELS, type LegWindow } from './windows.js';
 
 export interface Expectation extends Period {
   knots: number;
@@ -23,10 +23,7 @@ const TURN = CHANNELS.indexOf('turn');
 const PACE = CHANNELS.indexOf('pace');
 
 /** A leg is in several windows. The first is used, since it has seen least of what followed. */
-export function expectationsOf(
-  windows: BehaviourWindow[],
-  predict: (window: BehaviourWindow) => WindowPrediction,
-): Expectation[] {
+export function expectationsOf(windows: LegWindow[], predict: (window: LegWindow) => WindowPrediction): Expectation[] {
   const byLeg = new Map<SlotLeg, Expectation>();
   for (const window of windows) {
     const { expected, spread } = predict(window);

@@ -1,76 +1,120 @@
-/** Turns the errors of a window's legs into one calibrated score. The channel (turn, change or pace) with the rarest total decides. */
+/**
+ * Gives each half hour of a track one calibrated score. The autoencoder judges its last legs, and the progress network
+ * its last day. The one with the greater error decides.
+ */
 
-import { firstAtLeast, quantileOfSorted } from '../../util/statistics.js';
-import { BUDGET_SHARES, type Calibration, calibrate, scoreOf } from '../calibration.js';
-import type { BehaviourNetwork } from './autoencoder.js';
-import { behaviourPredictor, type WindowPrediction } from './prediction.js';
-import { type BehaviourWindow, CHANNELS } from './windows.js';
+import type { Period } from '../../ais/calendar.js';
+import type { Position } from '../../ais/geodesy.js';
+import { middleOf } from '../../ais/legs.js';
+import type { PlaceIndex } from '../../ais/place-index.js';
+import { slotLegsOf } from '../../ais/slots.js';
+import type { Track, TrackSettings } from '../../ais/track.js';
+import { BUDGET_SHARES, type Calibration, calibrate, vesselHours, type WindowWithError } from '../calibration.js';
+import type { Autoencoder } from './autoencoder.js';
+import type { Setting } from './context.js';
+import { legPredictor } from './prediction.js';
+import { type ProgressNetwork, progressJudge } from './progress/network.js';
+import { describeProgress } from './progress/reasons.js';
+import { type ProgressWindow, progressWindows } from './progress/windows.js';
+import { channelTotals, ranksOf, rarestChannel } from './rarity.js';
+import { type Description, describeLegs } from './reasons.js';
+import { type LegWindow, legWindows, strideOf } from './windows.js';
 
-export interface BehaviourModel extends BehaviourNetwork {
-  /** For each channel, the quantiles at RANKS of its total error in ordinary windows. */
+export interface BehaviourNetworks extends Autoencoder {
+  progress: ProgressNetwork;
+  /** What counted as a stop in training. Scoring keeps to it. */
+  tracks: TrackSettings;
+}
+
+export interface BehaviourModel extends BehaviourNetworks {
+  /** For each of the autoencoder's channels, quantiles of its total error in ordinary windows. */
   ranks: number[][];
   calibration: Calibration;
 }
 
 export const MIN_BEHAVIOUR_WINDOWS = 200;
-const RANKS = [0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995];
-const RARITIES = RANKS.map((rank) => -Math.log10(1 - rank));
-
-/** The total error of each channel. */
-function sumsOf({ surprise }: WindowPrediction): number[] {
-  return CHANNELS.map((_, channel) => {
-    let sum = 0;
-    for (let at = channel; at < surprise.length; at += CHANNELS.length) sum += surprise[at];
-    return sum;
-  });
-}
-
 /**
- * Turns vary more than speeds do, so a total is compared with those of its own channel. A rarity of 1 is one window in
- * ten, and 2 is one in a hundred. It is interpolated between the quantiles, and extrapolated from the top four.
+ * Legs that are one in ten count as this multiple of the expected wandering and slowness, and rarer ones as the square root
+ * of their rarity more. So the oddest legs of a long, ordinary voyage stay below one stop in mid-ocean.
  */
-function rarityOf(ranks: number[], sum: number): number {
-  const above = Math.max(1, firstAtLeast(ranks, sum));
-  const isBeyondTop = above >= ranks.length;
-  const low = isBeyondTop ? ranks.length - 4 : above - 1;
-  const high = isBeyondTop ? ranks.length - 1 : above;
-  return (
-    RARITIES[low] + ((sum - ranks[low]) * (RARITIES[high] - RARITIES[low])) / Math.max(0.02, ranks[high] - ranks[low])
-  );
+const MULTIPLE_OF_RARE_LEGS = 3;
+
+/** Of one segment, each in order of time. */
+export interface Windows {
+  legs: LegWindow[];
+  progress: ProgressWindow[];
 }
 
-/** `windows` are in order of vessel and time. */
-export function calibrateBehaviour(
-  network: BehaviourNetwork,
-  windows: (BehaviourWindow & { vesselKey: number })[],
-): BehaviourModel {
-  const predict = behaviourPredictor(network);
-  const sums = windows.map((window) => sumsOf(predict(window)));
-  const ranks = CHANNELS.map((_, channel) => {
-    const sorted = Float64Array.from(sums, (each) => each[channel]).sort();
-    return RANKS.map((rank) => quantileOfSorted(sorted, rank));
-  });
-  const judged = windows.map(({ vesselKey, start, end }, index) => ({
-    vesselKey,
-    start,
-    end,
-    error: 1 + Math.max(...sums[index].map((sum, channel) => rarityOf(ranks[channel], sum))),
-  }));
-  return { ...network, ranks, calibration: calibrate(judged, BUDGET_SHARES.behaviour) };
+export const windowsOf = (segment: Track, period: Period, setting: Setting, tracks: TrackSettings): Windows => ({
+  legs: legWindows(slotLegsOf(segment), period, setting),
+  progress: progressWindows(segment, period, setting, tracks),
+});
+
+export interface JudgedWindow extends Period {
+  error: number;
+  place: Position;
+  describe(places: PlaceIndex): Description;
 }
 
-export function behaviourScorer(
-  model: BehaviourModel,
-): (window: BehaviourWindow) => { score: number; channel: number; prediction: WindowPrediction } {
-  const predict = behaviourPredictor(model);
-  return (window) => {
-    const prediction = predict(window);
-    const rarities = sumsOf(prediction).map((sum, channel) => rarityOf(model.ranks[channel], sum));
-    const highest = Math.max(...rarities);
+/** Of those that end in the same half hour, the one with the greatest error. In order of time. */
+function worstOfEachStride<Judged extends Period & { error: number }>(windows: Judged[]): Judged[] {
+  const worst: Judged[] = [];
+  for (const window of windows.toSorted((a, b) => a.end - b.end)) {
+    const previous = worst.at(-1);
+    if (!previous || strideOf(previous.end) !== strideOf(window.end)) worst.push(window);
+    else if (window.error > previous.error) worst[worst.length - 1] = window;
+  }
+  return worst;
+}
+
+const errorOfRarity = (rarity: number): number => MULTIPLE_OF_RARE_LEGS * Math.sqrt(Math.max(0, rarity));
+
+export function behaviourJudge(model: BehaviourModel): (windows: Windows) => JudgedWindow[] {
+  const predict = legPredictor(model);
+  const judgeProgress = progressJudge(model.progress);
+  const ofLegs = (window: LegWindow): JudgedWindow => {
+    const { channel, rarity } = rarestChannel(model.ranks, channelTotals(predict(window)));
     return {
-      score: scoreOf(model.calibration, 1 + Math.max(0, highest)),
-      channel: rarities.indexOf(highest),
-      prediction,
+      start: window.start,
+      end: window.end,
+      error: errorOfRarity(rarity),
+      place: middleOf(window.legs),
+      describe: () => describeLegs(window, channel, predict(window)),
     };
   };
+  const ofProgress = (window: ProgressWindow): JudgedWindow => {
+    const found = judgeProgress(window);
+    return {
+      start: found.span.start,
+      end: window.end,
+      error: found.multiple,
+      place: window.samples[found.span.last],
+      describe: (places) => describeProgress(window, found, places),
+    };
+  };
+  return ({ legs, progress }) => worstOfEachStride([...legs.map(ofLegs), ...progress.map(ofProgress)]);
+}
+
+/** `segments` are in order of vessel and time. `hours` is how much traffic they hold. */
+export function calibrateBehaviour(
+  networks: BehaviourNetworks,
+  segments: (Windows & { vesselKey: number })[],
+): { model: BehaviourModel; hours: number } {
+  const predict = legPredictor(networks);
+  const judgeProgress = progressJudge(networks.progress);
+  const totals = segments.map(({ legs }) => legs.map((window) => channelTotals(predict(window))));
+  const ranks = ranksOf(totals.flat());
+  const judged = segments.flatMap(({ vesselKey, legs, progress }, segment) => {
+    const ofLegs = legs.map(({ start, end }, index): WindowWithError => {
+      const { rarity } = rarestChannel(ranks, totals[segment][index]);
+      return { vesselKey, start, end, error: errorOfRarity(rarity) };
+    });
+    const ofProgress = progress.map((window): WindowWithError => {
+      const { span, multiple } = judgeProgress(window);
+      return { vesselKey, start: span.start, end: span.end, error: multiple };
+    });
+    return worstOfEachStride([...ofLegs, ...ofProgress]);
+  });
+  const calibration = calibrate(judged, BUDGET_SHARES.behaviour);
+  return { model: { ...networks, ranks, calibration }, hours: vesselHours(judged) };
 }

@@ -1,9 +1,11 @@
-/** Runs the trained behaviour networks on windows. Each leg is in six windows, so what depends on the leg alone is cached. */
+/** Runs the trained autoencoder on windows. Each leg is in six windows, so what depends on the leg alone is cached. */
 
 import type { SlotLeg } from '../../ais/slots.js';
-import { DenseLayer, forwardPass } from '../network.js';
-import { type BehaviourNetwork, DEGREES_OF_FREEDOM, MIN_SPREAD, standardised, WIDTH } from './autoencoder.js';
-import { type BehaviourWindow, CHANNELS, LEG_CONTEXT, paceOf, squash, WINDOW_LEGS } from './windows.js';
+import { DenseLayer, forwardPass, softplus } from '../network.js';
+import { type Autoencoder, DEGREES_OF_FREEDOM, MIN_SPREAD, WIDTH } from './autoencoder.js';
+import { PLACE_VALUES } from './context.js';
+import { standardised } from './scaler.js';
+import { CHANNELS, type LegWindow, paceOf, squash, WINDOW_LEGS } from './windows.js';
 
 /** Each has a value for every leg and channel, leg after leg. `surprise` is the error in spreads, on a logarithmic scale. */
 export type WindowPrediction = Record<'expected' | 'spread' | 'surprise', Float64Array>;
@@ -18,7 +20,7 @@ interface CachedLeg {
 }
 
 /** The returned function reuses its arrays. */
-export function behaviourPredictor(network: BehaviourNetwork): (window: BehaviourWindow) => WindowPrediction {
+export function legPredictor(network: Autoencoder): (window: LegWindow) => WindowPrediction {
   const encode = forwardPass(network.encoder);
   const decode = forwardPass(network.decoder);
   const spreader = new Spreader(network);
@@ -78,7 +80,7 @@ class HiddenPart {
   private readonly inputs: Float64Array;
 
   /** The biases must be added once, so only the range that does not start at 0 has them. */
-  constructor({ scaler, spreader: [{ weights, biases }] }: BehaviourNetwork, first: number, end = scaler.means.length) {
+  constructor({ scaler, spreader: [{ weights, biases }] }: Autoencoder, first: number, end = scaler.means.length) {
     this.layer = new DenseLayer({
       weights: weights.slice(first * biases.length, end * biases.length),
       biases: biases.map((bias) => (first > 0 ? bias : 0)),
@@ -103,9 +105,9 @@ class Spreader {
   private readonly outWeights: Float64Array;
   private readonly outBiases: Float64Array;
 
-  constructor(network: BehaviourNetwork) {
-    this.ofLeg = new HiddenPart(network, 0, LEG_CONTEXT);
-    this.ofVessel = new HiddenPart(network, LEG_CONTEXT);
+  constructor(network: Autoencoder) {
+    this.ofLeg = new HiddenPart(network, 0, PLACE_VALUES);
+    this.ofVessel = new HiddenPart(network, PLACE_VALUES);
     this.outWeights = Float64Array.from(network.spreader[1].weights);
     this.outBiases = Float64Array.from(network.spreader[1].biases);
   }
@@ -134,4 +136,4 @@ class Spreader {
   }
 }
 
-const spreadOf = (output: number): number => MIN_SPREAD + Math.log1p(Math.exp(output));
+const spreadOf = (output: number): number => MIN_SPREAD + softplus(output);

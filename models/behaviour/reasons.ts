@@ -6,19 +6,21 @@ import { typicalKnots, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import type { Detection } from '../../detection/signal.js';
 import { mean, median, roundTo } from '../../util/statistics.js';
 import type { WindowPrediction } from './prediction.js';
-import { type BehaviourWindow, CHANNELS } from './windows.js';
+import { CHANNELS, type LegWindow } from './windows.js';
+
+export type Description = Omit<Detection, 'kind' | 'score'>;
 
 /** A leg is part of the anomaly if its error is at least this share of the greatest, or at least ENOUGH_SURPRISE. */
-const MIN_SHARE_OF_GREATEST = 0.4;
+export const MIN_SHARE_OF_GREATEST = 0.4;
 const ENOUGH_SURPRISE = 1.5;
 
-const knots = (value: number): string => `${Math.max(0, value).toFixed(1)} kn`;
+export const formatKnots = (value: number): string => `${Math.max(0, value).toFixed(1)} kn`;
 
-export function describeBehaviour(
-  { legs, cruiseKnots }: BehaviourWindow,
+export function describeLegs(
+  { legs, cruiseKnots }: LegWindow,
   channel: number,
   prediction: WindowPrediction,
-): Omit<Detection, 'kind' | 'score'> {
+): Description {
   const valuesOf = (all: Float64Array): number[] => legs.map((_, leg) => all[leg * CHANNELS.length + channel]);
   const surprises = valuesOf(prediction.surprise);
   const greatest = Math.max(...surprises);
@@ -50,11 +52,11 @@ export function describeBehaviour(
   }
   if (CHANNELS[channel] === 'change') {
     const speeds = [run[0].knots - run[0].change, ...run.map((leg) => leg.knots)];
-    const reason = `Speed varied between ${knots(Math.min(...speeds))} and ${knots(Math.max(...speeds))} within ${time}, where changes of about ${knots(median(allowed))} in ten minutes were expected`;
+    const reason = `Speed varied between ${formatKnots(Math.min(...speeds))} and ${formatKnots(Math.max(...speeds))} within ${time}, where changes of about ${formatKnots(median(allowed))} in ten minutes were expected`;
     return { ...found, title: 'Unusual changes of speed', reason };
   }
   const peak = surprises.indexOf(greatest) - first;
   const expectedKnots = cruiseKnots + 2 * Math.sinh(expected[peak]);
-  const reason = `Made ${knots(run[peak].knots)} where about ${knots(expectedKnots)} was expected, and was off her usual pace for ${time}`;
+  const reason = `Made ${formatKnots(run[peak].knots)} where about ${formatKnots(expectedKnots)} was expected, and was off her usual pace for ${time}`;
   return { ...found, title: run[peak].knots < expectedKnots ? 'Unusually slow' : 'Unusually fast', reason };
 }

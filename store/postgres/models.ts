@@ -1,5 +1,6 @@
 import { and, arrayContains, desc, eq, getTableColumns, isNotNull, isNull, or, type SQL, sql } from 'drizzle-orm';
 import type { Month } from '../../ais/calendar.js';
+import { ALL_SEAS } from '../../ais/seas.js';
 import { NotFoundError, NotReadyError, requireFormat } from '../../util/errors.js';
 import { type Database, exclusively } from './database.js';
 import { type NewPrediction, replaceReplays } from './predictions.js';
@@ -21,7 +22,7 @@ const {
 } = getTableColumns(models);
 const { artefact: _artefact, ...infoColumns } = recordColumns;
 /** Raise it when an older release could misread an artefact. */
-const MODEL_FORMAT = 2;
+const MODEL_FORMAT = 3;
 
 function readable<Model extends { version: string; format: number } | undefined>(model: Model): Model {
   requireFormat(`The model ${model?.version}`, model?.format, MODEL_FORMAT);
@@ -96,14 +97,16 @@ export async function servingVersions(db: Database, kind: ModelKind, runId?: str
 /** A fingerprint depends on the order. */
 const sortedBySea = (versions: SeaVersions): SeaVersions => Object.fromEntries(Object.entries(versions).sort());
 
-/** What scores each sea: its active version, or else a stand-in from a run that has succeeded. */
+/** What scores each sea: its active version, or else that of ALL_SEAS, or else a stand-in from a run that has succeeded. */
 export async function scoringVersions(db: Database): Promise<SeaVersions> {
+  const active = await activeVersions(db);
+  if (active[ALL_SEAS]) return active;
   const standIns = await versionsWhere(
     db,
     'autoencoder',
     and(eq(models.status, 'untrained'), isNull(models.candidateOf)),
   );
-  return { ...standIns, ...(await activeVersions(db)) };
+  return { ...standIns, ...active };
 }
 
 /** Oldest first. */

@@ -6,8 +6,8 @@ import { slotLegsOf } from '../../ais/slots.js';
 import { trainAnomalyModel } from '../../models/anomaly-model.js';
 import { AtlasView } from '../../models/atlas/atlas.js';
 import { NO_ATLAS } from '../../models/atlas/rows.js';
-import { behaviourPredictor } from '../../models/behaviour/prediction.js';
-import { behaviourWindows } from '../../models/behaviour/windows.js';
+import { legPredictor } from '../../models/behaviour/prediction.js';
+import { legWindows } from '../../models/behaviour/windows.js';
 import { calibrate, scoreOf } from '../../models/calibration.js';
 import { faultDetection } from '../../models/comparison.js';
 import { balancedSample } from '../../models/consistency.js';
@@ -26,8 +26,9 @@ const days = laneTraffic('2024-01-01T00:00:00Z', 40).map(({ mmsi, reports }) => 
   segment: trackOf(reports),
 }));
 const places = new PlaceIndex([]);
+const tracks = { maxKnots: 60, stopRadiusMetres: 100, stopMinutes: 5 };
 const train = async (seed, sailings = days, steps = 100) =>
-  trainAnomalyModel(await loadTensorFlow('wasm'), { sailings, atlas: NO_ATLAS, places }, seed, steps);
+  trainAnomalyModel(await loadTensorFlow('wasm'), { sailings, atlas: NO_ATLAS, places, tracks }, seed, steps);
 const model = await train(1);
 const scorer = new TrackScorer(model, places);
 const FLAGGING = { period: ALL_TIME, minScore: 2.7 };
@@ -95,14 +96,12 @@ test.each([
 );
 
 test('training tightens what the network expects of a lane', async () => {
-  const [window] = behaviourWindows(
-    slotLegsOf(days[0].segment),
-    ALL_TIME,
+  const [window] = legWindows(slotLegsOf(days[0].segment), ALL_TIME, {
     vessel,
-    new AtlasView(NO_ATLAS, vessel),
+    usual: new AtlasView(NO_ATLAS, vessel),
     places,
-  );
-  const spreadOf = ({ artefact }) => mean([...behaviourPredictor(artefact.behaviour)(window).spread]);
+  });
+  const spreadOf = ({ artefact }) => mean([...legPredictor(artefact.behaviour)(window).spread]);
   expect(spreadOf(model)).toBeLessThan(spreadOf(await train(1, days, 0)) / 2);
 });
 

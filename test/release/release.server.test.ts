@@ -7,8 +7,8 @@ import { askAsRecorded, backupOf, homeOf, RELEASES, recordingOf } from '../suppo
 
 describe.each(RELEASES)('the release %s', (release) => {
   const { key, columns, answers } = recordingOf(release);
-  // An autoencoder of format 1 stays listed, but is no longer scored with.
-  const retired = answers.models.filter(({ kind, format }) => kind === 'autoencoder' && format === 1);
+  // An autoencoder of format 1 or 2 stays listed, but is no longer scored with.
+  const retired = answers.models.filter(({ kind, format }) => kind === 'autoencoder' && format <= 2);
   for (const model of retired) Object.assign(model, { active: false, status: 'retired' });
 
   test('its home opens whole, and its model and verdicts go on working', async () => {

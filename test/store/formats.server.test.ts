@@ -38,7 +38,7 @@ test('a model in a later format is refused', async () => {
     { isCandidate: false },
   );
   await promoteModel(db, 'v');
-  expect(await activeModel(db, 'autoencoder')).toMatchObject({ format: 2 });
+  expect(await activeModel(db, 'autoencoder')).toMatchObject({ format: 3 });
   await db.execute(sql`UPDATE wakeline.models SET format = 99`);
   for (const read of [activeModel(db, 'autoencoder'), loadAnomalyModels(db, { '': 'v' })].map((reading) =>
     reading.catch(String),

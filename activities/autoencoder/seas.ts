@@ -1,0 +1,35 @@
+/** Which seas get a model of their own, and which borrow the model of all seas. */
+
+import type { MonthRange } from '../../ais/calendar.js';
+import { ALL_SEAS } from '../../ais/seas.js';
+import { Catalogue, type Partition } from '../../store/postgres/catalogue.js';
+import type { Database } from '../../store/postgres/database.js';
+import type { SeaVersions } from '../../store/postgres/models.js';
+import { groupByEach } from '../../util/collections.js';
+import type { Counts } from '../../util/statistics.js';
+
+/** In its busiest month. From fewer, a model learns the habits of single ships, and one odd voyage sets its threshold. */
+const MIN_OWN_VESSELS = 100;
+
+/** The partitions of the stage `sample` that have reports of each sea. ALL_SEAS has them all. */
+export async function samplesBySea(db: Database, { from, to }: MonthRange): Promise<Map<string, Partition[]>> {
+  const months = (await new Catalogue(db).list('sample')).filter(({ key }) => key >= from && key <= to);
+  return groupByEach(months, ({ counts }) => {
+    const seas = Object.keys(counts.digests ?? {});
+    return seas.length > 0 ? [...seas, ALL_SEAS] : [];
+  });
+}
+
+/**
+ * A sea with few vessels borrows, unless it has an active model already, or there is nothing to borrow: no other sea
+ * among the samples, and no active model of all seas. That model is trained only from several seas, and only if one borrows it.
+ */
+export function seasToTrain(samples: Map<string, Partition[]>, active: SeaVersions): string[] {
+  const seas = [...samples.keys()].filter((sea) => sea !== ALL_SEAS);
+  const hasSeveral = seas.length > 1;
+  if (!hasSeveral && !active[ALL_SEAS]) return seas;
+  const isBusy = (sea: string): boolean =>
+    (samples.get(sea) ?? []).some(({ counts }) => (counts.vessels as Counts)[sea] >= MIN_OWN_VESSELS);
+  const own = seas.filter((sea) => active[sea] || isBusy(sea));
+  return hasSeveral && own.length < seas.length ? [...own, ALL_SEAS] : own;
+}
