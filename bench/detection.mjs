@@ -5,6 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { ablations } from './detection/ablations.mjs';
 import { countKinds, dataPath, findingsIn, isAbout, labelsOf, months, overlaps } from './detection/data.mjs';
 import { live } from './detection/incidents.mjs';
+import { ocean } from './detection/ocean.mjs';
 import { together } from './detection/together.mjs';
 import { withHome } from './home.mjs';
 
@@ -63,7 +64,7 @@ async function order() {
   });
 }
 
-const PARTS = { together, live, gulf, order };
+const PARTS = { together, live, gulf, ocean, order };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!names.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);

@@ -16,11 +16,10 @@ import { TrackScorer } from '../../dist/models/track-scoring.js';
 import { loadAtlas } from '../../dist/queries/atlas.js';
 import { groundAt, loadPlaces } from '../../dist/reference/places.js';
 import { Duck } from '../../dist/store/lake/duck.js';
-import { dataPath, labelsOf, overlaps, secondsOf } from './data.mjs';
+import { dataPath, labelsOf, lakeFiles, overlaps, secondsOf, TRACKS } from './data.mjs';
 
 const SEEDS = [1, 2, 3];
 const FAULTS = ['shift', 'zigzag', 'speed'];
-const MAX_KNOTS = 60;
 
 /** By MMSI and time. */
 function reportsOf(copy) {
@@ -44,7 +43,7 @@ function sailingsOf(reports) {
     own.sort((a, b) => a.time - b.time);
     const track = buildTrack((field) => Float64Array.from(own, (report) => report[field] ?? Number.NaN));
     const vessel = { key: Number(mmsi), vesselClass: 'unspecified', lengthM: Number.NaN };
-    return splitSegments(track, MAX_KNOTS, groundAt).segments.map((segment) => ({ vessel, segment }));
+    return splitSegments(track, TRACKS.maxKnots, groundAt).segments.map((segment) => ({ vessel, segment }));
   });
 }
 
@@ -80,13 +79,7 @@ function quality(tracks) {
 }
 
 export async function ablations(lake) {
-  const files = (table, month) => {
-    const folder = join(lake, table, `month=${month}`);
-    return readdirSync(folder, { recursive: true })
-      .filter((name) => name.endsWith('.parquet'))
-      .sort()
-      .map((name) => join(folder, name));
-  };
+  const files = (table, month) => lakeFiles(lake, table, month);
   const copies = FAULTS.map((name) => ({ name, labels: labelsOf(name), reports: reportsOf(name) }));
   const labels = labelsOf('behaviour');
   const sailings = sailingsOf(reportsOf('behaviour'));
@@ -103,7 +96,7 @@ export async function ablations(lake) {
         vesselPaths: files('vessel_days', '2023-08'),
         atlasPaths: august,
       };
-      const request = { ...paths, sea: 'gulf-of-mexico', tracks: { maxKnots: MAX_KNOTS }, seed, ...changes };
+      const request = { ...paths, sea: 'gulf-of-mexico', tracks: TRACKS, seed, ...changes };
       return new TrackScorer(await fitAutoencoder(request, { duck }), loadPlaces());
     };
     const scoring = (windows, { key }, period = ALL_TIME) => {

@@ -1,6 +1,6 @@
 // The reference data, and the list of anomalies as the API gives it.
 
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parse } from 'csv-parse/sync';
 
@@ -10,6 +10,18 @@ export const dataPath = (...parts) =>
 export const secondsOf = (time) => Date.parse(time.endsWith('Z') ? time : `${time}Z`) / 1000;
 export const months = (from, to = from) => ['--from', from, '--to', to];
 export const overlaps = (a, b) => a.start <= b.end && a.end >= b.start;
+
+/** The files of a table in a lake: of one month, or of all. */
+export function lakeFiles(lake, table, month) {
+  const folder = join(lake, table, month ? `month=${month}` : '');
+  return readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith('.parquet'))
+    .sort()
+    .map((name) => join(folder, name));
+}
+
+/** The defaults of the settings `tracks`. */
+export const TRACKS = { maxKnots: 60, stopRadiusMetres: 100, stopMinutes: 5 };
 
 /** `odd` is the time of the fault or behaviour, if the track has one. */
 export const labelsOf = (copy) =>

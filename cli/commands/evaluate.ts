@@ -7,42 +7,83 @@ import { rankingQuality } from '../../models/ranking.js';
 import { viewRelation } from '../../queries/views.js';
 import { textBlocks } from '../../sources/text.js';
 import { timestamp } from '../../store/lake/sql.js';
+import { groupBy } from '../../util/collections.js';
 import { InputError, messageOf } from '../../util/errors.js';
 import { literal } from '../../util/sql-text.js';
 import { roundTo } from '../../util/statistics.js';
 import { withStore } from '../lifetime.js';
 import { print, printJson } from '../output.js';
 
+type Row = Record<string, string>;
+
 interface Label {
+  /** Rows with the same name are one track, which is anomalous if any of them is. */
+  name: string;
   ids: string[];
   start: number;
   end: number;
   isPositive: boolean;
 }
 
-const COLUMNS = ['mmsi', 'track_start', 'track_end', 'anomaly_start'];
+function parseBoolean(text: string): boolean {
+  if (/^(true|1)$/i.test(text)) return true;
+  if (/^(false|0)$/i.test(text)) return false;
+  throw new InputError(`is_odd must be true or false, not "${text}".`);
+}
+
+/** A file has a row for each track, or one for each judged stretch of a voyage. */
+const LAYOUTS: { columns: string[]; labelOf(row: Row, index: number): Label }[] = [
+  {
+    columns: ['mmsi', 'track_start', 'track_end', 'anomaly_start'],
+    labelOf: (row, index) => ({
+      name: String(index),
+      ids: spellingsOf(row.mmsi),
+      start: parseTime(row.track_start),
+      end: parseTime(row.track_end),
+      isPositive: row.anomaly_start !== '' && parseTime(row.anomaly_start) > 0,
+    }),
+  },
+  {
+    columns: ['voyage', 'mmsi', 'voyage_start', 'voyage_end', 'is_odd'],
+    labelOf: (row) => ({
+      name: `${row.mmsi}/${row.voyage}`,
+      ids: spellingsOf(row.mmsi),
+      start: parseTime(row.voyage_start),
+      end: parseTime(row.voyage_end),
+      isPositive: parseBoolean(row.is_odd),
+    }),
+  },
+];
+const COLUMNS = LAYOUTS.map(({ columns }) => columns.join(', ')).join('; or ');
+
+function layoutOf(names: string[]): (typeof LAYOUTS)[number] {
+  const layout = LAYOUTS.find(({ columns }) => columns.every((name) => names.includes(name)));
+  if (!layout) throw new InputError(`It needs the columns ${COLUMNS}.`);
+  return layout;
+}
+
+function joinRows(rows: Label[]): Label[] {
+  const tracks = groupBy(rows, ({ name }) => name);
+  return [...tracks.values()].map((own) => ({
+    ids: own[0].ids,
+    start: Math.min(...own.map(({ start }) => start)),
+    end: Math.max(...own.map(({ end }) => end)),
+    isPositive: own.some(({ isPositive }) => isPositive),
+  }));
+}
 
 async function readLabels(path: string): Promise<Label[]> {
   try {
     let text = '';
     for await (const block of textBlocks([readFileSync(path)], () => {})) text += block;
+    let [layout] = LAYOUTS;
     const columns = (header: string[]): string[] => {
       const names = header.map((name) => name.toLowerCase());
-      if (COLUMNS.some((name) => !names.includes(name)))
-        throw new InputError(`It needs the columns ${COLUMNS.join(', ')}.`);
+      layout = layoutOf(names);
       return names;
     };
-    return parse<Record<string, string>>(text, {
-      columns,
-      trim: true,
-      delimiter: [',', ';', '\t'],
-      skip_empty_lines: true,
-    }).map((row) => ({
-      ids: spellingsOf(row.mmsi),
-      start: parseTime(row.track_start),
-      end: parseTime(row.track_end),
-      isPositive: row.anomaly_start !== '' && parseTime(row.anomaly_start) > 0,
-    }));
+    const rows = parse<Row>(text, { columns, trim: true, delimiter: [',', ';', '\t'], skip_empty_lines: true });
+    return joinRows(rows.map(layout.labelOf));
   } catch (error) {
     throw new InputError(`Cannot read the labels in ${path}: ${messageOf(error)}`);
   }
@@ -52,7 +93,7 @@ export function register(program: Command): void {
   program
     .command('evaluate')
     .description('rank labelled tracks by their highest window')
-    .argument('<labels>', `a CSV file with ${COLUMNS.join(', ')}; the last is empty for a normal track`)
+    .argument('<labels>', `a CSV file with the columns ${COLUMNS}`)
     .addOption(
       new Option('--view <view>', 'whose windows count').choices(['scores', 'behaviour_scores']).default('scores'),
     )

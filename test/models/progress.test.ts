@@ -48,10 +48,7 @@ const lastSpansOf = (reports) =>
   progressWindows(trackOf(reports), ALL_TIME, { vessel, usual, places }, tracks).at(-1).spans;
 
 test('wandering is the angular deviation of her courses, and slowness the mean shortfall of her speed', () => {
-  const reports = inMidOcean(
-    { minutes: 150, knots: 14, course: 0 },
-    { minutes: 30, knots: 2, course: 90 },
-  );
+  const reports = inMidOcean({ minutes: 150, knots: 14, course: 0 }, { minutes: 30, knots: 2, course: 90 });
   // The last hour has three courses of 0° and three of 90°, whose mean vector is √½ long. Half of it was at (2 + 2) / (14 + 2) of her speed.
   const [hour] = lastSpansOf(reports);
   expect(hour.measures).toEqual([expect.closeTo(Math.sqrt(2 - Math.SQRT2)), expect.closeTo(Math.log(4) / 2)]);
@@ -81,7 +78,12 @@ test.each([
   ['with', (report) => report],
   ['without', ({ sog, cog, ...position }) => position],
 ])('a drift is found from one satellite report an hour, %s SOG and COG', (_, strip) => {
-  const hourly = (...legs) => trackOf(inMidOcean(...legs).filter((_report, index) => index % 6 === 0).map(strip));
+  const hourly = (...legs) =>
+    trackOf(
+      inMidOcean(...legs)
+        .filter((_report, index) => index % 6 === 0)
+        .map(strip),
+    );
   expect(judge(hourly(...steaming(12), ...drifting(8))).found).not.toEqual([]);
   expect(judge(hourly(...steaming(20))).found).toEqual([]);
 });
