@@ -65,7 +65,7 @@ function layoutOf(names: string[]): (typeof LAYOUTS)[number] {
 function joinRows(rows: Label[]): Label[] {
   const tracks = groupBy(rows, ({ name }) => name);
   return [...tracks.values()].map((own) => ({
-    ids: own[0].ids,
+    ...own[0],
     start: Math.min(...own.map(({ start }) => start)),
     end: Math.max(...own.map(({ end }) => end)),
     isPositive: own.some(({ isPositive }) => isPositive),

@@ -318,6 +318,15 @@ test('evaluate ranks labelled tracks by their highest window', async () => {
   });
 });
 
+test('evaluate takes a voyage for odd if any of its stretches is', async () => {
+  const ranked = await home.sql('SELECT mmsi FROM behaviour_scores GROUP BY ALL ORDER BY max(score) DESC LIMIT 2');
+  const row = (rank, isOdd) => `v${rank},${ranked[rank].mmsi},2020-12-01,2020-12-09,${isOdd}`;
+  const lines = ['voyage,mmsi,voyage_start,voyage_end,is_odd', row(0, 'False'), row(1, 'False'), row(0, 'True')];
+  const labels = join(folderWith({ 'labels.csv': lines.join('\n') }), 'labels.csv');
+  const measured = await home.json('evaluate', labels, '--view', 'behaviour_scores');
+  expect(measured).toMatchObject({ tracks: 2, anomalous: 1, rocAuc: 1 });
+});
+
 test("a route's statistics agree with SQL, in both directions", async () => {
   const { statistics, returnRoute, formulas } = await server.get(`/v1/routes/${FERRY}`);
   const [friday] = await home.sql(
