@@ -34,6 +34,7 @@ export function watersAt(place: Position, places: PlaceIndex, usual: UsualTraffi
     if (isBetweenBanks(place, places)) return 'channel';
   }
   if (places.isNearAnchorage(place, ROADS_METRES, usual)) return 'anchorage';
-  if (!places.isOpenSea(place, APPROACH_METRES, usual)) return 'approach';
+  if (places.isNearPort(place, APPROACH_METRES) || places.isNearAnchorage(place, APPROACH_METRES, usual))
+    return 'approach';
   return places.isNearPort(place, MAX_PORT_METRES) ? 'offing' : 'open sea';
 }

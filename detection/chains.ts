@@ -26,14 +26,9 @@ const GAP_SECONDS: Record<Topic, number> = {
 /** A ship that waits drifts off, steams back and drifts again. That is one chain for as long as she gets nowhere. */
 const LINGERING = { seconds: 3 * DAY, metres: 60 * METRES_PER_NM };
 
-/** Each zone, and each count of traffic, is a matter of its own. Such a chain never becomes another's evidence. */
-export const standsAlone = (signal: { kind: string }): boolean => ['zone', 'traffic'].includes(kindOf(signal).topic);
-
-/** A key for the signals that can be in one chain. */
+/** A key for the signals that can be in one chain. Each zone, cable and count of traffic is a matter of its own. */
 export function affairOf(signal: Pick<Signal, 'kind' | 'mmsi' | 'otherMmsi' | 'subject'>): string {
-  const { mmsi, otherMmsi, subject } = signal;
-  const needsSubject = standsAlone(signal) || mmsi === null;
-  return [kindOf(signal).topic, mmsi, otherMmsi, needsSubject ? subject : ''].join('/');
+  return [kindOf(signal).topic, signal.mmsi, signal.otherMmsi, signal.subject].join('/');
 }
 
 /** Two seas may have the same signal about no vessel in the same hour. */

@@ -3,9 +3,9 @@
 import { MINUTE, type Period } from '../ais/calendar.js';
 import type { SettingGroups } from '../ais/settings.js';
 import { addToGroup } from '../util/collections.js';
-import { byStart, type Chain, chainsOf, standsAlone } from './chains.js';
+import { byStart, type Chain, chainsOf } from './chains.js';
 import { thresholdsOf, toDetection } from './kind.js';
-import { KINDS, minSecondsOf } from './kinds.js';
+import { KINDS, kindOf, minSecondsOf } from './kinds.js';
 import { type RankedSignal, Ranking, type VesselFacts } from './ranking.js';
 import { type Signal, vesselsOf } from './signal.js';
 
@@ -30,14 +30,20 @@ function toIncident(signals: RankedSignal[], { start, end }: Period, settings: S
   return { lead, first, signals, start, end };
 }
 
-/** Whether `lesser` is about none but the vessels of `graver`, and began, or was half over, while one of its signals lasted. */
+/** A false position explains odd movement, but not that of every ship that one spoofer reaches. A zone explains nothing. */
+function canExplain(cause: Signal, symptom: Signal): boolean {
+  if (symptom.subject || kindOf(cause).topic === 'zone') return false;
+  if (cause.vessels && kindOf(symptom).topic !== 'reports') return false;
+  return vesselsOf(symptom).every((mmsi) => vesselsOf(cause).includes(mmsi));
+}
+
+/** Whether `lesser` began, or was half over, while a signal of `graver` lasted. */
 function isSymptom(lesser: Incident, graver: Incident): boolean {
-  const vessels = vesselsOf(graver.lead);
   const isDuring = (time: number): boolean =>
     graver.signals.some(({ start, end }) => time >= start - SYMPTOM_SECONDS && time <= end + SYMPTOM_SECONDS);
-  const isBrief = lesser.end - lesser.start <= 2 * (graver.end - graver.start);
-  const isAtThatTime = isDuring(lesser.start) || (isBrief && isDuring((lesser.start + lesser.end) / 2));
-  return vesselsOf(lesser.lead).every((mmsi) => vessels.includes(mmsi)) && isAtThatTime;
+  const halfLength = (lesser.end - lesser.start) / 2;
+  const isMostlyDuring = halfLength <= graver.end - graver.start && isDuring(lesser.start + halfLength);
+  return canExplain(graver.lead, lesser.lead) && (isDuring(lesser.start) || isMostlyDuring);
 }
 
 const joined = (cause: Incident, symptom: Incident): Incident => ({
@@ -52,7 +58,7 @@ function withSymptoms(chains: Incident[]): Incident[] {
   const byCause = new Map<Incident, Incident[]>();
   const causesByVessel = new Map<string, Incident[]>();
   for (const chain of chains.toSorted((a, b) => gravestFirst(a.lead, b.lead))) {
-    const vessels = standsAlone(chain.lead) ? [] : vesselsOf(chain.lead);
+    const vessels = vesselsOf(chain.lead);
     const cause = causesByVessel.get(vessels[0])?.find((graver) => isSymptom(chain, graver));
     addToGroup(byCause, cause ?? chain, chain);
     if (!cause) for (const mmsi of vessels) addToGroup(causesByVessel, mmsi, chain);

@@ -14,10 +14,17 @@ import { type Waters, watersAt } from '../ais/waters.js';
 import { clamp, roundTo } from '../util/statistics.js';
 import { lastOf, type SailedLeg } from './legs.js';
 import type { PairCheck } from './pairs/fixes.js';
-import type { Detection, Signal } from './signal.js';
+import type { Detection, Nature, Signal } from './signal.js';
 
-/** What a hook saw. `strength` is how many times its threshold that was. `gravity` overrides its kind's. */
-export type Observation = Omit<Detection, 'kind' | 'score'> & { strength?: number; gravity?: number };
+/** From 0 to 1: how ordinary something is in each kind of waters. */
+type UsualIn = Partial<Record<Waters, number>>;
+
+/** What a hook saw. `strength` is how many times its threshold that was. `gravity` and `usualIn` override its kind's. */
+export type Observation = Omit<Detection, 'kind' | 'score'> & {
+  strength?: number;
+  gravity?: number;
+  usualIn?: UsualIn;
+};
 
 export interface Surroundings {
   places: PlaceIndex;
@@ -45,9 +52,6 @@ export interface MonthContext {
 /** Signals of one topic and vessel can be one incident. */
 export type Topic = 'movement' | 'reports' | 'particulars' | 'silence' | 'zone' | 'traffic';
 
-/** Says how to read what came next: see sequel.ts. */
-export type Nature = 'impact' | 'near miss' | 'obstruction' | 'delay' | 'slipping' | 'oddity';
-
 export interface Kind<Name extends string = string> {
   kind: string;
   title: string;
@@ -59,8 +63,7 @@ export interface Kind<Name extends string = string> {
   gravity: number;
   topic: Topic;
   nature?: Nature;
-  /** From 0 to 1: how ordinary it is in each kind of waters. */
-  usualIn?: Partial<Record<Waters, number>>;
+  usualIn?: UsualIn;
   /** Whether tugs, ferries, fishing boats and yachts do it in their daily work. */
   isUsualForCraft?: boolean;
   /** The settings are called `group.threshold`. One named `minMinutes` also tells a live feed how much track to keep. */
@@ -95,13 +98,13 @@ export const thresholdsOf = <Name extends string>(kind: Kind<Name>, settings: Se
 export const scoreFor = (gravity: number, strength = 1): number =>
   roundTo(gravity + Math.log10(clamp(strength, 1, 10)), 4);
 
-export function toDetection<Seen extends Observation>(kind: Kind, { strength, gravity, ...seen }: Seen) {
+export function toDetection<Seen extends Observation>(kind: Kind, { strength, gravity, usualIn, ...seen }: Seen) {
   return { ...seen, kind: kind.kind, score: scoreFor(gravity ?? kind.gravity, strength) };
 }
 
 /** The same, with how ordinary its kind is in its waters. What the hook itself knew of the place counts if that is more. */
 export function toPlacedDetection(kind: Kind, seen: Observation, places: PlaceIndex, usual: UsualTraffic): Detection {
-  const inWaters = kind.usualIn?.[watersAt(seen, places, usual)] ?? 0;
+  const inWaters = (seen.usualIn ?? kind.usualIn)?.[watersAt(seen, places, usual)] ?? 0;
   return { ...toDetection(kind, seen), usualHere: Math.max(inWaters, seen.usualHere ?? 0) };
 }
 

@@ -3,7 +3,7 @@
 import { describeDuration } from '../ais/calendar.js';
 import type { SettingGroups } from '../ais/settings.js';
 import { DURATION, type Kind, scoreFor, thresholdsOf } from './kind.js';
-import type { Detection } from './signal.js';
+import type { Detection, Nature } from './signal.js';
 import * as signals from './signals/index.js';
 
 /** The gravest first. */
@@ -15,6 +15,8 @@ export const ANOMALY_KINDS = KINDS.map(({ kind }) => kind);
 const BY_NAME = new Map(KINDS.map((each) => [each.kind, each]));
 
 export const kindOf = ({ kind }: { kind: string }): Kind => BY_NAME.get(kind) as Kind;
+
+export const natureOf = (signal: Detection): Nature | undefined => signal.nature ?? kindOf(signal).nature;
 
 /** How long a signal of this kind must last. */
 export function minSecondsOf(signal: Detection, settings: SettingGroups): number {

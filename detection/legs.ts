@@ -8,6 +8,9 @@ import type { Track, TrackSettings } from '../ais/track.js';
 import type { UsualTraffic } from '../ais/usual-traffic.js';
 import { type Waters, watersAt } from '../ais/waters.js';
 
+/** A leg is stale if it makes under half of her reported speed, and this much less. */
+const STALE_KNOTS = 2;
+
 /** What the legs of one segment share. */
 interface Shared {
   segment: Track;
@@ -68,6 +71,11 @@ export class SailedLeg implements Leg {
   /** Degrees between where her bow points and where she goes; NaN without a heading. */
   get leeway(): number {
     return Math.abs(wrapDegrees(this.course - this.heading));
+  }
+
+  /** A frozen receiver, or a report that is sent again later, seems to get nowhere but still gives her speed. */
+  get isStale(): boolean {
+    return this.knots < this.sog - STALE_KNOTS && this.knots < this.sog / 2;
   }
 
   /** Whether it is part of a rest in her logbook. */

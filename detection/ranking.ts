@@ -5,7 +5,7 @@ import { metresBetween } from '../ais/geodesy.js';
 import type { LogEntry } from '../ais/logbook/entry.js';
 import { firstAtLeast, roundTo } from '../util/statistics.js';
 import { byStart, type Chain } from './chains.js';
-import { kindOf } from './kinds.js';
+import { kindOf, natureOf } from './kinds.js';
 import { type Priority, priorityOf } from './priority.js';
 import { Precedents } from './rarity.js';
 import type { Role } from './roles.js';
@@ -39,15 +39,15 @@ export class Ranking {
     private readonly facts: VesselFacts,
   ) {
     this.precedents = new Precedents(signals);
-    this.stops = signals.filter((signal) => kindOf(signal).nature === 'obstruction').sort(byStart);
+    this.stops = signals.filter((signal) => natureOf(signal) === 'obstruction').sort(byStart);
     this.stopTimes = this.stops.map(({ start }) => start);
   }
 
   rank(signal: Signal, chain: Chain): RankedSignal {
-    const { title, titleInDoubt = title, nature } = kindOf(signal);
-    const logs = nature ? vesselsOf(signal).map((mmsi) => this.facts.logOf(mmsi)) : [];
+    const { title, titleInDoubt = title } = kindOf(signal);
+    const logs = natureOf(signal) ? vesselsOf(signal).map((mmsi) => this.facts.logOf(mmsi)) : [];
     const sequel = sequelOf(signal, { logs, until: chain.end + SEQUEL_SECONDS, queue: () => this.queueBehind(signal) });
-    const usualHere = Math.max(signal.usualHere ?? 0, this.precedents.shareHere(signal));
+    const usualHere = Math.max(signal.usualHere ?? 0, sequel.isBorneOut ? 0 : this.precedents.shareHere(signal));
     const usualForHer = Math.max(this.usualForRole(signal), this.precedents.shareForHer(signal, chain.start));
     const unexplained = (1 - usualHere) * (1 - usualForHer) * (1 - sequel.explains);
 
@@ -60,13 +60,11 @@ export class Ranking {
   }
 
   private usualForRole(signal: Signal): number {
-    const vessels = vesselsOf(signal);
-    if (signal.mmsi === null) return 0;
-    if (vessels.some((mmsi) => this.facts.roleOf(mmsi).isGear)) return USUAL_FOR.gear;
-    if (!kindOf(signal).isUsualForCraft) return 0;
-    const actors = signal.actor === undefined ? vessels : [vessels[signal.actor]];
-    const crafts = actors.map((mmsi) => this.facts.roleOf(mmsi).craft);
-    return USUAL_FOR.craft * Math.max(...crafts);
+    if (signal.mmsi === null || natureOf(signal) === 'distress') return 0;
+    const roles = vesselsOf(signal).map((mmsi) => this.facts.roleOf(mmsi));
+    const actors = signal.actor === undefined ? roles : [roles[signal.actor]];
+    const asCraft = kindOf(signal).isUsualForCraft ? actors.map(({ craft }) => USUAL_FOR.craft * craft) : [];
+    return Math.max(...asCraft, ...roles.map(({ gear }) => USUAL_FOR.gear * gear));
   }
 
   private queueBehind(signal: Signal): number {

@@ -49,7 +49,7 @@ export class Precedents {
     }
   }
 
-  /** From 0 to 1. It takes several other vessels, on several days. */
+  /** From 0 to 1. It takes several other vessels, on several days, and over longer than one gale lasts. */
   shareHere(signal: Signal): number {
     const firstDay = Math.floor((signal.start - MEMORY_SECONDS) / DAY);
     const lastDay = Math.floor((signal.start - SAME_TROUBLE_SECONDS) / DAY);
@@ -58,14 +58,15 @@ export class Precedents {
     const others = new Set<string>();
     const cells = STEPS.flatMap((north) => STEPS.map((east) => cellOf(signal, north, east)));
     for (const [day, vessels] of cells.flatMap((cell) => [...(this.byCell.get(cell) ?? [])])) {
-      if (day <= firstDay || day > lastDay) continue;
+      if (day <= firstDay || day >= lastDay) continue;
       for (const mmsi of vessels) {
         if (own.includes(mmsi)) continue;
         days.add(day);
         others.add(mmsi);
       }
     }
-    return shareFor(Math.min(days.size, others.size));
+    const span = (Math.max(...days) - Math.min(...days)) * DAY;
+    return span > SAME_TROUBLE_SECONDS ? shareFor(Math.min(days.size, others.size)) : 0;
   }
 
   /** From 0 to 1, by her occasions before `since`. Of two vessels, it is that of the one who does it more. */

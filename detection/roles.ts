@@ -5,7 +5,8 @@ import { comesAlongside, isShip, mayBeShip, type Vessel } from '../ais/vessel.js
 export interface Role {
   /** From 0 to 1: how sure it is that she is a small or working craft, which stops, turns and comes close all day. */
   craft: number;
-  isGear: boolean;
+  /** The same for a net buoy or other gear. */
+  gear: number;
 }
 
 /** A longer passenger ship handles like any other ship. */
@@ -31,7 +32,8 @@ function inferredCraft({ inferredClass, probability }: Inferred): number {
 function craftOf(vessel: Vessel, inferred?: Inferred): number {
   const carriesPassengers = vessel.vesselClass === 'passenger' || vessel.vesselClass === 'high-speed craft';
   if (comesAlongside(vessel) || vessel.vesselClass === 'fishing') return 1;
-  if (carriesPassengers && !(vessel.lengthM > MAX_FERRY_LENGTH_M)) return isShip(vessel) ? FERRY_CRAFT : 1;
+  const isLiner = vessel.lengthM > MAX_FERRY_LENGTH_M;
+  if (carriesPassengers && !isLiner) return isShip(vessel) ? FERRY_CRAFT : 1;
   if (isShip(vessel)) return 0;
   if (!mayBeShip(vessel)) return 1;
   return inferred ? inferredCraft(inferred) : UNKNOWN_CRAFT;
@@ -39,5 +41,5 @@ function craftOf(vessel: Vessel, inferred?: Inferred): number {
 
 export const roleOf = (vessel: Vessel, inferred?: Inferred): Role => ({
   craft: craftOf(vessel, inferred),
-  isGear: vessel.isGear === true || inferred?.inferredClass === 'gear',
+  gear: Math.max(Number(vessel.isGear === true), inferred?.inferredClass === 'gear' ? inferred.probability : 0),
 });

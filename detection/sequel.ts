@@ -7,9 +7,9 @@ import { DOING, isIdle, isStill, isUnheard, type LogEntry } from '../ais/logbook
 import { isAnchored } from '../ais/logbook/visits.js';
 import { countOf } from '../util/counting.js';
 import { clamp } from '../util/statistics.js';
-import type { Nature } from './kind.js';
-import { kindOf } from './kinds.js';
-import type { Signal } from './signal.js';
+
+import { natureOf } from './kinds.js';
+import type { Nature, Signal } from './signal.js';
 
 /** Nothing later than this after an incident's end changes its rank. */
 export const SEQUEL_SECONDS = 2 * DAY;
@@ -19,6 +19,8 @@ export interface Sequel {
   explains: number;
   /** What it adds to the score. */
   adds: number;
+  /** If so, it is not like the others that happened there. */
+  isBorneOut?: boolean;
   /** For the reason. */
   words?: string;
 }
@@ -34,8 +36,8 @@ export interface Hindsight {
 }
 
 const UNKNOWN: Sequel = { explains: 0, adds: 0 };
-/** After a blow, a vessel has stopped or sunk within this time. */
-const AFTERMATH_SECONDS = 20 * MINUTE;
+/** After a blow, most vessels have stopped or sunk within `soon`. One that limps on has stopped within `atLast`. */
+const AFTERMATH_SECONDS = { soon: 20 * MINUTE, atLast: HOUR };
 /** A stop begins within this time of what caused it. */
 const STOPPING_SECONDS = 15 * MINUTE;
 const DEAD_STOP_SECONDS = 3 * MINUTE;
@@ -60,19 +62,23 @@ const isCall = (entry: LogEntry): boolean =>
 const entryAt = (log: LogEntry[], time: number): LogEntry | undefined =>
   log.find(({ start, end }) => start <= time && time < end);
 
-/** Whether she was heard to be under way, at work or at a berth at that time. False if her log does not reach it. */
+const liesAtSea = (entry: LogEntry): boolean => isIdle(entry) && entry.doing !== DOING.berth;
+
+/** Whether she was heard to be under way, at work or at a berth soon after `time`, and has not stopped since. */
 function wentOn(log: LogEntry[], time: number): boolean {
-  const entry = entryAt(log, time);
-  return entry !== undefined && !isUnheard(entry) && (!isIdle(entry) || entry.doing === DOING.berth);
+  const entry = entryAt(log, time + AFTERMATH_SECONDS.soon);
+  if (entry === undefined || isUnheard(entry) || liesAtSea(entry)) return false;
+  const stopsLater = (later: LogEntry): boolean =>
+    later.start > entry.start && later.start <= time + AFTERMATH_SECONDS.atLast;
+  return !log.some((later) => stopsLater(later) && liesAtSea(later));
 }
 
-/** The unbroken idle entries that begin with the signal. None if she did not stop, or had lain there before. */
-function stayAfter(log: LogEntry[], { start, end }: Period): LogEntry[] {
-  const beginsWithIt = (entry: LogEntry): boolean =>
-    isIdle(entry) &&
-    entry.start >= start - STOPPING_SECONDS &&
-    entry.start <= Math.min(end, start + HOUR) + STOPPING_SECONDS;
-  const first = log.findIndex(beginsWithIt);
+/** The unbroken idle entries that begin with the signal, or up to `lag` later. None if she did not stop, or had lain there before. */
+function stayAfter(log: LogEntry[], { start, end }: Period, lag = STOPPING_SECONDS): LogEntry[] {
+  const latest = Math.min(end, start + HOUR) + lag;
+  const first = log.findIndex(
+    (entry) => isIdle(entry) && entry.start >= start - STOPPING_SECONDS && entry.start <= latest,
+  );
   if (first < 0) return [];
   const next = log.findIndex((entry, index) => index > first && !isIdle(entry));
   return log.slice(first, next < 0 ? undefined : next);
@@ -85,11 +91,11 @@ const secondsOfStay = (stay: LogEntry[], until: number): number =>
 const weightOfStay = (seconds: number): number =>
   clamp(Math.log(seconds / STAY_SECONDS.brief) / Math.log(STAY_SECONDS.long / STAY_SECONDS.brief), 0, 1);
 
-function longestStay(signal: Signal, { logs, until }: Hindsight): number {
+function longestStay(signal: Signal, { logs, until }: Hindsight, lag?: number): number {
   // One that is stopped by a blow lies where it happened, though that be by a quay.
   const wentToBerth = ([first]: LogEntry[]): boolean =>
     first?.doing === DOING.berth && first.start > signal.end + DEAD_STOP_SECONDS;
-  const stays = logs.map((log) => stayAfter(log, signal)).filter((stay) => !wentToBerth(stay));
+  const stays = logs.map((log) => stayAfter(log, signal, lag)).filter((stay) => !wentToBerth(stay));
   return Math.max(0, ...stays.map((stay) => secondsOfStay(stay, until)));
 }
 
@@ -100,20 +106,23 @@ function allWentOn(signal: Signal, { logs }: Hindsight): boolean {
     return entry !== undefined && isStill(entry) && entry.end >= signal.start;
   };
   const moving = logs.length > 1 ? logs.filter((log) => !layBefore(log)) : logs;
-  return moving.length > 0 && moving.every((log) => wentOn(log, signal.end + AFTERMATH_SECONDS));
+  return moving.length > 0 && moving.every((log) => wentOn(log, signal.end));
 }
 
 const sailedOn = ({ otherMmsi }: Signal): string => `${otherMmsi ? 'both' : 'she'} went on`;
 
 function afterImpact(signal: Signal, hindsight: Hindsight): Sequel {
-  const seconds = longestStay(signal, hindsight);
+  const isPair = Boolean(signal.otherMmsi);
+  const seconds = longestStay(signal, hindsight, isPair ? AFTERMATH_SECONDS.atLast : undefined);
   if (seconds < STAY_SECONDS.brief)
     return allWentOn(signal, hindsight) ? { explains: EXPLAINED.noBlow, adds: 0, words: sailedOn(signal) } : UNKNOWN;
-  const who = signal.otherMmsi ? 'one' : 'she';
+  const words = `${isPair ? 'one' : 'she'} stayed for ${describeDuration(seconds)}`;
+  // A ferry also stays after each hard landing, so one vessel's stay does not set her apart from others there.
   return {
     explains: 0,
     adds: ADDED.impact * weightOfStay(seconds),
-    words: `${who} stayed for ${describeDuration(seconds)}`,
+    isBorneOut: isPair,
+    words,
   };
 }
 
@@ -170,9 +179,11 @@ const READINGS: Record<Nature, (signal: Signal, hindsight: Hindsight) => Sequel>
   slipping: afterNearMiss,
   // Ships manoeuvre oddly while they wait for a berth or a pilot.
   oddity: callAround,
+  // The crew has said so, and nothing explains that away.
+  distress: () => ({ ...UNKNOWN, isBorneOut: true }),
 };
 
 export function sequelOf(signal: Signal, hindsight: Hindsight): Sequel {
-  const { nature } = kindOf(signal);
+  const nature = natureOf(signal);
   return nature ? READINGS[nature](signal, hindsight) : UNKNOWN;
 }

@@ -3,14 +3,18 @@
 import { addMonths, DAY, dayOf, MINUTE, monthOf, monthPeriod, type Period } from '../ais/calendar.js';
 import type { Position } from '../ais/geodesy.js';
 
+/** Says how to read what came next: see sequel.ts. */
+export type Nature = 'impact' | 'near miss' | 'obstruction' | 'delay' | 'slipping' | 'oddity' | 'distress';
+
 /** What a detector or a model's window saw of one vessel, which is not named yet. */
 export interface Detection extends Position, Period {
   kind: string;
   /** Its kind's gravity and its own strength. How rare it was, and what came next, are for the ranking. */
   score: number;
   reason: string;
-  /** Overrides its kind's title. */
+  /** These override its kind's. */
   title?: string;
+  nature?: Nature;
   /** The second vessel's key. */
   otherKey?: number;
   /** Of two vessels, the one whose movement is the evidence: 0 for the one with the lower key, and 1 for the other. */

@@ -6,7 +6,7 @@ import { joinMonths } from '../ais/logbook/joining.js';
 import type { DetectionSettings } from '../ais/settings.js';
 import type { Chain } from '../detection/chains.js';
 import { type Incident, incidentsOf } from '../detection/incidents.js';
-import { finishSignal, kindOf } from '../detection/kinds.js';
+import { finishSignal, natureOf } from '../detection/kinds.js';
 import type { VesselFacts } from '../detection/ranking.js';
 import { MEMORY_SECONDS } from '../detection/rarity.js';
 import { aboutOf, mergeDetections, type Signal, vesselsOf } from '../detection/signal.js';
@@ -146,22 +146,22 @@ export class OpenSignals {
       entry.told = { end: signal.end, score: signal.score };
       for (const mmsi of vesselsOf(signal)) {
         this.markDue(mmsi, signal.end);
-        if (kindOf(signal).nature)
+        if (natureOf(signal))
           watches.set(mmsi, { dueAt: signal.end + REPUBLISH_SECONDS, until: signal.end + WATCH_SECONDS });
       }
     }
     this.changed.clear();
   }
 
-  /** The signals that may bear on the due vessels' incidents: their own, others nearby, and all jumps. */
+  /** The signals that may bear on the due vessels' incidents: their own, others of their kinds nearby, and all jumps. */
   private signalsAround(): Signal[] {
     const all = [...this.state.past, ...this.state.open.values()].map(({ signal }) => signal);
     const isOwn = ({ mmsi, otherMmsi }: Signal): boolean => this.due.has(mmsi ?? '') || this.due.has(otherMmsi ?? '');
     const own = all.filter(isOwn);
     const squares = new Set(own.flatMap(squaresAround));
+    const kinds = new Set(own.map(({ kind }) => kind));
+    const isNearby = ({ kind, lat, lon }: Signal): boolean => kinds.has(kind) && squares.has(squareAt(lat, lon));
     const hasJumps = own.some(({ claimed }) => claimed);
-    return all.filter(
-      (signal) => isOwn(signal) || squares.has(squareAt(signal.lat, signal.lon)) || (hasJumps && signal.claimed),
-    );
+    return all.filter((signal) => isOwn(signal) || isNearby(signal) || (hasJumps && signal.claimed));
   }
 }

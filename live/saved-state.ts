@@ -3,8 +3,8 @@
 import { deserialize, serialize } from 'node:v8';
 import type { DetectorState } from './detector.js';
 
-/** Raise it when DetectorState changes. A state of another version is dropped, and the detector starts without history. */
-const STATE_VERSION = 2;
+/** Raise it when a saved state would be misread. A state of another version is dropped, and the detector starts without history. */
+const STATE_VERSION = 1;
 export const VESSELS_A_PART = 1000;
 
 /**

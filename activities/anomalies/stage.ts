@@ -14,8 +14,7 @@ import { toAnomaly } from '../../queries/findings.js';
 import { readMainLogs } from '../../queries/logs.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
-import type { FoundAnomaly } from '../../store/postgres/anomalies.js';
-import { replaceAnomalies } from '../../store/postgres/listing.js';
+import { type MonthList, replaceAnomalies } from '../../store/postgres/listing.js';
 import { literal } from '../../util/sql-text.js';
 import { addCounts } from '../../util/statistics.js';
 import type { JobContext } from '../engine/job.js';
@@ -30,7 +29,7 @@ export interface Options {
   versions: FleetVersions;
 }
 
-export const anomalies: Stage<Options, FleetModels, FoundAnomaly[]> = {
+export const anomalies: Stage<Options, FleetModels, MonthList> = {
   version: 3,
   grain: 'month',
   tables: [],
@@ -56,13 +55,11 @@ export const anomalies: Stage<Options, FleetModels, FoundAnomaly[]> = {
   },
   load: ({ versions }, db) => loadFleetModels(db, versions),
   build: findIncidents,
-  publish: (transaction, month, found = []) => replaceAnomalies(transaction, month, found),
+  publish: (transaction, month, list = { found: [], heardUntil: monthPeriod(month).end }) =>
+    replaceAnomalies(transaction, month, list),
 };
 
-async function findIncidents(
-  task: Task<Options, FleetModels>,
-  { duck }: JobContext,
-): Promise<BuildResult<FoundAnomaly[]>> {
+async function findIncidents(task: Task<Options, FleetModels>, { duck }: JobContext): Promise<BuildResult<MonthList>> {
   const { paths, options } = task;
   const { settings, minScore } = options;
   const month = monthPeriod(task.key);
@@ -77,9 +74,15 @@ async function findIncidents(
   );
   const startsInMonth = ({ start }: Period): boolean => start >= month.start && start < month.end;
   const rows = incidentsOf(signals, facts, settings, startsInMonth).map(toAnomaly);
+  const [{ heardUntil }] = await duck.objects<{ heardUntil: number | null }>(
+    `SELECT epoch(max(end_time)) AS heardUntil FROM ${scan('sightings', paths.sightings ?? [])}`,
+  );
   const byKind = addCounts(rows.map(({ kind }) => ({ [kind]: 1 })));
   const ofModels = ofDays.filter((signal) => signal.modelVersion && startsInMonth(signal)).length;
-  return { counts: { rows: rows.length, byKind, ofModels }, toPublish: rows };
+  return {
+    counts: { rows: rows.length, byKind, ofModels },
+    toPublish: { found: rows, heardUntil: heardUntil ?? month.end },
+  };
 }
 
 /** Of the vessels of these signals. */

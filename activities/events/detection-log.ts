@@ -13,10 +13,10 @@ export class DetectionLog {
 
   add(detection: Detection, mmsi: string, otherMmsi: string | null = null): void {
     const { kind, subject = '', start, end, lat, lon, score, reason, modelVersion = null } = detection;
-    const { title, claimed, actor, usualHere } = detection;
+    const { title, nature, claimed, actor, usualHere } = detection;
     for (const text of [kind, mmsi, otherMmsi, subject]) this.file.addValue(text);
     this.file.addAll([start, end, roundAway(lat, 1e5), roundAway(lon, 1e5), score]);
-    for (const text of [reason, modelVersion, JSON.stringify({ title, claimed, actor, usualHere })])
+    for (const text of [reason, modelVersion, JSON.stringify({ title, nature, claimed, actor, usualHere })])
       this.file.addValue(text);
   }
 

@@ -1,7 +1,7 @@
 import { MINUTE } from '../../ais/calendar.js';
 import { SLOW_ON_PURPOSE, STATUS } from '../../ais/codes.js';
 import { describeMetres, wrapDegrees } from '../../ais/geodesy.js';
-import { middleOf, netMetres, runsOf, typicalKnots } from '../../ais/legs.js';
+import { middleOf, minutesOf, netMetres, runsOf, typicalKnots } from '../../ais/legs.js';
 import { setting } from '../../ais/setting.js';
 import { isShip, mayBeShip } from '../../ais/vessel.js';
 import { median } from '../../util/statistics.js';
@@ -11,8 +11,8 @@ import { lastOf, legsBefore, type SailedLeg } from '../legs.js';
 const MIN_KNOTS = 0.4;
 /** A ship that swings at anchor also moves sideways, but gets nowhere. */
 const MIN_METRES = 500;
-/** She could be ashore within the hour or two. */
-const LEE_SHORE = { metres: 3000, gravity: 5.2 };
+/** Within `metres`, she could be ashore in an hour or two. A ship that only moves sideways for under `minutes` may be manoeuvring. */
+const LEE_SHORE = { metres: 3000, minutes: 45, gravity: 5.2, usualIn: { berth: 0.85, channel: 0.85, anchorage: 0.5 } };
 /** With her engine stopped, a ship slows steadily from this speed within this time, and then goes where the wind takes her. */
 const COASTING = { knots: 8, seconds: 40 * MINUTE, legs: 3, slackKnots: 0.3, degrees: 60 };
 /** Without a heading it takes this many times longer to be sure. */
@@ -34,12 +34,16 @@ function coastedFrom(legs: SailedLeg[], run: SailedLeg[]): SailedLeg | undefined
 function observe({ places }: SegmentContext, run: SailedLeg[], strength: number, what: string): Observation {
   const fromLand = places.metresFromLand(lastOf(run));
   const isClosing = fromLand < LEE_SHORE.metres && fromLand < places.metresFromLand(run[0]);
-  if (strength === STRENGTH.sideways || !isClosing) return observedOver(run, strength, what);
+  const hasLostPower = strength > STRENGTH.sideways || minutesOf(run) >= LEE_SHORE.minutes;
+  if (!hasLostPower || !isClosing) return observedOver(run, strength, what);
   const reason = `${what}, and is ${describeMetres(fromLand)} from the shore and closing`;
+  const { gravity, usualIn } = LEE_SHORE;
   return {
     ...observedOver(run, strength, reason),
     title: 'Adrift, and setting towards the shore',
-    gravity: LEE_SHORE.gravity,
+    nature: 'slipping',
+    gravity,
+    usualIn,
   };
 }
 

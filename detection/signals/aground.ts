@@ -1,10 +1,10 @@
 import { HOUR, MINUTE } from '../../ais/calendar.js';
 import { STATUS } from '../../ais/codes.js';
 import { describeMetres, KNOT } from '../../ais/geodesy.js';
-import { netMetres, runsOf, UNDER_WAY_KNOTS } from '../../ais/legs.js';
+import { netMetres, runsOf } from '../../ais/legs.js';
 import { setting } from '../../ais/setting.js';
 import { hullMetres, isShip, mayBeShip } from '../../ais/vessel.js';
-import { defineKind, type Observation, type SegmentContext } from '../kind.js';
+import { DURATION, defineKind, type Observation, observedOver, type SegmentContext } from '../kind.js';
 import { lastOf, legsBefore, type SailedLeg } from '../legs.js';
 
 const STILL_KNOTS = 0.5;
@@ -19,8 +19,12 @@ const MIN_METRES = 30;
 const DEEP_WATER = { metres: 10_000, gravity: 3.8 };
 /** A vessel of unknown size may be a boat, which stops so short by herself. */
 const UNKNOWN_SIZE_GRAVITY = 2.5;
-/** A ship that says she is aground must have made this speed in the hour before. Crews leave a wrong status set for weeks. */
-const MOVING_KNOTS = 3;
+/** Her reported speed counts only as far as her positions bear it out, give or take this. */
+const SLACK_KNOTS = 1;
+/** A ship that comes off the ground makes less than this in her first leg. */
+const REFLOATED_KNOTS = 10;
+/** One that says she is aground must have moved just before, since crews leave a wrong status set for weeks. At a berth, they may mean "moored". */
+const DECLARED = { knots: 1, seconds: 3 * HOUR, usualIn: { berth: 0.4 } };
 
 type Thresholds = Record<'minKnots' | 'maxLengths' | 'minMinutes', number>;
 type Braking = { leg: SailedLeg; knots: number; metres: number; strength: number };
@@ -39,7 +43,7 @@ function hardestBraking(
     const sailed = leg.knots * KNOT * (leg.end - leg.start);
     // Without SOG, the speed made good is that at the middle of the leg.
     const hasSog = !Number.isNaN(leg.sog);
-    const knots = hasSog ? Math.min(leg.sog, leg.knots + 1) : leg.knots;
+    const knots = hasSog ? Math.min(leg.sog, leg.knots + SLACK_KNOTS) : leg.knots;
     const distance = hasSog ? metres : metres + sailed / 2;
     const bySpeed = (Math.min(knots, STOPPING.maxKnots) / STOPPING.knots) ** STOPPING.power;
     const strength = (thresholds.maxLengths * hullMetres(vessel) * bySpeed) / Math.max(MIN_METRES, distance);
@@ -50,13 +54,14 @@ function hardestBraking(
   return hardest;
 }
 
-/** A receiver that has frozen also stands still. But it goes on reporting the old speed, or the ship is next heard at full speed. */
-function rests({ segment, legs }: SegmentContext, { minKnots, minMinutes }: Thresholds): SailedLeg[][] {
-  const isStill = (leg: SailedLeg): boolean => leg.isDense && leg.knots < STILL_KNOTS && !(leg.sog > UNDER_WAY_KNOTS);
-  return runsOf(legs, isStill, minMinutes * MINUTE).filter((run) => {
+const isStill = (leg: SailedLeg): boolean => leg.knots < STILL_KNOTS && !leg.isStale;
+
+/** If she is next heard at full speed, it was her reported position that stood still. */
+function rests({ segment, legs }: SegmentContext, { minMinutes }: Thresholds): SailedLeg[][] {
+  return runsOf(legs, (leg) => leg.isDense && isStill(leg), minMinutes * MINUTE).filter((run) => {
     const settling = run.filter(({ start }) => start < run[0].start + minMinutes * MINUTE);
     const next = legs[legs.indexOf(lastOf(run)) + 1];
-    const leapsOff = next?.follows && next.isDense && next.knots >= 2 * minKnots;
+    const leapsOff = next?.follows && next.isDense && next.knots >= REFLOATED_KNOTS;
     return run.length > 1 && run[0].follows && netMetres(segment, settling) <= STILL_METRES && !leapsOff;
   });
 }
@@ -66,7 +71,31 @@ function gravityOfBraking({ vessel, places }: SegmentContext, rest: SailedLeg): 
   return places.metresFromLand(rest) >= DEEP_WATER.metres ? DEEP_WATER.gravity : undefined;
 }
 
+function suddenStops(context: SegmentContext, thresholds: Thresholds): Observation[] {
+  return (mayBeShip(context.vessel) ? rests(context, thresholds) : []).flatMap((run) => {
+    const [rest] = run;
+    const braking = hardestBraking(context, rest, thresholds);
+    if (!braking) return [];
+    const { leg, knots, metres, strength } = braking;
+    const reason = `Went from ${knots.toFixed(1)} kn to rest within ${describeMetres(Math.max(MIN_METRES, metres))}`;
+    const gravity = gravityOfBraking(context, rest);
+    return { start: leg.end, end: lastOf(run).end, lat: rest.lat, lon: rest.lon, strength, gravity, reason };
+  });
+}
+
 const saysAground = ({ status }: SailedLeg): boolean => status === STATUS.aground;
+
+function declarations({ legs }: SegmentContext, { minMinutes }: Thresholds): Observation[] {
+  const hasMoved = (leg: SailedLeg): boolean => leg.knots >= DECLARED.knots && !saysAground(leg);
+  return runsOf(legs, (leg) => saysAground(leg) && isStill(leg), minMinutes * MINUTE)
+    .filter(([first]) => legsBefore(legs, first, DECLARED.seconds).some(hasMoved))
+    .map((run) => ({
+      ...observedOver(run, 1, `Stopped, and reported "Aground" for ${DURATION}`),
+      title: 'Aground',
+      nature: 'distress',
+      usualIn: DECLARED.usualIn,
+    }));
+}
 
 /** Even at full astern a ship needs many times her length to stop. One that stops sooner, and stays, has hit something. */
 export const aground = defineKind({
@@ -89,23 +118,5 @@ export const aground = defineKind({
     const rest = legs.find(({ knots }, at) => at > 0 && knots < STILL_KNOTS && legs[at - 1].knots >= STILL_KNOTS);
     return rest && mayBeShip(vessel) ? rest.start + minMinutes * MINUTE : undefined;
   },
-  detect: (context, thresholds) =>
-    rests(context, thresholds).flatMap((run): Observation[] => {
-      const { vessel, legs } = context;
-      const [rest] = run;
-      const place = { lat: rest.lat, lon: rest.lon, end: lastOf(run).end };
-      const isDeclared = run.some(saysAground);
-      const braking = mayBeShip(vessel) ? hardestBraking(context, rest, thresholds) : undefined;
-      if (braking) {
-        const { leg, knots, metres, strength } = braking;
-        const reason = `Went from ${knots.toFixed(1)} kn to rest within ${describeMetres(Math.max(MIN_METRES, metres))}`;
-        const gravity = isDeclared ? undefined : gravityOfBraking(context, rest);
-        return [{ ...place, start: leg.end, strength, reason, gravity }];
-      }
-      if (!isDeclared) return [];
-      const wasMoving = legsBefore(legs, rest, HOUR).some((leg) => leg.knots >= MOVING_KNOTS && !saysAground(leg));
-      return wasMoving
-        ? [{ ...place, start: rest.start, title: 'Aground', reason: 'Stopped and reported "Aground"' }]
-        : [];
-    }),
+  detect: (context, thresholds) => [...suddenStops(context, thresholds), ...declarations(context, thresholds)],
 });

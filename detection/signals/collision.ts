@@ -23,6 +23,8 @@ const MIN_CLOSING_KNOTS = 3;
 const LOST_SHARE = 1 / 3;
 /** A boat that has been struck is slower than this. */
 const STRUCK_KNOTS = 3;
+/** No boat lets a ship come so close at this speed on purpose. */
+const RUN_DOWN_KNOTS = 10;
 /** The effect of a collision shows within this time. */
 const IMPACT_SECONDS = 200;
 /** One that has sunk was last heard within `lastHeard` of the meeting, and then not for `seconds`. */
@@ -113,7 +115,7 @@ class CollisionCheck implements PairCheck<Observation> {
     const { time, lat, lon, metres, closingKnots } = meeting;
     const reason = `The tracks met within ${describeMetres(Math.max(FINEST_METRES, metres))}, closing at ${closingKnots.toFixed(1)} kn, and ${sign.words}`;
     const start = Math.round(Math.min(time, fix.time));
-    const actor = Number(sign.actorKey === Math.max(fix.key, otherKey));
+    const actor = Number(this.actorOf(sign, fix, other, meeting) === Math.max(fix.key, otherKey));
     const strength = Math.sqrt(closingKnots / MIN_CLOSING_KNOTS);
     return [{ start, end: fix.time, lat, lon, otherKey, actor, strength, usualHere, reason }];
   }
@@ -123,6 +125,13 @@ class CollisionCheck implements PairCheck<Observation> {
     if (knotsBefore(fix) < this.thresholds.minKnots) return false;
     const vessel = this.context.vesselOf(fix.key);
     return knotsBefore(other) < UNDER_WAY_KNOTS ? isShip(vessel) : mayBeShip(vessel);
+  }
+
+  /** A boat that stops may do so at her work. But if a ship ran right over her at speed, it is the ship's doing. */
+  private actorOf({ actorKey }: Sign, fix: Fix, other: Fix, { isDirectHit, closingKnots }: Meeting): number {
+    const striker = actorKey === fix.key ? other : fix;
+    const isFastShip = isShip(this.context.vesselOf(striker.key)) && knotsBefore(striker) > ASSISTED.knots;
+    return isFastShip && isDirectHit && closingKnots >= this.thresholds.minKnots ? striker.key : actorKey;
   }
 
   private isAssisted(fix: Fix, other: Fix): boolean {
@@ -146,7 +155,7 @@ class CollisionCheck implements PairCheck<Observation> {
     // A pilot's launch also runs up to a ship and drops to her speed. A boat that is struck stops.
     if (!mayBeShip(vessel) && !(isDirectHit && knots < STRUCK_KNOTS)) return undefined;
     // From a crawl she can stop by herself, so that shows a blow only if the other came fast.
-    const hadWayOn = knotsBefore(fix) >= minKnots || closingKnots >= 2 * minKnots;
+    const hadWayOn = knotsBefore(fix) >= minKnots || closingKnots >= RUN_DOWN_KNOTS;
     if (hadWayOn && fix.lostKnots >= Math.max(minLostKnots, LOST_SHARE * knotsBefore(fix)))
       return { words: `one went from ${knotsBefore(fix).toFixed(1)} to ${knots.toFixed(1)} kn`, actorKey: fix.key };
     if (isDirectHit && isShip(vessel) && knots >= minKnots && fix.turnRate >= minTurnRate)

@@ -18,6 +18,7 @@ export const distressBeacon = defineKind({
   firesWhen: 'A beacon (MMSI 970, 972 or 974) transmits, and not as a test.',
   gravity: 5.8,
   topic: 'movement',
+  nature: 'distress',
   group: 'beacon',
   thresholds: { minMinutes: setting(3, 0, 120, 'A beacon without a status must be heard for this long') },
   isPrompt: true,

@@ -19,6 +19,8 @@ const SCOPE_METRES = 275;
 const LARGEST_HULL_METRES = 350;
 /** If she has not turned by `degrees`, she has not swung, and `metres` is more than her chain can give. */
 const STRAIGHT_ASTERN = { degrees: 45, metres: 400 };
+/** Without a heading, it takes this many times longer to tell a drag from getting under way. */
+const WITHOUT_HEADING = 2;
 const LEE_SHORE = { metres: 1500, gravity: 5.2 };
 
 const isAnchored = ({ status }: SailedLeg): boolean => status === STATUS.anchored;
@@ -57,8 +59,8 @@ export const draggingAnchor = defineKind({
       const first = run[0];
       const last = lastOf(run);
       const swung = Math.abs(wrapDegrees(last.heading - segment.heading[first.from]));
-      // Without a heading, it takes twice as long to tell a drag from getting under way.
-      const isLongEnough = !Number.isNaN(swung) || minutesOf(run) >= 2 * minMinutes;
+
+      const isLongEnough = !Number.isNaN(swung) || minutesOf(run) >= WITHOUT_HEADING * minMinutes;
       const swingMetres = 2 * ((vessel.lengthM || LARGEST_HULL_METRES) + SCOPE_METRES);
       const limit = swung < STRAIGHT_ASTERN.degrees ? STRAIGHT_ASTERN.metres : swingMetres;
       const metres = netMetres(segment, run);

@@ -38,13 +38,15 @@ const isConfined = (segment: Track): boolean =>
 /** The stays that she cannot have sailed to: those that segmentation set aside, and segments that get nowhere while another does. */
 function leaps({ track, segments, strays, places }: VesselContext, minSeconds: number): Observation[] {
   if (segments.length === 1 && strays.length < STAY.reports) return [];
-  const voyage = segments.find((segment) => !isConfined(segment)) ?? segments[0];
+  const moving = segments.find((segment) => !isConfined(segment));
+  const voyage = moving ?? segments[0];
   const others = segments.filter((each) => each !== voyage && isConfined(each) && !isSecondVessel(voyage, each));
   const stays = [pickReports(track, strays), ...others].flatMap((reports) => staysIn(reports, minSeconds));
   return stays.flatMap((stay) => {
     const { lat, lon, metres, claimed } = offsetOf(voyage, stay, stay.time.length >> 1);
-    if (metres < STAY.metres) return [];
     const isOnLand = places.groundAt(claimed) === 'land';
+    // Of two places at sea, neither of which she left, there is no telling which is true. That stays a jump.
+    if (metres < STAY.metres || !(moving || isOnLand)) return [];
     const atSea = staysAtOnePlace(stay) ? 'standing at one spot' : 'wandering about one spot';
     const reason = `Reported from ${claimed.lat}, ${claimed.lon} for ${DURATION}, ${isOnLand ? 'on land' : atSea} and ${describeMetres(metres)} from her track`;
     const start = stay.time[0];
@@ -91,7 +93,7 @@ export const falsePosition = defineKind({
   kind: 'false_position',
   title: 'False position',
   firesWhen:
-    'A vessel keeps reporting from land or from a spot that she leapt to, goes in perfect circles, or stands still at speed.',
+    'A vessel leaps onto land or to a spot and keeps reporting from there, goes in perfect circles, or stands still at speed.',
   gravity: 3.9,
   topic: 'reports',
   group: 'falsePosition',

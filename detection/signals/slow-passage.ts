@@ -24,6 +24,7 @@ const STOPPED_ON_PURPOSE = [STATUS.anchored, STATUS.moored, STATUS.restricted];
 const STOP = { gravity: 3.75, metres: 50_000 };
 /** An anchor on the seabed holds a ship steadily below `share` of her usual speed, until she stops to raise it. */
 const DRAG = { share: 0.8, minKnots: 1, minutes: 45, steadyKnots: 1, stoppingSeconds: 20 * MINUTE, gravity: 4.2 };
+const USUAL_NEAR_PORT = { berth: 0.85, channel: 0.85, anchorage: 0.7, approach: 0.5 };
 const CABLE = { minutes: 20, gravity: 5.2 };
 /** How ordinary a speed is if others of her class are that slow there, give or take `knots`. */
 const SLOW_HERE = { knots: 1, usual: 0.7 };
@@ -55,6 +56,7 @@ function overCables(passage: Passage): Observation[] {
         subject: name,
         title: 'Slow over a cable: possible anchor drag',
         gravity: CABLE.gravity,
+        usualIn: USUAL_NEAR_PORT,
         usualHere: isSlowHere ? SLOW_HERE.usual : 0,
       };
     }),
@@ -85,10 +87,12 @@ function dragBefore(stop: Leg[], passage: Passage): Leg[] | undefined {
 
 function stops(passage: Passage): Observation[] {
   const { vessel, legs, places, usualKnots, stopMinutes, fromPortMetres } = passage;
-  // Reports with slipping times also seem to get nowhere, but give her true speed.
-  const isSlow = ({ knots, sog }: SailedLeg): boolean => knots < STOPPED_KNOTS && !(sog > 2 * STOPPED_KNOTS);
+
   const isStopped = (leg: SailedLeg): boolean =>
-    isSlow(leg) && !STOPPED_ON_PURPOSE.includes(leg.status) && places.isOpenSea(leg, fromPortMetres);
+    leg.knots < STOPPED_KNOTS &&
+    !leg.isStale &&
+    !STOPPED_ON_PURPOSE.includes(leg.status) &&
+    places.isOpenSea(leg, fromPortMetres);
   return runsOf(legs, isStopped, stopMinutes * MINUTE).flatMap((run) => {
     const [first] = run;
     const fastest = Math.max(0, ...legsBefore(legs, first, ON_PASSAGE.seconds).map((leg) => leg.knots));
@@ -124,7 +128,7 @@ export const slowPassage = defineKind({
   gravity: 2.8,
   topic: 'movement',
   nature: 'delay',
-  usualIn: { berth: 0.85, channel: 0.85, anchorage: 0.7, approach: 0.5, offing: 0.2 },
+  usualIn: { ...USUAL_NEAR_PORT, offing: 0.2 },
   isUsualForCraft: true,
   group: 'slowPassage',
   thresholds: {

@@ -78,9 +78,7 @@ async function announceSome(transaction: Database, found: Anomaly[], onlyChanges
   for (const anomaly of found) {
     const last = lastOf(anomaly);
     const change = changeSince(last, anomaly);
-    // A run that began before the last alert has not seen the signal that it told of.
-    const isStale = change === 'withdrawn' && !anomaly.signals.some((signal) => aboutOf(signal) === last?.about);
-    if (isStale || (onlyChanges && !change)) continue;
+    if (onlyChanges && !change) continue;
     const told = last ? audienceOf(last) : [];
     if (last && !change) {
       // It is brought up to date, and goes only to webhooks that did not want it then.

@@ -7,6 +7,7 @@ import { type Anomaly, presentAnomaly, requireAnomaly } from './anomalies.js';
 import { type Database, exclusively } from './database.js';
 import { storedExemptions } from './exemptions.js';
 import { type AnomalyView, anomalies, type CaseState, type StoredSignal, verdicts } from './schema.js';
+import { leadOf } from './successors.js';
 import { entriesOf, stillHolds } from './verdicts.js';
 
 /** The case as it stood after a change. Who made it may be unknown. */
@@ -27,7 +28,7 @@ export function changeCase(db: Database, given: string, changes: Partial<CaseSta
     const { id, startTime, endTime, priority } = old;
     await transaction
       .insert(verdicts)
-      .values({ about: aboutOf(old), startTime, endTime, priority, ...state, givenBy: who });
+      .values({ about: aboutOf(leadOf(old.signals)), startTime, endTime, priority, ...state, givenBy: who });
     await transaction
       .update(anomalies)
       .set({ ...state, exemptionId: null })

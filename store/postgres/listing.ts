@@ -6,12 +6,14 @@ import { addToGroup } from '../../util/collections.js';
 import type { Anomaly, FoundAnomaly } from './anomalies.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { anomalies, type StoredSignal } from './schema.js';
-import { type Earlier, isNearInTime, Successors } from './successors.js';
+import { isNearInTime, leadOf, matterOf, Successors } from './successors.js';
 import { upsertRows } from './upsert.js';
 import { type CaseColumns, withCases } from './verdicts.js';
 
 /** The partition of what only the live detector has found. */
 const LIVE = 'live';
+/** A feed keeps one report a minute, so its times differ from the lake's by about this. */
+const THINNING_MS = 120_000;
 
 /** So that a link to an incident still works when it has got another id, or has become part of another. */
 function formerIdsOf(id: string, earlier: Anomaly[]): string[] {
@@ -27,12 +29,32 @@ async function remove(db: Database, rows: Anomaly[]): Promise<void> {
 function predecessorsOf(found: FoundAnomaly[], stored: Anomaly[]): Map<FoundAnomaly | undefined, Anomaly[]> {
   const successors = new Successors(found);
   const earlier = new Map<FoundAnomaly | undefined, Anomaly[]>();
-  for (const old of stored) addToGroup(earlier, successors.of(old)[0], old);
+  for (const old of stored) addToGroup(earlier, successors.of(matterOf(old))[0], old);
   return earlier;
 }
 
+/** A month's incidents, and the time of its last report in seconds since 1970. */
+export interface MonthList {
+  found: FoundAnomaly[];
+  heardUntil: number;
+}
+
+const isSameSignal = (a: StoredSignal, b: StoredSignal): boolean => aboutOf(a) === aboutOf(b) && isNearInTime(a, b);
+
+/** Whether a feed has found its gravest signal in reports that came after the lake's run began. */
+function isAhead(old: Anomaly, fresh: FoundAnomaly, heardUntil: number): boolean {
+  const lead = leadOf(old.signals);
+  const isLater = old.feedBatch !== null && Date.parse(lead.endTime) > heardUntil * 1000;
+  return isLater && old.score > fresh.score && !fresh.signals.some((signal) => covers(signal, lead));
+}
+
+/** Whether the lake's signal is the feed's, and that has not grown into something else since. */
+const covers = (ofLake: StoredSignal, live: StoredSignal): boolean =>
+  isSameSignal(ofLake, live) &&
+  (ofLake.title === live.title || Date.parse(ofLake.endTime) >= Date.parse(live.endTime) - THINNING_MS);
+
 /** A confirmed incident that is no longer found stays, since an analyst vouched for it. */
-export function replaceAnomalies(db: Database, partition: string, found: FoundAnomaly[]): Promise<void> {
+export function replaceAnomalies(db: Database, partition: string, { found, heardUntil }: MonthList): Promise<void> {
   return exclusively(db, 'verdicts', async (transaction) => {
     const stored = await transaction
       .select()
@@ -41,16 +63,15 @@ export function replaceAnomalies(db: Database, partition: string, found: FoundAn
     const earlier = predecessorsOf(found, stored);
     const withoutSuccessor = earlier.get(undefined) ?? [];
     const staying = new Set(withoutSuccessor.filter((old) => old.partition === LIVE || old.verdict === 'confirmed'));
-    await remove(
-      transaction,
-      stored.filter((old) => !staying.has(old)),
-    );
-    const rows = found.map((each) => ({
-      ...each,
-      partition,
-      feedBatch: null,
-      formerIds: formerIdsOf(each.id, earlier.get(each) ?? []),
-    }));
+    const rows: Omit<Anomaly, keyof CaseColumns>[] = [];
+    for (const fresh of found) {
+      const continued = earlier.get(fresh) ?? [];
+      const ahead = continued.find((old) => isAhead(old, fresh, heardUntil));
+      if (ahead) staying.add(ahead);
+      else rows.push({ ...fresh, partition, feedBatch: null, formerIds: formerIdsOf(fresh.id, continued) });
+    }
+    const replaced = stored.filter((old) => !staying.has(old));
+    await remove(transaction, replaced);
     await upsertRows(transaction, anomalies, await withCases(transaction, rows));
   });
 }
@@ -72,14 +93,12 @@ function storedNear(db: Database, found: FoundAnomaly[]): Promise<Anomaly[]> {
     .orderBy(anomalies.startTime, anomalies.id);
 }
 
-const isAmong = (signal: Earlier, signals: StoredSignal[]): boolean =>
-  signals.some((each) => aboutOf(each) === aboutOf(signal) && isNearInTime(each, signal));
-
 /** The lake's incident, with a graver signal that only the feed has seen so far. */
-function overtaken(ofLake: Anomaly, fresh: FoundAnomaly): Anomaly {
-  const unseen = fresh.signals.filter((signal) => !isAmong(signal, ofLake.signals));
+function overtaken(ofLake: Anomaly, fresh: FoundAnomaly, feedBatch: number): Anomaly {
+  const onlyInLake = ofLake.signals.filter((signal) => !fresh.signals.some((live) => isSameSignal(signal, live)));
+  const signals = [...onlyInLake, ...fresh.signals].sort((a, b) => Date.parse(a.startTime) - Date.parse(b.startTime));
   const startTime = new Date(Math.min(Number(ofLake.startTime), Number(fresh.startTime)));
-  return { ...ofLake, ...fresh, id: ofLake.id, startTime, signals: [...ofLake.signals, ...unseen] };
+  return { ...ofLake, ...fresh, id: ofLake.id, startTime, signals, feedBatch };
 }
 
 const isOfLake = ({ partition }: Anomaly): boolean => partition !== LIVE;
@@ -91,13 +110,13 @@ async function saveSome(db: Database, found: FoundAnomaly[], feedBatch: number):
   const rows: Omit<Anomaly, keyof CaseColumns>[] = [];
   const merged: Anomaly[] = [];
   for (const fresh of found) {
-    const lead = fresh.signals.find(({ score }) => score === fresh.score) as StoredSignal;
+    const lead = leadOf(fresh.signals);
     // The lake ranks with more knowledge than the feed, so it has the last word on what it has seen.
-    if (ofLake.of(lead).some(({ signals }) => isAmong(lead, signals))) continue;
+    if (ofLake.of(lead).some(({ signals }) => signals.some((signal) => covers(signal, lead)))) continue;
     const continued = earlier.get(fresh) ?? [];
     const inLake = continued.find(isOfLake);
     if (inLake) {
-      if (fresh.score > inLake.score) rows.push(overtaken(inLake, fresh));
+      if (fresh.score > inLake.score) rows.push(overtaken(inLake, fresh, feedBatch));
       continue;
     }
     const { id } = continued.find(({ otherMmsi }) => otherMmsi === fresh.otherMmsi) ?? fresh;

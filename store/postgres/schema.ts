@@ -294,7 +294,7 @@ export const anomalies = wakeline.table(
     assignee: text(),
     /** Set while it is dismissed by an exemption, and not by a person. */
     exemptionId: bigint('exemption_id', { mode: 'number' }),
-    /** Set while only the live detector has found it: the last batch that it had seen. */
+    /** Set while only the live detector has found its gravest signal: the last batch that it had seen. */
     feedBatch: bigint('feed_batch', { mode: 'number' }),
     /** In order of their start. */
     signals: jsonb().$type<StoredSignal[]>().notNull().default([]),

@@ -15,6 +15,18 @@ const msOf = (time: Date | string): number => Number(new Date(time));
 export const isNearInTime = (a: Earlier, b: Earlier): boolean =>
   msOf(a.startTime) <= msOf(b.endTime) + GAP_MS && msOf(b.startTime) <= msOf(a.endTime) + GAP_MS;
 
+export const leadOf = (signals: StoredSignal[]): StoredSignal =>
+  signals.reduce((gravest, signal) => (signal.score > gravest.score ? signal : gravest));
+
+/** An incident's gravest signal, as lasting for the whole of it. */
+export function matterOf({
+  signals,
+  startTime,
+  endTime,
+}: Pick<Earlier, 'startTime' | 'endTime'> & { signals: StoredSignal[] }): Earlier {
+  return { ...leadOf(signals), startTime, endTime };
+}
+
 export class Successors<Row extends { signals: StoredSignal[] }> {
   private readonly byAffair = new Map<string, { row: Row; signal: StoredSignal }[]>();
 

@@ -51,15 +51,23 @@ export async function entriesOf<Row extends Judged>(db: Database, rows: Row[]): 
 /** A verdict is on what the analyst saw. It lapses if the priority has risen, or if something else and graver has happened since. */
 export function stillHolds(entry: VerdictEntry, anomaly: Judged): boolean {
   if (entry.verdict === null) return true;
-  const ofItsKind = anomaly.signals.filter(({ kind }) => kind === anomaly.kind);
-  const isNewMatter = ofItsKind.every(({ startTime }) => new Date(startTime) > entry.endTime);
+  const ofItsTitle = anomaly.signals.filter(({ title }) => title === anomaly.title);
+  const isNewMatter =
+    anomaly.priority !== 'low' && ofItsTitle.every(({ startTime }) => new Date(startTime) > entry.endTime);
   return !isMoreUrgent(anomaly.priority, entry.priority) && !isNewMatter;
 }
 
+/** The last entry decides. If its verdict has lapsed, an earlier confirmation may still hold, but never an earlier dismissal. */
 function stateFrom(entries: VerdictEntry[], anomaly: Judged): CaseColumns {
-  const { note, assignee } = entries[entries.length - 1];
-  const verdict = entries.findLast((entry) => stillHolds(entry, anomaly))?.verdict ?? null;
-  return { verdict, note, assignee, exemptionId: null };
+  const last = entries[entries.length - 1];
+  const decides = (entry: VerdictEntry): boolean =>
+    (entry === last || entry.verdict !== 'dismissed') && stillHolds(entry, anomaly);
+  return {
+    verdict: entries.findLast(decides)?.verdict ?? null,
+    note: last.note,
+    assignee: last.assignee,
+    exemptionId: null,
+  };
 }
 
 /** The incidents with their cases: as people left them, or else as an exemption has it. Call it under the lock `verdicts`. */

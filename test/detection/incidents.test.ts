@@ -11,7 +11,7 @@ import { at } from '../support/tracks.js';
 
 const START = at('2024-01-10T00:00:00Z');
 const timeAt = (hours) => START + hours * 3600;
-const SHIP = { craft: 0, isGear: false };
+const SHIP = { craft: 0, gear: 0 };
 
 const signal = (kind, mmsi, from, to, fields) => ({
   kind,
@@ -61,6 +61,11 @@ describe('grouping', () => {
     expect(listOf([signal('adrift', '1', 0, 1), signal('adrift', '1', 24, 25, { lat: 40 })])).toHaveLength(2);
   });
 
+  test('each cable that a ship crosses slowly is an incident', () => {
+    const crossings = ['A', 'B'].map((subject, at) => signal('slow_passage', '1', at, at + 3, { subject, score: 5.3 }));
+    expect(listOf(crossings)).toMatchObject([{ subject: 'A' }, { subject: 'B' }]);
+  });
+
   test('an entry into a zone stays an incident of its own, whatever else she did then', () => {
     const list = listOf([signal('aground', '1', 0, 2), signal('zone_entry', '1', 0, 2, { subject: 'reef' })]);
     expect(list.map(({ kind }) => kind)).toEqual(['aground', 'zone_entry']);
@@ -76,6 +81,12 @@ describe('what came next', () => {
     ['both sailed on', { 1: sails, 2: sails }, 'Close quarters', 'low'],
     ['one was never heard again', { 1: sails, 2: [entry('run', 0, 1)] }, 'Collision', 'high'],
     ['one stayed', { 1: sails, 2: [entry('run', 0, 1), entry('drift', 1, 5)] }, 'Collision', 'high'],
+    [
+      'both limped on, and stopped half an hour later',
+      { 1: [entry('run', 0, 1.5), entry('rest', 1.5, 5)], 2: sails },
+      'Collision',
+      'high',
+    ],
     ['one lay moored, and the other sailed on', { 1: sails, 2: [entry('berth', 0, 5)] }, 'Close quarters', 'low'],
   ])('a collision after which %s', (_, logs, title, priority) =>
     expect(listOf([collision], { logs })).toMatchObject([{ title, priority }]),
@@ -102,7 +113,7 @@ describe('what came next', () => {
   });
 
   test('a boat beside her own buoy is no collision', () => {
-    const roles = { 2: { craft: 0.15, isGear: true } };
+    const roles = { 2: { craft: 0.15, gear: 0.9 } };
     expect(listOf([collision], { roles })).toMatchObject([{ title: 'Close quarters', priority: 'low' }]);
   });
 });
@@ -121,6 +132,18 @@ describe('rarity', () => {
       { mmsi: '0', priority: 'medium' },
       { mmsi: '13', priority: 'low' },
     ]);
+  });
+
+  test('one gale does not make the next ordinary', () => {
+    const gale = range(5).map((at) => signal('adrift', String(at), 16 * at, 16 * at + 3));
+    expect(listOf([...gale, signal('adrift', '9', 400, 403)]).at(-1)).toMatchObject({ mmsi: '9', score: 3.5 });
+  });
+
+  test('harmless close passes at a place do not sink a collision there after which a ship stayed', () => {
+    const passes = range(8).map((day) => signal('collision', `1${day}`, 48 * day, 48 * day, { otherMmsi: `2${day}` }));
+    const logs = { 1: [entry('run', 490, 500), entry('rest', 500, 520)] };
+    const list = listOf([...passes, signal('collision', '1', 500, 500, { otherMmsi: '2' })], { logs });
+    expect(list[0]).toMatchObject({ mmsi: '1', title: 'Collision', priority: 'high' });
   });
 
   test("two more groundings in February leave January's as it was, and are high themselves", () => {
@@ -153,11 +176,12 @@ describe.each(range(20))('random signals, seed %i', (seed) => {
   const signals = range(30).map(() => draw(['1', '2', '3']));
   const list = listOf(signals);
 
-  /** Each earlier incident's gravest signal is still listed, with its vessels, in an incident that ranks as high as it does. */
+  /** Each earlier incident's gravest signal is still listed, with its vessels, and has not sunk. */
   function expectNoneHidden(later) {
-    for (const { reason, mmsi, otherMmsi } of list) {
+    for (const { reason, score, mmsi, otherMmsi } of list) {
       const home = later.find((each) => each.signals.some((own) => own.reason === reason));
-      expect(home.score).toBeGreaterThanOrEqual(home.signals.find((own) => own.reason === reason).score);
+      // One more precedent in her own past may take a third of what is above the floor of 2.
+      expect(home.score - 2).toBeGreaterThanOrEqual(0.33 * (score - 2));
       expect([home.mmsi, home.otherMmsi]).toEqual(expect.arrayContaining([mmsi, otherMmsi].filter(Boolean)));
     }
   }

@@ -26,6 +26,11 @@ describe('a collision', () => {
     });
   });
 
+  test('in which a ship runs a trawler down and sails on is high', () => {
+    const trawler = { type: 30, length: 25, reports: crossing(leg(1, 0.3), leg(60, 0.3)) };
+    expect(leadsOf([striking(leg(60, 12)), trawler]).at(-1)).toMatchObject({ title: 'Collision', priority: 'high' });
+  });
+
   test('with a ship that lies moored in a harbour is high', () => {
     const inHarbour = (...legs) => sail({ lat: 40.6686 - 2 * NM, lon: -74.0712 }, ...legs);
     const moored = ship(shifted(inHarbour(leg(70, 0)), 0, 2.05), { status: 5 });
@@ -108,5 +113,26 @@ describe('from positions alone, ten minutes apart', () => {
         /^Fell from 14.0 to 1.0 kn, \d{3}.\d nm from the nearest port; she lay stopped for 1.5 h/,
       ),
     });
+  });
+});
+
+test.each([
+  ['a trawler', { type: 30, length: 60 }, 60, 8],
+  ['a ship that is heard every half hour', CARGO, 1800, 12],
+  ['a ship that drifted there', CARGO, 60, 1.5],
+])('%s, which stops and reports that she is aground, is high', (_, particulars, every, knots) => {
+  const reports = sail({ lat: 35, lon: -50, every }, leg(60, knots), leg(120, 0));
+  const withStatus = reports.map((report) => ({ ...report, status: report.sog === 0 ? 6 : 0 }));
+  expect(leadsOf([{ ...particulars, reports: withStatus }]).at(-1)).toMatchObject({
+    title: 'Aground',
+    priority: 'high',
+  });
+});
+
+test('a ship that drifts sideways onto a beach is high', () => {
+  const offJutland = sail({ lat: 56.3, lon: 8.05 }, leg(100, 1.2, { course: 90, heading: 0 }));
+  expect(leadsOf([ship(offJutland)]).at(-1)).toMatchObject({
+    title: 'Adrift, and setting towards the shore',
+    priority: 'high',
   });
 });

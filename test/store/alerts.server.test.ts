@@ -4,9 +4,9 @@ import { alertsAfter } from '../../store/postgres/alerts.js';
 import { listAnomalies, presentAnomaly, requireAnomaly } from '../../store/postgres/anomalies.js';
 import { announceAnomalies, announceEndedBetween, withdrawAnomalies } from '../../store/postgres/anomaly-alerts.js';
 import { caseOf, changeCase } from '../../store/postgres/cases.js';
-import { dropLiveAnomalies, replaceAnomalies, saveLiveAnomalies } from '../../store/postgres/listing.js';
+import { dropLiveAnomalies, saveLiveAnomalies } from '../../store/postgres/listing.js';
 import { claimDeliveries, listDeliveries, saveWebhook } from '../../store/postgres/webhooks.js';
-import { storedIncident } from '../support/incidents.js';
+import { listMonth, storedIncident } from '../support/incidents.js';
 import { usePipelines } from '../support/pipeline.js';
 
 const newPipeline = usePipelines();
@@ -26,7 +26,7 @@ const incident = (id, mmsi, start, end, score = 3, changes = {}) =>
 
 const tellLive = async (db, ...found) => announceAnomalies(db, await saveLiveAnomalies(db, found, 1));
 const tellLake = async (db, ...found) => {
-  await replaceAnomalies(db, '2024-01', found);
+  await listMonth(db, found);
   await announceEndedBetween(db, minute(0) / 1000, minute(999) / 1000);
 };
 const changesIn = async (db) =>
@@ -67,16 +67,18 @@ test('a live alert that the lake does not bear out is withdrawn, unless it was l
   expect(await deliveries()).toContain('3 grave');
 });
 
-test("a feed raises the lake's incident at once, and a run that has not seen the new signal withdraws nothing", async () => {
+test("a feed raises the lake's incident at once, and only a run that has seen the new reports withdraws it", async () => {
   const { db } = await newPipeline();
   const drift = incident('a', '1', 0, 30);
   await tellLake(db, drift);
   await tellLive(db, incident('b', '1', 31, 40, 6, { kind: 'aground', signals: [{ ...drift, signals: undefined }] }));
+  await listMonth(db, [drift], minute(30));
   expect(await listAnomalies(db, {}, 10)).toMatchObject([{ id: 'a', kind: 'aground', priority: 'high' }]);
   await tellLake(db, drift);
   expect(await changesIn(db)).toEqual([
     ['a', 'low', undefined],
     ['a', 'high', 'raised'],
+    ['a', 'low', 'withdrawn'],
   ]);
 });
 
@@ -107,14 +109,14 @@ test.each([
   const first = incident('a', '1', 0, 5, lesser);
   await tellLake(db, first);
   await changeCase(db, 'a', { verdict: 'dismissed' }, 'desk');
-  const dragging = { kind: 'dragging_anchor', signals: [{ ...first, signals: undefined }] };
+  const dragging = { kind: 'dragging_anchor', title: 'Dragging anchor', signals: [{ ...first, signals: undefined }] };
   await tellLake(db, { ...incident('a', '1', start, 30, graver, dragging), startTime: minute(0) });
   expect(await listAnomalies(db, { verdict: 'none' }, 10)).toHaveLength(1);
 });
 
 test("a live incident grows under its first id and keeps its verdict, and leaves the lake's alone", async () => {
   const { db } = await newPipeline();
-  await replaceAnomalies(db, '2024-01', [incident('lake', '2', 0, 5, 3.2)]);
+  await listMonth(db, [incident('lake', '2', 0, 5, 3.2)]);
   await saveLiveAnomalies(db, [incident('first', '1', 0, 5), incident('again', '2', 3, 9, 9)], 1);
   await changeCase(db, 'first', { verdict: 'confirmed' }, 'local');
   await saveLiveAnomalies(db, [incident('grown', '1', 0, 30, 3.4), incident('later', '1', 41, 50)], 2);
@@ -138,7 +140,7 @@ test('a listed anomaly is the same as one asked for by id, to the millisecond, i
     endTime: new Date('2024-01-10T06:05:00.250Z'),
     otherMmsi: '3',
   };
-  await replaceAnomalies(db, '2024-01', [incident('a', '1', 0, 5), precise, incident('c', '1', 60, 65, 9)]);
+  await listMonth(db, [incident('a', '1', 0, 5), precise, incident('c', '1', 60, 65, 9)]);
   const expected = await Promise.all(['b', 'a'].map(async (id) => presentAnomaly(await requireAnomaly(db, id))));
 
   expect(expected[0].endTime).toBe('2024-01-10T06:05:00.250Z');
@@ -161,7 +163,7 @@ test('the pages of a brief period, of a box and of both hold just the anomalies 
     ...incident(`id${at}`, String(at), 30 * at, 30 * at + [0, 20, 700, 4000][at % 4], 3 + ((at * 7) % 11)),
     lon: -70 + (at % 5),
   }));
-  await replaceAnomalies(db, '2024-01', all);
+  await listMonth(db, all);
   all.sort((a, b) => b.score - a.score || (a.id < b.id ? 1 : -1));
   const periods = [
     [1080, 2520],
@@ -187,11 +189,11 @@ test('the pages of a brief period, of a box and of both hold just the anomalies 
 test('a case keeps its assignee and history when it is found afresh, and has none of another finding', async () => {
   const { db } = await newPipeline();
   const others = [incident('later', '1', 300, 305), incident('neighbour', '2', 0, 5)];
-  await replaceAnomalies(db, '2024-01', [incident('first', '1', 0, 5), ...others]);
+  await listMonth(db, [incident('first', '1', 0, 5), ...others]);
   await changeCase(db, 'first', { assignee: 'night watch' }, 'desk');
   await changeCase(db, 'first', { verdict: 'confirmed' }, 'night watch');
   for (const { id } of others) await changeCase(db, id, { note: id }, 'desk');
-  await replaceAnomalies(db, '2024-01', [incident('afresh', '1', 2, 9), ...others]);
+  await listMonth(db, [incident('afresh', '1', 2, 9), ...others]);
 
   expect(await caseOf(db, await requireAnomaly(db, 'afresh'))).toMatchObject({
     verdict: 'confirmed',
@@ -202,4 +204,27 @@ test('a case keeps its assignee and history when it is found afresh, and has non
       { who: 'night watch', verdict: 'confirmed', assignee: 'night watch' },
     ],
   });
+});
+
+test('a drift that the lake has listed is raised at once when the feed finds it setting ashore', async () => {
+  const { db } = await newPipeline();
+  await tellLake(db, incident('a', '1', 0, 30, 3, { kind: 'adrift', title: 'Adrift' }));
+  await tellLive(
+    db,
+    incident('a', '1', 0, 50, 5.5, { kind: 'adrift', title: 'Adrift, and setting towards the shore' }),
+  );
+  expect((await changesIn(db)).at(-1)).toEqual(['a', 'high', 'raised']);
+});
+
+test('a dismissal that was overruled does not come back when the priority rises', async () => {
+  const { db } = await newPipeline();
+  for (const [score, verdict] of [
+    [6, 'dismissed'],
+    [3, 'confirmed'],
+  ]) {
+    await tellLake(db, incident('a', '1', 0, 5, score));
+    await changeCase(db, 'a', { verdict }, 'desk');
+  }
+  await tellLake(db, incident('a', '1', 0, 5, 4));
+  expect(await listAnomalies(db, {}, 10)).toMatchObject([{ verdict: null }]);
 });

@@ -4,8 +4,8 @@ import { listAnomalies, requireAnomaly } from '../../store/postgres/anomalies.js
 import { announceAnomalies } from '../../store/postgres/anomaly-alerts.js';
 import { caseOf, changeCase, countVerdicts } from '../../store/postgres/cases.js';
 import { addExemption, removeExemption } from '../../store/postgres/exempting.js';
-import { replaceAnomalies, saveLiveAnomalies } from '../../store/postgres/listing.js';
-import { storedIncident } from '../support/incidents.js';
+import { saveLiveAnomalies } from '../../store/postgres/listing.js';
+import { listMonth, storedIncident } from '../support/incidents.js';
 import { usePipelines } from '../support/pipeline.js';
 import { NM } from '../support/tracks.js';
 
@@ -36,7 +36,7 @@ test('what is normal for a vessel is dismissed, but not another kind, a graver o
     ],
     ...[found('assigned', 6), found('reopened', 7)],
   ];
-  await replaceAnomalies(db, '2024-01', month);
+  await listMonth(db, month);
   await changeCase(db, 'assigned', { assignee: 'night watch' }, 'day watch');
   await changeCase(db, 'reopened', { verdict: null }, 'day watch');
   const { id, dismissed } = await addExemption(db, { anomaly: 'first', scope: 'vessel' }, 'day watch');
@@ -45,7 +45,7 @@ test('what is normal for a vessel is dismissed, but not another kind, a graver o
     { who: 'day watch', verdict: 'dismissed', note: '“Loitering” is normal for 1, up to medium priority' },
   ]);
 
-  await replaceAnomalies(db, '2024-01', [...month, found('later', 8)]);
+  await listMonth(db, [...month, found('later', 8)]);
   expect(await dismissedIn(db)).toEqual(['again', 'first', 'later', 'second-party']);
   await changeCase(db, 'graver', { verdict: 'confirmed' }, 'day watch');
   expect(await countVerdicts(db)).toEqual([
@@ -59,7 +59,7 @@ test('what is normal for a vessel is dismissed, but not another kind, a graver o
 
 test('what is normal here raises no live alert within its radius, until it grows graver', async () => {
   const { db } = await newPipeline();
-  await replaceAnomalies(db, '2024-01', [found('first', 0)]);
+  await listMonth(db, [found('first', 0)]);
   await addExemption(db, { anomaly: 'first', scope: 'place', radiusM: 1852 }, 'day watch');
   const tell = async (...some) => {
     await announceAnomalies(db, await saveLiveAnomalies(db, some, 1));
@@ -75,7 +75,7 @@ test('an exemption covers its own title and zone, and no incident with other evi
   const { db } = await newPipeline();
   const slow = { kind: 'slow_passage', title: 'Slow passage' };
   const inZone = (subject) => ({ kind: 'zone_entry', title: 'Entered a zone', subject });
-  await replaceAnomalies(db, '2024-01', [
+  await listMonth(db, [
     found('slow', 0, slow),
     found('slow-again', 1, { ...slow, signals: [{ kind: 'sharp_turn', title: 'Sharp turn', priority: 'low' }] }),
     found('stopped', 2, { ...slow, title: 'Stopped in open sea' }),

@@ -2,6 +2,7 @@ import { resolveSettings } from '../../detection/settings.js';
 import { LiveDetector } from '../../live/detector.js';
 import { NO_ATLAS } from '../../models/atlas/rows.js';
 import { surroundingsOf } from '../../queries/atlas.js';
+import { replaceAnomalies } from '../../store/postgres/listing.js';
 
 /** An incident as the store takes it. Without `signals`, it has one that is the same as itself. */
 export function storedIncident(id, fields) {
@@ -45,3 +46,7 @@ export const feedOf = (vessels) =>
       nav_status: report.status ?? status,
     })),
   );
+
+/** Lists January 2024 as a run does that has heard all reports up to `until`. */
+export const listMonth = (db, found, until = new Date('2024-02-01')) =>
+  replaceAnomalies(db, '2024-01', { found, heardUntil: until / 1000 });

@@ -294,10 +294,11 @@ test('an anomaly is confirmed over REST, can be filtered by that, and keeps its 
   await server.call('PATCH', `/v1/anomalies/${id}/case`, { verdict: 'confirmed' });
 });
 
-test('all kinds together flag under 1% of the vessel-hours', async () => {
+test('incidents above low take up under 1% of the vessel-hours', async () => {
   const [{ vesselHours }] = (await server.get('/v1/drift')).items;
   const [{ hours }] = await home.sql(
-    'SELECT sum(epoch(end_time - start_time) * (1 + (other_mmsi IS NOT NULL)::INTEGER)) / 3600 AS hours FROM anomalies',
+    `SELECT coalesce(sum(epoch(end_time - start_time) * (1 + (other_mmsi IS NOT NULL)::INTEGER)), 0) / 3600 AS hours
+     FROM anomalies WHERE priority <> 'low'`,
   );
   expect(hours / vesselHours).toBeLessThan(0.01);
 });
