@@ -6,7 +6,7 @@ import { InputError, NotFoundError } from '../../util/errors.js';
 import { requireAnomaly } from './anomalies.js';
 import { changeCase } from './cases.js';
 import { type Database, exclusively } from './database.js';
-import { type Exemption, listExemptions } from './exemptions.js';
+import { type Exemption, hasCeiling, listExemptions } from './exemptions.js';
 import { anomalies, exemptions } from './schema.js';
 import { upsertRows } from './upsert.js';
 import { withCases } from './verdicts.js';
@@ -48,7 +48,8 @@ export function addExemption(db: Database, wanted: NewExemption, who: string): P
     const position = place ? `${lat}, ${lon} (${place})` : `${lat}, ${lon}`;
     const where = scope === 'vessel' ? `for ${mmsi}` : `within ${describeMetres(radiusM)} of ${position}`;
     const what = subject ? `“${title}” (${subject})` : `“${title}”`;
-    const description = `${what} is normal ${where}, up to ${priority} priority`;
+    const ceiling = hasCeiling(anomaly) ? `, up to ${priority} priority` : '';
+    const description = `${what} is normal ${where}${ceiling}`;
     const [added] = await transaction
       .insert(exemptions)
       .values({ kind, title, subject, priority, ...extent, description, givenBy: who })

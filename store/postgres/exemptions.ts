@@ -14,11 +14,15 @@ type Row = typeof anomalies.$inferSelect;
 type Part = Position & Pick<Row, 'title' | 'subject' | 'priority' | 'mmsi' | 'otherMmsi'>;
 type Candidate = Part & { signals: Part[] };
 
+/** One entry into a zone is no graver than another. Their priorities differ only by how common they are. */
+export const hasCeiling = ({ kind }: Pick<Row, 'kind'>): boolean => kind !== 'zone_entry';
+
 /** Just what its description says: that title, up to that priority, for that vessel or place, and in that zone if it names one. */
 function covers(exemption: StoredExemption, signal: Part): boolean {
   const { title, subject, priority, mmsi, radiusM } = exemption;
   const isAlike = title === signal.title && (subject === '' || subject === signal.subject);
-  if (!isAlike || isMoreUrgent(signal.priority, priority)) return false;
+  const isGraver = hasCeiling(exemption) && isMoreUrgent(signal.priority, priority);
+  if (!isAlike || isGraver) return false;
   return radiusM === null
     ? mmsi === signal.mmsi || mmsi === signal.otherMmsi
     : metresBetween(exemption as Position, signal) <= radiusM;

@@ -119,8 +119,7 @@ test('of a lake in format 2, only the files that DuckDB wrote are rewritten', as
 test('a retired model keeps its weights and its findings until a run has trained its successor', async () => {
   const home = await runningHomeOf(FIRST_RELEASE);
   const [{ version, artefact, metrics }] = await home.query("SELECT * FROM wakeline.models WHERE kind = 'autoencoder'");
-  const findings = () =>
-    home.query("SELECT mmsi, start_time, score FROM wakeline.anomalies WHERE kind = 'autoencoder' ORDER BY 1, 2");
+  const findings = () => home.sql("SELECT mmsi, start_time FROM signals WHERE kind = 'autoencoder' ORDER BY ALL");
   const verdicts = () =>
     home.query('SELECT mmsi, verdict, note FROM wakeline.anomalies WHERE verdict NOTNULL ORDER BY 2');
   const scoredBy = async () => (await home.sql('SELECT DISTINCT model_version AS v FROM scores')).map(({ v }) => v);

@@ -21,7 +21,7 @@ describe.each(RELEASES)('the release %s', (release) => {
 
     const judged = answers['anomalies --limit 1000']
       .filter(({ verdict }) => verdict)
-      .toSorted((a, b) => a.id.localeCompare(b.id))
+      .toSorted((a, b) => a.startTime.localeCompare(b.startTime) || a.mmsi.localeCompare(b.mmsi))
       .map(({ verdict, note }) => ({ verdict, note }));
     expect(judged).toContainEqual({ verdict: 'confirmed', note: 'Seen on radar' });
 
@@ -32,7 +32,9 @@ describe.each(RELEASES)('the release %s', (release) => {
     const { stages } = await home.json('score', ...RANGE);
     expect(stages.find(({ stage }) => stage === 'scores').built).toBe(retired.length > 0 ? 0 : 1);
     expect(await viewDigests(home.succeed, { scores: columns.scores })).toEqual({ scores: answers.views.scores });
-    expect(await home.sql('SELECT verdict, note FROM anomalies WHERE verdict NOTNULL ORDER BY id')).toEqual(judged);
+    expect(
+      await home.sql('SELECT verdict, note FROM anomalies WHERE verdict NOTNULL ORDER BY start_time, mmsi'),
+    ).toEqual(judged);
 
     // Its upload is in the lake, and can be read again from there.
     rmSync(join(home.folder, 'lake/raw/month=2021-12'), { recursive: true, force: true });

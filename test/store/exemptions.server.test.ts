@@ -86,6 +86,6 @@ test('an exemption covers its own title and zone, and no incident with other evi
   ]);
   await addExemption(db, { anomaly: 'slow', scope: 'vessel' }, 'desk');
   const { description } = await addExemption(db, { anomaly: 'farm', scope: 'vessel' }, 'desk');
-  expect(description).toBe('“Entered a zone” (farm) is normal for 1, up to medium priority');
+  expect(description).toBe('“Entered a zone” (farm) is normal for 1');
   expect(await dismissedIn(db)).toEqual(['farm', 'farm-again', 'slow', 'slow-again']);
 });
