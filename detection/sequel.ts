@@ -3,7 +3,7 @@
 import { DAY, describeDuration, HOUR, MINUTE, type Period } from '../ais/calendar.js';
 import { STATUS } from '../ais/codes.js';
 import { METRES_PER_NM, metresBetween } from '../ais/geodesy.js';
-import { DOING, isIdle, isStill, isUnheard, type LogEntry } from '../ais/logbook/entry.js';
+import { DOING, isIdle, isStill, isUnheard, type LogEntry, secondsOf } from '../ais/logbook/entry.js';
 import { isAnchored } from '../ais/logbook/visits.js';
 import { countOf } from '../util/counting.js';
 import { clamp } from '../util/statistics.js';
@@ -44,7 +44,7 @@ const DEAD_STOP_SECONDS = 3 * MINUTE;
 /** A stay counts for more the longer it is, between these two. */
 const STAY_SECONDS = { brief: 30 * MINUTE, long: 8 * HOUR };
 /** A call is the reason for a delay if it was this near. One before the delay must have ended just then. */
-const CALL = { metres: 40 * METRES_PER_NM, secondsBefore: 3 * HOUR };
+const CALL = { metres: 40 * METRES_PER_NM, secondsBefore: 3 * HOUR, anchorSeconds: 3 * HOUR };
 /** What a long stay adds to an impact; to a stop in a fairway; and to one that a full queue forms behind. */
 const ADDED = { impact: 0.5, obstruction: 1, queue: 1.6 };
 const FULL_QUEUE = 2;
@@ -55,9 +55,12 @@ const EXPLAINED = { noBlow: 0.75, passedClear: 0.5, moored: 0.75, call: 0.55 };
 /** A ship on the ground does not swing. */
 const FAST_METRES = 25;
 
-/** A long rest counts only if her crew said that she was at anchor, since a drifting ship may lie as still. */
-const isCall = (entry: LogEntry): boolean =>
-  entry.doing === DOING.berth || (isAnchored(entry) && entry.status === STATUS.anchored);
+/** A drifting ship may lie as still as one at anchor. So a rest counts only if her crew says so, or if she sailed to it and stayed for hours. */
+function isCall(entry: LogEntry, before?: LogEntry): boolean {
+  if (entry.doing === DOING.berth) return true;
+  const sailedThere = before?.doing === DOING.run && secondsOf(entry) >= CALL.anchorSeconds;
+  return isAnchored(entry) && (entry.status === STATUS.anchored || sailedThere);
+}
 
 const entryAt = (log: LogEntry[], time: number): LogEntry | undefined =>
   log.find(({ start, end }) => start <= time && time < end);
@@ -147,8 +150,10 @@ function afterObstruction(signal: Signal, hindsight: Hindsight): Sequel {
 /** Ships wait for a berth, a pilot or the tide, and are slow on their way in and out. */
 function callAround(signal: Signal, { logs: [log], until }: Hindsight): Sequel {
   const isNear = (entry: LogEntry): boolean => metresBetween(entry, signal) <= CALL.metres;
-  const calls = log.filter((entry) => isCall(entry) && isNear(entry));
-  const next = calls.find(({ start }) => start > signal.end - STOPPING_SECONDS && start <= until);
+  const calls = log.filter((entry, at) => isCall(entry, log[at - 1]) && isNear(entry));
+  const next = calls.find(
+    ({ start }) => start > Math.max(signal.start + STOPPING_SECONDS, signal.end - STOPPING_SECONDS) && start <= until,
+  );
   if (next) {
     const what = next.doing === DOING.berth ? 'berthed' : 'anchored';
     const seconds = next.start - signal.end;
@@ -163,7 +168,8 @@ function callAround(signal: Signal, { logs: [log], until }: Hindsight): Sequel {
 function afterDelay(signal: Signal, hindsight: Hindsight): Sequel {
   const call = callAround(signal, hindsight);
   const seconds = longestStay(signal, hindsight);
-  if (seconds < STAY_SECONDS.brief) return call;
+  // A strong current moves her too fast for the logbook, whose stay is then only a part of the stop.
+  if (seconds < Math.max(STAY_SECONDS.brief, (signal.end - signal.start) / 2)) return call;
   return {
     ...call,
     words: [`she lay stopped for ${describeDuration(seconds)}`, call.words].filter(Boolean).join('; '),

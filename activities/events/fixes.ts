@@ -22,7 +22,7 @@ export function addFix(file: ColumnFile, vessel: number, fix: Fix): void {
     .add(fix.lon)
     .add(fix.east)
     .add(fix.north);
-  file.add(fix.lostKnots).add(fix.turnRate).add(fix.checks);
+  file.add(fix.legSeconds).add(fix.lostKnots).add(fix.turnRate).add(fix.checks);
 }
 
 const COLUMNS = [
@@ -33,6 +33,7 @@ const COLUMNS = [
   'lon',
   'east',
   'north',
+  'leg_seconds',
   'lost_knots',
   'turn_rate',
   'checks',
@@ -52,6 +53,7 @@ export function forEachFix(paths: string[], reachMetres: number, visit: (fix: Fi
       const fix = newFix(key[row], second[row] + fraction[row], lat[row], lon[row]);
       fix.east = east[row];
       fix.north = north[row];
+      fix.legSeconds = columns.leg_seconds[row];
       fix.lostKnots = lost_knots[row];
       fix.turnRate = turn_rate[row];
       fix.checks = checks[row] | 0;

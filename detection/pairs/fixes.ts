@@ -15,7 +15,8 @@ export interface Fix extends Position {
   /** Its velocity, in knots. */
   east: number;
   north: number;
-  /** Over the leg before: the speed that it lost, and the degrees that it turned in a minute. */
+  /** Of the leg before: its length, the speed that it lost, and the degrees that it turned in a minute. */
+  legSeconds: number;
   lostKnots: number;
   turnRate: number;
   /** A bit for each check that applies to it. */
@@ -48,6 +49,7 @@ export function newFix(key: number, time: number, lat: number, lon: number): Fix
     lon: none,
     east: none,
     north: none,
+    legSeconds: none,
     lostKnots: none,
     turnRate: none,
     checks: 0,
@@ -68,6 +70,7 @@ export function fixAtEnd(key: number, { time, lat, lon, sog, cog, heading }: Tra
   const fix = newFix(key, time[to], lat[to], lon[to]);
   fix.east = knots * sineOf(course);
   fix.north = knots * cosineOf(course);
+  fix.legSeconds = seconds;
   fix.lostKnots = isBrief ? orElse(sog[from] - sog[to], before.knots - leg.knots) : 0;
   fix.turnRate = isBrief ? (Math.abs(wrapDegrees(turned)) * MINUTE) / seconds : 0;
   return fix;
@@ -82,6 +85,7 @@ export function fixesAlong(key: number, { lat, lon }: Track, { from, to, start, 
     const fix = newFix(key, time, place.lat, place.lon);
     fix.east = east;
     fix.north = north;
+    fix.legSeconds = SLOT_SECONDS;
     fix.lostKnots = 0;
     fix.turnRate = 0;
     fixes.push(fix);

@@ -21,6 +21,8 @@ const BEAM_SHARE = 0.2;
 const MIN_CLOSING_KNOTS = 3;
 /** A blow takes off this share of her speed, at least. */
 const LOST_SHARE = 1 / 3;
+/** Over each minute after the first, a ship can take off this much by herself. */
+const BRAKING_KNOTS_A_MINUTE = 1;
 /** A boat that has been struck is slower than this. */
 const STRUCK_KNOTS = 3;
 /** No boat lets a ship come so close at this speed on purpose. */
@@ -156,7 +158,8 @@ class CollisionCheck implements PairCheck<Observation> {
     if (!mayBeShip(vessel) && !(isDirectHit && knots < STRUCK_KNOTS)) return undefined;
     // From a crawl she can stop by herself, so that shows a blow only if the other came fast.
     const hadWayOn = knotsBefore(fix) >= minKnots || closingKnots >= RUN_DOWN_KNOTS;
-    if (hadWayOn && fix.lostKnots >= Math.max(minLostKnots, LOST_SHARE * knotsBefore(fix)))
+    const byHerself = BRAKING_KNOTS_A_MINUTE * Math.max(0, fix.legSeconds / MINUTE - 1);
+    if (hadWayOn && fix.lostKnots >= Math.max(minLostKnots + byHerself, LOST_SHARE * knotsBefore(fix)))
       return { words: `one went from ${knotsBefore(fix).toFixed(1)} to ${knots.toFixed(1)} kn`, actorKey: fix.key };
     if (isDirectHit && isShip(vessel) && knots >= minKnots && fix.turnRate >= minTurnRate)
       return {
@@ -191,7 +194,7 @@ export const collision = defineKind({
   group: 'impact',
   thresholds: {
     minKnots: setting(5, 1, 70, 'One of the two must be a ship making this speed'),
-    minLostKnots: setting(3, 1, 70, 'A blow takes off this much speed between two reports, and a third of it'),
+    minLostKnots: setting(3, 1, 70, 'A blow takes off this much speed in a minute, and a third of it'),
     minTurnRate: setting(25, 5, 360, 'Or it turns a ship by this many degrees a minute'),
   },
   detectInPairs: (context, thresholds) => new CollisionCheck(context, thresholds),

@@ -97,6 +97,7 @@ export const INTERIM_TABLES = {
     ...PLACE,
     east: 'DOUBLE',
     north: 'DOUBLE',
+    leg_seconds: 'DOUBLE',
     lost_knots: 'DOUBLE',
     turn_rate: 'DOUBLE',
     checks: 'INTEGER',
