@@ -6,6 +6,7 @@ import { addToGroup } from '../util/collections.js';
 import { byStart, type Chain, chainsOf } from './chains.js';
 import { thresholdsOf, toDetection } from './kind.js';
 import { KINDS, kindOf, minSecondsOf } from './kinds.js';
+import { HIGHEST_LOW_SCORE } from './priority.js';
 import { type RankedSignal, Ranking, type VesselFacts } from './ranking.js';
 import { type Signal, vesselsOf } from './signal.js';
 
@@ -21,7 +22,12 @@ export interface Incident extends Period {
 /** A symptom may show this long before or after its cause. */
 const SYMPTOM_SECONDS = 30 * MINUTE;
 
-const gravestFirst = (a: RankedSignal, b: RankedSignal): number => b.score - a.score || byStart(a, b);
+/** A model says only that something was odd. So a signal that says what it was is the graver, unless it is of low priority. */
+const gravityOf = ({ score, modelVersion }: RankedSignal): number =>
+  modelVersion ? Math.min(score, HIGHEST_LOW_SCORE) : score;
+
+const gravestFirst = (a: RankedSignal, b: RankedSignal): number =>
+  gravityOf(b) - gravityOf(a) || b.score - a.score || byStart(a, b);
 
 function toIncident(signals: RankedSignal[], { start, end }: Period, settings: SettingGroups): Incident {
   const showsAt = (signal: Signal): number => signal.start + minSecondsOf(signal, settings);

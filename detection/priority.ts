@@ -5,6 +5,8 @@ export type Priority = (typeof PRIORITIES)[number];
 
 const HIGH_SCORE = 5;
 const MEDIUM_SCORE = 3.5;
+/** Scores have four decimals. */
+export const HIGHEST_LOW_SCORE = 3.4999;
 
 export function priorityOf(score: number): Priority {
   if (score >= HIGH_SCORE) return 'high';

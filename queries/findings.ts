@@ -23,6 +23,7 @@ export function toAnomaly({ lead, first, signals, start, end }: Incident): Found
   return {
     ...toStoredSignal(lead),
     id: fingerprintOf(chainKeyOf(first), first.start).slice(0, 20),
+    score: signals.reduce((highest, { score }) => Math.max(highest, score), lead.score),
     modelVersion: lead.modelVersion ?? null,
     place: loadPlaces().describe(lead),
     startTime: new Date(start * 1000),

@@ -52,7 +52,7 @@ async function keepForPlots(home, findings) {
   const top = [];
   for (const finding of findings.slice(0, PLOTTED)) {
     const signals = await home.sql(`
-      SELECT mmsi, other_mmsi, start_time, end_time FROM signals WHERE anomaly_id = '${finding.id}' ORDER BY score DESC`);
+      SELECT mmsi, other_mmsi, start_time, end_time FROM signals WHERE anomaly_id = '${finding.id}' ORDER BY title = $$${finding.title}$$ DESC, score DESC`);
     const start = secondsOf(signals[0].start_time);
     const end = secondsOf(signals[0].end_time);
     const mmsis = signals.flatMap(({ mmsi, other_mmsi }) => [`'${mmsi}'`, `'${other_mmsi}'`]);

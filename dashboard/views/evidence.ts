@@ -73,7 +73,8 @@ const linesOf = (segments: TrackPoint[][] = []): GeoJSON.Feature[] =>
 export async function loadEvidence(id: string): Promise<Evidence> {
   const anomaly = await api.anomaly(id);
   // An incident may span weeks. The map and the charts show its gravest signal.
-  const lead = anomaly.signals.find(({ score }) => score === anomaly.score) ?? anomaly;
+  const lead =
+    anomaly.signals.find(({ title, reason }) => title === anomaly.title && reason === anomaly.reason) ?? anomaly;
   const start = secondsOf(lead.startTime);
   const end = Math.min(secondsOf(lead.endTime), start + MAX_SHOWN_SECONDS);
   const margin = clamp((end - start) / 2, HOUR, 6 * HOUR);

@@ -28,7 +28,7 @@ export function changeCase(db: Database, given: string, changes: Partial<CaseSta
     const { id, startTime, endTime, priority } = old;
     await transaction
       .insert(verdicts)
-      .values({ about: aboutOf(leadOf(old.signals)), startTime, endTime, priority, ...state, givenBy: who });
+      .values({ about: aboutOf(leadOf(old)), startTime, endTime, priority, ...state, givenBy: who });
     await transaction
       .update(anomalies)
       .set({ ...state, exemptionId: null })

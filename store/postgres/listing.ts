@@ -43,7 +43,7 @@ const isSameSignal = (a: StoredSignal, b: StoredSignal): boolean => aboutOf(a) =
 
 /** Whether a feed has found its gravest signal in reports that came after the lake's run began. */
 function isAhead(old: Anomaly, fresh: FoundAnomaly, heardUntil: number): boolean {
-  const lead = leadOf(old.signals);
+  const lead = leadOf(old);
   const isLater = old.feedBatch !== null && Date.parse(lead.endTime) > heardUntil * 1000;
   return isLater && old.score > fresh.score && !fresh.signals.some((signal) => covers(signal, lead));
 }
@@ -110,7 +110,7 @@ async function saveSome(db: Database, found: FoundAnomaly[], feedBatch: number):
   const rows: Omit<Anomaly, keyof CaseColumns>[] = [];
   const merged: Anomaly[] = [];
   for (const fresh of found) {
-    const lead = leadOf(fresh.signals);
+    const lead = leadOf(fresh);
     // The lake ranks with more knowledge than the feed, so it has the last word on what it has seen.
     if (ofLake.of(lead).some(({ signals }) => signals.some((signal) => covers(signal, lead)))) continue;
     const continued = earlier.get(fresh) ?? [];

@@ -267,7 +267,7 @@ export interface StoredSignal
   priority: Priority;
 }
 
-/** A row is an incident. Its kind, title, score, position and reason are those of its gravest signal. */
+/** A row is an incident. Its kind, title, position and reason are those of its gravest signal. */
 export const anomalies = wakeline.table(
   'anomalies',
   {

@@ -15,16 +15,17 @@ const msOf = (time: Date | string): number => Number(new Date(time));
 export const isNearInTime = (a: Earlier, b: Earlier): boolean =>
   msOf(a.startTime) <= msOf(b.endTime) + GAP_MS && msOf(b.startTime) <= msOf(a.endTime) + GAP_MS;
 
-export const leadOf = (signals: StoredSignal[]): StoredSignal =>
-  signals.reduce((gravest, signal) => (signal.score > gravest.score ? signal : gravest));
+type Titled = { title: string; signals: StoredSignal[] };
 
-/** An incident's gravest signal, as lasting for the whole of it. */
-export function matterOf({
-  signals,
-  startTime,
-  endTime,
-}: Pick<Earlier, 'startTime' | 'endTime'> & { signals: StoredSignal[] }): Earlier {
-  return { ...leadOf(signals), startTime, endTime };
+/** The signal that gives an incident its title. */
+export const leadOf = ({ title, signals }: Titled): StoredSignal =>
+  signals
+    .filter((signal) => signal.title === title)
+    .reduce((lead, signal) => (signal.score > lead.score ? signal : lead));
+
+/** That signal, as lasting for the whole incident. */
+export function matterOf(incident: Titled & Pick<Earlier, 'startTime' | 'endTime'>): Earlier {
+  return { ...leadOf(incident), startTime: incident.startTime, endTime: incident.endTime };
 }
 
 export class Successors<Row extends { signals: StoredSignal[] }> {

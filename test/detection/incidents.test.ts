@@ -61,6 +61,12 @@ describe('grouping', () => {
     expect(listOf([signal('adrift', '1', 0, 1), signal('adrift', '1', 24, 25, { lat: 40 })])).toHaveLength(2);
   });
 
+  test("a model's signal raises an incident's score, and leaves the title to a signal that says what happened", () => {
+    const odd = signal('autoencoder', '1', 0, 3, { score: 4.4, modelVersion: 'v' });
+    expect(listOf([odd, signal('false_position', '1', 0, 9)])).toMatchObject([{ title: 'False position', score: 4.4 }]);
+    expect(listOf([odd, signal('position_jump', '1', 1, 1)])).toMatchObject([{ kind: 'autoencoder', score: 4.4 }]);
+  });
+
   test('each cable that a ship crosses slowly is an incident', () => {
     const crossings = ['A', 'B'].map((subject, at) => signal('slow_passage', '1', at, at + 3, { subject, score: 5.3 }));
     expect(listOf(crossings)).toMatchObject([{ subject: 'A' }, { subject: 'B' }]);
