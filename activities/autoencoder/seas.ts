@@ -8,8 +8,16 @@ import type { SeaVersions } from '../../store/postgres/models.js';
 import { groupByEach } from '../../util/collections.js';
 import type { Counts } from '../../util/statistics.js';
 
-/** In its busiest month. From fewer, a model learns the habits of single ships, and one odd voyage sets its threshold. */
+/** In one month. From fewer, a model learns the habits of single ships, and one odd voyage sets its threshold. */
 const MIN_OWN_VESSELS = 100;
+/** For each square degree in which any was heard. Fewer are single ships crossing an ocean, which shows nothing local. */
+const MIN_VESSELS_A_SQUARE = 1;
+
+function isBusyIn(sea: string, { counts }: Partition): boolean {
+  const vessels = Number((counts.vessels as Counts)[sea]);
+  const squares = Number((counts.squares as Counts)[sea]);
+  return vessels >= Math.max(MIN_OWN_VESSELS, MIN_VESSELS_A_SQUARE * squares);
+}
 
 /** The partitions of the stage `sample` that have reports of each sea. ALL_SEAS has them all. */
 export async function samplesBySea(db: Database, { from, to }: MonthRange): Promise<Map<string, Partition[]>> {
@@ -21,15 +29,14 @@ export async function samplesBySea(db: Database, { from, to }: MonthRange): Prom
 }
 
 /**
- * A sea with few vessels borrows, unless it has an active model already, or there is nothing to borrow: no other sea
+ * A sea with little data borrows, unless it has an active model already, or there is nothing to borrow: no other sea
  * among the samples, and no active model of all seas. That model is trained only from several seas, and only if one borrows it.
  */
 export function seasToTrain(samples: Map<string, Partition[]>, active: SeaVersions): string[] {
   const seas = [...samples.keys()].filter((sea) => sea !== ALL_SEAS);
   const hasSeveral = seas.length > 1;
   if (!hasSeveral && !active[ALL_SEAS]) return seas;
-  const isBusy = (sea: string): boolean =>
-    (samples.get(sea) ?? []).some(({ counts }) => (counts.vessels as Counts)[sea] >= MIN_OWN_VESSELS);
+  const isBusy = (sea: string): boolean => (samples.get(sea) ?? []).some((month) => isBusyIn(sea, month));
   const own = seas.filter((sea) => active[sea] || isBusy(sea));
   return hasSeveral && own.length < seas.length ? [...own, ALL_SEAS] : own;
 }

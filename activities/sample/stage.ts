@@ -16,7 +16,7 @@ export const drawnDays = (counted: string, seed: number, maxReports = MAX_SAMPLE
   QUALIFY sum(reports) OVER (PARTITION BY sea ORDER BY md5_number(concat_ws('/', ${seed}, vessel_key, day))) - reports < ${maxReports})`;
 
 export const sample: Stage<null> = {
-  version: 4,
+  version: 5,
   grain: 'month',
   isForTraining: true,
   tables: ['sample'],
@@ -32,12 +32,13 @@ export const sample: Stage<null> = {
     const path = outputPath(folder, 'sample');
     const rows = await duck.write('sample', query, path, 'vessel_key, time');
     // A model's version comes from its own sea's hash, so that data of another sea does not change it.
-    const seas = await duck.rows<{ sea: string; digest: number; vessels: number }>(`
+    const seas = await duck.rows<{ sea: string; digest: number; vessels: number; squares: number }>(`
   SELECT ${seaSql('lat', 'lon')} AS sea, bit_xor(md5_number_lower(concat_ws('/', vessel_key, time, lat, lon, sog, cog))) >> 12 AS digest,
-         count(DISTINCT vessel_key) AS vessels
+         count(DISTINCT vessel_key) AS vessels, count(DISTINCT (floor(lat), floor(lon))) AS squares
   FROM ${scan('sample', [path])} GROUP BY ALL`);
     const digests = Object.fromEntries(seas.map(({ sea, digest }) => [sea, digest]));
     const vessels = Object.fromEntries(seas.map(({ sea, vessels }) => [sea, vessels]));
-    return { counts: { rows, digests, vessels } };
+    const squares = Object.fromEntries(seas.map(({ sea, squares }) => [sea, squares]));
+    return { counts: { rows, digests, vessels, squares } };
   },
 };

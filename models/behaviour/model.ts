@@ -34,10 +34,10 @@ export interface BehaviourModel extends BehaviourNetworks {
 
 export const MIN_BEHAVIOUR_WINDOWS = 200;
 /**
- * Legs that are one in ten count as this multiple of the expected wandering and slowness, and rarer ones as the square root
- * of their rarity more. So the oddest legs of a long, ordinary voyage stay below one stop in mid-ocean.
+ * The rarest legs count as at most this multiple of the expected wandering and slowness, and those that are one in ten
+ * as half of it. So however long an ordinary voyage is, its oddest legs stay below one stop in mid-ocean.
  */
-const MULTIPLE_OF_RARE_LEGS = 3;
+const MAX_MULTIPLE_OF_LEGS = 7;
 
 /** Of one segment, each in order of time. */
 export interface Windows {
@@ -67,7 +67,7 @@ function worstOfEachStride<Judged extends Period & { error: number }>(windows: J
   return worst;
 }
 
-const errorOfRarity = (rarity: number): number => MULTIPLE_OF_RARE_LEGS * Math.sqrt(Math.max(0, rarity));
+const errorOfRarity = (rarity: number): number => (rarity > 0 ? (MAX_MULTIPLE_OF_LEGS * rarity) / (rarity + 1) : 0);
 
 export function behaviourJudge(model: BehaviourModel): (windows: Windows) => JudgedWindow[] {
   const predict = legPredictor(model);

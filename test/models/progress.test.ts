@@ -116,10 +116,14 @@ test('the distance from port is to the nearest one, however far', () => {
 test.each([
   ['a sea that is alone has its own model', { baltic: 5 }, {}, ['baltic']],
   ['busy seas each have their own', { baltic: 100, arctic: 300 }, {}, ['baltic', 'arctic']],
-  ['a sea with few vessels borrows from all', { baltic: 100, arctic: 99 }, {}, ['baltic', 'all-seas']],
+  ['a sea with few vessels borrows from all', { baltic: 99, arctic: 300 }, {}, ['arctic', 'all-seas']],
+  ['so does one whose vessels are spread thin', { baltic: 100, arctic: 299 }, {}, ['baltic', 'all-seas']],
   ['a sea keeps a model that it has', { baltic: 100, arctic: 5 }, { arctic: 'v' }, ['baltic', 'arctic']],
   ['a few vessels alone do not replace the model of all seas', { arctic: 5 }, { 'all-seas': 'v' }, []],
 ])('%s', (_, vessels, active, trained) => {
-  const samples = new Map([...Object.keys(vessels), 'all-seas'].map((sea) => [sea, [{ counts: { vessels } }]]));
+  const squares = { baltic: 10, arctic: 300 };
+  const samples = new Map(
+    [...Object.keys(vessels), 'all-seas'].map((sea) => [sea, [{ counts: { vessels, squares } }]]),
+  );
   expect(seasToTrain(samples, active)).toEqual(trained);
 });

@@ -9,6 +9,9 @@ import type { ProgressError } from './network.js';
 import type { Sample } from './samples.js';
 import { knotsOf, logSpeed, type ProgressWindow } from './windows.js';
 
+/** Of her cruising speed. Hours below it are one event, even if only the last of them stood out. */
+const SLOW_SHARE = 0.5;
+
 function degreesOffCourse(samples: Sample[]): number[] {
   const east = mean(samples.map(({ course }) => Math.sin(course * RADIANS)));
   const north = mean(samples.map(({ course }) => Math.cos(course * RADIANS)));
@@ -17,7 +20,7 @@ function degreesOffCourse(samples: Sample[]): number[] {
 }
 
 export function describeProgress(
-  { samples, cruiseKnots }: ProgressWindow,
+  { samples, cruiseKnots, spans }: ProgressWindow,
   { span, measure, expected }: ProgressError,
   places: PlaceIndex,
 ): Description {
@@ -27,8 +30,11 @@ export function describeProgress(
   const greatest = Math.max(...departures);
   const isPart = (departure: number): boolean => departure >= MIN_SHARE_OF_GREATEST * greatest;
   const odd = heard.filter((_, index) => isPart(departures[index]));
-  // It began after the report before, and ended before the next.
-  const start = heard[Math.max(0, departures.findIndex(isPart) - 1)].time;
+  const earliest = spans[spans.length - 1].first;
+  // It began after the report before, or when she slowed down, and ended before the next.
+  let before = Math.max(earliest, span.first + departures.findIndex(isPart) - 1);
+  while (before > earliest && samples[before].knots < SLOW_SHARE * cruiseKnots) before--;
+  const start = samples[before].time;
   const end = heard[Math.min(heard.length - 1, departures.findLastIndex(isPart) + 1)].time;
   const peak = heard[departures.indexOf(greatest)];
   const found = {

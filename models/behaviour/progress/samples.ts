@@ -9,9 +9,12 @@ import { legCourse, legKnots, pickReports, type Track, type TrackSettings } from
 export interface Sample extends TimedPosition {
   knots: number;
   course: number;
-  /** Whether the logbook would have her at rest: at a berth, at anchor or stopped. */
+  /** Whether the logbook would have her at rest, and she is not drifting. */
   isStill: boolean;
 }
+
+/** A ship at anchor swings no faster. One that drifts with the current may be slow enough for a rest in the logbook. */
+const MAX_STILL_KNOTS = 0.3;
 
 function firstOfEachSlot(segment: Track): Track {
   const { time } = segment;
@@ -37,13 +40,14 @@ export function samplesOf(segment: Track, settings: TrackSettings): Sample[] {
     const hasCourse = !Number.isNaN(cog[report]);
     const hasLeg = report > 0 && time[report] - time[report - 1] <= MAX_SPARSE_LEG_SECONDS;
     if (!hasLeg && !(hasSpeed && hasCourse)) continue;
+    const knots = hasSpeed ? sog[report] : legKnots(track, report - 1, report);
     samples.push({
       time: time[report],
       lat: lat[report],
       lon: lon[report],
-      knots: hasSpeed ? sog[report] : legKnots(track, report - 1, report),
+      knots,
       course: hasCourse ? cog[report] : compassDegrees(legCourse(track, report - 1, report)),
-      isStill: stillness[report] === 1,
+      isStill: stillness[report] === 1 && knots < MAX_STILL_KNOTS,
     });
   }
   return samples;
