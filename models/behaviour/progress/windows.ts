@@ -67,7 +67,7 @@ class Totals {
   private north = 0;
   private logSpeed = 0;
   private placeCount = 0;
-  private readonly place = new Float64Array(PLACE_VALUES);
+  private readonly place = new Array<number>(PLACE_VALUES).fill(0);
 
   add({ east, north, logSpeed, isStill, place }: Terms): void {
     this.count++;
