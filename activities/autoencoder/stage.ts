@@ -32,7 +32,7 @@ import { samplesBySea, seasToTrain } from './seas.js';
 import { describeSuccession, type Predecessor, predecessorsBySea } from './successors.js';
 
 /** Raise it when the same tracks would now give another model. */
-const METHOD_VERSION = 4;
+const METHOD_VERSION = 5;
 /** The latest of the range. */
 const ATLAS_MONTHS = 4;
 /** For the model of all seas, so that the busiest does not dominate. */

@@ -34,10 +34,10 @@ export interface BehaviourModel extends BehaviourNetworks {
 
 export const MIN_BEHAVIOUR_WINDOWS = 200;
 /**
- * The rarest legs count as at most this multiple of the expected wandering and slowness, and those that are one in ten
- * as half of it. So however long an ordinary voyage is, its oddest legs stay below one stop in mid-ocean.
+ * Ever rarer legs come ever closer to this multiple of the expected wandering and slowness, and those that are one in ten
+ * count as half of it. So however long an ordinary voyage is, its oddest legs stay below one stop in mid-ocean.
  */
-const MAX_MULTIPLE_OF_LEGS = 7;
+const MULTIPLE_OF_RARE_LEGS = 7;
 
 /** Of one segment, each in order of time. */
 export interface Windows {
@@ -67,7 +67,11 @@ function worstOfEachStride<Judged extends Period & { error: number }>(windows: J
   return worst;
 }
 
-const errorOfRarity = (rarity: number): number => (rarity > 0 ? (MAX_MULTIPLE_OF_LEGS * rarity) / (rarity + 1) : 0);
+/** Beyond one in a million, which no ordinary voyage reaches, the rarity itself is the greater. */
+function errorOfRarity(rarity: number): number {
+  if (rarity <= 0) return 0;
+  return Math.max(rarity, (MULTIPLE_OF_RARE_LEGS * rarity) / (rarity + 1));
+}
 
 export function behaviourJudge(model: BehaviourModel): (windows: Windows) => JudgedWindow[] {
   const predict = legPredictor(model);
