@@ -13,6 +13,11 @@ const NAMED_VESSELS = 5;
 type Jump = Signal & Required<Pick<Signal, 'claimed'>>;
 type Group = { first: Jump; end: number; jumps: Jump[] };
 
+/** A short jump over water is an old fix of her own, and vessels that work together have the same old fixes. */
+const isSpoofLike = (signal: Signal): boolean =>
+  signal.claimed !== undefined &&
+  (signal.claimed.isOnLand || metresBetween(signal, signal.claimed) > SAME_PLACE_METRES);
+
 const isAlike = (a: Jump, b: Jump): boolean =>
   metresBetween(a.claimed, b.claimed) <= SAME_PLACE_METRES ||
   (a.claimed.isOnLand && b.claimed.isOnLand && metresBetween(a, b) <= REACH_METRES);
@@ -44,7 +49,7 @@ export const gnssInterference = defineKind({
   group: 'gnss',
   thresholds: { minVessels: setting(3, 2, 1000, 'This many vessels must jump within an hour of each other') },
   detectInSignals(signals, { minVessels }) {
-    const jumps = signals.filter((signal): signal is Jump => signal.claimed !== undefined);
+    const jumps = signals.filter((signal): signal is Jump => isSpoofLike(signal));
     return groupsOf(jumps).flatMap(({ first: { start, lat, lon, claimed }, end, jumps: own }) => {
       const vessels = [...new Set(own.flatMap(vesselsOf))].sort();
       if (vessels.length < minVessels) return [];

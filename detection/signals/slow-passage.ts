@@ -7,7 +7,7 @@ import { presencesOf } from '../../ais/presence.js';
 import { setting } from '../../ais/setting.js';
 import { slotLegsOf } from '../../ais/slots.js';
 import { isShip, mayBeShip } from '../../ais/vessel.js';
-import { quantile } from '../../util/statistics.js';
+import { quantile, sumOf } from '../../util/statistics.js';
 import { defineKind, type Observation, observedOver, type SegmentContext } from '../kind.js';
 import { lastOf, legsBefore, type SailedLeg } from '../legs.js';
 
@@ -15,8 +15,9 @@ import { lastOf, legsBefore, type SailedLeg } from '../legs.js';
 const MIN_USUAL_KNOTS = 7;
 /** Her usual speed is this quantile of her legs, or that of her past days. */
 const USUAL_QUANTILE = 0.9;
-/** An ocean current carries a stopped ship at up to this speed. */
+/** A current carries a stopped ship at up to `STOPPED_KNOTS` for hours, and at up to `DRIFTING_KNOTS` for a while. */
 const STOPPED_KNOTS = 2.2;
+const DRIFTING_KNOTS = 3.5;
 /** She was on passage if she made this share of her usual speed within this time before. */
 const ON_PASSAGE = { share: 0.6, seconds: 2 * HOUR };
 const STOPPED_ON_PURPOSE = [STATUS.anchored, STATUS.moored, STATUS.restricted];
@@ -88,17 +89,19 @@ function dragBefore(stop: Leg[], passage: Passage): Leg[] | undefined {
 function stops(passage: Passage): Observation[] {
   const { vessel, legs, places, usualKnots, stopMinutes, fromPortMetres } = passage;
 
-  const isStopped = (leg: SailedLeg): boolean =>
-    leg.knots < STOPPED_KNOTS &&
+  const mayBeStopped = (leg: SailedLeg): boolean =>
+    leg.knots < DRIFTING_KNOTS &&
     !leg.isStale &&
     !STOPPED_ON_PURPOSE.includes(leg.status) &&
     places.isOpenSea(leg, fromPortMetres);
-  return runsOf(legs, isStopped, stopMinutes * MINUTE).flatMap((run) => {
+  return runsOf(legs, mayBeStopped, stopMinutes * MINUTE).flatMap((slow) => {
+    const run = slow.filter(({ knots }) => knots < STOPPED_KNOTS);
+    // One leg may be a report that was sent twice.
+    if (run.length < 2 || sumOf(run.map(({ start, end }) => end - start)) < stopMinutes * MINUTE) return [];
     const [first] = run;
     const fastest = Math.max(0, ...legsBefore(legs, first, ON_PASSAGE.seconds).map((leg) => leg.knots));
     const knots = Math.min(fastest, usualKnots);
-    // One leg may be a report that was sent twice.
-    if (run.length < 2 || knots < ON_PASSAGE.share * usualKnots) return [];
+    if (knots < ON_PASSAGE.share * usualKnots) return [];
     const fromPort = places.metresFromPort(first);
     const where = `${describeMetres(fromPort)} from the nearest port`;
     const stop = { start: first.start, end: lastOf(run).end, lat: first.lat, lon: first.lon };
