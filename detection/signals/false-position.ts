@@ -12,6 +12,7 @@ import { isSecondVessel, offsetOf } from '../offsets.js';
 
 /** A spoofed position stays within this distance, and is heard without a longer gap. */
 const STAY = { metres: 5000, gapSeconds: 3 * HOUR, reports: 5 };
+const BERTH_METRES = 600;
 /** A position that moves less than `knots` has frozen if she reports `sog`. */
 const FROZEN = { knots: 0.05, sog: 3, gravity: 3 };
 /** No helmsman holds a circle so true, for so many turns: wind and current set a real ship off it. */
@@ -45,6 +46,10 @@ function leaps({ track, segments, strays, places }: VesselContext, minSeconds: n
   return stays.flatMap((stay) => {
     const { lat, lon, metres, claimed } = offsetOf(voyage, stay, stay.time.length >> 1);
     const isOnLand = places.groundAt(claimed) === 'land';
+    // A still position by a port's shore may well be her true berth, and the track the fault.
+    const mayBeBerth =
+      places.isNearPort(claimed) && places.metresFromLand(claimed) <= BERTH_METRES && staysAtOnePlace(stay);
+    if (mayBeBerth && !isOnLand) return [];
     // Of two places at sea, neither of which she left, there is no telling which is true. That stays a jump.
     if (metres < STAY.metres || !(moving || isOnLand)) return [];
     const atSea = staysAtOnePlace(stay) ? 'standing at one spot' : 'wandering about one spot';

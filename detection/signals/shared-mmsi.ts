@@ -9,6 +9,8 @@ import { positionJump } from './position-jump.js';
 const MIN_RETURN_DAYS = 3;
 /** A poor receiver errs by less. */
 const FAR_METRES = 20_000;
+/** Nearer, the second vessel may be her own reports with wrong times. */
+const NEAR_GRAVITY = 3;
 
 /** A far jump to sea is known by its MMSI, its month and the square degree that it went to. */
 function destinationsOf(jump: Signal): string[] {
@@ -29,7 +31,8 @@ export const sharedMmsi = defineKind({
   detectInReports: ({ segments }, { minMetres }) =>
     otherSegments(segments).flatMap(({ start, end, lat, lon, metres, claimed, isSecondVessel }) => {
       const reason = `Two vessels ${describeMetres(metres)} apart used this MMSI for ${DURATION}; the other was at ${claimed.lat}, ${claimed.lon}`;
-      return isSecondVessel && metres >= minMetres ? [{ start, end, lat, lon, reason }] : [];
+      const gravity = metres < FAR_METRES ? NEAR_GRAVITY : undefined;
+      return isSecondVessel && metres >= minMetres ? [{ start, end, lat, lon, gravity, reason }] : [];
     }),
   // Two vessels that are seldom heard in the same hour look like one that jumps to the same place day after day.
   detectInSignals: (signals) =>

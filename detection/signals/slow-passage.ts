@@ -23,6 +23,8 @@ const ON_PASSAGE = { share: 0.6, seconds: 2 * HOUR };
 const STOPPED_ON_PURPOSE = [STATUS.anchored, STATUS.moored, STATUS.restricted];
 /** The further from help she stops, beyond `metres`, the less likely she is to be waiting. */
 const STOP = { gravity: 3.75, metres: 50_000 };
+/** A ship whose engine fails has stopped within `seconds`. A slower stop is this many times weaker. */
+const EASING = { seconds: 45 * MINUTE, weakens: 2 };
 /** An anchor on the seabed holds a ship steadily below `share` of her usual speed, until she stops to raise it. */
 const DRAG = { share: 0.8, minKnots: 1, minutes: 45, steadyKnots: 1, stoppingSeconds: 20 * MINUTE, gravity: 4.2 };
 const USUAL_NEAR_PORT = { berth: 0.85, channel: 0.85, anchorage: 0.7, approach: 0.5 };
@@ -86,6 +88,12 @@ function dragBefore(stop: Leg[], passage: Passage): Leg[] | undefined {
   });
 }
 
+/** Whether she was heard to slow in stages, as a crew does that has planned the stop. */
+function easedDown({ legs, usualKnots }: Passage, first: SailedLeg): boolean {
+  const before = legsBefore(legs, first, EASING.seconds);
+  return before.length > 0 && before.every(({ isDense, knots }) => isDense && knots < DRAG.share * usualKnots);
+}
+
 function stops(passage: Passage): Observation[] {
   const { vessel, legs, places, usualKnots, stopMinutes, fromPortMetres } = passage;
 
@@ -111,12 +119,13 @@ function stops(passage: Passage): Observation[] {
       const title = 'Slow, then stopped in open sea: possible anchor drag';
       return { ...stop, start: drag[0].start, title, gravity: DRAG.gravity, reason };
     }
+    const strength = Math.sqrt(fromPort / STOP.metres) / (easedDown(passage, first) ? EASING.weakens : 1);
     const reason = `Fell from ${knots.toFixed(1)} to ${typicalKnots(run)}, ${where}`;
     return {
       ...stop,
       title: 'Stopped in open sea',
       gravity: STOP.gravity,
-      strength: Math.sqrt(fromPort / STOP.metres),
+      strength,
       reason,
     };
   });
