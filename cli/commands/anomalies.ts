@@ -42,7 +42,7 @@ export function register(program: Command): void {
     .option('--to <time>', TO_HELP, dateBy(parseEnd))
     .hook('preAction', checkRange)
     .option('--mmsi <mmsi>', 'of this vessel')
-    .addOption(new Option('--kind <kind>', 'of this kind').choices(ANOMALY_KINDS))
+    .addOption(new Option('--kind <kind>', 'whose gravest signal is of this kind').choices(ANOMALY_KINDS))
     .addOption(new Option('--priority <priority>', 'of this priority').choices(PRIORITIES))
     .addOption(new Option('--verdict <verdict>', 'with this verdict').choices(VERDICT_FILTERS))
     .option('--assignee <name>', 'assigned to this person')

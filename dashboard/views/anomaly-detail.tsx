@@ -36,7 +36,7 @@ export function AnomalyDetail({ id, about }: { id: string; about: About }): JSX.
 }
 
 function Story({ evidence, about }: { evidence: Evidence; about: About }): JSX.Element {
-  const { anomaly, parties, earlier } = evidence;
+  const { anomaly, during, parties, earlier } = evidence;
   const seconds = secondsOf(anomaly.endTime) - secondsOf(anomaly.startTime);
   return (
     <Card title={anomaly.title}>
@@ -49,6 +49,7 @@ function Story({ evidence, about }: { evidence: Evidence; about: About }): JSX.E
           Place: anomaly.place,
           Position: `${anomaly.lat.toFixed(4)}, ${anomaly.lon.toFixed(4)}`,
           'Start (UTC)': formatTime(anomaly.startTime),
+          'Gravest at (UTC)': formatTime(during.startTime),
           Lasted: seconds > 0 ? describeDuration(seconds) : 'a moment',
           Priority: <Tag word={anomaly.priority} />,
           Score: anomaly.score,

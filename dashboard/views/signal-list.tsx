@@ -1,12 +1,21 @@
 /** An incident's evidence, in order of time. */
 
 import type { JSX } from 'preact';
+import { describeDuration } from '../../ais/calendar.js';
 import type { Case } from '../../web-api/client.js';
 import { Tag } from '../parts/layout.js';
-import { formatTime } from '../wording.js';
+import { formatTime, secondsOf } from '../wording.js';
 
 /** A faulty receiver makes hundreds. */
 const MAX_SHOWN = 12;
+
+function describeWhen({ startTime, endTime, mmsi, otherMmsi }: Case['signals'][number]): string {
+  const seconds = secondsOf(endTime) - secondsOf(startTime);
+  const ofOneVessel = otherMmsi === null && mmsi;
+  return [`${formatTime(startTime)} UTC`, seconds > 0 && describeDuration(seconds), ofOneVessel]
+    .filter(Boolean)
+    .join(' · ');
+}
 
 export function SignalList({ signals }: Pick<Case, 'signals'>): JSX.Element {
   const gravest = signals.toSorted((a, b) => b.score - a.score).slice(0, MAX_SHOWN);
@@ -17,10 +26,11 @@ export function SignalList({ signals }: Pick<Case, 'signals'>): JSX.Element {
         {shown.length < signals.length ? `The ${shown.length} gravest of its ${signals.length} signals` : 'Its signals'}
       </h3>
       <ol class="history" aria-label="Signals">
-        {shown.map(({ startTime, priority, title, mmsi, otherMmsi, reason }, at) => (
+        {shown.map((signal, at) => (
           <li key={at}>
-            <span class="muted">{formatTime(startTime)} UTC</span> <Tag word={priority} /> <b>{title}</b>{' '}
-            <span class="muted">{[mmsi, otherMmsi].filter(Boolean).join(' and ')}</span> {reason}.
+            <Tag word={signal.priority} /> <b>{signal.title}</b> <span class="muted">{describeWhen(signal)}</span>
+            <br />
+            {signal.reason}.
           </li>
         ))}
       </ol>

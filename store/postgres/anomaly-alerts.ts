@@ -65,8 +65,12 @@ async function lastAlerts(db: Database, found: Anomaly[]): Promise<(anomaly: Ano
     byId.get(id) ?? formerIds.flatMap((former) => byId.get(former) ?? []).sort((a, b) => rankOf(a) - rankOf(b))[0];
 }
 
-function changeSince(last: AlertRow | undefined, { priority }: Anomaly): Change {
-  const told = last?.anomaly?.priority ?? priority;
+function changeSince(last: AlertRow | undefined, { priority, signals }: Anomaly): Change {
+  if (!last?.anomaly) return null;
+  const told = last.anomaly.priority;
+  // A second blow or crossing must wake someone too.
+  if (signals.some((signal) => signal.priority === 'high' && new Date(signal.startTime) > last.endTime))
+    return 'raised';
   if (told === priority) return null;
   return isMoreUrgent(priority, told) ? 'raised' : 'withdrawn';
 }
@@ -109,10 +113,10 @@ export async function announceAnomalies(db: Database, found: Anomaly[], onlyChan
     await writing(db, (transaction) => announceSome(transaction, some, onlyChanges));
 }
 
-/** For live incidents that the lake did not bear out. */
+/** For incidents that have left the list. */
 export function withdrawAnomalies(db: Database, dropped: Anomaly[]): Promise<void> {
   const lowered = dropped.map((anomaly): Anomaly => {
-    const reason = `${anomaly.reason}; all reports together do not bear it out`;
+    const reason = `${anomaly.reason}; the stored reports do not bear it out`;
     return { ...anomaly, reason, priority: 'low', score: 0 };
   });
   return announceAnomalies(db, lowered, true);

@@ -4,6 +4,7 @@ import { and, eq, gte, inArray, isNull, lte, or, sql } from 'drizzle-orm';
 import { aboutOf, SIGNAL_GAP_SECONDS, vesselsOf } from '../../detection/signal.js';
 import { addToGroup } from '../../util/collections.js';
 import type { Anomaly, FoundAnomaly } from './anomalies.js';
+import { withdrawAnomalies } from './anomaly-alerts.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { anomalies, type StoredSignal } from './schema.js';
 import { isNearInTime, leadOf, matterOf, Successors } from './successors.js';
@@ -73,6 +74,9 @@ export function replaceAnomalies(db: Database, partition: string, { found, heard
     const replaced = stored.filter((old) => !staying.has(old));
     await remove(transaction, replaced);
     await upsertRows(transaction, anomalies, await withCases(transaction, rows));
+    // Only the high ones, or removing a zone would send an alert for every entry that it ever had.
+    const gone = withoutSuccessor.filter((old) => !staying.has(old) && old.priority === 'high');
+    await withdrawAnomalies(transaction, gone);
   });
 }
 

@@ -6,7 +6,7 @@ import { SIGNAL_GAP_SECONDS } from '../../detection/signal.js';
 import { addToGroup } from '../../util/collections.js';
 import type { Database } from './database.js';
 import { exemptFrom, storedExemptions } from './exemptions.js';
-import { type anomalies, type CaseState, verdicts } from './schema.js';
+import { type anomalies, type CaseState, type StoredSignal, verdicts } from './schema.js';
 import { type Earlier, Successors } from './successors.js';
 
 export type VerdictEntry = typeof verdicts.$inferSelect;
@@ -48,12 +48,14 @@ export async function entriesOf<Row extends Judged>(db: Database, rows: Row[]): 
   return byRow;
 }
 
-/** A verdict is on what the analyst saw. It lapses if the priority has risen, or if something else and graver has happened since. */
+/** A verdict is on what the analyst saw. It lapses if the priority has risen, or if something high, or graver than that, has happened since. */
 export function stillHolds(entry: VerdictEntry, anomaly: Judged): boolean {
   if (entry.verdict === null) return true;
-  const ofItsTitle = anomaly.signals.filter(({ title }) => title === anomaly.title);
-  const isNewMatter =
-    anomaly.priority !== 'low' && ofItsTitle.every(({ startTime }) => new Date(startTime) > entry.endTime);
+  const isLater = ({ startTime }: StoredSignal): boolean => new Date(startTime) > entry.endTime;
+  const judgedScore = Math.max(0, ...anomaly.signals.filter((signal) => !isLater(signal)).map(({ score }) => score));
+  const matters = ({ priority, score }: StoredSignal): boolean =>
+    priority === 'high' || (priority === 'medium' && score > judgedScore);
+  const isNewMatter = anomaly.signals.some((signal) => isLater(signal) && matters(signal));
   return !isMoreUrgent(anomaly.priority, entry.priority) && !isNewMatter;
 }
 

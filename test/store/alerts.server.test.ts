@@ -228,3 +228,24 @@ test('a dismissal that was overruled does not come back when the priority rises'
   await tellLake(db, incident('a', '1', 0, 5, 4));
   expect(await listAnomalies(db, {}, 10)).toMatchObject([{ verdict: null }]);
 });
+
+test('a second high signal of the same title reopens a dismissed incident, and is announced', async () => {
+  const { db } = await newPipeline();
+  const first = incident('a', '1', 0, 5, 5.8);
+  await tellLake(db, first);
+  await changeCase(db, 'a', { verdict: 'dismissed' }, 'desk');
+  const second = incident('a', '1', 200, 205, 5.5, { signals: [{ ...first, signals: undefined }] });
+  for (let run = 0; run < 2; run++) await tellLake(db, { ...second, startTime: minute(0) });
+  expect(await listAnomalies(db, {}, 10)).toMatchObject([{ verdict: null }]);
+  expect(await changesIn(db)).toEqual([
+    ['a', 'high', undefined],
+    ['a', 'high', 'raised'],
+  ]);
+});
+
+test('a high incident that is no longer found is withdrawn', async () => {
+  const { db } = await newPipeline();
+  await tellLake(db, incident('a', '1', 0, 5, 6), incident('b', '2', 1, 5, 4));
+  await tellLake(db);
+  expect((await changesIn(db)).slice(2)).toEqual([['a', 'low', 'withdrawn']]);
+});
