@@ -33,7 +33,7 @@ test('the package carries its dependencies, apart from those with a build for ea
   ]);
 });
 
-test("the manual's page of anomaly kinds is what the rules say", () => {
+test("the manual's page of anomaly kinds is what the code says", () => {
   const { status, stderr } = spawnSync(process.execPath, [join(ROOT, 'scripts/list-kinds.mjs'), '--check']);
   expect([status, String(stderr)]).toEqual([0, '']);
 });
