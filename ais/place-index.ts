@@ -102,13 +102,9 @@ export class PlaceIndex {
     return ports;
   }
 
-  private nearestPort(place: Position): Port {
-    return this.portNear(place, MAX_PORT_METRES) ?? nearestPort(this.ports, place);
-  }
-
   /** Such as "4 nm NE of Ronne". */
   describe(place: Position): string {
-    const port = this.nearestPort(place);
+    const port = this.portNear(place, MAX_PORT_METRES) ?? nearestPort(this.ports, place);
     const miles = Math.round(metresBetween(port, place) / METRES_PER_NM);
     return miles === 0 ? `At ${port.name}` : `${miles} nm ${compassPoint(port, place)} of ${port.name}`;
   }

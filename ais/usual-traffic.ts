@@ -13,9 +13,7 @@ export interface SpeedRange {
 export interface UsualTraffic {
   /** The vessel's own cruising speed; NaN if unknown. */
   readonly ownKnots: number;
-  /** How many others have passed within about 10 km. */
-  vesselsAt(place: Position): number;
-  /** The same within about 1 km. */
+  /** How many others have passed within about 1 km. */
   vesselsThrough(place: Position): number;
   /** The usual speeds of its class, here and in this direction. */
   speeds(leg: Leg): SpeedRange | undefined;

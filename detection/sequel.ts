@@ -7,7 +7,6 @@ import { DOING, isIdle, isStill, isUnheard, type LogEntry, secondsOf } from '../
 import { isAnchored } from '../ais/logbook/visits.js';
 import { countOf } from '../util/counting.js';
 import { clamp } from '../util/statistics.js';
-
 import { natureOf } from './kinds.js';
 import type { Nature, Signal } from './signal.js';
 

@@ -41,7 +41,7 @@ export const SIGNAL_GAP_SECONDS = 10 * MINUTE;
 /** What began in one month is followed this far into the next, and then counts as new. So a month never needs more than its neighbours. */
 const OVERRUN_SECONDS = 7 * DAY;
 
-export const deadlineOf = ({ start }: Pick<Period, 'start'>): number =>
+const deadlineOf = ({ start }: Pick<Period, 'start'>): number =>
   monthPeriod(addMonths(monthOf(dayOf(start)), 1)).start + OVERRUN_SECONDS;
 
 /** Merges detections, in order of their start. The result takes its place, score and reason from the strongest. */

@@ -32,8 +32,8 @@ export async function defineViews(duck: Duck, store: Store, query: string): Prom
   }
 }
 
-const ANOMALY_COLUMNS: [name: string, type: string, field: keyof AnomalyView][] = [
-  ['id', 'VARCHAR', 'id'],
+/** Those that an incident and a signal both have. */
+const FINDING_COLUMNS: [name: string, type: string, field: keyof AnomalyView & keyof SignalRow][] = [
   ['kind', 'VARCHAR', 'kind'],
   ['mmsi', 'VARCHAR', 'mmsi'],
   ['other_mmsi', 'VARCHAR', 'otherMmsi'],
@@ -42,6 +42,11 @@ const ANOMALY_COLUMNS: [name: string, type: string, field: keyof AnomalyView][] 
   ['lat', 'DOUBLE', 'lat'],
   ['lon', 'DOUBLE', 'lon'],
   ['score', 'DOUBLE', 'score'],
+];
+
+const ANOMALY_COLUMNS: [name: string, type: string, field: keyof AnomalyView][] = [
+  ['id', 'VARCHAR', 'id'],
+  ...FINDING_COLUMNS,
   ['reason', 'VARCHAR', 'reason'],
   ['model_version', 'VARCHAR', 'modelVersion'],
   ['verdict', 'VARCHAR', 'verdict'],
@@ -97,14 +102,7 @@ const copyAnomalies = (duck: Duck, { db }: Store): Promise<void> =>
 
 const SIGNAL_COLUMNS: [name: string, type: string, field: keyof SignalRow][] = [
   ['anomaly_id', 'VARCHAR', 'anomalyId'],
-  ['kind', 'VARCHAR', 'kind'],
-  ['mmsi', 'VARCHAR', 'mmsi'],
-  ['other_mmsi', 'VARCHAR', 'otherMmsi'],
-  ['start_time', 'TIMESTAMP', 'startTime'],
-  ['end_time', 'TIMESTAMP', 'endTime'],
-  ['lat', 'DOUBLE', 'lat'],
-  ['lon', 'DOUBLE', 'lon'],
-  ['score', 'DOUBLE', 'score'],
+  ...FINDING_COLUMNS,
   ['priority', 'VARCHAR', 'priority'],
   ['title', 'VARCHAR', 'title'],
   ['reason', 'VARCHAR', 'reason'],

@@ -4,10 +4,10 @@ import { addMonths, DAY, daysOf, monthPeriod, type Period } from '../../ais/cale
 import { HISTORY_DAYS } from '../../ais/forecast.js';
 import type { LogEntry } from '../../ais/logbook/entry.js';
 import { type DetectionSettings, detectionSettings } from '../../ais/settings.js';
-
 import { incidentsOf } from '../../detection/incidents.js';
 import type { VesselFacts } from '../../detection/ranking.js';
 import { MEMORY_SECONDS } from '../../detection/rarity.js';
+import type { Role } from '../../detection/roles.js';
 import { type Signal, vesselsOf } from '../../detection/signal.js';
 import { scoreForBudget } from '../../models/calibration.js';
 import { toAnomaly } from '../../queries/findings.js';
@@ -16,7 +16,7 @@ import type { Duck } from '../../store/lake/duck.js';
 import { scan } from '../../store/lake/sql.js';
 import { type MonthList, replaceAnomalies } from '../../store/postgres/listing.js';
 import { literal } from '../../util/sql-text.js';
-import { addCounts } from '../../util/statistics.js';
+
 import type { JobContext } from '../engine/job.js';
 import type { BuildResult, Stage, Task } from '../engine/stage.js';
 import { Fleet, type FleetModels, type FleetVersions, fleetVersionsOf, loadFleetModels } from '../logbook/fleet.js';
@@ -77,10 +77,10 @@ async function findIncidents(task: Task<Options, FleetModels>, { duck }: JobCont
   const [{ heardUntil }] = await duck.objects<{ heardUntil: number | null }>(
     `SELECT epoch(max(end_time)) AS heardUntil FROM ${scan('sightings', paths.sightings ?? [])}`,
   );
-  const byKind = addCounts(rows.map(({ kind }) => ({ [kind]: 1 })));
+
   const ofModels = ofDays.filter((signal) => signal.modelVersion && startsInMonth(signal)).length;
   return {
-    counts: { rows: rows.length, byKind, ofModels },
+    counts: { rows: rows.length, ofModels },
     toPublish: { found: rows, heardUntil: heardUntil ?? month.end },
   };
 }
@@ -97,8 +97,10 @@ async function factsOf(
   const vessels = new Map<string, { vesselKey: number; log: LogEntry[] }>();
   for await (const vessel of readMainLogs(duck, paths.month_log ?? [], options.settings.tracks.maxKnots, isAmong))
     vessels.set(vessel.mmsi, vessel);
+  // Inferring a class runs a forest, and one vessel may have thousands of signals.
+  const roles = new Map(mmsis.map((mmsi) => [mmsi, fleet.roleOf(vessels.get(mmsi)?.vesselKey ?? Number(mmsi))]));
   return {
-    roleOf: (mmsi) => fleet.roleOf(vessels.get(mmsi)?.vesselKey ?? Number(mmsi)),
+    roleOf: (mmsi) => roles.get(mmsi) as Role,
     logOf: (mmsi) => vessels.get(mmsi)?.log ?? [],
   };
 }

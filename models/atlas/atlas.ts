@@ -178,7 +178,8 @@ export class AtlasView implements UsualTraffic {
     return knots / weight;
   }
 
-  vesselsAt({ lat, lon }: Position): number {
+  /** How many others have passed within about 10 km. */
+  private vesselsAt({ lat, lon }: Position): number {
     return this.cached(
       QUESTION.vesselsAt,
       cellAt(COARSE, lat, lon),

@@ -1,13 +1,13 @@
 /** Puts incidents on the list: a month's from the lake, and a feed's as they are found. */
 
-import { and, eq, gte, inArray, isNull, lte, or, sql } from 'drizzle-orm';
-import { aboutOf, SIGNAL_GAP_SECONDS, vesselsOf } from '../../detection/signal.js';
+import { and, eq, inArray, isNull, lte, or, sql } from 'drizzle-orm';
+import { aboutOf, vesselsOf } from '../../detection/signal.js';
 import { addToGroup } from '../../util/collections.js';
 import type { Anomaly, FoundAnomaly } from './anomalies.js';
 import { withdrawAnomalies } from './anomaly-alerts.js';
 import { type Database, exclusively, inChunks } from './database.js';
 import { anomalies, type StoredSignal } from './schema.js';
-import { isNearInTime, leadOf, matterOf, Successors } from './successors.js';
+import { isNearAny, isNearInTime, leadOf, matterOf, Successors } from './successors.js';
 import { upsertRows } from './upsert.js';
 import { type CaseColumns, withCases } from './verdicts.js';
 
@@ -82,9 +82,6 @@ export function replaceAnomalies(db: Database, partition: string, { found, heard
 
 function storedNear(db: Database, found: FoundAnomaly[]): Promise<Anomaly[]> {
   const mmsis = sql.param(found.flatMap(({ signals }) => signals.flatMap(vesselsOf)));
-  const slack = SIGNAL_GAP_SECONDS * 1000;
-  const from = new Date(Math.min(...found.map(({ startTime }) => Number(startTime))) - slack);
-  const to = new Date(Math.max(...found.map(({ endTime }) => Number(endTime))) + slack);
   const ofVessels = or(
     sql`${anomalies.mmsi} = ANY(${mmsis})`,
     sql`${anomalies.otherMmsi} = ANY(${mmsis})`,
@@ -93,7 +90,7 @@ function storedNear(db: Database, found: FoundAnomaly[]): Promise<Anomaly[]> {
   return db
     .select()
     .from(anomalies)
-    .where(and(ofVessels, lte(anomalies.startTime, to), gte(anomalies.endTime, from)))
+    .where(and(ofVessels, isNearAny(anomalies, found)))
     .orderBy(anomalies.startTime, anomalies.id);
 }
 

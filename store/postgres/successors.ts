@@ -1,9 +1,10 @@
 /** When incidents are found afresh, their ids, kinds and times may change. This finds what an older one has become. */
 
+import { and, gte, lte, type SQL } from 'drizzle-orm';
 import { affairOf } from '../../detection/chains.js';
 import { SIGNAL_GAP_SECONDS } from '../../detection/signal.js';
 import { addToGroup } from '../../util/collections.js';
-import type { StoredSignal } from './schema.js';
+import type { anomalies, StoredSignal, verdicts } from './schema.js';
 
 /** An older incident or signal. */
 export type Earlier = Pick<StoredSignal, 'kind' | 'mmsi' | 'otherMmsi' | 'subject'> &
@@ -14,6 +15,19 @@ const msOf = (time: Date | string): number => Number(new Date(time));
 
 export const isNearInTime = (a: Earlier, b: Earlier): boolean =>
   msOf(a.startTime) <= msOf(b.endTime) + GAP_MS && msOf(b.startTime) <= msOf(a.endTime) + GAP_MS;
+
+/** The same in SQL: a table's rows that lie near in time to any of these, or between them. */
+export function isNearAny(
+  table: typeof anomalies | typeof verdicts,
+  found: Record<'startTime' | 'endTime', Date>[],
+): SQL | undefined {
+  const from = found.reduce(
+    (earliest, { startTime }) => Math.min(earliest, Number(startTime)),
+    Number.POSITIVE_INFINITY,
+  );
+  const to = found.reduce((latest, { endTime }) => Math.max(latest, Number(endTime)), from);
+  return and(lte(table.startTime, new Date(to + GAP_MS)), gte(table.endTime, new Date(from - GAP_MS)));
+}
 
 type Titled = { title: string; signals: StoredSignal[] };
 

@@ -1,13 +1,11 @@
 /** Reads the log of what analysts said, and works out the state of each incident's case from it. */
 
-import { and, gte, lte } from 'drizzle-orm';
 import { isMoreUrgent } from '../../detection/priority.js';
-import { SIGNAL_GAP_SECONDS } from '../../detection/signal.js';
 import { addToGroup } from '../../util/collections.js';
 import type { Database } from './database.js';
 import { exemptFrom, storedExemptions } from './exemptions.js';
 import { type anomalies, type CaseState, type StoredSignal, verdicts } from './schema.js';
-import { type Earlier, Successors } from './successors.js';
+import { type Earlier, isNearAny, Successors } from './successors.js';
 
 export type VerdictEntry = typeof verdicts.$inferSelect;
 type Judged = Pick<
@@ -35,13 +33,7 @@ function judgedBy({ about, startTime, endTime }: VerdictEntry): Earlier {
 export async function entriesOf<Row extends Judged>(db: Database, rows: Row[]): Promise<Map<Row, VerdictEntry[]>> {
   const byRow = new Map<Row, VerdictEntry[]>();
   if (rows.length === 0) return byRow;
-  const slack = SIGNAL_GAP_SECONDS * 1000;
-  const from = rows.reduce(
-    (earliest, { startTime }) => Math.min(earliest, Number(startTime)),
-    Number.POSITIVE_INFINITY,
-  );
-  const to = rows.reduce((latest, { endTime }) => Math.max(latest, Number(endTime)), from);
-  const isNear = and(lte(verdicts.startTime, new Date(to + slack)), gte(verdicts.endTime, new Date(from - slack)));
+  const isNear = isNearAny(verdicts, rows);
   const successors = new Successors(rows);
   for (const entry of await db.select().from(verdicts).where(isNear).orderBy(verdicts.id))
     for (const row of successors.of(judgedBy(entry))) addToGroup(byRow, row, entry);
