@@ -20,10 +20,17 @@ export function forkChild(entry: string, { niceness, nodeFlags = [], env }: Chil
     stdio: ['ignore', 2, 2, 'ipc'],
     env,
   });
-  // Set from here, its later threads inherit it.
-  if (child.pid) setPriority(child.pid, Math.max(getPriority(), niceness));
   // A send to a process that has just died fails; its exit is what gets reported.
-  return child.on('error', () => {});
+  child.on('error', () => {});
+  // One that never started has no exit to wait for.
+  if (child.pid === undefined) {
+    throw new Error(
+      `${process.execPath} could not be started. If Node was upgraded, start Wakeline again; if not, check the limits on processes and open files.`,
+    );
+  }
+  // Set from here, its later threads inherit it.
+  setPriority(child.pid, Math.max(getPriority(), niceness));
+  return child;
 }
 
 export async function killChild(child: ChildProcess): Promise<void> {

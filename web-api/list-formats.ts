@@ -11,10 +11,12 @@ const CSV = 'text/csv';
 export async function answerAsAsked(request: FastifyRequest, reply: FastifyReply, body: unknown): Promise<unknown> {
   const format = [ARROW_STREAM, CSV].find((type) => request.headers.accept?.includes(type));
   if (!format || reply.statusCode !== 200) return body;
+  // The answer to a heavy read comes as bytes, and has its format already.
+  if (typeof body !== 'string') return body;
   const response = (request.routeOptions.schema?.response as Record<number, z.ZodObject> | undefined)?.[200];
   if (!response?.shape?.nextCursor) return body;
 
-  const { items, nextCursor } = JSON.parse(String(body)) as Page<Record<string, unknown>>;
+  const { items, nextCursor } = JSON.parse(body) as Page<Record<string, unknown>>;
   const fields: Record<string, z.ZodType> = response.shape.items.element.shape;
   if (nextCursor) reply.header('wakeline-next-cursor', nextCursor);
   if (format === CSV) {

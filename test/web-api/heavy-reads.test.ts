@@ -1,7 +1,10 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { z } from 'zod';
+import { Reader } from '../../infra/reader.js';
 import { LakeQueries, TooSlowError } from '../../queries/lake-queries.js';
 import { createBaseApp } from '../../web-api/base-app.js';
 import { HEAVY, queueHeavyReads } from '../../web-api/heavy-reads.js';
+import { pageOf } from '../../web-api/schemas.js';
 
 /** A server whose reader answers only when it is told to. */
 async function serverWithSlowReader() {
@@ -65,6 +68,34 @@ test('a read whose client has left is not begun, and one that is running is told
   expect(asked.map(({ abandoned }) => abandoned.aborted)).toEqual([true, false, false]);
   asked[0].finish();
   expect((await until(() => asked[3])).url).toBe('/heavy/stayed');
+});
+
+test('a list that the reader has written as CSV is passed on as it is', async () => {
+  const schema = { response: { 200: pageOf(z.object({ name: z.string() })) } };
+  const reader = createBaseApp();
+  const server = createBaseApp();
+  queueHeavyReads(server, async (request) => {
+    const { statusCode, headers, rawPayload } = await reader.inject(request);
+    return { status: statusCode, headers, body: rawPayload };
+  });
+  for (const app of [reader, server])
+    app.get('/list', { config: HEAVY, schema }, async () => ({ items: [{ name: 'ANNA' }], nextCursor: 'more' }));
+  const { statusCode, headers, body } = await server.inject({ url: '/list', headers: { accept: 'text/csv' } });
+  expect([statusCode, headers['wakeline-next-cursor']]).toEqual([200, 'more']);
+  expect(body).toMatch(/^name\r?\nANNA\r?\n$/);
+});
+
+test('a read fails, and does not wait for ever, if the reader cannot be started', async () => {
+  const { execPath } = process;
+  onTestFinished(() => {
+    process.execPath = execPath;
+  });
+  // As when Node was upgraded under a running server.
+  process.execPath = `${execPath}-removed`;
+  const reader = new Reader('unused');
+  const asking = reader.ask({ method: 'GET', url: '/', headers: {} }, new AbortController().signal);
+  await expect(asking).rejects.toThrow('-removed could not be started');
+  await reader.close();
 });
 
 test('a query of the lake is ended when nobody waits for it', async () => {
