@@ -1,6 +1,6 @@
 /** Sends the alert log to listeners as server-sent events. */
 
-import { once } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { alertsAfter } from '../store/postgres/alerts.js';
@@ -33,6 +33,7 @@ export class AlertStream {
   /** Listeners who have come equally far share a query. */
   private readonly read: (sequence: string) => Promise<Events>;
   readonly listeners = new Set<Writable>();
+  private readonly closing = new AbortController();
   private readonly keepAlive = setInterval(() => this.sendComments(), KEEP_ALIVE_MS).unref();
 
   constructor(
@@ -40,12 +41,16 @@ export class AlertStream {
     private readonly notifications: Notifications,
     onFailedRead: (error: unknown) => void,
   ) {
+    const closed = this.closing.signal;
+    // Listeners who have come differently far each wait on it.
+    setMaxListeners(0, closed);
     // A listener stays connected while Postgres is away, and goes on from the same alert.
     this.read = sharedReads((sequence) =>
       eventsAfter(db, Number(sequence)).catch(async (error: unknown) => {
-        onFailedRead(error);
-        await sleep(RETRY_MS);
-        return { text: '', lastSequence: Number(sequence), hasMore: true };
+        // A server that stops takes its connections to Postgres with it.
+        if (!closed.aborted) onFailedRead(error);
+        await sleep(RETRY_MS, undefined, { signal: closed }).catch(() => {});
+        return { text: '', lastSequence: Number(sequence), hasMore: !closed.aborted };
       }),
     );
   }
@@ -66,6 +71,7 @@ export class AlertStream {
   }
 
   close(): void {
+    this.closing.abort();
     clearInterval(this.keepAlive);
   }
 

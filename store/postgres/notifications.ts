@@ -71,7 +71,9 @@ export class Notifications {
     const { signal } = this.closing;
     while (!signal.aborted) {
       // The woken may still have a connection to read with. If not, they report the fault.
-      await this.listenUntilCut().catch(() => this.wakeAll());
+      await this.listenUntilCut().catch(() => {
+        if (!signal.aborted) this.wakeAll();
+      });
       await sleep(RECONNECT_MS, undefined, { signal }).catch(() => {});
     }
   }
