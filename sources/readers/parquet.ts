@@ -1,7 +1,7 @@
 /** Parquet and GeoParquet. A "line" is a row, counted from 1. */
 
 import { InputError, messageOf } from '../../util/errors.js';
-import { pathLiteral, quoted } from '../../util/sql-text.js';
+import { pathLiteral } from '../../util/sql-text.js';
 import type { Member } from '../containers/members.js';
 import { BATCH_ROWS, MAX_COLUMNS, SAMPLE_ROWS } from '../limits.js';
 import { flattened, textOf } from './parquet-columns.js';
@@ -30,11 +30,14 @@ export async function countParquetRows(path: string, duck: SqlEngine): Promise<n
 
 async function* read(member: Member, { duck, range }: Reading): AsyncGenerator<Batch, number> {
   const path = await member.path();
-  const file = `${scanOf(path)} source`;
-  const shape = await (await duck.connection()).run(`FROM ${file} LIMIT 0`).catch(damaged);
-  const columns = shape
-    .columnNames()
-    .flatMap((name, index) => flattened({ name, value: `source.${quoted(name)}`, type: shape.columnType(index) }));
+  const shape = await (await duck.connection()).run(`FROM ${scanOf(path)} LIMIT 0`).catch(damaged);
+  const names = shape.columnNames();
+  // Under their own names, the file's columns could hide `source` or DuckDB's `file_row_number`.
+  const aliases = names.map((_, index) => `column${index}`);
+  const file = `${scanOf(path)} source(${aliases})`;
+  const columns = names.flatMap((name, index) =>
+    flattened({ name, value: aliases[index], type: shape.columnType(index) }),
+  );
   if (columns.length > MAX_COLUMNS) {
     throw new InputError(
       `It has ${columns.length} columns; the limit is ${MAX_COLUMNS}. Remove those that do not matter.`,

@@ -90,8 +90,14 @@ describe('Parquet', () => {
     expect(raw.at(-1)).toMatchObject({ line: ROWS, mmsi: '367000103', time, sog: 11.9, vessel_name: 'SHIP 3' });
   });
 
+  test('a column named file_row_number, as DuckDB saves it, is not taken for the order of the rows', async () => {
+    const plain = await readRaw(await parquetOf('SELECT *'));
+    const { raw } = await expectSameInShares(await parquetOf(`SELECT *, ${ROWS - 1} - n AS file_row_number`), [1500]);
+    expect(JSON.stringify(raw) === JSON.stringify(plain.raw)).toBe(true);
+  });
+
   test('a damaged page is refused, though the footer is whole', async () => {
-    const file = await parquetOf('SELECT * EXCLUDE (n)');
+    const file = await parquetOf("SELECT 'satellite' AS source, * EXCLUDE (n)");
     file.fill(0xff, Math.floor(0.6 * file.length), Math.floor(0.8 * file.length));
     await expect(readRaw(file)).rejects.toThrow('The Parquet file is cut short or corrupt');
   });
