@@ -7,12 +7,13 @@ import { MAX_REJECT_CHARACTERS } from '../../sources/limits.js';
 import { longRangeSog } from '../../sources/nmea/messages.js';
 import { CELL, CELLS, MICRO, type ParsedRows } from '../../sources/readers/parsed-rows.js';
 import type { Batch } from '../../sources/readers/reader.js';
-import { readColumns } from '../../store/lake/columns.js';
+import { fillColumns, readColumns } from '../../store/lake/columns.js';
 import type { Duck } from '../../store/lake/duck.js';
 import { typedColumns } from '../../store/lake/tables.js';
 import { literal } from '../../util/sql-text.js';
 import { unfilled } from '../../util/typed-arrays.js';
 import { loadRaw, type RawReports, type UnsortedReports, unsorted } from './day-files.js';
+import { EtaYears } from './eta-years.js';
 import type { RejectLog } from './reject-log.js';
 
 export interface Origin {
@@ -40,7 +41,7 @@ export async function* reportsOf(
   for await (const { relation, parsed, stageAgain } of slices) {
     await duck.run(`
       CREATE OR REPLACE TABLE batch AS
-      SELECT ${typedColumns('raw')}, is_long_range, fault, CASE WHEN fault NOTNULL THEN text END AS text
+      SELECT ${typedColumns('raw')}, is_long_range, yearless_eta, fault, CASE WHEN fault NOTNULL THEN text END AS text
       FROM (SELECT * REPLACE (CASE WHEN fault ISNULL THEN time END AS time), ${isOpaque} AS opaque_id,
                    ${literal(name)} AS source_file, ${literal(ingestedAt)} AS ingested_at,
                    CASE WHEN line = ${batch.unendedLine ?? 0} THEN ${lastField ? literal(lastField) : 'NULL'} END AS unended_field,
@@ -53,7 +54,8 @@ export async function* reportsOf(
       continue;
     }
     const longRange = layout.mapping.message_type ? await longRangeLines(duck) : new Set<number>();
-    const { reports, timeless } = withRepeats(staged, parsed, layout.divisors, longRange);
+    const etaYears = layout.mapping.eta ? await etaYearsOf(duck, staged) : undefined;
+    const { reports, timeless } = withRepeats(staged, parsed, layout.divisors, longRange, etaYears);
     if (timeless.length > 0 && stageAgain) await rejectFaults(layout.select(await stageAgain(timeless)));
     yield reports;
   }
@@ -65,12 +67,18 @@ async function longRangeLines(duck: Duck): Promise<Set<number>> {
   return new Set(rows.map(({ line }) => line));
 }
 
+async function etaYearsOf(duck: Duck, { staticIndex, staticRows }: RawReports): Promise<EtaYears> {
+  const [yearless] = await fillColumns(duck, ['epoch(yearless_eta)'], 'batch', staticIndex.length);
+  return new EtaYears(yearless, staticRows);
+}
+
 /** `timeless` are the lines that repeat a time which turned out to be unreadable. */
 function withRepeats(
   staged: RawReports,
   parsed: ParsedRows,
   divisors: Divisors,
   longRange: Set<number>,
+  etaYears?: EtaYears,
 ): { reports: UnsortedReports; timeless: number[] } {
   const { length, cells } = parsed;
   if (staged.staticIndex.length !== parsed.staged.length) throw new Error('Staged lines went missing.');
@@ -88,6 +96,7 @@ function withRepeats(
     time[row] = micros > 0 ? (Math.floor(times[from]) * 1e6 + micros - 1) / 1e6 : times[from];
     const staticFrom = cells[at + CELL.staticRow] | 0;
     staticIndex[row] = staged.staticIndex[staticFrom];
+    if (etaYears) staticIndex[row] = etaYears.staticIndexAt(time[row], staticFrom, staticIndex[row]);
     const isRepeat = parsed.staged[from] !== row;
     if (longRange.size > 0 && isRepeat && longRange.has(staged.numbers.line[staticFrom]))
       cells[at + CELL.sog] = longRangeSog(cells[at + CELL.sog]);

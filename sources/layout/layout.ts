@@ -28,7 +28,7 @@ import { coordinateSql, pointSql, requireDegrees } from './points.js';
 import { rolesOf } from './roles.js';
 import type { SampleRow } from './sample.js';
 import { chooseTimeColumns, findTimeByValues, lacksOffsets, type TimeColumns } from './time-columns.js';
-import { etaWithoutYearSql, isPlausible, timeSql } from './times.js';
+import { etaWithoutYearSql, isPlausible, timeSql, yearlessEtaSql } from './times.js';
 import { convertedSql, type Divisors, divisorOf, isMeasured, type MeasuredField, withUnitSql } from './units.js';
 
 export interface Layout extends Meaning {
@@ -38,7 +38,7 @@ export interface Layout extends Meaning {
   isLocalTime: boolean;
   /** `select` applies them. A reader that parses numbers itself must too. */
   divisors: Divisors;
-  /** The rows of a batch with the raw table's value columns, `line`, `text`, `is_long_range`, and `fault`: why it is rejected, if it is. */
+  /** The rows of a batch with the raw table's value columns, `line`, `text`, `is_long_range`, `yearless_eta`, and `fault`: why it is rejected, if it is. */
   select(relation: string): string;
 }
 
@@ -213,6 +213,7 @@ function selection(
                 WHEN epoch(time) > ${latestTime} THEN 'time in the future'
                 WHEN isnan(lat) OR isnan(lon) THEN 'unreadable position' END AS fault
     FROM (SELECT line, text, report_time AS time, ${texts.eta ? `coalesce(${etaForms})` : 'NULL'}::TIMESTAMP AS eta,
+                 ${texts.eta ? yearlessEtaSql('eta_text') : 'NULL'}::TIMESTAMP AS yearless_eta,
                  ${messageType} = ${LONG_RANGE_TYPE} AS is_long_range,
                  ${Object.entries(values).map(([field, sql]) => `${sql} AS ${field}`)}
           FROM (SELECT *, ${timeSql('time_text', time.format, timezone)} AS report_time, ${plain}

@@ -30,6 +30,5 @@ export function rolesOf({ time, position, ...fields }: Cells, width: number): Ro
     point: columnsIn(position)[0],
     time: columnsIn(time),
     statics: columnsIn(...Object.values(fields)),
-    eta: columnsIn(fields.eta),
   };
 }

@@ -138,12 +138,20 @@ export function timeSql(cell: string, format: string, timezone = 'UTC'): string 
   return `coalesce(${fromLocal(read(`trim(${cell})`))}, ${read(part(1))} - to_minutes(${minutes}))`;
 }
 
-export const hasNoYearSql = (eta: string): string => `${eta} LIKE '__-_____:__%'`;
+const LEAP_YEAR = '2000';
+
+const hasNoYearSql = (eta: string): string => `${eta} LIKE '__-_____:__%'`;
+
+const etaInYearSql = (cell: string, year: string): string =>
+  `try_strptime(${year} || '-' || rtrim(${cell}, 'Z'), ['%Y-%m-%d %H:%M', '%Y-%m-%dT%H:%M'])`;
+
+/** An ETA without a year, put into one that has every date. Null for any other text. */
+export const yearlessEtaSql = (cell: string): string =>
+  `CASE WHEN ${hasNoYearSql(cell)} THEN ${etaInYearSql(cell, LEAP_YEAR)} END`;
 
 /** An ETA as AIS sends it, `02-20 06:00` in UTC. It is of the year that puts it nearest to `time`. */
 export function etaWithoutYearSql(cell: string, time: string): string {
-  const inYear = (step: number): string =>
-    `try_strptime((year(${time}) + ${step}) || '-' || rtrim(${cell}, 'Z'), ['%Y-%m-%d %H:%M', '%Y-%m-%dT%H:%M'])`;
+  const inYear = (step: number): string => etaInYearSql(cell, `(year(${time}) + ${step})`);
   const choices = [-1, 0, 1].map((step) => `(abs(epoch(${inYear(step)} - ${time})), ${inYear(step)})`);
   return `CASE WHEN ${hasNoYearSql(cell)} THEN least(${choices})[2] END`;
 }

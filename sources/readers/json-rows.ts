@@ -22,7 +22,6 @@ const FRACTIONS: Record<string, RegExp> = {
   iso: /^("\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)\.(\d{1,6})(Z?")$/,
   epoch: /^(\d{10})(\d{3})()$/,
 };
-const ETA_WITHOUT_YEAR = /"..-.{5}:../;
 
 /** How to take a line of one shape apart. */
 interface Picker {
@@ -115,9 +114,8 @@ export class JsonRows {
   private staticLineOf(groups: string[], { statics, staticLines, latest }: Picker): number | undefined {
     const last = latest.get(groups[statics[0]]);
     if (last?.texts.every((text, at) => text === groups[statics[at]])) return last.line;
-    const text = joined(groups, statics);
-    const known = staticLines.get(text);
-    if (known !== undefined || (this.roles.eta.length > 0 && ETA_WITHOUT_YEAR.test(text))) return known;
+    const known = staticLines.get(joined(groups, statics));
+    if (known !== undefined) return known;
     const line = this.parsed.staged.length;
     const texts = statics.map((number) => copyOf(groups[number]));
     staticLines.set(texts.join(), line);

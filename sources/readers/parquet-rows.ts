@@ -5,7 +5,6 @@
 
 import type { DuckDBIntegerVector, DuckDBListVector } from '@duckdb/node-api';
 import { MOTION } from '../../ais/report-columns.js';
-import { hasNoYearSql } from '../layout/times.js';
 import { type Column, coordinateOf, microsOf, numberOf, pairOf, textOf } from './parquet-columns.js';
 import { CELL, CELLS, type ParsedRows, repeatedTime } from './parsed-rows.js';
 import type { ColumnReader, Meaning, SqlEngine } from './reader.js';
@@ -19,7 +18,7 @@ export interface RowSpan {
 }
 
 export interface RowPlan {
-  /** SQL for each row's microseconds since 1970, whether its static row depends on those, and its `MOTION`. */
+  /** SQL for each row's microseconds since 1970, and its `MOTION`. */
   select(relation: string): string;
   statics: string[];
 }
@@ -31,13 +30,12 @@ export function planRows(columns: Column[], { roles, timeFormat, timeSql }: Mean
   if (!pair) return undefined;
   const stamp = roles.time.length === 1 && timeFormat === 'iso' ? microsOf(columns[roles.time[0]]) : undefined;
   const numbers = Object.entries(roles.numbers).map(([name, index]) => `${numberOf(columns[index])} AS ${name}`);
-  const texts = [...new Set([...roles.time, ...roles.eta])].map((index) => `${textOf(columns[index])} AS c${index}`);
+  const texts = roles.time.map((index) => `${textOf(columns[index])} AS c${index}`);
   const inner = [...numbers, ...texts, `${pair} AS pair`, `${stamp ?? 'NULL'} AS stamp`];
 
   const motion: string[] = MOTION.map((name) => (name in roles.numbers ? name : 'NULL'));
   if (roles.point !== undefined) motion.splice(0, 2, coordinateOf('pair[2]'), coordinateOf('pair[1]'));
-  const hasBareEta = ['false', ...roles.eta.map((index) => hasNoYearSql(`c${index}`))].join(' OR ');
-  const outer = [stamp ? 'stamp' : `epoch_us(${timeSql})`, hasBareEta, ...motion];
+  const outer = [stamp ? 'stamp' : `epoch_us(${timeSql})`, ...motion];
   return {
     select: (relation) =>
       `SELECT ${outer.map((value, at) => `${value} AS v${at}`)} FROM (SELECT ${inner} FROM ${relation})`,
@@ -63,7 +61,7 @@ export async function parseRows(
   parsed.clear();
   parsed.reserve(span.length);
   const { cells, staged } = parsed;
-  const addRows = ([stamps, hasBareEta, lat, lon, sog, cog, heading]: Float64Array[]): void => {
+  const addRows = ([stamps, lat, lon, sog, cog, heading]: Float64Array[]): void => {
     let second = Number.NaN;
     let timeLine: number | undefined;
     for (let index = 0; index < stamps.length; index++) {
@@ -74,7 +72,7 @@ export async function parseRows(
       cells[at + CELL.sog] = sog[index];
       cells[at + CELL.cog] = cog[index];
       cells[at + CELL.heading] = heading[index];
-      let isSure = hasBareEta[index] !== 1;
+      let isSure = true;
       for (let cell = at + CELL.lat; cell <= at + CELL.heading; cell++) if (cells[cell] === UNSURE) isSure = false;
       const ownSecond = Math.floor(stamps[index] / 1e6);
       if (ownSecond !== second) timeLine = timeLines.get(ownSecond);

@@ -34,8 +34,6 @@ export interface Roles {
   point?: number;
   time: number[];
   statics: number[];
-  /** Those of `statics` that hold an ETA. One without a year depends on its row's time. */
-  eta: number[];
 }
 
 /** What a reader may know of a batch's layout. */

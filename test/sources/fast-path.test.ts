@@ -81,6 +81,20 @@ test('any delimited file reads the same by the fast path as by the general one',
   await fc.assert(property, { seed: 15, numRuns: 25, endOnFailure: true });
 });
 
+test('an ETA without a year takes that of its own row, not of the first row that had it', async () => {
+  const line = (time, eta) => `367000140,${time},40.6,-74.1,${eta}`;
+  const times = ['soon', '2023-03-01T10:00:00', '1970-01-01T00:00:00', '2023-12-30T10:00:00'];
+  const lines = [
+    'mmsi,time,lat,lon,eta',
+    ...Array(SAMPLE_ROWS).fill(line(times[1], '')),
+    ...times.map((time) => line(time, '')),
+    ...['02-20 06:00', '02-29 06:00', '00-00 24:60'].flatMap((eta) => times.map((time) => line(time, eta))),
+  ];
+  const { raw } = await readRaw(lines.join('\n').concat('\n'));
+  const etas = raw.slice(-6).map(({ eta }) => eta && new Date(eta / 1000).toISOString().slice(0, 13));
+  expect(etas).toEqual(['2023-02-20T06', '2024-02-20T06', '2024-02-29T06', '2024-02-29T06', null, null]);
+});
+
 test('the fast path stages the lines with a new time or static row, and stops at one that it is not sure of', () => {
   const header = ['Type of mobile', '# Timestamp', 'MMSI', 'Latitude', 'Longitude', 'ROT', 'Name'];
   const lines = [
