@@ -103,7 +103,7 @@ export class VesselTables {
 
   /** A vessel repeats itself every six minutes, so only changes are kept. */
   private async addRows(rows: string): Promise<void> {
-    const said = `hash(${PARTICULARS})`;
+    const said = `row(${PARTICULARS})`;
     const changes = await this.duck.objects<StaticRow>(`
       SELECT mmsi, coalesce(epoch(time), 0) AS seconds, ${asStaticValues('raw', PARTICULARS)}
       FROM (FROM ${rows} QUALIFY ${said} IS DISTINCT FROM lag(${said}) OVER (PARTITION BY mmsi ORDER BY time, line))

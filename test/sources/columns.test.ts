@@ -129,6 +129,15 @@ describe('other tables beside the positions', () => {
     return read(readFileSync(path), {}, 'ais.db');
   }
 
+  test('give a new destination to which DuckDB gives the same hash as to the old one', async () => {
+    const { positions } = await readDatabase(`
+      CREATE TABLE positions (mmsi, time, lat, lon);
+      CREATE TABLE statics (mmsi, time, destination);
+      INSERT INTO positions VALUES (219000001, 1657872010, 56, 7), (219000001, 1657872410, 56, 7);
+      INSERT INTO statics VALUES (219000001, 1657872000, 'HAMBURG1BERTH 10X'), (219000001, 1657872400, 'HAMBURGVBERTH 11X');`);
+    expect(positions.map(({ destination }) => destination)).toEqual(['HAMBURG1BERTH 10X', 'HAMBURGVBERTH 11X']);
+  });
+
   test("give a bare name or type only if it is surely the vessel's, and never fail the file", async () => {
     const { positions } = await readDatabase(`
       CREATE TABLE positions AS SELECT 219000001 AS mmsi, 1657872000 AS time, 56 AS lat, 7 AS lon;
