@@ -8,7 +8,7 @@ import { Worker } from 'node:worker_threads';
 import { dayOf } from '../ais/calendar.js';
 import type { Vessel } from '../ais/vessel.js';
 import type { AnomalyModel } from '../models/anomaly-model.js';
-import { NO_ATLAS } from '../models/atlas/rows.js';
+import { NO_ATLAS } from '../models/atlas/lookup.js';
 import { atlasFiles, loadAtlas } from '../queries/atlas.js';
 import { toAnomaly } from '../queries/findings.js';
 import { DamagedFileError } from '../store/damage.js';
@@ -50,7 +50,7 @@ export class DetectionLoop {
   /** A fingerprint of the criteria that the detector was last sent, and when they were last looked at. */
   private sent = { fingerprint: '', at: 0 };
   /** `files` is a fingerprint of the files that were loaded, and `dueAt` the earliest time to load them again. */
-  private atlas = { files: '', rows: NO_ATLAS, dueAt: 0 };
+  private atlas = { files: '', loaded: NO_ATLAS, dueAt: 0 };
   private saveAt = Date.now() + SAVE_MS;
   /** A save that is under way. The state comes in parts, so that rounds can go on between them. */
   private saving?: { batchId: number; parts: Uint8Array[]; ms: number };
@@ -164,8 +164,8 @@ export class DetectionLoop {
     if (fingerprintOf(names) === this.atlas.files) return;
     const load = async (): Promise<void> => {
       const paths = await this.store.lake.localPaths(names);
-      const rows = paths.length > 0 ? await Duck.use((duck) => loadAtlas(duck, paths)) : NO_ATLAS;
-      this.atlas = { files: fingerprintOf(names), rows, dueAt: Date.now() + RELOAD_REST_RATIO * (Date.now() - began) };
+      const loaded = paths.length > 0 ? await Duck.use((duck) => loadAtlas(duck, paths)) : NO_ATLAS;
+      this.atlas = { files: fingerprintOf(names), loaded, dueAt: Date.now() + RELOAD_REST_RATIO * (Date.now() - began) };
     };
     this.atlas.dueAt = Number.POSITIVE_INFINITY;
     // The first load is waited for, since the detector cannot tell what is usual without an atlas.
@@ -233,7 +233,7 @@ export class DetectionLoop {
         settings,
         zones,
         models: await loadAnomalyModels<AnomalyModel>(db, versions),
-        atlas: this.atlas.rows,
+        atlas: this.atlas.loaded,
       };
     this.sent = { fingerprint: criteria, at: Date.now() };
     return updates;

@@ -6,7 +6,7 @@ import type { Settings } from '../ais/settings.js';
 import type { Vessel } from '../ais/vessel.js';
 import { readImo } from '../ais/vessel-ids.js';
 import type { Incident } from '../detection/incidents.js';
-import type { AtlasRows } from '../models/atlas/rows.js';
+import type { Atlas } from '../models/atlas/lookup.js';
 import { type SeaModels, SeaScorers } from '../models/track-scoring.js';
 import { surroundingsOf } from '../queries/atlas.js';
 import { unpackReports } from '../store/feed-payload.js';
@@ -20,7 +20,7 @@ export interface Criteria {
   settings: Settings;
   zones: Awaited<ReturnType<typeof listZones>>;
   models: SeaModels;
-  atlas: AtlasRows;
+  atlas: Atlas;
 }
 
 /** Both come with the first round, and later only when they have changed. */

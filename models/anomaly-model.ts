@@ -5,7 +5,7 @@ import type { PlaceIndex } from '../ais/place-index.js';
 import type { TrackSettings } from '../ais/track.js';
 import { AtlasView } from './atlas/atlas.js';
 import { GROUPS, groupAndBitOf } from './atlas/grid.js';
-import type { AtlasRows } from './atlas/rows.js';
+import type { Atlas } from './atlas/lookup.js';
 import { trainAutoencoder } from './behaviour/autoencoder.js';
 import {
   type BehaviourModel,
@@ -38,7 +38,7 @@ export interface TrainedModel extends AnomalyModel {
 export interface TrainingData {
   /** In order of vessel and time. */
   sailings: Sailing[];
-  atlas: AtlasRows;
+  atlas: Atlas;
   places: PlaceIndex;
   tracks: TrackSettings;
 }

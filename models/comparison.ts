@@ -10,7 +10,7 @@ import { slotLegsOf } from '../ais/slots.js';
 import { buildTrack, pickReports, type Track } from '../ais/track.js';
 import { roundTo } from '../util/statistics.js';
 import { AtlasView } from './atlas/atlas.js';
-import type { AtlasRows } from './atlas/rows.js';
+import type { Atlas } from './atlas/lookup.js';
 import type { Sailing } from './consistency.js';
 import { seededRandom, shuffled } from './random.js';
 import { rankingQuality } from './ranking.js';
@@ -141,7 +141,7 @@ export function faultDetection(scorer: TrackScorer, heldOut: Sailing[]): Separat
   );
 }
 
-export function behaviourDetection(scorer: TrackScorer, heldOut: Sailing[], atlas: AtlasRows): Separation {
+export function behaviourDetection(scorer: TrackScorer, heldOut: Sailing[], atlas: Atlas): Separation {
   const voyages = ({ segment }: Sailing): Leg[][] =>
     runsOf(slotLegsOf(segment), ({ knots }) => knots >= 2 * UNDER_WAY_KNOTS, 0).flatMap((run) =>
       chunksOf(run, VOYAGE_LEGS),

@@ -6,7 +6,8 @@ import type { Track } from '../ais/track.js';
 import type { Surroundings } from '../detection/kind.js';
 import { AtlasView } from '../models/atlas/atlas.js';
 import { AROUND, ATLAS_COLUMNS, COARSE, cellAt, SUM_COLUMNS } from '../models/atlas/grid.js';
-import { AtlasBuilder, type AtlasRows, addAtlases, NO_ATLAS, writeAtlasRows } from '../models/atlas/rows.js';
+import type { Atlas } from '../models/atlas/lookup.js';
+import { AtlasBuilder, type AtlasRows, addAtlases, NO_ROWS, writeAtlasRows } from '../models/atlas/rows.js';
 import { loadPlaces } from '../reference/places.js';
 import { ColumnFile } from '../store/lake/column-file.js';
 import { readColumns } from '../store/lake/columns.js';
@@ -37,7 +38,7 @@ export async function atlasFiles(db: Database, day: Day): Promise<string[]> {
 }
 
 /** `tiles` is a query for the tiles that are needed; those around them are loaded too. Without it, all are. DuckDB's threads do the work. */
-export async function loadAtlas(duck: Duck, paths: string[], tiles?: string): Promise<AtlasRows> {
+export async function loadAtlas(duck: Duck, paths: string[], tiles?: string): Promise<Atlas> {
   const isNeeded = tiles
     ? `tile IN (SELECT tile + unnest([${AROUND}]) FROM (SELECT DISTINCT tile FROM (${tiles})) UNION SELECT -1)`
     : true;
@@ -48,7 +49,7 @@ export async function loadAtlas(duck: Duck, paths: string[], tiles?: string): Pr
      FROM ${scan('atlas', paths)} WHERE ${isNeeded} GROUP BY ALL`,
   ))
     builder.addColumns(columns);
-  return builder.build();
+  return { parts: [builder.build()] };
 }
 
 /** For jobs, which may block. */
@@ -57,7 +58,7 @@ export function readAtlas(path: string): AtlasRows {
   return new AtlasBuilder(numbers.key.length).addColumns(ATLAS_COLUMNS.map((name) => numbers[name])).build();
 }
 
-export function sumAtlases(paths: string[], first = NO_ATLAS): AtlasRows {
+export function sumAtlases(paths: string[], first = NO_ROWS): AtlasRows {
   let sum = first;
   for (const path of paths) sum = addAtlases(sum, readAtlas(path));
   return sum;
@@ -71,7 +72,7 @@ export function writeAtlas(table: 'atlas_share' | 'atlas' | 'month_atlas', rows:
 }
 
 /** What signals and models need to know of the world. */
-export function surroundingsOf(atlas: AtlasRows, allZones: StoredZone[] = []): Surroundings {
+export function surroundingsOf(atlas: Atlas, allZones: StoredZone[] = []): Surroundings {
   const zones = allZones.filter(alertsOnEntry);
   let view: AtlasView | undefined;
   return {

@@ -2,7 +2,8 @@
 
 import { basename } from 'node:path';
 import { AROUND, tileOf } from '../models/atlas/grid.js';
-import { type AtlasRows, addAtlases, NO_ATLAS, rowsOf, withinTiles } from '../models/atlas/rows.js';
+import type { Atlas } from '../models/atlas/lookup.js';
+import { type AtlasRows, addAtlases, NO_ROWS, rowsOf, withinTiles } from '../models/atlas/rows.js';
 import { NumberMap } from '../util/number-map.js';
 import { readAtlas } from './atlas.js';
 
@@ -13,39 +14,48 @@ interface Summed {
 }
 
 /** Several runs of days may be under way, each of which comes to this process now and then. */
-const MAX_KEPT = 6;
+const MAX_KEPT = 16;
 const DAYS_MISSED = 3;
 /** A larger atlas belongs to a day that takes far longer than reading it does. */
 const MAX_KEPT_ROWS = 6_000_000;
 
 let kept: Summed[] = [];
-let nearest = new Map<string, AtlasRows>();
-let last: { names: string; rows: AtlasRows } | undefined;
+let latestDays = new Map<string, AtlasRows>();
+let last: { names: string; atlas: Atlas } | undefined;
 
-/** The sum of `paths`, in and around the tiles that the files in `near` have. */
-export function atlasNear(paths: string[], near: string[]): AtlasRows {
-  const names = paths.map((path) => basename(path));
+const namesOf = (paths: string[]): string[] => paths.map((path) => basename(path));
+
+/** The atlas of these months and days, in and around the tiles of the last two days. */
+export function atlasNear(months: string[], days: string[]): Atlas {
+  const names = String(namesOf([...months, ...days]));
   // Every stage and share of a day wants the same.
-  if (last?.names === String(names)) return last.rows;
+  if (last?.names === names) return last.atlas;
   last = undefined;
-  const read = new Map<string, AtlasRows>();
-  for (const path of near) read.set(path, nearest.get(path) ?? readAtlas(path));
-  nearest = read;
-  const tiles = tilesAround([...read.values()]);
+  latestDays = new Map(days.slice(-2).map((path) => [path, read(path)]));
+  const tiles = tilesAround([...latestDays.values()]);
+  last = { names, atlas: { parts: [sumOf(months, tiles), sumOf(days, tiles)], tiles } };
+  return last.atlas;
+}
 
+const read = (path: string): AtlasRows => latestDays.get(path) ?? readAtlas(path);
+
+/** It may lack the cells of other tiles than these. */
+function sumOf(paths: string[], tiles: NumberMap): AtlasRows {
+  if (paths.length === 0) return NO_ROWS;
+  const names = namesOf(paths);
   const known = kept
     .toSorted((a, b) => b.names.length - a.names.length)
     .find((some) => some.names.every((name, at) => name === names[at]));
   const unread = paths.slice(known?.names.length ?? 0);
-  let rows = known?.rows ?? NO_ATLAS;
-  let added = NO_ATLAS;
+  let rows = known?.rows ?? NO_ROWS;
+  let added = NO_ROWS;
   let isWhole = true;
   for (const path of unread) {
     // Small days are summed first, since each addition copies all that it adds to.
-    added = addAtlases(added, read.get(path) ?? readAtlas(path));
+    added = addAtlases(added, read(path));
     if (path !== unread.at(-1) && rowsOf(added) < rowsOf(rows) / 4) continue;
     rows = addAtlases(rows, added);
-    added = NO_ATLAS;
+    added = NO_ROWS;
     if (rowsOf(rows) > MAX_KEPT_ROWS) {
       rows = withinTiles(rows, tiles);
       isWhole = false;
@@ -54,8 +64,7 @@ export function atlasNear(paths: string[], near: string[]): AtlasRows {
 
   const others = kept.filter((some) => some !== known || unread.length > DAYS_MISSED);
   kept = asManyAsFit(isWhole ? [{ names, rows }, ...others] : others);
-  last = { names: String(names), rows: { ...rows, tiles } };
-  return last.rows;
+  return rows;
 }
 
 function asManyAsFit(sums: Summed[]): Summed[] {

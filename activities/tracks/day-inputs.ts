@@ -1,7 +1,7 @@
 /** For stages that work on a day's tracks and need to see a little of the days around it. */
 
 import { addDays, type Day } from '../../ais/calendar.js';
-import type { AtlasRows } from '../../models/atlas/rows.js';
+import type { Atlas } from '../../models/atlas/lookup.js';
 import { atlasInputs } from '../../queries/atlas.js';
 import { atlasNear } from '../../queries/growing-atlas.js';
 import type { Catalogue, Partition } from '../../store/postgres/catalogue.js';
@@ -33,8 +33,8 @@ export async function planDayWithAtlas<Options>(
 }
 
 /** Only the cells that the day's vessels came near. */
-export const atlasAround = ({ paths: { atlas = [], month_atlas = [] } }: Task<unknown, unknown>): AtlasRows =>
-  atlasNear([...month_atlas, ...atlas], atlas.slice(-2));
+export const atlasAround = ({ paths: { atlas = [], month_atlas = [] } }: Task<unknown, unknown>): Atlas =>
+  atlasNear(month_atlas, atlas);
 
 /** The seas in which vessels were heard, by these partitions of the atlas or of habits. */
 export const seasIn = (partitions: Partition[]): string[] =>

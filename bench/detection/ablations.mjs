@@ -10,7 +10,7 @@ import { ALL_TIME, DAY } from '../../dist/ais/calendar.js';
 import { splitSegments } from '../../dist/ais/segments.js';
 import { buildTrack } from '../../dist/ais/track.js';
 import { AtlasView } from '../../dist/models/atlas/atlas.js';
-import { NO_ATLAS } from '../../dist/models/atlas/rows.js';
+import { NO_ATLAS } from '../../dist/models/atlas/lookup.js';
 import { rankingQuality } from '../../dist/models/ranking.js';
 import { TrackScorer } from '../../dist/models/track-scoring.js';
 import { loadAtlas } from '../../dist/queries/atlas.js';

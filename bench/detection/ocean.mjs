@@ -10,7 +10,7 @@ import { METRES_PER_NM, wrapDegrees } from '../../dist/ais/geodesy.js';
 import { splitSegments } from '../../dist/ais/segments.js';
 import { fixOf, sliceTrack } from '../../dist/ais/track.js';
 import { AtlasView } from '../../dist/models/atlas/atlas.js';
-import { NO_ATLAS } from '../../dist/models/atlas/rows.js';
+import { NO_ATLAS } from '../../dist/models/atlas/lookup.js';
 import { rankingQuality } from '../../dist/models/ranking.js';
 import { SeaScorers } from '../../dist/models/track-scoring.js';
 import { loadAtlas } from '../../dist/queries/atlas.js';

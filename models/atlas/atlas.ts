@@ -29,7 +29,8 @@ import {
   SUM_SCALE,
   TOPIC,
 } from './grid.js';
-import { AtlasIndex, type AtlasRows, FIRST_SUM, WORDS } from './rows.js';
+import { type Atlas, type AtlasLookup, lookupsOf } from './lookup.js';
+import { FIRST_SUM, WORDS } from './rows.js';
 
 /** Something is usual at a place only from so many vessels and days. One ship, or a short blockage, is not enough. */
 const MIN_FOR_USUAL = { vessels: 4, days: 4 };
@@ -66,7 +67,7 @@ class Tally {
   private own = { group: 0, bit: 0 };
   private hiddenGroups = 0;
 
-  constructor(private readonly index: AtlasIndex) {}
+  constructor(private readonly lookups: AtlasLookup[]) {}
 
   clearFor(own: { group: number; bit: number }, hiddenGroups: number): this {
     this.own = own;
@@ -79,12 +80,17 @@ class Tally {
 
   /** Adds a cell's rows for this topic, or for so many consecutive `topics`. */
   add(cell: number, topic: number, topics = 1): this {
-    const { index, sums, masks, own, hiddenGroups } = this;
-    const { words } = index;
+    for (const lookup of this.lookups) this.addPart(lookup, cell, topic, topics);
+    return this;
+  }
+
+  private addPart(lookup: AtlasLookup, cell: number, topic: number, topics: number): void {
+    const { sums, masks, own, hiddenGroups } = this;
+    const { words } = lookup;
     const scale = 1 / SUM_SCALE;
     const beyond = (topic + topics) * GROUPS;
-    const start = index.seek(cell, topic) * WORDS;
-    const end = index.end * WORDS;
+    const start = lookup.seek(cell, topic) * WORDS;
+    const end = lookup.end * WORDS;
     for (let at = start; at < end && words[at] < beyond; at += WORDS) {
       const group = words[at] % GROUPS;
       if ((hiddenGroups >> group) & 1) continue;
@@ -97,7 +103,6 @@ class Tally {
       sums[3] += scale * words[at + 6];
       sums[4] += scale * words[at + 7];
     }
-    return this;
   }
 
   /** The number of distinct vessels, estimated from the bits that are set (linear counting). It works up to about a thousand. */
@@ -117,6 +122,7 @@ const CLASSES = VESSEL_CLASSES.length;
 
 /** The working memory that all views of one atlas share. */
 interface SharedCache {
+  lookups: AtlasLookup[];
   tally: Tally;
   /** A vessel asks the same questions for as long as it stays in a cell, so the answers are kept. */
   questions: CacheKeys;
@@ -124,25 +130,26 @@ interface SharedCache {
   movement: CellMovement;
 }
 
-const caches = new WeakMap<AtlasIndex, SharedCache>();
+const caches = new WeakMap<Atlas, SharedCache>();
 
-function cacheOf(index: AtlasIndex): SharedCache {
-  const existing = caches.get(index);
+function cacheOf(atlas: Atlas): SharedCache {
+  const existing = caches.get(atlas);
   if (existing) return existing;
+  const lookups = lookupsOf(atlas);
   const questions = new CacheKeys(14);
   const cache = {
-    tally: new Tally(index),
+    lookups,
+    tally: new Tally(lookups),
     questions,
     answers: new Array(questions.size).fill(undefined),
-    movement: new CellMovement(index),
+    movement: new CellMovement(lookups),
   };
-  caches.set(index, cache);
+  caches.set(atlas, cache);
   return cache;
 }
 
 /** The atlas without one vessel's own traffic. UsualTraffic documents the methods. */
 export class AtlasView implements UsualTraffic {
-  private readonly index: AtlasIndex;
   private readonly cache: SharedCache;
   private readonly own: { group: number; bit: number };
   /** All that an answer depends on besides the question, as one number: the hidden groups, and the vessel's bit and class. */
@@ -150,23 +157,25 @@ export class AtlasView implements UsualTraffic {
 
   /** `hiddenGroups` has a bit for each group of vessels to leave out, so that training can imitate an atlas with little data. */
   constructor(
-    rows: AtlasRows,
+    atlas: Atlas,
     readonly vessel: Vessel,
     private readonly hiddenGroups = 0,
   ) {
-    this.index = AtlasIndex.of(rows);
-    this.cache = cacheOf(this.index);
+    this.cache = cacheOf(atlas);
     this.own = groupAndBitOf(vessel.key);
     const bitNumber = this.own.group * 32 + Math.clz32(this.own.bit);
     this.viewKey = (hiddenGroups * GROUPS * 32 + bitNumber) * CLASSES + VESSEL_CLASSES.indexOf(vessel.vesselClass);
   }
 
   get ownKnots(): number {
-    const { index } = this;
-    const row = index.seek(cellOfVessel(this.vessel.key), TOPIC.ownSpeed);
-    if (row >= index.end) return Number.NaN;
-    const weight = index.words[row * WORDS + FIRST_SUM];
-    const knots = index.words[row * WORDS + FIRST_SUM + 1];
+    let weight = 0;
+    let knots = 0;
+    for (const lookup of this.cache.lookups) {
+      const row = lookup.seek(cellOfVessel(this.vessel.key), TOPIC.ownSpeed);
+      if (row >= lookup.end) continue;
+      weight += lookup.words[row * WORDS + FIRST_SUM];
+      knots += lookup.words[row * WORDS + FIRST_SUM + 1];
+    }
     return knots / weight;
   }
 

@@ -3,7 +3,8 @@
 import { VESSEL_CLASSES } from '../../ais/codes.js';
 import { CacheKeys } from '../../util/cache-keys.js';
 import { GROUPS, OCTANTS, SUM_COLUMNS, SUM_SCALE, TOPIC } from './grid.js';
-import { type AtlasIndex, FIRST_SUM, WORDS } from './rows.js';
+import type { AtlasLookup } from './lookup.js';
+import { FIRST_SUM, WORDS } from './rows.js';
 
 const SUMS = SUM_COLUMNS.length;
 const WIDTH = SUMS + OCTANTS;
@@ -14,7 +15,7 @@ export class CellMovement {
   readonly values = new Float64Array(this.keys.size * WIDTH);
   private readonly passes = new Float64Array(OCTANTS);
 
-  constructor(private readonly index: AtlasIndex) {}
+  constructor(private readonly lookups: AtlasLookup[]) {}
 
   /** Where the cell's numbers start in `values`, until the next call. `leftOut` has a bit for each group of vessels to leave out. */
   offsetOf(cell: number, leftOut: number): number {
@@ -27,12 +28,22 @@ export class CellMovement {
   }
 
   private sumUp(cell: number, leftOut: number, first: number): void {
-    const { index, values, passes } = this;
-    const { words } = index;
+    const { values, passes } = this;
     for (let sum = 0; sum < SUMS; sum++) values[first + sum] = 0;
     for (let octant = 0; octant < OCTANTS; octant++) passes[octant] = 0;
-    const start = index.seek(cell, TOPIC.movement) * WORDS;
-    const end = index.end * WORDS;
+    for (const lookup of this.lookups) this.addPart(lookup, cell, leftOut, first);
+    for (let octant = 0; octant < OCTANTS; octant++) {
+      const toPort = passes[(octant + OCTANTS - 1) % OCTANTS];
+      const toStarboard = passes[(octant + 1) % OCTANTS];
+      values[first + SUMS + octant] = (toPort + passes[octant] + toStarboard) / SUM_SCALE;
+    }
+  }
+
+  private addPart(lookup: AtlasLookup, cell: number, leftOut: number, first: number): void {
+    const { values, passes } = this;
+    const { words } = lookup;
+    const start = lookup.seek(cell, TOPIC.movement) * WORDS;
+    const end = lookup.end * WORDS;
     for (let at = start; at < end; at += WORDS) {
       const group = words[at] % GROUPS;
       if ((leftOut >> group) & 1) continue;
@@ -43,11 +54,6 @@ export class CellMovement {
       } else if (topic === TOPIC.movement) {
         for (let sum = 0; sum < SUMS; sum++) values[first + sum] += words[at + FIRST_SUM + sum] / SUM_SCALE;
       }
-    }
-    for (let octant = 0; octant < OCTANTS; octant++) {
-      const toPort = passes[(octant + OCTANTS - 1) % OCTANTS];
-      const toStarboard = passes[(octant + 1) % OCTANTS];
-      values[first + SUMS + octant] = (toPort + passes[octant] + toStarboard) / SUM_SCALE;
     }
   }
 }

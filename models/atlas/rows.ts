@@ -1,6 +1,6 @@
 /** The atlas in memory, in a form that is quick both to add days to and to look a cell up in. */
 
-import { NumberMap } from '../../util/number-map.js';
+import type { NumberMap } from '../../util/number-map.js';
 import { orderOf, unfilled, widened } from '../../util/typed-arrays.js';
 import { GROUPS, TOPICS, tileOf } from './grid.js';
 
@@ -19,8 +19,6 @@ export interface AtlasRows {
   /** Each cell's first row, and at the end the number of rows. */
   starts: Int32Array;
   words: Uint32Array;
-  /** If given, the cells of other tiles count as absent. */
-  tiles?: NumberMap;
 }
 
 export const rowsOf = ({ starts }: AtlasRows): number => starts[starts.length - 1];
@@ -128,7 +126,7 @@ export class AtlasBuilder {
   }
 }
 
-export const NO_ATLAS = new AtlasBuilder().build();
+export const NO_ROWS = new AtlasBuilder().build();
 
 /** Writes out every row, in order of cell: its tile, and then ATLAS_COLUMNS. */
 export function writeAtlasRows({ cells, starts, words }: AtlasRows, into: { add(value: number): unknown }): void {
@@ -183,51 +181,4 @@ export function filterRows(rows: AtlasRows, isKept: (cell: number, topic: number
       if (isKept(cells[cellIndex], Math.floor(words[at] / GROUPS))) kept.add(cells[cellIndex], words, at);
   }
   return kept.finish();
-}
-
-const indexes = new WeakMap<AtlasRows, AtlasIndex>();
-
-/** Finds a cell's rows. */
-export class AtlasIndex {
-  readonly words: Uint32Array;
-  /** Where the rows end of the cell that `seek` was last asked for. */
-  end = 0;
-  private start = 0;
-  private cell = -1;
-  private readonly starts: Int32Array;
-  private readonly cellIndexes: NumberMap;
-  private readonly tiles?: NumberMap;
-
-  private constructor({ cells, starts, words, tiles }: AtlasRows) {
-    this.words = words;
-    this.starts = starts;
-    this.tiles = tiles;
-    this.cellIndexes = new NumberMap(cells.length);
-    for (let cellIndex = 0; cellIndex < cells.length; cellIndex++)
-      this.cellIndexes.getOrInsert(cells[cellIndex], cellIndex);
-  }
-
-  static of(rows: AtlasRows): AtlasIndex {
-    if (!indexes.has(rows)) indexes.set(rows, new AtlasIndex(rows));
-    return indexes.get(rows) as AtlasIndex;
-  }
-
-  /** The cell's first row with this topic or a later one. */
-  seek(cell: number, topic: number): number {
-    if (cell !== this.cell) {
-      let cellIndex = this.cellIndexes.get(cell);
-      if (cellIndex >= 0 && this.tiles?.get(tileOf(cell)) === -1) cellIndex = -1;
-      this.cell = cell;
-      this.start = cellIndex < 0 ? 0 : this.starts[cellIndex];
-      this.end = cellIndex < 0 ? 0 : this.starts[cellIndex + 1];
-    }
-    let low = this.start;
-    let high = this.end;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.words[middle * WORDS] < topic * GROUPS) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
 }

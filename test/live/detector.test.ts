@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { resolveSettings } from '../../detection/settings.js';
 import { LiveDetector } from '../../live/detector.js';
 import { readState, stateInParts } from '../../live/saved-state.js';
-import { NO_ATLAS } from '../../models/atlas/rows.js';
+import { NO_ATLAS } from '../../models/atlas/lookup.js';
 import { surroundingsOf } from '../../queries/atlas.js';
 import { FeedDecoder } from '../../sources/feed-decoder.js';
 import { positionsOf } from '../support/feeds.js';

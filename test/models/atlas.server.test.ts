@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { AtlasView } from '../../models/atlas/atlas.js';
-import { AtlasBuilder, addAtlases, NO_ATLAS, writeAtlasRows } from '../../models/atlas/rows.js';
+import { AtlasBuilder, addAtlases, NO_ROWS, writeAtlasRows } from '../../models/atlas/rows.js';
 import { atlasFiles, loadAtlas } from '../../queries/atlas.js';
 import { Duck } from '../../store/lake/duck.js';
 import { folderWith } from '../support/files.js';
@@ -70,7 +70,7 @@ test("days add up to the sums of their rows, and to their masks' union", () => {
       }
       return builder.build();
     });
-    writeAtlasRows(atlases.reduce(addAtlases, NO_ATLAS), { add: (value) => cells.push(value) });
+    writeAtlasRows(atlases.reduce(addAtlases, NO_ROWS), { add: (value) => cells.push(value) });
     const ordered = [...expected].sort(([a], [b]) => a - b).flatMap(([, values]) => values);
     expect(cells.filter((_, at) => at % 10 > 0)).toEqual(ordered);
   });

@@ -5,7 +5,7 @@ import { PlaceIndex } from '../../ais/place-index.js';
 import { slotLegsOf } from '../../ais/slots.js';
 import { trainAnomalyModel } from '../../models/anomaly-model.js';
 import { AtlasView } from '../../models/atlas/atlas.js';
-import { NO_ATLAS } from '../../models/atlas/rows.js';
+import { NO_ATLAS } from '../../models/atlas/lookup.js';
 import { legPredictor } from '../../models/behaviour/prediction.js';
 import { legWindows } from '../../models/behaviour/windows.js';
 import { calibrate, scoreOf } from '../../models/calibration.js';

@@ -5,7 +5,7 @@ import { PlaceIndex } from '../../ais/place-index.js';
 import { insertReport, thinReportsBefore, trackFrom } from '../../live/recent-track.js';
 import { trainAnomalyModel } from '../../models/anomaly-model.js';
 import { AtlasView } from '../../models/atlas/atlas.js';
-import { NO_ATLAS } from '../../models/atlas/rows.js';
+import { NO_ATLAS } from '../../models/atlas/lookup.js';
 import { progressWindows } from '../../models/behaviour/progress/windows.js';
 import { seededRandom } from '../../models/random.js';
 import { loadTensorFlow } from '../../models/tensorflow.js';

@@ -1,6 +1,6 @@
 import { resolveSettings } from '../../detection/settings.js';
 import { LiveDetector } from '../../live/detector.js';
-import { NO_ATLAS } from '../../models/atlas/rows.js';
+import { NO_ATLAS } from '../../models/atlas/lookup.js';
 import { surroundingsOf } from '../../queries/atlas.js';
 import { replaceAnomalies } from '../../store/postgres/listing.js';
 
