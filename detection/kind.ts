@@ -46,14 +46,14 @@ export interface SegmentContext extends Surroundings {
 }
 export type PairContext = Surroundings & { vesselOf(key: number): Vessel };
 
+/**
+ * Its tables `activity`, `sightings`, `feed_hours` and `vessel_days` reach beyond the month, and `month_days` and `particulars` do not.
+ * All but `sightings` have the column `sea`. Vessels are compared only within one, so that another sea's traffic hides no outage here.
+ */
 export interface MonthContext {
   month: Period;
-  /** Runs SQL over the views that the anomalies stage defines. */
+  run(statements: string): Promise<void>;
   rows<Row>(query: string): AsyncIterable<Row>;
-}
-
-/** Its views are `all_days`, which reaches some days beyond the month, `all_activity`, and `all_sightings` from the month's start. */
-export interface AllSeasContext extends MonthContext {
   places: PlaceIndex;
   /** By MMSI, its main hull's log in this month and the next. `isShared` if it has another hull. */
   logsOf(mmsis: string[]): Promise<Map<string, { log: PackedLog; isShared: boolean }>>;
@@ -83,10 +83,7 @@ export interface Kind<Name extends string = string> {
   /** For what shows only in all of a vessel's reports together. */
   detectInReports?(context: VesselContext, thresholds: Record<Name, number>): Observation[];
   detectInPairs?(context: PairContext, thresholds: Record<Name, number>): PairCheck<Observation>;
-  /** It is called for one sea at a time. */
   detectInMonth?(context: MonthContext, thresholds: Record<Name, number>): AsyncIterable<VesselObservation>;
-  /** The same for what two seas may each show half of. */
-  detectInAllSeas?(context: AllSeasContext, thresholds: Record<Name, number>): AsyncIterable<VesselObservation>;
   /** For what shows only in several other signals together. */
   detectInSignals?(signals: Signal[], thresholds: Record<Name, number>): VesselObservation[];
   /** Whether the last few reports are enough to show it. A feed that is too busy to check everything at once checks these first. */

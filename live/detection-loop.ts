@@ -165,7 +165,11 @@ export class DetectionLoop {
     const load = async (): Promise<void> => {
       const paths = await this.store.lake.localPaths(names);
       const loaded = paths.length > 0 ? await Duck.use((duck) => loadAtlas(duck, paths)) : NO_ATLAS;
-      this.atlas = { files: fingerprintOf(names), loaded, dueAt: Date.now() + RELOAD_REST_RATIO * (Date.now() - began) };
+      this.atlas = {
+        files: fingerprintOf(names),
+        loaded,
+        dueAt: Date.now() + RELOAD_REST_RATIO * (Date.now() - began),
+      };
     };
     this.atlas.dueAt = Number.POSITIVE_INFINITY;
     // The first load is waited for, since the detector cannot tell what is usual without an atlas.

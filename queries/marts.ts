@@ -52,15 +52,17 @@ const FEED_DOWN_SHARE = 0.25;
 /** What is usual is the median of so many days before and after, so that a quiet season is no outage. */
 export const USUAL_DAYS = 14;
 
-export const vesselsByHour = (activity: string): string =>
-  `SELECT hour, count(DISTINCT mmsi) AS vessels FROM ${activity} GROUP BY ALL`;
+/** Each value of the columns in `apart` is counted by itself. */
+export const vesselsByHour = (activity: string, apart: string[] = []): string =>
+  `SELECT ${[...apart, 'hour']}, count(DISTINCT mmsi) AS vessels FROM ${activity} GROUP BY ALL`;
 
 /** The hours in which it was up, of those that `vesselsByHour` has counted. */
-export const feedHoursAmong = (counted: string): string =>
-  `SELECT hour FROM ${counted} QUALIFY vessels >= ${FEED_DOWN_SHARE} * median(vessels) 
-   OVER (PARTITION BY hour(hour) ORDER BY hour RANGE BETWEEN INTERVAL ${USUAL_DAYS} DAYS PRECEDING AND INTERVAL ${USUAL_DAYS} DAYS FOLLOWING)`;
+export const feedHoursAmong = (counted: string, apart: string[] = []): string =>
+  `SELECT ${[...apart, 'hour']} FROM ${counted} QUALIFY vessels >= ${FEED_DOWN_SHARE} * median(vessels) 
+   OVER (PARTITION BY ${[...apart, 'hour(hour)']} ORDER BY hour RANGE BETWEEN INTERVAL ${USUAL_DAYS} DAYS PRECEDING AND INTERVAL ${USUAL_DAYS} DAYS FOLLOWING)`;
 
-export const feedHoursOf = (activity: string): string => feedHoursAmong(`(${vesselsByHour(activity)})`);
+export const feedHoursOf = (activity: string, apart: string[] = []): string =>
+  feedHoursAmong(`(${vesselsByHour(activity, apart)})`, apart);
 
 export interface LatestPosition {
   mmsi: string;

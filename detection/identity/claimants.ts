@@ -4,7 +4,7 @@ import type { Period } from '../../ais/calendar.js';
 import type { LogEntry } from '../../ais/logbook/entry.js';
 import { isPlaceholderImo } from '../../ais/vessel-ids.js';
 import { groupBy } from '../../util/collections.js';
-import type { AllSeasContext } from '../kind.js';
+import type { MonthContext } from '../kind.js';
 import { MIN_REPORTS } from './claims.js';
 import { type Sender, type Sighting, selectSightings, senderOf } from './stretches.js';
 
@@ -29,7 +29,7 @@ const claims = (heldSeconds: number): string => `
   WITH sent AS (
     SELECT mmsi, imo, call_sign, vessel_name, length_m, min(first_time) AS first_time, max(last_time) AS last_time,
            sum(epoch(last_time - first_time)) AS seconds, sum(reports) AS reports
-    FROM all_days WHERE NOT is_opaque GROUP BY ALL),
+    FROM vessel_days WHERE NOT is_opaque GROUP BY ALL),
   particulars AS (
     SELECT *, unnest([1, 2, 3]) AS place, unnest(['IMO number', 'call sign', 'name and length']) AS particular,
            unnest([imo, call_sign, vessel_name || ', ' || round(length_m)::INTEGER || ' m']) AS value
@@ -45,7 +45,7 @@ const claims = (heldSeconds: number): string => `
   ORDER BY place, value, heard DESC, mmsi`;
 
 /** Those of each value together, the most heard first. */
-export async function claimantsOf(context: AllSeasContext, heldSeconds: number): Promise<Claimant[][]> {
+export async function claimantsOf(context: MonthContext, heldSeconds: number): Promise<Claimant[][]> {
   const all: Claim[] = [];
   for await (const claim of context.rows<Claim>(claims(heldSeconds))) {
     if (claim.particular !== 'IMO number' || !isPlaceholderImo(claim.value)) all.push(claim);
@@ -53,7 +53,8 @@ export async function claimantsOf(context: AllSeasContext, heldSeconds: number):
   const mmsis = all.map(({ mmsi }) => mmsi);
   const logs = await context.logsOf(mmsis);
   const sightings: Sighting[] = [];
-  for await (const sighting of context.rows<Sighting>(selectSightings('all_sightings', mmsis)))
+  const sinceMonthBegan = `(FROM sightings WHERE epoch(start_time) >= ${context.month.start})`;
+  for await (const sighting of context.rows<Sighting>(selectSightings(sinceMonthBegan, mmsis)))
     sightings.push(sighting);
   const sightingsByMmsi = groupBy(sightings, ({ mmsi }) => mmsi);
   const claimants = all.map((claim) => {

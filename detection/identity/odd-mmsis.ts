@@ -8,7 +8,7 @@ import { seaOf } from '../../ais/seas.js';
 import { isGear } from '../../ais/vessel.js';
 import { groupBy } from '../../util/collections.js';
 import { countOf } from '../../util/counting.js';
-import type { AllSeasContext, VesselObservation } from '../kind.js';
+import type { MonthContext, VesselObservation } from '../kind.js';
 import { isShipsBoat } from './claims.js';
 
 /** Just medium for a vessel that is known to be a ship, and low for any other. */
@@ -40,8 +40,8 @@ const heardIn = ({ start, end }: Period): string => `
            coalesce(max((reports, vessel_class)) FILTER (vessel_class <> 'unspecified')[2], 'unspecified') AS vesselClass,
            epoch(min(first_time)) AS start, epoch(max(last_time)) AS "end", sum(reports)::INTEGER AS reports,
            arg_min(first_lat, first_time) AS lat, arg_min(first_lon, first_time) AS lon
-    FROM all_days WHERE NOT is_opaque AND reports > 0 AND epoch(first_time) >= ${start} AND epoch(first_time) < ${end} GROUP BY mmsi)
-  SELECT *, mmsi IN (SELECT mmsi FROM all_activity) AS hasTrack,
+    FROM vessel_days WHERE NOT is_opaque AND reports > 0 AND epoch(first_time) >= ${start} AND epoch(first_time) < ${end} GROUP BY mmsi)
+  SELECT *, mmsi IN (SELECT mmsi FROM activity) AS hasTrack,
          regexp_matches(mmsi, '${SHIPS_MMSI}') AND replace(mmsi, mmsi[1], '') <> '' AS isOrdinary
   FROM heard ORDER BY mmsi`;
 
@@ -75,7 +75,7 @@ function* oddMmsisOfSea(vessels: Heard[]): Generator<VesselObservation> {
   }
 }
 
-export async function* oddMmsis({ rows, month }: AllSeasContext): AsyncGenerator<VesselObservation> {
+export async function* oddMmsis({ rows, month }: MonthContext): AsyncGenerator<VesselObservation> {
   const vessels: Heard[] = [];
   for await (const heard of rows<Heard>(heardIn(month))) vessels.push(heard);
   for (const ofSea of groupBy(vessels, seaOf).values()) yield* oddMmsisOfSea(ofSea);

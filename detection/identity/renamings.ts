@@ -5,7 +5,7 @@ import { metresBetween, type Position } from '../../ais/geodesy.js';
 import { isUnheard, type LogEntry, startOf } from '../../ais/logbook/entry.js';
 import { isGear } from '../../ais/vessel.js';
 import { groupBy } from '../../util/collections.js';
-import type { AllSeasContext, VesselObservation } from '../kind.js';
+import type { MonthContext, VesselObservation } from '../kind.js';
 import { circumstancesOf, MAX_CHANGE_SECONDS, OVERLAP_SECONDS, periodOfChange } from './change.js';
 import { isHeld } from './claims.js';
 import { isAmendment, isGarbled, isSameName } from './names.js';
@@ -30,8 +30,8 @@ interface Spell extends Period {
 const DAYS_OF_NAMES = `
   SELECT mmsi, vessel_name AS name, epoch(min(first_time)) AS start, epoch(max(last_time)) AS "end", sum(reports)::INTEGER AS reports,
          arg_min({lat: first_lat, lon: first_lon}, first_time) FILTER (reports > 0) AS place
-  FROM all_days
-  WHERE vessel_name NOTNULL AND mmsi IN (SELECT mmsi FROM all_days GROUP BY mmsi HAVING min(vessel_name) <> max(vessel_name))
+  FROM vessel_days
+  WHERE vessel_name NOTNULL AND mmsi IN (SELECT mmsi FROM vessel_days GROUP BY mmsi HAVING min(vessel_name) <> max(vessel_name))
   GROUP BY mmsi, vessel_name, first_time::DATE ORDER BY mmsi, start, "end", name`;
 
 const lengthOf = ({ start, end }: Period): number => end - start;
@@ -98,7 +98,7 @@ function isOfHull({ start, place }: Spell, log: LogEntry[]): boolean {
   return entries.some((entry) => !place || metresBetween(startOf(entry), place) <= entry.metres + SLACK_METRES);
 }
 
-export async function* renamings(context: AllSeasContext, heldSeconds: number): AsyncGenerator<VesselObservation> {
+export async function* renamings(context: MonthContext, heldSeconds: number): AsyncGenerator<VesselObservation> {
   const days: Spell[] = [];
   for await (const day of context.rows<Spell>(DAYS_OF_NAMES)) {
     if (!isGarbled(day.name) && !isGear(Number(day.mmsi), day.name)) days.push(day);

@@ -1,6 +1,6 @@
 /** Two MMSIs with the same particulars are either two vessels, or one that has changed her MMSI. */
 
-import type { AllSeasContext, VesselObservation } from '../kind.js';
+import type { MonthContext, VesselObservation } from '../kind.js';
 import { type Claimant, claimantsOf } from './claimants.js';
 import { newMmsiSignal } from './new-mmsis.js';
 import { successionsOf } from './stretches.js';
@@ -19,7 +19,7 @@ function sortOut(claimants: Claimant[], heldSeconds: number): { oneHull: Claiman
 }
 
 export async function* sharedParticulars(
-  context: AllSeasContext,
+  context: MonthContext,
   heldSeconds: number,
 ): AsyncGenerator<VesselObservation> {
   const groups = (await claimantsOf(context, heldSeconds)).map((claimants) => sortOut(claimants, heldSeconds));

@@ -5,7 +5,7 @@ import { CELL_DEGREES, describeMetres, METRES_PER_NM, metresBetween, type Positi
 import { groupBy } from '../../util/collections.js';
 import { literal } from '../../util/sql-text.js';
 import { median, sumOf } from '../../util/statistics.js';
-import type { AllSeasContext, VesselObservation } from '../kind.js';
+import type { MonthContext, VesselObservation } from '../kind.js';
 import { isOutOfReach, OVERLAP_SECONDS } from './change.js';
 import { type Claimant, describeClaimant } from './claimants.js';
 import { isShipsBoat } from './claims.js';
@@ -62,12 +62,12 @@ export function twoHullsOf<Who extends Sender>(
 type HourInCell = Position & { mmsi: string; hour: number };
 
 /** By MMSI, the middles of the cells in which each was heard in each hour of the month. */
-async function cellsOf({ rows, month }: AllSeasContext, pairs: TwoHulls[]): Promise<Map<string, HourInCell[]>> {
+async function cellsOf({ rows, month }: MonthContext, pairs: TwoHulls[]): Promise<Map<string, HourInCell[]>> {
   const mmsis = pairs.flatMap(({ first, second }) => [first.mmsi, second.mmsi]);
   const cells: HourInCell[] = [];
   const query = `
     SELECT mmsi, epoch(hour) AS hour, (cell_row + 0.5) * ${CELL_DEGREES}::DOUBLE AS lat, (cell_column + 0.5) * ${CELL_DEGREES}::DOUBLE AS lon
-    FROM all_activity WHERE mmsi IN (SELECT unnest([${mmsis.map(literal)}]::VARCHAR[]))
+    FROM activity WHERE mmsi IN (SELECT unnest([${mmsis.map(literal)}]::VARCHAR[]))
       AND epoch(hour) >= ${month.start} AND epoch(hour) < ${month.end}`;
   for await (const cell of rows<HourInCell>(query)) cells.push(cell);
   return groupBy(cells, ({ mmsi }) => mmsi);
@@ -113,7 +113,7 @@ function heardInTurns({ leaps }: TwoHulls, month: Period): Evidence | undefined 
 }
 
 /** One for each pair that shares an IMO number. */
-export async function* twoHullSignals(context: AllSeasContext, all: TwoHulls[]): AsyncGenerator<VesselObservation> {
+export async function* twoHullSignals(context: MonthContext, all: TwoHulls[]): AsyncGenerator<VesselObservation> {
   const pairs = all.filter(({ first }) => first.particular === 'IMO number');
   if (pairs.length === 0) return;
   const cells = await cellsOf(context, pairs);

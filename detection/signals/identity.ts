@@ -17,7 +17,7 @@ export const identity = defineKind({
   thresholds: {
     heldMinutes: setting(20, 1, 1440, 'A name or number must be sent for this long, or it may be one garbled message'),
   },
-  async *detectInAllSeas(context, { heldMinutes }) {
+  async *detectInMonth(context, { heldMinutes }) {
     const heldSeconds = heldMinutes * 60;
     yield* renamings(context, heldSeconds);
     yield* sharedParticulars(context, heldSeconds);

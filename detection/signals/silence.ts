@@ -1,5 +1,6 @@
 import { describeDuration, HOUR, type Period } from '../../ais/calendar.js';
 import { CELL_DEGREES, describeMetres, distanceMetres, type Position } from '../../ais/geodesy.js';
+import { seaOf } from '../../ais/seas.js';
 import { setting } from '../../ais/setting.js';
 import { defineKind } from '../kind.js';
 
@@ -16,12 +17,18 @@ const VANISHING = { vessels: 5, share: 0.02 };
 const MIN_OTHER_VISITS = 3;
 /** Vessels within about this many cells are heard by the same receivers. */
 const AREA_CELLS = 5;
+/** An area's receivers work in an hour in which they hear this share of the vessels that they heard before. */
+const AREA_HEARD_SHARE = 0.4;
 /** A vessel with no neighbours must have been heard this often, and be silent for this many of its usual intervals. */
 const ALONE = { minReports: 20, minIntervals: 10 };
 /** With fewer vessels in a sea, a silent feed cannot be told from silent vessels. */
 const MIN_FEED_VESSELS = 5;
 
+type Thresholds = Record<'minKnots' | 'minHours' | 'maxHours', number>;
+
 interface Silence extends Period, Position {
+  /** By whose traffic it was judged. */
+  sea: string;
   mmsi: string;
   hasNeighbours: boolean;
   /** Where it was next heard; null if it was not. */
@@ -33,15 +40,9 @@ interface Silence extends Period, Position {
   usualSeconds: number;
 }
 
-/** A vessel that was heard again is compared with others that were, and not with those that left for good. */
-const lossesLike = (table: string): string => `if(g.heard_again IS NULL, ${table}.times, ${table}.closed)`;
-
-/**
- * The steps: `ordered`, `fallen` and `gaps` find the long silences of vessels under way. `visits` to `total` count, by cell and
- * by vessel, how often a visit ends in one. `candidates` keeps the silences where others are heard well. `area_hours` and
- * `checked` tell whether the receivers there were working.
- */
-const silences = (thresholds: Record<'minKnots' | 'minHours' | 'maxHours', number>): string => `
+/** The long silences of vessels under way. A vessel has all of hers in each sea in which she was heard. */
+const createGaps = ({ minKnots, minHours, maxHours }: Thresholds): string => `
+  CREATE TABLE gaps AS
   WITH ordered AS (
     SELECT mmsi, epoch(end_time) AS start, end_lat AS lat, end_lon AS lon, end_knots AS knots, may_switch_off,
            epoch(lead(start_time) OVER later) AS heard_again, lead(start_lat) OVER later AS nextLat, lead(start_lon) OVER later AS nextLon,
@@ -51,58 +52,77 @@ const silences = (thresholds: Record<'minKnots' | 'minHours' | 'maxHours', numbe
            floor(ahead_lat / ${CELL_DEGREES}) AS ahead_row, floor(ahead_lon / ${CELL_DEGREES}) AS ahead_column,
            floor(cell_row / ${AREA_CELLS}) AS area_row, floor(cell_column / ${AREA_CELLS}) AS area_column
     FROM sightings WINDOW own AS (PARTITION BY mmsi), later AS (PARTITION BY mmsi ORDER BY start_time)),
-  fallen AS (
-    SELECT *, coalesce(heard_again, least(start + ${thresholds.maxHours * HOUR}, (SELECT epoch(max(hour)) FROM feed_hours))) AS "end",
-           (SELECT count(*) FROM feed_hours WHERE epoch(hour) > start AND epoch(hour) + ${HOUR} <= coalesce(heard_again, 1e12)) AS feed_hours
-    FROM ordered WHERE knots >= ${thresholds.minKnots} AND NOT is_outlasted),
-  gaps AS (FROM fallen WHERE "end" - start >= ${thresholds.minHours * HOUR}),
-  visits AS (SELECT cell_row, cell_column, mmsi, count(DISTINCT hour::DATE) AS days FROM activity GROUP BY ALL),
-  lost AS (SELECT cell_row, cell_column, mmsi, count(*) AS times, count(heard_again) AS closed FROM gaps WHERE feed_hours >= 1 GROUP BY ALL),
-  reception AS (FROM visits LEFT JOIN lost USING (cell_row, cell_column, mmsi)),
-  by_vessel AS (SELECT mmsi, sum(days) AS visits, coalesce(sum(times), 0) AS times, coalesce(sum(closed), 0) AS closed FROM reception GROUP BY ALL),
-  total AS (SELECT sum(visits) AS visits, sum(times) AS times, sum(closed) AS closed, count(*) AS vessels FROM by_vessel),
-  candidates AS (
-    SELECT g.*, here.visits >= ${MIN_OTHER_VISITS} AS hasNeighbours, ahead.visits AS visits_ahead
-    FROM gaps g, ${[
-      ['here', 'cell'],
-      ['ahead', 'ahead'],
-    ].map(
-      ([name, cell]) => `
-      LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(times), 0) AS losses FROM reception r
-               WHERE r.cell_row = g.${cell}_row AND r.cell_column = g.${cell}_column AND r.mmsi <> g.mmsi) ${name}`,
-    )},
-      LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(${lossesLike('r')}), 0) AS losses
-               FROM range(-${NEARBY.cells}, ${NEARBY.cells + 1}) north(y), range(-${NEARBY.cells}, ${NEARBY.cells + 1}) east(x), reception r
-               WHERE r.cell_row = g.cell_row + y AND r.cell_column = g.cell_column + x AND r.mmsi <> g.mmsi) nearby
-    WHERE NOT may_switch_off
-      AND nearby.losses + ${NEARBY.seaVisits} * (SELECT (${lossesLike('total')} - ${lossesLike('own')}) / (total.visits - own.visits + 1) FROM by_vessel own, total WHERE own.mmsi = g.mmsi)
-          <= ${NEARBY.share} * (nearby.visits + ${NEARBY.seaVisits})
-      AND "end" - start <= ${thresholds.maxHours * HOUR}
-      AND here.losses <= ${POOR_RECEPTION_SHARE} * here.visits AND ahead.losses <= ${POOR_RECEPTION_SHARE} * ahead.visits
-      -- A vessel that is often silent for as long is only poorly heard.
-      AND (SELECT count(*) FROM gaps o WHERE o.mmsi = g.mmsi AND 2 * (o."end" - o.start) >= g."end" - g.start) <= 2),
-  area_hours AS (
-    SELECT area_row, area_column, epoch(hour) AS hour, count(DISTINCT mmsi) AS vessels
-    FROM (SELECT DISTINCT area_row, area_column, y, x FROM candidates, range(-1, 2) north(y), range(-1, 2) east(x))
-    JOIN activity ON floor(cell_row / ${AREA_CELLS}) = area_row + y AND floor(cell_column / ${AREA_CELLS}) = area_column + x GROUP BY ALL),
+  feeds AS (SELECT sea, epoch(max(hour)) AS last_hour FROM feed_hours GROUP BY ALL),
+  long AS (
+    SELECT *, coalesce(heard_again, least(start + ${maxHours * HOUR}, last_hour)) AS "end"
+    FROM ordered JOIN (SELECT DISTINCT sea, mmsi FROM activity) USING (mmsi) LEFT JOIN feeds USING (sea)
+    WHERE knots >= ${minKnots} AND NOT is_outlasted AND "end" - start >= ${minHours * HOUR})
+  SELECT *, (SELECT count(*) FROM feed_hours f
+             WHERE f.sea = long.sea AND epoch(hour) > start AND epoch(hour) + ${HOUR} <= coalesce(heard_again, 1e12)) AS feed_hours
+  FROM long`;
+
+/** How often a visit to a cell ends in a silence: by cell and vessel, by vessel, and by sea. `closed` counts those after which she was heard again. */
+const CREATE_LOSSES = `
+  CREATE TABLE cell_losses AS
+  WITH visits AS (SELECT sea, cell_row, cell_column, mmsi, count(DISTINCT hour::DATE) AS days FROM activity GROUP BY ALL),
+  lost AS (SELECT sea, cell_row, cell_column, mmsi, count(*) AS times, count(heard_again) AS closed FROM gaps WHERE feed_hours >= 1 GROUP BY ALL)
+  FROM visits LEFT JOIN lost USING (sea, cell_row, cell_column, mmsi);
+  CREATE TABLE vessel_losses AS
+  SELECT sea, mmsi, sum(days) AS visits, coalesce(sum(times), 0) AS times, coalesce(sum(closed), 0) AS closed FROM cell_losses GROUP BY ALL;
+  CREATE TABLE sea_losses AS
+  SELECT sea, sum(visits) AS visits, sum(times) AS times, sum(closed) AS closed, count(*) AS vessels FROM vessel_losses GROUP BY ALL`;
+
+/** A vessel that was heard again is compared with others that were, and not with those that left for good. */
+const lossesLike = (table: string): string => `if(g.heard_again IS NULL, ${table}.times, ${table}.closed)`;
+
+const othersInCell = (row: string, column: string): string => `
+  LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(times), 0) AS losses FROM cell_losses r
+           WHERE r.sea = g.sea AND r.cell_row = ${row} AND r.cell_column = ${column} AND r.mmsi <> g.mmsi)`;
+
+/** The silences in places where others are heard well. */
+const createCandidates = ({ maxHours }: Thresholds): string => `
+  CREATE TABLE candidates AS
+  SELECT g.*, here.visits >= ${MIN_OTHER_VISITS} AS hasNeighbours, ahead.visits AS visits_ahead, total.vessels AS sea_vessels
+  FROM gaps g JOIN vessel_losses own USING (sea, mmsi) JOIN sea_losses total USING (sea),
+    ${othersInCell('g.cell_row', 'g.cell_column')} here,
+    ${othersInCell('g.ahead_row', 'g.ahead_column')} ahead,
+    LATERAL (SELECT coalesce(sum(days), 0) AS visits, coalesce(sum(${lossesLike('r')}), 0) AS losses
+             FROM range(-${NEARBY.cells}, ${NEARBY.cells + 1}) north(y), range(-${NEARBY.cells}, ${NEARBY.cells + 1}) east(x), cell_losses r
+             WHERE r.sea = g.sea AND r.cell_row = g.cell_row + y AND r.cell_column = g.cell_column + x AND r.mmsi <> g.mmsi) nearby
+  WHERE NOT may_switch_off AND "end" - start <= ${maxHours * HOUR}
+    AND nearby.losses + ${NEARBY.seaVisits} * ((${lossesLike('total')} - ${lossesLike('own')}) / (total.visits - own.visits + 1))
+        <= ${NEARBY.share} * (nearby.visits + ${NEARBY.seaVisits})
+    AND here.losses <= ${POOR_RECEPTION_SHARE} * here.visits AND ahead.losses <= ${POOR_RECEPTION_SHARE} * ahead.visits
+    -- A vessel that is often silent for as long is only poorly heard.
+    AND (SELECT count(*) FROM gaps o WHERE o.sea = g.sea AND o.mmsi = g.mmsi AND 2 * (o."end" - o.start) >= g."end" - g.start) <= 2`;
+
+/** Those candidates during which the receivers there were working. */
+const selectSilences = ({ minHours }: Thresholds): string => `
+  WITH area_hours AS (
+    SELECT sea, area_row, area_column, epoch(hour) AS hour, count(DISTINCT mmsi) AS vessels
+    FROM (SELECT DISTINCT sea, area_row, area_column, y, x FROM candidates, range(-1, 2) north(y), range(-1, 2) east(x)) areas
+    JOIN activity USING (sea)
+    WHERE floor(cell_row / ${AREA_CELLS}) = area_row + y AND floor(cell_column / ${AREA_CELLS}) = area_column + x GROUP BY ALL),
+  extents AS (
+    SELECT sea, min(cell_row) AS south, max(cell_row) AS north, min(cell_column) AS west, max(cell_column) AS east FROM cell_losses GROUP BY ALL),
   checked AS (
     -- In an outage of one receiver, most of the vessels around go quiet together.
-    SELECT *, (SELECT count(*) FROM area_hours a JOIN area_hours before USING (area_row, area_column)
-               WHERE a.area_row = c.area_row AND a.area_column = c.area_column AND before.hour = floor(c.start / ${HOUR}) * ${HOUR}
-                 AND a.hour > c.start AND a.hour + ${HOUR} <= least(c."end", c.start + ${(thresholds.minHours + 1) * HOUR})
-                 AND a.vessels >= 0.4 * (before.vessels - 1)) AS area_heard
+    SELECT *, (SELECT count(*) FROM area_hours a JOIN area_hours before USING (sea, area_row, area_column)
+               WHERE a.sea = c.sea AND a.area_row = c.area_row AND a.area_column = c.area_column AND before.hour = floor(c.start / ${HOUR}) * ${HOUR}
+                 AND a.hour > c.start AND a.hour + ${HOUR} <= least(c."end", c.start + ${(minHours + 1) * HOUR})
+                 AND a.vessels >= ${AREA_HEARD_SHARE} * (before.vessels - 1)) AS area_heard
     FROM candidates c)
-  SELECT mmsi, start, "end", lat, lon, nextLat, nextLon, knots, hasNeighbours, usualSeconds,
+  SELECT sea, mmsi, start, "end", lat, lon, nextLat, nextLon, knots, hasNeighbours, usualSeconds,
          CASE WHEN hasNeighbours THEN least(feed_hours, ("end" - start) / ${HOUR}) ELSE ("end" - start) / ${HOUR} END AS heardHours
-  FROM checked c
-  WHERE CASE WHEN hasNeighbours THEN area_heard >= greatest(1, floor(${thresholds.minHours}) - 1) AND visits_ahead >= ${MIN_OTHER_VISITS}
+  FROM checked c JOIN extents USING (sea)
+  WHERE CASE WHEN hasNeighbours THEN area_heard >= greatest(1, floor(${minHours}) - 1) AND visits_ahead >= ${MIN_OTHER_VISITS}
         -- Alone, it must turn up again further on: one that comes back where it left has been outside the data.
         ELSE own_reports >= ${ALONE.minReports} AND heard_again - start >= ${ALONE.minIntervals} * usualSeconds
-         AND (SELECT ahead_row BETWEEN min(a.cell_row) AND max(a.cell_row) AND ahead_column BETWEEN min(a.cell_column) AND max(a.cell_column) FROM activity a)
-         AND NOT EXISTS (FROM gaps o WHERE o.mmsi <> c.mmsi AND abs(o.start - c.start) < ${HOUR} AND abs(o."end" - c."end") < ${HOUR})
-         AND (feed_hours >= ("end" - start) / ${2 * HOUR} OR (SELECT count(DISTINCT mmsi) FROM activity) < ${MIN_FEED_VESSELS}) END
+         AND ahead_row BETWEEN south AND north AND ahead_column BETWEEN west AND east
+         AND NOT EXISTS (FROM gaps o WHERE o.sea = c.sea AND o.mmsi <> c.mmsi AND abs(o.start - c.start) < ${HOUR} AND abs(o."end" - c."end") < ${HOUR})
+         AND (feed_hours >= ("end" - start) / ${2 * HOUR} OR sea_vessels < ${MIN_FEED_VESSELS}) END
   QUALIFY heard_again IS NOT NULL
-       OR count(*) FILTER (heard_again IS NULL) OVER () <= greatest(${VANISHING.vessels}, ${VANISHING.share} * (SELECT vessels FROM total))`;
+       OR count(*) FILTER (heard_again IS NULL) OVER (PARTITION BY sea) <= greatest(${VANISHING.vessels}, ${VANISHING.share} * sea_vessels)`;
 
 /** A vessel under way that falls silent, where others are heard well, may have switched its transponder off. */
 export const silence = defineKind({
@@ -119,10 +139,13 @@ export const silence = defineKind({
     minKnots: setting(2, 0, 70, 'It must have been making this speed'),
     inshoreLengthM: setting(100, 0, 450, 'Inshore, where boats switch off at their berth, it must be this long'),
   },
-  async *detectInMonth({ rows }, thresholds) {
-    for await (const { nextLat, nextLon, knots, heardHours, hasNeighbours, usualSeconds, ...found } of rows<Silence>(
-      silences(thresholds),
-    )) {
+  async *detectInMonth({ run, rows }, thresholds) {
+    await run(createGaps(thresholds));
+    await run(CREATE_LOSSES);
+    await run(createCandidates(thresholds));
+    for await (const row of rows<Silence>(selectSilences(thresholds))) {
+      const { sea, nextLat, nextLon, knots, heardHours, hasNeighbours, usualSeconds, ...found } = row;
+      if (seaOf(found) !== sea) continue;
       const against = hasNeighbours
         ? 'where others are heard well'
         : `though usually heard every ${describeDuration(usualSeconds)}`;

@@ -26,18 +26,18 @@ export const unusualDraught = defineKind({
   async *detectInMonth({ rows }, thresholds) {
     const outliers = rows<Outlier>(`
     WITH reported AS (
-      SELECT vessel_key, draught_m AS draught, epoch(min(first_time)) AS start, epoch(max(last_time)) AS "end",
+      SELECT sea, vessel_key, draught_m AS draught, epoch(min(first_time)) AS start, epoch(max(last_time)) AS "end",
              arg_min(first_lat, first_time) AS lat, arg_min(first_lon, first_time) AS lon
-      FROM vessel_days WHERE draught_m IS NOT NULL AND reports > 0 GROUP BY ALL),
+      FROM month_days WHERE draught_m IS NOT NULL AND reports > 0 GROUP BY ALL),
     vessels AS (
-      SELECT vessel_key, mmsi, vessel_class AS vesselClass, coalesce(floor(log2(length_m / 25)), -9) AS size
+      SELECT sea, vessel_key, mmsi, vessel_class AS vesselClass, coalesce(floor(log2(length_m / 25)), -9) AS size
       FROM particulars),
     peers AS (
-      SELECT vesselClass, size, median(typical) AS usual, greatest(1.4826 * mad(typical), 0.2 * median(typical)) AS spread
-      FROM (SELECT vessel_key, median(draught) AS typical FROM reported GROUP BY ALL) JOIN vessels USING (vessel_key)
+      SELECT sea, vesselClass, size, median(typical) AS usual, greatest(1.4826 * mad(typical), 0.2 * median(typical)) AS spread
+      FROM (SELECT sea, vessel_key, median(draught) AS typical FROM reported GROUP BY ALL) JOIN vessels USING (sea, vessel_key)
       WHERE vesselClass NOT IN ('unspecified', 'other') GROUP BY ALL HAVING count(*) >= ${thresholds.minVessels})
     SELECT mmsi, start, "end", lat, lon, draught, usual, abs(draught - usual) / spread AS deviations, vesselClass, size > -9 AS hasLength
-    FROM reported JOIN vessels USING (vessel_key) JOIN peers USING (vesselClass, size)
+    FROM reported JOIN vessels USING (sea, vessel_key) JOIN peers USING (sea, vesselClass, size)
     WHERE deviations >= ${thresholds.deviations}`);
     for await (const { draught, usual, deviations, vesselClass, hasLength, ...found } of outliers) {
       const reason = `Reported a draught of ${draught.toFixed(1)} m where ${pluralOf(vesselClass)}${hasLength ? ' of its size' : ''} draw about ${usual.toFixed(1)} m`;

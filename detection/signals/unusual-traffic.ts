@@ -4,10 +4,12 @@ import { type Band, forecastBand, type Measure, wholePeriods } from '../../ais/f
 import { CELL_DEGREES } from '../../ais/geodesy.js';
 import { setting } from '../../ais/setting.js';
 import { pluralOf } from '../../ais/vessel.js';
-import { defineKind } from '../kind.js';
+import { groupBy } from '../../util/collections.js';
+import { defineKind, type MonthContext, type VesselObservation } from '../kind.js';
 import { mergeDetections } from '../signal.js';
 
 interface Series {
+  sea: string;
   subject: string;
   lat: number;
   lon: number;
@@ -15,26 +17,93 @@ interface Series {
 }
 
 const GROUPINGS = {
-  byCell: { subject: "cell_row || ',' || cell_column", label: (): string => 'vessels in this cell' },
+  byCell: { subject: 'cell_row, cell_column', label: (): string => 'vessels in this cell' },
   byClass: { subject: 'vessel_class', label: (subject: string): string => pluralOf(subject as VesselClass) },
   byVessel: { subject: 'mmsi', label: (): string => 'it' },
 };
 
-/** Only series that ever reach `fewest` vessels; a mean speed needs that many under way. */
-const seriesOf = (subject: string, length: number, fewest: number): string => `
-    SELECT subject, (median(cell_row) + 0.5) * ${CELL_DEGREES} AS lat, (median(cell_column) + 0.5) * ${CELL_DEGREES} AS lon,
+type Grouping = keyof typeof GROUPINGS;
+
+/** One kind of series, such as each class by the hour. */
+interface Watch {
+  grouping: Grouping;
+  /** Of a period, in seconds. */
+  length: number;
+  /** A count is unusual only from so many vessels, and a mean speed needs that many under way. */
+  fewest: number;
+  bandWidth: number;
+}
+
+/** A sea's periods, by their starts. */
+interface Periods {
+  /** Those in which the feed was up throughout. */
+  whole: Set<number>;
+  /** Those of them that are in the month and have enough history, in order. */
+  checked: number[];
+}
+
+/** Only series that ever reach `fewest` vessels. Most cells never see so many in all, which is quick to tell. */
+function selectSeries({ grouping, length, fewest }: Watch): string {
+  const { subject } = GROUPINGS[grouping];
+  return `
+    WITH busy AS (SELECT sea, ${subject} FROM activity GROUP BY ALL HAVING count(DISTINCT mmsi) >= ${fewest}),
+    periods AS (
+      SELECT sea, concat_ws(',', ${subject}) AS subject, floor(epoch(hour) / ${length}) * ${length} AS time, count(DISTINCT mmsi) AS vessels,
+             median(cell_row) AS cell_row, median(cell_column) AS cell_column,
+             CASE WHEN count(DISTINCT mmsi) FILTER (hours_under_way > 0) >= ${fewest} THEN sum(miles) / sum(hours_under_way) END AS speed
+      FROM activity SEMI JOIN busy USING (sea, ${subject}) GROUP BY 1, 2, 3)
+    SELECT sea, subject, (median(cell_row) + 0.5) * ${CELL_DEGREES} AS lat, (median(cell_column) + 0.5) * ${CELL_DEGREES} AS lon,
            list({time: time, vessels: vessels, speed: speed}) AS periods
-    FROM (SELECT ${subject} AS subject, floor(epoch(hour) / ${length}) * ${length} AS time, count(DISTINCT mmsi) AS vessels,
-                 median(cell_row) AS cell_row, median(cell_column) AS cell_column,
-                 CASE WHEN count(DISTINCT mmsi) FILTER (hours_under_way > 0) >= ${fewest} THEN sum(miles) / sum(hours_under_way) END AS speed
-          FROM activity GROUP BY 1, 2)
-    GROUP BY subject HAVING max(vessels) >= ${fewest}`;
+    FROM periods GROUP BY sea, subject HAVING max(vessels) >= ${fewest}`;
+}
+
+/** Without the seas that have no period to check. */
+async function periodsBySea({ rows, month }: MonthContext, length: number): Promise<Map<string, Periods>> {
+  const heard: { sea: string; hour: number }[] = [];
+  for await (const row of rows<(typeof heard)[number]>('SELECT sea, epoch(hour) AS hour FROM feed_hours'))
+    heard.push(row);
+  const bySea = new Map<string, Periods>();
+  for (const [sea, ofSea] of groupBy(heard, ({ sea }) => sea)) {
+    const hours = ofSea.map(({ hour }) => hour);
+    const whole = wholePeriods(hours, length);
+    const hasHistory = (time: number): boolean =>
+      forecastBand((earlier) => (whole.has(earlier) ? 0 : undefined), time, 'vessels', 1) !== undefined;
+    const checked = [...whole].filter((time) => time >= month.start && time < month.end && hasHistory(time));
+    if (checked.length > 0) bySea.set(sea, { whole, checked: checked.sort((a, b) => a - b) });
+  }
+  return bySea;
+}
 
 function describe(measure: Measure, value: number, { low, high }: Band, label: string, length: number): string {
   const per = length === DAY ? 'a day' : 'an hour';
   return measure === 'vessels'
     ? `${value} ${label} in ${per}, where ${Math.ceil(low)} to ${Math.floor(high)} were forecast`
     : `Over ${per}, ${label} averaged ${value.toFixed(1)} kn, where ${low.toFixed(1)} to ${high.toFixed(1)} were forecast`;
+}
+
+function outsideForecast(
+  { subject, lat, lon, periods }: Series,
+  measure: Measure,
+  { whole, checked }: Periods,
+  { grouping, length, fewest, bandWidth }: Watch,
+): VesselObservation[] {
+  const byStart = new Map(periods.map((period) => [period.time, period]));
+  // A period without a row had no vessels, and so no speed.
+  const whenEmpty = measure === 'vessels' ? 0 : undefined;
+  const valueAt = (time: number): number | undefined =>
+    whole.has(time) ? (byStart.get(time)?.[measure] ?? whenEmpty) : undefined;
+  const about = { mmsi: grouping === 'byVessel' ? subject : null, subject: `${subject}/${length}/${measure}` };
+  const outside = checked.flatMap((start) => {
+    const value = valueAt(start);
+    if (value === undefined) return [];
+    const band = forecastBand(valueAt, start, measure, bandWidth);
+    if (!band || (value >= band.low && value <= band.high)) return [];
+    if (measure === 'vessels' && Math.max(value, band.expected) < fewest) return [];
+    const reason = describe(measure, value, band, GROUPINGS[grouping].label(subject), length);
+    const strength = Math.min(10, Math.abs(value - band.expected) / (band.high - band.expected));
+    return [{ ...about, start, end: start + length, lat, lon, strength, score: strength, reason }];
+  });
+  return mergeDetections(outside);
 }
 
 /** A period with an hour in which the feed was down is neither checked nor learnt from. */
@@ -55,44 +124,21 @@ export const unusualTraffic = defineKind({
     byClass: setting(1, 0, 1, '1 watches each class'),
     byVessel: setting(0, 0, 1, "1 watches each vessel's mean speed"),
   },
-  async *detectInMonth({ rows, month }, thresholds) {
-    const heard: number[] = [];
-    for await (const { hour } of rows<{ hour: number }>('SELECT epoch(hour) AS hour FROM feed_hours')) heard.push(hour);
+  async *detectInMonth(context, thresholds) {
     const lengths: number[] = [];
     if (thresholds.hourly) lengths.push(HOUR);
     if (thresholds.daily) lengths.push(DAY);
+    const groupings = (Object.keys(GROUPINGS) as Grouping[]).filter((grouping) => thresholds[grouping]);
     for (const length of lengths) {
-      const whole = wholePeriods(heard, length);
-      const hasHistory = (time: number): boolean =>
-        forecastBand((earlier) => (whole.has(earlier) ? 0 : undefined), time, 'vessels', 1) !== undefined;
-      const starts = [...whole]
-        .filter((time) => time >= month.start && time < month.end && hasHistory(time))
-        .sort((a, b) => a - b);
-      for (const name of Object.keys(GROUPINGS) as (keyof typeof GROUPINGS)[]) {
-        if (!thresholds[name] || starts.length === 0) continue;
-        const fewest = name === 'byVessel' ? 1 : thresholds.minVessels;
-        const series = rows<Series>(seriesOf(GROUPINGS[name].subject, length, fewest));
-        for await (const { subject, lat, lon, periods } of series) {
-          const at = new Map(periods.map((period) => [period.time, period]));
-          const measures: Measure[] = name === 'byVessel' ? ['speed'] : ['vessels', 'speed'];
-          for (const measure of measures) {
-            // A period without a row had no vessels, and so no speed.
-            const whenEmpty = measure === 'vessels' ? 0 : undefined;
-            const valueAt = (time: number): number | undefined =>
-              whole.has(time) ? (at.get(time)?.[measure] ?? whenEmpty) : undefined;
-            const about = { mmsi: name === 'byVessel' ? subject : null, subject: `${subject}/${length}/${measure}` };
-            const outside = starts.flatMap((start) => {
-              const value = valueAt(start);
-              const band =
-                value === undefined ? undefined : forecastBand(valueAt, start, measure, thresholds.bandWidth);
-              if (value === undefined || !band || (value >= band.low && value <= band.high)) return [];
-              if (measure === 'vessels' && Math.max(value, band.expected) < fewest) return [];
-              const reason = describe(measure, value, band, GROUPINGS[name].label(subject), length);
-              const strength = Math.min(10, Math.abs(value - band.expected) / (band.high - band.expected));
-              return [{ ...about, start, end: start + length, lat, lon, strength, score: strength, reason }];
-            });
-            yield* mergeDetections(outside);
-          }
+      const bySea = await periodsBySea(context, length);
+      if (bySea.size === 0) continue;
+      for (const grouping of groupings) {
+        const fewest = grouping === 'byVessel' ? 1 : thresholds.minVessels;
+        const measures: Measure[] = grouping === 'byVessel' ? ['speed'] : ['vessels', 'speed'];
+        const watch = { grouping, length, fewest, bandWidth: thresholds.bandWidth };
+        for await (const series of context.rows<Series>(selectSeries(watch))) {
+          const periods = bySea.get(series.sea);
+          if (periods) for (const measure of measures) yield* outsideForecast(series, measure, periods, watch);
         }
       }
     }

@@ -72,19 +72,19 @@ export const navStatusName = (code: string): string =>
   `CASE WHEN ${code} IS NULL THEN 'Not reported' WHEN ${code} < 0 THEN 'Unknown' ELSE [${NAV_STATUS_NAMES.map(literal)}][${code} + 1] END`;
 
 /** For each vessel and particular, the value that the most reports gave; of equals, the latest, then the greatest. */
-export function bestKnownParticulars(vesselDays: string, columns = PARTICULAR_COLUMNS): string {
+export function bestKnownParticulars(vesselDays: string, columns = PARTICULAR_COLUMNS, keys = 'vessel_key'): string {
   const votes = columns.map(
     (column) => `
     LEFT JOIN (
-      SELECT vessel_key, max((reports, last_time, ${column}))[3] AS ${column}
-      FROM (SELECT vessel_key, ${column}, sum(reports) AS reports, max(last_time) AS last_time
+      SELECT ${keys}, max((reports, last_time, ${column}))[3] AS ${column}
+      FROM (SELECT ${keys}, ${column}, sum(reports) AS reports, max(last_time) AS last_time
             FROM heard WHERE ${column} IS NOT NULL GROUP BY ALL)
       GROUP BY ALL
-    ) USING (vessel_key)`,
+    ) USING (${keys})`,
   );
   return `(
-    WITH heard AS MATERIALIZED (SELECT vessel_key, mmsi, reports, first_time, last_time, ${columns} FROM ${vesselDays})
-    FROM (SELECT vessel_key, min(mmsi) AS mmsi, sum(reports) AS reports,
+    WITH heard AS MATERIALIZED (SELECT ${keys}, mmsi, reports, first_time, last_time, ${columns} FROM ${vesselDays})
+    FROM (SELECT ${keys}, min(mmsi) AS mmsi, sum(reports) AS reports,
                  min(first_time) AS first_time, max(last_time) AS last_time
           FROM heard GROUP BY ALL)
     ${votes.join('')})`;
