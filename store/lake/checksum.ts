@@ -7,7 +7,10 @@ export interface Digest {
   checksum: number;
 }
 
-export const chunksOf = (path: string): AsyncIterable<Buffer> => createReadStream(path, { highWaterMark: 1 << 20 });
+/** Each read allocates a whole chunk, and most files are small. */
+const CHUNK_BYTES = 128 * 1024;
+
+export const chunksOf = (path: string): AsyncIterable<Buffer> => createReadStream(path, { highWaterMark: CHUNK_BYTES });
 
 export async function measure(chunks: AsyncIterable<Buffer>): Promise<Digest> {
   let bytes = 0;
