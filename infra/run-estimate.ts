@@ -1,115 +1,141 @@
-/** How far a run has come. Its steps are planned stage by stage, so what is still ahead is judged from what stages usually cost. */
+/**
+ * How far a run has come. Its steps are planned stage by stage, so what is still ahead is judged from what stages usually
+ * cost, and from how the run's pace so far compares with that.
+ */
 
 import type { StageName } from '../activities/pipeline.js';
-import type { StageProgress } from '../store/postgres/runs.js';
+import type { LoadedSize } from '../store/postgres/catalogue.js';
+import type { StageWork } from '../store/postgres/run-work.js';
 import { roundTo, sumOf } from '../util/statistics.js';
 
-type Cost = [secondsAMillionRows: number, secondsADay: number, secondsOnce: number];
+/** In seconds on two cores. */
+interface Cost {
+  aMillionRows: number;
+  /** Of what the stage `events` has found so far. */
+  aThousandDetections?: number;
+  aDay?: number;
+  aMonth?: number;
+  once?: number;
+  /** Steps are planned a few months at a time. In the end it has one for each of these. */
+  stepsFor?: 'days' | 'months';
+  /** Whether a backfill may leave it out. */
+  isOptional?: boolean;
+}
 
-/** On two cores, in the order in which they begin. The cheap stages are counted with their neighbours. */
+/** In the order in which they begin. The cheap stages are counted with their neighbours. */
 const COSTS: Partial<Record<StageName, Cost>> = {
-  curated: [0.3, 0.04, 0.5],
-  pieces: [1.3, 0.05, 1],
-  rests: [0.8, 0.02, 1],
-  'month-ends': [0.2, 0, 2],
-  autoencoder: [0.1, 0, 15],
-  scores: [1.2, 0.03, 0.5],
-  events: [1.2, 0.03, 0.5],
-  anomalies: [0.5, 0.04, 2],
+  curated: { aMillionRows: 0.25, aDay: 0.04, once: 0.3 },
+  pieces: { aMillionRows: 1, aDay: 0.07, once: 0.5, stepsFor: 'days' },
+  habits: { aMillionRows: 0.35, aMonth: 0.3, stepsFor: 'months' },
+  rests: { aMillionRows: 0.5, aMonth: 0.5, stepsFor: 'months' },
+  logbook: { aMillionRows: 0.15, aMonth: 0.3, stepsFor: 'months' },
+  'month-ends': { aMillionRows: 0.2, once: 1.5 },
+  autoencoder: { aMillionRows: 0.1, once: 12, isOptional: true },
+  scores: { aMillionRows: 0.9, aDay: 0.04, once: 0.5, stepsFor: 'days', isOptional: true },
+  events: { aMillionRows: 0.9, aDay: 0.06, once: 0.5, stepsFor: 'days' },
+  anomalies: { aMillionRows: 0.15, aThousandDetections: 0.06, aMonth: 0.5, once: 1, stepsFor: 'months' },
 };
-const READING_SECONDS = { aMillionRows: 0.7, aFile: 0.2 };
-/** Steps are planned a few months at a time. In the end, a stage has as many as the earlier one that it is given here. */
-const STEPS_LIKE: Partial<Record<StageName, StageName>> = {
-  pieces: 'curated',
-  scores: 'curated',
-  events: 'curated',
-  rests: 'month-vessels',
-  anomalies: 'month-vessels',
-};
+const READING_SECONDS = { aMillionRows: 0.6, aFile: 0.2 };
+/** For the last stages and the summary. */
+const CLOSING_SECONDS = 1;
+/** The rest of a step that is split is in combining its shares. */
+const FRACTION_IN_SHARES = 0.8;
 /** Until this fraction of the work is done, the usual pace counts for more than the one that was seen. */
 const TRUSTED_FROM = 0.15;
-
-interface Size {
-  rows: number;
-  days: number;
-}
+/** A step is never counted down by more than this fraction of its usual time. */
+const MOST_COUNTED_DOWN = 0.9;
 
 export interface RunSoFar {
-  stages: StageProgress[];
+  stages: StageWork[];
   seconds: number;
   train: boolean;
-  /** For a run that reads no source: the positions and days of its months. */
-  alreadyLoaded?: Size;
+  /** For a run that reads no source: what its months hold. */
+  alreadyLoaded?: LoadedSize;
 }
 
-const hasWork = (stage?: StageProgress): boolean => stage !== undefined && stage.built + stage.pending > 0;
-const fractionOfStepsDone = ({ steps, pending }: StageProgress, expected = 0): number =>
-  steps > 0 ? (steps - pending) / Math.max(steps, expected) : 1;
-/** Steps that are unchanged do not count. */
-const fractionOfWorkDone = ({ built, pending }: StageProgress): number => (pending > 0 ? built / (built + pending) : 1);
+/** The seconds that a stage usually takes: in all, for what is done, and for the next step that will end. */
+interface Usual {
+  all: number;
+  done: number;
+  next: number;
+}
 
-const progressOf = ({ stages }: RunSoFar, name?: string): StageProgress | undefined =>
+const workOf = ({ stages }: RunSoFar, name?: string): StageWork | undefined =>
   stages.find(({ stage }) => stage === name);
+const stepsDone = ({ ended, shared }: StageWork): number => ended + FRACTION_IN_SHARES * shared;
+const fractionRead = (raw?: StageWork): number => (raw && raw.due > 0 ? stepsDone(raw) / raw.due : 1);
 
 export function estimateRun(run: RunSoFar): { shareDone: number; secondsLeft: number | null } {
   const { stages, seconds } = run;
-  const raw = progressOf(run, 'raw');
-  if (stages.length === 0 || (raw && fractionOfWorkDone(raw) === 0)) return { shareDone: 0, secondsLeft: null };
+  const raw = workOf(run, 'raw');
+  const isInFirstFile = raw !== undefined && raw.due > 0 && raw.ended === 0;
+  if (stages.length === 0 || isInFirstFile) return { shareDone: 0, secondsLeft: null };
 
   const size = sizeOf(run);
-  const costs = usualCosts(run, size);
-  const usualTotal = sumOf(costs.map(({ cost }) => cost));
-  const usualDone = sumOf(costs.map(({ cost, done }) => cost * done));
-  const { spent, expected } = paceSoFar(run, size.rows, usualDone);
-  const prior = Math.max(1, TRUSTED_FROM * usualTotal);
-  const computingLeft = ((spent + prior) / (expected + prior)) * (usualTotal - usualDone);
-  const readingLeft = raw ? seconds * (1 / fractionOfWorkDone(raw) - 1) : 0;
-  const left = Math.max(1, readingLeft + computingLeft);
+  const names = (Object.keys(COSTS) as StageName[]).filter((name) => run.train || name !== 'autoencoder');
+  const usual = names.map((name, index) => usualFor(run, name, names.slice(index + 1), size));
+  const all = sumOf(usual.map((stage) => stage.all));
+  const done = sumOf(usual.map((stage) => stage.done));
+  const next = sumOf(usual.map((stage) => stage.next));
+
+  // A long step tells nothing until it ends, so its time is counted down meanwhile.
+  const quietSeconds = Math.min(seconds, ...stages.map((stage) => stage.secondsSinceProgress ?? seconds));
+  const { spent, expected } = paceSoFar(run, size.rows, done + Math.min(quietSeconds, next));
+  const prior = Math.max(1, TRUSTED_FROM * all);
+  const pace = (spent + prior) / (expected + prior);
+  const computingLeft = pace * (all - done) - Math.min(quietSeconds, MOST_COUNTED_DOWN * pace * next);
+  const readingLeft = seconds * (1 / fractionRead(raw) - 1);
+  const left = readingLeft + computingLeft + CLOSING_SECONDS;
   return { shareDone: roundTo(Math.min(0.99, seconds / (seconds + left)), 2), secondsLeft: Math.round(left) };
 }
 
 /** While files are being read, the rest are taken to be like those so far. */
-function sizeOf(run: RunSoFar): Size {
+function sizeOf(run: RunSoFar): LoadedSize {
   if (run.alreadyLoaded) return run.alreadyLoaded;
-  const raw = progressOf(run, 'raw');
-  const curated = progressOf(run, 'curated');
-  const files = raw ? raw.built + raw.pending : 0;
-  const rows = raw && files > 0 ? (raw.rows / (raw.steps - raw.pending)) * files : 0;
-  return { rows, days: curated ? curated.built + curated.pending : files };
+  const raw = workOf(run, 'raw');
+  const files = raw?.due ?? 0;
+  const rows = raw && files > 0 ? (raw.rows / (raw.steps - raw.due + raw.ended)) * files : 0;
+  const days = workOf(run, 'curated')?.due ?? files;
+  return { rows, days, months: workOf(run, 'month-vessels')?.due ?? Math.ceil(days / 31) };
 }
 
-/** For each costly stage, the seconds that it usually takes, and the fraction of it that is done. */
-function usualCosts(run: RunSoFar, { rows, days }: Size): { cost: number; done: number }[] {
-  const names = Object.keys(COSTS).filter((name) => run.train || name !== 'autoencoder') as StageName[];
-  const scores = progressOf(run, 'scores');
-  return names.map((name, index) => {
-    const [byRows, byDay, once] = COSTS[name] as Cost;
-    const cost = byRows * rows * 1e-6 + byDay * days + once;
-    // A day's events are found together with its scores, if those are due.
-    const own = name === 'events' && hasWork(scores) ? scores : progressOf(run, name);
-    if (!own) {
-      const wasSkipped = names.slice(index + 1).some((later) => progressOf(run, later));
-      return { cost: wasSkipped ? 0 : cost, done: 0 };
-    }
-    if (!run.alreadyLoaded) return { cost, done: fractionOfStepsDone(own, progressOf(run, STEPS_LIKE[name])?.steps) };
-    // Without new files, what is unchanged costs nothing.
-    const costOfChanges = own.steps > 0 ? (cost * (own.built + own.pending)) / own.steps : 0;
-    return { cost: costOfChanges, done: fractionOfWorkDone(own) };
-  });
+function usualFor(run: RunSoFar, name: StageName, later: StageName[], size: LoadedSize): Usual {
+  const {
+    aMillionRows,
+    aThousandDetections = 0,
+    aDay = 0,
+    aMonth = 0,
+    once = 0,
+    stepsFor,
+    isOptional,
+  } = COSTS[name] as Cost;
+  const detections = workOf(run, 'events')?.rows ?? 0;
+  const byVolume = aMillionRows * size.rows * 1e-6 + aThousandDetections * detections * 1e-3;
+  const all = byVolume + aDay * size.days + aMonth * size.months + once;
+  const mayBeLeftOut = isOptional || run.alreadyLoaded !== undefined;
+  const isPassed = mayBeLeftOut && later.some((stage) => workOf(run, stage));
+  const scores = workOf(run, 'scores');
+  // A day's events are found together with its scores, if those are due.
+  const own = name === 'events' && scores?.due ? scores : workOf(run, name);
+  if (!own) return { all: isPassed ? 0 : all, done: 0, next: 0 };
+
+  // The size is that of new rows, which are in steps that are due, or else that of all rows.
+  const counted = run.alreadyLoaded ? own.steps : own.due;
+  const unplanned = stepsFor && !isPassed ? Math.max(0, size[stepsFor] - counted) : 0;
+  const aStep = all / Math.max(1, counted + unplanned);
+  const ahead = own.due - stepsDone(own);
+  return { all: aStep * (own.due + unplanned), done: aStep * stepsDone(own), next: aStep * Math.min(1, ahead) };
 }
 
 /** The seconds that this machine has spent, and those that the same work usually takes. */
 function paceSoFar(run: RunSoFar, rows: number, usualDone: number): { spent: number; expected: number } {
-  const raw = progressOf(run, 'raw');
-  const download = progressOf(run, 'download');
-  if (!download) {
-    const usualReading = raw
-      ? READING_SECONDS.aMillionRows * rows * 1e-6 * fractionOfWorkDone(raw) + READING_SECONDS.aFile * raw.built
-      : 0;
-    return { spent: run.seconds, expected: usualDone + usualReading };
+  const raw = workOf(run, 'raw');
+  if (!raw) return { spent: run.seconds, expected: usualDone };
+  if (workOf(run, 'download')) {
+    // Downloads go at the network's pace, which says nothing of this machine's.
+    const sinceReading = fractionRead(raw) < 1 ? 0 : (raw.secondsSinceProgress ?? 0);
+    return { spent: sinceReading, expected: usualDone };
   }
-  // Downloads go at the network's pace, which says nothing of this machine's.
-  const isReading = raw !== undefined && raw.pending > 0;
-  const spent = isReading ? 0 : run.seconds - Math.max(download.seconds, raw?.seconds ?? 0);
-  return { spent, expected: usualDone };
+  const usualReading = READING_SECONDS.aMillionRows * rows * 1e-6 + READING_SECONDS.aFile * raw.due;
+  return { spent: run.seconds, expected: usualDone + usualReading * fractionRead(raw) };
 }

@@ -7,6 +7,7 @@ import { slug } from '../ais/ports/port.js';
 import { fingerprintOf } from '../store/fingerprint.js';
 import { sizeOfMonths } from '../store/postgres/catalogue.js';
 import type { Database } from '../store/postgres/database.js';
+import { workOfStages } from '../store/postgres/run-work.js';
 import { findRun, latestRuns, type RunRecord, sourceNameOf, stageProgress, startRun } from '../store/postgres/runs.js';
 import { NotFoundError } from '../util/errors.js';
 import type { RunStatus, Runs } from '../web-api/services.js';
@@ -86,7 +87,8 @@ export class TemporalRuns implements Runs {
     const seconds = Math.max(0, Date.now() - Number(startedAt)) / 1000;
     const { source, from, to, train } = request as RunRequest;
     const alreadyLoaded = source === undefined ? await sizeOfMonths(this.db, from, to) : undefined;
-    return { stages, ...estimateRun({ stages, seconds, train, alreadyLoaded }) };
+    const work = await workOfStages(this.db, runId);
+    return { stages, ...estimateRun({ stages: work, seconds, train, alreadyLoaded }) };
   }
 
   private async describe(run: RunRecord): Promise<RunStatus> {

@@ -288,10 +288,12 @@ export async function listedFiles(db: Database): Promise<string[]> {
   return [...(await allPartitions(db)).flatMap(fileNames), ...sources];
 }
 
-/** The positions and days that these months hold. */
-export async function sizeOfMonths(db: Database, from: string, to: string): Promise<{ rows: number; days: number }> {
-  const { rows } = await db.execute<{ rows: number; days: number }>(sql`
-    SELECT coalesce(sum((counts ->> 'rows')::float8), 0) AS rows, count(*)::int AS days
+/** So many positions, in so many days and months. */
+export type LoadedSize = Record<'rows' | 'days' | 'months', number>;
+
+export async function sizeOfMonths(db: Database, from: string, to: string): Promise<LoadedSize> {
+  const { rows } = await db.execute<LoadedSize>(sql`
+    SELECT coalesce(sum((counts ->> 'rows')::float8), 0) AS rows, count(*)::int AS days, count(DISTINCT month)::int AS months
     FROM ${partitions} WHERE stage = 'curated' AND month BETWEEN ${from} AND ${to}`);
   return rows[0];
 }

@@ -138,9 +138,10 @@ export async function saveShareOutput(
   output: unknown,
 ): Promise<void> {
   const path = sql`ARRAY['shares', ${String(index)}, 'output']`;
+  const withOutput = sql`jsonb_set(${runSteps.split}, ${path}, ${JSON.stringify(output)}::jsonb)`;
   await db
     .update(runSteps)
-    .set({ split: sql`jsonb_set(${runSteps.split}, ${path}, ${JSON.stringify(output)}::jsonb)` })
+    .set({ split: sql`${withOutput} || jsonb_build_object('lastShareAt', now())` })
     .where(and(eq(runSteps.id, id), sql`${runSteps.split} ->> 'id' = ${splitId}`));
 }
 

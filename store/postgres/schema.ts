@@ -174,7 +174,12 @@ export const runSteps = wakeline.table(
     /** What the step needs beyond its key, kept here so that it stays out of workflow histories. */
     input: jsonb(),
     /** While a large step is split: its shares, and what each has made. */
-    split: jsonb().$type<{ id: string; sharedInput: unknown; shares: { scope: unknown; output?: unknown }[] }>(),
+    split: jsonb().$type<{
+      id: string;
+      sharedInput: unknown;
+      shares: { scope: unknown; output?: unknown }[];
+      lastShareAt?: string;
+    }>(),
     note: text(),
     sourceFileId: text('source_file_id'),
     startedAt: instant('started_at'),
