@@ -11,19 +11,23 @@ const KEEP_FREED_MEMORY = `glibc.malloc.mmap_threshold=${2 ** 25}:glibc.malloc.t
 const RETURN_FREED_MEMORY = `glibc.malloc.mmap_threshold=${2 ** 20}:glibc.malloc.trim_threshold=${2 ** 24}`;
 /** Live detection, the API and heartbeats must not wait for the bulk work. */
 const NICENESS = 10;
+/** Longer than the pause between two jobs of a busy run. */
+const FULL_AND_IDLE_MS = 1500;
 
 /** What a process was started as, and what its last job left it with. */
 interface State {
   isLowMemory: boolean;
   cacheGroup?: string;
   bytes: number;
+  /** Set while it is idle and about to be ended. */
+  ending?: NodeJS.Timeout;
 }
 
 /**
  * A fixed number of processes for jobs. They end when the pool is idle. One that has ended or crashed is replaced when it is next needed.
  *
  * Once a job has left its process with more than a job's memory, the pool goes into low-memory mode, which costs about a sixth of the time:
- * its processes return what they free, and one that is full of one stage's caches is replaced before it works on another.
+ * its processes return what they free, and one that is full of one stage's caches is ended when that stage has no more work for it.
  */
 export class JobPool {
   private readonly children = new Map<ChildProcess, State>();
@@ -43,6 +47,7 @@ export class JobPool {
 
   private readonly run: Compute = async ({ name }, input, folder, signal, cacheGroup = name) => {
     let child = this.idle.pop() ?? (await new Promise<ChildProcess>((resolve) => this.waiting.push(resolve)));
+    clearTimeout(this.children.get(child)?.ending);
     const kill = (): boolean => child.kill('SIGKILL');
     try {
       signal.throwIfAborted();
@@ -61,7 +66,7 @@ export class JobPool {
       signal.removeEventListener('abort', kill);
       const next = this.waiting.shift();
       if (next) next(child);
-      else this.idle.push(child);
+      else this.rest(child);
     }
   };
 
@@ -69,12 +74,21 @@ export class JobPool {
     await Promise.all([...this.children.keys()].map(killChild));
   }
 
+  private rest(child: ChildProcess): void {
+    this.idle.push(child);
+    const state = this.children.get(child);
+    if (state && this.isTooFull(state))
+      state.ending = setTimeout(() => child.kill('SIGKILL'), FULL_AND_IDLE_MS).unref();
+  }
+
+  private isTooFull({ bytes }: State): boolean {
+    return this.isLowMemory && bytes >= (this.config.jobMemoryMb * 2 ** 20) / 2;
+  }
+
   private isFit(child: ChildProcess, cacheGroup: string): boolean {
     const state = this.children.get(child);
     if (!state || child.killed || state.isLowMemory !== this.isLowMemory) return false;
-    return (
-      !state.isLowMemory || state.cacheGroup === cacheGroup || state.bytes < (this.config.jobMemoryMb * 2 ** 20) / 2
-    );
+    return state.cacheGroup === cacheGroup || !this.isTooFull(state);
   }
 
   private ask(child: ChildProcess, job: unknown[]): Promise<JobReply> {
