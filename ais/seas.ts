@@ -29,6 +29,7 @@ export const SEAS: [name: string, box: Box][] = [
   ['south-atlantic', [-68, -90, 20, 23.5]],
 ];
 export const ELSEWHERE = 'south-pacific';
+export const SEA_NAMES = [...new Set(SEAS.map(([name]) => name)), ELSEWHERE];
 /** Stands for the sea of a model that was trained on all of them. */
 export const ALL_SEAS = 'all-seas';
 

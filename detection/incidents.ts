@@ -66,12 +66,15 @@ const joined = (cause: Incident, symptom: Incident): Incident => ({
 /** Makes each chain that is a symptom of a graver one part of its evidence. */
 function withSymptoms(chains: Incident[]): Incident[] {
   const byCause = new Map<Incident, Incident[]>();
-  const causesByVessel = new Map<string, Incident[]>();
+  // By each of a cause's vessels, and by all of them together. In a crowd, one vessel has hundreds of causes, but a pair has few.
+  const causes = new Map<string, Incident[]>();
   for (const chain of chains.toSorted((a, b) => gravestFirst(a.lead, b.lead))) {
     const vessels = vesselsOf(chain.lead);
-    const cause = causesByVessel.get(vessels[0])?.find((graver) => isSymptom(chain, graver));
+    const together = vessels.toSorted().join();
+    const cause = causes.get(together)?.find((graver) => isSymptom(chain, graver));
     addToGroup(byCause, cause ?? chain, chain);
-    if (!cause) for (const mmsi of vessels) addToGroup(causesByVessel, mmsi, chain);
+    if (cause || vessels.length === 0) continue;
+    for (const key of new Set([...vessels, together])) addToGroup(causes, key, chain);
   }
   return [...byCause.values()].map((parts) => parts.reduce(joined));
 }

@@ -16,10 +16,15 @@ interface Series {
   periods: { time: number; vessels: number; speed: number | null }[];
 }
 
+/** `middle` is the aggregate that places a series. A median would be right for a cell too, but is slow. */
 const GROUPINGS = {
-  byCell: { subject: 'cell_row, cell_column', label: (): string => 'vessels in this cell' },
-  byClass: { subject: 'vessel_class', label: (subject: string): string => pluralOf(subject as VesselClass) },
-  byVessel: { subject: 'mmsi', label: (): string => 'it' },
+  byCell: { columns: 'cell_row, cell_column', middle: 'min', label: (): string => 'vessels in this cell' },
+  byClass: {
+    columns: 'vessel_class',
+    middle: 'median',
+    label: (subject: string): string => pluralOf(subject as VesselClass),
+  },
+  byVessel: { columns: 'mmsi', middle: 'median', label: (): string => 'it' },
 };
 
 type Grouping = keyof typeof GROUPINGS;
@@ -42,19 +47,19 @@ interface Periods {
   checked: number[];
 }
 
-/** Only series that ever reach `fewest` vessels. Most cells never see so many in all, which is quick to tell. */
+/** Only series that ever reach `fewest` vessels. */
 function selectSeries({ grouping, length, fewest }: Watch): string {
-  const { subject } = GROUPINGS[grouping];
+  const { columns, middle } = GROUPINGS[grouping];
   return `
-    WITH busy AS (SELECT sea, ${subject} FROM activity GROUP BY ALL HAVING count(DISTINCT mmsi) >= ${fewest}),
-    periods AS (
-      SELECT sea, concat_ws(',', ${subject}) AS subject, floor(epoch(hour) / ${length}) * ${length} AS time, count(DISTINCT mmsi) AS vessels,
-             median(cell_row) AS cell_row, median(cell_column) AS cell_column,
+    WITH periods AS (
+      SELECT sea, ${columns}, floor(epoch(hour) / ${length}) * ${length} AS time, count(DISTINCT mmsi) AS vessels,
+             ${middle}(cell_row) AS middle_row, ${middle}(cell_column) AS middle_column,
              CASE WHEN count(DISTINCT mmsi) FILTER (hours_under_way > 0) >= ${fewest} THEN sum(miles) / sum(hours_under_way) END AS speed
-      FROM activity SEMI JOIN busy USING (sea, ${subject}) GROUP BY 1, 2, 3)
-    SELECT sea, subject, (median(cell_row) + 0.5) * ${CELL_DEGREES} AS lat, (median(cell_column) + 0.5) * ${CELL_DEGREES} AS lon,
-           list({time: time, vessels: vessels, speed: speed}) AS periods
-    FROM periods GROUP BY sea, subject HAVING max(vessels) >= ${fewest}`;
+      FROM activity SEMI JOIN (SELECT sea, ${columns} FROM activity GROUP BY ALL HAVING count(*) >= ${fewest}) USING (sea, ${columns})
+      GROUP BY sea, ${columns}, time)
+    SELECT sea, concat_ws(',', ${columns}) AS subject, list({time: time, vessels: vessels, speed: speed}) AS periods,
+           (${middle}(middle_row) + 0.5) * ${CELL_DEGREES} AS lat, (${middle}(middle_column) + 0.5) * ${CELL_DEGREES} AS lon
+    FROM periods GROUP BY sea, ${columns} HAVING max(vessels) >= ${fewest}`;
 }
 
 /** Without the seas that have no period to check. */
