@@ -113,3 +113,6 @@ export const CELL_DEGREES = 0.1;
 export const COMPASS = ['N', 'NE', 'E', 'SE', 'S', 'SW', 'W', 'NW'];
 export const compassPoint = (from: Position, to: Position): string =>
   COMPASS[Math.round(courseBetween(from, to) / 45) % COMPASS.length];
+
+/** A key for the square degree that holds a position. */
+export const squareDegreeOf = ({ lat, lon }: Position): number => Math.floor(lat) * 360 + Math.floor(wrapDegrees(lon));

@@ -5,7 +5,7 @@
 
 import FlatQueue from 'flatqueue';
 import { groupBy } from '../util/collections.js';
-import { distanceMetres, interpolate, METRES_PER_NM, metresBetween, type Position } from './geodesy.js';
+import { distanceMetres, interpolate, METRES_PER_NM, metresBetween, type Position, squareDegreeOf } from './geodesy.js';
 
 export interface Waterway {
   name: string;
@@ -118,7 +118,9 @@ export class Seaways {
       this.legWaterway[leg] = waterway;
       this.legCost[leg] = this.milesBetween(from, to) * (factor + MILES_AN_HOUR * this.delayPerMile[waterway]);
     });
-    this.byDegree = groupBy([...this.lat.keys()], (node) => degreeKey(this.lat[node], this.lon[node]));
+    this.byDegree = groupBy([...this.lat.keys()], (node) =>
+      squareDegreeOf({ lat: this.lat[node], lon: this.lon[node] }),
+    );
     this.costs = new Float64Array(count).fill(Number.POSITIVE_INFINITY);
     this.before = new Int32Array(count);
     this.settled = new Uint8Array(count);
@@ -199,7 +201,7 @@ export class Seaways {
       found.length = 0;
       for (let north = -reach; north <= reach; north++)
         for (let east = -reach; east <= reach; east++)
-          for (const node of this.byDegree.get(degreeKey(place.lat + north, place.lon + east)) ?? [])
+          for (const node of this.byDegree.get(squareDegreeOf({ lat: place.lat + north, lon: place.lon + east })) ?? [])
             found.push({ node, metres: distanceMetres(place.lat, place.lon, this.lat[node], this.lon[node]) });
     }
     return found
@@ -256,8 +258,6 @@ export class Seaways {
     return distanceMetres(this.lat[from], this.lon[from], this.lat[to], this.lon[to]) / METRES_PER_NM;
   }
 }
-
-const degreeKey = (lat: number, lon: number): number => Math.floor(lat) * 360 + Math.floor((lon + 720) % 360);
 
 export const milesOf = (path: Position[]): number =>
   path.reduce((sum, place, at) => sum + (at > 0 ? metresBetween(path[at - 1], place) : 0), 0) / METRES_PER_NM;

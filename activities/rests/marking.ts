@@ -1,6 +1,6 @@
 /** Marks what each of a month's rests was, and gives each berth its port. */
 
-import { metresBetween, type Position } from '../../ais/geodesy.js';
+import { metresBetween, type Position, squareDegreeOf } from '../../ais/geodesy.js';
 import { DOING, type LogEntry } from '../../ais/logbook/entry.js';
 import type { PackedLog } from '../../ais/logbook/packed-log.js';
 import type { Places } from '../../ais/logbook/places.js';
@@ -32,9 +32,6 @@ const SQUARES_A_DEGREE = 1000;
 
 const entryOf = ({ log, index }: Rest): LogEntry => log.at(index);
 
-/** Rests are checked against the coastline one square degree at a time, so that each part of it is read once. */
-const regionOf = ({ lat, lon }: Position): number => Math.floor(lat) * 360 + Math.floor(lon);
-
 /** Returns the harbours that are in no list. */
 export async function markRests(
   all: Rest[],
@@ -42,7 +39,8 @@ export async function markRests(
   ports: PortDirectory,
   traffic: { duck: Duck; vertexPaths: string[] },
 ): Promise<Port[]> {
-  const rests = all.toSorted((a, b) => regionOf(a) - regionOf(b));
+  // One square degree at a time, so that each part of the coastline is read once.
+  const rests = all.toSorted((a, b) => squareDegreeOf(a) - squareDegreeOf(b));
   const doubtful = rests.filter((rest) => places.dependsOnTraffic(entryOf(rest)));
   const fairways = await findFairways(traffic.duck, traffic.vertexPaths, doubtful);
   const inFairways = new Set(doubtful.filter((_, index) => fairways.has(index)));
@@ -68,9 +66,9 @@ function quaysOf(stays: Rest[]): Quay[] {
   const byRegion = new Map<number, Quay[]>();
   for (const berth of busiestFirst) {
     const place = { lat: mean(berth.map(({ lat }) => lat)), lon: mean(berth.map(({ lon }) => lon)) };
-    const quay = byRegion.get(regionOf(place))?.find((each) => metresBetween(each, place) <= QUAY_METRES);
+    const quay = byRegion.get(squareDegreeOf(place))?.find((each) => metresBetween(each, place) <= QUAY_METRES);
     if (quay) quay.stays = quay.stays.concat(berth);
-    else addToGroup(byRegion, regionOf(place), { ...place, stays: berth });
+    else addToGroup(byRegion, squareDegreeOf(place), { ...place, stays: berth });
   }
   return [...byRegion.values()].flat();
 }

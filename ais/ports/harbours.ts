@@ -13,20 +13,13 @@ export const TOWN_METRES = 9000;
 /** Away from any town, a harbour is placed at the middle of a grid square of this size, so that it gets the same name in every month. */
 const SQUARE_DEGREES = 0.04;
 
-/** A cache of the nearest port to each square, since many vessels berth in the same one. */
-const squares = new WeakMap<Port[], Map<string, Port>>();
-
 /** Makes a port for a berth that is in no listed one. `indexed` is the World Port Index. */
 export function harbourAt(place: Position, towns: PointIndex<Town>, indexed: Port[]): Port {
   const town = towns.nearest(place, TOWN_METRES);
   if (town) return { ...town, country: countryName(town.countryCode), locode: '', size: '' };
   const middle = (degrees: number): number => (Math.floor(degrees / SQUARE_DEGREES) + 0.5) * SQUARE_DEGREES;
   const at = { lat: middle(place.lat), lon: middle(place.lon) };
-  const known = squares.get(indexed) ?? new Map<string, Port>();
-  const square = `${at.lat}/${at.lon}`;
-  const near = known.get(square) ?? nearestPort(indexed, at);
-  known.set(square, near);
-  squares.set(indexed, known);
+  const near = nearestPort(indexed, at);
   const miles = Math.round(metresBetween(near, at) / METRES_PER_NM);
   const name = `Harbour ${miles} nm ${compassPoint(near, at)} of ${near.name}`;
   return { ...at, name, locode: '', country: near.country, countryCode: near.countryCode, size: '' };

@@ -1,5 +1,5 @@
-import { firstAtLeast } from '../../util/statistics.js';
-import { distanceMetres, METRES_PER_DEGREE, METRES_PER_NM, type Position } from '../geodesy.js';
+import { FarIndex } from '../far-index.js';
+import { METRES_PER_NM, type Position } from '../geodesy.js';
 
 /** Its position is NaN if no list gives one. */
 export interface Port extends Position {
@@ -64,29 +64,11 @@ export const slug = (text: string): string =>
     .replace(/[^a-z0-9]+/g, '-')
     .replace(/^-|-$/g, '');
 
-const byLatitude = new WeakMap<Port[], { order: number[]; latitudes: number[] }>();
+const indexes = new WeakMap<Port[], FarIndex<Port>>();
 
-/** The nearest port at any distance; the first of equally near ones. It searches north and south only as far as a nearer one could be. */
+/** At any distance; the first of equally near ones. There must be some. */
 export function nearestPort(ports: Port[], position: Position): Port {
-  if (!byLatitude.has(ports)) {
-    const order = [...ports.keys()].sort((a, b) => ports[a].lat - ports[b].lat);
-    byLatitude.set(ports, { order, latitudes: order.map((index) => ports[index].lat) });
-  }
-  const { order, latitudes } = byLatitude.get(ports) as { order: number[]; latitudes: number[] };
-  const middle = firstAtLeast(latitudes, position.lat);
-  let nearest = 0;
-  let least = Number.POSITIVE_INFINITY;
-  const mayBeNearer = (at: number): boolean => Math.abs(latitudes[at] - position.lat) * METRES_PER_DEGREE <= least + 1;
-  for (const step of [1, -1]) {
-    const first = step > 0 ? middle : middle - 1;
-    for (let at = first; mayBeNearer(at); at += step) {
-      const { lat, lon } = ports[order[at]];
-      const metres = distanceMetres(lat, lon, position.lat, position.lon);
-      if (metres < least || (metres === least && order[at] < nearest)) {
-        nearest = order[at];
-        least = metres;
-      }
-    }
-  }
-  return ports[nearest];
+  const index = indexes.get(ports) ?? new FarIndex(ports);
+  indexes.set(ports, index);
+  return index.nearest(position) as Port;
 }

@@ -3,7 +3,7 @@
  * So where a day's traffic is thin and far from land, the atlas keeps only its coarse cells, and the stops.
  */
 
-import type { Position } from '../../ais/geodesy.js';
+import { type Position, squareDegreeOf } from '../../ais/geodesy.js';
 import { bitsIn } from '../../util/statistics.js';
 import { COARSE, GROUPS, levelOf, middleOfTile, TOPIC, tileOf } from './grid.js';
 import { type AtlasRows, filterRows, WORDS } from './rows.js';
@@ -11,16 +11,12 @@ import { type AtlasRows, filterRows, WORDS } from './rows.js';
 /** In one square degree and day. */
 const MIN_VESSELS = 3;
 
-function squareOf({ lat, lon }: Position): number {
-  return Math.floor(lat) * 360 + Math.floor(lon);
-}
-
 /** By square degree, a mask of the vessels of each group. */
 function vesselsBySquare({ cells, starts, words }: AtlasRows): Map<number, Int32Array> {
   const squares = new Map<number, Int32Array>();
   for (const [cellIndex, cell] of cells.entries()) {
     if (levelOf(cell) !== COARSE) continue;
-    const square = squareOf(middleOfTile(cell));
+    const square = squareDegreeOf(middleOfTile(cell));
     const masks = squares.get(square) ?? new Int32Array(GROUPS);
     squares.set(square, masks);
     for (let at = starts[cellIndex] * WORDS; at < starts[cellIndex + 1] * WORDS; at += WORDS)
@@ -36,7 +32,7 @@ export function thinned(day: AtlasRows, isCoastal: (place: Position) => boolean)
   const isDetailed = (tile: number): boolean => {
     if (!detailed.has(tile)) {
       const middle = middleOfTile(tile);
-      const vessels = squares.get(squareOf(middle))?.reduce((sum, mask) => sum + bitsIn(mask), 0) ?? 0;
+      const vessels = squares.get(squareDegreeOf(middle))?.reduce((sum, mask) => sum + bitsIn(mask), 0) ?? 0;
       detailed.set(tile, vessels >= MIN_VESSELS || isCoastal(middle));
     }
     return detailed.get(tile) as boolean;
