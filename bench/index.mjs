@@ -4,7 +4,7 @@ import { api } from './api.mjs';
 import { tenDays } from './backfill.mjs';
 import { formats } from './formats.mjs';
 import { history, smallDays } from './history.mjs';
-import { light } from './light.mjs';
+import { demo, light } from './light.mjs';
 import { limits } from './limits.mjs';
 import { live } from './live.mjs';
 import { parquet } from './parquet.mjs';
@@ -29,6 +29,7 @@ const PARTS = {
   api,
   live,
   light,
+  demo,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!names.every((name) => Object.hasOwn(PARTS, name))) {

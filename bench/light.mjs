@@ -152,3 +152,10 @@ export const light = () =>
     await timeUnderHeavyReads(api);
     await measureIdle(api);
   });
+
+/** The whole command, as a newcomer meets it: with the start of Postgres and Temporal, and with training. */
+export const demo = () =>
+  withHome(async (home) => {
+    const { seconds } = await timed(() => home.wakeline('demo', '--once'));
+    console.log(`the demo, from an empty home to its last line: ${seconds.toFixed(1)} s`);
+  });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { AtlasView } from '../../models/atlas/atlas.js';
+import { COARSE, cellAt, cellOfVessel, FINE, MIDDLE, TOPIC, TOPICS } from '../../models/atlas/grid.js';
 import { AtlasBuilder, addAtlases, NO_ROWS, writeAtlasRows } from '../../models/atlas/rows.js';
 import { atlasFiles, loadAtlas } from '../../queries/atlas.js';
 import { Duck } from '../../store/lake/duck.js';
@@ -75,4 +76,29 @@ test("days add up to the sums of their rows, and to their masks' union", () => {
     expect(cells.filter((_, at) => at % 10 > 0)).toEqual(ordered);
   });
   fc.assert(property, { seed: 15, numRuns: 200 });
+});
+
+test('an atlas in parts answers as their sum does', () => {
+  const place = { lat: 35.005, lon: -50.005, course: 0 };
+  const cells = [FINE, MIDDLE, COARSE].map((level) => cellAt(level, place.lat, place.lon));
+  // Two vessels on two days: neither part alone makes a habit.
+  const partOf = (bits, knots) => {
+    const builder = new AtlasBuilder();
+    for (const cell of cells)
+      for (const topic of [TOPIC.movement, TOPIC.crossings, TOPIC.stops])
+        for (const group of [0, 1, 2])
+          builder.add(Float64Array.of(cell * TOPICS + topic, group, bits, bits, 200, 0, 200 * knots, 0, 0));
+    builder.add(Float64Array.of(cellOfVessel(1) * TOPICS + TOPIC.ownSpeed, 0, 1, 1, 100, 100 * knots, 0, 0, 0));
+    return builder.build();
+  };
+  const answersOf = (parts) => {
+    const view = new AtlasView({ parts }, { key: 1, vesselClass: 'cargo' });
+    const movement = [];
+    view.describeMovement(place, movement);
+    return { isBerth: view.isBerth(place), vessels: view.vesselsThrough(place), knots: view.ownKnots, movement };
+  };
+  const parts = [partOf(0b0011, 10), partOf(0b1100, 14)];
+  expect(answersOf(parts)).toEqual(answersOf([addAtlases(...parts)]));
+  expect(answersOf(parts)).toMatchObject({ isBerth: true, knots: 12 });
+  expect(answersOf([parts[0]])).toMatchObject({ isBerth: false, knots: 10 });
 });
