@@ -1,10 +1,12 @@
 import { DAY, HOUR } from '../../ais/calendar.js';
 import type { VesselClass } from '../../ais/codes.js';
 import { type Band, forecastBand, type Measure, wholePeriods } from '../../ais/forecast.js';
-import { CELL_DEGREES } from '../../ais/geodesy.js';
+import { CELL_DEGREES, type Position } from '../../ais/geodesy.js';
+import { seaOf } from '../../ais/seas.js';
 import { setting } from '../../ais/setting.js';
 import { pluralOf } from '../../ais/vessel.js';
 import { groupBy } from '../../util/collections.js';
+import { literal } from '../../util/sql-text.js';
 import { defineKind, type MonthContext, type VesselObservation } from '../kind.js';
 import { mergeDetections } from '../signal.js';
 
@@ -60,6 +62,23 @@ function selectSeries({ grouping, length, fewest }: Watch): string {
     SELECT sea, concat_ws(',', ${columns}) AS subject, list({time: time, vessels: vessels, speed: speed}) AS periods,
            (${middle}(middle_row) + 0.5) * ${CELL_DEGREES} AS lat, (${middle}(middle_column) + 0.5) * ${CELL_DEGREES} AS lon
     FROM periods GROUP BY sea, ${columns} HAVING max(vessels) >= ${fewest}`;
+}
+
+const selectBusiestCell = ({ sea, subject }: Series, { grouping }: Watch): string => `
+  SELECT (cell_row + 0.5) * ${CELL_DEGREES} AS lat, (cell_column + 0.5) * ${CELL_DEGREES} AS lon
+  FROM activity WHERE sea = ${literal(sea)} AND concat_ws(',', ${GROUPINGS[grouping].columns}) = ${literal(subject)}
+  GROUP BY cell_row, cell_column ORDER BY count(*) DESC, cell_row, cell_column LIMIT 1`;
+
+/** The middle of a series may lie in another sea, as when its vessels are on both sides of the date line. It is then put at its busiest cell. */
+async function* seriesOf({ rows }: MonthContext, watch: Watch): AsyncGenerator<Series> {
+  const misplaced: Series[] = [];
+  for await (const series of rows<Series>(selectSeries(watch))) {
+    if (seaOf(series) === series.sea) yield series;
+    else misplaced.push(series);
+  }
+  for (const series of misplaced) {
+    for await (const cell of rows<Position>(selectBusiestCell(series, watch))) yield { ...series, ...cell };
+  }
 }
 
 /** Without the seas that have no period to check. */
@@ -141,7 +160,7 @@ export const unusualTraffic = defineKind({
         const fewest = grouping === 'byVessel' ? 1 : thresholds.minVessels;
         const measures: Measure[] = grouping === 'byVessel' ? ['speed'] : ['vessels', 'speed'];
         const watch = { grouping, length, fewest, bandWidth: thresholds.bandWidth };
-        for await (const series of context.rows<Series>(selectSeries(watch))) {
+        for await (const series of seriesOf(context, watch)) {
           const periods = bySea.get(series.sea);
           if (periods) for (const measure of measures) yield* outsideForecast(series, measure, periods, watch);
         }
