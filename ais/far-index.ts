@@ -1,6 +1,6 @@
 /** Finds the nearest of some fixed points, however far it is, as the nearest port is from mid-ocean. */
 
-import { type Position, RADIANS } from './geodesy.js';
+import { type Position, RADIANS, wrapDegrees } from './geodesy.js';
 
 /** Each cell of this size keeps the few points that can be the nearest to any place in it. */
 const CELL_DEGREES = 1;
@@ -50,7 +50,8 @@ export class FarIndex<Point extends Position> {
 
   private candidatesFor({ lat, lon }: Position): Placed<Point>[] {
     const row = Math.round(lat / CELL_DEGREES);
-    const column = Math.round(lon / CELL_DEGREES);
+    // A file's sample may have any longitude, which must not take another row's cell.
+    const column = Math.round(wrapDegrees(lon) / CELL_DEGREES);
     const cell = row * CELLS_A_ROW + column;
     const known = this.byCell.get(cell);
     if (known) return known;

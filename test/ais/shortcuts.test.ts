@@ -35,6 +35,16 @@ test('sines and cosines that are looked up are the computed ones', () => {
     expect([sineOf(degrees), cosineOf(degrees)]).toEqual([Math.sin(degrees * RADIANS), Math.cos(degrees * RADIANS)]);
 });
 
+test('asking about a longitude beyond 180° changes no later answer', () => {
+  const points = [
+    { lat: 0, lon: 60 },
+    { lat: 30, lon: 30 },
+  ];
+  const index = new FarIndex(points);
+  for (let lon = 181; lon < 20_000; lon++) index.nearest({ lat: 0, lon });
+  expect(index.nearest(points[1])).toBe(points[1]);
+});
+
 test.each([
   [40, -70],
   [68, 179.9],
