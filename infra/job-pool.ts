@@ -47,7 +47,7 @@ export class JobPool {
 
   private readonly run: Compute = async ({ name }, input, folder, signal, cacheGroup = name) => {
     let child = this.idle.pop() ?? (await new Promise<ChildProcess>((resolve) => this.waiting.push(resolve)));
-    clearTimeout(this.children.get(child)?.ending);
+    this.cancelEnding(child);
     const kill = (): boolean => child.kill('SIGKILL');
     try {
       signal.throwIfAborted();
@@ -66,7 +66,8 @@ export class JobPool {
       signal.removeEventListener('abort', kill);
       const next = this.waiting.shift();
       if (next) next(child);
-      else this.rest(child);
+      else this.idle.push(child);
+      this.endFullAndIdle();
     }
   };
 
@@ -74,11 +75,20 @@ export class JobPool {
     await Promise.all([...this.children.keys()].map(killChild));
   }
 
-  private rest(child: ChildProcess): void {
-    this.idle.push(child);
+  /** Of all that are idle, since one may have become so before the pool went into low-memory mode. */
+  private endFullAndIdle(): void {
+    for (const child of this.idle) {
+      const state = this.children.get(child);
+      if (!state || !this.isTooFull(state)) continue;
+      state.ending ??= setTimeout(() => child.kill('SIGKILL'), FULL_AND_IDLE_MS).unref();
+    }
+  }
+
+  private cancelEnding(child: ChildProcess): void {
     const state = this.children.get(child);
-    if (state && this.isTooFull(state))
-      state.ending = setTimeout(() => child.kill('SIGKILL'), FULL_AND_IDLE_MS).unref();
+    if (!state) return;
+    clearTimeout(state.ending);
+    state.ending = undefined;
   }
 
   private isTooFull({ bytes }: State): boolean {

@@ -9,13 +9,24 @@ const jobProcesses = () =>
     .split('\n')
     .filter((line) => Number.parseInt(line, 10) === process.pid && line.includes('job-process.js'));
 
+const TASK = { stage: 'month-atlas', key: '2024-01', paths: {}, shares: { counts: [], paths: {} } };
+const runJob = (pool) => pool.compute(buildJob, [TASK], folderWith(), new AbortController().signal);
+
 test("an idle process that holds more than a job's memory is ended, and the next job gets another", async () => {
   const pool = new JobPool({ jobs: 1, jobMemoryMb: 1 });
   onTestFinished(() => pool.close());
-  const task = { stage: 'month-atlas', key: '2024-01', paths: {}, shares: { counts: [], paths: {} } };
-  const runJob = () => pool.compute(buildJob, [task], folderWith(), new AbortController().signal);
-  await runJob();
+  await runJob(pool);
   expect(jobProcesses()).toHaveLength(1);
   await expect.poll(jobProcesses, { timeout: 20_000 }).toEqual([]);
-  expect(await runJob()).toMatchObject([{ counts: { rows: 0 } }]);
+  expect(await runJob(pool)).toMatchObject([{ counts: { rows: 0 } }]);
+});
+
+test('a full process that was idle before the pool ran low on memory is ended too', async () => {
+  const config = { jobs: 2, jobMemoryMb: 1024 };
+  const pool = new JobPool(config);
+  onTestFinished(() => pool.close());
+  await Promise.all([runJob(pool), runJob(pool)]);
+  config.jobMemoryMb = 1;
+  await runJob(pool);
+  await expect.poll(jobProcesses, { timeout: 20_000 }).toEqual([]);
 });
