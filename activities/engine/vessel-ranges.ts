@@ -1,4 +1,4 @@
-/** Most days are split by vessel: each share takes a range of vessel keys. */
+/** Most days and months are split by vessel: each share takes a range of vessel keys. */
 
 import type { ValueRange } from '../../store/lake/compact-rows.js';
 import type { Duck } from '../../store/lake/duck.js';

@@ -1,4 +1,7 @@
-/** The numbers of a log's entries in one array. For holding those of all vessels, which as objects would take several times the memory. */
+/**
+ * The numbers of a log's entries in one array. For holding those of all vessels, which as objects would take several times the memory.
+ * It keeps no port, destination or speed shares that an entry came with.
+ */
 
 import { entryFrom, LOG_NUMBERS, type LogEntry } from './entry.js';
 
