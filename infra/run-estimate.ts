@@ -49,7 +49,7 @@ export interface RunSoFar {
   stages: StageWork[];
   seconds: number;
   train: boolean;
-  /** For a run that reads no source: what its months hold. */
+  /** For a run that reads no new file: what its months hold. */
   alreadyLoaded?: LoadedSize;
 }
 

@@ -86,8 +86,10 @@ export class TemporalRuns implements Runs {
     const stages = await stageProgress(this.db, runId);
     const seconds = Math.max(0, Date.now() - Number(startedAt)) / 1000;
     const { source, from, to, train } = request as RunRequest;
-    const alreadyLoaded = source === undefined ? await sizeOfMonths(this.db, from, to) : undefined;
     const work = await workOfStages(this.db, runId);
+    // As when a cancelled run is started again, after all its files were read.
+    const hasNoNewFile = work.some(({ stage, due }) => stage === 'raw' && due === 0);
+    const alreadyLoaded = source === undefined || hasNoNewFile ? await sizeOfMonths(this.db, from, to) : undefined;
     return { stages, ...estimateRun({ stages: work, seconds, train, alreadyLoaded }) };
   }
 

@@ -18,7 +18,7 @@ export const encounter = defineKind({
   thresholds: {
     maxMetres: setting(500, 10, 5000, 'Two vessels meet within this distance,'),
     maxKnots: setting(2, 0.1, 10, 'below this speed,'),
-    minHours: setting(2, 0.25, 240, 'for this long,'),
+    minHours: setting(2, 0.25, 240, 'for this long, by their positions every ten minutes,'),
     fromPortMetres: setting(10_000, 0, MAX_PORT_METRES, 'this far from ports and anchorages'),
   },
   detectInPairs: ({ places, vesselOf }, { maxMetres, maxKnots, fromPortMetres }) =>
