@@ -29,8 +29,8 @@ export async function inScratchFolder<T>(
 
 export type Job<Input, Output> = (input: Input, job: JobContext) => Promise<Output>;
 
-/** DuckDB's errors that the same query on the same files would give again, unlike a full disk or a lack of memory. */
-const PERMANENT_ERROR = /^(Binder|Parser|Catalog|Conversion|Invalid Input) Error|^IO Error: No files found/;
+/** DuckDB's errors that the same query on the same files would give again, unlike a full disk, or a cached copy that has gone. */
+const PERMANENT_ERROR = /^(Binder|Parser|Catalog|Conversion|Invalid Input) Error/;
 
 export async function runJob<Input, Output>(
   job: Job<Input, Output>,

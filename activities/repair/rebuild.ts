@@ -33,7 +33,7 @@ export async function withRepairs<Result>(
   const repaired = new Set<string>();
   while (true) {
     try {
-      return await work();
+      return await work().catch((error: unknown) => blameDamage(context, error));
     } catch (error) {
       if (!(error instanceof DamagedFileError) || repaired.has(error.file)) throw error;
       repaired.add(error.file);
@@ -41,6 +41,12 @@ export async function withRepairs<Result>(
       await onRepaired?.(error);
     }
   }
+}
+
+/** Work may have failed because a file was damaged after it had been checked. */
+async function blameDamage({ lake }: ActivityContext, error: unknown): Promise<never> {
+  await lake.confirm();
+  throw error;
 }
 
 /** What the file was made from may be damaged too, and is then repaired first. */
