@@ -33,14 +33,14 @@ export function atlasNear(months: string[], days: string[]): Atlas {
   last = undefined;
   latestDays = new Map(days.slice(-2).map((path) => [path, read(path)]));
   const tiles = tilesAround([...latestDays.values()]);
-  last = { names, atlas: { parts: [sumOf(months, tiles), sumOf(days, tiles)], tiles } };
+  last = { names, atlas: { parts: [cachedSumOf(months, tiles), cachedSumOf(days, tiles)], tiles } };
   return last.atlas;
 }
 
 const read = (path: string): AtlasRows => latestDays.get(path) ?? readAtlas(path);
 
 /** It may lack the cells of other tiles than these. */
-function sumOf(paths: string[], tiles: NumberMap): AtlasRows {
+function cachedSumOf(paths: string[], tiles: NumberMap): AtlasRows {
   if (paths.length === 0) return NO_ROWS;
   const names = namesOf(paths);
   const known = kept

@@ -13,7 +13,7 @@ const COAST = 1;
 const INLAND = 2;
 
 /** Runs of equal pixels, row after row. They take a few kilobytes, so no tile is ever dropped. */
-interface Tile {
+interface TileRuns {
   /** Each row's first run. */
   firstRuns: Int32Array;
   /** For each run, the column after its last. */
@@ -24,11 +24,11 @@ interface Tile {
 type EdgeVisitor = (x1: number, y1: number, x2: number, y2: number) => void;
 
 /** Undefined where there is only sea. */
-const tiles = new Map<number, Tile | undefined>();
-let lastTile: { key: number; tile?: Tile } = { key: Number.NaN };
+const tiles = new Map<number, TileRuns | undefined>();
+let lastTile: { key: number; tile?: TileRuns } = { key: Number.NaN };
 const canvas = new Uint8Array(PIXELS * PIXELS);
 
-function draw(x: number, y: number): Tile | undefined {
+function draw(x: number, y: number): TileRuns | undefined {
   const rings = landRings({ z: MAX_LAND_ZOOM, x, y });
   if (rings.length === 0) return undefined;
   const left = x * PIXELS;
@@ -75,7 +75,7 @@ function drawCoast(x1: number, y1: number, x2: number, y2: number): void {
   }
 }
 
-function canvasAsRuns(): Tile {
+function canvasAsRuns(): TileRuns {
   const firstRuns = new Int32Array(PIXELS);
   const ends: number[] = [];
   const kinds: number[] = [];
@@ -94,7 +94,7 @@ function canvasAsRuns(): Tile {
 
 const wrapped = (column: number): number => (column + SIDE) % SIDE;
 
-function tileOfPixel(column: number, row: number): Tile | undefined {
+function tileOfPixel(column: number, row: number): TileRuns | undefined {
   const x = Math.floor(wrapped(column) / PIXELS);
   const y = Math.floor(row / PIXELS);
   const key = x * SIDE + y;
