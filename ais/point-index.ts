@@ -11,17 +11,24 @@ const MAX_METRES = 50_000;
 const SLACK_METRES = 10;
 const INDEX_DEGREES = 0.1;
 
-/** The position is copied, since V8 is slow to read fields from objects of many shapes. `metres` is from the middle of a cell. */
-type Candidate<Point> = Position & { point: Point; metres: number };
+/** Only numbers, since the garbage collector would visit each of a coast's half a million objects again and again. */
+interface Candidates {
+  /** Into the points by latitude. */
+  indexes: number[];
+  /** From the middle of the cell. */
+  fromMiddle: number[];
+}
+
+const NO_CANDIDATES: Candidates = { indexes: [], fromMiddle: [] };
 
 export class PointIndex<Point extends Position> {
   private readonly byLatitude: Point[];
   private readonly latitudes: number[];
   private readonly longitudes: number[];
-  private readonly around = new Map<number, Candidate<Point>[]>();
+  private readonly around = new Map<number, Candidates>();
   /** A track asks about one cell many times in a row, so the last is kept. No cell has a fractional id. */
   private lastCell = 0.5;
-  private lastFound: Candidate<Point>[] = [];
+  private lastFound = NO_CANDIDATES;
 
   /** The place that was last measured, and bounds on its distance to the nearest point. */
   private readonly known = { lat: Number.NaN, lon: Number.NaN, atLeast: Number.NaN, atMost: Number.NaN };
@@ -36,11 +43,11 @@ export class PointIndex<Point extends Position> {
   nearest({ lat, lon }: Position, metres: number): Point | undefined {
     let nearest: Point | undefined;
     let reach = metres;
-    const candidates = this.candidates(lat, lon);
-    for (let at = 0; at < candidates.length && candidates[at].metres <= reach + CELL_REACH_METRES; at++) {
-      const distance = distanceMetres(lat, lon, candidates[at].lat, candidates[at].lon);
+    const { indexes, fromMiddle } = this.candidates(lat, lon);
+    for (let at = 0; at < indexes.length && fromMiddle[at] <= reach + CELL_REACH_METRES; at++) {
+      const distance = this.metresTo(lat, lon, indexes[at]);
       if (distance > reach) continue;
-      nearest = candidates[at].point;
+      nearest = this.byLatitude[indexes[at]];
       reach = distance;
     }
     return nearest;
@@ -59,16 +66,16 @@ export class PointIndex<Point extends Position> {
   /** Updates `known`. It stops as soon as a point is well within `metres`, or all the rest are well beyond. */
   private measure({ lat, lon }: Position, metres: number): void {
     const { known } = this;
-    const candidates = this.candidates(lat, lon);
+    const { indexes, fromMiddle } = this.candidates(lat, lon);
     let nearest = Number.POSITIVE_INFINITY;
     let unseen = MAX_METRES;
-    for (let at = 0; at < candidates.length; at++) {
-      const least = candidates[at].metres - CELL_REACH_METRES;
+    for (let at = 0; at < indexes.length; at++) {
+      const least = fromMiddle[at] - CELL_REACH_METRES;
       if (nearest <= metres / 2 || least > Math.min(nearest, 1.5 * metres)) {
         unseen = least;
         break;
       }
-      nearest = Math.min(nearest, distanceMetres(lat, lon, candidates[at].lat, candidates[at].lon));
+      nearest = Math.min(nearest, this.metresTo(lat, lon, indexes[at]));
     }
     known.lat = lat;
     known.lon = lon;
@@ -78,38 +85,40 @@ export class PointIndex<Point extends Position> {
 
   within({ lat, lon }: Position, metres: number): Point[] {
     const points: Point[] = [];
-    for (const near of this.candidates(lat, lon)) {
-      if (near.metres > metres + CELL_REACH_METRES) break;
-      if (distanceMetres(lat, lon, near.lat, near.lon) <= metres) points.push(near.point);
-    }
+    const { indexes, fromMiddle } = this.candidates(lat, lon);
+    for (let at = 0; at < indexes.length && fromMiddle[at] <= metres + CELL_REACH_METRES; at++)
+      if (this.metresTo(lat, lon, indexes[at]) <= metres) points.push(this.byLatitude[indexes[at]]);
     return points;
   }
 
+  private metresTo(lat: number, lon: number, index: number): number {
+    return distanceMetres(lat, lon, this.latitudes[index], this.longitudes[index]);
+  }
+
   /** The points that may be within reach, nearest to the middle of the place's cell first. */
-  private candidates(lat: number, lon: number): Candidate<Point>[] {
+  private candidates(lat: number, lon: number): Candidates {
     const row = Math.floor(lat / INDEX_DEGREES);
     const column = Math.floor(lon / INDEX_DEGREES);
     const cell = row * 8192 + column;
     if (cell !== this.lastCell) {
       this.lastCell = cell;
       this.lastFound = this.around.get(cell) ?? this.search(row, column);
+      this.around.set(cell, this.lastFound);
     }
     return this.lastFound;
   }
 
-  private search(row: number, column: number): Candidate<Point>[] {
+  private search(row: number, column: number): Candidates {
     const middle = { lat: (row + 0.5) * INDEX_DEGREES, lon: (column + 0.5) * INDEX_DEGREES };
-    const found: Candidate<Point>[] = [];
+    const found: { index: number; metres: number }[] = [];
     for (let at = firstAtLeast(this.latitudes, middle.lat - 0.6); this.latitudes[at] < middle.lat + 0.6; at++) {
-      const lat = this.latitudes[at];
-      const lon = this.longitudes[at];
-      if (Math.abs(wrapDegrees(lon - middle.lon)) >= 4) continue;
-      const metres = distanceMetres(middle.lat, middle.lon, lat, lon);
-      if (metres <= MAX_METRES + CELL_REACH_METRES) found.push({ lat, lon, point: this.byLatitude[at], metres });
+      if (Math.abs(wrapDegrees(this.longitudes[at] - middle.lon)) >= 4) continue;
+      const metres = this.metresTo(middle.lat, middle.lon, at);
+      if (metres <= MAX_METRES + CELL_REACH_METRES) found.push({ index: at, metres });
     }
+    if (found.length === 0) return NO_CANDIDATES;
     found.sort((a, b) => a.metres - b.metres);
-    this.around.set(row * 8192 + column, found);
-    return found;
+    return { indexes: found.map(({ index }) => index), fromMiddle: found.map(({ metres }) => metres) };
   }
 }
 

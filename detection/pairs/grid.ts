@@ -9,9 +9,12 @@ const MIN_CELL_DEGREES = 0.003;
 const CELLS_A_ROW = Math.ceil(360 / MIN_CELL_DEGREES);
 /** The middle one of the nine cells around a vessel. */
 const OWN_CELL = 4;
+/** Each needs nine. The rest are those that she has left behind. */
+const MAX_CELLS_A_VESSEL = 64;
 
 /** Most vessels in a harbour are idle, and need not be compared with each other. */
 interface Cell {
+  key: number;
   active: Occupant[];
   idle: Occupant[];
 }
@@ -30,7 +33,7 @@ interface Occupant {
 
 /** Cells widen towards the poles, so that they stay as wide as they are high. */
 export class Grid {
-  private readonly cells: Cell[] = [];
+  private cells: Cell[] = [];
   private readonly cellIndexes = new NumberMap();
   private readonly occupants = new Map<number, Occupant>();
   private readonly degrees: number;
@@ -74,6 +77,7 @@ export class Grid {
       occupant.row === row && occupant.south === south && occupant.middle === middle && occupant.north === north;
     if (isInSameCells && occupant.around.length > 0) return occupant;
 
+    if (this.cells.length > MAX_CELLS_A_VESSEL * this.occupants.size) this.dropDesertedCells();
     occupant.row = row;
     occupant.south = south;
     occupant.middle = middle;
@@ -92,9 +96,22 @@ export class Grid {
 
   private cellAt(row: number, column: number): Cell {
     const columns = this.columnsIn(row);
-    const index = this.cellIndexes.getOrInsert(row * CELLS_A_ROW + ((column + columns) % columns), this.cells.length);
-    if (index === this.cells.length) this.cells.push({ active: [], idle: [] });
+    const key = row * CELLS_A_ROW + ((column + columns) % columns);
+    const index = this.cellIndexes.getOrInsert(key, this.cells.length);
+    if (index === this.cells.length) this.cells.push({ key, active: [], idle: [] });
     return this.cells[index];
+  }
+
+  /** Or the grid would grow with the sea that has been crossed. */
+  private dropDesertedCells(): void {
+    this.cells = [];
+    this.cellIndexes.clear();
+    for (const { around } of this.occupants.values()) {
+      for (const cell of around) {
+        const isNew = this.cellIndexes.getOrInsert(cell.key, this.cells.length) === this.cells.length;
+        if (isNew) this.cells.push(cell);
+      }
+    }
   }
 
   private columnsIn(row: number): number {

@@ -124,3 +124,19 @@ test.each([
   }
   expect(meetings).toBeGreaterThan(1000);
 });
+
+test('two ships that cross an ocean together keep meeting, and one that stayed behind is still found', () => {
+  const grid = new Grid({ reachMetres: 500, maxAgeSeconds: 1e6 });
+  const keysMetBy = (key, time, lon) => {
+    const keys = [];
+    grid.meet(newFix(key, time, 0, lon), (other) => keys.push(other.key));
+    return keys;
+  };
+  keysMetBy(1, 0, -40);
+  for (let step = 1; step <= 1000; step++) {
+    keysMetBy(2, step, -40 + 0.02 * step);
+    expect(keysMetBy(3, step, -40 + 0.02 * step)).toEqual([2]);
+  }
+  expect(grid.cells.length).toBeLessThan(300);
+  expect(keysMetBy(2, 1001, -40)).toEqual([1]);
+});
