@@ -26,10 +26,10 @@ export async function atlasInputs(
   catalogue: Catalogue,
   day: Day,
 ): Promise<Record<'atlas' | 'month_atlas', Partition[]>> {
-  const months: Partition[] = [];
-  for (let back = MONTHS_REMEMBERED; back > 0; back--)
-    months.push(...(await catalogue.list('month-atlas', addMonths(monthOf(day), -back))));
-  return { atlas: (await catalogue.list('atlas', monthOf(day))).filter(({ key }) => key <= day), month_atlas: months };
+  const month = monthOf(day);
+  const firstMonth = addMonths(month, -MONTHS_REMEMBERED);
+  const months = (await catalogue.list('month-atlas')).filter(({ key }) => key >= firstMonth && key < month);
+  return { atlas: (await catalogue.list('atlas', month)).filter(({ key }) => key <= day), month_atlas: months };
 }
 
 export async function atlasFiles(db: Database, day: Day): Promise<string[]> {

@@ -11,7 +11,13 @@ import type { Lake, Storage } from './lake/lake.js';
 import { listedFiles } from './postgres/catalogue.js';
 import type { Database } from './postgres/database.js';
 import { holdingFiles } from './postgres/file-holds.js';
-import { forgetStamps, type LakeFile, lakeFilesNamed, saveVerifiedFiles } from './postgres/lake-files.js';
+import {
+  forgetStamps,
+  type LakeFile,
+  lakeFilesNamed,
+  saveVerifiedFiles,
+  type VerifiedFile,
+} from './postgres/lake-files.js';
 import type { Store } from './store.js';
 
 const READS_AT_ONCE = 4;
@@ -40,23 +46,26 @@ export const unlessGone = (error: unknown): undefined =>
 const isVerified = (state?: FileState, record?: LakeFile): boolean =>
   state?.stamp !== undefined && (record?.verifiedStamps ?? []).includes(state.stamp);
 
-/** Reads a file or a copy of it, and returns its fault. `state` is from before the reading. */
+/** A file is either faulty, or intact with this checksum and stamp. */
+type Verdict = { fault: string; intact?: undefined } | { fault?: undefined; intact: VerifiedFile };
+
+/** Reads a file or a copy of it. `state` is from before the reading. */
 async function verify(
   db: Database,
   name: string,
   read: () => AsyncIterable<Buffer>,
   state?: FileState,
   record?: LakeFile,
-): Promise<string | undefined> {
+): Promise<Verdict> {
   const found = state && (await measure(read()).catch(unlessGone));
-  if (!found) return MISSING;
+  if (!found) return { fault: MISSING };
   // Every file gets a checksum when it is written, or from the upgrade if that finds it intact.
-  if (!record) return 'is damaged';
+  if (!record) return { fault: 'is damaged' };
   const fault = faultOf(found, record);
+  if (!fault) return { intact: { ...found, name, stamp: state.stamp } };
   // A disk can lose a bit without changing the stamp.
-  if (fault) await forgetStamps(db, name);
-  else if (!isVerified(state, record)) await saveVerifiedFiles(db, [{ ...found, name, stamp: state.stamp }]);
-  return fault;
+  await forgetStamps(db, name);
+  return { fault };
 }
 
 /** Looks at the lake's own files, never at a cache. With `isQuick`, one that has not changed since its last check is not read. */
@@ -70,7 +79,8 @@ export async function findDamage(
   const found = await pLimit(READS_AT_ONCE).map(names, async (name) => {
     signal?.throwIfAborted();
     if (isQuick && isVerified(states.get(name), records.get(name))) return [];
-    const fault = await verify(db, name, () => storage.read(name), states.get(name), records.get(name));
+    const { fault, intact } = await verify(db, name, () => storage.read(name), states.get(name), records.get(name));
+    if (intact && !isVerified(states.get(name), records.get(name))) await saveVerifiedFiles(db, [intact]);
     return fault ? new DamagedFileError(name, storage, fault) : [];
   });
   return found.flat();
@@ -94,7 +104,7 @@ export class CheckedLake implements Lake {
     readonly storage: Storage,
     private readonly reading = pLimit(READS_AT_ONCE),
     /** By path and stamp, so that requests which come together read a file once. */
-    private readonly underWay = new Map<string, Promise<string | undefined>>(),
+    private readonly underWay = new Map<string, Promise<Verdict>>(),
     /** By name. Kept only for one piece of work, since a server's would grow without end. */
     private readonly handedOut?: Map<string, { path: string; stamp?: string }>,
   ) {}
@@ -106,15 +116,18 @@ export class CheckedLake implements Lake {
 
   async localPaths(names: string[]): Promise<string[]> {
     const records = await lakeFilesNamed(this.db, names);
-    return Promise.all(
+    const checked = await Promise.all(
       names.map((name) =>
-        this.checkedPath(name, records.get(name)).catch(async (error: unknown) => {
+        this.fetchAndCheck(name, records.get(name)).catch(async (error: unknown) => {
           // Perhaps only this machine's copy is damaged.
           if (!(error instanceof DamagedFileError && (await this.storage.dropCopy(name)))) throw error;
-          return this.checkedPath(name, records.get(name));
+          return this.fetchAndCheck(name, records.get(name));
         }),
       ),
     );
+    const newlyRead = checked.flatMap(({ intact }) => intact ?? []);
+    await saveVerifiedFiles(this.db, newlyRead);
+    return checked.map(({ path }) => path);
   }
 
   holdingIn(folder: string): Lake {
@@ -131,22 +144,23 @@ export class CheckedLake implements Lake {
     }
   }
 
-  private async checkedPath(name: string, record?: LakeFile): Promise<string> {
+  private async fetchAndCheck(name: string, record?: LakeFile): Promise<{ path: string; intact?: VerifiedFile }> {
     const path = await this.storage.pathWithoutDamageCheck(name).catch(unlessGone);
     if (path === undefined) throw new DamagedFileError(name, this, MISSING);
-    await this.check(name, path, record);
-    return path;
+    return { path, intact: await this.check(name, path, record) };
   }
 
-  private async check(name: string, path: string, record?: LakeFile): Promise<void> {
+  /** Returns what it found if it had to read the file. */
+  private async check(name: string, path: string, record?: LakeFile): Promise<VerifiedFile | undefined> {
     const state = stateOf(path);
-    const fault = isVerified(state, record) ? undefined : await this.verifyOnce(name, path, state, record);
-    if (fault) throw new DamagedFileError(name, this, fault);
+    const verdict = isVerified(state, record) ? undefined : await this.verifyOnce(name, path, state, record);
+    if (verdict?.fault) throw new DamagedFileError(name, this, verdict.fault);
     this.handedOut?.set(name, { path, stamp: state?.stamp });
+    return verdict?.intact;
   }
 
-  private verifyOnce(name: string, path: string, state?: FileState, record?: LakeFile): Promise<string | undefined> {
-    const begin = (): Promise<string | undefined> =>
+  private verifyOnce(name: string, path: string, state?: FileState, record?: LakeFile): Promise<Verdict> {
+    const begin = (): Promise<Verdict> =>
       this.reading(() => verify(this.db, name, () => chunksOf(path), state, record));
     if (state?.stamp === undefined) return begin();
     const key = `${path} ${state.stamp}`;

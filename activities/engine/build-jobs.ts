@@ -4,6 +4,7 @@ import { mkdir, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { TableName } from '../../store/lake/tables.js';
 import type { ReusableShare } from '../../store/postgres/schema.js';
+import { groupBy } from '../../util/collections.js';
 import { type StageName, stageNamed } from '../pipeline.js';
 import type { JobContext } from './job.js';
 import type { BuildResult, FilesByTable, LargeDay, Pass, PassMember, ShareScope, Task } from './stage.js';
@@ -43,8 +44,18 @@ export async function passJob(
   );
 }
 
+/** The tasks of one day or month are next to each other. All share a DuckDB, whose start costs as much as a small day. */
+export async function buildJob(tasks: StageTask[], { duck, folder }: JobContext): Promise<BuildOutput[]> {
+  const outputs: BuildOutput[] = [];
+  for (const [key, ofKey] of groupBy(tasks, ({ key }) => key)) {
+    await mkdir(join(folder, key));
+    outputs.push(...(await buildStages(ofKey, { duck, folder: join(folder, key) })));
+  }
+  return outputs;
+}
+
 /** Calls each stage's `build`. For a day that was not split, it first runs the pass, with all vessels as one share. */
-export async function buildJob(tasks: StageTask[], job: JobContext): Promise<BuildOutput[]> {
+async function buildStages(tasks: StageTask[], job: JobContext): Promise<BuildOutput[]> {
   const needsPass = stageNamed(tasks[0].stage).pass !== undefined && tasks[0].shares.counts.length === 0;
   const ofPass = needsPass ? await passJob({ tasks, scope: { vessels: ALL_VESSELS } }, job) : [];
 

@@ -2,6 +2,7 @@
 
 import { type Partition, replacePartitions } from '../../store/postgres/catalogue.js';
 import { type Database, exclusively } from '../../store/postgres/database.js';
+import { groupBy } from '../../util/collections.js';
 import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
 import type { BuildOutput } from './build-jobs.js';
 import { type PlannedPartition, Planner } from './plan-partition.js';
@@ -15,32 +16,37 @@ export interface CommitOptions {
 
 export interface Committed {
   stage: StageName;
+  key: string;
   rows: number;
+}
+
+interface Built extends PlannedPartition {
+  output?: BuildOutput;
 }
 
 /** Commits those that are still wanted, in one transaction. One that has no output is removed. */
 export function commitPartitions(
   db: Database,
   planned: PlannedPartition[],
-  outputs: BuildOutput[],
+  outputs: (BuildOutput | undefined)[],
   { runId, isFeedRun = false }: CommitOptions,
 ): Promise<Committed[]> {
   const [firstStage] = stagesInPassOf(planned[0].stage);
-  return exclusively(db, `${firstStage}/${planned[0].key}`, async (transaction) => {
+  const locks = planned.map(({ key }) => `${firstStage}/${key}`);
+  return exclusively(db, locks, async (transaction) => {
     // Planning again under the lock stops an activity that timed out, but kept running, from overwriting a later one.
     const planner = await Planner.open(transaction, runId);
-    const committed: Committed[] = [];
+    const wanted: Built[] = [];
     for (const [index, before] of planned.entries()) {
-      const { stage, key } = before;
-      const now = await planner.partition(stage, key);
-      if (!isStillWanted(before, now, isFeedRun)) continue;
-
-      const output: BuildOutput | undefined = outputs[index];
-      await replacePartitions(transaction, stage, [key], output ? [partitionOf(before, output)] : []);
-      await stageNamed(stage).publish?.(transaction, key, output?.toPublish);
-      committed.push({ stage, rows: output?.counts.rows ?? 0 });
+      const now = await planner.partition(before.stage, before.key);
+      if (isStillWanted(before, now, isFeedRun)) wanted.push({ ...before, output: outputs[index] });
     }
-    return committed;
+    for (const [stage, ofStage] of groupBy(wanted, ({ stage }) => stage)) {
+      const keys = ofStage.map(({ key }) => key);
+      await replacePartitions(transaction, stage, keys, ofStage.flatMap(partitionOf));
+      for (const { key, output } of ofStage) await stageNamed(stage).publish?.(transaction, key, output?.toPublish);
+    }
+    return wanted.map(({ stage, key, output }) => ({ stage, key, rows: output?.counts.rows ?? 0 }));
   });
 }
 
@@ -52,7 +58,8 @@ function isStillWanted(before: PlannedPartition, now: PlannedPartition, isFeedRu
   return isFeedRun && hasInputs && !wasReplacedMeanwhile;
 }
 
-function partitionOf({ stage, key, fingerprint }: PlannedPartition, output: BuildOutput): Partition {
+function partitionOf({ stage, key, fingerprint, output }: Built): Partition | [] {
+  if (!output) return [];
   const { files, counts, reusableShares } = output;
   return { stage, key, month: monthOfKey(key), fingerprint: fingerprint as string, files, counts, reusableShares };
 }

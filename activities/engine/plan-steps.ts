@@ -32,7 +32,7 @@ export interface StepQuery {
 const STEPS_A_PAGE = 100;
 /** Starting an activity costs as much as building a small day, so one activity builds several. */
 const MAX_BATCH_REPORTS = 200_000;
-const MAX_BATCH_STEPS = 8;
+const MAX_BATCH_STEPS = 16;
 
 const includes = ({ from, to }: MonthRange, month: Month): boolean => month >= from && month <= to;
 
@@ -119,10 +119,13 @@ function groupSmallDays(steps: Step[]): Step[][] {
   return groups;
 }
 
+export const labelOf = (steps: Step[]): string =>
+  steps.length > 1 ? `${steps[0].key} to ${steps.at(-1)?.key}` : steps[0].key;
+
 async function batchOf(db: Database, steps: Step[]): Promise<Batch> {
   const [first] = steps;
   const stepLabels = steps.map(({ key }) => (key === WHOLE_LAKE ? '' : key));
-  const label = steps.length > 1 ? `${stepLabels[0]} to ${stepLabels.at(-1)}` : stepLabels[0];
+  const label = first.key === WHOLE_LAKE ? '' : labelOf(steps);
   const isFromProvider = (first.input as ListedFile | null)?.provider !== undefined;
   const download = isFromProvider ? await findStep(db, { ...first, stage: 'download' }) : undefined;
   return { stepIds: steps.map(({ id }) => id), label, stepLabels, downloadId: download?.id };

@@ -4,7 +4,7 @@ import type { DamagedFileError } from '../../store/damage.js';
 import type { Database } from '../../store/postgres/database.js';
 import {
   addSteps,
-  beginStep,
+  beginSteps,
   endStep,
   findStep,
   noteRetry,
@@ -18,53 +18,67 @@ import { withRepairs } from '../repair/rebuild.js';
 import { requireRun } from '../run/request.js';
 import { isOfFeed, type RunRequest, type StepCall, type StepReply } from '../run/types.js';
 import type { ActivityContext } from './context.js';
-import type { Split } from './shares.js';
-import { type Action, isAction } from './stage.js';
-import { type PartitionSplit, runPartitionShare, updatePartition } from './update-partition.js';
+import { labelOf } from './plan-steps.js';
+import type { Split, StepResult } from './shares.js';
+import { isAction } from './stage.js';
+import { type PartitionSplit, runPartitionShare, updatePartitions } from './update-partition.js';
 
 /** A finished run that is reset in Temporal is refused: it would bring back data that the user has unloaded since. */
 export const RUN_HAS_ENDED = 'Refused: this run has been done already. Use its command to start it again.';
 
-/** Runs the steps in order, and stops at one that was split. Those that are done are skipped, so a retry does no harm. */
+/** Several steps are small days of one stage. Those that are done are skipped, so a retry does no harm. */
 export async function runSteps(context: ActivityContext, { stepIds, share }: StepCall): Promise<StepReply> {
-  let reply: StepReply = {};
-  for (const id of stepIds) {
-    const step = await beginStep(context.db, id);
-    const run = await requireRun(context.db, step.runId);
-    if (run.finishedAt) throw new InputError(RUN_HAS_ENDED);
-    const isDone = step.state !== 'pending' && step.state !== 'failed';
-    reply = isDone ? { state: step.state } : await runRecordingFaults(context, step, run.request as RunRequest, share);
-    if (reply.split) break;
-  }
-  return reply;
-}
+  const steps = await beginSteps(context.db, stepIds);
+  const run = await requireRun(context.db, steps[0].runId);
+  if (run.finishedAt) throw new InputError(RUN_HAS_ENDED);
+  const due = steps.filter(({ state }) => state === 'pending' || state === 'failed');
+  if (due.length === 0) return { state: steps[0].state };
 
-async function runRecordingFaults(
-  context: ActivityContext,
-  step: Step,
-  request: RunRequest,
-  share?: number,
-): Promise<StepReply> {
-  const { db, signal } = context;
-  const run = (): Promise<StepReply> =>
-    share === undefined ? runStep(context, step, request) : runShare(context, step, share);
+  const work = (): Promise<StepReply> =>
+    share === undefined ? perform(context, due, run.request as RunRequest) : runShare(context, due[0], share);
   try {
-    return await withRepairs(context, run, (damage) => afterRepair(db, step, damage));
+    return await withRepairs(context, work, (damage) => afterRepair(context.db, due, damage));
   } catch (error) {
-    if (error instanceof InputError) {
-      await endStep(db, step.id, { state: 'failed', note: messageOf(error) });
-      if (step.stage === 'download') await skipReading(db, step);
-    } else if (!signal.aborted) {
-      const [firstLine] = causeText(error).split('\n');
-      await noteRetry(db, step.id, `${step.key}: ${firstLine.slice(0, 300)}`).catch(() => {});
-    }
+    await recordFault(context, due, error);
     throw error;
   }
 }
 
-async function runStep(context: ActivityContext, step: Step, request: RunRequest): Promise<StepReply> {
-  const { db } = context;
-  const result = await actionOf(step).perform(context, step, request);
+async function recordFault({ db, signal }: ActivityContext, steps: Step[], error: unknown): Promise<void> {
+  const [step] = steps;
+  if (error instanceof InputError) {
+    // The workflow then runs them one by one, which shows the one that is at fault.
+    if (steps.length > 1) return;
+    await endStep(db, step.id, { state: 'failed', note: messageOf(error) });
+    if (step.stage === 'download') await skipReading(db, step);
+  } else if (!signal.aborted) {
+    const [firstLine] = causeText(error).split('\n');
+    await noteRetry(db, step.id, `${labelOf(steps)}: ${firstLine.slice(0, 300)}`).catch(() => {});
+  }
+}
+
+/** Replies for the first step that was split, or else for the first. */
+async function perform(context: ActivityContext, steps: Step[], request: RunRequest): Promise<StepReply> {
+  const stage = STAGES[steps[0].stage as StageName];
+  const results = isAction(stage)
+    ? [await stage.perform(context, steps[0], request)]
+    : await buildPartitions(context, steps, request);
+  const replies: StepReply[] = [];
+  for (const [index, result] of results.entries()) replies.push(await recordResult(context.db, steps[index], result));
+  return replies.find(({ split }) => split) ?? replies[0];
+}
+
+async function buildPartitions(context: ActivityContext, steps: Step[], request: RunRequest): Promise<StepResult[]> {
+  const [{ runId, stage, month }] = steps;
+  const wanted = steps.map(({ key, split }) => ({ key, split: (split ?? undefined) as PartitionSplit | undefined }));
+  const results = await updatePartitions(context, stage as StageName, wanted, { runId, isFeedRun: isOfFeed(request) });
+  const others = results.flatMap((result) => ('others' in result && result.others) || []);
+  const otherSteps = others.map((other) => ({ ...other, runId, month, state: 'built' as const }));
+  await addSteps(context.db, otherSteps);
+  return results;
+}
+
+async function recordResult(db: Database, step: Step, result: StepResult): Promise<StepReply> {
   if ('split' in result) {
     await saveSplit(db, step.id, result.split);
     const shares = result.split.shares.flatMap(({ output }, index) => (output ? [] : index));
@@ -80,37 +94,24 @@ async function runShare(context: ActivityContext, step: Step, index: number): Pr
   const share = split?.shares[index];
   // The step was split anew meanwhile, or this is a retry of a share that has run.
   if (!share || share.output) return { state: 'unchanged' };
-  const output = await actionOf(step).runShare?.(context, split as Split, index);
+  const stage = STAGES[step.stage as StageName];
+  const output = isAction(stage)
+    ? await stage.runShare?.(context, split as Split, index)
+    : await runPartitionShare(context, split as PartitionSplit, index);
   await saveShareOutput(context.db, id, split.id, index, output);
   return { state: 'built' };
 }
 
-function actionOf(step: Step): Action {
-  const stage = STAGES[step.stage as StageName];
-  return isAction(stage) ? stage : UPDATE_PARTITION;
-}
-
-/** What a step does in every stage that makes partitions. */
-const UPDATE_PARTITION: Action = {
-  async perform(context, { runId, stage, key, month, split }, request) {
-    const options = { runId, isFeedRun: isOfFeed(request), split: (split ?? undefined) as PartitionSplit | undefined };
-    const result = await updatePartition(context, stage as StageName, key, options);
-    if ('split' in result) return result;
-    const { others = [], ...outcome } = result;
-    const otherSteps = others.map((other) => ({ ...other, runId, key, month, state: 'built' as const }));
-    await addSteps(context.db, otherSteps);
-    return outcome;
-  },
-  runShare: (context, split, index) => runPartitionShare(context, split as PartitionSplit, index),
-};
-
-/** Tells the user, and drops the step's shares, which were planned with the damaged file. */
-async function afterRepair(db: Database, step: Step, { file, finding }: DamagedFileError): Promise<void> {
+/** Tells the user, and drops the steps' shares, which were planned with the damaged file. */
+async function afterRepair(db: Database, steps: Step[], { file, finding }: DamagedFileError): Promise<void> {
+  const [{ runId }] = steps;
   const note = `${finding}. It was made again.`;
   // A skipped step shows its note in the run's summary, and is not counted as work.
-  await addSteps(db, [{ runId: step.runId, stage: 'repair', key: `fixed ${file}`, month: '', state: 'skipped', note }]);
-  await saveSplit(db, step.id, null);
-  step.split = null;
+  await addSteps(db, [{ runId, stage: 'repair', key: `fixed ${file}`, month: '', state: 'skipped', note }]);
+  for (const step of steps) {
+    await saveSplit(db, step.id, null);
+    step.split = null;
+  }
 }
 
 /** There is nothing to read after a download that failed or found no archive. */

@@ -1,7 +1,8 @@
-/** Brings one partition up to date: plan it, split it into shares if it is large, build it, and commit it. */
+/** Brings partitions up to date: plan them, split a large one into shares, build them, and commit them. */
 
 import { discardFiles, fileNames } from '../../store/postgres/catalogue.js';
 import type { StepOutcome } from '../../store/postgres/runs.js';
+import { groupBy } from '../../util/collections.js';
 import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
 import { buildShare, buildWhole, combineShares, splitDay } from './build.js';
 import type { BuildOutput } from './build-jobs.js';
@@ -19,32 +20,45 @@ export interface PartitionOutcome extends StepOutcome {
   others?: Committed[];
 }
 
-export interface UpdateOptions extends CommitOptions {
+export type PartitionResult = PartitionOutcome | { split: PartitionSplit };
+
+export interface Wanted {
+  key: string;
   /** What an earlier call returned, once its shares have run. */
   split?: PartitionSplit;
 }
 
-export async function updatePartition(
+/** Returns a result for each. Those that are small share one plan, one job and one transaction. */
+export async function updatePartitions(
   context: ActivityContext,
   stage: StageName,
-  key: string,
-  options: UpdateOptions = {},
-): Promise<PartitionOutcome | { split: PartitionSplit }> {
-  let committed = options.split ? await commitShares(context, options.split, options) : [];
+  wanted: Wanted[],
+  options: CommitOptions = {},
+): Promise<PartitionResult[]> {
+  const results = new Map<string, PartitionResult>();
+  const record = (committed: Committed[]): void => {
+    for (const [key, [first, ...others]] of groupBy(committed, ({ key }) => key))
+      if (first.stage === stage) results.set(key, { state: 'built', rows: first.rows, others });
+  };
+  for (const { split } of wanted) if (split) record(await commitShares(context, split, options));
 
   // A commit is refused if the inputs changed during the build. Then the partition is planned again.
-  while (!committed.some((partition) => partition.stage === stage)) {
+  while (results.size < wanted.length) {
     const planner = await Planner.open(context.db, options.runId);
-    const own = await planner.partition(stage, key);
-    if (own.isCurrent) return { state: 'unchanged', rows: own.existing?.counts.rows ?? 0 };
-
-    const planned = [own, ...(await outdatedInSamePass(planner, own))];
-    if (isLarge(context, own)) return { split: await splitIntoShares(context, planned) };
-
-    const outputs = own.plan ? await buildWhole(context, planned) : [];
-    committed = await commitPartitions(context.db, planned, outputs, options);
+    const small: PlannedPartition[] = [];
+    for (const { key } of wanted.filter(({ key }) => !results.has(key))) {
+      const own = await planner.partition(stage, key);
+      if (own.isCurrent) {
+        results.set(key, { state: 'unchanged', rows: own.existing?.counts.rows ?? 0 });
+        continue;
+      }
+      const planned = [own, ...(await outdatedInSamePass(planner, own))];
+      if (isLarge(context, own)) results.set(key, { split: await splitIntoShares(context, planned) });
+      else small.push(...planned);
+    }
+    if (small.length > 0) record(await commitPartitions(context.db, small, await buildWhole(context, small), options));
   }
-  return { state: 'built', rows: committed[0].rows, others: committed.slice(1) };
+  return wanted.map(({ key }) => results.get(key) as PartitionResult);
 }
 
 export async function runPartitionShare(

@@ -7,7 +7,7 @@ import { findUpload } from '../../store/postgres/uploads.js';
 import { InputError } from '../../util/errors.js';
 import { downloadAgain } from '../download/stage.js';
 import type { ActivityContext } from '../engine/context.js';
-import { runPartitionShare, updatePartition } from '../engine/update-partition.js';
+import { runPartitionShare, updatePartitions } from '../engine/update-partition.js';
 import type { StageName } from '../pipeline.js';
 import { readAgain } from '../raw/rereading.js';
 
@@ -93,11 +93,11 @@ async function makeAgain(context: ActivityContext, file: string): Promise<void> 
 
 /** No workflow waits for this partition, so the shares of a large one run here, one after the other. */
 async function updateWithoutWorkflow(context: ActivityContext, { stage, key }: Partition): Promise<void> {
-  let result = await updatePartition(context, stage as StageName, key);
+  let [result] = await updatePartitions(context, stage as StageName, [{ key }]);
   while ('split' in result) {
     const { split } = result;
     for (const [index, share] of split.shares.entries())
       share.output ??= await runPartitionShare(context, split, index);
-    result = await updatePartition(context, stage as StageName, key, { split });
+    [result] = await updatePartitions(context, stage as StageName, [{ key, split }]);
   }
 }

@@ -97,7 +97,8 @@ export class Catalogue {
 
   /** Reads something once for all the plans that are made from this catalogue. */
   remember<Value>(name: string, read: (db: Database) => Promise<Value>): Promise<Value> {
-    if (!this.loaded.has(name)) this.loaded.set(name, read(this.db));
+    // A query of Drizzle's is no real promise: it would run again each time that it is awaited.
+    if (!this.loaded.has(name)) this.loaded.set(name, Promise.resolve(read(this.db)));
     return this.loaded.get(name) as Promise<Value>;
   }
 
@@ -105,7 +106,7 @@ export class Catalogue {
   list(stage: string, month?: Month): Promise<Partition[]> {
     const where = and(eq(partitions.stage, stage), month === undefined ? undefined : eq(partitions.month, month));
     return this.remember(`partitions/${stage}/${month}`, (db) =>
-      db.select().from(partitions).where(where).orderBy(byKey).execute(),
+      db.select().from(partitions).where(where).orderBy(byKey),
     );
   }
 

@@ -108,9 +108,17 @@ async function prepareSchema(pool: pg.Pool): Promise<string> {
 }
 
 /** Runs `work` in a transaction, one at a time for each name, across all workers. */
-export function exclusively<T>(db: Database, name: string, work: (transaction: Database) => Promise<T>): Promise<T> {
+export function exclusively<T>(
+  db: Database,
+  names: string | string[],
+  work: (transaction: Database) => Promise<T>,
+): Promise<T> {
+  // Always in the same order, or two callers could each wait for the other.
+  const sorted = [...new Set([names].flat())].sort();
   return db.transaction(async (transaction) => {
-    await transaction.execute(sql`SELECT pg_advisory_xact_lock(hashtextextended(${name}, 0))`);
+    await transaction.execute(
+      sql`SELECT pg_advisory_xact_lock(hashtextextended(name, 0)) FROM unnest(${sql.param(sorted)}::text[]) name`,
+    );
     return work(transaction);
   });
 }

@@ -17,12 +17,14 @@ export async function lakeFilesNamed(db: Database, names: string[]): Promise<Map
   return new Map(files.map((file) => [file.name, file]));
 }
 
+export type VerifiedFile = Digest & { name: string; stamp?: string };
+
 /** A checksum that is there already stays. */
-export async function saveVerifiedFiles(
-  db: Database,
-  files: (Digest & { name: string; stamp?: string })[],
-): Promise<void> {
-  const rows = files.map(({ name, bytes, checksum, stamp }) => ({
+export async function saveVerifiedFiles(db: Database, files: VerifiedFile[]): Promise<void> {
+  // Each name once and in order, or two statements could each wait for a row that the other has locked.
+  const byName = new Map(files.map((file) => [file.name, file]));
+  const sorted = [...byName.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+  const rows = sorted.map(({ name, bytes, checksum, stamp }) => ({
     name,
     bytes,
     checksum,

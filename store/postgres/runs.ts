@@ -100,17 +100,20 @@ export async function findStep(
   )[0];
 }
 
-export async function beginStep(db: Database, id: number): Promise<Step> {
+/** Returns them in order. */
+export async function beginSteps(db: Database, ids: number[]): Promise<Step[]> {
   const startedAt = sql`coalesce(${runSteps.startedAt}, now())`;
-  return (await db.update(runSteps).set({ startedAt }).where(eq(runSteps.id, id)).returning())[0];
+  const steps = await db.update(runSteps).set({ startedAt }).where(inArray(runSteps.id, ids)).returning();
+  return steps.sort((a, b) => a.id - b.id);
 }
 
 export type StepOutcome = Pick<NewStep, 'state' | 'rows' | 'note' | 'sourceFileId'>;
 
 export async function endStep(db: Database, id: number, outcome: StepOutcome): Promise<void> {
+  const { state, rows, note = null, sourceFileId } = outcome;
   await db
     .update(runSteps)
-    .set({ ...outcome, note: outcome.note ?? null, split: null, finishedAt: sql`now()` })
+    .set({ state, rows, note, sourceFileId, split: null, finishedAt: sql`now()` })
     .where(and(eq(runSteps.id, id), sql`${runSteps.state} <> 'built'`));
 }
 

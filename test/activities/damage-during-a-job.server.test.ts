@@ -1,6 +1,6 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { updatePartition } from '../../activities/engine/update-partition.js';
+import { updatePartitions } from '../../activities/engine/update-partition.js';
 import { withRepairs } from '../../activities/repair/rebuild.js';
 import { InputError } from '../../util/errors.js';
 import { DAMAGES } from '../support/damage.js';
@@ -25,17 +25,17 @@ async function stepWhoseInputIs(harm) {
   };
   return () => {
     const context = { ...pipeline.attempt, compute, lake: pipeline.lake.holdingIn(folderWith()) };
-    return withRepairs(context, () => updatePartition(context, 'month-vessels', '2024-01'));
+    return withRepairs(context, () => updatePartitions(context, 'month-vessels', [{ key: '2024-01' }]));
   };
 }
 
 test('a file that is cut while a job is about to read it is made again, and the step goes on', async () => {
   const attempt = await stepWhoseInputIs((path) => writeFileSync(path, DAMAGES.cut(readFileSync(path))));
-  expect(await attempt()).toMatchObject({ state: 'built', rows: 1 });
+  expect(await attempt()).toMatchObject([{ state: 'built', rows: 1 }]);
 });
 
 test('a file that vanishes then fails only that attempt', async () => {
   const attempt = await stepWhoseInputIs((path) => rmSync(path));
   await expect(attempt()).rejects.not.toBeInstanceOf(InputError);
-  expect(await attempt()).toMatchObject({ state: 'built', rows: 1 });
+  expect(await attempt()).toMatchObject([{ state: 'built', rows: 1 }]);
 });

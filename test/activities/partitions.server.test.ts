@@ -2,7 +2,7 @@ import { readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
-import { updatePartition } from '../../activities/engine/update-partition.js';
+import { updatePartitions } from '../../activities/engine/update-partition.js';
 import { unload } from '../../activities/raw/unloading.js';
 import { removeRetiredFiles } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
@@ -66,9 +66,70 @@ test('an attempt that was given up on does not overwrite its successor', async (
     await pipeline.refresh('curated');
     return stale;
   };
-  const outcome = await updatePartition({ ...pipeline.attempt, compute: overtaken }, 'curated', '2024-01-10');
-  expect(outcome).toEqual({ state: 'unchanged', rows: 46 });
+  const context = { ...pipeline.attempt, compute: overtaken };
+  const outcomes = await updatePartitions(context, 'curated', [{ key: '2024-01-10' }]);
+  expect(outcomes).toEqual([{ state: 'unchanged', rows: 46 }]);
   expect(await count(pipeline)).toBe(46);
+});
+
+const THREE_DAYS = [{ key: '2024-01-10' }, { key: '2024-01-11' }, { key: '2024-01-12' }];
+
+/** A pipeline that has read three days of 31, 21 and 11 reports, and a context that counts its jobs. */
+async function withThreeDays(afterJob = () => {}) {
+  const pipeline = await newPipeline();
+  const source = folderWith({ 'a.csv': day(10, 30), 'b.csv': day(11, 20), 'c.csv': day(12, 10) });
+  await pipeline.ingest(source);
+  const jobs = [];
+  const compute = async (job, tasks, ...rest) => {
+    jobs.push([...new Set(tasks.map(({ key }) => key))]);
+    const outputs = await pipeline.compute(job, tasks, ...rest);
+    await afterJob(jobs.length);
+    return outputs;
+  };
+  return { pipeline, source, jobs, context: { ...pipeline.attempt, compute } };
+}
+
+test('small days are built in one job, and each gets its own rows', async () => {
+  const { pipeline, jobs, context } = await withThreeDays();
+  const outcomes = await updatePartitions(context, 'curated', THREE_DAYS);
+  expect(outcomes.map(({ rows }) => rows)).toEqual([31, 21, 11]);
+  expect(jobs).toEqual([['2024-01-10', '2024-01-11', '2024-01-12']]);
+  expect(await pipeline.refresh('curated')).toEqual([]);
+  const [{ others }] = await updatePartitions(context, 'pieces', THREE_DAYS);
+  expect(others).toMatchObject([
+    { stage: 'marts', key: '2024-01-10' },
+    { stage: 'atlas', key: '2024-01-10' },
+  ]);
+  expect(await pipeline.refresh('pieces', 'marts', 'atlas')).toEqual([]);
+});
+
+test('of days that are built together, only one whose input changed meanwhile is built again', async () => {
+  const { pipeline, source, jobs, context } = await withThreeDays(async (jobsSoFar) => {
+    if (jobsSoFar > 1) return;
+    writeFileSync(join(source, 'b.csv'), day(11, 40));
+    await pipeline.ingest(source);
+  });
+  const outcomes = await updatePartitions(context, 'curated', THREE_DAYS);
+  expect(outcomes.map(({ rows }) => rows)).toEqual([31, 41, 11]);
+  expect(jobs.slice(1)).toEqual([['2024-01-11']]);
+  expect(await count(pipeline)).toBe(83);
+});
+
+test('a day that has lost its input is removed while its neighbours are built', async () => {
+  const { pipeline, context } = await withThreeDays();
+  await updatePartitions(context, 'curated', [THREE_DAYS[1]]);
+  await pipeline.db.execute(sql`DELETE FROM wakeline.partitions WHERE stage = 'raw' AND key LIKE '2024-01-11%'`);
+  const outcomes = await updatePartitions(context, 'curated', THREE_DAYS);
+  expect(outcomes.map(({ rows }) => rows)).toEqual([31, 0, 11]);
+  expect(await count(pipeline)).toBe(42);
+});
+
+test('two runs that build the same days in opposite orders both end, and each day is committed once', async () => {
+  const { pipeline, context } = await withThreeDays();
+  const both = [THREE_DAYS, THREE_DAYS.toReversed()].map((days) => updatePartitions(context, 'curated', days));
+  const states = (await Promise.all(both)).flat().map(({ state }) => state);
+  expect(states.filter((state) => state === 'built')).toHaveLength(3);
+  expect(await count(pipeline)).toBe(63);
 });
 
 test('counts that do not add up publish nothing', async () => {

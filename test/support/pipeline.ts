@@ -5,7 +5,7 @@ import { afterAll, beforeAll } from 'vitest';
 import { autoencoder, refreshAutoencoder } from '../../activities/autoencoder/stage.js';
 import { runJob } from '../../activities/engine/job.js';
 import { Planner } from '../../activities/engine/plan-partition.js';
-import { runPartitionShare, updatePartition } from '../../activities/engine/update-partition.js';
+import { runPartitionShare, updatePartitions } from '../../activities/engine/update-partition.js';
 import { readShare } from '../../activities/raw/ingest.js';
 import { listFiles } from '../../activities/raw/listing.js';
 import { ingestFile } from '../../activities/raw/stage.js';
@@ -94,7 +94,7 @@ function pipelineOn(db) {
         for (const month of await new Catalogue(db).months('raw')) {
           for (const { key } of await (await Planner.open(db)).month(stage, month)) {
             const { state } = await withShares(
-              (split) => updatePartition(attempt, stage, key, { split }),
+              async (split) => (await updatePartitions(attempt, stage, [{ key, split }]))[0],
               (split, index) => runPartitionShare(attempt, split, index),
             );
             if (state === 'built') built.push(`${stage} ${key}`);
@@ -103,7 +103,7 @@ function pipelineOn(db) {
       }
       return built;
     },
-    refreshWholeLake: (stage) => updatePartition(attempt, stage, 'all'),
+    refreshWholeLake: async (stage) => (await updatePartitions(attempt, stage, [{ key: 'all' }]))[0],
     sql: (query) =>
       Duck.use(async (duck) => {
         await defineViews(duck, attempt, query);
