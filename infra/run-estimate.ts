@@ -11,8 +11,10 @@ import { roundTo, sumOf } from '../util/statistics.js';
 /** In seconds on two cores. */
 interface Cost {
   aMillionRows: number;
-  /** Of what the stage `events` has found so far. */
+  /** Of what the stage `events` finds. */
   aThousandDetections?: number;
+  /** Of those far from land. This time is spent after a step's shares have run. */
+  aThousandClosePasses?: number;
   aDay?: number;
   aMonth?: number;
   once?: number;
@@ -32,12 +34,14 @@ const COSTS: Partial<Record<StageName, Cost>> = {
   'month-ends': { aMillionRows: 0.2, once: 1.5 },
   autoencoder: { aMillionRows: 0.1, once: 12, isOptional: true },
   scores: { aMillionRows: 0.9, aDay: 0.04, once: 0.5, stepsFor: 'days', isOptional: true },
-  events: { aMillionRows: 0.9, aDay: 0.06, once: 0.5, stepsFor: 'days' },
-  anomalies: { aMillionRows: 0.15, aThousandDetections: 0.06, aMonth: 0.5, once: 1, stepsFor: 'months' },
+  events: { aMillionRows: 0.9, aThousandClosePasses: 1.2, aDay: 0.06, once: 0.5, stepsFor: 'days' },
+  anomalies: { aMillionRows: 0.1, aThousandDetections: 0.09, aMonth: 0.5, once: 1, stepsFor: 'months' },
 };
+/** Far from land every vessel is checked against her neighbours, so a crowd there foretells many detections. */
+const DETECTIONS_A_CLOSE_PASS = 20;
 const READING_SECONDS = { aMillionRows: 0.6, aFile: 0.2 };
 /** For the last stages and the summary. */
-const CLOSING_SECONDS = 1;
+const CLOSING_SECONDS = 2;
 /** The rest of a step that is split is in combining its shares. */
 const FRACTION_IN_SHARES = 0.8;
 /** Until this fraction of the work is done, the usual pace counts for more than the one that was seen. */
@@ -78,8 +82,9 @@ export function estimateRun(run: RunSoFar): { shareDone: number; secondsLeft: nu
   const done = sumOf(usual.map((stage) => stage.done));
   const next = sumOf(usual.map((stage) => stage.next));
 
-  // A long step tells nothing until it ends, so its time is counted down meanwhile.
-  const quietSeconds = Math.min(seconds, ...stages.map((stage) => stage.secondsSinceProgress ?? seconds));
+  // A long step tells nothing until it ends, so its time is counted down meanwhile, whatever cheap ones end beside it.
+  const costly = stages.filter(({ stage }) => stage === 'raw' || stage in COSTS);
+  const quietSeconds = Math.min(seconds, ...costly.map((stage) => stage.secondsSinceProgress ?? seconds));
   const { spent, expected } = paceSoFar(run, size.rows, done + Math.min(quietSeconds, next));
   const prior = Math.max(1, TRUSTED_FROM * all);
   const pace = (spent + prior) / (expected + prior);
@@ -100,31 +105,40 @@ function sizeOf(run: RunSoFar): LoadedSize {
 }
 
 function usualFor(run: RunSoFar, name: StageName, later: StageName[], size: LoadedSize): Usual {
-  const {
-    aMillionRows,
-    aThousandDetections = 0,
-    aDay = 0,
-    aMonth = 0,
-    once = 0,
-    stepsFor,
-    isOptional,
-  } = COSTS[name] as Cost;
-  const detections = workOf(run, 'events')?.rows ?? 0;
-  const byVolume = aMillionRows * size.rows * 1e-6 + aThousandDetections * detections * 1e-3;
-  const all = byVolume + aDay * size.days + aMonth * size.months + once;
+  const cost = COSTS[name] as Cost;
+  const { aThousandClosePasses = 0, stepsFor, isOptional } = cost;
+  const afterShares = aThousandClosePasses * closePassesIn(run) * 1e-3;
+  const all = secondsFor(cost, size, detectionsIn(run));
   const mayBeLeftOut = isOptional || run.alreadyLoaded !== undefined;
   const isPassed = mayBeLeftOut && later.some((stage) => workOf(run, stage));
   const scores = workOf(run, 'scores');
   // A day's events are found together with its scores, if those are due.
   const own = name === 'events' && scores?.due ? scores : workOf(run, name);
-  if (!own) return { all: isPassed ? 0 : all, done: 0, next: 0 };
+  if (!own) return { all: isPassed ? 0 : all + afterShares, done: 0, next: 0 };
 
   // The size is that of new rows, which are in steps that are due, or else that of all rows.
   const counted = run.alreadyLoaded ? own.steps : own.due;
   const unplanned = stepsFor && !isPassed ? Math.max(0, size[stepsFor] - counted) : 0;
   const aStep = all / Math.max(1, counted + unplanned);
-  const ahead = own.due - stepsDone(own);
-  return { all: aStep * (own.due + unplanned), done: aStep * stepsDone(own), next: aStep * Math.min(1, ahead) };
+  const aCombining = afterShares / Math.max(1, own.due + unplanned);
+  return {
+    all: (aStep + aCombining) * (own.due + unplanned),
+    done: aStep * stepsDone(own) + aCombining * own.ended,
+    next: aStep * Math.min(1, own.due - stepsDone(own)) + aCombining * Math.min(1, own.due - own.ended),
+  };
+}
+
+const closePassesIn = (run: RunSoFar): number => workOf(run, 'atlas')?.closePassesAtSea ?? 0;
+
+/** Those that were found so far, or until the incidents begin, those that are foretold. */
+function detectionsIn(run: RunSoFar): number {
+  const found = workOf(run, 'events')?.rows ?? 0;
+  return workOf(run, 'anomalies') ? found : Math.max(found, DETECTIONS_A_CLOSE_PASS * closePassesIn(run));
+}
+
+function secondsFor(cost: Cost, { rows, days, months }: LoadedSize, detections: number): number {
+  const { aMillionRows, aThousandDetections = 0, aDay = 0, aMonth = 0, once = 0 } = cost;
+  return aMillionRows * rows * 1e-6 + aThousandDetections * detections * 1e-3 + aDay * days + aMonth * months + once;
 }
 
 /** The seconds that this machine has spent, and those that the same work usually takes. */

@@ -6,8 +6,19 @@
 import { DAY, MINUTE, type Period } from '../../ais/calendar.js';
 import { type Leg, UNDER_WAY_KNOTS } from '../../ais/legs.js';
 import { positionAt, type Track } from '../../ais/track.js';
-import { cellAt, dayBit, groupAndBitOf, MIDDLE, SUM_SCALE, TOPIC, TOPICS } from '../../models/atlas/grid.js';
+import {
+  cellAt,
+  dayBit,
+  groupAndBitOf,
+  MIDDLE,
+  middleOfTile,
+  SUM_SCALE,
+  TOPIC,
+  TOPICS,
+  tileOf,
+} from '../../models/atlas/grid.js';
 import { AtlasBuilder, type AtlasRows } from '../../models/atlas/rows.js';
+import { isCoastal } from '../../reference/shore.js';
 import type { ColumnFile } from '../../store/lake/column-file.js';
 import { readInParts } from '../../store/lake/compact-rows.js';
 import { NumberMap } from '../../util/number-map.js';
@@ -37,8 +48,8 @@ export function addMinutes(file: ColumnFile, vesselKey: number, segment: Track, 
   }
 }
 
-/** A row for each vessel and cell in which it met another. */
-export function findClosePasses(paths: string[], day: Period): AtlasRows {
+/** A row for each vessel and cell in which it met another, and how many of those are far from land. */
+export function findClosePasses(paths: string[], day: Period): { rows: AtlasRows; atSea: number } {
   const cellsByVessel = new Map<number, Set<number>>();
   const columns = ['minute', 'square', 'vessel_key', 'cell'] as const;
   const parts = readInParts(paths, columns, ROWS_AT_ONCE);
@@ -65,13 +76,15 @@ export function findClosePasses(paths: string[], day: Period): AtlasRows {
     }
   }
   const atlas = new AtlasBuilder();
+  let atSea = 0;
   for (const [key, cells] of cellsByVessel) {
     const { group, bit } = groupAndBitOf(key);
     const row = Float64Array.of(0, group, bit, dayBit(day), SUM_SCALE, 0, 0, 0, 0);
     for (const cell of cells) {
       row[0] = cell * TOPICS + TOPIC.closePasses;
       atlas.add(row);
+      if (!isCoastal(middleOfTile(tileOf(cell)))) atSea++;
     }
   }
-  return atlas.build();
+  return { rows: atlas.build(), atSea };
 }

@@ -61,7 +61,7 @@ async function openProcessor(
 async function sumShares({ key, shares }: Task<TrackSettings>, job: JobContext): Promise<BuildResult> {
   const { folder } = job;
   const closePasses = findClosePasses(shares.paths.minutes ?? [], dayPeriod(key));
-  const sum = sumAtlases(shares.paths.atlas_share ?? [], closePasses);
+  const sum = sumAtlases(shares.paths.atlas_share ?? [], closePasses.rows);
   const rows = writeAtlas('atlas', thinned(sum, isCoastal), outputPath(folder, 'atlas'));
-  return { counts: { ...sumCounts(shares.counts), rows } };
+  return { counts: { ...sumCounts(shares.counts), rows, closePassesAtSea: closePasses.atSea } };
 }

@@ -2,7 +2,7 @@
 
 import { and, eq, notInArray, sql } from 'drizzle-orm';
 import type { Database } from './database.js';
-import { runSteps } from './schema.js';
+import { partitions, runSteps } from './schema.js';
 
 export interface StageWork {
   stage: string;
@@ -16,6 +16,8 @@ export interface StageWork {
   shared: number;
   /** Of the steps that have ended. */
   rows: number;
+  /** What the steps that were built have counted. Only the atlas does. */
+  closePassesAtSea: number;
   /** Since one of its steps or shares last ended. Null before any has. */
   secondsSinceProgress: number | null;
 }
@@ -24,6 +26,12 @@ export function workOfStages(db: Database, runId: string): Promise<StageWork[]> 
   const { state, split } = runSteps;
   const sharesRun = sql`jsonb_array_length(jsonb_path_query_array(${split}, '$.shares[*].output'))`;
   const lastProgress = sql`max(coalesce(${runSteps.finishedAt}, (${split} ->> 'lastShareAt')::timestamptz))`;
+  const isBuiltAtlas = and(
+    eq(partitions.stage, 'atlas'),
+    eq(runSteps.stage, 'atlas'),
+    eq(partitions.key, runSteps.key),
+    eq(state, 'built'),
+  );
   return db
     .select({
       stage: runSteps.stage,
@@ -32,9 +40,11 @@ export function workOfStages(db: Database, runId: string): Promise<StageWork[]> 
       ended: sql`count(*) FILTER (WHERE ${state} IN ('built', 'failed'))`.mapWith(Number),
       shared: sql`coalesce(sum(${sharesRun}::float8 / jsonb_array_length(${split} -> 'shares')), 0)`.mapWith(Number),
       rows: sql`sum(${runSteps.rows})`.mapWith(Number),
+      closePassesAtSea: sql`coalesce(sum((${partitions.counts} ->> 'closePassesAtSea')::float8), 0)`.mapWith(Number),
       secondsSinceProgress: sql<number | null>`extract(epoch FROM now() - ${lastProgress})::float8`,
     })
     .from(runSteps)
+    .leftJoin(partitions, isBuiltAtlas)
     .where(and(eq(runSteps.runId, runId), notInArray(state, ['skipped', 'missing'])))
     .groupBy(runSteps.stage);
 }

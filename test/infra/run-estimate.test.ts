@@ -8,6 +8,7 @@ const stage = (name, ended, pending, more = {}) => ({
   ended,
   shared: 0,
   rows: 0,
+  closePassesAtSea: 0,
   secondsSinceProgress: ended > 0 ? 0 : null,
   ...more,
 });
@@ -56,7 +57,10 @@ test('months whose steps are not planned yet are still to do', () => {
   ];
   const leftAfter = (months) =>
     estimateRun({ stages: [...before, stage('anomalies', months, 0)], seconds: 200, train: false }).secondsLeft;
-  expect([leftAfter(4) > 5, leftAfter(12)]).toEqual([true, 1]);
+  const closing = leftAfter(12);
+  expect(closing).toBeLessThanOrEqual(2);
+  // Twelve months are three times four, to within the rounding to whole seconds.
+  expect((leftAfter(0) - closing) / (leftAfter(8) - closing)).toSatisfy((times) => times > 2.4 && times < 3.8);
 });
 
 /** Ten days of 8 million lines, in which these stages have ended so many seconds ago. */
@@ -97,4 +101,28 @@ test("another month's unchanged step does not end a stage", () => {
   const before = tenDaysAfter(['scores', 'events', 'rests', 'logbook', 'month-ends']);
   const stages = [...before, stage('anomalies', 0, 0, { steps: 1 })];
   expect(estimateRun({ stages, seconds: 446, train: false }).secondsLeft).toBeGreaterThan(20);
+});
+
+test('a cheap step that ends beside a long one does not start its countdown again', () => {
+  const stages = [
+    ...tenDaysAfter(['scores', 'events', 'rests', 'logbook', 'month-ends'], 25),
+    stage('anomalies', 0, 1),
+  ];
+  const left = (...others) => estimateRun({ stages: [...stages, ...others], seconds: 471, train: false }).secondsLeft;
+  expect(left(stage('inbound', 1, 0))).toBe(left());
+});
+
+// Two days of 3.6 million lines. After 17 s, one in crowded harbours had 14 s left, and one in crowds far out at sea 76 s.
+test.each([
+  [636, 14],
+  [19_702, 76],
+])('%i close passes at sea foretell %i s more', (closePassesAtSea, seconds) => {
+  const stages = [
+    stage('raw', 1, 0, { rows: 3.6e6 }),
+    ...['curated', 'month-vessels', 'pieces', 'habits'].map((name) => stage(name, 1, 0)),
+    stage('atlas', 1, 0, { closePassesAtSea }),
+    ...['rests', 'scores'].map((name) => stage(name, 0, 1, { shared: 1, secondsSinceProgress: 0 })),
+  ];
+  const { secondsLeft } = estimateRun({ stages, seconds: 17, train: false });
+  expect(secondsLeft / seconds).toSatisfy((factor) => factor > 1 / 2 && factor < 2);
 });
