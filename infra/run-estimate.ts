@@ -107,7 +107,7 @@ function sizeOf(run: RunSoFar): LoadedSize {
 function usualFor(run: RunSoFar, name: StageName, later: StageName[], size: LoadedSize): Usual {
   const cost = COSTS[name] as Cost;
   const { aThousandClosePasses = 0, stepsFor, isOptional } = cost;
-  const afterShares = aThousandClosePasses * closePassesIn(run) * 1e-3;
+  const afterShares = aThousandClosePasses * closePassesToCheck(run) * 1e-3;
   const all = secondsFor(cost, size, detectionsIn(run));
   const mayBeLeftOut = isOptional || run.alreadyLoaded !== undefined;
   const isPassed = mayBeLeftOut && later.some((stage) => workOf(run, stage));
@@ -128,12 +128,18 @@ function usualFor(run: RunSoFar, name: StageName, later: StageName[], size: Load
   };
 }
 
-const closePassesIn = (run: RunSoFar): number => workOf(run, 'atlas')?.closePassesAtSea ?? 0;
+/** Like the size, they are of the days with new rows, or else of all days. */
+function closePassesToCheck(run: RunSoFar): number {
+  const atlas = workOf(run, 'atlas');
+  if (!atlas) return 0;
+  return atlas.closePassesAtSea * (run.alreadyLoaded ? 1 : atlas.due / atlas.steps);
+}
 
 /** Those that were found so far, or until the incidents begin, those that are foretold. */
 function detectionsIn(run: RunSoFar): number {
   const found = workOf(run, 'events')?.rows ?? 0;
-  return workOf(run, 'anomalies') ? found : Math.max(found, DETECTIONS_A_CLOSE_PASS * closePassesIn(run));
+  const foretold = DETECTIONS_A_CLOSE_PASS * (workOf(run, 'atlas')?.closePassesAtSea ?? 0);
+  return workOf(run, 'anomalies') ? found : Math.max(found, foretold);
 }
 
 function secondsFor(cost: Cost, { rows, days, months }: LoadedSize, detections: number): number {

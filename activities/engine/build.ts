@@ -3,7 +3,7 @@
 import { newFileName } from '../../store/lake/lake.js';
 import type { TableName } from '../../store/lake/tables.js';
 import { partitionPaths, upload } from '../../store/store.js';
-import { stageNamed, stagesInPassOf } from '../pipeline.js';
+import { type StageName, stageNamed, stagesInPassOf } from '../pipeline.js';
 import { type BuildOutput, buildJob, keptFiles, passJob, type StageTask, splitJob } from './build-jobs.js';
 import type { ActivityContext } from './context.js';
 import { inScratchFolder, type Job } from './job.js';
@@ -62,11 +62,18 @@ export function combineShares(
 
 async function tasksOf(context: ActivityContext, planned: PlannedPartition[]): Promise<StageTask[]> {
   const paths = await fetchInputs(context, planned);
+  // The days of a batch mostly have the same options, and so need the same models.
+  const loaded = new Map<string, Promise<unknown> | undefined>();
+  const extrasOf = (stage: StageName, options: unknown): Promise<unknown> | undefined => {
+    const name = JSON.stringify([stage, options]);
+    if (!loaded.has(name)) loaded.set(name, stageNamed(stage).load?.(options, context.db));
+    return loaded.get(name);
+  };
   const taskOf = async ({ stage, key, plan }: PlannedPartition, index: number): Promise<StageTask> => ({
     stage,
     key,
     options: plan?.options,
-    extras: await stageNamed(stage).load?.(plan?.options, context.db),
+    extras: await extrasOf(stage, plan?.options),
     paths: paths[index],
     shares: { counts: [], paths: {} },
   });

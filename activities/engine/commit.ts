@@ -36,17 +36,18 @@ export function commitPartitions(
   return exclusively(db, locks, async (transaction) => {
     // Planning again under the lock stops an activity that timed out, but kept running, from overwriting a later one.
     const planner = await Planner.open(transaction, runId);
-    const wanted: Built[] = [];
+    const toCommit: Built[] = [];
     for (const [index, before] of planned.entries()) {
       const now = await planner.partition(before.stage, before.key);
-      if (isStillWanted(before, now, isFeedRun)) wanted.push({ ...before, output: outputs[index] });
+      if (isStillWanted(before, now, isFeedRun)) toCommit.push({ ...before, output: outputs[index] });
     }
-    for (const [stage, ofStage] of groupBy(wanted, ({ stage }) => stage)) {
+    for (const [stage, ofStage] of groupBy(toCommit, ({ stage }) => stage)) {
       const keys = ofStage.map(({ key }) => key);
-      await replacePartitions(transaction, stage, keys, ofStage.flatMap(partitionOf));
+      const replacements = ofStage.filter(({ output }) => output).map(partitionOf);
+      await replacePartitions(transaction, stage, keys, replacements);
       for (const { key, output } of ofStage) await stageNamed(stage).publish?.(transaction, key, output?.toPublish);
     }
-    return wanted.map(({ stage, key, output }) => ({ stage, key, rows: output?.counts.rows ?? 0 }));
+    return toCommit.map(({ stage, key, output }) => ({ stage, key, rows: output?.counts.rows ?? 0 }));
   });
 }
 
@@ -58,8 +59,7 @@ function isStillWanted(before: PlannedPartition, now: PlannedPartition, isFeedRu
   return isFeedRun && hasInputs && !wasReplacedMeanwhile;
 }
 
-function partitionOf({ stage, key, fingerprint, output }: Built): Partition | [] {
-  if (!output) return [];
-  const { files, counts, reusableShares } = output;
+function partitionOf({ stage, key, fingerprint, output }: Built): Partition {
+  const { files, counts, reusableShares } = output as BuildOutput;
   return { stage, key, month: monthOfKey(key), fingerprint: fingerprint as string, files, counts, reusableShares };
 }

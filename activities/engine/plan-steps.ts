@@ -18,6 +18,7 @@ import { planArchives } from '../run/source.js';
 import type { Batch, StepPage } from '../run/types.js';
 import type { ActivityContext } from './context.js';
 import { Planner } from './plan-partition.js';
+import { countShares } from './shares.js';
 import { isAction } from './stage.js';
 import { reportsToRead } from './update-partition.js';
 
@@ -30,7 +31,7 @@ export interface StepQuery {
 
 /** A month's workflow starts a new history after each full page, since Temporal limits a history's length. */
 const STEPS_A_PAGE = 100;
-/** Starting an activity costs as much as building a small day, so one activity builds several. */
+/** Starting an activity or a job costs as much as building a small day, and so does a commit. So one activity builds several. */
 const MAX_BATCH_REPORTS = 200_000;
 const MAX_BATCH_STEPS = 16;
 
@@ -75,7 +76,7 @@ export async function nextSteps(context: ActivityContext, query: StepQuery, afte
   if (afterId === 0) await planSteps(context, query);
   const steps = await pendingSteps(context.db, query, afterId, STEPS_A_PAGE);
   const batches: Batch[] = [];
-  for (const group of groupSmallDays(steps)) batches.push(await batchOf(context.db, group));
+  for (const group of groupSmallDays(steps, context.shareRows)) batches.push(await batchOf(context.db, group));
   return { batches, nextAfterId: steps[STEPS_A_PAGE - 1]?.id };
 }
 
@@ -101,14 +102,16 @@ async function partitionSteps(db: Database, query: StepQuery): Promise<NewStep[]
   });
 }
 
-/** A step whose size is not known, such as a file, stays alone. */
-function groupSmallDays(steps: Step[]): Step[][] {
+/** A step that will be split stays alone, as does one whose size is not known, such as a file. */
+function groupSmallDays(steps: Step[], shareRows?: number): Step[][] {
+  const fitsOneJob = (reports: number): boolean =>
+    reports <= MAX_BATCH_REPORTS && countShares(reports, shareRows) === 1;
   const groups: Step[][] = [];
   let reportsInGroup = 0;
   for (const step of steps) {
     const reports = (step.input as { reports?: number } | null)?.reports ?? Number.POSITIVE_INFINITY;
     const group = groups.at(-1);
-    if (group && group.length < MAX_BATCH_STEPS && reportsInGroup + reports <= MAX_BATCH_REPORTS) {
+    if (group && group.length < MAX_BATCH_STEPS && fitsOneJob(reportsInGroup + reports)) {
       group.push(step);
       reportsInGroup += reports;
     } else {

@@ -16,7 +16,7 @@ export interface StageWork {
   shared: number;
   /** Of the steps that have ended. */
   rows: number;
-  /** What the steps that were built have counted. Only the atlas does. */
+  /** In the days of all its steps. Only the atlas counts them. */
   closePassesAtSea: number;
   /** Since one of its steps or shares last ended. Null before any has. */
   secondsSinceProgress: number | null;
@@ -26,11 +26,10 @@ export function workOfStages(db: Database, runId: string): Promise<StageWork[]> 
   const { state, split } = runSteps;
   const sharesRun = sql`jsonb_array_length(jsonb_path_query_array(${split}, '$.shares[*].output'))`;
   const lastProgress = sql`max(coalesce(${runSteps.finishedAt}, (${split} ->> 'lastShareAt')::timestamptz))`;
-  const isBuiltAtlas = and(
-    eq(partitions.stage, 'atlas'),
+  const isAtlasOfStep = and(
     eq(runSteps.stage, 'atlas'),
+    eq(partitions.stage, 'atlas'),
     eq(partitions.key, runSteps.key),
-    eq(state, 'built'),
   );
   return db
     .select({
@@ -44,7 +43,7 @@ export function workOfStages(db: Database, runId: string): Promise<StageWork[]> 
       secondsSinceProgress: sql<number | null>`extract(epoch FROM now() - ${lastProgress})::float8`,
     })
     .from(runSteps)
-    .leftJoin(partitions, isBuiltAtlas)
+    .leftJoin(partitions, isAtlasOfStep)
     .where(and(eq(runSteps.runId, runId), notInArray(state, ['skipped', 'missing'])))
     .groupBy(runSteps.stage);
 }

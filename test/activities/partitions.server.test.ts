@@ -2,10 +2,12 @@ import { readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
 import { expect, test } from 'vitest';
+import { nextSteps } from '../../activities/engine/plan-steps.js';
 import { updatePartitions } from '../../activities/engine/update-partition.js';
 import { unload } from '../../activities/raw/unloading.js';
 import { removeRetiredFiles } from '../../store/postgres/catalogue.js';
 import { openDatabase } from '../../store/postgres/database.js';
+import { startRun } from '../../store/postgres/runs.js';
 import { folderWith } from '../support/files.js';
 import { usePipelines } from '../support/pipeline.js';
 import { csvOf, sail } from '../support/tracks.js';
@@ -101,6 +103,25 @@ test('small days are built in one job, and each gets its own rows', async () => 
     { stage: 'atlas', key: '2024-01-10' },
   ]);
   expect(await pipeline.refresh('pieces', 'marts', 'atlas')).toEqual([]);
+});
+
+test.each([
+  [1000, ['2024-01-10 to 2024-01-12']],
+  [160, ['2024-01-10', '2024-01-11 to 2024-01-12']],
+  [40, ['2024-01-10', '2024-01-11', '2024-01-12']],
+])('days are batched only as far as they would not be split, with shares of %i rows', async (shareRows, labels) => {
+  const { context } = await withThreeDays();
+  await startRun(context.db, { runId: 'run', workflowId: 'workflow', request: {} });
+  const query = { runId: 'run', stage: 'curated', month: '2024-01' };
+  const { batches } = await nextSteps({ ...context, shareRows }, query, 0);
+  expect(batches.map(({ label }) => label)).toEqual(labels);
+});
+
+test('a day of a batch that has grown too large is split, and the others are built', async () => {
+  const { pipeline } = await withThreeDays();
+  const outcomes = await updatePartitions({ ...pipeline.attempt, shareRows: 100 }, 'curated', THREE_DAYS);
+  expect(outcomes).toMatchObject([{ split: {} }, { state: 'built', rows: 21 }, { state: 'built', rows: 11 }]);
+  expect(await count(pipeline)).toBe(32);
 });
 
 test('of days that are built together, only one whose input changed meanwhile is built again', async () => {

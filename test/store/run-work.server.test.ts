@@ -38,6 +38,8 @@ test.each([
   await pipeline.ingest(folderWith({ 'a.csv': fleetCsv(fleet) }));
   await pipeline.refresh('curated', 'atlas');
   await startRun(pipeline.db, { runId: 'run', workflowId: 'workflow', request: {} });
-  await addSteps(pipeline.db, [{ runId: 'run', stage: 'atlas', key: '2024-01-10', month: '2024-01', state: 'built' }]);
+  await addSteps(pipeline.db, [
+    { runId: 'run', stage: 'atlas', key: '2024-01-10', month: '2024-01', state: 'unchanged' },
+  ]);
   expect(await workOfStages(pipeline.db, 'run')).toMatchObject([{ closePassesAtSea }]);
 });
