@@ -9,14 +9,6 @@ import type { JobReply } from './job-process.js';
 /** Getting a page from the system costs more than a job's work on it, so one job's freed columns are kept for the next. */
 const KEEP_FREED_MEMORY = `glibc.malloc.mmap_threshold=${2 ** 25}:glibc.malloc.trim_threshold=${2 ** 28}`;
 const RETURN_FREED_MEMORY = `glibc.malloc.mmap_threshold=${2 ** 20}:glibc.malloc.trim_threshold=${2 ** 24}`;
-const GARBAGE_COLLECTION = [
-  // Stages make many short-lived objects, and few survive a larger nursery.
-  '--max-semi-space-size=32',
-  // Columns count towards the heap's limit. From a small one, every small day would set off a full collection.
-  '--initial-old-space-size=256',
-  // Every core has a job, so helper threads only add the cost of sharing the work.
-  '--single-threaded-gc',
-];
 /** Live detection, the API and heartbeats must not wait for the bulk work. */
 const NICENESS = 10;
 /** Longer than the pause between two jobs of a busy run. */
@@ -124,7 +116,8 @@ export class JobPool {
   private spawn(): ChildProcess {
     const child = forkChild('job-process.js', {
       niceness: NICENESS,
-      nodeFlags: [...GARBAGE_COLLECTION, '--expose-gc'],
+      // Stages make many short-lived objects, and few survive a larger nursery.
+      nodeFlags: ['--max-semi-space-size=32', '--expose-gc'],
       env: {
         GLIBC_TUNABLES: this.isLowMemory ? RETURN_FREED_MEMORY : KEEP_FREED_MEMORY,
         ...process.env,

@@ -50,7 +50,7 @@ process.on('message', async ([name, ...rest]: [name: string, input: never, folde
     (result) => ({ result }),
     (error: Error) => ({ error: messageOf(error), name: error.name, stack: error.stack }),
   );
-  // Or a job's columns would stay in memory beside the next one's, and count as what the process holds.
-  if (process.memoryUsage().arrayBuffers > COLLECTED_FROM_BYTES) globalThis.gc?.();
   process.send?.({ ...outcome, bytes: process.memoryUsage.rss() } satisfies JobReply);
+  // Or a job's columns would stay in memory beside the next one's.
+  if (process.memoryUsage().arrayBuffers > COLLECTED_FROM_BYTES) globalThis.gc?.();
 });
