@@ -102,8 +102,9 @@ export class PointIndex<Point extends Position> {
     const cell = row * 8192 + column;
     if (cell !== this.lastCell) {
       this.lastCell = cell;
-      this.lastFound = this.around.get(cell) ?? this.search(row, column);
-      this.around.set(cell, this.lastFound);
+      const known = this.around.get(cell);
+      this.lastFound = known ?? this.search(row, column);
+      if (!known) this.around.set(cell, this.lastFound);
     }
     return this.lastFound;
   }
