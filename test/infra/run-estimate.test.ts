@@ -58,7 +58,7 @@ test('months whose steps are not planned yet are still to do', () => {
   const leftAfter = (months) =>
     estimateRun({ stages: [...before, stage('anomalies', months, 0)], seconds: 200, train: false }).secondsLeft;
   const closing = leftAfter(12);
-  expect(closing).toBeLessThanOrEqual(2);
+  expect([leftAfter(4) > 5, closing]).toEqual([true, 2]);
   // Twelve months are three times four, to within the rounding to whole seconds.
   expect((leftAfter(0) - closing) / (leftAfter(8) - closing)).toSatisfy((times) => times > 2.4 && times < 3.8);
 });
